@@ -2,7 +2,7 @@ PYTHON ?= python3
 # Tests run against an installed wheel, in an environment of their own.
 TEST_ENV := build/test-env
 TOOLS ?= $(TEST_ENV)/bin
-KERNELS := $(wildcard touaco/_kernels/*.pyx touaco/_kernels/*.pxd)
+KERNELS := $(wildcard touaco/*/*.pyx touaco/*/*.pxd)
 
 .PHONY: demo test lint sanitize clean
 
@@ -33,7 +33,7 @@ sanitize: build/checked-env
 		$</bin/pytest -q -W error::pytest.PytestUnraisableExceptionWarning
 
 clean:
-	rm -rf .venv build dist *.egg-info touaco/_kernels/*.so
+	rm -rf .venv build dist *.egg-info touaco/*/*.so
 
 .venv $(TEST_ENV) build/checked-env:
 	$(PYTHON) -m venv $@

@@ -15,12 +15,12 @@ flags += ["-O1", "-g1", "-fno-wrapv", *sanitizers] if checked else ["-O2", "-g0"
 
 kernels = [
     Extension(
-        f"touaco._kernels.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [source.as_posix()],
         extra_compile_args=flags,
         extra_link_args=sanitizers,
     )
-    for source in sorted(Path("touaco/_kernels").glob("*.pyx"))
+    for source in sorted(Path("touaco").rglob("*.pyx"))
 ]
 
 setup(

@@ -15,7 +15,7 @@ from measuring import in_fresh_process, seconds, two_threads
 from numpy_colony import NumpyColony
 
 from touaco import Colony, Front, Instance, Run, check, generate, score, solve
-from touaco._generate import CLASSES
+from touaco._paper.generate import CLASSES
 from touaco.formats import read_instance
 
 LEAST_RATIO = {"jpaco": 0.88, "bpaco": 0.93}

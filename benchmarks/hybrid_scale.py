@@ -14,10 +14,10 @@ from peers import verified
 from shops import day_ahead_prices, month_shop, tight_shop
 
 from touaco import Instance, Job, Machine, NoScheduleError, Series, generate
-from touaco._control import Settings, controlled
-from touaco._search.layout import dispatched, to_plan
+from touaco._runtime.control import Settings, controlled
+from touaco._search.snapshot import dispatched, to_plan
 from touaco._solvers.hybrid import first_layouts
-from touaco._timeline import lay_out
+from touaco._solvers.prepare import lay_out
 
 
 def compare(label: str, small: Instance, large: Instance, most: int) -> None:

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from touaco import Colony, Instance, Run
-from touaco._bounds import paper_bounds
-from touaco._indicators import non_dominated
-from touaco._problem import Floats, Longs
-from touaco._solvers.colony import TAU_0, TAU_MIN
-from touaco._solvers.paper import fflpt_batches
-from touaco._timeline import lay_out
+from touaco._fronts.indicators import non_dominated
+from touaco._paper.colony import TAU_0, TAU_MIN
+from touaco._paper.reference_points import paper_bounds
+from touaco._paper.scope import fflpt_batches
+from touaco._problem.problem import Floats, Longs
+from touaco._solvers.prepare import lay_out
 
 
 @dataclass

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from touaco import Notice
-from touaco._timeline import lay_out
+from touaco._solvers.prepare import lay_out
 from touaco.formats import read_instance
 
 

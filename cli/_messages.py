@@ -10,7 +10,7 @@ from contextvars import ContextVar
 import typer
 
 from touaco import InputError, Notice, TouacoError
-from touaco._indicators import Stray
+from touaco._fronts.indicators import Stray
 
 # Control characters, and those that turn the direction of writing.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")

@@ -8,9 +8,9 @@ from datetime import datetime
 import numpy as np
 import yaml
 
-from touaco._clock import HOUR, Hours, seconds
-from touaco._instance import Instance, Job, Machine, Size
-from touaco._tariff import Calendar, Market, Periods, Series, Tariff, price_curve
+from touaco._model.clock import HOUR, Hours, seconds
+from touaco._model.instance import Instance, Job, Machine, Size
+from touaco._model.tariff import Calendar, Market, Periods, Series, Tariff, price_curve
 from touaco.formats._hours import DAY_NAMES
 from touaco.formats._yaml import FORMAT
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from touaco._errors import InputError, notice
-from touaco._front import Bounds
-from touaco._indicators import Run
+from touaco._fronts.indicators import Run
+from touaco._model.errors import InputError, notice
+from touaco._model.front import Bounds
 from touaco.formats._grid import Grid
 from touaco.formats._json_rows import result_grids
 from touaco.formats._result_writers import BOUND_COLUMNS

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from touaco._errors import InputError
+from touaco._model.errors import InputError
 from touaco.formats._text import Source
 from touaco.formats._values import decimal_marks
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
-from touaco._clock import HOUR, Hours
-from touaco._errors import InputError
+from touaco._model.clock import HOUR, Hours
+from touaco._model.errors import InputError
 from touaco.formats._moments import MONTHS, parse_time
 from touaco.formats._node import Node
 from touaco.formats._text import quote

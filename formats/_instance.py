@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from functools import partial
 
-from touaco._clock import localize
-from touaco._errors import InputError, notice
-from touaco._instance import Instance, Machine
-from touaco._tariff import needs_clock
+from touaco._model.clock import localize
+from touaco._model.errors import InputError, notice
+from touaco._model.instance import Instance, Machine
+from touaco._model.tariff import needs_clock
 from touaco.formats._grid import paused_collector
 from touaco.formats._hours import HOURS_KEYS, read_hours
 from touaco.formats._jobs import JobList, read_job_list

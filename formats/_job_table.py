@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from touaco._errors import InputError, notice
-from touaco._limits import MAX_JOBS
+from touaco._model.errors import InputError, notice
+from touaco._model.limits import MAX_JOBS
 from touaco.formats._grid import read_grids
 from touaco.formats._job_headers import GUESSED, Heading, read_heading
 from touaco.formats._jobs import JOB_KEYS, TOO_MANY_JOBS, JobList, expand_jobs

@@ -7,9 +7,9 @@ from datetime import datetime
 from functools import cache, partial
 from typing import Any
 
-from touaco._errors import FieldPath, InputError, notice
-from touaco._instance import Job
-from touaco._limits import MAX_FILE_BYTES, MAX_JOBS
+from touaco._model.errors import FieldPath, InputError, notice
+from touaco._model.instance import Job
+from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS
 from touaco.formats._moments import parse_moment
 from touaco.formats._node import Node
 from touaco.formats._text import SIZE_LIMIT, quote

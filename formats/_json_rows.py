@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 
-from touaco._errors import InputError
+from touaco._model.errors import InputError
 from touaco.formats._grid import Grid, read_grids
 from touaco.formats._rows import protect
 from touaco.formats._text import Source

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
-from touaco._clock import DAY, hours_from
-from touaco._errors import InputError, notice
+from touaco._model.clock import DAY, hours_from
+from touaco._model.errors import InputError, notice
 from touaco.formats._text import quote
 from touaco.formats._values import parse_duration, tidy
 from touaco.formats._zones import fixed_zone, utc_offset

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
-from touaco._errors import FieldPath, InputError
+from touaco._model.errors import FieldPath, InputError
 from touaco.formats._text import Source, quote, read_source, suggestion
 
 Value = TypeVar("Value")

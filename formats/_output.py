@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, Self
 
-from touaco._errors import InputError
+from touaco._model.errors import InputError
 
 Target = str | os.PathLike[str]
 _STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from touaco._clock import describe_moment, hours_from, moment_at
-from touaco._errors import InputError, notice
-from touaco._instance import Instance, Size
-from touaco._limits import MAX_HOURS
-from touaco._verify import Placement, Verdict, check
+from touaco._model.clock import describe_moment, hours_from, moment_at
+from touaco._model.errors import InputError, notice
+from touaco._model.instance import Instance, Size
+from touaco._model.limits import MAX_HOURS
+from touaco._verify.check import Placement, Verdict, check
 from touaco.formats._moments import parse_datetime, split_date
 from touaco.formats._rows import unprotect
 from touaco.formats._table import Table

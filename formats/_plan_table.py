@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from touaco._errors import notice
+from touaco._model.errors import notice
 from touaco.formats._grid import Grid
 from touaco.formats._job_headers import read_heading
 from touaco.formats._table import Table, column_key, find_table

@@ -5,7 +5,7 @@ from dataclasses import astuple, fields
 from datetime import datetime
 from functools import lru_cache
 
-from touaco._front import Bounds, Front, Schedule
+from touaco._model.front import Bounds, Front, Schedule
 from touaco.formats._output import Target, write_whole
 from touaco.formats._rows import Sheet, Style, Value, clock_time, style_for
 

@@ -10,8 +10,8 @@ from decimal import Decimal
 from pathlib import PurePath
 from typing import Literal
 
-from touaco._clock import moment_at
-from touaco._errors import InputError
+from touaco._model.clock import moment_at
+from touaco._model.errors import InputError
 from touaco.formats._output import Target
 
 Value = str | int | float | datetime | None

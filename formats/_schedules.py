@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
-from touaco._errors import InputError, notice
-from touaco._indicators import Pair
-from touaco._verify import Placement
+from touaco._fronts.indicators import Pair
+from touaco._model.errors import InputError, notice
+from touaco._verify.check import Placement
 from touaco.formats._json_rows import result_grids
 from touaco.formats._placements import placements_in, stated
 from touaco.formats._plan_table import find_plan

@@ -9,8 +9,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from touaco._errors import InputError
-from touaco._limits import MAX_FILE_BYTES
+from touaco._model.errors import InputError
+from touaco._model.limits import MAX_FILE_BYTES
 from touaco.formats._result_writers import SCHEDULE_COLUMNS
 from touaco.formats._text import SIZE_LIMIT, PathLike, Source, opened, source_from, source_name
 

@@ -10,8 +10,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from touaco._errors import InputError, notice
-from touaco._indicators import Run
+from touaco._fronts.indicators import Run
+from touaco._model.errors import InputError, notice
 from touaco._study.design import Trial
 from touaco._study.perform import Success
 from touaco._study.summary import Result

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import TypeVar
 
-from touaco._errors import InputError, notice
+from touaco._model.errors import InputError, notice
 from touaco.formats._grid import Grid
 from touaco.formats._moments import day_first_in, parse_datetime, parse_moment
 from touaco.formats._text import quote, quote_all

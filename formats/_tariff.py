@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
-from touaco._errors import InputError, notice
-from touaco._tariff import Calendar, Periods, Series, Tariff
+from touaco._model.errors import InputError, notice
+from touaco._model.tariff import Calendar, Periods, Series, Tariff
 from touaco.formats._hours import HOURS_KEYS, read_hours
 from touaco.formats._moments import parse_date
 from touaco.formats._node import Node, open_beside

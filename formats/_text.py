@@ -13,8 +13,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
-from touaco._errors import InputError, notice
-from touaco._limits import MAX_FILE_BYTES
+from touaco._model.errors import InputError, notice
+from touaco._model.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB a file"

@@ -12,9 +12,9 @@ from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any
 
-from touaco._clock import Hours
-from touaco._errors import InputError, notice
-from touaco._tariff import Calendar
+from touaco._model.clock import Hours
+from touaco._model.errors import InputError, notice
+from touaco._model.tariff import Calendar
 from touaco.formats._node import Node
 from touaco.formats._text import Source, located, quote_all
 from touaco.formats._values import parse_number

@@ -10,8 +10,8 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
-from touaco._errors import InputError
-from touaco._instance import Size
+from touaco._model.errors import InputError
+from touaco._model.instance import Size
 from touaco.formats._text import quote
 
 _HOURS_IN = {

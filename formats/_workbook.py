@@ -7,8 +7,8 @@ import zlib
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 
-from touaco._errors import InputError, notice
-from touaco._limits import MAX_FILE_BYTES
+from touaco._model.errors import InputError, notice
+from touaco._model.limits import MAX_FILE_BYTES
 from touaco.formats._text import SIZE_LIMIT, Source, located
 from touaco.formats._values import Stored
 

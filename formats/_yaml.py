@@ -11,8 +11,8 @@ from typing import Any
 
 import yaml
 
-from touaco._errors import InputError
-from touaco._limits import MAX_FILE_BYTES, MAX_JOBS, MAX_SLOTS
+from touaco._model.errors import InputError
+from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, MAX_SLOTS
 from touaco.formats._node import Node
 from touaco.formats._text import SIZE_LIMIT, Source, quote
 

@@ -4,7 +4,7 @@ import re
 from datetime import UTC, timedelta, timezone, tzinfo
 from functools import cache
 
-from touaco._errors import InputError
+from touaco._model.errors import InputError
 from touaco.formats._text import quote, suggestion
 
 # Only abbreviations with one meaning in power markets: CST and IST have several.

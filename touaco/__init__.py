@@ -2,18 +2,18 @@
 `touaco.formats` reads and writes the files.
 """
 
-from touaco._bounds import bounds
-from touaco._choice import pick
-from touaco._clock import Hours
-from touaco._control import Colony
-from touaco._errors import InputError, NoScheduleError, Notice, TouacoError
-from touaco._front import Batch, Bounds, Front, Point, Schedule
-from touaco._generate import generate
-from touaco._indicators import Run, Score, score
-from touaco._instance import Instance, Job, Machine
-from touaco._solve import solve
-from touaco._tariff import Calendar, Periods, Series
-from touaco._verify import Placement, Verdict, check
+from touaco._fronts.choice import pick
+from touaco._fronts.indicators import Run, Score, score
+from touaco._model.clock import Hours
+from touaco._model.errors import InputError, NoScheduleError, Notice, TouacoError
+from touaco._model.front import Batch, Bounds, Front, Point, Schedule
+from touaco._model.instance import Instance, Job, Machine
+from touaco._model.tariff import Calendar, Periods, Series
+from touaco._paper.generate import generate
+from touaco._paper.reference_points import bounds
+from touaco._runtime.control import Colony
+from touaco._solvers.solve import solve
+from touaco._verify.check import Placement, Verdict, check
 
 __version__ = "1.0.0"
 

@@ -12,8 +12,8 @@ from multiprocessing import get_context
 import numpy as np
 
 from touaco import Front, Instance, Placement, check
-from touaco._problem import Plan, Problem
-from touaco._timeline import lay_out
+from touaco._problem.problem import Plan, Problem
+from touaco._solvers.prepare import lay_out
 
 Points = list[tuple[float, float]]  # (makespan, cost)
 Peer = Callable[[Problem, int, float], list[Plan]]  # takes a deadline in slots, and seconds

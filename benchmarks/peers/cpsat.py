@@ -10,8 +10,8 @@ from collections import defaultdict
 import numpy as np
 from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, CpSolver, IntVar, LinearExpr
 
-from touaco._control import available_cores
-from touaco._problem import Plan, Problem
+from touaco._problem.problem import Plan, Problem
+from touaco._runtime.control import available_cores
 
 _COST_STEPS = 10**6  # CP-SAT needs whole numbers; the dearest slot costs this much
 _LEAST_WORKERS = 2  # a single worker runs no neighbourhood search

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from peers import Points, verified
 from touaco import Instance
-from touaco._control import controlled
-from touaco._solvers.milp.model import Question
-from touaco._solvers.milp.workers import Workers
-from touaco._timeline import lay_out
+from touaco._milp.model import Question
+from touaco._milp.workers import Workers
+from touaco._runtime.control import controlled
+from touaco._solvers.prepare import lay_out
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
-from touaco._problem import Floats, Plan, Problem
-from touaco._solvers.paper import fflpt_batches, require_paper_problem
+from touaco._paper.scope import fflpt_batches, require_paper_problem
+from touaco._problem.problem import Floats, Plan, Problem
 
 _POPULATION = 100
 _DISTURBANCE = 0.25  # of the longest duration

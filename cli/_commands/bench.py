@@ -9,9 +9,9 @@ from typing import Annotated
 import typer
 
 from touaco import Colony, InputError, bounds
-from touaco._control import Settings, available_cores
-from touaco._drawing import render, require_matplotlib
-from touaco._errors import notice
+from touaco._model.errors import notice
+from touaco._pictures.drawing import render, require_matplotlib
+from touaco._runtime.control import Settings, available_cores
 from touaco._solvers import find_solver
 from touaco._study.cluster import on_cluster
 from touaco._study.design import Case, Trial, cases_of
@@ -164,7 +164,7 @@ def _draw(results: list[Result], file: Path) -> None:
     except InputError as error:
         notice(f"there is no {file.name}: {error}")
         return
-    from touaco._plots import draw_fronts
+    from touaco._pictures.fronts import draw_fronts
 
     if results:
         write_whole(file, [render(partial(draw_fronts, panels(results)), "png")])

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from touaco import InputError, Instance, formats, generate
-from touaco._generate import CLASSES
+from touaco._paper.generate import CLASSES
 from touaco.cli._destination import Format, OutputFile, Report
 from touaco.cli._messages import counted, say
 from touaco.formats._rows import style_for

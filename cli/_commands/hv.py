@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from touaco import InputError, score
-from touaco._indicators import Pair
+from touaco._fronts.indicators import Pair
 from touaco.cli._destination import Destination
 from touaco.formats._fronts import read_fronts
 from touaco.formats._rows import rounded

@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from touaco import InputError
-from touaco._choice import choose
-from touaco._clock import describe_moment, hours_from, moment_at
-from touaco._indicators import Pair
+from touaco._fronts.choice import choose
+from touaco._fronts.indicators import Pair
+from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco.cli._destination import Destination, Report
 from touaco.cli._options import ScheduleFile
 from touaco.cli._tables import readable

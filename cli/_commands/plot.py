@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from touaco import InputError, Instance
-from touaco._choice import choose
-from touaco._drawing import render, require_matplotlib
-from touaco._errors import notice
-from touaco._indicators import by_instance
+from touaco._fronts.choice import choose
+from touaco._fronts.indicators import by_instance
+from touaco._model.errors import notice
+from touaco._pictures.drawing import render, require_matplotlib
 from touaco.cli._destination import spare_inputs
 from touaco.cli._messages import counted
 from touaco.cli._options import InstanceOptions, blaming
@@ -85,7 +85,7 @@ def _kind(output: str) -> str:
 
 
 def _fronts(files: list[str]) -> Callable[["Figure"], None]:
-    from touaco._plots import draw_fronts
+    from touaco._pictures.fronts import draw_fronts
 
     try:
         runs = [run for file in files for run in read_fronts(file)]
@@ -98,7 +98,7 @@ def _fronts(files: list[str]) -> Callable[["Figure"], None]:
 
 
 def _gantt(instance: Instance, file: str, point: int | None) -> Callable[["Figure"], None]:
-    from touaco._gantt import draw_gantt
+    from touaco._pictures.gantt import draw_gantt
 
     with stored_plans(file) as plans:
         placements, verdict, faults = examine(_chosen(plans, point).rows(), instance)

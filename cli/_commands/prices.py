@@ -1,11 +1,11 @@
 from dataclasses import replace
 
 from touaco import Instance
-from touaco._clock import seconds
-from touaco._errors import notice
-from touaco._limits import MAX_SLOTS
-from touaco._problem import Problem
-from touaco._timeline import lay_out
+from touaco._model.clock import seconds
+from touaco._model.errors import notice
+from touaco._model.limits import MAX_SLOTS
+from touaco._problem.problem import Problem
+from touaco._solvers.prepare import lay_out
 from touaco.cli._destination import Destination
 from touaco.cli._options import InstanceFile, InstanceOptions, blaming
 from touaco.formats._rows import clock_time, rounded

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from touaco import Front, InputError, Point, Schedule, solve
-from touaco._control import Settings
-from touaco._errors import notice
+from touaco._model.errors import notice
+from touaco._runtime.control import Settings
 from touaco._solvers import ALGORITHMS, find_solver
 from touaco.cli._destination import Destination, Report
 from touaco.cli._messages import counted, progress_bar, watched

@@ -7,8 +7,8 @@ clock; `prices` finds the column and its unit; `steps` joins them into a curve.
 from collections.abc import Mapping
 from datetime import UTC, tzinfo
 
-from touaco._errors import InputError, notice
-from touaco._tariff import Market
+from touaco._model.errors import InputError, notice
+from touaco._model.tariff import Market
 from touaco.formats._market.export import Export
 from touaco.formats._market.instants import place_stamps
 from touaco.formats._market.layout import find_export

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from touaco._clock import DAY
-from touaco._errors import InputError, notice
+from touaco._model.clock import DAY
+from touaco._model.errors import InputError, notice
 from touaco.formats._market.export import Export
 from touaco.formats._market.times import read_times
 from touaco.formats._moments import day_first_in, parse_date

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from touaco._errors import InputError
+from touaco._model.errors import InputError
 from touaco.formats._grid import Grid
 from touaco.formats._node import Node
 from touaco.formats._table import column_key

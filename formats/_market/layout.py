@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice, zip_longest
 
-from touaco._errors import InputError, notice
+from touaco._model.errors import InputError, notice
 from touaco.formats._grid import Grid, read_grids
 from touaco.formats._market.export import Column, Export
 from touaco.formats._market.prices import is_price

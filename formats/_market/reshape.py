@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from touaco._errors import InputError
+from touaco._model.errors import InputError
 from touaco.formats._grid import Grid
 from touaco.formats._market.export import Column, Export
 from touaco.formats._market.times import is_time_label

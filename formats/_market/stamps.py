@@ -8,8 +8,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from touaco._clock import DAY, HOUR
-from touaco._errors import InputError, notice
+from touaco._model.clock import DAY, HOUR
+from touaco._model.errors import InputError, notice
 from touaco.formats._market.clocks import clock_columns, clock_labels, counting_column
 from touaco.formats._market.day_order import read_day_order
 from touaco.formats._market.export import Column, Export

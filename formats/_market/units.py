@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from touaco._errors import InputError
+from touaco._model.errors import InputError
 from touaco.formats._text import quote
 from touaco.formats._values import tidy
 

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from touaco._limits import MAX_FILE_BYTES, MAX_JOBS
+from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS
 from touaco.formats import read_instance
 
 from support.reading import SHOP, read_jobs, read_yaml, refusal, workbook

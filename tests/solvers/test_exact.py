@@ -16,11 +16,12 @@ from touaco import (
     generate,
     solve,
 )
-from touaco._kernels.stop import Stop
-from touaco._solvers import fflpt, hybrid
-from touaco._solvers.milp import workers
-from touaco._solvers.milp.model import Question
-from touaco._timeline import lay_out
+from touaco._milp import workers
+from touaco._milp.model import Question
+from touaco._paper import baseline
+from touaco._runtime.stop import Stop
+from touaco._solvers import hybrid
+from touaco._solvers.prepare import lay_out
 
 from support.brute_force import assert_solves, assert_valid
 from support.random_instances import tiny_instance
@@ -55,7 +56,7 @@ def test_a_paper_class_is_proven_whole(recwarn):
 
 
 def test_a_poor_start_gives_the_same_true_front_on_any_number_of_threads(monkeypatch, children):
-    replace_hybrid(monkeypatch, fflpt.solve)
+    replace_hybrid(monkeypatch, baseline.solve)
     instance = tiny_instance(3, rules=())
     alone = assert_solves(instance, lambda each: solve(each, "exact", threads=1))
     together = solve(instance, "exact", threads=3)
@@ -86,7 +87,7 @@ def test_a_model_that_is_too_large_is_refused_before_any_search(monkeypatch):
 
 
 def test_a_stop_gives_the_best_so_far_with_true_bounds_and_says_so(monkeypatch):
-    replace_hybrid(monkeypatch, fflpt.solve)
+    replace_hybrid(monkeypatch, baseline.solve)
     instance, stop = tiny_instance(3, rules=()), threading.Event()
     with pytest.warns(Notice, match="not proven whole"):
         front = solve(instance, "exact", threads=1, stop=stop, progress=lambda _: stop.set())

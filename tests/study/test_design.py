@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from touaco import Machine, Periods, bounds, generate
-from touaco._control import Settings
+from touaco._model.tariff import Market
+from touaco._runtime.control import Settings
 from touaco._study.design import Trial, cases_of
 from touaco._study.perform import Failure, perform
-from touaco._tariff import Market
 
 SMALL = generate(jobs=3)
 

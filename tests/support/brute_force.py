@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from touaco import NoScheduleError, check
-from touaco._plant import Plant
+from touaco._verify.facts import Plant
 
 
 def cheapest_by_deadline(instance):

@@ -8,8 +8,8 @@ from decimal import Decimal
 from itertools import count
 
 from touaco import bounds
-from touaco._bounds import price_range
-from touaco._timeline import lay_out
+from touaco._paper.reference_points import price_range
+from touaco._solvers.prepare import lay_out
 
 TAU_0, TAU_MIN = 1, 0.05
 WORD = 2**64

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from touaco import InputError
-from touaco._tariff import price_curve
+from touaco._model.tariff import price_curve
 from touaco.formats import read_instance
 
 SHOP = "capacity: 10\ntariff: {price: 1}\n"

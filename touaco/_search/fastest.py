@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import partial
 
-from touaco._control import Control
-from touaco._kernels.anneal import reseed, rush
-from touaco._kernels.board import Board
-from touaco._problem import Problem
-from touaco._proof.impossible import conflict, none_found, require_room_in_windows
-from touaco._search.layout import Layout, makespan, to_layout
+from touaco._bounds.infeasibility import conflict, none_found, require_room_in_windows
+from touaco._problem.problem import Problem
+from touaco._runtime.control import Control
+from touaco._search.anneal import reseed, rush
+from touaco._search.snapshot import Layout, makespan, to_layout
+from touaco._search.solution import Board
 
 # Temperatures, in mean job lengths. Easy deadlines fall to the first, short and cool, attempts.
 _HEATS = (0.02, 0.1, 0.3, 0.3, 0.3, 0.3, 0.4, 0.7, 1.0)
@@ -69,7 +69,7 @@ def fastest_layouts(
 def _last_resort(problem: Problem, late: list[int], control: Control) -> Layout:
     """Where the model is small, HiGHS may find a plan, or prove that there is none."""
     if not control.stop.is_set():
-        from touaco._solvers.milp.last_resort import any_plan
+        from touaco._milp.last_resort import any_plan
 
         answer = any_plan(problem, control)
         if answer.plan is not None:

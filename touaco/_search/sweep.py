@@ -8,12 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from touaco._control import Control
-from touaco._kernels.anneal import reseed, rush
-from touaco._problem import Flags, Floats, Longs, Problem
-from touaco._search.frontier import Frontier, Workbench, band_for
-from touaco._search.layout import GOLDEN
-from touaco._search.tactics import Tactic, Visit
+from touaco._problem.problem import Flags, Floats, Longs, Problem
+from touaco._runtime.control import Control
+from touaco._search.anneal import reseed, rush
+from touaco._search.annealers import Tactic, Visit
+from touaco._search.incumbents import Frontier, Workbench, band_for
+from touaco._search.snapshot import GOLDEN
 
 _CHAINS = 8
 

@@ -4,11 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 
-from touaco._control import Control, Settings
-from touaco._errors import InputError
-from touaco._problem import Floats, Plan, Problem
+from touaco._model.errors import InputError
+from touaco._problem.problem import Floats, Plan, Problem
+from touaco._runtime.control import Control, Settings
 
-ALGORITHMS = ("hybrid", "jpaco", "bpaco", "exact", "fflpt")
+ALGORITHMS = {
+    "hybrid": "_solvers.hybrid",
+    "jpaco": "_paper.jpaco",
+    "bpaco": "_paper.bpaco",
+    "exact": "_solvers.exact",
+    "fflpt": "_paper.baseline",
+}
 
 
 @dataclass(frozen=True)
@@ -35,5 +41,5 @@ Solver = Callable[[Problem, Settings, Control], Outcome]
 def find_solver(algo: str) -> Solver:
     if algo not in ALGORITHMS:
         raise InputError(f"unknown algorithm {algo!r}; choose from {', '.join(ALGORITHMS)}")
-    solver: Solver = import_module(f"{__name__}.{algo}").solve
+    solver: Solver = import_module(f"touaco.{ALGORITHMS[algo]}").solve
     return solver

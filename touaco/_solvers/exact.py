@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from touaco._control import Control, Settings
-from touaco._errors import InputError, NoScheduleError, notice
-from touaco._problem import Plan, Problem
-from touaco._proof.impossible import conflict
+from touaco._bounds.infeasibility import conflict
+from touaco._milp.model import Answer, LeastTime, Question, choose_packing
+from touaco._milp.objective import measure
+from touaco._milp.workers import Workers
+from touaco._model.errors import InputError, NoScheduleError, notice
+from touaco._problem.problem import Plan, Problem
+from touaco._runtime.control import Control, Settings
 from touaco._solvers import Candidate, Outcome, hybrid
-from touaco._solvers.milp.model import Answer, LeastTime, Question, choose_packing
-from touaco._solvers.milp.objective import measure
-from touaco._solvers.milp.workers import Workers
 
 # Coefficients in one model, and in all the models that are being solved at one time.
 _MAX_ENTRIES = 4_000_000

@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from touaco._control import Control, Settings
-from touaco._problem import Problem
-from touaco._proof.cost_bound import CostBound, cheapest_slots
-from touaco._proof.demands import Demands, demands, least_makespan
-from touaco._proof.impossible import require_each_job_fits
-from touaco._search.batching import batch_well
-from touaco._search.exhaustive import is_tiny, solve_tiny
+from touaco._batching.shortest import batch_well
+from touaco._bounds.cost_bound import CostBound, cheapest_slots
+from touaco._bounds.counting import Demands, demands, least_makespan
+from touaco._bounds.infeasibility import require_each_job_fits
+from touaco._problem.problem import Problem
+from touaco._runtime.control import Control, Settings
+from touaco._search.annealers import plan_rounds
 from touaco._search.fastest import fastest_layouts
-from touaco._search.frontier import MIN_BAND, Frontier, Workbench, band_for
-from touaco._search.layout import Layout, batch_lengths, deal_out, dispatched, leaders, to_layout
+from touaco._search.incumbents import MIN_BAND, Frontier, Workbench, band_for
+from touaco._search.snapshot import Layout, batch_lengths, deal_out, dispatched, leaders, to_layout
 from touaco._search.sweep import Sweep
-from touaco._search.tactics import plan_rounds
 from touaco._solvers import Candidate, Outcome
+from touaco._subsets.front import is_tiny, solve_tiny
 
 _WORK = 2.5e8  # for 100 jobs on one machine
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing

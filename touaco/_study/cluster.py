@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 from uuid import uuid4
 
-from touaco._errors import InputError, notice
+from touaco._model.errors import InputError, notice
 from touaco._study.design import Trial
 from touaco._study.perform import Failure, Report, perform
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from touaco import __version__
-from touaco._control import Settings
-from touaco._front import Bounds
-from touaco._generate import CLASSES
-from touaco._instance import Instance
-from touaco._tariff import Market
+from touaco._model.front import Bounds
+from touaco._model.instance import Instance
+from touaco._model.tariff import Market
+from touaco._paper.generate import CLASSES
+from touaco._runtime.control import Settings
 
 _LONGEST_NAME = 60
 

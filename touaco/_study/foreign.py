@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from touaco._errors import InputError, notice
-from touaco._indicators import Run, bounds_agree
+from touaco._fronts.indicators import Run, bounds_agree
+from touaco._model.errors import InputError, notice
 from touaco._study.design import Case
 from touaco._study.summary import Result
 

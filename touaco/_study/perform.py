@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from touaco import __version__
-from touaco._errors import TouacoError
-from touaco._front import Front
-from touaco._solve import solve
+from touaco._model.errors import TouacoError
+from touaco._model.front import Front
 from touaco._solvers import find_solver
+from touaco._solvers.solve import solve
 from touaco._study.design import Trial
 
 

@@ -16,7 +16,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from queue import SimpleQueue
 
-from touaco._errors import Notice
+from touaco._model.errors import Notice
 from touaco._study.design import Trial
 from touaco._study.perform import Failure, Report, perform
 

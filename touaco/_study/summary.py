@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import TypeVar
 
-from touaco._indicators import Run, non_dominated, score
+from touaco._fronts.indicators import Run, non_dominated, score
 from touaco._study.design import Case, Trial
 from touaco._study.statistics import excess, signed_rank_p, spread
 

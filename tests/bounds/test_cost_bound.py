@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from touaco import Instance, Job, Machine, Series
+from touaco._bounds.cost_bound import CostBound, cost_step
+from touaco._bounds.counting import demands
+from touaco._runtime.control import controlled
+from touaco._solvers import Candidate
+from touaco._solvers.prepare import lay_out
+
+from support.brute_force import cheapest_by_deadline
+from support.random_instances import RULES, tiny_instance
+
+
+def bounds(instance):
+    """The cheap bound, and the tight one aimed at every deadline with no goal to stop it."""
+    problem = lay_out(instance)
+    with controlled(1) as control:
+        bound = CostBound(problem, demands(problem), control)
+        cheap = bound.values.copy()
+        bound.tighten([Candidate(at, 1e9, None) for at in range(1, problem.slots + 1)], 3e7)
+    return cheap, bound.values
+
+
+@pytest.mark.parametrize("rules", [(), RULES], ids=["paper", "shop"])
+@pytest.mark.parametrize("seed", range(200, 230))
+def test_both_bounds_are_true_at_every_deadline(seed, rules):
+    instance = tiny_instance(seed, rules=rules)
+    least = np.array(list(cheapest_by_deadline(instance).values()))
+    cheap, tight = bounds(instance)
+    assert (cheap <= tight).all()
+    assert (tight <= least + 1e-9).all()
+
+
+def test_the_tight_bound_knows_that_a_batch_is_not_interrupted():
+    cheap, tight = bounds(Instance([Job("a", 3)], [Machine(1)], Series([1, 9, 1, 9, 1])))
+    assert (cheap[-1], tight[-1]) == (3, 11)
+
+
+ONE_HOUR = Job("a", 1)
+FALLING = Series([9, 9, 1, 1])
+
+
+@pytest.mark.parametrize(
+    ("jobs", "machines", "cost"),
+    [
+        ([ONE_HOUR, Job("b", 1)], [Machine(2)], 1),
+        ([ONE_HOUR, Job("b", 1, family="other")], [Machine(2)], 2),
+        ([replace(ONE_HOUR, due=2), Job("b", 1)], [Machine(1)], 10),
+        ([ONE_HOUR], [Machine(1, down=[(2, 4)])], 9),
+        ([ONE_HOUR, Job("b", 1)], [Machine(1, changeover=1)], 10),
+        ([ONE_HOUR, Job("b", 1, machines=["m2"])], [Machine(1), Machine(1, 3, name="m2")], 4),
+    ],
+    ids=["no rule", "family", "due", "down", "changeover", "machines and power"],
+)
+def test_the_tight_bound_uses_the_rules(jobs, machines, cost):
+    assert bounds(Instance(jobs, machines, FALLING))[1][-1] == cost
+
+
+@pytest.mark.parametrize(
+    ("prices", "power", "step"), [([2, 6], 1, 2), ([0.15, -0.1], 45, 2.25), ([1, 2**0.5], 1, 0)]
+)
+def test_costs_come_in_steps_where_prices_have_few_digits(prices, power, step):
+    problem = lay_out(Instance([ONE_HOUR], [Machine(1, power)], Series(prices)))
+    assert cost_step(problem) == pytest.approx(step)

@@ -1,0 +1,98 @@
+"""Why there is no schedule: each reason is true, and each remedy works."""
+
+import re
+from dataclasses import replace
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from touaco import Instance, Job, Machine, NoScheduleError, Periods, Series, check, solve
+from touaco._bounds.infeasibility import require_each_job_fits, require_room_in_windows
+from touaco._solvers.prepare import lay_out
+from touaco.formats._moments import parse_moment
+
+from support.brute_force import true_front
+from support.random_instances import tiny_instance
+
+PLAIN = Instance([Job(name, 1, 6) for name in "abc"], [Machine(10)], Periods([(4, 1), (4, 2)]))
+AUTUMN = datetime(2024, 10, 27, tzinfo=ZoneInfo("Europe/Berlin"))
+
+
+def refusal(algo="hybrid", **changes):
+    with pytest.raises(NoScheduleError) as caught:
+        solve(replace(PLAIN, **changes), algo, effort=0.1)
+    return str(caught.value)
+
+
+def test_a_job_that_cannot_meet_its_due_date():
+    assert refusal(jobs=[Job("a", 1, release=3, due=3)]) == (
+        "impossible: job 'a' takes 1 hour from its release at hour 3: "
+        "it cannot end before hour 4, but it must end by hour 3"
+    )
+    assert refusal(jobs=[Job("a", 1, due=-5)]).endswith("must end by hour -5")
+
+
+def test_a_window_with_more_work_than_oven_time():
+    jobs = [Job(f"j{n}", 1, 6, release=2, due=9) for n in range(14)]
+    assert refusal(jobs=jobs) == (
+        "impossible: between hour 2 and hour 9, jobs 'j0', 'j1', 'j2', 'j3', 'j4', 'j5' and 8 more "
+        "must run for at least 14 hours, but the oven offers only 7 hours"
+    )
+
+
+@pytest.mark.parametrize(
+    "job", [Job("a", 50 / 60, due=55 / 60), Job("a", 50 / 60, max_duration=55 / 60)]
+)
+def test_what_only_rounding_rules_out_is_not_called_impossible(job):
+    assert re.match("none found: .* 15min grid.* a slot of 5min", refusal(jobs=[job]))
+    assert solve(replace(PLAIN, jobs=[job], slot=5 / 60)).points
+
+
+def test_what_the_true_times_rule_out_is_impossible():
+    assert refusal(jobs=[Job("a", 1.1, due=1)]).startswith("impossible: job 'a' takes 1.1 hours")
+
+
+@pytest.mark.parametrize("algo", ["hybrid", "fflpt"])
+@pytest.mark.parametrize("start", [None, AUTUMN])
+@pytest.mark.parametrize("due", [None, 500])
+def test_the_horizon_named_can_be_pasted_and_suffices(algo, start, due):
+    instance = replace(PLAIN, jobs=[replace(job, due=due) for job in PLAIN.jobs], start=start)
+    message = refusal(algo, jobs=instance.jobs, start=start, horizon=1)
+    horizon = parse_moment(re.search("a horizon of (.*) would suffice$", message)[1], start)
+    assert horizon == 3  # on the clock, the second 02:00 of the night
+    assert solve(replace(instance, horizon=horizon), algo).points[0].makespan == 3
+
+
+@pytest.mark.parametrize("algo", ["hybrid", "fflpt"])
+def test_a_horizon_past_the_prices_is_said_to_need_more(algo):
+    remedy = "a horizon of 3 hours would suffice, with prices up to then"
+    assert refusal(algo, tariff=Series([1, 2]), horizon=1).endswith(f"(the horizon); {remedy}")
+    assert refusal(algo, tariff=Series([1])).endswith(f"(where the prices end); {remedy}")
+
+
+def quick_proof(instance):
+    problem = lay_out(instance)
+    try:
+        require_each_job_fits(problem)
+        require_room_in_windows(problem)
+    except NoScheduleError as error:
+        return error
+    return None
+
+
+def test_quick_proofs_are_true_and_their_remedies_work():
+    proofs = remedies = 0
+    for seed in range(150):
+        roomy = tiny_instance(seed, max_jobs=5)
+        instance = replace(roomy, horizon=roomy.horizon // 2)
+        if (error := quick_proof(instance)) is None:
+            continue
+        assert (error.proven, true_front(instance)) == (True, []), error
+        proofs += 1
+        if named := re.search("a horizon of (.*) would suffice$", error.reason):
+            longer = replace(instance, horizon=parse_moment(named[1], instance.start))
+            assert check(longer, solve(longer).points[0].schedule()).violations == ()
+            remedies += 1
+    assert proofs > 30
+    assert remedies > 10

@@ -1,0 +1,161 @@
+"""The model on its own, from cold, with nothing from `hybrid` to lean on."""
+
+import math
+import random
+from dataclasses import replace
+from decimal import Decimal
+
+import highspy
+import pytest
+
+from touaco import Instance, Job, Machine, Periods, Series, solve
+from touaco._milp.arc_flow import ArcFlow
+from touaco._milp.assignment import Assignment
+from touaco._milp.highs import Search
+from touaco._milp.last_resort import any_plan
+from touaco._milp.model import LeastTime, Question, choose_packing
+from touaco._milp.objective import Scale, measure
+from touaco._milp.workers import Workers
+from touaco._runtime.control import controlled
+from touaco._runtime.stop import Stop
+from touaco._solvers import exact
+from touaco._solvers.prepare import lay_out
+
+from support.brute_force import assert_solves, cheapest_by_deadline
+from support.random_instances import RULES, tiny_instance
+
+WITHOUT_WINDOWS = tuple(rule for rule in RULES if rule not in ("release", "due"))
+
+
+@pytest.fixture(scope="module")
+def workers():
+    with Workers(Stop()) as shared:
+        yield shared
+
+
+@pytest.fixture
+def assert_proves(workers, monkeypatch):
+    def from_cold(problem, settings, control):
+        return exact.prove(problem, exact.nothing_known(problem), workers, control)
+
+    def proves(instance):
+        front = assert_solves(instance, lambda each: solve(each, "exact"))
+        assert front is None or all(point.proven for point in front.points)
+        return front
+
+    monkeypatch.setattr(exact, "solve", from_cold)
+    return proves
+
+
+@pytest.mark.parametrize("rules", [(), WITHOUT_WINDOWS, RULES], ids=["paper", "no windows", "all"])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_front_is_the_true_one(assert_proves, seed, rules):
+    assert_proves(tiny_instance(seed, max_jobs=6, rules=rules))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_machines_that_are_alike_share_one_flow(assert_proves, seed):
+    instance = tiny_instance(seed, max_jobs=6, rules=("changeover", "family"))
+    triplets = replace(instance, machines=[replace(instance.machines[0], name=n) for n in "abc"])
+    assert choose_packing(lay_out(triplets)).kinds[0].machines == (0, 1, 2)
+    assert_proves(triplets)
+
+
+@pytest.mark.parametrize("release", [0, 1])
+def test_no_batch_runs_empty_or_long_for_negative_prices(assert_proves, release):
+    jobs = [Job("long", 3, release=release), Job("short", 1)]
+    front = assert_proves(Instance(jobs, [Machine(2)], Series([-1] * 12)))
+    assert front.points[-1].cost == -4
+
+
+@pytest.mark.parametrize(
+    "price",
+    [
+        lambda draw: draw.randint(-3, 9) * 1e-12,
+        lambda draw: draw.randint(-3, 9) * 1e13,
+        lambda draw: draw.random(),
+        lambda draw: 1 + draw.randrange(9) * 1e-9,
+        lambda draw: draw.choice((1, 2, 3, 1e6)),
+        lambda draw: 0,
+    ],
+    ids=["tiny", "huge", "many digits", "near ties", "spikes", "free"],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_proof_holds_at_any_scale_of_prices(workers, seed, price):
+    instance, draw = tiny_instance(seed, max_jobs=6), random.Random(seed)
+    tariff = replace(instance.tariff, prices=[price(draw) for _ in instance.tariff.prices])
+    instance = replace(instance, tariff=tariff)
+    problem = lay_out(instance)
+    least = pytest.approx(
+        cheapest_by_deadline(instance)[instance.horizon], abs=problem.tolerance, rel=0
+    )
+    answer = workers.ask(problem, Question(problem.slots))
+    assert answer.bound == least
+    assert answer.impossible or measure(problem, answer.plan)[1] == least
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_bound_on_the_way_from_a_poor_plan_is_true(seed):
+    highspy.Highs.resetGlobalScheduler(True)  # other tests may have left it with more threads
+    instance = tiny_instance(seed, rules=("release", "family", "several machines"))
+    problem, reports = lay_out(instance), []
+    poor = Search(problem, Question(problem.slots, any_plan=True), reports.append).run().plan
+    Search(problem, Question(problem.slots, poor), reports.append).run()
+    least = cheapest_by_deadline(instance)[instance.horizon]
+    assert max(report.bound for report in reports) == pytest.approx(least)
+
+
+def test_the_least_time_is_that_of_the_best_batching(workers):
+    jobs = [Job("a", 5, 6), Job("b", 4, 6), Job("c", 3, 4), Job("d", 2, 4), Job("e", 1, 1)]
+    problem = lay_out(Instance(jobs, [Machine(10)], Periods([(1, 1)])))
+    assert workers.ask(problem, LeastTime()).bound == 5 + 4 + 1
+
+
+def test_a_batch_that_is_overfull_by_a_hair_is_refused(assert_proves):
+    sizes = [Decimal("0.333333333333334") + step * Decimal("1e-15") for step in range(6)]
+    jobs = [Job(str(size), 1, size, release=1) for size in sizes]
+    front = assert_proves(Instance(jobs, [Machine(1)], Series([1] * 6)))
+    assert front.points[0].makespan == 4
+
+
+def test_the_packing_follows_the_instance():
+    def packing(jobs, capacity):
+        return type(choose_packing(lay_out(Instance(jobs, [Machine(capacity)], Periods([(1, 1)])))))
+
+    draw = random.Random(0)
+    assert packing([Job("a", 1), Job("b", 2)], 2) is ArcFlow
+    assert packing([Job("a", 1), Job("b", 2, release=1)], 2) is Assignment
+    assert packing([Job(str(n), 1, draw.randrange(10**8)) for n in range(40)], 10**9) is Assignment
+
+
+@pytest.mark.parametrize(
+    ("prices", "grain"), [([0.25, -0.1], 0.05 * 3), ([300, 500], 100 * 3), ([1, math.pi], 0)]
+)
+def test_the_grain_measures_every_cost(prices, grain):
+    problem = lay_out(Instance([Job("a", 1)], [Machine(1, power=3)], Series(prices)))
+    assert Scale.of(problem).grain == pytest.approx(grain)
+
+
+@pytest.mark.parametrize(("due", "possible"), [(6, True), (5, False)])
+def test_the_last_resort_finds_a_plan_or_proves_that_there_is_none(due, possible):
+    jobs = [Job("long", 3, due=due), Job("middle", 1, release=2, due=3)]
+    problem = lay_out(Instance(jobs, [Machine(1)], Series([1] * 9)))
+    with controlled() as control:
+        answer = any_plan(problem, control)
+    assert answer.impossible != possible
+    assert not possible or answer.plan.start.tolist() == [3, 2]
+
+
+def test_a_saving_in_the_tenth_digit_is_not_lost_in_the_tolerances(workers):
+    """On this very instance, HiGHS's default tolerance proves a dearer plan."""
+    instance = tiny_instance(1455)
+    prices = [1 + int(digit) * 1e-9 for digit in "0053303780517776648226"]
+    jobs = [
+        replace(job, size=job.size + hairs * Decimal("1e-13"))
+        for job, hairs in zip(instance.jobs, (-3, 0, 0, -1, 1, -2, 1, 1), strict=True)
+    ]
+    instance = replace(instance, jobs=jobs, tariff=Series(prices))
+    problem = lay_out(instance)
+    poor = workers.ask(problem, Question(21, any_plan=True)).plan
+    answer = workers.ask(problem, Question(21, poor, least_time=10))
+    assert answer.bound <= cheapest_by_deadline(instance)[21] + problem.tolerance

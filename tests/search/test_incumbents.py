@@ -1,0 +1,46 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from touaco import Instance, Job, Machine, Series
+from touaco._problem.problem import Plan
+from touaco._search.incumbents import Frontier, Workbench
+from touaco._search.snapshot import to_layout
+from touaco._solvers.prepare import lay_out
+
+PRICES = [5, 1, 4, -2, 6, 1, 1, 7, 0, 3, 2, 9, 1, 1]
+
+
+def offered(jobs, machine, starts, band):
+    problem = lay_out(Instance(jobs, [machine], Series(PRICES)))
+    bench, frontier = Workbench(problem), Frontier(problem)
+    bench.board.load(to_layout(Plan(np.zeros(len(jobs), np.int32), np.array(starts, np.int32))))
+    frontier.offer(bench, band)
+    return frontier
+
+
+def test_one_timing_gives_the_best_starts_of_an_order_for_every_deadline():
+    jobs = [Job("a", 2), Job("b", 1, release=4), Job("c", 2, due=13)]
+    frontier = offered(jobs, Machine(1, changeover=1, down=[(6, 7)]), [0, 4, 7], band=20)
+    expected = np.full(len(PRICES) + 1, np.inf)
+    for a, b, c in itertools.product(range(12), repeat=3):
+        busy = [a, a + 1, b, c, c + 1]
+        if a + 3 <= b and b >= 4 and b + 2 <= c and 6 not in busy:
+            expected[c + 2 :] = np.minimum(expected[c + 2 :], sum(PRICES[slot] for slot in busy))
+    assert frontier.cost.tolist() == expected.tolist()
+    for candidate in frontier.candidates():
+        a, b, c = candidate.plan().start
+        assert c + 2 == candidate.makespan
+        assert sum(PRICES[slot] for slot in (a, a + 1, b, c, c + 1)) == candidate.cost
+
+
+@pytest.mark.parametrize(("band", "makespans"), [(0, [3]), (1, [2, 4]), (2, [1, 2, 4])])
+def test_a_batch_moves_no_further_than_the_band(band, makespans):
+    assert offered([Job("a", 1)], Machine(1), [2], band).makespans().tolist() == makespans
+
+
+def test_a_merge_keeps_the_cheaper_schedule_of_each_deadline():
+    early, late = (offered([Job("a", 1)], Machine(1), [start], band=0) for start in (0, 5))
+    late.merge(early)
+    assert [(each.makespan, each.cost) for each in late.candidates()] == [(1, 5), (6, 1)]

@@ -1,0 +1,1 @@
+"""Which jobs share a batch, with where and when left aside."""

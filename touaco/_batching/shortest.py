@@ -1,0 +1,120 @@
+"""Batch well first: every point of the front pays for each slot of oven time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from touaco._batching.packing import repack
+from touaco._bounds.counting import Demands, demands
+from touaco._problem.problem import Ints, Problem
+from touaco._runtime.control import Control, Settings
+from touaco._search.snapshot import batch_lengths
+
+# Work for 100 jobs at an effort of 1.
+_QUICK_WORK = 2e6
+_THOROUGH_WORK = 1.5e7
+_PATTERN_WORK = 7e4
+# The most for which HiGHS is asked.
+_FLOW_JOBS = 150
+_FLOW_CAPACITY = 12
+_FLOW_ARCS = 1000
+
+Found = tuple[Ints, int]  # a batching, with a total batch time or a bound on it
+
+
+def batch_well(
+    problem: Problem, first: Ints, settings: Settings, control: Control
+) -> tuple[list[Ints], Demands]:
+    """Short batchings that ignore where and when the batches run, and what every batching takes.
+
+    A batching gives each job's leader, one job that stands for its batch.
+    """
+    # With windows, these batchings serve only the bound.
+    scale = settings.effort * (problem.jobs / 100) ** 0.6 * (0.2 if problem.has_windows else 1)
+    search = _Search(problem, settings.seed, scale, control, demands(problem))
+    quick = search.twice(first, _QUICK_WORK, 0)[0]
+    budget = min(scale, 6 * settings.effort)
+    best = search.beside(partial(by_patterns, problem, quick, budget, control), quick, 2)
+    if batch_lengths(problem, best[0]).sum() > search.needed.total and not control.stop.is_set():
+        if settings.effort >= 1 and _suits_flows(problem):
+            best = search.beside(partial(_by_flows, problem, best[0], control), best[0], 3)
+        else:
+            best = search.twice(best[0], _THOROUGH_WORK, 3)
+    return best, search.needed
+
+
+@dataclass
+class _Search:
+    """Ruin and recreate, two tasks at a time. Each method returns the shortest batchings."""
+
+    problem: Problem
+    seed: int
+    scale: float
+    control: Control
+    needed: Demands
+
+    def twice(self, start: Ints, work: float, stream: int) -> list[Ints]:
+        return _shortest(self.control.map(partial(self._repack, start, work), (stream, stream + 1)))
+
+    def beside(self, bounding: Callable[[], Found], start: Ints, stream: int) -> list[Ints]:
+        """Beside another method, which also bounds the total."""
+        tasks: list[Callable[[], Found]] = [
+            bounding,
+            partial(self._repack, start, _THOROUGH_WORK, stream),
+        ]
+        (bounded, total), searched = self.control.map(lambda task: task(), tasks)
+        self.needed = replace(self.needed, total=max(self.needed.total, total))
+        return _shortest([self._repack(bounded, 0, 0), searched])
+
+    def _repack(self, leader: Ints, work: float, stream: int) -> Found:
+        pauses = int(self.problem.changeover.min()) * int(self.needed.at_least[0])
+        goal, shop, stop = self.needed.total + pauses, self.problem.shop, self.control.stop
+        return repack(shop, leader, int(work * self.scale), goal, self.seed, stream, stop)
+
+
+def _shortest(found: list[Found]) -> list[Ints]:
+    least = min(total for _, total in found)
+    return [leader for leader, total in found if total == least]
+
+
+def _suits_flows(problem: Problem) -> bool:
+    """Whether the integer programme is so small that HiGHS settles it in about a second."""
+    is_small = problem.jobs <= _FLOW_JOBS and problem.capacity.max() <= _FLOW_CAPACITY
+    if not is_small or problem.machines > 1 or problem.has_windows:
+        return False
+    from touaco._milp.arc_flow import ArcFlow
+
+    flows = ArcFlow.of(problem)
+    return flows is not None and flows.arcs <= _FLOW_ARCS
+
+
+def _by_flows(problem: Problem, first: Ints, control: Control) -> Found:
+    from touaco._milp.model import LeastTime
+    from touaco._milp.workers import Workers
+
+    with Workers(control.stop) as workers:
+        answer = workers.ask(problem, LeastTime())
+    return first if answer.leader is None else answer.leader, int(max(answer.bound, 0))
+
+
+def by_patterns(problem: Problem, first: Ints, scale: float, control: Control) -> Found:
+    """The batching improved family by family, and a bound on its total."""
+    leader, total = first.copy(), 0
+    length = batch_lengths(problem, leader)
+    order = np.argsort(problem.family, kind="stable")
+    for jobs in np.split(order, np.flatnonzero(np.diff(problem.family[order])) + 1):
+        if control.stop.is_set():
+            break
+        least = demands(problem, jobs).total if len(jobs) > 1 else int(length[jobs[0]])
+        if least < length[jobs].sum():
+            from touaco._batching.diving import pack_by_patterns
+            from touaco._batching.patterns import Budget, Kinds
+
+            kinds = Kinds.of(problem, jobs)
+            if kinds.are_few:
+                budget = Budget(int(_PATTERN_WORK * scale * len(jobs) / problem.jobs), control.stop)
+                least = pack_by_patterns(problem, kinds, leader, budget)
+        total += least
+    return leader, total

@@ -1,0 +1,63 @@
+"""What any batching of the jobs takes, whenever and wherever it runs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from touaco._problem.problem import Ints, Longs, Problem
+
+_THRESHOLDS = 24
+_FINEST = 2**40  # size units in a batch, so that sums over all jobs stay inside 64 bits
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """At least `at_least[i]` batches last `lengths[i]` slots or more, and `total` slots in all."""
+
+    lengths: Ints  # the jobs' durations, each once and rising
+    at_least: Longs
+    total: int
+
+
+def demands(problem: Problem, jobs: Longs | None = None) -> Demands:
+    """The demands of some jobs, or of all. O(n log n)."""
+    jobs = np.arange(problem.jobs) if jobs is None else jobs
+    jobs = jobs[np.lexsort((-problem.duration[jobs], problem.family[jobs]))]
+    duration = problem.duration[jobs]
+    capacity = int(problem.capacity[problem.eligible[jobs].any(axis=0)].max())
+    unit = -(-capacity // _FINEST)
+    opens_family = np.diff(problem.family[jobs], prepend=-1) != 0
+    family_start = np.flatnonzero(opens_family)[np.cumsum(opens_family) - 1]
+    # How many batches each job and the longer ones of its family fill.
+    filled = np.ones(len(jobs), dtype=np.int64)
+    for size, full in _resizings(problem.size[jobs] // unit, capacity // unit):
+        load = np.cumsum(size)
+        load -= (load - size)[family_start]
+        np.maximum(filled, -(-load // full), out=filled)
+    opened = np.where(opens_family, filled, np.diff(filled, prepend=0))
+    lengths, level = np.unique(duration, return_inverse=True)
+    per_length = np.bincount(level, weights=opened).astype(np.int64)
+    return Demands(lengths, np.cumsum(per_length[::-1])[::-1], int(per_length @ lengths))
+
+
+def _resizings(size: Longs, capacity: int) -> Iterator[tuple[Longs, int]]:
+    """Other sizes and capacities under which every batch still fits: dual feasible functions.
+
+    The first kind is Martello and Toth's; the second is Carlier, Clautiaux and Moukrim's.
+    """
+    large = 2 * size > capacity
+    # A small job's size, or the least size that a large job shuts out.
+    steps = np.unique(np.maximum(np.where(large, capacity - size + 1, size), 1))
+    for step in {1, *steps[:: len(steps) // _THRESHOLDS + 1].tolist()}:
+        yield np.where(size > capacity - step, capacity, np.where(size < step, 0, size)), capacity
+        parts = capacity // step
+        halves = np.where(large, 2 * (parts - (capacity - size) // step), 2 * (size // step))
+        yield np.where(2 * size == capacity, parts, halves), 2 * parts
+
+
+def least_makespan(problem: Problem, needed: Demands) -> int:
+    """No schedule ends before this slot."""
+    pauses = int(problem.changeover.min()) * max(int(needed.at_least[0]) - problem.machines, 0)
+    shared = -(-(needed.total + pauses) // problem.machines)
+    return max(shared + int(problem.release.min()), int((problem.release + problem.duration).max()))

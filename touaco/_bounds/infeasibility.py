@@ -1,0 +1,186 @@
+"""Proofs that no schedule exists, in a planner's terms."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from touaco._bounds.counting import demands
+from touaco._bounds.inequalities import confining_sets
+from touaco._bounds.remedy import describe_horizon, short_of_time
+from touaco._model.clock import describe_hours, describe_moment, describe_slot, seconds
+from touaco._model.errors import NoScheduleError, TouacoError
+from touaco._model.limits import MAX_SLOTS
+from touaco._problem.problem import Flags, Ints, Longs, Problem
+from touaco._problem.rounding import Arrays
+from touaco._solvers.prepare import quick_schedule
+
+_MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end
+_WINDOW_WORK = 1e5  # windows examined closely x jobs
+_NAMED = 6
+_FINE_CELLS = 4_000_000  # slots x calendars, for a proof on the true times
+
+
+def require_each_job_fits(problem: Problem) -> None:
+    """Raise if some job has no start even with the ovens to itself."""
+    if cause := next(_unfit_jobs(problem), None):
+        raise refusal(problem, cause, proven=True)
+
+
+def require_room_in_windows(problem: Problem) -> None:
+    """Raise if the jobs confined to some window, and some ovens, take more than it offers."""
+    if cause := next(_overfull_windows(problem), None):
+        raise refusal(problem, cause, proven=True)
+
+
+def conflict(problem: Problem, jobs: Sequence[int]) -> TouacoError:
+    """For jobs that are known to have no schedule together."""
+    limit = _limit(problem, int(problem.due[list(jobs)].max()))
+    keep = {1: "keep its", 2: "both keep their"}.get(len(jobs), "all keep their")
+    return refusal(problem, f"{_jobs(problem, jobs)} cannot {keep} rules and end by {limit}", True)
+
+
+def none_found(problem: Problem, late: Sequence[int]) -> TouacoError:
+    cause = (
+        f"the best attempt left {_jobs(problem, late)} late, though a schedule may exist; "
+        "try more effort or time, or the algorithm exact"
+    )
+    return refusal(problem, cause, proven=False)
+
+
+def refusal(problem: Problem, cause: str, proven: bool, enough: int | None = None) -> TouacoError:
+    """The error for a `cause`, with a remedy where one is known.
+
+    What is `proven` on the grid is called impossible only if no rounding can be to blame.
+    `enough` is the length of a schedule that fails only the horizon, if the caller has one.
+    """
+    arrays = Arrays(problem.instance)
+    step = math.gcd(arrays.common_step, problem.slot)
+    if proven and step < problem.slot:
+        true_cause = _cause_on_true_times(problem, arrays, step)
+        proven = true_cause is not None
+        cause = true_cause or (
+            f"with times rounded to the {describe_slot(problem.slot)} grid, {cause}; "
+            f"a slot of {describe_slot(step)} would round nothing"
+        )
+    if enough is None:
+        enough, keeps_rules = quick_schedule(arrays, problem.slot)
+        if not keeps_rules and enough <= MAX_SLOTS:
+            return NoScheduleError(cause, proven)
+    return short_of_time(problem, cause, proven, enough)
+
+
+def _cause_on_true_times(problem: Problem, arrays: Arrays, step: int) -> str | None:
+    slots = -(-seconds(problem.horizon) // step)
+    if slots > min(MAX_SLOTS, _FINE_CELLS // len(problem.room)):
+        return None
+    fine = replace(arrays.on_grid(step, slots), horizon=problem.horizon)
+    return next(chain(_unfit_jobs(fine), _overfull_windows(fine)), None)
+
+
+def _unfit_jobs(problem: Problem) -> Iterator[str]:
+    end, start = _earliest_ends(problem), problem.instance.start
+    unfit = (end > problem.due) | (problem.duration > problem.max_duration)
+    for index in np.flatnonzero(unfit).tolist():
+        job, due = problem.instance.jobs[index], int(problem.due[index])
+        length = f"job {job.id!r} takes {_hours(problem, int(problem.duration[index]))}"
+        if end[index] <= due:
+            yield f"{length}, more than its max_duration"
+            continue
+        if job.release > 0:
+            length += f" from its release at {problem.describe(int(problem.release[index]))}"
+        soonest = "no oven is open for it in time"
+        if end[index] <= problem.slots or not problem.has_calendar:
+            soonest = f"it cannot end before {problem.describe(int(end[index]))}"
+        is_past = job.due is not None and job.due < 0
+        limit = describe_moment(start, job.due or 0) if is_past else _limit(problem, due)
+        yield f"{length}: {soonest}, but it must end by {limit}"
+
+
+def _overfull_windows(problem: Problem) -> Iterator[str]:
+    everywhere = np.ones(problem.machines, dtype=bool)
+    usable = _usable_slots(problem)
+    for machines in [everywhere, *confining_sets(problem.eligible.astype(bool))]:
+        jobs = np.flatnonzero(~problem.eligible[:, ~machines].any(axis=1))
+        offered = np.bincount(problem.calendar[machines], minlength=len(usable)) @ usable
+        for begin, end in _crowded_windows(problem, jobs, offered):
+            inside = jobs[(problem.release[jobs] >= begin) & (problem.due[jobs] <= end)]
+            needed, ovens = demands(problem, inside), int(machines.sum())
+            pause = int(problem.changeover[machines].min())
+            pauses = pause * max(int(needed.at_least[0]) - ovens, 0)
+            for work, room, kind in (
+                (needed.total, int(offered[end] - offered[begin]), ""),
+                (needed.total + pauses, ovens * (end - begin), " with changeovers"),
+            ):
+                if work > room:
+                    yield (
+                        f"between {problem.describe(begin)} and {_limit(problem, end)}, "
+                        f"{_jobs(problem, inside.tolist())} must run for at least "
+                        f"{_hours(problem, work)}{kind}, but "
+                        f"{_ovens(problem, machines)} only {_hours(problem, room)}"
+                    )
+
+
+def _hours(problem: Problem, slots: int) -> str:
+    return describe_hours(round(problem.hours(slots), 3))
+
+
+def _limit(problem: Problem, slot: int) -> str:
+    if slot >= seconds(problem.horizon) // problem.slot:
+        return describe_horizon(problem)
+    return problem.describe(slot)
+
+
+def _jobs(problem: Problem, jobs: Sequence[int]) -> str:
+    names = ", ".join(repr(problem.instance.jobs[job].id) for job in jobs[:_NAMED])
+    more = f" and {len(jobs) - _NAMED:,} more" if len(jobs) > _NAMED else ""
+    return f"{'job' if len(jobs) == 1 else 'jobs'} {names}{more}"
+
+
+def _ovens(problem: Problem, machines: Flags) -> str:
+    if machines.all():
+        return "the oven offers" if problem.machines == 1 else "the ovens offer"
+    names = (problem.instance.machines[index].name for index in np.flatnonzero(machines).tolist())
+    listed = ", ".join(map(repr, names))
+    if machines.sum() == 1:
+        return f"the one oven that can take them, {listed}, offers"
+    return f"the ovens that can take them ({listed}) offer"
+
+
+def _earliest_ends(problem: Problem) -> Longs:
+    ends = (problem.release + problem.duration).astype(np.int64)
+    if not problem.has_calendar:
+        return ends
+    starts = np.array([problem.shop.first_starts(machine) for machine in range(problem.machines)])
+    soonest: Longs = np.where(problem.eligible.T, starts, starts.max()).min(axis=0)
+    return (soonest + problem.duration).astype(np.int64)
+
+
+def _usable_slots(problem: Problem) -> Longs:
+    """[calendar, slot]: how many earlier slots some batch could cover."""
+    slot = np.arange(problem.slots + 1)
+    reach = np.maximum.accumulate(slot + np.minimum(problem.room, problem.duration.max()), axis=1)
+    usable: Longs = np.cumsum(reach > slot, axis=1) - (reach > slot)
+    return usable
+
+
+def _crowded_windows(problem: Problem, jobs: Longs, offered: Longs) -> list[tuple[int, int]]:
+    """The windows with the most size x duration for each slot that they offer."""
+    begins, ends = _edges(problem.release[jobs]), _edges(problem.due[jobs])
+    area = np.zeros((len(begins), len(ends)))
+    first = np.searchsorted(begins, problem.release[jobs], side="right") - 1
+    last = np.searchsorted(ends, problem.due[jobs])
+    np.add.at(area, (first, last), problem.size[jobs] * problem.duration[jobs].astype(float))
+    area = np.cumsum(np.cumsum(area[::-1], axis=0)[::-1], axis=1)
+    crowding = area / np.maximum(offered[ends] - offered[begins][:, None], 0.5)
+    count = min(np.count_nonzero(area), max(int(_WINDOW_WORK / (len(jobs) + 200)), 2))
+    worst = np.unravel_index(np.argsort(-crowding, axis=None, kind="stable")[:count], area.shape)
+    return list(zip(begins[worst[0]].tolist(), ends[worst[1]].tolist(), strict=True))
+
+
+def _edges(times: Ints) -> Ints:
+    times = np.unique(times)
+    edges: Ints = times[np.unique(np.linspace(0, len(times) - 1, _MAX_EDGES).astype(int))]
+    return edges

@@ -1,0 +1,17 @@
+from touaco._bounds.inequalities import Rows
+from touaco._problem.problem import Floats
+from touaco._problem.view import Shop
+from touaco._runtime.stop import Stop
+
+class Relaxation:
+    def __init__(self, shop: Shop, rows: Rows, bound: Floats) -> None: ...
+    def tighten(
+        self,
+        multipliers: Floats,
+        deadline: int,
+        reach: int,
+        goal: float,
+        passes: int,
+        step: float,
+        stop: Stop,
+    ) -> int: ...

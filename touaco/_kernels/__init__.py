@@ -1,1 +1,0 @@
-"""The compiled core. Every loop here runs without the GIL."""

@@ -1,3 +1,0 @@
-from touaco._problem import Ints, Longs
-
-def fflpt(duration: Ints, size: Longs, capacity: int) -> Ints: ...

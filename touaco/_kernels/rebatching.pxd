@@ -1,7 +1,0 @@
-from touaco._kernels.board cimport Board
-
-
-cdef bint transfer(Board board, int job, int partner) noexcept nogil
-cdef bint merge(Board board, int job, int partner) noexcept nogil
-cdef bint split(Board board, int job) noexcept nogil
-cdef bint refit(Board board, int index) noexcept nogil

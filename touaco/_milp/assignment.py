@@ -1,0 +1,158 @@
+"""Packing as a choice of machine and start for each job. It holds every rule."""
+
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from touaco._milp.program import Program
+from touaco._milp.variables import Kind, Runs
+from touaco._problem.problem import Longs, Plan, Problem
+
+# HiGHS tells whole numbers up to this apart with ease. Finer sizes are rounded down, which keeps
+# every bound true, and each batch of a solution is then weighed exactly.
+_FINEST_CAPACITY = 10_000
+
+
+class Assignment:
+    """A `Packing` with a column for each job, machine and start."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        # (machine, jobs, most): no more than `most` of these jobs fit together there.
+        self._covers: list[tuple[int, list[int], int]] = []
+        families = np.unique([problem.family, problem.duration], axis=1)[0]
+        lengths = np.bincount(families)[problem.family]
+        starts = np.maximum(problem.due - problem.duration - problem.release + 1, 0)
+        self.entries = int((starts * (lengths + 6.0) * problem.eligible.sum(axis=1)).sum())
+
+    @cached_property
+    def _lanes(self) -> list[tuple[Longs, list[Kind]]]:
+        """For each family on each machine: its jobs, and its kinds of batch, shortest first."""
+        problem, lanes = self._problem, []
+        for machine in range(problem.machines):
+            allowed = np.flatnonzero(problem.eligible[:, machine]).tolist()
+            allowed.sort(key=problem.family.__getitem__)
+            for _, family in groupby(allowed, key=problem.family.__getitem__):
+                jobs = np.array(list(family))
+                lanes.append((jobs, _kinds(problem, machine, jobs)))
+        return lanes
+
+    @property
+    def kinds(self) -> list[Kind]:
+        return [kind for _, kinds in self._lanes for kind in kinds]
+
+    def constrain(self, program: Program, runs: list[Runs]) -> None:
+        self._choices: dict[tuple[int, int], tuple[Longs, Longs]] = {}  # starts and columns
+        remaining = iter(runs)
+        for jobs, kinds in self._lanes:
+            self._add_lane(program, jobs.tolist(), [next(remaining) for _ in kinds])
+        once = program.rows(self._problem.jobs, 1, 1)
+        for (job, _), (_, columns) in self._choices.items():
+            program.put(once[job], columns)
+        for machine, cover, most in self._covers:
+            rows = program.rows(self._problem.slots, upper=most)
+            for job in cover:
+                starts, columns = self._choices[job, machine]
+                program.put(rows[starts], columns)
+
+    def _add_lane(self, program: Program, jobs: list[int], lane: list[Runs]) -> None:
+        machine = lane[0].kind.machines[0]
+        for job in jobs:
+            self._choices[job, machine] = self._add_job(program, job, lane)
+        for index, runs in enumerate(lane):
+            self._require_leader(program, jobs, runs)
+            self._limit_load(program, jobs, lane[index:])
+
+    def _add_job(self, program: Program, job: int, lane: list[Runs]) -> tuple[Longs, Longs]:
+        """A job starts only with a batch that suits its duration and its window."""
+        problem, suited = self._problem, []
+        for runs in lane:
+            if problem.duration[job] <= runs.kind.length <= problem.max_duration[job]:
+                last = problem.due[job] - runs.kind.length
+                inside = (runs.starts >= problem.release[job]) & (runs.starts <= last)
+                suited.append((runs.starts[inside], runs.columns[inside]))
+        batch_starts, batch_columns = np.hstack([np.zeros((2, 0), dtype=np.int64), *suited])
+        starts, row = np.unique(batch_starts, return_inverse=True)
+        columns, rows = program.columns(len(starts), 1), program.rows(len(starts), upper=0)
+        program.put(rows, columns)
+        program.put(rows[row], batch_columns, -1)
+        return starts, columns
+
+    def _require_leader(self, program: Program, jobs: list[int], runs: Runs) -> None:
+        rows = program.rows(len(runs.starts), lower=0)
+        program.put(rows, runs.columns, -1)
+        for job in jobs:
+            if self._problem.duration[job] == runs.kind.length:
+                _put_at(program, rows, runs.starts, self._choices[job, runs.kind.machines[0]], 1)
+
+    def _limit_load(self, program: Program, jobs: list[int], longer: list[Runs]) -> None:
+        """The jobs of some length or more fit into the batches of that length or more."""
+        problem, kind = self._problem, longer[0].kind
+        capacity = int(problem.capacity[kind.machines[0]])
+        sizes = {
+            job: int(problem.size[job]) for job in jobs if problem.duration[job] >= kind.length
+        }
+        if sum(sizes.values()) <= capacity:
+            return
+        coarse = min(capacity, _FINEST_CAPACITY)
+        starts = np.unique(np.concatenate([runs.starts for runs in longer]))
+        rows = program.rows(len(starts), upper=0)
+        for runs in longer:
+            _put_at(program, rows, starts, (runs.starts, runs.columns), -coarse)
+        for job, size in sizes.items():
+            choices = self._choices[job, kind.machines[0]]
+            _put_at(program, rows, starts, choices, size * coarse // capacity)
+
+    def plan(self, values: Longs) -> Plan | None:
+        plan = Plan(*np.zeros((2, self._problem.jobs), dtype=np.int32))
+        batches: dict[tuple[int, int], list[int]] = {}
+        for (job, machine), (starts, columns) in self._choices.items():
+            for start in starts[values[columns] > 0].tolist():
+                plan.machine[job], plan.start[job] = machine, start
+                batches.setdefault((machine, start), []).append(job)
+        covers = [
+            _cover(self._problem, machine, jobs)
+            for (machine, _), jobs in batches.items()
+            if _overflows(self._problem, machine, jobs)
+        ]
+        self._covers += [cover for cover in covers if cover not in self._covers]
+        return None if covers else plan
+
+
+def _kinds(problem: Problem, machine: int, jobs: Longs) -> list[Kind]:
+    kinds = []
+    for length in np.unique(problem.duration[jobs]).tolist():
+        leaders = jobs[problem.duration[jobs] == length]
+        release, due = problem.release[leaders].min(), problem.due[leaders].max()
+        kinds.append(Kind((machine,), length, int(release), int(due), int(problem.family[jobs[0]])))
+    return kinds
+
+
+def _put_at(
+    program: Program, rows: Longs, row_starts: Longs, timed: tuple[Longs, Longs], value: int
+) -> None:
+    """Put each of the `timed` (starts, columns) into the row of its start, if there is one."""
+    starts, columns = timed
+    _, row, column = np.intersect1d(row_starts, starts, assume_unique=True, return_indices=True)
+    program.put(rows[row], columns[column], value)
+
+
+def _overflows(problem: Problem, machine: int, jobs: list[int]) -> bool:
+    return sum(problem.size[jobs].tolist()) > int(problem.capacity[machine])
+
+
+def _cover(problem: Problem, machine: int, batch: list[int]) -> tuple[int, list[int], int]:
+    """Widen an overfull batch to many jobs of which any so many overflow, to save rounds."""
+    size = problem.size.__getitem__
+    jobs = sorted(batch, key=size)
+    while _overflows(problem, machine, jobs[1:]):
+        del jobs[0]
+    count = len(jobs)
+    others = set(np.flatnonzero(problem.eligible[:, machine]).tolist()) - set(jobs)
+    for job in sorted(sorted(others), key=size, reverse=True):
+        wider = sorted([*jobs, job], key=size)
+        if not _overflows(problem, machine, wider[:count]):
+            break
+        jobs = wider
+    return machine, sorted(jobs), count - 1

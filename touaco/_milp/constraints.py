@@ -1,0 +1,51 @@
+"""The rows that every model has, whatever its packing."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from touaco._bounds.counting import demands
+from touaco._milp.program import Program
+from touaco._milp.variables import Runs
+from touaco._problem.problem import Longs, Problem
+
+
+def add_time_paths(program: Program, problem: Problem, runs: list[Runs], deadline: int) -> None:
+    """Each machine is a path over time: an arc is an idle slot, or a batch and its changeover."""
+    by_machines = defaultdict(list)
+    for each in runs:
+        by_machines[each.kind.machines].append(each)
+    for machines, own in by_machines.items():
+        supply = np.append(len(machines), np.zeros(deadline))
+        nodes = program.rows(deadline + 1, supply, supply)
+        idle = program.columns(deadline + 1, len(machines))
+        program.put(nodes, idle)
+        program.put(nodes[1:], idle[:-1], -1)
+        for each in own:
+            free = each.starts + each.kind.length + problem.changeover[machines[0]]
+            program.put(nodes[each.starts], each.columns)
+            program.put(nodes[free[free <= deadline]], each.columns[free <= deadline], -1)
+
+
+def add_least_time(program: Program, least_time: int, runs: list[Runs]) -> None:
+    counts, lengths = _counts_and_lengths(runs)
+    program.put(program.rows(1, lower=least_time), counts, lengths)
+
+
+def add_demands(program: Program, problem: Problem, runs: list[Runs]) -> None:
+    """So many batches of each length or more, by family where the runs tell families apart.
+
+    Any batching meets these rows, but a fractional one need not, so they raise the LP bound.
+    """
+    by_family = defaultdict(list)
+    for each in runs:
+        by_family[each.kind.family].append(each)
+    for family, own in by_family.items():
+        jobs = None if family is None else np.flatnonzero(problem.family == family)
+        needed, (counts, lengths) = demands(problem, jobs), _counts_and_lengths(own)
+        for length, at_least in zip(needed.lengths, needed.at_least, strict=True):
+            program.put(program.rows(1, lower=at_least), counts[lengths >= length])
+
+
+def _counts_and_lengths(runs: list[Runs]) -> Longs:
+    return np.array([[each.count for each in runs], [each.kind.length for each in runs]])

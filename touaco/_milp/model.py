@@ -1,0 +1,66 @@
+"""The questions put to HiGHS, its answer, and the model of each."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from touaco._milp.arc_flow import ArcFlow
+from touaco._milp.assignment import Assignment
+from touaco._milp.constraints import add_demands, add_least_time, add_time_paths
+from touaco._milp.program import Program
+from touaco._milp.variables import Packing, Runs, add_runs
+from touaco._problem.problem import Ints, Plan, Problem
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is the cheapest plan that ends by `deadline`?"""
+
+    deadline: int
+    known: Plan | None = None  # one to start from
+    least_time: int = 0  # the batches of any plan take this many slots in all
+    any_plan: bool = False  # ignore the cost
+    node_limit: int = 2**31 - 1
+
+
+class LeastTime:
+    """How many slots do the batches take at least, whenever they run? The answer is a bound."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """No plan by the deadline costs less than `bound`, which is infinite if there is no plan."""
+
+    plan: Plan | None = None
+    bound: float = -math.inf
+    leader: Ints | None = None  # for `LeastTime`: each job's, in the shortest batching found
+
+    @property
+    def impossible(self) -> bool:
+        return self.bound == math.inf
+
+
+def choose_packing(problem: Problem) -> Packing:
+    flows = None if problem.has_windows else ArcFlow.of(problem)
+    return flows or Assignment(problem)
+
+
+def build(problem: Problem, packing: Packing, question: Question) -> tuple[Program, list[Runs]]:
+    program = Program()
+    runs = [add_runs(program, problem, kind, question.deadline) for kind in packing.kinds]
+    add_time_paths(program, problem, runs, question.deadline)
+    add_least_time(program, question.least_time, runs)
+    add_demands(program, problem, runs)
+    packing.constrain(program, runs)
+    return program, runs
+
+
+def build_untimed(problem: Problem, packing: ArcFlow) -> tuple[Program, list[Runs]]:
+    """The packing alone: so many batches of each kind, with no starts."""
+    program, never = Program(), np.zeros(0, dtype=np.int64)
+    counts = program.columns(len(packing.kinds), problem.jobs).tolist()
+    runs = [Runs(kind, never, never, at) for kind, at in zip(packing.kinds, counts, strict=True)]
+    add_demands(program, problem, runs)
+    packing.constrain(program, runs)
+    return program, runs

@@ -1,0 +1,1 @@
+"""What a user states and gets, as frozen dataclasses that check themselves."""

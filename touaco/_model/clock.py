@@ -1,0 +1,158 @@
+"""Hours from the start, and the plant's wall clock. Time is resolved to the second."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from touaco._model.errors import InputError
+from touaco._model.limits import as_tuple, require_finite, settle_numbers
+
+HOUR = 3600
+DAY = 24 * HOUR
+WEEK = 7 * DAY
+_EPOCH = date(1970, 1, 1)
+_THURSDAY, _SUNDAY = 3, 6
+
+
+def seconds(hours: float) -> int:
+    return round(hours * HOUR)
+
+
+def localize(wall: datetime, zone: tzinfo) -> datetime:
+    """Place a moment in the plant's zone. Without an offset it must exist there exactly once."""
+    if wall.tzinfo is not None:
+        return wall.astimezone(zone)
+    first, second = wall.replace(tzinfo=zone, fold=0), wall.replace(tzinfo=zone, fold=1)
+    if first.utcoffset() == second.utcoffset():
+        return first
+    fault = "exists twice" if first.timestamp() < second.timestamp() else "does not exist"
+    choices = " or ".join(choice.isoformat(" ", "minutes") for choice in (first, second))
+    raise InputError(
+        f"{wall:%Y-%m-%d %H:%M} {fault} in {zone}, because the clocks change; "
+        f"give an offset: {choices}"
+    )
+
+
+def hours_from(start: datetime, moment: datetime) -> float:
+    """The hours that really pass from `start` to `moment`, a wall-clock time if it is naive."""
+    assert start.tzinfo is not None
+    return (localize(moment, start.tzinfo).timestamp() - start.timestamp()) / HOUR
+
+
+def moment_at(start: datetime, hours: float) -> datetime:
+    """The plant's clock once `hours` have really passed."""
+    try:
+        return (start.astimezone(UTC) + timedelta(seconds=seconds(hours))).astimezone(start.tzinfo)
+    except OverflowError:
+        raise InputError(f"{hours:g} hours from the start is outside the calendar") from None
+
+
+def describe_moment(start: datetime | None, hours: float) -> str:
+    if start is None:
+        return f"hour {hours:.10g}"
+    moment = moment_at(start, hours)
+    return f"{moment:%a} {as_typed(moment)}"
+
+
+def as_typed(moment: datetime) -> str:
+    """Text that reads back as this moment: it has an offset where the clocks repeat an hour."""
+    twice = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
+    shown = moment if twice else moment.replace(tzinfo=None)
+    return shown.isoformat(" ", "seconds" if moment.second else "minutes")
+
+
+def describe_hours(hours: float) -> str:
+    return "1 hour" if hours == 1 else f"{hours:.10g} hours"
+
+
+def describe_slot(slot: int) -> str:
+    """A slot of so many seconds, as it is typed."""
+    if slot % 60:
+        return f"{slot}s"
+    return f"{slot // 60}min" if slot % HOUR else f"{slot // HOUR}h"
+
+
+@dataclass(frozen=True)
+class Hours:
+    """Recurring wall-clock hours, from `begin` up to `end`, both in hours after midnight.
+
+    An `end` at or before `begin` lies on the next day, and still belongs to the day on which the
+    hours began. `days` count from Monday = 0, and `months` from January = 1.
+    """
+
+    begin: float = 0
+    end: float = 24
+    days: frozenset[int] = frozenset(range(7))
+    months: frozenset[int] = frozenset(range(1, 13))
+
+    def __post_init__(self) -> None:
+        settle_numbers(self, "begin", "end")
+        for field, value in (("from", self.begin), ("to", self.end)):
+            require_finite(value, field)
+            if not 0 <= value <= 24:
+                raise InputError(f"'{field}' must be a time from 00:00 to 24:00", (field,))
+        for field, first, last in (("days", 0, 6), ("months", 1, 12)):
+            chosen = frozenset(as_tuple(getattr(self, field), Hashable, field))
+            if not chosen or not chosen <= frozenset(range(first, last + 1)):
+                raise InputError(f"{field} must be one or more of {first} to {last}", (field,))
+            object.__setattr__(self, field, frozenset(map(int, chosen)))
+
+
+@dataclass(frozen=True)
+class WallClock:
+    """What the plant's clock shows at a series of instants, in seconds since 1970."""
+
+    shown: NDArray[np.int64]
+
+    @classmethod
+    def at(cls, start: datetime, elapsed: NDArray[np.int64]) -> Self:
+        changes, readings = _clock_changes(start, int(elapsed.max(initial=0)))
+        stretch = np.searchsorted(changes, elapsed, side="right") - 1
+        return cls(readings[stretch] + elapsed - changes[stretch])
+
+    def within(self, hours: Hours, holidays: frozenset[date] = frozenset()) -> NDArray[np.bool_]:
+        """Which instants fall in `hours`. A holiday counts as a Sunday."""
+        begin, end = seconds(hours.begin), seconds(hours.end)
+        day, since_begin = np.divmod(self.shown - begin, DAY)
+        weekday = (day + _THURSDAY) % 7
+        weekday[np.isin(day, [(holiday - _EPOCH).days for holiday in holidays])] = _SUNDAY
+        month = day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12 + 1
+        inside: NDArray[np.bool_] = since_begin < (
+            end - begin if end > begin else end - begin + DAY
+        )
+        return inside & np.isin(weekday, list(hours.days)) & np.isin(month, list(hours.months))
+
+
+def turning_points(start: datetime, span: int, hours: list[Hours]) -> NDArray[np.int64]:
+    """The seconds from `start`, below `span`, at which any of `hours` may begin or end."""
+    marks = np.unique([seconds(mark) % DAY for each in hours for mark in (each.begin, each.end)])
+    changes, readings = _clock_changes(start, span)
+    points = [changes]
+    for begin, end, reading in zip(changes, [*changes[1:], span], readings, strict=True):
+        midnights = np.arange(begin - reading % DAY, end, DAY)
+        candidates = np.add.outer(midnights, marks.astype(np.int64)).ravel()
+        points.append(candidates[(candidates > begin) & (candidates < end)])
+    found = np.sort(np.concatenate(points))
+    return found[found < span]
+
+
+def _clock_changes(start: datetime, span: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The seconds from `start` at which the clock is set, 0 first, and what it then shows."""
+
+    def offset(elapsed: int) -> int:
+        return int((moment_at(start, elapsed / HOUR).utcoffset() or timedelta()).total_seconds())
+
+    changes = [0]
+    for low in range(0, span, WEEK):
+        high = min(low + WEEK, span)
+        if (before := offset(low)) != offset(high):
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (middle, high) if offset(middle) == before else (low, middle)
+            changes.append(high)
+    origin = round(start.timestamp())
+    return np.array(changes), np.array([origin + change + offset(change) for change in changes])

@@ -1,0 +1,92 @@
+"""The stated limits, and the checks of type and range that the model's classes share."""
+
+import reprlib
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+from touaco._model.errors import FieldPath, InputError
+
+MAX_JOBS = 100_000
+MAX_SLOTS = 2_000_000
+MAX_FILE_BYTES = 64 * 2**20
+# These keep seconds inside 64 bits, and costs far from a float's overflow.
+MAX_HOURS = 10**9
+MAX_NUMBER = 10**15
+MAX_UNITS = 2**61  # of size in a batch, so that two loads add up inside 64 bits
+
+
+def too_many_slots(cause: str, field: str) -> InputError:
+    return InputError(f"{cause}; the limit is {MAX_SLOTS:,} slots, so use a longer slot", (field,))
+
+
+def wrong_type(value: object, expected: str, *field: str | int) -> InputError:
+    name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in field)
+    return InputError(f"{name[1:]} must be {expected}, not {reprlib.repr(value)}", field)
+
+
+def require_type(value: object, kind: type, *field: str | int) -> None:
+    if not isinstance(value, kind):
+        raise wrong_type(value, f"of the type {kind.__name__}", *field)
+
+
+def as_number(value: object, *field: str | int) -> float:
+    """Python's own int or float for any real number. NumPy's narrow types would overflow."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise wrong_type(value, "a number", *field)
+    if isinstance(value, Integral):
+        return int(value)
+    # NumPy prints its floats as they were typed: a float32 of 0.1 is one tenth.
+    return float(str(value)) if hasattr(value, "dtype") else float(value)
+
+
+def settle_numbers(owner: object, *fields: str) -> None:
+    """Apply `as_number` to those fields of a frozen dataclass that are not None."""
+    for field in fields:
+        value = getattr(owner, field)
+        if value is not None and type(value) not in (int, float):
+            object.__setattr__(owner, field, as_number(value, field))
+
+
+def as_tuple(values: object, kind: type, field: str) -> tuple[Any, ...]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise wrong_type(values, "a list", field)
+    items = tuple(values)
+    if kind is not object:
+        for index, item in enumerate(items):
+            require_type(item, kind, field, index)
+    return items
+
+
+def as_pairs(values: object, shape: str, field: str) -> list[tuple[FieldPath, Any, Any]]:
+    """The path and the two halves of each pair."""
+    pairs: list[tuple[FieldPath, Any, Any]] = []
+    for index, pair in enumerate(as_tuple(values, object, field)):
+        try:
+            first, second = pair
+        except (TypeError, ValueError):
+            raise wrong_type(pair, f"a pair {shape}", field, index) from None
+        pairs.append(((field, index), first, second))
+    return pairs
+
+
+def require_finite(value: float | Decimal, field: str, limit: int = MAX_NUMBER) -> None:
+    if type(value) not in (int, float):
+        as_number(value, field)
+    if value != value:
+        raise InputError(f"{field} is not a number", (field,))
+    if not -limit <= value <= limit:
+        raise InputError(f"{field} is {value}, beyond the limit of {limit:,}", (field,))
+
+
+def require_positive(value: float | Decimal, field: str, limit: int = MAX_NUMBER) -> None:
+    require_finite(value, field, limit)
+    if value <= 0:
+        raise InputError(f"{field} must be more than zero, not {float(value):g}", (field,))
+
+
+def require_duration(hours: float, field: str) -> None:
+    require_positive(hours, field, MAX_HOURS)
+    if round(hours * 3600) == 0:
+        raise InputError(f"{field} must be at least a second, not {hours:g} hours", (field,))

@@ -1,0 +1,108 @@
+"""How an ant of either colony builds a schedule.
+
+Scores are divided by the common pheromone level, so a start without a mark scores just its
+weight. An ant therefore visits the few marks one by one, and asks its colony about all other
+starts at once.
+"""
+
+from libc.math cimport pow
+
+from touaco._paper.archive cimport Entry
+from touaco._paper.occupancy cimport Line
+from touaco._paper.pheromone cimport COST, MAKESPAN, Mark, Pheromone
+from touaco._runtime.random cimport Random, uniform
+from touaco._paper.score cimport Choice, consider, power
+from touaco._problem.view cimport NONE
+from touaco._runtime.stop cimport Stop
+
+
+cdef class Ant:
+    """The working memory of one thread, which walks for one ant after another."""
+
+    def __init__(self, course, Pheromone pheromone, Stop stop):
+        self.length, self.meter, self.power = course.length, course.meter, course.power
+        self.least_makespan, self.horizon = course.least_makespan, course.horizon
+        self.alpha, self.beta, self.q0 = course.colony.alpha, course.colony.beta, course.colony.q0
+        self.pheromone, self.stop, self.ceiling = pheromone, stop, 1
+        self.line = Line(len(course.length), course.horizon)
+
+    cdef bint walk(self, Random random, Entry* schedule) noexcept nogil:
+        """Place every item. False if the schedule passes the horizon, or the stop is raised."""
+        cdef double spread = <double>self.horizon / self.least_makespan, metered = 0
+        cdef int item, start, end
+        self.random, self.start = random, schedule.start
+        self.haste = uniform(&self.random)
+        self.line.clear(<int>(self.least_makespan * pow(spread, 1 - self.haste) + 0.5))
+        for item in range(self.length.shape[0]):
+            if self.stop.raised:
+                return False
+            self.prepare(item)
+            start = _best(self, item) if uniform(&self.random) < self.q0 else _draw(self, item)
+            if start == NONE:
+                start = self.line.makespan
+            end = start + self.length[item]
+            if end > self.horizon:
+                return False
+            self.start[item] = start
+            if self.line.owner[start] == NONE:
+                self.line.occupy(item, start, self.length[item])
+                metered += self.meter[end] - self.meter[start]
+        schedule.makespan, schedule.cost = self.line.makespan, self.power * metered
+        return True
+
+    cdef void prepare(self, int item) noexcept nogil:
+        """Take note of where the last item went, and get ready for this one."""
+
+    cdef double weight(self, int item, int start) noexcept nogil:
+        """Zero if the start is no candidate."""
+
+    cdef void consider_heaviest(self, int item, Choice* best) noexcept nogil:
+        """Let the candidate with the most weight compete with `best`."""
+
+    cdef double total_weight(self, int item) noexcept nogil:
+        """The sum over all candidates."""
+
+    cdef int spin(self, int item, double goal) noexcept nogil:
+        """The candidate at which the running sum of weights passes `goal`, or else the last."""
+
+
+cdef inline double _boost(Ant ant, const Mark* mark) noexcept nogil:
+    cdef double level = ant.haste * mark.level[MAKESPAN] + (1 - ant.haste) * mark.level[COST]
+    return power(level / ant.pheromone.common, ant.alpha)
+
+
+cdef int _best(Ant ant, int item) noexcept nogil:
+    cdef Choice best = Choice(NONE, 0)
+    cdef const Mark* mark
+    cdef Py_ssize_t index
+    cdef double boost, weight
+    for index in range(ant.pheromone.first[item], ant.pheromone.first[item + 1]):
+        mark = &ant.pheromone.marks[index]
+        boost = _boost(ant, mark)
+        if boost * ant.ceiling > best.score:
+            weight = ant.weight(item, mark.start)
+            if weight > 0:
+                consider(&best, mark.start, weight * boost)
+    ant.consider_heaviest(item, &best)
+    return best.start
+
+
+cdef int _draw(Ant ant, int item) noexcept nogil:
+    """The wheel holds what the marks add to their starts' weights, and then all the weights."""
+    cdef Py_ssize_t first = ant.pheromone.first[item], last = ant.pheromone.first[item + 1], index
+    cdef double share = uniform(&ant.random), total = ant.total_weight(item), added = 0
+    if total == 0:
+        return NONE
+    for index in range(first, last):
+        added += _added(ant, item, &ant.pheromone.marks[index])
+    cdef double goal = share * (added + total)
+    if goal < added:
+        for index in range(first, last):
+            goal -= _added(ant, item, &ant.pheromone.marks[index])
+            if goal < 0:
+                return ant.pheromone.marks[index].start
+    return ant.spin(item, max(goal - added, 0))
+
+
+cdef inline double _added(Ant ant, int item, const Mark* mark) noexcept nogil:
+    return ant.weight(item, mark.start) * max(_boost(ant, mark) - 1, 0)

@@ -1,0 +1,34 @@
+"""B-PACO: ants place the batches of FFLPT on the time line."""
+
+import math
+from functools import partial
+
+from touaco._model.tariff import price_cycle
+from touaco._paper.batch_ant import BatchAnt
+from touaco._paper.colony import Species, run_colony
+from touaco._paper.reference_points import price_range
+from touaco._paper.scope import fflpt_batches, horizon_error, require_paper_problem, usable_slots
+from touaco._paper.start_weights import Landscape
+from touaco._problem.problem import Problem
+from touaco._runtime.control import Control, Settings
+from touaco._solvers import Outcome
+
+
+def solve(problem: Problem, settings: Settings, control: Control) -> Outcome:
+    require_paper_problem(problem, "bpaco")
+    batch, length = fflpt_batches(problem)
+    if length.sum(dtype=int) > usable_slots(problem):
+        raise horizon_error(problem, "bpaco")
+    lowest, highest = price_range(problem)
+    price = ((problem.price - lowest) / (highest - lowest or 1)).clip(0, 1)
+    landscape = Landscape(price, _cycle(problem), length, problem.hours(1), settings.colony.beta)
+    ant = partial(BatchAnt, landscape=landscape)
+    return run_colony(problem, settings, control, Species(length, batch, ant))
+
+
+def _cycle(problem: Problem) -> int:
+    """The slots after which the prices repeat, or all if they never do."""
+    cycle = price_cycle(problem.instance.tariff)
+    if cycle is None:
+        return problem.slots
+    return min(math.lcm(cycle.span, problem.slot) // problem.slot, problem.slots)

@@ -1,0 +1,3 @@
+from touaco._problem.problem import Ints, Longs
+
+def fflpt(duration: Ints, size: Longs, capacity: int) -> Ints: ...

@@ -1,0 +1,18 @@
+from touaco._paper.ant import Ant
+from touaco._paper.colony import Course
+from touaco._paper.pheromone import Pheromone
+from touaco._problem.problem import Longs
+from touaco._runtime.stop import Stop
+
+class JobAnt(Ant):
+    def __init__(
+        self,
+        course: Course,
+        pheromone: Pheromone,
+        stop: Stop,
+        size: Longs,
+        capacity: int,
+        unit: float,
+        slack: float,
+        slot_hours: float,
+    ) -> None: ...

@@ -1,0 +1,12 @@
+from touaco._problem.problem import Floats, Ints
+
+class Landscape:
+    def __init__(
+        self,
+        price: Floats,
+        cycle: int,
+        length: Ints,
+        slot_hours: float,
+        beta: float,
+        cells: int = ...,
+    ) -> None: ...

@@ -1,0 +1,1 @@
+"""Fronts and schedules, drawn with Matplotlib."""

@@ -1,0 +1,79 @@
+"""What all pictures share: their look, users' text, and the way from a figure to bytes."""
+
+import io
+import warnings
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from touaco._model.errors import InputError, notice
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which readers with any kind of colour vision can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+GREY = "#666666"
+
+_STYLE: dict[str, Any] = {
+    "text.parse_math": False,  # a $ in an id is a dollar
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.titleweight": "bold",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 9),
+    "grid.color": "#E6E6E6",
+    "legend.frameon": False,
+    "hatch.linewidth": 0.6,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 150,
+    "agg.path.chunksize": 10_000,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "touaco",
+    "pdf.fonttype": 42,
+}
+# Without a date, the same picture has the same bytes.
+_METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_CJK_FONTS = (
+    *("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
+    *("Microsoft YaHei", "Malgun Gothic", "PingFang SC", "Arial Unicode MS"),
+)
+
+
+def require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise InputError("drawing needs Matplotlib, an extra: pip install 'touaco[plot]'")
+
+
+def render(draw: Callable[["Figure"], None], kind: str) -> bytes:
+    """A PNG, SVG or PDF file, which the user's own Matplotlib settings do not affect."""
+    from matplotlib import font_manager, style
+    from matplotlib.figure import Figure
+
+    installed = set(font_manager.get_font_names())
+    fonts = ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed), "sans-serif"]
+    image = io.BytesIO()
+    with (
+        style.context(["default", _STYLE | {"font.family": fonts}]),
+        warnings.catch_warnings(record=True) as complaints,
+    ):
+        warnings.simplefilter("always", UserWarning)
+        draw(figure := Figure())
+        figure.savefig(image, format=kind, metadata=_METADATA.get(kind))
+    for text in dict.fromkeys(str(complaint.message) for complaint in complaints):
+        if not text.startswith("Glyph"):
+            notice(text)
+        elif kind != "svg":
+            notice("no installed font has some of the characters; an SVG file keeps them as text")
+    return image.getvalue()
+
+
+def label(text: str, most: int = 40) -> str:
+    """A user's text on one short line, with its control characters spelled out."""
+    shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    shown = shown if len(shown) <= most else f"{shown[: most - 1]}…"
+    return f" {shown}" if shown.startswith("_") else shown  # a legend would skip it

@@ -1,0 +1,87 @@
+cimport cython
+from libc.stdint cimport int64_t, uint8_t
+
+from touaco._runtime.random cimport Random, below, skewed
+
+
+cdef enum:
+    NONE = -1
+
+
+# What a batch's jobs ask of it, taken together.
+cdef struct Needs:
+    int64_t size
+    int length
+    int release
+    int due
+    int max_length
+    int family
+    int jobs
+
+
+cdef inline void combine(Needs* needs, const Needs* more) noexcept nogil:
+    needs.size += more.size
+    needs.jobs += more.jobs
+    needs.length = max(needs.length, more.length)
+    needs.release = max(needs.release, more.release)
+    needs.due = min(needs.due, more.due)
+    needs.max_length = min(needs.max_length, more.max_length)
+    if needs.family != more.family:
+        needs.family = NONE
+
+
+cdef inline bint agree(const Needs* needs, int64_t capacity) noexcept nogil:
+    """Whether the jobs can form one batch at some time."""
+    return (
+        needs.size <= capacity
+        and needs.family != NONE
+        and needs.length <= needs.max_length
+        and needs.release + needs.length <= needs.due
+    )
+
+
+@cython.final
+cdef class Shop:
+    cdef int jobs, machines, slots
+    cdef double tolerance
+    cdef int64_t largest_capacity
+    cdef bint can_share  # whether any two jobs fit one batch
+    cdef bint restricted  # whether some job may not use a machine that it would fit
+    cdef Needs[::1] needs
+    # Jobs sorted within their family, by duration and by window; and each job's place there.
+    cdef const int[:, ::1] sorted_jobs, rank
+    cdef const uint8_t[:, ::1] eligible
+    cdef const int64_t[::1] capacity
+    cdef const double[::1] power, meter
+    cdef const int[::1] changeover, calendar
+    cdef const int[:, ::1] room
+    # The nearest slot after and before each one that has more room, or the end of time.
+    cdef int[:, ::1] roomier_after, roomier_before
+
+    cdef inline double cost(self, int machine, int start, int length) noexcept nogil:
+        return self.power[machine] * (self.meter[start + length] - self.meter[start])
+
+    cdef inline int similar_job(self, int job, Random* random) noexcept nogil:
+        cdef int order = below(random, self.rank.shape[0])
+        cdef int distance = 1 + skewed(random, self.jobs // 8 + 1) * 4 + below(random, 4)
+        cdef int rank = self.rank[order, job] + (distance if below(random, 2) else -distance)
+        if not 0 <= rank < self.jobs:
+            rank = below(random, self.jobs)
+        return self.sorted_jobs[order, rank]
+
+    cdef inline bint is_open(self, int machine, int start, int length) noexcept nogil:
+        return self.room[self.calendar[machine], start] >= length
+
+    cdef inline int open_from(self, int machine, int start, int length) noexcept nogil:
+        """The first start from here on that the calendar allows; `slots` or more if none."""
+        cdef int row = self.calendar[machine]
+        while start < self.slots and self.room[row, start] < length:
+            start = self.roomier_after[row, start]
+        return start
+
+    cdef inline int open_until(self, int machine, int start, int length) noexcept nogil:
+        """The last start up to here that the calendar allows; negative if none."""
+        cdef int row = self.calendar[machine]
+        while start >= 0 and self.room[row, start] < length:
+            start = self.roomier_before[row, start]
+        return start

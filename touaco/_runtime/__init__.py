@@ -1,0 +1,1 @@
+"""Threads, stopping, child processes and random streams."""

@@ -1,0 +1,18 @@
+from touaco._problem.problem import Floats, Ints
+from touaco._problem.view import Shop
+from touaco._runtime.stop import Stop
+
+class Recutter:
+    def __init__(
+        self, shop: Shop, deadline: int, lengths: Ints, leader: Ints, batches: Ints
+    ) -> None: ...
+    def anneal(
+        self,
+        reward: Floats,
+        work: int,
+        heat: float,
+        bound: float,
+        seed: int,
+        stream: int,
+        stop: Stop,
+    ) -> tuple[Ints, Ints]: ...

@@ -1,0 +1,66 @@
+"""A layout is a schedule as the search stores it: rows (job, machine, start), in running order."""
+
+import numpy as np
+
+from touaco._problem.dispatch import dispatch
+from touaco._problem.problem import Ints, Plan, Problem
+
+Layout = Ints
+GOLDEN = 0.6180339887498949  # its multiples spread evenly over [0, 1)
+
+
+def to_layout(plan: Plan) -> Layout:
+    order = np.lexsort((plan.start, plan.machine))
+    return np.column_stack((order, plan.machine[order], plan.start[order])).astype(np.int32)
+
+
+def to_plan(layout: Layout) -> Plan:
+    by_job = layout[np.argsort(layout[:, 0])]
+    return Plan(by_job[:, 1], by_job[:, 2])
+
+
+def dispatched(problem: Problem) -> Layout:
+    """A quick layout, which may miss due dates and the horizon."""
+    machine, start, _ = dispatch(problem.shop)
+    return to_layout(Plan(machine, start))
+
+
+def leaders(layout: Layout) -> Ints:
+    """For each job, the first job of its batch."""
+    opens = np.diff(layout[:, 1:], axis=0, prepend=-1).any(axis=1)
+    leader = np.empty(len(layout), dtype=np.int32)
+    leader[layout[:, 0]] = layout[opens, 0][np.cumsum(opens) - 1]
+    return leader
+
+
+def batch_lengths(problem: Problem, leader: Ints) -> Ints:
+    """By job: the length of the batch that it leads, or 0."""
+    length = np.zeros(problem.jobs, dtype=np.int32)
+    np.maximum.at(length, leader, problem.duration)
+    return length
+
+
+def makespan(problem: Problem, layout: Layout) -> int:
+    return int((layout[:, 2] + problem.duration[layout[:, 0]]).max())
+
+
+def deal_out(problem: Problem, leader: Ints) -> Layout | None:
+    """Give each batch, longest first, to the least loaded machine that can take it.
+
+    The starts only set an order, a scattered one. None if some batch has no machine.
+    """
+    heads, batch = np.unique(leader, return_inverse=True)
+    length, load = batch_lengths(problem, leader)[heads], np.zeros(len(heads), dtype=np.int64)
+    np.add.at(load, batch, problem.size)
+    suits = load[:, None] <= problem.capacity
+    np.logical_and.at(suits, batch, problem.eligible.astype(bool))
+    if not suits.any(axis=1).all():
+        return None
+    machine = np.zeros(len(heads), dtype=np.int32)
+    busy = np.zeros(problem.machines)
+    for index in np.argsort(-length, kind="stable") if problem.machines > 1 else ():
+        machine[index] = chosen = np.where(suits[index], busy, np.inf).argmin()
+        busy[chosen] += length[index] + problem.changeover[chosen]
+    golden = (np.argsort(np.argsort(length, kind="stable")) * GOLDEN) % 1
+    rank = np.argsort(np.argsort(golden, kind="stable")).astype(np.int32)
+    return to_layout(Plan(machine[batch], rank[batch]))

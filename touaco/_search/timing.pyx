@@ -1,0 +1,173 @@
+"""The cheapest starts for a fixed order of batches, for all deadlines at once.
+
+One dynamic programme a machine: best[i][t] is the least cost of its first i batches if batch i
+starts by t. Each batch stays within `band` slots of its start on the board, so time and memory
+are O(batches x band). `costs` and `retime` need a board that is valid.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t
+
+from touaco._search.solution cimport Batch, Board
+from touaco._problem.view cimport NONE, Needs
+
+import numpy as np
+
+
+@cython.final
+cdef class Timing:
+    cdef Board board
+    # By batch: the first and last start to consider, and its row of `improves`.
+    cdef int[::1] first, last
+    cdef Py_ssize_t[::1] row
+    # Whether starting exactly at t beats every earlier start.
+    cdef uint8_t[::1] improves
+    cdef double[:, ::1] best
+
+    def __init__(self, Board board):
+        self.board = board
+        self.first = np.empty(board.pool, np.intc)
+        self.last = np.empty(board.pool, np.intc)
+        self.row = np.empty(board.pool, np.intp)
+        self.improves = np.empty(0, np.uint8)
+        self.best = np.empty((2, 0))
+
+    def squeeze(self, int deadline, bint spread=False):
+        """Make the board valid for a deadline, keeping its order; false if that cannot be.
+
+        Starts change as little as they can, unless the spare time is to be `spread` evenly.
+        """
+        cdef bint possible
+        with nogil:
+            possible = self._find_windows(deadline)
+            if possible:
+                self._move_into_windows(deadline, spread)
+        return possible
+
+    def costs(self, int band):
+        """A deadline, and the least cost by it and by each later one until nothing changes."""
+        cdef Board board = self.board
+        cdef int machine, index, deadline, start, soonest = 0, latest = 0, side
+        self._prepare(band)
+        for machine in range(board.shop.machines):
+            index = board.batches[board.pool + machine].previous
+            if board.is_batch(index):
+                soonest = max(soonest, self.first[index] + board.batches[index].needs.length)
+                latest = max(latest, self.last[index] + board.batches[index].needs.length)
+        cdef double[::1] total = np.zeros(latest - soonest + 1)
+        with nogil:
+            for machine in range(board.shop.machines):
+                index = board.batches[board.pool + machine].previous
+                if not board.is_batch(index):
+                    continue
+                side = self._fill(machine)
+                for deadline in range(soonest, latest + 1):
+                    start = min(deadline - board.batches[index].needs.length, self.last[index])
+                    total[deadline - soonest] += self.best[side, start - self.first[index]]
+        return soonest, total.base
+
+    def retime(self, int band, int deadline):
+        """Give the board the starts behind the cost that `costs` names for the deadline."""
+        cdef int machine
+        self._prepare(band)
+        with nogil:
+            for machine in range(self.board.shop.machines):
+                self._fill(machine)
+                self._trace_back(machine, deadline)
+
+    cdef void _prepare(self, int band) except *:
+        cdef Py_ssize_t cells = 0
+        cdef int index, start
+        with nogil:
+            self._find_windows(self.board.shop.slots)
+            for index in range(self.board.pool):
+                if self.board.batches[index].machine != NONE:
+                    start = self.board.batches[index].start
+                    self.first[index] = max(self.first[index], start - band)
+                    self.last[index] = min(self.last[index], start + band)
+                    self.row[index] = cells - self.first[index]
+                    cells += self.last[index] - self.first[index] + 1
+        if self.improves.shape[0] < cells:
+            self.improves = np.empty(2 * cells, np.uint8)
+        if self.best.shape[1] <= 2 * band:
+            self.best = np.empty((2, 2 * band + 1))
+
+    cdef bint _find_windows(self, int deadline) noexcept nogil:
+        """Each batch's first and last possible start. False if some batch has none."""
+        cdef int machine, index, time
+        cdef const Needs* needs
+        for machine in range(self.board.shop.machines):
+            index, time = self.board.batches[self.board.pool + machine].next, 0
+            while self.board.is_batch(index):
+                needs = &self.board.batches[index].needs
+                time = self.board.shop.open_from(machine, max(time, needs.release), needs.length)
+                if time + needs.length > min(needs.due, deadline):
+                    return False
+                self.first[index] = time
+                time += needs.length + self.board.shop.changeover[machine]
+                index = self.board.batches[index].next
+            index, time = self.board.batches[index].previous, deadline
+            while self.board.is_batch(index):
+                needs = &self.board.batches[index].needs
+                time = min(time, needs.due) - needs.length
+                self.last[index] = self.board.shop.open_until(machine, time, needs.length)
+                time = self.last[index] - self.board.shop.changeover[machine]
+                index = self.board.batches[index].previous
+        return True
+
+    cdef void _move_into_windows(self, int deadline, bint spread) noexcept nogil:
+        cdef int machine, index, start, spare
+        cdef Batch* batch
+        for machine in range(self.board.shop.machines):
+            index = self.board.batches[self.board.pool + machine].next
+            while self.board.is_batch(index):
+                batch = &self.board.batches[index]
+                start, spare = batch.start, self.last[index] - self.first[index]
+                if spread:
+                    start = <int>(<double>self.first[index] * deadline / (deadline - spare))
+                start = max(min(start, self.last[index]), self.first[index])
+                start = max(start, self.board.free_after(batch.previous))
+                batch.start = self.board.shop.open_from(machine, start, batch.needs.length)
+                index = batch.next
+
+    cdef int _fill(self, int machine) noexcept nogil:
+        """Returns the side of `best` that holds the machine's last batch."""
+        cdef int index = self.board.batches[self.board.pool + machine].next, side = 0
+        cdef int start, length, first, lead = 0, earlier_width = 0, pause
+        cdef const double* meter = &self.board.shop.meter[0]
+        cdef const int* room = &self.board.shop.room[self.board.shop.calendar[machine], 0]
+        cdef double power = self.board.shop.power[machine], least, cost
+        cdef const double* earlier
+        cdef double* best
+        cdef uint8_t* improves = &self.improves[0]
+        cdef Py_ssize_t row
+        pause = self.board.shop.changeover[machine]
+        self.best[0, 0] = 0
+        while self.board.is_batch(index):
+            earlier, side = &self.best[side, 0], 1 - side
+            best, row = &self.best[side, 0], self.row[index]
+            first, length = self.first[index], self.board.batches[index].needs.length
+            least = INFINITY
+            for start in range(first, self.last[index] + 1):
+                cost = INFINITY
+                if start >= lead and room[start] >= length:
+                    cost = earlier[min(start - lead, earlier_width)]
+                    cost += power * (meter[start + length] - meter[start])
+                improves[row + start] = cost < least
+                least = min(least, cost)
+                best[start - first] = least
+            lead, earlier_width = first + length + pause, self.last[index] - first
+            index = self.board.batches[index].next
+        return side
+
+    cdef void _trace_back(self, int machine, int end) noexcept nogil:
+        cdef int index = self.board.batches[self.board.pool + machine].previous
+        cdef Batch* batch
+        while self.board.is_batch(index):
+            batch = &self.board.batches[index]
+            batch.start = min(end - batch.needs.length, self.last[index])
+            while not self.improves[self.row[index] + batch.start]:
+                batch.start -= 1
+            end = batch.start - self.board.shop.changeover[machine]
+            index = batch.previous

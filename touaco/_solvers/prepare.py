@@ -1,0 +1,149 @@
+"""The choice of the slot and the horizon. Times are seconds from the start."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from touaco._model.clock import DAY, HOUR, WEEK, describe_moment, describe_slot, seconds
+from touaco._model.errors import InputError, notice
+from touaco._model.instance import Instance
+from touaco._model.limits import MAX_HOURS, MAX_SLOTS, require_type, too_many_slots
+from touaco._model.tariff import Curve, Series, price_curve, price_cycle
+from touaco._paper.bounds import makespan_upper
+from touaco._problem.dispatch import dispatch
+from touaco._problem.problem import Longs, Problem
+from touaco._problem.rounding import Arrays, mean_prices, staffed_slots
+
+_DEFAULT_SLOTS = (3600, 1800, 900)
+
+
+def lay_out(instance: Instance) -> Problem:
+    """Choose the slot and the horizon, and put the instance on that grid."""
+    require_type(instance, Instance, "instance")
+    arrays = Arrays(instance)
+    slot = _slot(instance, arrays.common_step)
+    if instance.horizon is None:
+        slot, horizon, curve = _by_default(arrays, slot)
+    else:
+        horizon = seconds(instance.horizon)
+        slot, curve = _up_to(instance, slot, horizon)
+    if off_grid := [name for name, times in arrays.times.items() if (times % slot).any()]:
+        notice(
+            f"rounded to the safe side of the {describe_slot(slot)} grid: {', '.join(off_grid)}; "
+            "a shorter slot avoids that"
+        )
+    problem = arrays.on_grid(slot, curve.span // slot)
+    return replace(problem, horizon=horizon / HOUR, price=mean_prices(curve, slot, problem.slots))
+
+
+def quick_schedule(arrays: Arrays, slot: int) -> tuple[int, bool]:
+    """The slots that a quick schedule takes with no horizon, and whether it keeps every rule.
+
+    Past the limit of slots, the length says no more than that.
+    """
+    work = arrays.duration.sum() // len(arrays.changeover)
+    slots = int(WEEK + arrays.release.max() + work) // slot + 1
+    while True:
+        problem = arrays.on_grid(slot, min(slots, MAX_SLOTS))
+        machine, start, end = dispatch(problem.shop)
+        if end <= problem.slots:
+            break
+        if problem.slots == MAX_SLOTS:
+            return end, False
+        slots *= 4
+    batch = np.unique(start.astype(np.int64) * problem.machines + machine, return_inverse=True)[1]
+    longest = np.zeros_like(problem.duration)
+    np.maximum.at(longest, batch, problem.duration)
+    return end, bool(
+        (longest[batch] <= np.minimum(problem.due - start, problem.max_duration)).all()
+    )
+
+
+def _slot(instance: Instance, step: int, curve: Curve | None = None) -> int:
+    """The stated slot, or a default that divides `step` and meets each change of the `curve`."""
+    if instance.slot is not None:
+        return seconds(instance.slot)
+    if curve is not None:
+        step = math.gcd(step, int(np.gcd.reduce(curve.edges[:-1])))
+    return next((slot for slot in _DEFAULT_SLOTS if step % slot == 0), _DEFAULT_SLOTS[-1])
+
+
+def _up_to(instance: Instance, slot: int, horizon: int) -> tuple[int, Curve]:
+    """The slot and the prices for a stated horizon."""
+    curve = price_curve(instance.tariff, instance.start, min(horizon, (MAX_SLOTS + 1) * slot))
+    slot = _slot(instance, slot, curve)
+    if curve.span < min(horizon, (MAX_SLOTS + 1) * slot):
+        end = describe_moment(instance.start, curve.span / HOUR)
+        raise InputError(f"the prices end at {end}, before the horizon", ("horizon",))
+    if horizon // slot > MAX_SLOTS:
+        raise too_many_slots(f"the horizon takes {horizon // slot:,} slots", "horizon")
+    return slot, curve
+
+
+def _by_default(arrays: Arrays, slot: int) -> tuple[int, int, Curve]:
+    """The slot, the default horizon, and as much of the prices before it as can be of use."""
+    instance, cycle = arrays.instance, price_cycle(arrays.instance.tariff)
+    on_clock = False
+    if cycle is not None and not instance.staffed:
+        slot = _slot(instance, slot, cycle.repeated(2 * cycle.span).merged())
+        horizon, needed = _cycle_horizon(arrays, cycle, slot)
+    elif cycle is None and isinstance(instance.tariff, Series):
+        horizon = needed = price_curve(instance.tariff, None, 2 * MAX_HOURS * HOUR).span
+    else:
+        horizon = needed = _clock_horizon(arrays, slot)
+        on_clock = True
+    reach = min(needed, MAX_SLOTS * slot, needed if cycle is None else cycle.longest_repeat)
+    curve = price_curve(instance.tariff, instance.start, reach)
+    slot = _slot(instance, slot, curve)
+    curve = curve.cut(MAX_SLOTS * slot)
+    if on_clock:
+        horizon = curve.span
+        notice(f"planning up to {describe_moment(instance.start, horizon / HOUR)}, the horizon")
+    elif curve.span < needed:
+        end = describe_moment(instance.start, curve.span / HOUR)
+        notice(f"planning up to {end} only, to keep within the limits; a longer slot goes further")
+    return slot, horizon, curve
+
+
+def _clock_horizon(arrays: Arrays, slot: int) -> int:
+    """Three times a quick schedule and at least a week, in whole hours."""
+    instance, two_years = arrays.instance, min(731 * DAY // slot, MAX_SLOTS)
+    if instance.staffed and not staffed_slots(instance, slot, two_years).any():
+        cause = f"no {describe_slot(slot)} slot begins in the staffed hours; use a shorter slot"
+        raise InputError(cause, ("staffed",))
+    slots = quick_schedule(arrays, slot)[0]
+    if slots > MAX_SLOTS:
+        raise too_many_slots("the work takes too many slots", "jobs")
+    whole = math.lcm(slot, HOUR)
+    return -(-max(3 * slots * slot, WEEK) // whole) * whole
+
+
+def _cycle_horizon(arrays: Arrays, cycle: Curve, slot: int) -> tuple[int, int]:
+    """The paper's upper bound on the makespan, and how much of it can be of use.
+
+    It counts from the first cycle after every release and down time.
+    """
+
+    def up(times: Longs) -> Longs:
+        return -(-times // slot) * slot
+
+    if arrays.duration.max() > MAX_SLOTS * slot:
+        raise too_many_slots("a job takes too many slots", "jobs")
+    # The grid and the prices repeat together only after this long.
+    period = math.lcm(cycle.span, slot)
+    if period > min(MAX_SLOTS * slot, cycle.longest_repeat):
+        period = cycle.span
+    cycle = cycle.repeated(period) if period > cycle.span else cycle
+    settled = int(up(np.concatenate((arrays.release, arrays.times["down"]))).max())
+    lengths = np.sort(up(arrays.duration) + up(arrays.changeover).max())[::-1].astype(float)
+    cheapest = np.flatnonzero(cycle.prices == cycle.prices.min())
+    begins, ends = cycle.edges[cheapest], cycle.edges[cheapest + 1]
+    horizon = -(-settled // period) * period
+    horizon += int(makespan_upper(lengths, up(begins).astype(float), ends.astype(float), period))
+    # One cheapest period that holds all the jobs in a row leaves nothing to gain after it.
+    cycles = (settled // period + np.arange(2)[:, None]) * period
+    done = up(np.maximum(begins + cycles, settled)) + int(lengths.sum())
+    roomy = (done <= ends + cycles) | (np.ptp(cycle.prices) == 0)
+    needed = int(done[roomy].min(initial=horizon))
+    return -(-horizon // slot) * slot, -(-needed // slot) * slot

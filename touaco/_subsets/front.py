@@ -1,0 +1,40 @@
+"""A handful of jobs needs no search: try everything, which also proves the result."""
+
+from functools import partial
+
+import numpy as np
+
+from touaco._bounds.infeasibility import conflict
+from touaco._problem.problem import Plan, Problem
+from touaco._runtime.control import Control
+from touaco._solvers import Candidate, Outcome
+from touaco._subsets.programme import Subsets
+
+_MAX_JOBS = 12
+_MAX_STEPS = 6e8
+_MAX_CELLS = 3e7
+
+
+def is_tiny(problem: Problem) -> bool:
+    tables = (problem.slots + 1) * (2 * problem.machines - 1)
+    return (
+        problem.jobs <= _MAX_JOBS
+        and 3**problem.jobs * tables <= _MAX_STEPS
+        and 2**problem.jobs * tables <= _MAX_CELLS
+    )
+
+
+def solve_tiny(problem: Problem, control: Control) -> Outcome | None:
+    """The true front, or None if the run was stopped."""
+    subsets = Subsets(problem.shop)
+    costs = control.call(partial(subsets.solve, control.stop))
+    if control.stop.is_set():
+        return None
+    if np.isinf(costs[-1, -1]):
+        culprits = min(np.flatnonzero(np.isinf(costs[:, -1])).tolist(), key=int.bit_count)
+        raise conflict(problem, [job for job in range(problem.jobs) if culprits >> job & 1])
+    candidates = [
+        Candidate(at, float(costs[-1, at]), partial(Plan, *subsets.plan(at)))
+        for at in problem.drops(costs[-1]).tolist()
+    ]
+    return Outcome(candidates, costs[-1].copy())

@@ -1,0 +1,1 @@
+"""The verifier. It shares nothing with a solver but the model."""
