@@ -16,8 +16,8 @@ from shops import day_ahead_prices, month_shop, tight_shop
 from touaco import Instance, Job, Machine, NoScheduleError, Series, generate
 from touaco._runtime.control import Settings, controlled
 from touaco._search.snapshot import dispatched, to_plan
-from touaco._solvers.hybrid import first_layouts
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.hybrid import first_snapshots
+from touaco._solvers.prepare import prepare
 
 
 def compare(label: str, small: Instance, large: Instance, most: int) -> None:
@@ -59,12 +59,12 @@ def tight() -> None:
     """Only the search for a first plan, with the work that `solve` gives it."""
     times, found = [], 0
     for seed in range(100):
-        problem = lay_out(tight_shop(seed, slack=(0, 2, 6, 12, 24)[seed % 5]).instance)
+        problem = prepare(tight_shop(seed, slack=(0, 2, 6, 12, 24)[seed % 5]).instance)
         began, starts = time.perf_counter(), [dispatched(problem)]
         try:
             with controlled() as control:
-                layouts = first_layouts(problem, starts, problem.slots, Settings(), control)
-            verified(problem, to_plan(layouts[0]))
+                snapshots = first_snapshots(problem, starts, problem.slots, Settings(), control)
+            verified(problem, to_plan(snapshots[0]))
             found += 1
         except NoScheduleError as error:
             print(f"seed {seed}: {error}")

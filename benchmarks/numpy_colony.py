@@ -14,7 +14,7 @@ from touaco._paper.colony import TAU_0, TAU_MIN
 from touaco._paper.reference_points import paper_bounds
 from touaco._paper.scope import fflpt_batches
 from touaco._problem.problem import Floats, Longs
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 
 @dataclass
@@ -26,7 +26,7 @@ class Walk:
 
 class NumpyColony:
     def __init__(self, instance: Instance, algo: str, colony: Colony, seed: int) -> None:
-        problem = lay_out(instance)
+        problem = prepare(instance)
         self.name, self.algo, self.colony, self.seed = instance.name, algo, colony, seed
         self.random = np.random.default_rng(seed)
         self.bounds, self.horizon, self.meter = paper_bounds(problem), problem.slots, problem.meter

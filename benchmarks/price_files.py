@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from touaco import Notice
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 from touaco.formats import read_instance
 
 
@@ -33,7 +33,7 @@ def price_at(instant: str, case: dict[str, Any], folder: Path) -> float:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "instance.json")
         path.write_text(json.dumps(instance), encoding="utf-8")
-        return float(lay_out(read_instance(path)).price[0])
+        return float(prepare(read_instance(path)).price[0])
 
 
 def main(folder: Path) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 
 from touaco import Front, Instance, Placement, check
 from touaco._problem.problem import Plan, Problem
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 Points = list[tuple[float, float]]  # (makespan, cost)
 Peer = Callable[[Problem, int, float], list[Plan]]  # takes a deadline in slots, and seconds
@@ -26,7 +26,7 @@ def run_peer(name: str, instance: Instance, deadline: float | None, seconds: flo
 
 
 def _run(name: str, instance: Instance, deadline: float | None, seconds: float) -> Points:
-    problem = lay_out(instance)
+    problem = prepare(instance)
     last = problem.slots if deadline is None else round(deadline / problem.hours(1))
     peer: Peer = import_module(f"{__name__}.{name}").solve
     return [verified(problem, plan) for plan in peer(problem, last, seconds)]

@@ -8,7 +8,7 @@ from touaco import Instance
 from touaco._milp.model import Question
 from touaco._milp.workers import Workers
 from touaco._runtime.control import controlled
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class ColdRun:
 
 
 def solve_cold(instance: Instance, deadline: float, cap: float) -> ColdRun:
-    problem, began = lay_out(instance), float("inf")
+    problem, began = prepare(instance), float("inf")
     with (
         controlled(1, lambda: time.monotonic() - began > cap) as control,
         Workers(control.stop) as workers,

@@ -5,7 +5,7 @@ from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.limits import MAX_SLOTS
 from touaco._problem.problem import Problem
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 from touaco.cli._destination import Destination
 from touaco.cli._options import InstanceFile, InstanceOptions, blaming
 from touaco.formats._rows import clock_time, rounded
@@ -29,11 +29,11 @@ def command(source: InstanceFile, settings: InstanceOptions, destination: Destin
 
 def _up_to_horizon(instance: Instance) -> Problem:
     """Solvers lay out only the time that can be of use, which may end before the horizon."""
-    problem = lay_out(instance)
+    problem = prepare(instance)
     slots = seconds(problem.horizon) // problem.slot
     if slots > MAX_SLOTS:
         notice(f"showing the first {MAX_SLOTS:,} of {slots:,} slots")
         slots = MAX_SLOTS
     if slots <= problem.slots:
         return problem
-    return lay_out(replace(instance, horizon=problem.hours(slots), slot=problem.hours(1)))
+    return prepare(replace(instance, horizon=problem.hours(slots), slot=problem.hours(1)))

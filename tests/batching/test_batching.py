@@ -7,18 +7,18 @@ import pytest
 from touaco import Instance, Job, Machine, Periods, generate
 from touaco._batching.diving import pack_by_patterns
 from touaco._batching.patterns import Budget, Kinds
-from touaco._batching.shortest import batch_well
+from touaco._batching.shortest import shortest_batchings
 from touaco._batching.variants import other_batchings
-from touaco._bounds.counting import demands
+from touaco._bounds.counting import least_batches
 from touaco._runtime.control import Settings, controlled
 from touaco._runtime.stop import Stop
 from touaco._search.snapshot import batch_lengths, dispatched, leaders
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 
 def problem_of(jobs, capacity):
     jobs = [Job(str(n), duration, size) for n, (duration, size) in enumerate(jobs)]
-    return lay_out(Instance(jobs, [Machine(capacity)], Periods([(1, 1)])))
+    return prepare(Instance(jobs, [Machine(capacity)], Periods([(1, 1)])))
 
 
 def random_problem(seed):
@@ -55,14 +55,14 @@ def total(problem, leader):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_demands_are_true(seed):
     problem = random_problem(seed)
-    needed = demands(problem)
+    needed = least_batches(problem)
     assert needed.total <= least(problem, int)
     for length, count in zip(needed.lengths, needed.at_least, strict=True):
         assert 1 <= count <= least(problem, lambda other, length=length: int(other >= length))
 
 
 def test_the_demands_see_that_large_jobs_cannot_share():
-    assert demands(problem_of([(2, 6)] * 3 + [(1, 1)], 10)).total == 6
+    assert least_batches(problem_of([(2, 6)] * 3 + [(1, 1)], 10)).total == 6
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -78,7 +78,7 @@ def test_the_patterns_bound_the_least_total_from_both_sides(seed):
 
 
 def test_a_spent_budget_leaves_the_batching_no_worse():
-    problem = lay_out(generate("J3P2L2"))
+    problem = prepare(generate("J3P2L2"))
     leader = leaders(dispatched(problem))
     before = total(problem, leader)
     bound = pack_by_patterns(
@@ -88,9 +88,11 @@ def test_a_spent_budget_leaves_the_batching_no_worse():
 
 
 def test_highs_closes_the_gap_that_the_patterns_leave():
-    problem = lay_out(generate("J3P2L1", seed=7))
+    problem = prepare(generate("J3P2L1", seed=7))
     with controlled() as control:
-        batchings, needed = batch_well(problem, leaders(dispatched(problem)), Settings(), control)
+        batchings, needed = shortest_batchings(
+            problem, leaders(dispatched(problem)), Settings(), control
+        )
     assert total(problem, batchings[0]) == needed.total
 
 

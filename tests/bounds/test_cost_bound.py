@@ -5,10 +5,10 @@ import pytest
 
 from touaco import Instance, Job, Machine, Series
 from touaco._bounds.cost_bound import CostBound, cost_step
-from touaco._bounds.counting import demands
+from touaco._bounds.counting import least_batches
 from touaco._runtime.control import controlled
 from touaco._solvers import Candidate
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 from support.brute_force import cheapest_by_deadline
 from support.random_instances import RULES, tiny_instance
@@ -16,9 +16,9 @@ from support.random_instances import RULES, tiny_instance
 
 def bounds(instance):
     """The cheap bound, and the tight one aimed at every deadline with no goal to stop it."""
-    problem = lay_out(instance)
+    problem = prepare(instance)
     with controlled(1) as control:
-        bound = CostBound(problem, demands(problem), control)
+        bound = CostBound(problem, least_batches(problem), control)
         cheap = bound.values.copy()
         bound.tighten([Candidate(at, 1e9, None) for at in range(1, problem.slots + 1)], 3e7)
     return cheap, bound.values
@@ -63,5 +63,5 @@ def test_the_tight_bound_uses_the_rules(jobs, machines, cost):
     ("prices", "power", "step"), [([2, 6], 1, 2), ([0.15, -0.1], 45, 2.25), ([1, 2**0.5], 1, 0)]
 )
 def test_costs_come_in_steps_where_prices_have_few_digits(prices, power, step):
-    problem = lay_out(Instance([ONE_HOUR], [Machine(1, power)], Series(prices)))
+    problem = prepare(Instance([ONE_HOUR], [Machine(1, power)], Series(prices)))
     assert cost_step(problem) == pytest.approx(step)

@@ -9,7 +9,7 @@ import pytest
 
 from touaco import Instance, Job, Machine, NoScheduleError, Periods, Series, check, solve
 from touaco._bounds.infeasibility import require_each_job_fits, require_room_in_windows
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 from touaco.formats._moments import parse_moment
 
 from support.brute_force import true_front
@@ -72,7 +72,7 @@ def test_a_horizon_past_the_prices_is_said_to_need_more(algo):
 
 
 def quick_proof(instance):
-    problem = lay_out(instance)
+    problem = prepare(instance)
     try:
         require_each_job_fits(problem)
         require_room_in_windows(problem)

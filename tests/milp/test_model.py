@@ -19,7 +19,7 @@ from touaco._milp.workers import Workers
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
 from touaco._solvers import exact
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 from support.brute_force import assert_solves, cheapest_by_deadline
 from support.random_instances import RULES, tiny_instance
@@ -57,7 +57,7 @@ def test_the_front_is_the_true_one(assert_proves, seed, rules):
 def test_machines_that_are_alike_share_one_flow(assert_proves, seed):
     instance = tiny_instance(seed, max_jobs=6, rules=("changeover", "family"))
     triplets = replace(instance, machines=[replace(instance.machines[0], name=n) for n in "abc"])
-    assert choose_packing(lay_out(triplets)).kinds[0].machines == (0, 1, 2)
+    assert choose_packing(prepare(triplets)).kinds[0].machines == (0, 1, 2)
     assert_proves(triplets)
 
 
@@ -85,7 +85,7 @@ def test_a_proof_holds_at_any_scale_of_prices(workers, seed, price):
     instance, draw = tiny_instance(seed, max_jobs=6), random.Random(seed)
     tariff = replace(instance.tariff, prices=[price(draw) for _ in instance.tariff.prices])
     instance = replace(instance, tariff=tariff)
-    problem = lay_out(instance)
+    problem = prepare(instance)
     least = pytest.approx(
         cheapest_by_deadline(instance)[instance.horizon], abs=problem.tolerance, rel=0
     )
@@ -98,7 +98,7 @@ def test_a_proof_holds_at_any_scale_of_prices(workers, seed, price):
 def test_every_bound_on_the_way_from_a_poor_plan_is_true(seed):
     highspy.Highs.resetGlobalScheduler(True)  # other tests may have left it with more threads
     instance = tiny_instance(seed, rules=("release", "family", "several machines"))
-    problem, reports = lay_out(instance), []
+    problem, reports = prepare(instance), []
     poor = Search(problem, Question(problem.slots, any_plan=True), reports.append).run().plan
     Search(problem, Question(problem.slots, poor), reports.append).run()
     least = cheapest_by_deadline(instance)[instance.horizon]
@@ -107,7 +107,7 @@ def test_every_bound_on_the_way_from_a_poor_plan_is_true(seed):
 
 def test_the_least_time_is_that_of_the_best_batching(workers):
     jobs = [Job("a", 5, 6), Job("b", 4, 6), Job("c", 3, 4), Job("d", 2, 4), Job("e", 1, 1)]
-    problem = lay_out(Instance(jobs, [Machine(10)], Periods([(1, 1)])))
+    problem = prepare(Instance(jobs, [Machine(10)], Periods([(1, 1)])))
     assert workers.ask(problem, LeastTime()).bound == 5 + 4 + 1
 
 
@@ -120,7 +120,7 @@ def test_a_batch_that_is_overfull_by_a_hair_is_refused(assert_proves):
 
 def test_the_packing_follows_the_instance():
     def packing(jobs, capacity):
-        return type(choose_packing(lay_out(Instance(jobs, [Machine(capacity)], Periods([(1, 1)])))))
+        return type(choose_packing(prepare(Instance(jobs, [Machine(capacity)], Periods([(1, 1)])))))
 
     draw = random.Random(0)
     assert packing([Job("a", 1), Job("b", 2)], 2) is ArcFlow
@@ -132,14 +132,14 @@ def test_the_packing_follows_the_instance():
     ("prices", "grain"), [([0.25, -0.1], 0.05 * 3), ([300, 500], 100 * 3), ([1, math.pi], 0)]
 )
 def test_the_grain_measures_every_cost(prices, grain):
-    problem = lay_out(Instance([Job("a", 1)], [Machine(1, power=3)], Series(prices)))
+    problem = prepare(Instance([Job("a", 1)], [Machine(1, power=3)], Series(prices)))
     assert Scale.of(problem).grain == pytest.approx(grain)
 
 
 @pytest.mark.parametrize(("due", "possible"), [(6, True), (5, False)])
 def test_the_last_resort_finds_a_plan_or_proves_that_there_is_none(due, possible):
     jobs = [Job("long", 3, due=due), Job("middle", 1, release=2, due=3)]
-    problem = lay_out(Instance(jobs, [Machine(1)], Series([1] * 9)))
+    problem = prepare(Instance(jobs, [Machine(1)], Series([1] * 9)))
     with controlled() as control:
         answer = any_plan(problem, control)
     assert answer.impossible != possible
@@ -155,7 +155,7 @@ def test_a_saving_in_the_tenth_digit_is_not_lost_in_the_tolerances(workers):
         for job, hairs in zip(instance.jobs, (-3, 0, 0, -1, 1, -2, 1, 1), strict=True)
     ]
     instance = replace(instance, jobs=jobs, tariff=Series(prices))
-    problem = lay_out(instance)
+    problem = prepare(instance)
     poor = workers.ask(problem, Question(21, any_plan=True)).plan
     answer = workers.ask(problem, Question(21, poor, least_time=10))
     assert answer.bound <= cheapest_by_deadline(instance)[21] + problem.tolerance

@@ -5,31 +5,33 @@ import pytest
 
 from touaco import Instance, Job, Machine, Series
 from touaco._problem.problem import Plan
-from touaco._search.incumbents import Frontier, Workbench
-from touaco._search.snapshot import to_layout
-from touaco._solvers.prepare import lay_out
+from touaco._search.incumbents import Incumbents, Workbench
+from touaco._search.snapshot import to_snapshot
+from touaco._solvers.prepare import prepare
 
 PRICES = [5, 1, 4, -2, 6, 1, 1, 7, 0, 3, 2, 9, 1, 1]
 
 
 def offered(jobs, machine, starts, band):
-    problem = lay_out(Instance(jobs, [machine], Series(PRICES)))
-    bench, frontier = Workbench(problem), Frontier(problem)
-    bench.board.load(to_layout(Plan(np.zeros(len(jobs), np.int32), np.array(starts, np.int32))))
-    frontier.offer(bench, band)
-    return frontier
+    problem = prepare(Instance(jobs, [machine], Series(PRICES)))
+    bench, incumbents = Workbench(problem), Incumbents(problem)
+    bench.solution.load(
+        to_snapshot(Plan(np.zeros(len(jobs), np.int32), np.array(starts, np.int32)))
+    )
+    incumbents.offer(bench, band)
+    return incumbents
 
 
 def test_one_timing_gives_the_best_starts_of_an_order_for_every_deadline():
     jobs = [Job("a", 2), Job("b", 1, release=4), Job("c", 2, due=13)]
-    frontier = offered(jobs, Machine(1, changeover=1, down=[(6, 7)]), [0, 4, 7], band=20)
+    incumbents = offered(jobs, Machine(1, changeover=1, down=[(6, 7)]), [0, 4, 7], band=20)
     expected = np.full(len(PRICES) + 1, np.inf)
     for a, b, c in itertools.product(range(12), repeat=3):
         busy = [a, a + 1, b, c, c + 1]
         if a + 3 <= b and b >= 4 and b + 2 <= c and 6 not in busy:
             expected[c + 2 :] = np.minimum(expected[c + 2 :], sum(PRICES[slot] for slot in busy))
-    assert frontier.cost.tolist() == expected.tolist()
-    for candidate in frontier.candidates():
+    assert incumbents.cost.tolist() == expected.tolist()
+    for candidate in incumbents.candidates():
         a, b, c = candidate.plan().start
         assert c + 2 == candidate.makespan
         assert sum(PRICES[slot] for slot in (a, a + 1, b, c, c + 1)) == candidate.cost

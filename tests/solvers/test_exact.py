@@ -21,7 +21,7 @@ from touaco._milp.model import Question
 from touaco._paper import baseline
 from touaco._runtime.stop import Stop
 from touaco._solvers import hybrid
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 from support.brute_force import assert_solves, assert_valid
 from support.random_instances import tiny_instance
@@ -95,9 +95,9 @@ def test_a_stop_gives_the_best_so_far_with_true_bounds_and_says_so(monkeypatch):
 
 
 def test_a_stop_kills_a_search_that_would_take_hours(children, recwarn):
-    problem, stop = lay_out(generate("J3P2L2", jobs=500)), Stop()
+    problem, stop = prepare(generate("J3P2L2", jobs=500)), Stop()
     with workers.Workers(stop) as pool:
-        pool.ask(lay_out(tiny_instance(0)), Question(0))
+        pool.ask(prepare(tiny_instance(0)), Question(0))
         threading.Timer(0.3, stop.set).start()
         assert pool.ask(problem, Question(problem.slots)).plan is None
     assert children[0].returncode
@@ -111,7 +111,7 @@ def test_a_child_ends_with_its_parent():
 
 
 def test_a_child_that_dies_proves_nothing_and_is_replaced(children):
-    problem = lay_out(tiny_instance(3, rules=()))
+    problem = prepare(tiny_instance(3, rules=()))
     with workers.Workers(Stop()) as pool:
         assert pool.ask(problem, Question(0)).impossible
         children[0].kill()

@@ -9,7 +9,7 @@ import pytest
 from touaco import Calendar, Hours, InputError, Instance, Job, Machine, Notice, Periods, Series
 from touaco._model.limits import MAX_SLOTS
 from touaco._model.tariff import Market
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 MONDAY = datetime(2024, 1, 1, tzinfo=UTC)
 CYCLE = Periods([(4, 1), (4, 2)])
@@ -18,7 +18,7 @@ JOB, OVEN = Job("a", 2), Machine(1)
 
 
 def laid_out(*jobs, tariff=CYCLE, oven=OVEN, **settings):
-    return lay_out(Instance(jobs or [JOB], [oven], tariff, **settings))
+    return prepare(Instance(jobs or [JOB], [oven], tariff, **settings))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from touaco import NoScheduleError, check
-from touaco._verify.facts import Plant
+from touaco._verify.facts import Facts
 
 
 def cheapest_by_deadline(instance):
@@ -78,8 +78,8 @@ def _noise(cheapest):
 
 def _cheapest_on(instance, machine, slot, slots):
     """[deadline, set of jobs as bits]: the least cost of running just those on this machine."""
-    plant = Plant(instance)
-    price = [_price(plant, machine, at * slot, slot) for at in range(slots)]
+    facts = Facts(instance)
+    price = [_price(facts, machine, at * slot, slot) for at in range(slots)]
     sets = np.arange(2 ** len(instance.jobs))
     members = {
         batch: [job for bit, job in enumerate(instance.jobs) if batch >> bit & 1]
@@ -92,7 +92,7 @@ def _cheapest_on(instance, machine, slot, slots):
         table[end] = table[end - 1]
         for batch, jobs in batches.items():
             start = end - _whole(max(job.duration for job in jobs) / slot)
-            if start >= 0 and _may_run(plant, jobs, machine, start * slot, end * slot):
+            if start >= 0 and _may_run(facts, jobs, machine, start * slot, end * slot):
                 others = sets[sets & batch == 0]
                 before = table[max(start - _whole(machine.changeover / slot), 0), others]
                 cost = before + math.fsum(price[start:end])
@@ -110,16 +110,16 @@ def _may_share(jobs, machine):
     )
 
 
-def _may_run(plant, jobs, machine, start, end):
+def _may_run(facts, jobs, machine, start, end):
     return (
         all(job.release <= start and (job.due is None or end <= job.due) for job in jobs)
         and all(end <= down_from or down_to <= start for down_from, down_to in machine.down)
-        and plant.is_staffed(round(start * 3600))
+        and facts.is_staffed(round(start * 3600))
     )
 
 
-def _price(plant, machine, start, hours):
-    return plant.cost([(machine.name, round(start * 3600), round((start + hours) * 3600))])[0]
+def _price(facts, machine, start, hours):
+    return facts.cost([(machine.name, round(start * 3600), round((start + hours) * 3600))])[0]
 
 
 def _whole(number):

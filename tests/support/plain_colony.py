@@ -9,7 +9,7 @@ from itertools import count
 
 from touaco import bounds
 from touaco._paper.reference_points import price_range
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 TAU_0, TAU_MIN = 1, 0.05
 WORD = 2**64
@@ -47,7 +47,7 @@ class Walk:
 
 class PlainColony:
     def __init__(self, instance, algo, colony):
-        problem = lay_out(instance)
+        problem = prepare(instance)
         self.algo, self.colony, self.bounds = algo, colony, bounds(instance)
         self.price, self.hours = problem.price.tolist(), problem.hours(1)
         self.lowest, self.highest = price_range(problem)

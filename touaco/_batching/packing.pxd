@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
 from touaco._runtime.random cimport Random
-from touaco._problem.view cimport Needs, Shop
+from touaco._problem.view cimport Needs, ProblemView
 from touaco._runtime.stop cimport Stop
 
 
@@ -17,7 +17,7 @@ cdef struct Lengths:
 
 @cython.final
 cdef class Packer:
-    cdef Shop shop
+    cdef ProblemView problem
     cdef Random random
     cdef int pause
     cdef int[::1] leader, next_job, best

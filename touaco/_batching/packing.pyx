@@ -9,7 +9,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
 from touaco._runtime.random cimport accepts, below, open_stream, uniform
-from touaco._problem.view cimport NONE, Needs, Shop, agree, combine
+from touaco._problem.view cimport NONE, Needs, ProblemView, agree, combine
 from touaco._runtime.stop cimport Stop
 
 import numpy as np
@@ -21,14 +21,14 @@ cdef enum:
 
 
 def repack(
-    Shop shop, const int[::1] leader, int64_t work, int64_t goal, uint64_t seed, int stream,
-    Stop stop
+    ProblemView problem, const int[::1] leader, int64_t work, int64_t goal, uint64_t seed,
+    int stream, Stop stop
 ):
     """Improve a batching, given as each job's `leader`: one job that stands for its batch.
 
     Returns the best one found and its total length with changeovers. Ends once that is `goal`.
     """
-    cdef Packer packer = Packer(shop, leader)
+    cdef Packer packer = Packer(problem, leader)
     packer.random = open_stream(seed, stream)
     with nogil:
         packer.search(work, goal, stop)
@@ -37,15 +37,15 @@ def repack(
 
 @cython.final
 cdef class Packer:
-    def __init__(self, Shop shop, const int[::1] leader):
-        self.shop, self.pause = shop, np.min(shop.changeover)
+    def __init__(self, ProblemView problem, const int[::1] leader):
+        self.problem, self.pause = problem, np.min(problem.changeover)
         self.leader, self.best = np.array(leader), np.array(leader)
-        self.next_job = np.full(shop.jobs, NONE, np.intc)
-        cdef int[::1] length = np.zeros(shop.jobs, np.intc)
+        self.next_job = np.full(problem.jobs, NONE, np.intc)
+        cdef int[::1] length = np.zeros(problem.jobs, np.intc)
         cdef int job, head
-        for job in range(shop.jobs):
+        for job in range(problem.jobs):
             head = leader[job]
-            length[head] = max(length[head], shop.needs[job].length + self.pause)
+            length[head] = max(length[head], problem.needs[job].length + self.pause)
             if job != head:
                 self.next_job[job], self.next_job[head] = self.next_job[head], job
         self.total = self.best_total = np.sum(length, dtype=np.int64)
@@ -54,9 +54,9 @@ cdef class Packer:
         cdef double heat = 0, left
         cdef int64_t rise
         cdef int job
-        for job in range(self.shop.jobs):
-            heat += 0.02 * self.shop.needs[job].length / self.shop.jobs
-        heat *= min(1.0, 100.0 / self.shop.jobs)
+        for job in range(self.problem.jobs):
+            heat += 0.02 * self.problem.needs[job].length / self.problem.jobs
+        heat *= min(1.0, 100.0 / self.problem.jobs)
         while self.work < work and self.total > goal and not stop.raised:
             left = 1 - <double>(self.work * CYCLES % work) / work
             rise = self.propose()
@@ -78,11 +78,11 @@ cdef class Packer:
     cdef void keep(self) noexcept nogil:
         cdef int job
         self.best_total = self.total
-        for job in range(self.shop.jobs):
+        for job in range(self.problem.jobs):
             self.best[job] = self.leader[job]
 
     cdef void _ruin(self) noexcept nogil:
-        cdef int seed = below(&self.random, self.shop.jobs), job = seed, count, length, entry, _
+        cdef int seed = below(&self.random, self.problem.jobs), job = seed, count, length, entry, _
         self.loose_count = self.ruined.count = 0
         for _ in range(2 + below(&self.random, MAX_RUINED - 1)):
             count, length, job = self.loose_count, 0, self.leader[job]
@@ -91,13 +91,13 @@ cdef class Packer:
                     job = NONE
             while job != NONE and count < MAX_LOOSE:
                 self.loose[count] = job
-                length = max(length, self.shop.needs[job].length)
+                length = max(length, self.problem.needs[job].length)
                 count, job = count + 1, self.next_job[job]
             if job == NONE and length:
                 self.loose_count, self.ruined.of[self.ruined.count] = count, length
                 self.ruined.count += 1
             self.work += 4 + (count - self.loose_count) // 4
-            job = self.shop.similar_job(seed, &self.random)
+            job = self.problem.similar_job(seed, &self.random)
 
     cdef void _sort_loose(self) noexcept nogil:
         """By worth per unit of size, with noise, and a bonus for jobs that are hard to place."""
@@ -108,10 +108,10 @@ cdef class Packer:
             noise, bonus = 8 * noise, 4 * bonus
         for entry in range(self.loose_count):
             job, place = self.loose[entry], entry
-            density = (self.shop.needs[job].length + self.pause) * (
+            density = (self.problem.needs[job].length + self.pause) * (
                 1
                 + noise * uniform(&self.random)
-                + bonus * self.shop.needs[job].size / self.shop.largest_capacity
+                + bonus * self.problem.needs[job].size / self.problem.largest_capacity
             )
             while place > 0 and self.density[place - 1] < density:
                 self.loose[place] = self.loose[place - 1]
@@ -129,9 +129,9 @@ cdef class Packer:
             longest = NONE
             for entry in range(self.loose_count):
                 if self.free & _bit(entry) and (
-                    longest == NONE or self.shop.needs[self.loose[entry]].length > needs.length
+                    longest == NONE or self.problem.needs[self.loose[entry]].length > needs.length
                 ):
-                    longest, needs = entry, self.shop.needs[self.loose[entry]]
+                    longest, needs = entry, self.problem.needs[self.loose[entry]]
             self.free ^= _bit(longest)
             self.nodes, self.chosen_value = 0, -1
             self._fill(0, &needs, 0, 0)
@@ -145,7 +145,7 @@ cdef class Packer:
         self, int first, const Needs* needs, uint64_t taken, double value
     ) noexcept nogil:
         """Branch and bound over the free jobs from `first` on, cut short after a few nodes."""
-        cdef int64_t capacity = self.shop.largest_capacity, room = capacity - needs.size
+        cdef int64_t capacity = self.problem.largest_capacity, room = capacity - needs.size
         cdef const Needs* job
         cdef Needs joined
         cdef int entry
@@ -153,7 +153,7 @@ cdef class Packer:
         if value > self.chosen_value:
             self.chosen, self.chosen_value = taken, value
         for entry in range(first, self.loose_count):
-            job = &self.shop.needs[self.loose[entry]]
+            job = &self.problem.needs[self.loose[entry]]
             if not self.free & _bit(entry) or job.size > room:
                 continue
             if (

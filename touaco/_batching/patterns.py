@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 
 from touaco._batching.knapsack import best_loads
-from touaco._bounds.counting import demands
+from touaco._bounds.counting import least_batches
 from touaco._problem.problem import Floats, Longs, Problem
 from touaco._runtime.stop import Stop
 
@@ -89,7 +89,7 @@ class Patterns:
     def __init__(self, problem: Problem, kinds: Kinds, left: Longs, loads: list[Load]) -> None:
         """For the jobs at the positions `left` of `kinds`, all of which the `loads` cover."""
         self.loads: list[Load] = []
-        self._kinds, self._needed = kinds, demands(problem, kinds.jobs[left])
+        self._kinds, self._needed = kinds, least_batches(problem, kinds.jobs[left])
         self._count = np.bincount(kinds.kind[left], minlength=len(kinds.size))
         self._level = np.searchsorted(self._needed.lengths, kinds.duration)
         self._items = np.repeat(np.arange(len(self._count)), kinds.copies(self._count))

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from touaco._batching.packing import repack
-from touaco._bounds.counting import Demands, demands
+from touaco._bounds.counting import LeastBatches, least_batches
 from touaco._problem.problem import Ints, Problem
 from touaco._runtime.control import Control, Settings
 from touaco._search.snapshot import batch_lengths
@@ -24,16 +24,16 @@ _FLOW_ARCS = 1000
 Found = tuple[Ints, int]  # a batching, with a total batch time or a bound on it
 
 
-def batch_well(
+def shortest_batchings(
     problem: Problem, first: Ints, settings: Settings, control: Control
-) -> tuple[list[Ints], Demands]:
+) -> tuple[list[Ints], LeastBatches]:
     """Short batchings that ignore where and when the batches run, and what every batching takes.
 
     A batching gives each job's leader, one job that stands for its batch.
     """
     # With windows, these batchings serve only the bound.
     scale = settings.effort * (problem.jobs / 100) ** 0.6 * (0.2 if problem.has_windows else 1)
-    search = _Search(problem, settings.seed, scale, control, demands(problem))
+    search = _Search(problem, settings.seed, scale, control, least_batches(problem))
     quick = search.twice(first, _QUICK_WORK, 0)[0]
     budget = min(scale, 6 * settings.effort)
     best = search.beside(partial(by_patterns, problem, quick, budget, control), quick, 2)
@@ -53,7 +53,7 @@ class _Search:
     seed: int
     scale: float
     control: Control
-    needed: Demands
+    needed: LeastBatches
 
     def twice(self, start: Ints, work: float, stream: int) -> list[Ints]:
         return _shortest(self.control.map(partial(self._repack, start, work), (stream, stream + 1)))
@@ -70,8 +70,8 @@ class _Search:
 
     def _repack(self, leader: Ints, work: float, stream: int) -> Found:
         pauses = int(self.problem.changeover.min()) * int(self.needed.at_least[0])
-        goal, shop, stop = self.needed.total + pauses, self.problem.shop, self.control.stop
-        return repack(shop, leader, int(work * self.scale), goal, self.seed, stream, stop)
+        goal, view, stop = self.needed.total + pauses, self.problem.view, self.control.stop
+        return repack(view, leader, int(work * self.scale), goal, self.seed, stream, stop)
 
 
 def _shortest(found: list[Found]) -> list[Ints]:
@@ -107,7 +107,7 @@ def by_patterns(problem: Problem, first: Ints, scale: float, control: Control) -
     for jobs in np.split(order, np.flatnonzero(np.diff(problem.family[order])) + 1):
         if control.stop.is_set():
             break
-        least = demands(problem, jobs).total if len(jobs) > 1 else int(length[jobs[0]])
+        least = least_batches(problem, jobs).total if len(jobs) > 1 else int(length[jobs[0]])
         if least < length[jobs].sum():
             from touaco._batching.diving import pack_by_patterns
             from touaco._batching.patterns import Budget, Kinds

@@ -5,8 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from touaco._bounds.counting import Demands, demands, least_makespan
-from touaco._bounds.inequalities import Rows, rows_for
+from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
+from touaco._bounds.inequalities import Inequalities, inequalities_for
 from touaco._bounds.lagrange import Relaxation
 from touaco._problem.problem import Floats, Longs, Problem
 from touaco._runtime.control import Control
@@ -20,7 +20,7 @@ _PASSES_PER_ROW = 12
 
 def quick_bound(problem: Problem, candidates: list[Candidate], control: Control) -> Floats:
     """A bound that takes little time beside any solver, aimed at the candidates' makespans."""
-    bound = CostBound(problem, demands(problem), control)
+    bound = CostBound(problem, least_batches(problem), control)
     bound.tighten(candidates, _QUICK_WORK)
     return bound.values
 
@@ -28,17 +28,17 @@ def quick_bound(problem: Problem, candidates: list[Candidate], control: Control)
 class CostBound:
     """`values` is by deadline, and infinite where no schedule ends in time."""
 
-    def __init__(self, problem: Problem, needed: Demands, control: Control) -> None:
+    def __init__(self, problem: Problem, needed: LeastBatches, control: Control) -> None:
         self._problem, self._needed, self._control = problem, needed, control
         self._step = cost_step(problem)
         self.values, self._marginal = cheapest_slots(problem, needed.total)
-        self.values[: least_makespan(problem, needed)] = np.inf
+        self.values[: earliest_end(problem, needed)] = np.inf
         self._multipliers: dict[int, Floats] = {}
         self._round_up()
 
     @cached_property
-    def _rows(self) -> Rows:
-        return rows_for(self._problem, self._needed)
+    def _rows(self) -> Inequalities:
+        return inequalities_for(self._problem, self._needed)
 
     def tighten(self, candidates: list[Candidate], work: float) -> None:
         """Spend up to `work` on the deadlines where the candidates are not yet proven best."""
@@ -79,7 +79,7 @@ class CostBound:
     ) -> tuple[Floats, dict[int, Floats]]:
         problem, stop = self._problem, self._control.stop
         values, found = self.values.copy(), dict[int, Floats]()
-        relaxation = Relaxation(problem.shop, self._rows, values)
+        relaxation = Relaxation(problem.view, self._rows, values)
         spread = float(np.diff(problem.meter).std() * problem.power.mean())
         for index, deadline in enumerate(deadlines.tolist()):
             goal = goals[deadline] - max(0.999 * self._step, problem.tolerance)

@@ -12,7 +12,7 @@ _FINEST = 2**40  # size units in a batch, so that sums over all jobs stay inside
 
 
 @dataclass(frozen=True, eq=False)
-class Demands:
+class LeastBatches:
     """At least `at_least[i]` batches last `lengths[i]` slots or more, and `total` slots in all."""
 
     lengths: Ints  # the jobs' durations, each once and rising
@@ -20,7 +20,7 @@ class Demands:
     total: int
 
 
-def demands(problem: Problem, jobs: Longs | None = None) -> Demands:
+def least_batches(problem: Problem, jobs: Longs | None = None) -> LeastBatches:
     """The demands of some jobs, or of all. O(n log n)."""
     jobs = np.arange(problem.jobs) if jobs is None else jobs
     jobs = jobs[np.lexsort((-problem.duration[jobs], problem.family[jobs]))]
@@ -38,7 +38,7 @@ def demands(problem: Problem, jobs: Longs | None = None) -> Demands:
     opened = np.where(opens_family, filled, np.diff(filled, prepend=0))
     lengths, level = np.unique(duration, return_inverse=True)
     per_length = np.bincount(level, weights=opened).astype(np.int64)
-    return Demands(lengths, np.cumsum(per_length[::-1])[::-1], int(per_length @ lengths))
+    return LeastBatches(lengths, np.cumsum(per_length[::-1])[::-1], int(per_length @ lengths))
 
 
 def _resizings(size: Longs, capacity: int) -> Iterator[tuple[Longs, int]]:
@@ -56,7 +56,7 @@ def _resizings(size: Longs, capacity: int) -> Iterator[tuple[Longs, int]]:
         yield np.where(2 * size == capacity, parts, halves), 2 * parts
 
 
-def least_makespan(problem: Problem, needed: Demands) -> int:
+def earliest_end(problem: Problem, needed: LeastBatches) -> int:
     """No schedule ends before this slot."""
     pauses = int(problem.changeover.min()) * max(int(needed.at_least[0]) - problem.machines, 0)
     shared = -(-(needed.total + pauses) // problem.machines)

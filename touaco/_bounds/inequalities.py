@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from touaco._bounds.counting import Demands, demands
+from touaco._bounds.counting import LeastBatches, least_batches
 from touaco._problem.problem import Flags, Floats, Ints, Longs, Problem
 
 _MAX_LEVELS = 32  # rows of each kind about lengths
@@ -14,7 +14,7 @@ _MAX_SETS = 6  # sets of machines to which some jobs are confined
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class Inequalities:
     """weight . features >= required; `_kernels/lagrange.pyx` explains groups and features.
 
     The first two rows are the least and the most total batch time.
@@ -30,7 +30,7 @@ class Rows:
     required: Floats
 
 
-def rows_for(problem: Problem, needed: Demands) -> Rows:
+def inequalities_for(problem: Problem, needed: LeastBatches) -> Inequalities:
     machine = np.array([group[0] for group in problem.alike_machines], dtype=np.int32)
     multiplicity = np.array([len(group) for group in problem.alike_machines], dtype=np.int32)
     lengths, level = np.unique(problem.duration, return_inverse=True)
@@ -50,7 +50,9 @@ def rows_for(problem: Problem, needed: Demands) -> Rows:
         weight[row, :, len(lengths) :] = per_slot
     required = np.array([least for _, least in counted + timed], dtype=float)
     edges = edges.astype(np.int32)
-    return Rows(machine, multiplicity, lengths, edges, first_start, last_start, weight, required)
+    return Inequalities(
+        machine, multiplicity, lengths, edges, first_start, last_start, weight, required
+    )
 
 
 def _quantiles(times: Ints) -> list[int]:
@@ -58,7 +60,7 @@ def _quantiles(times: Ints) -> list[int]:
 
 
 def _count_rows(
-    problem: Problem, needed: Demands, level: Longs, machine: Ints
+    problem: Problem, needed: LeastBatches, level: Longs, machine: Ints
 ) -> Iterator[tuple[Floats, float]]:
     """Weights by [group and] length. Each is scaled so that its multiplier is a price a slot."""
     lengths = needed.lengths.astype(float)
@@ -89,7 +91,7 @@ def _window_rows(problem: Problem, eligible: Flags, edges: Longs) -> Iterator[tu
         jobs = np.flatnonzero(inside & ~eligible[:, ~groups].any(axis=1))
         if len(jobs):
             stretches = (edges[:-1] >= begin) & (edges[1:] <= end)
-            yield np.outer(groups, stretches).astype(float), demands(problem, jobs).total
+            yield np.outer(groups, stretches).astype(float), least_batches(problem, jobs).total
 
 
 def confining_sets(eligible: Flags) -> list[Flags]:

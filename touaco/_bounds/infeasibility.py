@@ -7,14 +7,14 @@ from itertools import chain
 
 import numpy as np
 
-from touaco._bounds.counting import demands
+from touaco._bounds.counting import least_batches
 from touaco._bounds.inequalities import confining_sets
 from touaco._bounds.remedy import describe_horizon, short_of_time
 from touaco._model.clock import describe_hours, describe_moment, describe_slot, seconds
 from touaco._model.errors import NoScheduleError, TouacoError
 from touaco._model.limits import MAX_SLOTS
 from touaco._problem.problem import Flags, Ints, Longs, Problem
-from touaco._problem.rounding import Arrays
+from touaco._problem.rounding import InstanceArrays
 from touaco._solvers.prepare import quick_schedule
 
 _MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end
@@ -56,7 +56,7 @@ def refusal(problem: Problem, cause: str, proven: bool, enough: int | None = Non
     What is `proven` on the grid is called impossible only if no rounding can be to blame.
     `enough` is the length of a schedule that fails only the horizon, if the caller has one.
     """
-    arrays = Arrays(problem.instance)
+    arrays = InstanceArrays(problem.instance)
     step = math.gcd(arrays.common_step, problem.slot)
     if proven and step < problem.slot:
         true_cause = _cause_on_true_times(problem, arrays, step)
@@ -72,7 +72,7 @@ def refusal(problem: Problem, cause: str, proven: bool, enough: int | None = Non
     return short_of_time(problem, cause, proven, enough)
 
 
-def _cause_on_true_times(problem: Problem, arrays: Arrays, step: int) -> str | None:
+def _cause_on_true_times(problem: Problem, arrays: InstanceArrays, step: int) -> str | None:
     slots = -(-seconds(problem.horizon) // step)
     if slots > min(MAX_SLOTS, _FINE_CELLS // len(problem.room)):
         return None
@@ -107,7 +107,7 @@ def _overfull_windows(problem: Problem) -> Iterator[str]:
         offered = np.bincount(problem.calendar[machines], minlength=len(usable)) @ usable
         for begin, end in _crowded_windows(problem, jobs, offered):
             inside = jobs[(problem.release[jobs] >= begin) & (problem.due[jobs] <= end)]
-            needed, ovens = demands(problem, inside), int(machines.sum())
+            needed, ovens = least_batches(problem, inside), int(machines.sum())
             pause = int(problem.changeover[machines].min())
             pauses = pause * max(int(needed.at_least[0]) - ovens, 0)
             for work, room, kind in (
@@ -153,7 +153,7 @@ def _earliest_ends(problem: Problem) -> Longs:
     ends = (problem.release + problem.duration).astype(np.int64)
     if not problem.has_calendar:
         return ends
-    starts = np.array([problem.shop.first_starts(machine) for machine in range(problem.machines)])
+    starts = np.array([problem.view.first_starts(machine) for machine in range(problem.machines)])
     soonest: Longs = np.where(problem.eligible.T, starts, starts.max()).min(axis=0)
     return (soonest + problem.duration).astype(np.int64)
 

@@ -1,10 +1,10 @@
-from touaco._bounds.inequalities import Rows
+from touaco._bounds.inequalities import Inequalities
 from touaco._problem.problem import Floats
-from touaco._problem.view import Shop
+from touaco._problem.view import ProblemView
 from touaco._runtime.stop import Stop
 
 class Relaxation:
-    def __init__(self, shop: Shop, rows: Rows, bound: Floats) -> None: ...
+    def __init__(self, problem: ProblemView, rows: Inequalities, bound: Floats) -> None: ...
     def tighten(
         self,
         multipliers: Floats,

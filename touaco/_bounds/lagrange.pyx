@@ -9,7 +9,7 @@ r-algorithm finds good ones.
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
-from touaco._problem.view cimport Shop
+from touaco._problem.view cimport ProblemView
 from touaco._runtime.stop cimport Stop
 
 import numpy as np
@@ -19,7 +19,7 @@ cdef double DILATION = 3.0
 
 @cython.final
 cdef class Relaxation:
-    cdef Shop shop
+    cdef ProblemView problem
     # Machines that are alike form a group. A group's features are its count of batches of each
     # length, then its busy slots in each stretch between `edges`.
     cdef const int[::1] machine, multiplicity, lengths, edges
@@ -30,14 +30,14 @@ cdef class Relaxation:
     cdef double[::1] point, best_point, slope, old_slope, direction, turned
     cdef double[:, ::1] metric
 
-    def __init__(self, Shop shop, rows, double[::1] bound):
+    def __init__(self, ProblemView problem, rows, double[::1] bound):
         """Raises `bound`, by deadline, with every pass."""
-        self.shop, self.bound = shop, bound
+        self.problem, self.bound = problem, bound
         self.machine, self.multiplicity = rows.machine, rows.multiplicity
         self.lengths, self.edges = rows.lengths, rows.edges
         self.first_start, self.last_start = rows.first_start, rows.last_start
         self.weight, self.required = rows.weight, rows.required
-        self.total, self.path, self.entry, self.meter = np.zeros((4, shop.slots + 1))
+        self.total, self.path, self.entry, self.meter = np.zeros((4, problem.slots + 1))
         self.reward, self.used = np.zeros((2, self.weight.shape[2]))
         count = self.required.shape[0]
         self.point, self.slope, self.old_slope, self.direction, self.turned = np.zeros((5, count))
@@ -164,7 +164,7 @@ cdef class Relaxation:
 
     cdef void _shortest_paths(self, Py_ssize_t group, int deadline) noexcept nogil:
         """path[t] is the least cost less reward of any batches that end by t."""
-        cdef int machine = self.machine[group], pause = self.shop.changeover[machine]
+        cdef int machine = self.machine[group], pause = self.problem.changeover[machine]
         cdef int time, stretch = 0, kinds = self.lengths.shape[0]
         cdef double earned = 0
         self.path[0] = self.entry[0] = self.meter[0] = 0
@@ -172,7 +172,7 @@ cdef class Relaxation:
             if time > self.edges[stretch + 1]:
                 earned += self.reward[kinds + stretch] * (time - 1 - self.edges[stretch])
                 stretch += 1
-            self.meter[time] = self.shop.power[machine] * self.shop.meter[time] - (
+            self.meter[time] = self.problem.power[machine] * self.problem.meter[time] - (
                 earned + self.reward[kinds + stretch] * (time - self.edges[stretch])
             )
             self.path[time] = min(
@@ -181,7 +181,7 @@ cdef class Relaxation:
             self.entry[time] = self.path[max(0, time - pause)] - self.meter[time]
 
     cdef inline double _best_arrival(self, Py_ssize_t group, int end, int* kind) noexcept nogil:
-        cdef const int* room = &self.shop.room[self.shop.calendar[self.machine[group]], 0]
+        cdef const int* room = &self.problem.room[self.problem.calendar[self.machine[group]], 0]
         cdef const int* first_start = &self.first_start[group, 0]
         cdef const int* last_start = &self.last_start[group, 0]
         cdef double best = INFINITY, value
@@ -209,7 +209,7 @@ cdef class Relaxation:
                 self.used[kinds + stretch] += max(
                     0, min(time, self.edges[stretch + 1]) - max(start, self.edges[stretch])
                 )
-            time = start - self.shop.changeover[self.machine[group]]
+            time = start - self.problem.changeover[self.machine[group]]
 
 
 cdef inline double _dot(const double[::1] one, const double[::1] other) noexcept nogil:

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from touaco._bounds.counting import demands
+from touaco._bounds.counting import least_batches
 from touaco._milp.program import Program
 from touaco._milp.variables import Runs
 from touaco._problem.problem import Longs, Problem
@@ -32,7 +32,7 @@ def add_least_time(program: Program, least_time: int, runs: list[Runs]) -> None:
     program.put(program.rows(1, lower=least_time), counts, lengths)
 
 
-def add_demands(program: Program, problem: Problem, runs: list[Runs]) -> None:
+def add_least_counts(program: Program, problem: Problem, runs: list[Runs]) -> None:
     """So many batches of each length or more, by family where the runs tell families apart.
 
     Any batching meets these rows, but a fractional one need not, so they raise the LP bound.
@@ -42,7 +42,7 @@ def add_demands(program: Program, problem: Problem, runs: list[Runs]) -> None:
         by_family[each.kind.family].append(each)
     for family, own in by_family.items():
         jobs = None if family is None else np.flatnonzero(problem.family == family)
-        needed, (counts, lengths) = demands(problem, jobs), _counts_and_lengths(own)
+        needed, (counts, lengths) = least_batches(problem, jobs), _counts_and_lengths(own)
         for length, at_least in zip(needed.lengths, needed.at_least, strict=True):
             program.put(program.rows(1, lower=at_least), counts[lengths >= length])
 

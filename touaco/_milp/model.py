@@ -7,7 +7,7 @@ import numpy as np
 
 from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.assignment import Assignment
-from touaco._milp.constraints import add_demands, add_least_time, add_time_paths
+from touaco._milp.constraints import add_least_counts, add_least_time, add_time_paths
 from touaco._milp.program import Program
 from touaco._milp.variables import Packing, Runs, add_runs
 from touaco._problem.problem import Ints, Plan, Problem
@@ -51,7 +51,7 @@ def build(problem: Problem, packing: Packing, question: Question) -> tuple[Progr
     runs = [add_runs(program, problem, kind, question.deadline) for kind in packing.kinds]
     add_time_paths(program, problem, runs, question.deadline)
     add_least_time(program, question.least_time, runs)
-    add_demands(program, problem, runs)
+    add_least_counts(program, problem, runs)
     packing.constrain(program, runs)
     return program, runs
 
@@ -61,6 +61,6 @@ def build_untimed(problem: Problem, packing: ArcFlow) -> tuple[Program, list[Run
     program, never = Program(), np.zeros(0, dtype=np.int64)
     counts = program.columns(len(packing.kinds), problem.jobs).tolist()
     runs = [Runs(kind, never, never, at) for kind, at in zip(packing.kinds, counts, strict=True)]
-    add_demands(program, problem, runs)
+    add_least_counts(program, problem, runs)
     packing.constrain(program, runs)
     return program, runs

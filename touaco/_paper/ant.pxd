@@ -1,5 +1,5 @@
 from touaco._paper.archive cimport Entry
-from touaco._paper.occupancy cimport Line
+from touaco._paper.occupancy cimport Occupancy
 from touaco._paper.pheromone cimport Pheromone
 from touaco._runtime.random cimport Random
 from touaco._paper.score cimport Choice
@@ -15,7 +15,7 @@ cdef class Ant:
     cdef Stop stop
 
     # The walk under way.
-    cdef Line line
+    cdef Occupancy taken
     cdef Random random
     cdef int* start
     cdef double haste  # the weight of the makespan's table; the cost's table has the rest

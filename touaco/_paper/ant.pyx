@@ -8,7 +8,7 @@ starts at once.
 from libc.math cimport pow
 
 from touaco._paper.archive cimport Entry
-from touaco._paper.occupancy cimport Line
+from touaco._paper.occupancy cimport Occupancy
 from touaco._paper.pheromone cimport COST, MAKESPAN, Mark, Pheromone
 from touaco._runtime.random cimport Random, uniform
 from touaco._paper.score cimport Choice, consider, power
@@ -19,12 +19,12 @@ from touaco._runtime.stop cimport Stop
 cdef class Ant:
     """The working memory of one thread, which walks for one ant after another."""
 
-    def __init__(self, course, Pheromone pheromone, Stop stop):
-        self.length, self.meter, self.power = course.length, course.meter, course.power
-        self.least_makespan, self.horizon = course.least_makespan, course.horizon
-        self.alpha, self.beta, self.q0 = course.colony.alpha, course.colony.beta, course.colony.q0
+    def __init__(self, inputs, Pheromone pheromone, Stop stop):
+        self.length, self.meter, self.power = inputs.length, inputs.meter, inputs.power
+        self.least_makespan, self.horizon = inputs.least_makespan, inputs.horizon
+        self.alpha, self.beta, self.q0 = inputs.colony.alpha, inputs.colony.beta, inputs.colony.q0
         self.pheromone, self.stop, self.ceiling = pheromone, stop, 1
-        self.line = Line(len(course.length), course.horizon)
+        self.taken = Occupancy(len(inputs.length), inputs.horizon)
 
     cdef bint walk(self, Random random, Entry* schedule) noexcept nogil:
         """Place every item. False if the schedule passes the horizon, or the stop is raised."""
@@ -32,22 +32,22 @@ cdef class Ant:
         cdef int item, start, end
         self.random, self.start = random, schedule.start
         self.haste = uniform(&self.random)
-        self.line.clear(<int>(self.least_makespan * pow(spread, 1 - self.haste) + 0.5))
+        self.taken.clear(<int>(self.least_makespan * pow(spread, 1 - self.haste) + 0.5))
         for item in range(self.length.shape[0]):
             if self.stop.raised:
                 return False
             self.prepare(item)
             start = _best(self, item) if uniform(&self.random) < self.q0 else _draw(self, item)
             if start == NONE:
-                start = self.line.makespan
+                start = self.taken.makespan
             end = start + self.length[item]
             if end > self.horizon:
                 return False
             self.start[item] = start
-            if self.line.owner[start] == NONE:
-                self.line.occupy(item, start, self.length[item])
+            if self.taken.owner[start] == NONE:
+                self.taken.occupy(item, start, self.length[item])
                 metered += self.meter[end] - self.meter[start]
-        schedule.makespan, schedule.cost = self.line.makespan, self.power * metered
+        schedule.makespan, schedule.cost = self.taken.makespan, self.power * metered
         return True
 
     cdef void prepare(self, int item) noexcept nogil:

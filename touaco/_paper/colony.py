@@ -9,13 +9,13 @@ import numpy as np
 from touaco._bounds.cost_bound import quick_bound
 from touaco._paper.ant import Ant
 from touaco._paper.archive import Archive
-from touaco._paper.colony_state import WAVE, Nest
+from touaco._paper.colony_state import WAVE, ColonyState
 from touaco._paper.pheromone import Pheromone
 from touaco._paper.reference_points import paper_bounds, price_range
 from touaco._paper.scope import (
     back_to_back,
     horizon_error,
-    least_makespan,
+    ideal_makespan,
     single_machine_plan,
     usable_slots,
 )
@@ -31,7 +31,7 @@ _STEPS_PER_THREAD = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class AntInputs:
     """What every ant of a run is given. Times are slots."""
 
     colony: Colony
@@ -46,23 +46,23 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Species:
+class ColonyKind:
     """What sets a colony apart: the items that it places, and its ants."""
 
     length: Ints  # by item, longest first
     item: Ints  # by job
-    ant: Callable[[Course, Pheromone, Stop], Ant]
+    ant: Callable[[AntInputs, Pheromone, Stop], Ant]
 
 
-def run_colony(problem: Problem, settings: Settings, control: Control, species: Species) -> Outcome:
-    steps = min(settings.colony.ants, WAVE) * len(species.length)
+def run_colony(problem: Problem, settings: Settings, control: Control, kind: ColonyKind) -> Outcome:
+    steps = min(settings.colony.ants, WAVE) * len(kind.length)
     threads = min(control.threads, settings.colony.ants, steps // _STEPS_PER_THREAD or 1)
-    archive = control.call(partial(_search, problem, settings, control, species, threads))
+    archive = control.call(partial(_search, problem, settings, control, kind, threads))
     if not archive:
         raise horizon_error(problem, settings.algo)
 
     def plan(start: Ints) -> Plan:
-        return single_machine_plan(start[species.item])
+        return single_machine_plan(start[kind.item])
 
     found = [Candidate(end, cost, partial(plan, start)) for end, cost, start in archive.schedules()]
     if settings.colony.polish:
@@ -71,36 +71,36 @@ def run_colony(problem: Problem, settings: Settings, control: Control, species: 
 
 
 def _search(
-    problem: Problem, settings: Settings, control: Control, species: Species, threads: int
+    problem: Problem, settings: Settings, control: Control, kind: ColonyKind, threads: int
 ) -> Archive:
     colony = settings.colony
-    course = _course(problem, colony, species.length)
-    pheromone = Pheromone(len(species.length), TAU_0, TAU_MIN, colony.rho)
-    nest = Nest(course, pheromone, settings.seed)
-    ants = [species.ant(course, pheromone, control.stop) for _ in range(threads)]
-    fallback = _fallback(problem, species)
+    inputs = _inputs(problem, colony, kind.length)
+    pheromone = Pheromone(len(kind.length), TAU_0, TAU_MIN, colony.rho)
+    state = ColonyState(inputs, pheromone, settings.seed)
+    ants = [kind.ant(inputs, pheromone, control.stop) for _ in range(threads)]
+    fallback = _fallback(problem, kind)
     iterations = max(round(colony.iterations * settings.effort), 1)
     for iteration in range(iterations):
         for sent in range(0, colony.ants, WAVE):
-            nest.release(min(colony.ants - sent, WAVE))
-            control.share(nest.work, ants)
-            nest.gather()
-        if not nest.latest and fallback is not None:
-            nest.latest.offer(*fallback)
-        nest.learn()
+            state.release(min(colony.ants - sent, WAVE))
+            control.share(state.work, ants)
+            state.gather()
+        if not state.latest and fallback is not None:
+            state.latest.offer(*fallback)
+        state.learn()
         if control.stop.is_set():
             break
         control.progress((iteration + 1) / iterations)
-    return nest.archive
+    return state.archive
 
 
-def _course(problem: Problem, colony: Colony, length: Ints) -> Course:
+def _inputs(problem: Problem, colony: Colony, length: Ints) -> AntInputs:
     bounds, power = paper_bounds(problem), float(problem.power[0])
     lowest, highest = price_range(problem)
-    return Course(
+    return AntInputs(
         colony=colony,
         length=length,
-        least_makespan=least_makespan(problem),
+        least_makespan=ideal_makespan(problem),
         horizon=usable_slots(problem),
         meter=problem.meter,
         power=power,
@@ -110,10 +110,10 @@ def _course(problem: Problem, colony: Colony, length: Ints) -> Course:
     )
 
 
-def _fallback(problem: Problem, species: Species) -> tuple[int, float, Ints] | None:
+def _fallback(problem: Problem, kind: ColonyKind) -> tuple[int, float, Ints] | None:
     """FFLPT back to back, for an iteration in which no ant ends by the horizon."""
     if (candidate := back_to_back(problem)) is None:
         return None
-    start = np.empty_like(species.length)
-    start[species.item] = candidate.plan().start
+    start = np.empty_like(kind.length)
+    start[kind.item] = candidate.plan().start
     return candidate.makespan, candidate.cost, start

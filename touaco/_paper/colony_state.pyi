@@ -1,14 +1,14 @@
 from touaco._paper.ant import Ant
 from touaco._paper.archive import Archive
-from touaco._paper.colony import Course
+from touaco._paper.colony import AntInputs
 from touaco._paper.pheromone import Pheromone
 
 WAVE: int
 
-class Nest:
+class ColonyState:
     archive: Archive
     latest: Archive
-    def __init__(self, course: Course, pheromone: Pheromone, seed: int) -> None: ...
+    def __init__(self, inputs: AntInputs, pheromone: Pheromone, seed: int) -> None: ...
     def release(self, ants: int) -> None: ...
     def work(self, ant: Ant) -> None: ...
     def gather(self) -> None: ...

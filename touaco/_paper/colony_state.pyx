@@ -16,7 +16,7 @@ cpdef enum:
 
 
 @cython.final
-cdef class Nest:
+cdef class ColonyState:
     """Ants are numbered through the whole run. Each walks on the random stream of its number,
     and they are heard in that order, so it does not matter which thread walks for which.
     """
@@ -32,14 +32,14 @@ cdef class Nest:
     cdef Entry schedules[WAVE]
     cdef bint finished[WAVE]
 
-    def __init__(self, course, Pheromone pheromone, uint64_t seed):
-        items = len(course.length)
-        self.archive = Archive(items, course.tolerance)
-        self.latest = Archive(items, course.tolerance)
+    def __init__(self, inputs, Pheromone pheromone, uint64_t seed):
+        items = len(inputs.length)
+        self.archive = Archive(items, inputs.tolerance)
+        self.latest = Archive(items, inputs.tolerance)
         self.pheromone, self.seed = pheromone, seed
-        self.least_makespan, self.least_cost = course.least_makespan, course.least_cost
-        self.cost_scale = course.cost_scale
-        self.starts = np.empty((min(course.colony.ants, WAVE), items), np.intc)
+        self.least_makespan, self.least_cost = inputs.least_makespan, inputs.least_cost
+        self.cost_scale = inputs.cost_scale
+        self.starts = np.empty((min(inputs.colony.ants, WAVE), items), np.intc)
 
     def release(self, int ants):
         """Begin a wave."""

@@ -1,5 +1,5 @@
 from touaco._paper.ant import Ant
-from touaco._paper.colony import Course
+from touaco._paper.colony import AntInputs
 from touaco._paper.pheromone import Pheromone
 from touaco._problem.problem import Longs
 from touaco._runtime.stop import Stop
@@ -7,7 +7,7 @@ from touaco._runtime.stop import Stop
 class JobAnt(Ant):
     def __init__(
         self,
-        course: Course,
+        inputs: AntInputs,
         pheromone: Pheromone,
         stop: Stop,
         size: Longs,

@@ -30,8 +30,8 @@ cdef class JobAnt(Ant):
     cdef int passed  # no window for the present job begins before this slot
     cdef double opening  # the weight of a new batch for the present job
 
-    def __init__(self, course, pheromone, stop, size, capacity, unit, slack, slot_hours):
-        super().__init__(course, pheromone, stop)
+    def __init__(self, inputs, pheromone, stop, size, capacity, unit, slack, slot_hours):
+        super().__init__(inputs, pheromone, stop)
         self.size, self.capacity, self.smallest = size, capacity, size.min()
         self.unit, self.slack, self.slot_hours = unit, slack, slot_hours
         self.room = np.empty(len(size), np.int64)
@@ -47,9 +47,9 @@ cdef class JobAnt(Ant):
         self.opening = self._weigh(self.length[job], self.capacity - self.size[job])
 
     cdef double weight(self, int job, int start) noexcept nogil:
-        cdef int batch = self.line.owner[start]
+        cdef int batch = self.taken.owner[start]
         if batch == NONE:
-            return self.opening if self.line.is_free(start, self.length[job]) else 0
+            return self.opening if self.taken.is_free(start, self.length[job]) else 0
         return self._joining(job, batch) if self.start[batch] == start else 0
 
     cdef void consider_heaviest(self, int job, Choice* best) noexcept nogil:
@@ -71,8 +71,8 @@ cdef class JobAnt(Ant):
         cdef int index, windows = 0
         for index in range(self.unfilled_count):
             total += self._joining(job, self.unfilled[index])
-        for index in range(self.line.gap_count):
-            windows += _windows(self.line.gaps[index], self.length[job])
+        for index in range(self.taken.gap_count):
+            windows += _windows(self.taken.gaps[index], self.length[job])
         return total + windows * self.opening
 
     cdef int spin(self, int job, double goal) noexcept nogil:
@@ -86,12 +86,12 @@ cdef class JobAnt(Ant):
                     return last
                 goal -= weight
         goal /= self.opening
-        for index in range(self.line.gap_count):
-            windows = _windows(self.line.gaps[index], self.length[job])
+        for index in range(self.taken.gap_count):
+            windows = _windows(self.taken.gaps[index], self.length[job])
             if goal < windows:
-                return self.line.gaps[index].begin + <int>goal
+                return self.taken.gaps[index].begin + <int>goal
             if windows > 0:
-                last = self.line.gaps[index].begin + windows - 1
+                last = self.taken.gaps[index].begin + windows - 1
                 goal -= windows
         return last
 
@@ -107,15 +107,15 @@ cdef class JobAnt(Ant):
     cdef inline bint _find_window(self, int length) noexcept nogil:
         """Move `passed` on to the earliest free window, if there is one."""
         cdef int index
-        for index in range(self.line.gap_from(self.passed), self.line.gap_count):
-            if _windows(self.line.gaps[index], length) > 0:
-                self.passed = self.line.gaps[index].begin
+        for index in range(self.taken.gap_from(self.passed), self.taken.gap_count):
+            if _windows(self.taken.gaps[index], length) > 0:
+                self.passed = self.taken.gaps[index].begin
                 return True
-        self.passed = self.line.length
+        self.passed = self.taken.length
         return False
 
     cdef inline void _load(self, int job) noexcept nogil:
-        cdef int batch = self.line.owner[self.start[job]], index, moved
+        cdef int batch = self.taken.owner[self.start[job]], index, moved
         if batch == job:
             self.room[batch] = self.capacity
             self.unfilled[self.unfilled_count] = batch

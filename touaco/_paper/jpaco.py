@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from touaco._model.instance import exact_size
-from touaco._paper.colony import Species, run_colony
+from touaco._paper.colony import ColonyKind, run_colony
 from touaco._paper.job_ant import JobAnt
 from touaco._paper.scope import require_paper_problem
 from touaco._problem.problem import Problem
@@ -28,5 +28,5 @@ def solve(problem: Problem, settings: Settings, control: Control) -> Outcome:
         slack=float(slack),
         slot_hours=problem.hours(1),
     )
-    species = Species(problem.duration[order], np.argsort(order).astype(np.int32), ant)
-    return run_colony(problem, settings, control, species)
+    kind = ColonyKind(problem.duration[order], np.argsort(order).astype(np.int32), ant)
+    return run_colony(problem, settings, control, kind)

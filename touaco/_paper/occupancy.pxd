@@ -10,7 +10,7 @@ cdef struct Gap:
 
 
 @cython.final
-cdef class Line:
+cdef class Occupancy:
     cdef int length, makespan, gap_count
     cdef int[::1] owner  # by slot: the item that opened the batch there, or NONE
     cdef Gap[::1] gaps  # in order of time, and all inside `length`

@@ -1,2 +1,2 @@
-class Line:
+class Occupancy:
     def __init__(self, items: int, horizon: int) -> None: ...

@@ -11,7 +11,7 @@ GAP = np.dtype([("begin", np.intc), ("end", np.intc)])
 
 
 @cython.final
-cdef class Line:
+cdef class Occupancy:
     def __init__(self, int items, int horizon):
         self.owner = np.full(horizon, NONE, np.intc)
         self.gaps = np.empty(items + 2, GAP)
@@ -22,7 +22,7 @@ cdef class Line:
         self.gaps[0], self.gap_count = Gap(0, length), 1
 
     cdef void occupy(self, int item, int start, int length) noexcept nogil:
-        """Open a batch in a free window, which may reach past the line's end."""
+        """Open a batch in a free window, which may reach past the time line's end."""
         _fill(&self.owner[start], length, item)
         self.makespan = max(self.makespan, start + length)
         if start >= self.length:

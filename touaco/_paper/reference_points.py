@@ -10,12 +10,12 @@ from touaco._model.limits import MAX_UNITS
 from touaco._model.tariff import price_cycle
 from touaco._paper.bounds import cost_lower, cost_upper, makespan_lower
 from touaco._problem.problem import Longs, Problem
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 
 def bounds(instance: Instance) -> Bounds:
     """The ideal point and the reference point of an instance."""
-    return paper_bounds(lay_out(instance))
+    return paper_bounds(prepare(instance))
 
 
 def paper_bounds(problem: Problem) -> Bounds:

@@ -19,7 +19,7 @@ def require_paper_problem(problem: Problem, algo: str) -> None:
             f"{algo} solves the paper's problem and does not model {', '.join(rules)}; "
             "use the algorithm hybrid"
         )
-    if least_makespan(problem) > usable_slots(problem):
+    if ideal_makespan(problem) > usable_slots(problem):
         raise horizon_error(problem, algo)
 
 
@@ -44,7 +44,7 @@ def usable_slots(problem: Problem) -> int:
     return int(problem.room[0, 0])
 
 
-def least_makespan(problem: Problem) -> int:
+def ideal_makespan(problem: Problem) -> int:
     """The paper's lower bound, in slots."""
     return seconds(paper_bounds(problem).ideal_makespan) // problem.slot
 
@@ -73,7 +73,7 @@ def back_to_back(problem: Problem) -> Candidate | None:
 
 
 def horizon_error(problem: Problem, algo: str) -> TouacoError:
-    least, horizon = least_makespan(problem), describe_horizon(problem)
+    least, horizon = ideal_makespan(problem), describe_horizon(problem)
     cause = f"{algo} has no schedule that ends by {horizon}, though hybrid may"
     if proven := least > usable_slots(problem):
         work = describe_hours(problem.hours(least))

@@ -19,7 +19,7 @@ cdef inline Tally scaled(Tally tally, double factor) noexcept nogil:
 
 
 @cython.final
-cdef class Landscape:
+cdef class StartWeights:
     cdef double beta
     cdef int cycle  # the prices repeat after this many slots
     cdef const int[::1] edge  # by period, with one more for the end

@@ -1,6 +1,6 @@
 from touaco._problem.problem import Floats, Ints
 
-class Landscape:
+class StartWeights:
     def __init__(
         self,
         price: Floats,

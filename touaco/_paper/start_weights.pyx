@@ -10,7 +10,7 @@ TALLY = np.dtype([("total", np.double), ("top", np.double)])
 
 
 @cython.final
-cdef class Landscape:
+cdef class StartWeights:
     """`price` is by slot, from 0 for the lowest to 1 for the highest.
 
     The two tables cover as many of the early periods as fit in `cells` tallies each.
@@ -38,15 +38,15 @@ cdef class Landscape:
                 _tabulate(self, period, lengths)
 
 
-cdef void _tabulate(Landscape land, int period, const int[::1] lengths) noexcept nogil:
+cdef void _tabulate(StartWeights weights, int period, const int[::1] lengths) noexcept nogil:
     cdef int kind, length, start
     cdef double cheap
     cdef Tally tally
     for kind in range(lengths.shape[0]):
         length, tally = lengths[kind], Tally(0, 0)
-        for start in range(land.edge[period + 1] - 1, land.edge[period] - 1, -1):
-            cheap = land.cheap(start, length) if start + length <= land.period.shape[0] else 0
+        for start in range(weights.edge[period + 1] - 1, weights.edge[period] - 1, -1):
+            cheap = weights.cheap(start, length) if start + length <= weights.period.shape[0] else 0
             tally = merged(tally, Tally(cheap, cheap))
-            if start < land.cycle:
-                land.onward[start, kind] = tally
-        land.untouched[kind, period] = scaled(tally, land.fit(land.width[period], length))
+            if start < weights.cycle:
+                weights.onward[start, kind] = tally
+        weights.untouched[kind, period] = scaled(tally, weights.fit(weights.width[period], length))

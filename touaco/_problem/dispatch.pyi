@@ -1,4 +1,4 @@
 from touaco._problem.problem import Ints
-from touaco._problem.view import Shop
+from touaco._problem.view import ProblemView
 
-def dispatch(shop: Shop) -> tuple[Ints, Ints, int]: ...
+def dispatch(problem: ProblemView) -> tuple[Ints, Ints, int]: ...

@@ -5,7 +5,7 @@ soonest, and fill its batch. It keeps every rule, except that it may miss due da
 from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t
 
-from touaco._problem.view cimport NONE, Needs, Shop, agree, combine
+from touaco._problem.view cimport NONE, Needs, ProblemView, agree, combine
 
 import numpy as np
 
@@ -15,41 +15,41 @@ cdef enum:
     FOLLOWERS = 512
 
 
-def dispatch(Shop shop):
+def dispatch(ProblemView problem):
     """Each job's machine and start, and the last end, which is past `slots` if time runs out."""
-    needs = np.asarray(shop.needs)
+    needs = np.asarray(problem.needs)
     order = np.lexsort((-needs["size"], -needs["length"], needs["release"], needs["due"]))
     # The queue is a linked list, whose head is the extra last entry.
-    links = np.full(shop.jobs + 1, NONE, np.intc)
-    links[np.append(shop.jobs, order[:shop.jobs - 1])] = order
+    links = np.full(problem.jobs + 1, NONE, np.intc)
+    links[np.append(problem.jobs, order[:problem.jobs - 1])] = order
     cdef int[::1] behind = links
-    cdef int[::1] machine = np.zeros(shop.jobs, np.intc), start = np.zeros(shop.jobs, np.intc)
-    cdef int[::1] free = np.zeros(shop.machines, np.intc)
+    cdef int[::1] machine = np.zeros(problem.jobs, np.intc), start = np.zeros(problem.jobs, np.intc)
+    cdef int[::1] free = np.zeros(problem.machines, np.intc)
     cdef int before, on = 0, begin = 0, end, last_end = 0
     with nogil:
-        while behind[shop.jobs] != NONE:
-            before = _choose_leader(shop, behind, free, &on, &begin)
-            end = begin + _fill(shop, behind, before, on, begin, machine, start)
+        while behind[problem.jobs] != NONE:
+            before = _choose_leader(problem, behind, free, &on, &begin)
+            end = begin + _fill(problem, behind, before, on, begin, machine, start)
             # Past the end of time, only the order of the batches matters.
-            free[on] = min(end + shop.changeover[on], max(begin, shop.slots) + 1)
+            free[on] = min(end + problem.changeover[on], max(begin, problem.slots) + 1)
             last_end = max(last_end, end)
     return np.asarray(machine), np.asarray(start), last_end
 
 
 cdef int _choose_leader(
-    Shop shop, const int[::1] behind, const int[::1] free, int* on, int* begin
+    ProblemView problem, const int[::1] behind, const int[::1] free, int* on, int* begin
 ) noexcept nogil:
     """The queue entry before the job that can start soonest; sets its machine and start."""
-    cdef int before = shop.jobs, chosen = NONE, job, machine, start, _
+    cdef int before = problem.jobs, chosen = NONE, job, machine, start, _
     begin[0] = INT_MAX
     for _ in range(LEADERS):
         job = behind[before]
         if job == NONE:
             break
-        for machine in range(shop.machines):
-            if shop.eligible[job, machine] and free[machine] < begin[0]:
-                start = max(free[machine], shop.needs[job].release)
-                start = shop.open_from(machine, start, shop.needs[job].length)
+        for machine in range(problem.machines):
+            if problem.eligible[job, machine] and free[machine] < begin[0]:
+                start = max(free[machine], problem.needs[job].release)
+                start = problem.open_from(machine, start, problem.needs[job].length)
                 if start < begin[0]:
                     chosen, on[0], begin[0] = before, machine, start
         before = job
@@ -57,26 +57,26 @@ cdef int _choose_leader(
 
 
 cdef int _fill(
-    Shop shop, int[::1] behind, int before, int on, int begin, int[::1] machine, int[::1] start
+    ProblemView problem, int[::1] behind, int before, int on, int begin, int[::1] machine,
+    int[::1] start
 ) noexcept nogil:
     """Take the leader and all that can join it off the queue. Returns the batch's length."""
     cdef int job = behind[before], misses = 0
-    cdef Needs batch = shop.needs[job], joined
-    cdef int64_t capacity = shop.capacity[on]
+    cdef Needs batch = problem.needs[job], joined
+    cdef int64_t capacity = problem.capacity[on]
     behind[before], machine[job], start[job] = behind[job], on, begin
-    before = shop.jobs
+    before = problem.jobs
     while behind[before] != NONE and misses < FOLLOWERS and batch.size < capacity:
         job = behind[before]
         joined = batch
-        combine(&joined, &shop.needs[job])
+        combine(&joined, &problem.needs[job])
         if (
-            shop.eligible[job, on]
+            problem.eligible[job, on]
             and agree(&joined, capacity)
             and joined.release <= begin
-            and (
-                joined.length == batch.length
-                or (begin + joined.length <= joined.due and shop.is_open(on, begin, joined.length))
-            )
+            and (joined.length == batch.length or (
+                begin + joined.length <= joined.due and problem.is_open(on, begin, joined.length)
+            ))
         ):
             batch = joined
             behind[before], machine[job], start[job] = behind[job], on, begin

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from touaco._model.clock import HOUR, describe_moment
 from touaco._model.instance import Instance, exact_size
-from touaco._problem.view import Shop
+from touaco._problem.view import ProblemView
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
@@ -106,9 +106,9 @@ class Problem:
         return [tuple(machines) for machines in groups.values()]
 
     @cached_property
-    def shop(self) -> Shop:
+    def view(self) -> ProblemView:
         """The arrays, as the kernels take them."""
-        return Shop(self)
+        return ProblemView(self)
 
     def drops(self, cost: Floats) -> Longs:
         """The deadlines at which a cost by deadline falls by more than noise: a front's points."""

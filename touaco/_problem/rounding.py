@@ -17,7 +17,7 @@ from touaco._problem.problem import Flags, Floats, Ints, Longs, Problem
 _NEVER = 2 * MAX_HOURS
 
 
-class Arrays:
+class InstanceArrays:
     """What the jobs and machines come to on any grid, worked out once. Times are seconds."""
 
     def __init__(self, instance: Instance) -> None:

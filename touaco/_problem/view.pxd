@@ -41,7 +41,7 @@ cdef inline bint agree(const Needs* needs, int64_t capacity) noexcept nogil:
 
 
 @cython.final
-cdef class Shop:
+cdef class ProblemView:
     cdef int jobs, machines, slots
     cdef double tolerance
     cdef int64_t largest_capacity

@@ -1,5 +1,5 @@
 from touaco._problem.problem import Ints, Problem
 
-class Shop:
+class ProblemView:
     def __init__(self, problem: Problem) -> None: ...
     def first_starts(self, machine: int) -> Ints: ...

@@ -1,4 +1,4 @@
-"""A problem's arrays behind typed views. The rules of a batch live in `shop.pxd`."""
+"""A problem's arrays behind typed views. The rules of a batch live in `view.pxd`."""
 
 cimport cython
 
@@ -12,7 +12,7 @@ NEEDS = np.dtype(
 
 
 @cython.final
-cdef class Shop:
+cdef class ProblemView:
     def __init__(self, problem):
         self.jobs, self.machines, self.slots = problem.jobs, problem.machines, problem.slots
         self.tolerance = problem.tolerance
@@ -47,16 +47,16 @@ cdef class Shop:
         return starts.base
 
 
-cdef void _link_roomier(Shop shop) noexcept nogil:
+cdef void _link_roomier(ProblemView view) noexcept nogil:
     cdef int row, slot, other
-    for row in range(shop.room.shape[0]):
-        for slot in range(shop.slots + 1):
+    for row in range(view.room.shape[0]):
+        for slot in range(view.slots + 1):
             other = slot - 1
-            while other >= 0 and shop.room[row, other] <= shop.room[row, slot]:
-                other = shop.roomier_before[row, other]
-            shop.roomier_before[row, slot] = other
-        for slot in range(shop.slots, -1, -1):
-            other = min(slot + 1, shop.slots)
-            while other < shop.slots and shop.room[row, other] <= shop.room[row, slot]:
-                other = shop.roomier_after[row, other]
-            shop.roomier_after[row, slot] = other
+            while other >= 0 and view.room[row, other] <= view.room[row, slot]:
+                other = view.roomier_before[row, other]
+            view.roomier_before[row, slot] = other
+        for slot in range(view.slots, -1, -1):
+            other = min(slot + 1, view.slots)
+            while other < view.slots and view.room[row, other] <= view.room[row, slot]:
+                other = view.roomier_after[row, other]
+            view.roomier_after[row, slot] = other

@@ -9,11 +9,11 @@ from touaco._bounds.cost_bound import CostBound
 from touaco._problem.problem import Ints, Plan, Problem
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
-from touaco._search.anneal import cheapen
+from touaco._search.anneal import reduce_cost
 from touaco._search.incumbents import Workbench
 from touaco._search.recut import Recutter
-from touaco._search.snapshot import Layout, batch_lengths, deal_out, leaders, to_layout
-from touaco._search.temperatures import Thermostat
+from touaco._search.snapshot import Snapshot, batch_lengths, deal_out, leaders, to_snapshot
+from touaco._search.temperatures import Temperatures
 
 
 @dataclass(frozen=True)
@@ -25,34 +25,34 @@ class Visit:
     stream: int
 
 
-class Tactic:
+class Annealer:
     """Moves batches and jobs, and keeps the schedule valid at every step."""
 
     def __init__(self, problem: Problem, work: int, halvings: range) -> None:
         self.work = work  # that a visit usually takes
-        self.thermostat = Thermostat(problem, halvings)
+        self.temperatures = Temperatures(problem, halvings)
         self.visits = np.zeros(problem.slots + 1, dtype=np.int64)  # so far, by deadline
 
     def prepare(self, control: Control) -> None:
         """Called before each round."""
 
     def anneal(self, bench: Workbench, visit: Visit, goal: float, stop: Stop) -> None:
-        cheapen(bench.board, visit.deadline, visit.work, visit.heat, goal, stop)
+        reduce_cost(bench.solution, visit.deadline, visit.work, visit.heat, goal, stop)
 
 
-class Recutting(Tactic):
+class Recutting(Annealer):
     """Cuts the busy time anew, led by the bound's multipliers. Batches must be interchangeable."""
 
     def __init__(self, problem: Problem, leader: Ints, bound: CostBound) -> None:
         super().__init__(problem, 12_000 * len(np.unique(leader)), range(6, 11))
         self._problem, self._leader, self._bound = problem, leader, bound
-        self._variants: list[Layout] | None = None
+        self._variants: list[Snapshot] | None = None
 
     def prepare(self, control: Control) -> None:
         if self._variants is None:
             others = other_batchings(self._problem, self._leader, control)
             dealt = (deal_out(self._problem, leader) for leader in others)
-            self._variants = [layout for layout in dealt if layout is not None]
+            self._variants = [snapshot for snapshot in dealt if snapshot is not None]
 
     def anneal(self, bench: Workbench, visit: Visit, goal: float, stop: Stop) -> None:
         problem, deadline = self._problem, visit.deadline
@@ -60,38 +60,42 @@ class Recutting(Tactic):
         if 20 * problem.machines * deadline > visit.work:
             super().anneal(bench, visit, goal, stop)
             return
-        layout = bench.board.layout()
+        snapshot = bench.solution.snapshot()
         turn, waits = divmod(deadline + int(self.visits[deadline]), 2)
         if self._variants and not waits:
-            bench.board.load(self._variants[turn % len(self._variants)])
-            layout = bench.board.layout() if bench.timing.squeeze(deadline, spread=True) else layout
-        leader = leaders(layout)
-        heads = layout[leader[layout[:, 0]] == layout[:, 0]]
+            bench.solution.load(self._variants[turn % len(self._variants)])
+            snapshot = (
+                bench.solution.snapshot()
+                if bench.timing.squeeze(deadline, spread=True)
+                else snapshot
+            )
+        leader = leaders(snapshot)
+        heads = snapshot[leader[snapshot[:, 0]] == snapshot[:, 0]]
         batches = np.column_stack((heads[:, 1:], batch_lengths(problem, leader)[heads[:, 0]]))
-        cutter = Recutter(problem.shop, deadline, problem.lengths, leader, batches)
+        cutter = Recutter(problem.view, deadline, problem.lengths, leader, batches)
         rewards = self._bound.rewards(deadline)
         found = cutter.anneal(rewards, visit.work, visit.heat, goal, visit.seed, visit.stream, stop)
-        bench.board.load(_fill_pieces(problem, *found))
+        bench.solution.load(_fill_pieces(problem, *found))
 
 
-def _fill_pieces(problem: Problem, leader: Ints, kind_at: Ints) -> Layout:
+def _fill_pieces(problem: Problem, leader: Ints, kind_at: Ints) -> Snapshot:
     """Give each piece a batch of its length."""
     length = batch_lengths(problem, leader)
     heads = np.flatnonzero(length)
     pieces = np.argwhere(kind_at >= 0)[np.argsort(kind_at[kind_at >= 0], kind="stable")]
     place = np.zeros((problem.jobs, 2), dtype=np.int32)
     place[heads[np.argsort(length[heads], kind="stable")]] = pieces
-    return to_layout(Plan(*place[leader].T))
+    return to_snapshot(Plan(*place[leader].T))
 
 
-def plan_rounds(problem: Problem, fastest: Layout, bound: CostBound) -> list[Tactic]:
+def plan_rounds(problem: Problem, fastest: Snapshot, bound: CostBound) -> list[Annealer]:
     """Deep visits find the good schedules, and short ones spread them to the deadlines between."""
-    short = Tactic(problem, 800 * problem.jobs, range(3, 9))
-    long = Tactic(problem, 8000 * problem.jobs, range(1, 7))
+    short = Annealer(problem, 800 * problem.jobs, range(3, 9))
+    long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
     machines_alike = problem.eligible.all() and np.ptp(problem.capacity) == 0
     if problem.has_windows or not machines_alike:
         # Such a shop's batchings lie far apart, and only melting the schedule leads between them.
-        melt = Tactic(problem, 100_000 * problem.jobs, range(-1, 2))
-        return [short, *[melt, melt, long, melt, short] * 3]
+        hot = Annealer(problem, 100_000 * problem.jobs, range(-1, 2))
+        return [short, *[hot, hot, long, hot, short] * 3]
     recut = Recutting(problem, leaders(fastest), bound)
     return [short, *[recut, recut, recut, short, recut, recut, long] * 2, short]

@@ -1,10 +1,11 @@
-from touaco._search.solution cimport Board
+from touaco._search.placing cimport Vacancy
+from touaco._search.solution cimport Solution
 
 
-cdef bint shift(Board board, int index) noexcept nogil
-cdef bint relocate(Board board, int index) noexcept nogil
-cdef bint reorder(Board board, int index) noexcept nogil
-cdef bint exchange(Board board, int index) noexcept nogil
-cdef bint trade_windows(Board board, int index) noexcept nogil
-cdef bint insert_anywhere(Board board, int index, int machine, int time) noexcept nogil
-cdef bint insert_on(Board board, int index, int machine, int time) noexcept nogil
+cdef bint shift(Solution solution, int index) noexcept nogil
+cdef bint relocate(Solution solution, int index) noexcept nogil
+cdef bint reorder(Solution solution, int index) noexcept nogil
+cdef bint exchange(Solution solution, int index) noexcept nogil
+cdef bint trade_windows(Solution solution, int index) noexcept nogil
+cdef bint insert_anywhere(Solution solution, int index, const Vacancy* origin) noexcept nogil
+cdef bint insert_on(Solution solution, int index, int machine, int time) noexcept nogil

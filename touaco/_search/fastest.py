@@ -6,9 +6,9 @@ from functools import partial
 from touaco._bounds.infeasibility import conflict, none_found, require_room_in_windows
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
-from touaco._search.anneal import reseed, rush
-from touaco._search.snapshot import Layout, makespan, to_layout
-from touaco._search.solution import Board
+from touaco._search.anneal import reduce_lateness, reseed
+from touaco._search.snapshot import Snapshot, makespan, to_snapshot
+from touaco._search.solution import Solution
 
 # Temperatures, in mean job lengths. Easy deadlines fall to the first, short and cool, attempts.
 _HEATS = (0.02, 0.1, 0.3, 0.3, 0.3, 0.3, 0.4, 0.7, 1.0)
@@ -19,9 +19,9 @@ _PERSISTENCE = 4  # the work for a first schedule, as a multiple of that for ear
 @dataclass
 class _Runner:
     problem: Problem
-    board: Board
+    solution: Solution
     control: Control
-    best: Layout | None = None
+    best: Snapshot | None = None
     failures: int = 0
 
     def run(self, goal: int, work: int) -> None:
@@ -33,47 +33,47 @@ class _Runner:
                 return
             allowed = min(work, 200 * problem.jobs * 3 ** min(self.failures, 6))
             heat = length * _HEATS[min(self.failures, len(_HEATS) - 1 - self.failures % 3)]
-            late, used = rush(self.board, deadline, allowed, heat, self.control.stop)
+            late, used = reduce_lateness(self.solution, deadline, allowed, heat, self.control.stop)
             work -= used + problem.jobs
             self.failures = self.failures + 1 if late else max(self.failures - 1, 0)
             if not late:
-                self.best = self.board.layout()
+                self.best = self.solution.snapshot()
             if work <= 0 or self.control.stop.is_set():
                 return
 
 
-def fastest_layouts(
-    problem: Problem, starts: list[Layout], goal: int, work: int, seed: int, control: Control
-) -> list[Layout]:
-    """Valid layouts that end as early as `work` can make them; no schedule ends before `goal`."""
+def fastest_snapshots(
+    problem: Problem, starts: list[Snapshot], goal: int, work: int, seed: int, control: Control
+) -> list[Snapshot]:
+    """Valid snapshots that end as early as `work` can make them; no schedule ends before `goal`."""
     runners = []
     for stream in range(_STREAMS):
-        runners.append(_Runner(problem, Board(problem.shop), control))
-        runners[-1].board.load(starts[stream % len(starts)])
-        reseed(runners[-1].board, seed, stream)
+        runners.append(_Runner(problem, Solution(problem.view), control))
+        runners[-1].solution.load(starts[stream % len(starts)])
+        reseed(runners[-1].solution, seed, stream)
 
-    def run(goal: int, work: int) -> list[Layout]:
+    def run(goal: int, work: int) -> list[Snapshot]:
         control.map(partial(_Runner.run, goal=goal, work=work // _STREAMS), runners)
         return [runner.best for runner in runners if runner.best is not None]
 
     if not run(problem.slots, work // 16):
         require_room_in_windows(problem)
         if not any(run(problem.slots, work) for _ in range(_PERSISTENCE)):
-            late = min((each.board.late_jobs() for each in runners), key=len)
+            late = min((each.solution.late_jobs() for each in runners), key=len)
             first = _last_resort(problem, late, control)
             for runner in runners:
-                runner.board.load(first)
+                runner.solution.load(first)
     return run(goal, work)
 
 
-def _last_resort(problem: Problem, late: list[int], control: Control) -> Layout:
+def _last_resort(problem: Problem, late: list[int], control: Control) -> Snapshot:
     """Where the model is small, HiGHS may find a plan, or prove that there is none."""
     if not control.stop.is_set():
         from touaco._milp.last_resort import any_plan
 
         answer = any_plan(problem, control)
         if answer.plan is not None:
-            return to_layout(answer.plan)
+            return to_snapshot(answer.plan)
         if answer.impossible:
             raise conflict(problem, range(problem.jobs))
     raise none_found(problem, late)

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from touaco._problem.problem import Floats, Longs, Plan, Problem
-from touaco._search.snapshot import Layout, to_plan
-from touaco._search.solution import Board
+from touaco._search.snapshot import Snapshot, to_plan
+from touaco._search.solution import Solution
 from touaco._search.timing import Timing
 from touaco._solvers import Candidate
 
@@ -17,10 +17,10 @@ _MAX_WORK = 50_000_000  # that a band grows with, since every schedule is rebuil
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
-    """A layout whose batches may each move `band` slots. It rebuilds many deadlines' schedules."""
+class Incumbent:
+    """A snapshot whose batches may each move `band` slots. It serves many deadlines."""
 
-    layout: Layout
+    snapshot: Snapshot
     band: int
 
 
@@ -30,25 +30,25 @@ def band_for(problem: Problem, work: int) -> int:
 
 
 class Workbench:
-    """A board with its timing, for one thread."""
+    """A solution with its timing, for one thread."""
 
     def __init__(self, problem: Problem) -> None:
-        self.board = Board(problem.shop)
-        self.timing = Timing(self.board)
+        self.solution = Solution(problem.view)
+        self.timing = Timing(self.solution)
 
-    def restore(self, source: Source, deadline: int) -> None:
-        self.board.load(source.layout)
+    def restore(self, source: Incumbent, deadline: int) -> None:
+        self.solution.load(source.snapshot)
         self.timing.retime(source.band, deadline)
 
 
-class Frontier:
+class Incumbents:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self.cost: Floats = np.full(problem.slots + 1, np.inf)
         self.source = np.empty(problem.slots + 1, dtype=object)
 
-    def copy(self) -> "Frontier":
-        other = Frontier(self._problem)
+    def copy(self) -> "Incumbents":
+        other = Incumbents(self._problem)
         other.cost[:], other.source[:] = self.cost, self.source
         return other
 
@@ -58,12 +58,12 @@ class Frontier:
         end, tolerance = first + len(costs), self._problem.tolerance
         better = first + np.flatnonzero(costs + tolerance < self.cost[first:end])
         if len(better):
-            source = Source(bench.board.layout(), band)
+            source = Incumbent(bench.solution.snapshot(), band)
             self.cost[better], self.source[better] = costs[better - first], source
             beaten = bisect_left(self.cost, True, end, key=lambda old: old <= costs[-1] + tolerance)
             self.cost[end:beaten], self.source[end:beaten] = costs[-1], source
 
-    def merge(self, other: "Frontier") -> None:
+    def merge(self, other: "Incumbents") -> None:
         better = other.cost + self._problem.tolerance < self.cost
         self.cost[better], self.source[better] = other.cost[better], other.source[better]
 
@@ -71,8 +71,8 @@ class Frontier:
         return self._problem.drops(self.cost)
 
     @property
-    def fastest(self) -> Source:
-        source: Source = self.source[self.makespans()[0]]
+    def fastest(self) -> Incumbent:
+        source: Incumbent = self.source[self.makespans()[0]]
         return source
 
     def candidates(self) -> list[Candidate]:
@@ -82,7 +82,7 @@ class Frontier:
         ]
 
 
-def _plan(problem: Problem, source: Source, deadline: int) -> Plan:
+def _plan(problem: Problem, source: Incumbent, deadline: int) -> Plan:
     bench = Workbench(problem)
     bench.restore(source, deadline)
-    return to_plan(bench.board.layout())
+    return to_plan(bench.solution.snapshot())

@@ -1,7 +1,7 @@
-from touaco._search.solution cimport Board
+from touaco._search.solution cimport Solution
 
 
-cdef bint transfer(Board board, int job, int partner) noexcept nogil
-cdef bint merge(Board board, int job, int partner) noexcept nogil
-cdef bint split(Board board, int job) noexcept nogil
-cdef bint refit(Board board, int index) noexcept nogil
+cdef bint transfer(Solution solution, int job, int partner) noexcept nogil
+cdef bint merge(Solution solution, int job, int partner) noexcept nogil
+cdef bint split(Solution solution, int job) noexcept nogil
+cdef bint refit(Solution solution, int index) noexcept nogil

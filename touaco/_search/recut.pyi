@@ -1,10 +1,10 @@
 from touaco._problem.problem import Floats, Ints
-from touaco._problem.view import Shop
+from touaco._problem.view import ProblemView
 from touaco._runtime.stop import Stop
 
 class Recutter:
     def __init__(
-        self, shop: Shop, deadline: int, lengths: Ints, leader: Ints, batches: Ints
+        self, problem: ProblemView, deadline: int, lengths: Ints, leader: Ints, batches: Ints
     ) -> None: ...
     def anneal(
         self,

@@ -12,7 +12,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from touaco._batching.packing cimport Lengths, Packer
 from touaco._runtime.random cimport Random, accepts, below, open_stream, skewed
-from touaco._problem.view cimport NONE, Shop
+from touaco._problem.view cimport NONE, ProblemView
 from touaco._runtime.stop cimport Stop
 
 import numpy as np
@@ -32,7 +32,7 @@ cdef struct Pieces:
 
 @cython.final
 cdef class Recutter:
-    cdef Shop shop
+    cdef ProblemView problem
     cdef Packer packer
     cdef Random* random
     cdef int deadline
@@ -46,16 +46,16 @@ cdef class Recutter:
     cdef double cost, best_cost, temperature, penalty, overtime_weight
 
     def __init__(
-        self, Shop shop, int deadline, const int[::1] lengths, const int[::1] leader,
+        self, ProblemView problem, int deadline, const int[::1] lengths, const int[::1] leader,
         const int[:, ::1] batches
     ):
         """From a valid schedule: each job's leader, and rows (machine, start, length)."""
-        self.shop, self.deadline, self.lengths = shop, deadline, lengths
-        self.packer = Packer(shop, leader)
+        self.problem, self.deadline, self.lengths = problem, deadline, lengths
+        self.packer = Packer(problem, leader)
         self.random = &self.packer.random
         slots = np.arange(lengths[lengths.shape[0] - 1] + 1)
         self.kind_within = (np.searchsorted(lengths, slots, side="right") - 1).astype(np.intc)
-        shape = (3, shop.machines, deadline)
+        shape = (3, problem.machines, deadline)
         self.owner, self.kind_at, self.best_kind_at = np.full(shape, NONE, np.intc)
         self.surplus = np.zeros(lengths.shape[0], np.intc)
         self.overtime_weight = 1.7 / np.mean(lengths) ** 2
@@ -78,14 +78,14 @@ cdef class Recutter:
         self.reward, self.random[0] = reward, open_stream(seed, stream)
         with nogil:
             self._keep()
-            self._anneal(work, heat, bound + self.shop.tolerance, stop)
+            self._anneal(work, heat, bound + self.problem.tolerance, stop)
         return self.packer.best.base, np.asarray(self.best_kind_at)
 
     cdef void _keep(self) noexcept nogil:
         cdef int machine, slot
         self.best_cost = self.cost
         self.packer.keep()
-        for machine in range(self.shop.machines):
+        for machine in range(self.problem.machines):
             for slot in range(self.deadline):
                 self.best_kind_at[machine, slot] = self.kind_at[machine, slot]
 
@@ -103,13 +103,13 @@ cdef class Recutter:
                 if self.best_cost <= goal or stop.raised:
                     return
                 moves += 1
-                if self.shop.can_share and moves % MOVES_PER_REPACK == 0:
+                if self.problem.can_share and moves % MOVES_PER_REPACK == 0:
                     changed = self._try_repack()
                 else:
                     changed = self._try_move()
                 if changed and not self.mismatch:
                     matched = True
-                    if self.cost < self.best_cost - self.shop.tolerance:
+                    if self.cost < self.best_cost - self.problem.tolerance:
                         self._keep()
             self._adjust_rewards()
             if matched:
@@ -132,7 +132,7 @@ cdef class Recutter:
         cdef int machine = 0, begin = 0, end, _
         cdef Pieces old, new
         for _ in range(6):  # an idle slot seldom leads anywhere
-            machine = below(self.random, self.shop.machines)
+            machine = below(self.random, self.problem.machines)
             begin = below(self.random, self.deadline)
             if self.owner[machine, begin] != NONE:
                 break
@@ -163,7 +163,7 @@ cdef class Recutter:
         cdef double rise = self._demand(&self.packer.made, 1)
         rise += self._demand(&self.packer.ruined, -1)
         rise += self.penalty * (self._imbalance() - imbalance)
-        if accepts(self.random, rise - self.shop.tolerance, self.temperature):
+        if accepts(self.random, rise - self.problem.tolerance, self.temperature):
             self.packer.adopt()
             return True
         self._demand(&self.packer.made, -1)
@@ -189,7 +189,7 @@ cdef class Recutter:
             begin[0] = start
         while start != NONE and old.count < wanted:
             old.start[old.count], old.kind[old.count] = start, self.kind_at[machine, start]
-            end[0] = start + self.lengths[old.kind[old.count]] + self.shop.changeover[machine]
+            end[0] = start + self.lengths[old.kind[old.count]] + self.problem.changeover[machine]
             old.count += 1
             start, reach = end[0], min(end[0] + 4, self.deadline)
             while start < reach and self.owner[machine, start] == NONE:
@@ -199,7 +199,7 @@ cdef class Recutter:
 
     cdef inline bint _cut(self, int machine, Pieces* new, int begin, int end) noexcept nogil:
         """Random pieces that about fill the stretch, perhaps made a little longer or shorter."""
-        cdef int pause = self.shop.changeover[machine], kinds = self.lengths.shape[0]
+        cdef int pause = self.problem.changeover[machine], kinds = self.lengths.shape[0]
         cdef int longest = self.lengths[kinds - 1], choice = below(self.random, 8), room, kind
         if begin == end:
             end += self.lengths[below(self.random, kinds)] + pause
@@ -231,7 +231,7 @@ cdef class Recutter:
         cdef int piece, start, length, slot
         for piece in range(new.count):
             start, length = new.start[piece], self.lengths[new.kind[piece]]
-            if not self.shop.is_open(machine, start, length):
+            if not self.problem.is_open(machine, start, length):
                 return False
             for slot in range(start, self._free_at(machine, new, piece)):
                 if not begin <= slot < end and self.owner[machine, slot] != NONE:
@@ -240,13 +240,13 @@ cdef class Recutter:
 
     cdef inline int _free_at(self, int machine, const Pieces* pieces, int piece) noexcept nogil:
         cdef int end = pieces.start[piece] + self.lengths[pieces.kind[piece]]
-        return min(end + self.shop.changeover[machine], self.deadline)
+        return min(end + self.problem.changeover[machine], self.deadline)
 
     cdef inline double _cost(self, int machine, const Pieces* pieces) noexcept nogil:
         cdef double cost = 0
         cdef int piece
         for piece in range(pieces.count):
-            cost += self.shop.cost(machine, pieces.start[piece], self.lengths[pieces.kind[piece]])
+            cost += self.problem.cost(machine, pieces.start[piece], self.lengths[pieces.kind[piece]])
         return cost
 
     cdef inline double _reward(self, const Pieces* pieces) noexcept nogil:

@@ -1,4 +1,4 @@
-from touaco._search.solution cimport Board
+from touaco._search.solution cimport Solution
 
 
-cdef bint regroup(Board board, int job) noexcept nogil
+cdef bint regroup(Solution solution, int job) noexcept nogil

@@ -1,35 +1,35 @@
-"""A layout is a schedule as the search stores it: rows (job, machine, start), in running order."""
+"""A snapshot is a schedule as the search stores it: rows (job, machine, start), in order."""
 
 import numpy as np
 
 from touaco._problem.dispatch import dispatch
 from touaco._problem.problem import Ints, Plan, Problem
 
-Layout = Ints
+Snapshot = Ints
 GOLDEN = 0.6180339887498949  # its multiples spread evenly over [0, 1)
 
 
-def to_layout(plan: Plan) -> Layout:
+def to_snapshot(plan: Plan) -> Snapshot:
     order = np.lexsort((plan.start, plan.machine))
     return np.column_stack((order, plan.machine[order], plan.start[order])).astype(np.int32)
 
 
-def to_plan(layout: Layout) -> Plan:
-    by_job = layout[np.argsort(layout[:, 0])]
+def to_plan(snapshot: Snapshot) -> Plan:
+    by_job = snapshot[np.argsort(snapshot[:, 0])]
     return Plan(by_job[:, 1], by_job[:, 2])
 
 
-def dispatched(problem: Problem) -> Layout:
-    """A quick layout, which may miss due dates and the horizon."""
-    machine, start, _ = dispatch(problem.shop)
-    return to_layout(Plan(machine, start))
+def dispatched(problem: Problem) -> Snapshot:
+    """A quick snapshot, which may miss due dates and the horizon."""
+    machine, start, _ = dispatch(problem.view)
+    return to_snapshot(Plan(machine, start))
 
 
-def leaders(layout: Layout) -> Ints:
+def leaders(snapshot: Snapshot) -> Ints:
     """For each job, the first job of its batch."""
-    opens = np.diff(layout[:, 1:], axis=0, prepend=-1).any(axis=1)
-    leader = np.empty(len(layout), dtype=np.int32)
-    leader[layout[:, 0]] = layout[opens, 0][np.cumsum(opens) - 1]
+    opens = np.diff(snapshot[:, 1:], axis=0, prepend=-1).any(axis=1)
+    leader = np.empty(len(snapshot), dtype=np.int32)
+    leader[snapshot[:, 0]] = snapshot[opens, 0][np.cumsum(opens) - 1]
     return leader
 
 
@@ -40,11 +40,11 @@ def batch_lengths(problem: Problem, leader: Ints) -> Ints:
     return length
 
 
-def makespan(problem: Problem, layout: Layout) -> int:
-    return int((layout[:, 2] + problem.duration[layout[:, 0]]).max())
+def makespan(problem: Problem, snapshot: Snapshot) -> int:
+    return int((snapshot[:, 2] + problem.duration[snapshot[:, 0]]).max())
 
 
-def deal_out(problem: Problem, leader: Ints) -> Layout | None:
+def deal_out(problem: Problem, leader: Ints) -> Snapshot | None:
     """Give each batch, longest first, to the least loaded machine that can take it.
 
     The starts only set an order, a scattered one. None if some batch has no machine.
@@ -63,4 +63,4 @@ def deal_out(problem: Problem, leader: Ints) -> Layout | None:
         busy[chosen] += length[index] + problem.changeover[chosen]
     golden = (np.argsort(np.argsort(length, kind="stable")) * GOLDEN) % 1
     rank = np.argsort(np.argsort(golden, kind="stable")).astype(np.int32)
-    return to_layout(Plan(machine[batch], rank[batch]))
+    return to_snapshot(Plan(machine[batch], rank[batch]))

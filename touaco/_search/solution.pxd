@@ -2,20 +2,20 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from touaco._runtime.random cimport Random
-from touaco._problem.view cimport NONE, Needs, Shop
+from touaco._problem.view cimport NONE, Needs, ProblemView
 
 
 cdef struct Batch:
     Needs needs
-    int machine  # NONE while the batch is off the board
+    int machine  # NONE while the batch is out of the solution
     int start
-    int late  # only while rushing
+    int late  # only where lateness is the objective
     int previous
     int next
     int first_job
 
 
-cdef struct Seat:
+cdef struct Member:
     int batch
     int next_job
 
@@ -31,32 +31,32 @@ cdef struct SavedBatch:
     int index
 
 
-cdef struct SavedSeat:
-    Seat seat
+cdef struct SavedMember:
+    Member member
     int job
 
 
 @cython.final
-cdef class Board:
-    cdef Shop shop
+cdef class Solution:
+    cdef ProblemView problem
     # Each machine's batches form a ring, closed by the entry `pool + machine`.
     cdef int pool
     cdef Batch[::1] batches
-    cdef Seat[::1] seats
+    cdef Member[::1] jobs
     cdef Totals totals
     cdef int deadline
-    cdef bint rushing  # whether lateness is the objective, instead of cost
+    cdef bint for_lateness  # whether lateness is the objective, instead of cost
     cdef Random random
     cdef int64_t work  # steps taken, which stand in for time
 
     # What the move under way has changed, so that it can be undone.
     cdef Totals saved_totals
     cdef SavedBatch[::1] saved_batches
-    cdef SavedSeat[::1] saved_seats
-    cdef int batches_saved, seats_saved
+    cdef SavedMember[::1] saved_jobs
+    cdef int batches_saved, jobs_saved
 
     # [machine, start >> coarseness]: a batch that started there lately, to shorten searches.
-    cdef int[:, ::1] landmarks
+    cdef int[:, ::1] hints
     cdef int coarseness
 
     cdef void commit(self) noexcept nogil
@@ -65,7 +65,7 @@ cdef class Board:
     cdef int last_started(self, int machine, int time) noexcept nogil
     cdef int open_batch(self) noexcept nogil
     cdef void close_batch(self, int index) noexcept nogil
-    cdef void reseat(self, int job, int index) noexcept nogil
+    cdef void move_job(self, int job, int index) noexcept nogil
     cdef void gather_needs(self, int index) noexcept nogil
     cdef bint suits(self, int index, int machine) noexcept nogil
 
@@ -96,7 +96,7 @@ cdef class Board:
         cdef const Batch* batch = &self.batches[index]
         if not self.is_batch(index):
             return 0
-        return batch.start + batch.needs.length + self.shop.changeover[batch.machine]
+        return batch.start + batch.needs.length + self.problem.changeover[batch.machine]
 
     cdef inline int last_start(self, const Needs* needs) noexcept nogil:
         return min(needs.due, self.deadline) - needs.length

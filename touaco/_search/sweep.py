@@ -1,6 +1,6 @@
 """Rounds of annealing, deadline by deadline, each from the best schedule known for it.
 
-A round splits its deadlines into chains. A chain works on its own copy of the frontier, and the
+A round splits its deadlines into chains. A chain works on its own copy of the incumbents, and the
 copies are merged in order, so the result is the same on any number of threads.
 """
 
@@ -10,62 +10,69 @@ import numpy as np
 
 from touaco._problem.problem import Flags, Floats, Longs, Problem
 from touaco._runtime.control import Control
-from touaco._search.anneal import reseed, rush
-from touaco._search.annealers import Tactic, Visit
-from touaco._search.incumbents import Frontier, Workbench, band_for
+from touaco._search.anneal import reduce_lateness, reseed
+from touaco._search.annealers import Annealer, Visit
+from touaco._search.incumbents import Incumbents, Workbench, band_for
 from touaco._search.snapshot import GOLDEN
 
 _CHAINS = 8
 
 
 class Sweep:
-    def __init__(self, problem: Problem, frontier: Frontier, seed: int, control: Control) -> None:
-        self._problem, self._frontier, self._seed, self._control = problem, frontier, seed, control
-        self.goal = np.full_like(frontier.cost, -np.inf)  # by deadline: a cost that is good enough
+    def __init__(
+        self, problem: Problem, incumbents: Incumbents, seed: int, control: Control
+    ) -> None:
+        self._problem, self._incumbents, self._seed, self._control = (
+            problem,
+            incumbents,
+            seed,
+            control,
+        )
+        self.goal = np.full_like(incumbents.cost, -np.inf)  # by deadline: a good enough cost
         self._rounds = 0
 
     def is_done(self, leeway: float) -> bool:
         """Whether the cost is within that share of the goal, on average over the front."""
-        is_open, makespans = self._open_deadlines(), self._frontier.makespans()
+        is_open, makespans = self._open_deadlines(), self._incumbents.makespans()
         span = slice(makespans[0], makespans[-1] + 1)
-        cost = self._frontier.cost[span]
+        cost = self._incumbents.cost[span]
         if is_open[-1]:
             return False
         return bool((cost - self.goal[span])[is_open[span]].sum() <= leeway * np.abs(cost).sum())
 
-    def run_round(self, tactic: Tactic, work: int) -> None:
+    def run_round(self, annealer: Annealer, work: int) -> None:
         """Spend up to `work` on deadlines whose goal is not met."""
         # Rather than leave chains empty, visits shrink to a quarter.
-        count = max(work // tactic.work, min(4 * work // tactic.work, _CHAINS), 2)
-        deadlines = self._choose_deadlines(tactic.visits, count - count % 2)
+        count = max(work // annealer.work, min(4 * work // annealer.work, _CHAINS), 2)
+        deadlines = self._choose_deadlines(annealer.visits, count - count % 2)
         self._rounds += 1
-        tactic.visits[deadlines] += 1
-        tactic.prepare(self._control)
-        each = min(work // len(deadlines), 4 * tactic.work)
-        levels = tactic.thermostat.draw(len(deadlines))
+        annealer.visits[deadlines] += 1
+        annealer.prepare(self._control)
+        each = min(work // len(deadlines), 4 * annealer.work)
+        levels = annealer.temperatures.draw(len(deadlines))
         visits = [
             Visit(deadline, each, heat, self._seed, (self._rounds << 32) + deadline)
             for deadline, heat in zip(
-                deadlines.tolist(), tactic.thermostat.heats[levels], strict=True
+                deadlines.tolist(), annealer.temperatures.heats[levels], strict=True
             )
         ]
         parts = np.array_split(np.arange(len(visits)), min(_CHAINS, len(visits)))
         parts = [part if self._rounds % 2 else part[::-1] for part in parts]
         chains = [[visits[index] for index in part] for part in parts]
-        results = self._control.map(partial(self._run_chain, tactic), chains)
+        results = self._control.map(partial(self._run_chain, annealer), chains)
         for part, (found, wins) in zip(parts, results, strict=True):
-            self._frontier.merge(found)
-            tactic.thermostat.record(levels[part], wins)
+            self._incumbents.merge(found)
+            annealer.temperatures.record(levels[part], wins)
 
     def _open_deadlines(self) -> Flags:
-        is_open = self._frontier.cost > self.goal + self._problem.tolerance
-        return is_open & np.isfinite(self._frontier.cost)
+        is_open = self._incumbents.cost > self.goal + self._problem.tolerance
+        return is_open & np.isfinite(self._incumbents.cost)
 
     def _choose_deadlines(self, visits: Longs, count: int) -> Longs:
         """Some where the goal is furthest off, which closes holes in the front. The others lie
         just before a point, where a flat stretch has most room.
         """
-        is_open, makespans = self._open_deadlines(), self._frontier.makespans()
+        is_open, makespans = self._open_deadlines(), self._incumbents.makespans()
         ends = np.append(makespans - 1, self._problem.slots)
         ends = ends[is_open[ends]]
         inside = np.flatnonzero(is_open[: makespans[-1] + 1])
@@ -79,7 +86,7 @@ class Sweep:
     def _by_shortfall(self, options: Longs, count: int) -> Longs:
         if not len(options):
             return options
-        shortfall = np.cumsum(self._frontier.cost[options] - self.goal[options])
+        shortfall = np.cumsum(self._incumbents.cost[options] - self.goal[options])
         places = (np.arange(count) + self._rounds * GOLDEN % 1) / count * shortfall[-1]
         return np.unique(options[np.searchsorted(shortfall[:-1], places)])
 
@@ -88,25 +95,31 @@ class Sweep:
         scatter = (np.arange(len(options)) + self._rounds * count) * GOLDEN % 1
         return options[np.argsort(visits[options] + scatter, kind="stable")[:count]]
 
-    def _run_chain(self, tactic: Tactic, visits: list[Visit]) -> tuple[Frontier, Floats]:
-        """The improved frontier, and for each visit whether it improved its deadline, or NaN."""
-        frontier, bench, stop = self._frontier.copy(), Workbench(self._problem), self._control.stop
+    def _run_chain(self, annealer: Annealer, visits: list[Visit]) -> tuple[Incumbents, Floats]:
+        """Better incumbents, and for each visit whether it improved its deadline, or NaN."""
+        incumbents, bench, stop = (
+            self._incumbents.copy(),
+            Workbench(self._problem),
+            self._control.stop,
+        )
         wins = np.full(len(visits), np.nan)
         is_loaded = False
         for index, visit in enumerate(visits):
             if stop.is_set():
                 break
             deadline, band = visit.deadline, band_for(self._problem, visit.work)
-            reseed(bench.board, visit.seed, visit.stream)
+            reseed(bench.solution, visit.seed, visit.stream)
             # The last deadline's schedule, made to fit, may well beat this one's.
             if is_loaded and not bench.timing.squeeze(deadline):
-                is_loaded = not rush(bench.board, deadline, visit.work // 16, 0, stop)[0]
+                is_loaded = not reduce_lateness(
+                    bench.solution, deadline, visit.work // 16, 0, stop
+                )[0]
             if is_loaded:
-                frontier.offer(bench, band)
-            cost, goal = frontier.cost[deadline], self.goal[deadline]
+                incumbents.offer(bench, band)
+            cost, goal = incumbents.cost[deadline], self.goal[deadline]
             if cost > goal + self._problem.tolerance:
-                bench.restore(frontier.source[deadline], deadline)
-                tactic.anneal(bench, visit, goal, stop)
-                frontier.offer(bench, 0 if stop.is_set() else band)
-                wins[index], is_loaded = frontier.cost[deadline] < cost, True
-        return frontier, wins
+                bench.restore(incumbents.source[deadline], deadline)
+                annealer.anneal(bench, visit, goal, stop)
+                incumbents.offer(bench, 0 if stop.is_set() else band)
+                wins[index], is_loaded = incumbents.cost[deadline] < cost, True
+        return incumbents, wins

@@ -9,7 +9,7 @@ from touaco._search.snapshot import GOLDEN
 _MEMORY = 0.7
 
 
-class Thermostat:
+class Temperatures:
     """Hands out each temperature about as often as it has improved a schedule lately."""
 
     def __init__(self, problem: Problem, halvings: range) -> None:

@@ -1,15 +1,15 @@
 """The cheapest starts for a fixed order of batches, for all deadlines at once.
 
 One dynamic programme a machine: best[i][t] is the least cost of its first i batches if batch i
-starts by t. Each batch stays within `band` slots of its start on the board, so time and memory
-are O(batches x band). `costs` and `retime` need a board that is valid.
+starts by t. Each batch stays within `band` slots of its start in the solution, so time and memory
+are O(batches x band). `costs` and `retime` need a solution that is valid.
 """
 
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t
 
-from touaco._search.solution cimport Batch, Board
+from touaco._search.solution cimport Batch, Solution
 from touaco._problem.view cimport NONE, Needs
 
 import numpy as np
@@ -17,7 +17,7 @@ import numpy as np
 
 @cython.final
 cdef class Timing:
-    cdef Board board
+    cdef Solution solution
     # By batch: the first and last start to consider, and its row of `improves`.
     cdef int[::1] first, last
     cdef Py_ssize_t[::1] row
@@ -25,16 +25,16 @@ cdef class Timing:
     cdef uint8_t[::1] improves
     cdef double[:, ::1] best
 
-    def __init__(self, Board board):
-        self.board = board
-        self.first = np.empty(board.pool, np.intc)
-        self.last = np.empty(board.pool, np.intc)
-        self.row = np.empty(board.pool, np.intp)
+    def __init__(self, Solution solution):
+        self.solution = solution
+        self.first = np.empty(solution.pool, np.intc)
+        self.last = np.empty(solution.pool, np.intc)
+        self.row = np.empty(solution.pool, np.intp)
         self.improves = np.empty(0, np.uint8)
         self.best = np.empty((2, 0))
 
     def squeeze(self, int deadline, bint spread=False):
-        """Make the board valid for a deadline, keeping its order; false if that cannot be.
+        """Make the solution valid for a deadline, keeping its order; false if that cannot be.
 
         Starts change as little as they can, unless the spare time is to be `spread` evenly.
         """
@@ -47,32 +47,32 @@ cdef class Timing:
 
     def costs(self, int band):
         """A deadline, and the least cost by it and by each later one until nothing changes."""
-        cdef Board board = self.board
+        cdef Solution solution = self.solution
         cdef int machine, index, deadline, start, soonest = 0, latest = 0, side
         self._prepare(band)
-        for machine in range(board.shop.machines):
-            index = board.batches[board.pool + machine].previous
-            if board.is_batch(index):
-                soonest = max(soonest, self.first[index] + board.batches[index].needs.length)
-                latest = max(latest, self.last[index] + board.batches[index].needs.length)
+        for machine in range(solution.problem.machines):
+            index = solution.batches[solution.pool + machine].previous
+            if solution.is_batch(index):
+                soonest = max(soonest, self.first[index] + solution.batches[index].needs.length)
+                latest = max(latest, self.last[index] + solution.batches[index].needs.length)
         cdef double[::1] total = np.zeros(latest - soonest + 1)
         with nogil:
-            for machine in range(board.shop.machines):
-                index = board.batches[board.pool + machine].previous
-                if not board.is_batch(index):
+            for machine in range(solution.problem.machines):
+                index = solution.batches[solution.pool + machine].previous
+                if not solution.is_batch(index):
                     continue
                 side = self._fill(machine)
                 for deadline in range(soonest, latest + 1):
-                    start = min(deadline - board.batches[index].needs.length, self.last[index])
+                    start = min(deadline - solution.batches[index].needs.length, self.last[index])
                     total[deadline - soonest] += self.best[side, start - self.first[index]]
         return soonest, total.base
 
     def retime(self, int band, int deadline):
-        """Give the board the starts behind the cost that `costs` names for the deadline."""
+        """Give the solution the starts behind the cost that `costs` names for the deadline."""
         cdef int machine
         self._prepare(band)
         with nogil:
-            for machine in range(self.board.shop.machines):
+            for machine in range(self.solution.problem.machines):
                 self._fill(machine)
                 self._trace_back(machine, deadline)
 
@@ -80,10 +80,10 @@ cdef class Timing:
         cdef Py_ssize_t cells = 0
         cdef int index, start
         with nogil:
-            self._find_windows(self.board.shop.slots)
-            for index in range(self.board.pool):
-                if self.board.batches[index].machine != NONE:
-                    start = self.board.batches[index].start
+            self._find_windows(self.solution.problem.slots)
+            for index in range(self.solution.pool):
+                if self.solution.batches[index].machine != NONE:
+                    start = self.solution.batches[index].start
                     self.first[index] = max(self.first[index], start - band)
                     self.last[index] = min(self.last[index], start + band)
                     self.row[index] = cells - self.first[index]
@@ -97,57 +97,57 @@ cdef class Timing:
         """Each batch's first and last possible start. False if some batch has none."""
         cdef int machine, index, time
         cdef const Needs* needs
-        for machine in range(self.board.shop.machines):
-            index, time = self.board.batches[self.board.pool + machine].next, 0
-            while self.board.is_batch(index):
-                needs = &self.board.batches[index].needs
-                time = self.board.shop.open_from(machine, max(time, needs.release), needs.length)
+        for machine in range(self.solution.problem.machines):
+            index, time = self.solution.batches[self.solution.pool + machine].next, 0
+            while self.solution.is_batch(index):
+                needs = &self.solution.batches[index].needs
+                time = self.solution.problem.open_from(machine, max(time, needs.release), needs.length)
                 if time + needs.length > min(needs.due, deadline):
                     return False
                 self.first[index] = time
-                time += needs.length + self.board.shop.changeover[machine]
-                index = self.board.batches[index].next
-            index, time = self.board.batches[index].previous, deadline
-            while self.board.is_batch(index):
-                needs = &self.board.batches[index].needs
+                time += needs.length + self.solution.problem.changeover[machine]
+                index = self.solution.batches[index].next
+            index, time = self.solution.batches[index].previous, deadline
+            while self.solution.is_batch(index):
+                needs = &self.solution.batches[index].needs
                 time = min(time, needs.due) - needs.length
-                self.last[index] = self.board.shop.open_until(machine, time, needs.length)
-                time = self.last[index] - self.board.shop.changeover[machine]
-                index = self.board.batches[index].previous
+                self.last[index] = self.solution.problem.open_until(machine, time, needs.length)
+                time = self.last[index] - self.solution.problem.changeover[machine]
+                index = self.solution.batches[index].previous
         return True
 
     cdef void _move_into_windows(self, int deadline, bint spread) noexcept nogil:
         cdef int machine, index, start, spare
         cdef Batch* batch
-        for machine in range(self.board.shop.machines):
-            index = self.board.batches[self.board.pool + machine].next
-            while self.board.is_batch(index):
-                batch = &self.board.batches[index]
+        for machine in range(self.solution.problem.machines):
+            index = self.solution.batches[self.solution.pool + machine].next
+            while self.solution.is_batch(index):
+                batch = &self.solution.batches[index]
                 start, spare = batch.start, self.last[index] - self.first[index]
                 if spread:
                     start = <int>(<double>self.first[index] * deadline / (deadline - spare))
                 start = max(min(start, self.last[index]), self.first[index])
-                start = max(start, self.board.free_after(batch.previous))
-                batch.start = self.board.shop.open_from(machine, start, batch.needs.length)
+                start = max(start, self.solution.free_after(batch.previous))
+                batch.start = self.solution.problem.open_from(machine, start, batch.needs.length)
                 index = batch.next
 
     cdef int _fill(self, int machine) noexcept nogil:
         """Returns the side of `best` that holds the machine's last batch."""
-        cdef int index = self.board.batches[self.board.pool + machine].next, side = 0
+        cdef int index = self.solution.batches[self.solution.pool + machine].next, side = 0
         cdef int start, length, first, lead = 0, earlier_width = 0, pause
-        cdef const double* meter = &self.board.shop.meter[0]
-        cdef const int* room = &self.board.shop.room[self.board.shop.calendar[machine], 0]
-        cdef double power = self.board.shop.power[machine], least, cost
+        cdef const double* meter = &self.solution.problem.meter[0]
+        cdef const int* room = &self.solution.problem.room[self.solution.problem.calendar[machine], 0]
+        cdef double power = self.solution.problem.power[machine], least, cost
         cdef const double* earlier
         cdef double* best
         cdef uint8_t* improves = &self.improves[0]
         cdef Py_ssize_t row
-        pause = self.board.shop.changeover[machine]
+        pause = self.solution.problem.changeover[machine]
         self.best[0, 0] = 0
-        while self.board.is_batch(index):
+        while self.solution.is_batch(index):
             earlier, side = &self.best[side, 0], 1 - side
             best, row = &self.best[side, 0], self.row[index]
-            first, length = self.first[index], self.board.batches[index].needs.length
+            first, length = self.first[index], self.solution.batches[index].needs.length
             least = INFINITY
             for start in range(first, self.last[index] + 1):
                 cost = INFINITY
@@ -158,16 +158,16 @@ cdef class Timing:
                 least = min(least, cost)
                 best[start - first] = least
             lead, earlier_width = first + length + pause, self.last[index] - first
-            index = self.board.batches[index].next
+            index = self.solution.batches[index].next
         return side
 
     cdef void _trace_back(self, int machine, int end) noexcept nogil:
-        cdef int index = self.board.batches[self.board.pool + machine].previous
+        cdef int index = self.solution.batches[self.solution.pool + machine].previous
         cdef Batch* batch
-        while self.board.is_batch(index):
-            batch = &self.board.batches[index]
+        while self.solution.is_batch(index):
+            batch = &self.solution.batches[index]
             batch.start = min(end - batch.needs.length, self.last[index])
             while not self.improves[self.row[index] + batch.start]:
                 batch.start -= 1
-            end = batch.start - self.board.shop.changeover[machine]
+            end = batch.start - self.solution.problem.changeover[machine]
             index = batch.previous

@@ -6,16 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from touaco._batching.shortest import batch_well
+from touaco._batching.shortest import shortest_batchings
 from touaco._bounds.cost_bound import CostBound, cheapest_slots
-from touaco._bounds.counting import Demands, demands, least_makespan
+from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control, Settings
 from touaco._search.annealers import plan_rounds
-from touaco._search.fastest import fastest_layouts
-from touaco._search.incumbents import MIN_BAND, Frontier, Workbench, band_for
-from touaco._search.snapshot import Layout, batch_lengths, deal_out, dispatched, leaders, to_layout
+from touaco._search.fastest import fastest_snapshots
+from touaco._search.incumbents import MIN_BAND, Incumbents, Workbench, band_for
+from touaco._search.snapshot import (
+    Snapshot,
+    batch_lengths,
+    deal_out,
+    dispatched,
+    leaders,
+    to_snapshot,
+)
 from touaco._search.sweep import Sweep
 from touaco._solvers import Candidate, Outcome
 from touaco._subsets.front import is_tiny, solve_tiny
@@ -38,33 +45,33 @@ def solve(problem: Problem, settings: Settings, control: Control) -> Outcome:
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
     quick = control.call(partial(dispatched, problem))
     with control.for_at_most(_BATCHING_SHARE * (settings.time_limit or math.inf)) as briefly:
-        batchings, needed = batch_well(problem, leaders(quick), settings, briefly)
+        batchings, needed = shortest_batchings(problem, leaders(quick), settings, briefly)
     dealt = [] if problem.has_windows else [deal_out(problem, leader) for leader in batchings]
-    starts = [*(layout for layout in dealt if layout is not None), quick]
-    layouts = first_layouts(problem, starts, least_makespan(problem, needed), settings, control)
+    starts = [*(snapshot for snapshot in dealt if snapshot is not None), quick]
+    snapshots = first_snapshots(problem, starts, earliest_end(problem, needed), settings, control)
     # With changeovers, the shortest batching need not have the least oven time.
     pauses = problem.changeover.min() > 0
     shortest = needed.total if pauses else int(batch_lengths(problem, batchings[0]).sum())
-    return _improve(problem, layouts, needed, shortest, settings, control)
+    return _improve(problem, snapshots, needed, shortest, settings, control)
 
 
 def polish(
     problem: Problem, candidates: list[Candidate], settings: Settings, control: Control
 ) -> Outcome:
     """Time another algorithm's schedules exactly, and search briefly from them."""
-    layouts = [to_layout(candidate.plan()) for candidate in candidates]
-    needed, brief = demands(problem), replace(settings, effort=settings.effort / 10)
-    return _improve(problem, layouts, needed, needed.total, brief, control)
+    snapshots = [to_snapshot(candidate.plan()) for candidate in candidates]
+    needed, brief = least_batches(problem), replace(settings, effort=settings.effort / 10)
+    return _improve(problem, snapshots, needed, needed.total, brief, control)
 
 
-def first_layouts(
-    problem: Problem, starts: list[Layout], goal: int, settings: Settings, control: Control
-) -> list[Layout]:
-    """Valid layouts that end early; by `goal` is early enough."""
+def first_snapshots(
+    problem: Problem, starts: list[Snapshot], goal: int, settings: Settings, control: Control
+) -> list[Snapshot]:
+    """Valid snapshots that end early; by `goal` is early enough."""
     # On one machine without windows, the shortest batching is the fastest schedule.
     is_plain = problem.machines == 1 and not (problem.has_windows or problem.has_calendar)
     work = 0 if is_plain else _work(problem, settings) // 6
-    return fastest_layouts(problem, starts, goal, work, settings.seed, control)
+    return fastest_snapshots(problem, starts, goal, work, settings.seed, control)
 
 
 def _work(problem: Problem, settings: Settings) -> int:
@@ -75,43 +82,43 @@ def _work(problem: Problem, settings: Settings) -> int:
 
 def _improve(
     problem: Problem,
-    layouts: list[Layout],
-    needed: Demands,
+    snapshots: list[Snapshot],
+    needed: LeastBatches,
     shortest: int,
     settings: Settings,
     control: Control,
 ) -> Outcome:
     """`shortest` is a total batch time that the search is not expected to beat."""
-    frontier = _first_frontier(problem, layouts, control)
+    incumbents = _first_incumbents(problem, snapshots, control)
     bound = CostBound(problem, needed, control)
     if control.stop.is_set():
-        return Outcome(frontier.candidates(), bound.values)
-    work, sweep = _work(problem, settings), Sweep(problem, frontier, settings.seed, control)
+        return Outcome(incumbents.candidates(), bound.values)
+    work, sweep = _work(problem, settings), Sweep(problem, incumbents, settings.seed, control)
     within_reach = cheapest_slots(problem, shortest)[0]
     leeway = _LEEWAY * problem.jobs**0.5 / settings.effort
-    rounds = plan_rounds(problem, frontier.fastest.layout, bound)
-    for done, tactic in enumerate(rounds, 1):
+    rounds = plan_rounds(problem, incumbents.fastest.snapshot, bound)
+    for done, annealer in enumerate(rounds, 1):
         goal = np.maximum(bound.values, within_reach)
         sweep.goal = goal + leeway * np.abs(goal)
         if control.stop.is_set() or sweep.is_done(leeway / 10):
             break
-        sweep.run_round(tactic, work // len(rounds))
+        sweep.run_round(annealer, work // len(rounds))
         if done in (1, len(rounds) - 3):
-            bound.tighten(frontier.candidates(), work * _BOUND_SHARE)
+            bound.tighten(incumbents.candidates(), work * _BOUND_SHARE)
         control.progress(done / len(rounds))
-    return Outcome(frontier.candidates(), bound.values)
+    return Outcome(incumbents.candidates(), bound.values)
 
 
-def _first_frontier(problem: Problem, layouts: list[Layout], control: Control) -> Frontier:
-    """The layouts timed exactly; then the fastest spread out, to reach the late deadlines."""
-    frontier, bench = Frontier(problem), Workbench(problem)
+def _first_incumbents(problem: Problem, snapshots: list[Snapshot], control: Control) -> Incumbents:
+    """The snapshots timed exactly; then the fastest spread out, to reach the late deadlines."""
+    incumbents, bench = Incumbents(problem), Workbench(problem)
     band = min(band_for(problem, 5000 * problem.jobs), max(_FIRST_CELLS // problem.jobs, MIN_BAND))
-    for layout in layouts:
-        bench.board.load(layout)
-        frontier.offer(bench, MIN_BAND if control.stop.is_set() else band)
-    fastest, soonest = frontier.fastest.layout, frontier.makespans()[0]
+    for snapshot in snapshots:
+        bench.solution.load(snapshot)
+        incumbents.offer(bench, MIN_BAND if control.stop.is_set() else band)
+    fastest, soonest = incumbents.fastest.snapshot, incumbents.makespans()[0]
     for deadline in np.unique(np.minimum(soonest * _STRETCHES, problem.slots)).astype(int).tolist():
-        bench.board.load(fastest)
+        bench.solution.load(fastest)
         bench.timing.squeeze(deadline, spread=True)
-        frontier.offer(bench, MIN_BAND if control.stop.is_set() else band)
-    return frontier
+        incumbents.offer(bench, MIN_BAND if control.stop.is_set() else band)
+    return incumbents

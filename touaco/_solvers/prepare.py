@@ -13,15 +13,15 @@ from touaco._model.tariff import Curve, Series, price_curve, price_cycle
 from touaco._paper.bounds import makespan_upper
 from touaco._problem.dispatch import dispatch
 from touaco._problem.problem import Longs, Problem
-from touaco._problem.rounding import Arrays, mean_prices, staffed_slots
+from touaco._problem.rounding import InstanceArrays, mean_prices, staffed_slots
 
 _DEFAULT_SLOTS = (3600, 1800, 900)
 
 
-def lay_out(instance: Instance) -> Problem:
+def prepare(instance: Instance) -> Problem:
     """Choose the slot and the horizon, and put the instance on that grid."""
     require_type(instance, Instance, "instance")
-    arrays = Arrays(instance)
+    arrays = InstanceArrays(instance)
     slot = _slot(instance, arrays.common_step)
     if instance.horizon is None:
         slot, horizon, curve = _by_default(arrays, slot)
@@ -37,7 +37,7 @@ def lay_out(instance: Instance) -> Problem:
     return replace(problem, horizon=horizon / HOUR, price=mean_prices(curve, slot, problem.slots))
 
 
-def quick_schedule(arrays: Arrays, slot: int) -> tuple[int, bool]:
+def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
     """The slots that a quick schedule takes with no horizon, and whether it keeps every rule.
 
     Past the limit of slots, the length says no more than that.
@@ -46,7 +46,7 @@ def quick_schedule(arrays: Arrays, slot: int) -> tuple[int, bool]:
     slots = int(WEEK + arrays.release.max() + work) // slot + 1
     while True:
         problem = arrays.on_grid(slot, min(slots, MAX_SLOTS))
-        machine, start, end = dispatch(problem.shop)
+        machine, start, end = dispatch(problem.view)
         if end <= problem.slots:
             break
         if problem.slots == MAX_SLOTS:
@@ -81,7 +81,7 @@ def _up_to(instance: Instance, slot: int, horizon: int) -> tuple[int, Curve]:
     return slot, curve
 
 
-def _by_default(arrays: Arrays, slot: int) -> tuple[int, int, Curve]:
+def _by_default(arrays: InstanceArrays, slot: int) -> tuple[int, int, Curve]:
     """The slot, the default horizon, and as much of the prices before it as can be of use."""
     instance, cycle = arrays.instance, price_cycle(arrays.instance.tariff)
     on_clock = False
@@ -106,7 +106,7 @@ def _by_default(arrays: Arrays, slot: int) -> tuple[int, int, Curve]:
     return slot, horizon, curve
 
 
-def _clock_horizon(arrays: Arrays, slot: int) -> int:
+def _clock_horizon(arrays: InstanceArrays, slot: int) -> int:
     """Three times a quick schedule and at least a week, in whole hours."""
     instance, two_years = arrays.instance, min(731 * DAY // slot, MAX_SLOTS)
     if instance.staffed and not staffed_slots(instance, slot, two_years).any():
@@ -119,7 +119,7 @@ def _clock_horizon(arrays: Arrays, slot: int) -> int:
     return -(-max(3 * slots * slot, WEEK) // whole) * whole
 
 
-def _cycle_horizon(arrays: Arrays, cycle: Curve, slot: int) -> tuple[int, int]:
+def _cycle_horizon(arrays: InstanceArrays, cycle: Curve, slot: int) -> tuple[int, int]:
     """The paper's upper bound on the makespan, and how much of it can be of use.
 
     It counts from the first cycle after every release and down time.

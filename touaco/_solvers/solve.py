@@ -16,7 +16,7 @@ from touaco._paper.reference_points import paper_bounds
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Colony, Settings, controlled
 from touaco._solvers import Candidate, find_solver
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
 
 
 def solve(
@@ -53,7 +53,7 @@ def solve(
     if progress is not None and not callable(progress):
         raise wrong_type(progress, "a function", "progress")
     solver = find_solver(algo)
-    problem = lay_out(instance)
+    problem = prepare(instance)
 
     def should_stop() -> bool:
         return time.monotonic() >= end or (stop is not None and stop.is_set())

@@ -26,7 +26,7 @@ def is_tiny(problem: Problem) -> bool:
 
 def solve_tiny(problem: Problem, control: Control) -> Outcome | None:
     """The true front, or None if the run was stopped."""
-    subsets = Subsets(problem.shop)
+    subsets = Subsets(problem.view)
     costs = control.call(partial(subsets.solve, control.stop))
     if control.stop.is_set():
         return None

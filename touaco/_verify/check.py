@@ -12,7 +12,7 @@ from functools import cached_property
 from touaco._model.front import Schedule
 from touaco._model.instance import Instance, exact_size
 from touaco._model.limits import MAX_HOURS, as_tuple, require_finite, require_type, settle_numbers
-from touaco._verify.facts import HOUR, Plant, plant_of, to_seconds
+from touaco._verify.facts import HOUR, Facts, facts_of, to_seconds
 
 _NAMES_SHOWN = 3
 
@@ -55,19 +55,19 @@ def check(instance: Instance, placements: Schedule | Iterable[Placement]) -> Ver
     one, the rounded end is priced. A default horizon is not enforced.
     """
     require_type(instance, Instance, "instance")
-    plant = plant_of(instance)
+    facts = facts_of(instance)
     given = _rows(placements) if isinstance(placements, Schedule) else placements
     rows = list(as_tuple(given, Placement, "placements"))
-    loads = _loads(plant, rows)
-    violations = [*_roll_call(plant, rows), *_label_faults(loads)]
+    loads = _loads(facts, rows)
+    violations = [*_roll_call(facts, rows), *_label_faults(loads)]
     for load in loads:
         violations += (*_content_faults(load), *_job_faults(load), *_time_faults(load))
     violations += _sequence_faults(loads)
     makespan = max((load.paid_end for load in loads), default=0)
-    cost, priced_until = plant.cost([(load.machine, load.start, load.paid_end) for load in loads])
+    cost, priced_until = facts.cost([(load.machine, load.start, load.paid_end) for load in loads])
     violations += [
-        f"{load} ends at {plant.when(load.end)}, but the prices end at "
-        f"{plant.when(priced_until)}; the cost leaves out the rest"
+        f"{load} ends at {facts.when(load.end)}, but the prices end at "
+        f"{facts.when(priced_until)}; the cost leaves out the rest"
         for load in loads
         if load.end > priced_until
     ]
@@ -78,7 +78,7 @@ def check(instance: Instance, placements: Schedule | Iterable[Placement]) -> Ver
 class _Load:
     """The known jobs that start together on a known machine, and what their rows state."""
 
-    plant: Plant
+    facts: Facts
     machine: str
     start: int
     jobs: list[str] = field(default_factory=list)
@@ -87,11 +87,11 @@ class _Load:
 
     @cached_property
     def end(self) -> int:
-        return self.start + max(self.plant.duration[job] for job in self.jobs)
+        return self.start + max(self.facts.duration[job] for job in self.jobs)
 
     @property
     def rounded_end(self) -> int:
-        return self.end + (self.start - self.end) % self.plant.slot
+        return self.end + (self.start - self.end) % self.facts.slot
 
     @property
     def paid_end(self) -> int:
@@ -101,7 +101,7 @@ class _Load:
         names = ", ".join(map(repr, self.jobs[:_NAMES_SHOWN]))
         if len(self.jobs) > _NAMES_SHOWN:
             names += f" and {len(self.jobs) - _NAMES_SHOWN} more"
-        return f"the batch of {names} on {self.machine!r} from {self.plant.when(self.start)}"
+        return f"the batch of {names} on {self.machine!r} from {self.facts.when(self.start)}"
 
 
 def _rows(schedule: Schedule) -> Iterator[Placement]:
@@ -110,15 +110,15 @@ def _rows(schedule: Schedule) -> Iterator[Placement]:
             yield Placement(job, batch.start, batch.machine, batch.end, label)
 
 
-def _loads(plant: Plant, rows: list[Placement]) -> list[_Load]:
+def _loads(facts: Facts, rows: list[Placement]) -> list[_Load]:
     """The batches in order of their start. Rows that the roll call refuses are left out."""
     loads: dict[tuple[int, str], _Load] = {}
     for row in rows:
-        machine, start = row.machine or plant.only_machine, to_seconds(row.start)
-        if row.job not in plant.jobs or machine not in plant.machines:
+        machine, start = row.machine or facts.only_machine, to_seconds(row.start)
+        if row.job not in facts.jobs or machine not in facts.machines:
             continue
         if (load := loads.get((start, machine))) is None:
-            load = loads[start, machine] = _Load(plant, machine, start)
+            load = loads[start, machine] = _Load(facts, machine, start)
         load.jobs.append(row.job)
         if row.end is not None:
             load.stated_ends.add(to_seconds(row.end))
@@ -127,18 +127,18 @@ def _loads(plant: Plant, rows: list[Placement]) -> list[_Load]:
     return [loads[key] for key in sorted(loads)]
 
 
-def _roll_call(plant: Plant, rows: list[Placement]) -> Iterator[str]:
+def _roll_call(facts: Facts, rows: list[Placement]) -> Iterator[str]:
     counts = Counter(row.job for row in rows)
-    yield from (f"job {job!r} is missing from the plan" for job in plant.jobs if job not in counts)
+    yield from (f"job {job!r} is missing from the plan" for job in facts.jobs if job not in counts)
     for job, count in counts.items():
-        if job not in plant.jobs:
+        if job not in facts.jobs:
             yield f"job {job!r} is unknown: the instance has no such job"
         elif count > 1:
             yield f"job {job!r} is repeated: it is planned {count} times"
     for row in rows:
-        if not row.machine and not plant.only_machine:
+        if not row.machine and not facts.only_machine:
             yield f"job {row.job!r} has no machine, and there are several"
-        elif row.machine and row.machine not in plant.machines:
+        elif row.machine and row.machine not in facts.machines:
             yield f"job {row.job!r} is on the unknown machine {row.machine!r}"
 
 
@@ -153,25 +153,25 @@ def _label_faults(loads: list[_Load]) -> Iterator[str]:
             yield f"batches {' and '.join(map(repr, labels))} overlap: they make up {load}"
     for (machine, label), parts in labelled.items():
         if len(parts) > 1:
-            starts = " and ".join(part.plant.when(part.start) for part in parts)
+            starts = " and ".join(part.facts.when(part.start) for part in parts)
             yield f"batch {label!r} on {machine!r} has more than one start: {starts}"
 
 
 def _content_faults(load: _Load) -> Iterator[str]:
-    plant = load.plant
-    if sum(plant.size[job] for job in load.jobs) > plant.capacity[load.machine]:
-        sizes = " + ".join(f"{exact_size(plant.jobs[job].size):f}" for job in load.jobs)
-        capacity = exact_size(plant.machines[load.machine].capacity)
+    facts = load.facts
+    if sum(facts.size[job] for job in load.jobs) > facts.capacity[load.machine]:
+        sizes = " + ".join(f"{exact_size(facts.jobs[job].size):f}" for job in load.jobs)
+        capacity = exact_size(facts.machines[load.machine].capacity)
         yield f"{load} holds {sizes}, more than the capacity {capacity:f}"
-    if len(families := {plant.jobs[job].family for job in load.jobs}) > 1:
+    if len(families := {facts.jobs[job].family for job in load.jobs}) > 1:
         names = " and ".join(map(repr, sorted(families)))
         yield f"{load} holds more than one family: {names}"
 
 
 def _job_faults(load: _Load) -> Iterator[str]:
-    when = load.plant.when
+    when = load.facts.when
     for name in load.jobs:
-        job = load.plant.jobs[name]
+        job = load.facts.jobs[name]
         if job.machines and load.machine not in job.machines:
             allowed = ", ".join(map(repr, job.machines))
             yield f"job {name!r} is not allowed on the machine {load.machine!r}, only on {allowed}"
@@ -187,18 +187,18 @@ def _job_faults(load: _Load) -> Iterator[str]:
 
 
 def _time_faults(load: _Load) -> Iterator[str]:
-    plant, instance, when = load.plant, load.plant.instance, load.plant.when
+    facts, instance, when = load.facts, load.facts.instance, load.facts.when
     if load.start < 0:
         yield f"{load} starts before the plan does, at {when(0)}"
-    if instance.slot is not None and load.start % plant.slot:
-        yield f"{load} starts off the grid of {_span(plant.slot)} slots"
-    if not plant.is_staffed(load.start):
+    if instance.slot is not None and load.start % facts.slot:
+        yield f"{load} starts off the grid of {_span(facts.slot)} slots"
+    if not facts.is_staffed(load.start):
         yield f"{load} starts outside the staffed hours"
     for stated in sorted(load.stated_ends - {load.end, load.rounded_end}):
         yield f"{load} is stated to end at {when(stated)}, but it ends at {when(load.end)}"
     if instance.horizon is not None and load.end > (horizon := to_seconds(instance.horizon)):
         yield f"{load} ends at {when(load.end)}, after the horizon at {when(horizon)}"
-    down = plant.down[load.machine]
+    down = facts.down[load.machine]
     begin, end = down[bisect_right(down, float(load.start), key=lambda pause: pause[1])]
     if begin < load.end:
         yield f"{load} runs while the machine is down, from {when(int(begin))} to {when(int(end))}"
@@ -211,9 +211,9 @@ def _sequence_faults(loads: list[_Load]) -> Iterator[str]:
         if before is load:
             continue
         pause = load.start - before.end
-        changeover = to_seconds(load.plant.machines[load.machine].changeover)
+        changeover = to_seconds(load.facts.machines[load.machine].changeover)
         if pause < 0:
-            yield f"{load} overlaps {before}, which ends at {load.plant.when(before.end)}"
+            yield f"{load} overlaps {before}, which ends at {load.facts.when(before.end)}"
         elif pause < changeover:
             yield f"{load} follows a pause of {_span(pause)}; the changeover is {_span(changeover)}"
         if load.end > before.end:

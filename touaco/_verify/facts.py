@@ -25,7 +25,7 @@ def to_seconds(hours: float) -> int:
     return round(hours * HOUR)
 
 
-class Plant:
+class Facts:
     """What is worked out once for all the plans of one instance. Keys are ids and names."""
 
     def __init__(self, instance: Instance) -> None:
@@ -100,16 +100,16 @@ class _Meter:
         return np.asarray(self._at_edges[step] + self._rates[step] * (at - edges[step]))
 
 
-_latest: Plant | None = None
+_latest: Facts | None = None
 
 
-def plant_of(instance: Instance) -> Plant:
-    """The latest plant is kept, by identity: comparing instances would cost as much as a check."""
+def facts_of(instance: Instance) -> Facts:
+    """The latest facts are kept, by identity: comparing instances would cost as much again."""
     global _latest
-    plant = _latest
-    if plant is None or plant.instance is not instance:
-        plant = _latest = Plant(instance)
-    return plant
+    facts = _latest
+    if facts is None or facts.instance is not instance:
+        facts = _latest = Facts(instance)
+    return facts
 
 
 def _covers(hours: Hours, since_midnight: int) -> bool:
