@@ -1,6 +1,7 @@
 """Seeded instances that are small enough for brute force."""
 
 import random
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -47,6 +48,59 @@ def tiny_instance(seed, *, max_jobs=8, rules=RULES):
         horizon=slots * slot,
         start=_START if "staffed" in chosen else None,
         staffed=[Hours(opens, draw.randint(0, 2)), Hours(5, 14)] if "staffed" in chosen else (),
+    )
+
+
+def awkward_instance(seed, **settings):
+    """A `tiny_instance` that may also have times off the grid, huge prices, or endless digits."""
+    draw, instance = random.Random(-seed - 1), tiny_instance(seed, **settings)
+    for change, share in ((_off_the_grid, 0.5), (_with_huge_prices, 0.5), (_in_thirds, 0.2)):
+        if draw.random() < share:
+            instance = change(draw, instance)
+    return instance
+
+
+def _off_the_grid(draw, instance):
+    """By eighths of a slot, which floats hold exactly. The prices change inside the slots."""
+
+    def part():
+        return draw.choice((0, 1, 3, 6)) * instance.slot / 8
+
+    def move(job):
+        return replace(
+            job,
+            duration=job.duration - (shorter := part()),
+            release=job.release and job.release - part(),
+            due=job.due and job.due + part() - shorter * (draw.random() < 0.3),
+            max_duration=job.max_duration and job.max_duration - shorter * (draw.random() < 0.3),
+        )
+
+    machines = [
+        replace(
+            each,
+            changeover=each.changeover and each.changeover - part(),
+            down=[(begin + part(), end + part()) for begin, end in each.down],
+        )
+        for each in instance.machines
+    ]
+    prices = [price + draw.choice((0, 0, 0.5)) for price in instance.tariff.prices for _ in "ab"]
+    tariff = Series(prices, step=instance.slot / 2)
+    return replace(instance, jobs=list(map(move, instance.jobs)), machines=machines, tariff=tariff)
+
+
+def _with_huge_prices(draw, instance):
+    huge, share = draw.choice((1e6, 1e9, 1e12, 1e15, -1e9)), draw.choice((0.1, 0.2, 0.6))
+    prices = [huge if draw.random() < share else price for price in instance.tariff.prices]
+    return replace(instance, tariff=replace(instance.tariff, prices=prices))
+
+
+def _in_thirds(draw, instance):
+    """Sizes that fill a batch exactly, or miss that in the 28th digit."""
+    third = Decimal(1) / 3
+    sizes = (third, third, 1 - 2 * third, 2 * third, 1 - third)
+    jobs = [replace(job, size=draw.choice(sizes)) for job in instance.jobs]
+    return replace(
+        instance, jobs=jobs, machines=[replace(m, capacity=1) for m in instance.machines]
     )
 
 

@@ -131,6 +131,24 @@ def test_an_end_is_the_true_or_the_rounded_one(end, paid):
     assert (verdict.makespan, verdict.cost, verdict.violations) == (paid, paid, ())
 
 
+@pytest.mark.parametrize(
+    ("minutes", "ends", "paid", "makespan"),
+    [
+        ((0, 50, 100), False, 150, 150),
+        ((0, 60, 130), False, 150, 180),
+        ((0, 60, 120), False, 180, 180),
+        ((0, 50, 110), True, 170, 170),
+    ],
+    ids=["back to back", "off the grid", "on the grid", "rounded ends that would overlap"],
+)
+def test_no_minute_is_billed_twice(minutes, ends, paid, makespan):
+    instance = one_machine(*(Job(str(start), 50 / 60) for start in minutes))
+    plan = [Placement(str(at), at / 60, end=at / 60 + 1 if ends else None) for at in minutes]
+    verdict = check(instance, plan)
+    assert verdict.violations == ()
+    assert (verdict.cost, verdict.makespan) == pytest.approx((paid / 60, makespan / 60))
+
+
 def test_only_a_stated_slot_binds_the_starts():
     instance, plan = one_machine(Job("a", 1)), [Placement("a", 0.1)]
     assert not check(instance, plan).violations

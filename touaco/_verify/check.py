@@ -1,20 +1,22 @@
-"""The verifier: a second reading of every rule, on true times, that shares nothing with a solver.
+"""Verifying and pricing any one plan, a planner's own too."""
 
-Inside, times are whole seconds from the start.
-"""
-
-from bisect import bisect_right
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 
+import numpy as np
+
+from touaco._model.arrays import Longs
+from touaco._model.clock import HOUR
 from touaco._model.front import Schedule
-from touaco._model.instance import Instance, exact_size
+from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, as_tuple, require_finite, require_type, settle_numbers
-from touaco._verify.facts import HOUR, Facts, facts_of, to_seconds
+from touaco._verify.batches import Batches
+from touaco._verify.facts import NEVER, Facts, facts_of, to_seconds
+from touaco._verify.rules import Faults, faults_of
 
-_NAMES_SHOWN = 3
+_COST_DIGITS = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,56 +54,36 @@ def check(instance: Instance, placements: Schedule | Iterable[Placement]) -> Ver
 
     Rules are checked on the true durations. Solvers round a batch up to whole slots and pay for
     those, so a stated end may be the true or the rounded one, and is priced as stated. Without
-    one, the rounded end is priced. A default horizon is not enforced.
+    one, a plan that keeps to the grid is priced like a solver's, and any other by its true ends.
+    A default horizon is not enforced.
     """
     require_type(instance, Instance, "instance")
     facts = facts_of(instance)
     given = _rows(placements) if isinstance(placements, Schedule) else placements
-    rows = list(as_tuple(given, Placement, "placements"))
-    loads = _loads(facts, rows)
-    violations = [*_roll_call(facts, rows), *_label_faults(loads)]
-    for load in loads:
-        violations += (*_content_faults(load), *_job_faults(load), *_time_faults(load))
-    violations += _sequence_faults(loads)
-    makespan = max((load.paid_end for load in loads), default=0)
-    cost, priced_until = facts.cost([(load.machine, load.start, load.paid_end) for load in loads])
-    violations += [
-        f"{load} ends at {facts.when(load.end)}, but the prices end at "
-        f"{facts.when(priced_until)}; the cost leaves out the rest"
-        for load in loads
-        if load.end > priced_until
+    every_row = as_tuple(given, Placement, "placements")
+    only = instance.machines[0].name if len(instance.machines) == 1 else ""
+    rows = [
+        row
+        for row in every_row
+        if row.job in facts.job_index and (row.machine or only) in facts.machine_index
     ]
-    return Verdict(makespan / HOUR, cost, tuple(violations))
-
-
-@dataclass
-class _Load:
-    """The known jobs that start together on a known machine, and what their rows state."""
-
-    facts: Facts
-    machine: str
-    start: int
-    jobs: list[str] = field(default_factory=list)
-    stated_ends: set[int] = field(default_factory=set)
-    labels: set[str] = field(default_factory=set)
-
-    @cached_property
-    def end(self) -> int:
-        return self.start + max(self.facts.duration[job] for job in self.jobs)
-
-    @property
-    def rounded_end(self) -> int:
-        return self.end + (self.start - self.end) % self.facts.slot
-
-    @property
-    def paid_end(self) -> int:
-        return max(self.stated_ends & {self.end, self.rounded_end}, default=self.rounded_end)
-
-    def __str__(self) -> str:
-        names = ", ".join(map(repr, self.jobs[:_NAMES_SHOWN]))
-        if len(self.jobs) > _NAMES_SHOWN:
-            names += f" and {len(self.jobs) - _NAMES_SHOWN} more"
-        return f"the batch of {names} on {self.machine!r} from {self.facts.when(self.start)}"
+    job = np.array([facts.job_index[row.job] for row in rows], np.int64)
+    machine = np.array([facts.machine_index[row.machine or only] for row in rows], np.int64)
+    batches = Batches(facts, 0 * job, job, machine, to_seconds(row.start for row in rows))
+    rows = [rows[index] for index in batches.order.tolist()]
+    stated = to_seconds(row.end for row in rows)
+    paid_end = _paid_ends(batches, stated)
+    costs, _, priced_until = facts.billing.runs(batches.machine, batches.start, paid_end)
+    faults = [*_label_faults(batches, rows), *_end_faults(batches, stated)]
+    faults += faults_of(batches, priced_until)
+    faults.sort(key=lambda fault: batches.start[fault[0]])
+    gross = float(np.abs(costs).sum())
+    digits = _COST_DIGITS - math.ceil(math.log10(gross)) if gross else 0
+    return Verdict(
+        (int(paid_end.max()) if rows else 0) / HOUR,
+        round(math.fsum(costs.tolist()), digits) + 0.0,
+        (*_roll_call(facts, every_row), *(fault for _, fault in faults)),
+    )
 
 
 def _rows(schedule: Schedule) -> Iterator[Placement]:
@@ -110,115 +92,54 @@ def _rows(schedule: Schedule) -> Iterator[Placement]:
             yield Placement(job, batch.start, batch.machine, batch.end, label)
 
 
-def _loads(facts: Facts, rows: list[Placement]) -> list[_Load]:
-    """The batches in order of their start. Rows that the roll call refuses are left out."""
-    loads: dict[tuple[int, str], _Load] = {}
-    for row in rows:
-        machine, start = row.machine or facts.only_machine, to_seconds(row.start)
-        if row.job not in facts.jobs or machine not in facts.machines:
-            continue
-        if (load := loads.get((start, machine))) is None:
-            load = loads[start, machine] = _Load(facts, machine, start)
-        load.jobs.append(row.job)
-        if row.end is not None:
-            load.stated_ends.add(to_seconds(row.end))
-        if row.batch not in (None, ""):
-            load.labels.add(str(row.batch))
-    return [loads[key] for key in sorted(loads)]
+def _paid_ends(batches: Batches, stated: Longs) -> Longs:
+    true, rounded = (
+        np.logical_or.reduceat(stated == end[batches.of], batches.first)
+        for end in (batches.end, batches.rounded_end)
+    )
+    on_grid = not (batches.start % batches.facts.slot).any()
+    cuts_in = batches.follows & (batches.start < np.roll(batches.rounded_end, 1))
+    is_rounded = (rounded | ~true & on_grid) & ~np.roll(cuts_in, -1)  # no second is billed twice
+    paid: Longs = np.where(is_rounded, batches.rounded_end, batches.end)
+    return paid
 
 
-def _roll_call(facts: Facts, rows: list[Placement]) -> Iterator[str]:
-    counts = Counter(row.job for row in rows)
-    yield from (f"job {job!r} is missing from the plan" for job in facts.jobs if job not in counts)
+def _roll_call(facts: Facts, rows: tuple[Placement, ...]) -> Iterator[str]:
+    counts, jobs = Counter(row.job for row in rows), facts.job_index
+    yield from (f"job {job!r} is missing from the plan" for job in jobs if job not in counts)
     for job, count in counts.items():
-        if job not in facts.jobs:
+        if job not in jobs:
             yield f"job {job!r} is unknown: the instance has no such job"
         elif count > 1:
             yield f"job {job!r} is repeated: it is planned {count} times"
     for row in rows:
-        if not row.machine and not facts.only_machine:
+        if not row.machine and len(facts.machine_index) > 1:
             yield f"job {row.job!r} has no machine, and there are several"
-        elif row.machine and row.machine not in facts.machines:
+        elif row.machine and row.machine not in facts.machine_index:
             yield f"job {row.job!r} is on the unknown machine {row.machine!r}"
 
 
-def _label_faults(loads: list[_Load]) -> Iterator[str]:
+def _label_faults(batches: Batches, rows: list[Placement]) -> Faults:
     """Labels count for each machine apart, since a planner may number each oven's batches."""
-    labelled = defaultdict(list)
-    for load in loads:
-        labels = sorted(load.labels)
-        for label in labels:
-            labelled[load.machine, label].append(load)
-        if len(labels) > 1:
-            yield f"batches {' and '.join(map(repr, labels))} overlap: they make up {load}"
-    for (machine, label), parts in labelled.items():
-        if len(parts) > 1:
-            starts = " and ".join(part.facts.when(part.start) for part in parts)
-            yield f"batch {label!r} on {machine!r} has more than one start: {starts}"
+    pairs = zip(batches.of.tolist(), rows, strict=True)
+    stated = {(at, str(row.batch)) for at, row in pairs if row.batch not in (None, "")}
+    labels, parts = defaultdict(list), defaultdict(list)
+    for at, label in sorted(stated):
+        labels[at].append(repr(label))
+        parts[int(batches.machine[at]), label].append(at)
+    for at, own in labels.items():
+        if len(own) > 1:
+            yield at, f"batches {' and '.join(own)} overlap: they make up {batches.describe(at)}"
+    for (machine, label), split in parts.items():
+        if len(split) > 1:
+            name = batches.facts.instance.machines[machine].name
+            starts = " and ".join(map(batches.facts.when, batches.start[split]))
+            yield split[0], f"batch {label!r} on {name!r} has more than one start: {starts}"
 
 
-def _content_faults(load: _Load) -> Iterator[str]:
-    facts = load.facts
-    if sum(facts.size[job] for job in load.jobs) > facts.capacity[load.machine]:
-        sizes = " + ".join(f"{exact_size(facts.jobs[job].size):f}" for job in load.jobs)
-        capacity = exact_size(facts.machines[load.machine].capacity)
-        yield f"{load} holds {sizes}, more than the capacity {capacity:f}"
-    if len(families := {facts.jobs[job].family for job in load.jobs}) > 1:
-        names = " and ".join(map(repr, sorted(families)))
-        yield f"{load} holds more than one family: {names}"
-
-
-def _job_faults(load: _Load) -> Iterator[str]:
-    when = load.facts.when
-    for name in load.jobs:
-        job = load.facts.jobs[name]
-        if job.machines and load.machine not in job.machines:
-            allowed = ", ".join(map(repr, job.machines))
-            yield f"job {name!r} is not allowed on the machine {load.machine!r}, only on {allowed}"
-        if job.release > 0 and load.start < (release := to_seconds(job.release)):
-            yield f"job {name!r} starts at {when(load.start)}, before its release, {when(release)}"
-        if job.due is not None and load.end > (due := to_seconds(job.due)):
-            yield f"job {name!r} ends at {when(load.end)}, but is due at {when(due)}"
-        if job.max_duration is not None and load.end - load.start > to_seconds(job.max_duration):
-            yield (
-                f"job {name!r} stays {_span(load.end - load.start)} in {load}, "
-                f"longer than its max_duration of {_span(to_seconds(job.max_duration))}"
-            )
-
-
-def _time_faults(load: _Load) -> Iterator[str]:
-    facts, instance, when = load.facts, load.facts.instance, load.facts.when
-    if load.start < 0:
-        yield f"{load} starts before the plan does, at {when(0)}"
-    if instance.slot is not None and load.start % facts.slot:
-        yield f"{load} starts off the grid of {_span(facts.slot)} slots"
-    if not facts.is_staffed(load.start):
-        yield f"{load} starts outside the staffed hours"
-    for stated in sorted(load.stated_ends - {load.end, load.rounded_end}):
-        yield f"{load} is stated to end at {when(stated)}, but it ends at {when(load.end)}"
-    if instance.horizon is not None and load.end > (horizon := to_seconds(instance.horizon)):
-        yield f"{load} ends at {when(load.end)}, after the horizon at {when(horizon)}"
-    down = facts.down[load.machine]
-    begin, end = down[bisect_right(down, float(load.start), key=lambda pause: pause[1])]
-    if begin < load.end:
-        yield f"{load} runs while the machine is down, from {when(int(begin))} to {when(int(end))}"
-
-
-def _sequence_faults(loads: list[_Load]) -> Iterator[str]:
-    last: dict[str, _Load] = {}  # by machine, the batch that ends last so far
-    for load in loads:
-        before = last.setdefault(load.machine, load)
-        if before is load:
-            continue
-        pause = load.start - before.end
-        changeover = to_seconds(load.facts.machines[load.machine].changeover)
-        if pause < 0:
-            yield f"{load} overlaps {before}, which ends at {load.facts.when(before.end)}"
-        elif pause < changeover:
-            yield f"{load} follows a pause of {_span(pause)}; the changeover is {_span(changeover)}"
-        if load.end > before.end:
-            last[load.machine] = load
-
-
-def _span(seconds: int) -> str:
-    return f"{seconds / 60:.10g}min" if seconds % HOUR else f"{seconds // HOUR}h"
+def _end_faults(batches: Batches, stated: Longs) -> Faults:
+    of, when = batches.of, batches.facts.when
+    wrong = (stated != NEVER) & (stated != batches.end[of]) & (stated != batches.rounded_end[of])
+    for at, end in sorted(set(zip(of[wrong].tolist(), stated[wrong].tolist(), strict=True))):
+        ends = f"is stated to end at {when(end)}, but it ends at {when(batches.end[at])}"
+        yield at, f"{batches.describe(at)} {ends}"

@@ -1,0 +1,57 @@
+"""The verifier's own prices of runs, on the tariff itself and to the second."""
+
+import math
+
+import numpy as np
+
+from touaco._model.arrays import Floats, Longs
+from touaco._model.clock import HOUR
+from touaco._model.errors import InputError
+from touaco._model.instance import Instance
+from touaco._model.tariff import price_curve
+
+
+class Billing:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._power = np.array([machine.power for machine in instance.machines], dtype=float)
+        self._prices: _Prices | None = None
+
+    def runs(self, machine: Longs, start: Longs, end: Longs) -> tuple[Floats, Floats, int]:
+        """What each costs; the same with every price made positive; and where the prices end."""
+        prices, span = self._prices, int(end.max(initial=1))
+        if prices is None or prices.asked < span:
+            try:  # The plans of a front grow longer one by one, so read ahead.
+                prices = _Prices(self._instance, span if prices is None else 2 * span)
+            except InputError:  # A fault in the prices matters only where the plan needs them.
+                prices = _Prices(self._instance, span)
+            self._prices = prices
+        net, gross = self._power[machine] * prices.between(start, end)
+        return net, gross, int(prices.edges[-1])
+
+
+class _Prices:
+    """What one kW costs over any time: as it is, and with every price made positive."""
+
+    def __init__(self, instance: Instance, span: int) -> None:
+        curve = price_curve(instance.tariff, instance.start, span)
+        self.asked, self.edges = span, curve.edges
+        self._rates = np.array([curve.prices, np.abs(curve.prices)]) / HOUR
+        # Each layer holds so few bits of every amount that its running sum is exact.
+        self._layers, rest = [], np.pad(self._rates * np.diff(curve.edges), ((0, 0), (1, 0)))
+        while rest.any():
+            grain = math.ldexp(1, max(math.frexp(np.abs(rest).sum())[1] - 52, -1074))
+            layer = np.rint(rest / grain) * grain
+            self._layers.append(np.cumsum(layer, axis=1))
+            rest -= layer
+
+    def between(self, begin: Longs, end: Longs) -> Floats:
+        edges = self.edges
+        begin, end = begin.clip(0, edges[-1]), end.clip(0, edges[-1])
+        first, last = (np.searchsorted(edges[:-1], at, side="right") - 1 for at in (begin, end))
+        head_end = np.minimum(end, edges[first + 1])
+        cost: Floats = self._rates[:, first] * (head_end - begin)
+        cost += self._rates[:, last] * (end - np.maximum(edges[last], head_end))
+        for layer in self._layers:
+            cost += layer[:, np.maximum(last, first + 1)] - layer[:, first + 1]
+        return cost
