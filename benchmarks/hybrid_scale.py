@@ -14,10 +14,11 @@ from peers import verified
 from shops import day_ahead_prices, month_shop, tight_shop
 
 from touaco import Instance, Job, Machine, NoScheduleError, Series, generate
-from touaco._runtime.control import Settings, controlled
+from touaco._runtime.control import controlled
 from touaco._search.snapshot import dispatched, to_plan
 from touaco._solvers.hybrid import first_snapshots
 from touaco._solvers.prepare import prepare
+from touaco._solvers.settings import Settings
 
 
 def compare(label: str, small: Instance, large: Instance, most: int) -> None:

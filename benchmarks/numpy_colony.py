@@ -10,10 +10,10 @@ import numpy as np
 
 from touaco import Colony, Instance, Run
 from touaco._fronts.indicators import non_dominated
+from touaco._model.arrays import Floats, Longs
+from touaco._paper.baseline import fflpt_batches
 from touaco._paper.colony import TAU_0, TAU_MIN
 from touaco._paper.reference_points import paper_bounds
-from touaco._paper.scope import fflpt_batches
-from touaco._problem.problem import Floats, Longs
 from touaco._solvers.prepare import prepare
 
 
@@ -29,7 +29,8 @@ class NumpyColony:
         problem = prepare(instance)
         self.name, self.algo, self.colony, self.seed = instance.name, algo, colony, seed
         self.random = np.random.default_rng(seed)
-        self.bounds, self.horizon, self.meter = paper_bounds(problem), problem.slots, problem.meter
+        self.bounds, self.horizon = paper_bounds(problem), problem.slots
+        self.meter = np.append(0, np.cumsum(problem.price))
         order = np.argsort(-problem.duration, kind="stable")
         self.sizes, self.capacity = problem.size[order].tolist(), int(problem.capacity[0])
         lengths = problem.duration[order] if algo == "jpaco" else fflpt_batches(problem)[1]

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from touaco import Colony, InputError, Instance, formats
-from touaco._solvers import ALGORITHMS
+from touaco._solvers.settings import ALGORITHMS
 from touaco.formats._text import located, source_name
 
 COLONIES = ("jpaco", "bpaco")

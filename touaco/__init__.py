@@ -10,9 +10,8 @@ from touaco._model.front import Batch, Bounds, Front, Point, Schedule
 from touaco._model.instance import Instance, Job, Machine
 from touaco._model.tariff import Calendar, Periods, Series
 from touaco._paper.generate import generate
-from touaco._paper.reference_points import bounds
-from touaco._runtime.control import Colony
-from touaco._solvers.solve import solve
+from touaco._paper.parameters import Colony
+from touaco._solvers.solve import bounds, solve
 from touaco._verify.check import Placement, Verdict, check
 
 __version__ = "1.0.0"

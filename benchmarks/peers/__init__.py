@@ -12,7 +12,8 @@ from multiprocessing import get_context
 import numpy as np
 
 from touaco import Front, Instance, Placement, check
-from touaco._problem.problem import Plan, Problem
+from touaco._problem.plans import Plan
+from touaco._problem.problem import Problem
 from touaco._solvers.prepare import prepare
 
 Points = list[tuple[float, float]]  # (makespan, cost)

@@ -10,7 +10,8 @@ from collections import defaultdict
 import numpy as np
 from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, CpSolver, IntVar, LinearExpr
 
-from touaco._problem.problem import Plan, Problem
+from touaco._problem.plans import Plan
+from touaco._problem.problem import Problem
 from touaco._runtime.control import available_cores
 
 _COST_STEPS = 10**6  # CP-SAT needs whole numbers; the dearest slot costs this much
@@ -88,12 +89,13 @@ class _Model:
 
     def _minimize_cost(self) -> None:
         problem, choices, costs = self.problem, [], []
-        step = np.abs(np.diff(problem.meter)).max() * problem.power.max() / _COST_STEPS or 1
+        dearest = np.abs(problem.price).max() * problem.hours(1) * problem.power.max()
+        step = dearest / _COST_STEPS or 1
         for leader, starts in self.starts.items():
             for (machine, start), chosen in starts.items():
-                metered = problem.meter[start + problem.duration[leader]] - problem.meter[start]
+                (cost,) = problem.costs.runs(machine, start, start + problem.duration[leader])
                 choices.append(chosen)
-                costs.append(round(problem.power[machine] * metered / step))
+                costs.append(round(cost / step))
         self.model.minimize(LinearExpr.weighted_sum(choices, costs))
 
     def plan(self, solver: CpSolver) -> Plan:

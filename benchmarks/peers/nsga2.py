@@ -14,8 +14,11 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
-from touaco._paper.scope import fflpt_batches, require_paper_problem
-from touaco._problem.problem import Floats, Plan, Problem
+from touaco._model.arrays import Floats
+from touaco._paper.baseline import fflpt_batches
+from touaco._paper.scope import require_paper_problem
+from touaco._problem.plans import Plan
+from touaco._problem.problem import Problem
 
 _POPULATION = 100
 _DISTURBANCE = 0.25  # of the longest duration
@@ -35,36 +38,40 @@ def solve(problem: Problem, deadline: int, seconds: float) -> list[Plan]:
 class _Genomes(ElementwiseProblem):  # type: ignore[misc]
     def __init__(self, problem: Problem, deadline: int) -> None:
         super().__init__(n_var=2 * problem.jobs + 1, n_obj=2, n_ieq_constr=1, xl=0, xu=1)
-        self.shop, self.deadline = problem, deadline
+        self.problem, self.deadline = problem, deadline
+        self.meter = problem.costs.runs(0, 0, range(problem.slots + 1))
         self.shortest = _SHORTEST_LINE * int(fflpt_batches(problem)[1].sum())
         self.cheapest: dict[int, tuple[float, Plan]] = {}  # by makespan
 
     def _evaluate(self, genome: Floats, out: dict[str, list[float]]) -> None:
-        shop = self.shop
-        batches = self._first_fit(genome[: shop.jobs])
+        problem = self.problem
+        batches = self._first_fit(genome[: problem.jobs])
         line = self.shortest * (self.deadline / self.shortest) ** genome[-1]
-        wishes = (genome[shop.jobs : -1] * line).astype(int).tolist()
-        durations, starts, end, cost = shop.duration.tolist(), [0] * shop.jobs, 0, 0.0
+        wishes = (genome[problem.jobs : -1] * line).astype(int).tolist()
+        durations, starts, end, cost = problem.duration.tolist(), [0] * problem.jobs, 0, 0.0
         for batch in sorted(batches, key=lambda batch: wishes[batch[0]]):
             start = max(end, wishes[batch[0]])
             end = start + max(durations[job] for job in batch)
-            cost += shop.meter[min(end, shop.slots)] - shop.meter[min(start, shop.slots)]
+            cost += self.meter[min(end, problem.slots)] - self.meter[min(start, problem.slots)]
             for job in batch:
                 starts[job] = start
         out["F"], out["G"] = [end, cost], [end - self.deadline]
         if end <= self.deadline and cost < self.cheapest.get(end, (math.inf,))[0]:
-            self.cheapest[end] = cost, Plan(np.zeros(shop.jobs, dtype=np.int32), np.array(starts))
+            self.cheapest[end] = (
+                cost,
+                Plan(np.zeros(problem.jobs, dtype=np.int32), np.array(starts)),
+            )
 
     def _first_fit(self, keys: Floats) -> list[list[int]]:
-        shop, sizes = self.shop, self.shop.size.tolist()
-        urgency = shop.duration + keys * _DISTURBANCE * shop.duration.max()
+        problem, sizes = self.problem, self.problem.size.tolist()
+        urgency = problem.duration + keys * _DISTURBANCE * problem.duration.max()
         batches: list[list[int]] = []
         rooms: list[int] = []
         for job in np.argsort(-urgency, kind="stable").tolist():
             place = next((at for at, room in enumerate(rooms) if room >= sizes[job]), len(rooms))
             if place == len(rooms):
                 batches.append([])
-                rooms.append(int(shop.capacity[0]))
+                rooms.append(int(problem.capacity[0]))
             batches[place].append(job)
             rooms[place] -= sizes[job]
         return batches

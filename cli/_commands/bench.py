@@ -11,8 +11,8 @@ import typer
 from touaco import Colony, InputError, bounds
 from touaco._model.errors import notice
 from touaco._pictures.drawing import render, require_matplotlib
-from touaco._runtime.control import Settings, available_cores
-from touaco._solvers import find_solver
+from touaco._runtime.control import available_cores
+from touaco._solvers.settings import Settings, find_solver
 from touaco._study.cluster import on_cluster
 from touaco._study.design import Case, Trial, cases_of
 from touaco._study.foreign import admit

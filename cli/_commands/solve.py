@@ -9,8 +9,7 @@ import typer
 
 from touaco import Front, InputError, Point, Schedule, solve
 from touaco._model.errors import notice
-from touaco._runtime.control import Settings
-from touaco._solvers import ALGORITHMS, find_solver
+from touaco._solvers.settings import ALGORITHMS, Settings, find_solver
 from touaco.cli._destination import Destination, Report
 from touaco.cli._messages import counted, progress_bar, watched
 from touaco.cli._options import (

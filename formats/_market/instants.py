@@ -7,8 +7,8 @@ from datetime import datetime, timedelta, tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
+from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR
-from touaco._problem.problem import Longs
 from touaco.formats._market.stamps import Stamps
 from touaco.formats._market.times import UNKNOWN, Times
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from touaco._model.arrays import Floats
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import MAX_NUMBER
-from touaco._problem.problem import Floats
 from touaco.formats._market.export import Column, Export, list_columns
 from touaco.formats._market.stamps import Stamps
 from touaco.formats._market.units import joined_unit, parse_unit, unit_in

@@ -6,10 +6,10 @@ from datetime import datetime
 
 import numpy as np
 
+from touaco._model.arrays import Longs
 from touaco._model.clock import HOUR
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Market
-from touaco._problem.problem import Longs
 from touaco.formats._market.export import Column, Export
 from touaco.formats._market.instants import Intervals
 from touaco.formats._market.prices import Prices

@@ -9,9 +9,9 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
+from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError
-from touaco._problem.problem import Longs
 from touaco.formats._moments import parse_date, parse_time, split_date
 from touaco.formats._values import tidy
 

@@ -10,9 +10,10 @@ from touaco._batching.patterns import Budget, Kinds
 from touaco._batching.shortest import shortest_batchings
 from touaco._batching.variants import other_batchings
 from touaco._bounds.counting import least_batches
-from touaco._runtime.control import Settings, controlled
+from touaco._problem.plans import batch_lengths
+from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
-from touaco._search.snapshot import batch_lengths, dispatched, leaders
+from touaco._search.snapshot import dispatched, leaders
 from touaco._solvers.prepare import prepare
 
 
@@ -53,7 +54,7 @@ def total(problem, leader):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_demands_are_true(seed):
+def test_the_least_counts_are_true(seed):
     problem = random_problem(seed)
     needed = least_batches(problem)
     assert needed.total <= least(problem, int)
@@ -61,7 +62,7 @@ def test_the_demands_are_true(seed):
         assert 1 <= count <= least(problem, lambda other, length=length: int(other >= length))
 
 
-def test_the_demands_see_that_large_jobs_cannot_share():
+def test_the_least_counts_see_that_large_jobs_cannot_share():
     assert least_batches(problem_of([(2, 6)] * 3 + [(1, 1)], 10)).total == 6
 
 
@@ -90,9 +91,7 @@ def test_a_spent_budget_leaves_the_batching_no_worse():
 def test_highs_closes_the_gap_that_the_patterns_leave():
     problem = prepare(generate("J3P2L1", seed=7))
     with controlled() as control:
-        batchings, needed = shortest_batchings(
-            problem, leaders(dispatched(problem)), Settings(), control
-        )
+        batchings, needed = shortest_batchings(problem, leaders(dispatched(problem)), 0, 1, control)
     assert total(problem, batchings[0]) == needed.total
 
 

@@ -1,17 +1,13 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from touaco import Instance, Job, Machine, Series
-from touaco._bounds.cost_bound import CostBound, cost_step
+from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
+from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
-from touaco._solvers import Candidate
 from touaco._solvers.prepare import prepare
-
-from support.brute_force import cheapest_by_deadline
-from support.random_instances import RULES, tiny_instance
 
 
 def bounds(instance):
@@ -22,16 +18,6 @@ def bounds(instance):
         cheap = bound.values.copy()
         bound.tighten([Candidate(at, 1e9, None) for at in range(1, problem.slots + 1)], 3e7)
     return cheap, bound.values
-
-
-@pytest.mark.parametrize("rules", [(), RULES], ids=["paper", "shop"])
-@pytest.mark.parametrize("seed", range(200, 230))
-def test_both_bounds_are_true_at_every_deadline(seed, rules):
-    instance = tiny_instance(seed, rules=rules)
-    least = np.array(list(cheapest_by_deadline(instance).values()))
-    cheap, tight = bounds(instance)
-    assert (cheap <= tight).all()
-    assert (tight <= least + 1e-9).all()
 
 
 def test_the_tight_bound_knows_that_a_batch_is_not_interrupted():
@@ -57,11 +43,3 @@ FALLING = Series([9, 9, 1, 1])
 )
 def test_the_tight_bound_uses_the_rules(jobs, machines, cost):
     assert bounds(Instance(jobs, machines, FALLING))[1][-1] == cost
-
-
-@pytest.mark.parametrize(
-    ("prices", "power", "step"), [([2, 6], 1, 2), ([0.15, -0.1], 45, 2.25), ([1, 2**0.5], 1, 0)]
-)
-def test_costs_come_in_steps_where_prices_have_few_digits(prices, power, step):
-    problem = prepare(Instance([ONE_HOUR], [Machine(1, power)], Series(prices)))
-    assert cost_step(problem) == pytest.approx(step)

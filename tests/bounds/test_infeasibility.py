@@ -12,8 +12,8 @@ from touaco._bounds.infeasibility import require_each_job_fits, require_room_in_
 from touaco._solvers.prepare import prepare
 from touaco.formats._moments import parse_moment
 
-from support.brute_force import true_front
-from support.random_instances import tiny_instance
+from support.brute_force import assert_true_refusal
+from support.random_instances import awkward_instance
 
 PLAIN = Instance([Job(name, 1, 6) for name in "abc"], [Machine(10)], Periods([(4, 1), (4, 2)]))
 AUTUMN = datetime(2024, 10, 27, tzinfo=ZoneInfo("Europe/Berlin"))
@@ -47,6 +47,13 @@ def test_a_window_with_more_work_than_oven_time():
 def test_what_only_rounding_rules_out_is_not_called_impossible(job):
     assert re.match("none found: .* 15min grid.* a slot of 5min", refusal(jobs=[job]))
     assert solve(replace(PLAIN, jobs=[job], slot=5 / 60)).points
+
+
+@pytest.mark.parametrize("other", [1, 2])
+def test_exact_says_what_hybrid_says_where_rounding_leaves_no_plan(other):
+    jobs = [Job("a", 50 / 60, 2, max_duration=55 / 60), Job("b", other, 8)]
+    assert refusal("exact", jobs=jobs) == refusal("hybrid", jobs=jobs)
+    assert re.match("none found: .* a slot of 5min", refusal("exact", jobs=jobs))
 
 
 def test_what_the_true_times_rule_out_is_impossible():
@@ -84,15 +91,15 @@ def quick_proof(instance):
 def test_quick_proofs_are_true_and_their_remedies_work():
     proofs = remedies = 0
     for seed in range(150):
-        roomy = tiny_instance(seed, max_jobs=5)
+        roomy = awkward_instance(seed, max_jobs=5)
         instance = replace(roomy, horizon=roomy.horizon // 2)
         if (error := quick_proof(instance)) is None:
             continue
-        assert (error.proven, true_front(instance)) == (True, []), error
+        assert_true_refusal(instance, error)
         proofs += 1
         if named := re.search("a horizon of (.*) would suffice$", error.reason):
             longer = replace(instance, horizon=parse_moment(named[1], instance.start))
-            assert check(longer, solve(longer).points[0].schedule()).violations == ()
+            assert check(longer, solve(longer, effort=0.01).points[0].schedule()).violations == ()
             remedies += 1
     assert proofs > 30
     assert remedies > 10

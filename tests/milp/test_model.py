@@ -1,6 +1,5 @@
 """The model on its own, from cold, with nothing from `hybrid` to lean on."""
 
-import math
 import random
 from dataclasses import replace
 from decimal import Decimal
@@ -14,15 +13,15 @@ from touaco._milp.assignment import Assignment
 from touaco._milp.highs import Search
 from touaco._milp.last_resort import any_plan
 from touaco._milp.model import LeastTime, Question, choose_packing
-from touaco._milp.objective import Scale, measure
 from touaco._milp.workers import Workers
+from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
 from touaco._solvers import exact
 from touaco._solvers.prepare import prepare
 
-from support.brute_force import assert_solves, cheapest_by_deadline
-from support.random_instances import RULES, tiny_instance
+from support.brute_force import assert_solves, cheapest_by_deadline, least_batch_time
+from support.random_instances import RULES, awkward_instance, tiny_instance
 
 WITHOUT_WINDOWS = tuple(rule for rule in RULES if rule not in ("release", "due"))
 
@@ -43,14 +42,14 @@ def assert_proves(workers, monkeypatch):
         assert front is None or all(point.proven for point in front.points)
         return front
 
-    monkeypatch.setattr(exact, "solve", from_cold)
+    monkeypatch.setattr(exact, "exact", from_cold)
     return proves
 
 
 @pytest.mark.parametrize("rules", [(), WITHOUT_WINDOWS, RULES], ids=["paper", "no windows", "all"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_front_is_the_true_one(assert_proves, seed, rules):
-    assert_proves(tiny_instance(seed, max_jobs=6, rules=rules))
+    assert_proves(awkward_instance(seed, max_jobs=6, rules=rules))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -86,12 +85,11 @@ def test_a_proof_holds_at_any_scale_of_prices(workers, seed, price):
     tariff = replace(instance.tariff, prices=[price(draw) for _ in instance.tariff.prices])
     instance = replace(instance, tariff=tariff)
     problem = prepare(instance)
-    least = pytest.approx(
-        cheapest_by_deadline(instance)[instance.horizon], abs=problem.tolerance, rel=0
-    )
+    least = cheapest_by_deadline(instance)[instance.horizon]
+    least = pytest.approx(least, abs=problem.precision.noise(least), rel=0)
     answer = workers.ask(problem, Question(problem.slots))
     assert answer.bound == least
-    assert answer.impossible or measure(problem, answer.plan)[1] == least
+    assert answer.impossible or Candidate.of(problem, answer.plan).cost == least
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -111,6 +109,12 @@ def test_the_least_time_is_that_of_the_best_batching(workers):
     assert workers.ask(problem, LeastTime()).bound == 5 + 4 + 1
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_least_time_is_a_true_bound(workers, seed):
+    instance = awkward_instance(seed, max_jobs=6)
+    assert workers.ask(prepare(instance), LeastTime()).bound <= least_batch_time(instance)
+
+
 def test_a_batch_that_is_overfull_by_a_hair_is_refused(assert_proves):
     sizes = [Decimal("0.333333333333334") + step * Decimal("1e-15") for step in range(6)]
     jobs = [Job(str(size), 1, size, release=1) for size in sizes]
@@ -128,12 +132,11 @@ def test_the_packing_follows_the_instance():
     assert packing([Job(str(n), 1, draw.randrange(10**8)) for n in range(40)], 10**9) is Assignment
 
 
-@pytest.mark.parametrize(
-    ("prices", "grain"), [([0.25, -0.1], 0.05 * 3), ([300, 500], 100 * 3), ([1, math.pi], 0)]
-)
-def test_the_grain_measures_every_cost(prices, grain):
-    problem = prepare(Instance([Job("a", 1)], [Machine(1, power=3)], Series(prices)))
-    assert Scale.of(problem).grain == pytest.approx(grain)
+@pytest.mark.parametrize("other", [1, 2])
+def test_a_job_that_fits_no_batch_is_not_left_out(workers, other):
+    jobs = [Job("a", 50 / 60, 2, max_duration=55 / 60), Job("b", other, 8)]
+    problem = prepare(Instance(jobs, [Machine(10)], Series([1] * 6)))
+    assert workers.ask(problem, Question(problem.slots)).impossible
 
 
 @pytest.mark.parametrize(("due", "possible"), [(6, True), (5, False)])
@@ -158,4 +161,4 @@ def test_a_saving_in_the_tenth_digit_is_not_lost_in_the_tolerances(workers):
     problem = prepare(instance)
     poor = workers.ask(problem, Question(21, any_plan=True)).plan
     answer = workers.ask(problem, Question(21, poor, least_time=10))
-    assert answer.bound <= cheapest_by_deadline(instance)[21] + problem.tolerance
+    assert answer.bound <= cheapest_by_deadline(instance)[21] + problem.precision.tolerance

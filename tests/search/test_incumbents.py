@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from touaco import Instance, Job, Machine, Series
-from touaco._problem.problem import Plan
-from touaco._search.incumbents import Incumbents, Workbench
+from touaco._problem.plans import Plan
+from touaco._search.incumbents import Incumbents
 from touaco._search.snapshot import to_snapshot
+from touaco._search.timing import Timing
 from touaco._solvers.prepare import prepare
 
 PRICES = [5, 1, 4, -2, 6, 1, 1, 7, 0, 3, 2, 9, 1, 1]
@@ -14,11 +15,10 @@ PRICES = [5, 1, 4, -2, 6, 1, 1, 7, 0, 3, 2, 9, 1, 1]
 
 def offered(jobs, machine, starts, band):
     problem = prepare(Instance(jobs, [machine], Series(PRICES)))
-    bench, incumbents = Workbench(problem), Incumbents(problem)
-    bench.solution.load(
-        to_snapshot(Plan(np.zeros(len(jobs), np.int32), np.array(starts, np.int32)))
-    )
-    incumbents.offer(bench, band)
+    timing, incumbents = Timing(problem.view), Incumbents(problem)
+    plan = Plan(np.zeros(len(jobs), np.int32), np.array(starts, np.int32))
+    timing.solution.load(to_snapshot(plan))
+    incumbents.offer(timing, band)
     return incumbents
 
 

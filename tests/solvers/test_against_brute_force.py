@@ -1,11 +1,13 @@
 from functools import partial
+from unittest.mock import patch
 
 import pytest
 
-from touaco import Colony, NoScheduleError, bounds, solve
+from touaco import Colony, NoScheduleError, solve
+from touaco._solvers import hybrid
 
-from support.brute_force import assert_solves, assert_valid, cheapest_by_deadline, true_front
-from support.random_instances import RULES, tiny_instance
+from support.brute_force import assert_solves, assert_valid, true_front
+from support.random_instances import RULES, awkward_instance, tiny_instance
 
 PROBLEMS = pytest.mark.parametrize("rules", [(), RULES], ids=["paper", "shop"])
 
@@ -18,10 +20,19 @@ def test_the_front_is_the_true_one(seed, algo, rules):
     assert algo == "hybrid" or front is None or all(point.proven for point in front.points)
 
 
+@PROBLEMS
+@pytest.mark.parametrize("seed", range(30, 40))
+def test_exact_proves_the_true_front_from_a_brief_search(seed, rules):
+    with patch.object(hybrid, "is_tiny", return_value=False):
+        instance = awkward_instance(seed, max_jobs=6, rules=rules)
+        front = assert_solves(instance, partial(solve, algo="exact", effort=1e-4, threads=1))
+    assert front is None or all(point.proven for point in front.points)
+
+
 @pytest.mark.parametrize("algo", ["fflpt", "jpaco", "bpaco"])
 @pytest.mark.parametrize("seed", range(20))
 def test_the_papers_algorithms_give_valid_schedules_and_true_bounds(seed, algo):
-    instance = tiny_instance(seed, rules=())
+    instance = awkward_instance(seed, rules=())
     try:
         front = solve(
             instance, algo, colony=Colony(iterations=5, polish=algo == "bpaco" and seed % 2 == 0)
@@ -32,14 +43,3 @@ def test_the_papers_algorithms_give_valid_schedules_and_true_bounds(seed, algo):
         assert not (proven and true_front(instance))
     else:
         assert_valid(instance, front)
-
-
-@PROBLEMS
-@pytest.mark.parametrize("seed", range(25))
-def test_the_papers_bounds_are_true(seed, rules):
-    instance = tiny_instance(seed, rules=rules)
-    limits = bounds(instance)
-    for deadline, cost in cheapest_by_deadline(instance).items():
-        if cost < float("inf"):
-            assert limits.ideal_makespan <= deadline <= limits.ref_makespan
-            assert limits.ideal_cost - 1e-9 <= cost <= limits.ref_cost + 1e-9

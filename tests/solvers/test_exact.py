@@ -9,18 +9,17 @@ from touaco import (
     Instance,
     Job,
     Machine,
-    NoScheduleError,
     Notice,
     Series,
     check,
     generate,
     solve,
 )
+from touaco._bounds.infeasibility import GaveUpError
 from touaco._milp import workers
 from touaco._milp.model import Question
-from touaco._paper import baseline
 from touaco._runtime.stop import Stop
-from touaco._solvers import hybrid
+from touaco._solvers import exact, paper
 from touaco._solvers.prepare import prepare
 
 from support.brute_force import assert_solves, assert_valid
@@ -41,9 +40,9 @@ def replace_hybrid(monkeypatch, stand_in):
         def refuse(*_):
             raise stand_in
 
-        monkeypatch.setattr(hybrid, "solve", refuse)
+        monkeypatch.setattr(exact, "hybrid", refuse)
     else:
-        monkeypatch.setattr(hybrid, "solve", stand_in)
+        monkeypatch.setattr(exact, "hybrid", stand_in)
 
 
 def test_a_paper_class_is_proven_whole(recwarn):
@@ -56,7 +55,7 @@ def test_a_paper_class_is_proven_whole(recwarn):
 
 
 def test_a_poor_start_gives_the_same_true_front_on_any_number_of_threads(monkeypatch, children):
-    replace_hybrid(monkeypatch, baseline.solve)
+    replace_hybrid(monkeypatch, paper.fflpt)
     instance = tiny_instance(3, rules=())
     alone = assert_solves(instance, lambda each: solve(each, "exact", threads=1))
     together = solve(instance, "exact", threads=3)
@@ -75,7 +74,7 @@ def test_what_is_proven_already_starts_no_process(children):
 
 @pytest.mark.parametrize("due", [5, 6])
 def test_the_model_decides_where_hybrid_found_nothing(monkeypatch, due):
-    replace_hybrid(monkeypatch, NoScheduleError("no luck", proven=False))
+    replace_hybrid(monkeypatch, GaveUpError("no luck", proven=False))
     jobs = [Job("long", 3, due=due), Job("middle", 1, release=2, due=3)]
     assert_solves(Instance(jobs, [Machine(1)], Series([1] * 9)), lambda each: solve(each, "exact"))
 
@@ -87,7 +86,7 @@ def test_a_model_that_is_too_large_is_refused_before_any_search(monkeypatch):
 
 
 def test_a_stop_gives_the_best_so_far_with_true_bounds_and_says_so(monkeypatch):
-    replace_hybrid(monkeypatch, baseline.solve)
+    replace_hybrid(monkeypatch, paper.fflpt)
     instance, stop = tiny_instance(3, rules=()), threading.Event()
     with pytest.warns(Notice, match="not proven whole"):
         front = solve(instance, "exact", threads=1, stop=stop, progress=lambda _: stop.set())

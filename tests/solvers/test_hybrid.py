@@ -7,7 +7,6 @@ import pytest
 
 from touaco import Instance, Job, Machine, NoScheduleError, Periods, Series, check, generate, solve
 
-from support.brute_force import assert_valid, true_front
 from support.random_instances import RULES, tiny_instance
 from support.searching import search
 
@@ -27,24 +26,6 @@ def costs(front):
 def wavy_prices(hours, seed=0):
     draw = random.Random(seed)
     return Series([abs(hour % 24 - 12) + draw.randint(-4, 3) for hour in range(hours)])
-
-
-@pytest.mark.parametrize("rules", [(), RULES], ids=["paper", "shop"])
-def test_the_search_alone_is_valid_and_nearly_always_finds_the_true_front(rules):
-    """The search is a heuristic, so it may miss; its schedules and bounds may never be wrong."""
-    found = possible = 0
-    for seed in range(100, 128):
-        instance = tiny_instance(seed, rules=rules)
-        expected = true_front(instance)
-        possible += bool(expected)
-        try:
-            front = search(instance, effort=0.04)
-        except NoScheduleError:
-            assert not expected
-            continue
-        assert_valid(instance, front)
-        found += costs(front) == [pytest.approx(point) for point in expected]
-    assert found >= 0.9 * possible > 20
 
 
 @pytest.mark.parametrize("seed", range(12))

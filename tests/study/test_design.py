@@ -7,7 +7,7 @@ import pytest
 
 from touaco import Machine, Periods, bounds, generate
 from touaco._model.tariff import Market
-from touaco._runtime.control import Settings
+from touaco._solvers.settings import Settings
 from touaco._study.design import Trial, cases_of
 from touaco._study.perform import Failure, perform
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from touaco._batching.patterns import SLACK, Budget, Kinds, Load, Node, Patterns
-from touaco._problem.problem import Ints, Longs, Problem
+from touaco._model.arrays import Ints, Longs
+from touaco._problem.problem import Problem
 
 _ATTEMPTS = 12
 _TRIES = 4  # at a step, for batches that leave the bound where it is

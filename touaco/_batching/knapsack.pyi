@@ -1,3 +1,3 @@
-from touaco._problem.problem import Floats, Ints, Longs
+from touaco._model.arrays import Floats, Ints, Longs
 
 def best_loads(size: Longs, value: Floats, ends: Longs, capacity: int) -> tuple[Floats, Ints]: ...

@@ -26,7 +26,7 @@ def repack(
 ):
     """Improve a batching, given as each job's `leader`: one job that stands for its batch.
 
-    Returns the best one found and its total length with changeovers. Ends once that is `goal`.
+    Returns the best one found and its total length with pauses. Ends once that is `goal`.
     """
     cdef Packer packer = Packer(problem, leader)
     packer.random = open_stream(seed, stream)
@@ -38,7 +38,7 @@ def repack(
 @cython.final
 cdef class Packer:
     def __init__(self, ProblemView problem, const int[::1] leader):
-        self.problem, self.pause = problem, np.min(problem.changeover)
+        self.problem, self.pause = problem, np.min(problem.costs.least_pauses)
         self.leader, self.best = np.array(leader), np.array(leader)
         self.next_job = np.full(problem.jobs, NONE, np.intc)
         cdef int[::1] length = np.zeros(problem.jobs, np.intc)

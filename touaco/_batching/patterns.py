@@ -13,7 +13,8 @@ import numpy as np
 
 from touaco._batching.knapsack import best_loads
 from touaco._bounds.counting import least_batches
-from touaco._problem.problem import Floats, Longs, Problem
+from touaco._model.arrays import Floats, Longs
+from touaco._problem.problem import Problem
 from touaco._runtime.stop import Stop
 
 SLACK = 1e-6
@@ -54,7 +55,7 @@ class Kinds:
     def of(cls, problem: Problem, jobs: Longs) -> "Kinds":
         capacity = int(problem.capacity.max())
         unit = -(-capacity // _MAX_UNITS)
-        traits = np.column_stack((problem.duration[jobs], problem.size[jobs] // unit))
+        traits = np.column_stack((problem.duration[jobs], problem.sizes.down[jobs] // unit))
         kinds, kind = np.unique(traits, axis=0, return_inverse=True)
         duration, size = kinds.astype(np.int64).T
         faithful = unit == 1 and bool(problem.max_duration[jobs].min() >= duration[-1])

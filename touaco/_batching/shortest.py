@@ -1,4 +1,4 @@
-"""Batch well first: every point of the front pays for each slot of oven time."""
+"""The shortest batching: every point of the front pays for each slot of oven time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,10 +8,16 @@ import numpy as np
 
 from touaco._batching.packing import repack
 from touaco._bounds.counting import LeastBatches, least_batches
-from touaco._problem.problem import Ints, Problem
-from touaco._runtime.control import Control, Settings
-from touaco._search.snapshot import batch_lengths
+from touaco._milp.arc_flow import ArcFlow
+from touaco._milp.model import LeastTime
+from touaco._milp.workers import Workers
+from touaco._model.arrays import Ints
+from touaco._problem.plans import batch_lengths
+from touaco._problem.problem import Problem
+from touaco._problem.rules import SHOP_RULES
+from touaco._runtime.control import Control
 
+_PATTERN_RULES = SHOP_RULES
 # Work for 100 jobs at an effort of 1.
 _QUICK_WORK = 2e6
 _THOROUGH_WORK = 1.5e7
@@ -25,24 +31,24 @@ Found = tuple[Ints, int]  # a batching, with a total batch time or a bound on it
 
 
 def shortest_batchings(
-    problem: Problem, first: Ints, settings: Settings, control: Control
+    problem: Problem, first: Ints, seed: int, effort: float, control: Control
 ) -> tuple[list[Ints], LeastBatches]:
     """Short batchings that ignore where and when the batches run, and what every batching takes.
 
     A batching gives each job's leader, one job that stands for its batch.
     """
     # With windows, these batchings serve only the bound.
-    scale = settings.effort * (problem.jobs / 100) ** 0.6 * (0.2 if problem.has_windows else 1)
-    search = _Search(problem, settings.seed, scale, control, least_batches(problem))
+    scale = effort * (problem.jobs / 100) ** 0.6 * (0.2 if problem.has_windows else 1)
+    search = _Search(problem, seed, scale, control, least_batches(problem))
     quick = search.twice(first, _QUICK_WORK, 0)[0]
-    budget = min(scale, 6 * settings.effort)
+    budget = min(scale, 6 * effort)
     best = search.beside(partial(by_patterns, problem, quick, budget, control), quick, 2)
-    if batch_lengths(problem, best[0]).sum() > search.needed.total and not control.stop.is_set():
-        if settings.effort >= 1 and _suits_flows(problem):
-            best = search.beside(partial(_by_flows, problem, best[0], control), best[0], 3)
-        else:
-            best = search.twice(best[0], _THOROUGH_WORK, 3)
-    return best, search.needed
+    if batch_lengths(problem, best[0]).sum() <= search.needed.total or control.stop.is_set():
+        return best, replace(search.needed, is_final=problem.machines == 1)
+    if effort >= 1 and _suits_flows(problem):
+        best = search.beside(partial(_by_flows, problem, best[0], control), best[0], 3)
+        return best, replace(search.needed, is_final=True)
+    return search.twice(best[0], _THOROUGH_WORK, 3), search.needed
 
 
 @dataclass
@@ -69,7 +75,7 @@ class _Search:
         return _shortest([self._repack(bounded, 0, 0), searched])
 
     def _repack(self, leader: Ints, work: float, stream: int) -> Found:
-        pauses = int(self.problem.changeover.min()) * int(self.needed.at_least[0])
+        pauses = int(self.problem.costs.least_pauses.min()) * int(self.needed.at_least[0])
         goal, view, stop = self.needed.total + pauses, self.problem.view, self.control.stop
         return repack(view, leader, int(work * self.scale), goal, self.seed, stream, stop)
 
@@ -84,16 +90,11 @@ def _suits_flows(problem: Problem) -> bool:
     is_small = problem.jobs <= _FLOW_JOBS and problem.capacity.max() <= _FLOW_CAPACITY
     if not is_small or problem.machines > 1 or problem.has_windows:
         return False
-    from touaco._milp.arc_flow import ArcFlow
-
     flows = ArcFlow.of(problem)
     return flows is not None and flows.arcs <= _FLOW_ARCS
 
 
 def _by_flows(problem: Problem, first: Ints, control: Control) -> Found:
-    from touaco._milp.model import LeastTime
-    from touaco._milp.workers import Workers
-
     with Workers(control.stop) as workers:
         answer = workers.ask(problem, LeastTime())
     return first if answer.leader is None else answer.leader, int(max(answer.bound, 0))
@@ -105,10 +106,11 @@ def by_patterns(problem: Problem, first: Ints, scale: float, control: Control) -
     length = batch_lengths(problem, leader)
     order = np.argsort(problem.family, kind="stable")
     for jobs in np.split(order, np.flatnonzero(np.diff(problem.family[order])) + 1):
-        if control.stop.is_set():
+        if control.stop.is_set() or not problem.rules <= _PATTERN_RULES:
             break
         least = least_batches(problem, jobs).total if len(jobs) > 1 else int(length[jobs[0]])
         if least < length[jobs].sum():
+            # Here, because loading HiGHS takes longer than a small search.
             from touaco._batching.diving import pack_by_patterns
             from touaco._batching.patterns import Budget, Kinds
 

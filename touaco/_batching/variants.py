@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from touaco._batching.shortest import by_patterns
-from touaco._problem.problem import Ints, Problem
+from touaco._model.arrays import GOLDEN, Ints
+from touaco._problem.plans import batch_lengths
+from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
-from touaco._search.snapshot import GOLDEN, batch_lengths
 
 _VARIANTS = 8
 _VARIANT_SCALE = 0.12

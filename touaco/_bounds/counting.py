@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from touaco._problem.problem import Ints, Longs, Problem
+from touaco._model.arrays import Ints, Longs
+from touaco._problem.problem import Problem
+from touaco._problem.rules import SHOP_RULES
 
+_RULES = SHOP_RULES
 _THRESHOLDS = 24
 _FINEST = 2**40  # size units in a batch, so that sums over all jobs stay inside 64 bits
 
@@ -18,10 +21,11 @@ class LeastBatches:
     lengths: Ints  # the jobs' durations, each once and rising
     at_least: Longs
     total: int
+    is_final: bool = False  # whether asking HiGHS for a larger total is known to be in vain
 
 
 def least_batches(problem: Problem, jobs: Longs | None = None) -> LeastBatches:
-    """The demands of some jobs, or of all. O(n log n)."""
+    """For some jobs, or for all. O(n log n)."""
     jobs = np.arange(problem.jobs) if jobs is None else jobs
     jobs = jobs[np.lexsort((-problem.duration[jobs], problem.family[jobs]))]
     duration = problem.duration[jobs]
@@ -31,13 +35,15 @@ def least_batches(problem: Problem, jobs: Longs | None = None) -> LeastBatches:
     family_start = np.flatnonzero(opens_family)[np.cumsum(opens_family) - 1]
     # How many batches each job and the longer ones of its family fill.
     filled = np.ones(len(jobs), dtype=np.int64)
-    for size, full in _resizings(problem.size[jobs] // unit, capacity // unit):
+    for size, full in _resizings(problem.sizes.down[jobs] // unit, capacity // unit):
         load = np.cumsum(size)
         load -= (load - size)[family_start]
         np.maximum(filled, -(-load // full), out=filled)
     opened = np.where(opens_family, filled, np.diff(filled, prepend=0))
     lengths, level = np.unique(duration, return_inverse=True)
     per_length = np.bincount(level, weights=opened).astype(np.int64)
+    if not problem.rules <= _RULES:
+        per_length[:] = 0
     return LeastBatches(lengths, np.cumsum(per_length[::-1])[::-1], int(per_length @ lengths))
 
 
@@ -58,6 +64,10 @@ def _resizings(size: Longs, capacity: int) -> Iterator[tuple[Longs, int]]:
 
 def earliest_end(problem: Problem, needed: LeastBatches) -> int:
     """No schedule ends before this slot."""
-    pauses = int(problem.changeover.min()) * max(int(needed.at_least[0]) - problem.machines, 0)
+    if not problem.rules <= _RULES:
+        return 0
+    pauses = int(problem.costs.least_pauses.min()) * max(
+        int(needed.at_least[0]) - problem.machines, 0
+    )
     shared = -(-(needed.total + pauses) // problem.machines)
     return max(shared + int(problem.release.min()), int((problem.release + problem.duration).max()))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from touaco._bounds.counting import LeastBatches, least_batches
-from touaco._problem.problem import Flags, Floats, Ints, Longs, Problem
+from touaco._model.arrays import Flags, Floats, Ints, Longs
+from touaco._problem.problem import Problem
 
 _MAX_LEVELS = 32  # rows of each kind about lengths
 _MAX_EDGES = 6  # releases, and due dates, that bound a window
@@ -15,7 +16,7 @@ _MAX_SETS = 6  # sets of machines to which some jobs are confined
 
 @dataclass(frozen=True, eq=False)
 class Inequalities:
-    """weight . features >= required; `_kernels/lagrange.pyx` explains groups and features.
+    """weight . features >= required; `lagrange.pyx` explains groups and features.
 
     The first two rows are the least and the most total batch time.
     """
@@ -32,7 +33,7 @@ class Inequalities:
 
 def inequalities_for(problem: Problem, needed: LeastBatches) -> Inequalities:
     machine = np.array([group[0] for group in problem.alike_machines], dtype=np.int32)
-    multiplicity = np.array([len(group) for group in problem.alike_machines], dtype=np.int32)
+    copies = np.array([len(group) for group in problem.alike_machines], dtype=np.int32)
     lengths, level = np.unique(problem.duration, return_inverse=True)
     eligible = problem.eligible[:, machine].astype(bool)
     first_start = np.full((len(machine), len(lengths)), problem.slots, dtype=np.int32)
@@ -50,9 +51,7 @@ def inequalities_for(problem: Problem, needed: LeastBatches) -> Inequalities:
         weight[row, :, len(lengths) :] = per_slot
     required = np.array([least for _, least in counted + timed], dtype=float)
     edges = edges.astype(np.int32)
-    return Inequalities(
-        machine, multiplicity, lengths, edges, first_start, last_start, weight, required
-    )
+    return Inequalities(machine, copies, lengths, edges, first_start, last_start, weight, required)
 
 
 def _quantiles(times: Ints) -> list[int]:
@@ -67,7 +66,7 @@ def _count_rows(
     yield lengths, needed.total
     yield -lengths, -float(problem.duration.sum(dtype=np.int64))
     share = problem.capacity[machine, None] / problem.capacity.max()
-    filled = problem.size / problem.capacity.max()
+    filled = problem.sizes.down / problem.capacity.max()
     if (share < 1).any():
         yield share * lengths, float((filled * problem.duration).sum()) * (1 - 1e-12)
     places, scale = np.arange(len(lengths)), lengths.mean()

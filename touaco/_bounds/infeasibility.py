@@ -10,17 +10,24 @@ import numpy as np
 from touaco._bounds.counting import least_batches
 from touaco._bounds.inequalities import confining_sets
 from touaco._bounds.remedy import describe_horizon, short_of_time
+from touaco._model.arrays import Flags, Ints, Longs
 from touaco._model.clock import describe_hours, describe_moment, describe_slot, seconds
 from touaco._model.errors import NoScheduleError, TouacoError
 from touaco._model.limits import MAX_SLOTS
-from touaco._problem.problem import Flags, Ints, Longs, Problem
+from touaco._problem.problem import Problem
+from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
-from touaco._solvers.prepare import quick_schedule
+from touaco._problem.rules import SHOP_RULES
 
+_RULES = SHOP_RULES
 _MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end
 _WINDOW_WORK = 1e5  # windows examined closely x jobs
 _NAMED = 6
 _FINE_CELLS = 4_000_000  # slots x calendars, for a proof on the true times
+
+
+class GaveUpError(NoScheduleError):
+    """The search found no schedule, though the grid may hold one."""
 
 
 def require_each_job_fits(problem: Problem) -> None:
@@ -47,7 +54,8 @@ def none_found(problem: Problem, late: Sequence[int]) -> TouacoError:
         f"the best attempt left {_jobs(problem, late)} late, though a schedule may exist; "
         "try more effort or time, or the algorithm exact"
     )
-    return refusal(problem, cause, proven=False)
+    error = refusal(problem, cause, proven=False)
+    return GaveUpError(error.reason, False) if isinstance(error, NoScheduleError) else error
 
 
 def refusal(problem: Problem, cause: str, proven: bool, enough: int | None = None) -> TouacoError:
@@ -81,6 +89,8 @@ def _cause_on_true_times(problem: Problem, arrays: InstanceArrays, step: int) ->
 
 
 def _unfit_jobs(problem: Problem) -> Iterator[str]:
+    if not problem.rules <= _RULES:
+        return
     end, start = _earliest_ends(problem), problem.instance.start
     unfit = (end > problem.due) | (problem.duration > problem.max_duration)
     for index in np.flatnonzero(unfit).tolist():
@@ -100,6 +110,8 @@ def _unfit_jobs(problem: Problem) -> Iterator[str]:
 
 
 def _overfull_windows(problem: Problem) -> Iterator[str]:
+    if not problem.rules <= _RULES:
+        return
     everywhere = np.ones(problem.machines, dtype=bool)
     usable = _usable_slots(problem)
     for machines in [everywhere, *confining_sets(problem.eligible.astype(bool))]:
@@ -108,7 +120,7 @@ def _overfull_windows(problem: Problem) -> Iterator[str]:
         for begin, end in _crowded_windows(problem, jobs, offered):
             inside = jobs[(problem.release[jobs] >= begin) & (problem.due[jobs] <= end)]
             needed, ovens = least_batches(problem, inside), int(machines.sum())
-            pause = int(problem.changeover[machines].min())
+            pause = int(problem.costs.least_pauses[machines].min())
             pauses = pause * max(int(needed.at_least[0]) - ovens, 0)
             for work, room, kind in (
                 (needed.total, int(offered[end] - offered[begin]), ""),

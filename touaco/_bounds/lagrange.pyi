@@ -1,5 +1,5 @@
 from touaco._bounds.inequalities import Inequalities
-from touaco._problem.problem import Floats
+from touaco._model.arrays import Floats
 from touaco._problem.view import ProblemView
 from touaco._runtime.stop import Stop
 

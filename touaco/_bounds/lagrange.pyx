@@ -9,6 +9,7 @@ r-algorithm finds good ones.
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
+from touaco._problem.costs cimport Costs
 from touaco._problem.view cimport ProblemView
 from touaco._runtime.stop cimport Stop
 
@@ -26,7 +27,7 @@ cdef class Relaxation:
     cdef const int[:, ::1] first_start, last_start  # [group, length]
     cdef const double[:, :, ::1] weight  # [row, group, feature]
     cdef const double[::1] required
-    cdef double[::1] bound, total, reward, used, path, entry, meter
+    cdef double[::1] bound, total, reward, used, path, ready, entry, busy_reward
     cdef double[::1] point, best_point, slope, old_slope, direction, turned
     cdef double[:, ::1] metric
 
@@ -37,7 +38,8 @@ cdef class Relaxation:
         self.lengths, self.edges = rows.lengths, rows.edges
         self.first_start, self.last_start = rows.first_start, rows.last_start
         self.weight, self.required = rows.weight, rows.required
-        self.total, self.path, self.entry, self.meter = np.zeros((4, problem.slots + 1))
+        self.total, self.path, self.ready, self.entry = np.zeros((4, problem.slots + 1))
+        self.busy_reward = np.zeros(problem.slots + 1)
         self.reward, self.used = np.zeros((2, self.weight.shape[2]))
         count = self.required.shape[0]
         self.point, self.slope, self.old_slope, self.direction, self.turned = np.zeros((5, count))
@@ -144,8 +146,8 @@ cdef class Relaxation:
                 multiplier = fabs(self.point[row])
                 for feature in range(self.reward.shape[0]):
                     self.reward[feature] += multiplier * self.weight[row, group, feature]
-            self._shortest_paths(group, deadline)
-            self._trace_back(group, deadline)
+            self._shortest_paths(self.problem.costs, group, deadline)
+            self._trace_back(self.problem.costs, group, deadline)
             for row in range(rows):
                 supplied = 0
                 for feature in range(self.reward.shape[0]):
@@ -162,54 +164,64 @@ cdef class Relaxation:
             self.bound[time] = max(self.bound[time], self.total[time] - magnitude)
         return self.total[deadline] - magnitude
 
-    cdef void _shortest_paths(self, Py_ssize_t group, int deadline) noexcept nogil:
-        """path[t] is the least cost less reward of any batches that end by t."""
-        cdef int machine = self.machine[group], pause = self.problem.changeover[machine]
-        cdef int time, stretch = 0, kinds = self.lengths.shape[0]
-        cdef double earned = 0
-        self.path[0] = self.entry[0] = self.meter[0] = 0
+    cdef void _shortest_paths(self, Costs costs, Py_ssize_t group, int deadline) noexcept nogil:
+        """path[t] is the least cost less reward of any batches that end by t.
+
+        ready[t] also pays the pause from their end to t, and entry[t] that to a start at t.
+        """
+        cdef int machine = self.machine[group], pause = costs.least_pause(machine)
+        cdef int time, since, stretch = 0, kinds = self.lengths.shape[0]
+        cdef double earned = 0, arrival
         for time in range(1, deadline + 1):
             if time > self.edges[stretch + 1]:
-                earned += self.reward[kinds + stretch] * (time - 1 - self.edges[stretch])
-                stretch += 1
-            self.meter[time] = self.problem.power[machine] * self.problem.meter[time] - (
-                earned + self.reward[kinds + stretch] * (time - self.edges[stretch])
+                earned, stretch = self.busy_reward[time - 1], stretch + 1
+            self.busy_reward[time] = earned + self.reward[kinds + stretch] * (
+                time - self.edges[stretch]
             )
-            self.path[time] = min(
-                self.path[time - 1], self._best_arrival(group, time, NULL) + self.meter[time]
-            )
-            self.entry[time] = self.path[max(0, time - pause)] - self.meter[time]
+            arrival = self._best_arrival(costs, group, time, NULL) - self.busy_reward[time]
+            self.path[time] = min(self.path[time - 1], arrival)
+            self.ready[time] = min(self._waited(costs, machine, time), arrival)
+            since = max(0, time - pause)
+            self.entry[time] = self.ready[since] + costs.pause(machine, since, time)
+            self.entry[time] += self.busy_reward[time]
 
-    cdef inline double _best_arrival(self, Py_ssize_t group, int end, int* kind) noexcept nogil:
-        cdef const int* room = &self.problem.room[self.problem.calendar[self.machine[group]], 0]
+    cdef inline double _waited(self, Costs costs, int machine, int time) noexcept nogil:
+        return self.ready[time - 1] + costs.pause(machine, time - 1, time)
+
+    cdef inline double _best_arrival(
+        self, Costs costs, Py_ssize_t group, int end, int* kind
+    ) noexcept nogil:
+        cdef int machine = self.machine[group], option, start, length
+        cdef const int* room = &self.problem.room[self.problem.calendar[machine], 0]
         cdef const int* first_start = &self.first_start[group, 0]
         cdef const int* last_start = &self.last_start[group, 0]
         cdef double best = INFINITY, value
-        cdef int option, start
         for option in range(self.lengths.shape[0]):
-            start = end - self.lengths[option]
-            if first_start[option] <= start <= last_start[option]:
-                if room[start] >= self.lengths[option]:
-                    value = self.entry[start] - self.reward[option]
-                    if kind != NULL and value < best:
-                        kind[0] = option
-                    best = min(best, value)
+            length = self.lengths[option]
+            start = end - length
+            if first_start[option] <= start <= last_start[option] and room[start] >= length:
+                value = costs.run(machine, start, length) - self.reward[option] + self.entry[start]
+                if kind != NULL and value < best:
+                    kind[0] = option
+                best = min(best, value)
         return best
 
-    cdef void _trace_back(self, Py_ssize_t group, int time) noexcept nogil:
-        cdef int kind = 0, start, stretch, kinds = self.lengths.shape[0]
+    cdef void _trace_back(self, Costs costs, Py_ssize_t group, int time) noexcept nogil:
+        cdef int machine = self.machine[group], kinds = self.lengths.shape[0]
+        cdef int kind = 0, start, stretch
+        while time > 0 and self.path[time] == self.path[time - 1]:
+            time -= 1
         while time > 0:
-            if self.path[time] == self.path[time - 1]:
-                time -= 1
-                continue
-            self._best_arrival(group, time, &kind)
+            self._best_arrival(costs, group, time, &kind)
             start = time - self.lengths[kind]
             self.used[kind] += 1
             for stretch in range(self.edges.shape[0] - 1):
                 self.used[kinds + stretch] += max(
                     0, min(time, self.edges[stretch + 1]) - max(start, self.edges[stretch])
                 )
-            time = start - self.problem.changeover[self.machine[group]]
+            time = start - costs.least_pause(machine)
+            while time > 0 and self.ready[time] == self._waited(costs, machine, time):
+                time -= 1
 
 
 cdef inline double _dot(const double[::1] one, const double[::1] other) noexcept nogil:

@@ -19,7 +19,10 @@ def pick(front: Front, *, deadline: float | None = None, budget: float | None = 
     Raises `NoScheduleError` if no point will do.
     """
     pairs = [(point.makespan, point.cost) for point in front.points]
-    return front.points[choose(pairs, deadline, budget, front.start)]
+    point = front.points[choose(pairs, deadline, budget, front.start)]
+    if point._unverified:
+        point.schedule()
+    return point
 
 
 def choose(

@@ -8,10 +8,10 @@ from typing import Self
 
 import numpy as np
 
+from touaco._model.arrays import Floats
 from touaco._model.errors import InputError, Notice, notice
 from touaco._model.front import Bounds, Front
 from touaco._model.limits import require_finite
-from touaco._problem.problem import Floats
 
 Pair = tuple[float, float]  # makespan, cost
 # A spreadsheet saves about ten digits, and other tools add up costs in another order.

@@ -15,8 +15,12 @@ import numpy as np
 
 from touaco._milp.program import Program
 from touaco._milp.variables import Kind, Runs
-from touaco._problem.problem import Longs, Plan, Problem
+from touaco._model.arrays import Longs
+from touaco._problem.plans import Plan
+from touaco._problem.problem import Problem
+from touaco._problem.rules import SHOP_RULES
 
+_RULES = SHOP_RULES  # with windows it ignores them, and so only bounds
 _MAX_ARCS = 100_000
 _ARCS_A_GRAPH = 10  # what even the smallest graph counts for, since each takes time to build
 
@@ -64,7 +68,11 @@ class ArcFlow:
 
     @classmethod
     def of(cls, problem: Problem) -> Self | None:
-        """None if the graphs would be too large."""
+        """None if the graphs would be too large, or could not hold every job as it is."""
+        if not problem.rules <= _RULES or problem.sizes.are_rounded:
+            return None
+        if (problem.duration > problem.max_duration).any():  # it would have no seat to miss
+            return None
         graphs, budget = [], _MAX_ARCS
         for kind, pools in _kinds_with_pools(problem):
             arcs = _arcs(pools, kind.length, int(problem.capacity[kind.machines[0]]), budget)
@@ -143,7 +151,7 @@ class ArcFlow:
         free = [0] * self._problem.machines
         for start, kind in sorted(timed, key=lambda run: run[0]):
             machine = next(machine for machine in kind.machines if free[machine] <= start)
-            free[machine] = start + kind.length + int(self._problem.changeover[machine])
+            free[machine] = start + kind.length + self._problem.costs.least_pauses[machine]
             jobs = batches[kind].pop()
             plan.machine[jobs], plan.start[jobs] = machine, start
         return plan

@@ -7,7 +7,9 @@ import numpy as np
 
 from touaco._milp.program import Program
 from touaco._milp.variables import Kind, Runs
-from touaco._problem.problem import Longs, Plan, Problem
+from touaco._model.arrays import Longs
+from touaco._problem.plans import Plan
+from touaco._problem.problem import Problem
 
 # HiGHS tells whole numbers up to this apart with ease. Finer sizes are rounded down, which keeps
 # every bound true, and each batch of a solution is then weighed exactly.
@@ -90,9 +92,8 @@ class Assignment:
         """The jobs of some length or more fit into the batches of that length or more."""
         problem, kind = self._problem, longer[0].kind
         capacity = int(problem.capacity[kind.machines[0]])
-        sizes = {
-            job: int(problem.size[job]) for job in jobs if problem.duration[job] >= kind.length
-        }
+        long = [job for job in jobs if problem.duration[job] >= kind.length]
+        sizes = dict(zip(long, problem.sizes.down[long].tolist(), strict=True))
         if sum(sizes.values()) <= capacity:
             return
         coarse = min(capacity, _FINEST_CAPACITY)
@@ -139,12 +140,12 @@ def _put_at(
 
 
 def _overflows(problem: Problem, machine: int, jobs: list[int]) -> bool:
-    return sum(problem.size[jobs].tolist()) > int(problem.capacity[machine])
+    return sum(problem.sizes.exact[job] for job in jobs) > problem.sizes.exact_capacity[machine]
 
 
 def _cover(problem: Problem, machine: int, batch: list[int]) -> tuple[int, list[int], int]:
     """Widen an overfull batch to many jobs of which any so many overflow, to save rounds."""
-    size = problem.size.__getitem__
+    size = problem.sizes.exact.__getitem__
     jobs = sorted(batch, key=size)
     while _overflows(problem, machine, jobs[1:]):
         del jobs[0]

@@ -10,10 +10,12 @@ import numpy as np
 
 from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.model import Answer, Question, build, build_untimed, choose_packing
-from touaco._milp.objective import Scale, measure
+from touaco._milp.objective import Scale
 from touaco._milp.program import Program
 from touaco._milp.variables import Runs, run_values
-from touaco._problem.problem import Floats, Problem
+from touaco._model.arrays import Floats
+from touaco._problem.plans import Candidate
+from touaco._problem.problem import Problem
 
 _Status = highspy.HighsModelStatus
 _WITH_A_BOUND = (_Status.kOptimal, _Status.kSolutionLimit)  # the latter is a node limit, too
@@ -25,12 +27,10 @@ def least_time(problem: Problem) -> Answer:
     """With the jobs' windows left out, which keeps it a bound. Skipped if it would take long."""
     if (packing := ArcFlow.of(problem)) is None:
         return Answer()
-    program, runs = build_untimed(problem, packing)
+    program = build_untimed(problem, packing)
     if program.column_count > _LEAST_TIME_COLUMNS:
         return Answer()
-    costs = np.zeros(program.column_count)
-    costs[[each.count for each in runs]] = [each.kind.length for each in runs]
-    highs = _load(program, costs, gap=0.5, node_limit=_SIDE_NODES)
+    highs = _load(program, program.column_costs(), gap=0.5, node_limit=_SIDE_NODES)
     highs.run()
     if highs.getModelStatus() not in _WITH_A_BOUND:
         return Answer()
@@ -50,9 +50,9 @@ class Search:
         self, problem: Problem, question: Question, report: Callable[[Answer], None]
     ) -> None:
         self._problem, self._question, self._report = problem, question, report
-        self._packing, self._scale = choose_packing(problem), Scale.of(problem)
+        self._packing = choose_packing(problem)
         self._plan, self._bound = question.known, -math.inf
-        self._cost = math.inf if self._plan is None else measure(problem, self._plan)[1]
+        self._cost = math.inf if self._plan is None else Candidate.of(problem, self._plan).cost
 
     def run(self) -> Answer:
         while not self._solve_once():
@@ -60,8 +60,14 @@ class Search:
         return Answer(self._plan, self._bound)
 
     def _solve_once(self) -> bool:
-        """False if the best solution broke a rule that the packing has now learnt."""
-        highs = self._prepare()
+        """False if the best solution broke a rule that the packing has now learnt, or if it
+        calls for another scale: a plan at a huge price and one without it have none in common.
+        """
+        problem, question = self._problem, self._question
+        program, runs = build(problem, self._packing, question)
+        costs = program.column_costs() * (not question.any_plan)
+        self._scale = Scale.of(problem, costs, self._cost)
+        highs = self._prepare(program, runs, self._scale.in_units(costs))
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
@@ -70,12 +76,12 @@ class Search:
             self._take_bound(math.inf)
         elif status in _WITH_A_BOUND:
             self._take_bound(info.mip_dual_bound)
-        return sound or status != _Status.kOptimal or self._bound >= self._cost
+        if status != _Status.kOptimal or not problem.precision.is_below(self._bound, self._cost):
+            return True
+        return sound and (question.any_plan or Scale.of(problem, costs, self._cost) == self._scale)
 
-    def _prepare(self) -> Any:
+    def _prepare(self, program: Program, runs: list[Runs], costs: Floats) -> Any:
         problem, question, scale = self._problem, self._question, self._scale
-        program, runs = build(problem, self._packing, question)
-        costs = scale.column_costs(problem, [] if question.any_plan else runs, program.column_count)
         highs = _load(program, costs, scale.least_saving / scale.unit, question.node_limit)
         if self._plan is not None:
             _start_from(highs, program, runs, run_values(problem, runs, self._plan))
@@ -85,7 +91,7 @@ class Search:
 
     def _take_solution(self, values: Floats) -> bool:
         plan = self._packing.plan(np.rint(values).astype(np.int64))
-        if plan is not None and (cost := measure(self._problem, plan)[1]) < self._cost:
+        if plan is not None and (cost := Candidate.of(self._problem, plan).cost) < self._cost:
             self._plan, self._cost = plan, cost
             self._report(Answer(self._plan, self._bound))
         return plan is not None
@@ -95,7 +101,7 @@ class Search:
             return
         bound = self._scale.bound(dual_bound)
         # A bound above the cost of a real plan would be numerical trouble, and no proof.
-        if self._bound < bound <= self._cost + self._problem.tolerance:
+        if self._bound < bound and not self._problem.precision.is_below(self._cost, bound):
             self._bound = bound
             self._report(Answer(self._plan, self._bound))
 

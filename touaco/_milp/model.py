@@ -10,7 +10,12 @@ from touaco._milp.assignment import Assignment
 from touaco._milp.constraints import add_least_counts, add_least_time, add_time_paths
 from touaco._milp.program import Program
 from touaco._milp.variables import Packing, Runs, add_runs
-from touaco._problem.problem import Ints, Plan, Problem
+from touaco._model.arrays import Ints
+from touaco._problem.plans import Plan
+from touaco._problem.problem import Problem
+from touaco._problem.rules import SHOP_RULES
+
+MODEL_RULES = SHOP_RULES
 
 
 @dataclass(frozen=True)
@@ -56,11 +61,12 @@ def build(problem: Problem, packing: Packing, question: Question) -> tuple[Progr
     return program, runs
 
 
-def build_untimed(problem: Problem, packing: ArcFlow) -> tuple[Program, list[Runs]]:
-    """The packing alone: so many batches of each kind, with no starts."""
+def build_untimed(problem: Problem, packing: ArcFlow) -> Program:
+    """The packing alone: so many batches of each kind, with no starts, each costing its length."""
     program, never = Program(), np.zeros(0, dtype=np.int64)
-    counts = program.columns(len(packing.kinds), problem.jobs).tolist()
+    lengths = [kind.length for kind in packing.kinds]
+    counts = program.columns(len(lengths), problem.jobs, lengths).tolist()
     runs = [Runs(kind, never, never, at) for kind, at in zip(packing.kinds, counts, strict=True)]
     add_least_counts(program, problem, runs)
     packing.constrain(program, runs)
-    return program, runs
+    return program

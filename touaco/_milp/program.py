@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from touaco._problem.problem import Longs
+from touaco._model.arrays import Longs
 
 
 @dataclass
@@ -16,10 +16,12 @@ class Program:
     column_count: int = 0
     row_count: int = 0
     _uppers: list[ArrayLike] = field(default_factory=list)
+    _costs: list[ArrayLike] = field(default_factory=list)
     _limits: list[ArrayLike] = field(default_factory=list)
     _entries: list[tuple[ArrayLike, ...]] = field(default_factory=list)
 
-    def columns(self, count: int, upper: ArrayLike) -> Longs:
+    def columns(self, count: int, upper: ArrayLike, cost: ArrayLike = 0) -> Longs:
+        self._costs.append(np.broadcast_to(cost, count))
         self._uppers.append(np.broadcast_to(upper, count))
         self.column_count += count
         return np.arange(self.column_count - count, self.column_count)
@@ -35,6 +37,9 @@ class Program:
 
     def column_uppers(self) -> NDArray[Any]:
         return np.concatenate(self._uppers, dtype=float)
+
+    def column_costs(self) -> NDArray[Any]:
+        return np.concatenate(self._costs, dtype=float)
 
     def row_limits(self) -> NDArray[Any]:
         """Two rows: the lower limits and the upper ones."""

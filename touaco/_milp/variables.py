@@ -6,7 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from touaco._milp.program import Program
-from touaco._problem.problem import Floats, Longs, Plan, Problem
+from touaco._model.arrays import Floats, Longs
+from touaco._problem.plans import Batches, Plan
+from touaco._problem.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -56,29 +58,23 @@ class Packing(Protocol):
 def add_runs(program: Program, problem: Problem, kind: Kind, deadline: int) -> Runs:
     starts = np.arange(kind.release, min(kind.due, deadline) - kind.length + 1)
     starts = starts[problem.room[problem.calendar[kind.machines[0]], starts] >= kind.length]
-    columns = program.columns(len(starts), len(kind.machines))
+    costs = problem.costs.runs(kind.machines[0], starts, starts + kind.length)
+    columns = program.columns(len(starts), len(kind.machines), costs)
     count, row = program.columns(1, problem.jobs), program.rows(1, 0, 0)
     program.put(row, columns)
     program.put(row, count, -1)
     return Runs(kind, starts, columns, int(count[0]))
 
 
-def batches_of(problem: Problem, plan: Plan) -> Longs:
-    """Four rows, with a column for each batch: machine, start, family and length."""
-    keys = [plan.machine, plan.start, problem.family]
-    batches, batch = np.unique(keys, axis=1, return_inverse=True)
-    length = np.zeros(batches.shape[1], dtype=np.int64)
-    np.maximum.at(length, batch.ravel(), problem.duration)
-    return np.vstack((batches, length))
-
-
 def run_values(problem: Problem, runs: list[Runs], plan: Plan) -> Floats:
     """What the columns of the `runs`, one after another, are in a plan."""
-    machine, start, family, length = batches_of(problem, plan)
+    batches = Batches(problem, plan)
+    family = np.empty_like(batches.start)
+    family[batches.number] = problem.family
     values = []
     for each in runs:
-        own = np.isin(machine, each.kind.machines) & (length == each.kind.length)
+        own = np.isin(batches.machine, each.kind.machines) & (batches.length == each.kind.length)
         if each.kind.family is not None:
             own &= family == each.kind.family
-        values.append(np.bincount(start[own], minlength=problem.slots)[each.starts])
+        values.append(np.bincount(batches.start[own], minlength=problem.slots)[each.starts])
     return np.concatenate(values, dtype=float)

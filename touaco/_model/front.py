@@ -44,6 +44,7 @@ class Point:
     cost: float
     cost_bound: float
     _rebuild: Callable[[], Schedule] = field(repr=False, compare=False)
+    _unverified: bool = field(default=False, repr=False, compare=False)
 
     @property
     def proven(self) -> bool:
@@ -61,7 +62,7 @@ class Point:
         return (self.cost - self.cost_bound) / max(abs(self.cost), abs(self.cost_bound))
 
     def schedule(self) -> Schedule:
-        """Build this point's schedule. A front keeps none, so that it stays small."""
+        """Build this point's schedule, which has passed the verifier."""
         return self._rebuild()
 
 

@@ -1,7 +1,7 @@
 """The stated limits, and the checks of type and range that the model's classes share."""
 
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -26,6 +26,11 @@ def wrong_type(value: object, expected: str, *field: str | int) -> InputError:
     return InputError(f"{name[1:]} must be {expected}, not {reprlib.repr(value)}", field)
 
 
+def require(holds: bool, field: str, allowed: str) -> None:
+    if not holds:
+        raise InputError(f"{field} must be {allowed}", (field,))
+
+
 def require_type(value: object, kind: type, *field: str | int) -> None:
     if not isinstance(value, kind):
         raise wrong_type(value, f"of the type {kind.__name__}", *field)
@@ -39,6 +44,18 @@ def as_number(value: object, *field: str | int) -> float:
         return int(value)
     # NumPy prints its floats as they were typed: a float32 of 0.1 is one tenth.
     return float(str(value)) if hasattr(value, "dtype") else float(value)
+
+
+def as_whole(value: object, field: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise wrong_type(value, "a whole number", field)
+    return int(value)
+
+
+def settle(owner: object, convert: Callable[[object, str], float], *fields: str) -> None:
+    """Convert those fields of a frozen dataclass."""
+    for field in fields:
+        object.__setattr__(owner, field, convert(getattr(owner, field), field))
 
 
 def settle_numbers(owner: object, *fields: str) -> None:

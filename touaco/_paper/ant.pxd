@@ -1,6 +1,7 @@
 from touaco._paper.archive cimport Entry
 from touaco._paper.occupancy cimport Occupancy
 from touaco._paper.pheromone cimport Pheromone
+from touaco._problem.costs cimport Costs
 from touaco._runtime.random cimport Random
 from touaco._paper.score cimport Choice
 from touaco._runtime.stop cimport Stop
@@ -8,9 +9,9 @@ from touaco._runtime.stop cimport Stop
 
 cdef class Ant:
     cdef const int[::1] length
-    cdef const double[::1] meter
+    cdef Costs costs
     cdef int least_makespan, horizon
-    cdef double power, alpha, beta, q0
+    cdef double alpha, beta, q0
     cdef Pheromone pheromone
     cdef Stop stop
 

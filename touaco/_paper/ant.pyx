@@ -20,7 +20,7 @@ cdef class Ant:
     """The working memory of one thread, which walks for one ant after another."""
 
     def __init__(self, inputs, Pheromone pheromone, Stop stop):
-        self.length, self.meter, self.power = inputs.length, inputs.meter, inputs.power
+        self.length, self.costs = inputs.length, inputs.costs
         self.least_makespan, self.horizon = inputs.least_makespan, inputs.horizon
         self.alpha, self.beta, self.q0 = inputs.colony.alpha, inputs.colony.beta, inputs.colony.q0
         self.pheromone, self.stop, self.ceiling = pheromone, stop, 1
@@ -28,7 +28,7 @@ cdef class Ant:
 
     cdef bint walk(self, Random random, Entry* schedule) noexcept nogil:
         """Place every item. False if the schedule passes the horizon, or the stop is raised."""
-        cdef double spread = <double>self.horizon / self.least_makespan, metered = 0
+        cdef double spread = <double>self.horizon / self.least_makespan, cost = 0
         cdef int item, start, end
         self.random, self.start = random, schedule.start
         self.haste = uniform(&self.random)
@@ -46,8 +46,8 @@ cdef class Ant:
             self.start[item] = start
             if self.taken.owner[start] == NONE:
                 self.taken.occupy(item, start, self.length[item])
-                metered += self.meter[end] - self.meter[start]
-        schedule.makespan, schedule.cost = self.taken.makespan, self.power * metered
+                cost += self.costs.run(0, start, self.length[item])
+        schedule.makespan, schedule.cost = self.taken.makespan, cost
         return True
 
     cdef void prepare(self, int item) noexcept nogil:

@@ -1,4 +1,4 @@
-from touaco._problem.problem import Ints
+from touaco._model.arrays import Ints
 
 class Archive:
     def __init__(self, items: int, tolerance: float) -> None: ...

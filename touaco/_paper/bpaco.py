@@ -4,26 +4,24 @@ import math
 from functools import partial
 
 from touaco._model.tariff import price_cycle
+from touaco._paper.baseline import fflpt_batches, usable_slots
 from touaco._paper.batch_ant import BatchAnt
-from touaco._paper.colony import ColonyKind, run_colony
+from touaco._paper.colony import ColonyKind
 from touaco._paper.reference_points import price_range
-from touaco._paper.scope import fflpt_batches, horizon_error, require_paper_problem, usable_slots
+from touaco._paper.scope import horizon_error
 from touaco._paper.start_weights import StartWeights
 from touaco._problem.problem import Problem
-from touaco._runtime.control import Control, Settings
-from touaco._solvers import Outcome
 
 
-def solve(problem: Problem, settings: Settings, control: Control) -> Outcome:
-    require_paper_problem(problem, "bpaco")
+def batch_colony(problem: Problem, beta: float) -> ColonyKind:
     batch, length = fflpt_batches(problem)
     if length.sum(dtype=int) > usable_slots(problem):
         raise horizon_error(problem, "bpaco")
     lowest, highest = price_range(problem)
     price = ((problem.price - lowest) / (highest - lowest or 1)).clip(0, 1)
-    weights = StartWeights(price, _cycle(problem), length, problem.hours(1), settings.colony.beta)
+    weights = StartWeights(price, _cycle(problem), length, problem.hours(1), beta)
     ant = partial(BatchAnt, weights=weights)
-    return run_colony(problem, settings, control, ColonyKind(length, batch, ant))
+    return ColonyKind("bpaco", length, batch, ant)
 
 
 def _cycle(problem: Problem) -> int:

@@ -1,29 +1,25 @@
 """The loop that J-PACO and B-PACO share (Li, Zhang and Chen, 2014); see docs/colonies.md."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from touaco._bounds.cost_bound import quick_bound
+from touaco._model.arrays import Ints
 from touaco._paper.ant import Ant
 from touaco._paper.archive import Archive
+from touaco._paper.baseline import back_to_back, single_machine_plan, usable_slots
 from touaco._paper.colony_state import WAVE, ColonyState
+from touaco._paper.parameters import Colony
 from touaco._paper.pheromone import Pheromone
 from touaco._paper.reference_points import paper_bounds, price_range
-from touaco._paper.scope import (
-    back_to_back,
-    horizon_error,
-    ideal_makespan,
-    single_machine_plan,
-    usable_slots,
-)
-from touaco._problem.problem import Floats, Ints, Plan, Problem
-from touaco._runtime.control import Colony, Control, Settings
+from touaco._paper.scope import horizon_error, ideal_makespan
+from touaco._problem.costs import Costs
+from touaco._problem.plans import Candidate, non_dominated
+from touaco._problem.problem import Problem
+from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
-from touaco._solvers import Candidate, Outcome
-from touaco._solvers.hybrid import polish
 
 TAU_0, TAU_MIN = 1.0, 0.05
 # With fewer choices to make in an iteration, a thread costs more to wake than it saves.
@@ -38,8 +34,7 @@ class AntInputs:
     length: Ints  # by item, longest first
     least_makespan: int
     horizon: int
-    meter: Floats
-    power: float
+    costs: Costs
     least_cost: float
     cost_scale: float  # the excess over `least_cost` that halves a deposit; 0 for a flat price
     tolerance: float
@@ -49,37 +44,36 @@ class AntInputs:
 class ColonyKind:
     """What sets a colony apart: the items that it places, and its ants."""
 
+    name: str
     length: Ints  # by item, longest first
     item: Ints  # by job
     ant: Callable[[AntInputs, Pheromone, Stop], Ant]
 
 
-def run_colony(problem: Problem, settings: Settings, control: Control, kind: ColonyKind) -> Outcome:
-    steps = min(settings.colony.ants, WAVE) * len(kind.length)
-    threads = min(control.threads, settings.colony.ants, steps // _STEPS_PER_THREAD or 1)
-    archive = control.call(partial(_search, problem, settings, control, kind, threads))
+def run_colony(
+    problem: Problem, kind: ColonyKind, colony: Colony, seed: int, effort: float, control: Control
+) -> list[Candidate]:
+    iterations = max(round(colony.iterations * effort), 1)
+    archive = control.call(partial(_search, problem, kind, colony, seed, iterations, control))
     if not archive:
-        raise horizon_error(problem, settings.algo)
-
-    def plan(start: Ints) -> Plan:
-        return single_machine_plan(start[kind.item])
-
-    found = [Candidate(end, cost, partial(plan, start)) for end, cost, start in archive.schedules()]
-    if settings.colony.polish:
-        return replace(polish(problem, found, settings, control), label=f"{settings.algo}+polish")
-    return Outcome(found, quick_bound(problem, found, control))
+        raise horizon_error(problem, kind.name)
+    found = [
+        Candidate(end, cost, single_machine_plan(start[kind.item]))
+        for end, cost, start in archive.schedules()
+    ]
+    return non_dominated(problem, found)
 
 
 def _search(
-    problem: Problem, settings: Settings, control: Control, kind: ColonyKind, threads: int
+    problem: Problem, kind: ColonyKind, colony: Colony, seed: int, iterations: int, control: Control
 ) -> Archive:
-    colony = settings.colony
+    steps = min(colony.ants, WAVE) * len(kind.length)
+    threads = min(control.threads, colony.ants, steps // _STEPS_PER_THREAD or 1)
     inputs = _inputs(problem, colony, kind.length)
     pheromone = Pheromone(len(kind.length), TAU_0, TAU_MIN, colony.rho)
-    state = ColonyState(inputs, pheromone, settings.seed)
+    state = ColonyState(inputs, pheromone, seed)
     ants = [kind.ant(inputs, pheromone, control.stop) for _ in range(threads)]
     fallback = _fallback(problem, kind)
-    iterations = max(round(colony.iterations * settings.effort), 1)
     for iteration in range(iterations):
         for sent in range(0, colony.ants, WAVE):
             state.release(min(colony.ants - sent, WAVE))
@@ -102,11 +96,10 @@ def _inputs(problem: Problem, colony: Colony, length: Ints) -> AntInputs:
         length=length,
         least_makespan=ideal_makespan(problem),
         horizon=usable_slots(problem),
-        meter=problem.meter,
-        power=power,
+        costs=problem.costs,
         least_cost=bounds.ideal_cost,
         cost_scale=bounds.ideal_makespan * power * (highest - lowest),
-        tolerance=2 * problem.tolerance,
+        tolerance=2 * problem.precision.tolerance,
     )
 
 

@@ -1,7 +1,7 @@
+from touaco._model.arrays import Longs
 from touaco._paper.ant import Ant
 from touaco._paper.colony import AntInputs
 from touaco._paper.pheromone import Pheromone
-from touaco._problem.problem import Longs
 from touaco._runtime.stop import Stop
 
 class JobAnt(Ant):

@@ -1,21 +1,17 @@
 """The paper's four bounds, widened to several machines."""
 
-from fractions import Fraction
-
 import numpy as np
 
+from touaco._model.arrays import Longs
 from touaco._model.front import Bounds
-from touaco._model.instance import Instance, exact_size
 from touaco._model.limits import MAX_UNITS
 from touaco._model.tariff import price_cycle
 from touaco._paper.bounds import cost_lower, cost_upper, makespan_lower
-from touaco._problem.problem import Longs, Problem
-from touaco._solvers.prepare import prepare
+from touaco._problem.problem import Problem
+from touaco._problem.rules import SHOP_RULES
 
-
-def bounds(instance: Instance) -> Bounds:
-    """The ideal point and the reference point of an instance."""
-    return paper_bounds(prepare(instance))
+# Under any other rule the points are only a frame of reference, and bound nothing.
+BOUNDING_RULES = SHOP_RULES
 
 
 def paper_bounds(problem: Problem) -> Bounds:
@@ -37,11 +33,10 @@ def paper_bounds(problem: Problem) -> Bounds:
 
 def _pieces(problem: Problem) -> tuple[Longs, int]:
     """Sizes and the largest capacity, with the room that no whole job could use put back."""
-    largest = max(exact_size(machine.capacity) for machine in problem.instance.machines)
-    capacity = Fraction(largest) / problem.size_unit
+    size, capacity = problem.sizes.down, max(problem.sizes.exact_capacity)
     if capacity.numerator > MAX_UNITS:
-        return problem.size, int(problem.capacity.max())
-    return problem.size * capacity.denominator, capacity.numerator
+        return size, int(problem.capacity.max())
+    return size * capacity.denominator, capacity.numerator
 
 
 def price_range(problem: Problem) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-from touaco._problem.problem import Floats, Ints
+from touaco._model.arrays import Floats, Ints
 
 class StartWeights:
     def __init__(

@@ -31,7 +31,7 @@ def dispatch(ProblemView problem):
             before = _choose_leader(problem, behind, free, &on, &begin)
             end = begin + _fill(problem, behind, before, on, begin, machine, start)
             # Past the end of time, only the order of the batches matters.
-            free[on] = min(end + problem.changeover[on], max(begin, problem.slots) + 1)
+            free[on] = min(end + problem.costs.least_pause(on), max(begin, problem.slots) + 1)
             last_end = max(last_end, end)
     return np.asarray(machine), np.asarray(start), last_end
 

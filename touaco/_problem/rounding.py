@@ -1,18 +1,18 @@
-"""Hours, clocks and decimals become the integer arrays of a `Problem`, here only."""
+"""Hours and clocks become the integer arrays of a `Problem`, here only."""
 
-import math
 from collections.abc import Iterable
-from fractions import Fraction
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from touaco._model.arrays import Flags, Floats, Ints, Longs
 from touaco._model.clock import HOUR, WEEK, WallClock, turning_points
-from touaco._model.errors import InputError, notice
-from touaco._model.instance import Instance, exact_size
-from touaco._model.limits import MAX_HOURS, MAX_SLOTS, MAX_UNITS
+from touaco._model.instance import Instance
+from touaco._model.limits import MAX_HOURS, MAX_SLOTS
 from touaco._model.tariff import Curve
-from touaco._problem.problem import Flags, Floats, Ints, Longs, Problem
+from touaco._problem.problem import Problem
+from touaco._problem.rules import Rules, stated_rules
+from touaco._problem.sizes import Sizes
 
 _NEVER = 2 * MAX_HOURS
 
@@ -33,8 +33,9 @@ class InstanceArrays:
         downs: dict[tuple[tuple[float, float], ...], int] = {}
         self._calendar = [downs.setdefault(tuple(each.down), len(downs)) for each in machines]
         self._down = [_in_seconds(edge for at in down for edge in at).clip(0) for down in downs]
-        self._size, self._capacity = _units(instance)
-        self._eligible = _eligible(instance, self._size, self._capacity)
+        self._sizes = Sizes.of(instance)
+        self._eligible = self._sizes.eligible(instance)
+        self.rules = stated_rules(instance)
         self.times = self._times()
 
     def _times(self) -> dict[str, Longs]:
@@ -70,24 +71,26 @@ class InstanceArrays:
 
         staffed = staffed_slots(self.instance, slot, slots)
         room = [_room(staffed, usable, down(edges[::2]), up(edges[1::2])) for edges in self._down]
-        return Problem(
+        problem = Problem(
             instance=self.instance,
+            rules=self.rules,
             slot=slot,
             horizon=slots * slot / HOUR,
             price=np.zeros(slots),
             duration=up(self.duration),
-            size=self._size,
+            sizes=self._sizes,
             family=self._family.astype(np.int32),
             release=up(self.release),
             due=down(self.due),
             max_duration=down(self.max_duration),
             eligible=self._eligible,
-            capacity=self._capacity,
             power=np.array([machine.power for machine in self.instance.machines], dtype=float),
+            pause_power=np.zeros(len(self.changeover)),
             changeover=up(self.changeover),
             calendar=np.array(self._calendar, dtype=np.int32),
             room=np.array(room),
         )
+        return replace(problem, rules=self.rules - _idle_rules(problem))
 
 
 def mean_prices(curve: Curve, slot: int, slots: int) -> Floats:
@@ -122,34 +125,18 @@ def _room(staffed: Flags, usable: int, down_from: Ints, down_to: Ints) -> Ints:
     return np.where(staffed, next_closed - here, 0).astype(np.int32)
 
 
-def _units(instance: Instance) -> tuple[Longs, Longs]:
-    """Sizes and capacities as whole multiples of the largest unit that measures every size."""
-    exact = {size: Fraction(exact_size(size)) for size in {job.size for job in instance.jobs}}
-    scale = math.lcm(*(size.denominator for size in exact.values()))
-    unit = Fraction(math.gcd(*(int(size * scale) for size in exact.values())), scale)
-    capacities = [Fraction(exact_size(machine.capacity)) for machine in instance.machines]
-    fullest = min(max(capacities), max(exact.values()) * len(instance.jobs))
-    if fullest / unit > MAX_UNITS:
-        # A spreadsheet's formulas leave such digits. Short decimals stay exact in this unit.
-        power = math.ceil(math.log10(fullest.numerator) - math.log10(fullest.denominator)) - 18
-        unit = Fraction(10) ** power
-        notice(f"sizes have too many digits, and are rounded up to multiples of 1e{power}")
-    whole = {size: -(-value // unit) for size, value in exact.items()}
-    sizes = [whole[job.size] for job in instance.jobs]
-    total = sum(sizes)
-    rooms = [min(capacity // unit, total) for capacity in capacities]
-    return np.array(sizes, dtype=np.int64), np.array(rooms, dtype=np.int64)
-
-
-def _eligible(instance: Instance, size: Longs, capacity: Longs) -> NDArray[np.uint8]:
-    eligible = size[:, None] <= capacity
-    allowed = {
-        names: np.array([machine.name in names for machine in instance.machines])
-        for names in {job.machines for job in instance.jobs}
+def _idle_rules(problem: Problem) -> Rules:
+    """The rules that cannot bind on this grid, whether or not they are stated."""
+    end, longest = problem.hours(problem.slots), min(problem.duration.max(), problem.slots)
+    down = [times for machine in problem.instance.machines for times in machine.down]
+    binds = {
+        "changeover": problem.jobs > 1,
+        "down": any(begin < end and until > 0 for begin, until in down),
+        "staffed": not problem.room[:, :-1].all(),
+        "release": problem.release.any(),
+        "due": (problem.due < problem.slots).any(),
+        "family": problem.family.any(),
+        "max_duration": (problem.max_duration < longest).any(),
+        "machines": (problem.eligible < (problem.size[:, None] <= problem.capacity)).any(),
     }
-    for index, job in enumerate(instance.jobs):
-        if job.machines:
-            eligible[index] &= allowed[job.machines]
-    if not eligible.any(axis=1).all():  # a job that fitted until its size was rounded
-        raise InputError("the sizes have too many digits to compare exactly; round them", ("jobs",))
-    return eligible.astype(np.uint8)
+    return Rules(rule for rule, bound in binds.items() if not bound)

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
+from touaco._problem.costs cimport Costs
 from touaco._runtime.random cimport Random, below, skewed
 
 
@@ -43,6 +44,7 @@ cdef inline bint agree(const Needs* needs, int64_t capacity) noexcept nogil:
 @cython.final
 cdef class ProblemView:
     cdef int jobs, machines, slots
+    cdef Costs costs
     cdef double tolerance
     cdef int64_t largest_capacity
     cdef bint can_share  # whether any two jobs fit one batch
@@ -52,14 +54,10 @@ cdef class ProblemView:
     cdef const int[:, ::1] sorted_jobs, rank
     cdef const uint8_t[:, ::1] eligible
     cdef const int64_t[::1] capacity
-    cdef const double[::1] power, meter
-    cdef const int[::1] changeover, calendar
+    cdef const int[::1] calendar
     cdef const int[:, ::1] room
     # The nearest slot after and before each one that has more room, or the end of time.
     cdef int[:, ::1] roomier_after, roomier_before
-
-    cdef inline double cost(self, int machine, int start, int length) noexcept nogil:
-        return self.power[machine] * (self.meter[start + length] - self.meter[start])
 
     cdef inline int similar_job(self, int job, Random* random) noexcept nogil:
         cdef int order = below(random, self.rank.shape[0])

@@ -1,4 +1,5 @@
-from touaco._problem.problem import Ints, Problem
+from touaco._model.arrays import Ints
+from touaco._problem.problem import Problem
 
 class ProblemView:
     def __init__(self, problem: Problem) -> None: ...

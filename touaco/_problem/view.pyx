@@ -15,14 +15,14 @@ NEEDS = np.dtype(
 cdef class ProblemView:
     def __init__(self, problem):
         self.jobs, self.machines, self.slots = problem.jobs, problem.machines, problem.slots
-        self.tolerance = problem.tolerance
+        self.costs, self.tolerance = problem.costs, problem.precision.tolerance
         needs = np.ones(self.jobs, NEEDS)
         needs["size"], needs["length"] = problem.size, problem.duration
         needs["release"], needs["due"] = problem.release, problem.due
         needs["max_length"], needs["family"] = problem.max_duration, problem.family
         self.needs = needs
         self.eligible = problem.eligible
-        self.restricted = (problem.eligible != (problem.size[:, None] <= problem.capacity)).any()
+        self.restricted = "machines" in problem.rules
         self.largest_capacity = problem.capacity.max()
         self.can_share = np.sort(problem.size)[:2].sum() <= self.largest_capacity
         orders = [np.lexsort((problem.duration, problem.family))]
@@ -30,9 +30,7 @@ cdef class ProblemView:
             orders.append(np.lexsort((problem.release + problem.due, problem.family)))
         self.sorted_jobs = np.array(orders, np.intc)
         self.rank = np.argsort(orders).astype(np.intc)
-        self.capacity, self.power, self.meter = problem.capacity, problem.power, problem.meter
-        self.changeover, self.calendar = problem.changeover, problem.calendar
-        self.room = problem.room
+        self.capacity, self.calendar, self.room = problem.capacity, problem.calendar, problem.room
         self.roomier_after = np.empty_like(problem.room)
         self.roomier_before = np.empty_like(problem.room)
         with nogil:

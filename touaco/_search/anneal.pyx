@@ -10,10 +10,19 @@ from touaco._search.job_moves cimport merge, split, transfer
 from touaco._search.regroup cimport regroup
 from touaco._runtime.stop cimport Stop
 
+import numpy as np
+
 cdef enum:
     STAGES = 64  # of the temperature
     MOVE_WORK = 6  # what drawing a move costs, in the units of `Solution.work`
     FOCUS_WORK = 256  # before turning to another late batch
+
+cpdef enum Move:
+    SHIFT, REORDER, RELOCATE, EXCHANGE, TRADE_WINDOWS, SPLIT, REGROUP, MERGE, TRANSFER
+
+# How often each move is drawn. Jobs move only where two of them can share a batch.
+BATCH_MOVES = {SHIFT: 2, REORDER: 2, RELOCATE: 4, EXCHANGE: 5, TRADE_WINDOWS: 3}
+JOB_MOVES = {SPLIT: 1, REGROUP: 10, MERGE: 2, TRANSFER: 7}
 
 
 def reseed(Solution solution, uint64_t seed, uint64_t stream):
@@ -23,8 +32,7 @@ def reseed(Solution solution, uint64_t seed, uint64_t stream):
 def reduce_cost(Solution solution, int deadline, int64_t work, double heat, double goal, Stop stop):
     """Lower the cost of a solution that is on time. Ends early once the cost meets `goal`."""
     solution.deadline, solution.for_lateness = deadline, False
-    with nogil:
-        _anneal(solution, work, heat, heat / 16, goal + solution.problem.tolerance, stop)
+    _run(solution, work, heat, heat / 16, goal + solution.problem.tolerance, stop)
 
 
 def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, Stop stop):
@@ -32,9 +40,15 @@ def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, 
     that is left, and the work done. With no heat, the solution changes only where that helps.
     """
     solution.deadline, solution.for_lateness = deadline, True
-    with nogil:
-        _anneal(solution, work, heat, heat / 8, 0, stop)
+    _run(solution, work, heat, heat / 8, 0, stop)
     return solution.totals.late, solution.work
+
+
+cdef _run(Solution solution, int64_t work, double heat, double cold, double goal, Stop stop):
+    shares = BATCH_MOVES | JOB_MOVES if solution.problem.can_share else BATCH_MOVES
+    cdef const int[::1] moves = np.repeat(list(shares), list(shares.values())).astype(np.intc)
+    with nogil:
+        _anneal(solution, moves, work, heat, cold, goal, stop)
 
 
 cdef inline bint _is_done(Solution solution, double goal) noexcept nogil:
@@ -42,7 +56,8 @@ cdef inline bint _is_done(Solution solution, double goal) noexcept nogil:
 
 
 cdef void _anneal(
-    Solution solution, int64_t work, double heat, double cold, double goal, Stop stop
+    Solution solution, const int[::1] moves, int64_t work, double heat, double cold, double goal,
+    Stop stop
 ) noexcept nogil:
     cdef int stage, focus = 0
     cdef int64_t refocus = 0
@@ -60,7 +75,7 @@ cdef void _anneal(
                 focus = _late_job(solution)
                 refocus = solution.work + max(FOCUS_WORK, solution.problem.jobs)
             solution.work += MOVE_WORK
-            if _try_move(solution, focus) and _accepts(solution, temperature):
+            if _try_move(solution, moves, focus) and _accepts(solution, temperature):
                 solution.commit()
             else:
                 solution.undo()
@@ -75,27 +90,27 @@ cdef inline bint _accepts(Solution solution, double temperature) noexcept nogil:
     return accepts(&solution.random, rise, temperature)
 
 
-cdef inline bint _try_move(Solution solution, int focus) noexcept nogil:
+cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) noexcept nogil:
     cdef int job = below(&solution.random, solution.problem.jobs)
     if solution.for_lateness and below(&solution.random, 2):
         job = _job_ahead_of(solution, focus)
     cdef int index = solution.jobs[job].batch
-    cdef int choice = below(&solution.random, 36 if solution.problem.can_share else 16)
-    if choice < 2:
+    cdef int move = moves[below(&solution.random, moves.shape[0])]
+    if move == SHIFT:
         return not solution.for_lateness and shift(solution, index)
-    if choice < 4:
+    if move == REORDER:
         return reorder(solution, index)
-    if choice < 8:
+    if move == RELOCATE:
         return relocate(solution, index)
-    if choice < 13:
+    if move == EXCHANGE:
         return exchange(solution, index)
-    if choice < 16:
+    if move == TRADE_WINDOWS:
         return not solution.for_lateness and trade_windows(solution, index)
-    if choice < 17:
+    if move == SPLIT:
         return split(solution, job)
-    if choice < 27:
+    if move == REGROUP:
         return regroup(solution, job)
-    if choice < 29:
+    if move == MERGE:
         return merge(solution, job, solution.problem.similar_job(job, &solution.random))
     return transfer(solution, job, solution.problem.similar_job(job, &solution.random))
 

@@ -6,14 +6,20 @@ import numpy as np
 
 from touaco._batching.variants import other_batchings
 from touaco._bounds.cost_bound import CostBound
-from touaco._problem.problem import Ints, Plan, Problem
+from touaco._model.arrays import Ints
+from touaco._problem.plans import Plan, batch_lengths
+from touaco._problem.problem import Problem
+from touaco._problem.rules import SHOP_RULES, WINDOWS
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
 from touaco._search.anneal import reduce_cost
-from touaco._search.incumbents import Workbench
 from touaco._search.recut import Recutter
-from touaco._search.snapshot import Snapshot, batch_lengths, deal_out, leaders, to_snapshot
+from touaco._search.snapshot import Snapshot, deal_out, leaders, to_snapshot
 from touaco._search.temperatures import Temperatures
+from touaco._search.timing import Timing
+
+# Any batch may run anywhere, and costs the same whatever ran before it.
+_RECUTTING_RULES = SHOP_RULES - WINDOWS - {"machines"}
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,8 @@ class Annealer:
     def prepare(self, control: Control) -> None:
         """Called before each round."""
 
-    def anneal(self, bench: Workbench, visit: Visit, goal: float, stop: Stop) -> None:
-        reduce_cost(bench.solution, visit.deadline, visit.work, visit.heat, goal, stop)
+    def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> None:
+        reduce_cost(timing.solution, visit.deadline, visit.work, visit.heat, goal, stop)
 
 
 class Recutting(Annealer):
@@ -54,20 +60,18 @@ class Recutting(Annealer):
             dealt = (deal_out(self._problem, leader) for leader in others)
             self._variants = [snapshot for snapshot in dealt if snapshot is not None]
 
-    def anneal(self, bench: Workbench, visit: Visit, goal: float, stop: Stop) -> None:
+    def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> None:
         problem, deadline = self._problem, visit.deadline
         # Recutting draws slots at random, so it is lost on a time line that is mostly empty.
         if 20 * problem.machines * deadline > visit.work:
-            super().anneal(bench, visit, goal, stop)
+            super().anneal(timing, visit, goal, stop)
             return
-        snapshot = bench.solution.snapshot()
+        snapshot = timing.solution.snapshot()
         turn, waits = divmod(deadline + int(self.visits[deadline]), 2)
         if self._variants and not waits:
-            bench.solution.load(self._variants[turn % len(self._variants)])
+            timing.solution.load(self._variants[turn % len(self._variants)])
             snapshot = (
-                bench.solution.snapshot()
-                if bench.timing.squeeze(deadline, spread=True)
-                else snapshot
+                timing.solution.snapshot() if timing.squeeze(deadline, spread=True) else snapshot
             )
         leader = leaders(snapshot)
         heads = snapshot[leader[snapshot[:, 0]] == snapshot[:, 0]]
@@ -75,7 +79,7 @@ class Recutting(Annealer):
         cutter = Recutter(problem.view, deadline, problem.lengths, leader, batches)
         rewards = self._bound.rewards(deadline)
         found = cutter.anneal(rewards, visit.work, visit.heat, goal, visit.seed, visit.stream, stop)
-        bench.solution.load(_fill_pieces(problem, *found))
+        timing.solution.load(_fill_pieces(problem, *found))
 
 
 def _fill_pieces(problem: Problem, leader: Ints, kind_at: Ints) -> Snapshot:
@@ -92,9 +96,8 @@ def plan_rounds(problem: Problem, fastest: Snapshot, bound: CostBound) -> list[A
     """Deep visits find the good schedules, and short ones spread them to the deadlines between."""
     short = Annealer(problem, 800 * problem.jobs, range(3, 9))
     long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
-    machines_alike = problem.eligible.all() and np.ptp(problem.capacity) == 0
-    if problem.has_windows or not machines_alike:
-        # Such a shop's batchings lie far apart, and only melting the schedule leads between them.
+    if not problem.rules <= _RECUTTING_RULES or np.ptp(problem.capacity) > 0:
+        # Such a shop's batchings lie far apart, and only high temperatures lead between them.
         hot = Annealer(problem, 100_000 * problem.jobs, range(-1, 2))
         return [short, *[hot, hot, long, hot, short] * 3]
     recut = Recutting(problem, leaders(fastest), bound)

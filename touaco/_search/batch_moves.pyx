@@ -31,7 +31,8 @@ cdef bint relocate(Solution solution, int index) noexcept nogil:
 
 cdef bint insert_anywhere(Solution solution, int index, const Vacancy* origin) noexcept nogil:
     """Put a batch at a random spot, more likely near where its jobs come from."""
-    return insert_on(solution, index, _random_machine(solution, index, origin.machine), origin.begin)
+    cdef int machine = _random_machine(solution, index, origin.machine)
+    return insert_on(solution, index, machine, origin.begin)
 
 
 cdef bint insert_on(Solution solution, int index, int machine, int time) noexcept nogil:
@@ -80,7 +81,7 @@ cdef bint trade_windows(Solution solution, int index) noexcept nogil:
     while _take(solution, &ours, &index, 0, &end) or _take(solution, &theirs, &other, offset, &end):
         if ours.count == MAX_GROUP or theirs.count == MAX_GROUP:
             return False
-    if end + offset > solution.deadline + solution.problem.changeover[spot.machine]:
+    if end + offset > solution.deadline + solution.problem.costs.least_pause(spot.machine):
         return False
     if spot.machine == machine and abs(offset) < end - begin:
         return False

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from touaco._bounds.infeasibility import conflict, none_found, require_room_in_windows
+from touaco._milp.last_resort import any_plan
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._search.anneal import reduce_lateness, reseed
@@ -69,8 +70,6 @@ def fastest_snapshots(
 def _last_resort(problem: Problem, late: list[int], control: Control) -> Snapshot:
     """Where the model is small, HiGHS may find a plan, or prove that there is none."""
     if not control.stop.is_set():
-        from touaco._milp.last_resort import any_plan
-
         answer = any_plan(problem, control)
         if answer.plan is not None:
             return to_snapshot(answer.plan)

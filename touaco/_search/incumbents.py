@@ -2,15 +2,14 @@
 
 from bisect import bisect_left
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from touaco._problem.problem import Floats, Longs, Plan, Problem
+from touaco._model.arrays import Floats, Longs
+from touaco._problem.plans import Candidate, Plan
+from touaco._problem.problem import Problem
 from touaco._search.snapshot import Snapshot, to_plan
-from touaco._search.solution import Solution
 from touaco._search.timing import Timing
-from touaco._solvers import Candidate
 
 MIN_BAND = 16
 _MAX_WORK = 50_000_000  # that a band grows with, since every schedule is rebuilt by its timing
@@ -20,25 +19,27 @@ _MAX_WORK = 50_000_000  # that a band grows with, since every schedule is rebuil
 class Incumbent:
     """A snapshot whose batches may each move `band` slots. It serves many deadlines."""
 
+    problem: Problem
     snapshot: Snapshot
     band: int
+
+    def load_into(self, timing: Timing) -> None:
+        """`timing.retime` then gives the schedule of any of those deadlines."""
+        timing.solution.load(self.snapshot)
+        timing.costs(self.band)
+
+    def plans(self, deadlines: list[int]) -> list[Plan]:
+        timing, plans = Timing(self.problem.view), []
+        self.load_into(timing)
+        for deadline in deadlines:
+            timing.retime(deadline)
+            plans.append(to_plan(timing.solution.snapshot()))
+        return plans
 
 
 def band_for(problem: Problem, work: int) -> int:
     """How far batches may move in a timing that takes a small part of `work`."""
     return max(MIN_BAND, min(min(work, _MAX_WORK) // (3 * problem.jobs), problem.slots))
-
-
-class Workbench:
-    """A solution with its timing, for one thread."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.solution = Solution(problem.view)
-        self.timing = Timing(self.solution)
-
-    def restore(self, source: Incumbent, deadline: int) -> None:
-        self.solution.load(source.snapshot)
-        self.timing.retime(source.band, deadline)
 
 
 class Incumbents:
@@ -52,23 +53,24 @@ class Incumbents:
         other.cost[:], other.source[:] = self.cost, self.source
         return other
 
-    def offer(self, bench: Workbench, band: int) -> None:
-        """Time the bench's order of batches for all deadlines, and keep what is better."""
-        first, costs = bench.timing.costs(band)
-        end, tolerance = first + len(costs), self._problem.tolerance
-        better = first + np.flatnonzero(costs + tolerance < self.cost[first:end])
+    def offer(self, timing: Timing, band: int) -> None:
+        """Time a solution's order of batches for all deadlines, and keep what is better."""
+        (first, costs), precision = timing.costs(band), self._problem.precision
+        end = first + len(costs)
+        better = first + np.flatnonzero(precision.is_below(costs, self.cost[first:end]))
         if len(better):
-            source = Incumbent(bench.solution.snapshot(), band)
+            source = Incumbent(self._problem, timing.solution.snapshot(), band)
             self.cost[better], self.source[better] = costs[better - first], source
-            beaten = bisect_left(self.cost, True, end, key=lambda old: old <= costs[-1] + tolerance)
+            equal = costs[-1] + precision.noise(costs[-1])
+            beaten = bisect_left(self.cost, True, end, key=lambda old: old <= equal)
             self.cost[end:beaten], self.source[end:beaten] = costs[-1], source
 
     def merge(self, other: "Incumbents") -> None:
-        better = other.cost + self._problem.tolerance < self.cost
+        better = self._problem.precision.is_below(other.cost, self.cost)
         self.cost[better], self.source[better] = other.cost[better], other.source[better]
 
     def makespans(self) -> Longs:
-        return self._problem.drops(self.cost)
+        return self._problem.precision.drops(self.cost)
 
     @property
     def fastest(self) -> Incumbent:
@@ -76,13 +78,5 @@ class Incumbents:
         return source
 
     def candidates(self) -> list[Candidate]:
-        return [
-            Candidate(at, float(self.cost[at]), partial(_plan, self._problem, self.source[at], at))
-            for at in self.makespans().tolist()
-        ]
-
-
-def _plan(problem: Problem, source: Incumbent, deadline: int) -> Plan:
-    bench = Workbench(problem)
-    bench.restore(source, deadline)
-    return to_plan(bench.solution.snapshot())
+        ends = self.makespans().tolist()
+        return [Candidate(at, float(self.cost[at]), self.source[at]) for at in ends]

@@ -37,7 +37,7 @@ cdef int spare_time(Solution solution, const Vacancy* vacancy, const Group* grou
     cdef int spare = vacancy.end - vacancy.begin, member
     for member in range(group.count):
         spare -= solution.batches[group.members[member]].needs.length
-        spare -= solution.problem.changeover[vacancy.machine]
+        spare -= solution.problem.costs.least_pause(vacancy.machine)
     return spare
 
 
@@ -79,7 +79,7 @@ cdef bint insert(Solution solution, int index, int machine, int time) noexcept n
     cdef int first = solution.free_after(before), last = solution.last_start(&batch.needs)
     if solution.is_batch(after):
         last = solution.batches[after].start - batch.needs.length
-        last -= solution.problem.changeover[machine]
+        last -= solution.problem.costs.least_pause(machine)
     if first <= time <= last and below(&solution.random, 2):
         return place(solution, index, machine, before, time)
     return place(solution, index, machine, before, _align(solution, first, last))
@@ -110,14 +110,16 @@ cdef bint place(Solution solution, int index, int machine, int before, int start
 cdef void recompute_totals(Solution solution) noexcept nogil:
     """Work out the totals afresh, for a new deadline or objective."""
     cdef int machine, index
+    cdef Batch last
     solution.totals.cost = solution.totals.late = 0
     for machine in range(solution.problem.machines):
         index = solution.batches[solution.pool + machine].next
         while solution.is_batch(index):
             if solution.for_lateness:
                 _start_soonest(solution, &solution.batches[index])
-            _charge(solution, &solution.batches[index], 1)
-            index = solution.batches[index].next
+            last = solution.batches[index]  # charged as if none followed, so no pause counts twice
+            index, last.next = last.next, solution.pool + machine
+            _charge(solution, &last, 1)
     solution.mark_all()
     solution.commit()
 
@@ -130,13 +132,27 @@ cdef inline int _align(Solution solution, int one_end, int other_end) noexcept n
 
 
 cdef inline void _charge(Solution solution, const Batch* batch, int sign) noexcept nogil:
-    cdef int length = batch.needs.length
+    """Count what a linked batch adds to the totals, or with a sign of -1 take it off."""
+    cdef int length = batch.needs.length, machine = batch.machine
     if solution.for_lateness:
         solution.totals.late += sign * batch.late
-        length += solution.problem.changeover[batch.machine]
+        length += solution.problem.costs.least_pause(machine)
         solution.totals.cost += sign * (batch.late + OVEN_TIME * length)
-    else:
-        solution.totals.cost += sign * solution.problem.cost(batch.machine, batch.start, length)
+        return
+    solution.totals.cost += sign * solution.problem.costs.run(machine, batch.start, length)
+    if solution.problem.costs.pauses_cost:
+        solution.totals.cost += sign * _added_pauses(solution, batch)
+
+
+cdef double _added_pauses(Solution solution, const Batch* batch) noexcept nogil:
+    """The pauses on both sides of a batch, less the one that would be there without it."""
+    cdef int machine = batch.machine, since = solution.end_of(batch.previous)
+    cdef int until = solution.batches[batch.next].start
+    cdef double added = solution.problem.costs.pause(machine, since, batch.start)
+    if solution.is_batch(batch.next):
+        added += solution.problem.costs.pause(machine, batch.start + batch.needs.length, until)
+        added -= solution.problem.costs.pause(machine, since, until)
+    return added
 
 
 cdef inline void _move(Solution solution, int index, int start) noexcept nogil:

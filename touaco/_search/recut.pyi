@@ -1,4 +1,4 @@
-from touaco._problem.problem import Floats, Ints
+from touaco._model.arrays import Floats, Ints
 from touaco._problem.view import ProblemView
 from touaco._runtime.stop import Stop
 

@@ -38,7 +38,7 @@ cdef class Recutter:
     cdef int deadline
     cdef const int[::1] lengths  # by kind
     cdef int[::1] kind_within  # by slots: the longest kind that fits, or NONE
-    # [machine, slot]: where the piece there starts (its changeover counts); the kind that starts.
+    # [machine, slot]: where the piece there starts (its least pause counts); the kind that starts.
     cdef int[:, ::1] owner, kind_at, best_kind_at
     cdef int[::1] surplus
     cdef double[::1] reward
@@ -189,7 +189,8 @@ cdef class Recutter:
             begin[0] = start
         while start != NONE and old.count < wanted:
             old.start[old.count], old.kind[old.count] = start, self.kind_at[machine, start]
-            end[0] = start + self.lengths[old.kind[old.count]] + self.problem.changeover[machine]
+            end[0] = start + self.lengths[old.kind[old.count]]
+            end[0] += self.problem.costs.least_pause(machine)
             old.count += 1
             start, reach = end[0], min(end[0] + 4, self.deadline)
             while start < reach and self.owner[machine, start] == NONE:
@@ -199,7 +200,7 @@ cdef class Recutter:
 
     cdef inline bint _cut(self, int machine, Pieces* new, int begin, int end) noexcept nogil:
         """Random pieces that about fill the stretch, perhaps made a little longer or shorter."""
-        cdef int pause = self.problem.changeover[machine], kinds = self.lengths.shape[0]
+        cdef int pause = self.problem.costs.least_pause(machine), kinds = self.lengths.shape[0]
         cdef int longest = self.lengths[kinds - 1], choice = below(self.random, 8), room, kind
         if begin == end:
             end += self.lengths[below(self.random, kinds)] + pause
@@ -240,13 +241,14 @@ cdef class Recutter:
 
     cdef inline int _free_at(self, int machine, const Pieces* pieces, int piece) noexcept nogil:
         cdef int end = pieces.start[piece] + self.lengths[pieces.kind[piece]]
-        return min(end + self.problem.changeover[machine], self.deadline)
+        return min(end + self.problem.costs.least_pause(machine), self.deadline)
 
     cdef inline double _cost(self, int machine, const Pieces* pieces) noexcept nogil:
         cdef double cost = 0
-        cdef int piece
+        cdef int piece, length
         for piece in range(pieces.count):
-            cost += self.problem.cost(machine, pieces.start[piece], self.lengths[pieces.kind[piece]])
+            length = self.lengths[pieces.kind[piece]]
+            cost += self.problem.costs.run(machine, pieces.start[piece], length)
         return cost
 
     cdef inline double _reward(self, const Pieces* pieces) noexcept nogil:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from touaco._model.arrays import GOLDEN, Ints
 from touaco._problem.dispatch import dispatch
-from touaco._problem.problem import Ints, Plan, Problem
+from touaco._problem.plans import Plan, batch_lengths
+from touaco._problem.problem import Problem
 
 Snapshot = Ints
-GOLDEN = 0.6180339887498949  # its multiples spread evenly over [0, 1)
 
 
 def to_snapshot(plan: Plan) -> Snapshot:
@@ -33,13 +34,6 @@ def leaders(snapshot: Snapshot) -> Ints:
     return leader
 
 
-def batch_lengths(problem: Problem, leader: Ints) -> Ints:
-    """By job: the length of the batch that it leads, or 0."""
-    length = np.zeros(problem.jobs, dtype=np.int32)
-    np.maximum.at(length, leader, problem.duration)
-    return length
-
-
 def makespan(problem: Problem, snapshot: Snapshot) -> int:
     return int((snapshot[:, 2] + problem.duration[snapshot[:, 0]]).max())
 
@@ -60,7 +54,7 @@ def deal_out(problem: Problem, leader: Ints) -> Snapshot | None:
     busy = np.zeros(problem.machines)
     for index in np.argsort(-length, kind="stable") if problem.machines > 1 else ():
         machine[index] = chosen = np.where(suits[index], busy, np.inf).argmin()
-        busy[chosen] += length[index] + problem.changeover[chosen]
+        busy[chosen] += length[index] + problem.costs.least_pauses[chosen]
     golden = (np.argsort(np.argsort(length, kind="stable")) * GOLDEN) % 1
     rank = np.argsort(np.argsort(golden, kind="stable")).astype(np.int32)
     return to_snapshot(Plan(machine[batch], rank[batch]))

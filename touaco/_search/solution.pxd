@@ -91,12 +91,16 @@ cdef class Solution:
         self.edit(batch.previous).next = batch.next
         self.edit(batch.next).previous = batch.previous
 
+    cdef inline int end_of(self, int index) noexcept nogil:
+        """A ring's entry stands for time 0: its start and its length are zero."""
+        return self.batches[index].start + self.batches[index].needs.length
+
     cdef inline int free_after(self, int index) noexcept nogil:
         """When the next batch may start."""
         cdef const Batch* batch = &self.batches[index]
         if not self.is_batch(index):
             return 0
-        return batch.start + batch.needs.length + self.problem.changeover[batch.machine]
+        return self.end_of(index) + self.problem.costs.least_pause(batch.machine)
 
     cdef inline int last_start(self, const Needs* needs) noexcept nogil:
         return min(needs.due, self.deadline) - needs.length

@@ -1,4 +1,4 @@
-from touaco._problem.problem import Ints
+from touaco._model.arrays import Ints
 from touaco._problem.view import ProblemView
 
 class Solution:

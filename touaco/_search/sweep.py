@@ -8,12 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from touaco._problem.problem import Flags, Floats, Longs, Problem
+from touaco._model.arrays import GOLDEN, Flags, Floats, Longs
+from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._search.anneal import reduce_lateness, reseed
 from touaco._search.annealers import Annealer, Visit
-from touaco._search.incumbents import Incumbents, Workbench, band_for
-from touaco._search.snapshot import GOLDEN
+from touaco._search.incumbents import Incumbents, band_for
+from touaco._search.timing import Timing
 
 _CHAINS = 8
 
@@ -34,11 +35,20 @@ class Sweep:
     def is_done(self, leeway: float) -> bool:
         """Whether the cost is within that share of the goal, on average over the front."""
         is_open, makespans = self._open_deadlines(), self._incumbents.makespans()
-        span = slice(makespans[0], makespans[-1] + 1)
-        cost = self._incumbents.cost[span]
         if is_open[-1]:
             return False
-        return bool((cost - self.goal[span])[is_open[span]].sum() <= leeway * np.abs(cost).sum())
+        span = np.arange(makespans[0], makespans[-1] + 1)
+        shortfall, cost = self._shortfalls(span)
+        return bool(shortfall[is_open[span]].sum() <= leeway * cost.sum())
+
+    def _shortfalls(self, deadlines: Longs) -> tuple[Floats, Floats]:
+        """How far each cost is from its goal, and from zero.
+
+        Costs at huge prices are scaled down to the usual size, or they alone would count.
+        """
+        cost, most = self._incumbents.cost[deadlines], 10 * self._problem.precision.usual or 1
+        weight = most / np.maximum(np.abs(cost), most)
+        return np.minimum(weight * (cost - self.goal[deadlines]), most), weight * np.abs(cost)
 
     def run_round(self, annealer: Annealer, work: int) -> None:
         """Spend up to `work` on deadlines whose goal is not met."""
@@ -65,7 +75,7 @@ class Sweep:
             annealer.temperatures.record(levels[part], wins)
 
     def _open_deadlines(self) -> Flags:
-        is_open = self._incumbents.cost > self.goal + self._problem.tolerance
+        is_open = self._problem.precision.is_below(self.goal, self._incumbents.cost)
         return is_open & np.isfinite(self._incumbents.cost)
 
     def _choose_deadlines(self, visits: Longs, count: int) -> Longs:
@@ -86,7 +96,7 @@ class Sweep:
     def _by_shortfall(self, options: Longs, count: int) -> Longs:
         if not len(options):
             return options
-        shortfall = np.cumsum(self._incumbents.cost[options] - self.goal[options])
+        shortfall = np.cumsum(self._shortfalls(options)[0])
         places = (np.arange(count) + self._rounds * GOLDEN % 1) / count * shortfall[-1]
         return np.unique(options[np.searchsorted(shortfall[:-1], places)])
 
@@ -97,9 +107,9 @@ class Sweep:
 
     def _run_chain(self, annealer: Annealer, visits: list[Visit]) -> tuple[Incumbents, Floats]:
         """Better incumbents, and for each visit whether it improved its deadline, or NaN."""
-        incumbents, bench, stop = (
+        incumbents, timing, stop = (
             self._incumbents.copy(),
-            Workbench(self._problem),
+            Timing(self._problem.view),
             self._control.stop,
         )
         wins = np.full(len(visits), np.nan)
@@ -108,18 +118,19 @@ class Sweep:
             if stop.is_set():
                 break
             deadline, band = visit.deadline, band_for(self._problem, visit.work)
-            reseed(bench.solution, visit.seed, visit.stream)
+            reseed(timing.solution, visit.seed, visit.stream)
             # The last deadline's schedule, made to fit, may well beat this one's.
-            if is_loaded and not bench.timing.squeeze(deadline):
+            if is_loaded and not timing.squeeze(deadline):
                 is_loaded = not reduce_lateness(
-                    bench.solution, deadline, visit.work // 16, 0, stop
+                    timing.solution, deadline, visit.work // 16, 0, stop
                 )[0]
             if is_loaded:
-                incumbents.offer(bench, band)
+                incumbents.offer(timing, band)
             cost, goal = incumbents.cost[deadline], self.goal[deadline]
-            if cost > goal + self._problem.tolerance:
-                bench.restore(incumbents.source[deadline], deadline)
-                annealer.anneal(bench, visit, goal, stop)
-                incumbents.offer(bench, 0 if stop.is_set() else band)
+            if self._problem.precision.is_below(goal, cost):
+                incumbents.source[deadline].load_into(timing)
+                timing.retime(deadline)
+                annealer.anneal(timing, visit, goal, stop)
+                incumbents.offer(timing, 0 if stop.is_set() else band)
                 wins[index], is_loaded = incumbents.cost[deadline] < cost, True
         return incumbents, wins

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from touaco._bounds.cost_bound import cost_step
-from touaco._problem.problem import Floats, Longs, Problem
-from touaco._search.snapshot import GOLDEN
+from touaco._model.arrays import GOLDEN, Floats, Longs
+from touaco._problem.problem import Problem
 
 _MEMORY = 0.7
 
@@ -14,11 +13,10 @@ class Temperatures:
 
     def __init__(self, problem: Problem, halvings: range) -> None:
         """The temperatures are a batch's usual change of cost, halved so many times."""
-        slot_cost = np.diff(problem.meter) * problem.power.mean()
-        spread = max(slot_cost.std(), 0.05 * np.abs(slot_cost).mean())
-        heats = spread * np.sqrt(problem.duration.mean()) / 2.0 ** np.array(halvings)
+        usual = problem.precision.spread * np.sqrt(problem.duration.mean())
+        heats = usual / 2.0 ** np.array(halvings)
         # Far below the least change of cost, all temperatures act alike.
-        self.heats: Floats = np.unique(np.maximum(heats, 0.12 * cost_step(problem)))
+        self.heats: Floats = np.unique(np.maximum(heats, 0.12 * problem.precision.step))
         self._wins, self._tries = np.zeros((2, len(self.heats)))
         self._drawn = 0
 

@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from touaco._bounds.infeasibility import conflict
-from touaco._milp.model import Answer, LeastTime, Question, choose_packing
-from touaco._milp.objective import measure
+from touaco._bounds.infeasibility import GaveUpError, conflict
+from touaco._milp.model import MODEL_RULES, Answer, LeastTime, Question, choose_packing
 from touaco._milp.workers import Workers
 from touaco._model.errors import InputError, NoScheduleError, notice
-from touaco._problem.problem import Plan, Problem
-from touaco._runtime.control import Control, Settings
-from touaco._solvers import Candidate, Outcome, hybrid
+from touaco._problem.plans import Candidate, Outcome, non_dominated
+from touaco._problem.problem import Problem
+from touaco._problem.rules import require_known
+from touaco._runtime.control import Control
+from touaco._solvers.hybrid import hybrid
+from touaco._solvers.settings import Settings
 
 # Coefficients in one model, and in all the models that are being solved at one time.
 _MAX_ENTRIES = 4_000_000
@@ -20,7 +22,8 @@ _MAX_ENTRIES_AT_ONCE = 2 * _MAX_ENTRIES
 _HYBRID_SHARE = 0.1
 
 
-def solve(problem: Problem, settings: Settings, control: Control) -> Outcome:
+def exact(problem: Problem, settings: Settings, control: Control) -> Outcome:
+    require_known(problem.rules, MODEL_RULES, "exact")
     entries = choose_packing(problem).entries
     if entries > _MAX_ENTRIES:
         raise InputError(
@@ -30,9 +33,9 @@ def solve(problem: Problem, settings: Settings, control: Control) -> Outcome:
         )
     opening = replace(control, progress=lambda share: control.progress(_HYBRID_SHARE * share))
     try:
-        known = hybrid.solve(problem, settings, opening)
-    except NoScheduleError as error:
-        if error.proven or control.stop.is_set():
+        known = hybrid(problem, settings, opening)
+    except GaveUpError:
+        if control.stop.is_set():
             raise
         known = nothing_known(problem)
     with Workers(control.stop, _MAX_ENTRIES_AT_ONCE // max(entries, 1)) as workers:
@@ -49,7 +52,9 @@ def prove(problem: Problem, known: Outcome, workers: Workers, control: Control) 
     answered: list[int] = []
     if not _open_steps(problem, known):
         return known
-    least_time = int(max(control.call(lambda: workers.ask(problem, LeastTime())).bound, 0))
+    least_time = known.least_time or int(
+        max(control.call(lambda: workers.ask(problem, LeastTime())).bound, 0)
+    )
 
     def ask(task: tuple[int, Candidate | None]) -> Answer:
         if control.stop.is_set():
@@ -86,7 +91,7 @@ def _open_steps(problem: Problem, known: Outcome) -> list[tuple[range, Candidate
     edges = [0, *(candidate.makespan for candidate in known.candidates), problem.slots + 1]
     steps = []
     for begin, end, best in zip(edges[:-1], edges[1:], [None, *known.candidates], strict=True):
-        below = known.bound[begin:end] < (best.cost - problem.tolerance if best else math.inf)
+        below = problem.precision.is_below(known.bound[begin:end], best.cost if best else math.inf)
         if below.any():
             steps.append((range(begin + int(below.argmax()), end), best))
     return steps
@@ -108,13 +113,5 @@ def _with_answers(
     bound = np.full_like(known.bound, -math.inf)
     bound[deadlines] = [answer.bound for answer in answers]
     bound = np.maximum.accumulate(np.maximum(bound, known.bound)[::-1])[::-1]
-    found = [_candidate(problem, answer.plan) for answer in answers if answer.plan is not None]
-    front: list[Candidate] = []
-    for candidate in sorted(known.candidates + found, key=lambda each: (each.makespan, each.cost)):
-        if not front or candidate.cost < front[-1].cost - 2 * problem.tolerance:
-            front.append(candidate)
-    return Outcome(front, bound)
-
-
-def _candidate(problem: Problem, plan: Plan) -> Candidate:
-    return Candidate(*measure(problem, plan), lambda: plan)
+    found = [Candidate.of(problem, answer.plan) for answer in answers if answer.plan is not None]
+    return Outcome(non_dominated(problem, known.candidates + found), bound)

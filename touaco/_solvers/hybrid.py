@@ -7,26 +7,32 @@ from functools import partial
 import numpy as np
 
 from touaco._batching.shortest import shortest_batchings
-from touaco._bounds.cost_bound import CostBound, cheapest_slots
+from touaco._bounds.cheapest_slots import cheapest_slots
+from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits
+from touaco._problem.plans import Candidate, Outcome, batch_lengths
 from touaco._problem.problem import Problem
-from touaco._runtime.control import Control, Settings
+from touaco._problem.rules import SHOP_RULES, WINDOWS, require_known
+from touaco._runtime.control import Control
 from touaco._search.annealers import plan_rounds
 from touaco._search.fastest import fastest_snapshots
-from touaco._search.incumbents import MIN_BAND, Incumbents, Workbench, band_for
+from touaco._search.incumbents import MIN_BAND, Incumbents, band_for
 from touaco._search.snapshot import (
     Snapshot,
-    batch_lengths,
     deal_out,
     dispatched,
     leaders,
     to_snapshot,
 )
 from touaco._search.sweep import Sweep
-from touaco._solvers import Candidate, Outcome
+from touaco._search.timing import Timing
+from touaco._solvers.settings import Settings
 from touaco._subsets.front import is_tiny, solve_tiny
 
+_RULES = SHOP_RULES
+# Under these, the shortest batching in any order is the fastest schedule.
+_ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
 _WORK = 2.5e8  # for 100 jobs on one machine
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
@@ -35,7 +41,8 @@ _BOUND_SHARE = 0.5  # arcs of the bound's shortest paths, for each unit of work
 _LEEWAY = 2e-6  # x the root of the job count: a share of the cost too small to search for
 
 
-def solve(problem: Problem, settings: Settings, control: Control) -> Outcome:
+def hybrid(problem: Problem, settings: Settings, control: Control) -> Outcome:
+    require_known(problem.rules, _RULES, "hybrid")
     require_each_job_fits(problem)
     if is_tiny(problem) and (outcome := solve_tiny(problem, control)):
         return outcome
@@ -45,14 +52,16 @@ def solve(problem: Problem, settings: Settings, control: Control) -> Outcome:
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
     quick = control.call(partial(dispatched, problem))
     with control.for_at_most(_BATCHING_SHARE * (settings.time_limit or math.inf)) as briefly:
-        batchings, needed = shortest_batchings(problem, leaders(quick), settings, briefly)
+        seed, effort = settings.seed, settings.effort
+        batchings, needed = shortest_batchings(problem, leaders(quick), seed, effort, briefly)
     dealt = [] if problem.has_windows else [deal_out(problem, leader) for leader in batchings]
     starts = [*(snapshot for snapshot in dealt if snapshot is not None), quick]
     snapshots = first_snapshots(problem, starts, earliest_end(problem, needed), settings, control)
-    # With changeovers, the shortest batching need not have the least oven time.
-    pauses = problem.changeover.min() > 0
+    # With pauses between batches, the shortest batching need not have the least oven time.
+    pauses = problem.costs.least_pauses.min() > 0
     shortest = needed.total if pauses else int(batch_lengths(problem, batchings[0]).sum())
-    return _improve(problem, snapshots, needed, shortest, settings, control)
+    outcome = _improve(problem, snapshots, needed, shortest, settings, control)
+    return replace(outcome, least_time=needed.total if needed.is_final else 0)
 
 
 def polish(
@@ -68,9 +77,7 @@ def first_snapshots(
     problem: Problem, starts: list[Snapshot], goal: int, settings: Settings, control: Control
 ) -> list[Snapshot]:
     """Valid snapshots that end early; by `goal` is early enough."""
-    # On one machine without windows, the shortest batching is the fastest schedule.
-    is_plain = problem.machines == 1 and not (problem.has_windows or problem.has_calendar)
-    work = 0 if is_plain else _work(problem, settings) // 6
+    work = 0 if problem.rules <= _ANY_ORDER_RULES else _work(problem, settings) // 6
     return fastest_snapshots(problem, starts, goal, work, settings.seed, control)
 
 
@@ -94,12 +101,12 @@ def _improve(
     if control.stop.is_set():
         return Outcome(incumbents.candidates(), bound.values)
     work, sweep = _work(problem, settings), Sweep(problem, incumbents, settings.seed, control)
-    within_reach = cheapest_slots(problem, shortest)[0]
+    within_reach = cheapest_slots(problem, shortest)[0] if shortest > needed.total else -np.inf
     leeway = _LEEWAY * problem.jobs**0.5 / settings.effort
     rounds = plan_rounds(problem, incumbents.fastest.snapshot, bound)
     for done, annealer in enumerate(rounds, 1):
         goal = np.maximum(bound.values, within_reach)
-        sweep.goal = goal + leeway * np.abs(goal)
+        sweep.goal = goal * (1 + leeway * np.sign(goal))
         if control.stop.is_set() or sweep.is_done(leeway / 10):
             break
         sweep.run_round(annealer, work // len(rounds))
@@ -111,14 +118,14 @@ def _improve(
 
 def _first_incumbents(problem: Problem, snapshots: list[Snapshot], control: Control) -> Incumbents:
     """The snapshots timed exactly; then the fastest spread out, to reach the late deadlines."""
-    incumbents, bench = Incumbents(problem), Workbench(problem)
+    incumbents, timing = Incumbents(problem), Timing(problem.view)
     band = min(band_for(problem, 5000 * problem.jobs), max(_FIRST_CELLS // problem.jobs, MIN_BAND))
     for snapshot in snapshots:
-        bench.solution.load(snapshot)
-        incumbents.offer(bench, MIN_BAND if control.stop.is_set() else band)
+        timing.solution.load(snapshot)
+        incumbents.offer(timing, MIN_BAND if control.stop.is_set() else band)
     fastest, soonest = incumbents.fastest.snapshot, incumbents.makespans()[0]
     for deadline in np.unique(np.minimum(soonest * _STRETCHES, problem.slots)).astype(int).tolist():
-        bench.solution.load(fastest)
-        bench.timing.squeeze(deadline, spread=True)
-        incumbents.offer(bench, MIN_BAND if control.stop.is_set() else band)
+        timing.solution.load(fastest)
+        timing.squeeze(deadline, spread=True)
+        incumbents.offer(timing, MIN_BAND if control.stop.is_set() else band)
     return incumbents

@@ -5,17 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR, WEEK, describe_moment, describe_slot, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS, require_type, too_many_slots
 from touaco._model.tariff import Curve, Series, price_curve, price_cycle
 from touaco._paper.bounds import makespan_upper
-from touaco._problem.dispatch import dispatch
-from touaco._problem.problem import Longs, Problem
+from touaco._problem.problem import Problem
+from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays, mean_prices, staffed_slots
+from touaco._problem.rules import SHOP_RULES
 
 _DEFAULT_SLOTS = (3600, 1800, 900)
+_TRIMMING_RULES = SHOP_RULES
 
 
 def prepare(instance: Instance) -> Problem:
@@ -31,33 +34,10 @@ def prepare(instance: Instance) -> Problem:
     if off_grid := [name for name, times in arrays.times.items() if (times % slot).any()]:
         notice(
             f"rounded to the safe side of the {describe_slot(slot)} grid: {', '.join(off_grid)}; "
-            "a shorter slot avoids that"
+            "costs and proofs are those of the rounded times, and a shorter slot avoids that"
         )
     problem = arrays.on_grid(slot, curve.span // slot)
     return replace(problem, horizon=horizon / HOUR, price=mean_prices(curve, slot, problem.slots))
-
-
-def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
-    """The slots that a quick schedule takes with no horizon, and whether it keeps every rule.
-
-    Past the limit of slots, the length says no more than that.
-    """
-    work = arrays.duration.sum() // len(arrays.changeover)
-    slots = int(WEEK + arrays.release.max() + work) // slot + 1
-    while True:
-        problem = arrays.on_grid(slot, min(slots, MAX_SLOTS))
-        machine, start, end = dispatch(problem.view)
-        if end <= problem.slots:
-            break
-        if problem.slots == MAX_SLOTS:
-            return end, False
-        slots *= 4
-    batch = np.unique(start.astype(np.int64) * problem.machines + machine, return_inverse=True)[1]
-    longest = np.zeros_like(problem.duration)
-    np.maximum.at(longest, batch, problem.duration)
-    return end, bool(
-        (longest[batch] <= np.minimum(problem.due - start, problem.max_duration)).all()
-    )
 
 
 def _slot(instance: Instance, step: int, curve: Curve | None = None) -> int:
@@ -136,14 +116,19 @@ def _cycle_horizon(arrays: InstanceArrays, cycle: Curve, slot: int) -> tuple[int
         period = cycle.span
     cycle = cycle.repeated(period) if period > cycle.span else cycle
     settled = int(up(np.concatenate((arrays.release, arrays.times["down"]))).max())
-    lengths = np.sort(up(arrays.duration) + up(arrays.changeover).max())[::-1].astype(float)
+    lengths = np.sort(up(arrays.duration) + up(arrays.times["changeover"]).max())[::-1].astype(
+        float
+    )
     cheapest = np.flatnonzero(cycle.prices == cycle.prices.min())
     begins, ends = cycle.edges[cheapest], cycle.edges[cheapest + 1]
     horizon = -(-settled // period) * period
     horizon += int(makespan_upper(lengths, up(begins).astype(float), ends.astype(float), period))
+    horizon = -(-horizon // slot) * slot
+    if not arrays.rules <= _TRIMMING_RULES:
+        return horizon, horizon
     # One cheapest period that holds all the jobs in a row leaves nothing to gain after it.
     cycles = (settled // period + np.arange(2)[:, None]) * period
     done = up(np.maximum(begins + cycles, settled)) + int(lengths.sum())
     roomy = (done <= ends + cycles) | (np.ptp(cycle.prices) == 0)
     needed = int(done[roomy].min(initial=horizon))
-    return -(-horizon // slot) * slot, -(-needed // slot) * slot
+    return horizon, -(-needed // slot) * slot

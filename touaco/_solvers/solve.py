@@ -1,22 +1,21 @@
-"""From an instance to a front: lay it out, run a solver, thin its points and name their jobs."""
+"""From an instance to a front: prepare it, run a solver, thin its points and verify them."""
 
 import math
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
-from touaco._model.front import Batch, Front, Point, Schedule
+from touaco._model.front import Bounds, Front
 from touaco._model.instance import Instance
 from touaco._model.limits import wrong_type
-from touaco._paper.reference_points import paper_bounds
-from touaco._problem.problem import Problem
-from touaco._runtime.control import Colony, Settings, controlled
-from touaco._solvers import Candidate, find_solver
+from touaco._paper.parameters import Colony
+from touaco._paper.reference_points import BOUNDING_RULES, paper_bounds
+from touaco._runtime.control import controlled
+from touaco._solvers.points import verified_points
 from touaco._solvers.prepare import prepare
+from touaco._solvers.settings import Settings, find_solver
 
 
 def solve(
@@ -60,61 +59,21 @@ def solve(
 
     with controlled(threads, should_stop, progress) as control:
         outcome = solver(problem, settings, control)
-    found, bounds = outcome.candidates, paper_bounds(problem)
-    # A search that was cut short may have no bound of its own yet.
-    bound = np.maximum(outcome.bound, bounds.ideal_cost)
+    found, box = outcome.candidates, paper_bounds(problem)
     kept = np.unique(np.linspace(0, len(found) - 1, min(points, len(found))).round().astype(int))
+    # A search that was cut short may have no bound of its own yet.
+    floor = box.ideal_cost if problem.rules <= BOUNDING_RULES else -math.inf
+    chosen = [found[index] for index in kept]
     return Front(
-        points=tuple(_point(problem, found[i], bound[found[i].makespan]) for i in kept),
+        points=verified_points(problem, chosen, outcome.bound, floor, in_haste=should_stop()),
         instance=instance.name,
         algo=outcome.label or algo,
         seed=settings.seed,
-        bounds=bounds,
+        bounds=box,
         start=instance.start,
     )
 
 
-def _without_noise(problem: Problem, cost: float) -> float:
-    return round(float(cost), -math.floor(math.log10(problem.tolerance))) + 0.0
-
-
-def _point(problem: Problem, candidate: Candidate, bound: float) -> Point:
-    cost = _without_noise(problem, candidate.cost)
-    met = abs(bound - candidate.cost) <= problem.tolerance
-    return Point(
-        makespan=problem.hours(candidate.makespan),
-        cost=cost,
-        cost_bound=cost if met else _without_noise(problem, bound),
-        _rebuild=partial(_schedule, problem, candidate),
-    )
-
-
-def _schedule(problem: Problem, candidate: Candidate) -> Schedule:
-    plan = candidate.plan()
-    jobs, machines = problem.instance.jobs, problem.instance.machines
-    order = np.lexsort((plan.machine, plan.start))
-    first = np.flatnonzero(
-        np.diff(plan.start[order], prepend=-1) | np.diff(plan.machine[order], prepend=-1)
-    )
-    on, starts = plan.machine[order[first]], plan.start[order[first]]
-    ends = starts + np.maximum.reduceat(problem.duration[order], first)
-    costs = problem.power[on] * (problem.meter[ends] - problem.meter[starts])
-    ids = [jobs[index].id for index in order.tolist()]
-    edges = [*first.tolist(), len(ids)]
-    sizes = np.fromiter((job.size for job in jobs), float, len(jobs))
-    capacities = np.array([float(machine.capacity) for machine in machines])
-    fills = np.add.reduceat(sizes[order], first) / capacities[on]
-    rounded = {cost: _without_noise(problem, cost) for cost in set(costs.tolist())}
-    batches = tuple(
-        map(
-            Batch,
-            [machines[machine].name for machine in on.tolist()],
-            map(problem.hours, starts.tolist()),
-            map(problem.hours, ends.tolist()),
-            [tuple(ids[low:high]) for low, high in pairwise(edges)],
-            fills.tolist(),
-            [rounded[cost] for cost in costs.tolist()],
-        )
-    )
-    cost = _without_noise(problem, candidate.cost)
-    return Schedule(problem.hours(candidate.makespan), cost, batches)
+def bounds(instance: Instance) -> Bounds:
+    """The ideal point and the reference point of an instance."""
+    return paper_bounds(prepare(instance))

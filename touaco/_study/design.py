@@ -16,7 +16,7 @@ from touaco._model.front import Bounds
 from touaco._model.instance import Instance
 from touaco._model.tariff import Market
 from touaco._paper.generate import CLASSES
-from touaco._runtime.control import Settings
+from touaco._solvers.settings import Settings
 
 _LONGEST_NAME = 60
 

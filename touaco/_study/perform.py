@@ -7,7 +7,7 @@ from typing import NoReturn
 from touaco import __version__
 from touaco._model.errors import TouacoError
 from touaco._model.front import Front
-from touaco._solvers import find_solver
+from touaco._solvers.settings import find_solver
 from touaco._solvers.solve import solve
 from touaco._study.design import Trial
 

@@ -7,7 +7,7 @@ from statistics import fmean, variance
 import numpy as np
 
 from touaco._fronts.indicators import Pair, non_dominated
-from touaco._problem.problem import Floats
+from touaco._model.arrays import Floats
 
 _MOST_EXACT = 400
 _DIGITS = 12  # differences are ratios, and beyond this only rounding noise

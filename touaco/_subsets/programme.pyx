@@ -70,11 +70,11 @@ cdef class Subsets:
             self.window[start] = INFINITY
             if needs.release <= start <= needs.due - needs.length:
                 if self.problem.is_open(machine, start, needs.length):
-                    self.window[start] = self.problem.cost(machine, start, needs.length)
+                    self.window[start] = self.problem.costs.run(machine, start, needs.length)
         return needs.length
 
     cdef void _fill_alone(self, int machine, Stop stop) noexcept nogil:
-        cdef int jobs, batch, length, start, time, pause = self.problem.changeover[machine]
+        cdef int jobs, batch, length, start, time, pause = self.problem.costs.least_pause(machine)
         cdef const double* before
         cdef double* best
         for time in range(self.problem.slots + 1):
@@ -120,7 +120,8 @@ cdef class Subsets:
             batch = jobs
             while True:
                 length = self._price_windows(machine, batch)
-                begin, earlier = end - length, max(end - length - self.problem.changeover[machine], 0)
+                begin = end - length
+                earlier = max(begin - self.problem.costs.least_pause(machine), 0)
                 if 0 < length <= end and self.alone[machine, jobs, end] == (
                     self.alone[machine, jobs ^ batch, earlier] + self.window[begin]
                 ):

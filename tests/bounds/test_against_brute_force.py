@@ -1,0 +1,88 @@
+"""Each bound on its own: no other bound, and no rounding, can cover for it."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+from touaco import bounds
+from touaco._batching.shortest import by_patterns
+from touaco._bounds.cheapest_slots import cheapest_slots
+from touaco._bounds.cost_bound import CostBound
+from touaco._bounds.counting import earliest_end, least_batches
+from touaco._bounds.inequalities import inequalities_for
+from touaco._bounds.lagrange import Relaxation
+from touaco._problem.plans import Candidate
+from touaco._runtime.control import controlled
+from touaco._runtime.stop import Stop
+from touaco._solvers.prepare import prepare
+
+from support.brute_force import (
+    about,
+    assert_bounds,
+    least_batch_time,
+    least_costs,
+)
+from support.random_instances import RULES, awkward_instance
+
+pytestmark = [
+    pytest.mark.parametrize("rules", [(), RULES], ids=["paper", "shop"]),
+    pytest.mark.parametrize("seed", range(200, 250)),
+]
+
+
+@cache
+def case(seed, rules):
+    instance = awkward_instance(seed, max_jobs=6, rules=rules)
+    return prepare(instance), least_costs(instance)
+
+
+def test_the_cheapest_slots(seed, rules):
+    problem, least = case(seed, rules)
+    assert_bounds(cheapest_slots(problem, least_batches(problem).total)[0], least)
+
+
+def test_the_shortest_paths_under_any_multipliers(seed, rules):
+    problem, least = case(seed, rules)
+    rows, bound = inequalities_for(problem, least_batches(problem)), np.full(len(least), -np.inf)
+    relaxation = Relaxation(problem.view, rows, bound)
+    for deadline, size in zip((problem.slots, problem.slots // 2), (1, 1e9), strict=True):
+        multipliers = size * np.random.default_rng(seed).random(len(rows.required))
+        relaxation.tighten(multipliers, deadline, problem.slots, math.inf, 300, size, Stop())
+    assert np.isfinite(bound).all()
+    assert_bounds(bound, least)
+
+
+def test_all_cost_bounds_together(seed, rules):
+    problem, least = case(seed, rules)
+    with controlled(1) as control:
+        bound = CostBound(problem, least_batches(problem), control)
+        bound.tighten([Candidate(at, 1e20, None) for at in range(1, problem.slots + 1)], 1e7)
+    assert_bounds(bound.values, least)
+
+
+def test_rounding_up_leaves_a_true_cost_as_it_is(seed, rules):
+    problem, least = case(seed, rules)
+    assert problem.precision.rounded_up(least) == about(least)
+
+
+def test_the_earliest_end(seed, rules):
+    problem, least = case(seed, rules)
+    assert np.isinf(least[: earliest_end(problem, least_batches(problem))]).all()
+
+
+def test_the_counts_and_the_patterns(seed, rules):
+    problem, _ = case(seed, rules)
+    with controlled(1) as control:
+        _, total = by_patterns(problem, np.arange(problem.jobs, dtype=np.int32), 1, control)
+    assert least_batches(problem).total <= least_batch_time(problem.instance)
+    assert total <= least_batch_time(problem.instance)
+
+
+def test_the_papers_reference_points(seed, rules):
+    problem, least = case(seed, rules)
+    box, possible = bounds(problem.instance), np.flatnonzero(least < math.inf)
+    assert (box.ideal_makespan <= problem.hours(possible)).all()
+    assert_bounds(np.full(len(least), box.ideal_cost), least)
+    assert_bounds(least[possible], np.full(len(possible), box.ref_cost))

@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from touaco._model.arrays import Floats, Ints
+from touaco._problem.problem import Problem
+
+def running_sums(terms: Floats) -> NDArray[np.void]: ...
+
+class Costs:
+    least_pauses: Ints
+    def __init__(self, problem: Problem) -> None: ...
+    def runs(self, machine: ArrayLike, start: ArrayLike, end: ArrayLike) -> Floats: ...
+    def pauses(self, machine: ArrayLike, begin: ArrayLike, end: ArrayLike) -> Floats: ...

@@ -1,0 +1,80 @@
+"""How large costs are, and how close two must be to count as equal.
+
+A planner may close an hour with a price of 1e9. So no scale here is a plain mean of the prices,
+and noise is judged against the costs that are being compared.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Self, TypeVar
+
+import numpy as np
+
+from touaco._model.arrays import Flags, Floats, Longs
+from touaco._problem.rules import SHOP_RULES, Rules
+
+Cost = TypeVar("Cost", float, Floats)
+_STEP_RULES = SHOP_RULES
+_RELATIVE_NOISE = 2e-12  # a sum over 100,000 batches rounds off less
+
+
+@dataclass(frozen=True)
+class Precision:
+    tolerance: float  # the noise of a schedule at ordinary prices
+    step: float  # every cost is a whole multiple of this, unless it is zero
+    usual: float  # about what a schedule costs at ordinary prices
+    spread: float  # how much the cost of one slot's run varies at such prices
+
+    @classmethod
+    def of(cls, price: Floats, power: Floats, hours: float, work: int, rules: Rules) -> Self:
+        """A slot lasts so many `hours`, and the jobs take `work` slots in all."""
+        per_kw = price * hours
+        # For a proof, too fine a scale is safe and too coarse a one is not.
+        low_price, low_power = (np.abs(_ordinary(each, 0, 1e4)) for each in (per_kw, power))
+        tolerance = max(1e-11 * float(low_price.mean() * low_power.max()) * work, 1e-300)
+        step = _decimal_step(price) * _decimal_step(power) * hours if rules <= _STEP_RULES else 0
+        slot_cost = _ordinary(per_kw, 0.5, 1e3) * _ordinary(power, 0.5, 1e3).mean()
+        usual = float(np.abs(slot_cost).mean())
+        spread = max(float(slot_cost.std()), 0.05 * usual)
+        return cls(tolerance, step if step > 1e3 * tolerance else 0, usual * work, spread)
+
+    def noise(self, cost: Cost) -> Cost:
+        """A difference from this cost that may be no more than rounding."""
+        noise: Cost = np.clip(_RELATIVE_NOISE * np.abs(cost), self.tolerance, 1e200)
+        return noise
+
+    def is_below(self, cost: float | Floats, other: float | Floats, times: int = 1) -> Flags:
+        """Whether `cost` is less than `other`, by so many `times` the noise."""
+        return np.less(cost + times * self.noise(np.asarray(cost)), other)
+
+    def drops(self, cost: Floats) -> Longs:
+        """The deadlines at which a cost by deadline falls by more than noise: a front's points."""
+        return np.flatnonzero(self.is_below(cost[1:], cost[:-1], 2)) + 1
+
+    def rounded_up(self, bound: Floats) -> Floats:
+        """Lower bounds, raised to whole steps."""
+        if not self.step:
+            return bound
+        steps = np.ceil((bound - self.noise(bound)) / self.step - 1e-4)
+        return np.maximum(bound, steps * self.step)
+
+
+def without_noise(cost: float, noise: float) -> float:
+    return round(cost, -math.floor(math.log10(noise))) + 0.0
+
+
+def _ordinary(values: Floats, quantile: float, ratio: float) -> Floats:
+    """Those within a `ratio` of a `quantile` of the distinct magnitudes other than zero."""
+    levels = np.unique(np.abs(values[values != 0]))
+    ceiling = ratio * levels[int(quantile * (len(levels) - 1))] if len(levels) else 0
+    return values[np.abs(values) <= ceiling]
+
+
+def _decimal_step(values: Floats) -> float:
+    values = np.unique(values)
+    for digits in range(10):
+        scaled = values * 10**digits
+        whole = np.rint(scaled)
+        if np.abs(whole).max() < 1e12 and np.allclose(scaled, whole, rtol=1e-14, atol=0):
+            return math.gcd(*whole.astype(np.int64).tolist()) / 10.0**digits
+    return 0.0

@@ -1,0 +1,34 @@
+"""A quick schedule with no horizon, which says how much time the work needs."""
+
+import numpy as np
+
+from touaco._model.clock import WEEK
+from touaco._model.limits import MAX_SLOTS
+from touaco._problem.dispatch import dispatch
+from touaco._problem.plans import Batches, Plan
+from touaco._problem.rounding import InstanceArrays
+from touaco._problem.rules import SHOP_RULES
+
+_RULES = SHOP_RULES
+
+
+def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
+    """The slots that it takes, and whether it is known to keep every rule.
+
+    Past the limit of slots, the length says no more than that.
+    """
+    work = arrays.duration.sum() // len(arrays.instance.machines)
+    slots = int(WEEK + arrays.release.max() + work) // slot + 1
+    while True:
+        problem = arrays.on_grid(slot, min(slots, MAX_SLOTS))
+        machine, start, end = dispatch(problem.view)
+        if end <= problem.slots:
+            break
+        if problem.slots == MAX_SLOTS:
+            return end, False
+        slots *= 4
+    batches = Batches(problem, Plan(machine, start))
+    in_time = batches.length[batches.number] <= np.minimum(
+        problem.due - start, problem.max_duration
+    )
+    return end, problem.rules <= _RULES and bool(in_time.all())

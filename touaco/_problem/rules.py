@@ -1,0 +1,49 @@
+"""Which rules are in force. A rule goes by the name of its key, such as `due`.
+
+Each solver, bound and shortcut lists the rules under which it holds. Under any other, a solver
+refuses and the rest switch themselves off.
+"""
+
+from collections.abc import Iterator
+from dataclasses import fields
+
+from touaco._model.errors import InputError
+from touaco._model.instance import Instance, Job, Machine
+
+Rules = frozenset[str]
+
+# These only forbid schedules, and leave the cost as power x price x hours. Much is proven under
+# just these, so a new rule never joins them: name it wherever it is handled.
+_SHOP_RULES = (
+    *("several machines", "changeover", "down", "staffed"),
+    *("release", "due", "family", "max_duration", "machines"),
+)
+SHOP_RULES = Rules(_SHOP_RULES)
+WINDOWS = Rules({"release", "due"})
+
+
+def stated_rules(instance: Instance) -> Rules:
+    """Every field beyond the paper's problem that is not at its default.
+
+    So a new field of the model is a rule that nothing knows, until it is listed.
+    """
+
+    def stated() -> Iterator[str]:
+        if len(instance.machines) > 1:
+            yield "several machines"
+        for kind, owners, plain in (
+            (Job, instance.jobs, "id duration size"),
+            (Machine, instance.machines, "name capacity power"),
+            (Instance, [instance], "name jobs machines tariff start slot horizon"),
+        ):
+            for field in (each for each in fields(kind) if each.name not in plain.split()):
+                if any(getattr(owner, field.name) != field.default for owner in owners):
+                    yield field.name
+
+    return Rules(stated())
+
+
+def require_known(rules: Rules, known: Rules, solver: str, advice: str = "") -> None:
+    if unknown := rules - known:
+        names = [rule for rule in _SHOP_RULES if rule in unknown] + sorted(unknown - SHOP_RULES)
+        raise InputError(f"{solver} does not model {', '.join(names)}{advice}")

@@ -1,0 +1,39 @@
+"""The paper's three algorithms, each with a bound on its front."""
+
+from dataclasses import replace
+
+from touaco._bounds.cost_bound import quick_bound
+from touaco._paper.baseline import back_to_back
+from touaco._paper.bpaco import batch_colony
+from touaco._paper.colony import ColonyKind, run_colony
+from touaco._paper.jpaco import job_colony
+from touaco._paper.scope import horizon_error, require_paper_problem
+from touaco._problem.plans import Outcome
+from touaco._problem.problem import Problem
+from touaco._runtime.control import Control
+from touaco._solvers.hybrid import polish
+from touaco._solvers.settings import Settings
+
+
+def fflpt(problem: Problem, settings: Settings, control: Control) -> Outcome:
+    require_paper_problem(problem, "fflpt")
+    if (candidate := back_to_back(problem)) is None:
+        raise horizon_error(problem, "fflpt")
+    return Outcome([candidate], quick_bound(problem, [candidate], control))
+
+
+def jpaco(problem: Problem, settings: Settings, control: Control) -> Outcome:
+    require_paper_problem(problem, "jpaco")
+    return _run(problem, job_colony(problem), settings, control)
+
+
+def bpaco(problem: Problem, settings: Settings, control: Control) -> Outcome:
+    require_paper_problem(problem, "bpaco")
+    return _run(problem, batch_colony(problem, settings.colony.beta), settings, control)
+
+
+def _run(problem: Problem, kind: ColonyKind, settings: Settings, control: Control) -> Outcome:
+    found = run_colony(problem, kind, settings.colony, settings.seed, settings.effort, control)
+    if settings.colony.polish:
+        return replace(polish(problem, found, settings, control), label=f"{kind.name}+polish")
+    return Outcome(found, quick_bound(problem, found, control))

@@ -1,0 +1,55 @@
+"""The table of algorithms, and the settings of a run."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+
+from touaco._model.errors import InputError
+from touaco._model.limits import as_number, as_whole, require, require_type, settle, settle_numbers
+from touaco._paper.parameters import Colony
+from touaco._problem.plans import Outcome
+from touaco._problem.problem import Problem
+from touaco._runtime.control import Control
+
+# Each is a function of that name, of the type `Solver`, in this module beside this one.
+ALGORITHMS = {
+    "hybrid": "hybrid",
+    "jpaco": "paper",
+    "bpaco": "paper",
+    "exact": "exact",
+    "fflpt": "paper",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """All that decides a run's result, and nothing that does not."""
+
+    algo: str = "hybrid"
+    seed: int = 0
+    effort: float = 1
+    time_limit: float | None = None
+    points: int = 1000
+    colony: Colony = field(default_factory=Colony)
+
+    def __post_init__(self) -> None:
+        settle(self, as_whole, "seed", "points")
+        settle(self, as_number, "effort")
+        settle_numbers(self, "time_limit")
+        require_type(self.colony, Colony, "colony")
+        require(0 <= self.seed < 2**63, "seed", "from 0 to 2^63 - 1")
+        require(0 < self.effort <= 1e6, "effort", "above 0 and at most 1,000,000")
+        require(self.points >= 2, "points", "at least 2, for the two ends")
+        if self.time_limit is not None:
+            require(0 < self.time_limit < math.inf, "time_limit", "above 0")
+
+
+Solver = Callable[[Problem, Settings, Control], Outcome]
+
+
+def find_solver(algo: str) -> Solver:
+    if algo not in ALGORITHMS:
+        raise InputError(f"unknown algorithm {algo!r}; choose from {', '.join(ALGORITHMS)}")
+    solver: Solver = getattr(import_module(f"{__package__}.{ALGORITHMS[algo]}"), algo)
+    return solver
