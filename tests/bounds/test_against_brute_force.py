@@ -46,7 +46,7 @@ def test_the_cheapest_slots(seed, rules):
 def test_the_shortest_paths_under_any_multipliers(seed, rules):
     problem, least = case(seed, rules)
     rows, bound = inequalities_for(problem, least_batches(problem)), np.full(len(least), -np.inf)
-    relaxation = Relaxation(problem.view, rows, bound)
+    relaxation = Relaxation(problem.costs, rows, bound)
     for deadline, size in zip((problem.slots, problem.slots // 2), (1, 1e9), strict=True):
         multipliers = size * np.random.default_rng(seed).random(len(rows.required))
         relaxation.tighten(multipliers, deadline, problem.slots, math.inf, 300, size, Stop())

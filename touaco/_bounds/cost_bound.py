@@ -53,8 +53,9 @@ class CostBound:
         arcs = len(self._needed.lengths) * candidates[-1].makespan
         if not goals or arcs * 20 > work or self._control.stop.is_set():
             return
-        deadlines = np.array(list(goals))
         rows = self._control.call(lambda: self._rows)
+        if not len(deadlines := np.array([at for at in goals if at < rows.arcs.shape[1]])):
+            return
         affordable = work / self._pass_work(int(np.median(deadlines)))
         count = int(np.clip(affordable / (_PASSES_PER_ROW * len(rows.required)), 8, 400))
         chosen = np.linspace(0, len(deadlines) - 1, min(count, len(deadlines))).round()
@@ -83,7 +84,7 @@ class CostBound:
     ) -> tuple[Floats, dict[int, Floats]]:
         problem, stop = self._problem, self._control.stop
         values, found = self.values.copy(), dict[int, Floats]()
-        relaxation = Relaxation(problem.view, self._rows, values)
+        relaxation = Relaxation(problem.costs, self._rows, values)
         precision = problem.precision
         for index, deadline in enumerate(deadlines.tolist()):
             goal = goals[deadline] - max(0.999 * precision.step, precision.noise(goals[deadline]))
@@ -94,7 +95,7 @@ class CostBound:
             point = self._cold_start(deadline) if warm is None else warm.copy()
             step = max(precision.spread, 0.1 * point.max()) * (0.1 if warm is None else 0.02)
             passes = min(passes, 4 * _PASSES_PER_ROW * len(point))
-            reach = min(problem.slots, deadline + deadline // 2)
+            reach = min(self._rows.arcs.shape[1] - 1, deadline + deadline // 2)
             passes = relaxation.tighten(point, deadline, reach, goal, passes, step, stop)
             work -= (passes + 1) * self._pass_work(deadline)
             found[deadline] = point

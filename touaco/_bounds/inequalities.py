@@ -9,6 +9,7 @@ from touaco._bounds.counting import LeastBatches, least_batches
 from touaco._model.arrays import Flags, Floats, Ints, Longs
 from touaco._problem.problem import Problem
 
+_MAX_ARCS = 20_000_000  # for memory's sake; later deadlines get no paths
 _MAX_LEVELS = 32  # rows of each kind about lengths
 _MAX_EDGES = 6  # releases, and due dates, that bound a window
 _MAX_SETS = 6  # sets of machines to which some jobs are confined
@@ -25,8 +26,7 @@ class Inequalities:
     multiplicity: Ints
     lengths: Ints
     edges: Ints
-    first_start: Ints  # [group, length]: a batch holds a job of its own length, in its window
-    last_start: Ints
+    arcs: Floats  # [group, end, length]: what that run costs, or infinity if none can be
     weight: Floats
     required: Floats
 
@@ -36,11 +36,16 @@ def inequalities_for(problem: Problem, needed: LeastBatches) -> Inequalities:
     copies = np.array([len(group) for group in problem.alike_machines], dtype=np.int32)
     lengths, level = np.unique(problem.duration, return_inverse=True)
     eligible = problem.eligible[:, machine].astype(bool)
-    first_start = np.full((len(machine), len(lengths)), problem.slots, dtype=np.int32)
-    last_start = np.full_like(first_start, -1)
+    ends = min(problem.slots + 1, max(_MAX_ARCS // (len(machine) * len(lengths)), 1))
+    arcs = np.full((len(machine), ends, len(lengths)), np.inf)
     for group, jobs in enumerate(eligible.T):
-        np.minimum.at(first_start[group], level[jobs], problem.release[jobs])
-        np.maximum.at(last_start[group], level[jobs], (problem.due - problem.duration)[jobs])
+        # A batch holds a job of its own length, in that job's window.
+        release, due = np.full(len(lengths), problem.slots), np.zeros(len(lengths), dtype=int)
+        np.minimum.at(release, level[jobs], problem.release[jobs])
+        np.maximum.at(due, level[jobs], problem.due[jobs].clip(max=ends - 1))
+        for kind, length in enumerate(lengths.tolist()):
+            starts, costs = problem.runs(machine[group], length, release[kind], due[kind])
+            arcs[group, starts + length, kind] = costs
     edges = np.unique([0, *_quantiles(problem.release), *_quantiles(problem.due), problem.slots])
     counted = list(_count_rows(problem, needed, level, machine))
     timed = list(_window_rows(problem, eligible, edges))
@@ -51,7 +56,7 @@ def inequalities_for(problem: Problem, needed: LeastBatches) -> Inequalities:
         weight[row, :, len(lengths) :] = per_slot
     required = np.array([least for _, least in counted + timed], dtype=float)
     edges = edges.astype(np.int32)
-    return Inequalities(machine, copies, lengths, edges, first_start, last_start, weight, required)
+    return Inequalities(machine, copies, lengths, edges, arcs, weight, required)
 
 
 def _quantiles(times: Ints) -> list[int]:

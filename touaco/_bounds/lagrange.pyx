@@ -10,7 +10,6 @@ cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
 from touaco._problem.costs cimport Costs
-from touaco._problem.view cimport ProblemView
 from touaco._runtime.stop cimport Stop
 
 import numpy as np
@@ -20,26 +19,25 @@ cdef double DILATION = 3.0
 
 @cython.final
 cdef class Relaxation:
-    cdef ProblemView problem
+    cdef Costs costs
     # Machines that are alike form a group. A group's features are its count of batches of each
     # length, then its busy slots in each stretch between `edges`.
     cdef const int[::1] machine, multiplicity, lengths, edges
-    cdef const int[:, ::1] first_start, last_start  # [group, length]
+    cdef const double[:, :, ::1] arcs  # [group, end, length]
     cdef const double[:, :, ::1] weight  # [row, group, feature]
     cdef const double[::1] required
     cdef double[::1] bound, total, reward, used, path, ready, entry, busy_reward
     cdef double[::1] point, best_point, slope, old_slope, direction, turned
     cdef double[:, ::1] metric
 
-    def __init__(self, ProblemView problem, rows, double[::1] bound):
+    def __init__(self, Costs costs, rows, double[::1] bound):
         """Raises `bound`, by deadline, with every pass."""
-        self.problem, self.bound = problem, bound
+        self.costs, self.bound = costs, bound
         self.machine, self.multiplicity = rows.machine, rows.multiplicity
         self.lengths, self.edges = rows.lengths, rows.edges
-        self.first_start, self.last_start = rows.first_start, rows.last_start
-        self.weight, self.required = rows.weight, rows.required
-        self.total, self.path, self.ready, self.entry = np.zeros((4, problem.slots + 1))
-        self.busy_reward = np.zeros(problem.slots + 1)
+        self.arcs, self.weight, self.required = rows.arcs, rows.weight, rows.required
+        ends = self.arcs.shape[1]
+        self.total, self.path, self.ready, self.entry, self.busy_reward = np.zeros((5, ends))
         self.reward, self.used = np.zeros((2, self.weight.shape[2]))
         count = self.required.shape[0]
         self.point, self.slope, self.old_slope, self.direction, self.turned = np.zeros((5, count))
@@ -146,8 +144,8 @@ cdef class Relaxation:
                 multiplier = fabs(self.point[row])
                 for feature in range(self.reward.shape[0]):
                     self.reward[feature] += multiplier * self.weight[row, group, feature]
-            self._shortest_paths(self.problem.costs, group, deadline)
-            self._trace_back(self.problem.costs, group, deadline)
+            self._shortest_paths(self.costs, group, deadline)
+            self._trace_back(self.costs, group, deadline)
             for row in range(rows):
                 supplied = 0
                 for feature in range(self.reward.shape[0]):
@@ -178,7 +176,7 @@ cdef class Relaxation:
             self.busy_reward[time] = earned + self.reward[kinds + stretch] * (
                 time - self.edges[stretch]
             )
-            arrival = self._best_arrival(costs, group, time, NULL) - self.busy_reward[time]
+            arrival = self._best_arrival(group, time, NULL) - self.busy_reward[time]
             self.path[time] = min(self.path[time - 1], arrival)
             self.ready[time] = min(self._waited(costs, machine, time), arrival)
             since = max(0, time - pause)
@@ -188,22 +186,16 @@ cdef class Relaxation:
     cdef inline double _waited(self, Costs costs, int machine, int time) noexcept nogil:
         return self.ready[time - 1] + costs.pause(machine, time - 1, time)
 
-    cdef inline double _best_arrival(
-        self, Costs costs, Py_ssize_t group, int end, int* kind
-    ) noexcept nogil:
-        cdef int machine = self.machine[group], option, start, length
-        cdef const int* room = &self.problem.room[self.problem.calendar[machine], 0]
-        cdef const int* first_start = &self.first_start[group, 0]
-        cdef const int* last_start = &self.last_start[group, 0]
+    cdef inline double _best_arrival(self, Py_ssize_t group, int end, int* kind) noexcept nogil:
+        cdef const double* arcs = &self.arcs[group, end, 0]
         cdef double best = INFINITY, value
+        cdef int option
         for option in range(self.lengths.shape[0]):
-            length = self.lengths[option]
-            start = end - length
-            if first_start[option] <= start <= last_start[option] and room[start] >= length:
-                value = costs.run(machine, start, length) - self.reward[option] + self.entry[start]
-                if kind != NULL and value < best:
-                    kind[0] = option
-                best = min(best, value)
+            value = self.entry[max(end - self.lengths[option], 0)]
+            value += arcs[option] - self.reward[option]
+            if kind != NULL and value < best:
+                kind[0] = option
+            best = min(best, value)
         return best
 
     cdef void _trace_back(self, Costs costs, Py_ssize_t group, int time) noexcept nogil:
@@ -212,7 +204,7 @@ cdef class Relaxation:
         while time > 0 and self.path[time] == self.path[time - 1]:
             time -= 1
         while time > 0:
-            self._best_arrival(costs, group, time, &kind)
+            self._best_arrival(group, time, &kind)
             start = time - self.lengths[kind]
             self.used[kind] += 1
             for stretch in range(self.edges.shape[0] - 1):

@@ -56,9 +56,8 @@ class Packing(Protocol):
 
 
 def add_runs(program: Program, problem: Problem, kind: Kind, deadline: int) -> Runs:
-    starts = np.arange(kind.release, min(kind.due, deadline) - kind.length + 1)
-    starts = starts[problem.room[problem.calendar[kind.machines[0]], starts] >= kind.length]
-    costs = problem.costs.runs(kind.machines[0], starts, starts + kind.length)
+    due = min(kind.due, deadline)
+    starts, costs = problem.runs(kind.machines[0], kind.length, kind.release, due)
     columns = program.columns(len(starts), len(kind.machines), costs)
     count, row = program.columns(1, problem.jobs), program.rows(1, 0, 0)
     program.put(row, columns)

@@ -107,6 +107,12 @@ class Problem:
         """The arrays, as the kernels take them."""
         return ProblemView(self)
 
+    def runs(self, machine: int, length: int, release: int, due: int) -> tuple[Longs, Floats]:
+        """The starts in a window at which a machine is open for so long, and those runs' costs."""
+        starts = np.arange(release, due - length + 1)
+        starts = starts[self.room[self.calendar[machine], starts] >= length]
+        return starts, self.costs.runs(machine, starts, starts + length)
+
     def hours(self, slots: int) -> float:
         return slots * self.slot / HOUR
 
