@@ -22,10 +22,9 @@ _PATTERN_RULES = SHOP_RULES
 _QUICK_WORK = 2e6
 _THOROUGH_WORK = 1.5e7
 _PATTERN_WORK = 7e4
-# The most for which HiGHS is asked.
-_FLOW_JOBS = 150
-_FLOW_CAPACITY = 12
-_FLOW_ARCS = 1000
+# HiGHS's time follows the arcs, not the jobs, and cannot be counted in steps. Up to here it takes
+# about as long as the rest of a run at an effort of 1.
+_FLOW_ARCS = 2000
 
 Found = tuple[Ints, int]  # a batching, with a total batch time or a bound on it
 
@@ -86,12 +85,9 @@ def _shortest(found: list[Found]) -> list[Ints]:
 
 
 def _suits_flows(problem: Problem) -> bool:
-    """Whether the integer programme is so small that HiGHS settles it in about a second."""
-    is_small = problem.jobs <= _FLOW_JOBS and problem.capacity.max() <= _FLOW_CAPACITY
-    if not is_small or problem.machines > 1 or problem.has_windows:
-        return False
-    flows = ArcFlow.of(problem)
-    return flows is not None and flows.arcs <= _FLOW_ARCS
+    """With windows or several machines, the total is not what keeps the bound low."""
+    is_plain = problem.machines == 1 and not problem.has_windows
+    return is_plain and ArcFlow.of(problem, _FLOW_ARCS) is not None
 
 
 def _by_flows(problem: Problem, first: Ints, control: Control) -> Found:

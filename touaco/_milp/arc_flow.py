@@ -63,17 +63,17 @@ class ArcFlow:
     def __init__(self, problem: Problem, graphs: list[_Graph]) -> None:
         self._problem, self._graphs = problem, graphs
         self.kinds = list(dict.fromkeys(graph.kind for graph in graphs))
-        self.arcs = sum(len(graph.arcs) for graph in graphs)
-        self.entries = 3 * (self.arcs + len(self.kinds) * problem.slots)
+        arcs = sum(len(graph.arcs) for graph in graphs)
+        self.entries = 3 * (arcs + len(self.kinds) * problem.slots)
 
     @classmethod
-    def of(cls, problem: Problem) -> Self | None:
+    def of(cls, problem: Problem, budget: int = _MAX_ARCS) -> Self | None:
         """None if the graphs would be too large, or could not hold every job as it is."""
         if not problem.rules <= _RULES or problem.sizes.are_rounded:
             return None
         if (problem.duration > problem.max_duration).any():  # it would have no seat to miss
             return None
-        graphs, budget = [], _MAX_ARCS
+        graphs = []
         for kind, pools in _kinds_with_pools(problem):
             arcs = _arcs(pools, kind.length, int(problem.capacity[kind.machines[0]]), budget)
             budget -= len(arcs) + len(pools) + _ARCS_A_GRAPH
