@@ -1,44 +1,19 @@
-"""A child process: pickled (problem, question) pairs in, pickled (answer, is final) pairs out."""
+"""The child process in which HiGHS answers (problem, question) pairs."""
 
-import os
-import pickle
-import sys
-import threading
-from queue import SimpleQueue
+from collections.abc import Callable
 
 from touaco._milp.highs import Search, least_time
 from touaco._milp.model import Answer, LeastTime, Question
 from touaco._problem.problem import Problem
-
-_Requests = SimpleQueue[tuple[Problem, Question | LeastTime]]
-
-
-def _listen(requests: _Requests) -> None:
-    """End with the parent, however it ends, and even in the middle of a search."""
-    try:
-        while True:
-            requests.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
+from touaco._runtime.child import serve
 
 
-def _serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # nothing that HiGHS prints may get among the replies
-
-    def reply(answer: Answer, final: bool = False) -> None:
-        replies.write(pickle.dumps((answer, final)))
-        replies.flush()
-
-    requests: _Requests = SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
-    while True:
-        problem, question = requests.get()
-        if isinstance(question, LeastTime):
-            reply(least_time(problem), final=True)
-        else:
-            reply(Search(problem, question, reply).run(), final=True)
+def _answer(task: tuple[Problem, Question | LeastTime], report: Callable[[Answer], None]) -> Answer:
+    problem, question = task
+    if isinstance(question, LeastTime):
+        return least_time(problem)
+    return Search(problem, question, report).run()
 
 
 if __name__ == "__main__":
-    _serve()
+    serve(_answer)

@@ -5,18 +5,14 @@ when the parent is killed. Here a death costs one attempt at one trial, and a wo
 as its standard input does.
 """
 
-import os
-import pickle
-import subprocess
-import sys
 import threading
 import warnings
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
 from queue import SimpleQueue
 
 from touaco._model.errors import Notice
+from touaco._runtime.child import Child, serve
 from touaco._study.design import Trial
 from touaco._study.perform import Failure, Report, perform
 
@@ -54,7 +50,7 @@ class _Worker:
     """A process that is started when it is needed, and again if it dies."""
 
     def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Child | None = None
         self._dismissed = False
         self._lock = threading.Lock()
 
@@ -62,9 +58,9 @@ class _Worker:
         for _ in range(_ATTEMPTS):
             try:
                 return self._ask(trial)
-            except (EOFError, OSError, pickle.UnpicklingError) as error:
-                status = self.bury()
-                reason = str(error) if status is None else f"its process ended with status {status}"
+            except OSError as error:
+                self.bury()
+                reason = str(error)
         return Failure(reason)
 
     def dismiss(self) -> None:
@@ -73,54 +69,21 @@ class _Worker:
             if self._process:
                 self._process.kill()
 
-    def bury(self) -> int | None:
-        """The exit status, if there was a process."""
+    def bury(self) -> None:
         with self._lock:
             process, self._process = self._process, None
-        if process is None:
-            return None
-        with suppress(BrokenPipeError), process:
-            process.kill()
-        return process.returncode
+        if process:
+            process.close()
 
     def _ask(self, trial: Trial) -> Report:
         with self._lock:
             if self._dismissed:
                 return Failure("the study has ended")
-            process = self._process = self._process or _launch()
-        assert process.stdin
-        assert process.stdout
-        pickle.dump(trial, process.stdin)
-        process.stdin.flush()
-        report: Report = pickle.load(process.stdout)
+            process = self._process = self._process or Child(__name__)
+        report: Report = process.ask(trial)
         return report
 
 
-def _launch() -> subprocess.Popen[bytes]:
-    """In a session of its own, so that Ctrl-C reaches only the parent."""
-    words = [sys.executable, "-P", "-m", __name__]
-    pipe = subprocess.PIPE
-    return subprocess.Popen(words, stdin=pipe, stdout=pipe, start_new_session=True)
-
-
-def _serve() -> None:
-    """Runs in the worker. The main thread keeps reading, and so sees the parent go."""
-    warnings.simplefilter("ignore", Notice)  # the parent has given them, once an instance
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-
-    def answer(trial: Trial) -> None:
-        try:
-            pickle.dump(perform(trial), answers)
-            answers.flush()
-        except BaseException:
-            os._exit(1)
-
-    with suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            threading.Thread(target=answer, args=(pickle.load(sys.stdin.buffer),)).start()
-    os._exit(0)
-
-
 if __name__ == "__main__":
-    _serve()
+    warnings.simplefilter("ignore", Notice)  # the parent has given them, once an instance
+    serve(lambda trial, _: perform(trial))
