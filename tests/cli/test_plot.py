@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -33,6 +34,34 @@ def test_a_pipe_gives_the_same_bytes_whatever_the_users_settings(solved):
     words, front = [*COMMAND, "plot", "-", "--format", "svg"], Path("front.csv").read_bytes()
     piped = subprocess.run(words, input=front, capture_output=True, check=True)
     assert (piped.stdout, piped.stderr) == (Path("front.svg").read_bytes(), b"")
+
+
+CALLER = """
+import os, sys
+from touaco.cli import main
+try:
+    main(sys.argv[1:])
+finally:
+    import matplotlib
+    print(os.environ["MPLBACKEND"], dict.get(matplotlib.rcParams, "backend"))
+"""
+
+
+@pytest.mark.parametrize(
+    ("backend", "call", "shown"),
+    [
+        ("module://matplotlib_inline.backend_inline", "plot front.csv -o fronts.png", ""),
+        ("nonsense", "bench shop.yaml --algo hybrid --runs 1 --out .", ""),
+        ("module://absent", "plot front.csv -o fronts.png", "module://absent"),
+    ],
+)
+def test_any_backend_will_do_and_stays_the_callers(solved, backend, call, shown):
+    solved()
+    words, env = [sys.executable, "-c", CALLER, *call.split()], os.environ | {"MPLBACKEND": backend}
+    done = subprocess.run(words, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert f"{backend} {shown}" in done.stdout
+    assert Path("fronts.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_fronts_of_one_instance_share_a_panel(solved):

@@ -1,9 +1,11 @@
 """What all pictures share: their look, users' text, and the way from a figure to bytes."""
 
 import io
+import os
+import sys
 import warnings
 from collections.abc import Callable
-from importlib.util import find_spec
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from touaco._model.errors import InputError, notice
@@ -45,8 +47,18 @@ _CJK_FONTS = (
 
 
 def require_matplotlib() -> None:
-    if find_spec("matplotlib") is None:
-        raise InputError("drawing needs Matplotlib, an extra: pip install 'touaco[plot]'")
+    """Imports it. Pictures need no backend, and one that it does not know would fail the import."""
+    backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+    try:
+        import matplotlib
+    except ImportError:
+        raise InputError("drawing needs Matplotlib, an extra: pip install 'touaco[plot]'") from None
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
+    if backend:
+        with suppress(ValueError):  # for the caller's own figures
+            matplotlib.rcParams["backend"] = backend
 
 
 def render(draw: Callable[["Figure"], None], kind: str) -> bytes:
