@@ -2,10 +2,12 @@
 
 import json
 import logging
+import os
 import signal
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -18,6 +20,17 @@ from support.studies import fronts, wait_until, write_instances
 RUNS = 12
 STUDY = ["bench", "J2P1L1-0.yaml", "--algo", "jpaco", "--runs", str(RUNS)]
 ENDLESS = ["--iterations", "1000000000"]
+TELLTALE = """
+from pathlib import Path
+from touaco._study import perform
+def solve(*words, real=perform.solve, **options):
+    Path("began").touch()
+    try:
+        return real(*words, **options)
+    finally:
+        Path("ended").touch()
+perform.solve = solve
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -118,24 +131,50 @@ def cluster(start):
     wait_until(lambda: Path("dask.json").exists() and Path("dask.json").read_text().endswith("\n}"))
     address = json.loads(Path("dask.json").read_text())["address"]
 
-    def worker(name):
+    def worker(name, setup=""):
         Path(name).mkdir()
+        Path(name, "sitecustomize.py").write_text(setup)
+        own = {"cwd": name, "env": os.environ | {"PYTHONPATH": str(Path(name).absolute())}}
         alone = ["--no-nanny", "--nthreads", "1", "--local-directory", "."]
-        process = start(*dask, "worker", address, *local, *alone, cwd=name, stderr=subprocess.PIPE)
+        process = start(*dask, "worker", address, *local, *alone, stderr=subprocess.PIPE, **own)
         assert any("Registered to" in line for line in process.stderr)
         return process
 
     return scheduler, address, worker
 
 
-def test_a_cluster_gives_the_same_files_though_a_worker_is_killed(start, cluster, expected):
+def line_with(words, process):
+    """Reads its standard error up to that line, and fails if none comes."""
+    watchdog = threading.Timer(120, process.kill)
+    watchdog.start()
+    try:
+        return next(line for line in process.stderr if words in line)
+    finally:
+        watchdog.cancel()
+
+
+def test_a_cluster_gives_the_same_files_though_workers_are_unfit_or_lost(start, cluster, expected):
     _, address, worker = cluster
-    doomed, _ = worker("one"), worker("two")
-    study = start(*COMMAND, *STUDY, "--cluster", address)
+    worker("bare", "import sys; sys.modules['touaco'] = None")
+    refusal = touaco(*STUDY, "--cluster", address)
+    refusal.assert_refused("no worker of the cluster has touaco", "or none")
+    doomed = worker("doomed")
+    study = start(*COMMAND, *STUDY, "--cluster", address, stderr=subprocess.PIPE)
     wait_until(fronts)
     doomed.kill()
-    assert len(fronts()) < RUNS
+    assert "waiting" in line_with("lost its last fit worker", study)
+    worker("late")
     assert (study.wait(120), fronts()) == (0, expected)
+
+
+def test_the_runs_on_a_cluster_end_with_the_study(start, cluster):
+    _, address, worker = cluster
+    worker("one", TELLTALE)
+    study = start(*COMMAND, *STUDY, *ENDLESS, "--cluster", address)
+    wait_until(Path("one/began").exists)
+    study.send_signal(signal.SIGINT)
+    assert study.wait(60) == 130
+    wait_until(Path("one/ended").exists)
 
 
 def test_a_lost_scheduler_is_an_error(start, cluster):

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass, replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from touaco import __version__
 from touaco._model.errors import TouacoError
@@ -26,13 +26,13 @@ class Failure:
 Report = Success | Failure
 
 
-def perform(trial: Trial) -> Report:
+def perform(trial: Trial, stop: Any = None) -> Report:
     if trial.version != __version__:
         return Failure(f"the worker has touaco {__version__}, not {trial.version}")
     try:
         find_solver(trial.settings.algo)  # importing it is no part of the run's time
         began = time.perf_counter()
-        front = solve(trial.case.instance, threads=trial.threads, **vars(trial.settings))
+        front = solve(trial.case.instance, threads=trial.threads, stop=stop, **vars(trial.settings))
         seconds = time.perf_counter() - began
     except TouacoError as error:
         return Failure(str(error))
