@@ -13,6 +13,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from distributed import Client
 
 from support.commands import COMMAND, on_terminal, touaco
 from support.studies import fronts, wait_until, write_instances
@@ -175,6 +176,16 @@ def test_the_runs_on_a_cluster_end_with_the_study(start, cluster):
     study.send_signal(signal.SIGINT)
     assert study.wait(60) == 130
     wait_until(Path("one/ended").exists)
+
+
+def test_a_scheduler_that_does_not_understand_the_greeting(start, cluster):
+    _, address, _ = cluster
+    with Client(address, set_as_default=False) as client:
+        client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.handlers.update(identity=len))
+    study = start(*COMMAND, *STUDY, "--cluster", address, stderr=subprocess.PIPE)
+    errors = study.communicate(timeout=120)[1]
+    assert (study.returncode, "needs touaco" in errors) == (2, True), errors
+    assert "Traceback" not in errors
 
 
 def test_a_lost_scheduler_is_an_error(start, cluster):

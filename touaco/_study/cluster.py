@@ -34,10 +34,12 @@ def on_cluster(trials: Sequence[Trial], address: str) -> Generator[tuple[Trial, 
         logging.getLogger(name).setLevel(logging.CRITICAL)
     dask: Any = distributed
     warnings.simplefilter("ignore", dask.versions.VersionMismatchWarning)
+    # A client that failed to connect would try to close at exit, and hang until a traceback.
+    connect = type("Client", (dask.Client,), {"__del__": lambda _: None})
     unfit = trouble = f"the scheduler at {address!r} needs {_software()}"
     try:
         try:
-            client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
         with closing(client):
