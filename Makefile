@@ -2,9 +2,11 @@ PYTHON ?= python3
 # Tests run against an installed wheel, in an environment of their own.
 TEST_ENV := build/test-env
 TOOLS ?= $(TEST_ENV)/bin
+LOWEST_ENV := build/lowest-env
+LOWEST_INSTALL := $(LOWEST_ENV)/bin/pip install --quiet --constraint $(LOWEST_ENV)/floors.txt
 KERNELS := $(wildcard touaco/*/*.pyx touaco/*/*.pxd)
 
-.PHONY: demo test lint sanitize clean
+.PHONY: demo test test-lowest lint sanitize clean
 
 demo: .venv/installed
 	.venv/bin/touaco solve instances/heat-treatment/week.yaml --points 6 --format table
@@ -14,6 +16,16 @@ test: $(TEST_ENV)
 	$(TOOLS)/pip install --quiet ".[test]"
 	$(MAKE) lint
 	$(TOOLS)/pytest -q
+
+# Turns each "name>=floor" of pyproject.toml into name==floor, those of the build included.
+test-lowest:
+	rm -rf build/lib.*
+	$(PYTHON) -m venv --clear $(LOWEST_ENV)
+	grep -Eo '"[][a-z0-9-]+>=[0-9.]+' pyproject.toml \
+		| sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LOWEST_ENV)/floors.txt
+	$(LOWEST_INSTALL) setuptools cython
+	$(LOWEST_INSTALL) --no-build-isolation ".[test]"
+	$(LOWEST_ENV)/bin/pytest -q
 
 # mypy does not follow the mapping of cli/ and formats/ into the package, so it gets links.
 lint:
