@@ -8,7 +8,7 @@ from typing import Self
 from touaco._milp.model import Answer, LeastTime, Question
 from touaco._model.errors import notice
 from touaco._problem.problem import Problem
-from touaco._runtime.child import Child
+from touaco._runtime.child import Child, Children
 from touaco._runtime.stop import Stop
 
 _POLL_SECONDS = 0.02
@@ -19,9 +19,7 @@ class Workers:
 
     def __init__(self, stop: Stop, limit: int = 1) -> None:
         self._stop, self._ended = stop, threading.Event()
-        self._turn, self._lock = threading.Semaphore(limit), threading.Lock()
-        self._children: list[Child] = []
-        self._idle: list[Child] = []
+        self._turn, self._children = threading.Semaphore(limit), Children(_start_child)
         self._watcher = threading.Thread(target=self._watch, daemon=True)
 
     def __enter__(self) -> Self:
@@ -31,38 +29,25 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._ended.set()
         self._watcher.join()
-        for child in self._idle:
-            child.close()
+        self._children.close()
 
     def ask(self, problem: Problem, question: Question | LeastTime) -> Answer:
         """The final answer or, after a stop, the best so far. Any thread may ask."""
-        latest = deque([Answer()], maxlen=1)
+        latest, task = deque([Answer()], maxlen=1), (_arrays_only(problem), question)
         with self._turn:
             try:
-                if child := self._take():
-                    latest.append(child.ask((_arrays_only(problem), question), latest.append))
-                    self._idle.append(child)
+                if not self._stop.is_set():
+                    latest.append(self._children.ask(task, latest.append))
             except OSError as error:
                 if not self._ended.is_set():
                     notice(f"HiGHS ended early; {error}")
         return latest[0]
 
-    def _take(self) -> Child | None:
-        with self._lock:
-            if self._ended.is_set() or self._stop.is_set():
-                return None
-            if self._idle:
-                return self._idle.pop()
-            self._children.append(_start_child())
-            return self._children[-1]
-
     def _watch(self) -> None:
         while not self._stop.is_set() and not self._ended.wait(_POLL_SECONDS):
             pass
-        with self._lock:
-            self._ended.set()
-            for child in self._children:
-                child.kill()
+        self._ended.set()
+        self._children.kill()
 
 
 def _start_child() -> Child:

@@ -81,6 +81,35 @@ class Child(subprocess.Popen[bytes]):
             self._last_line.extend(filter(bytes.strip, errors))
 
 
+class Children:
+    """One child for each thread that asks, started when it is needed and again if it has died."""
+
+    def __init__(self, start: Callable[[], Child]) -> None:
+        self._start, self._lock, self._killed = start, threading.Lock(), False
+        self._all, self._idle = list[Child](), list[Child]()
+
+    def ask(self, request: object, on_report: Callable[[Any], None] = lambda _: None) -> Any:
+        with self._lock:
+            if self._killed:
+                raise ChildProcessError("the work has ended")
+            if not self._idle:
+                self._all.append(self._start())
+            child = self._idle.pop() if self._idle else self._all[-1]
+        answer = child.ask(request, on_report)
+        self._idle.append(child)
+        return answer
+
+    def kill(self) -> None:
+        with self._lock:
+            self._killed = True
+            for child in self._all:
+                child.kill()
+
+    def close(self) -> None:
+        for child in self._idle:
+            child.close()
+
+
 def serve(answer: Callable[[Any, Callable[[object], None]], object]) -> NoReturn:
     """Calls `answer(request, report)` for each request. Ends with the parent, even in mid-call."""
     # Libraries get other streams: they print, and on Windows hang on a pipe that is being read.
