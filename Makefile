@@ -27,15 +27,21 @@ test-lowest:
 	$(LOWEST_INSTALL) --no-build-isolation ".[test]"
 	$(LOWEST_ENV)/bin/pytest -q
 
-# mypy does not follow the mapping of cli/ and formats/ into the package, so it gets links.
+# mypy and import-linter do not follow the mapping of cli/ and formats/, so they get a copy.
+# In it, each kernel's imports and cimports also stand in a Python file, for import-linter to see.
 lint:
 	$(TOOLS)/ruff check .
 	$(TOOLS)/ruff format --check .
 	PATH="$(abspath $(TOOLS)):$$PATH" cython-lint $(KERNELS)
-	rm -rf build/typed && mkdir -p build/typed/touaco
-	ln -s "$(CURDIR)"/touaco/* "$(CURDIR)/cli" "$(CURDIR)/formats" build/typed/touaco
-	cd build/typed && "$(abspath $(TOOLS))/mypy" --config-file ../../pyproject.toml \
+	rm -rf build/linted && mkdir -p build/linted
+	cp -R touaco build/linted && cp -R cli formats build/linted/touaco
+	cd build/linted && "$(abspath $(TOOLS))/mypy" --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache -p touaco
+	@for kernel in $(KERNELS); do \
+		sed -nE 's/^from (touaco[a-z_.]*) c?import.*/import \1/p' $$kernel \
+			>> build/linted/$${kernel%.*}.py; \
+	done
+	cd build/linted && "$(abspath $(TOOLS))/lint-imports" ../../pyproject.toml --no-cache
 
 # Needs GCC. A bounds check that fails without the GIL is reported as an unraisable exception.
 sanitize: build/checked-env

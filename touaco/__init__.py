@@ -14,7 +14,7 @@ from touaco._paper.parameters import Colony
 from touaco._solvers.solve import bounds, solve
 from touaco._verify.check import Placement, Verdict, check
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Batch",

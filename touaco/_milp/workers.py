@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from dataclasses import fields
+from dataclasses import replace
 from typing import Self
 
 from touaco._milp.model import Answer, LeastTime, Question
@@ -33,7 +33,9 @@ class Workers:
 
     def ask(self, problem: Problem, question: Question | LeastTime) -> Answer:
         """The final answer or, after a stop, the best so far. Any thread may ask."""
-        latest, task = deque([Answer()], maxlen=1), (_arrays_only(problem), question)
+        # Without the instance, which may be large, or of classes that a child cannot import.
+        task = replace(problem, instance=None), question  # type: ignore[arg-type]
+        latest = deque([Answer()], maxlen=1)
         with self._turn:
             try:
                 if not self._stop.is_set():
@@ -52,10 +54,3 @@ class Workers:
 
 def _start_child() -> Child:
     return Child("touaco._milp")
-
-
-def _arrays_only(problem: Problem) -> Problem:
-    """Without the instance, which may be large, and the cached kernel view, which cannot travel."""
-    values = {field.name: getattr(problem, field.name) for field in fields(problem)}
-    values["instance"] = None
-    return Problem(**values)
