@@ -94,7 +94,8 @@ class Children:
                 raise ChildProcessError("the work has ended")
             if not self._idle:
                 self._all.append(self._start())
-            child = self._idle.pop() if self._idle else self._all[-1]
+                self._idle.append(self._all[-1])
+            child = self._idle.pop()
         answer = child.ask(request, on_report)
         self._idle.append(child)
         return answer
