@@ -15,8 +15,8 @@ from shops import day_ahead_prices, month_shop, tight_shop
 
 from touaco import Instance, Job, Machine, NoScheduleError, Series, generate
 from touaco._runtime.control import controlled
-from touaco._search.snapshot import dispatched, to_plan
-from touaco._solvers.hybrid import first_snapshots
+from touaco._search.first_plans import dispatched
+from touaco._solvers.hybrid import early_plans
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import Settings
 
@@ -64,8 +64,8 @@ def tight() -> None:
         began, starts = time.perf_counter(), [dispatched(problem)]
         try:
             with controlled() as control:
-                snapshots = first_snapshots(problem, starts, problem.slots, Settings(), control)
-            verified(problem, to_plan(snapshots[0]))
+                plans = early_plans(problem, starts, problem.slots, Settings(), control)
+            verified(problem, plans[0])
             found += 1
         except NoScheduleError as error:
             print(f"seed {seed}: {error}")

@@ -10,10 +10,10 @@ from touaco._batching.patterns import Budget, Kinds
 from touaco._batching.shortest import shortest_batchings
 from touaco._batching.variants import other_batchings
 from touaco._bounds.counting import least_batches
-from touaco._problem.plans import batch_lengths
+from touaco._problem.plans import Batches, batch_lengths
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
-from touaco._search.snapshot import dispatched, leaders
+from touaco._search.first_plans import dispatched
 from touaco._solvers.prepare import prepare
 
 
@@ -80,7 +80,7 @@ def test_the_patterns_bound_the_least_total_from_both_sides(seed):
 
 def test_a_spent_budget_leaves_the_batching_no_worse():
     problem = prepare(generate("J3P2L2"))
-    leader = leaders(dispatched(problem))
+    leader = Batches(problem, dispatched(problem)).leader
     before = total(problem, leader)
     bound = pack_by_patterns(
         problem, Kinds.of(problem, np.arange(100)), leader, Budget(4000, Stop())
@@ -91,7 +91,9 @@ def test_a_spent_budget_leaves_the_batching_no_worse():
 def test_highs_closes_the_gap_that_the_patterns_leave():
     problem = prepare(generate("J3P2L1", seed=7))
     with controlled() as control:
-        batchings, needed = shortest_batchings(problem, leaders(dispatched(problem)), 0, 1, control)
+        batchings, needed = shortest_batchings(
+            problem, Batches(problem, dispatched(problem)).leader, 0, 1, control
+        )
     assert total(problem, batchings[0]) == needed.total
 
 

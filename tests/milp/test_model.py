@@ -11,11 +11,9 @@ from touaco import Instance, Job, Machine, Periods, Series, solve
 from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.assignment import Assignment
 from touaco._milp.highs import Search
-from touaco._milp.last_resort import any_plan
 from touaco._milp.model import LeastTime, Question, choose_packing
 from touaco._milp.workers import Workers
 from touaco._problem.plans import Candidate
-from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
 from touaco._solvers import exact
 from touaco._solvers.prepare import prepare
@@ -137,16 +135,6 @@ def test_a_job_that_fits_no_batch_is_not_left_out(workers, other):
     jobs = [Job("a", 50 / 60, 2, max_duration=55 / 60), Job("b", other, 8)]
     problem = prepare(Instance(jobs, [Machine(10)], Series([1] * 6)))
     assert workers.ask(problem, Question(problem.slots)).impossible
-
-
-@pytest.mark.parametrize(("due", "possible"), [(6, True), (5, False)])
-def test_the_last_resort_finds_a_plan_or_proves_that_there_is_none(due, possible):
-    jobs = [Job("long", 3, due=due), Job("middle", 1, release=2, due=3)]
-    problem = prepare(Instance(jobs, [Machine(1)], Series([1] * 9)))
-    with controlled() as control:
-        answer = any_plan(problem, control)
-    assert answer.impossible != possible
-    assert not possible or answer.plan.start.tolist() == [3, 2]
 
 
 def test_a_saving_in_the_tenth_digit_is_not_lost_in_the_tolerances(workers):

@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from touaco import InputError, Instance, Job, Machine, Periods, solve
+from touaco import InputError, Instance, Job, Machine, NoScheduleError, Periods, solve
 from touaco._batching.shortest import by_patterns
 from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import quick_bound
 from touaco._bounds.counting import earliest_end, least_batches
 from touaco._bounds.infeasibility import _overfull_windows, _unfit_jobs
 from touaco._milp.arc_flow import ArcFlow
-from touaco._milp.last_resort import any_plan
 from touaco._problem import rules
 from touaco._problem.plans import Candidate
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
 from touaco._runtime.control import controlled
 from touaco._search.annealers import Recutting, plan_rounds
-from touaco._search.snapshot import dispatched
+from touaco._search.fastest import _last_resort
+from touaco._search.first_plans import dispatched
 from touaco._solvers import hybrid
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import ALGORITHMS
@@ -80,7 +80,9 @@ def patterns(fee, _):
 
 def last_resort(fee, _):
     problem = prepare(shop(fee, horizon=1))
-    return with_control(lambda control: any_plan(problem, control)).impossible
+    with pytest.raises(NoScheduleError) as refusal:
+        with_control(lambda control: _last_resort(problem, [0], control))
+    return refusal.value.proven
 
 
 def earliest(fee, _):

@@ -6,7 +6,6 @@ import pytest
 from touaco import Instance, Job, Machine, Series
 from touaco._problem.plans import Plan
 from touaco._search.incumbents import Incumbents
-from touaco._search.snapshot import to_snapshot
 from touaco._search.timing import Timing
 from touaco._solvers.prepare import prepare
 
@@ -17,7 +16,7 @@ def offered(jobs, machine, starts, band):
     problem = prepare(Instance(jobs, [machine], Series(PRICES)))
     timing, incumbents = Timing(problem.view), Incumbents(problem)
     plan = Plan(np.zeros(len(jobs), np.int32), np.array(starts, np.int32))
-    timing.solution.load(to_snapshot(plan))
+    timing.solution.load(plan)
     incumbents.offer(timing, band)
     return incumbents
 

@@ -70,12 +70,13 @@ def batch_lengths(problem: Problem, batch: Ints | Longs) -> Ints:
 
 
 class Batches:
-    """A plan's batches, in order of their start. `number` is by job, and the rest by batch."""
+    """In order of their start. `number` and `leader` are by job, the rest by batch."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self._problem = problem
         place = plan.start.astype(np.int64) * problem.machines + plan.machine
-        places, self.number = np.unique(place, return_inverse=True)
+        places, first, self.number = np.unique(place, return_index=True, return_inverse=True)
+        self.leader = first[self.number].astype(np.int32)  # one job that stands for the batch
         self.start, self.machine = np.divmod(places, problem.machines)
         self.length = batch_lengths(problem, self.number)[: len(places)]
         self.end = self.start + self.length

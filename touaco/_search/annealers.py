@@ -7,14 +7,14 @@ import numpy as np
 from touaco._batching.variants import other_batchings
 from touaco._bounds.cost_bound import CostBound
 from touaco._model.arrays import Ints
-from touaco._problem.plans import Plan, batch_lengths
+from touaco._problem.plans import Batches, Plan, batch_lengths
 from touaco._problem.problem import Problem
 from touaco._problem.rules import SHOP_RULES, WINDOWS
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
 from touaco._search.anneal import reduce_cost
+from touaco._search.first_plans import deal_out
 from touaco._search.recut import Recutter
-from touaco._search.snapshot import Snapshot, deal_out, leaders, to_snapshot
 from touaco._search.temperatures import Temperatures
 from touaco._search.timing import Timing
 
@@ -52,13 +52,13 @@ class Recutting(Annealer):
     def __init__(self, problem: Problem, leader: Ints, bound: CostBound) -> None:
         super().__init__(problem, 12_000 * len(np.unique(leader)), range(6, 11))
         self._problem, self._leader, self._bound = problem, leader, bound
-        self._variants: list[Snapshot] | None = None
+        self._variants: list[Plan] | None = None
 
     def prepare(self, control: Control) -> None:
         if self._variants is None:
             others = other_batchings(self._problem, self._leader, control)
             dealt = (deal_out(self._problem, leader) for leader in others)
-            self._variants = [snapshot for snapshot in dealt if snapshot is not None]
+            self._variants = [plan for plan in dealt if plan is not None]
 
     def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> None:
         problem, deadline = self._problem, visit.deadline
@@ -66,33 +66,28 @@ class Recutting(Annealer):
         if 20 * problem.machines * deadline > visit.work:
             super().anneal(timing, visit, goal, stop)
             return
-        snapshot = timing.solution.snapshot()
+        plan = timing.solution.plan()
         turn, waits = divmod(deadline + int(self.visits[deadline]), 2)
         if self._variants and not waits:
             timing.solution.load(self._variants[turn % len(self._variants)])
-            snapshot = (
-                timing.solution.snapshot() if timing.squeeze(deadline, spread=True) else snapshot
-            )
-        leader = leaders(snapshot)
-        heads = snapshot[leader[snapshot[:, 0]] == snapshot[:, 0]]
-        batches = np.column_stack((heads[:, 1:], batch_lengths(problem, leader)[heads[:, 0]]))
-        cutter = Recutter(problem.view, deadline, problem.lengths, leader, batches)
+            plan = timing.solution.plan() if timing.squeeze(deadline, spread=True) else plan
+        cutter = Recutter(problem.view, deadline, problem.lengths, Batches(problem, plan))
         rewards = self._bound.rewards(deadline)
         found = cutter.anneal(rewards, visit.work, visit.heat, goal, visit.seed, visit.stream, stop)
         timing.solution.load(_fill_pieces(problem, *found))
 
 
-def _fill_pieces(problem: Problem, leader: Ints, kind_at: Ints) -> Snapshot:
+def _fill_pieces(problem: Problem, leader: Ints, kind_at: Ints) -> Plan:
     """Give each piece a batch of its length."""
     length = batch_lengths(problem, leader)
     heads = np.flatnonzero(length)
     pieces = np.argwhere(kind_at >= 0)[np.argsort(kind_at[kind_at >= 0], kind="stable")]
     place = np.zeros((problem.jobs, 2), dtype=np.int32)
     place[heads[np.argsort(length[heads], kind="stable")]] = pieces
-    return to_snapshot(Plan(*place[leader].T))
+    return Plan(*place[leader].T)
 
 
-def plan_rounds(problem: Problem, fastest: Snapshot, bound: CostBound) -> list[Annealer]:
+def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Annealer]:
     """Deep visits find the good schedules, and short ones spread them to the deadlines between."""
     short = Annealer(problem, 800 * problem.jobs, range(3, 9))
     long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
@@ -100,5 +95,5 @@ def plan_rounds(problem: Problem, fastest: Snapshot, bound: CostBound) -> list[A
         # Such a shop's batchings lie far apart, and only high temperatures lead between them.
         hot = Annealer(problem, 100_000 * problem.jobs, range(-1, 2))
         return [short, *[hot, hot, long, hot, short] * 3]
-    recut = Recutting(problem, leaders(fastest), bound)
+    recut = Recutting(problem, Batches(problem, fastest).leader, bound)
     return [short, *[recut, recut, recut, short, recut, recut, long] * 2, short]

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from functools import partial
 
 from touaco._bounds.infeasibility import conflict, none_found, require_room_in_windows
-from touaco._milp.last_resort import any_plan
+from touaco._milp.model import MODEL_RULES, Question, choose_packing
+from touaco._milp.workers import Workers
+from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._search.anneal import reduce_lateness, reseed
-from touaco._search.snapshot import Snapshot, makespan, to_snapshot
 from touaco._search.solution import Solution
 
 # Temperatures, in mean job lengths. Easy deadlines fall to the first, short and cool, attempts.
 _HEATS = (0.02, 0.1, 0.3, 0.3, 0.3, 0.3, 0.4, 0.7, 1.0)
+_LAST_RESORT_ENTRIES, _LAST_RESORT_NODES = 150_000, 200
 _STREAMS = 4
 _PERSISTENCE = 4  # the work for a first schedule, as a multiple of that for earlier ones
 
@@ -22,38 +24,40 @@ class _Runner:
     problem: Problem
     solution: Solution
     control: Control
-    best: Snapshot | None = None
+    best: Plan | None = None
     failures: int = 0
 
     def run(self, goal: int, work: int) -> None:
         """Ends once the makespan is `goal` or less."""
         problem, length = self.problem, float(self.problem.duration.mean())
         while True:
-            deadline = problem.slots if self.best is None else makespan(problem, self.best) - 1
-            if self.best is not None and (deadline < goal or work <= 0):
-                return
+            deadline = problem.slots
+            if self.best is not None:
+                deadline = int((self.best.start + problem.duration).max()) - 1
+                if deadline < goal or work <= 0:
+                    return
             allowed = min(work, 200 * problem.jobs * 3 ** min(self.failures, 6))
             heat = length * _HEATS[min(self.failures, len(_HEATS) - 1 - self.failures % 3)]
             late, used = reduce_lateness(self.solution, deadline, allowed, heat, self.control.stop)
             work -= used + problem.jobs
             self.failures = self.failures + 1 if late else max(self.failures - 1, 0)
             if not late:
-                self.best = self.solution.snapshot()
+                self.best = self.solution.plan()
             if work <= 0 or self.control.stop.is_set():
                 return
 
 
-def fastest_snapshots(
-    problem: Problem, starts: list[Snapshot], goal: int, work: int, seed: int, control: Control
-) -> list[Snapshot]:
-    """Valid snapshots that end as early as `work` can make them; no schedule ends before `goal`."""
+def fastest_plans(
+    problem: Problem, starts: list[Plan], goal: int, work: int, seed: int, control: Control
+) -> list[Plan]:
+    """Valid plans that end as early as `work` can make them; no schedule ends before `goal`."""
     runners = []
     for stream in range(_STREAMS):
         runners.append(_Runner(problem, Solution(problem.view), control))
         runners[-1].solution.load(starts[stream % len(starts)])
         reseed(runners[-1].solution, seed, stream)
 
-    def run(goal: int, work: int) -> list[Snapshot]:
+    def run(goal: int, work: int) -> list[Plan]:
         control.map(partial(_Runner.run, goal=goal, work=work // _STREAMS), runners)
         return [runner.best for runner in runners if runner.best is not None]
 
@@ -67,12 +71,15 @@ def fastest_snapshots(
     return run(goal, work)
 
 
-def _last_resort(problem: Problem, late: list[int], control: Control) -> Snapshot:
+def _last_resort(problem: Problem, late: list[int], control: Control) -> Plan:
     """Where the model is small, HiGHS may find a plan, or prove that there is none."""
-    if not control.stop.is_set():
-        answer = any_plan(problem, control)
+    can_ask = problem.rules <= MODEL_RULES and not control.stop.is_set()
+    if can_ask and choose_packing(problem).entries <= _LAST_RESORT_ENTRIES:
+        question = Question(problem.slots, any_plan=True, node_limit=_LAST_RESORT_NODES)
+        with Workers(control.stop) as workers:
+            answer = control.call(lambda: workers.ask(problem, question))
         if answer.plan is not None:
-            return to_snapshot(answer.plan)
+            return answer.plan
         if answer.impossible:
             raise conflict(problem, range(problem.jobs))
     raise none_found(problem, late)

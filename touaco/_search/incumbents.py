@@ -8,7 +8,6 @@ import numpy as np
 from touaco._model.arrays import Floats, Longs
 from touaco._problem.plans import Candidate, Plan
 from touaco._problem.problem import Problem
-from touaco._search.snapshot import Snapshot, to_plan
 from touaco._search.timing import Timing
 
 MIN_BAND = 16
@@ -17,15 +16,15 @@ _MAX_WORK = 50_000_000  # that a band grows with, since every schedule is rebuil
 
 @dataclass(frozen=True, eq=False)
 class Incumbent:
-    """A snapshot whose batches may each move `band` slots. It serves many deadlines."""
+    """A plan whose batches may each move `band` slots. It serves many deadlines."""
 
     problem: Problem
-    snapshot: Snapshot
+    plan: Plan
     band: int
 
     def load_into(self, timing: Timing) -> None:
         """`timing.retime` then gives the schedule of any of those deadlines."""
-        timing.solution.load(self.snapshot)
+        timing.solution.load(self.plan)
         timing.costs(self.band)
 
     def plans(self, deadlines: list[int]) -> list[Plan]:
@@ -33,7 +32,7 @@ class Incumbent:
         self.load_into(timing)
         for deadline in deadlines:
             timing.retime(deadline)
-            plans.append(to_plan(timing.solution.snapshot()))
+            plans.append(timing.solution.plan())
         return plans
 
 
@@ -59,7 +58,7 @@ class Incumbents:
         end = first + len(costs)
         better = first + np.flatnonzero(precision.is_below(costs, self.cost[first:end]))
         if len(better):
-            source = Incumbent(self._problem, timing.solution.snapshot(), band)
+            source = Incumbent(self._problem, timing.solution.plan(), band)
             self.cost[better], self.source[better] = costs[better - first], source
             equal = costs[-1] + precision.noise(costs[-1])
             beaten = bisect_left(self.cost, True, end, key=lambda old: old <= equal)

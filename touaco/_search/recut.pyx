@@ -45,13 +45,10 @@ cdef class Recutter:
     cdef int64_t mismatch, overtime  # the sums of surplus x surplus, and of surplus x length
     cdef double cost, best_cost, temperature, penalty, overtime_weight
 
-    def __init__(
-        self, ProblemView problem, int deadline, const int[::1] lengths, const int[::1] leader,
-        const int[:, ::1] batches
-    ):
-        """From a valid schedule: each job's leader, and rows (machine, start, length)."""
+    def __init__(self, ProblemView problem, int deadline, const int[::1] lengths, batches):
+        """From the batches of a valid schedule."""
         self.problem, self.deadline, self.lengths = problem, deadline, lengths
-        self.packer = Packer(problem, leader)
+        self.packer = Packer(problem, batches.leader)
         self.random = &self.packer.random
         slots = np.arange(lengths[lengths.shape[0] - 1] + 1)
         self.kind_within = (np.searchsorted(lengths, slots, side="right") - 1).astype(np.intc)
@@ -60,25 +57,27 @@ cdef class Recutter:
         self.surplus = np.zeros(lengths.shape[0], np.intc)
         self.overtime_weight = 1.7 / np.mean(lengths) ** 2
         cdef Pieces piece
+        cdef const int64_t[::1] machine = batches.machine, start = batches.start
+        cdef const int[::1] length = batches.length
         cdef int row
         piece.count = 1
-        for row in range(batches.shape[0]):
-            piece.start[0], piece.kind[0] = batches[row, 1], self.kind_within[batches[row, 2]]
-            self._paint(batches[row, 0], &piece, True)
-            self.cost += self._cost(batches[row, 0], &piece)
+        for row in range(length.shape[0]):
+            piece.start[0], piece.kind[0] = start[row], self.kind_within[length[row]]
+            self._paint(machine[row], &piece, True)
+            self.cost += self._cost(machine[row], &piece)
 
     def anneal(
-        self, double[::1] reward, int64_t work, double heat, double bound, uint64_t seed,
+        self, double[::1] reward, int64_t work, double heat, double goal, uint64_t seed,
         uint64_t stream, Stop stop
     ):
         """The best leaders found, and by [machine, slot] the kind of batch that starts, or -1.
 
-        `reward` is by kind, which is a place in `lengths`. Ends once the cost meets `bound`.
+        `reward` is by kind, which is a place in `lengths`. Ends once the cost meets `goal`.
         """
         self.reward, self.random[0] = reward, open_stream(seed, stream)
         with nogil:
             self._keep()
-            self._anneal(work, heat, bound + self.problem.tolerance, stop)
+            self._anneal(work, heat, goal + self.problem.tolerance, stop)
         return self.packer.best.base, np.asarray(self.best_kind_at)
 
     cdef void _keep(self) noexcept nogil:

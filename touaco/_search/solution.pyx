@@ -1,7 +1,4 @@
-"""The schedule under search: each machine's batches in order, with their starts and jobs.
-
-A snapshot of it is an array of rows (job, machine, start), sorted by machine and start.
-"""
+"""The schedule under search: each machine's batches in order, with their starts and jobs."""
 
 cimport cython
 
@@ -9,6 +6,7 @@ from touaco._problem.view cimport NONE, agree, combine
 
 import numpy as np
 
+from touaco._problem.plans import Plan
 from touaco._problem.view import NEEDS
 
 
@@ -33,7 +31,9 @@ cdef class Solution:
         self.saved_jobs = np.empty(4 * self.pool, _SAVED_MEMBER)
         self.hints = np.zeros((problem.machines, problem.jobs // problem.machines + 2), np.intc)
 
-    def load(self, const int[:, ::1] snapshot):
+    def load(self, plan):
+        cdef const int[:] on = plan.machine, start = plan.start
+        cdef const Py_ssize_t[::1] order = np.lexsort((plan.start, plan.machine))
         cdef int row, job, machine, index = NONE, ring
         cdef Batch* batch = NULL
         with nogil:
@@ -42,13 +42,13 @@ cdef class Solution:
                 self.batches[ring].machine = machine
                 self.batches[ring].previous = self.batches[ring].next = ring
             for row in range(self.problem.jobs):
-                job, machine = snapshot[row, 0], snapshot[row, 1]
-                if batch == NULL or batch.machine != machine or batch.start != snapshot[row, 2]:
+                job, machine = order[row], on[order[row]]
+                if batch == NULL or batch.machine != machine or batch.start != start[job]:
                     index += 1
                     self.link(index, machine, self.batches[self.pool + machine].previous)
                     self.batches_saved = 0
                     batch = &self.batches[index]
-                    batch.start, batch.needs = snapshot[row, 2], self.problem.needs[job]
+                    batch.start, batch.needs = start[job], self.problem.needs[job]
                     batch.first_job = NONE
                 else:
                     combine(&batch.needs, &self.problem.needs[job])
@@ -58,21 +58,13 @@ cdef class Solution:
             for index in range(self.totals.spare, self.pool):
                 self.batches[index].machine, self.batches[index].next = NONE, index + 1
 
-    def snapshot(self):
-        cdef int[:, ::1] snapshot = np.empty((self.problem.jobs, 3), np.intc)
-        cdef int row = 0, machine, index, job
-        with nogil:
-            for machine in range(self.problem.machines):
-                index = self.batches[self.pool + machine].next
-                while self.is_batch(index):
-                    job = self.batches[index].first_job
-                    while job != NONE:
-                        snapshot[row, 0], snapshot[row, 1] = job, machine
-                        snapshot[row, 2] = self.batches[index].start
-                        row += 1
-                        job = self.jobs[job].next_job
-                    index = self.batches[index].next
-        return snapshot.base
+    def plan(self):
+        cdef int[:, ::1] places = np.empty((2, self.problem.jobs), np.intc)
+        cdef int job
+        for job in range(self.problem.jobs):
+            places[0, job] = self.batches[self.jobs[job].batch].machine
+            places[1, job] = self.batches[self.jobs[job].batch].start
+        return Plan(places.base[0], places.base[1])
 
     def late_jobs(self):
         """After `reduce_lateness`: the jobs of the batches that are still late."""

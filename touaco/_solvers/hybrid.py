@@ -1,4 +1,4 @@
-"""The default solver: batch well, find the fastest schedule, then sweep and bound the deadlines."""
+"""The default solver: batch, find the fastest schedule, then sweep and bound the deadlines."""
 
 import math
 from dataclasses import replace
@@ -11,20 +11,14 @@ from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits
-from touaco._problem.plans import Candidate, Outcome, batch_lengths
+from touaco._problem.plans import Batches, Candidate, Outcome, Plan, batch_lengths
 from touaco._problem.problem import Problem
 from touaco._problem.rules import SHOP_RULES, WINDOWS, require_known
 from touaco._runtime.control import Control
 from touaco._search.annealers import plan_rounds
-from touaco._search.fastest import fastest_snapshots
+from touaco._search.fastest import fastest_plans
+from touaco._search.first_plans import deal_out, dispatched
 from touaco._search.incumbents import MIN_BAND, Incumbents, band_for
-from touaco._search.snapshot import (
-    Snapshot,
-    deal_out,
-    dispatched,
-    leaders,
-    to_snapshot,
-)
 from touaco._search.sweep import Sweep
 from touaco._search.timing import Timing
 from touaco._solvers.settings import Settings
@@ -52,33 +46,32 @@ def hybrid(problem: Problem, settings: Settings, control: Control) -> Outcome:
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
     quick = control.call(partial(dispatched, problem))
     with control.for_at_most(_BATCHING_SHARE * (settings.time_limit or math.inf)) as briefly:
-        seed, effort = settings.seed, settings.effort
-        batchings, needed = shortest_batchings(problem, leaders(quick), seed, effort, briefly)
+        leader, effort = Batches(problem, quick).leader, settings.effort
+        batchings, needed = shortest_batchings(problem, leader, settings.seed, effort, briefly)
     dealt = [] if problem.has_windows else [deal_out(problem, leader) for leader in batchings]
-    starts = [*(snapshot for snapshot in dealt if snapshot is not None), quick]
-    snapshots = first_snapshots(problem, starts, earliest_end(problem, needed), settings, control)
+    starts = [*(plan for plan in dealt if plan is not None), quick]
+    plans = early_plans(problem, starts, earliest_end(problem, needed), settings, control)
     # With pauses between batches, the shortest batching need not have the least oven time.
     pauses = problem.costs.least_pauses.min() > 0
     shortest = needed.total if pauses else int(batch_lengths(problem, batchings[0]).sum())
-    outcome = _improve(problem, snapshots, needed, shortest, settings, control)
+    outcome = _improve(problem, plans, needed, shortest, settings, control)
     return replace(outcome, least_time=needed.total if needed.is_final else 0)
 
 
 def polish(
-    problem: Problem, candidates: list[Candidate], settings: Settings, control: Control
+    problem: Problem, found: list[Candidate], settings: Settings, control: Control
 ) -> Outcome:
     """Time another algorithm's schedules exactly, and search briefly from them."""
-    snapshots = [to_snapshot(candidate.plan()) for candidate in candidates]
     needed, brief = least_batches(problem), replace(settings, effort=settings.effort / 10)
-    return _improve(problem, snapshots, needed, needed.total, brief, control)
+    return _improve(problem, [each.plan() for each in found], needed, needed.total, brief, control)
 
 
-def first_snapshots(
-    problem: Problem, starts: list[Snapshot], goal: int, settings: Settings, control: Control
-) -> list[Snapshot]:
-    """Valid snapshots that end early; by `goal` is early enough."""
+def early_plans(
+    problem: Problem, starts: list[Plan], goal: int, settings: Settings, control: Control
+) -> list[Plan]:
+    """Valid plans that end early; by `goal` is early enough."""
     work = 0 if problem.rules <= _ANY_ORDER_RULES else _work(problem, settings) // 6
-    return fastest_snapshots(problem, starts, goal, work, settings.seed, control)
+    return fastest_plans(problem, starts, goal, work, settings.seed, control)
 
 
 def _work(problem: Problem, settings: Settings) -> int:
@@ -89,21 +82,21 @@ def _work(problem: Problem, settings: Settings) -> int:
 
 def _improve(
     problem: Problem,
-    snapshots: list[Snapshot],
+    plans: list[Plan],
     needed: LeastBatches,
     shortest: int,
     settings: Settings,
     control: Control,
 ) -> Outcome:
     """`shortest` is a total batch time that the search is not expected to beat."""
-    incumbents = _first_incumbents(problem, snapshots, control)
+    incumbents = _first_incumbents(problem, plans, control)
     bound = CostBound(problem, needed, control)
     if control.stop.is_set():
         return Outcome(incumbents.candidates(), bound.values)
     work, sweep = _work(problem, settings), Sweep(problem, incumbents, settings.seed, control)
     within_reach = cheapest_slots(problem, shortest)[0] if shortest > needed.total else -np.inf
     leeway = _LEEWAY * problem.jobs**0.5 / settings.effort
-    rounds = plan_rounds(problem, incumbents.fastest.snapshot, bound)
+    rounds = plan_rounds(problem, incumbents.fastest.plan, bound)
     for done, annealer in enumerate(rounds, 1):
         goal = np.maximum(bound.values, within_reach)
         sweep.goal = goal * (1 + leeway * np.sign(goal))
@@ -116,14 +109,14 @@ def _improve(
     return Outcome(incumbents.candidates(), bound.values)
 
 
-def _first_incumbents(problem: Problem, snapshots: list[Snapshot], control: Control) -> Incumbents:
-    """The snapshots timed exactly; then the fastest spread out, to reach the late deadlines."""
+def _first_incumbents(problem: Problem, plans: list[Plan], control: Control) -> Incumbents:
+    """The plans timed exactly; then the fastest spread out, to reach the late deadlines."""
     incumbents, timing = Incumbents(problem), Timing(problem.view)
     band = min(band_for(problem, 5000 * problem.jobs), max(_FIRST_CELLS // problem.jobs, MIN_BAND))
-    for snapshot in snapshots:
-        timing.solution.load(snapshot)
+    for plan in plans:
+        timing.solution.load(plan)
         incumbents.offer(timing, MIN_BAND if control.stop.is_set() else band)
-    fastest, soonest = incumbents.fastest.snapshot, incumbents.makespans()[0]
+    fastest, soonest = incumbents.fastest.plan, incumbents.makespans()[0]
     for deadline in np.unique(np.minimum(soonest * _STRETCHES, problem.slots)).astype(int).tolist():
         timing.solution.load(fastest)
         timing.squeeze(deadline, spread=True)
