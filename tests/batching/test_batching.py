@@ -91,9 +91,8 @@ def test_a_spent_budget_leaves_the_batching_no_worse():
 def test_highs_closes_the_gap_that_the_patterns_leave():
     problem = prepare(generate("J3P2L1", seed=7))
     with controlled() as control:
-        batchings, needed = shortest_batchings(
-            problem, Batches(problem, dispatched(problem)).leader, 0, 1, control
-        )
+        leader = Batches(problem, dispatched(problem)).leader
+        batchings, needed = shortest_batchings(problem, leader, 0, 1, control)
     assert total(problem, batchings[0]) == needed.total
 
 

@@ -3,10 +3,10 @@
 from libc.stdint cimport int64_t, uint64_t
 
 from touaco._search.solution cimport Solution
-from touaco._search.batch_moves cimport exchange, relocate, reorder, shift, trade_windows
+from touaco._search.batch_moves cimport exchange, relocate, reorder, trade_windows
 from touaco._search.placing cimport recompute_totals
 from touaco._runtime.random cimport accepts, below, open_stream
-from touaco._search.job_moves cimport merge, split, transfer
+from touaco._search.job_moves cimport split, transfer
 from touaco._search.regroup cimport regroup
 from touaco._runtime.stop cimport Stop
 
@@ -18,11 +18,11 @@ cdef enum:
     FOCUS_WORK = 256  # before turning to another late batch
 
 cpdef enum Move:
-    SHIFT, REORDER, RELOCATE, EXCHANGE, TRADE_WINDOWS, SPLIT, REGROUP, MERGE, TRANSFER
+    REORDER, RELOCATE, EXCHANGE, TRADE_WINDOWS, SPLIT, REGROUP, TRANSFER
 
 # How often each move is drawn. Jobs move only where two of them can share a batch.
-BATCH_MOVES = {SHIFT: 2, REORDER: 2, RELOCATE: 4, EXCHANGE: 5, TRADE_WINDOWS: 3}
-JOB_MOVES = {SPLIT: 1, REGROUP: 10, MERGE: 2, TRANSFER: 7}
+BATCH_MOVES = {REORDER: 2, RELOCATE: 4, EXCHANGE: 5, TRADE_WINDOWS: 3}
+JOB_MOVES = {SPLIT: 1, REGROUP: 10, TRANSFER: 7}
 
 
 def reseed(Solution solution, uint64_t seed, uint64_t stream):
@@ -37,7 +37,7 @@ def reduce_cost(Solution solution, int deadline, int64_t work, double heat, doub
 
 def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, Stop stop):
     """Search until every batch is on time, if it starts as early as it can. Returns the lateness
-    that is left, and the work done. With no heat, the solution changes only where that helps.
+    that is left, and the work done.
     """
     solution.deadline, solution.for_lateness = deadline, True
     _run(solution, work, heat, heat / 8, 0, stop)
@@ -85,8 +85,6 @@ cdef inline bint _accepts(Solution solution, double temperature) noexcept nogil:
     cdef double rise = solution.totals.cost - solution.saved_totals.cost
     if solution.for_lateness and solution.totals.late == 0:
         return True
-    if temperature == 0:
-        return solution.totals.late < solution.saved_totals.late
     return accepts(&solution.random, rise, temperature)
 
 
@@ -96,8 +94,6 @@ cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) n
         job = _job_ahead_of(solution, focus)
     cdef int index = solution.jobs[job].batch
     cdef int move = moves[below(&solution.random, moves.shape[0])]
-    if move == SHIFT:
-        return not solution.for_lateness and shift(solution, index)
     if move == REORDER:
         return reorder(solution, index)
     if move == RELOCATE:
@@ -110,8 +106,6 @@ cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) n
         return split(solution, job)
     if move == REGROUP:
         return regroup(solution, job)
-    if move == MERGE:
-        return merge(solution, job, solution.problem.similar_job(job, &solution.random))
     return transfer(solution, job, solution.problem.similar_job(job, &solution.random))
 
 

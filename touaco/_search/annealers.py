@@ -15,7 +15,6 @@ from touaco._runtime.stop import Stop
 from touaco._search.anneal import reduce_cost
 from touaco._search.first_plans import deal_out
 from touaco._search.recut import Recutter
-from touaco._search.temperatures import Temperatures
 from touaco._search.timing import Timing
 
 # Any batch may run anywhere, and costs the same whatever ran before it.
@@ -35,8 +34,12 @@ class Annealer:
     """Moves batches and jobs, and keeps the schedule valid at every step."""
 
     def __init__(self, problem: Problem, work: int, halvings: range) -> None:
+        """The temperatures are a batch's usual change of cost, halved so many times."""
         self.work = work  # that a visit usually takes
-        self.temperatures = Temperatures(problem, halvings)
+        usual = problem.precision.spread * problem.duration.mean() ** 0.5
+        # Far below the least change of cost, all temperatures act alike.
+        lowest = 0.12 * problem.precision.step
+        self.heats = np.unique(np.maximum(usual / 2.0 ** np.array(halvings), lowest))
         self.visits = np.zeros(problem.slots + 1, dtype=np.int64)  # so far, by deadline
 
     def prepare(self, control: Control) -> None:

@@ -2,7 +2,6 @@ from touaco._search.placing cimport Vacancy
 from touaco._search.solution cimport Solution
 
 
-cdef bint shift(Solution solution, int index) noexcept nogil
 cdef bint relocate(Solution solution, int index) noexcept nogil
 cdef bint reorder(Solution solution, int index) noexcept nogil
 cdef bint exchange(Solution solution, int index) noexcept nogil

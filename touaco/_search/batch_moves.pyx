@@ -2,7 +2,7 @@
 
 from touaco._search.solution cimport Batch
 from touaco._search.placing cimport (
-    MAX_GROUP, Group, Vacancy, close_up, insert, lift, place, refill, refill_at, spare_time
+    MAX_GROUP, Group, Vacancy, close_up, insert, lift, place, refill, spare_time
 )
 from touaco._runtime.random cimport below, skewed
 from touaco._problem.view cimport NONE
@@ -11,16 +11,6 @@ from touaco._problem.view cimport NONE
 cdef struct Spot:
     int machine
     int time
-
-
-cdef bint shift(Solution solution, int index) noexcept nogil:
-    """Start a batch, and mostly its whole run, a little earlier or later."""
-    cdef Group group
-    cdef Vacancy vacancy = lift(solution, index, 1, &group)
-    cdef int distance = 1 + skewed(&solution.random, 2 * (vacancy.end - vacancy.begin))
-    if below(&solution.random, 2):
-        distance = -distance
-    return refill_at(solution, &vacancy, &group, vacancy.begin + distance)
 
 
 cdef bint relocate(Solution solution, int index) noexcept nogil:

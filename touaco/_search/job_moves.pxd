@@ -2,6 +2,5 @@ from touaco._search.solution cimport Solution
 
 
 cdef bint transfer(Solution solution, int job, int partner) noexcept nogil
-cdef bint merge(Solution solution, int job, int partner) noexcept nogil
 cdef bint split(Solution solution, int job) noexcept nogil
 cdef bint refit(Solution solution, int index) noexcept nogil

@@ -36,26 +36,6 @@ cdef bint transfer(Solution solution, int job, int partner) noexcept nogil:
     return third == source or refit(solution, third)
 
 
-cdef bint merge(Solution solution, int job, int partner) noexcept nogil:
-    """Empty a job's batch, into its partner's and into other batches of similar jobs."""
-    cdef int source = solution.jobs[job].batch, target = solution.jobs[partner].batch
-    cdef int moved, _
-    for moved in range(4):
-        job = solution.batches[source].first_job
-        for _ in range(4 if moved else 1):
-            if target != source and _can_join(solution, job, target, NONE):
-                break
-            target = solution.jobs[solution.problem.similar_job(job, &solution.random)].batch
-        else:
-            return False
-        solution.move_job(job, target)
-        if solution.batches[source].first_job == NONE:
-            return refit(solution, source) and refit(solution, target)
-        if not refit(solution, target):
-            return False
-    return False
-
-
 cdef bint split(Solution solution, int job) noexcept nogil:
     """Give a job, and perhaps some others of its batch, a batch of their own."""
     cdef int source = solution.jobs[job].batch, fresh, following

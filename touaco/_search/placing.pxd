@@ -23,9 +23,6 @@ cdef Vacancy lift(Solution solution, int first, int count, Group* group) noexcep
 cdef int spare_time(Solution solution, const Vacancy* vacancy, const Group* group) noexcept nogil
 cdef bint close_up(Solution solution, const Vacancy* vacancy) noexcept nogil
 cdef bint refill(Solution solution, const Vacancy* vacancy, const Group* group) noexcept nogil
-cdef bint refill_at(
-    Solution solution, const Vacancy* vacancy, const Group* group, int start
-) noexcept nogil
 cdef bint insert(Solution solution, int index, int machine, int time) noexcept nogil
 cdef bint place(Solution solution, int index, int machine, int before, int start) noexcept nogil
 cdef void recompute_totals(Solution solution) noexcept nogil

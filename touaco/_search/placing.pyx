@@ -49,15 +49,11 @@ cdef bint close_up(Solution solution, const Vacancy* vacancy) noexcept nogil:
 
 
 cdef bint refill(Solution solution, const Vacancy* vacancy, const Group* group) noexcept nogil:
-    """Put a group, perhaps empty, in a vacancy: flush with either end, or in between."""
+    """Put a group back to back in a vacancy: flush with either end, or in between. Mostly, the
+    neighbours then close up to it.
+    """
     cdef int latest = vacancy.begin + spare_time(solution, vacancy, group)
-    return refill_at(solution, vacancy, group, _align(solution, vacancy.begin, latest))
-
-
-cdef bint refill_at(
-    Solution solution, const Vacancy* vacancy, const Group* group, int start
-) noexcept nogil:
-    """Put a group back to back from `start`. Mostly, the neighbours then close up to it."""
+    cdef int start = _align(solution, vacancy.begin, latest)
     cdef int before = vacancy.before, end = start, member
     for member in range(group.count):
         if not place(solution, group.members[member], vacancy.machine, before, end):

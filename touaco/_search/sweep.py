@@ -11,7 +11,7 @@ import numpy as np
 from touaco._model.arrays import GOLDEN, Flags, Floats, Longs
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
-from touaco._search.anneal import reduce_lateness, reseed
+from touaco._search.anneal import reseed
 from touaco._search.annealers import Annealer, Visit
 from touaco._search.incumbents import Incumbents, band_for
 from touaco._search.timing import Timing
@@ -56,23 +56,19 @@ class Sweep:
         count = max(work // annealer.work, min(4 * work // annealer.work, _CHAINS), 2)
         deadlines = self._choose_deadlines(annealer.visits, count - count % 2)
         self._rounds += 1
-        annealer.visits[deadlines] += 1
         annealer.prepare(self._control)
         each = min(work // len(deadlines), 4 * annealer.work)
-        levels = annealer.temperatures.draw(len(deadlines))
+        turns = (annealer.visits.sum() + np.arange(len(deadlines))) * GOLDEN % 1
+        heats = annealer.heats[(turns * len(annealer.heats)).astype(int)]
         visits = [
             Visit(deadline, each, heat, self._seed, (self._rounds << 32) + deadline)
-            for deadline, heat in zip(
-                deadlines.tolist(), annealer.temperatures.heats[levels], strict=True
-            )
+            for deadline, heat in zip(deadlines.tolist(), heats, strict=True)
         ]
-        parts = np.array_split(np.arange(len(visits)), min(_CHAINS, len(visits)))
-        parts = [part if self._rounds % 2 else part[::-1] for part in parts]
-        chains = [[visits[index] for index in part] for part in parts]
-        results = self._control.map(partial(self._run_chain, annealer), chains)
-        for part, (found, wins) in zip(parts, results, strict=True):
+        parts = np.array_split(np.array(visits), min(_CHAINS, len(visits)))
+        chains = [list(part if self._rounds % 2 else part[::-1]) for part in parts]
+        for found in self._control.map(partial(self._run_chain, annealer), chains):
             self._incumbents.merge(found)
-            annealer.temperatures.record(levels[part], wins)
+        annealer.visits[deadlines] += 1
 
     def _open_deadlines(self) -> Flags:
         is_open = self._problem.precision.is_below(self.goal, self._incumbents.cost)
@@ -105,32 +101,15 @@ class Sweep:
         scatter = (np.arange(len(options)) + self._rounds * count) * GOLDEN % 1
         return options[np.argsort(visits[options] + scatter, kind="stable")[:count]]
 
-    def _run_chain(self, annealer: Annealer, visits: list[Visit]) -> tuple[Incumbents, Floats]:
-        """Better incumbents, and for each visit whether it improved its deadline, or NaN."""
-        incumbents, timing, stop = (
-            self._incumbents.copy(),
-            Timing(self._problem.view),
-            self._control.stop,
-        )
-        wins = np.full(len(visits), np.nan)
-        is_loaded = False
-        for index, visit in enumerate(visits):
-            if stop.is_set():
-                break
-            deadline, band = visit.deadline, band_for(self._problem, visit.work)
-            reseed(timing.solution, visit.seed, visit.stream)
-            # The last deadline's schedule, made to fit, may well beat this one's.
-            if is_loaded and not timing.squeeze(deadline):
-                is_loaded = not reduce_lateness(
-                    timing.solution, deadline, visit.work // 16, 0, stop
-                )[0]
-            if is_loaded:
-                incumbents.offer(timing, band)
-            cost, goal = incumbents.cost[deadline], self.goal[deadline]
-            if self._problem.precision.is_below(goal, cost):
+    def _run_chain(self, annealer: Annealer, visits: list[Visit]) -> Incumbents:
+        problem, stop = self._problem, self._control.stop
+        incumbents, timing = self._incumbents.copy(), Timing(problem.view)
+        for visit in visits:
+            deadline, goal = visit.deadline, self.goal[visit.deadline]
+            if not stop.is_set() and problem.precision.is_below(goal, incumbents.cost[deadline]):
+                reseed(timing.solution, visit.seed, visit.stream)
                 incumbents.source[deadline].load_into(timing)
                 timing.retime(deadline)
                 annealer.anneal(timing, visit, goal, stop)
-                incumbents.offer(timing, 0 if stop.is_set() else band)
-                wins[index], is_loaded = incumbents.cost[deadline] < cost, True
-        return incumbents, wins
+                incumbents.offer(timing, 0 if stop.is_set() else band_for(problem, visit.work))
+        return incumbents
