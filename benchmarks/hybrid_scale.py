@@ -15,7 +15,7 @@ from shops import day_ahead_prices, month_shop, tight_shop
 
 from touaco import Instance, Job, Machine, NoScheduleError, Series, generate
 from touaco._runtime.control import controlled
-from touaco._search.first_plans import dispatched
+from touaco._search.fastest import dispatched
 from touaco._solvers.hybrid import early_plans
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import Settings

@@ -15,8 +15,7 @@ from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
 from touaco._model.arrays import Floats
-from touaco._paper.baseline import fflpt_batches
-from touaco._paper.scope import require_paper_problem
+from touaco._paper.baseline import fflpt_batches, require_paper_problem
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
 

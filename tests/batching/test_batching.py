@@ -13,7 +13,7 @@ from touaco._bounds.counting import least_batches
 from touaco._problem.plans import Batches, batch_lengths
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
-from touaco._search.first_plans import dispatched
+from touaco._search.fastest import dispatched
 from touaco._solvers.prepare import prepare
 
 

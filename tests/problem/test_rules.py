@@ -18,8 +18,7 @@ from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
 from touaco._runtime.control import controlled
 from touaco._search.annealers import Recutting, plan_rounds
-from touaco._search.fastest import _last_resort
-from touaco._search.first_plans import dispatched
+from touaco._search.fastest import _last_resort, dispatched
 from touaco._solvers import hybrid
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import ALGORITHMS

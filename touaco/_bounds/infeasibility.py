@@ -9,11 +9,19 @@ import numpy as np
 
 from touaco._bounds.counting import least_batches
 from touaco._bounds.inequalities import confining_sets
-from touaco._bounds.remedy import describe_horizon, short_of_time
 from touaco._model.arrays import Flags, Ints, Longs
-from touaco._model.clock import describe_hours, describe_moment, describe_slot, seconds
-from touaco._model.errors import NoScheduleError, TouacoError
-from touaco._model.limits import MAX_SLOTS
+from touaco._model.clock import (
+    HOUR,
+    as_typed,
+    describe_hours,
+    describe_moment,
+    describe_slot,
+    moment_at,
+    seconds,
+)
+from touaco._model.errors import InputError, NoScheduleError, TouacoError
+from touaco._model.limits import MAX_SLOTS, too_many_slots
+from touaco._model.tariff import price_curve
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
@@ -77,7 +85,7 @@ def refusal(problem: Problem, cause: str, proven: bool, enough: int | None = Non
         enough, keeps_rules = quick_schedule(arrays, problem.slot)
         if not keeps_rules and enough <= MAX_SLOTS:
             return NoScheduleError(cause, proven)
-    return short_of_time(problem, cause, proven, enough)
+    return _short_of_time(problem, cause, proven, enough)
 
 
 def _cause_on_true_times(problem: Problem, arrays: InstanceArrays, step: int) -> str | None:
@@ -196,3 +204,31 @@ def _edges(times: Ints) -> Ints:
     times = np.unique(times)
     edges: Ints = times[np.unique(np.linspace(0, len(times) - 1, _MAX_EDGES).astype(int))]
     return edges
+
+
+def _short_of_time(problem: Problem, cause: str, proven: bool, enough: int) -> TouacoError:
+    """`enough` is the length in slots of a schedule that keeps every rule but the horizon."""
+    if enough > MAX_SLOTS:
+        if problem.slots == MAX_SLOTS:
+            return too_many_slots("the work takes too many slots", "jobs")
+        return NoScheduleError(cause, proven)
+    start, hours = problem.instance.start, problem.hours(enough)
+    moment = describe_hours(hours) if start is None else as_typed(moment_at(start, hours))
+    remedy = f"a horizon of {moment} would suffice"
+    if not _is_priced(problem, enough * problem.slot):
+        remedy += ", with prices up to then"
+    return NoScheduleError(f"{cause}; {remedy}", proven)
+
+
+def describe_horizon(problem: Problem) -> str:
+    instance = problem.instance
+    ends = instance.horizon is None and not _is_priced(problem, round(problem.horizon * HOUR) + 1)
+    moment = describe_moment(instance.start, problem.horizon)
+    return f"{moment} ({'where the prices end' if ends else 'the horizon'})"
+
+
+def _is_priced(problem: Problem, span: int) -> bool:
+    try:
+        return price_curve(problem.instance.tariff, problem.instance.start, span).span >= span
+    except InputError:
+        return False

@@ -5,15 +5,58 @@ weight. An ant therefore visits the few marks one by one, and asks its colony ab
 starts at once.
 """
 
+cimport cython
 from libc.math cimport pow
+from libc.string cimport memmove
 
 from touaco._paper.archive cimport Entry
-from touaco._paper.occupancy cimport Occupancy
 from touaco._paper.pheromone cimport COST, MAKESPAN, Mark, Pheromone
-from touaco._runtime.random cimport Random, uniform
 from touaco._paper.score cimport Choice, consider, power
 from touaco._problem.view cimport NONE
+from touaco._runtime.random cimport Random, uniform
 from touaco._runtime.stop cimport Stop
+
+import numpy as np
+
+GAP = np.dtype([("begin", np.intc), ("end", np.intc)])
+
+
+@cython.final
+cdef class Occupancy:
+    """An ant's time line: which slots are taken, and the gaps between them."""
+
+    def __init__(self, int items, int horizon):
+        self.owner = np.full(horizon, NONE, np.intc)
+        self.gaps = np.empty(items + 2, GAP)
+
+    cdef void clear(self, int length) noexcept nogil:
+        _fill(&self.owner[0], self.makespan, NONE)
+        self.length, self.makespan = length, 0
+        self.gaps[0], self.gap_count = Gap(0, length), 1
+
+    cdef void occupy(self, int item, int start, int length) noexcept nogil:
+        """Open a batch in a free window, which may reach past the time line's end."""
+        _fill(&self.owner[start], length, item)
+        self.makespan = max(self.makespan, start + length)
+        if start >= self.length:
+            return
+        cdef int index = self.gap_from(start)
+        cdef Gap* gap = &self.gaps[index]
+        cdef Gap before = Gap(gap.begin, start), after = Gap(start + length, gap.end)
+        cdef int parts = (before.begin < before.end) + (after.begin < after.end)
+        if parts != 1:
+            memmove(gap + parts, gap + 1, (self.gap_count - index - 1) * sizeof(Gap))
+            self.gap_count += parts - 1
+        if before.begin < before.end:
+            gap[0] = before
+        if after.begin < after.end:
+            gap[parts - 1] = after
+
+
+cdef inline void _fill(int* slots, int count, int value) noexcept nogil:
+    cdef int index
+    for index in range(count):
+        slots[index] = value
 
 
 cdef class Ant:

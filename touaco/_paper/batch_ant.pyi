@@ -1,8 +1,19 @@
+from touaco._model.arrays import Floats, Ints
 from touaco._paper.ant import Ant
 from touaco._paper.colony import AntInputs
 from touaco._paper.pheromone import Pheromone
-from touaco._paper.start_weights import StartWeights
 from touaco._runtime.stop import Stop
+
+class StartWeights:
+    def __init__(
+        self,
+        price: Floats,
+        cycle: int,
+        length: Ints,
+        slot_hours: float,
+        beta: float,
+        cells: int = ...,
+    ) -> None: ...
 
 class BatchAnt(Ant):
     def __init__(

@@ -6,16 +6,111 @@ around each batch that is placed.
 """
 
 cimport cython
+from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
 
-from touaco._paper.ant cimport Ant
-from touaco._paper.start_weights cimport StartWeights, Tally, merged, scaled
-from touaco._paper.occupancy cimport Gap
-from touaco._paper.score cimport Choice, consider, lowest_tie
+from touaco._paper.ant cimport Ant, Gap
+from touaco._paper.score cimport Choice, consider, lowest_tie, power, weight_of
 
 import numpy as np
 
-from touaco._paper.start_weights import TALLY
+TALLY = np.dtype([("total", np.double), ("top", np.double)])
+
+
+# The sum and the largest of some starts' weights.
+cdef struct Tally:
+    double total
+    double top
+
+
+cdef inline Tally merged(Tally one, Tally other) noexcept nogil:
+    return Tally(one.total + other.total, max(one.top, other.top))
+
+
+cdef inline Tally scaled(Tally tally, double factor) noexcept nogil:
+    return Tally(factor * tally.total, factor * tally.top)
+
+
+@cython.final
+cdef class StartWeights:
+    """All the weights that no ant changes. A start's weight is `cheap` times `fit`.
+
+    `price` is by slot, from 0 for the lowest to 1 for the highest. The two tables cover as many
+    of the early periods as fit in `cells` tallies each.
+    """
+
+    cdef double beta
+    cdef int cycle  # the prices repeat after this many slots
+    cdef const int[::1] edge  # by period, with one more for the end
+    cdef const int[::1] width  # by period
+    cdef const int[::1] period  # by slot
+    cdef const double[::1] dearness  # the running sum of the prices
+    cdef const double[::1] inside  # by period: `cheap` of any window that lies wholly in it
+    cdef double[::1] fits  # by the difference in slots
+    cdef const int[::1] kind  # by batch: which of the distinct lengths it has
+    cdef Tally[:, ::1] onward  # [slot of the cycle, kind]: `cheap` from there to the period's end
+    cdef Tally[:, ::1] untouched  # [kind, period]: the weights, where no batch is near
+
+    def __init__(self, price, int cycle, length, double slot_hours, double beta, cells=2**21):
+        changes = np.diff(price, prepend=np.nan) != 0
+        edge = np.append(np.flatnonzero(changes), len(price)).astype(np.intc)
+        distinct, kind = np.unique(length, return_inverse=True)
+        self.beta, self.edge, self.width = beta, edge, np.diff(edge)
+        self.cycle, self.kind = cycle, kind.astype(np.intc)
+        self.period = np.cumsum(changes, dtype=np.intc) - 1
+        self.dearness = np.append(0, np.cumsum(price))
+        self.inside = (1 + price[changes]) ** -beta
+        self.fits = np.empty(max(np.diff(edge).max(), distinct[len(distinct) - 1]))
+        tabled = np.searchsorted(edge, cells // len(distinct), side="right") - 1
+        self.onward = np.empty((min(edge[tabled], cycle), len(distinct)), TALLY)
+        self.untouched = np.empty((len(distinct), tabled), TALLY)
+        cdef const int[::1] lengths = distinct
+        cdef int slots, period
+        with nogil:
+            for slots in range(self.fits.shape[0]):
+                self.fits[slots] = weight_of(1 + slots * slot_hours, beta)
+            for period in range(self.untouched.shape[1]):
+                _tabulate(self, period, lengths)
+
+    cdef inline double fit(self, int width, int length) noexcept nogil:
+        return self.fits[abs(width - length)]
+
+    cdef inline double cheap(self, int start, int length) noexcept nogil:
+        cdef double dearness = self.dearness[start + length] - self.dearness[start]
+        return power(length / (length + dearness), self.beta)
+
+    cdef inline int count_inside(self, int period, int begin, int end, int length) noexcept nogil:
+        """How many starts from `begin` up to `end` have their whole window in the period."""
+        return max(min(end, self.edge[period + 1] - length + 1) - begin, 0)
+
+    cdef inline Tally cheap_between(
+        self, int period, int begin, int end, int length, int kind
+    ) noexcept nogil:
+        """The starts from `begin` up to `end`, all in one period."""
+        cdef int row = begin % self.cycle
+        if end == self.edge[period + 1] < self.period.shape[0] and row < self.onward.shape[0]:
+            return self.onward[row, kind]
+        cdef int alike = self.count_inside(period, begin, end, length), start
+        cdef Tally tally = scaled(Tally(alike, alike > 0), self.inside[period])
+        cdef double cheap
+        for start in range(begin + alike, end):
+            cheap = self.cheap(start, length)
+            tally = merged(tally, Tally(cheap, cheap))
+        return tally
+
+
+cdef void _tabulate(StartWeights weights, int period, const int[::1] lengths) noexcept nogil:
+    cdef int kind, length, start
+    cdef double cheap
+    cdef Tally tally
+    for kind in range(lengths.shape[0]):
+        length, tally = lengths[kind], Tally(0, 0)
+        for start in range(weights.edge[period + 1] - 1, weights.edge[period] - 1, -1):
+            cheap = weights.cheap(start, length) if start + length <= weights.period.shape[0] else 0
+            tally = merged(tally, Tally(cheap, cheap))
+            if start < weights.cycle:
+                weights.onward[start, kind] = tally
+        weights.untouched[kind, period] = scaled(tally, weights.fit(weights.width[period], length))
 
 
 # A stretch of `width` slots. The present batch may start in it from `begin` up to `end`.

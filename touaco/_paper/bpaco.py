@@ -4,12 +4,10 @@ import math
 from functools import partial
 
 from touaco._model.tariff import price_cycle
-from touaco._paper.baseline import fflpt_batches, usable_slots
-from touaco._paper.batch_ant import BatchAnt
+from touaco._paper.baseline import fflpt_batches, horizon_error, usable_slots
+from touaco._paper.batch_ant import BatchAnt, StartWeights
 from touaco._paper.colony import ColonyKind
 from touaco._paper.reference_points import price_range
-from touaco._paper.scope import horizon_error
-from touaco._paper.start_weights import StartWeights
 from touaco._problem.problem import Problem
 
 

@@ -6,8 +6,7 @@ All free windows weigh the same, so they are counted gap by gap, and the earlies
 cimport cython
 from libc.stdint cimport int64_t
 
-from touaco._paper.ant cimport Ant
-from touaco._paper.occupancy cimport Gap
+from touaco._paper.ant cimport Ant, Gap
 from touaco._paper.score cimport Choice, consider, lowest_tie, weight_of
 from touaco._problem.view cimport NONE
 

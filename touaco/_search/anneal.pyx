@@ -6,8 +6,7 @@ from touaco._search.solution cimport Solution
 from touaco._search.batch_moves cimport exchange, relocate, reorder, trade_windows
 from touaco._search.placing cimport recompute_totals
 from touaco._runtime.random cimport accepts, below, open_stream
-from touaco._search.job_moves cimport split, transfer
-from touaco._search.regroup cimport regroup
+from touaco._search.job_moves cimport regroup, split, transfer
 from touaco._runtime.stop cimport Stop
 
 import numpy as np

@@ -13,7 +13,7 @@ from touaco._problem.rules import SHOP_RULES, WINDOWS
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
 from touaco._search.anneal import reduce_cost
-from touaco._search.first_plans import deal_out
+from touaco._search.fastest import deal_out
 from touaco._search.recut import Recutter
 from touaco._search.timing import Timing
 

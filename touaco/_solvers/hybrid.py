@@ -16,8 +16,7 @@ from touaco._problem.problem import Problem
 from touaco._problem.rules import SHOP_RULES, WINDOWS, require_known
 from touaco._runtime.control import Control
 from touaco._search.annealers import plan_rounds
-from touaco._search.fastest import fastest_plans
-from touaco._search.first_plans import deal_out, dispatched
+from touaco._search.fastest import deal_out, dispatched, fastest_plans
 from touaco._search.incumbents import MIN_BAND, Incumbents, band_for
 from touaco._search.sweep import Sweep
 from touaco._search.timing import Timing

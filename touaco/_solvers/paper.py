@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 from touaco._bounds.cost_bound import quick_bound
-from touaco._paper.baseline import back_to_back
+from touaco._paper.baseline import back_to_back, horizon_error, require_paper_problem
 from touaco._paper.bpaco import batch_colony
 from touaco._paper.colony import ColonyKind, run_colony
 from touaco._paper.jpaco import job_colony
-from touaco._paper.scope import horizon_error, require_paper_problem
 from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
