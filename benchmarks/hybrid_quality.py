@@ -2,8 +2,8 @@
 
     python benchmarks/hybrid_quality.py REFERENCE [SET ...] [--only NAME ...]
 
-REFERENCE holds a folder for each set: paper, real, makespan and parallel.
-The last takes about a quarter of an hour.
+REFERENCE holds a folder for each set: paper, real, makespan, parallel and shops.
+All five take about ten minutes.
 """
 
 import argparse
@@ -13,9 +13,9 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from measuring import certified_gap, verify
+from measuring import certified_gap, cpu_seconds, verify
 from peers import cost_by, excess, points_of
-from reference import Case, makespan_cases, parallel_cases, yaml_cases
+from reference import Case, makespan_cases, parallel_cases, shop_cases, yaml_cases
 
 from touaco import solve
 
@@ -24,6 +24,7 @@ SETS = {
     "real": yaml_cases,
     "makespan": makespan_cases,
     "parallel": parallel_cases,
+    "shops": shop_cases,
 }
 
 
@@ -44,15 +45,15 @@ class Result(NamedTuple):
         )
 
 
-def run(case: Case) -> Result:
-    began, cpu = time.perf_counter(), time.process_time()
-    front = solve(case.instance)
-    took = time.perf_counter() - began, time.process_time() - cpu
+def run(case: Case, **settings: int) -> Result:
+    began, cpu = time.perf_counter(), cpu_seconds()
+    front = solve(case.instance, **settings)
+    took = time.perf_counter() - began, cpu_seconds() - cpu
     verify(case.instance, front, 20)
     points = points_of(front)
     shares = [excess(cost_by(points, at), best) for at, best in case.best_costs.items()] or [0]
     proven = fmean(point.proven for point in front.points)
-    late = excess(points[0][0], case.least_makespan)
+    late = excess(points[0][0], case.least_makespan or points[0][0])
     return Result(late, fmean(shares), max(shares), certified_gap(front), proven, *took)
 
 

@@ -32,6 +32,12 @@ def seconds(task: Callable[[], object], clock: Callable[[], float], repeats: int
     return min(once() for _ in range(repeats))
 
 
+def cpu_seconds() -> float:
+    """With those of the children that have ended, such as HiGHS."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def certified_gap(front: Front) -> float:
     return fmean(point.gap for point in front.points)
 

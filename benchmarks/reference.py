@@ -14,7 +14,7 @@ from touaco.formats import read_instance
 @dataclass(frozen=True)
 class Case:
     instance: Instance
-    least_makespan: float
+    least_makespan: float | None
     best_costs: dict[float, float]  # by deadline
 
 
@@ -30,6 +30,15 @@ def yaml_cases(folder: Path) -> Iterator[Case]:
         own = [row for row in rows if row["instance"] == name]
         costs = {float(row["deadline"]): float(row["best_known_cost"]) for row in own}
         yield Case(read_instance(folder / f"{name}.yaml"), float(own[0]["least_makespan"]), costs)
+
+
+def shop_cases(folder: Path) -> Iterator[Case]:
+    """Those of the folder `shops` whose rules touaco has. No least makespan is known."""
+    rows = [row for row in _rows(folder / "best.csv") if row["instance"].startswith("shop-")]
+    for name in dict.fromkeys(row["instance"] for row in rows):
+        own = [row for row in rows if row["instance"] == name]
+        costs = {float(row["deadline"]): float(row["best_known_cost"]) for row in own}
+        yield Case(read_instance(folder / f"{name}.yaml"), None, costs)
 
 
 def makespan_cases(folder: Path) -> Iterator[Case]:

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t, uint64_t
 
 from touaco._search.solution cimport Solution
-from touaco._search.batch_moves cimport exchange, relocate, reorder, trade_windows
+from touaco._search.batch_moves cimport exchange, relocate, trade_windows
 from touaco._search.placing cimport recompute_totals
 from touaco._runtime.random cimport accepts, below, open_stream
 from touaco._search.job_moves cimport regroup, split, transfer
@@ -17,10 +17,10 @@ cdef enum:
     FOCUS_WORK = 256  # before turning to another late batch
 
 cpdef enum Move:
-    REORDER, RELOCATE, EXCHANGE, TRADE_WINDOWS, SPLIT, REGROUP, TRANSFER
+    RELOCATE, EXCHANGE, TRADE_WINDOWS, SPLIT, REGROUP, TRANSFER
 
 # How often each move is drawn. Jobs move only where two of them can share a batch.
-BATCH_MOVES = {REORDER: 2, RELOCATE: 4, EXCHANGE: 5, TRADE_WINDOWS: 3}
+BATCH_MOVES = {RELOCATE: 4, EXCHANGE: 5, TRADE_WINDOWS: 3}
 JOB_MOVES = {SPLIT: 1, REGROUP: 10, TRANSFER: 7}
 
 
@@ -93,8 +93,6 @@ cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) n
         job = _job_ahead_of(solution, focus)
     cdef int index = solution.jobs[job].batch
     cdef int move = moves[below(&solution.random, moves.shape[0])]
-    if move == REORDER:
-        return reorder(solution, index)
     if move == RELOCATE:
         return relocate(solution, index)
     if move == EXCHANGE:

@@ -94,7 +94,7 @@ def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Annea
     """Deep visits find the good schedules, and short ones spread them to the deadlines between."""
     short = Annealer(problem, 800 * problem.jobs, range(3, 9))
     long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
-    if not problem.rules <= _RECUTTING_RULES or np.ptp(problem.capacity) > 0:
+    if not (problem.rules <= _RECUTTING_RULES and np.ptp(problem.capacity) == 0):
         # Such a shop's batchings lie far apart, and only high temperatures lead between them.
         hot = Annealer(problem, 100_000 * problem.jobs, range(-1, 2))
         return [short, *[hot, hot, long, hot, short] * 3]

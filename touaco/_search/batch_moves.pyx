@@ -29,15 +29,6 @@ cdef bint insert_on(Solution solution, int index, int machine, int time) noexcep
     return insert(solution, index, machine, _random_time(solution, index, time))
 
 
-cdef bint reorder(Solution solution, int index) noexcept nogil:
-    """Let the first and the last of a few batches in a row change places."""
-    cdef Group group
-    cdef Vacancy vacancy = lift(solution, index, 2 + below(&solution.random, 2), &group)
-    cdef int last = group.count - 1
-    group.members[0], group.members[last] = group.members[last], group.members[0]
-    return last > 0 and refill(solution, &vacancy, &group)
-
-
 cdef bint exchange(Solution solution, int index) noexcept nogil:
     """Let two short rows of batches change places."""
     cdef const Batch* batch = &solution.batches[index]
