@@ -97,8 +97,8 @@ def _tables(source: Source) -> list[Table]:
         if grid.delimiter == " ":  # There, the words of a comment would pass for a header.
             headers = [row for row in headers if not grid.rows[row][0].startswith(("#", "%"))]
         if headers:
-            parts = [_slice(grid, *rows) for rows in pairwise([*headers, len(grid.rows)])]
-            above = _bare_table(_slice(grid, 0, headers[0]))
+            parts = [grid.part(*rows) for rows in pairwise([*headers, len(grid.rows)])]
+            above = _bare_table(grid.part(0, headers[0]))
             return ([above] if above else []) + [table_under(part, 0, _key) for part in parts]
     if not source.is_workbook:
         source = Source(source.name, re.sub(r"(?m)^ *[#%](.*)", _header_in, source.text).encode())
@@ -117,10 +117,6 @@ def _header_in(comment: re.Match[str]) -> str:
 
 def _is_header(cells: list[str]) -> bool:
     return not any(cell[:1].isdigit() for cell in cells) and set(_OBJECTIVES) <= {*map(_key, cells)}
-
-
-def _slice(grid: Grid, begin: int, end: int) -> Grid:
-    return replace(grid, rows=grid.rows[begin:end], lines=grid.lines[begin:end])
 
 
 def _bare_table(grid: Grid) -> Table | None:
@@ -143,12 +139,12 @@ def _bare_table(grid: Grid) -> Table | None:
         notice(
             f"{grid.file}: reading {quote(header[0])} as {keys[0]}, {quote(header[1])} as {keys[1]}"
         )
-    return Table(header, keys, replace(grid, rows=rows[first:], lines=grid.lines[first:]))
+    return Table(**vars(replace(grid, rows=rows).part(first)), header=header, keys=keys)
 
 
 def _rows(table: Table) -> Iterator[_Row]:
     if "job" in table:
-        raise InputError("this file holds schedules, not a front", ("job",), table.body.file)
+        raise InputError("this file holds schedules, not a front", ("job",), table.file)
 
     def numbers(key: str) -> Sequence[float | None]:
         if key not in table:
@@ -180,7 +176,7 @@ def _beginnings(table: Table, makespans: list[float], costs: list[float]) -> lis
     """Without point numbers, a run begins under a header, or after a blank line that breaks off
     a front. That is how other tools keep several runs in one file.
     """
-    gaps = [below > above + 1 for above, below in pairwise(table.body.lines)]
+    gaps = [below > above + 1 for above, below in pairwise(table.lines)]
     if all(gaps) or "point" in table:
         return [row == 0 for row in range(len(table))]
     breaks = [
@@ -188,5 +184,5 @@ def _beginnings(table: Table, makespans: list[float], costs: list[float]) -> lis
         for row, gap in enumerate(gaps)
     ]
     if any(breaks):
-        notice(f"{table.body.file}: blank lines divide the points into {sum(breaks) + 1} runs")
+        notice(f"{table.file}: blank lines divide the points into {sum(breaks) + 1} runs")
     return [True, *breaks]

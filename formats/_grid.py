@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Self
 
 from touaco._model.errors import InputError
 from touaco.formats._text import Source
@@ -38,11 +39,15 @@ class Grid:
         return f"sheet {self.sheet!r}, row {line}" if self.sheet else f"line {line}"
 
     def error(self, row: int, cause: str) -> InputError:
+        """An error that names the file and the line of a row, which counts from 0."""
         return InputError(cause, file=self.file, place=self.place(row))
 
-    def only(self, rows: Sequence[int]) -> "Grid":
+    def only(self, rows: Sequence[int]) -> Self:
         kept = [self.rows[row] for row in rows]
         return replace(self, rows=kept, lines=[self.lines[row] for row in rows])
+
+    def part(self, begin: int, end: int | None = None) -> Self:
+        return replace(self, rows=self.rows[begin:end], lines=self.lines[begin:end])
 
     def decimal_mark(self, cells: Sequence[str]) -> str | None:
         """The `mark` for a column: its own cells decide, else other cells, else the delimiter."""

@@ -51,14 +51,14 @@ def _find_table(source: Source) -> Table:
 
 def _with_unit_row(table: Table) -> Table:
     """A row of units under the header becomes part of it."""
-    units = [cell.strip("()[]") for cell in table.body.rows[0]] if len(table) else []
+    units = [cell.strip("()[]") for cell in table.rows[0]] if len(table) else []
     if not units or not hours_in(units[table.keys.index("duration")].lower()):
         return table
     header = [
         f"{name} ({unit})" if unit and not read_heading(name).unit else name
         for name, unit in zip(table.header, units, strict=True)
     ]
-    return replace(table, header=header).only(range(1, len(table)))
+    return replace(table, header=header).part(1)
 
 
 def _with_unit_column(table: Table) -> Table:
@@ -66,7 +66,7 @@ def _with_unit_column(table: Table) -> Table:
     for at, header in enumerate(table.header[1:], 1):
         is_titled = _UNIT.fullmatch(column_key(header)) and table.keys[at - 1] == "duration"
         if is_titled and all(hours_in(unit.lower()) for unit in table.texts(at) if unit):
-            joined = (f"{cells[at - 1]} {cells[at]}".strip() for cells in table.body.rows)
+            joined = (f"{cells[at - 1]} {cells[at]}".strip() for cells in table.rows)
             return table.with_column(at - 1, joined).with_column(at, [""] * len(table))
     return table
 
@@ -85,7 +85,7 @@ def _choose_columns(table: Table) -> dict[str, list[int]]:
             columns[key] = _choose(table, key, ranks)
             if ranks[columns[key][0]] >= GUESSED and key != "id":
                 name = quote(table.header[columns[key][0]])
-                notice(f"{table.body.file}: reading the column {name} as {key!r}")
+                notice(f"{table.file}: reading the column {name} as {key!r}")
     _notice_mixed_units(table, columns)
     used = {at for chosen in columns.values() for at in chosen}
     unused = [at for at in range(len(headings)) if at not in used and any(table.texts(at))]
@@ -93,7 +93,7 @@ def _choose_columns(table: Table) -> dict[str, list[int]]:
         names = [table.header[at] or f"column {at + 1}" for at in unused]
         hints = (suggestion(name, set(JOB_KEYS) - set(columns)) for name in names[:20])
         hint = next(filter(None, hints), "")
-        notice(f"{table.body.file}: ignoring the columns {quote_all(names)}{hint}")
+        notice(f"{table.file}: ignoring the columns {quote_all(names)}{hint}")
     return columns
 
 
@@ -101,7 +101,7 @@ def _notice_mixed_units(table: Table, columns: Mapping[str, Sequence[int]]) -> N
     if "max_duration" in columns:
         least, most = (table.header[columns[key][0]] for key in ("duration", "max_duration"))
         if (hours_in(read_heading(least).unit) or 1) != 1 and not read_heading(most).unit:
-            notice(f"{table.body.file}: {quote(most)} names no unit, so its numbers are hours")
+            notice(f"{table.file}: {quote(most)} names no unit, so its numbers are hours")
 
 
 def _choose(table: Table, key: str, ranks: Mapping[int, int]) -> list[int]:
@@ -115,13 +115,13 @@ def _choose(table: Table, key: str, ranks: Mapping[int, int]) -> list[int]:
     if len(best) > 1:
         names = quote_all(table.header[at] for at in best)
         cause = f"duplicate columns for {key!r}: {names}; name only the right one {key!r}"
-        raise InputError(cause, file=table.body.file, place="header")
+        raise InputError(cause, file=table.file, place="header")
     return best
 
 
 def _without_totals(table: Table, columns: Mapping[str, Sequence[int]]) -> Table:
     """Rows of sums are no jobs. The last one may lack a label."""
-    labels = (next(filter(None, cells)) for cells in table.body.rows)
+    labels = (next(filter(None, cells)) for cells in table.rows)
     totals = {row for row, label in enumerate(labels) if _TOTAL.fullmatch(label)} - {0}
     ids = table.texts(columns["id"][0]) if "id" in columns else []
     if len(ids) > 2 and not ids[-1] and all(ids[:-1]):
@@ -157,10 +157,10 @@ def _read_column(
         return _moments(table, key, column, start)
     if {"duration_min", "duration_max"} <= set(map(column_key, table.header)) and unit == "min":
         cause = f"{quote(header)} may be a minimum or minutes; name it 'duration (h)', say"
-        raise InputError(cause, file=table.body.file, place="header")
+        raise InputError(cause, file=table.file, place="header")
     if not hours_in(unit) and not _CLOCK_UNIT.fullmatch(unit):
         cause = f"the unit in {quote(header)} is unknown; use h, min, s or d"
-        raise InputError(cause, file=table.body.file, place="header")
+        raise InputError(cause, file=table.file, place="header")
     durations = table.durations(column, hours_in(unit) or 1)
     return table.filled(column, durations) if key == "duration" else durations
 
@@ -176,7 +176,7 @@ def _moments(table: Table, key: str, column: int, start: datetime | None) -> lis
         start = start.astimezone(mentioned_zone(header) or start.tzinfo)
         _refuse_lookalikes(table, column, start)
     if key == "due" and any(split_date(text) for text in set(texts) if ":" not in text):
-        notice(f"{table.body.file}: a due date without a time means 00:00, as that day begins")
+        notice(f"{table.file}: a due date without a time means 00:00, as that day begins")
     return table.moments(column, start, hours_in(read_heading(header).unit) or 1)
 
 

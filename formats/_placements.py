@@ -39,7 +39,7 @@ def entries_in(table: Table) -> list[Entry]:
         return table.numbers(key) if key in table else _blank(table)
 
     if "start" not in table:
-        raise InputError("the column 'start' is missing", file=table.body.file)
+        raise InputError("the column 'start' is missing", file=table.file)
     names = (_names(table, "machine"), _names(table, "batch"), _jobs(table))
     hours = (table.filled("start", _hours(table, "start", None)), _hours(table, "end", None))
     times = (_times(table, "start_time"), _times(table, "end_time"))
@@ -82,7 +82,7 @@ def _with_names_restored(table: Table, key: str, known: Iterable[str]) -> Table:
     restored = {text: fits[0] for text in strangers if len(fits := missing[_value(text)]) == 1}
     for text, name in list(restored.items())[:1]:
         what = f"the {key} {quote(text)} as {quote(name)}"
-        notice(f"{table.body.file}: reading {what}, which a spreadsheet turned into a number")
+        notice(f"{table.file}: reading {what}, which a spreadsheet turned into a number")
     return table.with_column(table.index(key), (restored.get(text, text) for text in texts))
 
 
@@ -157,7 +157,7 @@ def _edge(
                 settled[given, text] = hours_from(start, time) if given is None else given
                 if given is not None and not _same_moment(moment_at(start, given), time):
                     contradictions.append(
-                        f"{table.body.place(row)}: {key} is hour {given:.10g}, which is "
+                        f"{table.place(row)}: {key} is hour {given:.10g}, which is "
                         f"{describe_moment(start, given)}, but {clock} is {text}"
                     )
             except InputError as error:
@@ -179,7 +179,7 @@ def _with_dates(table: Table) -> Table:
     """
     if "date" not in table:
         return table
-    rows = [list(cells) for cells in table.body.rows]
+    rows = [list(cells) for cells in table.rows]
     for key in {"start", "start_time", "end", "end_time"} & set(table.keys):
         at = table.index(key)
         for row, (cells, date) in enumerate(zip(rows, table.texts("date"), strict=True)):
@@ -191,4 +191,4 @@ def _with_dates(table: Table) -> Table:
                 cells[at] = f"{parts[0]} {cells[at]}"
             else:
                 raise table.error(row, f"the start {cells[at]!r} has no date beside it")
-    return replace(table, body=replace(table.body, rows=rows))
+    return replace(table, rows=rows)

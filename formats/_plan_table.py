@@ -62,13 +62,13 @@ def _with_merged_cells(table: Table) -> Table:
     if "batch" not in table or any(all(table.texts(at)) for at in starts):
         return table
     shared = {table.index(key) for key in _OF_THE_BATCH if key in table}
-    rows, batch = list(table.body.rows), table.index("batch")
+    rows, batch = list(table.rows), table.index("batch")
     for row in range(1, len(rows)):
         above, cells = rows[row - 1], rows[row]
         if not any(cells[at] for at in starts) and cells[batch] in ("", above[batch]):
             rows[row] = [cell or above[at] * (at in shared) for at, cell in enumerate(cells)]
-            notice(f"{table.body.file}: rows without a start join the batch above them")
-    return replace(table, body=replace(table.body, rows=rows))
+            notice(f"{table.file}: rows without a start join the batch above them")
+    return replace(table, rows=rows)
 
 
 def _a_row_a_job(table: Table) -> Table:

@@ -64,7 +64,7 @@ def numbered(plans: list[StoredPlan], point: int) -> int:
     numbers = [plan.point for plan in plans]
     if point not in numbers:
         cause = f"there is no point {point}; the points run from {min(numbers)} to {max(numbers)}"
-        raise InputError(cause, file=plans[0].sample.body.file)
+        raise InputError(cause, file=plans[0].sample.file)
     return numbers.index(point)
 
 
@@ -94,8 +94,7 @@ def _table(source: Source, lines_above: int = 0) -> Table:
         raise InputError(cause if is_front else error.cause, (), error.file, place) from None
     if not len(table):
         raise InputError("there are no rows under the header", file=source.name)
-    lines = [line + lines_above for line in table.body.lines]
-    return replace(table, body=replace(table.body, lines=lines))
+    return replace(table, lines=[line + lines_above for line in table.lines])
 
 
 def _points(table: Table) -> list[int]:

@@ -26,44 +26,36 @@ def column_key(header: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
-@dataclass(frozen=True)
-class Table:
+@dataclass(frozen=True, kw_only=True)
+class Table(Grid):
     """The rows under a header, all of its width. A column goes by its key, or by its index."""
 
     header: Sequence[str]
     keys: Sequence[str]
-    body: Grid
 
     def __len__(self) -> int:
-        return len(self.body.rows)
+        return len(self.rows)
 
     def __contains__(self, key: str) -> bool:
         return key in self.keys
-
-    def error(self, row: int, cause: str) -> InputError:
-        """An error that names the file and the line of a row, which counts from 0."""
-        return self.body.error(row, cause)
 
     def index(self, column: str | int) -> int:
         if isinstance(column, int):
             return column
         if self.keys.count(column) > 1:
-            raise InputError(f"duplicate column {column!r} in the header", file=self.body.file)
+            raise InputError(f"duplicate column {column!r} in the header", file=self.file)
         return self.keys.index(column)
 
     def texts(self, column: str | int) -> list[str]:
         index = self.index(column)
-        return [row[index] for row in self.body.rows]
-
-    def only(self, rows: Sequence[int]) -> "Table":
-        return replace(self, body=self.body.only(rows))
+        return [row[index] for row in self.rows]
 
     def with_column(self, column: int, texts: Iterable[str]) -> "Table":
         rows = [
             row if row[column] == text else [*row[:column], text, *row[column + 1 :]]
-            for row, text in zip(self.body.rows, texts, strict=True)
+            for row, text in zip(self.rows, texts, strict=True)
         ]
-        return replace(self, body=replace(self.body, rows=rows))
+        return replace(self, rows=rows)
 
     def read(self, column: str | int, parse: Callable[[str], Value]) -> list[Value | None]:
         """Parse each distinct cell once. An error gains the cell's line and column."""
@@ -88,7 +80,7 @@ class Table:
         return found
 
     def mark(self, column: str | int) -> str | None:
-        return self.body.decimal_mark(self.texts(column))
+        return self.decimal_mark(self.texts(column))
 
     def numbers(self, column: str | int) -> list[float | None]:
         mark = self.mark(column)
@@ -115,7 +107,7 @@ class Table:
         own = day_first_in(set(self.texts(column)))
         if own is not None:
             return own
-        return day_first_in({cell for row in self.body.rows[:1000] for cell in row})
+        return day_first_in({cell for row in self.rows[:1000] for cell in row})
 
 
 def find_table(
@@ -148,7 +140,7 @@ def find_table(
     raise InputError(cause, ("header",), file, place)
 
 
-def table_under(grid: Grid, row: int, key: Callable[[str], str] = column_key) -> Table:
+def table_under(grid: Grid, row: int, key: Callable[[str], str]) -> Table:
     """The table whose header is a given row. Comments, a footer and repeats of the header go."""
     header, rows, lines = grid.rows[row], [], []
     width, end = len(header), _footer(grid, row)
@@ -164,7 +156,8 @@ def table_under(grid: Grid, row: int, key: Callable[[str], str] = column_key) ->
             cells = (cells + [""] * width)[:width]
         rows.append(cells)
         lines.append(grid.lines[index])
-    return Table(header, [key(cell) for cell in header], replace(grid, rows=rows, lines=lines))
+    keys = [key(cell) for cell in header]
+    return Table(grid.file, rows, lines, grid.delimiter, grid.sheet, header=header, keys=keys)
 
 
 def _footer(grid: Grid, header: int) -> int:

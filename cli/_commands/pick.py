@@ -76,7 +76,7 @@ def _deadline(text: str, plans: list[StoredPlan]) -> tuple[float, datetime | Non
         if finish is None or (moment.tzinfo and not finish.tzinfo):
             cause = f"end_time has no {'offset' if finish else 'value'}, so give the deadline "
             raise plan.sample.error(0, cause + ("without one" if finish else "in hours"))
-        with located(plan.sample.body.file):
+        with located(plan.sample.file):
             start = moment_at(finish.replace(tzinfo=finish.tzinfo or UTC), -totals_of(plan)[0])
         return round(hours_from(start, moment) * 3600) / 3600, start
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice, zip_longest
 
@@ -107,7 +106,7 @@ def _first_dated_row(top: Sequence[list[str]], form: DateForm) -> tuple[int, int
 
 
 def _split_off_header(grid: Grid, first: int, date_column: int, form: DateForm) -> Export:
-    body = replace(grid, rows=grid.rows[first:], lines=grid.lines[first:])
+    body = grid.part(first)
     header = _header_rows(grid.rows[:first], body.rows[0])
     _refuse_split_cells(body, header)
     width = max(map(len, [*header, *body.rows[:_TOP]]))
