@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 from touaco._fronts.indicators import Run
@@ -66,7 +67,7 @@ def runs_in(source: Source) -> list[Run]:
     ]
 
 
-def _all_or_none(values: list[float | None]) -> list[float]:
+def _all_or_none(values: Sequence[float | None]) -> list[float]:
     known = [value for value in values if value is not None]
     return known if len(known) == len(values) else []
 
@@ -145,25 +146,15 @@ def _bare_table(grid: Grid) -> Table | None:
 def _rows(table: Table) -> Iterator[_Row]:
     if "job" in table:
         raise InputError("this file holds schedules, not a front", ("job",), table.file)
-
-    def numbers(key: str) -> Sequence[float | None]:
-        if key not in table:
-            return [None] * len(table)
-        mark = table.mark(key)
-        return table.read(key, lambda text: _moderate(text, mark))
-
-    def wholes(key: str) -> Sequence[int | None]:
-        return table.read(key, parse_whole) if key in table else [None] * len(table)
-
-    def names(key: str) -> list[str]:
-        return [*map(unprotect, table.texts(key))] if key in table else [""] * len(table)
-
-    corners = map(_all_or_none, map(list, zip(*map(numbers, BOUND_COLUMNS), strict=True)))
+    numbers = partial(table.numbers, parse=_moderate)
+    corners = map(_all_or_none, zip(*map(numbers, BOUND_COLUMNS), strict=True))
     bounds = (Bounds(*values) if values else None for values in corners)
-    labels = map(_Label, names("instance"), names("algo"), wholes("seed"), bounds)
+    instances, algos = (map(unprotect, table.texts(key)) for key in ("instance", "algo"))
+    labels = map(_Label, instances, algos, table.read("seed", parse_whole), bounds)
     makespans, costs = (table.filled(key, numbers(key)) for key in _OBJECTIVES)
     beginnings = _beginnings(table, makespans, costs)
-    return map(_Row, labels, makespans, costs, numbers("cost_bound"), wholes("point"), beginnings)
+    cost_bounds, points = numbers("cost_bound"), table.read("point", parse_whole)
+    return map(_Row, labels, makespans, costs, cost_bounds, points, beginnings)
 
 
 def _moderate(text: str, mark: str | None) -> float:

@@ -148,8 +148,7 @@ def _read_column(
     if key == "machines":
         return table.read(column, _machine_names)
     if key in ("size", "count"):
-        mark, parse = table.mark(column), parse_size if key == "size" else parse_whole
-        values = table.read(column, lambda text: parse(text, mark))
+        values = table.numbers(column, parse_size if key == "size" else parse_whole)
         if None in values and key == "size":
             notice(str(table.error(values.index(None), "a blank size counts as 1")))
         return values

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
@@ -14,13 +15,12 @@ from touaco.formats._moments import parse_datetime, split_date
 from touaco.formats._rows import unprotect
 from touaco.formats._table import Table
 from touaco.formats._text import quote
-from touaco.formats._values import is_number, parse_size
+from touaco.formats._values import is_number, parse_number, parse_size
 
 _UNSEEN = timedelta(minutes=1)  # a spreadsheet hides the seconds, and then drops them
 
 
-@dataclass(frozen=True, slots=True)
-class Entry:
+class Entry(NamedTuple):
     """A row as it stands, read without an instance. The fields are the file's columns."""
 
     machine: str | None
@@ -35,16 +35,13 @@ class Entry:
 
 
 def entries_in(table: Table) -> list[Entry]:
-    def numbers(key: str) -> Sequence[float | None]:
-        return table.numbers(key) if key in table else _blank(table)
-
     if "start" not in table:
         raise InputError("the column 'start' is missing", file=table.file)
-    names = (_names(table, "machine"), _names(table, "batch"), _jobs(table))
+    names = (table.read("machine", unprotect), table.read("batch", unprotect), _jobs(table))
     hours = (table.filled("start", _hours(table, "start", None)), _hours(table, "end", None))
-    times = (_times(table, "start_time"), _times(table, "end_time"))
-    columns = (*names, *hours, *times, numbers("fill"), numbers("batch_cost"))
-    return [Entry(*row) for row in zip(*columns, strict=True)]
+    times = (table.datetimes("start_time"), table.datetimes("end_time"))
+    loads = (table.numbers("fill", parse_number), table.numbers("batch_cost", parse_number))
+    return [Entry(*row) for row in zip(*names, *hours, *times, *loads, strict=True)]
 
 
 def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement], list[str]]:
@@ -53,18 +50,15 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
     contradictions: list[str] = []
     starts, ends = (_edge(table, key, start, contradictions) for key in ("start", "end"))
     column = "start" if "start" in table else "start_time"
-    machines, labels = (_names(table, key) for key in ("machine", "batch"))
+    machines, labels = (table.read(key, unprotect) for key in ("machine", "batch"))
     placements = map(Placement, _jobs(table), table.filled(column, starts), machines, ends, labels)
     return list(placements), contradictions
 
 
 def examine(table: Table, instance: Instance) -> tuple[list[Placement], Verdict, list[str]]:
     """The placements, the verifier's verdict on them, and every fault of the rows."""
-    for key, known in (
-        ("job", [job.id for job in instance.jobs]),
-        ("machine", [machine.name for machine in instance.machines]),
-    ):
-        table = _with_names_restored(table, key, known) if key in table else table
+    table = _with_names_restored(table, "job", (job.id for job in instance.jobs))
+    table = _with_names_restored(table, "machine", (machine.name for machine in instance.machines))
     placements, contradictions = placements_in(table, instance.start)
     verdict = check(instance, placements)
     return placements, verdict, [*verdict.violations, *contradictions]
@@ -107,30 +101,16 @@ def finish_in(table: Table) -> datetime | None:
 
 def stated(table: Table, key: str) -> list[float]:
     """The different values that the rows give for the whole schedule's makespan or cost."""
-    if key not in table:
-        return []
-    values = _hours(table, key, None) if key == "makespan" else table.numbers(key)
+    values = _hours(table, key, None) if key == "makespan" else table.numbers(key, parse_number)
     return [value for value in dict.fromkeys(values) if value is not None]
 
 
-def _blank(table: Table) -> list[None]:
-    return [None] * len(table)
-
-
-def _names(table: Table, key: str) -> Sequence[str | None]:
-    return table.read(key, unprotect) if key in table else _blank(table)
-
-
 def _jobs(table: Table) -> list[str]:
-    return table.filled("job", _names(table, "job"))
+    return table.filled("job", table.read("job", unprotect))
 
 
-def _times(table: Table, key: str) -> Sequence[datetime | None]:
-    return table.datetimes(key) if key in table else _blank(table)
-
-
-def _hours(table: Table, key: str, start: datetime | None) -> Sequence[float | None]:
-    hours = table.moments(key, start) if key in table else _blank(table)
+def _hours(table: Table, key: str, start: datetime | None) -> list[float | None]:
+    hours = table.moments(key, start)
     for row, value in enumerate(hours):
         if value is not None and abs(value) > MAX_HOURS:
             raise table.error(row, f"{key} is beyond the limit of {MAX_HOURS:,} hours")
@@ -141,14 +121,15 @@ def _edge(
     table: Table, key: str, start: datetime | None, contradictions: list[str]
 ) -> Sequence[float | None]:
     """The starts or the ends, from the column of hours where it is filled, else from the clock."""
-    hours, clock = list(_hours(table, key, start)), f"{key}_time"
-    if clock not in table or not any(table.texts(clock)) or (start is None and None not in hours):
+    hours, clock = _hours(table, key, start), f"{key}_time"
+    texts = table.texts(clock)
+    if not any(texts) or (start is None and None not in hours):
         return hours
     if start is None:
         cause = f"{clock} is a clock time, so the instance needs a `start:` (--start)"
         raise table.error(hours.index(None), cause)
     settled: dict[tuple[float | None, str], float] = {}
-    for row, (time, text) in enumerate(zip(_times(table, clock), table.texts(clock), strict=True)):
+    for row, (time, text) in enumerate(zip(table.datetimes(clock), texts, strict=True)):
         given = hours[row]
         if time is None:
             continue

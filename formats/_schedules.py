@@ -98,7 +98,6 @@ def _table(source: Source, lines_above: int = 0) -> Table:
 
 
 def _points(table: Table) -> list[int]:
-    if "point" not in table or not any(table.texts("point")):
+    if not any(table.texts("point")):
         return [1] * len(table)
-    mark = table.mark("point")
-    return table.filled("point", table.read("point", lambda text: parse_whole(text, mark)))
+    return table.filled("point", table.numbers("point", parse_whole))

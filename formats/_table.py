@@ -1,20 +1,22 @@
 """A table with a header, from CSV or xlsx, as people save it.
 
 Columns are read whole, so that the decimal mark and the order of day and month are settled once
-for each. A blank cell reads as None. For a file without a header, see `_grid.read_grids`.
+for each. A blank cell reads as None, and a column that is not there is blank throughout. For a
+file without a header, see `_grid.read_grids`.
 """
 
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from typing import TypeVar
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._grid import Grid
 from touaco.formats._moments import day_first_in, parse_datetime, parse_moment
 from touaco.formats._text import quote, quote_all
-from touaco.formats._values import parse_duration, parse_number, tidy
+from touaco.formats._values import parse_duration, tidy
 
 Value = TypeVar("Value")
 _MOST_TITLE_ROWS = 100
@@ -47,6 +49,8 @@ class Table(Grid):
         return self.keys.index(column)
 
     def texts(self, column: str | int) -> list[str]:
+        if isinstance(column, str) and column not in self:
+            return [""] * len(self)
         index = self.index(column)
         return [row[index] for row in self.rows]
 
@@ -61,13 +65,12 @@ class Table(Grid):
         """Parse each distinct cell once. An error gains the cell's line and column."""
         texts = self.texts(column)
         values: dict[str, Value | None] = {"": None}
-        for row, text in enumerate(texts):
-            if text not in values:
-                try:
-                    values[text] = parse(text)
-                except InputError as error:
-                    name = quote(self.header[self.index(column)])
-                    raise self.error(row, f"column {name}: {error.cause}") from None
+        for text in filter(None, dict.fromkeys(texts)):
+            try:
+                values[text] = parse(text)
+            except InputError as error:
+                name = quote(self.header[self.index(column)])
+                raise self.error(texts.index(text), f"column {name}: {error.cause}") from None
         return [values[text] for text in texts]
 
     def filled(self, column: str | int, values: Iterable[Value | None]) -> list[Value]:
@@ -79,16 +82,16 @@ class Table(Grid):
             found.append(value)
         return found
 
-    def mark(self, column: str | int) -> str | None:
-        return self.decimal_mark(self.texts(column))
-
-    def numbers(self, column: str | int) -> list[float | None]:
-        mark = self.mark(column)
-        return self.read(column, lambda text: parse_number(text, mark))
+    def numbers(
+        self, column: str | int, parse: Callable[[str, str | None], Value]
+    ) -> list[Value | None]:
+        """Like `read`, for a parser that takes the column's decimal mark too."""
+        texts = self.texts(column)
+        mark = self.decimal_mark(texts) if any(texts) else None
+        return self.read(column, lambda text: parse(text, mark))
 
     def durations(self, column: str | int, unit: float = 1) -> list[float | None]:
-        mark = self.mark(column)
-        return self.read(column, lambda text: parse_duration(text, mark, unit))
+        return self.numbers(column, partial(parse_duration, unit=unit))
 
     def datetimes(self, column: str | int) -> list[datetime | None]:
         """Dates and times, which are aware where they carry an offset."""
@@ -99,13 +102,13 @@ class Table(Grid):
         self, column: str | int, start: datetime | None, unit: float = 1
     ) -> list[float | None]:
         """Hours from `start`, from cells that hold either those or dates and times."""
-        mark, day_first = self.mark(column), self.day_first(column)
-        return self.read(column, lambda text: parse_moment(text, start, mark, day_first, unit))
+        order = self.day_first(column)
+        return self.numbers(column, lambda text, mark: parse_moment(text, start, mark, order, unit))
 
     def day_first(self, column: str | int) -> bool | None:
         """The column's own dates decide, else those of the other columns."""
-        own = day_first_in(set(self.texts(column)))
-        if own is not None:
+        texts = set(self.texts(column))
+        if (own := day_first_in(texts)) is not None or not any(texts):
             return own
         return day_first_in({cell for row in self.rows[:1000] for cell in row})
 

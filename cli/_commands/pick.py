@@ -92,14 +92,7 @@ def _show(report: Report, point: int, totals: Pair, entries: list[Entry]) -> Non
     if report.is_table:
         report.show(RUN_SHEET, _run_sheet(entries))
         return
-    rows = (
-        (
-            *(point, *totals, entry.machine, _label(entry.batch), entry.job),
-            *(entry.start, entry.end, entry.start_time, entry.end_time),
-            *(entry.fill, entry.batch_cost),
-        )
-        for entry in entries
-    )
+    rows = ((point, *totals, machine, _label(batch), *rest) for machine, batch, *rest in entries)
     report.show(SCHEDULE_COLUMNS, rows)
 
 
@@ -121,7 +114,7 @@ def _run_sheet(entries: list[Entry]) -> Iterator[tuple[Value, ...]]:
 
 def _comparison(chosen: Pair, fastest: Pair, finish: datetime | None) -> str:
     makespan, cost = chosen
-    end = f"{readable(finish)}" if finish else f"at {describe_moment(None, makespan)}"
+    end = readable(finish) if finish else f"at {describe_moment(None, makespan)}"
     facts = f"ends {end} and costs {readable(cost)}"
     if chosen == fastest:
         return f"{facts}; it is the fastest, and so saves nothing against it"
