@@ -1,8 +1,9 @@
-"""The cells of a CSV file or a workbook, as text, before anything is known about a header."""
+"""The cells of a CSV file, a workbook or JSON rows as text, before a header is known."""
 
 import csv
 import gc
 import io
+import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,13 +13,21 @@ from typing import Self
 
 from touaco._model.errors import InputError
 from touaco.formats._text import Source
-from touaco.formats._values import decimal_marks
+from touaco.formats._values import Stored, decimal_marks
 
 # On a tie the earlier one wins: a file with semicolons often has commas in its numbers.
 _DELIMITERS = ("\t", ";", ",", "|", "\uff0c")
 _THREE_DIGITS = re.compile(r"[+-]?\d+([.,])\d{3}(?![\d.,])")
 _MAX_ROWS = 3_000_000
 _END = "\0end"
+# A spreadsheet runs a cell that begins like this, unless an apostrophe stands before it.
+# A lone dash, our name for standard input, is no formula.
+# Text that has such apostrophes already gets one more, so that reading can undo it.
+_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*(?!-\Z)[=+\-@])")
+# Lists may follow one another, as `cat` leaves them, and a section of a list has no brackets.
+_BETWEEN_ROWS = re.compile(r"[\s,\[\]]*")
+_DECODER = json.JSONDecoder(parse_float=Stored, parse_int=Stored, parse_constant=str)
+_MOST_COLUMNS = 100
 
 
 @dataclass(frozen=True)
@@ -84,6 +93,21 @@ def read_grids(source: Source, most_rows: int = _MAX_ROWS) -> Iterator[Grid]:
         yield _split(source.name, text, delimiter, most_rows)
 
 
+def result_grids(source: Source) -> Iterator[Grid]:
+    """Like `read_grids`, but for a JSON list of rows too."""
+    if not source.is_workbook and re.match(r'\s*(?:\[\s*[\[\]{]|\{\s*")', source.text):
+        return iter([_json_grid(source)])
+    return read_grids(source)
+
+
+def protect(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unprotect(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
+
+
 @contextmanager
 def paused_collector() -> Iterator[None]:
     """Python's cycle collector would walk a growing heap of rows again and again."""
@@ -127,3 +151,38 @@ def _split(file: str, text: str, delimiter: str, most_rows: int) -> Grid:
     if rows.pop() != [_END]:
         raise InputError("a quote is never closed", file=file, place=f"line {lines[-1]}")
     return Grid(file, rows, lines[:-1], delimiter)
+
+
+def _json_grid(source: Source) -> Grid:
+    """Results saved as JSON, turned into the same grid of cells that their CSV gives."""
+    text, rows, lines = source.text, [], []
+    columns: dict[str, None] = {}
+    position, line = 0, 1
+    while (gap := _BETWEEN_ROWS.match(text, position)) and gap.end() < len(text):
+        line += gap[0].count("\n")
+        try:
+            row, position = _DECODER.raw_decode(text, gap.end())
+        except (json.JSONDecodeError, RecursionError) as error:
+            cause = f"broken JSON: {getattr(error, 'msg', 'nested too deeply')}"
+            place = f"line {getattr(error, 'lineno', line)}"
+            raise InputError(cause, file=source.name, place=place) from None
+        if not isinstance(row, dict) or len(columns.keys() | row.keys()) > _MOST_COLUMNS:
+            cause = "expected a list of objects with the same keys, one for each row"
+            raise InputError(cause, file=source.name, place=f"line {line}")
+        columns |= dict.fromkeys(row)
+        rows.append(row)
+        lines.append(line)
+        line += text.count("\n", gap.end(), position)
+    if text.lstrip().startswith("[") and not text.rstrip().endswith("]"):
+        raise InputError("broken JSON: the list never ends", file=source.name, place=f"line {line}")
+    if not columns:
+        raise InputError("there are no rows", file=source.name)
+    cells = [[_cell(row.get(name)) for name in columns] for row in rows]
+    grid = Grid(source.name, [list(columns), *cells], [1, *lines])
+    return grid.only([0, *(at for at, row in enumerate(cells, 1) if any(row))])
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, Stored):
+        return value
+    return "" if value is None else protect(str(value))

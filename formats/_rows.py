@@ -12,14 +12,11 @@ from typing import Literal
 
 from touaco._model.clock import moment_at
 from touaco._model.errors import InputError
+from touaco.formats._grid import protect
 from touaco.formats._output import Target
 
 Value = str | int | float | datetime | None
 Style = Literal["csv", "json"]
-# A spreadsheet runs a cell that begins like this, unless an apostrophe stands before it.
-# A lone dash, our name for standard input, is no formula.
-# Text that has such apostrophes already gets one more, so that reading can undo it.
-_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*(?!-\Z)[=+\-@])")
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^\s|\s$')
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -46,14 +43,6 @@ def rounded(number: float | None) -> float | None:
 
 def clock_time(start: datetime | None, hours: float) -> datetime | None:
     return None if start is None else moment_at(start, hours)
-
-
-def protect(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unprotect(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from functools import partial
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import InputError, notice
 from touaco._verify.check import Placement
-from touaco.formats._json_rows import result_grids
+from touaco.formats._grid import result_grids
 from touaco.formats._placements import placements_in, stated
 from touaco.formats._plan_table import find_plan
 from touaco.formats._sections import Section, whole_or_sections
