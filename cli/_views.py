@@ -6,8 +6,7 @@ from datetime import datetime
 from touaco import Front, Schedule
 from touaco.cli._destination import Report
 from touaco.cli._tables import Figure, percent, readable
-from touaco.formats._result_writers import front_text, schedules_text
-from touaco.formats._rows import Value, clock_time
+from touaco.formats._rows import Value, clock_time, front_text, schedules_text
 
 
 def saving(cost: float, against: float) -> Figure | None:

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from touaco.formats._dump import dump_instance
     from touaco.formats._fronts import read_fronts
     from touaco.formats._instance import read_instance
-    from touaco.formats._result_writers import write_front, write_schedules
+    from touaco.formats._rows import write_front, write_schedules
     from touaco.formats._schedules import read_schedules
 else:
 
@@ -33,6 +33,6 @@ _HOMES = {
     "read_fronts": "_fronts",
     "read_instance": "_instance",
     "read_schedules": "_schedules",
-    "write_front": "_result_writers",
-    "write_schedules": "_result_writers",
+    "write_front": "_rows",
+    "write_schedules": "_rows",
 }

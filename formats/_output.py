@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import BinaryIO, Self
 
 from touaco._model.errors import InputError
+from touaco.formats._text import PathLike
 
-Target = str | os.PathLike[str]
 _STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d{1,6})")
 # Syncing as we go keeps the last wait short, however large the file.
@@ -25,7 +25,7 @@ class Output:
     so that files written in one block change together.
     """
 
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: PathLike) -> None:
         self.path = os.fspath(target)
         self.name = "standard output" if self.path == "-" else self.path
         self.reader_left = False
@@ -131,6 +131,6 @@ class Output:
             raise InputError(cause, file=self.name) from None
 
 
-def write_whole(target: Target, chunks: Iterable[str | bytes]) -> None:
+def write_whole(target: PathLike, chunks: Iterable[str | bytes]) -> None:
     with Output(target) as output:
         output.write(chunks)

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
-from touaco.formats._result_writers import SCHEDULE_COLUMNS
+from touaco.formats._rows import SCHEDULE_COLUMNS
 from touaco.formats._text import SIZE_LIMIT, PathLike, Source, opened, source_from, source_name
 
 _SMALL_BYTES = 2**18

@@ -17,7 +17,7 @@ from touaco._study.perform import Success
 from touaco._study.summary import Result
 from touaco.formats._fronts import read_fronts, runs_in
 from touaco.formats._output import Output, write_whole
-from touaco.formats._result_writers import front_text
+from touaco.formats._rows import front_text
 from touaco.formats._text import Source
 
 _FORMAT = 1

@@ -3,7 +3,7 @@ from dataclasses import astuple
 from touaco import bounds
 from touaco.cli._destination import Destination
 from touaco.cli._options import InstanceFile, InstanceOptions, blaming
-from touaco.formats._result_writers import BOUND_COLUMNS
+from touaco.formats._rows import BOUND_COLUMNS
 
 
 def command(source: InstanceFile, settings: InstanceOptions, destination: Destination) -> None:

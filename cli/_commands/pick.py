@@ -17,8 +17,7 @@ from touaco.cli._tables import readable
 from touaco.cli._views import RUN_SHEET, fill, saving
 from touaco.formats._moments import parse_datetime, parse_moment, split_date
 from touaco.formats._placements import Entry, entries_in, finish_in
-from touaco.formats._result_writers import SCHEDULE_COLUMNS
-from touaco.formats._rows import Value
+from touaco.formats._rows import SCHEDULE_COLUMNS, Value
 from touaco.formats._schedules import StoredPlan, numbered, stored_plans, totals_of
 from touaco.formats._text import located
 from touaco.formats._values import parse_number
