@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -11,13 +11,27 @@ from functools import partial
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import InputError, notice
 from touaco._verify.check import Placement
-from touaco.formats._grid import result_grids
+from touaco.formats._grid import Grid, result_grids
+from touaco.formats._job_headers import read_heading
 from touaco.formats._placements import placements_in, stated
-from touaco.formats._plan_table import find_plan
 from touaco.formats._sections import Section, whole_or_sections
-from touaco.formats._table import Table
+from touaco.formats._table import Table, column_key, find_table
 from touaco.formats._text import PathLike, Source
-from touaco.formats._values import parse_whole
+from touaco.formats._values import is_number, parse_whole
+
+_REQUIRED = [("job",), ("start", "start_time")]
+_JOB_LISTS = "jobs|lots|orders|lose|aufträge"
+_SYNONYMS = {
+    "job": _JOB_LISTS,
+    "machine": "(?:machine|oven|furnace)_(?:id|no|name)",
+    "batch": "batch(?:_id|_no|_number)?",
+    "start": "(?:start|beginn?|开始)(?:_h|_hours?)?",
+    "end": "(?:ende?|finish|结束)(?:_h|_hours?)?",
+    "start_time": "(?:start|begin)_?(?:time|zeit)|开始时间",
+    "end_time": "(?:end|finish)_?(?:time|zeit)|结束时间",
+    "date": "(?:start_)?date|datum|日期",
+}
+_OF_THE_BATCH = ("point", "batch", "machine", "date", "start", "start_time")
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,7 @@ def read_schedules(
 def stored_plans(source: PathLike) -> Iterator[list[StoredPlan]]:
     """The schedules of a file, by their number. A plan without one is point 1."""
     with whole_or_sections(source) as content:
-        plans = plans_in(content) if isinstance(content, Source) else map(_plan_in, content)
+        plans = _plans_in(content) if isinstance(content, Source) else map(_plan_in, content)
         yield sorted(plans, key=lambda plan: plan.point)
 
 
@@ -68,7 +82,7 @@ def numbered(plans: list[StoredPlan], point: int) -> int:
     return numbers.index(point)
 
 
-def plans_in(source: Source) -> list[StoredPlan]:
+def _plans_in(source: Source) -> list[StoredPlan]:
     table = _table(source)
     rows: dict[int, list[int]] = defaultdict(list)
     for row, point in enumerate(_points(table)):
@@ -86,7 +100,7 @@ def _plan_in(section: Section) -> StoredPlan:
 
 def _table(source: Source, lines_above: int = 0) -> Table:
     try:
-        table = find_plan(result_grids(source), source.name)
+        table = _find_plan(result_grids(source), source.name)
     except InputError as error:
         place = re.sub(r"\d+$", lambda line: str(int(line[0]) + lines_above), error.place)
         is_front = error.field == ("header",) and "'cost_bound'" in error.cause
@@ -101,3 +115,59 @@ def _points(table: Table) -> list[int]:
     if not any(table.texts("point")):
         return [1] * len(table)
     return table.filled("point", table.numbers("point", parse_whole))
+
+
+def _find_plan(grids: Iterable[Grid], file: str) -> Table:
+    """The first table that has jobs and starts, in the columns and rows of a schedule file."""
+    table = find_table(grids, file, _REQUIRED, _key)
+    table = replace(table, keys=_settled_keys(table))
+    return _a_row_a_job(_with_merged_cells(table))
+
+
+def _key(header: str) -> str:
+    """A plan names its jobs and ovens as a job table does."""
+    key = column_key(header)
+    own = (name for name, forms in _SYNONYMS.items() if re.fullmatch(forms, key))
+    return next(own, {"id": "job", "machines": "machine"}.get(read_heading(header).key, key))
+
+
+def _settled_keys(table: Table) -> list[str]:
+    """A column that has the very name goes before those that only mean the same."""
+    exact = [column_key(header) for header in table.header]
+    keys = [own if key in exact else key for own, key in zip(exact, table.keys, strict=True)]
+    if "job" not in exact:  # Of several names for a job, take the one that a job table would.
+        _, *others = sorted(
+            (at for at, key in enumerate(keys) if key == "job"),
+            key=lambda at: (read_heading(table.header[at]).rank, -len(set(table.texts(at)))),
+        )
+        keys = ["" if at in others else key for at, key in enumerate(keys)]
+    for key in ("start", "end"):
+        if key not in keys and "date" not in keys and f"{key}_time" in keys:
+            at = keys.index(f"{key}_time")
+            keys[at] = key if all(map(is_number, table.texts(at))) else keys[at]
+    return keys
+
+
+def _with_merged_cells(table: Table) -> Table:
+    """A row without a start is of the batch above, unless it names another."""
+    starts = [table.index(key) for key in ("start", "start_time") if key in table]
+    if "batch" not in table or any(all(table.texts(at)) for at in starts):
+        return table
+    shared = {table.index(key) for key in _OF_THE_BATCH if key in table}
+    rows, batch = list(table.rows), table.index("batch")
+    for row in range(1, len(rows)):
+        above, cells = rows[row - 1], rows[row]
+        if not any(cells[at] for at in starts) and cells[batch] in ("", above[batch]):
+            rows[row] = [cell or above[at] * (at in shared) for at, cell in enumerate(cells)]
+            notice(f"{table.file}: rows without a start join the batch above them")
+    return replace(table, rows=rows)
+
+
+def _a_row_a_job(table: Table) -> Table:
+    """Under a header in the plural, a cell lists the jobs of a batch."""
+    column = table.index("job")
+    if not re.fullmatch(_JOB_LISTS, column_key(table.header[column])):
+        return table
+    lists = (re.split(r"\s*[,;\n]\s*", cell.strip(",;")) for cell in table.texts(column))
+    spots = [(row, job) for row, jobs in enumerate(lists) for job in jobs]
+    return table.only([row for row, _ in spots]).with_column(column, (job for _, job in spots))
