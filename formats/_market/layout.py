@@ -3,14 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice, zip_longest
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._grid import Grid, read_grids
 from touaco.formats._market.export import Column, Export
-from touaco.formats._market.prices import is_price
-from touaco.formats._market.reshape import dated_blocks, days_across, require_room, unfold_hours
+from touaco.formats._market.prices import is_price, unit_in
+from touaco.formats._market.times import is_time_label
 from touaco.formats._moments import split_date
 from touaco.formats._node import Node
 from touaco.formats._text import Source, quote, quote_all
@@ -19,6 +20,8 @@ _TOP = 300  # the rows in which the table must begin
 _UNIX = re.compile(r"(1\d{9})(?:000)?(?:\.0)?")
 _SERIAL = re.compile(r"(?:3[6-9]|[45]\d)\d{3}(?:[.,]\d+)?")
 _IN_PARTS = re.compile(r"20\d\d/(?:0?[1-9]|1[0-2])/[0-3]?\d|[0-3]?\d/[0-3]?\d/20\d\d")
+_MAX_CELLS = 30_000_000
+_DAY_LABEL = re.compile(r"^(?:(?:delivery|trading) )?(?:date|day|datum|日期):? ?", re.IGNORECASE)
 
 
 def _written(cells: Sequence[str]) -> str | None:
@@ -68,7 +71,7 @@ def _exports(source: Source, sheet: Node | None) -> Iterator[Export]:
     for grid in read_grids(source):
         if sheet is not None and grid.sheet.casefold() != sheet.text().casefold():
             skipped.append(grid.sheet)
-        elif export := days_across(grid) or _days_down(grid) or _days_down(dated_blocks(grid)):
+        elif export := _days_across(grid) or _days_down(grid) or _days_down(_dated_blocks(grid)):
             yield export
     if sheet is not None:
         others = quote_all(filter(None, skipped)) or "none"
@@ -79,7 +82,7 @@ def _days_down(grid: Grid) -> Export | None:
     for form in _DATE_FORMS:
         if (found := _first_dated_row(grid.rows[:_TOP], form)) is not None:
             export = _split_off_header(grid, *found, form)
-            return unfold_hours(export) or export
+            return _unfold_hours(export) or export
     return None
 
 
@@ -110,7 +113,7 @@ def _split_off_header(grid: Grid, first: int, date_column: int, form: DateForm) 
     header = _header_rows(grid.rows[:first], body.rows[0])
     _refuse_split_cells(body, header)
     width = max(map(len, [*header, *body.rows[:_TOP]]))
-    require_room(width * len(body.rows))
+    _require_room(width * len(body.rows))
     cells: list[Sequence[str]] = [*islice(zip_longest(*body.rows, fillvalue=""), width)]
     cells += [[""] * len(body.rows)] * (width - len(cells))
     _spell_out_dates(cells, date_column, form)
@@ -156,3 +159,80 @@ def _refuse_split_cells(body: Grid, header: Sequence[list[str]]) -> None:
         if len(cells) > width and cells[-1].isdigit():
             cause = f"{len(cells)} cells under {width} headers; a number with a comma needs quotes"
             raise body.error(row, cause)
+
+
+def _require_room(cells: int) -> None:
+    if cells > _MAX_CELLS:
+        raise InputError(f"more cells than the limit of {_MAX_CELLS:,}")
+
+
+def _unfold_hours(export: Export) -> Export | None:
+    """A grid with a row a day and a column an hour."""
+    labels = {
+        column: label
+        for column in export.columns
+        if (label := next(filter(is_time_label, column.headers), None))
+    }
+    if len(labels) < 23:
+        return None
+    keys = export.columns[: min(column.number for column in labels) - 1]
+    spots = [
+        (row, column)
+        for row in range(len(export.grid.rows))
+        for column in labels
+        if column.cells[row]
+    ]
+    _require_room(len(spots) * len(keys))
+    kept = replace(export, columns=keys).only([row for row, _ in spots])
+    units = [text for column in labels for text in column.headers if unit_in(text)]
+    times, prices = [labels[at] for _, at in spots], [at.cells[row] for row, at in spots]
+    columns = [
+        *kept.columns,
+        Column(len(keys) + 1, ["hour"], times),
+        Column(len(keys) + 2, ["price", *units[:1]], prices),
+    ]
+    return Export(kept.grid, columns, [*export.notes, *(column.title for column in keys)])
+
+
+def _days_across(grid: Grid) -> Export | None:
+    """A grid with a column a day and a row an hour."""
+    for top, header in enumerate(grid.rows[:20]):
+        days = [at for at, cell in enumerate(header) if at and split_date(cell)]
+        below = grid.rows[top + 1 : top + 24] if len(days) > 1 else ()
+        hours = [row for row in below if is_time_label(row[0])]
+        if len(hours) >= 20 and not any(map(split_date, hours[0])):
+            return _unfold_days(grid, top, days)
+    return None
+
+
+def _unfold_days(grid: Grid, top: int, days: list[int]) -> Export:
+    _require_room(len(days) * len(grid.rows))
+    header, cells = grid.rows[top], grid.rows
+    rows = [row for row in range(top + 1, len(cells)) if is_time_label(cells[row][0])]
+    spots = [(row, at) for at in days for row in rows if any(cells[row][at : at + 1])]
+    columns = [
+        Column(1, ["date"], [header[at] for _, at in spots]),
+        Column(2, ["hour", header[0]], [cells[row][0] for row, _ in spots]),
+        Column(3, ["price"], [cells[row][at] for row, at in spots]),
+    ]
+    notes = [" ".join(row) for row in cells[: top + 1]]
+    return Export(grid.only([row for row, _ in spots]), columns, notes)
+
+
+def _dated_blocks(grid: Grid) -> Grid:
+    """Rows of times under a line with their date, which each gains as a last cell."""
+    rows: list[list[str]] = []
+    lines, day, width = [], "", 0
+    for line, cells in zip(grid.lines, grid.rows, strict=True):
+        parts = split_date(_DAY_LABEL.sub("", " ".join(cells).strip()))
+        if parts and not parts[1]:
+            day = parts[0]
+            continue
+        if day and is_time_label(cells[0]):
+            width = width or min(len(cells), 49)
+            cells = [*(cells + [""] * width)[:width], day]
+        elif width:
+            continue
+        rows.append(cells)
+        lines.append(line)
+    return replace(grid, rows=rows, lines=lines)

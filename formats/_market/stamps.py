@@ -4,19 +4,20 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError, notice
-from touaco.formats._market.clocks import clock_columns, clock_labels, counting_column
-from touaco.formats._market.day_order import read_day_order
 from touaco.formats._market.export import Column, Export
 from touaco.formats._market.times import (
     UNKNOWN,
     Times,
+    is_clock,
     is_range,
+    period_number,
+    read_day_order,
     read_times,
     split_stamps,
 )
@@ -34,6 +35,13 @@ _ENDING = re.compile(
     r"(?i)\b(hour|interval|period)[ -]ending|\bend of (the|each) (hour|interval|period|step)"
 )
 _BETWEEN = (" - ", " \u2013 ", " to ", " bis ", "~", "/", "-")
+_TIME = re.compile(
+    r"hour|time|period|interval|zeit|stunde|\b(hr|he|h|sp|ora|hora|heure|uur|mtu|block|slot)\b"
+    r"|saat|godzina|hodina|时|時|コマ"
+)
+_WITHIN_HOUR = re.compile(r"interval|quarter|minute|period|viertel")
+_DAY_FRACTION = re.compile(r"0(?:[.,]\d+)?|1")
+_WITHOUT_COLON = re.compile(r"(?:[01]?\d|2[0-4])\.?[0-5][05]|[0-5]?[05]")
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,9 @@ def read_stamps(export: Export, settings: Mapping[str, Node]) -> Stamps:
     dated = [column for column in dated if not _PUBLISHED.search(column.words)] or dated
     timed = [column for column in dated if _has_times(column)]
     others = [column for column in export.columns if column not in dated]
-    clocks = clock_columns(others) or ([] if timed else counting_column(others))
+    clocks = _clock_columns(others)
+    if not (clocks or timed):  # Period numbers under no telling header count the rows.
+        clocks = list(filter(_counts_rows, others))[:1]
     if timed or not clocks:
         shown = [max(timed or dated, key=lambda column: _merit(column, chosen))]
         times = _from_stamps(export, shown[0], timed, settings)
@@ -125,7 +135,7 @@ def _from_date_and_clock(
 ) -> tuple[Times, list[Column]]:
     dates = split_stamps(list(accumulate(column.cells, _own_or_above)))[0]
     day_first = read_day_order(export, dates, settings.get("dates"))
-    labels, shown = clock_labels(clocks)
+    labels, shown = _clock_labels(clocks)
     labels = _with_zone_names(export, [label or "?" for label in labels])
     return read_times(dates, labels, day_first), [column, *shown]
 
@@ -202,3 +212,71 @@ def _closes_ranges(times: Times, column: Column) -> bool:
         return False
     ranges = read_times(["1970-01-01"] * len(column.cells), column.cells, None)
     return bool(np.mean((ranges.clock + ranges.length - times.clock) % DAY == 0) > 0.5)
+
+
+def _clock_columns(columns: Sequence[Column]) -> list[Column]:
+    """Times of day, and period numbers under a header that says so."""
+    varied = [column for column in columns if len(column.distinct) > 1]
+    return [column for column in varied if column.mostly(is_clock) or _is_titled_time(column)]
+
+
+def _clock_labels(clocks: Sequence[Column]) -> tuple[Sequence[str], list[Column]]:
+    """The time of day or the period number of each row, and the columns that give it."""
+    if written := [column for column in clocks if not _highest(column)]:
+        column = min(written, key=lambda column: column.says_end)
+        if _holds_day_fractions(column):
+            return [cell and _fraction_as_clock(cell) for cell in column.cells], [column]
+        width = 0 if column.mostly(is_clock) else 4
+        return [cell and cell.zfill(width) for cell in column.cells], [column]
+    parts = [column for column in clocks if _WITHIN_HOUR.search(column.words)]
+    hours = [column for column in clocks if _highest(column) <= 25 and column not in parts]
+    if hours and parts and (_highest(parts[0]) <= 12 or "minute" in parts[0].words):
+        return _hours_and_parts(hours[0], parts[0]), [hours[0], parts[0]]
+    column = max(clocks, key=_highest)
+    return column.cells, [column]
+
+
+def _is_titled_time(column: Column) -> bool:
+    if not (_TIME.search(column.words) or _WITHIN_HOUR.search(column.words)):
+        return False
+    has_midnight = any(re.fullmatch(r"[0.]+|24\.?00", cell) for cell in column.distinct)
+    return not re.search(r"pri[cs]|preis|[km]wh?\b|价", column.words) and (
+        bool(_highest(column))
+        or _holds_day_fractions(column)
+        or (has_midnight and column.mostly(_WITHOUT_COLON.fullmatch, 0.95))
+    )
+
+
+def _holds_day_fractions(column: Column) -> bool:
+    """A spreadsheet's times that lost their format, where 0.5 is noon."""
+    cells = column.distinct
+    return len(cells) >= 23 and all(map(_DAY_FRACTION.fullmatch, cells))
+
+
+def _fraction_as_clock(cell: str) -> str:
+    return "{}:{:02}".format(*divmod(round(float(cell.replace(",", ".")) * 24 * 60), 60))
+
+
+def _highest(column: Column) -> int:
+    """The highest period number, or 0 if the column holds something else."""
+    numbers = [period_number(cell) for cell in column.distinct[:400]]
+    found = [number for number in numbers if number is not None]
+    return max(found) if len(found) > 0.75 * len(numbers) else 0
+
+
+def _counts_rows(column: Column) -> bool:
+    numbers = [period_number(cell) or 0 for cell in column.cells[:400]]
+    moves = [abs(after - before) for before, after in pairwise(numbers) if after != before]
+    return 23 <= _highest(column) <= 100 and moves.count(1) > 0.7 * len(moves)
+
+
+def _hours_and_parts(hours: Column, parts: Column) -> list[str]:
+    """An hour beside its minutes, or beside the number of an interval within it."""
+    count, first = _highest(parts), 0 if 0 in map(period_number, hours.distinct) else 1
+    labels = {}
+    for pair in set(zip(hours.cells, parts.cells, strict=True)):
+        hour, part = map(period_number, pair)
+        if hour is not None and part is not None:
+            clock = f"{hour - first}:{part:02}"
+            labels[pair] = clock if count > 12 else str((hour - first) * count + part)
+    return [labels.get(pair, "") for pair in zip(hours.cells, parts.cells, strict=True)]

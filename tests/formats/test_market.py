@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from touaco import Notice
-from touaco.formats._market.units import unit_in
+from touaco.formats._market.prices import unit_in
 
 from support.reading import at, prices_of, read_prices, read_yaml, refusal, workbook, write
 
