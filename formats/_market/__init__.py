@@ -30,8 +30,8 @@ def read_market(source: Source, settings: Mapping[str, Node], plant: tzinfo | No
         if stamps.mark_ends is None:
             cause = "the stamps run from just after midnight to midnight, so they may mark the end"
             raise export.needs("stamps", "end", f"{cause} of each step, or its start")
-        zone = _zone(export, stamps, plant)
-        return join_steps(export, stamps, prices, place_stamps(stamps, prices.given, zone))
+        intervals = place_stamps(stamps, prices.given, _zone(export, stamps, plant), source.name)
+        return join_steps(export, stamps, prices, intervals)
 
 
 def _select(export: Export, where: Node) -> Export:

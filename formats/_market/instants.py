@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
-from numpy.typing import NDArray
 
-from touaco._model.arrays import Longs
+from touaco._model.arrays import Flags, Longs
 from touaco._model.clock import DAY, HOUR
+from touaco._model.errors import notice
 from touaco.formats._market.stamps import Stamps
 from touaco.formats._market.times import UNKNOWN, Times
 
-Mask = NDArray[np.bool_]
 # The highest period number of the longest day, for each length of a period.
 _MOST_PERIODS, _PERIOD_LENGTHS = np.array([25, 50, 100, 300]), np.array([3600, 1800, 900, 300])
 _USUAL_STEPS = (300, 600, 900, 1800, 3600)
@@ -25,17 +24,20 @@ class Intervals:
     row: Longs
     begin: Longs
     end: Longs
-    is_skipped: Mask  # the clocks jump over its stamp
+    is_skipped: Flags  # the clocks jump over its stamp
     zone: tzinfo
-    overrides_offsets: bool
+
+    def only(self, kept: Longs) -> "Intervals":
+        row, begin, end = self.row[kept], self.begin[kept], self.end[kept]
+        return Intervals(row, begin, end, self.is_skipped[kept], self.zone)
 
 
-def place_stamps(stamps: Stamps, has_price: Mask, zone: tzinfo) -> Intervals:
+def place_stamps(stamps: Stamps, has_price: Flags, zone: tzinfo, file: str) -> Intervals:
     row = np.flatnonzero(stamps.times.known)
     all_ = stamps.times
     times = Times(all_.day[row], all_.clock[row], all_.offset[row], all_.length[row])
-    overrides = stamps.zone_is_set and _offsets_disagree(times, zone)
-    if overrides:
+    if stamps.zone_is_set and _offsets_disagree(times, zone):
+        notice(f"{file}: `timezone: {zone}` overrides the offsets of the stamps")
         times = replace(times, offset=np.full_like(row, UNKNOWN))
     if all_.are_periods:
         numbers = times.clock + (not stamps.mark_ends)
@@ -47,10 +49,10 @@ def place_stamps(stamps: Stamps, has_price: Mask, zone: tzinfo) -> Intervals:
     else:
         begin, is_skipped = _instants(wall, times.offset, zone)
         end = np.where(times.length == UNKNOWN, begin + _steps(begin), _ends(times, begin, zone))
-    return Intervals(row, begin, end, is_skipped, zone, overrides)
+    return Intervals(row, begin, end, is_skipped, zone)
 
 
-def zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
+def _zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
     """The offsets before and after a clock change, which differ only in the hour it touches."""
 
     def offsets(walls: Longs, fold: int) -> Longs:
@@ -66,15 +68,15 @@ def zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
 
 
 def _offsets_disagree(times: Times, zone: tzinfo) -> bool:
-    before, after = zone_offsets(times.day + times.clock, zone)
+    before, after = _zone_offsets(times.day + times.clock, zone)
     return not (
         (times.offset == UNKNOWN) | (times.offset == before) | (times.offset == after)
     ).all()
 
 
-def _instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Mask]:
+def _instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Flags]:
     """The order of the rows tells the two passes of a repeated hour apart."""
-    before, after = zone_offsets(wall, zone)
+    before, after = _zone_offsets(wall, zone)
     offset = np.where(given == UNKNOWN, before, given)
     repeated = np.flatnonzero((before > after) & (given == UNKNOWN))
     is_newest_first = np.sign(np.diff(wall)).sum() < 0
@@ -86,7 +88,7 @@ def _instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Mask]:
     return wall - offset, (before < after) & (given == UNKNOWN)
 
 
-def _end_instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Mask]:
+def _end_instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Flags]:
     """An end may be read off the clock just before it is changed, or just after."""
     late, is_late_skipped = _instants(wall, given, zone)
     early, is_skipped = _instants(wall - 1, given, zone)
@@ -95,7 +97,7 @@ def _end_instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Mask]
     return (early if is_early else late), is_skipped & is_late_skipped
 
 
-def _period_ends(times: Times, has_price: Mask, zone: tzinfo) -> Times:
+def _period_ends(times: Times, has_price: Flags, zone: tzinfo) -> Times:
     """Period numbers as the times at which they end."""
     days, day = np.unique(times.day, return_inverse=True)
     highest = np.zeros_like(days)
@@ -103,7 +105,7 @@ def _period_ends(times: Times, has_price: Mask, zone: tzinfo) -> Times:
     # Markets move to shorter periods and never back, so a day cut short keeps their length.
     kind = np.searchsorted(_MOST_PERIODS[:-1], np.maximum.accumulate(highest))
     length = _PERIOD_LENGTHS[kind]
-    opening, closing = zone_offsets(days, zone)[0], zone_offsets(days + DAY, zone)[0]
+    opening, closing = _zone_offsets(days, zone)[0], _zone_offsets(days + DAY, zone)[0]
     # Periods that run to 23 or 25 hours count the time that passes, not the hours on the clock.
     counts_time = highest * length == DAY + opening - closing
     offset = np.where(counts_time, opening, UNKNOWN)[day]
@@ -116,7 +118,7 @@ def _ends(times: Times, begin: Longs, zone: tzinfo) -> Longs:
     length += np.where(length % 300 >= 240, -length % 300, 0)  # such as 00:00 to 00:59
     end = begin + np.maximum(length, 1)
     wall = np.where(times.length == UNKNOWN, times.day, times.day + times.clock + times.length)
-    for offset in zone_offsets(wall, zone):
+    for offset in _zone_offsets(wall, zone):
         other = wall - offset
         is_better = (other > begin) & (np.abs(other - end) <= HOUR) & np.isin(other, begin)
         is_better &= (times.offset == UNKNOWN) & ((other < end) | ~np.isin(end, begin))

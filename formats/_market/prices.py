@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
-from touaco._model.arrays import Floats
+from touaco._model.arrays import Flags, Floats
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import MAX_NUMBER
 from touaco.formats._market.export import Column, Export, list_columns
@@ -52,7 +51,7 @@ class Prices:
 
     column: Column
     values: Floats
-    given: NDArray[np.bool_]
+    given: Flags
     causes: Mapping[str, str]  # why a cell's text is no usable number
 
 

@@ -1,12 +1,10 @@
 """Joins the rows of an export into one curve, and keeps an error for each gap or contradiction."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
-from touaco._model.arrays import Longs
 from touaco._model.clock import HOUR
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Market
@@ -23,40 +21,27 @@ _SUMMER_TIME = (
 
 
 def join_steps(export: Export, stamps: Stamps, prices: Prices, intervals: Intervals) -> Market:
-    file = export.grid.file
-    if intervals.overrides_offsets:
-        notice(f"{file}: `timezone: {intervals.zone}` overrides the offsets of the stamps")
     rows = _in_order(intervals, prices)
     if not len(rows.row):
         raise InputError("no row has both a time and a price")
     rows, twins = _without_twins(rows, prices)
     if len(twins) > 2 and 10 * len(twins) > len(rows.row):
         _require_one_series(export, [*stamps.columns, prices.column], list(twins.items()))
-    faults = _Faults(export, stamps, intervals, rows)
-    faults.find_in_rows(prices, twins)
+    faults = _Faults(export, stamps, rows)
+    faults.find_in_rows(prices, twins, intervals)
     return faults.market(prices)
 
 
-@dataclass(frozen=True)
-class _Rows:
-    row: Longs
-    begin: Longs
-    end: Longs
-
-    def only(self, chosen: Longs) -> "_Rows":
-        return _Rows(self.row[chosen], self.begin[chosen], self.end[chosen])
-
-
-def _in_order(intervals: Intervals, prices: Prices) -> _Rows:
+def _in_order(intervals: Intervals, prices: Prices) -> Intervals:
     """Up to the last price. Of rows that begin together, those with a price lead."""
     given = prices.given[intervals.row]
     last = intervals.begin[given].max(initial=-(2**62))
     kept = np.flatnonzero(given | ((intervals.begin < last) & ~intervals.is_skipped))
     order = kept[np.lexsort((~given[kept], intervals.begin[kept]))]
-    return _Rows(intervals.row, intervals.begin, intervals.end).only(order)
+    return intervals.only(order)
 
 
-def _without_twins(rows: _Rows, prices: Prices) -> tuple[_Rows, dict[int, int]]:
+def _without_twins(rows: Intervals, prices: Prices) -> tuple[Intervals, dict[int, int]]:
     """One row for each begin; and for those that another row contradicts, that other row."""
     is_first = np.diff(rows.begin, prepend=rows.begin[0] - 1) > 0
     first = np.flatnonzero(is_first)
@@ -83,12 +68,12 @@ def _require_one_series(
 class _Faults:
     """Step 2i is row i of `rows`, and step 2i + 1 the gap after it, which is mostly empty."""
 
-    def __init__(self, export: Export, stamps: Stamps, intervals: Intervals, rows: _Rows) -> None:
-        self.grid, self.stamps, self.intervals, self.rows = export.grid, stamps, intervals, rows
+    def __init__(self, export: Export, stamps: Stamps, rows: Intervals) -> None:
+        self.grid, self.stamps, self.rows = export.grid, stamps, rows
         self.errors: dict[int, InputError] = {}
         self.has_warned = False
 
-    def find_in_rows(self, prices: Prices, twins: dict[int, int]) -> None:
+    def find_in_rows(self, prices: Prices, twins: dict[int, int], intervals: Intervals) -> None:
         row, begin, end, text = self.rows.row, self.rows.begin, self.rows.end, self.stamps.text
         for at in np.flatnonzero(begin[1:] < np.maximum.accumulate(end)[:-1]).tolist():
             for step in (2 * at, 2 * at + 2):
@@ -99,10 +84,8 @@ class _Faults:
         for at in np.flatnonzero(np.isnan(prices.values[row])).tolist():
             cause = prices.causes.get(prices.column.cells[row[at]], "the price is missing")
             self.add(2 * at, row[at], f"no price for {text(row[at])}: {cause}")
-        skipped = self.intervals.is_skipped & prices.given[self.intervals.row]
-        for each, at in zip(
-            self.intervals.row[skipped], self.intervals.begin[skipped], strict=True
-        ):
+        skipped = intervals.is_skipped & prices.given[intervals.row]
+        for each, at in zip(intervals.row[skipped], intervals.begin[skipped], strict=True):
             self.add(2 * int(np.searchsorted(begin, at)), each, f"{text(each)} does not exist", at)
         for at in np.flatnonzero(end[:-1] < begin[1:]).tolist():
             cause = f"a gap: no row has the price from {self.clock(end[at]):%Y-%m-%d %H:%M}"
@@ -110,14 +93,14 @@ class _Faults:
             self.add(2 * at + 1, row[at + 1], cause, end[at])
 
     def clock(self, instant: int) -> datetime:
-        return datetime.fromtimestamp(int(instant), self.intervals.zone)
+        return datetime.fromtimestamp(int(instant), self.rows.zone)
 
     def add(self, step: int, row: int, cause: str, instant: int | None = None) -> None:
         """A fault at an `instant` where the clocks change hints at stamps in another zone."""
         around = () if instant is None else (instant - 2 * HOUR, instant + 2 * HOUR)
         is_at_change = len({self.clock(each).utcoffset() for each in around}) > 1
         if is_at_change and not self.stamps.times.has_offsets:
-            cause += f"; {_SUMMER_TIME.format(zone=self.intervals.zone)}"
+            cause += f"; {_SUMMER_TIME.format(zone=self.rows.zone)}"
             if not self.has_warned:
                 notice(str(self.grid.error(row, cause)))
             self.has_warned = True

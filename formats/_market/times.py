@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
-from touaco._model.arrays import Longs
+from touaco._model.arrays import Flags, Longs
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError, notice
 from touaco.formats._market.export import Export
@@ -42,8 +41,8 @@ class Times:
     are_periods: bool = False
 
     @property
-    def known(self) -> NDArray[np.bool_]:
-        found: NDArray[np.bool_] = self.day != UNKNOWN
+    def known(self) -> Flags:
+        found: Flags = self.day != UNKNOWN
         return found
 
     @property
