@@ -10,6 +10,7 @@ from touaco.cli._messages import printable
 from touaco.formats._output import Output
 from touaco.formats._rows import Value, number_text
 
+RUN_SHEET = ("batch", "machine", "start", "end", "jobs", "fill", "cost")
 _PAGE_ROWS = 1000  # Rich holds a whole table in memory, so a long one comes in pages
 _FILE_WIDTH = 160
 
@@ -20,6 +21,14 @@ class Figure(str):
 
 def percent(share: float) -> Figure:
     return Figure("<0.01 %" if 0 < share < 0.00005 else f"{100 * share:.2f} %")
+
+
+def saving(cost: float, against: float) -> Figure | None:
+    return percent((against - cost) / against) if against > 0 else None
+
+
+def fill(share: float | None) -> Figure | None:
+    return None if share is None else Figure(f"{share:.0%}".replace("%", " %"))
 
 
 def readable(value: Value) -> str:

@@ -11,7 +11,6 @@ from touaco import InputError, Instance, formats, generate
 from touaco._paper.generate import CLASSES
 from touaco.cli._destination import Format, OutputFile, Report
 from touaco.cli._messages import counted, say
-from touaco.formats._rows import style_for
 
 
 def _class_names(incomplete: str) -> list[str]:
@@ -96,7 +95,7 @@ def _range(text: str | None, flag: str) -> tuple[int, int] | None:
 
 def _write(instance: Instance, target: str, format: Format | None) -> None:
     with Report(target, format) as report:
-        if format == "json" or (format is None and style_for(target) == "json"):
+        if report.style == "json":
             import yaml
 
             loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)

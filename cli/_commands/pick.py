@@ -13,8 +13,7 @@ from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco.cli._destination import Destination, Report
 from touaco.cli._options import ScheduleFile
-from touaco.cli._tables import readable
-from touaco.cli._views import RUN_SHEET, fill, saving
+from touaco.cli._tables import RUN_SHEET, fill, readable, saving
 from touaco.formats._moments import parse_datetime, parse_moment, split_date
 from touaco.formats._placements import Entry, entries_in, finish_in
 from touaco.formats._rows import SCHEDULE_COLUMNS, Value

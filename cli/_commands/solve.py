@@ -1,8 +1,9 @@
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from datetime import datetime
 from typing import Annotated
 
 import typer
@@ -23,9 +24,8 @@ from touaco.cli._options import (
     blaming,
 )
 from touaco.cli._signals import stopping_on_signals
-from touaco.cli._tables import percent
-from touaco.cli._views import show_front, show_schedules
-from touaco.formats._rows import style_for
+from touaco.cli._tables import RUN_SHEET, Figure, fill, percent, readable, saving
+from touaco.formats._rows import Value, clock_time, front_text, schedules_text, style_for
 
 # How long the schedules may take: after the time limit, after a signal, and in any case.
 _OVERTIME_SECONDS, _FAREWELL_SECONDS, _LEAST_SECONDS = 0.5, 1.0, 0.2
@@ -90,7 +90,7 @@ def command(
                 lambda: min(end + _OVERTIME_SECONDS, interruption.at + _FAREWELL_SECONDS),
             )
         if front_report:
-            show_front(outputs.enter_context(front_report), front)
+            _show_front(outputs.enter_context(front_report), front)
         outputs.close()
         if interruption.status:
             notice("interrupted: this is the best front so far")
@@ -136,7 +136,7 @@ def _write_schedules(report: Report, front: Front, end: Callable[[], float]) -> 
         yield front.points[last].schedule()
 
     with progress_bar("writing the schedules", wanted=not report.is_terminal) as progress:
-        show_schedules(report, schedules(progress), front.start)
+        _show_schedules(report, schedules(progress), front.start)
     kept = tuple(point for index, point in enumerate(front.points) if index not in skipped)
     if skipped:
         notice(
@@ -144,6 +144,41 @@ def _write_schedules(report: Report, front: Front, end: Callable[[], float]) -> 
             "for lack of time to write every schedule"
         )
     return replace(front, points=kept)
+
+
+def _show_front(report: Report, front: Front) -> None:
+    if not report.is_table:
+        report.show_text(front_text(front, report.style))
+        return
+    rows = (
+        (
+            number,
+            point.makespan,
+            clock_time(front.start, point.makespan),
+            point.cost,
+            saving(point.cost, front.points[0].cost),
+            point.cost_bound,
+            Figure("proven") if point.proven else percent(point.gap),
+        )
+        for number, point in enumerate(front.points, 1)
+    )
+    columns = ("point", "makespan", "finish", "cost", "saving", "bound", "gap")
+    report.show(columns, rows, f"{front.instance}: {front.algo}, seed {front.seed}")
+
+
+def _show_schedules(report: Report, schedules: Iterable[Schedule], start: datetime | None) -> None:
+    if not report.is_table:
+        report.show_text(schedules_text(schedules, start, report.style))
+        return
+
+    def rows() -> Iterator[tuple[Value, ...]]:
+        for point, schedule in enumerate(schedules, 1):
+            for number, batch in enumerate(schedule.batches, 1):
+                times = (clock_time(start, hours) or hours for hours in (batch.start, batch.end))
+                jobs = ", ".join(map(readable, batch.jobs))
+                yield point, number, batch.machine, *times, jobs, fill(batch.fill), batch.cost
+
+    report.show(("point", *RUN_SHEET), rows())
 
 
 def _proof(points: Sequence[Point]) -> str:
