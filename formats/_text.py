@@ -102,14 +102,14 @@ def source_from(source: PathLike, data: bytes) -> Source:
 
 
 @contextmanager
-def located(file: str, place: str = "") -> Iterator[None]:
-    """Give a file and a place to the errors raised inside that have neither."""
+def located(file: str) -> Iterator[None]:
+    """Give a file to the errors raised inside that have neither a file nor a place."""
     try:
         yield
     except InputError as error:
         if error.file or error.place:
             raise
-        raise InputError(error.cause, error.field, file, place) from None
+        raise InputError(error.cause, error.field, file) from None
 
 
 def quote(text: str) -> str:

@@ -1,6 +1,7 @@
 """Time zones, by name, by offset, or as a header mentions them."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, timedelta, timezone, tzinfo
 from functools import cache
 
@@ -35,10 +36,8 @@ def parse_zone(text: str) -> tzinfo:
     if re.search(r"\d|^(utc|z)$", name, re.IGNORECASE) and (offset := utc_offset(name)) is not None:
         return fixed_zone(offset)
     if re.fullmatch(r"[A-Z][\w+-]{0,30}(/[\w+-]{1,30}){0,2}", name, re.ASCII):
-        try:
+        with suppress(KeyError, ValueError, OSError):
             return _named_zone(name)
-        except (KeyError, ValueError, OSError):
-            pass
     known = _zone_names()
     wanted = name.casefold().replace(" ", "_")
     if same := [each for each in known if each.casefold() == wanted]:
@@ -81,10 +80,8 @@ def utc_offset(text: str) -> int | None:
 def mentioned_zone(text: str) -> tzinfo | None:
     """The zone that a header such as "MTU (CET/CEST)" or "HourUTC" names."""
     if named := re.search(r"\b(Europe|America|Asia|Australia|Africa|Pacific|US)/[A-Z]\w+", text):
-        try:
+        with suppress(InputError):
             return parse_zone(named[0])
-        except InputError:
-            pass
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z])|_", " ", text).lower()
     for pattern, name in _MENTIONS.items():
         if re.search(rf"(?:(?<![a-z])|(?=\+))(?:{pattern})(?![a-z])", words):
