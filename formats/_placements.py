@@ -1,5 +1,6 @@
 """What the rows of one schedule say: where each job is placed, and what is stated beside that."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -24,7 +25,7 @@ class Entry(NamedTuple):
     """A row as it stands, read without an instance. The fields are the file's columns."""
 
     machine: str | None
-    batch: str | None
+    batch: int | str | None
     job: str
     start: float
     end: float | None
@@ -37,11 +38,15 @@ class Entry(NamedTuple):
 def entries_in(table: Table) -> list[Entry]:
     if "start" not in table:
         raise InputError("the column 'start' is missing", file=table.file)
-    names = (table.read("machine", unprotect), table.read("batch", unprotect), _jobs(table))
+    names = (table.read("machine", unprotect), table.read("batch", _label), _jobs(table))
     hours = (table.filled("start", _hours(table, "start", None)), _hours(table, "end", None))
     times = (table.datetimes("start_time"), table.datetimes("end_time"))
     loads = (table.numbers("fill", parse_number), table.numbers("batch_cost", parse_number))
     return [Entry(*row) for row in zip(*names, *hours, *times, *loads, strict=True)]
+
+
+def _label(batch: str) -> int | str:
+    return int(batch) if re.fullmatch(r"[1-9][0-9]{0,8}", batch) else unprotect(batch)
 
 
 def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement], list[str]]:

@@ -1,4 +1,3 @@
-import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -89,13 +88,8 @@ def _deadline(text: str, plans: list[StoredPlan]) -> tuple[float, datetime | Non
 def _show(report: Report, point: int, totals: Pair, entries: list[Entry]) -> None:
     if report.is_table:
         report.show(RUN_SHEET, _run_sheet(entries))
-        return
-    rows = ((point, *totals, machine, _label(batch), *rest) for machine, batch, *rest in entries)
-    report.show(SCHEDULE_COLUMNS, rows)
-
-
-def _label(batch: str | None) -> Value:
-    return int(batch) if batch and re.fullmatch(r"[1-9][0-9]{0,8}", batch) else batch
+    else:
+        report.show(SCHEDULE_COLUMNS, ((point, *totals, *entry) for entry in entries))
 
 
 def _run_sheet(entries: list[Entry]) -> Iterator[tuple[Value, ...]]:
@@ -106,8 +100,7 @@ def _run_sheet(entries: list[Entry]) -> Iterator[tuple[Value, ...]]:
         first, *others = members
         times = (first.start_time or first.start, first.end_time or first.end)
         jobs = ", ".join(entry.job for entry in (first, *others))
-        load = (jobs, fill(first.fill), first.batch_cost)
-        yield _label(first.batch), first.machine, *times, *load
+        yield first.batch, first.machine, *times, jobs, fill(first.fill), first.batch_cost
 
 
 def _comparison(chosen: Pair, fastest: Pair, finish: datetime | None) -> str:
