@@ -64,6 +64,8 @@ class Table(Grid):
     def read(self, column: str | int, parse: Callable[[str], Value]) -> list[Value | None]:
         """Parse each distinct cell once. An error gains the cell's line and column."""
         texts = self.texts(column)
+        if not any(texts):
+            return [None] * len(texts)
         values: dict[str, Value | None] = {"": None}
         for text in filter(None, dict.fromkeys(texts)):
             try:
