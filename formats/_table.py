@@ -67,12 +67,13 @@ class Table(Grid):
         if not any(texts):
             return [None] * len(texts)
         values: dict[str, Value | None] = {"": None}
-        for text in filter(None, dict.fromkeys(texts)):
-            try:
-                values[text] = parse(text)
-            except InputError as error:
-                name = quote(self.header[self.index(column)])
-                raise self.error(texts.index(text), f"column {name}: {error.cause}") from None
+        for row, text in enumerate(texts):
+            if text not in values:
+                try:
+                    values[text] = parse(text)
+                except InputError as error:
+                    name = quote(self.header[self.index(column)])
+                    raise self.error(row, f"column {name}: {error.cause}") from None
         return [values[text] for text in texts]
 
     def filled(self, column: str | int, values: Iterable[Value | None]) -> list[Value]:
