@@ -3,15 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 from touaco._fronts.indicators import Run
 from touaco._model.errors import InputError, notice
 from touaco._model.front import Bounds
-from touaco.formats._grid import Grid
-from touaco.formats._json_rows import result_grids
-from touaco.formats._result_writers import BOUND_COLUMNS
-from touaco.formats._rows import unprotect
+from touaco.formats._grid import Grid, result_grids, unprotect
+from touaco.formats._rows import BOUND_COLUMNS
 from touaco.formats._table import Table, column_key, table_under
 from touaco.formats._text import PathLike, Source, quote, quote_all, read_source
 from touaco.formats._values import is_number, parse_number, parse_whole
@@ -66,7 +65,7 @@ def runs_in(source: Source) -> list[Run]:
     ]
 
 
-def _all_or_none(values: list[float | None]) -> list[float]:
+def _all_or_none(values: Sequence[float | None]) -> list[float]:
     known = [value for value in values if value is not None]
     return known if len(known) == len(values) else []
 
@@ -97,8 +96,8 @@ def _tables(source: Source) -> list[Table]:
         if grid.delimiter == " ":  # There, the words of a comment would pass for a header.
             headers = [row for row in headers if not grid.rows[row][0].startswith(("#", "%"))]
         if headers:
-            parts = [_slice(grid, *rows) for rows in pairwise([*headers, len(grid.rows)])]
-            above = _bare_table(_slice(grid, 0, headers[0]))
+            parts = [grid.part(*rows) for rows in pairwise([*headers, len(grid.rows)])]
+            above = _bare_table(grid.part(0, headers[0]))
             return ([above] if above else []) + [table_under(part, 0, _key) for part in parts]
     if not source.is_workbook:
         source = Source(source.name, re.sub(r"(?m)^ *[#%](.*)", _header_in, source.text).encode())
@@ -117,10 +116,6 @@ def _header_in(comment: re.Match[str]) -> str:
 
 def _is_header(cells: list[str]) -> bool:
     return not any(cell[:1].isdigit() for cell in cells) and set(_OBJECTIVES) <= {*map(_key, cells)}
-
-
-def _slice(grid: Grid, begin: int, end: int) -> Grid:
-    return replace(grid, rows=grid.rows[begin:end], lines=grid.lines[begin:end])
 
 
 def _bare_table(grid: Grid) -> Table | None:
@@ -143,31 +138,21 @@ def _bare_table(grid: Grid) -> Table | None:
         notice(
             f"{grid.file}: reading {quote(header[0])} as {keys[0]}, {quote(header[1])} as {keys[1]}"
         )
-    return Table(header, keys, replace(grid, rows=rows[first:], lines=grid.lines[first:]))
+    return Table(**vars(replace(grid, rows=rows).part(first)), header=header, keys=keys)
 
 
 def _rows(table: Table) -> Iterator[_Row]:
     if "job" in table:
-        raise InputError("this file holds schedules, not a front", ("job",), table.body.file)
-
-    def numbers(key: str) -> Sequence[float | None]:
-        if key not in table:
-            return [None] * len(table)
-        mark = table.mark(key)
-        return table.read(key, lambda text: _moderate(text, mark))
-
-    def wholes(key: str) -> Sequence[int | None]:
-        return table.read(key, parse_whole) if key in table else [None] * len(table)
-
-    def names(key: str) -> list[str]:
-        return [*map(unprotect, table.texts(key))] if key in table else [""] * len(table)
-
-    corners = map(_all_or_none, map(list, zip(*map(numbers, BOUND_COLUMNS), strict=True)))
+        raise InputError("this file holds schedules, not a front", ("job",), table.file)
+    numbers = partial(table.numbers, parse=_moderate)
+    corners = map(_all_or_none, zip(*map(numbers, BOUND_COLUMNS), strict=True))
     bounds = (Bounds(*values) if values else None for values in corners)
-    labels = map(_Label, names("instance"), names("algo"), wholes("seed"), bounds)
+    instances, algos = (map(unprotect, table.texts(key)) for key in ("instance", "algo"))
+    labels = map(_Label, instances, algos, table.read("seed", parse_whole), bounds)
     makespans, costs = (table.filled(key, numbers(key)) for key in _OBJECTIVES)
     beginnings = _beginnings(table, makespans, costs)
-    return map(_Row, labels, makespans, costs, numbers("cost_bound"), wholes("point"), beginnings)
+    cost_bounds, points = numbers("cost_bound"), table.read("point", parse_whole)
+    return map(_Row, labels, makespans, costs, cost_bounds, points, beginnings)
 
 
 def _moderate(text: str, mark: str | None) -> float:
@@ -180,7 +165,7 @@ def _beginnings(table: Table, makespans: list[float], costs: list[float]) -> lis
     """Without point numbers, a run begins under a header, or after a blank line that breaks off
     a front. That is how other tools keep several runs in one file.
     """
-    gaps = [below > above + 1 for above, below in pairwise(table.body.lines)]
+    gaps = [below > above + 1 for above, below in pairwise(table.lines)]
     if all(gaps) or "point" in table:
         return [row == 0 for row in range(len(table))]
     breaks = [
@@ -188,5 +173,5 @@ def _beginnings(table: Table, makespans: list[float], costs: list[float]) -> lis
         for row, gap in enumerate(gaps)
     ]
     if any(breaks):
-        notice(f"{table.body.file}: blank lines divide the points into {sum(breaks) + 1} runs")
+        notice(f"{table.file}: blank lines divide the points into {sum(breaks) + 1} runs")
     return [True, *breaks]

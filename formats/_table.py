@@ -1,20 +1,22 @@
 """A table with a header, from CSV or xlsx, as people save it.
 
 Columns are read whole, so that the decimal mark and the order of day and month are settled once
-for each. A blank cell reads as None. For a file without a header, see `_grid.read_grids`.
+for each. A blank cell reads as None, and a column that is not there is blank throughout. For a
+file without a header, see `_grid.read_grids`.
 """
 
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from typing import TypeVar
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._grid import Grid
 from touaco.formats._moments import day_first_in, parse_datetime, parse_moment
 from touaco.formats._text import quote, quote_all
-from touaco.formats._values import parse_duration, parse_number, tidy
+from touaco.formats._values import parse_duration, tidy
 
 Value = TypeVar("Value")
 _MOST_TITLE_ROWS = 100
@@ -26,48 +28,44 @@ def column_key(header: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
-@dataclass(frozen=True)
-class Table:
+@dataclass(frozen=True, kw_only=True)
+class Table(Grid):
     """The rows under a header, all of its width. A column goes by its key, or by its index."""
 
     header: Sequence[str]
     keys: Sequence[str]
-    body: Grid
 
     def __len__(self) -> int:
-        return len(self.body.rows)
+        return len(self.rows)
 
     def __contains__(self, key: str) -> bool:
         return key in self.keys
-
-    def error(self, row: int, cause: str) -> InputError:
-        """An error that names the file and the line of a row, which counts from 0."""
-        return self.body.error(row, cause)
 
     def index(self, column: str | int) -> int:
         if isinstance(column, int):
             return column
         if self.keys.count(column) > 1:
-            raise InputError(f"duplicate column {column!r} in the header", file=self.body.file)
+            raise InputError(f"duplicate column {column!r} in the header", file=self.file)
         return self.keys.index(column)
 
     def texts(self, column: str | int) -> list[str]:
+        if isinstance(column, str) and column not in self:
+            return [""] * len(self)
         index = self.index(column)
-        return [row[index] for row in self.body.rows]
-
-    def only(self, rows: Sequence[int]) -> "Table":
-        return replace(self, body=self.body.only(rows))
+        return [row[index] for row in self.rows]
 
     def with_column(self, column: int, texts: Iterable[str]) -> "Table":
         rows = [
             row if row[column] == text else [*row[:column], text, *row[column + 1 :]]
-            for row, text in zip(self.body.rows, texts, strict=True)
+            for row, text in zip(self.rows, texts, strict=True)
         ]
-        return replace(self, body=replace(self.body, rows=rows))
+        return replace(self, rows=rows)
 
     def read(self, column: str | int, parse: Callable[[str], Value]) -> list[Value | None]:
         """Parse each distinct cell once. An error gains the cell's line and column."""
         texts = self.texts(column)
+        if not any(texts):
+            return [None] * len(texts)
         values: dict[str, Value | None] = {"": None}
         for row, text in enumerate(texts):
             if text not in values:
@@ -87,16 +85,16 @@ class Table:
             found.append(value)
         return found
 
-    def mark(self, column: str | int) -> str | None:
-        return self.body.decimal_mark(self.texts(column))
-
-    def numbers(self, column: str | int) -> list[float | None]:
-        mark = self.mark(column)
-        return self.read(column, lambda text: parse_number(text, mark))
+    def numbers(
+        self, column: str | int, parse: Callable[[str, str | None], Value]
+    ) -> list[Value | None]:
+        """Like `read`, for a parser that takes the column's decimal mark too."""
+        texts = self.texts(column)
+        mark = self.decimal_mark(texts) if any(texts) else None
+        return self.read(column, lambda text: parse(text, mark))
 
     def durations(self, column: str | int, unit: float = 1) -> list[float | None]:
-        mark = self.mark(column)
-        return self.read(column, lambda text: parse_duration(text, mark, unit))
+        return self.numbers(column, partial(parse_duration, unit=unit))
 
     def datetimes(self, column: str | int) -> list[datetime | None]:
         """Dates and times, which are aware where they carry an offset."""
@@ -107,15 +105,15 @@ class Table:
         self, column: str | int, start: datetime | None, unit: float = 1
     ) -> list[float | None]:
         """Hours from `start`, from cells that hold either those or dates and times."""
-        mark, day_first = self.mark(column), self.day_first(column)
-        return self.read(column, lambda text: parse_moment(text, start, mark, day_first, unit))
+        order = self.day_first(column)
+        return self.numbers(column, lambda text, mark: parse_moment(text, start, mark, order, unit))
 
     def day_first(self, column: str | int) -> bool | None:
         """The column's own dates decide, else those of the other columns."""
-        own = day_first_in(set(self.texts(column)))
-        if own is not None:
+        texts = set(self.texts(column))
+        if (own := day_first_in(texts)) is not None or not any(texts):
             return own
-        return day_first_in({cell for row in self.body.rows[:1000] for cell in row})
+        return day_first_in({cell for row in self.rows[:1000] for cell in row})
 
 
 def find_table(
@@ -148,7 +146,7 @@ def find_table(
     raise InputError(cause, ("header",), file, place)
 
 
-def table_under(grid: Grid, row: int, key: Callable[[str], str] = column_key) -> Table:
+def table_under(grid: Grid, row: int, key: Callable[[str], str]) -> Table:
     """The table whose header is a given row. Comments, a footer and repeats of the header go."""
     header, rows, lines = grid.rows[row], [], []
     width, end = len(header), _footer(grid, row)
@@ -164,7 +162,8 @@ def table_under(grid: Grid, row: int, key: Callable[[str], str] = column_key) ->
             cells = (cells + [""] * width)[:width]
         rows.append(cells)
         lines.append(grid.lines[index])
-    return Table(header, [key(cell) for cell in header], replace(grid, rows=rows, lines=lines))
+    keys = [key(cell) for cell in header]
+    return Table(grid.file, rows, lines, grid.delimiter, grid.sheet, header=header, keys=keys)
 
 
 def _footer(grid: Grid, header: int) -> int:

@@ -1,4 +1,3 @@
-import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -13,12 +12,10 @@ from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco.cli._destination import Destination, Report
 from touaco.cli._options import ScheduleFile
-from touaco.cli._tables import readable
-from touaco.cli._views import RUN_SHEET, fill, saving
+from touaco.cli._tables import RUN_SHEET, fill, readable, saving
 from touaco.formats._moments import parse_datetime, parse_moment, split_date
 from touaco.formats._placements import Entry, entries_in, finish_in
-from touaco.formats._result_writers import SCHEDULE_COLUMNS
-from touaco.formats._rows import Value
+from touaco.formats._rows import SCHEDULE_COLUMNS, Value
 from touaco.formats._schedules import StoredPlan, numbered, stored_plans, totals_of
 from touaco.formats._text import located
 from touaco.formats._values import parse_number
@@ -76,7 +73,7 @@ def _deadline(text: str, plans: list[StoredPlan]) -> tuple[float, datetime | Non
         if finish is None or (moment.tzinfo and not finish.tzinfo):
             cause = f"end_time has no {'offset' if finish else 'value'}, so give the deadline "
             raise plan.sample.error(0, cause + ("without one" if finish else "in hours"))
-        with located(plan.sample.body.file):
+        with located(plan.sample.file):
             start = moment_at(finish.replace(tzinfo=finish.tzinfo or UTC), -totals_of(plan)[0])
         return round(hours_from(start, moment) * 3600) / 3600, start
 
@@ -91,20 +88,8 @@ def _deadline(text: str, plans: list[StoredPlan]) -> tuple[float, datetime | Non
 def _show(report: Report, point: int, totals: Pair, entries: list[Entry]) -> None:
     if report.is_table:
         report.show(RUN_SHEET, _run_sheet(entries))
-        return
-    rows = (
-        (
-            *(point, *totals, entry.machine, _label(entry.batch), entry.job),
-            *(entry.start, entry.end, entry.start_time, entry.end_time),
-            *(entry.fill, entry.batch_cost),
-        )
-        for entry in entries
-    )
-    report.show(SCHEDULE_COLUMNS, rows)
-
-
-def _label(batch: str | None) -> Value:
-    return int(batch) if batch and re.fullmatch(r"[1-9][0-9]{0,8}", batch) else batch
+    else:
+        report.show(SCHEDULE_COLUMNS, ((point, *totals, *entry) for entry in entries))
 
 
 def _run_sheet(entries: list[Entry]) -> Iterator[tuple[Value, ...]]:
@@ -115,13 +100,12 @@ def _run_sheet(entries: list[Entry]) -> Iterator[tuple[Value, ...]]:
         first, *others = members
         times = (first.start_time or first.start, first.end_time or first.end)
         jobs = ", ".join(entry.job for entry in (first, *others))
-        load = (jobs, fill(first.fill), first.batch_cost)
-        yield _label(first.batch), first.machine, *times, *load
+        yield first.batch, first.machine, *times, jobs, fill(first.fill), first.batch_cost
 
 
 def _comparison(chosen: Pair, fastest: Pair, finish: datetime | None) -> str:
     makespan, cost = chosen
-    end = f"{readable(finish)}" if finish else f"at {describe_moment(None, makespan)}"
+    end = readable(finish) if finish else f"at {describe_moment(None, makespan)}"
     facts = f"ends {end} and costs {readable(cost)}"
     if chosen == fastest:
         return f"{facts}; it is the fastest, and so saves nothing against it"
