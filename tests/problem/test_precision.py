@@ -67,6 +67,41 @@ def test_costs_come_in_steps_where_prices_have_few_digits(prices, power, step):
     assert problem.precision.step == pytest.approx(step)
 
 
+@pytest.mark.parametrize("prices", [[1e9, 0.1, 1e-17], [1e15, 0.1, 0.2, 1e-9], [0.1, 0.2, 1e-30]])
+def test_a_tiny_price_behind_a_large_one_passes_the_verifier(prices):
+    cheapest = solve(Instance([Job("a", 1)], [Machine(1)], Series(prices))).points[-1]
+    assert (cheapest.makespan, cheapest.cost) == (len(prices), round(prices[-1], 12))
+
+
+def test_a_tiny_price_lets_no_noise_make_a_point():
+    prices = Series([0.1, 0.2, -0.3, 9, 0.3, -0.1, -0.2, 9, 1e-9])
+    assert ordinary_points(solve(Instance([Job("a", 3)], [Machine(1)], prices))) == [(3, 0)]
+
+
+@pytest.mark.parametrize("algo", ["jpaco", "bpaco"])
+def test_the_residue_of_a_sum_acts_as_a_price_of_zero(algo):
+    def front(price):
+        prices = ([0.0731] * 7 + [0.2113] * 12 + [0.13] * 5) * 7
+        jobs = [Job(f"j{n}", 1 + n % 6, 1 + n * 3 % 8) for n in range(25)]
+        tariff = Series([*prices[:160], price, *prices[161:]])
+        return ordinary_points(solve(Instance(jobs, [Machine(10, 45)], tariff), algo, effort=0.2))
+
+    assert front(1e-17) == front(0)
+
+
+@pytest.mark.parametrize("algo", ["hybrid", "exact", "fflpt", "jpaco", "bpaco"])
+def test_a_job_may_fill_its_oven_to_the_last_digit(algo):
+    jobs = [Job("a", 1, THIRD), Job("b", 1, Decimal("1e-28"))]
+    assert solve(Instance(jobs, [Machine(THIRD)], Series([1, 1])), algo).points[0].makespan == 2
+
+
+def test_an_oven_may_be_smaller_than_the_last_digit_of_another():
+    speck = Decimal("1e-28")
+    ovens = [Machine(1, name="large"), Machine(speck, name="small")]
+    jobs = [Job("a", 1, 1), *(Job(name, 1, speck, machines=["small"]) for name in "bc")]
+    assert solve(Instance(jobs, ovens, Series([1, 1])), effort=0.01).points[0].makespan == 2
+
+
 def thirds(last, slots):
     jobs = [Job(name, 1, size) for name, size in zip("abc", (THIRD, THIRD, last), strict=True)]
     return Instance(jobs, [Machine(1)], Series([1] * slots))

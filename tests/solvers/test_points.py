@@ -41,7 +41,7 @@ def handed_over(monkeypatch):
 
 @pytest.mark.parametrize("fault", WRONG)
 def test_a_rejected_plan_is_left_out_and_named(handed_over, fault):
-    with pytest.warns(Notice, match=f"left out 1 of the points; .*{fault}"):
+    with pytest.warns(Notice, match=f"kept only 2 of the points; .*{fault}"):
         front = handed_over(FIRST, WRONG[fault], LAST)
     assert [point.cost for point in front.points] == [16, 4]
 
@@ -58,14 +58,14 @@ def test_a_bound_that_a_plan_refutes_proves_nothing(handed_over):
 
 
 def test_a_large_front_has_its_ends_verified_at_once(handed_over, monkeypatch):
-    monkeypatch.setattr(points, "_ROWS", 0)
-    with pytest.warns(Notice, match="left out 2 of the points"):
+    monkeypatch.setattr(points, "_ROWS", 5)
+    with pytest.warns(Notice, match="kept only 1 of the points"):
         front = handed_over(FIRST, WRONG["capacity"], replace(LAST, cost=3))
     assert [point.cost for point in front.points] == [16]
 
 
 def test_its_other_plans_are_verified_when_asked_for(handed_over, monkeypatch, tmp_path):
-    monkeypatch.setattr(points, "_ROWS", 0)
+    monkeypatch.setattr(points, "_ROWS", 5)
     front = handed_over(FIRST, WRONG["it costs 12, not 11"], candidate([2, 3], 8), LAST)
     assert front.points[2].schedule().cost == 8
     for ask in (
@@ -78,7 +78,7 @@ def test_its_other_plans_are_verified_when_asked_for(handed_over, monkeypatch, t
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("rows", [0, 10**6])
+@pytest.mark.parametrize("rows", [1, 10**6])
 @pytest.mark.parametrize("jobs", [5, 15])
 @pytest.mark.parametrize("algo", ALGORITHMS)
 def test_a_front_survives_pickling_and_copying_with_its_schedules(algo, jobs, rows, monkeypatch):

@@ -17,7 +17,7 @@ NIGHTS = Calendar(2, [(Hours(22, 6), 1)])
 JOB, OVEN = Job("a", 2), Machine(1)
 
 
-def laid_out(*jobs, tariff=CYCLE, oven=OVEN, **settings):
+def prepared(*jobs, tariff=CYCLE, oven=OVEN, **settings):
     return prepare(Instance(jobs or [JOB], [oven], tariff, **settings))
 
 
@@ -38,7 +38,7 @@ def laid_out(*jobs, tariff=CYCLE, oven=OVEN, **settings):
     ],
 )
 def test_the_slot(job, settings, minutes):
-    assert laid_out(job, **settings).slot == minutes * 60
+    assert prepared(job, **settings).slot == minutes * 60
 
 
 @pytest.mark.parametrize(
@@ -56,57 +56,57 @@ def test_the_slot(job, settings, minutes):
     ],
 )
 def test_the_default_horizon(job, settings, hours):
-    assert laid_out(job, **settings).horizon == hours
+    assert prepared(job, **settings).horizon == hours
 
 
 def test_a_default_horizon_is_cut_where_a_market_ends_and_a_stated_one_is_refused():
     market = Market(round(MONDAY.timestamp()) + np.array([0, 3600, 9000]), np.array([1.0, 2]))
     with pytest.warns(Notice, match="planning up to Mon 2024-01-01 02:30"):
-        assert laid_out(tariff=market, start=MONDAY).price.tolist() == [1, 2]
+        assert prepared(tariff=market, start=MONDAY).price.tolist() == [1, 2]
     with pytest.raises(InputError, match="prices end at Mon 2024-01-01 02:30"):
-        laid_out(tariff=market, start=MONDAY, horizon=3)
+        prepared(tariff=market, start=MONDAY, horizon=3)
 
 
 def test_only_the_time_needed_of_very_long_periods_is_laid_out():
-    problem = laid_out(Job("a", 2, release=5), Job("b", 3), tariff=Periods([(1e7, 1), (1e7, 2)]))
+    problem = prepared(Job("a", 2, release=5), Job("b", 3), tariff=Periods([(1e7, 1), (1e7, 2)]))
     assert problem.slots == 5 + 2 + 3
 
 
 def test_only_a_stated_horizon_trips_the_limit():
     with pytest.warns(Notice, match="planning up to hour 2000000 only"):
-        assert laid_out(tariff=Periods([(1e7, 2), (1e7, 1)])).slots == MAX_SLOTS
+        assert prepared(tariff=Periods([(1e7, 2), (1e7, 1)])).slots == MAX_SLOTS
     with pytest.raises(InputError, match="limit is 2,000,000 slots"):
-        laid_out(horizon=MAX_SLOTS + 1)
+        prepared(horizon=MAX_SLOTS + 1)
 
 
 def test_staffed_hours_that_the_grid_never_meets_are_named():
     with pytest.raises(InputError, match="no 24h slot begins in the staffed hours"):
-        laid_out(start=MONDAY, slot=24, staffed=[Hours(6, 14)])
+        prepared(start=MONDAY, slot=24, staffed=[Hours(6, 14)])
 
 
 def test_times_round_to_the_safe_side():
     job = Job("a", 1.1, release=0.1, due=7.9, max_duration=3.9)
     oven = Machine(1, changeover=0.1, down=[(3.9, 4.1)])
     with pytest.warns(Notice, match="duration, release, due, max_duration, changeover, down, hor"):
-        at = laid_out(job, oven=oven, slot=1, horizon=8.9)
+        at = prepared(job, oven=oven, slot=1, horizon=8.9)
     rounded = (at.duration, at.release, at.due, at.max_duration, at.changeover)
     assert np.concatenate(rounded).tolist() == [2, 1, 7, 3, 1]
     assert at.room.tolist() == [[3, 2, 1, 0, 0, 3, 2, 1, 0]]
 
 
 def test_a_long_slot_pays_the_mean_price():
-    assert laid_out(tariff=Series([1, 3, 5, 9], step=0.75), slot=1).price.tolist() == [1.5, 4, 8]
+    assert prepared(tariff=Series([1, 3, 5, 9], step=0.75), slot=1).price.tolist() == [1.5, 4, 8]
 
 
 def test_sizes_are_exact():
-    problem = laid_out(Job("a", 1, 0.1), Job("b", 1, Decimal("0.2")), oven=Machine(0.3))
+    problem = prepared(Job("a", 1, 0.1), Job("b", 1, Decimal("0.2")), oven=Machine(0.3))
     assert (problem.size.tolist(), problem.capacity.tolist()) == ([1, 2], [3])
 
 
 def test_digits_beyond_64_bits_round_up():
     with pytest.warns(Notice, match="rounded up to multiples of 1e-18"):
-        problem = laid_out(Job("a", 1, 1e-20), Job("b", 1, 1))
+        problem = prepared(Job("a", 1, 1e-20), Job("b", 1, 1))
     assert (problem.size.tolist(), problem.capacity.tolist()) == ([1, 10**18], [10**18])
     long = Decimal("0." + "7" * 25)
-    with pytest.raises(InputError, match="too many digits"):
-        laid_out(Job("a", 1, long), Job("b", 1, 0.5), oven=Machine(long))
+    full = prepared(Job("a", 1, long), Job("b", 1, 0.5), oven=Machine(long))
+    assert full.size[0] == full.capacity[0]

@@ -11,7 +11,7 @@ from touaco._problem.problem import Problem
 
 # HiGHS works to 1e-6 of a unit, which is then a hundredth of the noise.
 _NOISES_A_UNIT = 1e4
-# In units. A schedule costs at most 5e7 of them, and HiGHS loses its way among much larger ones.
+# In units. A schedule costs at most 1e7 of them, and HiGHS loses its way among much larger ones.
 _DEAREST = 1e9
 
 

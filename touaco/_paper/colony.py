@@ -21,7 +21,7 @@ from touaco._paper.parameters import Colony
 from touaco._paper.pheromone import Pheromone
 from touaco._paper.reference_points import paper_bounds, price_range
 from touaco._problem.costs import Costs
-from touaco._problem.plans import Candidate, non_dominated
+from touaco._problem.plans import Candidate, front_of
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
@@ -66,7 +66,7 @@ def run_colony(
         Candidate(end, cost, single_machine_plan(start[kind.item]))
         for end, cost, start in archive.schedules()
     ]
-    return non_dominated(problem, found)
+    return front_of(problem, found)
 
 
 def _search(

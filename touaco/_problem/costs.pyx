@@ -8,18 +8,21 @@ SUM = np.dtype([("high", np.double), ("low", np.double)])
 
 
 def running_sums(const double[::1] terms):
-    """The sums of the first 0 to n terms, by Knuth's two-sum: `low` is what `high` rounded off."""
+    """The sums of the first 0 to n terms."""
     cdef Sum[::1] sums = np.zeros(terms.shape[0] + 1, SUM)
-    cdef double high, taken
+    cdef Sum total
     cdef Py_ssize_t index
     with nogil:
         for index in range(terms.shape[0]):
-            high = sums[index].high + terms[index]
-            taken = high - sums[index].high
-            sums[index + 1] = Sum(high, sums[index].low + (
-                (sums[index].high - (high - taken)) + (terms[index] - taken)
-            ))
+            total = _two_sum(sums[index].high, terms[index])
+            sums[index + 1] = _two_sum(total.high, total.low + sums[index].low)
     return sums.base
+
+
+cdef inline Sum _two_sum(double one, double other) noexcept nogil:
+    """Knuth's: `low` is exactly what `high` rounded off."""
+    cdef double high = one + other, taken = high - one
+    return Sum(high, (one - (high - taken)) + (other - taken))
 
 
 @cython.final

@@ -54,7 +54,7 @@ class Outcome:
     least_time: int = 0  # unless 0, a bound on the total batch time that HiGHS cannot raise
 
 
-def non_dominated(problem: Problem, candidates: list[Candidate]) -> list[Candidate]:
+def front_of(problem: Problem, candidates: list[Candidate]) -> list[Candidate]:
     front: list[Candidate] = []
     for candidate in sorted(candidates, key=lambda each: (each.makespan, each.cost)):
         if not front or problem.precision.is_below(candidate.cost, front[-1].cost, 2):

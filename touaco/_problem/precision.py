@@ -15,7 +15,7 @@ from touaco._problem.rules import SHOP_RULES, Rules
 
 Cost = TypeVar("Cost", float, Floats)
 _STEP_RULES = SHOP_RULES
-_RELATIVE_NOISE = 2e-12  # a sum over 100,000 batches rounds off less
+_RELATIVE_NOISE = 1e-11  # a sum over 100,000 batches rounds off less, and HiGHS resolves no more
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,12 @@ class Precision:
     @classmethod
     def of(cls, price: Floats, power: Floats, hours: float, work: int, rules: Rules) -> Self:
         """A slot lasts so many `hours`, and the jobs take `work` slots in all."""
-        per_kw = price * hours
-        # For a proof, too fine a scale is safe and too coarse a one is not.
-        low_price, low_power = (np.abs(_ordinary(each, 0, 1e4)) for each in (per_kw, power))
-        tolerance = max(1e-11 * float(low_price.mean() * low_power.max()) * work, 1e-300)
+        ordinary = _not_prohibitive(price).mean() * _not_prohibitive(power).max()
+        # The second term is what the meter's own 32 digits lose behind huge prices.
+        per_hour = 1e-11 * ordinary + 1e-31 * np.abs(price).sum() * power.max()
+        tolerance = max(float(per_hour) * hours * work, 1e-300)
         step = _decimal_step(price) * _decimal_step(power) * hours if rules <= _STEP_RULES else 0
-        slot_cost = _ordinary(per_kw, 0.5, 1e3) * _ordinary(power, 0.5, 1e3).mean()
+        slot_cost = _usual(price) * hours * _usual(power).mean()
         usual = float(np.abs(slot_cost).mean())
         spread = max(float(slot_cost.std()), 0.05 * usual)
         return cls(tolerance, step if step > 1e3 * tolerance else 0, usual * work, spread)
@@ -63,10 +63,19 @@ def without_noise(cost: float, noise: float) -> float:
     return round(cost, -math.floor(math.log10(noise))) + 0.0
 
 
-def _ordinary(values: Floats, quantile: float, ratio: float) -> Floats:
-    """Those within a `ratio` of a `quantile` of the distinct magnitudes other than zero."""
-    levels = np.unique(np.abs(values[values != 0]))
-    ceiling = ratio * levels[int(quantile * (len(levels) - 1))] if len(levels) else 0
+def _not_prohibitive(values: Floats) -> Floats:
+    """Magnitudes up to 100, or to 10,000 times the least one that is no mere residue of a sum.
+
+    It errs towards too few, since too coarse a scale would make false proofs.
+    """
+    sizes = np.abs(values)
+    return sizes[sizes <= 1e4 * max(sizes[sizes > 1e-9].min(initial=np.inf), 0.01)]
+
+
+def _usual(values: Floats) -> Floats:
+    """Without the outliers, for a search: up to 1,000 times the median of the distinct sizes."""
+    levels = np.unique(np.abs(values[np.abs(values) > 1e-9]))
+    ceiling = 1e3 * levels[(len(levels) - 1) // 2] if len(levels) else np.inf
     return values[np.abs(values) <= ceiling]
 
 

@@ -34,7 +34,6 @@ class InstanceArrays:
         self._calendar = [downs.setdefault(tuple(each.down), len(downs)) for each in machines]
         self._down = [_in_seconds(edge for at in down for edge in at).clip(0) for down in downs]
         self._sizes = Sizes.of(instance)
-        self._eligible = self._sizes.eligible(instance)
         self.rules = stated_rules(instance)
         self.times = self._times()
 
@@ -83,7 +82,7 @@ class InstanceArrays:
             release=up(self.release),
             due=down(self.due),
             max_duration=down(self.max_duration),
-            eligible=self._eligible,
+            eligible=self._sizes.eligible,
             power=np.array([machine.power for machine in self.instance.machines], dtype=float),
             pause_power=np.zeros(len(self.changeover)),
             changeover=up(self.changeover),

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import Longs
-from touaco._model.errors import InputError, notice
+from touaco._model.arrays import Flags, Longs
+from touaco._model.errors import notice
 from touaco._model.instance import Instance, exact_size
 from touaco._model.limits import MAX_UNITS
 
@@ -24,6 +24,7 @@ class Sizes:
     up: Longs
     down: Longs
     capacity: Longs  # no more than all the jobs take
+    eligible: NDArray[np.uint8]  # [job, machine]: allowed there, and small enough
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -37,30 +38,28 @@ class Sizes:
         up, down = (
             np.array([whole(each) for each in distinct])[place] for whole in (math.ceil, int)
         )
-        total = sum(up.tolist())
+        total, exact = sum(up.tolist()), [distinct[at] for at in place]
         capacity = np.array([min(int(each), total) for each in capacities])
-        return cls(unit, [distinct[at] for at in place], capacities, up, down, capacity)
+        eligible = _allowed(instance) & (down[:, None] <= capacity)
+        for job in np.flatnonzero(up != down).tolist():
+            eligible[job] &= [exact[job] <= room for room in capacities]
+            # A job that outgrows all its ovens by rounding just fills the largest.
+            capacity[eligible[job]] = capacity[eligible[job]].clip(1)
+            up[job] = min(up[job], capacity[eligible[job]].max())
+        return cls(unit, exact, capacities, up, down, capacity, eligible.astype(np.uint8))
 
     @property
     def are_rounded(self) -> bool:
         return bool((self.up != self.down).any())
 
-    def eligible(self, instance: Instance) -> NDArray[np.uint8]:
-        """[job, machine]: allowed there, and small enough."""
-        allowed = {
-            names: np.array([machine.name in names for machine in instance.machines])
-            for names in {job.machines for job in instance.jobs}
-        }
-        eligible = self.down[:, None] <= self.capacity
-        for index in np.flatnonzero(self.up != self.down).tolist():
-            eligible[index] = [self.exact[index] <= room for room in self.exact_capacity]
-        for index, job in enumerate(instance.jobs):
-            if job.machines:
-                eligible[index] &= allowed[job.machines]
-        if not (eligible & (self.up[:, None] <= self.capacity)).any(axis=1).all():
-            cause = "the sizes have too many digits to compare exactly; round them"
-            raise InputError(cause, ("jobs",))
-        return eligible.astype(np.uint8)
+
+def _allowed(instance: Instance) -> Flags:
+    rows = {
+        names: [not names or machine.name in names for machine in instance.machines]
+        for names in {job.machines for job in instance.jobs}
+    }
+    place = {names: place for place, names in enumerate(rows)}
+    return np.array(list(rows.values()))[[place[job.machines] for job in instance.jobs]]
 
 
 def _unit(sizes: list[Fraction], fullest: Fraction) -> Fraction:

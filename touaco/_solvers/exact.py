@@ -9,7 +9,7 @@ from touaco._bounds.infeasibility import GaveUpError, conflict
 from touaco._milp.model import MODEL_RULES, Answer, LeastTime, Question, choose_packing
 from touaco._milp.workers import Workers
 from touaco._model.errors import InputError, NoScheduleError, notice
-from touaco._problem.plans import Candidate, Outcome, non_dominated
+from touaco._problem.plans import Candidate, Outcome, front_of
 from touaco._problem.problem import Problem
 from touaco._problem.rules import require_known
 from touaco._runtime.control import Control
@@ -91,7 +91,8 @@ def _open_steps(problem: Problem, known: Outcome) -> list[tuple[range, Candidate
     edges = [0, *(candidate.makespan for candidate in known.candidates), problem.slots + 1]
     steps = []
     for begin, end, best in zip(edges[:-1], edges[1:], [None, *known.candidates], strict=True):
-        below = problem.precision.is_below(known.bound[begin:end], best.cost if best else math.inf)
+        cost = best.cost if best else math.inf
+        below = problem.precision.is_below(known.bound[begin:end], cost, 2)
         if below.any():
             steps.append((range(begin + int(below.argmax()), end), best))
     return steps
@@ -114,4 +115,4 @@ def _with_answers(
     bound[deadlines] = [answer.bound for answer in answers]
     bound = np.maximum.accumulate(np.maximum(bound, known.bound)[::-1])[::-1]
     found = [Candidate.of(problem, answer.plan) for answer in answers if answer.plan is not None]
-    return Outcome(non_dominated(problem, known.candidates + found), bound)
+    return Outcome(front_of(problem, known.candidates + found), bound)

@@ -27,19 +27,21 @@ def verified_points(
     """Those that pass. Of a large front, the inner points wait until they are asked for."""
     is_small = len(found) * problem.jobs <= (_ROWS_IN_HASTE if in_haste else _ROWS)
     passed, faults = _verify(problem, found if is_small else found[:: len(found) - 1 or 1])
-    if faults:
-        passed, faults = _verify(problem, found)
+    if faults:  # then no point is taken on trust
+        if not is_small:
+            passed, more = _verify(problem, found[:: len(found) * problem.jobs // _ROWS or 1])
+            faults += more
         if not (found := [each for each in found if each.makespan in passed]):
             raise NoScheduleError(faults[0], proven=False)
-        notice(f"left out {len(faults):,} of the points; {faults[0]}")
+        notice(f"kept only {len(found):,} of the points; {faults[0]}")
     cost = np.array([each.cost for each in found])
     gross = [passed[each.makespan][1] if each.makespan in passed else each.cost for each in found]
     noise = problem.precision.noise(np.array(gross))
     least = np.maximum(bound[[each.makespan for each in found]], floor)
-    if (cost + noise < least).any():
+    if (cost + 2 * noise < least).any():
         notice("a plan costs less than its bound, which is a fault in touaco; the bound is dropped")
         least[:] = floor if floor <= cost[-1] else -np.inf
-    least = np.where(least + noise < cost, least, cost)
+    least = np.where(least + 2 * noise < cost, least, cost)
     points: list[Point] = []
     for each, cost_bound, digit in zip(found, least.tolist(), noise.tolist(), strict=True):
         shown, shown_bound = (without_noise(value, digit) for value in (each.cost, cost_bound))
@@ -67,6 +69,7 @@ def _verify(problem: Problem, found: list[Candidate]) -> tuple[_Passed, list[str
         start=np.array([plans[end].start for end in ends], np.int64) * problem.slot,
         makespan=[end * problem.slot for end in ends],
         cost=[each.cost for each in found],
+        tolerance=problem.precision.tolerance,
     )
     verdicts = list(zip(ends, *judge(problem.instance, claims), strict=True))
     faults = [_FAULT.format(problem.describe(end), why[0]) for end, why, _ in verdicts if why]

@@ -53,9 +53,9 @@ def check(instance: Instance, placements: Schedule | Iterable[Placement]) -> Ver
     """Verify and price any plan, in O(n log n).
 
     Rules are checked on the true durations. Solvers round a batch up to whole slots and pay for
-    those, so a stated end may be the true or the rounded one, and is priced as stated. Without
-    one, a plan that keeps to the grid is priced like a solver's, and any other by its true ends.
-    A default horizon is not enforced.
+    those, so a stated end may be the true or the rounded one, and is priced as stated unless the
+    next batch has begun by then. Without one, a plan that keeps to the grid is priced like a
+    solver's, and any other by its true ends. A default horizon is not enforced.
     """
     require_type(instance, Instance, "instance")
     facts = facts_of(instance)
@@ -74,8 +74,8 @@ def check(instance: Instance, placements: Schedule | Iterable[Placement]) -> Ver
     stated = to_seconds(row.end for row in rows)
     paid_end = _paid_ends(batches, stated)
     costs, _, priced_until = facts.billing.runs(batches.machine, batches.start, paid_end)
-    faults = [*_label_faults(batches, rows), *_end_faults(batches, stated)]
-    faults += faults_of(batches, priced_until)
+    faults = [*_label_faults(batches, rows), *faults_of(batches, priced_until)]
+    faults += _end_faults(batches, stated)
     faults.sort(key=lambda fault: batches.start[fault[0]])
     gross = float(np.abs(costs).sum())
     digits = _COST_DIGITS - math.ceil(math.log10(gross)) if gross else 0

@@ -21,6 +21,7 @@ class Claims:
     start: Longs
     makespan: list[int]
     cost: list[float]
+    tolerance: float  # the solver's: it claims no cost more closely
 
 
 def judge(instance: Instance, claims: Claims) -> tuple[list[list[str]], list[float]]:
@@ -39,6 +40,6 @@ def judge(instance: Instance, claims: Claims) -> tuple[list[list[str]], list[flo
     for at in np.flatnonzero(makespan != claims.makespan):
         found[at].append(f"it ends at {facts.when(makespan[at])}")
     cost, noise = np.bincount(batches.plan, net), _NOISE * np.bincount(batches.plan, gross)
-    for at in np.flatnonzero(~(abs(cost - claims.cost) <= noise)):
+    for at in np.flatnonzero(~(abs(cost - claims.cost) <= noise + claims.tolerance)):
         found[at].append(f"it costs {cost[at]:.12g}, not {claims.cost[at]:.12g}")
     return found, np.bincount(batches.plan, abs(net)).tolist()
