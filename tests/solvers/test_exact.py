@@ -17,7 +17,7 @@ from touaco import (
 )
 from touaco._bounds.infeasibility import GaveUpError
 from touaco._milp import workers
-from touaco._milp.model import Question
+from touaco._milp.model import LeastTime, Question
 from touaco._runtime.stop import Stop
 from touaco._solvers import exact, paper
 from touaco._solvers.prepare import prepare
@@ -65,6 +65,21 @@ def test_a_poor_start_gives_the_same_true_front_on_any_number_of_threads(monkeyp
     ]
     assert len(children) > 2
     assert all(child.returncode is not None for child in children)
+
+
+def test_highs_is_asked_for_the_least_time_only_once(monkeypatch):
+    asked, ask = [], workers.Workers.ask
+
+    def record(self, problem, question):
+        asked.append(type(question))
+        if isinstance(question, Question):
+            stop.set()
+        return ask(self, problem, question)
+
+    monkeypatch.setattr(workers.Workers, "ask", record)
+    monkeypatch.setattr("touaco._solvers.hybrid._WORK", 1e4)
+    solve(generate("J3P2L1", seed=7), "exact", stop=(stop := threading.Event()))
+    assert asked[:2] == [LeastTime, Question]
 
 
 def test_what_is_proven_already_starts_no_process(children):

@@ -1,8 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from touaco._runtime.random cimport Random
 from touaco._problem.view cimport Needs, ProblemView
+from touaco._runtime.random cimport Random
 from touaco._runtime.stop cimport Stop
 
 

@@ -8,8 +8,8 @@ batches, where it merges and vanishes.
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from touaco._runtime.random cimport accepts, below, open_stream, uniform
 from touaco._problem.view cimport NONE, Needs, ProblemView, agree, combine
+from touaco._runtime.random cimport accepts, below, open_stream, uniform
 from touaco._runtime.stop cimport Stop
 
 import numpy as np

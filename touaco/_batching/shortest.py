@@ -42,11 +42,12 @@ def shortest_batchings(
     quick = search.twice(first, _QUICK_WORK, 0)[0]
     budget = min(scale, 6 * effort)
     best = search.beside(partial(by_patterns, problem, quick, budget, control), quick, 2)
-    if batch_lengths(problem, best[0]).sum() <= search.needed.total or control.stop.is_set():
-        return best, replace(search.needed, is_final=problem.machines == 1)
+    is_met = batch_lengths(problem, best[0]).sum() <= search.needed.total
+    if is_met or control.stop.is_set():
+        return best, replace(search.needed, is_final=is_met and problem.machines == 1)
     if effort >= 1 and _suits_flows(problem):
         best = search.beside(partial(_by_flows, problem, best[0], control), best[0], 3)
-        return best, replace(search.needed, is_final=True)
+        return best, replace(search.needed, is_final=not control.stop.is_set())
     return search.twice(best[0], _THOROUGH_WORK, 3), search.needed
 
 

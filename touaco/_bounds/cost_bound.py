@@ -82,10 +82,9 @@ class CostBound:
     def _run_chain(
         self, goals: dict[int, float], work: float, deadlines: Longs
     ) -> tuple[Floats, dict[int, Floats]]:
-        problem, stop = self._problem, self._control.stop
+        precision, stop = self._problem.precision, self._control.stop
         values, found = self.values.copy(), dict[int, Floats]()
-        relaxation = Relaxation(problem.costs, self._rows, values)
-        precision = problem.precision
+        relaxation = Relaxation(self._problem.costs, self._rows, values)
         for index, deadline in enumerate(deadlines.tolist()):
             goal = goals[deadline] - max(0.999 * precision.step, precision.noise(goals[deadline]))
             passes = int(work / (len(deadlines) - index) / self._pass_work(deadline))

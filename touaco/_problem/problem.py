@@ -63,6 +63,7 @@ class Problem:
 
     @property
     def size(self) -> Longs:
+        """For making plans. A bound takes `sizes.down`."""
         return self.sizes.up
 
     @property

@@ -2,12 +2,12 @@
 
 from libc.stdint cimport int64_t, uint64_t
 
-from touaco._search.solution cimport Solution
-from touaco._search.batch_moves cimport exchange, relocate, trade_windows
-from touaco._search.placing cimport recompute_totals
 from touaco._runtime.random cimport accepts, below, open_stream
-from touaco._search.job_moves cimport regroup, split, transfer
 from touaco._runtime.stop cimport Stop
+from touaco._search.batch_moves cimport exchange, relocate, trade_windows
+from touaco._search.job_moves cimport regroup, split, transfer
+from touaco._search.placing cimport recompute_totals
+from touaco._search.solution cimport Solution
 
 import numpy as np
 

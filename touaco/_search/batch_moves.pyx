@@ -4,8 +4,8 @@ from touaco._search.solution cimport Batch
 from touaco._search.placing cimport (
     MAX_GROUP, Group, Vacancy, close_up, insert, lift, place, refill, spare_time
 )
-from touaco._runtime.random cimport below, skewed
 from touaco._problem.view cimport NONE
+from touaco._runtime.random cimport below, skewed
 
 
 cdef struct Spot:

@@ -5,8 +5,8 @@ break a rule fails. Against lateness, every batch starts as early as it can. One
 last start is charged the difference and counted as on time, so that one delay is paid for once.
 """
 
-from touaco._search.solution cimport Batch
 from touaco._runtime.random cimport below
+from touaco._search.solution cimport Batch
 
 # The most neighbours that one placement pushes, or draws after it.
 cdef enum:

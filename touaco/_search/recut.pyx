@@ -11,8 +11,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
 from touaco._batching.packing cimport Lengths, Packer
-from touaco._runtime.random cimport Random, accepts, below, open_stream, skewed
 from touaco._problem.view cimport NONE, ProblemView
+from touaco._runtime.random cimport Random, accepts, below, open_stream, skewed
 from touaco._runtime.stop cimport Stop
 
 import numpy as np

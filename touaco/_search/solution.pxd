@@ -1,8 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from touaco._runtime.random cimport Random
 from touaco._problem.view cimport NONE, Needs, ProblemView
+from touaco._runtime.random cimport Random
 
 
 cdef struct Batch:

@@ -20,16 +20,9 @@ _CHAINS = 8
 
 
 class Sweep:
-    def __init__(
-        self, problem: Problem, incumbents: Incumbents, seed: int, control: Control
-    ) -> None:
-        self._problem, self._incumbents, self._seed, self._control = (
-            problem,
-            incumbents,
-            seed,
-            control,
-        )
-        self.goal = np.full_like(incumbents.cost, -np.inf)  # by deadline: a good enough cost
+    def __init__(self, problem: Problem, known: Incumbents, seed: int, control: Control) -> None:
+        self._problem, self._incumbents, self._seed, self._control = problem, known, seed, control
+        self.goal = np.full_like(known.cost, -np.inf)  # by deadline: a good enough cost
         self._rounds = 0
 
     def is_done(self, leeway: float) -> bool:

@@ -10,8 +10,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t
 
 from touaco._problem.costs cimport Costs
-from touaco._search.solution cimport Batch, Solution
 from touaco._problem.view cimport NONE, Needs, ProblemView
+from touaco._search.solution cimport Batch, Solution
 
 import numpy as np
 
