@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from touaco._runtime.random cimport accepts, below, open_stream
 from touaco._runtime.stop cimport Stop
-from touaco._search.batch_moves cimport exchange, relocate, trade_windows
+from touaco._search.batch_moves cimport relocate, trade_windows
 from touaco._search.job_moves cimport regroup, split, transfer
 from touaco._search.placing cimport recompute_totals
 from touaco._search.solution cimport Solution
@@ -17,10 +17,10 @@ cdef enum:
     FOCUS_WORK = 256  # before turning to another late batch
 
 cpdef enum Move:
-    RELOCATE, EXCHANGE, TRADE_WINDOWS, SPLIT, REGROUP, TRANSFER
+    RELOCATE, TRADE_WINDOWS, SPLIT, REGROUP, TRANSFER
 
 # How often each move is drawn. Jobs move only where two of them can share a batch.
-BATCH_MOVES = {RELOCATE: 4, EXCHANGE: 5, TRADE_WINDOWS: 3}
+BATCH_MOVES = {RELOCATE: 4, TRADE_WINDOWS: 3}
 JOB_MOVES = {SPLIT: 1, REGROUP: 10, TRANSFER: 7}
 
 
@@ -95,8 +95,6 @@ cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) n
     cdef int move = moves[below(&solution.random, moves.shape[0])]
     if move == RELOCATE:
         return relocate(solution, index)
-    if move == EXCHANGE:
-        return exchange(solution, index)
     if move == TRADE_WINDOWS:
         return not solution.for_lateness and trade_windows(solution, index)
     if move == SPLIT:

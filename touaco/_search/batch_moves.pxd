@@ -3,7 +3,6 @@ from touaco._search.solution cimport Solution
 
 
 cdef bint relocate(Solution solution, int index) noexcept nogil
-cdef bint exchange(Solution solution, int index) noexcept nogil
 cdef bint trade_windows(Solution solution, int index) noexcept nogil
 cdef bint insert_anywhere(Solution solution, int index, const Vacancy* origin) noexcept nogil
 cdef bint insert_on(Solution solution, int index, int machine, int time) noexcept nogil

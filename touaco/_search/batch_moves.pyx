@@ -1,22 +1,23 @@
 """Random moves of whole batches. Each returns false if it failed, and must then be undone."""
 
 from touaco._search.solution cimport Batch
-from touaco._search.placing cimport (
-    MAX_GROUP, Group, Vacancy, close_up, insert, lift, place, refill, spare_time
-)
+from touaco._search.placing cimport Vacancy, insert, lift, place, refill
 from touaco._problem.view cimport NONE
-from touaco._runtime.random cimport below, skewed
+from touaco._runtime.random cimport below
+
+cdef enum:
+    MAX_GROUP = 8
 
 
-cdef struct Spot:
-    int machine
-    int time
+# Batches in a row.
+cdef struct Group:
+    int count
+    int members[MAX_GROUP]
 
 
 cdef bint relocate(Solution solution, int index) noexcept nogil:
-    cdef Group group
-    cdef Vacancy vacancy = lift(solution, index, 1, &group)
-    return close_up(solution, &vacancy) and insert_anywhere(solution, index, &vacancy)
+    cdef Vacancy vacancy = lift(solution, index)
+    return refill(solution, &vacancy, NONE) and insert_anywhere(solution, index, &vacancy)
 
 
 cdef bint insert_anywhere(Solution solution, int index, const Vacancy* origin) noexcept nogil:
@@ -29,47 +30,31 @@ cdef bint insert_on(Solution solution, int index, int machine, int time) noexcep
     return insert(solution, index, machine, _random_time(solution, index, time))
 
 
-cdef bint exchange(Solution solution, int index) noexcept nogil:
-    """Let two short rows of batches change places."""
-    cdef const Batch* batch = &solution.batches[index]
-    cdef Spot spot = _random_spot(solution, index, batch.machine, batch.start)
-    cdef Group ours, theirs
-    cdef Vacancy here = lift(solution, index, 1 + (below(&solution.random, 4) == 0), &ours)
-    cdef int other = solution.last_started(spot.machine, spot.time)
-    if not solution.is_batch(other):
-        return False
-    cdef Vacancy there = lift(solution, other, 1 + skewed(&solution.random, 3), &theirs)
-    if solution.batches[here.before].machine != here.machine:
-        return False
-    # The vacancy that gains time goes first, so that the other can use it.
-    if spare_time(solution, &here, &theirs) >= 0:
-        return refill(solution, &here, &theirs) and refill(solution, &there, &ours)
-    return refill(solution, &there, &ours) and refill(solution, &here, &theirs)
-
-
 cdef bint trade_windows(Solution solution, int index) noexcept nogil:
     """Exchange the contents, pauses included, of two equally long windows that cut no batch."""
     cdef int machine = solution.batches[index].machine, begin = solution.batches[index].start
-    cdef Spot spot = _random_spot(solution, index, machine, begin)
-    cdef int other = solution.last_started(spot.machine, spot.time)
-    if solution.free_after(other) > spot.time:
-        spot.time = solution.batches[other].start
+    cdef int there = _random_machine(solution, index, machine)
+    cdef int time = _random_time(solution, index, begin), member
+    cdef int other = solution.last_started(there, time)
+    if solution.free_after(other) > time:
+        time = solution.batches[other].start
     else:
         other = solution.batches[other].next
-    cdef int offset = spot.time - begin, end = begin + 1
+    cdef int offset = time - begin, end = begin + 1
     cdef Group ours, theirs
     ours.count = theirs.count = 0
     while _take(solution, &ours, &index, 0, &end) or _take(solution, &theirs, &other, offset, &end):
         if ours.count == MAX_GROUP or theirs.count == MAX_GROUP:
             return False
-    if end + offset > solution.deadline + solution.problem.costs.least_pause(spot.machine):
+    if end + offset > solution.deadline + solution.problem.costs.least_pause(there):
         return False
-    if spot.machine == machine and abs(offset) < end - begin:
+    if there == machine and abs(offset) < end - begin:
         return False
-    lift(solution, ours.members[0], ours.count, &ours)
-    if theirs.count:
-        lift(solution, theirs.members[0], theirs.count, &theirs)
-    return _put(solution, &ours, spot.machine, offset) and _put(solution, &theirs, machine, -offset)
+    for member in range(ours.count):
+        lift(solution, ours.members[member])
+    for member in range(theirs.count):
+        lift(solution, theirs.members[member])
+    return _put(solution, &ours, there, offset) and _put(solution, &theirs, machine, -offset)
 
 
 cdef inline bint _take(
@@ -93,11 +78,6 @@ cdef bint _put(Solution solution, const Group* group, int machine, int offset) n
         if not place(solution, index, machine, solution.last_started(machine, start), start):
             return False
     return True
-
-
-cdef inline Spot _random_spot(Solution solution, int index, int machine, int time) noexcept nogil:
-    machine = _random_machine(solution, index, machine)
-    return Spot(machine, _random_time(solution, index, time))
 
 
 cdef inline int _random_machine(Solution solution, int index, int own) noexcept nogil:

@@ -3,7 +3,7 @@
 from touaco._problem.view cimport NONE, Needs, agree, combine
 from touaco._runtime.random cimport below, uniform
 from touaco._search.batch_moves cimport insert_anywhere, insert_on
-from touaco._search.placing cimport Group, Vacancy, close_up, lift, refill
+from touaco._search.placing cimport Vacancy, lift, refill
 from touaco._search.solution cimport Batch
 
 cdef enum:
@@ -77,12 +77,11 @@ cdef bint _refit(Solution solution, int index) noexcept nogil:
     """Bring a batch into line with its changed jobs, in place where the rules allow."""
     cdef Batch* batch = &solution.batches[index]
     cdef Needs before = batch.needs
-    cdef Group group
     cdef Vacancy vacancy
     if batch.first_job == NONE:
-        vacancy = lift(solution, index, 1, &group)
+        vacancy = lift(solution, index)
         solution.close_batch(index)
-        return close_up(solution, &vacancy)
+        return refill(solution, &vacancy, NONE)
     solution.gather_needs(index)
     cdef Needs needs = batch.needs
     cdef bint suits = solution.suits(index, batch.machine)
@@ -94,13 +93,13 @@ cdef bint _refit(Solution solution, int index) noexcept nogil:
     ):
         return True
     batch.needs = before  # what the batch was charged for
-    vacancy = lift(solution, index, 1, &group)
+    vacancy = lift(solution, index)
     batch.needs = needs
     if suits and (
         needs.release <= vacancy.begin <= solution.last_start(&needs) or below(&solution.random, 2)
     ):
-        return refill(solution, &vacancy, &group)
-    return close_up(solution, &vacancy) and insert_anywhere(solution, index, &vacancy)
+        return refill(solution, &vacancy, index)
+    return refill(solution, &vacancy, NONE) and insert_anywhere(solution, index, &vacancy)
 
 
 cdef bint _insert_new(Solution solution, int index, int origin) noexcept nogil:

@@ -5,6 +5,7 @@ break a rule fails. Against lateness, every batch starts as early as it can. One
 last start is charged the difference and counted as on time, so that one delay is paid for once.
 """
 
+from touaco._problem.view cimport NONE
 from touaco._runtime.random cimport below
 from touaco._search.solution cimport Batch
 
@@ -16,50 +17,29 @@ cdef enum:
 cdef double OVEN_TIME = 0.25
 
 
-cdef Vacancy lift(Solution solution, int first, int count, Group* group) noexcept nogil:
-    """Take up to `count` batches in a row out of the solution."""
-    cdef const Batch* batch = &solution.batches[first]
-    cdef Vacancy vacancy = Vacancy(batch.machine, batch.previous, batch.start, batch.start)
-    group.count = 0
-    while group.count < count and solution.is_batch(first):
-        batch = &solution.batches[first]
-        vacancy.end = solution.free_after(first)
-        _charge(solution, batch, -1)
-        solution.unlink(first)
-        group.members[group.count] = first
-        group.count += 1
-        first = batch.next
+cdef Vacancy lift(Solution solution, int index) noexcept nogil:
+    """Take a batch out of the solution."""
+    cdef const Batch* batch = &solution.batches[index]
+    cdef int end = solution.free_after(index)
+    cdef Vacancy vacancy = Vacancy(batch.machine, batch.previous, batch.start, end)
+    _charge(solution, batch, -1)
+    solution.unlink(index)
     return vacancy
 
 
-cdef int spare_time(Solution solution, const Vacancy* vacancy, const Group* group) noexcept nogil:
-    """What is left of the vacancy once the group fills it; negative if the group is longer."""
-    cdef int spare = vacancy.end - vacancy.begin, member
-    for member in range(group.count):
-        spare -= solution.batches[group.members[member]].needs.length
-        spare -= solution.problem.costs.least_pause(vacancy.machine)
-    return spare
-
-
-cdef bint close_up(Solution solution, const Vacancy* vacancy) noexcept nogil:
-    """Put nothing in a vacancy."""
-    cdef Group group
-    group.count = 0
-    return refill(solution, vacancy, &group)
-
-
-cdef bint refill(Solution solution, const Vacancy* vacancy, const Group* group) noexcept nogil:
-    """Put a group back to back in a vacancy: flush with either end, or in between. Mostly, the
+cdef bint refill(Solution solution, const Vacancy* vacancy, int index) noexcept nogil:
+    """Put a batch, or NONE, in a vacancy: flush with either end, or in between. Mostly, the
     neighbours then close up to it.
     """
-    cdef int latest = vacancy.begin + spare_time(solution, vacancy, group)
-    cdef int start = _align(solution, vacancy.begin, latest)
-    cdef int before = vacancy.before, end = start, member
-    for member in range(group.count):
-        if not place(solution, group.members[member], vacancy.machine, before, end):
+    cdef int before = vacancy.before, latest = vacancy.end
+    if index != NONE:
+        latest -= solution.batches[index].needs.length
+        latest -= solution.problem.costs.least_pause(vacancy.machine)
+    cdef int start = _align(solution, vacancy.begin, latest), end = start
+    if index != NONE:
+        if not place(solution, index, vacancy.machine, before, start):
             return False
-        before = group.members[member]
-        end = solution.free_after(before)
+        before, end = index, solution.free_after(index)
     if solution.for_lateness:
         _settle(solution, solution.batches[before].next)
     elif (end < vacancy.end or start > vacancy.begin) and below(&solution.random, 4):
