@@ -12,9 +12,9 @@ from touaco import Notice, bounds, generate
 from touaco._milp.model import Question
 from touaco._milp.workers import Workers
 from touaco._runtime.child import Child
-from touaco._runtime.control import Settings
 from touaco._runtime.stop import Stop
-from touaco._solvers.prepare import lay_out
+from touaco._solvers.prepare import prepare
+from touaco._solvers.settings import Settings
 from touaco._study.design import Trial, cases_of
 from touaco._study.perform import Success
 from touaco._study.pool import in_processes
@@ -43,7 +43,7 @@ def plant(tmp_path, monkeypatch):
 
 def ask_highs(deadline=0):
     with Workers(Stop()) as workers:
-        return workers.ask(lay_out(SMALL), Question(deadline))
+        return workers.ask(prepare(SMALL), Question(deadline))
 
 
 def run_trial():

@@ -6,7 +6,7 @@ from unittest.mock import Mock
 import pytest
 
 from touaco import InputError, Notice, bounds, generate
-from touaco._runtime.control import Settings
+from touaco._solvers.settings import Settings
 from touaco._study import cluster
 from touaco._study.design import Trial, cases_of
 from touaco._study.perform import Failure
