@@ -13,7 +13,7 @@ demo: .venv/installed
 
 test: $(TEST_ENV)
 	rm -rf build/lib.*
-	$(TOOLS)/pip install --quiet ".[test]"
+	$(TOOLS)/pip install --quiet ".[test,lint]"
 	$(MAKE) lint
 	$(TOOLS)/pytest -q
 
