@@ -15,7 +15,7 @@ from touaco import __version__
 from touaco.cli._commands import COMMANDS
 from touaco.cli._messages import reporting
 from touaco.cli._signals import exiting_on_signals
-from touaco.formats._grid import paused_collector
+from touaco.formats._tables.grid import paused_collector
 
 _BY_NAME = inspect.Parameter.KEYWORD_ONLY
 Quiet = Annotated[

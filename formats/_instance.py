@@ -10,11 +10,11 @@ from touaco._model.clock import localize
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, Machine
 from touaco._model.tariff import needs_clock
-from touaco.formats._grid import paused_collector
 from touaco.formats._hours import HOURS_KEYS, read_hours
-from touaco.formats._jobs import JobList, read_job_list
+from touaco.formats._jobs.entries import JobList, read_job_list
 from touaco.formats._moments import parse_datetime, parse_moment
 from touaco.formats._node import Node, open_beside
+from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariff import Context, read_tariff
 from touaco.formats._text import PathLike, Source, read_source
 from touaco.formats._values import parse_duration, parse_number, parse_size
@@ -117,7 +117,7 @@ def _read_jobs(file: Source, node: Node | None, start: datetime | None) -> JobLi
     if node is not None and not isinstance(node.value, str):
         return read_job_list(node, start)
 
-    from touaco.formats._job_table import read_job_table
+    from touaco.formats._jobs.table import read_job_table
 
     return read_job_table(file if node is None else open_beside(node, file), start)
 

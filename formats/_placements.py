@@ -12,9 +12,9 @@ from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, Size
 from touaco._model.limits import MAX_HOURS
 from touaco._verify.check import Placement, Verdict, check
-from touaco.formats._grid import unprotect
 from touaco.formats._moments import parse_datetime, split_date
-from touaco.formats._table import Table
+from touaco.formats._tables.grid import unprotect
+from touaco.formats._tables.table import Table
 from touaco.formats._text import quote
 from touaco.formats._values import is_number, parse_number, parse_size
 

@@ -10,7 +10,7 @@ from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, bla
 from touaco.formats._placements import examine, stated
 from touaco.formats._rows import Value, clock_time, number_text, rounded
 from touaco.formats._schedules import stored_plans
-from touaco.formats._table import Table
+from touaco.formats._tables.table import Table
 
 _COLUMNS = ("point", "makespan", "cost", "violations", "finish_time")
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from touaco._model.errors import InputError
-from touaco.formats._grid import Grid
 from touaco.formats._node import Node
-from touaco.formats._table import column_key
+from touaco.formats._tables.grid import Grid
+from touaco.formats._tables.table import column_key
 from touaco.formats._text import quote
 from touaco.formats._values import tidy
 

@@ -8,12 +8,12 @@ from datetime import datetime, timedelta
 from itertools import islice, zip_longest
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._grid import Grid, read_grids
 from touaco.formats._market.export import Column, Export
 from touaco.formats._market.prices import is_price, unit_in
 from touaco.formats._market.times import is_time_label
 from touaco.formats._moments import split_date
 from touaco.formats._node import Node
+from touaco.formats._tables.grid import Grid, read_grids
 from touaco.formats._text import Source, quote, quote_all
 
 _TOP = 300  # the rows in which the table must begin

@@ -80,7 +80,7 @@ def read_grids(source: Source, most_rows: int = _MAX_ROWS) -> Iterator[Grid]:
     A text with more than `most_rows` is refused; the error's `field` is then ("rows",).
     """
     if source.is_workbook:
-        from touaco.formats._workbook import read_sheets
+        from touaco.formats._tables.workbook import read_sheets
 
         for sheet, rows in read_sheets(source):
             lines = [line for line, row in enumerate(rows, 1) if any(row)]

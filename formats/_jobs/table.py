@@ -8,11 +8,11 @@ from datetime import datetime
 
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import MAX_JOBS
-from touaco.formats._grid import read_grids
-from touaco.formats._job_headers import GUESSED, Heading, read_heading
-from touaco.formats._jobs import JOB_KEYS, TOO_MANY_JOBS, JobList, expand_jobs
+from touaco.formats._jobs.entries import JOB_KEYS, TOO_MANY_JOBS, JobList, expand_jobs
+from touaco.formats._jobs.headers import GUESSED, Heading, read_heading
 from touaco.formats._moments import split_date
-from touaco.formats._table import Table, column_key, find_table
+from touaco.formats._tables.grid import read_grids
+from touaco.formats._tables.table import Table, column_key, find_table
 from touaco.formats._text import Source, quote, quote_all, suggestion
 from touaco.formats._values import hours_in, parse_size, parse_whole
 from touaco.formats._zones import mentioned_zone

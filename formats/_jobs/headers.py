@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from touaco.formats._table import column_key
+from touaco.formats._tables.table import column_key
 from touaco.formats._values import hours_in, tidy
 
 # For each key, its other names; those after the bar count only in want of a surer one.
