@@ -14,7 +14,8 @@ from touaco._verify.check import Placement
 from touaco.formats._jobs.headers import read_heading
 from touaco.formats._placements import placements_in, stated
 from touaco.formats._sections import Section, whole_or_sections
-from touaco.formats._tables.grid import Grid, result_grids
+from touaco.formats._tables.grid import Grid
+from touaco.formats._tables.read import result_grids
 from touaco.formats._tables.table import Table, column_key, find_table
 from touaco.formats._text import PathLike, Source
 from touaco.formats._values import is_number, parse_whole

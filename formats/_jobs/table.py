@@ -11,7 +11,7 @@ from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs.entries import JOB_KEYS, TOO_MANY_JOBS, JobList, expand_jobs
 from touaco.formats._jobs.headers import GUESSED, Heading, read_heading
 from touaco.formats._moments import split_date
-from touaco.formats._tables.grid import read_grids
+from touaco.formats._tables.read import read_grids
 from touaco.formats._tables.table import Table, column_key, find_table
 from touaco.formats._text import Source, quote, quote_all, suggestion
 from touaco.formats._values import hours_in, parse_size, parse_whole

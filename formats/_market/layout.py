@@ -13,7 +13,8 @@ from touaco.formats._market.prices import is_price, unit_in
 from touaco.formats._market.times import is_time_label
 from touaco.formats._moments import split_date
 from touaco.formats._node import Node
-from touaco.formats._tables.grid import Grid, read_grids
+from touaco.formats._tables.grid import Grid
+from touaco.formats._tables.read import read_grids
 from touaco.formats._text import Source, quote, quote_all
 
 _TOP = 300  # the rows in which the table must begin

@@ -2,7 +2,7 @@
 
 Columns are read whole, so that the decimal mark and the order of day and month are settled once
 for each. A blank cell reads as None, and a column that is not there is blank throughout. For a
-file without a header, see `_grid.read_grids`.
+file without a header, see `read.read_grids`.
 """
 
 import re
@@ -163,7 +163,7 @@ def table_under(grid: Grid, row: int, key: Callable[[str], str]) -> Table:
         rows.append(cells)
         lines.append(grid.lines[index])
     keys = [key(cell) for cell in header]
-    return Table(grid.file, rows, lines, grid.delimiter, grid.sheet, header=header, keys=keys)
+    return Table(**vars(replace(grid, rows=rows, lines=lines)), header=header, keys=keys)
 
 
 def _footer(grid: Grid, header: int) -> int:

@@ -9,6 +9,7 @@ from datetime import date, datetime, time, timedelta
 
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import MAX_FILE_BYTES
+from touaco.formats._tables.grid import Grid
 from touaco.formats._text import SIZE_LIMIT, Source, located
 from touaco.formats._values import Stored
 
@@ -23,7 +24,13 @@ _UNKNOWN_CELL = re.compile(
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
-def read_sheets(source: Source) -> Iterator[tuple[str, list[list[str]]]]:
+def workbook_grids(source: Source) -> Iterator[Grid]:
+    for sheet, rows in _sheets(source):
+        lines = [line for line, row in enumerate(rows, 1) if any(row)]
+        yield Grid(source.name, [rows[line - 1] for line in lines], lines, sheet=sheet)
+
+
+def _sheets(source: Source) -> Iterator[tuple[str, list[list[str]]]]:
     """The name and the rows of each visible sheet."""
     with located(source.name):
         _check_archive(source)
