@@ -3,14 +3,23 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 import yaml
 
 from touaco._model.clock import HOUR, Hours, seconds
 from touaco._model.instance import Instance, Job, Machine, Size
-from touaco._model.tariff import Calendar, Market, Periods, Series, Tariff, price_curve
+from touaco._model.tariff import (
+    Calendar,
+    Market,
+    Periods,
+    Series,
+    Tariff,
+    WithFallback,
+    WithFees,
+    price_curve,
+)
 from touaco.formats._hours import DAY_NAMES
 from touaco.formats._yaml import FORMAT
 
@@ -104,25 +113,48 @@ def _job(job: Job) -> dict[str, str]:
     }
 
 
-def _as_series(market: Market, start: datetime) -> Series:
-    """The prices from the start up to their end, or up to the first gap."""
-    edges = market.edges - round(start.timestamp())
-    stops = edges[np.append(np.isnan(market.prices), True) & (edges > 0)]
-    curve = price_curve(market, start, int(stops[0]) if len(stops) else 1)
+def _as_series(tariff: Tariff, start: datetime, span: int) -> Series:
+    curve = price_curve(tariff, start, span)
     step = int(np.gcd.reduce(curve.edges, initial=HOUR))
     return Series(np.repeat(curve.prices, np.diff(curve.edges) // step).tolist(), step / HOUR)
 
 
+def _priced_span(market: Market, start: datetime) -> int:
+    """The seconds from the start up to the end of the prices, or up to the first gap."""
+    edges = market.edges - round(start.timestamp())
+    stops = edges[np.append(np.isnan(market.prices), True) & (edges > 0)]
+    return int(stops[0]) if len(stops) else 1
+
+
+def _holidays(days: frozenset[date]) -> list[str]:
+    return [f"holidays: {_list(map(str, sorted(days)))}"] * bool(days)
+
+
+def _with_fallback(tariff: WithFallback, start: datetime | None) -> list[str]:
+    known = tariff.known
+    if isinstance(known, Market):  # What repeats may lie before the start, so one round is added.
+        assert start is not None
+        known = _as_series(tariff, start, max(tariff.ends(start)[1], 0) + tariff.cycle(start).span)
+    fallback = f"{_number(tariff.hours)}h" if tariff.price is None else _number(tariff.price)
+    return [*_tariff(known, start), f"fallback: {fallback}"]
+
+
 def _tariff(tariff: Tariff, start: datetime | None) -> list[str]:
+    if isinstance(tariff, WithFees):
+        fees = _block("fees", (_hours(hours) | {"add": _number(fee)} for hours, fee in tariff.fees))
+        holidays = [] if isinstance(tariff.base, Calendar) else _holidays(tariff.holidays)
+        return [*_tariff(tariff.base, start), *fees, *holidays]
+    if isinstance(tariff, WithFallback):
+        return _with_fallback(tariff, start)
     if isinstance(tariff, Market):
         assert start is not None
-        tariff = _as_series(tariff, start)
+        tariff = _as_series(tariff, start, _priced_span(tariff, start))
     if isinstance(tariff, Periods):
         periods = ({"duration": _number(h), "price": _number(p)} for h, p in tariff.periods)
         return _block("periods", periods)
     if isinstance(tariff, Calendar):
         rules = (_hours(hours) | {"price": _number(price)} for hours, price in tariff.rules)
-        holidays = [f"holidays: {_list(map(str, sorted(tariff.holidays)))}"] * bool(tariff.holidays)
-        return [f"price: {_number(tariff.price)}", *_block("rules", rules), *holidays]
+        price = f"price: {_number(tariff.price)}"
+        return [price, *_block("rules", rules), *_holidays(tariff.holidays)]
     prices = f"prices: {_list(map(_number, tariff.prices))}"
     return [prices, f"step: {_number(tariff.step)}", *["repeat: true"] * tariff.repeat]

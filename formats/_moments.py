@@ -110,11 +110,7 @@ def parse_moment(
 ) -> float:
     """Hours from the start, given as a duration, or as a date and time on the plant's clock."""
     if split_date(text) is None or (start is None and text.isdigit()):
-        if start and start.time() != time() and re.fullmatch(_LIKE_A_TIME, text):
-            notice(
-                "a moment such as 14:00 counts hours from the start; "
-                "for a time of day, write its date before it"
-            )
+        notice_time_of_day(text, start)
         try:
             return parse_duration(text, mark, unit)
         except InputError as error:
@@ -125,6 +121,15 @@ def parse_moment(
     if start is None:
         raise InputError(f"{quote(text)} is a date, so the instance needs a `start:` (--start)")
     return hours_from(start, parse_datetime(text, day_first))
+
+
+def notice_time_of_day(text: str, start: datetime | None) -> None:
+    """Warn of a moment that counts hours, but looks like a time on the clock."""
+    if start and start.time() != time() and re.fullmatch(_LIKE_A_TIME, text):
+        notice(
+            "a moment such as 14:00 counts hours from the start; "
+            "for a time of day, write its date before it"
+        )
 
 
 def _year_month_day(text: str, day_first: bool | None) -> tuple[int, int, int]:

@@ -21,7 +21,11 @@ from touaco.formats._text import PathLike
 Value = str | int | float | datetime | None
 Style = Literal["csv", "json"]
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^\s|\s$')
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".numbers")
+_FOR_THE_EYE = (
+    ".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".eps",
+    ".html", ".htm", ".doc", ".docx", ".odt", ".pptx",
+)  # fmt: skip
 BOUND_COLUMNS = tuple(field.name for field in fields(Bounds))
 FRONT_COLUMNS = (
     *("makespan", "cost", "cost_bound", "point", "instance", "algo", "seed"),
@@ -41,6 +45,9 @@ def style_for(target: PathLike) -> Style:
     if suffix in _WORKBOOKS:
         cause = "touaco writes CSV, which every spreadsheet opens; end the name with .csv"
         raise InputError(cause, file=os.fspath(target))
+    if suffix in _FOR_THE_EYE:
+        cause = "this writes CSV or JSON, and `touaco plot` draws that as PNG, SVG or PDF"
+        raise InputError(f"{cause}; end the name with .csv", file=os.fspath(target))
     return "json" if suffix == ".json" else "csv"
 
 

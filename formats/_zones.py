@@ -27,6 +27,10 @@ _MENTIONS = {
     r"aedt": "Australia/Sydney",
     r"北京时间": "Asia/Shanghai",
 }
+_NAME = re.compile(
+    r"(?i)(?<![a-z])(?:(?:africa|america|antarctica|arctic|asia|atlantic|australia|brazil|canada"
+    r"|chile|etc|europe|indian|mexico|pacific|us)/[\w/+-]{1,60}|[ecmp]st\d[ecmp]dt)"
+)
 _OFFSET = r"([+-]) ?(\d\d?)(?::?([0-5]\d))?"
 
 
@@ -40,10 +44,10 @@ def parse_zone(text: str) -> tzinfo:
             return _named_zone(name)
     known = _zone_names()
     wanted = name.casefold().replace(" ", "_")
-    if same := [each for each in known if each.casefold() == wanted]:
-        return _named_zone(same[0])
-    city = [each for each in known if each.casefold().endswith(f"/{wanted}")]
-    hint = f"; did you mean {city[0]!r}?" if city else suggestion(name, known)
+    if wanted in known:
+        return _named_zone(known[wanted])
+    city = [known[each] for each in known if each.endswith(f"/{wanted}")]
+    hint = f"; did you mean {city[0]!r}?" if city else suggestion(name, known.values())
     raise InputError(
         f"unknown time zone {quote(text)}{hint or '; write it as Europe/Berlin or +08:00'}"
     )
@@ -56,10 +60,11 @@ def _named_zone(name: str) -> tzinfo:
 
 
 @cache
-def _zone_names() -> list[str]:
+def _zone_names() -> dict[str, str]:
+    """Each by its spelling in lower case."""
     from zoneinfo import available_timezones
 
-    return sorted(available_timezones() - {"localtime"})
+    return {name.casefold(): name for name in sorted(available_timezones() - {"localtime"})}
 
 
 def fixed_zone(offset: int) -> tzinfo:
@@ -79,9 +84,11 @@ def utc_offset(text: str) -> int | None:
 
 def mentioned_zone(text: str) -> tzinfo | None:
     """The zone that a header such as "MTU (CET/CEST)" or "HourUTC" names."""
-    if named := re.search(r"\b(Europe|America|Asia|Australia|Africa|Pacific|US)/[A-Z]\w+", text):
-        with suppress(InputError):
-            return parse_zone(named[0])
+    if named := _NAME.search(text):
+        # What follows the name may be glued to it, as in Europe/Berlin_start.
+        for end in reversed(list(re.finditer(r"[/_-]|$", named[0]))):
+            if known := _zone_names().get(named[0][: end.start()].casefold()):
+                return _named_zone(known)
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z])|_", " ", text).lower()
     for pattern, name in _MENTIONS.items():
         if re.search(rf"(?:(?<![a-z])|(?=\+))(?:{pattern})(?![a-z])", words):

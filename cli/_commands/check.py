@@ -4,6 +4,8 @@ from collections.abc import Iterator
 import typer
 
 from touaco import InputError, Verdict
+from touaco._model.clock import seconds
+from touaco._model.tariff import notice_assumed_prices
 from touaco.cli._destination import Destination
 from touaco.cli._messages import complain, counted, progress_bar, watched
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
@@ -32,7 +34,7 @@ def command(
     with destination.open() as report:
         instance = settings.read(source)
         rows: list[tuple[Value, ...]] = []
-        total = 0
+        total, latest = 0, 0.0
         with stored_plans(schedules) as plans, progress_bar("checking") as progress:
             for plan in plans:
                 table = plan.rows()
@@ -45,7 +47,9 @@ def command(
                 figures = (verdict.makespan, rounded(verdict.cost), len(violations))
                 rows.append((plan.point, *figures, finish))
                 total += len(violations)
+                latest = max(latest, verdict.makespan)
                 progress(len(rows) / len(plans))
+        notice_assumed_prices(instance.tariff, instance.start, seconds(latest))
         report.show(_COLUMNS, rows, instance.name)
     if report.is_table or watched():
         found = counted(total, "violation") if total else "no violation"

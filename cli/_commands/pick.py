@@ -1,6 +1,7 @@
+import shlex
 from bisect import bisect_right
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from itertools import groupby
 from typing import Annotated
 
@@ -9,11 +10,12 @@ import typer
 from touaco import InputError
 from touaco._fronts.choice import choose
 from touaco._fronts.indicators import Pair
-from touaco._model.clock import describe_moment, hours_from, moment_at
+from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
+from touaco._model.errors import notice
 from touaco.cli._destination import Destination, Report
 from touaco.cli._options import ScheduleFile
 from touaco.cli._tables import RUN_SHEET, fill, readable, saving
-from touaco.formats._moments import parse_datetime, parse_moment, split_date
+from touaco.formats._moments import notice_time_of_day, parse_datetime, parse_moment, split_date
 from touaco.formats._placements import Entry, entries_in, finish_in
 from touaco.formats._rows import SCHEDULE_COLUMNS, Value
 from touaco.formats._schedules import StoredPlan, numbered, stored_plans, totals_of
@@ -50,6 +52,12 @@ def command(
         if point is None:
             hours, start = (None, None) if deadline is None else _deadline(deadline, plans)
             index = choose(totals, hours, most, start)
+            if hours is not None and seconds(hours) > seconds(totals[-1][0]):
+                notice(
+                    f"the last schedule ends at {describe_moment(start, totals[-1][0])}; if the "
+                    "deadline lies beyond the horizon that was searched, a cheaper one may exist: "
+                    f"solve again with --horizon {shlex.quote(str(deadline))}"
+                )
         else:
             index = numbered(plans, point)
         rows = plans[index].rows()
@@ -65,7 +73,10 @@ def _deadline(text: str, plans: list[StoredPlan]) -> tuple[float, datetime | Non
     """
     with located("--deadline"):
         if split_date(text) is None:
-            return parse_moment(text, None), None
+            finish = finish_in(plans[0].rows())
+            hours = parse_moment(text, None)
+            notice_time_of_day(text, finish and finish - timedelta(hours=totals_of(plans[0])[0]))
+            return hours, None
         moment = parse_datetime(text)
 
     def hours_and_start(plan: StoredPlan) -> tuple[float, datetime]:

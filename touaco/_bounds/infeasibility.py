@@ -21,7 +21,7 @@ from touaco._model.clock import (
 )
 from touaco._model.errors import InputError, NoScheduleError, TouacoError
 from touaco._model.limits import MAX_SLOTS, too_many_slots
-from touaco._model.tariff import price_curve
+from touaco._model.tariff import FALLBACK_HINT, price_curve
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
@@ -216,7 +216,7 @@ def _short_of_time(problem: Problem, cause: str, proven: bool, enough: int) -> T
     moment = describe_hours(hours) if start is None else as_typed(moment_at(start, hours))
     remedy = f"a horizon of {moment} would suffice"
     if not _is_priced(problem, enough * problem.slot):
-        remedy += ", with prices up to then"
+        remedy += f", with prices up to then; {FALLBACK_HINT}"
     return NoScheduleError(f"{cause}; {remedy}", proven)
 
 

@@ -7,12 +7,21 @@ from datetime import date, datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.clock import HOUR, Hours, WallClock, describe_moment, seconds, turning_points
-from touaco._model.errors import InputError
+from touaco._model.clock import (
+    HOUR,
+    Hours,
+    WallClock,
+    describe_hours,
+    describe_moment,
+    moment_at,
+    seconds,
+    turning_points,
+)
+from touaco._model.curve import Curve
+from touaco._model.errors import InputError, notice
 from touaco._model.limits import (
     MAX_HOURS,
     MAX_NUMBER,
-    MAX_SLOTS,
     as_number,
     as_pairs,
     as_tuple,
@@ -22,43 +31,7 @@ from touaco._model.limits import (
     settle_numbers,
 )
 
-_MAX_STEPS = 10 * MAX_SLOTS
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """`prices[i]` per kWh holds from `edges[i]` to `edges[i + 1]` seconds after the start."""
-
-    edges: NDArray[np.int64]
-    prices: NDArray[np.float64]
-
-    @property
-    def span(self) -> int:
-        return int(self.edges[-1])
-
-    @property
-    def longest_repeat(self) -> int:
-        """The longest span that `repeated` takes."""
-        return max(_MAX_STEPS // len(self.prices), 2) * self.span
-
-    def cut(self, span: int) -> "Curve":
-        """The first `span` seconds, or as many as there are."""
-        count = min(int(np.searchsorted(self.edges, span)), len(self.prices))
-        return Curve(np.minimum(self.edges[: count + 1], span), self.prices[:count])
-
-    def merged(self) -> "Curve":
-        """The same prices, with an edge only where the price changes."""
-        first = np.flatnonzero(np.diff(self.prices, prepend=np.nan) != 0)
-        return Curve(np.append(self.edges[first], self.span), self.prices[first])
-
-    def repeated(self, span: int) -> "Curve":
-        if np.ptp(self.prices) == 0:
-            return Curve(np.array([0, span]), self.prices[:1])
-        if span > self.longest_repeat:
-            raise InputError(f"the price changes more than {_MAX_STEPS:,} times", ("tariff",))
-        cycles = -(-span // self.span)
-        begins = np.add.outer(np.arange(cycles) * self.span, self.edges[:-1]).ravel()
-        return Curve(np.append(begins, cycles * self.span), np.tile(self.prices, cycles)).cut(span)
+FALLBACK_HINT = "`fallback:` in the tariff, or --fallback, assumes prices after their end"
 
 
 @dataclass(frozen=True)
@@ -134,6 +107,7 @@ class Calendar:
     price: float
     rules: Sequence[tuple[Hours, float]] = ()
     holidays: frozenset[date] = frozenset()
+    _ends: datetime | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         pairs = as_pairs(self.rules, "(Hours, price)", "rules")
@@ -181,16 +155,72 @@ class Market:
         if not edges[0] <= 0 < edges[-1]:
             begin, end = (describe_moment(start, int(edge) / HOUR) for edge in edges[[0, -1]])
             cause = f"the prices run from {begin} to {end}, but the start is "
-            raise InputError(cause + describe_moment(start, 0), ("start",), self.file)
+            cause += describe_moment(start, 0) + f"; {FALLBACK_HINT}" * bool(edges[-1] <= 0)
+            raise InputError(cause, ("start",), self.file)
         first = int(np.searchsorted(edges, 0, side="right")) - 1
-        curve = Curve(np.maximum(edges[first:], 0), self.prices[first:]).cut(span)
+        curve = Curve(edges, self.prices).after(0).cut(span)
         for index in np.flatnonzero(np.isnan(curve.prices)):
             cause = f"no price for {describe_moment(start, int(curve.edges[index]) / HOUR)}"
             raise self.faults.get(first + int(index), InputError(cause, ("tariff",), self.file))
         return curve
 
 
-Tariff = Periods | Series | Calendar | Market
+@dataclass(frozen=True)
+class WithFallback:
+    """Prices that end, and then a `price`; or, without one, their last `hours` again and again."""
+
+    known: Series | Market
+    price: float | None = None
+    hours: float = 0
+
+    def ends(self, start: datetime | None) -> tuple[int, int]:
+        """The seconds from the start at which the known prices begin and end."""
+        if isinstance(self.known, Series):
+            return 0, len(self.known.prices) * seconds(self.known.step)
+        assert start is not None
+        begin, end = (self.known.edges[[0, -1]] - round(start.timestamp())).tolist()
+        return begin, end
+
+    def cycle(self, start: datetime | None) -> Curve:
+        """What repeats after the known prices."""
+        if self.price is not None:
+            return Curve(np.array([0, HOUR]), np.array([self.price], dtype=float))
+        (begin, end), length = self.ends(start), seconds(self.hours)
+        if length > end - begin:
+            cause = f"fallback repeats the last {describe_hours(self.hours)}, but there are prices"
+            raise InputError(f"{cause} for {describe_hours((end - begin) / HOUR)}", ("fallback",))
+        if isinstance(self.known, Series):
+            return self.known._cycle().after(end - length)
+        assert start is not None
+        return self.known._curve(moment_at(start, (end - length) / HOUR), length)
+
+    def _curve(self, start: datetime | None, span: int) -> Curve:
+        end = self.ends(start)[1]
+        if span <= end:
+            return self.known._curve(start, span)
+        assumed = self.cycle(start).repeated(span - end)
+        return self.known._curve(start, end).then(assumed) if end > 0 else assumed.after(-end)
+
+
+@dataclass(frozen=True)
+class WithFees:
+    """A tariff, and on top of it every (hours, fee) that matches. A holiday counts as a Sunday."""
+
+    base: Periods | Series | Calendar | Market | WithFallback
+    fees: Sequence[tuple[Hours, float]]
+    holidays: frozenset[date] = frozenset()
+
+    def _curve(self, start: datetime | None, span: int) -> Curve:
+        assert start is not None
+        base = self.base._curve(start, span)
+        turns = turning_points(start, base.span, [hours for hours, _ in self.fees])
+        begins = np.union1d(base.edges[:-1], turns)
+        clock = WallClock.at(start, begins)
+        fees = sum(fee * clock.within(hours, self.holidays) for hours, fee in self.fees)
+        return Curve(np.append(begins, base.span), base.at(begins) + fees)
+
+
+Tariff = Periods | Series | Calendar | Market | WithFallback | WithFees
 
 
 def price_curve(tariff: Tariff, start: datetime | None, span: int) -> Curve:
@@ -206,4 +236,29 @@ def price_cycle(tariff: Tariff) -> Curve | None:
 
 
 def needs_clock(tariff: Tariff) -> bool:
-    return isinstance(tariff, Market) or (isinstance(tariff, Calendar) and bool(tariff.rules))
+    if isinstance(tariff, WithFallback):
+        return needs_clock(tariff.known)
+    has_rules = isinstance(tariff, Calendar) and bool(tariff.rules)
+    return has_rules or isinstance(tariff, Market | WithFees)
+
+
+def assumed_prices(tariff: Tariff, start: datetime | None, span: int) -> tuple[int, str] | None:
+    """From which second below `span` the prices are only assumed, and how; else None."""
+    if isinstance(tariff, WithFees):
+        found = assumed_prices(tariff.base, start, span)
+        return found and (found[0], f"{found[1]}, plus the fees")
+    if isinstance(tariff, WithFallback):
+        end, how = tariff.ends(start)[1], f"the last {describe_hours(tariff.hours)} repeated"
+        how = how if tariff.price is None else f"{tariff.price:.10g} per kWh"
+    elif isinstance(tariff, Calendar) and tariff._ends and start:
+        end = round(tariff._ends.timestamp() - start.timestamp())
+        how = f"those of the rate whose end date is {tariff._ends.date()}"
+    else:
+        return None
+    return (max(end, 0), how) if end < span else None
+
+
+def notice_assumed_prices(tariff: Tariff, start: datetime | None, span: int) -> None:
+    if found := assumed_prices(tariff, start, span):
+        begin, end = (describe_moment(start, each / HOUR) for each in (found[0], span))
+        notice(f"the prices from {begin} to {end} are assumed: {found[1]}")

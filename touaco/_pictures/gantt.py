@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 
 from touaco._model.clock import HOUR, WallClock, describe_moment, seconds, turning_points
 from touaco._model.instance import Instance, Job
-from touaco._model.tariff import price_curve
+from touaco._model.tariff import assumed_prices, price_curve
 from touaco._pictures.drawing import COLOURS, GREY, label
 from touaco._pictures.time_axis import label_time
 from touaco._verify.check import Placement, Verdict
@@ -56,6 +56,7 @@ def draw_gantt(
     )
     prices.set_title(_title(instance, len(bars), verdict))
     _draw_prices(prices, instance, bars, hours)
+    assumed = list(_mark_assumed(prices, instance, hours))
     chart.set_yticks(range(lanes), [label(machine.name, 20) for machine in instance.machines])
     chart.set_ylim(lanes - 0.4, -0.5)
     chart.tick_params(axis="y", length=0)
@@ -64,7 +65,7 @@ def draw_gantt(
     key = [*_draw_bars(chart, bars, hours), *_draw_pauses(chart, instance, bars, hours)]
     if len(bars) <= _MOST_WINDOWS * lanes:
         key += _draw_windows(chart, bars)
-    figure.legend(handles=key, loc="outside lower center", ncols=8)
+    figure.legend(handles=key + assumed, loc="outside lower center", ncols=8)
     figure.draw_without_rendering()  # only now is it known how much room each bar has
     room = chart.get_window_extent()
     _name_jobs(chart, bars, room.width / figure.dpi / hours, room.height / figure.dpi / lanes)
@@ -107,6 +108,12 @@ def _draw_prices(axes: Axes, instance: Instance, bars: list[_Bar], hours: float)
     shade.set_clip_path(area.get_paths()[0], axes.transData)
     axes.set_ylabel("price per kWh")
     axes.grid(True)
+
+
+def _mark_assumed(axes: Axes, instance: Instance, hours: float) -> Iterator[Artist]:
+    if found := assumed_prices(instance.tariff, instance.start, seconds(hours)):
+        look: dict[str, Any] = {"facecolor": "none", "edgecolor": GREY, "hatch": "..", "lw": 0.5}
+        yield axes.axvspan(found[0] / HOUR, hours, label="assumed prices", zorder=0, **look)
 
 
 def _draw_bars(axes: Axes, bars: list[_Bar], hours: float) -> list[Artist]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from touaco._model.arrays import Flags, Floats, Ints, Longs
 from touaco._model.clock import HOUR, WEEK, WallClock, turning_points
+from touaco._model.curve import Curve
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS
-from touaco._model.tariff import Curve
 from touaco._problem.problem import Problem
 from touaco._problem.rules import Rules, stated_rules
 from touaco._problem.sizes import Sizes

@@ -6,11 +6,28 @@ from dataclasses import replace
 import numpy as np
 
 from touaco._model.arrays import Longs
-from touaco._model.clock import DAY, HOUR, WEEK, describe_moment, describe_slot, seconds
+from touaco._model.clock import (
+    DAY,
+    HOUR,
+    WEEK,
+    as_typed,
+    describe_moment,
+    describe_slot,
+    moment_at,
+    seconds,
+)
+from touaco._model.curve import Curve
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS, require_type, too_many_slots
-from touaco._model.tariff import Curve, Series, price_curve, price_cycle
+from touaco._model.tariff import (
+    FALLBACK_HINT,
+    Series,
+    needs_clock,
+    notice_assumed_prices,
+    price_curve,
+    price_cycle,
+)
 from touaco._paper.bounds import makespan_upper
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule
@@ -36,8 +53,23 @@ def prepare(instance: Instance) -> Problem:
             f"rounded to the safe side of the {describe_slot(slot)} grid: {', '.join(off_grid)}; "
             "costs and proofs are those of the rounded times, and a shorter slot avoids that"
         )
+    _notice_missed_changes(instance, curve, slot)
+    notice_assumed_prices(instance.tariff, instance.start, curve.span)
     problem = arrays.on_grid(slot, curve.span // slot)
     return replace(problem, horizon=horizon / HOUR, price=mean_prices(curve, slot, problem.slots))
+
+
+def _notice_missed_changes(instance: Instance, curve: Curve, slot: int) -> None:
+    """The grid counts from the start, and so may miss the changes of a tariff on the clock."""
+    changes = curve.edges[1:-1]
+    if instance.start is None or not needs_clock(instance.tariff) or not len(changes):
+        return
+    if wait := int(changes[0] % np.gcd.reduce(np.diff(changes), initial=slot)):
+        later = as_typed(moment_at(instance.start, wait / HOUR))
+        notice(
+            f"batches begin every {describe_slot(slot)} from the start, which misses the changes "
+            f"of the price, so cheaper plans may exist; a start at {later} meets them"
+        )
 
 
 def _slot(instance: Instance, step: int, curve: Curve | None = None) -> int:
@@ -55,7 +87,9 @@ def _up_to(instance: Instance, slot: int, horizon: int) -> tuple[int, Curve]:
     slot = _slot(instance, slot, curve)
     if curve.span < min(horizon, (MAX_SLOTS + 1) * slot):
         end = describe_moment(instance.start, curve.span / HOUR)
-        raise InputError(f"the prices end at {end}, before the horizon", ("horizon",))
+        raise InputError(
+            f"the prices end at {end}, before the horizon; {FALLBACK_HINT}", ("horizon",)
+        )
     if horizon // slot > MAX_SLOTS:
         raise too_many_slots(f"the horizon takes {horizon // slot:,} slots", "horizon")
     return slot, curve

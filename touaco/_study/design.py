@@ -71,7 +71,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Market):
         return value.edges, value.prices
     if is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in fields(value)}
+        return {field.name: getattr(value, field.name) for field in fields(value) if field.compare}
     if isinstance(value, frozenset):
         return sorted(value)
     if isinstance(value, np.ndarray):
