@@ -20,6 +20,7 @@ PathLike = str | os.PathLike[str]
 SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB a file"
 # Each is shown every input as it is opened, so that a command can refuse to write over one.
 watchers: ContextVar[tuple[Callable[[BinaryIO], None], ...]] = ContextVar("watchers", default=())
+ZIP, GZIP, COMPOUND = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 
 # UTF-32 comes first, because its mark begins with that of UTF-16.
 _MARKS = (
@@ -51,7 +52,7 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")
+        return self.data.startswith(ZIP)
 
     @cached_property
     def text(self) -> str:

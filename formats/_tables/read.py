@@ -17,9 +17,10 @@ def read_grids(source: Source, most_rows: int = _MAX_ROWS) -> Iterator[Grid]:
     A text with more than `most_rows` is refused; the error's `field` is then ("rows",).
     """
     if source.is_workbook:
-        from touaco.formats._tables.workbook import workbook_grids
+        from touaco.formats._tables.archive import zip_members
+        from touaco.formats._tables.xlsx import xlsx_grids
 
-        return workbook_grids(source)
+        return xlsx_grids(source.name, zip_members(source))
     return delimited_grids(source, most_rows)
 
 

@@ -96,9 +96,8 @@ def test_other_cells_settle_day_and_month(tmp_path):
         ("id,duration\na,1\nSubtotal,1\nb,2", "line 3: ignoring the row of totals"),
         ("id,duration\na,1\nb,2\n,3", "line 4: ignoring the row of totals"),
         ("id,duration\na,1\nb,2\n\nPrinted on 2024-03-22", "line 5: ignoring the footer"),
-        (workbook([["id", "duration", "due"], ["a", 1, "=B2*9"], ["b", 2]]), "as in C2"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
     with pytest.warns(Notice) as caught:

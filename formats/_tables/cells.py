@@ -1,0 +1,48 @@
+"""A workbook's typed values as text, the same in every format."""
+
+from datetime import date, datetime, time, timedelta
+
+from touaco.formats._values import Stored
+
+# Workbooks count days from one of these.
+DAY_ZERO = datetime(1899, 12, 30)
+DAY_ZERO_1904 = datetime(1904, 1, 1)
+_YEAR = timedelta(days=367)
+
+
+def number_text(number: float) -> str:
+    if not abs(number) < float("inf"):
+        return str(number)
+    # Spreadsheets show 15 digits, and hide the noise of 0.1 + 0.2 beyond them.
+    return Stored(int(number) if number.is_integer() and abs(number) < 1e18 else f"{number:.15g}")
+
+
+def duration_text(duration: timedelta) -> str:
+    minutes, seconds = divmod(round(abs(duration.total_seconds())), 60)
+    return f"{'-' * (duration.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def moment_text(moment: date, day_zero: datetime) -> str:
+    """A moment in the workbook's first year is a duration, formatted as a time of day."""
+    if not isinstance(moment, datetime):
+        moment = datetime.combine(moment, time())
+    if moment - day_zero < _YEAR:
+        return duration_text(moment - day_zero)
+    if moment.time() == time():
+        return str(moment.date())
+    return (moment + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+
+
+def excel_moment_text(moment: date, day_zero: datetime) -> str:
+    """Excel believes in 29 February 1900, so it names the days before that one too late."""
+    is_early = (moment.year, moment.month) < (1900, 3)
+    return moment_text(moment - timedelta(days=1) if is_early else moment, day_zero)
+
+
+def cell_name(row: int, column: int) -> str:
+    """Such as "AB7", for a row and a column that count from 0."""
+    letters, column = "", column + 1
+    while column:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(65 + letter) + letters
+    return f"{letters}{row + 1}"

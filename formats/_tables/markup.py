@@ -1,0 +1,91 @@
+"""The one way to parse XML. Nothing is fetched, and no entity is expanded."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from lxml import etree
+
+from touaco._model.errors import InputError
+from touaco.formats._text import Source
+
+Element = etree._Element
+_MAX_NODES = 3_000_000  # held at once, each in up to 400 bytes
+_CHUNK = 2**16
+
+
+def xml_root(source: Source) -> Element:
+    """The whole document, without its comments. An element's line is its `sourceline`."""
+    data = _checked(source)
+    _check_nodes(_nodes(data), source)
+    parser = _parser(["{*}none"])
+    with _blamed(source):
+        for begin in range(0, len(data), _CHUNK):
+            parser.feed(data[begin : begin + _CHUNK])
+        return parser.close()
+
+
+def xml_elements(source: Source, *tags: str) -> Iterator[Element]:
+    """The elements with these tags, each as it ends. What stands before it is then forgotten."""
+    data, parser, held = _checked(source), _parser(list(tags)), 0
+    with _blamed(source):
+        for begin in range(0, len(data), _CHUNK):
+            held += _nodes(chunk := data[begin : begin + _CHUNK])
+            _check_nodes(held, source)
+            parser.feed(chunk)
+            if ended := [each for _, each in parser.read_events() if isinstance(each, Element)]:
+                yield from ended
+                held, last = 0, ended[-1]
+                ended.clear()
+                last.clear()
+                while (parent := last.getparent()) is not None:
+                    del parent[: parent.index(last)]
+                    last = parent
+        parser.close()
+
+
+def _checked(source: Source) -> bytes:
+    """In UTF-8, so that the parser sees no other text than was checked."""
+    text = source.text
+    if declared := re.search(r"<!(ENTITY|ATTLIST)", text):
+        line = text.count("\n", 0, declared.start()) + 1
+        cause = f"XML that declares entities or attributes ({declared[0]}) is not read"
+        raise InputError(cause, file=source.name, place=f"line {line}")
+    # Without its address, no setting of the parser can load a document type.
+    text = re.sub(r"<!DOCTYPE[^>\[]*", lambda old: "<!DOCTYPE a" + "\n" * old[0].count("\n"), text)
+    # Web servers often send blank lines before the declaration, where XML allows none.
+    return re.sub(r"\A(\s*+)<\?xml\s[^<>\n]*>", r"\1", text).encode()
+
+
+def _parser(tags: list[str]) -> etree.XMLPullParser:
+    return etree.XMLPullParser(
+        tag=tags,
+        encoding="utf-8",
+        resolve_entities="internal",  # None is declared, and False would hide the use of one.
+        load_dtd=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+    )
+
+
+def _nodes(data: bytes) -> int:
+    """At least the elements, attributes and references."""
+    return data.count(b"<") - data.count(b"</") + data.count(b"=") + data.count(b"&")
+
+
+def _check_nodes(count: int, source: Source) -> None:
+    if count > _MAX_NODES:
+        cause = f"more XML elements and attributes than the limit of {_MAX_NODES:,}"
+        raise InputError(cause, file=source.name)
+
+
+@contextmanager
+def _blamed(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except etree.XMLSyntaxError as error:
+        cause = "broken XML: " + re.sub(r",? line \d+, column \d+$", "", error.msg).strip()[:200]
+        if "Excessive depth" in cause:
+            cause = "a nesting depth beyond the limit of 256 levels"
+        raise InputError(cause, file=source.name, place=f"line {error.lineno or 1}") from None
