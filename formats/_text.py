@@ -30,11 +30,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as xlsx or CSV",
-    b"\x1f\x8b": "a gzip archive; unpack it first",
-    b"%PDF": "a PDF, not a table or YAML",
-}
+_MARKUP = r"(?is)\s*+<(?:[!?]|[^\W\d].*?(?:</|/>|<t[dh][\s>]|<pre>))"
 # Western text has its accents one or two at a time, inside words; other scripts come in runs.
 _WESTERN = (
     r"(?<![^\0-\x7f])(?:[À-ÿŠšŽžŒœ]|[€°£¥µ²³§©®±·¼½¾\xa0\u2013\u2014\u2018-\u201e…«»\xb4]{1,2}"
@@ -52,7 +48,13 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(ZIP)
+        """Whether it is a binary workbook or an archive, and so has no `text`."""
+        return self.data.startswith((ZIP, GZIP, COMPOUND))
+
+    @property
+    def is_markup(self) -> bool:
+        """Whether it is XML or HTML, rather than a table with a header such as <id>,<size>."""
+        return not self.is_workbook and bool(re.match(_MARKUP, self.text))
 
     @cached_property
     def text(self) -> str:
@@ -134,9 +136,8 @@ def suggestion(text: str, choices: Iterable[str]) -> str:
 
 
 def _decode(data: bytes, name: str) -> str:
-    for magic, kind in _FOREIGN.items():
-        if data.startswith(magic):
-            raise InputError(f"this is {kind}")
+    if data.startswith(b"%PDF"):
+        raise InputError("this is a PDF, not a table or YAML")
     marked = next((code for mark, code in _MARKS if data.startswith(mark)), None)
     encoding = marked or _unmarked_utf16(data[:2000])
     if encoding is None and b"\0" in data:

@@ -27,7 +27,7 @@ _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 def is_yaml(source: Source) -> bool:
     """Whether a file is YAML or JSON rather than a table: by its name, else by its content."""
     suffix = source.path.suffix.lower() if source.path else ""
-    if source.is_workbook or suffix in (".csv", ".tsv"):
+    if source.is_workbook or suffix in (".csv", ".tsv") or source.is_markup:
         return False
     if suffix in (".yaml", ".yml", ".json"):
         return True

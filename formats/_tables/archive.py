@@ -25,7 +25,7 @@ _NO_TABLE = re.compile(
 
 def unpacked(source: Source) -> list[Source]:
     """The files in an archive, in order of name; or the source itself, if it is no archive."""
-    if not _is_archive(source):
+    if not is_archive(source):
         return [source]
     if source.data.startswith(GZIP):
         with _blamed(source, "gzip archive"), gzip.open(io.BytesIO(source.data)) as stream:
@@ -38,7 +38,7 @@ def unpacked(source: Source) -> list[Source]:
             if not _NO_TABLE.search(name)
         ]
     _check_size(sum(map(_unpacked_size, files)), source)
-    for file in filter(_is_archive, files):
+    for file in filter(is_archive, files):
         raise InputError("an archive within an archive; unpack the outer one", file=file.name)
     if files := [file for file in files if file.data.strip()]:
         return files
@@ -60,7 +60,7 @@ def zip_members(source: Source) -> dict[str, bytes]:
     return members
 
 
-def _is_archive(source: Source) -> bool:
+def is_archive(source: Source) -> bool:
     if not source.data.startswith(ZIP):
         return source.data.startswith(GZIP)
     with _zip(source) as archive:

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 
+from touaco._model.errors import notice
 from touaco.formats._values import Stored
 
 # Workbooks count days from one of these.
@@ -26,9 +27,9 @@ def moment_text(moment: date, day_zero: datetime) -> str:
     """A moment in the workbook's first year is a duration, formatted as a time of day."""
     if not isinstance(moment, datetime):
         moment = datetime.combine(moment, time())
-    if moment - day_zero < _YEAR:
+    if not moment.tzinfo and moment - day_zero < _YEAR:
         return duration_text(moment - day_zero)
-    if moment.time() == time():
+    if moment.timetz() == time():
         return str(moment.date())
     return (moment + timedelta(seconds=0.5)).isoformat(" ", "seconds")
 
@@ -37,6 +38,21 @@ def excel_moment_text(moment: date, day_zero: datetime) -> str:
     """Excel believes in 29 February 1900, so it names the days before that one too late."""
     is_early = (moment.year, moment.month) < (1900, 3)
     return moment_text(moment - timedelta(days=1) if is_early else moment, day_zero)
+
+
+def serial_text(days: float, day_zero: datetime) -> str:
+    """A number of days that is formatted as a date or a time."""
+    try:
+        return moment_text(day_zero + timedelta(seconds=round(days * 86400)), day_zero)
+    except (OverflowError, ValueError):
+        return number_text(days)
+
+
+def doubt_formula(file: str, cell: str) -> None:
+    notice(
+        f"{file}: formulas that give 0 or nothing, as in {cell}, may never have been computed; "
+        "to be sure, recalculate and save it in a spreadsheet"
+    )
 
 
 def cell_name(row: int, column: int) -> str:

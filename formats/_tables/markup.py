@@ -61,7 +61,8 @@ def _parser(tags: list[str]) -> etree.XMLPullParser:
     return etree.XMLPullParser(
         tag=tags,
         encoding="utf-8",
-        resolve_entities="internal",  # None is declared, and False would hide the use of one.
+        # None is declared, and False would hide the use of one.
+        resolve_entities="internal",  # type: ignore[arg-type]
         load_dtd=False,
         no_network=True,
         remove_comments=True,

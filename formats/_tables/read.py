@@ -1,26 +1,32 @@
-"""The one way from a file's bytes to its grids."""
+"""The one way from a file's bytes to its grids. The content tells the format, never the name."""
 
 import re
 from collections.abc import Iterator
 
+from touaco._model.errors import InputError
 from touaco.formats._tables.delimited import delimited_grids
-from touaco.formats._tables.grid import Grid
+from touaco.formats._tables.grid import MAX_ROWS, Grid
 from touaco.formats._tables.results import json_grid
-from touaco.formats._text import Source
+from touaco.formats._text import COMPOUND, Source, quote_all
 
-_MAX_ROWS = 3_000_000
+_ROOT = r"(?s)(?:\s|<!--.*?-->|<[?!][^>]*+>)*+<(?:[\w.-]+:)?([\w.-]+)([^>]*)"
+_HTML = r"(?i)<(?:!doctype html|html|body|t[dh]|pre)[\s>]"
 
 
-def read_grids(source: Source, most_rows: int = _MAX_ROWS) -> Iterator[Grid]:
-    """Each sheet of a workbook; or a text split at each of its delimiters, the likeliest first.
+def read_grids(source: Source, most_rows: int = MAX_ROWS) -> Iterator[Grid]:
+    """Each visible sheet of a workbook, or each table of a web page; or a text split at each of
+    its delimiters, the likeliest first. An archive may hold one such file.
 
-    A text with more than `most_rows` is refused; the error's `field` is then ("rows",).
+    A text or a page with more than `most_rows` is refused; the error's `field` is then ("rows",).
     """
-    if source.is_workbook:
-        from touaco.formats._tables.archive import zip_members
-        from touaco.formats._tables.xlsx import xlsx_grids
+    if source.data.startswith(COMPOUND):
+        from touaco.formats._tables.xls import xls_grids
 
-        return xlsx_grids(source.name, zip_members(source))
+        return xls_grids(source)
+    if source.is_workbook:
+        return _packed_grids(source, most_rows)
+    if source.is_markup:
+        return _markup_grids(source, most_rows)
     return delimited_grids(source, most_rows)
 
 
@@ -29,3 +35,48 @@ def result_grids(source: Source) -> Iterator[Grid]:
     if not source.is_workbook and re.match(r'\s*(?:\[\s*[\[\]{]|\{\s*")', source.text):
         return iter([json_grid(source)])
     return read_grids(source)
+
+
+def _packed_grids(source: Source, most_rows: int) -> Iterator[Grid]:
+    from touaco.formats._tables.archive import is_archive, unpacked, zip_members
+
+    if is_archive(source):
+        if len(files := unpacked(source)) > 1:
+            names = quote_all((file.name.removeprefix(f"{source.name}/") for file in files), 5)
+            cause = f"the archive holds several files, {names}; unpack the one to read"
+            raise InputError(cause, file=source.name)
+        return read_grids(files[0], most_rows)
+    members = zip_members(source)
+    if "xl/workbook.xml" in members:
+        from touaco.formats._tables.xlsx import xlsx_grids
+
+        return xlsx_grids(source.name, members)
+    manifest = members.get("META-INF/manifest.xml", b"")
+    if b"encryption-data" in manifest:
+        cause = "a password protects this workbook; save it without one"
+    elif b"opendocument.spreadsheet" in manifest and "content.xml" in members:
+        from touaco.formats._tables.ods import ods_grids
+
+        return ods_grids(Source(source.name, members["content.xml"]))
+    else:
+        kind = "an xlsb workbook is not read" if "xl/workbook.bin" in members else "no workbook"
+        cause = f"{kind}; save the table as xlsx or CSV"
+    raise InputError(cause, file=source.name)
+
+
+def _markup_grids(source: Source, most_rows: int) -> Iterator[Grid]:
+    root, attributes = found.groups() if (found := re.match(_ROOT, source.text)) else ("", "")
+    if root == "Workbook" and "office:spreadsheet" in attributes:
+        from touaco.formats._tables.xml_spreadsheet import xml_spreadsheet_grids
+
+        return xml_spreadsheet_grids(source)
+    if root == "document" and "opendocument.spreadsheet" in attributes:
+        from touaco.formats._tables.ods import ods_grids
+
+        return ods_grids(source)
+    is_xml = source.text.lstrip().startswith("<?xml") and root.lower() not in ("html", "table")
+    if not is_xml and re.search(_HTML, source.text):
+        from touaco.formats._tables.html import html_grids
+
+        return html_grids(source, most_rows)
+    raise InputError("this XML is neither a spreadsheet nor a web page", file=source.name)

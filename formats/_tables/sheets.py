@@ -1,10 +1,84 @@
 """Gathers rows into grids, within limits that hold however a file repeats or spreads its cells."""
 
+from dataclasses import dataclass, field
+
 from touaco._model.errors import InputError
-from touaco.formats._text import SIZE_LIMIT
+from touaco._model.limits import MAX_FILE_BYTES
+from touaco.formats._tables.grid import MAX_ROWS, Grid
+from touaco.formats._text import SIZE_LIMIT, quote
 
 MAX_CELLS = 8_000_000
 REPEATS_TOO_LARGE = f"with its repeated texts spelled out, it is larger than {SIZE_LIMIT}"
+
+
+@dataclass
+class Tally:
+    """What the sheets of one file take together. It is told before the memory is spent."""
+
+    rows: int = 0
+    cells: int = 0
+    letters: int = 0
+
+    def add(self, rows: int, cells: int, letters: int) -> None:
+        self.rows += rows
+        self.cells += cells
+        self.letters += letters
+        if self.cells > MAX_CELLS:
+            raise InputError(f"its tables span more than the limit of {MAX_CELLS:,} cells")
+        if self.rows > MAX_ROWS:
+            raise InputError(f"more rows than the limit of {MAX_ROWS:,}")
+        if self.letters > MAX_FILE_BYTES:
+            raise InputError(REPEATS_TOO_LARGE)
+
+
+@dataclass
+class Sheet:
+    """The filled rows so far."""
+
+    tally: Tally
+    rows: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    hidden_lines: set[int] = field(default_factory=set)
+    width: int = 0
+
+    def add(self, line: int, cells: list[str], is_hidden: bool = False, repeats: int = 1) -> None:
+        while cells and not cells[-1]:
+            cells.pop()
+        if not cells:
+            return
+        width, height = max(self.width, len(cells)), len(self.rows)
+        growth = (height + repeats) * width - height * self.width
+        self.tally.add(repeats, growth, repeats * sum(map(len, cells)))
+        self.width = width
+        self.rows += [cells] * repeats
+        self.lines += range(line, line + repeats)
+        if is_hidden:
+            self.hidden_lines.update(range(line, line + repeats))
+
+    def grid(self, file: str, name: str) -> Grid:
+        """All rows get one width, as those of an xlsx sheet have."""
+        for row in self.rows:
+            row += [""] * (self.width - len(row))
+        return Grid(file, self.rows, self.lines, "", name, frozenset(self.hidden_lines))
+
+
+def put(row: list[str], column: int, text: str, repeats: int = 1) -> None:
+    """Set cells of a row, which grows to reach them."""
+    if text and column == len(row) and repeats == 1:
+        row.append(text)
+    elif text:
+        check_span(1, column + repeats)
+        row += [""] * (column - len(row))
+        row[column : column + repeats] = [text] * repeats
+
+
+def count_in(attribute: str | None, least: int) -> int:
+    """An attribute that counts rows or columns."""
+    if attribute is None:
+        return least
+    if not attribute.strip().isdecimal() or len(attribute) > 18:
+        raise InputError(f"broken workbook: {quote(attribute)} is no count of rows or columns")
+    return max(int(attribute), least)
 
 
 def check_span(height: int, width: int) -> None:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
-from touaco._model.errors import notice
+from touaco.formats._tables.cells import doubt_formula
 
 _ERROR = re.compile(rb"""(<(?:\w+:)?c\s(?:[^<>]*\s)?t=["'])e(?=["'])""")
 _FORMULA = re.compile(
@@ -51,10 +51,7 @@ def _zeros_are_blank(file: str, sheets: Mapping[str, bytes], parts: Mapping[str,
         return True
     if zero:
         name = _NAME.search(zero["attributes"])
-        notice(
-            f"{file}: formulas that give 0, as in {name[1].decode() if name else 'one cell'}, may "
-            "never have been computed; to be sure, recalculate and save it in a spreadsheet"
-        )
+        doubt_formula(file, name[1].decode() if name else "one cell")
     return False
 
 
