@@ -14,7 +14,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from touaco import Notice
+from touaco import InputError, Notice
 from touaco._solvers.prepare import prepare
 from touaco.formats import read_instance
 
@@ -38,15 +38,21 @@ def price_at(instant: str, case: dict[str, Any], folder: Path) -> float:
 
 def main(folder: Path) -> int:
     warnings.simplefilter("ignore", Notice)
-    wrong = 0
+    outcomes = {"right": 0, "refused": 0, "misread": 0}
     for case in json.loads((folder / "expected.json").read_text(encoding="utf-8")):
-        right = sum(
-            math.isclose(price_at(check["utc"], case, folder), check["price_per_kwh"])
-            for check in case["checks"]
-        )
-        wrong += len(case["checks"]) - right
-        print(f"{case['file']:36} {right} of {len(case['checks'])} right")
-    return 1 if wrong else 0
+        try:
+            right = sum(
+                math.isclose(price_at(check["utc"], case, folder), check["price_per_kwh"])
+                for check in case["checks"]
+            )
+        except InputError as error:
+            outcomes["refused"] += 1
+            print(f"{case['file']:36} refused: {error}")
+        else:
+            outcomes["right" if right == len(case["checks"]) else "misread"] += 1
+            print(f"{case['file']:36} {right} of {len(case['checks'])} right")
+    print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.items()))
+    return 1 if outcomes["refused"] or outcomes["misread"] else 0
 
 
 if __name__ == "__main__":

@@ -134,7 +134,7 @@ def _with_fallback(tariff: WithFallback, start: datetime | None) -> list[str]:
     known = tariff.known
     if isinstance(known, Market):  # What repeats may lie before the start, so one round is added.
         assert start is not None
-        known = _as_series(tariff, start, max(tariff.ends(start)[1], 0) + tariff.cycle(start).span)
+        known = _as_series(tariff, start, max(tariff.end(start), 0) + tariff.cycle(start).span)
     fallback = f"{_number(tariff.hours)}h" if tariff.price is None else _number(tariff.price)
     return [*_tariff(known, start), f"fallback: {fallback}"]
 

@@ -74,7 +74,11 @@ def _build(file: Source, fields: Fields, flags: Fields, price_flags: Fields) -> 
     if "tariff" not in fields:
         raise root.error("there is no tariff: give `tariff:` or --tariff")
     home = None if "tariff" in flags else file
-    tariff = read_tariff(fields["tariff"], home, Context(start, has_zone, price_flags))
+    tariff = read_tariff(
+        fields["tariff"],
+        home,
+        Context(start, start.tzinfo if start and has_zone else None, price_flags),
+    )
     if start is None and needs_clock(tariff):
         raise root.at(("tariff",)).error("this tariff follows the clock: give `start:` or --start")
     if start is not None and not has_zone:

@@ -15,15 +15,24 @@ from touaco.formats._values import parse_duration, tidy
 from touaco.formats._zones import fixed_zone, utc_offset
 
 _MONTH_NAMES = (
-    "january januar jänner", "february februar", "march märz mrz", "april", "may mai",
-    "june juni", "july juli", "august", "september", "october oktober", "november",
-    "december dezember",
-)  # fmt: skip
+    "january januar jänner janvier enero gennaio janeiro januari",
+    "february februar février febrero febbraio fevereiro februari",
+    "march märz mrz mars marzo março maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre diciembre dicembre dezembro",
+)
 MONTHS = {
     name[:length]: number
     for number, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
-    for length in range(3, len(name) + 1)
+    for length in range(3 + name.startswith("jui"), len(name) + 1)  # juin or juillet
 }
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? )?"
 _YEAR = r"(?:\d{4}|\d\d(?![\d:]))"
@@ -34,7 +43,7 @@ _DATE = (
     rf"(?i){_WEEKDAY}(\d{{4}}[-/.年]\d\d?[-/.月]\d\d?日?"
     r"|(?:19|20)\d\d[01]\d[0-3]\d(?=$|[ T]|(?:\d\d){1,2}$)"
     rf"|\d\d?(?:/\d\d?/|-\d\d?-|\. ?\d\d?\. ?){_YEAR}"
-    rf"|\d\d?(?:st|nd|rd|th|\.)?[- /]?[a-zä]{{3,9}}\.?,?[- /]?{_YEAR}"
+    rf"|\d\d?(?:st|nd|rd|th|\.)?[- /]?[a-zäçéû]{{3,10}}\.?,?[- /]?{_YEAR}"
     r"|[a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4})(?:[ T,_:]+(?:at |- )?|(?<=\d{8})|(?<=日)|$)"
 )
 _TIME = (

@@ -1,62 +1,86 @@
 """A tariff in any of its forms, inline or in a file of its own."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, tzinfo
+from itertools import chain
 
+from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
-from touaco._model.tariff import Calendar, Periods, Series, Tariff
+from touaco._model.limits import require_duration
+from touaco._model.tariff import Calendar, Market, Periods, Series, Tariff, WithFallback, WithFees
 from touaco.formats._hours import HOURS_KEYS, read_hours
 from touaco.formats._moments import parse_date
-from touaco.formats._node import Node, open_beside
-from touaco.formats._text import Source
+from touaco.formats._node import Node
+from touaco.formats._price_files import is_price_file, is_urdb, sources_named
+from touaco.formats._text import Source, quote
+from touaco.formats._units import is_price, parse_price
 from touaco.formats._values import parse_duration, parse_number
-from touaco.formats._yaml import is_yaml, load_yaml
+from touaco.formats._yaml import load_yaml
 
 # The key that selects each form, and the other keys of that form.
 FORMS = {
     "periods": (),
     "prices": ("step", "repeat"),
-    "price": ("rules", "holidays"),
-    "file": ("column", "unit", "timezone", "stamps", "where", "add", "dates", "sheet"),
+    "price": ("rules",),
+    "file": ("column", "unit", "timezone", "stamps", "where", "add", "dates", "sheet", "step"),
 }
+SHARED_KEYS = ("fees", "holidays", "fallback")
 PERIOD_KEYS = ("duration", "price")
 RULE_KEYS = ("price", *HOURS_KEYS, "name")
-TARIFF_KEYS = (*FORMS, *(key for keys in FORMS.values() for key in keys), "format", "name")
+FEE_KEYS = ("add", *HOURS_KEYS, "name")
+TARIFF_KEYS = (*FORMS, *sum(FORMS.values(), SHARED_KEYS), "format", "name")
+Fields = Mapping[str, Node]
+Plain = Periods | Series | Calendar | Market
 
 
 @dataclass(frozen=True)
 class Context:
-    """What a tariff needs to know of its instance. `flags` override a price file's settings."""
+    """What a tariff needs to know of its instance. `flags` override the tariff's keys."""
 
     start: datetime | None
-    has_zone: bool
-    flags: Mapping[str, Node]
+    zone: tzinfo | None
+    flags: Fields
 
 
 def read_tariff(node: Node, home: Source | None, context: Context) -> Tariff:
     """The tariff that a node holds or names. Files lie beside `home`, where the node stands."""
-    if isinstance(node.value, str):
-        home = open_beside(node, home)
-        if _is_urdb(home) or not is_yaml(home):
-            return _read_price_file(home, {}, context)
-        node = load_yaml(home)
-        node = node.at(("tariff",)) if isinstance(node.at(("tariff",)).value, dict) else node
-    fields = node.fields(TARIFF_KEYS)
+    if isinstance(node.value, dict):
+        return _from_fields(node, home, context)
+    if isinstance(node.value, str) and is_price(node.value):
+        return _from_fields(Node({"price": node}, node.file, node.line), home, context)
+    first, others = sources_named(node, home)
+    if is_price_file(first):
+        plain = _from_files(first, others, context.flags, context)
+        return _amended(plain, context.flags, context)
+    if other := next(others, None):
+        raise node.error(f"{first.name} is a whole tariff, and takes no {other.name} beside it")
+    root = load_yaml(first)
+    inner = root.at(("tariff",))
+    return _from_fields(inner if isinstance(inner.value, dict) else root, first, context)
+
+
+def _from_fields(node: Node, home: Source | None, context: Context) -> Tariff:
+    fields = node.fields(dict.fromkeys(TARIFF_KEYS))
     form = _form(node, fields)
     if form == "file":
-        settings = {key: fields[key] for key in FORMS["file"] if key in fields}
-        return _read_price_file(open_beside(fields["file"], home), settings, context)
-    for flag in context.flags.values():
-        notice(f"ignoring {flag.file}, because the tariff is no market export")
+        fields |= context.flags
+        plain = _from_files(*sources_named(fields["file"], home), fields, context)
+        return _amended(plain, fields, context)
+    for key, flag in context.flags.items():
+        if key in SHARED_KEYS:
+            fields[key] = flag
+        else:
+            notice(f"ignoring {flag.file}, because the tariff is no market export")
     with node.blamed():
         if form == "price":
-            return _calendar(fields)
-        return _periods(fields) if form == "periods" else _series(fields)
+            plain = _calendar(fields)
+        else:
+            plain = _periods(fields) if form == "periods" else _series(fields)
+    return _amended(plain, fields, context)
 
 
-def _form(node: Node, fields: Mapping[str, Node]) -> str:
+def _form(node: Node, fields: Fields) -> str:
     forms = [form for form in FORMS if form in fields]
     if not forms and "rules" in fields:
         raise node.error("'price' is missing: it holds wherever no rule does")
@@ -65,19 +89,23 @@ def _form(node: Node, fields: Mapping[str, Node]) -> str:
         raise node.error(f"a tariff needs exactly one of the keys {', '.join(FORMS)}{found}")
     for other, keys in FORMS.items():
         for key in keys:
-            if key in fields and other != forms[0]:
+            if key in fields and key not in FORMS[forms[0]]:
                 raise fields[key].error(f"{key!r} belongs with {other!r}, not with {forms[0]!r}")
+    if "holidays" in fields and forms[0] != "price" and "fees" not in fields:
+        raise fields["holidays"].error(
+            f"'holidays' belongs with 'price' or 'fees', not {forms[0]!r}"
+        )
     return forms[0]
 
 
-def _periods(fields: Mapping[str, Node]) -> Periods:
+def _periods(fields: Fields) -> Periods:
     periods = (item.fields(PERIOD_KEYS, PERIOD_KEYS) for item in fields["periods"].items())
     return Periods(
-        [(at["duration"].read(parse_duration), at["price"].read(parse_number)) for at in periods]
+        [(at["duration"].read(parse_duration), at["price"].read(parse_price)) for at in periods]
     )
 
 
-def _series(fields: Mapping[str, Node]) -> Series:
+def _series(fields: Fields) -> Series:
     return Series(
         [item.read(parse_number) for item in fields["prices"].items()],
         fields["step"].read(parse_duration) if "step" in fields else 1,
@@ -86,35 +114,68 @@ def _series(fields: Mapping[str, Node]) -> Series:
     )
 
 
-def _calendar(fields: Mapping[str, Node]) -> Calendar:
-    rules = []
-    for item in fields["rules"].items() if "rules" in fields else ():
-        rule = item.fields(RULE_KEYS, required=("price",))
-        rules.append((read_hours(item, rule), rule["price"].read(parse_number)))
-    holidays = fields["holidays"].items() if "holidays" in fields else ()
-    dates = frozenset(item.read(parse_date) for item in holidays)
-    return Calendar(fields["price"].read(parse_number), rules, dates)
+def _calendar(fields: Fields) -> Calendar:
+    rules = _by_hours(fields.get("rules"), RULE_KEYS)
+    return Calendar(fields["price"].read(parse_price), rules, _holidays(fields))
 
 
-def _is_urdb(source: Source) -> bool:
-    if source.is_workbook or not re.match(r'\s*(\{|\[\s*\{|"\{)', source.text):
-        return False
-    return bool(re.search(r'"(items|energyratestru\w+|eiaid)\\?"\s*:', source.text, re.IGNORECASE))
+def _by_hours(node: Node | None, keys: tuple[str, ...]) -> list[tuple[Hours, float]]:
+    """Entries that each give an amount per kWh, under the first of the keys, for some hours."""
+    entries = [(item, item.fields(keys, keys[:1])) for item in (node.items() if node else ())]
+    return [(read_hours(item, at), at[keys[0]].read(parse_price)) for item, at in entries]
 
 
-def _read_price_file(source: Source, settings: Mapping[str, Node], context: Context) -> Tariff:
-    settings = {**settings, **context.flags}
-    if _is_urdb(source):
+def _holidays(fields: Fields) -> frozenset[date]:
+    days = fields["holidays"].items() if "holidays" in fields else ()
+    return frozenset(item.read(parse_date) for item in days)
+
+
+def _from_files(first: Source, others: Iterator[Source], fields: Fields, context: Context) -> Plain:
+    settings = {key: fields[key] for key in FORMS["file"] if key in fields}
+    if is_urdb(first):
         from touaco.formats._urdb import read_urdb
 
-        return read_urdb(source, settings, context.start)
-    if is_yaml(source):
-        cause = "expected a CSV or xlsx export or a URDB record; name a YAML tariff as `tariff:`"
-        raise InputError(cause, file=source.name)
-    if context.start is None:
-        cause = "dated prices need the plan's start: give `start:` or --start"
-        raise InputError(cause, ("start",), source.name)
+        if other := next(others, None):
+            raise InputError(f"a URDB record stands alone, without {other.name}", file=first.name)
+        return read_urdb(first, settings, context.start)
+    if not is_price_file(first):
+        cause = "expected a market export or a URDB record; name a YAML tariff as `tariff:`"
+        raise InputError(cause, file=first.name)
 
-    from touaco.formats._market import read_market
+    from touaco.formats._market.read import read_market
 
-    return read_market(source, settings, context.start.tzinfo if context.has_zone else None)
+    day = context.start.date() if context.start else None
+    return read_market(chain([first], others), settings, context.zone, day)
+
+
+def _amended(plain: Plain, fields: Fields, context: Context) -> Tariff:
+    """With the `fallback` and the `fees` that the fields state."""
+    tariff = _with_fallback(plain, fields, context) if "fallback" in fields else plain
+    fees = _by_hours(fields.get("fees"), FEE_KEYS)
+    return WithFees(tariff, fees, _holidays(fields)) if fees else tariff
+
+
+def _with_fallback(plain: Plain, fields: Fields, context: Context) -> Plain | WithFallback:
+    node = fields["fallback"]
+    value = node.read(_parse_fallback)
+    if not isinstance(plain, Market | Series) or (isinstance(plain, Series) and plain.repeat):
+        notice(str(node.error("ignoring the fallback, because these prices never end")))
+        return plain
+    if is_price(node.text()):
+        return WithFallback(
+            plain, value + (fields["add"].read(parse_price) if "add" in fields else 0)
+        )
+    with node.blamed():
+        return WithFallback(plain, hours=value)
+
+
+def _parse_fallback(text: str) -> float:
+    """A price, or the hours to repeat."""
+    if is_price(text):
+        return parse_price(text)
+    try:
+        require_duration(hours := parse_duration(text), "fallback")
+    except InputError:
+        cause = "is neither a price per kWh, such as 0.25, nor a time to repeat, such as 7d"
+        raise InputError(f"{quote(text)} {cause}") from None
+    return hours

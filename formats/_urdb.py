@@ -8,6 +8,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any
@@ -15,8 +16,10 @@ from typing import Any
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Calendar
+from touaco.formats._moments import parse_datetime
 from touaco.formats._node import Node
 from touaco.formats._text import Source, located, quote_all
+from touaco.formats._units import parse_price
 from touaco.formats._values import parse_number
 
 _SCHEDULES = {"energyweekdayschedule": range(5), "energyweekendschedule": range(5, 7)}
@@ -24,6 +27,8 @@ _LEFT_OUT = {
     "demand charges": ("demandratestructure", "flatdemandstructure", "coincidentratestructure"),
     "monthly fuel adjustments": ("fueladjustmentsmonthly",),
 }
+_API_NAMES = {"effectivedate": "startdate", "ratename": "name"}
+_OTHER_SERVICE = {"delivery": "the energy itself", "energy": "its delivery"}
 Record = Mapping[str, Any]
 
 
@@ -31,7 +36,7 @@ def read_urdb(source: Source, settings: Mapping[str, Node], start: datetime | No
     """The first tier's `rate + adj`, on the plant's clock. Of the settings, only `add` applies."""
     for key in sorted(settings.keys() - {"add"}):
         notice(f"ignoring the setting {key!r}, because {source.name} is a URDB record")
-    fee = settings["add"].read(parse_number) if "add" in settings else 0
+    fee = settings["add"].read(parse_price) if "add" in settings else 0
     with located(source.name):
         record = _only_record(source)
         periods = _periods(record)
@@ -41,7 +46,8 @@ def read_urdb(source: Source, settings: Mapping[str, Node], start: datetime | No
             for hours, period in _stretches(record, key, frozenset(days), len(periods))
         ]
         base = rules[0][1]
-        calendar = Calendar(base, [(hours, price) for hours, price in rules if price != base])
+        rules = [(hours, price) for hours, price in rules if price != base]
+        calendar = Calendar(base, rules, _ends=_moment(record.get("enddate")))
     for warning in _warnings(record, periods, start):
         notice(f"{source.name}: {warning}")
     return calendar
@@ -60,15 +66,30 @@ def _only_record(source: Source) -> Record:
     records = records if isinstance(records, list) else [records]
     if not records or not all(isinstance(record, dict) for record in records):
         raise InputError("there is no URDB record")
+    records = [{_api_name(key): value for key, value in each.items()} for each in records]
     if len(records) > 1:
         names = quote_all(str(record.get("name", record.get("label"))) for record in records)
         raise InputError(f"there are {len(records)} URDB records, so keep one of them: {names}")
-    return {_api_name(key): value for key, value in records[0].items()}
+    return records[0]
 
 
 def _api_name(key: str) -> str:
     """The bulk download has its own names, such as energyRateStrux and energyWeekdaySched."""
-    return re.sub("sched$", "schedule", key.lower().replace("strux", "structure"))
+    name = re.sub("sched$", "schedule", key.lower().replace("strux", "structure"))
+    return _API_NAMES.get(name, name)
+
+
+def _moment(value: object) -> datetime | None:
+    """The API gives seconds; the bulk download wraps milliseconds or ISO 8601 in {"$date": ...}."""
+    while isinstance(value, dict) and value:
+        value = next(iter(value.values()))
+    with suppress(InputError, ValueError, OverflowError, OSError):
+        if not re.fullmatch(r"\d{9,13}(\.0)?", str(value)):
+            moment = parse_datetime(str(value))
+            return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+        number = float(str(value))
+        return datetime.fromtimestamp(number / 1000 if number > 2**35 else number, UTC)
+    return None
 
 
 def _periods(record: Record) -> list[Any]:
@@ -117,9 +138,14 @@ def _warnings(record: Record, periods: list[Any], start: datetime | None) -> Ite
     ]
     if left_out:
         yield f"the prices leave out {' and '.join(left_out)}"
+    service = str(record.get("servicetype"))
+    if missing := _OTHER_SERVICE.get(service.lower()):
+        yield (
+            f"its service type is {service}, so the prices leave out {missing}; "
+            "`add:` or `fees:` beside `file:` puts that on top"
+        )
     for key, verb, sign in (("startdate", "begins", 1), ("enddate", "ended", -1)):
-        limit = record.get(key)
-        is_date = isinstance(limit, int | float) and 0 < limit < 2**35
-        if start and limit and is_date and sign * (limit - start.timestamp()) > 0:
-            day = datetime.fromtimestamp(limit, UTC).date()
-            yield f"this rate {verb} on {day} (its {key}), but the plan starts on {start.date()}"
+        limit = _moment(record.get(key))
+        if start and limit and sign * (limit - start).total_seconds() > 0:
+            cause = f"this rate {verb} on {limit.date()} (its {key})"
+            yield f"{cause}, but the plan starts on {start.date()}"

@@ -1,8 +1,7 @@
 """A price table, seen by column."""
 
-import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +12,8 @@ from touaco.formats._tables.table import column_key
 from touaco.formats._text import quote
 from touaco.formats._values import tidy
 
-_FLAGS = {"column": "--price-column", "unit": "--price-unit"}
+Settings = Mapping[str, Node]  # the keys beside `file:`, and the flags that override them
+_MOST_CHOICES = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +45,12 @@ class Column:
         return bool(re.search(ends, self.words)) and not self.says_start
 
     @property
+    def name(self) -> str:
+        return f"{self.number} {quote(self.title)}" if self.title else str(self.number)
+
+    @property
     def label(self) -> str:
-        return (
-            f"column {self.number} {quote(self.title)}" if self.title else f"column {self.number}"
-        )
+        return f"column {self.name}"
 
     @cached_property
     def distinct(self) -> list[str]:
@@ -68,43 +70,41 @@ class Export:
     grid: Grid
     columns: Sequence[Column]
     notes: Sequence[str]
+    is_named: bool = False  # `column` has named these rows, by their label
 
     def only(self, rows: Sequence[int]) -> "Export":
         columns = [replace(each, cells=[each.cells[row] for row in rows]) for each in self.columns]
         return replace(self, grid=self.grid.only(rows), columns=columns)
 
-    def column(self, node: Node, is_likely: Callable[[Column], bool] = bool) -> Column:
-        """The column that a setting names: by its header, its number, or a part of its header."""
-        name = tidy(node.text()).casefold()
+    def matches(self, text: str) -> list[Column]:
+        """The columns with this header, else with this number, else with it in their header."""
+        name = folded(text)
 
         def spellings(column: Column) -> list[str]:
-            return [tidy(text).casefold() for text in (column.title, *column.headers)]
+            texts = [column.title, *column.headers]
+            return [folded(text) for text in (*texts, column.title.rpartition(".")[2])]
 
-        found = (
-            [each for each in self.columns if name in spellings(each)]
+        return (
+            [each for each in self.columns if name in spellings(each)[:-1]]
             or [each for each in self.columns if name == str(each.number)]
+            or [each for each in self.columns if name == spellings(each)[-1]]
             or [each for each in self.columns if name in spellings(each)[0] and not name.isdigit()]
         )
-        found = list(filter(is_likely, found)) or found
-        if len(found) == 1:
-            return found[0]
-        count = "several columns" if found else "no column"
-        cause = f"{quote(node.text())} matches {count} of {self.grid.file}"
-        raise node.error(f"{cause}; the choices are {list_columns(found or self.columns)}")
 
-    def needs(self, setting: str, example: str, cause: str) -> InputError:
-        """The error for a setting that the file leaves open."""
-        name = json.dumps(self.grid.file, ensure_ascii=False)
-        if setting in _FLAGS:
-            advice = f"give `{setting}:` beside `file:`, or {_FLAGS[setting]} {example}"
-        else:
-            advice = (
-                f"give `{setting}:` beside `file:`, for example in a YAML file for --tariff "
-                f"that holds {{file: {name}, {setting}: {example}}}"
-            )
-        return InputError(f"{cause}; {advice}", file=self.grid.file)
+    def needs(self, setting: str, cause: str, choices: Iterable[str]) -> InputError:
+        """The error for a setting that the file leaves open. Each choice says what it reads."""
+        return InputError(f"{cause}; {advice(setting)}: {listed(choices)}", file=self.grid.file)
 
 
-def list_columns(columns: Sequence[Column]) -> str:
-    labels = [column.label.removeprefix("column ") for column in columns]
-    return ", ".join(labels[:40]) + ", ..." * (len(labels) > 40)
+def folded(text: str) -> str:
+    return tidy(text).casefold()
+
+
+def advice(setting: str) -> str:
+    return f"give --price-{setting}, or `{setting}:` beside `file:`"
+
+
+def listed(choices: Iterable[str]) -> str:
+    found = list(choices)
+    more = f"; and {len(found) - _MOST_CHOICES:,} more" * (len(found) > _MOST_CHOICES)
+    return "; ".join(found[:_MOST_CHOICES]) + more

@@ -9,11 +9,10 @@ import numpy as np
 from touaco._model.arrays import Flags, Longs
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import notice
+from touaco.formats._market.periods import period_ends
 from touaco.formats._market.stamps import Stamps
 from touaco.formats._market.times import UNKNOWN, Times
 
-# The highest period number of the longest day, for each length of a period.
-_MOST_PERIODS, _PERIOD_LENGTHS = np.array([25, 50, 100, 300]), np.array([3600, 1800, 900, 300])
 _USUAL_STEPS = (300, 600, 900, 1800, 3600)
 
 
@@ -24,24 +23,29 @@ class Intervals:
     row: Longs
     begin: Longs
     end: Longs
+    wall: Longs  # its stamp
     is_skipped: Flags  # the clocks jump over its stamp
+    is_in_doubt: Flags  # the length of its period is
     zone: tzinfo
 
     def only(self, kept: Longs) -> "Intervals":
-        row, begin, end = self.row[kept], self.begin[kept], self.end[kept]
-        return Intervals(row, begin, end, self.is_skipped[kept], self.zone)
+        arrays = {name: value[kept] for name, value in vars(self).items() if name != "zone"}
+        return replace(self, **arrays)
 
 
 def place_stamps(stamps: Stamps, has_price: Flags, zone: tzinfo, file: str) -> Intervals:
     row = np.flatnonzero(stamps.times.known)
     all_ = stamps.times
-    times = Times(all_.day[row], all_.clock[row], all_.offset[row], all_.length[row])
+    times, is_in_doubt = all_.only(row), np.zeros(len(row), dtype=bool)
     if stamps.zone_is_set and _offsets_disagree(times, zone):
         notice(f"{file}: `timezone: {zone}` overrides the offsets of the stamps")
         times = replace(times, offset=np.full_like(row, UNKNOWN))
     if all_.are_periods:
         numbers = times.clock + (not stamps.mark_ends)
-        times = _period_ends(replace(times, clock=numbers), has_price[row], zone)
+        offsets = _zone_offsets(times.day, zone)[0], _zone_offsets(times.day + DAY, zone)[0]
+        times, is_in_doubt = period_ends(
+            replace(times, clock=numbers), has_price[row], offsets, stamps.step
+        )
     wall = times.day + times.clock
     if stamps.mark_ends or all_.are_periods:
         end, is_skipped = _end_instants(wall, times.offset, zone)
@@ -49,7 +53,7 @@ def place_stamps(stamps: Stamps, has_price: Flags, zone: tzinfo, file: str) -> I
     else:
         begin, is_skipped = _instants(wall, times.offset, zone)
         end = np.where(times.length == UNKNOWN, begin + _steps(begin), _ends(times, begin, zone))
-    return Intervals(row, begin, end, is_skipped, zone)
+    return Intervals(row, begin, end, wall, is_skipped, is_in_doubt, zone)
 
 
 def _zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
@@ -63,7 +67,8 @@ def _zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
     days, day = np.unique(wall // DAY * DAY, return_inverse=True)
     before, after = offsets(days, 0)[day], offsets(days + DAY, 1)[day]
     changing = before != after
-    before[changing], after[changing] = offsets(wall[changing], 0), offsets(wall[changing], 1)
+    walls, which = np.unique(wall[changing], return_inverse=True)
+    before[changing], after[changing] = offsets(walls, 0)[which], offsets(walls, 1)[which]
     return before, after
 
 
@@ -95,21 +100,6 @@ def _end_instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Flags
     early = np.where(is_skipped, late, early + 1)
     is_early = len(np.unique(early)) >= len(np.unique(late))
     return (early if is_early else late), is_skipped & is_late_skipped
-
-
-def _period_ends(times: Times, has_price: Flags, zone: tzinfo) -> Times:
-    """Period numbers as the times at which they end."""
-    days, day = np.unique(times.day, return_inverse=True)
-    highest = np.zeros_like(days)
-    np.maximum.at(highest, day[has_price], times.clock[has_price])
-    # Markets move to shorter periods and never back, so a day cut short keeps their length.
-    kind = np.searchsorted(_MOST_PERIODS[:-1], np.maximum.accumulate(highest))
-    length = _PERIOD_LENGTHS[kind]
-    opening, closing = _zone_offsets(days, zone)[0], _zone_offsets(days + DAY, zone)[0]
-    # Periods that run to 23 or 25 hours count the time that passes, not the hours on the clock.
-    counts_time = highest * length == DAY + opening - closing
-    offset = np.where(counts_time, opening, UNKNOWN)[day]
-    return Times(times.day, times.clock * length[day], offset, length[day])
 
 
 def _ends(times: Times, begin: Longs, zone: tzinfo) -> Longs:

@@ -1,23 +1,17 @@
 """Joins the rows of an export into one curve, and keeps an error for each gap or contradiction."""
 
-from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 
-from touaco._model.clock import HOUR
+from touaco._model.clock import HOUR, describe_hours
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Market
-from touaco.formats._market.export import Column, Export
+from touaco.formats._market.export import Export, advice, listed
 from touaco.formats._market.instants import Intervals
 from touaco.formats._market.prices import Prices
+from touaco.formats._market.selection import require_one_series
 from touaco.formats._market.stamps import Stamps
-from touaco.formats._text import quote_all
-
-_SUMMER_TIME = (
-    "the clocks change there in {zone}: if the stamps keep another time, "
-    "give its `timezone:` beside `file:`, such as UTC or +01:00"
-)
 
 
 def join_steps(export: Export, stamps: Stamps, prices: Prices, intervals: Intervals) -> Market:
@@ -26,7 +20,7 @@ def join_steps(export: Export, stamps: Stamps, prices: Prices, intervals: Interv
         raise InputError("no row has both a time and a price")
     rows, twins = _without_twins(rows, prices)
     if len(twins) > 2 and 10 * len(twins) > len(rows.row):
-        _require_one_series(export, [*stamps.columns, prices.column], list(twins.items()))
+        require_one_series(export, stamps.columns, prices.column, list(twins.items()))
     faults = _Faults(export, stamps, rows)
     faults.find_in_rows(prices, twins, intervals)
     return faults.market(prices)
@@ -50,19 +44,6 @@ def _without_twins(rows: Intervals, prices: Prices) -> tuple[Intervals, dict[int
     differs &= prices.values[rows.row] != prices.values[leader]
     twins = dict(zip(leader[differs].tolist(), rows.row[differs].tolist(), strict=True))
     return rows.only(first), twins
-
-
-def _require_one_series(
-    export: Export, used: Sequence[Column], twins: Sequence[tuple[int, int]]
-) -> None:
-    """Ask for `where` if some column, such as the zone's, tells the contradicting rows apart."""
-    for column in sorted(export.columns, key=lambda column: len(column.distinct)):
-        apart = sum(column.cells[row] != column.cells[twin] for row, twin in twins[:100])
-        is_a_label = column not in used and 2 * len(column.distinct) <= len(column.cells)
-        if is_a_label and 2 * apart > len(twins[:100]):
-            name = column.headers[0] if column.headers else column.number
-            cause = f"the rows hold several series, by {column.label}: {quote_all(column.distinct)}"
-            raise export.needs("where", f"{{{name!r}: {column.distinct[0]!r}}}", cause)
 
 
 class _Faults:
@@ -91,6 +72,19 @@ class _Faults:
             cause = f"a gap: no row has the price from {self.clock(end[at]):%Y-%m-%d %H:%M}"
             cause += f" up to this one, {text(row[at + 1])}, after {self.grid.place(row[at])}"
             self.add(2 * at + 1, row[at + 1], cause, end[at])
+        for at in np.flatnonzero(self.rows.is_in_doubt).tolist():
+            self.errors[2 * at] = self.errors[2 * at + 1] = self._ask_step(at)
+
+    def _ask_step(self, at: int) -> InputError:
+        row, day = self.rows.row[at], self.stamps.times.day
+        count = int(np.ptp(self.stamps.times.clock[day == day[row]])) + 1
+        choices = (
+            f"{name} reads them as {describe_hours(count * hours)}"
+            for name, hours in (("1h", 1), ("30min", 0.5), ("15min", 0.25))
+            if count * hours <= 25
+        )
+        cause = f"the day of {self.stamps.text(row)} has {count} periods of unknown length"
+        return self.grid.error(row, f"{cause}; {advice('step')}: {listed(choices)}")
 
     def clock(self, instant: int) -> datetime:
         return datetime.fromtimestamp(int(instant), self.rows.zone)
@@ -100,11 +94,21 @@ class _Faults:
         around = () if instant is None else (instant - 2 * HOUR, instant + 2 * HOUR)
         is_at_change = len({self.clock(each).utcoffset() for each in around}) > 1
         if is_at_change and not self.stamps.times.has_offsets:
-            cause += f"; {_SUMMER_TIME.format(zone=self.rows.zone)}"
+            cause += f"; the clocks change there in {self.rows.zone}"
             if not self.has_warned:
                 notice(str(self.grid.error(row, cause)))
             self.has_warned = True
+        elif around and self.rows.zone is UTC and self._may_be_a_change(around[0]):
+            cause += "; if the clocks change there, give the plant's --timezone, or `timezone:`"
         self.errors[step] = self.grid.error(row, cause)
+
+    def _may_be_a_change(self, instant: int) -> bool:
+        is_zoned = self.stamps.zone or self.stamps.times.has_offsets
+        return not is_zoned and self.clock(instant + 2 * HOUR).strftime("%w%H") in (
+            "001",
+            "002",
+            "003",
+        )
 
     def market(self, prices: Prices) -> Market:
         begin, end = self.rows.begin, self.rows.end

@@ -10,11 +10,8 @@ import numpy as np
 
 from touaco._model.arrays import Flags, Longs
 from touaco._model.clock import DAY, HOUR
-from touaco._model.errors import InputError, notice
-from touaco.formats._market.export import Export
-from touaco.formats._moments import day_first_in, parse_date, parse_time, split_date
-from touaco.formats._node import Node
-from touaco.formats._text import quote
+from touaco._model.errors import InputError
+from touaco.formats._moments import parse_date, parse_time, split_date
 from touaco.formats._values import tidy
 
 UNKNOWN = -(2**40)
@@ -39,6 +36,11 @@ class Times:
     offset: Longs  # seconds ahead of UTC
     length: Longs  # in seconds on the wall clock
     are_periods: bool = False
+    period: int | None = None  # its seconds, where the labels tell them
+
+    def only(self, rows: Longs) -> "Times":
+        names = ("day", "clock", "offset", "length")
+        return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
     @property
     def known(self) -> Flags:
@@ -140,35 +142,3 @@ def _range(text: str) -> tuple[int, int, int]:
     (begin, offset, _), (end, _, _) = _clock(found[1]), _clock(found[2])
     # An end of 00:00 is the next midnight; one just before the begin is a clock set back.
     return begin, offset, (end - begin + HOUR) % DAY - HOUR
-
-
-def read_day_order(export: Export, dates: Sequence[str], setting: Node | None) -> bool | None:
-    """True if the day comes first; None if every date shows its own order."""
-    if setting is not None:
-        return setting.choice(("dmy", "mdy")) == "dmy"
-    distinct = [text for text in dict.fromkeys(dates) if text]
-    if (shown := day_first_in(distinct)) is not None:
-        return shown
-    doubtful = [text for text in distinct if _is_ambiguous(text)]
-    if not doubtful:
-        return None
-    orders = [order for order in (True, False) if _are_days_in_a_row(distinct, order)]
-    if len(orders) != 1:
-        cause = f"the date {quote(doubtful[0])} may have its day (dmy) or its month (mdy) first"
-        raise export.needs("dates", "dmy", cause)
-    day = parse_date(doubtful[0], orders[0])
-    notice(f"{export.grid.file}: {doubtful[0]} is {day}, as only then do the days follow in a row")
-    return orders[0]
-
-
-def _is_ambiguous(text: str) -> bool:
-    try:
-        parse_date(text)
-    except InputError as error:
-        return error.field == ("dates",)
-    return False
-
-
-def _are_days_in_a_row(dates: Sequence[str], day_first: bool) -> bool:
-    days = np.unique(read_times(dates, [""] * len(dates), day_first).day)
-    return len(days) > 1 and bool(days[-1] - days[0] < 2 * DAY * len(days))

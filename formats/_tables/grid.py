@@ -12,6 +12,7 @@ from touaco._model.errors import InputError
 from touaco.formats._values import decimal_marks
 
 MAX_ROWS = 3_000_000
+MAX_TABLE_CELLS = 30_000_000
 _THREE_DIGITS = re.compile(r"[+-]?\d+([.,])\d{3}(?![\d.,])")
 # A spreadsheet runs a cell that begins like this, unless an apostrophe stands before it.
 # A lone dash, our name for standard input, is no formula.

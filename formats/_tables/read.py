@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from touaco._model.errors import InputError
 from touaco.formats._tables.delimited import delimited_grids
 from touaco.formats._tables.grid import MAX_ROWS, Grid
+from touaco.formats._tables.records import record_grids
 from touaco.formats._tables.results import json_grid
+from touaco.formats._tables.trees import is_json, json_tree, xml_tree
 from touaco.formats._text import COMPOUND, Source, quote_all
 
 _ROOT = r"(?s)(?:\s|<!--.*?-->|<[?!][^>]*+>)*+<(?:[\w.-]+:)?([\w.-]+)([^>]*)"
@@ -14,8 +16,8 @@ _HTML = r"(?i)<(?:!doctype html|html|body|t[dh]|pre)[\s>]"
 
 
 def read_grids(source: Source, most_rows: int = MAX_ROWS) -> Iterator[Grid]:
-    """Each visible sheet of a workbook, or each table of a web page; or a text split at each of
-    its delimiters, the likeliest first. An archive may hold one such file.
+    """Each visible sheet of a workbook, table of a web page, or list of records in JSON or XML;
+    or a text split at each of its delimiters, the likeliest first. An archive may hold one file.
 
     A text or a page with more than `most_rows` is refused; the error's `field` is then ("rows",).
     """
@@ -27,12 +29,14 @@ def read_grids(source: Source, most_rows: int = MAX_ROWS) -> Iterator[Grid]:
         return _packed_grids(source, most_rows)
     if source.is_markup:
         return _markup_grids(source, most_rows)
+    if is_json(source):
+        return record_grids(source, json_tree(source))
     return delimited_grids(source, most_rows)
 
 
 def result_grids(source: Source) -> Iterator[Grid]:
     """Like `read_grids`, but for a JSON list of rows too."""
-    if not source.is_workbook and re.match(r'\s*(?:\[\s*[\[\]{]|\{\s*")', source.text):
+    if is_json(source):
         return iter([json_grid(source)])
     return read_grids(source)
 
@@ -79,4 +83,10 @@ def _markup_grids(source: Source, most_rows: int) -> Iterator[Grid]:
         from touaco.formats._tables.html import html_grids
 
         return html_grids(source, most_rows)
-    raise InputError("this XML is neither a spreadsheet nor a web page", file=source.name)
+    if root.endswith("_MarketDocument"):
+        from touaco.formats._tables.entsoe import entsoe_grids
+
+        return entsoe_grids(source)
+    from touaco.formats._tables.markup import xml_root
+
+    return record_grids(source, xml_tree(xml_root(source)))

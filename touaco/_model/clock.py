@@ -110,7 +110,7 @@ class WallClock:
 
     @classmethod
     def at(cls, start: datetime, elapsed: NDArray[np.int64]) -> Self:
-        changes, readings = _clock_changes(start, int(elapsed.max(initial=0)))
+        changes, readings = clock_changes(start, int(elapsed.max(initial=0)))
         stretch = np.searchsorted(changes, elapsed, side="right") - 1
         return cls(readings[stretch] + elapsed - changes[stretch])
 
@@ -130,7 +130,7 @@ class WallClock:
 def turning_points(start: datetime, span: int, hours: list[Hours]) -> NDArray[np.int64]:
     """The seconds from `start`, below `span`, at which any of `hours` may begin or end."""
     marks = np.unique([seconds(mark) % DAY for each in hours for mark in (each.begin, each.end)])
-    changes, readings = _clock_changes(start, span)
+    changes, readings = clock_changes(start, span)
     points = [changes]
     for begin, end, reading in zip(changes, [*changes[1:], span], readings, strict=True):
         midnights = np.arange(begin - reading % DAY, end, DAY)
@@ -140,7 +140,7 @@ def turning_points(start: datetime, span: int, hours: list[Hours]) -> NDArray[np
     return found[found < span]
 
 
-def _clock_changes(start: datetime, span: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def clock_changes(start: datetime, span: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The seconds from `start` at which the clock is set, 0 first, and what it then shows."""
 
     def offset(elapsed: int) -> int:

@@ -173,29 +173,34 @@ class WithFallback:
     price: float | None = None
     hours: float = 0
 
-    def ends(self, start: datetime | None) -> tuple[int, int]:
-        """The seconds from the start at which the known prices begin and end."""
+    def __post_init__(self) -> None:
         if isinstance(self.known, Series):
-            return 0, len(self.known.prices) * seconds(self.known.step)
+            known = self.end(None)
+        else:
+            known = int(self.known.edges[-1] - self.known.edges[0])
+        if seconds(self.hours) > known:
+            cause = f"the fallback repeats the last {describe_hours(self.hours)}, but there are"
+            raise InputError(f"{cause} prices for {describe_hours(known / HOUR)} only")
+
+    def end(self, start: datetime | None) -> int:
+        """The seconds from the start at which the known prices end."""
+        if isinstance(self.known, Series):
+            return len(self.known.prices) * seconds(self.known.step)
         assert start is not None
-        begin, end = (self.known.edges[[0, -1]] - round(start.timestamp())).tolist()
-        return begin, end
+        return int(self.known.edges[-1]) - round(start.timestamp())
 
     def cycle(self, start: datetime | None) -> Curve:
         """What repeats after the known prices."""
         if self.price is not None:
             return Curve(np.array([0, HOUR]), np.array([self.price], dtype=float))
-        (begin, end), length = self.ends(start), seconds(self.hours)
-        if length > end - begin:
-            cause = f"fallback repeats the last {describe_hours(self.hours)}, but there are prices"
-            raise InputError(f"{cause} for {describe_hours((end - begin) / HOUR)}", ("fallback",))
+        end, length = self.end(start), seconds(self.hours)
         if isinstance(self.known, Series):
             return self.known._cycle().after(end - length)
         assert start is not None
         return self.known._curve(moment_at(start, (end - length) / HOUR), length)
 
     def _curve(self, start: datetime | None, span: int) -> Curve:
-        end = self.ends(start)[1]
+        end = self.end(start)
         if span <= end:
             return self.known._curve(start, span)
         assumed = self.cycle(start).repeated(span - end)
@@ -248,7 +253,7 @@ def assumed_prices(tariff: Tariff, start: datetime | None, span: int) -> tuple[i
         found = assumed_prices(tariff.base, start, span)
         return found and (found[0], f"{found[1]}, plus the fees")
     if isinstance(tariff, WithFallback):
-        end, how = tariff.ends(start)[1], f"the last {describe_hours(tariff.hours)} repeated"
+        end, how = tariff.end(start), f"the last {describe_hours(tariff.hours)} repeated"
         how = how if tariff.price is None else f"{tariff.price:.10g} per kWh"
     elif isinstance(tariff, Calendar) and tariff._ends and start:
         end = round(tariff._ends.timestamp() - start.timestamp())

@@ -1,0 +1,163 @@
+"""Chooses among the tables of a file, and joins those of several sheets and files."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from touaco._model.errors import InputError, notice
+from touaco.formats._market.columns import has_numbers, says_price
+from touaco.formats._market.export import Export, Settings, advice, folded
+from touaco.formats._market.layout import exports_in
+from touaco.formats._market.selection import rows_named, select_rows
+from touaco.formats._market.stamps import dated_columns, noted_zone, tells_hours
+from touaco.formats._market.titles import LEAST_HOURS
+from touaco.formats._market.unfolding import require_room
+from touaco.formats._node import Node
+from touaco.formats._tables.grid import Grid
+from touaco.formats._tables.read import read_grids
+from touaco.formats._text import Source, located, quote, quote_all
+from touaco.formats._units import unit_in
+
+_LINES_A_PART = 2**40
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Joined(Grid):
+    """The rows of several grids. A line's number tells its grid too."""
+
+    parts: Sequence[Grid]
+
+    def _origin(self, row: int) -> Grid:
+        part, line = divmod(self.lines[row], _LINES_A_PART)
+        return replace(self.parts[part], lines=[line])
+
+    def place(self, row: int) -> str:
+        origin = self._origin(row)
+        return f"{origin.file}, " * (origin.file != self.file) + origin.place(0)
+
+    def error(self, row: int, cause: str) -> InputError:
+        return self._origin(row).error(0, cause)
+
+
+def find_exports(sources: Iterable[Source], settings: Settings) -> list[Export]:
+    """One for each layout among the files."""
+    alike: dict[Hashable, list[Export]] = {}
+    cells = 0
+    for source in sources:
+        with located(source.name):
+            for export in _series_in(source, settings):
+                alike.setdefault(_layout(export), []).append(export)
+                require_room(cells := cells + len(export.grid.rows) * len(export.columns))
+    return [_joined(parts) if len(parts) > 1 else parts[0] for parts in alike.values()]
+
+
+def _series_in(source: Source, settings: Settings) -> list[Export]:
+    """The likeliest table, and those like it that go on where it ends."""
+    exports, errors = [], []
+    for export in _tables(source, settings.get("sheet")):
+        try:
+            exports.append(_narrowed(export, settings))
+        except InputError as error:
+            errors.append((_merit(export, settings), error))
+    if not exports:
+        raise max(errors, key=lambda each: each[0])[1]
+    merits = [_merit(export, settings) for export in exports]
+    best = exports[merits.index(max(merits))]
+    chosen, rivals, dates = [best], [], _dates(best)
+    for export, merit in zip(exports, merits, strict=True):
+        if export is best:
+            continue
+        own, is_elsewhere = _dates(export), export.grid.sheet != best.grid.sheet
+        # Sheets by month may share the stamp at which they meet.
+        goes_on = len(own & dates) < min(2, len(own))
+        if _titles(export) == _titles(best) and (goes_on or not is_elsewhere):
+            chosen.append(export)
+            dates |= own
+        elif is_elsewhere and merit[:3] == max(merits)[:3]:
+            rivals.append(export.grid.sheet)
+    if rivals:
+        notice(
+            f"{source.name}: reading the sheet {quote(best.grid.sheet)}, and not "
+            f"{quote_all(rivals, 10)}; for another, {advice('sheet')}"
+        )
+    return chosen
+
+
+def _tables(source: Source, sheet: Node | None) -> list[Export]:
+    wanted = {folded(item.text()): item for item in sheet.items()} if sheet else {}
+    exports, sheets, error = [], [], None
+    for grid in read_grids(source):
+        if wanted and folded(grid.sheet) not in wanted:
+            sheets.append(grid.sheet)
+            continue
+        try:
+            exports += exports_in(grid)
+        except InputError as failure:  # A fault in a sheet that is not the one does not matter.
+            if not grid.sheet:
+                raise
+            error = error or failure
+        if exports and not grid.sheet:  # The next grid is the same text, at another delimiter.
+            break
+    if error and (wanted or not exports):
+        raise error
+    for name in wanted.keys() - {folded(export.grid.sheet) for export in exports}:
+        cause = f"no sheet {quote(wanted[name].text())} of {source.name} has prices"
+        others = quote_all(filter(None, sheets)) or "none"
+        raise wanted[name].error(f"{cause}; the others are {others}")
+    if not exports:
+        cause = "found no rows with a date and a price"
+        raise InputError(f"{cause}; prices without dates go into a YAML tariff, as `prices:`")
+    return exports
+
+
+def _narrowed(export: Export, settings: Settings) -> Export:
+    export = select_rows(export, settings)
+    if "column" in settings and not export.matches(name := settings["column"].text()):
+        rows = rows_named(export, name)
+        return replace(rows, is_named=True) if rows else export
+    return export
+
+
+def _merit(export: Export, settings: Settings) -> tuple[bool, ...]:
+    numeric = list(filter(has_numbers, export.columns))
+    named = export.matches(settings["column"].text()) if "column" in settings else numeric
+    return (
+        export.is_named or any(column in numeric for column in named),
+        tells_hours(export),
+        len(export.grid.rows) >= LEAST_HOURS,
+        any(says_price(column.title) for column in numeric),
+        any(map(says_price, (export.grid.sheet, *export.notes))),
+    )
+
+
+def _dates(export: Export) -> set[str]:
+    return set(dated_columns(export)[0].distinct)
+
+
+def _titles(export: Export) -> tuple[str, ...]:
+    return tuple(column.words for column in export.columns)
+
+
+def _layout(export: Export) -> Hashable:
+    """What parts must share to be read as one."""
+    texts = (*export.notes, *(column.title for column in export.columns))
+    units = frozenset(filter(None, map(unit_in, texts)))
+    return _titles(export), units, noted_zone(export), export.grid.delimiter, export.is_named
+
+
+def _joined(parts: Sequence[Export]) -> Export:
+    grids = [part.grid for part in parts]
+    files = list(dict.fromkeys(grid.file for grid in grids))
+    grid = _Joined(
+        files[0] + f" and {len(files) - 1:,} more" * (len(files) > 1),
+        list(chain.from_iterable(grid.rows for grid in grids)),
+        [at * _LINES_A_PART + line for at, grid in enumerate(grids) for line in grid.lines],
+        grids[0].delimiter,
+        parts=grids,
+    )
+    columns = [
+        replace(pieces[0], cells=list(chain.from_iterable(piece.cells for piece in pieces)))
+        for pieces in zip(*(part.columns for part in parts), strict=True)
+    ]
+    notes = dict.fromkeys(note for part in parts for note in part.notes)
+    return replace(parts[0], grid=grid, columns=columns, notes=list(notes))

@@ -1,0 +1,137 @@
+"""Whether the rows around a change of the clocks bear out the zone that the stamps are read in."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
+
+import numpy as np
+
+from touaco._model.arrays import Floats
+from touaco._model.clock import HOUR, clock_changes
+from touaco._model.errors import InputError, notice
+from touaco.formats._market.columns import has_numbers
+from touaco.formats._market.export import Export
+from touaco.formats._market.instants import Intervals, place_stamps
+from touaco.formats._market.prices import Prices
+from touaco.formats._market.stamps import Stamps
+from touaco.formats._units import bare
+from touaco.formats._values import is_number, parse_number
+from touaco.formats._zones import fixed_zone
+
+_AROUND = 200  # rows on each side, to see how rare a pattern is
+
+
+@dataclass(frozen=True)
+class _Change:
+    """`row` is the export's row at the change, and `twins` are those that begin together."""
+
+    instant: int
+    skips: bool
+    row: int
+    twins: list[int]
+    is_followed: bool
+
+
+def in_true_time(export: Export, stamps: Stamps, prices: Prices, plant: tzinfo | None) -> Intervals:
+    """The rows on the world's clock. A zone that the user did not set must fit the rows."""
+    zone = stamps.zone or plant or UTC
+    intervals = place_stamps(stamps, prices.given, zone, export.grid.file)
+    if stamps.times.has_offsets:
+        return intervals
+    changes = list(_changes(intervals, prices))
+    fillers = [row for each in changes for row in _filler(export, stamps, prices, each)]
+    if fillers:
+        cause = f"the clocks skip an hour here, and {stamps.text(fillers[0])} only fills its place"
+        notice(str(export.grid.error(fillers[0], f"{cause}, so it is left out")))
+        return intervals.only(np.flatnonzero(~np.isin(intervals.row, fillers)))
+    if stamps.zone_is_set or any(each.is_followed for each in changes):
+        return intervals
+    if changes:
+        raise _not_followed(export, stamps, intervals, changes[0], plant or zone)
+    if plant is not None and plant != zone:
+        local = place_stamps(stamps, prices.given, plant, export.grid.file)
+        for change in (each for each in _changes(local, prices) if each.is_followed):
+            cause = f"the file puts the stamps in {zone}, but they follow the clocks of {plant}"
+            raise _ask(export, stamps, local, change, cause, [plant, zone], plant)
+    return intervals
+
+
+def _changes(intervals: Intervals, prices: Prices) -> Iterator[_Change]:
+    """Those that have steps of up to an hour on both sides."""
+    rows = intervals.only(np.flatnonzero(prices.given[intervals.row]))
+    if not len(rows.row):
+        return
+    first = datetime.fromtimestamp(int(rows.begin.min()), rows.zone)
+    elapsed, readings = clock_changes(first, min(int(np.ptp(rows.begin)), 2**31))
+    for at, shift in zip(elapsed[1:], np.diff(readings - elapsed), strict=True):
+        instant = int(at + rows.begin.min())
+        hour = (rows.begin - instant) // HOUR
+        before, after = (len(np.unique(rows.begin[hour == each])) for each in (-2, 1))
+        near = (hour == -1) | (hour == 0)
+        begins, which, counts = np.unique(rows.begin[near], return_inverse=True, return_counts=True)
+        if before and after and len(begins):
+            is_doubled = len(begins) > max(before, after)
+            is_skipped = len(np.unique(rows.wall[near])) <= len(begins)
+            twins = [] if is_skipped else rows.row[near][counts[which] > 1].tolist()
+            is_followed = is_skipped if shift > 0 else is_doubled
+            yield _Change(instant, shift > 0, int(rows.row[near][-1]), twins, is_followed)
+
+
+def _filler(export: Export, stamps: Stamps, prices: Prices, change: _Change) -> list[int]:
+    """Some publishers give every day 24 rows: they put in a mean, a copy or a zero."""
+    if not change.skips or len(change.twins) != 2:
+        return []
+    begin = max(min(change.twins) - _AROUND, 0)
+    columns = [each for each in export.columns if each not in stamps.columns and has_numbers(each)]
+    table = np.array([_numbers(each.cells[begin : begin + 2 * _AROUND]) for each in columns])
+    table = table[(np.diff(table) != 0).mean(axis=1) > 0.5]
+    above, own, below = table[:, :-2], table[:, 1:-1], table[:, 2:]
+    is_mean = np.abs(2 * own - above - below) <= 1.01 * _last_digit(own)
+    for fits in (is_mean, own == above, own == below, own == 0) if len(table) else ():
+        rows = (np.flatnonzero(fits.mean(axis=0) >= 0.8) + begin + 1).tolist()
+        if len(rows) <= 1 + own.shape[1] / 100 and (found := set(rows) & set(change.twins)):
+            return [min(found)]
+    return []
+
+
+def _numbers(cells: Sequence[str]) -> list[float]:
+    return [parse_number(bare(cell), ".") if is_number(bare(cell)) else np.nan for cell in cells]
+
+
+def _last_digit(table: Floats) -> Floats:
+    """For each series, the worth of the last digit that its numbers have."""
+    digits = sum((~np.isclose(table, table.round(n), 0, 1e-9, True)).any(axis=1) for n in range(7))
+    return 10.0 ** -np.asarray(digits)[:, None]
+
+
+def _not_followed(
+    export: Export, stamps: Stamps, intervals: Intervals, change: _Change, plant: tzinfo
+) -> InputError:
+    zone = intervals.zone
+    offsets = (datetime.fromtimestamp(change.instant + at, zone).utcoffset() for at in (-1, 0))
+    standard = fixed_zone(min(round(offset.total_seconds()) if offset else 0 for offset in offsets))
+    cause = f"the clocks change in {zone}, but the stamps run on as if they did not"
+    zones = dict.fromkeys([standard, UTC, *[zone] * (not change.skips)])
+    return _ask(export, stamps, intervals, change, cause, list(zones), plant)
+
+
+def _ask(
+    export: Export,
+    stamps: Stamps,
+    intervals: Intervals,
+    change: _Change,
+    cause: str,
+    zones: list[tzinfo],
+    plant: tzinfo,
+) -> InputError:
+    """Shows where each zone puts a row in summer time."""
+    summer = change.instant + (HOUR if change.skips else -2 * HOUR)
+    at = int(np.abs(intervals.begin - summer).argmin())
+    wall = datetime.fromtimestamp(int(intervals.begin[at]), intervals.zone)
+    choices = (
+        f"{str(zone).replace('UTC-', '-').replace('UTC+', '+')} begins "
+        f"{stamps.text(intervals.row[at])} at {wall.replace(tzinfo=zone).astimezone(plant):%H:%M} "
+        "on the plant's clock"
+        for zone in zones
+    )
+    return export.grid.error(change.row, export.needs("timezone", cause, choices).cause)

@@ -1,0 +1,86 @@
+"""The files that a tariff names, and what kind each is."""
+
+import glob
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from touaco._model.errors import InputError
+from touaco.formats._node import Node, open_beside
+from touaco.formats._tables.trees import is_json, json_tree
+from touaco.formats._text import Source, quote
+from touaco.formats._yaml import is_yaml
+
+_MOST_FILES = 10_000
+_URDB_KEY = r'(?i)"(energyratestru\w+|(flat)?demand\w*stru\w+|eiaid)\\?"\s*:'
+
+
+def sources_named(node: Node, home: Source | None) -> tuple[Source, Iterator[Source]]:
+    """The first and the other files of a name, a pattern or a list, with archives unpacked."""
+    names = [name for item in node.items() for name in _matches(item, home)]
+    if not 0 < len(names) <= _MOST_FILES:
+        raise node.error(f"name from 1 to the limit of {_MOST_FILES:,} files, not {len(names):,}")
+    sources = _opened(names, home)
+    return next(sources), sources
+
+
+def _opened(names: list[Node], home: Source | None) -> Iterator[Source]:
+    for name in names:
+        source = open_beside(name, home)
+        if source.is_workbook:
+            from touaco.formats._tables.archive import unpacked
+
+            yield from unpacked(source)
+        else:
+            yield source
+
+
+def is_urdb(source: Source) -> bool:
+    if source.is_workbook or not re.match(r'\s*(\{|\[\s*\{|"\{)', source.text):
+        return False
+    is_a_reply = re.match(r'[\s"]*\{\s*\\?"items\\?"\s*:', source.text)
+    is_undated = is_a_reply and not re.search(r"\d{4}-\d\d|\d\d:\d\d|\d{10}", source.text)
+    return bool(is_undated or re.search(_URDB_KEY, source.text))
+
+
+def is_price_file(source: Source) -> bool:
+    """Whether it is a publisher's file, rather than a tariff in touaco's own keys."""
+    if is_urdb(source) or not is_yaml(source):
+        return True
+    try:
+        return is_json(source) and not _is_own(json_tree(source))
+    except InputError as error:  # YAML takes more than JSON does, and names a fault as well.
+        if not error.place:
+            raise
+        return False
+
+
+def _is_own(tree: object) -> bool:
+    """Prices with dates are records, or arrays side by side. Ours have neither, but for rules."""
+    if not isinstance(tree, dict):
+        return False
+    if tree.keys() & {"tariff", "jobs", "rules", "fees", "holidays", "format"} or "file" in tree:
+        return "format" not in tree or str(tree["format"])[:1].isdigit()
+    nested = {key: value for key, value in tree.items() if isinstance(value, dict | list)}
+    if isinstance(prices := nested.pop("prices", []), dict) or any(
+        isinstance(each, dict | list) for each in prices
+    ):
+        return False
+    if nested.keys() == {"periods"}:
+        return "duration" in str(nested["periods"])[:1000]
+    is_dated = any(re.match(r"\d{4}-\d\d|\d{10}", str(text)) for text in (*tree, *tree.values()))
+    return not nested and ("name" in tree or not is_dated)
+
+
+def _matches(item: Node, home: Source | None) -> list[Node]:
+    """A name that exists is no pattern, whatever signs it has."""
+    name = item.text()
+    folder = home.path.parent if home and home.path else Path()
+    if not re.search(r"[*?[]", name) or "\0" in name or os.path.lexists(folder / name):
+        return [item]
+    found = glob.glob(name, root_dir=folder)  # noqa: PTH207  (Path.glob takes no absolute name)
+    if not (files := sorted(each for each in found if not (folder / each).is_dir())):
+        raise item.error(f"no file matches {quote(str(folder / name))}")
+    return [replace(item, value=file) for file in files]

@@ -1,0 +1,144 @@
+"""The lists of records in a tree, as grids.
+
+A record's nested keys become dotted headers, and it inherits the labels of the records around it.
+What stands at the top of the document becomes lines of notes above the header.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import chain, count
+from typing import Any
+
+from touaco._model.errors import InputError
+from touaco.formats._tables.grid import MAX_TABLE_CELLS, Grid, paused_collector
+from touaco.formats._text import Source, located
+
+Cells = dict[str, str]
+Path = tuple[str, ...]
+Record = tuple[Cells, ...]  # its own cells, and then those of each record around it
+_MOST_NOTES, _DEEPEST = 100, 32
+_FRACTION = re.compile(r"-?\d+[.,]\d+")
+
+
+def record_grids(source: Source, tree: Any) -> Iterator[Grid]:
+    """Lists whose records have the same keys make one grid. The longest comes first."""
+    lists: dict[Path, list[Record]] = defaultdict(list)
+    notes: Cells = {}
+    with paused_collector(), located(source.name):
+        _collect({"records": tree} if _is_list(tree) else tree, (), "", (notes,), lists)
+    alike: dict[frozenset[str], dict[Path, list[Record]]] = defaultdict(dict)
+    for path, records in lists.items():
+        alike[frozenset(records[0][0])][path] = records
+    lines = [[f"{key}: {text}"] for key, text in notes.items() if text][:_MOST_NOTES]
+    for group in sorted(alike.values(), key=lambda group: -sum(map(len, group.values()))):
+        with paused_collector(), located(source.name):
+            header, rows = _table(group)
+        numbers = [0] * (len(lines) + 1) + [at for at, row in enumerate(rows, 1) if any(row)]
+        rows = [*lines, header, *filter(any, rows)]
+        if len(rows) > len(lines) + 1:
+            yield Grid(source.name, rows, numbers, sheet=".".join(next(iter(group))))
+
+
+def _collect(
+    node: Any, path: Path, prefix: str, record: Record, lists: dict[Path, list[Record]]
+) -> None:
+    """Put a mapping's values into the cells of `record`, and its records into `lists`."""
+    if len(path) > _DEEPEST:
+        raise InputError(f"a nesting depth beyond the limit of {_DEEPEST} levels")
+    arrays: dict[int, dict[str, Sequence[Any]]] = {}
+    for spelled, value in node.items() if isinstance(node, dict) else ():
+        key = spelled.strip()
+        if not isinstance(value, dict | list):
+            record[0][prefix + key] = _text(value)
+        elif not _is_list(value):
+            is_frame = any(map(_is_list, value.values()))
+            inner = ("", ({}, *record)) if is_frame else (f"{prefix}{key}.", record)
+            _collect(value, (*path, key), *inner, lists)
+        elif _is_array(value):
+            arrays.setdefault(len(value), {})[key] = value
+        else:
+            _collect_list(_records(value, key, node), (*path, key), record, lists)
+    for columns in arrays.values():
+        _collect_list(_zipped(columns), (*path, max(columns)), record, lists)
+
+
+def _collect_list(
+    items: Iterator[Any], path: Path, around: Record, lists: dict[Path, list[Record]]
+) -> None:
+    for item in items:
+        lists[path].append(record := ({}, *around))
+        _collect(item, path, "", record, lists)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return value.strip() if type(value) is str else value  # A stored number keeps its type.
+    return "" if value is None else str(value).lower()
+
+
+def _is_list(value: object) -> bool:
+    """A mapping from stamps or numbers to values is a list too."""
+    if isinstance(value, dict):
+        return len(value) > 1 and all(key[:1].isdigit() for key in value)
+    return isinstance(value, list)
+
+
+def _is_array(value: Any) -> bool:
+    items = value.values() if isinstance(value, dict) else value
+    return not any(isinstance(item, dict | list) for item in items)
+
+
+def _records(items: Any, name: str, parent: dict[str, Any]) -> Iterator[Any]:
+    """Each item as a mapping. The names of bare rows may stand in a list beside them."""
+    if isinstance(items, dict):
+        for key, item in items.items():
+            yield {"key": key} | (item if isinstance(item, dict) else {name: item})
+        return
+    width = len(items[0]) if isinstance(items[0], list) else 0
+    beside = (each for each in parent.values() if isinstance(each, list) and len(each) == width)
+    names = next((each for each in beside if {type(name) for name in each} == {str}), None)
+    for item in items:
+        if isinstance(item, list) and _is_array(item):
+            yield dict(zip(names or (f"column {at + 1}" for at in count()), item, strict=False))
+        else:
+            yield item if isinstance(item, dict) else {name: item}
+
+
+def _zipped(columns: dict[str, Any]) -> Iterator[Any]:
+    """Arrays of one length, side by side. Where none tells the time, their order does."""
+    keyed = [each for each in columns.values() if isinstance(each, dict)]
+    keys = list(keyed[0]) if keyed else []
+    arrays = {
+        name: [each.get(key) for key in keys] if isinstance(each, dict) else each
+        for name, each in columns.items()
+    }
+    if keyed:
+        arrays["key"] = keys
+    elif not any(re.match(r"\d{8}|\d+[-/:]|\d+\.\d+\.", str(a[0])) for a in arrays.values() if a):
+        arrays["period"] = [str(at + 1) for at in range(len(next(iter(arrays.values()))))]
+    return (dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True))
+
+
+def _table(group: dict[Path, list[Record]]) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows. Where there are several lists, a last column names them."""
+    records = list(chain.from_iterable(group.values()))
+    fields = {(0, key): key for record in records for key in record[0]}
+    frames = {(level, id(at)): at for each in records for level, at in enumerate(each[1:-1], 1)}
+    for (level, _), frame in sorted(frames.items(), key=lambda entry: entry[0][0]):
+        # A figure for a whole list, such as its mean, is no cell of a row.
+        for key in (key for key, text in frame.items() if not _FRACTION.fullmatch(text)):
+            fields.setdefault((level, key), "../" * level * ((0, key) in fields) + key)
+    if len(fields) * len(records) > MAX_TABLE_CELLS:
+        raise InputError(f"more cells than the limit of {MAX_TABLE_CELLS:,}")
+    rows = [
+        [each[level].get(key, "") if level < len(each) - 1 else "" for level, key in fields]
+        for each in records
+    ]
+    if len(group) == 1:
+        return list(fields.values()), rows
+    shared = set.intersection(*map(set, group))
+    labels = {path: ".".join(step for step in path if step not in shared) for path in group}
+    for row, label in zip(rows, (labels[at] for at in group for _ in group[at]), strict=True):
+        row.append(label)
+    return [*fields.values(), "list"], rows

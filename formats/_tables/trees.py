@@ -1,0 +1,65 @@
+"""JSON and XML as one kind of tree: mappings, lists and text."""
+
+import json
+import re
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from touaco._model.errors import InputError
+from touaco.formats._tables.grid import paused_collector
+from touaco.formats._text import Source
+from touaco.formats._values import Stored
+
+if TYPE_CHECKING:
+    from touaco.formats._tables.markup import Element
+
+_MAX_VALUES = 6_000_000
+_DECODER = json.JSONDecoder(parse_float=Stored, parse_int=Stored, parse_constant=str)
+_BETWEEN_DOCUMENTS = re.compile(r"\s*")
+
+
+def is_json(source: Source) -> bool:
+    return not source.is_workbook and bool(re.match(r'\s*(?:\[\s*[\[\]{]|\{\s*")', source.text))
+
+
+def json_tree(source: Source) -> Any:
+    """Documents that follow one another, as `cat` or a log leaves them, make a list."""
+    text, documents, position = source.text, [], 0
+    if sum(map(text.count, ",[{\n")) > _MAX_VALUES:
+        raise InputError(f"more JSON values than the limit of {_MAX_VALUES:,}", file=source.name)
+    try:
+        with paused_collector():
+            while (gap := _BETWEEN_DOCUMENTS.match(text, position)) and gap.end() < len(text):
+                document, position = _DECODER.raw_decode(text, gap.end())
+                documents.append(document)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}"
+        raise InputError(f"broken JSON: {error.msg}", file=source.name, place=place) from None
+    except RecursionError:
+        raise InputError("the JSON's nesting is beyond the limit", file=source.name) from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def xml_tree(root: "Element") -> Any:
+    """Attributes and children are keys. A tag that repeats anywhere is a list everywhere."""
+    repeated = set()
+    for element in root.iter():
+        if len(element) > 1:
+            tags = sorted(child.tag for child in element)
+            repeated |= {(element.tag, tag) for tag, next_ in pairwise(tags) if tag == next_}
+
+    def tree(element: "Element") -> Any:
+        node: dict[str, Any] = {local_name(key): value for key, value in element.items()}
+        for child in element:
+            if (element.tag, child.tag) in repeated:  # The space parts it from an attribute.
+                node.setdefault(f"{local_name(child.tag)} ", []).append(tree(child))
+            else:
+                node[local_name(child.tag)] = tree(child)
+        text = (element.text or "").strip()
+        return node | {local_name(element.tag): text} if node and text else node or text
+
+    return tree(root)
+
+
+def local_name(tag: object) -> str:
+    return str(tag).rpartition("}")[2]
