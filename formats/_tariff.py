@@ -11,10 +11,10 @@ from touaco._model.limits import require_duration
 from touaco._model.tariff import Calendar, Market, Periods, Series, Tariff, WithFallback, WithFees
 from touaco.formats._hours import HOURS_KEYS, read_hours
 from touaco.formats._moments import parse_date
+from touaco.formats._money import is_price, parse_price
 from touaco.formats._node import Node
 from touaco.formats._price_files import is_price_file, is_urdb, sources_named
 from touaco.formats._text import Source, quote
-from touaco.formats._units import is_price, parse_price
 from touaco.formats._values import parse_duration, parse_number
 from touaco.formats._yaml import load_yaml
 

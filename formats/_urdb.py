@@ -17,9 +17,9 @@ from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Calendar
 from touaco.formats._moments import parse_datetime
+from touaco.formats._money import parse_price
 from touaco.formats._node import Node
 from touaco.formats._text import Source, located, quote_all
-from touaco.formats._units import parse_price
 from touaco.formats._values import parse_number
 
 _SCHEDULES = {"energyweekdayschedule": range(5), "energyweekendschedule": range(5, 7)}

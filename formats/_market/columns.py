@@ -6,9 +6,9 @@ from itertools import islice, pairwise
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._market.export import Column, Export, listed
+from touaco.formats._money import is_price, unit_in
 from touaco.formats._node import Node
 from touaco.formats._text import quote
-from touaco.formats._units import is_price, unit_in
 
 BLANK = re.compile(r"[-\u2013\u2014.?]*|#?n[/.]?[ae]\.?|nan|null|none", re.IGNORECASE)
 _PRICE = re.compile(

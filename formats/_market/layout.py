@@ -9,8 +9,8 @@ from touaco.formats._market.export import Column, Export
 from touaco.formats._market.titles import dated_by_titles, with_years
 from touaco.formats._market.unfolding import days_across, require_room, unfold_hours
 from touaco.formats._moments import split_date
+from touaco.formats._money import is_price
 from touaco.formats._tables.grid import Grid
-from touaco.formats._units import is_price
 
 _TOP = 300  # the rows in which a table must begin
 _MOST_TABLES = 1000

@@ -12,11 +12,11 @@ from touaco.formats._market.selection import rows_named, select_rows
 from touaco.formats._market.stamps import dated_columns, noted_zone, tells_hours
 from touaco.formats._market.titles import LEAST_HOURS
 from touaco.formats._market.unfolding import require_room
+from touaco.formats._money import unit_in
 from touaco.formats._node import Node
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import read_grids
 from touaco.formats._text import Source, located, quote, quote_all
-from touaco.formats._units import unit_in
 
 _LINES_A_PART = 2**40
 

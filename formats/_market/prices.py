@@ -9,8 +9,7 @@ from touaco._model.arrays import Flags, Floats
 from touaco._model.errors import InputError, notice
 from touaco.formats._market.columns import BLANK
 from touaco.formats._market.export import Column, Export, Settings, advice
-from touaco.formats._node import Node
-from touaco.formats._units import (
+from touaco.formats._money import (
     Unit,
     bare,
     joined_unit,
@@ -20,6 +19,7 @@ from touaco.formats._units import (
     parse_unit,
     unit_in,
 )
+from touaco.formats._node import Node
 
 
 @dataclass(frozen=True)

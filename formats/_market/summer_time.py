@@ -14,7 +14,7 @@ from touaco.formats._market.export import Export
 from touaco.formats._market.instants import Intervals, place_stamps
 from touaco.formats._market.prices import Prices
 from touaco.formats._market.stamps import Stamps
-from touaco.formats._units import bare
+from touaco.formats._money import bare
 from touaco.formats._values import is_number, parse_number
 from touaco.formats._zones import fixed_zone
 

@@ -11,9 +11,9 @@ from touaco._model.errors import InputError, notice
 from touaco.formats._hours import DAY_NAMES
 from touaco.formats._market.times import is_time_label
 from touaco.formats._moments import MONTHS, day_first_in, parse_date, split_date
+from touaco.formats._money import is_price
 from touaco.formats._tables.grid import Grid
 from touaco.formats._text import quote, quote_all
-from touaco.formats._units import is_price
 
 PUBLISHED = re.compile(
     r"publi|creat|updat|modif|chang|issue|retriev|download|generat|export|print|emisi|erstell"

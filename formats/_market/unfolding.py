@@ -10,8 +10,8 @@ from touaco.formats._market.stamps import tells_hours
 from touaco.formats._market.times import is_time_label
 from touaco.formats._market.titles import LEAST_HOURS
 from touaco.formats._moments import split_date
+from touaco.formats._money import is_price, unit_in
 from touaco.formats._tables.grid import MAX_TABLE_CELLS, Grid
-from touaco.formats._units import is_price, unit_in
 
 _PERIODS_A_DAY = (23, 24, 25, 48, 50, 96, 100)
 
