@@ -11,6 +11,7 @@ import typer
 
 from touaco import InputError, Notice, TouacoError
 from touaco._fronts.indicators import Stray
+from touaco.formats._jobs.reading import Recap
 
 # Control characters, and those that turn the direction of writing.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -49,6 +50,8 @@ def reporting(quiet: bool) -> Iterator[None]:
     told: set[str] = set()
 
     def show(message: Warning | str, *_: object) -> None:
+        if isinstance(message, Recap) and watched():
+            return
         if (not quiet or isinstance(message, Stray)) and str(message) not in told:
             told.add(str(message))
             complain(f"touaco: note: {message}")

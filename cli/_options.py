@@ -6,8 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from touaco import Colony, InputError, Instance, formats
+from touaco import Colony, InputError, Instance
+from touaco._model.errors import notice
 from touaco._solvers.settings import ALGORITHMS
+from touaco.cli._messages import watched
 from touaco.formats._text import located, source_name
 
 COLONIES = ("jpaco", "bpaco")
@@ -16,6 +18,11 @@ COLONIES = ("jpaco", "bpaco")
 def _setting(metavar: str, text: str) -> Any:
     panel = "The instance: these complete a job table, or override an instance file"
     return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def _table(flag: str, metavar: str, text: str) -> Any:
+    panel = "The job table: how to read it, where its headers do not say"
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
 
 
 def _parameter(name: str, text: str) -> Any:
@@ -46,7 +53,9 @@ TimeLimit = Annotated[
 
 @dataclass
 class InstanceOptions:
-    capacity: Annotated[str | None, _setting("SIZE", "The oven's capacity.")] = None
+    capacity: Annotated[
+        list[str] | None, _setting("SIZE", "The oven's capacity, such as 20 or '1.5 t'.")
+    ] = None
     power: Annotated[str | None, _setting("KW", "What the oven draws while it runs.")] = None
     tariff: Annotated[str | None, _setting("FILE", "A tariff, price export or URDB record.")] = None
     start: Annotated[str | None, _setting("MOMENT", "Such as '2024-03-25 06:00'.")] = None
@@ -55,9 +64,32 @@ class InstanceOptions:
     slot: Annotated[str | None, _setting("DURATION", "Batches start on this grid.")] = None
     price_column: Annotated[str | None, _setting("NAME", "The price export's column.")] = None
     price_unit: Annotated[str | None, _setting("UNIT", "Its unit, such as EUR/MWh.")] = None
+    columns: Annotated[
+        list[str] | None,
+        _table("--column", "KEY=HEADER", "Such as size=Weight; KEY= reads none. Repeatable."),
+    ] = None
+    duration_unit: Annotated[
+        str | None, _table("--duration-unit", "UNIT", "Of bare times: s, min, h or d.")
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        _table("--where", "HEADER=VALUE", "Only these rows; != leaves them out. Repeatable."),
+    ] = None
+    sheet: Annotated[str | None, _table("--sheet", "NAME", "The workbook's sheet.")] = None
 
     def read(self, source: str) -> Instance:
-        return formats.read_instance(source, **asdict(self))
+        """The instance. A terminal is shown how its job table was read."""
+        from touaco.cli._reading_view import show_reading
+        from touaco.formats._instance import load_instance
+        from touaco.formats._machines import SEVERAL_OVENS
+
+        *earlier, capacity = self.capacity or [None]
+        if earlier:
+            notice(f"only the last --capacity counts, as one oven of {capacity}; {SEVERAL_OVENS}")
+        instance, reading = load_instance(source, **asdict(self) | {"capacity": capacity})
+        if reading and watched():
+            show_reading(reading, len(instance.jobs))
+        return instance
 
 
 @dataclass

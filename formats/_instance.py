@@ -1,23 +1,27 @@
 """An instance from a YAML file or a job table, and from the flags that override them."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
 from touaco._model.clock import localize
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Instance, Machine
+from touaco._model.instance import Instance
 from touaco._model.tariff import needs_clock
 from touaco.formats._hours import HOURS_KEYS, read_hours
-from touaco.formats._jobs.entries import JobList, read_job_list
+from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list
+from touaco.formats._jobs.reading import TableReading
+from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSettings, read_settings
+from touaco.formats._machines import Oven, notice_missing_power, read_ovens
 from touaco.formats._moments import parse_datetime, parse_moment
 from touaco.formats._node import Node, open_beside
+from touaco.formats._sizes import Scale, common_scale, notice_assumed_unit
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariff import Context, read_tariff
 from touaco.formats._text import PathLike, Source, read_source
-from touaco.formats._values import parse_duration, parse_number, parse_size
+from touaco.formats._values import parse_duration
 from touaco.formats._yaml import is_yaml, load_yaml
 from touaco.formats._zones import parse_zone
 
@@ -25,8 +29,6 @@ INSTANCE_KEYS = (
     "jobs", "capacity", "tariff", "power", "machines", "start", "timezone", "slot", "horizon",
     "staffed", "name", "format",
 )  # fmt: skip
-MACHINE_KEYS = ("name", "capacity", "power", "changeover", "down")
-DOWN_KEYS = ("from", "to")
 Fields = Mapping[str, Node]
 
 
@@ -42,23 +44,35 @@ def read_instance(
     slot: str | float | None = None,
     price_column: str | int | None = None,
     price_unit: str | None = None,
+    columns: Pairs | None = None,
+    duration_unit: str | None = None,
+    where: Pairs | None = None,
+    sheet: str | int | None = None,
 ) -> Instance:
     """Read an instance file (YAML or JSON) or a job table (CSV or xlsx); "-" is standard input.
 
     The keywords are the command line's flags, and override the file. `tariff` names a YAML
-    tariff, a market export or a URDB record. Bad input raises `InputError`, and whatever is
-    assumed or left out is warned of as a `Notice`.
+    tariff, a market export or a URDB record. `columns` and `where` map a name to one value or
+    several, as in `columns={"duration": ["Heat", "Cool"], "count": None}`. Bad input raises
+    `InputError`, and whatever is assumed or left out is warned of as a `Notice`.
     """
-    if isinstance(start, datetime):
-        timezone = timezone or getattr(start.tzinfo, "key", None)
-    flags = _flags(capacity=capacity, power=power, tariff=tariff, start=start)
-    flags |= _flags(timezone=timezone, horizon=horizon, slot=slot)
-    price_flags = _flags("price-", column=price_column, unit=price_unit)
+    return load_instance(**locals())[0]
+
+
+def load_instance(source: PathLike, **given: Any) -> tuple[Instance, TableReading | None]:
+    """Like `read_instance`, and also how its job table was read, if it has one."""
+    if isinstance(start := given.get("start"), datetime):
+        given["timezone"] = given.get("timezone") or getattr(start.tzinfo, "key", None)
+    table_flags = TableSettings.from_flags(**{key: given.pop(key, None) for key in TABLE_KEYS})
+    price_flags = _flags(
+        "price-", column=given.pop("price_column", None), unit=given.pop("price_unit", None)
+    )
+    flags = _flags(**given)
     file = read_source(source)
     with paused_collector():
         root = load_yaml(file) if is_yaml(file) else None
-        fields = root.fields(INSTANCE_KEYS, required=("jobs",)) if root else {}
-        return _build(file, fields | flags, flags, price_flags)
+        fields = (root.fields(INSTANCE_KEYS, required=("jobs",)) if root else {}) | flags
+        return _build(file, fields, flags, price_flags, table_flags)
 
 
 def _flags(prefix: str = "", **values: object) -> dict[str, Node]:
@@ -66,11 +80,17 @@ def _flags(prefix: str = "", **values: object) -> dict[str, Node]:
     return {key: Node(str(value), f"--{prefix}{key}") for key, value in given.items()}
 
 
-def _build(file: Source, fields: Fields, flags: Fields, price_flags: Fields) -> Instance:
+def _build(
+    file: Source, fields: Fields, flags: Fields, price_flags: Fields, table_flags: TableSettings
+) -> tuple[Instance, TableReading | None]:
     root = Node(dict(fields), file.name)
     start, has_zone = _read_start(fields)
-    jobs = _read_jobs(file, fields.get("jobs"), start)
-    machines = _read_machines(root, fields, flags, start)
+    ovens = read_ovens(file.name, fields, flags)
+    plant = Plant(start, [oven.capacity for oven in ovens], [oven.name for oven in ovens])
+    entries, reading = _read_jobs(file, fields.get("jobs"), table_flags, plant)
+    scale = _scale(root, entries, plant)
+    jobs = expand_jobs(entries, scale.numbers)
+    machines = [oven.machine(scale, start) for oven in ovens]
     if "tariff" not in fields:
         raise root.error("there is no tariff: give `tariff:` or --tariff")
     home = None if "tariff" in flags else file
@@ -83,7 +103,7 @@ def _build(file: Source, fields: Fields, flags: Fields, price_flags: Fields) -> 
     moment = partial(parse_moment, start=start)
     with root.blamed():
         try:
-            return Instance(
+            instance = Instance(
                 jobs.jobs,
                 machines,
                 tariff,
@@ -94,8 +114,12 @@ def _build(file: Source, fields: Fields, flags: Fields, price_flags: Fields) -> 
                 staffed=[read_hours(shift, shift.fields(HOURS_KEYS)) for shift in shifts],
             )
         except InputError as error:
-            is_of_a_job = error.field[:1] == ("jobs",) and len(error.field) > 1
-            raise (jobs.locate(error) if is_of_a_job else error) from None
+            if error.field[:1] != ("jobs",) or len(error.field) == 1:
+                raise
+            remark = _unit_remark(scale, ovens) if error.field[2:] == ("size",) else ""
+            raise jobs.locate(error, remark) from None
+    notice_missing_power(ovens, has_table=reading is not None)
+    return instance, reading
 
 
 def _name(file: Source, node: Node | None) -> str:
@@ -113,47 +137,37 @@ def _read_start(fields: Fields) -> tuple[datetime | None, bool]:
         return localize(wall, zone or UTC), zone is not None
 
 
-def _read_jobs(file: Source, node: Node | None, start: datetime | None) -> JobList:
-    if node is not None and not isinstance(node.value, str):
-        return read_job_list(node, start)
+def _read_jobs(
+    file: Source, node: Node | None, flags: TableSettings, plant: Plant
+) -> tuple[Entries, TableReading | None]:
+    settings = TableSettings()
+    if node is not None and isinstance(node.value, dict) and "duration" not in node.value:
+        node, settings = read_settings(node)
+    elif node is not None and not isinstance(node.value, str):
+        if flags != settings:
+            names = "--column, --duration-unit, --where and --sheet"
+            raise node.error(f"{names} are for a job table, but these jobs are a list")
+        return read_job_list(node, plant.start), None
 
     from touaco.formats._jobs.table import read_job_table
 
-    return read_job_table(file if node is None else open_beside(node, file), start)
+    source = file if node is None else open_beside(node, file)
+    return read_job_table(source, settings.overridden_by(flags), plant)
 
 
-def _read_machines(
-    root: Node, fields: Fields, flags: Fields, start: datetime | None
-) -> list[Machine]:
-    shorthand = {key: fields[key] for key in ("capacity", "power") if key in fields}
-    if "machines" not in fields:
-        if "capacity" not in fields:
-            raise root.error("the oven's capacity is missing: give `capacity:` or --capacity")
-        return [_read_machine(Node(shorthand, root.file), "m1", start)]
-    for key in shorthand.keys() - flags.keys():
-        raise fields[key].error(f"with 'machines', give {key!r} for each machine, not beside them")
-    return [
-        _read_machine(
-            Node(item.fields(MACHINE_KEYS) | shorthand, item.file, item.line), f"m{number}", start
-        )
-        for number, item in enumerate(fields["machines"].items(), 1)
-    ]
+def _scale(root: Node, entries: Entries, plant: Plant) -> Scale:
+    if not plant.capacities:
+        raise root.error("the oven's capacity is missing: give `capacity:` or --capacity")
+    sizes = entries.sizes
+    with root.blamed():
+        scale = common_scale(sizes, plant.capacities)
+    notice_assumed_unit(sizes, plant.capacities)
+    return scale
 
 
-def _read_machine(node: Node, name: str, start: datetime | None) -> Machine:
-    fields = node.fields(MACHINE_KEYS, required=("capacity",))
-    moment = partial(parse_moment, start=start)
-    items = fields["down"].items() if "down" in fields else ()
-    down = [item.fields(DOWN_KEYS, required=DOWN_KEYS) for item in items]
-    with node.blamed():
-        return Machine(
-            fields["capacity"].read(parse_size),
-            fields["power"].read(_parse_power) if "power" in fields else 1,
-            name=fields["name"].text() if "name" in fields else name,
-            changeover=fields["changeover"].read(parse_duration) if "changeover" in fields else 0,
-            down=[(each["from"].read(moment), each["to"].read(moment)) for each in down],
-        )
-
-
-def _parse_power(text: str) -> float:
-    return parse_number(re.sub(r"(?i) ?kW$", "", text))
+def _unit_remark(scale: Scale, ovens: Sequence[Oven]) -> str:
+    """Ends the error for a job that is too large."""
+    if not scale.unit or ovens[0].capacity.unit:
+        return scale.unit and f", both in {scale.unit}"
+    example = "100%" if scale.unit == "%" else f'"{ovens[0].capacity} t"'
+    return f", both in {scale.unit}; the capacity may name its own unit, as in --capacity {example}"

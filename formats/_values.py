@@ -13,15 +13,8 @@ from decimal import Decimal
 from touaco._model.errors import InputError
 from touaco._model.instance import Size
 from touaco.formats._text import quote
+from touaco.formats._units import hours_in
 
-_HOURS_IN = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden", "秒"), 1 / 3600),
-    **dict.fromkeys(("m", "min", "mins", "minute", "minutes", "minuten", "分", "分钟"), 1 / 60),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunde", "stunden"), 1.0),
-    **dict.fromkeys(("heures", "horas", "时", "小时"), 1.0),
-    **dict.fromkeys(("d", "day", "days", "tag", "tage", "天"), 24.0),
-    **dict.fromkeys(("w", "week", "weeks", "woche", "wochen", "周"), 168.0),
-}
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '_.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -94,11 +87,6 @@ def parse_duration(text: str, mark: str | None = None, unit: float = 1) -> float
     raise InputError(f"{quote(text)} is not a duration, such as 1.5, 90min, 1h30, 1:30 or 2d")
 
 
-def hours_in(unit: str) -> float | None:
-    """The hours in a unit of time, such as "min"; None for any other word."""
-    return _HOURS_IN.get(unit)
-
-
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
     marks = set()
@@ -148,7 +136,7 @@ def _sum_of_amounts(text: str, mark: str | None) -> float | None:
             return None
         amount, word = part.groups()
         is_minutes = not word and previous == 1 and re.fullmatch(r"[0-5]?\d", amount)
-        unit = 1 / 60 if is_minutes else _HOURS_IN.get(word)
+        unit = 1 / 60 if is_minutes else hours_in(word)
         if unit is None or unit >= previous:
             return None
         total += _scaled(parse_number(amount, mark), unit)

@@ -1,19 +1,20 @@
 """Jobs from the entries of a YAML list or the rows of a table."""
 
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, partial
 from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
-from touaco._model.instance import Job
+from touaco._model.instance import Job, Size
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS
 from touaco.formats._moments import parse_moment
 from touaco.formats._node import Node
+from touaco.formats._sizes import ONE, Amount, parse_amount
 from touaco.formats._text import SIZE_LIMIT, quote
-from touaco.formats._values import parse_duration, parse_size, parse_whole, tidy
+from touaco.formats._values import parse_duration, parse_whole, tidy
 
 JOB_KEYS = (
     "id", "duration", "size", "count", "family", "release", "due", "max_duration", "machines"
@@ -24,6 +25,19 @@ Blame = Callable[[int, FieldPath, str], InputError]
 
 
 @dataclass(frozen=True)
+class Entries:
+    """Jobs as they are stated: the fields of a `Job` and a `count`, with an `Amount` as size."""
+
+    fields: Sequence[dict[str, Any]]
+    blame: Blame
+
+    @property
+    def sizes(self) -> list[Amount]:
+        """Each size once."""
+        return list(dict.fromkeys(entry.get("size", ONE) for entry in self.fields))
+
+
+@dataclass(frozen=True)
 class JobList:
     """Jobs, and for each the index of the entry that it came from."""
 
@@ -31,17 +45,18 @@ class JobList:
     entries: Sequence[int]
     blame: Blame
 
-    def locate(self, error: InputError) -> InputError:
+    def locate(self, error: InputError, remark: str = "") -> InputError:
         """Place an error of the model whose `field` is ("jobs", index, ...)."""
-        return self.blame(self.entries[int(error.field[1])], error.field[2:], error.cause)
+        return self.blame(self.entries[int(error.field[1])], error.field[2:], error.cause + remark)
 
 
-def expand_jobs(entries: Iterable[dict[str, Any]], blame: Blame) -> JobList:
-    """`count` jobs for each entry, whose other keys are the fields of a `Job`."""
+def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> JobList:
+    """`count` jobs for each entry. `sizes` has each amount in the common unit."""
     jobs: list[Job] = []
     origins: list[int] = []
-    letters = 0
-    for index, entry in enumerate(entries):
+    letters, blame = 0, entries.blame
+    for index, fields in enumerate(entries.fields):
+        entry = fields | {"size": sizes[fields.get("size", ONE)]}
         name, count = entry.pop("id", str(index + 1)), entry.pop("count", 1)
         if count < 1:
             raise blame(index, ("count",), f"count must be at least 1, not {count}")
@@ -70,12 +85,12 @@ def _notice_similar_families(jobs: Iterable[Job]) -> None:
             return
 
 
-def read_job_list(node: Node, start: datetime | None) -> JobList:
+def read_job_list(node: Node, start: datetime | None) -> Entries:
     duration, moment = cache(parse_duration), cache(partial(parse_moment, start=start))
     parsers: dict[str, Callable[[str], object]] = {
         "id": str,
         "duration": duration,
-        "size": cache(parse_size),
+        "size": cache(parse_amount),
         "count": parse_whole,
         "family": str,
         "release": moment,
@@ -94,7 +109,8 @@ def read_job_list(node: Node, start: datetime | None) -> JobList:
             for key, field in fields.items()
         }
 
-    items = node.items()
-    return expand_jobs(
-        map(entry, items), lambda index, field, cause: items[index].at(field).error(cause, field)
+    items = node.items()[: MAX_JOBS + 1]
+    return Entries(
+        [entry(item) for item in items],
+        lambda index, field, cause: items[index].at(field).error(cause, field),
     )

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 
 from touaco.formats._tables.table import column_key
-from touaco.formats._values import hours_in, tidy
+from touaco.formats._units import hours_in, unit_named
+from touaco.formats._values import tidy
 
 # For each key, its other names; those after the bar count only in want of a surer one.
 _NAMES = {
@@ -55,6 +56,8 @@ _KEYS = {
     for rank, group in enumerate([key.replace("_", ""), *names.split("|")])
     for name in group.split()
 }
+# Words that name a duration by themselves, as in "Hours" or "Anneal minutes".
+_COUNTED = r"min(?:s|ute[sn]?)?|hrs?|hours?|std|stunden?|heures|horas|分钟|小时"
 # The rank from which a reading is a guess, and so is announced.
 GUESSED = 2
 
@@ -70,22 +73,44 @@ class Heading:
 
 def read_heading(header: str) -> Heading:
     """The meaning of "Duration (min)", "weight_kg" or "交期". Its key is "" if there is none."""
-    name, *brackets = re.split(r"[(\[【]", tidy(header), maxsplit=1)
+    name, *brackets = re.split(r"[(\[【]", tidy(header))
     words = column_key(name).split("_")
-    unit = brackets[0].strip(" .)]】*:").casefold().removeprefix("in ") if brackets else ""
+    unit = _bracketed_unit(brackets) if brackets else "%" * ("%" in name)
     if "".join(words) in _KEYS:
         return Heading(*_KEYS["".join(words)], unit)
-    if len(words) == 1 and len(words[0]) > 1 and hours_in(words[0]) in (1, 1 / 60):
+    if len(words) == 1 and re.fullmatch(_COUNTED, words[0]):
         return Heading("duration", GUESSED - 1, words[0])
-    if loose := next(
-        (key for key, form in _LOOSE.items() if re.fullmatch(form, "_".join(words))), ""
-    ):
-        return Heading(loose, GUESSED, unit)
-    *words, unit = words
+    unit = unit or _unit_among(words)
+    for key, form in _LOOSE.items():
+        if re.fullmatch(form, "_".join(words)):
+            return Heading(key, GUESSED, unit)
+    *words, last = words
     key, rank = _KEYS.get("".join(words).removesuffix("in" * (words[-1:] == ["in"])), ("", 0))
-    is_of_size = unit in ("kg", "t", "lb", "lbs", "l", "m2", "m3", "pcs", "units", "slots")
-    if (key in _TIMED and (hours_in(unit) or unit == "utc")) or (key == "size" and is_of_size):
-        return Heading(key, rank, unit)
-    if hours_in(unit) in (1, 1 / 60) and len(unit) > 2 and words and not key:
-        return Heading("duration", GUESSED + 1, unit)  # such as "Anneal hours"
-    return Heading()
+    is_of_size = last in ("kg", "t", "lb", "lbs", "l", "m2", "m3", "pcs", "units", "slots")
+    if (key in _TIMED and (hours_in(last) or last == "utc")) or (key == "size" and is_of_size):
+        return Heading(key, rank, last)
+    is_counted = re.fullmatch(_COUNTED, last) and len(last) > 2
+    if is_counted and words and not key and not words[0].isdigit():
+        return Heading("duration", GUESSED + 1, last)
+    return Heading(unit=unit)
+
+
+def _bracketed_unit(brackets: list[str]) -> str:
+    """The bracket that holds a unit, as in "(net) (en minutes)"; else the first."""
+    texts = [text.strip(" .)]】*:").casefold() for text in brackets]
+    bare = (re.sub(r"^(?:in|en|em|w|v|i|\u0432) ", "", text) for text in texts)
+    return next(filter(unit_named, bare), texts[0])
+
+
+def _unit_among(words: list[str]) -> str:
+    """A unit without brackets, as in "czas_min" or "Minutos de horno"."""
+    first, last = words[0], words[-1]
+    if ending := re.search(r"(?:分钟|分鐘|分|小时|公斤|吨|(?<=[^\0-\x7f])(?:kg|min|h))$", last):
+        return ending[0]
+    is_rate = not {"per", "pro", "par", "por"}.isdisjoint(words)
+    for word in (last, first if len(first) > 4 else ""):
+        # Some words are as often "time of day", or no unit at all.
+        is_plain = word not in ("m", "s", "to", "sa", "mt", "hora", "heure", "ora", "時間", "시간")
+        if unit_named(word) not in ("", "d", "w") and is_plain and not is_rate:
+            return word
+    return ""

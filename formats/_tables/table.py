@@ -19,7 +19,7 @@ from touaco.formats._text import quote, quote_all
 from touaco.formats._values import parse_duration, tidy
 
 Value = TypeVar("Value")
-_MOST_TITLE_ROWS = 100
+MOST_TITLE_ROWS = 100
 
 
 def column_key(header: str) -> str:
@@ -126,7 +126,7 @@ def find_table(
     seen: list[str] = []
     place = ""
     for grid in grids:
-        top = grid.rows[:_MOST_TITLE_ROWS]
+        top = grid.rows[:MOST_TITLE_ROWS]
         headers = [
             row
             for row, cells in enumerate(top)

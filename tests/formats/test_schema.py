@@ -10,8 +10,9 @@ from jsonschema import Draft202012Validator
 
 from touaco.formats import dump_instance, read_instance
 from touaco.formats._hours import HOURS_KEYS
-from touaco.formats._instance import INSTANCE_KEYS, MACHINE_KEYS
+from touaco.formats._instance import INSTANCE_KEYS
 from touaco.formats._jobs.entries import JOB_KEYS
+from touaco.formats._machines import MACHINE_KEYS
 from touaco.formats._tariff import FORMS, RULE_KEYS
 
 SCHEMA = json.loads(files("touaco.formats").joinpath("instance.schema.json").read_text())

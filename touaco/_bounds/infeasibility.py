@@ -31,6 +31,7 @@ _RULES = SHOP_RULES
 _MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end
 _WINDOW_WORK = 1e5  # windows examined closely x jobs
 _NAMED = 6
+_NAMED_LATE = 30  # a planner has to settle each of them
 _FINE_CELLS = 4_000_000  # slots x calendars, for a proof on the true times
 
 
@@ -99,9 +100,12 @@ def _cause_on_true_times(problem: Problem, arrays: InstanceArrays, step: int) ->
 def _unfit_jobs(problem: Problem) -> Iterator[str]:
     if not problem.rules <= _RULES:
         return
-    end, start = _earliest_ends(problem), problem.instance.start
+    end = _earliest_ends(problem)
     unfit = (end > problem.due) | (problem.duration > problem.max_duration)
-    for index in np.flatnonzero(unfit).tolist():
+    indices = np.flatnonzero(unfit).tolist()
+    if overdue := _overdue(problem, indices):
+        yield overdue
+    for index in indices:
         job, due = problem.instance.jobs[index], int(problem.due[index])
         length = f"job {job.id!r} takes {_hours(problem, int(problem.duration[index]))}"
         if end[index] <= due:
@@ -112,9 +116,27 @@ def _unfit_jobs(problem: Problem) -> Iterator[str]:
         soonest = "no oven is open for it in time"
         if end[index] <= problem.slots or not problem.has_calendar:
             soonest = f"it cannot end before {problem.describe(int(end[index]))}"
-        is_past = job.due is not None and job.due < 0
-        limit = describe_moment(start, job.due or 0) if is_past else _limit(problem, due)
-        yield f"{length}: {soonest}, but it must end by {limit}"
+        limit = _limit(problem, due)
+        others = [other for other in indices if other != index and end[other] > problem.due[other]]
+        also = f"; {_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
+        yield f"{length}: {soonest}, but it must end by {limit}{also if others else ''}"
+
+
+def _overdue(problem: Problem, unfit: Sequence[int]) -> str:
+    """Names the jobs that were due by the start, and then the others that are `unfit`."""
+    jobs, start = problem.instance.jobs, problem.instance.start
+    past = {index: due for index in unfit if (due := jobs[index].due) is not None and due <= 0}
+    if not past:
+        return ""
+    first, last = (describe_moment(start, pick(past.values())) for pick in (min, max))
+    when = f"at {first}" if first == last else f"between {first} and {last}"
+    cause = (
+        f"{_jobs(problem, list(past), _NAMED_LATE)} {'is' if len(past) == 1 else 'are'} overdue: "
+        f"due {when}, but the plan starts at {describe_moment(start, 0)}"
+    )
+    if others := [index for index in unfit if index not in past]:
+        cause += f"; {_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
+    return cause
 
 
 def _overfull_windows(problem: Problem) -> Iterator[str]:
@@ -153,9 +175,9 @@ def _limit(problem: Problem, slot: int) -> str:
     return problem.describe(slot)
 
 
-def _jobs(problem: Problem, jobs: Sequence[int]) -> str:
-    names = ", ".join(repr(problem.instance.jobs[job].id) for job in jobs[:_NAMED])
-    more = f" and {len(jobs) - _NAMED:,} more" if len(jobs) > _NAMED else ""
+def _jobs(problem: Problem, jobs: Sequence[int], most: int = _NAMED) -> str:
+    names = ", ".join(repr(problem.instance.jobs[job].id) for job in jobs[:most])
+    more = f" and {len(jobs) - most:,} more" if len(jobs) > most else ""
     return f"{'job' if len(jobs) == 1 else 'jobs'} {names}{more}"
 
 

@@ -1,0 +1,160 @@
+"""Chooses the columns for each key: as told, else by their headers, else by their cells."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import takewhile
+
+from touaco._model.errors import InputError
+from touaco.formats._jobs.cells import read_amounts
+from touaco.formats._jobs.columns import Column, fold
+from touaco.formats._jobs.entries import JOB_KEYS
+from touaco.formats._jobs.headers import GUESSED
+from touaco.formats._jobs.questions import which_column, which_duration
+from touaco.formats._jobs.settings import Plant, TableSettings
+from touaco.formats._jobs.uses import TIME_KEYS, Use
+from touaco.formats._sizes import SIZE_UNITS, fits
+from touaco.formats._units import HOURS, KILOGRAMS
+
+Choice = dict[str, list[Use]]
+# Several durations add up, several names combine, and a date may stand beside its time of day.
+_MOST_COLUMNS = {"duration": 99, "id": 99, "family": 99, "release": 2, "due": 2}
+
+
+def choose(columns: Sequence[Column], settings: TableSettings, plant: Plant) -> Choice:
+    """The uses of each key that has any; "ignore" is among the keys."""
+    choice = {key: _told(key, names, columns) for key, names in settings.columns.items()}
+    taken = {each for use in uses_in(choice) for each in (use.column, use.units)}
+    free = [column for column in columns if column not in taken]
+    if "duration" not in choice:
+        choice["duration"] = _durations(free, columns, settings)
+        free.remove(choice["duration"][0].column)
+    if "size" not in choice:
+        choice["size"] = _sizes(free, columns, plant)
+        free = [each for each in free if all(each is not use.column for use in choice["size"])]
+    # A quantity is how much room a lot takes, unless another column says that.
+    if "count" not in choice and any(use.column.heading.key == "size" for use in choice["size"]):
+        choice["count"] = _by_header("count", free) or _by_header("count", free, "quantity")
+    choice |= {key: _by_header(key, free) for key in JOB_KEYS if key not in choice}
+    _attach_units(choice, columns)
+    return {key: choice[key] for key in (*JOB_KEYS, "ignore") if choice.get(key)}
+
+
+def uses_in(choice: Choice) -> list[Use]:
+    return [use for uses in choice.values() for use in uses]
+
+
+def _told(key: str, names: Sequence[str], columns: Sequence[Column]) -> list[Use]:
+    uses = {(use := Use.told(key, name, columns)).column: use for name in names}
+    if len(uses) > _MOST_COLUMNS.get(key, 1) and key != "ignore":
+        cause = f"--column: {len(uses)} columns are too many for {key!r}"
+        raise InputError(cause, file=columns[0].table.file)
+    return list(uses.values())
+
+
+def _by_header(key: str, columns: Sequence[Column], heading: str = "") -> list[Use]:
+    found = [each for each in columns if each.heading.key == (heading or key)]
+    rank = min((each.heading.rank for each in found), default=0)
+    best = [each for each in found if each.heading.rank == rank]
+    if key in ("release", "due") and len(found) == 2 and found[0].is_dates != found[1].is_dates:
+        best = found
+    elif key == "id" and len({fold(each.header) for each in best}) == len(best) > 1:
+        best = [max(best, key=lambda each: len(each.counts))]
+    elif len(best) > 1:
+        raise which_column(key, best)
+    return [Use.of(key, each, is_guess=bool(heading) or rank >= GUESSED) for each in best]
+
+
+def _durations(
+    free: Sequence[Column], columns: Sequence[Column], settings: TableSettings
+) -> list[Use]:
+    named = [each for each in free if each.heading.key == "duration"]
+    rank = min((each.heading.rank for each in named), default=0)
+    best = [each for each in named if each.heading.rank == rank]
+    unknown = [each for each in free if each.heading.key in ("", "duration")]
+    if len(best) == 1:
+        # One phase is not the time in the oven, if the table has others.
+        phases = [each for each in unknown if each.is_about("phase") and _may_be_time(each)]
+        best = phases if best[0] in phases else best
+    elif not best:
+        best = [each for each in unknown if _is_duration(each, columns)]
+    if len(best) != 1:
+        numbers = [each for each in unknown if each.durations and each.is_about("time")]
+        raise which_duration(best or numbers, free or columns, settings)
+    return [Use.of("duration", best[0], is_guess=not named or rank >= GUESSED)]
+
+
+def _may_be_time(column: Column) -> bool:
+    return column.is_timed or (column.is_about("time") and bool(column.durations))
+
+
+def _is_duration(column: Column, columns: Sequence[Column]) -> bool:
+    """Whether a unit of time marks the column, and nothing speaks against it."""
+    if column.is_about("limit") or column.is_about("aside") or not column.durations:
+        return False
+    beside = columns[column.at + 1 : column.at + 2]
+    return column.is_timed or any(_names_units(each, HOURS) for each in beside)
+
+
+def _sizes(free: Sequence[Column], columns: Sequence[Column], plant: Plant) -> list[Use]:
+    """A capacity with a unit asks for a column in such a unit. Else a weight is the last resort."""
+    unit = plant.capacities[0].unit if plant.capacities else ""
+    named = [each for each in free if each.heading.key == "size"]
+    if not unit and (uses := _by_header("size", free) or _by_header("size", free, "quantity")):
+        return uses
+    weights = []
+    for column in free:
+        if column.heading.key in ("", "size", "quantity") and not column.is_about("limit"):
+            use = Use.of("size", column, is_guess=column not in named)
+            if column.amounts and column.at + 1 < len(columns):
+                beside = columns[column.at + 1]
+                use = replace(use, units=beside if _names_units(beside, KILOGRAMS) else None)
+            is_share = any(amount.unit == "%" for amount in column.amounts)
+            if is_share if unit == "%" else column.is_weight or use.units:
+                weights.append(use)
+    if not unit:
+        return weights if len(weights) == 1 and _all_fit(weights[0], plant) else []
+    weights = [use for use in weights if not use.is_guess] or weights
+    if len(weights) > 1:
+        raise which_column("size", [use.column for use in weights])
+    return weights or _by_header("size", free) or _by_header("size", free, "quantity")
+
+
+def _all_fit(use: Use, plant: Plant) -> bool:
+    with suppress(InputError):
+        return fits(list(filter(None, dict.fromkeys(read_amounts(use)))), plant.capacities)
+    return False
+
+
+def _names_units(column: Column, units: Collection[str]) -> bool:
+    """Whether every cell is one of these units. H and M, or "Day", may be other labels."""
+    if column.heading.key not in ("", "size") or not column.units or column.units - set(units):
+        return False
+    is_telling = any(len(cell) > 1 or not cell.isupper() for cell in column.sample)
+    return column.is_about("unit") or (is_telling and not column.units <= {"d", "w"})
+
+
+def _attach_units(choice: Choice, columns: Sequence[Column]) -> None:
+    """A column of units serves the numbers on its left, or else the durations or the sizes."""
+    for column in columns:
+        uses = uses_in(choice)
+        if any(column in (use.column, use.units) for use in uses):
+            continue
+        is_time = _names_units(column, HOURS)
+        if not is_time and not _names_units(column, SIZE_UNITS):
+            continue
+        keys = TIME_KEYS if is_time else ("size",)
+        owners = {use.column: use for use in uses if use.key in keys and use.units is None}
+        left = columns[: column.at][::-1]
+        served = [owners[each] for each in takewhile(owners.__contains__, left)]
+        if not served and left and left[0].amounts and all(left[0] != u.column for u in uses):
+            continue  # The units may be those of a column that is left out.
+        main = [use for use in owners.values() if use.key == keys[0]]
+        for use in served or main:
+            is_next = use.column is left[0] if left else False
+            if (
+                not use.unit
+                or (is_next and not use.is_told)
+                or use.unit not in (*HOURS, *SIZE_UNITS)
+            ):
+                choice[use.key][choice[use.key].index(use)] = replace(use, units=column)

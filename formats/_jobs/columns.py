@@ -1,0 +1,179 @@
+"""A column of a job table, and what its header and its cells show it to be."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import TypeVar
+
+from touaco._model.errors import InputError
+from touaco.formats._jobs.headers import Heading, read_heading
+from touaco.formats._jobs.topics import is_about
+from touaco.formats._moments import split_date
+from touaco.formats._sizes import Amount, split_unit
+from touaco.formats._tables.table import Table, column_key
+from touaco.formats._text import quote
+from touaco.formats._units import HOURS, KILOGRAMS, unit_named
+from touaco.formats._values import is_number, parse_duration, parse_size, tidy
+
+Value = TypeVar("Value")
+NOTHING = frozenset(("", "-", "\u2013", "\u2014", "n/a", "N/A"))
+_SAMPLE = 300
+_DEGREES = re.compile(r"[\d.,]{2,} ?(?:[°º] ?[CF]?|[CF℃℉度])")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    table: Table
+    at: int
+
+    @property
+    def header(self) -> str:
+        return self.table.header[self.at]
+
+    @cached_property
+    def name(self) -> str:
+        """What a flag calls it: its header, or its number if that would not do."""
+        name = tidy(self.header)
+        is_unique = [fold(each) for each in self.table.header].count(fold(name)) == 1
+        is_plain = name.isprintable() and 0 < len(name) <= 60 and not re.search("=|!$", name)
+        return name if is_unique and is_plain else str(self.at + 1)
+
+    @property
+    def label(self) -> str:
+        return quote(tidy(self.header)) if self.header else f"column {self.at + 1}"
+
+    @property
+    def title(self) -> str:
+        return f"column {self.label}" if self.header else self.label
+
+    @cached_property
+    def heading(self) -> Heading:
+        return read_heading(self.header)
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return self.table.texts(self.at)
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        return Counter(self.cells)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """The first cells that hold something, each once."""
+        return list(islice((cell for cell in self.counts if cell not in NOTHING), _SAMPLE))
+
+    def is_about(self, topic: str) -> bool:
+        return is_about(topic, self.header)
+
+    def parsed(self, parse: Callable[[str], Value]) -> list[Value]:
+        """The values in the sample; none unless at least half of it holds one."""
+        values = []
+        for cell in self.sample:
+            with suppress(InputError):
+                values.append(parse(cell))
+        return values if 2 * len(values) >= len(self.sample) else []
+
+    @cached_property
+    def mark(self) -> str:
+        """The likelier decimal mark: good for judging the column, but not for reading it."""
+        return "," if self.table.decimal_mark(self.sample) == "," else "."
+
+    @cached_property
+    def amounts(self) -> list[Amount]:
+        """The cells as numbers, each with the unit that it or the header names."""
+
+        def amount(cell: str) -> Amount:
+            number, word = split_unit(cell)
+            return Amount(parse_size(number, self.mark), unit_named(word or self.heading.unit))
+
+        return self.parsed(amount)
+
+    @cached_property
+    def durations(self) -> list[float]:
+        """The cells as durations, with bare numbers as hours."""
+        return self.parsed(lambda cell: parse_duration(cell, self.mark))
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether it holds durations, and its header or its cells name their unit."""
+        words = [self.heading.unit, *(re.sub(r"^[\d., ]*|[\d ].*", "", c) for c in self.sample)]
+        # By itself, m is as often a metre, and s a plural.
+        units = {unit_named(word) for word in words if word.lower() not in ("m", "s", "w", "j")}
+        return bool(units & HOURS.keys() and not self.is_temperature and self.durations)
+
+    @property
+    def is_weight(self) -> bool:
+        is_named = self.is_about("weight") or any(a.unit in KILOGRAMS for a in self.amounts)
+        return bool(is_named and self.amounts) and not self.is_about("aside")
+
+    @property
+    def is_temperature(self) -> bool:
+        in_cells = self.sample and all(map(_DEGREES.fullmatch, self.sample[:3]))
+        in_header = re.search(r"(?<![Nn])[°º]|[℃℉]|[(\[][CF][)\]]", self.header)
+        return bool(in_cells or in_header) or self.is_about("temperature")
+
+    @property
+    def is_dates(self) -> bool:
+        return 2 * sum(bool(split_date(cell)) for cell in self.sample) > len(self.sample)
+
+    @cached_property
+    def units(self) -> set[str]:
+        """The units that its cells name, with "" for any other word."""
+        return set(map(unit_named, self.sample))
+
+
+def columns_of(table: Table) -> list[Column]:
+    return [Column(table, at) for at in range(len(table.header))]
+
+
+def fold(text: str) -> str:
+    """A text in one spelling, for comparing what a user typed with a cell."""
+    return tidy(text).casefold().replace("\u0307", "").replace("\u0131", "i")
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, an amount, a duration or a date, as no header is."""
+    if not re.search(r"\d", cell):
+        return False
+    number, word = split_unit(cell)
+    if (is_number(number) and (not word or unit_named(word))) or split_date(cell):
+        return True
+    with suppress(InputError):
+        return parse_duration(cell, ".") >= 0
+    return False
+
+
+def named(columns: Sequence[Column], name: str) -> list[Column]:
+    """The columns with this header; else the one with this number, from 1."""
+    key = column_key(name)
+    return (
+        [each for each in columns if each.header == name]
+        or [each for each in columns if fold(each.header) == fold(name)]
+        or [each for each in columns if str(each.at + 1) == name]
+        or [each for each in columns if key and column_key(each.header) == key]
+    )
+
+
+def find_column(columns: Sequence[Column], name: str, setting: str) -> Column:
+    """The one column that a `setting` names, if only by a part of its header."""
+    found = named(columns, name)
+    if not found and not name.isdigit():
+        found = [each for each in columns if fold(name) in fold(each.header)]
+    if len(found) == 1:
+        return found[0]
+    cause = f"{setting}: {quote(name)} names {'several columns' if found else 'no column'}"
+    raise InputError(
+        f"{cause}; give a header or a number: {list_columns(found or columns)}",
+        file=columns[0].table.file,
+    )
+
+
+def list_columns(columns: Sequence[Column]) -> str:
+    """Each column by its number and its header, or else its first cell."""
+    texts = (f"{each.at + 1} {quote(each.header or each.cells[0])}" for each in columns[:40])
+    return ", ".join(texts) + ", ..." * (len(columns) > 40)

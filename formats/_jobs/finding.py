@@ -1,0 +1,184 @@
+"""Finds the jobs in a file: the sheet, and in it the header, if there is one."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import chain
+from statistics import median_high
+
+from touaco._model.errors import InputError, notice
+from touaco._model.limits import MAX_JOBS
+from touaco.formats._jobs.columns import NOTHING, fold, is_value
+from touaco.formats._jobs.entries import TOO_MANY_JOBS
+from touaco.formats._jobs.headers import read_heading
+from touaco.formats._jobs.settings import TableSettings, flag
+from touaco.formats._tables.grid import Grid
+from touaco.formats._tables.read import read_grids
+from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under
+from touaco.formats._text import Source, quote, quote_all
+from touaco.formats._units import hours_in, unit_named
+
+_SPARE_ROWS = 1000  # for titles and footers
+
+
+@dataclass(frozen=True)
+class Found:
+    """The table, the lines around it that are left out, by reason, and the other sheets."""
+
+    table: Table
+    left_rows: dict[str, list[int]]
+    other_sheets: Sequence[str]
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """`begin` is the header's row, or else the first job's. `names` counts its told headers."""
+
+    grid: Grid
+    begin: int
+    has_header: bool
+    names: int = 0
+    has_duration: bool = False
+
+    @property
+    def header(self) -> list[str]:
+        return self.grid.rows[self.begin] if self.has_header else []
+
+    @property
+    def merit(self) -> tuple[bool, int, bool, bool]:
+        below = self.grid.rows[self.begin + self.has_header :][:20]
+        has_values = any(map(is_value, chain.from_iterable(below)))
+        return has_values, self.names, self.has_duration, self.has_header
+
+
+def find_jobs(source: Source, settings: TableSettings) -> Found:
+    told = chain(*settings.columns.values(), (name.rstrip("!") for name in settings.where))
+    names = {_bare(name) for name in told if not is_value(_bare(name))} - {""}
+    try:
+        # An export may hold far more rows than are wanted from it.
+        most = {} if settings.where else {"most_rows": MAX_JOBS + _SPARE_ROWS}
+        layouts = list(_layouts(read_grids(source, **most), names))
+    except InputError as error:
+        cause = TOO_MANY_JOBS if error.field == ("rows",) else error.cause
+        raise InputError(cause, (), error.file, error.place) from None
+    if not layouts:
+        raise InputError("the file is empty", file=source.name)
+    if settings.sheet:
+        chosen = _sheet_named(layouts, settings.sheet)
+    else:
+        chosen = max(layouts, key=lambda each: each.merit)
+        _notice_other_sheets(chosen, layouts)
+    table = _table(chosen)
+    below = set(chosen.grid.lines[chosen.begin + chosen.has_header :]) - set(table.lines)
+    left = {"title": list(chosen.grid.lines[: chosen.begin]), "notes": sorted(below)}
+    others = [each.grid.sheet for each in layouts if each.grid.sheet != table.sheet]
+    return Found(_with_unit_row(table), left, others)
+
+
+def _bare(name: str) -> str:
+    return fold(re.split(r"[(\[]", fold(name))[0])
+
+
+def _layouts(grids: Iterator[Grid], names: set[str]) -> Iterator[_Layout]:
+    """Every sheet; or a text as split at its likeliest delimiter, unless another finds a header."""
+    if (first := next(grids, None)) is None:
+        return
+    if first.sheet:
+        yield from (_layout(grid, names) for grid in chain([first], grids) if grid.rows)
+    elif first.rows:
+        layouts = (_layout(grid, names) for grid in chain([first], grids))
+        best = next(layouts)
+        with suppress(InputError):  # a wrong delimiter may break the quotes
+            if not best.names and not best.has_duration:
+                best = next((each for each in layouts if each.names or each.has_duration), best)
+        yield best
+
+
+def _layout(grid: Grid, names: set[str]) -> _Layout:
+    """The header is a row with known names in it, or else the words above the first values."""
+    top = grid.rows[:MOST_TITLE_ROWS]
+    filled = [sum(map(bool, cells)) for cells in top]
+    values = [list(map(is_value, cells)) for cells in top]
+    usual = median_high([n for n, row in zip(filled, values, strict=True) if any(row)] or [0])
+    full = (row for row in range(len(top)) if any(values[row]) and filled[row] >= usual)
+    words = [
+        row for row in range(next(full, 1)) if not any(values[row]) and 2 * filled[row] > usual
+    ]
+    words = [row for row in words if not (row - 1 in words and _is_unit_row(top[row]))]
+    plain = max(reversed(words), key=filled.__getitem__, default=None)
+
+    def as_header(row: int) -> _Layout:
+        durations = [at for at, cell in enumerate(top[row]) if read_heading(cell).key == "duration"]
+        below = (any(cells[at : at + 1]) for cells in values[row + 1 :] for at in durations)
+        has_duration = bool(durations) and (row == plain or any(below))
+        return _Layout(grid, row, True, len(names & set(map(_bare, top[row]))), has_duration)
+
+    def is_data(row: int) -> bool:
+        is_covered = plain is not None and plain < row and filled[plain] >= filled[row]
+        is_units = row - 1 == plain and _is_unit_row(top[row])
+        return is_units or (any(values[row]) and (is_covered or 2 * sum(values[row]) > filled[row]))
+
+    headers = [as_header(row) for row in range(len(top)) if not is_data(row)]
+    # A title can hold a header's word, but it has fewer cells.
+    known = [h for h in headers if h.has_duration or (h.names and 2 * filled[h.begin] > usual)]
+    if known:
+        return max(known, key=lambda each: (each.names, filled[each.begin]))
+    if plain is not None:
+        return _Layout(grid, plain, True)
+    return _Layout(grid, next((row for row in range(len(top)) if any(values[row])), 0), False)
+
+
+def _is_unit_row(cells: Sequence[str]) -> bool:
+    """Whether a row holds units, rather than names or values."""
+    words = [cell for cell in cells if cell not in NOTHING]
+    units = [cell for cell in words if unit_named(cell) or re.fullmatch(r"[(\[].*|°.|℃", cell)]
+    return bool(units) and 2 * len(units) >= len(words) and not any(map(is_value, words))
+
+
+def _table(layout: _Layout) -> Table:
+    grid = layout.grid.part(layout.begin)
+    if layout.has_header:
+        return table_under(grid, 0, str)
+    width = max(map(len, grid.rows))
+    grid = replace(grid, rows=[["?"] * width, *grid.rows], lines=[0, *grid.lines])
+    return replace(table_under(grid, 0, str), header=[""] * width)
+
+
+def _with_unit_row(table: Table) -> Table:
+    """A row of units under the header becomes part of it."""
+    cells = table.rows[0] if len(table) > 1 else []
+    pairs = list(zip(map(read_heading, table.header), cells, strict=False))
+    is_timed = any(heading.key == "duration" and hours_in(cell) for heading, cell in pairs)
+    if not is_timed and not _is_unit_row(cells):
+        return table
+    header = [
+        name if cell in NOTHING or heading.unit else f"{name} ({cell.strip('()[]')})".strip()
+        for name, (heading, cell) in zip(table.header, pairs, strict=True)
+    ]
+    return replace(table, header=header).part(1)
+
+
+def _sheet_named(layouts: Sequence[_Layout], name: str) -> _Layout:
+    sheets = [each.grid.sheet for each in layouts]
+    for spellings in (map(fold, sheets), map(str, range(1, len(sheets) + 1))):
+        for layout, spelling in zip(layouts, spellings, strict=True):
+            if spelling == fold(name) and layout.grid.sheet:
+                return layout
+    choices = f"those with cells are {quote_all(sheets)}" if any(sheets) else "this is no workbook"
+    cause = f"--sheet: there is no sheet {quote(name)}; {choices}"
+    raise InputError(cause, file=layouts[0].grid.file)
+
+
+def _notice_other_sheets(chosen: _Layout, layouts: Sequence[_Layout]) -> None:
+    def has_jobs(layout: _Layout) -> bool:
+        is_timed = any(hours_in(read_heading(cell).unit) for cell in layout.header)
+        shared = set(layout.header) & set(chosen.header) - {""}
+        is_alike = len(shared) > 1 or layout.header == chosen.header
+        return layout.merit[0] and (layout.has_duration or is_timed or is_alike)
+
+    if others := [each.grid.sheet for each in layouts if each is not chosen and has_jobs(each)]:
+        notice(
+            f"{chosen.grid.file}: only the sheet {quote(chosen.grid.sheet)} is planned, but there "
+            f"are jobs in {quote_all(others)} too; choose with {flag('sheet', others[0])}"
+        )

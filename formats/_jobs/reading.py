@@ -1,0 +1,57 @@
+"""How a job table was read, as plain data."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from touaco._model.errors import Notice
+
+_MOST_SPANS = 8
+
+
+class Recap(Notice):
+    """A notice of something that the `TableReading` holds too."""
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """`label` and `unit` are for people. As a value in `columns:`, `setting` reads the same."""
+
+    label: str
+    unit: str
+    setting: str
+
+
+@dataclass(frozen=True)
+class TableReading:
+    """What became of each column, row and sheet.
+
+    `rows` counts those that became jobs; `left_rows` has the numbers of the others, by reason.
+    `doubted` are the columns among `left_columns` that drew a warning, as `columns:` names them.
+    """
+
+    file: str
+    sheet: str
+    columns: Mapping[str, Sequence[ColumnReading]]
+    where: Mapping[str, Sequence[str]]
+    rows: int
+    left_columns: Sequence[str]
+    left_rows: Mapping[str, Sequence[int]]
+    left_sheets: Sequence[str]
+    doubted: Sequence[str]
+
+
+def recap(message: str) -> None:
+    warnings.warn(message, Recap, stacklevel=2)
+
+
+def spans(lines: Sequence[int]) -> str:
+    """Rising numbers in short, such as "2-5, 9"."""
+    steps = groupby(enumerate(lines), key=lambda each: each[1] - each[0])
+    runs = [[line for _, line in run] for _, run in steps]
+    text = ", ".join(
+        f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs[:_MOST_SPANS]
+    )
+    more = sum(map(len, runs[_MOST_SPANS:]))
+    return f"{text} and {more:,} more" if more else text
