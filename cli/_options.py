@@ -83,8 +83,8 @@ class InstanceOptions:
         from touaco.formats._instance import load_instance
         from touaco.formats._machines import SEVERAL_OVENS
 
-        *earlier, capacity = self.capacity or [None]
-        if earlier:
+        capacity = self.capacity[-1] if self.capacity else None
+        if len(self.capacity or ()) > 1:
             notice(f"only the last --capacity counts, as one oven of {capacity}; {SEVERAL_OVENS}")
         instance, reading = load_instance(source, **asdict(self) | {"capacity": capacity})
         if reading and watched():

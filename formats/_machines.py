@@ -10,7 +10,7 @@ from touaco._model.errors import InputError, notice
 from touaco._model.instance import Machine
 from touaco.formats._moments import parse_moment
 from touaco.formats._node import Node
-from touaco.formats._sizes import Amount, Scale, parse_amount, split_unit
+from touaco.formats._sizes import Amount, Scale, parse_amount
 from touaco.formats._text import quote, quote_all
 from touaco.formats._values import parse_duration, parse_number
 
@@ -93,7 +93,7 @@ def _doubt_list(flag: Node) -> None:
         capacity = parse_amount(text)
     except InputError as error:
         raise flag.error(f"{error.cause}; {SEVERAL_OVENS}") from None
-    if not re.search(r"\d[, ]\d{3}[.,]", split_unit(text)[0]):
+    if not re.search(r"\d[., ]\d{3}[.,]", text):  # thousands, and then decimals
         notice(f"--capacity {quote(text)} is one oven of {capacity}; {SEVERAL_OVENS}")
 
 

@@ -68,6 +68,9 @@ def common_scale(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> Scale
         cause = f"the capacities are in {' and '.join(of_ovens)}, so each size needs its unit"
         raise InputError(f'{cause}; for a table, as in --column "size=HEADER (kg)"')
     bare, units = (of_ovens or of_sizes)[0], {*of_sizes, *of_ovens}
+    if _is_whole_oven(sizes, capacities):
+        shares = {each: _plainest(_EXACT.divide(exact_size(each.number), 100)) for each in sizes}
+        return Scale("", shares | {ONE: 1})
     if len(units) == 1:
         return Scale(bare, {each: each.number for each in (*sizes, *capacities)})
     kilograms = _kilograms(units, capacities)
@@ -98,19 +101,29 @@ def notice_assumed_unit(sizes: Sequence[Amount], capacities: Sequence[Amount]) -
     unit, room = (of_ovens or of_sizes)[0], max(each.number for each in capacities)
     largest = max(each.number for each in sizes)
     is_tiny = 100 * largest <= room
-    if bare := [each for each in sizes if not each.unit]:
+    if of_ovens and list(sizes) == [ONE]:
+        notice(f"every job has size 1, which is 1 {unit}; for a table, give --column size=HEADER")
+    elif bare := [each for each in sizes if not each.unit]:
         notice(
             f"sizes without a unit count as {unit}: {bare[0]} is {bare[0]} {unit}; "
             'write the unit beside each, or for a table give --column "size=HEADER (UNIT)"'
         )
     elif of_sizes == [unit] == ["%"] and is_tiny:
         notice(f"no job fills more than {largest} % of an oven; if 1 is full, give --capacity 1")
-    elif not of_ovens and (room not in (1, 100) if unit == "%" else is_tiny and unit != "kg"):
+    elif not of_ovens and (
+        largest <= room not in (1, 100) if unit == "%" else is_tiny and unit != "kg"
+    ):
         example = "100%" if unit == "%" else f'"{room} kg"'
         notice(
             f"the capacity names no unit, so it is {room} {unit}, against sizes of up to "
             f"{largest} {unit}; if that is wrong, give it as in --capacity {example}"
         )
+
+
+def _is_whole_oven(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> bool:
+    """Whether a capacity of 1 stands for 100 %."""
+    are_shares = all(each.unit == "%" for each in sizes) and any(each.number > 1 for each in sizes)
+    return are_shares and set(capacities) == {ONE}
 
 
 def _units(amounts: Sequence[Amount]) -> list[str]:

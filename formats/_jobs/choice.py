@@ -128,9 +128,9 @@ def _all_fit(use: Use, plant: Plant) -> bool:
 
 def _names_units(column: Column, units: Collection[str]) -> bool:
     """Whether every cell is one of these units. H and M, or "Day", may be other labels."""
-    if column.heading.key not in ("", "size") or not column.units or column.units - set(units):
+    if column.heading.key or not column.units or column.units - set(units):
         return False
-    is_telling = any(len(cell) > 1 or not cell.isupper() for cell in column.sample)
+    is_telling = any(len(cell.encode()) > 1 or cell in "ht%" for cell in column.sample)
     return column.is_about("unit") or (is_telling and not column.units <= {"d", "w"})
 
 

@@ -13,7 +13,7 @@ from touaco._model.errors import InputError
 from touaco.formats._jobs.headers import Heading, read_heading
 from touaco.formats._jobs.topics import is_about
 from touaco.formats._moments import split_date
-from touaco.formats._sizes import Amount, split_unit
+from touaco.formats._sizes import SIZE_UNITS, Amount, split_unit
 from touaco.formats._tables.table import Table, column_key
 from touaco.formats._text import quote
 from touaco.formats._units import HOURS, KILOGRAMS, unit_named
@@ -52,7 +52,9 @@ class Column:
 
     @cached_property
     def heading(self) -> Heading:
-        return read_heading(self.header)
+        heading = read_heading(self.header)
+        holds_units = heading.key == "size" and self.units and "" not in self.units  # "Units"
+        return Heading() if holds_units else heading
 
     @cached_property
     def cells(self) -> list[str]:
@@ -85,11 +87,12 @@ class Column:
 
     @cached_property
     def amounts(self) -> list[Amount]:
-        """The cells as numbers, each with the unit that it or the header names."""
+        """The cells as numbers, each with the unit of size that it or the header names."""
 
         def amount(cell: str) -> Amount:
             number, word = split_unit(cell)
-            return Amount(parse_size(number, self.mark), unit_named(word or self.heading.unit))
+            unit = unit_named(word or self.heading.unit)
+            return Amount(parse_size(number, self.mark), unit if unit in SIZE_UNITS else "")
 
         return self.parsed(amount)
 
@@ -136,6 +139,10 @@ def fold(text: str) -> str:
     return tidy(text).casefold().replace("\u0307", "").replace("\u0131", "i")
 
 
+def without_unit(header: str) -> str:
+    return re.split(r" ?[(\[]", fold(header))[0]
+
+
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, an amount, a duration or a date, as no header is."""
     if not re.search(r"\d", cell):
@@ -164,6 +171,7 @@ def find_column(columns: Sequence[Column], name: str, setting: str) -> Column:
     found = named(columns, name)
     if not found and not name.isdigit():
         found = [each for each in columns if fold(name) in fold(each.header)]
+        found = [each for each in found if without_unit(each.header) == fold(name)] or found
     if len(found) == 1:
         return found[0]
     cause = f"{setting}: {quote(name)} names {'several columns' if found else 'no column'}"

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 from statistics import median
 
 from touaco._model.clock import describe_hours
@@ -17,6 +18,8 @@ from touaco.formats._units import HOURS, hours_in, unit_named
 from touaco.formats._values import is_number, parse_duration, parse_number
 
 _CLOCK = re.compile(r"h+:m+(:s+)?|std:min|h:min|[ymdtj]{2,4}[-./].*|date|datum|local|")
+# Neither 0, which needs no unit, nor a date such as 20240329.
+_LIKE_A_NUMBER = re.compile(r"(?![0.,]+$|\d{8,}$)[-+]?[\d.,'\s]+(?:[eE][-+]?\d+)?")
 _MINUTES_AND_SECONDS = re.compile(r"m+:s+|min:se[ck]")
 
 
@@ -81,11 +84,10 @@ def _has_unit(use: Use) -> bool:
 
 def _bare_numbers(use: Use) -> list[str]:
     """Some cells that are a number, other than 0, whose unit no other column gives."""
-    cells = use.column.sample
+    cells: Iterable[str] = use.column.counts
     if use.units:
         cells = [c for c, unit in zip(use.column.cells, use.units.cells, strict=True) if not unit]
-    numbers = filter(is_number, cells)
-    return [cell for cell in numbers if cell.strip("0.,") and not re.fullmatch(r"\d{8,}", cell)]
+    return list(islice(filter(is_number, filter(_LIKE_A_NUMBER.fullmatch, cells)), 300))
 
 
 def _doubt_headers(uses: Sequence[Use], told: str) -> None:
@@ -108,7 +110,7 @@ def _doubt_hours(bare: Sequence[Use], uses: Sequence[Use]) -> None:
     """A bare number is hours, which is in doubt beside other units, or by its size."""
     units = {use.unit for use in uses} | {u for use in uses if use.units for u in use.units.units}
     in_cells = {unit_named(split_unit(cell)[1]) for use in uses for cell in use.column.sample}
-    beside = [unit for unit in ("min", "s", "d") if unit in units | (in_cells - {"d"})]
+    beside: list[str] = [unit for unit in ("min", "s", "d") if unit in units | (in_cells - {"d"})]
     for use in bare:
         numbers = {parse_number(cell, use.column.mark): cell for cell in _bare_numbers(use)}
         if beside:

@@ -56,7 +56,7 @@ def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> JobList:
     origins: list[int] = []
     letters, blame = 0, entries.blame
     for index, fields in enumerate(entries.fields):
-        entry = fields | {"size": sizes[fields.get("size", ONE)]}
+        entry: dict[str, Any] = fields | {"size": sizes[fields.get("size", ONE)]}
         name, count = entry.pop("id", str(index + 1)), entry.pop("count", 1)
         if count < 1:
             raise blame(index, ("count",), f"count must be at least 1, not {count}")

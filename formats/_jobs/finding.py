@@ -9,9 +9,9 @@ from statistics import median_high
 
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import MAX_JOBS
-from touaco.formats._jobs.columns import NOTHING, fold, is_value
+from touaco.formats._jobs.columns import NOTHING, fold, is_value, without_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS
-from touaco.formats._jobs.headers import read_heading
+from touaco.formats._jobs.headers import GUESSED, read_heading
 from touaco.formats._jobs.settings import TableSettings, flag
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import read_grids
@@ -54,7 +54,7 @@ class _Layout:
 
 def find_jobs(source: Source, settings: TableSettings) -> Found:
     told = chain(*settings.columns.values(), (name.rstrip("!") for name in settings.where))
-    names = {_bare(name) for name in told if not is_value(_bare(name))} - {""}
+    names = {without_unit(name) for name in told if not is_value(without_unit(name))} - {""}
     try:
         # An export may hold far more rows than are wanted from it.
         most = {} if settings.where else {"most_rows": MAX_JOBS + _SPARE_ROWS}
@@ -74,10 +74,6 @@ def find_jobs(source: Source, settings: TableSettings) -> Found:
     left = {"title": list(chosen.grid.lines[: chosen.begin]), "notes": sorted(below)}
     others = [each.grid.sheet for each in layouts if each.grid.sheet != table.sheet]
     return Found(_with_unit_row(table), left, others)
-
-
-def _bare(name: str) -> str:
-    return fold(re.split(r"[(\[]", fold(name))[0])
 
 
 def _layouts(grids: Iterator[Grid], names: set[str]) -> Iterator[_Layout]:
@@ -100,40 +96,43 @@ def _layout(grid: Grid, names: set[str]) -> _Layout:
     top = grid.rows[:MOST_TITLE_ROWS]
     filled = [sum(map(bool, cells)) for cells in top]
     values = [list(map(is_value, cells)) for cells in top]
-    usual = median_high([n for n, row in zip(filled, values, strict=True) if any(row)] or [0])
-    full = (row for row in range(len(top)) if any(values[row]) and filled[row] >= usual)
-    words = [
-        row for row in range(next(full, 1)) if not any(values[row]) and 2 * filled[row] > usual
-    ]
-    words = [row for row in words if not (row - 1 in words and _is_unit_row(top[row]))]
-    plain = max(reversed(words), key=filled.__getitem__, default=None)
+    valued = [row for row in range(len(top)) if any(values[row])]
+    usual = median_high([filled[row] for row in valued] or [0])
+    first_job = next((row for row in valued if filled[row] >= usual), 1)
+    words = [row for row in range(first_job) if row not in valued and 2 * filled[row] > usual]
+    units = [row for row in words if row - 1 in words and _is_unit_row(top[row])]
+    words = [row for row in reversed(words) if row not in units]
+    plain = max(words, key=filled.__getitem__, default=None)
 
-    def as_header(row: int) -> _Layout:
-        durations = [at for at, cell in enumerate(top[row]) if read_heading(cell).key == "duration"]
-        below = (any(cells[at : at + 1]) for cells in values[row + 1 :] for at in durations)
+    known = []
+    for row, cells in enumerate(top):
+        headings = {at: read_heading(cell) for at, cell in enumerate(cells) if not values[row][at]}
+        durations = [at for at, heading in headings.items() if heading.key == "duration"]
+        is_sure = any(headings[at].rank < GUESSED and not hours_in(cells[at]) for at in durations)
+        # A job's own cells may read like a header: "min", "extra hours", or an id such as "P".
+        is_under = plain is not None and plain < row and filled[plain] >= filled[row]
+        is_job = row in valued and (is_under or 2 * sum(values[row]) > filled[row])
+        if row in units or (is_job and not is_sure):
+            continue
+        below = (any(others[at : at + 1]) for others in values[row + 1 :] for at in durations)
         has_duration = bool(durations) and (row == plain or any(below))
-        return _Layout(grid, row, True, len(names & set(map(_bare, top[row]))), has_duration)
-
-    def is_data(row: int) -> bool:
-        is_covered = plain is not None and plain < row and filled[plain] >= filled[row]
-        is_units = row - 1 == plain and _is_unit_row(top[row])
-        return is_units or (any(values[row]) and (is_covered or 2 * sum(values[row]) > filled[row]))
-
-    headers = [as_header(row) for row in range(len(top)) if not is_data(row)]
-    # A title can hold a header's word, but it has fewer cells.
-    known = [h for h in headers if h.has_duration or (h.names and 2 * filled[h.begin] > usual)]
+        told = len(names & set(map(without_unit, cells))) if 2 * filled[row] > usual else 0
+        if has_duration or told:
+            known.append(_Layout(grid, row, True, told, has_duration))
     if known:
+        # A title can hold a header's word, but it has fewer cells.
         return max(known, key=lambda each: (each.names, filled[each.begin]))
     if plain is not None:
         return _Layout(grid, plain, True)
-    return _Layout(grid, next((row for row in range(len(top)) if any(values[row])), 0), False)
+    return _Layout(grid, valued[0] if valued else 0, False)
 
 
 def _is_unit_row(cells: Sequence[str]) -> bool:
-    """Whether a row holds units, rather than names or values."""
+    """Whether a row holds units, rather than names or values. A few may be unknown, as "Stk" is."""
     words = [cell for cell in cells if cell not in NOTHING]
-    units = [cell for cell in words if unit_named(cell) or re.fullmatch(r"[(\[].*|°.|℃", cell)]
-    return bool(units) and 2 * len(units) >= len(words) and not any(map(is_value, words))
+    others = [cell for cell in words if not (unit_named(cell) or re.match(r"[(\[°℃]", cell))]
+    are_short = all(len(cell) < 6 and read_heading(cell).key in ("", "quantity") for cell in others)
+    return len(words) >= max(2 * len(others), 1) and are_short and not any(map(is_value, words))
 
 
 def _table(layout: _Layout) -> Table:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from touaco.formats._tables.table import column_key
-from touaco.formats._units import hours_in, unit_named
+from touaco.formats._units import KILOGRAMS, hours_in, unit_named
 from touaco.formats._values import tidy
 
 # For each key, its other names; those after the bar count only in want of a surer one.
@@ -76,8 +76,9 @@ def read_heading(header: str) -> Heading:
     name, *brackets = re.split(r"[(\[【]", tidy(header))
     words = column_key(name).split("_")
     unit = _bracketed_unit(brackets) if brackets else "%" * ("%" in name)
-    if "".join(words) in _KEYS:
-        return Heading(*_KEYS["".join(words)], unit)
+    if known := _KEYS.get("".join(words)):
+        is_weight = known[0] == "id" and unit_named(unit) in KILOGRAMS  # such as "Charge (kg)"
+        return Heading(unit=unit) if is_weight else Heading(*known, unit)
     if len(words) == 1 and re.fullmatch(_COUNTED, words[0]):
         return Heading("duration", GUESSED - 1, words[0])
     unit = unit or _unit_among(words)

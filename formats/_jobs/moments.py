@@ -47,8 +47,8 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
     order = _day_first(use)
 
     def parse(cell: str, unit: str) -> float:
-        if start is not None and unit not in HOURS and (len(cell) < 14 or not cell[:4].isdigit()):
-            if serial := _serial_date(cell, start):
+        if start is not None and (len(cell) < 14 or not cell[:4].isdigit()):
+            if not (use.is_told and unit in HOURS) and (serial := _serial_date(cell, start)):
                 if unit in DATE_ORDERS:
                     return hours_from(start, serial)
                 cause = f"{quote(cell)} is ambiguous: {use.flag('dmy')} reads it as {serial:%F %R}"

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from touaco._model.errors import FieldPath, InputError, notice
+from touaco._model.errors import FieldPath, InputError
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs.cells import read_counts, read_machines, read_names, read_sizes
 from touaco.formats._jobs.choice import Choice, choose, uses_in
-from touaco.formats._jobs.columns import Column, columns_of, find_column, fold
-from touaco.formats._jobs.doubts import Doubts
+from touaco.formats._jobs.columns import columns_of, find_column, fold
+from touaco.formats._jobs.doubts import warn_of
 from touaco.formats._jobs.durations import read_durations, with_time_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
 from touaco.formats._jobs.finding import find_jobs
+from touaco.formats._jobs.hints import Hints
 from touaco.formats._jobs.moments import read_moments, with_date_order
 from touaco.formats._jobs.reading import ColumnReading, TableReading, recap
 from touaco.formats._jobs.rows import matching, notice_sums, without_totals
@@ -32,7 +33,6 @@ _READERS: Mapping[str, Callable[[Sequence[Use], Plant], Sequence[object]]] = {
     "max_duration": read_durations,
     "machines": read_machines,
 }
-_MOST_JUDGED = 200  # columns
 
 
 def read_job_table(
@@ -58,7 +58,9 @@ def read_job_table(
     names = [name.rstrip("! ") for name in settings.where]
     used |= {find_column(columns, name, "--where") for name in names if fold(name) != "hidden"}
     left = [each for each in columns if each not in used and each.sample]
-    doubted = _warn([each for each in left if each not in ignored], Doubts(choice, settings, plant))
+    doubted = warn_of(
+        [each for each in left if each not in ignored], Hints(choice, settings, plant)
+    )
     if found.other_sheets and not settings.sheet:
         recap(f"{table.file}: ignoring the sheets {quote_all(found.other_sheets)}")
     left_rows = found.left_rows | {
@@ -84,8 +86,13 @@ def _entries(table: Table, choice: Choice, plant: Plant) -> Entries:
         if use.is_guess and use.key not in ("id", "count"):
             other = "" if use.key == "duration" else f", and {column_flags(use.key)} none"
             use.warn(
-                f"reading the column {use.column.label} as {use.key!r}; "
+                f"reading {'the ' * bool(use.column.header)}{use.column.title} as {use.key!r}; "
                 f"--column {use.key}=HEADER reads another{other}"
+            )
+        if use.units and not use.is_told and not use.units.is_about("unit"):
+            use.warn(
+                f"reading {use.units.label} as the units of {use.column.label}; "
+                f"if it is not, give {column_flags('ignore', [use.units.name])}"
             )
     values = {key: _READERS[key](uses, plant) for key, uses in choice.items()}
     fields = [
@@ -101,32 +108,9 @@ def _blame(table: Table, choice: Choice, row: int, field: FieldPath, cause: str)
     if len(uses) == 1 and uses[0].key == "duration":
         column = uses[0].column
         cause += f"; {flag('where', f'{column.name}!={column.cells[row]}')} leaves such rows out"
-    elif len(uses) == 1 and not uses[0].is_told:
+    elif len(uses) == 1 and not uses[0].is_told and (uses[0].is_guess or uses[0].key != "size"):
         cause += f"; {column_flags(uses[0].key)} plans without {uses[0].column.title}"
     return table.error(row, cause)
-
-
-def _warn(left: Sequence[Column], doubts: Doubts) -> list[Column]:
-    """Warn of each column that could change the plan, and return those. Name the rest at once."""
-    doubted, rest = [], []
-    for number, column in enumerate(left):
-        if number < _MOST_JUDGED and (doubt := doubts.about(column)):
-            notice(f"{column.table.file}: {column.label} is left out, {doubt}")
-            doubted.append(column)
-        else:
-            rest.append(column)
-    if rest:
-        labels = ", ".join(column.label for column in rest[:20]) + ", ..." * (len(rest) > 20)
-        recap(f"{left[0].table.file}: ignoring the columns {labels}{_advice(rest, doubts)}")
-    return doubted
-
-
-def _advice(columns: Sequence[Column], doubts: Doubts) -> str:
-    first = columns[0]
-    if doubts.is_open("id") and len(first.counts) == len(first.cells) and first.at == 0:
-        return f"; {column_flags('id', [first.name])} names the jobs"
-    is_harmless = all(column.is_about("aside") for column in columns)
-    return "" if is_harmless else "; --column KEY=HEADER reads one"
 
 
 def _reading(use: Use) -> ColumnReading:

@@ -17,9 +17,11 @@ _STEMS = {
         |個数|수량""",
     "status": """stat[uo]| state |estado| état | etat | stan |stav |durum|zustand|статус|状态|状態
         |ステータス|상태""",
-    "done": """ done |complet|finish|closed|cancel|shipped|scrap|erledigt|fertig|abgeschlossen
+    "done": """ done |complet|finished|closed|cancel|shipped|scrap|erledigt| fertig |abgeschlossen
         |storn|termin[éa]|annul|anul|finaliz|conclu|hecho|zakończ|gotow|tamam|bitti|iptal|gereed
         |выполнен|завершен|отмен|完了|完成|済|取消|완료|취소""",
+    "not": " not | non | no | nicht | un| incompl| nie| не|未|미완| to be ",
+    "edge": "start| end |begin| ende |finish|début| fin |inicio|开始|结束|開始|終了",
     "time": """ time |duration|dauer|zeit |durée|temps|duraci|duraç|tiempo|tempo |durata|czas|süre
         |tijd|duur| tid |doba| čas|время|длительн|时间|时长|時間|시간""",
     "phase": "heat|ramp|soak|hold|dwell|cool|quench|heiz|halte|kühl|升温|保温|冷却|降温",
@@ -29,8 +31,9 @@ _STEMS = {
     "aside": """customer|client|kunde|klient|müşteri|клиент|заказчик|客户|顧客|고객|supplier
         |lieferant| notes? |comment|coment|kommentar|remar[kq]|bemerk|notiz|observ|uwagi|açiklama
         |примеч|备注|備考|비고|descri|beschreib| opis |price|preis| prix |precio|preço|prezzo|cena
-        |fiyat|cost|kost|coût|цена|价格|価格|단가|prior|öncelik|优先|優先|우선|operator|planner|owner
-        |bearbeiter|responsib|created|erstellt|modified|updated|actual| real | ist |phone|mail""",
+        |fiyat|cost|kost|coût|цена|价格|価格|단가|prio|öncelik|优先|優先|우선|operator|planner|owner
+        |bearbeiter|responsib|created|erstellt|modified|updated|actual| real | ist |phone|mail
+        |lead time|durchlauf""",
 }
 
 

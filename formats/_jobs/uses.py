@@ -11,9 +11,9 @@ from touaco._model.errors import InputError, notice
 from touaco.formats._jobs.columns import NOTHING, Column, find_column, fold, named
 from touaco.formats._jobs.settings import column_flags
 from touaco.formats._moments import split_date
-from touaco.formats._sizes import split_unit
+from touaco.formats._sizes import SIZE_UNITS, split_unit
 from touaco.formats._text import quote
-from touaco.formats._units import unit_named
+from touaco.formats._units import HOURS, unit_named
 from touaco.formats._values import is_number
 
 Value = TypeVar("Value")
@@ -79,7 +79,8 @@ class Use:
             else unit_named(split_unit(cell)[1])
             for cell in self.column.sample
         )  # fmt: skip
-        return " and ".join(filter(None, dict.fromkeys(units)))
+        known = SIZE_UNITS if self.key == "size" else (*HOURS, "dates", "h:mm")
+        return " and ".join(unit for unit in dict.fromkeys(units) if unit in known)
 
     def flag(self, bracket: str = "") -> str:
         """The flag that reads this column, perhaps with another unit."""
@@ -125,7 +126,11 @@ def refuse_broken(column: Column, may_be_text: bool = False) -> None:
     for cell in column.counts:
         if cell.startswith(("#", "Err")) and _ERROR.fullmatch(cell):
             cause = "is a spreadsheet's error, not a value; mend its formula"
-        elif cell.startswith("=") and table.sheet and not may_be_text:
+        elif cell.startswith("=") and table.sheet and may_be_text:
+            cause = f"{quote(cell)} is read as text, though it may be a formula without a result"
+            notice(str(table.error(column.cells.index(cell), f"{column.title}: {cause}")))
+            return
+        elif cell.startswith("=") and table.sheet:
             cause = "is a formula without a result; open the workbook in a spreadsheet and save it"
         else:
             continue

@@ -12,6 +12,7 @@ from touaco.formats import dump_instance, read_instance
 from touaco.formats._hours import HOURS_KEYS
 from touaco.formats._instance import INSTANCE_KEYS
 from touaco.formats._jobs.entries import JOB_KEYS
+from touaco.formats._jobs.settings import COLUMN_KEYS, TABLE_KEYS
 from touaco.formats._machines import MACHINE_KEYS
 from touaco.formats._tariff import FORMS, RULE_KEYS
 
@@ -23,6 +24,9 @@ def test_it_has_the_keys_of_the_reader():
     Draft202012Validator.check_schema(SCHEMA)
     assert set(SCHEMA["properties"]) == {*INSTANCE_KEYS, "$schema"}
     parts = {"job": JOB_KEYS, "machine": MACHINE_KEYS, "hours": HOURS_KEYS, "rule": RULE_KEYS}
+    parts["table"] = ("file", *TABLE_KEYS)
+    columns = SCHEMA["$defs"]["table"]["properties"]["columns"]
+    assert columns["propertyNames"]["enum"] == list(COLUMN_KEYS)
     for name, keys in (parts | {form: (form, *keys) for form, keys in FORMS.items()}).items():
         assert set(SCHEMA["$defs"][name]["properties"]) == set(keys)
 
@@ -35,6 +39,11 @@ def test_it_accepts_the_examples_as_written_and_as_dumped(name):
     ):
         as_json = json.dumps(yaml.safe_load(text), default=str)
         Draft202012Validator(SCHEMA).validate(json.loads(as_json))
+
+
+def test_it_accepts_a_table_that_is_read_as_told():
+    table = {"file": "a.csv", "columns": {"duration": ["A", 2], "count": None}, "where": {"B": 1}}
+    Draft202012Validator(SCHEMA).validate({"jobs": table, "capacity": "1.5 t"})
 
 
 def test_it_refuses_a_misspelt_key():

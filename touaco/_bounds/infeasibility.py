@@ -128,11 +128,11 @@ def _overdue(problem: Problem, unfit: Sequence[int]) -> str:
     past = {index: due for index in unfit if (due := jobs[index].due) is not None and due <= 0}
     if not past:
         return ""
-    first, last = (describe_moment(start, pick(past.values())) for pick in (min, max))
-    when = f"at {first}" if first == last else f"between {first} and {last}"
+    verb, subject = ("is", "it") if len(past) == 1 else ("are", "the last of them")
     cause = (
-        f"{_jobs(problem, list(past), _NAMED_LATE)} {'is' if len(past) == 1 else 'are'} overdue: "
-        f"due {when}, but the plan starts at {describe_moment(start, 0)}"
+        f"{_jobs(problem, list(past), _NAMED_LATE)} {verb} overdue: the plan starts at "
+        f"{describe_moment(start, 0)}, but {subject} must end by "
+        f"{describe_moment(start, max(past.values()))}"
     )
     if others := [index for index in unfit if index not in past]:
         cause += f"; {_jobs(problem, others, _NAMED_LATE)} cannot end in time either"

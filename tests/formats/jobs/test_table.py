@@ -108,7 +108,7 @@ def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("id,length\na,1", "line 1: no header names the column 'duration'; found 'id', 'length'"),
+        ("id,length\na,1", "no header names the column 'duration'; found 1 'id', 2 'length'"),
         ("id,duration\n", "there are no jobs"),
         ("Title\n\nid,duration\na,1\n\na,2", "line 6: duplicate id 'a'"),
         ("id,duration\na,1\nb,", "line 3: column 'duration' is blank"),
@@ -121,8 +121,8 @@ def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
         ('duration,size,machines\n1,1.200,"1,2"', "line 2: column 'size': '1.200' is ambiguous"),
         ("id;duration;size\n1.1;1;1,200", "line 2: column 'size': '1,200' is ambiguous"),
         ("duration,due\n1,04/05/2024", "2024-05-04 or 2024-04-05"),
-        ("duration,due\n1,45380.5", "line 2: '45380.5' is ambiguous"),
-        ("duration,Duration\n1,2", "duplicate columns for 'duration'"),
+        ("duration,due\n1,45380.5", "line 2: column 'due': '45380.5' is ambiguous"),
+        ("duration,Duration\n1,2", "give --column duration=1 --column duration=2 to add"),
         ("duration (shifts)\n1", "the unit in 'duration (shifts)' is unknown"),
         ("Duration min,Duration max\n1,2", "a minimum or minutes"),
         (workbook([["duration", "size"], [], [1, 9999]]), "sheet 'Sheet', row 3: job '1' has size"),

@@ -1,0 +1,66 @@
+"""Job tables in workbooks: other sheets, hidden rows, and cells without a value."""
+
+import openpyxl
+import pytest
+
+from support.reading import workbook
+from support.tables import saved
+
+HEADER = ["Lot", "Duration", "Size"]
+
+
+def test_another_sheet_with_jobs(read):
+    book = workbook([["Read me"]], [HEADER, ["old", 5, 8]], [HEADER, ["new", 2, 8]], [HEADER])
+    assert read(book).id == ["old"]
+    assert read(book).says(
+        "only the sheet 'Sheet1' is planned", "in 'Sheet2' too", "--sheet Sheet2"
+    )
+    for name in ("sheet2", "3"):
+        assert (read(book, f"--sheet {name}").id, read(book, f"--sheet {name}").messages) == (
+            ["new"],
+            [],
+        )
+    assert read(book, "--sheet week").refuses("no sheet 'week'", "'Sheet1', 'Sheet2'")
+
+
+def test_sheets_in_an_unknown_language(read):
+    header = ["Erä", "Kesto"]
+    book = workbook([["Hinta", "EUR"], ["a", 3]], [header, ["A", 5]], [header, ["B", 2]])
+    found = read(book, "--column duration=Kesto")
+    assert found.duration == [5]
+    assert found.says("there are jobs in 'Sheet2' too")
+
+
+def test_a_hidden_row(read):
+    book = openpyxl.Workbook()
+    for row in (HEADER, ["A", 2, 8], ["done", 5, 8]):
+        book.active.append(row)
+    book.active.row_dimensions[3].hidden = True
+    assert read(saved(book)).id == ["A", "done"]
+    assert read(saved(book)).says("hidden rows are planned like the others (3)", "hidden=no")
+    visible = read(saved(book), "--where hidden=no")
+    assert (visible.id, visible.messages) == (["A"], [])
+
+
+@pytest.mark.parametrize("key", ["Size", "Due", "Recipe", "Ovens", "Max duration"])
+@pytest.mark.parametrize("cell", ["#N/A", "#REF!", "=B2*9"])
+def test_a_cell_without_a_value(read, key, cell):
+    book = workbook([["Duration", key], [1, None], [2, cell]])
+    assert read(book).refuses(f"row 3: column '{key}': '{cell}' is a")
+
+
+def test_such_a_cell_cannot_decide_where(read):
+    book = workbook([["Duration", "Use"], [1, "y"], [2, "#N/A"]])
+    assert read(book).duration == [1, 2]
+    assert read(book, "--where Use=y").refuses("row 3: column 'Use': '#N/A'")
+
+
+def test_a_name_may_begin_like_a_formula(read):
+    found = read(workbook([["Lot", "Duration"], ["=1+1", 2]]))
+    assert found.id == ["=1+1"]
+    assert found.says("may be a formula without a result")
+
+
+def test_an_error_in_a_text_file(read):
+    assert read("Dauer;Rezept|1;#BEZUG!").refuses("line 2: column 'Rezept': '#BEZUG!'")
+    assert read("Lot,Duration,Recipe|=1+1,1,#1").instance.jobs[0].family == "#1"
