@@ -30,12 +30,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_MARKUP = r"(?is)\s*+<(?:[!?]|[^\W\d].*?(?:</|/>|<t[dh][\s>]|<pre>))"
-# Western text has its accents one or two at a time, inside words; other scripts come in runs.
-_WESTERN = (
-    r"(?<![^\0-\x7f])(?:[À-ÿŠšŽžŒœ]|[€°£¥µ²³§©®±·¼½¾\xa0\u2013\u2014\u2018-\u201e…«»\xb4]{1,2}"
-    r"|(?<=[A-Za-z])[ß-ÿ]{2}|(?<=[A-Z])[À-ß]{2}|[À-ÿ][ß-ÿ](?=[a-z]{2}))(?![^\0-\x7f])"
-)
+_MARKUP = r"(?is)\s*+<(?:\?xml|!doctype|[!?\w].*?(?:</|/>|<t[dh][\s>]|<pre>))"
+_MHTML = rb"(?i)(?:(?:[\w-]+:|[ \t]).*\n){1,20}?content-type: *multipart/related"
 
 
 @dataclass(frozen=True)
@@ -54,7 +50,12 @@ class Source:
     @property
     def is_markup(self) -> bool:
         """Whether it is XML or HTML, rather than a table with a header such as <id>,<size>."""
-        return not self.is_workbook and bool(re.match(_MARKUP, self.text))
+        return not self.is_workbook and (self.is_mhtml or bool(re.match(_MARKUP, self.text)))
+
+    @property
+    def is_mhtml(self) -> bool:
+        """Whether it is a web page that was saved as a single file, with its pictures."""
+        return bool(re.match(_MHTML, self.data[:5000]))
 
     @cached_property
     def text(self) -> str:
@@ -145,11 +146,16 @@ def _decode(data: bytes, name: str) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
+        from touaco.formats._code_pages import declared_code_page, likeliest_code_page
+
+        # Valid UTF-8 went first, since an editor that saves it leaves the declaration as it was.
+        if not encoding and (declared := declared_code_page(data)):
+            return data.decode(declared)
         if encoding or _mostly_utf8(data):
             line = data[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
             cause = f"broken {(encoding or 'utf-8').upper()} text; save the file again as UTF-8"
             raise InputError(cause, file=name, place=f"line {line}") from None
-    encoding = _code_page(data)
+    encoding = likeliest_code_page(data)
     notice(f"{name} is not UTF-8; reading it as {encoding}. If that is wrong, save it as UTF-8")
     return data.decode(encoding, "replace")
 
@@ -164,23 +170,3 @@ def _unmarked_utf16(head: bytes) -> str | None:
 def _mostly_utf8(data: bytes) -> bool:
     foreign = re.sub(r"[\0-\x7f]+", "", data[:1_000_000].decode("utf-8", "replace"))
     return 3 * foreign.count("\ufffd") < len(foreign)
-
-
-def _code_page(data: bytes) -> str:
-    """Statistics fail on a few short words, so the commonest code pages are told by their form."""
-    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())
-    sample = sample[: sample.find(b"\n", 20_000) + 1 or None][:200_000]
-    western = sum(map(len, re.findall(_WESTERN, sample.decode("cp1252", "replace"))))
-    if western >= 0.8 * sum(byte > 127 for byte in sample):
-        return "windows-1252"
-    chinese = re.sub(r"[\0-\x7f]+", "", sample.decode("gb18030", "replace"))
-    common = sum(lead < 0xD8 for lead in chinese.encode("gb2312", "ignore")[::2])
-    if "\ufffd" not in chinese and common >= 0.5 * len(chinese):
-        return "gb18030"
-
-    from charset_normalizer import from_bytes
-
-    pages = ["cp932", "cp1250", "cp1251", "cp1252", "gb18030", "cp950", "cp949", "mac_roman"]
-    if (best := from_bytes(sample, cp_isolation=pages).best()) is None:
-        raise InputError("cannot tell the file's encoding; save it as UTF-8")
-    return best.encoding

@@ -26,7 +26,7 @@ _NO_DISPLAY = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 
 
 def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
-    data, page, tally = source.text.encode(), _Page(), Tally()
+    data, page, tally = _html(source).encode(), _Page(), Tally()
     with located(source.name), paused_collector():
         rows, cells = (len(re.findall(tag, data)) for tag in (rb"<[tT][rR]", rb"<[tT][dDhH][\s>]"))
         if rows > most_rows:
@@ -38,14 +38,30 @@ def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
             table.grid(source.name, f"table {number}", tally)
             for number, table in enumerate(page.tables, 1)
         ]
-        if b"Excel Workbook Frameset" in data:
-            raise InputError("this page keeps its sheets in a folder beside it; name one of those")
         if not grids and not page.blocks:
+            if b"Excel Workbook Frameset" in data:
+                raise InputError("Excel saved this page's sheets in a folder; name one of those")
             raise InputError("this web page holds no table")
     yield from grids
     for number, block in enumerate(page.blocks, 1):
         grid = next(delimited_grids(Source(source.name, block.encode()), most_rows))
         yield replace(grid, sheet=f"text {number}")
+
+
+def _html(source: Source) -> str:
+    if not source.is_mhtml:
+        return source.text
+
+    from email import message_from_bytes
+
+    try:
+        parts = [*message_from_bytes(source.data).walk()]
+    except RecursionError:
+        raise InputError("its parts are nested too deeply", file=source.name) from None
+    pages = [
+        part.get_payload(decode=True) for part in parts if part.get_content_subtype() == "html"
+    ]
+    return "".join(Source(source.name, page).text for page in pages if isinstance(page, bytes))
 
 
 class _Page:

@@ -9,7 +9,7 @@ from touaco.formats._tables.grid import MAX_ROWS, Grid
 from touaco.formats._tables.results import json_grid
 from touaco.formats._text import COMPOUND, Source, quote_all
 
-_ROOT = r"(?s)(?:\s|<!--.*?-->|<[?!][^>]*+>)*+<(?:[\w.-]+:)?([\w.-]+)([^>]*)"
+_ROOT = r"(?s)(?:[^<]|<!--.*?(?:-->|\Z)|<[?!][^>]*+>)*+<(?:[\w.-]+:)?([\w.-]+)([^>]*)"
 _HTML = r"(?i)<(?:!doctype html|html|body|t[dh]|pre)[\s>]"
 
 
@@ -75,7 +75,7 @@ def _markup_grids(source: Source, most_rows: int) -> Iterator[Grid]:
 
         return ods_grids(source)
     is_xml = source.text.lstrip().startswith("<?xml") and root.lower() not in ("html", "table")
-    if not is_xml and re.search(_HTML, source.text):
+    if source.is_mhtml or (not is_xml and re.search(_HTML, source.text)):
         from touaco.formats._tables.html import html_grids
 
         return html_grids(source, most_rows)

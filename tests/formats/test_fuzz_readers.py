@@ -16,7 +16,8 @@ from touaco.formats._moments import parse_moment
 from touaco.formats._values import parse_duration, parse_size, parse_whole
 from touaco.formats._zones import mentioned_zone, parse_zone
 
-from support.reading import CLOCK, at, prices_of, read_jobs, read_prices, read_yaml, workbook, write
+from support.reading import CLOCK, at, prices_of, read_jobs, read_prices, read_yaml, write
+from support.tables import FORMATS, members_of, zipped
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=120)
 WORDS = """0 1 7 24 25 59 2024 9999 1e308 1e-999 45376 1711321200 ٣ ² h min d pm Z mon feb CET
@@ -32,7 +33,10 @@ jobs:
   - {{<<: *a, id: b}}
 """
 LOTS = "lot;duration;size;count;due date;due time\na;1,5;2;1;29.03.2024;12:00\nb;2h;3;2;;\n"
-BOOK = workbook([["duration"], [1]])
+SAVED = {name: save("lot,duration\na,1\nb,2") for name, save in FORMATS.items()}
+PAGE = """<!DOCTYPE html><meta charset="cp1252"><table><caption>a</caption><thead><tr>
+<th rowspan="2">lot<th colspan="2">duration<tr><th>a<th>b<tbody><tr hidden><td x:num="1">1
+<td><table><tr><td>2</table><td><pre>duration\n1</pre></table>"""
 HOURS = range(1, 26)
 EXPORTS = [
     "time,EUR/MWh\n" + "".join(f"2024-10-27 0{hour}:00,{hour}.5\n" for hour in (0, 1, 2, 2, 3)),
@@ -89,13 +93,35 @@ def test_job_tables(folder, text):
         assert read_jobs(folder, text)
 
 
+@pytest.mark.parametrize("form", SAVED)
 @seeded
-@given(st.integers(0, 4000), st.binary(min_size=1, max_size=4))
-def test_damaged_workbooks(folder, position, damage):
-    book = bytearray(BOOK)
-    book[-position - len(damage) - 1 : -position - 1] = damage
+@given(st.randoms(use_true_random=False), st.binary(max_size=4), st.sampled_from([1, 1, 1, 9999]))
+def test_damaged_files(folder, form, random, damage, reach):
+    data = bytearray(SAVED[form])
+    position = random.randrange(len(data))
+    data[position : position + reach * len(damage)] = damage
     with suppress(InputError):
-        assert read_jobs(folder, bytes(book))
+        assert read_jobs(folder, bytes(data))
+
+
+@pytest.mark.parametrize(
+    ("form", "part"),
+    [("xlsx", "xl/worksheets/sheet1.xml"), ("xlsx", "xl/workbook.xml"), ("ods", "content.xml")],
+)
+@seeded
+@given(st.data())
+def test_damaged_parts_of_workbooks(folder, form, part, data):
+    members = members_of(SAVED[form])
+    members[part] = data.draw(mutations(members[part].decode()))
+    with suppress(InputError):
+        assert read_jobs(folder, zipped(members))
+
+
+@settings(seeded, max_examples=300)
+@given(mutations(PAGE) | mutations(SAVED["xml spreadsheet"].decode()))
+def test_damaged_markup(folder, text):
+    with suppress(InputError):
+        assert read_jobs(folder, text)
 
 
 @settings(seeded, max_examples=300)

@@ -1,7 +1,6 @@
 """Input past a limit is refused by name."""
 
-import io
-import zipfile
+import gzip
 
 import pytest
 
@@ -9,14 +8,25 @@ from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS
 from touaco.formats import read_instance
 
 from support.reading import SHOP, read_jobs, read_yaml, refusal, workbook
+from support.tables import (
+    grids,
+    html,
+    members_of,
+    ods,
+    ods_cell,
+    ods_row,
+    ods_sheet,
+    xls,
+    xml_cell,
+    xml_sheet,
+    xml_spreadsheet,
+    zipped,
+)
 
 
 def changed_workbook(member, change):
-    source, buffer = zipfile.ZipFile(io.BytesIO(workbook([["duration"], [1]]))), io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name in source.namelist():
-            archive.writestr(name, (change if member in name else bytes)(source.read(name)))
-    return buffer.getvalue()
+    parts = members_of(workbook([["duration"], [1]]))
+    return zipped({name: change(xml) if member in name else xml for name, xml in parts.items()})
 
 
 def test_a_large_file(tmp_path):
@@ -82,3 +92,50 @@ def test_a_workbook_whose_cells_have_no_names(tmp_path):
 def test_a_workbook_that_repeats_a_long_text(tmp_path):
     book = workbook([["duration"], *[["x" * 32_000]] * 2200])
     assert "64 MB" in refusal(read_jobs, tmp_path, book)
+
+
+def repeated(rows, columns, text="1"):
+    cell = ods_cell(text, f'table:number-columns-repeated="{columns}"')
+    return ods_sheet(ods_row(cell, attributes=f'table:number-rows-repeated="{rows}"'))
+
+
+CELLS, ROWS, BYTES = "limit of 8,000,000 cells", "limit of 3,000,000", "limit of 64 MB"
+SMALL_YET_HUGE = {
+    "ods rows": (lambda: ods(repeated(10**12, 1)), CELLS),
+    "ods columns": (lambda: ods(repeated(1, 10**12)), CELLS),
+    "ods rows and columns": (lambda: ods(repeated(2**20, 2**14)), CELLS),
+    "ods sheets": (lambda: ods(repeated(1000, 1000) * 9), CELLS),
+    "ods thin rows": (lambda: ods(repeated(4_000_000, 1)), ROWS),
+    "ods texts": (lambda: ods(repeated(1000, 1000, "x" * 100)), BYTES),
+    "ods spaces": (lambda: ods(" " * MAX_FILE_BYTES), BYTES),
+    "xls texts": (lambda: xls([["x" * 32_000]] * 2200), BYTES),
+    "xml far cell": (
+        lambda: xml_spreadsheet(
+            xml_sheet(f"<Row>{xml_cell(1, attributes=f'ss:Index={str(10**12)!r}')}</Row>")
+        ),
+        CELLS,
+    ),
+    "html spans": (lambda: f"<table><tr>{'<td colspan=999 rowspan=0>1' * 99}{'<tr>' * 99}", CELLS),
+    "html texts": (lambda: f"<table><tr><td rowspan=0>{'x' * 10**5}{'<tr>' * 999}", BYTES),
+    "html one long row": (lambda: html([["1"] * 9000, *[["1"]] * 1000]), CELLS),
+    "html nesting": (lambda: "<table><tr><td>" * 10_000, "nesting depth"),
+    "gzip": (lambda: gzip.compress(b"1" * (MAX_FILE_BYTES + 1), 1), BYTES),
+    "zip of workbooks": (
+        lambda: zipped(dict.fromkeys("ab", ods(" " * (MAX_FILE_BYTES // 2)))),
+        BYTES,
+    ),
+    "zip of many files": (lambda: zipped(dict.fromkeys(map(str, range(10_001)), "")), "10,000"),
+}
+
+
+@pytest.mark.parametrize("case", SMALL_YET_HUGE)
+def test_a_small_file_that_stands_for_a_huge_one(case):
+    make, limit = SMALL_YET_HUGE[case]
+    message = refusal(grids, make())
+    assert message.startswith("file: ")
+    assert limit in message
+
+
+def test_too_many_jobs_on_a_page(tmp_path):
+    page = html([["duration"], *[["1"]] * 2 * MAX_JOBS])
+    assert "more jobs than the limit of 100,000" in refusal(read_jobs, tmp_path, page)

@@ -5,8 +5,10 @@ import re
 import pytest
 
 from touaco import Job, Periods
+from touaco.formats import read_fronts, read_instance, read_schedules
 
 from support.reading import SHOP, prices_of, read_jobs, read_prices, read_yaml, refusal, write
+from support.tables import FORMATS
 
 LOTS = "lot,duration,size,due\nGröße-1,1.5,2,2024-03-29 12:00\nb,4,2.25,2024-03-26 18:30\n"
 PRICES = "time,price (€/MWh)\n2024-03-25 23:00,-12.5\n2024-03-26 00:00,1250.25\n"
@@ -50,28 +52,34 @@ YAML_FORMS = TEXT_FORMS | {
     "document marks": lambda text: f"---\n{text}...\n",
     "no-break spaces": lambda text: text.replace(" ", "\xa0"),
 }
-TABLE_FORMS = TEXT_FORMS | {
-    "semicolons": lambda text: text.replace(",", ";"),
-    "semicolons and decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
-    "quoted decimal commas": lambda text: re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', text),
-    "thousands": lambda text: text.replace("1250.25", '"1,250.25"'),
-    "unicode text": lambda text: text.replace(",", "\t").encode("utf-16"),
-    "bars": lambda text: text.replace(",", "|"),
-    "sep line": lambda text: "sep=;\n" + text.replace(",", ";"),
-    "title rows": lambda text: f"Week 13, Hall 2\nDuration,,\n,,\n{text}",
-    "title over semicolons": lambda text: "Week 13, Hall 2\n" + text.replace(",", ";"),
-    "footer": lambda text: f"{text}\nSaved by the planning office\n",
-    "rows of delimiters": lambda text: text.replace("\n", "\n,,,\n"),
-    "spaces around cells": lambda text: text.replace(",", " ,\xa0 "),
-    "all quoted": each_line(lambda line: '"' + line.replace(",", '", "') + '"'),
-    "blank first column": each_line(lambda line: f",{line}"),
-    "blank last columns": each_line(lambda line: f"{line},,"),
-    "upper-case header": lambda text: re.sub(r".*", lambda line: line[0].upper(), text, count=1),
-    "german dates": stamps(r"\3.\2.\1 \4:\5:00"),
-    "british dates": stamps(r"\3/\2/\1 \4:\5"),
-    "chinese dates": stamps(r"\1/\2/\3 \4:\5"),
-    "american dates": stamps(american),
-}
+TABLE_FORMS = (
+    TEXT_FORMS
+    | FORMATS
+    | {
+        "semicolons": lambda text: text.replace(",", ";"),
+        "semicolons and decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
+        "quoted decimal commas": lambda text: re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', text),
+        "thousands": lambda text: text.replace("1250.25", '"1,250.25"'),
+        "unicode text": lambda text: text.replace(",", "\t").encode("utf-16"),
+        "bars": lambda text: text.replace(",", "|"),
+        "sep line": lambda text: "sep=;\n" + text.replace(",", ";"),
+        "title rows": lambda text: f"Week 13, Hall 2\nDuration,,\n,,\n{text}",
+        "title over semicolons": lambda text: "Week 13, Hall 2\n" + text.replace(",", ";"),
+        "footer": lambda text: f"{text}\nSaved by the planning office\n",
+        "rows of delimiters": lambda text: text.replace("\n", "\n,,,\n"),
+        "spaces around cells": lambda text: text.replace(",", " ,\xa0 "),
+        "all quoted": each_line(lambda line: '"' + line.replace(",", '", "') + '"'),
+        "blank first column": each_line(lambda line: f",{line}"),
+        "blank last columns": each_line(lambda line: f"{line},,"),
+        "upper-case header": lambda text: re.sub(
+            r".*", lambda line: line[0].upper(), text, count=1
+        ),
+        "german dates": stamps(r"\3.\2.\1 \4:\5:00"),
+        "british dates": stamps(r"\3/\2/\1 \4:\5"),
+        "chinese dates": stamps(r"\1/\2/\3 \4:\5"),
+        "american dates": stamps(american),
+    }
+)
 
 
 @pytest.mark.parametrize("form", YAML_FORMS)
@@ -97,11 +105,33 @@ def test_a_market_export(tmp_path, form):
     assert prices_of(instance, 3) == [-0.0125, 1.25025]
 
 
+@pytest.mark.parametrize("form", FORMATS)
+@pytest.mark.parametrize("name", ["download", "download.xls", "download.json"])
+def test_the_content_tells_the_format_of_every_input(tmp_path, form, name):
+    def saved(text):
+        return write(tmp_path, name, FORMATS[form](text))
+
+    flags = {"capacity": 5, "start": "2024-03-25 23:00", "timezone": "UTC"}
+    flat = write(tmp_path, "flat.yaml", "price: 1")
+    assert read_instance(saved("id,duration\na,2"), tariff=flat, **flags).jobs == (Job("a", 2),)
+    instance = read_yaml(tmp_path, INSTANCE, tariff=saved(PRICES), **flags)
+    assert prices_of(instance, 2) == [-0.0125, 1.25025]
+    for front in ("makespan,cost\n2,9\n3,7", "2,9\n3,7"):
+        assert [*read_fronts(saved(front))] == [*read_fronts(write(tmp_path, name, front))]
+    plan = "job,batch,start\na,1,0\nb,2,2"
+    assert [*read_schedules(saved(plan))] == [*read_schedules(write(tmp_path, name, plan))]
+
+
+def test_a_header_in_angle_brackets_is_no_markup(tmp_path):
+    assert read_jobs(tmp_path, "<id>,<duration>\na,2") == (Job("a", 2),)
+
+
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [("gbk", "批次一"), ("gbk", "烘1"), ("gbk", "批A"), ("gbk", "A区"), ("gbk", "Lot批"),
      ("cp1252", "Öl"), ("cp1252", "Maß"), ("cp1252", "125°C"), ("cp1252", "pièce à côté"),
      ("cp1252", "Produção"), ("cp1252", "GRÖßE"), ("cp1252", "Ø12 \u2013 süß"), ("cp1252", "pää"),
+     ("cp1252", "Tromsø Genève Müller São Peña"), ("cp1252", "Teflon®"), ("cp949", "로트"),
      ("cp1251", "Партия деталей"), ("cp1251", "Зузи Ланево"), ("cp932", "ロット番号")],
 )  # fmt: skip
 def test_one_short_name_tells_the_code_page(tmp_path, encoding, name):

@@ -1,0 +1,100 @@
+"""Tables on web pages."""
+
+from email.message import EmailMessage
+
+import pytest
+
+from support.reading import read_jobs, refusal, write
+from support.tables import grids, html, rows_of
+
+TABLE = html(["ab", "12"])
+PAGES = {
+    "unclosed tags": ("<TABLE><TR><TH><b>a<TH><div>b<TR><TD><font>1<TD>2", "a,b|1,2"),
+    "no rows": ("<table><td>a<td>b</table>", "a,b"),
+    "spaces": ("<table><tr><td>a<br>b&nbsp;\n c<td><b>1</b>2<sup>3</sup>", "a b c,12 3"),
+    "unseen parts": (
+        "<script>'<table><td>x'</script><style>td {}</style><table><tr><!-- <td>x -->"
+        "<td><span style='display: none'><b>0</b>0</span>1<td>2<script>x</script>",
+        "1,2",
+    ),
+    "text above": (
+        "<nav>Home</nav><h1>25.03.2024</h1>in <b>CET</b>"
+        "<select><option>DKK<option selected>EUR</select>"
+        "<table><caption>per MWh</caption><tr><td>a<td>b</table>",
+        "25.03.2024,|in CET,|EUR,|per MWh,|a,b",
+    ),
+    "spans": (
+        "<table><tr><td colspan=9>title<tr><th rowspan=2>day<th colspan=2>DK"
+        "<tr><th>1<th>2<tr><td rowspan=2>mon<td>3<td>4<tr><td>5<td>6",
+        "title,,|day,DK,DK|day,1,2|mon,3,4|mon,5,6",
+    ),
+    "spans of mere layout": (
+        "<table><tr><td colspan=2>a<td>b<tr><td colspan=2>1<td>2",
+        "a,,b|1,,2",
+    ),
+    "a span ends with its section": (
+        "<table><thead><tr><th rowspan=0>a<th>b</thead><tbody><tr><td>1<td>2",
+        "a,b|1,2",
+    ),
+    "pandas": (
+        "<table><thead><tr><th></th><th>price</th></tr><tr><th>time</th><th></th></tr></thead>"
+        "<tbody><tr><th>06:00</th><td>1</td></tr></tbody></table>",
+        "time,price|06:00,1",
+    ),
+    "excel": (
+        '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><table><tr><td>a'
+        '<td colspan=2 style="mso-ignore:colspan">long<tr><td x:num="1234.56">1,235'
+        '<td x:num="45377">26.03.2024<td x:num>2</tr><![if supportMisalignedColumns]>'
+        '<tr style="display:none"><td></td></tr><![endif]></table>',
+        "a,long,|1234.56,26.03.2024,2",
+    ),
+    "a header apart": (f"<table><tr><th>x<th>y</table>{TABLE}", "x,y|a,b|1,2"),
+    "a table around a value": (html([["a", html(["1"])]]), "a,1"),
+    "xhtml": (f'<?xml version="1.0"?><html xmlns="x"><body>{TABLE}</body></html>', "a,b|1,2"),
+    "preformatted": ("<html><h1>x</h1><pre>\na;b\n1;2<br>3;4</pre>", "a,b|1,2|3,4"),
+}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_pages(page):
+    text, rows = PAGES[page]
+    assert rows_of(text) == [row.split(",") for row in rows.split("|")]
+
+
+def test_a_table_within_a_layout_keeps_its_title():
+    first, *_ = grids(html([["Prices in EUR"], ["menu", TABLE]]))
+    assert first.rows == [["Prices in EUR", ""], ["menu", ""], ["a", "b"], ["1", "2"]]
+
+
+def test_each_table_has_its_own_text_and_rows():
+    hiding = "<table><tr><td>c<tr hidden><td>3<tbody style='display:none'><tr><td>4</table>"
+    first, second = grids(f"<html><p>Monday{TABLE}</html><html><p>Tuesday{hiding}</html>")
+    assert (first.sheet, first.rows[0], first.lines) == ("table 1", ["Monday", ""], [0, 1, 2])
+    assert second.rows == [["Tuesday"], ["c"], ["3"], ["4"]]
+    assert (second.sheet, second.hidden_lines) == ("table 2", {2, 3})
+
+
+def test_a_page_saved_as_a_single_file():
+    message = EmailMessage()
+    message["From"] = "<Saved by Blink>"
+    message.add_related(html([["Größe", "x" * 99]]), subtype="html", cte="quoted-printable")
+    message.add_related(b"\0", "image", "png")
+    assert rows_of(bytes(message)) == [["Größe", "x" * 99]]
+
+
+def test_no_entity_is_expanded(tmp_path):
+    outer = write(tmp_path, "outer", "secret").as_uri()
+    page = f'<!DOCTYPE html [<!ENTITY x SYSTEM "{outer}">]>{html([["&x;"]])}'
+    assert rows_of(page)[-1] == ["&x;"]
+
+
+@pytest.mark.parametrize(
+    ("page", "message"),
+    [
+        ("<!DOCTYPE html><title>Sign in</title>", "this web page holds no table"),
+        ('<html><meta name="Excel Workbook Frameset"></html>', "sheets in a folder"),
+        ("<p>Week 13</p>" + html([["duration"], ["x"]]), "sheet 'table 1', row 2: column"),
+    ],
+)
+def test_refusals(tmp_path, page, message):
+    assert message in refusal(read_jobs, tmp_path, page)
