@@ -10,13 +10,18 @@ from touaco import Colony, InputError, Instance
 from touaco._model.errors import notice
 from touaco._solvers.settings import ALGORITHMS
 from touaco.cli._messages import watched
-from touaco.formats._text import located, source_name
+from touaco.formats._text import Source, located, source_name
 
 COLONIES = ("jpaco", "bpaco")
 
 
 def _setting(metavar: str, text: str) -> Any:
     panel = "The instance: these complete a job table, or override an instance file"
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def _prices(metavar: str, text: str) -> Any:
+    panel = "The price file: how to read it, where it does not say"
     return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
 
 
@@ -57,13 +62,25 @@ class InstanceOptions:
         list[str] | None, _setting("SIZE", "The oven's capacity, such as 20 or '1.5 t'.")
     ] = None
     power: Annotated[str | None, _setting("KW", "What the oven draws while it runs.")] = None
-    tariff: Annotated[str | None, _setting("FILE", "A tariff, price export or URDB record.")] = None
+    tariff: Annotated[
+        str | None,
+        _setting("FILE", "A price such as 0.25, a tariff, or price files as 'da_*.csv'."),
+    ] = None
     start: Annotated[str | None, _setting("MOMENT", "Such as '2024-03-25 06:00'.")] = None
     timezone: Annotated[str | None, _setting("ZONE", "The plant's, such as Europe/Berlin.")] = None
     horizon: Annotated[str | None, _setting("MOMENT", "Nothing ends later.")] = None
     slot: Annotated[str | None, _setting("DURATION", "Batches start on this grid.")] = None
-    price_column: Annotated[str | None, _setting("NAME", "The price export's column.")] = None
-    price_unit: Annotated[str | None, _setting("UNIT", "Its unit, such as EUR/MWh.")] = None
+    price_column: Annotated[str | None, _prices("NAME", "The column of the prices.")] = None
+    price_unit: Annotated[str | None, _prices("UNIT", "Its unit, such as EUR/MWh.")] = None
+    price_where: Annotated[list[str] | None, _prices("HEADER=VALUE", "Only these rows.")] = None
+    price_sheet: Annotated[str | None, _prices("NAME", "The workbook's sheet.")] = None
+    price_timezone: Annotated[str | None, _prices("ZONE", "The zone of the stamps.")] = None
+    price_stamps: Annotated[str | None, _prices("start|end", "What a stamp marks.")] = None
+    price_dates: Annotated[str | None, _prices("dmy|mdy", "The order in 01/02/2024.")] = None
+    price_step: Annotated[str | None, _prices("DURATION", "Of numbered periods.")] = None
+    fallback: Annotated[
+        str | None, _prices("PRICE|TIME", "After the last price: 0.25, or 7d to repeat a week.")
+    ] = None
     columns: Annotated[
         list[str] | None,
         _table("--column", "KEY=HEADER", "Such as size=Weight; KEY= reads none. Repeatable."),
@@ -77,7 +94,7 @@ class InstanceOptions:
     ] = None
     sheet: Annotated[str | None, _table("--sheet", "NAME", "The workbook's sheet.")] = None
 
-    def read(self, source: str) -> Instance:
+    def read(self, source: str | Source) -> Instance:
         """The instance. A terminal is shown how its job table was read."""
         from touaco.cli._reading_view import show_reading
         from touaco.formats._instance import load_instance

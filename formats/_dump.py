@@ -19,6 +19,7 @@ from touaco._model.tariff import (
     WithFallback,
     WithFees,
     price_curve,
+    prices_end,
 )
 from touaco.formats._hours import DAY_NAMES
 from touaco.formats._yaml import FORMAT
@@ -134,7 +135,9 @@ def _with_fallback(tariff: WithFallback, start: datetime | None) -> list[str]:
     known = tariff.known
     if isinstance(known, Market):  # What repeats may lie before the start, so one round is added.
         assert start is not None
-        known = _as_series(tariff, start, max(tariff.end(start), 0) + tariff.cycle(start).span)
+        known = _as_series(
+            tariff, start, max(prices_end(known, start), 0) + tariff.cycle(start).span
+        )
     fallback = f"{_number(tariff.hours)}h" if tariff.price is None else _number(tariff.price)
     return [*_tariff(known, start), f"fallback: {fallback}"]
 

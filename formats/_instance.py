@@ -1,7 +1,7 @@
 """An instance from a YAML file or a job table, and from the flags that override them."""
 
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -16,10 +16,10 @@ from touaco.formats._jobs.reading import TableReading
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSettings, read_settings
 from touaco.formats._machines import Oven, notice_missing_power, read_ovens
 from touaco.formats._moments import parse_datetime, parse_moment
-from touaco.formats._node import Node, open_beside
+from touaco.formats._node import Node, flag_nodes, open_beside
 from touaco.formats._sizes import Scale, common_scale, notice_assumed_unit
 from touaco.formats._tables.grid import paused_collector
-from touaco.formats._tariff import Context, read_tariff
+from touaco.formats._tariff import Context, read_tariff, tariff_flags
 from touaco.formats._text import PathLike, Source, read_source
 from touaco.formats._values import parse_duration
 from touaco.formats._yaml import is_yaml, load_yaml
@@ -37,13 +37,20 @@ def read_instance(
     *,
     capacity: str | float | Decimal | None = None,
     power: str | float | None = None,
-    tariff: PathLike | None = None,
+    tariff: PathLike | Sequence[PathLike] | float | None = None,
     start: str | datetime | None = None,
     timezone: str | None = None,
     horizon: str | float | datetime | None = None,
     slot: str | float | None = None,
     price_column: str | int | None = None,
     price_unit: str | None = None,
+    price_where: Pairs | None = None,
+    price_sheet: str | None = None,
+    price_timezone: str | None = None,
+    price_stamps: str | None = None,
+    price_dates: str | None = None,
+    price_step: str | float | None = None,
+    fallback: str | float | None = None,
     columns: Pairs | None = None,
     duration_unit: str | None = None,
     where: Pairs | None = None,
@@ -51,40 +58,33 @@ def read_instance(
 ) -> Instance:
     """Read an instance file (YAML or JSON) or a job table (CSV or xlsx); "-" is standard input.
 
-    The keywords are the command line's flags, and override the file. `tariff` names a YAML
-    tariff, a market export or a URDB record. `columns` and `where` map a name to one value or
-    several, as in `columns={"duration": ["Heat", "Cool"], "count": None}`. Bad input raises
-    `InputError`, and whatever is assumed or left out is warned of as a `Notice`.
+    The keywords are the command line's flags, and override the file. `tariff` is a price, or
+    names a YAML tariff, a URDB record or market exports. `columns` and `where` map a name to one
+    value or several, as in `columns={"duration": ["Heat", "Cool"], "count": None}`. Bad input
+    raises `InputError`, and whatever is assumed or left out is warned of as a `Notice`.
     """
     return load_instance(**locals())[0]
 
 
-def load_instance(source: PathLike, **given: Any) -> tuple[Instance, TableReading | None]:
+def load_instance(source: PathLike | Source, **given: Any) -> tuple[Instance, TableReading | None]:
     """Like `read_instance`, and also how its job table was read, if it has one."""
     if isinstance(start := given.get("start"), datetime):
         given["timezone"] = given.get("timezone") or getattr(start.tzinfo, "key", None)
     table_flags = TableSettings.from_flags(**{key: given.pop(key, None) for key in TABLE_KEYS})
-    price_flags = _flags(
-        "price-", column=given.pop("price_column", None), unit=given.pop("price_unit", None)
-    )
-    flags = _flags(**given)
-    file = read_source(source)
+    price_flags = tariff_flags(given)
+    flags = flag_nodes(**{key: given[key] for key in given.keys() & INSTANCE_KEYS})
+    file = source if isinstance(source, Source) else read_source(source)
     with paused_collector():
         root = load_yaml(file) if is_yaml(file) else None
         fields = (root.fields(INSTANCE_KEYS, required=("jobs",)) if root else {}) | flags
         return _build(file, fields, flags, price_flags, table_flags)
 
 
-def _flags(prefix: str = "", **values: object) -> dict[str, Node]:
-    given = {key: value for key, value in values.items() if value is not None}
-    return {key: Node(str(value), f"--{prefix}{key}") for key, value in given.items()}
-
-
 def _build(
     file: Source, fields: Fields, flags: Fields, price_flags: Fields, table_flags: TableSettings
 ) -> tuple[Instance, TableReading | None]:
     root = Node(dict(fields), file.name)
-    start, has_zone = _read_start(fields)
+    start, zone = read_start(fields)
     ovens = read_ovens(file.name, fields, flags)
     plant = Plant(start, [oven.capacity for oven in ovens], [oven.name for oven in ovens])
     entries, reading = _read_jobs(file, fields.get("jobs"), table_flags, plant)
@@ -94,14 +94,10 @@ def _build(
     if "tariff" not in fields:
         raise root.error("there is no tariff: give `tariff:` or --tariff")
     home = None if "tariff" in flags else file
-    tariff = read_tariff(
-        fields["tariff"],
-        home,
-        Context(start, start.tzinfo if start and has_zone else None, price_flags),
-    )
+    tariff = read_tariff(fields["tariff"], home, Context(start, zone, price_flags))
     if start is None and needs_clock(tariff):
         raise root.at(("tariff",)).error("this tariff follows the clock: give `start:` or --start")
-    if start is not None and not has_zone:
+    if start is not None and zone is None:
         notice("no `timezone:` (--timezone) is given, so the clock is UTC, without summer time")
     shifts = fields["staffed"].items() if "staffed" in fields else ()
     moment = partial(parse_moment, start=start)
@@ -130,15 +126,15 @@ def _name(file: Source, node: Node | None) -> str:
     return (node and node.text().strip()) or (file.path.stem if file.path else "instance")
 
 
-def _read_start(fields: Fields) -> tuple[datetime | None, bool]:
-    """The start, and whether the plant's zone is known rather than taken to be UTC."""
+def read_start(fields: Fields) -> tuple[datetime | None, tzinfo | None]:
+    """The start, and the plant's zone if it is known rather than taken to be UTC."""
     zone = fields["timezone"].read(parse_zone) if "timezone" in fields else None
     if "start" not in fields:
-        return None, zone is not None
+        return None, zone
     wall = fields["start"].read(parse_datetime)
     zone = zone or wall.tzinfo
     with fields["start"].blamed():
-        return localize(wall, zone or UTC), zone is not None
+        return localize(wall, zone or UTC), zone
 
 
 def _read_jobs(

@@ -85,6 +85,17 @@ class Node:
             raise self.at(error.field).error(error.cause, error.field) from None
 
 
+def flag_nodes(prefix: str = "", /, **values: object) -> dict[str, Node]:
+    """The flags that are given, by their keys."""
+
+    def node(value: object, name: str) -> Node:
+        if isinstance(value, list | tuple):
+            return Node([node(item, name) for item in value], name)
+        return Node(str(value), name)
+
+    return {key: node(at, f"--{prefix}{key}") for key, at in values.items() if at is not None}
+
+
 def open_beside(node: Node, home: Source | None) -> Source:
     """The file that a node names. A relative name begins in the folder of `home`."""
     name = node.text()

@@ -18,23 +18,16 @@ _URDB_KEY = r'(?i)"(energyratestru\w+|(flat)?demand\w*stru\w+|eiaid)\\?"\s*:'
 
 
 def sources_named(node: Node, home: Source | None) -> tuple[Source, Iterator[Source]]:
-    """The first and the other files of a name, a pattern or a list, with archives unpacked."""
+    """The first and the other files of a name, a pattern or a list of those."""
     names = [name for item in node.items() for name in _matches(item, home)]
     if not 0 < len(names) <= _MOST_FILES:
         raise node.error(f"name from 1 to the limit of {_MOST_FILES:,} files, not {len(names):,}")
-    sources = _opened(names, home)
+    sources = (open_beside(name, home) for name in names)
     return next(sources), sources
 
 
-def _opened(names: list[Node], home: Source | None) -> Iterator[Source]:
-    for name in names:
-        source = open_beside(name, home)
-        if source.is_workbook:
-            from touaco.formats._tables.archive import unpacked
-
-            yield from unpacked(source)
-        else:
-            yield source
+def is_beside(name: str, home: Source | None) -> bool:
+    return os.path.lexists(_folder(home) / name)
 
 
 def is_urdb(source: Source) -> bool:
@@ -74,11 +67,14 @@ def _is_own(tree: object) -> bool:
     return not nested and ("name" in tree or not is_dated)
 
 
+def _folder(home: Source | None) -> Path:
+    return home.path.parent if home and home.path else Path()
+
+
 def _matches(item: Node, home: Source | None) -> list[Node]:
     """A name that exists is no pattern, whatever signs it has."""
-    name = item.text()
-    folder = home.path.parent if home and home.path else Path()
-    if not re.search(r"[*?[]", name) or "\0" in name or os.path.lexists(folder / name):
+    name, folder = item.text(), _folder(home)
+    if not re.search(r"[*?[]", name) or "\0" in name or is_beside(name, home):
         return [item]
     found = glob.glob(name, root_dir=folder)  # noqa: PTH207  (Path.glob takes no absolute name)
     if not (files := sorted(each for each in found if not (folder / each).is_dir())):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
 from itertools import chain
+from typing import Any
 
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
@@ -12,8 +13,8 @@ from touaco._model.tariff import Calendar, Market, Periods, Series, Tariff, With
 from touaco.formats._hours import HOURS_KEYS, read_hours
 from touaco.formats._moments import parse_date
 from touaco.formats._money import is_price, parse_price
-from touaco.formats._node import Node
-from touaco.formats._price_files import is_price_file, is_urdb, sources_named
+from touaco.formats._node import Node, flag_nodes
+from touaco.formats._price_files import is_beside, is_price_file, is_urdb, sources_named
 from touaco.formats._text import Source, quote
 from touaco.formats._values import parse_duration, parse_number
 from touaco.formats._yaml import load_yaml
@@ -43,18 +44,38 @@ class Context:
     flags: Fields
 
 
+def tariff_flags(given: Mapping[str, Any]) -> dict[str, Node]:
+    """The tariff's keys that keywords such as `price_unit` override."""
+    flags = flag_nodes("price-", **{key: given.get(f"price_{key}") for key in FORMS["file"]})
+    if where := flags.pop("where", None):
+        pairs = given["price_where"]
+        texts = map("{0[0]}={0[1]}".format, pairs.items()) if isinstance(pairs, Mapping) else None
+        split = [text.partition("=") for text in texts or map(Node.text, where.items())]
+        if not all(name and sign for name, sign, _ in split):
+            raise where.error("expected HEADER=VALUE, as in Area=DK2")
+        flags["where"] = Node(
+            {name: Node(value, where.file) for name, _, value in split}, where.file
+        )
+    return flags | flag_nodes(fallback=given.get("fallback"))
+
+
 def read_tariff(node: Node, home: Source | None, context: Context) -> Tariff:
     """The tariff that a node holds or names. Files lie beside `home`, where the node stands."""
     if isinstance(node.value, dict):
         return _from_fields(node, home, context)
-    if isinstance(node.value, str) and is_price(node.value):
-        return _from_fields(Node({"price": node}, node.file, node.line), home, context)
-    first, others = sources_named(node, home)
+    (name, *more) = node.items() or [node]
+    if not more and is_price(name.text()) and not is_beside(name.text(), home):
+        return _from_fields(Node({"price": name}, node.file, node.line), home, context)
+    return read_tariff_files(*sources_named(node, home), context)
+
+
+def read_tariff_files(first: Source, others: Iterator[Source], context: Context) -> Tariff:
+    """Price files, a YAML tariff, or the tariff of an instance file."""
     if is_price_file(first):
         plain = _from_files(first, others, context.flags, context)
         return _amended(plain, context.flags, context)
     if other := next(others, None):
-        raise node.error(f"{first.name} is a whole tariff, and takes no {other.name} beside it")
+        raise InputError(f"a YAML tariff stands alone, without {other.name}", file=first.name)
     root = load_yaml(first)
     inner = root.at(("tariff",))
     return _from_fields(inner if isinstance(inner.value, dict) else root, first, context)
@@ -143,9 +164,11 @@ def _from_files(first: Source, others: Iterator[Source], fields: Fields, context
         raise InputError(cause, file=first.name)
 
     from touaco.formats._market.read import read_market
+    from touaco.formats._tables.archive import unpacked
 
     day = context.start.date() if context.start else None
-    return read_market(chain([first], others), settings, context.zone, day)
+    sources = chain.from_iterable(map(unpacked, chain([first], others)))
+    return read_market(sources, settings, context.zone, day)
 
 
 def _amended(plain: Plain, fields: Fields, context: Context) -> Tariff:

@@ -70,7 +70,8 @@ def _only_record(source: Source) -> Record:
     if len(records) > 1:
         names = quote_all(str(record.get("name", record.get("label"))) for record in records)
         raise InputError(f"there are {len(records)} URDB records, so keep one of them: {names}")
-    return records[0]
+    record: Record = records[0]
+    return record
 
 
 def _api_name(key: str) -> str:

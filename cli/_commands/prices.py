@@ -1,30 +1,73 @@
-from dataclasses import replace
+import os
+from dataclasses import asdict, replace
+from typing import Annotated
 
-from touaco import Instance
+import typer
+
+from touaco import InputError, Instance
 from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.limits import MAX_SLOTS
+from touaco._model.tariff import assumed_prices
 from touaco._problem.problem import Problem
 from touaco._solvers.prepare import prepare
 from touaco.cli._destination import Destination
-from touaco.cli._options import InstanceFile, InstanceOptions, blaming
+from touaco.cli._options import InstanceOptions, blaming
+from touaco.formats._price_list import is_instance, read_price_list
 from touaco.formats._rows import clock_time, rounded
+from touaco.formats._text import read_source
+
+_COLUMNS = ("start", "price", "start_time")
 
 
-def command(source: InstanceFile, settings: InstanceOptions, destination: Destination) -> None:
+def command(
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="FILE...",
+            help="An instance, a job table, a tariff or price files; - is standard input.",
+            show_default=False,
+        ),
+    ] = None,
+    *,
+    settings: InstanceOptions,
+    destination: Destination,
+) -> None:
     """Show the prices as understood: per kWh, a row for each slot up to the horizon.
 
-    Example:  touaco gen | touaco prices - --horizon 48
+    Example:  touaco prices export.csv --timezone Europe/Berlin
     """
     with destination.open() as report:
-        instance = settings.read(source)
-        with blaming(source):
+        instance = _read(files or [], settings)
+        with blaming(files[0] if files else "--tariff"):
             problem = _up_to_horizon(instance)
         rows = (
             (problem.hours(slot), rounded(price), clock_time(instance.start, problem.hours(slot)))
             for slot, price in enumerate(problem.price.tolist())
         )
-        report.show(("start", "price", "start_time"), rows, instance.name)
+        assumed = assumed_prices(instance.tariff, instance.start, problem.slots * problem.slot)
+        if assumed and report.is_table:
+            marked = ((*row, "yes" if seconds(row[0]) >= assumed[0] else None) for row in rows)
+            report.show((*_COLUMNS, "assumed"), marked, instance.name)
+        else:
+            report.show(_COLUMNS, rows, instance.name)
+
+
+def _read(files: list[str], settings: InstanceOptions) -> Instance:
+    if not files:
+        if settings.tariff is None:
+            raise InputError("name an instance, a tariff or a price file")
+        return read_price_list([settings.tariff], asdict(settings))
+    if settings.tariff is not None or settings.capacity:
+        if len(files) > 1:
+            raise InputError("beside --tariff, name one job table; put a pattern in quotes")
+        return settings.read(files[0])
+    if len(files) > 1 or not (files[0] == "-" or os.path.lexists(files[0])):
+        return read_price_list(files, asdict(settings))
+    source = read_source(files[0])
+    return (
+        settings.read(source) if is_instance(source) else read_price_list(source, asdict(settings))
+    )
 
 
 def _up_to_horizon(instance: Instance) -> Problem:

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Sequence
 from itertools import islice, pairwise
+from statistics import median
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._market.export import Column, Export, listed
-from touaco.formats._money import is_price, unit_in
+from touaco.formats._money import bare, is_price, unit_in
 from touaco.formats._node import Node
 from touaco.formats._text import quote
+from touaco.formats._values import parse_number
 
 BLANK = re.compile(r"[-\u2013\u2014.?]*|#?n[/.]?[ae]\.?|nan|null|none", re.IGNORECASE)
 _PRICE = re.compile(
@@ -21,6 +23,7 @@ _NOT_PRICE = re.compile(
     r"|weekday|version|hour|period|interval|sequence|pos|group|flag|status|code|[kmg]wh?)\b"
 )
 _MOST_CODES = 12
+_SPREAD = 15  # between the prices of two zones, or one price in two currencies
 
 
 def has_numbers(column: Column) -> bool:
@@ -50,13 +53,12 @@ def price_column(export: Export, times: Sequence[Column], has_unit: bool) -> Col
         others = [each.name for each in export.columns if each not in times and has_numbers(each)]
         cause = f"; by their headers or cells, these hold something else: {listed(others)}"
         raise InputError("found no column of prices" + cause * bool(others))
-    # A bare name, such as that of a second zone, may head a price just as well.
     named = [column for column in choices if says_price(column.title)]
-    if len(choices) > 1 and len(named) == 1 and unit_in(named[0].title):
-        notice(f"{export.grid.file}: the prices are those of {named[0].label}")
-        return named[0]
+    choices = named if len(named) == 1 and unit_in(named[0].title) else choices
     if len(choices) > 1:
         raise export.needs("column", "several columns may hold the price", map(reading, choices))
+    if any(each not in choices and not _says_other(each) for each in _figures(export, times)):
+        notice(f"{export.grid.file}: the prices are those of {choices[0].label}")
     return choices[0]
 
 
@@ -81,17 +83,52 @@ def named_column(export: Export, times: Sequence[Column], setting: Node) -> Colu
 
 def _candidates(export: Export, times: Sequence[Column], has_unit: bool) -> list[Column]:
     """The columns that may hold a price, those that say so first."""
-    numeric = [each for each in export.columns if each not in times and has_numbers(each)]
-    named = [each for each in numeric if says_price(each.title)]
-    rest = [each for each in numeric if each not in named and not _is_amount(each)]
-    rest = [each for each in rest if not _counts(each)]
-    silent = [each for each in rest if not _NOT_PRICE.search(each.words)]
-    if likely := named + [each for each in silent if not _holds_codes(each)]:
-        return likely
+    figures = _figures(export, times)
+    named = [each for each in figures if says_price(each.title)]
+    named = [each for each in named if unit_in(each.title) or not _holds_codes(each)] or named
+    rest = [each for each in figures if not says_price(each.title) and not _is_amount(each)]
+    silent = [each for each in rest if not _says_other(each)]
+    # A bare name, such as that of a second zone, may head a price just as well.
+    peers = named or [each for each in silent if _has_fractions(each)]
+    rivals = [each for each in silent if not _holds_codes(each) and _is_like(each, peers)]
+    if named or rivals:
+        return named + rivals
     # A header such as "MW" may mislead, where the rows are labelled as prices.
     labels = (cell for each in export.columns for cell in each.distinct[:1])
     is_priced = has_unit or any(map(says_price, (*labels, *export.notes)))
     return [each for each in rest if is_priced and not _holds_codes(each)] or silent
+
+
+def _figures(export: Export, times: Sequence[Column]) -> list[Column]:
+    numeric = (each for each in export.columns if each not in times and has_numbers(each))
+    return [each for each in numeric if says_price(each.title) or not _counts(each)]
+
+
+def _says_other(column: Column) -> bool:
+    is_other = _is_amount(column) or _NOT_PRICE.search(column.words)
+    return bool(is_other) and not says_price(column.title)
+
+
+def _is_like(column: Column, prices: Sequence[Column]) -> bool:
+    """Whether its numbers are about as large and as fine as those in one of these columns."""
+    size = _size(column)
+    return not prices or any(
+        size <= _SPREAD * _size(each) <= _SPREAD**2 * size
+        and _has_fractions(column) >= _has_fractions(each)
+        for each in prices[:50]
+    )
+
+
+def _numbers(column: Column) -> list[float]:
+    return [parse_number(bare(cell), ".") for cell in column.distinct[:200] if is_price(cell)]
+
+
+def _size(column: Column) -> float:
+    return median(map(abs, _numbers(column) or [0]))
+
+
+def _has_fractions(column: Column) -> bool:
+    return any(number % 1 for number in _numbers(column))
 
 
 def _is_amount(column: Column) -> bool:

@@ -29,4 +29,4 @@ def overlay(markets: Sequence[Market]) -> Market:
             faults[at], clashes[at] = InputError(cause, file=market.file), True
         is_new = np.isnan(prices) & ~np.isnan(own)
         prices[is_new], owner[is_new] = own[is_new], index
-    return Market(edges, np.where(clashes, np.nan, prices), faults, file)
+    return Market(edges, np.where(clashes, np.nan, prices), faults, file, markets[0].zone)

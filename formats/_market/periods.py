@@ -41,7 +41,7 @@ def _lengths(highest: Longs, listed: Longs, lasts: Longs) -> tuple[Longs, Flags]
 
     def fills(numbers: Longs) -> Flags:
         spans = numbers * longest(numbers)
-        return (spans == lasts) | (spans == DAY) | (spans == DAY + HOUR)
+        return np.logical_or(spans == lasts, np.isin(spans, (DAY, DAY + HOUR)))
 
     # Rows without a price show how many periods a day was to have.
     highest = np.where(fills(listed), listed, highest)

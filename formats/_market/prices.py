@@ -58,7 +58,7 @@ def _unit(export: Export, column: Column, typical: float, setting: Node | None) 
     stated = units[0] if len({unit.divisor for unit in units}) == 1 else None
     if setting is None:
         if stated is None:
-            cause = f"{column.label} may be per kWh or per MWh, in whole money or in cents"
+            cause = f"{column.label} may be per kWh or per MWh, in any currency or its cents"
             texts = (column.title, *column.distinct[:1], *_labels(export), *export.notes)
             money = next(filter(None, map(money_in, texts)), "")
             raise export.needs("unit", cause, _unit_choices(Unit(1, money), typical))

@@ -21,7 +21,8 @@ def read_market(
     sources: Iterable[Source], settings: Settings, plant: tzinfo | None, day: date | None
 ) -> Market:
     """`plant` is the plant's zone, and `day` that of the plan's start, where they are known."""
-    markets, currencies = [], {}
+    markets = []
+    currencies: dict[str, str] = {}
     with paused_collector():
         exports = find_exports(sources, settings)
     for export in exports:

@@ -119,4 +119,5 @@ class _Faults:
         values[list(self.errors)] = np.nan
         steps = np.flatnonzero(np.diff(edges))
         faults = {int(np.searchsorted(steps, step)): error for step, error in self.errors.items()}
-        return Market(np.append(edges[steps], edges[-1]), values[steps], faults, self.grid.file)
+        edges = np.append(edges[steps], edges[-1])
+        return Market(edges, values[steps], faults, self.grid.file, self.rows.zone)

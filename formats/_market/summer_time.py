@@ -101,7 +101,7 @@ def _numbers(cells: Sequence[str]) -> list[float]:
 def _last_digit(table: Floats) -> Floats:
     """For each series, the worth of the last digit that its numbers have."""
     digits = sum((~np.isclose(table, table.round(n), 0, 1e-9, True)).any(axis=1) for n in range(7))
-    return 10.0 ** -np.asarray(digits)[:, None]
+    return np.reshape(0.1**digits, (-1, 1))
 
 
 def _not_followed(

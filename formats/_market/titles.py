@@ -37,7 +37,8 @@ def dated_by_titles(grid: Grid) -> Grid | None:
     if (column := _hour_column(grid.rows[:_TOP])) is None:
         return None
     rows: list[list[str]] = []
-    lines, titles, day, width = [], [], "", 0
+    titles: list[tuple[str, str, int]] = []
+    lines, day, width = [], "", 0
     for line, cells in zip(grid.lines, grid.rows, strict=True):
         if _is_data(cells, column) and (titles or day):
             day, titles = _delivery_day(titles, is_block=bool(day)) if titles else day, []

@@ -68,7 +68,7 @@ def _rows(period: Element, step: timedelta, holds: bool) -> Iterator[tuple[list[
     if not (start.tzinfo and end.tzinfo):
         raise ValueError("its times have no zone")
     points = sorted(
-        (start + (int(_text(point, "position")) - 1) * step, price, point.sourceline or 0)
+        (start + (int(_text(point, "position")) - 1) * step, price, int(str(point.sourceline)))
         for point in period.iterfind("{*}Point")
         if (price := _text(point, "price.amount"))
     )

@@ -6,7 +6,7 @@ What stands at the top of the document becomes lines of notes above the header.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain, count
 from typing import Any
 
@@ -46,12 +46,12 @@ def _collect(
     """Put a mapping's values into the cells of `record`, and its records into `lists`."""
     if len(path) > _DEEPEST:
         raise InputError(f"a nesting depth beyond the limit of {_DEEPEST} levels")
-    arrays: dict[int, dict[str, Sequence[Any]]] = {}
+    arrays: dict[int, dict[str, Any]] = {}
     for spelled, value in node.items() if isinstance(node, dict) else ():
         key = spelled.strip()
         if not isinstance(value, dict | list):
             record[0][prefix + key] = _text(value)
-        elif not _is_list(value):
+        elif isinstance(value, dict) and not _is_list(value):
             is_frame = any(map(_is_list, value.values()))
             inner = ("", ({}, *record)) if is_frame else (f"{prefix}{key}.", record)
             _collect(value, (*path, key), *inner, lists)

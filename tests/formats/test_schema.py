@@ -14,7 +14,7 @@ from touaco.formats._instance import INSTANCE_KEYS
 from touaco.formats._jobs.entries import JOB_KEYS
 from touaco.formats._jobs.settings import COLUMN_KEYS, TABLE_KEYS
 from touaco.formats._machines import MACHINE_KEYS
-from touaco.formats._tariff import FORMS, RULE_KEYS
+from touaco.formats._tariff import FEE_KEYS, FORMS, RULE_KEYS, SHARED_KEYS
 
 SCHEMA = json.loads(files("touaco.formats").joinpath("instance.schema.json").read_text())
 EXAMPLES = Path(__file__).parents[2] / "instances"
@@ -23,11 +23,19 @@ EXAMPLES = Path(__file__).parents[2] / "instances"
 def test_it_has_the_keys_of_the_reader():
     Draft202012Validator.check_schema(SCHEMA)
     assert set(SCHEMA["properties"]) == {*INSTANCE_KEYS, "$schema"}
-    parts = {"job": JOB_KEYS, "machine": MACHINE_KEYS, "hours": HOURS_KEYS, "rule": RULE_KEYS}
+    parts = {
+        "job": JOB_KEYS,
+        "machine": MACHINE_KEYS,
+        "hours": HOURS_KEYS,
+        "rule": RULE_KEYS,
+        "fee": FEE_KEYS,
+    }
     parts["table"] = ("file", *TABLE_KEYS)
     columns = SCHEMA["$defs"]["table"]["properties"]["columns"]
     assert columns["propertyNames"]["enum"] == list(COLUMN_KEYS)
-    for name, keys in (parts | {form: (form, *keys) for form, keys in FORMS.items()}).items():
+    for name, keys in (
+        parts | {form: (form, *keys, *SHARED_KEYS) for form, keys in FORMS.items()}
+    ).items():
         assert set(SCHEMA["$defs"][name]["properties"]) == set(keys)
 
 

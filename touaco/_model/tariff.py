@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import UTC, date, datetime, tzinfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -148,6 +148,7 @@ class Market:
     prices: NDArray[np.float64]
     faults: Mapping[int, InputError] = field(default_factory=dict)
     file: str = ""
+    zone: tzinfo = UTC  # of its stamps
 
     def _curve(self, start: datetime | None, span: int) -> Curve:
         assert start is not None
@@ -175,32 +176,25 @@ class WithFallback:
 
     def __post_init__(self) -> None:
         if isinstance(self.known, Series):
-            known = self.end(None)
+            known = prices_end(self.known, None)
         else:
             known = int(self.known.edges[-1] - self.known.edges[0])
         if seconds(self.hours) > known:
             cause = f"the fallback repeats the last {describe_hours(self.hours)}, but there are"
             raise InputError(f"{cause} prices for {describe_hours(known / HOUR)} only")
 
-    def end(self, start: datetime | None) -> int:
-        """The seconds from the start at which the known prices end."""
-        if isinstance(self.known, Series):
-            return len(self.known.prices) * seconds(self.known.step)
-        assert start is not None
-        return int(self.known.edges[-1]) - round(start.timestamp())
-
     def cycle(self, start: datetime | None) -> Curve:
         """What repeats after the known prices."""
         if self.price is not None:
             return Curve(np.array([0, HOUR]), np.array([self.price], dtype=float))
-        end, length = self.end(start), seconds(self.hours)
+        end, length = prices_end(self.known, start), seconds(self.hours)
         if isinstance(self.known, Series):
             return self.known._cycle().after(end - length)
         assert start is not None
         return self.known._curve(moment_at(start, (end - length) / HOUR), length)
 
     def _curve(self, start: datetime | None, span: int) -> Curve:
-        end = self.end(start)
+        end = prices_end(self.known, start)
         if span <= end:
             return self.known._curve(start, span)
         assumed = self.cycle(start).repeated(span - end)
@@ -240,6 +234,14 @@ def price_cycle(tariff: Tariff) -> Curve | None:
     return None
 
 
+def prices_end(tariff: Series | Market, start: datetime | None) -> int:
+    """In seconds from the start."""
+    if isinstance(tariff, Series):
+        return len(tariff.prices) * seconds(tariff.step)
+    assert start is not None
+    return int(tariff.edges[-1]) - round(start.timestamp())
+
+
 def needs_clock(tariff: Tariff) -> bool:
     if isinstance(tariff, WithFallback):
         return needs_clock(tariff.known)
@@ -253,7 +255,10 @@ def assumed_prices(tariff: Tariff, start: datetime | None, span: int) -> tuple[i
         found = assumed_prices(tariff.base, start, span)
         return found and (found[0], f"{found[1]}, plus the fees")
     if isinstance(tariff, WithFallback):
-        end, how = tariff.end(start), f"the last {describe_hours(tariff.hours)} repeated"
+        end, how = (
+            prices_end(tariff.known, start),
+            f"the last {describe_hours(tariff.hours)} repeated",
+        )
         how = how if tariff.price is None else f"{tariff.price:.10g} per kWh"
     elif isinstance(tariff, Calendar) and tariff._ends and start:
         end = round(tariff._ends.timestamp() - start.timestamp())

@@ -1,0 +1,93 @@
+"""A tariff on its own, as an instance that spans its prices."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime, tzinfo
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from touaco._model.clock import HOUR, WEEK, seconds
+from touaco._model.errors import InputError
+from touaco._model.instance import Instance, Job, Machine
+from touaco._model.limits import MAX_SLOTS
+from touaco._model.tariff import (
+    Market,
+    Series,
+    Tariff,
+    WithFallback,
+    WithFees,
+    needs_clock,
+    price_curve,
+    price_cycle,
+    prices_end,
+)
+from touaco.formats._instance import read_start
+from touaco.formats._moments import parse_moment
+from touaco.formats._node import flag_nodes
+from touaco.formats._tariff import Context, read_tariff, read_tariff_files, tariff_flags
+from touaco.formats._text import Source, located
+from touaco.formats._values import parse_duration
+from touaco.formats._yaml import is_yaml
+
+
+def is_instance(source: Source) -> bool:
+    return is_yaml(source) and bool(re.search(r"""(?m)(^|[{,]) *["']?jobs["']? *:""", source.text))
+
+
+def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> Instance:
+    """`given` are the flags. By default the start, the slot and the horizon are the prices' own."""
+    # With no job table, the flags for one can only mean the price file.
+    given = dict(given) | {
+        f"price_{key}": given[key] for key in ("sheet", "where") if given.get(key)
+    }
+    if given.get("columns"):
+        given["price_column"] = given["columns"][-1].removeprefix("price=")
+    flags = flag_nodes(**{key: given.get(key) for key in ("start", "timezone", "slot", "horizon")})
+    start, zone = read_start(flags)
+    context = Context(start, zone, tariff_flags(given))
+    if isinstance(named, Source):
+        name, tariff = named.name, read_tariff_files(named, iter(()), context)
+    else:
+        name, tariff = named[0], read_tariff(flag_nodes(tariff=named)["tariff"], None, context)
+    with located(name):
+        start = start or _first_price(tariff, zone)
+        moment = partial(parse_moment, start=start)
+        span = (
+            seconds(flags["horizon"].read(moment)) if "horizon" in flags else _span(tariff, start)
+        )
+        step = flags["slot"].read(parse_duration) if "slot" in flags else _step(tariff, start, span)
+        jobs, ovens = [Job("1", step)], [Machine(1)]
+        return Instance(jobs, ovens, tariff, name=name, start=start, slot=step, horizon=span / HOUR)
+
+
+def _known(tariff: Tariff) -> Tariff:
+    tariff = tariff.base if isinstance(tariff, WithFees) else tariff
+    return tariff.known if isinstance(tariff, WithFallback) else tariff
+
+
+def _first_price(tariff: Tariff, zone: tzinfo | None) -> datetime | None:
+    if isinstance(known := _known(tariff), Market):
+        first = known.edges[np.isfinite(known.prices).argmax()]
+        return datetime.fromtimestamp(int(first), zone or known.zone)
+    if needs_clock(tariff):
+        raise InputError("this tariff follows the clock: give --start, and --timezone")
+    return None
+
+
+def _span(tariff: Tariff, start: datetime | None) -> int:
+    """All the prices that are known, and a week of a fallback or of a calendar."""
+    known, base = _known(tariff), tariff.base if isinstance(tariff, WithFees) else tariff
+    if cycle := price_cycle(tariff):
+        return cycle.span
+    if not isinstance(known, Market | Series) or price_cycle(known):
+        return WEEK
+    return max(prices_end(known, start), 1) + WEEK * (base is not known)
+
+
+def _step(tariff: Tariff, start: datetime | None, span: int) -> float:
+    """The longest slot of up to an hour that meets every change of the price."""
+    edges = price_curve(tariff, start, min(max(span, 1), MAX_SLOTS * HOUR)).edges
+    step = int(np.gcd.reduce(edges[:-1], initial=HOUR))
+    return (step if step >= 300 else 900) / HOUR
