@@ -13,10 +13,22 @@ import tempfile
 import time
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+from table_files import (
+    Rows,
+    write_csv,
+    write_html,
+    write_ods,
+    write_workbook,
+    write_xls,
+    write_xml,
+    write_zip,
+)
 
 from touaco import InputError, Notice
 from touaco.formats import read_instance
@@ -42,20 +54,17 @@ def price_rows(count: int) -> Iterator[tuple[object, ...]]:
         yield f"{begin:%d.%m.%Y %H:%M} - {begin + QUARTER:%d.%m.%Y %H:%M}", step * 37 % 20011 / 100
 
 
-def write_csv(path: Path, rows: Iterable[tuple[object, ...]]) -> str:
-    path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
-    return path.name
+def jobs_in(write: Callable[[Path, Rows], str], folder: Path, count: int) -> str:
+    return f"{FLAT}jobs: {write(folder / 'jobs', job_rows(count))}"
 
 
-def write_workbook(path: Path, rows: Iterable[tuple[object, ...]]) -> str:
-    import openpyxl  # type: ignore[import-untyped]
+def prices_in(write: Callable[[Path, Rows], str], folder: Path, count: int) -> str:
+    return f"{ONE_JOB}tariff: {write(folder / 'prices', price_rows(count))}"
 
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet()
-    for row in rows:
-        sheet.append(row)
-    book.save(path)
-    return path.name
+
+def repeating(opening: str, piece: str, folder: Path, count: int) -> str:
+    (folder / "prices").write_text(opening + piece * count)
+    return f"{ONE_JOB}tariff: prices"
 
 
 def yaml_jobs(folder: Path, count: int) -> str:
@@ -68,26 +77,26 @@ def nested_aliases(folder: Path, count: int) -> str:
     return "x-0: &a0 x\n" + "".join(f"x-{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(count))
 
 
-def inflating_workbook(folder: Path, megabytes: int) -> str:
+def inflating(member: str, folder: Path, megabytes: int) -> str:
     with (
-        zipfile.ZipFile(folder / "j.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        archive.open("xl/worksheets/sheet1.xml", "w") as sheet,
+        zipfile.ZipFile(folder / "jobs", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open(member, "w") as sheet,
     ):
         sheet.writelines(b" " * 2**20 for _ in range(megabytes))
-    return f"{FLAT}jobs: j.xlsx"
+    return f"{FLAT}jobs: jobs"
 
 
 LINEAR: dict[str, tuple[Case, int]] = {
     "jobs in YAML": (yaml_jobs, 100_000),
-    "jobs in CSV": (lambda at, n: f"{FLAT}jobs: {write_csv(at / 'j.csv', job_rows(n))}", 100_000),
-    "jobs in xlsx": (
-        lambda at, n: f"{FLAT}jobs: {write_workbook(at / 'j.xlsx', job_rows(n))}",
-        100_000,
-    ),
-    "quarter-hours in CSV": (
-        lambda at, n: f"{ONE_JOB}tariff: {write_csv(at / 'p.csv', price_rows(n))}",
-        350_640,
-    ),
+    "jobs in CSV": (partial(jobs_in, write_csv), 100_000),
+    "jobs in xlsx": (partial(jobs_in, write_workbook), 100_000),
+    "jobs in xls": (partial(jobs_in, write_xls), 65_000),  # A sheet holds no more.
+    "jobs in ods": (partial(jobs_in, write_ods), 100_000),
+    "jobs in XML 2003": (partial(jobs_in, write_xml), 100_000),
+    "jobs in HTML": (partial(jobs_in, write_html), 100_000),
+    "jobs in a zip": (partial(jobs_in, write_zip), 100_000),
+    "quarter-hours in CSV": (partial(prices_in, write_csv), 350_640),
+    "quarter-hours in HTML": (partial(prices_in, write_html), 350_640),
     "quarter-hours in YAML": (
         lambda _, n: f"{ONE_JOB}tariff: {{step: 15min, prices: [{'31.5, ' * n}]}}",
         350_640,
@@ -99,7 +108,23 @@ REFUSED: dict[str, tuple[Case, int]] = {
     "jobs in CSV": (LINEAR["jobs in CSV"][0], 1_000_000),
     "nested aliases": (nested_aliases, 100),
     "deep nesting": (lambda _, n: "jobs: " + "[" * n, 1_000_000),
-    "MB in an xlsx": (inflating_workbook, 1000),
+    "MB in an xlsx": (partial(inflating, "xl/workbook.xml"), 1000),
+    "MB in an ods": (partial(inflating, "META-INF/manifest.xml"), 1000),
+    "MB in a zip": (partial(inflating, "jobs.csv"), 1000),
+    "repeats in an ods": (lambda at, n: f"{FLAT}jobs: {write_ods(at / 'j', [(1,)], n)}", 10**12),
+    "long texts in an xls": (
+        lambda at, n: f"{FLAT}jobs: {write_xls(at / 'j', [('x' * 32_000,)] * n)}",
+        65_000,
+    ),
+    "jobs in HTML": (partial(jobs_in, write_html), 300_000),
+    "cells in HTML": (partial(repeating, "<table>", "<td>1"), 13_000_000),
+    "spans in HTML": (partial(repeating, "<table>", "<tr><td colspan=999 rowspan=0>1"), 10**6),
+    "cells in XML": (
+        partial(
+            repeating, '<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet">', "<Cell/>"
+        ),
+        9_000_000,
+    ),
 }
 
 
@@ -125,16 +150,17 @@ def read_once(path: str) -> None:
 
 
 def main() -> None:
-    print(f"{'read':32} seconds    MB  against a tenth of the size")
+    print(f"{'read':38} seconds    MB  against a tenth of the size")
     for name, (case, size) in LINEAR.items():
-        (seconds, megabytes, cause), tenth = measure(case, size), measure(case, size // 10)[0]
+        (seconds, megabytes, cause), tenth = measure(case, size), measure(case, size // 10)
         assert cause is None, cause
-        print(f"{f'{size:,} {name}':32} {seconds:7.2f} {megabytes:5.0f}  {seconds / tenth:.1f}x")
-    print(f"\n{'refused':32} seconds    MB  cause")
+        ratios = f"{seconds / tenth[0]:.1f}x the time, {megabytes / tenth[1]:.1f}x the memory"
+        print(f"{f'{size:,} {name}':38} {seconds:7.2f} {megabytes:5.0f}  {ratios}")
+    print(f"\n{'refused':38} seconds    MB  cause")
     for name, (case, size) in REFUSED.items():
         seconds, megabytes, cause = measure(case, size)
         assert cause is not None
-        print(f"{f'{name}: {size:,}':32} {seconds:7.2f} {megabytes:5.0f}  {cause}")
+        print(f"{f'{name}: {size:,}':38} {seconds:7.2f} {megabytes:5.0f}  {cause}")
 
 
 if __name__ == "__main__":

@@ -12,10 +12,11 @@ from touaco._model.errors import InputError
 from touaco.formats._tables.delimited import delimited_grids
 from touaco.formats._tables.grid import Grid, paused_collector
 from touaco.formats._tables.html_table import SECTIONS, HtmlTable
-from touaco.formats._tables.sheets import Tally
+from touaco.formats._tables.sheets import MAX_SHEETS, TOO_MANY_SHEETS, Tally
 from touaco.formats._text import Source, located
 
 _MAX_DEPTH = 1000
+_MAX_ELEMENTS = 3_000_000
 _LINES_ABOVE = 10
 _UNSEEN = {"script", "style", "template", "nav", "option", "svg", "xml", "comment", "rt"}
 _STRUCTURE = {"table", "caption", "tr", "td", "th", *SECTIONS}
@@ -28,10 +29,7 @@ _NO_DISPLAY = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     data, page, tally = _html(source).encode(), _Page(), Tally()
     with located(source.name), paused_collector():
-        rows, cells = (len(re.findall(tag, data)) for tag in (rb"<[tT][rR]", rb"<[tT][dDhH][\s>]"))
-        if rows > most_rows:
-            raise InputError(f"more rows than the limit of {most_rows:,}", ("rows",))
-        Tally().add(rows, cells, 0)
+        _check_size(data.lower(), most_rows)
         options: dict[str, Any] = {"encoding": "utf-8", "no_network": True, "huge_tree": True}
         etree.fromstring(data, etree.HTMLParser(target=cast(Any, page), **options))
         grids = [
@@ -62,6 +60,15 @@ def _html(source: Source) -> str:
         part.get_payload(decode=True) for part in parts if part.get_content_subtype() == "html"
     ]
     return "".join(Source(source.name, page).text for page in pages if isinstance(page, bytes))
+
+
+def _check_size(page: bytes, most_rows: int) -> None:
+    if page.count(b"<tr") > most_rows:
+        raise InputError(f"more rows than the limit of {most_rows:,}", ("rows",))
+    if page.count(b"<table") + page.count(b"<pre") > MAX_SHEETS:
+        raise InputError(TOO_MANY_SHEETS)
+    if page.count(b"<") - page.count(b"</") > _MAX_ELEMENTS:
+        raise InputError(f"more HTML elements than the limit of {_MAX_ELEMENTS:,}")
 
 
 class _Page:

@@ -8,6 +8,8 @@ from touaco.formats._tables.grid import MAX_ROWS, Grid
 from touaco.formats._text import SIZE_LIMIT, quote
 
 MAX_CELLS = 8_000_000
+MAX_SHEETS = 10_000
+TOO_MANY_SHEETS = f"more sheets or tables than the limit of {MAX_SHEETS:,}"
 REPEATS_TOO_LARGE = f"with its repeated texts spelled out, it is larger than {SIZE_LIMIT}"
 
 
@@ -15,6 +17,7 @@ REPEATS_TOO_LARGE = f"with its repeated texts spelled out, it is larger than {SI
 class Tally:
     """What the sheets of one file take together. It is told before the memory is spent."""
 
+    sheets: int = 0
     rows: int = 0
     cells: int = 0
     letters: int = 0
@@ -40,6 +43,11 @@ class Sheet:
     lines: list[int] = field(default_factory=list)
     hidden_lines: set[int] = field(default_factory=set)
     width: int = 0
+
+    def __post_init__(self) -> None:
+        if self.tally.sheets > MAX_SHEETS:  # A reader begins one more, after the last.
+            raise InputError(TOO_MANY_SHEETS)
+        self.tally.sheets += 1
 
     def add(self, line: int, cells: list[str], is_hidden: bool = False, repeats: int = 1) -> None:
         while cells and not cells[-1]:
