@@ -63,9 +63,9 @@ def read_tariff(node: Node, home: Source | None, context: Context) -> Tariff:
     """The tariff that a node holds or names. Files lie beside `home`, where the node stands."""
     if isinstance(node.value, dict):
         return _from_fields(node, home, context)
-    (name, *more) = node.items() or [node]
-    if not more and is_price(name.text()) and not is_beside(name.text(), home):
-        return _from_fields(Node({"price": name}, node.file, node.line), home, context)
+    names = node.items()
+    if len(names) == 1 and is_price(text := names[0].text()) and not is_beside(text, home):
+        return _from_fields(Node({"price": names[0]}, node.file, node.line), home, context)
     return read_tariff_files(*sources_named(node, home), context)
 
 

@@ -63,16 +63,15 @@ def _series_in(source: Source, settings: Settings) -> list[Export]:
         raise max(errors, key=lambda each: each[0])[1]
     merits = [_merit(export, settings) for export in exports]
     best = exports[merits.index(max(merits))]
-    chosen, rivals, dates = [best], [], _dates(best)
+    chosen, rivals, dates = [best], [], [_dates(best)]
     for export, merit in zip(exports, merits, strict=True):
         if export is best:
             continue
         own, is_elsewhere = _dates(export), export.grid.sheet != best.grid.sheet
-        # Sheets by month may share the stamp at which they meet.
-        goes_on = len(own & dates) < min(2, len(own))
-        if _titles(export) == _titles(best) and (goes_on or not is_elsewhere):
+        overlaps = is_elsewhere and any(_overlap(own, other) for other in dates)
+        if _titles(export) == _titles(best) and not overlaps:
             chosen.append(export)
-            dates |= own
+            dates.append(own)
         elif is_elsewhere and merit[:3] == max(merits)[:3]:
             rivals.append(export.grid.sheet)
     if rivals:
@@ -130,8 +129,15 @@ def _merit(export: Export, settings: Settings) -> tuple[bool, ...]:
     )
 
 
-def _dates(export: Export) -> set[str]:
-    return set(dated_columns(export)[0].distinct)
+def _dates(export: Export) -> dict[str, None]:
+    return dict.fromkeys(dated_columns(export)[0].distinct)
+
+
+def _overlap(one: dict[str, None], other: dict[str, None]) -> bool:
+    """Sheets by month may share the stamp at which they meet."""
+    shared = one.keys() & other.keys()
+    meeting = ({next(iter(a))} & {next(reversed(b))} for a, b in ((one, other), (other, one)))
+    return bool(shared) and (min(len(one), len(other)) == 1 or shared not in meeting)
 
 
 def _titles(export: Export) -> tuple[str, ...]:

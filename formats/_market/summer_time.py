@@ -23,12 +23,12 @@ _AROUND = 200  # rows on each side, to see how rare a pattern is
 
 @dataclass(frozen=True)
 class _Change:
-    """`row` is the export's row at the change, and `twins` are those that begin together."""
+    """`row` is the export's row at the change, and one of `spare` may be an hour too many."""
 
     instant: int
     skips: bool
     row: int
-    twins: list[int]
+    spare: list[int]
     is_followed: bool
 
 
@@ -71,17 +71,18 @@ def _changes(intervals: Intervals, prices: Prices) -> Iterator[_Change]:
         begins, which, counts = np.unique(rows.begin[near], return_inverse=True, return_counts=True)
         if before and after and len(begins):
             is_doubled = len(begins) > max(before, after)
-            is_skipped = len(np.unique(rows.wall[near])) <= len(begins)
-            twins = [] if is_skipped else rows.row[near][counts[which] > 1].tolist()
-            is_followed = is_skipped if shift > 0 else is_doubled
-            yield _Change(instant, shift > 0, int(rows.row[near][-1]), twins, is_followed)
+            has_none_spare = len(np.unique(rows.wall[near])) <= len(begins)
+            odd = rows.is_skipped[near] if rows.is_skipped[near].any() else counts[which] > 1
+            spare = rows.row[near][odd].tolist() if shift > 0 and len(which) == 3 else []
+            is_followed = has_none_spare if shift > 0 else is_doubled
+            yield _Change(instant, shift > 0, int(rows.row[near][-1]), spare, is_followed)
 
 
 def _filler(export: Export, stamps: Stamps, prices: Prices, change: _Change) -> list[int]:
     """Some publishers give every day 24 rows: they put in a mean, a copy or a zero."""
-    if not change.skips or len(change.twins) != 2:
+    if not change.spare:
         return []
-    begin = max(min(change.twins) - _AROUND, 0)
+    begin = max(min(change.spare) - _AROUND, 0)
     columns = [each for each in export.columns if each not in stamps.columns and has_numbers(each)]
     table = np.array([_numbers(each.cells[begin : begin + 2 * _AROUND]) for each in columns])
     table = table[(np.diff(table) != 0).mean(axis=1) > 0.5]
@@ -89,7 +90,7 @@ def _filler(export: Export, stamps: Stamps, prices: Prices, change: _Change) -> 
     is_mean = np.abs(2 * own - above - below) <= 1.01 * _last_digit(own)
     for fits in (is_mean, own == above, own == below, own == 0) if len(table) else ():
         rows = (np.flatnonzero(fits.mean(axis=0) >= 0.8) + begin + 1).tolist()
-        if len(rows) <= 1 + own.shape[1] / 100 and (found := set(rows) & set(change.twins)):
+        if len(rows) <= 1 + own.shape[1] / 100 and (found := set(rows) & set(change.spare)):
             return [min(found)]
     return []
 

@@ -93,7 +93,7 @@ def _hour_column(top: Sequence[list[str]]) -> int | None:
 def _is_data(cells: list[str], hours: int) -> bool:
     if hours < 0:
         return sum(map(is_price, cells)) >= LEAST_HOURS - 1 and not _is_header_of_hours(cells)
-    return len(cells) > hours + 1 and is_time_label(cells[hours])
+    return len(cells) > max(hours, 1) and is_time_label(cells[hours])
 
 
 def _is_header_of_hours(cells: list[str]) -> bool:

@@ -1,4 +1,7 @@
+import re
 from pathlib import Path
+
+import pytest
 
 from support.commands import touaco
 
@@ -44,3 +47,46 @@ def test_an_error_of_the_model_names_the_file(solved):
     solved()
     for command in ("bounds", "prices", "solve"):
         touaco(command, "shop.yaml", "--horizon", 99).assert_refused("shop.yaml", "prices end")
+
+
+def export(name, day, header="time,area,EUR/MWh"):
+    rows = (f"2024-07-{day} 00:{minute:02},DK,{minute + 50}" for minute in range(0, 15, 5))
+    Path(name).write_text("\n".join([header, *rows]))
+
+
+def test_a_price_file_alone_is_shown_whole_at_its_own_step():
+    export("spot.csv", 1, "time (CET),area,EUR/MWh")
+    for words in (["spot.csv"], ["--tariff", "spot.csv"], ["sp*.csv", "--where", "area=DK"]):
+        result = touaco("prices", *words)
+        assert result.column("price") == ["0.05", "0.055", "0.06"]
+        assert result.column("start_time")[2] == "2024-07-01T00:10:00+02:00"
+    piped = touaco("prices", "-", "--timezone", "UTC", stdin=Path("spot.csv").read_text())
+    assert piped.column("start_time")[0] == "2024-06-30T22:00:00+00:00"
+
+
+def test_flags_shape_the_list_and_assumed_prices_are_named():
+    export("spot.csv", 1)
+    flags = ("--start", "2024-07-01 00:05", "--slot", "10min", "--horizon", "20min")
+    result = touaco("prices", "spot.csv", *flags, "--fallback", 0.3)
+    assert result.column("price") == ["0.0575", "0.3"]
+    assert "from Mon 2024-07-01 00:15 to Mon 2024-07-01 00:25 are assumed" in result.err
+    touaco("prices", "spot.csv", *flags).assert_refused("prices end", "--fallback")
+
+
+def test_a_tariff_alone():
+    assert touaco("prices", "-", stdin="prices: [3, 1]").column("price") == ["3", "1"]
+    night = "{price: 2, rules: [{to: 06:00, price: 1}]}"
+    touaco("prices", "-", stdin=night).assert_refused("--start")
+    week = touaco("prices", "-", "--start", "2024-07-01", stdin=night).column("price")
+    assert week == [*"1" * 6, *"2" * 18] * 7
+    touaco("prices").assert_refused("name an instance")
+
+
+@pytest.mark.parametrize(("start", "later"), [("14:07", "14:15"), ("14:15", None)])
+def test_a_start_that_misses_the_changes_of_the_price(start, later):
+    Path("lots.csv").write_text("lot,duration\na,8\n")
+    Path("night.yaml").write_text("price: 3\nrules: [{from: 22:00, to: 06:00, price: 1}]")
+    flags = ("--capacity", 1, "--tariff", "night.yaml", "--start", f"2025-03-03 {start}")
+    result = touaco("solve", "lots.csv", *flags)
+    assert (result.column("cost")[-1] == "8") == (later is None)
+    assert re.findall(r"a start at \S+ (\S+) meets them", result.err) == [later] * bool(later)

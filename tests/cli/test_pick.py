@@ -116,3 +116,23 @@ def test_a_makespan_beyond_the_calendar():
 def test_two_files_in_a_row_are_not_merged():
     result = touaco("pick", "-", stdin=CURVED + "1,2,50,a,1\n")
     result.assert_refused("line 2", "point 1 states more than one")
+
+
+@pytest.mark.parametrize(
+    ("deadline", "notes"),
+    [("4:00", ["counts hours from the start"]), ("99", ["--horizon 99"]), ("7", [])],
+)
+def test_a_deadline_that_may_mislead(solved, deadline, notes):
+    solved(start=BEFORE_SPRING)
+    told = touaco("pick", "all.csv", "--deadline", deadline).err.split("\n")[:-2]
+    assert [note in line for note, line in zip(notes, told, strict=True)] == [True] * len(notes)
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["pick all.csv -o x.pdf", "solve shop.yaml -o x.PNG", "solve shop.yaml --schedules x.svg"],
+)
+def test_a_pictures_name_gets_no_csv(solved, words):
+    solved()
+    touaco(*words.split()).assert_refused("touaco plot")
+    assert not list(Path().glob("x.*"))

@@ -129,3 +129,13 @@ def test_a_terminal_gets_no_picture(solved):
 def test_the_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     touaco("plot", "front.csv", "-o", "front.png").assert_refused("touaco[plot]")
+
+
+@pytest.mark.parametrize("start", [0, 2])
+def test_assumed_prices_are_marked_where_the_plan_reaches_them(start):
+    Path("shop.yaml").write_text(
+        "capacity: 1\njobs: [{duration: 1}]\ntariff: {prices: [2, 1], fallback: 3}"
+    )
+    Path("all.csv").write_text(f"job,start\n1,{start}\n")
+    assert ("assumed prices" in texts(*GANTT)) == (start == 2)
+    assert ("are assumed" in touaco("check", "shop.yaml", "all.csv").err) == (start == 2)

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from touaco import Notice, Series
+from touaco import Notice, Series, bounds
 
 from support.reading import CLOCK, prices_of, read_yaml, refusal, write
 
@@ -63,7 +63,7 @@ def test_a_night_belongs_to_the_day_on_which_it_began(tmp_path):
         ("{prices: [1], repeat: often}", "repeat must be true or false"),
         ("{price: 1, rules: [{days: mon-fry, price: 2}]}", "'mon-fry' is not a day"),
         ("{price: 1, holidays: [01/05/2024]}", "ambiguous between day and month"),
-        ("{file: shop.yaml}", "expected a CSV or xlsx export or a URDB record"),
+        ("{file: shop.yaml}", "expected a market export or a URDB record"),
     ],
 )
 def test_a_bad_tariff(tmp_path, tariff, message):
@@ -100,3 +100,27 @@ def test_urdb_warns_of_what_it_leaves_out_and_of_its_dates(tmp_path):
 )
 def test_a_bad_urdb_record(tmp_path, record, message):
     assert message in refusal(read_record, tmp_path, record)
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ({"effectiveDate": {"$date": "2025-01-01T08:00:00Z"}}, "begins on 2025-01-01"),
+        ({"endDate": {"$date": 1704096000000}}, "ended on 2024-01-01"),
+        ({"endDate": {"$date": {"$numberLong": "1704096000000"}}}, "ended on 2024-01-01"),
+        (
+            {"endDate": "2024-07-08"},
+            "from Sun 2024-07-07 19:00 to Fri 2024-07-12 00:00 are assumed",
+        ),
+        ({"serviceType": "Delivery"}, "leave out the energy itself"),
+        ({"servicetype": "Energy"}, "leave out its delivery"),
+    ],
+)
+def test_a_bulk_record_warns_as_one_of_the_api_does(tmp_path, keys, warning):
+    with pytest.warns(Notice, match=warning):
+        bounds(read_record(tmp_path, BULK_RECORD | keys))
+
+
+def test_bulk_records_go_by_their_names(tmp_path):
+    records = [BULK_RECORD | {"rateName": name} for name in ("small", "large")]
+    assert "'small', 'large'" in refusal(read_record, tmp_path, records)

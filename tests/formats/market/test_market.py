@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from touaco import Notice
-from touaco.formats._market.prices import unit_in
+from touaco.formats._money import unit_in
 
 from support.reading import at, prices_of, read_prices, read_yaml, refusal, workbook, write
 
@@ -36,7 +36,7 @@ def read(folder, lines, start=START, **settings):
      ("Volume (MWh)", None), ("Price (EUR)", None), ("EUR/MW", None)],
 )  # fmt: skip
 def test_units(text, divisor):
-    assert unit_in(text) == divisor
+    assert getattr(unit_in(text), "divisor", None) == divisor
 
 
 @pytest.mark.parametrize(
@@ -45,16 +45,19 @@ def test_units(text, divisor):
         (hourly("time,price"), ["`unit:`", "--price-unit", "per kWh or per MWh"]),
         (
             hourly("time,DE [EUR/MWh],NL [EUR/MWh]", "{},{},7"),
-            ["`column:`", "--price-column", "2 'DE [EUR/MWh]', 3 'NL [EUR/MWh]'"],
+            ["`column:`", "--price-column", "2 'DE [EUR/MWh]' reads 0 1 2 ...; 3 'NL [EUR/MWh]'"],
         ),
-        (hourly("time,System price,Oslo", "{},{},7"), ["`column:`", "'Oslo'"]),
-        (hourly("time,Spot EUR/MWh,Intraday", "{},{},7"), ["`column:`", "'Intraday'"]),
+        (hourly("time,System price,Oslo", "{0},{1},{1}.5"), ["`column:`", "'Oslo'"]),
+        (hourly("time,Spot EUR/MWh,Intraday", "{0},{1},{1}.5"), ["`column:`", "'Intraday'"]),
         (
             hourly("time,area,EUR/kWh", "{0},DK1,{1}\n{0},DK2,99"),
-            ["'DK1', 'DK2'", "--tariff", "where: {'area': 'DK1'}"],
+            ["--price-where", "where: {'area': VALUE}", "area=DK2 reads 99"],
         ),
-        (hourly(row="{:%d/%m/%Y %H:%M},{}", start="2024-02-01"), ["'01/02/2024'", "dates: dmy"]),
-        (hourly(count=24, start="2024-03-25 01:00"), ["stamps: end", "--tariff"]),
+        (hourly(row="{:%d/%m/%Y %H:%M},{}", start="2024-02-01"), ["'01/02/2024'", "--price-dates"]),
+        (
+            hourly(count=24, start="2024-03-25 01:00"),
+            ["--price-stamps", "end reads the price up to"],
+        ),
         (hourly(row="{},{},5"), ["line 2", "needs quotes"]),
         (["lot,duration", "a,1"], ["no rows with a date and a price"]),
     ],
@@ -140,13 +143,6 @@ def test_the_step_may_change(tmp_path, stamps):
     assert prices_of(read(tmp_path, lines, stamps=stamps), 99, 15) == expected
 
 
-def test_periods_may_become_shorter(tmp_path):
-    days = (("2024-03-25", 24), ("2024-03-26", 96), ("2024-03-27", 24))
-    rows = [f"{day},{number},{count}" for day, count in days for number in range(1, count + 1)]
-    instance = read(tmp_path, ["date,period,EUR/kWh", *rows])
-    assert prices_of(instance, 99) == [24] * 24 + [96] * 24 + [24] * 6
-
-
 def test_days_in_a_row_tell_day_from_month_with_a_notice(tmp_path):
     lines = hourly(row="{:%m/%d/%Y %H:%M},{}", count=48, start="2024-02-01")
     with pytest.warns(Notice, match="02/01/2024 is 2024-02-01"):
@@ -155,9 +151,9 @@ def test_days_in_a_row_tell_day_from_month_with_a_notice(tmp_path):
 
 
 @pytest.mark.parametrize("eve", ["2024-03-30", "2024-10-26"])
-def test_stamps_without_summer_time_are_noticed(tmp_path, eve):
-    with pytest.warns(Notice, match="`timezone:`"):
-        instance = read(tmp_path, hourly(count=48, start=eve), eve)
+def test_a_zone_that_is_set_holds_up_to_a_change_that_the_stamps_ignore(tmp_path, eve):
+    with pytest.warns(Notice, match="the clocks change there"):
+        instance = read(tmp_path, hourly(count=48, start=eve), eve, timezone="Europe/Berlin")
     assert "the clocks change there" in refusal(prices_of, instance, 48)
 
 

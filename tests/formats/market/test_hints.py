@@ -1,0 +1,216 @@
+"""What a message offers must be true, and what the file contradicts is refused."""
+
+import re
+import shlex
+import warnings
+from datetime import timedelta
+
+import pytest
+
+from touaco import Notice
+
+from support.reading import at, prices_of, read_prices, refusal
+
+START = "2024-03-25 00:00"
+
+
+def price(hour):
+    return 40.25 + hour * 7 % 23 + hour / 100
+
+
+def table(header, cells, count=48, start=START):
+    stamps = (at(start) + timedelta(hours=hour) for hour in range(count))
+    rows = (f"{stamp:%F %H:%M},{cells(hour)}" for hour, stamp in enumerate(stamps))
+    return "\n".join([f"time,{header}", *rows])
+
+
+def notices(*arguments, **settings):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        read_prices(*arguments, **settings)
+    return [str(each.message) for each in caught]
+
+
+def test_a_misleading_header_over_rows_that_are_labelled_as_prices(tmp_path):
+    text = table("ITEM,POS,MW,GRP", lambda hour: f"LMP_PRC,1,{price(hour)},{hour // 24 + 1}")
+    message = refusal(read_prices, tmp_path, text, START)
+    assert "column 4 'MW' may be" in message
+    assert prices_of(read_prices(tmp_path, text, START, unit="USD/MWh"), 1) == [0.04025]
+
+
+def test_only_what_may_be_a_price_is_offered(tmp_path):
+    def cells(hour):
+        own = price(hour)
+        return f"{own},{own + 1},{own * 300},{int(own)},{own / 2},61757,{hour + 7},3"
+
+    text = table("Spot,North,DEMD,Dew,Spot volume,PTID,,Price version", cells)
+    offered = re.findall(r"'(\w+)' reads ([\d.]+)", refusal(read_prices, tmp_path, text, START))
+    assert offered == [("Spot", "40.25"), ("North", "41.25")]
+
+
+def test_a_file_of_loads_has_no_price_to_offer(tmp_path):
+    message = refusal(read_prices, tmp_path, table("Load (MW)", price), START)
+    assert "no column of prices" in message
+    assert "--price" not in message
+
+
+@pytest.mark.parametrize("scale", [1, 1 / 1000])
+def test_each_unit_reads_what_its_hint_says_and_a_likely_one_leads(tmp_path, scale):
+    text = table("price", lambda hour: f"{(20.5 if hour > 40 else 300) * scale:g}")
+    hints = re.findall(r"(\S+) reads \S+ as (\S+)", refusal(read_prices, tmp_path, text, START))
+    assert len(hints) == 3
+    assert float(hints[0][1]) == 0.3
+    for unit, said in hints:
+        found = prices_of(read_prices(tmp_path, text, START, unit=unit), 1)
+        assert found == pytest.approx([float(said)])
+
+
+def test_each_series_reads_what_its_hint_says(tmp_path):
+    text = table("area,EUR/MWh", lambda hour: f"DK 1,{price(hour)}")
+    text += "\n" + table("area,EUR/MWh", lambda hour: f"SE,{price(hour + 1)}")
+    hints = re.findall(r"('[^':]+'|\S+) reads (\S+)", refusal(read_prices, tmp_path, text, START))
+    assert len(hints) == 2
+    for flag, said in hints:
+        where = dict([shlex.split(flag)[0].split("=")])
+        assert prices_of(read_prices(tmp_path, text, START, where=where), 1) == [float(said) / 1000]
+
+
+def test_hours_in_an_unknown_form_are_not_offered_as_series(tmp_path):
+    rows = (f"2024-03-{day},T{n}x,{price(n)}" for day in (25, 26) for n in range(24))
+    instance = read_prices(tmp_path, "\n".join(["date,token,EUR/MWh", *rows]), START)
+    assert "has another price" in refusal(prices_of, instance, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "message"),
+    [
+        (table("EUR/MWh", price), {"unit": "EUR/kWh"}, "names another unit"),
+        (table("price,Volume", lambda n: f"{price(n)},{n}.5"), {"column": 3}, "by its header"),
+        ("day,EUR/kWh\n03/25/2024,1\n03/26/2024,2", {"dates": "dmy"}, "its order is mdy, not dmy"),
+        (
+            "day,time,EUR/kWh\n" + "\n".join(f"2024-03-25,{n}:00,{n}.5" for n in range(1, 25)),
+            {"stamps": "start"},
+            "close with 24:00",
+        ),
+    ],
+    ids=range(4),
+)
+def test_a_setting_that_the_file_contradicts(tmp_path, text, settings, message):
+    assert message in refusal(read_prices, tmp_path, text, START, **settings)
+
+
+def test_a_unit_may_correct_a_header(tmp_path):
+    with pytest.warns(Notice, match="names another unit"):
+        instance = read_prices(tmp_path, table("EUR/kWh", price), START, unit="EUR/MWh")
+    assert prices_of(instance, 1) == [0.04025]
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor", "warning"),
+    [
+        ("EUR/MWh", 0, "is constant, at 0 per kWh"),
+        ("EUR/MWh", 100, "far too high"),
+        ("EUR/MWh", 0.01, "far too low"),
+        ("JPY/kWh", 0.001, "far too low"),
+        ("EUR/MWh", 1, None),
+        ("ct/kWh", 0.2, None),
+        ("KRW/kWh", 3, None),
+        ("XYZ/kWh", 10, None),
+    ],
+)
+def test_prices_of_an_odd_size(tmp_path, unit, factor, warning):
+    told = notices(tmp_path, table("price", lambda n: price(n) * factor), START, unit=unit)
+    assert [warning in each for each in told] == [True] * bool(warning)
+
+
+def test_the_plans_start_tells_the_day_from_the_month(tmp_path):
+    text = "time,EUR/kWh\n04/03/2024 00:00,0.1\n04/03/2024 01:00,0.2"
+    for start in ("2024-03-04", "2024-04-03"):
+        with pytest.warns(Notice, match=f"is {start}, as only then is there a price for the start"):
+            assert prices_of(read_prices(tmp_path, text, start), 2) == [0.1, 0.2]
+    message = refusal(read_prices, tmp_path, text, "2024-07-01")
+    assert "dmy reads it as 04 March 2024; mdy reads it as 03 April 2024" in message
+
+
+@pytest.mark.parametrize(("eve", "plan"), [("2024-03-30", "2024-04-03"), ("2024-10-20", None)])
+def test_stamps_that_ignore_summer_time_are_refused_whatever_the_plans_days(tmp_path, eve, plan):
+    text = table("EUR/MWh", price, 240, eve)
+    message = refusal(read_prices, tmp_path, text, plan or eve)
+    stamp, clock = re.search(r"\+01:00 begins '(.*?)' at (\S+)", message).groups()
+    instance = read_prices(tmp_path, text, f"{stamp[:10]} {clock}+02:00", timezone="+01:00")
+    hour = (at(stamp) - at(eve)) // timedelta(hours=1)
+    assert prices_of(instance, 1) == [price(hour) / 1000]
+
+
+def test_equal_prices_at_the_change_do_not_hide_it(tmp_path):
+    text = table("EUR/MWh", lambda hour: hour // 6 * 10.5, 96, "2024-03-30")
+    assert "--price-timezone" in refusal(read_prices, tmp_path, text, "2024-04-01")
+
+
+def without_line(text, number):
+    lines = text.split("\n")
+    return "\n".join(lines[:number] + lines[number + 1 :])
+
+
+def test_a_header_may_claim_a_fixed_zone_that_the_rows_do_not_keep(tmp_path):
+    text = without_line(table("EUR/MWh", price, 96, "2024-03-30"), 27).replace("time", "UTC+1")
+    assert "follow the clocks of Europe/Berlin" in refusal(
+        read_prices, tmp_path, text, "2024-04-01"
+    )
+
+
+def test_one_change_that_is_followed_makes_a_missing_hour_a_mere_gap(tmp_path):
+    text = without_line(table("EUR/MWh", price, 24 * 215, "2024-03-30"), 27)
+    assert prices_of(read_prices(tmp_path, text, "2024-04-01"), 1) == [price(48) / 1000]
+    assert "a gap" in refusal(prices_of, read_prices(tmp_path, text, "2024-10-27"), 9)
+
+
+@pytest.mark.parametrize("filler", [0, 90.5, 100.75, 111])
+def test_a_row_that_only_fills_the_skipped_hour_is_left_out(tmp_path, filler):
+    prices = {25: 90.5, 26: filler, 27: 111}
+    text = table("EUR/MWh", lambda n: prices.get(n, 40 + n * n * 7.31 % 31), 96, "2024-03-30")
+    with pytest.warns(Notice, match="only fills its place"):
+        instance = read_prices(tmp_path, text, "2024-03-31 01:00")
+    assert prices_of(instance, 2) == [0.0905, 0.111]
+
+
+def periods(*counts, header="period"):
+    days = enumerate(counts, 25)
+    rows = (f"2024-03-{day},{n},{count}" for day, count in days for n in range(1, count + 1))
+    return "\n".join([f"date,{header},ct/kWh", *rows])
+
+
+@pytest.mark.parametrize(
+    ("counts", "hours"),
+    [
+        ((24, 96), [0.24] * 24 + [0.96] * 24),
+        ((96, 24, 24), [0.96] * 24 + [0.24] * 48),
+        ((96, 20), [0.96] * 24 + [0.2] * 5),
+    ],
+)
+def test_the_length_of_periods_may_change(tmp_path, counts, hours):
+    assert prices_of(read_prices(tmp_path, periods(*counts), START), 99) == hours
+
+
+@pytest.mark.parametrize(("step", "hours"), [("1h", 24), ("15min", 6)])
+def test_a_last_day_of_24_periods_may_be_hours_or_cut_short(tmp_path, step, hours):
+    instance = read_prices(tmp_path, periods(96, 24), START)
+    assert prices_of(instance, 24) == [0.96] * 24
+    assert f"{step} reads them as {hours} hours" in refusal(prices_of, instance, 25)
+    told = read_prices(tmp_path, periods(96, 24), START, step=step)
+    assert prices_of(told, 99) == [0.96] * 24 + [0.24] * hours
+
+
+def test_part_of_a_day_leaves_the_length_open_unless_the_header_says_hours(tmp_path):
+    assert "--price-step" in refusal(prices_of, read_prices(tmp_path, periods(12), START), 1)
+    assert len(prices_of(read_prices(tmp_path, periods(12, header="hour"), START), 99)) == 12
+
+
+@pytest.mark.parametrize(
+    ("zone", "hour"),
+    [("Etc/GMT+5", 0), ("Canada/Eastern", 1), ("America/Indiana/Indianapolis", 1),
+     ("AMERICA/PORT-AU-PRINCE", 1), ("asia/tokyo_start", 14), ("EST5EDT", 1)],
+)  # fmt: skip
+def test_any_zone_in_the_header(tmp_path, zone, hour):
+    text = table("EUR/MWh", price).replace("time", f"time ({zone})")
+    assert prices_of(read_prices(tmp_path, text, "2024-03-25 06:00"), 1) == [price(hour) / 1000]
