@@ -41,7 +41,8 @@ def _lengths(highest: Longs, listed: Longs, lasts: Longs) -> tuple[Longs, Flags]
 
     def fills(numbers: Longs) -> Flags:
         spans = numbers * longest(numbers)
-        return np.logical_or(spans == lasts, np.isin(spans, (DAY, DAY + HOUR)))
+        whole: Flags = (spans == lasts) | np.isin(spans, (DAY, DAY + HOUR))
+        return whole
 
     # Rows without a price show how many periods a day was to have.
     highest = np.where(fills(listed), listed, highest)
