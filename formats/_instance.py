@@ -161,7 +161,7 @@ def _scale(root: Node, entries: Entries, plant: Plant) -> Scale:
     sizes = entries.sizes
     with root.blamed():
         scale = common_scale(sizes, plant.capacities)
-    notice_assumed_unit(sizes, plant.capacities)
+    notice_assumed_unit(sizes, plant.capacities, entries.size_flag)
     return scale
 
 

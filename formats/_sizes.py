@@ -1,7 +1,7 @@
 """Sizes and capacities with a unit of mass or %, and how they come to one unit, exactly."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from typing import NamedTuple
@@ -40,7 +40,8 @@ class Scale:
 
 def split_unit(text: str) -> tuple[str, str]:
     """The number in "0.9 t" or "12 trays", and the word beside it, if there is one."""
-    found = None if text.isdigit() or len(text) > 100 else _WITH_UNIT.fullmatch(tidy(text))
+    is_bare = text[:1].isdigit() and text[-1].isdigit()
+    found = None if is_bare or len(text) > 100 else _WITH_UNIT.fullmatch(tidy(text))
     return (found[1] or found[4], found[2] or found[3]) if found else (text, "")
 
 
@@ -93,7 +94,9 @@ def fits(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> bool:
     return bool(sizes and numbers) and all(0 < numbers[each] <= room for each in sizes)
 
 
-def notice_assumed_unit(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> None:
+def notice_assumed_unit(
+    sizes: Sequence[Amount], capacities: Sequence[Amount], size_flag: Callable[[str], str] | None
+) -> None:
     """Warn where a bare number took a unit that may not have been meant."""
     of_sizes, of_ovens = _units(sizes), _units(capacities)
     if not sizes or not (of_sizes or of_ovens):
@@ -104,10 +107,9 @@ def notice_assumed_unit(sizes: Sequence[Amount], capacities: Sequence[Amount]) -
     if of_ovens and list(sizes) == [ONE]:
         notice(f"every job has size 1, which is 1 {unit}; for a table, give --column size=HEADER")
     elif bare := [each for each in sizes if not each.unit]:
-        notice(
-            f"sizes without a unit count as {unit}: {bare[0]} is {bare[0]} {unit}; "
-            'write the unit beside each, or for a table give --column "size=HEADER (UNIT)"'
-        )
+        other = "t" if unit == "kg" else "kg"
+        advice = f"for {other}, give {size_flag(other)}" if size_flag else "write it beside each"
+        notice(f"sizes without a unit count as {unit}: {bare[0]} is {bare[0]} {unit}; {advice}")
     elif of_sizes == [unit] == ["%"] and is_tiny:
         notice(f"no job fills more than {largest} % of an oven; if 1 is full, give --capacity 1")
     elif not of_ovens and (

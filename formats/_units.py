@@ -1,6 +1,8 @@
 """The words for units of time and of size, in the languages of the plants."""
 
+import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 
 HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "w": 168.0}
 # A "ton" is metric, except in countries that weigh in pounds.
@@ -25,7 +27,7 @@ _WORDS = {
         gün дн день дня дней 天 日間""",
     "w": "week weeks woche wochen semaine semaines semana semanas hafta 周 週間",
     "g": "gr gram grams gramm gramme grammes gramos г 克 グラム",  # noqa: RUF001
-    "kg": """kgs kgm kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramos кг ㎏
+    "kg": """kgs kgm kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramos кг
         公斤 千克 キロ キログラム 킬로그램""",
     "t": """to mt tne tonne tonnes tonnen tonelada toneladas tonnellate tona tony т тонн 吨 噸 トン
         톤""",
@@ -37,10 +39,12 @@ _WORDS = {
 _UNITS = {word.casefold(): unit for unit in _WORDS for word in (unit, *_WORDS[unit].split())}
 
 
+@lru_cache(maxsize=1024)
 def unit_named(word: str) -> str:
     """The symbol of a unit, such as "min" for "Minuten"; "" for any other word."""
     # Folding leaves a second dot on a Turkish capital I.
-    return _UNITS.get(word.casefold().replace("\u0307", "").strip(" .()[]"), "")
+    plain = unicodedata.normalize("NFKC", word).casefold().replace("\u0307", "")
+    return _UNITS.get(plain.strip(" .()[]"), "")
 
 
 def hours_in(word: str) -> float | None:

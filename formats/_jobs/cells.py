@@ -52,7 +52,7 @@ def read_amounts(use: Use) -> list[Amount | None]:
         if word and unit_named(word) not in SIZE_UNITS and re.search(r"[ /+-]", word):
             raise InputError(f"{quote(cell)} is not a number")
         unit = word or (unit if unit != use.unit or unit in SIZE_UNITS else "")
-        return Amount(parse_size(number, use.mark), unit_named(unit) or fold(unit))
+        return Amount(parse_size(number, use.mark), unit and (unit_named(unit) or fold(unit)))
 
     return use.read(parse)
 

@@ -14,7 +14,7 @@ from touaco.formats._jobs.questions import which_column, which_duration
 from touaco.formats._jobs.settings import Plant, TableSettings
 from touaco.formats._jobs.uses import TIME_KEYS, Use
 from touaco.formats._sizes import SIZE_UNITS, fits
-from touaco.formats._units import HOURS, KILOGRAMS
+from touaco.formats._units import HOURS, KILOGRAMS, unit_named
 
 Choice = dict[str, list[Use]]
 # Several durations add up, several names combine, and a date may stand beside its time of day.
@@ -127,11 +127,14 @@ def _all_fit(use: Use, plant: Plant) -> bool:
 
 
 def _names_units(column: Column, units: Collection[str]) -> bool:
-    """Whether every cell is one of these units. H and M, or "Day", may be other labels."""
-    if column.heading.key or not column.units or column.units - set(units):
+    """Whether its cells are such units. H and M, or "Day", may be other labels."""
+    known = [cell for cell in column.sample if unit_named(cell) in units]
+    # Among units of time, a word that is not known must be refused rather than pass for hours.
+    share = 0.5 if units is HOURS else 1
+    if column.heading.key or not known or len(known) < share * len(column.sample):
         return False
-    is_telling = any(len(cell.encode()) > 1 or cell in "ht%" for cell in column.sample)
-    return column.is_about("unit") or (is_telling and not column.units <= {"d", "w"})
+    is_telling = any(len(cell.encode()) > 1 or cell in "ht%" for cell in known)
+    return column.is_about("unit") or (is_telling and not column.units <= {"d", "w", ""})
 
 
 def _attach_units(choice: Choice, columns: Sequence[Column]) -> None:

@@ -158,6 +158,8 @@ def is_value(cell: str) -> bool:
 def named(columns: Sequence[Column], name: str) -> list[Column]:
     """The columns with this header; else the one with this number, from 1."""
     key = column_key(name)
+    if name.isdigit() and sum(each.header == name for each in columns) > 1:
+        return [each for each in columns if str(each.at + 1) == name]
     return (
         [each for each in columns if each.header == name]
         or [each for each in columns if fold(each.header) == fold(name)]

@@ -5,6 +5,7 @@ A rule gives the consequence and the flag; "" if the column is harmless; None to
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
 from touaco._model.errors import notice
@@ -57,7 +58,8 @@ def _unit(column: Column, hints: Hints) -> str | None:
         use, known = bare[0], column.units.intersection(units)
         so = f"so {use.column.label} counts {'hours' if key == 'duration' else 'as it stands'}"
         if known == column.units:
-            return f"{so}; if {quote(column.sample[0])} is its unit, give {use.flag(column.name)}"
+            flag = replace(use, units=column).flag()
+            return f"{so}; if {quote(column.sample[0])} is its unit, give {flag}"
         if known and (is_titled or column.at == use.column.at + 1):
             cells = [cell for cell in column.sample if unit_named(cell) in units]
             return f"{so}, be it in {quote_all(column.sample, 4)}; {keeping(column, cells)}"

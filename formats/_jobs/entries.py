@@ -30,6 +30,7 @@ class Entries:
 
     fields: Sequence[dict[str, Any]]
     blame: Blame
+    size_flag: Callable[[str], str] | None = None  # gives a table's sizes a unit
 
     @property
     def sizes(self) -> list[Amount]:

@@ -12,6 +12,7 @@ from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs.columns import NOTHING, fold, is_value, without_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS
 from touaco.formats._jobs.headers import GUESSED, read_heading
+from touaco.formats._jobs.reading import recap
 from touaco.formats._jobs.settings import TableSettings, flag
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import read_grids
@@ -181,3 +182,5 @@ def _notice_other_sheets(chosen: _Layout, layouts: Sequence[_Layout]) -> None:
             f"{chosen.grid.file}: only the sheet {quote(chosen.grid.sheet)} is planned, but there "
             f"are jobs in {quote_all(others)} too; choose with {flag('sheet', others[0])}"
         )
+    elif others := [each.grid.sheet for each in layouts if each is not chosen]:
+        recap(f"{chosen.grid.file}: ignoring the sheets {quote_all(others)}")

@@ -19,6 +19,7 @@ from touaco.formats._values import is_number, parse_number, tidy
 from touaco.formats._zones import mentioned_zone
 
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
+_PLAIN = re.compile(r"\d{1,7}(?:[.,]\d+)?")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 # Dates without a year, and where the year goes.
 _YEARLESS = {
@@ -39,6 +40,7 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
     column, start = use.column, plant.start
     cells = column.cells
     if others:
+        use = replace(use, partner=others[0].setting)
         pairs = zip(cells, others[0].column.cells, strict=True)
         cells = [" ".join(cell for cell in pair if cell not in NOTHING) for pair in pairs]
     if start is not None:
@@ -46,24 +48,26 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
     has_dates = use.unit in DATE_ORDERS
     order = _day_first(use)
 
+    has_days = False
+
     def parse(cell: str, unit: str) -> float:
+        nonlocal has_days
+        is_hours = not has_dates and bool(_PLAIN.fullmatch(cell))
         if start is not None and (len(cell) < 14 or not cell[:4].isdigit()):
             if not (use.is_told and unit in HOURS) and (serial := _serial_date(cell, start)):
-                if unit in DATE_ORDERS:
+                if has_dates:
                     return hours_from(start, serial)
-                cause = f"{quote(cell)} is ambiguous: {use.flag('dmy')} reads it as {serial:%F %R}"
-                raise InputError(f"{cause}, and {use.flag('h')} as hours", ("serial",))
-            if (has_dates or not is_number(cell)) and (date := nearest_date(cell, start, order)):
+                choices = f"{use.flag('dmy')} reads it as {serial.date()}, and {use.flag('h')}"
+                raise InputError(f"{quote(cell)} is ambiguous: {choices} as hours", ("serial",))
+            if not is_hours and (date := nearest_date(cell, start, order)):
+                has_days = has_days or ":" not in cell
                 return hours_from(start, date)
+        has_days = has_days or (not is_hours and ":" not in cell and bool(split_date(cell)))
         hours = hours_per(unit) if unit != use.unit else HOURS.get(unit, 1)
         return parse_moment(cell, start, use.mark, order, hours)
 
     moments = use.read(parse, cells)
-    if use.key == "due" and any(
-        split_date(cell) or (_with_year(cell, 2000) and (has_dates or not is_number(cell)))
-        for cell in set(cells)
-        if ":" not in cell and (has_dates or not cell.isdigit())
-    ):
+    if use.key == "due" and has_days:
         use.warn("a due date without a time means 00:00, as that day begins")
     return moments
 
@@ -129,14 +133,14 @@ def with_date_order(use: Use, start: datetime | None) -> Use:
     has_two_digits = any(re.fullmatch(r"\d+\.\d\d", each) for each in numbers)
     if date and is_near and (has_two_digits or len(numbers) < len(column.sample)):
         use.warn(
-            f"{column.label} holds dates: {cell} is {date:%F}; for hours, give {use.flag('h')}"
+            f"{column.label} holds dates: {cell} is {date.date()}; for hours, give {use.flag('h')}"
         )
         return replace(use, unit="dmy")
     is_coded = all(map(_CODED.fullmatch, numbers)) and not (start and _serial_date(cell, start))
     if is_near or (is_coded and (start or "." in cell)):
         with suppress(InputError):
             moment = describe_moment(start, parse_number(cell, column.mark))
-            advice = f"{use.flag('dmy')} makes it {date:%F}, and " if date else ""
+            advice = f"{use.flag('dmy')} makes it {date.date()}, and " if date else ""
             use.warn(
                 f"{column.label} counts hours from the start, so {cell} is {moment}; "
                 f"{advice}{use.flag('h')} confirms the hours"

@@ -14,12 +14,12 @@ from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
 from touaco.formats._jobs.finding import find_jobs
 from touaco.formats._jobs.hints import Hints
 from touaco.formats._jobs.moments import read_moments, with_date_order
-from touaco.formats._jobs.reading import ColumnReading, TableReading, recap
+from touaco.formats._jobs.reading import ColumnReading, TableReading
 from touaco.formats._jobs.rows import matching, notice_sums, without_totals
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags, flag
 from touaco.formats._jobs.uses import TIME_KEYS, Use, refuse_broken
 from touaco.formats._tables.table import Table
-from touaco.formats._text import Source, quote_all
+from touaco.formats._text import Source
 
 # For each of `JOB_KEYS`, its value in every row, with None where it keeps its default.
 _READERS: Mapping[str, Callable[[Sequence[Use], Plant], Sequence[object]]] = {
@@ -61,8 +61,6 @@ def read_job_table(
     doubted = warn_of(
         [each for each in left if each not in ignored], Hints(choice, settings, plant)
     )
-    if found.other_sheets and not settings.sheet:
-        recap(f"{table.file}: ignoring the sheets {quote_all(found.other_sheets)}")
     left_rows = found.left_rows | {
         "totals": sorted(set(found.table.lines) - set(listed.lines)),
         "--where": sorted(set(listed.lines) - set(table.lines)),
@@ -99,7 +97,8 @@ def _entries(table: Table, choice: Choice, plant: Plant) -> Entries:
         {key: value for key, value in zip(values, row, strict=True) if value is not None}
         for row in zip(*values.values(), strict=True)
     ]
-    return Entries(fields, partial(_blame, table, choice))
+    size_flag = choice["size"][0].flag if "size" in choice else None
+    return Entries(fields, partial(_blame, table, choice), size_flag)
 
 
 def _blame(table: Table, choice: Choice, row: int, field: FieldPath, cause: str) -> InputError:

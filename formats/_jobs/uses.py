@@ -33,6 +33,7 @@ class Use:
     unit: str = ""
     units: Column | None = None
     told_mark: str = ""
+    partner: str = ""  # the column with the time of day, which a flag for the date must keep
     is_told: bool = False
     is_guess: bool = False
 
@@ -84,7 +85,8 @@ class Use:
 
     def flag(self, bracket: str = "") -> str:
         """The flag that reads this column, perhaps with another unit."""
-        return column_flags(self.key, [self.setting + f" ({bracket})" * bool(bracket)])
+        setting = f"{self.setting} ({bracket})" if bracket else self.setting
+        return column_flags(self.key, filter(None, (setting, self.partner)))
 
     @cached_property
     def mark(self) -> str | None:

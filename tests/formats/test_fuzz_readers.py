@@ -16,6 +16,7 @@ from touaco.formats._moments import parse_moment
 from touaco.formats._values import parse_duration, parse_size, parse_whole
 from touaco.formats._zones import mentioned_zone, parse_zone
 
+from support.job_tables import read_table
 from support.reading import CLOCK, at, prices_of, read_jobs, read_prices, read_yaml, write
 from support.tables import FORMATS, members_of, zipped
 
@@ -146,3 +147,27 @@ def test_urdb_records(folder, changes):
     )
     with suppress(InputError):
         assert prices_of(read_yaml(folder, INSTANCE, tariff=rate), 2)
+
+
+HEADERS = """Lot Duration Hours Size Qty Weight(kg) Peso Unit UoM Due Release Status Temp Recipe X
+    Czas[min] Oven Done Max_time Load% Hold_time 3 #"""
+CELLS = """0 1 2 90 860 -1 1,200 1.200 27.03 3/4 45376 0.9t 40% 2h 1:30 min h kg t Done a - #N/A
+    2024-03-29 180°C 1e308"""
+
+
+@settings(seeded, max_examples=400)
+@given(st.data())
+def test_job_tables_of_any_columns(folder, data):
+    headers = data.draw(st.lists(st.sampled_from([*HEADERS.split(), ""]), min_size=1, max_size=5))
+    row = st.lists(st.sampled_from([*CELLS.split(), ""]), min_size=len(headers), max_size=5)
+    rows = [[*headers, "Dauer"][: len(headers) + data.draw(st.booleans())]]
+    rows += [[*each[: len(headers)], "2"] for each in data.draw(st.lists(row, max_size=4))]
+    table = "\n".join(";".join(each[: len(rows[0])]) for each in rows)
+    told = st.sampled_from(
+        ["--column duration=1", "--column size=2", "--column due=1", "--where 1!=a"]
+    )
+    flags = " ".join(data.draw(st.lists(told | st.just("--duration-unit min"), max_size=2)))
+    found = read_table(
+        folder, table, flags, capacity=data.draw(st.sampled_from([900, "2 t", "100%"]))
+    )
+    assert found.instance or found.messages

@@ -13,6 +13,7 @@ KG = {"capacity": 1000}
         ("Lot,Size,Firing|A,8,12 hours|B,8,6 hours|C,8,4 hours", [12, 6, 4], [8, 8, 8]),
         ("Order,Size,Duration,UoM|101,8,120,min|102,8,90,min", [2, 1.5], [8, 8]),
         ("Order,Duration,Size,Egység|101,120,8,perc|102,2,8,óra", [2, 2], [8, 8]),
+        ("Lot,Duration,UoM|A,90,\uff4d\uff49\uff4e", [1.5], [1]),
         ("Lot,Duration,Units|A,90,min|B,2,h", [1.5, 2], [1, 1]),
         ("Lot,Duration,Net weight|A,2,900|B,3,800", [2, 3], [900, 800]),
         ("Lot;Durée (h);Poids net (kg)|L1;2,5;420|L2;4;380", [2.5, 4], [420, 380]),
@@ -48,6 +49,7 @@ HINTS = [
     ("Lot,Duration,Qty,Net weight|A,2,40,900", KG, '--column "size=Net weight"', "size", [900]),
     ("Lot,Duration,Size,Peso|A,2,4,900", KG, "--column size=Peso", "size", [900]),
     ("Lot,Duration,Fill|A,2,40%", {"capacity": 100}, "--column size=Fill", "size", [40]),
+    ("Hours,Weight|2,0.8", {"capacity": "900 kg"}, '--column "size=Weight (t)"', "size", [800]),
     ("Lot,Duration,Weight,Volume|A,2,9,3", {}, "--column size=Volume", "size", [3]),
     (
         'Lot,Duration,Weight|A,2,"1,200"', {"capacity": 2000},
@@ -124,6 +126,10 @@ HINTS = [
     ("Los;Dauer;Termin|A;2;27.03", {}, '--column "due=Termin (h)"', "due", [27.03]),
     ("Lot,Duration,Due|A,2,3/4", {}, '--column "due=Due (mdy)"', "due", [18]),
     ("Lot,Duration,Due|A,2,04/03/2025", {}, '--column "due=Due (dmy)"', "due", [18]),
+    (
+        "Duration,Due date,Due time|2,04/03/2025,12:00", {},
+        '--column "due=Due date (dmy)" --column "due=Due time"', "due", [30],
+    ),
     ("Lot,Duration,Due|A,2,45720.5", {}, '--column "due=Due (dmy)"', "due", [30]),
 ]  # fmt: skip
 
@@ -165,6 +171,11 @@ def test_a_weight_that_does_not_fit_is_left_out_with_a_warning(read):
     found = read("Lot,Duration,Net weight|A,2,900|B,3,800")
     assert found.size == [1, 1]
     assert found.says("every job has size 1", "reads 800 to 900", "--capacity")
+
+
+def test_an_unknown_word_among_units_of_time(read):
+    found = read("Lot,Dauer,Einh|A,90,min|B,2,Schicht")
+    assert found.refuses("line 3", "'Schicht' is no unit of time")
 
 
 def test_rows_that_become_many_jobs(read):
