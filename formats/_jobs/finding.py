@@ -116,7 +116,7 @@ def _layout(grid: Grid, names: set[str]) -> _Layout:
         if row in units or (is_job and not is_sure):
             continue
         below = (any(others[at : at + 1]) for others in values[row + 1 :] for at in durations)
-        has_duration = bool(durations) and (row == plain or any(below))
+        has_duration = bool(durations) and (row == plain or not valued or any(below))
         told = len(names & set(map(without_unit, cells))) if 2 * filled[row] > usual else 0
         if has_duration or told:
             known.append(_Layout(grid, row, True, told, has_duration))
