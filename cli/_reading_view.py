@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from textwrap import wrap
 
 from touaco.cli._messages import counted, say
-from touaco.formats._jobs.reading import TableReading, spans
+from touaco.formats._jobs.summary import TableReading, spans
 from touaco.formats._text import quote, quote_all
 
 _WIDTH = 80

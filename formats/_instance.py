@@ -12,8 +12,8 @@ from touaco._model.instance import Instance
 from touaco._model.tariff import needs_clock
 from touaco.formats._hours import HOURS_KEYS, read_hours
 from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list
-from touaco.formats._jobs.reading import TableReading
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSettings, read_settings
+from touaco.formats._jobs.summary import TableReading
 from touaco.formats._machines import Oven, notice_missing_power, read_ovens
 from touaco.formats._moments import parse_datetime, parse_moment
 from touaco.formats._node import Node, flag_nodes, open_beside

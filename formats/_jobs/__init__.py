@@ -1,6 +1,13 @@
-"""Jobs, from the entries of a YAML list or from the columns of a table.
+"""Jobs, from a YAML list (`entries`) or from a table (`table`), which takes these steps:
 
-`table` runs the steps: `finding` (sheet and header), `rows`, `choice` (a column for each key),
-the readers `cells`, `durations` and `moments`, and `doubts` (what is left out). A new key needs
-its name in `entries`, its headers in `headers`, and its reader in `table`.
+1. `sheet` finds the sheet and its header row.
+2. `rows` drops totals, and keeps what --where asks for.
+3. `keys` decides which column is the duration, the size, and so on; or asks.
+4. `cells`, `durations` and `dates` read those columns.
+5. `left_out` warns of each other column that could change the plan.
+
+The steps go by the user's `settings`, and by a `column`: what its cells show, and what `headers`
+makes of its name. `summary` records the outcome, for the terminal.
+
+A new key needs its name in `entries`, its headers in `headers`, and its reader in `table`.
 """

@@ -1,16 +1,142 @@
-"""Names, sizes and counts from the cells of their columns."""
+"""Reads the cells of a column for a key. Times are in `durations` and `dates`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import repeat
+from typing import TypeVar
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._jobs.columns import fold
+from touaco.formats._jobs.column import NOTHING, Column, find_column, fold, named
 from touaco.formats._jobs.settings import Plant, column_flags
-from touaco.formats._jobs.uses import Use
+from touaco.formats._moments import split_date
 from touaco.formats._sizes import SIZE_UNITS, Amount, split_unit
 from touaco.formats._text import quote, quote_all
-from touaco.formats._units import unit_named
-from touaco.formats._values import parse_size, parse_whole
+from touaco.formats._units import HOURS, unit_named
+from touaco.formats._values import is_number, parse_size, parse_whole
+
+Value = TypeVar("Value")
+TIME_KEYS = ("duration", "max_duration", "release", "due")
+DATE_ORDERS = {"dmy": True, "mdy": False}
+_MARKS = {"decimal point": ".", "decimal comma": ","}
+# A spreadsheet's error values, in its languages: #N/A, #REF!, #WERT!, #¡VALOR! and the like.
+_ERROR = re.compile(r"#(?:N/?[AVD]|Н/Д|YOK|[¡¿]?[^\W\d][\w/ .]{1,12}[!?])|Err:5\d\d")  # noqa: RUF001
+
+
+@dataclass(frozen=True)
+class Use:
+    """`units` is a column that names each row's unit. Where that is blank, `unit` holds."""
+
+    key: str
+    column: Column
+    unit: str = ""
+    units: Column | None = None
+    told_mark: str = ""
+    partner: str = ""  # the column with the time of day, which a flag for the date must keep
+    is_told: bool = False
+    is_guess: bool = False
+
+    @classmethod
+    def of(cls, key: str, column: Column, is_guess: bool = False) -> "Use":
+        unit = column.heading.unit
+        return cls(key, column, unit_named(unit) or unit, is_guess=is_guess)
+
+    @classmethod
+    def told(cls, key: str, name: str, columns: Sequence[Column]) -> "Use":
+        """From a name such as "Weight", "3", "Weight (kg)" or "Weight (UoM)"."""
+        parts = None if named(columns, name) else re.fullmatch(r"(.+?) ?\(([^()]+)\)", name)
+        if parts is None:
+            return replace(cls.of(key, find_column(columns, name, "--column")), is_told=True)
+        use, word = cls.told(key, parts[1], columns), fold(parts[2])
+        if word in _MARKS:
+            return replace(use, told_mark=word)
+        if unit_named(word) or word in DATE_ORDERS:
+            return replace(use, unit=unit_named(word) or word)
+        return replace(use, units=find_column(columns, parts[2], f"--column {key}, as a unit"))
+
+    @property
+    def setting(self) -> str:
+        """The name from which `told` makes this again."""
+        is_own = self.unit == Use.of(self.key, self.column).unit
+        units = self.units and (self.units.name, str(self.units.at + 1))
+        # The number stands in for a header that would pass for a unit, or has brackets.
+        other = units and units[bool(unit_named(units[0]) or re.search("[()]", units[0]))]
+        words = ("" if is_own else self.unit, other, self.told_mark)
+        return self.column.name + "".join(f" ({word})" for word in words if word)
+
+    @property
+    def described_unit(self) -> str:
+        """For people: the units of its cells, such as "kg and t"."""
+        if self.units:
+            return f"the units of {self.units.label}"
+        if self.key not in ("size", *TIME_KEYS):
+            return ""
+        bare = unit_named(self.unit) or ("" if self.key == "size" else "h")
+        units = (
+            "dates" if self.unit in DATE_ORDERS or split_date(cell)
+            else bare if is_number(cell)
+            else "h:mm" if ":" in cell
+            else unit_named(split_unit(cell)[1])
+            for cell in self.column.sample
+        )  # fmt: skip
+        known = SIZE_UNITS if self.key == "size" else (*HOURS, "dates", "h:mm")
+        return " and ".join(unit for unit in dict.fromkeys(units) if unit in known)
+
+    def flag(self, bracket: str = "") -> str:
+        """The flag that reads this column, perhaps with another unit."""
+        setting = f"{self.setting} ({bracket})" if bracket else self.setting
+        return column_flags(self.key, filter(None, (setting, self.partner)))
+
+    @cached_property
+    def mark(self) -> str | None:
+        return _MARKS.get(self.told_mark) or self.column.table.decimal_mark(self.column.cells)
+
+    def read(
+        self, parse: Callable[[str, str], Value], cells: Sequence[str] | None = None
+    ) -> list[Value | None]:
+        """Parse each distinct cell once, with its unit. A blank cell reads as None."""
+        units = self.units.cells if self.units else repeat("")
+        pairs = list(zip(cells or self.column.cells, units, strict=False))
+        blanks = ("",) if self.key in ("id", "size", "count") else NOTHING
+        values: dict[tuple[str, str], Value | None] = dict.fromkeys(pairs)
+        for cell, unit in values:
+            try:
+                if cell not in blanks:
+                    values[cell, unit] = parse(cell, self.unit if unit in NOTHING else unit)
+            except InputError as error:
+                cause = f"{self.column.title}: {error.cause}{self._advice(error)}"
+                raise self.column.table.error(pairs.index((cell, unit)), cause) from None
+        return [values[pair] for pair in pairs]
+
+    def warn(self, text: str) -> None:
+        notice(f"{self.column.table.file}: {text}")
+
+    def _advice(self, error: InputError) -> str:
+        if error.field == ("dates",):
+            return f", or give {self.flag('dmy')} or {self.flag('mdy')}"
+        if error.cause.endswith("for the decimal"):
+            return f", or give {self.flag('decimal point')} or {self.flag('decimal comma')}"
+        if error.field or self.key == "duration":
+            return ""
+        return f"; {column_flags(self.key)} plans without this column"
+
+
+def refuse_broken(column: Column, may_be_text: bool = False) -> None:
+    """Refuse a cell in which a spreadsheet shows an error, or has not computed its formula."""
+    table = column.table
+    for cell in column.counts:
+        if cell.startswith(("#", "Err")) and _ERROR.fullmatch(cell):
+            cause = "is a spreadsheet's error, not a value; mend its formula"
+        elif cell.startswith("=") and table.sheet and may_be_text:
+            cause = f"{quote(cell)} is read as text, though it may be a formula without a result"
+            notice(str(table.error(column.cells.index(cell), f"{column.title}: {cause}")))
+            return
+        elif cell.startswith("=") and table.sheet:
+            cause = "is a formula without a result; open the workbook in a spreadsheet and save it"
+        else:
+            continue
+        raise table.error(column.cells.index(cell), f"{column.title}: {quote(cell)} {cause}")
 
 
 def read_names(uses: Sequence[Use], plant: Plant) -> Sequence[str | None]:

@@ -9,8 +9,8 @@ from statistics import median
 
 from touaco._model.clock import describe_hours
 from touaco._model.errors import InputError
+from touaco.formats._jobs.cells import Use
 from touaco.formats._jobs.settings import Plant, flag
-from touaco.formats._jobs.uses import Use
 from touaco.formats._sizes import split_unit
 from touaco.formats._tables.table import column_key
 from touaco.formats._text import quote

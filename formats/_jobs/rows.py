@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._jobs.columns import Column, columns_of, find_column, fold, is_value, named
-from touaco.formats._jobs.reading import spans
+from touaco.formats._jobs.cells import refuse_broken
+from touaco.formats._jobs.column import Column, columns_of, find_column, fold, is_value, named
 from touaco.formats._jobs.settings import flag
-from touaco.formats._jobs.uses import refuse_broken
+from touaco.formats._jobs.summary import spans
 from touaco.formats._sizes import split_unit
 from touaco.formats._tables.table import Table
 from touaco.formats._text import quote, quote_all

@@ -5,19 +5,25 @@ from functools import partial
 
 from touaco._model.errors import FieldPath, InputError
 from touaco._model.limits import MAX_JOBS
-from touaco.formats._jobs.cells import read_counts, read_machines, read_names, read_sizes
-from touaco.formats._jobs.choice import Choice, choose, uses_in
-from touaco.formats._jobs.columns import columns_of, find_column, fold
-from touaco.formats._jobs.doubts import warn_of
+from touaco.formats._jobs.cells import (
+    TIME_KEYS,
+    Use,
+    read_counts,
+    read_machines,
+    read_names,
+    read_sizes,
+    refuse_broken,
+)
+from touaco.formats._jobs.column import columns_of, find_column, fold
+from touaco.formats._jobs.dates import read_moments, with_date_order
 from touaco.formats._jobs.durations import read_durations, with_time_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
-from touaco.formats._jobs.finding import find_jobs
-from touaco.formats._jobs.hints import Hints
-from touaco.formats._jobs.moments import read_moments, with_date_order
-from touaco.formats._jobs.reading import ColumnReading, TableReading
+from touaco.formats._jobs.keys import Choice, choose, uses_in
+from touaco.formats._jobs.left_out import Hints, warn_of
 from touaco.formats._jobs.rows import matching, notice_sums, without_totals
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags, flag
-from touaco.formats._jobs.uses import TIME_KEYS, Use, refuse_broken
+from touaco.formats._jobs.sheet import find_jobs
+from touaco.formats._jobs.summary import ColumnReading, TableReading
 from touaco.formats._tables.table import Table
 from touaco.formats._text import Source
 

@@ -8,10 +8,10 @@ from datetime import datetime, timedelta
 
 from touaco._model.clock import describe_moment, hours_from
 from touaco._model.errors import InputError
-from touaco.formats._jobs.columns import NOTHING, Column
+from touaco.formats._jobs.cells import DATE_ORDERS, Use
+from touaco.formats._jobs.column import NOTHING, Column
 from touaco.formats._jobs.durations import hours_per
 from touaco.formats._jobs.settings import Plant
-from touaco.formats._jobs.uses import DATE_ORDERS, Use
 from touaco.formats._moments import day_first_in, parse_datetime, parse_moment, split_date
 from touaco.formats._text import quote
 from touaco.formats._units import HOURS

@@ -1,29 +1,89 @@
-"""Warnings of the columns that are left out. One that could change the plan gets its own.
-
-A rule gives the consequence and the flag; "" if the column is harmless; None to ask the next rule.
-"""
+"""Names the columns that are left out. One that could change the plan gets its own warning."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from touaco._model.errors import notice
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs.cells import machine_names
-from touaco.formats._jobs.columns import Column, fold, without_unit
+from touaco.formats._jobs.column import Column, fold, without_unit
+from touaco.formats._jobs.dates import near_dates
 from touaco.formats._jobs.entries import JOB_KEYS
-from touaco.formats._jobs.hints import Hints, as_sizes, keeping, span
-from touaco.formats._jobs.moments import near_dates
-from touaco.formats._jobs.reading import recap
-from touaco.formats._jobs.settings import column_flags
-from touaco.formats._jobs.topics import is_about
-from touaco.formats._jobs.unnamed import FEW_LABELS, is_numbering, labels, numbers
+from touaco.formats._jobs.headers import GUESSED, is_about
+from touaco.formats._jobs.keys import Choice
+from touaco.formats._jobs.settings import Plant, TableSettings, column_flags, flag
+from touaco.formats._jobs.summary import recap
 from touaco.formats._moments import parse_moment
-from touaco.formats._sizes import SIZE_UNITS
+from touaco.formats._sizes import SIZE_UNITS, Amount, fits
 from touaco.formats._text import quote, quote_all
 from touaco.formats._units import HOURS, unit_named
 from touaco.formats._values import is_number
+
+
+@dataclass(frozen=True)
+class Hints:
+    """How the table is read so far."""
+
+    choice: Choice
+    settings: TableSettings
+    plant: Plant
+
+    def is_open(self, key: str) -> bool:
+        """Whether no column is read for a key, and the user has not said so."""
+        return key not in self.choice and key not in self.settings.columns
+
+    def adding(self, key: str, column: Column) -> str:
+        """The flags that add a column to those of a key."""
+        return column_flags(key, [*(use.setting for use in self.choice.get(key, ())), column.name])
+
+    @property
+    def sizes(self) -> str:
+        """What fills the oven as things are."""
+        uses = self.choice.get("size")
+        return f"only {uses[0].column.label} fills the oven" if uses else "every job has size 1"
+
+    def fit(self, amounts: Sequence[Amount]) -> bool:
+        return fits([amount for amount in amounts if amount.number], self.plant.capacities)
+
+    def mixed_pair(self, column: Column) -> str:
+        """Two of a column's values that may share a batch, unless the user wants no families."""
+        if self.settings.columns.get("family") == []:
+            return ""
+        families = [use.column.cells for use in self.choice.get("family", ())]
+        firsts: dict[tuple[str, ...], str] = {}
+        for row in dict.fromkeys(zip(column.cells, *families, strict=True)):
+            if (first := firsts.setdefault(row[1:], row[0])) != row[0]:
+                return f"{quote(first)} and {quote(row[0])}"
+        return ""
+
+    def parting(self, column: Column) -> str:
+        return f"{self.adding('family', column)} keeps them apart"
+
+
+def as_sizes(column: Column) -> str:
+    return f"{column_flags('size', [column.name])} reads {span(column)}"
+
+
+def span(column: Column) -> str:
+    """A column's numbers, such as "800 to 900 kg"."""
+    if len({amount.unit for amount in column.amounts}) > 1:
+        return f"{column.amounts[0]} and the like"
+    least, most = min(column.amounts), max(column.amounts)
+    return f"{most}" if least == most else f"{least.number} to {most}"
+
+
+def keeping(column: Column, cells: Sequence[str] = ()) -> str:
+    """The flags that keep the rows with these cells, or else with the commonest."""
+    kept = set(cells or [column.counts.most_common(1)[0][0]])
+    dropped = [f"!={cell}" for cell in column.counts if cell not in kept]
+    tests = min([f"={cell}" for cell in column.counts if cell in kept], dropped, key=len)
+    flags = " ".join(flag("where", column.name + test) for test in tests)
+    return (
+        f"{flags} keeps {sum(map(column.counts.__getitem__, kept)):,} of {len(column.cells):,} rows"
+    )
+
 
 _MOST_JUDGED = 200  # columns
 
@@ -178,6 +238,67 @@ def _quantity(column: Column, hints: Hints) -> str | None:
         return ""
     flags = hints.adding("count", column)
     return f"so a row is one job; {flags} makes it {span(column)} jobs of the row's size"
+
+
+FEW_LABELS = 12
+_MOST_FAMILIES = 60
+
+
+def is_numbering(column: Column, hints: Hints) -> bool:
+    """Whether it names the rows: by its header, or by numbers that count up."""
+    values, rows = [amount.number for amount in column.amounts], len(column.cells)
+    if column.heading.key == "id" and column.heading.rank < GUESSED:
+        return True
+    if len(column.counts) < rows or not values or column.is_weight or column.is_timed:
+        return False
+    counts_up = all(value == values[0] + row for row, value in enumerate(values))
+    return counts_up and (column.at == 0 or rows > 3)
+
+
+def numbers(column: Column, hints: Hints) -> str | None:
+    """Numbers may be sizes if they fit the oven, temperatures, or a phase beside the duration."""
+    values = [amount.number for amount in column.amounts]
+    if not values or set(values) <= {0, 1}:
+        return None
+    cases = []
+    is_unsure = all(use.is_guess for use in hints.choice.get("size", ()))
+    # A few jobs that are too heavy are no reason to stay silent.
+    lighter = sorted(amount for amount in column.amounts if amount.number)
+    mostly_fit = hints.fit(lighter[: (len(lighter) + 1) // 2])
+    if is_unsure and mostly_fit and "size" not in hints.settings.columns:
+        cases.append(f"so {hints.sizes}; {as_sizes(column)} as sizes")
+    are_round = all(40 <= value <= 2000 and value % 5 == 0 for value in values)
+    is_repeated = min(values) >= 100 and len(column.counts) < len(column.cells)
+    is_heat = (are_round or is_repeated) and max(values) <= 2500
+    if is_heat and len(column.counts) <= _MOST_FAMILIES and (pair := hints.mixed_pair(column)):
+        so = "" if cases else f"so {pair} may share a batch; "
+        cases.append(f"{so}if they are temperatures, {hints.parting(column)}")
+    elif not cases and _is_beside_duration(column, hints):
+        flags = hints.adding("duration", column)
+        cases.append(f"so it adds no oven time; if it is a phase of the cycle, give {flags}")
+    return "; ".join(cases) or None
+
+
+def _is_beside_duration(column: Column, hints: Hints) -> bool:
+    """Whether it stands next to a duration, with numbers of the same order."""
+    mine = column.durations
+    others = (use.column for use in hints.choice["duration"] if abs(use.column.at - column.at) == 1)
+    ratios = (max(mine) / max(each.durations) for each in others if mine and any(each.durations))
+    return not column.heading.key and any(0.1 <= ratio <= 10 for ratio in ratios) and min(mine) >= 0
+
+
+def labels(column: Column, hints: Hints) -> str | None:
+    """A few labels that repeat may be a recipe or a status. In a tiny table none need repeat."""
+    rows, kinds = len(column.cells), len(column.counts)
+    is_few = 1 < kinds <= max(FEW_LABELS, min(rows // 4, _MOST_FAMILIES))
+    repeats = 2 * kinds <= rows if column.amounts else kinds < rows or (rows < 4 and column.at > 0)
+    is_switch = set(column.counts) <= {"", "0", "1"}
+    if not is_few or not (repeats or is_switch) or max(map(len, column.sample)) > 30:
+        return None
+    if pair := hints.mixed_pair(column):
+        so = f"so {pair} are both planned, and may share a batch"
+        return f"{so}; {hints.parting(column)}, and {keeping(column)}"
+    return None if hints.settings.where else f"so every row is planned; {keeping(column)}"
 
 
 _RULES = (

@@ -10,8 +10,7 @@ from itertools import islice
 from typing import TypeVar
 
 from touaco._model.errors import InputError
-from touaco.formats._jobs.headers import Heading, read_heading
-from touaco.formats._jobs.topics import is_about
+from touaco.formats._jobs.headers import Heading, is_about, read_heading
 from touaco.formats._moments import split_date
 from touaco.formats._sizes import SIZE_UNITS, Amount, split_unit
 from touaco.formats._tables.table import Table, column_key
