@@ -17,7 +17,7 @@ from touaco.formats._jobs.summary import TableReading
 from touaco.formats._machines import Oven, notice_missing_power, read_ovens
 from touaco.formats._moments import parse_datetime, parse_moment
 from touaco.formats._node import Node, flag_nodes, open_beside
-from touaco.formats._sizes import Scale, common_scale, notice_assumed_unit
+from touaco.formats._sizes import ONE, Scale, common_scale, notice_assumed_unit
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariff import Context, read_tariff, tariff_flags
 from touaco.formats._text import PathLike, Source, read_source
@@ -161,7 +161,9 @@ def _scale(root: Node, entries: Entries, plant: Plant) -> Scale:
     sizes = entries.sizes
     with root.blamed():
         scale = common_scale(sizes, plant.capacities)
-    notice_assumed_unit(sizes, plant.capacities, entries.size_flag)
+    # A table has its own notice for blank cells.
+    stated = [each for each in sizes if each is not ONE] if entries.size_flag else sizes
+    notice_assumed_unit(stated, plant.capacities, entries.size_flag)
     return scale
 
 

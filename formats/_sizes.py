@@ -109,6 +109,8 @@ def notice_assumed_unit(
     elif bare := [each for each in sizes if not each.unit]:
         other = "t" if unit == "kg" else "kg"
         advice = f"for {other}, give {size_flag(other)}" if size_flag else "write it beside each"
+        if unit == "%":  # A spreadsheet stores the 40% that it shows as 0.4.
+            advice = "if 1 is full, give --capacity 1"
         notice(f"sizes without a unit count as {unit}: {bare[0]} is {bare[0]} {unit}; {advice}")
     elif of_sizes == [unit] == ["%"] and is_tiny:
         notice(f"no job fills more than {largest} % of an oven; if 1 is full, give --capacity 1")

@@ -20,9 +20,9 @@ _WORDS = {
     "min": """m mins minute minutes minuten mn minuto minutos minuti minut minuta minuty minuter
         minutter minuuttia perc dk dak dakika menit phút мин минут минута минуты хв λεπτά 分 分钟
         分鐘 分間 분 دقيقة""",
-    "h": """hr hrs hour hours std stunde stunden heure heures hora horas hs ora ore uur uren godz
-        godzin godzina godziny hod hodin hodina hodiny tim timme timmar timer tuntia óra sa saat
-        jam giờ ч час часа часов часы год ώρες 时 小时 小時 時間 시간 ساعة""",
+    "h": """hr hrs hur hour hours std stunde stunden heure heures hora horas hs ora ore uur uren
+        godz godzin godzina godziny hod hodin hodina hodiny tim timme timmar timer tuntia óra sa
+        saat jam giờ ч час часа часов часы год ώρες 时 小时 小時 時間 시간 ساعة""",
     "d": """day days tag tage j jour jours día días dia dias giorno giorni dag dagen dagar dni dzień
         gün дн день дня дней 天 日間""",
     "w": "week weeks woche wochen semaine semaines semana semanas hafta 周 週間",

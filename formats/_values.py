@@ -20,7 +20,9 @@ _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '_.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _FRACTION = re.compile(r"[+-]?[\d.,' ]*?([.,])(\d+)(?:[eE][+-]?\d+)? ?[^\d.,:]{0,9}")
 _AMOUNT = re.compile(r" ?(\d[\d.,]*|[.,]\d+) ?([^\W\d_]*)\.?(?:, | and )?")
-_CLOCK = re.compile(r"(?:(\d+) ?(?:d|days?),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?")
+_DAYS = r"(?:(\d+)(?: ?(?:d|days?),? |\.(?=\d\d:\d\d:)))?"  # "1 day, 2:00", or .NET's 1.02:00:00
+_CLOCK = re.compile(_DAYS + r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?")
+_ISO = re.compile(r"^p(\d+d)?(?:t|$)")
 _SIGNS = str.maketrans("\u2212\u2013\u2019", "--'") | {
     wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)
 }
@@ -82,7 +84,8 @@ def parse_duration(text: str, mark: str | None = None, unit: float = 1) -> float
         if clock := _CLOCK.fullmatch(plain):
             days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
             return sign * (days * 86400 + hours * 3600 + minutes * 60 + seconds) / 3600
-        if (total := _sum_of_amounts(plain.removeprefix("pt"), mark)) is not None:
+        amounts = _ISO.sub(r"\1", plain).replace("'", "min")
+        if (total := _sum_of_amounts(amounts, mark)) is not None:
             return sign * total
     raise InputError(f"{quote(text)} is not a duration, such as 1.5, 90min, 1h30, 1:30 or 2d")
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import repeat
+from itertools import pairwise, repeat
 from typing import TypeVar
 
-from touaco._model.errors import InputError, notice
+from touaco._model.errors import InputError
 from touaco.formats._jobs.column import NOTHING, Column, find_column, fold, named
 from touaco.formats._jobs.settings import Plant, column_flags
 from touaco.formats._moments import split_date
@@ -19,6 +19,8 @@ from touaco.formats._values import is_number, parse_size, parse_whole
 Value = TypeVar("Value")
 TIME_KEYS = ("duration", "max_duration", "release", "due")
 DATE_ORDERS = {"dmy": True, "mdy": False}
+TIME_OF_DAY = "time of day"
+POINTED_MINUTES = ("h.mm", "hh.mm")  # 2.30 is two and a half hours
 _MARKS = {"decimal point": ".", "decimal comma": ","}
 # A spreadsheet's error values, in its languages: #N/A, #REF!, #WERT!, #¡VALOR! and the like.
 _ERROR = re.compile(r"#(?:N/?[AVD]|Н/Д|YOK|[¡¿]?[^\W\d][\w/ .]{1,12}[!?])|Err:5\d\d")  # noqa: RUF001
@@ -51,7 +53,7 @@ class Use:
         use, word = cls.told(key, parts[1], columns), fold(parts[2])
         if word in _MARKS:
             return replace(use, told_mark=word)
-        if unit_named(word) or word in DATE_ORDERS:
+        if unit_named(word) or word in (*DATE_ORDERS, TIME_OF_DAY, *POINTED_MINUTES):
             return replace(use, unit=unit_named(word) or word)
         return replace(use, units=find_column(columns, parts[2], f"--column {key}, as a unit"))
 
@@ -70,6 +72,8 @@ class Use:
         """For people: the units of its cells, such as "kg and t"."""
         if self.units:
             return f"the units of {self.units.label}"
+        if self.unit in (TIME_OF_DAY, *POINTED_MINUTES):
+            return self.unit
         if self.key not in ("size", *TIME_KEYS):
             return ""
         bare = unit_named(self.unit) or ("" if self.key == "size" else "h")
@@ -105,21 +109,34 @@ class Use:
                 if cell not in blanks:
                     values[cell, unit] = parse(cell, self.unit if unit in NOTHING else unit)
             except InputError as error:
-                cause = f"{self.column.title}: {error.cause}{self._advice(error)}"
-                raise self.column.table.error(pairs.index((cell, unit)), cause) from None
+                row = pairs.index((cell, unit))
+                cause = f"{self.column.title}: {error.cause}{self._advice(error, row)}"
+                raise self.column.table.error(row, cause) from None
         return [values[pair] for pair in pairs]
 
-    def warn(self, text: str) -> None:
-        notice(f"{self.column.table.file}: {text}")
-
-    def _advice(self, error: InputError) -> str:
+    def _advice(self, error: InputError, row: int) -> str:
         if error.field == ("dates",):
             return f", or give {self.flag('dmy')} or {self.flag('mdy')}"
         if error.cause.endswith("for the decimal"):
-            return f", or give {self.flag('decimal point')} or {self.flag('decimal comma')}"
-        if error.field or self.key == "duration":
+            whole, fraction = (
+                ("point", "comma") if "," in self.column.cells[row] else ("comma", "point")
+            )
+            flags = self.flag(f"decimal {whole}"), self.flag(f"decimal {fraction}")
+            return f"; or give {flags[0]} for the first, {flags[1]} for the second"
+        if error.field == ("unit",) and self.units:
+            return f"; {self.units.dropping(row)}"
+        if error.field:
             return ""
-        return f"; {column_flags(self.key)} plans without this column"
+        return f"; {self.column.dropping(row) if self.key == 'duration' else self.omitting}"
+
+    @property
+    def omitting(self) -> str:
+        """The advice to do without the column. Another one may then give the size."""
+        is_replaced = self.key == "size" and not self.is_told
+        flags = (
+            column_flags("ignore", [self.column.name]) if is_replaced else column_flags(self.key)
+        )
+        return f"{flags} plans without {self.column.title}"
 
 
 def refuse_broken(column: Column, may_be_text: bool = False) -> None:
@@ -130,7 +147,7 @@ def refuse_broken(column: Column, may_be_text: bool = False) -> None:
             cause = "is a spreadsheet's error, not a value; mend its formula"
         elif cell.startswith("=") and table.sheet and may_be_text:
             cause = f"{quote(cell)} is read as text, though it may be a formula without a result"
-            notice(str(table.error(column.cells.index(cell), f"{column.title}: {cause}")))
+            table.warn(column.cells.index(cell), f"{column.title}: {cause}")
             return
         elif cell.startswith("=") and table.sheet:
             cause = "is a formula without a result; open the workbook in a spreadsheet and save it"
@@ -148,6 +165,16 @@ def read_names(uses: Sequence[Use], plant: Plant) -> Sequence[str | None]:
     return ["/".join(name or "" for name in row) if any(row) else None for row in rows]
 
 
+def read_families(uses: Sequence[Use], plant: Plant) -> Sequence[str | None]:
+    """A merged cell of a workbook has its value in the first row only."""
+    names, table = read_names(uses, plant), uses[0].column.table
+    above_blanks = {name for name, below in pairwise(names) if name and not below}
+    if table.sheet and names[0] and len(above_blanks) > 1:
+        cause = f"all blanks under {uses[0].column.label} are one family, and may share a batch"
+        table.warn(names.index(None), f"{cause}; if cells are merged, fill in each row")
+    return names
+
+
 def read_machines(uses: Sequence[Use], plant: Plant) -> Sequence[list[str] | None]:
     return uses[0].read(lambda cell, _: machine_names(cell))
 
@@ -163,7 +190,7 @@ def read_counts(uses: Sequence[Use], plant: Plant) -> Sequence[int | None]:
     jobs = sum(1 if count is None else count for count in counts)
     if jobs > len(counts) and not use.is_told and fold(use.column.header) != "count":
         rows = f"{len(counts):,} row{'s' * (len(counts) > 1)}"
-        use.warn(
+        use.column.warn(
             f"{use.column.label} turns {rows} into {jobs:,} jobs, each of its row's whole size; "
             f"if a row is one job, give {column_flags('count')}"
         )
@@ -187,7 +214,8 @@ def read_sizes(uses: Sequence[Use], plant: Plant) -> Sequence[Amount | None]:
     (use,) = uses
     amounts = read_amounts(use)
     if None in amounts:
-        notice(str(use.column.table.error(amounts.index(None), "a blank size counts as 1")))
+        row = amounts.index(None)
+        use.column.table.warn(row, f"a blank size counts as 1; {use.column.dropping(row)}")
     units = dict.fromkeys(amount.unit for amount in amounts if amount and amount.unit)
     unknown = [unit for unit in units if unit not in SIZE_UNITS]
     if not unknown:
@@ -199,5 +227,7 @@ def read_sizes(uses: Sequence[Use], plant: Plant) -> Sequence[Amount | None]:
         raise use.column.table.error(
             row, f"{cause}; choose another column with --column size=HEADER"
         )
-    use.warn(f"{quote(unknown[0])} is no unit of mass, so sizes and capacity count as bare numbers")
+    use.column.warn(
+        f"{quote(unknown[0])} is no unit of mass, so sizes and capacity count as bare numbers"
+    )
     return [amount and Amount(amount.number) for amount in amounts]

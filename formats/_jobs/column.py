@@ -9,8 +9,10 @@ from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
-from touaco._model.errors import InputError
+from touaco._model.errors import InputError, notice
+from touaco._model.instance import Size
 from touaco.formats._jobs.headers import Heading, is_about, read_heading
+from touaco.formats._jobs.settings import flag
 from touaco.formats._moments import split_date
 from touaco.formats._sizes import SIZE_UNITS, Amount, split_unit
 from touaco.formats._tables.table import Table, column_key
@@ -71,6 +73,13 @@ class Column:
     def is_about(self, topic: str) -> bool:
         return is_about(topic, self.header)
 
+    def warn(self, text: str) -> None:
+        notice(f"{self.table.file}: {text}")
+
+    def dropping(self, row: int) -> str:
+        """The advice to do without a row, and those with the same cell here."""
+        return f"{flag('where', f'{self.name}!={self.cells[row]}')} leaves such rows out"
+
     def parsed(self, parse: Callable[[str], Value]) -> list[Value]:
         """The values in the sample; none unless at least half of it holds one."""
         values = []
@@ -95,6 +104,10 @@ class Column:
 
         return self.parsed(amount)
 
+    @property
+    def numbers(self) -> list[Size]:
+        return [amount.number for amount in self.amounts]
+
     @cached_property
     def durations(self) -> list[float]:
         """The cells as durations, with bare numbers as hours."""
@@ -112,6 +125,10 @@ class Column:
     def is_weight(self) -> bool:
         is_named = self.is_about("weight") or any(a.unit in KILOGRAMS for a in self.amounts)
         return bool(is_named and self.amounts) and not self.is_about("aside")
+
+    @property
+    def is_share(self) -> bool:
+        return any(amount.unit == "%" for amount in self.amounts)
 
     @property
     def is_temperature(self) -> bool:

@@ -4,22 +4,23 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 from touaco._model.clock import describe_moment, hours_from
 from touaco._model.errors import InputError
-from touaco.formats._jobs.cells import DATE_ORDERS, Use
+from touaco.formats._jobs.cells import DATE_ORDERS, TIME_OF_DAY, Use
 from touaco.formats._jobs.column import NOTHING, Column
 from touaco.formats._jobs.durations import hours_per
 from touaco.formats._jobs.settings import Plant
 from touaco.formats._moments import day_first_in, parse_datetime, parse_moment, split_date
 from touaco.formats._text import quote
 from touaco.formats._units import HOURS
-from touaco.formats._values import is_number, parse_number, tidy
+from touaco.formats._values import is_number, parse_duration, parse_number, tidy
 from touaco.formats._zones import mentioned_zone
 
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
 _PLAIN = re.compile(r"\d{1,7}(?:[.,]\d+)?")
+_CLOCK = re.compile(r"(?:[01]?\d|2[0-3]):[0-5]\d(?::00)?")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 # Dates without a year, and where the year goes.
 _YEARLESS = {
@@ -46,12 +47,17 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
     if start is not None:
         start = start.astimezone(mentioned_zone(column.header) or start.tzinfo)
     has_dates = use.unit in DATE_ORDERS
-    order = _day_first(use)
-
-    has_days = False
+    order, has_days = _day_first(use), False
 
     def parse(cell: str, unit: str) -> float:
         nonlocal has_days
+        if start is not None and _CLOCK.fullmatch(cell):
+            midnight, hours = datetime.combine(start.date(), time()), parse_duration(cell)
+            return (
+                hours_from(start, midnight + timedelta(hours=hours))
+                if unit == TIME_OF_DAY
+                else hours
+            )
         is_hours = not has_dates and bool(_PLAIN.fullmatch(cell))
         if start is not None and (len(cell) < 14 or not cell[:4].isdigit()):
             if not (use.is_told and unit in HOURS) and (serial := _serial_date(cell, start)):
@@ -67,8 +73,15 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
         return parse_moment(cell, start, use.mark, order, hours)
 
     moments = use.read(parse, cells)
+    clock = next(filter(_CLOCK.fullmatch, cells), "")
+    if clock and start and start.time() != time() and use.unit not in (*HOURS, TIME_OF_DAY):
+        column.warn(
+            f"{column.label} counts hours from the start, so {clock} is "
+            f"{describe_moment(start, parse_duration(clock))}; {use.flag(TIME_OF_DAY)} reads the "
+            f"clock on the day of the start, and {use.flag('h')} confirms the hours"
+        )
     if use.key == "due" and has_days:
-        use.warn("a due date without a time means 00:00, as that day begins")
+        use.column.warn("a due date without a time means 00:00, as that day begins")
     return moments
 
 
@@ -132,7 +145,7 @@ def with_date_order(use: Use, start: datetime | None) -> Use:
     date = nearest_date(cell, start, True) if start else None
     has_two_digits = any(re.fullmatch(r"\d+\.\d\d", each) for each in numbers)
     if date and is_near and (has_two_digits or len(numbers) < len(column.sample)):
-        use.warn(
+        use.column.warn(
             f"{column.label} holds dates: {cell} is {date.date()}; for hours, give {use.flag('h')}"
         )
         return replace(use, unit="dmy")
@@ -141,7 +154,7 @@ def with_date_order(use: Use, start: datetime | None) -> Use:
         with suppress(InputError):
             moment = describe_moment(start, parse_number(cell, column.mark))
             advice = f"{use.flag('dmy')} makes it {date.date()}, and " if date else ""
-            use.warn(
+            use.column.warn(
                 f"{column.label} counts hours from the start, so {cell} is {moment}; "
                 f"{advice}{use.flag('h')} confirms the hours"
             )

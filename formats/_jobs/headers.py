@@ -81,7 +81,7 @@ def read_heading(header: str) -> Heading:
         is_weight = known[0] == "id" and unit_named(unit) in KILOGRAMS  # such as "Charge (kg)"
         return Heading(unit=unit) if is_weight else Heading(*known, unit)
     if len(words) == 1 and re.fullmatch(_COUNTED, words[0]):
-        return Heading("duration", GUESSED - 1, words[0])
+        return Heading("duration", GUESSED - 1, unit if hours_in(unit) else words[0])  # "Min (h)"
     unit = unit or _unit_among(words)
     for key, form in _LOOSE.items():
         if re.fullmatch(form, "_".join(words)):
@@ -92,7 +92,8 @@ def read_heading(header: str) -> Heading:
     if (key in _TIMED and (hours_in(last) or last == "utc")) or (key == "size" and is_of_size):
         return Heading(key, rank, last)
     is_counted = re.fullmatch(_COUNTED, last) and len(last) > 2
-    if is_counted and words and not key and not words[0].isdigit():
+    # "12 hours" is a cell, and "A,8,12 hours" a row that was split at the wrong delimiter.
+    if is_counted and words and not key and not re.search(r"^\W*\d+\b|[,;]\d", name):
         return Heading("duration", GUESSED + 1, last)
     return Heading(unit=unit)
 
@@ -128,6 +129,7 @@ _STEMS = {
     "quantity": """quantit|quantid|cantidad| qt[yeé] |ilość|ilosc|sztuk| szt | adet|miktar|aantal
         |antal|počet|piece|pièce|piezas|pezzi| pcs |stück| stk |anzahl|menge|количеств|кол во|数量
         |個数|수량""",
+    "each": " pc | each | ea |unit[aá]|einzel|単重|单重|单件|개당| шт ",
     "status": """stat[uo]| state |estado| état | etat | stan |stav |durum|zustand|статус|状态|状態
         |ステータス|상태""",
     "done": """ done |complet|finished|closed|cancel|shipped|scrap|erledigt| fertig |abgeschlossen
@@ -137,6 +139,7 @@ _STEMS = {
     "edge": "start| end |begin| ende |finish|début| fin |inicio|开始|结束|開始|終了",
     "time": """ time |duration|dauer|zeit |durée|temps|duraci|duraç|tiempo|tempo |durata|czas|süre
         |tijd|duur| tid |doba| čas|время|длительн|时间|时长|時間|시간""",
+    "heating": "heat|ramp|heiz|升温",
     "phase": "heat|ramp|soak|hold|dwell|cool|quench|heiz|halte|kühl|升温|保温|冷却|降温",
     "limit": " max|máx|maks|höchst|limit|capacit|kapazit| tar[ae] |макс|最大|最长|최대",
     "unit": """ units? | uom | u m | um | me |einheit|unité|unidad|unità|jedn| jm |birim|eenheid

@@ -8,9 +8,10 @@ from itertools import takewhile
 from touaco._model.clock import describe_hours
 from touaco._model.errors import InputError
 from touaco.formats._jobs.cells import TIME_KEYS, Use, read_amounts
-from touaco.formats._jobs.column import Column, fold, list_columns
+from touaco.formats._jobs.column import Column, fold, list_columns, without_unit
+from touaco.formats._jobs.durations import adds_up, read_hours
 from touaco.formats._jobs.entries import JOB_KEYS
-from touaco.formats._jobs.headers import GUESSED
+from touaco.formats._jobs.headers import GUESSED, is_about
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags
 from touaco.formats._sizes import SIZE_UNITS, fits
 from touaco.formats._text import quote
@@ -25,24 +26,28 @@ _MOST_COLUMNS = {"duration": 99, "id": 99, "family": 99, "release": 2, "due": 2}
 def choose(columns: Sequence[Column], settings: TableSettings, plant: Plant) -> Choice:
     """The uses of each key that has any; "ignore" is among the keys."""
     choice = {key: _told(key, names, columns) for key, names in settings.columns.items()}
-    taken = {each for use in uses_in(choice) for each in (use.column, use.units)}
-    free = [column for column in columns if column not in taken]
+
+    def free() -> list[Column]:
+        taken = columns_in(choice)
+        return [column for column in columns if column not in taken]
+
     if "duration" not in choice:
-        choice["duration"] = _durations(free, columns, settings)
-        free.remove(choice["duration"][0].column)
+        choice["duration"] = _durations(free(), columns, settings)
     if "size" not in choice:
-        choice["size"] = _sizes(free, columns, plant)
-        free = [each for each in free if all(each is not use.column for use in choice["size"])]
-    # A quantity is how much room a lot takes, unless another column says that.
-    if "count" not in choice and any(use.column.heading.key == "size" for use in choice["size"]):
-        choice["count"] = _by_header("count", free) or _by_header("count", free, "quantity")
-    choice |= {key: _by_header(key, free) for key in JOB_KEYS if key not in choice}
+        choice["size"] = _sizes(free(), columns, plant)
+    if "count" not in choice and choice["size"]:
+        choice["count"] = _counts(free(), choice["size"][0].column)
+    choice |= {key: _by_header(key, free()) for key in JOB_KEYS if key not in choice}
     _attach_units(choice, columns)
     return {key: choice[key] for key in (*JOB_KEYS, "ignore") if choice.get(key)}
 
 
 def uses_in(choice: Choice) -> list[Use]:
     return [use for uses in choice.values() for use in uses]
+
+
+def columns_in(choice: Choice) -> set[Column]:
+    return {each for use in uses_in(choice) for each in (use.column, use.units) if each}
 
 
 def _told(key: str, names: Sequence[str], columns: Sequence[Column]) -> list[Use]:
@@ -53,36 +58,44 @@ def _told(key: str, names: Sequence[str], columns: Sequence[Column]) -> list[Use
     return list(uses.values())
 
 
+def _guessed(key: str, column: Column) -> Use:
+    heading = column.heading
+    return Use.of(key, column, is_guess=heading.key != key or heading.rank >= GUESSED)
+
+
+def _surest(columns: Sequence[Column]) -> list[Column]:
+    rank = min((each.heading.rank for each in columns), default=0)
+    return [each for each in columns if each.heading.rank == rank]
+
+
 def _by_header(key: str, columns: Sequence[Column], heading: str = "") -> list[Use]:
     found = [each for each in columns if each.heading.key == (heading or key)]
-    rank = min((each.heading.rank for each in found), default=0)
-    best = [each for each in found if each.heading.rank == rank]
+    best = _surest(found)
     if key in ("release", "due") and len(found) == 2 and found[0].is_dates != found[1].is_dates:
         best = found
     elif key == "id" and len({fold(each.header) for each in best}) == len(best) > 1:
         best = [max(best, key=lambda each: len(each.counts))]
     elif len(best) > 1:
-        raise which_column(key, best)
-    return [Use.of(key, each, is_guess=bool(heading) or rank >= GUESSED) for each in best]
+        raise _which_column(key, best)
+    return [_guessed(key, each) for each in best]
 
 
 def _durations(
     free: Sequence[Column], columns: Sequence[Column], settings: TableSettings
 ) -> list[Use]:
-    named = [each for each in free if each.heading.key == "duration"]
-    rank = min((each.heading.rank for each in named), default=0)
-    best = [each for each in named if each.heading.rank == rank]
+    best = _surest([each for each in free if each.heading.key == "duration"])
     unknown = [each for each in free if each.heading.key in ("", "duration")]
     if len(best) == 1:
-        # One phase is not the time in the oven, if the table has others.
+        # Heating and another phase both take oven time. For holding and cooling, a warning does.
         phases = [each for each in unknown if each.is_about("phase") and _may_be_time(each)]
-        best = phases if best[0] in phases else best
+        if best[0] in phases and phases[1:] and any(each.is_about("heating") for each in phases):
+            best = [each for each in unknown if each in phases or each.is_timed]
     elif not best:
         best = [each for each in unknown if _is_duration(each, columns)]
     if len(best) != 1:
-        numbers = [each for each in unknown if each.durations and each.is_about("time")]
-        raise which_duration(best or numbers, free or columns, settings)
-    return [Use.of("duration", best[0], is_guess=not named or rank >= GUESSED)]
+        times = [each for each in unknown if _may_be_time(each) and not each.is_about("edge")]
+        raise _which_duration(best or times, free or columns, settings)
+    return [_guessed("duration", best[0])]
 
 
 def _may_be_time(column: Column) -> bool:
@@ -110,15 +123,26 @@ def _sizes(free: Sequence[Column], columns: Sequence[Column], plant: Plant) -> l
             if column.amounts and column.at + 1 < len(columns):
                 beside = columns[column.at + 1]
                 use = replace(use, units=beside if _names_units(beside, KILOGRAMS) else None)
-            is_share = any(amount.unit == "%" for amount in column.amounts)
-            if is_share if unit == "%" else column.is_weight or use.units:
+            if column.is_share if unit == "%" else column.is_weight or use.units:
                 weights.append(use)
     if not unit:
         return weights if len(weights) == 1 and _all_fit(weights[0], plant) else []
     weights = [use for use in weights if not use.is_guess] or weights
     if len(weights) > 1:
-        raise which_column("size", [use.column for use in weights])
+        raise _which_column("size", [use.column for use in weights])
     return weights or _by_header("size", free) or _by_header("size", free, "quantity")
+
+
+def _counts(free: Sequence[Column], size: Column) -> list[Use]:
+    """A quantity counts jobs if the size is surely that of one: by its name, or "per piece"."""
+    uses = _by_header("count", free)
+    if size.heading.key == "size":
+        return uses or _by_header("count", free, "quantity")
+    counts = [each for each in free if each.is_about("quantity") and each.numbers]
+    # "Unit weight" is per piece, but "Weight (unit: kg)" is not.
+    is_each = size.is_about("each") or size.is_about("quantity")
+    is_each = size.is_weight and (is_each or is_about("unit", without_unit(size.header)))
+    return uses or [_guessed("count", each) for each in counts if is_each and not counts[1:]]
 
 
 def _all_fit(use: Use, plant: Plant) -> bool:
@@ -142,10 +166,8 @@ def _attach_units(choice: Choice, columns: Sequence[Column]) -> None:
     """A column of units serves the numbers on its left, or else the durations or the sizes."""
     for column in columns:
         uses = uses_in(choice)
-        if any(column in (use.column, use.units) for use in uses):
-            continue
         is_time = _names_units(column, HOURS)
-        if not is_time and not _names_units(column, SIZE_UNITS):
+        if not (is_time or _names_units(column, SIZE_UNITS)) or column in columns_in(choice):
             continue
         keys = TIME_KEYS if is_time else ("size",)
         owners = {use.column: use for use in uses if use.key in keys and use.units is None}
@@ -167,18 +189,19 @@ def _attach_units(choice: Choice, columns: Sequence[Column]) -> None:
 _MOST_HINTS = 4
 
 
-def which_column(key: str, columns: Sequence[Column]) -> InputError:
+def _which_column(key: str, columns: Sequence[Column]) -> InputError:
     choices = " or ".join(_reads(key, each) for each in columns[:_MOST_HINTS])
     cause = f"several columns could be {key!r}; give {choices}, or {column_flags(key)} for none"
     return InputError(cause, file=columns[0].table.file, place="header")
 
 
-def which_duration(
+def _which_duration(
     likely: Sequence[Column], columns: Sequence[Column], settings: TableSettings
 ) -> InputError:
     """`likely` are the columns that seem to hold times; without any, all numbers may."""
     table = columns[0].table
     numbers = [each for each in columns if each.durations and min(each.durations) >= 0]
+    numbers = [each for each in numbers if not each.is_about("edge")]
     plain = [each for each in numbers if not (each.is_weight or each.is_temperature)]
     offered = likely or [each for each in plain if not each.heading.key] or numbers
     # A column of zeros is no answer, though it may be one term of a sum.
@@ -188,8 +211,7 @@ def which_duration(
     if len(likely) > 1:
         cause = f"several columns could be 'duration': {', '.join(each.label for each in likely)}"
         if not any(each.is_about("aside") or each.is_about("limit") for each in likely):
-            everything = column_flags("duration", (each.name for each in likely[:8]))
-            advice = f"{everything} to add them up{_first_sum(likely, settings)}, or only one"
+            advice = _adding_up(likely[:8], settings.duration_unit)
     elif any(table.header):
         cause = f"no header names the column 'duration'; found {list_columns(columns)}"
     else:
@@ -206,15 +228,15 @@ def _reads(key: str, column: Column) -> str:
     return f"{column_flags(key, [column.name])} (reads {first})"
 
 
-def _first_sum(columns: Sequence[Column], settings: TableSettings) -> str:
-    """What the first row would last, if its cells are plain."""
-    total = 0.0
-    for column in columns:
-        if not column.durations or column.cells[0] != column.sample[0]:
-            return ""
-        unit = hours_in(column.heading.unit) or hours_in(settings.duration_unit)
-        is_bare = is_number(column.cells[0])
-        if is_bare and unit is None:
-            return ""
-        total += column.durations[0] * (unit if is_bare and unit else 1)
-    return f" ({describe_hours(round(total, 2))} for the first job)"
+def _adding_up(columns: Sequence[Column], unit: str) -> str:
+    """The flags for the sum of the phases, among which a column of totals is none."""
+    uses = [Use.of("duration", column) for column in columns]
+    uses = [use if use.unit else replace(use, unit=unit) for use in uses]
+    totals = [use for use in uses if adds_up([each for each in uses if each is not use], use)][:1]
+    parts, first = [use for use in uses if use not in totals], ""
+    with suppress(InputError):
+        hours = sum(read_hours(use)[0] or 0 for use in parts)
+        first = f" ({describe_hours(round(hours, 2))} for the first job)"
+    flags = column_flags("duration", (use.column.name for use in parts))
+    one = f"{_reads('duration', totals[0].column)} for their sum, or " if totals else ""
+    return f"{flags} to add them up{first}, or {one}only one"

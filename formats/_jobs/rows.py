@@ -8,7 +8,6 @@ from itertools import islice
 from touaco._model.errors import InputError, notice
 from touaco.formats._jobs.cells import refuse_broken
 from touaco.formats._jobs.column import Column, columns_of, find_column, fold, is_value, named
-from touaco.formats._jobs.settings import flag
 from touaco.formats._jobs.summary import spans
 from touaco.formats._sizes import split_unit
 from touaco.formats._tables.table import Table
@@ -29,7 +28,7 @@ def without_totals(table: Table) -> Table:
     if len(table) > 2 and not totals and _ends_with_bare_sums(table):
         totals = {len(table) - 1}
     for row in sorted(totals)[:10]:
-        notice(str(table.error(row, "ignoring the row of totals")))
+        table.warn(row, "ignoring the row of totals")
     return table.only([row for row in range(len(table)) if row not in totals]) if totals else table
 
 
@@ -59,16 +58,15 @@ def matching(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
 
 def notice_sums(table: Table) -> None:
     """A last row of sums, under a label that is not known, is planned as a job."""
-    columns = columns_of(table)
+    columns, last = columns_of(table), len(table) - 1
     numbers = [column for column in columns if is_value(table.rows[-1][column.at])]
     # In 1, 2, 3 the last number is a sum by chance.
     if len(table) + len(numbers) < 5 or not numbers or not all(map(_ends_with_sum, numbers)):
         return
     for column in columns:
-        if column not in numbers and column.counts[label := column.cells[-1]] == 1:
-            hint = flag("where", f"{column.name}!={label}")
-            cause = f"this is planned as a job, but holds the sums of the others; {hint} drops it"
-            notice(str(table.error(len(table) - 1, cause)))
+        if column not in numbers and column.counts[column.cells[last]] == 1:
+            cause = "this is planned as a job, but holds the sums of the others"
+            table.warn(last, f"{cause}; {column.dropping(last)}")
             return
 
 

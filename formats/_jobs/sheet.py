@@ -25,10 +25,11 @@ _SPARE_ROWS = 1000  # for titles and footers
 
 @dataclass(frozen=True)
 class Found:
-    """The table, the lines around it that are left out, by reason, and the other sheets."""
+    """The table, the lines around it by reason, their text, and the other sheets."""
 
     table: Table
     left_rows: dict[str, list[int]]
+    notes: str
     other_sheets: Sequence[str]
 
 
@@ -70,11 +71,16 @@ def find_jobs(source: Source, settings: TableSettings) -> Found:
     else:
         chosen = max(layouts, key=lambda each: each.merit)
         _notice_other_sheets(chosen, layouts)
-    table = _table(chosen)
-    below = set(chosen.grid.lines[chosen.begin + chosen.has_header :]) - set(table.lines)
-    left = {"title": list(chosen.grid.lines[: chosen.begin]), "notes": sorted(below)}
+    table, grid = _table(chosen), chosen.grid
+    # A row of dashes is a ruled line.
+    table = table.only([row for row, cells in enumerate(table.rows) if "".join(cells).strip("-=_")])
+    title = grid.part(0, chosen.begin)
+    below = set(grid.lines[chosen.begin + chosen.has_header :]) - set(table.lines)
+    left = {"title": list(title.lines), "notes": sorted(below)}
+    footer = (row for line, row in zip(grid.lines, grid.rows, strict=True) if line in below)
+    notes = " ".join(" ".join(row) for row in chain(title.rows, footer) if row != chosen.header)
     others = [each.grid.sheet for each in layouts if each.grid.sheet != table.sheet]
-    return Found(_with_unit_row(table), left, others)
+    return Found(_with_unit_row(table), left, notes, others)
 
 
 def _layouts(grids: Iterator[Grid], names: set[str]) -> Iterator[_Layout]:

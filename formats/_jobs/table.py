@@ -1,43 +1,37 @@
-"""Jobs from a table: find it, keep its rows, choose its columns, read them, name what is left."""
+"""Jobs from a table: the steps in their order, and the reader of each key."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from touaco._model.errors import FieldPath, InputError
 from touaco._model.limits import MAX_JOBS
-from touaco.formats._jobs.cells import (
-    TIME_KEYS,
-    Use,
-    read_counts,
-    read_machines,
-    read_names,
-    read_sizes,
-    refuse_broken,
-)
-from touaco.formats._jobs.column import columns_of, find_column, fold
+from touaco.formats._jobs import cells
+from touaco.formats._jobs.cells import TIME_KEYS, Use, refuse_broken
+from touaco.formats._jobs.column import Column, columns_of, find_column, fold
 from touaco.formats._jobs.dates import read_moments, with_date_order
 from touaco.formats._jobs.durations import read_durations, with_time_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
-from touaco.formats._jobs.keys import Choice, choose, uses_in
-from touaco.formats._jobs.left_out import Hints, warn_of
+from touaco.formats._jobs.keys import Choice, choose, columns_in, uses_in
+from touaco.formats._jobs.left_out import Context, warn_of
 from touaco.formats._jobs.rows import matching, notice_sums, without_totals
-from touaco.formats._jobs.settings import Plant, TableSettings, column_flags, flag
+from touaco.formats._jobs.settings import Plant, TableSettings, column_flags
 from touaco.formats._jobs.sheet import find_jobs
-from touaco.formats._jobs.summary import ColumnReading, TableReading
+from touaco.formats._jobs.summary import ColumnReading, TableReading, recap
 from touaco.formats._tables.table import Table
 from touaco.formats._text import Source
 
 # For each of `JOB_KEYS`, its value in every row, with None where it keeps its default.
 _READERS: Mapping[str, Callable[[Sequence[Use], Plant], Sequence[object]]] = {
-    "id": read_names,
+    "id": cells.read_names,
     "duration": read_durations,
-    "size": read_sizes,
-    "count": read_counts,
-    "family": read_names,
+    "size": cells.read_sizes,
+    "count": cells.read_counts,
+    "family": cells.read_families,
     "release": read_moments,
     "due": read_moments,
     "max_duration": read_durations,
-    "machines": read_machines,
+    "machines": cells.read_machines,
 }
 
 
@@ -56,16 +50,17 @@ def read_job_table(
     choice = choose(columns, settings, plant)
     ignored = [use.column for use in choice.pop("ignore", ())]
     times = [with_date_order(use, plant.start) for use in uses_in(choice) if use.key in TIME_KEYS]
-    times = with_time_unit(times, settings.duration_unit)
+    times = with_time_unit(times, settings.duration_unit, found.notes)
     choice = {key: [u for u in times if u.key == key] or uses for key, uses in choice.items()}
     entries = _entries(table, choice, plant)
 
-    used = {each for use in uses_in(choice) for each in (use.column, use.units)}
+    used = columns_in(choice)
     names = [name.rstrip("! ") for name in settings.where]
     used |= {find_column(columns, name, "--where") for name in names if fold(name) != "hidden"}
     left = [each for each in columns if each not in used and each.sample]
+    _announce_guesses(choice, left, plant)
     doubted = warn_of(
-        [each for each in left if each not in ignored], Hints(choice, settings, plant)
+        [each for each in left if each not in ignored], Context(choice, settings, plant)
     )
     left_rows = found.left_rows | {
         "totals": sorted(set(found.table.lines) - set(listed.lines)),
@@ -74,7 +69,10 @@ def read_job_table(
     return entries, TableReading(
         table.file,
         table.sheet,
-        {key: [_reading(use) for use in uses] for key, uses in choice.items()},
+        {
+            key: [ColumnReading(use.column.label, use.described_unit, use.setting) for use in uses]
+            for key, uses in choice.items()
+        },
         settings.where,
         len(table),
         [column.label for column in left],
@@ -87,14 +85,8 @@ def read_job_table(
 def _entries(table: Table, choice: Choice, plant: Plant) -> Entries:
     for use in uses_in(choice):
         refuse_broken(use.column, may_be_text=use.key == "id")
-        if use.is_guess and use.key not in ("id", "count"):
-            other = "" if use.key == "duration" else f", and {column_flags(use.key)} none"
-            use.warn(
-                f"reading {'the ' * bool(use.column.header)}{use.column.title} as {use.key!r}; "
-                f"--column {use.key}=HEADER reads another{other}"
-            )
         if use.units and not use.is_told and not use.units.is_about("unit"):
-            use.warn(
+            use.column.warn(
                 f"reading {use.units.label} as the units of {use.column.label}; "
                 f"if it is not, give {column_flags('ignore', [use.units.name])}"
             )
@@ -107,16 +99,30 @@ def _entries(table: Table, choice: Choice, plant: Plant) -> Entries:
     return Entries(fields, partial(_blame, table, choice), size_flag)
 
 
+def _announce_guesses(choice: Choice, left: Sequence[Column], plant: Plant) -> None:
+    """A column with the right kind of unit is no guess, if no other one has numbers."""
+    has_rival = any(each.at and each.numbers and not each.is_about("aside") for each in left)
+    weighs = any(each.unit for each in plant.capacities)
+    for use in uses_in(choice):
+        column = use.column
+        is_backed = column.is_timed if use.key == "duration" else weighs and column.is_weight
+        if use.is_guess and use.key not in ("id", "count") and (has_rival or not is_backed):
+            other = "" if use.key == "duration" else f", and {column_flags(use.key)} none"
+            recap(
+                f"{column.table.file}: reading {'the ' * bool(column.header)}{column.title} as "
+                f"{use.key!r}; --column {use.key}=HEADER reads another{other}"
+            )
+
+
 def _blame(table: Table, choice: Choice, row: int, field: FieldPath, cause: str) -> InputError:
-    """The error for a job, with the way around the column at fault."""
+    """The error for a job, with the way around the cell or the column at fault."""
     uses = choice.get(str(field[0]), []) if field else []
-    if len(uses) == 1 and uses[0].key == "duration":
-        column = uses[0].column
-        cause += f"; {flag('where', f'{column.name}!={column.cells[row]}')} leaves such rows out"
-    elif len(uses) == 1 and not uses[0].is_told and (uses[0].is_guess or uses[0].key != "size"):
-        cause += f"; {column_flags(uses[0].key)} plans without {uses[0].column.title}"
+    if len(uses) != 1:
+        return table.error(row, cause)
+    use = uses[0]
+    is_nothing = use.key in ("size", "count") and not re.search("[1-9]", use.column.cells[row])
+    if use.key == "duration" or is_nothing:
+        cause += f"; {use.column.dropping(row)}"
+    elif not use.is_told and (use.is_guess or use.key != "size"):
+        cause += f"; {use.omitting}"
     return table.error(row, cause)
-
-
-def _reading(use: Use) -> ColumnReading:
-    return ColumnReading(use.column.label, use.described_unit, use.setting)

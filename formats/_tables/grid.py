@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Self
 
-from touaco._model.errors import InputError
+from touaco._model.errors import InputError, notice
 from touaco.formats._values import decimal_marks
 
 MAX_ROWS = 3_000_000
@@ -41,6 +41,9 @@ class Grid:
     def error(self, row: int, cause: str) -> InputError:
         """An error that names the file and the line of a row, which counts from 0."""
         return InputError(cause, file=self.file, place=self.place(row))
+
+    def warn(self, row: int, text: str) -> None:
+        notice(f"{self.file}, {self.place(row)}: {text}")
 
     def only(self, rows: Sequence[int]) -> Self:
         kept = [self.rows[row] for row in rows]

@@ -12,7 +12,7 @@ from datetime import datetime
 from functools import partial
 from typing import TypeVar
 
-from touaco._model.errors import InputError, notice
+from touaco._model.errors import InputError
 from touaco.formats._moments import day_first_in, parse_datetime, parse_moment
 from touaco.formats._tables.grid import Grid
 from touaco.formats._text import quote, quote_all
@@ -179,5 +179,5 @@ def _footer(grid: Grid, header: int) -> int:
             footer = row
     if footer < len(grid.rows):
         text = next(filter(None, grid.rows[footer]))
-        notice(f"{grid.file}, {grid.place(footer)}: ignoring the footer {quote(text)}")
+        grid.warn(footer, f"ignoring the footer {quote(text)}")
     return footer

@@ -30,6 +30,15 @@ KG = {"capacity": 1000}
         ("Партия;Время, мин;Нагрузка, кг|1;90;400|2;120;700", [1.5, 2], [400, 700]),
         ("Erä;Kesto (min);Kuorma|A;90;400 kg|B;120;700 kg", [1.5, 2], [400, 700]),
         ("A,12 hours|B,6 hours", [12, 6], [1, 1]),
+        ("Lot,Min (h),Max (h)|A,3,4", [3], [1]),
+        ("Order,Duration,Time UoM|1,120,MIN|2,3,HUR", [2, 3], [1, 1]),
+        ("Lotto;Durata (h.mm)|A;2,30|B;3,15", [2.5, 3.25], [1, 1]),
+        ("Lot,Duration|A,90'|B,P1DT2H|C,1.02:30:00", [1.5, 26, 26.5], [1, 1, 1]),
+        ("Lot,Duration|---,---|A,2|-,", [2], [1]),
+        ("OF;Qté;Poids unitaire;Durée|A;2;20;3|B;1;15;4", [3, 3, 4], [20, 20, 15]),
+        ("Lot,Soak time,Hold time|A,3,2", [3], [1]),
+        ("Hours,Qté,Poids (unité: kg)|3,2,20", [3], [20]),
+        ("Lot,Size,Firing|A;1,8,12 hours|B,8,6 hours", [12, 6], [8, 8]),
         ("Lot,Duration (mm:ss)|A,90:00|B,7:30", [1.5, 0.125], [1, 1]),
         ("Plant,Hall 2,Planner,Meier|Load (%),Hours|20,2|35,3", [2, 3], [20, 35]),
         ("Plant,Hall 2,Planner,Meier|Duration,2024|2,1|3,1", [2, 3], [1, 1]),
@@ -48,6 +57,24 @@ HINTS = [
     ("Lot,Duration,Net kg,Gross kg|A,2,800,900", KG, '--column "size=Net kg"', "size", [800]),
     ("Lot,Duration,Qty,Net weight|A,2,40,900", KG, '--column "size=Net weight"', "size", [900]),
     ("Lot,Duration,Size,Peso|A,2,4,900", KG, "--column size=Peso", "size", [900]),
+    ("Hours,Size,Vsázka|2,12,911|3,16,803", KG, "--column size=Vsázka", "size", [911, 803]),
+    ("Hours,Size,Weight|2,M12,900", KG, "--column ignore=Size", "size", [900]),
+    ("Hours,Size|2,0.4", {"capacity": "100%"}, "--capacity 1", "size", [0.4]),
+    ("Hours,Qty|2,0|3,2", {}, '--where "Qty!=0"', "size", [2]),
+    ("Hours,Size|2,|3,2", {}, '--where "Size!="', "size", [2]),
+    ("Lot,Hours|A,TBD|B,2", {}, '--where "Hours!=TBD"', "id", ["B"]),
+    ("Lot,Dauer,Einh|A,90,min|B,2,Schicht", {}, '--where "Einh!=Schicht"', "id", ["A"]),
+    ("Lot,Hours,Cone|A,8,04|B,9,6", {}, "--column family=Cone", "family", ["04", "6"]),
+    ("Lot,Duration|A,15|B,20", {}, "--duration-unit min", "duration", [0.25, 1 / 3]),
+    ("Lot,Duration|A,36|B,27", {}, "--duration-unit min", "duration", [0.6, 0.45]),
+    ("Times in minutes|Lot,Duration|A,6|B,12", {}, "--duration-unit min", "duration", [0.1, 0.2]),
+    ("Duration|2.30|1.45", {}, '--column "duration=Duration (h.mm)"', "duration", [2.5, 1.75]),
+    ("Hours,Ready|2,08:00", {}, '--column "release=Ready (time of day)"', "release", [2]),
+    ("Hours,Ready|2,08:00", {}, '--column "release=Ready (h)"', "release", [8]),
+    (
+        "Lot,Soak time,Hold time|A,3,2", {},
+        '--column "duration=Soak time" --column "duration=Hold time"', "duration", [5],
+    ),
     ("Lot,Duration,Fill|A,2,40%", {"capacity": 100}, "--column size=Fill", "size", [40]),
     ("Hours,Weight|2,0.8", {"capacity": "900 kg"}, '--column "size=Weight (t)"', "size", [800]),
     ("Lot,Duration,Weight,Volume|A,2,9,3", {}, "--column size=Volume", "size", [3]),
@@ -151,6 +178,9 @@ def test_following_a_hint(read, table, plant, flags, field, values):
         "Lot,Duration,Status,Plant|A,2,open,North|B,3,open,North",
         "Lot,Duration,Commande|A,2,01.02.2025|B,3,02.02.2025",
         "Lot,Duration,Start,End|A,2,06:00,08:00|B,3,08:00,11:00",
+        "Lot,Duration (h),Ramp (h),Soak (min)|A,2,1,60|B,3,1,120",
+        "Lot,Heat no,Soak time,Size|A,40211,2,2|B,40388,3,2",
+        "Lot,Hours,Size,Length (mm)|A,2,4,1200|B,3,2,800",
         "Pos,Lot,Duration,Prio|1,A,2,H|2,B,3,M",
     ],
 )
@@ -187,6 +217,43 @@ def test_rows_that_become_many_jobs(read):
 
 def test_phases_are_asked_about_with_their_sum(read):
     assert read("Lot,Heating time (h),Hold time (h)|A,3,2").refuses("5 hours for the first job")
+
+
+def test_a_total_is_not_added_to_its_phases(read):
+    found = read("Lot,Ramp (h),Soak (h),Gesamt (h)|A,3,2,5|B,2,2,4")
+    assert found.refuses(
+        'Soak (h)" to add them up (5 hours', "Gesamt (h)\" (reads '5') for their sum"
+    )
+
+
+def test_times_of_day_are_not_offered_as_durations(read):
+    found = read("Lot,Start time,End time|A,06:00,09:00")
+    assert found.refuses("no header names the column 'duration'")
+    assert found.flags == "--column duration=HEADER"
+
+
+@pytest.mark.parametrize(
+    ("table", "durations"),
+    [
+        ("Lot;Czas [h];Masa [kg]|A;2;400|B;3;300", [2, 3]),
+        ("Lot,Duration,Weight (kg)|A,48,1|B,168,1|C,96,1", [48, 168, 96]),
+        ("Lot,Duration,Weight (kg)|A,5,1|B,10,1|C,15,1", [5, 10, 15]),
+    ],
+)
+def test_a_clean_table_draws_no_notice(read, table, durations):
+    found = read(table, capacity="1000 kg")
+    assert (found.duration, found.messages) == (durations, [])
+
+
+def test_a_blank_weight_casts_no_doubt_on_the_unit(read):
+    (message,) = read("Hours,Weight (kg)|2,900|3,", capacity="1000 kg").messages
+    assert "line 3: a blank size counts as 1" in message
+
+
+def test_many_columns_of_labels_share_a_warning(read):
+    found = read("Hours,U,V,W,X,Y|2,x,x,x,x,x|3,y,y,y,y,y|1,x,x,x,x,x")
+    assert len(found.messages) == 3
+    assert found.says("likewise left out: 'W', 'X', 'Y'", "--column family=HEADER")
 
 
 def test_a_column_of_oven_names(tmp_path):

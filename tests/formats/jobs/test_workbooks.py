@@ -64,3 +64,9 @@ def test_a_name_may_begin_like_a_formula(read):
 def test_an_error_in_a_text_file(read):
     assert read("Dauer;Rezept|1;#BEZUG!").refuses("line 2: column 'Rezept': '#BEZUG!'")
     assert read("Lot,Duration,Recipe|=1+1,1,#1").instance.jobs[0].family == "#1"
+
+
+def test_families_in_merged_cells(read):
+    rows = [["Recipe", "Duration"], ["R1", 2], [None, 3], ["R2", 4], [None, 2]]
+    assert read(workbook(rows)).says("row 3: all blanks under 'Recipe' are one family")
+    assert read(workbook(rows[:4])).messages == []
