@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from touaco._model.errors import InputError
 from touaco.formats._jobs.column import NOTHING, Column, find_column, fold, named
+from touaco.formats._jobs.headers import GUESSED
 from touaco.formats._jobs.settings import Plant, column_flags
 from touaco.formats._moments import split_date
 from touaco.formats._sizes import SIZE_UNITS, Amount, split_unit
@@ -37,12 +38,11 @@ class Use:
     told_mark: str = ""
     partner: str = ""  # the column with the time of day, which a flag for the date must keep
     is_told: bool = False
-    is_guess: bool = False
 
     @classmethod
-    def of(cls, key: str, column: Column, is_guess: bool = False) -> "Use":
+    def of(cls, key: str, column: Column) -> "Use":
         unit = column.heading.unit
-        return cls(key, column, unit_named(unit) or unit, is_guess=is_guess)
+        return cls(key, column, unit_named(unit) or unit)
 
     @classmethod
     def told(cls, key: str, name: str, columns: Sequence[Column]) -> "Use":
@@ -56,6 +56,11 @@ class Use:
         if unit_named(word) or word in (*DATE_ORDERS, TIME_OF_DAY, *POINTED_MINUTES):
             return replace(use, unit=unit_named(word) or word)
         return replace(use, units=find_column(columns, parts[2], f"--column {key}, as a unit"))
+
+    @property
+    def is_guess(self) -> bool:
+        heading = self.column.heading
+        return not self.is_told and (heading.key != self.key or heading.rank >= GUESSED)
 
     @property
     def setting(self) -> str:
@@ -118,11 +123,9 @@ class Use:
         if error.field == ("dates",):
             return f", or give {self.flag('dmy')} or {self.flag('mdy')}"
         if error.cause.endswith("for the decimal"):
-            whole, fraction = (
-                ("point", "comma") if "," in self.column.cells[row] else ("comma", "point")
-            )
-            flags = self.flag(f"decimal {whole}"), self.flag(f"decimal {fraction}")
-            return f"; or give {flags[0]} for the first, {flags[1]} for the second"
+            flags = list(map(self.flag, _MARKS))
+            whole, fraction = flags if "," in self.column.cells[row] else reversed(flags)
+            return f"; or give {whole} for the first, {fraction} for the second"
         if error.field == ("unit",) and self.units:
             return f"; {self.units.dropping(row)}"
         if error.field:
@@ -132,10 +135,9 @@ class Use:
     @property
     def omitting(self) -> str:
         """The advice to do without the column. Another one may then give the size."""
-        is_replaced = self.key == "size" and not self.is_told
-        flags = (
-            column_flags("ignore", [self.column.name]) if is_replaced else column_flags(self.key)
-        )
+        flags = column_flags(self.key)
+        if self.key == "size" and not self.is_told:
+            flags = column_flags("ignore", [self.column.name])
         return f"{flags} plans without {self.column.title}"
 
 

@@ -18,7 +18,7 @@ from touaco.formats._text import quote
 from touaco.formats._units import HOURS, hours_in, unit_named
 from touaco.formats._values import is_number, parse_duration, parse_number
 
-_CLOCK = re.compile(r"h+[:.]m+(:s+)?|std:min|h:min|[ymdtj]{2,4}[-./].*|date|datum|local|")
+_FORMAT = re.compile(r"h+[:.]m+(:s+)?|std:min|h:min|[ymdtj]{2,4}[-./].*|date|datum|local|")
 # Neither 0, which needs no unit, nor a date such as 20240329.
 _LIKE_A_NUMBER = re.compile(r"(?![0.,]+$|\d{8,}$)[-+]?[\d.,'\s]+(?:[eE][-+]?\d+)?")
 _LIKE_A_CLOCK = re.compile(r"\d\d?(?:[.,][0-4][05]?|[.,]50)?")
@@ -51,31 +51,9 @@ def adds_up(parts: Sequence[Use], total: Use) -> bool:
 
 def hours_per(unit: str) -> float:
     """The hours in a row's unit; a column's may also be a format, such as h:mm."""
-    if (hours := hours_in(unit)) is None and not _CLOCK.fullmatch(unit):
+    if (hours := hours_in(unit)) is None and not _FORMAT.fullmatch(unit):
         raise InputError(f"{quote(unit)} is no unit of time, such as h, min, s or d", ("unit",))
     return hours or 1
-
-
-def with_time_unit(uses: Sequence[Use], told: str, notes: str) -> list[Use]:
-    """Times that name no unit get the `told` one, or are warned of. `notes` surround the table."""
-    lengths = [use for use in uses if use.key == "duration"]
-    bare = [use for use in uses if not _has_unit(use) and _bare_numbers(use)]
-    _doubt_headers(uses, told)
-    if not told:
-        _doubt_hours(bare, uses, notes)
-        return list(uses)
-    named = [use for use in lengths if use.unit in HOURS and use.unit != told]
-    if named and not bare:
-        named[0].column.warn(
-            f"--duration-unit changes nothing, as {named[0].column.label} is in {named[0].unit}; "
-            f"to overrule that, give {named[0].flag(told)}"
-        )
-    for use in bare:
-        if use.key in ("release", "due") and told != "h" and any(each in bare for each in lengths):
-            use.column.warn(
-                f"{use.column.label} counts in {told} too; for hours, give {use.flag('h')}"
-            )
-    return [replace(use, unit=told) if use in bare else use for use in uses]
 
 
 def read_hours(use: Use) -> list[float | None]:
@@ -92,9 +70,24 @@ def read_hours(use: Use) -> list[float | None]:
     return use.read(parse)
 
 
-def _has_unit(use: Use) -> bool:
-    is_filled = use.units is not None and "" not in use.units.counts
-    return is_filled or use.unit in (*HOURS, *DATE_ORDERS, *POINTED_MINUTES)
+def with_time_unit(uses: Sequence[Use], told: str, notes: str) -> list[Use]:
+    """Times that name no unit get the `told` one, or are warned of. `notes` surround the table."""
+    known = (*HOURS, *DATE_ORDERS, *POINTED_MINUTES)
+    bare = [use for use in uses if use.unit not in known and _bare_numbers(use)]
+    if not told:
+        for use in uses:
+            _ask_for_unit(use)
+        _doubt_hours(bare, uses, notes)
+        return list(uses)
+    named = (use for use in uses if use.key == "duration" and use.unit in HOURS.keys() - {told})
+    if not bare and (first := next(named, None)):
+        cause = f"--duration-unit changes nothing, as {first.column.label} is in {first.unit}"
+        first.column.warn(f"{cause}; to overrule that, give {first.flag(told)}")
+    for use in bare if told != "h" and any(use.key == "duration" for use in bare) else ():
+        if use.key in ("release", "due"):
+            cause = f"{use.column.label} counts in {told} too"
+            use.column.warn(f"{cause}; for hours, give {use.flag('h')}")
+    return [replace(use, unit=told) if use in bare else use for use in uses]
 
 
 def _bare_numbers(use: Use) -> list[str]:
@@ -105,20 +98,18 @@ def _bare_numbers(use: Use) -> list[str]:
     return list(islice(filter(is_number, filter(_LIKE_A_NUMBER.fullmatch, cells)), 300))
 
 
-def _doubt_headers(uses: Sequence[Use], told: str) -> None:
-    for use in uses:
-        if use.key in ("release", "due") or told or use.units or not _bare_numbers(use):
-            continue
-        table, label = use.column.table, use.column.label
-        keys = set(map(column_key, table.header))
-        if {"duration_min", "duration_max"} <= keys and use.unit == "min" and not use.is_told:
-            cause = (
-                f"{label} may be a minimum or minutes; give {use.flag('h')} or {use.flag('min')}"
-            )
-            raise InputError(cause, file=table.file, place="header")
-        if use.unit not in HOURS and not _CLOCK.fullmatch(use.unit):
-            cause = f"the unit in {label} is unknown; give --duration-unit with s, min, h or d"
-            raise InputError(cause, file=table.file, place="header")
+def _ask_for_unit(use: Use) -> None:
+    if use.key in ("release", "due") or use.units or not _bare_numbers(use):
+        return
+    table, label = use.column.table, use.column.label
+    is_range = {"duration_min", "duration_max"} <= set(map(column_key, table.header))
+    if is_range and use.unit == "min" and not use.is_told:
+        cause = f"{label} may be a minimum or minutes; give {use.flag('h')} or {use.flag('min')}"
+    elif use.unit not in HOURS and not _FORMAT.fullmatch(use.unit):
+        cause = f"the unit in {label} is unknown; give --duration-unit with s, min, h or d"
+    else:
+        return
+    raise InputError(cause, file=table.file, place="header")
 
 
 def _doubt_hours(bare: Sequence[Use], uses: Sequence[Use], notes: str) -> None:

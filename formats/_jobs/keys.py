@@ -11,7 +11,7 @@ from touaco.formats._jobs.cells import TIME_KEYS, Use, read_amounts
 from touaco.formats._jobs.column import Column, fold, list_columns, without_unit
 from touaco.formats._jobs.durations import adds_up, read_hours
 from touaco.formats._jobs.entries import JOB_KEYS
-from touaco.formats._jobs.headers import GUESSED, is_about
+from touaco.formats._jobs.headers import is_about
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags
 from touaco.formats._sizes import SIZE_UNITS, fits
 from touaco.formats._text import quote
@@ -21,6 +21,7 @@ from touaco.formats._values import is_number
 Choice = dict[str, list[Use]]
 # Several durations add up, several names combine, and a date may stand beside its time of day.
 _MOST_COLUMNS = {"duration": 99, "id": 99, "family": 99, "release": 2, "due": 2}
+_MOST_HINTS = 4
 
 
 def choose(columns: Sequence[Column], settings: TableSettings, plant: Plant) -> Choice:
@@ -58,11 +59,6 @@ def _told(key: str, names: Sequence[str], columns: Sequence[Column]) -> list[Use
     return list(uses.values())
 
 
-def _guessed(key: str, column: Column) -> Use:
-    heading = column.heading
-    return Use.of(key, column, is_guess=heading.key != key or heading.rank >= GUESSED)
-
-
 def _surest(columns: Sequence[Column]) -> list[Column]:
     rank = min((each.heading.rank for each in columns), default=0)
     return [each for each in columns if each.heading.rank == rank]
@@ -77,7 +73,7 @@ def _by_header(key: str, columns: Sequence[Column], heading: str = "") -> list[U
         best = [max(best, key=lambda each: len(each.counts))]
     elif len(best) > 1:
         raise _which_column(key, best)
-    return [_guessed(key, each) for each in best]
+    return [Use.of(key, each) for each in best]
 
 
 def _durations(
@@ -95,7 +91,7 @@ def _durations(
     if len(best) != 1:
         times = [each for each in unknown if _may_be_time(each) and not each.is_about("edge")]
         raise _which_duration(best or times, free or columns, settings)
-    return [_guessed("duration", best[0])]
+    return [Use.of("duration", best[0])]
 
 
 def _may_be_time(column: Column) -> bool:
@@ -106,28 +102,23 @@ def _is_duration(column: Column, columns: Sequence[Column]) -> bool:
     """Whether a unit of time marks the column, and nothing speaks against it."""
     if column.is_about("limit") or column.is_about("aside") or not column.durations:
         return False
-    beside = columns[column.at + 1 : column.at + 2]
-    return column.is_timed or any(_names_units(each, HOURS) for each in beside)
+    return column.is_timed or bool(_units_beside(column, columns, HOURS))
 
 
 def _sizes(free: Sequence[Column], columns: Sequence[Column], plant: Plant) -> list[Use]:
     """A capacity with a unit asks for a column in such a unit. Else a weight is the last resort."""
     unit = plant.capacities[0].unit if plant.capacities else ""
-    named = [each for each in free if each.heading.key == "size"]
     if not unit and (uses := _by_header("size", free) or _by_header("size", free, "quantity")):
         return uses
     weights = []
     for column in free:
         if column.heading.key in ("", "size", "quantity") and not column.is_about("limit"):
-            use = Use.of("size", column, is_guess=column not in named)
-            if column.amounts and column.at + 1 < len(columns):
-                beside = columns[column.at + 1]
-                use = replace(use, units=beside if _names_units(beside, KILOGRAMS) else None)
-            if column.is_share if unit == "%" else column.is_weight or use.units:
-                weights.append(use)
+            units = _units_beside(column, columns, KILOGRAMS) if column.amounts else None
+            if column.is_share if unit == "%" else column.is_weight or units:
+                weights.append(replace(Use.of("size", column), units=units))
     if not unit:
         return weights if len(weights) == 1 and _all_fit(weights[0], plant) else []
-    weights = [use for use in weights if not use.is_guess] or weights
+    weights = [use for use in weights if use.column.heading.key == "size"] or weights
     if len(weights) > 1:
         raise _which_column("size", [use.column for use in weights])
     return weights or _by_header("size", free) or _by_header("size", free, "quantity")
@@ -142,7 +133,7 @@ def _counts(free: Sequence[Column], size: Column) -> list[Use]:
     # "Unit weight" is per piece, but "Weight (unit: kg)" is not.
     is_each = size.is_about("each") or size.is_about("quantity")
     is_each = size.is_weight and (is_each or is_about("unit", without_unit(size.header)))
-    return uses or [_guessed("count", each) for each in counts if is_each and not counts[1:]]
+    return uses or [Use.of("count", each) for each in counts if is_each and not counts[1:]]
 
 
 def _all_fit(use: Use, plant: Plant) -> bool:
@@ -162,6 +153,12 @@ def _names_units(column: Column, units: Collection[str]) -> bool:
     return column.is_about("unit") or (is_telling and not column.units <= {"d", "w", ""})
 
 
+def _units_beside(
+    column: Column, columns: Sequence[Column], units: Collection[str]
+) -> Column | None:
+    return next((c for c in columns[column.at + 1 : column.at + 2] if _names_units(c, units)), None)
+
+
 def _attach_units(choice: Choice, columns: Sequence[Column]) -> None:
     """A column of units serves the numbers on its left, or else the durations or the sizes."""
     for column in columns:
@@ -177,16 +174,9 @@ def _attach_units(choice: Choice, columns: Sequence[Column]) -> None:
             continue  # The units may be those of a column that is left out.
         main = [use for use in owners.values() if use.key == keys[0]]
         for use in served or main:
-            is_next = use.column is left[0] if left else False
-            if (
-                not use.unit
-                or (is_next and not use.is_told)
-                or use.unit not in (*HOURS, *SIZE_UNITS)
-            ):
+            is_next = use.column.at == column.at - 1 and not use.is_told
+            if is_next or use.unit not in (*HOURS, *SIZE_UNITS):
                 choice[use.key][choice[use.key].index(use)] = replace(use, units=column)
-
-
-_MOST_HINTS = 4
 
 
 def _which_column(key: str, columns: Sequence[Column]) -> InputError:

@@ -100,13 +100,16 @@ def _entries(table: Table, choice: Choice, plant: Plant) -> Entries:
 
 
 def _announce_guesses(choice: Choice, left: Sequence[Column], plant: Plant) -> None:
-    """A column with the right kind of unit is no guess, if no other one has numbers."""
+    """A column with the right kind of unit is no guess; a duration, if it has no rival."""
     has_rival = any(each.at and each.numbers and not each.is_about("aside") for each in left)
     weighs = any(each.unit for each in plant.capacities)
     for use in uses_in(choice):
         column = use.column
-        is_backed = column.is_timed if use.key == "duration" else weighs and column.is_weight
-        if use.is_guess and use.key not in ("id", "count") and (has_rival or not is_backed):
+        is_backed = {
+            "duration": column.is_timed and not has_rival,
+            "size": weighs and column.is_weight,
+        }
+        if use.is_guess and use.key not in ("id", "count") and not is_backed.get(use.key):
             other = "" if use.key == "duration" else f", and {column_flags(use.key)} none"
             recap(
                 f"{column.table.file}: reading {'the ' * bool(column.header)}{column.title} as "
@@ -123,6 +126,6 @@ def _blame(table: Table, choice: Choice, row: int, field: FieldPath, cause: str)
     is_nothing = use.key in ("size", "count") and not re.search("[1-9]", use.column.cells[row])
     if use.key == "duration" or is_nothing:
         cause += f"; {use.column.dropping(row)}"
-    elif not use.is_told and (use.is_guess or use.key != "size"):
+    elif not use.is_told and (use.key != "size" or (use.is_guess and not use.column.is_weight)):
         cause += f"; {use.omitting}"
     return table.error(row, cause)
