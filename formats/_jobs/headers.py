@@ -1,7 +1,8 @@
-"""The headers that people give the columns of a job table."""
+"""What a header says: the key that it names, its unit, and the topic that it touches."""
 
 import re
 from dataclasses import dataclass
+from functools import cache
 
 from touaco.formats._tables.table import column_key
 from touaco.formats._units import KILOGRAMS, hours_in, unit_named
@@ -80,7 +81,7 @@ def read_heading(header: str) -> Heading:
         is_weight = known[0] == "id" and unit_named(unit) in KILOGRAMS  # such as "Charge (kg)"
         return Heading(unit=unit) if is_weight else Heading(*known, unit)
     if len(words) == 1 and re.fullmatch(_COUNTED, words[0]):
-        return Heading("duration", GUESSED - 1, words[0])
+        return Heading("duration", GUESSED - 1, unit if hours_in(unit) else words[0])  # "Min (h)"
     unit = unit or _unit_among(words)
     for key, form in _LOOSE.items():
         if re.fullmatch(form, "_".join(words)):
@@ -91,7 +92,8 @@ def read_heading(header: str) -> Heading:
     if (key in _TIMED and (hours_in(last) or last == "utc")) or (key == "size" and is_of_size):
         return Heading(key, rank, last)
     is_counted = re.fullmatch(_COUNTED, last) and len(last) > 2
-    if is_counted and words and not key and not words[0].isdigit():
+    # "12 hours" is a cell, and "A,8,12 hours" a row that was split at the wrong delimiter.
+    if is_counted and words and not key and not re.search(r"^\W*\d+\b|[,;]\d", name):
         return Heading("duration", GUESSED + 1, last)
     return Heading(unit=unit)
 
@@ -115,3 +117,47 @@ def _unit_among(words: list[str]) -> str:
         if unit_named(word) not in ("", "d", "w") and is_plain and not is_rate:
             return word
     return ""
+
+
+# Parts of words. One that ends or begins with a space is bound to that edge of a word.
+_STEMS = {
+    "weight": """weight|gewicht| mass[ae]? | poids | peso |waga|ciężar|ağirl|agirl|hmotnost
+        |vægt| vekt|paino|súly|tömeg| вес |масса|вага|重量|質量|质量|毛重|净重|무게|중량
+        |vikt| wt | wgt """,
+    "temperature": """ temp |temp[eé]r[ae]t|sicakl|teplot|lämpö|hőmérs|темп|温度|溫度|炉温
+        |온도|set ?point| deg|celsius|fahrenheit""",
+    "quantity": """quantit|quantid|cantidad| qt[yeé] |ilość|ilosc|sztuk| szt | adet|miktar|aantal
+        |antal|počet|piece|pièce|piezas|pezzi| pcs |stück| stk |anzahl|menge|количеств|кол во|数量
+        |個数|수량""",
+    "each": " pc | each | ea |unit[aá]|einzel|単重|单重|单件|개당| шт ",
+    "status": """stat[uo]| state |estado| état | etat | stan |stav |durum|zustand|статус|状态|状態
+        |ステータス|상태""",
+    "done": """ done |complet|finished|closed|cancel|shipped|scrap|erledigt| fertig |abgeschlossen
+        |storn|termin[éa]|annul|anul|finaliz|conclu|hecho|zakończ|gotow|tamam|bitti|iptal|gereed
+        |выполнен|завершен|отмен|完了|完成|済|取消|완료|취소""",
+    "not": " not | non | no | nicht | un| incompl| nie| не|未|미완| to be ",
+    "edge": "start| end |begin| ende |finish|début| fin |inicio|开始|结束|開始|終了",
+    "time": """ time |duration|dauer|zeit |durée|temps|duraci|duraç|tiempo|tempo |durata|czas|süre
+        |tijd|duur| tid |doba| čas|время|длительн|时间|时长|時間|시간""",
+    "heating": "heat|ramp|heiz|升温",
+    "phase": "heat|ramp|soak|hold|dwell|cool|quench|heiz|halte|kühl|升温|保温|冷却|降温",
+    "limit": " max|máx|maks|höchst|limit|capacit|kapazit| tar[ae] |макс|最大|最长|최대",
+    "unit": """ units? | uom | u m | um | me |einheit|unité|unidad|unità|jedn| jm |birim|eenheid
+        |enhet| ед |единиц|单位|単位|단위""",
+    "aside": """customer|client|kunde|klient|müşteri|клиент|заказчик|客户|顧客|고객|supplier
+        |lieferant| notes? |comment|coment|kommentar|remar[kq]|bemerk|notiz|observ|uwagi|açiklama
+        |примеч|备注|備考|비고|descri|beschreib| opis |price|preis| prix |precio|preço|prezzo|cena
+        |fiyat|cost|kost|coût|цена|价格|価格|단가|prio|öncelik|优先|優先|우선|operator|planner|owner
+        |bearbeiter|responsib|created|erstellt|modified|updated|actual| real | ist |phone|mail
+        |lead time|durchlauf""",
+}
+
+
+def is_about(topic: str, text: str) -> bool:
+    words = column_key(text[:200].replace("İ", "i").replace("\u0131", "i")).replace("_", " ")
+    return bool(_pattern(topic).search(f" {words} "))
+
+
+@cache
+def _pattern(topic: str) -> re.Pattern[str]:
+    return re.compile(re.sub(r"\n *", "", _STEMS[topic]).casefold())
