@@ -1,5 +1,6 @@
 """An instance from a YAML file or a job table, and from the flags that override them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
@@ -75,7 +76,8 @@ def load_instance(source: PathLike | Source, **given: Any) -> tuple[Instance, Ta
     flags = flag_nodes(**{key: given[key] for key in given.keys() & INSTANCE_KEYS})
     file = source if isinstance(source, Source) else read_source(source)
     with paused_collector():
-        root = load_yaml(file) if is_yaml(file) else None
+        is_table = not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text)  # records in JSON
+        root = None if is_table else load_yaml(file)
         fields = (root.fields(INSTANCE_KEYS, required=("jobs",)) if root else {}) | flags
         return _build(file, fields, flags, price_flags, table_flags)
 

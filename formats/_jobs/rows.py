@@ -50,7 +50,7 @@ def matching(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
     hidden = [line for line in table.lines if line in table.hidden_lines]
     if hidden and _HIDDEN not in map(fold, where):
         notice(
-            f"{table.file}: hidden rows are planned like the others ({spans(hidden)}); "
+            f"{table.file}: hidden rows are planned like the others (row {spans(hidden)}); "
             f"--where {_HIDDEN}=no leaves them out"
         )
     return table

@@ -189,3 +189,8 @@ def test_power_may_carry_its_unit(tmp_path):
     text = SHOP + "jobs: [{duration: 1}]"
     assert read_yaml(tmp_path, text, power="45 kW").machines[0].power == 45
     assert "'45 MW'" in refusal(read_yaml, tmp_path, text, power="45 MW")
+
+
+def test_a_list_of_json_records_is_a_job_table(tmp_path):
+    lots = write(tmp_path, "lots.json", '[{"lot": "a", "duration": "90min", "size": 1.125}]')
+    assert read_instance(lots, capacity=2, tariff=0.2).jobs == (Job("a", 1.5, 1.125),)

@@ -37,7 +37,7 @@ def test_a_hidden_row(read):
         book.active.append(row)
     book.active.row_dimensions[3].hidden = True
     assert read(saved(book)).id == ["A", "done"]
-    assert read(saved(book)).says("hidden rows are planned like the others (3)", "hidden=no")
+    assert read(saved(book)).says("hidden rows are planned like the others (row 3)", "hidden=no")
     visible = read(saved(book), "--where hidden=no")
     assert (visible.id, visible.messages) == (["A"], [])
 
