@@ -9,7 +9,8 @@ from touaco.formats._market.columns import has_numbers, says_price
 from touaco.formats._market.export import Export, Settings, advice, folded
 from touaco.formats._market.layout import exports_in
 from touaco.formats._market.selection import rows_named, select_rows
-from touaco.formats._market.stamps import dated_columns, noted_zone, tells_hours
+from touaco.formats._market.stated_zones import noted_zone
+from touaco.formats._market.time_columns import dated_columns, tells_hours
 from touaco.formats._market.titles import LEAST_HOURS
 from touaco.formats._market.unfolding import require_room
 from touaco.formats._money import unit_in

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from touaco._model.errors import InputError
 from touaco.formats._market.columns import first_cells, has_numbers, says_price
 from touaco.formats._market.export import Column, Export, Settings, folded, listed
-from touaco.formats._market.stamps import tells_hours
+from touaco.formats._market.time_columns import tells_hours
 from touaco.formats._money import is_energy
 from touaco.formats._node import Node
 from touaco.formats._text import quote, quote_all, suggestion

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from touaco._model.errors import InputError
 from touaco.formats._market.export import Column, Export
-from touaco.formats._market.stamps import tells_hours
+from touaco.formats._market.time_columns import tells_hours
 from touaco.formats._market.times import is_time_label
 from touaco.formats._market.titles import LEAST_HOURS
 from touaco.formats._moments import split_date

@@ -1,0 +1,42 @@
+"""The zone in which an export says that its stamps are: in a header, a column or the notes."""
+
+import re
+from collections.abc import Sequence
+from datetime import tzinfo
+
+from touaco.formats._market.export import Column, Export
+from touaco.formats._zones import mentioned_zone, utc_offset
+
+# Short words, such as the French "est", and the zone of the time at which the file was made.
+_NO_ZONE = re.compile(
+    r"\b(?!utc|cet)[A-Za-z][a-z]{2}\b|(?<![\d+-])\d\d?:[\d:]+( ?[AP]M)? ?\(?[A-Z]+"
+)
+
+
+def stated_zone(export: Export, shown: Sequence[Column]) -> tzinfo | None:
+    texts = [column.title for column in shown]
+    texts += [column.distinct[0] for column in _zone_columns(export)]
+    return next(filter(None, map(mentioned_zone, texts)), None)
+
+
+def noted_zone(export: Export) -> tzinfo | None:
+    """The one zone that the notes name."""
+    notes = (_NO_ZONE.sub("", note) for note in export.notes)
+    zones = set(filter(None, map(mentioned_zone, notes)))
+    return zones.pop() if len(zones) == 1 else None
+
+
+def with_zone_names(export: Export, clocks: list[str]) -> list[str]:
+    """A column that changes between CET and CEST, say, gives each row its offset."""
+    for column in _zone_columns(export):
+        if len(column.distinct) > 1:
+            return [f"{at or '0:00'} {zone}" for at, zone in zip(clocks, column.cells, strict=True)]
+    return clocks
+
+
+def _zone_columns(export: Export) -> list[Column]:
+    def is_zone(cell: str) -> bool:
+        return len(cell) > 2 and cell[0].isalpha() and utc_offset(cell) is not None
+
+    titled = (each for each in export.columns if re.search(r"zone|\btz\b", each.words))
+    return [column for column in titled if column.mostly(is_zone)][:1]
