@@ -41,14 +41,16 @@ _LIKE_A_TIME = r"(?:[01]?\d|2[0-3]):[0-5]\d(?::00)?"
 # These two are slow to compile, so that waits until a file has a date.
 _DATE = (
     rf"(?i){_WEEKDAY}(\d{{4}}[-/.年]\d\d?[-/.月]\d\d?日?"
+    r"|\d{4}(?:년 ?\d\d?월 ?\d\d?일|\. \d\d?\. \d\d?\.?)"
     r"|(?:19|20)\d\d[01]\d[0-3]\d(?=$|[ T]|(?:\d\d){1,2}$)"
     rf"|\d\d?(?:/\d\d?/|-\d\d?-|\. ?\d\d?\. ?){_YEAR}"
     rf"|\d\d?(?:st|nd|rd|th|\.)?[- /]?[a-zäçéû]{{3,10}}\.?,?[- /]?{_YEAR}"
-    r"|[a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4})(?:[ T,_:]+(?:at |- )?|(?<=\d{8})|(?<=日)|$)"
+    r"|[a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4})(?:[ T,_:]+(?:at |- )?|(?<=\d{8})|(?<=[日일])|$)"
 )
 _TIME = (
-    r"(?i)(上午|下午)? ?(\d\d?)(?:[:.h时点]?([0-5]\d)分?(?:[:.]?([0-5]\d)([.,]\d+)?)?)?"
-    r" ?(?:([ap])\.? ?m\b\.?|uhr|h\b|时|点)?(.*)"
+    r"(?i)(上午|下午|오전|오후)? ?(\d\d?)"
+    r"(?:(?:[:.h时点]|시 ?)?([0-5]\d)[分분]?(?:[:.]?([0-5]\d)([.,]\d+)?)?)?"
+    r" ?(?:([ap])\.? ?m\b\.?|uhr|h\b|时|点|시)?(.*)"
 )
 
 
@@ -89,8 +91,8 @@ def parse_date(text: str, day_first: bool | None = None) -> date:
 def parse_time(text: str) -> tuple[int, int | None]:
     """The seconds after midnight, up to 24:00, and the seconds ahead of UTC if they are given."""
     if found := re.fullmatch(_TIME, tidy(text)):
-        chinese, hour, minute, second, fraction, half, zone = found.groups()
-        half = {"上午": "a", "下午": "p"}.get(chinese, half)
+        leading, hour, minute, second, fraction, half, zone = found.groups()
+        half = {"上午": "a", "下午": "p", "오전": "a", "오후": "p"}.get(leading, half)
         hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
         seconds = hours * 3600 + int(minute or 0) * 60 + int(second or 0)
         seconds += round(float("0." + fraction[1:])) if fraction else 0

@@ -26,7 +26,10 @@ _TOO_LOW, _TOO_HIGH = 1 / 40, 25
 _NAMES = "|".join(
     filter(None, [*(names for names, _ in _CURRENCIES.values()), *_SHARED_SIGNS, *_CURRENCIES])
 ).lower()
-_CENTS = r"(?:euro?|us|aud?|€)? ?(?:cents?|cts?|¢)|pence|gbx|[öøo]re|rp|rappen|snt"
+_CENTS = (
+    r"(?:euro?|us|aud?|€)? ?(?:c[eé]nt(?:s?|i|imes?|imos?|avos?|esimi)|cts?|¢)|c(?:eur|usd)"
+    r"|(?:eur|usd?|zar)c|pence|gbx|[öøo]re|rp|rappen|snt|sen|pais[ae]|grosz[ey]?|kuruş|satang"
+)
 _MONEY = rf"(?<![a-z])(?:({_CENTS}|c[€$]?|p|gr|分)|(厘)|{_NAMES})(?![a-z])"
 _ENERGY = (
     r"(?:(mw[ .·]?h[er]?|megawatt[ -]?hour|兆瓦时|千千瓦时)|kw[ .·]?h|kilowatt[ -]?hour|千瓦时|度)"

@@ -15,6 +15,7 @@ from touaco.formats._moments import parse_date
 from touaco.formats._money import is_price, parse_price
 from touaco.formats._node import Node, flag_nodes
 from touaco.formats._price_files import is_beside, is_price_file, is_urdb, sources_named
+from touaco.formats._tables.trees import is_json, json_tree
 from touaco.formats._text import Source, quote
 from touaco.formats._values import parse_duration, parse_number
 from touaco.formats._yaml import load_yaml
@@ -160,6 +161,8 @@ def _from_files(first: Source, others: Iterator[Source], fields: Fields, context
             raise InputError(f"a URDB record stands alone, without {other.name}", file=first.name)
         return read_urdb(first, settings, context.start)
     if not is_price_file(first):
+        if is_json(first):
+            json_tree(first)  # names the line at which it is broken
         cause = "expected a market export or a URDB record; name a YAML tariff as `tariff:`"
         raise InputError(cause, file=first.name)
 

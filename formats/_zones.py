@@ -90,6 +90,7 @@ def mentioned_zone(text: str) -> tzinfo | None:
             if known := _zone_names().get(named[0][: end.start()].casefold()):
                 return _named_zone(known)
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z])|_", " ", text).lower()
+    words = re.sub(r"(?<=[a-z])(?=utc\b)|(?<=\butc)(?=[a-z])", " ", words)  # as in HOURUTC
     for pattern, name in _MENTIONS.items():
         if re.search(rf"(?:(?<![a-z])|(?=\+))(?:{pattern})(?![a-z])", words):
             return _named_zone(name)

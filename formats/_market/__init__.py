@@ -1,5 +1,6 @@
 """One reader for every market's price export.
 
-`parts` chooses and joins the tables that `layout` finds; `stamps` reads their times, and
-`summer_time` checks their zone; `columns` and `prices` read the price; `steps` makes the curve.
+`parts` chooses and joins the tables that `layout` finds; `stamps` reads their
+`time_columns`, and `summer_time` checks their zone; `columns` and `prices` read the price; `steps`
+makes the curve.
 """

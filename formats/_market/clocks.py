@@ -8,10 +8,11 @@ from touaco._model.clock import HOUR
 from touaco.formats._market.export import Column
 from touaco.formats._market.times import is_clock, period_number
 
-_HOURS = r"hour|stunde|\b(hr|he|h|ora|hora|heure|uur)\b|saat|godzina|hodina|时间|小时"
+_HOURS = r"hour|stunde|\b(hr|he|h|ora|hora|heure|uur)\b|saat|godzina|hodina|时间|小时|시간"
 _TIME = re.compile(rf"{_HOURS}|time|period|interval|zeit|\b(sp|mtu|block|slot)\b|时|時|コマ|시")
 _WITHIN_HOUR = re.compile(r"interval|quarter|minute|period|viertel")
 _HOUR_RANGE = re.compile(r"(\d\d?)\s?-\s?(\d\d?)")
+_WHOLE_HOUR = re.compile(r"(\d\d?):00(?::00)?")
 _DAY_FRACTION = re.compile(r"0(?:[.,]\d+)?|1")
 _WITHOUT_COLON = re.compile(r"(?:[01]?\d|2[0-4])\.?[0-5][05]|[0-5]?[05]")
 
@@ -27,7 +28,7 @@ def period_length(shown: Sequence[Column]) -> int | None:
     if len(shown) == 2:
         return HOUR // max(_highest(shown[1]), 1)
     first, highest = shown[0].distinct[0].lower(), _highest(shown[0])
-    says_hours = re.search(_HOURS, shown[0].words) or re.match(r"h\D*\d+$|\d+(h$|\s?-)", first)
+    says_hours = re.search(_HOURS, shown[0].words) or re.match(r"h\D*\d+$|\d+(h$|:|\s?-)", first)
     return HOUR if says_hours and highest <= 25 else None
 
 
@@ -37,7 +38,7 @@ def clock_labels(clocks: Sequence[Column]) -> tuple[Sequence[str], list[Column]]
         column = min(written, key=lambda column: column.says_end)
         if _holds_day_fractions(column):
             return [cell and _fraction_as_clock(cell) for cell in column.cells], [column]
-        if numbers := _as_numbers(column):
+        if numbers := _as_numbers(column) or _counted_hours(column):
             return [numbers.get(cell, "") for cell in column.cells], [column]
         width = 0 if column.mostly(is_clock) else 4
         return [cell and cell.zfill(width) for cell in column.cells], [column]
@@ -58,6 +59,18 @@ def _as_numbers(column: Column) -> dict[str, str]:
     ):
         return {}
     return {cell: str(begin + 1) for cell, (begin, _) in hours.items()}
+
+
+def _counted_hours(column: Column) -> dict[str, str]:
+    """So are 01:00 to 24:00, where a day closes with 23:00 or 25:00."""
+    hours = {cell: found[1] for cell in column.distinct if (found := _WHOLE_HOUR.fullmatch(cell))}
+    if not 23 <= len(hours) == len(column.distinct) or 0 in map(int, hours.values()):
+        return {}
+    moves = {
+        (hours.get(one), int(hours.get(other, 0)))
+        for one, other in pairwise([*column.cells, column.cells[0]])
+    }
+    return hours if "25" in hours.values() or ("23", 1) in moves else {}
 
 
 def _is_titled_time(column: Column) -> bool:

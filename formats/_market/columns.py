@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 from statistics import median
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._market.export import Column, Export, listed
+from touaco.formats._market.export import Column, Export, listed, words_in
 from touaco.formats._money import bare, is_price, unit_in
 from touaco.formats._node import Node
 from touaco.formats._text import quote
@@ -19,8 +19,8 @@ _PRICE = re.compile(
 )
 _AMOUNT = re.compile(r"volum|demand|quantit|menge|wolumen|量")
 _NOT_PRICE = re.compile(
-    r"load|avg|temp|percent|exchange rate|序号|\b(\w{0,5}id|no|nr|nbr|index|year|month|day|week"
-    r"|weekday|version|hour|period|interval|sequence|pos|group|flag|status|code|[kmg]wh?)\b"
+    r"load|avg|temp|percent|exchange rate|序号|\b(\w{0,5}id|no|nr|nbr|year|month|day|week"
+    r"|weekday|version|hour|period|interval|sequence|pos|group|flag|status|code|trades|[kmg]wh?)\b"
 )
 _MOST_CODES = 12
 _SPREAD = 15  # between the prices of two zones, or one price in two currencies
@@ -33,7 +33,7 @@ def has_numbers(column: Column) -> bool:
 
 
 def says_price(text: str) -> bool:
-    words = Column(0, [text], ()).words
+    words = words_in(text)
     return bool(unit_in(text) or (_PRICE.search(words) and not _AMOUNT.search(words)))
 
 
@@ -57,7 +57,8 @@ def price_column(export: Export, times: Sequence[Column], has_unit: bool) -> Col
     choices = named if len(named) == 1 and unit_in(named[0].title) else choices
     if len(choices) > 1:
         raise export.needs("column", "several columns may hold the price", map(reading, choices))
-    if any(each not in choices and not _says_other(each) for each in _figures(export, times)):
+    unread = [each for each in _figures(export, times) if each not in choices]
+    if not all(map(_says_other, unread)) or (not named and any(map(_has_fractions, unread))):
         notice(f"{export.grid.file}: the prices are those of {choices[0].label}")
     return choices[0]
 
@@ -66,7 +67,7 @@ def named_column(export: Export, times: Sequence[Column], setting: Node) -> Colu
     """The column that the user names, unless the file shows that it holds something else."""
     found = export.matches(setting.text())
     found = list(filter(has_numbers, found)) or found
-    found = [each for each in found if not _is_amount(each)] or found
+    found = [each for each in found if not says_amount(each.title)] or found
     choices = _candidates(export, times, has_unit=True)
     if len(found) != 1:
         count = "several columns" if found else "no column"
@@ -74,7 +75,7 @@ def named_column(export: Export, times: Sequence[Column], setting: Node) -> Colu
         choices = [each for each in choices if each in found] or choices
     elif not has_numbers(found[0]) or (found[0] in times and found[0] not in choices):
         cause = f"{found[0].label} holds no prices in {export.grid.file}"
-    elif _is_amount(found[0]) and any(says_price(each.title) for each in choices):
+    elif says_amount(found[0].title) and any(says_price(each.title) for each in choices):
         cause = f"{found[0].label} holds no prices in {export.grid.file}, by its header"
     else:
         return found[0]
@@ -86,7 +87,7 @@ def _candidates(export: Export, times: Sequence[Column], has_unit: bool) -> list
     figures = _figures(export, times)
     named = [each for each in figures if says_price(each.title)]
     named = [each for each in named if unit_in(each.title) or not _holds_codes(each)] or named
-    rest = [each for each in figures if not says_price(each.title) and not _is_amount(each)]
+    rest = [each for each in figures if not says_price(each.title) and not says_amount(each.title)]
     silent = [each for each in rest if not _says_other(each)]
     # A bare name, such as that of a second zone, may head a price just as well.
     peers = named or [each for each in silent if _has_fractions(each)]
@@ -105,7 +106,7 @@ def _figures(export: Export, times: Sequence[Column]) -> list[Column]:
 
 
 def _says_other(column: Column) -> bool:
-    is_other = _is_amount(column) or _NOT_PRICE.search(column.words)
+    is_other = says_amount(column.title) or _NOT_PRICE.search(column.words)
     return bool(is_other) and not says_price(column.title)
 
 
@@ -131,10 +132,9 @@ def _has_fractions(column: Column) -> bool:
     return any(number % 1 for number in _numbers(column))
 
 
-def _is_amount(column: Column) -> bool:
-    return bool(_AMOUNT.search(column.words)) and not _PRICE.search(
-        re.sub(r"spot|day ahead|intraday", "", column.words)
-    ) and not unit_in(column.title)  # fmt: skip
+def says_amount(text: str) -> bool:
+    words = re.sub(r"spot|day ahead|intraday", "", words_in(text))
+    return bool(_AMOUNT.search(words)) and not (_PRICE.search(words) or unit_in(text))
 
 
 def _counts(column: Column) -> bool:

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 
 from touaco.formats._moments import split_date
+from touaco.formats._tables.grid import Grid
 
 _UNIX = re.compile(r"(1\d{9})(?:000)?(?:\.0)?|/Date\((1\d{9})000\)/")
 _SERIAL = re.compile(r"(?:3[6-9]|[45]\d)\d{3}(?:[.,]\d+)?")
+_MONTH = re.compile(r"(20\d\d)[-/]?(0[1-9]|1[0-2])")
+_DAY_HEADER = re.compile(r"(?i)day|d[ií]a|tag|dag|jour|giorno|日")
 _IN_PARTS = re.compile(r"20\d\d/(?:0?[1-9]|1[0-2])/[0-3]?\d|[0-3]?\d/[0-3]?\d/20\d\d")
 
 
@@ -51,11 +54,33 @@ DATE_FORMS = (
 )
 
 
+def with_joined_dates(grid: Grid) -> Grid | None:
+    """A month such as 202403 in one column, and in another, which says so, the day's number."""
+    for top, (header, first) in enumerate(pairwise(grid.rows[:20])):
+        days = [at for at, cell in enumerate(header) if _DAY_HEADER.fullmatch(cell)]
+        months = [at for at, cell in enumerate(first) if _MONTH.fullmatch(cell)]
+        if len(days) == len(months) == 1:
+            rows = [_joined(cells, *months, *days) for cells in grid.rows[top + 1 :]]
+            return replace(grid, rows=[*grid.rows[: top + 1], *rows])
+    return None
+
+
+def _joined(cells: list[str], month: int, day: int) -> list[str]:
+    if len(cells) <= max(month, day) or not (found := _MONTH.fullmatch(cells[month])):
+        return cells
+    spelled = {month: "", day: f"{found[1]}-{found[2]}-{cells[day]}"}
+    return [spelled.get(at, cell) for at, cell in enumerate(cells)]
+
+
 def are_steady(dates: Sequence[str | None]) -> bool:
     """Whether most rows have a date, and that within a month of the row before."""
-    moments = [datetime.fromisoformat(date) for date in dates if date]
-    near = sum(abs(after - before).days <= 31 for before, after in pairwise(moments))
-    return 2 * (near + 1) > len(dates)
+    near = sum(_are_near(*pair) for pair in pairwise(filter(None, dates)))
+    return near > 0 and 2 * (near + 1) > len(dates)
+
+
+def _are_near(one: str | None, other: str | None) -> bool:
+    moments = [datetime.fromisoformat(each) for each in (one, other) if each]
+    return len(moments) == 2 and abs(moments[1] - moments[0]).days <= 31
 
 
 def spell_out_dates(cells: list[Sequence[str]], column: int, form: DateForm) -> None:
@@ -63,8 +88,8 @@ def spell_out_dates(cells: list[Sequence[str]], column: int, form: DateForm) -> 
     read, span = form.read, form.width
     if read is _written:
         return
-    is_unix = read is _unix_time  # No price looks like that, so any column may hold the ends.
-    others = range(column + 1, len(cells) if is_unix else min(column + 2, len(cells)))
-    for at in (column, *(at for at in others if span == 1 and read(cells[at]))):
+    first = read(cells[column])
+    others = range(column + 1, len(cells)) if span == 1 else ()
+    for at in (column, *(at for at in others if _are_near(first, read(cells[at])))):
         dates = [read(parts) or "" for parts in zip(*cells[at : at + span], strict=True)]
         cells[at : at + span] = [dates, *[[""] * len(dates)] * (span - 1)]

@@ -1,9 +1,11 @@
 """A price table, seen by column."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import filterfalse, islice
 
 from touaco._model.errors import InputError
 from touaco.formats._node import Node
@@ -30,7 +32,7 @@ class Column:
 
     @cached_property
     def words(self) -> str:
-        return column_key(self.title).replace("_", " ")
+        return words_in(self.title)
 
     @property
     def says_start(self) -> bool:
@@ -40,7 +42,7 @@ class Column:
     def says_end(self) -> bool:
         ends = (
             r"\b((hour|interval|period|time)?end(s|e|ed|ing)?|to|bis|until|till|he|fin|slut|tot)\b"
-            r"|end ?time|结束|截止"
+            r"|\b(fim|einde?|koniec|loppu|hasta)\b|end ?time|结束|截止"
         )
         return bool(re.search(ends, self.words)) and not self.says_start
 
@@ -60,7 +62,9 @@ class Column:
     def mostly(self, test: Callable[[str], object], share: float = 0.7) -> bool:
         """Whether most cells of a sample pass a test; the others may be a footer, or broken."""
         sample = [cell for cell in self.cells[:400] if cell] or self.distinct[:400]
-        return bool(sample) and sum(bool(test(cell)) for cell in sample) >= share * len(sample)
+        allowed = len(sample) - math.ceil(share * len(sample))
+        failures = filterfalse(test, sample)
+        return bool(sample) and next(islice(failures, allowed, None), None) is None
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,10 @@ class Export:
     def needs(self, setting: str, cause: str, choices: Iterable[str]) -> InputError:
         """The error for a setting that the file leaves open. Each choice says what it reads."""
         return InputError(f"{cause}; {advice(setting)}: {listed(choices)}", file=self.grid.file)
+
+
+def words_in(text: str) -> str:
+    return column_key(text).replace("_", " ")
 
 
 def folded(text: str) -> str:

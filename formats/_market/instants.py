@@ -85,11 +85,16 @@ def _instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Flags]:
     offset = np.where(given == UNKNOWN, before, given)
     repeated = np.flatnonzero((before > after) & (given == UNKNOWN))
     is_newest_first = np.sign(np.diff(wall)).sum() < 0
-    total, seen = Counter(wall[repeated].tolist()), Counter[int]()
-    for row in repeated[::-1] if is_newest_first else repeated:
-        if 2 * seen[wall[row]] >= total[wall[row]]:
+    # Where the days are listed again, as for another product, each run of rows has both passes.
+    runs = np.cumsum(np.diff(repeated, prepend=0) > 1)
+    keys = list(zip(wall[repeated].tolist(), runs.tolist(), strict=True))
+    if any(count % 2 for count in Counter(keys).values()):
+        keys = [(at, 0) for at, _ in keys]
+    total, seen = Counter(keys), Counter[tuple[int, int]]()
+    for row, key in sorted(zip(repeated, keys, strict=True), reverse=bool(is_newest_first)):
+        if 2 * seen[key] >= total[key]:
             offset[row] = after[row]
-        seen[wall[row]] += 1
+        seen[key] += 1
     return wall - offset, (before < after) & (given == UNKNOWN)
 
 

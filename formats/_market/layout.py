@@ -4,10 +4,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
-from touaco.formats._market.date_forms import DATE_FORMS, DateForm, are_steady, spell_out_dates
+from touaco.formats._market.columns import says_amount, says_price
+from touaco.formats._market.date_forms import (
+    DATE_FORMS,
+    DateForm,
+    are_steady,
+    spell_out_dates,
+    with_joined_dates,
+)
 from touaco.formats._market.export import Column, Export
+from touaco.formats._market.times import is_time_label
 from touaco.formats._market.titles import dated_by_titles, with_years
-from touaco.formats._market.unfolding import days_across, require_room, unfold_hours
+from touaco.formats._market.unfolding import days_across, require_room, stamps_across, unfold_hours
 from touaco.formats._moments import split_date
 from touaco.formats._money import is_price
 from touaco.formats._tables.grid import Grid
@@ -18,15 +26,24 @@ _MOST_TABLES = 1000
 
 def exports_in(grid: Grid) -> list[Export]:
     """The dated tables of a grid, each with one row a price."""
-    if exports := _dated_tables(grid):
-        return exports
-    dated = with_years(grid) or dated_by_titles(grid)
-    return _dated_tables(dated) if dated else []
+    if export := stamps_across(grid):
+        return [export]
+    if not (exports := _dated_tables(grid)):
+        dated = with_joined_dates(grid) or with_years(grid) or dated_by_titles(grid)
+        exports = _dated_tables(dated) if dated else []
+    return [each for each in exports if not _holds_amounts(each)] or exports
+
+
+def _holds_amounts(export: Export) -> bool:
+    """Whether the nearest title that tells names volumes, and no header of the file's a price."""
+    telling = [note for note in export.notes if says_price(note) or says_amount(note)]
+    headers = (each.title for each in export.columns if each.title != "price")
+    return bool(telling) and says_amount(telling[-1]) and not any(map(says_price, headers))
 
 
 def _dated_tables(grid: Grid) -> list[Export]:
-    if export := days_across(grid):
-        return [export]
+    if exports := days_across(grid):
+        return exports
     for form in DATE_FORMS:
         exports = [
             unfold_hours(each) or each for each in islice(_days_down(grid, form), _MOST_TABLES)
@@ -58,11 +75,18 @@ def _next_header(rows: Sequence[list[str]], first: int, column: int, form: DateF
             if has_header:
                 return last + 1
             last = row
+        elif last == row - 1 and not cell and _goes_on(cells):
+            last = row
         elif cells not in above and sum(map(bool, cells)) > 1:
             if has_header and any(map(split_date, cells)) and any(map(is_price, cells)):
                 return last + 1
             has_header |= 4 * sum(map(is_price, cells)) < len(cells) and _is_wordy(cells)
     return len(rows)
+
+
+def _goes_on(cells: list[str]) -> bool:
+    """Whether a row without a date has a time and a price, as under a merged cell."""
+    return any(map(is_time_label, cells)) and any(map(is_price, cells)) and not _is_wordy(cells)
 
 
 def _is_wordy(cells: list[str]) -> bool:

@@ -17,16 +17,15 @@ def overlay(markets: Sequence[Market]) -> Market:
     file = " and ".join(market.file for market in markets[:2]) + " and more" * (len(markets) > 2)
     clashes = np.zeros(len(prices), dtype=bool)
     for index, market in enumerate(markets):
-        step = np.searchsorted(market.edges, edges[:-1], side="right") - 1
-        inside = (step >= 0) & (step < len(market.prices))
-        own = np.where(inside, market.prices[step.clip(0, len(market.prices) - 1)], np.nan)
-        for at in np.flatnonzero(inside & np.isnan(own) & np.isnan(prices)).tolist():
+        span = np.arange(*np.searchsorted(edges, market.edges[[0, -1]]))
+        step = np.searchsorted(market.edges, edges[span], side="right") - 1
+        own, is_open = market.prices[step], np.isnan(prices[span])
+        for at in np.flatnonzero(np.isnan(own) & is_open).tolist():
             if step[at] in market.faults:
-                faults[at] = market.faults[step[at]]
-        for at in np.flatnonzero(np.abs(own - prices) > 1e-9).tolist():
+                faults[int(span[at])] = market.faults[step[at]]
+        for at in span[np.abs(own - prices[span]) > 1e-9].tolist():
             moment = f"{datetime.fromtimestamp(int(edges[at]), UTC):%Y-%m-%d %H:%M} UTC"
             cause = f"{moment} has another price than in {markets[owner[at]].file}"
             faults[at], clashes[at] = InputError(cause, file=market.file), True
-        is_new = np.isnan(prices) & ~np.isnan(own)
-        prices[is_new], owner[is_new] = own[is_new], index
+        prices[span[is_open]], owner[span[is_open]] = own[is_open], index
     return Market(edges, np.where(clashes, np.nan, prices), faults, file, markets[0].zone)

@@ -62,17 +62,20 @@ def _series_in(source: Source, settings: Settings) -> list[Export]:
             errors.append((_merit(export, settings), error))
     if not exports:
         raise max(errors, key=lambda each: each[0])[1]
+    if len(exports) == 1:
+        return exports
     merits = [_merit(export, settings) for export in exports]
     best = exports[merits.index(max(merits))]
-    chosen, rivals, dates = [best], [], [_dates(best)]
+    chosen, rivals, dates = [best], [], _dates(best)
+    taken = dict.fromkeys(dates, dates)  # for each date, all those of its table
     for export, merit in zip(exports, merits, strict=True):
         if export is best:
             continue
         own, is_elsewhere = _dates(export), export.grid.sheet != best.grid.sheet
-        overlaps = is_elsewhere and any(_overlap(own, other) for other in dates)
+        overlaps = is_elsewhere and any(_overlap(own, taken[at]) for at in own if at in taken)
         if _titles(export) == _titles(best) and not overlaps:
             chosen.append(export)
-            dates.append(own)
+            taken |= dict.fromkeys(own, own)
         elif is_elsewhere and merit[:3] == max(merits)[:3]:
             rivals.append(export.grid.sheet)
     if rivals:
@@ -138,7 +141,7 @@ def _overlap(one: dict[str, None], other: dict[str, None]) -> bool:
     """Sheets by month may share the stamp at which they meet."""
     shared = one.keys() & other.keys()
     meeting = ({next(iter(a))} & {next(reversed(b))} for a, b in ((one, other), (other, one)))
-    return bool(shared) and (min(len(one), len(other)) == 1 or shared not in meeting)
+    return min(len(one), len(other)) == 1 or shared not in meeting
 
 
 def _titles(export: Export) -> tuple[str, ...]:

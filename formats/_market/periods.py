@@ -51,4 +51,4 @@ def _lengths(highest: Longs, listed: Longs, lasts: Longs) -> tuple[Longs, Flags]
     length = np.minimum(length, length[latest])
     # A single day of longer periods may as well be one that is cut short.
     is_lone = np.append(length[:-1] != length[1:], True) & (np.diff(length, prepend=DAY) > 0)
-    return length, is_lone | ~is_whole.any()
+    return length, is_lone | (~is_whole.any() & (length > 900))

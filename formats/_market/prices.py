@@ -21,6 +21,8 @@ from touaco.formats._money import (
 )
 from touaco.formats._node import Node
 
+_LIKE_CENTS = 3  # per kWh, where the file names no currency
+
 
 @dataclass(frozen=True)
 class Prices:
@@ -62,6 +64,9 @@ def _unit(export: Export, column: Column, typical: float, setting: Node | None) 
             texts = (column.title, *column.distinct[:1], *_labels(export), *export.notes)
             money = next(filter(None, map(money_in, texts)), "")
             raise export.needs("unit", cause, _unit_choices(Unit(1, money), typical))
+        if not stated.money and typical / stated.divisor > _LIKE_CENTS:
+            cause = f"{column.label} reads as about {typical / stated.divisor:g} per kWh"
+            notice(f"{export.grid.file}: {cause}; if those are cents, {advice('unit')}")
         return stated
     unit = setting.read(parse_unit)
     if stated is not None and unit.divisor != stated.divisor:

@@ -10,7 +10,7 @@ from itertools import accumulate
 import numpy as np
 
 from touaco._model.clock import DAY, HOUR
-from touaco._model.errors import InputError
+from touaco._model.errors import InputError, notice
 from touaco.formats._market.clocks import clock_labels, period_length
 from touaco.formats._market.day_order import read_day_order
 from touaco.formats._market.ends import mark_ends
@@ -18,6 +18,7 @@ from touaco.formats._market.export import Column, Export, Settings, advice
 from touaco.formats._market.stated_zones import noted_zone, stated_zone, with_zone_names
 from touaco.formats._market.time_columns import sureness, time_columns
 from touaco.formats._market.times import Times, read_times, split_stamps
+from touaco.formats._market.titles import DELIVERY
 from touaco.formats._moments import parse_datetime, split_date
 from touaco.formats._text import quote
 from touaco.formats._values import parse_duration
@@ -55,11 +56,12 @@ def read_stamps(
         times = _from_stamps(export, shown[0], timed, order)
     else:
         times, shown = _from_date_and_clock(export, dated[0], clocks, order, chosen or plant)
+        _notice_other_days(export, dated)
     if not times.known.any():
         raise export.grid.error(0, f"cannot read the time {quote(shown[0].cells[0])}")
     stated, noted = stated_zone(export, shown), noted_zone(export)
     is_noted = not (chosen or stated or times.has_offsets or "local" in shown[0].words)
-    times = _with_closing_midnights(times)
+    times = _with_extra_hours(times) if times.are_periods else _with_closing_midnights(times)
     return Stamps(
         times,
         mark_ends(export, times, shown, settings.get("stamps")),
@@ -90,7 +92,7 @@ def _from_stamps(
         ends = [cell.partition(between)[2].strip() for cell in column.cells]
     (dates, clocks), (end_dates, end_clocks) = split_stamps(cells), split_stamps(ends)
     day_first = order([*dates, *end_dates])
-    times = read_times(dates, with_zone_names(export, clocks), day_first)
+    times = read_times(dates, with_zone_names(export, column, clocks), day_first)
     if times.are_periods and times.clock[times.known].max(initial=0) <= 25:
         times = replace(times, period=HOUR)
     return times.until(read_times(end_dates, end_clocks, day_first)) if ends else times
@@ -103,19 +105,41 @@ def _has_two_dates(column: Column, between: str) -> bool:
 def _from_date_and_clock(
     export: Export, column: Column, clocks: Sequence[Column], order: DayOrder, zone: tzinfo | None
 ) -> tuple[Times, list[Column]]:
-    days = {cell: _local_day(cell, zone) for cell in column.distinct}
+    days = {cell: _local_day(cell, zone, column.says_start) for cell in column.distinct}
     dates = list(accumulate((days.get(cell, "") for cell in column.cells), _own_or_above))
     dates = split_stamps(dates)[0]
-    labels, shown = clock_labels(clocks)
-    labels = with_zone_names(export, [label or "?" for label in labels])
+    # A counter that runs on through the days tells no time of day.
+    daily = [each for each in clocks if len(days) == 1 or len(each.distinct) < len(each.cells)]
+    labels, shown = clock_labels(daily or clocks)
+    labels = with_zone_names(export, shown[0], [label or "?" for label in labels])
     times = read_times(dates, labels, order(dates))
     return replace(times, period=period_length(shown)), [column, *shown]
 
 
-def _local_day(cell: str, zone: tzinfo | None) -> str:
+def _notice_other_days(export: Export, dated: Sequence[Column]) -> None:
+    """The day of the auction may stand beside that of delivery, under any header."""
+    own = dated[0]
+    for other in () if DELIVERY.search(own.words) else dated[1:2]:
+        if (
+            len(other.distinct) == len(own.distinct)
+            and other.distinct != own.distinct
+            and not other.says_end
+        ):
+            notice(
+                f"{export.grid.file}: the days are those of {own.label}; "
+                f"if the prices hold on those of {other.label}, put 'delivery' in its header"
+            )
+
+
+def _local_day(cell: str, zone: tzinfo | None, is_start: bool) -> str:
     """A day may be given as the instant at which it begins: 2024-03-24T23:00Z."""
-    if not re.search(r"\d[T ](?!00:00)\d\d:\d\d[:.\d]*(Z|[+-]00:?00)$", cell):
+    found = re.search(r"\d[T ](?!00:00)\d\d:\d\d[:.\d]*(Z|[+-]\d\d:?\d\d)?$", cell)
+    if not found or not (is_start or found[1] in ("Z", "+00:00", "+0000", "-00:00", "-0000")):
         return cell
+    if not found[1]:
+        raise InputError(
+            f"periods that count from {quote(cell)}, and not from midnight, are not read"
+        )
     moment = parse_datetime(cell).astimezone(zone or UTC)
     if moment.time() != time():
         cause = f"the day that begins at {quote(cell)} is none in {zone or UTC}"
@@ -126,6 +150,17 @@ def _local_day(cell: str, zone: tzinfo | None) -> str:
 def _own_or_above(above: str, cell: str) -> str:
     """A merged cell, or a tidy typist, gives the date only in a day's first row."""
     return cell or above
+
+
+def _with_extra_hours(times: Times) -> Times:
+    """Some files call the repeated hour 25, but put it in its place, after its first pass."""
+    before, after = np.roll(times.clock, 1), np.roll(times.clock, -1)
+    is_extra = (
+        (times.clock == 25)
+        & (np.abs(after - before) == 1)
+        & (np.roll(times.day, 1) == np.roll(times.day, -1))
+    )
+    return replace(times, clock=np.where(is_extra, np.minimum(before, after), times.clock))
 
 
 def _with_closing_midnights(times: Times) -> Times:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 
 from touaco.formats._market.export import Column, Export
 from touaco.formats._zones import mentioned_zone, utc_offset
@@ -20,16 +20,17 @@ def stated_zone(export: Export, shown: Sequence[Column]) -> tzinfo | None:
 
 
 def noted_zone(export: Export) -> tzinfo | None:
-    """The one zone that the notes name."""
+    """The one zone that the notes name, or the sheet's name."""
     notes = (_NO_ZONE.sub("", note) for note in export.notes)
-    zones = set(filter(None, map(mentioned_zone, notes)))
+    named = re.findall(r"\b(?:UTC|CET)\S*", export.grid.sheet)
+    zones = set(filter(None, map(mentioned_zone, (*notes, *named))))
     return zones.pop() if len(zones) == 1 else None
 
 
-def with_zone_names(export: Export, clocks: list[str]) -> list[str]:
+def with_zone_names(export: Export, shown: Column, clocks: list[str]) -> list[str]:
     """A column that changes between CET and CEST, say, gives each row its offset."""
     for column in _zone_columns(export):
-        if len(column.distinct) > 1:
+        if len(column.distinct) > 1 and mentioned_zone(shown.title) is not UTC:
             return [f"{at or '0:00'} {zone}" for at, zone in zip(clocks, column.cells, strict=True)]
     return clocks
 

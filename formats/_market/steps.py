@@ -13,9 +13,11 @@ from touaco.formats._market.prices import Prices
 from touaco.formats._market.selection import require_one_series
 from touaco.formats._market.stamps import Stamps
 
+_SHORTEST_BLOCK = 3 * HOUR
+
 
 def join_steps(export: Export, stamps: Stamps, prices: Prices, intervals: Intervals) -> Market:
-    rows = _in_order(intervals, prices)
+    rows = _in_order(_without_blocks(export, stamps, intervals), prices)
     if not len(rows.row):
         raise InputError("no row has both a time and a price")
     rows, twins = _without_twins(rows, prices)
@@ -24,6 +26,20 @@ def join_steps(export: Export, stamps: Stamps, prices: Prices, intervals: Interv
     faults = _Faults(export, stamps, rows)
     faults.find_in_rows(prices, twins, intervals)
     return faults.market(prices)
+
+
+def _without_blocks(export: Export, stamps: Stamps, rows: Intervals) -> Intervals:
+    """A day's mean or its peak block may stand among the hours that it sums up."""
+    lasts = rows.end - rows.begin
+    is_block = lasts >= _SHORTEST_BLOCK
+    if not 0 < 2 * is_block.sum() < len(lasts):
+        return rows
+    is_short = lasts <= HOUR
+    is_block &= np.isin(rows.begin, rows.begin[is_short]) & np.isin(rows.end, rows.end[is_short])
+    for row in rows.row[is_block][:1]:
+        cause = f"leaving out rows such as {stamps.text(row)}, which span the hours of other rows"
+        notice(str(export.grid.error(row, cause)))
+    return rows.only(np.flatnonzero(~is_block))
 
 
 def _in_order(intervals: Intervals, prices: Prices) -> Intervals:
@@ -98,17 +114,14 @@ class _Faults:
             if not self.has_warned:
                 notice(str(self.grid.error(row, cause)))
             self.has_warned = True
-        elif around and self.rows.zone is UTC and self._may_be_a_change(around[0]):
+        elif instant is not None and self.rows.zone is UTC and self._may_be_a_change(instant):
             cause += "; if the clocks change there, give the plant's --timezone, or `timezone:`"
         self.errors[step] = self.grid.error(row, cause)
 
     def _may_be_a_change(self, instant: int) -> bool:
         is_zoned = self.stamps.zone or self.stamps.times.has_offsets
-        return not is_zoned and self.clock(instant + 2 * HOUR).strftime("%w%H") in (
-            "001",
-            "002",
-            "003",
-        )
+        moment = self.clock(instant)
+        return not is_zoned and moment.isoweekday() == 7 and 1 <= moment.hour <= 3
 
     def market(self, prices: Prices) -> Market:
         begin, end = self.rows.begin, self.rows.end

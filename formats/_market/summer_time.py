@@ -16,8 +16,10 @@ from touaco.formats._market.prices import Prices
 from touaco.formats._market.stamps import Stamps
 from touaco.formats._money import bare
 from touaco.formats._values import is_number, parse_number
-from touaco.formats._zones import fixed_zone
+from touaco.formats._zones import fixed_zone, parse_zone
 
+# They change their clocks at one instant, and so each at another hour.
+_NEIGHBOURS = ("Europe/Brussels", "Europe/London", "Europe/Helsinki")
 _AROUND = 200  # rows on each side, to see how rare a pattern is
 
 
@@ -46,13 +48,16 @@ def in_true_time(export: Export, stamps: Stamps, prices: Prices, plant: tzinfo |
         return intervals.only(np.flatnonzero(~np.isin(intervals.row, fillers)))
     if stamps.zone_is_set or any(each.is_followed for each in changes):
         return intervals
+    others = [plant or zone, *map(parse_zone, _NEIGHBOURS if changes else ())]
+    for other in (each for each in others if each != zone):
+        local = place_stamps(stamps, prices.given, other, export.grid.file)
+        for change in (each for each in _changes(local, prices) if each.is_followed):
+            said = "the file puts the stamps" if stamps.zone else "the plant is"
+            cause = f"{said} in {zone}, but the stamps follow the clocks of {other}"
+            zones = [other] if changes else [other, zone]
+            raise _ask(export, stamps, local, change, cause, zones, plant or zone)
     if changes:
         raise _not_followed(export, stamps, intervals, changes[0], plant or zone)
-    if plant is not None and plant != zone:
-        local = place_stamps(stamps, prices.given, plant, export.grid.file)
-        for change in (each for each in _changes(local, prices) if each.is_followed):
-            cause = f"the file puts the stamps in {zone}, but they follow the clocks of {plant}"
-            raise _ask(export, stamps, local, change, cause, [plant, zone], plant)
     return intervals
 
 
@@ -70,7 +75,9 @@ def _changes(intervals: Intervals, prices: Prices) -> Iterator[_Change]:
         near = (hour == -1) | (hour == 0)
         begins, which, counts = np.unique(rows.begin[near], return_inverse=True, return_counts=True)
         if before and after and len(begins):
-            is_doubled = len(begins) > max(before, after)
+            # Several series repeat every stamp, and not just those of this hour.
+            usual = min(int((hour == each).sum()) for each in (-2, 1))
+            is_doubled = len(begins) > max(before, after) and len(which) > usual
             has_none_spare = len(np.unique(rows.wall[near])) <= len(begins)
             odd = rows.is_skipped[near] if rows.is_skipped[near].any() else counts[which] > 1
             spare = rows.row[near][odd].tolist() if shift > 0 and len(which) == 3 else []

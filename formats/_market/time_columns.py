@@ -11,6 +11,8 @@ from touaco.formats._market.titles import DELIVERY, PUBLISHED
 from touaco.formats._moments import split_date
 from touaco.formats._zones import mentioned_zone
 
+_OFF_THE_GRID = re.compile(r"[ T]\d\d?:\d[1-46-8]")
+
 
 def dated_columns(export: Export) -> list[Column]:
     """Those that tell when a price holds, the day of delivery first."""
@@ -44,7 +46,9 @@ def sureness(column: Column, chosen: tzinfo | None) -> tuple[bool, ...]:
         fits = zone == chosen, zone is None and not has_offset
     else:
         fits = has_offset or str(zone) == "UTC", zone is not None
-    return *fits, not column.says_end
+    # The time at which a row was written falls on no grid, whatever its header.
+    is_round = not column.mostly(_OFF_THE_GRID.search, 0.5)
+    return is_round, *fits, not column.says_end
 
 
 def _has_times(column: Column) -> bool:

@@ -20,10 +20,11 @@ _EPOCH = date(1970, 1, 1)
 _REPEAT_MARK = re.compile(r"(?<=\d) ?[abx*](?![a-z.]| m)", re.IGNORECASE)
 _PERIOD = re.compile(
     r"(?:(?:hour(?: ending)?|hr|he|h|stunde|hora|ora|period|sp|q|第)[ _]?)?(\d{1,3})(?:\.0)?"
-    r"(?:h|时|点|时段)?(?: ?q([1-4]))?",
+    r"(?:h|时|時|点|时段|시)?(?: ?q([1-4]))?",
     re.IGNORECASE,
 )
 _CLOCK_SIGN = re.compile(r":|\dh\d|[ap]\.?m|uhr", re.IGNORECASE)
+_LAST_OF_25 = re.compile(r"24\s?-\s?25|25:00")
 _RANGE = re.compile(r"h?(\d.*?) ?(?:-|~|to|bis|至|_) ?h?(\d.*)", re.IGNORECASE)
 
 
@@ -106,7 +107,7 @@ def is_clock(text: str) -> bool:
 
 
 def is_time_label(text: str) -> bool:
-    return period_number(text) is not None or is_clock(text)
+    return period_number(text) is not None or is_clock(text) or bool(_LAST_OF_25.fullmatch(text))
 
 
 def _each(texts: Sequence[str], parse: Callable[[str], tuple[int, ...]], width: int) -> Longs:
@@ -133,7 +134,8 @@ def _period(text: str) -> tuple[int, int, int]:
 
 def _clock(text: str) -> tuple[int, int, int]:
     clock, offset = parse_time(_unmarked(text)) if text else (0, None)
-    return clock, UNKNOWN if offset is None else offset, UNKNOWN
+    # A logger stamps a price some seconds late, and some lists begin each step at 00:00:01.
+    return (clock + 30) // 60 * 60, UNKNOWN if offset is None else offset, UNKNOWN
 
 
 def _range(text: str) -> tuple[int, int, int]:

@@ -16,11 +16,13 @@ from touaco.formats._tables.grid import Grid
 from touaco.formats._text import quote, quote_all
 
 PUBLISHED = re.compile(
-    r"publi|creat|updat|modif|chang|issue|retriev|download|generat|export|print|emisi|erstell"
-    r"|\bas of\b|\bstand\b|发布",
+    r"publi|creat|updat|modif|(?<!ex)chang|issue|retriev|download|generat|export|print|emisi"
+    r"|erstell|fetch|scrap|ingest|insert|auction da|\b(as of|as at|stand|run|pub)\b|发布",
     re.IGNORECASE,
 )
-DELIVERY = re.compile(r"deliver|liefer|livraison|operat|consegna|dostaw|dodáv", re.IGNORECASE)
+DELIVERY = re.compile(
+    r"deliver|liefer|livraison|operat|consegna|dostaw|dodáv|flow d", re.IGNORECASE
+)
 LEAST_HOURS = 23  # in a header with a column for each
 _TOP = 300
 _WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)"
@@ -29,18 +31,21 @@ _YEARLESS = re.compile(
     rf"(?i)(?:({_WEEKDAY})[a-z]{{0,8}}\.?,? )?(\d\d?/\d\d?|\d\d?\.\d\d?(?(1)\.?|\.)"
     rf"|\d\d?\.?[- ]{_MONTH}|{_MONTH}\.? \d\d?)( \d\d?:\d\d.*)?"
 )
+_SUMMARY = re.compile(r"(?i)(?:totale?|sum(?:me|a)?|average|mean|min|max)\W*")
 _DAY_WORD = re.compile(rf"(?i)(?:{_WEEKDAY}(?:[a-z]{{0,6}}(?:day|tag))?\.?|day|tag)(?: \d\d?)?")
 
 
 def dated_by_titles(grid: Grid) -> Grid | None:
-    """Rows of hours under a line with their date, which each gains as a last cell."""
+    """Rows of hours gain as a last cell the date of a line above them, or of their sheet's name."""
     if (column := _hour_column(grid.rows[:_TOP])) is None:
         return None
     rows: list[list[str]] = []
     titles: list[tuple[str, str, int]] = []
+    named = [(label, text, 0) for label, text in _dates_in([grid.sheet])]
     lines, day, width = [], "", 0
     for line, cells in zip(grid.lines, grid.rows, strict=True):
-        if _is_data(cells, column) and (titles or day):
+        if _is_data(cells, column) and (titles or day or named):
+            titles = titles or ([] if day else named)
             day, titles = _delivery_day(titles, is_block=bool(day)) if titles else day, []
             width = width or max(map(len, [cells, *rows[-1:]]))
             cells = [*(cells + [""] * width)[:width], day]
@@ -87,13 +92,15 @@ def _hour_column(top: Sequence[list[str]]) -> int | None:
             (at, cell) for cells in top for at, cell in enumerate(cells[:4]) if is_time_label(cell)
         }
     )
-    return next((at for at in sorted(labels) if labels[at] >= max(labels.values()) / 2), None)
+    least = max(max(labels.values(), default=0) / 2, 2)
+    return next((at for at in sorted(labels) if labels[at] >= least), None)
 
 
 def _is_data(cells: list[str], hours: int) -> bool:
     if hours < 0:
         return sum(map(is_price, cells)) >= LEAST_HOURS - 1 and not _is_header_of_hours(cells)
-    return len(cells) > max(hours, 1) and is_time_label(cells[hours])
+    is_timed = len(cells) > max(hours, 1) and is_time_label(cells[hours])
+    return is_timed and not _SUMMARY.fullmatch(cells[0])
 
 
 def _is_header_of_hours(cells: list[str]) -> bool:

@@ -9,7 +9,7 @@ from touaco.formats._tables.grid import MAX_ROWS, Grid
 from touaco.formats._tables.records import record_grids
 from touaco.formats._tables.results import json_grid
 from touaco.formats._tables.trees import is_json, json_tree, xml_tree
-from touaco.formats._text import COMPOUND, Source, quote_all
+from touaco.formats._text import COMPOUND, Source, located, quote_all
 
 _ROOT = r"(?s)(?:[^<]|<!--.*?(?:-->|\Z)|<[?!][^>]*+>)*+<(?:[\w.-]+:)?([\w.-]+)([^>]*)"
 _HTML = r"(?i)<(?:!doctype html|html|body|t[dh]|pre)[\s>]"
@@ -89,4 +89,5 @@ def _markup_grids(source: Source, most_rows: int) -> Iterator[Grid]:
         return entsoe_grids(source)
     from touaco.formats._tables.markup import xml_root
 
-    return record_grids(source, xml_tree(xml_root(source)))
+    with located(source.name):
+        return record_grids(source, xml_tree(xml_root(source)))

@@ -7,23 +7,29 @@ What stands at the top of the document becomes lines of notes above the header.
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import Any
 
 from touaco._model.errors import InputError
 from touaco.formats._tables.grid import MAX_TABLE_CELLS, Grid, paused_collector
+from touaco.formats._tables.trees import require_records
 from touaco.formats._text import Source, located
 
 Cells = dict[str, str]
 Path = tuple[str, ...]
 Record = tuple[Cells, ...]  # its own cells, and then those of each record around it
-_MOST_NOTES, _DEEPEST = 100, 32
+_MOST_NOTES, _MOST_BESIDE, _DEEPEST = 100, 50, 32
+_TIME = re.compile(r"\d{8}|\d+[-/:]|\d+\.\d+\.")
 _FRACTION = re.compile(r"-?\d+[.,]\d+")
+
+
+class _Lists(defaultdict[Path, list[Record]]):
+    count = 0  # of the records in all of them
 
 
 def record_grids(source: Source, tree: Any) -> Iterator[Grid]:
     """Lists whose records have the same keys make one grid. The longest comes first."""
-    lists: dict[Path, list[Record]] = defaultdict(list)
+    lists = _Lists(list)
     notes: Cells = {}
     with paused_collector(), located(source.name):
         _collect({"records": tree} if _is_list(tree) else tree, (), "", (notes,), lists)
@@ -40,9 +46,7 @@ def record_grids(source: Source, tree: Any) -> Iterator[Grid]:
             yield Grid(source.name, rows, numbers, sheet=".".join(next(iter(group))))
 
 
-def _collect(
-    node: Any, path: Path, prefix: str, record: Record, lists: dict[Path, list[Record]]
-) -> None:
+def _collect(node: Any, path: Path, prefix: str, record: Record, lists: _Lists) -> None:
     """Put a mapping's values into the cells of `record`, and its records into `lists`."""
     if len(path) > _DEEPEST:
         raise InputError(f"a nesting depth beyond the limit of {_DEEPEST} levels")
@@ -51,6 +55,8 @@ def _collect(
         key = spelled.strip()
         if not isinstance(value, dict | list):
             record[0][prefix + key] = _text(value)
+        elif _is_one_label(value):
+            record[0][prefix + key] = _text(value[0])
         elif isinstance(value, dict) and not _is_list(value):
             is_frame = any(map(_is_list, value.values()))
             inner = ("", ({}, *record)) if is_frame else (f"{prefix}{key}.", record)
@@ -63,11 +69,10 @@ def _collect(
         _collect_list(_zipped(columns), (*path, max(columns)), record, lists)
 
 
-def _collect_list(
-    items: Iterator[Any], path: Path, around: Record, lists: dict[Path, list[Record]]
-) -> None:
+def _collect_list(items: Iterator[Any], path: Path, around: Record, lists: _Lists) -> None:
     for item in items:
         lists[path].append(record := ({}, *around))
+        lists.count = require_records(lists.count + 1)
         _collect(item, path, "", record, lists)
 
 
@@ -84,25 +89,41 @@ def _is_list(value: object) -> bool:
     return isinstance(value, list)
 
 
+def _is_one_label(value: Any) -> bool:
+    """Such as ["EUR/MWh"]."""
+    is_single = isinstance(value, list) and len(value) == 1
+    return is_single and isinstance(value[0], str) and not re.match(r"[-\d]", value[0])
+
+
 def _is_array(value: Any) -> bool:
     items = value.values() if isinstance(value, dict) else value
     return not any(isinstance(item, dict | list) for item in items)
 
 
 def _records(items: Any, name: str, parent: dict[str, Any]) -> Iterator[Any]:
-    """Each item as a mapping. The names of bare rows may stand in a list beside them."""
+    """Each item as a mapping. The names and the stamps of bare rows may stand beside them."""
     if isinstance(items, dict):
         for key, item in items.items():
             yield {"key": key} | (item if isinstance(item, dict) else {name: item})
         return
     width = len(items[0]) if isinstance(items[0], list) else 0
-    beside = (each for each in parent.values() if isinstance(each, list) and len(each) == width)
-    names = next((each for each in beside if {type(name) for name in each} == {str}), None)
-    for item in items:
+    near = islice(parent.items(), _MOST_BESIDE if width else 0)
+    beside = {key: each for key, each in near if isinstance(each, list)}
+    stamps = {
+        key: each for key, each in beside.items() if len(each) == len(items) and _tells_time(each)
+    }
+    fitting = (each for key, each in beside.items() if len(each) == width and key not in stamps)
+    names = next((each for each in fitting if {type(name) for name in each} == {str}), None)
+    for row, item in enumerate(items):
         if isinstance(item, list) and _is_array(item):
-            yield dict(zip(names or (f"column {at + 1}" for at in count()), item, strict=False))
+            cells = zip(names or (f"column {at + 1}" for at in count()), item, strict=False)
+            yield {key: each[row] for key, each in stamps.items()} | dict(cells)
         else:
             yield item if isinstance(item, dict) else {name: item}
+
+
+def _tells_time(array: list[Any]) -> bool:
+    return bool(array) and isinstance(array[0], str) and bool(_TIME.match(array[0]))
 
 
 def _zipped(columns: dict[str, Any]) -> Iterator[Any]:
@@ -115,7 +136,7 @@ def _zipped(columns: dict[str, Any]) -> Iterator[Any]:
     }
     if keyed:
         arrays["key"] = keys
-    elif not any(re.match(r"\d{8}|\d+[-/:]|\d+\.\d+\.", str(a[0])) for a in arrays.values() if a):
+    elif not any(map(_tells_time, arrays.values())):
         arrays["period"] = [str(at + 1) for at in range(len(next(iter(arrays.values()))))]
     return (dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True))
 

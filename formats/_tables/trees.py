@@ -14,8 +14,15 @@ if TYPE_CHECKING:
     from touaco.formats._tables.markup import Element
 
 _MAX_VALUES = 6_000_000
+_MAX_RECORDS = 1_000_000  # each in up to 1.5 kB
 _DECODER = json.JSONDecoder(parse_float=Stored, parse_int=Stored, parse_constant=str)
 _BETWEEN_DOCUMENTS = re.compile(r"\s*")
+
+
+def require_records(count: int) -> int:
+    if count > _MAX_RECORDS:
+        raise InputError(f"more records than the limit of {_MAX_RECORDS:,}")
+    return count
 
 
 def is_json(source: Source) -> bool:
@@ -44,7 +51,7 @@ def xml_tree(root: "Element") -> Any:
     """Attributes and children are keys. A tag that repeats anywhere is a list everywhere."""
     repeated = set()
     for element in root.iter():
-        if len(element) > 1:
+        if require_records(len(element)) > 1:
             tags = sorted(child.tag for child in element)
             repeated |= {(element.tag, tag) for tag, next_ in pairwise(tags) if tag == next_}
 

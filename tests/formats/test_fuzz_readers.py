@@ -134,6 +134,31 @@ def test_market_exports(folder, text):
         assert prices_of(instance, 2)
 
 
+KEYS = st.sampled_from(["start", "price", "date", "hour", "unit", "prices", "1", "2", "2024-10-27"])
+LEAVES = st.sampled_from(
+    [None, True, 1, 2, 40.5, 1729980000, "2024-10-27", "2024-10-27T01:00Z", "EUR/MWh", ""]
+)
+TREES = st.recursive(
+    LEAVES, lambda trees: st.lists(trees, max_size=4) | st.dictionaries(KEYS, trees), max_leaves=20
+)
+RECORDS = [
+    json.dumps({"unit": ["EUR/MWh"], "index": [1729980000, 1729983600], "data": [[1.5], [2.5]]}),
+    json.dumps([{"day": "2024-10-26T22:00Z", "unit": "EUR/MWh", "prices": [*HOURS]}]),
+    '<a unit="EUR/MWh"><b at="2024-10-27 00:00">1.5</b><b at="2024-10-27 01:00">2.5</b></a>',
+    """<A_MarketDocument><TimeSeries><curveType>A03</curveType><Period><timeInterval>
+    <start>2024-10-26T22:00Z</start><end>2024-10-27T23:00Z</end></timeInterval>
+    <resolution>PT60M</resolution><Point><position>1</position><price.amount>5</price.amount>
+    </Point></Period></TimeSeries></A_MarketDocument>""",
+]
+
+
+@settings(seeded, max_examples=300)
+@given(TREES.map(lambda tree: json.dumps([tree])) | st.sampled_from(RECORDS).flatmap(mutations))
+def test_records(folder, text):
+    with suppress(InputError):
+        assert prices_of(read_prices(folder, text, "2024-10-27", unit="EUR/MWh"), 2)
+
+
 @seeded
 @given(
     st.dictionaries(

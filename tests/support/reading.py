@@ -22,11 +22,12 @@ def write(folder, name, content):
     return path
 
 
-def workbook(*sheets):
+def workbook(*sheets, names=()):
     """The bytes of an xlsx file with these sheets, each a list of rows."""
     book = openpyxl.Workbook()
     for number, rows in enumerate(sheets):
         sheet = book.create_sheet() if number else book.active
+        sheet.title = names[number] if names else sheet.title
         for row in rows:
             sheet.append(row)
     book.save(buffer := io.BytesIO())
