@@ -16,6 +16,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,37 @@ def prices_in(write: Callable[[Path, Rows], str], folder: Path, count: int) -> s
     return f"{ONE_JOB}tariff: {write(folder / 'prices', price_rows(count))}"
 
 
+def quarters(count: int) -> Iterator[tuple[datetime, float]]:
+    return ((datetime(2015, 1, 1) + at * QUARTER, at * 37 % 20011 / 100) for at in range(count))
+
+
+def records(frame: str, record: str, between: str, folder: Path, count: int) -> str:
+    text = between.join(record % (at.isoformat(), price) for at, price in quarters(count))
+    (folder / "prices").write_text(frame % text)
+    return f"{ONE_JOB}tariff: {{file: prices, unit: EUR/MWh}}"
+
+
+def market_document(folder: Path, count: int) -> str:
+    point = "<Point><position>{}</position><price.amount>{}</price.amount></Point>"
+    points = "".join(point.format(at + 1, at * 37 % 211) for at in range(96))
+    series = (
+        "<TimeSeries><currency_Unit.name>EUR</currency_Unit.name><price_Measure_Unit.name>MWH"
+        f"</price_Measure_Unit.name><Period><timeInterval><start>{day:%FT%RZ}</start>"
+        f"<end>{day + 96 * QUARTER:%FT%RZ}</end></timeInterval><resolution>PT15M</resolution>"
+        f"{points}</Period></TimeSeries>\n"
+        for day, _ in islice(quarters(count), 0, None, 96)
+    )
+    (folder / "prices").write_text(f"<A_MarketDocument>{''.join(series)}</A_MarketDocument>")
+    return f"{ONE_JOB}tariff: prices"
+
+
+def daily_files(header: str, folder: Path, count: int) -> str:
+    """A `header` that names the day gives each file a layout of its own."""
+    for day, rows in groupby(quarters(96 * count), lambda row: row[0].date()):
+        write_csv(folder / f"{day}.csv", [("time", header.format(day)), *rows])
+    return f"{ONE_JOB}tariff: '*.csv'"
+
+
 def repeating(opening: str, piece: str, folder: Path, count: int) -> str:
     (folder / "prices").write_text(opening + piece * count)
     return f"{ONE_JOB}tariff: prices"
@@ -86,6 +118,8 @@ def inflating(member: str, folder: Path, megabytes: int) -> str:
     return f"{FLAT}jobs: jobs"
 
 
+JSON_RECORDS = partial(records, '{"data": [%s]}', '{"start": "%sZ", "price": %s}', ",")
+XML_RECORDS = partial(records, "<a>%s</a>", "<row><at>%sZ</at><price>%s</price></row>", "\n")
 LINEAR: dict[str, tuple[Case, int]] = {
     "jobs in YAML": (yaml_jobs, 100_000),
     "jobs in CSV": (partial(jobs_in, write_csv), 100_000),
@@ -97,6 +131,11 @@ LINEAR: dict[str, tuple[Case, int]] = {
     "jobs in a zip": (partial(jobs_in, write_zip), 100_000),
     "quarter-hours in CSV": (partial(prices_in, write_csv), 350_640),
     "quarter-hours in HTML": (partial(prices_in, write_html), 350_640),
+    "quarter-hours in JSON": (JSON_RECORDS, 350_640),
+    "quarter-hours in XML": (XML_RECORDS, 350_640),
+    "quarter-hours of ENTSO-E": (market_document, 350_640),
+    "daily files": (partial(daily_files, "EUR/MWh"), 1000),
+    "daily files, each unlike": (partial(daily_files, "{} EUR/MWh"), 1000),
     "quarter-hours in YAML": (
         lambda _, n: f"{ONE_JOB}tariff: {{step: 15min, prices: [{'31.5, ' * n}]}}",
         350_640,
@@ -119,6 +158,12 @@ REFUSED: dict[str, tuple[Case, int]] = {
     "jobs in HTML": (partial(jobs_in, write_html), 300_000),
     "cells in HTML": (partial(repeating, "<table>", "<td>1"), 13_000_000),
     "spans in HTML": (partial(repeating, "<table>", "<tr><td colspan=999 rowspan=0>1"), 10**6),
+    "values in JSON": (partial(repeating, "[", "[],"), 20_000_000),
+    "records in JSON": (lambda at, n: repeating("[" + '{"a":1},' * n, "{}]", at, 1), 2_900_000),
+    "records in XML": (lambda at, n: repeating("<a>" + "<b>1</b>" * n, "</a>", at, 1), 2_900_000),
+    "elements in XML": (partial(repeating, "<a>", "<b/>"), 15_000_000),
+    "points of ENTSO-E": (partial(repeating, "<A_MarketDocument>", "<Point/>"), 7_000_000),
+    "daily files": (partial(daily_files, "EUR/MWh"), 10_001),
     "cells in XML": (
         partial(
             repeating, '<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet">', "<Cell/>"
