@@ -1,6 +1,9 @@
-"""One reader for every market's price export.
+"""One reader for every market's price export. `read` takes these steps:
 
-`parts` chooses and joins the tables that `layout` finds; `stamps` reads their
-`time_columns`, and `summer_time` checks their zone; `columns` and `prices` read the price; `steps`
-makes the curve.
+1. `layout` finds the dated tables of a grid, with `titles` and `unfolding`, as an `export` each.
+2. `parts` chooses among them and joins them, and `selection` keeps the rows of one series.
+3. `stamps` reads their times, `instants` puts those on the world's clock, and `summer_time` checks
+   their zone.
+4. `columns` finds the price, and `prices` reads it in its unit.
+5. `steps` makes the curve, and `overlay` joins those of files with different layouts.
 """

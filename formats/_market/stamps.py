@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, time, tzinfo
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -113,6 +113,7 @@ def _from_date_and_clock(
     labels, shown = clock_labels(daily or clocks)
     labels = with_zone_names(export, shown[0], [label or "?" for label in labels])
     times = read_times(dates, labels, order(dates))
+    times = times if times.are_periods else _with_trading_days(export, times)
     return replace(times, period=period_length(shown)), [column, *shown]
 
 
@@ -161,6 +162,25 @@ def _with_extra_hours(times: Times) -> Times:
         & (np.roll(times.day, 1) == np.roll(times.day, -1))
     )
     return replace(times, clock=np.where(is_extra, np.minimum(before, after), times.clock))
+
+
+def _with_trading_days(export: Export, times: Times) -> Times:
+    """A day's rows may run from 23:00 on its eve, or until 06:00 on its morrow."""
+    clock, day, rows = times.clock, times.day.copy(), np.flatnonzero(times.known)
+    edges = np.flatnonzero(np.diff(day[rows], prepend=-1, append=-1))
+    for own in (rows[begin:end] for begin, end in pairwise(edges) if end - begin > 3):
+        steps = np.diff(clock[own])
+        (wraps,) = np.nonzero(steps < -HOUR)  # A step back of an hour is the clocks' own.
+        if len(wraps) == 1 and (steps < 0).sum() <= 2 and 0 < clock[own[-1]] < clock[own[0]]:
+            before, after = np.split(own, wraps + 1)
+            if clock[own[0]] > DAY / 2:
+                day[before] -= DAY
+            else:
+                day[after] += DAY
+    if (day != times.day).any():
+        cause = "the times of a day run through midnight, so some fall on the day before or after"
+        notice(str(export.grid.error(int((day != times.day).argmax()), cause)))
+    return replace(times, day=day)
 
 
 def _with_closing_midnights(times: Times) -> Times:

@@ -11,6 +11,7 @@ from touaco.formats._zones import mentioned_zone, utc_offset
 _NO_ZONE = re.compile(
     r"\b(?!utc|cet)[A-Za-z][a-z]{2}\b|(?<![\d+-])\d\d?:[\d:]+( ?[AP]M)? ?\(?[A-Z]+"
 )
+_BARE_CLOCK = re.compile(r"\d\d?:[\d:.]+( ?[AP]M)?")
 
 
 def stated_zone(export: Export, shown: Sequence[Column]) -> tzinfo | None:
@@ -28,11 +29,26 @@ def noted_zone(export: Export) -> tzinfo | None:
 
 
 def with_zone_names(export: Export, shown: Column, clocks: list[str]) -> list[str]:
-    """A column that changes between CET and CEST, say, gives each row its offset."""
-    for column in _zone_columns(export):
-        if len(column.distinct) > 1 and mentioned_zone(shown.title) is not UTC:
-            return [f"{at or '0:00'} {zone}" for at, zone in zip(clocks, column.cells, strict=True)]
-    return clocks
+    """A column of offsets, or one that changes between CET and CEST, gives each row its offset."""
+    header = mentioned_zone(shown.title)
+    is_bare = header is None and all(map(_BARE_CLOCK.fullmatch, clocks[:2]))
+    names = (
+        each.cells for each in _zone_columns(export) if each.distinct[1:] and header is not UTC
+    )
+    zones = (_offsets(export) if is_bare else ()) or next(names, ())
+    return [f"{at or '0:00'} {zone}" for at, zone in zip(clocks, zones, strict=False)] or clocks
+
+
+def _offsets(export: Export) -> Sequence[str]:
+    """A number without a sign may be a tariff's zone or a page's offset, unless it is from UTC."""
+    for column in (each for each in export.columns if re.search(r"offset|zone|tz", each.words)):
+        sign = "+" if re.search(r"utc|gmt", column.words) else ""
+        cells = {cell: sign * cell[0].isdigit() + cell for cell in column.distinct[:9]}
+        if cells and all(
+            cell[0] in "+-" and utc_offset(cell) is not None for cell in cells.values()
+        ):
+            return [cells.get(cell, cell) for cell in column.cells]
+    return ()
 
 
 def _zone_columns(export: Export) -> list[Column]:

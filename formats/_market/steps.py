@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from touaco._model.clock import HOUR, describe_hours
+from touaco._model.clock import HOUR, describe_hours, describe_slot
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Market
 from touaco.formats._market.export import Export, advice, listed
@@ -88,6 +88,10 @@ class _Faults:
             cause = f"a gap: no row has the price from {self.clock(end[at]):%Y-%m-%d %H:%M}"
             cause += f" up to this one, {text(row[at + 1])}, after {self.grid.place(row[at])}"
             self.add(2 * at + 1, row[at + 1], cause, end[at])
+        if self.rows.is_in_doubt.all():  # No other day speaks against the longest that fits.
+            taken = describe_slot(int(end[0] - begin[0]))
+            notice(f"{self._ask_step(0)}; without it, they last {taken}")
+            return
         for at in np.flatnonzero(self.rows.is_in_doubt).tolist():
             self.errors[2 * at] = self.errors[2 * at + 1] = self._ask_step(at)
 

@@ -202,8 +202,10 @@ def test_a_last_day_of_24_periods_may_be_hours_or_cut_short(tmp_path, step, hour
 
 
 def test_part_of_a_day_leaves_the_length_open_unless_the_header_says_hours(tmp_path):
-    assert "--price-step" in refusal(prices_of, read_prices(tmp_path, periods(12), START), 1)
-    assert len(prices_of(read_prices(tmp_path, periods(12, header="hour"), START), 99)) == 12
+    with pytest.warns(Notice, match="--price-step.*15min reads them as 3 hours.*they last 1h"):
+        assert len(prices_of(read_prices(tmp_path, periods(12), START), 99)) == 12
+    assert len(prices_of(read_prices(tmp_path, periods(12), START, step="15min"), 99)) == 3
+    assert "--price-step" not in str(notices(tmp_path, periods(12, header="hour"), START))
 
 
 @pytest.mark.parametrize(
@@ -214,3 +216,23 @@ def test_part_of_a_day_leaves_the_length_open_unless_the_header_says_hours(tmp_p
 def test_any_zone_in_the_header(tmp_path, zone, hour):
     text = table("EUR/MWh", price).replace("time", f"time ({zone})")
     assert prices_of(read_prices(tmp_path, text, "2024-03-25 06:00"), 1) == [price(hour) / 1000]
+
+
+@pytest.mark.parametrize("offset", ["-05:00", "-5", "-0500"])
+def test_a_column_of_offsets(tmp_path, offset):
+    text = table("UTC offset,EUR/MWh", lambda hour: f"{offset},{price(hour)}")
+    assert prices_of(read_prices(tmp_path, text, "2024-03-25 08:00"), 1) == [price(2) / 1000]
+
+
+@pytest.mark.parametrize("first", [-1, 6])
+def test_a_trading_day_need_not_begin_at_midnight(tmp_path, first):
+    rows = (f"2024-03-{25 + n // 24},{(n + first) % 24}:00,{price(n)}" for n in range(48))
+    text = "\n".join(["day,from,EUR/MWh", *rows])
+    found = prices_of(read_prices(tmp_path, text, at(START) + timedelta(hours=first)), 99)
+    assert found == [price(n) / 1000 for n in range(48)]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("offset", "0"), ("time zone", "2")])
+def test_a_bare_number_is_no_offset_from_utc(tmp_path, header, cell):
+    text = table(f"{header},EUR/MWh", lambda hour: f"{cell},{price(hour)}")
+    assert prices_of(read_prices(tmp_path, text, "2024-03-25 08:00"), 1) == [price(8) / 1000]
