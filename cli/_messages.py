@@ -11,7 +11,7 @@ import typer
 
 from touaco import InputError, Notice, TouacoError
 from touaco._fronts.indicators import Stray
-from touaco.formats._jobs.summary import Recap
+from touaco._model.errors import Recap
 
 # Control characters, and those that turn the direction of writing.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")

@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
+from touaco._model.errors import recap
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs.cells import Use, machine_names
 from touaco.formats._jobs.column import Column, fold, without_unit
@@ -17,7 +18,6 @@ from touaco.formats._jobs.entries import JOB_KEYS
 from touaco.formats._jobs.headers import GUESSED, is_about
 from touaco.formats._jobs.keys import Choice
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags, flag
-from touaco.formats._jobs.summary import recap
 from touaco.formats._moments import parse_moment
 from touaco.formats._sizes import SIZE_UNITS, fits
 from touaco.formats._text import quote, quote_all

@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from statistics import median_high
 
-from touaco._model.errors import InputError, notice
+from touaco._model.errors import InputError, notice, recap
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs.column import NOTHING, fold, is_value, without_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS
 from touaco.formats._jobs.headers import GUESSED, read_heading
 from touaco.formats._jobs.settings import TableSettings, flag
-from touaco.formats._jobs.summary import recap
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import read_grids
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under

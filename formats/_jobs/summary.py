@@ -1,17 +1,10 @@
 """How a job table was read, as plain data."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from touaco._model.errors import Notice
-
 _MOST_SPANS = 8
-
-
-class Recap(Notice):
-    """A notice of something that the `TableReading` holds too."""
 
 
 @dataclass(frozen=True)
@@ -40,10 +33,6 @@ class TableReading:
     left_rows: Mapping[str, Sequence[int]]
     left_sheets: Sequence[str]
     doubted: Sequence[str]
-
-
-def recap(message: str) -> None:
-    warnings.warn(message, Recap, stacklevel=2)
 
 
 def spans(lines: Sequence[int]) -> str:

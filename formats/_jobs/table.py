@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from touaco._model.errors import FieldPath, InputError
+from touaco._model.errors import FieldPath, InputError, recap
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs import cells
 from touaco.formats._jobs.cells import TIME_KEYS, Use, refuse_broken
@@ -17,7 +17,7 @@ from touaco.formats._jobs.left_out import Context, warn_of
 from touaco.formats._jobs.rows import matching, notice_sums, without_totals
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags
 from touaco.formats._jobs.sheet import find_jobs
-from touaco.formats._jobs.summary import ColumnReading, TableReading, recap
+from touaco.formats._jobs.summary import ColumnReading, TableReading
 from touaco.formats._tables.table import Table
 from touaco.formats._text import Source
 

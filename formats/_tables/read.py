@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from touaco._model.errors import InputError
 from touaco.formats._tables.delimited import delimited_grids
 from touaco.formats._tables.grid import MAX_ROWS, Grid
-from touaco.formats._tables.records import record_grids
 from touaco.formats._tables.results import json_grid
 from touaco.formats._tables.trees import is_json, json_tree, xml_tree
 from touaco.formats._text import COMPOUND, Source, located, quote_all
@@ -30,6 +29,8 @@ def read_grids(source: Source, most_rows: int = MAX_ROWS) -> Iterator[Grid]:
     if source.is_markup:
         return _markup_grids(source, most_rows)
     if is_json(source):
+        from touaco.formats._tables.records import record_grids
+
         return record_grids(source, json_tree(source))
     return delimited_grids(source, most_rows)
 
@@ -88,6 +89,7 @@ def _markup_grids(source: Source, most_rows: int) -> Iterator[Grid]:
 
         return entsoe_grids(source)
     from touaco.formats._tables.markup import xml_root
+    from touaco.formats._tables.records import record_grids
 
     with located(source.name):
         return record_grids(source, xml_tree(xml_root(source)))

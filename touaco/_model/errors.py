@@ -41,3 +41,11 @@ class Notice(UserWarning):
 
 def notice(message: str) -> None:
     warnings.warn(message, Notice, stacklevel=2)
+
+
+class Recap(Notice):
+    """A notice that a terminal leaves out, since it shows how the whole table was read."""
+
+
+def recap(message: str) -> None:
+    warnings.warn(message, Recap, stacklevel=2)
