@@ -47,7 +47,7 @@ def read_urdb(source: Source, settings: Mapping[str, Node], start: datetime | No
         ]
         base = rules[0][1]
         rules = [(hours, price) for hours, price in rules if price != base]
-        calendar = Calendar(base, rules, _ends=_moment(record.get("enddate")))
+        calendar = Calendar(base, rules)._ending(_moment(record.get("enddate")))
     for warning in _warnings(record, periods, start):
         notice(f"{source.name}: {warning}")
     return calendar

@@ -73,7 +73,8 @@ def test_the_horizon_named_can_be_pasted_and_suffices(algo, start, due):
 
 @pytest.mark.parametrize("algo", ["hybrid", "fflpt"])
 def test_a_horizon_past_the_prices_is_said_to_need_more(algo):
-    remedy = "a horizon of 3 hours would suffice, with prices up to then"
+    remedy = "a horizon of 3 hours would suffice, with prices up to then; "
+    remedy += "`fallback:` in the tariff, or --fallback, assumes prices after their end"
     assert refusal(algo, tariff=Series([1, 2]), horizon=1).endswith(f"(the horizon); {remedy}")
     assert refusal(algo, tariff=Series([1])).endswith(f"(where the prices end); {remedy}")
 

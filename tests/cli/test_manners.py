@@ -154,4 +154,4 @@ def test_quick_commands_load_no_heavy_library(solved, call):
     lines = subprocess.run(words, capture_output=True, text=True, check=True).stderr.splitlines()
     loaded = {line.rpartition("|")[2].strip() for line in lines}
     assert "typer" in loaded
-    assert not loaded & {"rich", "pydantic", "highspy", "matplotlib", "charset_normalizer"}
+    assert not loaded & {"rich", "pydantic", "highspy", "matplotlib", "lxml"}

@@ -1,7 +1,7 @@
 """The forms of a tariff. Each turns into a `Curve`, which is all that the rest of touaco sees."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, tzinfo
 
 import numpy as np
@@ -107,7 +107,7 @@ class Calendar:
     price: float
     rules: Sequence[tuple[Hours, float]] = ()
     holidays: frozenset[date] = frozenset()
-    _ends: datetime | None = field(default=None, compare=False, repr=False, kw_only=True)
+    _ends: datetime | None = field(default=None, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         pairs = as_pairs(self.rules, "(Hours, price)", "rules")
@@ -123,6 +123,11 @@ class Calendar:
                 require_finite(price, "price")
             except InputError as error:
                 raise InputError(error.cause, ("rules", index, "price")) from None
+
+    def _ending(self, moment: datetime | None) -> "Calendar":
+        """A copy whose prices after that moment count as assumed."""
+        object.__setattr__(copy := replace(self), "_ends", moment)
+        return copy
 
     def _curve(self, start: datetime | None, span: int) -> Curve:
         if not self.rules:
