@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from touaco._model.clock import HOUR, WEEK, seconds
-from touaco._model.errors import InputError
+from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, Job, Machine
 from touaco._model.limits import MAX_SLOTS
 from touaco._model.tariff import (
@@ -69,8 +69,10 @@ def _known(tariff: Tariff) -> Tariff:
 
 def _first_price(tariff: Tariff, zone: tzinfo | None) -> datetime | None:
     if isinstance(known := _known(tariff), Market):
-        first = known.edges[np.isfinite(known.prices).argmax()]
-        return datetime.fromtimestamp(int(first), zone or known.zone)
+        first = np.isfinite(known.prices).argmax()
+        if first and 0 in known.faults:
+            notice(f"{known.faults[0]}; the list begins with the first price")
+        return datetime.fromtimestamp(int(known.edges[first]), zone or known.zone)
     if needs_clock(tariff):
         raise InputError("this tariff follows the clock: give --start, and --timezone")
     return None

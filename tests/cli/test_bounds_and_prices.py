@@ -90,3 +90,10 @@ def test_a_start_that_misses_the_changes_of_the_price(start, later):
     result = touaco("solve", "lots.csv", *flags)
     assert (result.column("cost")[-1] == "8") == (later is None)
     assert re.findall(r"a start at \S+ (\S+) meets them", result.err) == [later] * bool(later)
+
+
+def test_rows_without_a_price_at_the_top_are_named():
+    text = "time,EUR/MWh\n2024-07-01 00:00,soon\n2024-07-01 01:00,50\n2024-07-01 02:00,60"
+    result = touaco("prices", "-", stdin=text)
+    assert result.column("price") == ["0.05", "0.06"]
+    assert "line 2: no price" in result.err
