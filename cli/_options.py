@@ -96,7 +96,6 @@ class InstanceOptions:
 
     def read(self, source: str | Source) -> Instance:
         """The instance. A terminal is shown how its job table was read."""
-        from touaco.cli._reading_view import show_reading
         from touaco.formats._instance import load_instance
         from touaco.formats._machines import SEVERAL_OVENS
 
@@ -105,6 +104,8 @@ class InstanceOptions:
             notice(f"only the last --capacity counts, as one oven of {capacity}; {SEVERAL_OVENS}")
         instance, reading = load_instance(source, **asdict(self) | {"capacity": capacity})
         if reading and watched():
+            from touaco.cli._reading_view import show_reading
+
             show_reading(reading, len(instance.jobs))
         return instance
 

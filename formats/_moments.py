@@ -37,7 +37,7 @@ MONTHS = {
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? )?"
 _YEAR = r"(?:\d{4}|\d\d(?![\d:]))"
 _UNORDERED = re.compile(r"^[^\d]{0,12}(\d\d?)[-/](\d\d?)[-/]\d")
-_LIKE_A_TIME = r"(?:[01]?\d|2[0-3]):[0-5]\d(?::00)?"
+LIKE_A_TIME = re.compile(r"(?:[01]?\d|2[0-3]):[0-5]\d(?::00)?")
 # These two are slow to compile, so that waits until a file has a date.
 _DATE = (
     rf"(?i){_WEEKDAY}(\d{{4}}[-/.年]\d\d?[-/.月]\d\d?日?"
@@ -136,7 +136,7 @@ def parse_moment(
 
 def notice_time_of_day(text: str, start: datetime | None) -> None:
     """Warn of a moment that counts hours, but looks like a time on the clock."""
-    if start and start.time() != time() and re.fullmatch(_LIKE_A_TIME, text):
+    if start and start.time() != time() and LIKE_A_TIME.fullmatch(text):
         notice(
             "a moment such as 14:00 counts hours from the start; "
             "for a time of day, write its date before it"

@@ -83,10 +83,10 @@ def bare(cell: str) -> str:
 def parse_price(text: str) -> float:
     """Per kWh, from 0.25 or from 25 ct/kWh."""
     unit = parse_unit(text.lstrip("0123456789.,+- ")) if text.endswith("Wh") else Unit(1)
-    return parse_amount(text) / unit.divisor
+    return parse_money(text) / unit.divisor
 
 
-def parse_amount(cell: str, mark: str | None = None) -> float:
+def parse_money(cell: str, mark: str | None = None) -> float:
     if abs(price := parse_number(bare(cell), mark)) > MAX_NUMBER:
         raise InputError(f"{quote(cell)} is beyond the limit of {MAX_NUMBER:,}")
     return price

@@ -54,7 +54,7 @@ def _is_own(tree: object) -> bool:
     """Prices with dates are records, or arrays side by side. Ours have neither, but for rules."""
     if not isinstance(tree, dict):
         return False
-    if tree.keys() & {"tariff", "jobs", "rules", "fees", "holidays", "format"} or "file" in tree:
+    if tree.keys() & {"tariff", "jobs", "rules", "fees", "holidays", "format", "file"}:
         return "format" not in tree or str(tree["format"])[:1].isdigit()
     nested = {key: value for key, value in tree.items() if isinstance(value, dict | list)}
     if isinstance(prices := nested.pop("prices", []), dict) or any(

@@ -87,8 +87,9 @@ def _from_fields(node: Node, home: Source | None, context: Context) -> Tariff:
     form = _form(node, fields)
     if form == "file":
         fields |= context.flags
-        plain = _from_files(*sources_named(fields["file"], home), fields, context)
-        return _amended(plain, fields, context)
+        first, others = sources_named(fields["file"], home)
+        _require_price_file(first)
+        return _amended(_from_files(first, others, fields, context), fields, context)
     for key, flag in context.flags.items():
         if key in SHARED_KEYS:
             fields[key] = flag
@@ -96,7 +97,7 @@ def _from_fields(node: Node, home: Source | None, context: Context) -> Tariff:
             notice(f"ignoring {flag.file}, because the tariff is no market export")
     with node.blamed():
         if form == "price":
-            plain = _calendar(fields)
+            plain: Plain = _calendar(fields)
         else:
             plain = _periods(fields) if form == "periods" else _series(fields)
     return _amended(plain, fields, context)
@@ -152,6 +153,14 @@ def _holidays(fields: Fields) -> frozenset[date]:
     return frozenset(item.read(parse_date) for item in days)
 
 
+def _require_price_file(source: Source) -> None:
+    if not is_price_file(source):
+        if is_json(source):
+            json_tree(source)  # names the line at which it is broken
+        cause = "expected a market export or a URDB record; name a YAML tariff as `tariff:`"
+        raise InputError(cause, file=source.name)
+
+
 def _from_files(first: Source, others: Iterator[Source], fields: Fields, context: Context) -> Plain:
     settings = {key: fields[key] for key in FORMS["file"] if key in fields}
     if is_urdb(first):
@@ -160,11 +169,6 @@ def _from_files(first: Source, others: Iterator[Source], fields: Fields, context
         if other := next(others, None):
             raise InputError(f"a URDB record stands alone, without {other.name}", file=first.name)
         return read_urdb(first, settings, context.start)
-    if not is_price_file(first):
-        if is_json(first):
-            json_tree(first)  # names the line at which it is broken
-        cause = "expected a market export or a URDB record; name a YAML tariff as `tariff:`"
-        raise InputError(cause, file=first.name)
 
     from touaco.formats._market.read import read_market
     from touaco.formats._tables.archive import unpacked

@@ -12,7 +12,14 @@ from touaco.formats._jobs.cells import DATE_ORDERS, TIME_OF_DAY, Use
 from touaco.formats._jobs.column import NOTHING, Column
 from touaco.formats._jobs.durations import hours_per
 from touaco.formats._jobs.settings import Plant
-from touaco.formats._moments import day_first_in, parse_datetime, parse_moment, split_date
+from touaco.formats._moments import (
+    LIKE_A_TIME,
+    day_first_in,
+    parse_datetime,
+    parse_moment,
+    split_date,
+)
+from touaco.formats._tables.cells import DAY_ZERO, serial_moment
 from touaco.formats._text import quote
 from touaco.formats._units import HOURS
 from touaco.formats._values import is_number, parse_duration, parse_number, tidy
@@ -20,8 +27,6 @@ from touaco.formats._zones import mentioned_zone
 
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
 _PLAIN = re.compile(r"\d{1,7}(?:[.,]\d+)?")
-_CLOCK = re.compile(r"(?:[01]?\d|2[0-3]):[0-5]\d(?::00)?")
-_SERIAL_ZERO = datetime(1899, 12, 30)
 # Dates without a year, and where the year goes.
 _YEARLESS = {
     r"(\d\d?)([./-])(\d\d?)\.?((?: .*)?)": r"\1\2\3\2{}\4",
@@ -51,7 +56,7 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
 
     def parse(cell: str, unit: str) -> float:
         nonlocal has_days
-        if start is not None and _CLOCK.fullmatch(cell):
+        if start is not None and LIKE_A_TIME.fullmatch(cell):
             midnight, hours = datetime.combine(start.date(), time()), parse_duration(cell)
             return (
                 hours_from(start, midnight + timedelta(hours=hours))
@@ -73,7 +78,7 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
         return parse_moment(cell, start, use.mark, order, hours)
 
     moments = use.read(parse, cells)
-    clock = next(filter(_CLOCK.fullmatch, cells), "")
+    clock = next(filter(LIKE_A_TIME.fullmatch, cells), "")
     if clock and start and start.time() != time() and use.unit not in (*HOURS, TIME_OF_DAY):
         column.warn(
             f"{column.label} counts hours from the start, so {clock} is "
@@ -129,8 +134,8 @@ def _day_first(use: Use) -> bool | None:
 def _serial_date(cell: str, start: datetime) -> datetime | None:
     """A date that lost its format shows as a count of days, which would pass for hours."""
     found = _SERIAL.fullmatch(cell)
-    if found and abs(int(found[1]) - (start.replace(tzinfo=None) - _SERIAL_ZERO).days) < 400:
-        return _SERIAL_ZERO + timedelta(minutes=round(float(cell.replace(",", ".")) * 1440))
+    if found and abs(int(found[1]) - (start.replace(tzinfo=None) - DAY_ZERO).days) < 400:
+        return serial_moment(cell)
     return None
 
 

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from touaco.formats._moments import split_date
+from touaco.formats._tables.cells import serial_moment
 from touaco.formats._tables.grid import Grid
 
 _UNIX = re.compile(r"(1\d{9})(?:000)?(?:\.0)?|/Date\((1\d{9})000\)/")
@@ -39,10 +40,7 @@ def _unix_time(cells: Sequence[str]) -> str | None:
 
 
 def _serial_day(cells: Sequence[str]) -> str | None:
-    if not _SERIAL.fullmatch(cells[0]):
-        return None
-    minutes = round(float(cells[0].replace(",", ".")) * 24 * 60)
-    return str(datetime(1899, 12, 30) + timedelta(minutes=minutes))
+    return str(serial_moment(cells[0])) if _SERIAL.fullmatch(cells[0]) else None
 
 
 # The surest first.

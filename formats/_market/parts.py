@@ -12,10 +12,9 @@ from touaco.formats._market.selection import rows_named, select_rows
 from touaco.formats._market.stated_zones import noted_zone
 from touaco.formats._market.time_columns import dated_columns, tells_hours
 from touaco.formats._market.titles import LEAST_HOURS
-from touaco.formats._market.unfolding import require_room
 from touaco.formats._money import unit_in
 from touaco.formats._node import Node
-from touaco.formats._tables.grid import Grid
+from touaco.formats._tables.grid import Grid, require_room
 from touaco.formats._tables.read import read_grids
 from touaco.formats._text import Source, located, quote, quote_all
 
@@ -65,7 +64,7 @@ def _series_in(source: Source, settings: Settings) -> list[Export]:
     if len(exports) == 1:
         return exports
     merits = [_merit(export, settings) for export in exports]
-    best = exports[merits.index(max(merits))]
+    best = exports[merits.index(highest := max(merits))]
     chosen, rivals, dates = [best], [], _dates(best)
     taken = dict.fromkeys(dates, dates)  # for each date, all those of its table
     for export, merit in zip(exports, merits, strict=True):
@@ -76,7 +75,7 @@ def _series_in(source: Source, settings: Settings) -> list[Export]:
         if _titles(export) == _titles(best) and not overlaps:
             chosen.append(export)
             taken |= dict.fromkeys(own, own)
-        elif is_elsewhere and merit[:3] == max(merits)[:3]:
+        elif is_elsewhere and merit[:3] == highest[:3]:
             rivals.append(export.grid.sheet)
     if rivals:
         notice(

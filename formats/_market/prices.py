@@ -14,7 +14,7 @@ from touaco.formats._money import (
     bare,
     joined_unit,
     money_in,
-    parse_amount,
+    parse_money,
     parse_price,
     parse_unit,
     unit_in,
@@ -40,7 +40,7 @@ def read_prices(export: Export, column: Column, settings: Settings) -> Prices:
     numbers, causes = {}, {}
     for cell in column.distinct:
         try:
-            numbers[cell] = parse_amount(cell, mark)
+            numbers[cell] = parse_money(cell, mark)
         except InputError as error:
             if not BLANK.fullmatch(cell):
                 causes[cell] = error.cause

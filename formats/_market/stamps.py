@@ -179,7 +179,7 @@ def _with_trading_days(export: Export, times: Times) -> Times:
                 day[after] += DAY
     if (day != times.day).any():
         cause = "the times of a day run through midnight, so some fall on the day before or after"
-        notice(str(export.grid.error(int((day != times.day).argmax()), cause)))
+        export.grid.warn(int((day != times.day).argmax()), cause)
     return replace(times, day=day)
 
 

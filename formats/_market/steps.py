@@ -38,7 +38,7 @@ def _without_blocks(export: Export, stamps: Stamps, rows: Intervals) -> Interval
     is_block &= np.isin(rows.begin, rows.begin[is_short]) & np.isin(rows.end, rows.end[is_short])
     for row in rows.row[is_block][:1]:
         cause = f"leaving out rows such as {stamps.text(row)}, which span the hours of other rows"
-        notice(str(export.grid.error(row, cause)))
+        export.grid.warn(row, cause)
     return rows.only(np.flatnonzero(~is_block))
 
 
@@ -116,7 +116,7 @@ class _Faults:
         if is_at_change and not self.stamps.times.has_offsets:
             cause += f"; the clocks change there in {self.rows.zone}"
             if not self.has_warned:
-                notice(str(self.grid.error(row, cause)))
+                self.grid.warn(row, cause)
             self.has_warned = True
         elif instant is not None and self.rows.zone is UTC and self._may_be_a_change(instant):
             cause += "; if the clocks change there, give the plant's --timezone, or `timezone:`"

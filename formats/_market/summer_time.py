@@ -8,7 +8,7 @@ import numpy as np
 
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, clock_changes
-from touaco._model.errors import InputError, notice
+from touaco._model.errors import InputError
 from touaco.formats._market.columns import has_numbers
 from touaco.formats._market.export import Export
 from touaco.formats._market.instants import Intervals, place_stamps
@@ -44,7 +44,7 @@ def in_true_time(export: Export, stamps: Stamps, prices: Prices, plant: tzinfo |
     fillers = [row for each in changes for row in _filler(export, stamps, prices, each)]
     if fillers:
         cause = f"the clocks skip an hour here, and {stamps.text(fillers[0])} only fills its place"
-        notice(str(export.grid.error(fillers[0], f"{cause}, so it is left out")))
+        export.grid.warn(fillers[0], f"{cause}, so it is left out")
         return intervals.only(np.flatnonzero(~np.isin(intervals.row, fillers)))
     if stamps.zone_is_set or any(each.is_followed for each in changes):
         return intervals

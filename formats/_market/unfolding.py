@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from touaco._model.errors import InputError
 from touaco.formats._market.columns import says_amount, says_price
 from touaco.formats._market.export import Column, Export
 from touaco.formats._market.time_columns import tells_hours
@@ -14,14 +13,9 @@ from touaco.formats._market.times import is_time_label
 from touaco.formats._market.titles import LEAST_HOURS
 from touaco.formats._moments import split_date
 from touaco.formats._money import is_price, unit_in
-from touaco.formats._tables.grid import MAX_TABLE_CELLS, Grid
+from touaco.formats._tables.grid import Grid, require_room
 
 _PERIODS_A_DAY = (23, 24, 25, 48, 50, 96, 100)
-
-
-def require_room(cells: int) -> None:
-    if cells > MAX_TABLE_CELLS:
-        raise InputError(f"more cells than the limit of {MAX_TABLE_CELLS:,}")
 
 
 def unfold_hours(export: Export) -> Export | None:

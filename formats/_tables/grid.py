@@ -12,7 +12,7 @@ from touaco._model.errors import InputError, notice
 from touaco.formats._values import decimal_marks
 
 MAX_ROWS = 3_000_000
-MAX_TABLE_CELLS = 30_000_000
+_MAX_CELLS = 30_000_000
 _THREE_DIGITS = re.compile(r"[+-]?\d+([.,])\d{3}(?![\d.,])")
 # A spreadsheet runs a cell that begins like this, unless an apostrophe stands before it.
 # A lone dash, our name for standard input, is no formula.
@@ -43,7 +43,7 @@ class Grid:
         return InputError(cause, file=self.file, place=self.place(row))
 
     def warn(self, row: int, text: str) -> None:
-        notice(f"{self.file}, {self.place(row)}: {text}")
+        notice(str(self.error(row, text)))
 
     def only(self, rows: Sequence[int]) -> Self:
         kept = [self.rows[row] for row in rows]
@@ -66,6 +66,11 @@ class Grid:
         if others:
             return others.pop() if len(others) == 1 else "?"
         return "?" if usual == "," else None
+
+
+def require_room(cells: int) -> None:
+    if cells > _MAX_CELLS:
+        raise InputError(f"more cells than the limit of {_MAX_CELLS:,}")
 
 
 def protect(text: str) -> str:

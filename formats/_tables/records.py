@@ -11,7 +11,7 @@ from itertools import chain, count, islice
 from typing import Any
 
 from touaco._model.errors import InputError
-from touaco.formats._tables.grid import MAX_TABLE_CELLS, Grid, paused_collector
+from touaco.formats._tables.grid import Grid, paused_collector, require_room
 from touaco.formats._tables.trees import require_records
 from touaco.formats._text import Source, located
 
@@ -150,8 +150,7 @@ def _table(group: dict[Path, list[Record]]) -> tuple[list[str], list[list[str]]]
         # A figure for a whole list, such as its mean, is no cell of a row.
         for key in (key for key, text in frame.items() if not _FRACTION.fullmatch(text)):
             fields.setdefault((level, key), "../" * level * ((0, key) in fields) + key)
-    if len(fields) * len(records) > MAX_TABLE_CELLS:
-        raise InputError(f"more cells than the limit of {MAX_TABLE_CELLS:,}")
+    require_room(len(fields) * len(records))
     rows = [
         [each[level].get(key, "") if level < len(each) - 1 else "" for level, key in fields]
         for each in records

@@ -5,12 +5,12 @@ import re
 
 from touaco._model.errors import InputError
 from touaco.formats._tables.grid import Grid, protect
+from touaco.formats._tables.trees import DECODER
 from touaco.formats._text import Source
 from touaco.formats._values import Stored
 
 # Lists may follow one another, as `cat` leaves them, and a section of a list has no brackets.
 _BETWEEN_ROWS = re.compile(r"[\s,\[\]]*")
-_DECODER = json.JSONDecoder(parse_float=Stored, parse_int=Stored, parse_constant=str)
 _MOST_COLUMNS = 100
 
 
@@ -22,7 +22,7 @@ def json_grid(source: Source) -> Grid:
     while (gap := _BETWEEN_ROWS.match(text, position)) and gap.end() < len(text):
         line += gap[0].count("\n")
         try:
-            row, position = _DECODER.raw_decode(text, gap.end())
+            row, position = DECODER.raw_decode(text, gap.end())
         except (json.JSONDecodeError, RecursionError) as error:
             cause = f"broken JSON: {getattr(error, 'msg', 'nested too deeply')}"
             place = f"line {getattr(error, 'lineno', line)}"

@@ -9,7 +9,6 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import partial
 from typing import TypeVar
 
 from touaco._model.errors import InputError
@@ -93,20 +92,18 @@ class Table(Grid):
         mark = self.decimal_mark(texts) if any(texts) else None
         return self.read(column, lambda text: parse(text, mark))
 
-    def durations(self, column: str | int, unit: float = 1) -> list[float | None]:
-        return self.numbers(column, partial(parse_duration, unit=unit))
+    def durations(self, column: str | int) -> list[float | None]:
+        return self.numbers(column, parse_duration)
 
     def datetimes(self, column: str | int) -> list[datetime | None]:
         """Dates and times, which are aware where they carry an offset."""
         day_first = self.day_first(column)
         return self.read(column, lambda text: parse_datetime(text, day_first))
 
-    def moments(
-        self, column: str | int, start: datetime | None, unit: float = 1
-    ) -> list[float | None]:
+    def moments(self, column: str | int, start: datetime | None) -> list[float | None]:
         """Hours from `start`, from cells that hold either those or dates and times."""
         order = self.day_first(column)
-        return self.numbers(column, lambda text, mark: parse_moment(text, start, mark, order, unit))
+        return self.numbers(column, lambda text, mark: parse_moment(text, start, mark, order))
 
     def day_first(self, column: str | int) -> bool | None:
         """The column's own dates decide, else those of the other columns."""

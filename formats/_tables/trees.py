@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _MAX_VALUES = 6_000_000
 _MAX_RECORDS = 1_000_000  # each in up to 1.5 kB
-_DECODER = json.JSONDecoder(parse_float=Stored, parse_int=Stored, parse_constant=str)
+DECODER = json.JSONDecoder(parse_float=Stored, parse_int=Stored, parse_constant=str)
 _BETWEEN_DOCUMENTS = re.compile(r"\s*")
 
 
@@ -37,7 +37,7 @@ def json_tree(source: Source) -> Any:
     try:
         with paused_collector():
             while (gap := _BETWEEN_DOCUMENTS.match(text, position)) and gap.end() < len(text):
-                document, position = _DECODER.raw_decode(text, gap.end())
+                document, position = DECODER.raw_decode(text, gap.end())
                 documents.append(document)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}"
