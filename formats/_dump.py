@@ -9,7 +9,9 @@ import numpy as np
 import yaml
 
 from touaco._model.clock import HOUR, Hours, seconds
-from touaco._model.instance import Instance, Job, Machine, Size
+from touaco._model.instance import Instance, Job
+from touaco._model.limits import Size
+from touaco._model.machine import Machine
 from touaco._model.tariff import (
     Calendar,
     Market,

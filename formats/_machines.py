@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cached_property, partial
 
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Machine
+from touaco._model.machine import Machine
 from touaco.formats._moments import parse_moment
 from touaco.formats._node import Node
 from touaco.formats._sizes import Amount, Scale, parse_amount

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Instance, Size
-from touaco._model.limits import MAX_HOURS
+from touaco._model.instance import Instance
+from touaco._model.limits import MAX_HOURS, Size
 from touaco._verify.check import Placement, Verdict, check
 from touaco.formats._moments import parse_datetime, split_date
 from touaco.formats._tables.grid import unprotect

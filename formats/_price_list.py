@@ -10,8 +10,9 @@ import numpy as np
 
 from touaco._model.clock import HOUR, WEEK, seconds
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Instance, Job, Machine
+from touaco._model.instance import Instance, Job
 from touaco._model.limits import MAX_SLOTS
+from touaco._model.machine import Machine
 from touaco._model.tariff import (
     Market,
     Series,

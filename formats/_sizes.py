@@ -7,7 +7,7 @@ from decimal import Context, Decimal
 from typing import NamedTuple
 
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Size, exact_size
+from touaco._model.limits import Size, exact_size
 from touaco.formats._text import quote
 from touaco.formats._units import KILOGRAMS, unit_named
 from touaco.formats._values import parse_size, tidy

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from touaco._model.errors import InputError
-from touaco._model.instance import Size
+from touaco._model.limits import Size
 from touaco.formats._text import quote
 from touaco.formats._units import hours_in
 

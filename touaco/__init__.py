@@ -7,7 +7,8 @@ from touaco._fronts.indicators import Run, Score, score
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError, NoScheduleError, Notice, TouacoError
 from touaco._model.front import Batch, Bounds, Front, Point, Schedule
-from touaco._model.instance import Instance, Job, Machine
+from touaco._model.instance import Instance, Job
+from touaco._model.machine import Machine, Phase, Setup, Standby
 from touaco._model.tariff import Calendar, Periods, Series
 from touaco._paper.generate import generate
 from touaco._paper.parameters import Colony
@@ -30,12 +31,15 @@ __all__ = [
     "NoScheduleError",
     "Notice",
     "Periods",
+    "Phase",
     "Placement",
     "Point",
     "Run",
     "Schedule",
     "Score",
     "Series",
+    "Setup",
+    "Standby",
     "TouacoError",
     "Verdict",
     "bounds",

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import TypeVar
 
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Size
+from touaco._model.limits import Size
 from touaco.formats._jobs.headers import Heading, is_about, read_heading
 from touaco.formats._jobs.settings import flag
 from touaco.formats._moments import split_date

@@ -8,8 +8,8 @@ from functools import cache, partial
 from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
-from touaco._model.instance import Job, Size
-from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS
+from touaco._model.instance import Job
+from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
 from touaco.formats._moments import parse_moment
 from touaco.formats._node import Node
 from touaco.formats._sizes import ONE, Amount, parse_amount

@@ -7,7 +7,13 @@ from datetime import datetime
 
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """Jobs that run together. `fill` is the share of the capacity that they take."""
+    """Jobs that run together. `fill` is the share of the capacity that they take.
+
+    `cost` includes the pause and the set-up before the batch, its late fees, and after an oven's
+    last batch the cool-down. In that pause the oven takes the `rest` "off" or a standby's name, or
+    "" if it stays ready; `rest` is None if no oven has a warm-up. A first warm-up from off has no
+    `rest_start`.
+    """
 
     machine: str
     start: float
@@ -15,6 +21,9 @@ class Batch:
     jobs: tuple[str, ...]
     fill: float
     cost: float
+    rest: str | None = None
+    rest_start: float | None = None
+    warm_up_start: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The problem as a planner states it. Times are hours, and moments are hours from the start."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -10,29 +10,29 @@ from touaco._model.errors import InputError
 from touaco._model.limits import (
     MAX_HOURS,
     MAX_JOBS,
-    as_number,
-    as_pairs,
+    Size,
     as_tuple,
+    exact_size,
     require_duration,
     require_finite,
+    require_name,
+    require_not_negative,
     require_positive,
     require_type,
+    require_unique,
     settle_numbers,
     wrong_type,
 )
+from touaco._model.machine import Machine
 from touaco._model.tariff import Tariff, needs_clock
-
-Size = int | float | Decimal
-
-
-def exact_size(size: Size) -> Decimal:
-    """A size as it was written: the float 0.1 is one tenth."""
-    return Decimal(str(size))
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """One piece of work. Only jobs of one `family` share a batch; no `machines` means any."""
+    """One piece of work. Only jobs of one `family` share a batch; no `machines` means any.
+
+    A `late_fee` or a `late_per_hour`, even of zero, lets the job end after it is `due`.
+    """
 
     id: str
     duration: float
@@ -43,6 +43,8 @@ class Job:
     due: float | None = None
     max_duration: float | None = None
     machines: Sequence[str] = ()
+    late_fee: float | None = None
+    late_per_hour: float | None = None
 
     def __post_init__(self) -> None:
         if type(self.machines) is not tuple or self.machines:
@@ -52,8 +54,7 @@ class Job:
         if not isinstance(self.size, Decimal):
             settle_numbers(self, "size")
         require_type(self.family, str, "family")
-        if not isinstance(self.id, str) or not self.id.strip():
-            raise InputError(f"a job's id must be some text, not {self.id!r}", ("id",))
+        require_name(self.id, "a job's id", "id")
         require_duration(self.duration, "duration")
         require_positive(self.size, "size")
         require_finite(self.release, "release", MAX_HOURS)
@@ -64,39 +65,14 @@ class Job:
             if seconds(self.max_duration) < seconds(self.duration):
                 cause = f"job {self.id!r} has a max_duration shorter than its duration"
                 raise InputError(cause, ("max_duration",))
+        if self.may_be_late:
+            settle_numbers(self, "late_fee", "late_per_hour")
+            require_not_negative(self.late_fee or 0, "late_fee")
+            require_not_negative(self.late_per_hour or 0, "late_per_hour")
 
-
-@dataclass(frozen=True, slots=True)
-class Machine:
-    """An oven. It draws `power` kW while it runs, and is out of use in each (from, to) `down`."""
-
-    capacity: Size
-    power: float = 1
-    _: KW_ONLY
-    name: str = "m1"
-    changeover: float = 0
-    down: Sequence[tuple[float, float]] = ()
-
-    def __post_init__(self) -> None:
-        pairs = as_pairs(self.down, "(from, to)", "down")
-        down = tuple((as_number(begin, *at), as_number(end, *at)) for at, begin, end in pairs)
-        object.__setattr__(self, "down", down)
-        settle_numbers(self, "power", "changeover")
-        if not isinstance(self.capacity, Decimal):
-            settle_numbers(self, "capacity")
-        if not isinstance(self.name, str) or not self.name.strip():
-            raise InputError(f"a machine's name must be some text, not {self.name!r}", ("name",))
-        require_positive(self.capacity, "capacity")
-        require_positive(self.power, "power")
-        require_finite(self.changeover, "changeover", MAX_HOURS)
-        if self.changeover < 0:
-            raise InputError("changeover must not be negative", ("changeover",))
-        for index, (begin, end) in enumerate(self.down):
-            if not begin < end:
-                raise InputError("down time must end after it begins", ("down", index))
-            if max(-begin, end) > MAX_HOURS:
-                cause = f"down time is beyond the limit of {MAX_HOURS:,} hours"
-                raise InputError(cause, ("down", index))
+    @property
+    def may_be_late(self) -> bool:
+        return self.late_fee is not None or self.late_per_hour is not None
 
 
 @dataclass(frozen=True)
@@ -129,8 +105,8 @@ class Instance:
                 raise InputError(f"there are no {field}", (field,))
         if len(self.jobs) > MAX_JOBS:
             raise InputError(f"more jobs than the limit of {MAX_JOBS:,}", ("jobs",))
-        _require_unique((job.id for job in self.jobs), "jobs", "id")
-        _require_unique((machine.name for machine in self.machines), "machines", "name")
+        require_unique((job.id for job in self.jobs), "jobs", "id")
+        require_unique((machine.name for machine in self.machines), "machines", "name")
         self._check_fit()
         self._check_time()
 
@@ -161,6 +137,11 @@ class Instance:
             raise InputError("this tariff follows the clock, so it needs a start", ("tariff",))
         elif self.staffed:
             raise InputError("staffed hours follow the clock, so they need a start", ("staffed",))
+        for index, machine in enumerate(self.machines if self.start is None else ()):
+            for at, down in enumerate(machine.down):
+                if isinstance(down, Hours):
+                    cause = "recurring down time follows the clock, so it needs a start"
+                    raise InputError(cause, ("machines", index, "down", at))
 
 
 def _checked_start(start: datetime) -> datetime:
@@ -170,11 +151,3 @@ def _checked_start(start: datetime) -> datetime:
     if moment_at(start, 0).utcoffset() != start.utcoffset():
         localize(start.replace(tzinfo=None), start.tzinfo)  # raises: the clocks skip this time
     return start.replace(microsecond=0)
-
-
-def _require_unique(names: Iterable[str], field: str, key: str) -> None:
-    seen = set()
-    for index, name in enumerate(names):
-        if name in seen:
-            raise InputError(f"duplicate {key} {name!r} in {field}", (field, index, key))
-        seen.add(name)

@@ -1,7 +1,8 @@
 """The stated limits, and the checks of type and range that the model's classes share."""
 
 import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -15,6 +16,13 @@ MAX_FILE_BYTES = 64 * 2**20
 MAX_HOURS = 10**9
 MAX_NUMBER = 10**15
 MAX_UNITS = 2**61  # of size in a batch, so that two loads add up inside 64 bits
+
+Size = int | float | Decimal
+
+
+def exact_size(size: Size) -> Decimal:
+    """A size as it was written: the float 0.1 is one tenth."""
+    return Decimal(str(size))
 
 
 def too_many_slots(cause: str, field: str) -> InputError:
@@ -107,3 +115,31 @@ def require_duration(hours: float, field: str) -> None:
     require_positive(hours, field, MAX_HOURS)
     if round(hours * 3600) == 0:
         raise InputError(f"{field} must be at least a second, not {hours:g} hours", (field,))
+
+
+def require_not_negative(value: float | Decimal, field: str, limit: int = MAX_NUMBER) -> None:
+    require_finite(value, field, limit)
+    if value < 0:
+        raise InputError(f"{field} must not be negative", (field,))
+
+
+def require_name(name: object, what: str, field: str) -> None:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"{what} must be some text, not {name!r}", (field,))
+
+
+def require_unique(names: Iterable[str], field: str, key: str) -> None:
+    seen = set()
+    for index, name in enumerate(names):
+        if name in seen:
+            raise InputError(f"duplicate {key} {name!r} in {field}", (field, index, key))
+        seen.add(name)
+
+
+@contextmanager
+def within(*field: str | int) -> Iterator[None]:
+    """Errors in the block lie under this field."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, (*field, *error.field)) from None

@@ -3,8 +3,9 @@
 from itertools import product
 
 from touaco._model.errors import InputError
-from touaco._model.instance import Instance, Job, Machine
+from touaco._model.instance import Instance, Job
 from touaco._model.limits import MAX_HOURS, MAX_JOBS, require_duration
+from touaco._model.machine import Machine
 from touaco._model.tariff import Periods
 
 _CAPACITY = 10

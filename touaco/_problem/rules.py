@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from dataclasses import fields
 
 from touaco._model.errors import InputError
-from touaco._model.instance import Instance, Job, Machine
+from touaco._model.instance import Instance, Job
+from touaco._model.machine import Machine
 
 Rules = frozenset[str]
 

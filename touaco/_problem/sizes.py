@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from touaco._model.arrays import Flags, Longs
 from touaco._model.errors import notice
-from touaco._model.instance import Instance, exact_size
-from touaco._model.limits import MAX_UNITS
+from touaco._model.instance import Instance
+from touaco._model.limits import MAX_UNITS, exact_size
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from touaco._model.arrays import Flags
 from touaco._model.clock import HOUR
-from touaco._model.instance import exact_size
+from touaco._model.limits import exact_size
 from touaco._verify.batches import Batches
 
 Faults = Iterator[tuple[int, str]]

@@ -1,0 +1,201 @@
+"""An oven as a planner states it: what it holds, what it draws, and how it rests and is set up."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+
+from touaco._model.clock import Hours
+from touaco._model.errors import InputError
+from touaco._model.limits import (
+    MAX_HOURS,
+    Size,
+    as_number,
+    as_pairs,
+    as_tuple,
+    exact_size,
+    require_duration,
+    require_name,
+    require_not_negative,
+    require_positive,
+    require_type,
+    require_unique,
+    settle_numbers,
+    within,
+    wrong_type,
+)
+
+OFF = "off"  # the rest that every oven with a warm-up has
+
+
+@dataclass(frozen=True, slots=True)
+class Phase:
+    """So many hours at so many kW: a warm-up, a cool-down, or a step of a batch's power.
+
+    A batch's last step lasts to its end, so its `duration` may be None.
+    """
+
+    duration: float | None
+    power: float
+
+    def __post_init__(self) -> None:
+        settle_numbers(self, "duration", "power")
+        if self.duration is not None:
+            require_not_negative(self.duration, "duration", MAX_HOURS)
+        require_not_negative(self.power, "power")
+
+
+Power = float | Sequence[Phase]
+
+
+@dataclass(frozen=True, slots=True)
+class Standby:
+    """A way to rest at `power` kW, with its own way up to ready and down from it."""
+
+    name: str
+    power: float
+    warm_up: Phase
+    cool_down: Phase | None = None
+
+    def __post_init__(self) -> None:
+        require_name(self.name, "a standby's name", "name")
+        if self.name.strip().lower() == OFF:
+            raise InputError(f"{OFF!r} is the rest that draws nothing; use another name", ("name",))
+        settle_numbers(self, "power")
+        require_not_negative(self.power, "power")
+        _require_timed(self.warm_up, "warm_up")
+        if self.cool_down is not None:
+            _require_timed(self.cool_down, "cool_down")
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    """The hours and the money that a change of family takes. None stands for any other family."""
+
+    duration: float = 0
+    cost: float = 0
+    _: KW_ONLY
+    from_family: str | None = None
+    to_family: str | None = None
+
+    def __post_init__(self) -> None:
+        settle_numbers(self, "duration", "cost")
+        require_not_negative(self.duration, "duration", MAX_HOURS)
+        require_not_negative(self.cost, "cost")
+        for field in ("from_family", "to_family"):
+            if (family := getattr(self, field)) is not None:
+                require_type(family, str, field)
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    """An oven. It draws `power` kW while it runs: a number, or steps from the batch's start.
+
+    It is out of use in each (from, to) or recurring `Hours` of `down`. With a `warm_up` it draws
+    `idle_power` while it is ready, unless it rests: off, or in a `standby`. Of the `setups`, the
+    last that matches counts. `family_power` may be a dict, and is kept as (family, power) pairs.
+    """
+
+    capacity: Size
+    power: Power = 1
+    _: KW_ONLY
+    name: str = "m1"
+    changeover: float = 0
+    down: Sequence[tuple[float, float] | Hours] = ()
+    min_load: Size = 0
+    family_power: Mapping[str, Power] | Sequence[tuple[str, Power]] = ()
+    idle_power: float = 0
+    warm_up: Phase | None = None
+    cool_down: Phase | None = None
+    standby: Sequence[Standby] = ()
+    starts_warm: bool = False
+    setups: Sequence[Setup] = ()
+    last_family: str | None = None
+
+    def __post_init__(self) -> None:
+        for field, value in (
+            ("down", _down_times(self.down)),
+            ("power", _power(self.power, "power")),
+            ("family_power", _family_powers(self.family_power)),
+            ("standby", as_tuple(self.standby, Standby, "standby")),
+            ("setups", as_tuple(self.setups, Setup, "setups")),
+        ):
+            object.__setattr__(self, field, value)
+        settle_numbers(self, "changeover", "idle_power")
+        for field in ("capacity", "min_load"):
+            if not isinstance(getattr(self, field), Decimal):
+                settle_numbers(self, field)
+        require_name(self.name, "a machine's name", "name")
+        require_positive(self.capacity, "capacity")
+        require_not_negative(self.changeover, "changeover", MAX_HOURS)
+        require_not_negative(self.min_load, "min_load")
+        if exact_size(self.min_load) > exact_size(self.capacity):
+            cause = f"min_load is {self.min_load}, more than the capacity {self.capacity}"
+            raise InputError(cause, ("min_load",))
+        if self.last_family is not None:
+            require_type(self.last_family, str, "last_family")
+        self._check_rests()
+
+    def _check_rests(self) -> None:
+        require_not_negative(self.idle_power, "idle_power")
+        require_type(self.starts_warm, bool, "starts_warm")
+        require_unique((each.name for each in self.standby), "standby", "name")
+        for field in ("warm_up", "cool_down"):
+            if (phase := getattr(self, field)) is not None:
+                _require_timed(phase, field)
+        for field in ("idle_power", "cool_down", "standby", "starts_warm"):
+            if getattr(self, field) and self.warm_up is None:
+                cause = f"{field} needs the oven's warm_up: the time and power from off to ready"
+                raise InputError(cause, (field,))
+
+
+def _require_timed(phase: Phase, field: str) -> None:
+    require_type(phase, Phase, field)
+    if phase.duration is None:
+        raise InputError(f"{field} needs a duration", (field,))
+
+
+def _power(power: object, field: str) -> Power:
+    if isinstance(power, str) or not isinstance(power, Sequence):
+        require_positive(number := as_number(power, field), field)
+        return number
+    steps: tuple[Phase, ...] = as_tuple(power, Phase, field)
+    if not steps:
+        raise InputError(f"{field} has no steps", (field,))
+    for index, step in enumerate(steps[:-1]):
+        with within(field, index):
+            if step.duration is None:
+                raise InputError("only the last step of power may go without a duration")
+            require_duration(step.duration, "duration")
+    return steps
+
+
+def _family_powers(powers: object) -> tuple[tuple[str, Power], ...]:
+    items = powers.items() if isinstance(powers, Mapping) else powers
+    pairs = []
+    for at, family, power in as_pairs(items, "(family, power)", "family_power"):
+        require_type(family, str, *at)
+        try:
+            pairs.append((family, _power(power, "power")))
+        except InputError as error:
+            field = ("family_power", family, *error.field[1:])
+            raise InputError(f"for the family {family!r}, {error.cause}", field) from None
+    require_unique((family for family, _ in pairs), "family_power", "family")
+    return tuple(pairs)
+
+
+def _down_times(down: object) -> tuple[tuple[float, float] | Hours, ...]:
+    entries = enumerate(as_tuple(down, object, "down"))
+    return tuple(each if isinstance(each, Hours) else _span(each, at) for at, each in entries)
+
+
+def _span(pair: Sequence[object], index: int) -> tuple[float, float]:
+    try:
+        begin, end = pair
+    except (TypeError, ValueError):
+        raise wrong_type(pair, "a pair (from, to)", "down", index) from None
+    begin, end = as_number(begin, "down", index), as_number(end, "down", index)
+    if not begin < end:
+        raise InputError("down time must end after it begins", ("down", index))
+    if max(-begin, end) > MAX_HOURS:
+        raise InputError(f"down time is beyond the limit of {MAX_HOURS:,} hours", ("down", index))
+    return begin, end
