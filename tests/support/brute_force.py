@@ -5,38 +5,35 @@ It works from the `Instance` alone, which must have a `Series` for its tariff. T
 """
 
 import math
+from collections import defaultdict
 from dataclasses import replace
-from datetime import UTC, timedelta
-from fractions import Fraction
 from functools import cache
 
 import numpy as np
 import pytest
 
-from touaco import Instance, NoScheduleError, Series, check
+from touaco import Instance, Machine, NoScheduleError, Series, check
+
+from support.plain_oven import PlainOven, grid, is_staffed
 
 
-def cheapest_by_deadline(instance, *, idle_power=0, true_times=False):
+def cheapest_by_deadline(instance, *, true_times=False):
     """{deadline in hours: the least cost of a schedule that ends by then, or infinity}.
 
-    An oven draws `idle_power` in the pause before each batch. With `true_times`, only the starts
-    keep to the grid.
+    With `true_times`, only the batches' starts keep to the grid. That tells what is possible; the
+    costs of pauses off the grid are then rough.
     """
-    slot = instance.slot or 1
-    slots = int((instance.horizon or len(instance.tariff.prices) * instance.tariff.step) / slot)
-    tables = [
-        _cheapest_on(instance, machine, slot, slots, idle_power, true_times)
-        for machine in instance.machines
-    ]
+    deadlines = grid(instance)
+    tables = [_cheapest_on(PlainOven(instance, each, true_times)) for each in instance.machines]
     together = tables[0]
     these, those = _disjoint_pairs(len(instance.jobs))
     for table in tables[1:]:
         shared = np.full_like(table, math.inf)
-        for deadline in range(slots + 1):
+        for deadline in range(len(deadlines)):
             costs = together[deadline, these] + table[deadline, those]
             np.minimum.at(shared[deadline], these | those, costs)
         together = shared
-    return {deadline * slot: float(cost) for deadline, cost in enumerate(together[:, -1])}
+    return dict(zip(deadlines, together[:, -1].tolist(), strict=True))
 
 
 def least_costs(instance, **settings):
@@ -47,7 +44,7 @@ def least_costs(instance, **settings):
 def least_batch_time(instance):
     """The fewest slots that the batches take in all, whenever they run."""
     jobs = [replace(job, release=0, due=None) for job in instance.jobs]
-    machines = [replace(machine, power=1, changeover=0, down=()) for machine in instance.machines]
+    machines = [Machine(m.capacity, name=m.name, min_load=m.min_load) for m in instance.machines]
     slots = sum(math.ceil(job.duration / instance.slot) for job in jobs)
     tariff = Series([1 / instance.slot] * slots, step=instance.slot)
     return least_costs(Instance(jobs, machines, tariff, slot=instance.slot))[-1]
@@ -113,64 +110,30 @@ def assert_solves(instance, solve):
     return front
 
 
-def _cheapest_on(instance, machine, slot, slots, idle_power, true_times):
-    """[deadline, set of jobs as bits]: the least cost of running just those on this machine."""
-    per_kw = [_price(instance.tariff, at * slot, slot) for at in range(slots)]
-    sets = np.arange(2 ** len(instance.jobs))
-    members = {
-        batch: [job for bit, job in enumerate(instance.jobs) if batch >> bit & 1]
-        for batch in sets[1:].tolist()
-    }
-    batches = {batch: jobs for batch, jobs in members.items() if _may_share(jobs, machine)}
-    ended, ready = np.full((2, slots + 1, len(sets)), math.inf)
-    ended[0, 0] = ready[0, 0] = 0
-    for start in range(slots):
-        for batch, jobs in batches.items() if _is_staffed(instance, start * slot) else ():
-            length = max(job.duration for job in jobs)
-            end = start + math.ceil(length / slot)
-            length = length if true_times else (end - start) * slot
-            if end <= slots and _may_run(jobs, machine, start * slot, length):
-                others = sets[sets & batch == 0]
-                cost = ready[start, others] + machine.power * math.fsum(per_kw[start:end])
-                np.minimum.at(ended[end], others | batch, cost)
-                if (free := start + math.ceil((length + machine.changeover) / slot)) < slots:
-                    cost += idle_power * math.fsum(per_kw[end:free])
-                    np.minimum.at(ready[free], others | batch, cost)
-        ready[start + 1] = np.minimum(ready[start + 1], ready[start] + idle_power * per_kw[start])
+def _cheapest_on(oven):
+    """[deadline, set of jobs as bits]: the least cost of running just those on this oven."""
+    sets = np.arange(2 ** len(oven.instance.jobs))
+    batches = defaultdict(list)
+    for batch in sets[1:].tolist():
+        jobs = [job for bit, job in enumerate(oven.instance.jobs) if batch >> bit & 1]
+        if oven.may_hold(jobs):
+            others = sets[sets & batch == 0]
+            batches[jobs[0].family].append((jobs, oven.length(jobs), others, others | batch))
+    # By the last batch's family and end, which is None before the first.
+    done = defaultdict(lambda: np.full(len(sets), math.inf))
+    done[oven.machine.last_family, None][0] = 0
+    for start in (at for at in oven.grid if is_staffed(oven.instance, at)):
+        for family, choices in batches.items():
+            pauses = [oven.between(before, end, family, start) for before, end in done]
+            ready = (np.array(list(done.values())) + np.array(pauses)[:, None]).min(axis=0)
+            for jobs, length, others, together in choices:
+                if (cost := oven.run(jobs, start, start + length)) < math.inf:
+                    np.minimum.at(done[family, start + length], together, ready[others] + cost)
+    ended = np.full((len(oven.grid), len(sets)), math.inf)
+    for (_, end), costs in done.items():
+        deadline = math.ceil((end or 0) / oven.slot)
+        ended[deadline] = np.minimum(ended[deadline], costs + oven.after(end))
     return np.minimum.accumulate(ended)
-
-
-def _may_share(jobs, machine):
-    return (
-        sum(Fraction(str(job.size)) for job in jobs) <= Fraction(str(machine.capacity))
-        and len({job.family for job in jobs}) == 1
-        and all(not job.machines or machine.name in job.machines for job in jobs)
-    )
-
-
-def _may_run(jobs, machine, start, length):
-    end = start + length
-    return (
-        all(job.release <= start and (job.due is None or end <= job.due) for job in jobs)
-        and all(job.max_duration is None or length <= job.max_duration for job in jobs)
-        and all(end <= down_from or down_to <= start for down_from, down_to in machine.down)
-    )
-
-
-def _is_staffed(instance, hours):
-    if not instance.staffed:
-        return True
-    moment = (instance.start.astimezone(UTC) + timedelta(hours=hours)).astimezone(
-        instance.start.tzinfo
-    )
-    clock = moment.hour + moment.minute / 60
-    return any((clock - at.begin) % 24 < (at.end - at.begin) % 24 for at in instance.staffed)
-
-
-def _price(tariff, start, hours):
-    """What one kW costs in a slot, which is made of whole steps."""
-    first, last = round(start / tariff.step), round((start + hours) / tariff.step)
-    return math.fsum(tariff.prices[first:last]) * tariff.step
 
 
 @cache

@@ -8,6 +8,8 @@ from zoneinfo import ZoneInfo
 
 from touaco import Hours, Instance, Job, Machine, Series
 
+from support import random_ovens
+
 RULES = (
     "several machines",
     "changeover",
@@ -19,6 +21,27 @@ RULES = (
     "machines",
     "staffed",
 )
+OVEN_RULES = (
+    "power steps",
+    "family_power",
+    "warm_up",
+    "idle_power",
+    "cool_down",
+    "standby",
+    "starts_warm",
+    "setups",
+    "last_family",
+    "min_load",
+    "late_fee",
+    "late_per_hour",
+)
+_NEEDS = {
+    "family_power": {"family"},
+    "setups": {"family"},
+    "last_family": {"setups", "family"},
+    **{rule: {"warm_up"} for rule in ("idle_power", "cool_down", "standby", "starts_warm")},
+    **{rule: {"due"} for rule in ("late_fee", "late_per_hour")},
+}
 # The clocks go forward six hours later.
 _START = datetime(2024, 3, 30, 20, tzinfo=ZoneInfo("Europe/Berlin"))
 
@@ -26,20 +49,23 @@ _START = datetime(2024, 3, 30, 20, tzinfo=ZoneInfo("Europe/Berlin"))
 def tiny_instance(seed, *, max_jobs=8, rules=RULES):
     """A random mix of `rules`, often with negative prices or decimal sizes; some are impossible.
 
-    With `rules=()` it is the paper's problem.
+    With `rules=()` it is the paper's problem. A rule brings along those that it needs, and beside
+    any of the `OVEN_RULES`, down time may recur.
     """
     draw = random.Random(seed)
     share = draw.choice((0.3, 0.6, 1))
     chosen = {rule for rule in rules if draw.random() < share}
+    chosen = chosen.union(*(_NEEDS.get(rule, ()) for rule in chosen))
     slot = draw.choice((1, 1, 0.5))
     unit = draw.choice((1, 1, Decimal("0.1"), Decimal("0.37")))
     count = draw.randint(max(1, max_jobs - 3) if draw.random() < 0.7 else 1, max_jobs)
     ovens = draw.randint(2, 3) if "several machines" in chosen else 1
     slots = draw.randint(6, 12) + count * (2 + 2 * bool(chosen)) // ovens
+    slots += 2 * len(chosen & {"warm_up", "setups"})
     machines = [_machine(draw, chosen, f"m{n + 1}", slot, slots, unit) for n in range(ovens)]
     jobs = [_job(draw, chosen, f"j{n + 1}", machines, slot, slots, unit) for n in range(count)]
     opens = draw.randint(16, 22)
-    return Instance(
+    instance = Instance(
         jobs,
         machines,
         Series(_prices(draw, slots), step=slot),
@@ -49,6 +75,12 @@ def tiny_instance(seed, *, max_jobs=8, rules=RULES):
         start=_START if "staffed" in chosen else None,
         staffed=[Hours(opens, draw.randint(0, 2)), Hours(5, 14)] if "staffed" in chosen else (),
     )
+    if chosen.isdisjoint(OVEN_RULES):
+        return instance
+    machines = [random_ovens.equipped(draw, chosen, each, slot, unit) for each in machines]
+    jobs = [random_ovens.with_late_fees(draw, chosen, each, slot) for each in jobs]
+    has_clock = "staffed" in chosen or "down" in chosen
+    return replace(instance, jobs=jobs, machines=machines, start=_START if has_clock else None)
 
 
 def awkward_instance(seed, **settings):
@@ -75,11 +107,16 @@ def _off_the_grid(draw, instance):
             max_duration=job.max_duration and job.max_duration - shorter * (draw.random() < 0.3),
         )
 
+    def later(down):
+        if isinstance(down, Hours):
+            return replace(down, begin=down.begin + part(), end=down.end + part())
+        return down[0] + part(), down[1] + part()
+
     machines = [
         replace(
-            each,
+            random_ovens.shortened(each, part),
             changeover=each.changeover and each.changeover - part(),
-            down=[(begin + part(), end + part()) for begin, end in each.down],
+            down=list(map(later, each.down)),
         )
         for each in instance.machines
     ]
@@ -95,13 +132,15 @@ def _with_huge_prices(draw, instance):
 
 
 def _in_thirds(draw, instance):
-    """Sizes that fill a batch exactly, or miss that in the 28th digit."""
+    """Sizes that fill a batch or reach its `min_load` exactly, or miss that in the 28th digit."""
     third = Decimal(1) / 3
     sizes = (third, third, 1 - 2 * third, 2 * third, 1 - third)
     jobs = [replace(job, size=draw.choice(sizes)) for job in instance.jobs]
-    return replace(
-        instance, jobs=jobs, machines=[replace(m, capacity=1) for m in instance.machines]
-    )
+    machines = [
+        replace(each, capacity=1, min_load=each.min_load and draw.choice(sizes))
+        for each in instance.machines
+    ]
+    return replace(instance, jobs=jobs, machines=machines)
 
 
 def _prices(draw, slots):
