@@ -70,6 +70,12 @@ class InstanceOptions:
     timezone: Annotated[str | None, _setting("ZONE", "The plant's, such as Europe/Berlin.")] = None
     horizon: Annotated[str | None, _setting("MOMENT", "Nothing ends later.")] = None
     slot: Annotated[str | None, _setting("DURATION", "Batches start on this grid.")] = None
+    late_fee: Annotated[
+        str | None, _setting("MONEY", "A job may miss its due date for this much.")
+    ] = None
+    late_per_hour: Annotated[
+        str | None, _setting("MONEY", "Or for this much an hour; the two add up.")
+    ] = None
     price_column: Annotated[str | None, _prices("NAME", "The column of the prices.")] = None
     price_unit: Annotated[str | None, _prices("UNIT", "Its unit, such as EUR/MWh.")] = None
     price_where: Annotated[list[str] | None, _prices("HEADER=VALUE", "Only these rows.")] = None
@@ -97,7 +103,7 @@ class InstanceOptions:
     def read(self, source: str | Source) -> Instance:
         """The instance. A terminal is shown how its job table was read."""
         from touaco.formats._instance import load_instance
-        from touaco.formats._machines import SEVERAL_OVENS
+        from touaco.formats._ovens.oven import SEVERAL_OVENS
 
         capacity = self.capacity[-1] if self.capacity else None
         if len(self.capacity or ()) > 1:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 
 import numpy as np
@@ -11,7 +11,7 @@ import yaml
 from touaco._model.clock import HOUR, Hours, seconds
 from touaco._model.instance import Instance, Job
 from touaco._model.limits import Size
-from touaco._model.machine import Machine
+from touaco._model.machine import Machine, Phase, Power, Setup, Standby
 from touaco._model.tariff import (
     Calendar,
     Market,
@@ -36,9 +36,9 @@ def dump_instance(instance: Instance) -> str:
     first = instance.machines[0]
     if instance.machines == (Machine(first.capacity, first.power),):
         lines.append(f"capacity: {_number(first.capacity)}")
-        lines += [f"power: {_number(first.power)}"] * (first.power != 1)
+        lines += [f"power: {_power(first.power)}"] * (first.power != 1)
     else:
-        lines += _block("machines", map(_machine, instance.machines))
+        lines += ["machines:", *(line for each in instance.machines for line in _machine(each))]
     lines += ["tariff:", *(f"  {line}" for line in _tariff(instance.tariff, instance.start))]
     return "\n".join([*lines, *_block("jobs", map(_job, instance.jobs)), ""])
 
@@ -53,6 +53,19 @@ def _text(text: str) -> str:
 
 def _number(number: Size) -> str:
     return str(number).removesuffix(".0")
+
+
+def _optional(number: float | None) -> str:
+    return "" if number is None else _number(number)
+
+
+def _optional_text(text: str | None) -> str:
+    return "" if text is None else _text(text)
+
+
+def _key(text: str) -> str:
+    """YAML takes a long text for a key only after a question mark."""
+    return "? " * (len(text) > 100) + _text(text)
 
 
 def _list(items: Iterable[str]) -> str:
@@ -92,14 +105,68 @@ def _hours(hours: Hours) -> dict[str, str]:
     }
 
 
-def _machine(machine: Machine) -> dict[str, str]:
-    down = [_mapping({"from": _number(begin), "to": _number(end)}) for begin, end in machine.down]
-    return {
+def _machine(machine: Machine) -> list[str]:
+    """One line; or, for an oven that has more to say than fits one, a line a key."""
+    plain = {
         "name": _text(machine.name),
         "capacity": _number(machine.capacity),
-        "power": _number(machine.power),
+        "power": _power(machine.power),
         "changeover": _number(machine.changeover) if machine.changeover else "",
-        "down": _list(down) if down else "",
+        "down": _list(map(_down, machine.down)) if machine.down else "",
+    }
+    powers = [f"{_key(family)}: {_power(power)}" for family, power in machine.family_power]
+    further = {
+        "min_load": _number(machine.min_load) if machine.min_load else "",
+        "family_power": "{" + ", ".join(powers) + "}" if powers else "",
+        "idle_power": _number(machine.idle_power) if machine.warm_up else "",
+        "warm_up": _phase(machine.warm_up),
+        "cool_down": _phase(machine.cool_down),
+        "starts_warm": "true" * machine.starts_warm,
+        "last_family": _optional_text(machine.last_family),
+    }
+    lines = [
+        *(f"{key}: {value}" for key, value in further.items() if value),
+        *_block("standby", map(_standby, machine.standby)),
+        *_block("setups", map(_setup, machine.setups)),
+    ]
+    if not lines:
+        return [f"  - {_mapping(plain)}"]
+    first, *others = (f"{key}: {value}" for key, value in plain.items() if value)
+    return [f"  - {first}", *(f"    {line}" for line in (*others, *lines))]
+
+
+def _down(down: tuple[float, float] | Hours) -> str:
+    if isinstance(down, Hours):  # Without `days` it would read back as one span.
+        fields = _hours(down)
+        return _mapping(fields | {"days": fields["days"] or "daily"})
+    return _mapping({"from": _number(down[0]), "to": _number(down[1])})
+
+
+def _power(power: Power) -> str:
+    return _list(map(_phase, power)) if isinstance(power, Sequence) else _number(power)
+
+
+def _phase(phase: Phase | None) -> str:
+    if phase is None:
+        return ""
+    return _mapping({"duration": _optional(phase.duration), "power": _number(phase.power)})
+
+
+def _standby(standby: Standby) -> dict[str, str]:
+    return {
+        "name": _text(standby.name),
+        "power": _number(standby.power),
+        "warm_up": _phase(standby.warm_up),
+        "cool_down": _phase(standby.cool_down),
+    }
+
+
+def _setup(setup: Setup) -> dict[str, str]:
+    return {
+        "from": _optional_text(setup.from_family),
+        "to": _optional_text(setup.to_family),
+        "duration": _number(setup.duration),
+        "cost": _number(setup.cost),
     }
 
 
@@ -110,9 +177,11 @@ def _job(job: Job) -> dict[str, str]:
         "size": _number(job.size),
         "family": job.family and _text(job.family),
         "release": _number(job.release) if job.release else "",
-        "due": "" if job.due is None else _number(job.due),
-        "max_duration": "" if job.max_duration is None else _number(job.max_duration),
+        "due": _optional(job.due),
+        "max_duration": _optional(job.max_duration),
         "machines": _list(map(_text, job.machines)) if job.machines else "",
+        "late_fee": _optional(job.late_fee),
+        "late_per_hour": _optional(job.late_per_hour),
     }
 
 

@@ -11,13 +11,16 @@ from touaco._model.clock import localize
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.tariff import needs_clock
+from touaco.formats._fees import FEE_PARSERS
 from touaco.formats._hours import HOURS_KEYS, read_hours
 from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list
+from touaco.formats._jobs.late_fees import with_default_fees
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSettings, read_settings
 from touaco.formats._jobs.summary import TableReading
-from touaco.formats._machines import Oven, notice_missing_power, read_ovens
 from touaco.formats._moments import parse_datetime, parse_moment
 from touaco.formats._node import Node, flag_nodes, open_beside
+from touaco.formats._ovens.doubts import doubt_ovens
+from touaco.formats._ovens.oven import OVEN_KEYS, Oven, read_ovens
 from touaco.formats._sizes import ONE, Scale, common_scale, notice_assumed_unit
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariff import Context, read_tariff, tariff_flags
@@ -27,8 +30,8 @@ from touaco.formats._yaml import is_yaml, load_yaml
 from touaco.formats._zones import parse_zone
 
 INSTANCE_KEYS = (
-    "jobs", "capacity", "tariff", "power", "machines", "start", "timezone", "slot", "horizon",
-    "staffed", "name", "format",
+    "jobs", "tariff", "machines", *OVEN_KEYS, "start", "timezone", "slot", "horizon", "staffed",
+    *FEE_PARSERS, "name", "format",
 )  # fmt: skip
 Fields = Mapping[str, Node]
 
@@ -43,6 +46,8 @@ def read_instance(
     timezone: str | None = None,
     horizon: str | float | datetime | None = None,
     slot: str | float | None = None,
+    late_fee: str | float | None = None,
+    late_per_hour: str | float | None = None,
     price_column: str | int | None = None,
     price_unit: str | None = None,
     price_where: Pairs | None = None,
@@ -91,7 +96,7 @@ def _build(
     plant = Plant(start, [oven.capacity for oven in ovens], [oven.name for oven in ovens])
     entries, reading = _read_jobs(file, fields.get("jobs"), table_flags, plant)
     scale = _scale(root, entries, plant)
-    jobs = expand_jobs(entries, scale.numbers)
+    jobs = expand_jobs(with_default_fees(entries, fields), scale.numbers)
     machines = [oven.machine(scale, start) for oven in ovens]
     if "tariff" not in fields:
         raise root.error("there is no tariff: give `tariff:` or --tariff")
@@ -120,7 +125,7 @@ def _build(
                 raise
             remark = _unit_remark(scale, ovens) if error.field[2:] == ("size",) else ""
             raise jobs.locate(error, remark) from None
-    notice_missing_power(ovens, has_table=reading is not None)
+    doubt_ovens(ovens, instance, has_table=reading is not None)
     return instance, reading
 
 

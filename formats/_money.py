@@ -113,6 +113,13 @@ def money_in(text: str) -> str:
     return next((each for each in found if len(each) > 2 or not each.isalpha()), "")
 
 
+def is_currency(word: str) -> bool:
+    """Whether a word names whole money, as € and USD do, but ct does not."""
+    plain = word.lower().rstrip(".")
+    found = re.fullmatch(rf"{_MONEY}|[a-z]{{1,2}}\$", plain)
+    return bool(found and not any(found.groups()))
+
+
 def is_energy(text: str) -> bool:
     """Whether a label names an amount of energy or power, and no price."""
     return bool(re.search(rf"(?<![a-z])(?:{_ENERGY}|[mg]wh?\b)", _words(text))) and not (

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
-from touaco._model.errors import FieldPath, InputError
+from touaco._model.errors import FieldPath, InputError, notice
 from touaco.formats._text import Source, quote, read_source, suggestion
 
 Value = TypeVar("Value")
@@ -24,6 +24,9 @@ class Node:
     def error(self, cause: str, field: FieldPath = ()) -> InputError:
         return InputError(cause, field, self.file, f"line {self.line}" if self.line else "")
 
+    def warn(self, cause: str) -> None:
+        notice(str(self.error(cause)))
+
     def text(self) -> str:
         if not isinstance(self.value, str):
             raise self.error(f"{self.key or 'this'} must be a single value")
@@ -40,6 +43,9 @@ class Node:
         if (text := self.text().lower()) not in choices:
             raise self.error(f"{self.key} must be {' or '.join(choices)}, not {quote(self.text())}")
         return text
+
+    def is_true(self) -> bool:
+        return self.choice(("true", "false", "yes", "no")) in ("true", "yes")
 
     def items(self) -> "list[Node]":
         """The entries of a list. Anything else is a list of one."""
@@ -93,7 +99,8 @@ def flag_nodes(prefix: str = "", /, **values: object) -> dict[str, Node]:
             return Node([node(item, name) for item in value], name)
         return Node(str(value), name)
 
-    return {key: node(at, f"--{prefix}{key}") for key, at in values.items() if at is not None}
+    given = {key: value for key, value in values.items() if value is not None}
+    return {key: node(at, f"--{prefix}{key.replace('_', '-')}") for key, at in given.items()}
 
 
 def open_beside(node: Node, home: Source | None) -> Source:

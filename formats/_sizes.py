@@ -36,6 +36,28 @@ class Scale:
 
     unit: str
     numbers: Mapping[Amount, Size]
+    size_units: Sequence[str] = ()  # as they are stated
+
+    def load(self, amount: Amount, capacity: Amount) -> Size:
+        """A load of an oven with this capacity, in the one unit."""
+        number = exact_size(amount.number)
+        if amount.unit in ("", self.unit):
+            return amount.number
+        if amount.unit == "%":
+            whole = exact_size(self.numbers[capacity])
+            return _plainest(_EXACT.divide(_EXACT.multiply(number, whole), 100))
+        if self.unit not in KILOGRAMS:
+            cause = (
+                f"{amount} is a weight, but neither the sizes nor the capacity name a unit of it"
+            )
+            raise InputError(f"{cause}; give the capacity its unit")
+        if self.unit in ("lb", "oz") and amount.unit not in ("lb", "oz"):
+            raise InputError(
+                f"{amount} is no exact number of pounds; write it in lb, like the rest"
+            )
+        kilograms = _kilograms({self.unit, amount.unit}, ())
+        mass = _EXACT.multiply(number, kilograms[amount.unit])
+        return _plainest(_EXACT.divide(mass, kilograms[self.unit]))
 
 
 def split_unit(text: str) -> tuple[str, str]:
@@ -69,11 +91,12 @@ def common_scale(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> Scale
         cause = f"the capacities are in {' and '.join(of_ovens)}, so each size needs its unit"
         raise InputError(f'{cause}; for a table, as in --column "size=HEADER (kg)"')
     bare, units = (of_ovens or of_sizes)[0], {*of_sizes, *of_ovens}
+    size_units = list(dict.fromkeys(each.unit or bare for each in sizes))
     if _is_whole_oven(sizes, capacities):
         shares = {each: _plainest(_EXACT.divide(exact_size(each.number), 100)) for each in sizes}
-        return Scale("", shares | {ONE: 1})
+        return Scale("", shares | {ONE: 1}, size_units)
     if len(units) == 1:
-        return Scale(bare, {each: each.number for each in (*sizes, *capacities)})
+        return Scale(bare, {each: each.number for each in (*sizes, *capacities)}, size_units)
     kilograms = _kilograms(units, capacities)
     # Pounds are a decimal number of kilograms, but not the other way round.
     unit = "kg" if bare in ("lb", "oz") and not units <= {"lb", "oz"} else bare
@@ -81,7 +104,7 @@ def common_scale(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> Scale
     for each in (*sizes, *capacities):
         mass = _EXACT.multiply(exact_size(each.number), kilograms[each.unit or bare])
         numbers[each] = _plainest(_EXACT.divide(mass, kilograms[unit]))
-    return Scale(unit, numbers)
+    return Scale(unit, numbers, size_units)
 
 
 def fits(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> bool:

@@ -132,8 +132,7 @@ def _series(fields: Fields) -> Series:
     return Series(
         [item.read(parse_number) for item in fields["prices"].items()],
         fields["step"].read(parse_duration) if "step" in fields else 1,
-        "repeat" in fields
-        and fields["repeat"].choice(("true", "false", "yes", "no")) in ("true", "yes"),
+        "repeat" in fields and fields["repeat"].is_true(),
     )
 
 

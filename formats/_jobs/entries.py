@@ -10,6 +10,7 @@ from typing import Any
 from touaco._model.errors import FieldPath, InputError, notice
 from touaco._model.instance import Job
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
+from touaco.formats._fees import FEE_PARSERS
 from touaco.formats._moments import parse_moment
 from touaco.formats._node import Node
 from touaco.formats._sizes import ONE, Amount, parse_amount
@@ -17,7 +18,8 @@ from touaco.formats._text import SIZE_LIMIT, quote
 from touaco.formats._values import parse_duration, parse_whole, tidy
 
 JOB_KEYS = (
-    "id", "duration", "size", "count", "family", "release", "due", "max_duration", "machines"
+    "id", "duration", "size", "count", "family", "release", "due", "max_duration", "machines",
+    *FEE_PARSERS,
 )  # fmt: skip
 TOO_MANY_JOBS = f"more jobs than the limit of {MAX_JOBS:,}"
 # Makes the error for an entry, from its index, the path to the key at fault, and the cause.
@@ -97,6 +99,7 @@ def read_job_list(node: Node, start: datetime | None) -> Entries:
         "release": moment,
         "due": moment,
         "max_duration": duration,
+        **{key: cache(parse) for key, parse in FEE_PARSERS.items()},
     }
 
     def entry(item: Node) -> dict[str, Any]:

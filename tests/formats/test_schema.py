@@ -13,7 +13,7 @@ from touaco.formats._hours import HOURS_KEYS
 from touaco.formats._instance import INSTANCE_KEYS
 from touaco.formats._jobs.entries import JOB_KEYS
 from touaco.formats._jobs.settings import COLUMN_KEYS, TABLE_KEYS
-from touaco.formats._machines import MACHINE_KEYS
+from touaco.formats._ovens.oven import MACHINE_KEYS
 from touaco.formats._tariff import FEE_KEYS, FORMS, RULE_KEYS, SHARED_KEYS
 
 SCHEMA = json.loads(files("touaco.formats").joinpath("instance.schema.json").read_text())
