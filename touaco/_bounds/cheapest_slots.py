@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from touaco._bounds.fees import unavoidable_fees
 from touaco._model.arrays import Floats
 from touaco._problem.costs import running_sums
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SHOP_RULES
+from touaco._problem.rules import OVEN_RULES
 
-_RULES = SHOP_RULES  # under which a run costs the sum of its slots, and nothing else costs
+_RULES = OVEN_RULES  # under which energy is paid slot by slot, and no fee is negative
 _WORK = 8e6  # slots x trial prices
 
 
@@ -15,16 +16,20 @@ def cheapest_slots(problem: Problem, total: int) -> tuple[Floats, Floats]:
     """The cost of the `total` cheapest machine slots before each deadline, and the dearest of them.
 
     For any price, all slots at that price, less what cheaper slots save on it, is a bound. Below
-    zero, more work pays, so the most that the jobs can take stands in for the least.
+    zero, more work pays, so the most that the jobs can take stands in for the least. There, a
+    pause too may earn as much as at its highest power, and a run counts only for what it adds.
     """
     bound, marginal = np.full(problem.slots + 1, -np.inf), np.zeros(problem.slots + 1)
     if not problem.rules <= _RULES:
         return bound, marginal
-    _, machines, counts = np.unique(problem.power, return_index=True, return_counts=True)
+    powers = np.column_stack([*problem.ovens.run_powers, problem.ovens.pause_powers.max(axis=1)])
+    machines, counts = np.unique(powers, axis=0, return_counts=True)
     edges = np.arange(problem.slots + 1, dtype=np.int32)
+    per_kw = problem.costs.energy(edges[:-1], edges[1:])
 
-    def slot_costs(machine: int) -> Floats:
-        return problem.costs.runs(machine, edges[:-1], edges[1:])
+    def slot_costs(machine: Floats) -> Floats:
+        least, most, pausing = machine
+        return per_kw * np.where(per_kw < 0, most - pausing, least)
 
     trials = int(np.clip(_WORK / (problem.slots * len(machines)), 2, 64))
     prices = np.unique(np.concatenate([_levels(slot_costs(each), trials) for each in machines]))
@@ -39,7 +44,9 @@ def cheapest_slots(problem: Problem, total: int) -> tuple[Floats, Floats]:
         trial = paid + sums["high"] + sums["low"] - 1e-15 * len(machines) * abs(paid)
         np.copyto(marginal, price, where=trial > bound)
         np.maximum(bound, trial, out=bound)
-    return bound, marginal
+    earned = running_sums(per_kw.clip(max=0) * powers[:, 2].sum())["high"] * (1 + 1e-15)
+    cooled = np.minimum(edges + problem.ovens.last_cool_down.max(), problem.slots)
+    return bound + earned[cooled] + unavoidable_fees(problem), marginal
 
 
 def _levels(costs: Floats, count: int) -> Floats:

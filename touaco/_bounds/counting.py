@@ -7,9 +7,9 @@ import numpy as np
 
 from touaco._model.arrays import Ints, Longs
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SHOP_RULES
+from touaco._problem.rules import OVEN_RULES
 
-_RULES = SHOP_RULES
+_RULES = OVEN_RULES
 _THRESHOLDS = 24
 _FINEST = 2**40  # size units in a batch, so that sums over all jobs stay inside 64 bits
 
@@ -70,4 +70,15 @@ def earliest_end(problem: Problem, needed: LeastBatches) -> int:
         int(needed.at_least[0]) - problem.machines, 0
     )
     shared = -(-(needed.total + pauses) // problem.machines)
-    return max(shared + int(problem.release.min()), int((problem.release + problem.duration).max()))
+    first = max(int(problem.release.min()), int(problem.costs.first_readies.min()))
+    return max(shared + first, int((problem.release + problem.duration).max()))
+
+
+def earliest_ends(problem: Problem) -> Longs:
+    """By job: when it could end with the ovens to itself, and no set-up."""
+    ends = (problem.release + problem.duration).astype(np.int64)
+    if not (problem.has_calendar or problem.costs.first_readies.any()):
+        return ends
+    starts = np.array([problem.view.first_starts(machine) for machine in range(problem.machines)])
+    soonest: Longs = np.where(problem.eligible.T, starts, starts.max()).min(axis=0)
+    return (soonest + problem.duration).astype(np.int64)

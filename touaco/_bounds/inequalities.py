@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from touaco._bounds.counting import LeastBatches, least_batches
+from touaco._bounds.fees import unavoidable_fees
 from touaco._model.arrays import Flags, Floats, Ints, Longs
 from touaco._problem.problem import Problem
 
@@ -29,6 +30,7 @@ class Inequalities:
     arcs: Floats  # [group, end, length]: what that run costs, or infinity if none can be
     weight: Floats
     required: Floats
+    fixed_cost: float  # that every schedule pays beside its arcs
 
 
 def inequalities_for(problem: Problem, needed: LeastBatches) -> Inequalities:
@@ -39,13 +41,7 @@ def inequalities_for(problem: Problem, needed: LeastBatches) -> Inequalities:
     ends = min(problem.slots + 1, max(_MAX_ARCS // (len(machine) * len(lengths)), 1))
     arcs = np.full((len(machine), ends, len(lengths)), np.inf)
     for group, jobs in enumerate(eligible.T):
-        # A batch holds a job of its own length, in that job's window.
-        release, due = np.full(len(lengths), problem.slots), np.zeros(len(lengths), dtype=int)
-        np.minimum.at(release, level[jobs], problem.release[jobs])
-        np.maximum.at(due, level[jobs], problem.due[jobs].clip(max=ends - 1))
-        for kind, length in enumerate(lengths.tolist()):
-            starts, costs = problem.runs(machine[group], length, release[kind], due[kind])
-            arcs[group, starts + length, kind] = costs
+        _price_arcs(problem, int(machine[group]), np.flatnonzero(jobs), arcs[group])
     edges = np.unique([0, *_quantiles(problem.release), *_quantiles(problem.due), problem.slots])
     counted = list(_count_rows(problem, needed, level, machine))
     timed = list(_window_rows(problem, eligible, edges))
@@ -56,7 +52,24 @@ def inequalities_for(problem: Problem, needed: LeastBatches) -> Inequalities:
         weight[row, :, len(lengths) :] = per_slot
     required = np.array([least for _, least in counted + timed], dtype=float)
     edges = edges.astype(np.int32)
-    return Inequalities(machine, copies, lengths, edges, arcs, weight, required)
+    return Inequalities(
+        machine, copies, lengths, edges, arcs, weight, required, unavoidable_fees(problem)
+    )
+
+
+def _price_arcs(problem: Problem, machine: int, jobs: Longs, arcs: Floats) -> None:
+    """A batch holds a job of its own length, in that job's window, and draws that job's power."""
+    level = np.searchsorted(problem.lengths, problem.duration[jobs])
+    profile = problem.ovens.profile[machine, problem.ovens.recipe[problem.family[jobs] + 1]]
+    keys = profile.astype(np.int64) * len(problem.lengths) + level
+    _, leader, kind = np.unique(keys, return_index=True, return_inverse=True)
+    release, due = np.full(len(leader), problem.slots), np.zeros(len(leader), dtype=int)
+    np.minimum.at(release, kind, problem.release[jobs])
+    np.maximum.at(due, kind, problem.due[jobs].clip(max=len(arcs) - 1))
+    for job, column, first, last in zip(jobs[leader], level[leader], release, due, strict=True):
+        length = problem.duration[job]
+        starts, costs = problem.runs(machine, length, first, last, problem.family[job])
+        arcs[starts + length, column] = np.minimum(arcs[starts + length, column], costs)
 
 
 def _quantiles(times: Ints) -> list[int]:

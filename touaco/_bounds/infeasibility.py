@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from touaco._bounds.counting import least_batches
+from touaco._bounds.counting import earliest_ends, least_batches
 from touaco._bounds.inequalities import confining_sets
 from touaco._model.arrays import Flags, Ints, Longs
 from touaco._model.clock import (
@@ -25,9 +25,9 @@ from touaco._model.tariff import FALLBACK_HINT, price_curve
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
-from touaco._problem.rules import SHOP_RULES
+from touaco._problem.rules import OVEN_RULES
 
-_RULES = SHOP_RULES
+_RULES = OVEN_RULES
 _MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end
 _WINDOW_WORK = 1e5  # windows examined closely x jobs
 _NAMED = 6
@@ -100,7 +100,7 @@ def _cause_on_true_times(problem: Problem, arrays: InstanceArrays, step: int) ->
 def _unfit_jobs(problem: Problem) -> Iterator[str]:
     if not problem.rules <= _RULES:
         return
-    end = _earliest_ends(problem)
+    end = earliest_ends(problem)
     unfit = (end > problem.due) | (problem.duration > problem.max_duration)
     indices = np.flatnonzero(unfit).tolist()
     if overdue := _overdue(problem, indices):
@@ -189,15 +189,6 @@ def _ovens(problem: Problem, machines: Flags) -> str:
     if machines.sum() == 1:
         return f"the one oven that can take them, {listed}, offers"
     return f"the ovens that can take them ({listed}) offer"
-
-
-def _earliest_ends(problem: Problem) -> Longs:
-    ends = (problem.release + problem.duration).astype(np.int64)
-    if not problem.has_calendar:
-        return ends
-    starts = np.array([problem.view.first_starts(machine) for machine in range(problem.machines)])
-    soonest: Longs = np.where(problem.eligible.T, starts, starts.max()).min(axis=0)
-    return (soonest + problem.duration).astype(np.int64)
 
 
 def _usable_slots(problem: Problem) -> Longs:

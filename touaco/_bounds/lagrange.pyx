@@ -9,7 +9,8 @@ r-algorithm finds good ones.
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
-from touaco._problem.costs cimport Costs
+from touaco._problem.costs cimport NONE, Costs
+from touaco._problem.waits cimport Waits
 from touaco._runtime.stop cimport Stop
 
 import numpy as np
@@ -20,24 +21,29 @@ cdef double DILATION = 3.0
 @cython.final
 cdef class Relaxation:
     cdef Costs costs
+    cdef Waits waits
+    cdef double fixed_cost
     # Machines that are alike form a group. A group's features are its count of batches of each
     # length, then its busy slots in each stretch between `edges`.
     cdef const int[::1] machine, multiplicity, lengths, edges
     cdef const double[:, :, ::1] arcs  # [group, end, length]
     cdef const double[:, :, ::1] weight  # [row, group, feature]
     cdef const double[::1] required
-    cdef double[::1] bound, total, reward, used, path, ready, entry, busy_reward
+    cdef double[::1] bound, total, reward, used, path, ended, entry, busy_reward
+    cdef int[::1] origin
     cdef double[::1] point, best_point, slope, old_slope, direction, turned
     cdef double[:, ::1] metric
 
     def __init__(self, Costs costs, rows, double[::1] bound):
         """Raises `bound`, by deadline, with every pass."""
-        self.costs, self.bound = costs, bound
+        self.costs, self.waits, self.bound = costs, Waits(costs), bound
+        self.fixed_cost = rows.fixed_cost
         self.machine, self.multiplicity = rows.machine, rows.multiplicity
         self.lengths, self.edges = rows.lengths, rows.edges
         self.arcs, self.weight, self.required = rows.arcs, rows.weight, rows.required
         ends = self.arcs.shape[1]
-        self.total, self.path, self.ready, self.entry, self.busy_reward = np.zeros((5, ends))
+        self.total, self.path, self.ended, self.entry, self.busy_reward = np.zeros((5, ends))
+        self.origin = np.zeros(ends, np.intc)
         self.reward, self.used = np.zeros((2, self.weight.shape[2]))
         count = self.required.shape[0]
         self.point, self.slope, self.old_slope, self.direction, self.turned = np.zeros((5, count))
@@ -130,7 +136,7 @@ cdef class Relaxation:
         """One pass, with the multipliers |point|. Sets the slope, and returns the bound."""
         cdef Py_ssize_t row, group, feature, rows = self.point.shape[0]
         cdef int time
-        cdef double earned = 0, magnitude = 0, multiplier, supplied
+        cdef double earned = self.fixed_cost, magnitude = 0, multiplier, supplied
         for row in range(rows):
             earned += fabs(self.point[row]) * self.required[row]
             magnitude += fabs(self.point[row] * self.required[row])
@@ -144,8 +150,8 @@ cdef class Relaxation:
                 multiplier = fabs(self.point[row])
                 for feature in range(self.reward.shape[0]):
                     self.reward[feature] += multiplier * self.weight[row, group, feature]
-            self._shortest_paths(self.costs, group, deadline)
-            self._trace_back(self.costs, group, deadline)
+            self._shortest_paths(self.costs, self.waits, group, deadline)
+            self._trace_back(group, deadline)
             for row in range(rows):
                 supplied = 0
                 for feature in range(self.reward.shape[0]):
@@ -162,29 +168,30 @@ cdef class Relaxation:
             self.bound[time] = max(self.bound[time], self.total[time] - magnitude)
         return self.total[deadline] - magnitude
 
-    cdef void _shortest_paths(self, Costs costs, Py_ssize_t group, int deadline) noexcept nogil:
-        """path[t] is the least cost less reward of any batches that end by t.
+    cdef void _shortest_paths(
+        self, Costs costs, Waits waits, Py_ssize_t group, int deadline
+    ) noexcept nogil:
+        """path[t] is the least cost less reward of any batches that end by t. They need no set-up.
 
-        ready[t] also pays the pause from their end to t, and entry[t] that to a start at t.
+        ended[t] is for those that end just then. entry[t] is ready for a start at t, after a batch
+        that ended at origin[t], or 0 if there was none.
         """
-        cdef int machine = self.machine[group], pause = costs.least_pause(machine)
-        cdef int time, since, stretch = 0, kinds = self.lengths.shape[0]
-        cdef double earned = 0, arrival
+        cdef int machine = self.machine[group], time, stretch = 0, kinds = self.lengths.shape[0]
+        cdef double earned = 0, cost
+        self.path[0], self.entry[0] = costs.shutdown(machine, NONE), costs.first_pause(machine, 0)
+        waits.begin(machine, costs.least_pause(machine), &self.ended[0] + 1, 1, deadline)
         for time in range(1, deadline + 1):
             if time > self.edges[stretch + 1]:
                 earned, stretch = self.busy_reward[time - 1], stretch + 1
             self.busy_reward[time] = earned + self.reward[kinds + stretch] * (
                 time - self.edges[stretch]
             )
-            arrival = self._best_arrival(group, time, NULL) - self.busy_reward[time]
-            self.path[time] = min(self.path[time - 1], arrival)
-            self.ready[time] = min(self._waited(costs, machine, time), arrival)
-            since = max(0, time - pause)
-            self.entry[time] = self.ready[since] + costs.pause(machine, since, time)
-            self.entry[time] += self.busy_reward[time]
-
-    cdef inline double _waited(self, Costs costs, int machine, int time) noexcept nogil:
-        return self.ready[time - 1] + costs.pause(machine, time - 1, time)
+            self.ended[time] = cost = self._best_arrival(group, time, NULL) - self.busy_reward[time]
+            self.path[time] = min(self.path[time - 1], cost + costs.shutdown(machine, time))
+            cost, self.origin[time] = costs.first_pause(machine, time), 0
+            if waits.until(time) < cost:
+                cost, self.origin[time] = waits.best.cost, waits.best.since
+            self.entry[time] = cost + self.busy_reward[time]
 
     cdef inline double _best_arrival(self, Py_ssize_t group, int end, int* kind) noexcept nogil:
         cdef const double* arcs = &self.arcs[group, end, 0]
@@ -198,9 +205,8 @@ cdef class Relaxation:
             best = min(best, value)
         return best
 
-    cdef void _trace_back(self, Costs costs, Py_ssize_t group, int time) noexcept nogil:
-        cdef int machine = self.machine[group], kinds = self.lengths.shape[0]
-        cdef int kind = 0, start, stretch
+    cdef void _trace_back(self, Py_ssize_t group, int time) noexcept nogil:
+        cdef int kinds = self.lengths.shape[0], kind = 0, start, stretch
         while time > 0 and self.path[time] == self.path[time - 1]:
             time -= 1
         while time > 0:
@@ -211,9 +217,7 @@ cdef class Relaxation:
                 self.used[kinds + stretch] += max(
                     0, min(time, self.edges[stretch + 1]) - max(start, self.edges[stretch])
                 )
-            time = start - costs.least_pause(machine)
-            while time > 0 and self.ready[time] == self._waited(costs, machine, time):
-                time -= 1
+            time = self.origin[start]
 
 
 cdef inline double _dot(const double[::1] one, const double[::1] other) noexcept nogil:

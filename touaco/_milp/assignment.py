@@ -1,5 +1,7 @@
 """Packing as a choice of machine and start for each job. It holds every rule."""
 
+import math
+from collections import defaultdict
 from functools import cached_property
 from itertools import groupby
 
@@ -7,12 +9,12 @@ import numpy as np
 
 from touaco._milp.program import Program
 from touaco._milp.variables import Kind, Runs
-from touaco._model.arrays import Longs
+from touaco._model.arrays import Floats, Longs
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
 
-# HiGHS tells whole numbers up to this apart with ease. Finer sizes are rounded down, which keeps
-# every bound true, and each batch of a solution is then weighed exactly.
+# HiGHS tells whole numbers up to this apart with ease. Finer sizes are rounded to the side that
+# keeps every bound true, and each batch of a solution is then weighed exactly.
 _FINEST_CAPACITY = 10_000
 
 
@@ -23,9 +25,12 @@ class Assignment:
         self._problem = problem
         # (machine, jobs, most): no more than `most` of these jobs fit together there.
         self._covers: list[tuple[int, list[int], int]] = []
+        # By machine: sets of jobs that together stay below its `min_load`.
+        self._too_few: dict[int, list[list[int]]] = defaultdict(list)
         families = np.unique([problem.family, problem.duration], axis=1)[0]
         lengths = np.bincount(families)[problem.family]
         starts = np.maximum(problem.due - problem.duration - problem.release + 1, 0)
+        lengths *= np.where(problem.lateness["due"] < problem.slots, 3, 1)
         self.entries = int((starts * (lengths + 6.0) * problem.eligible.sum(axis=1)).sum())
 
     @cached_property
@@ -65,6 +70,13 @@ class Assignment:
         for index, runs in enumerate(lane):
             self._require_leader(program, jobs, runs)
             self._limit_load(program, jobs, lane[index:])
+        if least := self._problem.sizes.exact_min_load[machine]:
+            sizes = (min(self._problem.sizes.exact[job] / least, 1) for job in jobs)
+            full = min(math.ceil(least), _FINEST_CAPACITY)
+            shares = [math.ceil(size * full) for size in sizes]
+            self._require_load(program, dict(zip(jobs, shares, strict=True)), full, lane)
+            for few in self._too_few[machine]:
+                self._require_load(program, {job: int(job not in few) for job in jobs}, 1, lane)
 
     def _add_job(self, program: Program, job: int, lane: list[Runs]) -> tuple[Longs, Longs]:
         """A job starts only with a batch that suits its duration and its window."""
@@ -73,7 +85,9 @@ class Assignment:
             if problem.duration[job] <= runs.kind.length <= problem.max_duration[job]:
                 last = problem.due[job] - runs.kind.length
                 inside = (runs.starts >= problem.release[job]) & (runs.starts <= last)
-                suited.append((runs.starts[inside], runs.columns[inside]))
+                starts, columns = runs.starts[inside], runs.columns[inside]
+                fees = problem.costs.late_fees(job, starts + runs.kind.length)
+                suited.append((starts, _with_fees(program, columns, fees)))
         batch_starts, batch_columns = np.hstack([np.zeros((2, 0), dtype=np.int64), *suited])
         starts, row = np.unique(batch_starts, return_inverse=True)
         columns, rows = program.columns(len(starts), 1), program.rows(len(starts), upper=0)
@@ -105,6 +119,16 @@ class Assignment:
             choices = self._choices[job, kind.machines[0]]
             _put_at(program, rows, starts, choices, size * coarse // capacity)
 
+    def _require_load(
+        self, program: Program, weights: dict[int, int], least: int, lane: list[Runs]
+    ) -> None:
+        starts = np.unique(np.concatenate([runs.starts for runs in lane]))
+        rows = program.rows(len(starts), lower=0)
+        for runs in lane:
+            _put_at(program, rows, starts, (runs.starts, runs.columns), -least)
+        for job in filter(weights.__getitem__, weights):
+            _put_at(program, rows, starts, self._choices[job, runs.kind.machines[0]], weights[job])
+
     def plan(self, values: Longs) -> Plan | None:
         plan = Plan(*np.zeros((2, self._problem.jobs), dtype=np.int32))
         batches: dict[tuple[int, int], list[int]] = {}
@@ -118,7 +142,24 @@ class Assignment:
             if _overflows(self._problem, machine, jobs)
         ]
         self._covers += [cover for cover in covers if cover not in self._covers]
-        return None if covers else plan
+        is_sound, sizes = not covers, self._problem.sizes
+        for (machine, _), jobs in batches.items():
+            if sum(sizes.exact[job] for job in jobs) < sizes.exact_min_load[machine]:
+                self._too_few[machine].append(jobs)
+                is_sound = False
+        return plan if is_sound else None
+
+
+def _with_fees(program: Program, runs: Longs, fees: Floats) -> Longs:
+    """The columns of these runs, or where a job would be late, of a ticket for them at its fee."""
+    late, columns = np.flatnonzero(fees), runs.copy()
+    columns[late], rows = (
+        program.columns(len(late), 1, fees[late]),
+        program.rows(len(late), upper=0),
+    )
+    program.put(rows, columns[late])
+    program.put(rows, runs[late], -1)
+    return columns
 
 
 def _kinds(problem: Problem, machine: int, jobs: Longs) -> list[Kind]:

@@ -6,29 +6,23 @@ import numpy as np
 
 from touaco._bounds.counting import least_batches
 from touaco._milp.program import Program
-from touaco._milp.variables import Runs
+from touaco._milp.variables import Runs, by_machines
 from touaco._model.arrays import Longs
 from touaco._problem.problem import Problem
 
 
 def add_time_paths(program: Program, problem: Problem, runs: list[Runs], deadline: int) -> None:
-    """Each machine is a path over time whose arcs are runs and pauses. It stops after some run."""
-    by_machines = defaultdict(list)
-    for each in runs:
-        by_machines[each.kind.machines].append(each)
+    """Each machine is a path over time whose arcs are runs and waits. It keeps the changeover."""
     slots = np.arange(deadline + 1)
-    for machines, own in by_machines.items():
-        ready = program.rows(deadline + 1, 0, len(machines) * (slots == 0))
-        ended = program.rows(deadline + 1, upper=0)
+    for machines, own in by_machines(runs).items():
+        free = program.rows(deadline + 1, upper=len(machines) * (slots == 0))
+        waits = program.columns(deadline, len(machines))
+        program.put(free[:-1], waits)
+        program.put(free[1:], waits, -1)
         for each in own:
-            program.put(ready[each.starts], each.columns)
-            program.put(ended[each.starts + each.kind.length], each.columns, -1)
-        for nodes, length in ((ready, 1), (ended, problem.costs.least_pauses[machines[0]])):
-            begin = slots[slots + length <= deadline]
-            costs = problem.costs.pauses(machines[0], begin, begin + length)
-            pauses = program.columns(len(begin), len(machines), costs)
-            program.put(nodes[begin], pauses)
-            program.put(ready[begin + length], pauses, -1)
+            ends = each.starts + each.kind.length + problem.costs.least_pauses[machines[0]]
+            program.put(free[each.starts], each.columns)
+            program.put(free[ends[ends <= deadline]], each.columns[ends <= deadline], -1)
 
 
 def add_least_time(program: Program, least_time: int, runs: list[Runs]) -> None:

@@ -84,7 +84,7 @@ class Search:
         problem, question, scale = self._problem, self._question, self._scale
         highs = _load(program, costs, scale.least_saving / scale.unit, question.node_limit)
         if self._plan is not None:
-            _start_from(highs, program, runs, run_values(problem, runs, self._plan))
+            _start_from(highs, program, costs, runs, run_values(problem, runs, self._plan))
         highs.cbMipImprovingSolution += lambda at: self._take_solution(at.data_out.mip_solution)
         highs.cbMipInterrupt += lambda at: self._take_bound(at.data_out.mip_dual_bound)
         return highs
@@ -106,12 +106,14 @@ class Search:
             self._report(Answer(self._plan, self._bound))
 
 
-def _start_from(highs: Any, program: Program, runs: list[Runs], values: Floats) -> None:
+def _start_from(
+    highs: Any, program: Program, costs: Floats, runs: list[Runs], values: Floats
+) -> None:
     """Fix the runs, and let a second solver fill in the rest.
 
     HiGHS would do that itself, but would report the bound of the fixed model as if it were ours.
     """
-    filler = _load(program, np.zeros(program.column_count), gap=1, node_limit=_SIDE_NODES)
+    filler = _load(program, costs, gap=1, node_limit=_SIDE_NODES)
     columns = np.concatenate([each.columns for each in runs]).astype(np.int32)
     filler.changeColsBounds(len(columns), columns, values, values)
     filler.run()

@@ -8,14 +8,15 @@ import numpy as np
 from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.assignment import Assignment
 from touaco._milp.constraints import add_least_counts, add_least_time, add_time_paths
+from touaco._milp.oven_paths import add_oven_paths, oven_path_entries
 from touaco._milp.program import Program
 from touaco._milp.variables import Packing, Runs, add_runs
 from touaco._model.arrays import Ints
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SHOP_RULES
+from touaco._problem.rules import OVEN_RULES
 
-MODEL_RULES = SHOP_RULES
+MODEL_RULES = OVEN_RULES
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,16 @@ def choose_packing(problem: Problem) -> Packing:
     return flows or Assignment(problem)
 
 
+def model_entries(problem: Problem) -> int:
+    """About how many coefficients the model has at the last deadline."""
+    return choose_packing(problem).entries + oven_path_entries(problem)
+
+
 def build(problem: Problem, packing: Packing, question: Question) -> tuple[Program, list[Runs]]:
     program = Program()
     runs = [add_runs(program, problem, kind, question.deadline) for kind in packing.kinds]
     add_time_paths(program, problem, runs, question.deadline)
+    add_oven_paths(program, problem, runs, question.deadline)
     add_least_time(program, question.least_time, runs)
     add_least_counts(program, problem, runs)
     packing.constrain(program, runs)

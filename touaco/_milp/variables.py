@@ -1,5 +1,6 @@
 """The variables that every model has: which kind of batch starts in which slot."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from touaco._milp.program import Program
 from touaco._model.arrays import Floats, Longs
+from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
 
@@ -56,8 +58,8 @@ class Packing(Protocol):
 
 
 def add_runs(program: Program, problem: Problem, kind: Kind, deadline: int) -> Runs:
-    due = min(kind.due, deadline)
-    starts, costs = problem.runs(kind.machines[0], kind.length, kind.release, due)
+    due, family = min(kind.due, deadline), NO_FAMILY if kind.family is None else kind.family
+    starts, costs = problem.runs(kind.machines[0], kind.length, kind.release, due, family)
     columns = program.columns(len(starts), len(kind.machines), costs)
     count, row = program.columns(1, problem.jobs), program.rows(1, 0, 0)
     program.put(row, columns)
@@ -65,15 +67,20 @@ def add_runs(program: Program, problem: Problem, kind: Kind, deadline: int) -> R
     return Runs(kind, starts, columns, int(count[0]))
 
 
+def by_machines(runs: list[Runs]) -> dict[tuple[int, ...], list[Runs]]:
+    grouped = defaultdict(list)
+    for each in runs:
+        grouped[each.kind.machines].append(each)
+    return grouped
+
+
 def run_values(problem: Problem, runs: list[Runs], plan: Plan) -> Floats:
     """What the columns of the `runs`, one after another, are in a plan."""
     batches = Batches(problem, plan)
-    family = np.empty_like(batches.start)
-    family[batches.number] = problem.family
     values = []
     for each in runs:
         own = np.isin(batches.machine, each.kind.machines) & (batches.length == each.kind.length)
         if each.kind.family is not None:
-            own &= family == each.kind.family
+            own &= batches.family == each.kind.family
         values.append(np.bincount(batches.start[own], minlength=problem.slots)[each.starts])
     return np.concatenate(values, dtype=float)

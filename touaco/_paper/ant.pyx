@@ -89,7 +89,7 @@ cdef class Ant:
             self.start[item] = start
             if self.taken.owner[start] == NONE:
                 self.taken.occupy(item, start, self.length[item])
-                cost += self.costs.run(0, start, self.length[item])
+                cost += self.costs.run(0, NONE, start, self.length[item])
         schedule.makespan, schedule.cost = self.taken.makespan, cost
         return True
 

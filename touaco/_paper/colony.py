@@ -94,7 +94,7 @@ def _search(
 
 
 def _inputs(problem: Problem, colony: Colony, length: Ints) -> AntInputs:
-    bounds, power = paper_bounds(problem), float(problem.power[0])
+    bounds, power = paper_bounds(problem), float(problem.ovens.steps["power"][0])
     lowest, highest = price_range(problem)
     return AntInputs(
         colony=colony,

@@ -8,10 +8,10 @@ from touaco._model.limits import MAX_UNITS
 from touaco._model.tariff import price_cycle
 from touaco._paper.bounds import cost_lower, cost_upper, makespan_lower
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SHOP_RULES
+from touaco._problem.rules import OVEN_RULES
 
 # Under any other rule the points are only a frame of reference, and bound nothing.
-BOUNDING_RULES = SHOP_RULES
+BOUNDING_RULES = OVEN_RULES
 
 
 def paper_bounds(problem: Problem) -> Bounds:
@@ -20,15 +20,24 @@ def paper_bounds(problem: Problem) -> Bounds:
     size, capacity = _pieces(problem)
     least = makespan_lower(duration, size[order], problem.family[order], capacity)
     makespan = max(-(-least // problem.machines), int((problem.release + problem.duration).max()))
-    least_energy = problem.hours(least) * problem.power.min()
-    most_energy = problem.hours(int(duration.sum(dtype=np.int64))) * problem.power.max()
+    weakest, strongest = problem.ovens.run_powers
+    least_energy = problem.hours(least) * weakest.min()
+    most_energy = problem.hours(int(duration.sum(dtype=np.int64))) * strongest.max()
+    most_energy += problem.hours(problem.slots) * problem.ovens.pause_powers.max(axis=1).sum()
     lowest, highest = price_range(problem)
     return Bounds(
         ideal_makespan=problem.hours(makespan),
         ideal_cost=float(f"{cost_lower(least_energy, most_energy, lowest):.13g}"),
         ref_makespan=problem.horizon,
-        ref_cost=float(f"{cost_upper(least_energy, most_energy, highest):.13g}"),
+        ref_cost=float(
+            f"{cost_upper(least_energy, most_energy, highest) + _most_fees(problem):.13g}"
+        ),
     )
+
+
+def _most_fees(problem: Problem) -> float:
+    late = problem.costs.late_fees(np.arange(problem.jobs), problem.slots).sum()
+    return float(late + problem.jobs * problem.ovens.setup_cost.max())
 
 
 def _pieces(problem: Problem) -> tuple[Longs, int]:

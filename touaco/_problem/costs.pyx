@@ -1,6 +1,8 @@
-"""What a run and a pause cost. Every solver and every bound asks here; see `costs.pxd`."""
+"""What runs, pauses, set-ups and lateness cost. Every solver and every bound asks here."""
 
 cimport cython
+
+from touaco._problem.pauses cimport Choice
 
 import numpy as np
 
@@ -27,29 +29,95 @@ cdef inline Sum _two_sum(double one, double other) noexcept nogil:
 
 @cython.final
 cdef class Costs:
+    """The arguments of each method are broadcast to one row."""
+
     def __init__(self, problem):
-        self.meter = running_sums(problem.price * problem.hours(1))
-        self.power, self.pause_power = problem.power, problem.pause_power
-        self.pauses_cost = problem.pause_power.any()
-        self.changeover = self.least_pauses = problem.changeover
+        ovens = problem.ovens
+        self.meter = meter = running_sums(problem.price * problem.hours(1))
+        self.pauses, self.lateness = Pauses(problem, meter), problem.lateness
+        self.steps, self.profile, self.recipe = ovens.steps, ovens.profile, ovens.recipe
+        self.setup_time, self.setup_cost = ovens.setup_time, ovens.setup_cost
+        self.last_family = ovens.last_family
+        self.changeover = self.least_pauses = ovens.changeover.astype(np.intc)
+        self.has_profiles = len(ovens.steps) > problem.machines
+        self.has_setups, self.has_links = ovens.have_setups.any(), ovens.have_links.any()
+        self.first_ready = self.first_readies = np.zeros(problem.machines, np.intc)
+        cdef int machine
+        for machine in np.flatnonzero(ovens.rest_count):
+            self.first_ready[machine] = np.isinf(self.pauses.firsts[machine]).sum()
 
-    def runs(self, machine, start, end):
-        """The costs of many runs. The arguments are broadcast to one row."""
-        return _price(self, machine, start, end, True)
+    def energy(self, begin, end):
+        """What one kW costs."""
+        return _price(self, ENERGY, begin, end)
 
-    def pauses(self, machine, begin, end):
-        return _price(self, machine, begin, end, False)
+    def runs(self, machine, start, end, family=NONE):
+        return _price(self, RUN, machine, family, start, end)
+
+    def late_fees(self, job, end):
+        return _price(self, LATE_FEE, job, end)
+
+    def links(self, machine, before, end, after, start):
+        """From a batch of one family to one of another. An `end` of -1 stands for none before."""
+        return _price(self, LINK, machine, before, end, after, start)
+
+    def set_ups(self, machine, before, after, start):
+        return _price(self, SET_UP, machine, before, after, start)
+
+    def shutdowns(self, machine, end):
+        return _price(self, SHUTDOWN, machine, end)
+
+    def setup_slots(self, int machine, int before, int after):
+        return self.setup(machine, before, after).slots
+
+    def rests(self, machine, before, end, after, start):
+        """For each of those `links`: its rest, and the starts of cooling and warming; or -1."""
+        cdef const int[:, ::1] links = _rows(machine, before, end, after, start)
+        cdef int[:, ::1] rests = np.full((links.shape[0], 3), NONE, np.intc)
+        cdef const int* row
+        cdef Choice choice
+        cdef Py_ssize_t at
+        with nogil:
+            for at in range(links.shape[0]):
+                row = &links[at, 0]
+                if self.pauses.rest_count[row[0]]:
+                    choice = self.pauses.choose(
+                        row[0], row[2], row[4] - self.setup(row[0], row[1], row[3]).slots
+                    )
+                    rests[at, 0] = choice.rest
+                    rests[at, 1], rests[at, 2] = choice.cooling, choice.warming
+        return rests.base
 
 
-cdef _price(Costs costs, machine, begin, end, bint running):
-    cdef int[:, ::1] spans = np.empty((3, np.broadcast(machine, begin, end).size), np.intc)
-    spans.base[0], spans.base[1], spans.base[2] = machine, begin, end
-    cdef double[::1] priced = np.empty(spans.shape[1])
+cdef enum Item:
+    ENERGY, RUN, LATE_FEE, LINK, SET_UP, SHUTDOWN
+
+
+def _rows(*columns):
+    rows = np.empty((np.broadcast(*columns).size, len(columns)), np.intc)
+    for index, column in enumerate(columns):
+        rows[:, index] = column
+    return rows
+
+
+def _price(Costs costs, Item item, *columns):
+    cdef const int[:, ::1] rows = _rows(*columns)
+    cdef double[::1] priced = np.empty(rows.shape[0])
     cdef Py_ssize_t at
     with nogil:
-        for at in range(priced.shape[0]):
-            if running:
-                priced[at] = costs.run(spans[0, at], spans[1, at], spans[2, at] - spans[1, at])
-            else:
-                priced[at] = costs.pause(spans[0, at], spans[1, at], spans[2, at])
+        for at in range(rows.shape[0]):
+            priced[at] = _price_one(costs, item, &rows[at, 0])
     return priced.base
+
+
+cdef inline double _price_one(Costs costs, Item item, const int* row) noexcept nogil:
+    if item == ENERGY:
+        return per_kw(&costs.meter[0], row[0], row[1])
+    if item == RUN:
+        return costs.run(row[0], row[1], row[2], row[3] - row[2])
+    if item == LATE_FEE:
+        return costs.late_fee(row[0], row[1])
+    if item == LINK:
+        return costs.link(row[0], row[2], costs.setup(row[0], row[1], row[3]), row[4])
+    if item == SET_UP:
+        return costs.set_up(row[0], costs.setup(row[0], row[1], row[2]), row[3])
+    return costs.shutdown(row[0], row[1])

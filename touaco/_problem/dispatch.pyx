@@ -1,5 +1,5 @@
 """A quick schedule, as a dispatcher would make it: start the most urgent job that can start
-soonest, and fill its batch. It keeps every rule, except that it may miss due dates.
+soonest, and fill its batch. It keeps every rule, except that it may miss due dates or a `min_load`.
 """
 
 from libc.limits cimport INT_MAX
@@ -15,41 +15,59 @@ cdef enum:
     FOLLOWERS = 512
 
 
+# What a machine did last.
+cdef struct Oven:
+    int ready  # for a set-up
+    int free  # for a batch
+    int family
+
+
 def dispatch(ProblemView problem):
     """Each job's machine and start, and the last end, which is past `slots` if time runs out."""
     needs = np.asarray(problem.needs)
-    order = np.lexsort((-needs["size"], -needs["length"], needs["release"], needs["due"]))
+    due = np.minimum(needs["due"], needs["soft_due"])
+    order = np.lexsort((-needs["size"], -needs["length"], needs["release"], due))
     # The queue is a linked list, whose head is the extra last entry.
     links = np.full(problem.jobs + 1, NONE, np.intc)
     links[np.append(problem.jobs, order[:problem.jobs - 1])] = order
     cdef int[::1] behind = links
     cdef int[::1] machine = np.zeros(problem.jobs, np.intc), start = np.zeros(problem.jobs, np.intc)
-    cdef int[::1] free = np.zeros(problem.machines, np.intc)
-    cdef int before, on = 0, begin = 0, end, last_end = 0
+    cdef int[:, ::1] states = np.empty((problem.machines, 3), np.intc)
+    cdef Oven* ovens = <Oven*>&states[0, 0]
+    cdef int before, on, begin = 0, end, last_end = 0, limit
     with nogil:
+        for on in range(problem.machines):
+            ovens[on] = Oven(problem.costs.first_ready[on], 0, problem.costs.last_family[on])
         while behind[problem.jobs] != NONE:
-            before = _choose_leader(problem, behind, free, &on, &begin)
+            before = _choose_leader(problem, behind, ovens, &on, &begin)
+            ovens[on].family = problem.needs[behind[before]].family
             end = begin + _fill(problem, behind, before, on, begin, machine, start)
             # Past the end of time, only the order of the batches matters.
-            free[on] = min(end + problem.costs.least_pause(on), max(begin, problem.slots) + 1)
+            limit = max(begin, problem.slots) + 1
+            ovens[on].ready = min(end, limit)
+            ovens[on].free = min(end + problem.costs.least_pause(on), limit)
             last_end = max(last_end, end)
     return np.asarray(machine), np.asarray(start), last_end
 
 
 cdef int _choose_leader(
-    ProblemView problem, const int[::1] behind, const int[::1] free, int* on, int* begin
+    ProblemView problem, const int[::1] behind, const Oven* ovens, int* on, int* begin
 ) noexcept nogil:
     """The queue entry before the job that can start soonest; sets its machine and start."""
-    cdef int before = problem.jobs, chosen = NONE, job, machine, start, _
+    cdef int before = problem.jobs, chosen = NONE, job, machine, start, setup, _
+    cdef const Needs* needs
     begin[0] = INT_MAX
     for _ in range(LEADERS):
         job = behind[before]
         if job == NONE:
             break
+        needs = &problem.needs[job]
         for machine in range(problem.machines):
-            if problem.eligible[job, machine] and free[machine] < begin[0]:
-                start = max(free[machine], problem.needs[job].release)
-                start = problem.open_from(machine, start, problem.needs[job].length)
+            if problem.eligible[job, machine] and ovens[machine].free < begin[0]:
+                setup = problem.costs.setup(machine, ovens[machine].family, needs.family).slots
+                start = min(ovens[machine].ready + setup, problem.slots + 1)
+                start = max(start, ovens[machine].free, needs.release)
+                start = problem.open_from(machine, start, needs.length, setup)
                 if start < begin[0]:
                     chosen, on[0], begin[0] = before, machine, start
         before = job
@@ -75,7 +93,7 @@ cdef int _fill(
             and agree(&joined, capacity)
             and joined.release <= begin
             and (joined.length == batch.length or (
-                begin + joined.length <= joined.due and problem.is_open(on, begin, joined.length)
+                begin + joined.length <= joined.due and problem.is_open(on, begin, joined.length, 0)
             ))
         ):
             batch = joined

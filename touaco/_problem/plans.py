@@ -38,7 +38,7 @@ class Candidate:
     @classmethod
     def of(cls, problem: Problem, plan: Plan) -> Self:
         batches = Batches(problem, plan)
-        return cls(int(batches.end.max()), math.fsum(batches.costs()), plan)
+        return cls(int(batches.end.max()), batches.total_cost(), plan)
 
     def plan(self) -> Plan:
         return self.source.plans([self.makespan])[0]
@@ -79,12 +79,32 @@ class Batches:
         self.leader = first[self.number].astype(np.int32)  # one job that stands for the batch
         self.start, self.machine = np.divmod(places, problem.machines)
         self.length = batch_lengths(problem, self.number)[: len(places)]
-        self.end = self.start + self.length
+        self.end, self.family = self.start + self.length, problem.family[first]
 
     def costs(self) -> Floats:
-        """Of each run, with the pause before it."""
-        order, costs = np.argsort(self.machine, kind="stable"), self._problem.costs
-        since = np.zeros_like(self.end)
-        since[order[1:]] = self.end[order[:-1]] * (np.diff(self.machine[order]) == 0)
-        pauses = costs.pauses(self.machine, since, self.start)
-        return pauses + costs.runs(self.machine, self.start, self.end)
+        """Of each run, with its late fees, what lies before it, and after the last a cool-down."""
+        problem, costs = self._problem, self._problem.costs
+        total = costs.runs(self.machine, self.start, self.end, self.family)
+        fees = costs.late_fees(np.arange(problem.jobs), self.end[self.number])
+        total += np.bincount(self.number, fees) + costs.links(*self._links())
+        last = len(total) - 1 - np.unique(self.machine[::-1], return_index=True)[1]
+        total[last] += costs.shutdowns(self.machine[last], self.end[last])
+        return total
+
+    def total_cost(self) -> float:
+        """An oven that starts warm and stays unused adds its cool-down to the batches' costs."""
+        unused = np.setdiff1d(np.arange(self._problem.machines), self.machine)
+        return math.fsum(np.append(self.costs(), self._problem.costs.shutdowns(unused, -1)))
+
+    def rests(self) -> Ints:
+        """[batch, 3]: the rest before it, and the slots in which cooling and warming begin."""
+        return self._problem.costs.rests(*self._links())
+
+    def _links(self) -> tuple[Longs, Ints, Longs, Ints, Longs]:
+        """The machine, the family and end of the batch before, and each batch's family and start."""
+        order = np.argsort(self.machine, kind="stable")
+        follows = np.diff(self.machine[order]) == 0
+        earlier, later = order[:-1][follows], order[1:][follows]
+        before, end = self._problem.ovens.last_family[self.machine], np.full_like(self.end, -1)
+        before[later], end[later] = self.family[earlier], self.end[earlier]
+        return self.machine, before, end, self.family, self.start

@@ -7,15 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from touaco._model.arrays import Floats, Ints, Longs
-from touaco._model.clock import HOUR, describe_moment
+from touaco._model.clock import HOUR, describe_moment, seconds
 from touaco._model.instance import Instance
 from touaco._problem.costs import Costs
-from touaco._problem.precision import Precision
-from touaco._problem.rules import SHOP_RULES, WINDOWS, Rules
+from touaco._problem.ovens import NO_FAMILY, Ovens
+from touaco._problem.precision import Powers, Precision
+from touaco._problem.rules import OVEN_RULES, SHOP_RULES, WINDOWS, Rules
 from touaco._problem.sizes import Sizes
 from touaco._problem.view import ProblemView
 
-_ALIKE_RULES = SHOP_RULES
+_ALIKE_RULES = OVEN_RULES
+_PACKING_RULES = OVEN_RULES - {"warm_up"}  # at one price, nothing here rewards a later start
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,25 +27,25 @@ class Problem:
     sizes: Sizes
     slot: int  # in seconds
     horizon: float  # in hours; the slots may end sooner, where later ones are of no use
+    deadline: float | None  # in hours, if only the cheapest plan by then is wanted
     price: Floats  # by slot: the mean price per kWh
 
-    # By job. A job without a due date or max_duration has `slots` for it.
+    # By job. A job without a hard due date or max_duration has `slots` for it.
     duration: Ints
     family: Ints
     release: Ints
     due: Ints
     max_duration: Ints
+    lateness: NDArray[np.void]  # as `Lateness` in costs.pxd; `due` is `slots` if there is no fee
     eligible: NDArray[np.uint8]  # [job, machine]: allowed there, and small enough
 
-    # By machine. Solvers read the first three, and the prices, through `costs`.
-    power: Floats
-    pause_power: Floats  # zero: no key of an instance sets it
-    changeover: Ints
-    calendar: Ints  # the machine's row of `room`
+    ovens: Ovens  # solvers read these, and the prices, through `costs`
+    calendar: Ints  # by machine: its row of `room` and `clear`
 
-    # [calendar, slot], with one more column for the end: the longest batch that may start there.
-    # Down time, staffed hours and the horizon live here alone.
-    room: Ints
+    # [calendar, slot], with one more column for the end. Down time, staffed hours, the horizon and
+    # the deadline live here alone.
+    room: Ints  # the longest batch that may start there
+    clear: Ints  # the longest set-up or warm-up that may end there
 
     def __getstate__(self) -> dict[str, object]:
         """Without the cached properties, since the kernels' objects cannot be pickled."""
@@ -82,7 +84,22 @@ class Problem:
     @cached_property
     def precision(self) -> Precision:
         work = int(self.duration.sum(dtype=np.int64))
-        return Precision.of(self.price, self.power, self.hours(1), work, self.rules)
+        fees = [self.ovens.setup_cost.ravel(), self.lateness["fee"], self.lateness["rate"]]
+        powers = Powers(self.ovens.steps["power"], self.ovens.pause_powers.ravel())
+        return Precision.of(self.price, powers, np.hstack(fees), self.hours(1), work, self.rules)
+
+    @property
+    def last_end(self) -> int:
+        """The last deadline that is of interest."""
+        if self.deadline is None:
+            return self.slots
+        return min(seconds(self.deadline) // self.slot, self.slots)
+
+    @property
+    def waiting_pays(self) -> bool:
+        """Plain shops are searched as if it did, since their moves need room more than speed."""
+        is_flat = np.ptp(self.price) == 0
+        return not (is_flat and self.rules <= _PACKING_RULES) or self.rules <= SHOP_RULES
 
     @property
     def has_windows(self) -> bool:
@@ -94,11 +111,16 @@ class Problem:
 
     @cached_property
     def alike_machines(self) -> list[tuple[int, ...]]:
-        """The machines, in groups that are alike in every way."""
+        """The machines, in groups whose members may trade batches at any time."""
         if not self.rules <= _ALIKE_RULES:
             return [(machine,) for machine in range(self.machines)]
         groups: dict[object, list[int]] = {}
-        traits = zip(self.capacity, self.power, self.changeover, self.calendar, strict=True)
+        traits = zip(
+            map(self.ovens.power_profiles, range(self.machines)),
+            np.where(self.ovens.have_links, np.arange(self.machines), -1),
+            *(self.capacity, self.sizes.min_load, self.ovens.changeover, self.calendar),
+            strict=True,
+        )
         for machine, trait in enumerate(traits):
             groups.setdefault((trait, self.eligible[:, machine].tobytes()), []).append(machine)
         return [tuple(machines) for machines in groups.values()]
@@ -108,11 +130,13 @@ class Problem:
         """The arrays, as the kernels take them."""
         return ProblemView(self)
 
-    def runs(self, machine: int, length: int, release: int, due: int) -> tuple[Longs, Floats]:
+    def runs(
+        self, machine: int, length: int, release: int, due: int, family: int = NO_FAMILY
+    ) -> tuple[Longs, Floats]:
         """The starts in a window at which a machine is open for so long, and those runs' costs."""
         starts = np.arange(release, due - length + 1)
         starts = starts[self.room[self.calendar[machine], starts] >= length]
-        return starts, self.costs.runs(machine, starts, starts + length)
+        return starts, self.costs.runs(machine, starts, starts + length, family)
 
     def hours(self, slots: int) -> float:
         return slots * self.slot / HOUR

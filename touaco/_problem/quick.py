@@ -7,13 +7,13 @@ from touaco._model.limits import MAX_SLOTS
 from touaco._problem.dispatch import dispatch
 from touaco._problem.plans import Batches, Plan
 from touaco._problem.rounding import InstanceArrays
-from touaco._problem.rules import SHOP_RULES
+from touaco._problem.rules import OVEN_RULES
 
-_RULES = SHOP_RULES
+_RULES = OVEN_RULES
 
 
 def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
-    """The slots that it takes, and whether it is known to keep every rule.
+    """The slots that it takes with any cool-down, and whether it is known to keep every rule.
 
     Past the limit of slots, the length says no more than that.
     """
@@ -22,6 +22,7 @@ def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
     while True:
         problem = arrays.on_grid(slot, min(slots, MAX_SLOTS))
         machine, start, end = dispatch(problem.view)
+        end += int(problem.ovens.last_cool_down.max())
         if end <= problem.slots:
             break
         if problem.slots == MAX_SLOTS:
@@ -31,4 +32,7 @@ def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
     in_time = batches.length[batches.number] <= np.minimum(
         problem.due - start, problem.max_duration
     )
-    return end, problem.rules <= _RULES and bool(in_time.all())
+    load = np.zeros(len(batches.start), dtype=np.int64)
+    np.add.at(load, batches.number, problem.sizes.down)
+    full_enough = load >= problem.sizes.min_load[batches.machine]
+    return end, problem.rules <= _RULES and bool(in_time.all() and full_enough.all())

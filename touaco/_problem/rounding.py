@@ -1,20 +1,24 @@
 """Hours and clocks become the integer arrays of a `Problem`, here only."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from touaco._model.arrays import Flags, Floats, Ints, Longs
-from touaco._model.clock import HOUR, WEEK, WallClock, turning_points
+from touaco._model.clock import HOUR, WEEK, Hours, WallClock, seconds, turning_points
 from touaco._model.curve import Curve
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS
+from touaco._problem.ovens import Ovens
 from touaco._problem.problem import Problem
-from touaco._problem.rules import Rules, stated_rules
+from touaco._problem.rules import LATE_RULES, Rules, stated_rules
 from touaco._problem.sizes import Sizes
 
 _NEVER = 2 * MAX_HOURS
+_LATENESS = np.dtype([("due", np.int64), ("fee", np.double), ("rate", np.double)])
+_Down = Sequence[tuple[float, float] | Hours]
 
 
 class InstanceArrays:
@@ -25,14 +29,22 @@ class InstanceArrays:
         self.instance = instance
         self.duration = _in_seconds(job.duration for job in jobs)
         self.release = _in_seconds(job.release for job in jobs).clip(0)
-        self.due = _in_seconds(job.due for job in jobs)
+        self.due = _in_seconds(None if job.may_be_late else job.due for job in jobs)
+        self._fees = np.array([(job.late_fee or 0, job.late_per_hour or 0) for job in jobs], float)
+        self._soft_due = _in_seconds(
+            job.due if job.late_fee or job.late_per_hour else None for job in jobs
+        )
         self.max_duration = _in_seconds(job.max_duration for job in jobs)
-        self.changeover = _in_seconds(machine.changeover for machine in machines)
         families: dict[str, int] = {}
         self._family = np.array([families.setdefault(job.family, len(families)) for job in jobs])
-        downs: dict[tuple[tuple[float, float], ...], int] = {}
-        self._calendar = [downs.setdefault(tuple(each.down), len(downs)) for each in machines]
-        self._down = [_in_seconds(edge for at in down for edge in at).clip(0) for down in downs]
+        self.ovens = Ovens.of(machines, list(families))
+        # A calendar is an oven's down time, and the cool-down that must fit before the horizon.
+        kinds = zip(
+            (each.down for each in machines), self.ovens.last_cool_down.tolist(), strict=True
+        )
+        self._calendars: dict[tuple[_Down, int], int] = {}
+        self._calendar = [self._calendars.setdefault(each, len(self._calendars)) for each in kinds]
+        self.recurring_down = [at for each in machines for at in each.down if isinstance(at, Hours)]
         self._sizes = Sizes.of(instance)
         self.rules = stated_rules(instance)
         self.times = self._times()
@@ -40,13 +52,15 @@ class InstanceArrays:
     def _times(self) -> dict[str, Longs]:
         """Every time that should fall on the grid, by the name of its key."""
         instance, never = self.instance, _NEVER * HOUR
+        due = np.append(self.due, self._soft_due.clip(0))
+        spans = [at for each in instance.machines for at in each.down if not isinstance(at, Hours)]
         times = {
             "duration": self.duration,
             "release": self.release,
-            "due": self.due[self.due != never],
+            "due": due[due != never],
             "max_duration": self.max_duration[self.max_duration != never],
-            "changeover": self.changeover,
-            "down": np.concatenate(self._down),
+            **self.ovens.times,
+            "down": _down_edges(instance, [*spans, *self.recurring_down], WEEK).ravel(),
             "horizon": _in_seconds([instance.horizon or 0]),
         }
         if instance.start is not None and instance.staffed:
@@ -58,38 +72,54 @@ class InstanceArrays:
         """The longest slot that would round no time."""
         return int(np.gcd.reduce(np.concatenate(list(self.times.values()))))
 
-    def on_grid(self, slot: int, usable: int) -> Problem:
+    def on_grid(self, slot: int, usable: int, deadline: float | None = None) -> Problem:
         """All but the prices. Times round to the safe side, and stop just past the last slot."""
         slots = max(usable, 1)
+        last_end = usable if deadline is None else seconds(deadline) // slot
 
-        def up(times: Longs) -> Ints:
-            return np.minimum(-(-times // slot), MAX_SLOTS + 1).astype(np.int32)
+        def up(times: Longs) -> Longs:
+            return np.minimum(-(-times // slot), MAX_SLOTS + 1)
 
         def down(times: Longs) -> Ints:
             return np.clip(times // slot, 0, slots).astype(np.int32)
 
-        staffed = staffed_slots(self.instance, slot, slots)
-        room = [_room(staffed, usable, down(edges[::2]), up(edges[1::2])) for edges in self._down]
+        staffed, room, clear = staffed_slots(self.instance, slot, slots), [], []
+        for spans, cool_down in self._calendars:
+            begins, ends = _down_edges(self.instance, spans, slots * slot)
+            is_down = np.zeros(slots + 1, dtype=bool)
+            for begin, end in zip(down(begins), up(ends), strict=True):
+                is_down[begin:end] = True
+            room.append(_room(staffed, is_down, min(usable + -cool_down // slot, last_end)))
+            clear.append(_clear(is_down))
         problem = Problem(
             instance=self.instance,
             rules=self.rules,
             slot=slot,
             horizon=slots * slot / HOUR,
+            deadline=deadline,
             price=np.zeros(slots),
-            duration=up(self.duration),
+            duration=up(self.duration).astype(np.int32),
             sizes=self._sizes,
             family=self._family.astype(np.int32),
-            release=up(self.release),
+            release=up(self.release).astype(np.int32),
             due=down(self.due),
             max_duration=down(self.max_duration),
+            lateness=self._lateness(slot, down(self._soft_due), slots),
             eligible=self._sizes.eligible,
-            power=np.array([machine.power for machine in self.instance.machines], dtype=float),
-            pause_power=np.zeros(len(self.changeover)),
-            changeover=up(self.changeover),
+            ovens=self.ovens.rounded(up),
             calendar=np.array(self._calendar, dtype=np.int32),
             room=np.array(room),
+            clear=np.array(clear),
         )
         return replace(problem, rules=self.rules - _idle_rules(problem))
+
+    def _lateness(self, slot: int, due: Ints, slots: int) -> NDArray[np.void]:
+        """The fee makes up for the time between a due date and its slot, so nothing is rounded."""
+        lateness = np.zeros(len(due), _LATENESS)
+        fee, per_hour = self._fees.T * (due < slots)
+        lateness["due"], lateness["rate"] = due, per_hour * slot / HOUR
+        lateness["fee"] = fee + per_hour * (due.astype(np.int64) * slot - self._soft_due) / HOUR
+        return lateness
 
 
 def mean_prices(curve: Curve, slot: int, slots: int) -> Floats:
@@ -115,27 +145,49 @@ def _in_seconds(hours: Iterable[float | None]) -> Longs:
     return whole
 
 
-def _room(staffed: Flags, usable: int, down_from: Ints, down_to: Ints) -> Ints:
+def _down_edges(instance: Instance, down: _Down, span: int) -> Longs:
+    """A row of beginnings and one of ends. Recurring hours are laid out over the `span`."""
+    stated = (edge for each in down if not isinstance(each, Hours) for edge in each)
+    edges = _in_seconds(stated).clip(0).reshape(-1, 2).T
+    hours = list(dict.fromkeys(each for each in down if isinstance(each, Hours)))
+    if instance.start is None or not hours:
+        return edges
+    turns = turning_points(instance.start, span, hours)
+    clock = WallClock.at(instance.start, turns)
+    stretches = np.array([turns, np.append(turns[1:], span)])
+    return np.hstack([edges, stretches[:, np.any([clock.within(each) for each in hours], axis=0)]])
+
+
+def _room(staffed: Flags, is_down: Flags, last_end: int) -> Ints:
     here = np.arange(len(staffed))
-    closed = here >= usable
-    for begin, end in zip(down_from, down_to, strict=True):
-        closed[begin:end] = True
+    closed = is_down | (here >= last_end)
     next_closed = np.minimum.accumulate(np.where(closed, here, len(here))[::-1])[::-1]
     return np.where(staffed, next_closed - here, 0).astype(np.int32)
 
 
+def _clear(is_down: Flags) -> Ints:
+    here = np.arange(len(is_down), dtype=np.int32)
+    return here - np.maximum.accumulate(here * np.append(True, is_down[:-1]))
+
+
 def _idle_rules(problem: Problem) -> Rules:
     """The rules that cannot bind on this grid, whether or not they are stated."""
-    end, longest = problem.hours(problem.slots), min(problem.duration.max(), problem.slots)
-    down = [times for machine in problem.instance.machines for times in machine.down]
+    longest, has_setups = (
+        min(problem.duration.max(), problem.slots),
+        problem.ovens.have_setups.any(),
+    )
     binds = {
         "changeover": problem.jobs > 1,
-        "down": any(begin < end and until > 0 for begin, until in down),
+        "down": (problem.clear[:, -1] < problem.slots).any(),
         "staffed": not problem.room[:, :-1].all(),
         "release": problem.release.any(),
         "due": (problem.due < problem.slots).any(),
         "family": problem.family.any(),
         "max_duration": (problem.max_duration < longest).any(),
         "machines": (problem.eligible < (problem.size[:, None] <= problem.capacity)).any(),
+        "setups": has_setups,
+        "last_family": has_setups,
+        "min_load": (problem.sizes.min_load > problem.sizes.down.min()).any(),
+        **dict.fromkeys(LATE_RULES, (problem.lateness["due"] < problem.slots).any()),
     }
     return Rules(rule for rule, bound in binds.items() if not bound)

@@ -20,6 +20,15 @@ _SHOP_RULES = (
     *("release", "due", "family", "max_duration", "machines"),
 )
 SHOP_RULES = Rules(_SHOP_RULES)
+REST_RULES = Rules({"warm_up", "idle_power", "cool_down", "standby", "starts_warm"})
+LATE_RULES = Rules({"late_fee", "late_per_hour"})
+# Nor does a new rule join these: the rest of an oven's bill.
+OVEN_RULES = (
+    SHOP_RULES
+    | REST_RULES
+    | LATE_RULES
+    | {"power steps", "family_power", "setups", "last_family", "min_load"}
+)
 WINDOWS = Rules({"release", "due"})
 
 
@@ -32,6 +41,8 @@ def stated_rules(instance: Instance) -> Rules:
     def stated() -> Iterator[str]:
         if len(instance.machines) > 1:
             yield "several machines"
+        if any(isinstance(machine.power, tuple) for machine in instance.machines):
+            yield "power steps"
         for kind, owners, plain in (
             (Job, instance.jobs, "id duration size"),
             (Machine, instance.machines, "name capacity power"),

@@ -21,9 +21,11 @@ class Sizes:
     unit: Fraction
     exact: list[Fraction]  # in units, like all that follow
     exact_capacity: list[Fraction]
+    exact_min_load: list[Fraction]
     up: Longs
     down: Longs
     capacity: Longs  # no more than all the jobs take
+    min_load: Longs  # rounded up
     eligible: NDArray[np.uint8]  # [job, machine]: allowed there, and small enough
 
     @classmethod
@@ -46,7 +48,10 @@ class Sizes:
             # A job that outgrows all its ovens by rounding just fills the largest.
             capacity[eligible[job]] = capacity[eligible[job]].clip(1)
             up[job] = min(up[job], capacity[eligible[job]].max())
-        return cls(unit, exact, capacities, up, down, capacity, eligible.astype(np.uint8))
+        least = [Fraction(exact_size(machine.min_load)) / unit for machine in instance.machines]
+        min_load = np.array([min(math.ceil(each), total + 1, MAX_UNITS + 1) for each in least])
+        allowed = eligible.astype(np.uint8)
+        return cls(unit, exact, capacities, least, up, down, capacity, min_load, allowed)
 
     @property
     def are_rounded(self) -> bool:

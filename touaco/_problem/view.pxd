@@ -1,12 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
-from touaco._problem.costs cimport Costs
+from touaco._problem.costs cimport NONE, Costs
 from touaco._runtime.random cimport Random, below, skewed
-
-
-cdef enum:
-    NONE = -1
 
 
 # What a batch's jobs ask of it, taken together.
@@ -15,6 +11,7 @@ cdef struct Needs:
     int length
     int release
     int due
+    int soft_due  # from which late fees begin
     int max_length
     int family
     int jobs
@@ -26,6 +23,7 @@ cdef inline void combine(Needs* needs, const Needs* more) noexcept nogil:
     needs.length = max(needs.length, more.length)
     needs.release = max(needs.release, more.release)
     needs.due = min(needs.due, more.due)
+    needs.soft_due = min(needs.soft_due, more.soft_due)
     needs.max_length = min(needs.max_length, more.max_length)
     if needs.family != more.family:
         needs.family = NONE
@@ -49,13 +47,15 @@ cdef class ProblemView:
     cdef int64_t largest_capacity
     cdef bint can_share  # whether any two jobs fit one batch
     cdef bint restricted  # whether some job may not use a machine that it would fit
+    cdef bint waiting_pays  # otherwise each batch may as well start as soon as it can
     cdef Needs[::1] needs
     # Jobs sorted within their family, by duration and by window; and each job's place there.
     cdef const int[:, ::1] sorted_jobs, rank
     cdef const uint8_t[:, ::1] eligible
-    cdef const int64_t[::1] capacity
+    cdef const int64_t[::1] capacity, min_load
+    cdef int rounding  # by how much a job's size may have been rounded up
     cdef const int[::1] calendar
-    cdef const int[:, ::1] room
+    cdef const int[:, ::1] room, clear
     # The nearest slot after and before each one that has more room, or the end of time.
     cdef int[:, ::1] roomier_after, roomier_before
 
@@ -67,19 +67,37 @@ cdef class ProblemView:
             rank = below(random, self.jobs)
         return self.sorted_jobs[order, rank]
 
-    cdef inline bint is_open(self, int machine, int start, int length) noexcept nogil:
-        return self.room[self.calendar[machine], start] >= length
+    cdef inline int64_t underload(self, const Needs* needs, int machine) noexcept nogil:
+        """What a batch may lack of the machine's `min_load`."""
+        if self.min_load[machine] == 0:
+            return 0
+        return max(0, self.min_load[machine] - needs.size + self.rounding * needs.jobs)
 
-    cdef inline int open_from(self, int machine, int start, int length) noexcept nogil:
+    cdef inline bint is_open(self, int machine, int start, int length, int setup) noexcept nogil:
+        """Whether the calendar allows a batch, with a set-up of so many slots before it."""
+        cdef int row = self.calendar[machine]
+        return self.room[row, start] >= length and (setup == 0 or self.clear[row, start] >= setup)
+
+    cdef inline int open_from(self, int machine, int start, int length, int setup) noexcept nogil:
         """The first start from here on that the calendar allows; `slots` or more if none."""
         cdef int row = self.calendar[machine]
-        while start < self.slots and self.room[row, start] < length:
-            start = self.roomier_after[row, start]
+        while start < self.slots:
+            if self.room[row, start] < length:
+                start = self.roomier_after[row, start]
+            elif setup and self.clear[row, start] < setup:
+                start += setup - self.clear[row, start]
+            else:
+                break
         return start
 
-    cdef inline int open_until(self, int machine, int start, int length) noexcept nogil:
+    cdef inline int open_until(self, int machine, int start, int length, int setup) noexcept nogil:
         """The last start up to here that the calendar allows; negative if none."""
         cdef int row = self.calendar[machine]
-        while start >= 0 and self.room[row, start] < length:
-            start = self.roomier_before[row, start]
+        while start >= 0:
+            if self.room[row, start] < length:
+                start = self.roomier_before[row, start]
+            elif setup and self.clear[row, start] < setup:
+                start -= self.clear[row, start] + 1
+            else:
+                break
         return start

@@ -4,10 +4,9 @@ cimport cython
 
 import numpy as np
 
+_TIMES = ("length", "release", "due", "soft_due", "max_length")
 NEEDS = np.dtype(
-    [("size", np.int64)]
-    + [(name, np.intc) for name in ("length", "release", "due", "max_length", "family", "jobs")],
-    align=True,
+    [("size", np.int64)] + [(name, np.intc) for name in (*_TIMES, "family", "jobs")], align=True
 )
 
 
@@ -20,28 +19,34 @@ cdef class ProblemView:
         needs["size"], needs["length"] = problem.size, problem.duration
         needs["release"], needs["due"] = problem.release, problem.due
         needs["max_length"], needs["family"] = problem.max_duration, problem.family
+        needs["soft_due"] = problem.lateness["due"]
         self.needs = needs
+        self.waiting_pays = problem.waiting_pays
         self.eligible = problem.eligible
         self.restricted = "machines" in problem.rules
         self.largest_capacity = problem.capacity.max()
         self.can_share = np.sort(problem.size)[:2].sum() <= self.largest_capacity
         orders = [np.lexsort((problem.duration, problem.family))]
-        if problem.has_windows:
-            orders.append(np.lexsort((problem.release + problem.due, problem.family)))
+        due = np.minimum(needs["due"], needs["soft_due"])
+        if problem.release.any() or (due < self.slots).any():
+            orders.append(np.lexsort((problem.release + due, problem.family)))
         self.sorted_jobs = np.array(orders, np.intc)
         self.rank = np.argsort(orders).astype(np.intc)
         self.capacity, self.calendar, self.room = problem.capacity, problem.calendar, problem.room
+        self.min_load = problem.sizes.min_load * ("min_load" in problem.rules)
+        self.rounding, self.clear = problem.sizes.are_rounded, problem.clear
         self.roomier_after = np.empty_like(problem.room)
         self.roomier_before = np.empty_like(problem.room)
         with nogil:
             _link_roomier(self)
 
     def first_starts(self, int machine):
-        """Each job's earliest start on an empty machine; `slots` or more if it has none."""
+        """Each job's earliest start on a machine, set-ups aside; `slots` or more if it has none."""
         cdef int[::1] starts = np.empty(self.jobs, np.intc)
-        cdef int job
+        cdef int job, start
         for job in range(self.jobs):
-            starts[job] = self.open_from(machine, self.needs[job].release, self.needs[job].length)
+            start = max(self.needs[job].release, self.costs.first_ready[machine])
+            starts[job] = self.open_from(machine, start, self.needs[job].length, 0)
         return starts.base
 
 

@@ -6,7 +6,8 @@ from touaco._runtime.random cimport accepts, below, open_stream
 from touaco._runtime.stop cimport Stop
 from touaco._search.batch_moves cimport relocate, trade_windows
 from touaco._search.job_moves cimport regroup, split, transfer
-from touaco._search.placing cimport recompute_totals
+from touaco._search.placing cimport settle_all
+from touaco._search.pricing cimport price_all, reprice
 from touaco._search.solution cimport Solution
 
 import numpy as np
@@ -31,6 +32,7 @@ def reseed(Solution solution, uint64_t seed, uint64_t stream):
 def reduce_cost(Solution solution, int deadline, int64_t work, double heat, double goal, Stop stop):
     """Lower the cost of a solution that is on time. Ends early once the cost meets `goal`."""
     solution.deadline, solution.for_lateness = deadline, False
+    solution.is_packed = not solution.problem.waiting_pays
     _run(solution, work, heat, heat / 16, goal + solution.problem.tolerance, stop)
 
 
@@ -38,9 +40,9 @@ def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, 
     """Search until every batch is on time, if it starts as early as it can. Returns the lateness
     that is left, and the work done.
     """
-    solution.deadline, solution.for_lateness = deadline, True
+    solution.deadline, solution.for_lateness, solution.is_packed = deadline, True, True
     _run(solution, work, heat, heat / 8, 0, stop)
-    return solution.totals.late, solution.work
+    return solution.totals.fault, solution.work
 
 
 cdef _run(Solution solution, int64_t work, double heat, double cold, double goal, Stop stop):
@@ -51,7 +53,7 @@ cdef _run(Solution solution, int64_t work, double heat, double cold, double goal
 
 
 cdef inline bint _is_done(Solution solution, double goal) noexcept nogil:
-    return solution.totals.late == 0 if solution.for_lateness else solution.totals.cost <= goal
+    return solution.totals.fault == 0 if solution.for_lateness else solution.totals.cost <= goal
 
 
 cdef void _anneal(
@@ -61,7 +63,11 @@ cdef void _anneal(
     cdef int stage, focus = 0
     cdef int64_t refocus = 0
     cdef double temperature
-    recompute_totals(solution)
+    if solution.is_packed:
+        settle_all(solution)
+    price_all(solution)
+    solution.mark_all()
+    solution.commit()
     solution.work = 0
     for stage in range(STAGES):
         temperature = heat * cold / (cold + (heat - cold) * stage / STAGES) if heat > 0 else 0
@@ -81,8 +87,10 @@ cdef void _anneal(
 
 
 cdef inline bint _accepts(Solution solution, double temperature) noexcept nogil:
+    if not reprice(solution):
+        return False
     cdef double rise = solution.totals.cost - solution.saved_totals.cost
-    if solution.for_lateness and solution.totals.late == 0:
+    if solution.for_lateness and solution.totals.fault == 0:
         return True
     return accepts(&solution.random, rise, temperature)
 
@@ -96,7 +104,7 @@ cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) n
     if move == RELOCATE:
         return relocate(solution, index)
     if move == TRADE_WINDOWS:
-        return not solution.for_lateness and trade_windows(solution, index)
+        return not solution.is_packed and trade_windows(solution, index)
     if move == SPLIT:
         return split(solution, job)
     if move == REGROUP:
@@ -106,7 +114,7 @@ cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) n
 
 cdef int _late_job(Solution solution) noexcept nogil:
     cdef int job = below(&solution.random, solution.problem.jobs)
-    while solution.batches[solution.jobs[job].batch].late == 0:
+    while solution.batches[solution.jobs[job].batch].fault == 0:
         job = (job + 1) % solution.problem.jobs
     return job
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from touaco._bounds.infeasibility import conflict, none_found, require_room_in_windows
-from touaco._milp.model import MODEL_RULES, Question, choose_packing
+from touaco._milp.model import MODEL_RULES, Question, model_entries
 from touaco._milp.workers import Workers
 from touaco._model.arrays import GOLDEN, Ints
 from touaco._problem.dispatch import dispatch
@@ -99,13 +99,14 @@ def fastest_plans(
             first = _last_resort(problem, late, control)
             for runner in runners:
                 runner.solution.load(first)
+                runner.best = first
     return run(goal, work)
 
 
 def _last_resort(problem: Problem, late: list[int], control: Control) -> Plan:
     """Where the model is small, HiGHS may find a plan, or prove that there is none."""
     can_ask = problem.rules <= MODEL_RULES and not control.stop.is_set()
-    if can_ask and choose_packing(problem).entries <= _LAST_RESORT_ENTRIES:
+    if can_ask and model_entries(problem) <= _LAST_RESORT_ENTRIES:
         question = Question(problem.slots, any_plan=True, node_limit=_LAST_RESORT_NODES)
         with Workers(control.stop) as workers:
             answer = control.call(lambda: workers.ask(problem, question))

@@ -90,13 +90,14 @@ cdef bint _refit(Solution solution, int index) noexcept nogil:
         and needs.length == before.length
         and needs.release == before.release
         and needs.due == before.due
+        and (needs.family == before.family or not solution.problem.costs.has_setups)
     ):
         return True
-    batch.needs = before  # what the batch was charged for
+    batch.needs = before  # what its place was made for
     vacancy = lift(solution, index)
     batch.needs = needs
     if suits and (
-        needs.release <= vacancy.begin <= solution.last_start(&needs) or below(&solution.random, 2)
+        needs.release <= batch.start <= solution.last_start(&needs) or below(&solution.random, 2)
     ):
         return refill(solution, &vacancy, index)
     return refill(solution, &vacancy, NONE) and insert_anywhere(solution, index, &vacancy)

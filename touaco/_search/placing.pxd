@@ -1,7 +1,7 @@
 from touaco._search.solution cimport Solution
 
 
-# Where a batch stood: on `machine` behind `before`, from `begin` until it was free at `end`.
+# Where a batch stood: on `machine` behind `before`, from `begin` to `end`, with its leads.
 cdef struct Vacancy:
     int machine
     int before
@@ -13,4 +13,4 @@ cdef Vacancy lift(Solution solution, int index) noexcept nogil
 cdef bint refill(Solution solution, const Vacancy* vacancy, int index) noexcept nogil
 cdef bint insert(Solution solution, int index, int machine, int time) noexcept nogil
 cdef bint place(Solution solution, int index, int machine, int before, int start) noexcept nogil
-cdef void recompute_totals(Solution solution) noexcept nogil
+cdef void settle_all(Solution solution) noexcept nogil

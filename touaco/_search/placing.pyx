@@ -1,8 +1,8 @@
-"""Taking batches out of the solution and putting them back, with the totals kept up to date.
+"""Taking batches out of the solution and putting them back.
 
-For cost, a batch goes where it is put and pushes its neighbours aside; a placement that would
-break a rule fails. Against lateness, every batch starts as early as it can. One that misses its
-last start is charged the difference and counted as on time, so that one delay is paid for once.
+A batch goes where it is put and pushes its neighbours aside; a placement that would break a rule
+fails. In a packed solution, every batch starts as early as it can. One that misses its last start
+is marked with the difference and counted as on time, so that one delay is paid for once.
 """
 
 from touaco._problem.view cimport NONE
@@ -13,16 +13,13 @@ from touaco._search.solution cimport Batch
 cdef enum:
     REACH = 32
 
-# Against lateness, a slot of oven time costs this much beside a slot of lateness.
-cdef double OVEN_TIME = 0.25
-
 
 cdef Vacancy lift(Solution solution, int index) noexcept nogil:
     """Take a batch out of the solution."""
     cdef const Batch* batch = &solution.batches[index]
-    cdef int end = solution.free_after(index)
-    cdef Vacancy vacancy = Vacancy(batch.machine, batch.previous, batch.start, end)
-    _charge(solution, batch, -1)
+    cdef int begin = batch.start - solution.lead(batch.previous, index)
+    cdef int end = solution.first_behind(index, batch.next)
+    cdef Vacancy vacancy = Vacancy(batch.machine, batch.previous, begin, end)
     solution.unlink(index)
     return vacancy
 
@@ -31,31 +28,34 @@ cdef bint refill(Solution solution, const Vacancy* vacancy, int index) noexcept 
     """Put a batch, or NONE, in a vacancy: flush with either end, or in between. Mostly, the
     neighbours then close up to it.
     """
-    cdef int before = vacancy.before, latest = vacancy.end
+    cdef int before = vacancy.before, after = solution.batches[before].next
+    cdef int span = _span(solution, before, index, after)
+    cdef int begin = _align(solution, vacancy.begin, vacancy.end - span), end = begin + span
     if index != NONE:
-        latest -= solution.batches[index].needs.length
-        latest -= solution.problem.costs.least_pause(vacancy.machine)
-    cdef int start = _align(solution, vacancy.begin, latest), end = start
-    if index != NONE:
-        if not place(solution, index, vacancy.machine, before, start):
+        begin += solution.lead(before, index)
+        if not place(solution, index, vacancy.machine, before, begin):
             return False
-        before, end = index, solution.free_after(index)
-    if solution.for_lateness:
-        _settle(solution, solution.batches[before].next)
-    elif (end < vacancy.end or start > vacancy.begin) and below(&solution.random, 4):
-        _draw_earlier(solution, solution.batches[before].next, vacancy.end, vacancy.end - end)
-        _draw_later(solution, vacancy.before, vacancy.begin, start - vacancy.begin)
+        begin, end = begin - solution.lead(before, index), solution.first_behind(index, after)
+    elif solution.is_packed:
+        _settle(solution, after)
+    elif solution.problem.costs.has_setups and not _push_later(solution, before):
+        return False
+    if solution.is_packed:
+        return True
+    if (end < vacancy.end or begin > vacancy.begin) and below(&solution.random, 4):
+        _draw_earlier(solution, after, vacancy.end, vacancy.end - end)
+        _draw_later(solution, before, vacancy.begin, begin - vacancy.begin)
     return True
 
 
 cdef bint insert(Solution solution, int index, int machine, int time) noexcept nogil:
     """Put a batch in the machine's pause around `time`, or else just behind the batch there."""
     cdef int before = solution.last_started(machine, time), after = solution.batches[before].next
-    cdef const Batch* batch = &solution.batches[index]
-    cdef int first = solution.free_after(before), last = solution.last_start(&batch.needs)
+    cdef int first = solution.first_behind(before, index)
+    cdef int last = solution.last_start(&solution.batches[index].needs)
     if solution.is_batch(after):
-        last = solution.batches[after].start - batch.needs.length
-        last -= solution.problem.costs.least_pause(machine)
+        last = solution.batches[after].start - _span(solution, before, index, after)
+        last += solution.lead(before, index)
     if first <= time <= last and below(&solution.random, 2):
         return place(solution, index, machine, before, time)
     return place(solution, index, machine, before, _align(solution, first, last))
@@ -64,40 +64,49 @@ cdef bint insert(Solution solution, int index, int machine, int time) noexcept n
 cdef bint place(Solution solution, int index, int machine, int before, int start) noexcept nogil:
     """Put a batch behind another, as near to `start` as the rules allow."""
     cdef Batch* batch = &solution.batches[index]
-    cdef int last = solution.last_start(&batch.needs), length = batch.needs.length
-    if last < batch.needs.release or not solution.suits(index, machine):
+    cdef int first = batch.needs.release, last = solution.last_start(&batch.needs)
+    if last < first or not solution.suits(index, machine):
         return False
     solution.link(index, machine, before)
-    if solution.for_lateness:
-        _start_soonest(solution, batch)
-        _charge(solution, batch, 1)
+    if solution.is_packed:
+        _start_soonest(solution, index)
         _settle(solution, batch.next)
         return True
-    start = max(batch.needs.release, min(start, last))
-    if not solution.problem.is_open(machine, start, length):
-        start = _nearest_open(solution, batch, start)
-        if not batch.needs.release <= start <= last:
-            return False
+    if not solution.is_batch(before):
+        first = max(first, solution.lead(before, index))
+    start = min(max(first, start), last)
+    if not solution.problem.is_open(
+        machine, start, batch.needs.length, solution.setup(before, index).slots
+    ):
+        start = _nearest_open(solution, index, start, first, last)
+    if not first <= start <= last:
+        return False
     batch.start = start
-    _charge(solution, batch, 1)
     return _push_later(solution, index) and _push_earlier(solution, index)
 
 
-cdef void recompute_totals(Solution solution) noexcept nogil:
-    """Work out the totals afresh, for a new deadline or objective."""
+cdef void settle_all(Solution solution) noexcept nogil:
+    """Start every batch as early as it can."""
     cdef int machine, index
-    cdef Batch last
-    solution.totals.cost = solution.totals.late = 0
     for machine in range(solution.problem.machines):
         index = solution.batches[solution.pool + machine].next
         while solution.is_batch(index):
-            if solution.for_lateness:
-                _start_soonest(solution, &solution.batches[index])
-            last = solution.batches[index]  # charged as if none followed, so no pause counts twice
-            index, last.next = last.next, solution.pool + machine
-            _charge(solution, &last, 1)
-    solution.mark_all()
-    solution.commit()
+            _start_soonest(solution, index)
+            index = solution.batches[index].next
+
+
+cdef inline int _span(Solution solution, int before, int index, int after) noexcept nogil:
+    """The slots that a lifted batch, or NONE, takes between two others, with all leads."""
+    if index == NONE:
+        return solution.lead(before, after)
+    cdef const Batch* batch = &solution.batches[index]
+    cdef int machine = solution.batches[before].machine
+    cdef int pause = solution.problem.costs.least_pause(machine)
+    if solution.problem.costs.has_setups and solution.is_batch(after):
+        pause = max(pause, solution.problem.costs.setup(
+            machine, batch.needs.family, solution.batches[after].needs.family
+        ).slots)
+    return solution.lead(before, index) + batch.needs.length + pause
 
 
 cdef inline int _align(Solution solution, int one_end, int other_end) noexcept nogil:
@@ -107,73 +116,44 @@ cdef inline int _align(Solution solution, int one_end, int other_end) noexcept n
     return min(one_end, other_end) + below(&solution.random, abs(other_end - one_end) + 1)
 
 
-cdef inline void _charge(Solution solution, const Batch* batch, int sign) noexcept nogil:
-    """Count what a linked batch adds to the totals, or with a sign of -1 take it off."""
-    cdef int length = batch.needs.length, machine = batch.machine
-    if solution.for_lateness:
-        solution.totals.late += sign * batch.late
-        length += solution.problem.costs.least_pause(machine)
-        solution.totals.cost += sign * (batch.late + OVEN_TIME * length)
-        return
-    solution.totals.cost += sign * solution.problem.costs.run(machine, batch.start, length)
-    if solution.problem.costs.pauses_cost:
-        solution.totals.cost += sign * _added_pauses(solution, batch)
-
-
-cdef double _added_pauses(Solution solution, const Batch* batch) noexcept nogil:
-    """The pauses on both sides of a batch, less the one that would be there without it."""
-    cdef int machine = batch.machine, since = solution.end_of(batch.previous)
-    cdef int until = solution.batches[batch.next].start
-    cdef double added = solution.problem.costs.pause(machine, since, batch.start)
-    if solution.is_batch(batch.next):
-        added += solution.problem.costs.pause(machine, batch.start + batch.needs.length, until)
-        added -= solution.problem.costs.pause(machine, since, until)
-    return added
-
-
-cdef inline void _move(Solution solution, int index, int start) noexcept nogil:
-    cdef Batch* batch = solution.edit(index)
-    _charge(solution, batch, -1)
-    batch.start = start
-    _charge(solution, batch, 1)
-
-
-cdef int _nearest_open(Solution solution, const Batch* batch, int start) noexcept nogil:
-    cdef int later = solution.problem.open_from(batch.machine, start, batch.needs.length)
-    cdef int earlier = solution.problem.open_until(batch.machine, start, batch.needs.length)
-    if later > solution.last_start(&batch.needs):
+cdef int _nearest_open(Solution solution, int index, int start, int first, int last) noexcept nogil:
+    cdef int later = solution.open_from(index, start), earlier = solution.open_until(index, start)
+    if later > last:
         return earlier
-    return later if earlier < batch.needs.release or later - start <= start - earlier else earlier
+    return later if earlier < first or later - start <= start - earlier else earlier
 
 
-cdef inline bint _push_later(Solution solution, int index) noexcept nogil:
-    cdef const Batch* batch
-    cdef int start, _
+cdef inline bint _push_later(Solution solution, int before) noexcept nogil:
+    cdef int index, start, _
     for _ in range(REACH):
-        start, index = solution.free_after(index), solution.batches[index].next
-        batch = &solution.batches[index]
-        if not solution.is_batch(index) or batch.start >= start:
+        index = solution.batches[before].next
+        if not solution.is_batch(index):
             return True
-        start = solution.problem.open_from(batch.machine, start, batch.needs.length)
-        if start > solution.last_start(&batch.needs):
+        start = solution.first_behind(before, index)
+        if solution.batches[index].start >= start and not solution.problem.costs.has_setups:
+            return True
+        # Behind another family, its set-up may now reach into down time.
+        start = solution.open_from(index, max(start, solution.batches[index].start))
+        if start == solution.batches[index].start:
+            return True
+        if start > solution.last_start(&solution.batches[index].needs):
             return False
-        _move(solution, index, start)
+        solution.edit(index).start, before = start, index
     return False
 
 
 cdef inline bint _push_earlier(Solution solution, int index) noexcept nogil:
-    cdef const Batch* batch
-    cdef int start, _
+    cdef int before, start, _
     for _ in range(REACH):
-        start, index = solution.batches[index].start, solution.batches[index].previous
-        if solution.free_after(index) <= start:
+        before, start = solution.batches[index].previous, solution.batches[index].start
+        if solution.first_behind(before, index) <= start:
             return True
-        batch = &solution.batches[index]
-        start -= solution.free_after(index) - batch.start
-        start = solution.problem.open_until(batch.machine, start, batch.needs.length)
-        if start < batch.needs.release:
+        if not solution.is_batch(before):
             return False
-        _move(solution, index, start)
+        start = solution.open_until(before, solution.last_ahead(before, start))
+        if start < solution.batches[before].needs.release:
+            return False
+        solution.edit(before).start, index = start, before
     return False
 
 
@@ -185,9 +165,10 @@ cdef void _draw_earlier(Solution solution, int index, int edge, int distance) no
         batch = &solution.batches[index]
         if not solution.is_batch(index) or batch.start != edge:
             return
-        start = max(edge - distance, batch.needs.release, solution.free_after(batch.previous))
-        edge = solution.free_after(index)
-        _move(solution, index, solution.problem.open_from(batch.machine, start, batch.needs.length))
+        start = max(edge - distance, batch.needs.release)
+        start = max(start, solution.first_behind(batch.previous, index))
+        edge = solution.first_behind(index, batch.next)
+        solution.edit(index).start = solution.open_from(index, start)
         index = batch.next
 
 
@@ -201,30 +182,26 @@ cdef void _draw_later(Solution solution, int index, int edge, int distance) noex
             return
         start = min(batch.start + distance, solution.last_start(&batch.needs))
         if solution.is_batch(batch.next):
-            start = min(start, batch.start + solution.batches[batch.next].start - edge)
-        edge = batch.start
-        start = solution.problem.open_until(batch.machine, start, batch.needs.length)
-        _move(solution, index, start)
+            start = min(start, solution.last_ahead(index, solution.batches[batch.next].start))
+        edge = batch.start - solution.lead(batch.previous, index)
+        solution.edit(index).start = solution.open_until(index, start)
         index = batch.previous
 
 
-cdef inline void _start_soonest(Solution solution, Batch* batch) noexcept nogil:
-    cdef int start = max(solution.free_after(batch.previous), batch.needs.release)
-    start = solution.problem.open_from(batch.machine, start, batch.needs.length)
+cdef inline void _start_soonest(Solution solution, int index) noexcept nogil:
+    cdef Batch* batch = &solution.batches[index]
+    cdef int start = max(solution.first_behind(batch.previous, index), batch.needs.release)
+    start = solution.open_from(index, start)
     batch.late = max(0, start - solution.last_start(&batch.needs))
     batch.start = start - batch.late
 
 
 cdef void _settle(Solution solution, int index) noexcept nogil:
     """Start batches as early as they can, from this one until nothing changes."""
-    cdef Batch* batch
     cdef int start
     while solution.is_batch(index):
-        batch = solution.edit(index)
-        start = batch.start
-        _charge(solution, batch, -1)
-        _start_soonest(solution, batch)
-        _charge(solution, batch, 1)
-        if batch.start == start:
+        start = solution.edit(index).start
+        _start_soonest(solution, index)
+        if solution.batches[index].start == start:
             return
-        index = batch.next
+        index = solution.batches[index].next

@@ -231,7 +231,7 @@ cdef class Recutter:
         cdef int piece, start, length, slot
         for piece in range(new.count):
             start, length = new.start[piece], self.lengths[new.kind[piece]]
-            if not self.problem.is_open(machine, start, length):
+            if not self.problem.is_open(machine, start, length, 0):
                 return False
             for slot in range(start, self._free_at(machine, new, piece)):
                 if not begin <= slot < end and self.owner[machine, slot] != NONE:
@@ -247,7 +247,7 @@ cdef class Recutter:
         cdef int piece, length
         for piece in range(pieces.count):
             length = self.lengths[pieces.kind[piece]]
-            cost += self.problem.costs.run(machine, pieces.start[piece], length)
+            cost += self.problem.costs.run(machine, NONE, pieces.start[piece], length)
         return cost
 
     cdef inline double _reward(self, const Pieces* pieces) noexcept nogil:

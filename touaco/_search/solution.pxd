@@ -1,15 +1,19 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from touaco._problem.costs cimport Setup
 from touaco._problem.view cimport NONE, Needs, ProblemView
 from touaco._runtime.random cimport Random
 
 
 cdef struct Batch:
     Needs needs
+    double cost  # as last priced; a ring's entry has the machine's last cool-down
     int machine  # NONE while the batch is out of the solution
     int start
-    int late  # only where lateness is the objective
+    int late  # only where batches start as soon as they can
+    int fault  # as last priced: how far it is from keeping the rules, in slots
+    bint is_saved
     int previous
     int next
     int first_job
@@ -22,7 +26,7 @@ cdef struct Member:
 
 cdef struct Totals:
     double cost
-    int64_t late
+    int64_t fault
     int spare  # the head of the list of unused batches
 
 
@@ -46,6 +50,7 @@ cdef class Solution:
     cdef Totals totals
     cdef int deadline
     cdef bint for_lateness  # whether lateness is the objective, instead of cost
+    cdef bint is_packed  # whether every batch starts as soon as it can
     cdef Random random
     cdef int64_t work  # steps taken, which stand in for time
 
@@ -74,10 +79,13 @@ cdef class Solution:
 
     cdef inline Batch* edit(self, int index) noexcept nogil:
         """The batch, after saving it for `undo`."""
-        cdef SavedBatch* saved = &self.saved_batches[self.batches_saved]
-        saved.batch, saved.index = self.batches[index], index
-        self.batches_saved += 1
-        return &self.batches[index]
+        cdef Batch* batch = &self.batches[index]
+        if not batch.is_saved:
+            self.saved_batches[self.batches_saved] = SavedBatch(batch[0], index)
+            self.batches_saved += 1
+            batch.is_saved = True
+        self.work += 1
+        return batch
 
     cdef inline void link(self, int index, int machine, int before) noexcept nogil:
         cdef Batch* batch = self.edit(index)
@@ -96,11 +104,57 @@ cdef class Solution:
         return self.batches[index].start + self.batches[index].needs.length
 
     cdef inline int free_after(self, int index) noexcept nogil:
-        """When the next batch may start."""
+        """When the next batch may start, if it needs no `lead`."""
         cdef const Batch* batch = &self.batches[index]
         if not self.is_batch(index):
             return 0
         return self.end_of(index) + self.problem.costs.least_pause(batch.machine)
+
+    cdef inline Setup setup(self, int before, int index) noexcept nogil:
+        """A ring's entry has the machine's last family."""
+        cdef const Batch* earlier = &self.batches[before]
+        return self.problem.costs.setup(
+            earlier.machine, earlier.needs.family, self.batches[index].needs.family
+        )
+
+    cdef inline int lead(self, int before, int index) noexcept nogil:
+        """What a set-up or a first warm-up adds to the least pause, if one follows the other."""
+        if not (self.problem.costs.has_links and self.is_batch(index)):
+            return 0
+        cdef int machine = self.batches[before].machine, slots = self.setup(before, index).slots
+        if not self.is_batch(before):
+            return self.problem.costs.first_ready[machine] + slots
+        return max(0, slots - self.problem.costs.least_pause(machine))
+
+    cdef inline int first_behind(self, int before, int index) noexcept nogil:
+        return self.free_after(before) + self.lead(before, index)
+
+    cdef inline int last_ahead(self, int index, int start) noexcept nogil:
+        """The last start of a linked batch that lets the next one begin at `start`."""
+        cdef const Batch* batch = &self.batches[index]
+        return start - (self.first_behind(index, batch.next) - batch.start)
+
+    cdef inline int open_from(self, int index, int start) noexcept nogil:
+        """The first start from here on that the calendar allows a linked batch."""
+        cdef const Batch* batch = &self.batches[index]
+        cdef int setup = self.setup(batch.previous, index).slots
+        return self.problem.open_from(batch.machine, start, batch.needs.length, setup)
+
+    cdef inline int open_until(self, int index, int start) noexcept nogil:
+        cdef const Batch* batch = &self.batches[index]
+        cdef int setup = self.setup(batch.previous, index).slots
+        return self.problem.open_until(batch.machine, start, batch.needs.length, setup)
+
+    cdef inline double run_cost(self, int index, int start) noexcept nogil:
+        """With the late fees."""
+        cdef const Batch* batch = &self.batches[index]
+        cdef int length = batch.needs.length, job
+        cdef double cost = self.problem.costs.run(batch.machine, batch.needs.family, start, length)
+        job = batch.first_job if start + length > batch.needs.soft_due else NONE
+        while job != NONE:
+            cost += self.problem.costs.late_fee(job, start + length)
+            job = self.jobs[job].next_job
+        return cost
 
     cdef inline int last_start(self, const Needs* needs) noexcept nogil:
         return min(needs.due, self.deadline) - needs.length

@@ -14,7 +14,10 @@ def _record(*fields):
     return np.dtype([each if type(each) is tuple else (each, np.intc) for each in fields], True)
 
 
-_BATCH = _record(("needs", NEEDS), "machine", "start", "late", "previous", "next", "first_job")
+_BATCH = _record(
+    ("needs", NEEDS), ("cost", np.double),
+    *("machine", "start", "late", "fault", "is_saved", "previous", "next", "first_job"),
+)
 _MEMBER = _record("batch", "next_job")
 _SAVED_BATCH = _record(("batch", _BATCH), "index")
 _SAVED_MEMBER = _record(("member", _MEMBER), "job")
@@ -26,8 +29,8 @@ cdef class Solution:
         self.problem, self.pool = problem, problem.jobs + 2
         self.batches = np.zeros(self.pool + problem.machines, _BATCH)
         self.jobs = np.zeros(problem.jobs, _MEMBER)
-        # A move settles a machine fewer than sixteen times, and moves each job at most twice.
-        self.saved_batches = np.empty(16 * self.pool + 8192, _SAVED_BATCH)
+        self.saved_batches = np.empty(self.batches.shape[0], _SAVED_BATCH)
+        # A move moves each job at most twice.
         self.saved_jobs = np.empty(4 * self.pool, _SAVED_MEMBER)
         self.hints = np.zeros((problem.machines, problem.jobs // problem.machines + 2), np.intc)
 
@@ -40,13 +43,13 @@ cdef class Solution:
             for machine in range(self.problem.machines):
                 ring = self.pool + machine
                 self.batches[ring].machine = machine
+                self.batches[ring].needs.family = self.problem.costs.last_family[machine]
                 self.batches[ring].previous = self.batches[ring].next = ring
             for row in range(self.problem.jobs):
                 job, machine = order[row], on[order[row]]
                 if batch == NULL or batch.machine != machine or batch.start != start[job]:
                     index += 1
                     self.link(index, machine, self.batches[self.pool + machine].previous)
-                    self.batches_saved = 0
                     batch = &self.batches[index]
                     batch.start, batch.needs = start[job], self.problem.needs[job]
                     batch.first_job = NONE
@@ -57,6 +60,7 @@ cdef class Solution:
             self.totals.spare = index + 1
             for index in range(self.totals.spare, self.pool):
                 self.batches[index].machine, self.batches[index].next = NONE, index + 1
+            self.commit()
 
     def plan(self):
         cdef int[:, ::1] places = np.empty((2, self.problem.jobs), np.intc)
@@ -67,24 +71,24 @@ cdef class Solution:
         return Plan(places.base[0], places.base[1])
 
     def late_jobs(self):
-        """After `reduce_lateness`: the jobs of the batches that are still late."""
-        return [job for job in range(self.problem.jobs) if self.batches[self.jobs[job].batch].late]
+        """After `reduce_lateness`: the jobs of the batches that are still late, or too empty."""
+        cdef int job, jobs = self.problem.jobs
+        return [job for job in range(jobs) if self.batches[self.jobs[job].batch].fault]
 
     cdef void commit(self) noexcept nogil:
         cdef int entry
         for entry in range(self.batches_saved):
+            self.batches[self.saved_batches[entry].index].is_saved = False
             _mark(self, self.saved_batches[entry].index)
-        self.work += self.batches_saved
         self.batches_saved = self.jobs_saved = 0
         self.saved_totals = self.totals
 
     cdef void undo(self) noexcept nogil:
         cdef int entry
-        for entry in range(self.batches_saved - 1, -1, -1):
+        for entry in range(self.batches_saved):
             self.batches[self.saved_batches[entry].index] = self.saved_batches[entry].batch
         for entry in range(self.jobs_saved - 1, -1, -1):
             self.jobs[self.saved_jobs[entry].job] = self.saved_jobs[entry].member
-        self.work += self.batches_saved
         self.batches_saved = self.jobs_saved = 0
         self.totals = self.saved_totals
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from touaco._bounds.infeasibility import GaveUpError, conflict
-from touaco._milp.model import MODEL_RULES, Answer, LeastTime, Question, choose_packing
+from touaco._milp.model import MODEL_RULES, Answer, LeastTime, Question, model_entries
 from touaco._milp.workers import Workers
 from touaco._model.errors import InputError, NoScheduleError, notice
 from touaco._problem.plans import Candidate, Outcome, front_of
@@ -24,7 +24,7 @@ _HYBRID_SHARE = 0.1
 
 def exact(problem: Problem, settings: Settings, control: Control) -> Outcome:
     require_known(problem.rules, MODEL_RULES, "exact")
-    entries = choose_packing(problem).entries
+    entries = model_entries(problem)
     if entries > _MAX_ENTRIES:
         raise InputError(
             f"the model is too large for exact: about {entries:,} coefficients, and the limit is "

@@ -13,7 +13,7 @@ from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits
 from touaco._problem.plans import Batches, Candidate, Outcome, Plan, batch_lengths
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SHOP_RULES, WINDOWS, require_known
+from touaco._problem.rules import OVEN_RULES, SHOP_RULES, WINDOWS, require_known
 from touaco._runtime.control import Control
 from touaco._search.annealers import plan_rounds
 from touaco._search.fastest import deal_out, dispatched, fastest_plans
@@ -23,7 +23,7 @@ from touaco._search.timing import Timing
 from touaco._solvers.settings import Settings
 from touaco._subsets.front import is_tiny, solve_tiny
 
-_RULES = SHOP_RULES
+_RULES = OVEN_RULES
 # Under these, the shortest batching in any order is the fastest schedule.
 _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
 _WORK = 2.5e8  # for 100 jobs on one machine

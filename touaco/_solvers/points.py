@@ -3,12 +3,14 @@
 from collections import defaultdict
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from touaco._model.arrays import Floats
+from touaco._model.arrays import Floats, Longs
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Batch, Point, Schedule
+from touaco._model.machine import OFF
 from touaco._problem.plans import Batches, Candidate, Plan, Source
 from touaco._problem.precision import without_noise
 from touaco._problem.problem import Problem
@@ -70,10 +72,32 @@ def _verify(problem: Problem, found: list[Candidate]) -> tuple[_Passed, list[str
         makespan=[end * problem.slot for end in ends],
         cost=[each.cost for each in found],
         tolerance=problem.precision.tolerance,
+        rests=_rests_by_job(problem, [plans[end] for end in ends]),
     )
     verdicts = list(zip(ends, *judge(problem.instance, claims), strict=True))
     faults = [_FAULT.format(problem.describe(end), why[0]) for end, why, _ in verdicts if why]
     return {end: (plans[end], gross) for end, why, gross in verdicts if not why}, faults
+
+
+def _rests_by_job(problem: Problem, plans: list[Plan]) -> Longs | None:
+    if "warm_up" not in problem.rules:
+        return None
+    batches = [Batches(problem, plan) for plan in plans]
+    rests = np.array([each.rests()[each.number] for each in batches], np.int64)
+    rests[..., 1:] *= np.where(rests[..., 1:] < 0, 1, problem.slot)
+    return rests
+
+
+def _rest_columns(problem: Problem, batches: Batches) -> list[list[Any]]:
+    """The `rest`, `rest_start` and `warm_up_start` of each batch, if some oven has a warm-up."""
+    if "warm_up" not in problem.rules:
+        return []
+    rest, *starts = batches.rests().T.tolist()
+    names = [["", OFF, *(at.name for at in each.standby)] for each in problem.instance.machines]
+    return [
+        [names[machine][at + 1] for machine, at in zip(batches.machine, rest, strict=True)],
+        *([None if slot < 0 else problem.hours(slot) for slot in slots] for slots in starts),
+    ]
 
 
 def _schedule(problem: Problem, candidate: Candidate, plan: Plan | None, cost: float) -> Schedule:
@@ -100,5 +124,6 @@ def _schedule(problem: Problem, candidate: Candidate, plan: Plan | None, cost: f
         [tuple(ids[low:high]) for low, high in pairwise(edges)],
         fills.tolist(),
         [shown[each] for each in costs.tolist()],
+        *_rest_columns(problem, batches),
     )
     return Schedule(problem.hours(candidate.makespan), cost, tuple(rows))

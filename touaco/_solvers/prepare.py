@@ -99,7 +99,7 @@ def _by_default(arrays: InstanceArrays, slot: int) -> tuple[int, int, Curve]:
     """The slot, the default horizon, and as much of the prices before it as can be of use."""
     instance, cycle = arrays.instance, price_cycle(arrays.instance.tariff)
     on_clock = False
-    if cycle is not None and not instance.staffed:
+    if cycle is not None and not instance.staffed and not arrays.recurring_down:
         slot = _slot(instance, slot, cycle.repeated(2 * cycle.span).merged())
         horizon, needed = _cycle_horizon(arrays, cycle, slot)
     elif cycle is None and isinstance(instance.tariff, Series):
@@ -150,14 +150,15 @@ def _cycle_horizon(arrays: InstanceArrays, cycle: Curve, slot: int) -> tuple[int
         period = cycle.span
     cycle = cycle.repeated(period) if period > cycle.span else cycle
     settled = int(up(np.concatenate((arrays.release, arrays.times["down"]))).max())
-    lengths = np.sort(up(arrays.duration) + up(arrays.times["changeover"]).max())[::-1].astype(
-        float
-    )
+    times = {name: int(up(each).max(initial=0)) for name, each in arrays.ovens.times.items()}
+    settled += times["warm_up"]
+    pause = max(times["changeover"], times["setups"])
+    lengths = np.sort(up(arrays.duration) + pause)[::-1].astype(float)
     cheapest = np.flatnonzero(cycle.prices == cycle.prices.min())
     begins, ends = cycle.edges[cheapest], cycle.edges[cheapest + 1]
     horizon = -(-settled // period) * period
     horizon += int(makespan_upper(lengths, up(begins).astype(float), ends.astype(float), period))
-    horizon = -(-horizon // slot) * slot
+    horizon = -(-horizon // slot) * slot + times["cool_down"]
     if not arrays.rules <= _TRIMMING_RULES:
         return horizon, horizon
     # One cheapest period that holds all the jobs in a row leaves nothing to gain after it.

@@ -1,0 +1,40 @@
+"""What set-ups and lateness cost in any schedule."""
+
+import math
+
+import numpy as np
+
+from touaco._bounds.counting import earliest_ends
+from touaco._problem.ovens import UNNAMED
+from touaco._problem.problem import Problem
+from touaco._problem.rules import LATE_RULES
+
+
+def unavoidable_fees(problem: Problem) -> float:
+    return _late_fees(problem) + _setup_fees(problem)
+
+
+def _late_fees(problem: Problem) -> float:
+    """No job ends sooner than with the ovens to itself."""
+    if not problem.rules & LATE_RULES:
+        return 0.0
+    ends = earliest_ends(problem).clip(max=problem.slots)
+    return math.fsum(problem.costs.late_fees(np.arange(problem.jobs), ends))
+
+
+def _setup_fees(problem: Problem) -> float:
+    """A family's first batch follows another family, or whatever its oven ran last."""
+    ovens, fees = problem.ovens, list[float]()
+    if not ovens.setup_cost.any():
+        return 0.0
+    families = np.unique(problem.family)
+    recipes, counts = np.unique(ovens.recipe[families + 1], return_counts=True)
+    for recipe, count in zip(recipes.tolist(), counts.tolist(), strict=True):
+        own = ovens.recipe[problem.family + 1] == recipe
+        machines = np.flatnonzero(problem.eligible[own].any(axis=0))
+        costs, last = ovens.setup_cost[machines, :, recipe], ovens.last_family[machines]
+        firsts = costs[np.arange(len(machines)), ovens.recipe[last + 1]]
+        others = costs[:, recipes[(recipes != recipe) | (count > 1)]]
+        is_free = recipe == UNNAMED and np.isin(last, problem.family[own]).any()
+        fees.append(0 if is_free else count * min(firsts.min(), others.min(initial=np.inf)))
+    return math.fsum(fees)

@@ -1,0 +1,174 @@
+"""What the ovens draw, and how they rest and are set up, as arrays."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from touaco._model.arrays import Floats, Ints, Longs
+from touaco._model.clock import seconds
+from touaco._model.machine import Machine, Phase, Power
+
+NO_FAMILY = -1
+# The last step of a profile ends never.
+STEP = np.dtype([("until", np.int64), ("power", np.double)])
+REST = np.dtype(
+    [(name, np.int64) for name in ("cool", "warm")]
+    + [(name, np.double) for name in ("cool_power", "power", "warm_power")]
+)
+_NEVER = 2**62
+_NOTHING = Phase(0, 0)
+UNNAMED = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Ovens:
+    """Times are seconds, or slots after `rounded`.
+
+    A recipe is a family that some oven names. Recipe 0 is for no family, and 1 for all unnamed
+    ones, so that the tables stay small among thousands of families.
+    """
+
+    recipe: Ints  # by family + 1
+    steps: NDArray[np.void]
+    profile: Ints  # [machine, recipe]: the first of its `steps`
+    setup_time: Longs  # [machine, recipe before, recipe after]
+    setup_cost: Floats
+    rests: NDArray[np.void]  # [machine, rest]: off, and then the standbys
+    # By machine.
+    rest_count: Ints
+    idle_power: Floats
+    starts_warm: NDArray[np.uint8]
+    last_family: Ints
+    changeover: Longs
+
+    @classmethod
+    def of(cls, machines: Sequence[Machine], families: Sequence[str]) -> Self:
+        """`families` are the jobs', in the order of their numbers."""
+        lasts = [each.last_family for each in machines]
+        known = list(dict.fromkeys([*families, *(last for last in lasts if last is not None)]))
+        stated = {name for each in machines for name in _named_families(each)}
+        named = {name: at for at, name in enumerate(filter(stated.__contains__, known), 2)}
+        profile, steps = _profiles(machines, named)
+        setups = np.array([_setups(each, named) for each in machines])
+        rests = np.zeros((len(machines), 1 + max(len(each.standby) for each in machines)), REST)
+        own_rests = list(map(_rests, machines))
+        for row, own in zip(rests, own_rests, strict=True):
+            row[: len(own)] = own
+        return cls(
+            recipe=np.array([0, *(named.get(name, UNNAMED) for name in known)], np.int32),
+            steps=steps,
+            profile=profile,
+            setup_time=setups[:, 0].astype(np.int64),
+            setup_cost=setups[:, 1].copy(),
+            rests=rests,
+            rest_count=np.array(list(map(len, own_rests)), np.int32),
+            idle_power=np.array([each.idle_power for each in machines], float),
+            starts_warm=np.array([each.starts_warm for each in machines], np.uint8),
+            last_family=np.array(
+                [NO_FAMILY if last is None else known.index(last) for last in lasts], np.int32
+            ),
+            changeover=np.array([seconds(each.changeover) for each in machines], np.int64),
+        )
+
+    @property
+    def times(self) -> dict[str, Longs]:
+        """By the name of their key."""
+        return {
+            "changeover": self.changeover,
+            "power": self.steps["until"][self.steps["until"] != _NEVER],
+            "warm_up": self.rests["warm"].ravel(),
+            "cool_down": self.rests["cool"].ravel(),
+            "setups": self.setup_time.ravel(),
+        }
+
+    def rounded(self, up: Callable[[Longs], Longs]) -> Self:
+        steps, rests = self.steps.copy(), self.rests.copy()
+        steps["until"] = np.where(steps["until"] == _NEVER, _NEVER, up(steps["until"]))
+        rests["cool"], rests["warm"] = up(rests["cool"]), up(rests["warm"])
+        setup_time, changeover = up(self.setup_time), up(self.changeover)
+        return replace(self, steps=steps, rests=rests, setup_time=setup_time, changeover=changeover)
+
+    @property
+    def last_cool_down(self) -> Longs:
+        """By machine: the time from its last batch to off."""
+        return self.rests["cool"][:, 0]
+
+    @property
+    def have_setups(self) -> NDArray[np.bool_]:
+        any_at_all: NDArray[np.bool_] = (self.setup_time + self.setup_cost).any(axis=(1, 2))
+        return any_at_all
+
+    @property
+    def have_links(self) -> NDArray[np.bool_]:
+        """By machine: whether a batch's cost or start depends on more than the changeover."""
+        return self.have_setups | (self.rest_count > 0)
+
+    @property
+    def run_powers(self) -> tuple[Floats, Floats]:
+        """By machine: the least and the most that it draws in a run."""
+        power, first = self.steps["power"], self.profile[:, 0]
+        return np.minimum.reduceat(power, first), np.maximum.reduceat(power, first)
+
+    def power_profiles(self, machine: int) -> bytes:
+        """Equal for machines that draw the same in every run."""
+        first, profile = self.profile[machine, 0], self.profile[machine]
+        end = self.profile[machine + 1, 0] if machine + 1 < len(self.profile) else None
+        return bytes((profile - first).tobytes() + self.steps[first:end].tobytes())
+
+    @property
+    def pause_powers(self) -> Floats:
+        """[machine, any]: all that it may draw between runs."""
+        phases = [self.rests[name] for name in ("cool_power", "power", "warm_power")]
+        return np.column_stack([self.idle_power, *phases])
+
+
+def _named_families(machine: Machine) -> list[str | None]:
+    pairs = [name for row in machine.setups for name in (row.from_family, row.to_family)]
+    return [*dict(machine.family_power), *pairs]
+
+
+def _profiles(machines: Sequence[Machine], named: dict[str, int]) -> tuple[Ints, NDArray[np.void]]:
+    profile, steps = np.zeros((len(machines), len(named) + 2), np.int32), []
+    for row, machine in zip(profile, machines, strict=True):
+        row[:] = len(steps)
+        steps += _steps(machine.power)
+        for family, power in dict(machine.family_power).items():
+            if family in named:
+                row[named[family]] = len(steps)
+                steps += _steps(power)
+    return profile, np.array(steps, STEP)
+
+
+def _steps(power: Power) -> list[tuple[int, float]]:
+    if not isinstance(power, Sequence):
+        return [(_NEVER, power)]
+    edges = accumulate(seconds(step.duration or 0) for step in power[:-1])
+    return list(zip([*edges, _NEVER], (step.power for step in power), strict=True))
+
+
+def _setups(machine: Machine, named: dict[str, int]) -> Floats:
+    """[time or cost, recipe before, recipe after]. From unnamed to unnamed is for two families."""
+    table, recipes = np.zeros((2, len(named) + 2, len(named) + 2)), np.arange(len(named) + 2)
+    for row in machine.setups:
+        names = row.from_family, row.to_family
+        before, after = (recipes > 0 if at is None else recipes == named.get(at) for at in names)
+        matches = np.outer(before, after)
+        if None in names:
+            matches[recipes[2:], recipes[2:]] = False
+        table[:, matches] = [[seconds(row.duration)], [row.cost]]
+    return table
+
+
+def _rests(machine: Machine) -> list[tuple[int, int, float, float, float]]:
+    if machine.warm_up is None:
+        return []
+    ways = [(machine.cool_down or _NOTHING, 0.0, machine.warm_up)]
+    ways += [(each.cool_down or _NOTHING, each.power, each.warm_up) for each in machine.standby]
+    return [
+        (seconds(cool.duration or 0), seconds(warm.duration or 0), cool.power, power, warm.power)
+        for cool, power, warm in ways
+    ]
