@@ -11,7 +11,9 @@ from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, Size
-from touaco._verify.check import Placement, Verdict, check
+from touaco._verify.check import check
+from touaco._verify.placements import Placement
+from touaco._verify.verdict import Verdict
 from touaco.formats._moments import parse_datetime, split_date
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table

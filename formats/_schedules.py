@@ -10,7 +10,7 @@ from functools import partial
 
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import InputError, notice
-from touaco._verify.check import Placement
+from touaco._verify.placements import Placement
 from touaco.formats._jobs.headers import read_heading
 from touaco.formats._placements import placements_in, stated
 from touaco.formats._sections import Section, whole_or_sections

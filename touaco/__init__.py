@@ -13,12 +13,15 @@ from touaco._model.tariff import Calendar, Periods, Series
 from touaco._paper.generate import generate
 from touaco._paper.parameters import Colony
 from touaco._solvers.solve import bounds, solve
-from touaco._verify.check import Placement, Verdict, check
+from touaco._verify.check import check
+from touaco._verify.placements import Placement
+from touaco._verify.verdict import BillItem, LateJob, Verdict
 
 __version__ = "1.1.0"
 
 __all__ = [
     "Batch",
+    "BillItem",
     "Bounds",
     "Calendar",
     "Colony",
@@ -27,6 +30,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Job",
+    "LateJob",
     "Machine",
     "NoScheduleError",
     "Notice",

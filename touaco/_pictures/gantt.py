@@ -20,7 +20,8 @@ from touaco._model.instance import Instance, Job
 from touaco._model.tariff import assumed_prices, price_curve
 from touaco._pictures.drawing import COLOURS, GREY, label
 from touaco._pictures.time_axis import label_time
-from touaco._verify.check import Placement, Verdict
+from touaco._verify.placements import Placement
+from touaco._verify.verdict import Verdict
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 # In inches, but for the bar's half height, which is a share of its lane.

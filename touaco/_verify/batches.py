@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from touaco._model.arrays import Longs
+from touaco._model.arrays import Flags, Longs
 from touaco._model.instance import Job
 from touaco._verify.facts import Facts
 
@@ -24,7 +24,10 @@ class Batches:
         self.plan, self.machine, self.start = keys[:, self.first]
         self.end = self.start + np.maximum.reduceat(facts.duration[self.job], self.first)
         self.rounded_end = self.end + (self.start - self.end) % facts.slot
-        self.follows = ~np.diff(keys[:2, self.first], prepend=-1).any(axis=0)  # on its machine
+        # Whether another batch runs before it on its machine.
+        self.follows: Flags = np.all(np.diff(keys[:2, self.first], prepend=-1) == 0, axis=0)
+        self.from_off: Flags = ~self.follows & facts.rests.starts_off[self.machine]
+        self.family = facts.family[self.job[self.first]]
 
     def jobs_of(self, batch: int) -> list[Job]:
         rows = slice(*np.searchsorted(self.of, [batch, batch + 1]))

@@ -1,4 +1,4 @@
-"""The verifier's own prices of runs, on the tariff itself and to the second."""
+"""The verifier's own prices, on the tariff itself and to the second."""
 
 import math
 
@@ -14,23 +14,21 @@ from touaco._model.tariff import price_curve
 class Billing:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._power = np.array([machine.power for machine in instance.machines], dtype=float)
-        self._prices: _Prices | None = None
+        self._prices: Prices | None = None
 
-    def runs(self, machine: Longs, start: Longs, end: Longs) -> tuple[Floats, Floats, int]:
-        """What each costs; the same with every price made positive; and where the prices end."""
-        prices, span = self._prices, int(end.max(initial=1))
+    def prices(self, span: int) -> "Prices":
+        """Those of at least the first `span` seconds, unless they end before."""
+        prices = self._prices
         if prices is None or prices.asked < span:
             try:  # The plans of a front grow longer one by one, so read ahead.
-                prices = _Prices(self._instance, span if prices is None else 2 * span)
+                prices = Prices(self._instance, span if prices is None else 2 * span)
             except InputError:  # A fault in the prices matters only where the plan needs them.
-                prices = _Prices(self._instance, span)
+                prices = Prices(self._instance, span)
             self._prices = prices
-        net, gross = self._power[machine] * prices.between(start, end)
-        return net, gross, int(prices.edges[-1])
+        return prices
 
 
-class _Prices:
+class Prices:
     """What one kW costs over any time: as it is, and with every price made positive."""
 
     def __init__(self, instance: Instance, span: int) -> None:

@@ -1,25 +1,21 @@
 """An instance as the verifier sees it: true times in seconds, and exact sizes."""
 
 import math
-from collections.abc import Iterable
 from datetime import timedelta
 from fractions import Fraction
 from functools import cache
 
 import numpy as np
 
-from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR, Hours, describe_moment, moment_at
 from touaco._model.instance import Instance
 from touaco._verify.billing import Billing
+from touaco._verify.down import DownTimes
+from touaco._verify.ovens import Rests, Setups, Steps
+from touaco._verify.times import to_seconds
 
-NEVER = 2**60
 # Without a stated slot, only durations off the quarter-hour are ever rounded.
 _FINEST_DEFAULT_SLOT = 900
-
-
-def to_seconds(hours: Iterable[float | None]) -> Longs:
-    return np.array([NEVER if each is None else round(each * HOUR) for each in hours], np.int64)
 
 
 class Facts:
@@ -40,7 +36,17 @@ class Facts:
         self.family = np.array([families[job.family] for job in jobs])
         self.is_tied = np.array([bool(job.machines) for job in jobs])
         self.changeover = to_seconds(machine.changeover for machine in machines)
-        self.down = {at: _joined(each.down) for at, each in enumerate(machines) if each.down}
+        self.may_be_late = np.array([job.may_be_late and job.due is not None for job in jobs])
+        self.late_fees = np.zeros((2, len(jobs)))  # once, and per hour
+        for at in np.flatnonzero(self.may_be_late).tolist():
+            self.late_fees[:, at] = jobs[at].late_fee or 0, jobs[at].late_per_hour or 0
+        self.down, self.rests = DownTimes(instance), Rests(machines)
+        self.steps, self.setups = Steps(machines, families), Setups(machines, families)
+        self.has_rests = any(machine.warm_up for machine in machines)
+        self.has_pauses = self.has_rests or any(machine.setups for machine in machines)
+        has_steps = len(self.steps.end) > len(machines)
+        # Whether there is more to a bill than batches at one power for each machine.
+        self.is_itemised = self.has_pauses or has_steps or bool(self.may_be_late.any())
         exact = {size: Fraction(str(size)) for size in {job.size for job in jobs}}
         scale = math.lcm(*(size.denominator for size in exact.values()))
         whole = {size: int(value * scale) for size, value in exact.items()}
@@ -49,6 +55,8 @@ class Facts:
         # Python's own integers where a sum might pass 64 bits.
         kind = np.int64 if max(*sizes, *capacities) < 2**32 else object
         self.size, self.capacity = np.array(sizes, kind), np.array(capacities, kind)
+        least = [math.ceil(Fraction(str(machine.min_load)) * scale) for machine in machines]
+        self.min_load = np.array(least, kind)
         self.is_staffed = cache(self._is_staffed)  # the plans of a front share their starts
 
     def when(self, second: int) -> str:
@@ -82,14 +90,3 @@ def facts_of(instance: Instance) -> Facts:
 def _covers(hours: Hours, since_midnight: int) -> bool:
     begin, end = round(hours.begin * HOUR), round(hours.end * HOUR)
     return begin <= since_midnight < (end if end > begin else end + DAY)
-
-
-def _joined(spans: Iterable[tuple[float, float]]) -> Longs:
-    """A row of beginnings and one of ends, in order and apart, with a last that never comes."""
-    joined: list[list[int]] = []
-    for begin, end in sorted(to_seconds(span).tolist() for span in spans):
-        if joined and begin <= joined[-1][1]:
-            joined[-1][1] = max(joined[-1][1], end)
-        elif begin < end:
-            joined.append([begin, end])
-    return np.array([*joined, [NEVER, NEVER]]).T

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from touaco._model.arrays import Flags
-from touaco._model.clock import HOUR
 from touaco._model.limits import exact_size
 from touaco._verify.batches import Batches
+from touaco._verify.times import describe_span
 
 Faults = Iterator[tuple[int, str]]
 
@@ -16,73 +16,78 @@ def faults_of(batches: Batches, priced_until: int) -> Faults:
     for rule in (_content_faults, _job_faults, _time_faults, _sequence_faults):
         yield from rule(batches)
     when = batches.facts.when
-    for at, batch in _those(batches, batches.end > priced_until):
+    for at, batch in those(batches, batches.end > priced_until):
         ends = f"ends at {when(batches.end[at])}, but the prices end at {when(priced_until)}"
         yield at, f"{batch} {ends}; the cost leaves out the rest"
 
 
-def _those(batches: Batches, broken: Flags) -> Faults:
+def those(batches: Batches, broken: Flags) -> Faults:
     return ((at, batches.describe(at)) for at in np.flatnonzero(broken).tolist())
 
 
 def _content_faults(batches: Batches) -> Faults:
     facts = batches.facts
     load = np.add.reduceat(facts.size[batches.job], batches.first)
-    for at, batch in _those(batches, load > facts.capacity[batches.machine]):
-        sizes = " + ".join(f"{exact_size(job.size):f}" for job in batches.jobs_of(at))
+    for at, batch in those(batches, load > facts.capacity[batches.machine]):
         capacity = exact_size(facts.instance.machines[batches.machine[at]].capacity)
-        yield at, f"{batch} holds {sizes}, more than the capacity {capacity:f}"
+        yield at, f"{batch} holds {_sizes(batches, at)}, more than the capacity {capacity:f}"
+    for at, batch in those(batches, load < facts.min_load[batches.machine]):
+        least = exact_size(facts.instance.machines[batches.machine[at]].min_load)
+        yield at, f"{batch} holds {_sizes(batches, at)}, less than the min_load {least:f}"
     family = facts.family[batches.job]
-    mixed = np.logical_or.reduceat(family != family[batches.first][batches.of], batches.first)
-    for at, batch in _those(batches, mixed):
+    mixed = np.logical_or.reduceat(family != batches.family[batches.of], batches.first)
+    for at, batch in those(batches, mixed):
         families = sorted({job.family for job in batches.jobs_of(at)})
         yield at, f"{batch} holds more than one family: {' and '.join(map(repr, families))}"
+
+
+def _sizes(batches: Batches, at: int) -> str:
+    return " + ".join(f"{exact_size(job.size):f}" for job in batches.jobs_of(at))
 
 
 def _job_faults(batches: Batches) -> Faults:
     facts, when = batches.facts, batches.facts.when
     start, end = batches.start[batches.of], batches.end[batches.of]
 
-    def those(broken: Flags) -> Iterator[tuple[int, int, str]]:
+    def rows(broken: Flags) -> Iterator[tuple[int, int, str]]:
         for at, job in zip(batches.of[broken].tolist(), batches.job[broken].tolist(), strict=True):
             yield at, job, f"job {facts.instance.jobs[job].id!r}"
 
-    for at, job, name in those(facts.is_tied[batches.job]):
+    for at, job, name in rows(facts.is_tied[batches.job]):
         machine = facts.instance.machines[batches.machine[at]]
         allowed = facts.instance.jobs[job].machines
         if machine.name not in allowed:
             only = ", ".join(map(repr, allowed))
             yield at, f"{name} is not allowed on the machine {machine.name!r}, only on {only}"
     release = facts.release[batches.job]
-    for at, job, name in those((release > 0) & (start < release)):
+    for at, job, name in rows((release > 0) & (start < release)):
         early = f"starts at {when(batches.start[at])}, before its release"
         yield at, f"{name} {early}, {when(facts.release[job])}"
-    for at, job, name in those(end > facts.due[batches.job]):
+    for at, job, name in rows((end > facts.due[batches.job]) & ~facts.may_be_late[batches.job]):
         yield at, f"{name} ends at {when(batches.end[at])}, but is due at {when(facts.due[job])}"
-    for at, job, name in those(end - start > facts.max_duration[batches.job]):
-        stays = f"stays {_span(batches.end[at] - batches.start[at])} in {batches.describe(at)}"
-        most = _span(facts.max_duration[job])
+    for at, job, name in rows(end - start > facts.max_duration[batches.job]):
+        length, most = batches.end[at] - batches.start[at], describe_span(facts.max_duration[job])
+        stays = f"stays {describe_span(length)} in {batches.describe(at)}"
         yield at, f"{name} {stays}, longer than its max_duration of {most}"
 
 
 def _time_faults(batches: Batches) -> Faults:
     facts, when, start, end = batches.facts, batches.facts.when, batches.start, batches.end
-    for at, batch in _those(batches, start < 0):
+    for at, batch in those(batches, start < 0):
         yield at, f"{batch} starts before the plan does, at {when(0)}"
     if facts.instance.slot is not None:
-        for at, batch in _those(batches, start % facts.slot > 0):
-            yield at, f"{batch} starts off the grid of {_span(facts.slot)} slots"
+        for at, batch in those(batches, start % facts.slot > 0):
+            yield at, f"{batch} starts off the grid of {describe_span(facts.slot)} slots"
     if facts.instance.staffed:
         staffed = np.array([facts.is_staffed(second) for second in start.tolist()], dtype=bool)
-        for at, batch in _those(batches, ~staffed):
+        for at, batch in those(batches, ~staffed):
             yield at, f"{batch} starts outside the staffed hours"
-    for at, batch in _those(batches, end > facts.horizon):
+    for at, batch in those(batches, end > facts.horizon):
         yield at, f"{batch} ends at {when(end[at])}, after the horizon at {when(facts.horizon)}"
-    for machine, down in facts.down.items():
-        begins, ends = down[:, np.searchsorted(down[1], start, side="right")]
-        for at, batch in _those(batches, (batches.machine == machine) & (begins < end)):
-            span = f"from {when(begins[at])} to {when(ends[at])}"
-            yield at, f"{batch} runs while the machine is down, {span}"
+    is_down, spans = facts.down.met_by(batches.machine, start, end)
+    for at, batch in those(batches, is_down):
+        span = f"from {when(spans[0, at])} to {when(spans[1, at])}"
+        yield at, f"{batch} runs while the machine is down, {span}"
 
 
 def _sequence_faults(batches: Batches) -> Faults:
@@ -91,14 +96,10 @@ def _sequence_faults(batches: Batches) -> Faults:
     ends_last = np.arange(len(ends)) * (ends == np.maximum.accumulate(ends))
     before = np.roll(np.maximum.accumulate(ends_last), 1)
     pause, least = batches.start - batches.end[before], batches.facts.changeover[batches.machine]
-    for at, batch in _those(batches, batches.follows & (pause < least)):
+    for at, batch in those(batches, batches.follows & (pause < least)):
         if pause[at] < 0:
             until = batches.facts.when(batches.end[before[at]])
             yield at, f"{batch} overlaps {batches.describe(before[at])}, which ends at {until}"
         else:
-            short = f"a pause of {_span(pause[at])}; the changeover is {_span(least[at])}"
-            yield at, f"{batch} follows {short}"
-
-
-def _span(seconds: int) -> str:
-    return f"{seconds / 60:.10g}min" if seconds % HOUR else f"{seconds // HOUR}h"
+            short, needed = describe_span(pause[at]), describe_span(least[at])
+            yield at, f"{batch} follows a pause of {short}; the changeover is {needed}"

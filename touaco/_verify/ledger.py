@@ -1,0 +1,151 @@
+"""All that one plan or many draw and pay, stretch by stretch. Times are seconds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from touaco._model.arrays import Floats, Longs
+from touaco._model.clock import HOUR
+from touaco._verify.batches import Batches
+from touaco._verify.pauses import Pauses
+from touaco._verify.times import NEVER, rounded_up
+
+NO_BATCH = -1
+
+
+class Item(StrEnum):
+    RUNS = "runs"
+    IDLING = "idling"
+    STANDBY = "standby"
+    WARM_UPS = "warm-ups"
+    COOL_DOWNS = "cool-downs"
+    SETUPS = "set-ups"
+    LATE_FEES = "late fees"
+
+
+@dataclass(frozen=True)
+class Charges:
+    """Stretches of one item, each at one power. `gross` is `cost` at prices made positive."""
+
+    item: Item
+    plan: Longs
+    machine: Longs
+    batch: Longs
+    begin: Longs
+    end: Longs
+    power: Floats
+    cost: Floats
+    gross: Floats
+
+
+class Ledger:
+    """Batches are paid up to `paid_end`, and other durations are rounded up to the `grain`.
+
+    `stated` holds the rests by batch, as far as they are stated.
+    """
+
+    def __init__(
+        self, batches: Batches, paid_end: Longs, grain: int, stated: Longs | None, plans: int = 1
+    ) -> None:
+        self.batches, self.paid_end, self._grain = batches, paid_end, grain
+        facts = batches.facts
+        plan, machine, batch, begin, end = self._last_cool_downs(plans)
+        self._prices = facts.billing.prices(int(max(paid_end.max(initial=1), end.max(initial=1))))
+        self.priced_until = int(self._prices.edges[-1])
+        self.charges = list(self._runs())
+        self.pauses: Pauses | None = None
+        if facts.has_pauses:
+            stated = np.full((3, len(paid_end)), NEVER) if stated is None else stated
+            self.pauses = Pauses(batches, paid_end, grain, stated, self._prices)
+            self.charges += self._paused(self.pauses)
+        power = facts.rests.cool_down_power[facts.rests.first[machine]]
+        cost, gross = power * self._prices.between(begin, end)
+        self._last = Charges(Item.COOL_DOWNS, plan, machine, batch, begin, end, power, cost, gross)
+        self.late_rows, self.lateness, self.fees = self._late()
+        late = batches.of[self.late_rows]
+        self.charges += [self._last, self._fees(Item.LATE_FEES, late, self.fees)]
+
+    def faults(self) -> Iterator[tuple[int, int, str]]:
+        """Of what lies between and after the batches: the plan, the moment and a sentence."""
+        batches, facts, last = self.batches, self.batches.facts, self._last
+        for at, fault in self.pauses.faults() if self.pauses else ():
+            yield batches.plan[at], batches.start[at], fault
+        limit = min(facts.horizon, self.priced_until)
+        what = "after the horizon" if limit == facts.horizon else "but the prices end"
+        for at in np.flatnonzero((last.begin <= limit) & (limit < last.end)).tolist():
+            name = facts.instance.machines[last.machine[at]].name
+            ends = f"ends at {facts.when(last.end[at])}, {what} at {facts.when(limit)}"
+            yield last.plan[at], last.begin[at], f"the last cool-down of {name!r} {ends}"
+
+    def _runs(self) -> Iterator[Charges]:
+        """The first step of every batch, then the second of those that reach it, and so on."""
+        batches, steps = self.batches, self.batches.facts.steps
+        at, begin = np.arange(len(batches.start)), batches.start
+        step, ends = (
+            steps.first(batches.machine, batches.family),
+            rounded_up(steps.end, self._grain),
+        )
+        while len(at):
+            end = np.minimum(batches.start[at] + ends[step], self.paid_end[at])
+            yield self._drawn(Item.RUNS, at, begin, end, steps.power[step])
+            goes_on = end < self.paid_end[at]
+            at, begin, step = at[goes_on], end[goes_on], step[goes_on] + 1
+
+    def _paused(self, pauses: Pauses) -> Iterator[Charges]:
+        batches, rests, row = self.batches, self.batches.facts.rests, pauses.row
+        idle, is_heated = rests.idle_power[batches.machine], rests.count[batches.machine] > 0
+        parts = (
+            (Item.IDLING, pauses.rest_start, idle, is_heated),
+            (Item.COOL_DOWNS, pauses.cooled, rests.cool_down_power[row], True),
+            (Item.STANDBY, pauses.warm_up_start, rests.power[row], pauses.rest > 0),
+            (Item.WARM_UPS, pauses.warmed, rests.warm_up_power[row], True),
+            (Item.IDLING, pauses.end, idle, is_heated),
+            (Item.SETUPS, batches.start, idle, True),
+        )
+        begin = pauses.begin
+        for item, until, power, counts in parts:
+            end = np.maximum(begin, np.minimum(until, batches.start))  # no second is billed twice
+            at = np.flatnonzero(counts & (begin < end))
+            yield self._drawn(item, at, begin[at], end[at], power[at])
+            begin = end
+        at = np.flatnonzero(pauses.setup_cost)
+        yield self._fees(Item.SETUPS, at, pauses.setup_cost[at])
+
+    def _last_cool_downs(self, plans: int) -> Longs:
+        """Rows of plan, machine, batch, begin and end. An unused oven that starts warm has one."""
+        batches, rests = self.batches, self.batches.facts.rests
+        cooling = rounded_up(rests.cool_down[rests.first], self._grain)
+        if not cooling.any():
+            return np.zeros((5, 0), np.int64)
+        last = np.full((plans, len(cooling)), NO_BATCH)
+        at = np.flatnonzero(~np.roll(batches.follows, -1))
+        last[batches.plan[at], batches.machine[at]] = at
+        plan, machine = np.nonzero((cooling > 0) & ((last != NO_BATCH) | ~rests.starts_off))
+        batch = last[plan, machine]
+        begin = np.append(self.paid_end, 0)[batch]
+        return np.array([plan, machine, batch, begin, begin + cooling[machine]])
+
+    def _late(self) -> tuple[Longs, Longs, Floats]:
+        """The rows whose jobs may be late and are; by how much; and their fees."""
+        batches, facts = self.batches, self.batches.facts
+        rows = np.flatnonzero(facts.may_be_late[batches.job])
+        lateness = self.paid_end[batches.of[rows]] - facts.due[batches.job[rows]]
+        rows, lateness = rows[lateness > 0], lateness[lateness > 0]
+        fee, per_hour = facts.late_fees[:, batches.job[rows]]
+        return rows, lateness, fee + per_hour * (lateness / HOUR)
+
+    def _drawn(self, item: Item, at: Longs, begin: Longs, end: Longs, power: Floats) -> Charges:
+        plan, machine = self.batches.plan[at], self.batches.machine[at]
+        cost, gross = power * self._prices.between(begin, end)
+        return Charges(item, plan, machine, at, begin, end, power, cost, gross)
+
+    def _fees(self, item: Item, at: Longs, fees: Floats) -> Charges:
+        """Money that takes neither time nor power."""
+        plan, machine, start = (
+            self.batches.plan[at],
+            self.batches.machine[at],
+            self.batches.start[at],
+        )
+        return Charges(item, plan, machine, at, start, start, np.zeros(len(at)), fees, fees)

@@ -1,0 +1,114 @@
+"""The pause before each batch, with its rest and its set-up, and their rules."""
+
+import numpy as np
+
+from touaco._model.arrays import Flags, Longs
+from touaco._verify.batches import Batches
+from touaco._verify.billing import Prices
+from touaco._verify.cheapest import READY, Chooser
+from touaco._verify.rules import Faults, those
+from touaco._verify.times import NEVER, describe_span, rounded_up
+
+
+class Pauses:
+    """By batch, in seconds, with durations rounded up to the `grain`.
+
+    From `begin` the oven is ready, cools down from `rest_start`, rests from `cooled`, warms up from
+    `warm_up_start`, is ready from `warmed`, and is set up from `end` until its batch starts.
+    """
+
+    def __init__(
+        self, batches: Batches, paid_end: Longs, grain: int, stated: Longs, prices: Prices
+    ) -> None:
+        self.batches, facts, machine = batches, batches.facts, batches.machine
+        before = np.where(batches.follows, np.roll(batches.family, 1), -1)
+        setup, self.setup_cost = facts.setups.between(machine, before, batches.family)
+        self.begin = np.where(batches.follows, np.roll(paid_end, 1), 0)
+        self.end = batches.start - rounded_up(setup, grain)
+
+        stated = stated.copy()
+        stated[0, facts.rests.count[machine] == 0] = READY
+        stated[0, batches.from_off] = 0
+        self.was_open = self._is_open(stated)
+        for each in np.unique(machine[self.was_open]).tolist():
+            at = np.flatnonzero(self.was_open & (machine == each))
+            stated[:, at] = Chooser(facts, prices, grain, each).choose(
+                self.begin[at], self.end[at], batches.from_off[at], stated[:, at]
+            )
+        self._has_no_room = self._is_open(stated) & (stated[1:] == NEVER).all(axis=0)
+        self._lay_out(stated, grain)
+
+    def _is_open(self, stated: Longs) -> Flags:
+        rest, rest_start, warm_up_start = stated
+        lacks_a_time = (warm_up_start == NEVER) | (rest_start == NEVER) & ~self.batches.from_off
+        is_open: Flags = (rest == NEVER) | (rest != READY) & lacks_a_time
+        return is_open
+
+    def _lay_out(self, stated: Longs, grain: int) -> None:
+        """What is still open fits nowhere. It takes the whole pause, and the rules then say why."""
+        rests, (rest, rest_start, warm_up_start) = self.batches.facts.rests, stated
+        self.rest = np.where(rest == NEVER, 0, rest)
+        self.row = rests.first[self.batches.machine] + self.rest.clip(0)
+        is_resting = self.rest != READY
+        cooling = rounded_up(rests.cool_down[self.row], grain) * is_resting * ~self.batches.from_off
+        warming = rounded_up(rests.warm_up[self.row], grain) * is_resting
+        self.rest_start = np.where(rest_start == NEVER, self.begin, rest_start)
+        self.cooled = self.rest_start + cooling
+        latest = np.where(is_resting, self.end - warming, self.begin)
+        self.warm_up_start = np.where(warm_up_start == NEVER, latest, warm_up_start)
+        self.warmed = self.warm_up_start + warming
+
+    def faults(self) -> Faults:
+        """A pause that is too short for its set-up, or is no pause at all, has no further fault."""
+        batches, when = self.batches, self.batches.facts.when
+        for at, batch in those(batches, (self.end < self.begin) & (self.begin <= batches.start)):
+            setup = describe_span(batches.start[at] - self.end[at])
+            yield at, f"{batch} needs a set-up of {setup}, but {self._room(at, batches.start)}"
+        yield from self._in_down_time("set-up", self.end, batches.start)
+        is_resting = (self.rest != READY) & (self.begin <= self.end)
+        for at, batch in those(batches, is_resting & self._has_no_room):
+            yield at, f"{batch} {self._why_no_room(at)}"
+        is_timed = is_resting & ~self._has_no_room
+        for at, batch in those(batches, is_timed & (self.rest_start < self.begin)):
+            early = f"begins at {when(self.rest_start[at])}, before {self._beginning(at)}"
+            yield at, f"the rest before {batch} {early}"
+        for at, batch in those(batches, is_timed & (self.warm_up_start < self.cooled)):
+            cooled = f"the oven has gone to rest, at {when(self.cooled[at])}"
+            limit = self._beginning(at) if batches.from_off[at] else cooled
+            early = f"begins at {when(self.warm_up_start[at])}, before {limit}"
+            yield at, f"the warm-up for {batch} {early}"
+        for at, batch in those(batches, is_timed & (self.warmed > self.end)):
+            has_setup = self.end[at] < batches.start[at]
+            limit = (
+                f"its set-up begins at {when(self.end[at])}" if has_setup else "the batch starts"
+            )
+            yield at, f"the warm-up for {batch} ends at {when(self.warmed[at])}, after {limit}"
+        warmed = np.where(is_timed, self.warmed, self.warm_up_start)
+        yield from self._in_down_time("warm-up", self.warm_up_start, warmed)
+
+    def _in_down_time(self, what: str, begin: Longs, end: Longs) -> Faults:
+        facts = self.batches.facts
+        is_down, spans = facts.down.met_by(self.batches.machine, begin, end)
+        for at, batch in those(self.batches, is_down):
+            span = f"from {facts.when(spans[0, at])} to {facts.when(spans[1, at])}"
+            yield at, f"the {what} for {batch} runs while the machine is down, {span}"
+
+    def _why_no_room(self, at: int) -> str:
+        batches = self.batches
+        needed = self.cooled[at] - self.rest_start[at] + self.warmed[at] - self.warm_up_start[at]
+        what = f"needs a warm-up of {describe_span(needed)}"
+        if not batches.from_off[at]:
+            name = batches.facts.rests.names[batches.machine[at]][self.rest[at]]
+            what = f"follows the rest {name!r}, which takes at least {describe_span(needed)}"
+        if needed <= self.end[at] - self.begin[at]:
+            return f"{what}, but the machine's down time leaves no room to warm up"
+        beside = " beside its set-up" * bool(self.end[at] < batches.start[at])
+        return f"{what}, but {self._room(at, self.end)}{beside}"
+
+    def _room(self, at: int, until: Longs) -> str:
+        room = describe_span(until[at] - self.begin[at])
+        return f"{'the pause' if self.batches.follows[at] else 'the plan'} leaves {room} before it"
+
+    def _beginning(self, at: int) -> str:
+        what = "the previous batch ends" if self.batches.follows[at] else "the plan starts"
+        return f"{what}, at {self.batches.facts.when(self.begin[at])}"

@@ -1,0 +1,136 @@
+"""The rows of a plan, and the faults that lie in how they are written."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from touaco._model.arrays import Longs
+from touaco._model.errors import InputError
+from touaco._model.front import Schedule
+from touaco._model.limits import MAX_HOURS, require_finite, require_type, settle_numbers
+from touaco._verify.batches import Batches
+from touaco._verify.cheapest import READY
+from touaco._verify.facts import Facts
+from touaco._verify.rules import Faults
+from touaco._verify.stated_rests import stated_rests
+from touaco._verify.times import NEVER, to_seconds
+
+
+@dataclass(frozen=True, slots=True)
+class Placement:
+    """One row of a plan, in hours. Jobs that share a machine and a start form a batch.
+
+    `machine` may be left out where there is only one. The batch's `end` and its label, `batch`,
+    are checked if they are given. The pause before the batch is stated as in a `Batch`, by any of
+    its rows; what is None in all of them is chosen for the cheapest energy.
+    """
+
+    job: str
+    start: float
+    machine: str | None = None
+    end: float | None = None
+    batch: str | int | None = None
+    rest: str | None = None
+    rest_start: float | None = None
+    warm_up_start: float | None = None
+
+    def __post_init__(self) -> None:
+        settle_numbers(self, "start", "end")
+        require_finite(self.start, "start", MAX_HOURS)
+        if self.end is not None:
+            require_finite(self.end, "end", MAX_HOURS)
+        if (self.rest, self.rest_start, self.warm_up_start) != (None, None, None):
+            self._check_rest()
+
+    def _check_rest(self) -> None:
+        if self.rest is False:  # type: ignore[comparison-overlap]
+            cause = "rest must be text, not False; YAML reads a bare off as that, so quote it"
+            raise InputError(cause, ("rest",))
+        if self.rest is not None:
+            require_type(self.rest, str, "rest")
+        settle_numbers(self, "rest_start", "warm_up_start")
+        for field in ("rest_start", "warm_up_start"):
+            if (hours := getattr(self, field)) is not None:
+                require_finite(hours, field, MAX_HOURS)
+
+
+def placements_of(schedule: Schedule) -> Iterator[Placement]:
+    for label, batch in enumerate(schedule.batches, 1):
+        pause = batch.rest, batch.rest_start, batch.warm_up_start
+        for job in batch.jobs:
+            yield Placement(job, batch.start, batch.machine, batch.end, label, *pause)
+
+
+def rests_in(batches: Batches, rows: list[Placement]) -> tuple[Longs | None, list[tuple[int, str]]]:
+    """The rests by batch, and their faults. Where no machine has a warm-up they mean nothing."""
+    if not batches.facts.has_rests:
+        return None, []
+    numbers, unknown = [], {}
+    for at, row in zip(batches.of.tolist(), rows, strict=True):
+        names = batches.facts.rests.names[batches.machine[at]]
+        if (number := NEVER if row.rest is None else _rest_number(row.rest, names)) is None:
+            known = f"only {', '.join(map(repr, names))}" if names else "no warm_up, and so none"
+            unknown[at] = f"follows the unknown rest {row.rest!r}; its machine has {known}"
+        numbers.append(NEVER if number is None else number)
+    times = (
+        to_seconds(row.rest_start for row in rows),
+        to_seconds(row.warm_up_start for row in rows),
+    )
+    by_row = np.array([numbers, *times], np.int64)
+    by_row[:, np.isin(batches.of, list(unknown))] = NEVER
+    stated, faults = stated_rests(batches, by_row)
+    return stated, faults + [(at, f"{batches.describe(at)} {why}") for at, why in unknown.items()]
+
+
+def _rest_number(rest: str, names: list[str]) -> int | None:
+    """Case and spaces count only where they tell two names apart."""
+    if rest in names:
+        return names.index(rest)
+    typed = rest.strip().casefold()
+    alike = [at for at, name in enumerate(names) if name.strip().casefold() == typed]
+    if not alike and typed in ("", "ready"):
+        return READY
+    return alike[0] if len(alike) == 1 else None
+
+
+def roll_call(facts: Facts, rows: tuple[Placement, ...]) -> Iterator[str]:
+    counts, jobs = Counter(row.job for row in rows), facts.job_index
+    yield from (f"job {job!r} is missing from the plan" for job in jobs if job not in counts)
+    for job, count in counts.items():
+        if job not in jobs:
+            yield f"job {job!r} is unknown: the instance has no such job"
+        elif count > 1:
+            yield f"job {job!r} is repeated: it is planned {count} times"
+    for row in rows:
+        if not row.machine and len(facts.machine_index) > 1:
+            yield f"job {row.job!r} has no machine, and there are several"
+        elif row.machine and row.machine not in facts.machine_index:
+            yield f"job {row.job!r} is on the unknown machine {row.machine!r}"
+
+
+def label_faults(batches: Batches, rows: list[Placement]) -> Faults:
+    """Labels count for each machine apart, since a planner may number each oven's batches."""
+    pairs = zip(batches.of.tolist(), rows, strict=True)
+    stated = {(at, str(row.batch)) for at, row in pairs if row.batch not in (None, "")}
+    labels, parts = defaultdict(list), defaultdict(list)
+    for at, label in sorted(stated):
+        labels[at].append(repr(label))
+        parts[int(batches.machine[at]), label].append(at)
+    for at, own in labels.items():
+        if len(own) > 1:
+            yield at, f"batches {' and '.join(own)} overlap: they make up {batches.describe(at)}"
+    for (machine, label), split in parts.items():
+        if len(split) > 1:
+            name = batches.facts.instance.machines[machine].name
+            starts = " and ".join(map(batches.facts.when, batches.start[split]))
+            yield split[0], f"batch {label!r} on {name!r} has more than one start: {starts}"
+
+
+def end_faults(batches: Batches, stated: Longs) -> Faults:
+    of, when = batches.of, batches.facts.when
+    wrong = (stated != NEVER) & (stated != batches.end[of]) & (stated != batches.rounded_end[of])
+    for at, end in sorted(set(zip(of[wrong].tolist(), stated[wrong].tolist(), strict=True))):
+        ends = f"is stated to end at {when(end)}, but it ends at {when(batches.end[at])}"
+        yield at, f"{batches.describe(at)} {ends}"

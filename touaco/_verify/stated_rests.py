@@ -1,0 +1,43 @@
+"""What a plan says of the pause before each batch: rows of rest, rest_start and warm_up_start."""
+
+import numpy as np
+
+from touaco._model.arrays import Longs
+from touaco._verify.batches import Batches
+from touaco._verify.cheapest import READY
+from touaco._verify.rules import those
+from touaco._verify.times import NEVER
+
+_FIELDS = ("rest", "rest_start", "warm_up_start")
+
+
+def stated_rests(batches: Batches, by_row: Longs) -> tuple[Longs, list[tuple[int, str]]]:
+    """By batch, and the faults. What no oven could do at any time counts as not stated."""
+    stated = np.minimum.reduceat(by_row, batches.first, axis=1)
+    differs = (by_row != NEVER) & (by_row != stated[:, batches.of])
+    is_split = np.logical_or.reduceat(differs, batches.first, axis=1)
+    faults = [
+        (at, f"the rows of {batch} disagree on its {field}")
+        for field, broken in zip(_FIELDS, is_split, strict=True)
+        for at, batch in those(batches, broken)
+    ]
+    stated[:, is_split.any(axis=0)] = NEVER
+
+    rest, rest_start, _ = stated
+    count, from_off = batches.facts.rests.count[batches.machine], batches.from_off
+    is_named, is_timed = rest != NEVER, (stated[1:] != NEVER).any(axis=0)
+    starts_off = "is the first on a machine that starts off, so"
+    impossible = {
+        "follows a rest that its machine does not have": (
+            is_named & ((rest >= count) | (rest < READY)) | is_timed & (count == 0)
+        ),
+        f"{starts_off} its rest must be 'off'": from_off & is_named & (rest != 0),
+        f"{starts_off} it can have no rest_start": from_off & (rest_start != NEVER),
+        "has a rest_start or a warm_up_start, but no rest": (rest == READY) & is_timed,
+    }
+    void = np.zeros(len(rest), bool)
+    for cause, broken in impossible.items():
+        faults += [(at, f"{batch} {cause}") for at, batch in those(batches, broken & ~void)]
+        void |= broken
+    stated[:, void] = NEVER
+    return stated, faults
