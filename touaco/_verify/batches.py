@@ -18,14 +18,14 @@ class Batches:
 
     def __init__(self, facts: Facts, plan: Longs, job: Longs, machine: Longs, start: Longs) -> None:
         self.facts, self.order = facts, np.lexsort((start, machine, plan))
-        keys = np.array([plan, machine, start])[:, self.order]
+        keys = np.array([plan, machine, start]).take(self.order, axis=1)
         opens = np.diff(keys, prepend=-1).any(axis=0)
         self.job, self.of, self.first = job[self.order], np.cumsum(opens) - 1, np.flatnonzero(opens)
-        self.plan, self.machine, self.start = keys[:, self.first]
+        self.plan, self.machine, self.start = keys = keys.take(self.first, axis=1)
         self.end = self.start + np.maximum.reduceat(facts.duration[self.job], self.first)
         self.rounded_end = self.end + (self.start - self.end) % facts.slot
         # Whether another batch runs before it on its machine.
-        self.follows: Flags = np.all(np.diff(keys[:2, self.first], prepend=-1) == 0, axis=0)
+        self.follows: Flags = np.all(np.diff(keys[:2], prepend=-1) == 0, axis=0)
         self.from_off: Flags = ~self.follows & facts.rests.starts_off[self.machine]
         self.family = facts.family[self.job[self.first]]
 

@@ -45,11 +45,14 @@ class Prices:
 
     def between(self, begin: Longs, end: Longs) -> Floats:
         edges = self.edges
+        if not len(begin):
+            return np.zeros((2, 0))
         begin, end = begin.clip(0, edges[-1]), end.clip(0, edges[-1])
         first, last = (np.searchsorted(edges[:-1], at, side="right") - 1 for at in (begin, end))
         head_end = np.minimum(end, edges[first + 1])
-        cost: Floats = self._rates[:, first] * (head_end - begin)
-        cost += self._rates[:, last] * (end - np.maximum(edges[last], head_end))
+        cost: Floats = self._rates.take(first, axis=1) * (head_end - begin)
+        cost += self._rates.take(last, axis=1) * (end - np.maximum(edges[last], head_end))
+        low, high = first + 1, np.maximum(last, first + 1)  # the whole steps between
         for layer in self._layers:
-            cost += layer[:, np.maximum(last, first + 1)] - layer[:, first + 1]
+            cost += layer.take(high, axis=1) - layer.take(low, axis=1)
         return cost

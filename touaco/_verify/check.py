@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from touaco._model.arrays import Longs
+from touaco._model.errors import notice
 from touaco._model.front import Schedule
 from touaco._model.instance import Instance
 from touaco._model.limits import as_tuple, require_type
@@ -48,7 +49,8 @@ def check(instance: Instance, placements: Schedule | Iterable[Placement]) -> Ver
     solver's, and any other by its true ends. A default horizon is not enforced.
 
     With power steps, warm-ups, set-ups or late fees, a plan is priced like a solver's if all of it
-    keeps to the grid and fits with rounded durations, and otherwise all on true times.
+    keeps to the grid and fits with rounded durations, and otherwise all on true times. A pause that
+    it leaves open takes the cheapest energy, with a `Notice`.
     """
     return audit(instance, placements).verdict
 
@@ -77,7 +79,10 @@ def audit(instance: Instance, placements: Schedule | Iterable[Placement]) -> Aud
     timed += [(moment, fault) for _, moment, fault in ledger.faults()]
     timed.sort(key=lambda fault: fault[0])
     violations = (*roll_call(facts, every_row), *(fault for _, fault in timed))
-    return Audit(verdict_on(ledger, violations), ledger, rows)
+    found = Audit(verdict_on(ledger, violations), ledger, rows)
+    if found.chose_rests:
+        notice("the plan leaves open how the ovens rest, so its pauses take the cheapest energy")
+    return found
 
 
 def _ledger(batches: Batches, paid_end: Longs, rests: Longs | None) -> Ledger:

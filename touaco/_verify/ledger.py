@@ -62,14 +62,16 @@ class Ledger:
             self.charges += self._paused(self.pauses)
         power = facts.rests.cool_down_power[facts.rests.first[machine]]
         cost, gross = power * self._prices.between(begin, end)
-        self._last = Charges(Item.COOL_DOWNS, plan, machine, batch, begin, end, power, cost, gross)
+        self.cooling_off = Charges(
+            Item.COOL_DOWNS, plan, machine, batch, begin, end, power, cost, gross
+        )
         self.late_rows, self.lateness, self.fees = self._late()
         late = batches.of[self.late_rows]
-        self.charges += [self._last, self._fees(Item.LATE_FEES, late, self.fees)]
+        self.charges += [self.cooling_off, self._fees(Item.LATE_FEES, late, self.fees)]
 
     def faults(self) -> Iterator[tuple[int, int, str]]:
         """Of what lies between and after the batches: the plan, the moment and a sentence."""
-        batches, facts, last = self.batches, self.batches.facts, self._last
+        batches, facts, last = self.batches, self.batches.facts, self.cooling_off
         for at, fault in self.pauses.faults() if self.pauses else ():
             yield batches.plan[at], batches.start[at], fault
         limit = min(facts.horizon, self.priced_until)
@@ -83,10 +85,8 @@ class Ledger:
         """The first step of every batch, then the second of those that reach it, and so on."""
         batches, steps = self.batches, self.batches.facts.steps
         at, begin = np.arange(len(batches.start)), batches.start
-        step, ends = (
-            steps.first(batches.machine, batches.family),
-            rounded_up(steps.end, self._grain),
-        )
+        step = steps.first(batches.machine, batches.family)
+        ends = rounded_up(steps.end, self._grain)
         while len(at):
             end = np.minimum(batches.start[at] + ends[step], self.paid_end[at])
             yield self._drawn(Item.RUNS, at, begin, end, steps.power[step])
@@ -143,9 +143,6 @@ class Ledger:
 
     def _fees(self, item: Item, at: Longs, fees: Floats) -> Charges:
         """Money that takes neither time nor power."""
-        plan, machine, start = (
-            self.batches.plan[at],
-            self.batches.machine[at],
-            self.batches.start[at],
-        )
+        batches = self.batches
+        plan, machine, start = batches.plan[at], batches.machine[at], batches.start[at]
         return Charges(item, plan, machine, at, start, start, np.zeros(len(at)), fees, fees)
