@@ -1,7 +1,7 @@
 """The options `-o` and `--format`, and the way of a command's rows to its output."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
@@ -11,7 +11,7 @@ import typer
 
 from touaco import InputError
 from touaco.cli._messages import printable, say
-from touaco.cli._tables import table_text
+from touaco.cli._tables import Listing, table_text
 from touaco.formats._output import Output
 from touaco.formats._rows import Sheet, Style, Value, style_for
 from touaco.formats._text import watchers
@@ -45,6 +45,16 @@ class Report(Output):
             self.write(table_text(columns, rows, self, title))
         else:
             self.show_text(Sheet(columns, self.style).text(rows))
+
+    def show_tables(self, tables: Iterable[Listing]) -> None:
+        """One under the other, whatever the format."""
+
+        def text() -> Iterator[bytes]:
+            for index, table in enumerate(tables):
+                yield b"\n" * bool(index)
+                yield from table_text(table.columns, table.rows, self, table.title)
+
+        self.write(text())
 
     def show_text(self, chunks: Iterable[str]) -> None:
         if self.is_terminal:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import islice
+from typing import NamedTuple
 
 from touaco.cli._messages import printable
 from touaco.formats._output import Output
@@ -13,6 +14,12 @@ from touaco.formats._rows import Value, number_text
 RUN_SHEET = ("batch", "machine", "start", "end", "jobs", "fill", "cost")
 _PAGE_ROWS = 1000  # Rich holds a whole table in memory, so a long one comes in pages
 _FILE_WIDTH = 160
+
+
+class Listing(NamedTuple):
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Value]]
+    title: str = ""
 
 
 class Figure(str):

@@ -1,8 +1,9 @@
 """What the rows of one schedule say: where each job is placed, and what is stated beside that."""
 
+import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -11,16 +12,18 @@ from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, Size
-from touaco._verify.check import check
+from touaco._verify.check import Audit, audit
 from touaco._verify.placements import Placement
 from touaco._verify.verdict import Verdict
 from touaco.formats._moments import parse_datetime, split_date
+from touaco.formats._rows import REST_COLUMNS, number_text
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
 from touaco.formats._text import quote
 from touaco.formats._values import is_number, parse_number, parse_size
 
 _UNSEEN = timedelta(minutes=1)  # a spreadsheet hides the seconds, and then drops them
+_TIME_OF_DAY = re.compile(r"\d?\d:\d\d(?::\d\d)?")
 
 
 class Entry(NamedTuple):
@@ -35,6 +38,9 @@ class Entry(NamedTuple):
     end_time: datetime | None
     fill: float | None
     batch_cost: float | None
+    rest: str | None
+    rest_start: float | None
+    warm_up_start: float | None
 
 
 def entries_in(table: Table) -> list[Entry]:
@@ -44,7 +50,8 @@ def entries_in(table: Table) -> list[Entry]:
     hours = (table.filled("start", _hours(table, "start", None)), _hours(table, "end", None))
     times = (table.datetimes("start_time"), table.datetimes("end_time"))
     loads = (table.numbers("fill", parse_number), table.numbers("batch_cost", parse_number))
-    return [Entry(*row) for row in zip(*names, *hours, *times, *loads, strict=True)]
+    rests = (table.read("rest", unprotect), *_rest_times(table, None))
+    return list(map(Entry, *names, *hours, *times, *loads, *rests))
 
 
 def _label(batch: str) -> int | str:
@@ -58,17 +65,54 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
     starts, ends = (_edge(table, key, start, contradictions) for key in ("start", "end"))
     column = "start" if "start" in table else "start_time"
     machines, labels = (table.read(key, unprotect) for key in ("machine", "batch"))
-    placements = map(Placement, _jobs(table), table.filled(column, starts), machines, ends, labels)
-    return list(placements), contradictions
+    rests = (_rests(table, list(zip(machines, starts, strict=True))), *_rest_times(table, start))
+    columns = (_jobs(table), table.filled(column, starts), machines, ends, labels, *rests)
+    return list(map(Placement, *columns)), contradictions
 
 
-def examine(table: Table, instance: Instance) -> tuple[list[Placement], Verdict, list[str]]:
-    """The placements, the verifier's verdict on them, and every fault of the rows."""
+def _rests(table: Table, batches: Sequence[Hashable]) -> list[str | None]:
+    """An empty cell means that the oven stays ready, unless another row of its batch says more."""
+    rests = table.read("rest", unprotect)
+    if "rest" not in table:
+        return rests
+    resting = {batch for batch, rest in zip(batches, rests, strict=True) if rest}
+    return [rest if batch in resting else "" for batch, rest in zip(batches, rests, strict=True)]
+
+
+def _rest_times(
+    table: Table, start: datetime | None
+) -> tuple[list[float | None], list[float | None]]:
+    """A rest may begin days before its batch, so a time of day does not say when."""
+    for key in REST_COLUMNS[1:]:
+        for row, text in enumerate(table.texts(key) if start and key in table else ()):
+            if _TIME_OF_DAY.fullmatch(text):
+                cause = f"{key} is {text}, of no day; give hours from the start, or a date and time"
+                raise table.error(row, cause)
+    return _hours(table, "rest_start", start), _hours(table, "warm_up_start", start)
+
+
+def examine(table: Table, instance: Instance) -> tuple[Audit, list[str]]:
+    """What the verifier makes of the rows, and every fault: its own, and the file's."""
     table = _with_names_restored(table, "job", (job.id for job in instance.jobs))
     table = _with_names_restored(table, "machine", (machine.name for machine in instance.machines))
+    if standbys := [each.name for machine in instance.machines for each in machine.standby]:
+        table = _with_names_restored(table, "rest", standbys)
     placements, contradictions = placements_in(table, instance.start)
-    verdict = check(instance, placements)
-    return placements, verdict, [*verdict.violations, *contradictions]
+    found = audit(instance, placements)
+    return found, [*found.verdict.violations, *contradictions]
+
+
+def misstatements(table: Table, verdict: Verdict) -> Iterator[str]:
+    for key, true in (("makespan", verdict.makespan), ("cost", verdict.cost)):
+        for value in stated(table, key):
+            if not _is_rounded_from(value, true):
+                yield f"the stated {key} is {number_text(value)}, but it comes to {true:.12g}"
+
+
+def _is_rounded_from(value: float, true: float) -> bool:
+    """A spreadsheet may have rounded a figure, but to no fewer than two decimals."""
+    decimals = max(len(number_text(value).partition(".")[2]), 2)
+    return math.isclose(value, true, rel_tol=1e-8, abs_tol=max(0.5001 * 10**-decimals, 1e-7))
 
 
 def _with_names_restored(table: Table, key: str, known: Iterable[str]) -> Table:

@@ -8,6 +8,7 @@ from dataclasses import astuple, dataclass, fields
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
+from itertools import chain, islice
 from pathlib import PurePath
 from typing import Literal
 
@@ -36,6 +37,7 @@ SCHEDULE_COLUMNS = (
     *("point", "makespan", "cost", "machine", "batch", "job"),
     *("start", "end", "start_time", "end_time", "fill", "batch_cost"),
 )
+REST_COLUMNS = ("rest", "rest_start", "warm_up_start")  # only where an oven has a warm-up
 _REMEMBERED = 2**17  # room for every job's name, and for the times of a whole schedule
 
 
@@ -139,11 +141,14 @@ def schedules_text(
     schedules: Iterable[Schedule], start: datetime | None, style: Style
 ) -> Iterator[str]:
     """The rows of a front repeat the same few cells millions of times, so each is spelled once."""
-    sheet = Sheet(SCHEDULE_COLUMNS, style)
+    remaining = iter(schedules)
+    first = list(islice(remaining, 1))
+    has_rests = any(batch.rest is not None for each in first for batch in each.batches)
+    sheet = Sheet(SCHEDULE_COLUMNS + REST_COLUMNS * has_rests, style)
 
     @lru_cache(_REMEMBERED)
     def spell(column: str, *values: Value) -> str:
-        return sheet.cells(values, SCHEDULE_COLUMNS.index(column))
+        return sheet.cells(values, sheet.columns.index(column))
 
     @lru_cache(_REMEMBERED)
     def moment(edge: str, hours: float) -> tuple[str, str]:
@@ -157,7 +162,11 @@ def schedules_text(
             end, end_time = moment("end", batch.end)
             head = f"{totals},{spell('machine', batch.machine, number)}"
             load = spell("fill", round(batch.fill, 6), batch.cost)
+            if has_rests:
+                load += "," + spell(
+                    "rest", batch.rest or None, batch.rest_start, batch.warm_up_start
+                )
             for job in batch.jobs:
                 yield f"{head},{spell('job', job)},{begin},{end},{begin_time},{end_time},{load}"
 
-    return sheet.document(list(rows(*numbered)) for numbered in enumerate(schedules, 1))
+    return sheet.document(list(rows(*each)) for each in enumerate(chain(first, remaining), 1))

@@ -13,6 +13,7 @@ from touaco._model.errors import InputError, notice
 from touaco._verify.placements import Placement
 from touaco.formats._jobs.headers import read_heading
 from touaco.formats._placements import placements_in, stated
+from touaco.formats._rows import REST_COLUMNS
 from touaco.formats._sections import Section, whole_or_sections
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
@@ -30,9 +31,10 @@ _SYNONYMS = {
     "end": "(?:ende?|finish|结束)(?:_h|_hours?)?",
     "start_time": "(?:start|begin)_?(?:time|zeit)|开始时间",
     "end_time": "(?:end|finish)_?(?:time|zeit)|结束时间",
+    "warm_up_start": "warmup_start",
     "date": "(?:start_)?date|datum|日期",
 }
-_OF_THE_BATCH = ("point", "batch", "machine", "date", "start", "start_time")
+_OF_THE_BATCH = ("point", "batch", "machine", "date", "start", "start_time", *REST_COLUMNS)
 
 
 @dataclass(frozen=True)

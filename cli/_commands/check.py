@@ -1,18 +1,21 @@
-import math
 from collections.abc import Iterator
+from typing import Annotated
 
 import typer
 
-from touaco import InputError, Verdict
+from touaco import InputError
 from touaco._model.clock import seconds
 from touaco._model.tariff import notice_assumed_prices
+from touaco._verify.check import Audit
+from touaco.cli._bill_view import BILL_COLUMNS, Bill, bill_tables, bills_table, late_lines
 from touaco.cli._destination import Destination
 from touaco.cli._messages import complain, counted, progress_bar, watched
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
-from touaco.formats._placements import examine, stated
-from touaco.formats._rows import Value, clock_time, number_text, rounded
-from touaco.formats._schedules import stored_plans
-from touaco.formats._tables.table import Table
+from touaco.cli._run_sheet import run_sheet
+from touaco.cli._tables import Listing
+from touaco.formats._placements import examine, misstatements
+from touaco.formats._rows import Value, clock_time, rounded
+from touaco.formats._schedules import numbered, stored_plans
 
 _COLUMNS = ("point", "makespan", "cost", "violations", "finish_time")
 
@@ -20,6 +23,10 @@ _COLUMNS = ("point", "makespan", "cost", "violations", "finish_time")
 def command(
     source: InstanceFile,
     schedules: ScheduleFile,
+    *,
+    point: Annotated[
+        int | None, typer.Option(metavar="N", help="Only this one, with its bill and late jobs.")
+    ] = None,
     settings: InstanceOptions,
     destination: Destination,
 ) -> None:
@@ -34,38 +41,48 @@ def command(
     with destination.open() as report:
         instance = settings.read(source)
         rows: list[tuple[Value, ...]] = []
+        bills: dict[int, Bill] = {}
         total, latest = 0, 0.0
-        with stored_plans(schedules) as plans, progress_bar("checking") as progress:
+        with stored_plans(schedules) as stored, progress_bar("checking") as progress:
+            plans = stored if point is None else [stored[numbered(stored, point)]]
             for plan in plans:
                 table = plan.rows()
                 with blaming(source):
-                    _, verdict, violations = examine(table, instance)
-                violations += _misstatements(table, verdict)
+                    found, violations = examine(table, instance)
+                verdict = found.verdict
+                violations += misstatements(table, verdict)
                 for violation in violations:
                     complain(f"point {plan.point}: {violation}" if len(plans) > 1 else violation)
                 finish = clock_time(instance.start, verdict.makespan)
                 figures = (verdict.makespan, rounded(verdict.cost), len(violations))
                 rows.append((plan.point, *figures, finish))
+                bills[plan.point] = Bill.of(verdict)
                 total += len(violations)
                 latest = max(latest, verdict.makespan)
                 progress(len(rows) / len(plans))
         notice_assumed_prices(instance.tariff, instance.start, seconds(latest))
-        report.show(_COLUMNS, rows, instance.name)
+        if not found.ledger.batches.facts.is_itemised:
+            report.show(_COLUMNS, rows, instance.name)
+        elif report.is_table:
+            report.show_tables([Listing(_COLUMNS, rows, instance.name), *_details(found, bills)])
+        else:
+            pairs = zip(rows, bills.values(), strict=True)
+            report.show(_COLUMNS + BILL_COLUMNS, (row + bill.cells() for row, bill in pairs))
+    if len(rows) == 1 and not report.is_table:
+        for line in late_lines(verdict):
+            report.conclude(line)
     if report.is_table or watched():
-        found = counted(total, "violation") if total else "no violation"
-        report.conclude(f"{found} in {counted(len(rows), 'schedule')}")
+        summary = counted(total, "violation") if total else "no violation"
+        report.conclude(f"{summary} in {counted(len(rows), 'schedule')}")
     if total:
         raise typer.Exit(1)
 
 
-def _misstatements(table: Table, verdict: Verdict) -> Iterator[str]:
-    for key, true in (("makespan", verdict.makespan), ("cost", verdict.cost)):
-        for value in stated(table, key):
-            if not _is_rounded_from(value, true):
-                yield f"the stated {key} is {number_text(value)}, but it comes to {true:.12g}"
-
-
-def _is_rounded_from(value: float, true: float) -> bool:
-    """A spreadsheet may have rounded a figure, but to no fewer than two decimals."""
-    decimals = max(len(number_text(value).partition(".")[2]), 2)
-    return math.isclose(value, true, rel_tol=1e-8, abs_tol=max(0.5001 * 10**-decimals, 1e-7))
+def _details(last: Audit, bills: dict[int, Bill]) -> Iterator[Listing]:
+    """Of a lone schedule, its whole bill, and the rests that were chosen for it."""
+    if len(bills) > 1:
+        yield bills_table(bills)
+        return
+    if last.chose_rests:
+        yield run_sheet(last, "with the cheapest pauses")
+    yield from bill_tables(last)

@@ -1,8 +1,8 @@
 import shlex
 from bisect import bisect_right
-from collections.abc import Iterator
+from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
-from itertools import groupby
+from operator import attrgetter
 from typing import Annotated
 
 import typer
@@ -12,13 +12,19 @@ from touaco._fronts.choice import choose
 from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
+from touaco._verify.check import Audit
+from touaco.cli._bill_view import bill_line, late_lines
 from touaco.cli._destination import Destination, Report
-from touaco.cli._options import ScheduleFile
-from touaco.cli._tables import RUN_SHEET, fill, readable, saving
+from touaco.cli._messages import counted
+from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
+from touaco.cli._plan_view import plan_tables
+from touaco.cli._run_sheet import stated_run_sheet
+from touaco.cli._tables import readable, saving
 from touaco.formats._moments import notice_time_of_day, parse_datetime, parse_moment, split_date
-from touaco.formats._placements import Entry, entries_in, finish_in
-from touaco.formats._rows import SCHEDULE_COLUMNS, Value
+from touaco.formats._placements import entries_in, examine, finish_in, misstatements
+from touaco.formats._rows import REST_COLUMNS, SCHEDULE_COLUMNS
 from touaco.formats._schedules import StoredPlan, numbered, stored_plans, totals_of
+from touaco.formats._tables.table import Table
 from touaco.formats._text import located
 from touaco.formats._values import parse_number
 
@@ -36,6 +42,11 @@ def command(
     point: Annotated[
         int | None, typer.Option(metavar="N", help="The point of this number.")
     ] = None,
+    instance: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Add the bill, set-ups and late jobs of this instance."),
+    ] = None,
+    settings: InstanceOptions,
     destination: Destination,
 ) -> None:
     """Choose one schedule, by default the knee, and say what it saves against the fastest.
@@ -44,6 +55,10 @@ def command(
     """
     if point is not None and (deadline, budget) != (None, None):
         raise InputError("--point goes with neither --deadline nor --budget")
+    if instance is None and any(asdict(settings).values()):
+        raise InputError("the instance's options go only with --instance")
+    if instance == schedules == "-":
+        raise InputError("only one of --instance and SCHEDULES can be standard input")
     with located("--budget"):
         most = None if budget is None else parse_number(budget)
     with destination.open() as report, stored_plans(schedules) as plans:
@@ -61,9 +76,16 @@ def command(
         else:
             index = numbered(plans, point)
         rows = plans[index].rows()
-        _show(report, plans[index].point, totals[index], entries_in(rows))
+        found = None if instance is None else _examined(rows, instance, settings)
+        if report.is_table:
+            _show_tables(report, rows, found)
+        else:
+            _show_rows(report, plans[index].point, totals[index], rows)
     headline = f"point {plans[index].point} of {len(plans)}"
     report.conclude(f"{headline} {_comparison(totals[index], totals[0], finish_in(rows))}")
+    if found and not report.is_table:
+        for line in (bill_line(found.verdict), *late_lines(found.verdict)):
+            report.conclude(line)
 
 
 def _deadline(text: str, plans: list[StoredPlan]) -> tuple[float, datetime | None]:
@@ -96,22 +118,26 @@ def _deadline(text: str, plans: list[StoredPlan]) -> tuple[float, datetime | Non
     return max(hours, totals_of(plans[in_time - 1])[0]) if in_time else hours, start
 
 
-def _show(report: Report, point: int, totals: Pair, entries: list[Entry]) -> None:
-    if report.is_table:
-        report.show(RUN_SHEET, _run_sheet(entries))
-    else:
-        report.show(SCHEDULE_COLUMNS, ((point, *totals, *entry) for entry in entries))
+def _examined(rows: Table, source: str, settings: InstanceOptions) -> Audit:
+    instance = settings.read(source)
+    with blaming(source):
+        found, faults = examine(rows, instance)
+    if faults := [*faults, *misstatements(rows, found.verdict)]:
+        notice(f"{counted(len(faults), 'violation')}, which `check` lists; the first: {faults[0]}")
+    return found
 
 
-def _run_sheet(entries: list[Entry]) -> Iterator[tuple[Value, ...]]:
-    def batch_of(entry: Entry) -> tuple[float, str]:
-        return entry.start, entry.machine or ""
+def _show_tables(report: Report, rows: Table, found: Audit | None) -> None:
+    if found is None and "warm_up_start" in rows:
+        notice("--instance FILE adds the bill, and any set-ups and late jobs")
+    report.show_tables(plan_tables(found) if found else [stated_run_sheet(entries_in(rows))])
 
-    for _, members in groupby(sorted(entries, key=batch_of), batch_of):
-        first, *others = members
-        times = (first.start_time or first.start, first.end_time or first.end)
-        jobs = ", ".join(entry.job for entry in (first, *others))
-        yield first.batch, first.machine, *times, jobs, fill(first.fill), first.batch_cost
+
+def _show_rows(report: Report, point: int, totals: Pair, rows: Table) -> None:
+    """An empty `rest` means something, so no such column is added."""
+    columns = (*SCHEDULE_COLUMNS, *(key for key in REST_COLUMNS if key in rows))
+    own_cells = attrgetter(*columns[1 + len(totals) :])
+    report.show(columns, ((point, *totals, *own_cells(entry)) for entry in entries_in(rows)))
 
 
 def _comparison(chosen: Pair, fastest: Pair, finish: datetime | None) -> str:

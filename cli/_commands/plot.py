@@ -101,10 +101,10 @@ def _gantt(instance: Instance, file: str, point: int | None) -> Callable[["Figur
     from touaco._pictures.gantt import draw_gantt
 
     with stored_plans(file) as plans:
-        placements, verdict, faults = examine(_chosen(plans, point).rows(), instance)
+        found, faults = examine(_chosen(plans, point).rows(), instance)
     if faults:
         notice(f"{counted(len(faults), 'violation')}, which `check` lists; the first: {faults[0]}")
-    return partial(draw_gantt, instance, placements, verdict)
+    return partial(draw_gantt, found)
 
 
 def _chosen(plans: list[StoredPlan], point: int | None) -> StoredPlan:

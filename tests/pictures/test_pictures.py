@@ -6,10 +6,11 @@ from zoneinfo import ZoneInfo
 import pytest
 from matplotlib.figure import Figure
 
-from touaco import Hours, Instance, Job, Machine, Periods, Placement, Run, check
+from touaco import Hours, Instance, Job, Machine, Periods, Phase, Placement, Run, Setup, Standby
 from touaco._pictures.fronts import draw_fronts
 from touaco._pictures.gantt import draw_gantt
 from touaco._pictures.time_axis import clock_ticks
+from touaco._verify.check import audit
 
 BERLIN = ZoneInfo("Europe/Berlin")
 
@@ -50,7 +51,7 @@ def test_the_gantt_chart_shows_every_rule_in_its_place():
     )
     plan = [Placement("a", 0, "one"), Placement("b", 0, "one"), Placement("c", 8, "two")]
     figure = Figure(layout="constrained")
-    draw_gantt(instance, plan, check(instance, plan), figure)
+    draw_gantt(audit(instance, plan), figure)
     prices, chart = figure.axes
     assert prices.lines[0].get_xydata().T.tolist() == [[0, 5, 5, 10, 10, 12], [1, 1, -2, -2, 1, 1]]
     boxes = [[path.get_extents() for path in each.get_paths()] for each in chart.collections]
@@ -64,6 +65,45 @@ def test_the_gantt_chart_shows_every_rule_in_its_place():
     assert [line.get_xdata()[-1] for line in chart.lines] == [12, 1]
     key = [text.get_text() for text in figure.legends[0].texts]
     assert key == ["no family", "hot", "not staffed", "down", "changeover", "due", "release"]
+
+
+def test_the_gantt_chart_shows_what_an_oven_does_between_batches():
+    oven = Machine(
+        1,
+        [Phase(1, 9), Phase(None, 5)],
+        idle_power=2,
+        warm_up=Phase(2, 9),
+        cool_down=Phase(1, 1),
+        standby=[Standby("low", 1, Phase(1, 9))],
+        setups=[Setup(1)],
+        down=[Hours(7, 8)],
+    )
+    jobs = [Job("a", 3, family="hot"), Job("b", 2, family="cold", due=9, late_fee=1)]
+    instance = Instance(jobs, [oven], Periods([(1, 1)]), start=datetime(2024, 3, 25, tzinfo=BERLIN))
+    plan = [Placement("a", 2), Placement("b", 12, rest="low", rest_start=6, warm_up_start=10)]
+    figure = Figure(layout="constrained")
+    draw_gantt(audit(instance, plan), figure)
+    prices, chart = figure.axes
+    _, _, _, down, *states = chart.collections
+
+    def spans(collection):
+        return [tuple(path.get_extents().intervalx) for path in collection.get_paths()]
+
+    assert spans(down) == [(7, 8)]
+    assert {each.get_label(): spans(each) for each in states} == {
+        "warm-up": [(0, 2), (10, 11)],
+        "idle": [(5, 6)],
+        "standby": [(6, 10)],
+        "cool-down": [(14, 15)],
+        "set-up": [(11, 12)],
+    }
+    assert len({tuple(each.get_facecolor()[0]) for each in states}) == 5
+    assert len({tuple(each.get_paths()[0].vertices[:, 1]) for each in states}) == 5
+    key = {text.get_text() for text in figure.legends[0].texts}
+    assert key > {"late job", *(each.get_label() for each in states)}
+    assert [line.get_xdata()[0] for line in chart.lines if line.get_label() == "late job"] == [14]
+    assert [text.get_text() for text in chart.texts] == ["a", "b ✖"]
+    assert prices.get_title().endswith("late jobs: 1")
 
 
 def test_the_bound_is_the_best_that_any_run_proves():

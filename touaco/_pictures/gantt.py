@@ -19,8 +19,12 @@ from touaco._model.clock import HOUR, WallClock, describe_moment, seconds, turni
 from touaco._model.instance import Instance, Job
 from touaco._model.tariff import assumed_prices, price_curve
 from touaco._pictures.drawing import COLOURS, GREY, label
+from touaco._pictures.states import draw_states
 from touaco._pictures.time_axis import label_time
-from touaco._verify.placements import Placement
+from touaco._verify.batches import Batches
+from touaco._verify.check import Audit
+from touaco._verify.facts import Facts
+from touaco._verify.ledger import Charges
 from touaco._verify.verdict import Verdict
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
@@ -44,11 +48,12 @@ class _Bar:
         return self.start, self.end, floor, floor - 2 * _HALF_BAR * share
 
 
-def draw_gantt(
-    instance: Instance, placements: Sequence[Placement], verdict: Verdict, figure: Figure
-) -> None:
-    bars = list(_bars(instance, placements))
-    hours = max([1 / HOUR, *(bar.end for bar in bars)])
+def draw_gantt(found: Audit, figure: Figure) -> None:
+    """Rows with an unknown job or machine are left out."""
+    verdict, charges, facts = found.verdict, found.ledger.charges, found.ledger.batches.facts
+    instance, bars = facts.instance, list(_bars(found.ledger.batches))
+    late = {each.job for each in verdict.late}
+    hours = max(int(each.end.max(initial=1)) for each in charges) / HOUR
     lanes = len(instance.machines)
     lane_height = min(max(_LANE_HEIGHT, 1.3 / lanes), 16 / lanes)
     figure.set_size_inches(_WIDTH, _PRICE_HEIGHT + lanes * lane_height + 1.2)
@@ -56,56 +61,60 @@ def draw_gantt(
         2, sharex=True, height_ratios=(_PRICE_HEIGHT, lanes * lane_height)
     )
     prices.set_title(_title(instance, len(bars), verdict))
-    _draw_prices(prices, instance, bars, hours)
+    _draw_prices(prices, instance, charges, hours)
     assumed = list(_mark_assumed(prices, instance, hours))
     chart.set_yticks(range(lanes), [label(machine.name, 20) for machine in instance.machines])
     chart.set_ylim(lanes - 0.4, -0.5)
     chart.tick_params(axis="y", length=0)
     chart.grid(axis="x")
     label_time(chart, instance.start, hours * 1.005)
-    key = [*_draw_bars(chart, bars, hours), *_draw_pauses(chart, instance, bars, hours)]
+    key = [*_draw_bars(chart, bars, hours), *_draw_pauses(chart, facts, bars, hours)]
+    key += [*draw_states(chart, charges, _HALF_BAR), *_mark_late(chart, bars, late)]
     if len(bars) <= _MOST_WINDOWS * lanes:
         key += _draw_windows(chart, bars)
     figure.legend(handles=key + assumed, loc="outside lower center", ncols=8)
     figure.draw_without_rendering()  # only now is it known how much room each bar has
     room = chart.get_window_extent()
-    _name_jobs(chart, bars, room.width / figure.dpi / hours, room.height / figure.dpi / lanes)
+    inches = room.width / figure.dpi / hours, room.height / figure.dpi / lanes
+    _name_jobs(chart, bars, late, *inches)
 
 
-def _bars(instance: Instance, placements: Sequence[Placement]) -> Iterator[_Bar]:
-    """Rows with an unknown job or machine are left out."""
-    jobs, machines = {job.id: job for job in instance.jobs}, instance.machines
-    lanes: dict[str | None, int] = {machine.name: lane for lane, machine in enumerate(machines)}
-    lanes |= {None: 0} if len(machines) == 1 else {}
-    loads = defaultdict(list)
-    for row in placements:
-        if row.job in jobs and row.machine in lanes:
-            loads[seconds(row.start) / HOUR, lanes[row.machine]].append(jobs[row.job])
-    for (start, lane), load in sorted(loads.items()):
-        fill = sum(float(job.size) for job in load) / float(machines[lane].capacity)
-        yield _Bar(lane, start, start + max(job.duration for job in load), min(fill, 1), load)
+def _bars(batches: Batches) -> Iterator[_Bar]:
+    machines = batches.facts.instance.machines
+    for at in np.lexsort((batches.machine, batches.start)).tolist():
+        lane, jobs = int(batches.machine[at]), batches.jobs_of(at)
+        fill = sum(float(job.size) for job in jobs) / float(machines[lane].capacity)
+        start, end = (int(edge[at]) / HOUR for edge in (batches.start, batches.end))
+        yield _Bar(lane, start, end, min(fill, 1), jobs)
 
 
 def _title(instance: Instance, batches: int, verdict: Verdict) -> str:
     cost = f"{verdict.cost:,.2f}".removesuffix(".00")
     end = describe_moment(instance.start, verdict.makespan)
     faults = f", violations: {len(verdict.violations):,}" if verdict.violations else ""
+    late = f", late jobs: {len(verdict.late):,}" if verdict.late else ""
     count = "1 batch" if batches == 1 else f"{batches:,} batches"
-    return f"{label(instance.name)}: {count}, ends at {end}, costs {cost}{faults}"
+    return f"{label(instance.name)}: {count}, ends at {end}, costs {cost}{late}{faults}"
 
 
-def _draw_prices(axes: Axes, instance: Instance, bars: list[_Bar], hours: float) -> None:
+def _draw_prices(axes: Axes, instance: Instance, charges: list[Charges], hours: float) -> None:
     """The area under the curve is the darker, the more of the plant's power is drawn."""
     curve = price_curve(instance.tariff, instance.start, seconds(hours))
     edges = curve.edges / HOUR
     steps = np.repeat(edges, 2)[1:-1], np.repeat(curve.prices, 2)
     axes.plot(*steps, color="black", linewidth=1 if len(edges) < 300 else 0.5)
     area = axes.fill_between(*steps, color="#F0F0F0", linewidth=0)
-    powers = np.array([machine.power for machine in instance.machines], dtype=float)
-    shares = powers[[bar.lane for bar in bars]] / powers.sum()
+    begin, end, power = np.hstack([(each.begin, each.end, each.power) for each in charges])
+    peaks = np.zeros(len(instance.machines))
+    for each in charges:
+        np.maximum.at(peaks, each.machine, each.power)
     low, high = min(curve.prices.min(), 0), max(curve.prices.max(), 0)
-    shade = _boxes(axes, [(bar.start, bar.end, low, high) for bar in bars], facecolor=COLOURS[0])
-    shade.set(alpha=1 - 0.35**shares if bars else 0, antialiased=False)
+    draws = power > 0
+    boxes = [
+        (*times, low, high) for times in zip(begin[draws] / HOUR, end[draws] / HOUR, strict=True)
+    ]
+    shade = _boxes(axes, boxes, facecolor=COLOURS[0])
+    shade.set(alpha=1 - 0.35 ** (power[draws] / peaks.sum()) if boxes else 0, antialiased=False)
     shade.set_clip_path(area.get_paths()[0], axes.transData)
     axes.set_ylabel("price per kWh")
     axes.grid(True)
@@ -136,14 +145,12 @@ def _draw_bars(axes: Axes, bars: list[_Bar], hours: float) -> list[Artist]:
     ]
 
 
-def _draw_pauses(
-    axes: Axes, instance: Instance, bars: list[_Bar], hours: float
-) -> Iterator[Artist]:
-    machines = instance.machines
+def _draw_pauses(axes: Axes, facts: Facts, bars: list[_Bar], hours: float) -> Iterator[Artist]:
+    instance, machines = facts.instance, facts.instance.machines
     down = [
         (begin, end, lane - 0.5, lane + 0.5)
-        for lane, machine in enumerate(machines)
-        for begin, end in machine.down
+        for lane in range(len(machines))
+        for begin, end in (facts.down.of(lane, seconds(hours)).T / HOUR).tolist()
         if begin < hours and end > 0
     ]
     changeovers = [
@@ -161,6 +168,16 @@ def _draw_pauses(
         if boxes:
             _boxes(axes, boxes, **look)
             yield Patch(label=name, linewidth=0, **look)
+
+
+def _mark_late(axes: Axes, bars: list[_Bar], late: set[str]) -> list[Line2D]:
+    """A sign on the last upper corner of each bar that holds a late job."""
+    marked = [bar for bar in bars if any(job.id in late for job in bar.jobs)]
+    if not marked:
+        return []
+    corners = [bar.end for bar in marked], [bar.lane - _HALF_BAR for bar in marked]
+    look: dict[str, Any] = {"color": "#D7191C", "markeredgecolor": "white", "markersize": 9}
+    return axes.plot(*corners, "X", label="late job", clip_on=False, zorder=4, **look)
 
 
 def _draw_windows(axes: Axes, bars: list[_Bar]) -> list[Artist]:
@@ -193,14 +210,17 @@ def _unstaffed(instance: Instance, hours: float) -> list[tuple[float, float]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def _name_jobs(axes: Axes, bars: list[_Bar], inches_an_hour: float, lane_inches: float) -> None:
+def _name_jobs(
+    axes: Axes, bars: list[_Bar], late: set[str], inches_an_hour: float, lane_inches: float
+) -> None:
     """Inside each bar that has room: across, or else upright, or else just how many."""
     for bar in bars:
         width, height = (bar.end - bar.start) * inches_an_hour, 2 * _HALF_BAR * lane_inches
         if width < _LINE_HEIGHT:
             continue
         names, count = [label(job.id, 24) for job in bar.jobs], [f"{len(bar.jobs)} jobs"]
-        choices = [names, count] if len(names) > 1 else [names]
+        marked = [name + " ✖" * (job.id in late) for name, job in zip(names, bar.jobs, strict=True)]
+        choices = [marked, names, count] if len(names) > 1 else [marked, names]
         for words, (angle, *room) in product(choices, ((0, width, height), (90, height, width))):
             if text := _fitted(words, *room):
                 middle = (bar.start + bar.end) / 2, bar.lane
