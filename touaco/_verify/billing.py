@@ -1,4 +1,4 @@
-"""The verifier's own prices of runs, on the tariff itself and to the second."""
+"""The verifier's own prices, on the tariff itself and to the second."""
 
 import math
 
@@ -14,23 +14,21 @@ from touaco._model.tariff import price_curve
 class Billing:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._power = np.array([machine.power for machine in instance.machines], dtype=float)
-        self._prices: _Prices | None = None
+        self._prices: Prices | None = None
 
-    def runs(self, machine: Longs, start: Longs, end: Longs) -> tuple[Floats, Floats, int]:
-        """What each costs; the same with every price made positive; and where the prices end."""
-        prices, span = self._prices, int(end.max(initial=1))
+    def prices(self, span: int) -> "Prices":
+        """Those of at least the first `span` seconds, unless they end before."""
+        prices = self._prices
         if prices is None or prices.asked < span:
             try:  # The plans of a front grow longer one by one, so read ahead.
-                prices = _Prices(self._instance, span if prices is None else 2 * span)
+                prices = Prices(self._instance, span if prices is None else 2 * span)
             except InputError:  # A fault in the prices matters only where the plan needs them.
-                prices = _Prices(self._instance, span)
+                prices = Prices(self._instance, span)
             self._prices = prices
-        net, gross = self._power[machine] * prices.between(start, end)
-        return net, gross, int(prices.edges[-1])
+        return prices
 
 
-class _Prices:
+class Prices:
     """What one kW costs over any time: as it is, and with every price made positive."""
 
     def __init__(self, instance: Instance, span: int) -> None:
@@ -47,11 +45,14 @@ class _Prices:
 
     def between(self, begin: Longs, end: Longs) -> Floats:
         edges = self.edges
+        if not len(begin):
+            return np.zeros((2, 0))
         begin, end = begin.clip(0, edges[-1]), end.clip(0, edges[-1])
         first, last = (np.searchsorted(edges[:-1], at, side="right") - 1 for at in (begin, end))
         head_end = np.minimum(end, edges[first + 1])
-        cost: Floats = self._rates[:, first] * (head_end - begin)
-        cost += self._rates[:, last] * (end - np.maximum(edges[last], head_end))
+        cost: Floats = self._rates.take(first, axis=1) * (head_end - begin)
+        cost += self._rates.take(last, axis=1) * (end - np.maximum(edges[last], head_end))
+        low, high = first + 1, np.maximum(last, first + 1)  # the whole steps between
         for layer in self._layers:
-            cost += layer[:, np.maximum(last, first + 1)] - layer[:, first + 1]
+            cost += layer.take(high, axis=1) - layer.take(low, axis=1)
         return cost
