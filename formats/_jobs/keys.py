@@ -209,8 +209,7 @@ def _which_duration(
     is_bare = any(not hours_in(c.heading.unit) and any(map(is_number, c.sample)) for c in offered)
     if is_bare and not settings.duration_unit:
         advice += "; bare numbers are hours, unless you add --duration-unit min"
-    place = f"sheet {table.sheet!r}" if table.sheet else ""
-    return InputError(f"{cause}; give {advice}", file=table.file, place=place)
+    return InputError(f"{cause}; give {advice}", file=table.file, place=table.header_place)
 
 
 def _reads(key: str, column: Column) -> str:

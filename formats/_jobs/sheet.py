@@ -146,7 +146,7 @@ def _table(layout: _Layout) -> Table:
     if layout.has_header:
         return table_under(grid, 0, str)
     width = max(map(len, grid.rows))
-    grid = replace(grid, rows=[["?"] * width, *grid.rows], lines=[0, *grid.lines])
+    grid = replace(grid, rows=[["?"] * width, *grid.rows], lines=[grid.lines[0], *grid.lines])
     return replace(table_under(grid, 0, str), header=[""] * width)
 
 

@@ -33,6 +33,7 @@ class Table(Grid):
 
     header: Sequence[str]
     keys: Sequence[str]
+    header_place: str = ""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -160,7 +161,8 @@ def table_under(grid: Grid, row: int, key: Callable[[str], str]) -> Table:
         rows.append(cells)
         lines.append(grid.lines[index])
     keys = [key(cell) for cell in header]
-    return Table(**vars(replace(grid, rows=rows, lines=lines)), header=header, keys=keys)
+    body = vars(replace(grid, rows=rows, lines=lines))
+    return Table(**body, header=header, keys=keys, header_place=grid.place(row))
 
 
 def _footer(grid: Grid, header: int) -> int:

@@ -108,7 +108,8 @@ def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("id,length\na,1", "no header names the column 'duration'; found 1 'id', 2 'length'"),
+        ("id,length\na,1", "line 1: no header names the column 'duration'; found 1 'id', 2 'length'"),
+        ("Week 9\n\nid,length\na,1\nb,2", "line 3: no header names the column 'duration'"),
         ("id,duration\n", "there are no jobs"),
         ("Title\n\nid,duration\na,1\n\na,2", "line 6: duplicate id 'a'"),
         ("id,duration\na,1\nb,", "line 3: column 'duration' is blank"),
