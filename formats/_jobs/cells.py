@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from touaco._model.errors import InputError
 from touaco.formats._jobs.column import NOTHING, Column, find_column, fold, named
-from touaco.formats._jobs.headers import GUESSED
+from touaco.formats._jobs.headers import GUESSED, split_rate
 from touaco.formats._jobs.settings import Plant, column_flags
 from touaco.formats._moments import split_date
 from touaco.formats._sizes import SIZE_UNITS, Amount, split_unit
@@ -73,12 +73,19 @@ class Use:
         return self.column.name + "".join(f" ({word})" for word in words if word)
 
     @property
+    def rate(self) -> str:
+        """The unit of time that a bare fee is paid for, if one is named."""
+        return self.unit if self.unit in HOURS else split_rate(self.column.header)[1]
+
+    @property
     def described_unit(self) -> str:
         """For people: the units of its cells, such as "kg and t"."""
         if self.units:
             return f"the units of {self.units.label}"
         if self.unit in (TIME_OF_DAY, *POINTED_MINUTES):
             return self.unit
+        if self.key in ("late_fee", "late_per_hour"):
+            return self._described_fee
         if self.key not in ("size", *TIME_KEYS):
             return ""
         bare = unit_named(self.unit) or ("" if self.key == "size" else "h")
@@ -91,6 +98,15 @@ class Use:
         )  # fmt: skip
         known = SIZE_UNITS if self.key == "size" else (*HOURS, "dates", "h:mm")
         return " and ".join(unit for unit in dict.fromkeys(units) if unit in known)
+
+    @property
+    def _described_fee(self) -> str:
+        fees = self.column.fees
+        money = " and ".join(dict.fromkeys(fee.currency for fee in fees if fee.currency))
+        if self.key == "late_fee":
+            return money
+        rates = dict.fromkeys(fee.rate or self.rate or "h" for fee in fees)
+        return " and ".join(f"{money or 'money'} per {rate}" for rate in rates)
 
     def flag(self, bracket: str = "") -> str:
         """The flag that reads this column, perhaps with another unit."""

@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import Size
+from touaco.formats._fees import FEE_PARSERS, Fee, split_fee
 from touaco.formats._jobs.headers import Heading, is_about, read_heading
 from touaco.formats._jobs.settings import flag
 from touaco.formats._moments import split_date
@@ -54,6 +55,11 @@ class Column:
     @cached_property
     def heading(self) -> Heading:
         heading = read_heading(self.header)
+        if heading.key in FEE_PARSERS:
+            if self.sample and not self.fees:  # such as "yes", or "2%"
+                return Heading()
+            are_rates = self.fees and all(fee.rate for fee in self.fees)
+            return replace(heading, key="late_per_hour") if are_rates else heading
         holds_units = heading.key == "size" and self.units and "" not in self.units  # "Units"
         return Heading() if holds_units else heading
 
@@ -107,6 +113,12 @@ class Column:
     @property
     def numbers(self) -> list[Size]:
         return [amount.number for amount in self.amounts]
+
+    @cached_property
+    def fees(self) -> list[Fee]:
+        """The cells that are sums of money, if at least half of them are."""
+        fees = [fee for fee in map(split_fee, self.sample) if is_number(fee.number)]
+        return fees if 2 * len(fees) >= len(self.sample) else []
 
     @cached_property
     def durations(self) -> list[float]:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
+from touaco.formats._money import is_currency
 from touaco.formats._tables.table import column_key
 from touaco.formats._units import KILOGRAMS, hours_in, unit_named
 from touaco.formats._values import tidy
@@ -59,6 +60,16 @@ _KEYS = {
 }
 # Words that name a duration by themselves, as in "Hours" or "Anneal minutes".
 _COUNTED = r"min(?:s|ute[sn]?)?|hrs?|hours?|std|stunden?|heures|horas|分钟|小时"
+# A fee's header is made of these words alone, a currency and a rate.
+_LATE = "late|lateness|tardy|tardiness|delay|overdue|retard|retraso|ritardo|verzug|延期|逾期|延误"
+_FEE = "fees?|costs?|charges?|fines?|rate|kosten|frais|费用|成本"
+_PENALTY = r"penalt(?:y|ies)|strafe|p[ée]nalit[ée]s?|penale|penalizaci[oó]n|multa|罚款|罚金"
+_LATE_FEE = (
+    "liquidateddamages|p(?:ö|oe)nale|(?:vertrags|konventional|verzugs)strafe"
+    "|(?:verzugs|verspätungs)(?:kosten|gebühr)|违约金|滞纳金"
+)
+_FILLERS = ("if", "when", "for", "of", "in", "bei", "de", "por", "delivery", "flat", "fixed")
+_PER = r"(?:/|每|\b(?:per|pro|je|par|por) ) ?"
 # The rank from which a reading is a guess, and so is announced.
 GUESSED = 2
 
@@ -74,6 +85,8 @@ class Heading:
 
 def read_heading(header: str) -> Heading:
     """The meaning of "Duration (min)", "weight_kg" or "交期". Its key is "" if there is none."""
+    if fee := _fee_heading(header):
+        return fee
     name, *brackets = re.split(r"[(\[【]", tidy(header))
     words = column_key(name).split("_")
     unit = _bracketed_unit(brackets) if brackets else "%" * ("%" in name)
@@ -96,6 +109,33 @@ def read_heading(header: str) -> Heading:
     if is_counted and words and not key and not re.search(r"^\W*\d+\b|[,;]\d", name):
         return Heading("duration", GUESSED + 1, last)
     return Heading(unit=unit)
+
+
+def split_rate(header: str) -> tuple[str, str]:
+    """A header without its "per day" or "hourly", and the symbol of that unit of time, if any.
+
+    Of several the last counts, as in "late_per_hour (EUR/day)".
+    """
+    text = " / ".join(column_key(part).replace("_", " ") for part in header[:200].split("/"))
+    rate = ""
+    for found in re.finditer(rf"{_PER}(小时|天|[^\W\d]+)|\b(hour|dai|week)ly\b", text):
+        if hours_in(word := found[1] or found[2].replace("dai", "day")):
+            text, rate = text.replace(found[0], " ", 1), unit_named(word)
+    return text, rate
+
+
+def _fee_heading(header: str) -> Heading | None:
+    """Of "Late fee (EUR)" or "Penalty per day". "Penalty" alone is too vague to soften a date."""
+    if not is_about("fee", header) or "%" in header:
+        return None
+    text, rate = split_rate(header)
+    name = "".join(word for word in text.split() if word not in _FILLERS and not is_currency(word))
+    fee = f"(?:{_FEE}|{_PENALTY})"
+    is_fee = re.fullmatch(f"(?:{_LATE}){fee}|{fee}(?:{_LATE})|{_LATE_FEE}", name)
+    if rate and (is_fee or re.fullmatch(f"{_LATE}|{_PENALTY}", name)):
+        return Heading("late_per_hour", int(name not in ("latefee", "late")))
+    # A "tardiness cost" may well be a rate.
+    return Heading("late_fee", 0 if name == "latefee" else GUESSED) if is_fee else None
 
 
 def _bracketed_unit(brackets: list[str]) -> str:
@@ -136,6 +176,8 @@ _STEMS = {
         |storn|termin[éa]|annul|anul|finaliz|conclu|hecho|zakończ|gotow|tamam|bitti|iptal|gereed
         |выполнен|завершен|отмен|完了|完成|済|取消|완료|취소""",
     "not": " not | non | no | nicht | un| incompl| nie| не|未|미완| to be ",
+    "fee": """ late(?:ness|fee|perhour)? |tard|delay|overdue|retraso|verzug|verspät|damages|strafe
+        |p[eéö]nal|poenal|multa|延期|逾期|延误|罚|违约金|滞纳金""",
     "edge": "start| end |begin| ende |finish|début| fin |inicio|开始|结束|開始|終了",
     "time": """ time |duration|dauer|zeit |durée|temps|duraci|duraç|tiempo|tempo |durata|czas|süre
         |tijd|duur| tid |doba| čas|время|длительн|时间|时长|時間|시간""",

@@ -7,6 +7,7 @@ from itertools import takewhile
 
 from touaco._model.clock import describe_hours
 from touaco._model.errors import InputError
+from touaco.formats._fees import FEE_PARSERS
 from touaco.formats._jobs.cells import TIME_KEYS, Use, read_amounts
 from touaco.formats._jobs.column import Column, fold, list_columns, without_unit
 from touaco.formats._jobs.durations import adds_up, read_hours
@@ -38,7 +39,9 @@ def choose(columns: Sequence[Column], settings: TableSettings, plant: Plant) -> 
         choice["size"] = _sizes(free(), columns, plant)
     if "count" not in choice and choice["size"]:
         choice["count"] = _counts(free(), choice["size"][0].column)
-    choice |= {key: _by_header(key, free()) for key in JOB_KEYS if key not in choice}
+    for key in JOB_KEYS:
+        if key not in choice and (key not in FEE_PARSERS or choice["due"]):
+            choice[key] = _by_header(key, free())
     _attach_units(choice, columns)
     return {key: choice[key] for key in (*JOB_KEYS, "ignore") if choice.get(key)}
 
@@ -170,8 +173,9 @@ def _attach_units(choice: Choice, columns: Sequence[Column]) -> None:
         owners = {use.column: use for use in uses if use.key in keys and use.units is None}
         left = columns[: column.at][::-1]
         served = [owners[each] for each in takewhile(owners.__contains__, left)]
-        if not served and left and left[0].amounts and all(left[0] != u.column for u in uses):
-            continue  # The units may be those of a column that is left out.
+        settled = [use.column for use in uses if use.key not in FEE_PARSERS]
+        if not served and left and left[0].amounts and left[0] not in settled:
+            continue  # The units may be those of a fee, or of a column that is left out.
         main = [use for use in owners.values() if use.key == keys[0]]
         for use in served or main:
             is_next = use.column.at == column.at - 1 and not use.is_told

@@ -10,6 +10,7 @@ from difflib import get_close_matches
 
 from touaco._model.errors import recap
 from touaco._model.limits import MAX_JOBS
+from touaco.formats._fees import FEE_PARSERS
 from touaco.formats._jobs.cells import Use, machine_names
 from touaco.formats._jobs.column import Column, fold, without_unit
 from touaco.formats._jobs.dates import near_dates
@@ -135,6 +136,21 @@ def _status(column: Column, context: Context) -> str | None:
     return None
 
 
+def _fee(column: Column, context: Context) -> str | None:
+    if not column.is_about("fee") or column.is_dates or not (column.fees or column.amounts):
+        return None
+    is_named = column.heading.key in FEE_PARSERS
+    if "due" not in context.choice:
+        return "since no job has a due date; --column due=HEADER reads them" if is_named else None
+    keys = list(filter(context.is_open, FEE_PARSERS))
+    if column.is_timed or len(keys) < (1 if is_named else 2):
+        return None
+    if column.is_share or not column.fees:
+        return "so it is no late fee, which is a sum of money"
+    flags = " or ".join(context.adding(key, column) for key in keys)
+    return f"so it is no late fee; if it is one, give {flags}"
+
+
 def _aside(column: Column, context: Context) -> str | None:
     """A customer or a note; or the rows' names, by the header or by numbers that count up."""
     if column.is_about("aside") or (column.heading.key == "id" and column.heading.rank < GUESSED):
@@ -230,8 +246,8 @@ def _numbers(column: Column, context: Context) -> str | None:
 
 
 _RULES = (
-    _unit, _oven, _status, _aside, _dates, _family, _misspelt, _duration, _weight, _quantity,
-    _numbers,
+    _unit, _oven, _status, _fee, _aside, _dates, _family, _misspelt, _duration, _weight,
+    _quantity, _numbers,
 )  # fmt: skip
 
 

@@ -6,12 +6,14 @@ from functools import partial
 
 from touaco._model.errors import FieldPath, InputError, recap
 from touaco._model.limits import MAX_JOBS
+from touaco.formats._fees import FEE_PARSERS
 from touaco.formats._jobs import cells
 from touaco.formats._jobs.cells import TIME_KEYS, Use, refuse_broken
 from touaco.formats._jobs.column import Column, columns_of, find_column, fold
 from touaco.formats._jobs.dates import read_moments, with_date_order
 from touaco.formats._jobs.durations import read_durations, with_time_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
+from touaco.formats._jobs.fee_columns import notice_free_lateness, read_fees
 from touaco.formats._jobs.keys import Choice, choose, columns_in, uses_in
 from touaco.formats._jobs.left_out import Context, warn_of
 from touaco.formats._jobs.rows import matching, notice_sums, without_totals
@@ -32,6 +34,8 @@ _READERS: Mapping[str, Callable[[Sequence[Use], Plant], Sequence[object]]] = {
     "due": read_moments,
     "max_duration": read_durations,
     "machines": cells.read_machines,
+    "late_fee": read_fees,
+    "late_per_hour": read_fees,
 }
 
 
@@ -95,6 +99,8 @@ def _entries(table: Table, choice: Choice, plant: Plant) -> Entries:
         {key: value for key, value in zip(values, row, strict=True) if value is not None}
         for row in zip(*values.values(), strict=True)
     ]
+    if choice.keys() & FEE_PARSERS:
+        notice_free_lateness(table, fields)
     size_flag = choice["size"][0].flag if "size" in choice else None
     return Entries(fields, partial(_blame, table, choice), size_flag)
 
