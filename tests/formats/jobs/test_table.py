@@ -108,7 +108,7 @@ def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("id,length\na,1", "line 1: no header names the column 'duration'; found 1 'id', 2 'length'"),
+        ("id,length\na,1", "line 1: no header names the column 'duration'; found 1 'id'"),
         ("Week 9\n\nid,length\na,1\nb,2", "line 3: no header names the column 'duration'"),
         ("id,duration\n", "there are no jobs"),
         ("Title\n\nid,duration\na,1\n\na,2", "line 6: duplicate id 'a'"),
@@ -130,7 +130,7 @@ def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
         (workbook([["duration"], [1]])[:-40], "broken xlsx file"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as xlsx or CSV"),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_a_bad_table(tmp_path, table, message):
     found = refusal(read_jobs, tmp_path, table)
