@@ -114,7 +114,8 @@ def _machine(machine: Machine) -> list[str]:
         "changeover": _number(machine.changeover) if machine.changeover else "",
         "down": _list(map(_down, machine.down)) if machine.down else "",
     }
-    powers = [f"{_key(family)}: {_power(power)}" for family, power in machine.family_power]
+    by_family: dict[str, Power] = dict(machine.family_power)
+    powers = [f"{_key(family)}: {_power(power)}" for family, power in by_family.items()]
     further = {
         "min_load": _number(machine.min_load) if machine.min_load else "",
         "family_power": "{" + ", ".join(powers) + "}" if powers else "",

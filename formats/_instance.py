@@ -19,7 +19,8 @@ from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSetting
 from touaco.formats._jobs.summary import TableReading
 from touaco.formats._moments import parse_datetime, parse_moment
 from touaco.formats._node import Node, flag_nodes, open_beside
-from touaco.formats._ovens.doubts import doubt_ovens
+from touaco.formats._ovens.doubts import doubt_figures
+from touaco.formats._ovens.family_doubts import doubt_families
 from touaco.formats._ovens.oven import OVEN_KEYS, Oven, read_ovens
 from touaco.formats._sizes import ONE, Scale, common_scale, notice_assumed_unit
 from touaco.formats._tables.grid import paused_collector
@@ -125,7 +126,8 @@ def _build(
                 raise
             remark = _unit_remark(scale, ovens) if error.field[2:] == ("size",) else ""
             raise jobs.locate(error, remark) from None
-    doubt_ovens(ovens, instance, has_table=reading is not None)
+    doubt_figures(ovens, instance, has_table=reading is not None)
+    doubt_families(ovens, instance)
     return instance, reading
 
 

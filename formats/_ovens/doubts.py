@@ -1,6 +1,6 @@
-"""Warns of what an oven may state, but hardly means."""
+"""Warns of powers and times that an oven may state, but hardly means."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from touaco._model.clock import seconds
 from touaco._model.errors import notice
@@ -8,25 +8,19 @@ from touaco._model.instance import Instance
 from touaco._model.machine import Machine, Power
 from touaco.formats._node import Node
 from touaco.formats._ovens.oven import Oven
-from touaco.formats._ovens.parts import SETUP_KEYS, family_nodes, read_family
-from touaco.formats._text import quote, quote_all, suggestion
-
-_MOST_FAMILIES = 5  # A plant's table of set-ups may name many that this week's jobs lack.
+from touaco.formats._text import quote, quote_all
 
 
-def doubt_ovens(ovens: Sequence[Oven], instance: Instance, has_table: bool) -> None:
+def doubt_figures(ovens: Sequence[Oven], instance: Instance, has_table: bool) -> None:
     _doubt_missing_power(ovens, instance, has_table)
+    longest = max(job.duration for job in instance.jobs)
     for oven, machine in zip(ovens, instance.machines, strict=True):
         fields = oven.fields
-        if "warm_up" in fields and "idle_power" not in fields:
-            fields["warm_up"].warn(
-                "without `idle_power:` the oven stays ready for nothing, so it has no reason to "
-                "rest; give what it draws while it is held hot and empty"
-            )
         if "family_power" in fields and "power" in fields and not fields["power"].line:
             fields["family_power"].warn("--power replaces `power:`, but family_power still holds")
         _doubt_last_steps(oven, machine, instance)
-    _doubt_families(ovens, instance)
+        _doubt_rests(oven, machine)
+        _doubt_bare_minutes(oven, longest)
 
 
 def _doubt_missing_power(ovens: Sequence[Oven], instance: Instance, has_table: bool) -> None:
@@ -71,35 +65,52 @@ def _doubt_last_steps(oven: Oven, machine: Machine, instance: Instance) -> None:
             )
 
 
-def _doubt_families(ovens: Sequence[Oven], instance: Instance) -> None:
-    if not any(each.family_power or each.setups or each.last_family for each in instance.machines):
-        return
-    families = dict.fromkeys(job.family for job in instance.jobs)
-    unknown: dict[str, tuple[Node, str]] = {}
-    for oven, machine in zip(ovens, instance.machines, strict=True):
-        for family, node, effect in _named_families(oven, machine):
-            if family not in families:
-                unknown.setdefault(family, (node, effect))
-    for family, (node, effect) in list(unknown.items())[:_MOST_FAMILIES]:
-        node.warn(f"no job has the family {quote(family)}, so {effect}{_hint(family, families)}")
-    if more := list(unknown)[_MOST_FAMILIES:]:
-        unknown[more[0]][0].warn(f"nor has any job the family {quote_all(more)}")
-
-
-def _named_families(oven: Oven, machine: Machine) -> Iterator[tuple[str, Node, str]]:
-    """Each family that should be some job's, its place, and what follows if it is not."""
+def _doubt_rests(oven: Oven, machine: Machine) -> None:
     fields = oven.fields
-    for family, node in family_nodes(fields["family_power"]) if machine.family_power else ():
-        yield family, node, "its family_power is never drawn"
-    for row in fields["setups"].items() if machine.setups else ():
-        for key, node in row.fields(SETUP_KEYS).items():
-            if key == "to" or (key == "from" and read_family(node) != machine.last_family):
-                yield read_family(node), node, "this set-up never applies"
+    if machine.warm_up is None:
+        return
+    if "idle_power" not in fields:
+        fields["warm_up"].warn(
+            "without `idle_power:` the oven stays ready for nothing, so it has no reason to "
+            "rest; give what it draws while it is held hot and empty"
+        )
+        return
+    powers = [machine.power, *dict(machine.family_power).values()]
+    if machine.idle_power > max(machine.warm_up.power, *map(_peak, powers)):
+        fields["idle_power"].warn(
+            "idle_power is more than any batch or warm-up draws; is it in kW?"
+        )
+    for index, standby in enumerate(machine.standby):
+        if standby.power > machine.idle_power:
+            oven.node.at(("standby", index, "power")).warn(
+                f"the standby {quote(standby.name)} draws more than idle_power, so it wastes energy"
+            )
 
 
-def _hint(family: str, families: Collection[str]) -> str:
-    if family.lower() in ("*", "any", "all", "other", "default"):
-        return "; what names no family holds for every other one"
-    if not any(families):
-        return "; the jobs have no `family`"
-    return suggestion(family, families)
+def _peak(power: Power) -> float:
+    return max(step.power for step in power) if isinstance(power, Sequence) else power
+
+
+def _doubt_bare_minutes(oven: Oven, longest: float) -> None:
+    """A round number that outlasts every job was most likely meant as minutes."""
+    for node in _durations(oven.node):
+        hours = int(text) if (text := node.text()).isdecimal() else 0
+        if hours > longest and hours >= 15 and hours % 5 == 0:
+            node.warn(
+                f"a duration of {hours} counts hours, which is longer than any job; "
+                f"write {hours}min for minutes, or {hours}h to confirm it"
+            )
+            return
+
+
+def _durations(node: Node) -> Iterator[Node]:
+    """Those of steps, warm-ups, cool-downs and set-ups."""
+    if isinstance(node.value, list):
+        for item in node.value:
+            yield from _durations(item)
+    elif isinstance(node.value, dict):
+        for key, child in node.value.items():
+            if key == "duration" and isinstance(child.value, str):
+                yield child
+            elif not key.startswith("x-"):
+                yield from _durations(child)
