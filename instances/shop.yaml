@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../formats/instance.schema.json
-# A made-up shop with three ovens, which uses every rule.
+# A made-up shop with three ovens, and limits on where and when its jobs run.
 name: shop
 start: 2024-03-25 06:00
 timezone: Europe/Berlin

@@ -56,3 +56,21 @@ def test_every_overdue_job_is_named():
     Path("late.csv").write_text("Duration,Due\n" + "2,-1\n" * 100)
     result = touaco("solve", "late.csv", "--capacity", 1, *PLANT)
     result.assert_refused("'29', '30' and 70 more are overdue", status=1)
+
+
+@pytest.mark.parametrize("flag", ["--late-fee", "--late-per-hour"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve",
+        "bounds",
+        "prices",
+        "bench --out study",
+        "check orders.csv",
+        "plot orders.csv -o plan.svg --instance",
+    ],
+)
+def test_every_command_reads_the_late_fees(command, flag):
+    done = touaco(*command.split(), *ORDERS, f"{flag}=-5")
+    assert done.status == 2
+    assert f"{flag}: '-5' must not be negative" in done.err

@@ -33,6 +33,22 @@ jobs:
   - &a {{duration: 6h, size: 2.5, count: 2, due: 2024-03-29 12:00, machines: [a]}}
   - {{<<: *a, id: b}}
 """
+OVEN = f"""{CLOCK}tariff: 1
+capacity: 2 t
+min_load: 10%
+power: [{{duration: 2h, power: 90}}, {{power: 40}}]
+family_power: {{a: 25, b: [{{duration: 1, power: 9}}]}}
+idle_power: 14
+warm_up: &up {{duration: 3h, power: 80}}
+cool_down: {{duration: 1h}}
+standby: [{{name: low, power: 5, warm_up: *up}}]
+starts_warm: true
+setups: [{{duration: 30, cost: €10}}, {{from: a, to: b}}]
+last_family: a
+down: [{{days: sat-sun}}, {{from: 22:00, to: 06:00}}]
+late_per_hour: 24/d
+jobs: [{{duration: 1, size: 5 kg, family: a, due: 3, late_fee: 200}}]
+"""
 LOTS = "lot;duration;size;count;due date;due time\na;1,5;2;1;29.03.2024;12:00\nb;2h;3;2;;\n"
 SAVED = {name: save("lot,duration\na,1\nb,2") for name, save in FORMATS.items()}
 PAGE = """<!DOCTYPE html><meta charset="cp1252"><table><caption>a</caption><thead><tr>
@@ -85,6 +101,13 @@ def test_values(text):
 def test_instances(folder, text):
     with suppress(InputError):
         assert read_yaml(folder, text).jobs
+
+
+@settings(seeded, max_examples=400)
+@given(mutations(OVEN))
+def test_ovens(folder, text):
+    with suppress(InputError):
+        assert read_yaml(folder, text).machines
 
 
 @seeded
@@ -175,9 +198,9 @@ def test_urdb_records(folder, changes):
 
 
 HEADERS = """Lot Duration Hours Size Qty Weight(kg) Peso Unit UoM Due Release Status Temp Recipe X
-    Czas[min] Oven Done Max_time Load% Hold_time 3 #"""
+    Czas[min] Oven Done Max_time Load% Hold_time 3 # Late_fee Penalty/day"""
 CELLS = """0 1 2 90 860 -1 1,200 1.200 27.03 3/4 45376 0.9t 40% 2h 1:30 min h kg t Done a - #N/A
-    2024-03-29 180°C 1e308"""
+    2024-03-29 180°C 1e308 €5 3/h"""
 
 
 @settings(seeded, max_examples=400)

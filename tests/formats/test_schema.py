@@ -14,6 +14,7 @@ from touaco.formats._instance import INSTANCE_KEYS
 from touaco.formats._jobs.entries import JOB_KEYS
 from touaco.formats._jobs.settings import COLUMN_KEYS, TABLE_KEYS
 from touaco.formats._ovens.oven import MACHINE_KEYS
+from touaco.formats._ovens.parts import PHASE_KEYS, SETUP_KEYS, STANDBY_KEYS
 from touaco.formats._tariff import FEE_KEYS, FORMS, RULE_KEYS, SHARED_KEYS
 
 SCHEMA = json.loads(files("touaco.formats").joinpath("instance.schema.json").read_text())
@@ -29,6 +30,9 @@ def test_it_has_the_keys_of_the_reader():
         "hours": HOURS_KEYS,
         "rule": RULE_KEYS,
         "fee": FEE_KEYS,
+        "phase": PHASE_KEYS,
+        "standby": STANDBY_KEYS,
+        "setup": SETUP_KEYS,
     }
     parts["table"] = ("file", *TABLE_KEYS)
     columns = SCHEMA["$defs"]["table"]["properties"]["columns"]
@@ -39,7 +43,9 @@ def test_it_has_the_keys_of_the_reader():
         assert set(SCHEMA["$defs"][name]["properties"]) == set(keys)
 
 
-@pytest.mark.parametrize("name", ["burn-in.yaml", "shop.yaml", "heat-treatment/week.yaml"])
+@pytest.mark.parametrize(
+    "name", ["burn-in.yaml", "shop.yaml", "hardening.yaml", "heat-treatment/week.yaml"]
+)
 def test_it_accepts_the_examples_as_written_and_as_dumped(name):
     for text in (
         (EXAMPLES / name).read_text("utf-8"),
@@ -56,6 +62,25 @@ def test_it_accepts_a_table_that_is_read_as_told():
 
 def test_it_refuses_a_misspelt_key():
     assert not Draft202012Validator(SCHEMA).is_valid({"jobs": [{"duration": 1, "sise": 2}]})
+
+
+@pytest.mark.parametrize(
+    ("good", "bad"),
+    [
+        ("power: [{power: 0}]", "power: [{duration: 1}]"),
+        ("family_power: {a: 1}", "family_power: {a: -1}"),
+        ("warm_up: {duration: 1, power: 2}", "warm_up: {duration: 1}"),
+        ("idle_power: 1, warm_up: {duration: 1, power: 2}", "idle_power: 1"),
+        ("setups: [{to: a, cost: 1}]", "setups: [{into: a, cost: 1}]"),
+        ("down: [{days: sat}]", "down: [{from: 3}]"),
+    ],
+)
+def test_it_judges_an_oven_in_a_list_and_at_the_top(good, bad):
+    for keys in (good, bad):
+        oven = yaml.safe_load(f"{{capacity: 1, {keys}}}")
+        for instance in (oven, {"machines": [oven]}):
+            is_valid = Draft202012Validator(SCHEMA).is_valid({"jobs": "a.csv", **instance})
+            assert is_valid == (keys == good)
 
 
 def test_the_example_workbook_holds_the_lots_of_the_table():
