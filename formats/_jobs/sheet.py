@@ -9,6 +9,7 @@ from statistics import median_high
 
 from touaco._model.errors import InputError, notice, recap
 from touaco._model.limits import MAX_JOBS
+from touaco.formats._fees import split_fee
 from touaco.formats._jobs.column import NOTHING, fold, is_value, without_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS
 from touaco.formats._jobs.headers import GUESSED, read_heading
@@ -136,9 +137,14 @@ def _layout(grid: Grid, names: set[str]) -> _Layout:
 def _is_unit_row(cells: Sequence[str]) -> bool:
     """Whether a row holds units, rather than names or values. A few may be unknown, as "Stk" is."""
     words = [cell for cell in cells if cell not in NOTHING]
-    others = [cell for cell in words if not (unit_named(cell) or re.match(r"[(\[°℃]", cell))]
+    others = [cell for cell in words if not _is_unit(cell)]
     are_short = all(len(cell) < 6 and read_heading(cell).key in ("", "quantity") for cell in others)
     return len(words) >= max(2 * len(others), 1) and are_short and not any(map(is_value, words))
+
+
+def _is_unit(cell: str) -> bool:
+    fee = split_fee(f"1 {cell}")
+    return bool(unit_named(cell) or re.match(r"[(\[°℃]", cell) or fee.currency or fee.rate)
 
 
 def _table(layout: _Layout) -> Table:

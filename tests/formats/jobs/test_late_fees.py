@@ -81,6 +81,12 @@ def test_rates_in_cells_in_a_column_or_as_told(tmp_path):
     assert pieces.refuses("line 4", "'piece' is no unit of time")
 
 
+@pytest.mark.parametrize("units", [",,$,$/day", "h,h,EUR,EUR per day", ",,,per day"])
+def test_a_row_of_units_may_hold_money(tmp_path, units):
+    found = read_table(tmp_path, f"duration,due,Late fee,Penalty|{units}|2,9,5,48")
+    assert (fees(found), found.messages) == ([(5, 2)], [])
+
+
 def test_the_unit_beside_a_fee_is_not_that_of_the_durations(tmp_path):
     found = read_table(tmp_path, "id,duration,due,Late fee,Unit|a,2,9,48,day")
     assert found.duration == [2]
