@@ -1,7 +1,8 @@
 """Reads the reference cases: instances with proven or published results."""
 
 import csv
-from collections.abc import Iterator
+import math
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ class Case:
     instance: Instance
     least_makespan: float | None
     best_costs: dict[float, float]  # by deadline
+    published_seconds: float = math.nan
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
@@ -32,13 +34,30 @@ def yaml_cases(folder: Path) -> Iterator[Case]:
         yield Case(read_instance(folder / f"{name}.yaml"), float(own[0]["least_makespan"]), costs)
 
 
-def shop_cases(folder: Path) -> Iterator[Case]:
-    """Those of the folder `shops` whose rules touaco has. No least makespan is known."""
-    rows = [row for row in _rows(folder / "best.csv") if row["instance"].startswith("shop-")]
+def shop_cases(folder: Path, kinds: Collection[str] = ("shop",)) -> Iterator[Case]:
+    """A shop's name is its kind, its jobs and its seed. No least makespan is known."""
+    rows = [row for row in _rows(folder / "best.csv") if row["instance"].rsplit("-", 2)[0] in kinds]
     for name in dict.fromkeys(row["instance"] for row in rows):
         own = [row for row in rows if row["instance"] == name]
         costs = {float(row["deadline"]): float(row["best_known_cost"]) for row in own}
         yield Case(read_instance(folder / f"{name}.yaml"), None, costs)
+
+
+def state_cases(folder: Path) -> Iterator[Case]:
+    """Benedikt, Módos and Hanzálek (2020): the least cost whatever the makespan."""
+    for row in _rows(folder / "optima.csv"):
+        instance = read_instance(folder / f"{row['instance']}.yaml")
+        costs = {math.inf: float(row["optimum"])}
+        yield Case(instance, None, costs, float(row["published_seconds"]))
+
+
+def oven_cases(folder: Path) -> Iterator[Case]:
+    """Lackner and others (Constraints 28), with the times of Da Ros and others (2025)."""
+    for row in _rows(folder / "best.csv"):
+        instance = read_instance(folder / f"{row['instance']}.yaml")
+        assert instance.horizon is not None
+        costs = {instance.horizon: float(row["best_known"])}
+        yield Case(instance, None, costs, float(row["annealing_seconds"]))
 
 
 def makespan_cases(folder: Path) -> Iterator[Case]:

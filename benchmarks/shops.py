@@ -5,10 +5,14 @@ Each is built around a hidden plan, so it is certain to have a schedule.
 
 import math
 import random
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from zoneinfo import ZoneInfo
+
+from oven_rules import equipped, with_late_fee
 
 from touaco import Hours, Instance, Job, Machine, Placement, Series
 
@@ -37,6 +41,17 @@ def realistic_shop(jobs: int, ovens: int, seed: int, *, days: int = 7, step: flo
 def month_shop(jobs: int, seed: int) -> Shop:
     """Ten ovens over a month of quarter-hours."""
     return realistic_shop(jobs, 10, seed, days=30, step=0.25)
+
+
+def whole_bill_shop(jobs: int, seed: int) -> Shop:
+    """Like a `month_shop`, with power steps, rests, set-ups, least loads and late fees too."""
+    draw, step = random.Random(seed), 0.25
+    equip = partial(equipped, draw, list(RECIPES), step)
+    shop = _planned(draw, jobs, 10, 30, step, least_fill=0.6, equip=equip)
+    shop = _with_windows(draw, shop, step, share=0.5, slack=72)
+    lots = [with_late_fee(draw, job) for job in shop.instance.jobs]
+    machines = [replace(each, min_load=_min_load(shop, each)) for each in shop.instance.machines]
+    return replace(shop, instance=replace(shop.instance, jobs=lots, machines=machines))
 
 
 def tight_shop(seed: int, *, jobs: int = 200, ovens: int = 4, slack: float = 12) -> Shop:
@@ -69,10 +84,16 @@ def day_ahead_prices(draw: random.Random, days: int, step: float) -> Series:
 
 
 def _planned(
-    draw: random.Random, count: int, ovens: int, days: int, step: float, least_fill: float
+    draw: random.Random,
+    count: int,
+    ovens: int,
+    days: int,
+    step: float,
+    least_fill: float,
+    equip: Callable[[Machine], Machine] = lambda oven: oven,
 ) -> Shop:
     """Fill whichever oven is free first, batch by batch, until there are `count` jobs."""
-    machines = [_oven(draw, f"oven-{number + 1}", days, step) for number in range(ovens)]
+    machines = [equip(_oven(draw, f"oven-{number + 1}", days, step)) for number in range(ovens)]
     free = dict.fromkeys(machines, 0.0)
     jobs: list[Job] = []
     plan = []
@@ -106,13 +127,35 @@ def _oven(draw: random.Random, name: str, days: int, step: float) -> Machine:
     )
 
 
-def _first_start(oven: Machine, start: float, length: float, step: float) -> float:
+def _first_start(oven: Machine, free: float, length: float, step: float) -> float:
+    """Leaves time for the longest set-up, and before the first batch for the warm-up too."""
+    lead = max((each.duration for each in oven.setups), default=0)
+    if oven.warm_up and not free:
+        lead += oven.warm_up.duration or 0
+    start = free + lead
     while True:
-        day, hour = divmod(START.hour + start, 24)
-        staffed = day % 7 in STAFFED.days and STAFFED.begin <= hour < STAFFED.end
-        if staffed and all(start + length <= begin or end <= start for begin, end in oven.down):
+        busy = (start - lead + index * step for index in range(round((lead + length) / step)))
+        if _is_in(STAFFED, start) and not any(
+            _is_in(down, at) for at in busy for down in oven.down
+        ):
             return start
         start += step
+
+
+def _is_in(span: tuple[float, float] | Hours, moment: float) -> bool:
+    """Recurring hours must not pass midnight."""
+    if not isinstance(span, Hours):
+        return span[0] <= moment < span[1]
+    day, hour = divmod(START.hour + moment, 24)
+    return day % 7 in span.days and span.begin <= hour < span.end
+
+
+def _min_load(shop: Shop, oven: Machine) -> int:
+    """A quarter of the capacity, unless the hidden plan has a lighter batch."""
+    sizes, loads = {job.id: int(job.size) for job in shop.instance.jobs}, Counter[float]()
+    for row in (each for each in shop.hidden_plan if each.machine == oven.name):
+        loads[row.start] += sizes[row.job]
+    return min([int(oven.capacity) // 4, *loads.values()])
 
 
 def _sizes(draw: random.Random, oven: Machine, least_fill: float) -> Iterator[int]:

@@ -1,0 +1,169 @@
+"""`hybrid` at default settings on ovens with power steps, rests, set-ups and late fees.
+
+    python benchmarks/whole_bill.py REFERENCE [PART ...] [--only NAME ...]
+
+REFERENCE holds the folders states, ovens and shops. The parts are states, ovens, shops, deadline
+and scale. A NAME may be a pattern, such as 'warm-*'. Each figure's target is in brackets.
+"""
+
+import argparse
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+
+from hybrid_scale import compare
+from measuring import certified_gap, verify
+from oven_rules import stripped
+from peers import Points, cost_by, excess, points_of
+from reference import Case, oven_cases, shop_cases, state_cases
+from shops import whole_bill_shop
+
+from touaco import Instance, NoScheduleError, check, solve
+
+
+@dataclass(frozen=True)
+class Run:
+    points: Points
+    gap: float
+    seconds: float
+
+    def excesses(self, case: Case) -> list[float]:
+        return [excess(cost_by(self.points, at), best) for at, best in case.best_costs.items()]
+
+
+def run(instance: Instance, **settings: float) -> Run:
+    """Without a schedule the excess is infinite, and the other cases still run."""
+    began = time.perf_counter()
+    try:
+        front = solve(instance, **settings)
+    except NoScheduleError as error:
+        say(f"{instance.name}: {error}")
+        return Run([], math.nan, time.perf_counter() - began)
+    took = time.perf_counter() - began
+    verify(instance, front, 20)
+    return Run(points_of(front), certified_gap(front), took)
+
+
+def states(cases: Sequence[Case]) -> None:
+    shares, times = [], []
+    for case in cases:
+        found = run(case.instance)
+        shares += found.excesses(case)
+        times.append(found.seconds)
+        say(
+            f"{case.instance.name}: cost {cost_by(found.points, math.inf):g}, "
+            f"excess {shares[-1]:.3%}, {found.seconds:.1f} s against {case.published_seconds:g} s"
+        )
+    say(
+        f"states: the optimum on {shares.count(0)} of {len(cases)} (all); "
+        f"excess {spread(shares, '.3%')}; seconds {spread(times, '.1f')} (5)"
+    )
+
+
+def ovens(cases: Sequence[Case]) -> None:
+    shares, times = [], []
+    for case in cases:
+        found = run(case.instance, deadline=max(case.best_costs))
+        shares += found.excesses(case)
+        times.append(found.seconds / case.published_seconds)
+        say(
+            f"{case.instance.name}: excess {shares[-1]:.3%}, gap {found.gap:.1%}, "
+            f"{found.seconds:.1f} s, {times[-1]:.1%} of the annealing's"
+        )
+    say(
+        f"ovens, {len(cases)} cases: excess {spread(shares, '.3%')} (mean 0.1%); "
+        f"share of the annealing's time {spread(times, '.1%')} (25%)"
+    )
+
+
+def shops(cases: Sequence[Case]) -> None:
+    shares, times, gaps = [], [], []
+    for case in cases:
+        found, plain = run(case.instance), run(stripped(case.instance))
+        shares += (own := found.excesses(case))
+        times.append(found.seconds / plain.seconds)
+        gaps.append(found.gap)
+        say(
+            f"{case.instance.name}: excess {spread(own, '.3%')}; gap {found.gap:.1%}; "
+            f"{found.seconds:.1f} s, {times[-1]:.2f} times the {plain.seconds:.1f} s when stripped"
+        )
+    say(
+        f"shops, {len(cases)} cases: excess {spread(shares, '.3%')} (0.3%, 1.5%); "
+        f"times the stripped shop's time {spread(times, '.2f')} (2); gap {spread(gaps, '.1%')}"
+    )
+
+
+def deadline(cases: Sequence[Case]) -> None:
+    shares, times = [], []
+    for case in cases:
+        whole = run(case.instance)
+        for at, best in case.best_costs.items():
+            one = run(case.instance, deadline=at)
+            cost = cost_by(one.points, at)
+            shares.append(excess(cost, cost_by(whole.points, at)))
+            times.append(one.seconds / whole.seconds)
+            say(
+                f"{case.instance.name} by {at:g} h: excess {excess(cost, best):.3%}, "
+                f"{shares[-1]:+.3%} on the front's; {one.seconds:.1f} s of {whole.seconds:.1f} s"
+            )
+    say(
+        f"deadline, {len(shares)} runs: cost on the front's {spread(shares, '+.3%')} (mean 0); "
+        f"share of its time {spread(times, '.0%')} (50%)"
+    )
+
+
+def scale() -> None:
+    small, large = (whole_bill_shop(count, 0) for count in (100, 1000))
+    for shop in (small, large):
+        if violations := check(shop.instance, shop.hidden_plan).violations:
+            raise AssertionError(violations)
+    label = "10 ovens, a month of quarter-hours, every rule, 1,000 jobs against 100"
+    compare(label, small.instance, large.instance, 15)
+
+
+def spread(values: Sequence[float], form: str) -> str:
+    return f"mean {fmean(values):{form}}, worst {max(values):{form}}"
+
+
+def named(cases: Iterable[Case], patterns: Sequence[str]) -> list[Case]:
+    return [each for each in cases if any(fnmatchcase(each.instance.name, at) for at in patterns)]
+
+
+say = partial(print, flush=True)
+oven_shops = partial(shop_cases, kinds=("warm", "setups"))
+# For each part that has cases: their folder, their reader, and what it measures.
+PARTS: dict[str, tuple[str, Callable[[Path], Iterator[Case]], Callable[[list[Case]], None]]] = {
+    "states": ("states", state_cases, states),
+    "ovens": ("ovens", oven_cases, ovens),
+    "shops": ("shops", oven_shops, shops),
+    "deadline": ("shops", oven_shops, deadline),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("reference", type=Path)
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--only", nargs="+", help="names of instances")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - {*PARTS, "scale"}:
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    # The generated shops have no name to pick, so a choice of cases leaves them out.
+    for part in options.parts or [*PARTS, *([] if options.only else ["scale"])]:
+        if part == "scale":
+            scale()
+            continue
+        folder, read, measure = PARTS[part]
+        if cases := named(read(options.reference / folder), options.only or ["*"]):
+            measure(cases)
+        else:
+            say(f"{part}: no case of that name")
+
+
+if __name__ == "__main__":
+    main()
