@@ -15,6 +15,7 @@ from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 from hybrid_scale import compare
 from measuring import certified_gap, verify
@@ -36,7 +37,7 @@ class Run:
         return [excess(cost_by(self.points, at), best) for at, best in case.best_costs.items()]
 
 
-def run(instance: Instance, **settings: float) -> Run:
+def run(instance: Instance, **settings: Any) -> Run:
     """Without a schedule the excess is infinite, and the other cases still run."""
     began = time.perf_counter()
     try:
