@@ -4,6 +4,7 @@
 2. `parts` chooses among them and joins them, and `selection` keeps the rows of one series.
 3. `stamps` reads their times, `instants` puts those on the world's clock, and `summer_time` checks
    their zone.
-4. `columns` finds the price, and `prices` reads it in its unit.
+4. `columns` finds the price, `side_by_side` checks that the times are its own, and `prices` reads
+   it in its unit.
 5. `steps` makes the curve, and `overlay` joins those of files with different layouts.
 """

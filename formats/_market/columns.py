@@ -58,7 +58,7 @@ def price_column(export: Export, times: Sequence[Column], has_unit: bool) -> Col
     if len(choices) > 1:
         raise export.needs("column", "several columns may hold the price", map(reading, choices))
     unread = [each for each in _figures(export, times) if each not in choices]
-    if not all(map(_says_other, unread)) or (not named and any(map(_has_fractions, unread))):
+    if not all(map(says_other, unread)) or (not named and any(map(_has_fractions, unread))):
         notice(f"{export.grid.file}: the prices are those of {choices[0].label}")
     return choices[0]
 
@@ -88,7 +88,7 @@ def _candidates(export: Export, times: Sequence[Column], has_unit: bool) -> list
     named = [each for each in figures if says_price(each.title)]
     named = [each for each in named if unit_in(each.title) or not _holds_codes(each)] or named
     rest = [each for each in figures if not says_price(each.title) and not says_amount(each.title)]
-    silent = [each for each in rest if not _says_other(each)]
+    silent = [each for each in rest if not says_other(each)]
     # A bare name, such as that of a second zone, may head a price just as well.
     peers = named or [each for each in silent if _has_fractions(each)]
     rivals = [each for each in silent if not _holds_codes(each) and _is_like(each, peers)]
@@ -105,7 +105,7 @@ def _figures(export: Export, times: Sequence[Column]) -> list[Column]:
     return [each for each in numeric if says_price(each.title) or not _counts(each)]
 
 
-def _says_other(column: Column) -> bool:
+def says_other(column: Column) -> bool:
     is_other = says_amount(column.title) or _NOT_PRICE.search(column.words)
     return bool(is_other) and not says_price(column.title)
 

@@ -42,7 +42,7 @@ def place_stamps(stamps: Stamps, has_price: Flags, zone: tzinfo, file: str) -> I
         times = replace(times, offset=np.full_like(row, UNKNOWN))
     if all_.are_periods:
         numbers = times.clock + (not stamps.mark_ends)
-        offsets = _zone_offsets(times.day, zone)[0], _zone_offsets(times.day + DAY, zone)[0]
+        offsets = zone_offsets(times.day, zone)[0], zone_offsets(times.day + DAY, zone)[0]
         times, is_in_doubt = period_ends(
             replace(times, clock=numbers), has_price[row], offsets, stamps.step
         )
@@ -56,7 +56,7 @@ def place_stamps(stamps: Stamps, has_price: Flags, zone: tzinfo, file: str) -> I
     return Intervals(row, begin, end, wall, is_skipped, is_in_doubt, zone)
 
 
-def _zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
+def zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
     """The offsets before and after a clock change, which differ only in the hour it touches."""
 
     def offsets(walls: Longs, fold: int) -> Longs:
@@ -73,7 +73,7 @@ def _zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
 
 
 def _offsets_disagree(times: Times, zone: tzinfo) -> bool:
-    before, after = _zone_offsets(times.day + times.clock, zone)
+    before, after = zone_offsets(times.day + times.clock, zone)
     return not (
         (times.offset == UNKNOWN) | (times.offset == before) | (times.offset == after)
     ).all()
@@ -81,7 +81,7 @@ def _offsets_disagree(times: Times, zone: tzinfo) -> bool:
 
 def _instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Flags]:
     """The order of the rows tells the two passes of a repeated hour apart."""
-    before, after = _zone_offsets(wall, zone)
+    before, after = zone_offsets(wall, zone)
     offset = np.where(given == UNKNOWN, before, given)
     repeated = np.flatnonzero((before > after) & (given == UNKNOWN))
     is_newest_first = np.sign(np.diff(wall)).sum() < 0
@@ -113,12 +113,25 @@ def _ends(times: Times, begin: Longs, zone: tzinfo) -> Longs:
     length += np.where(length % 300 >= 240, -length % 300, 0)  # such as 00:00 to 00:59
     end = begin + np.maximum(length, 1)
     wall = np.where(times.length == UNKNOWN, times.day, times.day + times.clock + times.length)
-    for offset in _zone_offsets(wall, zone):
+    for offset in zone_offsets(wall, zone):
         other = wall - offset
         is_better = (other > begin) & (np.abs(other - end) <= HOUR) & np.isin(other, begin)
         is_better &= (times.offset == UNKNOWN) & ((other < end) | ~np.isin(end, begin))
         end = np.where(is_better, other, end)
-    return end
+    return _with_new_offsets(times, begin, end)
+
+
+def _with_new_offsets(times: Times, begin: Longs, end: Longs) -> Longs:
+    """The last row under one offset may state its end on the clock of the next row."""
+    order = np.argsort(begin, kind="stable")
+    after = order[np.minimum(np.searchsorted(begin[order], begin, "right"), len(begin) - 1)]
+    offset, is_long = times.offset, times.length > HOUR
+    is_last = (offset != offset[after]) & (np.minimum(offset, offset[after]) != UNKNOWN)
+    other = begin + times.length + offset - offset[after]
+    meets = other == begin[after]
+    # A short step that lasted an hour more would cover up a missing row.
+    is_better = np.where(other < end, meets | (is_long & ~is_long[after]), meets & is_long)
+    return np.where(is_last & (other > begin) & is_better, other, end)
 
 
 def _steps(begin: Longs) -> Longs:

@@ -10,7 +10,7 @@ from touaco.formats._market.export import Export, Settings
 from touaco.formats._market.overlay import overlay
 from touaco.formats._market.parts import find_exports
 from touaco.formats._market.prices import read_prices
-from touaco.formats._market.selection import require_one_table
+from touaco.formats._market.side_by_side import require_one_table
 from touaco.formats._market.stamps import Stamps, read_stamps
 from touaco.formats._market.steps import join_steps
 from touaco.formats._market.summer_time import in_true_time
@@ -46,7 +46,7 @@ def _read(
         column = price_column(export, stamps.columns, has_unit="unit" in settings)
     if column in stamps.shown:
         raise InputError(f"{column.label} holds no prices")
-    require_one_table(export, stamps, column)
+    require_one_table(export, stamps, column, plant)
     prices = read_prices(export, column, settings)
     if stamps.mark_ends is None:
         raise _start_or_end(export, stamps)

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from touaco._model.errors import InputError
 from touaco.formats._market.columns import first_cells, has_numbers, says_amount, says_price
 from touaco.formats._market.export import Column, Export, Settings, folded, listed
-from touaco.formats._market.stamps import Stamps
 from touaco.formats._market.time_columns import tells_hours
 from touaco.formats._money import is_energy
 from touaco.formats._node import Node
@@ -76,18 +75,6 @@ def require_one_series(
         f"the rows hold several series, by {column.label}; give --price-where, or "
         f"`where: {{{quote(name)}: VALUE}}` beside `file:`: {listed(choices)}"
     )
-
-
-def require_one_table(export: Export, stamps: Stamps, prices: Column) -> None:
-    """Where tables stand side by side, the prices of one must not get the times of another."""
-    for used in (each for each in stamps.shown if each.title):
-        alike = [each for each in export.columns[: prices.number] if each.title == used.title]
-        if alike and alike[-1].cells != used.cells:
-            begin, end = sorted((alike[-1].number, used.number))
-            between = export.columns[begin : end - 1]
-            if any(has_numbers(each) for each in between if each not in stamps.columns):
-                cause = f"{used.label} and {alike[-1].label} give different times"
-                raise InputError(f"{cause}; put tables that stand side by side one under the other")
 
 
 def _label_column(export: Export, name: str, node: Node) -> Column:

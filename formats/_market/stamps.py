@@ -9,13 +9,19 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError, notice
 from touaco.formats._market.clocks import clock_labels, period_length
 from touaco.formats._market.day_order import read_day_order
 from touaco.formats._market.ends import mark_ends
 from touaco.formats._market.export import Column, Export, Settings, advice
-from touaco.formats._market.stated_zones import noted_zone, stated_zone, with_zone_names
+from touaco.formats._market.stated_zones import (
+    noted_zone,
+    offsets_beside,
+    stated_zone,
+    with_zone_names,
+)
 from touaco.formats._market.time_columns import sureness, time_columns
 from touaco.formats._market.times import Times, read_times, split_stamps
 from touaco.formats._market.titles import DELIVERY
@@ -39,6 +45,7 @@ class Stamps:
     shown: Sequence[Column]
     zone_is_set: bool
     zone_is_from_notes: bool
+    offsets_are_beside: bool  # and so may be those of either edge of a row's step
     step: int | None  # the seconds of a period on a day that leaves them in doubt
 
     def text(self, row: int) -> str:
@@ -60,6 +67,8 @@ def read_stamps(
     if not times.known.any():
         raise export.grid.error(0, f"cannot read the time {quote(shown[0].cells[0])}")
     stated, noted = stated_zone(export, shown), noted_zone(export)
+    if (beside := offsets_beside(export, shown[-1])) is not None:
+        times = _with_offsets(export, times, beside, is_zoneless=bool(start and not plant))
     is_noted = not (chosen or stated or times.has_offsets or "local" in shown[0].words)
     times = _with_extra_hours(times) if times.are_periods else _with_closing_midnights(times)
     return Stamps(
@@ -70,8 +79,22 @@ def read_stamps(
         shown,
         zone_is_set=chosen is not None,
         zone_is_from_notes=is_noted,
+        offsets_are_beside=beside is not None,
         step=settings["step"].read(_parse_step) if "step" in settings else None,
     )
+
+
+def _with_offsets(export: Export, times: Times, offsets: Longs, is_zoneless: bool) -> Times:
+    """Only times of day take them. A plant without a zone has no use for them."""
+    if times.has_offsets or times.are_periods or not times.clock[times.known].any():
+        return times
+    if is_zoneless:
+        notice(
+            f"{export.grid.file}: the start is in no zone, so the offsets beside the stamps are "
+            "left out; give the plant's as `timezone:` beside `start:`, or --timezone"
+        )
+        return times
+    return replace(times, offset=offsets)
 
 
 def _parse_step(text: str) -> int:

@@ -4,14 +4,17 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, tzinfo
 
+import numpy as np
+
+from touaco._model.arrays import Longs
 from touaco.formats._market.export import Column, Export
+from touaco.formats._market.times import UNKNOWN
 from touaco.formats._zones import mentioned_zone, utc_offset
 
 # Short words, such as the French "est", and the zone of the time at which the file was made.
 _NO_ZONE = re.compile(
     r"\b(?!utc|cet)[A-Za-z][a-z]{2}\b|(?<![\d+-])\d\d?:[\d:]+( ?[AP]M)? ?\(?[A-Z]+"
 )
-_BARE_CLOCK = re.compile(r"\d\d?:[\d:.]+( ?[AP]M)?")
 
 
 def stated_zone(export: Export, shown: Sequence[Column]) -> tzinfo | None:
@@ -29,14 +32,23 @@ def noted_zone(export: Export) -> tzinfo | None:
 
 
 def with_zone_names(export: Export, shown: Column, clocks: list[str]) -> list[str]:
-    """A column of offsets, or one that changes between CET and CEST, gives each row its offset."""
-    header = mentioned_zone(shown.title)
-    is_bare = header is None and all(map(_BARE_CLOCK.fullmatch, clocks[:2]))
-    names = (
-        each.cells for each in _zone_columns(export) if each.distinct[1:] and header is not UTC
-    )
-    zones = (_offsets(export) if is_bare else ()) or next(names, ())
-    return [f"{at or '0:00'} {zone}" for at, zone in zip(clocks, zones, strict=False)] or clocks
+    """A column that changes between CET and CEST, say, gives each row its offset."""
+    names = _changing_names(export, shown)
+    return [f"{at or '0:00'} {name}" for at, name in zip(clocks, names, strict=False)] or clocks
+
+
+def offsets_beside(export: Export, shown: Column) -> Longs | None:
+    """By row, those that a column of offsets or of changing names gives to the times in `shown`."""
+    cells = () if mentioned_zone(shown.title) else _offsets(export)
+    if not (cells := cells or _changing_names(export, shown)):
+        return None
+    known = {cell: offset for cell in set(cells) if (offset := utc_offset(cell)) is not None}
+    return np.array([known.get(cell, UNKNOWN) for cell in cells], dtype=np.int64)
+
+
+def _changing_names(export: Export, shown: Column) -> Sequence[str]:
+    columns = () if mentioned_zone(shown.title) is UTC else _zone_columns(export)
+    return next((each.cells for each in columns if each.distinct[1:]), ())
 
 
 def _offsets(export: Export) -> Sequence[str]:

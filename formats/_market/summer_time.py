@@ -1,12 +1,12 @@
 """Whether the rows around a change of the clocks bear out the zone that the stamps are read in."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 
 import numpy as np
 
-from touaco._model.arrays import Floats
+from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import HOUR, clock_changes
 from touaco._model.errors import InputError
 from touaco.formats._market.columns import has_numbers
@@ -14,6 +14,7 @@ from touaco.formats._market.export import Export
 from touaco.formats._market.instants import Intervals, place_stamps
 from touaco.formats._market.prices import Prices
 from touaco.formats._market.stamps import Stamps
+from touaco.formats._market.times import UNKNOWN
 from touaco.formats._money import bare
 from touaco.formats._values import is_number, parse_number
 from touaco.formats._zones import fixed_zone, parse_zone
@@ -39,7 +40,8 @@ def in_true_time(export: Export, stamps: Stamps, prices: Prices, plant: tzinfo |
     zone = stamps.zone or plant or UTC
     intervals = place_stamps(stamps, prices.given, zone, export.grid.file)
     if stamps.times.has_offsets:
-        return intervals
+        is_in_doubt = stamps.offsets_are_beside and _seams(intervals)
+        return _by_either_edge(export, stamps, prices, intervals) if is_in_doubt else intervals
     changes = list(_changes(intervals, prices))
     fillers = [row for each in changes for row in _filler(export, stamps, prices, each)]
     if fillers:
@@ -59,6 +61,38 @@ def in_true_time(export: Export, stamps: Stamps, prices: Prices, plant: tzinfo |
     if changes:
         raise _not_followed(export, stamps, intervals, changes[0], plant or zone)
     return intervals
+
+
+def _by_either_edge(export: Export, stamps: Stamps, prices: Prices, given: Intervals) -> Intervals:
+    """At a change, a column may have the offset of a step's start and the stamp that of its end.
+
+    Or the reverse. The zone's own clocks then place the rows, if that joins them better and the
+    offsets bear it out.
+    """
+    bare = replace(stamps.times, offset=np.full_like(stamps.times.offset, UNKNOWN))
+    local = place_stamps(replace(stamps, times=bare), prices.given, given.zone, export.grid.file)
+    offsets = stamps.times.offset[local.row]
+    fits = offsets == UNKNOWN
+    for edge in (local.begin, local.end):
+        fits |= offsets == _offsets_at(edge, local.zone)
+    # A short step that lasts an hour more covers up a missing row.
+    lasts = local.end - local.begin
+    fits &= ~np.isin(lasts - HOUR, lasts[lasts <= HOUR])
+    return local if fits.all() and _seams(local) < _seams(given) else given
+
+
+def _offsets_at(instants: Longs, zone: tzinfo) -> Longs:
+    first = int(instants.min())
+    span = min(int(instants.max()) - first + HOUR, 2**31)
+    elapsed, readings = clock_changes(datetime.fromtimestamp(first, zone), span)
+    offsets: Longs = readings - elapsed - first
+    return offsets[np.searchsorted(elapsed, instants - first, "right") - 1]
+
+
+def _seams(rows: Intervals) -> int:
+    """How many rows do not begin where the one before them ends."""
+    order = np.argsort(rows.begin, kind="stable")
+    return int((rows.begin[order][1:] != rows.end[order][:-1]).sum())
 
 
 def _changes(intervals: Intervals, prices: Prices) -> Iterator[_Change]:
