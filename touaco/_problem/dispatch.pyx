@@ -34,7 +34,7 @@ def dispatch(ProblemView problem):
     cdef int[::1] machine = np.zeros(problem.jobs, np.intc), start = np.zeros(problem.jobs, np.intc)
     cdef int[:, ::1] states = np.empty((problem.machines, 3), np.intc)
     cdef Oven* ovens = <Oven*>&states[0, 0]
-    cdef int before, on, begin = 0, end, last_end = 0, limit
+    cdef int before, on = 0, begin = 0, end, last_end = 0, limit
     with nogil:
         for on in range(problem.machines):
             ovens[on] = Oven(problem.costs.first_ready[on], 0, problem.costs.last_family[on])

@@ -101,7 +101,7 @@ class Batches:
         return self._problem.costs.rests(*self._links())
 
     def _links(self) -> tuple[Longs, Ints, Longs, Ints, Longs]:
-        """The machine, the family and end of the batch before, and each batch's family and start."""
+        """The machine; the family and end of the batch before; and its own family and start."""
         order = np.argsort(self.machine, kind="stable")
         follows = np.diff(self.machine[order]) == 0
         earlier, later = order[:-1][follows], order[1:][follows]

@@ -14,7 +14,7 @@ cdef struct Needs:
     int soft_due  # from which late fees begin
     int max_length
     int family
-    int jobs
+    int64_t jobs
 
 
 cdef inline void combine(Needs* needs, const Needs* more) noexcept nogil:

@@ -4,10 +4,8 @@ cimport cython
 
 import numpy as np
 
-_TIMES = ("length", "release", "due", "soft_due", "max_length")
-NEEDS = np.dtype(
-    [("size", np.int64)] + [(name, np.intc) for name in (*_TIMES, "family", "jobs")], align=True
-)
+_SMALL = ("length", "release", "due", "soft_due", "max_length", "family")
+NEEDS = np.dtype([("size", np.int64), *[(name, np.intc) for name in _SMALL], ("jobs", np.int64)])
 
 
 @cython.final

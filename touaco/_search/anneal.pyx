@@ -1,5 +1,6 @@
 """Simulated annealing of a solution for one deadline: first to be on time, then to be cheap."""
 
+from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint64_t
 
 from touaco._runtime.random cimport accepts, below, open_stream
@@ -29,11 +30,13 @@ def reseed(Solution solution, uint64_t seed, uint64_t stream):
     solution.random = open_stream(seed, stream)
 
 
-def reduce_cost(Solution solution, int deadline, int64_t work, double heat, double goal, Stop stop):
+def reduce_cost(
+    Solution solution, int deadline, int64_t work, double heat, double cold, double goal, Stop stop
+):
     """Lower the cost of a solution that is on time. Ends early once the cost meets `goal`."""
     solution.deadline, solution.for_lateness = deadline, False
     solution.is_packed = not solution.problem.waiting_pays
-    _run(solution, work, heat, heat / 16, goal + solution.problem.tolerance, stop)
+    _run(solution, work, heat, cold, goal + solution.problem.tolerance, stop)
 
 
 def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, Stop stop):
@@ -48,8 +51,23 @@ def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, 
 cdef _run(Solution solution, int64_t work, double heat, double cold, double goal, Stop stop):
     shares = BATCH_MOVES | JOB_MOVES if solution.problem.can_share else BATCH_MOVES
     cdef const int[::1] moves = np.repeat(list(shares), list(shares.values())).astype(np.intc)
+    cdef const double[::1] temperatures = _cooling(heat, cold)
     with nogil:
-        _anneal(solution, moves, work, heat, cold, goal, stop)
+        _anneal(solution, moves, work, temperatures, goal, stop)
+
+
+cdef _cooling(double heat, double cold):
+    """By stage. A narrow range is spent mostly near its cold end, and a wide one evenly by its
+    logarithm. Roots, unlike powers, are the same on every machine.
+    """
+    if not heat > 0:
+        return np.zeros(STAGES)
+    temperatures = heat * cold / (cold + (heat - cold) * np.arange(STAGES) / STAGES)
+    if heat > 16 * cold:
+        factor = sqrt(sqrt(sqrt(sqrt(sqrt(sqrt(cold / heat))))))
+        temperatures = heat * np.cumprod(np.full(STAGES, factor))
+    temperatures[STAGES - 3:] *= 0.01
+    return temperatures
 
 
 cdef inline bint _is_done(Solution solution, double goal) noexcept nogil:
@@ -57,8 +75,8 @@ cdef inline bint _is_done(Solution solution, double goal) noexcept nogil:
 
 
 cdef void _anneal(
-    Solution solution, const int[::1] moves, int64_t work, double heat, double cold, double goal,
-    Stop stop
+    Solution solution, const int[::1] moves, int64_t work, const double[::1] temperatures,
+    double goal, Stop stop
 ) noexcept nogil:
     cdef int stage, focus = 0
     cdef int64_t refocus = 0
@@ -70,9 +88,7 @@ cdef void _anneal(
     solution.commit()
     solution.work = 0
     for stage in range(STAGES):
-        temperature = heat * cold / (cold + (heat - cold) * stage / STAGES) if heat > 0 else 0
-        if stage >= STAGES - 3:
-            temperature *= 0.01
+        temperature = temperatures[stage]
         while solution.work * STAGES < work * (stage + 1):
             if _is_done(solution, goal) or stop.raised:
                 return

@@ -46,7 +46,8 @@ class Annealer:
         """Called before each round."""
 
     def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> None:
-        reduce_cost(timing.solution, visit.deadline, visit.work, visit.heat, goal, stop)
+        heat = visit.heat
+        reduce_cost(timing.solution, visit.deadline, visit.work, heat, heat / 16, goal, stop)
 
 
 class Recutting(Annealer):

@@ -62,7 +62,7 @@ class _Runner:
         """Ends once the makespan is `goal` or less."""
         problem, length = self.problem, float(self.problem.duration.mean())
         while True:
-            deadline = problem.slots
+            deadline = problem.last_end
             if self.best is not None:
                 deadline = int((self.best.start + problem.duration).max()) - 1
                 if deadline < goal or work <= 0:
@@ -92,9 +92,9 @@ def fastest_plans(
         control.map(partial(_Runner.run, goal=goal, work=work // _STREAMS), runners)
         return [runner.best for runner in runners if runner.best is not None]
 
-    if not run(problem.slots, work // 16):
+    if not run(problem.last_end, work // 16):
         require_room_in_windows(problem)
-        if not any(run(problem.slots, work) for _ in range(_PERSISTENCE)):
+        if not any(run(problem.last_end, work) for _ in range(_PERSISTENCE)):
             late = min((each.solution.late_jobs() for each in runners), key=len)
             first = _last_resort(problem, late, control)
             for runner in runners:
@@ -107,7 +107,7 @@ def _last_resort(problem: Problem, late: list[int], control: Control) -> Plan:
     """Where the model is small, HiGHS may find a plan, or prove that there is none."""
     can_ask = problem.rules <= MODEL_RULES and not control.stop.is_set()
     if can_ask and model_entries(problem) <= _LAST_RESORT_ENTRIES:
-        question = Question(problem.slots, any_plan=True, node_limit=_LAST_RESORT_NODES)
+        question = Question(problem.last_end, any_plan=True, node_limit=_LAST_RESORT_NODES)
         with Workers(control.stop) as workers:
             answer = control.call(lambda: workers.ask(problem, question))
         if answer.plan is not None:

@@ -91,6 +91,8 @@ def _open_steps(problem: Problem, known: Outcome) -> list[tuple[range, Candidate
     edges = [0, *(candidate.makespan for candidate in known.candidates), problem.slots + 1]
     steps = []
     for begin, end, best in zip(edges[:-1], edges[1:], [None, *known.candidates], strict=True):
+        if problem.deadline is not None:  # no other matters
+            begin, end = max(begin, problem.last_end), min(end, problem.last_end + 1)
         cost = best.cost if best else math.inf
         below = problem.precision.is_below(known.bound[begin:end], cost, 2)
         if below.any():

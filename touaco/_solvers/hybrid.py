@@ -49,7 +49,8 @@ def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
         batchings, needed = shortest_batchings(problem, leader, settings.seed, effort, briefly)
     dealt = [] if problem.has_windows else [deal_out(problem, leader) for leader in batchings]
     starts = [*(plan for plan in dealt if plan is not None), quick]
-    plans = early_plans(problem, starts, earliest_end(problem, needed), settings, control)
+    goal = earliest_end(problem, needed) if problem.deadline is None else problem.last_end
+    plans = early_plans(problem, starts, goal, settings, control)
     # With pauses between batches, the shortest batching need not have the least oven time.
     pauses = problem.costs.least_pauses.min() > 0
     shortest = needed.total if pauses else int(batch_lengths(problem, batchings[0]).sum())

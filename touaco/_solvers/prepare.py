@@ -38,12 +38,18 @@ _DEFAULT_SLOTS = (3600, 1800, 900)
 _TRIMMING_RULES = SHOP_RULES
 
 
-def prepare(instance: Instance) -> Problem:
+def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     """Choose the slot and the horizon, and put the instance on that grid."""
     require_type(instance, Instance, "instance")
+    if deadline is not None and instance.horizon is not None and instance.horizon < deadline:
+        end = describe_moment(instance.start, instance.horizon)
+        notice(f"planning up to the deadline, past the horizon at {end}")
+        instance = replace(instance, horizon=None)
     arrays = InstanceArrays(instance)
     slot = _slot(instance, arrays.common_step)
-    if instance.horizon is None:
+    if deadline is not None:
+        slot, horizon, curve = _for_deadline(arrays, slot, seconds(deadline))
+    elif instance.horizon is None:
         slot, horizon, curve = _by_default(arrays, slot)
     else:
         horizon = seconds(instance.horizon)
@@ -55,7 +61,7 @@ def prepare(instance: Instance) -> Problem:
         )
     _notice_missed_changes(instance, curve, slot)
     notice_assumed_prices(instance.tariff, instance.start, curve.span)
-    problem = arrays.on_grid(slot, curve.span // slot)
+    problem = arrays.on_grid(slot, curve.span // slot, deadline)
     return replace(problem, horizon=horizon / HOUR, price=mean_prices(curve, slot, problem.slots))
 
 
@@ -93,6 +99,22 @@ def _up_to(instance: Instance, slot: int, horizon: int) -> tuple[int, Curve]:
     if horizon // slot > MAX_SLOTS:
         raise too_many_slots(f"the horizon takes {horizon // slot:,} slots", "horizon")
     return slot, curve
+
+
+def _for_deadline(arrays: InstanceArrays, slot: int, deadline: int) -> tuple[int, int, Curve]:
+    """The slot, and the horizon and the prices up to the last cool-down after the deadline."""
+    instance = arrays.instance
+    horizon = -(-deadline // slot) * slot - -int(arrays.ovens.last_cool_down.max()) // slot * slot
+    if instance.horizon is not None:
+        horizon = min(horizon, seconds(instance.horizon))
+    curve = price_curve(instance.tariff, instance.start, min(horizon, (MAX_SLOTS + 1) * slot))
+    slot = _slot(instance, slot, curve)
+    if curve.span // slot > MAX_SLOTS:
+        raise too_many_slots("the deadline is too many slots away", "horizon")
+    if curve.span < deadline:
+        end = describe_moment(instance.start, curve.span / HOUR)
+        notice(f"planning up to {end} only, where the prices end; {FALLBACK_HINT}")
+    return slot, curve.span, curve
 
 
 def _by_default(arrays: InstanceArrays, slot: int) -> tuple[int, int, Curve]:

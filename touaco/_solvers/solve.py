@@ -7,9 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from touaco._model.errors import InputError
 from touaco._model.front import Bounds, Front
 from touaco._model.instance import Instance
-from touaco._model.limits import wrong_type
+from touaco._model.limits import as_number, require_duration, wrong_type
 from touaco._paper.parameters import Colony
 from touaco._paper.reference_points import BOUNDING_RULES, paper_bounds
 from touaco._runtime.control import controlled
@@ -22,6 +23,7 @@ def solve(
     instance: Instance,
     algo: str = "hybrid",
     *,
+    deadline: float | None = None,
     seed: int = 0,
     effort: float = 1,
     time_limit: float | None = None,
@@ -33,6 +35,7 @@ def solve(
 ) -> Front:
     """The makespan/cost front of an instance, thinned to at most `points` points.
 
+    With a `deadline`, in hours, all the work goes into one point: the cheapest plan by then.
     The result is the same on any number of `threads`. After `time_limit` seconds, or once `stop`
     is set, it is the best front so far. `progress` is told the share of the work that is done.
     Raises `NoScheduleError` if there is no schedule, or none was found.
@@ -52,20 +55,26 @@ def solve(
     if progress is not None and not callable(progress):
         raise wrong_type(progress, "a function", "progress")
     solver = find_solver(algo)
-    problem = prepare(instance)
+    if deadline is not None:
+        if not (deadline := as_number(deadline, "deadline")) > 0:
+            raise InputError("the deadline must lie after the start", ("deadline",))
+        require_duration(deadline, "deadline")
+    problem = prepare(instance, deadline)
 
     def should_stop() -> bool:
         return time.monotonic() >= end or (stop is not None and stop.is_set())
 
     with controlled(threads, should_stop, progress) as control:
         outcome = solver(problem, settings, control)
-    found, box = outcome.candidates, paper_bounds(problem)
+    found, bound, box = outcome.candidates, outcome.bound, paper_bounds(problem)
+    if deadline is not None:  # the bound is for the deadline, however soon the plan ends
+        found, bound = found[-1:], np.full_like(bound, bound[problem.last_end])
     kept = np.unique(np.linspace(0, len(found) - 1, min(points, len(found))).round().astype(int))
     # A search that was cut short may have no bound of its own yet.
     floor = box.ideal_cost if problem.rules <= BOUNDING_RULES else -math.inf
     chosen = [found[index] for index in kept]
     return Front(
-        points=verified_points(problem, chosen, outcome.bound, floor, in_haste=should_stop()),
+        points=verified_points(problem, chosen, bound, floor, in_haste=should_stop()),
         instance=instance.name,
         algo=outcome.label or algo,
         seed=settings.seed,

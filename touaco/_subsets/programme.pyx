@@ -152,12 +152,13 @@ cdef class Subsets:
         cdef const double* others
         cdef const double* here
         cdef double* best
+        cdef double unused = self.together[machine - 1, 0, 0] if machine else 0
         for jobs in range(self.everyone + 1):
             if stop.raised:
                 return
             best, own = &self.together[machine, jobs, 0], jobs
             for time in range(self.problem.slots + 1):
-                best[time] = self.alone[machine, jobs, time]
+                best[time] = self.alone[machine, jobs, time] + unused
             while machine > 0 and own:
                 own = (own - 1) & jobs
                 others = &self.together[machine - 1, jobs ^ own, 0]
