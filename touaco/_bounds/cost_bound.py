@@ -46,8 +46,9 @@ class CostBound:
         problem = self._problem
         if not problem.rules <= _PATH_RULES:
             return
-        at = np.array([*(each.makespan for each in candidates), problem.slots])
-        cost = np.array([each.cost for each in (*candidates, candidates[-1])])
+        points = candidates if problem.deadline is None else []
+        at = np.array([*(each.makespan for each in points), problem.last_end])
+        cost = np.array([each.cost for each in (*points, candidates[-1])])
         is_open = problem.precision.is_below(self.values[at], cost)
         goals = dict(zip(at[is_open].tolist(), cost[is_open].tolist(), strict=True))
         arcs = len(self._needed.lengths) * candidates[-1].makespan
@@ -64,6 +65,11 @@ class CostBound:
         for values, multipliers in self._control.map(task, chains):
             np.maximum(self.values, values, out=self.values)
             self._multipliers.update(multipliers)
+        self._round_up()
+
+    def raise_to(self, other: Floats) -> None:
+        """Take in a bound by deadline that was proven elsewhere."""
+        np.maximum(self.values, other, out=self.values)
         self._round_up()
 
     def rewards(self, deadline: int) -> Floats:

@@ -14,6 +14,7 @@ from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
 from touaco._search.anneal import reduce_cost
 from touaco._search.fastest import deal_out
+from touaco._search.heat import lump_heat, usual_heat
 from touaco._search.recut import Recutter
 from touaco._search.timing import Timing
 
@@ -33,10 +34,10 @@ class Visit:
 class Annealer:
     """Moves batches and jobs, and keeps the schedule valid at every step."""
 
-    def __init__(self, problem: Problem, work: int, halvings: range) -> None:
-        """The temperatures are a batch's usual change of cost, halved so many times."""
+    def __init__(self, problem: Problem, work: int, halvings: range, least: float = 0) -> None:
+        """The temperatures are the usual heat, or the `least`, halved so many times."""
         self.work = work  # that a visit usually takes
-        usual = problem.precision.spread * problem.duration.mean() ** 0.5
+        usual = max(usual_heat(problem), least)
         # Far below the least change of cost, all temperatures act alike.
         lowest = 0.12 * problem.precision.step
         self.heats = np.unique(np.maximum(usual / 2.0 ** np.array(halvings), lowest))
@@ -97,7 +98,7 @@ def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Annea
     long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
     if not (problem.rules <= _RECUTTING_RULES and np.ptp(problem.capacity) == 0):
         # Such a shop's batchings lie far apart, and only high temperatures lead between them.
-        hot = Annealer(problem, 100_000 * problem.jobs, range(-1, 2))
+        hot = Annealer(problem, 100_000 * problem.jobs, range(-1, 2), lump_heat(problem))
         return [short, *[hot, hot, long, hot, short] * 3]
     recut = Recutting(problem, Batches(problem, fastest).leader, bound)
     return [short, *[recut, recut, recut, short, recut, recut, long] * 2, short]

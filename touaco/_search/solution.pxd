@@ -81,7 +81,8 @@ cdef class Solution:
         """The batch, after saving it for `undo`."""
         cdef Batch* batch = &self.batches[index]
         if not batch.is_saved:
-            self.saved_batches[self.batches_saved] = SavedBatch(batch[0], index)
+            self.saved_batches[self.batches_saved].batch = batch[0]
+            self.saved_batches[self.batches_saved].index = index
             self.batches_saved += 1
             batch.is_saved = True
         self.work += 1

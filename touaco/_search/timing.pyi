@@ -2,6 +2,8 @@ from touaco._model.arrays import Floats
 from touaco._problem.view import ProblemView
 from touaco._search.solution import Solution
 
+MAX_BAND: int
+
 class Timing:
     solution: Solution
     def __init__(self, problem: ProblemView) -> None: ...

@@ -1,7 +1,7 @@
 """The default solver: batch, find the fastest schedule, then sweep and bound the deadlines."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,13 +11,16 @@ from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits
+from touaco._model.arrays import Floats
 from touaco._problem.plans import Batches, Candidate, Outcome, Plan, batch_lengths
 from touaco._problem.problem import Problem
-from touaco._problem.rules import OVEN_RULES, SHOP_RULES, WINDOWS, require_known
+from touaco._problem.rules import LATE_RULES, OVEN_RULES, SHOP_RULES, WINDOWS, require_known
 from touaco._runtime.control import Control
 from touaco._search.annealers import plan_rounds
+from touaco._search.chains import ROUNDS, Chains
 from touaco._search.fastest import deal_out, dispatched, fastest_plans
 from touaco._search.incumbents import MIN_BAND, Incumbents, band_for
+from touaco._search.pouring import pour
 from touaco._search.sweep import Sweep
 from touaco._search.timing import Timing
 from touaco._solvers.settings import Settings
@@ -27,6 +30,8 @@ _RULES = OVEN_RULES
 # Under these, the shortest batching in any order is the fastest schedule.
 _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
 _WORK = 2.5e8  # for 100 jobs on one machine
+_DEADLINE_SHARE = 0.4  # of that, for a single deadline
+_PACKED_FACTOR = 4
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
@@ -76,8 +81,11 @@ def early_plans(
 
 def _work(problem: Problem, settings: Settings) -> int:
     size = problem.jobs / 100
-    plain = problem.machines == 1 and not problem.has_windows
-    return int(settings.effort * _WORK * (size**0.5 if plain else 4 * max(size**0.5, size**0.6)))
+    plain = problem.machines == 1 and not (problem.has_windows or problem.rules & LATE_RULES)
+    scale = size**0.5 if plain else 4 * max(size**0.5, size**0.6)
+    if not problem.waiting_pays:  # each move then shifts all that follows it
+        scale *= _PACKED_FACTOR
+    return int(settings.effort * _WORK * scale)
 
 
 def _improve(
@@ -91,22 +99,58 @@ def _improve(
     """`shortest` is a total batch time that the search is not expected to beat."""
     incumbents = _first_incumbents(problem, plans, control)
     bound = CostBound(problem, needed, control)
-    if control.stop.is_set():
-        return Outcome(incumbents.candidates(), bound.values)
+    poured = control.call(partial(pour, problem, incumbents, control.stop))
+    if needed.total == problem.duration.sum():  # then every plan has the same batch time
+        bound.raise_to(poured)
+    if not control.stop.is_set():
+        within_reach = cheapest_slots(problem, shortest)[0] if shortest > needed.total else -np.inf
+        aim = _Aim(bound, within_reach, _LEEWAY * problem.jobs**0.5 / settings.effort)
+        (_sweep if problem.deadline is None else _focus)(
+            problem, incumbents, aim, settings, control
+        )
+    return Outcome(incumbents.candidates(), bound.values)
+
+
+@dataclass(frozen=True)
+class _Aim:
+    bound: CostBound
+    within_reach: Floats | float
+    leeway: float
+
+    def goal(self) -> Floats:
+        """By deadline: a cost that is good enough."""
+        goal: Floats = np.maximum(self.bound.values, self.within_reach)
+        return goal * (1 + self.leeway * np.sign(goal))
+
+
+def _sweep(
+    problem: Problem, incumbents: Incumbents, aim: _Aim, settings: Settings, control: Control
+) -> None:
     work, sweep = _work(problem, settings), Sweep(problem, incumbents, settings.seed, control)
-    within_reach = cheapest_slots(problem, shortest)[0] if shortest > needed.total else -np.inf
-    leeway = _LEEWAY * problem.jobs**0.5 / settings.effort
-    rounds = plan_rounds(problem, incumbents.fastest.plan, bound)
+    rounds = plan_rounds(problem, incumbents.fastest.plan, aim.bound)
     for done, annealer in enumerate(rounds, 1):
-        goal = np.maximum(bound.values, within_reach)
-        sweep.goal = goal * (1 + leeway * np.sign(goal))
-        if control.stop.is_set() or sweep.is_done(leeway / 10):
+        sweep.goal = aim.goal()
+        if control.stop.is_set() or sweep.is_done(aim.leeway / 10):
             break
         sweep.run_round(annealer, work // len(rounds))
         if done in (1, len(rounds) - 3):
-            bound.tighten(incumbents.candidates(), work * _BOUND_SHARE)
+            aim.bound.tighten(incumbents.candidates(), work * _BOUND_SHARE)
         control.progress(done / len(rounds))
-    return Outcome(incumbents.candidates(), bound.values)
+
+
+def _focus(
+    problem: Problem, incumbents: Incumbents, aim: _Aim, settings: Settings, control: Control
+) -> None:
+    work = int(_DEADLINE_SHARE * _work(problem, settings))
+    chains = Chains(problem, incumbents, settings.seed, control)
+    for done in range(len(ROUNDS)):
+        if done < 2:
+            aim.bound.tighten(incumbents.candidates(), work * _BOUND_SHARE / 8)
+        goal, cost = aim.goal()[problem.last_end], incumbents.cost[problem.last_end]
+        if control.stop.is_set() or not problem.precision.is_below(goal, cost):
+            break
+        chains.run_round(done, work, goal)
+        control.progress((done + 1) / len(ROUNDS))
 
 
 def _first_incumbents(problem: Problem, plans: list[Plan], control: Control) -> Incumbents:

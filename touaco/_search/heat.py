@@ -1,0 +1,22 @@
+"""The temperatures of the annealing, from what a move may gain or lose."""
+
+import numpy as np
+
+from touaco._problem.problem import Problem
+
+
+def usual_heat(problem: Problem) -> float:
+    """A batch's usual change of cost, when it moves to other prices."""
+    return problem.precision.spread * float(problem.duration.mean()) ** 0.5
+
+
+def lump_heat(problem: Problem) -> float:
+    """At which a search takes on a warm-up, a set-up or a late job; zero if there are none."""
+    ovens, late = problem.ovens, problem.lateness
+    per_kw = np.median(np.abs(problem.price)) * problem.hours(1)
+    lumps = (
+        0.5 * per_kw * (ovens.rests["warm"] * ovens.rests["warm_power"])[:, 0],
+        ovens.setup_cost,
+        0.3 * (late["fee"] + late["rate"] * problem.duration),
+    )
+    return max((float(np.median(each[each > 0])) for each in lumps if (each > 0).any()), default=0)
