@@ -9,6 +9,7 @@ from touaco._model.errors import InputError, NoScheduleError, Notice, TouacoErro
 from touaco._model.front import Batch, Bounds, Front, Point, Schedule
 from touaco._model.instance import Instance, Job
 from touaco._model.machine import Machine, Phase, Setup, Standby
+from touaco._model.site import DemandCharge, Load, Site
 from touaco._model.tariff import Calendar, Periods, Series
 from touaco._paper.generate import generate
 from touaco._paper.parameters import Colony
@@ -25,12 +26,14 @@ __all__ = [
     "Bounds",
     "Calendar",
     "Colony",
+    "DemandCharge",
     "Front",
     "Hours",
     "InputError",
     "Instance",
     "Job",
     "LateJob",
+    "Load",
     "Machine",
     "NoScheduleError",
     "Notice",
@@ -43,6 +46,7 @@ __all__ = [
     "Score",
     "Series",
     "Setup",
+    "Site",
     "Standby",
     "TouacoError",
     "Verdict",

@@ -71,7 +71,7 @@ def command(
                 notice(
                     f"the last schedule ends at {describe_moment(start, totals[-1][0])}; if the "
                     "deadline lies beyond the horizon that was searched, a cheaper one may exist: "
-                    f"solve again with --horizon {shlex.quote(str(deadline))}"
+                    f"solve again with --deadline {shlex.quote(str(deadline))}"
                 )
         else:
             index = numbered(plans, point)

@@ -8,8 +8,10 @@ from typing import Annotated
 
 import typer
 
-from touaco import Front, InputError, Point, Schedule, solve
+from touaco import Front, InputError, Instance, Point, Schedule, solve
+from touaco._model.clock import describe_moment
 from touaco._model.errors import notice
+from touaco._solvers.prepare import reaching
 from touaco._solvers.settings import ALGORITHMS, Settings, find_solver
 from touaco.cli._destination import Destination, Report
 from touaco.cli._messages import counted, progress_bar, watched
@@ -25,7 +27,9 @@ from touaco.cli._options import (
 )
 from touaco.cli._signals import stopping_on_signals
 from touaco.cli._tables import RUN_SHEET, Figure, fill, percent, readable, saving
+from touaco.formats._moments import parse_moment
 from touaco.formats._rows import Value, clock_time, front_text, schedules_text, style_for
+from touaco.formats._text import located
 
 # How long the schedules may take: after the time limit, after a signal, and in any case.
 _OVERTIME_SECONDS, _FAREWELL_SECONDS, _LEAST_SECONDS = 0.5, 1.0, 0.2
@@ -36,6 +40,10 @@ _LOADING_SECONDS = 0.5
 def command(
     source: InstanceFile,
     *,
+    deadline: Annotated[
+        str | None,
+        typer.Option(metavar="MOMENT", help="Find one plan: the cheapest that ends by then."),
+    ] = None,
     algo: Annotated[
         str,
         typer.Option(
@@ -68,12 +76,14 @@ def command(
     end = began + (time_limit or math.inf)
     front_report, schedule_report = _reports(destination, schedules)
     instance = settings.read(source)
+    hours = None if deadline is None else _hours_to(deadline, instance)
 
     with stopping_on_signals() as interruption, ExitStack() as outputs:
         with blaming(source), progress_bar(f"{algo}: {instance.name}") as progress:
             front = solve(
                 instance,
                 algo,
+                deadline=hours,
                 seed=seed,
                 effort=effort,
                 time_limit=time_limit and max(end - time.monotonic(), 1e-3),
@@ -89,14 +99,24 @@ def command(
                 front,
                 lambda: min(end + _OVERTIME_SECONDS, interruption.at + _FAREWELL_SECONDS),
             )
-        if front_report:
+        if front_report and front_report.is_table and hours is not None:
+            _show_only_plan(outputs.enter_context(front_report), instance, front, hours)
+        elif front_report:
             _show_front(outputs.enter_context(front_report), front)
         outputs.close()
         if interruption.status:
             notice("interrupted: this is the best front so far")
         last = front_report or schedule_report
         if last and (last.is_table or watched()):
-            last.conclude(f"{_proof(front.points)} ({time.monotonic() - began:.1f} s)")
+            proof = _proof(front.points) if hours is None else _proof_of_one(front.points[0])
+            last.conclude(f"{proof} ({time.monotonic() - began:.1f} s)")
+
+
+def _hours_to(deadline: str, instance: Instance) -> float:
+    with located("--deadline"):
+        if (hours := parse_moment(deadline, instance.start)) <= 0:
+            raise InputError(f"it must lie after the start, {describe_moment(instance.start, 0)}")
+    return hours
 
 
 def _reports(
@@ -166,6 +186,14 @@ def _show_front(report: Report, front: Front) -> None:
     report.show(columns, rows, f"{front.instance}: {front.algo}, seed {front.seed}")
 
 
+def _show_only_plan(report: Report, instance: Instance, front: Front, deadline: float) -> None:
+    from touaco.cli._plan_view import show_plan
+
+    (point,) = front.points
+    title = f"{front.instance}: the plan for {describe_moment(front.start, deadline)}"
+    show_plan(report, reaching(instance, deadline), point.schedule(), title)
+
+
 def _show_schedules(report: Report, schedules: Iterable[Schedule], start: datetime | None) -> None:
     if not report.is_table:
         report.show_text(schedules_text(schedules, start, report.style))
@@ -188,3 +216,9 @@ def _proof(points: Sequence[Point]) -> str:
         return proven
     mean = math.fsum(gaps) / len(gaps)
     return f"{proven}; gap of the rest: mean {percent(mean)}, worst {percent(max(gaps))}"
+
+
+def _proof_of_one(point: Point) -> str:
+    if point.proven:
+        return "proven the cheapest by the deadline"
+    return f"no plan by the deadline is more than {percent(point.gap)} cheaper"

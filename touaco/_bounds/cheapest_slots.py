@@ -29,7 +29,8 @@ def cheapest_slots(problem: Problem, total: int) -> tuple[Floats, Floats]:
 
     def slot_costs(machine: Floats) -> Floats:
         least, most, pausing = machine
-        return per_kw * np.where(per_kw < 0, most - pausing, least)
+        costs: Floats = per_kw * np.where(per_kw < 0, most - pausing, least)
+        return costs
 
     trials = int(np.clip(_WORK / (problem.slots * len(machines)), 2, 64))
     prices = np.unique(np.concatenate([_levels(slot_costs(each), trials) for each in machines]))

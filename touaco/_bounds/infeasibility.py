@@ -1,8 +1,10 @@
 """Proofs that no schedule exists, in a planner's terms."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import chain
 
 import numpy as np
@@ -32,6 +34,13 @@ _MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end
 _WINDOW_WORK = 1e5  # windows examined closely x jobs
 _NAMED = 6
 _NAMED_LATE = 30  # a planner has to settle each of them
+_LATE_HINT = "with late_per_hour (--late-per-hour) or late_fee, a job may be late at a price"
+_DELAYS = {
+    "warm_up": "the warm-up",
+    "cool_down": "the last cool-down",
+    "setups": "set-ups",
+    "min_load": "min_load",
+}
 _FINE_CELLS = 4_000_000  # slots x calendars, for a proof on the true times
 
 
@@ -41,6 +50,8 @@ class GaveUpError(NoScheduleError):
 
 def require_each_job_fits(problem: Problem) -> None:
     """Raise if some job has no start even with the ovens to itself."""
+    if cause := next(_underloaded_jobs(problem), None):
+        raise NoScheduleError(cause, True)
     if cause := next(_unfit_jobs(problem), None):
         raise refusal(problem, cause, proven=True)
 
@@ -55,12 +66,14 @@ def conflict(problem: Problem, jobs: Sequence[int]) -> TouacoError:
     """For jobs that are known to have no schedule together."""
     limit = _limit(problem, int(problem.due[list(jobs)].max()))
     keep = {1: "keep its", 2: "both keep their"}.get(len(jobs), "all keep their")
-    return refusal(problem, f"{_jobs(problem, jobs)} cannot {keep} rules and end by {limit}", True)
+    cause = f"{_jobs(problem, jobs)} cannot {keep} rules and end by {limit}{_counting(problem)}"
+    return refusal(problem, cause, True)
 
 
 def none_found(problem: Problem, late: Sequence[int]) -> TouacoError:
+    fault = "late or below a min_load" if "min_load" in problem.rules else "late"
     cause = (
-        f"the best attempt left {_jobs(problem, late)} late, though a schedule may exist; "
+        f"the best attempt left {_jobs(problem, late)} {fault}, though a schedule may exist; "
         "try more effort or time, or the algorithm exact"
     )
     error = refusal(problem, cause, proven=False)
@@ -93,13 +106,16 @@ def _cause_on_true_times(problem: Problem, arrays: InstanceArrays, step: int) ->
     slots = -(-seconds(problem.horizon) // step)
     if slots > min(MAX_SLOTS, _FINE_CELLS // len(problem.room)):
         return None
-    fine = replace(arrays.on_grid(step, slots), horizon=problem.horizon)
+    fine = replace(arrays.on_grid(step, slots, problem.deadline), horizon=problem.horizon)
     return next(chain(_unfit_jobs(fine), _overfull_windows(fine)), None)
 
 
 def _unfit_jobs(problem: Problem) -> Iterator[str]:
     if not problem.rules <= _RULES:
         return
+    for machine in np.flatnonzero(np.isinf(problem.costs.shutdowns(range(problem.machines), -1))):
+        name = problem.instance.machines[int(machine)].name
+        yield f"the oven {name!r} starts warm, and cannot cool down by {describe_horizon(problem)}"
     end = earliest_ends(problem)
     unfit = (end > problem.due) | (problem.duration > problem.max_duration)
     indices = np.flatnonzero(unfit).tolist()
@@ -113,13 +129,36 @@ def _unfit_jobs(problem: Problem) -> Iterator[str]:
             continue
         if job.release > 0:
             length += f" from its release at {problem.describe(int(problem.release[index]))}"
-        soonest = "no oven is open for it in time"
-        if end[index] <= problem.slots or not problem.has_calendar:
-            soonest = f"it cannot end before {problem.describe(int(end[index]))}"
-        limit = _limit(problem, due)
+        soonest, bare = "no oven is open for it in time", problem.release + problem.duration
+        if end[index] <= problem.slots or bare[index] > min(due, problem.last_end):
+            least = end[index] if end[index] <= problem.slots else bare[index]
+            soonest = f"it cannot end before {problem.describe(int(least))}"
+        limit = _limit(problem, due) + _counting(problem, ("warm_up", "cool_down"))
         others = [other for other in indices if other != index and end[other] > problem.due[other]]
         also = f"; {_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
-        yield f"{length}: {soonest}, but it must end by {limit}{also if others else ''}"
+        hint = f"; {_LATE_HINT}" if due < problem.last_end else ""
+        yield f"{length}: {soonest}, but it must end by {limit}{also if others else ''}{hint}"
+
+
+def _underloaded_jobs(problem: Problem) -> Iterator[str]:
+    """Those whose family is too little for each of their ovens, however long one waits."""
+    if "min_load" not in problem.rules or not problem.rules <= _RULES:
+        return
+    sizes, loads = problem.sizes, defaultdict[tuple[int, int], Fraction](Fraction)
+    places = [(job, (problem.family[job], oven)) for job, oven in np.argwhere(problem.eligible)]
+    for job, place in places:
+        loads[place] += sizes.exact[job]
+    able = {job for job, place in places if loads[place] >= sizes.exact_min_load[place[1]]}
+    if jobs := [job for job in range(problem.jobs) if job not in able]:
+        yield (
+            f"{_jobs(problem, jobs, _NAMED_LATE)} can reach no oven's min_load, "
+            "even with all other jobs of the same family"
+        )
+
+
+def _counting(problem: Problem, rules: Iterable[str] = _DELAYS) -> str:
+    named = [_DELAYS[rule] for rule in rules if rule in problem.rules]
+    return f", allowing for {' and '.join(named)}" if named else ""
 
 
 def _overdue(problem: Problem, unfit: Sequence[int]) -> str:
@@ -136,7 +175,7 @@ def _overdue(problem: Problem, unfit: Sequence[int]) -> str:
     )
     if others := [index for index in unfit if index not in past]:
         cause += f"; {_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
-    return cause
+    return f"{cause}; {_LATE_HINT}"
 
 
 def _overfull_windows(problem: Problem) -> Iterator[str]:
@@ -170,7 +209,7 @@ def _hours(problem: Problem, slots: int) -> str:
 
 
 def _limit(problem: Problem, slot: int) -> str:
-    if slot >= seconds(problem.horizon) // problem.slot:
+    if slot >= seconds(min(problem.horizon, problem.deadline or math.inf)) // problem.slot:
         return describe_horizon(problem)
     return problem.describe(slot)
 
@@ -227,7 +266,7 @@ def _short_of_time(problem: Problem, cause: str, proven: bool, enough: int) -> T
         return NoScheduleError(cause, proven)
     start, hours = problem.instance.start, problem.hours(enough)
     moment = describe_hours(hours) if start is None else as_typed(moment_at(start, hours))
-    remedy = f"a horizon of {moment} would suffice"
+    remedy = f"a {'horizon' if problem.deadline is None else 'deadline'} of {moment} would suffice"
     if not _is_priced(problem, enough * problem.slot):
         remedy += f", with prices up to then; {FALLBACK_HINT}"
     return NoScheduleError(f"{cause}; {remedy}", proven)
@@ -235,6 +274,8 @@ def _short_of_time(problem: Problem, cause: str, proven: bool, enough: int) -> T
 
 def describe_horizon(problem: Problem) -> str:
     instance = problem.instance
+    if problem.deadline is not None and problem.deadline <= problem.horizon:
+        return f"{describe_moment(instance.start, problem.deadline)} (the deadline)"
     ends = instance.horizon is None and not _is_priced(problem, round(problem.horizon * HOUR) + 1)
     moment = describe_moment(instance.start, problem.horizon)
     return f"{moment} ({'where the prices end' if ends else 'the horizon'})"

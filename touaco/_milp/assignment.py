@@ -71,7 +71,7 @@ class Assignment:
             self._require_leader(program, jobs, runs)
             self._limit_load(program, jobs, lane[index:])
         if least := self._problem.sizes.exact_min_load[machine]:
-            sizes = (min(self._problem.sizes.exact[job] / least, 1) for job in jobs)
+            sizes = (min(self._problem.sizes.exact[job], least) / least for job in jobs)
             full = min(math.ceil(least), _FINEST_CAPACITY)
             shares = [math.ceil(size * full) for size in sizes]
             self._require_load(program, dict(zip(jobs, shares, strict=True)), full, lane)

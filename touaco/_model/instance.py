@@ -1,11 +1,12 @@
 """The problem as a planner states it. Times are hours, and moments are hours from the start."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from touaco._model.clock import Hours, localize, moment_at, seconds
+from touaco._model.clock import DAY, HOUR, Hours, describe_moment, localize, moment_at, seconds
 from touaco._model.errors import InputError
 from touaco._model.limits import (
     MAX_HOURS,
@@ -24,7 +25,8 @@ from touaco._model.limits import (
     wrong_type,
 )
 from touaco._model.machine import Machine
-from touaco._model.tariff import Tariff, needs_clock
+from touaco._model.site import REPEAT_HINT, Site, load_ends, loads_of
+from touaco._model.tariff import Market, Series, Tariff, needs_clock, price_cycle, prices_end
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +94,7 @@ class Instance:
     slot: float | None = None
     horizon: float | None = None
     staffed: Sequence[Hours] = ()
+    site: Site | None = None
 
     def __post_init__(self) -> None:
         for field, kind in (("jobs", Job), ("machines", Machine), ("staffed", Hours)):
@@ -109,6 +112,8 @@ class Instance:
         require_unique((machine.name for machine in self.machines), "machines", "name")
         self._check_fit()
         self._check_time()
+        if self.site is not None:
+            self._check_site(self.site)
 
     def _check_fit(self) -> None:
         capacities = {machine.name: exact_size(machine.capacity) for machine in self.machines}
@@ -142,6 +147,42 @@ class Instance:
                 if isinstance(down, Hours):
                     cause = "recurring down time follows the clock, so it needs a start"
                     raise InputError(cause, ("machines", index, "down", at))
+
+    def _check_site(self, site: Site) -> None:
+        require_type(site, Site, "site")
+        if self.start is not None and DAY % seconds(site.interval):
+            cause = "the meter's intervals lie on the clock, so a day must hold a whole number"
+            raise InputError(cause, ("site", "interval"))
+        for index, charge in enumerate(site.demand_charges if self.start is None else ()):
+            if charge.hours:
+                cause = "the hours of a demand charge follow the clock, so they need a start"
+                raise InputError(cause, ("site", "demand_charges", index))
+        for name, end in load_ends(site).items():
+            if self.horizon is not None and end < seconds(self.horizon):
+                moment = describe_moment(self.start, end / HOUR)
+                cause = f"the {name} ends at {moment}, before the horizon; {REPEAT_HINT}"
+                raise InputError(cause, ("site", name))
+
+
+def billed_span(instance: Instance, needed: int) -> int:
+    """The seconds over which the site's own peaks count, for plans within the `needed` seconds.
+
+    That is the horizon; or the time until the prices or a load end; or else each month whole, and
+    without a clock the loads' joint cycle. So no plan's cost depends on what else was searched.
+    """
+    assert instance.site is not None
+    if instance.horizon is not None:
+        return seconds(instance.horizon)
+    loads = loads_of(instance.site).values()
+    cycles = [len(each.values) * seconds(each.step) for each in loads if each.repeat]
+    ends = list(load_ends(instance.site).values())
+    if isinstance(instance.tariff, Series | Market) and not price_cycle(instance.tariff):
+        ends.append(prices_end(instance.tariff, instance.start))
+    if instance.start is not None:
+        return min([needed + 33 * DAY, *ends])
+    interval = seconds(instance.site.interval)
+    cycle = min(math.lcm(interval, *cycles), 731 * DAY)
+    return min(ends, default=-(-max(needed, cycle) // interval) * interval)
 
 
 def _checked_start(start: datetime) -> datetime:

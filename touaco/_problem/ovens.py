@@ -99,8 +99,7 @@ class Ovens:
 
     @property
     def have_setups(self) -> NDArray[np.bool_]:
-        any_at_all: NDArray[np.bool_] = (self.setup_time + self.setup_cost).any(axis=(1, 2))
-        return any_at_all
+        return np.asarray((self.setup_time + self.setup_cost).any(axis=(1, 2)))
 
     @property
     def have_links(self) -> NDArray[np.bool_]:
@@ -132,7 +131,8 @@ def _named_families(machine: Machine) -> list[str | None]:
 
 
 def _profiles(machines: Sequence[Machine], named: dict[str, int]) -> tuple[Ints, NDArray[np.void]]:
-    profile, steps = np.zeros((len(machines), len(named) + 2), np.int32), []
+    profile = np.zeros((len(machines), len(named) + 2), np.int32)
+    steps: list[tuple[int, float]] = []
     for row, machine in zip(profile, machines, strict=True):
         row[:] = len(steps)
         steps += _steps(machine.power)
@@ -159,7 +159,7 @@ def _setups(machine: Machine, named: dict[str, int]) -> Floats:
         matches = np.outer(before, after)
         if None in names:
             matches[recipes[2:], recipes[2:]] = False
-        table[:, matches] = [[seconds(row.duration)], [row.cost]]
+        table[:, matches] = np.array([[seconds(row.duration)], [row.cost]])
     return table
 
 

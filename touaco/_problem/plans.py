@@ -100,7 +100,7 @@ class Batches:
         """[batch, 3]: the rest before it, and the slots in which cooling and warming begin."""
         return self._problem.costs.rests(*self._links())
 
-    def _links(self) -> tuple[Longs, Ints, Longs, Ints, Longs]:
+    def _links(self) -> tuple[Longs, Ints, Ints, Ints, Longs]:
         """The machine; the family and end of the batch before; and its own family and start."""
         order = np.argsort(self.machine, kind="stable")
         follows = np.diff(self.machine[order]) == 0

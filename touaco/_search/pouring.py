@@ -43,8 +43,8 @@ def pour(problem: Problem, incumbents: Incumbents, stop: Stop) -> Floats:
         if stop.is_set():
             break
         pieces.retime(deadline)
-        if (starts := _fill_blocks(pieces.solution.plan().start, batches.length)) is not None:
-            timing.solution.load(Plan(np.zeros_like(problem.family), starts[batches.number]))
+        if (begins := _fill_blocks(pieces.solution.plan().start, batches.length)) is not None:
+            timing.solution.load(Plan(np.zeros_like(problem.family), begins[batches.number]))
             incumbents.offer(timing, MIN_BAND)
     return least
 

@@ -147,7 +147,7 @@ cdef class Timing:
                 index = batch.next
 
     cdef int _fill(self, Costs costs, int machine) noexcept nogil:
-        """Returns the side of `best` that has the machine's cost, by its last batch's last start."""
+        """Returns the side of `best` with the machine's cost, by its last batch's last start."""
         cdef int ring = self.solution.pool + machine, side = 0
         cdef int index = self.solution.batches[ring].next
         while self.solution.is_batch(index):

@@ -31,7 +31,6 @@ _RULES = OVEN_RULES
 _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
 _WORK = 2.5e8  # for 100 jobs on one machine
 _DEADLINE_SHARE = 0.4  # of that, for a single deadline
-_PACKED_FACTOR = 4
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
@@ -84,7 +83,7 @@ def _work(problem: Problem, settings: Settings) -> int:
     plain = problem.machines == 1 and not (problem.has_windows or problem.rules & LATE_RULES)
     scale = size**0.5 if plain else 4 * max(size**0.5, size**0.6)
     if not problem.waiting_pays:  # each move then shifts all that follows it
-        scale *= _PACKED_FACTOR
+        scale *= min(max(problem.jobs / 25, 1), 4)
     return int(settings.effort * _WORK * scale)
 
 

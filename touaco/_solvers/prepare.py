@@ -41,10 +41,9 @@ _TRIMMING_RULES = SHOP_RULES
 def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     """Choose the slot and the horizon, and put the instance on that grid."""
     require_type(instance, Instance, "instance")
-    if deadline is not None and instance.horizon is not None and instance.horizon < deadline:
-        end = describe_moment(instance.start, instance.horizon)
+    if deadline is not None and (longer := reaching(instance, deadline)) is not instance:
+        end, instance = describe_moment(instance.start, instance.horizon or 0), longer
         notice(f"planning up to the deadline, past the horizon at {end}")
-        instance = replace(instance, horizon=None)
     arrays = InstanceArrays(instance)
     slot = _slot(instance, arrays.common_step)
     if deadline is not None:
@@ -63,6 +62,12 @@ def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     notice_assumed_prices(instance.tariff, instance.start, curve.span)
     problem = arrays.on_grid(slot, curve.span // slot, deadline)
     return replace(problem, horizon=horizon / HOUR, price=mean_prices(curve, slot, problem.slots))
+
+
+def reaching(instance: Instance, deadline: float) -> Instance:
+    """Without a horizon that would come before the deadline."""
+    is_short = instance.horizon is not None and instance.horizon < deadline
+    return replace(instance, horizon=None) if is_short else instance
 
 
 def _notice_missed_changes(instance: Instance, curve: Curve, slot: int) -> None:

@@ -1,0 +1,121 @@
+"""The site around the ovens: its meter, its other load, its solar power and its demand charges."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from touaco._model.clock import Hours, seconds
+from touaco._model.curve import Curve
+from touaco._model.errors import InputError
+from touaco._model.limits import (
+    MAX_HOURS,
+    MAX_NUMBER,
+    as_number,
+    as_tuple,
+    require_duration,
+    require_finite,
+    require_not_negative,
+    require_positive,
+    require_type,
+    settle_numbers,
+)
+
+REPEAT_HINT = "`repeat: true` extends it"
+
+
+@dataclass(frozen=True)
+class Load:
+    """So many kW for every `step` hours from time 0. It ends, unless it is to `repeat`."""
+
+    values: Sequence[float]
+    step: float = 1
+    repeat: bool = False
+
+    def __post_init__(self) -> None:
+        values = as_tuple(self.values, object, "values")
+        if not set(map(type, values)) <= {int, float}:
+            values = tuple(as_number(value, "values", at) for at, value in enumerate(values))
+        object.__setattr__(self, "values", values)
+        settle_numbers(self, "step")
+        require_duration(self.step, "step")
+        require_type(self.repeat, bool, "repeat")
+        if not values:
+            raise InputError("values is empty", ("values",))
+        if self.step * len(values) > MAX_HOURS:
+            raise InputError(f"the values run beyond the limit of {MAX_HOURS:,} hours", ("step",))
+        usable = np.abs(np.array(values, dtype=float)) <= MAX_NUMBER
+        if not usable.all():
+            index = int(usable.argmin())
+            raise InputError(f"{values[index]} is no usable power", ("values", index))
+
+
+@dataclass(frozen=True)
+class DemandCharge:
+    """`price` per kW of the highest interval that begins in any of its `hours`, or at any time.
+
+    It is due once for each calendar month. `peak_so_far` is the least peak in that of the start.
+    """
+
+    price: float
+    hours: Sequence[Hours] = ()
+    _: KW_ONLY
+    peak_so_far: float | None = None
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        hours = [self.hours] if isinstance(self.hours, Hours) else self.hours
+        object.__setattr__(self, "hours", as_tuple(hours, Hours, "hours"))
+        settle_numbers(self, "price", "peak_so_far")
+        require_not_negative(self.price, "price")
+        require_not_negative(self.peak_so_far or 0, "peak_so_far")
+        require_type(self.name, str, "name")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """The meter sees the `base_load`, less the `generation`, plus the ovens, all in kW.
+
+    It takes their mean over each `interval` of so many hours. Surplus earns `export_price` a kWh.
+    """
+
+    max_power: float | None = None
+    interval: float = 0.25
+    base_load: float | Load = 0
+    generation: float | Load = 0
+    export_price: float = 0
+    demand_charges: Sequence[DemandCharge] = ()
+
+    def __post_init__(self) -> None:
+        charges = as_tuple(self.demand_charges, DemandCharge, "demand_charges")
+        object.__setattr__(self, "demand_charges", charges)
+        settle_numbers(self, "max_power", "interval", "export_price")
+        if self.max_power is not None:
+            require_positive(self.max_power, "max_power")
+        require_duration(self.interval, "interval")
+        require_finite(self.export_price, "export_price")
+        for field in ("base_load", "generation"):
+            if not isinstance(getattr(self, field), Load):
+                settle_numbers(self, field)
+                require_finite(getattr(self, field), field)
+
+
+def loads_of(site: Site) -> dict[str, Load]:
+    """Those that are series, by the name of their key."""
+    both = {"base_load": site.base_load, "generation": site.generation}
+    return {name: load for name, load in both.items() if isinstance(load, Load)}
+
+
+def load_ends(site: Site) -> dict[str, int]:
+    """The second at which each series ends, unless it repeats."""
+    loads = loads_of(site).items()
+    return {name: len(load.values) * seconds(load.step) for name, load in loads if not load.repeat}
+
+
+def load_curve(load: float | Load, span: int) -> Curve:
+    """Its kW over the first `span` seconds, or as many as there are."""
+    if not isinstance(load, Load):
+        return Curve(np.array([0, span]), np.array([load], dtype=float))
+    edges = np.arange(len(load.values) + 1) * seconds(load.step)
+    cycle = Curve(edges, np.array(load.values, dtype=float)).merged()
+    return cycle.repeated(span) if load.repeat else cycle.cut(span)
