@@ -14,10 +14,10 @@ from touaco._milp.workers import Workers
 from touaco._model.arrays import Ints
 from touaco._problem.plans import batch_lengths
 from touaco._problem.problem import Problem
-from touaco._problem.rules import OVEN_RULES
+from touaco._problem.rules import SITE_RULES
 from touaco._runtime.control import Control
 
-_PATTERN_RULES = OVEN_RULES
+_PATTERN_RULES = SITE_RULES
 # Work for 100 jobs at an effort of 1.
 _QUICK_WORK = 2e6
 _THOROUGH_WORK = 1.5e7

@@ -6,9 +6,9 @@ from touaco._bounds.fees import unavoidable_fees
 from touaco._model.arrays import Floats
 from touaco._problem.costs import running_sums
 from touaco._problem.problem import Problem
-from touaco._problem.rules import OVEN_RULES
+from touaco._problem.rules import SITE_RULES
 
-_RULES = OVEN_RULES  # under which energy is paid slot by slot, and no fee is negative
+_RULES = SITE_RULES  # under which energy is paid slot by slot, and no fee is negative
 _WORK = 8e6  # slots x trial prices
 
 

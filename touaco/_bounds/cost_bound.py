@@ -11,10 +11,10 @@ from touaco._bounds.lagrange import Relaxation
 from touaco._model.arrays import Floats, Longs
 from touaco._problem.plans import Candidate
 from touaco._problem.problem import Problem
-from touaco._problem.rules import OVEN_RULES
+from touaco._problem.rules import SITE_RULES
 from touaco._runtime.control import Control
 
-_PATH_RULES = OVEN_RULES
+_PATH_RULES = SITE_RULES
 _CHAINS = 4
 _QUICK_WORK = 1e7  # arcs of the shortest paths
 _PASSES_PER_ROW = 12

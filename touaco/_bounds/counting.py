@@ -7,9 +7,9 @@ import numpy as np
 
 from touaco._model.arrays import Ints, Longs
 from touaco._problem.problem import Problem
-from touaco._problem.rules import OVEN_RULES
+from touaco._problem.rules import SITE_RULES
 
-_RULES = OVEN_RULES
+_RULES = SITE_RULES
 _THRESHOLDS = 24
 _FINEST = 2**40  # size units in a batch, so that sums over all jobs stay inside 64 bits
 

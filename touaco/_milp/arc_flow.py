@@ -20,7 +20,7 @@ from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
 from touaco._problem.rules import REST_RULES, SHOP_RULES
 
-_RULES = SHOP_RULES | REST_RULES | {"power steps"}  # it ignores windows, and then only bounds
+_RULES = SHOP_RULES | REST_RULES | {"power steps", "site"}  # it only bounds with windows
 _MAX_ARCS = 100_000
 _ARCS_A_GRAPH = 10  # what even the smallest graph counts for, since each takes time to build
 

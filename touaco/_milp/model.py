@@ -14,9 +14,9 @@ from touaco._milp.variables import Packing, Runs, add_runs
 from touaco._model.arrays import Ints
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
-from touaco._problem.rules import OVEN_RULES
+from touaco._problem.rules import SITE_RULES
 
-MODEL_RULES = OVEN_RULES
+MODEL_RULES = SITE_RULES
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,15 @@ class Curve:
         """The prices at seconds that lie below the span."""
         return self.prices[np.searchsorted(self.edges, instants, side="right") - 1]
 
+    def means(self, grid: NDArray[np.int64]) -> NDArray[np.float64]:
+        """The mean price between each two neighbours of the `grid`, which begins at 0."""
+        # An edge that comes twice only adds a share of zero.
+        edges = np.sort(np.concatenate((grid, self.edges[self.edges < grid[-1]])), kind="stable")
+        step = np.minimum(np.searchsorted(self.edges, edges[:-1], side="right"), len(self.prices))
+        firsts = np.searchsorted(edges, grid[:-1])
+        whole = np.repeat(np.diff(grid), np.diff(firsts, append=len(step)))
+        return np.add.reduceat(self.prices[step - 1] * (np.diff(edges) / whole), firsts)
+
     def after(self, begin: int) -> "Curve":
         """The prices from a second below the span on, counted from there."""
         first = int(np.searchsorted(self.edges, begin, side="right")) - 1

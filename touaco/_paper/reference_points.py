@@ -8,10 +8,10 @@ from touaco._model.limits import MAX_UNITS
 from touaco._model.tariff import price_cycle
 from touaco._paper.bounds import cost_lower, cost_upper, makespan_lower
 from touaco._problem.problem import Problem
-from touaco._problem.rules import OVEN_RULES
+from touaco._problem.rules import SITE_RULES
 
 # Under any other rule the points are only a frame of reference, and bound nothing.
-BOUNDING_RULES = OVEN_RULES
+BOUNDING_RULES = SITE_RULES
 
 
 def paper_bounds(problem: Problem) -> Bounds:
@@ -36,8 +36,12 @@ def paper_bounds(problem: Problem) -> Bounds:
 
 
 def _most_fees(problem: Problem) -> float:
-    late = problem.costs.late_fees(np.arange(problem.jobs), problem.slots).sum()
-    return float(late + problem.jobs * problem.ovens.setup_cost.max())
+    fees = problem.costs.late_fees(np.arange(problem.jobs), problem.slots).sum()
+    if problem.site is not None:
+        most = np.maximum(problem.ovens.run_powers[1], problem.ovens.pause_powers.max(axis=1)).sum()
+        fees += most * problem.site.months * problem.site.charges.sum()
+        fees += np.minimum(problem.site.pieces["surplus"], most) @ problem.site.pieces["below"]
+    return float(fees + problem.jobs * problem.ovens.setup_cost.max())
 
 
 def _pieces(problem: Problem) -> tuple[Longs, int]:
@@ -52,4 +56,6 @@ def price_range(problem: Problem) -> tuple[float, float]:
     """The lowest and highest price: of the whole cycle, or else up to the horizon."""
     cycle = price_cycle(problem.instance.tariff)
     prices = problem.price if cycle is None else cycle.prices
+    if problem.site is not None:  # surplus is worth its export price
+        prices = np.hstack([prices, problem.site.tariff, problem.price])
     return float(prices.min()), float(prices.max())

@@ -43,10 +43,13 @@ cdef class Costs:
     # A hot loop may skip what no oven has.
     cdef bint has_profiles, has_setups, has_links
 
+    cdef inline const Step* first_step(self, int machine, int family) noexcept nogil:
+        return &self.steps[self.profile[machine, self.recipe[family + 1]]]
+
     cdef inline double run(self, int machine, int family, int start, int length) noexcept nogil:
         if not self.has_profiles:
             return self.steps[machine].power * per_kw(&self.meter[0], start, start + length)
-        cdef const Step* step = &self.steps[self.profile[machine, self.recipe[family + 1]]]
+        cdef const Step* step = self.first_step(machine, family)
         cdef double cost = 0
         cdef int done = 0
         while step.until < length:

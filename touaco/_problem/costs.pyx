@@ -66,8 +66,11 @@ cdef class Costs:
     def shutdowns(self, machine, end):
         return _price(self, SHUTDOWN, machine, end)
 
-    def setup_slots(self, int machine, int before, int after):
-        return self.setup(machine, before, after).slots
+    def setup_slots(self, machine, before, after):
+        return _price(self, SETUP_SLOTS, machine, before, after).astype(np.intc)
+
+    def setup_fees(self, machine, before, after):
+        return _price(self, SETUP_FEE, machine, before, after)
 
     def rests(self, machine, before, end, after, start):
         """For each of those `links`: its rest, and the starts of cooling and warming; or -1."""
@@ -89,7 +92,7 @@ cdef class Costs:
 
 
 cdef enum Item:
-    ENERGY, RUN, LATE_FEE, LINK, SET_UP, SHUTDOWN
+    ENERGY, RUN, LATE_FEE, LINK, SET_UP, SETUP_SLOTS, SETUP_FEE, SHUTDOWN
 
 
 def _rows(*columns):
@@ -120,4 +123,8 @@ cdef inline double _price_one(Costs costs, Item item, const int* row) noexcept n
         return costs.link(row[0], row[2], costs.setup(row[0], row[1], row[3]), row[4])
     if item == SET_UP:
         return costs.set_up(row[0], costs.setup(row[0], row[1], row[2]), row[3])
+    if item == SETUP_SLOTS:
+        return costs.setup(row[0], row[1], row[2]).slots
+    if item == SETUP_FEE:
+        return costs.setup(row[0], row[1], row[2]).cost
     return costs.shutdown(row[0], row[1])

@@ -2,20 +2,26 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol, Self
 
 import numpy as np
 
 from touaco._model.arrays import Floats, Ints, Longs
+from touaco._problem.loads import Loads
 from touaco._problem.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A machine and a start slot for each job. Jobs that share both form a batch."""
+    """A machine and a start slot for each job. Jobs that share both form a batch.
+
+    At a site, the cheapest energy does not decide a pause, so `rests` has that of each job's batch.
+    """
 
     machine: Ints
     start: Ints
+    rests: Ints | None = None  # as `Batches.rests`
 
     def plans(self, deadlines: list[int]) -> list[Self]:
         return [self] * len(deadlines)
@@ -80,25 +86,49 @@ class Batches:
         self.start, self.machine = np.divmod(places, problem.machines)
         self.length = batch_lengths(problem, self.number)[: len(places)]
         self.end, self.family = self.start + self.length, problem.family[first]
+        self._rests = None if plan.rests is None else plan.rests[first]
 
     def costs(self) -> Floats:
         """Of each run, with its late fees, what lies before it, and after the last a cool-down."""
         problem, costs = self._problem, self._problem.costs
         total = costs.runs(self.machine, self.start, self.end, self.family)
         fees = costs.late_fees(np.arange(problem.jobs), self.end[self.number])
-        total += np.bincount(self.number, fees) + costs.links(*self._links())
+        total += np.bincount(self.number, fees) + self._link_costs()
         last = len(total) - 1 - np.unique(self.machine[::-1], return_index=True)[1]
         total[last] += costs.shutdowns(self.machine[last], self.end[last])
         return total
 
     def total_cost(self) -> float:
-        """An oven that starts warm and stays unused adds its cool-down to the batches' costs."""
-        unused = np.setdiff1d(np.arange(self._problem.machines), self.machine)
-        return math.fsum(np.append(self.costs(), self._problem.costs.shutdowns(unused, -1)))
+        """With what belongs to no batch: an unused oven's cool-down, and the site's part."""
+        problem = self._problem
+        unused = np.setdiff1d(np.arange(problem.machines), self.machine)
+        parts = [*self.costs().tolist(), *problem.costs.shutdowns(unused, -1)]
+        if problem.site is not None:
+            loads = self._drawn[0]
+            rises = problem.site.rises(loads.by_gauge)
+            parts += [loads.surplus_cost(), problem.site.demand_cost(rises)]
+        return math.fsum(parts)
 
     def rests(self) -> Ints:
         """[batch, 3]: the rest before it, and the slots in which cooling and warming begin."""
-        return self._problem.costs.rests(*self._links())
+        return self._problem.costs.rests(*self._links()) if self._rests is None else self._rests
+
+    def _link_costs(self) -> Floats:
+        costs, links = self._problem.costs, self._links()
+        if self._problem.site is None:
+            return costs.links(*links)
+        return self._drawn[1] + costs.setup_fees(self.machine, links[1], self.family)
+
+    @cached_property
+    def _drawn(self) -> tuple[Loads, Floats]:
+        """The site's loads, and what the energy before each batch costs."""
+        problem, (machine, before, since, family, start) = self._problem, self._links()
+        ready, loads = start - problem.costs.setup_slots(machine, before, family), Loads(problem)
+        runs = np.column_stack([machine, family, since, ready, start, self.length, self.rests()])
+        ends = np.zeros((problem.machines, runs.shape[1]), dtype=np.int32)
+        ends[:, 0], ends[:, 2] = np.arange(problem.machines), -1
+        np.maximum.at(ends[:, 2], machine, self.end)
+        return loads, loads.add_all(np.vstack([runs, ends], dtype=np.int32))[: len(runs)]
 
     def _links(self) -> tuple[Longs, Ints, Ints, Ints, Longs]:
         """The machine; the family and end of the batch before; and its own family and start."""

@@ -1,6 +1,6 @@
 """An instance as the solvers see it: whole slots and whole size units, in arrays."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,11 +12,12 @@ from touaco._model.instance import Instance
 from touaco._problem.costs import Costs
 from touaco._problem.ovens import NO_FAMILY, Ovens
 from touaco._problem.precision import Powers, Precision
-from touaco._problem.rules import OVEN_RULES, SHOP_RULES, WINDOWS, Rules
+from touaco._problem.rules import OVEN_RULES, SHOP_RULES, SITE_RULES, WINDOWS, Rules
+from touaco._problem.site import SiteGrid
 from touaco._problem.sizes import Sizes
 from touaco._problem.view import ProblemView
 
-_ALIKE_RULES = OVEN_RULES
+_ALIKE_RULES = SITE_RULES
 _PACKING_RULES = OVEN_RULES - {"warm_up"}  # at one price, nothing here rewards a later start
 
 
@@ -46,6 +47,8 @@ class Problem:
     # the deadline live here alone.
     room: Ints  # the longest batch that may start there
     clear: Ints  # the longest set-up or warm-up that may end there
+
+    site: SiteGrid | None = None
 
     def __getstate__(self) -> dict[str, object]:
         """Without the cached properties, since the kernels' objects cannot be pickled."""
@@ -86,7 +89,13 @@ class Problem:
         work = int(self.duration.sum(dtype=np.int64))
         fees = [self.ovens.setup_cost.ravel(), self.lateness["fee"], self.lateness["rate"]]
         powers = Powers(self.ovens.steps["power"], self.ovens.pause_powers.ravel())
-        return Precision.of(self.price, powers, np.hstack(fees), self.hours(1), work, self.rules)
+        price = self.price if self.site is None else self.site.tariff
+        return Precision.of(price, powers, np.hstack(fees), self.hours(1), work, self.rules)
+
+    @cached_property
+    def at_tariff(self) -> "Problem":
+        """With the prices that a planner sees for a batch; the worth of surplus is the site's."""
+        return self if self.site is None else replace(self, price=self.site.tariff)
 
     @property
     def last_end(self) -> int:

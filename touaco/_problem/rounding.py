@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import Flags, Floats, Ints, Longs
+from touaco._model.arrays import Flags, Ints, Longs
 from touaco._model.clock import HOUR, WEEK, Hours, WallClock, seconds, turning_points
-from touaco._model.curve import Curve
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS
 from touaco._problem.ovens import Ovens
@@ -120,15 +119,6 @@ class InstanceArrays:
         lateness["due"], lateness["rate"] = due, per_hour * slot / HOUR
         lateness["fee"] = fee + per_hour * (due.astype(np.int64) * slot - self._soft_due) / HOUR
         return lateness
-
-
-def mean_prices(curve: Curve, slot: int, slots: int) -> Floats:
-    grid = np.arange(slots + 1) * slot
-    # An edge that comes twice only adds a share of zero.
-    edges = np.sort(np.concatenate((grid, curve.edges[curve.edges < grid[-1]])), kind="stable")
-    step = np.minimum(np.searchsorted(curve.edges, edges[:-1], side="right"), len(curve.prices))
-    shares = curve.prices[step - 1] * (np.diff(edges) / slot)
-    return np.add.reduceat(shares, np.searchsorted(edges, grid[:-1]))
 
 
 def staffed_slots(instance: Instance, slot: int, slots: int) -> Flags:

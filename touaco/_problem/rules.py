@@ -29,6 +29,7 @@ OVEN_RULES = (
     | LATE_RULES
     | {"power steps", "family_power", "setups", "last_family", "min_load"}
 )
+SITE_RULES = OVEN_RULES | {"site"}
 WINDOWS = Rules({"release", "due"})
 
 

@@ -1,5 +1,6 @@
 # SplitMix64 (Steele, Lea and Flood, 2014): one word of state, so a stream costs nothing to open.
 
+from libc.math cimport sqrt
 from libc.stdint cimport uint64_t
 
 
@@ -54,3 +55,8 @@ cdef inline bint accepts(Random* random, double rise, double temperature) noexce
     for _ in range(5):
         chance *= chance
     return uniform(random) < chance
+
+
+cdef inline double allowed_rise(Random* random, double temperature) noexcept nogil:
+    """The same rule, drawn before the rise is known."""
+    return 32 * temperature * (1 - sqrt(sqrt(sqrt(sqrt(sqrt(uniform(random)))))))

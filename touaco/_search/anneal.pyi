@@ -1,4 +1,6 @@
+from touaco._model.arrays import Floats
 from touaco._runtime.stop import Stop
+from touaco._search.drawing import Drawing
 from touaco._search.solution import Solution
 
 def reseed(solution: Solution, seed: int, stream: int) -> None: ...
@@ -8,3 +10,7 @@ def reduce_cost(
 def reduce_lateness(
     solution: Solution, deadline: int, work: int, heat: float, stop: Stop
 ) -> tuple[int, int]: ...
+def search_site(
+    drawing: Drawing, deadline: int, work: int, temperatures: Floats, for_room: bool, stop: Stop
+) -> int: ...
+def cooling(heat: float, cold: float) -> Floats: ...

@@ -1,11 +1,12 @@
 """Simulated annealing of a solution for one deadline: first to be on time, then to be cheap."""
 
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int64_t, uint64_t
 
-from touaco._runtime.random cimport accepts, below, open_stream
+from touaco._runtime.random cimport accepts, allowed_rise, below, open_stream
 from touaco._runtime.stop cimport Stop
-from touaco._search.batch_moves cimport relocate, trade_windows
+from touaco._search.batch_moves cimport relocate, shift, swap, trade_windows
+from touaco._search.drawing cimport Drawing
 from touaco._search.job_moves cimport regroup, split, transfer
 from touaco._search.placing cimport settle_all
 from touaco._search.pricing cimport price_all, reprice
@@ -19,11 +20,12 @@ cdef enum:
     FOCUS_WORK = 256  # before turning to another late batch
 
 cpdef enum Move:
-    RELOCATE, TRADE_WINDOWS, SPLIT, REGROUP, TRANSFER
+    RELOCATE, TRADE_WINDOWS, SPLIT, REGROUP, TRANSFER, SHIFT, SWAP
 
 # How often each move is drawn. Jobs move only where two of them can share a batch.
 BATCH_MOVES = {RELOCATE: 4, TRADE_WINDOWS: 3}
 JOB_MOVES = {SPLIT: 1, REGROUP: 10, TRANSFER: 7}
+SITE_MOVES = {SHIFT: 3, SWAP: 3}
 
 
 def reseed(Solution solution, uint64_t seed, uint64_t stream):
@@ -36,7 +38,7 @@ def reduce_cost(
     """Lower the cost of a solution that is on time. Ends early once the cost meets `goal`."""
     solution.deadline, solution.for_lateness = deadline, False
     solution.is_packed = not solution.problem.waiting_pays
-    _run(solution, work, heat, cold, goal + solution.problem.tolerance, stop)
+    _run(solution, None, work, cooling(heat, cold), goal + solution.problem.tolerance, stop)
 
 
 def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, Stop stop):
@@ -44,19 +46,36 @@ def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, 
     that is left, and the work done.
     """
     solution.deadline, solution.for_lateness, solution.is_packed = deadline, True, True
-    _run(solution, work, heat, heat / 8, 0, stop)
+    _run(solution, None, work, cooling(heat, heat / 8), 0, stop)
     return solution.totals.fault, solution.work
 
 
-cdef _run(Solution solution, int64_t work, double heat, double cold, double goal, Stop stop):
+def search_site(
+    Drawing drawing, int deadline, int64_t work, temperatures, bint for_room, Stop stop
+):
+    """Lower the cost and the site's penalty together; or `for_room`, until there is no penalty.
+
+    Returns the work done.
+    """
+    cdef Solution solution = drawing.solution
+    solution.deadline, solution.for_lateness, solution.is_packed = deadline, False, False
+    drawing.for_room = for_room
+    _run(solution, drawing, work, temperatures, -INFINITY, stop)
+    return solution.work
+
+
+cdef _run(
+    Solution solution, Drawing drawing, int64_t work, const double[::1] temperatures, double goal,
+    Stop stop
+):
     shares = BATCH_MOVES | JOB_MOVES if solution.problem.can_share else BATCH_MOVES
+    shares = shares if drawing is None else shares | SITE_MOVES
     cdef const int[::1] moves = np.repeat(list(shares), list(shares.values())).astype(np.intc)
-    cdef const double[::1] temperatures = _cooling(heat, cold)
     with nogil:
-        _anneal(solution, moves, work, temperatures, goal, stop)
+        _anneal(solution, drawing, moves, work, temperatures, goal, stop)
 
 
-cdef _cooling(double heat, double cold):
+def cooling(double heat, double cold):
     """By stage. A narrow range is spent mostly near its cold end, and a wide one evenly by its
     logarithm. Roots, unlike powers, are the same on every machine.
     """
@@ -70,15 +89,17 @@ cdef _cooling(double heat, double cold):
     return temperatures
 
 
-cdef inline bint _is_done(Solution solution, double goal) noexcept nogil:
+cdef inline bint _is_done(Solution solution, Drawing drawing, double goal) noexcept nogil:
+    if drawing is not None:
+        return drawing.for_room and drawing.loads.over == 0
     return solution.totals.fault == 0 if solution.for_lateness else solution.totals.cost <= goal
 
 
 cdef void _anneal(
-    Solution solution, const int[::1] moves, int64_t work, const double[::1] temperatures,
-    double goal, Stop stop
+    Solution solution, Drawing drawing, const int[::1] moves, int64_t work,
+    const double[::1] temperatures, double goal, Stop stop
 ) noexcept nogil:
-    cdef int stage, focus = 0
+    cdef int stage, stages = temperatures.shape[0], focus = 0
     cdef int64_t refocus = 0
     cdef double temperature
     if solution.is_packed:
@@ -87,25 +108,28 @@ cdef void _anneal(
     solution.mark_all()
     solution.commit()
     solution.work = 0
-    for stage in range(STAGES):
+    for stage in range(stages):
         temperature = temperatures[stage]
-        while solution.work * STAGES < work * (stage + 1):
-            if _is_done(solution, goal) or stop.raised:
+        while solution.work * stages < work * (stage + 1):
+            if _is_done(solution, drawing, goal) or stop.raised:
                 return
             if solution.for_lateness and solution.work >= refocus:
                 focus = _late_job(solution)
                 refocus = solution.work + max(FOCUS_WORK, solution.problem.jobs)
             solution.work += MOVE_WORK
-            if _try_move(solution, moves, focus) and _accepts(solution, temperature):
+            if _try_move(solution, moves, focus) and _accepts(solution, drawing, temperature):
                 solution.commit()
             else:
                 solution.undo()
 
 
-cdef inline bint _accepts(Solution solution, double temperature) noexcept nogil:
+cdef inline bint _accepts(Solution solution, Drawing drawing, double temperature) noexcept nogil:
     if not reprice(solution):
         return False
     cdef double rise = solution.totals.cost - solution.saved_totals.cost
+    if drawing is not None:
+        rise = 0 if drawing.for_room else rise
+        return drawing.follow(allowed_rise(&solution.random, temperature) - rise)
     if solution.for_lateness and solution.totals.fault == 0:
         return True
     return accepts(&solution.random, rise, temperature)
@@ -121,6 +145,10 @@ cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) n
         return relocate(solution, index)
     if move == TRADE_WINDOWS:
         return not solution.is_packed and trade_windows(solution, index)
+    if move == SHIFT:
+        return shift(solution, index)
+    if move == SWAP:
+        return swap(solution, index)
     if move == SPLIT:
         return split(solution, job)
     if move == REGROUP:

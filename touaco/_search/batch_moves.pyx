@@ -3,7 +3,7 @@
 from touaco._search.solution cimport Batch
 from touaco._search.placing cimport Vacancy, insert, lift, place, refill
 from touaco._problem.view cimport NONE
-from touaco._runtime.random cimport below
+from touaco._runtime.random cimport below, skewed
 
 cdef enum:
     MAX_GROUP = 8
@@ -18,6 +18,34 @@ cdef struct Group:
 cdef bint relocate(Solution solution, int index) noexcept nogil:
     cdef Vacancy vacancy = lift(solution, index)
     return refill(solution, &vacancy, NONE) and insert_anywhere(solution, index, &vacancy)
+
+
+cdef bint shift(Solution solution, int index) noexcept nogil:
+    """Start a batch a little sooner or later."""
+    cdef int distance = 1 + skewed(&solution.random, solution.batches[index].needs.length)
+    cdef int start = solution.batches[index].start
+    cdef Vacancy vacancy = lift(solution, index)
+    start += distance if below(&solution.random, 2) else -distance
+    return place(solution, index, vacancy.machine, vacancy.before, start)
+
+
+cdef bint swap(Solution solution, int index) noexcept nogil:
+    """Let two batches take each other's places, whatever their lengths."""
+    cdef const Batch* batch = &solution.batches[index]
+    cdef int machine = _random_machine(solution, index, batch.machine), start = batch.start
+    cdef int other = solution.last_started(machine, _random_time(solution, index, start))
+    if other == index:
+        other = batch.next
+    if not solution.is_batch(other):
+        return False
+    if other == batch.previous:
+        index, other, start = other, index, solution.batches[other].start
+    cdef bint follows = other == solution.batches[index].next
+    cdef Vacancy theirs = lift(solution, other)
+    if follows:
+        return place(solution, other, theirs.machine, solution.batches[index].previous, start)
+    cdef Vacancy ours = lift(solution, index)
+    return refill(solution, &ours, other) and refill(solution, &theirs, index)
 
 
 cdef bint insert_anywhere(Solution solution, int index, const Vacancy* origin) noexcept nogil:

@@ -113,7 +113,7 @@ def _schedule(problem: Problem, candidate: Candidate, plan: Plan | None, cost: f
     edges = [0, *np.cumsum(np.bincount(batches.number)).tolist()]
     loads = np.bincount(batches.number, [float(job.size) for job in jobs])
     fills = loads / np.array([float(machine.capacity) for machine in machines])[batches.machine]
-    costs = batches.costs()
+    costs = Batches(problem.at_tariff, plan).costs()
     noises = dict(zip(costs.tolist(), problem.precision.noise(costs).tolist(), strict=True))
     shown = {each: without_noise(each, noise) for each, noise in noises.items()}
     rows = map(

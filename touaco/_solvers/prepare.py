@@ -15,11 +15,13 @@ from touaco._model.clock import (
     describe_slot,
     moment_at,
     seconds,
+    turning_points,
 )
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS, require_type, too_many_slots
+from touaco._model.site import REPEAT_HINT, load_curve, load_ends, loads_of
 from touaco._model.tariff import (
     FALLBACK_HINT,
     Series,
@@ -31,8 +33,9 @@ from touaco._model.tariff import (
 from touaco._paper.bounds import makespan_upper
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule
-from touaco._problem.rounding import InstanceArrays, mean_prices, staffed_slots
+from touaco._problem.rounding import InstanceArrays, staffed_slots
 from touaco._problem.rules import SHOP_RULES
+from touaco._problem.site import SiteGrid
 
 _DEFAULT_SLOTS = (3600, 1800, 900)
 _TRIMMING_RULES = SHOP_RULES
@@ -45,7 +48,7 @@ def prepare(instance: Instance, deadline: float | None = None) -> Problem:
         end, instance = describe_moment(instance.start, instance.horizon or 0), longer
         notice(f"planning up to the deadline, past the horizon at {end}")
     arrays = InstanceArrays(instance)
-    slot = _slot(instance, arrays.common_step)
+    slot = _slot(instance, math.gcd(arrays.common_step, _site_step(instance)))
     if deadline is not None:
         slot, horizon, curve = _for_deadline(arrays, slot, seconds(deadline))
     elif instance.horizon is None:
@@ -53,6 +56,12 @@ def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     else:
         horizon = seconds(instance.horizon)
         slot, curve = _up_to(instance, slot, horizon)
+    for name, end in load_ends(instance.site).items() if instance.site else ():
+        if end < curve.span:
+            if end < min(deadline * HOUR if deadline else math.inf, horizon):
+                moment = describe_moment(instance.start, end / HOUR)
+                notice(f"planning up to {moment} only, where the {name} ends; {REPEAT_HINT}")
+            horizon, curve = end, curve.cut(end)
     if off_grid := [name for name, times in arrays.times.items() if (times % slot).any()]:
         notice(
             f"rounded to the safe side of the {describe_slot(slot)} grid: {', '.join(off_grid)}; "
@@ -61,7 +70,12 @@ def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     _notice_missed_changes(instance, curve, slot)
     notice_assumed_prices(instance.tariff, instance.start, curve.span)
     problem = arrays.on_grid(slot, curve.span // slot, deadline)
-    return replace(problem, horizon=horizon / HOUR, price=mean_prices(curve, slot, problem.slots))
+    if instance.site is None:
+        site, price = None, curve.means(np.arange(problem.slots + 1) * slot)
+    else:
+        site = SiteGrid.of(instance, curve, slot, problem.slots)
+        price = site.price
+    return replace(problem, horizon=horizon / HOUR, price=price, site=site)
 
 
 def reaching(instance: Instance, deadline: float) -> Instance:
@@ -81,6 +95,20 @@ def _notice_missed_changes(instance: Instance, curve: Curve, slot: int) -> None:
             f"batches begin every {describe_slot(slot)} from the start, which misses the changes "
             f"of the price, so cheaper plans may exist; a start at {later} meets them"
         )
+
+
+def _site_step(instance: Instance) -> int:
+    """The longest slot that meets each change of a load, and the hours of each demand charge."""
+    if instance.site is None:
+        return 0
+    loads = loads_of(instance.site).values()
+    edges = [
+        load_curve(each, 2 * len(each.values) * seconds(each.step)).edges[:-1] for each in loads
+    ]
+    hours = [at for each in instance.site.demand_charges for at in each.hours]
+    if instance.start is not None and hours:
+        edges.append(turning_points(instance.start, WEEK, hours))
+    return int(np.gcd.reduce(np.hstack([[0], *edges])))
 
 
 def _slot(instance: Instance, step: int, curve: Curve | None = None) -> int:
@@ -125,8 +153,13 @@ def _for_deadline(arrays: InstanceArrays, slot: int, deadline: int) -> tuple[int
 def _by_default(arrays: InstanceArrays, slot: int) -> tuple[int, int, Curve]:
     """The slot, the default horizon, and as much of the prices before it as can be of use."""
     instance, cycle = arrays.instance, price_cycle(arrays.instance.tariff)
-    on_clock = False
-    if cycle is not None and not instance.staffed and not arrays.recurring_down:
+    on_clock, has_site_hours = False, instance.site is not None and instance.start is not None
+    if (
+        cycle is not None
+        and not instance.staffed
+        and not arrays.recurring_down
+        and not has_site_hours
+    ):
         slot = _slot(instance, slot, cycle.repeated(2 * cycle.span).merged())
         horizon, needed = _cycle_horizon(arrays, cycle, slot)
     elif cycle is None and isinstance(instance.tariff, Series):

@@ -1,0 +1,60 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from touaco._problem.costs cimport Costs
+from touaco._problem.pauses cimport Choice
+
+
+cdef struct Gauge:
+    double begin
+    double end
+    double scale
+
+
+cdef struct Piece:
+    double surplus
+    double below
+    double above
+
+
+# A batch with the pause before it; or, with a `length` of 0, an oven's last cool-down.
+cdef struct Draw:
+    int machine
+    int family
+    int since  # the end of the batch before, or NONE
+    int ready  # where the set-up begins
+    int start
+    int length
+    Choice choice
+
+
+cdef struct Saved:
+    double load
+    Py_ssize_t cell
+
+
+@cython.final
+cdef class Loads:
+    cdef object site
+    cdef Costs costs
+    cdef const Gauge[::1] gauges
+    cdef const Piece[::1] pieces
+    cdef const int[::1] first_gauge, first_piece
+    cdef double[::1] load  # by cell: the gauges, and then the slots
+    # Above its room under a ceiling, a gauge pays that ceiling's weight for the excess and `step`.
+    cdef const double[:, ::1] room
+    cdef const double[::1] least_room, weight
+    cdef double step
+    cdef readonly int over  # how many gauges do
+    cdef int64_t work
+
+    # What has changed since the last `commit`.
+    cdef Saved[::1] saved
+    cdef unsigned char[::1] is_saved
+    cdef int saved_count, saved_over
+
+    cdef double add(self, int begin, int end, double power, bint for_good) noexcept nogil
+    cdef double add_run(self, const Draw* draw, int sign) noexcept nogil
+    cdef double add_pause(self, const Draw* draw, int sign, double* energy) noexcept nogil
+    cdef void commit(self) noexcept nogil
+    cdef void undo(self) noexcept nogil

@@ -1,0 +1,187 @@
+"""What the ovens draw together, and what the site adds to the cost for it.
+
+That is the worth of surplus, and a penalty for passing the ceilings that a search has set.
+"""
+
+cimport cython
+
+from touaco._problem.costs cimport NONE, Step
+from touaco._problem.meter cimport per_kw
+from touaco._problem.pauses cimport STAYS_READY, Rest
+
+import numpy as np
+
+_SAVED = np.dtype([("load", np.double), ("cell", np.intp)])
+
+
+@cython.final
+cdef class Loads:
+    def __init__(self, problem):
+        self.site = site = problem.site
+        self.costs, self.gauges = problem.costs, site.gauges
+        self.pieces, self.first_piece = site.pieces, site.first_piece
+        reached = np.maximum.accumulate(site.gauges["end"])
+        firsts = np.searchsorted(reached, np.arange(problem.slots + 1), side="right")
+        self.first_gauge = firsts.astype(np.intc)
+        cells = len(site.gauges) + problem.slots
+        self.load, self.saved = np.zeros(cells), np.empty(cells, _SAVED)
+        self.is_saved = np.zeros(cells, np.uint8)
+        self.set_ceilings(np.full((site.months, len(site.charges)), np.inf), site.charges, 0)
+
+    @property
+    def by_gauge(self):
+        return self.load.base[:self.gauges.shape[0]]
+
+    def set_ceilings(self, rises, weight, double step):
+        """The load may rise so far above each ceiling, by [month, ceiling], without a penalty."""
+        self.room = room = np.maximum(self.site.free + rises[self.site.month], 0) + self.site.slack
+        self.least_room, self.weight, self.step = room.min(axis=1), weight, step
+        self.over = self.saved_over = (self.by_gauge > self.least_room).sum()
+
+    def surplus_cost(self):
+        cdef double cost = 0
+        cdef int slot
+        for slot in range(self.first_piece.shape[0] - 1):
+            cost += _surplus_cost(self, slot, self.load[self.gauges.shape[0] + slot])
+        return cost
+
+    def add_all(self, const int[:, ::1] rows):
+        """Each row is a `Draw`. Returns what the energy of its pause and set-up costs."""
+        cdef double[::1] energy = np.zeros(rows.shape[0])
+        cdef Py_ssize_t at
+        with nogil:
+            for at in range(rows.shape[0]):
+                self.add_run(<const Draw*>&rows[at, 0], 1)
+                self.add_pause(<const Draw*>&rows[at, 0], 1, &energy[at])
+            self.commit()
+        return energy.base
+
+    def fits_alone(self, const int[::1] starts, int machine, int family, int length):
+        """Whether a run stays under the ceilings at any of these starts. With no family, it is the
+        warm-up from off.
+        """
+        cdef Draw draw = Draw(machine, family, NONE, 0, 0, length, Choice(STAYS_READY, -1, -1))
+        cdef Py_ssize_t at
+        cdef bint fits = False
+        with nogil:
+            for at in range(starts.shape[0]):
+                draw.start = starts[at]
+                if family == NONE:
+                    self.add(
+                        draw.start, draw.start + length,
+                        self.costs.pauses.rests[machine, 0].warm_power, True,
+                    )
+                else:
+                    self.add_run(&draw, 1)
+                fits = self.over == 0
+                self.undo()
+                if fits:
+                    break
+        return fits
+
+    cdef double add(self, int begin, int end, double power, bint for_good) noexcept nogil:
+        """What so many kW more in these slots add to the site's cost."""
+        if power == 0 or begin >= end:
+            return 0
+        cdef Py_ssize_t cell = self.first_gauge[begin], gauges = self.gauges.shape[0]
+        cdef double cost = 0, overlap, old, new, room
+        cdef const Gauge* gauge
+        cdef int slot
+        while cell < gauges and self.gauges[cell].begin < end:
+            gauge, old, room = &self.gauges[cell], self.load[cell], self.least_room[cell]
+            overlap = min(gauge.end, <double>end) - max(gauge.begin, <double>begin)
+            new = old + max(overlap, 0.0) * gauge.scale * power
+            if max(old, new) > room:
+                cost += _penalty(self, cell, new) - _penalty(self, cell, old)
+            if for_good:
+                self.over += (new > room) - (old > room)
+                _set(self, cell, new)
+            cell += 1
+        self.work += 1 + cell - self.first_gauge[begin]
+        for slot in range(begin, end if self.first_piece[begin] < self.first_piece[end] else begin):
+            if self.first_piece[slot] < self.first_piece[slot + 1]:
+                old = self.load[gauges + slot]
+                cost += _surplus_cost(self, slot, old + power) - _surplus_cost(self, slot, old)
+                if for_good:
+                    _set(self, gauges + slot, old + power)
+                self.work += 1
+        return cost
+
+    cdef double add_run(self, const Draw* draw, int sign) noexcept nogil:
+        cdef const Step* step = self.costs.first_step(draw.machine, draw.family)
+        cdef double cost = 0
+        cdef int done = 0, until
+        while done < draw.length:
+            until = min(step.until, draw.length)
+            cost += self.add(draw.start + done, draw.start + until, sign * step.power, True)
+            done, step = until, step + 1
+        return cost
+
+    cdef double add_pause(self, const Draw* draw, int sign, double* energy) noexcept nogil:
+        """Also adds what its energy costs to `energy`."""
+        if self.costs.pauses.rest_count[draw.machine] == 0:
+            return 0
+        cdef double idle = sign * self.costs.pauses.idle_power[draw.machine], cost = 0
+        cdef int time = max(draw.since, 0)
+        cdef const Rest* rest = &self.costs.pauses.rests[draw.machine, max(draw.choice.rest, 0)]
+        if draw.length == 0:
+            if draw.since == NONE and not self.costs.pauses.starts_warm[draw.machine]:
+                return 0
+            return _go_on(self, &time, time + rest.cool, sign * rest.cool_power, energy)
+        if draw.choice.rest != STAYS_READY:
+            if draw.choice.cooling != NONE:
+                cost += _go_on(self, &time, draw.choice.cooling, idle, energy)
+                cost += _go_on(self, &time, time + rest.cool, sign * rest.cool_power, energy)
+            cost += _go_on(self, &time, draw.choice.warming, sign * rest.power, energy)
+            cost += _go_on(self, &time, time + rest.warm, sign * rest.warm_power, energy)
+        return cost + _go_on(self, &time, draw.start, idle, energy)
+
+    cdef void commit(self) noexcept nogil:
+        cdef int entry
+        for entry in range(self.saved_count):
+            self.is_saved[self.saved[entry].cell] = False
+        self.saved_count, self.saved_over = 0, self.over
+
+    cdef void undo(self) noexcept nogil:
+        cdef int entry
+        for entry in range(self.saved_count):
+            self.load[self.saved[entry].cell] = self.saved[entry].load
+        self.over = self.saved_over
+        self.commit()
+
+
+cdef inline double _go_on(
+    Loads loads, int* time, int until, double power, double* energy
+) noexcept nogil:
+    cdef int begin = time[0]
+    time[0] = until
+    energy[0] += power * per_kw(&loads.costs.meter[0], begin, until)
+    return loads.add(begin, until, power, True)
+
+
+cdef inline void _set(Loads loads, Py_ssize_t cell, double load) noexcept nogil:
+    if not loads.is_saved[cell]:
+        loads.saved[loads.saved_count] = Saved(loads.load[cell], cell)
+        loads.saved_count += 1
+        loads.is_saved[cell] = True
+    loads.load[cell] = load
+
+
+cdef inline double _penalty(Loads loads, Py_ssize_t gauge, double load) noexcept nogil:
+    cdef double cost = 0
+    cdef Py_ssize_t ceiling
+    for ceiling in range(loads.weight.shape[0]):
+        if load > loads.room[gauge, ceiling]:
+            cost += loads.weight[ceiling] * (load - loads.room[gauge, ceiling] + loads.step)
+    return cost
+
+
+cdef inline double _surplus_cost(Loads loads, int slot, double load) noexcept nogil:
+    cdef double cost = 0
+    cdef const Piece* piece
+    cdef int index
+    for index in range(loads.first_piece[slot], loads.first_piece[slot + 1]):
+        piece = &loads.pieces[index]
+        cost += piece.below * min(load, piece.surplus)
+        cost += piece.above * max(load - piece.surplus, 0.0)
+    return cost

@@ -1,0 +1,144 @@
+"""The site on the grid: what the ovens may draw in each interval, and what surplus is worth."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from touaco._model.arrays import Floats, Ints, Longs
+from touaco._model.clock import HOUR, WallClock, clock_changes, seconds
+from touaco._model.curve import Curve
+from touaco._model.errors import InputError
+from touaco._model.instance import Instance, billed_span
+from touaco._model.limits import MAX_SLOTS
+from touaco._model.site import Site, load_curve
+
+LIMIT = 0  # the first kind of ceiling; the others are the demand charges
+GAUGE = np.dtype([(name, np.double) for name in ("begin", "end", "scale")])
+PIECE = np.dtype([(name, np.double) for name in ("surplus", "below", "above")])
+_MAX_INTERVALS = 4 * MAX_SLOTS
+_SLACK = 5e-10  # of the limit: half of what the verifier allows
+
+
+@dataclass(frozen=True, eq=False)
+class SiteGrid:
+    """A gauge is an interval of the meter, or all those that lie within one slot.
+
+    A slot's price in the `Problem` is the tariff's or, where surplus earns less, the export price.
+    So the site only ever adds to a plan's cost, and every bound without it stays true.
+    """
+
+    gauges: NDArray[np.void]  # in slots; a kW for one slot adds `scale` to the gauge
+    month: Longs  # by gauge, from 0
+    free: Floats  # [gauge, ceiling]: what the ovens may draw below the limit, or the paid peak
+    charges: Floats  # by ceiling: the price of a kW more
+    slack: float  # in kW: an excess that is no more than rounding
+    # A kW in a slot adds `below` for each of its pieces up to their surplus, and `above` beyond.
+    pieces: NDArray[np.void]
+    first_piece: Ints  # by slot, and one more
+    price: Floats  # by slot, as are the next
+    tariff: Floats
+
+    @classmethod
+    def of(cls, instance: Instance, tariff: Curve, slot: int, slots: int) -> Self:
+        site, span = instance.site, max(billed_span(instance, slots * slot), slots * slot)
+        assert site is not None
+        net, grid = _net_load(site, span), np.arange(slots + 1) * slot
+        edges, lengths = _intervals(instance, seconds(site.interval), span)
+        month, free, charges = _ceilings(instance, edges[:-1], net.means(edges.clip(max=span)))
+        # Intervals that lie within one slot see the same power of the ovens.
+        begin, end = edges[:-1] / slot, edges[1:] / slot
+        inside = (np.ceil(end) - np.floor(begin) == 1) & (np.diff(edges) == lengths)
+        gauges = np.empty(len(begin), GAUGE)
+        gauges["begin"] = np.where(inside, np.floor(begin), begin)
+        gauges["end"] = np.where(inside, np.ceil(end), end)
+        gauges["scale"] = np.where(inside, 1, slot / lengths)
+        count = int(np.searchsorted(begin, slots))
+        is_new = np.append(True, (gauges[1:] != gauges[:-1]) | (month[1:] != month[:-1]))
+        kept = np.flatnonzero(is_new[:count])
+        pieces, first_piece, lowest = _surplus(site, net, tariff, grid)
+        return cls(
+            gauges=gauges[kept],
+            month=month[kept],
+            free=np.minimum.reduceat(free[:count], kept),
+            charges=charges,
+            slack=_SLACK * (site.max_power or 1),
+            pieces=pieces,
+            first_piece=first_piece,
+            price=lowest.means(grid),
+            tariff=tariff.means(grid),
+        )
+
+    @property
+    def months(self) -> int:
+        return int(self.month[-1]) + 1
+
+    def rises(self, load: Floats) -> Floats:
+        """[month, ceiling]: by how much the ovens' load in the gauges passes it."""
+        excess = np.where(load[:, None] > self.slack, load[:, None] - self.free, 0)
+        firsts = np.searchsorted(self.month, np.arange(self.months))
+        return np.maximum(np.maximum.reduceat(excess, firsts), 0)
+
+    def demand_cost(self, rises: Floats) -> float:
+        """It is infinite if the limit is passed."""
+        if (rises[:, LIMIT] > self.slack).any():
+            return np.inf
+        return float((rises * self.charges).sum())
+
+
+def _net_load(site: Site, span: int) -> Curve:
+    base, own = load_curve(site.base_load, span), load_curve(site.generation, span)
+    edges = np.union1d(base.edges, own.edges)
+    edges = edges[edges <= min(base.span, own.span)]
+    return Curve(edges, base.at(edges[:-1]) - own.at(edges[:-1]))
+
+
+def _intervals(instance: Instance, interval: int, span: int) -> tuple[Longs, Longs]:
+    """Their edges from 0 to the `span` or past it, and their whole lengths."""
+    if span // interval > _MAX_INTERVALS:
+        cause = f"the meter has more intervals than the limit of {_MAX_INTERVALS:,}"
+        raise InputError(cause, ("site", "interval"))
+    end, changes, readings = span + interval + 1, np.zeros(1, np.int64), np.zeros(1, np.int64)
+    if instance.start is not None:
+        changes, readings = clock_changes(instance.start, end)
+    stretches = zip(changes + -readings % interval, [*changes[1:], end], strict=True)
+    edges = np.union1d(changes, np.hstack([np.arange(*each, interval) for each in stretches]))
+    edges = edges[: np.searchsorted(edges, span) + 1]
+    return edges, np.diff(edges[1:], prepend=-(readings[0] % interval))
+
+
+def _ceilings(instance: Instance, begins: Longs, base: Floats) -> tuple[Longs, Floats, Floats]:
+    """Each interval's month and free power, and each ceiling's price."""
+    site, month = instance.site, np.zeros(len(begins), dtype=np.int64)
+    assert site is not None
+    clock = None if instance.start is None else WallClock.at(instance.start, begins)
+    if clock is not None:
+        months = clock.shown.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+        month = np.unique(np.maximum.accumulate(months), return_inverse=True)[1]
+    charges = [each for each in site.demand_charges if each.price]
+    free = [(site.max_power or np.inf) - base]
+    for charge in charges:
+        own = np.ones(len(base), dtype=bool)
+        if clock is not None and charge.hours:
+            own = np.asarray(np.any([clock.within(each) for each in charge.hours], axis=0))
+        paid = np.append(charge.peak_so_far or 0.0, np.zeros(month[-1]))
+        np.maximum.at(paid, month[own], base[own])
+        free.append(np.where(own, paid[month] - base, np.inf))
+    return month, np.column_stack(free), np.array([0.0, *(each.price for each in charges)])
+
+
+def _surplus(
+    site: Site, net: Curve, tariff: Curve, grid: Longs
+) -> tuple[NDArray[np.void], Ints, Curve]:
+    """The pieces, each slot's first, and the lower prices that they add to."""
+    edges = np.union1d(np.union1d(net.edges, tariff.edges), grid)
+    edges = edges[edges <= max(min(grid[-1], net.span, tariff.span), 1)]
+    surplus, price = -net.at(edges[:-1]), tariff.at(edges[:-1])
+    lowest = np.where(surplus > 0, price.clip(max=site.export_price), price)
+    kept = (surplus > 0) & (price != site.export_price)
+    pieces, hours = np.empty(kept.sum(), PIECE), np.diff(edges) / HOUR
+    pieces["surplus"] = surplus[kept]
+    pieces["below"] = (hours * (site.export_price - lowest))[kept]
+    pieces["above"] = (hours * (price - lowest))[kept]
+    return pieces, np.searchsorted(edges[:-1][kept], grid).astype(np.int32), Curve(edges, lowest)
