@@ -22,6 +22,7 @@ from touaco.formats._node import Node, flag_nodes, open_beside
 from touaco.formats._ovens.doubts import doubt_figures
 from touaco.formats._ovens.family_doubts import doubt_families
 from touaco.formats._ovens.oven import OVEN_KEYS, Oven, read_ovens
+from touaco.formats._site.read import read_site
 from touaco.formats._sizes import ONE, Scale, common_scale, notice_assumed_unit
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariff import Context, read_tariff, tariff_flags
@@ -32,7 +33,7 @@ from touaco.formats._zones import parse_zone
 
 INSTANCE_KEYS = (
     "jobs", "tariff", "machines", *OVEN_KEYS, "start", "timezone", "slot", "horizon", "staffed",
-    *FEE_PARSERS, "name", "format",
+    "site", *FEE_PARSERS, "name", "format",
 )  # fmt: skip
 Fields = Mapping[str, Node]
 
@@ -120,6 +121,7 @@ def _build(
                 slot=fields["slot"].read(parse_duration) if "slot" in fields else None,
                 horizon=fields["horizon"].read(moment) if "horizon" in fields else None,
                 staffed=[read_hours(shift, shift.fields(HOURS_KEYS)) for shift in shifts],
+                site=read_site(fields["site"]) if "site" in fields else None,
             )
         except InputError as error:
             if error.field[:1] != ("jobs",) or len(error.field) == 1:
