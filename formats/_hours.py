@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import partial
+from itertools import groupby
 
 from touaco._model.clock import HOUR, Hours
 from touaco._model.errors import InputError
@@ -18,6 +19,7 @@ _DAYS = {
     for number, name in enumerate(DAY_NAMES)
     for length in range(2, len(name) + 1)
 }
+_MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTHS = MONTHS | {f"{number:0{width}}": number for number in range(1, 13) for width in (1, 2)}
 _DAY_GROUPS = {"weekdays?": "mon-fri", "weekends?": "sat-sun", "daily|all": "mon-sun"}
 
@@ -32,6 +34,13 @@ def read_hours(node: Node, fields: Mapping[str, Node]) -> Hours:
     }
     with node.blamed():
         return Hours(times.get("from", 0), times.get("to", 24), **sets)
+
+
+def name_months(months: frozenset[int]) -> str:
+    """As they are typed: "jan-may, oct"."""
+    runs = groupby(enumerate(sorted(months)), lambda pair: pair[1] - pair[0])
+    named = ([_MONTH_NAMES[month - 1] for _, month in run] for _, run in runs)
+    return ", ".join(run[0] + f"-{run[-1]}" * (len(run) > 1) for run in named)
 
 
 def parse_clock(text: str) -> float:

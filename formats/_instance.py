@@ -103,7 +103,7 @@ def _build(
     if "tariff" not in fields:
         raise root.error("there is no tariff: give `tariff:` or --tariff")
     home = None if "tariff" in flags else file
-    tariff = read_tariff(fields["tariff"], home, Context(start, zone, price_flags))
+    tariff, demand = read_tariff(fields["tariff"], home, Context(start, zone, price_flags))
     if start is None and needs_clock(tariff):
         raise root.at(("tariff",)).error("this tariff follows the clock: give `start:` or --start")
     if start is not None and zone is None:
@@ -121,7 +121,7 @@ def _build(
                 slot=fields["slot"].read(parse_duration) if "slot" in fields else None,
                 horizon=fields["horizon"].read(moment) if "horizon" in fields else None,
                 staffed=[read_hours(shift, shift.fields(HOURS_KEYS)) for shift in shifts],
-                site=read_site(fields["site"]) if "site" in fields else None,
+                site=read_site(fields.get("site"), demand),
             )
         except InputError as error:
             if error.field[:1] != ("jobs",) or len(error.field) == 1:

@@ -49,9 +49,10 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
     start, zone = read_start(flags)
     context = Context(start, zone, tariff_flags(given))
     if isinstance(named, Source):
-        name, tariff = named.name, read_tariff_files(named, iter(()), context)
+        name, tariff = named.name, read_tariff_files(named, iter(()), context).tariff
     else:
-        name, tariff = named[0], read_tariff(flag_nodes(tariff=named)["tariff"], None, context)
+        node = flag_nodes(tariff=named)["tariff"]
+        name, tariff = named[0], read_tariff(node, None, context).tariff
     with located(name):
         start = start or _first_price(tariff, zone)
         moment = partial(parse_moment, start=start)

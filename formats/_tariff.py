@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
@@ -16,16 +16,20 @@ from touaco.formats._money import is_price, parse_price
 from touaco.formats._node import Node, flag_nodes
 from touaco.formats._price_files import is_beside, is_price_file, is_urdb, sources_named
 from touaco.formats._tables.trees import is_json, json_tree
-from touaco.formats._text import Source, quote
+from touaco.formats._text import Source, located, quote
+from touaco.formats._urdb.demand import DEMAND_KEYS, Demand, read_demand
+from touaco.formats._urdb.energy import read_energy
+from touaco.formats._urdb.record import only_record
 from touaco.formats._values import parse_duration, parse_number
 from touaco.formats._yaml import load_yaml
 
+FILE_KEYS = ("column", "unit", "timezone", "stamps", "where", "add", "dates", "sheet", "step")
 # The key that selects each form, and the other keys of that form.
 FORMS = {
     "periods": (),
     "prices": ("step", "repeat"),
     "price": ("rules",),
-    "file": ("column", "unit", "timezone", "stamps", "where", "add", "dates", "sheet", "step"),
+    "file": (*FILE_KEYS, *DEMAND_KEYS),
 }
 SHARED_KEYS = ("fees", "holidays", "fallback")
 PERIOD_KEYS = ("duration", "price")
@@ -45,9 +49,16 @@ class Context:
     flags: Fields
 
 
+class Contract(NamedTuple):
+    """The prices per kWh, and the demand charges that a URDB record brings along."""
+
+    tariff: Tariff
+    demand: Demand | None = None
+
+
 def tariff_flags(given: Mapping[str, Any]) -> dict[str, Node]:
     """The tariff's keys that keywords such as `price_unit` override."""
-    flags = flag_nodes("price-", **{key: given.get(f"price_{key}") for key in FORMS["file"]})
+    flags = flag_nodes("price-", **{key: given.get(f"price_{key}") for key in FILE_KEYS})
     if where := flags.pop("where", None):
         pairs = given["price_where"]
         texts = map("{0[0]}={0[1]}".format, pairs.items()) if isinstance(pairs, Mapping) else None
@@ -60,7 +71,7 @@ def tariff_flags(given: Mapping[str, Any]) -> dict[str, Node]:
     return flags | flag_nodes(fallback=given.get("fallback"))
 
 
-def read_tariff(node: Node, home: Source | None, context: Context) -> Tariff:
+def read_tariff(node: Node, home: Source | None, context: Context) -> Contract:
     """The tariff that a node holds or names. Files lie beside `home`, where the node stands."""
     if isinstance(node.value, dict):
         return _from_fields(node, home, context)
@@ -70,11 +81,10 @@ def read_tariff(node: Node, home: Source | None, context: Context) -> Tariff:
     return read_tariff_files(*sources_named(node, home), context)
 
 
-def read_tariff_files(first: Source, others: Iterator[Source], context: Context) -> Tariff:
+def read_tariff_files(first: Source, others: Iterator[Source], context: Context) -> Contract:
     """Price files, a YAML tariff, or the tariff of an instance file."""
     if is_price_file(first):
-        plain = _from_files(first, others, context.flags, context)
-        return _amended(plain, context.flags, context)
+        return _from_files(first, others, context.flags, context)
     if other := next(others, None):
         raise InputError(f"a YAML tariff stands alone, without {other.name}", file=first.name)
     root = load_yaml(first)
@@ -82,14 +92,14 @@ def read_tariff_files(first: Source, others: Iterator[Source], context: Context)
     return _from_fields(inner if isinstance(inner.value, dict) else root, first, context)
 
 
-def _from_fields(node: Node, home: Source | None, context: Context) -> Tariff:
+def _from_fields(node: Node, home: Source | None, context: Context) -> Contract:
     fields = node.fields(dict.fromkeys(TARIFF_KEYS))
     form = _form(node, fields)
     if form == "file":
         fields |= context.flags
         first, others = sources_named(fields["file"], home)
         _require_price_file(first)
-        return _amended(_from_files(first, others, fields, context), fields, context)
+        return _from_files(first, others, fields, context)
     for key, flag in context.flags.items():
         if key in SHARED_KEYS:
             fields[key] = flag
@@ -100,7 +110,7 @@ def _from_fields(node: Node, home: Source | None, context: Context) -> Tariff:
             plain: Plain = _calendar(fields)
         else:
             plain = _periods(fields) if form == "periods" else _series(fields)
-    return _amended(plain, fields, context)
+    return Contract(_amended(plain, fields, context))
 
 
 def _form(node: Node, fields: Fields) -> str:
@@ -160,21 +170,29 @@ def _require_price_file(source: Source) -> None:
         raise InputError(cause, file=source.name)
 
 
-def _from_files(first: Source, others: Iterator[Source], fields: Fields, context: Context) -> Plain:
+def _from_files(
+    first: Source, others: Iterator[Source], fields: Fields, context: Context
+) -> Contract:
     settings = {key: fields[key] for key in FORMS["file"] if key in fields}
     if is_urdb(first):
-        from touaco.formats._urdb import read_urdb
-
         if other := next(others, None):
             raise InputError(f"a URDB record stands alone, without {other.name}", file=first.name)
-        return read_urdb(first, settings, context.start)
+        with located(first.name):
+            record = only_record(first)
+            calendar = read_energy(record, first.name, settings, context.start)
+            demand = read_demand(record, first.name, settings)
+        return Contract(_amended(calendar, fields, context), demand)
+    for key in DEMAND_KEYS:
+        if key in settings:
+            cause = f"{key!r} is for a URDB record, which {first.name} is not"
+            raise settings[key].error(f"{cause}; state `demand_charges:` under `site:`")
 
     from touaco.formats._market.read import read_market
     from touaco.formats._tables.archive import unpacked
 
     day = context.start.date() if context.start else None
     sources = chain.from_iterable(map(unpacked, chain([first], others)))
-    return read_market(sources, settings, context.zone, day)
+    return Contract(_amended(read_market(sources, settings, context.zone, day), fields, context))
 
 
 def _amended(plain: Plain, fields: Fields, context: Context) -> Tariff:
