@@ -15,15 +15,19 @@ import pytest
 from touaco import Instance, Machine, NoScheduleError, Series, check
 
 from support.plain_oven import PlainOven, grid, is_staffed
+from support.site_brute_force import least_costs_on_site
 
 
 def cheapest_by_deadline(instance, *, true_times=False):
     """{deadline in hours: the least cost of a schedule that ends by then, or infinity}.
 
     With `true_times`, only the batches' starts keep to the grid. That tells what is possible; the
-    costs of pauses off the grid are then rough.
+    costs of pauses off the grid are then rough. On a site it has no effect: the meter sees whole
+    slots.
     """
     deadlines = grid(instance)
+    if instance.site is not None:
+        return dict(zip(deadlines, least_costs_on_site(instance), strict=True))
     tables = [_cheapest_on(PlainOven(instance, each, true_times)) for each in instance.machines]
     together = tables[0]
     these, those = _disjoint_pairs(len(instance.jobs))
@@ -89,8 +93,14 @@ def assert_valid(instance, front):
 
 
 def assert_true_refusal(instance, error):
-    """It is called impossible only if rounding is not to blame, and always if nothing rounds."""
+    """It is called impossible only if rounding is not to blame, and always if nothing rounds.
+
+    If a site's limit may be to blame, it is enough that there is no schedule.
+    """
     assert not true_front(instance), error
+    site, instance = instance.site, replace(instance, site=None)
+    if site and site.max_power and true_front(instance, true_times=True):
+        return
     if error.proven:
         assert not true_front(instance, true_times=True), error
     else:

@@ -39,6 +39,15 @@ class PlainOven:
 
     def run(self, jobs, start, end):
         """The batch's energy and its jobs' late fees."""
+        if (cost := self.fees(jobs, start, end)) == math.inf:
+            return cost
+        *steps, last = self.steps(jobs[0].family)
+        for step in steps:
+            edge = min(start + step.duration, end)
+            cost, start = cost + step.power * self.price(start, edge), edge
+        return cost + last.power * self.price(start, end)
+
+    def fees(self, jobs, start, end):
         if end > self.grid[-1] or self.is_down(start, end):
             return math.inf
         cost = 0
@@ -48,12 +57,11 @@ class PlainOven:
                 return math.inf
             if job.may_be_late and (late := self.next_slot(end) - due) > 0:
                 cost += (job.late_fee or 0) + (job.late_per_hour or 0) * late
-        power = dict(self.machine.family_power).get(jobs[0].family, self.machine.power)
-        *steps, last = power if isinstance(power, tuple) else [Phase(None, power)]
-        for step in steps:
-            edge = min(start + step.duration, end)
-            cost, start = cost + step.power * self.price(start, edge), edge
-        return cost + last.power * self.price(start, end)
+        return cost
+
+    def steps(self, family):
+        power = dict(self.machine.family_power).get(family, self.machine.power)
+        return power if isinstance(power, tuple) else [Phase(None, power)]
 
     def between(self, before, end, after, start):
         """From a batch of one family, or from time 0 if `end` is None, to a batch of another."""
@@ -138,7 +146,7 @@ def grid(instance):
 
 
 def is_staffed(instance, at):
-    return not instance.staffed or any(_is_in(instance, each, at) for each in instance.staffed)
+    return not instance.staffed or any(is_in(instance, each, at) for each in instance.staffed)
 
 
 def _spans(instance, down):
@@ -147,13 +155,13 @@ def _spans(instance, down):
         return [down]
     eighth, spans = (instance.slot or 1) / 8, []
     for at in (index * eighth for index in range(round(grid(instance)[-1] / eighth))):
-        if _is_in(instance, down, at):
+        if is_in(instance, down, at):
             begin = spans.pop()[0] if spans and spans[-1][1] == at else at
             spans.append((begin, at + eighth))
     return spans
 
 
-def _is_in(instance, hours, at):
+def is_in(instance, hours, at):
     moment = instance.start.astimezone(UTC) + timedelta(hours=at)
     wall = moment.astimezone(instance.start.tzinfo).replace(tzinfo=None)
     day = wall - timedelta(hours=hours.begin)  # on which these hours began

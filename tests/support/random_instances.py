@@ -1,5 +1,6 @@
 """Seeded instances that are small enough for brute force."""
 
+import math
 import random
 from dataclasses import replace
 from datetime import datetime
@@ -8,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from touaco import Hours, Instance, Job, Machine, Series
 
-from support import random_ovens
+from support import random_ovens, random_sites
 
 RULES = (
     "several machines",
@@ -46,7 +47,7 @@ _NEEDS = {
 _START = datetime(2024, 3, 30, 20, tzinfo=ZoneInfo("Europe/Berlin"))
 
 
-def tiny_instance(seed, *, max_jobs=8, rules=RULES):
+def tiny_instance(seed, *, max_jobs=8, rules=RULES, ovens=None, max_slots=math.inf):
     """A random mix of `rules`, often with negative prices or decimal sizes; some are impossible.
 
     With `rules=()` it is the paper's problem. A rule brings along those that it needs, and beside
@@ -59,9 +60,9 @@ def tiny_instance(seed, *, max_jobs=8, rules=RULES):
     slot = draw.choice((1, 1, 0.5))
     unit = draw.choice((1, 1, Decimal("0.1"), Decimal("0.37")))
     count = draw.randint(max(1, max_jobs - 3) if draw.random() < 0.7 else 1, max_jobs)
-    ovens = draw.randint(2, 3) if "several machines" in chosen else 1
+    ovens = ovens or (draw.randint(2, 3) if "several machines" in chosen else 1)
     slots = draw.randint(6, 12) + count * (2 + 2 * bool(chosen)) // ovens
-    slots += 2 * len(chosen & {"warm_up", "setups"})
+    slots = min(slots + 2 * len(chosen & {"warm_up", "setups"}), max_slots)
     machines = [_machine(draw, chosen, f"m{n + 1}", slot, slots, unit) for n in range(ovens)]
     jobs = [_job(draw, chosen, f"j{n + 1}", machines, slot, slots, unit) for n in range(count)]
     opens = draw.randint(16, 22)
@@ -81,6 +82,15 @@ def tiny_instance(seed, *, max_jobs=8, rules=RULES):
     jobs = [random_ovens.with_late_fees(draw, chosen, each, slot) for each in jobs]
     has_clock = "staffed" in chosen or "down" in chosen
     return replace(instance, jobs=jobs, machines=machines, start=_START if has_clock else None)
+
+
+def site_instance(seed, *, max_jobs=6, rules=()):
+    """A short `tiny_instance` on a site. Whatever the `rules`, most have two ovens to join."""
+    draw = random.Random(f"site {seed}")
+    ovens = draw.choice((1, 2, 2, 2))
+    slots = draw.randint(18, 22) if ovens == 2 else 30
+    instance = tiny_instance(seed, max_jobs=max_jobs, rules=rules, ovens=ovens, max_slots=slots)
+    return random_sites.on_a_site(draw, replace(instance, name=f"site-{seed}"))
 
 
 def awkward_instance(seed, **settings):

@@ -1,0 +1,122 @@
+"""The least costs on a site, from every move of every oven in every slot.
+
+All plans grow together, slot by slot. One is dropped only if it breaks a rule, or if another in
+the same state is at least as cheap whatever follows.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from support.oven_moves import OvenMoves
+from support.plain_meter import PlainMeter
+from support.plain_oven import grid
+
+
+@dataclass
+class Plans:
+    """A row for each plan."""
+
+    states: np.ndarray  # [plan, oven], as places in that oven's list of states
+    jobs: np.ndarray  # as bits
+    end: np.ndarray  # the makespan, in slots
+    cost: np.ndarray  # with the demand charges of the peaks so far
+    peaks: np.ndarray  # [plan, peak]
+    energy: np.ndarray  # the ovens' kWh in the open interval
+    power: np.ndarray  # the ovens' kW in this slot
+
+    def __getitem__(self, rows):
+        return Plans(*(column[rows] for column in vars(self).values()))
+
+
+@lru_cache(maxsize=8)  # the assertions ask about one instance several times
+def least_costs_on_site(instance):
+    """By deadline in slots."""
+    meter, slots = PlainMeter(instance), len(grid(instance)) - 1
+    ovens = [OvenMoves(instance, each) for each in instance.machines]
+    states, all_jobs = [[oven.first] for oven in ovens], 2 ** len(instance.jobs) - 1
+    plans = _empty_plan(len(ovens), meter)
+    for now in range(slots):
+        plans.power[:] = 0
+        for index, oven in enumerate(ovens):
+            ways = [list(oven.through(now, state)) for state in states[index]]
+            plans, states[index] = _moved(plans, index, ways)
+        plans = _billed(plans, meter, now)
+        # A job that is still to start will end later than now, so earlier ends are all alike.
+        plans.end[(plans.jobs != all_jobs) & (plans.end <= now + 1)] = 0
+        plans = _undominated(plans, meter)
+    for index, oven in enumerate(ovens):
+        may_stop = np.array(list(map(oven.may_stop, states[index])), dtype=bool)
+        plans = plans[may_stop[plans.states[:, index]]]
+    plans, least = plans[plans.jobs == all_jobs], np.full(slots + 1, math.inf)
+    np.minimum.at(least, plans.end, plans.cost)
+    return tuple(np.minimum.accumulate(least).tolist())
+
+
+def _empty_plan(ovens, meter):
+    peaks = np.array([[each.own for each in meter.peaks]], dtype=float)
+    (jobs, end), (cost, energy, power) = np.zeros((2, 1), int), np.zeros((3, 1))
+    return Plans(np.zeros((1, ovens), int), jobs, end, cost, peaks, energy, power)
+
+
+def _moved(plans, oven, ways):
+    """Each plan with each of the `ways` from this oven's state, and the oven's new states."""
+    places = {}
+    table = [
+        (places.setdefault(move.state, len(places)), move.jobs, move.end, move.fees, power)
+        for moves in ways
+        for power, move in moves
+    ]
+    table = np.array(table, dtype=float).reshape(-1, 5).T
+    (state, jobs, end), (fees, power) = table[:3].astype(int), table[3:]
+    counts, before = np.array(list(map(len, ways)), dtype=int), plans.states[:, oven]
+    rows = np.repeat(np.arange(len(before)), counts[before])
+    way = np.arange(len(rows)) + (counts.cumsum()[before] - counts[before].cumsum())[rows]
+    no_job_twice = plans.jobs[rows] & jobs[way] == 0
+    plans, way = plans[rows[no_job_twice]], way[no_job_twice]
+    plans.states[:, oven] = state[way]
+    plans.jobs |= jobs[way]
+    plans.end = np.maximum(plans.end, end[way])
+    plans.cost += fees[way]
+    plans.power += power[way]
+    return plans, list(places)
+
+
+def _billed(plans, meter, slot):
+    """Those that keep to the limit in this slot. An interval's mean only grows as it fills."""
+    limit = (meter.site.max_power or math.inf) * (1 + 1e-9)
+    allowed = np.ones(len(plans.cost), bool)
+    for hours, price, surplus, interval, closes in meter.pieces(slot):
+        solar = np.minimum(plans.power, surplus)
+        plans.cost += hours * (price * (plans.power - solar) + meter.site.export_price * solar)
+        plans.energy += hours * plans.power
+        mean = interval.base + plans.energy / interval.hours
+        allowed &= (mean <= limit) | (plans.energy == 0)
+        for peak, level in zip(meter.peaks, plans.peaks.T, strict=True):
+            if interval in peak.intervals:
+                plans.cost += peak.price * np.maximum(mean - level, 0)
+                np.maximum(level, mean, out=level)
+        if closes:
+            plans.energy[:] = 0
+    return plans[allowed]
+
+
+def _undominated(plans, meter):
+    """In each state the cheapest plan stays and drops those it beats; then the next that is left.
+
+    The dearer plan's higher peaks are paid for, and may spare it at most their price later on.
+    """
+    columns = (*plans.states.T, plans.jobs, plans.end)
+    state = np.ravel_multi_index(columns, [each.max(initial=0) + 1 for each in columns])
+    prices = np.array([each.price for each in meter.peaks])
+    left, stays = np.lexsort((plans.cost, state)), np.zeros(len(state), bool)
+    while len(left):
+        is_first = np.diff(state[left], prepend=-1) != 0
+        stays[left[is_first]] = True
+        best = left[is_first][is_first.cumsum() - 1]
+        spared = np.maximum(plans.peaks[left] - plans.peaks[best], 0) @ prices
+        may_win = plans.cost[left] - spared < plans.cost[best]
+        left = left[may_win | (plans.energy[left] < plans.energy[best])]
+    return plans[stays]
