@@ -24,7 +24,7 @@ def on_a_site(draw, instance):
         start = start + later if draw.random() < 0.65 else None
     usual = draw.choice((0, 1, 2, 4))
     levels = (usual, usual, usual, usual, usual / 2, usual - 1, usual + 0.5)
-    has_limit, has_sun = draw.random() < 0.6, draw.random() < 0.5
+    has_limit, has_sun = draw.random() < 0.7, draw.random() < 0.5
     limit = usual + _room(draw, instance)
     spikes = (limit + 1,) * (draw.random() < 0.4)
     charges = draw.choice((0, 0, 1, 2) if has_limit else (0, 1, 1, 2, 2))
@@ -40,10 +40,10 @@ def on_a_site(draw, instance):
 
 
 def _room(draw, instance):
-    """Mostly enough kW for either oven but not for both, and at times exactly enough."""
+    """Mostly enough kW for either oven, often exactly, but not for both."""
     tops = [_top_power(instance, each) for each in instance.machines]
-    most, both = max(*tops, 0.5), sum(tops)
-    return draw.choice((0.7 * most, most, most, most + 0.25, (most + both) / 2, max(most, both)))
+    most = max(*tops, 0.5)
+    return draw.choice((0.7 * most, most, most, most + 0.25, most + min(tops) / 2))
 
 
 def _top_power(instance, machine):

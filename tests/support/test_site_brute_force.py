@@ -7,10 +7,21 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from touaco import DemandCharge, Hours, Instance, Job, Load, Machine, Phase, Series, Site
+from touaco import (
+    DemandCharge,
+    Hours,
+    Instance,
+    Job,
+    Load,
+    Machine,
+    NoScheduleError,
+    Phase,
+    Series,
+    Site,
+)
 
 from support import site_brute_force
-from support.brute_force import about, least_costs, true_front
+from support.brute_force import about, assert_true_refusal, least_costs, true_front
 from support.plain_meter import PlainMeter
 from support.random_instances import OVEN_RULES, RULES, awkward_instance, site_instance
 from support.test_brute_force import two_batches
@@ -53,6 +64,13 @@ def test_the_bill_by_hand():
 )
 def test_two_ovens_share_the_site(site, front):
     assert true_front(shop([1, 2, 9], ovens=2, **site)) == front
+
+
+def test_a_refusal_is_judged_with_the_limit():
+    error = NoScheduleError("the limit leaves no room", proven=True)
+    assert_true_refusal(shop([1, 2], ovens=2, max_power=9), error)
+    with pytest.raises(AssertionError):
+        assert_true_refusal(shop([1, 2], ovens=2, max_power=10), error)
 
 
 def test_an_oven_warms_up_early_to_leave_the_other_room():
