@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from touaco import Instance, Job, Machine, Periods, Series
-from touaco.formats import read_instance
+from touaco import Instance, Job, Machine, Periods, Placement, Series
+from touaco.formats import read_instance, read_schedules
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,15 @@ class Case:
     least_makespan: float | None
     best_costs: dict[float, float]  # by deadline
     published_seconds: float = math.nan
+
+
+@dataclass(frozen=True)
+class Bill:
+    """What a fixed plan adds to the site's bill."""
+
+    instance: Instance
+    plan: list[Placement]
+    cost: float
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
@@ -58,6 +67,21 @@ def oven_cases(folder: Path) -> Iterator[Case]:
         assert instance.horizon is not None
         costs = {instance.horizon: float(row["best_known"])}
         yield Case(instance, None, costs, float(row["annealing_seconds"]))
+
+
+def limit_cases(folder: Path) -> Iterator[Case]:
+    """Módos, Kalodkin, Šůcha and Hanzálek (2019): the best published makespan."""
+    for row in _rows(folder / "best.csv"):
+        instance = read_instance(folder / f"{row['instance']}.yaml")
+        yield Case(instance, float(row["best_known_makespan"]), {})
+
+
+def bill_cases(folder: Path) -> Iterator[Bill]:
+    """Plans under OpenEI URDB records, priced by NREL's PySAM."""
+    for row in _rows(folder / "bills.csv"):
+        instance = read_instance(folder / f"{row['instance']}.yaml")
+        [(_, plan)] = read_schedules(folder / f"{row['instance']}-plan.csv")
+        yield Bill(instance, plan, float(row["cost"]))
 
 
 def makespan_cases(folder: Path) -> Iterator[Case]:

@@ -10,11 +10,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
+import numpy as np
 from oven_rules import equipped, with_late_fee
+from site_rules import Room, drawn_site, steps_of
 
-from touaco import Hours, Instance, Job, Machine, Placement, Series
+from touaco import Hours, Instance, Job, Machine, Phase, Placement, Series
 
 # A Monday, with no clock change in the months that follow.
 START = datetime(2024, 4, 8, 6, tzinfo=ZoneInfo("Europe/Berlin"))
@@ -43,11 +46,13 @@ def month_shop(jobs: int, seed: int) -> Shop:
     return realistic_shop(jobs, 10, seed, days=30, step=0.25)
 
 
-def whole_bill_shop(jobs: int, seed: int) -> Shop:
+def whole_bill_shop(jobs: int, seed: int, *, on_a_site: bool = False) -> Shop:
     """Like a `month_shop`, with power steps, rests, set-ups, least loads and late fees too."""
     draw, step = random.Random(seed), 0.25
     equip = partial(equipped, draw, list(RECIPES), step)
     shop = _planned(draw, jobs, 10, 30, step, least_fill=0.6, equip=equip)
+    if on_a_site:
+        shop = _on_a_site(random.Random(seed), shop, 30, step)
     shop = _with_windows(draw, shop, step, share=0.5, slack=72)
     lots = [with_late_fee(draw, job) for job in shop.instance.jobs]
     machines = [replace(each, min_load=_min_load(shop, each)) for each in shop.instance.machines]
@@ -115,6 +120,36 @@ def _planned(
     return Shop(Instance(jobs, machines, tariff, name=name, start=START, staffed=[STAFFED]), plan)
 
 
+def _on_a_site(draw: random.Random, shop: Shop, days: int, step: float) -> Shop:
+    """The hidden plan's batches wait until the limit has room. Its ovens never rest."""
+    ovens = {each.name: each for each in shop.instance.machines}
+    families = {job.id: job.family for job in shop.instance.jobs}
+    site = drawn_site(draw, shop.instance.machines, START.hour, days, step)
+    room, free = Room(site, shop.instance.machines), dict.fromkeys(ovens, 0.0)
+    plan: list[Placement] = []
+    for _, batch in groupby(shop.hidden_plan, lambda row: (row.machine, row.start)):
+        first, *others = batch
+        assert first.machine is not None
+        assert first.end is not None
+        oven, length = ovens[first.machine], first.end - first.start
+        is_cold = not free[oven.name] and not oven.starts_warm
+        draws, lead = room.draws(steps_of(oven, families[first.job]), length), 0.0
+        if is_cold and oven.warm_up:
+            lead = _lead(oven, is_first=True)
+            ready = Phase(None, oven.idle_power)
+            draws = np.append(room.draws([oven.warm_up, ready], lead), draws)
+        start = _first_start(oven, free[oven.name], length, step)
+        while not room.take(oven, start - lead, draws):
+            start = _first_start(oven, free[oven.name], length, step, not_before=start + step)
+        free[oven.name] = start + length + oven.changeover
+        rest, warm_up = ("off", start - lead) if is_cold else ("", None)
+        plan += [
+            Placement(row.job, start, oven.name, start + length, rest=rest, warm_up_start=warm_up)
+            for row in (first, *others)
+        ]
+    return Shop(replace(shop.instance, site=site), plan)
+
+
 def _oven(draw: random.Random, name: str, days: int, step: float) -> Machine:
     capacity = draw.choice((12, 16, 20, 24))
     services = [week * 168 + draw.randrange(120) for week in range(math.ceil(days / 7))]
@@ -127,12 +162,17 @@ def _oven(draw: random.Random, name: str, days: int, step: float) -> Machine:
     )
 
 
-def _first_start(oven: Machine, free: float, length: float, step: float) -> float:
-    """Leaves time for the longest set-up, and before the first batch for the warm-up too."""
+def _lead(oven: Machine, is_first: bool) -> float:
+    """Time for the longest set-up, and before the first batch for the warm-up too."""
     lead = max((each.duration for each in oven.setups), default=0)
-    if oven.warm_up and not free:
-        lead += oven.warm_up.duration or 0
-    start = free + lead
+    return lead + (oven.warm_up.duration or 0 if oven.warm_up and is_first else 0)
+
+
+def _first_start(
+    oven: Machine, free: float, length: float, step: float, not_before: float = 0
+) -> float:
+    lead = _lead(oven, is_first=not free)
+    start = max(free + lead, not_before)
     while True:
         busy = (start - lead + index * step for index in range(round((lead + length) / step)))
         if _is_in(STAFFED, start) and not any(

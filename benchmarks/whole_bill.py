@@ -1,16 +1,17 @@
-"""`hybrid` at default settings on ovens with power steps, rests, set-ups and late fees.
+"""`hybrid` at default settings on ovens with power steps, rests, set-ups, late fees and a site.
 
     python benchmarks/whole_bill.py REFERENCE [PART ...] [--only NAME ...]
 
-REFERENCE holds the folders states, ovens and shops. The parts are states, ovens, shops, deadline
-and scale. A NAME may be a pattern, such as 'warm-*'. Each figure's target is in brackets.
+REFERENCE holds the folders states, ovens, shops, limits and bills. The parts are states, ovens,
+shops, deadline and scale, and with a site limits, sites, bills and site-scale. A NAME may be a
+pattern, such as 'warm-*'. Each figure's target is in brackets.
 """
 
 import argparse
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
@@ -21,10 +22,10 @@ from hybrid_scale import compare
 from measuring import certified_gap, verify
 from oven_rules import stripped
 from peers import Points, cost_by, excess, points_of
-from reference import Case, oven_cases, shop_cases, state_cases
+from reference import Bill, Case, bill_cases, limit_cases, oven_cases, shop_cases, state_cases
 from shops import whole_bill_shop
 
-from touaco import Instance, NoScheduleError, check, solve
+from touaco import Instance, NoScheduleError, Placement, check, solve
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,19 @@ def ovens(cases: Sequence[Case]) -> None:
 
 
 def shops(cases: Sequence[Case]) -> None:
+    against_plainer("shops", cases, stripped, "0.3%, 1.5%", 2)
+
+
+def sites(cases: Sequence[Case]) -> None:
+    against_plainer("sites", cases, partial(replace, site=None), "0.5%, 3%", 3)
+
+
+def against_plainer(
+    part: str, cases: Sequence[Case], strip: Callable[[Instance], Instance], target: str, most: int
+) -> None:
     shares, times, gaps = [], [], []
     for case in cases:
-        found, plain = run(case.instance), run(stripped(case.instance))
+        found, plain = run(case.instance), run(strip(case.instance))
         shares += (own := found.excesses(case))
         times.append(found.seconds / plain.seconds)
         gaps.append(found.gap)
@@ -94,8 +105,9 @@ def shops(cases: Sequence[Case]) -> None:
             f"{found.seconds:.1f} s, {times[-1]:.2f} times the {plain.seconds:.1f} s when stripped"
         )
     say(
-        f"shops, {len(cases)} cases: excess {spread(shares, '.3%')} (0.3%, 1.5%); "
-        f"times the stripped shop's time {spread(times, '.2f')} (2); gap {spread(gaps, '.1%')}"
+        f"{part}, {len(cases)} cases: excess {spread(shares, '.3%')} ({target}); "
+        f"times the stripped shop's time {spread(times, '.2f')} ({most}); "
+        f"gap {spread(gaps, '.1%')}"
     )
 
 
@@ -118,32 +130,71 @@ def deadline(cases: Sequence[Case]) -> None:
     )
 
 
-def scale() -> None:
-    small, large = (whole_bill_shop(count, 0) for count in (100, 1000))
+def limits(cases: Sequence[Case]) -> None:
+    shares, times = [], []
+    for case in cases:
+        assert case.least_makespan is not None
+        found = run(case.instance)
+        least = min((makespan for makespan, _ in found.points), default=math.inf)
+        shares.append(excess(least, case.least_makespan))
+        times.append(found.seconds)
+        say(
+            f"{case.instance.name}: makespan {least:g} against {case.least_makespan:g}, "
+            f"{shares[-1]:+.2%}; {found.seconds:.1f} s"
+        )
+    say(
+        f"limits, {len(cases)} cases: over the best published {spread(shares, '+.3%')} "
+        f"(mean 0.5%); seconds {spread(times, '.1f')} (10)"
+    )
+
+
+def bills(cases: Sequence[Bill]) -> None:
+    errors = []
+    for case in cases:
+        cost = valid_cost(case.instance, case.plan)
+        errors.append(abs(cost - case.cost))
+        say(f"{case.instance.name}: {cost:.4f} against {case.cost:.4f}")
+    say(f"bills, {len(cases)} cases: difference {spread(errors, '.4f')} (0.005)")
+
+
+def scale(on_a_site: bool) -> None:
+    small, large = (whole_bill_shop(count, 0, on_a_site=on_a_site) for count in (100, 1000))
     for shop in (small, large):
-        if violations := check(shop.instance, shop.hidden_plan).violations:
-            raise AssertionError(violations)
-    label = "10 ovens, a month of quarter-hours, every rule, 1,000 jobs against 100"
+        valid_cost(shop.instance, shop.hidden_plan)
+    rules = "every rule and a site" if on_a_site else "every rule"
+    label = f"10 ovens, a month of quarter-hours, {rules}, 1,000 jobs against 100"
     compare(label, small.instance, large.instance, 15)
+
+
+def valid_cost(instance: Instance, plan: list[Placement]) -> float:
+    verdict = check(instance, plan)
+    if verdict.violations:
+        raise AssertionError(verdict.violations)
+    return verdict.cost
 
 
 def spread(values: Sequence[float], form: str) -> str:
     return f"mean {fmean(values):{form}}, worst {max(values):{form}}"
 
 
-def named(cases: Iterable[Case], patterns: Sequence[str]) -> list[Case]:
+def named(cases: Iterable[Case | Bill], patterns: Sequence[str]) -> list[Case | Bill]:
     return [each for each in cases if any(fnmatchcase(each.instance.name, at) for at in patterns)]
 
 
 say = partial(print, flush=True)
 oven_shops = partial(shop_cases, kinds=("warm", "setups"))
+site_shops = partial(shop_cases, kinds=("site", "warm-site-setups"))
 # For each part that has cases: their folder, their reader, and what it measures.
-PARTS: dict[str, tuple[str, Callable[[Path], Iterator[Case]], Callable[[list[Case]], None]]] = {
+PARTS: dict[str, tuple[str, Callable[[Path], Iterator[Case | Bill]], Callable[..., None]]] = {
     "states": ("states", state_cases, states),
     "ovens": ("ovens", oven_cases, ovens),
     "shops": ("shops", oven_shops, shops),
     "deadline": ("shops", oven_shops, deadline),
+    "limits": ("limits", limit_cases, limits),
+    "sites": ("shops", site_shops, sites),
+    "bills": ("bills", bill_cases, bills),
 }
+GENERATED = {"scale": partial(scale, False), "site-scale": partial(scale, True)}
 
 
 def main() -> None:
@@ -152,12 +203,12 @@ def main() -> None:
     parser.add_argument("parts", nargs="*")
     parser.add_argument("--only", nargs="+", help="names of instances")
     options = parser.parse_args()
-    if unknown := set(options.parts) - {*PARTS, "scale"}:
+    if unknown := set(options.parts) - {*PARTS, *GENERATED}:
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     # The generated shops have no name to pick, so a choice of cases leaves them out.
-    for part in options.parts or [*PARTS, *([] if options.only else ["scale"])]:
-        if part == "scale":
-            scale()
+    for part in options.parts or [*PARTS, *([] if options.only else GENERATED)]:
+        if part in GENERATED:
+            GENERATED[part]()
             continue
         folder, read, measure = PARTS[part]
         if cases := named(read(options.reference / folder), options.only or ["*"]):
