@@ -13,6 +13,7 @@ from touaco._model.limits import as_tuple, require_type
 from touaco._verify.batches import Batches
 from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
+from touaco._verify.metering import Metering, meterings
 from touaco._verify.placements import (
     Placement,
     end_faults,
@@ -33,6 +34,7 @@ class Audit:
     verdict: Verdict
     ledger: Ledger
     rows: list[Placement]
+    metering: Metering | None
 
     @property
     def chose_rests(self) -> bool:
@@ -50,7 +52,8 @@ def check(instance: Instance, placements: Schedule | Iterable[Placement]) -> Ver
 
     With power steps, warm-ups, set-ups or late fees, a plan is priced like a solver's if all of it
     keeps to the grid and fits with rounded durations, and otherwise all on true times. A pause that
-    it leaves open takes the cheapest energy, with a `Notice`.
+    it leaves open takes the cheapest energy, with a `Notice`. A site's meter sees the ovens draw
+    just as they are paid.
     """
     return audit(instance, placements).verdict
 
@@ -77,9 +80,11 @@ def audit(instance: Instance, placements: Schedule | Iterable[Placement]) -> Aud
     faults += [*end_faults(batches, ends), *rest_faults]
     timed = [(batches.start[at], fault) for at, fault in faults]
     timed += [(moment, fault) for _, moment, fault in ledger.faults()]
+    metering = next(meterings(ledger), None)
+    timed += metering.faults() if metering else ()
     timed.sort(key=lambda fault: fault[0])
     violations = (*roll_call(facts, every_row), *(fault for _, fault in timed))
-    found = Audit(verdict_on(ledger, violations), ledger, rows)
+    found = Audit(verdict_on(ledger, metering, violations), ledger, rows, metering)
     if found.chose_rests:
         notice("the plan leaves open how the ovens rest, so its pauses take the cheapest energy")
     return found

@@ -9,6 +9,7 @@ from touaco._model.instance import Instance
 from touaco._verify.batches import Batches
 from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
+from touaco._verify.metering import meterings
 from touaco._verify.rules import faults_of, those
 from touaco._verify.stated_rests import stated_rests
 from touaco._verify.times import NEVER
@@ -57,6 +58,9 @@ def judge(instance: Instance, claims: Claims) -> tuple[list[list[str]], list[flo
         sums += [
             np.bincount(each.plan, part, count) for part in (each.cost, abs(each.cost), each.gross)
         ]
+    for at, metering in enumerate(meterings(ledger)):
+        found[at] += (fault for _, fault in metering.faults())
+        sums[:, at] += metering.sums()
     is_right = abs(cost - claims.cost) <= _NOISE * gross + claims.tolerance
     for at in np.flatnonzero(~is_right).tolist():
         found[at].append(f"it costs {cost[at]:.12g}, not {claims.cost[at]:.12g}")

@@ -8,9 +8,11 @@ from functools import cache
 import numpy as np
 
 from touaco._model.clock import DAY, HOUR, Hours, describe_moment, moment_at
-from touaco._model.instance import Instance
+from touaco._model.instance import Instance, billed_span
+from touaco._model.site import load_ends
 from touaco._verify.billing import Billing
 from touaco._verify.down import DownTimes
+from touaco._verify.meter import Meter
 from touaco._verify.ovens import Rests, Setups, Steps
 from touaco._verify.times import to_seconds
 
@@ -58,6 +60,17 @@ class Facts:
         least = [math.ceil(Fraction(str(machine.min_load)) * scale) for machine in machines]
         self.min_load = np.array(least, kind)
         self.is_staffed = cache(self._is_staffed)  # the plans of a front share their starts
+        self.load_ends = load_ends(instance.site) if instance.site else {}
+        self._meter: Meter | None = None
+
+    def meter(self, needed: int) -> Meter | None:
+        """For plans within the `needed` seconds, if there is a site."""
+        if self.instance.site is None:
+            return None
+        meter, span = self._meter, billed_span(self.instance, needed)
+        if meter is None or meter.span != span:
+            meter = self._meter = Meter(self.instance.site, self.instance.start, span)
+        return meter
 
     def when(self, second: int) -> str:
         return describe_moment(self.instance.start, int(second) / HOUR)

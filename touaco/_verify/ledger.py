@@ -49,19 +49,20 @@ class Ledger:
     def __init__(
         self, batches: Batches, paid_end: Longs, grain: int, stated: Longs | None, plans: int = 1
     ) -> None:
-        self.batches, self.paid_end, self._grain = batches, paid_end, grain
+        self.batches, self.paid_end, self._grain, self.plans = batches, paid_end, grain, plans
         facts = batches.facts
         plan, machine, batch, begin, end = self._last_cool_downs(plans)
-        self._prices = facts.billing.prices(int(max(paid_end.max(initial=1), end.max(initial=1))))
-        self.priced_until = int(self._prices.edges[-1])
+        self.needed = int(max(paid_end.max(initial=1), end.max(initial=1)))
+        self.prices = facts.billing.prices(self.needed)
+        self.priced_until = int(self.prices.edges[-1])
         self.charges = list(self._runs())
         self.pauses: Pauses | None = None
         if facts.has_pauses:
             stated = np.full((3, len(paid_end)), NEVER) if stated is None else stated
-            self.pauses = Pauses(batches, paid_end, grain, stated, self._prices)
+            self.pauses = Pauses(batches, paid_end, grain, stated, self.prices)
             self.charges += self._paused(self.pauses)
         power = facts.rests.cool_down_power[facts.rests.first[machine]]
-        cost, gross = power * self._prices.between(begin, end)
+        cost, gross = power * self.prices.between(begin, end)
         self.cooling_off = Charges(
             Item.COOL_DOWNS, plan, machine, batch, begin, end, power, cost, gross
         )
@@ -74,8 +75,9 @@ class Ledger:
         batches, facts, last = self.batches, self.batches.facts, self.cooling_off
         for at, fault in self.pauses.faults() if self.pauses else ():
             yield batches.plan[at], batches.start[at], fault
-        limit = min(facts.horizon, self.priced_until)
-        what = "after the horizon" if limit == facts.horizon else "but the prices end"
+        limits = {"after the horizon": facts.horizon, "but the prices end": self.priced_until}
+        limits |= {f"but the {name} ends": end for name, end in facts.load_ends.items()}
+        what, limit = min(limits.items(), key=lambda each: each[1])
         for at in np.flatnonzero((last.begin <= limit) & (limit < last.end)).tolist():
             name = facts.instance.machines[last.machine[at]].name
             ends = f"ends at {facts.when(last.end[at])}, {what} at {facts.when(limit)}"
@@ -138,7 +140,7 @@ class Ledger:
 
     def _drawn(self, item: Item, at: Longs, begin: Longs, end: Longs, power: Floats) -> Charges:
         plan, machine = self.batches.plan[at], self.batches.machine[at]
-        cost, gross = power * self._prices.between(begin, end)
+        cost, gross = power * self.prices.between(begin, end)
         return Charges(item, plan, machine, at, begin, end, power, cost, gross)
 
     def _fees(self, item: Item, at: Longs, fees: Floats) -> Charges:

@@ -19,6 +19,9 @@ def faults_of(batches: Batches, priced_until: int) -> Faults:
     for at, batch in those(batches, batches.end > priced_until):
         ends = f"ends at {when(batches.end[at])}, but the prices end at {when(priced_until)}"
         yield at, f"{batch} {ends}; the cost leaves out the rest"
+    for name, end in batches.facts.load_ends.items():
+        for at, batch in those(batches, batches.end > end):
+            yield at, f"{batch} ends at {when(batches.end[at])}, but the {name} ends at {when(end)}"
 
 
 def those(batches: Batches, broken: Flags) -> Faults:

@@ -1,7 +1,7 @@
 """What the verifier says of one plan."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,17 +9,26 @@ import numpy as np
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR
 from touaco._verify.ledger import Item, Ledger
+from touaco._verify.metering import Metering
 
+SOLAR = "solar power"
 _DIGITS = 12
 
 
 @dataclass(frozen=True, slots=True)
 class BillItem:
-    """The energy and the money that one kind of thing takes in a plan."""
+    """The energy and the money that one kind of thing takes in a plan.
+
+    A demand charge also has the `peak` kW of its highest interval, the hour `peak_start` at which
+    that begins, and the `paid_peak`, which is due without the ovens too.
+    """
 
     name: str
     kwh: float
     cost: float
+    peak: float | None = None
+    peak_start: float | None = None
+    paid_peak: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +45,8 @@ class Verdict:
     """What a plan takes and costs, and a sentence for each rule that it breaks.
 
     The `bill` adds up to the cost. Its items are runs, idling, standby, warm-ups, cool-downs,
-    set-ups and late fees. The `late` jobs are in the instance's order.
+    set-ups and late fees. A site adds solar power, whose kWh are negative since they are not
+    bought, and each demand charge in each month. The `late` jobs are in the instance's order.
     """
 
     makespan: float
@@ -46,11 +56,14 @@ class Verdict:
     late: tuple[LateJob, ...] = field(default=(), repr=False, compare=False)
 
 
-def verdict_on(ledger: Ledger, violations: Iterable[str]) -> Verdict:
+def verdict_on(ledger: Ledger, metering: Metering | None, violations: Iterable[str]) -> Verdict:
     makespan = int(ledger.paid_end.max()) if len(ledger.paid_end) else 0
-    cost = _total(each.cost for each in ledger.charges)
+    amounts = [each.cost for each in ledger.charges]
     bill = tuple(_bill_item(ledger, item) for item in Item)
-    return Verdict(makespan / HOUR, cost, tuple(violations), bill, _late_jobs(ledger))
+    if metering:
+        amounts += [metering.solar_cost, *(peak.amounts for peak in metering.peaks)]
+        bill += tuple(_site_items(metering))
+    return Verdict(makespan / HOUR, _total(amounts), tuple(violations), bill, _late_jobs(ledger))
 
 
 def _bill_item(ledger: Ledger, item: Item) -> BillItem:
@@ -59,13 +72,22 @@ def _bill_item(ledger: Ledger, item: Item) -> BillItem:
     return BillItem(item.value, kwh, _total(each.cost for each in own))
 
 
+def _site_items(metering: Metering) -> Iterator[BillItem]:
+    yield BillItem(SOLAR, _total([-metering.solar_kwh]), _total([metering.solar_cost]))
+    for peak in metering.peaks:
+        figures = _shown(peak.power), peak.begin / HOUR, _shown(peak.demand.paid_peak)
+        yield BillItem(peak.demand.name, 0.0, _total([peak.amounts]), *figures)
+
+
 def _late_jobs(ledger: Ledger) -> tuple[LateJob, ...]:
     jobs, batches = ledger.batches.facts.instance.jobs, ledger.batches
     columns = (batches.job[ledger.late_rows], ledger.lateness / HOUR, ledger.fees)
     rows = sorted(zip(*(column.tolist() for column in columns), strict=True))
-    return tuple(
-        LateJob(jobs[at].id, hours, float(f"{fee:.{_DIGITS}g}")) for at, hours, fee in rows
-    )
+    return tuple(LateJob(jobs[at].id, hours, _shown(fee)) for at, hours, fee in rows)
+
+
+def _shown(figure: float) -> float:
+    return float(f"{figure:.{_DIGITS}g}")
 
 
 def _total(parts: Iterable[Floats]) -> float:

@@ -1,0 +1,81 @@
+"""The site without its ovens: the meter's intervals, the base load, and the peaks paid anyway."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from touaco._model.arrays import Floats, Longs
+from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
+from touaco._model.errors import InputError
+from touaco._model.limits import MAX_SLOTS
+from touaco._model.site import DemandCharge, Site, load_curve
+
+_MOST_INTERVALS = 10 * MAX_SLOTS
+
+
+@dataclass(frozen=True)
+class Demand:
+    """One demand charge in one month, whose first second in the plan is `opens`."""
+
+    name: str
+    charge: DemandCharge
+    opens: int
+    intervals: Longs
+    paid_peak: float
+
+
+class Meter:
+    """Over the first `span` seconds.
+
+    Interval i lies between `edges[i]` and `edges[i + 1]`, and has a greater `length` if the span
+    cuts it. The `net` base load holds from each of the `turns`, which include the edges.
+    """
+
+    def __init__(self, site: Site, start: datetime | None, span: int) -> None:
+        self.site, self.span = site, span
+        whole = _whole_intervals(start, seconds(site.interval), span)
+        self.edges: Longs = whole.clip(0, span)
+        self.length = np.diff(whole)
+        load, sun = load_curve(site.base_load, span), load_curve(site.generation, span)
+        self.turns = np.unique(np.concatenate((self.edges, load.edges, sun.edges)))
+        self.net = load.at(self.turns[:-1]) - sun.at(self.turns[:-1])
+        self.base = self.energy(self.turns, self.net) / np.diff(self.edges)
+        self.demands = list(self._demands(start))
+
+    def energy(self, turns: Longs, power: Floats) -> Floats:
+        """The kW-seconds in each interval, of a power whose `turns` skip no edge."""
+        interval = np.searchsorted(self.edges, turns[:-1], side="right") - 1
+        return np.bincount(interval, power * np.diff(turns), len(self.length)).astype(float)
+
+    def _demands(self, start: datetime | None) -> Iterator[Demand]:
+        begins, charges = self.edges[:-1], self.site.demand_charges
+        clock = WallClock(begins * 0) if start is None else WallClock.at(start, begins)
+        months = clock.shown.astype("datetime64[s]").astype("datetime64[M]")
+        for own in np.split(np.arange(len(begins)), np.flatnonzero(np.diff(months)) + 1):
+            month = "" if start is None else f", {months[own[0]]}"
+            in_month, opens = WallClock(clock.shown[own]), int(begins[own[0]])
+            for number, charge in enumerate(charges, 1):
+                counts = [in_month.within(hours) for hours in charge.hours]
+                if len(intervals := own[np.any(counts, axis=0)] if counts else own):
+                    name = charge.name or "demand charge" + f" {number}" * (len(charges) > 1)
+                    least = 0 if opens else charge.peak_so_far or 0
+                    paid_peak = float(self.base[intervals].max(initial=least))
+                    yield Demand(name + month, charge, opens, intervals, paid_peak)
+
+
+def _whole_intervals(start: datetime | None, interval: int, span: int) -> Longs:
+    """The edges of those that meet the span, so the first and the last may lie outside it."""
+    if span > _MOST_INTERVALS * interval:
+        cause = f"the bill would have more than {_MOST_INTERVALS:,} of the meter's intervals"
+        raise InputError(cause, ("site", "interval"))
+    if start is None:
+        return np.arange(0, span + interval, interval)
+    # A clock change just outside the span shortens an interval that reaches into it.
+    reach = span + 2 * interval
+    changes, readings = clock_changes(moment_at(start, -interval / HOUR), reach)
+    stretches = zip(changes, [*changes[1:], reach], readings, strict=True)
+    marks = [np.arange(begin + -shown % interval, end, interval) for begin, end, shown in stretches]
+    edges = np.unique(np.concatenate((changes, *marks))) - interval
+    return edges[np.searchsorted(edges, 0, side="right") - 1 : np.searchsorted(edges, span) + 1]

@@ -1,0 +1,101 @@
+"""What the site's meter makes of a plan: its load, its peaks and the solar power that it uses."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from touaco._model.arrays import Floats, Longs
+from touaco._model.clock import HOUR
+from touaco._verify.ledger import Ledger
+from touaco._verify.meter import Demand, Meter
+
+_LEEWAY = 1e-9  # of the max_power
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The highest interval of a demand charge: its mean `power`, and the second it begins."""
+
+    demand: Demand
+    power: float
+    begin: int
+
+    @property
+    def amounts(self) -> Floats:
+        """The charge with the ovens and, negated, without them; or none if these are alike."""
+        price, paid = self.demand.charge.price, self.demand.paid_peak
+        return price * np.array([self.power, -paid] if self.power > paid else [])
+
+
+class Metering:
+    """Of one plan. `ovens` and `load` are the mean kW in each interval of the meter.
+
+    The ledger bills all that the ovens draw at the tariff. For the `solar_kwh` that they take from
+    the surplus, `solar_cost` refunds that and charges the export that is lost.
+    """
+
+    def __init__(self, ledger: Ledger, meter: Meter, times: Longs, power: Floats) -> None:
+        self.meter, self._when = meter, ledger.batches.facts.when
+        until = int(times.max(initial=1))
+        turns = np.union1d(meter.turns[: np.searchsorted(meter.turns, until) + 1], times)
+        drawn = _summed(turns, times, power)
+        self.ovens = meter.energy(turns, drawn) / meter.length
+        self.load = meter.base + self.ovens
+        self.peaks = [self._peak(demand) for demand in meter.demands if demand.opens < until]
+
+        surplus = -meter.net[np.searchsorted(meter.turns, turns[:-1], side="right") - 1]
+        used = np.minimum(drawn, surplus)
+        at = np.flatnonzero(used > 0)
+        self.solar_kwh = used[at] * np.diff(turns)[at] / HOUR
+        refund, gross = used[at] * ledger.prices.between(turns[at], turns[at + 1])
+        lost = meter.site.export_price * self.solar_kwh
+        self.solar_cost = np.append(lost, -refund)
+        self._solar_gross = gross.sum() + abs(lost).sum()
+
+    def sums(self) -> tuple[float, float, float]:
+        """What the site adds to the cost; that without signs; and all that it is worked out of."""
+        solar, charges = self.solar_cost, [peak.amounts for peak in self.peaks]
+        demand, gross = sum(map(np.sum, charges)), sum(abs(each).sum() for each in charges)
+        return solar.sum() + demand, abs(solar).sum() + demand, self._solar_gross + gross
+
+    def faults(self) -> Iterator[tuple[int, str]]:
+        """The moment and a sentence, for each interval in which the ovens pass the limit."""
+        if (limit := self.meter.site.max_power) is None:
+            return
+        for at in np.flatnonzero((self.ovens > 0) & (self.load > limit * (1 + _LEEWAY))).tolist():
+            begin, end = self.meter.edges[at : at + 2].tolist()
+            load = f"{self.load[at]:.11g} kW from {self._when(begin)} to {self._when(end)}"
+            share = f"the ovens draw {self.ovens[at]:.11g} kW of it"
+            yield begin, f"the site draws {load}, more than the max_power {limit:.11g}; {share}"
+
+    def _peak(self, demand: Demand) -> Peak:
+        """Of intervals that differ only by noise, the first is named."""
+        load = self.load[demand.intervals]
+        highest = float(load.max())
+        first = demand.intervals[np.argmax(load >= highest - 1e-12 * abs(highest))]
+        return Peak(demand, max(highest, 0.0), int(self.meter.edges[first]))
+
+
+def meterings(ledger: Ledger) -> Iterator[Metering]:
+    """One for each plan, if there is a site. What lies outside the billed span is left out."""
+    if (meter := ledger.batches.facts.meter(ledger.needed)) is None:
+        return
+    plan, *edges = np.hstack([(each.plan, each.begin, each.end) for each in ledger.charges])
+    times = np.clip(edges, 0, meter.span)
+    power = np.concatenate([each.power for each in ledger.charges])
+    order = np.flatnonzero((power > 0) & (times[0] < times[1]))
+    order = order[np.argsort(plan[order], kind="stable")]
+    for low, high in pairwise(np.searchsorted(plan[order], np.arange(ledger.plans + 1))):
+        yield Metering(ledger, meter, times[:, order[low:high]], power[order[low:high]])
+
+
+def _summed(turns: Longs, times: Longs, power: Floats) -> Floats:
+    """The power from each turn to the next, of stretches whose begin and end are the `times`."""
+    on, off = np.searchsorted(turns, times)
+    size = len(turns)
+    total = np.cumsum(np.bincount(on, power, size) - np.bincount(off, power, size))
+    # The running sum keeps some noise, so whether anything draws is counted.
+    count = np.cumsum(np.bincount(on, minlength=size) - np.bincount(off, minlength=size))
+    return np.where(count > 0, total, 0.0)[:-1]
