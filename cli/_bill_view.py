@@ -1,16 +1,18 @@
-"""A plan's bill by item, and its late jobs: as tables, as cells of a row, or as sentences."""
+"""A plan's bill by item, its peaks and its late jobs: as tables, cells of a row, or sentences."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Self
 
 from touaco import BillItem, Verdict
+from touaco._model.clock import describe_moment
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item
 from touaco.cli._tables import Listing, readable
 from touaco.formats._rows import Value, clock_time, rounded
 
-BILL_COLUMNS = (
+_OVEN_COLUMNS = (
     *(
         f"{item.name.lower()}_{unit}"
         for item in Item
@@ -19,28 +21,43 @@ BILL_COLUMNS = (
     ),
     *("late_fees", "late_jobs"),
 )
+_SITE_COLUMNS = ("solar_kwh", "solar_cost", "demand_charges")
 
 
 @dataclass(frozen=True)
 class Bill:
-    """As much of a verdict as can be kept for each of a thousand schedules."""
+    """As much of a verdict as can be kept for each of a thousand schedules.
+
+    A site's demand charges are one item, so that all bills of an instance have the same items.
+    """
 
     items: tuple[BillItem, ...]
     late_jobs: int
 
     @classmethod
     def of(cls, verdict: Verdict) -> Self:
-        return cls(verdict.bill, len(verdict.late))
+        items = tuple(item for item in verdict.bill if item.peak is None)
+        if len(items) > len(Item):
+            items += (BillItem("demand charges", 0, sum(item.cost for item in _demands(verdict))),)
+        return cls(items, len(verdict.late))
 
     @property
     def kwh(self) -> float:
         return sum(item.kwh for item in self.items)
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return _OVEN_COLUMNS + (_SITE_COLUMNS if len(self.items) > len(Item) else ())
+
     def cells(self) -> tuple[Value, ...]:
-        """Those under `BILL_COLUMNS`."""
-        *drawn, fees = self.items
-        figures = (figure for item in drawn for figure in (item.kwh, item.cost))
-        return *map(rounded, (*figures, fees.cost)), self.late_jobs
+        ovens, site = self.items[: len(Item)], self.items[len(Item) :]
+        return *_figures(ovens), self.late_jobs, *_figures(site)
+
+
+def _figures(items: tuple[BillItem, ...]) -> list[Value]:
+    """The kWh and the cost of each, but the last is money alone."""
+    figures = [figure for item in items for figure in (item.kwh, item.cost)]
+    return [rounded(figure) for figure in figures[:-2] + figures[-1:]]
 
 
 def bill_tables(found: Audit) -> Iterator[Listing]:
@@ -48,6 +65,8 @@ def bill_tables(found: Audit) -> Iterator[Listing]:
     items = [(item.name, item.kwh or None, item.cost) for item in _charged(verdict)]
     total = ("total", Bill.of(verdict).kwh, verdict.cost)
     yield Listing(("item", "kWh", "cost"), [*items, total], "the bill")
+    if demands := _demands(verdict):
+        yield _peaks_table(demands, facts.instance.start)
     rows = []
     for late in verdict.late:
         due = facts.instance.jobs[facts.job_index[late.job]].due or 0
@@ -59,29 +78,47 @@ def bill_tables(found: Audit) -> Iterator[Listing]:
         yield Listing(("job", "due", "end", "hours late", "fee"), rows, "late jobs")
 
 
+def _peaks_table(demands: list[BillItem], start: datetime | None) -> Listing:
+    rows = []
+    for item in demands:
+        when = clock_time(start, item.peak_start or 0) or item.peak_start
+        rows.append((item.name, item.peak, when, item.paid_peak, item.cost))
+    return Listing(("charge", "peak kW", "from", "kW already paid", "cost"), rows, "peaks")
+
+
 def bills_table(bills: Mapping[int, Bill]) -> Listing:
     """A row for each point, and a column for each item that any of them pays."""
-    by_item = zip(*(bill.items for bill in bills.values()), strict=True)
+    by_item = list(zip(*(bill.items for bill in bills.values()), strict=True))
     paid = [at for at, items in enumerate(by_item) if any(item.cost for item in items)]
     rows = [
         (point, bill.kwh, *(bill.items[at].cost for at in paid), bill.late_jobs or None)
         for point, bill in bills.items()
     ]
-    columns = ("point", "kWh", *(list(Item)[at].value for at in paid), "late jobs")
+    columns = ("point", "kWh", *(by_item[at][0].name for at in paid), "late jobs")
     return Listing(columns, rows, "the bills; --point N shows one in full")
 
 
 def bill_line(verdict: Verdict) -> str:
     parts = (
-        f"{item.name} {readable(item.cost)}" + f" ({readable(item.kwh)} kWh)" * bool(item.kwh)
+        f"{readable(item.name)} {readable(item.cost)}"
+        + f" ({readable(item.kwh)} kWh)" * bool(item.kwh)
         for item in _charged(verdict)
     )
     return f"the bill: {', '.join(parts) or 'nothing'}"
 
 
-def late_lines(verdict: Verdict) -> Iterator[str]:
+def detail_lines(verdict: Verdict, start: datetime | None) -> Iterator[str]:
+    """The peaks and the late jobs."""
+    for item in _demands(verdict):
+        peak = f"{readable(item.peak)} kW from {describe_moment(start, item.peak_start or 0)}"
+        paid = f"{readable(item.paid_peak)} kW are already paid for"
+        yield f"{readable(item.name)}: the peak is {peak}; {paid}, so it adds {readable(item.cost)}"
     for late in verdict.late:
         yield f"job {late.job!r} is {readable(late.hours)} h late, at a fee of {readable(late.fee)}"
+
+
+def _demands(verdict: Verdict) -> list[BillItem]:
+    return [item for item in verdict.bill if item.peak is not None]
 
 
 def _charged(verdict: Verdict) -> list[BillItem]:

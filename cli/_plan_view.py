@@ -1,4 +1,4 @@
-"""One plan for people: its run sheet, its bill and its late jobs."""
+"""One plan for people: its run sheet, its bill, its peaks and its late jobs."""
 
 from touaco import Instance, Schedule
 from touaco._verify.check import Audit, audit

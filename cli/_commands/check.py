@@ -7,7 +7,7 @@ from touaco import InputError
 from touaco._model.clock import seconds
 from touaco._model.tariff import notice_assumed_prices
 from touaco._verify.check import Audit
-from touaco.cli._bill_view import BILL_COLUMNS, Bill, bill_tables, bills_table, late_lines
+from touaco.cli._bill_view import Bill, bill_tables, bills_table, detail_lines
 from touaco.cli._destination import Destination
 from touaco.cli._messages import complain, counted, progress_bar, watched
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
@@ -61,15 +61,16 @@ def command(
                 latest = max(latest, verdict.makespan)
                 progress(len(rows) / len(plans))
         notice_assumed_prices(instance.tariff, instance.start, seconds(latest))
-        if not found.ledger.batches.facts.is_itemised:
+        if not (found.ledger.batches.facts.is_itemised or instance.site):
             report.show(_COLUMNS, rows, instance.name)
         elif report.is_table:
             report.show_tables([Listing(_COLUMNS, rows, instance.name), *_details(found, bills)])
         else:
             pairs = zip(rows, bills.values(), strict=True)
-            report.show(_COLUMNS + BILL_COLUMNS, (row + bill.cells() for row, bill in pairs))
+            columns = _COLUMNS + bills[plan.point].columns
+            report.show(columns, (row + bill.cells() for row, bill in pairs))
     if len(rows) == 1 and not report.is_table:
-        for line in late_lines(verdict):
+        for line in detail_lines(verdict, instance.start):
             report.conclude(line)
     if report.is_table or watched():
         summary = counted(total, "violation") if total else "no violation"

@@ -13,7 +13,7 @@ from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
 from touaco._verify.check import Audit
-from touaco.cli._bill_view import bill_line, late_lines
+from touaco.cli._bill_view import bill_line, detail_lines
 from touaco.cli._destination import Destination, Report
 from touaco.cli._messages import counted
 from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
@@ -84,7 +84,8 @@ def command(
     headline = f"point {plans[index].point} of {len(plans)}"
     report.conclude(f"{headline} {_comparison(totals[index], totals[0], finish_in(rows))}")
     if found and not report.is_table:
-        for line in (bill_line(found.verdict), *late_lines(found.verdict)):
+        details = detail_lines(found.verdict, found.ledger.batches.facts.instance.start)
+        for line in (bill_line(found.verdict), *details):
             report.conclude(line)
 
 

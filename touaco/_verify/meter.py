@@ -10,17 +10,18 @@ from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_SLOTS
-from touaco._model.site import DemandCharge, Site, load_curve
+from touaco._model.site import Site, load_curve
 
 _MOST_INTERVALS = 10 * MAX_SLOTS
 
 
 @dataclass(frozen=True)
 class Demand:
-    """One demand charge in one month, whose first second in the plan is `opens`."""
+    """One demand charge in one month, whose first interval begins at the second `opens`."""
 
     name: str
-    charge: DemandCharge
+    month: str | None
+    price: float
     opens: int
     intervals: Longs
     paid_peak: float
@@ -54,7 +55,7 @@ class Meter:
         clock = WallClock(begins * 0) if start is None else WallClock.at(start, begins)
         months = clock.shown.astype("datetime64[s]").astype("datetime64[M]")
         for own in np.split(np.arange(len(begins)), np.flatnonzero(np.diff(months)) + 1):
-            month = "" if start is None else f", {months[own[0]]}"
+            month = None if start is None else str(months[own[0]])
             in_month, opens = WallClock(clock.shown[own]), int(begins[own[0]])
             for number, charge in enumerate(charges, 1):
                 counts = [in_month.within(hours) for hours in charge.hours]
@@ -62,7 +63,7 @@ class Meter:
                     name = charge.name or "demand charge" + f" {number}" * (len(charges) > 1)
                     least = 0 if opens else charge.peak_so_far or 0
                     paid_peak = float(self.base[intervals].max(initial=least))
-                    yield Demand(name + month, charge, opens, intervals, paid_peak)
+                    yield Demand(name, month, charge.price, opens, intervals, paid_peak)
 
 
 def _whole_intervals(start: datetime | None, interval: int, span: int) -> Longs:
@@ -77,5 +78,5 @@ def _whole_intervals(start: datetime | None, interval: int, span: int) -> Longs:
     changes, readings = clock_changes(moment_at(start, -interval / HOUR), reach)
     stretches = zip(changes, [*changes[1:], reach], readings, strict=True)
     marks = [np.arange(begin + -shown % interval, end, interval) for begin, end, shown in stretches]
-    edges = np.unique(np.concatenate((changes, *marks))) - interval
+    edges: Longs = np.unique(np.concatenate((changes, *marks))) - interval
     return edges[np.searchsorted(edges, 0, side="right") - 1 : np.searchsorted(edges, span) + 1]

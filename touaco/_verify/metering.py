@@ -25,8 +25,8 @@ class Peak:
     @property
     def amounts(self) -> Floats:
         """The charge with the ovens and, negated, without them; or none if these are alike."""
-        price, paid = self.demand.charge.price, self.demand.paid_peak
-        return price * np.array([self.power, -paid] if self.power > paid else [])
+        price, paid = self.demand.price, self.demand.paid_peak
+        return np.array([price * self.power, -price * paid] if self.power > paid else [])
 
 
 class Metering:
@@ -43,6 +43,8 @@ class Metering:
         drawn = _summed(turns, times, power)
         self.ovens = meter.energy(turns, drawn) / meter.length
         self.load = meter.base + self.ovens
+        limit = meter.site.max_power or np.inf
+        self.passes_limit = (self.ovens > 0) & (self.load > limit * (1 + _LEEWAY))
         self.peaks = [self._peak(demand) for demand in meter.demands if demand.opens < until]
 
         surplus = -meter.net[np.searchsorted(meter.turns, turns[:-1], side="right") - 1]
@@ -62,9 +64,8 @@ class Metering:
 
     def faults(self) -> Iterator[tuple[int, str]]:
         """The moment and a sentence, for each interval in which the ovens pass the limit."""
-        if (limit := self.meter.site.max_power) is None:
-            return
-        for at in np.flatnonzero((self.ovens > 0) & (self.load > limit * (1 + _LEEWAY))).tolist():
+        limit = self.meter.site.max_power
+        for at in np.flatnonzero(self.passes_limit).tolist():
             begin, end = self.meter.edges[at : at + 2].tolist()
             load = f"{self.load[at]:.11g} kW from {self._when(begin)} to {self._when(end)}"
             share = f"the ovens draw {self.ovens[at]:.11g} kW of it"

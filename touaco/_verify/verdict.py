@@ -11,7 +11,6 @@ from touaco._model.clock import HOUR
 from touaco._verify.ledger import Item, Ledger
 from touaco._verify.metering import Metering
 
-SOLAR = "solar power"
 _DIGITS = 12
 
 
@@ -73,10 +72,11 @@ def _bill_item(ledger: Ledger, item: Item) -> BillItem:
 
 
 def _site_items(metering: Metering) -> Iterator[BillItem]:
-    yield BillItem(SOLAR, _total([-metering.solar_kwh]), _total([metering.solar_cost]))
+    yield BillItem("solar power", _total([-metering.solar_kwh]), _total([metering.solar_cost]))
     for peak in metering.peaks:
+        name = ", ".join(filter(None, (peak.demand.name, peak.demand.month)))
         figures = _shown(peak.power), peak.begin / HOUR, _shown(peak.demand.paid_peak)
-        yield BillItem(peak.demand.name, 0.0, _total([peak.amounts]), *figures)
+        yield BillItem(name, 0.0, _total([peak.amounts]), *figures)
 
 
 def _late_jobs(ledger: Ledger) -> tuple[LateJob, ...]:
