@@ -1,4 +1,4 @@
-"""OR-Tools CP-SAT for one deadline, with every rule.
+"""OR-Tools CP-SAT for one deadline, with the rules that only forbid schedules.
 
 Each job may lead a batch of its own length, which only jobs after it in longest-first order can
 join, so batches have no symmetry. Starts are Booleans, one a slot: with intervals and a table of
@@ -12,6 +12,7 @@ from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, CpSolver, In
 
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
+from touaco._problem.rules import SHOP_RULES, require_known
 from touaco._runtime.control import available_cores
 
 _COST_STEPS = 10**6  # CP-SAT needs whole numbers; the dearest slot costs this much
@@ -19,6 +20,7 @@ _LEAST_WORKERS = 2  # a single worker runs no neighbourhood search
 
 
 def solve(problem: Problem, deadline: int, seconds: float) -> list[Plan]:
+    require_known(problem.rules, SHOP_RULES, "CP-SAT")
     model, solver = _Model(problem, deadline), CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = max(_LEAST_WORKERS, available_cores())
@@ -78,10 +80,10 @@ class _Model:
             model.add(sum(load) <= LinearExpr.weighted_sum(list(starts.values()), rooms))
 
     def _forbid_overlaps(self) -> None:
-        busy = defaultdict(list)
+        busy, pauses = defaultdict(list), self.problem.costs.least_pauses
         for leader, starts in self.starts.items():
             for (machine, start), chosen in starts.items():
-                free = start + self.problem.duration[leader] + self.problem.changeover[machine]
+                free = start + self.problem.duration[leader] + self.pauses[machine]
                 for slot in range(start, free):
                     busy[machine, slot].append(chosen)
         for rivals in busy.values():
@@ -89,7 +91,7 @@ class _Model:
 
     def _minimize_cost(self) -> None:
         problem, choices, costs = self.problem, [], []
-        dearest = np.abs(problem.price).max() * problem.hours(1) * problem.power.max()
+        dearest = np.abs(problem.price).max() * problem.hours(1) * problem.ovens.run_powers[1].max()
         step = dearest / _COST_STEPS or 1
         for leader, starts in self.starts.items():
             for (machine, start), chosen in starts.items():

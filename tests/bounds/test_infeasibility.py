@@ -17,6 +17,7 @@ from support.random_instances import awkward_instance
 
 PLAIN = Instance([Job(name, 1, 6) for name in "abc"], [Machine(10)], Periods([(4, 1), (4, 2)]))
 AUTUMN = datetime(2024, 10, 27, tzinfo=ZoneInfo("Europe/Berlin"))
+LATE_HINT = "with late_per_hour (--late-per-hour) or late_fee, a job may be late at a price"
 
 
 def refusal(algo="hybrid", **changes):
@@ -28,9 +29,9 @@ def refusal(algo="hybrid", **changes):
 def test_a_job_that_cannot_meet_its_due_date():
     assert refusal(jobs=[Job("a", 1, release=3, due=3)]) == (
         "impossible: job 'a' takes 1 hour from its release at hour 3: "
-        "it cannot end before hour 4, but it must end by hour 3"
+        f"it cannot end before hour 4, but it must end by hour 3; {LATE_HINT}"
     )
-    assert refusal(jobs=[Job("a", 1, due=-5)]).endswith("must end by hour -5")
+    assert refusal(jobs=[Job("a", 1, due=-5)]).endswith(f"must end by hour -5; {LATE_HINT}")
 
 
 def test_a_window_with_more_work_than_oven_time():

@@ -89,7 +89,7 @@ def test_times_round_to_the_safe_side():
     oven = Machine(1, changeover=0.1, down=[(3.9, 4.1)])
     with pytest.warns(Notice, match="duration, release, due, max_duration, changeover, down, hor"):
         at = prepared(job, oven=oven, slot=1, horizon=8.9)
-    rounded = (at.duration, at.release, at.due, at.max_duration, at.changeover)
+    rounded = (at.duration, at.release, at.due, at.max_duration, at.ovens.changeover)
     assert np.concatenate(rounded).tolist() == [2, 1, 7, 3, 1]
     assert at.room.tolist() == [[3, 2, 1, 0, 0, 3, 2, 1, 0]]
 

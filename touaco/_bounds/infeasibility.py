@@ -115,7 +115,7 @@ def _unfit_jobs(problem: Problem) -> Iterator[str]:
         return
     for machine in np.flatnonzero(np.isinf(problem.costs.shutdowns(range(problem.machines), -1))):
         name = problem.instance.machines[int(machine)].name
-        yield f"the oven {name!r} starts warm, and cannot cool down by {describe_horizon(problem)}"
+        yield f"the oven {name!r} starts warm, and cannot cool down by {_end_of_time(problem)}"
     end = earliest_ends(problem)
     unfit = (end > problem.due) | (problem.duration > problem.max_duration)
     indices = np.flatnonzero(unfit).tolist()
@@ -164,7 +164,8 @@ def _counting(problem: Problem, rules: Iterable[str] = _DELAYS) -> str:
 def _overdue(problem: Problem, unfit: Sequence[int]) -> str:
     """Names the jobs that were due by the start, and then the others that are `unfit`."""
     jobs, start = problem.instance.jobs, problem.instance.start
-    past = {index: due for index in unfit if (due := jobs[index].due) is not None and due <= 0}
+    hard = (index for index in unfit if not jobs[index].may_be_late)
+    past = {index: due for index in hard if (due := jobs[index].due) is not None and due <= 0}
     if not past:
         return ""
     verb, subject = ("is", "it") if len(past) == 1 else ("are", "the last of them")
@@ -273,9 +274,14 @@ def _short_of_time(problem: Problem, cause: str, proven: bool, enough: int) -> T
 
 
 def describe_horizon(problem: Problem) -> str:
-    instance = problem.instance
+    """By when every batch must end."""
     if problem.deadline is not None and problem.deadline <= problem.horizon:
-        return f"{describe_moment(instance.start, problem.deadline)} (the deadline)"
+        return f"{describe_moment(problem.instance.start, problem.deadline)} (the deadline)"
+    return _end_of_time(problem)
+
+
+def _end_of_time(problem: Problem) -> str:
+    instance = problem.instance
     ends = instance.horizon is None and not _is_priced(problem, round(problem.horizon * HOUR) + 1)
     moment = describe_moment(instance.start, problem.horizon)
     return f"{moment} ({'where the prices end' if ends else 'the horizon'})"

@@ -55,7 +55,9 @@ def _in_pieces(problem: Problem, count: int) -> Problem:
     names = ("family", "release", "due", "max_duration", "lateness", "eligible")
     like_first = {name: getattr(problem, name)[first] for name in names}
     sizes = replace(problem.sizes, up=problem.size[first], down=problem.sizes.down[first])
-    return replace(problem, duration=ones, sizes=sizes, **like_first)
+    # A changeover binds no single job, and so may be stated though it is not among the rules.
+    ovens = replace(problem.ovens, changeover=np.zeros_like(problem.ovens.changeover))
+    return replace(problem, duration=ones, sizes=sizes, ovens=ovens, **like_first)
 
 
 def _fill_blocks(busy: Ints, length: Ints) -> Ints | None:
