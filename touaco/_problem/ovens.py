@@ -112,6 +112,12 @@ class Ovens:
         power, first = self.steps["power"], self.profile[:, 0]
         return np.minimum.reduceat(power, first), np.maximum.reduceat(power, first)
 
+    @property
+    def usual_power(self) -> float:
+        """Of a run."""
+        powers = self.steps["power"][self.steps["power"] > 0]
+        return float(np.median(powers)) if len(powers) else 1.0
+
     def power_profiles(self, machine: int) -> bytes:
         """Equal for machines that draw the same in every run."""
         first, profile = self.profile[machine, 0], self.profile[machine]

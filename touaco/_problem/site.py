@@ -74,11 +74,16 @@ class SiteGrid:
     def months(self) -> int:
         return int(self.month[-1]) + 1
 
-    def rises(self, load: Floats) -> Floats:
-        """[month, ceiling]: by how much the ovens' load in the gauges passes it."""
-        excess = np.where(load[:, None] > self.slack, load[:, None] - self.free, 0)
+    def rises(self, load: Floats, rank: Longs | None = None) -> Floats:
+        """[month, ceiling]: by how much the ovens' load passes it in the highest gauge, or in that
+        of the ceiling's `rank`.
+        """
+        excess = np.where(load[:, None] > self.slack, load[:, None] - self.free, 0).clip(0)
         firsts = np.searchsorted(self.month, np.arange(self.months))
-        return np.maximum(np.maximum.reduceat(excess, firsts), 0)
+        if rank is None:
+            return np.maximum.reduceat(excess, firsts)
+        columns, months = np.arange(len(rank)), np.split(excess, firsts[1:])
+        return np.array([np.sort(each, axis=0)[-rank.clip(max=len(each)), columns] for each in months])
 
     def demand_cost(self, rises: Floats) -> float:
         """It is infinite if the limit is passed."""

@@ -1,0 +1,1 @@
+"""The search at a site, where the ovens share a limit, peaks and surplus."""
