@@ -1,4 +1,4 @@
-"""A schedule as a Gantt chart under the price curve."""
+"""A schedule as a Gantt chart under the price curve, and over the load of its site."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -19,6 +19,7 @@ from touaco._model.clock import HOUR, WallClock, describe_moment, seconds, turni
 from touaco._model.instance import Instance, Job
 from touaco._model.tariff import assumed_prices, price_curve
 from touaco._pictures.drawing import COLOURS, GREY, label
+from touaco._pictures.site_load import draw_site_load
 from touaco._pictures.states import draw_states
 from touaco._pictures.time_axis import label_time
 from touaco._verify.batches import Batches
@@ -30,6 +31,7 @@ from touaco._verify.verdict import Verdict
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 # In inches, but for the bar's half height, which is a share of its lane.
 _WIDTH, _PRICE_HEIGHT, _LANE_HEIGHT, _HALF_BAR = 11, 1.9, 0.85, 0.38
+_SITE_HEIGHT = 2.2
 _LETTER_WIDTH, _LINE_HEIGHT, _LABEL_POINTS = 0.058, 0.108, 6.5
 _MOST_WINDOWS = 25  # batches a lane; the lines of more are only a tangle
 
@@ -56,10 +58,9 @@ def draw_gantt(found: Audit, figure: Figure) -> None:
     hours = max(int(each.end.max(initial=1)) for each in charges) / HOUR
     lanes = len(instance.machines)
     lane_height = min(max(_LANE_HEIGHT, 1.3 / lanes), 16 / lanes)
-    figure.set_size_inches(_WIDTH, _PRICE_HEIGHT + lanes * lane_height + 1.2)
-    prices, chart = figure.subplots(
-        2, sharex=True, height_ratios=(_PRICE_HEIGHT, lanes * lane_height)
-    )
+    heights = [_PRICE_HEIGHT, lanes * lane_height] + [_SITE_HEIGHT] * bool(found.metering)
+    figure.set_size_inches(_WIDTH, sum(heights) + 1.2)
+    prices, chart, *_ = panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     prices.set_title(_title(instance, len(bars), verdict))
     _draw_prices(prices, instance, charges, hours)
     assumed = list(_mark_assumed(prices, instance, hours))
@@ -67,11 +68,13 @@ def draw_gantt(found: Audit, figure: Figure) -> None:
     chart.set_ylim(lanes - 0.4, -0.5)
     chart.tick_params(axis="y", length=0)
     chart.grid(axis="x")
-    label_time(chart, instance.start, hours * 1.005)
+    label_time(panels[-1], instance.start, hours * 1.005)
     key = [*_draw_bars(chart, bars, hours), *_draw_pauses(chart, facts, bars, hours)]
     key += [*draw_states(chart, charges, _HALF_BAR), *_mark_late(chart, bars, late)]
     if len(bars) <= _MOST_WINDOWS * lanes:
         key += _draw_windows(chart, bars)
+    if found.metering:
+        draw_site_load(panels[-1], found.metering, seconds(hours))
     figure.legend(handles=key + assumed, loc="outside lower center", ncols=8)
     figure.draw_without_rendering()  # only now is it known how much room each bar has
     room = chart.get_window_extent()
