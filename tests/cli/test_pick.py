@@ -120,7 +120,7 @@ def test_two_files_in_a_row_are_not_merged():
 
 @pytest.mark.parametrize(
     ("deadline", "notes"),
-    [("4:00", ["counts hours from the start"]), ("99", ["--horizon 99"]), ("7", [])],
+    [("4:00", ["counts hours from the start"]), ("99", ["--deadline 99"]), ("7", [])],
 )
 def test_a_deadline_that_may_mislead(solved, deadline, notes):
     solved(start=BEFORE_SPRING)
