@@ -1,0 +1,84 @@
+"""What `check`, `pick` and `plot` show of a site."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from support.commands import touaco
+
+SHOP = """
+start: 2024-04-30 22:00
+timezone: Europe/Berlin
+machines: [{capacity: 1, power: 100}]
+tariff: {prices: [0.5], repeat: true}
+jobs: [{id: a, duration: 1}]
+site:
+  max_power: 115
+  interval: 30min
+  base_load: {values: [20, 10, -30, 0], step: 1h, repeat: true}
+  export_price: 0.1
+  demand_charges: [{price: 2, peak_so_far: 90, name: "[bold]$grid$"}]
+"""
+PLAN = "point,makespan,cost,job,start,end\n1,2.5,184,a,1.5,2.5\n"
+PEAKS = [
+    "[bold]$grid$, 2024-04: the peak is 110 kW from Tue 2024-04-30 23:30; "
+    "90 kW are already paid for, so it adds 40",
+    "[bold]$grid$, 2024-05: the peak is 70 kW from Wed 2024-05-01 00:00; "
+    "20 kW are already paid for, so it adds 100",
+]
+TABLES = [
+    *("the bill", "item|kWh|cost", "runs|100|50", "solar power|-15|-6"),
+    *("[bold]$grid$, 2024-04|40", "[bold]$grid$, 2024-05|100", "total|85|184"),
+    *("peaks", "charge|peak kW|from|kW already paid|cost"),
+    "[bold]$grid$, 2024-04|110|Tue 2024-04-30 23:30|90|40",
+    "[bold]$grid$, 2024-05|70|Wed 2024-05-01 00:00|20|100",
+]
+
+
+@pytest.fixture(autouse=True)
+def _files(_in_scratch_folder):
+    Path("shop.yaml").write_text(SHOP)
+    Path("plan.csv").write_text(PLAN)
+
+
+def cells(text):
+    lines = (line.strip() for line in text.splitlines() if line and "─" not in line)
+    return [re.sub(r"  +", "|", line) for line in lines]
+
+
+@pytest.mark.parametrize("command", [("check", "shop.yaml"), ("pick", "--instance", "shop.yaml")])
+def test_the_peaks_are_a_table_or_else_sentences(command):
+    assert cells(touaco(*command, "plan.csv", "--format", "table").out)[-len(TABLES) :] == TABLES
+    assert touaco(*command, "plan.csv").err.splitlines()[-2:] == PEAKS
+
+
+def test_each_row_of_check_gains_the_site():
+    (row,) = json.loads(touaco("check", "shop.yaml", "plan.csv", "--format", "json").out)
+    assert list(row.items())[-3:] == [
+        ("solar_kwh", -15),
+        ("solar_cost", -6),
+        ("demand_charges", 140),
+    ]
+    assert (row["cost"], row["runs_cost"], row["violations"]) == (184, 50, 0)
+
+
+def test_plans_over_different_months_share_their_columns():
+    plans = "point,job,start\n1,a,1\n2,a,1.5\n"
+    done = touaco("check", "shop.yaml", "-", "--format", "table", stdin=plans)
+    assert cells(done.out)[-3:] == [
+        "point|kWh|runs|solar power|demand charges",
+        "1|100|50|0|40",
+        "2|85|50|-6|140",
+    ]
+
+
+def test_each_interval_over_the_limit_is_a_violation():
+    done = touaco("check", "shop.yaml", "-", stdin="job,start\na,0\n")
+    assert (done.status, done.err.count("more than the max_power 115")) == (1, 2)
+
+
+def test_the_chart_names_the_sites_load():
+    picture = touaco("plot", "plan.csv", "--instance", "shop.yaml", "--format", "svg").out
+    assert {"site, kW", "max_power", "peak already paid"} < set(re.findall(">([^<]+)<", picture))
