@@ -8,6 +8,7 @@ from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.inequalities import Inequalities, inequalities_for
 from touaco._bounds.lagrange import Relaxation
+from touaco._bounds.lone_jobs import lone_runs
 from touaco._model.arrays import Floats, Longs
 from touaco._problem.plans import Candidate
 from touaco._problem.problem import Problem
@@ -35,7 +36,7 @@ class CostBound:
         self.values, self._marginal = cheapest_slots(problem, needed.total)
         self.values[: earliest_end(problem, needed)] = np.inf
         self._multipliers: dict[int, Floats] = {}
-        self._round_up()
+        self.raise_to(lone_runs(problem))
 
     @cached_property
     def _rows(self) -> Inequalities:

@@ -11,6 +11,7 @@ import numpy as np
 from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.model import Answer, Question, build, build_untimed, choose_packing
 from touaco._milp.objective import Scale
+from touaco._milp.oven_paths import with_rests
 from touaco._milp.program import Program
 from touaco._milp.variables import Runs, run_values
 from touaco._model.arrays import Floats
@@ -64,7 +65,7 @@ class Search:
         calls for another scale: a plan at a huge price and one without it have none in common.
         """
         problem, question = self._problem, self._question
-        program, runs = build(problem, self._packing, question)
+        program, runs, self._paths = build(problem, self._packing, question)
         costs = program.column_costs() * (not question.any_plan)
         self._scale = Scale.of(problem, costs, self._cost)
         highs = self._prepare(program, runs, self._scale.in_units(costs))
@@ -90,7 +91,9 @@ class Search:
         return highs
 
     def _take_solution(self, values: Floats) -> bool:
-        plan = self._packing.plan(np.rint(values).astype(np.int64))
+        plan = self._packing.plan(whole := np.rint(values).astype(np.int64))
+        if plan is not None and self._problem.site is not None:
+            plan = with_rests(self._problem, plan, self._paths, whole)
         if plan is not None and (cost := Candidate.of(self._problem, plan).cost) < self._cost:
             self._plan, self._cost = plan, cost
             self._report(Answer(self._plan, self._bound))
@@ -137,7 +140,7 @@ def _load(program: Program, costs: Floats, gap: float, node_limit: int) -> Any:
         *(program.column_count, program.row_count, len(values)),
         *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
         *(costs, np.zeros_like(costs), program.column_uppers(), *program.row_limits()),
-        *(begins, rows, values, np.ones(len(costs), dtype=np.int32)),
+        *(begins, rows, values, program.are_whole()),
     )
     assert status != highspy.HighsStatus.kError
     return highs

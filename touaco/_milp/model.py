@@ -8,8 +8,9 @@ import numpy as np
 from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.assignment import Assignment
 from touaco._milp.constraints import add_least_counts, add_least_time, add_time_paths
-from touaco._milp.oven_paths import add_oven_paths, oven_path_entries
+from touaco._milp.oven_paths import OvenPath, add_oven_paths, oven_path_entries
 from touaco._milp.program import Program
+from touaco._milp.site import Draws, add_site, site_entries
 from touaco._milp.variables import Packing, Runs, add_runs
 from touaco._model.arrays import Ints
 from touaco._problem.plans import Plan
@@ -54,18 +55,22 @@ def choose_packing(problem: Problem) -> Packing:
 
 def model_entries(problem: Problem) -> int:
     """About how many coefficients the model has at the last deadline."""
-    return choose_packing(problem).entries + oven_path_entries(problem)
+    return choose_packing(problem).entries + oven_path_entries(problem) + site_entries(problem)
 
 
-def build(problem: Problem, packing: Packing, question: Question) -> tuple[Program, list[Runs]]:
-    program = Program()
+def build(problem: Problem, packing: Packing, question: Question) -> tuple[Program, list[Runs], list[OvenPath]]:
+    program, draws = Program(), Draws()
     runs = [add_runs(program, problem, kind, question.deadline) for kind in packing.kinds]
     add_time_paths(program, problem, runs, question.deadline)
-    add_oven_paths(program, problem, runs, question.deadline)
+    paths = add_oven_paths(program, problem, runs, question.deadline, draws)
+    if problem.site is not None:
+        for each in runs:
+            draws.add_runs(problem, each)
+        add_site(program, problem, problem.site, draws)
     add_least_time(program, question.least_time, runs)
     add_least_counts(program, problem, runs)
     packing.constrain(program, runs)
-    return program, runs
+    return program, runs, paths
 
 
 def build_untimed(problem: Problem, packing: ArcFlow) -> Program:

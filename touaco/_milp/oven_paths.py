@@ -3,14 +3,16 @@
 Its nodes are a state, the last family and a time, so it grows with the slots and not their square.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from touaco._milp.program import Program
+from touaco._milp.site import Draws
 from touaco._milp.variables import Runs, by_machines
 from touaco._model.arrays import Floats, Longs
 from touaco._problem.ovens import NO_FAMILY
+from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
 
 
@@ -22,41 +24,63 @@ def oven_path_entries(problem: Problem) -> int:
     return int(2 * problem.slots * arcs.sum())
 
 
-def add_oven_paths(program: Program, problem: Problem, runs: list[Runs], deadline: int) -> None:
-    own = by_machines(runs)
-    for machine in np.flatnonzero(problem.ovens.have_links).tolist():
-        _Path(program, problem, machine, np.arange(deadline + 1)).add(own[machine,])
+def add_oven_paths(
+    program: Program, problem: Problem, runs: list[Runs], deadline: int, draws: Draws
+) -> list["OvenPath"]:
+    own, times = by_machines(runs), np.arange(deadline + 1)
+    machines = np.flatnonzero(problem.ovens.have_links).tolist()
+    paths = [OvenPath(program, problem, machine, times, draws) for machine in machines]
+    for path in paths:
+        path.add(own[path.machine,])
+    return paths
+
+
+def with_rests(problem: Problem, plan: Plan, paths: list["OvenPath"], values: Longs) -> Plan:
+    """The plan with the rests of the same solution."""
+    batches = Batches(problem, plan)
+    rests = np.full((len(batches.start), 3), -1, dtype=np.int32)
+    for path in paths:
+        own = np.flatnonzero(batches.machine == path.machine)
+        for rest, place, columns, begins in path.switches:
+            chosen = begins[values[columns] > 0]
+            following = own[np.searchsorted(batches.start[own], chosen)]
+            rests[following, 0], rests[following, place] = rest, chosen
+    return Plan(plan.machine, plan.start, rests[batches.number])
 
 
 @dataclass(frozen=True)
-class _Path:
+class OvenPath:
     """A node is a row, in which what leaves equals what arrives."""
 
     program: Program
     problem: Problem
     machine: int
     times: Longs
+    draws: Draws
+    # The arcs into and out of rests: which rest, their place in `Plan.rests`, and their begins.
+    switches: list[tuple[int, int, Longs, Longs]] = field(default_factory=list)
 
     def add(self, runs: list[Runs]) -> None:
-        program, costs, machine, times = self.program, self.problem.costs, self.machine, self.times
-        origin = np.broadcast_to(program.rows(1, 1, 1), times.shape)
-        self._arcs(origin[:1], None, costs.shutdowns(machine, -1))
+        program, ovens, machine = self.program, self.problem.ovens, self.machine
         starting = {family: self._nodes() for family in sorted(set(map(self._layer, runs)))}
         ended = {family: self._nodes() for family in starting}
         for each in runs:
             family = self._layer(each)
             program.put(starting[family][each.starts], each.columns)
             program.put(ended[family][each.starts + each.kind.length], each.columns, -1)
-        last = self.problem.ovens.last_family[machine]
-        for before, nodes in ended.items():
-            self._arcs(origin, starting[before], costs.links(machine, last, -1, before, times))
-            self._arcs(nodes, None, costs.shutdowns(machine, times))
-            ready = self._pause(nodes)
-            for after, starts in starting.items():
-                slots = costs.setup_slots(machine, before, after)
-                self._arcs(
-                    ready, starts[slots:], costs.set_ups(machine, before, after, times[slots:])
-                )
+        origin, is_warm = program.rows(1, 1, 1), bool(ovens.starts_warm[machine])
+        if is_warm or not ovens.rest_count[machine]:
+            self._shut_down(origin, -1)
+            self._set_up(self._pause(origin), ovens.last_family[machine], starting)
+        else:
+            self._arcs(origin, None, np.zeros(1))
+            off, ready = self._waiting(0), self._waiting(ovens.idle_power[machine])
+            self._arcs(origin, off, np.zeros(1))
+            self._warm_up(off, ready, 0)
+            self._set_up(ready, ovens.last_family[machine], starting)
+        for family, nodes in ended.items():
+            self._shut_down(nodes, self.times)
+            self._set_up(self._pause(nodes), family, starting)
 
     def _layer(self, runs: Runs) -> int:
         family = runs.kind.family if self.problem.ovens.have_setups[self.machine] else None
@@ -65,15 +89,35 @@ class _Path:
     def _pause(self, ended: Longs) -> Longs:
         """The nodes in which the oven is ready again, after one rest or none."""
         ovens, machine = self.problem.ovens, self.machine
-        clear = self.problem.clear[self.problem.calendar[machine], self.times]
         before, after = (self._waiting(ovens.idle_power[machine]) for _ in range(2))
-        self._phase(ended, before, 0, 0)
+        self._arcs(ended, before, np.zeros(len(ended)))
         self._phase(before, after, 0, 0)
-        for rest in ovens.rests[machine, : ovens.rest_count[machine]]:
-            during, warm = self._waiting(rest["power"]), rest["warm"]
-            self._phase(before, during, rest["cool"], rest["cool_power"])
-            self._phase(during, after, warm, rest["warm_power"], np.where(clear < warm, np.inf, 0))
+        for index, rest in enumerate(ovens.rests[machine, : ovens.rest_count[machine]]):
+            during = self._waiting(rest["power"])
+            cooling = self._phase(before, during, rest["cool"], rest["cool_power"])
+            self.switches.append((index, 1, *cooling))
+            self._warm_up(during, after, index)
         return after
+
+    def _warm_up(self, resting: Longs, ready: Longs, index: int) -> None:
+        rest = self.problem.ovens.rests[self.machine, index]
+        clear = self.problem.clear[self.problem.calendar[self.machine], self.times]
+        barred = np.where(clear < rest["warm"], np.inf, 0)[rest["warm"] :]
+        warming = self._phase(resting, ready, rest["warm"], rest["warm_power"], barred)
+        self.switches.append((index, 2, *warming))
+
+    def _set_up(self, ready: Longs, before: int, starting: dict[int, Longs]) -> None:
+        costs, machine = self.problem.costs, self.machine
+        for after, starts in starting.items():
+            (slots,) = costs.setup_slots(machine, before, after).tolist()
+            paid = costs.set_ups(machine, before, after, self.times[slots:])
+            arcs = self._arcs(ready, starts[slots:], paid)
+            self.draws.add(*arcs, slots, self.problem.ovens.idle_power[machine])
+
+    def _shut_down(self, ended: Longs, ends: Longs | int) -> None:
+        off = self.problem.ovens.rests[self.machine, 0]
+        arcs = self._arcs(ended, None, self.problem.costs.shutdowns(self.machine, ends))
+        self.draws.add(*arcs, off["cool"], off["cool_power"])
 
     def _nodes(self) -> Longs:
         return self.program.rows(len(self.times), 0, 0)
@@ -84,16 +128,19 @@ class _Path:
         return nodes
 
     def _phase(
-        self, tails: Longs, heads: Longs, slots: int, power: float, by_end: Floats | None = None
-    ) -> None:
+        self, tails: Longs, heads: Longs, slots: int, power: float, extra: Floats | float = 0
+    ) -> tuple[Longs, Longs]:
         ends = self.times[slots:]
-        costs = power * self.problem.costs.energy(ends - slots, ends)
-        self._arcs(tails, heads[slots:], costs if by_end is None else costs + by_end[slots:])
+        costs = power * self.problem.costs.energy(ends - slots, ends) + extra
+        arcs = self._arcs(tails, heads[slots:], costs)
+        self.draws.add(*arcs, slots, power)
+        return arcs
 
-    def _arcs(self, tails: Longs, heads: Longs | None, costs: Floats) -> None:
-        """One for each finite cost. Without `heads`, the path ends."""
+    def _arcs(self, tails: Longs, heads: Longs | None, costs: Floats) -> tuple[Longs, Longs]:
+        """One for each finite cost; without `heads`, the path ends. Their columns and begins."""
         allowed = np.flatnonzero(np.isfinite(costs))
         columns = self.program.columns(len(allowed), 1, costs[allowed])
         self.program.put(tails[allowed], columns)
         if heads is not None:
             self.program.put(heads[allowed], columns, -1)
+        return columns, allowed

@@ -11,16 +11,18 @@ from touaco._model.arrays import Longs
 
 @dataclass
 class Program:
-    """Every variable is a whole number from zero up."""
+    """Every variable runs from zero up."""
 
     column_count: int = 0
     row_count: int = 0
     _uppers: list[ArrayLike] = field(default_factory=list)
     _costs: list[ArrayLike] = field(default_factory=list)
+    _whole: list[ArrayLike] = field(default_factory=list)
     _limits: list[ArrayLike] = field(default_factory=list)
     _entries: list[tuple[ArrayLike, ...]] = field(default_factory=list)
 
-    def columns(self, count: int, upper: ArrayLike, cost: ArrayLike = 0) -> Longs:
+    def columns(self, count: int, upper: ArrayLike, cost: ArrayLike = 0, whole: bool = True) -> Longs:
+        self._whole.append(np.broadcast_to(whole, count))
         self._costs.append(np.broadcast_to(cost, count))
         self._uppers.append(np.broadcast_to(upper, count))
         self.column_count += count
@@ -37,6 +39,9 @@ class Program:
 
     def column_uppers(self) -> NDArray[Any]:
         return np.concatenate(self._uppers, dtype=float)
+
+    def are_whole(self) -> NDArray[Any]:
+        return np.concatenate(self._whole, dtype=np.int32)
 
     def column_costs(self) -> NDArray[Any]:
         return np.concatenate(self._costs, dtype=float)

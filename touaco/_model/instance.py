@@ -26,7 +26,7 @@ from touaco._model.limits import (
 )
 from touaco._model.machine import Machine
 from touaco._model.site import REPEAT_HINT, Site, load_ends, loads_of
-from touaco._model.tariff import Market, Series, Tariff, needs_clock, price_cycle, prices_end
+from touaco._model.tariff import Market, Series, Tariff, WithFees, needs_clock, prices_end
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,8 +176,9 @@ def billed_span(instance: Instance, needed: int) -> int:
     loads = loads_of(instance.site).values()
     cycles = [len(each.values) * seconds(each.step) for each in loads if each.repeat]
     ends = list(load_ends(instance.site).values())
-    if isinstance(instance.tariff, Series | Market) and not price_cycle(instance.tariff):
-        ends.append(prices_end(instance.tariff, instance.start))
+    tariff = instance.tariff.base if isinstance(instance.tariff, WithFees) else instance.tariff
+    if isinstance(tariff, Market) or (isinstance(tariff, Series) and not tariff.repeat):
+        ends.append(prices_end(tariff, instance.start))
     if instance.start is not None:
         return min([needed + 33 * DAY, *ends])
     interval = seconds(instance.site.interval)

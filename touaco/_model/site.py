@@ -118,4 +118,6 @@ def load_curve(load: float | Load, span: int) -> Curve:
         return Curve(np.array([0, span]), np.array([load], dtype=float))
     edges = np.arange(len(load.values) + 1) * seconds(load.step)
     cycle = Curve(edges, np.array(load.values, dtype=float)).merged()
+    if load.repeat and span > cycle.longest_repeat and len(cycle.prices) > 1:
+        raise InputError("a repeated load changes too often; use a longer step", ("site",))
     return cycle.repeated(span) if load.repeat else cycle.cut(span)

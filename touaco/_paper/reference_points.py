@@ -38,7 +38,7 @@ def paper_bounds(problem: Problem) -> Bounds:
 def _most_fees(problem: Problem) -> float:
     fees = problem.costs.late_fees(np.arange(problem.jobs), problem.slots).sum()
     if problem.site is not None:
-        most = np.maximum(problem.ovens.run_powers[1], problem.ovens.pause_powers.max(axis=1)).sum()
+        most = problem.ovens.most_power
         fees += most * problem.site.months * problem.site.charges.sum()
         fees += np.minimum(problem.site.pieces["surplus"], most) @ problem.site.pieces["below"]
     return float(fees + problem.jobs * problem.ovens.setup_cost.max())

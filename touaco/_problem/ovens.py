@@ -113,6 +113,11 @@ class Ovens:
         return np.minimum.reduceat(power, first), np.maximum.reduceat(power, first)
 
     @property
+    def most_power(self) -> float:
+        """Of all ovens together."""
+        return float(np.maximum(self.run_powers[1], self.pause_powers.max(axis=1)).sum())
+
+    @property
     def usual_power(self) -> float:
         """Of a run."""
         powers = self.steps["power"][self.steps["power"] > 0]

@@ -109,6 +109,10 @@ class Batches:
             parts += [loads.surplus_cost(), problem.site.demand_cost(rises)]
         return math.fsum(parts)
 
+    def site_load(self) -> Floats:
+        """By gauge of the site."""
+        return self._drawn[0].by_gauge
+
     def rests(self) -> Ints:
         """[batch, 3]: the rest before it, and the slots in which cooling and warming begin."""
         return self._problem.costs.rests(*self._links()) if self._rests is None else self._rests

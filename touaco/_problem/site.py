@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from touaco._model.arrays import Floats, Ints, Longs
-from touaco._model.clock import HOUR, WallClock, clock_changes, seconds
+from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance, billed_span
 from touaco._model.limits import MAX_SLOTS
 from touaco._model.site import Site, load_curve
 
-LIMIT = 0  # the first kind of ceiling; the others are the demand charges
+LIMIT, PEAKS = 0, slice(1, None)  # the ceilings: max_power, and then each demand charge
 GAUGE = np.dtype([(name, np.double) for name in ("begin", "end", "scale")])
 PIECE = np.dtype([(name, np.double) for name in ("surplus", "below", "above")])
 _MAX_INTERVALS = 4 * MAX_SLOTS
@@ -74,6 +74,12 @@ class SiteGrid:
     def months(self) -> int:
         return int(self.month[-1]) + 1
 
+    def limit_only(self) -> Floats:
+        """As `rises`: none above the limit, and any above the peaks."""
+        rises = np.full((self.months, len(self.charges)), np.inf)
+        rises[:, LIMIT] = 0
+        return rises
+
     def rises(self, load: Floats, rank: Longs | None = None) -> Floats:
         """[month, ceiling]: by how much the ovens' load passes it in the highest gauge, or in that
         of the ceiling's `rank`.
@@ -110,7 +116,15 @@ def _intervals(instance: Instance, interval: int, span: int) -> tuple[Longs, Lon
     stretches = zip(changes + -readings % interval, [*changes[1:], end], strict=True)
     edges = np.union1d(changes, np.hstack([np.arange(*each, interval) for each in stretches]))
     edges = edges[: np.searchsorted(edges, span) + 1]
-    return edges, np.diff(edges[1:], prepend=-(readings[0] % interval))
+    return edges, np.diff(edges[1:], prepend=-_under_way(instance, int(readings[0] % interval)))
+
+
+def _under_way(instance: Instance, shown: int) -> int:
+    """How long the first interval has run at the start, if the clock has `shown` so much of it."""
+    if instance.start is None or not shown:
+        return 0
+    changes = clock_changes(moment_at(instance.start, -shown / HOUR), shown)[0]
+    return shown - int(changes[-1])
 
 
 def _ceilings(instance: Instance, begins: Longs, base: Floats) -> tuple[Longs, Floats, Floats]:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from touaco._model.limits import as_whole, require
@@ -41,6 +41,10 @@ class Control:
         task(items[0])
         for other in others:
             other.result()
+
+    def between(self, first: float, last: float) -> "Control":
+        """A control for the phase that takes the progress from one share to another."""
+        return replace(self, progress=lambda share: self.progress(first + (last - first) * share))
 
     def for_at_most(self, seconds: float) -> AbstractContextManager["Control"]:
         """A control for one phase, which also stops after this long."""

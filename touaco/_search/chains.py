@@ -8,7 +8,7 @@ from functools import partial
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._search.anneal import reduce_cost, reseed
-from touaco._search.heat import lump_heat, usual_heat
+from touaco._search.heat import top_heat, usual_heat
 from touaco._search.incumbents import Incumbents, band_for
 from touaco._search.timing import Timing
 
@@ -21,7 +21,7 @@ _MAX_PAIRS = 8
 class Chains:
     def __init__(self, problem: Problem, known: Incumbents, seed: int, control: Control) -> None:
         self._problem, self._incumbents, self._seed, self._control = problem, known, seed, control
-        self._top = max(4 * usual_heat(problem), lump_heat(problem))
+        self._top = top_heat(problem)
 
     def run_round(self, number: int, total_work: int, goal: float) -> None:
         """A chain ends early once its cost meets the `goal`."""

@@ -1,12 +1,12 @@
 """The search for a first schedule that is on time, and then for ever earlier ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from touaco._bounds.infeasibility import conflict, none_found, require_room_in_windows
-from touaco._milp.model import MODEL_RULES, Question, model_entries
+from touaco._milp.model import MODEL_RULES, Answer, Question, model_entries
 from touaco._milp.workers import Workers
 from touaco._model.arrays import GOLDEN, Ints
 from touaco._problem.dispatch import dispatch
@@ -103,15 +103,18 @@ def fastest_plans(
     return run(goal, work)
 
 
-def _last_resort(problem: Problem, late: list[int], control: Control) -> Plan:
+def ask_for_any_plan(problem: Problem, control: Control) -> Answer:
     """Where the model is small, HiGHS may find a plan, or prove that there is none."""
     can_ask = problem.rules <= MODEL_RULES and not control.stop.is_set()
-    if can_ask and model_entries(problem) <= _LAST_RESORT_ENTRIES:
-        question = Question(problem.last_end, any_plan=True, node_limit=_LAST_RESORT_NODES)
-        with Workers(control.stop) as workers:
-            answer = control.call(lambda: workers.ask(problem, question))
-        if answer.plan is not None:
-            return answer.plan
-        if answer.impossible:
-            raise conflict(problem, range(problem.jobs))
-    raise none_found(problem, late)
+    if not can_ask or model_entries(problem) > _LAST_RESORT_ENTRIES:
+        return Answer()
+    question = Question(problem.last_end, any_plan=True, node_limit=_LAST_RESORT_NODES)
+    with Workers(control.stop) as workers:
+        return control.call(lambda: workers.ask(problem, question))
+
+
+def _last_resort(problem: Problem, late: list[int], control: Control) -> Plan:
+    answer = ask_for_any_plan(replace(problem, site=None), control)  # its limit comes later
+    if answer.plan is not None:
+        return answer.plan
+    raise conflict(problem, range(problem.jobs)) if answer.impossible else none_found(problem, late)

@@ -20,3 +20,8 @@ def lump_heat(problem: Problem) -> float:
         0.3 * (late["fee"] + late["rate"] * problem.duration),
     )
     return max((float(np.median(each[each > 0])) for each in lumps if (each > 0).any()), default=0)
+
+
+def top_heat(problem: Problem) -> float:
+    """From which a long search begins."""
+    return max(4 * usual_heat(problem), lump_heat(problem))

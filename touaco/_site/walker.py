@@ -5,19 +5,26 @@ and pays a penalty wherever the load passes one.
 """
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from touaco._model.arrays import Floats
-from touaco._problem.plans import Plan
+from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
-from touaco._problem.site import LIMIT
+from touaco._problem.site import LIMIT, PEAKS
 from touaco._runtime.stop import Stop
 from touaco._search.anneal import cooling, reduce_lateness, reseed, search_site
 from touaco._search.drawing import Drawing
 from touaco._search.timing import Timing
 
-K = dict(w0=1.0, g=1.6, step=0.25, relax=4, k0=0.1, rh=0.05, rc=8)
+K = dict(rh=.06, rs=.1, rc=2, la=4e5)
+_FLATTENINGS, _HARDENINGS = 16, 8
+_HARDENING = 1.6
+_START_WORK = 10_000
+# Passing a ceiling at all counts like this share of an oven's power, so that small excesses gather
+# into few large ones, which a move can end.
+_STEP = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,82 +36,97 @@ class Found:
     cost: float
     rises: Floats  # as `SiteGrid.rises`
 
+    @classmethod
+    def of(cls, problem: Problem, plan: Plan) -> Self:
+        assert problem.site is not None
+        batches = Batches(problem, plan)
+        rises = problem.site.rises(batches.site_load())
+        return cls(plan, int(batches.end.max()), batches.total_cost(), rises)
+
 
 class Walker:
     def __init__(self, problem: Problem, seed: int, stream: int, stop: Stop) -> None:
         assert problem.site is not None
-        self._problem, self._site, self._stop = problem, problem.site, stop
+        self._problem, self.site, self._stop = problem, problem.site, stop
         self._timing = Timing(problem.view)
         self._drawing = Drawing(problem, self._timing.solution)
-        self._power = problem.ovens.usual_power
-        self._deadline = problem.last_end
+        self._power, self._deadline = problem.ovens.usual_power, problem.last_end
+        self._work, self._is_on_time = 0, False
+        self.longest_attempt = int(K["la"] * problem.jobs)
         reseed(self._timing.solution, seed, stream)
 
-    def start(self, plan: Plan, deadline: int, work: int) -> bool:
-        """Take up a plan, with up to `work` to make it meet the deadline. False if it does not."""
-        solution, self._deadline = self._timing.solution, deadline
-        solution.load(plan)
-        if not self._timing.squeeze(deadline):
-            heat = 0.1 * self._problem.duration.mean()
-            if reduce_lateness(solution, deadline, work, heat, self._stop)[0]:
-                return False
-        self._drawing.loads.set_ceilings(*self._ceilings(self.no_ceilings(), 1))
-        self._drawing.redraw()
-        return True
-
-    def no_ceilings(self) -> Floats:
-        """But for the limit."""
-        rises = np.full((self._site.months, len(self._site.charges)), np.inf)
-        rises[:, LIMIT] = 0
-        return rises
-
-    def make_room(self, rises: Floats, work: int, heat: float) -> int:
-        """Search, whatever the cost, until no ceiling is passed. Returns the work done."""
-        weights = np.full(len(self._site.charges), 1 / self._power)
-        self._drawing.loads.set_ceilings(rises, weights, K.get("rs", 0) * self._power)
-        return self._search(work, cooling(heat, heat / K["rc"]), for_room=True)
+    @property
+    def is_stopped(self) -> bool:
+        return self._stop.is_set()
 
     @property
     def has_room(self) -> bool:
-        return self._drawing.loads.over == 0
+        """Whether the plan is on time, and under the ceilings last set."""
+        return self._is_on_time and self._drawing.loads.over == 0
 
-    def flatten(self, work: int, heat: float, share: float) -> Floats:
-        """Find ceilings that pay. A peak counts as the mean of its highest gauges: at first of that
-        `share` of them, and then of ever fewer.
+    def take_work(self) -> int:
+        """The work done since it was last taken."""
+        work, self._work = self._work, 0
+        return work
+
+    def start(self, plan: Plan, deadline: int, work: int = 0) -> bool:
+        """Take up a plan, with up to `work` to make it meet the deadline. False if it does not."""
+        solution, self._deadline = self._timing.solution, deadline
+        solution.load(plan)
+        self._work += _START_WORK + 10 * self._problem.jobs
+        self._is_on_time = self._timing.squeeze(deadline)
+        if not self._is_on_time:
+            heat = 0.1 * self._problem.duration.mean()
+            late, used = reduce_lateness(solution, deadline, work, heat, self._stop)
+            self._is_on_time, self._work = not late, self._work + used
+        if self._is_on_time:
+            self._set_ceilings(self.site.limit_only(), 1e3 * self._problem.precision.spread + 1)
+            self._drawing.redraw()
+        return self._is_on_time
+
+    def make_room(self, rises: Floats, work: int) -> None:
+        """Search, whatever the cost, until no ceiling is passed."""
+        self._set_ceilings(rises, 1, K["rs"])
+        self._search(work, cooling(K["rh"], K["rh"] / K["rc"]), for_room=True)
+
+    def flatten(self, work: int, heat: float, shrink: float) -> Floats:
+        """Find ceilings that pay, from below. A peak counts as the mean of its highest gauges: at
+        first of all, and then of ever fewer.
         """
-        site, loads, rises = self._site, self._drawing.loads, self.no_ceilings()
+        site, loads, rises = self.site, self._drawing.loads, self.site.limit_only()
         within = site.gauges["begin"] < self._deadline
-        counts = np.maximum((np.isfinite(site.free) & within[:, None]).sum(axis=0), 1) / site.months
-        for stage in range(STAGES := 16):
-            highest = np.maximum(share * counts * K.get("dec", 0.75) ** stage, 1).astype(int)
-            rises[:, 1:] = site.rises(loads.by_gauge, highest)[:, 1:]
+        counts = (np.isfinite(site.free) & within[:, None]).sum(axis=0) / site.months
+        for _ in range(_FLATTENINGS):
+            highest, counts = np.maximum(counts, 1).astype(np.int64), counts * shrink
+            rises[:, PEAKS] = site.rises(loads.by_gauge, highest)[:, PEAKS]
             weights = site.charges / highest
-            weights[LIMIT] = 4 * heat / self._power
+            weights[LIMIT] = 8 * heat / self._power
             loads.set_ceilings(rises, weights, 0)
-            self._search(work // STAGES, np.array([heat]))
-        rises[:, 1:] = site.rises(loads.by_gauge)[:, 1:]
+            self._search(work // _FLATTENINGS, np.array([heat]))
+        rises[:, PEAKS] = site.rises(loads.by_gauge)[:, PEAKS]
         return rises
 
-    def cool(self, rises: Floats, work: int, heat: float, cold: float) -> None:
+    def cool(self, rises: Floats, work: int, heat: float, cold: float, weight: float) -> None:
         """The ceilings harden as it cools. One that is still passed half way is given up."""
-        loads, rises, weight = self._drawing.loads, rises.copy(), K["w0"] * heat
-        for part, temperatures in enumerate(np.split(cooling(heat, cold), 8)):
-            if part == K["relax"] and loads.over:
-                rises[:, 1:] = np.maximum(rises, self._site.rises(loads.by_gauge))[:, 1:]
-            loads.set_ceilings(*self._ceilings(rises, weight))
-            self._search(work // 8, temperatures)
-            weight *= K["g"]
+        loads, rises = self._drawing.loads, rises.copy()
+        for part, temperatures in enumerate(np.split(cooling(heat, cold), _HARDENINGS)):
+            if part == _HARDENINGS // 2 and loads.over:
+                rises[:, PEAKS] = np.maximum(rises, self.site.rises(loads.by_gauge))[:, PEAKS]
+            self._set_ceilings(rises, weight)
+            self._search(work // _HARDENINGS, temperatures)
+            weight *= _HARDENING
 
     def found(self) -> Found:
-        self._search(0, np.zeros(1))
-        plan, rises = self._drawing.plan(), self._site.rises(self._drawing.loads.by_gauge)
+        """After a search."""
+        plan, rises = self._drawing.plan(), self.site.rises(self._drawing.loads.by_gauge)
         makespan = int((plan.start + self._problem.duration).max())
-        return Found(plan, makespan, self._drawing.cost() + self._site.demand_cost(rises), rises)
+        return Found(plan, makespan, self._drawing.cost() + self.site.demand_cost(rises), rises)
 
-    def _ceilings(self, rises: Floats, weight: float) -> tuple[Floats, Floats, float]:
+    def _set_ceilings(self, rises: Floats, weight: float, step: float = _STEP) -> None:
         """An oven's usual power above a ceiling costs `weight` a gauge."""
-        weights = np.full(len(self._site.charges), weight / self._power)
-        return rises, weights, K["step"] * self._power
+        weights = np.full(len(self.site.charges), weight / self._power)
+        self._drawing.loads.set_ceilings(rises, weights, step * self._power)
 
-    def _search(self, work: int, temperatures: Floats, for_room: bool = False) -> int:
-        return search_site(self._drawing, self._deadline, work, temperatures, for_room, self._stop)
+    def _search(self, work: int, temperatures: Floats, for_room: bool = False) -> None:
+        drawing, deadline = self._drawing, self._deadline
+        self._work += search_site(drawing, deadline, work, temperatures, for_room, self._stop)

@@ -14,6 +14,7 @@ from touaco._problem.problem import Problem
 from touaco._problem.rules import require_known
 from touaco._runtime.control import Control
 from touaco._solvers.hybrid import hybrid
+from touaco._solvers.proving import nothing_known, open_steps, prove
 from touaco._solvers.settings import Settings
 
 # Coefficients in one model, and in all the models that are being solved at one time.
@@ -31,49 +32,19 @@ def exact(problem: Problem, settings: Settings, control: Control) -> Outcome:
             f"{_MAX_ENTRIES:,}; use the algorithm hybrid, which also proves a bound, "
             "or a shorter horizon, a longer slot or fewer jobs"
         )
-    opening = replace(control, progress=lambda share: control.progress(_HYBRID_SHARE * share))
     try:
-        known = hybrid(problem, settings, opening)
+        known = hybrid(problem, settings, control.between(0, _HYBRID_SHARE))
     except GaveUpError:
         if control.stop.is_set():
             raise
         known = nothing_known(problem)
     with Workers(control.stop, _MAX_ENTRIES_AT_ONCE // max(entries, 1)) as workers:
-        return prove(problem, known, workers, control)
-
-
-def nothing_known(problem: Problem) -> Outcome:
-    return Outcome([], np.full(problem.slots + 1, -math.inf))
-
-
-def prove(problem: Problem, known: Outcome, workers: Workers, control: Control) -> Outcome:
-    """Ask in rounds. A round's questions are fixed before it, so threads change no answer."""
-    asked: set[int] = set()
-    answered: list[int] = []
-    if not _open_steps(problem, known):
-        return known
-    least_time = known.least_time or int(
-        max(control.call(lambda: workers.ask(problem, LeastTime())).bound, 0)
-    )
-
-    def ask(task: tuple[int, Candidate | None]) -> Answer:
-        if control.stop.is_set():
-            return Answer()
-        deadline, best = task
-        plan = None if best is None else best.plan()
-        answer = workers.ask(problem, Question(deadline, plan, least_time))
-        answered.append(deadline)
-        control.progress(_HYBRID_SHARE + (1 - _HYBRID_SHARE) * len(answered) / len(asked))
-        return answer
-
-    while not control.stop.is_set() and (tasks := _next_round(problem, known, asked)):
-        asked.update(tasks)
-        known = _with_answers(problem, known, list(tasks), control.map(ask, tasks.items()))
+        known = prove(problem, known, workers, control.between(_HYBRID_SHARE, 1))
     if not known.candidates:
         if known.bound[-1] == math.inf:
             raise conflict(problem, range(problem.jobs))
         raise NoScheduleError("the search ended before it found a plan; give it more time", False)
-    if steps := _open_steps(problem, known):
+    if steps := open_steps(problem, known):
         notice(
             "the front is not proven whole: a better schedule may exist for "
             f"{sum(len(deadlines) for deadlines, _ in steps):,} of the deadlines, "
@@ -82,39 +53,3 @@ def prove(problem: Problem, known: Outcome, workers: Workers, control: Control) 
     return known
 
 
-def _open_steps(problem: Problem, known: Outcome) -> list[tuple[range, Candidate | None]]:
-    """For each step of the front, the deadlines whose bound is below its cost, and its schedule.
-
-    The first step is that of no schedule at all. Bounds fall as deadlines rise, so the open
-    deadlines are a step's last ones, and the very last settles them all.
-    """
-    edges = [0, *(candidate.makespan for candidate in known.candidates), problem.slots + 1]
-    steps = []
-    for begin, end, best in zip(edges[:-1], edges[1:], [None, *known.candidates], strict=True):
-        if problem.deadline is not None:  # no other matters
-            begin, end = max(begin, problem.last_end), min(end, problem.last_end + 1)
-        cost = best.cost if best else math.inf
-        below = problem.precision.is_below(known.bound[begin:end], cost, 2)
-        if below.any():
-            steps.append((range(begin + int(below.argmax()), end), best))
-    return steps
-
-
-def _next_round(problem: Problem, known: Outcome, asked: set[int]) -> dict[int, Candidate | None]:
-    """HiGHS's plan may end far later than its cost needs, so later rounds also halve each step."""
-    return {
-        deadline: best
-        for deadlines, best in _open_steps(problem, known)
-        for deadline in sorted({deadlines[-1], deadlines[len(deadlines) // 2 if asked else -1]})
-        if deadline not in asked
-    }
-
-
-def _with_answers(
-    problem: Problem, known: Outcome, deadlines: list[int], answers: list[Answer]
-) -> Outcome:
-    bound = np.full_like(known.bound, -math.inf)
-    bound[deadlines] = [answer.bound for answer in answers]
-    bound = np.maximum.accumulate(np.maximum(bound, known.bound)[::-1])[::-1]
-    found = [Candidate.of(problem, answer.plan) for answer in answers if answer.plan is not None]
-    return Outcome(front_of(problem, known.candidates + found), bound)

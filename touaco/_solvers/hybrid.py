@@ -11,10 +11,12 @@ from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits
+from touaco._milp.model import model_entries
+from touaco._milp.workers import Workers
 from touaco._model.arrays import Floats
 from touaco._problem.plans import Batches, Candidate, Outcome, Plan, batch_lengths
 from touaco._problem.problem import Problem
-from touaco._problem.rules import LATE_RULES, OVEN_RULES, SHOP_RULES, WINDOWS, require_known
+from touaco._problem.rules import LATE_RULES, SHOP_RULES, SITE_RULES, WINDOWS, require_known
 from touaco._runtime.control import Control
 from touaco._search.annealers import plan_rounds
 from touaco._search.chains import ROUNDS, Chains
@@ -23,14 +25,18 @@ from touaco._search.incumbents import MIN_BAND, Incumbents, band_for
 from touaco._search.pouring import pour
 from touaco._search.sweep import Sweep
 from touaco._search.timing import Timing
+from touaco._site.rounds import SITE_ROUNDS, SiteSearch
+from touaco._solvers.proving import prove
 from touaco._solvers.settings import Settings
 from touaco._subsets.front import is_tiny, solve_tiny
 
-_RULES = OVEN_RULES
+_RULES = SITE_RULES
 # Under these, the shortest batching in any order is the fastest schedule.
 _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
 _WORK = 2.5e8  # for 100 jobs on one machine
 _DEADLINE_SHARE = 0.4  # of that, for a single deadline
+_SITE_FACTOR = 2
+_SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 2000
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
@@ -43,7 +49,21 @@ def hybrid(problem: Problem, settings: Settings, control: Control) -> Outcome:
     require_each_job_fits(problem)
     if is_tiny(problem) and (outcome := solve_tiny(problem, control)):
         return outcome
+    if is_small_site(problem):
+        return _search_and_prove(problem, settings, control)
     return search(problem, settings, control)
+
+
+def is_small_site(problem: Problem) -> bool:
+    """A site joins the ovens, so the programme over sets cannot serve; but HiGHS can."""
+    is_few = problem.site is not None and problem.jobs <= _SMALL_JOBS
+    return is_few and model_entries(problem) <= _SMALL_ENTRIES
+
+
+def _search_and_prove(problem: Problem, settings: Settings, control: Control) -> Outcome:
+    known = search(problem, replace(settings, effort=settings.effort / 20), control.between(0, 0.5))
+    with Workers(control.stop, control.threads) as workers:
+        return prove(problem, known, workers, control.between(0.5, 1), _SMALL_NODES)
 
 
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
@@ -55,6 +75,8 @@ def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
     starts = [*(plan for plan in dealt if plan is not None), quick]
     goal = earliest_end(problem, needed) if problem.deadline is None else problem.last_end
     plans = early_plans(problem, starts, goal, settings, control)
+    if problem.site is not None:
+        return _at_site(problem, plans, needed, settings, control)
     # With pauses between batches, the shortest batching need not have the least oven time.
     pauses = problem.costs.least_pauses.min() > 0
     shortest = needed.total if pauses else int(batch_lengths(problem, batchings[0]).sum())
@@ -103,7 +125,7 @@ def _improve(
         bound.raise_to(poured)
     if not control.stop.is_set():
         within_reach = cheapest_slots(problem, shortest)[0] if shortest > needed.total else -np.inf
-        aim = _Aim(bound, within_reach, _LEEWAY * problem.jobs**0.5 / settings.effort)
+        aim = _Aim(bound, within_reach, _leeway(problem, settings))
         (_sweep if problem.deadline is None else _focus)(
             problem, incumbents, aim, settings, control
         )
@@ -150,6 +172,27 @@ def _focus(
             break
         chains.run_round(done, work, goal)
         control.progress((done + 1) / len(ROUNDS))
+
+
+def _at_site(
+    problem: Problem, plans: list[Plan], needed: LeastBatches, settings: Settings, control: Control
+) -> Outcome:
+    share = 1 if problem.deadline is None else _DEADLINE_SHARE
+    work = int(_SITE_FACTOR * share * _work(problem, settings))
+    fastest = min(plans, key=lambda plan: (plan.start + problem.duration).max())
+    site = SiteSearch(problem, fastest, work, settings.seed, control)
+    aim = _Aim(CostBound(problem, needed, control), -np.inf, _leeway(problem, settings))
+    for done in range(SITE_ROUNDS):
+        if control.stop.is_set() or not site.run_round(aim.goal()):
+            break
+        if done == SITE_ROUNDS // 4:
+            aim.bound.tighten(site.candidates(), work * _BOUND_SHARE / 8)
+        control.progress((done + 1) / SITE_ROUNDS)
+    return Outcome(site.candidates(), aim.bound.values)
+
+
+def _leeway(problem: Problem, settings: Settings) -> float:
+    return float(_LEEWAY * problem.jobs**0.5 / settings.effort)
 
 
 def _first_incumbents(problem: Problem, plans: list[Plan], control: Control) -> Incumbents:

@@ -1,0 +1,83 @@
+"""The site in the model: the ovens' power in each slot, under the limit and the peaks."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from touaco._milp.program import Program
+from touaco._milp.variables import Runs
+from touaco._model.arrays import Longs
+from touaco._problem.ovens import NO_FAMILY
+from touaco._problem.problem import Problem
+from touaco._problem.site import LIMIT, SiteGrid
+
+
+@dataclass
+class Draws:
+    """Columns that stand for so many kW in so many slots from their begins."""
+
+    listed: list[tuple[Longs, Longs, int, float]] = field(default_factory=list)
+
+    def add(self, columns: Longs, begins: Longs, slots: int, power: float) -> None:
+        if slots and power:
+            self.listed.append((columns, begins, slots, power))
+
+    def add_runs(self, problem: Problem, runs: Runs) -> None:
+        ovens, kind, done = problem.ovens, runs.kind, 0
+        recipe = ovens.recipe[(NO_FAMILY if kind.family is None else kind.family) + 1]
+        for until, power in ovens.steps[ovens.profile[kind.machines[0], recipe] :].tolist():
+            self.add(runs.columns, runs.starts + done, min(until, kind.length) - done, power)
+            if (done := until) >= kind.length:
+                break
+
+
+def site_entries(problem: Problem) -> int:
+    """About how many coefficients the site takes."""
+    if problem.site is None:
+        return 0
+    kinds = np.unique([problem.family, problem.duration], axis=1)[1].sum() * problem.machines
+    phases = (problem.ovens.rests["cool"] + problem.ovens.rests["warm"] + 3).sum()
+    return int((kinds + phases) * problem.slots + 3 * problem.site.free.size)
+
+
+def add_site(program: Program, problem: Problem, site: SiteGrid, draws: Draws) -> None:
+    most = problem.ovens.most_power
+    power = program.columns(problem.slots, most, whole=False)
+    sums = program.rows(problem.slots, 0, 0)
+    program.put(sums, power, -1)
+    for columns, begins, slots, kw in draws.listed:
+        program.put(sums[begins[:, None] + np.arange(slots)], columns[:, None], kw)
+    _add_ceilings(program, site, power, most)
+    _add_surplus(program, site, power, most)
+
+
+def _add_ceilings(program: Program, site: SiteGrid, power: Longs, most: float) -> None:
+    for ceiling, price in enumerate(site.charges):
+        binding = np.flatnonzero(site.free[:, ceiling] < most)
+        free = site.free[binding, ceiling].clip(0)
+        rows = program.rows(len(binding), upper=free + site.slack * (ceiling == LIMIT))
+        for row, (begin, end, scale) in zip(rows, site.gauges[binding].tolist(), strict=True):
+            slots = np.arange(int(begin), min(int(np.ceil(end)), len(power)))
+            shares = np.minimum(slots + 1, end) - np.maximum(slots, begin)
+            program.put(row, power[slots], shares * scale)
+        if ceiling != LIMIT:
+            rises = program.columns(site.months, most, price, whole=False)
+            program.put(rows, rises[site.month[binding]], -1)
+
+
+def _add_surplus(program: Program, site: SiteGrid, power: Longs, most: float) -> None:
+    """Each piece splits its slot's power into a part up to the surplus, and the rest."""
+    pieces, count = site.pieces, len(site.pieces)
+    surplus = pieces["surplus"].clip(max=most)
+    below = program.columns(count, surplus, pieces["below"], whole=False)
+    above = program.columns(count, most, pieces["above"], whole=False)
+    splits = program.rows(count, 0, 0)
+    program.put(splits, np.repeat(power, np.diff(site.first_piece)), -1)
+    program.put(splits, [below, above])
+    # Where surplus is the dearer part, it must be used up before the grid supplies any.
+    dear = np.flatnonzero(pieces["below"])
+    used_up = program.columns(len(dear), 1)
+    first, then = program.rows(len(dear), lower=0), program.rows(len(dear), upper=0)
+    program.put([first, then], [below[dear], above[dear]])
+    program.put(first, used_up, -surplus[dear])
+    program.put(then, used_up, -most)

@@ -1,0 +1,125 @@
+"""Plans under the power limit: a first one, ever earlier ones, or why there is none."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from touaco._bounds.infeasibility import GaveUpError, describe_horizon, is_rounded, name_jobs
+from touaco._model.errors import NoScheduleError
+from touaco._problem.loads import Loads
+from touaco._problem.ovens import NO_FAMILY
+from touaco._problem.plans import Plan
+from touaco._problem.problem import Problem
+from touaco._problem.site import LIMIT, SiteGrid
+from touaco._runtime.control import Control
+from touaco._search.fastest import ask_for_any_plan
+from touaco._site.walker import Found, Walker
+
+_STREAMS = 4
+_FIRST_SHARES = (1 / 256, 1 / 16, 1 / 2, 1)  # of the work, in one attempt after another
+_NARROWINGS = 12
+
+
+def first_plan(problem: Problem, plan: Plan, work: int, seed: int, control: Control) -> Found:
+    """From a `plan` that keeps every rule but the limit."""
+    walkers = [Walker(problem, seed, stream, control.stop) for stream in range(_STREAMS)]
+
+    def attempt(share: float, walker: Walker) -> Found:
+        walker.start(plan, problem.last_end)
+        walker.make_room(walker.site.limit_only(), int(share * work / _STREAMS))
+        return walker.found()
+
+    cause, site = None, walkers[0].site
+    for share in _FIRST_SHARES:
+        found = control.map(partial(attempt, share), walkers)
+        if (best := min(found, key=lambda each: each.cost)).cost < math.inf:
+            return best
+        if cause := next(_unable_jobs(problem, site), None):
+            break
+    proven = cause is not None
+    if not proven:
+        answer = ask_for_any_plan(problem, control)
+        if answer.plan is not None:
+            return Found.of(problem, answer.plan)
+        proven = answer.impossible
+    least = min(control.map(partial(_least_rise, problem, work // _STREAMS), walkers))
+    raise _refusal(problem, cause, proven and not is_rounded(problem), least)
+
+
+def hurry(walker: Walker, fastest: Found, goal: int, work: int) -> Iterator[Found]:
+    """Ever earlier plans, down to the `goal`. The strides halve, and then the attempts grow."""
+    stride, allowed = max((fastest.makespan - goal) // 2, 1), work // 64
+    while work > 0 and fastest.makespan > goal and not walker.is_stopped:
+        if walker.start(fastest.plan, max(fastest.makespan - stride, goal), allowed):
+            walker.make_room(walker.site.limit_only(), min(allowed, work))
+        work -= walker.take_work()
+        if walker.has_room:
+            yield (fastest := walker.found())
+        elif stride > 1:
+            stride //= 2
+        else:
+            allowed = min(4 * allowed, walker.longest_attempt)
+
+
+def _least_rise(problem: Problem, work: int, walker: Walker) -> float:
+    """The least that the walker can find its plan to pass the limit by."""
+    best, share, rises = walker.found(), 0.5, walker.site.limit_only()
+    for _ in range(_NARROWINGS):
+        rises[:, LIMIT] = best.rises[:, LIMIT].max() * (1 - share)
+        walker.start(best.plan, problem.last_end)
+        walker.make_room(rises, work // _NARROWINGS)
+        if walker.has_room:
+            best = walker.found()
+        else:
+            share /= 3
+    return float(best.rises[:, LIMIT].max())
+
+
+def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
+    """Those that pass the limit on each of their ovens, with all other ovens off."""
+    loads, ovens = Loads(problem), problem.ovens
+    loads.set_ceilings(site.limit_only(), site.charges, 0)
+
+    def can_warm_up(machine: int) -> bool:
+        if ovens.starts_warm[machine] or not ovens.rest_count[machine]:
+            return True
+        slots = int(ovens.rests["warm"][machine, 0])
+        starts = np.flatnonzero(problem.clear[problem.calendar[machine]] >= slots) - slots
+        return loads.fits_alone(starts.astype(np.int32), machine, NO_FAMILY, slots)
+
+    def can_run(job: int, machine: int) -> bool:
+        length, family = problem.duration[job], problem.family[job]
+        starts, _ = problem.runs(machine, length, problem.release[job], problem.due[job])
+        return loads.fits_alone(starts.astype(np.int32), machine, family, length)
+
+    is_usable = np.array([can_warm_up(machine) for machine in range(problem.machines)])
+    allowed = problem.eligible.astype(bool)
+    if jobs := np.flatnonzero(~(allowed & is_usable).any(axis=1)).tolist():
+        yield f"{_their_ovens(problem, jobs)} cannot warm up for {name_jobs(problem, jobs)}"
+    choices = [np.flatnonzero(each).tolist() for each in allowed & is_usable]
+    if jobs := [job for job, own in enumerate(choices) if not any(can_run(job, at) for at in own)]:
+        where = f"on {_their_ovens(problem, jobs)}, even with all other ovens off"
+        yield f"{name_jobs(problem, jobs)} cannot run in time {where}"
+
+
+def _their_ovens(problem: Problem, jobs: list[int]) -> str:
+    own = np.flatnonzero(problem.eligible[jobs].any(axis=0)).tolist()
+    names = ", ".join(repr(problem.instance.machines[each].name) for each in own)
+    return f"the {'oven' if len(own) == 1 else 'ovens'} {names}"
+
+
+def _refusal(problem: Problem, cause: str | None, proven: bool, rise: float) -> NoScheduleError:
+    site = problem.instance.site
+    assert site is not None and site.max_power is not None
+    by = describe_horizon(problem)
+    cause = cause or (
+        f"the jobs cannot all end by {by}" if proven else f"no plan by {by} was found, though one may exist"
+    )
+    least = math.ceil((site.max_power + rise) * 10 - 1e-7) / 10
+    reason = (
+        f"under the max_power of {site.max_power:.10g} kW, {cause}; "
+        f"the least limit with which a plan was found is {least:.10g} kW"
+    )
+    return NoScheduleError(reason, True) if proven else GaveUpError(reason, False)

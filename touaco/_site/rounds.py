@@ -1,0 +1,109 @@
+"""Rounds of work at a site: earlier plans under the limit, deep visits, and short ones between."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from touaco._model.arrays import GOLDEN, Floats, Longs
+from touaco._problem.plans import Candidate, Plan
+from touaco._problem.problem import Problem
+from touaco._runtime.control import Control
+from touaco._site.limit import first_plan, hurry
+from touaco._site.records import Records
+from touaco._site.visits import Visitor
+from touaco._site.walker import Walker, K
+
+SITE_ROUNDS = 16
+_CHAINS, _HURRIED = 8, 4
+_DEEP_WORK, _SHORT_WORK = 100_000, 4000  # for each job
+_SHORT_SHARE, _HURRY_SHARE = 0.25, 0.15
+_RUN = 3  # short visits in a row
+
+
+class SiteSearch:
+    def __init__(
+        self, problem: Problem, fastest: Plan, work: int, seed: int, control: Control
+    ) -> None:
+        """`fastest` keeps every rule but the limit."""
+        self._problem, self._seed, self._control = problem, seed, control
+        self._work, self._rounds, self._streams = work // SITE_ROUNDS, 0, 0
+        self._records = Records(problem)
+        self._records.offer(first_plan(problem, fastest, work // 4, seed, control))
+        self._soonest = int((fastest.start + problem.duration).max())
+        walker = Walker(problem, seed, 0, control.stop)
+        walker.start(fastest, self._soonest)
+        control.call(partial(walker.make_room, walker.site.limit_only(), self._work // 16))
+        self._records.offer(walker.found())
+
+    def candidates(self) -> list[Candidate]:
+        return self._records.candidates()
+
+    def run_round(self, goal: Floats) -> bool:
+        """`goal` is a cost that is good enough, by deadline. False if nothing is left to do."""
+        problem, records, work = self._problem, self._records, self._work
+        self._rounds += 1
+        first = problem.last_end if problem.deadline is not None else records.makespans()[0]
+        deadlines = np.arange(first, problem.last_end + 1)
+        deadlines = deadlines[problem.precision.is_below(goal[deadlines], records.cost[deadlines])]
+        if is_slow := problem.deadline is None and first > self._soonest:
+            share = _HURRY_SHARE if len(deadlines) else 1
+            self._in_chains(partial(self._hurry, int(share * work) // _HURRIED), _HURRIED)
+            work -= int(share * work)
+        if len(deadlines):
+            short = int(_SHORT_SHARE * work) if problem.deadline is None else 0
+            self._visit(deadlines, work - short)
+            self._spread(short)
+        return is_slow or len(deadlines) > 0
+
+    def _hurry(self, work: int, chain: int, stream: int) -> Records:
+        records = self._records.copy()
+        walker = Walker(self._problem, self._seed, stream, self._control.stop)
+        for found in hurry(walker, records.by(records.makespans()[0]), self._soonest, work):
+            records.offer(found)
+        return records
+
+    def _visit(self, deadlines: Longs, work: int) -> None:
+        """Evenly up to the last point of the front, and at the last deadline of all."""
+        count = max(work // (int(K.get("dw",_DEEP_WORK)) * self._problem.jobs) // 2 * 2, 2)
+        inner = np.searchsorted(deadlines, self._records.makespans()[-1], side="right")
+        places = (np.arange(count) + self._rounds * GOLDEN % 1) / count * 1.15 * max(inner, 1)
+        chosen = deadlines[np.where(places < inner, places, -1).astype(int)]
+        chosen[-1] = deadlines[-1] if self._rounds % 2 else chosen[-1]
+        parts = np.array_split(chosen[::-1], min(_CHAINS, count))
+
+        def visit(chain: int, stream: int) -> Records:
+            visitor = self._visitor(stream)
+            for deadline in parts[chain].tolist():
+                visitor.deep(deadline, work // count)
+            return visitor.records
+
+        self._in_chains(visit, len(parts))
+
+    def _spread(self, work: int) -> None:
+        """Each chosen point is fitted to the deadlines before it, and to the last that it serves."""
+        each = min(_SHORT_WORK * self._problem.jobs, work // (2 * _RUN + 4))
+        points = self._records.makespans()
+        lasts = np.append(points[1:] - 1, self._problem.last_end)
+        scatter = (np.arange(len(points)) + self._rounds * len(points)) * GOLDEN % 1
+        count = work // (each * (_RUN + 1)) if each else 0
+        chosen = np.sort(np.argsort(scatter, kind="stable")[:count])[::-1]
+        parts = np.array_split(chosen, _CHAINS)
+
+        def spread(chain: int, stream: int) -> Records:
+            visitor = self._visitor(stream)
+            for point in parts[chain]:
+                visitor.short(visitor.records.by(lasts[point]), lasts[point], each)
+                visitor.spread(points[point], each, _RUN)
+            return visitor.records
+
+        self._in_chains(spread, min(_CHAINS, len(chosen)))
+
+    def _visitor(self, stream: int) -> Visitor:
+        return Visitor(self._problem, self._records, self._seed, stream, self._control.stop)
+
+    def _in_chains(self, task: Callable[[int, int], Records], count: int) -> None:
+        """The task gets each chain's number, and a random stream of its own."""
+        self._streams = first = self._streams + _CHAINS
+        for found in self._control.map(lambda chain: task(chain, first + chain), range(count)):
+            self._records.merge(found)

@@ -1,0 +1,79 @@
+"""The two ways to spend work on a deadline at a site."""
+
+from random import Random
+
+import numpy as np
+
+from touaco._model.arrays import Floats
+from touaco._problem.problem import Problem
+from touaco._problem.site import LIMIT
+from touaco._runtime.stop import Stop
+from touaco._search.heat import top_heat
+from touaco._site.records import Records
+from touaco._site.walker import Found, Walker, K
+
+
+class Visitor:
+    """It works on its own copy of the records, so that threads change no result."""
+
+    def __init__(self, problem: Problem, known: Records, seed: int, stream: int, stop: Stop) -> None:
+        self._problem, self.records = problem, known.copy()
+        # Where energy is free, only the peaks are left to weigh.
+        self._top = top_heat(problem) or 1e-3 * problem.ovens.usual_power
+        self._walker = Walker(problem, seed, stream, stop)
+        self._draw = Random(seed << 64 | stream).random
+
+    def deep(self, deadline: int, work: int) -> None:
+        """Under new ceilings, those of a later and cheaper plan, one lower, or the same."""
+        walker, records, top, choice = self._walker, self.records, self._top, self._draw()
+        best, later = records.by(deadline), records.makespans()
+        if len(later := later[later > deadline]) and choice < 0.2:
+            best = records.by(later[int(len(later) * self._draw() ** 2)])
+        if walker.is_stopped or not walker.start(best.plan, deadline, work // 8):
+            return
+        rises, heat, choice = _ceilings_of(best), top, self._draw()
+        if choice < K.get("pf",0.35) and walker.site.charges.any():
+            shrink = 0.75 + 0.12 * self._draw()
+            rises = walker.flatten(work // 3, top * (0.3 + 0.7 * self._draw()), shrink)
+        elif choice < K.get("pl",0.7) and rises.any():
+            rises = self._lowered(rises)
+            walker.make_room(rises, work // 3)
+        else:
+            heat /= 1 + 3 * self._draw()
+        walker.cool(rises, 2 * work // 3, heat, top / 32, top * (1 + 3 * self._draw()))
+        records.offer(walker.found())
+
+    def short(self, source: Found, deadline: int, work: int) -> Found | None:
+        """Fit a plan to another deadline, under its own ceilings. None unless it is a record."""
+        walker, rises = self._walker, _ceilings_of(source)
+        if walker.is_stopped or not walker.start(source.plan, deadline, work):
+            return None
+        walker.make_room(rises, work)
+        walker.cool(rises, work, self._top / K.get("sh",8), self._top / 64, 4 * self._top)
+        return found if self.records.offer(found := walker.found()) else None
+
+    def spread(self, makespan: int, work: int, visits: int) -> None:
+        """From a point of the front to the deadline before it, and on while that makes records."""
+        found: Found | None = self.records.by(makespan)
+        for _ in range(visits):
+            if found is not None:
+                stride = 1 + int(self._draw() ** 2 * found.makespan / 200)
+                found = self.short(found, found.makespan - stride, work)
+
+    def _lowered(self, rises: Floats) -> Floats:
+        """One peak falls, by a little or by much. Half the time, another may use up the saving."""
+        charges, rises = self._walker.site.charges, rises.copy()
+        options = np.argwhere(rises)
+        month, ceiling = options[int(self._draw() * len(options))]
+        fall = rises[month, ceiling] * min(0.01 + 1.5 * self._draw() ** 3, 1)
+        rises[month, ceiling] -= fall
+        other = 1 + int(self._draw() * (len(charges) - 1))
+        if other != ceiling:
+            rises[month, other] += self._draw() * fall * charges[ceiling] / charges[other]
+        return rises
+
+
+def _ceilings_of(found: Found) -> Floats:
+    rises = found.rises.copy()
+    rises[:, LIMIT] = 0
+    return rises
