@@ -35,6 +35,10 @@ def _setup_fees(problem: Problem) -> float:
         costs, last = ovens.setup_cost[machines, :, recipe], ovens.last_family[machines]
         firsts = costs[np.arange(len(machines)), ovens.recipe[last + 1]]
         others = costs[:, recipes[(recipes != recipe) | (count > 1)]]
-        is_free = recipe == UNNAMED and np.isin(last, problem.family[own]).any()
-        fees.append(0 if is_free else count * min(firsts.min(), others.min(initial=np.inf)))
+        if recipe == UNNAMED:  # an oven may go on with its last family
+            firsts[np.isin(last, problem.family[own])] = 0
+        following = others.min(initial=np.inf)
+        # Each oven has one first batch, which may cost less than any later set-up.
+        leading = np.sort(firsts[firsts < following])[:count]
+        fees += [*leading, *[following] * (count - len(leading))]
     return math.fsum(fees)
