@@ -144,12 +144,15 @@ def _underloaded_jobs(problem: Problem) -> Iterator[str]:
     """Those whose family is too little for each of their ovens, however long one waits."""
     if "min_load" not in problem.rules or not problem.rules <= _RULES:
         return
-    sizes, loads = problem.sizes, defaultdict[tuple[int, int], Fraction](Fraction)
-    places = [(job, (problem.family[job], oven)) for job, oven in np.argwhere(problem.eligible)]
-    for job, place in places:
-        loads[place] += sizes.exact[job]
-    able = {job for job, place in places if loads[place] >= sizes.exact_min_load[place[1]]}
-    if jobs := [job for job in range(problem.jobs) if job not in able]:
+    sizes, eligible = problem.sizes, problem.eligible.astype(bool)
+    able = np.zeros(problem.jobs, dtype=bool)
+    for allowed, least in zip(eligible.T, sizes.exact_min_load, strict=True):
+        loads = defaultdict[int, Fraction](Fraction)
+        open_families = np.isin(problem.family, problem.family[allowed & ~able])
+        for job in np.flatnonzero(allowed & open_families).tolist():
+            loads[problem.family[job]] += sizes.exact[job]
+        able |= allowed & np.isin(problem.family, [at for at in loads if loads[at] >= least])
+    if jobs := np.flatnonzero(~able).tolist():
         yield (
             f"{_jobs(problem, jobs, _NAMED_LATE)} can reach no oven's min_load, "
             "even with all other jobs of the same family"
@@ -269,7 +272,10 @@ def _short_of_time(problem: Problem, cause: str, proven: bool, enough: int) -> T
     moment = describe_hours(hours) if start is None else as_typed(moment_at(start, hours))
     remedy = f"a {'horizon' if problem.deadline is None else 'deadline'} of {moment} would suffice"
     if not _is_priced(problem, enough * problem.slot):
-        remedy += f", with prices up to then; {FALLBACK_HINT}"
+        remedy += ", with prices up to then"
+        if problem.deadline is not None and problem.deadline >= hours:
+            remedy = f"prices up to {moment} would suffice"
+        remedy += f"; {FALLBACK_HINT}"
     return NoScheduleError(f"{cause}; {remedy}", proven)
 
 
