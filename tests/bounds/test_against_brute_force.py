@@ -24,17 +24,19 @@ from support.brute_force import (
     least_batch_time,
     least_costs,
 )
-from support.random_instances import RULES, awkward_instance
+from support.random_instances import OVEN_RULES, RULES, awkward_instance
 
 pytestmark = [
-    pytest.mark.parametrize("rules", [(), RULES], ids=["paper", "shop"]),
+    pytest.mark.parametrize(
+        "rules", [(), RULES, RULES + OVEN_RULES], ids=["paper", "shop", "ovens"]
+    ),
     pytest.mark.parametrize("seed", range(200, 250)),
 ]
 
 
 @cache
 def case(seed, rules):
-    instance = awkward_instance(seed, max_jobs=6, rules=rules)
+    instance = awkward_instance(seed, max_jobs=5 if "warm_up" in rules else 6, rules=rules)
     return prepare(instance), least_costs(instance)
 
 

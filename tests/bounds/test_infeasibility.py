@@ -7,13 +7,24 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from touaco import Instance, Job, Machine, NoScheduleError, Periods, Series, check, solve
+from touaco import (
+    Instance,
+    Job,
+    Machine,
+    NoScheduleError,
+    Periods,
+    Phase,
+    Series,
+    Setup,
+    check,
+    solve,
+)
 from touaco._bounds.infeasibility import require_each_job_fits, require_room_in_windows
 from touaco._solvers.prepare import prepare
 from touaco.formats._moments import parse_moment
 
 from support.brute_force import assert_true_refusal
-from support.random_instances import awkward_instance
+from support.random_instances import OVEN_RULES, RULES, awkward_instance
 
 PLAIN = Instance([Job(name, 1, 6) for name in "abc"], [Machine(10)], Periods([(4, 1), (4, 2)]))
 AUTUMN = datetime(2024, 10, 27, tzinfo=ZoneInfo("Europe/Berlin"))
@@ -32,6 +43,47 @@ def test_a_job_that_cannot_meet_its_due_date():
         f"it cannot end before hour 4, but it must end by hour 3; {LATE_HINT}"
     )
     assert refusal(jobs=[Job("a", 1, due=-5)]).endswith(f"must end by hour -5; {LATE_HINT}")
+
+
+def test_a_job_that_may_be_late_is_never_called_overdue():
+    assert refusal(jobs=[Job("a", 3, due=-5, late_fee=1)], horizon=2) == (
+        "impossible: job 'a' takes 3 hours: it cannot end before hour 3, "
+        "but it must end by hour 2 (the horizon); a horizon of 3 hours would suffice"
+    )
+
+
+@pytest.mark.parametrize(
+    ("keys", "words", "enough"),
+    [
+        ({"warm_up": Phase(50, 1)}, "allowing for the warm-up", 53),
+        ({"warm_up": Phase(0, 1), "cool_down": Phase(50, 1)}, "the last cool-down", 53),
+        ({"setups": [Setup(50)], "last_family": "other"}, "allowing for set-ups", 53),
+        (
+            {"warm_up": Phase(1, 1), "cool_down": Phase(9, 1), "starts_warm": True},
+            "'m1' starts warm, and cannot cool down by hour 8 (the horizon)",
+            12,
+        ),
+    ],
+)
+def test_what_an_oven_does_beside_its_batches_is_named(keys, words, enough):
+    message = refusal(machines=[Machine(10, **keys)], horizon=8)
+    assert words in message
+    assert message.endswith(f"; a horizon of {enough} hours would suffice")
+    (point,) = solve(replace(PLAIN, machines=[Machine(10, **keys)], horizon=enough)).points
+    assert point.makespan <= enough
+
+
+def test_a_family_too_small_for_the_min_load():
+    jobs = [Job("a", 1, 4), Job("b", 1, 4), Job("c", 1, 7, family="rare")]
+    assert refusal(jobs=jobs, machines=[Machine(10, min_load=8)]) == (
+        "impossible: job 'c' can reach no oven's min_load, "
+        "even with all other jobs of the same family"
+    )
+
+
+def test_jobs_that_leave_a_rest_below_the_min_load_get_no_remedy():
+    message = refusal(jobs=[Job(name, 1, 4) for name in "abc"], machines=[Machine(10, min_load=8)])
+    assert re.fullmatch("impossible: .*allowing for min_load", message)
 
 
 def test_a_window_with_more_work_than_oven_time():
@@ -90,10 +142,11 @@ def quick_proof(instance):
     return None
 
 
-def test_quick_proofs_are_true_and_their_remedies_work():
+@pytest.mark.parametrize(("rules", "jobs"), [(RULES, 5), (RULES + OVEN_RULES, 4)])
+def test_quick_proofs_are_true_and_their_remedies_work(rules, jobs):
     proofs = remedies = 0
     for seed in range(150):
-        roomy = awkward_instance(seed, max_jobs=5)
+        roomy = awkward_instance(seed, max_jobs=jobs, rules=rules)
         instance = replace(roomy, horizon=roomy.horizon // 2)
         if (error := quick_proof(instance)) is None:
             continue

@@ -14,12 +14,13 @@ from touaco._milp.highs import Search
 from touaco._milp.model import LeastTime, Question, choose_packing
 from touaco._milp.workers import Workers
 from touaco._problem.plans import Candidate
+from touaco._problem.rules import REST_RULES
 from touaco._runtime.stop import Stop
 from touaco._solvers import exact
 from touaco._solvers.prepare import prepare
 
 from support.brute_force import assert_solves, cheapest_by_deadline, least_batch_time
-from support.random_instances import RULES, awkward_instance, tiny_instance
+from support.random_instances import OVEN_RULES, RULES, awkward_instance, tiny_instance
 
 WITHOUT_WINDOWS = tuple(rule for rule in RULES if rule not in ("release", "due"))
 
@@ -48,6 +49,19 @@ def assert_proves(workers, monkeypatch):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_front_is_the_true_one(assert_proves, seed, rules):
     assert_proves(awkward_instance(seed, max_jobs=6, rules=rules))
+
+
+@pytest.mark.parametrize(
+    ("packing", "rules"),
+    [
+        (ArcFlow, (*WITHOUT_WINDOWS, "power steps", *sorted(REST_RULES))),
+        (Assignment, RULES + OVEN_RULES),
+    ],
+)
+def test_each_packing_pays_an_ovens_whole_bill(assert_proves, packing, rules):
+    drawn = [awkward_instance(seed, max_jobs=4, rules=rules) for seed in range(20)]
+    own = [each for each in drawn if type(choose_packing(prepare(each))) is packing]
+    assert sum(assert_proves(each) is not None for each in own) > 8
 
 
 @pytest.mark.parametrize("seed", range(4))

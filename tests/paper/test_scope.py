@@ -5,7 +5,21 @@ from datetime import UTC, datetime
 
 import pytest
 
-from touaco import Hours, InputError, Instance, Job, Machine, NoScheduleError, Periods, solve
+from touaco import (
+    Hours,
+    InputError,
+    Instance,
+    Job,
+    Machine,
+    NoScheduleError,
+    Periods,
+    Phase,
+    Setup,
+    Standby,
+    solve,
+)
+
+from support.random_instances import OVEN_RULES
 
 ALGOS = ["fflpt", "jpaco", "bpaco"]
 JOBS = [Job("a", 3, 6), Job("b", 2, 6), Job("c", 1, 4)]
@@ -31,6 +45,21 @@ BINDING = {
     "family": with_job(family="hot"),
     "max_duration": with_job(max_duration=2),
 }
+WARM_UP = Phase(1, 2)
+WHOLE_BILL = {
+    "power steps": with_machine(power=[Phase(1, 2), Phase(None, 1)]),
+    "family_power": with_machine(family_power={"": 2}),
+    "warm_up": with_machine(warm_up=WARM_UP),
+    "idle_power": with_machine(warm_up=WARM_UP, idle_power=1),
+    "cool_down": with_machine(warm_up=WARM_UP, cool_down=Phase(1, 1)),
+    "standby": with_machine(warm_up=WARM_UP, standby=[Standby("low", 1, WARM_UP)]),
+    "starts_warm": with_machine(warm_up=WARM_UP, starts_warm=True),
+    "setups": with_machine(setups=[Setup(1)], last_family="hot"),
+    "last_family": with_machine(setups=[Setup(1)], last_family="hot"),
+    "min_load": with_machine(min_load=5),
+    "late_fee": with_job(due=1, late_fee=1),
+    "late_per_hour": with_job(due=1, late_per_hour=1),
+}
 IDLE = [
     with_machine(down=[(-5, 0), (20, 30)]),
     replace(PLAIN, start=START, staffed=[Hours(0, 24)]),
@@ -44,6 +73,13 @@ IDLE = [
 def test_a_rule_that_could_bind_is_refused_by_name(algo, rule):
     with pytest.raises(InputError, match=f"{algo} .* does not model {rule}[^,]*; .* hybrid"):
         solve(BINDING[rule], algo)
+
+
+@pytest.mark.parametrize("algo", ALGOS)
+@pytest.mark.parametrize("rule", OVEN_RULES)
+def test_each_key_of_an_ovens_whole_bill_is_refused_by_name(algo, rule):
+    with pytest.raises(InputError, match=f"{algo} .* does not model [^;]*{rule}[^;]*; .* hybrid"):
+        solve(WHOLE_BILL[rule], algo)
 
 
 def test_every_such_rule_is_named():

@@ -7,7 +7,7 @@ from touaco import Colony, NoScheduleError, solve
 from touaco._solvers import hybrid
 
 from support.brute_force import assert_solves, assert_valid, true_front
-from support.random_instances import RULES, awkward_instance, tiny_instance
+from support.random_instances import OVEN_RULES, RULES, awkward_instance, tiny_instance
 
 PROBLEMS = pytest.mark.parametrize("rules", [(), RULES], ids=["paper", "shop"])
 
@@ -25,6 +25,14 @@ def test_the_front_is_the_true_one(seed, algo, rules):
 def test_exact_proves_the_true_front_from_a_brief_search(seed, rules):
     with patch.object(hybrid, "is_tiny", return_value=False):
         instance = awkward_instance(seed, max_jobs=6, rules=rules)
+        front = assert_solves(instance, partial(solve, algo="exact", effort=1e-4, threads=1))
+    assert front is None or all(point.proven for point in front.points)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_exact_proves_an_ovens_whole_bill_from_a_brief_search(seed):
+    with patch.object(hybrid, "is_tiny", return_value=False):
+        instance = tiny_instance(seed, max_jobs=4, rules=RULES + OVEN_RULES)
         front = assert_solves(instance, partial(solve, algo="exact", effort=1e-4, threads=1))
     assert front is None or all(point.proven for point in front.points)
 

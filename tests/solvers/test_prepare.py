@@ -6,7 +6,20 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from touaco import Calendar, Hours, InputError, Instance, Job, Machine, Notice, Periods, Series
+from touaco import (
+    Calendar,
+    Hours,
+    InputError,
+    Instance,
+    Job,
+    Machine,
+    NoScheduleError,
+    Notice,
+    Periods,
+    Series,
+    Setup,
+    solve,
+)
 from touaco._model.limits import MAX_SLOTS
 from touaco._model.tariff import Market
 from touaco._solvers.prepare import prepare
@@ -57,6 +70,26 @@ def test_the_slot(job, settings, minutes):
 )
 def test_the_default_horizon(job, settings, hours):
     assert prepared(job, **settings).horizon == hours
+
+
+def test_the_slot_meets_down_time_that_recurs_only_in_a_later_month():
+    down = [Hours(0, 0.5, months={2}), Hours(1.5, 2, months={2})]
+    job, oven = Job("a", 1, release=744, due=746), Machine(1, down=down)
+    (point,) = solve(Instance([job], [oven], NIGHTS, start=MONDAY)).points
+    assert point.makespan == 745.5
+
+
+def test_a_job_that_outlasts_every_open_stretch_is_named_without_a_horizon():
+    instance = Instance([Job("a", 20)], [Machine(1, down=[Hours(0, 8)])], NIGHTS, start=MONDAY)
+    with pytest.raises(NoScheduleError, match="job 'a' takes 20 hours: no oven is open"):
+        solve(instance)
+
+
+def test_a_set_up_that_never_fits_only_forbids_its_order():
+    never = Setup(200, from_family="A", to_family="B")
+    oven = Machine(1, setups=[never], down=[Hours(days={5, 6})])
+    jobs = [Job("a", 1, family="A"), Job("b", 1, family="B")]
+    assert solve(Instance(jobs, [oven], NIGHTS, start=MONDAY)).points[0].makespan == 2
 
 
 def test_a_default_horizon_is_cut_where_a_market_ends_and_a_stated_one_is_refused():
