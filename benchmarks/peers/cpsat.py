@@ -83,7 +83,7 @@ class _Model:
         busy, pauses = defaultdict(list), self.problem.costs.least_pauses
         for leader, starts in self.starts.items():
             for (machine, start), chosen in starts.items():
-                free = start + self.problem.duration[leader] + self.pauses[machine]
+                free = start + self.problem.duration[leader] + pauses[machine]
                 for slot in range(start, free):
                     busy[machine, slot].append(chosen)
         for rivals in busy.values():
