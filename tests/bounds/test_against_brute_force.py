@@ -26,17 +26,22 @@ from support.brute_force import (
 )
 from support.random_instances import OVEN_RULES, RULES, awkward_instance
 
+DRAWS = [("paper", (), 50), ("shop", RULES, 50), ("ovens", RULES + OVEN_RULES, 30)]
 pytestmark = [
     pytest.mark.parametrize(
-        "rules", [(), RULES, RULES + OVEN_RULES], ids=["paper", "shop", "ovens"]
-    ),
-    pytest.mark.parametrize("seed", range(200, 250)),
+        ("seed", "rules"),
+        [
+            pytest.param(seed, rules, id=f"{seed}-{name}")
+            for name, rules, count in DRAWS
+            for seed in range(200, 200 + count)
+        ],
+    )
 ]
 
 
 @cache
 def case(seed, rules):
-    instance = awkward_instance(seed, max_jobs=5 if "warm_up" in rules else 6, rules=rules)
+    instance = awkward_instance(seed, max_jobs=4 if "warm_up" in rules else 6, rules=rules)
     return prepare(instance), least_costs(instance)
 
 

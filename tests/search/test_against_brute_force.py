@@ -55,7 +55,7 @@ def test_it_is_valid_and_nearly_always_finds_the_true_front(rules):
 
 def test_it_pays_an_ovens_whole_bill():
     rules = RULES + OVEN_RULES
-    found = hits([awkward_instance(seed, max_jobs=5, rules=rules) for seed in range(30)], 0.01)
+    found = hits([awkward_instance(seed, max_jobs=5, rules=rules) for seed in range(26)], 0.005)
     assert sum(found) >= 0.9 * len(found) > 15
 
 

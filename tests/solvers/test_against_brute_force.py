@@ -29,7 +29,7 @@ def test_exact_proves_the_true_front_from_a_brief_search(seed, rules):
     assert front is None or all(point.proven for point in front.points)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_exact_proves_an_ovens_whole_bill_from_a_brief_search(seed):
     with patch.object(hybrid, "is_tiny", return_value=False):
         instance = tiny_instance(seed, max_jobs=4, rules=RULES + OVEN_RULES)

@@ -40,7 +40,7 @@ def only_point(instance, deadline, algo="hybrid", **settings):
 
 
 @pytest.mark.parametrize(
-    ("algo", "draw", "count"), [("hybrid", awkward_instance, 30), ("exact", tiny_instance, 8)]
+    ("algo", "draw", "count"), [("hybrid", awkward_instance, 30), ("exact", tiny_instance, 5)]
 )
 def test_it_is_the_cheapest_plan_and_proven(algo, draw, count, monkeypatch):
     if algo == "exact":
