@@ -16,7 +16,7 @@ from touaco._milp.workers import Workers
 from touaco._problem.plans import Candidate
 from touaco._problem.rules import REST_RULES
 from touaco._runtime.stop import Stop
-from touaco._solvers import exact
+from touaco._solvers import exact, proving
 from touaco._solvers.prepare import prepare
 
 from support.brute_force import assert_solves, cheapest_by_deadline, least_batch_time
@@ -34,7 +34,7 @@ def workers():
 @pytest.fixture
 def assert_proves(workers, monkeypatch):
     def from_cold(problem, settings, control):
-        return exact.prove(problem, exact.nothing_known(problem), workers, control)
+        return proving.prove(problem, proving.nothing_known(problem), workers, control)
 
     def proves(instance):
         front = assert_solves(instance, lambda each: solve(each, "exact"))

@@ -27,9 +27,9 @@ from touaco._model.tariff import FALLBACK_HINT, price_curve
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
-from touaco._problem.rules import OVEN_RULES
+from touaco._problem.rules import SITE_RULES
 
-_RULES = OVEN_RULES
+_RULES = SITE_RULES
 _MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end
 _WINDOW_WORK = 1e5  # windows examined closely x jobs
 _NAMED = 6
@@ -66,14 +66,14 @@ def conflict(problem: Problem, jobs: Sequence[int]) -> TouacoError:
     """For jobs that are known to have no schedule together."""
     limit = _limit(problem, int(problem.due[list(jobs)].max()))
     keep = {1: "keep its", 2: "both keep their"}.get(len(jobs), "all keep their")
-    cause = f"{_jobs(problem, jobs)} cannot {keep} rules and end by {limit}{_counting(problem)}"
+    cause = f"{name_jobs(problem, jobs)} cannot {keep} rules and end by {limit}{_counting(problem)}"
     return refusal(problem, cause, True)
 
 
 def none_found(problem: Problem, late: Sequence[int]) -> TouacoError:
     fault = "late or below a min_load" if "min_load" in problem.rules else "late"
     cause = (
-        f"the best attempt left {_jobs(problem, late)} {fault}, though a schedule may exist; "
+        f"the best attempt left {name_jobs(problem, late)} {fault}, though a schedule may exist; "
         "try more effort or time, or the algorithm exact"
     )
     error = refusal(problem, cause, proven=False)
@@ -100,6 +100,11 @@ def refusal(problem: Problem, cause: str, proven: bool, enough: int | None = Non
         if not keeps_rules and enough <= MAX_SLOTS:
             return NoScheduleError(cause, proven)
     return _short_of_time(problem, cause, proven, enough)
+
+
+def is_rounded(problem: Problem) -> bool:
+    """Whether some time lies off the grid, so that what fails on it might yet be possible."""
+    return InstanceArrays(problem.instance).common_step % problem.slot != 0
 
 
 def _cause_on_true_times(problem: Problem, arrays: InstanceArrays, step: int) -> str | None:
@@ -135,7 +140,7 @@ def _unfit_jobs(problem: Problem) -> Iterator[str]:
             soonest = f"it cannot end before {problem.describe(int(least))}"
         limit = _limit(problem, due) + _counting(problem, ("warm_up", "cool_down"))
         others = [other for other in indices if other != index and end[other] > problem.due[other]]
-        also = f"; {_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
+        also = f"; {name_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
         hint = f"; {_LATE_HINT}" if due < problem.last_end else ""
         yield f"{length}: {soonest}, but it must end by {limit}{also if others else ''}{hint}"
 
@@ -154,7 +159,7 @@ def _underloaded_jobs(problem: Problem) -> Iterator[str]:
         able |= allowed & np.isin(problem.family, [at for at in loads if loads[at] >= least])
     if jobs := np.flatnonzero(~able).tolist():
         yield (
-            f"{_jobs(problem, jobs, _NAMED_LATE)} can reach no oven's min_load, "
+            f"{name_jobs(problem, jobs, _NAMED_LATE)} can reach no oven's min_load, "
             "even with all other jobs of the same family"
         )
 
@@ -173,12 +178,12 @@ def _overdue(problem: Problem, unfit: Sequence[int]) -> str:
         return ""
     verb, subject = ("is", "it") if len(past) == 1 else ("are", "the last of them")
     cause = (
-        f"{_jobs(problem, list(past), _NAMED_LATE)} {verb} overdue: the plan starts at "
+        f"{name_jobs(problem, list(past), _NAMED_LATE)} {verb} overdue: the plan starts at "
         f"{describe_moment(start, 0)}, but {subject} must end by "
         f"{describe_moment(start, max(past.values()))}"
     )
     if others := [index for index in unfit if index not in past]:
-        cause += f"; {_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
+        cause += f"; {name_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
     return f"{cause}; {_LATE_HINT}"
 
 
@@ -202,7 +207,7 @@ def _overfull_windows(problem: Problem) -> Iterator[str]:
                 if work > room:
                     yield (
                         f"between {problem.describe(begin)} and {_limit(problem, end)}, "
-                        f"{_jobs(problem, inside.tolist())} must run for at least "
+                        f"{name_jobs(problem, inside.tolist())} must run for at least "
                         f"{_hours(problem, work)}{kind}, but "
                         f"{_ovens(problem, machines)} only {_hours(problem, room)}"
                     )
@@ -218,7 +223,7 @@ def _limit(problem: Problem, slot: int) -> str:
     return problem.describe(slot)
 
 
-def _jobs(problem: Problem, jobs: Sequence[int], most: int = _NAMED) -> str:
+def name_jobs(problem: Problem, jobs: Sequence[int], most: int = _NAMED) -> str:
     names = ", ".join(repr(problem.instance.jobs[job].id) for job in jobs[:most])
     more = f" and {len(jobs) - most:,} more" if len(jobs) > most else ""
     return f"{'job' if len(jobs) == 1 else 'jobs'} {names}{more}"

@@ -58,7 +58,9 @@ def model_entries(problem: Problem) -> int:
     return choose_packing(problem).entries + oven_path_entries(problem) + site_entries(problem)
 
 
-def build(problem: Problem, packing: Packing, question: Question) -> tuple[Program, list[Runs], list[OvenPath]]:
+def build(
+    problem: Problem, packing: Packing, question: Question
+) -> tuple[Program, list[Runs], list[OvenPath]]:
     program, draws = Program(), Draws()
     runs = [add_runs(program, problem, kind, question.deadline) for kind in packing.kinds]
     add_time_paths(program, problem, runs, question.deadline)

@@ -21,7 +21,9 @@ class Program:
     _limits: list[ArrayLike] = field(default_factory=list)
     _entries: list[tuple[ArrayLike, ...]] = field(default_factory=list)
 
-    def columns(self, count: int, upper: ArrayLike, cost: ArrayLike = 0, whole: bool = True) -> Longs:
+    def columns(
+        self, count: int, upper: ArrayLike, cost: ArrayLike = 0, whole: bool = True
+    ) -> Longs:
         self._whole.append(np.broadcast_to(whole, count))
         self._costs.append(np.broadcast_to(cost, count))
         self._uppers.append(np.broadcast_to(upper, count))

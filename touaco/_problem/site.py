@@ -89,7 +89,9 @@ class SiteGrid:
         if rank is None:
             return np.maximum.reduceat(excess, firsts)
         columns, months = np.arange(len(rank)), np.split(excess, firsts[1:])
-        return np.array([np.sort(each, axis=0)[-rank.clip(max=len(each)), columns] for each in months])
+        return np.array(
+            [np.sort(each, axis=0)[-rank.clip(max=len(each)), columns] for each in months]
+        )
 
     def demand_cost(self, rises: Floats) -> float:
         """It is infinite if the limit is passed."""

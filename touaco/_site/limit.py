@@ -112,14 +112,17 @@ def _their_ovens(problem: Problem, jobs: list[int]) -> str:
 
 def _refusal(problem: Problem, cause: str | None, proven: bool, rise: float) -> NoScheduleError:
     site = problem.instance.site
-    assert site is not None and site.max_power is not None
+    limit = site.max_power if site else None
+    assert limit is not None
     by = describe_horizon(problem)
     cause = cause or (
-        f"the jobs cannot all end by {by}" if proven else f"no plan by {by} was found, though one may exist"
+        f"the jobs cannot all end by {by}"
+        if proven
+        else f"no plan by {by} was found, though one may exist"
     )
-    least = math.ceil((site.max_power + rise) * 10 - 1e-7) / 10
+    least = math.ceil((limit + rise) * 10 - 1e-7) / 10
     reason = (
-        f"under the max_power of {site.max_power:.10g} kW, {cause}; "
+        f"under the max_power of {limit:.10g} kW, {cause}; "
         f"the least limit with which a plan was found is {least:.10g} kW"
     )
     return NoScheduleError(reason, True) if proven else GaveUpError(reason, False)

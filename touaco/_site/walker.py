@@ -18,7 +18,7 @@ from touaco._search.anneal import cooling, reduce_lateness, reseed, search_site
 from touaco._search.drawing import Drawing
 from touaco._search.timing import Timing
 
-K = dict(rh=.06, rs=.1, rc=2, la=4e5)
+K = dict(rh=0.06, rs=0.1, rc=2, la=4e5)
 _FLATTENINGS, _HARDENINGS = 16, 8
 _HARDENING = 1.6
 _START_WORK = 10_000

@@ -1,15 +1,12 @@
 """The whole front, proven: HiGHS settles each deadline that `hybrid` leaves open."""
 
 import math
-from dataclasses import replace
-
-import numpy as np
 
 from touaco._bounds.infeasibility import GaveUpError, conflict
-from touaco._milp.model import MODEL_RULES, Answer, LeastTime, Question, model_entries
+from touaco._milp.model import MODEL_RULES, model_entries
 from touaco._milp.workers import Workers
 from touaco._model.errors import InputError, NoScheduleError, notice
-from touaco._problem.plans import Candidate, Outcome, front_of
+from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._problem.rules import require_known
 from touaco._runtime.control import Control
@@ -51,5 +48,3 @@ def exact(problem: Problem, settings: Settings, control: Control) -> Outcome:
             f"the first at {problem.describe(steps[0][0][0])}"
         )
     return known
-
-

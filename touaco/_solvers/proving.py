@@ -15,7 +15,13 @@ def nothing_known(problem: Problem) -> Outcome:
     return Outcome([], np.full(problem.slots + 1, -math.inf))
 
 
-def prove(problem: Problem, known: Outcome, workers: Workers, control: Control, node_limit: int = Question.node_limit) -> Outcome:
+def prove(
+    problem: Problem,
+    known: Outcome,
+    workers: Workers,
+    control: Control,
+    node_limit: int = Question.node_limit,
+) -> Outcome:
     """Ask in rounds. A round's questions are fixed before it, so threads change no answer."""
     asked: set[int] = set()
     answered: list[int] = []
