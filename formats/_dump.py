@@ -12,6 +12,7 @@ from touaco._model.clock import HOUR, Hours, seconds
 from touaco._model.instance import Instance, Job
 from touaco._model.limits import Size
 from touaco._model.machine import Machine, Phase, Power, Setup, Standby
+from touaco._model.site import DemandCharge, Load, Site
 from touaco._model.tariff import (
     Calendar,
     Market,
@@ -40,6 +41,8 @@ def dump_instance(instance: Instance) -> str:
     else:
         lines += ["machines:", *(line for each in instance.machines for line in _machine(each))]
     lines += ["tariff:", *(f"  {line}" for line in _tariff(instance.tariff, instance.start))]
+    if instance.site is not None:
+        lines += ["site:", *(f"  {line}" for line in _site(instance.site))]
     return "\n".join([*lines, *_block("jobs", map(_job, instance.jobs)), ""])
 
 
@@ -184,6 +187,41 @@ def _job(job: Job) -> dict[str, str]:
         "late_fee": _optional(job.late_fee),
         "late_per_hour": _optional(job.late_per_hour),
     }
+
+
+def _site(site: Site) -> list[str]:
+    keys = {
+        "max_power": _optional(site.max_power),
+        "interval": _span(site.interval),
+        "base_load": _load(site.base_load),
+        "generation": _load(site.generation),
+        "export_price": _number(site.export_price) if site.export_price else "",
+    }
+    lines = [f"{key}: {value}" for key, value in keys.items() if value]
+    return [*lines, *_block("demand_charges", map(_charge, site.demand_charges))]
+
+
+def _load(load: float | Load) -> str:
+    if not isinstance(load, Load):
+        return _number(load) if load else ""
+    values = _list(map(_number, load.values))
+    return _mapping({"step": _span(load.step), "repeat": "true" * load.repeat, "values": values})
+
+
+def _span(hours: float) -> str:
+    """With its unit, since a bare 15 would look like minutes."""
+    return f"{_number(hours)}h"
+
+
+def _charge(charge: DemandCharge) -> dict[str, str]:
+    keys = {
+        "name": charge.name and _text(charge.name),
+        "price": _number(charge.price),
+        "peak_so_far": _optional(charge.peak_so_far),
+    }
+    if len(charge.hours) > 1:
+        return keys | {"hours": _list(_mapping(_hours(each)) for each in charge.hours)}
+    return keys | (_hours(charge.hours[0]) if charge.hours else {})
 
 
 def _as_series(tariff: Tariff, start: datetime, span: int) -> Series:

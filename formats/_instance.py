@@ -22,6 +22,8 @@ from touaco.formats._node import Node, flag_nodes, open_beside
 from touaco.formats._ovens.doubts import doubt_figures
 from touaco.formats._ovens.family_doubts import doubt_families
 from touaco.formats._ovens.oven import OVEN_KEYS, Oven, read_ovens
+from touaco.formats._site.doubts import doubt_site
+from touaco.formats._site.loads import Frame
 from touaco.formats._site.read import read_site
 from touaco.formats._sizes import ONE, Scale, common_scale, notice_assumed_unit
 from touaco.formats._tables.grid import paused_collector
@@ -110,6 +112,8 @@ def _build(
         notice("no `timezone:` (--timezone) is given, so the clock is UTC, without summer time")
     shifts = fields["staffed"].items() if "staffed" in fields else ()
     moment = partial(parse_moment, start=start)
+    horizon = fields["horizon"].read(moment) if "horizon" in fields else None
+    site = read_site(fields.get("site"), demand, Frame(file, start, zone, horizon))
     with root.blamed():
         try:
             instance = Instance(
@@ -119,9 +123,9 @@ def _build(
                 name=_name(file, fields.get("name")),
                 start=start,
                 slot=fields["slot"].read(parse_duration) if "slot" in fields else None,
-                horizon=fields["horizon"].read(moment) if "horizon" in fields else None,
+                horizon=horizon,
                 staffed=[read_hours(shift, shift.fields(HOURS_KEYS)) for shift in shifts],
-                site=read_site(fields.get("site"), demand),
+                site=site,
             )
         except InputError as error:
             if error.field[:1] != ("jobs",) or len(error.field) == 1:
@@ -130,6 +134,7 @@ def _build(
             raise jobs.locate(error, remark) from None
     doubt_figures(ovens, instance, has_table=reading is not None)
     doubt_families(ovens, instance)
+    doubt_site(root, instance, demand)
     return instance, reading
 
 

@@ -7,4 +7,6 @@
 4. `columns` finds the price, `side_by_side` checks that the times are its own, and `prices` reads
    it in its unit.
 5. `steps` makes the curve, and `overlay` joins those of files with different layouts.
+
+A meter's log takes the same steps, but for its column and its unit: see `_site/meter.py`.
 """

@@ -86,23 +86,23 @@ def _candidates(export: Export, times: Sequence[Column], has_unit: bool) -> list
     """The columns that may hold a price, those that say so first."""
     figures = _figures(export, times)
     named = [each for each in figures if says_price(each.title)]
-    named = [each for each in named if unit_in(each.title) or not _holds_codes(each)] or named
+    named = [each for each in named if unit_in(each.title) or not holds_codes(each)] or named
     rest = [each for each in figures if not says_price(each.title) and not says_amount(each.title)]
     silent = [each for each in rest if not says_other(each)]
     # A bare name, such as that of a second zone, may head a price just as well.
     peers = named or [each for each in silent if _has_fractions(each)]
-    rivals = [each for each in silent if not _holds_codes(each) and _is_like(each, peers)]
+    rivals = [each for each in silent if not holds_codes(each) and _is_like(each, peers)]
     if named or rivals:
         return named + rivals
     # A header such as "MW" may mislead, where the rows are labelled as prices.
     labels = (cell for each in export.columns for cell in each.distinct[:1])
     is_priced = has_unit or any(map(says_price, (*labels, *export.notes)))
-    return [each for each in rest if is_priced and not _holds_codes(each)] or silent
+    return [each for each in rest if is_priced and not holds_codes(each)] or silent
 
 
 def _figures(export: Export, times: Sequence[Column]) -> list[Column]:
     numeric = (each for each in export.columns if each not in times and has_numbers(each))
-    return [each for each in numeric if says_price(each.title) or not _counts(each)]
+    return [each for each in numeric if says_price(each.title) or not is_counter(each)]
 
 
 def says_other(column: Column) -> bool:
@@ -137,7 +137,7 @@ def says_amount(text: str) -> bool:
     return bool(_AMOUNT.search(words)) and not (_PRICE.search(words) or unit_in(text))
 
 
-def _counts(column: Column) -> bool:
+def is_counter(column: Column) -> bool:
     """Whether it numbers the rows, or gives their Unix time."""
     head = column.cells[:50]
     if not all(cell.isdecimal() and len(cell) < 20 for cell in head):
@@ -147,7 +147,7 @@ def _counts(column: Column) -> bool:
     return is_run or min(map(len, head)) >= 10
 
 
-def _holds_codes(column: Column) -> bool:
+def holds_codes(column: Column) -> bool:
     """One number throughout, or a few whole ones that recur."""
     values = column.distinct
     recur = len(values) <= _MOST_CODES and 4 * len(values) <= len(column.cells)

@@ -35,7 +35,7 @@ def read_day_order(
     at_start = [order for order, days in readings.items() if start and _hold(days, start)]
     for orders, reason in (
         (in_a_row, "do the days follow in a row"),
-        (at_start, "is there a price for the start"),
+        (at_start, f"is there a {export.noun} for the start"),
     ):
         if len(orders) == 1:
             day = parse_date(doubtful, orders[0])

@@ -1,4 +1,4 @@
-"""A price table, seen by column."""
+"""A table of prices or of a meter's readings, seen by column."""
 
 import math
 import re
@@ -15,7 +15,16 @@ from touaco.formats._text import quote
 from touaco.formats._values import tidy
 
 Settings = Mapping[str, Node]  # the keys beside `file:`, and the flags that override them
+PRICE = "price"
 _MOST_CHOICES = 40
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a file is read for: what messages call one figure, and whether a text names such."""
+
+    noun: str
+    is_said_by: Callable[[str], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +84,7 @@ class Export:
     columns: Sequence[Column]
     notes: Sequence[str]
     is_named: bool = False  # `column` has named these rows, by their label
+    noun: str = PRICE
 
     def only(self, rows: Sequence[int]) -> "Export":
         columns = [replace(each, cells=[each.cells[row] for row in rows]) for each in self.columns]
@@ -97,7 +107,14 @@ class Export:
 
     def needs(self, setting: str, cause: str, choices: Iterable[str]) -> InputError:
         """The error for a setting that the file leaves open. Each choice says what it reads."""
-        return InputError(f"{cause}; {advice(setting)}: {listed(choices)}", file=self.grid.file)
+        return InputError(
+            f"{cause}; {self.advice(setting)}: {listed(choices)}", file=self.grid.file
+        )
+
+    def advice(self, setting: str, value: str = "") -> str:
+        """Only the settings of prices have flags."""
+        flag = f"--price-{setting}, or " * (self.noun == PRICE)
+        return f"give {flag}`{setting}:{value and ' '}{value}` beside `file:`"
 
 
 def words_in(text: str) -> str:
@@ -106,10 +123,6 @@ def words_in(text: str) -> str:
 
 def folded(text: str) -> str:
     return tidy(text).casefold()
-
-
-def advice(setting: str) -> str:
-    return f"give --price-{setting}, or `{setting}:` beside `file:`"
 
 
 def listed(choices: Iterable[str]) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, zip_longest
 
 from touaco.formats._market.columns import says_amount, says_price
@@ -12,7 +13,7 @@ from touaco.formats._market.date_forms import (
     spell_out_dates,
     with_joined_dates,
 )
-from touaco.formats._market.export import Column, Export
+from touaco.formats._market.export import PRICE, Column, Export
 from touaco.formats._market.times import is_time_label
 from touaco.formats._market.titles import dated_by_titles, with_years
 from touaco.formats._market.unfolding import days_across, stamps_across, unfold_hours
@@ -24,13 +25,15 @@ _TOP = 300  # the rows in which a table must begin
 _MOST_TABLES = 1000
 
 
-def exports_in(grid: Grid) -> list[Export]:
+def exports_in(grid: Grid, noun: str) -> list[Export]:
     """The dated tables of a grid, each with one row a price."""
-    if export := stamps_across(grid):
+    if export := stamps_across(grid, noun):
         return [export]
-    if not (exports := _dated_tables(grid)):
+    if not (exports := _dated_tables(grid, noun)):
         dated = with_joined_dates(grid) or with_years(grid) or dated_by_titles(grid)
-        exports = _dated_tables(dated) if dated else []
+        exports = _dated_tables(dated, noun) if dated else []
+    if noun != PRICE:
+        return exports
     return [each for each in exports if not _holds_amounts(each)] or exports
 
 
@@ -41,14 +44,12 @@ def _holds_amounts(export: Export) -> bool:
     return bool(telling) and says_amount(telling[-1]) and not any(map(says_price, headers))
 
 
-def _dated_tables(grid: Grid) -> list[Export]:
-    if exports := days_across(grid):
+def _dated_tables(grid: Grid, noun: str) -> list[Export]:
+    if exports := days_across(grid, noun):
         return exports
     for form in DATE_FORMS:
-        exports = [
-            unfold_hours(each) or each for each in islice(_days_down(grid, form), _MOST_TABLES)
-        ]
-        if exports:
+        tables = (replace(each, noun=noun) for each in _days_down(grid, form))
+        if exports := [unfold_hours(each) or each for each in islice(tables, _MOST_TABLES)]:
             return exports
     return []
 

@@ -9,7 +9,7 @@ from touaco._model.errors import InputError
 from touaco._model.tariff import Market
 
 
-def overlay(markets: Sequence[Market]) -> Market:
+def overlay(markets: Sequence[Market], noun: str) -> Market:
     """A time that no file covers is a gap, and one on which two differ is a contradiction."""
     edges = np.unique(np.concatenate([market.edges for market in markets]))
     prices, owner = np.full(len(edges) - 1, np.nan), np.full(len(edges) - 1, -1)
@@ -25,7 +25,7 @@ def overlay(markets: Sequence[Market]) -> Market:
                 faults[int(span[at])] = market.faults[step[at]]
         for at in span[np.abs(own - prices[span]) > 1e-9].tolist():
             moment = f"{datetime.fromtimestamp(int(edges[at]), UTC):%Y-%m-%d %H:%M} UTC"
-            cause = f"{moment} has another price than in {markets[owner[at]].file}"
+            cause = f"{moment} has another {noun} than in {markets[owner[at]].file}"
             faults[at], clashes[at] = InputError(cause, file=market.file), True
         prices[span[is_open]], owner[span[is_open]] = own[is_open], index
     return Market(edges, np.where(clashes, np.nan, prices), faults, file, markets[0].zone)

@@ -1,12 +1,13 @@
 """Chooses among the tables of a file, and joins those of several sheets and files."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._market.columns import has_numbers, says_price
-from touaco.formats._market.export import Export, Settings, advice, folded
+from touaco.formats._market.columns import has_numbers
+from touaco.formats._market.export import PRICE, Export, Settings, Subject, folded
 from touaco.formats._market.layout import exports_in
 from touaco.formats._market.selection import rows_named, select_rows
 from touaco.formats._market.stated_zones import noted_zone
@@ -39,31 +40,31 @@ class _Joined(Grid):
         return self._origin(row).error(0, cause)
 
 
-def find_exports(sources: Iterable[Source], settings: Settings) -> list[Export]:
+def find_exports(sources: Iterable[Source], settings: Settings, subject: Subject) -> list[Export]:
     """One for each layout among the files."""
     alike: dict[Hashable, list[Export]] = {}
     cells = 0
     for source in sources:
         with located(source.name):
-            for export in _series_in(source, settings):
+            for export in _series_in(source, settings, subject):
                 alike.setdefault(_layout(export), []).append(export)
                 require_room(cells := cells + len(export.grid.rows) * len(export.columns))
     return [_joined(parts) if len(parts) > 1 else parts[0] for parts in alike.values()]
 
 
-def _series_in(source: Source, settings: Settings) -> list[Export]:
+def _series_in(source: Source, settings: Settings, subject: Subject) -> list[Export]:
     """The likeliest table, and those like it that go on where it ends."""
     exports, errors = [], []
-    for export in _tables(source, settings.get("sheet")):
+    for export in _tables(source, settings.get("sheet"), subject.noun):
         try:
             exports.append(_narrowed(export, settings))
         except InputError as error:
-            errors.append((_merit(export, settings), error))
+            errors.append((_merit(export, settings, subject), error))
     if not exports:
         raise max(errors, key=lambda each: each[0])[1]
     if len(exports) == 1:
         return exports
-    merits = [_merit(export, settings) for export in exports]
+    merits = [_merit(export, settings, subject) for export in exports]
     best = exports[merits.index(highest := max(merits))]
     chosen, rivals, dates = [best], [], _dates(best)
     taken = dict.fromkeys(dates, dates)  # for each date, all those of its table
@@ -80,12 +81,12 @@ def _series_in(source: Source, settings: Settings) -> list[Export]:
     if rivals:
         notice(
             f"{source.name}: reading the sheet {quote(best.grid.sheet)}, and not "
-            f"{quote_all(rivals, 10)}; for another, {advice('sheet')}"
+            f"{quote_all(rivals, 10)}; for another, {best.advice('sheet')}"
         )
     return chosen
 
 
-def _tables(source: Source, sheet: Node | None) -> list[Export]:
+def _tables(source: Source, sheet: Node | None, noun: str) -> list[Export]:
     wanted = {folded(item.text()): item for item in sheet.items()} if sheet else {}
     exports, sheets, error = [], [], None
     for grid in read_grids(source):
@@ -93,7 +94,7 @@ def _tables(source: Source, sheet: Node | None) -> list[Export]:
             sheets.append(grid.sheet)
             continue
         try:
-            exports += exports_in(grid)
+            exports += exports_in(grid, noun)
         except InputError as failure:  # A fault in a sheet that is not the one does not matter.
             if not grid.sheet:
                 raise
@@ -103,12 +104,13 @@ def _tables(source: Source, sheet: Node | None) -> list[Export]:
     if error and (wanted or not exports):
         raise error
     for name in wanted.keys() - {folded(export.grid.sheet) for export in exports}:
-        cause = f"no sheet {quote(wanted[name].text())} of {source.name} has prices"
+        cause = f"no sheet {quote(wanted[name].text())} of {source.name} has {noun}s"
         others = quote_all(filter(None, sheets)) or "none"
         raise wanted[name].error(f"{cause}; the others are {others}")
     if not exports:
-        cause = "found no rows with a date and a price"
-        raise InputError(f"{cause}; prices without dates go into a YAML tariff, as `prices:`")
+        place = "a YAML tariff, as `prices:`" if noun == PRICE else "the instance, as `values:`"
+        cause = f"found no rows with a date and a {noun}"
+        raise InputError(f"{cause}; {noun}s without dates go into {place}")
     return exports
 
 
@@ -120,15 +122,15 @@ def _narrowed(export: Export, settings: Settings) -> Export:
     return export
 
 
-def _merit(export: Export, settings: Settings) -> tuple[bool, ...]:
+def _merit(export: Export, settings: Settings, subject: Subject) -> tuple[bool, ...]:
     numeric = list(filter(has_numbers, export.columns))
     named = export.matches(settings["column"].text()) if "column" in settings else numeric
     return (
         export.is_named or any(column in numeric for column in named),
         tells_hours(export),
         len(export.grid.rows) >= LEAST_HOURS,
-        any(says_price(column.title) for column in numeric),
-        any(map(says_price, (export.grid.sheet, *export.notes))),
+        any(subject.is_said_by(column.title) for column in numeric),
+        any(map(subject.is_said_by, (export.grid.sheet, *export.notes))),
     )
 
 
@@ -151,7 +153,10 @@ def _layout(export: Export) -> Hashable:
     """What parts must share to be read as one."""
     texts = (*export.notes, *(column.title for column in export.columns))
     units = frozenset(filter(None, map(unit_in, texts)))
-    return _titles(export), units, noted_zone(export), export.grid.delimiter, export.is_named
+    # A meter's unit may stand in its notes, and is no unit of a price.
+    notes = () if export.noun == PRICE else frozenset(re.findall(r"\b[kM]?Wh?\b", " ".join(texts)))
+    zone, delimiter = noted_zone(export), export.grid.delimiter
+    return _titles(export), units, notes, zone, delimiter, export.is_named
 
 
 def _joined(parts: Sequence[Export]) -> Export:

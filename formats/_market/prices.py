@@ -1,14 +1,14 @@
 """The prices in a column: their unit, their values, and whether those make sense."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from touaco._model.arrays import Flags, Floats
 from touaco._model.errors import InputError, notice
 from touaco.formats._market.columns import BLANK
-from touaco.formats._market.export import Column, Export, Settings, advice
+from touaco.formats._market.export import Column, Export, Settings
 from touaco.formats._money import (
     Unit,
     bare,
@@ -35,7 +35,8 @@ class Prices:
     causes: Mapping[str, str]  # why a cell's text is no usable number
 
 
-def read_prices(export: Export, column: Column, settings: Settings) -> Prices:
+def read_figures(export: Export, column: Column) -> Prices:
+    """The numbers as they stand, whatever their unit."""
     mark = export.grid.decimal_mark([bare(cell) for cell in column.distinct[:5000]])
     numbers, causes = {}, {}
     for cell in column.distinct:
@@ -45,14 +46,19 @@ def read_prices(export: Export, column: Column, settings: Settings) -> Prices:
             if not BLANK.fullmatch(cell):
                 causes[cell] = error.cause
     values = np.array([numbers.get(cell, np.nan) for cell in column.cells])
-    known = values[~np.isnan(values)]
+    given = ~np.isnan(values) | np.array([cell in causes for cell in column.cells])
+    return Prices(column, Unit(1), values, given, causes)
+
+
+def read_prices(export: Export, column: Column, settings: Settings) -> Prices:
+    figures = read_figures(export, column)
+    known = figures.values[~np.isnan(figures.values)]
     # The upper quartile is moved neither by a spike nor by many hours at zero.
     typical = float(np.quantile(np.abs(known), 0.75, method="nearest")) if len(known) else 0
     unit = _unit(export, column, typical, settings.get("unit"))
     _notice_odd_prices(export, column, known, unit, typical)
     fee = settings["add"].read(parse_price) if "add" in settings else 0
-    given = ~np.isnan(values) | np.array([cell in causes for cell in column.cells])
-    return Prices(column, unit, values / unit.divisor + fee, given, causes)
+    return replace(figures, unit=unit, values=figures.values / unit.divisor + fee)
 
 
 def _unit(export: Export, column: Column, typical: float, setting: Node | None) -> Unit:
@@ -66,7 +72,7 @@ def _unit(export: Export, column: Column, typical: float, setting: Node | None) 
             raise export.needs("unit", cause, _unit_choices(Unit(1, money), typical))
         if not stated.money and typical / stated.divisor > _LIKE_CENTS:
             cause = f"{column.label} reads as about {typical / stated.divisor:g} per kWh"
-            notice(f"{export.grid.file}: {cause}; if those are cents, {advice('unit')}")
+            notice(f"{export.grid.file}: {cause}; if those are cents, {export.advice('unit')}")
         return stated
     unit = setting.read(parse_unit)
     if stated is not None and unit.divisor != stated.divisor:
@@ -98,13 +104,13 @@ def _notice_odd_prices(
     if len(known) > 2 and np.ptp(known) == 0:
         notice(
             f"{where} is constant, at {known[0] / unit.divisor:g} per kWh, so no hour is cheaper "
-            f"than another; if it is not the price, {advice('column')}"
+            f"than another; if it is not the price, {export.advice('column')}"
         )
     elif unit.oddness(price) > 1:
         size = "high" if unit.oddness(price / 1.01) < unit.oddness(price) else "low"
         notice(
             f"{where} reads as about {price:g} per kWh, which is far too {size} for a usual price; "
-            f"if its unit is another, {advice('unit')}"
+            f"if its unit is another, {export.advice('unit')}"
         )
 
 

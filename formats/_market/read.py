@@ -5,11 +5,11 @@ from datetime import date, tzinfo
 
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Market
-from touaco.formats._market.columns import named_column, price_column
-from touaco.formats._market.export import Export, Settings
+from touaco.formats._market.columns import named_column, price_column, says_price
+from touaco.formats._market.export import PRICE, Export, Settings, Subject
 from touaco.formats._market.overlay import overlay
 from touaco.formats._market.parts import find_exports
-from touaco.formats._market.prices import read_prices
+from touaco.formats._market.prices import Prices, read_prices
 from touaco.formats._market.side_by_side import require_one_table
 from touaco.formats._market.stamps import Stamps, read_stamps
 from touaco.formats._market.steps import join_steps
@@ -25,7 +25,7 @@ def read_market(
     markets = []
     currencies: dict[str, str] = {}
     with paused_collector():
-        exports = find_exports(sources, settings)
+        exports = find_exports(sources, settings, Subject(PRICE, says_price))
     for export in exports:
         with located(export.grid.file):
             market, currency = _read(export, settings, plant, day)
@@ -33,7 +33,7 @@ def read_market(
         currencies |= {currency: f"{market.file} in {currency}"} if currency else {}
     if len(currencies) > 1:
         raise InputError(f"the prices are in several currencies: {', '.join(currencies.values())}")
-    return overlay(markets) if len(markets) > 1 else markets[0]
+    return overlay(markets, PRICE) if len(markets) > 1 else markets[0]
 
 
 def _read(
@@ -48,21 +48,28 @@ def _read(
         raise InputError(f"{column.label} holds no prices")
     require_one_table(export, stamps, column, plant)
     prices = read_prices(export, column, settings)
+    return on_time_line(export, stamps, prices, plant, day), prices.unit.currency
+
+
+def on_time_line(
+    export: Export, stamps: Stamps, prices: Prices, plant: tzinfo | None, day: date | None
+) -> Market:
+    """A step for each row, and for each gap between two."""
     if stamps.mark_ends is None:
         raise _start_or_end(export, stamps)
     if plant is None and day is not None and (stamps.zone or stamps.times.has_offsets):
         raise InputError(
-            "the prices are stamped in a known zone, but the start is in none: "
+            f"the {export.noun}s are stamped in a known zone, but the start is in none: "
             "give the plant's as `timezone:` beside `start:`, or --timezone"
         )
     if stamps.zone is not None and stamps.zone_is_from_notes:
         notice(f"{export.grid.file}: its notes put the stamps in {stamps.zone}")
     intervals = in_true_time(export, stamps, prices, plant)
-    return join_steps(export, stamps, prices, intervals), prices.unit.currency
+    return join_steps(export, stamps, prices, intervals)
 
 
 def _start_or_end(export: Export, stamps: Stamps) -> InputError:
     cause = "the stamps run from just after midnight to midnight, so they may mark each step's end"
     first = stamps.text(int(stamps.times.known.argmax()))
-    choices = f"end reads the price up to {first}", "start reads it from then on"
+    choices = f"end reads the {export.noun} up to {first}", "start reads it from then on"
     return export.needs("stamps", cause, choices)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from touaco._model.errors import InputError
 from touaco.formats._market.columns import first_cells, has_numbers, says_amount, says_price
-from touaco.formats._market.export import Column, Export, Settings, folded, listed
+from touaco.formats._market.export import PRICE, Column, Export, Settings, folded, listed
 from touaco.formats._market.time_columns import tells_hours
 from touaco.formats._money import is_energy
 from touaco.formats._node import Node
@@ -18,7 +18,7 @@ _FRACTION, _DIGIT = re.compile(r"-?\d+[.,]\d+"), re.compile(r"\d")
 
 def select_rows(export: Export, settings: Settings) -> Export:
     """Those that hold prices and that `where` keeps."""
-    export = _without_amounts(export)
+    export = _without_amounts(export) if export.noun == PRICE else export
     where = settings.get("where")
     if where is not None and not isinstance(where.value, dict):
         raise where.error("where takes columns and their values, as in {Area: DK2}")
@@ -69,11 +69,11 @@ def require_one_series(
     choices = (
         f"{shlex.quote(f'{name}={label}')} reads {first_cells(series[label])}"
         for label in sorted(series, key=lambda label: not says_price(label))[:_MOST_LABELS]
-        if not says_amount(label)
+        if export.noun != PRICE or not says_amount(label)
     )
+    advice = export.advice("where", f"{{{quote(name)}: VALUE}}")
     raise InputError(
-        f"the rows hold several series, by {column.label}; give --price-where, or "
-        f"`where: {{{quote(name)}: VALUE}}` beside `file:`: {listed(choices)}"
+        f"the rows hold several series, by {column.label}; {advice}: {listed(choices)}"
     )
 
 

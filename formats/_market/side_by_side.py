@@ -36,7 +36,7 @@ def require_one_table(export: Export, stamps: Stamps, prices: Column, plant: tzi
         if shift >= DAY / 2 or (shift and not all(map(says_other, figures))):
             raise InputError(f"{cause}; put tables that stand side by side one under the other")
         if shift:
-            notice(f"{export.grid.file}: {cause}; the prices get those of {used.label}")
+            notice(f"{export.grid.file}: {cause}; the {export.noun}s get those of {used.label}")
 
 
 def _shift(one: Column, other: Column, zone: tzinfo) -> float:

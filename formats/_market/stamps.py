@@ -15,7 +15,7 @@ from touaco._model.errors import InputError, notice
 from touaco.formats._market.clocks import clock_labels, period_length
 from touaco.formats._market.day_order import read_day_order
 from touaco.formats._market.ends import mark_ends
-from touaco.formats._market.export import Column, Export, Settings, advice
+from touaco.formats._market.export import Column, Export, Settings
 from touaco.formats._market.stated_zones import (
     noted_zone,
     offsets_beside,
@@ -128,7 +128,7 @@ def _has_two_dates(column: Column, between: str) -> bool:
 def _from_date_and_clock(
     export: Export, column: Column, clocks: Sequence[Column], order: DayOrder, zone: tzinfo | None
 ) -> tuple[Times, list[Column]]:
-    days = {cell: _local_day(cell, zone, column.says_start) for cell in column.distinct}
+    days = {cell: _local_day(export, cell, zone, column.says_start) for cell in column.distinct}
     dates = list(accumulate((days.get(cell, "") for cell in column.cells), _own_or_above))
     dates = split_stamps(dates)[0]
     # A counter that runs on through the days tells no time of day.
@@ -150,12 +150,12 @@ def _notice_other_days(export: Export, dated: Sequence[Column]) -> None:
             and not other.says_end
         ):
             notice(
-                f"{export.grid.file}: the days are those of {own.label}; "
-                f"if the prices hold on those of {other.label}, put 'delivery' in its header"
+                f"{export.grid.file}: the days are those of {own.label}; if the {export.noun}s "
+                f"hold on those of {other.label}, put 'delivery' in its header"
             )
 
 
-def _local_day(cell: str, zone: tzinfo | None, is_start: bool) -> str:
+def _local_day(export: Export, cell: str, zone: tzinfo | None, is_start: bool) -> str:
     """A day may be given as the instant at which it begins: 2024-03-24T23:00Z."""
     found = re.search(r"\d[T ](?!00:00)\d\d:\d\d[:.\d]*(Z|[+-]\d\d:?\d\d)?$", cell)
     if not found or not (is_start or found[1] in ("Z", "+00:00", "+0000", "-00:00", "-0000")):
@@ -167,7 +167,7 @@ def _local_day(cell: str, zone: tzinfo | None, is_start: bool) -> str:
     moment = parse_datetime(cell).astimezone(zone or UTC)
     if moment.time() != time():
         cause = f"the day that begins at {quote(cell)} is none in {zone or UTC}"
-        raise InputError(f"{cause}; {advice('timezone')}, with the zone of the market")
+        raise InputError(f"{cause}; {export.advice('timezone')}, with the zone of its days")
     return str(moment.date())
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from touaco._model.clock import HOUR, describe_hours, describe_slot
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Market
-from touaco.formats._market.export import Export, advice, listed
+from touaco.formats._market.export import Export, listed
 from touaco.formats._market.instants import Intervals
 from touaco.formats._market.prices import Prices
 from touaco.formats._market.selection import require_one_series
@@ -19,7 +19,7 @@ _SHORTEST_BLOCK = 3 * HOUR
 def join_steps(export: Export, stamps: Stamps, prices: Prices, intervals: Intervals) -> Market:
     rows = _in_order(_without_blocks(export, stamps, intervals), prices)
     if not len(rows.row):
-        raise InputError("no row has both a time and a price")
+        raise InputError(f"no row has both a time and a {export.noun}")
     rows, twins = _without_twins(rows, prices)
     if len(twins) > 2 and 10 * len(twins) > len(rows.row):
         require_one_series(export, stamps.columns, prices.column, list(twins.items()))
@@ -67,6 +67,7 @@ class _Faults:
 
     def __init__(self, export: Export, stamps: Stamps, rows: Intervals) -> None:
         self.grid, self.stamps, self.rows = export.grid, stamps, rows
+        self.noun, self.advice = export.noun, export.advice
         self.errors: dict[int, InputError] = {}
         self.has_warned = False
 
@@ -77,15 +78,16 @@ class _Faults:
                 self.add(step, row[at + 1], f"{text(row[at + 1])} overlaps an earlier row")
         for at in np.flatnonzero(np.isin(row, list(twins))).tolist():
             twin, other = twins[row[at]], self.grid.place(row[at])
-            self.add(2 * at, twin, f"{text(twin)} has another price than in {other}", begin[at])
+            cause = f"{text(twin)} has another {self.noun} than in {other}"
+            self.add(2 * at, twin, cause, begin[at])
         for at in np.flatnonzero(np.isnan(prices.values[row])).tolist():
-            cause = prices.causes.get(prices.column.cells[row[at]], "the price is missing")
-            self.add(2 * at, row[at], f"no price for {text(row[at])}: {cause}")
+            cause = prices.causes.get(prices.column.cells[row[at]], f"the {self.noun} is missing")
+            self.add(2 * at, row[at], f"no {self.noun} for {text(row[at])}: {cause}")
         skipped = intervals.is_skipped & prices.given[intervals.row]
         for each, at in zip(intervals.row[skipped], intervals.begin[skipped], strict=True):
             self.add(2 * int(np.searchsorted(begin, at)), each, f"{text(each)} does not exist", at)
         for at in np.flatnonzero(end[:-1] < begin[1:]).tolist():
-            cause = f"a gap: no row has the price from {self.clock(end[at]):%Y-%m-%d %H:%M}"
+            cause = f"a gap: no row has the {self.noun} from {self.clock(end[at]):%Y-%m-%d %H:%M}"
             cause += f" up to this one, {text(row[at + 1])}, after {self.grid.place(row[at])}"
             self.add(2 * at + 1, row[at + 1], cause, end[at])
         if self.rows.is_in_doubt.all():  # No other day speaks against the longest that fits.
@@ -104,7 +106,7 @@ class _Faults:
             if count * hours <= 25
         )
         cause = f"the day of {self.stamps.text(row)} has {count} periods of unknown length"
-        return self.grid.error(row, f"{cause}; {advice('step')}: {listed(choices)}")
+        return self.grid.error(row, f"{cause}; {self.advice('step')}: {listed(choices)}")
 
     def clock(self, instant: int) -> datetime:
         return datetime.fromtimestamp(int(instant), self.rows.zone)

@@ -46,9 +46,9 @@ def unfold_hours(export: Export) -> Export | None:
     columns = [
         *kept.columns,
         Column(first, ["period"], times),
-        Column(first + 1, ["price", *units[:1]], prices),
+        Column(first + 1, [export.noun, *units[:1]], prices),
     ]
-    return Export(kept.grid, columns, [*export.notes, *(column.title for column in keys)])
+    return replace(kept, columns=columns, notes=[*export.notes, *(each.title for each in keys)])
 
 
 def _numbered_alike(export: Export) -> dict[Column, str]:
@@ -65,7 +65,7 @@ def _holds_labels(column: Column) -> bool:
     return column.mostly(lambda cell: split_date(cell) or not is_price(cell))
 
 
-def stamps_across(grid: Grid) -> Export | None:
+def stamps_across(grid: Grid, noun: str) -> Export | None:
     """A row of stamps above a row for each series. Its first cells name it, or the line above."""
     if not any(map(_stamps_in, grid.rows[:20])):
         return None
@@ -86,10 +86,9 @@ def stamps_across(grid: Grid) -> Export | None:
     if not spots:
         return None
     rows, *values = zip(*spots, strict=True)
-    named = enumerate(zip(("time", "series", "price"), values, strict=True), 1)
-    return Export(
-        grid.only(rows), [Column(at, [name], cells) for at, (name, cells) in named], notes
-    )
+    named = enumerate(zip(("time", "series", noun), values, strict=True), 1)
+    columns = [Column(at, [name], cells) for at, (name, cells) in named]
+    return Export(grid.only(rows), columns, notes, noun=noun)
 
 
 def _stamps_in(cells: list[str]) -> dict[int, str]:
@@ -105,14 +104,14 @@ def _stamps_in(cells: list[str]) -> dict[int, str]:
     )
 
 
-def days_across(grid: Grid) -> list[Export]:
+def days_across(grid: Grid, noun: str) -> list[Export]:
     """A grid with a column a day and a row an hour. Others may follow, as for the next week."""
     for top, header in enumerate(grid.rows[:20]):
         days = _days_in(header)
         for side in range(min(days[0], 3) if len(days) > 1 else 0):
             hours = [row for row in grid.rows[top + 1 : top + 24] if _is_hour(row, side)]
             if len(hours) >= 20 and not any(map(split_date, hours[0])):
-                return list(_blocks(grid, top, days[0], side))
+                return list(_blocks(grid, top, days[0], side, noun))
     return []
 
 
@@ -124,7 +123,7 @@ def _is_hour(cells: list[str], side: int) -> bool:
     return len(cells) > side and is_time_label(cells[side])
 
 
-def _blocks(grid: Grid, first: int, column: int, side: int) -> Iterator[Export]:
+def _blocks(grid: Grid, first: int, column: int, side: int, noun: str) -> Iterator[Export]:
     """A header has a day in the `column`. Without titles of its own, it has those of the last."""
     rows, notes, begin = grid.rows, list[str](), 0
     require_room(len(rows) * max(map(len, rows)) * min(column, 10))
@@ -145,11 +144,11 @@ def _blocks(grid: Grid, first: int, column: int, side: int) -> Iterator[Export]:
             else notes
         )
         if hours := [row for row in range(top + 1, end) if _is_hour(rows[row], side)]:
-            yield replace(_unfold_days(grid, top, hours, side), notes=notes)
+            yield replace(_unfold_days(grid, top, hours, side, noun), notes=notes)
             begin = hours[-1] + 1
 
 
-def _unfold_days(grid: Grid, top: int, hours: list[int], side: int) -> Export:
+def _unfold_days(grid: Grid, top: int, hours: list[int], side: int, noun: str) -> Export:
     """The column at the `side` has the hours, and others before the days may label the rows."""
     header, cells = grid.rows[top], grid.rows
     days = {at: header[at] for at in _days_in(header)}
@@ -165,7 +164,7 @@ def _unfold_days(grid: Grid, top: int, hours: list[int], side: int) -> Export:
     named = [
         (["date"], [days[at] for _, at in spots]),
         (["period", header[side]], [cells[row][side] for row, _ in spots]),
-        (["price"], [cells[row][at] for row, at in spots]),
+        ([noun], [cells[row][at] for row, at in spots]),
         *(
             ([header[at]], [cells[row][at] for row, _ in spots])
             for at in range(min(first, 10))
@@ -174,4 +173,4 @@ def _unfold_days(grid: Grid, top: int, hours: list[int], side: int) -> Export:
         *[(["series"], [kinds.get(at, "") for _, at in spots])] * bool(kinds),
     ]
     columns = [Column(number, *each) for number, each in enumerate(named, 1)]
-    return Export(grid.only([row for row, _ in spots]), columns, [])
+    return Export(grid.only([row for row, _ in spots]), columns, [], noun=noun)

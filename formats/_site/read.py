@@ -1,27 +1,29 @@
 """The keys of a site."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from touaco._model.clock import describe_slot, seconds
+from touaco._model.clock import Hours, describe_slot, seconds
 from touaco._model.site import DemandCharge, Site
 from touaco.formats._fees import parse_fee
 from touaco.formats._hours import HOURS_KEYS, read_hours
 from touaco.formats._money import parse_price
 from touaco.formats._node import Node
-from touaco.formats._ovens.parts import read_kilowatts
-from touaco.formats._site.loads import read_load
+from touaco.formats._power import parse_power
+from touaco.formats._site.loads import Frame, read_load, read_step
 from touaco.formats._urdb.demand import Demand
-from touaco.formats._values import parse_duration
 
 SITE_KEYS = ("max_power", "interval", "base_load", "generation", "export_price", "demand_charges")
-CHARGE_KEYS = ("price", "peak_so_far", *HOURS_KEYS, "name")
+CHARGE_KEYS = ("price", "peak_so_far", *HOURS_KEYS, "hours", "name")
+_PER_KILOWATT = re.compile(r"(?i) ?(/|per )kW( ?(/|per |-)mo(nth)?)?$")
 
 
-def read_site(node: Node | None, demand: Demand | None) -> Site | None:
+def read_site(node: Node | None, demand: Demand | None, frame: Frame) -> Site | None:
     """The site as it is stated, with the `demand` charges of the tariff after its own."""
-    site = node and _stated(node)
+    site = _stated(node, frame) if node else None
     if demand is None or not demand.charges:
         return site
     site = site or Site()
@@ -34,12 +36,12 @@ def read_site(node: Node | None, demand: Demand | None) -> Site | None:
     return replace(site, demand_charges=(*site.demand_charges, *demand.charges))
 
 
-def _stated(node: Node) -> Site:
+def _stated(node: Node, frame: Frame) -> Site:
     readers: dict[str, Callable[[Node], object]] = {
-        "max_power": read_kilowatts,
-        "interval": lambda node: node.read(parse_duration),
-        "base_load": read_load,
-        "generation": read_load,
+        "max_power": lambda node: node.read(parse_power),
+        "interval": read_step,
+        "base_load": partial(read_load, frame=frame),
+        "generation": partial(read_load, frame=frame),
         "export_price": lambda node: node.read(parse_price),
         "demand_charges": lambda node: list(map(_charge, node.items())),
     }
@@ -52,8 +54,22 @@ def _charge(node: Node) -> DemandCharge:
     fields = node.fields(CHARGE_KEYS, required=("price",))
     with node.blamed():
         return DemandCharge(
-            fields["price"].read(parse_fee),
-            [read_hours(node, fields)] if fields.keys() & HOURS_KEYS else [],
-            peak_so_far=read_kilowatts(fields["peak_so_far"]) if "peak_so_far" in fields else None,
+            fields["price"].read(lambda text: parse_fee(_PER_KILOWATT.sub("", text))),
+            _hours(node, fields),
+            peak_so_far=fields["peak_so_far"].read(parse_power)
+            if "peak_so_far" in fields
+            else None,
             name=fields["name"].text() if "name" in fields else "",
         )
+
+
+def _hours(node: Node, fields: Mapping[str, Node]) -> list[Hours]:
+    """One stretch beside the price, or several that share a peak under `hours`."""
+    is_beside = bool(fields.keys() & HOURS_KEYS)
+    if "hours" not in fields:
+        return [read_hours(node, fields)] if is_beside else []
+    if is_beside:
+        raise fields["hours"].error(f"with 'hours', give {', '.join(HOURS_KEYS)} in its entries")
+    if not (items := fields["hours"].items()):
+        raise fields["hours"].error("hours is empty; leave it out for a charge on all hours")
+    return [read_hours(item, item.fields(HOURS_KEYS)) for item in items]

@@ -11,7 +11,7 @@ from touaco._model.limits import require_not_negative
 from touaco._model.site import DemandCharge
 from touaco.formats._hours import name_months
 from touaco.formats._node import Node
-from touaco.formats._ovens.parts import read_kilowatts
+from touaco.formats._power import parse_power
 from touaco.formats._text import quote
 from touaco.formats._urdb.record import Record, period_indices, periods_of, rate_of, stretches
 from touaco.formats._values import is_number, parse_number
@@ -30,10 +30,14 @@ _LEFT_OUT = {
 
 @dataclass(frozen=True)
 class Demand:
-    """`window` is the meter's interval in hours, where the record states it."""
+    """`window` is the meter's interval in hours, where the record states it.
+
+    The `setting` is the `demand:` that asked for the charges.
+    """
 
     charges: Sequence[DemandCharge]
     window: float | None
+    setting: Node
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,8 @@ class _Period:
         return f"{kind} ({', '.join(remarks)})" if remarks else kind
 
     def rate(self, tier: Record) -> float:
-        return rate_of(tier, self.index, self.structure)
+        """Hours that are free of the charge may have a tier that states nothing."""
+        return rate_of(tier, self.index, self.structure) if tier.keys() - {"max", "unit"} else 0
 
 
 def read_demand(record: Record, file: str, settings: Mapping[str, Node]) -> Demand | None:
@@ -74,7 +79,8 @@ def read_demand(record: Record, file: str, settings: Mapping[str, Node]) -> Dema
     left_out = [name for name, keys in _LEFT_OUT.items() if any(_has(record, at) for at in keys)]
     charges = []
     for period in periods:
-        peak, unit = peaks.get(period.key), str(record.get(_UNIT_KEYS[period.structure]) or "kW")
+        peak = peaks.get(period.key)
+        unit = str(record.get(_UNIT_KEYS[period.structure]) or period.tiers[0].get("unit") or "kW")
         if not (kilowatts := _KILOWATTS.get(unit.lower())):
             left_out.append(f"{period.name}, which is per {quote(unit)}")
             continue
@@ -95,7 +101,7 @@ def read_demand(record: Record, file: str, settings: Mapping[str, Node]) -> Dema
         settings["demand"].warn(f"{file} has no flat or time-of-use demand charges")
     if left_out:
         notice(f"{file}: the demand charges leave out {'; '.join(left_out)}")
-    return Demand(charges, _window(record))
+    return Demand(charges, _window(record), settings["demand"])
 
 
 def _share(node: Node) -> float:
@@ -131,7 +137,7 @@ def _peaks(node: Node | None, keys: Sequence[str]) -> dict[str, float]:
         return {}
     by_key = isinstance(node.value, dict)
     nodes = node.fields(dict.fromkeys(keys)) if by_key else dict.fromkeys(keys, node)
-    peaks = {key: read_kilowatts(each) for key, each in nodes.items()}
+    peaks = {key: each.read(parse_power) for key, each in nodes.items()}
     for key, peak in peaks.items():
         with nodes[key].blamed():
             require_not_negative(peak, "peak_so_far")

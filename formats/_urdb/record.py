@@ -21,6 +21,7 @@ _API_NAMES = {
     "effectivedate": "startdate",
     "ratename": "name",
     "demandrateunits": "demandrateunit",
+    "demandreactpwrcharge": "demandreactivepowercharge",
     "flatdemandunits": "flatdemandunit",
 }
 Record = Mapping[str, Any]
@@ -58,12 +59,14 @@ def periods_of(record: Record, structure: str) -> list[list[Record]]:
     if not isinstance(periods := record.get(structure) or [], list):
         raise InputError(f"`{structure}` must be a list of periods")
     wrapper = structure.replace("structure", "tiers")
-    found = []
+    found: list[list[Record]] = []
     for tiers in periods:
         if isinstance(tiers, dict):
-            tiers = {key.lower(): value for key, value in tiers.items()}.get(wrapper)
-        tiers = tiers if isinstance(tiers, list) and tiers else [{}]
-        found.append([tier if isinstance(tier, dict) else {} for tier in tiers])
+            tiers = {key.lower(): value for key, value in tiers.items()}.get(wrapper, tiers)
+        tiers = tiers or [{}]
+        if not (isinstance(tiers, list) and all(isinstance(tier, dict) for tier in tiers)):
+            raise InputError(f"period {len(found)} of `{structure}` must be a list of tiers")
+        found.append(tiers)
     return found
 
 

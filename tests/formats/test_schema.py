@@ -15,6 +15,8 @@ from touaco.formats._jobs.entries import JOB_KEYS
 from touaco.formats._jobs.settings import COLUMN_KEYS, TABLE_KEYS
 from touaco.formats._ovens.oven import MACHINE_KEYS
 from touaco.formats._ovens.parts import PHASE_KEYS, SETUP_KEYS, STANDBY_KEYS
+from touaco.formats._site.loads import LOG_KEYS, SERIES_KEYS
+from touaco.formats._site.read import CHARGE_KEYS, SITE_KEYS
 from touaco.formats._tariff import FEE_KEYS, FORMS, RULE_KEYS, SHARED_KEYS
 
 SCHEMA = json.loads(files("touaco.formats").joinpath("instance.schema.json").read_text())
@@ -33,6 +35,10 @@ def test_it_has_the_keys_of_the_reader():
         "phase": PHASE_KEYS,
         "standby": STANDBY_KEYS,
         "setup": SETUP_KEYS,
+        "site": SITE_KEYS,
+        "demand_charge": CHARGE_KEYS,
+        "load_series": SERIES_KEYS,
+        "load_log": LOG_KEYS,
     }
     parts["table"] = ("file", *TABLE_KEYS)
     columns = SCHEMA["$defs"]["table"]["properties"]["columns"]
@@ -44,7 +50,14 @@ def test_it_has_the_keys_of_the_reader():
 
 
 @pytest.mark.parametrize(
-    "name", ["burn-in.yaml", "shop.yaml", "hardening.yaml", "heat-treatment/week.yaml"]
+    "name",
+    [
+        "burn-in.yaml",
+        "shop.yaml",
+        "hardening.yaml",
+        "heat-treatment/week.yaml",
+        "solar-roof/week.yaml",
+    ],
 )
 def test_it_accepts_the_examples_as_written_and_as_dumped(name):
     for text in (

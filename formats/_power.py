@@ -1,0 +1,61 @@
+"""Power and energy as people write them, and their units in a meter's headers."""
+
+import re
+from typing import NamedTuple
+
+from touaco._model.errors import InputError
+from touaco.formats._text import quote
+from touaco.formats._values import parse_number, tidy
+
+_PREFIXES = {"": 0.001, "k": 1, "kilo": 1, "m": 1000, "mega": 1000}
+_UNIT = re.compile(r"(?<![^\W\d_])(k|m|kilo|mega|)(?:watts?|w)(?:[ .·-]?(h|hr|hours?))?(?![^\W_])")
+_PER_STEP = re.compile(r" ?(?:/|per )[ (]*(?:(h|hr|hour)\b|\d+ ?min|¼|1/4|interval|step|period)")
+_OTHER_WORDS = {"千瓦时": " kwh ", "千瓦": " kw ", "兆瓦时": " mwh ", "兆瓦": " mw "}
+
+
+class PowerUnit(NamedTuple):
+    """So many kW; or, if it `is_energy`, so many kWh in each step."""
+
+    factor: float
+    is_energy: bool
+
+    def __str__(self) -> str:
+        return {0.001: "W", 1: "kW", 1000: "MW"}[self.factor] + "h" * self.is_energy
+
+
+def power_units_in(text: str) -> list[PowerUnit]:
+    """Those that a header names. EUR/kWh, W/m², kWp and kvar are none, and kWh/h is kW."""
+    words = re.sub(r"(?<=[a-z]{2})(?=[A-Z]|kW)|_", " ", tidy(text)[:300]).lower()
+    for word, spelled in _OTHER_WORDS.items():
+        words = words.replace(word, spelled)
+    units: list[PowerUnit] = []
+    for found in _UNIT.finditer(words):
+        before, after = words[: found.start()], words[found.end() :]
+        per_step, is_list = _PER_STEP.match(after), _UNIT.match(after.lstrip("/ "))
+        is_divided = re.match(r" ?/|\s+per ", after) and not (per_step or is_list)
+        if not is_divided and not (re.search(r"[^\d\s]/$|\bper $", before) and not units):
+            is_energy = bool(found[2]) and not (per_step and per_step[1])
+            units.append(PowerUnit(_PREFIXES[found[1]], is_energy))
+    return units
+
+
+def lone_power_unit(text: str) -> PowerUnit | None:
+    """The unit that is all of a text."""
+    found = _UNIT.fullmatch(tidy(text).lower().strip("()[]"))
+    return PowerUnit(_PREFIXES[found[1]], bool(found[2])) if found else None
+
+
+def parse_power_unit(text: str) -> PowerUnit:
+    if (unit := lone_power_unit(text)) is None:
+        raise InputError(f"{quote(text)} is none of W, kW and MW, or Wh, kWh and MWh in each step")
+    return unit
+
+
+def parse_power(text: str) -> float:
+    """In kW, from 250, 250 kW or 0.25 MW."""
+    number = text.rstrip("kKmMwWhH")
+    if number == text or (unit := lone_power_unit(text[len(number) :])) is None:
+        return parse_number(text)
+    if unit.is_energy:
+        raise InputError(f"{quote(text)} is an energy, but this is a power in kW")
+    return parse_number(number.strip()) * unit.factor
