@@ -8,8 +8,11 @@ from touaco.formats._text import quote
 from touaco.formats._values import parse_number, tidy
 
 _PREFIXES = {"": 0.001, "k": 1, "kilo": 1, "m": 1000, "mega": 1000}
-_UNIT = re.compile(r"(?<![^\W\d_])(k|m|kilo|mega|)(?:watts?|w)(?:[ .·-]?(h|hr|hours?))?(?![^\W_])")
+_UNIT = re.compile(
+    r"(?<![^\W\d_])(?:(k|m|kilo|mega)[ -]?)?(?:watts?|w)(?:[ .·-]?(h|hr|hours?))?(?![^\W_])"
+)
 _PER_STEP = re.compile(r" ?(?:/|per )[ (]*(?:(h|hr|hour)\b|\d+ ?min|¼|1/4|interval|step|period)")
+_MULTIPLE = re.compile(r"(?<![\d.,])(0[.,]0*1|10+|万|thousands?( of)?) *$")
 _OTHER_WORDS = {"千瓦时": " kwh ", "千瓦": " kw ", "兆瓦时": " mwh ", "兆瓦": " mw "}
 
 
@@ -24,7 +27,7 @@ class PowerUnit(NamedTuple):
 
 
 def power_units_in(text: str) -> list[PowerUnit]:
-    """Those that a header names. EUR/kWh, W/m², kWp and kvar are none, and kWh/h is kW."""
+    """Those that a header names. EUR/kWh, W/m², kWp and 0.1 kW are none, and kWh/h is kW."""
     words = re.sub(r"(?<=[a-z]{2})(?=[A-Z]|kW)|_", " ", tidy(text)[:300]).lower()
     for word, spelled in _OTHER_WORDS.items():
         words = words.replace(word, spelled)
@@ -33,16 +36,17 @@ def power_units_in(text: str) -> list[PowerUnit]:
         before, after = words[: found.start()], words[found.end() :]
         per_step, is_list = _PER_STEP.match(after), _UNIT.match(after.lstrip("/ "))
         is_divided = re.match(r" ?/|\s+per ", after) and not (per_step or is_list)
-        if not is_divided and not (re.search(r"[^\d\s]/$|\bper $", before) and not units):
+        is_divisor = re.search(r"[^\d\s] ?/ ?$|\bper $", before) and not units
+        if not (is_divided or is_divisor or _MULTIPLE.search(before)):
             is_energy = bool(found[2]) and not (per_step and per_step[1])
-            units.append(PowerUnit(_PREFIXES[found[1]], is_energy))
+            units.append(PowerUnit(_PREFIXES[found[1] or ""], is_energy))
     return units
 
 
 def lone_power_unit(text: str) -> PowerUnit | None:
     """The unit that is all of a text."""
     found = _UNIT.fullmatch(tidy(text).lower().strip("()[]"))
-    return PowerUnit(_PREFIXES[found[1]], bool(found[2])) if found else None
+    return PowerUnit(_PREFIXES[found[1] or ""], bool(found[2])) if found else None
 
 
 def parse_power_unit(text: str) -> PowerUnit:

@@ -25,6 +25,7 @@ class Subject:
 
     noun: str
     is_said_by: Callable[[str], bool]
+    prepared: Callable[[Grid], Grid] = lambda grid: grid
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,7 +55,7 @@ def find_exports(sources: Iterable[Source], settings: Settings, subject: Subject
 def _series_in(source: Source, settings: Settings, subject: Subject) -> list[Export]:
     """The likeliest table, and those like it that go on where it ends."""
     exports, errors = [], []
-    for export in _tables(source, settings.get("sheet"), subject.noun):
+    for export in _tables(source, settings.get("sheet"), subject):
         try:
             exports.append(_narrowed(export, settings))
         except InputError as error:
@@ -86,7 +86,8 @@ def _series_in(source: Source, settings: Settings, subject: Subject) -> list[Exp
     return chosen
 
 
-def _tables(source: Source, sheet: Node | None, noun: str) -> list[Export]:
+def _tables(source: Source, sheet: Node | None, subject: Subject) -> list[Export]:
+    noun = subject.noun
     wanted = {folded(item.text()): item for item in sheet.items()} if sheet else {}
     exports, sheets, error = [], [], None
     for grid in read_grids(source):
@@ -94,7 +95,7 @@ def _tables(source: Source, sheet: Node | None, noun: str) -> list[Export]:
             sheets.append(grid.sheet)
             continue
         try:
-            exports += exports_in(grid, noun)
+            exports += exports_in(subject.prepared(grid), noun)
         except InputError as failure:  # A fault in a sheet that is not the one does not matter.
             if not grid.sheet:
                 raise

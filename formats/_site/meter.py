@@ -13,17 +13,17 @@ from touaco._model.tariff import Market
 from touaco.formats._market.export import Export, Settings, Subject
 from touaco.formats._market.overlay import overlay
 from touaco.formats._market.parts import find_exports
-from touaco.formats._market.prices import read_figures
 from touaco.formats._market.read import on_time_line
 from touaco.formats._market.side_by_side import require_one_table
 from touaco.formats._market.stamps import read_stamps
 from touaco.formats._market.times import UNKNOWN
+from touaco.formats._site.meter_cells import by_the_minute, read_cells, with_bare_numbers
 from touaco.formats._site.meter_column import meter_column, says_load
 from touaco.formats._site.meter_unit import kilowatts, meter_unit
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._text import Source, located
 
-_READINGS = Subject("reading", says_load)
+_READINGS = Subject("reading", says_load, with_bare_numbers)
 _LEAST_RISES = 6
 
 
@@ -44,8 +44,12 @@ def _read(export: Export, settings: Settings, plant: tzinfo | None, day: date) -
     stamps = read_stamps(export, settings, plant, day)
     column = meter_column(export, stamps, settings.get("column"))
     require_one_table(export, stamps, column, plant)
-    log = on_time_line(export, stamps, read_figures(export, column), plant, day)
-    unit = meter_unit(export, column, log, settings.get("unit"))
+    cells, own_unit = read_cells(export, stamps, column)
+    cells, rows_a_step = by_the_minute(cells, stamps)
+    log = on_time_line(export, stamps, cells, plant, day)
+    if own_unit and "unit" in settings:
+        settings["unit"].warn(f"ignoring the unit, because each cell of {log.file} has its own")
+    unit = own_unit or meter_unit(export, column, log, settings.get("unit"))
     if unit.is_energy:
         where = f"{log.file}: {column.label}"
         figures, span = log.prices[~np.isnan(log.prices)], int(np.ptp(log.edges))
@@ -53,7 +57,9 @@ def _read(export: Export, settings: Settings, plant: tzinfo | None, day: date) -
             notice(f"{where} never falls, so it is read as a running total, by its differences")
             has_ends = bool(stamps.mark_ends or (stamps.times.length != UNKNOWN).any())
             log = _differences(log, at_ends=has_ends)
-        elif _is_daily_total(figures, span):
+        else:
+            log = replace(log, prices=log.prices * rows_a_step)
+        if _is_daily_total(figures, span):
             cause = "climbs and drops like a total that restarts each day"
             notice(f"{where} {cause}, but is read as the energy of each step")
     return replace(log, prices=kilowatts(log, unit))

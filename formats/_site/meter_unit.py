@@ -15,6 +15,7 @@ from touaco.formats._power import PowerUnit, lone_power_unit, parse_power_unit, 
 _CHOICES = ("kW", "kWh", "W", "Wh", "MW", "MWh")
 # "Contracted power: 250 kW" and "Total (kWh): 5,120" say nothing of the rows.
 _A_FIGURE = re.compile(r"(?i)\d ?[km]?wh?\b|\b[km]?wh?\b\W*\d")
+_ONLY_A_FIGURE = re.compile(r"(?i)[\d.,' ]+[km]?wh?")
 
 
 def meter_unit(export: Export, column: Column, log: Market, setting: Node | None) -> PowerUnit:
@@ -48,7 +49,8 @@ def _agree(log: Market, one: PowerUnit, other: PowerUnit) -> bool:
 
 def _stated_units(export: Export, column: Column, is_quiet: bool) -> list[PowerUnit]:
     """Those in the header, else in columns of labels, else in the notes."""
-    if units := power_units_in(column.title):
+    headers = [text for text in column.headers if not _ONLY_A_FIGURE.fullmatch(text)]
+    if units := power_units_in(" ".join(headers)):
         return units
     labels = [each.distinct for each in export.columns if len(each.distinct) < 4]
     cells = [cell for cells in labels for cell in cells]

@@ -14,7 +14,7 @@ from touaco.formats._node import Node
 from touaco.formats._power import parse_power
 from touaco.formats._text import quote
 from touaco.formats._urdb.record import Record, period_indices, periods_of, rate_of, stretches
-from touaco.formats._values import is_number, parse_number
+from touaco.formats._values import is_number, parse_number, tidy
 
 DEMAND_KEYS = ("demand", "peak_so_far")
 _FLAT, _TIMED = "flatdemandstructure", "demandratestructure"
@@ -80,7 +80,8 @@ def read_demand(record: Record, file: str, settings: Mapping[str, Node]) -> Dema
     charges = []
     for period in periods:
         peak = peaks.get(period.key)
-        unit = str(record.get(_UNIT_KEYS[period.structure]) or period.tiers[0].get("unit") or "kW")
+        stated = record.get(_UNIT_KEYS[period.structure]) or period.tiers[0].get("unit")
+        unit = tidy(str(stated or "kW")).removeprefix("$/").rstrip(".")
         if not (kilowatts := _KILOWATTS.get(unit.lower())):
             left_out.append(f"{period.name}, which is per {quote(unit)}")
             continue

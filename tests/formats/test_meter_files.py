@@ -53,6 +53,9 @@ def hourly(load, hours):
         ("Energy [Wh]", 0.004),
         ("DemandMW", 1000),
         ("Bezug in MWh", 4000),
+        ("Consumption (K Wh)", 4),
+        ("loadkWh", 4),
+        ("KiloWattHours", 4),
         ("kWh/h", 1),
         ("kWh/15min", 4),
         ("有功功率(千瓦)", 1),
@@ -69,6 +72,9 @@ def test_the_header_states_the_unit(tmp_path, header, factor):
     [
         "time,load",
         "time,kW/kWh",
+        "time,load (0.1 kWh)",
+        "time,电量(万千瓦时)",
+        "Contracted power,250 kW\ntime,load",
         "time,PV kW/kWp",
         "time,PV W/m2",
         "Contracted power: 250 kW\ntime,load",
@@ -80,6 +86,20 @@ def test_a_unit_is_never_guessed(tmp_path, head):
     error = refusal(read_log, tmp_path, content)
     assert "give `unit:` beside `file:`: kW reads 12 as 12 kW; kWh reads 12 as 48 kW" in error
     assert read_log(tmp_path, content, unit="kWh").values == (32, 48, 16, 24)
+
+
+def test_each_cell_may_have_its_own_unit(tmp_path):
+    assert read_log(tmp_path, f"time,PV\n{rows([0, '950 W', '1.5kW'])}").values == (0, 0.95, 1.5)
+    for cell in ("2", "2 kWh"):
+        error = refusal(read_log, tmp_path, f"time,PV\n{rows(['950 W', '1 kW', cell])}")
+        assert "line 4: this reading has" in error
+
+
+def test_an_unclear_number_is_no_gap(tmp_path):
+    content = "time,W\n" + rows([0, 200, '"7,600"', 300])
+    assert "line 4: column 2 'W': '7,600' is ambiguous" in refusal(
+        read_log, tmp_path, content, gaps=0
+    )
 
 
 def test_in_hours_a_kwh_is_a_kw(tmp_path):
@@ -121,6 +141,13 @@ def test_a_grid_of_days_by_hours(tmp_path):
     content = f"date,{hours}\n2024-03-18{',5' * 24}\n2024-03-19{',6' * 24}\n"
     assert "'reading' states no unit" in refusal(read_log, tmp_path, content)
     assert read_log(tmp_path, content, unit="kW") == Load([5] * 24 + [6] * 24)
+
+
+@pytest.mark.parametrize(("unit", "power"), [("W", 0.02), ("Wh", 7.2)])
+def test_steps_under_a_minute_are_averaged(tmp_path, unit, power):
+    lines = (f"2024-03-18 00:{at // 6:02}:{at % 6}0,{10 + at % 3 * 10}\n" for at in range(60))
+    load = read_log(tmp_path, f"time,{unit}\n{''.join(lines)}", horizon="10min")
+    assert load == Load([power] * 10, 1 / 60)
 
 
 def test_each_step_has_its_own_length(tmp_path):

@@ -55,7 +55,7 @@ def test_the_bulk_download_has_its_own_names(tmp_path):
     record = {
         "energyRateStrux": [{"energyRateTiers": [{"rate": 1}]}],
         "flatDemandStrux": [{"flatDemandTiers": [{"rate": "7.457"}]}],
-        "flatDemandUnits": "hp",
+        "flatDemandUnits": " HP ",
         "demandRateStrux": [{"demandRateTiers": [{"rate": 3}]}],
         "demandWindow": 30,
     }
