@@ -52,13 +52,12 @@ def _stated(node: Node, frame: Frame) -> Site:
 
 def _charge(node: Node) -> DemandCharge:
     fields = node.fields(CHARGE_KEYS, required=("price",))
+    peak = fields.get("peak_so_far")
     with node.blamed():
         return DemandCharge(
             fields["price"].read(lambda text: parse_fee(_PER_KILOWATT.sub("", text))),
             _hours(node, fields),
-            peak_so_far=fields["peak_so_far"].read(parse_power)
-            if "peak_so_far" in fields
-            else None,
+            peak_so_far=peak.read(parse_power) if peak else None,
             name=fields["name"].text() if "name" in fields else "",
         )
 

@@ -63,10 +63,9 @@ def periods_of(record: Record, structure: str) -> list[list[Record]]:
     for tiers in periods:
         if isinstance(tiers, dict):
             tiers = {key.lower(): value for key, value in tiers.items()}.get(wrapper, tiers)
-        tiers = tiers or [{}]
-        if not (isinstance(tiers, list) and all(isinstance(tier, dict) for tier in tiers)):
-            raise InputError(f"period {len(found)} of `{structure}` must be a list of tiers")
-        found.append(tiers)
+        # What is no tier has no rate, which is an error only where a schedule names its period.
+        tiers = (tiers if isinstance(tiers, list) else [None]) if tiers else [{}]
+        found.append([tier if isinstance(tier, dict) else {"rate": None} for tier in tiers])
     return found
 
 

@@ -115,12 +115,17 @@ def test_the_notices_name_the_settings(tmp_path):
         ("demand: true, peak_so_far: {7: 1}", {}, "line 5: unknown key '7'"),
         (ASKED, {"flatdemandmonths": [2] * 12}, "rate.json: `flatdemandmonths` must name 12"),
         (ASKED, {"demandweekdayschedule": []}, "rate.json: `demandweekdayschedule` must have"),
-        (ASKED, {"flatdemandstructure": [4, 6]}, "must be a list of tiers"),
+        (ASKED, {"flatdemandstructure": [4, 6]}, "`flatdemandstructure` has no rate"),
         (ASKED, {"demandwindow": 7}, "rate.json: `demandwindow` is 7 minutes"),
     ],
 )
 def test_bad_input(tmp_path, keys, changes, message):
     assert message in refusal(read_rate, tmp_path, keys, changes)
+
+
+def test_a_period_that_no_schedule_names_may_be_broken(tmp_path):
+    changes = {"demandratestructure": [*RECORD["demandratestructure"], "n/a"]}
+    assert prices(read_rate(tmp_path, changes=changes)) == [4, 8, 12]
 
 
 def test_a_price_file_has_no_demand_charges(tmp_path):
