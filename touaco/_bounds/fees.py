@@ -28,14 +28,14 @@ def _setup_fees(problem: Problem) -> float:
     if not ovens.setup_cost.any():
         return 0.0
     families = np.unique(problem.family)
-    recipes, counts = np.unique(ovens.recipe[families + 1], return_counts=True)
-    for recipe, count in zip(recipes.tolist(), counts.tolist(), strict=True):
-        own = ovens.recipe[problem.family + 1] == recipe
+    modes, counts = np.unique(ovens.mode[families + 1], return_counts=True)
+    for mode, count in zip(modes.tolist(), counts.tolist(), strict=True):
+        own = ovens.mode[problem.family + 1] == mode
         machines = np.flatnonzero(problem.eligible[own].any(axis=0))
-        costs, last = ovens.setup_cost[machines, :, recipe], ovens.last_family[machines]
-        firsts = costs[np.arange(len(machines)), ovens.recipe[last + 1]]
-        others = costs[:, recipes[(recipes != recipe) | (count > 1)]]
-        if recipe == UNNAMED:  # an oven may go on with its last family
+        costs, last = ovens.setup_cost[machines, :, mode], ovens.last_family[machines]
+        firsts = costs[np.arange(len(machines)), ovens.mode[last + 1]]
+        others = costs[:, modes[(modes != mode) | (count > 1)]]
+        if mode == UNNAMED:  # an oven may go on with its last family
             firsts[np.isin(last, problem.family[own])] = 0
         following = others.min(initial=np.inf)
         # Each oven has one first batch, which may cost less than any later set-up.

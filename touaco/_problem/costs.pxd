@@ -35,7 +35,7 @@ cdef class Costs:
     # As in `Ovens`.
     cdef const Step[::1] steps
     cdef const int[:, ::1] profile
-    cdef const int[::1] recipe, last_family, changeover
+    cdef const int[::1] recipe, mode, last_family, changeover
     cdef const int64_t[:, :, ::1] setup_time
     cdef const double[:, :, ::1] setup_cost
     cdef int[::1] first_ready  # by machine: the soonest that it can be warm
@@ -69,7 +69,7 @@ cdef class Costs:
         """From one family to another."""
         if not self.has_setups:
             return Setup(0, 0)
-        cdef int row = self.recipe[before + 1], column = self.recipe[after + 1]
+        cdef int row = self.mode[before + 1], column = self.mode[after + 1]
         if before == after and row == 1:  # no oven names this family
             return Setup(0, 0)
         return Setup(self.setup_time[machine, row, column], self.setup_cost[machine, row, column])

@@ -37,7 +37,7 @@ cdef class Costs:
         self.pauses, self.lateness = Pauses(problem, meter), problem.lateness
         self.steps, self.profile, self.recipe = ovens.steps, ovens.profile, ovens.recipe
         self.setup_time, self.setup_cost = ovens.setup_time, ovens.setup_cost
-        self.last_family = ovens.last_family
+        self.mode, self.last_family = ovens.mode, ovens.last_family
         self.changeover = self.least_pauses = ovens.changeover.astype(np.intc)
         self.has_profiles = len(ovens.steps) > problem.machines
         self.has_setups, self.has_links = ovens.have_setups.any(), ovens.have_links.any()

@@ -1,6 +1,6 @@
 """What the ovens draw, and how they rest and are set up, as arrays."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Self
@@ -28,14 +28,15 @@ UNNAMED = 1
 class Ovens:
     """Times are seconds, or slots after `rounded`.
 
-    A recipe is a family that some oven names. Recipe 0 is for no family, and 1 for all unnamed
-    ones, so that the tables stay small among thousands of families.
+    A recipe is a family that some oven names for its power, and a mode one that it names for a
+    set-up. Number 0 is for no family, and 1 for all unnamed ones, so that the tables stay small.
     """
 
     recipe: Ints  # by family + 1
+    mode: Ints
     steps: NDArray[np.void]
     profile: Ints  # [machine, recipe]: the first of its `steps`
-    setup_time: Longs  # [machine, recipe before, recipe after]
+    setup_time: Longs  # [machine, mode before, mode after]
     setup_cost: Floats
     rests: NDArray[np.void]  # [machine, rest]: off, and then the standbys
     # By machine.
@@ -50,16 +51,18 @@ class Ovens:
         """`families` are the jobs', in the order of their numbers."""
         lasts = [each.last_family for each in machines]
         known = list(dict.fromkeys([*families, *(last for last in lasts if last is not None)]))
-        stated = {name for each in machines for name in _named_families(each)}
-        named = {name: at for at, name in enumerate(filter(stated.__contains__, known), 2)}
-        profile, steps = _profiles(machines, named)
-        setups = np.array([_setups(each, named) for each in machines])
+        recipes = _numbered(known, {name for each in machines for name in dict(each.family_power)})
+        rows = [row for each in machines for row in each.setups]
+        modes = _numbered(known, {name for at in rows for name in (at.from_family, at.to_family)})
+        profile, steps = _profiles(machines, recipes)
+        setups = np.array([_setups(each, modes) for each in machines])
         rests = np.zeros((len(machines), 1 + max(len(each.standby) for each in machines)), REST)
         own_rests = list(map(_rests, machines))
         for row, own in zip(rests, own_rests, strict=True):
             row[: len(own)] = own
         return cls(
-            recipe=np.array([0, *(named.get(name, UNNAMED) for name in known)], np.int32),
+            recipe=np.array([0, *(recipes.get(name, UNNAMED) for name in known)], np.int32),
+            mode=np.array([0, *(modes.get(name, UNNAMED) for name in known)], np.int32),
             steps=steps,
             profile=profile,
             setup_time=setups[:, 0].astype(np.int64),
@@ -136,9 +139,8 @@ class Ovens:
         return np.column_stack([self.idle_power, *phases])
 
 
-def _named_families(machine: Machine) -> list[str | None]:
-    pairs = [name for row in machine.setups for name in (row.from_family, row.to_family)]
-    return [*dict(machine.family_power), *pairs]
+def _numbered(families: list[str], named: Container[str | None]) -> dict[str, int]:
+    return {name: at for at, name in enumerate(filter(named.__contains__, families), UNNAMED + 1)}
 
 
 def _profiles(machines: Sequence[Machine], named: dict[str, int]) -> tuple[Ints, NDArray[np.void]]:
@@ -162,14 +164,14 @@ def _steps(power: Power) -> list[tuple[int, float]]:
 
 
 def _setups(machine: Machine, named: dict[str, int]) -> Floats:
-    """[time or cost, recipe before, recipe after]. From unnamed to unnamed is for two families."""
-    table, recipes = np.zeros((2, len(named) + 2, len(named) + 2)), np.arange(len(named) + 2)
+    """[time or cost, mode before, mode after]. From unnamed to unnamed is for two families."""
+    table, modes = np.zeros((2, len(named) + 2, len(named) + 2)), np.arange(len(named) + 2)
     for row in machine.setups:
         names = row.from_family, row.to_family
-        before, after = (recipes > 0 if at is None else recipes == named.get(at) for at in names)
+        before, after = (modes > 0 if at is None else modes == named.get(at) for at in names)
         matches = np.outer(before, after)
         if None in names:
-            matches[recipes[2:], recipes[2:]] = False
+            matches[modes[2:], modes[2:]] = False
         table[:, matches] = np.array([[seconds(row.duration)], [row.cost]])
     return table
 

@@ -59,9 +59,12 @@ class InstanceArrays:
             "due": due[due != never],
             "max_duration": self.max_duration[self.max_duration != never],
             **self.ovens.times,
-            "down": _down_edges(instance, [*spans, *self.recurring_down], WEEK).ravel(),
+            "down": _down_edges(instance, spans, 0).ravel(),
             "horizon": _in_seconds([instance.horizon or 0]),
         }
+        if instance.start is not None and self.recurring_down:  # also those of other months
+            turns = turning_points(instance.start, WEEK, self.recurring_down)
+            times["down"] = np.append(times["down"], turns)
         if instance.start is not None and instance.staffed:
             times["staffed"] = turning_points(instance.start, WEEK, list(instance.staffed))
         return times

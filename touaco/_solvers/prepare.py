@@ -46,9 +46,13 @@ def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     require_type(instance, Instance, "instance")
     if deadline is not None and (longer := reaching(instance, deadline)) is not instance:
         end, instance = describe_moment(instance.start, instance.horizon or 0), longer
-        notice(f"planning up to the deadline, past the horizon at {end}")
+        notice(
+            f"planning up to the deadline, past the horizon at {end}; "
+            "to check or plot this plan, give a later --horizon"
+        )
     arrays = InstanceArrays(instance)
-    slot = _slot(instance, math.gcd(arrays.common_step, _site_step(instance)))
+    quarters = seconds(deadline or 0) // _DEFAULT_SLOTS[-1] * _DEFAULT_SLOTS[-1]
+    slot = _slot(instance, math.gcd(arrays.common_step, quarters, _site_step(instance)))
     if deadline is not None:
         slot, horizon, curve = _for_deadline(arrays, slot, seconds(deadline))
     elif instance.horizon is None:
@@ -187,6 +191,8 @@ def _clock_horizon(arrays: InstanceArrays, slot: int) -> int:
         cause = f"no {describe_slot(slot)} slot begins in the staffed hours; use a shorter slot"
         raise InputError(cause, ("staffed",))
     slots = quick_schedule(arrays, slot)[0]
+    if slots > MAX_SLOTS and arrays.recurring_down:  # a job or set-up may outlast all open hours
+        slots = int(arrays.release.max() + arrays.duration.sum()) // slot
     if slots > MAX_SLOTS:
         raise too_many_slots("the work takes too many slots", "jobs")
     whole = math.lcm(slot, HOUR)
