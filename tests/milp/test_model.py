@@ -1,6 +1,7 @@
 """The model on its own, from cold, with nothing from `hybrid` to lean on."""
 
 import random
+from contextlib import nullcontext
 from dataclasses import replace
 from decimal import Decimal
 
@@ -33,15 +34,13 @@ def workers():
 
 @pytest.fixture
 def assert_proves(workers, monkeypatch):
-    def from_cold(problem, settings, control):
-        return proving.prove(problem, proving.nothing_known(problem), workers, control)
-
     def proves(instance):
         front = assert_solves(instance, lambda each: solve(each, "exact"))
         assert front is None or all(point.proven for point in front.points)
         return front
 
-    monkeypatch.setattr(exact, "exact", from_cold)
+    monkeypatch.setattr(exact, "hybrid", lambda problem, *_: proving.nothing_known(problem))
+    monkeypatch.setattr(exact, "Workers", lambda *_: nullcontext(workers))
     return proves
 
 

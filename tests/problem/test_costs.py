@@ -71,7 +71,7 @@ def test_a_link_costs_the_least_of_all_ways_and_so_does_the_rest_chosen(seed):
         least = oven.between(FAMILIES[before], None if end < 0 else end, FAMILIES[after], start)
         assert costs.links(0, before, end, after, start) == about([least])
         if least < math.inf:
-            ready = start - costs.setup_slots(0, before, after)
+            ready = start - costs.setup_slots(0, before, after).item()
             (choice,) = costs.rests(0, before, end, after, start).tolist()
             pause = price_as_chosen(oven, end, ready, *choice)
             assert pause + costs.set_ups(0, before, after, start) == about([least])

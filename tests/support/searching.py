@@ -13,6 +13,7 @@ from touaco._solvers import hybrid
 def search_alone():
     with (
         patch.object(hybrid, "is_tiny", return_value=False),
+        patch.object(hybrid, "is_small_site", return_value=False),
         patch.object(Workers, "ask", return_value=Answer()),
     ):
         yield

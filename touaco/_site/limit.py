@@ -20,6 +20,7 @@ from touaco._site.walker import Found, Walker
 _STREAMS = 4
 _FIRST_SHARES = (1 / 256, 1 / 16, 1 / 2, 1)  # of the work, in one attempt after another
 _NARROWINGS = 12
+_LONGEST_ATTEMPT = 400_000  # for each job
 
 
 def first_plan(problem: Problem, plan: Plan, work: int, seed: int, control: Control) -> Found:
@@ -60,7 +61,7 @@ def hurry(walker: Walker, fastest: Found, goal: int, work: int) -> Iterator[Foun
         elif stride > 1:
             stride //= 2
         else:
-            allowed = min(4 * allowed, walker.longest_attempt)
+            allowed = min(4 * allowed, _LONGEST_ATTEMPT * len(fastest.plan.start))
 
 
 def _least_rise(problem: Problem, work: int, walker: Walker) -> float:

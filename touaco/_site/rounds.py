@@ -12,7 +12,7 @@ from touaco._runtime.control import Control
 from touaco._site.limit import first_plan, hurry
 from touaco._site.records import Records
 from touaco._site.visits import Visitor
-from touaco._site.walker import K, Walker
+from touaco._site.walker import Walker
 
 SITE_ROUNDS = 16
 _CHAINS, _HURRIED = 8, 4
@@ -65,7 +65,7 @@ class SiteSearch:
 
     def _visit(self, deadlines: Longs, work: int) -> None:
         """Evenly up to the last point of the front, and at the last deadline of all."""
-        count = max(work // (int(K.get("dw", _DEEP_WORK)) * self._problem.jobs) // 2 * 2, 2)
+        count = max(work // (_DEEP_WORK * self._problem.jobs) // 2 * 2, 2)
         inner = np.searchsorted(deadlines, self._records.makespans()[-1], side="right")
         places = (np.arange(count) + self._rounds * GOLDEN % 1) / count * 1.15 * max(inner, 1)
         chosen = deadlines[np.where(places < inner, places, -1).astype(int)]

@@ -10,7 +10,7 @@ from touaco._problem.site import LIMIT
 from touaco._runtime.stop import Stop
 from touaco._search.heat import top_heat
 from touaco._site.records import Records
-from touaco._site.walker import Found, K, Walker
+from touaco._site.walker import Found, Walker
 
 
 class Visitor:
@@ -34,10 +34,10 @@ class Visitor:
         if walker.is_stopped or not walker.start(best.plan, deadline, work // 8):
             return
         rises, heat, choice = _ceilings_of(best), top, self._draw()
-        if choice < K.get("pf", 0.35) and walker.site.charges.any():
+        if choice < 0.35 and walker.site.charges.any():
             shrink = 0.75 + 0.12 * self._draw()
             rises = walker.flatten(work // 3, top * (0.3 + 0.7 * self._draw()), shrink)
-        elif choice < K.get("pl", 0.7) and rises.any():
+        elif choice < 0.7 and rises.any():
             rises = self._lowered(rises)
             walker.make_room(rises, work // 3)
         else:
@@ -51,7 +51,7 @@ class Visitor:
         if walker.is_stopped or not walker.start(source.plan, deadline, work):
             return None
         walker.make_room(rises, work)
-        walker.cool(rises, work, self._top / K.get("sh", 8), self._top / 64, 4 * self._top)
+        walker.cool(rises, work, self._top / 8, self._top / 64, 4 * self._top)
         return found if self.records.offer(found := walker.found()) else None
 
     def spread(self, makespan: int, work: int, visits: int) -> None:

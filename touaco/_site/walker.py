@@ -18,13 +18,13 @@ from touaco._search.anneal import cooling, reduce_lateness, reseed, search_site
 from touaco._search.drawing import Drawing
 from touaco._search.timing import Timing
 
-K = dict(rh=0.06, rs=0.1, rc=2, la=4e5)
 _FLATTENINGS, _HARDENINGS = 16, 8
 _HARDENING = 1.6
 _START_WORK = 10_000
 # Passing a ceiling at all counts like this share of an oven's power, so that small excesses gather
 # into few large ones, which a move can end.
-_STEP = 0.25
+_STEP, _ROOM_STEP = 0.25, 0.1
+_ROOM_HEAT = 0.06  # in gauges that an oven's usual power passes
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,6 @@ class Walker:
         self._drawing = Drawing(problem, self._timing.solution)
         self._power, self._deadline = problem.ovens.usual_power, problem.last_end
         self._work, self._is_on_time = 0, False
-        self.longest_attempt = int(K["la"] * problem.jobs)
         reseed(self._timing.solution, seed, stream)
 
     @property
@@ -86,8 +85,8 @@ class Walker:
 
     def make_room(self, rises: Floats, work: int) -> None:
         """Search, whatever the cost, until no ceiling is passed."""
-        self._set_ceilings(rises, 1, K["rs"])
-        self._search(work, cooling(K["rh"], K["rh"] / K["rc"]), for_room=True)
+        self._set_ceilings(rises, 1, _ROOM_STEP)
+        self._search(work, cooling(_ROOM_HEAT, _ROOM_HEAT / 2), for_room=True)
 
     def flatten(self, work: int, heat: float, shrink: float) -> Floats:
         """Find ceilings that pay, from below. A peak counts as the mean of its highest gauges: at

@@ -60,12 +60,7 @@ def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     else:
         horizon = seconds(instance.horizon)
         slot, curve = _up_to(instance, slot, horizon)
-    for name, end in load_ends(instance.site).items() if instance.site else ():
-        if end < curve.span:
-            if end < min(deadline * HOUR if deadline else math.inf, horizon):
-                moment = describe_moment(instance.start, end / HOUR)
-                notice(f"planning up to {moment} only, where the {name} ends; {REPEAT_HINT}")
-            horizon, curve = end, curve.cut(end)
+    horizon, curve = _within_loads(instance, deadline, horizon, curve)
     if off_grid := [name for name, times in arrays.times.items() if (times % slot).any()]:
         notice(
             f"rounded to the safe side of the {describe_slot(slot)} grid: {', '.join(off_grid)}; "
@@ -86,6 +81,19 @@ def reaching(instance: Instance, deadline: float) -> Instance:
     """Without a horizon that would come before the deadline."""
     is_short = instance.horizon is not None and instance.horizon < deadline
     return replace(instance, horizon=None) if is_short else instance
+
+
+def _within_loads(
+    instance: Instance, deadline: float | None, horizon: int, curve: Curve
+) -> tuple[int, Curve]:
+    """The horizon and the prices, cut where a load of the site ends."""
+    for name, end in load_ends(instance.site).items() if instance.site else ():
+        if end < curve.span:
+            if end < min(deadline * HOUR if deadline else math.inf, horizon):
+                moment = describe_moment(instance.start, end / HOUR)
+                notice(f"planning up to {moment} only, where the {name} ends; {REPEAT_HINT}")
+            horizon, curve = end, curve.cut(end)
+    return horizon, curve
 
 
 def _notice_missed_changes(instance: Instance, curve: Curve, slot: int) -> None:
