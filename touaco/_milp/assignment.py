@@ -50,23 +50,23 @@ class Assignment:
         return [kind for _, kinds in self._lanes for kind in kinds]
 
     def constrain(self, program: Program, runs: list[Runs]) -> None:
-        self._choices: dict[tuple[int, int], tuple[Longs, Longs]] = {}  # starts and columns
+        self.choices: dict[tuple[int, int], tuple[Longs, Longs]] = {}  # starts and columns
         remaining = iter(runs)
         for jobs, kinds in self._lanes:
             self._add_lane(program, jobs.tolist(), [next(remaining) for _ in kinds])
         once = program.rows(self._problem.jobs, 1, 1)
-        for (job, _), (_, columns) in self._choices.items():
+        for (job, _), (_, columns) in self.choices.items():
             program.put(once[job], columns)
         for machine, cover, most in self._covers:
             rows = program.rows(self._problem.slots, upper=most)
             for job in cover:
-                starts, columns = self._choices[job, machine]
+                starts, columns = self.choices[job, machine]
                 program.put(rows[starts], columns)
 
     def _add_lane(self, program: Program, jobs: list[int], lane: list[Runs]) -> None:
         machine = lane[0].kind.machines[0]
         for job in jobs:
-            self._choices[job, machine] = self._add_job(program, job, lane)
+            self.choices[job, machine] = self._add_job(program, job, lane)
         for index, runs in enumerate(lane):
             self._require_leader(program, jobs, runs)
             self._limit_load(program, jobs, lane[index:])
@@ -100,7 +100,7 @@ class Assignment:
         program.put(rows, runs.columns, -1)
         for job in jobs:
             if self._problem.duration[job] == runs.kind.length:
-                _put_at(program, rows, runs.starts, self._choices[job, runs.kind.machines[0]], 1)
+                _put_at(program, rows, runs.starts, self.choices[job, runs.kind.machines[0]], 1)
 
     def _limit_load(self, program: Program, jobs: list[int], longer: list[Runs]) -> None:
         """The jobs of some length or more fit into the batches of that length or more."""
@@ -116,7 +116,7 @@ class Assignment:
         for runs in longer:
             _put_at(program, rows, starts, (runs.starts, runs.columns), -coarse)
         for job, size in sizes.items():
-            choices = self._choices[job, kind.machines[0]]
+            choices = self.choices[job, kind.machines[0]]
             _put_at(program, rows, starts, choices, size * coarse // capacity)
 
     def _require_load(
@@ -127,12 +127,12 @@ class Assignment:
         for runs in lane:
             _put_at(program, rows, starts, (runs.starts, runs.columns), -least)
         for job in filter(weights.__getitem__, weights):
-            _put_at(program, rows, starts, self._choices[job, runs.kind.machines[0]], weights[job])
+            _put_at(program, rows, starts, self.choices[job, runs.kind.machines[0]], weights[job])
 
     def plan(self, values: Longs) -> Plan | None:
         plan = Plan(*np.zeros((2, self._problem.jobs), dtype=np.int32))
         batches: dict[tuple[int, int], list[int]] = {}
-        for (job, machine), (starts, columns) in self._choices.items():
+        for (job, machine), (starts, columns) in self.choices.items():
             for start in starts[values[columns] > 0].tolist():
                 plan.machine[job], plan.start[job] = machine, start
                 batches.setdefault((machine, start), []).append(job)

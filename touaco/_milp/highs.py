@@ -22,6 +22,13 @@ _Status = highspy.HighsModelStatus
 _WITH_A_BOUND = (_Status.kOptimal, _Status.kSolutionLimit)  # the latter is a node limit, too
 _SIDE_NODES = 100  # for searches that only help the main one
 _LEAST_TIME_COLUMNS = 10_000
+_HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+_JUST_BRANCH = {
+    **{f"mip_heuristic_run_{name}": False for name in _HEURISTICS},
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 def least_time(problem: Problem) -> Answer:
@@ -84,6 +91,8 @@ class Search:
     def _prepare(self, program: Program, runs: list[Runs], costs: Floats) -> Any:
         problem, question, scale = self._problem, self._question, self._scale
         highs = _load(program, costs, scale.least_saving / scale.unit, question.node_limit)
+        for name, value in _JUST_BRANCH.items() if question.just_branch else ():
+            highs.setOptionValue(name, value)
         if self._plan is not None:
             _start_from(highs, program, costs, runs, run_values(problem, runs, self._plan))
         highs.cbMipImprovingSolution += lambda at: self._take_solution(at.data_out.mip_solution)

@@ -10,7 +10,7 @@ from touaco._milp.assignment import Assignment
 from touaco._milp.constraints import add_least_counts, add_least_time, add_time_paths
 from touaco._milp.oven_paths import OvenPath, add_oven_paths, oven_path_entries
 from touaco._milp.program import Program
-from touaco._milp.site import Draws, add_site, site_entries
+from touaco._milp.site import Draws, add_lone_peaks, add_site, site_entries
 from touaco._milp.variables import Packing, Runs, add_runs
 from touaco._model.arrays import Ints
 from touaco._problem.plans import Plan
@@ -29,6 +29,7 @@ class Question:
     least_time: int = 0  # the batches of any plan take this many slots in all
     any_plan: bool = False  # ignore the cost
     node_limit: int = 2**31 - 1
+    just_branch: bool = False  # in a tiny model, nodes are cheaper than HiGHS's ways to save them
 
 
 class LeastTime:
@@ -49,7 +50,7 @@ class Answer:
 
 
 def choose_packing(problem: Problem) -> Packing:
-    flows = None if problem.has_windows else ArcFlow.of(problem)
+    flows = None if problem.has_windows or problem.site else ArcFlow.of(problem)
     return flows or Assignment(problem)
 
 
@@ -65,13 +66,14 @@ def build(
     runs = [add_runs(program, problem, kind, question.deadline) for kind in packing.kinds]
     add_time_paths(program, problem, runs, question.deadline)
     paths = add_oven_paths(program, problem, runs, question.deadline, draws)
-    if problem.site is not None:
-        for each in runs:
-            draws.add_runs(problem, each)
-        add_site(program, problem, problem.site, draws)
     add_least_time(program, question.least_time, runs)
     add_least_counts(program, problem, runs)
     packing.constrain(program, runs)
+    if problem.site is not None:
+        assert isinstance(packing, Assignment)
+        for each in runs:
+            draws.add_runs(problem, each)
+        add_lone_peaks(program, problem, packing, add_site(program, problem, problem.site, draws))
     return program, runs, paths
 
 

@@ -4,12 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from touaco._milp.assignment import Assignment
 from touaco._milp.program import Program
 from touaco._milp.variables import Runs
 from touaco._model.arrays import Longs
+from touaco._problem.loads import Loads
 from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.problem import Problem
-from touaco._problem.site import LIMIT, SiteGrid
+from touaco._problem.site import LIMIT, PEAKS, SiteGrid
 
 
 @dataclass
@@ -40,19 +42,35 @@ def site_entries(problem: Problem) -> int:
     return int((kinds + phases) * problem.slots + 3 * problem.site.free.size)
 
 
-def add_site(program: Program, problem: Problem, site: SiteGrid, draws: Draws) -> None:
+def add_site(program: Program, problem: Problem, site: SiteGrid, draws: Draws) -> Longs:
+    """Returns the columns of the peaks' rises, by [month, demand charge]."""
     most = problem.ovens.most_power
     power = program.columns(problem.slots, most, whole=False)
     sums = program.rows(problem.slots, 0, 0)
     program.put(sums, power, -1)
     for columns, begins, slots, kw in draws.listed:
         program.put(sums[begins[:, None] + np.arange(slots)], columns[:, None], kw)
-    _add_ceilings(program, site, power, most)
     _add_surplus(program, site, power, most)
+    return _add_ceilings(program, site, power, most)
 
 
-def _add_ceilings(program: Program, site: SiteGrid, power: Longs, most: float) -> None:
-    for ceiling, price in enumerate(site.charges):
+def add_lone_peaks(program: Program, problem: Problem, jobs: Assignment, rises: Longs) -> None:
+    """A peak rises at least as far as any one job lifts it. Without these rows, the linear
+    programme would spread each run thinly over all its starts.
+    """
+    loads, rows = Loads(problem), program.rows(problem.jobs * rises.size, upper=0)
+    rows = rows.reshape(problem.jobs, *rises.shape)
+    program.put(rows, rises, -1)
+    for (job, machine), (starts, columns) in jobs.choices.items():
+        lone = loads.lone_rises(starts, machine, problem.family[job], problem.duration[job])
+        at, month, charge = np.nonzero(lone := lone[..., PEAKS])
+        program.put(rows[job, month, charge], columns[at], lone[at, month, charge])
+
+
+def _add_ceilings(program: Program, site: SiteGrid, power: Longs, most: float) -> Longs:
+    prices = np.tile(site.charges[PEAKS], site.months)
+    rises = program.columns(len(prices), most, prices, whole=False).reshape(site.months, -1)
+    for ceiling in range(len(site.charges)):
         binding = np.flatnonzero(site.free[:, ceiling] < most)
         free = site.free[binding, ceiling].clip(0)
         rows = program.rows(len(binding), upper=free + site.slack * (ceiling == LIMIT))
@@ -61,8 +79,8 @@ def _add_ceilings(program: Program, site: SiteGrid, power: Longs, most: float) -
             shares = np.minimum(slots + 1, end) - np.maximum(slots, begin)
             program.put(row, power[slots], shares * scale)
         if ceiling != LIMIT:
-            rises = program.columns(site.months, most, price, whole=False)
-            program.put(rows, rises[site.month[binding]], -1)
+            program.put(rows, rises[site.month[binding], ceiling - 1], -1)
+    return rises
 
 
 def _add_surplus(program: Program, site: SiteGrid, power: Longs, most: float) -> None:

@@ -56,28 +56,32 @@ cdef class Loads:
             self.commit()
         return energy.base
 
-    def fits_alone(self, const int[::1] starts, int machine, int family, int length):
-        """Whether a run stays under the ceilings at any of these starts. With no family, it is the
-        warm-up from off.
+    def lone_rises(self, starts, int machine, int family, int length):
+        """[start, month, ceiling]: by how much a run passes it, if nothing else draws. With no
+        family, it is the warm-up from off.
         """
+        cdef const int[::1] begins = np.asarray(starts, np.intc)
+        cdef const int64_t[::1] month = self.site.month
+        cdef const double[:, ::1] free = np.maximum(self.site.free, 0)
+        cdef double[:, :, ::1] rises = np.zeros((len(starts), self.site.months, free.shape[1]))
         cdef Draw draw = Draw(machine, family, NONE, 0, 0, length, Choice(STAYS_READY, -1, -1))
-        cdef Py_ssize_t at
-        cdef bint fits = False
+        cdef double warm_power = self.costs.pauses.rests[machine, 0].warm_power
+        cdef Py_ssize_t at, entry, cell, ceiling
+        cdef double* rise
         with nogil:
-            for at in range(starts.shape[0]):
-                draw.start = starts[at]
+            for at in range(begins.shape[0]):
+                draw.start = begins[at]
                 if family == NONE:
-                    self.add(
-                        draw.start, draw.start + length,
-                        self.costs.pauses.rests[machine, 0].warm_power, True,
-                    )
+                    self.add(draw.start, draw.start + length, warm_power, True)
                 else:
                     self.add_run(&draw, 1)
-                fits = self.over == 0
+                for entry in range(self.saved_count):
+                    cell = self.saved[entry].cell
+                    for ceiling in range(free.shape[1] if cell < free.shape[0] else 0):
+                        rise = &rises[at, month[cell], ceiling]
+                        rise[0] = max(rise[0], self.load[cell] - free[cell, ceiling])
                 self.undo()
-                if fits:
-                    break
-        return fits
+        return rises.base
 
     cdef double add(self, int begin, int end, double power, bint for_good) noexcept nogil:
         """What so many kW more in these slots add to the site's cost."""

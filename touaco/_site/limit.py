@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from touaco._bounds.infeasibility import GaveUpError, describe_horizon, is_rounded, name_jobs
+from touaco._model.arrays import Longs
 from touaco._model.errors import NoScheduleError
 from touaco._problem.loads import Loads
 from touaco._problem.ovens import NO_FAMILY
@@ -81,19 +82,22 @@ def _least_rise(problem: Problem, work: int, walker: Walker) -> float:
 def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
     """Those that pass the limit on each of their ovens, with all other ovens off."""
     loads, ovens = Loads(problem), problem.ovens
-    loads.set_ceilings(site.limit_only(), site.charges, 0)
+
+    def fits(starts: Longs, machine: int, family: int, length: int) -> bool:
+        rises = loads.lone_rises(starts, machine, family, length)[..., LIMIT]
+        return bool((rises <= site.slack).all(axis=1).any())
 
     def can_warm_up(machine: int) -> bool:
         if ovens.starts_warm[machine] or not ovens.rest_count[machine]:
             return True
         slots = int(ovens.rests["warm"][machine, 0])
         starts = np.flatnonzero(problem.clear[problem.calendar[machine]] >= slots) - slots
-        return loads.fits_alone(starts.astype(np.int32), machine, NO_FAMILY, slots)
+        return fits(starts, machine, NO_FAMILY, slots)
 
     def can_run(job: int, machine: int) -> bool:
         length, family = problem.duration[job], problem.family[job]
         starts, _ = problem.runs(machine, length, problem.release[job], problem.due[job])
-        return loads.fits_alone(starts.astype(np.int32), machine, family, length)
+        return fits(starts, machine, family, length)
 
     is_usable = np.array([can_warm_up(machine) for machine in range(problem.machines)])
     allowed = problem.eligible.astype(bool)

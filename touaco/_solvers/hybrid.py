@@ -11,7 +11,7 @@ from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits
-from touaco._milp.model import model_entries
+from touaco._milp.model import Question, model_entries
 from touaco._milp.workers import Workers
 from touaco._model.arrays import Floats
 from touaco._problem.plans import Batches, Candidate, Outcome, Plan, batch_lengths
@@ -36,7 +36,7 @@ _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"
 _WORK = 2.5e8  # for 100 jobs on one machine
 _DEADLINE_SHARE = 0.4  # of that, for a single deadline
 _SITE_FACTOR = 2
-_SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 2000
+_SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 10_000
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
@@ -62,8 +62,9 @@ def is_small_site(problem: Problem) -> bool:
 
 def _search_and_prove(problem: Problem, settings: Settings, control: Control) -> Outcome:
     known = search(problem, replace(settings, effort=settings.effort / 20), control.between(0, 0.5))
+    question = partial(Question, node_limit=_SMALL_NODES, just_branch=True)
     with Workers(control.stop, control.threads) as workers:
-        return prove(problem, known, workers, control.between(0.5, 1), _SMALL_NODES)
+        return prove(problem, known, workers, control.between(0.5, 1), question)
 
 
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:

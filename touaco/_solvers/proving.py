@@ -1,12 +1,13 @@
 """From a front with bounds to a proven one: HiGHS settles each deadline that is left open."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from touaco._milp.model import Answer, LeastTime, Question
 from touaco._milp.workers import Workers
-from touaco._problem.plans import Candidate, Outcome, front_of
+from touaco._problem.plans import Candidate, Outcome, Plan, front_of
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 
@@ -20,7 +21,7 @@ def prove(
     known: Outcome,
     workers: Workers,
     control: Control,
-    node_limit: int = Question.node_limit,
+    question: Callable[[int, Plan | None, int], Question] = Question,
 ) -> Outcome:
     """Ask in rounds. A round's questions are fixed before it, so threads change no answer."""
     asked: set[int] = set()
@@ -36,7 +37,7 @@ def prove(
             return Answer()
         deadline, best = task
         plan = None if best is None else best.plan()
-        answer = workers.ask(problem, Question(deadline, plan, least_time, node_limit=node_limit))
+        answer = workers.ask(problem, question(deadline, plan, least_time))
         answered.append(deadline)
         control.progress(len(answered) / len(asked))
         return answer
