@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 from statistics import mean
 from zoneinfo import ZoneInfo
 
@@ -66,13 +67,13 @@ def intervals(instance):
 
 
 def bill(instance, plan):
-    """The site's whole bill, and how many intervals break the limit."""
+    """The site's whole bill, and how many stretches of intervals break the limit."""
     site, tariff, ovens = instance.site, instance.tariff, defaultdict(float)
     for row, job, oven in zip(plan, instance.jobs, instance.machines, strict=False):
         for tick in range(round(row.start * TICKS), round((row.start + job.duration) * TICKS)):
             ovens[tick] += oven.power
     flat, timed = site.demand_charges
-    cost, broken, peaks = 0, 0, defaultdict(float, {(flat, instance.start.month): flat.peak_so_far})
+    cost, over, peaks = 0, [], defaultdict(float, {(flat, instance.start.month): flat.peak_so_far})
     for ticks, length in intervals(instance):
         base = [
             value(site.base_load.values, site.base_load.step, tick)
@@ -83,10 +84,11 @@ def bill(instance, plan):
             load, price = rest + ovens[tick], value(tariff.prices, tariff.step, tick)
             cost += load / TICKS * (price if load > 0 else site.export_price)
         drawn, begin = sum(ovens[tick] for tick in ticks) / length, clock(instance, ticks[0])
-        broken += drawn > 0 and mean(base) + drawn > site.max_power
+        over.append(drawn > 0 and mean(base) + drawn > site.max_power)
         hour = begin.hour + begin.minute / 60
         for charge in [flat, timed] if not 3 <= hour < 22 or 16.5 <= hour < 19 else [flat]:
             peaks[charge, begin.month] = max(peaks[charge, begin.month], mean(base) + drawn)
+    broken = sum(is_over for is_over, _ in groupby(over))
     return cost + sum(charge.price * peak for (charge, _), peak in peaks.items()), broken
 
 

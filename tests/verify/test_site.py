@@ -16,6 +16,7 @@ from touaco import (
     Job,
     Load,
     Machine,
+    Notice,
     Periods,
     Phase,
     Placement,
@@ -69,16 +70,26 @@ def test_a_peak_below_the_peak_so_far_is_free():
     assert (verdict.cost, demands(verdict)) == (41.4, {"demand charge": (0, 80, 2, 90)})
 
 
-def test_every_interval_over_the_limit_is_named():
+def test_every_stretch_over_the_limit_is_named():
     assert check(furnace(base_load=20, max_power=80), PLAN).violations == ()
     assert check(furnace(base_load=20, max_power=79, interval=0.5), PLAN).violations == tuple(
-        f"the site draws 80 kW from hour {begin:g} to hour {begin + 0.5:g}, "
+        f"the site draws up to 80 kW from hour {begin} to hour {begin + 1}, "
         "more than the max_power 79; the ovens draw 60 kW of it"
-        for begin in (2, 2.5, 14, 14.5)
+        for begin in (2, 14)
     )
 
 
-@pytest.mark.parametrize(("excess", "count"), [(0.9e-9, 0), (1.1e-9, 4)])
+def test_a_stretch_over_the_limit_is_named_by_its_highest_interval():
+    (fault,) = run(oven(max_power=100, base_load=Load([5, 9, 7, 0], 0.25)), 0).violations
+    assert fault.startswith("the site draws up to 109 kW from hour 0 to hour 0.75, ")
+
+
+def test_the_notice_of_open_pauses_says_that_they_ignore_the_site():
+    with pytest.warns(Notice, match="whatever that does to the site's limit and peaks"):
+        check(furnace(max_power=80), [Placement("a", 2), Placement("b", 14)])
+
+
+@pytest.mark.parametrize(("excess", "count"), [(0.9e-9, 0), (1.1e-9, 1)])
 def test_the_limit_has_a_tolerance(excess, count):
     assert len(run(oven(max_power=100, base_load=100 * excess), 0).violations) == count
 

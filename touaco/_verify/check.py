@@ -86,7 +86,10 @@ def audit(instance: Instance, placements: Schedule | Iterable[Placement]) -> Aud
     violations = (*roll_call(facts, every_row), *(fault for _, fault in timed))
     found = Audit(verdict_on(ledger, metering, violations), ledger, rows, metering)
     if found.chose_rests:
-        notice("the plan leaves open how the ovens rest, so its pauses take the cheapest energy")
+        notice(
+            "the plan leaves open how the ovens rest, so its pauses take the cheapest energy"
+            + " at the tariff, whatever that does to the site's limit and peaks" * bool(metering)
+        )
     return found
 
 

@@ -63,11 +63,14 @@ class Metering:
         return solar.sum() + demand, abs(solar).sum() + demand, self._solar_gross + gross
 
     def faults(self) -> Iterator[tuple[int, str]]:
-        """The moment and a sentence, for each interval in which the ovens pass the limit."""
+        """The moment and a sentence, for each stretch in which the ovens pass the limit."""
         limit = self.meter.site.max_power
-        for at in np.flatnonzero(self.passes_limit).tolist():
-            begin, end = self.meter.edges[at : at + 2].tolist()
+        turns = np.flatnonzero(np.diff(self.passes_limit, prepend=False, append=False))
+        for first, last in turns.reshape(-1, 2).tolist():
+            at = first + int(self.load[first:last].argmax())
+            begin, end = self.meter.edges[[first, last]].tolist()
             load = f"{self.load[at]:.11g} kW from {self._when(begin)} to {self._when(end)}"
+            load = "up to " * (last - first > 1) + load
             share = f"the ovens draw {self.ovens[at]:.11g} kW of it"
             yield begin, f"the site draws {load}, more than the max_power {limit:.11g}; {share}"
 
