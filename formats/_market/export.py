@@ -53,6 +53,7 @@ class Column:
         ends = (
             r"\b((hour|interval|period|time)?end(s|e|ed|ing)?|to|bis|until|till|he|fin|slut|tot)\b"
             r"|\b(fim|einde?|koniec|loppu|hasta)\b|end ?time|结束|截止"
+            r"|\b((zeit|mess)?(intervall|perioden)|zeitraum|stunden)ende\b|\bendzeit"
         )
         return bool(re.search(ends, self.words)) and not self.says_start
 

@@ -245,3 +245,10 @@ def test_generation_keeps_to_the_sun(tmp_path):
     content = f"time,kW\n{rows([0] * 12 + [9] + [0] * 11, minutes=60)}"
     load = read_log(tmp_path, content, "2024-04-02 00:00", key="generation", repeat=True)
     assert hourly(load, 24).index(9) == 13
+
+
+@pytest.mark.parametrize(
+    ("header", "first"), [("Intervallende", 12), ("Endzeit", 12), ("Laufende Zeit", 8)]
+)
+def test_a_german_compound_says_that_a_stamp_is_an_end(tmp_path, header, first):
+    assert read_log(tmp_path, f"{header},kW\n{rows(FOUR)}").values[0] == first
