@@ -100,7 +100,7 @@ class InstanceOptions:
     ] = None
     sheet: Annotated[str | None, _table("--sheet", "NAME", "The workbook's sheet.")] = None
 
-    def read(self, source: str | Source) -> Instance:
+    def read(self, source: str | Source, deadline: str | None = None) -> Instance:
         """The instance. A terminal is shown how its job table was read."""
         from touaco.formats._instance import load_instance
         from touaco.formats._ovens.oven import SEVERAL_OVENS
@@ -108,7 +108,7 @@ class InstanceOptions:
         capacity = self.capacity[-1] if self.capacity else None
         if len(self.capacity or ()) > 1:
             notice(f"only the last --capacity counts, as one oven of {capacity}; {SEVERAL_OVENS}")
-        instance, reading = load_instance(source, **asdict(self) | {"capacity": capacity})
+        instance, reading = load_instance(source, deadline, **asdict(self) | {"capacity": capacity})
         if reading and watched():
             from touaco.cli._reading_view import show_reading
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from touaco._model.clock import localize
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Instance
+from touaco._model.instance import Instance, passes_horizon
 from touaco._model.tariff import needs_clock
 from touaco.formats._fees import FEE_PARSERS
 from touaco.formats._hours import HOURS_KEYS, read_hours
@@ -76,13 +76,20 @@ def read_instance(
     return load_instance(**locals())[0]
 
 
-def load_instance(source: PathLike | Source, **given: Any) -> tuple[Instance, TableReading | None]:
-    """Like `read_instance`, and also how its job table was read, if it has one."""
+def load_instance(
+    source: PathLike | Source, deadline: str | None = None, **given: Any
+) -> tuple[Instance, TableReading | None]:
+    """Like `read_instance`, and also how its job table was read, if it has one.
+
+    A site's files are read up to the horizon, unless the `deadline` lies beyond it.
+    """
     if isinstance(start := given.get("start"), datetime):
         given["timezone"] = given.get("timezone") or getattr(start.tzinfo, "key", None)
     table_flags = TableSettings.from_flags(**{key: given.pop(key, None) for key in TABLE_KEYS})
     price_flags = tariff_flags(given)
-    flags = flag_nodes(**{key: given[key] for key in given.keys() & INSTANCE_KEYS})
+    flags = flag_nodes(
+        deadline=deadline, **{key: given[key] for key in given.keys() & INSTANCE_KEYS}
+    )
     file = source if isinstance(source, Source) else read_source(source)
     with paused_collector():
         is_table = not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text)  # records in JSON
@@ -113,7 +120,9 @@ def _build(
     shifts = fields["staffed"].items() if "staffed" in fields else ()
     moment = partial(parse_moment, start=start)
     horizon = fields["horizon"].read(moment) if "horizon" in fields else None
-    site = read_site(fields.get("site"), demand, Frame(file, start, zone, horizon))
+    deadline = fields["deadline"].read(moment) if "deadline" in fields else None
+    frame = Frame(file, start, zone, None if passes_horizon(deadline, horizon) else horizon)
+    site = read_site(fields.get("site"), demand, frame)
     with root.blamed():
         try:
             instance = Instance(

@@ -11,7 +11,7 @@ import typer
 from touaco import Front, InputError, Instance, Point, Schedule, solve
 from touaco._model.clock import describe_moment
 from touaco._model.errors import notice
-from touaco._solvers.prepare import reaching
+from touaco._model.instance import passes_horizon
 from touaco._solvers.settings import ALGORITHMS, Settings, find_solver
 from touaco.cli._destination import Destination, Report
 from touaco.cli._messages import counted, progress_bar, watched
@@ -75,7 +75,7 @@ def command(
     Settings(seed=seed, effort=effort, time_limit=time_limit, points=points)
     end = began + (time_limit or math.inf)
     front_report, schedule_report = _reports(destination, schedules)
-    instance = settings.read(source)
+    instance = settings.read(source, deadline)
     hours = None if deadline is None else _hours_to(deadline, instance)
 
     with stopping_on_signals() as interruption, ExitStack() as outputs:
@@ -191,7 +191,9 @@ def _show_only_plan(report: Report, instance: Instance, front: Front, deadline: 
 
     (point,) = front.points
     title = f"{front.instance}: the plan for {describe_moment(front.start, deadline)}"
-    show_plan(report, reaching(instance, deadline), point.schedule(), title)
+    if passes_horizon(deadline, instance.horizon):
+        instance = replace(instance, horizon=front.bounds.ref_makespan)
+    show_plan(report, instance, point.schedule(), title)
 
 
 def _show_schedules(report: Report, schedules: Iterable[Schedule], start: datetime | None) -> None:

@@ -12,12 +12,14 @@ from touaco import (
     InputError,
     Instance,
     Job,
+    Load,
     Machine,
     NoScheduleError,
     Notice,
     Periods,
     Series,
     Setup,
+    Site,
     solve,
 )
 from touaco._model.limits import MAX_SLOTS
@@ -66,10 +68,25 @@ def test_the_slot(job, settings, minutes):
         (Job("a", 2, release=98), {"tariff": NIGHTS, "start": MONDAY}, 300),
         # Staffed only from 1 February, 744 hours later.
         (JOB, {"staffed": [Hours(months={2})], "start": MONDAY}, 3 * 746),
+        (JOB, {"site": Site(base_load=5)}, 2),
+        (JOB, {"site": Site(generation=Load([0, 9], 12, repeat=True))}, 168),
     ],
 )
 def test_the_default_horizon(job, settings, hours):
     assert prepared(job, **settings).horizon == hours
+
+
+@pytest.mark.parametrize(("limit", "turns"), [(None, 1), (50, 1), (49, 2), (29, 4), (1, 4)])
+def test_the_default_horizon_lets_the_ovens_take_turns_under_a_limit(limit, turns):
+    jobs, ovens = [Job(at, 60) for at in "abcd"], [Machine(1, 10, name=at) for at in "abcd"]
+    site = Site(max_power=limit, base_load=Load([0, 10], repeat=True))
+    assert prepare(Instance(jobs, ovens, NIGHTS, start=MONDAY, site=site)).horizon == 180 * turns
+
+
+def test_one_notice_says_where_a_load_ends_the_plan():
+    with pytest.warns(Notice, match="planning up to hour 9 only, where the base_load") as notices:
+        assert prepared(site=Site(base_load=Load([1] * 9))).horizon == 9
+    assert len(notices) == 1
 
 
 def test_the_slot_meets_down_time_that_recurs_only_in_a_later_month():

@@ -164,6 +164,11 @@ class Instance:
                 raise InputError(cause, ("site", name))
 
 
+def passes_horizon(deadline: float | None, horizon: float | None) -> bool:
+    """Then the horizon grows to reach the deadline."""
+    return deadline is not None and horizon is not None and horizon < deadline
+
+
 def billed_span(instance: Instance, needed: int) -> int:
     """The seconds over which the site's own peaks count, for plans within the `needed` seconds.
 

@@ -11,6 +11,7 @@ from touaco._model.clock import (
     HOUR,
     WEEK,
     as_typed,
+    describe_hours,
     describe_moment,
     describe_slot,
     moment_at,
@@ -19,9 +20,9 @@ from touaco._model.clock import (
 )
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Instance
+from touaco._model.instance import Instance, passes_horizon
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS, require_type, too_many_slots
-from touaco._model.site import REPEAT_HINT, load_curve, load_ends, loads_of
+from touaco._model.site import REPEAT_HINT, Load, load_curve, load_ends, loads_of
 from touaco._model.tariff import (
     FALLBACK_HINT,
     Series,
@@ -44,12 +45,9 @@ _TRIMMING_RULES = SHOP_RULES
 def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     """Choose the slot and the horizon, and put the instance on that grid."""
     require_type(instance, Instance, "instance")
-    if deadline is not None and (longer := reaching(instance, deadline)) is not instance:
-        end, instance = describe_moment(instance.start, instance.horizon or 0), longer
-        notice(
-            f"planning up to the deadline, past the horizon at {end}; "
-            "to check or plot this plan, give a later --horizon"
-        )
+    passed = instance.horizon if passes_horizon(deadline, instance.horizon) else None
+    if passed:
+        instance = replace(instance, horizon=None)
     arrays = InstanceArrays(instance)
     quarters = seconds(deadline or 0) // _DEFAULT_SLOTS[-1] * _DEFAULT_SLOTS[-1]
     slot = _slot(instance, math.gcd(arrays.common_step, quarters, _site_step(instance)))
@@ -61,6 +59,9 @@ def prepare(instance: Instance, deadline: float | None = None) -> Problem:
         horizon = seconds(instance.horizon)
         slot, curve = _up_to(instance, slot, horizon)
     horizon, curve = _within_loads(instance, deadline, horizon, curve)
+    if passed:  # A site's own peaks count up to the horizon, so the cost needs a definite one.
+        instance = replace(instance, horizon=horizon / HOUR)
+        _notice_grown_horizon(instance, passed)
     if off_grid := [name for name, times in arrays.times.items() if (times % slot).any()]:
         notice(
             f"rounded to the safe side of the {describe_slot(slot)} grid: {', '.join(off_grid)}; "
@@ -74,13 +75,17 @@ def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     else:
         site = SiteGrid.of(instance, curve, slot, problem.slots)
         price = site.price
-    return replace(problem, horizon=horizon / HOUR, price=price, site=site)
+    return replace(problem, instance=instance, horizon=horizon / HOUR, price=price, site=site)
 
 
-def reaching(instance: Instance, deadline: float) -> Instance:
-    """Without a horizon that would come before the deadline."""
-    is_short = instance.horizon is not None and instance.horizon < deadline
-    return replace(instance, horizon=None) if is_short else instance
+def _notice_grown_horizon(instance: Instance, stated: float) -> None:
+    start, hours = instance.start, instance.horizon or 0
+    if hours > stated:
+        moment = describe_hours(hours) if start is None else as_typed(moment_at(start, hours))
+        notice(
+            f"planning past the horizon at {describe_moment(start, stated)}, for the deadline; "
+            f'to check or plot this plan, give --horizon "{moment}"'
+        )
 
 
 def _within_loads(
@@ -165,13 +170,9 @@ def _for_deadline(arrays: InstanceArrays, slot: int, deadline: int) -> tuple[int
 def _by_default(arrays: InstanceArrays, slot: int) -> tuple[int, int, Curve]:
     """The slot, the default horizon, and as much of the prices before it as can be of use."""
     instance, cycle = arrays.instance, price_cycle(arrays.instance.tariff)
-    on_clock, has_site_hours = False, instance.site is not None and instance.start is not None
-    if (
-        cycle is not None
-        and not instance.staffed
-        and not arrays.recurring_down
-        and not has_site_hours
-    ):
+    on_clock, site = False, instance.site
+    site_varies = site is not None and bool(instance.start or loads_of(site))
+    if cycle is not None and not (instance.staffed or arrays.recurring_down or site_varies):
         slot = _slot(instance, slot, cycle.repeated(2 * cycle.span).merged())
         horizon, needed = _cycle_horizon(arrays, cycle, slot)
     elif cycle is None and isinstance(instance.tariff, Series):
@@ -185,7 +186,8 @@ def _by_default(arrays: InstanceArrays, slot: int) -> tuple[int, int, Curve]:
     curve = curve.cut(MAX_SLOTS * slot)
     if on_clock:
         horizon = curve.span
-        notice(f"planning up to {describe_moment(instance.start, horizon / HOUR)}, the horizon")
+        if site is None or all(end >= horizon for end in load_ends(site).values()):
+            notice(f"planning up to {describe_moment(instance.start, horizon / HOUR)}, the horizon")
     elif curve.span < needed:
         end = describe_moment(instance.start, curve.span / HOUR)
         notice(f"planning up to {end} only, to keep within the limits; a longer slot goes further")
@@ -193,7 +195,7 @@ def _by_default(arrays: InstanceArrays, slot: int) -> tuple[int, int, Curve]:
 
 
 def _clock_horizon(arrays: InstanceArrays, slot: int) -> int:
-    """Three times a quick schedule and at least a week, in whole hours."""
+    """Three times a quick schedule for each turn, and at least a week, in whole hours."""
     instance, two_years = arrays.instance, min(731 * DAY // slot, MAX_SLOTS)
     if instance.staffed and not staffed_slots(instance, slot, two_years).any():
         cause = f"no {describe_slot(slot)} slot begins in the staffed hours; use a shorter slot"
@@ -204,7 +206,18 @@ def _clock_horizon(arrays: InstanceArrays, slot: int) -> int:
     if slots > MAX_SLOTS:
         raise too_many_slots("the work takes too many slots", "jobs")
     whole = math.lcm(slot, HOUR)
-    return -(-max(3 * slots * slot, WEEK) // whole) * whole
+    return -(-max(3 * _turns(arrays) * slots * slot, WEEK) // whole) * whole
+
+
+def _turns(arrays: InstanceArrays) -> int:
+    """In how many groups the ovens may have to take turns under the site's limit."""
+    site = arrays.instance.site
+    if site is None or site.max_power is None:
+        return 1
+    base = max(site.base_load.values) if isinstance(site.base_load, Load) else site.base_load
+    strongest_first = np.sort(arrays.ovens.run_powers[1])[::-1]
+    at_once = int((strongest_first.cumsum() <= site.max_power - base).sum())
+    return math.ceil(len(strongest_first) / max(at_once, 1))
 
 
 def _cycle_horizon(arrays: InstanceArrays, cycle: Curve, slot: int) -> tuple[int, int]:
