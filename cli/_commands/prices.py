@@ -43,7 +43,7 @@ def command(
             problem = _up_to_horizon(instance)
         rows = (
             (problem.hours(slot), rounded(price), clock_time(instance.start, problem.hours(slot)))
-            for slot, price in enumerate(problem.price.tolist())
+            for slot, price in enumerate(problem.at_tariff.price.tolist())
         )
         assumed = assumed_prices(instance.tariff, instance.start, problem.slots * problem.slot)
         if assumed and report.is_table:

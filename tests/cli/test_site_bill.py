@@ -1,4 +1,4 @@
-"""What `check`, `pick` and `plot` show of a site."""
+"""What the commands show of a site."""
 
 import json
 import re
@@ -74,11 +74,45 @@ def test_plans_over_different_months_share_their_columns():
     ]
 
 
-def test_each_interval_over_the_limit_is_a_violation():
+def test_a_stretch_over_the_limit_is_a_violation():
     done = touaco("check", "shop.yaml", "-", stdin="job,start\na,0\n")
-    assert (done.status, done.err.count("more than the max_power 115")) == (1, 2)
+    assert (done.status, done.err.count("more than the max_power 115")) == (1, 1)
 
 
 def test_the_chart_names_the_sites_load():
     picture = touaco("plot", "plan.csv", "--instance", "shop.yaml", "--format", "svg").out
     assert {"site, kW", "max_power", "peak already paid"} < set(re.findall(">([^<]+)<", picture))
+
+
+def test_prices_are_the_tariffs_also_where_there_is_surplus():
+    assert set(touaco("prices", "shop.yaml", "--horizon", 4).column("price")) == {"0.5"}
+
+
+def test_a_run_sheet_is_laid_out_alike_with_and_without_the_instance():
+    Path("plan.csv").write_text("makespan,cost,batch,job,start\n2.5,184,1,a,1.5\n")
+    for more in ((), ("--instance", "shop.yaml")):
+        assert "\n    1  " in touaco("pick", "plan.csv", "--format", "table", *more).out
+
+
+@pytest.mark.parametrize("repeat", ["true", "false"])
+def test_a_deadline_past_the_horizon_reads_on_in_a_log_and_names_the_horizon_for_check(repeat):
+    readings = [90, 90, 90, 90, 0, 0, 0, 500]  # the last would pay for any peak
+    rows = (f"2024-04-01 {hour:02}:00,{power}\n" for hour, power in enumerate(readings))
+    Path("meter.csv").write_text("time,kW\n" + "".join(rows))
+    Path("shop.yaml").write_text(f"""
+        start: 2024-04-01 00:00
+        timezone: UTC
+        horizon: 3
+        machines: [{{capacity: 1, power: 100}}]
+        tariff: 0.5
+        jobs: [{{id: a, duration: 1}}]
+        site:
+          base_load: {{file: meter.csv, repeat: {repeat}}}
+          demand_charges: [{{price: 2, peak_so_far: 0}}]
+    """)
+    solve = ("solve", "shop.yaml", "--deadline", 6, "--effort", 0.001)
+    done = touaco(*solve, "--schedules", "plan.csv")
+    assert (done.column("cost"), "only" in done.err) == (["70"], False)
+    (horizon,) = re.findall('--horizon "(.*)"', done.err)
+    assert touaco("check", "shop.yaml", "plan.csv", "--horizon", horizon).column("cost") == ["70"]
+    assert "total|100|70" in cells(touaco(*solve, "--format", "table").out)
