@@ -24,9 +24,15 @@ from support.brute_force import (
     least_batch_time,
     least_costs,
 )
-from support.random_instances import OVEN_RULES, RULES, awkward_instance
+from support.random_instances import OVEN_RULES, RULES, awkward_instance, site_instance
 
-DRAWS = [("paper", (), 50), ("shop", RULES, 50), ("ovens", RULES + OVEN_RULES, 30)]
+DRAWS = [
+    ("paper", (), 50),
+    ("shop", RULES, 50),
+    ("ovens", RULES + OVEN_RULES, 30),
+    ("site", ("site",), 10),
+    ("all", (*RULES, *OVEN_RULES, "site"), 20),
+]
 pytestmark = [
     pytest.mark.parametrize(
         ("seed", "rules"),
@@ -41,7 +47,10 @@ pytestmark = [
 
 @cache
 def case(seed, rules):
-    instance = awkward_instance(seed, max_jobs=4 if "warm_up" in rules else 6, rules=rules)
+    if "site" in rules:
+        instance = site_instance(seed, max_jobs=4, rules=rules[:-1])
+    else:
+        instance = awkward_instance(seed, max_jobs=4 if "warm_up" in rules else 6, rules=rules)
     return prepare(instance), least_costs(instance)
 
 

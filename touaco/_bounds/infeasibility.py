@@ -80,6 +80,10 @@ def none_found(problem: Problem, late: Sequence[int]) -> TouacoError:
     return GaveUpError(error.reason, False) if isinstance(error, NoScheduleError) else error
 
 
+def out_of_time() -> GaveUpError:
+    return GaveUpError("the search ended before it found a plan; give it more time", False)
+
+
 def refusal(problem: Problem, cause: str, proven: bool, enough: int | None = None) -> TouacoError:
     """The error for a `cause`, with a remedy where one is known.
 

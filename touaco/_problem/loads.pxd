@@ -45,6 +45,7 @@ cdef class Loads:
     cdef const double[:, ::1] room
     cdef const double[::1] least_room, weight
     cdef double step
+    cdef double[::1] stress  # by gauge: a factor on its penalties
     cdef readonly int over  # how many gauges do
     cdef int64_t work
 
@@ -56,5 +57,6 @@ cdef class Loads:
     cdef double add(self, int begin, int end, double power, bint for_good) noexcept nogil
     cdef double add_run(self, const Draw* draw, int sign) noexcept nogil
     cdef double add_pause(self, const Draw* draw, int sign, double* energy) noexcept nogil
+    cdef void stress_excesses(self, double gain) noexcept nogil
     cdef void commit(self) noexcept nogil
     cdef void undo(self) noexcept nogil

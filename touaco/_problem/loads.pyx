@@ -12,6 +12,7 @@ from touaco._problem.pauses cimport STAYS_READY, Rest
 import numpy as np
 
 _SAVED = np.dtype([("load", np.double), ("cell", np.intp)])
+cdef double STRESS_KEPT = 0.99
 
 
 @cython.final
@@ -36,6 +37,7 @@ cdef class Loads:
         """The load may rise so far above each ceiling, by [month, ceiling], without a penalty."""
         self.room = room = np.maximum(self.site.free + rises[self.site.month], 0) + self.site.slack
         self.least_room, self.weight, self.step = room.min(axis=1), weight, step
+        self.stress = np.ones(len(room))
         self.over = self.saved_over = (self.by_gauge > self.least_room).sum()
 
     def surplus_cost(self):
@@ -140,6 +142,14 @@ cdef class Loads:
             cost += _go_on(self, &time, time + rest.warm, sign * rest.warm_power, energy)
         return cost + _go_on(self, &time, draw.start, idle, energy)
 
+    cdef void stress_excesses(self, double gain) noexcept nogil:
+        """Weigh the gauges that are over more heavily, and let earlier stress fade."""
+        cdef Py_ssize_t gauge
+        for gauge in range(self.stress.shape[0]):
+            self.stress[gauge] = 1 + STRESS_KEPT * (self.stress[gauge] - 1)
+            self.stress[gauge] += gain * (self.load[gauge] > self.least_room[gauge])
+        self.work += self.stress.shape[0] // 2
+
     cdef void commit(self) noexcept nogil:
         cdef int entry
         for entry in range(self.saved_count):
@@ -177,7 +187,7 @@ cdef inline double _penalty(Loads loads, Py_ssize_t gauge, double load) noexcept
     for ceiling in range(loads.weight.shape[0]):
         if load > loads.room[gauge, ceiling]:
             cost += loads.weight[ceiling] * (load - loads.room[gauge, ceiling] + loads.step)
-    return cost
+    return cost * loads.stress[gauge]
 
 
 cdef inline double _surplus_cost(Loads loads, int slot, double load) noexcept nogil:

@@ -51,15 +51,16 @@ def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, 
 
 
 def search_site(
-    Drawing drawing, int deadline, int64_t work, temperatures, bint for_room, Stop stop
+    Drawing drawing, int deadline, int64_t work, temperatures, double stress, Stop stop
 ):
-    """Lower the cost and the site's penalty together; or `for_room`, until there is no penalty.
+    """Lower the cost and the site's penalty together. Returns the work done.
 
-    Returns the work done.
+    With `stress` it only seeks room, until there is no penalty. After each temperature, the gauges
+    that are still over weigh so much more, which drives the search out of a local minimum.
     """
     cdef Solution solution = drawing.solution
     solution.deadline, solution.for_lateness, solution.is_packed = deadline, False, False
-    drawing.for_room = for_room
+    drawing.for_room, drawing.stress = stress > 0, stress
     _run(solution, drawing, work, temperatures, -INFINITY, stop)
     return solution.work
 
@@ -121,6 +122,8 @@ cdef void _anneal(
                 solution.commit()
             else:
                 solution.undo()
+        if drawing is not None and drawing.for_room:
+            drawing.loads.stress_excesses(drawing.stress)
 
 
 cdef inline bint _accepts(Solution solution, Drawing drawing, double temperature) noexcept nogil:

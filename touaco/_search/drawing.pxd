@@ -16,5 +16,6 @@ cdef class Drawing:
     cdef readonly Loads loads
     cdef Entry[::1] drawn, fresh  # by batch, as the loads have it; and by change of a move
     cdef bint for_room  # whether the ceilings are the objective, instead of cost
+    cdef double stress  # as in `search_site`
 
     cdef bint follow(self, double allowed) noexcept nogil

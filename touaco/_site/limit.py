@@ -6,8 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from touaco._bounds.infeasibility import GaveUpError, describe_horizon, is_rounded, name_jobs
+from touaco._bounds.infeasibility import (
+    GaveUpError,
+    describe_horizon,
+    is_rounded,
+    name_jobs,
+    out_of_time,
+)
 from touaco._model.arrays import Longs
+from touaco._model.clock import describe_slot
 from touaco._model.errors import NoScheduleError
 from touaco._problem.loads import Loads
 from touaco._problem.ovens import NO_FAMILY
@@ -15,13 +22,26 @@ from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
 from touaco._problem.site import LIMIT, SiteGrid
 from touaco._runtime.control import Control
+from touaco._runtime.stop import Stop
 from touaco._search.fastest import ask_for_any_plan
 from touaco._site.walker import Found, Walker
 
 _STREAMS = 4
 _FIRST_SHARES = (1 / 256, 1 / 16, 1 / 2, 1)  # of the work, in one attempt after another
 _NARROWINGS = 12
-_LONGEST_ATTEMPT = 400_000  # for each job
+_QUICK_WORK, _LONGEST_ATTEMPT = 20_000, 400_000  # for each job
+
+
+class OverLimitError(GaveUpError):
+    once_proven: NoScheduleError  # what to say if there really is no plan
+
+
+def quick_plan(problem: Problem, rough: Plan, seed: int, stop: Stop) -> Found | None:
+    """A brief attempt before all other work, so that an early stop leaves a plan."""
+    walker, work = Walker(problem, seed, 0, stop), _QUICK_WORK * problem.jobs
+    if walker.start(rough, problem.last_end, work):
+        walker.make_room(walker.site.limit_only(), work)
+    return walker.found() if walker.has_room else None
 
 
 def first_plan(problem: Problem, plan: Plan, work: int, seed: int, control: Control) -> Found:
@@ -46,16 +66,26 @@ def first_plan(problem: Problem, plan: Plan, work: int, seed: int, control: Cont
         if answer.plan is not None:
             return Found.of(problem, answer.plan)
         proven = answer.impossible
+    if control.stop.is_set() and not proven:
+        raise out_of_time()
     least = min(control.map(partial(_least_rise, problem, work // _STREAMS), walkers))
-    raise _refusal(problem, cause, proven and not is_rounded(problem), least)
+    by = describe_horizon(problem)
+    refusal = _refusal(problem, cause or f"the jobs cannot all end by {by}", least)
+    if proven:
+        raise refusal
+    error = OverLimitError(
+        _reason(problem, f"no plan by {by} was found, though one may exist", least), False
+    )
+    error.once_proven = refusal
+    raise error
 
 
-def hurry(walker: Walker, fastest: Found, goal: int, work: int) -> Iterator[Found]:
+def hurry(walker: Walker, fastest: Found, goal: int, work: int, stress: float) -> Iterator[Found]:
     """Ever earlier plans, down to the `goal`. The strides halve, and then the attempts grow."""
     stride, allowed = max((fastest.makespan - goal) // 2, 1), work // 64
     while work > 0 and fastest.makespan > goal and not walker.is_stopped:
         if walker.start(fastest.plan, max(fastest.makespan - stride, goal), allowed):
-            walker.make_room(walker.site.limit_only(), min(allowed, work))
+            walker.make_room(walker.site.limit_only(), min(allowed, work), stress)
         work -= walker.take_work()
         if walker.has_room:
             yield (fastest := walker.found())
@@ -115,19 +145,21 @@ def _their_ovens(problem: Problem, jobs: list[int]) -> str:
     return f"the {'oven' if len(own) == 1 else 'ovens'} {names}"
 
 
-def _refusal(problem: Problem, cause: str | None, proven: bool, rise: float) -> NoScheduleError:
+def _refusal(problem: Problem, cause: str, rise: float) -> NoScheduleError:
+    """For a `cause` that is proven on the grid."""
+    reason = _reason(problem, cause, rise)
+    if not is_rounded(problem):
+        return NoScheduleError(reason, True)
+    grid = describe_slot(problem.slot)
+    return NoScheduleError(f"with times rounded to the {grid} grid and {reason}", False)
+
+
+def _reason(problem: Problem, cause: str, rise: float) -> str:
     site = problem.instance.site
     limit = site.max_power if site else None
     assert limit is not None
-    by = describe_horizon(problem)
-    cause = cause or (
-        f"the jobs cannot all end by {by}"
-        if proven
-        else f"no plan by {by} was found, though one may exist"
-    )
     least = math.ceil((limit + rise) * 10 - 1e-7) / 10
-    reason = (
+    return (
         f"under the max_power of {limit:.10g} kW, {cause}; "
         f"the least limit with which a plan was found is {least:.10g} kW"
     )
-    return NoScheduleError(reason, True) if proven else GaveUpError(reason, False)

@@ -9,27 +9,29 @@ from touaco._model.arrays import GOLDEN, Floats, Longs
 from touaco._problem.plans import Candidate, Plan
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
-from touaco._site.limit import first_plan, hurry
+from touaco._site.limit import hurry
 from touaco._site.records import Records
 from touaco._site.visits import Visitor
-from touaco._site.walker import Walker
+from touaco._site.walker import Found, Walker
 
 SITE_ROUNDS = 16
-_CHAINS, _HURRIED = 8, 4
+_CHAINS = 8
+_STRESSES = (1, 1, 0.25, 0.25)  # of the chains that seek earlier plans
 _DEEP_WORK, _SHORT_WORK = 100_000, 4000  # for each job
-_SHORT_SHARE, _HURRY_SHARE = 0.25, 0.15
+_SHORT_SHARE, _HURRY_SHARE, _HURRY_ALONE = 0.25, 0.15, 0.6  # of a round's work
+_TAIL = 0.35  # deep visits to the last deadline, for each one within the front
 _RUN = 3  # short visits in a row
 
 
 class SiteSearch:
     def __init__(
-        self, problem: Problem, fastest: Plan, work: int, seed: int, control: Control
+        self, problem: Problem, first: Found, fastest: Plan, work: int, seed: int, control: Control
     ) -> None:
         """`fastest` keeps every rule but the limit."""
         self._problem, self._seed, self._control = problem, seed, control
         self._work, self._rounds, self._streams = work // SITE_ROUNDS, 0, 0
         self._records = Records(problem)
-        self._records.offer(first_plan(problem, fastest, work // 4, seed, control))
+        self._records.offer(first)
         self._soonest = int((fastest.start + problem.duration).max())
         walker = Walker(problem, seed, 0, control.stop)
         walker.start(fastest, self._soonest)
@@ -47,8 +49,9 @@ class SiteSearch:
         deadlines = np.arange(first, problem.last_end + 1)
         deadlines = deadlines[problem.precision.is_below(goal[deadlines], records.cost[deadlines])]
         if is_slow := problem.deadline is None and first > self._soonest:
-            share = _HURRY_SHARE if len(deadlines) else 1
-            self._in_chains(partial(self._hurry, int(share * work) // _HURRIED), _HURRIED)
+            share = _HURRY_SHARE if len(deadlines) else _HURRY_ALONE
+            chains = len(_STRESSES)
+            self._in_chains(partial(self._hurry, int(share * work) // chains), chains)
             work -= int(share * work)
         if len(deadlines):
             short = int(_SHORT_SHARE * work) if problem.deadline is None else 0
@@ -59,7 +62,8 @@ class SiteSearch:
     def _hurry(self, work: int, chain: int, stream: int) -> Records:
         records = self._records.copy()
         walker = Walker(self._problem, self._seed, stream, self._control.stop)
-        for found in hurry(walker, records.by(records.makespans()[0]), self._soonest, work):
+        fastest, stress = records.by(records.makespans()[0]), _STRESSES[chain]
+        for found in hurry(walker, fastest, self._soonest, work, stress):
             records.offer(found)
         return records
 
@@ -67,7 +71,9 @@ class SiteSearch:
         """Evenly up to the last point of the front, and at the last deadline of all."""
         count = max(work // (_DEEP_WORK * self._problem.jobs) // 2 * 2, 2)
         inner = np.searchsorted(deadlines, self._records.makespans()[-1], side="right")
-        places = (np.arange(count) + self._rounds * GOLDEN % 1) / count * 1.15 * max(inner, 1)
+        places = (
+            (np.arange(count) + self._rounds * GOLDEN % 1) / count * (1 + _TAIL) * max(inner, 1)
+        )
         chosen = deadlines[np.where(places < inner, places, -1).astype(int)]
         chosen[-1] = deadlines[-1] if self._rounds % 2 else chosen[-1]
         parts = np.array_split(chosen[::-1], min(_CHAINS, count))

@@ -12,6 +12,10 @@ from touaco._search.heat import top_heat
 from touaco._site.records import Records
 from touaco._site.walker import Found, Walker
 
+_BORROWING = 0.2  # how often a deep visit starts from a later and cheaper plan
+_FLATTENING, _LOWERING = 0.3, 0.4  # how often it takes new ceilings in these ways
+_CLOSE = 0.02  # a share of the cost
+
 
 class Visitor:
     """It works on its own copy of the records, so that threads change no result."""
@@ -27,23 +31,26 @@ class Visitor:
 
     def deep(self, deadline: int, work: int) -> None:
         """Under new ceilings, those of a later and cheaper plan, one lower, or the same."""
-        walker, records, top, choice = self._walker, self.records, self._top, self._draw()
-        best, later = records.by(deadline), records.makespans()
-        if len(later := later[later > deadline]) and choice < 0.2:
-            best = records.by(later[int(len(later) * self._draw() ** 2)])
-        if walker.is_stopped or not walker.start(best.plan, deadline, work // 8):
+        walker, records, top = self._walker, self.records, self._top
+        source = self._source(deadline)
+        if walker.is_stopped or not walker.start(source.plan, deadline, work // 8):
             return
-        rises, heat, choice = _ceilings_of(best), top, self._draw()
-        if choice < 0.35 and walker.site.charges.any():
+        rises, heat, choice = _ceilings_of(source), top, self._draw()
+        if choice < _FLATTENING and walker.site.charges.any():
             shrink = 0.75 + 0.12 * self._draw()
             rises = walker.flatten(work // 3, top * (0.3 + 0.7 * self._draw()), shrink)
-        elif choice < 0.7 and rises.any():
+        elif choice < _FLATTENING + _LOWERING and rises.any():
             rises = self._lowered(rises)
             walker.make_room(rises, work // 3)
         else:
             heat /= 1 + 3 * self._draw()
-        walker.cool(rises, 2 * work // 3, heat, top / 32, top * (1 + 3 * self._draw()))
-        records.offer(walker.found())
+        weight = top * (3 + 12 * self._draw() ** 2)
+        walker.cool(rises, 2 * work // 3, heat, top / 32, weight)
+        found = walker.found()
+        # New ceilings compete with a plan that many visits have polished, so they get a second.
+        if not records.offer(found) and _is_close_rival(found, records.by(deadline)):
+            walker.cool(_ceilings_of(found), work, 0.7 * top, top / 32, weight)
+            records.offer(walker.found())
 
     def short(self, source: Found, deadline: int, work: int) -> Found | None:
         """Fit a plan to another deadline, under its own ceilings. None unless it is a record."""
@@ -62,16 +69,24 @@ class Visitor:
                 stride = 1 + int(self._draw() ** 2 * found.makespan / 200)
                 found = self.short(found, found.makespan - stride, work)
 
+    def _source(self, deadline: int) -> Found:
+        later = self.records.makespans()
+        if len(later := later[later > deadline]) and self._draw() < _BORROWING:
+            deadline = later[int(len(later) * self._draw() ** 2)]
+        return self.records.by(deadline)
+
     def _lowered(self, rises: Floats) -> Floats:
-        """One peak falls, by a little or by much. Half the time, another may use up the saving."""
+        """One peak falls, by a little or by all of its rise. Another may use up the saving."""
         charges, rises = self._walker.site.charges, rises.copy()
         options = np.argwhere(rises)
         month, ceiling = options[int(self._draw() * len(options))]
-        fall = rises[month, ceiling] * min(0.01 + 1.5 * self._draw() ** 3, 1)
+        fall = rises[month, ceiling] * min(0.01 + 2.5 * self._draw() ** 3, 1)
         rises[month, ceiling] -= fall
         other = 1 + int(self._draw() * (len(charges) - 1))
         if other != ceiling:
-            rises[month, other] += self._draw() * fall * charges[ceiling] / charges[other]
+            rises[month, other] += (
+                min(2 * self._draw(), 1) * fall * charges[ceiling] / charges[other]
+            )
         return rises
 
 
@@ -79,3 +94,8 @@ def _ceilings_of(found: Found) -> Floats:
     rises = found.rises.copy()
     rises[:, LIMIT] = 0
     return rises
+
+
+def _is_close_rival(found: Found, best: Found) -> bool:
+    is_close = found.cost - best.cost < _CLOSE * abs(best.cost)
+    return is_close and not np.allclose(found.rises, best.rises)

@@ -4,6 +4,7 @@ A peak is a maximum, which single moves seldom lower. So the search sets a ceili
 and pays a penalty wherever the load passes one.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -24,7 +25,8 @@ _START_WORK = 10_000
 # Passing a ceiling at all counts like this share of an oven's power, so that small excesses gather
 # into few large ones, which a move can end.
 _STEP, _ROOM_STEP = 0.25, 0.1
-_ROOM_HEAT = 0.06  # in gauges that an oven's usual power passes
+_ROOM_HEAT = 0.1  # in gauges that an oven's usual power passes
+_STAGE_WORK, _MAX_STAGES = 300, 100_000  # the former for each job
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +85,11 @@ class Walker:
             self._drawing.redraw()
         return self._is_on_time
 
-    def make_room(self, rises: Floats, work: int) -> None:
+    def make_room(self, rises: Floats, work: int, stress: float = 1) -> None:
         """Search, whatever the cost, until no ceiling is passed."""
         self._set_ceilings(rises, 1, _ROOM_STEP)
-        self._search(work, cooling(_ROOM_HEAT, _ROOM_HEAT / 2), for_room=True)
+        stages = min(work // (_STAGE_WORK * self._problem.jobs) + 1, _MAX_STAGES)
+        self._search(work, np.full(stages, _ROOM_HEAT * math.sqrt(stress)), stress)
 
     def flatten(self, work: int, heat: float, shrink: float) -> Floats:
         """Find ceilings that pay, from below. A peak counts as the mean of its highest gauges: at
@@ -126,6 +129,6 @@ class Walker:
         weights = np.full(len(self.site.charges), weight / self._power)
         self._drawing.loads.set_ceilings(rises, weights, step * self._power)
 
-    def _search(self, work: int, temperatures: Floats, for_room: bool = False) -> None:
+    def _search(self, work: int, temperatures: Floats, stress: float = 0) -> None:
         drawing, deadline = self._drawing, self._deadline
-        self._work += search_site(drawing, deadline, work, temperatures, for_room, self._stop)
+        self._work += search_site(drawing, deadline, work, temperatures, stress, self._stop)

@@ -2,14 +2,15 @@
 
 import math
 
-from touaco._bounds.infeasibility import GaveUpError, conflict
+from touaco._bounds.infeasibility import GaveUpError, conflict, out_of_time
 from touaco._milp.model import MODEL_RULES, model_entries
 from touaco._milp.workers import Workers
-from touaco._model.errors import InputError, NoScheduleError, notice
+from touaco._model.errors import InputError, notice
 from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._problem.rules import require_known
 from touaco._runtime.control import Control
+from touaco._site.limit import OverLimitError
 from touaco._solvers.hybrid import hybrid
 from touaco._solvers.proving import nothing_known, open_steps, prove
 from touaco._solvers.settings import Settings
@@ -29,18 +30,21 @@ def exact(problem: Problem, settings: Settings, control: Control) -> Outcome:
             f"{_MAX_ENTRIES:,}; use the algorithm hybrid, which also proves a bound, "
             "or a shorter horizon, a longer slot or fewer jobs"
         )
+    gave_up = None
     try:
         known = hybrid(problem, settings, control.between(0, _HYBRID_SHARE))
-    except GaveUpError:
+    except GaveUpError as error:
         if control.stop.is_set():
             raise
-        known = nothing_known(problem)
+        known, gave_up = nothing_known(problem), error
     with Workers(control.stop, _MAX_ENTRIES_AT_ONCE // max(entries, 1)) as workers:
         known = prove(problem, known, workers, control.between(_HYBRID_SHARE, 1))
     if not known.candidates:
-        if known.bound[-1] == math.inf:
-            raise conflict(problem, range(problem.jobs))
-        raise NoScheduleError("the search ended before it found a plan; give it more time", False)
+        if known.bound[problem.last_end] < math.inf:
+            raise out_of_time()
+        if isinstance(gave_up, OverLimitError):
+            raise gave_up.once_proven
+        raise conflict(problem, range(problem.jobs))
     if steps := open_steps(problem, known):
         notice(
             "the front is not proven whole: a better schedule may exist for "

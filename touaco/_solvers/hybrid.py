@@ -25,7 +25,9 @@ from touaco._search.incumbents import MIN_BAND, Incumbents, band_for
 from touaco._search.pouring import pour
 from touaco._search.sweep import Sweep
 from touaco._search.timing import Timing
+from touaco._site.limit import first_plan, quick_plan
 from touaco._site.rounds import SITE_ROUNDS, SiteSearch
+from touaco._site.walker import Found
 from touaco._solvers.proving import prove
 from touaco._solvers.settings import Settings
 from touaco._subsets.front import is_tiny, solve_tiny
@@ -35,7 +37,7 @@ _RULES = SITE_RULES
 _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
 _WORK = 2.5e8  # for 100 jobs on one machine
 _DEADLINE_SHARE = 0.4  # of that, for a single deadline
-_SITE_FACTOR = 2
+_SITE_FACTOR = 1.7
 _SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 10_000
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
@@ -69,15 +71,18 @@ def _search_and_prove(problem: Problem, settings: Settings, control: Control) ->
 
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
     quick = control.call(partial(dispatched, problem))
+    first = problem.site and control.call(
+        partial(quick_plan, problem, quick, settings.seed, control.stop)
+    )
     with control.for_at_most(_BATCHING_SHARE * (settings.time_limit or math.inf)) as briefly:
         leader, effort = Batches(problem, quick).leader, settings.effort
         batchings, needed = shortest_batchings(problem, leader, settings.seed, effort, briefly)
     dealt = [] if problem.has_windows else [deal_out(problem, leader) for leader in batchings]
-    starts = [*(plan for plan in dealt if plan is not None), quick]
+    starts = [plan for plan in (first and first.plan, *dealt, quick) if plan is not None]
     goal = earliest_end(problem, needed) if problem.deadline is None else problem.last_end
     plans = early_plans(problem, starts, goal, settings, control)
     if problem.site is not None:
-        return _at_site(problem, plans, needed, settings, control)
+        return _at_site(problem, first, plans, needed, settings, control)
     # With pauses between batches, the shortest batching need not have the least oven time.
     pauses = problem.costs.least_pauses.min() > 0
     shortest = needed.total if pauses else int(batch_lengths(problem, batchings[0]).sum())
@@ -176,12 +181,18 @@ def _focus(
 
 
 def _at_site(
-    problem: Problem, plans: list[Plan], needed: LeastBatches, settings: Settings, control: Control
+    problem: Problem,
+    first: Found | None,
+    plans: list[Plan],
+    needed: LeastBatches,
+    settings: Settings,
+    control: Control,
 ) -> Outcome:
     share = 1 if problem.deadline is None else _DEADLINE_SHARE
     work = int(_SITE_FACTOR * share * _work(problem, settings))
     fastest = min(plans, key=lambda plan: (plan.start + problem.duration).max())
-    site = SiteSearch(problem, fastest, work, settings.seed, control)
+    first = first or first_plan(problem, fastest, work // 4, settings.seed, control)
+    site = SiteSearch(problem, first, fastest, work, settings.seed, control)
     aim = _Aim(CostBound(problem, needed, control), -np.inf, _leeway(problem, settings))
     for done in range(SITE_ROUNDS):
         if control.stop.is_set() or not site.run_round(aim.goal()):
