@@ -12,12 +12,14 @@ sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if ch
 # Fused multiply-adds would make results depend on the processor.
 flags = [] if sys.platform == "win32" else ["-ffp-contract=off"]
 flags += ["-O1", "-g1", "-fno-wrapv", *sanitizers] if checked else ["-O2", "-g0"] if flags else []
+# These spend their time in loops over arrays. The others would only take longer to compile.
+dense, vectors = ("ascent", "knapsacks"), ["-O3"] if "-O2" in flags else []
 
 kernels = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        extra_compile_args=flags,
+        extra_compile_args=flags + (vectors if source.stem in dense else []),
         extra_link_args=sanitizers,
     )
     for source in sorted(Path("touaco").rglob("*.pyx"))

@@ -16,7 +16,7 @@ def bounds(instance):
     with controlled(1) as control:
         bound = CostBound(problem, least_batches(problem), control)
         cheap = bound.values.copy()
-        bound.tighten([Candidate(at, 1e9, None) for at in range(1, problem.slots + 1)], 3e7)
+        bound.tighten([Candidate(at, 99, None) for at in range(1, problem.slots + 1)], 3e7)
     return cheap, bound.values
 
 

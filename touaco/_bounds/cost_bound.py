@@ -1,12 +1,14 @@
 """Lower bounds on the cost of any schedule, for every deadline."""
 
 from functools import cached_property, partial
+from itertools import compress
 
 import numpy as np
 
 from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.inequalities import Inequalities, inequalities_for
+from touaco._bounds.job_bound import JobBound
 from touaco._bounds.lagrange import Relaxation
 from touaco._bounds.lone_jobs import lone_runs
 from touaco._model.arrays import Floats, Longs
@@ -36,6 +38,7 @@ class CostBound:
         self.values, self._marginal = cheapest_slots(problem, needed.total)
         self.values[: earliest_end(problem, needed)] = np.inf
         self._multipliers: dict[int, Floats] = {}
+        self._jobs: JobBound | None = None
         self.raise_to(lone_runs(problem))
 
     @cached_property
@@ -44,14 +47,22 @@ class CostBound:
 
     def tighten(self, candidates: list[Candidate], work: float) -> None:
         """Spend up to `work` on the deadlines where the candidates are not yet proven best."""
-        problem = self._problem
-        if not problem.rules <= _PATH_RULES:
+        problem, control = self._problem, self._control
+        if not (goals := self._open_goals(candidates)) or control.stop.is_set():
             return
-        points = candidates if problem.deadline is None else []
-        at = np.array([*(each.makespan for each in points), problem.last_end])
-        cost = np.array([each.cost for each in (*points, candidates[-1])])
-        is_open = problem.precision.is_below(self.values[at], cost)
-        goals = dict(zip(at[is_open].tolist(), cost[is_open].tolist(), strict=True))
+        if self._jobs is None and not problem.batches_are_interchangeable:
+            start = partial(JobBound.of, problem, self._needed.total, candidates[-1], work)
+            self._jobs = control.call(start)
+        if self._jobs is not None:
+            found = self._jobs.tighten(goals, work, control)
+            self.raise_to(np.append(found, np.full(len(self.values) - len(found), -np.inf)))
+            # Counting knows that each family needs a set-up, which prices on jobs may miss.
+            work = min(work, _QUICK_WORK)
+        if problem.rules <= _PATH_RULES:
+            self._count_batches(candidates, work)
+
+    def _count_batches(self, candidates: list[Candidate], work: float) -> None:
+        goals = {at: best.cost for at, best in self._open_goals(candidates).items()}
         arcs = len(self._needed.lengths) * candidates[-1].makespan
         if not goals or arcs * 20 > work or self._control.stop.is_set():
             return
@@ -80,6 +91,14 @@ class CostBound:
             return lengths.astype(np.float64) * float(self._marginal[deadline])
         worth: Floats = (point[:, None] * self._rows.weight[:, 0, : len(lengths)]).sum(axis=0)
         return worth
+
+    def _open_goals(self, candidates: list[Candidate]) -> dict[int, Candidate]:
+        """The best candidate for each deadline of interest at which it is not proven."""
+        points = candidates if self._problem.deadline is None else []
+        best = {each.makespan: each for each in points} | {self._problem.last_end: candidates[-1]}
+        costs = np.array([each.cost for each in best.values()])
+        is_open = self._problem.precision.is_below(self.values[list(best)], costs)
+        return dict(compress(best.items(), is_open))
 
     def _pass_work(self, deadline: int) -> int:
         rows = self._rows

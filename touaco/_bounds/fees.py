@@ -11,7 +11,7 @@ from touaco._problem.rules import LATE_RULES
 
 
 def unavoidable_fees(problem: Problem) -> float:
-    return _late_fees(problem) + _setup_fees(problem)
+    return _late_fees(problem) + setup_fees(problem)
 
 
 def _late_fees(problem: Problem) -> float:
@@ -22,7 +22,7 @@ def _late_fees(problem: Problem) -> float:
     return math.fsum(problem.costs.late_fees(np.arange(problem.jobs), ends))
 
 
-def _setup_fees(problem: Problem) -> float:
+def setup_fees(problem: Problem) -> float:
     """A family's first batch follows another family, or whatever its oven ran last."""
     ovens, fees = problem.ovens, list[float]()
     if not ovens.setup_cost.any():

@@ -2,24 +2,21 @@
 
 Forget the jobs, and ask only that the batches' counts and busy times meet some rows. Pay each
 row's multiplier for what a batch adds to it, and every machine is on its own: a shortest path
-over time, which bounds all deadlines in one pass. Any multipliers give a true bound; Shor's
-r-algorithm finds good ones.
+over time, which bounds all deadlines in one pass. Any multipliers give a true bound.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
+from touaco._bounds.ascent cimport Ascent
 from touaco._problem.costs cimport NONE, Costs
 from touaco._problem.waits cimport Waits
-from touaco._runtime.stop cimport Stop
 
 import numpy as np
 
-cdef double DILATION = 3.0
-
 
 @cython.final
-cdef class Relaxation:
+cdef class Relaxation(Ascent):
     cdef Costs costs
     cdef Waits waits
     cdef double fixed_cost
@@ -31,8 +28,6 @@ cdef class Relaxation:
     cdef const double[::1] required
     cdef double[::1] bound, total, reward, used, path, ended, entry, busy_reward
     cdef int[::1] origin
-    cdef double[::1] point, best_point, slope, old_slope, direction, turned
-    cdef double[:, ::1] metric
 
     def __init__(self, Costs costs, rows, double[::1] bound):
         """Raises `bound`, by deadline, with every pass."""
@@ -45,95 +40,9 @@ cdef class Relaxation:
         self.total, self.path, self.ended, self.entry, self.busy_reward = np.zeros((5, ends))
         self.origin = np.zeros(ends, np.intc)
         self.reward, self.used = np.zeros((2, self.weight.shape[2]))
-        count = self.required.shape[0]
-        self.point, self.slope, self.old_slope, self.direction, self.turned = np.zeros((5, count))
-        self.metric = np.zeros((count, count))
 
-    def tighten(
-        self, double[::1] multipliers, int deadline, int reach, double goal, int passes,
-        double step, Stop stop
-    ):
-        """Improve the multipliers for a deadline, then bound every deadline up to `reach` by them.
-
-        Ends early once the bound is `goal`. Returns the number of passes made.
-        """
-        cdef int made
-        self.best_point = multipliers
-        with nogil:
-            made = self._climb(deadline, goal, passes, step, stop)
-            _copy(self.point, self.best_point)
-            if not stop.raised:
-                self._evaluate(reach)
-        return made
-
-    cdef int _climb(
-        self, int deadline, double goal, int passes, double step, Stop stop
-    ) noexcept nogil:
-        cdef Py_ssize_t row, column, rows = self.point.shape[0]
-        cdef int made = 1, strides
-        cdef double value, best, smallest = step * 1e-7, rising, travelled
-        _copy(self.point, self.best_point)
-        for row in range(rows):
-            for column in range(rows):
-                self.metric[row, column] = row == column
-        best = self._evaluate(deadline)
-        while self._turn(self.slope, self.direction):
-            _copy(self.old_slope, self.slope)
-            strides, rising, travelled = 0, 1, 0
-            while rising > 0:
-                if made >= passes or best >= goal or stop.raised:
-                    return made
-                for row in range(rows):
-                    self.point[row] += step * self.direction[row]
-                    travelled += step * fabs(self.direction[row])
-                value, made, strides = self._evaluate(deadline), made + 1, strides + 1
-                if value > best:
-                    best = value
-                    _copy(self.best_point, self.point)
-                rising = _dot(self.direction, self.slope)
-                if strides % 3 == 0:
-                    step *= 1.5
-            if strides == 1:
-                step *= 0.95
-            if travelled < smallest:
-                break
-            self._dilate()
-        return made
-
-    cdef bint _turn(self, const double[::1] vector, double[::1] result) noexcept nogil:
-        """turned = metric' vector, of unit length, and result = metric turned. False if zero."""
-        cdef Py_ssize_t row, column, rows = vector.shape[0]
-        cdef double norm
-        for column in range(rows):
-            self.turned[column] = 0
-        for row in range(rows):
-            for column in range(rows):
-                self.turned[column] += self.metric[row, column] * vector[row]
-        norm = sqrt(_dot(self.turned, self.turned))
-        if not norm > 1e-100:
-            return False
-        for column in range(rows):
-            self.turned[column] /= norm
-        for row in range(rows):
-            result[row] = 0
-            for column in range(rows):
-                result[row] += self.metric[row, column] * self.turned[column]
-        return True
-
-    cdef void _dilate(self) noexcept nogil:
-        """Shrink the space along the change of slope, which runs across the ridge."""
-        cdef Py_ssize_t row, column, rows = self.slope.shape[0]
-        cdef double shrink
-        for row in range(rows):
-            self.old_slope[row] -= self.slope[row]
-        if self._turn(self.old_slope, self.direction):
-            for row in range(rows):
-                shrink = (1 - 1 / DILATION) * self.direction[row]
-                for column in range(rows):
-                    self.metric[row, column] -= shrink * self.turned[column]
-
-    cdef double _evaluate(self, int deadline) noexcept nogil:
-        """One pass, with the multipliers |point|. Sets the slope, and returns the bound."""
+    cdef double evaluate(self, int deadline) noexcept nogil:
+        """The multipliers are |point|."""
         cdef Py_ssize_t row, group, feature, rows = self.point.shape[0]
         cdef int time
         cdef double earned = self.fixed_cost, magnitude = 0, multiplier, supplied
@@ -218,17 +127,3 @@ cdef class Relaxation:
                     0, min(time, self.edges[stretch + 1]) - max(start, self.edges[stretch])
                 )
             time = self.origin[start]
-
-
-cdef inline double _dot(const double[::1] one, const double[::1] other) noexcept nogil:
-    cdef double total = 0
-    cdef Py_ssize_t index
-    for index in range(one.shape[0]):
-        total += one[index] * other[index]
-    return total
-
-
-cdef inline void _copy(double[::1] target, const double[::1] source) noexcept nogil:
-    cdef Py_ssize_t index
-    for index in range(source.shape[0]):
-        target[index] = source[index]

@@ -73,7 +73,8 @@ def build(
         assert isinstance(packing, Assignment)
         for each in runs:
             draws.add_runs(problem, each)
-        add_lone_peaks(program, problem, packing, add_site(program, problem, problem.site, draws))
+        rises = add_site(program, problem, problem.site, draws)
+        add_lone_peaks(program, problem, problem.site, packing, rises)
     return program, runs, paths
 
 

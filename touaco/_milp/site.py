@@ -54,7 +54,9 @@ def add_site(program: Program, problem: Problem, site: SiteGrid, draws: Draws) -
     return _add_ceilings(program, site, power, most)
 
 
-def add_lone_peaks(program: Program, problem: Problem, jobs: Assignment, rises: Longs) -> None:
+def add_lone_peaks(
+    program: Program, problem: Problem, site: SiteGrid, jobs: Assignment, rises: Longs
+) -> None:
     """A peak rises at least as far as any one job lifts it. Without these rows, the linear
     programme would spread each run thinly over all its starts.
     """
@@ -62,8 +64,8 @@ def add_lone_peaks(program: Program, problem: Problem, jobs: Assignment, rises: 
     rows = rows.reshape(problem.jobs, *rises.shape)
     program.put(rows, rises, -1)
     for (job, machine), (starts, columns) in jobs.choices.items():
-        lone = loads.lone_rises(starts, machine, problem.family[job], problem.duration[job])
-        at, month, charge = np.nonzero(lone := lone[..., PEAKS])
+        drawn = loads.alone(starts, machine, problem.duration[job], problem.family[job])
+        at, month, charge = np.nonzero(lone := site.lone_rises(*drawn[:2])[..., PEAKS])
         program.put(rows[job, month, charge], columns[at], lone[at, month, charge])
 
 

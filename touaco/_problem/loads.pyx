@@ -58,32 +58,33 @@ cdef class Loads:
             self.commit()
         return energy.base
 
-    def lone_rises(self, starts, int machine, int family, int length):
-        """[start, month, ceiling]: by how much a run passes it, if nothing else draws. With no
-        family, it is the warm-up from off.
+    def alone(self, starts, int machine, int length, int family=NONE, int rest=NONE):
+        """What a run, or the warm-up from a rest, does at each start if nothing else draws.
+
+        Returns the gauges and their loads by [start, place], and the site's costs by start.
         """
-        cdef const int[::1] begins = np.asarray(starts, np.intc)
-        cdef const int64_t[::1] month = self.site.month
-        cdef const double[:, ::1] free = np.maximum(self.site.free, 0)
-        cdef double[:, :, ::1] rises = np.zeros((len(starts), self.site.months, free.shape[1]))
+        firsts, starts = np.asarray(self.first_gauge)[starts], np.asarray(starts, np.intc)
+        lasts = np.searchsorted(self.site.gauges["begin"], starts + length)
+        places = firsts[:, None] + np.arange((lasts - firsts).max(initial=0))
+        cdef const int[::1] begins = starts
+        cdef const int64_t[:, ::1] gauge = places
+        cdef double[:, ::1] loads = np.zeros(places.shape)
+        cdef double[::1] costs = np.zeros(len(starts))
         cdef Draw draw = Draw(machine, family, NONE, 0, 0, length, Choice(STAYS_READY, -1, -1))
-        cdef double warm_power = self.costs.pauses.rests[machine, 0].warm_power
-        cdef Py_ssize_t at, entry, cell, ceiling
-        cdef double* rise
+        cdef double warm_power = self.costs.pauses.rests[machine, max(rest, 0)].warm_power
+        cdef Py_ssize_t at, place
         with nogil:
             for at in range(begins.shape[0]):
                 draw.start = begins[at]
-                if family == NONE:
-                    self.add(draw.start, draw.start + length, warm_power, True)
+                if rest == NONE:
+                    costs[at] = self.add_run(&draw, 1)
                 else:
-                    self.add_run(&draw, 1)
-                for entry in range(self.saved_count):
-                    cell = self.saved[entry].cell
-                    for ceiling in range(free.shape[1] if cell < free.shape[0] else 0):
-                        rise = &rises[at, month[cell], ceiling]
-                        rise[0] = max(rise[0], self.load[cell] - free[cell, ceiling])
+                    costs[at] = self.add(draw.start, draw.start + length, warm_power, True)
+                for place in range(gauge.shape[1]):
+                    if gauge[at, place] < self.gauges.shape[0]:
+                        loads[at, place] = self.load[gauge[at, place]]
                 self.undo()
-        return rises.base
+        return places.clip(max=self.gauges.shape[0] - 1), loads.base, costs.base
 
     cdef double add(self, int begin, int end, double power, bint for_good) noexcept nogil:
         """What so many kW more in these slots add to the site's cost."""

@@ -49,9 +49,13 @@ cdef class Pauses:
     cdef double[:, :, ::1] short  # [machine, end, slots]
     cdef double[:, :, :, ::1] blocks  # [machine, rest, block, from state x to state]
     cdef int leaves
+    # Only in a bound's own copy, and then not in `short` and `blocks`.
+    cdef const double* tolls  # [machine, rest, begin]: on top of each warm-up
+    cdef const double* most_power  # by slot
 
     cdef double long(self, int machine, int end, int ready) noexcept nogil
     cdef Ways across(self, int machine, int rest, int begin, int end) noexcept nogil
+    cdef void fill_firsts(self, int machine) noexcept nogil
     cdef Choice choose(self, int machine, int end, int ready) noexcept nogil
 
     cdef inline double between(self, int machine, int end, int ready) noexcept nogil:
@@ -60,22 +64,33 @@ cdef class Pauses:
             return self.short[machine, end, ready - end]
         return self.long(machine, end, ready)
 
+    cdef inline double drawing(self, double power, int begin, int end) noexcept nogil:
+        cdef int slot
+        if self.most_power != NULL:
+            for slot in range(begin, end):
+                if power > self.most_power[slot]:
+                    return INFINITY
+        return power * per_kw(&self.meter[0], begin, end)
+
     cdef inline double idle(self, int machine, int begin, int end) noexcept nogil:
-        return self.idle_power[machine] * per_kw(&self.meter[0], begin, end)
+        return self.drawing(self.idle_power[machine], begin, end)
 
     cdef inline double cooling(self, const Rest* rest, int begin) noexcept nogil:
-        return rest.cool_power * per_kw(&self.meter[0], begin, begin + rest.cool)
+        return self.drawing(rest.cool_power, begin, begin + rest.cool)
 
     cdef inline double warming(self, int machine, const Rest* rest, int begin) noexcept nogil:
         if self.clear[self.calendar[machine], begin + rest.warm] < rest.warm:
             return INFINITY
-        return rest.warm_power * per_kw(&self.meter[0], begin, begin + rest.warm)
+        cdef double cost = rest.warm_power * per_kw(&self.meter[0], begin, begin + rest.warm)
+        if self.tolls != NULL:
+            cost += self.tolls[(rest - &self.rests[0, 0]) * self.meter.shape[0] + begin]
+        return cost
 
     cdef inline void wait(self, int machine, const Rest* rest, Ways* ways, int at) noexcept nogil:
         """Spend one more slot in each state."""
         ways.before.cost += self.idle(machine, at, at + 1)
         at += rest.cool
-        ways.during.cost += rest.power * per_kw(&self.meter[0], at, at + 1)
+        ways.during.cost += self.drawing(rest.power, at, at + 1)
         at += rest.warm
         ways.after.cost += self.idle(machine, at, at + 1)
 

@@ -36,7 +36,7 @@ cdef class Pauses:
                     _fill_blocks(self, machine, rest)
                 for end in range(self.short.shape[1] if self.short.shape[2] else 0):
                     _fill_from(self, machine, end, self.short[machine, end])
-                _fill_firsts(self, machine)
+                self.fill_firsts(machine)
 
     cdef double long(self, int machine, int end, int ready) noexcept nogil:
         cdef double cost = self.idle(machine, end, ready)
@@ -64,6 +64,12 @@ cdef class Pauses:
             ways = _through(&ways, &self.blocks[machine, rest, block, 0])
             begin += slots
         return ways
+
+    cdef void fill_firsts(self, int machine) noexcept nogil:
+        if self.starts_warm[machine]:
+            _fill_from(self, machine, 0, self.firsts[machine])
+        else:
+            _first_warm_up(self, machine, self.firsts.shape[1] - 1, &self.firsts[machine, 0])
 
     cdef Choice choose(self, int machine, int end, int ready) noexcept nogil:
         """What lies behind `between`; or with a negative `end`, behind `firsts`. O(slots)."""
@@ -144,13 +150,6 @@ cdef void _fill_from(Pauses pauses, int machine, int end, double[::1] costs) noe
             costs[slots + rest.cool + rest.warm] = min(
                 costs[slots + rest.cool + rest.warm], ways.after.cost
             )
-
-
-cdef void _fill_firsts(Pauses pauses, int machine) noexcept nogil:
-    if pauses.starts_warm[machine]:
-        _fill_from(pauses, machine, 0, pauses.firsts[machine])
-    else:
-        _first_warm_up(pauses, machine, pauses.firsts.shape[1] - 1, &pauses.firsts[machine, 0])
 
 
 cdef int _first_warm_up(Pauses pauses, int machine, int ready, double* costs) noexcept nogil:

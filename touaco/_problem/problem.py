@@ -18,6 +18,7 @@ from touaco._problem.sizes import Sizes
 from touaco._problem.view import ProblemView
 
 _ALIKE_RULES = SITE_RULES
+_INTERCHANGING_RULES = SHOP_RULES - WINDOWS - {"machines"}
 _PACKING_RULES = OVEN_RULES - {"warm_up"}  # at one price, nothing here rewards a later start
 
 
@@ -109,6 +110,11 @@ class Problem:
         """Plain shops are searched as if it did, since their moves need room more than speed."""
         is_flat = np.ptp(self.price) == 0
         return not (is_flat and self.rules <= _PACKING_RULES) or self.rules <= SHOP_RULES
+
+    @property
+    def batches_are_interchangeable(self) -> bool:
+        """Whether any batch may run anywhere, and costs the same whatever ran before it."""
+        return self.rules <= _INTERCHANGING_RULES and np.ptp(self.capacity) == 0
 
     @property
     def has_windows(self) -> bool:

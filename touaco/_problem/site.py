@@ -93,6 +93,13 @@ class SiteGrid:
             [np.sort(each, axis=0)[-rank.clip(max=len(each)), columns] for each in months]
         )
 
+    def lone_rises(self, gauges: Longs, loads: Floats) -> Floats:
+        """[start, month, ceiling]: the `rises` of each of `Loads.alone`."""
+        rises = np.zeros((len(loads), self.months, len(self.charges)))
+        excess = loads[..., None] - self.free[gauges].clip(0)
+        np.maximum.at(rises, (np.arange(len(loads))[:, None], self.month[gauges]), excess)
+        return rises
+
     def demand_cost(self, rises: Floats) -> float:
         """It is infinite if the limit is passed."""
         if (rises[:, LIMIT] > self.slack).any():

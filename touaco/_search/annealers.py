@@ -9,7 +9,6 @@ from touaco._bounds.cost_bound import CostBound
 from touaco._model.arrays import Ints
 from touaco._problem.plans import Batches, Plan, batch_lengths
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SHOP_RULES, WINDOWS
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
 from touaco._search.anneal import reduce_cost
@@ -17,9 +16,6 @@ from touaco._search.fastest import deal_out
 from touaco._search.heat import lump_heat, usual_heat
 from touaco._search.recut import Recutter
 from touaco._search.timing import Timing
-
-# Any batch may run anywhere, and costs the same whatever ran before it.
-_RECUTTING_RULES = SHOP_RULES - WINDOWS - {"machines"}
 
 
 @dataclass(frozen=True)
@@ -96,7 +92,7 @@ def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Annea
     """Deep visits find the good schedules, and short ones spread them to the deadlines between."""
     short = Annealer(problem, 800 * problem.jobs, range(3, 9))
     long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
-    if not (problem.rules <= _RECUTTING_RULES and np.ptp(problem.capacity) == 0):
+    if not problem.batches_are_interchangeable:
         # Such a shop's batchings lie far apart, and only high temperatures lead between them.
         hot = Annealer(problem, 100_000 * problem.jobs, range(-1, 2), lump_heat(problem))
         return [short, *[hot, hot, long, hot, short] * 3]

@@ -17,7 +17,6 @@ from touaco._model.arrays import Longs
 from touaco._model.clock import describe_slot
 from touaco._model.errors import NoScheduleError
 from touaco._problem.loads import Loads
-from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
 from touaco._problem.site import LIMIT, SiteGrid
@@ -113,8 +112,8 @@ def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
     """Those that pass the limit on each of their ovens, with all other ovens off."""
     loads, ovens = Loads(problem), problem.ovens
 
-    def fits(starts: Longs, machine: int, family: int, length: int) -> bool:
-        rises = loads.lone_rises(starts, machine, family, length)[..., LIMIT]
+    def fits(starts: Longs, machine: int, length: int, **what: int) -> bool:
+        rises = site.lone_rises(*loads.alone(starts, machine, length, **what)[:2])[..., LIMIT]
         return bool((rises <= site.slack).all(axis=1).any())
 
     def can_warm_up(machine: int) -> bool:
@@ -122,12 +121,12 @@ def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
             return True
         slots = int(ovens.rests["warm"][machine, 0])
         starts = np.flatnonzero(problem.clear[problem.calendar[machine]] >= slots) - slots
-        return fits(starts, machine, NO_FAMILY, slots)
+        return fits(starts, machine, slots, rest=0)
 
     def can_run(job: int, machine: int) -> bool:
         length, family = problem.duration[job], problem.family[job]
         starts, _ = problem.runs(machine, length, problem.release[job], problem.due[job])
-        return fits(starts, machine, family, length)
+        return fits(starts, machine, length, family=family)
 
     is_usable = np.array([can_warm_up(machine) for machine in range(problem.machines)])
     allowed = problem.eligible.astype(bool)

@@ -12,8 +12,9 @@ from touaco._search.heat import top_heat
 from touaco._site.records import Records
 from touaco._site.walker import Found, Walker
 
-_BORROWING = 0.2  # how often a deep visit starts from a later and cheaper plan
+_BORROWING = 0.25  # how often a deep visit starts from a later and cheaper plan
 _FLATTENING, _LOWERING = 0.3, 0.4  # how often it takes new ceilings in these ways
+_CONCESSIONS = (0.2, 0.4)
 _CLOSE = 0.02  # a share of the cost
 
 
@@ -36,7 +37,10 @@ class Visitor:
         if walker.is_stopped or not walker.start(source.plan, deadline, work // 8):
             return
         rises, heat, choice = _ceilings_of(source), top, self._draw()
-        if choice < _FLATTENING and walker.site.charges.any():
+        if source.makespan > deadline:
+            rises = self._towards(rises, deadline, self._draw() ** 2)
+            walker.make_room(rises, work // 3)
+        elif choice < _FLATTENING and walker.site.charges.any():
             shrink = 0.75 + 0.12 * self._draw()
             rises = walker.flatten(work // 3, top * (0.3 + 0.7 * self._draw()), shrink)
         elif choice < _FLATTENING + _LOWERING and rises.any():
@@ -53,11 +57,14 @@ class Visitor:
             records.offer(walker.found())
 
     def short(self, source: Found, deadline: int, work: int) -> Found | None:
-        """Fit a plan to another deadline, under its own ceilings. None unless it is a record."""
+        """Fit a plan to another deadline, near its own ceilings. None unless it is a record."""
         walker, rises = self._walker, _ceilings_of(source)
         if walker.is_stopped or not walker.start(source.plan, deadline, work):
             return None
         walker.make_room(rises, work)
+        for share in _CONCESSIONS:
+            if not walker.has_room:
+                walker.make_room(rises := self._towards(rises, deadline, share), work)
         walker.cool(rises, work, self._top / 8, self._top / 64, 4 * self._top)
         return found if self.records.offer(found := walker.found()) else None
 
@@ -74,6 +81,11 @@ class Visitor:
         if len(later := later[later > deadline]) and self._draw() < _BORROWING:
             deadline = later[int(len(later) * self._draw() ** 2)]
         return self.records.by(deadline)
+
+    def _towards(self, rises: Floats, deadline: int, share: float) -> Floats:
+        """Raised by a share of the way to those of the deadline's best plan."""
+        best = self.records.by(max(deadline, self.records.makespans()[0]))
+        return rises + share * (_ceilings_of(best) - rises).clip(0)
 
     def _lowered(self, rises: Floats) -> Floats:
         """One peak falls, by a little or by all of its rise. Another may use up the saving."""

@@ -37,12 +37,15 @@ _RULES = SITE_RULES
 _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
 _WORK = 2.5e8  # for 100 jobs on one machine
 _DEADLINE_SHARE = 0.4  # of that, for a single deadline
-_SITE_FACTOR = 1.7
+_SITE_FACTOR = 1.4
 _SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 10_000
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
-_BOUND_SHARE = 0.5  # arcs of the bound's shortest paths, for each unit of work
+# After these rounds, so many steps of the bound for each of the search, which takes ten times as
+# long. Recutting is led by the multipliers; elsewhere the final points are what needs a proof.
+_LEADING_BOUNDS, _PROVING_BOUNDS = {1: 0.5, 13: 0.5}, {1: 0.3, 7: 0.3, 16: 2}
+_DEADLINE_BOUNDS, _SITE_BOUNDS = (0.1, 0.1, 0.5), {4: 0.4, SITE_ROUNDS: 2.2}
 _LEEWAY = 2e-6  # x the root of the job count: a share of the cost too small to search for
 
 
@@ -155,13 +158,14 @@ def _sweep(
 ) -> None:
     work, sweep = _work(problem, settings), Sweep(problem, incumbents, settings.seed, control)
     rounds = plan_rounds(problem, incumbents.fastest.plan, aim.bound)
+    bounds = _LEADING_BOUNDS if problem.batches_are_interchangeable else _PROVING_BOUNDS
     for done, annealer in enumerate(rounds, 1):
         sweep.goal = aim.goal()
         if control.stop.is_set() or sweep.is_done(aim.leeway / 10):
             break
         sweep.run_round(annealer, work // len(rounds))
-        if done in (1, len(rounds) - 3):
-            aim.bound.tighten(incumbents.candidates(), work * _BOUND_SHARE)
+        if done in bounds:
+            aim.bound.tighten(incumbents.candidates(), work * bounds[done])
         control.progress(done / len(rounds))
 
 
@@ -171,8 +175,7 @@ def _focus(
     work = int(_DEADLINE_SHARE * _work(problem, settings))
     chains = Chains(problem, incumbents, settings.seed, control)
     for done in range(len(ROUNDS)):
-        if done < 2:
-            aim.bound.tighten(incumbents.candidates(), work * _BOUND_SHARE / 8)
+        aim.bound.tighten(incumbents.candidates(), work * _DEADLINE_BOUNDS[done])
         goal, cost = aim.goal()[problem.last_end], incumbents.cost[problem.last_end]
         if control.stop.is_set() or not problem.precision.is_below(goal, cost):
             break
@@ -194,12 +197,12 @@ def _at_site(
     first = first or first_plan(problem, fastest, work // 4, settings.seed, control)
     site = SiteSearch(problem, first, fastest, work, settings.seed, control)
     aim = _Aim(CostBound(problem, needed, control), -np.inf, _leeway(problem, settings))
-    for done in range(SITE_ROUNDS):
+    for done in range(1, SITE_ROUNDS + 1):
         if control.stop.is_set() or not site.run_round(aim.goal()):
             break
-        if done == SITE_ROUNDS // 4:
-            aim.bound.tighten(site.candidates(), work * _BOUND_SHARE / 8)
-        control.progress((done + 1) / SITE_ROUNDS)
+        if done in _SITE_BOUNDS:
+            aim.bound.tighten(site.candidates(), work * _SITE_BOUNDS[done])
+        control.progress(done / SITE_ROUNDS)
     return Outcome(site.candidates(), aim.bound.values)
 
 

@@ -1,0 +1,14 @@
+import numpy as np
+import pytest
+
+from touaco._bounds import job_bound
+
+
+@pytest.fixture(autouse=True)
+def _candidates_need_no_plans(monkeypatch):
+    """A plan's peaks only suggest where to branch."""
+
+    def rises(problem, _):
+        return np.zeros_like(problem.site.limit_only() if problem.site else np.zeros((1, 1)))
+
+    monkeypatch.setattr(job_bound, "_rises", rises)

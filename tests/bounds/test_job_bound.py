@@ -1,0 +1,108 @@
+"""The bound with prices on jobs, with no other bound to cover for it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from touaco import DemandCharge, Instance, Job, Machine, Phase, Series, Setup, Site
+from touaco._bounds import job_rows, kinds
+from touaco._bounds.counting import least_batches
+from touaco._bounds.job_bound import JobBound
+from touaco._bounds.job_prices import JobPrices
+from touaco._problem.plans import Candidate
+from touaco._runtime.control import controlled
+from touaco._runtime.stop import Stop
+from touaco._solvers.prepare import prepare
+
+from support.brute_force import assert_bounds, least_costs
+from support.random_instances import OVEN_RULES, RULES, awkward_instance, site_instance
+
+ALL = RULES + OVEN_RULES
+
+
+def bound_and_truth(instance, work=2e7):
+    """It aims well above the truth, so that nothing but being true holds it back."""
+    problem, least = prepare(instance), least_costs(instance)
+    aims = np.where(np.isfinite(least), least + np.abs(least) + 5, 1e4)
+    goals = {at: Candidate(at, aims[at], None) for at in range(problem.slots, 0, -3)}
+    cheapest = Candidate(0, least[-1] if least[-1] < math.inf else 1, None)
+    bound = JobBound.of(problem, least_batches(problem).total, cheapest, 1e9)
+    with controlled(1) as control:
+        return bound.tighten(goals, work, control), least
+
+
+def share_met(instances):
+    met = []
+    for instance in instances:
+        bound, least = bound_and_truth(instance)
+        assert_bounds(bound, least)
+        if least[-1] < math.inf:
+            met.append(bound[-1] >= least[-1] - 0.01 * abs(least[-1]))
+    return np.mean(met)
+
+
+@pytest.mark.parametrize("rules", [(), RULES, ALL], ids=["paper", "shop", "ovens"])
+def test_it_is_true_and_mostly_meets_the_optimum(rules):
+    jobs = 4 if rules == ALL else 6
+    assert share_met(awkward_instance(at, max_jobs=jobs, rules=rules) for at in range(40)) > 0.6
+
+
+@pytest.mark.parametrize("rules", [(), ALL], ids=["alone", "with all rules"])
+def test_so_it_is_at_a_site(rules):
+    assert share_met(site_instance(seed, max_jobs=4, rules=rules) for seed in range(25)) > 0.3
+
+
+def test_it_stays_true_with_the_shortcuts_of_large_inputs(monkeypatch):
+    monkeypatch.setattr(kinds, "_MAX_CELLS", 3)
+    monkeypatch.setattr(kinds, "_MAX_LAYERS", 1)
+    monkeypatch.setattr(job_rows, "_MAX_JOB_ROWS", 2)
+    monkeypatch.setattr("touaco._bounds.gauge_rows._MAX_ROWS", 3)
+    draws = [awkward_instance, awkward_instance, site_instance]
+    assert share_met(draws[at % 3](at, max_jobs=4, rules=ALL) for at in range(50, 80)) > 0.1
+
+
+@pytest.mark.parametrize("seed", range(100, 120))
+def test_any_multipliers_give_a_true_bound(seed):
+    instance = awkward_instance(seed, max_jobs=4, rules=ALL)
+    problem, least = prepare(instance), least_costs(instance)
+    shared = JobBound.of(problem, least_batches(problem).total, Candidate(0, 1, None), 1e9)
+    bound = np.full(len(least), -np.inf)
+    prices = JobPrices(problem, shared.kinds, shared.rows, bound)
+    for size in (1, 1e9):
+        multipliers = size * np.random.default_rng(seed).normal(size=len(shared.rows.cold_start))
+        prices.tighten(multipliers, problem.slots, problem.slots, math.inf, 300, size, Stop())
+    assert (bound > -np.inf).all()
+    assert_bounds(bound, least)
+
+
+PAIR, FLAT = [Job("a", 2), Job("b", 2)], Series([1] * 6)
+KILN = Machine(2, idle_power=1, warm_up=Phase(1, 7))
+
+
+def peaks(jobs, machines, **site):
+    site = Site(interval=1, demand_charges=[DemandCharge(10, peak_so_far=0)], **site)
+    return Instance(jobs, machines, FLAT, horizon=6, site=site)
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        Instance([Job("a", 2, due=2), Job("b", 2, release=2)], [Machine(2)], FLAT),
+        Instance([Job("a", 1, max_duration=1), Job("b", 2)], [Machine(2)], FLAT),
+        Instance([replace(each, due=2, late_fee=5) for each in PAIR], [Machine(1)], FLAT),
+        Instance(
+            [Job("a", 1, family="x", due=1), Job("b", 1, family="y", due=3)],
+            [Machine(2, setups=[Setup(1, 4)])],
+            FLAT,
+        ),
+        peaks(PAIR, [Machine(1, 3, name="m"), Machine(1, 4, name="n")]),
+        peaks(PAIR, [KILN]),
+        peaks([Job(name, 3) for name in "abc"], [Machine(1, 2, name=name) for name in "mno"]),
+    ],
+    ids=["windows", "max_duration", "late fees", "set-ups", "a peak", "a warm-up", "two of three"],
+)
+def test_it_knows(instance):
+    bound, least = bound_and_truth(instance, 2e8)
+    assert least[-1] * 0.9 < bound[-1] <= least[-1]

@@ -1,0 +1,142 @@
+"""The work on the bound with prices on jobs: which deadlines and boxes get it, and from where."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from touaco._bounds.boxes import Box
+from touaco._bounds.gauge_rows import ItemLoads
+from touaco._bounds.job_prices import JobPrices
+from touaco._bounds.job_rows import JobRows
+from touaco._bounds.kinds import Kinds
+from touaco._model.arrays import Floats
+from touaco._problem.plans import Batches, Candidate
+from touaco._problem.problem import Problem
+from touaco._problem.rules import SITE_RULES
+from touaco._runtime.control import Control
+from touaco._runtime.stop import Stop
+
+_RULES = SITE_RULES
+_CHAINS = 4
+_COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 300, 60, 40
+_COLD_STEP, _WARM_STEP = 0.3, 0.15
+_LOADS_WORK = 500  # for each load of each run; with less, the site is left out
+_CLOSE = 0.003  # a share of the cost that is not worth a branch
+
+
+@dataclass(frozen=True)
+class JobBound:
+    problem: Problem
+    kinds: Kinds
+    rows: JobRows
+    loads: ItemLoads | None
+    pass_work: int
+    boxes: list[list[Box]]  # by chain: together they hold every plan
+
+    @classmethod
+    def of(cls, problem: Problem, least_time: int, cheapest: Candidate, work: float) -> Self | None:
+        """None if `work` pays for too few passes."""
+        if not problem.rules <= _RULES or (kinds := Kinds.of(problem)) is None:
+            return None
+        site, rises = problem.site, _rises(problem, cheapest)
+        rows = JobRows.of(
+            problem, kinds, least_time, cheapest.cost - (site.demand_cost(rises) if site else 0)
+        )
+        riders = len(kinds.rider) * int(kinds.capacity.sum())
+        pass_work = 2 * kinds.arcs.size + 3 * riders + len(rows.cold_start) ** 2
+        if work < _LEAST_PASSES * pass_work:
+            return None
+        loads, high = None, np.zeros_like(rises)
+        if site and work > _LOADS_WORK * kinds.arcs.size * kinds.length.mean():
+            loads, high = ItemLoads(problem, site, kinds), site.limit_only()
+        chains = _CHAINS if loads is None and work > 10 * _COLD_PASSES * pass_work else 2
+        nothing = np.full(problem.last_end + 1, -np.inf)
+        boxes = [[Box(np.zeros_like(high), high, nothing.copy())] for _ in range(chains)]
+        return cls(problem, kinds, rows, loads, pass_work, boxes)
+
+    def tighten(self, goals: dict[int, Candidate], work: float, control: Control) -> Floats:
+        """By deadline. Spends up to `work` on those of the `goals`, which have their best plans."""
+        count = max(int(work / (_WARM_PASSES * self.pass_work)), len(self.boxes))
+        places = (np.arange(count) + 0.5) / count * len(goals)
+        deadlines = np.unique(np.array(sorted(goals))[places.astype(int)])[::-1]
+        parts = [part.tolist() for part in np.array_split(deadlines, len(self.boxes)) if len(part)]
+
+        def run(boxes: list[Box], own: list[int]) -> Floats:
+            chain = _Chain(self, boxes, control.stop)
+            return chain.run({each: goals[each] for each in own}, work / len(parts))
+
+        bounds: Floats = np.max(
+            control.map(lambda task: run(*task), zip(self.boxes, parts, strict=False)), axis=0
+        )
+        return bounds
+
+
+class _Chain:
+    """Deadline after deadline, each from the multipliers of the one before."""
+
+    def __init__(self, shared: JobBound, boxes: list[Box], stop: Stop) -> None:
+        self._shared, self._boxes, self._stop = shared, boxes, stop
+        problem = self._problem = shared.problem
+        self._charges = problem.site.charges if problem.site else np.zeros(1)
+        self._prices = JobPrices(problem, shared.kinds, shared.rows, boxes[0].bound)
+
+    def run(self, goals: dict[int, Candidate], work: float) -> Floats:
+        for box in self._boxes:
+            box.solved.clear()
+        for index, (deadline, best) in enumerate(goals.items()):
+            # The first has to find the boxes and the multipliers that the others start from.
+            share = min((3 if index == 0 else 1) / (len(goals) - index + 2 * (index == 0)), 1)
+            work -= self._settle(deadline, best, share * work)
+        bounds: Floats = np.min([self._paid(box) + box.bound for box in self._boxes], axis=0)
+        return bounds
+
+    def _paid(self, box: Box) -> float:
+        return float((box.low * self._charges).sum())
+
+    def _settle(self, deadline: int, best: Candidate, work: float) -> float:
+        """Always work on the box with the lowest bound. Returns the work done."""
+        precision, boxes, done = self._problem.precision, self._boxes, 0.0
+        goal = best.cost - max(0.999 * precision.step, precision.noise(best.cost))
+        rises = _rises(self._problem, best)
+        while done < work and not self._stop.is_set():
+            box = min(boxes, key=lambda each: self._paid(each) + each.bound[deadline])
+            if (gap := goal - self._paid(box) - box.bound[deadline]) <= 0:
+                break
+            if deadline not in box.solved:
+                done += self._climb(box, deadline, goal - self._paid(box), work - done)
+            elif gap > _CLOSE * abs(goal) and (
+                halves := box.halves(self._charges, rises, goal, gap)
+            ):
+                boxes.remove(box)
+                boxes += halves
+            else:
+                break
+        return done
+
+    def _climb(self, box: Box, deadline: int, goal: float, work: float) -> int:
+        shared, prices, site = self._shared, self._prices, self._problem.site
+        nearest = min(box.multipliers, key=lambda other: abs(other - deadline), default=None)
+        cold = shared.rows.cold_start, np.zeros(len(site.gauges) if site else 0)
+        (own, tolls), gauges = cold if nearest is None else box.multipliers[nearest], np.arange(0)
+        if shared.loads is not None:
+            rows = shared.loads.under(box.high, deadline, shared.rows.usual / 2)
+            prices.under(rows, box.bound)
+            gauges = rows.gauges
+        point, tolls = np.append(own, tolls[gauges]), np.zeros_like(tolls)
+        passes, step = (_COLD_PASSES, _COLD_STEP) if nearest is None else (_WARM_PASSES, _WARM_STEP)
+        passes = min(passes, max(int(work / shared.pass_work), 2))
+        reach = min(self._problem.last_end, deadline + deadline // 2)
+        prices.tighten(point, deadline, reach, goal, passes, step, self._stop)
+        tolls[gauges] = point[len(own) :]
+        box.multipliers[deadline] = point[: len(own)], tolls
+        box.solved.add(deadline)
+        # A bound for a deadline holds for all earlier ones.
+        np.maximum.accumulate(box.bound[::-1], out=box.bound[::-1])
+        return prices.take_work()
+
+
+def _rises(problem: Problem, best: Candidate) -> Floats:
+    if problem.site is None:
+        return np.zeros((1, 1))
+    return problem.site.rises(Batches(problem, best.plan()).site_load())

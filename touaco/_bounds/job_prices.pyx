@@ -1,0 +1,162 @@
+"""A bound that knows the jobs: each pays a price for a ride, and need not ride exactly once.
+
+The ovens are then on their own. What all jobs would pay, plus each oven's shortest path, is a true
+bound at any prices. One pass bounds every deadline.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int64_t
+
+from touaco._bounds.ascent cimport Ascent
+from touaco._bounds.paths cimport Entry, Paths
+from touaco._problem.costs cimport Costs
+from touaco._problem.pauses cimport Choice
+
+import numpy as np
+
+
+@cython.final
+cdef class JobPrices(Ascent):
+    """The multipliers are those of `JobRows`, times its scales, and then of any `GaugeRows`."""
+
+    cdef Paths paths
+    cdef Costs costs
+    cdef const int[::1] copies, job_row
+    cdef const double[:, ::1] weight
+    cdef const double[::1] job_scale, required
+    cdef double fixed_cost
+    cdef int job_rows
+    cdef double[::1] bound, price, reward, total, runs
+    # An item is a run, by [group, end, kind], or at a site a warm-up, by [machine, rest, begin].
+    cdef const double[::1] items
+    cdef double[::1] tolled
+    cdef Py_ssize_t run_items
+    cdef const int[::1] first_load, gauge_row
+    cdef const double[::1] load, most_power
+    cdef double gauge_scale
+
+    def __init__(self, problem, kinds, rows, bound):
+        """Raises `bound`, by deadline, with every pass."""
+        self.costs = problem.costs if problem.site is None else Costs(problem)
+        self.paths, self.bound = Paths(problem, kinds, self.costs), bound
+        self.copies, self.fixed_cost = kinds.copies, kinds.fixed_cost
+        self.job_row, self.job_scale, self.job_rows = rows.job_row, rows.job_scale, rows.job_rows
+        self.weight, self.required = rows.weight, rows.required
+        self.items, self.run_items = kinds.arcs.ravel(), kinds.arcs.size
+        self.price, self.total = np.zeros(problem.jobs), np.zeros(kinds.arcs.shape[1])
+        self.reward, self.runs = np.zeros((2, len(kinds.family)))
+        self.tolled = np.zeros(0)
+
+    def under(self, rows, bound):
+        """From now on, bound the plans that keep these `GaugeRows`."""
+        self.items, self.tolled, self.bound = rows.costs, np.empty(len(rows.costs)), bound
+        self.first_load, self.gauge_row, self.load = rows.first_load, rows.row, rows.load
+        self.gauge_scale, self.most_power = rows.scale, rows.most_power
+        self.costs.pauses.most_power = &self.most_power[0]
+        self.costs.pauses.tolls = &self.tolled[self.run_items]
+
+    def take_work(self):
+        work, self.paths.knapsacks.work = self.paths.knapsacks.work, 0
+        return work
+
+    cdef double evaluate(self, int deadline) noexcept nogil:
+        cdef Py_ssize_t group, row, kind, time, size = self.run_items // self.copies.shape[0]
+        cdef const double* items = &self.tolled[0] if self.tolled.shape[0] else &self.items[0]
+        cdef double largest, gross = 0, earned = self._set_prices(&gross)
+        earned -= self._set_tolls(&gross)
+        self.total[:] = earned + self.fixed_cost
+        for group in range(self.copies.shape[0]):
+            self.paths.walk(group, &self.price[0], items + group * size, &self.reward[0], deadline)
+            self._trace_back(group, deadline)
+            largest = max(fabs(self.paths.least[0]), fabs(self.paths.least[deadline]))
+            gross += self.copies[group] * largest if largest < INFINITY else 0
+            for time in range(deadline + 1):
+                self.total[time] += self.copies[group] * self.paths.least[time]
+        for row in range(self.required.shape[0]):
+            for kind in range(self.runs.shape[0]):
+                self.slope[self.job_rows + row] -= self.weight[row, kind] * self.runs[kind]
+        for row in range(self.job_rows, self.point.shape[0]):
+            if self.point[row] < 0:
+                self.slope[row] = -self.slope[row]
+        self.paths.knapsacks.work += self.point.shape[0] ** 2
+        # Large multipliers cancel in the sum, and their rounding errors must not count as proof.
+        gross *= 2e-16 * (deadline + self.price.shape[0])
+        for time in range(deadline + 1):
+            self.bound[time] = max(self.bound[time], self.total[time] - gross)
+        return self.total[deadline] - gross
+
+    cdef double _set_prices(self, double* gross) noexcept nogil:
+        """Returns what the jobs and the counts of batches earn if every row is just met."""
+        cdef Py_ssize_t job, row, kind
+        cdef double earned = 0, multiplier
+        self.slope[:] = 0
+        self.reward[:] = 0
+        self.runs[:] = 0
+        for job in range(self.price.shape[0]):
+            self.price[job] = self.job_scale[job] * self.point[self.job_row[job]]
+            self.slope[self.job_row[job]] += self.job_scale[job]
+            earned += self.price[job]
+            gross[0] += fabs(self.price[job])
+        for row in range(self.required.shape[0]):
+            multiplier = fabs(self.point[self.job_rows + row])
+            self.slope[self.job_rows + row] = self.required[row]
+            earned += multiplier * self.required[row]
+            gross[0] += multiplier * self.required[row]
+            for kind in range(self.runs.shape[0]):
+                self.reward[kind] += multiplier * self.weight[row, kind]
+        return earned
+
+    cdef double _set_tolls(self, double* gross) noexcept nogil:
+        """Each item pays for its share of each gauge's room. Returns the tolls on all the room."""
+        cdef Py_ssize_t first = self.job_rows + self.required.shape[0], row, item, entry, machine
+        cdef double paid = 0, toll
+        for row in range(first, self.point.shape[0]):
+            paid += self.gauge_scale * fabs(self.point[row])
+            self.slope[row] = -self.gauge_scale
+        for item in range(self.tolled.shape[0]):
+            toll = 0
+            for entry in range(self.first_load[item], self.first_load[item + 1]):
+                toll += self.load[entry] * fabs(self.point[first + self.gauge_row[entry]])
+            self.tolled[item] = self.items[item] + self.gauge_scale * toll
+        if self.tolled.shape[0]:
+            self.paths.knapsacks.work += self.tolled.shape[0] + self.load.shape[0] // 2
+            for machine in range(self.costs.pauses.rest_count.shape[0]):
+                if self.costs.pauses.rest_count[machine]:
+                    self.costs.pauses.fill_firsts(machine)
+        gross[0] += paid
+        return paid
+
+    cdef void _trace_back(self, int group, int deadline) noexcept nogil:
+        cdef Entry before, run = self.paths.last_run(deadline)
+        cdef int copies = self.copies[group], kind, entry, job, start
+        cdef Py_ssize_t row
+        while run.end > 0:
+            kind = self.paths.last_kind[run.layer, run.end]
+            self.runs[kind] += copies
+            self.paths.knapsacks.solve(kind, run.end)
+            for entry in range(self.paths.knapsacks.chosen_count):
+                job = self.paths.knapsacks.chosen[entry]
+                self.slope[self.job_row[job]] -= copies * self.job_scale[job]
+            start = run.end - self.paths.length[kind]
+            before = self.paths.entries[run.layer, start]
+            if self.tolled.shape[0]:
+                row = group * self.total.shape[0] + run.end
+                self._use(row * self.runs.shape[0] + kind, copies)
+                self._use_warm_up(before.end, start - self.paths.setup_slots(run, before))
+            run = before
+
+    cdef void _use_warm_up(self, int end, int ready) noexcept nogil:
+        cdef int machine = self.paths.machine, row
+        if self.costs.pauses.rest_count[machine] == 0:
+            return
+        cdef Choice choice = self.costs.pauses.choose(machine, end, ready)
+        if choice.warming >= 0:
+            row = machine * self.costs.pauses.rests.shape[1] + choice.rest
+            self._use(self.run_items + row * self.costs.meter.shape[0] + choice.warming, 1)
+
+    cdef void _use(self, int64_t item, int copies) noexcept nogil:
+        cdef Py_ssize_t first = self.job_rows + self.required.shape[0], entry
+        cdef double scale = copies * self.gauge_scale
+        for entry in range(self.first_load[item], self.first_load[item + 1]):
+            self.slope[first + self.gauge_row[entry]] += scale * self.load[entry]

@@ -1,0 +1,61 @@
+"""The rows that get a multiplier: each job rides once, and each family fills so many batches."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Self
+
+import numpy as np
+
+from touaco._bounds.counting import least_batches
+from touaco._bounds.kinds import Kinds
+from touaco._model.arrays import Floats, Ints
+from touaco._problem.problem import Problem
+
+# The ascent keeps a square of them. Further jobs share rows with those most like them.
+_MAX_JOB_ROWS, _MAX_COUNT_ROWS = 1000, 200
+
+
+@dataclass(frozen=True, eq=False)
+class JobRows:
+    """A multiplier times its scale is a price. The scales make equal steps matter equally."""
+
+    job_row: Ints
+    job_scale: Floats
+    job_rows: int
+    # weight . (the number of batches of each kind) >= required
+    weight: Floats
+    required: Floats
+    usual: float  # what a job costs
+    cold_start: Floats
+
+    @classmethod
+    def of(cls, problem: Problem, kinds: Kinds, least_time: int, cost: float) -> Self:
+        """At first, the jobs share a plan's `cost` by the room and the time that they take."""
+        bulk = (problem.size + 0.01 * problem.capacity.max()) * problem.duration
+        usual = max(abs(cost) / problem.jobs, problem.precision.spread) or 1
+        row, scale = _rows_of_jobs(problem), usual * np.sqrt(bulk / bulk.mean())
+        start = np.bincount(row, 0.9 * cost * bulk / bulk.sum()) / np.bincount(row, scale)
+        counts = [*islice(_count_rows(problem, kinds, least_time), _MAX_COUNT_ROWS)]
+        weight, required = (usual / 2 * np.array(each) for each in zip(*counts, strict=True))
+        cold_start = np.append(start, np.zeros(len(required)))
+        return cls(row, scale, len(start), weight, required, usual, cold_start)
+
+
+def _rows_of_jobs(problem: Problem) -> Ints:
+    traits = [problem.family, problem.duration, problem.size, problem.due, problem.release]
+    traits += [problem.max_duration, *(problem.lateness[name] for name in ("due", "fee", "rate"))]
+    table = np.column_stack([*traits, problem.eligible])
+    row = np.unique(table, axis=0, return_inverse=True)[1]
+    count = int(row.max()) + 1
+    return (row * min(count, _MAX_JOB_ROWS) // count).astype(np.int32)
+
+
+def _count_rows(problem: Problem, kinds: Kinds, least_time: int) -> Iterator[tuple[Floats, float]]:
+    """Fractions of batches would otherwise do. A single job's row says as much already."""
+    yield kinds.length / kinds.length.mean(), least_time / kinds.length.mean()
+    for family in np.flatnonzero(np.bincount(problem.family) > 1).tolist():
+        needed = least_batches(problem, np.flatnonzero(problem.family == family))
+        for level in np.flatnonzero(np.diff(needed.at_least, append=0)).tolist():
+            is_long = (kinds.family == family) & (kinds.length >= needed.lengths[level])
+            yield is_long.astype(float), needed.at_least[level]

@@ -1,0 +1,37 @@
+cimport cython
+
+from touaco._bounds.knapsacks cimport Knapsacks
+from touaco._problem.costs cimport Costs
+from touaco._problem.pauses cimport Way
+
+
+# The cheapest way to a batch's start, and the end and the layer of the batch before, if any.
+cdef struct Entry:
+    double cost
+    int end
+    int layer
+
+
+@cython.final
+cdef class Paths:
+    cdef Costs costs
+    cdef Knapsacks knapsacks
+    cdef const int[::1] family, length, machines, capacity, has_layers, first_of_family
+    cdef int machine, layers
+    cdef bint has_setups
+    # By layer and time. A layer is the last batch's family, or all of them if no set-up counts.
+    cdef double[:, ::1] ended
+    cdef int[:, ::1] last_kind
+    cdef Entry[:, ::1] entries
+    # By 2 x layer, plus 1 ahead of a set-up, which counts towards the changeover.
+    cdef list waits
+    cdef size_t[::1] wait_addresses  # since a list cannot be read without the GIL
+    cdef Way[:, ::1] ready
+    cdef double[::1] offers, staying
+    cdef double[::1] least  # by deadline
+
+    cdef void walk(
+        self, int group, const double* price, const double* arcs, const double* reward, int deadline
+    ) noexcept nogil
+    cdef Entry last_run(self, int deadline) noexcept nogil
+    cdef int setup_slots(self, Entry run, Entry before) noexcept nogil
