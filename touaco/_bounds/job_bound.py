@@ -19,7 +19,7 @@ from touaco._runtime.stop import Stop
 
 _RULES = SITE_RULES
 _CHAINS = 4
-_COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 300, 60, 40
+_COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 120, 60, 120
 _COLD_STEP, _WARM_STEP = 0.3, 0.15
 _LOADS_WORK = 500  # for each load of each run; with less, the site is left out
 _CLOSE = 0.003  # a share of the cost that is not worth a branch
@@ -50,7 +50,7 @@ class JobBound:
         loads, high = None, np.zeros_like(rises)
         if site and work > _LOADS_WORK * kinds.arcs.size * kinds.length.mean():
             loads, high = ItemLoads(problem, site, kinds), site.limit_only()
-        chains = _CHAINS if loads is None and work > 10 * _COLD_PASSES * pass_work else 2
+        chains = _CHAINS if loads is None and work > 25 * _COLD_PASSES * pass_work else 2
         nothing = np.full(problem.last_end + 1, -np.inf)
         boxes = [[Box(np.zeros_like(high), high, nothing.copy())] for _ in range(chains)]
         return cls(problem, kinds, rows, loads, pass_work, boxes)

@@ -18,16 +18,19 @@ import numpy as np
 
 @cython.final
 cdef class JobPrices(Ascent):
-    """The multipliers are those of `JobRows`, times its scales, and then of any `GaugeRows`."""
+    """The point has the jobs' rows, the trends and the counts of `JobRows`, then any `GaugeRows`.
+
+    From the counts on, only its magnitudes matter.
+    """
 
     cdef Paths paths
     cdef Costs costs
     cdef const int[::1] copies, job_row
-    cdef const double[:, ::1] weight
+    cdef const double[:, ::1] weight, trends
     cdef const double[::1] job_scale, required
     cdef double fixed_cost
-    cdef int job_rows
-    cdef double[::1] bound, price, reward, total, runs
+    cdef int first_trend, first_count
+    cdef double[::1] bound, price, missing, reward, total, runs
     # An item is a run, by [group, end, kind], or at a site a warm-up, by [machine, rest, begin].
     cdef const double[::1] items
     cdef double[::1] tolled
@@ -41,10 +44,13 @@ cdef class JobPrices(Ascent):
         self.costs = problem.costs if problem.site is None else Costs(problem)
         self.paths, self.bound = Paths(problem, kinds, self.costs), bound
         self.copies, self.fixed_cost = kinds.copies, kinds.fixed_cost
-        self.job_row, self.job_scale, self.job_rows = rows.job_row, rows.job_scale, rows.job_rows
+        self.job_row, self.job_scale, self.trends = rows.job_row, rows.job_scale, rows.trends
+        self.first_trend = rows.job_row.max() + 1
+        self.first_count = self.first_trend + len(rows.trends)
         self.weight, self.required = rows.weight, rows.required
         self.items, self.run_items = kinds.arcs.ravel(), kinds.arcs.size
-        self.price, self.total = np.zeros(problem.jobs), np.zeros(kinds.arcs.shape[1])
+        self.price, self.missing = np.zeros((2, problem.jobs))  # the latter: rides, by job
+        self.total = np.zeros(kinds.arcs.shape[1])
         self.reward, self.runs = np.zeros((2, len(kinds.family)))
         self.tolled = np.zeros(0)
 
@@ -61,10 +67,12 @@ cdef class JobPrices(Ascent):
         return work
 
     cdef double evaluate(self, int deadline) noexcept nogil:
-        cdef Py_ssize_t group, row, kind, time, size = self.run_items // self.copies.shape[0]
-        cdef const double* items = &self.tolled[0] if self.tolled.shape[0] else &self.items[0]
+        cdef Py_ssize_t group, time, size = self.run_items // self.copies.shape[0]
+        cdef const double* items = &self.items[0]
         cdef double largest, gross = 0, earned = self._set_prices(&gross)
         earned -= self._set_tolls(&gross)
+        if self.tolled.shape[0]:
+            items = &self.tolled[0]
         self.total[:] = earned + self.fixed_cost
         for group in range(self.copies.shape[0]):
             self.paths.walk(group, &self.price[0], items + group * size, &self.reward[0], deadline)
@@ -73,12 +81,7 @@ cdef class JobPrices(Ascent):
             gross += self.copies[group] * largest if largest < INFINITY else 0
             for time in range(deadline + 1):
                 self.total[time] += self.copies[group] * self.paths.least[time]
-        for row in range(self.required.shape[0]):
-            for kind in range(self.runs.shape[0]):
-                self.slope[self.job_rows + row] -= self.weight[row, kind] * self.runs[kind]
-        for row in range(self.job_rows, self.point.shape[0]):
-            if self.point[row] < 0:
-                self.slope[row] = -self.slope[row]
+        self._finish_slope()
         self.paths.knapsacks.work += self.point.shape[0] ** 2
         # Large multipliers cancel in the sum, and their rounding errors must not count as proof.
         gross *= 2e-16 * (deadline + self.price.shape[0])
@@ -93,14 +96,17 @@ cdef class JobPrices(Ascent):
         self.slope[:] = 0
         self.reward[:] = 0
         self.runs[:] = 0
+        self.missing[:] = 1
         for job in range(self.price.shape[0]):
             self.price[job] = self.job_scale[job] * self.point[self.job_row[job]]
-            self.slope[self.job_row[job]] += self.job_scale[job]
+        for row in range(self.trends.shape[0]):
+            for job in range(self.price.shape[0]):
+                self.price[job] += self.trends[row, job] * self.point[self.first_trend + row]
+        for job in range(self.price.shape[0]):
             earned += self.price[job]
             gross[0] += fabs(self.price[job])
         for row in range(self.required.shape[0]):
-            multiplier = fabs(self.point[self.job_rows + row])
-            self.slope[self.job_rows + row] = self.required[row]
+            multiplier = fabs(self.point[self.first_count + row])
             earned += multiplier * self.required[row]
             gross[0] += multiplier * self.required[row]
             for kind in range(self.runs.shape[0]):
@@ -109,7 +115,7 @@ cdef class JobPrices(Ascent):
 
     cdef double _set_tolls(self, double* gross) noexcept nogil:
         """Each item pays for its share of each gauge's room. Returns the tolls on all the room."""
-        cdef Py_ssize_t first = self.job_rows + self.required.shape[0], row, item, entry, machine
+        cdef Py_ssize_t first = self.first_count + self.required.shape[0], row, item, entry, machine
         cdef double paid = 0, toll
         for row in range(first, self.point.shape[0]):
             paid += self.gauge_scale * fabs(self.point[row])
@@ -127,17 +133,30 @@ cdef class JobPrices(Ascent):
         gross[0] += paid
         return paid
 
+    cdef void _finish_slope(self) noexcept nogil:
+        cdef Py_ssize_t job, row, kind
+        for job in range(self.price.shape[0]):
+            self.slope[self.job_row[job]] += self.job_scale[job] * self.missing[job]
+            for row in range(self.trends.shape[0]):
+                self.slope[self.first_trend + row] += self.trends[row, job] * self.missing[job]
+        for row in range(self.required.shape[0]):
+            self.slope[self.first_count + row] = self.required[row]
+            for kind in range(self.runs.shape[0]):
+                self.slope[self.first_count + row] -= self.weight[row, kind] * self.runs[kind]
+        for row in range(self.first_count, self.point.shape[0]):
+            if self.point[row] < 0:
+                self.slope[row] = -self.slope[row]
+
     cdef void _trace_back(self, int group, int deadline) noexcept nogil:
         cdef Entry before, run = self.paths.last_run(deadline)
-        cdef int copies = self.copies[group], kind, entry, job, start
+        cdef int copies = self.copies[group], kind, entry, start
         cdef Py_ssize_t row
         while run.end > 0:
             kind = self.paths.last_kind[run.layer, run.end]
             self.runs[kind] += copies
             self.paths.knapsacks.solve(kind, run.end)
             for entry in range(self.paths.knapsacks.chosen_count):
-                job = self.paths.knapsacks.chosen[entry]
-                self.slope[self.job_row[job]] -= copies * self.job_scale[job]
+                self.missing[self.paths.knapsacks.chosen[entry]] -= copies
             start = run.end - self.paths.length[kind]
             before = self.paths.entries[run.layer, start]
             if self.tolled.shape[0]:
@@ -156,7 +175,7 @@ cdef class JobPrices(Ascent):
             self._use(self.run_items + row * self.costs.meter.shape[0] + choice.warming, 1)
 
     cdef void _use(self, int64_t item, int copies) noexcept nogil:
-        cdef Py_ssize_t first = self.job_rows + self.required.shape[0], entry
+        cdef Py_ssize_t first = self.first_count + self.required.shape[0], entry
         cdef double scale = copies * self.gauge_scale
         for entry in range(self.first_load[item], self.first_load[item + 1]):
             self.slope[first + self.gauge_row[entry]] += scale * self.load[entry]

@@ -8,12 +8,14 @@ from typing import Self
 import numpy as np
 
 from touaco._bounds.counting import least_batches
+from touaco._bounds.inequalities import confining_sets
 from touaco._bounds.kinds import Kinds
-from touaco._model.arrays import Floats, Ints
+from touaco._model.arrays import Flags, Floats, Ints
 from touaco._problem.problem import Problem
 
 # The ascent keeps a square of them. Further jobs share rows with those most like them.
 _MAX_JOB_ROWS, _MAX_COUNT_ROWS = 1000, 200
+_TREND = 0.25  # a trend's scale, beside that of one job
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,9 @@ class JobRows:
 
     job_row: Ints
     job_scale: Floats
-    job_rows: int
+    # [trend, job]: ways to change many prices at once. They allow no new prices, but without them
+    # the ascent stalls far below the top on a large shop.
+    trends: Floats
     # weight . (the number of batches of each kind) >= required
     weight: Floats
     required: Floats
@@ -38,17 +42,29 @@ class JobRows:
         start = np.bincount(row, 0.9 * cost * bulk / bulk.sum()) / np.bincount(row, scale)
         counts = [*islice(_count_rows(problem, kinds, least_time), _MAX_COUNT_ROWS)]
         weight, required = (usual / 2 * np.array(each) for each in zip(*counts, strict=True))
-        cold_start = np.append(start, np.zeros(len(required)))
-        return cls(row, scale, len(start), weight, required, usual, cold_start)
+        trends = _TREND * usual * bulk / bulk.mean() * np.unique([*_sets_of_jobs(problem)], axis=0)
+        cold_start = np.append(start, np.zeros(len(trends) + len(required)))
+        return cls(row, scale, trends, weight, required, usual, cold_start)
 
 
 def _rows_of_jobs(problem: Problem) -> Ints:
-    traits = [problem.family, problem.duration, problem.size, problem.due, problem.release]
-    traits += [problem.max_duration, *(problem.lateness[name] for name in ("due", "fee", "rate"))]
-    table = np.column_stack([*traits, problem.eligible])
+    first = problem.family, problem.duration, problem.size, problem.due, problem.release
+    late = (problem.lateness[name] for name in ("due", "fee", "rate"))
+    table = np.column_stack([*first, problem.max_duration, *late, problem.eligible])
     row = np.unique(table, axis=0, return_inverse=True)[1]
     count = int(row.max()) + 1
     return (row * min(count, _MAX_JOB_ROWS) // count).astype(np.int32)
+
+
+def _sets_of_jobs(problem: Problem) -> Iterator[Flags]:
+    """Jobs that compete for the same hours or ovens, or that share batches."""
+    due, eligible = np.minimum(problem.due, problem.lateness["due"]), problem.eligible.astype(bool)
+    for trait, count in ((due, 9), (-problem.release, 9), (problem.duration, 5), (problem.size, 3)):
+        levels = np.unique(trait)
+        yield from (trait <= level for level in levels[:: -(len(levels) // count + 1)])
+    commonest = np.argsort(-np.bincount(problem.family), kind="stable")[:8]
+    yield from (problem.family == family for family in commonest)
+    yield from (~eligible[:, ~ovens].any(axis=1) for ovens in confining_sets(eligible))
 
 
 def _count_rows(problem: Problem, kinds: Kinds, least_time: int) -> Iterator[tuple[Floats, float]]:

@@ -50,7 +50,8 @@ class Levels:
         first, second = np.sort(np.vstack([least, np.full_like(room, np.inf)]), axis=0)[:2]
         is_first = (least == first) & (self.copies == 1)[:, None] & self.is_one_slot
         beside = np.where(is_first, second, first)[self.group, self.gauge]
-        return np.greater(self.load + beside, room[self.gauge])
+        is_alone: Flags = self.load + beside > room[self.gauge]
+        return is_alone
 
     def _least(self, chosen: Flags) -> Floats:
         least = np.full((len(self.copies), len(self.is_one_slot)), np.inf)

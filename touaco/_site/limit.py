@@ -37,6 +37,8 @@ class OverLimitError(GaveUpError):
 
 def quick_plan(problem: Problem, rough: Plan, seed: int, stop: Stop) -> Found | None:
     """A brief attempt before all other work, so that an early stop leaves a plan."""
+    if problem.site is None:
+        return None
     walker, work = Walker(problem, seed, 0, stop), _QUICK_WORK * problem.jobs
     if walker.start(rough, problem.last_end, work):
         walker.make_room(walker.site.limit_only(), work)

@@ -85,7 +85,8 @@ class Visitor:
     def _towards(self, rises: Floats, deadline: int, share: float) -> Floats:
         """Raised by a share of the way to those of the deadline's best plan."""
         best = self.records.by(max(deadline, self.records.makespans()[0]))
-        return rises + share * (_ceilings_of(best) - rises).clip(0)
+        raised: Floats = rises + share * (_ceilings_of(best) - rises).clip(0)
+        return raised
 
     def _lowered(self, rises: Floats) -> Floats:
         """One peak falls, by a little or by all of its rise. Another may use up the saving."""

@@ -44,7 +44,7 @@ _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
 # After these rounds, so many steps of the bound for each of the search, which takes ten times as
 # long. Recutting is led by the multipliers; elsewhere the final points are what needs a proof.
-_LEADING_BOUNDS, _PROVING_BOUNDS = {1: 0.5, 13: 0.5}, {1: 0.3, 7: 0.3, 16: 2}
+_LEADING_BOUNDS, _PROVING_BOUNDS = {1: 0.5, 13: 0.5}, {1: 0.2, 7: 0.2, 16: 1.4}
 _DEADLINE_BOUNDS, _SITE_BOUNDS = (0.1, 0.1, 0.5), {4: 0.4, SITE_ROUNDS: 2.2}
 _LEEWAY = 2e-6  # x the root of the job count: a share of the cost too small to search for
 
@@ -74,14 +74,12 @@ def _search_and_prove(problem: Problem, settings: Settings, control: Control) ->
 
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
     quick = control.call(partial(dispatched, problem))
-    first = problem.site and control.call(
-        partial(quick_plan, problem, quick, settings.seed, control.stop)
-    )
+    first = control.call(partial(quick_plan, problem, quick, settings.seed, control.stop))
     with control.for_at_most(_BATCHING_SHARE * (settings.time_limit or math.inf)) as briefly:
         leader, effort = Batches(problem, quick).leader, settings.effort
         batchings, needed = shortest_batchings(problem, leader, settings.seed, effort, briefly)
     dealt = [] if problem.has_windows else [deal_out(problem, leader) for leader in batchings]
-    starts = [plan for plan in (first and first.plan, *dealt, quick) if plan is not None]
+    starts = [plan for plan in (first.plan if first else None, *dealt, quick) if plan is not None]
     goal = earliest_end(problem, needed) if problem.deadline is None else problem.last_end
     plans = early_plans(problem, starts, goal, settings, control)
     if problem.site is not None:
