@@ -15,7 +15,7 @@ test: $(TEST_ENV)
 	rm -rf build/lib.*
 	$(TOOLS)/pip install --quiet ".[test,lint]"
 	$(MAKE) lint
-	$(TOOLS)/pytest -q
+	$(TOOLS)/pytest -q --numprocesses auto --maxprocesses 4
 
 # Turns each "name>=floor" of pyproject.toml into name==floor, those of the build included.
 test-lowest:

@@ -1,5 +1,6 @@
 """What the operator does, in order of time: run each batch, switch off and on, and set up."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
@@ -78,7 +79,8 @@ def _audited_lines(found: Audit) -> Iterator[_Line]:
         machine, jobs = machines[batches.machine[at]], batches.jobs_of(at)
         if ledger.pauses:
             yield from _pause_lines(ledger.pauses, at)
-        label = found.rows[first].batch or int(numbers[at])
+        stated = str(found.rows[first].batch or numbers[at])
+        label = int(stated) if re.fullmatch(r"[1-9][0-9]{0,8}", stated) else stated
         times = int(batches.start[at]) / HOUR, int(ledger.paid_end[at]) / HOUR
         share = sum(float(job.size) for job in jobs) / float(machine.capacity)
         ids = ", ".join(job.id for job in jobs)

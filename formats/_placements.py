@@ -64,7 +64,7 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
     contradictions: list[str] = []
     starts, ends = (_edge(table, key, start, contradictions) for key in ("start", "end"))
     column = "start" if "start" in table else "start_time"
-    machines, labels = table.read("machine", unprotect), table.read("batch", _label)
+    machines, labels = (table.read(key, unprotect) for key in ("machine", "batch"))
     rests = (_rests(table, list(zip(machines, starts, strict=True))), *_rest_times(table, start))
     columns = (_jobs(table), table.filled(column, starts), machines, ends, labels, *rests)
     return list(map(Placement, *columns)), contradictions

@@ -52,6 +52,9 @@ def command(
     ] = Settings.algo,
     seed: Annotated[int, typer.Option(help="The same seed gives the same bytes.")] = Settings.seed,
     effort: Effort = Settings.effort,
+    gap: Annotated[
+        float, typer.Option(metavar="X", help="Stop once each point is proven within X per cent.")
+    ] = Settings.gap,
     time_limit: TimeLimit = None,
     threads: Annotated[
         int | None, typer.Option(min=1, max=1024, metavar="N", help="By default, all cores.")
@@ -72,7 +75,9 @@ def command(
     # A wrong option should show before any input is waited for.
     find_solver(algo)
     parameters = colony.for_algorithms(algo)
-    Settings(seed=seed, effort=effort, time_limit=time_limit, points=points)
+    Settings(
+        algo=algo, seed=seed, effort=effort, gap=gap / 100, time_limit=time_limit, points=points
+    )
     end = began + (time_limit or math.inf)
     front_report, schedule_report = _reports(destination, schedules)
     instance = settings.read(source, deadline)
@@ -86,6 +91,7 @@ def command(
                 deadline=hours,
                 seed=seed,
                 effort=effort,
+                gap=gap / 100,
                 time_limit=time_limit and max(end - time.monotonic(), 1e-3),
                 points=points,
                 colony=parameters,

@@ -1,13 +1,14 @@
 """The bound with prices on jobs, with no other bound to cover for it."""
 
 import math
+import random
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from touaco import DemandCharge, Instance, Job, Machine, Phase, Series, Setup, Site
-from touaco._bounds import job_rows, kinds
+from touaco import DemandCharge, Instance, Job, Load, Machine, Phase, Series, Setup, Site
+from touaco._bounds import job_bound, job_rows, kinds
 from touaco._bounds.counting import least_batches
 from touaco._bounds.job_bound import JobBound
 from touaco._bounds.job_prices import JobPrices
@@ -17,7 +18,14 @@ from touaco._runtime.stop import Stop
 from touaco._solvers.prepare import prepare
 
 from support.brute_force import assert_bounds, least_costs
-from support.random_instances import OVEN_RULES, RULES, awkward_instance, site_instance
+from support.random_instances import (
+    OVEN_RULES,
+    RULES,
+    awkward_instance,
+    site_instance,
+    tiny_instance,
+)
+from support.random_sites import on_a_site
 
 ALL = RULES + OVEN_RULES
 
@@ -63,6 +71,28 @@ def test_it_stays_true_with_the_shortcuts_of_large_inputs(monkeypatch):
     assert share_met(draws[at % 3](at, max_jobs=4, rules=ALL) for at in range(50, 80)) > 0.1
 
 
+def three_ovens(draw, seed):
+    """At a site with a demand charge. Two are alike, and the third may rest."""
+    rules = ("power steps", "changeover", "idle_power", "starts_warm", "release", "late_fee")
+    instance = tiny_instance(seed, max_jobs=3, rules=rules, ovens=3, max_slots=10)
+    first, second, third = instance.machines
+    twin = Machine(max(each.capacity for each in instance.machines), first.power)
+    machines = [replace(twin, name=first.name), replace(twin, name=second.name), third]
+    instance = on_a_site(draw, replace(instance, machines=machines))
+    charges = [*instance.site.demand_charges[:1], DemandCharge(5, peak_so_far=0)]
+    return replace(instance, site=replace(instance.site, demand_charges=charges))
+
+
+def test_it_is_true_for_three_ovens_wherever_it_branches(monkeypatch):
+    draw = random.Random(0)
+
+    def rises(problem, _):
+        return np.where(problem.site.limit_only() > 0, draw.choice((0.5, 1, 2, 3.5, 7)), 0)
+
+    monkeypatch.setattr(job_bound, "_rises", rises)
+    assert share_met(three_ovens(draw, seed) for seed in range(15)) > 0.1
+
+
 @pytest.mark.parametrize("seed", range(100, 120))
 def test_any_multipliers_give_a_true_bound(seed):
     instance = awkward_instance(seed, max_jobs=4, rules=ALL)
@@ -106,3 +136,18 @@ def peaks(jobs, machines, **site):
 def test_it_knows(instance):
     bound, least = bound_and_truth(instance, 2e8)
     assert least[-1] * 0.9 < bound[-1] <= least[-1]
+
+
+def test_the_highest_effort_takes_no_more_memory():
+    bound, least = bound_and_truth(
+        Instance(PAIR, [Machine(1), Machine(1, 2, name="n")], FLAT), 1e18
+    )
+    assert_bounds(bound, least)
+
+
+def test_an_oven_that_starts_warm_may_not_wait_above_the_limit():
+    oven = Machine(2, idle_power=1, warm_up=Phase(1, 7), starts_warm=True)
+    site = Site(max_power=10, interval=1, base_load=Load([0, 9.5, 0, 0, 0, 0]))
+    instance = Instance([Job("a", 1, release=3, due=4)], [oven], FLAT, horizon=6, site=site)
+    bound, least = bound_and_truth(instance)
+    assert least[-1] * 0.9 < bound[-1] <= least[-1] == 8

@@ -60,6 +60,8 @@ def test_every_flag_reaches_the_solver(solved, solver):
         ("--algo jpaco --rho 2", "rho"),
         ("--time-limit 0", "time_limit"),
         ("--effort nan", "effort"),
+        ("--gap 100", "gap"),
+        ("--gap 2 --algo jpaco", "jpaco cannot stop at a gap"),
         ("--threads 0", "threads"),
         ("-o absent/front.csv", "absent/front.csv"),
         ("--schedules absent/all.csv", "absent/all.csv"),

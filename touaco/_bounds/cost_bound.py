@@ -48,7 +48,7 @@ class CostBound:
     def tighten(self, candidates: list[Candidate], work: float) -> None:
         """Spend up to `work` on the deadlines where the candidates are not yet proven best."""
         problem, control = self._problem, self._control
-        if not (goals := self._open_goals(candidates)) or control.stop.is_set():
+        if not (goals := self.open_goals(candidates)) or control.stop.is_set():
             return
         if self._jobs is None and not problem.batches_are_interchangeable:
             start = partial(JobBound.of, problem, self._needed.total, candidates[-1], work)
@@ -62,7 +62,7 @@ class CostBound:
             self._count_batches(candidates, work)
 
     def _count_batches(self, candidates: list[Candidate], work: float) -> None:
-        goals = {at: best.cost for at, best in self._open_goals(candidates).items()}
+        goals = {at: best.cost for at, best in self.open_goals(candidates).items()}
         arcs = len(self._needed.lengths) * candidates[-1].makespan
         if not goals or arcs * 20 > work or self._control.stop.is_set():
             return
@@ -92,7 +92,7 @@ class CostBound:
         worth: Floats = (point[:, None] * self._rows.weight[:, 0, : len(lengths)]).sum(axis=0)
         return worth
 
-    def _open_goals(self, candidates: list[Candidate]) -> dict[int, Candidate]:
+    def open_goals(self, candidates: list[Candidate]) -> dict[int, Candidate]:
         """The best candidate for each deadline of interest at which it is not proven."""
         points = candidates if self._problem.deadline is None else []
         best = {each.makespan: each for each in points} | {self._problem.last_end: candidates[-1]}

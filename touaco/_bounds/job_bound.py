@@ -22,6 +22,7 @@ _CHAINS = 4
 _COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 120, 60, 120
 _COLD_STEP, _WARM_STEP = 0.3, 0.15
 _LOADS_WORK = 500  # for each load of each run; with less, the site is left out
+_BOX_WORK = 700  # for each box, in finding the lowest
 _CLOSE = 0.003  # a share of the cost that is not worth a branch
 
 
@@ -57,7 +58,7 @@ class JobBound:
 
     def tighten(self, goals: dict[int, Candidate], work: float, control: Control) -> Floats:
         """By deadline. Spends up to `work` on those of the `goals`, which have their best plans."""
-        count = max(int(work / (_WARM_PASSES * self.pass_work)), len(self.boxes))
+        count = min(max(int(work / (_WARM_PASSES * self.pass_work)), len(self.boxes)), len(goals))
         places = (np.arange(count) + 0.5) / count * len(goals)
         deadlines = np.unique(np.array(sorted(goals))[places.astype(int)])[::-1]
         parts = [part.tolist() for part in np.array_split(deadlines, len(self.boxes)) if len(part)]
@@ -101,6 +102,7 @@ class _Chain:
         rises = _rises(self._problem, best)
         while done < work and not self._stop.is_set():
             box = min(boxes, key=lambda each: self._paid(each) + each.bound[deadline])
+            done += _BOX_WORK * len(boxes)
             if (gap := goal - self._paid(box) - box.bound[deadline]) <= 0:
                 break
             if deadline not in box.solved:

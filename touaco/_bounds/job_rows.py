@@ -64,7 +64,7 @@ def _sets_of_jobs(problem: Problem) -> Iterator[Flags]:
         yield from (trait <= level for level in levels[:: -(len(levels) // count + 1)])
     commonest = np.argsort(-np.bincount(problem.family), kind="stable")[:8]
     yield from (problem.family == family for family in commonest)
-    yield from (~eligible[:, ~ovens].any(axis=1) for ovens in confining_sets(eligible))
+    yield from (eligible[:, ~ovens].sum(axis=1) == 0 for ovens in confining_sets(eligible))
 
 
 def _count_rows(problem: Problem, kinds: Kinds, least_time: int) -> Iterator[tuple[Floats, float]]:

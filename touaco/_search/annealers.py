@@ -94,7 +94,9 @@ def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Annea
     long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
     if not problem.batches_are_interchangeable:
         # Such a shop's batchings lie far apart, and only high temperatures lead between them.
-        hot = Annealer(problem, 100_000 * problem.jobs, range(-1, 2), lump_heat(problem))
+        # On a large one, a few slow coolings beat many quick ones.
+        work = 100_000 * max(problem.jobs, problem.jobs**4 // 120**3)
+        hot = Annealer(problem, work, range(-1, 2), lump_heat(problem))
         return [short, *[hot, hot, long, hot, short] * 3]
     recut = Recutting(problem, Batches(problem, fastest).leader, bound)
     return [short, *[recut, recut, recut, short, recut, recut, long] * 2, short]

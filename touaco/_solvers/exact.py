@@ -38,14 +38,14 @@ def exact(problem: Problem, settings: Settings, control: Control) -> Outcome:
             raise
         known, gave_up = nothing_known(problem), error
     with Workers(control.stop, _MAX_ENTRIES_AT_ONCE // max(entries, 1)) as workers:
-        known = prove(problem, known, workers, control.between(_HYBRID_SHARE, 1))
+        known = prove(problem, known, workers, control.between(_HYBRID_SHARE, 1), settings.gap)
     if not known.candidates:
         if known.bound[problem.last_end] < math.inf:
             raise out_of_time()
         if isinstance(gave_up, OverLimitError):
             raise gave_up.once_proven
         raise conflict(problem, range(problem.jobs))
-    if steps := open_steps(problem, known):
+    if steps := open_steps(problem, known, settings.gap):
         notice(
             "the front is not proven whole: a better schedule may exist for "
             f"{sum(len(deadlines) for deadlines, _ in steps):,} of the deadlines, "

@@ -1,7 +1,7 @@
 """The default solver: batch, find the fastest schedule, then sweep and bound the deadlines."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,6 @@ from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits
 from touaco._milp.model import Question, model_entries
 from touaco._milp.workers import Workers
-from touaco._model.arrays import Floats
 from touaco._problem.plans import Batches, Candidate, Outcome, Plan, batch_lengths
 from touaco._problem.problem import Problem
 from touaco._problem.rules import LATE_RULES, SHOP_RULES, SITE_RULES, WINDOWS, require_known
@@ -28,6 +27,7 @@ from touaco._search.timing import Timing
 from touaco._site.limit import first_plan, quick_plan
 from touaco._site.rounds import SITE_ROUNDS, SiteSearch
 from touaco._site.walker import Found
+from touaco._solvers.aim import Aim
 from touaco._solvers.proving import prove
 from touaco._solvers.settings import Settings
 from touaco._subsets.front import is_tiny, solve_tiny
@@ -42,11 +42,10 @@ _SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 10_000
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
-# After these rounds, so many steps of the bound for each of the search, which takes ten times as
-# long. Recutting is led by the multipliers; elsewhere the final points are what needs a proof.
+# The bound's share after these rounds. Recutting is led by its multipliers; elsewhere it is the
+# final points that need a proof.
 _LEADING_BOUNDS, _PROVING_BOUNDS = {1: 0.5, 13: 0.5}, {1: 0.2, 7: 0.2, 16: 1.4}
 _DEADLINE_BOUNDS, _SITE_BOUNDS = (0.1, 0.1, 0.5), {4: 0.4, SITE_ROUNDS: 2.2}
-_LEEWAY = 2e-6  # x the root of the job count: a share of the cost too small to search for
 
 
 def hybrid(problem: Problem, settings: Settings, control: Control) -> Outcome:
@@ -69,7 +68,7 @@ def _search_and_prove(problem: Problem, settings: Settings, control: Control) ->
     known = search(problem, replace(settings, effort=settings.effort / 20), control.between(0, 0.5))
     question = partial(Question, node_limit=_SMALL_NODES, just_branch=True)
     with Workers(control.stop, control.threads) as workers:
-        return prove(problem, known, workers, control.between(0.5, 1), question)
+        return prove(problem, known, workers, control.between(0.5, 1), settings.gap, question)
 
 
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
@@ -132,27 +131,15 @@ def _improve(
         bound.raise_to(poured)
     if not control.stop.is_set():
         within_reach = cheapest_slots(problem, shortest)[0] if shortest > needed.total else -np.inf
-        aim = _Aim(bound, within_reach, _leeway(problem, settings))
+        aim = Aim(problem, settings, bound, within_reach)
         (_sweep if problem.deadline is None else _focus)(
             problem, incumbents, aim, settings, control
         )
     return Outcome(incumbents.candidates(), bound.values)
 
 
-@dataclass(frozen=True)
-class _Aim:
-    bound: CostBound
-    within_reach: Floats | float
-    leeway: float
-
-    def goal(self) -> Floats:
-        """By deadline: a cost that is good enough."""
-        goal: Floats = np.maximum(self.bound.values, self.within_reach)
-        return goal * (1 + self.leeway * np.sign(goal))
-
-
 def _sweep(
-    problem: Problem, incumbents: Incumbents, aim: _Aim, settings: Settings, control: Control
+    problem: Problem, incumbents: Incumbents, aim: Aim, settings: Settings, control: Control
 ) -> None:
     work, sweep = _work(problem, settings), Sweep(problem, incumbents, settings.seed, control)
     rounds = plan_rounds(problem, incumbents.fastest.plan, aim.bound)
@@ -162,13 +149,13 @@ def _sweep(
         if control.stop.is_set() or sweep.is_done(aim.leeway / 10):
             break
         sweep.run_round(annealer, work // len(rounds))
-        if done in bounds:
-            aim.bound.tighten(incumbents.candidates(), work * bounds[done])
+        if aim.is_met_after(bounds.get(done, 0), work, incumbents.candidates):
+            break
         control.progress(done / len(rounds))
 
 
 def _focus(
-    problem: Problem, incumbents: Incumbents, aim: _Aim, settings: Settings, control: Control
+    problem: Problem, incumbents: Incumbents, aim: Aim, settings: Settings, control: Control
 ) -> None:
     work = int(_DEADLINE_SHARE * _work(problem, settings))
     chains = Chains(problem, incumbents, settings.seed, control)
@@ -194,18 +181,14 @@ def _at_site(
     fastest = min(plans, key=lambda plan: (plan.start + problem.duration).max())
     first = first or first_plan(problem, fastest, work // 4, settings.seed, control)
     site = SiteSearch(problem, first, fastest, work, settings.seed, control)
-    aim = _Aim(CostBound(problem, needed, control), -np.inf, _leeway(problem, settings))
+    aim = Aim(problem, settings, CostBound(problem, needed, control))
     for done in range(1, SITE_ROUNDS + 1):
         if control.stop.is_set() or not site.run_round(aim.goal()):
             break
-        if done in _SITE_BOUNDS:
-            aim.bound.tighten(site.candidates(), work * _SITE_BOUNDS[done])
+        if aim.is_met_after(_SITE_BOUNDS.get(done, 0), work, site.candidates):
+            break
         control.progress(done / SITE_ROUNDS)
     return Outcome(site.candidates(), aim.bound.values)
-
-
-def _leeway(problem: Problem, settings: Settings) -> float:
-    return float(_LEEWAY * problem.jobs**0.5 / settings.effort)
 
 
 def _first_incumbents(problem: Problem, plans: list[Plan], control: Control) -> Incumbents:

@@ -10,6 +10,7 @@ from touaco._milp.workers import Workers
 from touaco._problem.plans import Candidate, Outcome, Plan, front_of
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
+from touaco._solvers.aim import within
 
 
 def nothing_known(problem: Problem) -> Outcome:
@@ -21,12 +22,13 @@ def prove(
     known: Outcome,
     workers: Workers,
     control: Control,
+    gap: float,
     question: Callable[[int, Plan | None, int], Question] = Question,
 ) -> Outcome:
     """Ask in rounds. A round's questions are fixed before it, so threads change no answer."""
     asked: set[int] = set()
     answered: list[int] = []
-    if not open_steps(problem, known):
+    if not open_steps(problem, known, gap):
         return known
     least_time = known.least_time or int(
         max(control.call(lambda: workers.ask(problem, LeastTime())).bound, 0)
@@ -42,14 +44,16 @@ def prove(
         control.progress(len(answered) / len(asked))
         return answer
 
-    while not control.stop.is_set() and (tasks := _next_round(problem, known, asked)):
+    while not control.stop.is_set() and (tasks := _next_round(problem, known, gap, asked)):
         asked.update(tasks)
         known = _with_answers(problem, known, list(tasks), control.map(ask, tasks.items()))
     return known
 
 
-def open_steps(problem: Problem, known: Outcome) -> list[tuple[range, Candidate | None]]:
-    """For each step of the front, the deadlines whose bound is below its cost, and its schedule.
+def open_steps(
+    problem: Problem, known: Outcome, gap: float
+) -> list[tuple[range, Candidate | None]]:
+    """For each step of the front, its deadlines that are not within the `gap`, and its schedule.
 
     The first step is that of no schedule at all. Bounds fall as deadlines rise, so the open
     deadlines are a step's last ones, and the very last settles them all.
@@ -60,17 +64,19 @@ def open_steps(problem: Problem, known: Outcome) -> list[tuple[range, Candidate 
         if problem.deadline is not None:  # no other matters
             begin, end = max(begin, problem.last_end), min(end, problem.last_end + 1)
         cost = best.cost if best else math.inf
-        below = problem.precision.is_below(known.bound[begin:end], cost, 2)
+        below = problem.precision.is_below(within(known.bound[begin:end], gap), cost, 2)
         if below.any():
             steps.append((range(begin + int(below.argmax()), end), best))
     return steps
 
 
-def _next_round(problem: Problem, known: Outcome, asked: set[int]) -> dict[int, Candidate | None]:
+def _next_round(
+    problem: Problem, known: Outcome, gap: float, asked: set[int]
+) -> dict[int, Candidate | None]:
     """HiGHS's plan may end far later than its cost needs, so later rounds also halve each step."""
     return {
         deadline: best
-        for deadlines, best in open_steps(problem, known)
+        for deadlines, best in open_steps(problem, known, gap)
         for deadline in sorted({deadlines[-1], deadlines[len(deadlines) // 2 if asked else -1]})
         if deadline not in asked
     }

@@ -29,17 +29,22 @@ class Settings:
     algo: str = "hybrid"
     seed: int = 0
     effort: float = 1
+    gap: float = 0
     time_limit: float | None = None
     points: int = 1000
     colony: Colony = field(default_factory=Colony)
 
     def __post_init__(self) -> None:
         settle(self, as_whole, "seed", "points")
-        settle(self, as_number, "effort")
+        settle(self, as_number, "effort", "gap")
         settle_numbers(self, "time_limit")
         require_type(self.colony, Colony, "colony")
         require(0 <= self.seed < 2**63, "seed", "from 0 to 2^63 - 1")
         require(0 < self.effort <= 1e6, "effort", "above 0 and at most 1,000,000")
+        require(0 <= self.gap < 1, "gap", "at least 0, and below 100 %")
+        if self.gap and ALGORITHMS.get(self.algo) == "paper":
+            cause = f"{self.algo} cannot stop at a gap; hybrid and exact can"
+            raise InputError(cause, ("gap",))
         require(self.points >= 2, "points", "at least 2, for the two ends")
         if self.time_limit is not None:
             require(0 < self.time_limit < math.inf, "time_limit", "above 0")

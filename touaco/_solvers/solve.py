@@ -26,6 +26,7 @@ def solve(
     deadline: float | None = None,
     seed: int = 0,
     effort: float = 1,
+    gap: float = 0,
     time_limit: float | None = None,
     points: int = 1000,
     colony: Colony | None = None,
@@ -36,6 +37,7 @@ def solve(
     """The makespan/cost front of an instance, thinned to at most `points` points.
 
     With a `deadline`, in hours, all the work goes into one point: the cheapest plan by then.
+    The search ends early once no point's `Point.gap` is above `gap`, a share such as 0.02.
     The result is the same on any number of `threads`. After `time_limit` seconds, or once `stop`
     is set, it is the best front so far. `progress` is told the share of the work that is done.
     Raises `NoScheduleError` if there is no schedule, or none was found.
@@ -44,6 +46,7 @@ def solve(
         algo=algo,
         seed=seed,
         effort=effort,
+        gap=gap,
         time_limit=time_limit,
         points=points,
         colony=colony or Colony(),

@@ -1,0 +1,50 @@
+"""When a cost is good enough, and the work on the bound that says so."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from touaco._bounds.cost_bound import CostBound
+from touaco._model.arrays import Floats
+from touaco._problem.plans import Candidate
+from touaco._problem.problem import Problem
+from touaco._solvers.settings import Settings
+
+_LEEWAY = 2e-6  # x the root of the job count: a share of the cost too small to search for
+_WATCHING = 0.2  # the least share of the bound in each round, if a gap is to end the search
+
+
+def within(bound: Floats, gap: float) -> Floats:
+    """The highest costs whose `Point.gap` is no more than that."""
+    return np.where(bound > 0, bound / (1 - gap), bound * (1 - gap))
+
+
+@dataclass(frozen=True)
+class Aim:
+    problem: Problem
+    settings: Settings
+    bound: CostBound
+    within_reach: Floats | float = -math.inf  # what the search is not expected to beat
+
+    @property
+    def leeway(self) -> float:
+        return float(_LEEWAY * self.problem.jobs**0.5 / self.settings.effort)
+
+    def goal(self) -> Floats:
+        """By deadline: a cost that is good enough."""
+        goal: Floats = np.maximum(self.bound.values, self.within_reach)
+        near = goal * (1 + self.leeway * np.sign(goal))
+        return np.maximum(near, within(self.bound.values, self.settings.gap))
+
+    def is_met_after(self, share: float, work: int, front: Callable[[], list[Candidate]]) -> bool:
+        """Give the bound `share` steps for each of the search's `work`; a step of the search takes
+        about ten times as long. True if every point is then within the gap that was asked for.
+        """
+        if not (share := max(share, _WATCHING * (self.settings.gap > 0))):
+            return False
+        self.bound.tighten(candidates := front(), share * work)
+        enough = within(self.bound.values, self.settings.gap)
+        left = self.bound.open_goals(candidates).items()
+        return self.settings.gap > 0 and all(best.cost <= enough[at] for at, best in left)
