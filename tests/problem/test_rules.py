@@ -11,6 +11,7 @@ from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import quick_bound
 from touaco._bounds.counting import earliest_end, least_batches
 from touaco._bounds.infeasibility import _overfull_windows, _unfit_jobs
+from touaco._bounds.job_bound import JobBound
 from touaco._milp.arc_flow import ArcFlow
 from touaco._problem import rules
 from touaco._problem.plans import Candidate
@@ -97,6 +98,7 @@ IS_ON = {
     "programme over sets": lambda fee, _: is_tiny(prepare(shop(fee))),
     "cheapest slots": lambda fee, _: cheapest_slots(prepare(shop(fee)), 6)[0].max() > -np.inf,
     "shortest paths": paths,
+    "prices on jobs": lambda fee, _: JobBound.of(prepare(shop(fee)), 0, Candidate(9, 9, None), 1e9),
     "counting": lambda fee, _: least_batches(prepare(shop(fee))).total > 0,
     "earliest end": earliest,
     "patterns": patterns,

@@ -40,13 +40,13 @@ class JobBound:
         """None if `work` pays for too few passes."""
         if not problem.rules <= _RULES or (kinds := Kinds.of(problem)) is None:
             return None
-        site, rises = problem.site, _rises(problem, cheapest)
-        rows = JobRows.of(
-            problem, kinds, least_time, cheapest.cost - (site.demand_cost(rises) if site else 0)
-        )
-        riders = len(kinds.rider) * int(kinds.capacity.sum())
-        pass_work = 2 * kinds.arcs.size + 3 * riders + len(rows.cold_start) ** 2
+        pass_work = 2 * kinds.arcs.size + 3 * len(kinds.rider) * int(kinds.capacity.sum())
         if work < _LEAST_PASSES * pass_work:
+            return None
+        site, rises = problem.site, _rises(problem, cheapest)
+        cost = cheapest.cost - (site.demand_cost(rises) if site else 0)
+        rows = JobRows.of(problem, kinds, least_time, cost)
+        if work < _LEAST_PASSES * (pass_work := pass_work + len(rows.cold_start) ** 2):
             return None
         loads, high = None, np.zeros_like(rises)
         if site and work > _LOADS_WORK * kinds.arcs.size * kinds.length.mean():
@@ -63,13 +63,11 @@ class JobBound:
         deadlines = np.unique(np.array(sorted(goals))[places.astype(int)])[::-1]
         parts = [part.tolist() for part in np.array_split(deadlines, len(self.boxes)) if len(part)]
 
-        def run(boxes: list[Box], own: list[int]) -> Floats:
-            chain = _Chain(self, boxes, control.stop)
-            return chain.run({each: goals[each] for each in own}, work / len(parts))
+        def run(number: int) -> Floats:
+            chain = _Chain(self, self.boxes[number], control.stop)
+            return chain.run({each: goals[each] for each in parts[number]}, work / len(parts))
 
-        bounds: Floats = np.max(
-            control.map(lambda task: run(*task), zip(self.boxes, parts, strict=False)), axis=0
-        )
+        bounds: Floats = np.max(control.map(run, range(len(parts))), axis=0)
         return bounds
 
 
@@ -87,7 +85,7 @@ class _Chain:
             box.solved.clear()
         for index, (deadline, best) in enumerate(goals.items()):
             # The first has to find the boxes and the multipliers that the others start from.
-            share = min((3 if index == 0 else 1) / (len(goals) - index + 2 * (index == 0)), 1)
+            share = 1 / (len(goals) - index) if index else 3 / (len(goals) + 2)
             work -= self._settle(deadline, best, share * work)
         bounds: Floats = np.min([self._paid(box) + box.bound for box in self._boxes], axis=0)
         return bounds

@@ -50,7 +50,7 @@ class JobRows:
 def _rows_of_jobs(problem: Problem) -> Ints:
     first = problem.family, problem.duration, problem.size, problem.due, problem.release
     late = (problem.lateness[name] for name in ("due", "fee", "rate"))
-    table = np.column_stack([*first, problem.max_duration, *late, problem.eligible])
+    table = np.column_stack([*first, problem.max_duration, *late, np.packbits(problem.eligible, 1)])
     row = np.unique(table, axis=0, return_inverse=True)[1]
     count = int(row.max()) + 1
     return (row * min(count, _MAX_JOB_ROWS) // count).astype(np.int32)

@@ -40,7 +40,11 @@ class Kinds:
         cells = len(machine) * (problem.last_end + 1) * len(family)
         if cells > _MAX_ARCS or np.bincount(problem.family)[family].sum() > _MAX_RIDERS:
             return None
-        riders = [_riders(problem, *kind) for kind in zip(family, length, strict=True)]
+        by_family = np.argsort(problem.family, kind="stable")
+        members = np.split(by_family, np.bincount(problem.family).cumsum())
+        riders = [
+            _riders(problem, members[at], own) for at, own in zip(family, length, strict=True)
+        ]
         unit = -(-int(problem.capacity.max()) // _MAX_CELLS)
         has_layers = problem.ovens.have_setups[machine] & (len(set(family)) <= _MAX_LAYERS)
         return cls(
@@ -58,8 +62,7 @@ class Kinds:
         )
 
 
-def _riders(problem: Problem, family: int, length: int) -> Longs:
-    jobs = np.flatnonzero(problem.family == family)
+def _riders(problem: Problem, jobs: Longs, length: int) -> Longs:
     suits = (problem.duration[jobs] <= length) & (length <= problem.max_duration[jobs])
     jobs = jobs[suits & (problem.release[jobs] + length <= problem.due[jobs])]
     return jobs[np.argsort(problem.duration[jobs], kind="stable")]
