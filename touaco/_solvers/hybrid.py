@@ -36,7 +36,7 @@ _RULES = SITE_RULES
 # Under these, the shortest batching in any order is the fastest schedule.
 _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
 _WORK = 2.5e8  # for 100 jobs on one machine
-_DEADLINE_SHARE = 1 / 3  # of that, for a single deadline
+_DEADLINE_SHARE = 0.4  # of that, for a single deadline
 _SITE_FACTOR = 1.4
 _SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 10_000
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
