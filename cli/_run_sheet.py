@@ -1,6 +1,5 @@
 """What the operator does, in order of time: run each batch, switch off and on, and set up."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
@@ -16,7 +15,7 @@ from touaco._verify.check import Audit
 from touaco._verify.ledger import Ledger
 from touaco._verify.pauses import Pauses
 from touaco.cli._tables import RUN_SHEET, Listing, fill, readable
-from touaco.formats._placements import Entry
+from touaco.formats._placements import Entry, as_batch_number
 from touaco.formats._rows import Value, clock_time
 
 _SWITCH_OFF = "(switch off)"
@@ -79,8 +78,7 @@ def _audited_lines(found: Audit) -> Iterator[_Line]:
         machine, jobs = machines[batches.machine[at]], batches.jobs_of(at)
         if ledger.pauses:
             yield from _pause_lines(ledger.pauses, at)
-        stated = str(found.rows[first].batch or numbers[at])
-        label = int(stated) if re.fullmatch(r"[1-9][0-9]{0,8}", stated) else stated
+        label = as_batch_number(str(found.rows[first].batch or numbers[at]))
         times = int(batches.start[at]) / HOUR, int(ledger.paid_end[at]) / HOUR
         share = sum(float(job.size) for job in jobs) / float(machine.capacity)
         ids = ", ".join(job.id for job in jobs)

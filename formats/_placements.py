@@ -54,8 +54,14 @@ def entries_in(table: Table) -> list[Entry]:
     return list(map(Entry, *names, *hours, *times, *loads, *rests))
 
 
+def as_batch_number(label: str) -> int | str:
+    """The label itself, unless it is a plain number."""
+    return int(label) if re.fullmatch(r"[1-9][0-9]{0,8}", label) else label
+
+
 def _label(batch: str) -> int | str:
-    return int(batch) if re.fullmatch(r"[1-9][0-9]{0,8}", batch) else unprotect(batch)
+    label = as_batch_number(batch)
+    return unprotect(label) if isinstance(label, str) else label
 
 
 def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement], list[str]]:

@@ -1,23 +1,17 @@
 """Each way to solve a site, on its own and together."""
 
-import math
 from functools import partial
 
 import pytest
 
-from touaco import NoScheduleError, solve
+from touaco import solve
 from touaco._solvers import exact, proving
 
 from support.brute_force import (
-    assert_bounds,
     assert_solves,
-    assert_valid,
-    cheapest_by_deadline,
-    costs_by_deadline,
-    true_front,
 )
 from support.random_instances import OVEN_RULES, RULES, site_instance
-from support.searching import search
+from support.searching import deadline_hits, hits
 
 
 def drawn(seed, max_jobs):
@@ -39,30 +33,10 @@ def test_the_model_proves_the_true_front_from_cold(monkeypatch, seed):
 
 
 def test_the_search_is_valid_and_mostly_finds_the_true_front():
-    found = []
-    for instance in (drawn(seed, 5) for seed in range(24)):
-        try:
-            front = search(instance)
-        except NoScheduleError:
-            assert not true_front(instance)
-            continue
-        assert_valid(instance, front)
-        cheapest = cheapest_by_deadline(instance)
-        least = pytest.approx([*cheapest.values()], rel=1e-6, abs=1e-8)
-        found.append(costs_by_deadline(front.points, cheapest) == least)
+    found = hits([drawn(seed, 5) for seed in range(24)], 0.01)
     assert sum(found) >= 0.7 * len(found) > 12
 
 
 def test_for_a_deadline_the_search_mostly_finds_the_cheapest_plan():
-    found = []
-    for seed in range(24, 42):
-        instance = drawn(seed, 4)
-        deadline = instance.horizon - seed % 6 * instance.slot
-        if (least := cheapest_by_deadline(instance)[deadline]) == math.inf:
-            with pytest.raises(NoScheduleError):
-                search(instance, deadline=deadline)
-            continue
-        (point,) = search(instance, deadline=deadline).points
-        assert_bounds([point.cost_bound, least], [least, point.cost])
-        found.append(point.cost == pytest.approx(least, rel=1e-6, abs=1e-8))
+    found = deadline_hits({seed: drawn(seed, 4) for seed in range(24, 42)})
     assert sum(found) >= 0.8 * len(found) > 9

@@ -8,7 +8,8 @@ from touaco._problem.waits cimport Waits
 
 import numpy as np
 
-_WAY = np.dtype([("cost", np.double), ("since", np.intc), ("warmed", np.intc)])
+from touaco._problem.waits import WAY
+
 _ENTRY = np.dtype([("cost", np.double), ("end", np.intc), ("layer", np.intc)])
 
 
@@ -25,7 +26,7 @@ cdef class Paths:
         self.entries = np.zeros((layers, times), _ENTRY)
         self.waits = [Waits(costs) for _ in range(2 * layers)]
         self.wait_addresses = np.array([<size_t><void*>each for each in self.waits], np.uintp)
-        self.ready, self.least = np.zeros((2 * layers, times), _WAY), np.zeros(times)
+        self.ready, self.least = np.zeros((2 * layers, times), WAY), np.zeros(times)
         self.offers, self.staying = np.zeros(len(kinds.family)), np.zeros(layers)
 
     cdef void walk(

@@ -11,8 +11,8 @@ from touaco._problem.pauses cimport Rest, ways_of
 
 import numpy as np
 
-_WAY = np.dtype([("cost", np.double), ("since", np.intc), ("warmed", np.intc)])
-_WAYS = np.dtype([(state, _WAY) for state in ("before", "during", "after")])
+WAY = np.dtype([("cost", np.double), ("since", np.intc), ("warmed", np.intc)])
+_WAYS = np.dtype([(state, WAY) for state in ("before", "during", "after")])
 
 
 @cython.final
