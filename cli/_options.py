@@ -66,7 +66,9 @@ class InstanceOptions:
         str | None,
         _setting("FILE", "A price such as 0.25, a tariff, or price files as 'da_*.csv'."),
     ] = None
-    start: Annotated[str | None, _setting("MOMENT", "Such as '2024-03-25 06:00'.")] = None
+    start: Annotated[str | None, _setting("MOMENT", "'2024-03-25 06:00', 'Mon 06:00' or now.")] = (
+        None
+    )
     timezone: Annotated[str | None, _setting("ZONE", "The plant's, such as Europe/Berlin.")] = None
     horizon: Annotated[str | None, _setting("MOMENT", "Nothing ends later.")] = None
     slot: Annotated[str | None, _setting("DURATION", "Batches start on this grid.")] = None

@@ -7,18 +7,13 @@ from itertools import groupby
 
 from touaco._model.clock import HOUR, Hours
 from touaco._model.errors import InputError
+from touaco.formats._days import WEEKDAYS
 from touaco.formats._moments import MONTHS, parse_time
 from touaco.formats._node import Node
 from touaco.formats._text import quote
 from touaco.formats._values import tidy
 
 HOURS_KEYS = ("days", "from", "to", "months")
-DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_DAYS = {
-    name[:length]: number
-    for number, name in enumerate(DAY_NAMES)
-    for length in range(2, len(name) + 1)
-}
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTHS = MONTHS | {f"{number:0{width}}": number for number in range(1, 13) for width in (1, 2)}
 _DAY_GROUPS = {"weekdays?": "mon-fri", "weekends?": "sat-sun", "daily|all": "mon-sun"}
@@ -56,7 +51,7 @@ def parse_clock(text: str) -> float:
 def parse_days(text: str) -> frozenset[int]:
     for group, days in _DAY_GROUPS.items():
         text = re.sub(rf"(?i)\b(?:{group})\b", days, text)
-    return _ranges(text, _DAYS, "a day or a range of days, such as mon-fri")
+    return _ranges(text, WEEKDAYS, "a day or a range of days, such as mon-fri")
 
 
 def _ranges(text: str, names: Mapping[str, int], what: str) -> frozenset[int]:

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime, tzinfo
+from datetime import datetime
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from touaco._model.clock import localize
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon
 from touaco._model.tariff import needs_clock
@@ -17,7 +16,7 @@ from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list
 from touaco.formats._jobs.late_fees import with_default_fees
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSettings, read_settings
 from touaco.formats._jobs.summary import TableReading
-from touaco.formats._moments import parse_datetime, parse_moment
+from touaco.formats._moments import parse_moment, parse_stored_moment
 from touaco.formats._node import Node, flag_nodes, open_beside
 from touaco.formats._ovens.doubts import doubt_figures
 from touaco.formats._ovens.family_doubts import doubt_families
@@ -26,12 +25,12 @@ from touaco.formats._site.doubts import doubt_site
 from touaco.formats._site.loads import Frame
 from touaco.formats._site.read import read_site
 from touaco.formats._sizes import ONE, Scale, common_scale, notice_assumed_unit
+from touaco.formats._start import read_start
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariff import Context, read_tariff, tariff_flags
 from touaco.formats._text import PathLike, Source, read_source
 from touaco.formats._values import parse_duration
 from touaco.formats._yaml import is_yaml, load_yaml
-from touaco.formats._zones import parse_zone
 
 INSTANCE_KEYS = (
     "jobs", "tariff", "machines", *OVEN_KEYS, "start", "timezone", "slot", "horizon", "staffed",
@@ -118,9 +117,7 @@ def _build(
     if start is not None and zone is None:
         notice("no `timezone:` (--timezone) is given, so the clock is UTC, without summer time")
     shifts = fields["staffed"].items() if "staffed" in fields else ()
-    moment = partial(parse_moment, start=start)
-    horizon = fields["horizon"].read(moment) if "horizon" in fields else None
-    deadline = fields["deadline"].read(moment) if "deadline" in fields else None
+    horizon, deadline = (_moment(fields.get(key), start) for key in ("horizon", "deadline"))
     frame = Frame(file, start, zone, None if passes_horizon(deadline, horizon) else horizon)
     site = read_site(fields.get("site"), demand, frame)
     with root.blamed():
@@ -151,15 +148,10 @@ def _name(file: Source, node: Node | None) -> str:
     return (node and node.text().strip()) or (file.path.stem if file.path else "instance")
 
 
-def read_start(fields: Fields) -> tuple[datetime | None, tzinfo | None]:
-    """The start, and the plant's zone if it is known rather than taken to be UTC."""
-    zone = fields["timezone"].read(parse_zone) if "timezone" in fields else None
-    if "start" not in fields:
-        return None, zone
-    wall = fields["start"].read(parse_datetime)
-    zone = zone or wall.tzinfo
-    with fields["start"].blamed():
-        return localize(wall, zone or UTC), zone
+def _moment(node: Node | None, start: datetime | None) -> float | None:
+    if node is None:
+        return None
+    return node.read(partial(parse_stored_moment if node.line else parse_moment, start=start))
 
 
 def _read_jobs(

@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
-from touaco._model.clock import DAY, hours_from
+from touaco._model.clock import DAY, as_typed, describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
+from touaco.formats._days import FROM_TODAY, NOW, day_named, present, split_day
 from touaco.formats._text import quote
 from touaco.formats._values import parse_duration, tidy
 from touaco.formats._zones import fixed_zone, utc_offset
@@ -38,6 +39,7 @@ _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? )?"
 _YEAR = r"(?:\d{4}|\d\d(?![\d:]))"
 _UNORDERED = re.compile(r"^[^\d]{0,12}(\d\d?)[-/](\d\d?)[-/]\d")
 LIKE_A_TIME = re.compile(r"(?:[01]?\d|2[0-3]):[0-5]\d(?::00)?")
+_CLOCK_SIGN = r"\d:\d|\d ?(?:h|[ap]\.? ?m|uhr)"  # Fri 12 and Fri 12.04 may be dates
 # These two are slow to compile, so that waits until a file has a date.
 _DATE = (
     rf"(?i){_WEEKDAY}(\d{{4}}[-/.年]\d\d?[-/.月]\d\d?日?"
@@ -118,8 +120,17 @@ def parse_moment(
     mark: str | None = None,
     day_first: bool | None = None,
     unit: float = 1,
+    *,
+    begins: bool = False,
 ) -> float:
-    """Hours from the start, given as a duration, or as a date and time on the plant's clock."""
+    """Hours from the start, given as a duration, or by a date or a name on the plant's clock.
+
+    This is for flags; files have `parse_stored_moment`. For `begins`, see `parse_named`.
+    """
+    if is_named(text):
+        hours = _hours_to_named(text, start, begins)
+        notice(f"{quote(text)} is {describe_moment(start, hours)}")
+        return hours
     if split_date(text) is None or (start is None and text.isdigit()):
         notice_time_of_day(text, start)
         try:
@@ -132,6 +143,57 @@ def parse_moment(
     if start is None:
         raise InputError(f"{quote(text)} is a date, so the instance needs a `start:` (--start)")
     return hours_from(start, parse_datetime(text, day_first))
+
+
+def parse_stored_moment(
+    text: str,
+    start: datetime | None,
+    mark: str | None = None,
+    day_first: bool | None = None,
+    unit: float = 1,
+    *,
+    begins: bool = False,
+) -> float:
+    """A moment in a file, which must mean the same on whatever day the file is read."""
+    if not (parts := split_day(text)) or split_date(text):
+        return parse_moment(text, start, mark, day_first, unit)
+    hours = _hours_to_named(text, start, begins)
+    assert start is not None
+    if parts[0] in FROM_TODAY:
+        cause = f"{quote(text)} would move with the day on which the file is read"
+        raise InputError(f"{cause}; write {as_typed(moment_at(start, hours))}", ("moment",))
+    notice(f"weekdays are those of the seven days from the start, {describe_moment(start, 0)}")
+    return hours
+
+
+def is_named(text: str) -> bool:
+    """Whether it is a moment such as now, tomorrow 06:00 or Fri 12:00."""
+    return split_day(text) is not None and split_date(text) is None
+
+
+def parse_named(text: str, start: datetime, begins: bool = False) -> datetime:
+    """What `parse_datetime` would make of a named moment, were it written with its date.
+
+    A weekday is the first such moment after the start, as an end must be. For something that
+    `begins`, the start's own day counts whole: a release on Monday is not put off by a week.
+    """
+    name, rest = split_day(text) or ("", "")
+    if name == NOW and not rest:
+        return present(start.tzinfo)
+    rest = {"": "00:00", "noon": "12:00"}.get(rest, rest)
+    if name == NOW or not re.search(_CLOCK_SIGN, rest):
+        raise InputError(f"{quote(text)} is not a moment such as now, tomorrow 06:00 or Fri 12:00")
+    moment = parse_datetime(f"{day_named(name, start)} {rest}")
+    has_passed = moment <= (start if moment.tzinfo else start.replace(tzinfo=None))
+    return moment + timedelta(7) if has_passed and not (begins or name in FROM_TODAY) else moment
+
+
+def _hours_to_named(text: str, start: datetime | None, begins: bool) -> float:
+    if start is None:
+        raise InputError(
+            f"{quote(text)} is on the clock, so the instance needs a `start:` (--start)"
+        )
+    return hours_from(start, parse_named(text, start, begins))
 
 
 def notice_time_of_day(text: str, start: datetime | None) -> None:

@@ -24,9 +24,9 @@ from touaco._model.tariff import (
     price_cycle,
     prices_end,
 )
-from touaco.formats._instance import read_start
 from touaco.formats._moments import parse_moment
 from touaco.formats._node import flag_nodes
+from touaco.formats._start import read_start
 from touaco.formats._tariff import Context, read_tariff, read_tariff_files, tariff_flags
 from touaco.formats._text import Source, located
 from touaco.formats._values import parse_duration

@@ -15,8 +15,9 @@ from touaco.formats._jobs.settings import Plant
 from touaco.formats._moments import (
     LIKE_A_TIME,
     day_first_in,
+    is_named,
     parse_datetime,
-    parse_moment,
+    parse_stored_moment,
     split_date,
 )
 from touaco.formats._tables.cells import DAY_ZERO, serial_moment
@@ -74,8 +75,9 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
                 has_days = has_days or ":" not in cell
                 return hours_from(start, date)
         has_days = has_days or (not is_hours and ":" not in cell and bool(split_date(cell)))
+        has_days = has_days or (is_named(cell) and " " not in cell)
         hours = hours_per(unit) if unit != use.unit else HOURS.get(unit, 1)
-        return parse_moment(cell, start, use.mark, order, hours)
+        return parse_stored_moment(cell, start, use.mark, order, hours, begins=use.key != "due")
 
     moments = use.read(parse, cells)
     clock = next(filter(LIKE_A_TIME.fullmatch, cells), "")

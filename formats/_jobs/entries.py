@@ -11,7 +11,7 @@ from touaco._model.errors import FieldPath, InputError, notice
 from touaco._model.instance import Job
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
 from touaco.formats._fees import FEE_PARSERS
-from touaco.formats._moments import parse_moment
+from touaco.formats._moments import parse_stored_moment
 from touaco.formats._node import Node
 from touaco.formats._sizes import ONE, Amount, parse_amount
 from touaco.formats._text import SIZE_LIMIT, quote
@@ -89,15 +89,15 @@ def _notice_similar_families(jobs: Iterable[Job]) -> None:
 
 
 def read_job_list(node: Node, start: datetime | None) -> Entries:
-    duration, moment = cache(parse_duration), cache(partial(parse_moment, start=start))
+    duration, moment = cache(parse_duration), partial(parse_stored_moment, start=start)
     parsers: dict[str, Callable[[str], object]] = {
         "id": str,
         "duration": duration,
         "size": cache(parse_amount),
         "count": parse_whole,
         "family": str,
-        "release": moment,
-        "due": moment,
+        "release": cache(partial(moment, begins=True)),
+        "due": cache(moment),
         "max_duration": duration,
         **{key: cache(parse) for key, parse in FEE_PARSERS.items()},
     }

@@ -19,7 +19,7 @@ from touaco.formats._jobs.entries import JOB_KEYS
 from touaco.formats._jobs.headers import GUESSED, is_about
 from touaco.formats._jobs.keys import Choice
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags, flag
-from touaco.formats._moments import parse_moment
+from touaco.formats._moments import parse_stored_moment
 from touaco.formats._sizes import SIZE_UNITS, fits
 from touaco.formats._text import quote, quote_all
 from touaco.formats._units import HOURS, unit_named
@@ -283,7 +283,8 @@ def _is_ahead(column: Column, context: Context) -> bool:
         is_plain = any(re.fullmatch(r"\d+(\.\d)?", cell) for cell in column.sample)
         return not is_plain and near_dates(column, start)
     order = column.table.day_first(column.at)
-    return max(column.parsed(lambda cell: parse_moment(cell, start, None, order)), default=1) > 0
+    moments = column.parsed(lambda cell: parse_stored_moment(cell, start, None, order))
+    return max(moments, default=1) > 0
 
 
 def _may_be_size(column: Column, context: Context) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._hours import DAY_NAMES
+from touaco.formats._days import DAY_NAMES
 from touaco.formats._market.times import is_time_label
 from touaco.formats._moments import MONTHS, day_first_in, parse_date, split_date
 from touaco.formats._money import is_price

@@ -6,7 +6,7 @@ from functools import partial
 
 from touaco._model.clock import Hours, describe_moment
 from touaco.formats._hours import HOURS_KEYS, parse_clock, read_hours
-from touaco.formats._moments import parse_moment, split_date
+from touaco.formats._moments import parse_stored_moment, split_date
 from touaco.formats._node import Node
 from touaco.formats._values import tidy
 
@@ -36,8 +36,8 @@ def read_down(node: Node, start: datetime | None) -> tuple[float, float] | Hours
     if any(re.fullmatch(_NO_DURATION, text) for text in texts):
         return read_hours(node, fields)
     if not all(re.fullmatch(_HOURS_AND_MINUTES, text) for text in texts):
-        begin, end = (each.read(partial(parse_moment, start=start)) for each in ends)
-        return begin, end
+        moment = partial(parse_stored_moment, start=start)
+        return ends[0].read(partial(moment, begins=True)), ends[1].read(moment)
     begin, end = map(parse_clock, texts)
     if begin > end:
         return read_hours(node, fields)

@@ -16,12 +16,12 @@ from touaco.formats._ovens.parts import (
     read_cool_down,
     read_family,
     read_family_power,
-    read_kilowatts,
     read_power,
     read_setup,
     read_standby,
     read_warm_up,
 )
+from touaco.formats._power import parse_power
 from touaco.formats._sizes import Amount, Scale, parse_amount
 from touaco.formats._text import quote
 from touaco.formats._values import parse_duration
@@ -64,7 +64,7 @@ class Oven:
             "down": lambda node: [read_down(item, start) for item in node.items()],
             "min_load": partial(self._min_load, scale),
             "family_power": read_family_power,
-            "idle_power": read_kilowatts,
+            "idle_power": lambda node: node.read(parse_power),
             "warm_up": read_warm_up,
             "cool_down": read_cool_down,
             "standby": lambda node: list(map(read_standby, node.items())),

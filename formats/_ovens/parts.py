@@ -1,21 +1,17 @@
 """What an oven draws in a batch, how it rests, and how it is set up."""
 
-import re
 import unicodedata
 
 from touaco._model.machine import Phase, Power, Setup, Standby
 from touaco.formats._fees import parse_fee
 from touaco.formats._node import Node
+from touaco.formats._power import parse_power
 from touaco.formats._text import quote
-from touaco.formats._values import parse_duration, parse_number
+from touaco.formats._values import parse_duration
 
 PHASE_KEYS = ("duration", "power")
 STANDBY_KEYS = ("name", "power", "warm_up", "cool_down")
 SETUP_KEYS = ("from", "to", "duration", "cost")
-
-
-def read_kilowatts(node: Node) -> float:
-    return node.read(lambda text: parse_number(re.sub(r"(?i) ?kW$", "", text)))
 
 
 def read_family(node: Node) -> str:
@@ -25,7 +21,7 @@ def read_family(node: Node) -> str:
 def read_power(node: Node) -> Power:
     """A number, or steps."""
     if isinstance(node.value, str):
-        return read_kilowatts(node)
+        return node.read(parse_power)
     return [_phase(step, required=("power",)) for step in node.items()]
 
 
@@ -60,7 +56,7 @@ def read_standby(node: Node) -> Standby:
     with node.blamed():
         return Standby(
             fields["name"].text(),
-            read_kilowatts(fields["power"]),
+            fields["power"].read(parse_power),
             read_warm_up(fields["warm_up"]),
             read_cool_down(fields["cool_down"]) if "cool_down" in fields else None,
         )
@@ -95,5 +91,5 @@ def _phase(node: Node, required: tuple[str, ...]) -> Phase:
     with node.blamed():
         return Phase(
             fields["duration"].read(parse_duration) if "duration" in fields else None,
-            read_kilowatts(fields["power"]) if "power" in fields else 0,
+            fields["power"].read(parse_power) if "power" in fields else 0,
         )

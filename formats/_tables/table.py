@@ -9,10 +9,11 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from typing import TypeVar
 
 from touaco._model.errors import InputError
-from touaco.formats._moments import day_first_in, parse_datetime, parse_moment
+from touaco.formats._moments import day_first_in, parse_datetime, parse_stored_moment
 from touaco.formats._tables.grid import Grid
 from touaco.formats._text import quote, quote_all
 from touaco.formats._values import parse_duration, tidy
@@ -104,7 +105,8 @@ class Table(Grid):
     def moments(self, column: str | int, start: datetime | None) -> list[float | None]:
         """Hours from `start`, from cells that hold either those or dates and times."""
         order = self.day_first(column)
-        return self.numbers(column, lambda text, mark: parse_moment(text, start, mark, order))
+        parse = partial(parse_stored_moment, day_first=order, begins=column != "end")
+        return self.numbers(column, lambda text, mark: parse(text, start, mark))
 
     def day_first(self, column: str | int) -> bool | None:
         """The column's own dates decide, else those of the other columns."""

@@ -188,7 +188,7 @@ def test_a_dumped_market_export_keeps_its_prices(tmp_path):
 def test_power_may_carry_its_unit(tmp_path):
     text = SHOP + "jobs: [{duration: 1}]"
     assert read_yaml(tmp_path, text, power="45 kW").machines[0].power == 45
-    assert "'45 MW'" in refusal(read_yaml, tmp_path, text, power="45 MW")
+    assert "'45 hp'" in refusal(read_yaml, tmp_path, text, power="45 hp")
 
 
 def test_a_list_of_json_records_is_a_job_table(tmp_path):

@@ -11,7 +11,7 @@ from touaco._model.limits import exact_size
 from touaco.formats import dump_instance, read_instance
 
 from support.random_instances import OVEN_RULES, RULES, awkward_instance
-from support.reading import CLOCK, read_yaml, refusal
+from support.reading import CLOCK, SHOP, read_yaml, refusal
 
 EXAMPLE = Path(__file__).parents[2] / "instances" / "hardening.yaml"
 JOBS = "jobs: [{duration: 3, family: harden, due: 5}, {duration: 2, family: temper}]"
@@ -222,3 +222,11 @@ def test_any_name_of_a_family_or_standby_reads_back_equal(read, tmp_path, name):
     )
     instance = replace(read("name: a"), machines=[oven], jobs=[Job("a", 1, family=name)])
     assert read_yaml(tmp_path, dump_instance(instance)) == instance
+
+
+def test_an_ovens_powers_have_the_units_of_the_sites(tmp_path):
+    keys = "power: 0.045 MW\nidle_power: 500W\nwarm_up: {duration: 1, power: 80 KW}\n"
+    (oven,) = read_yaml(tmp_path, f"{SHOP}{keys}jobs: [{{duration: 1}}]").machines
+    assert (oven.power, oven.idle_power, oven.warm_up.power) == (45, 0.5, 80)
+    error = refusal(read_yaml, tmp_path, f"{SHOP}jobs: [{{duration: 1}}]", power="45 kWh")
+    assert error == "--power: '45 kWh' is an energy, but this is a power in kW"
