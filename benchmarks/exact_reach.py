@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from shops import realistic_shop
+from shops import small_shop
 
 from touaco import Instance, check, generate, solve
 from touaco.formats import read_instance
@@ -25,7 +25,7 @@ def cases(reference: Path, seeds: int) -> Iterator[tuple[str, Instance]]:
         yield from ((f"{path.stem}-{seed}", generate(path.stem, seed)) for seed in range(seeds))
     yield from ((path.stem, read_instance(path)) for path in sorted(reference.glob("real/*.yaml")))
     for jobs in (15, 20, 30, 45):
-        yield f"shop-{jobs}", realistic_shop(jobs, 3, seed=0).instance
+        yield f"shop-{jobs}", small_shop(jobs, seed=0).instance
 
 
 def report(name: str, instance: Instance, limit: float) -> None:

@@ -11,7 +11,7 @@ from statistics import fmean
 
 from measuring import in_fresh_process, two_threads
 from peers import verified
-from shops import day_ahead_prices, month_shop, tight_shop
+from shops import month_shop, tight_shop
 
 from touaco import Instance, Job, Machine, NoScheduleError, Series, generate
 from touaco._runtime.control import controlled
@@ -19,6 +19,7 @@ from touaco._search.fastest import dispatched
 from touaco._solvers.hybrid import early_plans
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import Settings
+from touaco._study.shop_site import day_ahead_prices
 
 
 def compare(label: str, small: Instance, large: Instance, most: int) -> None:

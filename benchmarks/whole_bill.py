@@ -20,12 +20,12 @@ from typing import Any
 
 from hybrid_scale import compare
 from measuring import certified_gap, verify
-from oven_rules import stripped
 from peers import Points, cost_by, excess, points_of
 from reference import Bill, Case, bill_cases, limit_cases, oven_cases, shop_cases, state_cases
 from shops import whole_bill_shop
 
-from touaco import Instance, NoScheduleError, Placement, check, solve
+from touaco import Hours, Instance, Machine, NoScheduleError, Placement, Schedule, check, solve
+from touaco._study.shop_ovens import steps_of
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,25 @@ def ovens(cases: Sequence[Case]) -> None:
         f"ovens, {len(cases)} cases: excess {spread(shares, '.3%')} (mean 0.1%); "
         f"share of the annealing's time {spread(times, '.1%')} (25%)"
     )
+
+
+def stripped(instance: Instance) -> Instance:
+    """A soft due date goes with its fee, since as a hard one it might leave no schedule."""
+    jobs = [
+        replace(job, due=None, late_fee=None, late_per_hour=None) if job.may_be_late else job
+        for job in instance.jobs
+    ]
+    machines = [
+        Machine(
+            each.capacity,
+            steps_of(each, "")[-1].power,
+            name=each.name,
+            changeover=each.changeover,
+            down=[span for span in each.down if not isinstance(span, Hours)],
+        )
+        for each in instance.machines
+    ]
+    return replace(instance, jobs=jobs, machines=machines)
 
 
 def shops(cases: Sequence[Case]) -> None:
@@ -166,7 +185,7 @@ def scale(on_a_site: bool) -> None:
     compare(label, small.instance, large.instance, 15)
 
 
-def valid_cost(instance: Instance, plan: list[Placement]) -> float:
+def valid_cost(instance: Instance, plan: Schedule | list[Placement]) -> float:
     verdict = check(instance, plan)
     if verdict.violations:
         raise AssertionError(verdict.violations)

@@ -1,7 +1,7 @@
 import json
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -12,9 +12,11 @@ from touaco._paper.generate import CLASSES
 from touaco.cli._destination import Format, OutputFile, Report
 from touaco.cli._messages import counted, say
 
+_SHOP = "shop"
+
 
 def _class_names(incomplete: str) -> list[str]:
-    return [name for name in CLASSES if name.startswith(incomplete.upper())]
+    return [name for name in (*CLASSES, _SHOP) if name.upper().startswith(incomplete.upper())]
 
 
 def _override(metavar: str, text: str) -> object:
@@ -41,13 +43,39 @@ class Overrides:
         )
 
 
+def _of_a_shop(text: str, *flags: str, metavar: str | None = None) -> object:
+    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel="For a shop")
+
+
+@dataclass
+class ShopOptions:
+    ovens: Annotated[int | None, _of_a_shop("By default enough for a week.", metavar="N")] = None
+    days: Annotated[int | None, _of_a_shop("Of prices; by default 7.", metavar="N")] = None
+    quarter_hours: Annotated[
+        bool, _of_a_shop("Times and prices in steps of 15 minutes.", "--quarter-hours")
+    ] = False
+    fee: Annotated[
+        float | None, _of_a_shop("Per kWh, on top of the market; by default 0.08.", metavar="PRICE")
+    ] = None
+    warm_ups: Annotated[
+        bool, _of_a_shop("Add warm-ups, idle power, a standby and power steps.", "--warm-ups")
+    ] = False
+    setups: Annotated[bool, _of_a_shop("Add set-ups, late fees and least loads.", "--setups")] = (
+        False
+    )
+    site: Annotated[
+        bool, _of_a_shop("Add a power limit, demand charges, base load and solar.", "--site")
+    ] = False
+
+
 def command(
     paper_class: Annotated[
         str | None,
         typer.Argument(
             metavar="[CLASS]",
             help="J1, J2, J3: 20, 50, 100 jobs. P1, P2: durations up to 10, 20. "
-            "L1, L2: price periods of 20, 40.",
+            "L1, L2: price periods of 20, 40. "
+            "Or shop: several ovens, releases, due dates, recipes and shifts; by default 30 jobs.",
             show_default="J1P1L1",
             autocompletion=_class_names,
         ),
@@ -55,8 +83,10 @@ def command(
     *,
     seed: Annotated[int, typer.Option(help="The same seed gives the same bytes.")] = 0,
     overrides: Overrides,
+    shop: ShopOptions,
     suite: Annotated[
-        str | None, typer.Option(metavar="DIR", help="Write all twelve classes into this folder.")
+        str | None,
+        typer.Option(metavar="DIR", help="Write CLASS, or all twelve, into this folder."),
     ] = None,
     count: Annotated[
         int | None,
@@ -67,14 +97,17 @@ def command(
         Format | None, typer.Option(help="By default YAML. csv and table hold the jobs alone.")
     ] = None,
 ) -> None:
-    """Make a random instance of one of the paper's twelve classes.
+    """Make a random instance of one of the paper's twelve classes, or a shop.
 
     Example:  touaco gen J2P1L1 --seed 3 -o instance.yaml
+
+    A shop:   touaco gen shop --jobs 60 --warm-ups --site -o shop.yaml
     """
+    make = _maker(paper_class, overrides, shop)
     if suite is None:
         if count is not None:
             raise InputError("--count needs --suite DIR")
-        _write(overrides.generate(paper_class or "J1P1L1", seed), output, format)
+        _write(make(paper_class or "J1P1L1", seed), output, format)
     elif output != "-" or format not in (None, Format.json):
         raise InputError(
             "--suite writes instance files, so it takes no -o and no --format but json"
@@ -82,7 +115,36 @@ def command(
     else:
         classes = [paper_class] if paper_class else list(CLASSES)
         seeds = range(seed, seed + (count or 1))
-        _write_suite(Path(suite), classes, seeds, overrides.generate, format)
+        _write_suite(Path(suite), classes, seeds, make, format)
+
+
+def _maker(
+    name: str | None, overrides: Overrides, shop: ShopOptions
+) -> Callable[[str, int], Instance]:
+    paper_keys, shop_keys = (
+        {
+            key: value
+            for key, value in asdict(each).items()
+            if value is not None and value is not False
+        }
+        for each in (overrides, shop)
+    )
+    if (name or "").lower() != _SHOP:
+        if shop_keys:
+            raise InputError(f"{_flag(shop_keys)} is for a shop: touaco gen {_SHOP} ...")
+        if name and name.upper() not in CLASSES:
+            raise InputError(f"unknown class {name!r}; choose from {', '.join(_class_names(''))}")
+        return overrides.generate
+    if strays := paper_keys.keys() - {"jobs"}:
+        raise InputError(f"{_flag(strays)} is for the paper's classes, not for a shop")
+    from touaco._study.shop import ShopClass
+
+    shops = ShopClass(**paper_keys, **shop_keys)
+    return lambda _, seed: shops.draw(seed).instance
+
+
+def _flag(keys: Iterable[str]) -> str:
+    return "--" + min(keys).replace("_", "-")
 
 
 def _range(text: str | None, flag: str) -> tuple[int, int] | None:
@@ -101,6 +163,8 @@ def _write(instance: Instance, target: str, format: Format | None) -> None:
             loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
             report.write([json.dumps(yaml.load(formats.dump_instance(instance), loader)), "\n"])
         elif format is not None or target.lower().endswith(".csv"):
+            if instance.start is not None:
+                raise InputError("a table cannot hold a shop's ovens and prices; use YAML or JSON")
             rows = ((job.id, job.duration, int(job.size)) for job in instance.jobs)
             report.show(("id", "duration", "size"), rows, instance.name)
         else:

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from touaco import generate
+from touaco._study.shop import ShopClass
 from touaco.formats import read_instance
 
 from support.commands import touaco
@@ -39,8 +40,36 @@ def test_a_suite_has_every_class_and_seed():
         ("--suite out -o a.yaml", "-o"),
         ("--suite out --jobs 0", "jobs"),
         ("--suite /dev/null/out", "folder"),
+        ("shops", "shop"),
+        ("--warm-ups", "gen shop"),
+        ("J1P1L1 --fee 0", "--fee"),
+        ("shop --capacity 5", "--capacity"),
+        ("shop -o jobs.csv", "YAML"),
+        ("shop --ovens 0", "ovens"),
+        ("shop --fee nan", "fee"),
+        ("shop --seed -1", "seed"),
+        ("shop --jobs 2000 --ovens 1 --suite out", "more ovens"),
     ],
 )
 def test_wrong_usage_writes_nothing(flags, word):
     touaco("gen", *flags.split()).assert_refused(word)
     assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("name", ["made.yaml", "made.json"])
+def test_a_shop_with_every_rule_reads_back(name):
+    flags = "--jobs 21 --seed 2 --ovens 3 --days 9 --quarter-hours --warm-ups --setups --site"
+    assert touaco("gen", "shop", *flags.split(), "-o", name).status == 0
+    rules = dict.fromkeys(("quarter_hours", "warm_ups", "setups", "site"), True)
+    assert read_instance(name) == ShopClass(21, ovens=3, days=9, **rules).draw(2).instance
+
+
+def test_a_suite_of_shops_has_a_file_a_seed():
+    assert touaco("gen", "shop", "--site", "--suite", "a", "--count", 2).status == 0
+    assert sorted(each.stem for each in Path("a").iterdir()) == ["site-30x2-0", "site-30x2-1"]
+
+
+def test_the_month_of_the_figures_stays_the_same():
+    flags = "--jobs 1000 --ovens 10 --days 30 --quarter-hours --fee 0"
+    text = touaco("gen", "shop", *flags.split()).out.replace("-days30-15min-fee0-0\n", "\n")
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "39e80b35ff799c2d"
