@@ -11,20 +11,25 @@ import argparse
 import time
 from statistics import fmean
 
-from peers import cost_by, excess, points_of, run_peer, sample_deadlines
-from shops import realistic_shop
+from peers import cost_by, excess, middles, points_of, run_peer
+from shops import small_shop
 
 from touaco import Instance, solve
+from touaco._runtime.control import available_cores
 
 
 def mean_excess(instance: Instance, count: int, factor: float) -> float:
     began = time.monotonic()
     front = solve(instance)
     seconds = time.monotonic() - began
-    ours, sample = points_of(front), sample_deadlines(front, count)
+    ours, sample = points_of(front), middles([point.makespan for point in front.points], count)
     exact = points_of(solve(instance, "exact", time_limit=factor * seconds))
     share = factor * seconds / len(sample)
-    cpsat = [point for at in sample for point in run_peer("cpsat", instance, at, share)]
+    cpsat = [
+        point
+        for at in sample
+        for point in run_peer("cpsat", instance, at, share, available_cores())
+    ]
     known, fastest = ours + exact + cpsat, ours[0][0]
     deadlines = {makespan for makespan, _ in known if makespan >= fastest}
     shares = [excess(cost_by(ours, at), cost_by(known, at)) for at in deadlines]
@@ -46,7 +51,7 @@ def main() -> None:
     parser.add_argument("--factor", type=float, default=30)
     options = parser.parse_args()
     shares = [
-        mean_excess(realistic_shop(jobs, 3, seed).instance, options.deadlines, options.factor)
+        mean_excess(small_shop(jobs, seed).instance, options.deadlines, options.factor)
         for jobs in options.jobs
         for seed in range(options.seeds)
     ]

@@ -1,4 +1,4 @@
-"""pymoo's NSGA-II for the whole front of the paper's problem.
+"""pymoo's NSGA-II for the front, up to a deadline, of the paper's problem.
 
 A genome has two keys for each job, and one for the length of the time line. The first key disturbs
 the longest-first order of a first-fit batching; the second is where on the line a batch wishes to
@@ -24,13 +24,15 @@ _DISTURBANCE = 0.25  # of the longest duration
 _SHORTEST_LINE = 0.25  # of FFLPT's makespan; wishes within it leave the machine no pause
 
 
-def solve(problem: Problem, deadline: int, seconds: float) -> list[Plan]:
+def solve(problem: Problem, seconds: float, threads: int) -> list[Plan]:
+    """It runs on one thread, and so gets the time of all the `threads`."""
     require_paper_problem(problem, "NSGA-II")
-    genomes = _Genomes(problem, deadline)
+    genomes = _Genomes(problem, problem.last_end)
     first = np.random.default_rng(0).random((_POPULATION, genomes.n_var))
     first[::2, : problem.jobs] = 0.5
     first[0, problem.jobs :] = 0
-    minimize(genomes, NSGA2(_POPULATION, sampling=first), TimeBasedTermination(seconds), seed=0)
+    end = TimeBasedTermination(seconds * threads)
+    minimize(genomes, NSGA2(_POPULATION, sampling=first), end, seed=0)
     return [plan for _, plan in genomes.cheapest.values()]
 
 
