@@ -1,5 +1,6 @@
 """Standard error: errors, notices, summaries and progress."""
 
+import os
 import re
 import sys
 import warnings
@@ -12,6 +13,7 @@ import typer
 from touaco import InputError, Notice, TouacoError
 from touaco._fronts.indicators import Stray
 from touaco._model.errors import Recap
+from touaco.cli._folding import folded
 
 # Control characters, and those that turn the direction of writing.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -23,16 +25,26 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
-def complain(message: str) -> None:
-    """A line on standard error, in spite of `--quiet`."""
+def complain(message: str, indent: int = 2) -> None:
+    """A line on standard error, in spite of `--quiet`. What a terminal must fold gets `indent`."""
     if sys.stderr is not None:
         with suppress(OSError):
-            print(printable(message), file=sys.stderr, flush=True)
+            print(folded(printable(message), _columns(), indent), file=sys.stderr, flush=True)
 
 
-def say(message: str) -> None:
+def say(message: str, indent: int = 2) -> None:
     if not _quiet.get():
-        complain(message)
+        complain(message, indent)
+
+
+def _columns() -> int:
+    """The terminal's width; 0 for a pipe or a file, in which a message stays one line."""
+    if not sys.stderr.isatty():
+        return 0
+    stated = os.environ.get("COLUMNS", "")
+    with suppress(OSError, ValueError):
+        return int(stated) if stated.isdecimal() else os.get_terminal_size(sys.stderr.fileno())[0]
+    return 0
 
 
 def watched() -> bool:

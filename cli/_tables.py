@@ -1,6 +1,7 @@
 """Tables for people, drawn by Rich."""
 
 import math
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -14,6 +15,8 @@ from touaco.formats._rows import Value, number_text
 RUN_SHEET = ("batch", "machine", "start", "end", "jobs", "fill", "cost")
 _PAGE_ROWS = 1000  # Rich holds a whole table in memory, so a long one comes in pages
 _FILE_WIDTH = 160
+_GAP, _LEAST_WIDTH = 2, 8
+_YEAR = re.compile(r" \d{4}-")
 
 
 class Listing(NamedTuple):
@@ -57,6 +60,43 @@ def _spelled(column: list[Value]) -> list[str]:
     ]
 
 
+class _Column(NamedTuple):
+    header: str
+    cells: list[str]
+    is_numeric: bool
+    is_dated: bool
+    stays_whole: bool = False
+
+    @property
+    def width(self) -> int:
+        from rich.cells import cell_len
+
+        return max(map(cell_len, (self.header, *self.cells)))
+
+
+def _column(header: str, values: list[Value]) -> _Column:
+    is_numeric = any(isinstance(value, int | float | Figure) for value in values)
+    is_dated = any(values) and all(isinstance(value, datetime | None) for value in values)
+    return _Column(header, _spelled(values), is_numeric, is_dated)
+
+
+def _fitted(columns: list[_Column], width: int) -> list[_Column]:
+    """Where room is short, dates lose their year, and words fold before numbers and dates do."""
+    room = width - _GAP * (len(columns) - 1)
+    if sum(each.width for each in columns) <= room:
+        return columns
+    columns = [
+        each._replace(
+            cells=[_YEAR.sub(" ", cell) for cell in each.cells] if each.is_dated else each.cells,
+            stays_whole=each.is_numeric or each.is_dated,
+        )
+        for each in columns
+    ]
+    least = (each.width if each.stays_whole else min(each.width, _LEAST_WIDTH) for each in columns)
+    # Rich would cut off what must stay whole and cannot.
+    return columns if sum(least) <= room else [each._replace(stays_whole=False) for each in columns]
+
+
 def table_text(
     columns: Sequence[str], rows: Iterable[Sequence[Value]], output: Output, title: str = ""
 ) -> Iterator[bytes]:
@@ -73,10 +113,17 @@ def table_text(
     while page := list(islice(remaining, _PAGE_ROWS)):
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         shown = [at for at in range(len(columns)) if any(row[at] is not None for row in page)]
-        for at in shown:
-            numeric = any(isinstance(row[at], int | float | Figure) for row in page)
-            table.add_column(columns[at], justify="right" if numeric else "left", overflow="fold")
-        for cells in zip(*(_spelled([row[at] for row in page]) for at in shown), strict=True):
+        fitted = _fitted(
+            [_column(columns[at], [row[at] for row in page]) for at in shown], console.width
+        )
+        for each in fitted:
+            table.add_column(
+                each.header,
+                justify="right" if each.is_numeric else "left",
+                overflow="fold",
+                no_wrap=each.stays_whole,
+            )
+        for cells in zip(*(each.cells for each in fitted), strict=True):
             table.add_row(*map(Text, cells))
         with console.capture() as captured:
             if title:

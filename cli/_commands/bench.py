@@ -72,7 +72,7 @@ def command(
 ) -> None:
     """Run algorithms x instances x seeds, and sum them up. A second call runs what is missing.
 
-    Example:  touaco bench suite/*.yaml --algo jpaco --algo bpaco --runs 5 --out study
+    Example:  touaco bench suite/*.yaml --algo jpaco --algo bpaco --out study
     """
     if workers is not None and cluster is not None:
         raise InputError("--workers is for this machine; a cluster has its own")

@@ -42,14 +42,27 @@ def command(
         found = [(source, run) for source in fronts for run in read_fronts(source)]
         runs = [run for _, run in found]
         scores = score(runs, reference=corners[0], ideal=corners[1], baseline=baseline)
+        folder = _shared_folder(fronts) if report.is_table else ""
+        figure = _to_four_places if report.is_table else rounded
         rows = (
             (
-                *(source, run.instance or None, run.algo or None, run.seed, len(run.points)),
-                *map(rounded, (each.hv, each.hv_ratio, each.q, each.gap)),
+                source.removeprefix(folder),
+                *(run.instance or None, run.algo or None, run.seed, len(run.points)),
+                rounded(each.hv),
+                *map(figure, (each.hv_ratio, each.q, each.gap)),
             )
             for (source, run), each in zip(found, scores, strict=True)
         )
-        report.show(_COLUMNS, rows)
+        report.show(_COLUMNS, rows, folder and f"in {folder}")
+
+
+def _shared_folder(files: list[str]) -> str:
+    folders = {file[: file.rfind("/") + 1] for file in files}
+    return folders.pop() if len(folders) == 1 else ""
+
+
+def _to_four_places(ratio: float | None) -> float | None:
+    return None if ratio is None else round(ratio, 4) + 0.0
 
 
 def _pair(text: str | None, flag: str) -> Pair | None:
