@@ -2,7 +2,7 @@
 
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,9 @@ from touaco._model.errors import notice
 from touaco._solvers.settings import ALGORITHMS
 from touaco.cli._messages import watched
 from touaco.formats._text import Source, located, source_name
+
+if TYPE_CHECKING:
+    from touaco.formats._instance import Reading
 
 COLONIES = ("jpaco", "bpaco")
 
@@ -33,7 +36,8 @@ def _table(flag: str, metavar: str, text: str) -> Any:
 def _parameter(name: str, text: str) -> Any:
     if default := getattr(Colony, name):
         text += f" By default {default}."
-    return typer.Option(f"--{name}", help=text, rich_help_panel="The colonies")
+    metavar = "N" if name in ("ants", "iterations") else None if name == "polish" else "X"
+    return typer.Option(f"--{name}", metavar=metavar, help=text, rich_help_panel="The colonies")
 
 
 def algorithm_names(incomplete: str) -> list[str]:
@@ -70,7 +74,9 @@ class InstanceOptions:
         None
     )
     timezone: Annotated[str | None, _setting("ZONE", "The plant's, such as Europe/Berlin.")] = None
-    horizon: Annotated[str | None, _setting("MOMENT", "Nothing ends later.")] = None
+    horizon: Annotated[str | None, _setting("MOMENT", "Nothing ends later: 120, 'Fri 22:00'.")] = (
+        None
+    )
     slot: Annotated[str | None, _setting("DURATION", "Batches start on this grid.")] = None
     late_fee: Annotated[
         str | None, _setting("MONEY", "A job may miss its due date for this much.")
@@ -102,20 +108,28 @@ class InstanceOptions:
     ] = None
     sheet: Annotated[str | None, _table("--sheet", "NAME", "The workbook's sheet.")] = None
 
+    @property
+    def flags(self) -> dict[str, Any]:
+        """As the keywords of `read_instance`."""
+        return asdict(self) | {"capacity": self.capacity[-1] if self.capacity else None}
+
     def read(self, source: str | Source, deadline: str | None = None) -> Instance:
-        """The instance. A terminal is shown how its job table was read."""
+        return self.load(source, deadline).instance
+
+    def load(self, source: str | Source, deadline: str | None = None) -> "Reading":
+        """The instance, and how it was read. A terminal is shown that of its job table."""
         from touaco.formats._instance import load_instance
         from touaco.formats._ovens.oven import SEVERAL_OVENS
 
-        capacity = self.capacity[-1] if self.capacity else None
-        if len(self.capacity or ()) > 1:
-            notice(f"only the last --capacity counts, as one oven of {capacity}; {SEVERAL_OVENS}")
-        instance, reading = load_instance(source, deadline, **asdict(self) | {"capacity": capacity})
-        if reading and watched():
+        if self.capacity and self.capacity[1:]:
+            last = self.capacity[-1]
+            notice(f"only the last --capacity counts, as one oven of {last}; {SEVERAL_OVENS}")
+        reading = load_instance(source, deadline, **self.flags)
+        if reading.table and watched():
             from touaco.cli._reading_view import show_reading
 
-            show_reading(reading, len(instance.jobs))
-        return instance
+            show_reading(reading.table, reading.instance)
+        return reading
 
 
 @dataclass

@@ -1,30 +1,38 @@
 """Shows a terminal how a job table was read."""
 
 from collections.abc import Iterator
-from textwrap import wrap
+from datetime import datetime
 
+from touaco import Instance
+from touaco._model.clock import describe_moment
 from touaco.cli._messages import counted, say
+from touaco.formats._days import present
 from touaco.formats._jobs.summary import TableReading, spans
 from touaco.formats._text import quote, quote_all
 
-_WIDTH = 80
 
-
-def show_reading(reading: TableReading, jobs: int) -> None:
+def show_reading(reading: TableReading, instance: Instance) -> None:
     sheet = f", sheet {quote(reading.sheet)}" if reading.sheet else ""
-    say(f"{reading.file}{sheet}: {counted(jobs, 'job')} from {counted(reading.rows, 'row')}")
+    jobs = counted(len(instance.jobs), "job")
+    say(f"{reading.file}{sheet}: {jobs} from {counted(reading.rows, 'row')}")
     lines = list(_lines(reading))
     indent = max(len(label) for label, _ in lines) + 4
     for label, text in lines:
-        for number, line in enumerate(wrap(text, _WIDTH - indent, break_on_hyphens=False)):
-            say(f"  {'' if number else label}".ljust(indent) + line)
+        say(f"  {label}".ljust(indent) + text, indent)
+    if instance.start is not None:
+        _show_age(instance.start)
     say("")
+
+
+def _show_age(start: datetime) -> None:
+    """A file's start is easily forgotten when the next export comes."""
+    if (days := (present(start.tzinfo).date() - start.date()).days) > 0:
+        say(f"the start, {describe_moment(start, 0)}, was {counted(days, 'day')} ago")
 
 
 def _lines(reading: TableReading) -> Iterator[tuple[str, str]]:
     for key, columns in reading.columns.items():
-        texts = (each.label + f", in {each.unit}" * bool(each.unit) for each in columns)
-        yield key, " + ".join(texts)
+        yield key, " + ".join(each.described for each in columns)
     if "size" not in reading.columns:
         yield "size", "1 for every job"
     parts = [

@@ -33,7 +33,7 @@ _BARE = re.compile(r"(?!(?i:y|n|yes|no|on|off|true|false|null)$)[A-Za-z][\w.-]*"
 
 def dump_instance(instance: Instance) -> str:
     """YAML that `read_instance` reads back equal. A market export becomes a series of prices."""
-    lines = [f"format: {FORMAT}", f"name: {_text(instance.name)}", *_clock(instance)]
+    lines = [f"format: {FORMAT}", f"name: {yaml_text(instance.name)}", *_clock(instance)]
     first = instance.machines[0]
     if instance.machines == (Machine(first.capacity, first.power),):
         lines.append(f"capacity: {_number(first.capacity)}")
@@ -46,7 +46,7 @@ def dump_instance(instance: Instance) -> str:
     return "\n".join([*lines, *_block("jobs", map(_job, instance.jobs)), ""])
 
 
-def _text(text: str) -> str:
+def yaml_text(text: str) -> str:
     if _BARE.fullmatch(text):
         return text
     if text.isprintable():
@@ -63,12 +63,12 @@ def _optional(number: float | None) -> str:
 
 
 def _optional_text(text: str | None) -> str:
-    return "" if text is None else _text(text)
+    return "" if text is None else yaml_text(text)
 
 
-def _key(text: str) -> str:
+def yaml_key(text: str) -> str:
     """YAML takes a long text for a key only after a question mark."""
-    return "? " * (len(text) > 100) + _text(text)
+    return "? " * (len(text) > 100) + yaml_text(text)
 
 
 def _list(items: Iterable[str]) -> str:
@@ -111,14 +111,14 @@ def _hours(hours: Hours) -> dict[str, str]:
 def _machine(machine: Machine) -> list[str]:
     """One line; or, for an oven that has more to say than fits one, a line a key."""
     plain = {
-        "name": _text(machine.name),
+        "name": yaml_text(machine.name),
         "capacity": _number(machine.capacity),
         "power": _power(machine.power),
         "changeover": _number(machine.changeover) if machine.changeover else "",
         "down": _list(map(_down, machine.down)) if machine.down else "",
     }
     by_family: dict[str, Power] = dict(machine.family_power)
-    powers = [f"{_key(family)}: {_power(power)}" for family, power in by_family.items()]
+    powers = [f"{yaml_key(family)}: {_power(power)}" for family, power in by_family.items()]
     further = {
         "min_load": _number(machine.min_load) if machine.min_load else "",
         "family_power": "{" + ", ".join(powers) + "}" if powers else "",
@@ -158,7 +158,7 @@ def _phase(phase: Phase | None) -> str:
 
 def _standby(standby: Standby) -> dict[str, str]:
     return {
-        "name": _text(standby.name),
+        "name": yaml_text(standby.name),
         "power": _number(standby.power),
         "warm_up": _phase(standby.warm_up),
         "cool_down": _phase(standby.cool_down),
@@ -176,14 +176,14 @@ def _setup(setup: Setup) -> dict[str, str]:
 
 def _job(job: Job) -> dict[str, str]:
     return {
-        "id": _text(job.id),
+        "id": yaml_text(job.id),
         "duration": _number(job.duration),
         "size": _number(job.size),
-        "family": job.family and _text(job.family),
+        "family": job.family and yaml_text(job.family),
         "release": _number(job.release) if job.release else "",
         "due": _optional(job.due),
         "max_duration": _optional(job.max_duration),
-        "machines": _list(map(_text, job.machines)) if job.machines else "",
+        "machines": _list(map(yaml_text, job.machines)) if job.machines else "",
         "late_fee": _optional(job.late_fee),
         "late_per_hour": _optional(job.late_per_hour),
     }
@@ -215,7 +215,7 @@ def _span(hours: float) -> str:
 
 def _charge(charge: DemandCharge) -> dict[str, str]:
     keys = {
-        "name": charge.name and _text(charge.name),
+        "name": charge.name and yaml_text(charge.name),
         "price": _number(charge.price),
         "peak_so_far": _optional(charge.peak_so_far),
     }

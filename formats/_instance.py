@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, tzinfo
 from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon
@@ -25,18 +25,30 @@ from touaco.formats._site.doubts import doubt_site
 from touaco.formats._site.loads import Frame
 from touaco.formats._site.read import read_site
 from touaco.formats._sizes import ONE, Scale, common_scale, notice_assumed_unit
-from touaco.formats._start import read_start
+from touaco.formats._start import doubt_stale_start, follows_prices, read_start, start_by_prices
 from touaco.formats._tables.grid import paused_collector
-from touaco.formats._tariff import Context, read_tariff, tariff_flags
+from touaco.formats._tariff import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._text import PathLike, Source, read_source
 from touaco.formats._values import parse_duration
 from touaco.formats._yaml import is_yaml, load_yaml
+
+if TYPE_CHECKING:
+    from touaco.formats._market.summary import PriceReading
 
 INSTANCE_KEYS = (
     "jobs", "tariff", "machines", *OVEN_KEYS, "start", "timezone", "slot", "horizon", "staffed",
     "site", *FEE_PARSERS, "name", "format",
 )  # fmt: skip
 Fields = Mapping[str, Node]
+
+
+class Reading(NamedTuple):
+    """An instance, how its job table and its price files were read, and its zone if it has one."""
+
+    instance: Instance
+    table: TableReading | None
+    prices: "tuple[PriceReading, ...]"
+    zone: tzinfo | None
 
 
 def read_instance(
@@ -72,13 +84,11 @@ def read_instance(
     value or several, as in `columns={"duration": ["Heat", "Cool"], "count": None}`. Bad input
     raises `InputError`, and whatever is assumed or left out is warned of as a `Notice`.
     """
-    return load_instance(**locals())[0]
+    return load_instance(**locals()).instance
 
 
-def load_instance(
-    source: PathLike | Source, deadline: str | None = None, **given: Any
-) -> tuple[Instance, TableReading | None]:
-    """Like `read_instance`, and also how its job table was read, if it has one.
+def load_instance(source: PathLike | Source, deadline: str | None = None, **given: Any) -> Reading:
+    """Like `read_instance`, and also how it was read.
 
     A site's files are read up to the horizon, unless the `deadline` lies beyond it.
     """
@@ -99,19 +109,25 @@ def load_instance(
 
 def _build(
     file: Source, fields: Fields, flags: Fields, price_flags: Fields, table_flags: TableSettings
-) -> tuple[Instance, TableReading | None]:
+) -> Reading:
     root = Node(dict(fields), file.name)
     start, zone = read_start(fields)
+
+    def read_contract(awaits_start: bool = False) -> Contract:
+        if "tariff" not in fields:
+            raise root.error("there is no tariff: give `tariff:` or --tariff")
+        home = None if "tariff" in flags else file
+        return read_tariff(fields["tariff"], home, Context(start, zone, price_flags, awaits_start))
+
+    if contract := read_contract(awaits_start=True) if follows_prices(fields) else None:
+        start = start_by_prices(fields["start"], contract.tariff, zone)
     ovens = read_ovens(file.name, fields, flags)
     plant = Plant(start, [oven.capacity for oven in ovens], [oven.name for oven in ovens])
-    entries, reading = _read_jobs(file, fields.get("jobs"), table_flags, plant)
+    entries, reading = _read_jobs(file, fields, table_flags, plant)
     scale = _scale(root, entries, plant)
     jobs = expand_jobs(with_default_fees(entries, fields), scale.numbers)
     machines = [oven.machine(scale, start) for oven in ovens]
-    if "tariff" not in fields:
-        raise root.error("there is no tariff: give `tariff:` or --tariff")
-    home = None if "tariff" in flags else file
-    tariff, demand = read_tariff(fields["tariff"], home, Context(start, zone, price_flags))
+    tariff, demand, price_readings = contract or read_contract()
     if start is None and needs_clock(tariff):
         raise root.at(("tariff",)).error("this tariff follows the clock: give `start:` or --start")
     if start is not None and zone is None:
@@ -141,7 +157,7 @@ def _build(
     doubt_figures(ovens, instance, has_table=reading is not None)
     doubt_families(ovens, instance)
     doubt_site(root, instance, demand)
-    return instance, reading
+    return Reading(instance, reading, price_readings, zone)
 
 
 def _name(file: Source, node: Node | None) -> str:
@@ -155,9 +171,9 @@ def _moment(node: Node | None, start: datetime | None) -> float | None:
 
 
 def _read_jobs(
-    file: Source, node: Node | None, flags: TableSettings, plant: Plant
+    file: Source, fields: Fields, flags: TableSettings, plant: Plant
 ) -> tuple[Entries, TableReading | None]:
-    settings = TableSettings()
+    node, settings = fields.get("jobs"), TableSettings()
     if node is not None and isinstance(node.value, dict) and "duration" not in node.value:
         node, settings = read_settings(node)
     elif node is not None and not isinstance(node.value, str):
@@ -169,6 +185,8 @@ def _read_jobs(
     from touaco.formats._jobs.table import read_job_table
 
     source = file if node is None else open_beside(node, file)
+    if plant.start is not None:
+        doubt_stale_start(fields, plant.start, file, source)
     return read_job_table(source, settings.overridden_by(flags), plant)
 
 

@@ -73,6 +73,13 @@ def day_first_in(texts: Iterable[str]) -> bool | None:
     return orders.pop() if len(orders) == 1 else None
 
 
+def date_order(texts: Iterable[str], day_first: bool | None) -> str:
+    """As a setting names it, dmy or mdy; nothing unless the dates are of a form that needs it."""
+    if day_first is None or not any(map(_UNORDERED.search, texts)):
+        return ""
+    return "dmy" if day_first else "mdy"
+
+
 @lru_cache(maxsize=4096)
 def parse_date(text: str, day_first: bool | None = None) -> date:
     """A date without a time. With dots, the day comes first."""

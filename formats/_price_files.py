@@ -13,6 +13,7 @@ from touaco.formats._tables.trees import is_json, json_tree
 from touaco.formats._text import Source, quote
 from touaco.formats._yaml import is_yaml
 
+PATTERN_SIGN = re.compile(r"[*?[]")
 _MOST_FILES = 10_000
 _URDB_KEY = r'(?i)"(energyratestru\w+|(flat)?demand\w*stru\w+|eiaid)\\?"\s*:'
 
@@ -27,7 +28,12 @@ def sources_named(node: Node, home: Source | None) -> tuple[Source, Iterator[Sou
 
 
 def is_beside(name: str, home: Source | None) -> bool:
-    return os.path.lexists(_folder(home) / name)
+    return os.path.lexists(folder_of(home) / name)
+
+
+def is_pattern(name: str, home: Source | None) -> bool:
+    """A name that exists is no pattern, whatever signs it has."""
+    return bool(PATTERN_SIGN.search(name)) and "\0" not in name and not is_beside(name, home)
 
 
 def is_urdb(source: Source) -> bool:
@@ -67,14 +73,13 @@ def _is_own(tree: object) -> bool:
     return not nested and ("name" in tree or not is_dated)
 
 
-def _folder(home: Source | None) -> Path:
+def folder_of(home: Source | None) -> Path:
     return home.path.parent if home and home.path else Path()
 
 
 def _matches(item: Node, home: Source | None) -> list[Node]:
-    """A name that exists is no pattern, whatever signs it has."""
-    name, folder = item.text(), _folder(home)
-    if not re.search(r"[*?[]", name) or "\0" in name or is_beside(name, home):
+    name, folder = item.text(), folder_of(home)
+    if not is_pattern(name, home):
         return [item]
     found = glob.glob(name, root_dir=folder)  # noqa: PTH207  (Path.glob takes no absolute name)
     if not (files := sorted(each for each in found if not (folder / each).is_dir())):

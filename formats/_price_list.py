@@ -17,7 +17,6 @@ from touaco._model.tariff import (
     Market,
     Series,
     Tariff,
-    WithFallback,
     WithFees,
     needs_clock,
     price_curve,
@@ -26,7 +25,7 @@ from touaco._model.tariff import (
 )
 from touaco.formats._moments import parse_moment
 from touaco.formats._node import flag_nodes
-from touaco.formats._start import read_start
+from touaco.formats._start import follows_prices, known_prices, read_start, start_by_prices
 from touaco.formats._tariff import Context, read_tariff, read_tariff_files, tariff_flags
 from touaco.formats._text import Source, located
 from touaco.formats._values import parse_duration
@@ -47,12 +46,14 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
         given["price_column"] = given["columns"][-1].removeprefix("price=")
     flags = flag_nodes(**{key: given.get(key) for key in ("start", "timezone", "slot", "horizon")})
     start, zone = read_start(flags)
-    context = Context(start, zone, tariff_flags(given))
+    context = Context(start, zone, tariff_flags(given), follows_prices(flags))
     if isinstance(named, Source):
         name, tariff = named.name, read_tariff_files(named, iter(()), context).tariff
     else:
         node = flag_nodes(tariff=named)["tariff"]
         name, tariff = named[0], read_tariff(node, None, context).tariff
+    if context.awaits_start:
+        start = start_by_prices(flags["start"], tariff, zone)
     with located(name):
         start = start or _first_price(tariff, zone)
         moment = partial(parse_moment, start=start)
@@ -64,13 +65,8 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
         return Instance(jobs, ovens, tariff, name=name, start=start, slot=step, horizon=span / HOUR)
 
 
-def _known(tariff: Tariff) -> Tariff:
-    tariff = tariff.base if isinstance(tariff, WithFees) else tariff
-    return tariff.known if isinstance(tariff, WithFallback) else tariff
-
-
 def _first_price(tariff: Tariff, zone: tzinfo | None) -> datetime | None:
-    if isinstance(known := _known(tariff), Market):
+    if isinstance(known := known_prices(tariff), Market):
         first = np.isfinite(known.prices).argmax()
         if first and 0 in known.faults:
             notice(f"{known.faults[0]}; the list begins with the first price")
@@ -82,7 +78,7 @@ def _first_price(tariff: Tariff, zone: tzinfo | None) -> datetime | None:
 
 def _span(tariff: Tariff, start: datetime | None) -> int:
     """All the prices that are known, and a week of a fallback or of a calendar."""
-    known, base = _known(tariff), tariff.base if isinstance(tariff, WithFees) else tariff
+    known, base = known_prices(tariff), tariff.base if isinstance(tariff, WithFees) else tariff
     if cycle := price_cycle(tariff):
         return cycle.span
     if not isinstance(known, Market | Series) or price_cycle(known):

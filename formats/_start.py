@@ -1,27 +1,39 @@
 """The start of a plan and the plant's zone, from an instance's keys and flags."""
 
 import math
+import re
 from collections.abc import Mapping
-from datetime import UTC, datetime, tzinfo
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta, tzinfo
 
-from touaco._model.clock import HOUR, as_typed, describe_moment, localize, seconds
+import numpy as np
+
+from touaco._model.clock import DAY, HOUR, as_typed, describe_moment, localize, seconds
 from touaco._model.errors import InputError, notice
-from touaco.formats._days import NOW, present
-from touaco.formats._moments import is_named, parse_datetime, parse_named
+from touaco._model.tariff import Market, Tariff, WithFallback, WithFees
+from touaco.formats._days import DAY_NAMES, NOW, WEEKDAYS, present, split_day
+from touaco.formats._moments import LIKE_A_TIME, is_named, parse_datetime, parse_named
 from touaco.formats._node import Node
-from touaco.formats._text import quote
+from touaco.formats._text import Source, quote
 from touaco.formats._values import parse_duration, tidy
 from touaco.formats._zones import parse_zone
 
 Fields = Mapping[str, Node]
 _QUARTER = HOUR // 4  # the shortest default slot
+_OF_THE_PRICES = re.compile(r"(?i)(first|last) (.+) (?:of|in) the prices")
+_STALE_SECONDS = 4 * DAY  # Friday's export is for the next week, and Wednesday's is a replan
+_COPYING_SECONDS = 2  # files that were copied together are about this near in age
 
 
 def read_start(fields: Fields) -> tuple[datetime | None, tzinfo | None]:
-    """The start, and the plant's zone if it is known rather than taken to be UTC."""
+    """The start, and the plant's zone if it is known rather than taken to be UTC.
+
+    A start that follows the prices is None until `start_by_prices` has seen them.
+    """
     zone = fields["timezone"].read(parse_zone) if "timezone" in fields else None
-    if (node := fields.get("start")) is None:
+    if "start" not in fields or follows_prices(fields):
         return None, zone
+    node = fields["start"]
     if is_named(node.text()):
         slot = seconds(fields["slot"].read(parse_duration)) if "slot" in fields else _QUARTER
         with node.blamed():
@@ -30,6 +42,60 @@ def read_start(fields: Fields) -> tuple[datetime | None, tzinfo | None]:
     zone = zone or wall.tzinfo
     with node.blamed():
         return localize(wall, zone or UTC), zone
+
+
+def follows_prices(fields: Fields) -> bool:
+    return "start" in fields and bool(_OF_THE_PRICES.fullmatch(tidy(fields["start"].text())))
+
+
+def start_by_prices(node: Node, tariff: Tariff, zone: tzinfo | None) -> datetime:
+    start = node.read(lambda text: start_in(text, tariff, zone or UTC))
+    notice(f"the start is {describe_moment(start, 0)}, going by the prices")
+    return start
+
+
+def start_in(text: str, tariff: Tariff, zone: tzinfo) -> datetime:
+    """From `first Mon 06:00 of the prices`, or `last`. Without a weekday, any will do."""
+    found = _OF_THE_PRICES.fullmatch(tidy(text))
+    day = split_day(found[2]) if found else None
+    if not found or not (day[0] in WEEKDAYS if day else LIKE_A_TIME.fullmatch(found[2])):
+        raise InputError(f"{quote(text)} is not of the form 'first Mon 06:00 of the prices'")
+    if not isinstance(market := known_prices(tariff), Market):
+        raise InputError(
+            f"{quote(text)} needs a price file with dates; for this tariff, give a date"
+        )
+    priced = np.flatnonzero(np.isfinite(market.prices))
+    edges = market.edges[[priced[0], priced[-1] + 1] if len(priced) else [0, -1]].tolist()
+    begin, end = (datetime.fromtimestamp(edge, zone) for edge in edges)
+    is_first = found[1].lower() == "first"
+    since = (begin if is_first else end - timedelta(7)) - timedelta(seconds=1)
+    names = [found[2]] if day else [f"{name} {found[2]}" for name in DAY_NAMES]
+    start = localize((min if is_first else max)(parse_named(name, since) for name in names), zone)
+    if not edges[0] <= start.timestamp() < edges[1]:
+        span = " to ".join(describe_moment(each, 0) for each in (begin, end))
+        raise InputError(f"there is no {found[2]} in {market.file}, whose prices run from {span}")
+    return start
+
+
+def known_prices(tariff: Tariff) -> Tariff:
+    """Without the fees and the fallback."""
+    tariff = tariff.base if isinstance(tariff, WithFees) else tariff
+    return tariff.known if isinstance(tariff, WithFallback) else tariff
+
+
+def doubt_stale_start(fields: Fields, start: datetime, file: Source, table: Source) -> None:
+    """A table that is newer than its instance file, and than the start, is a later week's."""
+    if not (fields["start"].line and file.path and table.path):
+        return
+    with suppress(OSError):
+        written, saved = file.path.stat().st_mtime, table.path.stat().st_mtime
+        if saved > max(written + _COPYING_SECONDS, start.timestamp() + _STALE_SECONDS):
+            day = datetime.fromtimestamp(saved, start.tzinfo)
+            remedy = "export the prices too" if follows_prices(fields) else "change `start:`"
+            fields["start"].warn(
+                f"the plan starts in the past, on {describe_moment(start, 0)}, but {table.name} "
+                f"was saved on {day:%a %Y-%m-%d}; for a new plan, {remedy}"
+            )
 
 
 def _from_today(node: Node, zone: tzinfo, grid: int) -> datetime:
@@ -42,10 +108,10 @@ def _from_today(node: Node, zone: tzinfo, grid: int) -> datetime:
     if node.line:
         raise InputError(
             f"start: {quote(text)} would move with the day on which the file is read, and the "
-            f"plans made from it would no longer check; write {as_typed(start)}"
+            f"plans made from it would no longer check; write {as_typed(start)}, or beside a "
+            f"price file `first {start:%a %H:%M} of the prices`"
         )
     notice(
-        f"--start {quote(text)} is {describe_moment(start, 0)}; "
-        f'to check or draw this plan later, give --start "{as_typed(start)}"'
+        f"--start {quote(text)} is {describe_moment(start, 0)}; to check its plan, give that date"
     )
     return start

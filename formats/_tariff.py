@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
@@ -22,6 +22,9 @@ from touaco.formats._urdb.energy import read_energy
 from touaco.formats._urdb.record import only_record
 from touaco.formats._values import parse_duration, parse_number
 from touaco.formats._yaml import load_yaml
+
+if TYPE_CHECKING:
+    from touaco.formats._market.summary import PriceReading
 
 FILE_KEYS = ("column", "unit", "timezone", "stamps", "where", "add", "dates", "sheet", "step")
 # The key that selects each form, and the other keys of that form.
@@ -47,13 +50,20 @@ class Context:
     start: datetime | None
     zone: tzinfo | None
     flags: Fields
+    awaits_start: bool = False  # there will be one, which the prices decide
+
+    @property
+    def day(self) -> date | None:
+        """That of the start. One that is yet to come is near no date of a file."""
+        return self.start.date() if self.start else date.min if self.awaits_start else None
 
 
 class Contract(NamedTuple):
-    """The prices per kWh, and the demand charges that a URDB record brings along."""
+    """The prices per kWh, the demand charges of a URDB record, and how price files were read."""
 
     tariff: Tariff
     demand: Demand | None = None
+    readings: "tuple[PriceReading, ...]" = ()
 
 
 def tariff_flags(given: Mapping[str, Any]) -> dict[str, Node]:
@@ -87,9 +97,14 @@ def read_tariff_files(first: Source, others: Iterator[Source], context: Context)
         return _from_files(first, others, context.flags, context)
     if other := next(others, None):
         raise InputError(f"a YAML tariff stands alone, without {other.name}", file=first.name)
-    root = load_yaml(first)
+    return _from_fields(tariff_node(first), first, context)
+
+
+def tariff_node(source: Source) -> Node:
+    """The keys of a YAML tariff, or those of an instance file's tariff."""
+    root = load_yaml(source)
     inner = root.at(("tariff",))
-    return _from_fields(inner if isinstance(inner.value, dict) else root, first, context)
+    return inner if isinstance(inner.value, dict) else root
 
 
 def _from_fields(node: Node, home: Source | None, context: Context) -> Contract:
@@ -190,9 +205,9 @@ def _from_files(
     from touaco.formats._market.read import read_market
     from touaco.formats._tables.archive import unpacked
 
-    day = context.start.date() if context.start else None
     sources = chain.from_iterable(map(unpacked, chain([first], others)))
-    return Contract(_amended(read_market(sources, settings, context.zone, day), fields, context))
+    market, readings = read_market(sources, settings, context.zone, context.day)
+    return Contract(_amended(market, fields, context), readings=readings)
 
 
 def _amended(plain: Plain, fields: Fields, context: Context) -> Tariff:

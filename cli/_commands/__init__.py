@@ -1,3 +1,3 @@
 """A module for each command. Its function `command` parses, calls and shows."""
 
-COMMANDS = ("gen", "solve", "pick", "check", "prices", "bounds", "hv", "plot", "bench")
+COMMANDS = ("init", "solve", "pick", "check", "prices", "plot", "gen", "bounds", "hv", "bench")

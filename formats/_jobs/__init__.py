@@ -7,7 +7,8 @@
 5. `left_out` warns of each other column that could change the plan.
 
 The steps go by the user's `settings`, and by a `column`: what its cells show, and what `headers`
-makes of its name. `summary` records the outcome, for the terminal.
+makes of its name. `summary` records the outcome, for the terminal and for `init`,
+with names that are `lasting`.
 `late_fees` gives the default fees to the jobs of either source.
 
 A new key needs its name in `entries`, its headers in `headers`, and its reader in `table`.

@@ -53,7 +53,7 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
     if start is not None:
         start = start.astimezone(mentioned_zone(column.header) or start.tzinfo)
     has_dates = use.unit in DATE_ORDERS
-    order, has_days = _day_first(use), False
+    order, has_days = day_first_of(use), False
 
     def parse(cell: str, unit: str) -> float:
         nonlocal has_days
@@ -125,7 +125,7 @@ def _with_year(cell: str, year: int) -> str:
     return ""
 
 
-def _day_first(use: Use) -> bool | None:
+def day_first_of(use: Use) -> bool | None:
     if use.unit in DATE_ORDERS:
         return DATE_ORDERS[use.unit]
     own = day_first_in(_with_year(cell, 2000) for cell in use.column.sample)

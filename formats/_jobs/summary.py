@@ -9,11 +9,19 @@ _MOST_SPANS = 8
 
 @dataclass(frozen=True)
 class ColumnReading:
-    """`label` and `unit` are for people. As a value in `columns:`, `setting` reads the same."""
+    """`label` and `unit` are for people. As a value in `columns:`, `setting` reads the same.
+
+    `order` is that of day and month, where only the cells show it.
+    """
 
     label: str
     unit: str
     setting: str
+    order: str
+
+    @property
+    def described(self) -> str:
+        return self.label + f", in {self.unit}" * bool(self.unit)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from touaco.formats._jobs.durations import read_durations, with_time_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
 from touaco.formats._jobs.fee_columns import notice_free_lateness, read_fees
 from touaco.formats._jobs.keys import Choice, choose, columns_in, uses_in
+from touaco.formats._jobs.lasting import lasting_setting, shown_order
 from touaco.formats._jobs.left_out import Context, warn_of
 from touaco.formats._jobs.rows import matching, notice_sums, without_totals
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags
@@ -54,6 +55,8 @@ def read_job_table(
     choice = choose(columns, settings, plant)
     ignored = [use.column for use in choice.pop("ignore", ())]
     times = [with_date_order(use, plant.start) for use in uses_in(choice) if use.key in TIME_KEYS]
+    # What --duration-unit adds is no part of a column's own setting.
+    own = {(use.key, use.column): use for use in (*uses_in(choice), *times)}
     times = with_time_unit(times, settings.duration_unit, found.notes)
     choice = {key: [u for u in times if u.key == key] or uses for key, uses in choice.items()}
     entries = _entries(table, choice, plant)
@@ -70,13 +73,15 @@ def read_job_table(
         "totals": sorted(set(found.table.lines) - set(listed.lines)),
         "--where": sorted(set(listed.lines) - set(table.lines)),
     }
+
+    def reading(use: Use) -> ColumnReading:
+        setting = lasting_setting(own[use.key, use.column], columns)
+        return ColumnReading(use.column.label, use.described_unit, setting, shown_order(use))
+
     return entries, TableReading(
         table.file,
         table.sheet,
-        {
-            key: [ColumnReading(use.column.label, use.described_unit, use.setting) for use in uses]
-            for key, uses in choice.items()
-        },
+        {key: list(map(reading, uses)) for key, uses in choice.items()},
         settings.where,
         len(table),
         [column.label for column in left],

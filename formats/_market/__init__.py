@@ -8,5 +8,7 @@
    it in its unit.
 5. `steps` makes the curve, and `overlay` joins those of files with different layouts.
 
+`summary` records how each was read.
+
 A meter's log takes the same steps, but for its column and its unit: see `_site/meter.py`.
 """

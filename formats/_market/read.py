@@ -13,6 +13,7 @@ from touaco.formats._market.prices import Prices, read_prices
 from touaco.formats._market.side_by_side import require_one_table
 from touaco.formats._market.stamps import Stamps, read_stamps
 from touaco.formats._market.steps import join_steps
+from touaco.formats._market.summary import PriceReading
 from touaco.formats._market.summer_time import in_true_time
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._text import Source, located
@@ -20,25 +21,26 @@ from touaco.formats._text import Source, located
 
 def read_market(
     sources: Iterable[Source], settings: Settings, plant: tzinfo | None, day: date | None
-) -> Market:
+) -> tuple[Market, tuple[PriceReading, ...]]:
     """`plant` is the plant's zone, and `day` that of the plan's start, where they are known."""
-    markets = []
+    markets, readings = [], []
     currencies: dict[str, str] = {}
     with paused_collector():
         exports = find_exports(sources, settings, Subject(PRICE, says_price))
     for export in exports:
         with located(export.grid.file):
-            market, currency = _read(export, settings, plant, day)
+            market, currency, reading = _read(export, settings, plant, day)
         markets.append(market)
+        readings.append(reading)
         currencies |= {currency: f"{market.file} in {currency}"} if currency else {}
     if len(currencies) > 1:
         raise InputError(f"the prices are in several currencies: {', '.join(currencies.values())}")
-    return overlay(markets, PRICE) if len(markets) > 1 else markets[0]
+    return overlay(markets, PRICE) if len(markets) > 1 else markets[0], tuple(readings)
 
 
 def _read(
     export: Export, settings: Settings, plant: tzinfo | None, day: date | None
-) -> tuple[Market, str]:
+) -> tuple[Market, str, PriceReading]:
     stamps = read_stamps(export, settings, plant, day)
     if "column" in settings and not export.is_named:
         column = named_column(export, stamps.columns, settings["column"])
@@ -48,7 +50,8 @@ def _read(
         raise InputError(f"{column.label} holds no prices")
     require_one_table(export, stamps, column, plant)
     prices = read_prices(export, column, settings)
-    return on_time_line(export, stamps, prices, plant, day), prices.unit.currency
+    market = on_time_line(export, stamps, prices, plant, day)
+    return market, prices.unit.currency, PriceReading.of(export, stamps, prices)
 
 
 def on_time_line(

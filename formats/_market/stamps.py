@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, time, tzinfo
-from functools import partial
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -25,7 +24,7 @@ from touaco.formats._market.stated_zones import (
 from touaco.formats._market.time_columns import sureness, time_columns
 from touaco.formats._market.times import Times, read_times, split_stamps
 from touaco.formats._market.titles import DELIVERY
-from touaco.formats._moments import parse_datetime, split_date
+from touaco.formats._moments import date_order, parse_datetime, split_date
 from touaco.formats._text import quote
 from touaco.formats._values import parse_duration
 from touaco.formats._zones import mentioned_zone, parse_zone
@@ -47,6 +46,7 @@ class Stamps:
     zone_is_from_notes: bool
     offsets_are_beside: bool  # and so may be those of either edge of a row's step
     step: int | None  # the seconds of a period on a day that leaves them in doubt
+    date_order: str  # dmy or mdy, where the form of the dates leaves it open
 
     def text(self, row: int) -> str:
         return quote(" ".join(column.cells[row] for column in self.shown).strip())
@@ -56,7 +56,13 @@ def read_stamps(
     export: Export, settings: Settings, plant: tzinfo | None, start: date | None
 ) -> Stamps:
     chosen = settings["timezone"].read(parse_zone) if "timezone" in settings else None
-    order = partial(read_day_order, export, setting=settings.get("dates"), start=start)
+    orders = [""]
+
+    def order(dates: Sequence[str]) -> bool | None:
+        day_first = read_day_order(export, dates, settings.get("dates"), start)
+        orders.append(date_order(dates[:100], day_first))
+        return day_first
+
     dated, timed, clocks = time_columns(export)
     if timed or not clocks:
         shown = [max(timed or dated, key=lambda column: sureness(column, chosen))]
@@ -81,6 +87,7 @@ def read_stamps(
         zone_is_from_notes=is_noted,
         offsets_are_beside=beside is not None,
         step=settings["step"].read(_parse_step) if "step" in settings else None,
+        date_order=orders[-1],
     )
 
 

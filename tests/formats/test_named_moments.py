@@ -81,7 +81,7 @@ def test_they_need_a_clock(text):
     ],
 )
 def test_a_start_counts_from_today(tmp_path, text, slot, start):
-    with pytest.warns(Notice, match=f'give --start "{start}"'):
+    with pytest.warns(Notice, match=f"is ... {start}; to check"):
         instance = read_yaml(tmp_path, SHOP + CLOCK + JOB, start=text, slot=slot)
     assert instance.start == at(start).replace(tzinfo=BERLIN)
 

@@ -127,7 +127,7 @@ def test_what_was_understood_reads_the_same_again(tmp_path):
         "Week 10\nLos;Dauer;Einheit;Waga;Termin;Stan\na;90;min;3;27.03;x\nb;2;h;4;28.03;y\nSumme;1"
     )
     write(tmp_path, "a.csv", table)
-    instance, reading = load_instance(write(tmp_path, "a.yaml", f"{PLANT}jobs: a.csv"))
+    instance, reading, *_ = load_instance(write(tmp_path, "a.yaml", f"{PLANT}jobs: a.csv"))
     columns = {key: [each.setting for each in used] for key, used in reading.columns.items()}
     assert columns == {
         "id": ["Los"],

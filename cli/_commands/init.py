@@ -1,0 +1,61 @@
+import shlex
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from touaco import InputError
+from touaco._model.tariff import price_curve
+from touaco.cli._destination import OutputFile, spare_inputs
+from touaco.cli._messages import counted, say
+from touaco.cli._options import InstanceOptions, blaming
+from touaco.formats._output import Output
+from touaco.formats._price_list import is_instance
+from touaco.formats._template import instance_text
+from touaco.formats._text import read_source
+
+_YAML_ENDINGS = ("", ".yaml", ".yml")
+
+
+def command(
+    table: Annotated[str, typer.Argument(metavar="TABLE", help="The job table.")],
+    *,
+    output: OutputFile = "-",
+    force: Annotated[
+        bool, typer.Option("--force", help="Write over the file if it exists.")
+    ] = False,
+    settings: InstanceOptions,
+) -> None:
+    """Turn a job table, its prices and the flags into an instance file.
+
+    The file points at both, so the other commands and later exports need no flag.
+
+    Example:  touaco init lots.csv --tariff prices.csv --capacity 20 --power 45
+                --start "Mon 06:00" --timezone Europe/Berlin -o week.yaml
+    """
+    with Output(output) as file:
+        spare_inputs(file)
+        source = read_source(table)
+        if is_instance(source):
+            raise InputError("this is an instance file already, and no job table", file=source.name)
+        reading = settings.load(source)
+        instance = reading.instance
+        with blaming(table):
+            price_curve(instance.tariff, instance.start, 1)  # the start must have a price
+        _require_room(file, force)
+        is_stream = output == "-" or output.startswith("/dev/")
+        target = Path("instance.yaml" if is_stream else output)
+        file.write([instance_text(reading, table, settings.flags, target)])
+    if not is_stream:
+        name = shlex.quote("./" * output.startswith("-") + output)
+        say(f"wrote {output}, with {counted(len(instance.jobs), 'job')}. Next:")
+        say(f"  touaco solve {name} --schedules all.csv")
+
+
+def _require_room(file: Output, force: bool) -> None:
+    if Path(file.path).suffix.lower() not in _YAML_ENDINGS:
+        raise InputError("an instance file is YAML; end the name with .yaml", file=file.name)
+    with suppress(OSError):
+        if not force and file.replaces(Path(file.path).stat()):
+            raise InputError("this file exists; --force writes over it", file=file.name)

@@ -1,0 +1,233 @@
+"""An instance file that points at a job table and its prices, and stands for their flags.
+
+A line is a setting where that keeps a later export reading alike. What an export tells by itself
+is a comment, since a setting would overrule the next one.
+"""
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from touaco._model.clock import DAY, as_typed, describe_slot, moment_at, seconds
+from touaco._model.errors import InputError, notice
+from touaco._model.instance import Instance
+from touaco._model.tariff import Market, WithFallback
+from touaco.formats._instance import Reading, load_instance
+from touaco.formats._jobs.settings import TABLE_KEYS, TableSettings
+from touaco.formats._jobs.summary import TableReading
+from touaco.formats._market.summary import PriceReading
+from touaco.formats._moments import is_named, parse_stored_moment, split_date
+from touaco.formats._money import is_price
+from touaco.formats._node import Node
+from touaco.formats._price_files import is_beside, is_pattern, is_price_file, sources_named
+from touaco.formats._start import known_prices, start_in
+from touaco.formats._tariff import SHARED_KEYS, tariff_flags, tariff_node
+from touaco.formats._template_keys import further_keys
+from touaco.formats._template_text import line, prose, seen_from
+from touaco.formats._text import Source, quote
+from touaco.formats._yaml import FORMAT
+
+_DAILY_SECONDS = 2.5 * DAY  # a file of today's and tomorrow's prices, or of less
+_OF_ITS_WEEK = re.compile(r"(?i)\d{4}|\d[./-]\d|(?:week|woche|[ck]w|wk)\W?\d")
+
+
+def instance_text(reading: Reading, table: str, flags: Mapping[str, Any], target: Path) -> str:
+    """The file for `target`. It is read back, and must give the instance that the flags gave."""
+    for pins_table, pins_prices in product((True, False), repeat=2):
+        draft = _Draft(reading, table, flags, target.parent, pins_table, pins_prices)
+        with warnings.catch_warnings(action="ignore"):
+            text = "\n".join([*draft.lines(), ""])
+            is_right = _reads_as(
+                Source(str(target), text.encode(errors="replace"), target), reading.instance
+            )
+        if is_right:
+            if reading.instance.start and not draft.moving_start:
+                notice("the start is a fixed date; change `start:` for each new plan")
+            return text
+    cause = (
+        "no instance file reads as these flags do; give the files and their headers plainer names"
+    )
+    raise InputError(cause, file=table)
+
+
+def _reads_as(source: Source, other: Instance) -> bool:
+    try:
+        one = load_instance(source).instance
+    except InputError:
+        return False
+    a, b = known_prices(one.tariff), known_prices(other.tariff)
+    if isinstance(a, Market) and isinstance(b, Market):
+        if not np.array_equal(a.edges, b.edges) or not np.array_equal(a.prices, b.prices, True):
+            return False
+        one = replace(one, tariff=other.tariff)
+    return replace(one, name=other.name) == other
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """To pin is to make a setting of what the readers found out."""
+
+    reading: Reading
+    table: str
+    flags: Mapping[str, Any]
+    folder: Path
+    pins_table: bool
+    pins_prices: bool
+
+    def lines(self) -> Iterator[str]:
+        instance, table = self.reading.instance, self.reading.table
+        assert table is not None
+        yield from prose("Paths are relative to this file. To use a `# key:`, remove its `# `.")
+        yield line("format", str(FORMAT))
+        yield line("name", instance.name)
+        yield from self._clock(instance)
+        yield from ("", *self._jobs(table), *self._given("late_fee", "late_per_hour"))
+        yield from ("", *self._tariff())
+        yield from ("", *self._given("capacity", "power"))
+        yield from further_keys(instance, {key for key, at in self.flags.items() if at is not None})
+
+    def _given(self, *keys: str) -> list[str]:
+        return [line(key, self.flags[key]) for key in keys if self.flags[key] is not None]
+
+    def _clock(self, instance: Instance) -> Iterator[str]:
+        if (start := instance.start) is not None:
+            yield ""
+            if self.moving_start:
+                yield "# The start moves on with each new price file. A date here would stay put."
+                yield f"start: {self.moving_start}  # at first, {as_typed(start)}"
+            else:
+                with_offset = start.isoformat(" ", "seconds" if start.second else "minutes")
+                yield "# Change this date for each new plan."
+                yield f"start: {with_offset if self._is_in_offset else as_typed(start)}"
+        yield from self._given("timezone", "slot")
+        if instance.horizon is not None:
+            yield line("horizon", _from_start(self.flags["horizon"], instance))
+
+    @cached_property
+    def moving_start(self) -> str:
+        """The start as the prices give it, if they do and it needs no offset for its zone."""
+        instance = self.reading.instance
+        start, tariff, market = instance.start, instance.tariff, known_prices(instance.tariff)
+        if not (start and start.tzinfo and isinstance(market, Market)) or self._is_in_offset:
+            return ""
+        is_daily = np.ptp(market.edges) <= _DAILY_SECONDS
+        moment = f"{start:%H:%M}" if is_daily else f"{start:%a %H:%M}"
+        # Prices that pile up or that repeat lie before the start; a forecast lies after it.
+        looks_back = isinstance(tariff, WithFallback) or is_pattern(self.flags["tariff"], None)
+        for end in ("last", "first") if looks_back else ("first", "last"):
+            with suppress(InputError):
+                text = f"{end} {moment} of the prices"
+                if self.pins_prices and start_in(text, tariff, start.tzinfo) == start:
+                    return text
+        return ""
+
+    @property
+    def _is_in_offset(self) -> bool:
+        """Whether the plant has no zone but the offset of its start."""
+        return not self.flags["timezone"] and self.reading.zone is not None
+
+    def _jobs(self, table: TableReading) -> Iterator[str]:
+        told = TableSettings.from_flags(**{key: self.flags[key] for key in TABLE_KEYS})
+        yield "jobs:"
+        yield line("file", seen_from(self.folder, self.table), 1)
+        if told.sheet:
+            yield line("sheet", told.sheet, 1)
+        elif table.sheet:
+            yield line("sheet", table.sheet, 1, "the first with jobs", is_set=False)
+        yield "  columns:"
+        for key, columns in table.columns.items():
+            # A whole header gives way to its lasting name; any other name stays as it was typed.
+            lasting = {each.label: each.setting for each in columns}
+            names = [lasting.get(quote(name), name) for name in told.columns.get(key, ())]
+            names = names or [each.setting for each in columns]
+            if self.pins_table and len(names) == 1 and columns[0].order:
+                names[0] += f" ({columns[0].order})"
+            # A size that is set would end the warnings about its rivals.
+            lasts = not _OF_ITS_WEEK.search(" ".join(names)) and not (
+                key == "size" and table.doubted
+            )
+            is_set = key in told.columns or (self.pins_table and lasts)
+            remark = " + ".join(each.described for each in columns)
+            yield line(key, names, 2, "" if remark == quote(names[0]) else remark, is_set=is_set)
+        for key, others in told.columns.items():
+            if key not in table.columns:
+                yield line(key, list(others) or None, 2)
+        if table.doubted and "ignore" not in told.columns:
+            yield line("ignore", list(table.doubted), 2, "ends their warnings", is_set=False)
+        if "size" not in table.columns:
+            yield from prose("Every job has size 1.", 2)
+        if table.left_columns:
+            yield from prose(f"Left out: {', '.join(table.left_columns[:20])}.", 2)
+        unit = told.duration_unit
+        yield line("duration_unit", unit or "h", 1, "where a column names none", is_set=bool(unit))
+        if told.where:
+            yield line("where", {name: list(values) for name, values in told.where.items()}, 1)
+
+    def _tariff(self) -> Iterator[str]:
+        name, told = self.flags["tariff"], tariff_flags(self.flags)
+        if is_price(name) and not is_beside(name, None):
+            yield line("tariff", {"price": name})
+            return
+        source = sources_named(Node(name, "--tariff"), None)[0]
+        if is_price_file(source):
+            keys: dict[str, Any] = {"file": seen_from(self.folder, name), **told}
+        elif told:
+            yield from prose(f"A copy of {source.name}, with the flags.")
+            keys = self._copied_tariff(source, told)
+        else:
+            yield line("tariff", seen_from(self.folder, name))
+            return
+        yield "tariff:"
+        yield from (line(key, value, 1) for key, value in keys.items())
+        if prices := self.reading.prices:
+            yield from self._as_read(prices, set(keys))
+
+    def _copied_tariff(self, source: Source, told: Mapping[str, Node]) -> dict[str, Any]:
+        """An instance cannot both name a YAML tariff and override its keys."""
+        stated = tariff_node(source).value
+        assert isinstance(stated, dict)
+        if "file" not in stated or stated["file"].is_null:
+            return stated | {key: told[key] for key in SHARED_KEYS if key in told}
+        names = [seen_from(self.folder, each.text(), source) for each in stated["file"].items()]
+        return {**stated, **told, "file": names}
+
+    def _as_read(self, prices: tuple[PriceReading, ...], given: set[str]) -> Iterator[str]:
+        """Of files in several layouts, only what they share."""
+
+        def shared(*keys: str) -> dict[str, str]:
+            values = {key: {getattr(each, key) for each in prices} for key in keys}
+            lone = {key: each.pop() for key, each in values.items() if len(each) == 1}
+            return {key: value for key, value in lone.items() if value and key not in given}
+
+        for key, value in shared("column", "dates").items():
+            yield line(key, value, 1, is_set=self.pins_prices and not _OF_ITS_WEEK.search(value))
+        if "fallback" not in given:
+            yield line("fallback", "0.25", 1, "after the last price; or 7d", is_set=False)
+        if own := shared("sheet", "unit", "timezone", "stamps"):
+            yield from prose("As the file itself tells, which a setting would overrule:", 1)
+            yield from (line(key, value, 1, is_set=False) for key, value in own.items())
+        if "timezone" not in given and not any(each.timezone for each in prices):
+            if all(each.has_offsets for each in prices):
+                yield from prose("The stamps have their own offsets from UTC.", 1)
+            elif not any(each.has_offsets for each in prices):
+                yield from prose("The stamps name no zone, and so are on the plant's clock.", 1)
+
+
+def _from_start(horizon: str, instance: Instance) -> str:
+    """The horizon in a form that moves on with the start."""
+    start, hours = instance.start, instance.horizon
+    if start is None or hours is None or not (split_date(horizon) or is_named(horizon)):
+        return horizon
+    weekday = f"{moment_at(start, hours):%a %H:%M}"
+    with suppress(InputError):
+        if seconds(hours) > _DAILY_SECONDS and parse_stored_moment(weekday, start) == hours:
+            return weekday
+    return describe_slot(seconds(hours))
