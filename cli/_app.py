@@ -7,11 +7,12 @@ from collections.abc import Callable, Sequence
 from contextvars import copy_context
 from dataclasses import is_dataclass
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
+from typer.models import ArgumentInfo
 
-from touaco import __version__
+from touaco import InputError, __version__
 from touaco.cli._commands import COMMANDS
 from touaco.cli._messages import reporting
 from touaco.cli._signals import exiting_on_signals
@@ -60,6 +61,8 @@ def _overview(
 ) -> None:
     """Schedule batch ovens under time-of-use prices: the cheapest plan for every deadline.
 
+    A planner begins with `touaco init --help`.
+
     Example:  touaco gen J1P1L2 | touaco solve - | touaco hv -
     """
 
@@ -75,9 +78,16 @@ def _adapt(command: Callable[..., None]) -> Callable[..., None]:
 
     def run(*, quiet: bool, **values: Any) -> None:
         with reporting(quiet):
+            given = dict(values)
             for name, members in groups.items():
                 values[name] = own[name].annotation(**{key: values.pop(key) for key in members})
-            copy_context().run(command, **values)
+            try:
+                copy_context().run(command, **values)
+            except InputError as error:
+                from touaco.cli._mix_ups import explained
+
+                labelled = {_label(each): given.get(each.name) for each in spread}
+                raise explained(error, labelled) from None
 
     spread = [
         parameter.replace(kind=_BY_NAME)
@@ -89,3 +99,11 @@ def _adapt(command: Callable[..., None]) -> Callable[..., None]:
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in spread}
     run.__doc__ = command.__doc__
     return run
+
+
+def _label(parameter: inspect.Parameter) -> str:
+    """An argument as `--help` calls it, such as INSTANCE; or an option, such as --tariff."""
+    for info in get_args(parameter.annotation):
+        if isinstance(info, ArgumentInfo) and info.metavar:
+            return info.metavar.rstrip(".")
+    return f"--{parameter.name}"

@@ -1,0 +1,92 @@
+"""Messages and tables at 80 columns, and files in each other's place."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from touaco.cli._folding import folded
+
+from support.commands import on_terminal, touaco
+
+EXAMPLES = Path(__file__).parents[2] / "instances"
+FLAGS = "--capacity 20 --start 2024-03-25 --timezone Europe/Berlin"
+
+
+@pytest.fixture
+def files(solved):
+    solved()
+    shutil.copytree(EXAMPLES / "heat-treatment", ".", dirs_exist_ok=True)
+    Path("flat.yaml").write_text("price: 1\n")
+
+
+def screen(*words):
+    shown = on_terminal(*words, COLUMNS="80")
+    return re.sub(r"\x1b\[[\d;]*m", "", shown).splitlines()
+
+
+@pytest.mark.parametrize(
+    ("call", "told"),
+    [
+        ("check all.csv shop.yaml", "INSTANCE and SCHEDULES are swapped: all.csv is a schedule"),
+        ("check own-plan.csv week.yaml", "swapped: own-plan.csv is a plan"),
+        (f"check own-plan.csv lots.csv {FLAGS} --tariff 1", "and lots.csv is a job table"),
+        ("pick shop.yaml --instance all.csv", "SCHEDULES and --instance are swapped"),
+        ("plot shop.yaml --instance all.csv -o a.png", "FILE and --instance are swapped"),
+        (f"solve prices.csv --tariff lots.xlsx {FLAGS}", "INSTANCE and --tariff are swapped"),
+        (f"init prices.csv --tariff lots.csv {FLAGS}", "TABLE and --tariff are swapped"),
+        ("check shop.yaml front.csv", "front.csv: this is a front, not schedules"),
+        ("check shop.yaml shop.yaml", "shop.yaml: this is an instance file, not schedules"),
+        ("pick shop.yaml", "`solve --schedules FILE` writes its schedules"),
+        ("solve all.csv", "all.csv: this is a schedule file, not an instance"),
+        (
+            "bounds flat.yaml",
+            "this is a tariff, not an instance or a job table; give it as --tariff",
+        ),
+        ("solve prices.csv", "looks like a price file"),
+        ("hv front.csv shop.yaml", "shop.yaml: this is an instance file, not a front"),
+    ],
+)
+def test_a_file_in_anothers_place_is_named(files, call, told):
+    touaco(*call.split()).assert_refused(told)
+
+
+def test_a_guess_at_the_kind_hides_no_advice():
+    Path("lots.csv").write_text("Lot,Start,Baking\na,0,2\n")
+    touaco("bounds", "lots.csv", "--capacity", 1).assert_refused("--column duration=Baking")
+
+
+def test_a_fault_in_the_right_file_is_told_as_it_is(files):
+    Path("plan.csv").write_text("job,start\na,soon\n")
+    assert touaco("check", "shop.yaml", "plan.csv").err.startswith(
+        "touaco: error: plan.csv, line 2"
+    )
+
+
+def test_a_terminal_folds_a_message_and_a_pipe_does_not():
+    Path("lots.csv").write_text("Heating time (h),Hold time (h),Cooling time (h)\n1,2,3\n")
+    lines = screen("bounds", "lots.csv", "--capacity", "1")
+    assert max(map(len, lines)) <= 80
+    assert any('--column "duration=Cooling time (h)"' in line for line in lines)
+    piped = touaco("bounds", "lots.csv", "--capacity", 1).err
+    assert piped.splitlines() == [" ".join(map(str.strip, lines))]
+
+
+def test_folding_counts_cells_and_keeps_a_moment_whole():
+    assert folded("炉炉 炉炉 炉炉", 10, 1) == "炉炉 炉炉\n 炉炉"
+    assert folded("it ends Mon 2024-03-25 06:00", 24, 2) == "it ends\n  Mon 2024-03-25 06:00"
+
+
+def test_a_wide_table_folds_words_and_no_dates():
+    words = ("solve", EXAMPLES / "shop.yaml", "--schedules", "-", "--effort", "0.01", "-q")
+    lines = screen(*words, "--points", "2", "--threads", "1")
+    rows = [line for line in lines if re.match(r" +\d+ +\d+ ", line)]
+    assert max(map(len, lines)) <= 80
+    assert {len(re.findall(r"\w{3} \d\d-\d\d \d\d:\d\d", row)) for row in rows} == {2}
+
+
+def test_a_table_of_scores_names_their_folder_once(files):
+    fronts = [str(Path("front.csv").resolve())] * 2
+    assert [line.split()[0] for line in screen("hv", *fronts)[-2:]] == ["front.csv"] * 2
+    assert touaco("hv", *fronts).column("file") == fronts
