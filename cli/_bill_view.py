@@ -6,11 +6,12 @@ from datetime import datetime
 from typing import Self
 
 from touaco import BillItem, Verdict
+from touaco._digest.bill import charged_items, delays, peaks, total_item
 from touaco._model.clock import describe_moment
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item
 from touaco.cli._tables import Listing, readable
-from touaco.formats._rows import Value, clock_time, rounded
+from touaco.formats._rows import Value, rounded
 
 _OVEN_COLUMNS = (
     *(
@@ -61,29 +62,13 @@ def _figures(items: tuple[BillItem, ...]) -> list[Value]:
 
 
 def bill_tables(found: Audit) -> Iterator[Listing]:
-    verdict, facts = found.verdict, found.ledger.batches.facts
-    items = [(item.name, item.kwh or None, item.cost) for item in _charged(verdict)]
-    total = ("total", Bill.of(verdict).kwh, verdict.cost)
-    yield Listing(("item", "kWh", "cost"), [*items, total], "the bill")
-    if demands := _demands(verdict):
-        yield _peaks_table(demands, facts.instance.start)
-    rows = []
-    for late in verdict.late:
-        due = facts.instance.jobs[facts.job_index[late.job]].due or 0
-        times = (
-            clock_time(facts.instance.start, at) or float(at) for at in (due, due + late.hours)
-        )
-        rows.append((late.job, *times, late.hours, late.fee))
-    if rows:
-        yield Listing(("job", "due", "end", "hours late", "fee"), rows, "late jobs")
-
-
-def _peaks_table(demands: list[BillItem], start: datetime | None) -> Listing:
-    rows = []
-    for item in demands:
-        when = clock_time(start, item.peak_start or 0) or item.peak_start
-        rows.append((item.name, item.peak, when, item.paid_peak, item.cost))
-    return Listing(("charge", "peak kW", "from", "kW already paid", "cost"), rows, "peaks")
+    items = (*charged_items(found.verdict), total_item(found.verdict))
+    rows = [(item.name, item.kwh or None, item.cost) for item in items]
+    yield Listing(("item", "kWh", "cost"), rows, "the bill")
+    if charges := peaks(found):
+        yield Listing(("charge", "peak kW", "from", "kW already paid", "cost"), charges, "peaks")
+    if late := delays(found):
+        yield Listing(("job", "due", "end", "hours late", "fee"), late, "late jobs")
 
 
 def bills_table(bills: Mapping[int, Bill]) -> Listing:
@@ -102,7 +87,7 @@ def bill_line(verdict: Verdict) -> str:
     parts = (
         f"{readable(item.name)} {readable(item.cost)}"
         + f" ({readable(item.kwh)} kWh)" * bool(item.kwh)
-        for item in _charged(verdict)
+        for item in charged_items(verdict)
     )
     return f"the bill: {', '.join(parts) or 'nothing'}"
 
@@ -119,7 +104,3 @@ def detail_lines(verdict: Verdict, start: datetime | None) -> Iterator[str]:
 
 def _demands(verdict: Verdict) -> list[BillItem]:
     return [item for item in verdict.bill if item.peak is not None]
-
-
-def _charged(verdict: Verdict) -> list[BillItem]:
-    return [item for item in verdict.bill if item.kwh or item.cost]

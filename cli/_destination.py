@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import PurePath
 from typing import Annotated, BinaryIO
 
 import typer
@@ -32,8 +33,13 @@ OutputFile = Annotated[
 class Report(Output):
     """An output with a format: the one asked for, or else the one that suits the target."""
 
-    def __init__(self, target: str, wanted: Format | None = None) -> None:
-        by_name = style_for(target)
+    def __init__(
+        self, target: str, wanted: Format | None = None, takes_workbook: bool = False
+    ) -> None:
+        self.is_workbook = takes_workbook and PurePath(target).suffix.lower() == ".xlsx"
+        if self.is_workbook and wanted:
+            raise InputError(f"--format {wanted} does not go with a workbook", file=target)
+        by_name: Style = "csv" if self.is_workbook else style_for(target)
         super().__init__(target)
         self.is_table = wanted == "table" or (wanted is None and self.is_terminal)
         self.style: Style = by_name if wanted is None else "json" if wanted == "json" else "csv"
@@ -46,10 +52,11 @@ class Report(Output):
         else:
             self.show_text(Sheet(columns, self.style).text(rows))
 
-    def show_tables(self, tables: Iterable[Listing]) -> None:
+    def show_tables(self, tables: Iterable[Listing], heading: str = "") -> None:
         """One under the other, whatever the format."""
 
-        def text() -> Iterator[bytes]:
+        def text() -> Iterator[str | bytes]:
+            yield f"{printable(heading)}\n\n" * bool(heading)
             for index, table in enumerate(tables):
                 yield b"\n" * bool(index)
                 yield from table_text(table.columns, table.rows, self, table.title)
@@ -75,9 +82,9 @@ class Destination:
         typer.Option(help="By default a table on a terminal, JSON for a .json file, else CSV."),
     ] = None
 
-    def open(self) -> Report:
+    def open(self, takes_workbook: bool = False) -> Report:
         """Call this before reading anything."""
-        report = Report(self.output, self.format)
+        report = Report(self.output, self.format, takes_workbook)
         spare_inputs(report)
         return report
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO, Self
 
 from touaco._model.errors import InputError
+from touaco.formats._locks import lock_of
 from touaco.formats._text import PathLike
 
 _STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
@@ -43,7 +44,7 @@ class Output:
         try:
             if failure is None and self._draft and self._file:
                 with self._explained():
-                    self._draft.replace(self._file)
+                    self._replace(self._draft, self._file)
         finally:
             self._discard()
 
@@ -80,6 +81,7 @@ class Output:
             old = path.stat()
         if self.path.endswith(("/", os.sep)) or (old and stat.S_ISDIR(old.st_mode)):
             raise OSError(errno.EISDIR, "it names a folder, not a file")
+        self._require_closed()
         if old and not os.access(path, os.W_OK):
             raise OSError(errno.EACCES, os.strerror(errno.EACCES))
         if old is None or stat.S_ISREG(old.st_mode):
@@ -89,6 +91,20 @@ class Output:
             self._begin_draft(self._file).close()
             self._discard()
         return old
+
+    def _require_closed(self) -> None:
+        """A spreadsheet would go on showing the old plan, and could save it over the new one."""
+        if lock := lock_of(self.path):
+            cause = "it is open in a spreadsheet; close it there, or choose another name"
+            raise OSError(errno.EBUSY, f"{cause} (if it is closed, delete {lock})")
+
+    def _replace(self, draft: Path, file: Path) -> None:
+        self._require_closed()
+        try:
+            draft.replace(file)
+        except PermissionError as error:  # how Windows says that a file is open
+            cause = f"{error.strerror}; if another program has it open, close it there"
+            raise OSError(error.errno, cause) from None
 
     def _open(self) -> BinaryIO:
         if self._descriptor is not None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from touaco._digest.batches import as_batch_number
 from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
@@ -17,6 +18,7 @@ from touaco._verify.placements import Placement
 from touaco._verify.verdict import Verdict
 from touaco.formats._moments import parse_datetime, split_date
 from touaco.formats._rows import REST_COLUMNS, number_text
+from touaco.formats._run_sheets.read import OPEN_REST, RunSheet
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
 from touaco.formats._text import quote
@@ -54,11 +56,6 @@ def entries_in(table: Table) -> list[Entry]:
     return list(map(Entry, *names, *hours, *times, *loads, *rests))
 
 
-def as_batch_number(label: str) -> int | str:
-    """The label itself, unless it is a plain number."""
-    return int(label) if re.fullmatch(r"[1-9][0-9]{0,8}", label) else label
-
-
 def _label(batch: str) -> int | str:
     label = as_batch_number(batch)
     return unprotect(label) if isinstance(label, str) else label
@@ -66,6 +63,8 @@ def _label(batch: str) -> int | str:
 
 def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement], list[str]]:
     """The placements, and a sentence for each row whose hours and clock time disagree."""
+    if isinstance(table, RunSheet):
+        table.require_clock(start)
     table = _with_dates(table)
     contradictions: list[str] = []
     starts, ends = (_edge(table, key, start, contradictions) for key in ("start", "end"))
@@ -81,7 +80,8 @@ def _rests(table: Table, batches: Sequence[Hashable]) -> list[str | None]:
     rests = table.read("rest", unprotect)
     if "rest" not in table:
         return rests
-    resting = {batch for batch, rest in zip(batches, rests, strict=True) if rest}
+    rows = zip(batches, rests, table.texts(OPEN_REST), strict=True)
+    resting = {batch for batch, rest, is_open in rows if rest or is_open}
     return [rest if batch in resting else "" for batch, rest in zip(batches, rests, strict=True)]
 
 

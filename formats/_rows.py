@@ -45,7 +45,8 @@ def style_for(target: PathLike) -> Style:
     """The style that a file's name asks for."""
     suffix = PurePath(target).suffix.lower()
     if suffix in _WORKBOOKS:
-        cause = "touaco writes CSV, which every spreadsheet opens; end the name with .csv"
+        cause = "end the name with .csv, which every spreadsheet opens; the one workbook is the "
+        cause += "run sheet, which `touaco pick SCHEDULES.csv -o FILE.xlsx` writes"
         raise InputError(cause, file=os.fspath(target))
     if suffix in _FOR_THE_EYE:
         cause = "this writes CSV or JSON, and `touaco plot` draws that as PNG, SVG or PDF"

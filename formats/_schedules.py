@@ -1,4 +1,4 @@
-"""Reads schedule files: those of `solve` and `pick`, and a planner's own plan."""
+"""Reads schedule files: those of `solve` and `pick`, run sheets, and a planner's own plan."""
 
 import re
 from collections import defaultdict
@@ -8,16 +8,19 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
+from touaco._digest.steps import listed_jobs
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import InputError, notice
 from touaco._verify.placements import Placement
 from touaco.formats._jobs.headers import read_heading
+from touaco.formats._locks import lock_of
 from touaco.formats._placements import placements_in, stated
 from touaco.formats._rows import REST_COLUMNS
+from touaco.formats._run_sheets.read import run_sheet_in
 from touaco.formats._sections import Section, whole_or_sections
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
-from touaco.formats._tables.table import Table, column_key, find_table
+from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, find_table
 from touaco.formats._text import PathLike, Source
 from touaco.formats._values import is_number, parse_whole
 
@@ -65,6 +68,8 @@ def read_schedules(
 def stored_plans(source: PathLike) -> Iterator[list[StoredPlan]]:
     """The schedules of a file, by their number. A plan without one is point 1."""
     with whole_or_sections(source) as content:
+        if lock_of(source):
+            notice(f"{source} is open in a spreadsheet; changes that are not saved are not read")
         plans = _plans_in(content) if isinstance(content, Source) else map(_plan_in, content)
         yield sorted(plans, key=lambda plan: plan.point)
 
@@ -121,10 +126,22 @@ def _points(table: Table) -> list[int]:
 
 
 def _find_plan(grids: Iterable[Grid], file: str) -> Table:
-    """The first table that has jobs and starts, in the columns and rows of a schedule file."""
-    table = find_table(grids, file, _REQUIRED, _key)
-    table = replace(table, keys=_settled_keys(table))
-    return _a_row_a_job(_with_merged_cells(table))
+    """The first run sheet or table of jobs and starts, in the shape of a schedule file."""
+    passed = []
+    for grid in grids:
+        if sheet := run_sheet_in(grid):
+            return sheet
+        try:
+            return _tidied(find_table([grid], file, _REQUIRED, _key))
+        except InputError as error:
+            if error.field != ("header",):
+                raise
+            passed.append(grid.part(0, MOST_TITLE_ROWS))
+    return find_table(passed, file, _REQUIRED, _key)  # raises, and names the header that it found
+
+
+def _tidied(table: Table) -> Table:
+    return _a_row_a_job(_with_merged_cells(replace(table, keys=_settled_keys(table))))
 
 
 def _key(header: str) -> str:
@@ -171,6 +188,6 @@ def _a_row_a_job(table: Table) -> Table:
     column = table.index("job")
     if not re.fullmatch(_JOB_LISTS, column_key(table.header[column])):
         return table
-    lists = (re.split(r"\s*[,;\n]\s*", cell.strip(",;")) for cell in table.texts(column))
+    lists = (listed_jobs(cell) or [""] for cell in table.texts(column))
     spots = [(row, job) for row, jobs in enumerate(lists) for job in jobs]
     return table.only([row for row, _ in spots]).with_column(column, (job for _, job in spots))

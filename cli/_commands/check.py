@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from touaco import InputError
+from touaco import InputError, TouacoError
+from touaco._digest.steps import run_sheet
 from touaco._model.clock import seconds
 from touaco._model.tariff import notice_assumed_prices
 from touaco._verify.check import Audit
@@ -11,13 +12,15 @@ from touaco.cli._bill_view import Bill, bill_tables, bills_table, detail_lines
 from touaco.cli._destination import Destination
 from touaco.cli._messages import complain, counted, progress_bar, watched
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
-from touaco.cli._run_sheet import run_sheet
+from touaco.cli._run_sheet import run_sheet_tables
 from touaco.cli._tables import Listing
+from touaco.formats._mismatch import other_jobs
 from touaco.formats._placements import examine, misstatements
 from touaco.formats._rows import Value, clock_time, rounded
 from touaco.formats._schedules import numbered, stored_plans
 
 _COLUMNS = ("point", "makespan", "cost", "violations", "finish_time")
+_FEW_JOBS = 2  # whose names may all be mistyped, and are then listed as violations
 
 
 def command(
@@ -32,7 +35,8 @@ def command(
 ) -> None:
     """Verify and price schedules, your own too. Names every violation, and then exits with 1.
 
-    A plan needs only the columns job and start (or start_time), and machine if there are several.
+    A run sheet that `pick` wrote is read too, also after changes. Any other plan needs only the
+    columns job and start (or start_time), and machine if there are several.
 
     Example:  touaco check instance.yaml plan.csv
     """
@@ -47,6 +51,8 @@ def command(
             plans = stored if point is None else [stored[numbered(stored, point)]]
             for plan in plans:
                 table = plan.rows()
+                if len(table) > _FEW_JOBS and (mismatch := other_jobs(table, instance)):
+                    raise TouacoError(f"{table.file}: {mismatch}")
                 with blaming(source):
                     found, violations = examine(table, instance)
                 verdict = found.verdict
@@ -85,5 +91,5 @@ def _details(last: Audit, bills: dict[int, Bill]) -> Iterator[Listing]:
         yield bills_table(bills)
         return
     if last.chose_rests:
-        yield run_sheet(last, "with the cheapest pauses")
+        yield from run_sheet_tables(run_sheet(last), "with the cheapest pauses")
     yield from bill_tables(last)

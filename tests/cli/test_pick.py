@@ -1,4 +1,5 @@
 import json
+import time
 from datetime import datetime
 from pathlib import Path
 
@@ -58,6 +59,17 @@ def test_a_deadline_on_the_wall_clock_across_a_change(solved, start, deadline, p
     assert picked("--deadline", deadline) == point
 
 
+@pytest.mark.parametrize("more", [(), ("--instance", "shop.yaml")])
+@pytest.mark.parametrize(
+    ("deadline", "point"),
+    [("Sun 01:00", 2), ("sun 04:00", 4), ("Sat 21:00", 6), ("now", 2), ("tomorrow 06:00", 6)],
+)
+def test_a_named_deadline_counts_from_the_plan_s_start(solved, monkeypatch, deadline, point, more):
+    monkeypatch.setattr(time, "time", lambda: BEFORE_SPRING.timestamp() + 3.5 * 3600)
+    solved(start=BEFORE_SPRING)
+    assert picked("--deadline", deadline, *more) == point
+
+
 @pytest.mark.parametrize("small_bytes", [200, 2**20])
 def test_the_plan_is_the_point_s_own_rows(solved, monkeypatch, small_bytes):
     monkeypatch.setattr(_sections, "_SMALL_BYTES", small_bytes)
@@ -80,11 +92,13 @@ def test_a_large_file_may_come_through_a_pipe(solved):
 def test_the_run_sheet_has_a_row_for_each_batch(solved):
     solved(start=BEFORE_SPRING)
     lines = touaco("pick", "all.csv", "--point", 1, "--format", "table").out.splitlines()
-    assert lines[0].split() == ["batch", "machine", "start", "end", "jobs", "fill", "cost"]
-    assert " ".join(lines[2].split()) == "1 m1 Sat 2024-03-30 22:00 Sat 2024-03-30 23:00 a 50 % 7"
+    assert [" ".join(line.split()) for line in (*lines[:2], *lines[3:5])] == [
+        *("m1", "day time batch step fill cost"),
+        *("Sat 2024-03-30 22:00 1 load a 50 % 7", "23:00 1 unload"),
+    ]
     bare = "makespan,cost,job,start\n5,9,a,3\n5,9,b,0\n5,9,c,3\n"
     lines = touaco("pick", "-", "--format", "table", stdin=bare).out.splitlines()
-    assert [line.split() for line in lines[2:]] == [["0", "b"], ["3", "a,", "c"]]
+    assert [line.split() for line in lines[2:]] == [["0", "load", "b"], ["3", "load", "a,", "c"]]
 
 
 def test_a_request_that_no_point_meets_says_what_would_do(solved):
@@ -101,6 +115,7 @@ def test_a_request_that_no_point_meets_says_what_would_do(solved):
         ("--point 1 --budget 3", "--point"),
         ("--budget much", "--budget"),
         ("--deadline soon", "--deadline"),
+        ("--deadline now", "in hours"),
         ("--deadline 2024-03-31T01:00", "in hours"),
     ],
 )

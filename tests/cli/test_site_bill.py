@@ -91,7 +91,7 @@ def test_prices_are_the_tariffs_also_where_there_is_surplus():
 def test_a_run_sheet_is_laid_out_alike_with_and_without_the_instance():
     Path("plan.csv").write_text("makespan,cost,batch,job,start\n2.5,184,1,a,1.5\n")
     for more in ((), ("--instance", "shop.yaml")):
-        assert "\n    1  " in touaco("pick", "plan.csv", "--format", "table", *more).out
+        assert "      1  load a" in touaco("pick", "plan.csv", "--format", "table", *more).out
 
 
 @pytest.mark.parametrize("repeat", ["true", "false"])

@@ -48,7 +48,7 @@ def test_a_plan_past_the_horizon_can_be_shown():
 
 def test_a_terminal_gets_the_run_sheet_the_bill_and_the_late_jobs():
     shown = on_terminal(*QUICK, *FRIDAY)
-    wanted = ("the plan for Fri 2025-03-07 18:00", "(switch on)", "warm-ups", "late jobs")
+    wanted = ("the plan for Fri 2025-03-07 18:00", "switch on", "warm-ups", "late jobs")
     assert [words for words in wanted if words not in shown] == []
     assert "no plan by the deadline is more than" in shown
 

@@ -36,13 +36,16 @@ FIRST = Batch("m1", 2, 5, ("a",), 0.5, 22, "off", None, 0)
 READY = Schedule(9, 59.4, (FIRST, Batch("m1", 7, 9, ("b", "c"), 1, 37.4, "")))
 RESTING = Schedule(16, 43.3, (FIRST, Batch("m1", 14, 16, ("b", "c"), 1, 21.3, "=low", 5, 12)))
 RUN_SHEET = [
-    "m1|0|2|(switch on)",
-    "1|m1|2|5|a|50 %|22.0",
-    "m1|5|12|(standby: =low)",
-    "m1|12|13|(warm up)",
-    "m1|13|14|(set up for cold)",
-    "2|m1|14|16|b, c|100 %|21.3",
-    "m1|16|(switch off)",
+    "hour|batch|step|fill|cost",
+    "0|1|switch on",
+    "2|1|load a|50 %|22.0",
+    "5|1|unload",
+    "5|1|standby: =low",
+    "12|2|warm up",
+    "13|2|set up for cold",
+    "14|2|load b, c|100 %|21.3",
+    "16|2|unload",
+    "16|2|switch off",
 ]
 BILL = [
     *("the bill", "item|kWh|cost", "runs|210|21.0", "standby|7|1.9", "warm-ups|110|11.0"),
@@ -120,7 +123,7 @@ def test_check_shows_several_bills_side_by_side():
 def test_check_says_that_it_chose_the_pauses_and_shows_them():
     result = check("job,start\na,2\nb,14\nc,14\n", "--format", "table")
     assert (result.status, result.err.count("cheapest energy")) == (0, 1)
-    assert cells(result.out)[5:] == RUN_SHEET + BILL
+    assert cells(result.out)[3:] == ["m1, with the cheapest pauses", *RUN_SHEET, *BILL]
 
 
 def test_one_row_may_state_the_pause_of_its_batch():
@@ -146,19 +149,17 @@ def test_pick_keeps_the_rests():
 
 def test_pick_alone_tells_when_to_switch():
     result = touaco("pick", "all.csv", "--point", 2, "--format", "table")
-    assert cells(result.out)[1:] == [
-        *("m1|0|(switch on)", *RUN_SHEET[1:3], "m1|12|(warm up)", *RUN_SHEET[5:])
-    ]
+    assert cells(result.out)[1:] == [line for line in RUN_SHEET if "set up" not in line]
     assert "--instance" in result.err
 
 
 def test_pick_alone_gives_the_offset_where_the_clocks_change_in_a_pause():
     write(start=datetime(2024, 3, 25, tzinfo=UTC))
-    assert "m1|Mon 2024-03-25 12:00|(warm up)" in cells(
+    assert "12:00|2|warm up" in cells(
         touaco("pick", "all.csv", "--point", 2, "--format", "table").out
     )
     write(start=BEFORE_SPRING.replace(hour=18))
-    assert "m1|Sun 2024-03-31 06:00 +0100|(warm up)" in cells(
+    assert "Sun 2024-03-31|07:00+0200|2|warm up" in cells(
         touaco("pick", "all.csv", "--point", 2, "--format", "table").out
     )
 
@@ -185,8 +186,9 @@ def test_a_single_plan_is_shown_from_its_schedule():
     spare = replace(instance.machines[0], name="[red]m2", starts_warm=True)
     with Report("plan.txt", Format.table) as report:
         show_plan(report, replace(instance, machines=[spare, *instance.machines]), RESTING, "plan")
-    title, _, *lines = cells(Path("plan.txt").read_text(encoding="utf-8"))
-    assert (title, lines[:8]) == ("plan", ["[red]m2|0|(switch off)|0.2", *RUN_SHEET])
+    title, *lines = cells(Path("plan.txt").read_text(encoding="utf-8"))
+    assert (title, lines[:3]) == ("plan", ["[red]m2", "hour|step|cost", "0|switch off|0.2"])
+    assert lines[3:14] == ["m1", *RUN_SHEET]
     assert "total|343|43.5" in lines
 
 

@@ -1,0 +1,35 @@
+"""The option `--against`: a planner's own plan, as the baseline of a comparison."""
+
+import warnings
+from pathlib import PurePath
+from typing import Annotated
+
+import typer
+
+from touaco import InputError, Instance
+from touaco._digest.comparison import Side
+from touaco._model.clock import seconds
+from touaco._model.errors import notice
+from touaco._model.tariff import notice_assumed_prices
+from touaco.formats._mismatch import examine_own
+from touaco.formats._schedules import stored_plans
+
+Against = Annotated[
+    str | None,
+    typer.Option(metavar="PLAN", help="Price this plan of your own beside it, by item."),
+]
+
+
+def baseline_in(source: str, instance: Instance) -> Side:
+    """It is priced afresh, so any totals that it states do not matter."""
+    with stored_plans(source) as plans:
+        rows = plans[0].rows()
+        if len(plans) > 1:
+            cause = f"--against takes one plan, not {len(plans):,}; `pick` writes one of them"
+            raise InputError(cause, file=rows.file)
+    with warnings.catch_warnings(record=True) as notices:
+        found, faults = examine_own(rows, instance)
+        notice_assumed_prices(instance.tariff, instance.start, seconds(found.verdict.makespan))
+    for text in (str(each.message) for each in notices):  # say of which plan they speak
+        notice(text if text.startswith(rows.file) else f"{rows.file}: {text}")
+    return Side.of(PurePath(rows.file).name, found, faults)

@@ -1,0 +1,62 @@
+"""What a plan saves against a baseline, which is always named: as tables, or as sentences."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from touaco._digest.comparison import Comparison, Side
+from touaco._fronts.indicators import Pair
+from touaco._model.clock import describe_moment
+from touaco.cli._messages import counted
+from touaco.cli._tables import Listing, readable, saving
+
+
+def comparison_tables(comparison: Comparison) -> Iterator[Listing]:
+    sides = comparison.plan, comparison.baseline
+    items = [(*item, item.saving) for item in (*comparison.items, comparison.total)]
+    columns = ("item", *(side.name for side in sides), "saving")
+    yield Listing(columns, items, f"the saving against {comparison.baseline.name}")
+    rows = [(side.name, side.end, side.kwh, side.late_jobs, len(side.violations)) for side in sides]
+    yield Listing(("plan", "ends", "kWh", "late jobs", "violations"), rows, "the two plans")
+
+
+def items_line(comparison: Comparison) -> str:
+    items = (
+        f"{item.name} {readable(item.cost)} instead of {readable(item.baseline_cost)}"
+        for item in comparison.items
+    )
+    return f"by item, against {comparison.baseline.name}: {', '.join(items) or 'nothing'}"
+
+
+def comparison_lines(comparison: Comparison) -> Iterator[str]:
+    plan, baseline = comparison.plan, comparison.baseline
+    yield f"{baseline.name} {ending(_time(baseline), _totals(baseline))}"
+    yield f"{plan.name} {against(_totals(plan), _totals(baseline), baseline.name)}"
+    if faults := baseline.violations:
+        count = f"{counted(len(faults), 'violation')}, which `check` lists"
+        yield f"{baseline.name} has {count}, so it is no fair baseline; the first: {faults[0]}"
+
+
+def ending(finish: datetime | None, totals: Pair) -> str:
+    makespan, cost = totals
+    end = readable(finish) if finish else f"at {describe_moment(None, makespan)}"
+    return f"ends {end} and costs {readable(cost)}"
+
+
+def against(totals: Pair, baseline: Pair, name: str) -> str:
+    """Such as "saves 5 (10.00 %) against the fastest, which ends 2 h sooner"."""
+    saved, sooner = round(baseline[1] - totals[1], 9), round(totals[0] - baseline[0], 9)
+    share = saving(baseline[1] - abs(saved), baseline[1])
+    amount = readable(abs(saved)) + (f" ({share})" if share else "")
+    money = f"saves {amount if saved else 'nothing'} against"
+    if saved < 0:
+        money = f"costs {amount} more than"
+    time = f"{readable(abs(sooner))} h {'sooner' if sooner > 0 else 'later'}"
+    return f"{money} {name}, which ends {time if sooner else 'at the same time'}"
+
+
+def _totals(side: Side) -> Pair:
+    return side.makespan, side.cost
+
+
+def _time(side: Side) -> datetime | None:
+    return side.end if isinstance(side.end, datetime) else None

@@ -1,0 +1,225 @@
+"""From a run sheet to the rows of a schedule file.
+
+The loads are the plan. An unload or a switching counts if the batches around it are unchanged,
+or if the planner has given it a new time. Otherwise it is stale, and is left open.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from touaco._digest.steps import Action
+from touaco._model.clock import seconds
+from touaco._model.errors import InputError, notice
+from touaco._model.machine import OFF
+from touaco.formats._rows import REST_COLUMNS, number_text
+from touaco.formats._run_sheets.rows import Row, rows_in
+from touaco.formats._run_sheets.seals import (
+    COMING_UP,
+    GOING_DOWN,
+    READY,
+    Pause,
+    Seals,
+    load_key,
+    pauses_in,
+    plan_key,
+    seals_in,
+)
+from touaco.formats._tables.grid import Grid, protect
+from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, table_under
+from touaco.formats._text import quote, quote_all
+from touaco.formats._values import Stored
+
+# An empty `rest` says that the oven stays ready, unless this column, which no file has, is filled.
+OPEN_REST = "rest is open"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSheet(Table):
+    """It states no totals, and with a clock no hours: it holds whatever the prices and the start.
+
+    `unchanged` is the schedule that it was written from, if nothing has been changed since.
+    """
+
+    unchanged: Table | None
+    written_time: datetime | None  # one of its times, with the offset at which it was written
+
+    def require_clock(self, start: datetime | None) -> None:
+        """A changed time has no offset, so the plant's clock must be the sheet's."""
+        time = self.written_time
+        if time and time.tzinfo and start and not self.unchanged:
+            plants = time.astimezone(start.tzinfo)
+            if plants.utcoffset() != time.utcoffset():
+                cause = f"its times are in UTC{time:%z}, but the instance's in UTC{plants:%z}"
+                raise InputError(f"{cause}; give the plant's --timezone", file=self.file)
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """A load, and the rows that count for it."""
+
+    load: Row
+    unload: Row | None
+    going_down: Row | None
+    coming_up: Row | None
+    stays_ready: bool
+    is_changed: bool
+
+    @property
+    def is_open(self) -> bool:
+        return not (self.rest or self.stays_ready)
+
+    @property
+    def rest(self) -> str:
+        if self.going_down:
+            return self.going_down.detail if self.going_down.action == Action.STANDBY else OFF
+        return OFF if self.coming_up and self.coming_up.action == Action.SWITCH_ON else ""
+
+
+def run_sheet_in(grid: Grid) -> RunSheet | None:
+    """None unless the grid has a run sheet's header."""
+    for at, cells in enumerate(grid.rows[:MOST_TITLE_ROWS]):
+        if "action" in map(str.casefold, cells):
+            keys = set(map(_key, cells))
+            if "jobs" in keys and keys & {"time", "hour"} and not keys & {"start", "start_time"}:
+                return _read(table_under(grid, at, _key))
+    return None
+
+
+def _key(header: str) -> str:
+    key = column_key(header)
+    return {"machine": "oven", "furnace": "oven", "hours": "hour"}.get(key, key)
+
+
+def _read(table: Table) -> RunSheet:
+    seals = seals_in(table.texts("seal"))
+    rows = rows_in(table, seals)
+    loads = _loads(table, [row for row in rows if row.action == Action.LOAD])
+    others = [row for row in rows if row.action != Action.LOAD]
+    if others and not seals:
+        notice(f"{table.file}: without the hidden column 'Seal', only the loads are read")
+        others = []
+    unloads = defaultdict(list)
+    for row in others:
+        unloads[row.batch] += [row] * (row.action == Action.UNLOAD and bool(row.batch))
+    pauses = sorted(pauses_in(loads + others), key=lambda pause: pause.load.hours)
+    batches = [_batch(table, pause, unloads[pause.load.batch], seals) for pause in pauses]
+    totals = seals.get(plan_key(loads + others))
+    if seals and not totals:
+        _notice_changes(table, batches, others)
+    whole = [_cells(batch) | _sealed_cells(batch, seals, totals) for batch in batches if totals]
+    states_rests = not any(batch.is_open for batch in batches)
+    return RunSheet(
+        **vars(_table(table, batches, list(map(_cells, batches)))),
+        unchanged=_table(table, batches, whole, states_rests) if whole else None,
+        written_time=next((load.time for load in loads if load.as_written), None),
+    )
+
+
+def _loads(table: Table, rows: list[Row]) -> list[Row]:
+    """One for each oven and time. Those decide what a batch is, and its number only names it."""
+    if not rows:
+        raise InputError("the run sheet loads no jobs", file=table.file)
+    by_place = defaultdict(list)
+    for row in rows:
+        by_place[row.oven, seconds(row.hours)].append(row)
+    loads, named = [], {}
+    for members in by_place.values():
+        load = max(members, key=lambda row: (bool(row.batch), row.as_written))
+        numbers = dict.fromkeys(str(row.batch) for row in members if row.batch)
+        if len(numbers) > 1:
+            what = f"batches {quote_all(numbers)} have one oven and time"
+            table.warn(members[-1].index, f"{what}, so they are read as one")
+        if load.batch and named.setdefault(load.batch, load) is not load:
+            what = f"batch {quote(str(load.batch))} has another oven or time"
+            place = table.lines[named[load.batch].index]
+            table.warn(load.index, f"{what} in row {place}, so this is read as a batch of its own")
+            load = replace(load, batch="")
+        loads.append(replace(load, jobs=tuple(job for row in members for job in row.jobs)))
+    return loads
+
+
+def _batch(table: Table, pause: Pause[Row], unloads: list[Row], seals: Seals) -> _Batch:
+    is_changed, sealed_pause = load_key(pause.load) not in seals, seals.get(pause.key)
+    switchings = [row for row in pause.switchings if sealed_pause or not row.as_written]
+    return _Batch(
+        pause.load,
+        _only(table, (row for row in unloads if not (is_changed and row.as_written))),
+        _only(table, (row for row in switchings if row.action in GOING_DOWN)),
+        _only(table, (row for row in switchings if row.action in COMING_UP)),
+        stays_ready=bool(sealed_pause and sealed_pause[0] == READY),
+        is_changed=is_changed,
+    )
+
+
+def _only(table: Table, rows: Iterable[Row]) -> Row | None:
+    """Of a row and a copy with a new time, the planner means the copy."""
+    distinct = list({(row.words, seconds(row.hours)): row for row in rows}.values())
+    first, *others = [row for row in distinct if not row.as_written] or distinct[:1] or [None]
+    if first and others and others[0]:
+        cause = f"row {table.lines[first.index]} already says {quote(first.words)} for this batch"
+        raise table.error(others[0].index, f"{cause}; delete one of the two")
+    return first
+
+
+def _notice_changes(table: Table, batches: list[_Batch], others: list[Row]) -> None:
+    changed = [str(table.lines[batch.load.index]) for batch in batches if batch.is_changed]
+    rows = ", ".join(sorted(changed, key=int)[:5]) + ", ..." * (len(changed) > 5)
+    notice(
+        f"{table.file} was changed"
+        + f" in row{'s' * (len(changed) > 1)} {rows}" * bool(changed)
+        + ", so stale unloads and switchings are worked out anew; "
+        "`pick --instance` writes a fresh run sheet"
+    )
+    last_loads = {batch.load.oven: batch.load.hours for batch in batches}
+    for row in others:
+        is_last = row.action != Action.UNLOAD and row.hours > last_loads.get(row.oven, -1)
+        if not row.as_written and (row.action == Action.SET_UP or is_last):
+            rule = "a set-up lies directly before its batch, and the last switch-off directly after"
+            table.warn(row.index, f"ignoring the new time, since {rule}")
+            return
+
+
+def _cells(batch: _Batch) -> dict[str, str]:
+    suffix = "_time" if batch.load.time else ""
+    return {
+        "machine": protect(batch.load.oven),
+        "batch": protect(str(batch.load.batch)),
+        f"start{suffix}": _moment(batch.load),
+        f"end{suffix}": _moment(batch.unload),
+        "rest": protect(batch.rest),
+        "rest_start": _moment(batch.going_down),
+        "warm_up_start": _moment(batch.coming_up),
+        OPEN_REST: "yes" * batch.is_open,
+    }
+
+
+def _sealed_cells(batch: _Batch, seals: Seals, totals: Sequence[str]) -> dict[str, str]:
+    rows = (batch.load, batch.unload, batch.going_down, batch.coming_up)
+    cells = dict(zip(("start", "end", *REST_COLUMNS[1:]), map(_hours, rows), strict=True))
+    cells |= zip(("makespan", "cost"), totals, strict=False)
+    cells |= zip(("fill", "batch_cost"), seals.get(load_key(batch.load), ("", "")), strict=False)
+    return {key: Stored(text) for key, text in cells.items()}
+
+
+def _moment(row: Row | None) -> str:
+    return row.time.isoformat(" ") if row and row.time else _hours(row)
+
+
+def _hours(row: Row | None) -> str:
+    return Stored(number_text(row.hours)) if row else ""
+
+
+def _table(
+    sheet: Table, batches: list[_Batch], cells: list[dict[str, str]], has_rests: bool = True
+) -> Table:
+    """A row for each job."""
+    keys = [key for key in cells[0] if has_rests or key not in (*REST_COLUMNS, OPEN_REST)]
+    rows, lines = [], []
+    for batch, own in zip(batches, cells, strict=True):
+        rows += [[protect(job), *(own[key] for key in keys)] for job in batch.load.jobs]
+        lines += [sheet.lines[batch.load.index]] * len(batch.load.jobs)
+    return Table(
+        sheet.file, rows, lines, "", sheet.sheet, header=["job", *keys], keys=["job", *keys]
+    )

@@ -1,0 +1,108 @@
+"""How a reader tells what a planner has changed in a run sheet, and what that leaves stale.
+
+A hidden column holds a seal, `key=value`, for each fact as it was written. The key is a hash of
+the cells on which the fact rests, so it is found only while those are unchanged. Seals count in
+whichever row they stand, and a lost one only makes its fact count as changed.
+"""
+
+from base64 import b32encode
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from hashlib import blake2s
+from itertools import groupby
+from typing import Generic, TypeVar
+
+from touaco._digest.steps import Action, Step
+from touaco._model.clock import seconds
+from touaco.formats._rows import number_text
+
+GOING_DOWN = (Action.SWITCH_OFF, Action.STANDBY)
+COMING_UP = (Action.SWITCH_ON, Action.WARM_UP)
+READY = "ready"
+AnyStep = TypeVar("AnyStep", bound=Step)
+Seals = dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Pause(Generic[AnyStep]):
+    """What lies before a load. There is a load for each batch."""
+
+    before: AnyStep | None
+    switchings: list[AnyStep]
+    load: AnyStep
+
+    @property
+    def key(self) -> str:
+        """Its value is READY if the oven is known to take no rest."""
+        return _key(self.before and _content(self.before), _content(self.load), not self.switchings)
+
+
+def pauses_in(steps: Iterable[AnyStep]) -> Iterator[Pause[AnyStep]]:
+    ordered = sorted(steps, key=lambda s: (s.oven, seconds(s.hours), s.action == Action.LOAD))
+    for _, of_oven in groupby(ordered, lambda step: step.oven):
+        before: AnyStep | None = None
+        switchings: list[AnyStep] = []
+        for step in of_oven:
+            if step.action == Action.LOAD:
+                yield Pause(before, switchings, step)
+                before, switchings = step, []
+            elif step.action in GOING_DOWN + COMING_UP:
+                switchings.append(step)
+
+
+def time_key(step: Step) -> str:
+    """Its values are the hours, the offset that a cell's date cannot hold, and the `oven_key`."""
+    shown = f"{step.time:%Y%m%d%H%M%S}" if step.time else seconds(step.hours)
+    return _key(_number(step), step.words.split(), shown)
+
+
+def oven_key(step: Step) -> str:
+    return _key(step.oven.strip())
+
+
+def load_key(load: Step) -> str:
+    """Its values are the fill and the cost. While it is found, the batch ends as it did."""
+    return _key(_number(load), _content(load))
+
+
+def plan_key(steps: Iterable[Step]) -> str:
+    """Its values are the makespan and the cost."""
+    return _key(*sorted((time_key(step), *_content(step)) for step in steps))
+
+
+def seal_cells(steps: Sequence[Step], totals: Sequence[float]) -> list[str]:
+    """The hidden cell of each step."""
+    pauses = {id(pause.load): pause for pause in pauses_in(steps)}
+    cells = []
+    for step in steps:
+        seals = [_seal(time_key(step), step.hours, step.time and f"{step.time:%z}", oven_key(step))]
+        if pause := pauses.get(id(step)):
+            seals.append(_seal(load_key(step), step.fill and round(step.fill, 6), step.cost))
+            seals.append(_seal(pause.key, READY * step.stays_ready))
+        if not cells:
+            seals.append(_seal(plan_key(steps), *totals))
+        cells.append(" ".join(seals))
+    return cells
+
+
+def seals_in(cells: Iterable[str]) -> Seals:
+    """The values of each key, filled up with blanks."""
+    pairs = (seal.partition("=") for cell in cells for seal in cell.split())
+    return {key: [*values.split("/"), "", ""] for key, _, values in pairs}
+
+
+def _seal(key: str, *values: str | float | None) -> str:
+    texts = (number_text(each) if isinstance(each, float | int) else each or "" for each in values)
+    return f"{key}={'/'.join(texts)}"
+
+
+def _number(step: Step) -> str:
+    return str(step.batch or "").strip()
+
+
+def _content(step: Step) -> tuple[str, int, list[str]]:
+    return step.oven.strip(), seconds(step.hours), sorted(step.jobs)
+
+
+def _key(*facts: object) -> str:
+    return b32encode(blake2s(ascii(facts).encode()).digest()).decode()[:10]

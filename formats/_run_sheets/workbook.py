@@ -1,0 +1,188 @@
+"""Writes a run sheet as an xlsx workbook: the steps on one sheet, and a summary on another."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from touaco._digest.steps import Action, Step, job_list, needs_offsets
+from touaco._model.errors import InputError
+from touaco.formats._rows import Value
+from touaco.formats._run_sheets.seals import seal_cells
+from touaco.formats._text import quote
+
+Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns and rows
+
+_CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # the same plan has the same bytes
+_A4 = 9
+_JOBS_WIDTH, _WIDEST, _SUMMARY_WIDTH = 36, 30, 22  # in letters
+_MOST_LETTERS = 500  # of a list in one cell, since a row is at most 27 lines high
+_MONEY, _NUMBER = "#,##0.00", "General"
+# Weekdays stay English in every locale, so that a copy saved as CSV reads back.
+_DATE = "[$-409]ddd yyyy-mm-dd hh:mm"
+_HEADER = {"bold": True, "bottom": 2}
+_HOW_TO_CHANGE = (
+    "To move a batch, change the time or the oven in its row 'load'. To move a job, cut its name "
+    "into the list of another. Nothing else follows by itself, and nor does this summary: "
+    "'touaco check' verifies the changed plan, and 'touaco pick' with --instance writes it afresh."
+)
+
+
+def require_xlsxwriter(file: str) -> None:
+    try:
+        import xlsxwriter  # noqa: F401
+    except ImportError:
+        cause = "writing xlsx needs an extra: pip install 'touaco[excel]'"
+        raise InputError(cause, file=file) from None
+
+
+def workbook_bytes(
+    title: str,
+    steps: Sequence[Step],
+    totals: Sequence[float],
+    sentences: Iterable[str],
+    tables: Iterable[Block],
+) -> bytes:
+    """`totals` are the makespan and the cost. The rest makes up the summary."""
+    from xlsxwriter import Workbook
+
+    with Workbook(stream := io.BytesIO(), {"in_memory": True}) as book:
+        book.set_properties({"created": _CREATED})
+        _write_steps(_Page(book, "Run sheet", title), steps, totals)
+        _write_summary(_Page(book, "Summary", title), title, sentences, tables)
+    return stream.getvalue()
+
+
+class _Page:
+    """A sheet that prints one page wide, and on which text stays text."""
+
+    def __init__(self, book: Any, name: str, title: str) -> None:
+        self.sheet = sheet = book.add_worksheet(name)
+        self.format = cache(lambda **look: book.add_format({"valign": "top"} | look))
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(left=0.5, right=0.5)
+        shown = "".join(filter(str.isprintable, title))[:80].replace("&", "&&")
+        sheet.set_header(f"&L{shown}&R&A")
+        sheet.set_footer("&L&F&RPage &P of &N")
+
+    def write(self, row: int, column: int, value: Value, number: str, **look: object) -> None:
+        """An empty cell gets the format too, for what a planner types into it."""
+        if isinstance(value, datetime):
+            style = self.format(num_format=_DATE + ":ss" * bool(value.second), **look)
+            self.sheet.write_datetime(row, column, value.replace(tzinfo=None), style)
+        elif isinstance(value, str) and value:
+            style = self.format(num_format="@", text_wrap=True, **look)
+            # Older releases of XlsxWriter take <r>...</r> for their own markup.
+            if self.sheet.write_string(row, column, value + " " * value.endswith("</r>"), style):
+                raise InputError(f"{quote(value)} is too long for a workbook's cell")
+        elif isinstance(value, int | float):
+            self.sheet.write_number(row, column, value, self.format(num_format=number, **look))
+        else:
+            self.sheet.write_blank(row, column, None, self.format(num_format=number, **look))
+
+
+def _write_steps(page: _Page, steps: Sequence[Step], totals: Sequence[float]) -> None:
+    sheet, columns = page.sheet, _columns(steps)
+    rows = [
+        (step, cells)
+        for step, seal in zip(steps, seal_cells(steps, totals), strict=True)
+        for cells in _rows_of(step, seal)
+    ]
+    for at, (name, (width, number, align)) in enumerate(columns.items()):
+        sheet.set_column(at, at, width, page.format(num_format=number), {"hidden": name == "Seal"})
+        indent = 2 * (align == "right")  # clear of the filter's button
+        page.write(0, at, name, number, align=align, indent=indent, **_HEADER)
+        for row, (step, cells) in enumerate(rows, 1):
+            look: dict[str, object] = {"align": align, "bottom": 1, "bottom_color": "#BFBFBF"}
+            if step.action == Action.LOAD:
+                look |= {"bold": name != "Jobs", "bg_color": "#EFEFEF"}
+            if name == "Seal":  # wrapped, it would make its row higher
+                sheet.write_string(row, at, cells[name])
+            else:
+                page.write(row, at, cells.get(name), number, **look)
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+    ovens = pairwise(step.oven for step, _ in rows)
+    sheet.set_h_pagebreaks([row for row, (one, next_) in enumerate(ovens, 2) if one != next_])
+
+
+def _columns(steps: Sequence[Step]) -> dict[str, tuple[float, str, str]]:
+    """The width, the format of numbers and the alignment of each."""
+
+    def width(texts: Iterable[object], least: int) -> int:
+        return min(max([least, *(len(str(text)) + 2 for text in texts)]), _WIDEST)
+
+    times = [step.time for step in steps if step.time]
+    columns: dict[str, tuple[float, str, str]] = {
+        "Oven": (width((step.oven for step in steps), 9), "@", "left")
+    }
+    if times:
+        columns["Time"] = (23 + 3 * any(time.second for time in times), _DATE, "left")
+    else:
+        columns["Hour"] = (13, _NUMBER, "left")
+    if needs_offsets(steps):
+        columns["Clock"] = (12, "@", "left")
+    return columns | {
+        "Action": (width((step.words for step in steps), 11), "@", "left"),
+        "Batch": (width((step.batch for step in steps), 9), _NUMBER, "left"),
+        "Jobs": (_JOBS_WIDTH, "@", "left"),
+        "Fill": (8, "0%", "right"),
+        "Cost": (width((f"{step.cost or 0:,.2f}" for step in steps), 9), _MONEY, "right"),
+        "Seal": (9, "@", "left"),
+    }
+
+
+def _rows_of(step: Step, seal: str) -> Iterator[dict[str, Any]]:
+    """A long list of jobs goes on in further rows."""
+    offset = f"{step.time:%z}" if step.time else ""
+    cells = {
+        "Oven": step.oven,
+        "Time": step.time,
+        "Hour": step.hours,
+        "Clock": offset and f"UTC{offset[:3]}:{offset[3:5]}",
+        "Action": step.words,
+        "Batch": step.batch,
+    }
+    first: dict[str, Value] = {"Fill": step.fill, "Cost": step.cost, "Seal": seal}
+    jobs: list[str] = []
+    letters = 0
+    for job in step.jobs:
+        if jobs and letters + len(job) > _MOST_LETTERS:
+            yield cells | first | {"Jobs": job_list(jobs)}
+            first, jobs, letters = {"Seal": ""}, [], 0
+        jobs.append(job)
+        letters += len(job) + 2
+    yield cells | first | {"Jobs": job_list(jobs)}
+
+
+def _write_summary(
+    page: _Page, title: str, sentences: Iterable[str], tables: Iterable[Block]
+) -> None:
+    sheet, last = page.sheet, 4
+    sheet.set_column(0, last, _SUMMARY_WIDTH)
+    sheet.hide_gridlines(2)
+
+    def paragraph(row: int, text: str, **look: object) -> int:
+        """No spreadsheet fits the height of a row to merged cells."""
+        sheet.merge_range(row, 0, row, last, "", page.format())
+        page.write(row, 0, text[:2000], "@", **look)
+        sheet.set_row(row, 15 * (1 + len(text[:2000]) // ((last + 1) * _SUMMARY_WIDTH)) + 3)
+        return row + 1
+
+    row = paragraph(0, title, bold=True)
+    for sentence in sentences:
+        row = paragraph(row, sentence)
+    for heading, columns, rows in tables:
+        row = paragraph(row + 1, heading, bold=True)
+        for at, name in enumerate(columns):
+            align = "right" if at else "left"
+            page.write(row, at, name, "@", align=align, bottom=1)
+            for line, cells in enumerate(rows, row + 1):
+                number = _MONEY if isinstance(cells[at], float) else _NUMBER
+                page.write(line, at, cells[at], number, align=align)
+        row += 1 + len(rows)
+    paragraph(row + 1, _HOW_TO_CHANGE, italic=True)

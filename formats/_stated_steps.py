@@ -1,0 +1,69 @@
+"""A run sheet from a schedule file alone, which tells neither set-ups nor the plant's zone."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import groupby
+
+from touaco._digest.steps import Action, Step, in_order, rest_steps
+from touaco._model.clock import seconds
+from touaco.formats._placements import Entry, entries_in
+from touaco.formats._tables.table import Table
+
+
+def stated_run_sheet(table: Table) -> list[Step]:
+    """By oven, in the order of their names, and then by time."""
+    entries = sorted(entries_in(table), key=lambda row: (_natural(row.machine or ""), row.start))
+    clock, ovens = _clock_of(entries), groupby(entries, lambda entry: entry.machine or "")
+    return [
+        step for oven, own in ovens for step in in_order(_steps(oven, own, "rest" in table), clock)
+    ]
+
+
+def _natural(name: str) -> tuple[str, str]:
+    """So that oven 2 comes before oven 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name), name
+
+
+def _steps(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Step]:
+    end, ever_rests = None, False
+    for _, members in groupby(entries, lambda entry: entry.start):
+        rows = list(members)
+        first = max(rows, key=lambda row: bool(row.rest))
+        load = Step(oven, first.start, Action.LOAD, first.batch, jobs=tuple(r.job for r in rows))
+        yield from rest_steps(load, first.rest, first.rest_start, first.warm_up_start)
+        stays_ready = has_rests and not first.rest
+        yield replace(load, fill=first.fill, cost=first.batch_cost, stays_ready=stays_ready)
+        if (end := _end(first)) is not None:
+            yield Step(oven, end, Action.UNLOAD, first.batch)
+        ever_rests |= bool(first.rest)
+    if ever_rests and end is not None:
+        yield Step(oven, end, Action.SWITCH_OFF)
+
+
+def _end(entry: Entry) -> float | None:
+    start, end = entry.start_time, entry.end_time
+    if entry.end is None and start and end and bool(start.tzinfo) == bool(end.tzinfo):
+        return entry.start + (end - start) / timedelta(hours=1)
+    return entry.end
+
+
+def _clock_of(entries: Sequence[Entry]) -> Callable[[float], datetime | None]:
+    """The start or the end that is nearest to a moment lends it its offset."""
+    known: dict[float, datetime] = {}
+    for entry in entries:
+        for hours, time in ((entry.start, entry.start_time), (_end(entry), entry.end_time)):
+            if hours is not None and time is not None:
+                known.setdefault(hours, time)
+    marks = sorted(known)
+
+    def when(hours: float) -> datetime | None:
+        if not known:
+            return None
+        after = bisect_left(marks, hours)
+        near = min(marks[max(after - 1, 0) : after + 1], key=lambda mark: abs(mark - hours))
+        return known[near] + timedelta(seconds=seconds(hours - near))
+
+    return when

@@ -1,0 +1,1 @@
+"""What people are told of one plan, as plain data: its batches, its steps and its bill."""

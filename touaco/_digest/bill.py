@@ -1,0 +1,57 @@
+"""A plan's bill by item, its peaks and its late jobs. A moment is on the clock if there is one."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from touaco._model.clock import moment_at
+from touaco._verify.check import Audit
+from touaco._verify.verdict import BillItem, Verdict
+
+
+class Peak(NamedTuple):
+    charge: str
+    power: float
+    begin: datetime | float
+    paid_power: float
+    cost: float
+
+
+class Delay(NamedTuple):
+    job: str
+    due: datetime | float
+    end: datetime | float
+    hours: float
+    fee: float
+
+
+def charged_items(verdict: Verdict) -> list[BillItem]:
+    """Those that take energy or money."""
+    return [item for item in verdict.bill if item.kwh or item.cost]
+
+
+def total_item(verdict: Verdict) -> BillItem:
+    return BillItem("total", sum(item.kwh for item in verdict.bill), verdict.cost)
+
+
+def peaks(found: Audit) -> list[Peak]:
+    return [
+        Peak(
+            item.name, item.peak, when(found, item.peak_start or 0), item.paid_peak or 0, item.cost
+        )
+        for item in found.verdict.bill
+        if item.peak is not None
+    ]
+
+
+def delays(found: Audit) -> list[Delay]:
+    facts, rows = found.ledger.batches.facts, []
+    for late in found.verdict.late:
+        due = facts.instance.jobs[facts.job_index[late.job]].due or 0
+        times = when(found, due), when(found, due + late.hours)
+        rows.append(Delay(late.job, *times, late.hours, late.fee))
+    return rows
+
+
+def when(found: Audit, hours: float) -> datetime | float:
+    start = found.ledger.batches.facts.instance.start
+    return moment_at(start, hours) if start else float(hours)

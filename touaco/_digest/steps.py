@@ -1,0 +1,127 @@
+"""What the shift does at each oven, in order of time."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import StrEnum
+
+from touaco._digest.batches import NumberedBatch, numbered_batches
+from touaco._model.clock import moment_at
+from touaco._model.machine import OFF
+from touaco._verify.check import Audit
+
+_DIVIDERS = ",;\n\uff0c"
+_NEEDS_QUOTES = re.compile(rf'[{_DIVIDERS}]|^["\s]|\s\Z')
+_NAME = re.compile(
+    rf'"((?:[^"]|"")++)"(?=[^\S\n]*(?:[{_DIVIDERS}]|\Z))|[^{_DIVIDERS}\s][^{_DIVIDERS}]*'
+)
+
+
+class Action(StrEnum):
+    SWITCH_ON = "switch on"
+    WARM_UP = "warm up"  # from a standby
+    SET_UP = "set up"
+    LOAD = "load"
+    UNLOAD = "unload"
+    STANDBY = "standby"
+    SWITCH_OFF = "switch off"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One thing to do, so many `hours` from the start; `time` is None without a clock.
+
+    `batch` is the number of the batch that it prepares or follows. `detail` names the standby, or
+    the family of a set-up. A load has the `jobs`, the `fill` and the `cost`, and `stays_ready` if
+    the plan says that the oven takes no rest before it.
+    """
+
+    oven: str
+    hours: float
+    action: Action
+    batch: int | str | None = None
+    detail: str = ""
+    jobs: tuple[str, ...] = ()
+    fill: float | None = None
+    cost: float | None = None
+    stays_ready: bool = False
+    time: datetime | None = None
+
+    @property
+    def words(self) -> str:
+        """The action with its detail, such as "set up for temper"."""
+        joint = " for " if self.action == Action.SET_UP else ": "
+        return f"{self.action}{joint}{self.detail}" if self.detail else str(self.action)
+
+
+def run_sheet(found: Audit) -> list[Step]:
+    """By oven, in the instance's order, and then by time."""
+    instance, last = found.ledger.batches.facts.instance, found.ledger.cooling_off
+    start, by_oven = instance.start, defaultdict(list)
+    for batch in numbered_batches(found):
+        by_oven[batch.machine].append(batch)
+    sheet = []
+    for at, oven in enumerate(instance.machines):
+        steps = [step for batch in by_oven[oven.name] for step in _steps_of(batch)]
+        if oven.warm_up and steps:
+            steps.append(Step(oven.name, steps[-1].hours, Action.SWITCH_OFF))
+        elif oven.warm_up and oven.starts_warm:  # no batch bears this cost
+            cost = float(last.cost[last.machine == at].sum())
+            steps.append(Step(oven.name, 0.0, Action.SWITCH_OFF, cost=cost))
+        sheet += in_order(steps, lambda hours: start and moment_at(start, hours))
+    return sheet
+
+
+def rest_steps(
+    load: Step, rest: str | None, rest_start: float | None, warm_up_start: float | None
+) -> Iterator[Step]:
+    """Those of the pause before a load, as far as their times are known."""
+    is_off = (rest or "").casefold() == OFF
+    if rest and rest_start is not None:
+        action, name = (Action.SWITCH_OFF, "") if is_off else (Action.STANDBY, rest)
+        yield Step(load.oven, rest_start, action, detail=name)
+    if rest and warm_up_start is not None:
+        action = Action.SWITCH_ON if is_off else Action.WARM_UP
+        yield Step(load.oven, warm_up_start, action, load.batch)
+
+
+def in_order(steps: Iterable[Step], clock: Callable[[float], datetime | None]) -> list[Step]:
+    """The steps of one oven, on the clock. One that sends it to rest joins the batch before."""
+    ordered: list[Step] = []
+    for step in steps:
+        follows = ordered and step.action in (Action.SWITCH_OFF, Action.STANDBY)
+        batch = ordered[-1].batch if follows else step.batch
+        ordered.append(replace(step, batch=batch, time=clock(step.hours)))
+    return sorted(ordered, key=lambda step: step.hours)
+
+
+def needs_offsets(steps: Iterable[Step]) -> bool:
+    """Whether the clocks change during the plan, so that a time alone may mislead."""
+    times = [step.time for step in steps if step.time]
+    return len({time.replace(fold=fold).utcoffset() for time in times for fold in (0, 1)}) > 1
+
+
+def job_list(jobs: Iterable[str]) -> str:
+    """Names between commas. One that holds a comma itself stands in quotes, as in CSV."""
+    return ", ".join(
+        '"' + job.replace('"', '""') + '"' if _NEEDS_QUOTES.search(job) else job for job in jobs
+    )
+
+
+def listed_jobs(text: str) -> list[str]:
+    """The names in a `job_list`, or between semicolons or line breaks."""
+    return [
+        name[1].replace('""', '"') if name[1] else name[0].strip() for name in _NAME.finditer(text)
+    ]
+
+
+def _steps_of(batch: NumberedBatch) -> Iterator[Step]:
+    oven, number = batch.machine, batch.number
+    load = Step(oven, batch.start, Action.LOAD, number, jobs=batch.jobs)
+    yield from rest_steps(load, batch.rest, batch.rest_start, batch.warm_up_start)
+    if batch.setup_start is not None:
+        yield Step(oven, batch.setup_start, Action.SET_UP, number, batch.family)
+    yield replace(load, fill=batch.fill, cost=batch.cost, stays_ready=batch.rest == "")
+    yield Step(oven, batch.end, Action.UNLOAD, number)
