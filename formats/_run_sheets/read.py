@@ -100,9 +100,10 @@ def _read(table: Table) -> RunSheet:
     if others and not seals:
         notice(f"{table.file}: without the hidden column 'Seal', only the loads are read")
         others = []
-    unloads = defaultdict(list)
+    unloads: dict[int | str | None, list[Row]] = defaultdict(list)
     for row in others:
-        unloads[row.batch] += [row] * (row.action == Action.UNLOAD and bool(row.batch))
+        if row.action == Action.UNLOAD and row.batch:
+            unloads[row.batch].append(row)
     pauses = sorted(pauses_in(loads + others), key=lambda pause: pause.load.hours)
     batches = [_batch(table, pause, unloads[pause.load.batch], seals) for pause in pauses]
     totals = seals.get(plan_key(loads + others))
@@ -124,7 +125,8 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
     by_place = defaultdict(list)
     for row in rows:
         by_place[row.oven, seconds(row.hours)].append(row)
-    loads, named = [], {}
+    loads = []
+    named: dict[int | str, Row] = {}
     for members in by_place.values():
         load = max(members, key=lambda row: (bool(row.batch), row.as_written))
         numbers = dict.fromkeys(str(row.batch) for row in members if row.batch)
@@ -156,11 +158,12 @@ def _batch(table: Table, pause: Pause[Row], unloads: list[Row], seals: Seals) ->
 def _only(table: Table, rows: Iterable[Row]) -> Row | None:
     """Of a row and a copy with a new time, the planner means the copy."""
     distinct = list({(row.words, seconds(row.hours)): row for row in rows}.values())
-    first, *others = [row for row in distinct if not row.as_written] or distinct[:1] or [None]
-    if first and others and others[0]:
+    meant = [row for row in distinct if not row.as_written] or distinct[:1]
+    if len(meant) > 1:
+        first, second, *_ = meant
         cause = f"row {table.lines[first.index]} already says {quote(first.words)} for this batch"
-        raise table.error(others[0].index, f"{cause}; delete one of the two")
-    return first
+        raise table.error(second.index, f"{cause}; delete one of the two")
+    return meant[0] if meant else None
 
 
 def _notice_changes(table: Table, batches: list[_Batch], others: list[Row]) -> None:

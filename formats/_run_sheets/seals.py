@@ -73,9 +73,10 @@ def plan_key(steps: Iterable[Step]) -> str:
 def seal_cells(steps: Sequence[Step], totals: Sequence[float]) -> list[str]:
     """The hidden cell of each step."""
     pauses = {id(pause.load): pause for pause in pauses_in(steps)}
-    cells = []
+    cells: list[str] = []
     for step in steps:
-        seals = [_seal(time_key(step), step.hours, step.time and f"{step.time:%z}", oven_key(step))]
+        offset = f"{step.time:%z}" if step.time else ""
+        seals = [_seal(time_key(step), step.hours, offset, oven_key(step))]
         if pause := pauses.get(id(step)):
             seals.append(_seal(load_key(step), step.fill and round(step.fill, 6), step.cost))
             seals.append(_seal(pause.key, READY * step.stays_ready))

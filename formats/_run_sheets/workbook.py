@@ -1,11 +1,13 @@
 """Writes a run sheet as an xlsx workbook: the steps on one sheet, and a summary on another."""
 
 import io
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cache
 from itertools import pairwise
 from typing import Any
+from unicodedata import east_asian_width
 
 from touaco._digest.steps import Action, Step, job_list, needs_offsets
 from touaco._model.errors import InputError
@@ -18,7 +20,8 @@ Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns
 _CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # the same plan has the same bytes
 _A4 = 9
 _JOBS_WIDTH, _WIDEST, _SUMMARY_WIDTH = 36, 30, 22  # in letters
-_MOST_LETTERS = 500  # of a list in one cell, since a row is at most 27 lines high
+_MOST_LETTERS = 400  # of a list in one cell, since a row is at most 27 lines high
+_LINE_POINTS = 15
 _MONEY, _NUMBER = "#,##0.00", "General"
 # Weekdays stay English in every locale, so that a copy saved as CSV reads back.
 _DATE = "[$-409]ddd yyyy-mm-dd hh:mm"
@@ -103,6 +106,10 @@ def _write_steps(page: _Page, steps: Sequence[Step], totals: Sequence[float]) ->
                 sheet.write_string(row, at, cells[name])
             else:
                 page.write(row, at, cells.get(name), number, **look)
+    for row, (_, cells) in enumerate(rows, 1):  # LibreOffice does not fit them by itself
+        lines = max(_lines(cells[name], columns[name][0]) for name in ("Oven", "Action", "Jobs"))
+        if lines > 1:
+            sheet.set_row(row, _LINE_POINTS * lines)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
@@ -114,7 +121,7 @@ def _columns(steps: Sequence[Step]) -> dict[str, tuple[float, str, str]]:
     """The width, the format of numbers and the alignment of each."""
 
     def width(texts: Iterable[object], least: int) -> int:
-        return min(max([least, *(len(str(text)) + 2 for text in texts)]), _WIDEST)
+        return min(max([least, *(len(str(text)) * 5 // 4 + 2 for text in texts)]), _WIDEST)
 
     times = [step.time for step in steps if step.time]
     columns: dict[str, tuple[float, str, str]] = {
@@ -123,7 +130,7 @@ def _columns(steps: Sequence[Step]) -> dict[str, tuple[float, str, str]]:
     if times:
         columns["Time"] = (23 + 3 * any(time.second for time in times), _DATE, "left")
     else:
-        columns["Hour"] = (13, _NUMBER, "left")
+        columns["Hour"] = (12, _NUMBER, "left")
     if needs_offsets(steps):
         columns["Clock"] = (12, "@", "left")
     return columns | {
@@ -142,7 +149,7 @@ def _rows_of(step: Step, seal: str) -> Iterator[dict[str, Any]]:
     cells = {
         "Oven": step.oven,
         "Time": step.time,
-        "Hour": step.hours,
+        "Hour": round(step.hours, 5),
         "Clock": offset and f"UTC{offset[:3]}:{offset[3:5]}",
         "Action": step.words,
         "Batch": step.batch,
@@ -159,6 +166,21 @@ def _rows_of(step: Step, seal: str) -> Iterator[dict[str, Any]]:
     yield cells | first | {"Jobs": job_list(jobs)}
 
 
+def _lines(text: str, width: float) -> int:
+    """How many a text takes in a column, at most. The column's unit is the width of a digit."""
+    if 2 * len(text) <= width and "\n" not in text:
+        return 1
+    letters = max(int((width - 1) * len(text) / sum(map(_width, text))), 1)
+    lines = (textwrap.wrap(line, letters, break_on_hyphens=False) for line in text.split("\n"))
+    return sum(len(wrapped) or 1 for wrapped in lines)
+
+
+def _width(sign: str) -> float:
+    if east_asian_width(sign) in "WF":
+        return 2
+    return 0.5 if sign in " ,.:;-" else 1.25 if sign.isupper() else 1
+
+
 def _write_summary(
     page: _Page, title: str, sentences: Iterable[str], tables: Iterable[Block]
 ) -> None:
@@ -170,7 +192,7 @@ def _write_summary(
         """No spreadsheet fits the height of a row to merged cells."""
         sheet.merge_range(row, 0, row, last, "", page.format())
         page.write(row, 0, text[:2000], "@", **look)
-        sheet.set_row(row, 15 * (1 + len(text[:2000]) // ((last + 1) * _SUMMARY_WIDTH)) + 3)
+        sheet.set_row(row, _LINE_POINTS * _lines(text[:2000], (last + 1) * _SUMMARY_WIDTH) + 3)
         return row + 1
 
     row = paragraph(0, title, bold=True)

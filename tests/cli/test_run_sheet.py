@@ -294,8 +294,10 @@ def test_a_long_list_goes_on_in_further_rows():
     )
     Path("own.csv").write_text("job,start\n" + "".join(f"a#{n},0.25\n" for n in range(1, 201)))
     touaco("pick", "own.csv", "--instance", "shop.yaml", "-o", "plan.xlsx")
-    rows = [row[:3] for row in openpyxl.load_workbook("plan.xlsx").active.values]
-    assert rows == [("Oven", "Hour", "Action"), *[("m1", 0.25, "load")] * 3, ("m1", 1.25, "unload")]
+    sheet = openpyxl.load_workbook("plan.xlsx").active
+    assert sheet.row_dimensions[2].height >= 15 * 9  # room for 400 letters
+    rows = [row[:3] for row in sheet.values]
+    assert rows == [("Oven", "Hour", "Action"), *[("m1", 0.25, "load")] * 4, ("m1", 1.25, "unload")]
     assert touaco("pick", "plan.xlsx").column("start") == ["0.25"] * 200
 
 
