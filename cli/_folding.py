@@ -11,8 +11,8 @@ _PHRASE = (
 
 
 def folded(text: str, width: int, indent: int) -> str:
-    """In lines of up to `width` cells, if that is not 0. What is to be pasted stays whole."""
-    if not width or (text.isascii() and len(text) <= width) or text.lstrip().startswith("touaco "):
+    """In lines of up to `width` cells. A command or a flag stays whole, to be pasted."""
+    if (text.isascii() and len(text) <= width) or text.lstrip().startswith("touaco "):
         return text
     from rich.cells import cell_len
 

@@ -13,7 +13,6 @@ import typer
 from touaco import InputError, Notice, TouacoError
 from touaco._fronts.indicators import Stray
 from touaco._model.errors import Recap
-from touaco.cli._folding import folded
 
 # Control characters, and those that turn the direction of writing.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -29,7 +28,12 @@ def complain(message: str, indent: int = 2) -> None:
     """A line on standard error, in spite of `--quiet`. What a terminal must fold gets `indent`."""
     if sys.stderr is not None:
         with suppress(OSError):
-            print(folded(printable(message), _columns(), indent), file=sys.stderr, flush=True)
+            text = printable(message)
+            if width := _columns():
+                from touaco.cli._folding import folded
+
+                text = folded(text, width, indent)
+            print(text, file=sys.stderr, flush=True)
 
 
 def say(message: str, indent: int = 2) -> None:
