@@ -1,7 +1,7 @@
 """OR-Tools CP-SAT for one deadline, with every rule.
 
 A Boolean says that a batch of some family and length starts in a slot: with intervals and a table
-of costs instead, CP-SAT's schedules are far dearer. `cpsat_jobs` fills these runs, `cpsat_ovens`
+of costs instead, CP-SAT's schedules are far dearer. `cpsat_jobs` forms the batches, `cpsat_ovens`
 prices what lies between them, and `cpsat_bill` adds up the bill.
 """
 
@@ -9,7 +9,7 @@ import numpy as np
 from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, CpSolver
 
 from peers.cpsat_bill import Bill
-from peers.cpsat_jobs import ByLeader, ByStart
+from peers.cpsat_jobs import Jobs
 from peers.cpsat_ovens import Oven
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
@@ -23,21 +23,36 @@ def solve(problem: Problem, seconds: float, threads: int) -> list[Plan]:
     require_known(problem.rules, SITE_RULES, "CP-SAT")
     model = CpModel()
     bill = Bill(model, problem)
-    ovens = [Oven(model, problem, machine, bill) for machine in range(problem.machines)]
-    runs = [run for oven in ovens for run in oven.runs]
-    time_matters = problem.has_windows or problem.rules & {"late_fee", "late_per_hour"}
-    jobs = ByStart(model, problem, runs, bill) if time_matters else ByLeader(model, problem, runs)
+    jobs = Jobs(model, problem, bill)
+    ovens = [Oven(model, problem, machine, jobs.runs, bill) for machine in range(problem.machines)]
     bill.minimize()
-    solver = _solver(seconds, threads)
-    if solver.solve(model) not in (OPTIMAL, FEASIBLE):
+    is_linked = problem.site is not None or problem.ovens.have_links.any()
+    if (solver := (_from_any_plan if is_linked else _search)(model, seconds, threads)) is None:
         return []
-    machine, start = np.array(jobs.places(solver), dtype=np.int32).T.copy()
-    rests = [oven.rests(solver) for oven in ovens]
-    by_job = [rests[on][at] for on, at in zip(machine, start, strict=True)]
-    return [Plan(machine, start, np.array(by_job, dtype=np.int32))]
+    rests, runs = [oven.rests(solver) for oven in ovens], jobs.chosen_runs(solver)
+    rows = np.array(
+        [(run.machine, run.start, *rests[run.machine][run.start]) for run in runs], dtype=np.int32
+    )
+    return [Plan(rows[:, 0], rows[:, 1], rows[:, 2:])]
 
 
-def _solver(seconds: float, threads: int) -> CpSolver:
+def _search(model: CpModel, seconds: float, threads: int) -> CpSolver | None:
+    solver = _solver(seconds, threads, "max_lp")
+    return solver if solver.solve(model) in (OPTIMAL, FEASIBLE) else None
+
+
+def _from_any_plan(model: CpModel, seconds: float, threads: int) -> CpSolver | None:
+    """With rests, set-ups or a site, a first plan comes far sooner without costs and an LP."""
+    first, uncosted = _solver(seconds / 2, threads, "quick_restart_no_lp"), model.clone()
+    uncosted.clear_objective()
+    if first.solve(uncosted) not in (OPTIMAL, FEASIBLE):
+        return _search(model, seconds / 2, threads)
+    for index, value in enumerate(first.response_proto.solution):
+        model.add_hint(model.get_int_var_from_proto_index(index), value)
+    return _search(model, max(seconds - first.wall_time, seconds / 2), threads) or first
+
+
+def _solver(seconds: float, threads: int, subsolver: str) -> CpSolver:
     solver = CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = max(_LEAST_WORKERS, threads)
@@ -45,5 +60,5 @@ def _solver(seconds: float, threads: int) -> CpSolver:
     solver.parameters.cp_model_probing_level = 0
     solver.parameters.symmetry_level = 0
     solver.parameters.max_presolve_iterations = 1
-    solver.parameters.subsolvers.append("max_lp")
+    solver.parameters.subsolvers.append(subsolver)
     return solver

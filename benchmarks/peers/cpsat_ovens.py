@@ -1,10 +1,9 @@
 """One oven for CP-SAT: its runs, and as paths through time, its families and its rests."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from typing import NamedTuple
 
-import numpy as np
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
 
 from peers.cpsat_bill import Bill, weighted
@@ -46,30 +45,21 @@ class _Path:
 
 
 class Oven:
-    def __init__(self, model: CpModel, problem: Problem, machine: int, bill: Bill) -> None:
+    def __init__(
+        self, model: CpModel, problem: Problem, machine: int, runs: list[Run], bill: Bill
+    ) -> None:
         self._model, self._problem, self._machine, self._bill = model, problem, machine, bill
         self._clear = problem.clear[problem.calendar[machine]]
         self._idle = float(problem.ovens.idle_power[machine])
         self._switches: list[tuple[int, int, int, IntVar]] = []  # slot, rest, column, chosen
-        self.runs = list(self._possible_runs())
+        self._runs = [run for run in runs if run.machine == machine]
+        for run in self._runs:
+            self._draw(run)
         self._forbid_overlaps()
         if problem.ovens.have_links[machine]:
             setups = self._add_setups()
             if problem.ovens.rest_count[machine]:
                 self._add_rests(setups)
-
-    def _possible_runs(self) -> Iterator[Run]:
-        """Those that some job could lead."""
-        problem, machine = self._problem, self._machine
-        room, kinds = problem.room[problem.calendar[machine]], set()
-        for job in np.flatnonzero(problem.eligible[:, machine]).tolist():
-            family, length = int(problem.family[job]), int(problem.duration[job])
-            last = min(problem.due[job], problem.last_end) - length
-            starts = range(problem.release[job], last + 1)
-            kinds |= {(family, length, start) for start in starts if room[start] >= length}
-        for kind in sorted(kinds):
-            self._draw(run := Run(machine, *kind, self._model.new_bool_var("")))
-            yield run
 
     def _draw(self, run: Run) -> None:
         ovens, begin = self._problem.ovens, run.start
@@ -81,7 +71,7 @@ class Oven:
 
     def _forbid_overlaps(self) -> None:
         busy, changeover = defaultdict(list), self._problem.ovens.changeover[self._machine]
-        for run in self.runs:
+        for run in self._runs:
             for slot in range(run.start, run.end + changeover):
                 busy[slot].append(run.chosen)
         for rivals in busy.values():
@@ -95,7 +85,7 @@ class Oven:
             return family if problem.ovens.have_setups[machine] else NO_FAMILY
 
         first = layer(int(problem.ovens.last_family[machine]))
-        starts = sorted({(layer(run.family), run.start) for run in self.runs})
+        starts = sorted({(layer(run.family), run.start) for run in self._runs})
         path = _Path(self._model, (first, 0))
         for before in sorted({first, *(family for family, _ in starts)}):
             for slot in range(problem.last_end):
@@ -108,7 +98,7 @@ class Oven:
                     self._bill.pay(chosen, *problem.costs.setup_fees(machine, before, after))
                     self._bill.draw(chosen, start - slots, start, self._idle)
                     setups.append((start - slots, start, chosen))
-        for run in self.runs:
+        for run in self._runs:
             family = layer(run.family)
             path.arc(("set up", family, run.start), (family, run.end), run.chosen)
         path.close()
@@ -134,7 +124,7 @@ class Oven:
             path.arc("origin", None)
         for begin, start, chosen in setups:
             path.arc(("rested", begin), ("start", start), chosen)
-        for run in self.runs:
+        for run in self._runs:
             path.arc(("start", run.start), ("ended", run.end), run.chosen)
         for slot in range(problem.last_end + 1):
             phase("ended", "ready", slot, 0, 0)
@@ -157,7 +147,7 @@ class Oven:
 
     def rests(self, solver: CpSolver) -> dict[int, list[int]]:
         """By the start of each batch: its row of `Plan.rests`."""
-        rows = {run.start: [-1, -1, -1] for run in self.runs if solver.value(run.chosen)}
+        rows = {run.start: [-1, -1, -1] for run in self._runs if solver.value(run.chosen)}
         for slot, rest, column, chosen in self._switches:
             if solver.value(chosen):
                 row = rows[min(start for start in rows if start >= slot)]
