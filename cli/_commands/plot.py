@@ -15,10 +15,12 @@ from touaco._pictures.drawing import render, require_matplotlib
 from touaco.cli._destination import spare_inputs
 from touaco.cli._messages import counted
 from touaco.cli._options import InstanceOptions, blaming
-from touaco.formats._fronts import read_fronts
+from touaco.formats._finishes import finishes_in
+from touaco.formats._fronts import runs_in
 from touaco.formats._output import Output
 from touaco.formats._placements import examine
 from touaco.formats._schedules import StoredPlan, numbered, stored_plans, totals_of
+from touaco.formats._text import read_source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -87,14 +89,25 @@ def _kind(output: str) -> str:
 def _fronts(files: list[str]) -> Callable[["Figure"], None]:
     from touaco._pictures.fronts import draw_fronts
 
+    runs, finishes = [], []
     try:
-        runs = [run for file in files for run in read_fronts(file)]
+        for source in map(read_source, files):
+            own, dates = runs_in(source), finishes_in(source)
+            runs += own
+            finishes += [dates.get(run.instance, {}) for run in own]
     except InputError as error:
         if error.field != ("job",):
             raise
         raise InputError(f"{error.cause}; to draw one, give --instance", file=error.file) from None
-    groups = [[runs[index] for index in group] for group in by_instance(runs)]
-    return partial(draw_fronts, [(max(run.instance for run in each), each) for each in groups])
+    panels = [
+        (
+            max(runs[at].instance for at in group),
+            [runs[at] for at in group],
+            {makespan: time for at in group for makespan, time in finishes[at].items()},
+        )
+        for group in by_instance(runs)
+    ]
+    return partial(draw_fronts, panels)
 
 
 def _gantt(instance: Instance, file: str, point: int | None) -> Callable[["Figure"], None]:

@@ -1,3 +1,4 @@
+import csv
 import os
 import subprocess
 import sys
@@ -139,3 +140,23 @@ def test_assumed_prices_are_marked_where_the_plan_reaches_them(start):
     Path("all.csv").write_text(f"job,start\n1,{start}\n")
     assert ("assumed prices" in texts(*GANTT)) == (start == 2)
     assert ("are assumed" in touaco("check", "shop.yaml", "all.csv").err) == (start == 2)
+
+
+def test_a_front_has_dates_if_it_has_a_clock(solved):
+    solved()
+    assert not any("Mar" in text for text in texts("front.csv"))
+    solved(start=BEFORE_SPRING)
+    front = Path("front.csv").read_text()
+    Path("twice.csv").write_text(front + front)
+    for file in ("front.csv", "twice.csv"):
+        assert {"Sun 31 Mar", "makespan (h)"} <= set(texts(file))
+    Path("front.csv").write_text(front.replace("2024-03-31", "soon"))
+    assert "shows no dates" in touaco("plot", "front.csv", "-o", "front.svg").err
+
+
+def test_the_batches_have_the_numbers_of_the_schedule_file(solved):
+    solved(points=1)
+    numbers = {
+        f"#{row['batch']}" for row in csv.DictReader(Path("all.csv").read_text().splitlines())
+    }
+    assert {text for text in texts(*GANTT) if text.startswith("#")} == numbers

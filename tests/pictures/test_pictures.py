@@ -1,15 +1,19 @@
 """Where things stand in the pictures."""
 
 from datetime import datetime
+from itertools import combinations
 from zoneinfo import ZoneInfo
 
 import pytest
 from matplotlib.figure import Figure
 
 from touaco import Hours, Instance, Job, Machine, Periods, Phase, Placement, Run, Setup, Standby
+from touaco._model.clock import moment_at
+from touaco._model.errors import Notice
 from touaco._pictures.fronts import draw_fronts
 from touaco._pictures.gantt import draw_gantt
-from touaco._pictures.time_axis import clock_ticks
+from touaco._pictures.time_axis import clock_ticks, finish_ticks, weeks
+from touaco._study.shop import ShopClass
 from touaco._verify.check import audit
 
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -17,6 +21,23 @@ BERLIN = ZoneInfo("Europe/Berlin")
 
 def clock(start, hours):
     return {hour: text.split("\n")[0] for hour, text in clock_ticks(start, hours).items()}
+
+
+def drawn(instance, plan):
+    figure = Figure(layout="constrained")
+    draw_gantt(audit(instance, plan), figure)
+    return figure
+
+
+def labels(chart):
+    return [text.get_text().replace("\N{EN DASH}", "-") for text in chart.texts]
+
+
+def one_oven(durations, starts, names=None, changeover=0, **keys):
+    jobs = [Job(f"j{at}", duration) for at, duration in enumerate(durations)]
+    instance = Instance(jobs, [Machine(1, changeover=changeover)], Periods([(1, 1)]), **keys)
+    rows = zip(jobs, starts, names or [None] * len(jobs), strict=True)
+    return drawn(instance, [Placement(job.id, start, batch=name) for job, start, name in rows])
 
 
 def test_the_clock_skips_an_hour_in_spring():
@@ -55,16 +76,17 @@ def test_the_gantt_chart_shows_every_rule_in_its_place():
     prices, chart = figure.axes
     assert prices.lines[0].get_xydata().T.tolist() == [[0, 5, 5, 10, 10, 12], [1, 1, -2, -2, 1, 1]]
     boxes = [[path.get_extents() for path in each.get_paths()] for each in chart.collections]
-    bars, fills, _, unstaffed, down, changeovers = (
+    bars, fills, _, unstaffed, down = (
         [(box.x0, box.x1, round((box.y0 + box.y1) / 2, 9)) for box in kind] for kind in boxes
     )
     assert bars == [(0, 3, 0), (8, 12, 1)]
-    assert [box.height for box in boxes[1]] == pytest.approx([0.38, 0.76])
-    assert (fills[1], down, changeovers) == (bars[1], [(1, 4, 1)], [(3, 4, 0)])
-    assert unstaffed == [(3, 7, 0.5)]  # a night that is an hour short
-    assert [line.get_xdata()[-1] for line in chart.lines] == [12, 1]
+    assert [box.height for box in boxes[1]] == pytest.approx([0.39, 0.78])
+    assert (fills[1], down) == (bars[1], [(1, 4, 1)])
+    assert unstaffed == [(3, 7, 0.55)]  # a night that is an hour short
+    assert [line.get_xdata()[-1] for line in chart.lines[2:]] == [12, 1]
+    assert [line.get_marker() for line in chart.lines[:2]] == ["o", "s"]  # the families'
     key = [text.get_text() for text in figure.legends[0].texts]
-    assert key == ["no family", "hot", "not staffed", "down", "changeover", "due", "release"]
+    assert key == ["no family", "hot", "not staffed", "down", "due", "release"]
 
 
 def test_the_gantt_chart_shows_what_an_oven_does_between_batches():
@@ -101,8 +123,8 @@ def test_the_gantt_chart_shows_what_an_oven_does_between_batches():
     assert len({tuple(each.get_paths()[0].vertices[:, 1]) for each in states}) == 5
     key = {text.get_text() for text in figure.legends[0].texts}
     assert key > {"late job", *(each.get_label() for each in states)}
-    assert [line.get_xdata()[0] for line in chart.lines if line.get_label() == "late job"] == [14]
-    assert [text.get_text() for text in chart.texts] == ["a", "b ✖"]
+    assert [line.get_xdata()[0] for line in chart.lines if line.get_marker() == "X"] == [14]
+    assert labels(chart) == ["#1", "02:00-05:00\na", "#2", "12:00-14:00\nb ✖"]
     assert prices.get_title().endswith("late jobs: 1")
 
 
@@ -113,6 +135,75 @@ def test_the_bound_is_the_best_that_any_run_proves():
         Run([(2, 7), (4, 8)], algo="c"),
     ]
     figure = Figure(layout="constrained")
-    draw_fronts([("shop", runs)], figure)
+    draw_fronts([("shop", runs, {})], figure)
     *_, bare, bound = (line.get_xydata().tolist() for line in figure.axes[0].lines)
     assert (bare, bound) == ([[2, 7]], [[1, 5], [2, 5], [3, 3]])
+
+
+def test_a_changeover_lies_only_between_two_batches():
+    chart = one_oven([2, 2], [0, 5], changeover=1).axes[1]
+    (changeover,) = chart.collections[-1].get_paths()
+    assert tuple(changeover.get_extents().intervalx) == (2, 3)
+
+
+def test_a_batch_keeps_the_name_that_its_plan_gives_it():
+    chart = one_oven([2, 2], [5, 0], names=[7, "early"]).axes[1]
+    assert labels(chart) == ["early", "0-2\nj1", "#7", "5-7\nj0"]
+
+
+def test_times_are_the_clocks_and_say_which_day_or_hour_is_meant():
+    start = datetime(2024, 10, 27, tzinfo=BERLIN)
+    times = labels(one_oven([2, 1, 30], [0, 2, 3], start=start).axes[1])[1::2]
+    assert [text.rsplit("\n", 1)[0].replace("\n", "") for text in times] == [
+        "00:00-02:00 CEST",
+        "02:00 CEST-02:00 CET",
+        "Sun 02:00 CET-Mon 08:00",
+    ]
+
+
+def test_a_narrow_batch_has_its_label_beside_it_or_is_counted():
+    with pytest.warns(Notice, match="no room to label 1 of the 4 batches"):
+        chart = one_oven([0.25, 0.25, 0.25, 9], [50, 50.25, 50.5, 150]).axes[1]
+    places = {text.get_text(): text.get_position()[0] for text in chart.texts}
+    assert places["#1"] < 50 < 50.75 < places["#3"] < 52
+
+
+def test_a_long_plan_shows_each_week_in_which_something_runs():
+    figure = one_oven([20, 5], [160, 520])
+    charts = figure.axes[1::2]
+    assert [chart.get_xlim() for chart in charts] == [(0, 168), (168, 336), (504, 672)]
+    assert [labels(chart)[0] for chart in charts] == ["#1", "#1", "#2"]
+    assert figure.axes[4].get_title() == "Week 4, from hour 504"
+    assert "2 batches" in figure.legends[0].get_title().get_text()
+
+
+def test_weeks_keep_to_the_clock_and_stay_few():
+    spans = weeks(datetime(2024, 3, 25, 6, tzinfo=BERLIN), 300)
+    assert [span[:2] for span in spans] == [(0, 167), (167, 335)]
+    assert [span.name for span in weeks(None, 8760)][::10] == [
+        "Weeks 1 to 5, from hour 0",
+        "Weeks 51 to 55, from hour 8400",
+    ]
+
+
+def test_every_batch_of_a_busy_fortnight_has_its_number_and_times_and_no_two_labels_meet():
+    instance, plan = ShopClass(130, ovens=2, quarter_hours=True).draw(0)
+    charts = drawn(instance, plan).axes[1::2]
+    shown = [text for chart in charts for text in labels(chart)]
+    assert len(charts) == 2
+    assert set(shown[::2]) == {f"#{number + 1}" for number in range(len(plan.batches))}
+    assert all(":" in times and "-" in times for times in shown[1::2])
+    boxes = [text.get_window_extent().padded(-1) for chart in charts for text in chart.texts]
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("zone", [BERLIN, None])
+def test_a_fronts_dates_follow_the_clock_of_its_points(zone):
+    start = datetime(2024, 3, 29, tzinfo=BERLIN)
+    finishes = {at: moment_at(start, at).replace(tzinfo=zone) for at in (10, 40, 60, 100)}
+    ticks = finish_ticks(finishes, 5, 105, 10)
+    assert [ticks[hour] for hour in (24, 71, 95)] == [
+        f"00:00\n{day}" for day in ("Sat 30 Mar", "Mon 1 Apr", "Tue 2 Apr")
+    ]
+    assert not any(40 < hour < 60 for hour in ticks)  # the clocks change somewhere here
+    assert finish_ticks(finishes | {50: datetime(2024, 6, 1)}, 5, 105, 10) == {}

@@ -1,7 +1,8 @@
 """Fronts overlaid, with a panel for each instance."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from itertools import cycle
 
 import numpy as np
@@ -14,10 +15,12 @@ from matplotlib.typing import MarkerType
 from touaco._fronts.indicators import Run, non_dominated
 from touaco._model.errors import notice
 from touaco._pictures.drawing import COLOURS, GREY, label
+from touaco._pictures.time_axis import finish_ticks
 
-Panel = tuple[str, Sequence[Run]]  # a title, and runs of one instance
+# A title, runs of one instance, and the clock times of their makespans, if it has a clock.
+Panel = tuple[str, Sequence[Run], Mapping[float, datetime]]
 _MARKERS = "osD^vP"  # one fewer than the colours, so that 42 pairs differ
-_MOST_PANELS, _MOST_MARKERS = 48, 150
+_MOST_PANELS, _MOST_MARKERS = 48, 100
 _WIDE = 5  # a ratio of makespans that always spans two marks of the log scale
 
 
@@ -29,27 +32,44 @@ def draw_fronts(panels: Sequence[Panel], figure: Figure) -> None:
     columns = min(math.ceil(math.sqrt(len(panels))), 4)
     rows = math.ceil(len(panels) / columns)
     width, height = (7.5, 4.2) if len(panels) == 1 else (3.5, 2.7)
-    names = dict.fromkeys(_name(run) for _, runs in panels for run in runs)
+    names = dict.fromkeys(_name(run) for _, runs, _ in panels for run in runs)
     looks = dict(zip(names, zip(cycle(COLOURS), cycle(_MARKERS)), strict=False))
     entries: dict[str, Artist] = {}
     bounds: dict[str, Artist] = {}
-    for index, (title, runs) in enumerate(panels):
+    extra = 0.0  # height, for the dates
+    for index, (title, runs, finishes) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         axes.set(title=label(title, int(11 * width)), ylabel="cost")
         axes.grid(True)
-        _scale_makespan(axes, [makespan for run in runs for makespan, _ in run.points])
         entries |= {_name(run): _draw_run(axes, run, *looks[_name(run)]) for run in runs}
         if any(run.cost_bounds for run in runs):
             bounds["lower bound"] = _draw_bound(axes, runs)
+        if _date_makespan(axes, finishes, most_ticks=int(1.4 * width)):
+            extra = 0.5
+        else:
+            _scale_makespan(axes, [makespan for run in runs for makespan, _ in run.points])
     handles = [*entries.values(), *bounds.values()]
     labels = [label(name) for name in (*entries, *bounds)]
     across = max(int(12 * columns * width) // (8 + max(map(len, labels))), 1)
     figure.legend(handles, labels, loc="outside lower center", ncols=across)
-    figure.set_size_inches(columns * width, rows * height + 0.25 * math.ceil(len(labels) / across))
+    key_height = 0.25 * math.ceil(len(labels) / across)
+    figure.set_size_inches(columns * width, rows * (height + extra) + key_height)
 
 
 def _name(run: Run) -> str:
     return run.algo or run.file
+
+
+def _date_makespan(axes: Axes, finishes: Mapping[float, datetime], most_ticks: int) -> bool:
+    """Dates below and hours above, if there is a clock."""
+    first, last = axes.get_xlim()
+    if not (ticks := finish_ticks(finishes, first, last, most_ticks)):
+        return False
+    axes.set_xticks(list(ticks), list(ticks.values()))
+    year = finishes[min(finishes)].year
+    axes.set(xlim=(first, last), xlabel=f"finish, in the plant's time ({year})")
+    axes.secondary_xaxis("top").set_xlabel("makespan (h)")
+    return True
 
 
 def _scale_makespan(axes: Axes, makespans: list[float]) -> None:
@@ -67,11 +87,13 @@ def _scale_makespan(axes: Axes, makespans: list[float]) -> None:
 def _draw_run(axes: Axes, run: Run, colour: str, marker: MarkerType) -> Artist:
     """A staircase: a point's schedule also meets every later deadline."""
     makespans, costs = non_dominated(run.points).T
-    size = 3.5 if len(costs) <= _MOST_MARKERS / 3 else 2 if len(costs) <= _MOST_MARKERS else 0
+    size = 3.5 if len(costs) <= _MOST_MARKERS else 4
     (line,) = axes.step(
         makespans, costs, where="post", color=colour, linewidth=1, marker=marker, markersize=size
     )
-    line.set(markerfacecolor="none" if size > 2 else colour, markeredgewidth=0.8)
+    line.set(markerfacecolor="none", markeredgewidth=0.8)
+    if len(costs) > _MOST_MARKERS:  # a few stay, to tell the lines apart without their colours
+        line.set_markevery(0.05)
     return line
 
 

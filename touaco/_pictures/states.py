@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from touaco._model.clock import HOUR
+from touaco._pictures.time_axis import Span
 from touaco._verify.ledger import Charges, Item
 
 
@@ -33,13 +34,17 @@ _LOOKS = {
 _KEY_POINTS = 11
 
 
-def draw_states(axes: Axes, charges: Sequence[Charges], half_bar: float) -> Iterator[Artist]:
+def draw_states(
+    axes: Axes, charges: Sequence[Charges], half_bar: float, span: Span
+) -> Iterator[Artist]:
     """Yields the legend's entries. Lanes count downwards, and an oven that is off shows nothing."""
     for item, (name, colour, first, last) in _LOOKS.items():
         own = [(each.begin, each.end, each.machine) for each in charges if each.item == item]
         begin, end, lane = np.hstack([np.zeros((3, 0)), *own])
         # A set-up that takes no time shows as a line.
-        if not (shown := (begin < end) | (item == Item.SETUPS)).any():
+        shown = (begin < end) | (item == Item.SETUPS)
+        shown &= (begin <= span.end * HOUR) & (end >= span.begin * HOUR)
+        if not shown.any():
             continue
         heights = np.array([0, 0, last, first])
         x = np.array([begin, end, end, begin]).T / HOUR

@@ -1,36 +1,113 @@
 """An axis in hours that really pass, labelled by the plant's clock where there is one."""
 
-from datetime import datetime
+import math
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from touaco._model.arrays import Floats
 from touaco._model.clock import DAY, HOUR, WEEK, WallClock, moment_at
 
 _STEPS = (HOUR // 4, HOUR // 2, *(hours * HOUR for hours in (1, 2, 3, 6, 12)), DAY, 2 * DAY, WEEK)
 _FIRST_MONDAY = 4 * DAY  # of 1970
-_MOST_TICKS = 11
+_MOST_TICKS, _MOST_SPANS = 11, 13
+_LONGEST_DATED = 10**6  # hours
+_LONGEST_WHOLE = 8 * 24  # a week's plan that runs a little over stays in one piece
 
 
-def label_time(axes: Axes, start: datetime | None, hours: float) -> None:
-    axes.set_xlim(0, hours)
+class Span(NamedTuple):
+    """The hours that one row of a Gantt chart shows. It has a name if it is not the whole plan."""
+
+    begin: float
+    end: float
+    name: str = ""
+
+    def steps(self, edges: Floats) -> tuple[Floats, slice]:
+        """The corners of a staircase with these edges, and which of its steps they are."""
+        first = max(int(np.searchsorted(edges, self.begin, side="right")) - 1, 0)
+        last = min(int(np.searchsorted(edges, self.end)), len(edges) - 1)
+        return np.repeat(edges[first : last + 1], 2)[1:-1], slice(first, last)
+
+
+def weeks(start: datetime | None, hours: float) -> list[Span]:
+    """They begin at the start's time of day. Past a quarter of a year, a span has several."""
+    if hours <= _LONGEST_WHOLE:
+        return [Span(0, hours * 1.005)]
+
+    def edge(week: int) -> tuple[float, str]:
+        if start is None:
+            return week * WEEK / HOUR, f"hour {week * WEEK // HOUR}"
+        moment = start + timedelta(weeks=week)
+        elapsed = (moment.timestamp() - start.timestamp()) / HOUR
+        return elapsed, f"{moment_at(start, elapsed):%a %Y-%m-%d %H:%M}"
+
+    spans: list[Span] = []
+    each = math.ceil(hours * HOUR / WEEK / _MOST_SPANS)
+    while not spans or spans[-1].end < hours:
+        week = len(spans) * each
+        (begin, when), (end, _) = edge(week), edge(week + each)
+        which = f"Week {week + 1}" if each == 1 else f"Weeks {week + 1} to {week + each}"
+        spans.append(Span(begin, end, f"{which}, from {when}"))
+    return spans
+
+
+def label_time(panels: Sequence[Axes], start: datetime | None, span: Span) -> None:
+    """Under the last of them, and in a picture of several weeks under the first too."""
+    ticks = {} if start is None else clock_ticks(start, span.end, since=span.begin)
+    for axes in panels:
+        if ticks:
+            axes.set_xticks(list(ticks), list(ticks.values()))
+        axes.set_xlim(span.begin, span.end)
+        axes.tick_params(labelbottom=axes is panels[-1] or bool(span.name and axes is panels[0]))
     if start is None:
-        axes.set_xlabel("hours from the start")
-        return
-    ticks = clock_ticks(start, hours)
-    axes.set_xticks(list(ticks), list(ticks.values()))
-    axes.set_xlabel(f"{start.tzinfo} time, from {start:%Y-%m-%d %H:%M}")
+        panels[-1].set_xlabel("hours from the start")
+    else:
+        panels[-1].set_xlabel(
+            f"{start.tzinfo} time" + f", from {start:%Y-%m-%d %H:%M}" * (not span.name)
+        )
 
 
-def clock_ticks(start: datetime, hours: float) -> dict[float, str]:
+def finish_ticks(
+    finishes: Mapping[float, datetime], since: float, hours: float, most: int
+) -> dict[float, str]:
+    """From the clock times of some makespans. There are none if those do not belong to one clock.
+
+    They name no zone, so there is no tick between two points where the clocks change.
+    """
+    makespans = sorted(finishes)
+    if not makespans or makespans[0] < 0 or max(hours, makespans[-1]) > _LONGEST_DATED:
+        return {}
+    # What the clock would have shown at the start, had it always been set as at each point.
+    origins = [
+        round(finishes[at].replace(tzinfo=UTC).timestamp() / 60 - at * 60) for at in makespans
+    ]
+    if max(origins) - min(origins) > 120 or min(origins) < 0:
+        return {}
+    ticks = {}
+    for origin in set(origins):
+        start = datetime.fromtimestamp(origin * 60, UTC)
+        for tick, text in clock_ticks(start, hours, since=max(since, 0), most=most).items():
+            around = np.searchsorted(makespans, tick, "right") - 1, np.searchsorted(makespans, tick)
+            if all(origins[at] == origin for at in np.clip(around, 0, len(origins) - 1)):
+                ticks[tick] = text
+    return dict(sorted(ticks.items()))
+
+
+def clock_ticks(
+    start: datetime, hours: float, *, since: float = 0, most: int = _MOST_TICKS
+) -> dict[float, str]:
     """Labels by their hour, at round times of the clock, so unevenly where the clocks change."""
-    shortest = hours * HOUR / _MOST_TICKS
+    shortest, first = (hours - since) * HOUR / most, round(since * HOUR)
     step = next((step for step in _STEPS if step >= shortest), int(shortest / WEEK + 1) * WEEK)
     # Clocks change by whole quarter-hours.
-    elapsed = np.arange(-round(start.timestamp()) % _STEPS[0], round(hours * HOUR) + 1, _STEPS[0])
+    first += -(round(start.timestamp()) + first) % _STEPS[0]
+    elapsed = np.arange(first, round(hours * HOUR) + 1, _STEPS[0])
     on_step = (WallClock.at(start, elapsed).shown - _FIRST_MONDAY) % step == 0
-    ticks = (elapsed[on_step] / HOUR).tolist() or [0]
+    ticks = (elapsed[on_step] / HOUR).tolist() or [since]
     moments = [moment_at(start, tick) for tick in ticks]
     changes = len({moment.utcoffset() for moment in moments}) > 1
     labels = []

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from statistics import fmean
 from typing import TypeVar
 
 from touaco._fronts.indicators import Run, non_dominated, score
+from touaco._model.clock import moment_at
 from touaco._study.design import Case, Trial
 from touaco._study.statistics import excess, signed_rank_p, spread
 
@@ -54,13 +56,17 @@ def summarize(results: Sequence[Result], failed: Sequence[Trial], baseline: str)
     ]
 
 
-def panels(results: Sequence[Result]) -> list[tuple[str, list[Run]]]:
-    """For each class its first instance, with the first run of each algorithm."""
+def panels(results: Sequence[Result]) -> list[tuple[str, list[Run], dict[float, datetime]]]:
+    """For each class its first instance, with the first run of each algorithm and its dates."""
     shown = []
     for members in _grouped(results, lambda result: result.case.group).values():
         runs = (each.run for each in members if each.case is members[0].case)
         firsts = [first for first, *_ in _grouped(runs, lambda run: run.algo).values()]
-        shown.append((members[0].case.instance.name, firsts))
+        instance = members[0].case.instance
+        makespans = {makespan for run in firsts for makespan, _ in run.points}
+        start, last = instance.start, members[0].case.bounds.ref_makespan
+        finishes = {at: moment_at(start, at) for at in makespans if start and 0 <= at <= last}
+        shown.append((instance.name, firsts, finishes))
     return shown
 
 

@@ -1,0 +1,127 @@
+"""What a bar says, as far as there is room: its number, then its times, then its jobs.
+
+Lengths are inches.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import cache
+from itertools import product
+
+from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from touaco._model.clock import moment_at
+from touaco._pictures.bars import HALF_BAR, Bar
+from touaco._pictures.drawing import label
+
+_POINTS = 6.5
+LINE_HEIGHT, _LONE_LINE = 0.108, 0.083  # digits need less room than lines of any letters
+_MARGIN, _TOP = 0.025, 0.035
+_DASH = "\N{EN DASH}"
+_ACROSS, _UPRIGHT = 0, 90
+
+
+def label_bars(axes: Axes, bars: Sequence[Bar], start: datetime | None) -> set[int]:
+    """The axes must have their final size. Returns the `id` of each bar that got a label.
+
+    A bar that is too narrow has its label beside it, if no other bar is there.
+    """
+    (first, last), (bottom, top), room = axes.get_xlim(), axes.get_ylim(), axes.get_window_extent()
+    hour, lane = room.width / (last - first), room.height / (bottom - top)
+    writer, labelled = _Writer(axes, hour / axes.figure.dpi, lane / axes.figure.dpi), set()
+    least, taken = _LONE_LINE * axes.figure.dpi / hour, first
+    ordered, beside = sorted(bars, key=lambda bar: bar.lane), 1.2 * least
+    for bar, following in zip(ordered, [*ordered[1:], None], strict=False):
+        left, right = max(bar.start, first), min(bar.end, last)
+        limit = following.start if following and following.lane == bar.lane else None
+        choices = (
+            (left, right, right - left >= least),
+            (right, right + beside, right + beside <= (last if limit is None else limit)),
+            (left - beside, left, left - beside >= taken),
+        )
+        spans = [(begin, end) for begin, end, is_free in choices if is_free]
+        if spans and writer.write(bar, *spans[0], start):
+            labelled.add(id(bar))
+            right = max(right, spans[0][1])
+        taken = first if limit is None else right
+    return labelled
+
+
+class _Writer:
+    def __init__(self, axes: Axes, hour: float, lane: float) -> None:
+        self._axes, self._hour, self._lane = axes, hour, lane
+        self._letter_width = cache(_letter_width)
+
+    def write(self, bar: Bar, left: float, right: float, start: datetime | None) -> bool:
+        width, height = (right - left) * self._hour, 2 * HALF_BAR * self._lane - _TOP
+        middle, top = (left + right) / 2, bar.lane - HALF_BAR + _TOP / self._lane
+        name = "#" * bar.name.isdecimal() + label(bar.name, 12)
+        length = self._length(name, "bold") + _MARGIN
+        angle, head = (_ACROSS, LINE_HEIGHT) if length <= width else (_UPRIGHT, length)
+        if head > height:
+            return False
+        self._put(name, middle, top, angle, "bold")
+        rooms = (_ACROSS, width, height - head), (_UPRIGHT, height - head, max(width, LINE_HEIGHT))
+        for (times, jobs), (angle, along, across) in product(_wordings(bar, start), rooms):
+            lines = self._wrapped(times, "", along) + self._wrapped(jobs, ", ", along)
+            longest = max(map(self._length, lines))
+            if len(lines) * LINE_HEIGHT <= across and longest + _MARGIN <= along:
+                self._put("\n".join(lines), middle, top + (head + 0.01) / self._lane, angle)
+                break
+        return True
+
+    def _put(
+        self, text: str, middle: float, top: float, angle: int, weight: str = "normal"
+    ) -> None:
+        words = self._axes.text(middle, top, text, ha="center", va="top", rotation=angle)
+        words.set(fontsize=_POINTS, fontweight=weight, in_layout=False)
+        words.set_multialignment("right" if angle else "center")
+
+    def _wrapped(self, words: Sequence[str], joint: str, along: float) -> list[str]:
+        lines = list(words[:1])
+        for word in words[1:]:
+            if self._length(joined := lines[-1] + joint + word) + 2 * _MARGIN <= along:
+                lines[-1] = joined
+            else:
+                lines.append(word)
+        return lines
+
+    def _length(self, text: str, weight: str = "normal") -> float:
+        return sum(self._letter_width(letter, weight) for letter in text)
+
+
+def _letter_width(letter: str, weight: str) -> float:
+    """Between two bars, since a letter alone is measured without the space beside it."""
+    font = FontProperties(size=_POINTS, weight=weight)
+    framed, frame = (
+        text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+        for text in (f"|{letter}|", "||")
+    )
+    return (framed - frame) / 72
+
+
+def _wordings(bar: Bar, start: datetime | None) -> Iterator[tuple[list[str], list[str]]]:
+    """Times and jobs, the fullest first."""
+    begin, end = _times(bar, start)
+    times = [begin, _DASH + end]
+    yield times, [label(job.id, 24) + " ✖" * (job.id in bar.late) for job in bar.jobs]
+    if len(bar.jobs) > 1:
+        yield times, [f"{len(bar.jobs)} jobs"]
+    yield times, []
+    yield [begin + _DASH + end], []
+    yield [begin + _DASH], []
+
+
+def _times(bar: Bar, start: datetime | None) -> list[str]:
+    """With the weekday if it lasts a day or more, and the zone in an hour that repeats."""
+    if start is None:
+        return [f"{round(hours, 2):.10g}" for hours in (bar.start, bar.end)]
+
+    def on_the_clock(hours: float) -> str:
+        moment = moment_at(start, hours)
+        repeats = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
+        return moment.strftime("%a " * (bar.end - bar.start >= 24) + "%H:%M" + " %Z" * repeats)
+
+    return [on_the_clock(bar.start), on_the_clock(bar.end)]
