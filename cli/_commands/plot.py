@@ -98,7 +98,8 @@ def _fronts(files: list[str]) -> Callable[["Figure"], None]:
     except InputError as error:
         if error.field != ("job",):
             raise
-        raise InputError(f"{error.cause}; to draw one, give --instance", file=error.file) from None
+        cause = f"{error.cause}; to draw one, give --instance"
+        raise InputError(cause, error.field, error.file) from None
     panels = [
         (
             max(runs[at].instance for at in group),
