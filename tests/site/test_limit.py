@@ -1,5 +1,6 @@
 import re
 import threading
+import warnings
 from dataclasses import replace
 
 import pytest
@@ -111,3 +112,11 @@ def test_threads_change_no_plan():
     one, three = (solve(instance, effort=0.01, threads=count).points for count in (1, 3))
     assert len(one) > 3
     assert [each.schedule() for each in one] == [each.schedule() for each in three]
+
+
+def test_the_quick_first_plan_keeps_the_min_load():
+    jobs = [Job("early", 5), Job("late", 1, release=9)]
+    instance = Instance(jobs, [Machine(2, min_load=2)], PRICES, site=Site(interval=1))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*fault in touaco")
+        assert search(instance).points[0].makespan == 14

@@ -40,7 +40,7 @@ def quick_plan(problem: Problem, rough: Plan, seed: int, stop: Stop) -> Found | 
     if problem.site is None:
         return None
     walker, work = Walker(problem, seed, 0, stop), _QUICK_WORK * problem.jobs
-    if walker.start(rough, problem.last_end, work):
+    if walker.start(rough, problem.last_end, work, is_sound="min_load" not in problem.rules):
         walker.make_room(walker.site.limit_only(), work)
     return walker.found() if walker.has_room else None
 

@@ -70,12 +70,15 @@ class Walker:
         work, self._work = self._work, 0
         return work
 
-    def start(self, plan: Plan, deadline: int, work: int = 0) -> bool:
-        """Take up a plan, with up to `work` to make it meet the deadline. False if it does not."""
+    def start(self, plan: Plan, deadline: int, work: int = 0, is_sound: bool = True) -> bool:
+        """Take up a plan, with up to `work` to make it meet the deadline. False if it does not.
+
+        Unless it `is_sound`, that work also mends batches below a `min_load`.
+        """
         solution, self._deadline = self._timing.solution, deadline
         solution.load(plan)
         self._work += _START_WORK + 10 * self._problem.jobs
-        self._is_on_time = self._timing.squeeze(deadline)
+        self._is_on_time = is_sound and self._timing.squeeze(deadline)
         if not self._is_on_time:
             heat = 0.1 * self._problem.duration.mean()
             late, used = reduce_lateness(solution, deadline, work, heat, self._stop)
