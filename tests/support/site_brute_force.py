@@ -32,11 +32,12 @@ class Plans:
 
 
 @lru_cache(maxsize=8)  # the assertions ask about one instance several times
-def least_costs_on_site(instance):
-    """By deadline in slots."""
+def least_costs_on_site(instance, ovens=None, jobs=None):
+    """By deadline in slots. A replan brings its own `ovens`, and the count of its open `jobs`."""
     meter, slots = PlainMeter(instance), len(grid(instance)) - 1
-    ovens = [OvenMoves(instance, each) for each in instance.machines]
-    states, all_jobs = [[oven.first] for oven in ovens], 2 ** len(instance.jobs) - 1
+    ovens = ovens or [OvenMoves(instance, each) for each in instance.machines]
+    states = [[oven.first] for oven in ovens]
+    all_jobs = 2 ** (len(instance.jobs) if jobs is None else jobs) - 1
     plans = _empty_plan(len(ovens), meter)
     for now in range(slots):
         plans.power[:] = 0

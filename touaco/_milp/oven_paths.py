@@ -68,19 +68,28 @@ class OvenPath:
             family = self._layer(each)
             program.put(starting[family][each.starts], each.columns)
             program.put(ended[family][each.starts + each.kind.length], each.columns, -1)
-        origin, is_warm = program.rows(1, 1, 1), bool(ovens.starts_warm[machine])
-        if is_warm or not ovens.rest_count[machine]:
-            self._shut_down(origin, -1)
-            self._set_up(self._pause(origin), ovens.last_family[machine], starting)
-        else:
-            self._arcs(origin, None, np.zeros(1))
-            off, ready = self._waiting(0), self._waiting(ovens.idle_power[machine])
-            self._arcs(origin, off, np.zeros(1))
-            self._warm_up(off, ready, 0)
-            self._set_up(ready, ovens.last_family[machine], starting)
+        self._set_up(self._first_pause(), ovens.last_family[machine], starting)
         for family, nodes in ended.items():
             self._shut_down(nodes, self.times)
             self._set_up(self._pause(nodes), family, starting)
+
+    def _first_pause(self) -> Longs:
+        """The nodes in which the oven is ready for its first batch, unless it stays unused."""
+        ovens, machine = self.problem.ovens, self.machine
+        origin, since = self.program.rows(1, 1, 1), int(ovens.since[machine])
+        if ovens.starts_warm[machine] or not ovens.rest_count[machine]:
+            self._shut_down(origin, -1, since)
+            entry = self._nodes()
+            ready = self._pause(entry)
+        else:
+            self._arcs(origin, None, np.zeros(1))
+            rest = int(ovens.first_rest[machine])
+            entry = self._waiting(ovens.rests["power"][machine, rest])
+            ready = self._waiting(ovens.idle_power[machine])
+            self._warm_up(entry, ready, rest)
+        if since < len(entry):
+            self._arcs(origin, entry[since:], np.zeros(1))
+        return ready
 
     def _layer(self, runs: Runs) -> int:
         family = runs.kind.family if self.problem.ovens.have_setups[self.machine] else None
@@ -114,10 +123,10 @@ class OvenPath:
             arcs = self._arcs(ready, starts[slots:], paid)
             self.draws.add(*arcs, slots, self.problem.ovens.idle_power[machine])
 
-    def _shut_down(self, ended: Longs, ends: Longs | int) -> None:
+    def _shut_down(self, ended: Longs, ends: Longs | int, since: int = 0) -> None:
         off = self.problem.ovens.rests[self.machine, 0]
-        arcs = self._arcs(ended, None, self.problem.costs.shutdowns(self.machine, ends))
-        self.draws.add(*arcs, off["cool"], off["cool_power"])
+        columns, begins = self._arcs(ended, None, self.problem.costs.shutdowns(self.machine, ends))
+        self.draws.add(columns, begins + since, off["cool"], off["cool_power"])
 
     def _nodes(self) -> Longs:
         return self.program.rows(len(self.times), 0, 0)

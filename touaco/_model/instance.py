@@ -115,6 +115,11 @@ class Instance:
         if self.site is not None:
             self._check_site(self.site)
 
+    @property
+    def families_matter(self) -> bool:
+        """Whether a batch's family has a say in a set-up or in the power."""
+        return any(machine.setups or machine.family_power for machine in self.machines)
+
     def _check_fit(self) -> None:
         capacities = {machine.name: exact_size(machine.capacity) for machine in self.machines}
         largest = max(capacities.values())

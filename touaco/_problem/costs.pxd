@@ -104,5 +104,5 @@ cdef class Costs:
         if not self.has_links or (end == NONE and not self.pauses.starts_warm[machine]):
             return 0
         cdef const Rest* off = &self.pauses.rests[machine, 0]
-        end = max(end, 0)
+        end = max(end, self.pauses.since[machine])
         return self.pauses.cooling(off, end) if end + off.cool < self.meter.shape[0] else INFINITY

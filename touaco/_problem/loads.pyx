@@ -129,7 +129,7 @@ cdef class Loads:
         if self.costs.pauses.rest_count[draw.machine] == 0:
             return 0
         cdef double idle = sign * self.costs.pauses.idle_power[draw.machine], cost = 0
-        cdef int time = max(draw.since, 0)
+        cdef int time = max(draw.since, self.costs.pauses.since[draw.machine])
         cdef const Rest* rest = &self.costs.pauses.rests[draw.machine, max(draw.choice.rest, 0)]
         if draw.length == 0:
             if draw.since == NONE and not self.costs.pauses.starts_warm[draw.machine]:

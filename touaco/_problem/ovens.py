@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from touaco._model.arrays import Floats, Ints, Longs
 from touaco._model.clock import seconds
 from touaco._model.machine import Machine, Phase, Power
+from touaco._model.resumed import resumption
 
 NO_FAMILY = -1
 # The last step of a profile ends never.
@@ -45,6 +46,8 @@ class Ovens:
     starts_warm: NDArray[np.uint8]
     last_family: Ints
     changeover: Longs
+    since: Longs  # these two as in `ResumedMachine`
+    first_rest: Longs
 
     @classmethod
     def of(cls, machines: Sequence[Machine], families: Sequence[str]) -> Self:
@@ -60,6 +63,7 @@ class Ovens:
         own_rests = list(map(_rests, machines))
         for row, own in zip(rests, own_rests, strict=True):
             row[: len(own)] = own
+        since, first_rest, _ = zip(*map(resumption, machines), strict=True)
         return cls(
             recipe=np.array([0, *(recipes.get(name, UNNAMED) for name in known)], np.int32),
             mode=np.array([0, *(modes.get(name, UNNAMED) for name in known)], np.int32),
@@ -75,6 +79,8 @@ class Ovens:
                 [NO_FAMILY if last is None else known.index(last) for last in lasts], np.int32
             ),
             changeover=np.array([seconds(each.changeover) for each in machines], np.int64),
+            since=np.array(list(map(seconds, since)), np.int64),
+            first_rest=np.array(first_rest, np.int64),
         )
 
     @property
@@ -92,8 +98,8 @@ class Ovens:
         steps, rests = self.steps.copy(), self.rests.copy()
         steps["until"] = np.where(steps["until"] == _NEVER, _NEVER, up(steps["until"]))
         rests["cool"], rests["warm"] = up(rests["cool"]), up(rests["warm"])
-        setup_time, changeover = up(self.setup_time), up(self.changeover)
-        return replace(self, steps=steps, rests=rests, setup_time=setup_time, changeover=changeover)
+        timed = replace(self, steps=steps, rests=rests, setup_time=up(self.setup_time))
+        return replace(timed, changeover=up(self.changeover), since=up(self.since))
 
     @property
     def last_cool_down(self) -> Longs:

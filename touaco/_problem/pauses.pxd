@@ -44,6 +44,7 @@ cdef class Pauses:
     cdef const int[::1] rest_count, calendar
     cdef const double[::1] idle_power
     cdef const unsigned char[::1] starts_warm
+    cdef int[::1] since, first_rest
     cdef const int[:, ::1] clear
     cdef double[:, ::1] firsts  # [machine, ready]
     cdef double[:, :, ::1] short  # [machine, end, slots]

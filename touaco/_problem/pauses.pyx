@@ -23,6 +23,8 @@ cdef class Pauses:
         self.meter, self.calendar, self.clear = meter, problem.calendar, problem.clear
         self.rests, self.rest_count = ovens.rests, ovens.rest_count
         self.idle_power, self.starts_warm = ovens.idle_power, ovens.starts_warm
+        self.since = ovens.since.clip(max=slots).astype(np.intc)
+        self.first_rest = ovens.first_rest.astype(np.intc)
         resting = np.flatnonzero(ovens.rest_count)
         rows = resting.max(initial=-1) + 1
         width = min(MAX_SHORT, slots + 1, MAX_SHORT_CELLS // (max(len(resting), 1) * slots))
@@ -66,16 +68,19 @@ cdef class Pauses:
         return ways
 
     cdef void fill_firsts(self, int machine) noexcept nogil:
+        cdef int time, since = self.since[machine]
+        for time in range(since):
+            self.firsts[machine, time] = INFINITY
         if self.starts_warm[machine]:
-            _fill_from(self, machine, 0, self.firsts[machine])
+            _fill_from(self, machine, since, self.firsts[machine, since:])
         else:
             _first_warm_up(self, machine, self.firsts.shape[1] - 1, &self.firsts[machine, 0])
 
     cdef Choice choose(self, int machine, int end, int ready) noexcept nogil:
         """What lies behind `between`; or with a negative `end`, behind `firsts`. O(slots)."""
         if end < 0 and not self.starts_warm[machine]:
-            return Choice(0, -1, _first_warm_up(self, machine, ready, NULL))
-        end = max(end, 0)
+            return Choice(self.first_rest[machine], -1, _first_warm_up(self, machine, ready, NULL))
+        end = max(end, self.since[machine])
         cdef Choice choice = Choice(STAYS_READY, -1, -1)
         cdef double cost = self.idle(machine, end, ready)
         cdef const Rest* rest
@@ -156,16 +161,18 @@ cdef void _fill_from(Pauses pauses, int machine, int end, double[::1] costs) noe
 
 
 cdef int _first_warm_up(Pauses pauses, int machine, int ready, double* costs) noexcept nogil:
-    """When an oven that is off best warms up. Notes the cost for each time up to `ready`."""
-    cdef const Rest* off = &pauses.rests[machine, 0]
-    cdef double cost = INFINITY, fresh
-    cdef int time, best = -1
-    for time in range(ready + 1):
-        if time >= off.warm:
-            cost += pauses.idle(machine, max(time - 1, 0), time)
-            fresh = pauses.warming(machine, off, time - off.warm)
+    """When an oven that starts at rest best warms up. Notes the cost of each time up to `ready`."""
+    cdef const Rest* rest = &pauses.rests[machine, pauses.first_rest[machine]]
+    cdef double cost = INFINITY, rested = 0, fresh
+    cdef int time, begin, best = -1, since = pauses.since[machine]
+    for time in range(since, ready + 1):
+        if time >= since + rest.warm:
+            begin = time - rest.warm
+            cost += pauses.idle(machine, max(time - 1, since), time)
+            rested += pauses.drawing(rest.power, max(begin - 1, since), begin)
+            fresh = rested + pauses.warming(machine, rest, begin)
             if fresh <= cost:
-                cost, best = fresh, time - off.warm
+                cost, best = fresh, begin
         if costs != NULL:
             costs[time] = cost
     return best

@@ -10,6 +10,7 @@ from touaco._model.arrays import Flags, Ints, Longs
 from touaco._model.clock import HOUR, WEEK, Hours, WallClock, seconds, turning_points
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS
+from touaco._model.resumed import resumption
 from touaco._problem.ovens import Ovens
 from touaco._problem.problem import Problem
 from touaco._problem.rules import LATE_RULES, Rules, stated_rules
@@ -37,11 +38,12 @@ class InstanceArrays:
         families: dict[str, int] = {}
         self._family = np.array([families.setdefault(job.family, len(families)) for job in jobs])
         self.ovens = Ovens.of(machines, list(families))
-        # A calendar is an oven's down time, and the cool-down that must fit before the horizon.
-        kinds = zip(
-            (each.down for each in machines), self.ovens.last_cool_down.tolist(), strict=True
-        )
-        self._calendars: dict[tuple[_Down, int], int] = {}
+        self._first_starts = _in_seconds(resumption(each)[2] for each in machines)
+        # A calendar is an oven's down time, its first start, and the cool-down that must fit
+        # before the horizon.
+        ends = self._first_starts.tolist(), self.ovens.last_cool_down.tolist()
+        kinds = zip((each.down for each in machines), *ends, strict=True)
+        self._calendars: dict[tuple[_Down, int, int], int] = {}
         self._calendar = [self._calendars.setdefault(each, len(self._calendars)) for each in kinds]
         self.recurring_down = [at for each in machines for at in each.down if isinstance(at, Hours)]
         self._sizes = Sizes.of(instance)
@@ -59,7 +61,7 @@ class InstanceArrays:
             "due": due[due != never],
             "max_duration": self.max_duration[self.max_duration != never],
             **self.ovens.times,
-            "down": _down_edges(instance, spans, 0).ravel(),
+            "down": np.append(_down_edges(instance, spans, 0), self._first_starts),
             "horizon": _in_seconds([instance.horizon or 0]),
         }
         if instance.start is not None and self.recurring_down:  # also those of other months
@@ -86,12 +88,13 @@ class InstanceArrays:
             return np.clip(times // slot, 0, slots).astype(np.int32)
 
         staffed, room, clear = staffed_slots(self.instance, slot, slots), [], []
-        for spans, cool_down in self._calendars:
+        for spans, first_start, cool_down in self._calendars:
             begins, ends = _down_edges(self.instance, spans, slots * slot)
             is_down = np.zeros(slots + 1, dtype=bool)
             for begin, end in zip(down(begins), up(ends), strict=True):
                 is_down[begin:end] = True
             room.append(_room(staffed, is_down, min(usable + -cool_down // slot, last_end)))
+            room[-1][: -(-first_start // slot)] = 0
             clear.append(_clear(is_down))
         problem = Problem(
             instance=self.instance,

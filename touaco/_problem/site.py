@@ -12,6 +12,7 @@ from touaco._model.curve import Curve
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance, billed_span
 from touaco._model.limits import MAX_SLOTS
+from touaco._model.resumed import ResumedSite
 from touaco._model.site import Site, load_curve
 
 LIMIT, PEAKS = 0, slice(1, None)  # the ceilings: max_power, and then each demand charge
@@ -46,7 +47,12 @@ class SiteGrid:
         assert site is not None
         net, grid = _net_load(site, span), np.arange(slots + 1) * slot
         edges, lengths = _intervals(instance, seconds(site.interval), span)
-        month, free, charges = _ceilings(instance, edges[:-1], net.means(edges.clip(max=span)))
+        base = net.means(inside_span := edges.clip(max=span))
+        if isinstance(site, ResumedSite):
+            drawn = _drawn(site, span)
+            base += drawn.means(inside_span) * np.diff(inside_span) / lengths
+            net = _less(net, Curve(drawn.edges, -drawn.prices))
+        month, free, charges = _ceilings(instance, edges[:-1], base)
         # Intervals that lie within one slot see the same power of the ovens.
         begin, end = edges[:-1] / slot, edges[1:] / slot
         inside = (np.ceil(end) - np.floor(begin) == 1) & (np.diff(edges) == lengths)
@@ -108,7 +114,20 @@ class SiteGrid:
 
 
 def _net_load(site: Site, span: int) -> Curve:
-    base, own = load_curve(site.base_load, span), load_curve(site.generation, span)
+    return _less(load_curve(site.base_load, span), load_curve(site.generation, span))
+
+
+def _drawn(site: ResumedSite, span: int) -> Curve:
+    draws = np.array(site.drawn).reshape(-1, 3)
+    times = np.rint(draws[:, :2] * HOUR).astype(np.int64).clip(0, span)
+    edges = np.union1d(times, [0, span])
+    power = np.zeros(len(edges) - 1)
+    for (first, last), kw in zip(np.searchsorted(edges, times), draws[:, 2], strict=True):
+        power[first:last] += kw
+    return Curve(edges, power)
+
+
+def _less(base: Curve, own: Curve) -> Curve:
     edges = np.union1d(base.edges, own.edges)
     edges = edges[edges <= min(base.span, own.span)]
     return Curve(edges, base.at(edges[:-1]) - own.at(edges[:-1]))

@@ -149,14 +149,17 @@ cdef double _spend_pause(Loads loads, Entry* entry) noexcept nogil:
 
 cdef Choice _best_beside_others(Loads loads, const Draw* draw) noexcept nogil:
     """As `Pauses.choose`, with what the site adds to each slot and phase taken alone."""
-    cdef int machine = draw.machine, end = max(draw.since, 0), index, at, warming
+    cdef int machine = draw.machine, index, at, warming
+    cdef int end = max(draw.since, loads.costs.pauses.since[machine])
     cdef bint is_off = draw.since == NONE and not loads.costs.pauses.starts_warm[machine]
     cdef double idle = loads.costs.pauses.idle_power[machine], cost
     cdef double least = INFINITY if is_off else _cost(loads, end, draw.ready - end, idle)
     cdef Choice choice = Choice(STAYS_READY, NONE, NONE)
     cdef Rest rest
     cdef Ways ways
-    for index in range(1 if is_off else loads.costs.pauses.rest_count[machine]):
+    for index in range(loads.costs.pauses.rest_count[machine]):
+        if is_off and index != loads.costs.pauses.first_rest[machine]:
+            continue
         rest, ways = loads.costs.pauses.rests[machine, index], ways_of(0, INFINITY, INFINITY)
         if is_off:
             rest.cool, ways.during = 0, Way(0, NONE, 0)

@@ -121,9 +121,10 @@ def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
     def can_warm_up(machine: int) -> bool:
         if ovens.starts_warm[machine] or not ovens.rest_count[machine]:
             return True
-        slots = int(ovens.rests["warm"][machine, 0])
+        rest = int(ovens.first_rest[machine])
+        slots = int(ovens.rests["warm"][machine, rest])
         starts = np.flatnonzero(problem.clear[problem.calendar[machine]] >= slots) - slots
-        return fits(starts, machine, slots, rest=0)
+        return fits(starts, machine, slots, rest=rest)
 
     def can_run(job: int, machine: int) -> bool:
         length, family = problem.duration[job], problem.family[job]

@@ -1,6 +1,8 @@
 """Candidates become points and schedules here, and only by way of the verifier."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -10,35 +12,86 @@ import numpy as np
 from touaco._model.arrays import Floats, Longs
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Batch, Point, Schedule
+from touaco._model.instance import Instance
 from touaco._model.machine import OFF
+from touaco._model.past import Past
+from touaco._model.resumed import Draw
 from touaco._problem.plans import Batches, Candidate, Plan, Source
 from touaco._problem.precision import without_noise
 from touaco._problem.problem import Problem
+from touaco._verify.check import Audit, checked_now, examined, notice_excused
 from touaco._verify.claims import Claims, judge
+from touaco._verify.past import cost_of, draws_of, old_plan_now, read_past, schedule_of
+from touaco._verify.placements import Placement, rows_of
 
 # Jobs x points that are verified at once. A plan with many jobs also takes longer to rebuild.
 _ROWS, _ROWS_IN_HASTE = 200_000, 20_000
+_REPLAN_ROWS = 100  # what it takes to verify a replan, beside its own rows
 _FAULT = "the verifier rejects the plan for {}, which is a fault in touaco: {}"
 # By makespan: a plan, and the sum of its batches' costs without their signs.
 _Passed = dict[int, tuple[Plan, float]]
+OldPlan = Schedule | Iterable[Placement]
+
+
+@dataclass(frozen=True)
+class Keeping:
+    """What the verifier makes of the plan to keep."""
+
+    past: Past
+    rows: Sequence[Placement]
+
+    @classmethod
+    def of(cls, instance: Instance, keep: OldPlan, now: float) -> "Keeping":
+        rows = rows_of(keep, "keep")
+        return cls(read_past(instance, rows, checked_now(now)), rows)
+
+    def until(self, horizon: float | None) -> "Keeping":
+        instance = replace(self.past.instance, horizon=horizon)
+        return replace(self, past=replace(self.past, instance=instance))
+
+    def drawn(self) -> tuple[Draw, ...]:
+        return draws_of(self.past) if self.past.instance.site else ()
+
+    def priced(self) -> Past:
+        return replace(self.past, cost=cost_of(self.past))
+
+    def old_plan(self) -> Schedule | None:
+        """If it still keeps every rule. What the past has broken is told."""
+        notice_excused(found := old_plan_now(self.past, self.rows))
+        return None if found.verdict.violations else schedule_of(found, self.past.now)
+
+    def past_alone(self) -> Schedule:
+        """The replan if no job is left."""
+        notice_excused(found := _joined(self.past, ()))
+        return schedule_of(found, self.past.now)
 
 
 def verified_points(
-    problem: Problem, found: list[Candidate], bound: Floats, floor: float, in_haste: bool
+    problem: Problem,
+    found: list[Candidate],
+    bound: Floats,
+    floor: float,
+    in_haste: bool,
+    past: Past | None = None,
 ) -> tuple[Point, ...]:
-    """Those that pass. Of a large front, the inner points wait until they are asked for."""
-    is_small = len(found) * problem.jobs <= (_ROWS_IN_HASTE if in_haste else _ROWS)
-    passed, faults = _verify(problem, found if is_small else found[:: len(found) - 1 or 1])
+    """Those that pass. Of a large front, the inner points wait until they are asked for.
+
+    With a `past`, the problem is what is left of a replan, and the points are of the whole.
+    """
+    rows = len(past.instance.jobs) + _REPLAN_ROWS if past else problem.jobs
+    is_small = len(found) * rows <= (_ROWS_IN_HASTE if in_haste or past else _ROWS)
+    passed, faults = _verify(problem, found if is_small else found[:: len(found) - 1 or 1], past)
     if faults:  # then no point is taken on trust
         if not is_small:
-            passed, more = _verify(problem, found[:: len(found) * problem.jobs // _ROWS or 1])
+            passed, more = _verify(problem, found[:: len(found) * rows // _ROWS or 1], past)
             faults += more
         if not (found := [each for each in found if each.makespan in passed]):
             raise NoScheduleError(faults[0], proven=False)
         notice(f"kept only {len(found):,} of the points; {faults[0]}")
     cost = np.array([each.cost for each in found])
     gross = [passed[each.makespan][1] if each.makespan in passed else each.cost for each in found]
-    noise = problem.precision.noise(np.array(gross))
+    spent, busy = (past.cost, past.makespan) if past else (0, 0)
+    noise = problem.precision.noise(np.abs(gross) + abs(spent))
     least = np.maximum(bound[[each.makespan for each in found]], floor)
     if (cost + 2 * noise < least).any():
         notice("a plan costs less than its bound, which is a fault in touaco; the bound is dropped")
@@ -46,16 +99,19 @@ def verified_points(
     least = np.where(least + 2 * noise < cost, least, cost)
     points: list[Point] = []
     for each, cost_bound, digit in zip(found, least.tolist(), noise.tolist(), strict=True):
-        shown, shown_bound = (without_noise(value, digit) for value in (each.cost, cost_bound))
+        shown, shown_bound = (without_noise(spent + at, digit) for at in (each.cost, cost_bound))
         plan = passed[each.makespan][0] if each.makespan in passed else None
-        rebuild = partial(_schedule, problem, each, plan, shown)
-        point = Point(problem.hours(each.makespan), shown, shown_bound, rebuild, plan is None)
+        rebuild = partial(_schedule, problem, each, plan, shown, past)
+        makespan = max(problem.hours(each.makespan), busy)
+        point = Point(makespan, shown, shown_bound, rebuild, plan is None)
         if not points or shown < points[-1].cost:
             points.append(point)
     return tuple(points)
 
 
-def _verify(problem: Problem, found: list[Candidate]) -> tuple[_Passed, list[str]]:
+def _verify(
+    problem: Problem, found: list[Candidate], past: Past | None = None
+) -> tuple[_Passed, list[str]]:
     """Those that pass, and why the others fail."""
     deadlines: dict[Source, list[int]] = defaultdict(list)
     for each in found:
@@ -65,6 +121,8 @@ def _verify(problem: Problem, found: list[Candidate]) -> tuple[_Passed, list[str
         for source, own in deadlines.items()
         for deadline, plan in zip(own, source.plans(own), strict=True)
     }
+    if past is not None:
+        return _verify_replans(problem, found, plans, past)
     ends = [each.makespan for each in found]
     claims = Claims(
         machine=np.array([plans[end].machine for end in ends]),
@@ -79,6 +137,40 @@ def _verify(problem: Problem, found: list[Candidate]) -> tuple[_Passed, list[str
     return {end: (plans[end], gross) for end, why, gross in verdicts if not why}, faults
 
 
+def _verify_replans(
+    problem: Problem, found: list[Candidate], plans: dict[int, Plan], past: Past
+) -> tuple[_Passed, list[str]]:
+    passed, faults = _Passed(), []
+    for each in found:
+        try:
+            bill = _replanned(problem, each, plans[each.makespan], past).verdict.bill
+            passed[each.makespan] = plans[each.makespan], sum(abs(item.cost) for item in bill)
+        except NoScheduleError as error:
+            faults.append(error.reason)
+    return passed, faults
+
+
+def _replanned(problem: Problem, candidate: Candidate, plan: Plan, past: Past) -> Audit:
+    """The whole plan, which must come to what the solver claims for its part."""
+    found = _joined(past, _batches(problem, plan))
+    verdict, cost = found.verdict, past.cost + candidate.cost
+    gross = sum(abs(item.cost) for item in verdict.bill) + abs(past.cost)
+    if abs(verdict.cost - cost) > 100 * problem.precision.noise(gross):
+        why = f"it costs {verdict.cost:.12g}, not {cost:.12g}"
+    elif verdict.makespan != max(problem.hours(candidate.makespan), past.makespan):
+        why = f"it ends at hour {verdict.makespan:.10g}"
+    else:
+        return found
+    raise NoScheduleError(_FAULT.format("the replan", why), proven=False)
+
+
+def _joined(past: Past, batches: Sequence[Batch]) -> Audit:
+    found = examined(past.instance, past.continued(batches), past.now)
+    if faults := found.verdict.violations:
+        raise NoScheduleError(_FAULT.format("the replan", faults[0]), proven=False)
+    return found
+
+
 def _rests_by_job(problem: Problem, plans: list[Plan]) -> Longs | None:
     if "warm_up" not in problem.rules:
         return None
@@ -91,7 +183,7 @@ def _rests_by_job(problem: Problem, plans: list[Plan]) -> Longs | None:
 def _rest_columns(problem: Problem, batches: Batches) -> list[list[Any]]:
     """The `rest`, `rest_start` and `warm_up_start` of each batch, if some oven has a warm-up."""
     if "warm_up" not in problem.rules:
-        return []
+        return [[None] * len(batches.start)] * 3
     rest, *starts = batches.rests().T.tolist()
     names = [["", OFF, *(at.name for at in each.standby)] for each in problem.instance.machines]
     return [
@@ -100,13 +192,22 @@ def _rest_columns(problem: Problem, batches: Batches) -> list[list[Any]]:
     ]
 
 
-def _schedule(problem: Problem, candidate: Candidate, plan: Plan | None, cost: float) -> Schedule:
+def _schedule(
+    problem: Problem, candidate: Candidate, plan: Plan | None, cost: float, past: Past | None
+) -> Schedule:
     """`plan` is the candidate's, if that has been verified."""
+    if past is not None:
+        found = _replanned(problem, candidate, plan or candidate.plan(), past)
+        return replace(schedule_of(found, past.now), cost=cost)
     if plan is None:
         passed, faults = _verify(problem, [candidate])
         if faults:
             raise NoScheduleError(faults[0], proven=False)
         plan = passed[candidate.makespan][0]
+    return Schedule(problem.hours(candidate.makespan), cost, _batches(problem, plan))
+
+
+def _batches(problem: Problem, plan: Plan) -> tuple[Batch, ...]:
     jobs, machines = problem.instance.jobs, problem.instance.machines
     batches = Batches(problem, plan)
     ids = [jobs[index].id for index in np.argsort(batches.number, kind="stable").tolist()]
@@ -116,6 +217,8 @@ def _schedule(problem: Problem, candidate: Candidate, plan: Plan | None, cost: f
     costs = Batches(problem.at_tariff, plan).costs()
     noises = dict(zip(costs.tolist(), problem.precision.noise(costs).tolist(), strict=True))
     shown = {each: without_noise(each, noise) for each, noise in noises.items()}
+    leaders = batches.leader[np.unique(batches.number, return_index=True)[1]].tolist()
+    are_told = problem.instance.families_matter
     rows = map(
         Batch,
         [machines[machine].name for machine in batches.machine.tolist()],
@@ -125,5 +228,6 @@ def _schedule(problem: Problem, candidate: Candidate, plan: Plan | None, cost: f
         fills.tolist(),
         [shown[each] for each in costs.tolist()],
         *_rest_columns(problem, batches),
+        [jobs[leader].family if are_told else None for leader in leaders],
     )
-    return Schedule(problem.hours(candidate.makespan), cost, tuple(rows))
+    return tuple(rows)

@@ -154,7 +154,8 @@ def _up_to(instance: Instance, slot: int, horizon: int) -> tuple[int, Curve]:
 def _for_deadline(arrays: InstanceArrays, slot: int, deadline: int) -> tuple[int, int, Curve]:
     """The slot, and the horizon and the prices up to the last cool-down after the deadline."""
     instance = arrays.instance
-    horizon = -(-deadline // slot) * slot - -int(arrays.ovens.last_cool_down.max()) // slot * slot
+    last = max(deadline, int(arrays.ovens.since.max()))
+    horizon = -(-last // slot) * slot - -int(arrays.ovens.last_cool_down.max()) // slot * slot
     if instance.horizon is not None:
         horizon = min(horizon, seconds(instance.horizon))
     curve = price_curve(instance.tariff, instance.start, min(horizon, (MAX_SLOTS + 1) * slot))
@@ -205,8 +206,9 @@ def _clock_horizon(arrays: InstanceArrays, slot: int) -> int:
         slots = int(arrays.release.max() + arrays.duration.sum()) // slot
     if slots > MAX_SLOTS:
         raise too_many_slots("the work takes too many slots", "jobs")
-    whole = math.lcm(slot, HOUR)
-    return -(-max(3 * _turns(arrays) * slots * slot, WEEK) // whole) * whole
+    whole, since = math.lcm(slot, HOUR), arrays.ovens.since
+    span = max(3 * _turns(arrays) * (slots * slot - int(since.min())), WEEK)
+    return -(-(int(since.max()) + span) // whole) * whole
 
 
 def _turns(arrays: InstanceArrays) -> int:

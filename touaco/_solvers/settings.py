@@ -58,3 +58,8 @@ def find_solver(algo: str) -> Solver:
         raise InputError(f"unknown algorithm {algo!r}; choose from {', '.join(ALGORITHMS)}")
     solver: Solver = getattr(import_module(f"{__package__}.{ALGORITHMS[algo]}"), algo)
     return solver
+
+
+def require_replanning(algo: str) -> None:
+    if ALGORITHMS[algo] == "paper":
+        raise InputError(f"{algo} cannot keep a plan's past; hybrid and exact can", ("algo",))

@@ -5,18 +5,17 @@ import threading
 import time
 from collections.abc import Callable
 
-import numpy as np
-
 from touaco._model.errors import InputError
 from touaco._model.front import Bounds, Front
 from touaco._model.instance import Instance
-from touaco._model.limits import as_number, require_duration, wrong_type
+from touaco._model.limits import as_number, require_duration, require_type, wrong_type
 from touaco._paper.parameters import Colony
-from touaco._paper.reference_points import BOUNDING_RULES, paper_bounds
-from touaco._runtime.control import controlled
-from touaco._solvers.points import verified_points
+from touaco._paper.reference_points import paper_bounds
+from touaco._solvers.attempt import Attempt
+from touaco._solvers.points import OldPlan
 from touaco._solvers.prepare import prepare
-from touaco._solvers.settings import Settings, find_solver
+from touaco._solvers.replan import replan
+from touaco._solvers.settings import Settings, find_solver, require_replanning
 
 
 def solve(
@@ -24,6 +23,8 @@ def solve(
     algo: str = "hybrid",
     *,
     deadline: float | None = None,
+    keep: OldPlan | None = None,
+    now: float | None = None,
     seed: int = 0,
     effort: float = 1,
     gap: float = 0,
@@ -37,6 +38,7 @@ def solve(
     """The makespan/cost front of an instance, thinned to at most `points` points.
 
     With a `deadline`, in hours, all the work goes into one point: the cheapest plan by then.
+    With a plan to `keep`, all that began before the hour `now` stays, and the rest is planned anew.
     The search ends early once no point's `Point.gap` is above `gap`, a share such as 0.02.
     The result is the same on any number of `threads`. After `time_limit` seconds, or once `stop`
     is set, it is the best front so far. `progress` is told the share of the work that is done.
@@ -62,28 +64,18 @@ def solve(
         if not (deadline := as_number(deadline, "deadline")) > 0:
             raise InputError("the deadline must lie after the start", ("deadline",))
         require_duration(deadline, "deadline")
-    problem = prepare(instance, deadline)
-
-    def should_stop() -> bool:
-        return time.monotonic() >= end or (stop is not None and stop.is_set())
-
-    with controlled(threads, should_stop, progress) as control:
-        outcome = solver(problem, settings, control)
-    found, bound, box = outcome.candidates, outcome.bound, paper_bounds(problem)
-    if deadline is not None:  # the bound is for the deadline, however soon the plan ends
-        found, bound = found[-1:], np.full_like(bound, bound[problem.last_end])
-    kept = np.unique(np.linspace(0, len(found) - 1, min(points, len(found))).round().astype(int))
-    # A search that was cut short may have no bound of its own yet.
-    floor = box.ideal_cost if problem.rules <= BOUNDING_RULES else -math.inf
-    chosen = [found[index] for index in kept]
-    return Front(
-        points=verified_points(problem, chosen, bound, floor, in_haste=should_stop()),
-        instance=instance.name,
-        algo=outcome.label or algo,
-        seed=settings.seed,
-        bounds=box,
-        start=instance.start,
-    )
+    attempt = Attempt(solver, settings, end, threads, stop, progress)
+    if keep is None and now is None:
+        outcome = attempt.solve(problem := prepare(instance, deadline))
+        found, box = attempt.points(problem, outcome), paper_bounds(problem)
+        algo = outcome.label or algo
+    elif keep is None or now is None:
+        raise InputError("keep and now go together", ("keep" if keep is None else "now",))
+    else:
+        require_type(instance, Instance, "instance")
+        require_replanning(algo)
+        found, box = replan(instance, keep, now, deadline, attempt)
+    return Front(found, instance.name, algo, settings.seed, box, instance.start)
 
 
 def bounds(instance: Instance) -> Bounds:

@@ -6,25 +6,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from touaco._model.arrays import Longs
+from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.front import Schedule
 from touaco._model.instance import Instance
-from touaco._model.limits import as_tuple, require_type
+from touaco._model.limits import MAX_HOURS, as_number, require_finite, require_type
 from touaco._verify.batches import Batches
 from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
-from touaco._verify.metering import Metering, meterings
+from touaco._verify.metering import Metering, drawing_after, meterings
 from touaco._verify.placements import (
     Placement,
     end_faults,
     label_faults,
-    placements_of,
     rests_in,
     roll_call,
+    rows_of,
 )
 from touaco._verify.rules import faults_of
+from touaco._verify.stand_ins import oven_of, with_stand_ins
+from touaco._verify.states import open_from, states_at_now
 from touaco._verify.times import NEVER, to_seconds
 from touaco._verify.verdict import Verdict, verdict_on
+
+_EXCUSES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ class Audit:
     ledger: Ledger
     rows: list[Placement]
     metering: Metering | None
+    excused: tuple[str, ...] = ()  # the faults of what began before `now`
 
     @property
     def chose_rests(self) -> bool:
@@ -42,7 +48,9 @@ class Audit:
         return self.ledger.pauses is not None and bool(self.ledger.pauses.was_open.any())
 
 
-def check(instance: Instance, placements: Schedule | Iterable[Placement]) -> Verdict:
+def check(
+    instance: Instance, placements: Schedule | Iterable[Placement], *, now: float | None = None
+) -> Verdict:
     """Verify and price any plan, in O(n log n).
 
     Rules are checked on the true durations. Solvers round a batch up to whole slots and pay for
@@ -54,53 +62,97 @@ def check(instance: Instance, placements: Schedule | Iterable[Placement]) -> Ver
     keeps to the grid and fits with rounded durations, and otherwise all on true times. A pause that
     it leaves open takes the cheapest energy, with a `Notice`. A site's meter sees the ovens draw
     just as they are paid.
+
+    What began before `now` is a fact: its faults are a `Notice`, and its jobs may have left the
+    instance. A replanned `Schedule` brings its own `now`.
     """
-    return audit(instance, placements).verdict
+    return audit(instance, placements, now).verdict
 
 
-def audit(instance: Instance, placements: Schedule | Iterable[Placement]) -> Audit:
+def audit(
+    instance: Instance, placements: Schedule | Iterable[Placement], now: float | None = None
+) -> Audit:
     require_type(instance, Instance, "instance")
-    facts = facts_of(instance)
-    given = placements_of(placements) if isinstance(placements, Schedule) else placements
-    every_row = as_tuple(given, Placement, "placements")
-    only = instance.machines[0].name if len(instance.machines) == 1 else ""
-    rows = [
-        row
-        for row in every_row
-        if row.job in facts.job_index and (row.machine or only) in facts.machine_index
-    ]
-    job = np.array([facts.job_index[row.job] for row in rows], np.int64)
-    machine = np.array([facts.machine_index[row.machine or only] for row in rows], np.int64)
-    batches = Batches(facts, 0 * job, job, machine, to_seconds(row.start for row in rows))
-    rows = [rows[index] for index in batches.order.tolist()]
-    ends = to_seconds(row.end for row in rows)
-    rests, rest_faults = rests_in(batches, rows)
-    ledger = _ledger(batches, _paid_ends(batches, ends), rests)
-    faults = [*label_faults(batches, rows), *faults_of(batches, ledger.priced_until)]
-    faults += [*end_faults(batches, ends), *rest_faults]
-    timed = [(batches.start[at], fault) for at, fault in faults]
-    timed += [(moment, fault) for _, moment, fault in ledger.faults()]
-    metering = next(meterings(ledger), None)
-    timed += metering.faults() if metering else ()
-    timed.sort(key=lambda fault: fault[0])
-    violations = (*roll_call(facts, every_row), *(fault for _, fault in timed))
-    found = Audit(verdict_on(ledger, metering, violations), ledger, rows, metering)
+    if now is None and isinstance(placements, Schedule):
+        now = placements.now
+    found = examined(instance, placements, None if now is None else checked_now(now))
+    notice_excused(found)
     if found.chose_rests:
         notice(
             "the plan leaves open how the ovens rest, so its pauses take the cheapest energy"
-            + " at the tariff, whatever that does to the site's limit and peaks" * bool(metering)
+            + " at the tariff, whatever that does to the site's limit and peaks"
+            * bool(found.metering)
         )
     return found
 
 
-def _ledger(batches: Batches, paid_end: Longs, rests: Longs | None) -> Ledger:
-    facts = batches.facts
+def checked_now(now: float) -> float:
+    require_finite(now := as_number(now, "now"), "now", MAX_HOURS)
+    return now
+
+
+def notice_excused(found: Audit) -> None:
+    for fault in found.excused[:_EXCUSES_SHOWN]:
+        notice(f"kept as it has happened: {fault}")
+    if (more := len(found.excused) - _EXCUSES_SHOWN) > 0:
+        notice(f"kept as they have happened: {more:,} more such faults")
+
+
+def examined(
+    instance: Instance,
+    placements: Schedule | Iterable[Placement],
+    now: float | None,
+    in_slots: bool = False,
+) -> Audit:
+    """Without a notice. With `in_slots`, pauses take whole slots even in a plan off the grid."""
+    every_row, second = rows_of(placements), -NEVER if now is None else seconds(now)
+    facts = facts_of(with_stand_ins(instance, every_row, second, done_before=second))
+    rows = [
+        row
+        for row in every_row
+        if row.job in facts.job_index and oven_of(instance, row) in facts.machine_index
+    ]
+    job = np.array([facts.job_index[row.job] for row in rows], np.int64)
+    machine = np.array([facts.machine_index[oven_of(instance, row)] for row in rows], np.int64)
+    batches = Batches(facts, 0 * job, job, machine, to_seconds(row.start for row in rows), second)
+    rows = [rows[index] for index in batches.order.tolist()]
+    ends = to_seconds(row.end for row in rows)
+    rests, rest_faults = rests_in(batches, rows)
+    ledger = _ledger(batches, _paid_ends(batches, ends), rests, in_slots)
+    faults = [*label_faults(batches, rows), *faults_of(batches, ledger.priced_until)]
+    faults += [*end_faults(batches, ends), *rest_faults]
+    timed = [(batches.start[at], fault) for at, fault in faults if not batches.is_fact[at]]
+    timed += [(moment, fault) for _, moment, fault in ledger.faults()]
+    excused = [(batches.start[at], fault) for at, fault in faults if batches.is_fact[at]]
+    if now is not None and any(ledger.faults(of_facts=True)):  # rounding may be to blame
+        truly = Ledger(batches, batches.end, 1, rests)
+        excused += [(moment, fault) for _, moment, fault in truly.faults(of_facts=True)]
+    metering = next(meterings(ledger), None)
+    if metering and now is not None and metering.passes_limit.any():
+        is_planned = drawing_after(ledger, metering.meter, open_from(states_at_now(ledger)))
+        timed += metering.faults(is_planned)
+        excused += metering.faults(~is_planned)
+    elif metering:
+        timed += metering.faults()
+    verdict = verdict_on(ledger, metering, (*roll_call(facts, every_row), *_by_time(timed)))
+    return Audit(verdict, ledger, rows, metering, _by_time(excused))
+
+
+def _by_time(faults: list[tuple[int, str]]) -> tuple[str, ...]:
+    return tuple(fault for _, fault in sorted(faults, key=lambda each: each[0]))
+
+
+def _ledger(batches: Batches, paid_end: Longs, rests: Longs | None, in_slots: bool) -> Ledger:
+    facts, is_planned = batches.facts, ~batches.is_fact
     if not facts.is_itemised:
         return Ledger(batches, paid_end, 1, rests)
-    times = batches.start if rests is None else np.append(batches.start, rests[1:])
-    if (paid_end == batches.rounded_end).all() and not (times[times != NEVER] % facts.slot).any():
+    times = batches.start[is_planned]
+    times = times if rests is None else np.append(times, rests[1:, is_planned])
+    times = times[(times != NEVER) & (times >= batches.now)]
+    is_rounded = (paid_end == batches.rounded_end)[is_planned].all()
+    if in_slots or (is_rounded and not (times % facts.slot).any()):
         rounded = Ledger(batches, paid_end, facts.slot, rests)
-        if not any(rounded.faults()):
+        if in_slots or not any(rounded.faults()):
             return rounded
     return Ledger(batches, batches.end, 1, rests)
 

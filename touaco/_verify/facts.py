@@ -31,6 +31,7 @@ class Facts:
         self.slot = round(instance.slot * HOUR) if instance.slot else _FINEST_DEFAULT_SLOT
         self.horizon = int(to_seconds([instance.horizon])[0])
         self.duration = to_seconds(job.duration for job in jobs)
+        self.marks = {jobs[at].id for at in np.flatnonzero(self.duration == 0).tolist()}
         self.release = to_seconds(job.release for job in jobs)
         self.due = to_seconds(job.due for job in jobs)
         self.max_duration = to_seconds(job.max_duration for job in jobs)

@@ -70,15 +70,17 @@ class Ledger:
         late = batches.of[self.late_rows]
         self.charges += [self.cooling_off, self._fees(Item.LATE_FEES, late, self.fees)]
 
-    def faults(self) -> Iterator[tuple[int, int, str]]:
+    def faults(self, of_facts: bool = False) -> Iterator[tuple[int, int, str]]:
         """Of what lies between and after the batches: the plan, the moment and a sentence."""
         batches, facts, last = self.batches, self.batches.facts, self.cooling_off
         for at, fault in self.pauses.faults() if self.pauses else ():
-            yield batches.plan[at], batches.start[at], fault
+            if batches.is_fact[at] == of_facts:
+                yield batches.plan[at], batches.start[at], fault
         limits = {"after the horizon": facts.horizon, "but the prices end": self.priced_until}
         limits |= {f"but the {name} ends": end for name, end in facts.load_ends.items()}
         what, limit = min(limits.items(), key=lambda each: each[1])
-        for at in np.flatnonzero((last.begin <= limit) & (limit < last.end)).tolist():
+        is_asked = np.append(batches.is_fact, batches.now != -NEVER)[last.batch] == of_facts
+        for at in np.flatnonzero(is_asked & (last.begin <= limit) & (limit < last.end)).tolist():
             name = facts.instance.machines[last.machine[at]].name
             ends = f"ends at {facts.when(last.end[at])}, {what} at {facts.when(limit)}"
             yield last.plan[at], last.begin[at], f"the last cool-down of {name!r} {ends}"
@@ -124,7 +126,10 @@ class Ledger:
         last = np.full((plans, len(cooling)), NO_BATCH)
         at = np.flatnonzero(~np.roll(batches.follows, -1))
         last[batches.plan[at], batches.machine[at]] = at
-        plan, machine = np.nonzero((cooling > 0) & ((last != NO_BATCH) | ~rests.starts_off))
+        is_off = np.where(
+            last == NO_BATCH, rests.starts_off, np.append(batches.switches_off, 0)[last]
+        )
+        plan, machine = np.nonzero((cooling > 0) & (is_off == 0))
         batch = last[plan, machine]
         begin = np.append(self.paid_end, 0)[batch]
         return np.array([plan, machine, batch, begin, begin + cooling[machine]])

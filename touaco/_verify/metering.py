@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from touaco._model.arrays import Floats, Longs
+from touaco._model.arrays import Flags, Floats, Longs
 from touaco._model.clock import HOUR
 from touaco._verify.ledger import Ledger
 from touaco._verify.meter import Demand, Meter
@@ -62,10 +62,10 @@ class Metering:
         demand, gross = sum(map(np.sum, charges)), sum(abs(each).sum() for each in charges)
         return solar.sum() + demand, abs(solar).sum() + demand, self._solar_gross + gross
 
-    def faults(self) -> Iterator[tuple[int, str]]:
+    def faults(self, among: Flags | bool = True) -> Iterator[tuple[int, str]]:
         """The moment and a sentence, for each stretch in which the ovens pass the limit."""
         limit = self.meter.site.max_power
-        turns = np.flatnonzero(np.diff(self.passes_limit, prepend=False, append=False))
+        turns = np.flatnonzero(np.diff(self.passes_limit & among, prepend=False, append=False))
         for first, last in turns.reshape(-1, 2).tolist():
             at = first + int(self.load[first:last].argmax())
             begin, end = self.meter.edges[[first, last]].tolist()
@@ -93,6 +93,17 @@ def meterings(ledger: Ledger) -> Iterator[Metering]:
     order = order[np.argsort(plan[order], kind="stable")]
     for low, high in pairwise(np.searchsorted(plan[order], np.arange(ledger.plans + 1))):
         yield Metering(ledger, meter, times[:, order[low:high]], power[order[low:high]])
+
+
+def drawing_after(ledger: Ledger, meter: Meter, moments: list[int]) -> Flags:
+    """By interval: whether some oven draws in it after its moment, for a ledger of one plan."""
+    machine, begin, end = np.hstack([(at.machine, at.begin, at.end) for at in ledger.charges])
+    begin, count = np.maximum(begin, np.take(moments, machine)), len(meter.length)
+    draws = (np.concatenate([each.power for each in ledger.charges]) > 0) & (begin < end)
+    on = np.searchsorted(meter.edges, begin[draws], side="right") - 1
+    off = np.searchsorted(meter.edges, end[draws])
+    changes = np.bincount(on, minlength=count + 2) - np.bincount(off, minlength=count + 2)
+    return np.cumsum(changes)[:count] > 0
 
 
 def _summed(turns: Longs, times: Longs, power: Floats) -> Floats:

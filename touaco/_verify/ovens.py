@@ -8,6 +8,7 @@ import numpy as np
 from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import seconds
 from touaco._model.machine import OFF, Machine, Phase, Power, Setup, Standby
+from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._verify.times import NEVER, to_seconds
 
 _NO_PHASE, _NO_SETUP = Phase(0, 0), Setup()
@@ -86,7 +87,7 @@ class Setups:
     def _row(self, machine: int, before: int, after: int) -> Setup:
         oven, rows = self._machines[machine], self._last_rows[machine]
         old, new = self._names.get(before, oven.last_family), self._names[after]
-        if old is None:
+        if old is None or new == UNKNOWN_FAMILY:
             return _NO_SETUP
         keys = [(old, new)] if old == new else [(old, new), (old, None), (None, new), (None, None)]
         matches = [rows[key] for key in keys if key in rows]

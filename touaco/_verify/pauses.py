@@ -21,14 +21,18 @@ class Pauses:
         self, batches: Batches, paid_end: Longs, grain: int, stated: Longs, prices: Prices
     ) -> None:
         self.batches, facts, machine = batches, batches.facts, batches.machine
-        before = np.where(batches.follows, np.roll(batches.family, 1), -1)
-        setup, self.setup_cost = facts.setups.between(machine, before, batches.family)
+        earlier = batches.last_with_family()
+        before = np.where(earlier < 0, -1, batches.family[earlier])
+        setup, setup_cost = facts.setups.between(machine, before, batches.family)
+        is_due = batches.has_family & ~(batches.is_mark[earlier] & (before == batches.family))
+        setup, self.setup_cost = setup * is_due, setup_cost * is_due
         self.begin = np.where(batches.follows, np.roll(paid_end, 1), 0)
         self.end = batches.start - rounded_up(setup, grain)
 
         stated = stated.copy()
         stated[0, facts.rests.count[machine] == 0] = READY
         stated[0, batches.from_off] = 0
+        stated[2, batches.switches_off] = batches.start[batches.switches_off]
         self.was_open = self._is_open(stated)
         for each in np.unique(machine[self.was_open]).tolist():
             at = np.flatnonzero(self.was_open & (machine == each))
@@ -52,6 +56,7 @@ class Pauses:
         is_resting = self.rest != READY
         cooling = rounded_up(rests.cool_down[self.row], grain) * is_resting * ~self.batches.from_off
         warming = rounded_up(rests.warm_up[self.row], grain) * is_resting
+        warming *= ~self.batches.switches_off
         self.rest_start = np.where(rest_start == NEVER, self.begin, rest_start)
         self.cooled = self.rest_start + cooling
         latest = np.where(is_resting, self.end - warming, self.begin)
@@ -59,7 +64,10 @@ class Pauses:
         self.warmed = self.warm_up_start + warming
 
     def faults(self) -> Faults:
-        """A pause that is too short for its set-up, or is no pause at all, has no further fault."""
+        """A pause that is too short for its set-up, or is no pause at all, has no further fault.
+
+        Nor has a part that began before `now`, for a batch that is still to come.
+        """
         batches, when = self.batches, self.batches.facts.when
         for at, batch in those(batches, (self.end < self.begin) & (self.begin <= batches.start)):
             setup = describe_span(batches.start[at] - self.end[at])
@@ -69,10 +77,12 @@ class Pauses:
         for at, batch in those(batches, is_resting & self._has_no_room):
             yield at, f"{batch} {self._why_no_room(at)}"
         is_timed = is_resting & ~self._has_no_room
-        for at, batch in those(batches, is_timed & (self.rest_start < self.begin)):
+        is_early = is_timed & (self.rest_start < self.begin)
+        for at, batch in those(batches, is_early & self._counts(self.rest_start)):
             early = f"begins at {when(self.rest_start[at])}, before {self._beginning(at)}"
             yield at, f"the rest before {batch} {early}"
-        for at, batch in those(batches, is_timed & (self.warm_up_start < self.cooled)):
+        is_early = is_timed & (self.warm_up_start < self.cooled)
+        for at, batch in those(batches, is_early & self._counts(self.warm_up_start)):
             cooled = f"the oven has gone to rest, at {when(self.cooled[at])}"
             limit = self._beginning(at) if batches.from_off[at] else cooled
             early = f"begins at {when(self.warm_up_start[at])}, before {limit}"
@@ -86,10 +96,13 @@ class Pauses:
         warmed = np.where(is_timed, self.warmed, self.warm_up_start)
         yield from self._in_down_time("warm-up", self.warm_up_start, warmed)
 
+    def _counts(self, begin: Longs) -> Flags:
+        return self.batches.is_fact | (begin >= self.batches.now)
+
     def _in_down_time(self, what: str, begin: Longs, end: Longs) -> Faults:
         facts = self.batches.facts
         is_down, spans = facts.down.met_by(self.batches.machine, begin, end)
-        for at, batch in those(self.batches, is_down):
+        for at, batch in those(self.batches, is_down & self._counts(begin)):
             span = f"from {facts.when(spans[0, at])} to {facts.when(spans[1, at])}"
             yield at, f"the {what} for {batch} runs while the machine is down, {span}"
 

@@ -1,7 +1,7 @@
 """The rows of a plan, and the faults that lie in how they are written."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from touaco._model.arrays import Longs
 from touaco._model.errors import InputError
 from touaco._model.front import Schedule
-from touaco._model.limits import MAX_HOURS, require_finite, require_type, settle_numbers
+from touaco._model.limits import MAX_HOURS, as_tuple, require_finite, require_type, settle_numbers
 from touaco._verify.batches import Batches
 from touaco._verify.cheapest import READY
 from touaco._verify.facts import Facts
@@ -24,7 +24,8 @@ class Placement:
 
     `machine` may be left out where there is only one. The batch's `end` and its label, `batch`,
     are checked if they are given. The pause before the batch is stated as in a `Batch`, by any of
-    its rows; what is None in all of them is chosen for the cheapest energy.
+    its rows; what is None in all of them is chosen for the cheapest energy. The `family` counts
+    only for a job that is done and has left the instance.
     """
 
     job: str
@@ -35,6 +36,7 @@ class Placement:
     rest: str | None = None
     rest_start: float | None = None
     warm_up_start: float | None = None
+    family: str | None = None
 
     def __post_init__(self) -> None:
         settle_numbers(self, "start", "end")
@@ -43,6 +45,8 @@ class Placement:
             require_finite(self.end, "end", MAX_HOURS)
         if (self.rest, self.rest_start, self.warm_up_start) != (None, None, None):
             self._check_rest()
+        if self.family is not None:
+            require_type(self.family, str, "family")
 
     def _check_rest(self) -> None:
         if self.rest is False:  # type: ignore[comparison-overlap]
@@ -60,7 +64,13 @@ def placements_of(schedule: Schedule) -> Iterator[Placement]:
     for label, batch in enumerate(schedule.batches, 1):
         pause = batch.rest, batch.rest_start, batch.warm_up_start
         for job in batch.jobs:
-            yield Placement(job, batch.start, batch.machine, batch.end, label, *pause)
+            yield Placement(job, batch.start, batch.machine, batch.end, label, *pause, batch.family)
+
+
+def rows_of(
+    plan: Schedule | Iterable[Placement], field: str = "placements"
+) -> tuple[Placement, ...]:
+    return as_tuple(placements_of(plan) if isinstance(plan, Schedule) else plan, Placement, field)
 
 
 def rests_in(batches: Batches, rows: list[Placement]) -> tuple[Longs | None, list[tuple[int, str]]]:
@@ -97,11 +107,12 @@ def _rest_number(rest: str, names: list[str]) -> int | None:
 
 def roll_call(facts: Facts, rows: tuple[Placement, ...]) -> Iterator[str]:
     counts, jobs = Counter(row.job for row in rows), facts.job_index
+    counts.update(job for job in facts.marks if job not in counts)
     yield from (f"job {job!r} is missing from the plan" for job in jobs if job not in counts)
     for job, count in counts.items():
         if job not in jobs:
             yield f"job {job!r} is unknown: the instance has no such job"
-        elif count > 1:
+        elif count > 1 and job not in facts.marks:
             yield f"job {job!r} is repeated: it is planned {count} times"
     for row in rows:
         if not row.machine and len(facts.machine_index) > 1:

@@ -7,12 +7,16 @@ import numpy as np
 from touaco._model.arrays import Flags
 from touaco._model.limits import exact_size
 from touaco._verify.batches import Batches
-from touaco._verify.times import describe_span
+from touaco._verify.times import NEVER, describe_span
 
 Faults = Iterator[tuple[int, str]]
 
 
 def faults_of(batches: Batches, priced_until: int) -> Faults:
+    return (each for each in _any_faults(batches, priced_until) if not batches.is_mark[each[0]])
+
+
+def _any_faults(batches: Batches, priced_until: int) -> Faults:
     for rule in (_content_faults, _job_faults, _time_faults, _sequence_faults):
         yield from rule(batches)
     when = batches.facts.when
@@ -34,7 +38,8 @@ def _content_faults(batches: Batches) -> Faults:
     for at, batch in those(batches, load > facts.capacity[batches.machine]):
         capacity = exact_size(facts.instance.machines[batches.machine[at]].capacity)
         yield at, f"{batch} holds {_sizes(batches, at)}, more than the capacity {capacity:f}"
-    for at, batch in those(batches, load < facts.min_load[batches.machine]):
+    is_weighed = np.minimum.reduceat(facts.size[batches.job], batches.first) > 0
+    for at, batch in those(batches, is_weighed & (load < facts.min_load[batches.machine])):
         least = exact_size(facts.instance.machines[batches.machine[at]].min_load)
         yield at, f"{batch} holds {_sizes(batches, at)}, less than the min_load {least:f}"
     family = facts.family[batches.job]
@@ -95,11 +100,13 @@ def _time_faults(batches: Batches) -> Faults:
 
 def _sequence_faults(batches: Batches) -> Faults:
     # Complex numbers compare by their real part first, so each machine's maximum starts afresh.
-    ends = np.cumsum(~batches.follows) + 1j * batches.end
+    ends = np.cumsum(~batches.follows) + 1j * np.where(
+        batches.is_mark, -np.float64(NEVER), batches.end
+    )
     ends_last = np.arange(len(ends)) * (ends == np.maximum.accumulate(ends))
     before = np.roll(np.maximum.accumulate(ends_last), 1)
     pause, least = batches.start - batches.end[before], batches.facts.changeover[batches.machine]
-    for at, batch in those(batches, batches.follows & (pause < least)):
+    for at, batch in those(batches, batches.follows & ~batches.is_mark[before] & (pause < least)):
         if pause[at] < 0:
             until = batches.facts.when(batches.end[before[at]])
             yield at, f"{batch} overlaps {batches.describe(before[at])}, which ends at {until}"

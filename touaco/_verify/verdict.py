@@ -56,7 +56,8 @@ class Verdict:
 
 
 def verdict_on(ledger: Ledger, metering: Metering | None, violations: Iterable[str]) -> Verdict:
-    makespan = int(ledger.paid_end.max()) if len(ledger.paid_end) else 0
+    ends = ledger.paid_end[~ledger.batches.is_mark]
+    makespan = int(ends.max()) if len(ends) else 0
     amounts = [each.cost for each in ledger.charges]
     bill = tuple(_bill_item(ledger, item) for item in Item)
     if metering:
@@ -75,7 +76,7 @@ def _site_items(metering: Metering) -> Iterator[BillItem]:
     yield BillItem("solar power", _total([-metering.solar_kwh]), _total([metering.solar_cost]))
     for peak in metering.peaks:
         name = ", ".join(filter(None, (peak.demand.name, peak.demand.month)))
-        figures = _shown(peak.power), peak.begin / HOUR, _shown(peak.demand.paid_peak)
+        figures = shown(peak.power), peak.begin / HOUR, shown(peak.demand.paid_peak)
         yield BillItem(name, 0.0, _total([peak.amounts]), *figures)
 
 
@@ -83,10 +84,10 @@ def _late_jobs(ledger: Ledger) -> tuple[LateJob, ...]:
     jobs, batches = ledger.batches.facts.instance.jobs, ledger.batches
     columns = (batches.job[ledger.late_rows], ledger.lateness / HOUR, ledger.fees)
     rows = sorted(zip(*(column.tolist() for column in columns), strict=True))
-    return tuple(LateJob(jobs[at].id, hours, _shown(fee)) for at, hours, fee in rows)
+    return tuple(LateJob(jobs[at].id, hours, shown(fee)) for at, hours, fee in rows)
 
 
-def _shown(figure: float) -> float:
+def shown(figure: float) -> float:
     return float(f"{figure:.{_DIGITS}g}")
 
 

@@ -1,0 +1,142 @@
+"""Replans of tiny shops, after new jobs, new prices, jobs that left and ovens that went down."""
+
+import math
+import random
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from unittest.mock import patch
+
+import pytest
+
+from touaco import NoScheduleError, Placement, check, solve
+from touaco._model.marks import is_mark
+from touaco._solvers import exact, proving
+
+from support.brute_force import about, assert_bounds, costs_by_deadline
+from support.plain_oven import grid
+from support.random_instances import OVEN_RULES, RULES, site_instance, tiny_instance
+from support.replanning import disturbed, least_costs_after
+from support.searching import nearly, search_alone
+
+pytestmark = pytest.mark.filterwarnings("error:.*fault in touaco")
+ALL = RULES + OVEN_RULES
+WARM = (*OVEN_RULES, "several machines", "changeover")
+
+
+def shop(seed):
+    return tiny_instance(seed, max_jobs=4, rules=(RULES, ALL, WARM, WARM)[seed % 4], max_slots=20)
+
+
+def site(seed):
+    return site_instance(seed, max_jobs=3, rules=(RULES, ALL, WARM)[seed % 3])
+
+
+def cold_model():
+    return patch.object(exact, "hybrid", lambda problem, *_: proving.nothing_known(problem))
+
+
+def begun(schedule, now):
+    return [
+        (at.machine, at.start, at.end, sorted(at.jobs), at.rest, at.rest_start, at.warm_up_start)
+        for at in schedule.batches
+        if at.start < now
+    ]
+
+
+def assert_keeps(instance, old, now, point):
+    new = point.schedule()
+    assert begun(new, now) == begun(old, now)
+    verdict = check(instance, new)
+    assert (verdict.violations, verdict.makespan) == ((), point.makespan)
+    assert verdict.cost == about(point.cost)
+    return new
+
+
+def old_plan(seed, instance):
+    with search_alone(), suppress(NoScheduleError):
+        return random.Random(seed).choice(solve(instance, effort=1e-4, threads=1).points).schedule()
+
+
+def is_optimal(seed, draw, way=nullcontext, **settings):
+    """None if there is nothing to replan, or rightly no plan. All but the optimum is asserted."""
+    settings = {"effort": 0.005, "threads": 1} | settings
+    if (old := old_plan(seed, before := draw(seed))) is None:
+        return None
+    instance, now = disturbed(seed, before, old)
+    least = least_costs_after(instance, before.jobs, old, now)
+    try:
+        with way():
+            front = solve(instance, keep=old, now=now, **settings)
+    except NoScheduleError as error:
+        if error.proven and least[-1] < math.inf:
+            raise
+        return None if least[-1] == math.inf else False
+    for point in front.points:
+        new = assert_keeps(instance, old, now, point)
+        best = least[round(point.makespan / instance.slot)]
+        assert_bounds([point.cost_bound, best], [best, point.cost])
+    # It serves as the next plan to keep, also where it has a mark.
+    later = max(now, 0) + seed % 3 * instance.slot
+    again = solve(instance, keep=new, now=later, effort=1e-4, threads=1).points
+    assert_keeps(instance, new, later, again[-1])
+    assert_bounds(costs_by_deadline(again, [new.makespan]), [new.cost])
+    assert all(is_mark(at.jobs[0]) or at.end > at.start for at in new.batches)
+    return costs_by_deadline(front.points, grid(instance)) == nearly(least.tolist())
+
+
+def outcomes(seeds, *how, **settings):
+    found = (is_optimal(seed, *how, **settings) for seed in seeds)
+    return [each for each in found if each is not None]
+
+
+def test_the_programme_finds_the_optimum_around_the_past():
+    found = outcomes(range(60), shop)
+    assert sum(found) == len(found) > 30
+
+
+def test_the_search_mostly_finds_it():
+    found = outcomes(range(80, 110), shop, search_alone)
+    assert sum(found) >= 0.9 * len(found) > 10
+
+
+def test_the_search_at_a_site_mostly_finds_it():
+    found = outcomes(range(14), site, search_alone)
+    assert sum(found) >= 0.8 * len(found) > 4
+
+
+@pytest.mark.parametrize("draw", [shop, site])
+def test_the_model_finds_it_from_cold(draw):
+    found = outcomes(range(14, 22), draw, cold_model, algo="exact")
+    assert sum(found) == len(found) > 2
+
+
+def survives_a_rough_past(seed, draw):
+    """As a planner might have run it: off the grid, overlapping, and with little written down."""
+    if (old := old_plan(seed, before := draw(seed))) is None:
+        return None
+    (instance, now), chance, rows = disturbed(seed, before, old), random.Random(seed), []
+    for at in old.batches:
+        start = at.start + chance.choice((0, 0.1, -0.35, 1.2, -1))
+        pause = (at.rest, at.rest_start, at.warm_up_start) if seed % 2 else ()
+        rows += [Placement(job, start, at.machine, None, None, *pause) for job in at.jobs]
+    instance = replace(instance, slot=instance.slot if seed % 3 else None)
+    try:
+        with search_alone():
+            points = solve(instance, keep=rows, now=now, effort=1e-4, threads=1).points
+    except NoScheduleError as error:
+        reason, points = error.reason, ()
+    if not points:
+        assert "fault in touaco" not in reason
+        return None
+    for point in points:
+        verdict = check(instance, new := point.schedule())
+        assert (verdict.violations, verdict.cost) == ((), about(point.cost))
+        loads = [(job, at) for at in new.batches for job in at.jobs if at.start < now]
+        kept = {job: (at.machine, at.start) for job, at in loads if not is_mark(job)}
+        assert kept == {at.job: (at.machine, about(at.start)) for at in rows if at.start < now}
+    return True
+
+
+@pytest.mark.parametrize("draw", [shop, site])
+def test_no_past_makes_a_replan_fail(draw):
+    assert sum(bool(survives_a_rough_past(seed, draw)) for seed in range(16)) > 6

@@ -1,0 +1,34 @@
+"""What a replan hands to the solvers: ovens and a site that go on from a past. Times are hours."""
+
+from dataclasses import dataclass
+
+from touaco._model.machine import Machine
+from touaco._model.site import Site
+
+Draw = tuple[float, float, float]  # from, to, and so many kW
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ResumedMachine(Machine):
+    """It is `down` until `since`, which takes the place of time 0.
+
+    Unless it `starts_warm`, it is then in its `first_rest`: 0 is off, and k the k-th standby.
+    """
+
+    since: float = 0
+    first_rest: int = 0
+    first_start: float = 0  # of a batch, once the changeover has passed
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResumedSite(Site):
+    """The meter also sees what the ovens have `drawn`, or will whatever is planned."""
+
+    drawn: tuple[Draw, ...] = ()
+
+
+def resumption(machine: Machine) -> tuple[float, int, float]:
+    """The `since`, `first_rest` and `first_start` of any machine."""
+    if isinstance(machine, ResumedMachine):
+        return machine.since, machine.first_rest, machine.first_start
+    return 0, 0, 0

@@ -1,0 +1,47 @@
+"""A plan as the verifier understood it, with every end and pause spelled out."""
+
+import numpy as np
+
+from touaco._model.clock import HOUR
+from touaco._model.front import Batch
+from touaco._model.marks import UNKNOWN_FAMILY
+from touaco._verify.cheapest import READY
+from touaco._verify.facts import Facts
+from touaco._verify.ledger import Ledger
+from touaco._verify.verdict import shown
+
+
+def restated(ledger: Ledger) -> list[Batch]:
+    """In the ledger's order: by machine, and then by start."""
+    batches, instance = ledger.batches, ledger.batches.facts.instance
+    costs = np.zeros(len(batches.start) + 1)  # the last is for what no batch bears
+    for each in ledger.charges:
+        np.add.at(costs, each.batch, each.cost)
+    families_matter, found = instance.families_matter, []
+    for at, rows in enumerate(np.split(batches.job, batches.first)[1:]):
+        jobs = [instance.jobs[job] for job in rows.tolist()]
+        machine, family = instance.machines[batches.machine[at]], jobs[0].family
+        start, end = int(batches.start[at]) / HOUR, int(ledger.paid_end[at]) / HOUR
+        fill = sum(float(job.size) for job in jobs) / float(machine.capacity)
+        load = tuple(str(job.id) for job in jobs), fill, shown(costs[at])
+        is_told = families_matter and family != UNKNOWN_FAMILY and not batches.is_mark[at]
+        pause, told = _pause(ledger, at), family if is_told else None
+        found.append(Batch(machine.name, start, end, *load, *pause, told))
+    return found
+
+
+def rest_name(facts: Facts, machine: int, rest: int) -> str | None:
+    if not facts.has_rests:
+        return None
+    return "" if rest == READY else facts.rests.names[machine][rest]
+
+
+def _pause(ledger: Ledger, at: int) -> tuple[str | None, float | None, float | None]:
+    batches, pauses = ledger.batches, ledger.pauses
+    if pauses is None or pauses.rest[at] == READY:
+        return rest_name(batches.facts, batches.machine[at], READY), None, None
+    return (
+        rest_name(batches.facts, batches.machine[at], pauses.rest[at]),
+        None if batches.from_off[at] else int(pauses.rest_start[at]) / HOUR,
+        None if batches.switches_off[at] else int(pauses.warm_up_start[at]) / HOUR,
+    )

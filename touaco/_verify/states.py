@@ -1,0 +1,78 @@
+"""Where a plan has brought each oven at `Batches.now`. Times are seconds."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from touaco._verify.cheapest import READY
+from touaco._verify.ledger import Ledger
+from touaco._verify.times import NEVER
+
+
+@dataclass(frozen=True)
+class State:
+    """What has begun runs to its end. From `since`, on the grid, the oven is ready or at rest."""
+
+    last: int | None  # the last batch that has begun
+    ended: int
+    since: int
+    is_off: bool  # with no cool-down in this pause
+    # The pause after that batch, as far as it has begun.
+    rest: int = READY
+    rest_start: int | None = None
+    warm_up_start: int | None = None
+    setting_up: int | None = None  # for this batch
+    is_spent: bool = False  # time ends before it could cool down, so it does that as a fact
+
+    @property
+    def is_resting(self) -> bool:
+        return self.rest != READY and self.warm_up_start is None
+
+
+def states_at_now(ledger: Ledger) -> list[State]:
+    """By machine, for a ledger of one plan."""
+    facts, states = ledger.batches.facts, []
+    for machine in range(len(facts.machine_index)):
+        state = _state(ledger, machine)
+        since = state.since + -state.since % facts.slot
+        cooling = int(facts.rests.cool_down[facts.rests.first[machine]])
+        cooled = since + cooling + -cooling % facts.slot
+        priced = int(facts.billing.prices(max(cooled, 1)).edges[-1])
+        is_spent = cooled > min(facts.horizon, priced, *facts.load_ends.values())
+        states.append(replace(state, since=since, is_spent=is_spent and not state.is_resting))
+    return states
+
+
+def open_from(states: list[State]) -> list[int]:
+    """By machine: the moment from which a replan decides what it draws."""
+    return [NEVER if each.is_spent else each.since for each in states]
+
+
+def _state(ledger: Ledger, machine: int) -> State:
+    batches, pauses, rests = ledger.batches, ledger.pauses, ledger.batches.facts.rests
+    own, now = np.flatnonzero(batches.machine == machine), batches.now
+    begun, coming = own[batches.start[own] < now], own[batches.start[own] >= now]
+    last = int(begun[-1]) if len(begun) else None
+    ended = 0 if last is None else int(ledger.paid_end[last])
+    is_off = bool(rests.starts_off[machine] if last is None else batches.switches_off[last])
+    since = int(ledger.paid_end[begun].max(initial=max(now, 0)))
+    state = State(last, ended, since, is_off, 0 if is_off else READY)
+    if ended >= now or pauses is None:
+        return state
+    if not len(coming):
+        if is_off or not rests.count[machine]:
+            return state
+        cooled = ended + int(rests.cool_down[rests.first[machine]])
+        return replace(state, since=max(since, cooled), rest=0, rest_start=ended)
+    at = int(coming[0])
+    if pauses.rest[at] != READY and (is_off or pauses.rest_start[at] < now):
+        rest_start = None if is_off else int(pauses.rest_start[at])
+        state = replace(state, rest=int(pauses.rest[at]), rest_start=rest_start)
+        since = max(since, int(pauses.cooled[at]))
+        if pauses.warm_up_start[at] >= now:
+            return replace(state, since=since)
+        state = replace(state, warm_up_start=int(pauses.warm_up_start[at]))
+        since = max(since, int(pauses.warmed[at]))
+    if since <= batches.start[at] and max(ended, pauses.warmed[at]) <= pauses.end[at] < now:
+        return replace(state, since=int(batches.start[at]), setting_up=at)
+    return replace(state, since=since)
