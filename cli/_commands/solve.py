@@ -1,20 +1,17 @@
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
-from datetime import datetime
 from typing import Annotated
 
 import typer
 
-from touaco import Front, InputError, Instance, Point, Schedule, solve
+from touaco import InputError, Instance, solve
 from touaco._model.clock import describe_moment
 from touaco._model.errors import notice
-from touaco._model.instance import passes_horizon
-from touaco._solvers.settings import ALGORITHMS, Settings, find_solver
+from touaco._solvers.settings import ALGORITHMS, Settings, find_solver, require_replanning
 from touaco.cli._destination import Destination, Report
-from touaco.cli._messages import counted, progress_bar, watched
+from touaco.cli._front_view import proof, proof_of_one, show_front, show_only_plan
+from touaco.cli._messages import progress_bar, say, watched
 from touaco.cli._options import (
     ColonyOptions,
     Effort,
@@ -25,14 +22,15 @@ from touaco.cli._options import (
     algorithm_names,
     blaming,
 )
+from touaco.cli._replanning import Replanning, require_both
+from touaco.cli._schedule_writing import write_schedules
 from touaco.cli._signals import stopping_on_signals
-from touaco.cli._tables import RUN_SHEET, Figure, fill, percent, readable, saving
 from touaco.formats._moments import parse_moment
-from touaco.formats._rows import Value, clock_time, front_text, schedules_text, style_for
+from touaco.formats._rows import style_for
 from touaco.formats._text import located
 
-# How long the schedules may take: after the time limit, after a signal, and in any case.
-_OVERTIME_SECONDS, _FAREWELL_SECONDS, _LEAST_SECONDS = 0.5, 1.0, 0.2
+# How long the schedules may take: after the time limit, and after a signal.
+_OVERTIME_SECONDS, _FAREWELL_SECONDS = 0.5, 1.0
 # The CPU time so far went into loading the program, unless it is more than this.
 _LOADING_SECONDS = 0.5
 
@@ -43,6 +41,13 @@ def command(
     deadline: Annotated[
         str | None,
         typer.Option(metavar="MOMENT", help="Find one plan: the cheapest that ends by then."),
+    ] = None,
+    keep: Annotated[
+        str | None,
+        typer.Option(metavar="PLAN", help="Replan: what this plan began before --now stays."),
+    ] = None,
+    now: Annotated[
+        str | None, typer.Option(metavar="MOMENT", help="With --keep: nothing new begins sooner.")
     ] = None,
     algo: Annotated[
         str,
@@ -74,6 +79,9 @@ def command(
     began = time.monotonic() - min(time.thread_time(), _LOADING_SECONDS)
     # A wrong option should show before any input is waited for.
     find_solver(algo)
+    require_both(source, keep, now)
+    if keep is not None:
+        require_replanning(algo)
     parameters = colony.for_algorithms(algo)
     Settings(
         algo=algo, seed=seed, effort=effort, gap=gap / 100, time_limit=time_limit, points=points
@@ -82,6 +90,7 @@ def command(
     front_report, schedule_report = _reports(destination, schedules)
     instance = settings.read(source, deadline)
     hours = None if deadline is None else _hours_to(deadline, instance)
+    old = None if keep is None or now is None else Replanning.read(instance, keep, now)
 
     with stopping_on_signals() as interruption, ExitStack() as outputs:
         with blaming(source), progress_bar(f"{algo}: {instance.name}") as progress:
@@ -89,6 +98,8 @@ def command(
                 instance,
                 algo,
                 deadline=hours,
+                keep=old.rows if old else None,
+                now=old.now if old else None,
                 seed=seed,
                 effort=effort,
                 gap=gap / 100,
@@ -100,22 +111,26 @@ def command(
                 progress=progress,
             )
         if schedule_report:
-            front = _write_schedules(
+            front = write_schedules(
                 outputs.enter_context(schedule_report),
                 front,
                 lambda: min(end + _OVERTIME_SECONDS, interruption.at + _FAREWELL_SECONDS),
+                spared=old.counterpart(front) if old else 0,
             )
         if front_report and front_report.is_table and hours is not None:
-            _show_only_plan(outputs.enter_context(front_report), instance, front, hours)
+            show_only_plan(outputs.enter_context(front_report), instance, front, hours)
         elif front_report:
-            _show_front(outputs.enter_context(front_report), front)
+            show_front(outputs.enter_context(front_report), front)
         outputs.close()
         if interruption.status:
             notice("interrupted: this is the best front so far")
         last = front_report or schedule_report
+        if last and old and not last.reader_left:
+            for line in old.changes(front):
+                say(line, indent=10)
         if last and (last.is_table or watched()):
-            proof = _proof(front.points) if hours is None else _proof_of_one(front.points[0])
-            last.conclude(f"{proof} ({time.monotonic() - began:.1f} s)")
+            proven = proof(front.points) if hours is None else proof_of_one(front.points[0])
+            last.conclude(f"{proven} ({time.monotonic() - began:.1f} s)")
 
 
 def _hours_to(deadline: str, instance: Instance) -> float:
@@ -141,92 +156,3 @@ def _reports(
     if front.path == "-":
         return None, plans
     raise InputError("-o and --schedules name the same file", file=plans.name)
-
-
-def _write_schedules(report: Report, front: Front, end: Callable[[], float]) -> Front:
-    """Returns the front without the points whose schedules there was no time to write."""
-    skipped: set[int] = set()
-
-    def schedules(progress: Callable[[float], None]) -> Iterator[Schedule]:
-        began, index, written, last = time.monotonic(), 0, 0, len(front.points) - 1
-        while index < last:
-            yield front.points[index].schedule()
-            written += 1
-            now = time.monotonic()
-            left = max(end(), began + _LEAST_SECONDS) - now
-            affordable = left / max((now - began) / written, 1e-9)
-            step = max(int((last - index) / max(affordable, 1)), 1)
-            skipped.update(range(index + 1, index + step))
-            index += step
-            progress(index / last)
-        yield front.points[last].schedule()
-
-    with progress_bar("writing the schedules", wanted=not report.is_terminal) as progress:
-        _show_schedules(report, schedules(progress), front.start)
-    kept = tuple(point for index, point in enumerate(front.points) if index not in skipped)
-    if skipped:
-        notice(
-            f"thinned the front from {len(front.points):,} to {len(kept):,} points, "
-            "for lack of time to write every schedule"
-        )
-    return replace(front, points=kept)
-
-
-def _show_front(report: Report, front: Front) -> None:
-    if not report.is_table:
-        report.show_text(front_text(front, report.style))
-        return
-    rows = (
-        (
-            number,
-            point.makespan,
-            clock_time(front.start, point.makespan),
-            point.cost,
-            saving(point.cost, front.points[0].cost),
-            point.cost_bound,
-            Figure("proven") if point.proven else percent(point.gap),
-        )
-        for number, point in enumerate(front.points, 1)
-    )
-    columns = ("point", "makespan", "finish", "cost", "saving", "bound", "gap")
-    report.show(columns, rows, f"{front.instance}: {front.algo}, seed {front.seed}")
-
-
-def _show_only_plan(report: Report, instance: Instance, front: Front, deadline: float) -> None:
-    from touaco.cli._plan_view import show_plan
-
-    (point,) = front.points
-    title = f"{front.instance}: the plan for {describe_moment(front.start, deadline)}"
-    if passes_horizon(deadline, instance.horizon):
-        instance = replace(instance, horizon=front.bounds.ref_makespan)
-    show_plan(report, instance, point.schedule(), title)
-
-
-def _show_schedules(report: Report, schedules: Iterable[Schedule], start: datetime | None) -> None:
-    if not report.is_table:
-        report.show_text(schedules_text(schedules, start, report.style))
-        return
-
-    def rows() -> Iterator[tuple[Value, ...]]:
-        for point, schedule in enumerate(schedules, 1):
-            for number, batch in enumerate(schedule.batches, 1):
-                times = (clock_time(start, hours) or hours for hours in (batch.start, batch.end))
-                jobs = ", ".join(map(readable, batch.jobs))
-                yield point, number, batch.machine, *times, jobs, fill(batch.fill), batch.cost
-
-    report.show(("point", *RUN_SHEET), rows())
-
-
-def _proof(points: Sequence[Point]) -> str:
-    gaps = [point.gap for point in points if not point.proven]
-    proven = f"{len(points) - len(gaps):,} of {counted(len(points), 'point')} proven optimal"
-    if not gaps:
-        return proven
-    mean = math.fsum(gaps) / len(gaps)
-    return f"{proven}; gap of the rest: mean {percent(mean)}, worst {percent(max(gaps))}"
-
-
-def _proof_of_one(point: Point) -> str:
-    if point.proven:
-        return "proven the cheapest by the deadline"
-    return f"no plan by the deadline is more than {percent(point.gap)} cheaper"

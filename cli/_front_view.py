@@ -1,0 +1,61 @@
+"""A front for people: its points, or its one plan, and what is proven of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from touaco import Front, Instance, Point
+from touaco._model.clock import describe_moment
+from touaco._model.instance import passes_horizon
+from touaco.cli._destination import Report
+from touaco.cli._messages import counted
+from touaco.cli._tables import Figure, percent, saving
+from touaco.formats._rows import clock_time, front_text
+
+
+def show_front(report: Report, front: Front) -> None:
+    if not report.is_table:
+        report.show_text(front_text(front, report.style))
+        return
+    rows = (
+        (
+            number,
+            point.makespan,
+            clock_time(front.start, point.makespan),
+            point.cost,
+            saving(point.cost, front.points[0].cost),
+            point.cost_bound,
+            Figure("proven") if point.proven else percent(point.gap),
+        )
+        for number, point in enumerate(front.points, 1)
+    )
+    columns = ("point", "makespan", "finish", "cost", "saving", "bound", "gap")
+    title = f"{front.instance}: {front.algo}, seed {front.seed}"
+    if front.points[0].cost > 0:
+        title += "; savings are against the fastest plan"
+    report.show(columns, rows, title)
+
+
+def show_only_plan(report: Report, instance: Instance, front: Front, deadline: float) -> None:
+    from touaco.cli._plan_view import show_plan
+
+    (point,) = front.points
+    title = f"{front.instance}: the plan for {describe_moment(front.start, deadline)}"
+    if passes_horizon(deadline, instance.horizon):
+        instance = replace(instance, horizon=front.bounds.ref_makespan)
+    show_plan(report, instance, point.schedule(), title)
+
+
+def proof(points: Sequence[Point]) -> str:
+    gaps = [point.gap for point in points if not point.proven]
+    proven = f"{len(points) - len(gaps):,} of {counted(len(points), 'point')} proven optimal"
+    if not gaps:
+        return proven
+    mean = math.fsum(gaps) / len(gaps)
+    return f"{proven}; gap of the rest: mean {percent(mean)}, worst {percent(max(gaps))}"
+
+
+def proof_of_one(point: Point) -> str:
+    if point.proven:
+        return "proven the cheapest by the deadline"
+    return f"no plan by the deadline is more than {percent(point.gap)} cheaper"

@@ -1,0 +1,106 @@
+"""`solve --keep`: reads the old plan, and says what the new one changes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from touaco import Front, InputError, Instance, Placement, Point, Schedule
+from touaco._model.clock import describe_moment, seconds
+from touaco._model.marks import is_mark
+from touaco._verify.check import Audit
+from touaco._verify.past import old_plan_now, read_past
+from touaco._verify.stand_ins import oven_of
+from touaco.cli._messages import counted
+from touaco.cli._tables import percent, readable
+from touaco.formats._moments import parse_moment
+from touaco.formats._placements import _with_names_restored, placements_in
+from touaco.formats._schedules import stored_plans
+from touaco.formats._text import located
+
+_NAMED = 4
+
+
+def require_both(source: str, keep: str | None, now: str | None) -> None:
+    if keep is not None and now is None:
+        raise InputError("--keep needs --now, such as '2024-03-27 09:00', or `now` for the present")
+    if now is not None and keep is None:
+        raise InputError("--now needs --keep, the plan whose begun batches stay")
+    if source == keep == "-":
+        raise InputError("only one of INSTANCE and --keep can be standard input")
+
+
+@dataclass(frozen=True)
+class Replanning:
+    instance: Instance
+    rows: Sequence[Placement]
+    now: float
+    old: Audit  # under the present instance
+
+    @classmethod
+    def read(cls, instance: Instance, keep: str, now: str) -> "Replanning":
+        with located("--now"):
+            hours = parse_moment(now, instance.start)
+        with stored_plans(keep) as plans:
+            table = plans[0].rows()
+        if len(plans) > 1:
+            cause = f"this holds {len(plans):,} plans; `touaco pick` writes the one that you follow"
+            raise InputError(cause, file=table.file)
+        standbys = [each.name for machine in instance.machines for each in machine.standby]
+        table = _with_names_restored(table, "job", (job.id for job in instance.jobs))
+        table = _with_names_restored(table, "machine", (each.name for each in instance.machines))
+        rows, contradictions = placements_in(
+            _with_names_restored(table, "rest", standbys), instance.start
+        )
+        if contradictions:
+            cause = "keep the instance's `start` as it was, and change a time in both columns"
+            raise InputError(f"{table.file}, {contradictions[0]}; {cause}")
+        with located(table.file):
+            return cls(instance, rows, hours, old_plan_now(read_past(instance, rows, hours), rows))
+
+    def counterpart(self, front: Front) -> int:
+        """The place of the cheapest point by the old plan's end, or else of the fastest."""
+        end = self.old.verdict.makespan
+        return max(sum(point.makespan <= end for point in front.points) - 1, 0)
+
+    def changes(self, front: Front) -> Iterator[str]:
+        point = front.points[at := self.counterpart(front)]
+        which = f"point {at + 1}" if len(front.points) > 1 else "the new plan"
+        yield f"replanned from {self._when(self.now)}; {which} against the old plan:"
+        yield from (f"  {label:<8}{text}" for label, text in self._jobs(point.schedule()))
+        yield from (f"  {label:<8}{text}" for label, text in self._figures(point))
+
+    def _jobs(self, schedule: Schedule) -> Iterator[tuple[str, str]]:
+        listed, now = {job.id for job in self.instance.jobs}, seconds(self.now)
+        loads = [row for row in self.rows if row.job in listed or not is_mark(row.job)]
+        old = {row.job: (oven_of(self.instance, row), seconds(row.start)) for row in loads}
+        new = {job: (at.machine, seconds(at.start)) for at in schedule.batches for job in at.jobs}
+        kept = [job for job, (_, start) in old.items() if start < now]
+        coming = [job for job, (_, start) in old.items() if start >= now]
+        batches = len({old[job] for job in kept})
+        yield "kept", f"{counted(len(kept), 'job')} in {batches:,} batch{'es' * (batches != 1)}"
+        yield "done", _named([job for job in kept if job not in listed])
+        moved = [job for job in coming if job in listed and new[job] != old[job]]
+        yield "moved", _named(moved, among=len(listed.intersection(coming)))
+        yield "new", _named([job.id for job in self.instance.jobs if job.id not in old])
+        yield "dropped", _named([job for job in coming if job not in listed])
+
+    def _figures(self, point: Point) -> Iterator[tuple[str, str]]:
+        old, cost = self.old.verdict, readable(point.cost)
+        yield "end", f"{self._when(point.makespan)}; it was {self._when(old.makespan)}"
+        yield "cost", f"{cost}; the old plan at the present prices: {readable(old.cost)}"
+        if faults := old.violations:
+            more = f" (and {len(faults) - 1:,} more)" * (len(faults) > 1)
+            yield "", "but the old plan no longer holds:"
+            yield "", faults[0] + more
+        elif old.cost > max(point.cost, 0):
+            yield "saving", f"{percent(1 - point.cost / old.cost)} of the old plan's cost"
+
+    def _when(self, hours: float) -> str:
+        return describe_moment(self.instance.start, hours)
+
+
+def _named(jobs: Sequence[str], among: int | None = None) -> str:
+    if not jobs:
+        return "none"
+    count = f"{len(jobs):,} of {counted(among, 'job')}" if among else counted(len(jobs), "job")
+    more = f" and {len(jobs) - _NAMED:,} more" * (len(jobs) > _NAMED)
+    return f"{count}: {', '.join(jobs[:_NAMED])}{more}"

@@ -1,0 +1,82 @@
+"""`solve --schedules`: every point's schedule, as far as the time allows."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from datetime import datetime
+
+from touaco import Front, Schedule
+from touaco._model.errors import notice
+from touaco.cli._destination import Report
+from touaco.cli._messages import progress_bar
+from touaco.cli._tables import RUN_SHEET, fill, readable
+from touaco.formats._rows import Value, clock_time, schedules_text
+
+_LEAST_SECONDS = 0.2  # that the schedules may take, whatever the time limit
+_LARGE_BYTES = 50e6
+
+
+def write_schedules(
+    report: Report, front: Front, end: Callable[[], float], spared: int = 0
+) -> Front:
+    """Returns the front without the points whose schedules there was no time to write.
+
+    The two ends are always written, and so is the point in the place `spared`.
+    """
+    _warn_if_large(report, front)
+    skipped: set[int] = set()
+
+    def schedules(progress: Callable[[float], None]) -> Iterator[Schedule]:
+        began, index, written, last = time.monotonic(), 0, 0, len(front.points) - 1
+        while index < last:
+            yield front.points[index].schedule()
+            written += 1
+            now = time.monotonic()
+            left = max(end(), began + _LEAST_SECONDS) - now
+            affordable = left / max((now - began) / written, 1e-9)
+            step = max(int((last - index) / max(affordable, 1)), 1)
+            step = min(step, spared - index) if index < spared else step
+            skipped.update(range(index + 1, index + step))
+            index += step
+            progress(index / last)
+        yield front.points[last].schedule()
+
+    with progress_bar("writing the schedules", wanted=not report.is_terminal) as progress:
+        _show_schedules(report, schedules(progress), front.start)
+    kept = tuple(point for index, point in enumerate(front.points) if index not in skipped)
+    if skipped:
+        notice(
+            f"thinned the front from {len(front.points):,} to {len(kept):,} points, "
+            "for lack of time to write every schedule"
+        )
+    return replace(front, points=kept)
+
+
+def _warn_if_large(report: Report, front: Front) -> None:
+    """Every schedule has the same jobs, so one tells the size of all."""
+    if report.is_table or len(front.points) <= 2:
+        return
+    text = schedules_text([front.points[-1].schedule()], front.start, report.style)
+    next(text)  # the header
+    each = sum(len(chunk.encode(errors="replace")) for chunk in text)
+    if (size := each * len(front.points)) > _LARGE_BYTES:
+        fewer = max(int(float(f"{_LARGE_BYTES / each / 2:.1g}")), 2)
+        notice(
+            f"{report.name}: writing {len(front.points):,} schedules, about {size / 1e6:,.0f} MB; "
+            f"--points {fewer} would write {fewer * each / 1e6:,.0f} MB, and --deadline one plan"
+        )
+
+
+def _show_schedules(report: Report, schedules: Iterable[Schedule], start: datetime | None) -> None:
+    if not report.is_table:
+        report.show_text(schedules_text(schedules, start, report.style))
+        return
+
+    def rows() -> Iterator[tuple[Value, ...]]:
+        for point, schedule in enumerate(schedules, 1):
+            for number, batch in enumerate(schedule.batches, 1):
+                times = (clock_time(start, hours) or hours for hours in (batch.start, batch.end))
+                jobs = ", ".join(map(readable, batch.jobs))
+                yield point, number, batch.machine, *times, jobs, fill(batch.fill), batch.cost
+
+    report.show(("point", *RUN_SHEET), rows())
