@@ -12,7 +12,7 @@ from touaco._verify.stand_ins import oven_of
 from touaco.cli._messages import counted
 from touaco.cli._tables import percent, readable
 from touaco.formats._moments import parse_moment
-from touaco.formats._placements import _with_names_restored, placements_in
+from touaco.formats._placements import placements_for
 from touaco.formats._schedules import stored_plans
 from touaco.formats._text import located
 
@@ -44,12 +44,7 @@ class Replanning:
         if len(plans) > 1:
             cause = f"this holds {len(plans):,} plans; `touaco pick` writes the one that you follow"
             raise InputError(cause, file=table.file)
-        standbys = [each.name for machine in instance.machines for each in machine.standby]
-        table = _with_names_restored(table, "job", (job.id for job in instance.jobs))
-        table = _with_names_restored(table, "machine", (each.name for each in instance.machines))
-        rows, contradictions = placements_in(
-            _with_names_restored(table, "rest", standbys), instance.start
-        )
+        rows, contradictions = placements_for(table, instance)
         if contradictions:
             cause = "keep the instance's `start` as it was, and change a time in both columns"
             raise InputError(f"{table.file}, {contradictions[0]}; {cause}")

@@ -7,7 +7,7 @@ from touaco._model.instance import Instance
 from touaco._verify.check import Audit
 from touaco._verify.placements import end_faults
 from touaco._verify.times import to_seconds
-from touaco.formats._placements import examine
+from touaco.formats._placements import examine, now_in
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
 from touaco.formats._text import quote, quote_all
@@ -26,6 +26,8 @@ def examine_own(table: Table, instance: Instance) -> tuple[Audit, list[str]]:
 
 def other_jobs(table: Table, instance: Instance) -> str:
     """A sentence, if most jobs of the plan are not the instance's, and the other way round."""
+    if now_in(table, instance.start) is not None:  # most of a replan's jobs may be done
+        return ""
     planned = dict.fromkeys(map(unprotect, table.texts("job")))
     known = {job.id for job in instance.jobs}
     strangers = [job for job in planned if job not in known]

@@ -43,6 +43,8 @@ class Entry(NamedTuple):
     rest: str | None
     rest_start: float | None
     warm_up_start: float | None
+    family: str | None
+    now: float | None
 
 
 def entries_in(table: Table) -> list[Entry]:
@@ -53,7 +55,8 @@ def entries_in(table: Table) -> list[Entry]:
     times = (table.datetimes("start_time"), table.datetimes("end_time"))
     loads = (table.numbers("fill", parse_number), table.numbers("batch_cost", parse_number))
     rests = (table.read("rest", unprotect), *_rest_times(table, None))
-    return list(map(Entry, *names, *hours, *times, *loads, *rests))
+    replans = (table.read("family", unprotect), _hours(table, "now", None))
+    return list(map(Entry, *names, *hours, *times, *loads, *rests, *replans))
 
 
 def _label(batch: str) -> int | str:
@@ -72,7 +75,7 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
     machines, labels = (table.read(key, unprotect) for key in ("machine", "batch"))
     rests = (_rests(table, list(zip(machines, starts, strict=True))), *_rest_times(table, start))
     columns = (_jobs(table), table.filled(column, starts), machines, ends, labels, *rests)
-    return list(map(Placement, *columns)), contradictions
+    return list(map(Placement, *columns, table.read("family", unprotect))), contradictions
 
 
 def _rests(table: Table, batches: Sequence[Hashable]) -> list[str | None]:
@@ -97,15 +100,27 @@ def _rest_times(
     return _hours(table, "rest_start", start), _hours(table, "warm_up_start", start)
 
 
-def examine(table: Table, instance: Instance) -> tuple[Audit, list[str]]:
+def examine(table: Table, instance: Instance, now: float | None = None) -> tuple[Audit, list[str]]:
     """What the verifier makes of the rows, and every fault: its own, and the file's."""
+    placements, contradictions = placements_for(table, instance)
+    found = audit(instance, placements, now_in(table, instance.start) if now is None else now)
+    return found, [*found.verdict.violations, *contradictions]
+
+
+def now_in(table: Table, start: datetime | None = None) -> float | None:
+    """The moment of the replan that made these rows, if they tell it."""
+    if isinstance(table, RunSheet):
+        table = table.unchanged or table
+    return max((each for each in _hours(table, "now", start) if each is not None), default=None)
+
+
+def placements_for(table: Table, instance: Instance) -> tuple[list[Placement], list[str]]:
+    """As `placements_in`, with the instance's spelling of each name."""
     table = _with_names_restored(table, "job", (job.id for job in instance.jobs))
     table = _with_names_restored(table, "machine", (machine.name for machine in instance.machines))
     if standbys := [each.name for machine in instance.machines for each in machine.standby]:
         table = _with_names_restored(table, "rest", standbys)
-    placements, contradictions = placements_in(table, instance.start)
-    found = audit(instance, placements)
-    return found, [*found.verdict.violations, *contradictions]
+    return placements_in(table, instance.start)
 
 
 def misstatements(table: Table, verdict: Verdict) -> Iterator[str]:

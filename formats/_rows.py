@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass, fields
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from pathlib import PurePath
 from typing import Literal
 
@@ -38,6 +38,7 @@ SCHEDULE_COLUMNS = (
     *("start", "end", "start_time", "end_time", "fill", "batch_cost"),
 )
 REST_COLUMNS = ("rest", "rest_start", "warm_up_start")  # only where an oven has a warm-up
+REPLAN_COLUMNS = ("family", "now")  # only where the family matters, and only in a replan
 _REMEMBERED = 2**17  # room for every job's name, and for the times of a whole schedule
 
 
@@ -145,7 +146,10 @@ def schedules_text(
     remaining = iter(schedules)
     first = list(islice(remaining, 1))
     has_rests = any(batch.rest is not None for each in first for batch in each.batches)
-    sheet = Sheet(SCHEDULE_COLUMNS + REST_COLUMNS * has_rests, style)
+    has_family = any(batch.family is not None for each in first for batch in each.batches)
+    has_now = any(each.now is not None for each in first)
+    extras = REST_COLUMNS * has_rests + tuple(compress(REPLAN_COLUMNS, (has_family, has_now)))
+    sheet = Sheet(SCHEDULE_COLUMNS + extras, style)
 
     @lru_cache(_REMEMBERED)
     def spell(column: str, *values: Value) -> str:
@@ -167,6 +171,8 @@ def schedules_text(
                 load += "," + spell(
                     "rest", batch.rest or None, batch.rest_start, batch.warm_up_start
                 )
+            load += "," + spell("family", batch.family or None) if has_family else ""
+            load += "," + spell("now", schedule.now) if has_now else ""
             for job in batch.jobs:
                 yield f"{head},{spell('job', job)},{begin},{end},{begin_time},{end_time},{load}"
 

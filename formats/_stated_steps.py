@@ -33,6 +33,7 @@ def _steps(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Ste
         rows = list(members)
         first = max(rows, key=lambda row: bool(row.rest))
         load = Step(oven, first.start, Action.LOAD, first.batch, jobs=tuple(r.job for r in rows))
+        load = replace(load, family=first.family or "")
         yield from rest_steps(load, first.rest, first.rest_start, first.warm_up_start)
         stays_ready = has_rests and not first.rest
         yield replace(load, fill=first.fill, cost=first.batch_cost, stays_ready=stays_ready)

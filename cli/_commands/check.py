@@ -15,9 +15,11 @@ from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, bla
 from touaco.cli._run_sheet import run_sheet_tables
 from touaco.cli._tables import Listing
 from touaco.formats._mismatch import other_jobs
+from touaco.formats._moments import parse_moment
 from touaco.formats._placements import examine, misstatements
 from touaco.formats._rows import Value, clock_time, rounded
 from touaco.formats._schedules import numbered, stored_plans
+from touaco.formats._text import located
 
 _COLUMNS = ("point", "makespan", "cost", "violations", "finish_time")
 _FEW_JOBS = 2  # whose names may all be mistyped, and are then listed as violations
@@ -29,6 +31,10 @@ def command(
     *,
     point: Annotated[
         int | None, typer.Option(metavar="N", help="Only this one, with its bill and late jobs.")
+    ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="MOMENT", help="What began before is a fact, as in a replan."),
     ] = None,
     settings: InstanceOptions,
     destination: Destination,
@@ -44,6 +50,8 @@ def command(
         raise InputError("only one of INSTANCE and SCHEDULES can be standard input")
     with destination.open() as report:
         instance = settings.read(source)
+        with located("--now"):
+            hours = None if now is None else parse_moment(now, instance.start)
         rows: list[tuple[Value, ...]] = []
         bills: dict[int, Bill] = {}
         total, latest = 0, 0.0
@@ -51,10 +59,11 @@ def command(
             plans = stored if point is None else [stored[numbered(stored, point)]]
             for plan in plans:
                 table = plan.rows()
-                if len(table) > _FEW_JOBS and (mismatch := other_jobs(table, instance)):
+                is_telling = hours is None and len(table) > _FEW_JOBS
+                if is_telling and (mismatch := other_jobs(table, instance)):
                     raise TouacoError(f"{table.file}: {mismatch}")
                 with blaming(source):
-                    found, violations = examine(table, instance)
+                    found, violations = examine(table, instance, hours)
                 verdict = found.verdict
                 violations += misstatements(table, verdict)
                 for violation in violations:

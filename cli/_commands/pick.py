@@ -1,12 +1,12 @@
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from operator import attrgetter
 from pathlib import PurePath
 from typing import Annotated
 
 import typer
 
-from touaco import InputError, Schedule
+from touaco import Batch, InputError, Schedule
 from touaco._digest.batches import numbered_batches
 from touaco._digest.comparison import Comparison, Side
 from touaco._digest.steps import Step, needs_offsets
@@ -23,8 +23,8 @@ from touaco.cli._destination import Destination, Report
 from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
 from touaco.cli._run_sheet import run_sheet_tables
 from touaco.cli._tables import Listing
-from touaco.formats._placements import entries_in
-from touaco.formats._rows import REST_COLUMNS, SCHEDULE_COLUMNS, schedules_text
+from touaco.formats._placements import entries_in, now_in
+from touaco.formats._rows import REPLAN_COLUMNS, REST_COLUMNS, SCHEDULE_COLUMNS, schedules_text
 from touaco.formats._run_sheets.workbook import require_xlsxwriter, workbook_bytes
 from touaco.formats._schedules import stored_plans
 from touaco.formats._text import located, source_name
@@ -126,19 +126,25 @@ def _write_workbook(
     tables = [(each.title, each.columns, list(each.rows)) for each in _tables(choice, comparison)]
     verdict = choice.found.verdict if choice.found else None
     totals = (verdict.makespan, verdict.cost) if verdict else choice.totals
+    now = now_in(choice.rows)
+    sealed = totals if now is None else (*totals, now)
     with located(report.name):
-        report.write([workbook_bytes(title, _steps(choice), totals, sentences, tables)])
+        report.write([workbook_bytes(title, _steps(choice), sealed, sentences, tables)])
 
 
 def _show_rows(report: Report, choice: Choice) -> None:
     """An empty `rest` means something, so no such column is added."""
     rows, found = choice.rows, choice.found
     if found and not states_totals(rows):
-        schedule = Schedule(*choice.totals, tuple(numbered_batches(found)))
+        batches: tuple[Batch, ...] = tuple(numbered_batches(found))
+        if not found.ledger.batches.facts.instance.families_matter:
+            batches = tuple(replace(each, family=None) for each in batches)
+        schedule = Schedule(*choice.totals, batches, now_in(rows))
         start = found.ledger.batches.facts.instance.start
         report.show_text(schedules_text([schedule], start, report.style))
         return
-    columns = (*SCHEDULE_COLUMNS, *(key for key in REST_COLUMNS if key in rows))
+    rests = (key for key in REST_COLUMNS if key in rows)
+    columns = (*SCHEDULE_COLUMNS, *rests, *(key for key in REPLAN_COLUMNS if any(rows.texts(key))))
     own_cells = attrgetter(*columns[1 + len(choice.totals) :])
     entries = entries_in(rows)
     report.show(columns, ((choice.point, *choice.totals, *own_cells(row)) for row in entries))

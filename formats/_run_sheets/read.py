@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from urllib.parse import unquote
 
 from touaco._digest.steps import Action
 from touaco._model.clock import seconds
@@ -65,6 +66,7 @@ class _Batch:
     coming_up: Row | None
     stays_ready: bool
     is_changed: bool
+    family: str
 
     @property
     def is_open(self) -> bool:
@@ -152,6 +154,7 @@ def _batch(table: Table, pause: Pause[Row], unloads: list[Row], seals: Seals) ->
         _only(table, (row for row in switchings if row.action in COMING_UP)),
         stays_ready=bool(sealed_pause and sealed_pause[0] == READY),
         is_changed=is_changed,
+        family="" if is_changed else unquote(seals[load_key(pause.load)][2]),
     )
 
 
@@ -194,6 +197,7 @@ def _cells(batch: _Batch) -> dict[str, str]:
         "rest": protect(batch.rest),
         "rest_start": _moment(batch.going_down),
         "warm_up_start": _moment(batch.coming_up),
+        "family": protect(batch.family),
         OPEN_REST: "yes" * batch.is_open,
     }
 
@@ -201,7 +205,7 @@ def _cells(batch: _Batch) -> dict[str, str]:
 def _sealed_cells(batch: _Batch, seals: Seals, totals: Sequence[str]) -> dict[str, str]:
     rows = (batch.load, batch.unload, batch.going_down, batch.coming_up)
     cells = dict(zip(("start", "end", *REST_COLUMNS[1:]), map(_hours, rows), strict=True))
-    cells |= zip(("makespan", "cost"), totals, strict=False)
+    cells |= zip(("makespan", "cost", "now"), totals, strict=False)
     cells |= zip(("fill", "batch_cost"), seals.get(load_key(batch.load), ("", "")), strict=False)
     return {key: Stored(text) for key, text in cells.items()}
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from hashlib import blake2s
 from itertools import groupby
 from typing import Generic, TypeVar
+from urllib.parse import quote
 
 from touaco._digest.steps import Action, Step
 from touaco._model.clock import seconds
@@ -61,12 +62,12 @@ def oven_key(step: Step) -> str:
 
 
 def load_key(load: Step) -> str:
-    """Its values are the fill and the cost. While it is found, the batch ends as it did."""
+    """Its values are the fill, the cost and the family. With it, the batch ends as it did."""
     return _key(_number(load), _content(load))
 
 
 def plan_key(steps: Iterable[Step]) -> str:
-    """Its values are the makespan and the cost."""
+    """Its values are the makespan, the cost, and a replan's `now`."""
     return _key(*sorted((time_key(step), *_content(step)) for step in steps))
 
 
@@ -78,7 +79,8 @@ def seal_cells(steps: Sequence[Step], totals: Sequence[float]) -> list[str]:
         offset = f"{step.time:%z}" if step.time else ""
         seals = [_seal(time_key(step), step.hours, offset, oven_key(step))]
         if pause := pauses.get(id(step)):
-            seals.append(_seal(load_key(step), step.fill and round(step.fill, 6), step.cost))
+            fill, family = step.fill and round(step.fill, 6), quote(step.family, safe="")
+            seals.append(_seal(load_key(step), fill, step.cost, family))
             seals.append(_seal(pause.key, READY * step.stays_ready))
         if not cells:
             seals.append(_seal(plan_key(steps), *totals))

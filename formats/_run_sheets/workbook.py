@@ -48,7 +48,7 @@ def workbook_bytes(
     sentences: Iterable[str],
     tables: Iterable[Block],
 ) -> bytes:
-    """`totals` are the makespan and the cost. The rest makes up the summary."""
+    """`totals` are the makespan, the cost, and a replan's `now`. The rest makes up the summary."""
     from xlsxwriter import Workbook
 
     with Workbook(stream := io.BytesIO(), {"in_memory": True}) as book:

@@ -80,3 +80,47 @@ def test_a_large_schedule_file_is_announced(monkeypatch):
 
 def test_the_fronts_table_names_the_baseline_of_its_savings():
     assert "against the fastest plan" in touaco("solve", "shop.yaml", "--format", "table").out
+
+
+@pytest.mark.parametrize("instance", [(), ("--instance", "shop.yaml")])
+@pytest.mark.parametrize("picked", ["picked.csv", "picked.json", "picked.xlsx"])
+def test_a_replan_with_done_jobs_passes_check_in_every_form(picked, instance):
+    words = ("solve", shop(rush=1, d=1), "--now", 5, "--keep")
+    touaco(*words, "plan.csv", "--schedules", "new.csv")
+    assert touaco("pick", "new.csv", "--point", 1, *instance, "-o", picked).status == 0
+    for plan in ("new.csv", picked):
+        done = touaco("check", "shop.yaml", plan)
+        assert done.status == 0, done.err
+    assert "done    3 jobs" in touaco(*words, picked).err
+
+
+def test_check_takes_the_past_of_any_plan_as_a_fact():
+    words = ("check", shop(c=2, d=1), "plan.csv")
+    assert (touaco(*words).status, touaco(*words, "--now", 2).status) == (1, 0)
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx"])
+def test_the_file_remembers_the_family_of_a_job_that_is_done(plan):
+    oven = "setups: [{from: x, to: y, duration: 3}]\n" + SHOP
+    Path("shop.yaml").write_text(oven + "  - {id: a, duration: 1, family: x}")
+    touaco("solve", "shop.yaml", "--schedules", "all.csv")
+    touaco("pick", "all.csv", "-o", plan)
+    Path("shop.yaml").write_text(oven + "  - {id: b, duration: 1, family: y}")
+    done = touaco("solve", "shop.yaml", "--keep", plan, "--now", 1)
+    assert done.column("makespan")[0] == "5"
+
+
+@pytest.mark.parametrize("instance", [(), ("--instance", "shop.yaml")])
+@pytest.mark.parametrize(("rest", "mark"), [(",,", "(no load)"), ("low,2,5", "(switched off)")])
+def test_a_run_sheet_keeps_the_marks(rest, mark, instance):
+    oven = (
+        "warm_up: {duration: 1, power: 2}\nidle_power: 1\nstarts_warm: true\n"
+        "standby: [{name: low, power: 0.5, warm_up: {duration: 1, power: 1}}]\n"
+    )
+    Path("shop.yaml").write_text(oven + SHOP + "  - {id: a, duration: 1}")
+    Path("plan.csv").write_text(f"job,start,rest,rest_start,warm_up_start\na,0,,,\nb,6,{rest}\n")
+    new = touaco("solve", "shop.yaml", "--keep", "plan.csv", "--now", 4, "--schedules", "-")
+    assert new.column("job") == ["a", mark]
+    touaco("pick", "-", *instance, "-o", "sheet.xlsx", stdin=new.out)
+    checked = touaco("check", "shop.yaml", "sheet.xlsx")
+    assert (checked.status, checked.column("cost")) == (0, new.column("cost")[:1]), checked.err

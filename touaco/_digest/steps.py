@@ -48,6 +48,7 @@ class Step:
     cost: float | None = None
     stays_ready: bool = False
     time: datetime | None = None
+    family: str = ""  # of a load, where set-ups or the power depend on it
 
     @property
     def words(self) -> str:
@@ -62,9 +63,9 @@ def run_sheet(found: Audit) -> list[Step]:
     start, by_oven = instance.start, defaultdict(list)
     for batch in numbered_batches(found):
         by_oven[batch.machine].append(batch)
-    sheet = []
+    sheet, has_families = [], instance.families_matter
     for at, oven in enumerate(instance.machines):
-        steps = [step for batch in by_oven[oven.name] for step in _steps_of(batch)]
+        steps = [step for batch in by_oven[oven.name] for step in _steps_of(batch, has_families)]
         if oven.warm_up and steps:
             steps.append(Step(oven.name, steps[-1].hours, Action.SWITCH_OFF))
         elif oven.warm_up and oven.starts_warm:  # no batch bears this cost
@@ -117,9 +118,11 @@ def listed_jobs(text: str) -> list[str]:
     ]
 
 
-def _steps_of(batch: NumberedBatch) -> Iterator[Step]:
+def _steps_of(batch: NumberedBatch, has_family: bool) -> Iterator[Step]:
     oven, number = batch.machine, batch.number
-    load = Step(oven, batch.start, Action.LOAD, number, jobs=batch.jobs)
+    load = Step(
+        oven, batch.start, Action.LOAD, number, jobs=batch.jobs, family=batch.family * has_family
+    )
     yield from rest_steps(load, batch.rest, batch.rest_start, batch.warm_up_start)
     if batch.setup_start is not None:
         yield Step(oven, batch.setup_start, Action.SET_UP, number, batch.family)
