@@ -2,15 +2,15 @@
 
 import warnings
 from pathlib import PurePath
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
 from touaco import InputError, Instance
-from touaco._digest.comparison import Side
 from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.tariff import notice_assumed_prices
+from touaco._verify.check import Audit
 from touaco.formats._mismatch import examine_own
 from touaco.formats._schedules import stored_plans
 
@@ -20,7 +20,13 @@ Against = Annotated[
 ]
 
 
-def baseline_in(source: str, instance: Instance) -> Side:
+class Baseline(NamedTuple):
+    name: str
+    found: Audit
+    faults: list[str]
+
+
+def baseline_in(source: str, instance: Instance) -> Baseline:
     """It is priced afresh, so any totals that it states do not matter."""
     with stored_plans(source) as plans:
         rows = plans[0].rows()
@@ -32,4 +38,4 @@ def baseline_in(source: str, instance: Instance) -> Side:
         notice_assumed_prices(instance.tariff, instance.start, seconds(found.verdict.makespan))
     for text in (str(each.message) for each in notices):  # say of which plan they speak
         notice(text if text.startswith(rows.file) else f"{rows.file}: {text}")
-    return Side.of(PurePath(rows.file).name, found, faults)
+    return Baseline(PurePath(rows.file).name, found, faults)

@@ -13,7 +13,7 @@ from touaco._digest.steps import Step, needs_offsets
 from touaco._model.errors import notice
 from touaco.cli._against import Against, baseline_in
 from touaco.cli._bill_view import bill_line, bill_tables, detail_lines
-from touaco.cli._choice import Choice, choose_plan, states_totals
+from touaco.cli._choice import Choice, states_totals
 from touaco.cli._comparison_view import (
     comparison_lines,
     comparison_tables,
@@ -23,29 +23,18 @@ from touaco.cli._destination import Destination, Report
 from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
 from touaco.cli._run_sheet import run_sheet_tables
 from touaco.cli._tables import Listing
+from touaco.cli._wanted import Wanted
 from touaco.formats._placements import entries_in, now_in
 from touaco.formats._rows import REPLAN_COLUMNS, REST_COLUMNS, SCHEDULE_COLUMNS, schedules_text
 from touaco.formats._run_sheets.workbook import require_xlsxwriter, workbook_bytes
 from touaco.formats._schedules import stored_plans
 from touaco.formats._text import located, source_name
-from touaco.formats._values import parse_number
 
 
 def command(
     schedules: ScheduleFile,
     *,
-    deadline: Annotated[
-        str | None,
-        typer.Option(
-            metavar="MOMENT", help="The cheapest that ends by then: hours, a date, or 'Fri 12:00'."
-        ),
-    ] = None,
-    budget: Annotated[
-        str | None, typer.Option(metavar="COST", help="The fastest that costs at most this.")
-    ] = None,
-    point: Annotated[
-        int | None, typer.Option(metavar="N", help="The point of this number.")
-    ] = None,
+    wanted: Wanted,
     instance: Annotated[
         str | None,
         typer.Option(metavar="FILE", help="Add the bill, set-ups and late jobs of this instance."),
@@ -60,8 +49,6 @@ def command(
 
     Example:  touaco pick all.csv --deadline "Fri 12:00" -o plan.xlsx
     """
-    if point is not None and (deadline, budget) != (None, None):
-        raise InputError("--point goes with neither --deadline nor --budget")
     if instance is None and against is not None:
         raise InputError(
             "--against needs --instance FILE, whose ovens and prices say what it costs"
@@ -70,18 +57,16 @@ def command(
         raise InputError("the instance's options go only with --instance")
     if [schedules, instance, against].count("-") > 1:
         raise InputError("only one of SCHEDULES, --instance and --against can be standard input")
-    with located("--budget"):
-        most = None if budget is None else parse_number(budget)
     with destination.open(takes_workbook=True) as report:
         if report.is_workbook:
             require_xlsxwriter(report.name)
         shop = None if instance is None else settings.read(instance)
         with stored_plans(schedules) as plans, blaming(instance or schedules):
-            choice = choose_plan(plans, shop, deadline, most, point)
+            choice = wanted.among(plans, shop)
             comparison = None
             if shop and choice.found and against is not None:
                 own = Side.of(f"point {choice.point}", choice.found, choice.violations)
-                comparison = Comparison(own, baseline_in(against, shop))
+                comparison = Comparison(own, Side.of(*baseline_in(against, shop)))
         if report.is_workbook:
             name = shop.name if shop else PurePath(source_name(schedules)).name
             _write_workbook(report, f"{name}, point {choice.point}", choice, comparison)

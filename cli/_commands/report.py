@@ -1,0 +1,77 @@
+from pathlib import PurePath
+from typing import Annotated
+
+import typer
+
+from touaco import InputError
+from touaco._digest.comparison import Comparison
+from touaco._model.errors import notice
+from touaco._solvers.settings import Settings
+from touaco.cli._against import Against, baseline_in
+from touaco.cli._comparison_view import comparison_lines
+from touaco.cli._destination import spare_inputs
+from touaco.cli._messages import progress_bar, say
+from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
+from touaco.cli._page.bounds import proven, read_front, stated
+from touaco.cli._page.page import Page
+from touaco.cli._page.rendering import require_libraries
+from touaco.cli._wanted import Wanted
+from touaco.formats._output import Output
+from touaco.formats._schedules import stored_plans
+
+
+def command(
+    source: InstanceFile,
+    schedules: ScheduleFile,
+    *,
+    output: Annotated[
+        str,
+        typer.Option("--output", "-o", metavar="FILE", help="Such as plan.html; - is standard output."),
+    ] = "-",
+    wanted: Wanted,
+    against: Against = None,
+    front: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Take the bounds from this front of the same run."),
+    ] = None,
+    effort: Annotated[
+        float, typer.Option(metavar="X", help="Scales the work on the bounds.")
+    ] = Settings.effort,
+    settings: InstanceOptions,
+) -> None:
+    """Write one HTML page that needs no network: the front, a Gantt chart, bills and run sheets.
+
+    It opens on the plan that `pick` would choose, by default the knee.
+
+    Example:  touaco report shop.yaml all.csv --deadline "Fri 12:00" -o plan.html
+    """
+    Settings(effort=effort)
+    if [source, schedules, against, front].count("-") > 1:
+        raise InputError("only one of the files can be standard input")
+    if PurePath(output).suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError("a page's name ends with .html", file=output)
+    require_libraries()
+    with Output(output) as file:
+        if file.is_terminal:
+            raise InputError("a terminal cannot show a page; give -o FILE.html")
+        spare_inputs(file)
+        instance = settings.read(source)
+        run = None if front is None else read_front(front)
+        with stored_plans(schedules) as plans, blaming(source):
+            choice = wanted.among(plans, instance)
+            baseline = None if against is None else baseline_in(against, instance)
+            with progress_bar("verifying the plans") as progress:
+                page = Page.of(instance, plans, choice, baseline, progress)
+            with progress_bar("proving the bounds", wanted=run is None) as progress:
+                proof = (
+                    stated(run, page.plans) if run else proven(instance, page.plans, effort, progress)
+                )
+        file.write([page.text(proof)])
+    if len(page.plans) < page.stored:
+        notice(f"thinned the front from {page.stored:,} to {len(page.plans):,} plans, to keep the page small")
+    if not file.reader_left:
+        say(f"wrote {file.name}; it opens on this plan: {choice.summary}")
+        if page.baseline:
+            own = page.plans[page.opening].side
+            for line in comparison_lines(Comparison(own, page.baseline.side)):
+                say(line)

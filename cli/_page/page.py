@@ -1,0 +1,137 @@
+"""Puts the page together: as many plans as fit, their bounds, and a picture for mail clients."""
+
+import base64
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+from touaco import Instance, Point, __version__
+from touaco._digest.comparison import Side
+from touaco._pictures.drawing import render
+from touaco._verify.check import Audit
+from touaco.cli._against import Baseline
+from touaco.cli._choice import Choice
+from touaco.cli._messages import printable
+from touaco.cli._page.bounds import Proof
+from touaco.cli._page.chart import Json, clock_figures
+from touaco.cli._page.plan import ShownPlan, shown_plan
+from touaco.cli._page.rendering import plotly_script, templates
+from touaco.cli._page.thinning import most_telling_first
+from touaco.cli._page.words import moment, money
+from touaco.formats._mismatch import examine_own
+from touaco.formats._placements import misstatements
+from touaco.formats._schedules import StoredPlan, totals_of
+
+_MOST_BYTES = 7_000_000  # a mail adds a third, and many take no more than 10 MB
+_FRAME_BYTES, _HEADLINE_BYTES = 60_000, 1_500
+_MOST_PLANS = 200  # more points could not be told apart
+
+
+@dataclass(frozen=True)
+class Page:
+    """`plans` are in order of their end, and the one at `opening` shows first."""
+
+    instance: Instance
+    plans: list[ShownPlan]
+    opening: int
+    stored: int  # how many plans the file holds
+    baseline: ShownPlan | None
+    picture: str
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance,
+        stored: Sequence[StoredPlan],
+        choice: Choice,
+        against: Baseline | None,
+        progress: Callable[[float], None],
+    ) -> Self:
+        """`stored` is in order of the plans' totals, as `choose_plan` leaves it."""
+        assert choice.found is not None
+        baseline = against and shown_plan(*against, None)
+        show = partial(shown_plan, baseline=baseline.side if baseline else None)
+        first = [plan.point for plan in stored].index(choice.point)
+        name = f"Plan {choice.point}" if len(stored) > 1 else "The plan"
+        plans, picture = {first: show(name, choice.found, choice.violations)}, _picture(choice.found)
+
+        def read(at: int) -> ShownPlan:
+            found, faults = examine_own(rows := stored[at].rows(), instance)
+            faults += misstatements(rows, found.verdict)
+            return show(f"Plan {stored[at].point}", found, faults)
+
+        if len(stored) > 1:
+            totals = [totals_of(plan) for plan in stored]
+            plans |= {at: read(at) for at in {0, len(stored) - 1} - {first}}
+            fixed = [plotly_script(), picture, *plans[first].parts.values()]
+            room = _MOST_BYTES - _FRAME_BYTES - sum(len(text.encode()) for text in fixed)
+            left = room - sum(map(_size, filter(None, (*plans.values(), baseline))))
+            for at in most_telling_first(totals, list(plans)):
+                if len(plans) == _MOST_PLANS or (left := left - _size(plan := read(at))) < 0:
+                    break
+                plans[at] = plan
+                progress(max(len(plans) / min(len(stored), _MOST_PLANS), 1 - left / room))
+        order = sorted(plans, key=lambda at: (plans[at].side.makespan, at))
+        shown = [plans[at] for at in order]
+        return cls(instance, shown, order.index(first), len(stored), baseline, picture)
+
+    def text(self, proof: Proof) -> str:
+        plans = [*self.plans, *filter(None, [self.baseline])]
+        bounds = [*proof.bounds, None][: len(plans)]
+        points = [_point(plan.side, bound) for plan, bound in zip(plans, bounds, strict=True)]
+        figures = {
+            "opening": self.opening,
+            "clock": clock_figures(self.instance, max(plan.hours for plan in plans)),
+            "plans": [
+                _figures(plan, point, plan is self.baseline)
+                for plan, point in zip(plans, points, strict=True)
+            ],
+        }
+        return (
+            templates()
+            .get_template("page.html")
+            .render(
+                page=self,
+                plans=list(zip(plans, points, strict=True)),
+                fastest=next((plan for plan in self.plans if plan.is_valid), None),
+                proof=proof,
+                figures=figures,
+                plotly=plotly_script(),
+                version=__version__,
+            )
+        )
+
+
+def _size(plan: ShownPlan) -> int:
+    return len(plan.packed) + _HEADLINE_BYTES
+
+
+def _point(side: Side, bound: float | None) -> Point | None:
+    """A point knows its gap."""
+    return None if bound is None else Point(side.makespan, side.cost, bound, lambda: NotImplemented)
+
+
+def _figures(plan: ShownPlan, point: Point | None, is_baseline: bool) -> Json:
+    side = plan.side
+    lines = [printable(side.name), f"ends {moment(side.end)}", f"costs {money(side.cost)}"]
+    lines += [f"bound {money(point.cost_bound)}"] if point else []
+    lines += [] if plan.is_valid else ["breaks rules"]
+    return {
+        "makespan": side.makespan,
+        "cost": side.cost,
+        "bound": point and point.cost_bound,
+        "isValid": plan.is_valid,
+        "isBaseline": is_baseline,
+        "lines": lines,
+        "packed": plan.packed,
+    }
+
+
+def _picture(found: Audit) -> str:
+    """What `plot` draws, in Base64. Its notices are of no concern to a page that zooms."""
+    from touaco._pictures.gantt import draw_gantt
+
+    with warnings.catch_warnings(action="ignore"):
+        return base64.b64encode(render(partial(draw_gantt, found), "png")).decode()

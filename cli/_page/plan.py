@@ -1,0 +1,62 @@
+"""All that the page shows of one plan, packed until the reader asks for it."""
+
+import base64
+import json
+import zlib
+from dataclasses import dataclass
+from functools import partial
+
+from touaco import Schedule
+from touaco._digest.batches import numbered_batches
+from touaco._digest.bill import charged_items, delays, peaks, total_item, when
+from touaco._digest.comparison import Comparison, Side
+from touaco._digest.steps import run_sheet
+from touaco._digest.timeline import last_hour
+from touaco._model.clock import HOUR, seconds
+from touaco._model.tariff import assumed_prices
+from touaco._verify.check import Audit
+from touaco._verify.times import NEVER
+from touaco.cli._page.chart import gantt_figures
+from touaco.cli._page.rendering import templates
+from touaco.cli._page.sheets import daily_sheets
+
+_PARTS = ("notes", "bill", "lists", "sheets")
+
+
+@dataclass(frozen=True)
+class ShownPlan:
+    """`parts` are HTML, by the place that each fills. `packed` holds them and the chart."""
+
+    side: Side
+    schedule: Schedule
+    is_valid: bool
+    hours: float
+    parts: dict[str, str]
+    packed: str
+
+
+def shown_plan(name: str, found: Audit, faults: list[str], baseline: Side | None) -> ShownPlan:
+    verdict, instance = found.verdict, found.ledger.batches.facts.instance
+    side, batches = Side.of(name, found, faults), numbered_batches(found)
+    now = None if (second := found.ledger.batches.now) == -NEVER else second / HOUR
+    assumed = assumed_prices(instance.tariff, instance.start, seconds(verdict.makespan))
+    facts = {
+        "instance": instance,
+        "found": found,
+        "side": side,
+        "items": charged_items(verdict),
+        "total": total_item(verdict),
+        "comparison": baseline and Comparison(side, baseline),
+        "peaks": peaks(found),
+        "delays": delays(found),
+        "sheets": daily_sheets(run_sheet(found)),
+        "now": now,
+        "assumed": assumed and (assumed[0] / HOUR, assumed[1]),
+        "when": partial(when, found),
+    }
+    parts = {part: templates().get_template(f"{part}.html").render(facts) for part in _PARTS}
+    content = {"parts": parts, "gantt": gantt_figures(found, batches, now)}
+    packed = base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode()))
+    schedule = Schedule(verdict.makespan, verdict.cost, tuple(batches), now)
+    is_valid = not verdict.violations
+    return ShownPlan(side, schedule, is_valid, last_hour(found), parts, packed.decode())

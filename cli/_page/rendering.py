@@ -1,0 +1,47 @@
+"""The templates, with escaping on, and the libraries that the page needs."""
+
+from functools import cache
+from importlib.resources import files
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from touaco import InputError
+from touaco._pictures.drawing import require_matplotlib
+from touaco.cli._messages import counted, printable
+from touaco.cli._page.words import cell, moment, money
+from touaco.cli._tables import fill, percent, readable
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+_LIBRARIES = {"jinja2": "Jinja2", "plotly": "Plotly", "matplotlib": "Matplotlib"}
+
+
+def require_libraries() -> None:
+    if missing := [name for module, name in _LIBRARIES.items() if find_spec(module) is None]:
+        cause = f"the page needs {' and '.join(missing)}, of an extra: pip install 'touaco[plot]'"
+        raise InputError(cause)
+    require_matplotlib()
+
+
+@cache
+def templates() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader("touaco.cli._page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    spellings = (cell, counted, fill, moment, money, percent, readable)
+    environment.filters |= {function.__name__: function for function in spellings}
+    return environment
+
+
+@cache
+def plotly_script() -> str:
+    """Read as a file, since importing `plotly.offline` looks for notebooks."""
+    return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

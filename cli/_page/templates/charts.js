@@ -1,0 +1,52 @@
+// What both charts share. Users' text reaches the page as `textContent`, and Plotly through `plain`.
+
+const INK = "#1c2733", QUIET = "#566372", GRID = "#e6eaee", BLUE = "#0b67a5", RED = "#b3261e";
+const AMBER = "#b36b00";
+const TICK_WIDTH = 76, PAPER_WIDTH = 650;
+const PLOT_OPTIONS = { displayModeBar: false, showTips: false, doubleClick: false, showAxisDragHandles: false };
+const AXIS = { gridcolor: GRID, zeroline: false, fixedrange: true, tickangle: 0, exponentformat: "none" };
+
+const byId = (id) => document.getElementById(id);
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+/** Plotly reads a few tags and entities in any text. */
+const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+let isPrinting = false;
+
+function element(tag, text, style = "") {
+  const made = document.createElement(tag);
+  made.textContent = text;
+  made.style.cssText = style;
+  return made;
+}
+
+/** The first line is the title. */
+function showLines(target, lines) {
+  target.replaceChildren(...lines.map((line, at) => element(at ? "span" : "b", line)));
+}
+
+/** Each entry has a `name`, and a `sign` or the `style` of a swatch. */
+function showKey(target, entries) {
+  target.replaceChildren(...entries.map(({ name, sign = "", style }) => {
+    const item = element("li", name), swatch = element("i", sign, style);
+    swatch.setAttribute("aria-hidden", "true");
+    item.prepend(swatch);
+    return item;
+  }));
+}
+
+const widthOf = (chart) => (isPrinting ? PAPER_WIDTH : Math.max(chart.clientWidth, 200));
+
+function draw(chart, traces, layout) {
+  const font = { family: getComputedStyle(chart).fontFamily, size: 12, color: QUIET };
+  const shared = { font, showlegend: false, width: widthOf(chart), separators: ".," };
+  return Plotly.react(chart, traces, { ...shared, ...layout }, PLOT_OPTIONS);
+}
+
+/** `actions` go by the key's name. */
+function onKeys(target, actions) {
+  target.addEventListener("keydown", (event) => {
+    if (!Object.hasOwn(actions, event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    actions[event.key]();
+  });
+}

@@ -1,0 +1,35 @@
+"""The options that choose one plan of a file."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import typer
+
+from touaco import InputError, Instance
+from touaco.cli._choice import Choice, choose_plan
+from touaco.formats._schedules import StoredPlan
+from touaco.formats._text import located
+from touaco.formats._values import parse_number
+
+
+@dataclass
+class Wanted:
+    deadline: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MOMENT", help="The cheapest that ends by then: hours, a date, or 'Fri 12:00'."
+        ),
+    ] = None
+    budget: Annotated[
+        str | None, typer.Option(metavar="COST", help="The fastest that costs at most this.")
+    ] = None
+    point: Annotated[int | None, typer.Option(metavar="N", help="The point of this number.")] = None
+
+    def __post_init__(self) -> None:
+        if self.point is not None and (self.deadline, self.budget) != (None, None):
+            raise InputError("--point goes with neither --deadline nor --budget")
+        with located("--budget"):
+            self._most = None if self.budget is None else parse_number(self.budget)
+
+    def among(self, plans: list[StoredPlan], shop: Instance | None) -> Choice:
+        return choose_plan(plans, shop, self.deadline, self._most, self.point)

@@ -1,0 +1,74 @@
+"""What lies between and behind the batches on a time line. Times are hours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from touaco._model.arrays import Floats
+from touaco._model.clock import HOUR, WallClock, seconds, turning_points
+from touaco._model.instance import Instance
+from touaco._verify.check import Audit
+from touaco._verify.ledger import Item
+from touaco._verify.metering import Metering
+
+STATES = {
+    Item.WARM_UPS: "warm-up",
+    Item.IDLING: "idle",
+    Item.STANDBY: "standby",
+    Item.COOL_DOWNS: "cool-down",
+    Item.SETUPS: "set-up",
+}
+
+
+class Stretch(NamedTuple):
+    machine: int
+    begin: float
+    end: float
+
+
+def last_hour(found: Audit) -> float:
+    """With the last cool-down."""
+    return max(int(each.end.max(initial=1)) for each in found.ledger.charges) / HOUR
+
+
+def stretches_of(item: Item, found: Audit) -> list[Stretch]:
+    """Only a set-up may take no time."""
+    own = [(at.machine, at.begin, at.end) for at in found.ledger.charges if at.item == item]
+    rows = np.hstack([np.zeros((3, 0), np.int64), *own]).T.tolist()
+    timed = [Stretch(oven, begin / HOUR, end / HOUR) for oven, begin, end in rows if begin < end]
+    if item != Item.SETUPS:
+        return timed
+    # Its fee is booked at its end.
+    ends = {(each.machine, each.end) for each in timed}
+    fees = (Stretch(oven, end / HOUR, end / HOUR) for oven, _, end in rows)
+    return timed + [each for each in fees if (each.machine, each.end) not in ends]
+
+
+def down_times(found: Audit, hours: float) -> list[Stretch]:
+    facts = found.ledger.batches.facts
+    return [
+        Stretch(machine, begin, end)
+        for machine in range(len(facts.instance.machines))
+        for begin, end in (facts.down.of(machine, seconds(hours)).T / HOUR).tolist()
+        if begin < hours and end > 0
+    ]
+
+
+def unstaffed(instance: Instance, hours: float) -> list[tuple[float, float]]:
+    if instance.start is None or not instance.staffed:
+        return []
+    turns = turning_points(instance.start, seconds(hours), list(instance.staffed))
+    clock = WallClock.at(instance.start, turns)
+    closed = ~np.any([clock.within(shift) for shift in instance.staffed], axis=0)
+    changes = np.diff(closed, prepend=False, append=False)
+    edges = np.append(turns / HOUR, hours)[changes].tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def paid_peaks(metering: Metering) -> dict[str, Floats]:
+    """By the charge's name and by interval, with NaN outside its hours."""
+    levels: dict[str, Floats] = {}
+    for demand in (peak.demand for peak in metering.peaks):
+        level = levels.setdefault(demand.name, np.full(len(metering.load), np.nan))
+        level[demand.intervals] = demand.paid_peak
+    return levels

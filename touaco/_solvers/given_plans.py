@@ -1,0 +1,118 @@
+"""Bounds for plans that are already there, such as those of a schedule file."""
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from touaco._batching.shortest import shortest_batchings
+from touaco._bounds.cost_bound import CostBound
+from touaco._model.arrays import Floats
+from touaco._model.clock import HOUR, seconds
+from touaco._model.errors import TouacoError
+from touaco._model.front import Schedule
+from touaco._model.instance import Instance
+from touaco._model.marks import is_mark
+from touaco._model.past import Past
+from touaco._problem.plans import Batches, Candidate, Plan, front_of
+from touaco._problem.problem import Problem
+from touaco._runtime.control import Control, controlled
+from touaco._solvers.points import Keeping
+from touaco._solvers.prepare import prepare
+from touaco._solvers.remainder import open_jobs, remainder
+from touaco._subsets.front import is_tiny, solve_tiny
+
+_WORK = 1e9  # for 100 jobs: about what `hybrid` gives its bound in a round
+_ROUNDS = (0.4, 1.4)
+_QUARTER = HOUR // 4
+
+
+def bounds_for(
+    instance: Instance, valid: Sequence[Schedule], effort: float, progress: Callable[[float], None]
+) -> tuple[int, list[float | None]]:
+    """The slot, and for each schedule what none that ends by then can cost less than.
+
+    A bound holds only on the solvers' grid and within their horizon, so a schedule outside gets
+    None. Those of a replan are bounded among the plans that keep the same past.
+    """
+    nothing: list[float | None] = [None] * len(valid)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # `solve` has given these notices
+            problem, past = _problem_of(instance, valid) if valid else (None, None)
+    except TouacoError:  # past a limit of the solvers, which the verifier does not share
+        problem = None
+    if problem is None:
+        return 0, nothing
+    spent, kept = past.cost if past else 0, _past_of(valid[0])
+    candidates = [
+        _candidate(problem, each, spent) if _past_of(each) == kept else None for each in valid
+    ]
+    if not (front := front_of(problem, [each for each in candidates if each])):
+        return 0, nothing
+    with controlled(progress=progress) as control:
+        values = _bound(problem, front, effort, control)
+    bounds: list[float | None] = []
+    for schedule, candidate in zip(valid, candidates, strict=True):
+        least = spent + float(values[candidate.makespan]) if candidate else -math.inf
+        if problem.precision.is_below(schedule.cost, least, 100):  # priced on other terms
+            return 0, nothing
+        is_open = problem.precision.is_below(least, schedule.cost, 100)
+        bounds.append(None if least == -math.inf else least if is_open else schedule.cost)
+    return problem.slot, bounds
+
+
+def _problem_of(
+    instance: Instance, valid: Sequence[Schedule]
+) -> tuple[Problem | None, Past | None]:
+    """As `solve` prepares it. A lone plan is bounded like one that was asked for by a deadline."""
+    first = valid[0]
+    keeping = None if first.now is None else Keeping.of(instance, first, first.now)
+    if keeping:
+        if not open_jobs(instance, keeping.past):
+            return None, None
+        instance = remainder(instance, keeping.past, keeping.drawn())
+    deadline = first.makespan if len(valid) == 1 else None
+    problem = prepare(instance, deadline)
+    jobs = {job.id for job in instance.jobs}
+    starts = (seconds(at.start) for each in valid for at in each.batches if at.jobs[0] in jobs)
+    if instance.slot is None and (step := math.gcd(problem.slot, *starts)) % _QUARTER == 0:
+        if step < problem.slot:
+            problem = prepare(replace(instance, slot=step / HOUR), deadline)
+    return problem, keeping.until(problem.instance.horizon).priced() if keeping else None
+
+
+def _past_of(schedule: Schedule) -> object:
+    now = -math.inf if schedule.now is None else schedule.now
+    begun = (at for at in schedule.batches if at.start < now and not is_mark(at.jobs[0]))
+    return now, {(at.machine, at.start, at.end, *sorted(at.jobs)) for at in begun}
+
+
+def _candidate(problem: Problem, schedule: Schedule, spent: float) -> Candidate | None:
+    """None unless the solvers could have found it."""
+    instance, slot = problem.instance, problem.slot
+    ovens = {machine.name: at for at, machine in enumerate(instance.machines)}
+    batch_of = {job: batch for batch in schedule.batches for job in batch.jobs}
+    batches = [batch_of[job.id] for job in instance.jobs]
+    machine = np.array([ovens[batch.machine] for batch in batches], np.int32)
+    times = np.array([(seconds(batch.start), seconds(batch.end)) for batch in batches]).T
+    start, end = times // slot
+    makespan, cooled = seconds(schedule.makespan) // slot, end + problem.ovens.last_cool_down[machine]
+    if (times % slot).any() or start.min() < 0 or max(makespan, cooled.max()) > problem.slots:
+        return None
+    plan = Plan(machine, start.astype(np.int32))
+    if not np.isfinite(Batches(replace(problem, site=None), plan).costs()).all():
+        return None
+    return Candidate(makespan, schedule.cost - spent, plan)
+
+
+def _bound(problem: Problem, front: list[Candidate], effort: float, control: Control) -> Floats:
+    if is_tiny(problem) and (outcome := solve_tiny(problem, control)):
+        return outcome.bound
+    leader = Batches(problem, front[-1].plan()).leader
+    bound = CostBound(problem, shortest_batchings(problem, leader, 0, effort, control)[1], control)
+    for done, share in enumerate(_ROUNDS, 1):
+        control.progress(done / (len(_ROUNDS) + 1))
+        bound.tighten(front, share * effort * _WORK * (problem.jobs / 100) ** 0.5)
+    return bound.values
