@@ -6,16 +6,22 @@ LOWEST_ENV := build/lowest-env
 LOWEST_INSTALL := $(LOWEST_ENV)/bin/pip install --quiet --constraint $(LOWEST_ENV)/floors.txt
 KERNELS := $(wildcard touaco/*/*.pyx touaco/*/*.pxd)
 
-.PHONY: demo test test-lowest lint sanitize clean
+.PHONY: demo test test-build test-run test-lowest lint sanitize clean
 
 demo: .venv/installed
 	.venv/bin/touaco solve instances/heat-treatment/week.yaml --points 6 --format table
 
-test: $(TEST_ENV)
+test: test-build
+	$(MAKE) test-run
+
+test-build: $(TEST_ENV)
 	rm -rf build/lib.*
 	$(TOOLS)/pip install --quiet ".[test,lint]"
 	$(MAKE) lint
-	$(TOOLS)/pytest -q --numprocesses auto --maxprocesses 4
+
+# The page's tests form a group, which shares one browser.
+test-run:
+	$(TOOLS)/pytest -q -rfEs --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 # Turns each "name>=floor" of pyproject.toml into name==floor, those of the build included.
 test-lowest:
@@ -48,7 +54,8 @@ sanitize: build/checked-env
 	TOUACO_CHECKED=1 $</bin/pip install --quiet ".[test]"
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 \
-		$</bin/pytest -q -W error::pytest.PytestUnraisableExceptionWarning
+		$</bin/pytest -q -W error::pytest.PytestUnraisableExceptionWarning \
+		--ignore tests/cli/test_report_in_browser.py
 
 clean:
 	rm -rf .venv build dist *.egg-info touaco/*/*.so

@@ -23,9 +23,10 @@ Value = str | int | float | datetime | None
 Style = Literal["csv", "json"]
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^\s|\s$')
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".numbers")
+_PAGES = (".html", ".htm")
 _FOR_THE_EYE = (
     ".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".eps",
-    ".html", ".htm", ".doc", ".docx", ".odt", ".pptx",
+    *_PAGES, ".doc", ".docx", ".odt", ".pptx",
 )  # fmt: skip
 BOUND_COLUMNS = tuple(field.name for field in fields(Bounds))
 FRONT_COLUMNS = (
@@ -51,6 +52,8 @@ def style_for(target: PathLike) -> Style:
         raise InputError(cause, file=os.fspath(target))
     if suffix in _FOR_THE_EYE:
         cause = "this writes CSV or JSON, and `touaco plot` draws that as PNG, SVG or PDF"
+        if suffix in _PAGES:
+            cause = "this writes CSV or JSON, and `touaco report` makes a page of the schedules"
         raise InputError(f"{cause}; end the name with .csv", file=os.fspath(target))
     return "json" if suffix == ".json" else "csv"
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Annotated
 
@@ -26,7 +27,7 @@ def command(
     *,
     output: Annotated[
         str,
-        typer.Option("--output", "-o", metavar="FILE", help="Such as plan.html; - is standard output."),
+        typer.Option("--output", "-o", metavar="FILE", help="Write here; - is standard output."),
     ] = "-",
     wanted: Wanted,
     against: Against = None,
@@ -64,14 +65,17 @@ def command(
                 page = Page.of(instance, plans, choice, baseline, progress)
             with progress_bar("proving the bounds", wanted=run is None) as progress:
                 proof = (
-                    stated(run, page.plans) if run else proven(instance, page.plans, effort, progress)
+                    stated(run, page.plans)
+                    if run
+                    else proven(instance, page.plans, effort, progress)
                 )
         file.write([page.text(proof)])
-    if len(page.plans) < page.stored:
-        notice(f"thinned the front from {page.stored:,} to {len(page.plans):,} plans, to keep the page small")
+    if (kept := len(page.plans)) < page.stored:
+        notice(f"thinned the front from {page.stored:,} to {kept:,} plans, to keep the page small")
     if not file.reader_left:
-        say(f"wrote {file.name}; it opens on this plan: {choice.summary}")
+        say(f"wrote {file.name}")
+        say(choice.summary)
         if page.baseline:
-            own = page.plans[page.opening].side
+            own = replace(page.plans[page.opening].side, name=f"point {choice.point}")
             for line in comparison_lines(Comparison(own, page.baseline.side)):
                 say(line)

@@ -49,9 +49,8 @@ def stated(front: Run, plans: list[ShownPlan]) -> Proof:
             if _agree(makespan, side.makespan) and _agree(cost, side.cost):
                 return side.cost if bound >= cost else min(bound, side.cost)
         cause = (
-            f"this is not the front of these schedules at today's prices: no point of it ends "
-            f"at {moment(side.end)} and costs {money(side.cost)}; without --front, the bound is "
-            "proven afresh"
+            f"no point of it ends at {moment(side.end)} and costs {money(side.cost)}, so it is of "
+            "another run or of other prices; without --front, the bounds are proven afresh"
         )
         raise InputError(cause, file=front.file)
 

@@ -1,31 +1,29 @@
-"""Puts the page together: as many plans as fit, their bounds, and a picture for mail clients."""
+"""Puts the page together, with as many plans as fit."""
 
-import base64
-import warnings
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from typing import Self
 
-from touaco import Instance, Point, __version__
-from touaco._digest.comparison import Side
-from touaco._pictures.drawing import render
-from touaco._verify.check import Audit
+from touaco import Instance, Point, Schedule, __version__
 from touaco.cli._against import Baseline
 from touaco.cli._choice import Choice
 from touaco.cli._messages import printable
 from touaco.cli._page.bounds import Proof
 from touaco.cli._page.chart import Json, clock_figures
 from touaco.cli._page.plan import ShownPlan, shown_plan
-from touaco.cli._page.rendering import plotly_script, templates
+from touaco.cli._page.rendering import packed_plotly, templates
 from touaco.cli._page.thinning import most_telling_first
 from touaco.cli._page.words import moment, money
 from touaco.formats._mismatch import examine_own
 from touaco.formats._placements import misstatements
+from touaco.formats._rows import clock_time
 from touaco.formats._schedules import StoredPlan, totals_of
 
-_MOST_BYTES = 7_000_000  # a mail adds a third, and many take no more than 10 MB
-_FRAME_BYTES, _HEADLINE_BYTES = 60_000, 1_500
+_MOST_BYTES = 6_000_000  # a mail adds a third, and many take no more than 10 MB
+_FRAME_BYTES, _HEADLINE_BYTES = 200_000, 1_500
 _MOST_PLANS = 200  # more points could not be told apart
 
 
@@ -38,7 +36,6 @@ class Page:
     opening: int
     stored: int  # how many plans the file holds
     baseline: ShownPlan | None
-    picture: str
 
     @classmethod
     def of(
@@ -55,7 +52,7 @@ class Page:
         show = partial(shown_plan, baseline=baseline.side if baseline else None)
         first = [plan.point for plan in stored].index(choice.point)
         name = f"Plan {choice.point}" if len(stored) > 1 else "The plan"
-        plans, picture = {first: show(name, choice.found, choice.violations)}, _picture(choice.found)
+        plans = {first: show(name, choice.found, choice.violations)}
 
         def read(at: int) -> ShownPlan:
             found, faults = examine_own(rows := stored[at].rows(), instance)
@@ -65,7 +62,7 @@ class Page:
         if len(stored) > 1:
             totals = [totals_of(plan) for plan in stored]
             plans |= {at: read(at) for at in {0, len(stored) - 1} - {first}}
-            fixed = [plotly_script(), picture, *plans[first].parts.values()]
+            fixed = [packed_plotly(), *plans[first].parts.values()]
             room = _MOST_BYTES - _FRAME_BYTES - sum(len(text.encode()) for text in fixed)
             left = room - sum(map(_size, filter(None, (*plans.values(), baseline))))
             for at in most_telling_first(totals, list(plans)):
@@ -75,15 +72,15 @@ class Page:
                 progress(max(len(plans) / min(len(stored), _MOST_PLANS), 1 - left / room))
         order = sorted(plans, key=lambda at: (plans[at].side.makespan, at))
         shown = [plans[at] for at in order]
-        return cls(instance, shown, order.index(first), len(stored), baseline, picture)
+        return cls(instance, shown, order.index(first), len(stored), baseline)
 
     def text(self, proof: Proof) -> str:
         plans = [*self.plans, *filter(None, [self.baseline])]
         bounds = [*proof.bounds, None][: len(plans)]
-        points = [_point(plan.side, bound) for plan, bound in zip(plans, bounds, strict=True)]
+        points = [_point(plan.schedule, bound) for plan, bound in zip(plans, bounds, strict=True)]
         figures = {
             "opening": self.opening,
-            "clock": clock_figures(self.instance, max(plan.hours for plan in plans)),
+            "clock": clock_figures(self.instance, max(plan.gantt["hours"] for plan in plans)),
             "plans": [
                 _figures(plan, point, plan is self.baseline)
                 for plan, point in zip(plans, points, strict=True)
@@ -98,7 +95,8 @@ class Page:
                 fastest=next((plan for plan in self.plans if plan.is_valid), None),
                 proof=proof,
                 figures=figures,
-                plotly=plotly_script(),
+                ticks=_ticks(self.instance, self.plans[self.opening].gantt["hours"]),
+                plotly=packed_plotly(),
                 version=__version__,
             )
         )
@@ -108,9 +106,10 @@ def _size(plan: ShownPlan) -> int:
     return len(plan.packed) + _HEADLINE_BYTES
 
 
-def _point(side: Side, bound: float | None) -> Point | None:
-    """A point knows its gap."""
-    return None if bound is None else Point(side.makespan, side.cost, bound, lambda: NotImplemented)
+def _point(schedule: Schedule, bound: float | None) -> Point | None:
+    if bound is None:
+        return None
+    return Point(schedule.makespan, schedule.cost, bound, lambda: schedule)
 
 
 def _figures(plan: ShownPlan, point: Point | None, is_baseline: bool) -> Json:
@@ -129,9 +128,8 @@ def _figures(plan: ShownPlan, point: Point | None, is_baseline: bool) -> Json:
     }
 
 
-def _picture(found: Audit) -> str:
-    """What `plot` draws, in Base64. Its notices are of no concern to a page that zooms."""
-    from touaco._pictures.gantt import draw_gantt
-
-    with warnings.catch_warnings(action="ignore"):
-        return base64.b64encode(render(partial(draw_gantt, found), "png")).decode()
+def _ticks(instance: Instance, hours: float) -> list[tuple[float, datetime | float]]:
+    """For the chart that needs no script: whole hours or days from the start."""
+    step = next((each for each in (1, 3, 6, 12) if hours <= 4 * each), 24 * math.ceil(hours / 120))
+    marks = range(0, math.ceil(0.88 * hours), step)
+    return [(at, clock_time(instance.start, at) or at) for at in marks]

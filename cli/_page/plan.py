@@ -1,8 +1,6 @@
 """All that the page shows of one plan, packed until the reader asks for it."""
 
-import base64
 import json
-import zlib
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,13 +9,12 @@ from touaco._digest.batches import numbered_batches
 from touaco._digest.bill import charged_items, delays, peaks, total_item, when
 from touaco._digest.comparison import Comparison, Side
 from touaco._digest.steps import run_sheet
-from touaco._digest.timeline import last_hour
 from touaco._model.clock import HOUR, seconds
 from touaco._model.tariff import assumed_prices
 from touaco._verify.check import Audit
 from touaco._verify.times import NEVER
-from touaco.cli._page.chart import gantt_figures
-from touaco.cli._page.rendering import templates
+from touaco.cli._page.chart import Json, gantt_figures
+from touaco.cli._page.rendering import packed, templates
 from touaco.cli._page.sheets import daily_sheets
 
 _PARTS = ("notes", "bill", "lists", "sheets")
@@ -25,13 +22,13 @@ _PARTS = ("notes", "bill", "lists", "sheets")
 
 @dataclass(frozen=True)
 class ShownPlan:
-    """`parts` are HTML, by the place that each fills. `packed` holds them and the chart."""
+    """`parts` are HTML, by the place that each fills. `packed` holds them and the `gantt`."""
 
     side: Side
     schedule: Schedule
     is_valid: bool
-    hours: float
     parts: dict[str, str]
+    gantt: Json
     packed: str
 
 
@@ -55,8 +52,7 @@ def shown_plan(name: str, found: Audit, faults: list[str], baseline: Side | None
         "when": partial(when, found),
     }
     parts = {part: templates().get_template(f"{part}.html").render(facts) for part in _PARTS}
-    content = {"parts": parts, "gantt": gantt_figures(found, batches, now)}
-    packed = base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode()))
+    gantt = gantt_figures(found, batches, now)
+    content = json.dumps({"parts": parts, "gantt": gantt}, separators=(",", ":")).encode()
     schedule = Schedule(verdict.makespan, verdict.cost, tuple(batches), now)
-    is_valid = not verdict.violations
-    return ShownPlan(side, schedule, is_valid, last_hour(found), parts, packed.decode())
+    return ShownPlan(side, schedule, not verdict.violations, parts, gantt, packed(content))

@@ -1,27 +1,27 @@
-"""The templates, with escaping on, and the libraries that the page needs."""
+"""The templates, with escaping on, the libraries that the page needs, and how it packs them."""
 
+import base64
+import zlib
 from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from touaco import InputError
-from touaco._pictures.drawing import require_matplotlib
 from touaco.cli._messages import counted, printable
-from touaco.cli._page.words import cell, moment, money
+from touaco.cli._page.words import cell, date, moment, money, time_of_day
 from touaco.cli._tables import fill, percent, readable
 
 if TYPE_CHECKING:
     from jinja2 import Environment
 
-_LIBRARIES = {"jinja2": "Jinja2", "plotly": "Plotly", "matplotlib": "Matplotlib"}
+_LIBRARIES = {"jinja2": "Jinja2", "plotly": "Plotly"}
 
 
 def require_libraries() -> None:
     if missing := [name for module, name in _LIBRARIES.items() if find_spec(module) is None]:
         cause = f"the page needs {' and '.join(missing)}, of an extra: pip install 'touaco[plot]'"
         raise InputError(cause)
-    require_matplotlib()
 
 
 @cache
@@ -36,12 +36,17 @@ def templates() -> "Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    spellings = (cell, counted, fill, moment, money, percent, readable)
+    spellings = (cell, counted, date, fill, moment, money, percent, readable, time_of_day)
     environment.filters |= {function.__name__: function for function in spellings}
     return environment
 
 
 @cache
-def plotly_script() -> str:
+def packed_plotly() -> str:
     """Read as a file, since importing `plotly.offline` looks for notebooks."""
-    return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    return packed((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+
+
+def packed(content: bytes) -> str:
+    """As `unpack` in page.js takes it."""
+    return base64.b64encode(zlib.compress(content)).decode()

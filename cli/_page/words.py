@@ -18,6 +18,10 @@ def moment(when: datetime | float) -> str:
     return f"{when:%a} {when.day} {when:%b} {time_of_day(when)}"
 
 
+def date(when: datetime) -> str:
+    return f"{when:%A} {when.day} {when:%B %Y}"
+
+
 def time_of_day(when: datetime) -> str:
     """With an offset where the clocks repeat an hour."""
     return as_typed(when).partition(" ")[2]

@@ -12,10 +12,12 @@ from touaco._bounds.cost_bound import CostBound
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import TouacoError
-from touaco._model.front import Schedule
+from touaco._model.front import Batch, Schedule
 from touaco._model.instance import Instance
+from touaco._model.machine import OFF, Machine
 from touaco._model.marks import is_mark
 from touaco._model.past import Past
+from touaco._model.resumed import resumption
 from touaco._problem.plans import Batches, Candidate, Plan, front_of
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control, controlled
@@ -59,7 +61,7 @@ def bounds_for(
         if problem.precision.is_below(schedule.cost, least, 100):  # priced on other terms
             return 0, nothing
         is_open = problem.precision.is_below(least, schedule.cost, 100)
-        bounds.append(None if least == -math.inf else least if is_open else schedule.cost)
+        bounds.append((least if is_open else schedule.cost) if math.isfinite(least) else None)
     return problem.slot, bounds
 
 
@@ -77,9 +79,9 @@ def _problem_of(
     problem = prepare(instance, deadline)
     jobs = {job.id for job in instance.jobs}
     starts = (seconds(at.start) for each in valid for at in each.batches if at.jobs[0] in jobs)
-    if instance.slot is None and (step := math.gcd(problem.slot, *starts)) % _QUARTER == 0:
-        if step < problem.slot:
-            problem = prepare(replace(instance, slot=step / HOUR), deadline)
+    step = math.gcd(problem.slot, *starts)
+    if instance.slot is None and step < problem.slot and step % _QUARTER == 0:
+        problem = prepare(replace(instance, slot=step / HOUR), deadline)
     return problem, keeping.until(problem.instance.horizon).priced() if keeping else None
 
 
@@ -98,13 +100,30 @@ def _candidate(problem: Problem, schedule: Schedule, spent: float) -> Candidate 
     machine = np.array([ovens[batch.machine] for batch in batches], np.int32)
     times = np.array([(seconds(batch.start), seconds(batch.end)) for batch in batches]).T
     start, end = times // slot
-    makespan, cooled = seconds(schedule.makespan) // slot, end + problem.ovens.last_cool_down[machine]
-    if (times % slot).any() or start.min() < 0 or max(makespan, cooled.max()) > problem.slots:
+    makespan = seconds(schedule.makespan) // slot
+    last = max(makespan, (end + problem.ovens.last_cool_down[machine]).max())
+    if (times % slot).any() or start.min() < 0 or last > problem.slots:
         return None
     plan = Plan(machine, start.astype(np.int32))
     if not np.isfinite(Batches(replace(problem, site=None), plan).costs()).all():
         return None
+    if problem.site is not None:
+        rests = [_rest(instance.machines[ovens[at.machine]], at, slot) for at in batches]
+        plan = replace(plan, rests=np.array(rests, np.int32))
+        if not math.isfinite(Batches(problem, plan).total_cost()):
+            return None
     return Candidate(makespan, schedule.cost - spent, plan)
+
+
+def _rest(machine: Machine, batch: Batch, slot: int) -> list[int]:
+    """As in `Plan.rests`. What began before a replan took the oven over belongs to the past."""
+    since = resumption(machine)[0]
+    down, up = (
+        -1 if hours is None or hours < since else seconds(hours) // slot
+        for hours in (batch.rest_start, batch.warm_up_start)
+    )
+    names = [OFF, *(each.name for each in machine.standby)]
+    return [names.index(batch.rest), down, up] if batch.rest and up >= 0 else [-1, -1, -1]
 
 
 def _bound(problem: Problem, front: list[Candidate], effort: float, control: Control) -> Floats:

@@ -2,14 +2,16 @@
 
 const INK = "#1c2733", QUIET = "#566372", GRID = "#e6eaee", BLUE = "#0b67a5", RED = "#b3261e";
 const AMBER = "#b36b00";
-const TICK_WIDTH = 76, PAPER_WIDTH = 650;
-const PLOT_OPTIONS = { displayModeBar: false, showTips: false, doubleClick: false, showAxisDragHandles: false };
+const TICK_WIDTH = 76, PAPER_WIDTH = 650, PAPER_HEIGHT = 230;
+const PLOT_OPTIONS = {
+  displayModeBar: false, showTips: false, doubleClick: false, showAxisDragHandles: false,
+};
 const AXIS = { gridcolor: GRID, zeroline: false, fixedrange: true, tickangle: 0, exponentformat: "none" };
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
-/** Plotly reads a few tags and entities in any text. */
-const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+/** Plotly reads tags, entities and formulas in any text. */
+const plain = (text) => text.replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 let isPrinting = false;
 
 function element(tag, text, style = "") {

@@ -21,9 +21,9 @@ function frontChart(plans, clock, choose) {
   let least = Infinity;
   const cheapestByThen = {
     ...marks(valid, {}, (plan) => (least = Math.min(least, plan.cost))),
-    mode: "lines", line: { shape: "hv", color: "#9dc2dd", width: 1.5 },
+    mode: "lines", line: { shape: "hv", color: "#9dc2dd", width: 1.5, simplify: false },
   };
-  const bound = { symbol: "line-ew", size: size + 7, line: { color: QUIET, width: 2 } };
+  const bound = { symbol: "line-ew", size: size + 1, line: { color: QUIET, width: 2 } };
   const broken = own.filter((plan) => !plan.isValid), baseline = all.filter((plan) => plan.isBaseline);
   const kinds = [
     ["bound: nothing by then is cheaper", "━", QUIET, marks(bounded, bound, (plan) => plan.bound)],
@@ -38,7 +38,7 @@ function frontChart(plans, clock, choose) {
   return async (chosen) => {
     const ring = marks([all[chosen]], { symbol: "circle-open", size: 20, color: INK, line: { width: 2.5 } });
     await draw(chart, [cheapestByThen, ...kinds.map((kind) => kind[3]), ring], {
-      height: chart.clientHeight,
+      height: isPrinting ? PAPER_HEIGHT : chart.clientHeight,
       margin: { l: 10, r: 20, t: 10, b: 38 },
       xaxis: { ...AXIS, range, ...clock.ticks(...range, (widthOf(chart) - 70) / TICK_WIDTH) },
       yaxis: { ...AXIS, title: { text: "cost", standoff: 8 }, automargin: true, separatethousands: true },

@@ -1,40 +1,38 @@
-// Shows the chosen plan. Until the charts stand, the page is as a mail client shows it.
+// Shows the chosen plan. If a browser cannot draw the charts, the page stays as a mail client shows it.
 
 async function unpack(packed) {
-  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  const letters = atob(packed), bytes = new Uint8Array(letters.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const reader = stream.pipeThrough(new TextDecoderStream()).getReader();
-  let text = "";
-  for (let chunk; !(chunk = await reader.read()).done; ) text += chunk.value;
-  return JSON.parse(text);
+  return new Response(stream).text();
 }
 
 async function main() {
   const { plans, opening, clock: settings } = JSON.parse(byId("figures").textContent);
-  const first = await unpack(plans[opening].packed);
+  const [library, first] = await Promise.all([unpack(byId("plotly").text), unpack(plans[opening].packed)]);
+  document.body.append(element("script", library));
   const clock = settings ? plantClock(settings) : hourClock();
   const gantt = new Gantt(clock), offerSheets = runSheets();
   const drawFront = plans.length > 1 ? frontChart(plans, clock, choose) : () => {};
   let chosen = opening;
 
-  async function show(plan) {
+  async function show(figures) {
     if (plans.length > 1) byId("plan").selectedIndex = chosen;
     offerSheets();
-    await Promise.all([drawFront(chosen), gantt.show(plan.gantt)]);
+    await Promise.all([drawFront(chosen), gantt.show(figures)]);
     document.body.dataset.shown = chosen;
   }
 
   async function choose(wanted) {
     const index = (chosen = clamp(wanted, 0, plans.length - 1));
-    const plan = await unpack(plans[index].packed);
+    const plan = JSON.parse(await unpack(plans[index].packed));
     if (index !== chosen) return; // another was chosen meanwhile
     byId("headline").replaceChildren(document.querySelectorAll(".headline")[index].content.cloneNode(true));
     for (const [id, html] of Object.entries(plan.parts)) byId(id).innerHTML = html; // escaped by Jinja
-    await show(plan);
+    await show(plan.gantt);
   }
 
   for (const part of document.querySelectorAll(".controls, .chart")) part.hidden = false;
-  for (const part of document.querySelectorAll(".still")) part.hidden = true;
   if (plans.length > 1) {
     const faster = () => choose(chosen - 1), cheaper = () => choose(chosen + 1);
     byId("plan").onchange = (event) => choose(event.target.selectedIndex);
@@ -45,7 +43,7 @@ async function main() {
       Home: () => choose(0), End: () => choose(plans.findLastIndex((plan) => !plan.isBaseline)),
     });
   }
-  await show(first);
+  await show(JSON.parse(first).gantt);
 
   const redraw = () => [drawFront(chosen), gantt.draw()];
   new ResizeObserver(() => {
@@ -59,4 +57,8 @@ async function main() {
   }
 }
 
-main();
+main().catch((error) => {
+  document.documentElement.className = "";
+  for (const part of document.querySelectorAll(".controls, .chart")) part.hidden = true;
+  throw error;
+});

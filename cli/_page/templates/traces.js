@@ -19,13 +19,18 @@ const STATE_LOOKS = {
 };
 const DASHES = [["dash", "╌╌"], ["dot", "┈┈"], ["dashdot", "╌·"], ["longdash", "— —"]];
 
-/** Each shape is its begin, its end, its floor, and its top at either end. */
+/**
+ * Each shape is its begin, its end, its floor, and its top at either end. Plotly's time goes by the
+ * gaps in a path, so shapes without an outline are joined along their floor.
+ */
 function shapes(list, yaxis, fillcolor, line = { width: 0 }, fillpattern = {}) {
-  return {
-    x: list.flatMap(([begin, end]) => [begin, begin, end, end, begin, null]),
-    y: list.flatMap(([, , floor, first, last = first]) => [floor, first, last, floor, floor, null]),
-    yaxis, mode: "lines", fill: "toself", fillcolor, line: { ...line, simplify: false }, fillpattern,
-  };
+  const x = [], y = [];
+  for (const [begin, end, floor, first, last = first] of [...list].sort((one, other) => one[2] - other[2])) {
+    if (x.length && (line.width || floor !== y.at(-1))) for (const axis of [x, y]) axis.push(null);
+    x.push(begin, begin, end, end, begin);
+    y.push(floor, first, last, floor, floor);
+  }
+  return { x, y, yaxis, mode: "lines", fill: "toself", fillcolor, line: { ...line, simplify: false }, fillpattern };
 }
 
 function patterned(list, yaxis, name, ground, colour, shape) {
@@ -35,8 +40,8 @@ function patterned(list, yaxis, name, ground, colour, shape) {
 }
 
 function staircase({ edges, values }, yaxis, look) {
-  const x = values.flatMap((_, at) => [edges[at], edges[at + 1]]);
-  return { x, y: values.flatMap((value) => [value, value]), yaxis, mode: "lines", ...look };
+  const x = values.flatMap((_, at) => [edges[at], edges[at + 1]]), line = { ...look.line, simplify: false };
+  return { x, y: values.flatMap((value) => [value, value]), yaxis, mode: "lines", ...look, line };
 }
 
 function tint(colour, strength) {
