@@ -256,6 +256,10 @@ def test_a_new_table_under_an_old_start_is_warned_of(tariff, days, advice):
     assert ("in the past" in told, advice in told) == (bool(advice), True)
 
 
+def test_prices_beside_the_table_are_sent_to_their_flag():
+    touaco("init", "lots.csv", "prices.csv").assert_refused("--tariff prices.csv")
+
+
 def test_a_warning_about_a_column_stays():
     save("lots.csv", "Lot,Hours,Size,Weight\na,1,1,800\nb,2,2,900\n")
     init(**USUAL)
