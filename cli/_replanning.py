@@ -1,10 +1,11 @@
 """`solve --keep`: reads the old plan, and says what the new one changes."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from touaco import Front, InputError, Instance, Placement, Point, Schedule
-from touaco._model.clock import describe_moment, seconds
+from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
+from touaco._model.errors import notice
 from touaco._model.marks import is_mark
 from touaco._verify.check import Audit
 from touaco._verify.past import old_plan_now, read_past
@@ -14,6 +15,7 @@ from touaco.cli._tables import percent, readable
 from touaco.formats._moments import parse_moment
 from touaco.formats._placements import placements_for
 from touaco.formats._schedules import stored_plans
+from touaco.formats._tables.table import Table
 from touaco.formats._text import located
 
 _NAMED = 4
@@ -38,16 +40,13 @@ class Replanning:
     @classmethod
     def read(cls, instance: Instance, keep: str, now: str) -> "Replanning":
         with located("--now"):
-            hours = parse_moment(now, instance.start)
+            hours = parse_moment(now, instance.start, begins=True)
         with stored_plans(keep) as plans:
             table = plans[0].rows()
         if len(plans) > 1:
             cause = f"this holds {len(plans):,} plans; `touaco pick` writes the one that you follow"
             raise InputError(cause, file=table.file)
-        rows, contradictions = placements_for(table, instance)
-        if contradictions:
-            cause = "keep the instance's `start` as it was, and change a time in both columns"
-            raise InputError(f"{table.file}, {contradictions[0]}; {cause}")
+        rows = _placements(table, instance)
         with located(table.file):
             return cls(instance, rows, hours, old_plan_now(read_past(instance, rows, hours), rows))
 
@@ -91,6 +90,27 @@ class Replanning:
 
     def _when(self, hours: float) -> str:
         return describe_moment(self.instance.start, hours)
+
+
+def _placements(table: Table, instance: Instance) -> list[Placement]:
+    """If the start has moved since the plan was made, its clock times still hold."""
+    rows, contradictions = placements_for(table, instance)
+    if not contradictions:
+        return rows
+    if (start := instance.start) and (first := table.datetimes("start_time")[0]):
+        with located(table.file):
+            later = hours_from(start, first) - rows[0].start
+            rows, left = placements_for(table, replace(instance, start=moment_at(start, later)))
+        if not left:
+            notice(f"{table.file} counts its hours from {describe_moment(start, later)}")
+            return [_shifted(row, later) for row in rows]
+        contradictions = min(contradictions, left, key=len)
+    raise InputError(f"{table.file}, {contradictions[0]}; change a time in both columns")
+
+
+def _shifted(row: Placement, hours: float) -> Placement:
+    times = {key: getattr(row, key) for key in ("start", "end", "rest_start", "warm_up_start")}
+    return replace(row, **{key: at + hours for key, at in times.items() if at is not None})
 
 
 def _named(jobs: Sequence[str], among: int | None = None) -> str:

@@ -25,7 +25,7 @@ from touaco.formats._site.doubts import doubt_site
 from touaco.formats._site.loads import Frame
 from touaco.formats._site.read import read_site
 from touaco.formats._sizes import ONE, Scale, common_scale, notice_assumed_unit
-from touaco.formats._start import doubt_stale_start, follows_prices, read_start, start_by_prices
+from touaco.formats._start import follows_prices, read_start, stale_start, start_by_prices
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariff import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._text import PathLike, Source, read_source
@@ -49,6 +49,7 @@ class Reading(NamedTuple):
     table: TableReading | None
     prices: "tuple[PriceReading, ...]"
     zone: tzinfo | None
+    stale_start: str  # a warning for whoever makes a new plan, and not a replan
 
 
 def read_instance(
@@ -123,7 +124,7 @@ def _build(
         start = start_by_prices(fields["start"], contract.tariff, zone)
     ovens = read_ovens(file.name, fields, flags)
     plant = Plant(start, [oven.capacity for oven in ovens], [oven.name for oven in ovens])
-    entries, reading = _read_jobs(file, fields, table_flags, plant)
+    entries, reading, stale = _read_jobs(file, fields, table_flags, plant)
     scale = _scale(root, entries, plant)
     jobs = expand_jobs(with_default_fees(entries, fields), scale.numbers)
     machines = [oven.machine(scale, start) for oven in ovens]
@@ -157,7 +158,7 @@ def _build(
     doubt_figures(ovens, instance, has_table=reading is not None)
     doubt_families(ovens, instance)
     doubt_site(root, instance, demand)
-    return Reading(instance, reading, price_readings, zone)
+    return Reading(instance, reading, price_readings, zone, stale)
 
 
 def _name(file: Source, node: Node | None) -> str:
@@ -172,7 +173,7 @@ def _moment(node: Node | None, start: datetime | None) -> float | None:
 
 def _read_jobs(
     file: Source, fields: Fields, flags: TableSettings, plant: Plant
-) -> tuple[Entries, TableReading | None]:
+) -> tuple[Entries, TableReading | None, str]:
     node, settings = fields.get("jobs"), TableSettings()
     if node is not None and isinstance(node.value, dict) and "duration" not in node.value:
         node, settings = read_settings(node)
@@ -180,14 +181,13 @@ def _read_jobs(
         if flags != settings:
             names = "--column, --duration-unit, --where and --sheet"
             raise node.error(f"{names} are for a job table, but these jobs are a list")
-        return read_job_list(node, plant.start), None
+        return read_job_list(node, plant.start), None, ""
 
     from touaco.formats._jobs.table import read_job_table
 
     source = file if node is None else open_beside(node, file)
-    if plant.start is not None:
-        doubt_stale_start(fields, plant.start, file, source)
-    return read_job_table(source, settings.overridden_by(flags), plant)
+    stale = stale_start(fields, plant.start, file, source) if plant.start else ""
+    return *read_job_table(source, settings.overridden_by(flags), plant), stale
 
 
 def _scale(root: Node, entries: Entries, plant: Plant) -> Scale:

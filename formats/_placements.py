@@ -13,6 +13,7 @@ from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, Size
+from touaco._model.marks import is_mark
 from touaco._verify.check import Audit, audit
 from touaco._verify.placements import Placement
 from touaco._verify.verdict import Verdict
@@ -73,8 +74,9 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
     starts, ends = (_edge(table, key, start, contradictions) for key in ("start", "end"))
     column = "start" if "start" in table else "start_time"
     machines, labels = (table.read(key, unprotect) for key in ("machine", "batch"))
-    rests = (_rests(table, list(zip(machines, starts, strict=True))), *_rest_times(table, start))
-    columns = (_jobs(table), table.filled(column, starts), machines, ends, labels, *rests)
+    batches = list(zip(machines, starts, map(is_mark, jobs := _jobs(table)), strict=True))
+    rests = (_rests(table, batches), *_rest_times(table, start))
+    columns = (jobs, table.filled(column, starts), machines, ends, labels, *rests)
     return list(map(Placement, *columns, table.read("family", unprotect))), contradictions
 
 
@@ -109,8 +111,6 @@ def examine(table: Table, instance: Instance, now: float | None = None) -> tuple
 
 def now_in(table: Table, start: datetime | None = None) -> float | None:
     """The moment of the replan that made these rows, if they tell it."""
-    if isinstance(table, RunSheet):
-        table = table.unchanged or table
     return max((each for each in _hours(table, "now", start) if each is not None), default=None)
 
 

@@ -39,7 +39,7 @@ SCHEDULE_COLUMNS = (
     *("start", "end", "start_time", "end_time", "fill", "batch_cost"),
 )
 REST_COLUMNS = ("rest", "rest_start", "warm_up_start")  # only where an oven has a warm-up
-REPLAN_COLUMNS = ("family", "now")  # only where the family matters, and only in a replan
+REPLAN_COLUMNS = ("family", "now")  # only in a replan, and `family` only where it matters
 _REMEMBERED = 2**17  # room for every job's name, and for the times of a whole schedule
 
 
@@ -149,8 +149,8 @@ def schedules_text(
     remaining = iter(schedules)
     first = list(islice(remaining, 1))
     has_rests = any(batch.rest is not None for each in first for batch in each.batches)
-    has_family = any(batch.family is not None for each in first for batch in each.batches)
     has_now = any(each.now is not None for each in first)
+    has_family = has_now and any(batch.family for batch in first[0].batches)
     extras = REST_COLUMNS * has_rests + tuple(compress(REPLAN_COLUMNS, (has_family, has_now)))
     sheet = Sheet(SCHEDULE_COLUMNS + extras, style)
 

@@ -21,7 +21,7 @@ from touaco.formats._zones import parse_zone
 Fields = Mapping[str, Node]
 _QUARTER = HOUR // 4  # the shortest default slot
 _OF_THE_PRICES = re.compile(r"(?i)(first|last) (.+) (?:of|in) the prices")
-_STALE_SECONDS = 4 * DAY  # Friday's export is for the next week, and Wednesday's is a replan
+_STALE_SECONDS = 4 * DAY  # Friday's export is for the next week
 _COPYING_SECONDS = 2  # files that were copied together are about this near in age
 
 
@@ -73,7 +73,10 @@ def start_in(text: str, tariff: Tariff, zone: tzinfo) -> datetime:
     start = localize((min if is_first else max)(parse_named(name, since) for name in names), zone)
     if not edges[0] <= start.timestamp() < edges[1]:
         span = " to ".join(describe_moment(each, 0) for each in (begin, end))
-        raise InputError(f"there is no {found[2]} in {market.file}, whose prices run from {span}")
+        raise InputError(
+            f"there is no {found[2]} in {market.file}, whose prices run from {span}; "
+            "to replan, write the date on which the plan started"
+        )
     return start
 
 
@@ -83,19 +86,21 @@ def known_prices(tariff: Tariff) -> Tariff:
     return tariff.known if isinstance(tariff, WithFallback) else tariff
 
 
-def doubt_stale_start(fields: Fields, start: datetime, file: Source, table: Source) -> None:
-    """A table that is newer than its instance file, and than the start, is a later week's."""
+def stale_start(fields: Fields, start: datetime, file: Source, table: Source) -> str:
+    """A table that is newer than its instance file, and than the start, may be a later week's."""
     if not (fields["start"].line and file.path and table.path):
-        return
+        return ""
     with suppress(OSError):
         written, saved = file.path.stat().st_mtime, table.path.stat().st_mtime
         if saved > max(written + _COPYING_SECONDS, start.timestamp() + _STALE_SECONDS):
             day = datetime.fromtimestamp(saved, start.tzinfo)
             remedy = "export the prices too" if follows_prices(fields) else "change `start:`"
-            fields["start"].warn(
+            cause = (
                 f"the plan starts in the past, on {describe_moment(start, 0)}, but {table.name} "
                 f"was saved on {day:%a %Y-%m-%d}; for a new plan, {remedy}"
             )
+            return str(fields["start"].error(cause))
+    return ""
 
 
 def _from_today(node: Node, zone: tzinfo, grid: int) -> datetime:

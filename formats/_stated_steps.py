@@ -7,15 +7,16 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
 
-from touaco._digest.steps import Action, Step, in_order, rest_steps
+from touaco._digest.steps import Action, Step, in_order, steps_around
 from touaco._model.clock import seconds
+from touaco._model.marks import is_mark
 from touaco.formats._placements import Entry, entries_in
 from touaco.formats._tables.table import Table
 
 
 def stated_run_sheet(table: Table) -> list[Step]:
     """By oven, in the order of their names, and then by time."""
-    entries = sorted(entries_in(table), key=lambda row: (_natural(row.machine or ""), row.start))
+    entries = sorted(entries_in(table), key=lambda row: (_natural(row.machine or ""), _place(row)))
     clock, ovens = _clock_of(entries), groupby(entries, lambda entry: entry.machine or "")
     return [
         step for oven, own in ovens for step in in_order(_steps(oven, own, "rest" in table), clock)
@@ -27,18 +28,21 @@ def _natural(name: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name), name
 
 
+def _place(entry: Entry) -> tuple[float, bool]:
+    return entry.start, not is_mark(entry.job)
+
+
 def _steps(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Step]:
     end, ever_rests = None, False
-    for _, members in groupby(entries, lambda entry: entry.start):
+    for _, members in groupby(entries, _place):
         rows = list(members)
         first = max(rows, key=lambda row: bool(row.rest))
-        load = Step(oven, first.start, Action.LOAD, first.batch, jobs=tuple(r.job for r in rows))
-        load = replace(load, family=first.family or "")
-        yield from rest_steps(load, first.rest, first.rest_start, first.warm_up_start)
-        stays_ready = has_rests and not first.rest
-        yield replace(load, fill=first.fill, cost=first.batch_cost, stays_ready=stays_ready)
-        if (end := _end(first)) is not None:
-            yield Step(oven, end, Action.UNLOAD, first.batch)
+        jobs, end = tuple(row.job for row in rows), _end(first)
+        load = Step(
+            oven, first.start, Action.LOAD, first.batch, "", jobs, first.fill, first.batch_cost
+        )
+        load = replace(load, stays_ready=has_rests and not first.rest, family=first.family or "")
+        yield from steps_around(load, end, first.rest, first.rest_start, first.warm_up_start)
         ever_rests |= bool(first.rest)
     if ever_rests and end is not None:
         yield Step(oven, end, Action.SWITCH_OFF)

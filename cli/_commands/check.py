@@ -51,7 +51,7 @@ def command(
     with destination.open() as report:
         instance = settings.read(source)
         with located("--now"):
-            hours = None if now is None else parse_moment(now, instance.start)
+            hours = None if now is None else parse_moment(now, instance.start, begins=True)
         rows: list[tuple[Value, ...]] = []
         bills: dict[int, Bill] = {}
         total, latest = 0, 0.0

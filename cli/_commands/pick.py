@@ -1,24 +1,20 @@
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from operator import attrgetter
 from pathlib import PurePath
 from typing import Annotated
 
 import typer
 
-from touaco import Batch, InputError, Schedule
-from touaco._digest.batches import numbered_batches
+from touaco import InputError
 from touaco._digest.comparison import Comparison, Side
 from touaco._digest.steps import Step, needs_offsets
 from touaco._model.errors import notice
+from touaco._verify.restating import schedule_of
 from touaco.cli._against import Against, baseline_in
 from touaco.cli._bill_view import bill_line, bill_tables, detail_lines
 from touaco.cli._choice import Choice, states_totals
-from touaco.cli._comparison_view import (
-    comparison_lines,
-    comparison_tables,
-    items_line,
-)
+from touaco.cli._comparison_view import comparison_lines, comparison_tables, items_line
 from touaco.cli._destination import Destination, Report
 from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
 from touaco.cli._run_sheet import run_sheet_tables
@@ -111,25 +107,22 @@ def _write_workbook(
     tables = [(each.title, each.columns, list(each.rows)) for each in _tables(choice, comparison)]
     verdict = choice.found.verdict if choice.found else None
     totals = (verdict.makespan, verdict.cost) if verdict else choice.totals
-    now = now_in(choice.rows)
-    sealed = totals if now is None else (*totals, now)
+    steps, now = _steps(choice), now_in(choice.rows)
     with located(report.name):
-        report.write([workbook_bytes(title, _steps(choice), sealed, sentences, tables)])
+        report.write([workbook_bytes(title, steps, totals, now, sentences, tables)])
 
 
 def _show_rows(report: Report, choice: Choice) -> None:
     """An empty `rest` means something, so no such column is added."""
     rows, found = choice.rows, choice.found
     if found and not states_totals(rows):
-        batches: tuple[Batch, ...] = tuple(numbered_batches(found))
-        if not found.ledger.batches.facts.instance.families_matter:
-            batches = tuple(replace(each, family=None) for each in batches)
-        schedule = Schedule(*choice.totals, batches, now_in(rows))
+        schedule = schedule_of(found, now_in(rows))
         start = found.ledger.batches.facts.instance.start
         report.show_text(schedules_text([schedule], start, report.style))
         return
     rests = (key for key in REST_COLUMNS if key in rows)
-    columns = (*SCHEDULE_COLUMNS, *rests, *(key for key in REPLAN_COLUMNS if any(rows.texts(key))))
+    replans = (key for key in REPLAN_COLUMNS if any(rows.texts("now")) and any(rows.texts(key)))
+    columns = (*SCHEDULE_COLUMNS, *rests, *replans)
     own_cells = attrgetter(*columns[1 + len(choice.totals) :])
     entries = entries_in(rows)
     report.show(columns, ((choice.point, *choice.totals, *own_cells(row)) for row in entries))

@@ -88,7 +88,10 @@ def command(
     )
     end = began + (time_limit or math.inf)
     front_report, schedule_report = _reports(destination, schedules)
-    instance = settings.read(source, deadline)
+    reading = settings.load(source, deadline)
+    instance = reading.instance
+    if reading.stale_start and keep is None:
+        notice(reading.stale_start)
     hours = None if deadline is None else _hours_to(deadline, instance)
     old = None if keep is None or now is None else Replanning.read(instance, keep, now)
 

@@ -21,6 +21,7 @@ from touaco.formats._text import Source, quote, quote_all
 from touaco.formats._units import hours_in, unit_named
 
 _SPARE_ROWS = 1000  # for titles and footers
+_OF_A_RUN_SHEET = {"Action", "Jobs", "Seal"}
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ def find_jobs(source: Source, settings: TableSettings) -> Found:
         raise InputError(cause, (), error.file, error.place) from None
     if not layouts:
         raise InputError("the file is empty", file=source.name)
+    if not settings.sheet and set(layouts[0].grid.rows[0]) >= _OF_A_RUN_SHEET:
+        raise InputError("a run sheet is no job table", file=source.name)
     if settings.sheet:
         chosen = _sheet_named(layouts, settings.sheet)
     else:

@@ -19,6 +19,7 @@ from touaco.formats._run_sheets.rows import Row, rows_in
 from touaco.formats._run_sheets.seals import (
     COMING_UP,
     GOING_DOWN,
+    NOW_KEY,
     READY,
     Pause,
     Seals,
@@ -111,10 +112,13 @@ def _read(table: Table) -> RunSheet:
     totals = seals.get(plan_key(loads + others))
     if seals and not totals:
         _notice_changes(table, batches, others)
-    whole = [_cells(batch) | _sealed_cells(batch, seals, totals) for batch in batches if totals]
+    now = {"now": Stored(seals[NOW_KEY][0])} if NOW_KEY in seals else {}
+    cells = [_cells(batch) | now for batch in batches]
+    pairs = zip(cells, batches, strict=True)
+    whole = [own | _sealed_cells(batch, seals, totals) for own, batch in pairs if totals]
     states_rests = not any(batch.is_open for batch in batches)
     return RunSheet(
-        **vars(_table(table, batches, list(map(_cells, batches)))),
+        **vars(_table(table, batches, cells)),
         unchanged=_table(table, batches, whole, states_rests) if whole else None,
         written_time=next((load.time for load in loads if load.as_written), None),
     )
@@ -126,7 +130,7 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
         raise InputError("the run sheet loads no jobs", file=table.file)
     by_place = defaultdict(list)
     for row in rows:
-        by_place[row.oven, seconds(row.hours)].append(row)
+        by_place[row.oven, seconds(row.hours), row.mark].append(row)
     loads = []
     named: dict[int | str, Row] = {}
     for members in by_place.values():
@@ -147,9 +151,10 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
 def _batch(table: Table, pause: Pause[Row], unloads: list[Row], seals: Seals) -> _Batch:
     is_changed, sealed_pause = load_key(pause.load) not in seals, seals.get(pause.key)
     switchings = [row for row in pause.switchings if sealed_pause or not row.as_written]
+    unload = _only(table, (row for row in unloads if not (is_changed and row.as_written)))
     return _Batch(
         pause.load,
-        _only(table, (row for row in unloads if not (is_changed and row.as_written))),
+        pause.load if pause.load.mark else unload,
         _only(table, (row for row in switchings if row.action in GOING_DOWN)),
         _only(table, (row for row in switchings if row.action in COMING_UP)),
         stays_ready=bool(sealed_pause and sealed_pause[0] == READY),
@@ -205,7 +210,7 @@ def _cells(batch: _Batch) -> dict[str, str]:
 def _sealed_cells(batch: _Batch, seals: Seals, totals: Sequence[str]) -> dict[str, str]:
     rows = (batch.load, batch.unload, batch.going_down, batch.coming_up)
     cells = dict(zip(("start", "end", *REST_COLUMNS[1:]), map(_hours, rows), strict=True))
-    cells |= zip(("makespan", "cost", "now"), totals, strict=False)
+    cells |= zip(("makespan", "cost"), totals, strict=False)
     cells |= zip(("fill", "batch_cost"), seals.get(load_key(batch.load), ("", "")), strict=False)
     return {key: Stored(text) for key, text in cells.items()}
 

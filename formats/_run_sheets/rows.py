@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from touaco._digest.steps import Action, Step, listed_jobs
+from touaco._digest.steps import Action, Step, listed_jobs, mark_in
 from touaco._model.clock import HOUR
 from touaco._model.errors import InputError
 from touaco.formats._moments import parse_date, parse_datetime, split_date
@@ -60,7 +60,7 @@ def _wall(row: Row) -> datetime:
 
 def _is_stray(row: Row, seals: Seals) -> bool:
     """Whether it went along with its load to another oven, for which its time was not meant."""
-    return row.as_written and not row.jobs and seals[time_key(row)][2] != oven_key(row)
+    return row.as_written and not row.jobs and oven_key(row) not in seals
 
 
 def _unsealed(row: Row, seals: Seals, shown_offset: str) -> Row:
@@ -86,7 +86,9 @@ def _rows(table: Table) -> Iterator[Row]:
     columns = (table.texts("oven"), table.texts("batch"), table.texts("jobs"), _moments(table))
     for index, (oven, batch, listed, moment) in enumerate(zip(*columns, strict=True)):
         jobs = tuple(listed_jobs(listed))
-        action, detail = _action(table, index, bool(jobs))
+        mark = None if jobs else mark_in(table.rows[index][table.index("action")])
+        action, detail = (Action.LOAD, "") if mark else _action(table, index, bool(jobs))
+        jobs = (mark,) if mark else jobs
         if action is None or (action == Action.LOAD and not jobs):
             continue
         row = Row(oven, 0, action, batch, detail, jobs, index=index)

@@ -20,6 +20,7 @@ from touaco.formats._rows import number_text
 GOING_DOWN = (Action.SWITCH_OFF, Action.STANDBY)
 COMING_UP = (Action.SWITCH_ON, Action.WARM_UP)
 READY = "ready"
+NOW_KEY = "now"  # a replan's moment rests on no cell
 AnyStep = TypeVar("AnyStep", bound=Step)
 Seals = dict[str, list[str]]
 
@@ -39,7 +40,8 @@ class Pause(Generic[AnyStep]):
 
 
 def pauses_in(steps: Iterable[AnyStep]) -> Iterator[Pause[AnyStep]]:
-    ordered = sorted(steps, key=lambda s: (s.oven, seconds(s.hours), s.action == Action.LOAD))
+    """Of the steps at one time, a mark ends the pause before them, and a load that after them."""
+    ordered = sorted(steps, key=lambda s: (s.oven, seconds(s.hours), not s.mark, bool(s.load)))
     for _, of_oven in groupby(ordered, lambda step: step.oven):
         before: AnyStep | None = None
         switchings: list[AnyStep] = []
@@ -52,13 +54,14 @@ def pauses_in(steps: Iterable[AnyStep]) -> Iterator[Pause[AnyStep]]:
 
 
 def time_key(step: Step) -> str:
-    """Its values are the hours, the offset that a cell's date cannot hold, and the `oven_key`."""
+    """Its values are the hours, and the offset that a cell's date cannot hold."""
     shown = f"{step.time:%Y%m%d%H%M%S}" if step.time else seconds(step.hours)
     return _key(_number(step), step.words.split(), shown)
 
 
 def oven_key(step: Step) -> str:
-    return _key(step.oven.strip())
+    """Two ovens may have the very same step at one time, so this is a seal of its own."""
+    return _key(time_key(step), step.oven.strip())
 
 
 def load_key(load: Step) -> str:
@@ -67,21 +70,23 @@ def load_key(load: Step) -> str:
 
 
 def plan_key(steps: Iterable[Step]) -> str:
-    """Its values are the makespan, the cost, and a replan's `now`."""
+    """Its values are the makespan and the cost."""
     return _key(*sorted((time_key(step), *_content(step)) for step in steps))
 
 
-def seal_cells(steps: Sequence[Step], totals: Sequence[float]) -> list[str]:
+def seal_cells(steps: Sequence[Step], totals: Sequence[float], now: float | None) -> list[str]:
     """The hidden cell of each step."""
     pauses = {id(pause.load): pause for pause in pauses_in(steps)}
     cells: list[str] = []
     for step in steps:
         offset = f"{step.time:%z}" if step.time else ""
-        seals = [_seal(time_key(step), step.hours, offset, oven_key(step))]
+        seals = [_seal(time_key(step), step.hours, offset), _seal(oven_key(step))]
         if pause := pauses.get(id(step)):
             fill, family = step.fill and round(step.fill, 6), quote(step.family, safe="")
             seals.append(_seal(load_key(step), fill, step.cost, family))
             seals.append(_seal(pause.key, READY * step.stays_ready))
+        if now is not None:
+            seals.append(_seal(NOW_KEY, now))
         if not cells:
             seals.append(_seal(plan_key(steps), *totals))
         cells.append(" ".join(seals))

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 from unicodedata import east_asian_width
 
-from touaco._digest.steps import Action, Step, job_list, needs_offsets
+from touaco._digest.steps import Step, job_list, needs_offsets
 from touaco._model.errors import InputError
 from touaco.formats._rows import Value
 from touaco.formats._run_sheets.seals import seal_cells
@@ -45,15 +45,16 @@ def workbook_bytes(
     title: str,
     steps: Sequence[Step],
     totals: Sequence[float],
+    now: float | None,
     sentences: Iterable[str],
     tables: Iterable[Block],
 ) -> bytes:
-    """`totals` are the makespan, the cost, and a replan's `now`. The rest makes up the summary."""
+    """`totals` are the makespan and the cost, and `now` is a replan's. The rest is the summary."""
     from xlsxwriter import Workbook
 
     with Workbook(stream := io.BytesIO(), {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
-        _write_steps(_Page(book, "Run sheet", title), steps, totals)
+        _write_steps(_Page(book, "Run sheet", title), steps, seal_cells(steps, totals, now))
         _write_summary(_Page(book, "Summary", title), title, sentences, tables)
     return stream.getvalue()
 
@@ -87,11 +88,11 @@ class _Page:
             self.sheet.write_blank(row, column, None, self.format(num_format=number, **look))
 
 
-def _write_steps(page: _Page, steps: Sequence[Step], totals: Sequence[float]) -> None:
+def _write_steps(page: _Page, steps: Sequence[Step], seals: Sequence[str]) -> None:
     sheet, columns = page.sheet, _columns(steps)
     rows = [
         (step, cells)
-        for step, seal in zip(steps, seal_cells(steps, totals), strict=True)
+        for step, seal in zip(steps, seals, strict=True)
         for cells in _rows_of(step, seal)
     ]
     for at, (name, (width, number, align)) in enumerate(columns.items()):
@@ -100,7 +101,7 @@ def _write_steps(page: _Page, steps: Sequence[Step], totals: Sequence[float]) ->
         page.write(0, at, name, number, align=align, indent=indent, **_HEADER)
         for row, (step, cells) in enumerate(rows, 1):
             look: dict[str, object] = {"align": align, "bottom": 1, "bottom_color": "#BFBFBF"}
-            if step.action == Action.LOAD:
+            if step.load:
                 look |= {"bold": name != "Jobs", "bg_color": "#EFEFEF"}
             if name == "Seal":  # wrapped, it would make its row higher
                 sheet.write_string(row, at, cells[name])
@@ -157,7 +158,7 @@ def _rows_of(step: Step, seal: str) -> Iterator[dict[str, Any]]:
     first: dict[str, Value] = {"Fill": step.fill, "Cost": step.cost, "Seal": seal}
     jobs: list[str] = []
     letters = 0
-    for job in step.jobs:
+    for job in step.load:
         if jobs and letters + len(job) > _MOST_LETTERS:
             yield cells | first | {"Jobs": job_list(jobs)}
             first, jobs, letters = {"Seal": ""}, [], 0

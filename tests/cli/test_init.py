@@ -248,12 +248,15 @@ def test_a_start_from_today_becomes_a_date(monkeypatch):
 )
 def test_a_new_table_under_an_old_start_is_warned_of(tariff, days, advice):
     init(**USUAL | {"tariff": tariff})
-    assert "in the past" not in touaco("bounds", "week.yaml").err
+    solving = ("solve", "week.yaml", "--deadline", 24)
+    assert "in the past" not in touaco(*solving, "--schedules", "plan.csv").err
     monday = at("2024-03-25 05:00Z").timestamp()
     os.utime("week.yaml", (monday, monday))
     os.utime("lots.csv", (monday, monday + days * 86400))
-    told = touaco("bounds", "week.yaml").err
+    told = touaco(*solving).err
     assert ("in the past" in told, advice in told) == (bool(advice), True)
+    for words in ((*solving, "--keep", "plan.csv", "--now", 1), ("check", "week.yaml", "plan.csv")):
+        assert ((done := touaco(*words)).status, "in the past" in done.err) == (0, False)
 
 
 def test_prices_beside_the_table_are_sent_to_their_flag():

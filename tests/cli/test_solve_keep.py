@@ -2,12 +2,15 @@ import re
 from pathlib import Path
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from touaco.cli import _schedule_writing
 
 from support.commands import touaco
+from support.reading import workbook
 
 SHOP = "capacity: 1\ntariff: {prices: [1, 1, 1, 1, 5, 5, 2, 2, 1, 1, 1, 1]}\njobs:\n"
+COLUMNS = "point,makespan,cost,machine,batch,job,start,end,start_time,end_time,fill,batch_cost"
 PLAN = "job,start,end\n007,0,1\nb,1,3\nc,4,6\nd,6,7\n"
 
 
@@ -61,13 +64,14 @@ def test_a_saving_names_the_old_plan_and_the_result_is_the_next_to_keep():
         ("--keep plan.csv --now 2 --algo fflpt", "fflpt cannot keep"),
         ("--keep all.csv --now 2", "all.csv: this holds"),
         ("--keep other.csv --now 2", "other.csv: the plan to keep is of another instance"),
-        ("--keep dated.csv --now 2 --start 2024-03-26 --timezone UTC", "dated.csv, line 2"),
+        ("--keep dated.csv --now 2 --start 2024-03-25 --timezone UTC", "dated.csv, line 3"),
+        ("--keep dated.csv --now 2 --start 2024-03-20 --timezone UTC", "dated.csv, line 3"),
     ],
 )
 def test_bad_requests_lose_nothing(words, message):
     touaco("solve", "shop.yaml", "--schedules", "all.csv")
     Path("other.csv").write_text("job,start\np,0\nq,5\n")
-    Path("dated.csv").write_text("job,start,start_time\nb,0,2024-03-25 00:00\n")
+    Path("dated.csv").write_text("job,start,start_time\nb,0,2024-03-25\nc,5,2024-03-26\n")
     touaco("solve", "shop.yaml", *words.split()).assert_refused(message)
     assert Path("plan.csv").read_text() == PLAN
 
@@ -99,28 +103,142 @@ def test_check_takes_the_past_of_any_plan_as_a_fact():
     assert (touaco(*words).status, touaco(*words, "--now", 2).status) == (1, 0)
 
 
-@pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx"])
-def test_the_file_remembers_the_family_of_a_job_that_is_done(plan):
-    oven = "setups: [{from: x, to: y, duration: 3}]\n" + SHOP
-    Path("shop.yaml").write_text(oven + "  - {id: a, duration: 1, family: x}")
-    touaco("solve", "shop.yaml", "--schedules", "all.csv")
-    touaco("pick", "all.csv", "-o", plan)
-    Path("shop.yaml").write_text(oven + "  - {id: b, duration: 1, family: y}")
-    done = touaco("solve", "shop.yaml", "--keep", plan, "--now", 1)
-    assert done.column("makespan")[0] == "5"
+def with_setups(*jobs):
+    oven = "setups: [{from: x, to: y, duration: 1}, {from: z, to: y, duration: 3}]\n"
+    Path("shop.yaml").write_text(oven + SHOP + "".join(f"  - {{{job}}}\n" for job in jobs))
+    return "shop.yaml"
+
+
+A, B = "id: a, duration: 1, family: x", "id: b, duration: 1, family: y"
+
+
+def test_only_a_replan_has_further_columns():
+    done = touaco("solve", with_setups(A), "--schedules", "-")
+    Path("own.csv").write_text("job,start,family\na,0,x\n")
+    touaco("pick", "own.csv", "--instance", "shop.yaml", "-o", "own.xlsx")
+    picks = (("-",), ("own.xlsx",), ("own.csv", "--instance", "shop.yaml"))
+    for each in (done, *(touaco("pick", *words, stdin=done.out) for words in picks)):
+        assert each.out.splitlines()[0] == COLUMNS
+    new = touaco("solve", "shop.yaml", "--keep", "own.csv", "--now", 1, "--schedules", "-")
+    assert new.out.splitlines()[0] == f"{COLUMNS},family,now"
+
+
+@pytest.mark.parametrize(("plan", "end"), [("a.csv", "5"), ("a.xlsx", "3"), ("replan.csv", "3")])
+def test_a_done_batch_of_unknown_family_is_followed_by_the_longest_setup(plan, end):
+    touaco("solve", with_setups(A), "--schedules", "a.csv")
+    touaco("pick", "a.csv", "--instance", "shop.yaml", "-o", "a.xlsx")
+    touaco("solve", "shop.yaml", "--keep", "a.csv", "--now", 1, "--schedules", "replan.csv")
+    done = touaco("solve", with_setups(B), "--keep", plan, "--now", 1, "--schedules", "new.csv")
+    assert (done.column("makespan")[0], "longest set-up" in done.err) == (end, end == "5")
+    assert touaco("check", "shop.yaml", "new.csv").status == 0
+
+
+def test_the_old_plan_is_trusted_after_a_batch_of_unknown_family():
+    Path("plan.csv").write_text("job,start,end\na,0,1\nb,2,3\n")
+    done = touaco("solve", with_setups(B), "--keep", "plan.csv", "--now", 1, "--deadline", 12)
+    assert (done.column("makespan"), "moved   none" in done.err) == (["3"], True)
+
+
+def test_the_jobs_of_one_count_share_their_family():
+    Path("plan.csv").write_text("job,start,end\nb#3,0,1\n")
+    done = touaco("solve", with_setups(B + ", count: 2"), "--keep", "plan.csv", "--now", 1)
+    assert (done.column("makespan")[0], "longest set-up" in done.err) == ("3", False)
 
 
 @pytest.mark.parametrize("instance", [(), ("--instance", "shop.yaml")])
-@pytest.mark.parametrize(("rest", "mark"), [(",,", "(no load)"), ("low,2,5", "(switched off)")])
-def test_a_run_sheet_keeps_the_marks(rest, mark, instance):
+@pytest.mark.parametrize(
+    ("rest", "now", "mark", "words"),
+    [
+        (",,", 4, "(no load)", "ready, no load"),
+        ("low,2,5", 4, "(switched off)", "at rest, no load"),
+        (",,", 7.5, "(no load: y)", "ready for y, no load"),
+    ],
+)
+def test_a_run_sheet_keeps_the_marks_and_loads_none(rest, now, mark, words, instance):
     oven = (
         "warm_up: {duration: 1, power: 2}\nidle_power: 1\nstarts_warm: true\n"
         "standby: [{name: low, power: 0.5, warm_up: {duration: 1, power: 1}}]\n"
+        "down: [{from: 8, to: 12}]\nslot: 1\n"
     )
-    Path("shop.yaml").write_text(oven + SHOP + "  - {id: a, duration: 1}")
-    Path("plan.csv").write_text(f"job,start,rest,rest_start,warm_up_start\na,0,,,\nb,6,{rest}\n")
-    new = touaco("solve", "shop.yaml", "--keep", "plan.csv", "--now", 4, "--schedules", "-")
-    assert new.column("job") == ["a", mark]
+    text = Path(with_setups(A, *[B] * ("y" in mark))).read_text().replace("1]}", "1, 1]}")
+    Path("shop.yaml").write_text(oven + text)
+    Path("plan.csv").write_text(f"job,start,rest,rest_start,warm_up_start\na,0,,,\nb,8,{rest}\n")
+    new = touaco("solve", "shop.yaml", "--keep", "plan.csv", "--now", now, "--schedules", "-")
+    assert new.column("job")[:2] == ["a", mark]
+    shown = touaco("pick", "-", *instance, "--format", "table", stdin=new.out).out
+    assert (words in shown, mark in shown) == (True, False)
+    assert shown.count("unload") == len(new.rows) - 1
     touaco("pick", "-", *instance, "-o", "sheet.xlsx", stdin=new.out)
+    assert touaco("pick", "sheet.xlsx").column("end") == new.column("end")
     checked = touaco("check", "shop.yaml", "sheet.xlsx")
     assert (checked.status, checked.column("cost")) == (0, new.column("cost")[:1]), checked.err
+
+
+def test_a_changed_run_sheet_is_still_a_replan():
+    words = ("--keep", "plan.csv", "--now", 5, "--deadline", 12, "--schedules", "new.csv")
+    touaco("solve", shop(rush=1, d=1), *words)
+    touaco("pick", "new.csv", "-o", "new.xlsx")
+    rows = CalamineWorkbook.from_path("new.xlsx").get_sheet_by_index(0).to_python()
+    next(row for row in rows if "rush" in row)[rows[0].index("Hour")] = 11
+    Path("moved.xlsx").write_bytes(workbook(rows))
+    done = touaco("check", "shop.yaml", "moved.xlsx")
+    assert (done.status, done.column("makespan")) == (0, ["12"])
+    refused = touaco("pick", "moved.xlsx")
+    assert (refused.status, "job table" in refused.err) == (2, False)
+    assert touaco("check", "new.xlsx", "shop.yaml").err.count("touaco:") == 1
+
+
+def test_ovens_that_are_switched_off_together_leave_a_run_sheet_unchanged():
+    oven = "{capacity: 1, warm_up: {duration: 1, power: 1}, starts_warm: true}"
+    text = Path(shop(a=1)).read_text().replace("capacity: 1", f"machines: [{oven}, {oven}, {oven}]")
+    Path("shop.yaml").write_text(text)
+    Path("plan.csv").write_text("job,start,machine\na,0,m1\n")
+    touaco("pick", "plan.csv", "--instance", "shop.yaml", "-o", "plan.xlsx")
+    assert touaco("pick", "plan.xlsx").column("job") == ["a"]
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx"])
+class TestOnTheClock:
+    @pytest.fixture(autouse=True)
+    def monday(self, old_plan):
+        self.export(25)
+        Path("week.yaml").write_text(
+            "start: 2024-03-25 06:00\ntimezone: UTC\ncapacity: 1\ntariff: prices.csv\n"
+            "warm_up: {duration: 1, power: 1}\nidle_power: 1\n"
+            "jobs: [{id: a, duration: 2, due: 2024-03-25 09:00}, {id: b, duration: 1}]\n"
+        )
+        touaco("solve", "week.yaml", "--deadline", "Wed 00:00", "--schedules", "plan.csv")
+        touaco("pick", "plan.csv", "-o", "plan.xlsx")
+
+    def export(self, first_day):
+        """The cheap hours are on Tuesday from 20:00."""
+        hours = [(day, hour) for day in range(first_day, 29) for hour in range(24)]
+        rows = (f"2024-03-{d} {h:02}:00,{1 if d == 26 and h in (20, 21) else 5}" for d, h in hours)
+        Path("prices.csv").write_text("Time,Price (EUR/kWh)\n" + "\n".join(rows))
+
+    def replan(self, plan, now, *flags):
+        words = ("--keep", plan, "--now", now, "--deadline", "Thu 00:00", "--schedules", "new.csv")
+        return touaco("solve", "week.yaml", *words, *flags)
+
+    def test_the_weekday_of_the_start_is_no_week_later(self, plan):
+        done = self.replan(plan, "Mon 06:00")
+        assert "kept    0 jobs" in done.err
+        assert "moved   none" in done.err
+        assert "03-25" in touaco("check", "week.yaml", plan, "--now", "Mon 06:00").err
+
+    @pytest.mark.parametrize("flags", [(), ("--start", "2024-03-26 00:00")])
+    def test_the_next_days_export_prices_what_it_covers(self, plan, flags):
+        self.export(26)
+        done = self.replan(plan, "Tue 09:00", *flags)
+        assert (done.column("cost"), done.err.count("note: kept as")) == (["2"], 0)
+        assert "moved   none" in done.err
+        checked = touaco("check", "week.yaml", "new.csv", *flags)
+        assert (checked.status, checked.column("cost")) == (0, ["2"])
+        assert "before" in checked.err
+
+    def test_no_price_is_invented_for_what_is_to_come(self, plan):
+        self.export(26)
+        self.replan(plan, "Mon 15:00").assert_refused("after the replan", "earlier price file")
+
+    def test_a_plan_that_ended_before_the_start_is_refused(self, plan):
+        self.replan(plan, 1, "--start", "2024-03-27").assert_refused("that plan's `start`")

@@ -132,6 +132,19 @@ def test_on_equal_cost_nothing_moves_but_a_front_keeps_what_is_faster():
     assert rows(cheapest(instance, old, 1))[1] == ("m1", 2, "b")
 
 
+def test_the_old_plan_outlives_a_batch_that_was_cancelled():
+    old = [Placement("a", 0), Placement("cancelled", 3), Placement("b", 9)]
+    point = cheapest(Instance([A, B], [Machine(1)], FLAT), old, 1, deadline=20)
+    assert rows(point) == [("m1", 0, "a"), ("m1", 9, "b")]
+
+
+def test_a_family_changes_no_equality_and_any_name_is_one():
+    instance = Instance([A, replace(B, family="?", release=5)], [WARM], FLAT)
+    last = solve(instance).points[0].schedule().batches[-1]
+    assert (last.family, last.start, last) == ("?", 6, replace(last, family=None))
+    assert Placement("a", 0, family="x") == Placement("a", 0)
+
+
 @pytest.mark.parametrize("points", [2, 5])
 def test_even_a_stopped_search_is_no_dearer_than_the_old_plan(points):
     instance, stop = generate("J2P1L1", 1), threading.Event()

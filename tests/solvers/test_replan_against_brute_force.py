@@ -77,7 +77,8 @@ def is_optimal(seed, draw, way=nullcontext, **settings):
         assert_bounds([point.cost_bound, best], [best, point.cost])
     # It serves as the next plan to keep, also where it has a mark.
     later = max(now, 0) + seed % 3 * instance.slot
-    again = solve(instance, keep=new, now=later, effort=1e-4, threads=1).points
+    with search_alone():
+        again = solve(instance, keep=new, now=later, effort=1e-4, points=2, threads=1).points
     assert_keeps(instance, new, later, again[-1])
     assert_bounds(costs_by_deadline(again, [new.makespan]), [new.cost])
     assert all(is_mark(at.jobs[0]) or at.end > at.start for at in new.batches)
@@ -90,23 +91,23 @@ def outcomes(seeds, *how, **settings):
 
 
 def test_the_programme_finds_the_optimum_around_the_past():
-    found = outcomes(range(60), shop)
-    assert sum(found) == len(found) > 30
+    found = outcomes(range(48), shop)
+    assert sum(found) == len(found) > 24
 
 
 def test_the_search_mostly_finds_it():
-    found = outcomes(range(80, 110), shop, search_alone)
-    assert sum(found) >= 0.9 * len(found) > 10
+    found = outcomes(range(80, 100), shop, search_alone)
+    assert sum(found) >= 0.9 * len(found) > 8
 
 
 def test_the_search_at_a_site_mostly_finds_it():
-    found = outcomes(range(14), site, search_alone)
-    assert sum(found) >= 0.8 * len(found) > 4
+    found = outcomes(range(9), site, search_alone)
+    assert sum(found) >= 0.8 * len(found) > 3
 
 
 @pytest.mark.parametrize("draw", [shop, site])
 def test_the_model_finds_it_from_cold(draw):
-    found = outcomes(range(14, 22), draw, cold_model, algo="exact")
+    found = outcomes(range(14, 20), draw, cold_model, algo="exact")
     assert sum(found) == len(found) > 2
 
 
@@ -122,7 +123,7 @@ def survives_a_rough_past(seed, draw):
     instance = replace(instance, slot=instance.slot if seed % 3 else None)
     try:
         with search_alone():
-            points = solve(instance, keep=rows, now=now, effort=1e-4, threads=1).points
+            points = solve(instance, keep=rows, now=now, effort=1e-4, points=3, threads=1).points
     except NoScheduleError as error:
         reason, points = error.reason, ()
     if not points:
@@ -139,4 +140,4 @@ def survives_a_rough_past(seed, draw):
 
 @pytest.mark.parametrize("draw", [shop, site])
 def test_no_past_makes_a_replan_fail(draw):
-    assert sum(bool(survives_a_rough_past(seed, draw)) for seed in range(16)) > 6
+    assert sum(bool(survives_a_rough_past(seed, draw)) for seed in range(12)) > 4

@@ -10,6 +10,7 @@ from enum import StrEnum
 from touaco._digest.batches import NumberedBatch, numbered_batches
 from touaco._model.clock import moment_at
 from touaco._model.machine import OFF
+from touaco._model.marks import NO_LOAD, SWITCHED_OFF, is_mark, marked_family, set_up_mark
 from touaco._verify.check import Audit
 
 _DIVIDERS = ",;\n\uff0c"
@@ -17,6 +18,8 @@ _NEEDS_QUOTES = re.compile(rf'[{_DIVIDERS}]|^["\s]|\s\Z')
 _NAME = re.compile(
     rf'"((?:[^"]|"")++)"(?=[^\S\n]*(?:[{_DIVIDERS}]|\Z))|[^{_DIVIDERS}\s][^{_DIVIDERS}]*'
 )
+_MARK_WORDS = {NO_LOAD: "ready, no load", SWITCHED_OFF: "at rest, no load"}
+_SET_UP_WORDS = re.compile(r"(?is)ready for\b ?(.*), no load")
 
 
 class Action(StrEnum):
@@ -35,7 +38,7 @@ class Step:
 
     `batch` is the number of the batch that it prepares or follows. `detail` names the standby, or
     the family of a set-up. A load has the `jobs`, the `fill` and the `cost`, and `stays_ready` if
-    the plan says that the oven takes no rest before it.
+    the plan says that the oven takes no rest before it. A replan's mark is a load of nothing.
     """
 
     oven: str
@@ -51,10 +54,28 @@ class Step:
     family: str = ""  # of a load, where set-ups or the power depend on it
 
     @property
+    def mark(self) -> str:
+        return self.jobs[0] if self.jobs and is_mark(self.jobs[0]) else ""
+
+    @property
+    def load(self) -> tuple[str, ...]:
+        """The jobs that go into the oven."""
+        return () if self.mark else self.jobs
+
+    @property
     def words(self) -> str:
         """The action with its detail, such as "set up for temper"."""
+        if mark := self.mark:
+            return _MARK_WORDS.get(mark) or f"ready for {marked_family(mark)}, no load"
         joint = " for " if self.action == Action.SET_UP else ": "
         return f"{self.action}{joint}{self.detail}" if self.detail else str(self.action)
+
+
+def mark_in(words: str) -> str | None:
+    """The mark whose step has these words."""
+    if found := _SET_UP_WORDS.fullmatch(words):
+        return set_up_mark(found[1])
+    return next((mark for mark, own in _MARK_WORDS.items() if own == words.lower()), None)
 
 
 def run_sheet(found: Audit) -> list[Step]:
@@ -75,10 +96,15 @@ def run_sheet(found: Audit) -> list[Step]:
     return sheet
 
 
-def rest_steps(
-    load: Step, rest: str | None, rest_start: float | None, warm_up_start: float | None
+def steps_around(
+    load: Step,
+    end: float | None,
+    rest: str | None,
+    rest_start: float | None,
+    warm_up_start: float | None,
+    setup: Step | None = None,
 ) -> Iterator[Step]:
-    """Those of the pause before a load, as far as their times are known."""
+    """A load, with the pause before it and its unload, as far as their times are known."""
     is_off = (rest or "").casefold() == OFF
     if rest and rest_start is not None:
         action, name = (Action.SWITCH_OFF, "") if is_off else (Action.STANDBY, rest)
@@ -86,6 +112,11 @@ def rest_steps(
     if rest and warm_up_start is not None:
         action = Action.SWITCH_ON if is_off else Action.WARM_UP
         yield Step(load.oven, warm_up_start, action, load.batch)
+    if setup:
+        yield setup
+    yield replace(load, fill=None) if load.mark else load
+    if end is not None and not load.mark:
+        yield Step(load.oven, end, Action.UNLOAD, load.batch)
 
 
 def in_order(steps: Iterable[Step], clock: Callable[[float], datetime | None]) -> list[Step]:
@@ -119,12 +150,9 @@ def listed_jobs(text: str) -> list[str]:
 
 
 def _steps_of(batch: NumberedBatch, has_family: bool) -> Iterator[Step]:
-    oven, number = batch.machine, batch.number
-    load = Step(
-        oven, batch.start, Action.LOAD, number, jobs=batch.jobs, family=batch.family * has_family
-    )
-    yield from rest_steps(load, batch.rest, batch.rest_start, batch.warm_up_start)
+    oven, number, setup = batch.machine, batch.number, None
     if batch.setup_start is not None:
-        yield Step(oven, batch.setup_start, Action.SET_UP, number, batch.family)
-    yield replace(load, fill=batch.fill, cost=batch.cost, stays_ready=batch.rest == "")
-    yield Step(oven, batch.end, Action.UNLOAD, number)
+        setup = Step(oven, batch.setup_start, Action.SET_UP, number, batch.family)
+    load = Step(oven, batch.start, Action.LOAD, number, "", batch.jobs, batch.fill, batch.cost)
+    load = replace(load, stays_ready=batch.rest == "", family=batch.family * has_family)
+    return steps_around(load, batch.end, batch.rest, batch.rest_start, batch.warm_up_start, setup)

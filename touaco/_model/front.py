@@ -12,7 +12,7 @@ class Batch:
     `cost` includes the pause and the set-up before the batch, its late fees, and after an oven's
     last batch the cool-down. In that pause the oven takes the `rest` "off" or a standby's name, or
     "" if it stays ready; `rest` is None if no oven has a warm-up. A first warm-up from off has no
-    `rest_start`. The `family` is given where set-ups or the power depend on it.
+    `rest_start`. The `family` is given where set-ups or the power depend on it, for a replan.
     """
 
     machine: str
@@ -24,7 +24,7 @@ class Batch:
     rest: str | None = None
     rest_start: float | None = None
     warm_up_start: float | None = None
-    family: str | None = None
+    family: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,12 @@ class Setup:
                 require_type(family, str, field)
 
 
+def longest_setup(setups: Sequence[Setup], family: str | None) -> Setup:
+    """Of all that may lead to this family. It stands in where the family before is not known."""
+    rows = (row for row in setups if row.to_family in (None, family))
+    return max(rows, key=lambda row: (row.duration, row.cost), default=Setup())
+
+
 @dataclass(frozen=True, slots=True)
 class Machine:
     """An oven. It draws `power` kW while it runs: a number, or steps from the batch's start.

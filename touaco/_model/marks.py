@@ -8,7 +8,7 @@ import re
 
 NO_LOAD = "(no load)"  # the oven is ready
 SWITCHED_OFF = "(switched off)"  # its rest ends without a warm-up
-UNKNOWN_FAMILY = "?"  # of a batch whose jobs have all left the table, if the plan does not say
+UNKNOWN_FAMILY = "(not known)"  # of a batch whose jobs have all left the table
 _SET_UP = re.compile(r"\(no load: (.*)\)", re.DOTALL)
 
 

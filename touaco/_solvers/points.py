@@ -21,8 +21,9 @@ from touaco._problem.precision import without_noise
 from touaco._problem.problem import Problem
 from touaco._verify.check import Audit, checked_now, examined, notice_excused
 from touaco._verify.claims import Claims, judge
-from touaco._verify.past import cost_of, draws_of, old_plan_now, read_past, schedule_of
+from touaco._verify.past import cost_of, draws_of, old_plan_now, read_past
 from touaco._verify.placements import Placement, rows_of
+from touaco._verify.restating import schedule_of
 
 # Jobs x points that are verified at once. A plan with many jobs also takes longer to rebuild.
 _ROWS, _ROWS_IN_HASTE = 200_000, 20_000

@@ -1,10 +1,12 @@
 """What is left to plan after a past, as an instance that any solver takes."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
 from touaco._model.instance import Instance, Job
-from touaco._model.machine import Machine, Setup
+from touaco._model.machine import Machine, Setup, longest_setup
+from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.past import Opening, Past
 from touaco._model.resumed import Draw, ResumedMachine, ResumedSite
 
@@ -20,7 +22,8 @@ def remainder(instance: Instance, past: Past, drawn: tuple[Draw, ...]) -> Instan
     """It keeps the clock of the whole. `drawn` is what the ovens draw before their openings."""
     machines = list(map(_resumed, instance.machines, past.openings))
     site = instance.site and ResumedSite(**_fields(instance.site), drawn=drawn)
-    return replace(instance, jobs=open_jobs(instance, past), machines=machines, site=site)
+    jobs, tariff = open_jobs(instance, past), past.instance.tariff
+    return replace(instance, jobs=jobs, machines=machines, tariff=tariff, site=site)
 
 
 def _resumed(machine: Machine, opening: Opening) -> ResumedMachine:
@@ -36,8 +39,20 @@ def _resumed(machine: Machine, opening: Opening) -> ResumedMachine:
         down=[*machine.down, (0, opening.since)] if opening.since else machine.down,
         starts_warm=is_ready and machine.warm_up is not None,
         last_family=_SET_UP if opening.is_set_up else opening.family,
-        setups=_awaiting(machine, opening.family) if opening.is_set_up else machine.setups,
+        setups=_setups(machine, opening),
     )
+
+
+def _setups(machine: Machine, opening: Opening) -> Sequence[Setup]:
+    if opening.is_set_up:
+        return _awaiting(machine, opening.family)
+    if opening.family != UNKNOWN_FAMILY or not machine.setups:
+        return machine.setups
+    longest = (
+        replace(longest_setup(machine.setups, to), from_family=UNKNOWN_FAMILY, to_family=to)
+        for to in dict.fromkeys([None, *(row.to_family for row in machine.setups)])
+    )
+    return [*machine.setups, *longest]
 
 
 def _awaiting(machine: Machine, family: str | None) -> list[Setup]:

@@ -27,6 +27,7 @@ from touaco._verify.rules import faults_of
 from touaco._verify.stand_ins import oven_of, with_stand_ins
 from touaco._verify.states import open_from, states_at_now
 from touaco._verify.times import NEVER, to_seconds
+from touaco._verify.unpriced import with_unpriced_past
 from touaco._verify.verdict import Verdict, verdict_on
 
 _EXCUSES_SHOWN = 5
@@ -75,7 +76,9 @@ def audit(
     require_type(instance, Instance, "instance")
     if now is None and isinstance(placements, Schedule):
         now = placements.now
-    found = examined(instance, placements, None if now is None else checked_now(now))
+    if now is not None:
+        instance = with_unpriced_past(instance, now := checked_now(now))
+    found = examined(instance, placements, now)
     notice_excused(found)
     if found.chose_rests:
         notice(
@@ -92,6 +95,10 @@ def checked_now(now: float) -> float:
 
 
 def notice_excused(found: Audit) -> None:
+    batches = found.ledger.batches
+    if (batches.is_fact & (batches.start < 0)).any():
+        start = batches.facts.when(0)
+        notice(f"what the ovens drew before the start, {start}, counts in no cost and no peak")
     for fault in found.excused[:_EXCUSES_SHOWN]:
         notice(f"kept as it has happened: {fault}")
     if (more := len(found.excused) - _EXCUSES_SHOWN) > 0:
@@ -135,7 +142,7 @@ def examined(
     elif metering:
         timed += metering.faults()
     verdict = verdict_on(ledger, metering, (*roll_call(facts, every_row), *_by_time(timed)))
-    return Audit(verdict, ledger, rows, metering, _by_time(excused))
+    return Audit(verdict, ledger, rows, metering, _by_time([at for at in excused if at[0] >= 0]))
 
 
 def _by_time(faults: list[tuple[int, str]]) -> tuple[str, ...]:

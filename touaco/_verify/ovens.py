@@ -7,7 +7,7 @@ import numpy as np
 
 from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import seconds
-from touaco._model.machine import OFF, Machine, Phase, Power, Setup, Standby
+from touaco._model.machine import OFF, Machine, Phase, Power, Setup, Standby, longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._verify.times import NEVER, to_seconds
 
@@ -65,7 +65,7 @@ class Steps:
 
 class Setups:
     def __init__(self, machines: Sequence[Machine], families: Mapping[str, int]) -> None:
-        self._machines = machines
+        self._machines, self.unknown_family = machines, families.get(UNKNOWN_FAMILY, NEVER)
         self._names = {number: name for name, number in families.items()}
         self._last_rows = [
             {(row.from_family, row.to_family): at for at, row in enumerate(machine.setups)}
@@ -89,6 +89,8 @@ class Setups:
         old, new = self._names.get(before, oven.last_family), self._names[after]
         if old is None or new == UNKNOWN_FAMILY:
             return _NO_SETUP
+        if old == UNKNOWN_FAMILY:
+            return longest_setup(oven.setups, new)
         keys = [(old, new)] if old == new else [(old, new), (old, None), (None, new), (None, None)]
         matches = [rows[key] for key in keys if key in rows]
         return oven.setups[max(matches)] if matches else _NO_SETUP

@@ -8,7 +8,7 @@ import numpy as np
 
 from touaco._model.clock import HOUR, describe_moment, seconds
 from touaco._model.errors import InputError, notice
-from touaco._model.front import Batch, Schedule
+from touaco._model.front import Schedule
 from touaco._model.instance import Instance
 from touaco._model.marks import UNKNOWN_FAMILY, is_mark
 from touaco._model.past import Opening, Past
@@ -22,6 +22,7 @@ from touaco._verify.restating import rest_name, restated
 from touaco._verify.stand_ins import oven_of, with_stand_ins
 from touaco._verify.states import State, states_at_now
 from touaco._verify.times import NEVER
+from touaco._verify.unpriced import with_unpriced_past
 from touaco._verify.verdict import verdict_on
 
 _FIELD = ("keep",)
@@ -30,11 +31,16 @@ _FIELD = ("keep",)
 def read_past(instance: Instance, rows: Sequence[Placement], now: float) -> Past:
     """Its cost is still to come."""
     _require_own(instance, rows, now)
+    instance = with_unpriced_past(instance, now)
     whole = with_stand_ins(instance, rows, seconds(now), done_before=NEVER)
     ledger = examined(whole, rows, now, in_slots=True).ledger
     batches = restated(ledger)
+    if batches and (end := max(each.end for each in batches)) <= 0:
+        ends, start = (describe_moment(instance.start, at) for at in (end, 0))
+        cause = f"the plan to keep ends at {ends}, but the instance starts at {start}"
+        raise InputError(f"{cause}; to replan, give the instance that plan's `start`", _FIELD)
     kept = tuple(each for each in batches if seconds(each.start) < seconds(now))
-    openings = tuple(_opening(ledger, *each) for each in enumerate(states_at_now(ledger)))
+    openings = _openings(ledger)
     fixed = Schedule(0, 0, (*kept, *(mark for each in openings for mark in each.marks())))
     _notice_guesses(instance, rows, ledger)
     instance = with_stand_ins(instance, rows_of(fixed), seconds(now), seconds(now))
@@ -77,20 +83,15 @@ def old_plan_now(past: Past, rows: Sequence[Placement]) -> Audit:
     ]
     kept = [replace(row, batch=None) for row in placements_of(Schedule(0, 0, past.kept))]
     found = examined(instance, [*kept, *staying], past.now)
-    if thinned - {(row.machine, row.start) for row in staying}:  # its pauses would change too
-        faults = (*found.verdict.violations, "a whole batch of it has left the table")
+    lost_a_batch = thinned - {(row.machine, row.start) for row in staying}
+    if lost_a_batch and _openings(found.ledger) != past.openings:
+        faults = (*found.verdict.violations, "an oven has waited for a batch that left the table")
         return replace(found, verdict=replace(found.verdict, violations=faults))
     return found
 
 
-def schedule_of(found: Audit, now: float) -> Schedule:
-    order = found.ledger.batches.facts.machine_index
-
-    def place(batch: Batch) -> tuple[float, int]:
-        return batch.start, order[batch.machine]
-
-    batches = tuple(sorted(restated(found.ledger), key=place))
-    return Schedule(found.verdict.makespan, found.verdict.cost, batches, now)
+def _openings(ledger: Ledger) -> tuple[Opening, ...]:
+    return tuple(_opening(ledger, *each) for each in enumerate(states_at_now(ledger)))
 
 
 def _opening(ledger: Ledger, machine: int, state: State) -> Opening:
@@ -177,6 +178,7 @@ def _notice_guesses(instance: Instance, rows: Sequence[Placement], ledger: Ledge
     say(endless, "end", "it counts until its oven's next batch, or until now")
     if instance.families_matter:
         nameless = [at for at in gone if batches.jobs_of(at)[0].family == UNKNOWN_FAMILY]
-        say(nameless, "family", "it counts as one that no oven names")
+        guess = "the longest set-up is allowed for after it, and the usual power counts"
+        say(nameless, "family", f"{guess}; a column `family` in the plan would tell")
     if ledger.pauses is not None and (ledger.pauses.was_open & batches.is_fact).any():
         notice("the plan to keep leaves open how the ovens rested, so the cheapest way is assumed")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from touaco._model.arrays import Flags, Longs
+from touaco._model.arrays import Flags, Floats, Longs
 from touaco._verify.batches import Batches
 from touaco._verify.billing import Prices
 from touaco._verify.cheapest import READY, Chooser
@@ -21,18 +21,13 @@ class Pauses:
         self, batches: Batches, paid_end: Longs, grain: int, stated: Longs, prices: Prices
     ) -> None:
         self.batches, facts, machine = batches, batches.facts, batches.machine
-        earlier = batches.last_with_family()
-        before = np.where(earlier < 0, -1, batches.family[earlier])
-        setup, setup_cost = facts.setups.between(machine, before, batches.family)
-        is_due = batches.has_family & ~(batches.is_mark[earlier] & (before == batches.family))
-        setup, self.setup_cost = setup * is_due, setup_cost * is_due
         self.begin = np.where(batches.follows, np.roll(paid_end, 1), 0)
-        self.end = batches.start - rounded_up(setup, grain)
-
         stated = stated.copy()
         stated[0, facts.rests.count[machine] == 0] = READY
         stated[0, batches.from_off] = 0
         stated[2, batches.switches_off] = batches.start[batches.switches_off]
+        setup, self.setup_cost = self._setups(stated, grain)
+        self.end = batches.start - setup
         self.was_open = self._is_open(stated)
         for each in np.unique(machine[self.was_open]).tolist():
             at = np.flatnonzero(self.was_open & (machine == each))
@@ -41,6 +36,23 @@ class Pauses:
             )
         self._has_no_room = self._is_open(stated) & (stated[1:] == NEVER).all(axis=0)
         self._lay_out(stated, grain)
+
+    def _setups(self, stated: Longs, grain: int) -> tuple[Longs, Floats]:
+        """Durations and costs. After an unknown family, a plan is trusted to leave enough time."""
+        batches, facts = self.batches, self.batches.facts
+        earlier = batches.last_with_family()
+        before = np.where(earlier < 0, -1, batches.family[earlier])
+        setup, cost = facts.setups.between(batches.machine, before, batches.family)
+        setup = rounded_up(setup, grain)
+        is_due = batches.has_family & ~(batches.is_mark[earlier] & (before == batches.family))
+        if (is_guess := before == facts.setups.unknown_family).any():
+            warms_up = (stated[0] != NEVER) & (stated[0] != READY) & (stated[2] != NEVER)
+            row = facts.rests.first[batches.machine] + stated[0] * warms_up
+            warmed = stated[2] + rounded_up(facts.rests.warm_up[row], grain)
+            room = (batches.start - np.where(warms_up, warmed, self.begin)).clip(0)
+            is_due &= ~(is_guess & (room == 0) & (setup > 0))
+            setup = np.where(is_guess, np.minimum(setup, room), setup)
+        return setup * is_due, cost * is_due
 
     def _is_open(self, stated: Longs) -> Flags:
         rest, rest_start, warm_up_start = stated

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Placement:
     rest: str | None = None
     rest_start: float | None = None
     warm_up_start: float | None = None
-    family: str | None = None
+    family: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         settle_numbers(self, "start", "end")
@@ -55,9 +55,9 @@ class Placement:
         if self.rest is not None:
             require_type(self.rest, str, "rest")
         settle_numbers(self, "rest_start", "warm_up_start")
-        for field in ("rest_start", "warm_up_start"):
-            if (hours := getattr(self, field)) is not None:
-                require_finite(hours, field, MAX_HOURS)
+        for name in ("rest_start", "warm_up_start"):
+            if (hours := getattr(self, name)) is not None:
+                require_finite(hours, name, MAX_HOURS)
 
 
 def placements_of(schedule: Schedule) -> Iterator[Placement]:

@@ -3,12 +3,18 @@
 import numpy as np
 
 from touaco._model.clock import HOUR
-from touaco._model.front import Batch
+from touaco._model.front import Batch, Schedule
 from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._verify.cheapest import READY
+from touaco._verify.check import Audit
 from touaco._verify.facts import Facts
 from touaco._verify.ledger import Ledger
 from touaco._verify.verdict import shown
+
+
+def schedule_of(found: Audit, now: float | None) -> Schedule:
+    batches = sorted(restated(found.ledger), key=lambda batch: batch.start)
+    return Schedule(found.verdict.makespan, found.verdict.cost, tuple(batches), now)
 
 
 def restated(ledger: Ledger) -> list[Batch]:
@@ -23,7 +29,7 @@ def restated(ledger: Ledger) -> list[Batch]:
         machine, family = instance.machines[batches.machine[at]], jobs[0].family
         start, end = int(batches.start[at]) / HOUR, int(ledger.paid_end[at]) / HOUR
         fill = sum(float(job.size) for job in jobs) / float(machine.capacity)
-        load = tuple(str(job.id) for job in jobs), fill, shown(costs[at])
+        load = tuple(job.id for job in jobs), fill, shown(costs[at])
         is_told = families_matter and family != UNKNOWN_FAMILY and not batches.is_mark[at]
         pause, told = _pause(ledger, at), family if is_told else None
         found.append(Batch(machine.name, start, end, *load, *pause, told))

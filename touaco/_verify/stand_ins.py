@@ -35,6 +35,7 @@ def with_stand_ins(
         for row in rows:
             batches[oven_of(instance, row), seconds(row.start)].append(row)
         following = dict(pairwise(sorted(batches)))
+        counted = {_stem(job.id): job.family for job in instance.jobs if "#" in job.id}
         for row in done:
             oven, start = place = oven_of(instance, row), seconds(row.start)
             mates = [instance.jobs[known[at.job]] for at in batches[place] if at.job in known]
@@ -42,9 +43,15 @@ def with_stand_ins(
             guess = start if mates else min(next_start if next_oven == oven else now, now)
             end = max((seconds(at.end) for at in batches[place] if at.end), default=guess)
             families = [*(job.family for job in mates), *(at.family for at in batches[place])]
+            families += [counted.get(_stem(at.job)) for at in batches[place] if "#" in at.job]
             family = next((each for each in families if each is not None), UNKNOWN_FAMILY)
             jobs[row.job] = StandIn(row.job, max(end - start, 1) / HOUR, 0, family=family)
     return replace(instance, jobs=(*instance.jobs, *jobs.values())) if jobs else instance
+
+
+def _stem(job: str) -> str:
+    """What the jobs of one `count` share."""
+    return job.rpartition("#")[0]
 
 
 def oven_of(instance: Instance, row: Placement) -> str:
