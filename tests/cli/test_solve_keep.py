@@ -183,6 +183,8 @@ def test_a_changed_run_sheet_is_still_a_replan():
     Path("moved.xlsx").write_bytes(workbook(rows))
     done = touaco("check", "shop.yaml", "moved.xlsx")
     assert (done.status, done.column("makespan")) == (0, ["12"])
+    again = touaco("solve", "shop.yaml", "--keep", "moved.xlsx", "--now", 11.5)
+    assert again.column("cost") == done.column("cost")
     refused = touaco("pick", "moved.xlsx")
     assert (refused.status, "job table" in refused.err) == (2, False)
     assert touaco("check", "new.xlsx", "shop.yaml").err.count("touaco:") == 1

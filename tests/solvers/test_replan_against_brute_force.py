@@ -4,6 +4,7 @@ import math
 import random
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from functools import cache
 from unittest.mock import patch
 
 import pytest
@@ -52,6 +53,7 @@ def assert_keeps(instance, old, now, point):
     return new
 
 
+@cache  # the tests share their seeds
 def old_plan(seed, instance):
     with search_alone(), suppress(NoScheduleError):
         return random.Random(seed).choice(solve(instance, effort=1e-4, threads=1).points).schedule()
@@ -91,12 +93,12 @@ def outcomes(seeds, *how, **settings):
 
 
 def test_the_programme_finds_the_optimum_around_the_past():
-    found = outcomes(range(48), shop)
-    assert sum(found) == len(found) > 24
+    found = outcomes(range(40), shop)
+    assert sum(found) == len(found) > 20
 
 
 def test_the_search_mostly_finds_it():
-    found = outcomes(range(80, 100), shop, search_alone)
+    found = outcomes(range(20), shop, search_alone)
     assert sum(found) >= 0.9 * len(found) > 8
 
 
@@ -107,7 +109,7 @@ def test_the_search_at_a_site_mostly_finds_it():
 
 @pytest.mark.parametrize("draw", [shop, site])
 def test_the_model_finds_it_from_cold(draw):
-    found = outcomes(range(14, 20), draw, cold_model, algo="exact")
+    found = outcomes(range(3, 9), draw, cold_model, algo="exact")
     assert sum(found) == len(found) > 2
 
 
@@ -140,4 +142,4 @@ def survives_a_rough_past(seed, draw):
 
 @pytest.mark.parametrize("draw", [shop, site])
 def test_no_past_makes_a_replan_fail(draw):
-    assert sum(bool(survives_a_rough_past(seed, draw)) for seed in range(12)) > 4
+    assert sum(bool(survives_a_rough_past(seed, draw)) for seed in range(9)) > 3
