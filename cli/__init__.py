@@ -1,5 +1,35 @@
-"""The command line."""
+"""The command line. Nothing heavy is imported before `main` has made that cheap."""
 
-from touaco.cli._app import main
+import gc
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 
 __all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line, and exit with its status."""
+    with _cheap_imports():
+        from touaco.cli._app import assemble
+        from touaco.cli._signals import exiting_on_signals
+
+        app = assemble(sys.argv[1:] if arguments is None else arguments)
+    with exiting_on_signals():
+        app(arguments, prog_name="touaco")
+
+
+@contextmanager
+def _cheap_imports() -> Iterator[None]:
+    with ExitStack() as undo:
+        # NumPy would start a spinning thread a core, for linear algebra that touaco never does.
+        if "OPENBLAS_NUM_THREADS" not in os.environ:
+            os.environ["OPENBLAS_NUM_THREADS"] = "1"
+            undo.callback(os.environ.pop, "OPENBLAS_NUM_THREADS")
+        # Modules live as long as the process, so the collector need not walk them, now or later.
+        if gc.isenabled():
+            gc.disable()
+            undo.callback(gc.enable)
+        yield
+        gc.freeze()

@@ -1,8 +1,6 @@
 """Puts the commands together, and gives them all the same manners."""
 
-import gc
 import inspect
-import sys
 from collections.abc import Callable, Sequence
 from contextvars import copy_context
 from dataclasses import is_dataclass
@@ -15,8 +13,6 @@ from typer.models import ArgumentInfo
 from touaco import InputError, __version__
 from touaco.cli._commands import COMMANDS
 from touaco.cli._messages import reporting
-from touaco.cli._signals import exiting_on_signals
-from touaco.formats._tables.grid import paused_collector
 
 _BY_NAME = inspect.Parameter.KEYWORD_ONLY
 Quiet = Annotated[
@@ -24,17 +20,7 @@ Quiet = Annotated[
 ]
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Run the command line, and exit with its status."""
-    # Modules live as long as the process, so the collector need not walk them, now or at the end.
-    with paused_collector():
-        app = _assemble(sys.argv[1:] if arguments is None else arguments)
-        gc.freeze()
-    with exiting_on_signals():
-        app(arguments, prog_name="touaco")
-
-
-def _assemble(words: Sequence[str]) -> typer.Typer:
+def assemble(words: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         no_args_is_help=True,
         pretty_exceptions_enable=False,

@@ -11,7 +11,6 @@ from contextvars import ContextVar
 import typer
 
 from touaco import InputError, Notice, TouacoError
-from touaco._fronts.indicators import Stray
 from touaco._model.errors import Recap
 
 # Control characters, and those that turn the direction of writing.
@@ -66,6 +65,8 @@ def reporting(quiet: bool) -> Iterator[None]:
     told: set[str] = set()
 
     def show(message: Warning | str, *_: object) -> None:
+        from touaco._fronts.indicators import Stray
+
         if isinstance(message, Recap) and watched():
             return
         if (not quiet or isinstance(message, Stray)) and str(message) not in told:

@@ -8,7 +8,6 @@ import typer
 
 from touaco import Colony, InputError, Instance
 from touaco._model.errors import notice
-from touaco._solvers.settings import ALGORITHMS
 from touaco.cli._messages import watched
 from touaco.formats._text import Source, located, source_name
 
@@ -41,6 +40,8 @@ def _parameter(name: str, text: str) -> Any:
 
 
 def algorithm_names(incomplete: str) -> list[str]:
+    from touaco._solvers.settings import ALGORITHMS
+
     return [name for name in ALGORITHMS if name.startswith(incomplete)]
 
 

@@ -1,6 +1,7 @@
 from dataclasses import astuple
 
-from touaco import bounds
+from touaco._paper.reference_points import paper_bounds
+from touaco._solvers.prepare import prepare
 from touaco.cli._destination import Destination
 from touaco.cli._options import InstanceFile, InstanceOptions, blaming
 from touaco.formats._rows import BOUND_COLUMNS
@@ -14,4 +15,5 @@ def command(source: InstanceFile, settings: InstanceOptions, destination: Destin
     with destination.open() as report:
         instance = settings.read(source)
         with blaming(source):
-            report.show(BOUND_COLUMNS, [astuple(bounds(instance))], instance.name)
+            box = paper_bounds(prepare(instance))  # `touaco.bounds` would load all of `solve`
+            report.show(BOUND_COLUMNS, [astuple(box)], instance.name)

@@ -1,5 +1,6 @@
 """What all commands have in common."""
 
+import gc
 import json
 import os
 import signal
@@ -155,3 +156,11 @@ def test_quick_commands_load_no_heavy_library(solved, call):
     loaded = {line.rpartition("|")[2].strip() for line in lines}
     assert "typer" in loaded
     assert not loaded & {"rich", "pydantic", "highspy", "matplotlib", "lxml"}
+    assert not loaded & {"touaco._verify", "touaco._solvers.settings"}
+
+
+def test_a_caller_of_main_keeps_its_settings(monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    assert touaco("gen").status == 0
+    assert gc.isenabled()
+    assert "OPENBLAS_NUM_THREADS" not in os.environ
