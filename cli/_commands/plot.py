@@ -17,8 +17,8 @@ from touaco.cli._messages import counted
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._finishes import finishes_in
 from touaco.formats._fronts import runs_in
+from touaco.formats._mismatch import examine_own
 from touaco.formats._output import Output
-from touaco.formats._placements import examine
 from touaco.formats._schedules import StoredPlan, numbered, stored_plans, totals_of
 from touaco.formats._text import read_source
 
@@ -115,7 +115,7 @@ def _gantt(instance: Instance, file: str, point: int | None) -> Callable[["Figur
     from touaco._pictures.gantt import draw_gantt
 
     with stored_plans(file) as plans:
-        found, faults = examine(_chosen(plans, point).rows(), instance)
+        found, faults = examine_own(_chosen(plans, point).rows(), instance)
     if faults:
         notice(f"{counted(len(faults), 'violation')}, which `check` lists; the first: {faults[0]}")
     return partial(draw_gantt, found)

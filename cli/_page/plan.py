@@ -9,10 +9,10 @@ from touaco._digest.batches import numbered_batches
 from touaco._digest.bill import charged_items, delays, peaks, total_item, when
 from touaco._digest.comparison import Comparison, Side
 from touaco._digest.steps import run_sheet
+from touaco._digest.timeline import replanned_at
 from touaco._model.clock import HOUR, seconds
 from touaco._model.tariff import assumed_prices
 from touaco._verify.check import Audit
-from touaco._verify.times import NEVER
 from touaco.cli._page.chart import Json, gantt_figures
 from touaco.cli._page.rendering import packed, templates
 from touaco.cli._page.sheets import daily_sheets
@@ -35,7 +35,7 @@ class ShownPlan:
 def shown_plan(name: str, found: Audit, faults: list[str], baseline: Side | None) -> ShownPlan:
     verdict, instance = found.verdict, found.ledger.batches.facts.instance
     side, batches = Side.of(name, found, faults), numbered_batches(found)
-    now = None if (second := found.ledger.batches.now) == -NEVER else second / HOUR
+    now = replanned_at(found)
     assumed = assumed_prices(instance.tariff, instance.start, seconds(verdict.makespan))
     facts = {
         "instance": instance,

@@ -97,10 +97,36 @@ def test_a_planners_faulty_plan_is_drawn_from_a_job_table():
     assert "lots: 2 batches, ends at hour 2, costs 5, violations: 2" in shown
 
 
-def test_a_plan_with_no_known_job_is_an_empty_chart(solved):
+def test_a_plan_of_another_instance_is_refused(solved):
     solved()
     Path("all.csv").write_text("job,start\nstranger,2\n")
-    assert any("0 batches" in text for text in texts(*GANTT))
+    touaco("plot", *GANTT, "-o", "plan.png").assert_refused("a plan of another instance")
+    assert not Path("plan.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("pause", "mark", "states"),
+    [
+        (",,", "(no load)", {"idle"}),
+        (",,", "(no load: y)", {"idle", "set-up"}),
+        ("low,1,5", "(switched off)", {"standby"}),
+    ],
+)
+def test_the_mark_of_a_replan_is_no_batch_but_its_pause_shows(pause, mark, states):
+    setups = "setups: {duration: 3}\n" * ("set-up" in states)
+    Path("shop.yaml").write_text(
+        "capacity: 1\nwarm_up: {duration: 1, power: 2}\nidle_power: 1\nstarts_warm: true\n"
+        "standby: [{name: low, power: 0.5, warm_up: {duration: 1, power: 1}}]\n"
+        f"{setups}tariff: 1\njobs: [{{id: a, duration: 1, family: x}}]"
+    )
+    rows = f"a,0,,,,x\nb,6,{pause},y\n"
+    Path("plan.csv").write_text("job,start,rest,rest_start,warm_up_start,family\n" + rows)
+    touaco("solve", "shop.yaml", "--keep", "plan.csv", "--now", 4, "--schedules", "all.csv")
+    assert mark in Path("all.csv").read_text()
+    shown = texts(*GANTT)
+    assert {*shown} & {"idle", "set-up", "standby", "warm-up", mark} == states
+    assert "replanned" in shown
+    assert any(text.startswith("shop: 1 batch,") for text in shown)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from touaco._model.instance import Instance
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item
 from touaco._verify.metering import Metering
+from touaco._verify.times import NEVER
 
 STATES = {
     Item.WARM_UPS: "warm-up",
@@ -29,6 +30,10 @@ class Stretch(NamedTuple):
 def last_hour(found: Audit) -> float:
     """With the last cool-down."""
     return max(int(each.end.max(initial=1)) for each in found.ledger.charges) / HOUR
+
+
+def replanned_at(found: Audit) -> float | None:
+    return None if (second := found.ledger.batches.now) == -NEVER else second / HOUR
 
 
 def stretches_of(item: Item, found: Audit) -> list[Stretch]:

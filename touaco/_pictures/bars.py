@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from touaco._model.clock import HOUR
+from touaco._digest.batches import numbered_batches
 from touaco._model.instance import Job
 from touaco._pictures.drawing import COLOURS, GREY, label
 from touaco._verify.check import Audit
@@ -43,15 +43,15 @@ class Bar:
 
 
 def bars_of(found: Audit) -> Iterator[Bar]:
-    """In order of their start."""
-    batches, late = found.ledger.batches, frozenset(each.job for each in found.verdict.late)
-    machines = batches.facts.instance.machines
-    for number, at in enumerate(np.lexsort((batches.machine, batches.start)).tolist(), 1):
-        name = str(found.rows[batches.first[at]].batch or number)
-        lane, jobs = int(batches.machine[at]), batches.jobs_of(at)
-        fill = sum(float(job.size) for job in jobs) / float(machines[lane].capacity)
-        start, end = (int(edge[at]) / HOUR for edge in (batches.start, found.ledger.paid_end))
-        yield Bar(name, lane, start, end, min(fill, 1), jobs, late & {job.id for job in jobs})
+    """In order of their start. The marks of a replan take no time, and get none."""
+    facts, late = found.ledger.batches.facts, frozenset(each.job for each in found.verdict.late)
+    for batch in numbered_batches(found):
+        if batch.end == batch.start:
+            continue
+        name, lane = str(batch.number), facts.machine_index[batch.machine]
+        jobs = [facts.instance.jobs[facts.job_index[job]] for job in batch.jobs]
+        fill = min(batch.fill, 1)
+        yield Bar(name, lane, batch.start, batch.end, fill, jobs, late.intersection(batch.jobs))
 
 
 def marked_families(bars: Sequence[Bar]) -> list[str]:

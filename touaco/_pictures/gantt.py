@@ -13,9 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from touaco._model.clock import HOUR, WallClock, describe_moment, seconds, turning_points
+from touaco._digest.timeline import down_times, last_hour, replanned_at, unstaffed
+from touaco._model.clock import HOUR, describe_moment
 from touaco._model.errors import notice
-from touaco._model.instance import Instance
 from touaco._pictures.bar_labels import LINE_HEIGHT, label_bars
 from touaco._pictures.bars import (
     HALF_BAR,
@@ -35,7 +35,6 @@ from touaco._pictures.site_load import draw_site_load
 from touaco._pictures.states import draw_states
 from touaco._pictures.time_axis import Span, label_time, weeks
 from touaco._verify.check import Audit
-from touaco._verify.facts import Facts
 
 # In inches.
 _LEAST_WIDTH, _MOST_WIDTH, _MARGINS = 11, 16, 1.2
@@ -46,7 +45,7 @@ _MOST_WINDOWS = 10  # batches a lane; the lines of more are only a tangle
 def draw_gantt(found: Audit, figure: Figure) -> None:
     """Rows with an unknown job or machine are left out."""
     instance, bars = found.ledger.batches.facts.instance, list(bars_of(found))
-    hours = max(int(each.end.max(initial=1)) for each in found.ledger.charges) / HOUR
+    hours = last_hour(found)
     spans = _busy(found, weeks(instance.start, hours))
     panels, key = _lay_out(figure, found, bars, spans), Key()
     for (prices, chart, *site), span in zip(panels, spans, strict=True):
@@ -117,33 +116,32 @@ def _add_legend(figure: Figure, key: Key, title: str) -> None:
 
 
 def _draw_lanes(axes: Axes, found: Audit, bars: list[Bar], span: Span, hours: float) -> Key:
-    facts, shown = found.ledger.batches.facts, _within(bars, span)
-    names = [label(machine.name, 20) for machine in facts.instance.machines]
+    instance, shown = found.ledger.batches.facts.instance, _within(bars, span)
+    names = [label(machine.name, 20) for machine in instance.machines]
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.4, -0.5)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     key = draw_bars(axes, shown, marked_families(bars), span.end - span.begin)
-    key |= _draw_pauses(axes, facts, bars, span, hours)
-    states = draw_states(axes, found.ledger.charges, HALF_BAR, span)
+    key |= _draw_pauses(axes, found, bars, span, hours)
+    if (now := replanned_at(found)) is not None and span.begin <= now <= span.end:
+        key["replanned"] = axes.axvline(now, color="black", linestyle="-.", lw=1, zorder=2.7)
+    states = draw_states(axes, found, HALF_BAR, span)
     return key | {str(each.get_label()): each for each in states} | mark_late(axes, shown)
 
 
-def _draw_pauses(axes: Axes, facts: Facts, bars: list[Bar], span: Span, hours: float) -> Key:
-    instance, machines = facts.instance, facts.instance.machines
-    down = [
-        (begin, end, lane - 0.5, lane + 0.5)
-        for lane in range(len(machines))
-        for begin, end in (facts.down.of(lane, seconds(hours)).T / HOUR).tolist()
-    ]
+def _draw_pauses(axes: Axes, found: Audit, bars: list[Bar], span: Span, hours: float) -> Key:
+    instance = found.ledger.batches.facts.instance
+    machines = instance.machines
+    down = [(begin, end, lane - 0.5, lane + 0.5) for lane, begin, end in down_times(found, hours)]
     changeovers = [
         (bar.end, bar.end + pause, bar.lane + HALF_BAR, bar.lane + HALF_BAR - 0.07)
         for bar, following in pairwise(sorted(bars, key=lambda bar: bar.lane))
         if following.lane == bar.lane and (pause := machines[bar.lane].changeover)
     ]
-    unstaffed = [(*times, -0.5, len(machines) - 0.4) for times in _unstaffed(instance, hours)]
+    closed = [(*times, -0.5, len(machines) - 0.4) for times in unstaffed(instance, hours)]
     kinds: list[tuple[str, list[Box], dict[str, Any]]] = [
-        ("not staffed", unstaffed, {"facecolor": "#00000012"}),
+        ("not staffed", closed, {"facecolor": "#00000012"}),
         ("down", down, {"facecolor": "#D0D0D0", "edgecolor": GREY, "hatch": "////"}),
         ("changeover", changeovers, {"facecolor": "#333333", "zorder": 2.6}),
     ]
@@ -153,14 +151,3 @@ def _draw_pauses(axes: Axes, facts: Facts, bars: list[Bar], span: Span, hours: f
             draw_boxes(axes, shown, **look)
             key[name] = Patch(linewidth=0, **look)
     return key
-
-
-def _unstaffed(instance: Instance, hours: float) -> list[tuple[float, float]]:
-    if instance.start is None or not instance.staffed:
-        return []
-    turns = turning_points(instance.start, seconds(hours), list(instance.staffed))
-    clock = WallClock.at(instance.start, turns)
-    closed = ~np.any([clock.within(shift) for shift in instance.staffed], axis=0)
-    changes = np.diff(closed, prepend=False, append=False)
-    edges = np.append(turns / HOUR, hours)[changes].tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from touaco._digest.timeline import paid_peaks
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, seconds
 from touaco._pictures.drawing import COLOURS, GREY, label
@@ -37,7 +38,7 @@ def draw_site_load(axes: Axes, metering: Metering, span: Span, until: float) -> 
             excess = steps(np.where(metering.passes_limit, metering.load, np.nan))
             over = axes.fill_between(hours, site.max_power, excess, label="over the limit")
             over.set(facecolor=_RED, edgecolor="black", linewidth=0, hatch="xxxx")
-    paid = _paid_peaks(metering)
+    paid = paid_peaks(metering)
     named = 1 < len(paid) <= len(_PEAK_COLOURS)
     for at, (name, level) in enumerate(paid.items()):
         (line,) = axes.plot(hours, steps(level), color=_PEAK_COLOURS[at * named], lw=1.2)
@@ -48,12 +49,3 @@ def draw_site_load(axes: Axes, metering: Metering, span: Span, until: float) -> 
     axes.set_ylabel("site, kW")
     axes.grid(True)
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3 if named else 5, borderaxespad=0)
-
-
-def _paid_peaks(metering: Metering) -> dict[str, Floats]:
-    """By the charge's name and by interval, with NaN outside its hours."""
-    levels: dict[str, Floats] = {}
-    for demand in (peak.demand for peak in metering.peaks):
-        level = levels.setdefault(demand.name, np.full(len(metering.load), np.nan))
-        level[demand.intervals] = demand.paid_peak
-    return levels

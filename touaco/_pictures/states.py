@@ -1,6 +1,6 @@
 """What an oven does between its batches, in a Gantt chart. Shapes differ as well as colours."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,46 +10,42 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from touaco._model.clock import HOUR
+from touaco._digest.timeline import STATES, stretches_of
 from touaco._pictures.time_axis import Span
-from touaco._verify.ledger import Charges, Item
+from touaco._verify.check import Audit
+from touaco._verify.ledger import Item
 
 
 class _Look(NamedTuple):
     """The heights at which the shape begins and ends are shares of a bar's."""
 
-    name: str
     colour: str
     first: float
     last: float
 
 
 _LOOKS = {
-    Item.WARM_UPS: _Look("warm-up", "#B2182B", 0, 0.4),
-    Item.IDLING: _Look("idle", "#F0D722", 0.4, 0.4),
-    Item.STANDBY: _Look("standby", "#8C6D31", 0.14, 0.14),
-    Item.COOL_DOWNS: _Look("cool-down", "#2B4C9B", 0.4, 0),
-    Item.SETUPS: _Look("set-up", "#762A83", 0.8, 0.8),
+    Item.WARM_UPS: _Look("#B2182B", 0, 0.4),
+    Item.IDLING: _Look("#F0D722", 0.4, 0.4),
+    Item.STANDBY: _Look("#8C6D31", 0.14, 0.14),
+    Item.COOL_DOWNS: _Look("#2B4C9B", 0.4, 0),
+    Item.SETUPS: _Look("#762A83", 0.8, 0.8),
 }
 _KEY_POINTS = 11
 
 
-def draw_states(
-    axes: Axes, charges: Sequence[Charges], half_bar: float, span: Span
-) -> Iterator[Artist]:
+def draw_states(axes: Axes, found: Audit, half_bar: float, span: Span) -> Iterator[Artist]:
     """Yields the legend's entries. Lanes count downwards, and an oven that is off shows nothing."""
-    for item, (name, colour, first, last) in _LOOKS.items():
-        own = [(each.begin, each.end, each.machine) for each in charges if each.item == item]
-        begin, end, lane = np.hstack([np.zeros((3, 0)), *own])
-        # A set-up that takes no time shows as a line.
-        shown = (begin < end) | (item == Item.SETUPS)
-        shown &= (begin <= span.end * HOUR) & (end >= span.begin * HOUR)
+    for item, (colour, first, last) in _LOOKS.items():
+        name, (lane, begin, end) = STATES[item], np.reshape(stretches_of(item, found), (-1, 3)).T
+        shown = (begin <= span.end) & (end >= span.begin)
         if not shown.any():
             continue
         heights = np.array([0, 0, last, first])
-        x = np.array([begin, end, end, begin]).T / HOUR
+        x = np.array([begin, end, end, begin]).T
         y = lane[:, None] + half_bar * (1 - 2 * heights)
         shapes = PolyCollection(list(np.dstack((x, y))[shown]), color=colour)
+        # A set-up that takes no time shows as a line.
         shapes.set(zorder=2.5, label=name, linewidth=np.where(begin < end, 0.3, 1.5)[shown])
         axes.add_collection(shapes, autolim=False)
         outline = np.array([(-0.5, 0.5, 0.5, -0.5), heights - heights.max() / 2]).T
