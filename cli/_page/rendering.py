@@ -1,6 +1,7 @@
 """The templates, with escaping on, the libraries that the page needs, and how it packs them."""
 
 import base64
+import re
 import zlib
 from functools import cache
 from importlib.resources import files
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
 _LIBRARIES = {"jinja2": "Jinja2", "plotly": "Plotly"}
+# Plotly's last step loads some fifty further kinds of chart, which takes most of its start. The
+# page draws only `scatter`, which is built in. A release that spells this otherwise is only slower.
+_FURTHER_CHARTS = re.compile(rb"\.register\(\[(?:[\w$]+\(\),){40,}[\w$]+\(\)\]\)")
 
 
 def require_libraries() -> None:
@@ -44,7 +48,8 @@ def templates() -> "Environment":
 @cache
 def packed_plotly() -> str:
     """Read as a file, since importing `plotly.offline` looks for notebooks."""
-    return packed((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+    library = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    return packed(_FURTHER_CHARTS.sub(b".register([])", library))
 
 
 def packed(content: bytes) -> str:

@@ -153,6 +153,10 @@ def test_a_click_on_a_point_shows_that_plan(page):
     assert "Mon 28 Oct 15:00 to Tue 29 Oct 11:00" in page.inner_text("#batch")
 
 
+def test_plotly_starts_only_the_kind_of_chart_that_is_drawn(page):
+    assert page.evaluate("Object.keys(Plotly.PlotSchema.get().traces)") == ["scatter"]
+
+
 def test_the_keyboard_does_it_all(page):
     page.focus("#cheaper")
     for key in ("Tab", "ArrowRight"):
