@@ -63,7 +63,8 @@ def choose_plan(
     if faults := [*faults, *(misstatements(rows, found.verdict) if found else ())]:
         notice(f"{counted(len(faults), 'violation')}, which `check` lists; the first: {faults[0]}")
     finish = clock_time(shop.start, totals[index][0]) if shop and shop.start else finish_in(rows)
-    summary = f"point {plans[index].point} of {len(plans)} {ending(finish, totals[index])}"
+    name = f"point {plans[index].point} of {len(plans)}" if len(plans) > 1 else "the plan"
+    summary = f"{name} {ending(finish, totals[index])}"
     if totals[index] != totals[0]:
         summary += f"; it {against(totals[index], totals[0], 'the fastest')}"
     elif len(plans) > 1:
