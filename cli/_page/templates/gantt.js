@@ -177,8 +177,9 @@ class Gantt {
 
 function replanLine(now, [from, to]) {
   const text = { x: now, y: 1, yref: "paper", text: "replanned", showarrow: false, bgcolor: "#fff" };
+  const side = now > to - (to - from) / 4 ? { xanchor: "right", xshift: -2 } : { xanchor: "left", xshift: 2 };
   return {
     shapes: [{ type: "line", x0: now, x1: now, y0: 0, y1: 1, yref: "paper", line: { color: INK, dash: "dash" } }],
-    annotations: now < from || now > to ? [] : [{ ...text, xanchor: "left", yanchor: "top", xshift: 2 }],
+    annotations: now < from || now > to ? [] : [{ ...text, ...side, yanchor: "top" }],
   };
 }
