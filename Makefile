@@ -4,12 +4,18 @@ TEST_ENV := build/test-env
 TOOLS ?= $(TEST_ENV)/bin
 LOWEST_ENV := build/lowest-env
 LOWEST_INSTALL := $(LOWEST_ENV)/bin/pip install --quiet --constraint $(LOWEST_ENV)/floors.txt
+DEMO := build/demo
 KERNELS := $(wildcard touaco/*/*.pyx touaco/*/*.pxd)
 
 .PHONY: demo test test-build test-run test-lowest lint sanitize clean
 
 demo: .venv/installed
-	.venv/bin/touaco solve instances/heat-treatment/week.yaml --points 6 --format table
+	mkdir -p $(DEMO)
+	.venv/bin/touaco solve instances/gear-works/week.yaml --effort 0.2 \
+		--schedules $(DEMO)/all.csv --format table
+	.venv/bin/touaco report instances/gear-works/week.yaml $(DEMO)/all.csv --deadline "Fri 22:00" \
+		--against instances/gear-works/own-plan.csv -o $(DEMO)/plan.html --quiet
+	@echo "Open the page in a browser: $(abspath $(DEMO))/plan.html"
 
 test: test-build
 	$(MAKE) test-run

@@ -45,6 +45,29 @@ def test_the_commands_run_as_written(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
+def test_the_demo_writes_the_page_that_it_names(tmp_path):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    make = [
+        "make",
+        "--no-print-directory",
+        "-f",
+        ROOT / "Makefile",
+        "-o",
+        ".venv/installed",
+        "demo",
+    ]
+    done = subprocess.run(make, cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    page = Path(done.stdout.splitlines()[-1].partition(": ")[2])
+    assert "gear-works: oven plan" in page.read_text(encoding="utf-8")
+
+
+def test_the_manuals_table_leads_to_every_page():
+    table = PAGES[0].read_text(encoding="utf-8").partition("\n## Manual\n")[2]
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in table] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"(?ms)^```.*?^```|`[^`\n]*`", "", page.read_text(encoding="utf-8"))

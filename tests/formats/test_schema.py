@@ -55,6 +55,7 @@ def test_it_has_the_keys_of_the_reader():
         "burn-in.yaml",
         "shop.yaml",
         "hardening.yaml",
+        "gear-works/week.yaml",
         "heat-treatment/week.yaml",
         "solar-roof/week.yaml",
     ],
