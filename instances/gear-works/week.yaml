@@ -18,8 +18,9 @@ machines:
     warm_up: {duration: 2h, power: 60}
     idle_power: 12
 
-staffed: {days: mon-sat, from: "06:00", to: "22:00"}
+staffed:
+  - {days: mon-sat, from: "06:00", to: "22:00"}
 
 site:
   base_load: {values: [70, 55, 20], step: 8h, repeat: true}    # the three shifts, in kW
-  demand_charges: {price: 9, peak_so_far: 170}                 # per kW of the month's peak
+  demand_charges: [{price: 9, peak_so_far: 170}]               # per kW of the month's peak
