@@ -12,6 +12,7 @@ from touaco._bounds import job_bound, job_rows, kinds
 from touaco._bounds.counting import least_batches
 from touaco._bounds.job_bound import JobBound
 from touaco._bounds.job_prices import JobPrices
+from touaco._bounds.peak_levels import PeakLevels
 from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
@@ -38,7 +39,7 @@ def bound_and_truth(instance, work=2e7):
     cheapest = Candidate(0, least[-1] if least[-1] < math.inf else 1, None)
     bound = JobBound.of(problem, least_batches(problem).total, cheapest, 1e9)
     with controlled(1) as control:
-        return bound.tighten(goals, work, control), least
+        return bound.tighten(goals, np.full(len(least), -np.inf), work, control), least
 
 
 def share_met(instances):
@@ -127,11 +128,31 @@ def peaks(jobs, machines, **site):
             [Machine(2, setups=[Setup(1, 4)])],
             FLAT,
         ),
+        Instance(
+            [Job(name, 1, family=name[0]) for name in ("x1", "x2", "y1", "y2")],
+            [Machine(1, setups=[Setup(0, 20)])],
+            FLAT,
+        ),
+        Instance(
+            [Job("a", 1, due=4), Job("b", 1, release=8)],
+            [Machine(1, idle_power=9, warm_up=Phase(1, 9))],
+            Series([1] * 12),
+        ),
         peaks(PAIR, [Machine(1, 3, name="m"), Machine(1, 4, name="n")]),
         peaks(PAIR, [KILN]),
         peaks([Job(name, 3) for name in "abc"], [Machine(1, 2, name=name) for name in "mno"]),
     ],
-    ids=["windows", "max_duration", "late fees", "set-ups", "a peak", "a warm-up", "two of three"],
+    ids=[
+        "windows",
+        "max_duration",
+        "late fees",
+        "set-ups",
+        "a set-up for each family",
+        "a warm-up for each window",
+        "a peak",
+        "a warm-up",
+        "two of three",
+    ],
 )
 def test_it_knows(instance):
     bound, least = bound_and_truth(instance, 2e8)
@@ -151,3 +172,21 @@ def test_an_oven_that_starts_warm_may_not_wait_above_the_limit():
     instance = Instance([Job("a", 1, release=3, due=4)], [oven], FLAT, horizon=6, site=site)
     bound, least = bound_and_truth(instance)
     assert least[-1] * 0.9 < bound[-1] <= least[-1] == 8
+
+
+def test_a_peak_is_the_sum_of_some_ovens_powers():
+    problem = prepare(peaks(PAIR, [Machine(1, 3, name="m"), replace(KILN, power=5, name="n")]))
+    levels = PeakLevels.of(problem, problem.site)
+    assert levels.rises[1].tolist() == [0, 1, 3, 4, 5, 7, 8, 10]
+    assert [levels.around(1, cut) for cut in (0, 6.5, 7, 11)] == [
+        (0, 1),
+        (5, 7),
+        (7, 8),
+        (10, np.inf),
+    ]
+
+
+def test_a_meter_that_spans_slots_may_read_anything():
+    instance = peaks(PAIR, [KILN])
+    problem = prepare(replace(instance, slot=1, site=replace(instance.site, interval=2)))
+    assert PeakLevels.of(problem, problem.site).around(1, 2.5) == (2.5, 2.5)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from touaco._bounds.peak_levels import PeakLevels
 from touaco._model.arrays import Floats
 
 _NEAR = 0.002  # a share of the cost
@@ -24,7 +25,9 @@ class Box:
     multipliers: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
     solved: set[int] = field(default_factory=set)
 
-    def halves(self, charges: Floats, rises: Floats, cost: float, gap: float) -> list["Box"]:
+    def halves(
+        self, levels: PeakLevels, charges: Floats, rises: Floats, cost: float, gap: float
+    ) -> list["Box"]:
         """Split just below the `rises` of the best plan, or else in the middle of what could beat
         its `cost`. There are none if the box is too narrow to be the cause of the `gap`.
         """
@@ -37,6 +40,7 @@ class Box:
         if not gains.max() > _NARROW * gap:
             return []
         place, low, high = gains.argmax(), self.low.copy(), self.high.copy()
-        low.flat[place] = high.flat[place] = cuts.flat[place]
+        high.flat[place], low.flat[place] = levels.around(place % len(charges), cuts.flat[place])
         lower = Box(self.low, high, self.bound.copy(), dict(self.multipliers))
-        return [lower, replace(self, low=low)]
+        has_upper = low.flat[place] <= min(self.high.flat[place], np.finfo(float).max)
+        return [lower, replace(self, low=low)] if has_upper else [lower]

@@ -54,7 +54,7 @@ class CostBound:
             start = partial(JobBound.of, problem, self._needed.total, candidates[-1], work)
             self._jobs = control.call(start)
         if self._jobs is not None:
-            found = self._jobs.tighten(goals, work, control)
+            found = self._jobs.tighten(goals, self.values, work, control)
             self.raise_to(np.append(found, np.full(len(self.values) - len(found), -np.inf)))
             # Counting knows that each family needs a set-up, which prices on jobs may miss.
             work = min(work, _QUICK_WORK)
@@ -89,7 +89,8 @@ class CostBound:
         point, lengths = _nearest(self._multipliers, deadline), self._needed.lengths
         if point is None:
             return lengths.astype(np.float64) * float(self._marginal[deadline])
-        worth: Floats = (point[:, None] * self._rows.weight[:, 0, : len(lengths)]).sum(axis=0)
+        weights = self._rows.weight[:, 0, : len(lengths)]
+        worth: Floats = (np.abs(point)[:, None] * weights).sum(axis=0)
         return worth
 
     def open_goals(self, candidates: list[Candidate]) -> dict[int, Candidate]:

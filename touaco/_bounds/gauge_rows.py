@@ -16,6 +16,8 @@ from touaco._problem.problem import Problem
 from touaco._problem.site import SiteGrid
 
 _MAX_ROWS = 400
+_STRETCH = 24  # gauges, at most
+_PART_SCALES = np.array([1, 1, 0.7])
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,21 @@ class GaugeRows:
     first_load: Ints
     row: Ints
     load: Floats
-    scale: float
+    # A row's toll is the magnitude of a sum of scaled multipliers: its own, one for a stretch of
+    # gauges with the same room, and one for all. The last two only speed up the ascent.
+    toll_parts: Ints
+    part_scale: Floats
+
+    def multipliers(self, tolls: Floats) -> Floats:
+        """That give these tolls, which are by gauge."""
+        point = np.zeros(self.toll_parts.max(initial=-1) + 1)
+        point[: len(self.gauges)] = tolls[self.gauges] / self.part_scale[0]
+        return point
+
+    def tolls(self, point: Floats, gauges: int) -> Floats:
+        tolls = np.zeros(gauges)
+        tolls[self.gauges] = np.abs((point[self.toll_parts] * self.part_scale).sum(axis=1))
+        return tolls
 
 
 class ItemLoads:
@@ -51,15 +67,13 @@ class ItemLoads:
         rank = np.unique(self._load, return_inverse=True)[1]
         keys = (rank * len(site.gauges) + self._gauge) * len(kinds.copies) + groups
         _, first, self._level = np.unique(keys, return_index=True, return_inverse=True)
-        begin, end = site.gauges["begin"], site.gauges["end"]
-        is_one_slot = (end - begin == 1) & (begin % 1 == 0)
         levels = groups[first], self._gauge[first], self._load[first]
-        self._levels = Levels(*levels, kinds.copies.astype(np.int64), is_one_slot)
+        self._levels = Levels(*levels, kinds.copies.astype(np.int64), site.is_one_slot)
 
     def under(self, rises: Floats, deadline: int, scale: float) -> GaugeRows:
         """For the plans whose `SiteGrid.rises` are at most these."""
         site, costs = self._site, self._costs.copy()
-        room = (site.free + rises[site.month]).min(axis=1).clip(0) * (1 + 1e-9) + 2 * site.slack
+        room = site.room(rises)
         costs[self._item[self._load > room[self._gauge]]] = np.inf
         shares, taken = self._levels.shares(room)
         taken[site.gauges["begin"] >= deadline] = 0
@@ -69,9 +83,8 @@ class ItemLoads:
         share, row = shares[self._level], row[self._gauge]
         kept = (row >= 0) & (share > 0) & np.isfinite(costs[self._item])
         first = np.bincount(self._item[kept] + 1, minlength=len(costs) + 1).cumsum(dtype=np.int32)
-        return GaugeRows(
-            costs, self._most_power(room), gauges, first, row[kept], share[kept], scale
-        )
+        loads, parts = (first, row[kept], share[kept]), _toll_parts(room, gauges)
+        return GaugeRows(costs, self._most_power(room), gauges, *loads, parts, scale * _PART_SCALES)
 
     def _most_power(self, room: Floats) -> Floats:
         """By slot, from the gauges that begin or end in it."""
@@ -81,6 +94,13 @@ class ItemLoads:
             power = room / (overlap * gauges["scale"])
             np.minimum.at(most, slot.astype(int).clip(max=self._slots), power)
         return most
+
+
+def _toll_parts(room: Floats, gauges: Longs) -> Ints:
+    steps = np.cumsum(np.diff(room, prepend=-1) != 0)[gauges] + gauges // _STRETCH
+    own, stretch = np.arange(len(gauges)), np.unique(steps, return_inverse=True)[1]
+    parts = [own, len(own) + 1 + stretch, np.full_like(own, len(own))]
+    return np.column_stack(parts).astype(np.int32)
 
 
 def _drawn_alone(

@@ -1,6 +1,8 @@
 """The work on the bound with prices on jobs: which deadlines and boxes get it, and from where."""
 
-from dataclasses import dataclass
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -10,7 +12,8 @@ from touaco._bounds.gauge_rows import ItemLoads
 from touaco._bounds.job_prices import JobPrices
 from touaco._bounds.job_rows import JobRows
 from touaco._bounds.kinds import Kinds
-from touaco._model.arrays import Floats
+from touaco._bounds.peak_levels import PeakLevels
+from touaco._model.arrays import GOLDEN, Floats, Longs
 from touaco._problem.plans import Batches, Candidate
 from touaco._problem.problem import Problem
 from touaco._problem.rules import SITE_RULES
@@ -21,6 +24,8 @@ _RULES = SITE_RULES
 _CHAINS = 4
 _COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 120, 60, 120
 _COLD_STEP, _WARM_STEP = 0.3, 0.15
+# A turn is so many passes. Further rows need further turns, and get none unless the work has them.
+_REBATES_PER_TURN, _SITE_TURNS, _PASSES_PER_REBATE = 40, 4, 5
 _LOADS_WORK = 500  # for each load of each run; with less, the site is left out
 _BOX_WORK = 700  # for each box, in finding the lowest
 _CLOSE = 0.003  # a share of the cost that is not worth a branch
@@ -32,8 +37,10 @@ class JobBound:
     kinds: Kinds
     rows: JobRows
     loads: ItemLoads | None
+    levels: PeakLevels
     pass_work: int
     boxes: list[list[Box]]  # by chain: together they hold every plan
+    _turns: Iterator[int] = field(default_factory=lambda: itertools.count(1))
 
     @classmethod
     def of(cls, problem: Problem, least_time: int, cheapest: Candidate, work: float) -> Self | None:
@@ -45,22 +52,33 @@ class JobBound:
             return None
         site, rises = problem.site, _rises(problem, cheapest)
         cost = cheapest.cost - (site.demand_cost(rises) if site else 0)
-        rows = JobRows.of(problem, kinds, least_time, cost)
+        rows = JobRows.of(problem, kinds, least_time, cost, work / pass_work / _PASSES_PER_REBATE)
         if work < _LEAST_PASSES * (pass_work := pass_work + len(rows.cold_start) ** 2):
             return None
-        loads, high = None, np.zeros_like(rises)
+        loads, levels, high = None, PeakLevels([]), np.zeros_like(rises)
         if site and work > _LOADS_WORK * kinds.arcs.size * kinds.length.mean():
             loads, high = ItemLoads(problem, site, kinds), site.limit_only()
+            levels = PeakLevels.of(problem, site)
         chains = _CHAINS if loads is None and work > 25 * _COLD_PASSES * pass_work else 2
         nothing = np.full(problem.last_end + 1, -np.inf)
         boxes = [[Box(np.zeros_like(high), high, nothing.copy())] for _ in range(chains)]
-        return cls(problem, kinds, rows, loads, pass_work, boxes)
+        return cls(problem, kinds, rows, loads, levels, pass_work, boxes)
 
-    def tighten(self, goals: dict[int, Candidate], work: float, control: Control) -> Floats:
-        """By deadline. Spends up to `work` on those of the `goals`, which have their best plans."""
-        count = min(max(int(work / (_WARM_PASSES * self.pass_work)), len(self.boxes)), len(goals))
-        places = (np.arange(count) + 0.5) / count * len(goals)
-        deadlines = np.unique(np.array(sorted(goals))[places.astype(int)])[::-1]
+    @property
+    def turns(self) -> float:
+        return 1 + self.rows.rebates / _REBATES_PER_TURN + _SITE_TURNS * (self.loads is not None)
+
+    def tighten(
+        self, goals: dict[int, Candidate], known: Floats, work: float, control: Control
+    ) -> Floats:
+        """By deadline. Spends up to `work` on those of the `goals`, which have their best plans,
+        and most where these are furthest above the `known` bound.
+        """
+        count = min(
+            max(int(work / (_WARM_PASSES * self.turns * self.pass_work)), len(self.boxes)),
+            len(goals),
+        )
+        deadlines = _where_gaps_are(goals, known, count, next(self._turns) * GOLDEN % 1)[::-1]
         parts = [part.tolist() for part in np.array_split(deadlines, len(self.boxes)) if len(part)]
 
         def run(number: int) -> Floats:
@@ -106,7 +124,7 @@ class _Chain:
             if deadline not in box.solved:
                 done += self._climb(box, deadline, goal - self._paid(box), work - done)
             elif gap > _CLOSE * abs(goal) and (
-                halves := box.halves(self._charges, rises, goal, gap)
+                halves := box.halves(self._shared.levels, self._charges, rises, goal, gap)
             ):
                 boxes.remove(box)
                 boxes += halves
@@ -118,22 +136,31 @@ class _Chain:
         shared, prices, site = self._shared, self._prices, self._problem.site
         nearest = min(box.multipliers, key=lambda other: abs(other - deadline), default=None)
         cold = shared.rows.cold_start, np.zeros(len(site.gauges) if site else 0)
-        (own, tolls), gauges = cold if nearest is None else box.multipliers[nearest], np.arange(0)
+        (own, tolls), rows = cold if nearest is None else box.multipliers[nearest], None
         if shared.loads is not None:
             rows = shared.loads.under(box.high, deadline, shared.rows.usual / 2)
             prices.under(rows, box.bound)
-            gauges = rows.gauges
-        point, tolls = np.append(own, tolls[gauges]), np.zeros_like(tolls)
+        point = own.copy() if rows is None else np.append(own, rows.multipliers(tolls))
         passes, step = (_COLD_PASSES, _COLD_STEP) if nearest is None else (_WARM_PASSES, _WARM_STEP)
-        passes = min(passes, max(int(work / shared.pass_work), 2))
+        passes = min(int(passes * shared.turns), max(int(work / shared.pass_work), 2))
         reach = min(self._problem.last_end, deadline + deadline // 2)
         prices.tighten(point, deadline, reach, goal, passes, step, self._stop)
-        tolls[gauges] = point[len(own) :]
+        tolls = tolls if rows is None else rows.tolls(point[len(own) :], len(tolls))
         box.multipliers[deadline] = point[: len(own)], tolls
         box.solved.add(deadline)
         # A bound for a deadline holds for all earlier ones.
         np.maximum.accumulate(box.bound[::-1], out=box.bound[::-1])
         return prices.take_work()
+
+
+def _where_gaps_are(goals: dict[int, Candidate], known: Floats, count: int, turn: float) -> Longs:
+    deadlines = np.array(sorted(goals))
+    if count >= len(deadlines):
+        return deadlines
+    costs = np.array([goals[each].cost for each in deadlines.tolist()])
+    gaps = np.cumsum(((costs - known[deadlines]) / np.abs(costs).clip(1e-100)).clip(1e-9, 0.3))
+    places = (np.arange(count) + turn) / count * gaps[-1]
+    return np.unique(deadlines[np.searchsorted(gaps[:-1], places)])
 
 
 def _rises(problem: Problem, best: Candidate) -> Floats:

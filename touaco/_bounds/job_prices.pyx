@@ -5,7 +5,7 @@ bound at any prices. One pass bounds every deadline.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, copysign, fabs
 from libc.stdint cimport int64_t
 
 from touaco._bounds.ascent cimport Ascent
@@ -18,9 +18,9 @@ import numpy as np
 
 @cython.final
 cdef class JobPrices(Ascent):
-    """The point has the jobs' rows, the trends and the counts of `JobRows`, then any `GaugeRows`.
+    """The point has the jobs' rows, trends, counts and rebates of `JobRows`, then any `GaugeRows`.
 
-    From the counts on, only its magnitudes matter.
+    Of the counts and the rebates, only the magnitudes matter.
     """
 
     cdef Paths paths
@@ -29,7 +29,9 @@ cdef class JobPrices(Ascent):
     cdef const double[:, ::1] weight, trends
     cdef const double[::1] job_scale, required
     cdef double fixed_cost
-    cdef int first_trend, first_count
+    cdef int first_trend, first_count, first_rebate, first_gauge
+    cdef const int[:, ::1] rebate_row
+    cdef double rebate_scale
     cdef double[::1] bound, price, missing, reward, total, runs
     # An item is a run, by [group, end, kind], or at a site a warm-up, by [machine, rest, begin].
     cdef const double[::1] items
@@ -37,7 +39,9 @@ cdef class JobPrices(Ascent):
     cdef Py_ssize_t run_items
     cdef const int[::1] first_load, gauge_row
     cdef const double[::1] load, most_power
-    cdef double gauge_scale
+    cdef const int[:, ::1] toll_parts
+    cdef const double[::1] part_scale
+    cdef double[::1] toll, overload
 
     def __init__(self, problem, kinds, rows, bound):
         """Raises `bound`, by deadline, with every pass."""
@@ -47,18 +51,23 @@ cdef class JobPrices(Ascent):
         self.job_row, self.job_scale, self.trends = rows.job_row, rows.job_scale, rows.trends
         self.first_trend = rows.job_row.max() + 1
         self.first_count = self.first_trend + len(rows.trends)
+        self.first_rebate = self.first_count + len(rows.required)
+        self.first_gauge = len(rows.cold_start)
+        self.rebate_row, self.rebate_scale = rows.rebate_row, rows.rebate_scale
         self.weight, self.required = rows.weight, rows.required
         self.items, self.run_items = kinds.arcs.ravel(), kinds.arcs.size
         self.price, self.missing = np.zeros((2, problem.jobs))  # the latter: rides, by job
         self.total = np.zeros(kinds.arcs.shape[1])
         self.reward, self.runs = np.zeros((2, len(kinds.family)))
-        self.tolled = np.zeros(0)
+        self.tolled = self.toll = np.zeros(0)
 
     def under(self, rows, bound):
         """From now on, bound the plans that keep these `GaugeRows`."""
         self.items, self.tolled, self.bound = rows.costs, np.empty(len(rows.costs)), bound
         self.first_load, self.gauge_row, self.load = rows.first_load, rows.row, rows.load
-        self.gauge_scale, self.most_power = rows.scale, rows.most_power
+        self.toll_parts, self.part_scale = rows.toll_parts, rows.part_scale
+        self.toll, self.overload = np.zeros((2, len(rows.gauges)))
+        self.most_power = rows.most_power
         self.costs.pauses.most_power = &self.most_power[0]
         self.costs.pauses.tolls = &self.tolled[self.run_items]
 
@@ -75,8 +84,10 @@ cdef class JobPrices(Ascent):
             items = &self.tolled[0]
         self.total[:] = earned + self.fixed_cost
         for group in range(self.copies.shape[0]):
+            gross += self._set_rebates(group, deadline)
             self.paths.walk(group, &self.price[0], items + group * size, &self.reward[0], deadline)
             self._trace_back(group, deadline)
+            self._slope_rebates(group)
             largest = max(fabs(self.paths.least[0]), fabs(self.paths.least[deadline]))
             gross += self.copies[group] * largest if largest < INFINITY else 0
             for time in range(deadline + 1):
@@ -113,18 +124,43 @@ cdef class JobPrices(Ascent):
                 self.reward[kind] += multiplier * self.weight[row, kind]
         return earned
 
+    cdef double _set_rebates(self, int group, int deadline) noexcept nogil:
+        """Returns the most that they could add up to along a path."""
+        cdef Py_ssize_t job, row
+        cdef double total = 0, rebate
+        self.paths.has_campaigns = False
+        for job in range(self.price.shape[0]):
+            row, rebate = self.rebate_row[group, job], 0
+            if row >= 0:
+                rebate = self.rebate_scale * fabs(self.point[self.first_rebate + row])
+                self.paths.has_campaigns = True
+            self.paths.campaigns.rebate[job], total = rebate, total + rebate
+        return total * deadline
+
+    cdef void _slope_rebates(self, int group) noexcept nogil:
+        cdef Py_ssize_t job, row
+        for job in range(self.price.shape[0]):
+            if (row := self.rebate_row[group, job]) >= 0:
+                self.slope[self.first_rebate + row] = (
+                    self.rebate_scale * self.paths.campaigns.surplus[job]
+                )
+
     cdef double _set_tolls(self, double* gross) noexcept nogil:
         """Each item pays for its share of each gauge's room. Returns the tolls on all the room."""
-        cdef Py_ssize_t first = self.first_count + self.required.shape[0], row, item, entry, machine
+        cdef Py_ssize_t row, part, item, entry, machine
         cdef double paid = 0, toll
-        for row in range(first, self.point.shape[0]):
-            paid += self.gauge_scale * fabs(self.point[row])
-            self.slope[row] = -self.gauge_scale
-        for item in range(self.tolled.shape[0]):
+        for row in range(self.toll.shape[0]):
             toll = 0
+            for part in range(self.part_scale.shape[0]):
+                entry = self.first_gauge + self.toll_parts[row, part]
+                toll += self.part_scale[part] * self.point[entry]
+            self.toll[row], self.overload[row] = toll, -1
+            paid += fabs(toll)
+        for item in range(self.tolled.shape[0]):
+            toll = self.items[item]
             for entry in range(self.first_load[item], self.first_load[item + 1]):
-                toll += self.load[entry] * fabs(self.point[first + self.gauge_row[entry]])
-            self.tolled[item] = self.items[item] + self.gauge_scale * toll
+                toll += self.load[entry] * fabs(self.toll[self.gauge_row[entry]])
+            self.tolled[item] = toll
         if self.tolled.shape[0]:
             self.paths.knapsacks.work += self.tolled.shape[0] + self.load.shape[0] // 2
             for machine in range(self.costs.pauses.rest_count.shape[0]):
@@ -134,7 +170,7 @@ cdef class JobPrices(Ascent):
         return paid
 
     cdef void _finish_slope(self) noexcept nogil:
-        cdef Py_ssize_t job, row, kind
+        cdef Py_ssize_t job, row, kind, part
         for job in range(self.price.shape[0]):
             self.slope[self.job_row[job]] += self.job_scale[job] * self.missing[job]
             for row in range(self.trends.shape[0]):
@@ -143,22 +179,31 @@ cdef class JobPrices(Ascent):
             self.slope[self.first_count + row] = self.required[row]
             for kind in range(self.runs.shape[0]):
                 self.slope[self.first_count + row] -= self.weight[row, kind] * self.runs[kind]
-        for row in range(self.first_count, self.point.shape[0]):
-            if self.point[row] < 0:
-                self.slope[row] = -self.slope[row]
+        for row in range(self.first_count, self.first_gauge):
+            self.slope[row] *= copysign(1, self.point[row])
+        for row in range(self.toll.shape[0]):
+            for part in range(self.part_scale.shape[0]):
+                self.slope[self.first_gauge + self.toll_parts[row, part]] += (
+                    self.part_scale[part] * copysign(1, self.toll[row]) * self.overload[row]
+                )
 
     cdef void _trace_back(self, int group, int deadline) noexcept nogil:
         cdef Entry before, run = self.paths.last_run(deadline)
-        cdef int copies = self.copies[group], kind, entry, start
+        cdef int copies = self.copies[group], kind, entry, start, job, last_end = run.end
         cdef Py_ssize_t row
         while run.end > 0:
             kind = self.paths.last_kind[run.layer, run.end]
             self.runs[kind] += copies
             self.paths.knapsacks.solve(kind, run.end)
             for entry in range(self.paths.knapsacks.chosen_count):
-                self.missing[self.paths.knapsacks.chosen[entry]] -= copies
+                job = self.paths.knapsacks.chosen[entry]
+                self.missing[job] -= copies
+                self.paths.campaigns.count_ride(job, run.end)
             start = run.end - self.paths.length[kind]
             before = self.paths.entries[run.layer, start]
+            if before.opens and self.paths.has_campaigns:
+                self.paths.campaigns.count(run.layer, start, last_end)
+                last_end = before.end
             if self.tolled.shape[0]:
                 row = group * self.total.shape[0] + run.end
                 self._use(row * self.runs.shape[0] + kind, copies)
@@ -175,7 +220,6 @@ cdef class JobPrices(Ascent):
             self._use(self.run_items + row * self.costs.meter.shape[0] + choice.warming, 1)
 
     cdef void _use(self, int64_t item, int copies) noexcept nogil:
-        cdef Py_ssize_t first = self.first_count + self.required.shape[0], entry
-        cdef double scale = copies * self.gauge_scale
+        cdef Py_ssize_t entry
         for entry in range(self.first_load[item], self.first_load[item + 1]):
-            self.slope[first + self.gauge_row[entry]] += scale * self.load[entry]
+            self.overload[self.gauge_row[entry]] += copies * self.load[entry]

@@ -14,8 +14,8 @@ from touaco._model.arrays import Flags, Floats, Ints
 from touaco._problem.problem import Problem
 
 # The ascent keeps a square of them. Further jobs share rows with those most like them.
-_MAX_JOB_ROWS, _MAX_COUNT_ROWS = 1000, 200
-_TREND = 0.25  # a trend's scale, beside that of one job
+_MAX_JOB_ROWS, _MAX_COUNT_ROWS, _MAX_REBATES = 1000, 200, 800
+_TREND, _REBATE = 0.25, 0.3  # their scales, beside that of one job
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +30,14 @@ class JobRows:
     # weight . (the number of batches of each kind) >= required
     weight: Floats
     required: Floats
+    rebate_row: Ints  # [group, job]: as in `Campaigns`; negative if it has none
     usual: float  # what a job costs
     cold_start: Floats
 
     @classmethod
-    def of(cls, problem: Problem, kinds: Kinds, least_time: int, cost: float) -> Self:
+    def of(
+        cls, problem: Problem, kinds: Kinds, least_time: int, cost: float, most_rebates: float
+    ) -> Self:
         """At first, the jobs share a plan's `cost` by the room and the time that they take."""
         bulk = (problem.size + 0.01 * problem.capacity.max()) * problem.duration
         usual = max(abs(cost) / problem.jobs, problem.precision.spread) or 1
@@ -43,8 +46,27 @@ class JobRows:
         counts = [*islice(_count_rows(problem, kinds, least_time), _MAX_COUNT_ROWS)]
         weight, required = (usual / 2 * np.array(each) for each in zip(*counts, strict=True))
         trends = _TREND * usual * bulk / bulk.mean() * np.unique([*_sets_of_jobs(problem)], axis=0)
-        cold_start = np.append(start, np.zeros(len(trends) + len(required)))
-        return cls(row, scale, trends, weight, required, usual, cold_start)
+        rebate_row = _rebate_rows(problem, kinds, most_rebates)
+        others = np.zeros(len(trends) + len(required) + rebate_row.max() + 1)
+        cold_start = np.append(start, others)
+        return cls(row, scale, trends, weight, required, rebate_row, usual, cold_start)
+
+    @property
+    def rebate_scale(self) -> float:
+        return _REBATE * self.usual
+
+    @property
+    def rebates(self) -> int:
+        return int(self.rebate_row.max()) + 1
+
+
+def _rebate_rows(problem: Problem, kinds: Kinds, most: float) -> Ints:
+    has_campaigns = kinds.has_layers + problem.ovens.rest_count[kinds.machine] > 0
+    has_row = (problem.eligible.T[kinds.machine] > 0) & has_campaigns[:, None]
+    rows = np.full(has_row.shape, -1, dtype=np.int32)
+    if has_row.sum() <= min(most, _MAX_REBATES):
+        rows[has_row] = np.arange(has_row.sum())
+    return rows
 
 
 def _rows_of_jobs(problem: Problem) -> Ints:

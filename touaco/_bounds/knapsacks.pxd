@@ -15,6 +15,7 @@ cdef class Knapsacks:
     cdef const int[::1] length, first_rider, rider, size
     cdef const Arrival[::1] arrivals  # by the first end at which the job may ride in the kind
     cdef const double* price
+    cdef const double* rebate  # as in `Campaigns`
     cdef int machine, capacity, arrived
     # [kind, cells]: the most that any riders earn, and that those with a leader do.
     cdef double[:, ::1] loose, led

@@ -115,7 +115,7 @@ cdef void _trace_back(Knapsacks self, int kind, int end, int count, int follower
 
 
 cdef inline double _value(Knapsacks self, int job, int end) noexcept nogil:
-    return self.price[job] - self.problem.costs.late_fee(job, end)
+    return self.price[job] - max(self.problem.costs.late_fee(job, end), self.rebate[job])
 
 
 cdef inline int _same_until(Knapsacks self, int job, int end) noexcept nogil:

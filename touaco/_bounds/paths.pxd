@@ -1,5 +1,6 @@
 cimport cython
 
+from touaco._bounds.campaigns cimport Campaigns
 from touaco._bounds.knapsacks cimport Knapsacks
 from touaco._problem.costs cimport Costs
 from touaco._problem.pauses cimport Way
@@ -10,20 +11,22 @@ cdef struct Entry:
     double cost
     int end
     int layer
+    int opens  # whether it begins a campaign
 
 
 @cython.final
 cdef class Paths:
     cdef Costs costs
     cdef Knapsacks knapsacks
+    cdef Campaigns campaigns
     cdef const int[::1] family, length, machines, capacity, has_layers, first_of_family
     cdef int machine, layers
-    cdef bint has_setups
+    cdef bint has_setups, has_campaigns
     # By layer and time. A layer is the last batch's family, or all of them if no set-up counts.
-    cdef double[:, ::1] ended
+    cdef double[:, ::1] ended, closed  # the latter with the campaign's earnings
     cdef int[:, ::1] last_kind
     cdef Entry[:, ::1] entries
-    # By 2 x layer, plus 1 ahead of a set-up, which counts towards the changeover.
+    # By layer x WAITS + the kind of wait.
     cdef list waits
     cdef size_t[::1] wait_addresses  # since a list cannot be read without the GIL
     cdef Way[:, ::1] ready

@@ -4,47 +4,52 @@ cimport cython
 from libc.math cimport INFINITY
 
 from touaco._problem.costs cimport NONE, Setup
+from touaco._problem.pauses cimport keep_cheaper
 from touaco._problem.waits cimport Waits
 
 import numpy as np
 
 from touaco._problem.waits import WAY
 
-_ENTRY = np.dtype([("cost", np.double), ("end", np.intc), ("layer", np.intc)])
+_ENTRY = np.dtype([("cost", np.double), *[(at, np.intc) for at in ("end", "layer", "opens")]], True)
+
+# A pause within a campaign; one after it; and that before a set-up, which shortens the changeover.
+cdef enum:
+    GOING_ON, CLOSED, SETTING_UP, WAITS
 
 
 @cython.final
 cdef class Paths:
     def __init__(self, problem, kinds, Costs costs):
         self.costs, self.knapsacks = costs, Knapsacks(problem, kinds)
+        self.campaigns = Campaigns(problem, kinds)
+        self.knapsacks.rebate = &self.campaigns.rebate[0]
         self.family, self.length, self.has_layers = kinds.family, kinds.length, kinds.has_layers
         self.machines, self.capacity = kinds.machine, kinds.capacity
         firsts = np.flatnonzero(np.diff(kinds.family, prepend=-1, append=-1))
         self.first_of_family = firsts.astype(np.intc)
         layers, times = len(firsts) - 1 if kinds.has_layers.any() else 1, kinds.arcs.shape[1]
-        self.ended, self.last_kind = np.zeros((layers, times)), np.zeros((layers, times), np.intc)
+        self.ended, self.closed = np.zeros((2, layers, times))
+        self.last_kind = np.zeros((layers, times), np.intc)
         self.entries = np.zeros((layers, times), _ENTRY)
-        self.waits = [Waits(costs) for _ in range(2 * layers)]
+        self.waits = [Waits(costs) for _ in range(WAITS * layers)]
         self.wait_addresses = np.array([<size_t><void*>each for each in self.waits], np.uintp)
-        self.ready, self.least = np.zeros((2 * layers, times), WAY), np.zeros(times)
+        self.ready, self.least = np.zeros((WAITS * layers, times), WAY), np.zeros(times)
         self.offers, self.staying = np.zeros(len(kinds.family)), np.zeros(layers)
 
     cdef void walk(
         self, int group, const double* price, const double* arcs, const double* reward, int deadline
     ) noexcept nogil:
         """Fill `least`. The `arcs` are by [end, kind], and a run of a kind earns its `reward`."""
-        cdef int machine = self.machines[group], time, layer, index, pause
+        cdef int machine = self.machines[group], time, layer
         cdef double best
         self.machine, self.has_setups = machine, self.has_layers[group]
         self.layers = self.ended.shape[0] if self.has_setups else 1
         self.knapsacks.begin(price, machine, self.capacity[group])
-        for index in range(2 * self.layers):
-            layer = index // 2
-            self.ended[layer, 0] = self.staying[layer] = INFINITY
-            pause = self.costs.least_pause(machine) - index % 2 * _longest_setup(self, layer)
-            (<Waits><void*>self.wait_addresses[index]).begin(
-                machine, pause, &self.ended[layer, 0], 0, deadline
-            )
+        self.knapsacks.work += self.campaigns.price(self.has_setups, deadline)
+        for layer in range(self.layers):
+            self.ended[layer, 0] = self.closed[layer, 0] = self.staying[layer] = INFINITY
+            _begin_waits(self, layer, deadline)
         self.least[0] = self.costs.shutdown(machine, NONE)
         _enter(self, 0)
         for time in range(1, deadline + 1):
@@ -52,7 +57,7 @@ cdef class Paths:
             best, arcs = INFINITY, arcs + self.length.shape[0]
             for layer in range(self.layers):
                 _end(self, layer, time, arcs, reward)
-                best = min(best, self.ended[layer, time])
+                best = min(best, self.closed[layer, time])
             self.least[time] = min(self.least[time - 1], best + self.costs.shutdown(machine, time))
             _enter(self, time)
 
@@ -62,9 +67,9 @@ cdef class Paths:
         while end > 0 and self.least[end] == self.least[end - 1]:
             end -= 1
         for other in range(1, self.layers):
-            if self.ended[other, end] < self.ended[layer, end]:
+            if self.closed[other, end] < self.closed[layer, end]:
                 layer = other
-        return Entry(0, end, layer)
+        return Entry(0, end, layer, True)
 
     cdef int setup_slots(self, Entry run, Entry before) noexcept nogil:
         return _setup(self, before.layer, run.layer).slots
@@ -79,8 +84,10 @@ cdef void _end(
     cdef const Entry* entries = &paths.entries[layer, 0]
     cdef const double* worth = &paths.knapsacks.worth[0]
     cdef double* offers = &paths.offers[0]
-    cdef double best, staying = min(paths.ended[layer, time - 1], entries[time - 1].cost)
-    staying = min(staying, paths.staying[layer])
+    cdef double best, staying = min(paths.closed[layer, time - 1], paths.staying[layer])
+    cdef double earned = paths.campaigns.closing[layer, time]
+    if not paths.has_campaigns:
+        staying = min(staying, entries[time - 1].cost)
     paths.staying[layer] = staying + paths.costs.pauses.idle(paths.machine, time - 1, time)
     for kind in range(first, last):
         offers[kind] = entries[max(time - paths.length[kind], 0)].cost + arcs[kind] - reward[kind]
@@ -90,35 +97,81 @@ cdef void _end(
             if offers[kind] - worth[kind] < best:
                 best, chosen = offers[kind] - worth[kind], kind
         paths.knapsacks.work += last - first + 16
-        if best >= paths.staying[layer] or paths.knapsacks.exact_until[chosen] >= time:
+        if best - earned >= paths.staying[layer] or paths.knapsacks.exact_until[chosen] >= time:
             break
         paths.knapsacks.solve(chosen, time)
     paths.ended[layer, time], paths.last_kind[layer, time] = best, chosen
+    paths.closed[layer, time] = best - earned
+
+
+cdef void _begin_waits(Paths paths, int layer, int deadline) noexcept nogil:
+    cdef int wait, pause
+    cdef const double* ends
+    for wait in range(WAITS):
+        pause, ends = paths.costs.least_pause(paths.machine), &paths.closed[layer, 0]
+        if wait == GOING_ON:
+            pause, ends = pause - _setup(paths, layer, layer).slots, &paths.ended[layer, 0]
+        elif wait == SETTING_UP:
+            pause -= _longest_setup(paths, layer)
+        (<Waits><void*>paths.wait_addresses[WAITS * layer + wait]).begin(
+            paths.machine, pause, ends, 0, deadline
+        )
 
 
 cdef void _enter(Paths paths, int time) noexcept nogil:
     """The cheapest ways to a start at this time."""
-    cdef int machine = paths.machine, index, before, after
+    cdef int machine = paths.machine, before, after, wait
     cdef bint has_two = paths.has_setups and paths.costs.least_pause(machine) > 0
-    cdef const Way* ready
     cdef Setup setup
     cdef Entry best
-    cdef double cost
-    for index in range(2 * paths.layers):
-        if has_two or index % 2 == 0:
-            (<Waits><void*>paths.wait_addresses[index]).until(time)
-            paths.ready[index, time] = (<Waits><void*>paths.wait_addresses[index]).best
-            paths.knapsacks.work += 12 * paths.costs.pauses.rest_count[machine] + 2 * paths.layers
+    cdef double opening
+    for before in range(paths.layers):
+        _wait(paths, before, GOING_ON, time)
+        if paths.has_setups or paths.has_campaigns:
+            _wait(paths, before, CLOSED, time)
+        if has_two:
+            _wait(paths, before, SETTING_UP, time)
     for after in range(paths.layers):
-        best = Entry(paths.costs.link(machine, NONE, _setup(paths, NONE, after), time), NONE, NONE)
+        opening = paths.campaigns.opening[after, time]
+        best = Entry(opening, NONE, NONE, True)
+        best.cost += paths.costs.link(machine, NONE, _setup(paths, NONE, after), time)
         for before in range(paths.layers):
             setup = _setup(paths, before, after)
-            if setup.slots <= time:
-                ready = &paths.ready[2 * before + (has_two and setup.slots > 0), time - setup.slots]
-                cost = ready.cost + paths.costs.set_up(machine, setup, time)
-                if cost < best.cost:
-                    best = Entry(cost, ready.since, before)
+            if before == after:
+                _consider(paths, &best, before, GOING_ON, setup, time, 0)
+            if before != after or (paths.has_campaigns and not paths.has_setups):
+                wait = SETTING_UP if has_two and setup.slots else CLOSED
+                _consider(paths, &best, before, wait, setup, time, opening)
         paths.entries[after, time] = best
+
+
+cdef inline void _wait(Paths paths, int layer, int wait, int time) noexcept nogil:
+    cdef void* waits = <void*>paths.wait_addresses[WAITS * layer + wait]
+    cdef Way* ready = &paths.ready[WAITS * layer + wait, time]
+    cdef const Way* rested
+    cdef int rest, rests = paths.costs.pauses.rest_count[paths.machine]
+    (<Waits>waits).until(time)
+    paths.knapsacks.work += 12 * rests + 2 * paths.layers
+    if paths.has_setups or not paths.has_campaigns:
+        ready[0] = (<Waits>waits).best
+    elif wait == CLOSED:  # the first rest is off
+        ready[0] = (<Waits>waits).resting[0].after
+    else:
+        ready[0] = (<Waits>waits).ready
+        for rest in range(1, rests):
+            rested = &(<Waits>waits).resting[rest].after
+            keep_cheaper(ready, rested.cost, rested.since)
+
+
+cdef inline void _consider(
+    Paths paths, Entry* best, int before, int wait, Setup setup, int time, double cost
+) noexcept nogil:
+    if setup.slots > time:
+        return
+    cdef const Way* ready = &paths.ready[WAITS * before + wait, time - setup.slots]
+    cost += ready.cost + paths.costs.set_up(paths.machine, setup, time)
+    if cost < best.cost:
+        best[0] = Entry(cost, ready.since, before, wait != GOING_ON)
 
 
 cdef inline Setup _setup(Paths paths, int before, int after) noexcept nogil:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import Floats, Ints, Longs
+from touaco._model.arrays import Flags, Floats, Ints, Longs
 from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError
@@ -80,11 +80,21 @@ class SiteGrid:
     def months(self) -> int:
         return int(self.month[-1]) + 1
 
+    @property
+    def is_one_slot(self) -> Flags:
+        """By gauge."""
+        return (self.gauges["end"] - self.gauges["begin"] == 1) & (self.gauges["begin"] % 1 == 0)
+
     def limit_only(self) -> Floats:
         """As `rises`: none above the limit, and any above the peaks."""
         rises = np.full((self.months, len(self.charges)), np.inf)
         rises[:, LIMIT] = 0
         return rises
+
+    def room(self, rises: Floats) -> Floats:
+        """By gauge: what the ovens may draw under these `rises`, and a little for rounding."""
+        room: Floats = (self.free + rises[self.month]).min(axis=1).clip(0)
+        return room * (1 + 1e-9) + 2 * self.slack
 
     def rises(self, load: Floats, rank: Longs | None = None) -> Floats:
         """[month, ceiling]: by how much the ovens' load passes it in the highest gauge, or in that
