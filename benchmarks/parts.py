@@ -17,7 +17,8 @@ from hybrid_quality import SETS, group_of, run
 from touaco._batching import shortest
 from touaco._bounds.cost_bound import CostBound
 from touaco._problem.problem import Problem
-from touaco._search import anneal, annealers
+from touaco._search import anneal, annealers, recutting, rounds
+from touaco._search.rebatching import Rebatching
 
 
 def moving(problem: Problem, *_: object) -> annealers.Annealer:
@@ -35,8 +36,9 @@ PARTS = {
     "patterns": (patch.object(shortest, "by_patterns", lambda _, first, *__: (first, 0)), ONE_OVEN),
     "flows": (patch.object(shortest, "_FLOW_ARCS", 0), ONE_OVEN),
     "paths": (patch.object(CostBound, "tighten", lambda *_: None), TIMED),
-    "recutting": (patch.object(annealers, "Recutting", moving), TIMED[:3]),
-    "variants": (patch.object(annealers, "other_batchings", lambda *_: []), TIMED[:2]),
+    "recutting": (patch.multiple(rounds, Recutting=moving, FirmRecutting=moving), TIMED[:3]),
+    "variants": (patch.object(recutting, "other_batchings", lambda *_: []), TIMED[:2]),
+    "rebatching": (patch.object(Rebatching, "applies", False), ("shops",)),
 } | {
     move.name.lower(): (patch.dict(table, {move: 0}), sets)
     for table, sets in ((anneal.BATCH_MOVES, TIMED), (anneal.JOB_MOVES, SHARED))

@@ -18,8 +18,9 @@ from touaco._problem.plans import Candidate
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
 from touaco._runtime.control import controlled
-from touaco._search.annealers import Recutting, plan_rounds
 from touaco._search.fastest import _last_resort, dispatched
+from touaco._search.recutting import Recutting
+from touaco._search.rounds import plan_rounds
 from touaco._solvers import hybrid
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import ALGORITHMS
@@ -70,7 +71,9 @@ def floor(fee, monkeypatch):
 
 def recutting(fee, _):
     problem = prepare(shop(fee))
-    return any(type(each) is Recutting for each in plan_rounds(problem, dispatched(problem), None))
+    return any(
+        type(each.annealer) is Recutting for each in plan_rounds(problem, dispatched(problem), None)
+    )
 
 
 def patterns(fee, _):

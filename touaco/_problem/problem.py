@@ -117,6 +117,11 @@ class Problem:
         return self.rules <= _INTERCHANGING_RULES and np.ptp(self.capacity) == 0
 
     @property
+    def can_share(self) -> bool:
+        """Whether any two jobs fit one batch."""
+        return bool(np.sort(self.size)[:2].sum() <= self.capacity.max())
+
+    @property
     def has_windows(self) -> bool:
         return bool(self.rules & WINDOWS)
 

@@ -23,7 +23,7 @@ cdef class ProblemView:
         self.eligible = problem.eligible
         self.restricted = "machines" in problem.rules
         self.largest_capacity = problem.capacity.max()
-        self.can_share = np.sort(problem.size)[:2].sum() <= self.largest_capacity
+        self.can_share = problem.can_share
         orders = [np.lexsort((problem.duration, problem.family))]
         due = np.minimum(needs["due"], needs["soft_due"])
         if problem.release.any() or (due < self.slots).any():

@@ -5,12 +5,30 @@ from touaco._search.solution import Solution
 
 def reseed(solution: Solution, seed: int, stream: int) -> None: ...
 def reduce_cost(
-    solution: Solution, deadline: int, work: int, heat: float, cold: float, goal: float, stop: Stop
+    solution: Solution,
+    deadline: int,
+    work: int,
+    heat: float,
+    cold: float,
+    goal: float,
+    stop: Stop,
+    keep_batches: bool = False,
 ) -> None: ...
 def reduce_lateness(
-    solution: Solution, deadline: int, work: int, heat: float, stop: Stop
+    solution: Solution,
+    deadline: int,
+    work: int,
+    heat: float,
+    stop: Stop,
+    keep_batches: bool = False,
 ) -> tuple[int, int]: ...
 def search_site(
-    drawing: Drawing, deadline: int, work: int, temperatures: Floats, stress: float, stop: Stop
+    drawing: Drawing,
+    deadline: int,
+    work: int,
+    temperatures: Floats,
+    stress: float,
+    stop: Stop,
+    keep_batches: bool = False,
 ) -> int: ...
 def cooling(heat: float, cold: float) -> Floats: ...

@@ -24,6 +24,7 @@ cpdef enum Move:
 
 # How often each move is drawn. Jobs move only where two of them can share a batch.
 BATCH_MOVES = {RELOCATE: 4, TRADE_WINDOWS: 3}
+PLACING_MOVES = {SHIFT: 1, SWAP: 3}
 JOB_MOVES = {SPLIT: 1, REGROUP: 10, TRANSFER: 7}
 SITE_MOVES = {SHIFT: 3, SWAP: 3}
 
@@ -33,25 +34,30 @@ def reseed(Solution solution, uint64_t seed, uint64_t stream):
 
 
 def reduce_cost(
-    Solution solution, int deadline, int64_t work, double heat, double cold, double goal, Stop stop
+    Solution solution, int deadline, int64_t work, double heat, double cold, double goal, Stop stop,
+    bint keep_batches=False
 ):
     """Lower the cost of a solution that is on time. Ends early once the cost meets `goal`."""
     solution.deadline, solution.for_lateness = deadline, False
     solution.is_packed = not solution.problem.waiting_pays
-    _run(solution, None, work, cooling(heat, cold), goal + solution.problem.tolerance, stop)
+    goal += solution.problem.tolerance
+    _run(solution, None, keep_batches, work, cooling(heat, cold), goal, stop)
 
 
-def reduce_lateness(Solution solution, int deadline, int64_t work, double heat, Stop stop):
+def reduce_lateness(
+    Solution solution, int deadline, int64_t work, double heat, Stop stop, bint keep_batches=False
+):
     """Search until every batch is on time, if it starts as early as it can. Returns the lateness
     that is left, and the work done.
     """
     solution.deadline, solution.for_lateness, solution.is_packed = deadline, True, True
-    _run(solution, None, work, cooling(heat, heat / 8), 0, stop)
+    _run(solution, None, keep_batches, work, cooling(heat, heat / 8), 0, stop)
     return solution.totals.fault, solution.work
 
 
 def search_site(
-    Drawing drawing, int deadline, int64_t work, temperatures, double stress, Stop stop
+    Drawing drawing, int deadline, int64_t work, temperatures, double stress, Stop stop,
+    bint keep_batches=False
 ):
     """Lower the cost and the site's penalty together. Returns the work done.
 
@@ -61,15 +67,16 @@ def search_site(
     cdef Solution solution = drawing.solution
     solution.deadline, solution.for_lateness, solution.is_packed = deadline, False, False
     drawing.for_room, drawing.stress = stress > 0, stress
-    _run(solution, drawing, work, temperatures, -INFINITY, stop)
+    _run(solution, drawing, keep_batches, work, temperatures, -INFINITY, stop)
     return solution.work
 
 
 cdef _run(
-    Solution solution, Drawing drawing, int64_t work, const double[::1] temperatures, double goal,
-    Stop stop
+    Solution solution, Drawing drawing, bint keep_batches, int64_t work,
+    const double[::1] temperatures, double goal, Stop stop
 ):
     shares = BATCH_MOVES | JOB_MOVES if solution.problem.can_share else BATCH_MOVES
+    shares = BATCH_MOVES | PLACING_MOVES if keep_batches else shares
     shares = shares if drawing is None else shares | SITE_MOVES
     cdef const int[::1] moves = np.repeat(list(shares), list(shares.values())).astype(np.intc)
     with nogil:

@@ -1,21 +1,20 @@
-"""The ways to anneal one deadline, and the order in which the rounds of a sweep use them."""
+"""The ways to anneal one deadline that keep the schedule valid at every step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from touaco._batching.variants import other_batchings
-from touaco._bounds.cost_bound import CostBound
-from touaco._model.arrays import Ints
-from touaco._problem.plans import Batches, Plan, batch_lengths
+from touaco._model.arrays import GOLDEN
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
 from touaco._search.anneal import reduce_cost
-from touaco._search.fastest import deal_out
 from touaco._search.heat import lump_heat, usual_heat
-from touaco._search.recut import Recutter
+from touaco._search.incumbents import band_for
+from touaco._search.rebatching import Rebatching, fit_in
 from touaco._search.timing import Timing
+
+_REBATCHING_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -28,11 +27,14 @@ class Visit:
 
 
 class Annealer:
-    """Moves batches and jobs, and keeps the schedule valid at every step."""
+    """Moves batches and jobs."""
+
+    zeal = 1.0  # the share of its next round's work that it takes
 
     def __init__(self, problem: Problem, work: int, halvings: range, least: float = 0) -> None:
         """The temperatures are the usual heat, or the `least`, halved so many times."""
         self.work = work  # that a visit usually takes
+        self.least_work = work // 4
         usual = max(usual_heat(problem), least)
         # Far below the least change of cost, all temperatures act alike.
         lowest = 0.12 * problem.precision.step
@@ -42,61 +44,63 @@ class Annealer:
     def prepare(self, control: Control) -> None:
         """Called before each round."""
 
-    def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> None:
+    def learn(self, has_paid: bool) -> None:
+        """Called after each round."""
+
+    def source(self, visit: Visit) -> int:
+        """The deadline whose best plan the visit starts from."""
+        return visit.deadline
+
+    def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> bool:
+        """False if it leaves no valid plan."""
         heat = visit.heat
         reduce_cost(timing.solution, visit.deadline, visit.work, heat, heat / 16, goal, stop)
+        return True
 
 
-class Recutting(Annealer):
-    """Cuts the busy time anew, led by the bound's multipliers. Batches must be interchangeable."""
+class Placing(Annealer):
+    """Finds new places for good batches, often those of a later deadline, and then moves jobs."""
 
-    def __init__(self, problem: Problem, leader: Ints, bound: CostBound) -> None:
-        super().__init__(problem, 12_000 * len(np.unique(leader)), range(6, 11))
-        self._problem, self._leader, self._bound = problem, leader, bound
-        self._variants: list[Plan] | None = None
+    def __init__(self, problem: Problem, work: int, halvings: range = range(3)) -> None:
+        super().__init__(problem, work, halvings, lump_heat(problem))
+        self._problem = problem
 
-    def prepare(self, control: Control) -> None:
-        if self._variants is None:
-            others = other_batchings(self._problem, self._leader, control)
-            dealt = (deal_out(self._problem, leader) for leader in others)
-            self._variants = [plan for plan in dealt if plan is not None]
+    def source(self, visit: Visit) -> int:
+        turn = (visit.deadline + 7 * int(self.visits.sum())) * GOLDEN % 1
+        return min(int(visit.deadline * (1 + max(turn - 0.4, 0) ** 2)), self._problem.slots)
 
-    def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> None:
-        problem, deadline = self._problem, visit.deadline
-        # Recutting draws slots at random, so it is lost on a time line that is mostly empty.
-        if 20 * problem.machines * deadline > visit.work:
-            super().anneal(timing, visit, goal, stop)
-            return
-        plan = timing.solution.plan()
-        turn, waits = divmod(deadline + int(self.visits[deadline]), 2)
-        if self._variants and not waits:
-            timing.solution.load(self._variants[turn % len(self._variants)])
-            plan = timing.solution.plan() if timing.squeeze(deadline, spread=True) else plan
-        cutter = Recutter(problem.view, deadline, problem.lengths, Batches(problem, plan))
-        rewards = self._bound.rewards(deadline)
-        found = cutter.anneal(rewards, visit.work, visit.heat, goal, visit.seed, visit.stream, stop)
-        timing.solution.load(_fill_pieces(problem, *found))
+    def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> bool:
+        problem, solution, deadline = self._problem, timing.solution, visit.deadline
+        if not timing.squeeze(deadline):
+            if not fit_in(problem, solution, deadline, visit.work // 8, stop):
+                return False
+            self._retime(timing, visit)
+        work, heat, cold = visit.work // 2, visit.heat, self.heats[-1] / 20
+        reduce_cost(solution, deadline, work, heat, cold, goal, stop, keep_batches=True)
+        reduce_cost(solution, deadline, work, 3 * cold, cold / 2, goal, stop)
+        return True
+
+    def _retime(self, timing: Timing, visit: Visit) -> None:
+        timing.costs(band_for(self._problem, visit.work // 8))
+        timing.retime(visit.deadline)
 
 
-def _fill_pieces(problem: Problem, leader: Ints, kind_at: Ints) -> Plan:
-    """Give each piece a batch of its length."""
-    length = batch_lengths(problem, leader)
-    heads = np.flatnonzero(length)
-    pieces = np.argwhere(kind_at >= 0)[np.argsort(kind_at[kind_at >= 0], kind="stable")]
-    place = np.zeros((problem.jobs, 2), dtype=np.int32)
-    place[heads[np.argsort(length[heads], kind="stable")]] = pieces
-    return Plan(*place[leader].T)
+class Renewing(Placing):
+    """Batches all jobs anew before it places them."""
 
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem, 200_000 * max(problem.jobs, problem.jobs**2 // 600), range(1))
+        self.least_work, self._rebatching = self.work, Rebatching(problem)
 
-def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Annealer]:
-    """Deep visits find the good schedules, and short ones spread them to the deadlines between."""
-    short = Annealer(problem, 800 * problem.jobs, range(3, 9))
-    long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
-    if not problem.batches_are_interchangeable:
-        # Such a shop's batchings lie far apart, and only high temperatures lead between them.
-        # On a large one, a few slow coolings beat many quick ones.
-        work = 100_000 * max(problem.jobs, problem.jobs**4 // 120**3)
-        hot = Annealer(problem, work, range(-1, 2), lump_heat(problem))
-        return [short, *[hot, hot, long, hot, short] * 3]
-    recut = Recutting(problem, Batches(problem, fastest).leader, bound)
-    return [short, *[recut, recut, recut, short, recut, recut, long] * 2, short]
+    def source(self, visit: Visit) -> int:
+        return visit.deadline
+
+    def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> bool:
+        work = int(_REBATCHING_SHARE * visit.work)
+        is_on_time = self._rebatching.run(timing.solution, visit.deadline, work, stop)
+        if is_on_time is None:  # then only a high temperature leads to other batches
+            return Annealer.anneal(self, timing, replace(visit, heat=2 * visit.heat), goal, stop)
+        if not is_on_time:
+            return False
+        self._retime(timing, visit)
+        return super().anneal(timing, replace(visit, work=visit.work - work), goal, stop)

@@ -12,6 +12,7 @@ class Recutter:
         reward: Floats,
         work: int,
         heat: float,
+        firmness: float,
         goal: float,
         seed: int,
         stream: int,

@@ -67,17 +67,18 @@ cdef class Recutter:
             self.cost += self._cost(machine[row], &piece)
 
     def anneal(
-        self, double[::1] reward, int64_t work, double heat, double goal, uint64_t seed,
-        uint64_t stream, Stop stop
+        self, double[::1] reward, int64_t work, double heat, double firmness, double goal,
+        uint64_t seed, uint64_t stream, Stop stop
     ):
         """The best leaders found, and by [machine, slot] the kind of batch that starts, or -1.
 
         `reward` is by kind, which is a place in `lengths`. Ends once the cost meets `goal`.
+        The penalty begins at `firmness` times the temperature.
         """
         self.reward, self.random[0] = reward, open_stream(seed, stream)
         with nogil:
             self._keep()
-            self._anneal(work, heat, goal + self.problem.tolerance, stop)
+            self._anneal(work, heat, firmness, goal + self.problem.tolerance, stop)
         return self.packer.best.base, np.asarray(self.best_kind_at)
 
     cdef void _keep(self) noexcept nogil:
@@ -88,11 +89,13 @@ cdef class Recutter:
             for slot in range(self.deadline):
                 self.best_kind_at[machine, slot] = self.kind_at[machine, slot]
 
-    cdef void _anneal(self, int64_t work, double heat, double goal, Stop stop) noexcept nogil:
+    cdef void _anneal(
+        self, int64_t work, double heat, double firmness, double goal, Stop stop
+    ) noexcept nogil:
         """The penalty stays soft for most of the run, then hardens until the pieces match."""
         cdef int stage
         cdef int64_t moves = 0
-        cdef double done, firmness = 0.3
+        cdef double done, softest = firmness / 3
         cdef bint matched, changed
         for stage in range(STAGES):
             done, matched = <double>stage / STAGES, False
@@ -112,7 +115,7 @@ cdef class Recutter:
                         self._keep()
             self._adjust_rewards()
             if matched:
-                firmness = max(firmness / (1 + 0.05 * (1 - done)), 0.1)
+                firmness = max(firmness / (1 + 0.05 * (1 - done)), softest)
             elif done > 0.6:
                 firmness *= 1.07
 

@@ -4,6 +4,7 @@ A round splits its deadlines into chains. A chain works on its own copy of the i
 copies are merged in order, so the result is the same on any number of threads.
 """
 
+import math
 from functools import partial
 
 import numpy as np
@@ -20,10 +21,14 @@ _CHAINS = 8
 
 
 class Sweep:
-    def __init__(self, problem: Problem, known: Incumbents, seed: int, control: Control) -> None:
+    def __init__(
+        self, problem: Problem, known: Incumbents, seed: int, control: Control, trifle: float = 0
+    ) -> None:
+        """A round that saves no more than a `trifle`, as a share of the cost, was in vain."""
         self._problem, self._incumbents, self._seed, self._control = problem, known, seed, control
         self.goal = np.full_like(known.cost, -np.inf)  # by deadline: a good enough cost
-        self._rounds = 0
+        self._rounds, self._trifle = 0, trifle
+        self._span = slice(known.makespans()[0], known.makespans()[-1] + 1)
 
     def is_done(self, leeway: float) -> bool:
         """Whether the cost is within that share of the goal, on average over the front."""
@@ -45,8 +50,9 @@ class Sweep:
 
     def run_round(self, annealer: Annealer, work: int) -> None:
         """Spend up to `work` on deadlines whose goal is not met."""
-        # Rather than leave chains empty, visits shrink to a quarter.
-        count = max(work // annealer.work, min(4 * work // annealer.work, _CHAINS), 2)
+        work, before = int(work * annealer.zeal), self._total_cost()
+        # Rather than leave chains empty, visits shrink.
+        count = max(work // annealer.work, min(work // annealer.least_work, _CHAINS), 2)
         deadlines = self._choose_deadlines(annealer.visits, count - count % 2)
         self._rounds += 1
         annealer.prepare(self._control)
@@ -62,6 +68,11 @@ class Sweep:
         for found in self._control.map(partial(self._run_chain, annealer), chains):
             self._incumbents.merge(found)
         annealer.visits[deadlines] += 1
+        annealer.learn(before - self._total_cost() > self._trifle * abs(before))
+
+    def _total_cost(self) -> float:
+        """Over the deadlines of the first front."""
+        return math.fsum(self._incumbents.cost[self._span])
 
     def _open_deadlines(self) -> Flags:
         is_open = self._problem.precision.is_below(self.goal, self._incumbents.cost)
@@ -77,7 +88,7 @@ class Sweep:
         inside = np.flatnonzero(is_open[: makespans[-1] + 1])
         wanted = count if count <= _CHAINS else min(count // 4, len(ends) // 2 + 4)
         chosen = self._by_shortfall(inside, wanted)
-        if is_open[-1] and (count > _CHAINS or self._rounds % 4 == 0):  # the cheapest of all
+        if is_open[-1] and (count >= _CHAINS or self._rounds % 4 == 0):  # the cheapest of all
             chosen = np.union1d(chosen[: count - 1], ends[-1:])
         others = self._least_visited(np.setdiff1d(ends, chosen), visits, count - len(chosen))
         return np.union1d(chosen, others)
@@ -101,8 +112,8 @@ class Sweep:
             deadline, goal = visit.deadline, self.goal[visit.deadline]
             if not stop.is_set() and problem.precision.is_below(goal, incumbents.cost[deadline]):
                 reseed(timing.solution, visit.seed, visit.stream)
-                incumbents.source[deadline].load_into(timing)
-                timing.retime(deadline)
-                annealer.anneal(timing, visit, goal, stop)
-                incumbents.offer(timing, 0 if stop.is_set() else band_for(problem, visit.work))
+                incumbents.source[source := annealer.source(visit)].load_into(timing)
+                timing.retime(source)
+                if annealer.anneal(timing, visit, goal, stop):
+                    incumbents.offer(timing, 0 if stop.is_set() else band_for(problem, visit.work))
         return incumbents

@@ -9,6 +9,7 @@ from touaco._model.arrays import GOLDEN, Floats, Longs
 from touaco._problem.plans import Candidate, Plan
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
+from touaco._search.rebatching import Rebatching
 from touaco._site.limit import hurry
 from touaco._site.records import Records
 from touaco._site.visits import Visitor
@@ -20,6 +21,7 @@ _STRESSES = (1, 1, 0.25, 0.25)  # of the chains that seek earlier plans
 _DEEP_WORK, _SHORT_WORK = 100_000, 4000  # for each job
 _SHORT_SHARE, _HURRY_SHARE, _HURRY_ALONE = 0.25, 0.15, 0.6  # of a round's work
 _TAIL = 0.35  # deep visits to the last deadline, for each one within the front
+_GAPS = 0.03, 0.2  # the least and the most that one deadline counts for
 _RUN = 3  # short visits in a row
 
 
@@ -30,7 +32,7 @@ class SiteSearch:
         """`fastest` keeps every rule but the limit."""
         self._problem, self._seed, self._control = problem, seed, control
         self._work, self._rounds, self._streams = work // SITE_ROUNDS, 0, 0
-        self._records = Records(problem)
+        self._records, self._rebatching = Records(problem), Rebatching(problem)
         self._records.offer(first)
         self._soonest = int((fastest.start + problem.duration).max())
         walker = Walker(problem, seed, 0, control.stop)
@@ -55,7 +57,7 @@ class SiteSearch:
             work -= int(share * work)
         if len(deadlines):
             short = int(_SHORT_SHARE * work) if problem.deadline is None else 0
-            self._visit(deadlines, work - short)
+            self._visit(deadlines, goal, work - short)
             self._spread(short)
         return is_slow or len(deadlines) > 0
 
@@ -67,21 +69,31 @@ class SiteSearch:
             records.offer(found)
         return records
 
-    def _visit(self, deadlines: Longs, work: int) -> None:
-        """Evenly up to the last point of the front, and at the last deadline of all."""
-        count = max(work // (_DEEP_WORK * self._problem.jobs) // 2 * 2, 2)
-        inner = np.searchsorted(deadlines, self._records.makespans()[-1], side="right")
-        places = (
-            (np.arange(count) + self._rounds * GOLDEN % 1) / count * (1 + _TAIL) * max(inner, 1)
+    def _visit(self, deadlines: Longs, goal: Floats, work: int) -> None:
+        """Up to the last point of the front by their gaps, and at the last deadline of all."""
+        anew = (
+            self._rebatching.applies
+            and self._rounds % 2 == 0
+            and not self._problem.ovens.have_links.any()
         )
-        chosen = deadlines[np.where(places < inner, places, -1).astype(int)]
+        count = max(work // ((2 if anew else 1) * _DEEP_WORK * self._problem.jobs) // 2 * 2, 2)
+        inner = deadlines[
+            : max(np.searchsorted(deadlines, self._records.makespans()[-1], side="right"), 1)
+        ]
+        cost = self._records.cost[inner]
+        gaps = ((cost - goal[inner]) / np.abs(cost).clip(1e-100)).clip(*_GAPS).cumsum()
+        turns = (np.arange(count) + self._rounds * GOLDEN % 1) / count * (1 + _TAIL)
+        chosen = np.append(inner, deadlines[-1])[np.searchsorted(gaps, turns * gaps[-1])]
         chosen[-1] = deadlines[-1] if self._rounds % 2 else chosen[-1]
         parts = np.array_split(chosen[::-1], min(_CHAINS, count))
 
         def visit(chain: int, stream: int) -> Records:
             visitor = self._visitor(stream)
             for deadline in parts[chain].tolist():
-                visitor.deep(deadline, work // count)
+                if anew:
+                    visitor.rebatch(deadline, work // count, self._rebatching)
+                else:
+                    visitor.deep(deadline, work // count)
             return visitor.records
 
         self._in_chains(visit, len(parts))

@@ -1,4 +1,4 @@
-"""The two ways to spend work on a deadline at a site."""
+"""The ways to spend work on a deadline at a site."""
 
 from random import Random
 
@@ -8,12 +8,14 @@ from touaco._model.arrays import Floats
 from touaco._problem.problem import Problem
 from touaco._problem.site import LIMIT
 from touaco._runtime.stop import Stop
-from touaco._search.heat import top_heat
+from touaco._search.heat import top_heat, usual_heat
+from touaco._search.rebatching import Rebatching
 from touaco._site.records import Records
 from touaco._site.walker import Found, Walker
 
 _BORROWING = 0.25  # how often a deep visit starts from a later and cheaper plan
 _FLATTENING, _LOWERING = 0.3, 0.4  # how often it takes new ceilings in these ways
+_DARING = 0.6  # how often new batches are made for such a plan's ceilings, and else for lower ones
 _CONCESSIONS = (0.2, 0.4)
 _CLOSE = 0.02  # a share of the cost
 
@@ -56,6 +58,22 @@ class Visitor:
             walker.cool(_ceilings_of(found), work, 0.7 * top, top / 32, weight)
             records.offer(walker.found())
 
+    def rebatch(self, deadline: int, work: int, rebatching: Rebatching) -> None:
+        """New batches, for the ceilings of a later and cheaper plan, one lower, or the same."""
+        walker, best, heat = self._walker, self.records.by(deadline), usual_heat(self._problem)
+        if walker.is_stopped or not walker.start(best.plan, deadline):
+            return
+        rises = _ceilings_of(source := self._source(deadline, _DARING))
+        if source is best and rises.any() and self._draw() < _DARING:
+            rises = self._lowered(rises)
+        if not walker.rebatch(rebatching, rises, 2 * work // 5):
+            return
+        walker.make_room(rises, work // 8, keep_batches=True)
+        walker.make_room(rises, work // 3)
+        walker.cool(rises, work // 8, heat, heat / 10, 4 * self._top, keep_batches=True)
+        walker.cool(_ceilings_of(walker.found()), work // 8, heat / 4, heat / 20, 16 * self._top)
+        self.records.offer(walker.found())
+
     def short(self, source: Found, deadline: int, work: int) -> Found | None:
         """Fit a plan to another deadline, near its own ceilings. None unless it is a record."""
         walker, rises = self._walker, _ceilings_of(source)
@@ -76,9 +94,9 @@ class Visitor:
                 stride = 1 + int(self._draw() ** 2 * found.makespan / 200)
                 found = self.short(found, found.makespan - stride, work)
 
-    def _source(self, deadline: int) -> Found:
+    def _source(self, deadline: int, borrowing: float = _BORROWING) -> Found:
         later = self.records.makespans()
-        if len(later := later[later > deadline]) and self._draw() < _BORROWING:
+        if len(later := later[later > deadline]) and self._draw() < borrowing:
             deadline = later[int(len(later) * self._draw() ** 2)]
         return self.records.by(deadline)
 

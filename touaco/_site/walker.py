@@ -17,6 +17,7 @@ from touaco._problem.site import LIMIT, PEAKS
 from touaco._runtime.stop import Stop
 from touaco._search.anneal import cooling, reduce_lateness, reseed, search_site
 from touaco._search.drawing import Drawing
+from touaco._search.rebatching import Rebatching
 from touaco._search.timing import Timing
 
 _FLATTENINGS, _HARDENINGS = 16, 8
@@ -88,11 +89,19 @@ class Walker:
             self._drawing.redraw()
         return self._is_on_time
 
-    def make_room(self, rises: Floats, work: int, stress: float = 1) -> None:
+    def rebatch(self, rebatching: Rebatching, rises: Floats, work: int) -> bool:
+        """Batch the jobs anew, for these ceilings. False if that leaves no plan."""
+        solution, deadline = self._timing.solution, self._deadline
+        is_on_time = rebatching.run(solution, deadline, work, self._stop, rises)
+        return is_on_time is not False and self.start(solution.plan(), deadline)
+
+    def make_room(
+        self, rises: Floats, work: int, stress: float = 1, keep_batches: bool = False
+    ) -> None:
         """Search, whatever the cost, until no ceiling is passed."""
         self._set_ceilings(rises, 1, _ROOM_STEP)
         stages = min(work // (_STAGE_WORK * self._problem.jobs) + 1, _MAX_STAGES)
-        self._search(work, np.full(stages, _ROOM_HEAT * math.sqrt(stress)), stress)
+        self._search(work, np.full(stages, _ROOM_HEAT * math.sqrt(stress)), stress, keep_batches)
 
     def flatten(self, work: int, heat: float, shrink: float) -> Floats:
         """Find ceilings that pay, from below. A peak counts as the mean of its highest gauges: at
@@ -111,14 +120,22 @@ class Walker:
         rises[:, PEAKS] = site.rises(loads.by_gauge)[:, PEAKS]
         return rises
 
-    def cool(self, rises: Floats, work: int, heat: float, cold: float, weight: float) -> None:
+    def cool(
+        self,
+        rises: Floats,
+        work: int,
+        heat: float,
+        cold: float,
+        weight: float,
+        keep_batches: bool = False,
+    ) -> None:
         """The ceilings harden as it cools. One that is still passed half way is given up."""
         loads, rises = self._drawing.loads, rises.copy()
         for part, temperatures in enumerate(np.split(cooling(heat, cold), _HARDENINGS)):
             if part == _HARDENINGS // 2 and loads.over:
                 rises[:, PEAKS] = np.maximum(rises, self.site.rises(loads.by_gauge))[:, PEAKS]
             self._set_ceilings(rises, weight)
-            self._search(work // _HARDENINGS, temperatures)
+            self._search(work // _HARDENINGS, temperatures, keep_batches=keep_batches)
             weight *= _HARDENING
 
     def found(self) -> Found:
@@ -132,6 +149,10 @@ class Walker:
         weights = np.full(len(self.site.charges), weight / self._power)
         self._drawing.loads.set_ceilings(rises, weights, step * self._power)
 
-    def _search(self, work: int, temperatures: Floats, stress: float = 0) -> None:
+    def _search(
+        self, work: int, temperatures: Floats, stress: float = 0, keep_batches: bool = False
+    ) -> None:
         drawing, deadline = self._drawing, self._deadline
-        self._work += search_site(drawing, deadline, work, temperatures, stress, self._stop)
+        self._work += search_site(
+            drawing, deadline, work, temperatures, stress, self._stop, keep_batches
+        )

@@ -17,11 +17,11 @@ from touaco._problem.plans import Batches, Candidate, Outcome, Plan, batch_lengt
 from touaco._problem.problem import Problem
 from touaco._problem.rules import LATE_RULES, SHOP_RULES, SITE_RULES, WINDOWS, require_known
 from touaco._runtime.control import Control
-from touaco._search.annealers import plan_rounds
-from touaco._search.chains import ROUNDS, Chains
+from touaco._search.chains import Chains, plan_stages
 from touaco._search.fastest import deal_out, dispatched, fastest_plans
 from touaco._search.incumbents import MIN_BAND, Incumbents, band_for
 from touaco._search.pouring import pour
+from touaco._search.rounds import plan_rounds
 from touaco._search.sweep import Sweep
 from touaco._search.timing import Timing
 from touaco._site.limit import first_plan, quick_plan
@@ -37,15 +37,14 @@ _RULES = SITE_RULES
 _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
 _WORK = 2.5e8  # for 100 jobs on one machine
 _DEADLINE_SHARE = 0.4  # of that, for a single deadline
-_SITE_FACTOR = 1.4
+_SITE_FACTOR = 1.3
 _SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 10_000
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
-# The bound's share after these rounds. Recutting is led by its multipliers; elsewhere it is the
-# final points that need a proof.
-_LEADING_BOUNDS, _PROVING_BOUNDS = {1: 0.5, 13: 0.5}, {1: 0.2, 7: 0.2, 16: 1.4}
-_DEADLINE_BOUNDS, _SITE_BOUNDS = (0.1, 0.1, 0.5), {4: 0.4, SITE_ROUNDS: 2.2}
+# The bound's steps for each of the search's: before each stage, and at a site after these rounds.
+_DEADLINE_BOUNDS = 0.3, 0.3, 0.8
+_SITE_BOUNDS = {SITE_ROUNDS // 4: 0.6, SITE_ROUNDS - 1: 1.6, SITE_ROUNDS: 2.4}
 
 
 def hybrid(problem: Problem, settings: Settings, control: Control) -> Outcome:
@@ -102,7 +101,11 @@ def early_plans(
     problem: Problem, starts: list[Plan], goal: int, settings: Settings, control: Control
 ) -> list[Plan]:
     """Valid plans that end early; by `goal` is early enough."""
-    work = 0 if problem.rules <= _ANY_ORDER_RULES else _work(problem, settings) // 6
+    work = (
+        0
+        if problem.rules <= _ANY_ORDER_RULES
+        else _work(problem, settings) // (10 if problem.can_share and problem.waiting_pays else 6)
+    )
     return fastest_plans(problem, starts, goal, work, settings.seed, control)
 
 
@@ -141,15 +144,15 @@ def _improve(
 def _sweep(
     problem: Problem, incumbents: Incumbents, aim: Aim, settings: Settings, control: Control
 ) -> None:
-    work, sweep = _work(problem, settings), Sweep(problem, incumbents, settings.seed, control)
+    work = _work(problem, settings)
+    sweep = Sweep(problem, incumbents, settings.seed, control, aim.leeway / 2)
     rounds = plan_rounds(problem, incumbents.fastest.plan, aim.bound)
-    bounds = _LEADING_BOUNDS if problem.batches_are_interchangeable else _PROVING_BOUNDS
-    for done, annealer in enumerate(rounds, 1):
+    for done, each in enumerate(rounds, 1):
         sweep.goal = aim.goal()
         if control.stop.is_set() or sweep.is_done(aim.leeway / 10):
             break
-        sweep.run_round(annealer, work // len(rounds))
-        if aim.is_met_after(bounds.get(done, 0), work, incumbents.candidates):
+        sweep.run_round(each.annealer, int(each.share * work))
+        if aim.is_met_after(each.proof, work, incumbents.candidates):
             break
         control.progress(done / len(rounds))
 
@@ -159,13 +162,14 @@ def _focus(
 ) -> None:
     work = int(_DEADLINE_SHARE * _work(problem, settings))
     chains = Chains(problem, incumbents, settings.seed, control)
-    for done in range(len(ROUNDS)):
-        aim.bound.tighten(incumbents.candidates(), work * _DEADLINE_BOUNDS[done])
+    stages = plan_stages(problem)
+    for done, (stage, proof) in enumerate(zip(stages, _DEADLINE_BOUNDS, strict=True), 1):
+        aim.bound.tighten(incumbents.candidates(), work * proof)
         goal, cost = aim.goal()[problem.last_end], incumbents.cost[problem.last_end]
         if control.stop.is_set() or not problem.precision.is_below(goal, cost):
             break
-        chains.run_round(done, work, goal)
-        control.progress((done + 1) / len(ROUNDS))
+        chains.run(stage, work, goal)
+        control.progress(done / len(stages))
 
 
 def _at_site(

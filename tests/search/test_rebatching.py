@@ -1,0 +1,86 @@
+"""Batching under tolls: whatever it returns is a valid plan, and on a shop it is a good one."""
+
+
+import numpy as np
+
+from touaco import Instance, Job, Machine, NoScheduleError, Placement, Series, check
+from touaco._problem.plans import Batches
+from touaco._runtime.control import controlled
+from touaco._runtime.stop import Stop
+from touaco._search.anneal import reseed
+from touaco._search.annealers import Annealer, Renewing, Visit
+from touaco._search.fastest import dispatched, fastest_plans
+from touaco._search.rebatching import Rebatching
+from touaco._search.timing import Timing
+from touaco._solvers.prepare import prepare
+from touaco._study.shop import ShopClass
+
+from support.random_instances import OVEN_RULES, RULES, awkward_instance
+
+SHOP = ShopClass(80).draw(0).instance
+
+
+def first_timing(problem, seed=0):
+    with controlled(1) as control:
+        plan, *_ = fastest_plans(problem, [dispatched(problem)], problem.slots, 10**6, 0, control)
+    timing = Timing(problem.view)
+    timing.solution.load(plan)
+    reseed(timing.solution, seed, 0)
+    return timing
+
+
+def violations(problem, plan):
+    names = [each.name for each in problem.instance.machines]
+    places = zip(problem.instance.jobs, plan.start.tolist(), plan.machine.tolist(), strict=True)
+    rows = [Placement(job.id, problem.hours(start), names[at]) for job, start, at in places]
+    return check(problem.instance, rows).violations
+
+
+def test_its_plans_keep_every_rule():
+    made = 0
+    for seed in range(120):
+        try:
+            problem = prepare(awkward_instance(seed, max_jobs=8, rules=RULES + OVEN_RULES))
+            timing = first_timing(problem, seed)
+        except NoScheduleError:
+            continue
+        rebatching = Rebatching(problem)
+        if rebatching.applies and rebatching.run(timing.solution, problem.slots, 400_000, Stop()):
+            assert violations(problem, timing.solution.plan()) == ()
+            made += 1
+    assert made > 25
+
+
+def test_a_job_keeps_to_its_oven_among_very_many_equal_places():
+    ovens = [Machine(2, 1 + at / 1e9, name=f"m{at}") for at in range(40)]
+    jobs = [Job(f"j{at}", 1, machines=[f"m{39 - at}"]) for at in range(4)]
+    problem = prepare(Instance(jobs, ovens, Series([1, 1.001] * 200)))
+    timing = first_timing(problem)
+    assert Rebatching(problem).run(timing.solution, problem.slots, 3 * 10**7, Stop())
+    assert violations(problem, timing.solution.plan()) == ()
+
+
+def test_it_leaves_a_plan_alone_if_the_work_does_not_pay_for_the_time_line():
+    problem = prepare(SHOP)
+    timing = first_timing(problem)
+    before = timing.solution.plan()
+    assert Rebatching(problem).run(timing.solution, problem.slots, 1000, Stop()) is None
+    assert (timing.solution.plan().start == before.start).all()
+
+
+def test_on_a_shop_it_beats_moving_with_the_same_work():
+    problem, work = prepare(SHOP), 10**7
+
+    def mean_cost(annealer):
+        costs = []
+        for seed in range(3):
+            timing, visit = (
+                first_timing(problem, seed),
+                Visit(problem.slots, work, annealer.heats[0], seed, 0),
+            )
+            assert annealer.anneal(timing, visit, -np.inf, Stop())
+            assert violations(problem, timing.solution.plan()) == ()
+            costs.append(Batches(problem, timing.solution.plan()).total_cost())
+        return np.mean(costs)
+
+    assert mean_cost(Renewing(problem)) < mean_cost(Annealer(problem, work, range(1)))

@@ -1,0 +1,119 @@
+"""New batches for a plan: they are annealed under tolls on oven time, and then fitted in."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from touaco._model.arrays import GOLDEN, Flags, Floats, Ints, Longs
+from touaco._problem.plans import Batches, Plan
+from touaco._problem.problem import Problem
+from touaco._runtime.stop import Stop
+from touaco._search.anneal import cooling, reduce_lateness
+from touaco._search.heat import usual_heat
+from touaco._search.places import MAX_GROUPS, Places
+from touaco._search.rebatch import CARGO, MAX_RIDERS, Rebatcher
+from touaco._search.solution import Solution
+
+_HEAT, _COLD = 0.25, 0.02  # as shares of what a move may gain or lose
+_TEMPERATURES = cooling(_HEAT, _COLD)
+_FEWEST_TOLLINGS, _MOST_TOLLINGS = 3, 10  # at each temperature
+_TOLLING_SHARE = 0.5  # of the work
+_MOVE_WORK, _SUMS_PER_WORK = 3, 3
+_PARTNERS, _TRIES, _REACH = 48, 192, 150
+_MAX_JOBS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Rebatching:
+    problem: Problem
+
+    @property
+    def applies(self) -> bool:
+        problem = self.problem
+        is_small = problem.jobs <= _MAX_JOBS and len(problem.alike_machines) <= MAX_GROUPS
+        is_lumpy = problem.capacity.max() <= problem.size.mean() * MAX_RIDERS / 2
+        pays = problem.can_share and problem.waiting_pays and usual_heat(problem) > 0
+        return bool(is_small and is_lumpy and pays)
+
+    def run(
+        self, solution: Solution, deadline: int, work: int, stop: Stop, rises: Floats | None = None
+    ) -> bool | None:
+        """Give new batches to a solution that is on time; at a site, for these `SiteGrid.rises`.
+
+        False if it ends up late. None if it is left alone, since its batches hold too many jobs or
+        the work does not pay for its time line.
+        """
+        problem, batches = self.problem, Batches(self.problem, solution.plan())
+        sums = _TOLLING_SHARE * work * _SUMS_PER_WORK / len(_TEMPERATURES)
+        places = Places.of(problem, deadline, sums / _FEWEST_TOLLINGS, rises)
+        if places is None or np.bincount(batches.number).max() > MAX_RIDERS:
+            return None
+        runs = problem.costs.runs(batches.machine, batches.start, batches.end, batches.family)
+        scale = np.median(np.abs(runs)) * np.sqrt(len(runs) / problem.jobs)
+        scale = max(scale, 2 * usual_heat(problem))
+        tollings = min(int(sums / places.sums), _MOST_TOLLINGS)
+        temperatures = scale * np.repeat(_TEMPERATURES, tollings)
+        moves = int((work / len(temperatures) - places.sums / _SUMS_PER_WORK) / _MOVE_WORK)
+        cargo = _cargo(problem, places, batches, deadline)
+        rebatcher = Rebatcher(solution, places, cargo, self._partners, batches.number)
+        solution.load(
+            _in_order(problem, *rebatcher.anneal(temperatures, scale * _COLD, moves, stop))
+        )
+        return fit_in(problem, solution, deadline, work // 16, stop)
+
+    @cached_property
+    def _partners(self) -> Ints:
+        """[job, choice]: itself, and jobs that it could share a batch with, the most alike most."""
+        problem, jobs = self.problem, np.arange(self.problem.jobs)
+        order = np.lexsort((problem.release + problem.due, problem.duration, problem.family))
+        sizes = np.bincount(problem.family)
+        first, size = (sizes.cumsum() - sizes)[problem.family, None], sizes[problem.family, None]
+        turns = 2 * ((np.arange(_TRIES) + jobs[:, None] / 7) * GOLDEN % 1) - 1
+        distance = np.minimum(0.6 * size, _REACH) * turns * (1 + np.abs(turns)) / 2 + np.sign(turns)
+        rank = np.argsort(order)[:, None] - first + distance.astype(int)
+        others = order[first + rank.clip(0, size - 1)]
+        suits = (rank >= 0) & (rank < size) & _may_share(problem, jobs[:, None], others)
+        suits[:, 0], others[:, 0] = True, jobs
+        suitable = np.take_along_axis(others, np.argsort(~suits, axis=1, kind="stable"), axis=1)
+        chosen = np.arange(_PARTNERS) % suits.sum(axis=1, keepdims=True)
+        return np.take_along_axis(suitable, chosen, axis=1).astype(np.int32)
+
+
+def fit_in(problem: Problem, solution: Solution, deadline: int, work: int, stop: Stop) -> bool:
+    """Bring a solution on time, with its batches as they are if that can be."""
+    heat = 0.15 * problem.duration.mean()
+    return any(
+        not reduce_lateness(solution, deadline, work, heat, stop, keep_batches=keep)[0]
+        for keep in (True, False)
+    )
+
+
+def _may_share(problem: Problem, one: Longs, other: Longs) -> Flags:
+    length = np.maximum(problem.duration[one], problem.duration[other])
+    end = np.maximum(problem.release[one], problem.release[other]) + length
+    longest = np.minimum(problem.max_duration[one], problem.max_duration[other])
+    return (length <= longest) & (end <= np.minimum(problem.due[one], problem.due[other]))
+
+
+def _cargo(problem: Problem, places: Places, batches: Batches, deadline: int) -> NDArray[np.void]:
+    """Late fees are left out, so a job may be no later than it is already."""
+    cargo = np.ones(problem.jobs, CARGO)
+    cargo["size"], cargo["kind"], cargo["length"] = problem.size, places.kind, problem.duration
+    cargo["release"], cargo["max_length"] = problem.release, problem.max_duration
+    soft_due = np.maximum(problem.lateness["due"], batches.end[batches.number])
+    cargo["due"] = np.minimum(problem.due, soft_due).clip(max=deadline)
+    bits = np.uint64(1) << np.arange(len(places.machine), dtype=np.uint64)
+    cargo["groups"] = (problem.eligible[:, places.machine] * bits).sum(axis=1, dtype=np.uint64)
+    return cargo
+
+
+def _in_order(problem: Problem, batch: Ints, place: Ints) -> Plan:
+    """The starts only set an order. Alike machines take their group's batches in turn."""
+    numbers, batch = np.unique(batch, return_inverse=True)
+    order, groups = np.argsort(place[numbers], kind="stable"), problem.alike_machines
+    machine, group = np.zeros(len(order), np.int32), place[numbers][order] % len(groups)
+    for at, members in enumerate(groups):
+        machine[order[group == at]] = np.resize(members, (group == at).sum())
+    return Plan(machine[batch], np.argsort(order).astype(np.int32)[batch])

@@ -1,0 +1,67 @@
+"""The rounds of a sweep: which way to anneal, with what share of the work, and when to bound."""
+
+from dataclasses import dataclass
+
+from touaco._bounds.cost_bound import CostBound
+from touaco._problem.plans import Batches, Plan
+from touaco._problem.problem import Problem
+from touaco._search.annealers import Annealer, Placing, Renewing
+from touaco._search.heat import lump_heat
+from touaco._search.rebatching import Rebatching
+from touaco._search.recutting import FirmRecutting, Recutting
+
+# From here on, the work pays for only about one recutting of each deadline.
+_MANY_MACHINES, _MANY_JOBS = 8, 200
+
+
+@dataclass(frozen=True)
+class Round:
+    annealer: Annealer
+    share: float = 1 / 16
+    proof: float = 0  # the bound's steps after it, for each of the whole search's
+
+
+def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Round]:
+    """Deep visits find the good schedules, and short ones spread them to the deadlines between."""
+    short = Annealer(problem, 800 * problem.jobs, range(3, 9))
+    long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
+    if not problem.batches_are_interchangeable:
+        return _shop_rounds(problem, short, long)
+    # Recutting is led by the bound's multipliers, so these come early.
+    leader = Batches(problem, fastest).leader
+    if problem.machines >= _MANY_MACHINES and problem.jobs >= _MANY_JOBS:
+        firm = FirmRecutting(problem, leader, bound, 12_000, 0.6)
+        brief = Round(FirmRecutting(problem, leader, bound, 3000, 4), 0.05)
+        passes = (Round(firm, share) for share in (0.55, 0.15, 0.1))
+        return [Round(short, 0.02, 0.5), brief, *passes, brief]
+    recut = Round(Recutting(problem, leader, bound))
+    half = [recut, recut, recut, Round(short), recut, recut, Round(long)]
+    again = [*half[:4], Round(recut.annealer, proof=0.5), *half[5:]]
+    return [Round(short, proof=0.5), *half, *again, Round(short)]
+
+
+def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Round]:
+    """A shop's batchings lie far apart. Tolls lead between them, but know no warm-ups or set-ups;
+    for those it takes high temperatures, and on a large shop a few slow coolings.
+    """
+    work = 100_000 * max(problem.jobs, problem.jobs**4 // 120**3)
+    hot = Annealer(problem, work, range(-1, 2), lump_heat(problem))
+    has_links = problem.ovens.have_links.any()
+    deep, spreading = [Round(hot, 0.1)] * 6, Round(long, 0.08)
+    if Rebatching(problem).applies:
+        spreading = Round(Placing(problem, 30_000 * problem.jobs), 0.05)
+        renewing = Round(Renewing(problem), 0.125)
+        deep = [Round(renewing.annealer, 0.1), *deep[1:]] if has_links else [renewing] * 3
+    proof, third = 2 if has_links else 0.8, len(deep) // 3  # campaigns have many more rows
+    return [
+        Round(short, 0.02, 0.2),
+        *deep[:third],
+        spreading,
+        Round(short, 0.02, 0.3 * proof),
+        *deep[third : 2 * third],
+        spreading,
+        *deep[2 * third :],
+        spreading,
+        Round(long, 0.03, 0.5 * proof),
+        Round(short, 0.02, proof),
+    ]
