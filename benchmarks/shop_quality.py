@@ -1,61 +1,126 @@
-"""`hybrid` on shops with every rule, against the best of `exact` and CP-SAT in 30 times its time.
+"""`hybrid` on shops, beside another release of touaco, on two threads, and with further rules.
 
-    python benchmarks/shop_quality.py
-    python benchmarks/shop_quality.py --jobs 30 --factor 3 --deadlines 2
+    python benchmarks/shop_quality.py PART ... [--other TOUACO] [--reference REFERENCE]
 
-Each of the two gets that time in all; CP-SAT spends it on a sample of deadlines. The excess is a
-mean over the makespans of all three, from our fastest on.
+The parts are `release`, `month`, `rules` and `threads`. TOUACO is the other release's command,
+which the first two need; both then run at the same time, on one thread each. The shops are those
+of `gen shop`, or for `release` those of REFERENCE if it is given.
 """
 
 import argparse
+import csv
+import os
+import subprocess
+import sys
+import tempfile
 import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean
 
-from peers import cost_by, excess, middles, points_of, run_peer
-from shops import small_shop
+from measuring import certified_gap, verify
+from peers import Points, cost_by, excess
+from reference import shop_cases
+from shops import month_shop
 
 from touaco import Instance, solve
-from touaco._runtime.control import available_cores
+from touaco._study.shop import ShopClass
+from touaco.formats import dump_instance
+
+OURS = str(Path(sys.executable).with_name("touaco"))
+RULES = {
+    "warm-ups": {"warm_ups": True},
+    "set-ups": {"setups": True},
+    "a site": {"site": True},
+    "all three": {"warm_ups": True, "setups": True, "site": True},
+}
 
 
-def mean_excess(instance: Instance, count: int, factor: float) -> float:
-    began = time.monotonic()
-    front = solve(instance)
-    seconds = time.monotonic() - began
-    ours, sample = points_of(front), middles([point.makespan for point in front.points], count)
-    exact = points_of(solve(instance, "exact", time_limit=factor * seconds))
-    share = factor * seconds / len(sample)
-    cpsat = [
-        point
-        for at in sample
-        for point in run_peer("cpsat", instance, at, share, available_cores())
-    ]
-    known, fastest = ours + exact + cpsat, ours[0][0]
-    deadlines = {makespan for makespan, _ in known if makespan >= fastest}
-    shares = [excess(cost_by(ours, at), cost_by(known, at)) for at in deadlines]
-    behind = ", ".join(f"{excess(cost_by(cpsat, at), cost_by(ours, at)):+.1%}" for at in sample)
+@dataclass(frozen=True)
+class Run:
+    points: Points
+    gap: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def finished(process: subprocess.Popen[str]) -> Run:
+    rows = list(csv.DictReader(process.stdout))
+    usage = os.wait4(process.pid, 0)[2]
+    points = [(float(row["makespan"]), float(row["cost"])) for row in rows]
+    gap = fmean(1 - float(row["cost_bound"]) / float(row["cost"]) for row in rows)
+    return Run(points, gap, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def side_by_side(cases: Iterable[tuple[Instance, dict[float, float]]], other: str) -> None:
+    """Without best known costs, the excess is over the other release, at its points."""
+    shares, gaps, times = [], [], []
+    for instance, best in cases:
+        with tempfile.TemporaryDirectory() as folder:
+            (file := Path(folder, "shop.yaml")).write_text(dump_instance(instance))
+            commands = ([each, "solve", file, "--threads", "1", "-q"] for each in (OURS, other))
+            both = [subprocess.Popen(each, stdout=subprocess.PIPE, text=True) for each in commands]
+            ours, theirs = map(finished, both)
+        known = best or dict(each for each in theirs.points if each[0] >= ours.points[0][0])
+        own = [excess(cost_by(ours.points, at), cost) for at, cost in known.items()]
+        shares, gaps = shares + own, [*gaps, ours.gap]
+        times.append(ours.cpu_seconds / theirs.cpu_seconds)
+        print(
+            f"{instance.name}: excess {fmean(own):.2%}, worst {max(own):.2%}; gap {ours.gap:.2%} "
+            f"against {theirs.gap:.2%}; {times[-1]:.2f} times the {theirs.cpu_seconds:.0f} s; "
+            f"{ours.megabytes:.0f} MB; "
+            f"fastest {ours.points[0][0]:g} h against {theirs.points[0][0]:g}",
+            flush=True,
+        )
     print(
-        f"{instance.name}: {seconds:.1f} s; excess mean {fmean(shares):.3%}, "
-        f"worst {max(shares):.3%}; fastest {fastest:g} h, best known {min(known)[0]:g} h; "
-        f"CP-SAT against us {behind}",
-        flush=True,
+        f"in all: excess {fmean(shares):.2%}, worst {max(shares):.2%}; gap {fmean(gaps):.2%}; "
+        f"processor time {fmean(times):.2f} times, at most {max(times):.2f}"
     )
-    return fmean(shares)
+
+
+def rules() -> None:
+    for label, keys in RULES.items():
+        gaps = []
+        for jobs in (20, 40, 80)[: 2 if len(keys) > 1 else 3]:
+            instance = ShopClass(jobs, **keys).draw(1).instance
+            verify(instance, front := solve(instance), 20)
+            gaps.append(certified_gap(front))
+        each = ", ".join(f"{gap:.1%}" for gap in gaps)
+        print(f"with {label}: gap {fmean(gaps):.1%} ({each})", flush=True)
+
+
+def threads() -> None:
+    instance, fronts, times = ShopClass(120).draw(1).instance, [], []
+    for count in (1, 2):
+        began = time.perf_counter()
+        fronts.append(solve(instance, threads=count).points)
+        times.append(time.perf_counter() - began)
+    same = "the same" if fronts[0] == fronts[1] else "A DIFFERENT"
+    print(f"120 jobs: two threads are {times[0] / times[1]:.2f} times as fast (1.7); {same} front")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, nargs="+", default=[30, 60])
-    parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--deadlines", type=int, default=3)
-    parser.add_argument("--factor", type=float, default=30)
+    parser.add_argument("parts", nargs="+", choices=("release", "month", "rules", "threads"))
+    parser.add_argument("--other", default="touaco")
+    parser.add_argument("--reference", type=Path)
     options = parser.parse_args()
-    shares = [
-        mean_excess(small_shop(jobs, seed).instance, options.deadlines, options.factor)
-        for jobs in options.jobs
-        for seed in range(options.seeds)
-    ]
-    print(f"mean excess {fmean(shares):.3%}")
+    for part in options.parts:
+        if part == "release" and options.reference:
+            cases = shop_cases(options.reference / "shops")
+            side_by_side(((each.instance, each.best_costs) for each in cases), options.other)
+        elif part == "release":
+            shops = (ShopClass(jobs).draw(1) for jobs in (30, 60, 120, 240))
+            side_by_side(((each.instance, {}) for each in shops), options.other)
+        elif part == "month":
+            shops = (
+                month_shop(1000, 0),
+                ShopClass(1000, ovens=10, days=30, quarter_hours=True).draw(0),
+            )
+            side_by_side(((each.instance, {}) for each in shops), options.other)
+        else:
+            {"rules": rules, "threads": threads}[part]()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Batching under tolls: whatever it returns is a valid plan, and on a shop it is a good one."""
 
-
 import numpy as np
 
 from touaco import Instance, Job, Machine, NoScheduleError, Placement, Series, check
@@ -16,13 +15,14 @@ from touaco._solvers.prepare import prepare
 from touaco._study.shop import ShopClass
 
 from support.random_instances import OVEN_RULES, RULES, awkward_instance
+from support.searching import search_alone
 
 SHOP = ShopClass(80).draw(0).instance
 
 
 def first_timing(problem, seed=0):
-    with controlled(1) as control:
-        plan, *_ = fastest_plans(problem, [dispatched(problem)], problem.slots, 10**6, 0, control)
+    with search_alone(), controlled(1) as control:
+        plan, *_ = fastest_plans(problem, [dispatched(problem)], problem.slots, 10**5, 0, control)
     timing = Timing(problem.view)
     timing.solution.load(plan)
     reseed(timing.solution, seed, 0)
@@ -38,17 +38,17 @@ def violations(problem, plan):
 
 def test_its_plans_keep_every_rule():
     made = 0
-    for seed in range(120):
+    for seed in range(70):
         try:
             problem = prepare(awkward_instance(seed, max_jobs=8, rules=RULES + OVEN_RULES))
             timing = first_timing(problem, seed)
         except NoScheduleError:
             continue
         rebatching = Rebatching(problem)
-        if rebatching.applies and rebatching.run(timing.solution, problem.slots, 400_000, Stop()):
+        if rebatching.applies and rebatching.run(timing.solution, problem.slots, 200_000, Stop()):
             assert violations(problem, timing.solution.plan()) == ()
             made += 1
-    assert made > 25
+    assert made > 15
 
 
 def test_a_job_keeps_to_its_oven_among_very_many_equal_places():

@@ -97,7 +97,7 @@ class ItemLoads:
 
 
 def _toll_parts(room: Floats, gauges: Longs) -> Ints:
-    steps = np.cumsum(np.diff(room, prepend=-1) != 0)[gauges] + gauges // _STRETCH
+    steps = np.cumsum(room != np.roll(room, 1))[gauges] + gauges // _STRETCH
     own, stretch = np.arange(len(gauges)), np.unique(steps, return_inverse=True)[1]
     parts = [own, len(own) + 1 + stretch, np.full_like(own, len(own))]
     return np.column_stack(parts).astype(np.int32)

@@ -5,7 +5,7 @@ A move then needs no room on an oven, and each new batch is priced at once at it
 
 cimport cython
 from libc.math cimport sqrt
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t
 
 from touaco._problem.view cimport ProblemView
 from touaco._runtime.random cimport Random, accepts, below, next_word, open_stream, uniform
