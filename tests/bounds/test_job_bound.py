@@ -3,12 +3,14 @@
 import math
 import random
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
 
 from touaco import DemandCharge, Instance, Job, Load, Machine, Phase, Series, Setup, Site
 from touaco._bounds import job_bound, job_rows, kinds
+from touaco._bounds.boxes import Box
 from touaco._bounds.counting import least_batches
 from touaco._bounds.job_bound import JobBound
 from touaco._bounds.job_prices import JobPrices
@@ -190,3 +192,16 @@ def test_a_meter_that_spans_slots_may_read_anything():
     instance = peaks(PAIR, [KILN])
     problem = prepare(replace(instance, slot=1, site=replace(instance.site, interval=2)))
     assert PeakLevels.of(problem, problem.site).around(1, 2.5) == (2.5, 2.5)
+
+
+def test_so_may_one_that_began_before_the_only_slot():
+    site = Site(interval=2, demand_charges=[DemandCharge(10, peak_so_far=0)])
+    start = datetime(2024, 5, 1, 1, tzinfo=UTC)
+    instance = Instance([Job("a", 1)], [Machine(1, 4)], FLAT, horizon=1, start=start, site=site)
+    assert_bounds(*bound_and_truth(instance))
+
+
+def test_a_box_is_not_split_into_itself():
+    levels, charges = PeakLevels([None, np.array([0.0, 5, 9])]), np.array([0.0, 10])
+    box = Box(np.zeros((1, 2)), np.array([[0.0, 5]]), np.zeros(1))
+    assert box.halves(levels, charges, box.high, cost=1e-7, gap=1) == []

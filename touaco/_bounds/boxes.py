@@ -39,8 +39,10 @@ class Box:
             cuts, gains = self.low + widths / 2, np.nan_to_num(widths * charges)
         if not gains.max() > _NARROW * gap:
             return []
-        place, low, high = gains.argmax(), self.low.copy(), self.high.copy()
+        place, low, high = int(gains.argmax()), self.low.copy(), self.high.copy()
         high.flat[place], low.flat[place] = levels.around(place % len(charges), cuts.flat[place])
+        if high.flat[place] >= self.high.flat[place]:  # the cut was within rounding of it
+            return []
         lower = Box(self.low, high, self.bound.copy(), dict(self.multipliers))
         has_upper = low.flat[place] <= min(self.high.flat[place], np.finfo(float).max)
         return [lower, replace(self, low=low)] if has_upper else [lower]

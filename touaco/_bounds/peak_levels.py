@@ -18,7 +18,9 @@ class PeakLevels:
 
     @classmethod
     def of(cls, problem: Problem, site: SiteGrid) -> Self:
-        loads = _joint_powers(problem) if site.is_one_slot.all() else None
+        # An interval that began before time 0 may have one slot left, and yet see only a share.
+        reads_powers = site.is_one_slot & (site.gauges["scale"] == 1)
+        loads = _joint_powers(problem) if reads_powers.all() else None
         frees = (np.unique(each[np.isfinite(each)]) for each in site.free.T)
         return cls([_rises(loads, free) for free in frees])
 

@@ -83,7 +83,8 @@ class SiteGrid:
     @property
     def is_one_slot(self) -> Flags:
         """By gauge."""
-        return (self.gauges["end"] - self.gauges["begin"] == 1) & (self.gauges["begin"] % 1 == 0)
+        begin, end = self.gauges["begin"], self.gauges["end"]
+        return np.asarray((end - begin == 1) & (begin % 1 == 0))
 
     def limit_only(self) -> Floats:
         """As `rises`: none above the limit, and any above the peaks."""
