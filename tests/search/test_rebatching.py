@@ -1,14 +1,19 @@
 """Batching under tolls: whatever it returns is a valid plan, and on a shop it is a good one."""
 
+import tracemalloc
+
 import numpy as np
 
 from touaco import Instance, Job, Machine, NoScheduleError, Placement, Series, check
 from touaco._problem.plans import Batches
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
+from touaco._search import rebatching as module
 from touaco._search.anneal import reseed
 from touaco._search.annealers import Annealer, Renewing, Visit
 from touaco._search.fastest import dispatched, fastest_plans
+from touaco._search.places import Places
+from touaco._search.rebatch import Rebatcher
 from touaco._search.rebatching import Rebatching
 from touaco._search.timing import Timing
 from touaco._solvers.prepare import prepare
@@ -66,6 +71,40 @@ def test_it_leaves_a_plan_alone_if_the_work_does_not_pay_for_the_time_line():
     before = timing.solution.plan()
     assert Rebatching(problem).run(timing.solution, problem.slots, 1000, Stop()) is None
     assert (timing.solution.plan().start == before.start).all()
+
+
+def test_nor_does_it_spread_more_batches_over_it_than_the_work_pays_for():
+    jobs = [Job(f"j{at}", 1) for at in range(2000)]
+    problem = prepare(Instance(jobs, [Machine(2)], Series([1, 2] * 600), horizon=1200))
+    solution, work = first_timing(problem).solution, 10**7
+    assert Places.of(problem, problem.slots, work / 200, None, Stop()) is not None
+    assert Rebatching(problem).run(solution, problem.slots, work, Stop()) is None
+
+
+def test_a_stop_ends_the_longest_annealing_and_leaves_the_plan_alone(monkeypatch):
+    problem, stop = prepare(SHOP), Stop()
+    solution = first_timing(problem).solution
+    before = solution.plan()
+    monkeypatch.setattr(module, "Rebatcher", lambda *given: stop.set() or Rebatcher(*given))
+    assert Rebatching(problem).run(solution, problem.slots, 10**17, stop) is None
+    assert (solution.plan().start == before.start).all()
+    assert Places.of(problem, problem.slots, 10**9, None, stop) is None
+
+
+def test_places_take_memory_by_the_cell_and_not_by_the_slot():
+    jobs = [Job(f"j{at}", 500 + at) for at in range(50)]
+    problem = prepare(Instance(jobs, [Machine(2)], Series([1, 2] * 15_000), horizon=30_000))
+    tracemalloc.start()
+    Places.of(problem, problem.slots, 10**9, None, Stop())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * problem.jobs * problem.slots / 2
+
+
+def test_a_changeover_past_the_deadline_takes_no_tolls():
+    oven, jobs = Machine(2, changeover=9000), [Job("a", 1), Job("b", 1)]
+    problem = prepare(Instance(jobs, [oven], Series([1, 2] * 5000), horizon=10_000))
+    assert Places.of(problem, 10, 10**9, None, Stop()).slots < 30
 
 
 def test_on_a_shop_it_beats_moving_with_the_same_work():

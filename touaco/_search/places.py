@@ -8,6 +8,7 @@ import numpy as np
 from touaco._bounds.shares import Levels
 from touaco._model.arrays import Floats, Ints, Longs
 from touaco._problem.problem import Problem
+from touaco._runtime.stop import Stop
 
 MAX_GROUPS = 64  # a word holds a job's choice of them
 _MAX_SUMS = 4_000_000
@@ -35,8 +36,10 @@ class Places:
     share: Floats  # [group, slot]: what a run takes of the room that the site has
 
     @classmethod
-    def of(cls, problem: Problem, deadline: int, most: float, rises: Floats | None) -> Self | None:
-        """None if that takes more than the `most` sums, even with cells as long as a job."""
+    def of(
+        cls, problem: Problem, deadline: int, most: float, rises: Floats | None, stop: Stop
+    ) -> Self | None:
+        """None if stopped, or if even cells as long as a job take more than the `most` sums."""
         traits = [problem.ovens.recipe[problem.family + 1], problem.duration]
         _, first, kind = np.unique(traits, axis=1, return_index=True, return_inverse=True)
         machine = np.array([group[0] for group in problem.alike_machines], dtype=np.int32)
@@ -49,27 +52,33 @@ class Places:
                 break
         else:
             return None
-        run = np.full((len(first), cells << stride, len(machine)), np.inf)
-        length, pause = problem.duration[first], problem.costs.least_pauses[machine]
+        length = problem.duration[first]
+        pause = problem.costs.least_pauses[machine].clip(max=deadline)
         copies = np.array(list(map(len, problem.alike_machines)), dtype=np.int32)
         slots = (cells << stride) + int(length.max() + pause.max())
         share, barred = _site_shares(problem, machine, copies, slots, rises)
+        run = np.empty((len(first), cells, len(machine)))
+        start = np.empty(run.shape, np.int32)
         for at, family in enumerate(problem.family[first].tolist()):
+            if stop.is_set():
+                return None
+            by_slot = np.full((cells << stride, len(machine)), np.inf)
             for group, each in enumerate(machine.tolist()):
                 starts, costs = problem.runs(each, length[at], 0, deadline, family)
-                run[at, starts, group] = (
+                by_slot[starts, group] = (
                     costs + barred[group, starts + length[at]] - barred[group, starts]
                 )
-        run = run.reshape(len(first), cells, 1 << stride, len(machine))
-        start = run.argmin(axis=2) + (np.arange(cells) << stride)[:, None]
+            by_cell = by_slot.reshape(cells, 1 << stride, len(machine))
+            run[at] = by_cell.min(axis=1)
+            start[at] = by_cell.argmin(axis=1) + (np.arange(cells) << stride)[:, None]
         return cls(
             stride=stride,
             sums=sums,
             slots=slots,
             kind=kind.astype(np.int32),
             length=length,
-            run=run.min(axis=2),
-            start=start.astype(np.int32),
+            run=run,
+            start=start,
             machine=machine,
             copies=copies,
             pause=pause.astype(np.int32),

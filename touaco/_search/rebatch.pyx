@@ -81,7 +81,10 @@ cdef class Rebatcher:
             tray.count, tray.size = tray.count + 1, tray.size + self.cargo[job].size
 
     def anneal(self, const double[::1] temperatures, double cold, int64_t moves, Stop stop):
-        """So many `moves` at each temperature. Returns each job's batch, and each one's place."""
+        """So many `moves` at each temperature. Returns each job's batch, and each one's place.
+
+        Once it is stopped, the places are of no use.
+        """
         cdef double length = np.mean(np.asarray(self.cargo)["length"]), softness
         cdef double step = STEP / sqrt(temperatures.shape[0]) / length
         cdef int64_t stage, _
@@ -91,21 +94,22 @@ cdef class Rebatcher:
                 if stage < 0:
                     softness *= 1 + (FIRST_SOFTNESS - 1.0) * stage * stage / (SETTLING * SETTLING)
                 self.tolls.weigh(softness)
-                self._price_all(False)
+                self._price_all(False, stop)
                 for _ in range(moves if stage >= 0 else 0):
-                    if not stop.raised:
-                        self._move(temperatures[stage])
-                self._price_all(True)
+                    if stop.raised:
+                        break
+                    self._move(temperatures[stage])
+                self._price_all(True, stop)
                 self.tolls.adjust(step * softness)
                 if stop.raised:
                     break
         return self.tray_of.base, self.place.base
 
-    cdef void _price_all(self, bint occupy) noexcept nogil:
+    cdef void _price_all(self, bint occupy, Stop stop) noexcept nogil:
         cdef Py_ssize_t index
         cdef Cargo cargo
         for index in range(self.trays.shape[0]):
-            if self.trays[index].count:
+            if self.trays[index].count and not stop.raised:
                 cargo = self._gather(&self.trays[index], ~0u, &self.trays[index], 0)
                 self.trays[index].price = self.tolls.price(&cargo)
                 if occupy:

@@ -21,6 +21,7 @@ _TEMPERATURES = cooling(_HEAT, _COLD)
 _FEWEST_TOLLINGS, _MOST_TOLLINGS = 3, 10  # at each temperature
 _TOLLING_SHARE = 0.5  # of the work
 _MOVE_WORK, _SUMS_PER_WORK = 3, 3
+_PLACES_PER_SUM = 4  # that a tolling may spread batches over, beside its counted work
 _PARTNERS, _TRIES, _REACH = 48, 192, 150
 _MAX_JOBS = 20_000
 
@@ -42,25 +43,30 @@ class Rebatching:
     ) -> bool | None:
         """Give new batches to a solution that is on time; at a site, for these `SiteGrid.rises`.
 
-        False if it ends up late. None if it is left alone, since its batches hold too many jobs or
-        the work does not pay for its time line.
+        False if it ends up late. None if it is left alone, since its batches hold too many jobs,
+        the work does not pay for its time line, or it is stopped.
         """
         problem, batches = self.problem, Batches(self.problem, solution.plan())
         sums = _TOLLING_SHARE * work * _SUMS_PER_WORK / len(_TEMPERATURES)
-        places = Places.of(problem, deadline, sums / _FEWEST_TOLLINGS, rises)
+        places = Places.of(problem, deadline, sums / _FEWEST_TOLLINGS, rises, stop)
         if places is None or np.bincount(batches.number).max() > MAX_RIDERS:
+            return None
+        cargo = _cargo(problem, places, batches, deadline)
+        cells = ((cargo["due"] - cargo["release"]) >> places.stride).mean()
+        spreading = len(batches.end) * cells * len(places.machine) / _PLACES_PER_SUM
+        if spreading > sums / _FEWEST_TOLLINGS:
             return None
         runs = problem.costs.runs(batches.machine, batches.start, batches.end, batches.family)
         scale = np.median(np.abs(runs)) * np.sqrt(len(runs) / problem.jobs)
         scale = max(scale, 2 * usual_heat(problem))
-        tollings = min(int(sums / places.sums), _MOST_TOLLINGS)
+        tollings = min(int(sums / max(places.sums, spreading)), _MOST_TOLLINGS)
         temperatures = scale * np.repeat(_TEMPERATURES, tollings)
         moves = int((work / len(temperatures) - places.sums / _SUMS_PER_WORK) / _MOVE_WORK)
-        cargo = _cargo(problem, places, batches, deadline)
         rebatcher = Rebatcher(solution, places, cargo, self._partners, batches.number)
-        solution.load(
-            _in_order(problem, *rebatcher.anneal(temperatures, scale * _COLD, moves, stop))
-        )
+        batch, place = rebatcher.anneal(temperatures, scale * _COLD, moves, stop)
+        if stop.is_set():
+            return None
+        solution.load(_in_order(problem, batch, place))
         return fit_in(problem, solution, deadline, work // 16, stop)
 
     @cached_property
@@ -111,9 +117,9 @@ def _cargo(problem: Problem, places: Places, batches: Batches, deadline: int) ->
 
 def _in_order(problem: Problem, batch: Ints, place: Ints) -> Plan:
     """The starts only set an order. Alike machines take their group's batches in turn."""
-    numbers, batch = np.unique(batch, return_inverse=True)
+    numbers, row = np.unique(batch, return_inverse=True)
     order, groups = np.argsort(place[numbers], kind="stable"), problem.alike_machines
     machine, group = np.zeros(len(order), np.int32), place[numbers][order] % len(groups)
     for at, members in enumerate(groups):
         machine[order[group == at]] = np.resize(members, (group == at).sum())
-    return Plan(machine[batch], np.argsort(order).astype(np.int32)[batch])
+    return Plan(machine[row], np.argsort(order).astype(np.int32)[row])
