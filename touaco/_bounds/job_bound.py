@@ -66,7 +66,11 @@ class JobBound:
 
     @property
     def turns(self) -> float:
-        return 1 + self.rows.rebates / _REBATES_PER_TURN + _SITE_TURNS * (self.loads is not None)
+        if self.loads is None:
+            return 1 + self.rows.rebates / _REBATES_PER_TURN
+        # Rests and set-ups give a peak many more levels, so there the work goes into more boxes.
+        has_links = self.problem.ovens.have_links.any()
+        return 1 + (self.rows.rebates / (2 * _REBATES_PER_TURN) if has_links else _SITE_TURNS)
 
     def tighten(
         self, goals: dict[int, Candidate], known: Floats, work: float, control: Control

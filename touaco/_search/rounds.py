@@ -49,10 +49,10 @@ def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Roun
     has_links = problem.ovens.have_links.any()
     deep, spreading = [Round(hot, 0.1)] * 6, Round(long, 0.08)
     if Rebatching(problem).applies:
-        spreading = Round(Placing(problem, 30_000 * problem.jobs), 0.05)
-        renewing = Round(Renewing(problem), 0.125)
-        deep = [Round(renewing.annealer, 0.1), *deep[1:]] if has_links else [renewing] * 3
-    proof, third = 2 if has_links else 0.8, len(deep) // 3  # campaigns have many more rows
+        spreading = Round(Placing(problem, 30_000 * problem.jobs), 0.045)
+        renewing = Round(Renewing(problem), 0.115)
+        deep = [renewing, *[Round(hot, 0.075)] * 5] if has_links else [renewing] * 3
+    proof, third = 1.7 if has_links else 0.7, len(deep) // 3  # campaigns have many more rows
     return [
         Round(short, 0.02, 0.2),
         *deep[:third],

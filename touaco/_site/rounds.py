@@ -22,6 +22,7 @@ _DEEP_WORK, _SHORT_WORK = 100_000, 4000  # for each job
 _SHORT_SHARE, _HURRY_SHARE, _HURRY_ALONE = 0.25, 0.15, 0.6  # of a round's work
 _TAIL = 0.35  # deep visits to the last deadline, for each one within the front
 _GAPS = 0.03, 0.2  # the least and the most that one deadline counts for
+_LEAST_ZEAL = 0.4  # the share of a round's work that is left as the mean gap falls below the least
 _RUN = 3  # short visits in a row
 
 
@@ -56,6 +57,9 @@ class SiteSearch:
             self._in_chains(partial(self._hurry, int(share * work) // chains), chains)
             work -= int(share * work)
         if len(deadlines):
+            work = int(
+                work * np.clip(self._gaps(deadlines, goal).mean() / _GAPS[0], _LEAST_ZEAL, 1)
+            )
             short = int(_SHORT_SHARE * work) if problem.deadline is None else 0
             self._visit(deadlines, goal, work - short)
             self._spread(short)
@@ -80,8 +84,7 @@ class SiteSearch:
         inner = deadlines[
             : max(np.searchsorted(deadlines, self._records.makespans()[-1], side="right"), 1)
         ]
-        cost = self._records.cost[inner]
-        gaps = ((cost - goal[inner]) / np.abs(cost).clip(1e-100)).clip(*_GAPS).cumsum()
+        gaps = self._gaps(inner, goal).clip(*_GAPS).cumsum()
         turns = (np.arange(count) + self._rounds * GOLDEN % 1) / count * (1 + _TAIL)
         chosen = np.append(inner, deadlines[-1])[np.searchsorted(gaps, turns * gaps[-1])]
         chosen[-1] = deadlines[-1] if self._rounds % 2 else chosen[-1]
@@ -97,6 +100,11 @@ class SiteSearch:
             return visitor.records
 
         self._in_chains(visit, len(parts))
+
+    def _gaps(self, deadlines: Longs, goal: Floats) -> Floats:
+        cost = self._records.cost[deadlines]
+        gaps: Floats = (cost - goal[deadlines]) / np.abs(cost).clip(1e-100)
+        return gaps
 
     def _spread(self, work: int) -> None:
         """Fit some points to the deadlines before them, and to the last that they serve."""

@@ -38,6 +38,7 @@ _ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"
 _WORK = 2.5e8  # for 100 jobs on one machine
 _DEADLINE_SHARE = 0.4  # of that, for a single deadline
 _SITE_FACTOR = 1.3
+_LINKED_SHARE = 0.7  # of that, for the search, where warm-ups or set-ups make its steps slower
 _SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 10_000
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
 _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
@@ -184,7 +185,8 @@ def _at_site(
     work = int(_SITE_FACTOR * share * _work(problem, settings))
     fastest = min(plans, key=lambda plan: (plan.start + problem.duration).max())
     first = first or first_plan(problem, fastest, work // 4, settings.seed, control)
-    site = SiteSearch(problem, first, fastest, work, settings.seed, control)
+    search = int(work * (_LINKED_SHARE if problem.ovens.have_links.any() else 1))
+    site = SiteSearch(problem, first, fastest, search, settings.seed, control)
     aim = Aim(problem, settings, CostBound(problem, needed, control))
     for done in range(1, SITE_ROUNDS + 1):
         if control.stop.is_set() or not site.run_round(aim.goal()):
