@@ -51,7 +51,8 @@ def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Roun
     if Rebatching(problem).applies:
         spreading = Round(Placing(problem, 30_000 * problem.jobs), 0.045)
         renewing = Round(Renewing(problem), 0.115)
-        deep = [renewing, *[Round(hot, 0.075)] * 5] if has_links else [renewing] * 3
+        warm = Round(Annealer(problem, work, range(2), lump_heat(problem)), 0.078)
+        deep = [renewing, *[warm] * 5] if has_links else [renewing] * 3
     proof, third = 1.7 if has_links else 0.7, len(deep) // 3  # campaigns have many more rows
     return [
         Round(short, 0.02, 0.2),
