@@ -12,6 +12,7 @@ from touaco._search.recutting import FirmRecutting, Recutting
 
 # From here on, the work pays for only about one recutting of each deadline.
 _MANY_MACHINES, _MANY_JOBS = 8, 200
+_FEW_JOBS = 50  # with more, a visit is too short to cool from the highest heat
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Roun
     if Rebatching(problem).applies:
         spreading = Round(Placing(problem, 30_000 * problem.jobs), 0.045)
         renewing = Round(Renewing(problem), 0.115)
-        warm = Round(Annealer(problem, work, range(2), lump_heat(problem)), 0.078)
+        halvings = range(-1 if problem.jobs <= _FEW_JOBS else 0, 2)
+        warm = Round(Annealer(problem, work, halvings, lump_heat(problem)), 0.078)
         deep = [renewing, *[warm] * 5] if has_links else [renewing] * 3
     proof, third = 1.7 if has_links else 0.7, len(deep) // 3  # campaigns have many more rows
     return [
