@@ -1,6 +1,7 @@
 """The rounds of a sweep: which way to anneal, with what share of the work, and when to bound."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from touaco._bounds.cost_bound import CostBound
 from touaco._problem.plans import Batches, Plan
@@ -12,7 +13,8 @@ from touaco._search.recutting import FirmRecutting, Recutting
 
 # From here on, the work pays for only about one recutting of each deadline.
 _MANY_MACHINES, _MANY_JOBS = 8, 200
-_FEW_JOBS = 50  # with more, a visit is too short to cool from the highest heat
+_SMALL_SHOP = 50  # with more jobs, a visit is too short to cool from the highest heat
+_LARGE_SHOP = 500  # with more, a few batchings have to serve hundreds of points
 
 
 @dataclass(frozen=True)
@@ -42,20 +44,10 @@ def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Round
 
 
 def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Round]:
-    """A shop's batchings lie far apart. Tolls lead between them, but know no warm-ups or set-ups;
-    for those it takes high temperatures, and on a large shop a few slow coolings.
-    """
-    work = 100_000 * max(problem.jobs, problem.jobs**4 // 120**3)
-    hot = Annealer(problem, work, range(-1, 2), lump_heat(problem))
-    has_links = problem.ovens.have_links.any()
-    deep, spreading = [Round(hot, 0.1)] * 6, Round(long, 0.08)
-    if Rebatching(problem).applies:
-        spreading = Round(Placing(problem, 30_000 * problem.jobs), 0.045)
-        renewing = Round(Renewing(problem), 0.115)
-        halvings = range(-1 if problem.jobs <= _FEW_JOBS else 0, 2)
-        warm = Round(Annealer(problem, work, halvings, lump_heat(problem)), 0.078)
-        deep = [renewing, *[warm] * 5] if has_links else [renewing] * 3
-    proof, third = 1.7 if has_links else 0.7, len(deep) // 3  # campaigns have many more rows
+    deep, spreading = _deep_and_spreading(problem, long)
+    third, proof = len(deep) // 3, 1.0 if problem.jobs > _LARGE_SHOP else 0.7
+    if problem.ovens.have_links.any():  # campaigns have many more rows
+        proof = 1.7
     return [
         Round(short, 0.02, 0.2),
         *deep[:third],
@@ -68,3 +60,25 @@ def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Roun
         Round(long, 0.03, 0.5 * proof),
         Round(short, 0.02, proof),
     ]
+
+
+def _deep_and_spreading(problem: Problem, long: Annealer) -> tuple[list[Round], Round]:
+    """A shop's batchings lie far apart. Tolls lead between them, but know no warm-ups or set-ups;
+    for those it takes high temperatures, and on a large shop a few slow coolings.
+    """
+    jobs = problem.jobs
+    hot = partial(
+        Annealer, problem, 100_000 * max(jobs, jobs**4 // 120**3), least=lump_heat(problem)
+    )
+    if not Rebatching(problem).applies:
+        return [Round(hot(range(-1, 2)), 0.1)] * 6, Round(long, 0.08)
+    renewing, placing = Renewing(problem), Round(Placing(problem, 30_000 * jobs), 0.045)
+    if problem.ovens.have_links.any():
+        moving = Round(hot(range(-1 if jobs <= _SMALL_SHOP else 0, 2)), 0.078)
+        return [Round(renewing, 0.115), *[moving] * 5], placing
+    if jobs <= _LARGE_SHOP:
+        return [Round(renewing, 0.115)] * 3, placing
+    cool = Round(Placing(problem, 30_000 * jobs, range(1, 4)), 0.04)
+    return [*[Round(renewing, 0.2)] * 2, cool], Round(
+        Placing(problem, 8000 * jobs, range(2, 5)), 0.07
+    )
