@@ -63,7 +63,8 @@ def _spelled(value: object) -> str:
         pairs = (f"{yaml_key(key)}: {_spelled(each)}" for key, each in value.items())
         return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list):
-        return _spelled(value[0]) if len(value) == 1 else f"[{', '.join(map(_spelled, value))}]"
+        is_lone = len(value) == 1 and not isinstance(value[0], dict)
+        return _spelled(value[0]) if is_lone else f"[{', '.join(map(_spelled, value))}]"
     if value is None or value is True:
         return "true" if value else "null"
     return text if _PLAIN.fullmatch(text := str(value)) else yaml_text(text)

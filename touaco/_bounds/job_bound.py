@@ -25,7 +25,7 @@ _CHAINS = 4
 _COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 120, 60, 120
 _COLD_STEP, _WARM_STEP = 0.3, 0.15
 # A turn is so many passes. Further rows need further turns, and get none unless the work has them.
-_REBATES_PER_TURN, _SITE_TURNS, _PASSES_PER_REBATE = 40, 4, 5
+_REBATES_PER_TURN, _SITE_TURNS, _PASSES_PER_REBATE = 40, 4, 2
 _LOADS_WORK = 500  # for each load of each run; with less, the site is left out
 _BOX_WORK = 700  # for each box, in finding the lowest
 _CLOSE = 0.003  # a share of the cost that is not worth a branch

@@ -27,7 +27,7 @@ from touaco._solvers.remainder import open_jobs, remainder
 from touaco._subsets.front import is_tiny, solve_tiny
 
 _WORK = 1e9  # for 100 jobs: about what `hybrid` gives its bound in a round
-_ROUNDS = (0.4, 1.4)
+_ROUNDS, _FURTHER_ROUND = (0.4, 1.4), 2.5  # the latter for campaigns and peaks
 _QUARTER = HOUR // 4
 
 
@@ -131,7 +131,9 @@ def _bound(problem: Problem, front: list[Candidate], effort: float, control: Con
         return outcome.bound
     leader = Batches(problem, front[-1].plan()).leader
     bound = CostBound(problem, shortest_batchings(problem, leader, 0, effort, control)[1], control)
-    for done, share in enumerate(_ROUNDS, 1):
-        control.progress(done / (len(_ROUNDS) + 1))
+    is_plain = problem.site is None and not problem.ovens.have_links.any()
+    rounds = _ROUNDS if is_plain else (*_ROUNDS, _FURTHER_ROUND)
+    for done, share in enumerate(rounds, 1):
+        control.progress(done / (len(rounds) + 1))
         bound.tighten(front, share * effort * _WORK * (problem.jobs / 100) ** 0.5)
     return bound.values
