@@ -7,7 +7,7 @@ LOWEST_INSTALL := $(LOWEST_ENV)/bin/pip install --quiet --constraint $(LOWEST_EN
 DEMO := build/demo
 KERNELS := $(wildcard touaco/*/*.pyx touaco/*/*.pxd)
 
-.PHONY: demo test test-build test-run test-lowest lint sanitize clean
+.PHONY: demo test pytest test-lowest lint sanitize clean
 
 demo: .venv/installed
 	mkdir -p $(DEMO)
@@ -17,16 +17,13 @@ demo: .venv/installed
 		--against instances/gear-works/own-plan.csv -o $(DEMO)/plan.html --quiet
 	@echo "Open the page in a browser: $(abspath $(DEMO))/plan.html"
 
-test: test-build
-	$(MAKE) test-run
-
-test-build: $(TEST_ENV)
+test: $(TEST_ENV)
 	rm -rf build/lib.*
-	$(TOOLS)/pip install --quiet ".[test,lint]"
-	$(MAKE) lint
+	$(TOOLS)/pip install --quiet --no-compile ".[test,lint]"
+	$(MAKE) -j2 lint pytest
 
 # The page's tests form a group, which shares one browser.
-test-run:
+pytest:
 	$(TOOLS)/pytest -q -rfEs --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 # Turns each "name>=floor" of pyproject.toml into name==floor, those of the build included.

@@ -1,5 +1,6 @@
 """Compiles the kernels. TOUACO_CHECKED=1 adds bounds checks, AddressSanitizer and UBSan."""
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -29,6 +30,8 @@ setup(
     ext_modules=cythonize(
         kernels,
         build_dir="build/checked" if checked else "build/cython",
+        # Only where processes fork; elsewhere each would run this script again.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": checked,

@@ -192,8 +192,8 @@ def test_a_single_plan_is_shown_from_its_schedule():
     assert "total|343|43.5" in lines
 
 
+@pytest.mark.parametrize("plan", ["a,-3\nb,0\nc,1", "a,0\nx,9"])
 @pytest.mark.parametrize("command", ["check", "plot"])
-@pytest.mark.parametrize("plan", ["x,0", "a,-3\nb,0\nc,1"])
 def test_a_hopeless_plan_is_still_shown(command, plan):
     Path("plan.csv").write_text(f"job,start\n{plan}\n")
     if command == "check":
@@ -202,3 +202,12 @@ def test_a_hopeless_plan_is_still_shown(command, plan):
     else:
         result = touaco("plot", "plan.csv", "--instance", "shop.yaml", "-o", "plan.svg")
         assert (result.status, "violations: " in Path("plan.svg").read_text()) == (0, True)
+
+
+def test_a_plan_of_unknown_jobs_alone_is_billed_but_not_drawn():
+    Path("plan.csv").write_text("job,start\nx,0\n")
+    result = touaco("check", "shop.yaml", "plan.csv", "--format", "table")
+    assert (result.status, "the bill" in result.out) == (1, True)
+    result = touaco("plot", "plan.csv", "--instance", "shop.yaml", "-o", "plan.svg")
+    assert (result.status, "another instance" in result.err) == (2, True)
+    assert not Path("plan.svg").exists()

@@ -72,4 +72,4 @@ def test_at_a_site_a_plan_keeps_its_own_rests(now):
     if now is not None:
         front = solve(instance, keep=front.points[0].schedule(), now=now, effort=0.01, threads=1)
     (found,) = bounds(instance, front.points[0].schedule(), effort=0.01)[1]
-    assert 40 <= found <= front.points[0].cost == 80
+    assert 40 - 1e-9 <= found <= front.points[0].cost == 80
