@@ -50,6 +50,7 @@ def test_the_demo_writes_the_page_that_it_names(tmp_path):
     (tmp_path / ".venv").symlink_to(sys.prefix)
     make = [
         "make",
+        "--no-print-directory",  # since the tests may run under make themselves
         "--no-print-directory",
         "-f",
         ROOT / "Makefile",
