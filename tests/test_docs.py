@@ -45,19 +45,19 @@ def test_the_commands_run_as_written(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-def test_the_demo_writes_the_page_that_it_names(tmp_path):
+def test_the_demo_writes_the_page_that_it_names(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     (tmp_path / ".venv").symlink_to(sys.prefix)
     make = [
         "make",
-        "--no-print-directory",  # since the tests may run under make themselves
-        "--no-print-directory",
         "-f",
         ROOT / "Makefile",
         "-o",
         ".venv/installed",
         "demo",
     ]
+    for inherited in ("MAKEFLAGS", "MAKELEVEL"):  # the tests may run under make themselves
+        monkeypatch.delenv(inherited, raising=False)
     done = subprocess.run(make, cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
     page = Path(done.stdout.splitlines()[-1].partition(": ")[2])
