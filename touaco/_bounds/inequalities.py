@@ -34,8 +34,7 @@ class Inequalities:
 
 
 def inequalities_for(problem: Problem, needed: LeastBatches) -> Inequalities:
-    machine = np.array([group[0] for group in problem.alike_machines], dtype=np.int32)
-    copies = np.array([len(group) for group in problem.alike_machines], dtype=np.int32)
+    machine, copies = problem.machine_groups
     lengths, level = np.unique(problem.duration, return_inverse=True)
     eligible = problem.eligible[:, machine].astype(bool)
     ends = min(problem.slots + 1, max(_MAX_ARCS // (len(machine) * len(lengths)), 1))

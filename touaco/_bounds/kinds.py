@@ -36,7 +36,7 @@ class Kinds:
     def of(cls, problem: Problem) -> Self | None:
         """None if they would take too much memory."""
         family, length = np.unique([problem.family, problem.duration], axis=1)
-        machine = np.array([group[0] for group in problem.alike_machines], dtype=np.int32)
+        machine, copies = problem.machine_groups
         cells = len(machine) * (problem.last_end + 1) * len(family)
         if cells > _MAX_ARCS or np.bincount(problem.family)[family].sum() > _MAX_RIDERS:
             return None
@@ -54,7 +54,7 @@ class Kinds:
             rider=np.concatenate(riders, dtype=np.int32),
             size=(problem.sizes.down // unit).astype(np.int32),
             machine=machine,
-            copies=np.array(list(map(len, problem.alike_machines)), dtype=np.int32),
+            copies=copies,
             capacity=(problem.capacity[machine] // unit).astype(np.int32),
             has_layers=has_layers.astype(np.int32),
             arcs=np.array([_arcs(problem, each, family, length) for each in machine.tolist()]),

@@ -145,6 +145,13 @@ class Problem:
             groups.setdefault((trait, self.eligible[:, machine].tobytes()), []).append(machine)
         return [tuple(machines) for machines in groups.values()]
 
+    @property
+    def machine_groups(self) -> tuple[Ints, Ints]:
+        """By group of `alike_machines`: its first machine, and how many it has."""
+        groups = self.alike_machines
+        firsts = np.array([group[0] for group in groups], dtype=np.int32)
+        return firsts, np.array(list(map(len, groups)), dtype=np.int32)
+
     @cached_property
     def view(self) -> ProblemView:
         """The arrays, as the kernels take them."""

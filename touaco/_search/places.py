@@ -42,7 +42,7 @@ class Places:
         """None if stopped, or if even cells as long as a job take more than the `most` sums."""
         traits = [problem.ovens.recipe[problem.family + 1], problem.duration]
         _, first, kind = np.unique(traits, axis=1, return_index=True, return_inverse=True)
-        machine = np.array([group[0] for group in problem.alike_machines], dtype=np.int32)
+        machine, copies = problem.machine_groups
         usual, most = int(problem.duration.mean()), min(most, _MAX_SUMS)
         for stride in range((usual // (2 * _CELLS_PER_JOB + 2)).bit_length(), usual.bit_length()):
             cells = (deadline >> stride) + 1
@@ -54,7 +54,6 @@ class Places:
             return None
         length = problem.duration[first]
         pause = problem.costs.least_pauses[machine].clip(max=deadline)
-        copies = np.array(list(map(len, problem.alike_machines)), dtype=np.int32)
         slots = (cells << stride) + int(length.max() + pause.max())
         share, barred = _site_shares(problem, machine, copies, slots, rises)
         run = np.empty((len(first), cells, len(machine)))
