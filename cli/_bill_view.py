@@ -10,7 +10,7 @@ from touaco._digest.bill import charged_items, delays, peaks, total_item
 from touaco._model.clock import describe_moment
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item
-from touaco.cli._tables import Listing, readable
+from touaco.cli._tables import Listing, amount, readable
 from touaco.formats._rows import Value, rounded
 
 _OVEN_COLUMNS = (
@@ -85,7 +85,7 @@ def bills_table(bills: Mapping[int, Bill]) -> Listing:
 
 def bill_line(verdict: Verdict) -> str:
     parts = (
-        f"{readable(item.name)} {readable(item.cost)}"
+        f"{readable(item.name)} {amount(item.cost)}"
         + f" ({readable(item.kwh)} kWh)" * bool(item.kwh)
         for item in charged_items(verdict)
     )
@@ -97,9 +97,9 @@ def detail_lines(verdict: Verdict, start: datetime | None) -> Iterator[str]:
     for item in _demands(verdict):
         peak = f"{readable(item.peak)} kW from {describe_moment(start, item.peak_start or 0)}"
         paid = f"{readable(item.paid_peak)} kW are already paid for"
-        yield f"{readable(item.name)}: the peak is {peak}; {paid}, so it adds {readable(item.cost)}"
+        yield f"{readable(item.name)}: the peak is {peak}; {paid}, so it adds {amount(item.cost)}"
     for late in verdict.late:
-        yield f"job {late.job!r} is {readable(late.hours)} h late, at a fee of {readable(late.fee)}"
+        yield f"job {late.job!r} is {readable(late.hours)} h late, at a fee of {amount(late.fee)}"
 
 
 def _demands(verdict: Verdict) -> list[BillItem]:

@@ -7,10 +7,7 @@ from touaco._digest.steps import Step, run_sheet
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import notice
 from touaco._verify.check import Audit
-from touaco.cli._comparison_view import (
-    against,
-    ending,
-)
+from touaco.cli._comparison_view import against, ending
 from touaco.cli._deadline import chosen_index
 from touaco.cli._messages import counted
 from touaco.formats._mismatch import examine_own

@@ -7,7 +7,7 @@ from touaco._digest.comparison import Comparison, Side
 from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment
 from touaco.cli._messages import counted
-from touaco.cli._tables import Listing, readable, saving
+from touaco.cli._tables import Listing, amount, readable, saving
 
 
 def comparison_tables(comparison: Comparison) -> Iterator[Listing]:
@@ -21,7 +21,7 @@ def comparison_tables(comparison: Comparison) -> Iterator[Listing]:
 
 def items_line(comparison: Comparison) -> str:
     items = (
-        f"{item.name} {readable(item.cost)} instead of {readable(item.baseline_cost)}"
+        f"{item.name} {amount(item.cost)} instead of {amount(item.baseline_cost)}"
         for item in comparison.items
     )
     return f"by item, against {comparison.baseline.name}: {', '.join(items) or 'nothing'}"
@@ -39,17 +39,17 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
 def ending(finish: datetime | None, totals: Pair) -> str:
     makespan, cost = totals
     end = readable(finish) if finish else f"at {describe_moment(None, makespan)}"
-    return f"ends {end} and costs {readable(cost)}"
+    return f"ends {end} and costs {amount(cost)}"
 
 
 def against(totals: Pair, baseline: Pair, name: str) -> str:
     """Such as "saves 5 (10.00 %) against the fastest, which ends 2 h sooner"."""
     saved, sooner = round(baseline[1] - totals[1], 9), round(totals[0] - baseline[0], 9)
     share = saving(baseline[1] - abs(saved), baseline[1])
-    amount = readable(abs(saved)) + (f" ({share})" if share else "")
-    money = f"saves {amount if saved else 'nothing'} against"
+    change = amount(abs(saved)) + (f" ({share})" if share else "")
+    money = f"saves {change if saved else 'nothing'} against"
     if saved < 0:
-        money = f"costs {amount} more than"
+        money = f"costs {change} more than"
     time = f"{readable(abs(sooner))} h {'sooner' if sooner > 0 else 'later'}"
     return f"{money} {name}, which ends {time if sooner else 'at the same time'}"
 

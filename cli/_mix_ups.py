@@ -16,6 +16,7 @@ class _Role(NamedTuple):
 
 _INSTANCE = _Role("an instance or a job table", (Kind.instance, Kind.jobs))
 _SCHEDULES = _Role("schedules", (Kind.schedules, Kind.plan))
+_FRONT = _Role("a front", (Kind.front,))
 # By what `--help` calls an argument, or by the name of an option.
 _ROLES = {
     "INSTANCE": _INSTANCE,
@@ -25,14 +26,15 @@ _ROLES = {
     "SCHEDULES": _SCHEDULES,
     "--keep": _SCHEDULES,
     "--against": _SCHEDULES,
-    "FRONT": _Role("a front", (Kind.front,)),
+    "FRONT": _FRONT,
+    "--front": _FRONT,
 }
 _ADVICE: Mapping[tuple[Kind | None, _Role], str] = {
     (Kind.front, _SCHEDULES): "`solve --schedules FILE` writes the schedules",
     (Kind.instance, _SCHEDULES): "`solve --schedules FILE` writes its schedules",
     (Kind.prices, _INSTANCE): "give it as --tariff, beside a job table",
     (Kind.tariff, _INSTANCE): "give it as --tariff, beside a job table",
-    (Kind.instance, _ROLES["FRONT"]): "`solve -o FILE` writes its front",
+    (Kind.instance, _FRONT): "`solve -o FILE` writes its front",
 }
 # Anybody's tables, whose kind is a guess, and no reason to hide the reader's own error.
 _GUESSED = (Kind.jobs, Kind.prices, Kind.plan)
@@ -75,7 +77,7 @@ def _files(arguments: Mapping[str, Any], blamed: str) -> Iterator[tuple[str, str
     """Of a list, only the one at fault, or else the first."""
     roles = dict(_ROLES)
     if "--instance" in arguments:  # as in `plot`
-        roles["FILE"] = _SCHEDULES if arguments["--instance"] else _ROLES["FRONT"]
+        roles["FILE"] = _SCHEDULES if arguments["--instance"] else _FRONT
     for label, value in arguments.items():
         if label in roles and value:
             files = value if isinstance(value, list) else [value]

@@ -11,7 +11,7 @@ from touaco._verify.check import Audit
 from touaco._verify.past import old_plan_now, read_past
 from touaco._verify.stand_ins import oven_of
 from touaco.cli._messages import counted
-from touaco.cli._tables import percent, readable
+from touaco.cli._tables import amount, percent
 from touaco.formats._moments import parse_moment
 from touaco.formats._placements import placements_for
 from touaco.formats._schedules import stored_plans
@@ -78,9 +78,9 @@ class Replanning:
         yield "dropped", _named([job for job in coming if job not in listed])
 
     def _figures(self, point: Point) -> Iterator[tuple[str, str]]:
-        old, cost = self.old.verdict, readable(point.cost)
+        old, cost = self.old.verdict, amount(point.cost)
         yield "end", f"{self._when(point.makespan)}; it was {self._when(old.makespan)}"
-        yield "cost", f"{cost}; the old plan at the present prices: {readable(old.cost)}"
+        yield "cost", f"{cost}; the old plan at the present prices: {amount(old.cost)}"
         if faults := old.violations:
             more = f" (and {len(faults) - 1:,} more)" * (len(faults) > 1)
             yield "", "but the old plan no longer holds:"

@@ -49,6 +49,11 @@ def readable(value: Value) -> str:
     return "" if value is None else printable(str(value))
 
 
+def amount(cost: float) -> str:
+    """In a sentence, where 41.4 would look cut short."""
+    return re.sub(r"(\.\d)$", r"\g<1>0", readable(cost))
+
+
 def _spelled(column: list[Value]) -> list[str]:
     """Numbers get the same count of decimals, so that they line up."""
     numbers = [value for value in column if isinstance(value, float)]

@@ -7,6 +7,7 @@ import numpy as np
 from touaco._digest.batches import NumberedBatch
 from touaco._digest.timeline import (
     STATES,
+    changeovers,
     down_times,
     last_hour,
     paid_peaks,
@@ -33,18 +34,13 @@ def gantt_figures(found: Audit, batches: list[NumberedBatch], now: float | None)
     runs = [batch for batch in batches if batch.end > batch.start]
     curve = price_curve(instance.tariff, instance.start, seconds(hours))
     assumed = assumed_prices(instance.tariff, instance.start, seconds(hours))
-    changeovers = [
-        (lanes[batch.machine], batch.end, batch.end + pause)
-        for batch in runs
-        if (pause := instance.machines[lanes[batch.machine]].changeover)
-    ]
     states = {name: stretches_of(item, found) for item, name in STATES.items()}
     return {
         "hours": hours,
         "now": now,
         "ovens": [printable(machine.name) for machine in instance.machines],
         "batches": [_batch(batch, lanes[batch.machine], late) for batch in runs],
-        "states": {"down": down_times(found, hours), "changeover": changeovers, **states},
+        "states": {"down": down_times(found, hours), "changeover": changeovers(found), **states},
         "unstaffed": unstaffed(instance, hours),
         "prices": _steps(curve.edges / HOUR, curve.prices),
         "assumed": assumed and assumed[0] / HOUR,

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from touaco._digest.steps import Action, Step, job_list
-from touaco._model.marks import SWITCHED_OFF, is_mark
+from touaco._model.marks import SWITCHED_OFF
 from touaco.cli._page.words import date, time_of_day
 
 
@@ -39,12 +39,12 @@ def daily_sheets(steps: list[Step]) -> dict[str, list[Sheet]]:
 
 def _without_marks(steps: list[Step]) -> Iterator[Step]:
     """A mark of a replan is nothing to load, and the end of its rest is no warm-up."""
-    marks = {(at.oven, at.batch): at for at in steps if at.jobs and is_mark(at.jobs[0])}
+    marks = {(at.oven, at.batch): at.mark for at in steps if at.mark}
     for step in steps:
         mark = marks.get((step.oven, step.batch))
         if mark is None:
             yield step
-        elif step.action in (Action.SWITCH_ON, Action.WARM_UP) and mark.jobs == (SWITCHED_OFF,):
+        elif step.action in (Action.SWITCH_ON, Action.WARM_UP) and mark == SWITCHED_OFF:
             continue
         elif step.action not in (Action.LOAD, Action.UNLOAD):
             yield replace(step, batch=None)

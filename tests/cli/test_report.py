@@ -91,6 +91,11 @@ def test_the_chart_gets_every_state_of_an_oven():
     assert states["standby"] == [[0, 4, 6]]
 
 
+def test_a_changeover_lies_only_between_two_batches():
+    solve(OVEN.replace("    power: 10\n", "    power: 10\n    changeover: 1\n"))
+    assert report().gantt(0)["states"]["changeover"] == [[0, 4, 5]]
+
+
 def test_the_bounds_are_those_that_solve_printed():
     bounds = solve(OVEN)
     assert report().column("bound") == pytest.approx(bounds)

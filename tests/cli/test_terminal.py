@@ -38,6 +38,7 @@ def screen(*words):
         (f"init prices.csv --tariff lots.csv {FLAGS}", "TABLE and --tariff are swapped"),
         ("check shop.yaml front.csv", "front.csv: this is a front, not schedules"),
         ("check shop.yaml shop.yaml", "shop.yaml: this is an instance file, not schedules"),
+        ("report shop.yaml all.csv --front shop.yaml -o a.html", "instance file, not a front"),
         ("pick shop.yaml", "`solve --schedules FILE` writes its schedules"),
         ("solve all.csv", "all.csv: this is a schedule file, not an instance"),
         (

@@ -170,7 +170,7 @@ def test_pick_with_the_instance_shows_everything():
     piped = touaco(*flags)
     assert piped.out == touaco(*flags[:4]).out
     _, bill, late = piped.err.splitlines()
-    assert bill.startswith("the bill: runs 21 (210 kWh), standby 1.9 (7 kWh), ")
+    assert bill.startswith("the bill: runs 21 (210 kWh), standby 1.90 (7 kWh), ")
     assert late == "job 'b' is 3 h late, at a fee of 3"
 
 

@@ -1,5 +1,6 @@
 """What lies between and behind the batches on a time line. Times are hours."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,17 @@ def stretches_of(item: Item, found: Audit) -> list[Stretch]:
     ends = {(each.machine, each.end) for each in timed}
     fees = (Stretch(oven, end / HOUR, end / HOUR) for oven, _, end in rows)
     return timed + [each for each in fees if (each.machine, each.end) not in ends]
+
+
+def changeovers(found: Audit) -> list[Stretch]:
+    """Only between two batches."""
+    batches = found.ledger.batches
+    runs = (batches.machine[~batches.is_mark], found.ledger.paid_end[~batches.is_mark])
+    return [
+        Stretch(oven, end / HOUR, (end + pause) / HOUR)
+        for (oven, end), (following, _) in pairwise(np.transpose(runs).tolist())
+        if following == oven and (pause := int(batches.facts.changeover[oven]))
+    ]
 
 
 def down_times(found: Audit, hours: float) -> list[Stretch]:

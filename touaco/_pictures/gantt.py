@@ -5,7 +5,6 @@ A long plan has such a chart for each week.
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from touaco._digest.timeline import down_times, last_hour, replanned_at, unstaffed
+from touaco._digest.timeline import changeovers, down_times, last_hour, replanned_at, unstaffed
 from touaco._model.clock import HOUR, describe_moment
 from touaco._model.errors import notice
 from touaco._pictures.bar_labels import LINE_HEIGHT, label_bars
@@ -123,27 +122,26 @@ def _draw_lanes(axes: Axes, found: Audit, bars: list[Bar], span: Span, hours: fl
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     key = draw_bars(axes, shown, marked_families(bars), span.end - span.begin)
-    key |= _draw_pauses(axes, found, bars, span, hours)
+    key |= _draw_pauses(axes, found, span, hours)
     if (now := replanned_at(found)) is not None and span.begin <= now <= span.end:
         key["replanned"] = axes.axvline(now, color="black", linestyle="-.", lw=1, zorder=2.7)
     states = draw_states(axes, found, HALF_BAR, span)
     return key | {str(each.get_label()): each for each in states} | mark_late(axes, shown)
 
 
-def _draw_pauses(axes: Axes, found: Audit, bars: list[Bar], span: Span, hours: float) -> Key:
+def _draw_pauses(axes: Axes, found: Audit, span: Span, hours: float) -> Key:
     instance = found.ledger.batches.facts.instance
     machines = instance.machines
     down = [(begin, end, lane - 0.5, lane + 0.5) for lane, begin, end in down_times(found, hours)]
-    changeovers = [
-        (bar.end, bar.end + pause, bar.lane + HALF_BAR, bar.lane + HALF_BAR - 0.07)
-        for bar, following in pairwise(sorted(bars, key=lambda bar: bar.lane))
-        if following.lane == bar.lane and (pause := machines[bar.lane].changeover)
+    strips = [
+        (begin, end, lane + HALF_BAR, lane + HALF_BAR - 0.07)
+        for lane, begin, end in changeovers(found)
     ]
     closed = [(*times, -0.5, len(machines) - 0.4) for times in unstaffed(instance, hours)]
     kinds: list[tuple[str, list[Box], dict[str, Any]]] = [
         ("not staffed", closed, {"facecolor": "#00000012"}),
         ("down", down, {"facecolor": "#D0D0D0", "edgecolor": GREY, "hatch": "////"}),
-        ("changeover", changeovers, {"facecolor": "#333333", "zorder": 2.6}),
+        ("changeover", strips, {"facecolor": "#333333", "zorder": 2.6}),
     ]
     key = Key()
     for name, boxes, look in kinds:
