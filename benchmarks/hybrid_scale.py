@@ -1,6 +1,6 @@
 """How `hybrid` grows with jobs, slots, ovens and threads, and whether it finds tight plans.
 
-python benchmarks/hybrid_scale.py [jobs|slots|ovens|threads|tight ...]
+python benchmarks/hybrid_scale.py [classes|jobs|slots|ovens|threads|tight ...]
 """
 
 import random
@@ -13,7 +13,7 @@ from measuring import in_fresh_process, two_threads
 from peers import verified
 from shops import month_shop, tight_shop
 
-from touaco import Instance, Job, Machine, NoScheduleError, Series, generate
+from touaco import Instance, Job, Machine, NoScheduleError, Series, generate, solve
 from touaco._runtime.control import controlled
 from touaco._search.fastest import dispatched
 from touaco._solvers.hybrid import early_plans
@@ -31,6 +31,20 @@ def compare(label: str, small: Instance, large: Instance, most: int) -> None:
         f"certified gap {other.gap:.3%} against {one.gap:.3%}",
         flush=True,
     )
+
+
+def classes() -> None:
+    means = {}
+    for name in ("J3P1L1", "J3P1L2", "J3P2L2", "J3P2L1"):
+        times = []
+        for seed in range(10):
+            began = time.perf_counter()
+            solve(generate(name, seed=seed))
+            times.append(time.perf_counter() - began)
+        means[name] = fmean(times)
+        print(f"{name}: {means[name]:.2f} s on average, {max(times):.2f} s at most", flush=True)
+    hardest = means.pop("J3P2L1")
+    print(f"J3P2L1 takes {hardest / fmean(means.values()):.1f} times as long as the others (4)")
 
 
 def jobs() -> None:
@@ -75,7 +89,7 @@ def tight() -> None:
     print(f"200 jobs, tight due dates: a plan in {found} of 100 (98), in {took}")
 
 
-PARTS = {part.__name__: part for part in (jobs, slots, ovens, threads, tight)}
+PARTS = {part.__name__: part for part in (classes, jobs, slots, ovens, threads, tight)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from touaco import DemandCharge, Instance, Job, Load, Machine, Phase, Series, Setup, Site
-from touaco._bounds import job_bound, job_rows, kinds
+from touaco._bounds import job_bound, kinds
 from touaco._bounds.boxes import Box
 from touaco._bounds.counting import least_batches
 from touaco._bounds.job_bound import JobBound
@@ -68,8 +68,6 @@ def test_so_it_is_at_a_site(rules):
 def test_it_stays_true_with_the_shortcuts_of_large_inputs(monkeypatch):
     monkeypatch.setattr(kinds, "_MAX_CELLS", 3)
     monkeypatch.setattr(kinds, "_MAX_LAYERS", 1)
-    monkeypatch.setattr(job_rows, "_MAX_JOB_ROWS", 2)
-    monkeypatch.setattr("touaco._bounds.gauge_rows._MAX_ROWS", 3)
     draws = [awkward_instance, awkward_instance, site_instance]
     assert share_met(draws[at % 3](at, max_jobs=4, rules=ALL) for at in range(50, 80)) > 0.1
 
@@ -94,6 +92,17 @@ def test_it_is_true_for_three_ovens_wherever_it_branches(monkeypatch):
 
     monkeypatch.setattr(job_bound, "_rises", rises)
     assert share_met(three_ovens(draw, seed) for seed in range(15)) > 0.1
+
+
+def test_it_is_true_for_three_ovens_under_a_sun_that_changes_within_slots():
+    draw = random.Random(1)
+
+    def sunny(seed):
+        instance = three_ovens(draw, seed)
+        sun = Load([draw.choice((0, 1, 2.5, 6)) for _ in range(400)], 0.5)
+        return replace(instance, slot=1, site=Site(generation=sun, export_price=-(seed % 2)))
+
+    assert share_met(map(sunny, range(20, 36))) > 0.1
 
 
 @pytest.mark.parametrize("seed", range(100, 120))
@@ -143,6 +152,13 @@ def peaks(jobs, machines, **site):
         peaks(PAIR, [Machine(1, 3, name="m"), Machine(1, 4, name="n")]),
         peaks(PAIR, [KILN]),
         peaks([Job(name, 3) for name in "abc"], [Machine(1, 2, name=name) for name in "mno"]),
+        Instance(
+            PAIR,
+            [Machine(1, 3, name="m"), Machine(1, 4, name="n")],
+            FLAT,
+            horizon=2,
+            site=Site(generation=5, export_price=0),
+        ),
     ],
     ids=[
         "windows",
@@ -154,6 +170,7 @@ def peaks(jobs, machines, **site):
         "a peak",
         "a warm-up",
         "two of three",
+        "that ovens share the sun",
     ],
 )
 def test_it_knows(instance):

@@ -123,7 +123,9 @@ def test_the_least_time_is_that_of_the_best_batching(workers):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_least_time_is_a_true_bound(workers, seed):
     instance = awkward_instance(seed, max_jobs=6)
-    assert workers.ask(prepare(instance), LeastTime()).bound <= least_batch_time(instance)
+    problem, least = prepare(instance), least_batch_time(instance)
+    for question in (LeastTime(), LeastTime(known=least + seed % 2)):
+        assert workers.ask(problem, question).bound <= least
 
 
 def test_a_batch_that_is_overfull_by_a_hair_is_refused(assert_proves):

@@ -93,7 +93,7 @@ def _suits_flows(problem: Problem) -> bool:
 
 def _by_flows(problem: Problem, first: Ints, control: Control) -> Found:
     with Workers(control.stop) as workers:
-        answer = workers.ask(problem, LeastTime())
+        answer = workers.ask(problem, LeastTime(int(batch_lengths(problem, first).sum())))
     return first if answer.leader is None else answer.leader, int(max(answer.bound, 0))
 
 

@@ -1,10 +1,14 @@
-"""Shor's r-algorithm, which climbs towards the multipliers with the highest bound."""
+"""Two ways to climb towards the multipliers with the highest bound."""
 
 from libc.math cimport fabs, sqrt
 
 import numpy as np
 
 cdef double DILATION = 3.0
+cdef double SLOPE_RENEWAL = 0.35, SQUARE_RENEWAL = 0.05  # the last pass's shares of the means
+cdef double LEAST_SLOPE = 0.06  # as a share of the usual one; a row with less takes shorter steps
+cdef double LEAST_SIZE = 0.5  # beyond this, a multiplier steps by a share of itself
+
 
 
 cdef class Ascent:
@@ -17,11 +21,10 @@ cdef class Ascent:
         Ends early once the bound is `goal`. Returns the number of passes made.
         """
         cdef int made
-        count = multipliers.shape[0]
-        self.point, self.slope, self.old_slope, self.direction, self.turned = np.zeros((5, count))
-        self.metric = np.empty((count, count))
+        self.point, self.slope = np.zeros((2, multipliers.shape[0]))
+        self.prepare(multipliers.shape[0])
         with nogil:
-            made = self._climb(multipliers, deadline, goal, passes, step, stop)
+            made = self.climb(multipliers, deadline, goal, passes, step, stop)
             _copy(self.point, multipliers)
             if not stop.raised:
                 self.evaluate(reach)
@@ -30,16 +33,61 @@ cdef class Ascent:
     cdef double evaluate(self, int deadline) noexcept nogil:
         """One pass, with the multipliers `point`. Sets the slope, and returns the bound."""
 
-    cdef int _climb(
+    cdef void prepare(self, Py_ssize_t rows) except *:
+        pass
+
+    cdef int climb(
         self, double[::1] best_point, int deadline, double goal, int passes, double step, Stop stop
     ) noexcept nogil:
-        cdef Py_ssize_t row, column, rows = self.point.shape[0]
+        """From `best_point`, which it improves. Returns the number of passes made."""
+
+
+cdef class Adam(Ascent):
+    """For thousands of rows: it nears the top in a hundred passes, but seldom reaches it.
+
+    Each row steps by its mean slope over its root mean square (Kingma and Ba, 2015), and ever less.
+    """
+
+    cdef void prepare(self, Py_ssize_t rows) except *:
+        self.mean_slope, self.mean_square = np.zeros((2, rows))
+
+    cdef int climb(
+        self, double[::1] best_point, int deadline, double goal, int passes, double step, Stop stop
+    ) noexcept nogil:
+        cdef Py_ssize_t row
+        cdef int made = 1
+        cdef double value, best, left, renewal, slope, least = LEAST_SLOPE * self.usual_slope
+        _copy(self.point, best_point)
+        best = self.evaluate(deadline)
+        while made < passes and best < goal and not stop.raised:
+            left, renewal = 1 - <double>made / passes, max(SQUARE_RENEWAL, 1.0 / made)
+            for row in range(self.point.shape[0]):
+                slope = self.slope[row] / least
+                self.mean_slope[row] += SLOPE_RENEWAL * (slope - self.mean_slope[row])
+                self.mean_square[row] += renewal * (slope * slope - self.mean_square[row])
+                slope = self.mean_slope[row] / sqrt(self.mean_square[row] + 1)
+                self.point[row] += step * left * left * slope * (LEAST_SIZE + fabs(self.point[row]))
+            value, made = self.evaluate(deadline), made + 1
+            if value > best:
+                best = value
+                _copy(best_point, self.point)
+        return made
+
+
+cdef class Shor(Ascent):
+    """The r-algorithm, for a few rows: it finds the very top, but keeps a square of them."""
+
+    cdef void prepare(self, Py_ssize_t rows) except *:
+        self.old_slope, self.direction, self.turned = np.zeros((3, rows))
+        self.metric = np.eye(rows)
+
+    cdef int climb(
+        self, double[::1] best_point, int deadline, double goal, int passes, double step, Stop stop
+    ) noexcept nogil:
+        cdef Py_ssize_t row, rows = self.point.shape[0]
         cdef int made = 1, strides
         cdef double value, best, smallest = step * 1e-7, rising, travelled
         _copy(self.point, best_point)
-        for row in range(rows):
-            for column in range(rows):
-                self.metric[row, column] = row == column
         best = self.evaluate(deadline)
         while self._turn(self.slope, self.direction):
             _copy(self.old_slope, self.slope)

@@ -1,5 +1,8 @@
 """The site in the bound: under given ceilings, the runs and warm-ups of a gauge share its room.
 
+Those of a slot also share the surplus there. Each is priced as if it had all of it, so together
+they may save more than it is worth. Any part of that excess may be charged to them.
+
 What an oven draws at other times must only fit by itself, which keeps the rows true.
 """
 
@@ -15,37 +18,19 @@ from touaco._problem.loads import Loads
 from touaco._problem.problem import Problem
 from touaco._problem.site import SiteGrid
 
-_MAX_ROWS = 400
-_STRETCH = 24  # gauges, at most
-_PART_SCALES = np.array([1, 1, 0.7])
-
 
 @dataclass(frozen=True, eq=False)
 class GaugeRows:
-    """In each row, the loads of a plan's items add up to at most 1."""
+    """In each row, the loads of a plan's items add up to at most 1, or pay for the excess."""
 
     costs: Floats  # by item, as in `JobPrices`; infinite if it passes a ceiling by itself
     most_power: Floats  # by slot: what an oven may draw, at most
-    gauges: Longs  # by row
+    gauges: Longs  # by row; past the site's own gauges, each slot's surplus counts as one
+    worth: Floats  # of the surplus in the last rows: the most that their tolls may be
     # An item's loads, and their rows, lie between two of `first_load`.
     first_load: Ints
     row: Ints
     load: Floats
-    # A row's toll is the magnitude of a sum of scaled multipliers: its own, one for a stretch of
-    # gauges with the same room, and one for all. The last two only speed up the ascent.
-    toll_parts: Ints
-    part_scale: Floats
-
-    def multipliers(self, tolls: Floats) -> Floats:
-        """That give these tolls, which are by gauge."""
-        point = np.zeros(self.toll_parts.max(initial=-1) + 1)
-        point[: len(self.gauges)] = tolls[self.gauges] / self.part_scale[0]
-        return point
-
-    def tolls(self, point: Floats, gauges: int) -> Floats:
-        tolls = np.zeros(gauges)
-        tolls[self.gauges] = np.abs((point[self.toll_parts] * self.part_scale).sum(axis=1))
-        return tolls
 
 
 class ItemLoads:
@@ -54,37 +39,52 @@ class ItemLoads:
     def __init__(self, problem: Problem, site: SiteGrid, kinds: Kinds) -> None:
         self._site, self._slots = site, problem.slots
         warm_ups = problem.ovens.rests.size * (problem.slots + 1)
-        self._costs, parts = np.append(kinds.arcs, np.zeros(warm_ups)), []
+        self._costs, parts, savings = np.append(kinds.arcs, np.zeros(warm_ups)), [], []
         # Unless surplus is worth more than the tariff, ovens only raise each other's costs.
         is_convex = not site.pieces["below"].any()
-        for group, items, (gauges, loads, surplus) in _drawn_alone(problem, kinds):
-            self._costs[items] += surplus * is_convex
+        self._worth = _worth_of_surplus(site) * is_convex
+        for group, items, starts, (gauges, loads, costs, saved) in _drawn_alone(problem, kinds):
+            self._costs[items] += costs * is_convex
             at, place = np.nonzero(loads > 0)
             parts.append((items[at], gauges[at, place], loads[at, place], np.full(len(at), group)))
-        columns = list(map(np.concatenate, zip(*parts, strict=True)))
-        order = np.argsort(columns[0], kind="stable")
-        self._item, self._gauge, self._load, groups = (each[order] for each in columns)
+            at, place = np.nonzero(saved * is_convex > 0)
+            savings.append((items[at], starts[at] + place, saved[at, place]))
+        self._item, self._gauge, self._load, groups = map(np.concatenate, zip(*parts, strict=True))
+        item, slot, saved = map(np.concatenate, zip(*savings, strict=True))
+        self._surplus_shares = saved / self._worth[slot]
+        # The loads of both kinds, by item.
+        self._order = np.argsort(item := np.append(self._item, item), kind="stable")
+        self._entries = (
+            item[self._order],
+            np.append(self._gauge, len(site.gauges) + slot)[self._order],
+        )
         rank = np.unique(self._load, return_inverse=True)[1]
         keys = (rank * len(site.gauges) + self._gauge) * len(kinds.copies) + groups
         _, first, self._level = np.unique(keys, return_index=True, return_inverse=True)
         levels = groups[first], self._gauge[first], self._load[first]
         self._levels = Levels(*levels, kinds.copies.astype(np.int64), site.is_one_slot)
 
-    def under(self, rises: Floats, deadline: int, scale: float) -> GaugeRows:
+    @property
+    def gauges(self) -> int:
+        return len(self._site.gauges) + self._slots
+
+    def under(self, rises: Floats, deadline: int) -> GaugeRows:
         """For the plans whose `SiteGrid.rises` are at most these."""
         site, costs = self._site, self._costs.copy()
         room = site.room(rises)
         costs[self._item[self._load > room[self._gauge]]] = np.inf
         shares, taken = self._levels.shares(room)
         taken[site.gauges["begin"] >= deadline] = 0
-        gauges = np.sort(np.argsort(-taken, kind="stable")[: min(_MAX_ROWS, (taken > 1).sum())])
-        row = np.full(len(room), -1, dtype=np.int32)
+        sunny = np.flatnonzero(self._worth[:deadline])
+        gauges = np.append(np.flatnonzero(taken > 1), len(room) + sunny)
+        row = np.full(self.gauges, -1, dtype=np.int32)
         row[gauges] = np.arange(len(gauges))
-        share, row = shares[self._level], row[self._gauge]
-        kept = (row >= 0) & (share > 0) & np.isfinite(costs[self._item])
-        first = np.bincount(self._item[kept] + 1, minlength=len(costs) + 1).cumsum(dtype=np.int32)
-        loads, parts = (first, row[kept], share[kept]), _toll_parts(room, gauges)
-        return GaugeRows(costs, self._most_power(room), gauges, *loads, parts, scale * _PART_SCALES)
+        item, row = self._entries[0], row[self._entries[1]]
+        share = np.append(shares[self._level], self._surplus_shares)[self._order]
+        kept = (row >= 0) & (share > 0) & np.isfinite(costs[item])
+        first = np.bincount(item[kept] + 1, minlength=len(costs) + 1).cumsum(dtype=np.int32)
+        loads = first, row[kept], share[kept]
+        return GaugeRows(costs, self._most_power(room), gauges, self._worth[sunny], *loads)
 
     def _most_power(self, room: Floats) -> Floats:
         """By slot, from the gauges that begin or end in it."""
@@ -96,24 +96,24 @@ class ItemLoads:
         return most
 
 
-def _toll_parts(room: Floats, gauges: Longs) -> Ints:
-    steps = np.cumsum(room != np.roll(room, 1))[gauges] + gauges // _STRETCH
-    own, stretch = np.arange(len(gauges)), np.unique(steps, return_inverse=True)[1]
-    parts = [own, len(own) + 1 + stretch, np.full_like(own, len(own))]
-    return np.column_stack(parts).astype(np.int32)
+def _worth_of_surplus(site: SiteGrid) -> Floats:
+    """By slot."""
+    slot = np.repeat(np.arange(len(site.price)), np.diff(site.first_piece))
+    return np.bincount(slot, site.pieces["above"] * site.pieces["surplus"], len(site.price)) + 0.0
 
 
 def _drawn_alone(
     problem: Problem, kinds: Kinds
-) -> Iterator[tuple[int, Longs, tuple[Longs, Floats, Floats]]]:
-    """A group, some of its items, and their `Loads.alone`."""
+) -> Iterator[tuple[int, Longs, Longs, tuple[Longs, Floats, Floats, Floats]]]:
+    """A group, some of its items, their starts, and their `Loads.alone`."""
     loads, ovens, times = Loads(problem), problem.ovens, problem.slots + 1
     for group, machine in enumerate(kinds.machine.tolist()):
         for kind, (family, length) in enumerate(zip(kinds.family, kinds.length, strict=True)):
             ends = np.flatnonzero(np.isfinite(kinds.arcs[group, :, kind]))
             items = (group * kinds.arcs.shape[1] + ends) * len(kinds.length) + kind
-            yield group, items, loads.alone(ends - length, machine, length, family=family)
+            begins = ends - length
+            yield group, items, begins, loads.alone(begins, machine, length, family=family)
         for rest, length in enumerate(ovens.rests["warm"][machine, : ovens.rest_count[machine]]):
             begins = np.arange(times - length)
             items = kinds.arcs.size + (machine * ovens.rests.shape[1] + rest) * times + begins
-            yield group, items, loads.alone(begins, machine, length, rest=rest)
+            yield group, items, begins, loads.alone(begins, machine, length, rest=rest)

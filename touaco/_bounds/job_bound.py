@@ -1,6 +1,7 @@
 """The work on the bound with prices on jobs: which deadlines and boxes get it, and from where."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Self
@@ -13,7 +14,8 @@ from touaco._bounds.job_prices import JobPrices
 from touaco._bounds.job_rows import JobRows
 from touaco._bounds.kinds import Kinds
 from touaco._bounds.peak_levels import PeakLevels
-from touaco._model.arrays import GOLDEN, Floats, Longs
+from touaco._model.arrays import Floats, Longs
+from touaco._model.sampling import spread_by
 from touaco._problem.plans import Batches, Candidate
 from touaco._problem.problem import Problem
 from touaco._problem.rules import SITE_RULES
@@ -22,10 +24,12 @@ from touaco._runtime.stop import Stop
 
 _RULES = SITE_RULES
 _CHAINS = 4
-_COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 120, 60, 120
-_COLD_STEP, _WARM_STEP = 0.3, 0.15
-# A turn is so many passes. Further rows need further turns, and get none unless the work has them.
-_REBATES_PER_TURN, _SITE_TURNS, _PASSES_PER_REBATE = 40, 4, 2
+_POLISHING = 5  # times the passes, for a box that is not split
+_COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 100, 40, 100
+_COLD_STEP, _WARM_STEP = 0.5, 0.08
+_STEP_PER_GAP, _WIDE_GAP = 2, 0.3  # a bound far below its goal needs quite other multipliers
+_FEW_JOBS = 50  # with more, a path finds more mispriced jobs, so the steps shrink
+_ROW_WORK = 30
 _LOADS_WORK = 500  # for each load of each run; with less, the site is left out
 _BOX_WORK = 700  # for each box, in finding the lowest
 _CLOSE = 0.003  # a share of the cost that is not worth a branch
@@ -52,9 +56,8 @@ class JobBound:
             return None
         site, rises = problem.site, _rises(problem, cheapest)
         cost = cheapest.cost - (site.demand_cost(rises) if site else 0)
-        rows = JobRows.of(problem, kinds, least_time, cost, work / pass_work / _PASSES_PER_REBATE)
-        if work < _LEAST_PASSES * (pass_work := pass_work + len(rows.cold_start) ** 2):
-            return None
+        rows = JobRows.of(problem, kinds, least_time, cost)
+        pass_work += _ROW_WORK * len(rows.cold_start)
         loads, levels, high = None, PeakLevels([]), np.zeros_like(rises)
         if site and work > _LOADS_WORK * kinds.arcs.size * kinds.length.mean():
             loads, high = ItemLoads(problem, site, kinds), site.limit_only()
@@ -65,12 +68,9 @@ class JobBound:
         return cls(problem, kinds, rows, loads, levels, pass_work, boxes)
 
     @property
-    def turns(self) -> float:
-        if self.loads is None:
-            return 1 + self.rows.rebates / _REBATES_PER_TURN
-        # Rests and set-ups give a peak many more levels, so there the work goes into more boxes.
-        has_links = self.problem.ovens.have_links.any()
-        return 1 + (self.rows.rebates / (2 * _REBATES_PER_TURN) if has_links else _SITE_TURNS)
+    def difficulty(self) -> int:
+        """Rows for campaigns and for a site each take as many passes again as those for jobs."""
+        return 1 + bool(self.rows.rebates) + (self.loads is not None)
 
     def tighten(
         self, goals: dict[int, Candidate], known: Floats, work: float, control: Control
@@ -79,10 +79,10 @@ class JobBound:
         and most where these are furthest above the `known` bound.
         """
         count = min(
-            max(int(work / (_WARM_PASSES * self.turns * self.pass_work)), len(self.boxes)),
+            max(int(work / (_WARM_PASSES * self.difficulty * self.pass_work)), len(self.boxes)),
             len(goals),
         )
-        deadlines = _where_gaps_are(goals, known, count, next(self._turns) * GOLDEN % 1)[::-1]
+        deadlines = _where_gaps_are(goals, known, count, next(self._turns))[::-1]
         parts = [part.tolist() for part in np.array_split(deadlines, len(self.boxes)) if len(part)]
 
         def run(number: int) -> Floats:
@@ -119,7 +119,7 @@ class _Chain:
         """Always work on the box with the lowest bound. Returns the work done."""
         precision, boxes, done = self._problem.precision, self._boxes, 0.0
         goal = best.cost - max(0.999 * precision.step, precision.noise(best.cost))
-        rises = _rises(self._problem, best)
+        rises, polished = _rises(self._problem, best), set[Box]()
         while done < work and not self._stop.is_set():
             box = min(boxes, key=lambda each: self._paid(each) + each.bound[deadline])
             done += _BOX_WORK * len(boxes)
@@ -132,24 +132,37 @@ class _Chain:
             ):
                 boxes.remove(box)
                 boxes += halves
+            elif box not in polished:
+                polished.add(box)
+                done += self._climb(box, deadline, goal - self._paid(box), work - done, _POLISHING)
             else:
                 break
         return done
 
-    def _climb(self, box: Box, deadline: int, goal: float, work: float) -> int:
-        shared, prices, site = self._shared, self._prices, self._problem.site
-        nearest = min(box.multipliers, key=lambda other: abs(other - deadline), default=None)
-        cold = shared.rows.cold_start, np.zeros(len(site.gauges) if site else 0)
-        (own, tolls), rows = cold if nearest is None else box.multipliers[nearest], None
+    def _climb(self, box: Box, deadline: int, goal: float, work: float, times: int = 1) -> int:
+        shared, prices = self._shared, self._prices
+        if box.multipliers:
+            nearest = min(box.multipliers, key=lambda other: abs(other - deadline))
+            own, tolls = box.multipliers[nearest]
+            gap = min((goal - box.bound[deadline]) / max(abs(goal), 1e-100), _WIDE_GAP)
+            passes, step = _WARM_PASSES, _WARM_STEP + _STEP_PER_GAP * gap
+        else:
+            own, tolls = (
+                shared.rows.cold_start,
+                np.zeros(shared.loads.gauges if shared.loads else 0),
+            )
+            passes, step = _COLD_PASSES, _COLD_STEP
+        step *= math.sqrt(min(_FEW_JOBS / self._problem.jobs, 1))
+        gauges = np.zeros(0, np.int64)
         if shared.loads is not None:
-            rows = shared.loads.under(box.high, deadline, shared.rows.usual / 2)
-            prices.under(rows, box.bound)
-        point = own.copy() if rows is None else np.append(own, rows.multipliers(tolls))
-        passes, step = (_COLD_PASSES, _COLD_STEP) if nearest is None else (_WARM_PASSES, _WARM_STEP)
-        passes = min(int(passes * shared.turns), max(int(work / shared.pass_work), 2))
+            prices.under(rows := shared.loads.under(box.high, deadline), box.bound)
+            gauges = rows.gauges
+        point = np.append(own, tolls[gauges])
+        passes = min(times * passes * shared.difficulty, max(int(work / shared.pass_work), 2))
         reach = min(self._problem.last_end, deadline + deadline // 2)
         prices.tighten(point, deadline, reach, goal, passes, step, self._stop)
-        tolls = tolls if rows is None else rows.tolls(point[len(own) :], len(tolls))
+        tolls = np.zeros_like(tolls)
+        tolls[gauges] = point[len(own) :]
         box.multipliers[deadline] = point[: len(own)], tolls
         box.solved.add(deadline)
         # A bound for a deadline holds for all earlier ones.
@@ -157,14 +170,13 @@ class _Chain:
         return prices.take_work()
 
 
-def _where_gaps_are(goals: dict[int, Candidate], known: Floats, count: int, turn: float) -> Longs:
+def _where_gaps_are(goals: dict[int, Candidate], known: Floats, count: int, turn: int) -> Longs:
     deadlines = np.array(sorted(goals))
     if count >= len(deadlines):
         return deadlines
     costs = np.array([goals[each].cost for each in deadlines.tolist()])
-    gaps = np.cumsum(((costs - known[deadlines]) / np.abs(costs).clip(1e-100)).clip(1e-9, 0.3))
-    places = (np.arange(count) + turn) / count * gaps[-1]
-    return np.unique(deadlines[np.searchsorted(gaps[:-1], places)])
+    gaps = ((costs - known[deadlines]) / np.abs(costs).clip(1e-100)).clip(1e-9, _WIDE_GAP)
+    return np.unique(deadlines[spread_by(gaps, count, turn)])
 
 
 def _rises(problem: Problem, best: Candidate) -> Floats:

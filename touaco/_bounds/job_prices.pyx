@@ -8,19 +8,22 @@ cimport cython
 from libc.math cimport INFINITY, copysign, fabs
 from libc.stdint cimport int64_t
 
-from touaco._bounds.ascent cimport Ascent
+from touaco._bounds.ascent cimport Adam
 from touaco._bounds.paths cimport Entry, Paths
 from touaco._problem.costs cimport Costs
 from touaco._problem.pauses cimport Choice
 
 import numpy as np
 
+cdef enum:
+    ROW_WORK = 6
+
 
 @cython.final
-cdef class JobPrices(Ascent):
+cdef class JobPrices(Adam):
     """The point has the jobs' rows, trends, counts and rebates of `JobRows`, then any `GaugeRows`.
 
-    Of the counts and the rebates, only the magnitudes matter.
+    From the counts on, only the magnitudes matter.
     """
 
     cdef Paths paths
@@ -38,10 +41,9 @@ cdef class JobPrices(Ascent):
     cdef double[::1] tolled
     cdef Py_ssize_t run_items
     cdef const int[::1] first_load, gauge_row
-    cdef const double[::1] load, most_power
-    cdef const int[:, ::1] toll_parts
-    cdef const double[::1] part_scale
-    cdef double[::1] toll, overload
+    cdef const double[::1] load, most_power, toll_scale
+    cdef double[::1] toll
+    cdef Py_ssize_t hard_rows
 
     def __init__(self, problem, kinds, rows, bound):
         """Raises `bound`, by deadline, with every pass."""
@@ -55,6 +57,7 @@ cdef class JobPrices(Ascent):
         self.first_gauge = len(rows.cold_start)
         self.rebate_row, self.rebate_scale = rows.rebate_row, rows.rebate_scale
         self.weight, self.required = rows.weight, rows.required
+        self.usual_slope = rows.usual
         self.items, self.run_items = kinds.arcs.ravel(), kinds.arcs.size
         self.price, self.missing = np.zeros((2, problem.jobs))  # the latter: rides, by job
         self.total = np.zeros(kinds.arcs.shape[1])
@@ -65,8 +68,8 @@ cdef class JobPrices(Ascent):
         """From now on, bound the plans that keep these `GaugeRows`."""
         self.items, self.tolled, self.bound = rows.costs, np.empty(len(rows.costs)), bound
         self.first_load, self.gauge_row, self.load = rows.first_load, rows.row, rows.load
-        self.toll_parts, self.part_scale = rows.toll_parts, rows.part_scale
-        self.toll, self.overload = np.zeros((2, len(rows.gauges)))
+        self.toll, self.hard_rows = np.zeros(len(rows.gauges)), len(rows.gauges) - len(rows.worth)
+        self.toll_scale = np.append(np.full(self.hard_rows, self.usual_slope), rows.worth)
         self.most_power = rows.most_power
         self.costs.pauses.most_power = &self.most_power[0]
         self.costs.pauses.tolls = &self.tolled[self.run_items]
@@ -93,7 +96,7 @@ cdef class JobPrices(Ascent):
             for time in range(deadline + 1):
                 self.total[time] += self.copies[group] * self.paths.least[time]
         self._finish_slope()
-        self.paths.knapsacks.work += self.point.shape[0] ** 2
+        self.paths.knapsacks.work += ROW_WORK * self.point.shape[0]
         # Large multipliers cancel in the sum, and their rounding errors must not count as proof.
         gross *= 2e-16 * (deadline + self.price.shape[0])
         for time in range(deadline + 1):
@@ -147,19 +150,19 @@ cdef class JobPrices(Ascent):
 
     cdef double _set_tolls(self, double* gross) noexcept nogil:
         """Each item pays for its share of each gauge's room. Returns the tolls on all the room."""
-        cdef Py_ssize_t row, part, item, entry, machine
+        cdef Py_ssize_t row, item, entry, machine
+        cdef double* multipliers = &self.point[0] + self.first_gauge
         cdef double paid = 0, toll
         for row in range(self.toll.shape[0]):
-            toll = 0
-            for part in range(self.part_scale.shape[0]):
-                entry = self.first_gauge + self.toll_parts[row, part]
-                toll += self.part_scale[part] * self.point[entry]
-            self.toll[row], self.overload[row] = toll, -1
-            paid += fabs(toll)
+            if row >= self.hard_rows:
+                multipliers[row] = min(fabs(multipliers[row]), 1)
+            self.toll[row] = self.toll_scale[row] * fabs(multipliers[row])
+            self.slope[self.first_gauge + row] = -self.toll_scale[row]
+            paid += self.toll[row]
         for item in range(self.tolled.shape[0]):
             toll = self.items[item]
             for entry in range(self.first_load[item], self.first_load[item + 1]):
-                toll += self.load[entry] * fabs(self.toll[self.gauge_row[entry]])
+                toll += self.load[entry] * self.toll[self.gauge_row[entry]]
             self.tolled[item] = toll
         if self.tolled.shape[0]:
             self.paths.knapsacks.work += self.tolled.shape[0] + self.load.shape[0] // 2
@@ -170,7 +173,7 @@ cdef class JobPrices(Ascent):
         return paid
 
     cdef void _finish_slope(self) noexcept nogil:
-        cdef Py_ssize_t job, row, kind, part
+        cdef Py_ssize_t job, row, kind
         for job in range(self.price.shape[0]):
             self.slope[self.job_row[job]] += self.job_scale[job] * self.missing[job]
             for row in range(self.trends.shape[0]):
@@ -179,13 +182,8 @@ cdef class JobPrices(Ascent):
             self.slope[self.first_count + row] = self.required[row]
             for kind in range(self.runs.shape[0]):
                 self.slope[self.first_count + row] -= self.weight[row, kind] * self.runs[kind]
-        for row in range(self.first_count, self.first_gauge):
+        for row in range(self.first_count, self.point.shape[0]):
             self.slope[row] *= copysign(1, self.point[row])
-        for row in range(self.toll.shape[0]):
-            for part in range(self.part_scale.shape[0]):
-                self.slope[self.first_gauge + self.toll_parts[row, part]] += (
-                    self.part_scale[part] * copysign(1, self.toll[row]) * self.overload[row]
-                )
 
     cdef void _trace_back(self, int group, int deadline) noexcept nogil:
         cdef Entry before, run = self.paths.last_run(deadline)
@@ -220,6 +218,7 @@ cdef class JobPrices(Ascent):
             self._use(self.run_items + row * self.costs.meter.shape[0] + choice.warming, 1)
 
     cdef void _use(self, int64_t item, int copies) noexcept nogil:
-        cdef Py_ssize_t entry
+        cdef Py_ssize_t entry, row
         for entry in range(self.first_load[item], self.first_load[item + 1]):
-            self.overload[self.gauge_row[entry]] += copies * self.load[entry]
+            row = self.gauge_row[entry]
+            self.slope[self.first_gauge + row] += self.toll_scale[row] * copies * self.load[entry]

@@ -13,9 +13,8 @@ from touaco._bounds.kinds import Kinds
 from touaco._model.arrays import Flags, Floats, Ints
 from touaco._problem.problem import Problem
 
-# The ascent keeps a square of them. Further jobs share rows with those most like them.
-_MAX_JOB_ROWS, _MAX_COUNT_ROWS, _MAX_REBATES = 1000, 200, 800
-_TREND, _REBATE = 0.25, 0.3  # their scales, beside that of one job
+_MAX_COUNT_ROWS = 200
+_TREND, _COUNT, _REBATE = 0.025, 0.15, 0.6  # their scales, beside that of one job
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +24,7 @@ class JobRows:
     job_row: Ints
     job_scale: Floats
     # [trend, job]: ways to change many prices at once. They allow no new prices, but without them
-    # the ascent stalls far below the top on a large shop.
+    # the ascent takes long to get near the top on a large shop.
     trends: Floats
     # weight . (the number of batches of each kind) >= required
     weight: Floats
@@ -35,18 +34,16 @@ class JobRows:
     cold_start: Floats
 
     @classmethod
-    def of(
-        cls, problem: Problem, kinds: Kinds, least_time: int, cost: float, most_rebates: float
-    ) -> Self:
+    def of(cls, problem: Problem, kinds: Kinds, least_time: int, cost: float) -> Self:
         """At first, the jobs share a plan's `cost` by the room and the time that they take."""
         bulk = (problem.size + 0.01 * problem.capacity.max()) * problem.duration
         usual = max(abs(cost) / problem.jobs, problem.precision.spread) or 1
         row, scale = _rows_of_jobs(problem), usual * np.sqrt(bulk / bulk.mean())
         start = np.bincount(row, 0.9 * cost * bulk / bulk.sum()) / np.bincount(row, scale)
         counts = [*islice(_count_rows(problem, kinds, least_time), _MAX_COUNT_ROWS)]
-        weight, required = (usual / 2 * np.array(each) for each in zip(*counts, strict=True))
+        weight, required = (_COUNT * usual * np.array(each) for each in zip(*counts, strict=True))
         trends = _TREND * usual * bulk / bulk.mean() * np.unique([*_sets_of_jobs(problem)], axis=0)
-        rebate_row = _rebate_rows(problem, kinds, most_rebates)
+        rebate_row = _rebate_rows(problem, kinds)
         others = np.zeros(len(trends) + len(required) + rebate_row.max() + 1)
         cold_start = np.append(start, others)
         return cls(row, scale, trends, weight, required, rebate_row, usual, cold_start)
@@ -60,12 +57,11 @@ class JobRows:
         return int(self.rebate_row.max()) + 1
 
 
-def _rebate_rows(problem: Problem, kinds: Kinds, most: float) -> Ints:
+def _rebate_rows(problem: Problem, kinds: Kinds) -> Ints:
     has_campaigns = kinds.has_layers + problem.ovens.rest_count[kinds.machine] > 0
     has_row = (problem.eligible.T[kinds.machine] > 0) & has_campaigns[:, None]
     rows = np.full(has_row.shape, -1, dtype=np.int32)
-    if has_row.sum() <= min(most, _MAX_REBATES):
-        rows[has_row] = np.arange(has_row.sum())
+    rows[has_row] = np.arange(has_row.sum())
     return rows
 
 
@@ -73,9 +69,7 @@ def _rows_of_jobs(problem: Problem) -> Ints:
     first = problem.family, problem.duration, problem.size, problem.due, problem.release
     late = (problem.lateness[name] for name in ("due", "fee", "rate"))
     table = np.column_stack([*first, problem.max_duration, *late, np.packbits(problem.eligible, 1)])
-    row = np.unique(table, axis=0, return_inverse=True)[1]
-    count = int(row.max()) + 1
-    return (row * min(count, _MAX_JOB_ROWS) // count).astype(np.int32)
+    return np.unique(table, axis=0, return_inverse=True)[1].astype(np.int32)
 
 
 def _sets_of_jobs(problem: Problem) -> Iterator[Flags]:

@@ -8,7 +8,7 @@ over time, which bounds all deadlines in one pass. Any multipliers give a true b
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
-from touaco._bounds.ascent cimport Ascent
+from touaco._bounds.ascent cimport Shor
 from touaco._problem.costs cimport NONE, Costs
 from touaco._problem.waits cimport Waits
 
@@ -16,7 +16,7 @@ import numpy as np
 
 
 @cython.final
-cdef class Relaxation(Ascent):
+cdef class Relaxation(Shor):
     cdef Costs costs
     cdef Waits waits
     cdef double fixed_cost

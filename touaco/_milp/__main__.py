@@ -11,7 +11,7 @@ from touaco._runtime.child import serve
 def _answer(task: tuple[Problem, Question | LeastTime], report: Callable[[Answer], None]) -> Answer:
     problem, question = task
     if isinstance(question, LeastTime):
-        return least_time(problem)
+        return least_time(problem, question.known)
     return Search(problem, question, report).run()
 
 

@@ -31,7 +31,7 @@ _JUST_BRANCH = {
 }
 
 
-def least_time(problem: Problem) -> Answer:
+def least_time(problem: Problem, known: float = math.inf) -> Answer:
     """With the jobs' windows left out, which keeps it a bound. Skipped if it would take long."""
     if (packing := ArcFlow.of(problem)) is None:
         return Answer()
@@ -39,7 +39,10 @@ def least_time(problem: Problem) -> Answer:
     if program.column_count > _LEAST_TIME_COLUMNS:
         return Answer()
     highs = _load(program, program.column_costs(), gap=0.5, node_limit=_SIDE_NODES)
+    highs.cbMipInterrupt += lambda at: at.interrupt(at.data_out.mip_dual_bound > known - 0.99)
     highs.run()
+    if highs.getModelStatus() == _Status.kInterrupt:
+        return Answer(bound=known)
     if highs.getModelStatus() not in _WITH_A_BOUND:
         return Answer()
     info, leader = highs.getInfo(), None

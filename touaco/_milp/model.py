@@ -32,8 +32,11 @@ class Question:
     just_branch: bool = False  # in a tiny model, nodes are cheaper than HiGHS's ways to save them
 
 
+@dataclass(frozen=True)
 class LeastTime:
     """How many slots do the batches take at least, whenever they run? The answer is a bound."""
+
+    known: float = math.inf  # a batching takes so many, so a bound as high is enough
 
 
 @dataclass(frozen=True)

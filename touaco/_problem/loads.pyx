@@ -61,7 +61,8 @@ cdef class Loads:
     def alone(self, starts, int machine, int length, int family=NONE, int rest=NONE):
         """What a run, or the warm-up from a rest, does at each start if nothing else draws.
 
-        Returns the gauges and their loads by [start, place], and the site's costs by start.
+        Returns the gauges and their loads by [start, place], the site's costs by start, and what
+        the surplus saves it by [start, slot from there].
         """
         firsts, starts = np.asarray(self.first_gauge)[starts], np.asarray(starts, np.intc)
         lasts = np.searchsorted(self.site.gauges["begin"], starts + length)
@@ -70,6 +71,7 @@ cdef class Loads:
         cdef const int64_t[:, ::1] gauge = places
         cdef double[:, ::1] loads = np.zeros(places.shape)
         cdef double[::1] costs = np.zeros(len(starts))
+        cdef double[:, ::1] saved = np.zeros((len(starts), length))
         cdef Draw draw = Draw(machine, family, NONE, 0, 0, length, Choice(STAYS_READY, -1, -1))
         cdef double warm_power = self.costs.pauses.rests[machine, max(rest, 0)].warm_power
         cdef Py_ssize_t at, place
@@ -83,8 +85,10 @@ cdef class Loads:
                 for place in range(gauge.shape[1]):
                     if gauge[at, place] < self.gauges.shape[0]:
                         loads[at, place] = self.load[gauge[at, place]]
+                for place in range(length):
+                    saved[at, place] = _saved(self, draw.start + place)
                 self.undo()
-        return places.clip(max=self.gauges.shape[0] - 1), loads.base, costs.base
+        return places.clip(max=self.gauges.shape[0] - 1), loads.base, costs.base, saved.base
 
     cdef double add(self, int begin, int end, double power, bint for_good) noexcept nogil:
         """What so many kW more in these slots add to the site's cost."""
@@ -200,3 +204,11 @@ cdef inline double _surplus_cost(Loads loads, int slot, double load) noexcept no
         cost += piece.below * min(load, piece.surplus)
         cost += piece.above * max(load - piece.surplus, 0.0)
     return cost
+
+
+cdef double _saved(Loads loads, int slot) noexcept nogil:
+    cdef double saved = 0, power = loads.load[loads.gauges.shape[0] + slot]
+    cdef int piece
+    for piece in range(loads.first_piece[slot], loads.first_piece[slot + 1]):
+        saved += loads.pieces[piece].above * min(power, loads.pieces[piece].surplus)
+    return saved

@@ -12,6 +12,7 @@ from touaco._search.anneal import reduce_cost
 from touaco._search.heat import lump_heat, usual_heat
 from touaco._search.incumbents import band_for
 from touaco._search.rebatching import Rebatching, fit_in
+from touaco._search.solution import Solution
 from touaco._search.timing import Timing
 
 _REBATCHING_SHARE = 0.7
@@ -40,6 +41,7 @@ class Annealer:
         lowest = 0.12 * problem.precision.step
         self.heats = np.unique(np.maximum(usual / 2.0 ** np.array(halvings), lowest))
         self.visits = np.zeros(problem.slots + 1, dtype=np.int64)  # so far, by deadline
+        self.rounds = 0
 
     def prepare(self, control: Control) -> None:
         """Called before each round."""
@@ -75,21 +77,36 @@ class Placing(Annealer):
             if not fit_in(problem, solution, deadline, visit.work // 8, stop):
                 return False
             self._retime(timing, visit)
-        work, heat, cold = visit.work // 2, visit.heat, self.heats[-1] / 20
-        reduce_cost(solution, deadline, work, heat, cold, goal, stop, keep_batches=True)
-        reduce_cost(solution, deadline, work, 3 * cold, cold / 2, goal, stop)
+        self._cool(solution, visit, goal, stop)
         return True
+
+    def _cool(self, solution: Solution, visit: Visit, goal: float, stop: Stop) -> None:
+        deadline, work, cold = visit.deadline, visit.work // 2, self.heats[-1] / 20
+        reduce_cost(solution, deadline, work, visit.heat, cold, goal, stop, keep_batches=True)
+        reduce_cost(solution, deadline, work, 3 * cold, cold / 2, goal, stop)
 
     def _retime(self, timing: Timing, visit: Visit) -> None:
         timing.costs(band_for(self._problem, visit.work // 8))
         timing.retime(visit.deadline)
 
 
+class Adapting(Placing):
+    """Moves the jobs for longer and warmer, since a large shop's batches come from afar."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem, 50_000 * problem.jobs, range(1, 3))
+
+    def _cool(self, solution: Solution, visit: Visit, goal: float, stop: Stop) -> None:
+        deadline, work, warm = visit.deadline, visit.work // 4, self.heats[-1] / 5
+        reduce_cost(solution, deadline, work, visit.heat, warm / 3, goal, stop, keep_batches=True)
+        reduce_cost(solution, deadline, 3 * work, warm, warm / 7, goal, stop)
+
+
 class Renewing(Placing):
     """Batches all jobs anew before it places them."""
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem, 200_000 * max(problem.jobs, problem.jobs**2 // 600), range(1))
+        super().__init__(problem, 200_000 * max(problem.jobs, problem.jobs**2 // 800), range(1))
         self.least_work, self._rebatching = self.work, Rebatching(problem)
 
     def source(self, visit: Visit) -> int:

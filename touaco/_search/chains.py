@@ -29,8 +29,7 @@ class Stage:
 
 def plan_stages(problem: Problem) -> list[Stage]:
     hot, warm, cool = (1, 1 / 32), (1 / 3, 1 / 64), (1 / 16, 0)
-    is_linked = problem.ovens.have_links.any()
-    if Rebatching(problem).applies and not (is_linked or problem.batches_are_interchangeable):
+    if Rebatching(problem).suffices and not problem.batches_are_interchangeable:
         return [Stage(0.3), Stage(0.2), Stage(0.08, cool)]
     return [Stage(0.6, hot), Stage(0.25, warm), Stage(0.15, cool)]
 

@@ -38,6 +38,11 @@ class Rebatching:
         pays = problem.can_share and problem.waiting_pays and usual_heat(problem) > 0
         return bool(is_small and is_lumpy and pays)
 
+    @property
+    def suffices(self) -> bool:
+        """Tolls know no warm-ups or set-ups."""
+        return self.applies and not self.problem.ovens.have_links.any()
+
     def run(
         self, solution: Solution, deadline: int, work: int, stop: Stop, rises: Floats | None = None
     ) -> bool | None:

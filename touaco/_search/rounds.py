@@ -6,7 +6,7 @@ from functools import partial
 from touaco._bounds.cost_bound import CostBound
 from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
-from touaco._search.annealers import Annealer, Placing, Renewing
+from touaco._search.annealers import Adapting, Annealer, Placing, Renewing
 from touaco._search.heat import lump_heat
 from touaco._search.rebatching import Rebatching
 from touaco._search.recutting import FirmRecutting, Recutting
@@ -29,7 +29,10 @@ def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Round
     short = Annealer(problem, 800 * problem.jobs, range(3, 9))
     long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
     if not problem.batches_are_interchangeable:
-        return _shop_rounds(problem, short, long)
+        is_large = problem.jobs > _LARGE_SHOP and Rebatching(problem).suffices
+        return (
+            _large_shop_rounds(problem, short) if is_large else _shop_rounds(problem, short, long)
+        )
     # Recutting is led by the bound's multipliers, so these come early.
     leader = Batches(problem, fastest).leader
     if problem.machines >= _MANY_MACHINES and problem.jobs >= _MANY_JOBS:
@@ -62,6 +65,24 @@ def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Roun
     ]
 
 
+def _large_shop_rounds(problem: Problem, short: Annealer) -> list[Round]:
+    renewing, spreading = (
+        Round(Renewing(problem), 0.13),
+        Placing(problem, 8000 * problem.jobs, range(2, 5)),
+    )
+    return [
+        Round(short, 0.01),
+        renewing,
+        Round(spreading, 0.02, 0.6),
+        renewing,
+        Round(spreading, 0.02, 0.4),
+        renewing,
+        Round(Adapting(problem), 0.15),
+        Round(spreading, 0.06),
+        Round(short, 0.02, 1.6),
+    ]
+
+
 def _deep_and_spreading(problem: Problem, long: Annealer) -> tuple[list[Round], Round]:
     """A shop's batchings lie far apart. Tolls lead between them, but know no warm-ups or set-ups;
     for those it takes high temperatures, and on a large shop a few slow coolings.
@@ -76,9 +97,4 @@ def _deep_and_spreading(problem: Problem, long: Annealer) -> tuple[list[Round], 
     if problem.ovens.have_links.any():
         moving = Round(hot(range(-1 if jobs <= _SMALL_SHOP else 0, 2)), 0.078)
         return [Round(renewing, 0.115), *[moving] * 5], placing
-    if jobs <= _LARGE_SHOP:
-        return [Round(renewing, 0.115)] * 3, placing
-    cool = Round(Placing(problem, 30_000 * jobs, range(1, 4)), 0.04)
-    return [*[Round(renewing, 0.2)] * 2, cool], Round(
-        Placing(problem, 8000 * jobs, range(2, 5)), 0.07
-    )
+    return [Round(renewing, 0.115)] * 3, placing

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from touaco._model.arrays import GOLDEN, Flags, Floats, Longs
+from touaco._model.sampling import spread_by
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._search.anneal import reseed
@@ -18,6 +19,7 @@ from touaco._search.incumbents import Incumbents, band_for
 from touaco._search.timing import Timing
 
 _CHAINS = 8
+_FEW = 4  # visits in a round
 
 
 class Sweep:
@@ -53,8 +55,8 @@ class Sweep:
         work, before = int(work * annealer.zeal), self._total_cost()
         # Rather than leave chains empty, visits shrink.
         count = max(work // annealer.work, min(work // annealer.least_work, _CHAINS), 2)
-        deadlines = self._choose_deadlines(annealer.visits, count - count % 2)
-        self._rounds += 1
+        deadlines = self._choose_deadlines(annealer, count - count % 2)
+        self._rounds, annealer.rounds = self._rounds + 1, annealer.rounds + 1
         annealer.prepare(self._control)
         each = min(work // len(deadlines), 4 * annealer.work)
         turns = (annealer.visits.sum() + np.arange(len(deadlines))) * GOLDEN % 1
@@ -78,27 +80,32 @@ class Sweep:
         is_open = self._problem.precision.is_below(self.goal, self._incumbents.cost)
         return is_open & np.isfinite(self._incumbents.cost)
 
-    def _choose_deadlines(self, visits: Longs, count: int) -> Longs:
+    def _choose_deadlines(self, annealer: Annealer, count: int) -> Longs:
         """Some where the goal is furthest off, which closes holes in the front. The others lie
         just before a point, where a flat stretch has most room.
         """
         is_open, makespans = self._open_deadlines(), self._incumbents.makespans()
         ends = np.append(makespans - 1, self._problem.slots)
         ends = ends[is_open[ends]]
-        inside = np.flatnonzero(is_open[: makespans[-1] + 1])
+        inside, visits = np.flatnonzero(is_open[: makespans[-1] + 1]), annealer.visits
+        if count < _FEW:  # none to spare for flat stretches
+            inside = makespans[is_open[makespans]]
         wanted = count if count <= _CHAINS else min(count // 4, len(ends) // 2 + 4)
-        chosen = self._by_shortfall(inside, wanted)
+        chosen = self._by_shortfall(inside, wanted, annealer)
         if is_open[-1] and (count >= _CHAINS or self._rounds % 4 == 0):  # the cheapest of all
             chosen = np.union1d(chosen[: count - 1], ends[-1:])
         others = self._least_visited(np.setdiff1d(ends, chosen), visits, count - len(chosen))
         return np.union1d(chosen, others)
 
-    def _by_shortfall(self, options: Longs, count: int) -> Longs:
+    def _by_shortfall(self, options: Longs, count: int, annealer: Annealer) -> Longs:
         if not len(options):
             return options
-        shortfall = np.cumsum(self._shortfalls(options)[0])
-        places = (np.arange(count) + self._rounds * GOLDEN % 1) / count * shortfall[-1]
-        return np.unique(options[np.searchsorted(shortfall[:-1], places)])
+        shortfall, cost = self._shortfalls(options)
+        chosen = spread_by(shortfall, count, annealer.rounds + 1)
+        if count >= _FEW:  # a lone outlier, such as the fastest point, would seldom be drawn
+            need = shortfall / cost.clip(1e-100) / (1 + annealer.visits[options])
+            chosen[np.abs(chosen - need.argmax()).argmin()] = need.argmax()
+        return np.unique(options[chosen])
 
     def _least_visited(self, options: Longs, visits: Longs, count: int) -> Longs:
         """Ties are broken so that the choice spreads evenly."""

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from touaco._model.arrays import GOLDEN, Floats, Longs
+from touaco._model.sampling import spread_by
 from touaco._problem.plans import Candidate, Plan
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
@@ -75,18 +76,14 @@ class SiteSearch:
 
     def _visit(self, deadlines: Longs, goal: Floats, work: int) -> None:
         """Up to the last point of the front by their gaps, and at the last deadline of all."""
-        anew = (
-            self._rebatching.applies
-            and self._rounds % 2 == 0
-            and not self._problem.ovens.have_links.any()
-        )
+        anew = self._rebatching.suffices and self._rounds % 2 == 0
         count = max(work // ((2 if anew else 1) * _DEEP_WORK * self._problem.jobs) // 2 * 2, 2)
         inner = deadlines[
             : max(np.searchsorted(deadlines, self._records.makespans()[-1], side="right"), 1)
         ]
-        gaps = self._gaps(inner, goal).clip(*_GAPS).cumsum()
-        turns = (np.arange(count) + self._rounds * GOLDEN % 1) / count * (1 + _TAIL)
-        chosen = np.append(inner, deadlines[-1])[np.searchsorted(gaps, turns * gaps[-1])]
+        gaps = self._gaps(inner, goal).clip(*_GAPS)
+        places = spread_by(np.append(gaps, _TAIL * gaps.sum()), count, self._rounds)
+        chosen = np.append(inner, deadlines[-1])[places]
         chosen[-1] = deadlines[-1] if self._rounds % 2 else chosen[-1]
         parts = np.array_split(chosen[::-1], min(_CHAINS, count))
 

@@ -45,7 +45,7 @@ _STRETCHES = np.array([1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 5, 10, np.inf])
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
 # The bound's steps for each of the search's: before each stage, and at a site after these rounds.
 _DEADLINE_BOUNDS = 0.3, 0.3, 0.8
-_SITE_BOUNDS = {SITE_ROUNDS // 4: 0.6, SITE_ROUNDS - 1: 1.6, SITE_ROUNDS: 2.4}
+_SITE_BOUNDS = {SITE_ROUNDS // 4: 0.8, SITE_ROUNDS - 1: 1.4, SITE_ROUNDS: 2.0}
 
 
 def hybrid(problem: Problem, settings: Settings, control: Control) -> Outcome:
