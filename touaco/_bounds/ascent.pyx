@@ -10,7 +10,6 @@ cdef double LEAST_SLOPE = 0.06  # as a share of the usual one; a row with less t
 cdef double LEAST_SIZE = 0.5  # beyond this, a multiplier steps by a share of itself
 
 
-
 cdef class Ascent:
     def tighten(
         self, double[::1] multipliers, int deadline, int reach, double goal, int passes,

@@ -53,11 +53,10 @@ class ItemLoads:
         item, slot, saved = map(np.concatenate, zip(*savings, strict=True))
         self._surplus_shares = saved / self._worth[slot]
         # The loads of both kinds, by item.
-        self._order = np.argsort(item := np.append(self._item, item), kind="stable")
-        self._entries = (
-            item[self._order],
-            np.append(self._gauge, len(site.gauges) + slot)[self._order],
-        )
+        item = np.append(self._item, item)
+        self._order = np.argsort(item, kind="stable")
+        gauge = np.append(self._gauge, len(site.gauges) + slot)
+        self._entries = item[self._order], gauge[self._order]
         rank = np.unique(self._load, return_inverse=True)[1]
         keys = (rank * len(site.gauges) + self._gauge) * len(kinds.copies) + groups
         _, first, self._level = np.unique(keys, return_index=True, return_inverse=True)

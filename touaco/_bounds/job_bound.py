@@ -144,7 +144,8 @@ class _Chain:
         if box.multipliers:
             nearest = min(box.multipliers, key=lambda other: abs(other - deadline))
             own, tolls = box.multipliers[nearest]
-            gap = min((goal - box.bound[deadline]) / max(abs(goal), 1e-100), _WIDE_GAP)
+            scale = max(abs(goal), shared.rows.usual * self._problem.jobs / 2)  # a goal may be 0
+            gap = min((goal - box.bound[deadline]) / scale, _WIDE_GAP)
             passes, step = _WARM_PASSES, _WARM_STEP + _STEP_PER_GAP * gap
         else:
             own, tolls = (

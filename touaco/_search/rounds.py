@@ -29,10 +29,9 @@ def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Round
     short = Annealer(problem, 800 * problem.jobs, range(3, 9))
     long = Annealer(problem, 8000 * problem.jobs, range(1, 7))
     if not problem.batches_are_interchangeable:
-        is_large = problem.jobs > _LARGE_SHOP and Rebatching(problem).suffices
-        return (
-            _large_shop_rounds(problem, short) if is_large else _shop_rounds(problem, short, long)
-        )
+        if problem.jobs > _LARGE_SHOP and Rebatching(problem).suffices:
+            return _large_shop_rounds(problem, short)
+        return _shop_rounds(problem, short, long)
     # Recutting is led by the bound's multipliers, so these come early.
     leader = Batches(problem, fastest).leader
     if problem.machines >= _MANY_MACHINES and problem.jobs >= _MANY_JOBS:
@@ -66,10 +65,8 @@ def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Roun
 
 
 def _large_shop_rounds(problem: Problem, short: Annealer) -> list[Round]:
-    renewing, spreading = (
-        Round(Renewing(problem), 0.13),
-        Placing(problem, 8000 * problem.jobs, range(2, 5)),
-    )
+    renewing = Round(Renewing(problem), 0.13)
+    spreading = Placing(problem, 8000 * problem.jobs, range(2, 5))
     return [
         Round(short, 0.01),
         renewing,
