@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from touaco._model.arrays import GOLDEN
+from touaco._model.arrays import GOLDEN, Longs
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
@@ -49,8 +49,8 @@ class Annealer:
     def learn(self, has_paid: bool) -> None:
         """Called after each round."""
 
-    def source(self, visit: Visit) -> int:
-        """The deadline whose best plan the visit starts from."""
+    def source(self, visit: Visit, sound: Longs) -> int:
+        """The deadline whose best plan the visit starts from. `sound` are those with a good one."""
         return visit.deadline
 
     def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> bool:
@@ -67,9 +67,10 @@ class Placing(Annealer):
         super().__init__(problem, work, halvings, lump_heat(problem))
         self._problem = problem
 
-    def source(self, visit: Visit) -> int:
+    def source(self, visit: Visit, sound: Longs) -> int:
         turn = (visit.deadline + 7 * int(self.visits.sum())) * GOLDEN % 1
-        return min(int(visit.deadline * (1 + max(turn - 0.4, 0) ** 2)), self._problem.slots)
+        later = int(visit.deadline * (1 + max(turn - 0.4, 0) ** 2))
+        return int(sound[np.searchsorted(sound[:-1], later)])
 
     def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> bool:
         problem, solution, deadline = self._problem, timing.solution, visit.deadline
@@ -109,7 +110,7 @@ class Renewing(Placing):
         super().__init__(problem, 200_000 * max(problem.jobs, problem.jobs**2 // 800), range(1))
         self.least_work, self._rebatching = self.work, Rebatching(problem)
 
-    def source(self, visit: Visit) -> int:
+    def source(self, visit: Visit, sound: Longs) -> int:
         return visit.deadline
 
     def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> bool:

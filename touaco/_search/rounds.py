@@ -65,7 +65,7 @@ def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Roun
 
 
 def _large_shop_rounds(problem: Problem, short: Annealer) -> list[Round]:
-    renewing = Round(Renewing(problem), 0.13)
+    renewing, adapting = Round(Renewing(problem), 0.13), Round(Adapting(problem), 0.075)
     spreading = Placing(problem, 8000 * problem.jobs, range(2, 5))
     return [
         Round(short, 0.01),
@@ -74,9 +74,10 @@ def _large_shop_rounds(problem: Problem, short: Annealer) -> list[Round]:
         renewing,
         Round(spreading, 0.02, 0.4),
         renewing,
-        Round(Adapting(problem), 0.15),
+        adapting,
+        adapting,
         Round(spreading, 0.06),
-        Round(short, 0.02, 1.6),
+        Round(short, 0.02, 1.3),
     ]
 
 

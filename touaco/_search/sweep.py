@@ -20,6 +20,7 @@ from touaco._search.timing import Timing
 
 _CHAINS = 8
 _FEW = 4  # visits in a round
+_OUTLYING = 1.5  # times the usual gap
 
 
 class Sweep:
@@ -67,7 +68,9 @@ class Sweep:
         ]
         parts = np.array_split(np.array(visits), min(_CHAINS, len(visits)))
         chains = [list(part if self._rounds % 2 else part[::-1]) for part in parts]
-        for found in self._control.map(partial(self._run_chain, annealer), chains):
+        for found in self._control.map(
+            partial(self._run_chain, annealer, self._sound_deadlines()), chains
+        ):
             self._incumbents.merge(found)
         annealer.visits[deadlines] += 1
         annealer.learn(before - self._total_cost() > self._trifle * abs(before))
@@ -75,6 +78,17 @@ class Sweep:
     def _total_cost(self) -> float:
         """Over the deadlines of the first front."""
         return math.fsum(self._incumbents.cost[self._span])
+
+    def _gaps(self, deadlines: Longs) -> Floats:
+        shortfall, cost = self._shortfalls(deadlines)
+        return shortfall.clip(0) / cost.clip(1e-100)
+
+    def _sound_deadlines(self) -> Longs:
+        """Those whose gap is not far above the usual one, and the last."""
+        makespans = self._incumbents.makespans()
+        deadlines = np.arange(makespans[0], self._problem.slots)
+        is_sound = self._gaps(deadlines) <= _OUTLYING * np.median(self._gaps(makespans))
+        return np.append(deadlines[is_sound], self._problem.slots)
 
     def _open_deadlines(self) -> Flags:
         is_open = self._problem.precision.is_below(self.goal, self._incumbents.cost)
@@ -92,7 +106,7 @@ class Sweep:
             inside = makespans[is_open[makespans]]
         wanted = count if count <= _CHAINS else min(count // 4, len(ends) // 2 + 4)
         chosen = self._by_shortfall(inside, wanted, annealer)
-        if is_open[-1] and (count >= _CHAINS or self._rounds % 4 == 0):  # the cheapest of all
+        if is_open[-1] and (count >= _CHAINS or annealer.rounds % 4 == 0):  # the cheapest of all
             chosen = np.union1d(chosen[: count - 1], ends[-1:])
         others = self._least_visited(np.setdiff1d(ends, chosen), visits, count - len(chosen))
         return np.union1d(chosen, others)
@@ -100,10 +114,9 @@ class Sweep:
     def _by_shortfall(self, options: Longs, count: int, annealer: Annealer) -> Longs:
         if not len(options):
             return options
-        shortfall, cost = self._shortfalls(options)
-        chosen = spread_by(shortfall, count, annealer.rounds + 1)
+        chosen = spread_by(self._shortfalls(options)[0], count, annealer.rounds + 1)
         if count >= _FEW:  # a lone outlier, such as the fastest point, would seldom be drawn
-            need = shortfall / cost.clip(1e-100) / (1 + annealer.visits[options])
+            need = self._gaps(options) / (1 + annealer.visits[options])
             chosen[np.abs(chosen - need.argmax()).argmin()] = need.argmax()
         return np.unique(options[chosen])
 
@@ -112,14 +125,14 @@ class Sweep:
         scatter = (np.arange(len(options)) + self._rounds * count) * GOLDEN % 1
         return options[np.argsort(visits[options] + scatter, kind="stable")[:count]]
 
-    def _run_chain(self, annealer: Annealer, visits: list[Visit]) -> Incumbents:
+    def _run_chain(self, annealer: Annealer, sound: Longs, visits: list[Visit]) -> Incumbents:
         problem, stop = self._problem, self._control.stop
         incumbents, timing = self._incumbents.copy(), Timing(problem.view)
         for visit in visits:
             deadline, goal = visit.deadline, self.goal[visit.deadline]
             if not stop.is_set() and problem.precision.is_below(goal, incumbents.cost[deadline]):
                 reseed(timing.solution, visit.seed, visit.stream)
-                incumbents.source[source := annealer.source(visit)].load_into(timing)
+                incumbents.source[source := annealer.source(visit, sound)].load_into(timing)
                 timing.retime(source)
                 if annealer.anneal(timing, visit, goal, stop):
                     incumbents.offer(timing, 0 if stop.is_set() else band_for(problem, visit.work))
