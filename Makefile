@@ -22,9 +22,10 @@ test: $(TEST_ENV)
 	$(TOOLS)/pip install --quiet --no-compile ".[test,lint]"
 	$(MAKE) -j2 lint pytest
 
-# The page's tests form a group, which shares one browser.
+# The page's tests form a group, which shares one browser. Hundreds of tests start a process, and
+# each would compile all its modules anew where bytecode is switched off.
 pytest:
-	$(TOOLS)/pytest -q -rfEs --numprocesses auto --maxprocesses 4 --dist loadgroup
+	PYTHONDONTWRITEBYTECODE= $(TOOLS)/pytest -q -rfEs --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 # Turns each "name>=floor" of pyproject.toml into name==floor, those of the build included.
 test-lowest:

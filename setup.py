@@ -25,10 +25,18 @@ kernels = [
     )
     for source in sorted(Path("touaco").rglob("*.pyx"))
 ]
+# Cython's code for memoryviews, compiled once rather than in every kernel.
+shared = Extension(
+    "touaco._runtime.shared",
+    ["touaco/_runtime/shared.c"],
+    extra_compile_args=flags,
+    extra_link_args=sanitizers,
+)
 
 setup(
     ext_modules=cythonize(
-        kernels,
+        [*kernels, shared],
+        shared_utility_qualified_name=shared.name,
         build_dir="build/checked" if checked else "build/cython",
         # Only where processes fork; elsewhere each would run this script again.
         nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,

@@ -98,7 +98,8 @@ class ItemLoads:
 def _worth_of_surplus(site: SiteGrid) -> Floats:
     """By slot."""
     slot = np.repeat(np.arange(len(site.price)), np.diff(site.first_piece))
-    return np.bincount(slot, site.pieces["above"] * site.pieces["surplus"], len(site.price)) + 0.0
+    worth = site.pieces["above"] * site.pieces["surplus"]
+    return np.bincount(slot, worth, len(site.price)).astype(np.float64)
 
 
 def _drawn_alone(

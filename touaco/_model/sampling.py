@@ -8,4 +8,5 @@ from touaco._model.arrays import GOLDEN, Floats, Longs
 def spread_by(weights: Floats, count: int, turn: int) -> Longs:
     """Rising places among the `weights`, each about as often as its share of them."""
     sums = np.cumsum(weights)
-    return np.searchsorted(sums[:-1], (np.arange(count) + turn * GOLDEN % 1) / count * sums[-1])
+    marks: Floats = (np.arange(count) + turn * GOLDEN % 1) / count * sums[-1]
+    return np.searchsorted(sums[:-1], marks)

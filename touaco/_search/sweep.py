@@ -81,7 +81,8 @@ class Sweep:
 
     def _gaps(self, deadlines: Longs) -> Floats:
         shortfall, cost = self._shortfalls(deadlines)
-        return shortfall.clip(0) / cost.clip(1e-100)
+        gaps: Floats = shortfall.clip(0) / cost.clip(1e-100)
+        return gaps
 
     def _sound_deadlines(self) -> Longs:
         """Those whose gap is not far above the usual one, and the last."""
