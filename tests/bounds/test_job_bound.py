@@ -100,9 +100,10 @@ def test_it_is_true_for_three_ovens_under_a_sun_that_changes_within_slots():
     def sunny(seed):
         instance = three_ovens(draw, seed)
         sun = Load([draw.choice((0, 1, 2.5, 6)) for _ in range(400)], 0.5)
-        return replace(instance, slot=1, site=Site(generation=sun, export_price=-(seed % 2)))
+        export = (0, -1, 3, 12)[seed % 4]
+        return replace(instance, slot=1, site=Site(generation=sun, export_price=export))
 
-    assert share_met(map(sunny, range(20, 36))) > 0.1
+    assert share_met(map(sunny, range(20, 40))) > 0.1
 
 
 @pytest.mark.parametrize("seed", range(100, 120))
@@ -159,6 +160,12 @@ def peaks(jobs, machines, **site):
             horizon=2,
             site=Site(generation=5, export_price=0),
         ),
+        Instance(
+            PAIR,
+            [Machine(1, 3, name="m"), Machine(1, 4, name="n")],
+            Series([9, -1]),
+            site=Site(generation=1, export_price=0),
+        ),
     ],
     ids=[
         "windows",
@@ -171,6 +178,7 @@ def peaks(jobs, machines, **site):
         "a warm-up",
         "two of three",
         "that ovens share the sun",
+        "the sun beside a negative price",
     ],
 )
 def test_it_knows(instance):

@@ -40,14 +40,12 @@ class ItemLoads:
         self._site, self._slots = site, problem.slots
         warm_ups = problem.ovens.rests.size * (problem.slots + 1)
         self._costs, parts, savings = np.append(kinds.arcs, np.zeros(warm_ups)), [], []
-        # Unless surplus is worth more than the tariff, ovens only raise each other's costs.
-        is_convex = not site.pieces["below"].any()
-        self._worth = _worth_of_surplus(site) * is_convex
+        self._worth = _worth_of_surplus(site)
         for group, items, starts, (gauges, loads, costs, saved) in _drawn_alone(problem, kinds):
-            self._costs[items] += costs * is_convex
+            self._costs[items] += costs
             at, place = np.nonzero(loads > 0)
             parts.append((items[at], gauges[at, place], loads[at, place], np.full(len(at), group)))
-            at, place = np.nonzero(saved * is_convex > 0)
+            at, place = np.nonzero(saved > 0)
             savings.append((items[at], starts[at] + place, saved[at, place]))
         self._item, self._gauge, self._load, groups = map(np.concatenate, zip(*parts, strict=True))
         item, slot, saved = map(np.concatenate, zip(*savings, strict=True))

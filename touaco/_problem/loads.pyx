@@ -61,8 +61,8 @@ cdef class Loads:
     def alone(self, starts, int machine, int length, int family=NONE, int rest=NONE):
         """What a run, or the warm-up from a rest, does at each start if nothing else draws.
 
-        Returns the gauges and their loads by [start, place], the site's costs by start, and what
-        the surplus saves it by [start, slot from there].
+        Returns the gauges and their loads by [start, place], the least that the site costs it
+        beside other ovens by start, and what the surplus saves it by [start, slot from there].
         """
         firsts, starts = np.asarray(self.first_gauge)[starts], np.asarray(starts, np.intc)
         lasts = np.searchsorted(self.site.gauges["begin"], starts + length)
@@ -79,14 +79,14 @@ cdef class Loads:
             for at in range(begins.shape[0]):
                 draw.start = begins[at]
                 if rest == NONE:
-                    costs[at] = self.add_run(&draw, 1)
+                    self.add_run(&draw, 1)
                 else:
-                    costs[at] = self.add(draw.start, draw.start + length, warm_power, True)
+                    self.add(draw.start, draw.start + length, warm_power, True)
                 for place in range(gauge.shape[1]):
                     if gauge[at, place] < self.gauges.shape[0]:
                         loads[at, place] = self.load[gauge[at, place]]
                 for place in range(length):
-                    saved[at, place] = _saved(self, draw.start + place)
+                    costs[at] += _least_cost(self, draw.start + place, &saved[at, place])
                 self.undo()
         return places.clip(max=self.gauges.shape[0] - 1), loads.base, costs.base, saved.base
 
@@ -206,9 +206,14 @@ cdef inline double _surplus_cost(Loads loads, int slot, double load) noexcept no
     return cost
 
 
-cdef double _saved(Loads loads, int slot) noexcept nogil:
-    cdef double saved = 0, power = loads.load[loads.gauges.shape[0] + slot]
-    cdef int piece
-    for piece in range(loads.first_piece[slot], loads.first_piece[slot + 1]):
-        saved += loads.pieces[piece].above * min(power, loads.pieces[piece].surplus)
-    return saved
+cdef double _least_cost(Loads loads, int slot, double* saved) noexcept nogil:
+    """Ovens raise each other's cost beyond the surplus, but may all share the cost within it."""
+    cdef double cost = 0, within, power = loads.load[loads.gauges.shape[0] + slot]
+    cdef const Piece* piece
+    cdef int index, ovens = loads.costs.pauses.rest_count.shape[0]
+    for index in range(loads.first_piece[slot], loads.first_piece[slot + 1]):
+        piece = &loads.pieces[index]
+        within = min(power, piece.surplus)
+        cost += piece.below * within / ovens + piece.above * (power - within)
+        saved[0] += piece.above * within
+    return cost
