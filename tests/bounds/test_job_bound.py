@@ -106,6 +106,20 @@ def test_it_is_true_for_three_ovens_under_a_sun_that_changes_within_slots():
     assert share_met(map(sunny, range(20, 40))) > 0.1
 
 
+def test_it_is_true_for_ovens_that_rest_beside_each_other():
+    draw = random.Random(2)
+    rules = (*OVEN_RULES, "release", "changeover")
+
+    def resting(seed):
+        instance = tiny_instance(seed, max_jobs=3, rules=rules, ovens=2, max_slots=10)
+        sun = Load([draw.choice((0, 1, 2.5, 6)) for _ in range(400)], 0.5)
+        charges = [DemandCharge(5, peak_so_far=draw.choice((0, 3)))]
+        site = Site(interval=(0.5, 1, 2)[seed % 3], generation=sun, demand_charges=charges)
+        return replace(instance, slot=1, site=site)
+
+    assert share_met(map(resting, range(24))) > 0.1
+
+
 @pytest.mark.parametrize("seed", range(100, 120))
 def test_any_multipliers_give_a_true_bound(seed):
     instance = awkward_instance(seed, max_jobs=4, rules=ALL)
@@ -122,6 +136,7 @@ def test_any_multipliers_give_a_true_bound(seed):
 
 PAIR, FLAT = [Job("a", 2), Job("b", 2)], Series([1] * 6)
 KILN = Machine(2, idle_power=1, warm_up=Phase(1, 7))
+HELD_WARM = Machine(1, 3, name="m", idle_power=3, warm_up=Phase(6, 9), starts_warm=True)
 
 
 def peaks(jobs, machines, **site):
@@ -166,6 +181,13 @@ def peaks(jobs, machines, **site):
             Series([9, -1]),
             site=Site(generation=1, export_price=0),
         ),
+        peaks(
+            [Job("a", 1, release=3, machines=["m"]), Job("b", 2, due=2, machines=["n"])],
+            [HELD_WARM, Machine(1, 4, name="n")],
+        ),
+        Instance(
+            [Job("a", 1, release=5)], [HELD_WARM], FLAT, site=Site(generation=1, export_price=0)
+        ),
     ],
     ids=[
         "windows",
@@ -179,6 +201,8 @@ def peaks(jobs, machines, **site):
         "two of three",
         "that ovens share the sun",
         "the sun beside a negative price",
+        "that idling adds to a peak",
+        "that idling may need more than the sun",
     ],
 )
 def test_it_knows(instance):

@@ -1,9 +1,7 @@
-"""The site in the bound: under given ceilings, the runs and warm-ups of a gauge share its room.
+"""The site in the bound: under given ceilings, the runs and pauses of a gauge share its room.
 
 Those of a slot also share the surplus there. Each is priced as if it had all of it, so together
 they may save more than it is worth. Any part of that excess may be charged to them.
-
-What an oven draws at other times must only fit by itself, which keeps the rows true.
 """
 
 from collections.abc import Iterator
@@ -18,13 +16,14 @@ from touaco._problem.loads import Loads
 from touaco._problem.problem import Problem
 from touaco._problem.site import SiteGrid
 
+_STATES = 4  # of `Ovens.pause_steps`
+
 
 @dataclass(frozen=True, eq=False)
 class GaugeRows:
     """In each row, the loads of a plan's items add up to at most 1, or pay for the excess."""
 
     costs: Floats  # by item, as in `JobPrices`; infinite if it passes a ceiling by itself
-    most_power: Floats  # by slot: what an oven may draw, at most
     gauges: Longs  # by row; past the site's own gauges, each slot's surplus counts as one
     worth: Floats  # of the surplus in the last rows: the most that their tolls may be
     # An item's loads, and their rows, lie between two of `first_load`.
@@ -34,12 +33,12 @@ class GaugeRows:
 
 
 class ItemLoads:
-    """What each run and each warm-up adds to each gauge."""
+    """What each run and each step of a pause adds to each gauge."""
 
     def __init__(self, problem: Problem, site: SiteGrid, kinds: Kinds) -> None:
         self._site, self._slots = site, problem.slots
-        warm_ups = problem.ovens.rests.size * (problem.slots + 1)
-        self._costs, parts, savings = np.append(kinds.arcs, np.zeros(warm_ups)), [], []
+        steps = problem.ovens.rests.size * _STATES * (problem.slots + 1)
+        self._costs, parts, savings = np.append(kinds.arcs, np.zeros(steps)), [], []
         self._worth = _worth_of_surplus(site)
         for group, items, starts, (gauges, loads, costs, saved) in _drawn_alone(problem, kinds):
             self._costs[items] += costs
@@ -81,16 +80,7 @@ class ItemLoads:
         kept = (row >= 0) & (share > 0) & np.isfinite(costs[item])
         first = np.bincount(item[kept] + 1, minlength=len(costs) + 1).cumsum(dtype=np.int32)
         loads = first, row[kept], share[kept]
-        return GaugeRows(costs, self._most_power(room), gauges, self._worth[sunny], *loads)
-
-    def _most_power(self, room: Floats) -> Floats:
-        """By slot, from the gauges that begin or end in it."""
-        gauges, most = self._site.gauges, np.full(self._slots + 1, np.inf)
-        for slot in (np.floor(gauges["begin"]), np.ceil(gauges["end"]) - 1):
-            overlap = np.minimum(gauges["end"], slot + 1) - np.maximum(gauges["begin"], slot)
-            power = room / (overlap * gauges["scale"])
-            np.minimum.at(most, slot.astype(int).clip(max=self._slots), power)
-        return most
+        return GaugeRows(costs, gauges, self._worth[sunny], *loads)
 
 
 def _worth_of_surplus(site: SiteGrid) -> Floats:
@@ -111,7 +101,9 @@ def _drawn_alone(
             items = (group * kinds.arcs.shape[1] + ends) * len(kinds.length) + kind
             begins = ends - length
             yield group, items, begins, loads.alone(begins, machine, length, family=family)
-        for rest, length in enumerate(ovens.rests["warm"][machine, : ovens.rest_count[machine]]):
-            begins = np.arange(times - length)
-            items = kinds.arcs.size + (machine * ovens.rests.shape[1] + rest) * times + begins
-            yield group, items, begins, loads.alone(begins, machine, length, rest=rest)
+        for rest in range(ovens.rest_count[machine]):
+            first = (machine * ovens.rests.shape[1] + rest) * _STATES
+            for state, (length, power) in enumerate(ovens.pause_steps(machine, rest), first):
+                begins = np.arange(times - length)
+                items = kinds.arcs.size + state * times + begins
+                yield group, items, begins, loads.alone(begins, machine, length, power=power)

@@ -11,7 +11,7 @@ from libc.stdint cimport int64_t
 from touaco._bounds.ascent cimport Adam
 from touaco._bounds.paths cimport Entry, Paths
 from touaco._problem.costs cimport Costs
-from touaco._problem.pauses cimport Choice
+from touaco._problem.pauses cimport COOLING, IDLING, RESTING, WARMING, Choice, Rest, State
 
 import numpy as np
 
@@ -36,12 +36,12 @@ cdef class JobPrices(Adam):
     cdef const int[:, ::1] rebate_row
     cdef double rebate_scale
     cdef double[::1] bound, price, missing, reward, total, runs
-    # An item is a run, by [group, end, kind], or at a site a warm-up, by [machine, rest, begin].
+    # An item is a run, by [group, end, kind], or at a site a `Pauses.item`.
     cdef const double[::1] items
     cdef double[::1] tolled
     cdef Py_ssize_t run_items
     cdef const int[::1] first_load, gauge_row
-    cdef const double[::1] load, most_power, toll_scale
+    cdef const double[::1] load, toll_scale
     cdef double[::1] toll
     cdef Py_ssize_t hard_rows
 
@@ -70,8 +70,6 @@ cdef class JobPrices(Adam):
         self.first_load, self.gauge_row, self.load = rows.first_load, rows.row, rows.load
         self.toll, self.hard_rows = np.zeros(len(rows.gauges)), len(rows.gauges) - len(rows.worth)
         self.toll_scale = np.append(np.full(self.hard_rows, self.usual_slope), rows.worth)
-        self.most_power = rows.most_power
-        self.costs.pauses.most_power = &self.most_power[0]
         self.costs.pauses.tolls = &self.tolled[self.run_items]
 
     def take_work(self):
@@ -189,6 +187,8 @@ cdef class JobPrices(Adam):
         cdef Entry before, run = self.paths.last_run(deadline)
         cdef int copies = self.copies[group], kind, entry, start, job, last_end = run.end
         cdef Py_ssize_t row
+        if self.tolled.shape[0] and run.end > 0:
+            self._use_steps(0, COOLING, run.end, run.end + 1)
         while run.end > 0:
             kind = self.paths.last_kind[run.layer, run.end]
             self.runs[kind] += copies
@@ -205,17 +205,31 @@ cdef class JobPrices(Adam):
             if self.tolled.shape[0]:
                 row = group * self.total.shape[0] + run.end
                 self._use(row * self.runs.shape[0] + kind, copies)
-                self._use_warm_up(before.end, start - self.paths.setup_slots(run, before))
+                self._use_pause(before.end, start - self.paths.setup_slots(run, before), start)
             run = before
 
-    cdef void _use_warm_up(self, int end, int ready) noexcept nogil:
-        cdef int machine = self.paths.machine, row
+    cdef void _use_pause(self, int end, int ready, int start) noexcept nogil:
+        cdef int machine = self.paths.machine
         if self.costs.pauses.rest_count[machine] == 0:
             return
         cdef Choice choice = self.costs.pauses.choose(machine, end, ready)
+        cdef const Rest* rest = &self.costs.pauses.rests[machine, max(choice.rest, 0)]
+        end = max(end, self.costs.pauses.since[machine])
+        if choice.cooling >= 0:
+            self._use_steps(0, IDLING, end, choice.cooling)
+            self._use_steps(choice.rest, COOLING, choice.cooling, choice.cooling + 1)
+            end = choice.cooling + rest.cool
         if choice.warming >= 0:
-            row = machine * self.costs.pauses.rests.shape[1] + choice.rest
-            self._use(self.run_items + row * self.costs.meter.shape[0] + choice.warming, 1)
+            self._use_steps(choice.rest, RESTING, end, choice.warming)
+            self._use_steps(choice.rest, WARMING, choice.warming, choice.warming + 1)
+            end = choice.warming + rest.warm
+        self._use_steps(0, IDLING, end, start)
+
+    cdef void _use_steps(self, int rest, State state, int begin, int end) noexcept nogil:
+        cdef const Rest* own = &self.costs.pauses.rests[self.paths.machine, rest]
+        cdef int time
+        for time in range(begin, end):
+            self._use(self.run_items + self.costs.pauses.item(own, state, time), 1)
 
     cdef void _use(self, int64_t item, int copies) noexcept nogil:
         cdef Py_ssize_t entry, row

@@ -58,8 +58,8 @@ cdef class Loads:
             self.commit()
         return energy.base
 
-    def alone(self, starts, int machine, int length, int family=NONE, int rest=NONE):
-        """What a run, or the warm-up from a rest, does at each start if nothing else draws.
+    def alone(self, starts, int machine, int length, int family=NONE, power=None):
+        """What a run, or else a steady `power`, does at each start if nothing else draws.
 
         Returns the gauges and their loads by [start, place], the least that the site costs it
         beside other ovens by start, and what the surplus saves it by [start, slot from there].
@@ -73,15 +73,16 @@ cdef class Loads:
         cdef double[::1] costs = np.zeros(len(starts))
         cdef double[:, ::1] saved = np.zeros((len(starts), length))
         cdef Draw draw = Draw(machine, family, NONE, 0, 0, length, Choice(STAYS_READY, -1, -1))
-        cdef double warm_power = self.costs.pauses.rests[machine, max(rest, 0)].warm_power
+        cdef bint is_run = power is None
+        cdef double steady = power or 0
         cdef Py_ssize_t at, place
         with nogil:
             for at in range(begins.shape[0]):
                 draw.start = begins[at]
-                if rest == NONE:
+                if is_run:
                     self.add_run(&draw, 1)
                 else:
-                    self.add(draw.start, draw.start + length, warm_power, True)
+                    self.add(draw.start, draw.start + length, steady, True)
                 for place in range(gauge.shape[1]):
                     if gauge[at, place] < self.gauges.shape[0]:
                         loads[at, place] = self.load[gauge[at, place]]

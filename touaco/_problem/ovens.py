@@ -144,6 +144,12 @@ class Ovens:
         phases = [self.rests[name] for name in ("cool_power", "power", "warm_power")]
         return np.column_stack([self.idle_power, *phases])
 
+    def pause_steps(self, machine: int, rest: int) -> list[tuple[int, float]]:
+        """The slots and the power of a step in each state: idling, cooling, resting and warming."""
+        cool, warm, cool_power, power, warm_power = self.rests[machine, rest].tolist()
+        idling = int(rest == 0), self.idle_power[machine]
+        return [idling, (cool, cool_power), (1, power), (warm, warm_power)]
+
 
 def _numbered(families: list[str], named: Container[str | None]) -> dict[str, int]:
     return {name: at for at, name in enumerate(filter(named.__contains__, families), UNNAMED + 1)}

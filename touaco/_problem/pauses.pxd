@@ -7,6 +7,10 @@ from touaco._problem.meter cimport Sum, per_kw
 cdef enum:
     STAYS_READY = -1
 
+# As in `Ovens.pause_steps`.
+cdef enum State:
+    IDLING, COOLING, RESTING, WARMING, STATES
+
 
 cdef struct Rest:
     int64_t cool
@@ -50,9 +54,8 @@ cdef class Pauses:
     cdef double[:, :, ::1] short  # [machine, end, slots]
     cdef double[:, :, :, ::1] blocks  # [machine, rest, block, from state x to state]
     cdef int leaves
-    # Only in a bound's own copy, and then not in `short` and `blocks`.
-    cdef const double* tolls  # [machine, rest, begin]: on top of each warm-up
-    cdef const double* most_power  # by slot
+    # By `item`, on top of its energy. Only in a bound's own copy, and not in `short` and `blocks`.
+    cdef const double* tolls
 
     cdef double long(self, int machine, int end, int ready) noexcept nogil
     cdef Ways across(self, int machine, int rest, int begin, int end) noexcept nogil
@@ -65,33 +68,40 @@ cdef class Pauses:
             return self.short[machine, end, ready - end]
         return self.long(machine, end, ready)
 
-    cdef inline double drawing(self, double power, int begin, int end) noexcept nogil:
+    cdef inline Py_ssize_t item(self, const Rest* rest, State state, int begin) noexcept nogil:
+        """A cool-down, a warm-up, or one slot of another state. Idling counts with rest 0."""
+        return ((rest - &self.rests[0, 0]) * STATES + state) * self.meter.shape[0] + begin
+
+    cdef inline double toll(self, const Rest* rest, State state, int begin, int end) noexcept nogil:
+        cdef double toll = 0
         cdef int slot
-        if self.most_power != NULL:
-            for slot in range(begin, end):
-                if power > self.most_power[slot]:
-                    return INFINITY
-        return power * per_kw(&self.meter[0], begin, end)
+        for slot in range(begin, end):
+            toll += self.tolls[self.item(rest, state, slot)]
+        return toll
 
     cdef inline double idle(self, int machine, int begin, int end) noexcept nogil:
-        return self.drawing(self.idle_power[machine], begin, end)
+        cdef double cost = self.idle_power[machine] * per_kw(&self.meter[0], begin, end)
+        return cost + self.toll(&self.rests[machine, 0], IDLING, begin, end) if self.tolls else cost
+
+    cdef inline double resting(self, const Rest* rest, int begin, int end) noexcept nogil:
+        cdef double cost = rest.power * per_kw(&self.meter[0], begin, end)
+        return cost + self.toll(rest, RESTING, begin, end) if self.tolls else cost
 
     cdef inline double cooling(self, const Rest* rest, int begin) noexcept nogil:
-        return self.drawing(rest.cool_power, begin, begin + rest.cool)
+        cdef double cost = rest.cool_power * per_kw(&self.meter[0], begin, begin + rest.cool)
+        return cost + self.tolls[self.item(rest, COOLING, begin)] if self.tolls else cost
 
     cdef inline double warming(self, int machine, const Rest* rest, int begin) noexcept nogil:
         if self.clear[self.calendar[machine], begin + rest.warm] < rest.warm:
             return INFINITY
         cdef double cost = rest.warm_power * per_kw(&self.meter[0], begin, begin + rest.warm)
-        if self.tolls != NULL:
-            cost += self.tolls[(rest - &self.rests[0, 0]) * self.meter.shape[0] + begin]
-        return cost
+        return cost + self.tolls[self.item(rest, WARMING, begin)] if self.tolls else cost
 
     cdef inline void wait(self, int machine, const Rest* rest, Ways* ways, int at) noexcept nogil:
         """Spend one more slot in each state."""
         ways.before.cost += self.idle(machine, at, at + 1)
         at += rest.cool
-        ways.during.cost += self.drawing(rest.power, at, at + 1)
+        ways.during.cost += self.resting(rest, at, at + 1)
         at += rest.warm
         ways.after.cost += self.idle(machine, at, at + 1)
 

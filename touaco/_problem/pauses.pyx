@@ -145,7 +145,7 @@ cdef void _fill_from(Pauses pauses, int machine, int end, double[::1] costs) noe
     cdef const Rest* rest
     cdef Ways ways
     for slots in range(count):
-        if slots and pauses.most_power != NULL:  # `idle` then looks at each of its slots
+        if slots and pauses.tolls:  # `idle` then looks at each of its slots
             costs[slots] = costs[slots - 1] + pauses.idle(machine, end + slots - 1, end + slots)
         else:
             costs[slots] = pauses.idle(machine, end, end + slots)
@@ -169,7 +169,7 @@ cdef int _first_warm_up(Pauses pauses, int machine, int ready, double* costs) no
         if time >= since + rest.warm:
             begin = time - rest.warm
             cost += pauses.idle(machine, max(time - 1, since), time)
-            rested += pauses.drawing(rest.power, max(begin - 1, since), begin)
+            rested += pauses.resting(rest, max(begin - 1, since), begin)
             fresh = rested + pauses.warming(machine, rest, begin)
             if fresh <= cost:
                 cost, best = fresh, begin

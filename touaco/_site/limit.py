@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -114,17 +115,16 @@ def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
     """Those that pass the limit on each of their ovens, with all other ovens off."""
     loads, ovens = Loads(problem), problem.ovens
 
-    def fits(starts: Longs, machine: int, length: int, **what: int) -> bool:
+    def fits(starts: Longs, machine: int, length: int, **what: Any) -> bool:
         rises = site.lone_rises(*loads.alone(starts, machine, length, **what)[:2])[..., LIMIT]
         return bool((rises <= site.slack).all(axis=1).any())
 
     def can_warm_up(machine: int) -> bool:
         if ovens.starts_warm[machine] or not ovens.rest_count[machine]:
             return True
-        rest = int(ovens.first_rest[machine])
-        slots = int(ovens.rests["warm"][machine, rest])
+        *_, (slots, power) = ovens.pause_steps(machine, ovens.first_rest[machine])
         starts = np.flatnonzero(problem.clear[problem.calendar[machine]] >= slots) - slots
-        return fits(starts, machine, slots, rest=rest)
+        return fits(starts, machine, slots, power=power)
 
     def can_run(job: int, machine: int) -> bool:
         length, family = problem.duration[job], problem.family[job]
