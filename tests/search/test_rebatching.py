@@ -3,12 +3,14 @@
 import tracemalloc
 
 import numpy as np
+import pytest
 
-from touaco import Instance, Job, Machine, NoScheduleError, Placement, Series, check
+from touaco import Instance, Job, Machine, NoScheduleError, Placement, Series, check, solve
 from touaco._problem.plans import Batches
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
 from touaco._search import rebatching as module
+from touaco._search import rounds
 from touaco._search.anneal import reseed
 from touaco._search.annealers import Annealer, Renewing, Visit
 from touaco._search.fastest import dispatched, fastest_plans
@@ -123,3 +125,15 @@ def test_on_a_shop_it_beats_moving_with_the_same_work():
         return np.mean(costs)
 
     assert mean_cost(Renewing(problem)) < mean_cost(Annealer(problem, work, range(1)))
+
+
+def test_the_few_batchings_of_a_large_shop_serve_its_whole_front(monkeypatch):
+    monkeypatch.setattr(rounds, "_LARGE_SHOP", 0)
+    shop = ShopClass(40).draw(0).instance
+    one, two = (solve(shop, effort=0.05, threads=threads).points for threads in (1, 2))
+    assert one == two
+    for point in one:
+        verdict = check(shop, point.schedule())
+        assert verdict.violations == ()
+        assert verdict.cost == pytest.approx(point.cost)
+        assert 0 <= point.gap < 0.1

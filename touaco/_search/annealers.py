@@ -31,6 +31,7 @@ class Annealer:
     """Moves batches and jobs."""
 
     zeal = 1.0  # the share of its next round's work that it takes
+    span: tuple[float, float] | None = None  # shares of the front's points; else by their gaps
 
     def __init__(self, problem: Problem, work: int, halvings: range, least: float = 0) -> None:
         """The temperatures are the usual heat, or the `least`, halved so many times."""
@@ -122,3 +123,12 @@ class Renewing(Placing):
             return False
         self._retime(timing, visit)
         return super().anneal(timing, replace(visit, work=visit.work - work), goal, stop)
+
+
+class Seeding(Renewing):
+    """Evenly spaced batchings, each of which has to serve many points around it."""
+
+    def __init__(self, problem: Problem, depth: int, span: tuple[float, float]) -> None:
+        super().__init__(problem)
+        self.work = self.least_work = depth * self.work
+        self.span = span

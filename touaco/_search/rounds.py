@@ -6,7 +6,7 @@ from functools import partial
 from touaco._bounds.cost_bound import CostBound
 from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
-from touaco._search.annealers import Adapting, Annealer, Placing, Renewing
+from touaco._search.annealers import Adapting, Annealer, Placing, Renewing, Seeding
 from touaco._search.heat import lump_heat
 from touaco._search.rebatching import Rebatching
 from touaco._search.recutting import FirmRecutting, Recutting
@@ -65,19 +65,17 @@ def _shop_rounds(problem: Problem, short: Annealer, long: Annealer) -> list[Roun
 
 
 def _large_shop_rounds(problem: Problem, short: Annealer) -> list[Round]:
-    renewing, adapting = Round(Renewing(problem), 0.13), Round(Adapting(problem), 0.075)
-    spreading = Placing(problem, 8000 * problem.jobs, range(2, 5))
+    """Two slow batchings beat six quick ones, but seldom fit the earliest deadlines."""
+    spreading, adapting = Placing(problem, 8000 * problem.jobs, range(2, 5)), Adapting(problem)
     return [
         Round(short, 0.01),
-        renewing,
-        Round(spreading, 0.02, 0.6),
-        renewing,
-        Round(spreading, 0.02, 0.4),
-        renewing,
-        adapting,
-        adapting,
-        Round(spreading, 0.06),
-        Round(short, 0.02, 1.3),
+        Round(Seeding(problem, 1, (0.03, 0.5)), 0.1),
+        Round(spreading, 0.015, 0.7),
+        Round(Seeding(problem, 3, (0.22, 0.8)), 0.35),
+        Round(spreading, 0.02),
+        *[Round(adapting, 0.07)] * 2,
+        Round(spreading, 0.05),
+        Round(short, 0.02, 1.1),
     ]
 
 

@@ -100,6 +100,9 @@ class Sweep:
         just before a point, where a flat stretch has most room.
         """
         is_open, makespans = self._open_deadlines(), self._incumbents.makespans()
+        if annealer.span is not None:
+            shares = np.linspace(*annealer.span, count)
+            return np.unique(np.quantile(makespans, shares, method="nearest"))
         ends = np.append(makespans - 1, self._problem.slots)
         ends = ends[is_open[ends]]
         inside, visits = np.flatnonzero(is_open[: makespans[-1] + 1]), annealer.visits
