@@ -1,6 +1,7 @@
 """One plan: the cheapest by a deadline."""
 
 import math
+import random
 import re
 from dataclasses import replace
 
@@ -139,3 +140,16 @@ def test_an_endless_search_ends_at_its_time_limit_with_a_valid_plan():
     point = only_point(LARGE, LARGE.horizon, effort=1e6, time_limit=0.2)
     verdict = check(LARGE, point.schedule())
     assert (verdict.violations, verdict.cost) == ((), about(point.cost))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_where_any_batch_may_run_anywhere_it_is_proven_on_any_threads(seed):
+    draw = random.Random(seed)
+    jobs = [Job(str(n), draw.randint(1, 4)) for n in range(100)]
+    ovens = [Machine(1, draw.randint(1, 6), name=f"m{n}") for n in range(8)]
+    instance = Instance(jobs, ovens, Series([draw.randint(1, 8) for _ in range(60)]))
+    one, two = (only_point(instance, 50, effort=0.1, threads=count) for count in (1, 2))
+    assert one.schedule() == two.schedule()
+    assert one.makespan <= 50
+    assert check(instance, one.schedule()).violations == ()
+    assert one.cost == one.cost_bound

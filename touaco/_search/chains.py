@@ -1,4 +1,4 @@
-"""All the work on one deadline: chains from far off, and then cooler ones from the best plan.
+"""A shop's work on one deadline: chains from far off, and then cooler ones from the best plan.
 
 Their number does not depend on the threads, and they are merged in order.
 """
@@ -29,7 +29,7 @@ class Stage:
 
 def plan_stages(problem: Problem) -> list[Stage]:
     hot, warm, cool = (1, 1 / 32), (1 / 3, 1 / 64), (1 / 16, 0)
-    if Rebatching(problem).suffices and not problem.batches_are_interchangeable:
+    if Rebatching(problem).suffices:
         return [Stage(0.3), Stage(0.2), Stage(0.08, cool)]
     return [Stage(0.6, hot), Stage(0.25, warm), Stage(0.15, cool)]
 

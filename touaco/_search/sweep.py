@@ -36,8 +36,8 @@ class Sweep:
     def is_done(self, leeway: float) -> bool:
         """Whether the cost is within that share of the goal, on average over the front."""
         is_open, makespans = self._open_deadlines(), self._incumbents.makespans()
-        if is_open[-1]:
-            return False
+        if is_open[self._problem.last_end] or self._problem.deadline is not None:
+            return not is_open[self._problem.last_end]
         span = np.arange(makespans[0], makespans[-1] + 1)
         shortfall, cost = self._shortfalls(span)
         return bool(shortfall[is_open[span]].sum() <= leeway * cost.sum())
@@ -62,9 +62,10 @@ class Sweep:
         each = min(work // len(deadlines), 4 * annealer.work)
         turns = (annealer.visits.sum() + np.arange(len(deadlines))) * GOLDEN % 1
         heats = annealer.heats[(turns * len(annealer.heats)).astype(int)]
+        streams = deadlines.tolist() if self._problem.deadline is None else range(len(deadlines))
         visits = [
-            Visit(deadline, each, heat, self._seed, (self._rounds << 32) + deadline)
-            for deadline, heat in zip(deadlines.tolist(), heats, strict=True)
+            Visit(deadline, each, heat, self._seed, (self._rounds << 32) + stream)
+            for deadline, heat, stream in zip(deadlines.tolist(), heats, streams, strict=True)
         ]
         parts = np.array_split(np.array(visits), min(_CHAINS, len(visits)))
         chains = [list(part if self._rounds % 2 else part[::-1]) for part in parts]
@@ -97,8 +98,10 @@ class Sweep:
 
     def _choose_deadlines(self, annealer: Annealer, count: int) -> Longs:
         """Some where the goal is furthest off, which closes holes in the front. The others lie
-        just before a point, where a flat stretch has most room.
+        just before a point, where a flat stretch has most room. A deadline that is given gets all.
         """
+        if self._problem.deadline is not None:
+            return np.full(count, self._problem.last_end)
         is_open, makespans = self._open_deadlines(), self._incumbents.makespans()
         if annealer.span is not None:
             shares = np.linspace(*annealer.span, count)

@@ -119,6 +119,10 @@ def _work(problem: Problem, settings: Settings) -> int:
     return int(settings.effort * _WORK * scale)
 
 
+def _share(problem: Problem) -> float:
+    return 1 if problem.deadline is None else _DEADLINE_SHARE
+
+
 def _improve(
     problem: Problem,
     plans: list[Plan],
@@ -136,16 +140,15 @@ def _improve(
     if not control.stop.is_set():
         within_reach = cheapest_slots(problem, shortest)[0] if shortest > needed.total else -np.inf
         aim = Aim(problem, settings, bound, within_reach)
-        (_sweep if problem.deadline is None else _focus)(
-            problem, incumbents, aim, settings, control
-        )
+        is_swept = problem.deadline is None or problem.batches_are_interchangeable
+        (_sweep if is_swept else _focus)(problem, incumbents, aim, settings, control)
     return Outcome(incumbents.candidates(), bound.values)
 
 
 def _sweep(
     problem: Problem, incumbents: Incumbents, aim: Aim, settings: Settings, control: Control
 ) -> None:
-    work = _work(problem, settings)
+    work = int(_share(problem) * _work(problem, settings))
     sweep = Sweep(problem, incumbents, settings.seed, control, aim.leeway / 2)
     rounds = plan_rounds(problem, incumbents.fastest.plan, aim.bound)
     for done, each in enumerate(rounds, 1):
@@ -161,7 +164,7 @@ def _sweep(
 def _focus(
     problem: Problem, incumbents: Incumbents, aim: Aim, settings: Settings, control: Control
 ) -> None:
-    work = int(_DEADLINE_SHARE * _work(problem, settings))
+    work = int(_share(problem) * _work(problem, settings))
     chains = Chains(problem, incumbents, settings.seed, control)
     stages = plan_stages(problem)
     for done, (stage, proof) in enumerate(zip(stages, _DEADLINE_BOUNDS, strict=True), 1):
@@ -181,8 +184,7 @@ def _at_site(
     settings: Settings,
     control: Control,
 ) -> Outcome:
-    share = 1 if problem.deadline is None else _DEADLINE_SHARE
-    work = int(_SITE_FACTOR * share * _work(problem, settings))
+    work = int(_SITE_FACTOR * _share(problem) * _work(problem, settings))
     fastest = min(plans, key=lambda plan: (plan.start + problem.duration).max())
     first = first or first_plan(problem, fastest, work // 4, settings.seed, control)
     search = int(work * (_LINKED_SHARE if problem.ovens.have_links.any() else 1))
