@@ -5,45 +5,26 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from touaco import Instance, Job, Machine, NoScheduleError, Placement, Series, check, solve
+from touaco import Instance, Job, Machine, NoScheduleError, Series, check, solve
 from touaco._problem.plans import Batches
-from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
 from touaco._search import rebatching as module
 from touaco._search import rounds
-from touaco._search.anneal import reseed
 from touaco._search.annealers import Annealer, Renewing, Visit
-from touaco._search.fastest import dispatched, fastest_plans
 from touaco._search.places import Places
 from touaco._search.rebatch import Rebatcher
 from touaco._search.rebatching import Rebatching
-from touaco._search.timing import Timing
 from touaco._solvers.prepare import prepare
 from touaco._study.shop import ShopClass
 
 from support.random_instances import OVEN_RULES, RULES, awkward_instance
-from support.searching import search_alone
+from support.searching import first_timing, violations
 
 SHOP = ShopClass(80).draw(0).instance
 
 
-def first_timing(problem, seed=0):
-    with search_alone(), controlled(1) as control:
-        plan, *_ = fastest_plans(problem, [dispatched(problem)], problem.slots, 10**5, 0, control)
-    timing = Timing(problem.view)
-    timing.solution.load(plan)
-    reseed(timing.solution, seed, 0)
-    return timing
-
-
-def violations(problem, plan):
-    names = [each.name for each in problem.instance.machines]
-    places = zip(problem.instance.jobs, plan.start.tolist(), plan.machine.tolist(), strict=True)
-    rows = [Placement(job.id, problem.hours(start), names[at]) for job, start, at in places]
-    return check(problem.instance, rows).violations
-
-
-def test_its_plans_keep_every_rule():
+@pytest.mark.parametrize("recombines", [False, True])
+def test_its_plans_keep_every_rule(recombines):
     made = 0
     for seed in range(70):
         try:
@@ -51,7 +32,7 @@ def test_its_plans_keep_every_rule():
             timing = first_timing(problem, seed)
         except NoScheduleError:
             continue
-        rebatching = Rebatching(problem)
+        rebatching = Rebatching(problem, recombines)
         if rebatching.applies and rebatching.run(timing.solution, problem.slots, 200_000, Stop()):
             assert violations(problem, timing.solution.plan()) == ()
             made += 1
@@ -83,12 +64,13 @@ def test_nor_does_it_spread_more_batches_over_it_than_the_work_pays_for():
     assert Rebatching(problem).run(solution, problem.slots, work, Stop()) is None
 
 
-def test_a_stop_ends_the_longest_annealing_and_leaves_the_plan_alone(monkeypatch):
+@pytest.mark.parametrize("recombines", [False, True])
+def test_a_stop_ends_the_longest_annealing_and_leaves_the_plan_alone(recombines, monkeypatch):
     problem, stop = prepare(SHOP), Stop()
     solution = first_timing(problem).solution
     before = solution.plan()
     monkeypatch.setattr(module, "Rebatcher", lambda *given: stop.set() or Rebatcher(*given))
-    assert Rebatching(problem).run(solution, problem.slots, 10**17, stop) is None
+    assert Rebatching(problem, recombines).run(solution, problem.slots, 10**17, stop) is None
     assert (solution.plan().start == before.start).all()
     assert Places.of(problem, problem.slots, 10**9, None, stop) is None
 

@@ -6,9 +6,13 @@ from unittest.mock import patch
 
 import pytest
 
-from touaco import NoScheduleError, check, solve
+from touaco import NoScheduleError, Placement, check, solve
 from touaco._milp.model import Answer
 from touaco._milp.workers import Workers
+from touaco._runtime.control import controlled
+from touaco._search.anneal import reseed
+from touaco._search.fastest import dispatched, fastest_plans
+from touaco._search.timing import Timing
 from touaco._solvers import hybrid
 from touaco._solvers.prepare import prepare
 
@@ -35,6 +39,22 @@ def search_alone():
 def search(instance, **settings):
     with search_alone():
         return solve(instance, **{"effort": 0.01, "threads": 1} | settings)
+
+
+def first_timing(problem, seed=0):
+    with search_alone(), controlled(1) as control:
+        plan, *_ = fastest_plans(problem, [dispatched(problem)], problem.slots, 10**5, 0, control)
+    timing = Timing(problem.view)
+    timing.solution.load(plan)
+    reseed(timing.solution, seed, 0)
+    return timing
+
+
+def violations(problem, plan):
+    names = [each.name for each in problem.instance.machines]
+    places = zip(problem.instance.jobs, plan.start.tolist(), plan.machine.tolist(), strict=True)
+    rows = [Placement(job.id, problem.hours(start), names[at]) for job, start, at in places]
+    return check(problem.instance, rows).violations
 
 
 def nearly(least):
