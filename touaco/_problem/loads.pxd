@@ -57,6 +57,7 @@ cdef class Loads:
     cdef double add(self, int begin, int end, double power, bint for_good) noexcept nogil
     cdef double add_run(self, const Draw* draw, int sign) noexcept nogil
     cdef double add_pause(self, const Draw* draw, int sign, double* energy) noexcept nogil
+    cdef bint is_crowded(self, const Draw* draw) noexcept nogil
     cdef void stress_excesses(self, double gain) noexcept nogil
     cdef void commit(self) noexcept nogil
     cdef void undo(self) noexcept nogil

@@ -12,7 +12,7 @@ from touaco._problem.pauses cimport STAYS_READY, Rest
 import numpy as np
 
 _SAVED = np.dtype([("load", np.double), ("cell", np.intp)])
-cdef double STRESS_KEPT = 0.99
+cdef double STRESS_KEPT = 0.998  # with a shorter memory, a search for room goes in circles
 
 
 @cython.final
@@ -147,6 +147,16 @@ cdef class Loads:
             cost += _go_on(self, &time, draw.choice.warming, sign * rest.power, energy)
             cost += _go_on(self, &time, time + rest.warm, sign * rest.warm_power, energy)
         return cost + _go_on(self, &time, draw.start, idle, energy)
+
+    cdef bint is_crowded(self, const Draw* draw) noexcept nogil:
+        """Whether a ceiling is passed during a batch, or while its oven gets ready for it."""
+        cdef int begin = draw.choice.warming if draw.choice.warming != NONE else draw.since
+        cdef Py_ssize_t gauge = self.first_gauge[draw.start if begin == NONE else begin]
+        while gauge < self.gauges.shape[0] and self.gauges[gauge].begin < draw.start + draw.length:
+            if self.load[gauge] > self.least_room[gauge]:
+                return True
+            gauge, self.work = gauge + 1, self.work + 1
+        return False
 
     cdef void stress_excesses(self, double gain) noexcept nogil:
         """Weigh the gauges that are over more heavily, and let earlier stress fade."""

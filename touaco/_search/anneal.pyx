@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int64_t, uint64_t
 
+from touaco._problem.view cimport NONE
 from touaco._runtime.random cimport accepts, allowed_rise, below, open_stream
 from touaco._runtime.stop cimport Stop
 from touaco._search.batch_moves cimport relocate, shift, swap, trade_windows
@@ -17,7 +18,7 @@ import numpy as np
 cdef enum:
     STAGES = 64  # of the temperature
     MOVE_WORK = 6  # what drawing a move costs, in the units of `Solution.work`
-    FOCUS_WORK = 256  # before turning to another late batch
+    FOCUS_WORK = 256  # before turning to another batch that is late, or passes a ceiling
 
 cpdef enum Move:
     RELOCATE, TRADE_WINDOWS, SPLIT, REGROUP, TRANSFER, SHIFT, SWAP
@@ -107,9 +108,10 @@ cdef void _anneal(
     Solution solution, Drawing drawing, const int[::1] moves, int64_t work,
     const double[::1] temperatures, double goal, Stop stop
 ) noexcept nogil:
-    cdef int stage, stages = temperatures.shape[0], focus = 0
+    cdef int stage, stages = temperatures.shape[0], focus = NONE
     cdef int64_t refocus = 0
     cdef double temperature
+    cdef bint for_room = drawing is not None and drawing.for_room
     if solution.is_packed:
         settle_all(solution)
     price_all(solution)
@@ -121,15 +123,15 @@ cdef void _anneal(
         while solution.work * stages < work * (stage + 1):
             if _is_done(solution, drawing, goal) or stop.raised:
                 return
-            if solution.for_lateness and solution.work >= refocus:
-                focus = _late_job(solution)
+            if (for_room or solution.for_lateness) and solution.work >= refocus:
+                focus = drawing.crowded_job() if for_room else _late_job(solution)
                 refocus = solution.work + max(FOCUS_WORK, solution.problem.jobs)
             solution.work += MOVE_WORK
             if _try_move(solution, moves, focus) and _accepts(solution, drawing, temperature):
                 solution.commit()
             else:
                 solution.undo()
-        if drawing is not None and drawing.for_room:
+        if for_room:
             drawing.loads.stress_excesses(drawing.stress)
 
 
@@ -147,8 +149,8 @@ cdef inline bint _accepts(Solution solution, Drawing drawing, double temperature
 
 cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) noexcept nogil:
     cdef int job = below(&solution.random, solution.problem.jobs)
-    if solution.for_lateness and below(&solution.random, 2):
-        job = _job_ahead_of(solution, focus)
+    if focus != NONE and below(&solution.random, 2):
+        job = _job_ahead_of(solution, focus) if solution.for_lateness else focus
     cdef int index = solution.jobs[job].batch
     cdef int move = moves[below(&solution.random, moves.shape[0])]
     if move == RELOCATE:

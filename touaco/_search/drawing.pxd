@@ -18,4 +18,5 @@ cdef class Drawing:
     cdef bint for_room  # whether the ceilings are the objective, instead of cost
     cdef double stress  # as in `search_site`
 
+    cdef int crowded_job(self) noexcept nogil
     cdef bint follow(self, double allowed) noexcept nogil

@@ -57,6 +57,15 @@ cdef class Drawing:
         rests = np.column_stack([choices[name] for name in _CHOICE.names])
         return Plan(plan.machine, plan.start, rests[np.asarray(self.solution.jobs)["batch"]])
 
+    cdef int crowded_job(self) noexcept nogil:
+        """One whose batch helps to pass a ceiling, if a few draws find one."""
+        cdef int job = NONE, _
+        for _ in range(self.solution.problem.jobs):
+            job = below(&self.solution.random, self.solution.problem.jobs)
+            if self.loads.is_crowded(&self.drawn[self.solution.jobs[job].batch].draw):
+                break
+        return job
+
     cdef bint follow(self, double allowed) noexcept nogil:
         """Draw the move under way, unless that adds more than is `allowed`."""
         cdef int count = _list_changes(self), change

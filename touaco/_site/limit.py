@@ -14,7 +14,7 @@ from touaco._bounds.infeasibility import (
     name_jobs,
     out_of_time,
 )
-from touaco._model.arrays import Longs
+from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import describe_slot
 from touaco._model.errors import NoScheduleError
 from touaco._problem.loads import Loads
@@ -82,12 +82,17 @@ def first_plan(problem: Problem, plan: Plan, work: int, seed: int, control: Cont
     raise error
 
 
-def hurry(walker: Walker, fastest: Found, goal: int, work: int, stress: float) -> Iterator[Found]:
-    """Ever earlier plans, down to the `goal`. The strides halve, and then the attempts grow."""
+def hurry(
+    walker: Walker, fastest: Found, rises: Floats, goal: int, work: int, stress: float = 1
+) -> Iterator[Found]:
+    """Ever earlier plans under these ceilings, down to the `goal`. The strides halve, and then the
+    attempts grow.
+    """
     stride, allowed = max((fastest.makespan - goal) // 2, 1), work // 64
+    walker.take_work()
     while work > 0 and fastest.makespan > goal and not walker.is_stopped:
         if walker.start(fastest.plan, max(fastest.makespan - stride, goal), allowed):
-            walker.make_room(walker.site.limit_only(), min(allowed, work), stress)
+            walker.make_room(rises, min(allowed, work), stress)
         work -= walker.take_work()
         if walker.has_room:
             yield (fastest := walker.found())

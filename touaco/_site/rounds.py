@@ -17,10 +17,11 @@ from touaco._site.visits import Visitor
 from touaco._site.walker import Found, Walker
 
 SITE_ROUNDS = 16
+_ROUGH_ROUNDS = 2  # in which the first plans still gain more from any cooling than from room
 _CHAINS = 8
 _STRESSES = (1, 1, 0.25, 0.25)  # of the chains that seek earlier plans
-_DEEP_WORK, _SHORT_WORK = 100_000, 4000  # for each job
-_SHORT_SHARE, _HURRY_SHARE, _HURRY_ALONE = 0.25, 0.15, 0.6  # of a round's work
+_DEEP_WORK, _SHORT_WORK = 60_000, 8000  # for each job
+_SHORT_SHARE, _HURRY_SHARE, _HURRY_ALONE = 0.3, 0.15, 0.6  # of a round's work
 _TAIL = 0.35  # deep visits to the last deadline, for each one within the front
 _GAPS = 0.03, 0.2  # the least and the most that one deadline counts for
 _LEAST_ZEAL = 0.4  # the share of a round's work that is left as the mean gap falls below the least
@@ -70,13 +71,14 @@ class SiteSearch:
         records = self._records.copy()
         walker = Walker(self._problem, self._seed, stream, self._control.stop)
         fastest, stress = records.by(records.makespans()[0]), _STRESSES[chain]
-        for found in hurry(walker, fastest, self._soonest, work, stress):
+        for found in hurry(walker, fastest, walker.site.limit_only(), self._soonest, work, stress):
             records.offer(found)
         return records
 
     def _visit(self, deadlines: Longs, goal: Floats, work: int) -> None:
         """Up to the last point of the front by their gaps, and at the last deadline of all."""
         anew = self._rebatching.suffices and self._rounds % 2 == 0
+        rebatching = self._rebatching if anew else None
         count = max(work // ((2 if anew else 1) * _DEEP_WORK * self._problem.jobs) // 2 * 2, 2)
         inner = deadlines[
             : max(np.searchsorted(deadlines, self._records.makespans()[-1], side="right"), 1)
@@ -90,10 +92,7 @@ class SiteSearch:
         def visit(chain: int, stream: int) -> Records:
             visitor = self._visitor(stream)
             for deadline in parts[chain].tolist():
-                if anew:
-                    visitor.rebatch(deadline, work // count, self._rebatching)
-                else:
-                    visitor.deep(deadline, work // count)
+                visitor.deep(deadline, work // count, rebatching, self._rounds > _ROUGH_ROUNDS)
             return visitor.records
 
         self._in_chains(visit, len(parts))

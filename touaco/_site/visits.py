@@ -10,14 +10,17 @@ from touaco._problem.site import LIMIT
 from touaco._runtime.stop import Stop
 from touaco._search.heat import top_heat, usual_heat
 from touaco._search.rebatching import Rebatching
+from touaco._site.limit import hurry
 from touaco._site.records import Records
 from touaco._site.walker import Found, Walker
 
-_BORROWING = 0.25  # how often a deep visit starts from a later and cheaper plan
-_FLATTENING, _LOWERING = 0.3, 0.4  # how often it takes new ceilings in these ways
-_DARING = 0.6  # how often new batches are made for such a plan's ceilings, and else for lower ones
+_ADVANCING, _PRESSING = 0.3, 0.3  # how often a deep visit seeks room in these ways
+_ROOM_SHARE, _ATTEMPTS = 0.7, 3  # of its work; and the fewest attempts that this pays for
+_FLATTENING = 0.4  # how often it otherwise seeks ceilings from below
+_TRADING = 0.3  # how often, in pressing, one peak may rise as another falls
+_DARING = 0.4  # how often new batches are for a later plan's ceilings, and else for lower ones
 _CONCESSIONS = (0.2, 0.4)
-_CLOSE = 0.02  # a share of the cost
+_CLOSE, _TRIFLE = 0.02, 0.002  # shares of the cost
 
 
 class Visitor:
@@ -32,40 +35,84 @@ class Visitor:
         self._walker = Walker(problem, seed, stream, stop)
         self._draw = Random(seed << 64 | stream).random
 
-    def deep(self, deadline: int, work: int) -> None:
-        """Under new ceilings, those of a later and cheaper plan, one lower, or the same."""
-        walker, records, top = self._walker, self.records, self._top
-        source = self._source(deadline)
-        if walker.is_stopped or not walker.start(source.plan, deadline, work // 8):
+    def deep(
+        self, deadline: int, work: int, rebatching: Rebatching | None, seeks_room: bool
+    ) -> None:
+        """Seek lower peaks; or else cheaper energy, with new batches if there is a `rebatching`."""
+        best, choice = self.records.by(deadline), self._draw() if seeks_room else 1
+        if self._walker.is_stopped:
             return
-        rises, heat, choice = _ceilings_of(source), top, self._draw()
-        if source.makespan > deadline:
-            rises = self._towards(rises, deadline, self._draw() ** 2)
-            walker.make_room(rises, work // 3)
-        elif choice < _FLATTENING and walker.site.charges.any():
+        if choice < _ADVANCING and (later := self._worth_advancing(deadline)):
+            self._advance(later[int(len(later) * self._draw() ** 4)], deadline, work)
+        elif choice < _ADVANCING + _PRESSING and _ceilings_of(best).any():
+            self._press(best, deadline, work)
+        elif rebatching is not None:
+            self._rebatch(best, deadline, work, rebatching)
+        else:
+            self._reheat(best, deadline, work)
+
+    def _worth_advancing(self, deadline: int) -> list[Found]:
+        """The later plans; if this deadline's pays for its peaks, only those that pay less."""
+        records, charged = self.records, self._walker.site.demand_cost
+        best, makespans = records.by(deadline), records.makespans()
+        paid = charged(best.rises)
+        most = paid - _TRIFLE * abs(best.cost) if paid else 0
+        later = map(records.by, makespans[makespans > deadline])
+        return [each for each in later if charged(each.rises) <= most]
+
+    def _advance(self, later: Found, deadline: int, work: int) -> None:
+        """Bring a later plan as near to the deadline as its own ceilings allow."""
+        earlier = [*hurry(self._walker, later, _ceilings_of(later), deadline, _for_room(work))]
+        if earlier:
+            self._polish(earlier[-1], max(earlier[-1].makespan, deadline), work)
+
+    def _press(self, best: Found, deadline: int, work: int) -> None:
+        """Lower the peaks step by step, whatever the energy costs."""
+        walker, found, left = self._walker, best, _for_room(work)
+        walker.take_work()
+        while left > 0 and _ceilings_of(found).any() and not walker.is_stopped:
+            rises = self._lowered(_ceilings_of(found), trading=self._draw() < _TRADING)
+            if walker.start(found.plan, deadline):
+                walker.make_room(rises, min(left, _for_room(work) // _ATTEMPTS))
+            left -= walker.take_work()
+            if walker.has_room:
+                found = walker.found()
+        if found is not best:
+            self._polish(found, deadline, work)
+
+    def _polish(self, found: Found, deadline: int, work: int) -> None:
+        walker, top = self._walker, self._top
+        if walker.start(found.plan, deadline):
+            walker.cool(_ceilings_of(found), 3 * work // 5, 0.7 * top, top / 32, 8 * top)
+            self.records.offer(walker.found())
+
+    def _reheat(self, best: Found, deadline: int, work: int) -> None:
+        """Under the same ceilings, or new ones."""
+        walker, records, top = self._walker, self.records, self._top
+        if not walker.start(best.plan, deadline, work // 8):
+            return
+        rises, heat = _ceilings_of(best), top
+        if self._draw() < _FLATTENING and walker.site.charges.any():
             shrink = 0.75 + 0.12 * self._draw()
             rises = walker.flatten(work // 3, top * (0.3 + 0.7 * self._draw()), shrink)
-        elif choice < _FLATTENING + _LOWERING and rises.any():
-            rises = self._lowered(rises)
-            walker.make_room(rises, work // 3)
         else:
             heat /= 1 + 3 * self._draw()
-        weight = top * (3 + 12 * self._draw() ** 2)
-        walker.cool(rises, 2 * work // 3, heat, top / 32, weight)
+        walker.cool(rises, 2 * work // 3, heat, top / 32, top * (3 + 12 * self._draw() ** 2))
         found = walker.found()
         # New ceilings compete with a plan that many visits have polished, so they get a second.
         if not records.offer(found) and _is_close_rival(found, records.by(deadline)):
-            walker.cool(_ceilings_of(found), work, 0.7 * top, top / 32, weight)
-            records.offer(walker.found())
+            self._polish(found, deadline, 3 * work // 2)
 
-    def rebatch(self, deadline: int, work: int, rebatching: Rebatching) -> None:
+    def _rebatch(self, best: Found, deadline: int, work: int, rebatching: Rebatching) -> None:
         """New batches, for the ceilings of a later and cheaper plan, one lower, or the same."""
-        walker, best, heat = self._walker, self.records.by(deadline), usual_heat(self._problem)
-        if walker.is_stopped or not walker.start(best.plan, deadline):
+        walker, heat = self._walker, usual_heat(self._problem)
+        if not walker.start(best.plan, deadline):
             return
-        rises = _ceilings_of(source := self._source(deadline, _DARING))
-        if source is best and rises.any() and self._draw() < _DARING:
-            rises = self._lowered(rises)
+        rises, later = _ceilings_of(best), self._worth_advancing(deadline)
+        if later and self._draw() < _DARING:
+            rises = _ceilings_of(later[int(len(later) * self._draw() ** 2)])
+        elif rises.any() and self._draw() < _DARING:
+            rises = self._lowered(rises, trading=True)
         if not walker.rebatch(rebatching, rises, 2 * work // 5):
             return
         walker.make_room(rises, work // 8, keep_batches=True)
@@ -94,31 +141,31 @@ class Visitor:
                 stride = 1 + int(self._draw() ** 2 * found.makespan / 200)
                 found = self.short(found, found.makespan - stride, work)
 
-    def _source(self, deadline: int, borrowing: float = _BORROWING) -> Found:
-        later = self.records.makespans()
-        if len(later := later[later > deadline]) and self._draw() < borrowing:
-            deadline = later[int(len(later) * self._draw() ** 2)]
-        return self.records.by(deadline)
-
     def _towards(self, rises: Floats, deadline: int, share: float) -> Floats:
         """Raised by a share of the way to those of the deadline's best plan."""
         best = self.records.by(max(deadline, self.records.makespans()[0]))
         raised: Floats = rises + share * (_ceilings_of(best) - rises).clip(0)
         return raised
 
-    def _lowered(self, rises: Floats) -> Floats:
-        """One peak falls, by a little or by all of its rise. Another may use up the saving."""
+    def _lowered(self, rises: Floats, trading: bool) -> Floats:
+        """One peak falls, by a little or by all of its rise. In `trading`, another may use up the
+        saving.
+        """
         charges, rises = self._walker.site.charges, rises.copy()
         options = np.argwhere(rises)
         month, ceiling = options[int(self._draw() * len(options))]
         fall = rises[month, ceiling] * min(0.01 + 2.5 * self._draw() ** 3, 1)
         rises[month, ceiling] -= fall
         other = 1 + int(self._draw() * (len(charges) - 1))
-        if other != ceiling:
+        if trading and other != ceiling:
             rises[month, other] += (
                 min(2 * self._draw(), 1) * fall * charges[ceiling] / charges[other]
             )
         return rises
+
+
+def _for_room(work: int) -> int:
+    return int(_ROOM_SHARE * work)
 
 
 def _ceilings_of(found: Found) -> Floats:

@@ -23,11 +23,11 @@ from touaco._search.timing import Timing
 _FLATTENINGS, _HARDENINGS = 16, 8
 _HARDENING = 1.6
 _START_WORK = 10_000
-# Passing a ceiling at all counts like this share of an oven's power, so that small excesses gather
-# into few large ones, which a move can end.
-_STEP, _ROOM_STEP = 0.25, 0.1
+# Passing a ceiling at all counts like an oven's power for so many slots of the gauge, so that small
+# excesses gather into few large ones, which a move can end.
+_STEP, _ROOM_STEP = 0.5, 1
 _ROOM_HEAT = 0.1  # in gauges that an oven's usual power passes
-_STAGE_WORK, _MAX_STAGES = 300, 100_000  # the former for each job
+_STAGE_WORK, _MAX_STAGES = 100, 100_000  # the former for each job
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,7 @@ class Walker:
         self._timing = Timing(problem.view)
         self._drawing = Drawing(problem, self._timing.solution)
         self._power, self._deadline = problem.ovens.usual_power, problem.last_end
+        self._one_slot = self._power * self.site.gauges["scale"].min(initial=1)
         self._work, self._is_on_time = 0, False
         reseed(self._timing.solution, seed, stream)
 
@@ -100,7 +101,8 @@ class Walker:
     ) -> None:
         """Search, whatever the cost, until no ceiling is passed."""
         self._set_ceilings(rises, 1, _ROOM_STEP)
-        stages = min(work // (_STAGE_WORK * self._problem.jobs) + 1, _MAX_STAGES)
+        stage_work = _STAGE_WORK * self._problem.jobs + len(self.site.gauges)
+        stages = min(work // stage_work + 1, _MAX_STAGES)
         self._search(work, np.full(stages, _ROOM_HEAT * math.sqrt(stress)), stress, keep_batches)
 
     def flatten(self, work: int, heat: float, shrink: float) -> Floats:
@@ -147,7 +149,7 @@ class Walker:
     def _set_ceilings(self, rises: Floats, weight: float, step: float = _STEP) -> None:
         """An oven's usual power above a ceiling costs `weight` a gauge."""
         weights = np.full(len(self.site.charges), weight / self._power)
-        self._drawing.loads.set_ceilings(rises, weights, step * self._power)
+        self._drawing.loads.set_ceilings(rises, weights, step * self._one_slot)
 
     def _search(
         self, work: int, temperatures: Floats, stress: float = 0, keep_batches: bool = False
