@@ -3,7 +3,8 @@
     python benchmarks/parts.py REFERENCE [PART ...]
 
 A cell is the mean excess and the certified gap in per cent; for `makespan`, the excess is that of
-the makespan. `parallel` is its 15 instances of middle size. All parts take about half an hour.
+the makespan. `parallel` is its 15 instances of middle size, and `month` is a drawn shop of 1,000 jobs,
+which has a gap only. All parts take about 45 minutes on one core.
 """
 
 import argparse
@@ -13,6 +14,8 @@ from statistics import fmean
 from unittest.mock import patch
 
 from hybrid_quality import SETS, group_of, run
+from reference import Case
+from shops import month_shop
 
 from touaco._batching import shortest
 from touaco._bounds.cost_bound import CostBound
@@ -26,12 +29,16 @@ def moving(problem: Problem, *_: object) -> annealers.Annealer:
     return annealers.Annealer(problem, 8000 * problem.jobs, range(1, 7))
 
 
+def never_recombining(problem: Problem, **_: bool) -> Rebatching:
+    return Rebatching(problem)
+
+
 ONE_OVEN = ("paper", "real", "makespan")
 TIMED = ("paper", "real", "parallel", "shops")
 SHARED = ("paper", "real", "shops")
 # How to switch a part off, and the sets on which it runs.
 PARTS = {
-    "nothing": (nullcontext(), tuple(SETS)),
+    "nothing": (nullcontext(), (*SETS, "month")),
     "repacking": (patch.multiple(shortest, _QUICK_WORK=0, _THOROUGH_WORK=0), ONE_OVEN),
     "patterns": (patch.object(shortest, "by_patterns", lambda _, first, *__: (first, 0)), ONE_OVEN),
     "flows": (patch.object(shortest, "_FLOW_ARCS", 0), ONE_OVEN),
@@ -39,6 +46,7 @@ PARTS = {
     "recutting": (patch.multiple(rounds, Recutting=moving, FirmRecutting=moving), TIMED[:3]),
     "variants": (patch.object(recutting, "other_batchings", lambda *_: []), TIMED[:2]),
     "rebatching": (patch.object(Rebatching, "applies", False), ("shops",)),
+    "recombining": (patch.object(annealers, "Rebatching", never_recombining), ("month",)),
 } | {
     move.name.lower(): (patch.dict(table, {move: 0}), sets)
     for table, sets in ((anneal.BATCH_MOVES, TIMED), (anneal.JOB_MOVES, SHARED))
@@ -47,6 +55,9 @@ PARTS = {
 
 
 def cell(reference: Path, name: str, seeds: int) -> str:
+    if name == "month":
+        month = Case(month_shop(1000, 0).instance, None, {})
+        return f"month {100 * fmean(run(month, seed=seed).gap for seed in range(seeds)):.2f}"
     cases = [
         case
         for case in SETS[name](reference / name)
