@@ -1,7 +1,7 @@
 """Random moves of whole batches. Each returns false if it failed, and must then be undone."""
 
 from touaco._search.solution cimport Batch
-from touaco._search.placing cimport Vacancy, insert, lift, place, refill
+from touaco._search.placing cimport Vacancy, insert, lift, place, refill, settle
 from touaco._problem.view cimport NONE
 from touaco._runtime.random cimport below, skewed
 
@@ -43,7 +43,11 @@ cdef bint swap(Solution solution, int index) noexcept nogil:
     cdef bint follows = other == solution.batches[index].next
     cdef Vacancy theirs = lift(solution, other)
     if follows:
-        return place(solution, other, theirs.machine, solution.batches[index].previous, start)
+        if not place(solution, other, theirs.machine, solution.batches[index].previous, start):
+            return False
+        if solution.is_packed:  # the batch behind the two has a new neighbour
+            settle(solution, solution.batches[index].next)
+        return True
     cdef Vacancy ours = lift(solution, index)
     return refill(solution, &ours, other) and refill(solution, &theirs, index)
 

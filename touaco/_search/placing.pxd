@@ -14,3 +14,4 @@ cdef bint refill(Solution solution, const Vacancy* vacancy, int index) noexcept 
 cdef bint insert(Solution solution, int index, int machine, int time) noexcept nogil
 cdef bint place(Solution solution, int index, int machine, int before, int start) noexcept nogil
 cdef void settle_all(Solution solution) noexcept nogil
+cdef void settle(Solution solution, int index) noexcept nogil

@@ -37,7 +37,7 @@ cdef bint refill(Solution solution, const Vacancy* vacancy, int index) noexcept 
             return False
         begin, end = begin - solution.lead(before, index), solution.first_behind(index, after)
     elif solution.is_packed:
-        _settle(solution, after)
+        settle(solution, after)
     elif solution.problem.costs.has_setups and not _push_later(solution, before):
         return False
     if solution.is_packed:
@@ -70,7 +70,7 @@ cdef bint place(Solution solution, int index, int machine, int before, int start
     solution.link(index, machine, before)
     if solution.is_packed:
         _start_soonest(solution, index)
-        _settle(solution, batch.next)
+        settle(solution, batch.next)
         return True
     if not solution.is_batch(before):
         first = max(first, solution.lead(before, index))
@@ -196,7 +196,7 @@ cdef inline void _start_soonest(Solution solution, int index) noexcept nogil:
     batch.start = start - batch.late
 
 
-cdef void _settle(Solution solution, int index) noexcept nogil:
+cdef void settle(Solution solution, int index) noexcept nogil:
     """Start batches as early as they can, from this one until nothing changes."""
     cdef int start
     while solution.is_batch(index):
