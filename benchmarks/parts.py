@@ -1,10 +1,10 @@
 """What each part of `hybrid` pays: the reference sets with one part switched off at a time.
 
-    python benchmarks/parts.py REFERENCE [PART ...]
+    python benchmarks/parts.py REFERENCE [PART ...] [--sets SET ...]
 
 A cell is the mean excess and the certified gap in per cent; for `makespan`, the excess is that of
 the makespan. `parallel` is its 15 instances of middle size, and `month` is a drawn shop of 1,000 jobs,
-which has a gap only. All parts take about 45 minutes on one core.
+which has a gap only. All parts take about half an hour.
 """
 
 import argparse
@@ -73,11 +73,14 @@ def main() -> None:
     parser.add_argument("reference", type=Path)
     parser.add_argument("parts", nargs="*", default=list(PARTS))
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--sets", nargs="+", default=PARTS["nothing"][1])
     options = parser.parse_args()
     for part in options.parts:
         switch, sets = PARTS[part]
         with switch:
-            cells = [cell(options.reference, at, options.seeds) for at in sets]
+            cells = [
+                cell(options.reference, at, options.seeds) for at in sets if at in options.sets
+            ]
         print(f"without {part}:", "; ".join(cells), flush=True)
 
 

@@ -47,7 +47,9 @@ class Run:
 
 def finished(process: subprocess.Popen[str]) -> Run:
     rows = list(csv.DictReader(process.stdout))
-    usage = os.wait4(process.pid, 0)[2]
+    _, status, usage = os.wait4(process.pid, 0)
+    if code := os.waitstatus_to_exitcode(status):
+        raise subprocess.CalledProcessError(code, process.args)
     points = [(float(row["makespan"]), float(row["cost"])) for row in rows]
     gap = fmean(1 - float(row["cost_bound"]) / float(row["cost"]) for row in rows)
     return Run(points, gap, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
