@@ -3,7 +3,7 @@
     python benchmarks/parts.py REFERENCE [PART ...] [--sets SET ...]
 
 A cell is the mean excess and the certified gap in per cent; for `makespan`, the excess is that of
-the makespan. `parallel` is its 15 instances of middle size, and `month` is a drawn shop of 1,000 jobs,
+the makespan. `parallel` is its 15 instances of middle size. `month` is a drawn shop of 1,000 jobs,
 which has a gap only. All parts take about half an hour.
 """
 
