@@ -3,8 +3,7 @@
     python benchmarks/parts.py REFERENCE [PART ...] [--sets SET ...]
 
 A cell is the mean excess and the certified gap in per cent; for `makespan`, the excess is that of
-the makespan. `parallel` is its 15 instances of middle size. `month` is a drawn shop of 1,000 jobs,
-which has a gap only. All parts take about half an hour.
+the makespan. `parallel` is its 15 instances of middle size. All parts take about half an hour.
 """
 
 import argparse
@@ -14,8 +13,6 @@ from statistics import fmean
 from unittest.mock import patch
 
 from hybrid_quality import SETS, group_of, run
-from reference import Case
-from shops import month_shop
 
 from touaco._batching import shortest
 from touaco._bounds.cost_bound import CostBound
@@ -29,16 +26,12 @@ def moving(problem: Problem, *_: object) -> annealers.Annealer:
     return annealers.Annealer(problem, 8000 * problem.jobs, range(1, 7))
 
 
-def never_recombining(problem: Problem, **_: bool) -> Rebatching:
-    return Rebatching(problem)
-
-
 ONE_OVEN = ("paper", "real", "makespan")
 TIMED = ("paper", "real", "parallel", "shops")
 SHARED = ("paper", "real", "shops")
 # How to switch a part off, and the sets on which it runs.
 PARTS = {
-    "nothing": (nullcontext(), (*SETS, "month")),
+    "nothing": (nullcontext(), tuple(SETS)),
     "repacking": (patch.multiple(shortest, _QUICK_WORK=0, _THOROUGH_WORK=0), ONE_OVEN),
     "patterns": (patch.object(shortest, "by_patterns", lambda _, first, *__: (first, 0)), ONE_OVEN),
     "flows": (patch.object(shortest, "_FLOW_ARCS", 0), ONE_OVEN),
@@ -46,7 +39,6 @@ PARTS = {
     "recutting": (patch.multiple(rounds, Recutting=moving, FirmRecutting=moving), TIMED[:3]),
     "variants": (patch.object(recutting, "other_batchings", lambda *_: []), TIMED[:2]),
     "rebatching": (patch.object(Rebatching, "applies", False), ("shops",)),
-    "recombining": (patch.object(annealers, "Rebatching", never_recombining), ("month",)),
 } | {
     move.name.lower(): (patch.dict(table, {move: 0}), sets)
     for table, sets in ((anneal.BATCH_MOVES, TIMED), (anneal.JOB_MOVES, SHARED))
@@ -55,9 +47,6 @@ PARTS = {
 
 
 def cell(reference: Path, name: str, seeds: int) -> str:
-    if name == "month":
-        month = Case(month_shop(1000, 0).instance, None, {})
-        return f"month {100 * fmean(run(month, seed=seed).gap for seed in range(seeds)):.2f}"
     cases = [
         case
         for case in SETS[name](reference / name)
@@ -73,7 +62,7 @@ def main() -> None:
     parser.add_argument("reference", type=Path)
     parser.add_argument("parts", nargs="*", default=list(PARTS))
     parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--sets", nargs="+", default=PARTS["nothing"][1])
+    parser.add_argument("--sets", nargs="+", choices=list(SETS), default=list(SETS))
     options = parser.parse_args()
     for part in options.parts:
         switch, sets = PARTS[part]

@@ -23,8 +23,7 @@ from support.searching import first_timing, violations
 SHOP = ShopClass(80).draw(0).instance
 
 
-@pytest.mark.parametrize("recombines", [False, True])
-def test_its_plans_keep_every_rule(recombines):
+def test_its_plans_keep_every_rule():
     made = 0
     for seed in range(70):
         try:
@@ -32,7 +31,7 @@ def test_its_plans_keep_every_rule(recombines):
             timing = first_timing(problem, seed)
         except NoScheduleError:
             continue
-        rebatching = Rebatching(problem, recombines)
+        rebatching = Rebatching(problem)
         if rebatching.applies and rebatching.run(timing.solution, problem.slots, 200_000, Stop()):
             assert violations(problem, timing.solution.plan()) == ()
             made += 1
@@ -64,13 +63,12 @@ def test_nor_does_it_spread_more_batches_over_it_than_the_work_pays_for():
     assert Rebatching(problem).run(solution, problem.slots, work, Stop()) is None
 
 
-@pytest.mark.parametrize("recombines", [False, True])
-def test_a_stop_ends_the_longest_annealing_and_leaves_the_plan_alone(recombines, monkeypatch):
+def test_a_stop_ends_the_longest_annealing_and_leaves_the_plan_alone(monkeypatch):
     problem, stop = prepare(SHOP), Stop()
     solution = first_timing(problem).solution
     before = solution.plan()
     monkeypatch.setattr(module, "Rebatcher", lambda *given: stop.set() or Rebatcher(*given))
-    assert Rebatching(problem, recombines).run(solution, problem.slots, 10**17, stop) is None
+    assert Rebatching(problem).run(solution, problem.slots, 10**17, stop) is None
     assert (solution.plan().start == before.start).all()
     assert Places.of(problem, problem.slots, 10**9, None, stop) is None
 

@@ -131,4 +131,4 @@ class Seeding(Renewing):
     def __init__(self, problem: Problem, depth: int, span: tuple[float, float]) -> None:
         super().__init__(problem)
         self.work = self.least_work = depth * self.work
-        self.span, self._rebatching = span, Rebatching(problem, recombines=True)
+        self.span = span

@@ -4,19 +4,22 @@ A move then needs no room on an oven, and each new batch is priced at once at it
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.math cimport sqrt
+from libc.stdint cimport int64_t, uint32_t
 
 from touaco._problem.view cimport ProblemView
-from touaco._runtime.random cimport (
-    Random, accepts, below, next_word, open_stream, scramble, uniform
-)
+from touaco._runtime.random cimport Random, accepts, below, next_word, open_stream, uniform
 from touaco._runtime.stop cimport Stop
 from touaco._search.solution cimport Solution
 from touaco._search.tolls cimport Cargo, Tolls
 
 import numpy as np
 
+cpdef enum:
+    MAX_RIDERS = 32  # in a batch, so that a word holds any choice of them
+
 cdef double SOFTNESS = 0.6  # as a share of the temperature
+cdef double STEP = 10  # of the tolls over a job's time: in softnesses, by the root of the stages
 # Before any job moves, the tolls settle for some stages, from so many times the first softness.
 cdef enum:
     SETTLING = 40
@@ -33,8 +36,18 @@ cdef enum:
 
 _SMALL = ("kind", "length", "release", "due", "max_length", "jobs")
 CARGO = np.dtype([("size", np.int64), ("groups", np.uint64), *[(name, np.intc) for name in _SMALL]])
-TRAY = np.dtype(
-    [("size", np.int64), ("price", np.double), ("count", np.intc), ("jobs", "u2", MAX_RIDERS)],
+
+
+# A batch, or room for one.
+cdef struct Tray:
+    int64_t size
+    double price
+    int count
+    int jobs[MAX_RIDERS]
+
+
+_TRAY = np.dtype(
+    [("size", np.int64), ("price", np.double), ("count", np.intc), ("jobs", np.intc, MAX_RIDERS)],
     align=True,
 )
 
@@ -46,99 +59,61 @@ cdef class Rebatcher:
     cdef const Cargo[::1] cargo
     cdef const int[:, ::1] partners
     cdef Tray[::1] trays
-    cdef Tray[::1] met  # by a hash of their jobs; a later set takes the place of an earlier one
     cdef int[::1] tray_of, place, empties
     cdef int empty_count
     cdef Random random
 
-    def __init__(self, Solution solution, places, cargo, partners, batch, int memory):
-        """`cargo`, a row of likely `partners` and the number of a first `batch` are by job.
-
-        It remembers up to `memory` of the job sets that it meets.
-        """
+    def __init__(self, Solution solution, places, cargo, partners, batch):
+        """`cargo`, a row of likely `partners` and the number of a first `batch` are by job."""
+        cdef int job
+        cdef Tray* tray
         cdef ProblemView problem = solution.problem
         self.random = open_stream(next_word(&solution.random), 0)
         self.problem, self.cargo, self.partners = problem, cargo, partners
-        self.tolls, self.place = Tolls(places), np.zeros(problem.jobs + 1, np.intc)
-        self.met = np.zeros(max(memory, 1), TRAY)
-        self._load(batch)
+        self.tolls, self.tray_of = Tolls(places), batch.astype(np.intc)
+        self.trays = np.zeros(problem.jobs + 1, _TRAY)
+        self.place = np.zeros(problem.jobs + 1, np.intc)
+        self.empties = np.arange(problem.jobs, -1, -1, dtype=np.intc)
+        self.empty_count = problem.jobs - batch.max()
+        for job in range(problem.jobs):
+            tray = &self.trays[self.tray_of[job]]
+            tray.jobs[tray.count] = job
+            tray.count, tray.size = tray.count + 1, tray.size + self.cargo[job].size
 
-    def batches(self):
-        """By job, numbered from zero."""
-        return np.unique(self.tray_of, return_inverse=True)[1]
+    def anneal(self, const double[::1] temperatures, double cold, int64_t moves, Stop stop):
+        """So many `moves` at each temperature. Returns each job's batch, and each one's place.
 
-    def places(self):
-        """By job: its batch's start x groups + group. Of no use once an annealing is stopped."""
-        return np.asarray(self.place)[self.tray_of]
-
-    def job_sets(self):
-        """The `batches`, and then the sets that it has met, at their prices under today's tolls."""
+        Once it is stopped, the places are of no use.
+        """
+        cdef double length = np.mean(np.asarray(self.cargo)["length"]), softness
+        cdef double step = STEP / sqrt(temperatures.shape[0]) / length
+        cdef int64_t stage, _
         with nogil:
-            self._price(self.trays)
-            self._price(self.met)
-        trays, met = np.asarray(self.trays), np.asarray(self.met)
-        is_usable = (met["count"] > 0) & np.isfinite(met["price"])
-        return np.concatenate([trays[trays["count"] > 0], met[is_usable]], dtype=TRAY)
+            for stage in range(-SETTLING, temperatures.shape[0]):
+                softness = SOFTNESS * max(temperatures[max(stage, 0)], cold)
+                if stage < 0:
+                    softness *= 1 + (FIRST_SOFTNESS - 1.0) * stage * stage / (SETTLING * SETTLING)
+                self.tolls.weigh(softness)
+                self._price_all(False, stop)
+                for _ in range(moves if stage >= 0 else 0):
+                    if stop.raised:
+                        break
+                    self._move(temperatures[stage])
+                self._price_all(True, stop)
+                self.tolls.adjust(step * softness)
+                if stop.raised:
+                    break
+        return self.tray_of.base, self.place.base
 
-    def regroup(self, batch):
-        """Take these batches, by job. Returns each job's even share of its batch's price."""
-        self._load(batch)
-        self._price(self.trays)
-        trays = np.asarray(self.trays)[self.tray_of]
-        return trays["price"] / trays["count"]
-
-    def settle(self, double temperature, double step, Stop stop):
-        """Find first tolls, while no job moves."""
-        cdef double extra
-        cdef int left
-        with nogil:
-            for left in range(SETTLING, 0, -1):
-                extra = (FIRST_SOFTNESS - 1.0) * left * left / (SETTLING * SETTLING)
-                self._stage(0, SOFTNESS * temperature * (1 + extra), step, 0, stop)
-
-    def anneal(
-        self, const double[::1] temperatures, double cold, double step, int64_t moves, Stop stop
-    ):
-        """So many `moves` at each temperature. Then the tolls move by a `step`, in softnesses."""
-        cdef Py_ssize_t at
-        with nogil:
-            for at in range(temperatures.shape[0]):
-                self._stage(
-                    temperatures[at], SOFTNESS * max(temperatures[at], cold), step, moves, stop
-                )
-
-    def _load(self, batch):
-        cdef int job, jobs = self.problem.jobs
-        self.tray_of = np.unique(batch, return_inverse=True)[1].astype(np.intc)
-        self.trays, self.empties = np.zeros(jobs + 1, TRAY), np.arange(jobs, -1, -1, dtype=np.intc)
-        self.empty_count = jobs - np.max(self.tray_of)
-        for job in range(jobs):
-            self._put(job, self.tray_of[job])
-
-    cdef void _stage(
-        self, double temperature, double softness, double step, int64_t moves, Stop stop
-    ) noexcept nogil:
+    cdef void _price_all(self, bint occupy, Stop stop) noexcept nogil:
         cdef Py_ssize_t index
         cdef Cargo cargo
-        if stop.raised:
-            return
-        self.tolls.weigh(softness)
-        self._price(self.trays)
-        while moves > 0 and not stop.raised:
-            self._move(temperature)
-            moves -= 1
         for index in range(self.trays.shape[0]):
             if self.trays[index].count and not stop.raised:
                 cargo = self._gather(&self.trays[index], ~0u, &self.trays[index], 0)
-                self.place[index] = self.tolls.occupy(&cargo, uniform(&self.random))
-        self.tolls.adjust(step * softness)
-
-    cdef void _price(self, Tray[::1] trays) noexcept nogil:
-        cdef Py_ssize_t index
-        cdef Cargo cargo
-        for index in range(trays.shape[0]):
-            cargo = self._gather(&trays[index], ~0u, &trays[index], 0)
-            trays[index].price = self.tolls.price(&cargo)
+                self.trays[index].price = self.tolls.price(&cargo)
+                if occupy:
+                    self.place[index] = self.tolls.occupy(&cargo, uniform(&self.random))
 
     cdef inline void _move(self, double temperature) noexcept nogil:
         """Two batches trade some of their jobs, or one gives some to a new batch."""
@@ -171,15 +146,6 @@ cdef class Rebatcher:
         if max(left.jobs, right.jobs) <= MAX_RIDERS and accepts(&self.random, rise, temperature):
             self._trade(ours, given, theirs, taken)
             one.price, other.price = left_price, right_price
-            self._remember(one)
-            self._remember(other)
-
-    cdef inline void _remember(self, const Tray* tray) noexcept nogil:
-        cdef uint64_t key = 0
-        cdef int at
-        for at in range(tray.count):
-            key += scramble(tray.jobs[at] + 1)
-        self.met[key % self.met.shape[0]] = tray[0]
 
     cdef inline int64_t _size(self, const Tray* tray, uint32_t chosen) noexcept nogil:
         cdef int64_t size = 0

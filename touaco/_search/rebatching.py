@@ -14,7 +14,6 @@ from touaco._search.anneal import cooling, reduce_lateness
 from touaco._search.heat import usual_heat
 from touaco._search.places import MAX_GROUPS, Places
 from touaco._search.rebatch import CARGO, MAX_RIDERS, Rebatcher
-from touaco._search.recombining import Recombining
 from touaco._search.solution import Solution
 
 _HEAT, _COLD = 0.25, 0.02  # as shares of what a move may gain or lose
@@ -25,17 +24,11 @@ _MOVE_WORK, _SUMS_PER_WORK = 3, 3
 _PLACES_PER_SUM = 4  # that a tolling may spread batches over, beside its counted work
 _PARTNERS, _TRIES, _REACH = 48, 192, 150
 _MAX_JOBS = 20_000
-_STEP = 10  # of the tolls over a job's time: in softnesses, by the root of the stages
-# In recombining: the loyalty in each auction, and the tollings after each one.
-_LOYALTIES, _RESPONSES = (0.7, 1, 1, 1, 1.5), 8
-_SETS_PER_JOB, _MOST_SETS = 256, 200_000
-_ANNEALING, _RESPONDING, _AUCTIONS = 0.8, 0.55, 0.15  # shares of the moves, and of the work
 
 
 @dataclass(frozen=True, eq=False)
 class Rebatching:
     problem: Problem
-    recombines: bool = False  # with few batches on each oven, the tolls are too rough for that
 
     @property
     def applies(self) -> bool:
@@ -74,34 +67,12 @@ class Rebatching:
         tollings = min(int(sums / max(places.sums, spreading)), _MOST_TOLLINGS)
         temperatures = scale * np.repeat(_TEMPERATURES, tollings)
         moves = int((work / len(temperatures) - places.sums / _SUMS_PER_WORK) / _MOVE_WORK)
-        memory = min(_SETS_PER_JOB * problem.jobs, _MOST_SETS) if self.recombines else 0
-        rebatcher = Rebatcher(solution, places, cargo, self._partners, batches.number, memory)
-        self._anneal(rebatcher, temperatures, scale * _COLD, moves, work, stop)
+        rebatcher = Rebatcher(solution, places, cargo, self._partners, batches.number)
+        batch, place = rebatcher.anneal(temperatures, scale * _COLD, moves, stop)
         if stop.is_set():
             return None
-        solution.load(_in_order(problem, rebatcher.batches(), rebatcher.places()))
+        solution.load(_in_order(problem, batch, place))
         return fit_in(problem, solution, deadline, work // 16, stop)
-
-    def _anneal(
-        self,
-        rebatcher: Rebatcher,
-        temperatures: Floats,
-        cold: float,
-        moves: int,
-        work: int,
-        stop: Stop,
-    ) -> None:
-        step = _STEP / np.sqrt(len(temperatures)) / self.problem.duration.mean()
-        rebatcher.settle(temperatures[0], step, stop)
-        if not self.recombines:
-            rebatcher.anneal(temperatures, cold, step, moves, stop)
-            return
-        rebatcher.anneal(temperatures, cold, step, int(_ANNEALING * moves), stop)
-        recombining = Recombining(rebatcher, self.problem.family, cold, stop)
-        for turn, loyalty in enumerate(_LOYALTIES):
-            if not stop.is_set():
-                recombining.run(loyalty, int(_AUCTIONS * work / len(_LOYALTIES)), turn)
-                rebatcher.anneal(np.zeros(_RESPONSES), cold, step, int(_RESPONDING * moves), stop)
 
     @cached_property
     def _partners(self) -> Ints:
@@ -149,11 +120,11 @@ def _cargo(problem: Problem, places: Places, batches: Batches, deadline: int) ->
     return cargo
 
 
-def _in_order(problem: Problem, batch: Longs, place: Ints) -> Plan:
+def _in_order(problem: Problem, batch: Ints, place: Ints) -> Plan:
     """The starts only set an order. Alike machines take their group's batches in turn."""
-    place = place[np.unique(batch, return_index=True)[1]]
-    order, groups = np.argsort(place, kind="stable"), problem.alike_machines
-    machine, group = np.zeros(len(order), np.int32), place[order] % len(groups)
+    numbers, row = np.unique(batch, return_inverse=True)
+    order, groups = np.argsort(place[numbers], kind="stable"), problem.alike_machines
+    machine, group = np.zeros(len(order), np.int32), place[numbers][order] % len(groups)
     for at, members in enumerate(groups):
         machine[order[group == at]] = np.resize(members, (group == at).sum())
-    return Plan(machine[batch], np.argsort(order).astype(np.int32)[batch])
+    return Plan(machine[row], np.argsort(order).astype(np.int32)[row])

@@ -20,22 +20,6 @@ cdef union Bits:
     int64_t whole
 
 
-cdef inline double halved(double times) noexcept nogil:
-    """About 2 ** -times. Straight lines between whole exponents are quick, and the same on every
-    machine.
-    """
-    cdef Bits power
-    power.whole = <int64_t>((1023 - min(times, 1000)) * 2.0 ** 52)
-    return power.real
-
-
-cdef inline double halvings(double weight) noexcept nogil:
-    """The inverse of `halved`."""
-    cdef Bits power
-    power.real = weight
-    return 1023 - power.whole * 2.0 ** -52
-
-
 @cython.final
 cdef class Tolls:
     cdef int groups, cells, stride
@@ -82,5 +66,8 @@ cdef class Tolls:
         """A soft minimum over its places, which favours a batch that has many good ones."""
         if cargo.jobs == 0:
             return 0
-        cdef double weight = self.weight(cargo)
-        return self.floor[cargo.kind] + self.softness * halvings(weight) if weight else INFINITY
+        cdef Bits weight
+        weight.real = self.weight(cargo)
+        if weight.real == 0:
+            return INFINITY
+        return self.floor[cargo.kind] - self.softness * (weight.whole * 2.0 ** -52 - 1023)

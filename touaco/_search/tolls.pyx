@@ -1,7 +1,8 @@
 """Oven time at a toll, which takes the place of the rule that batches do not overlap.
 
 A batch is spread over all its places, by weights that halve with each `softness` of cost and tolls.
-Tolls rise where the batches then take more than all of an oven.
+Tolls rise where the batches then take more than all of an oven. Powers of two are drawn as straight
+lines between whole exponents, which is quick, and the same on every machine.
 """
 
 cimport cython
@@ -10,6 +11,7 @@ import numpy as np
 
 cdef double MOST_EXCESS = 5  # that one step of a toll answers
 cdef double SITE_STEP = 3  # beside an oven's, since a run takes only a share of the site
+cdef double MOST_HALVINGS = 1000
 cdef double NEGLIGIBLE = 0.02  # a share of a batch, over all its places
 
 
@@ -87,6 +89,7 @@ cdef void _weigh_cells(Tolls tolls, Py_ssize_t kind) noexcept nogil:
     cdef Py_ssize_t cell, group, start, end
     cdef double* weights = &tolls.sums[kind, 0, 0, 0]
     cdef double cost, floor = INFINITY, sharpness = 1 / tolls.softness
+    cdef Bits weight
     for cell in range(tolls.cells):
         for group in range(tolls.groups):
             start = tolls.start[kind, cell, group]
@@ -97,8 +100,11 @@ cdef void _weigh_cells(Tolls tolls, Py_ssize_t kind) noexcept nogil:
             weights[cell * tolls.groups + group], floor = cost, min(floor, cost)
     tolls.floor[kind] = floor
     for cell in range(tolls.cells * tolls.groups):
-        cost = weights[cell]
-        weights[cell] = halved((cost - floor) * sharpness) if cost < INFINITY else 0
+        cost, weights[cell] = weights[cell], 0
+        if cost < INFINITY:
+            cost = min((cost - floor) * sharpness, MOST_HALVINGS)
+            weight.whole = <int64_t>((1023 - cost) * 2.0 ** 52)
+            weights[cell] = weight.real
 
 
 cdef void _sum_blocks(Tolls tolls, Py_ssize_t kind) noexcept nogil:
