@@ -17,7 +17,7 @@ from support.searching import first_timing, violations
 
 PROBLEM = prepare(ShopClass(40, site=True).draw(1).instance)
 WORK = 100_000 * PROBLEM.jobs
-# The kW by which the two peaks may rise. Plans under them end by hour 126, and hardly sooner.
+# The kW by which the two peaks may rise; by hour 126 that leaves little room.
 LOW = np.array([[0, 6.0, 0]])
 
 
