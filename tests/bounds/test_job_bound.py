@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from touaco import DemandCharge, Instance, Job, Load, Machine, Phase, Series, Setup, Site
-from touaco._bounds import job_bound, kinds
+from touaco._bounds import job_bound, kinds, mixes
 from touaco._bounds.boxes import Box
 from touaco._bounds.counting import least_batches
 from touaco._bounds.job_bound import JobBound
 from touaco._bounds.job_prices import JobPrices
 from touaco._bounds.peak_levels import PeakLevels
+from touaco._bounds.slot_prices import SlotPrices
 from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
@@ -68,6 +69,8 @@ def test_so_it_is_at_a_site(rules):
 def test_it_stays_true_with_the_shortcuts_of_large_inputs(monkeypatch):
     monkeypatch.setattr(kinds, "_MAX_CELLS", 3)
     monkeypatch.setattr(kinds, "_MAX_LAYERS", 1)
+    monkeypatch.setattr(job_bound, "_MAX_ARCS", 3)
+    monkeypatch.setattr(mixes, "GRAINS", 2)
     draws = [awkward_instance, awkward_instance, site_instance]
     assert share_met(draws[at % 3](at, max_jobs=4, rules=ALL) for at in range(50, 80)) > 0.1
 
@@ -128,8 +131,27 @@ def test_any_multipliers_give_a_true_bound(seed):
     bound = np.full(len(least), -np.inf)
     prices = JobPrices(problem, shared.kinds, shared.rows, bound)
     for size in (1, 1e9):
-        multipliers = size * np.random.default_rng(seed).normal(size=len(shared.rows.cold_start))
+        multipliers = size * np.random.default_rng(seed).normal(size=prices.rows)
         prices.tighten(multipliers, problem.slots, problem.slots, math.inf, 300, size, Stop())
+    assert (bound > -np.inf).all()
+    assert_bounds(bound, least)
+
+
+@pytest.mark.parametrize("grains", [2, 512])
+@pytest.mark.parametrize("seed", range(40, 52))
+def test_so_do_any_tolls_at_a_site(seed, grains, monkeypatch):
+    monkeypatch.setattr(mixes, "GRAINS", grains)
+    instance = three_ovens(random.Random(seed), seed)
+    instance = replace(instance, site=replace(instance.site, demand_charges=[]))
+    problem, least = prepare(instance), least_costs(instance)
+    shared = JobBound.of(problem, least_batches(problem).total, Candidate(0, 1, None), 1e9)
+    bound, site = np.full(len(least), -np.inf), SlotPrices(problem, shared.draws, 1)
+    prices = JobPrices(problem, shared.kinds, shared.rows, bound)
+    prices.under(site, bound)
+    for size, deadline in ((1, problem.slots), (1, problem.slots // 2), (1e9, problem.slots)):
+        rows = prices.rows + site.under(problem.site.limit_only(), deadline)
+        multipliers = size * np.random.default_rng(seed).normal(size=rows)
+        prices.tighten(multipliers, deadline, problem.slots, math.inf, 300, size, Stop())
     assert (bound > -np.inf).all()
     assert_bounds(bound, least)
 
@@ -208,6 +230,15 @@ def peaks(jobs, machines, **site):
 def test_it_knows(instance):
     bound, least = bound_and_truth(instance, 2e8)
     assert least[-1] * 0.9 < bound[-1] <= least[-1]
+
+
+def test_it_knows_that_batches_are_whole_on_each_oven(monkeypatch):
+    """Half a batch in the large oven and one and a half in the small would cost 6.5."""
+    ovens = [Machine(4, 4, name="large"), Machine(2, 3, name="small")]
+    instance = Instance([Job(name, 1) for name in "abcde"], ovens, FLAT)
+    assert 6.95 < bound_and_truth(instance, 2e8)[0][-1] <= 7
+    monkeypatch.setattr(job_bound, "_MAX_ARCS", 0)
+    assert bound_and_truth(instance, 2e8)[0][-1] <= 6.5
 
 
 def test_the_highest_effort_takes_no_more_memory():

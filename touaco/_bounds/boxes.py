@@ -12,7 +12,7 @@ from touaco._bounds.peak_levels import PeakLevels
 from touaco._model.arrays import Floats
 
 _NEAR = 0.002  # a share of the cost
-_NARROW = 0.1  # a share of the gap
+_NARROW = 0.15  # a share of the gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +20,8 @@ class Box:
     low: Floats  # as `SiteGrid.rises`
     high: Floats
     bound: Floats  # by deadline, without the demand charges
-    # By deadline: the best multipliers of the jobs' rows, and of all gauges. Those in `solved` were
-    # found for this very `high`.
-    multipliers: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    # By deadline: the best multipliers. Those in `solved` were found for this very `high`.
+    multipliers: dict[int, Floats] = field(default_factory=dict)
     solved: set[int] = field(default_factory=set)
 
     def halves(

@@ -9,11 +9,12 @@ from typing import Self
 import numpy as np
 
 from touaco._bounds.boxes import Box
-from touaco._bounds.gauge_rows import ItemLoads
 from touaco._bounds.job_prices import JobPrices
 from touaco._bounds.job_rows import JobRows
 from touaco._bounds.kinds import Kinds
 from touaco._bounds.peak_levels import PeakLevels
+from touaco._bounds.site_draws import SiteDraws
+from touaco._bounds.slot_prices import SlotPrices
 from touaco._model.arrays import Floats, Longs
 from touaco._model.sampling import spread_by
 from touaco._problem.plans import Batches, Candidate
@@ -24,13 +25,16 @@ from touaco._runtime.stop import Stop
 
 _RULES = SITE_RULES
 _CHAINS = 4
+_CLIMBS_AT_PEAKS = 20  # to settle the boxes of one deadline
 _POLISHING = 5  # times the passes, for a box that is not split
 _COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 100, 40, 100
 _COLD_STEP, _WARM_STEP = 0.5, 0.08
 _STEP_PER_GAP, _WIDE_GAP = 2, 0.3  # a bound far below its goal needs quite other multipliers
 _FEW_JOBS = 50  # with more, a path finds more mispriced jobs, so the steps shrink
 _ROW_WORK = 30
-_LOADS_WORK = 500  # for each load of each run; with less, the site is left out
+_MAX_ARCS = 60_000  # of all batchings
+# With less work, the site is left out: so many passes, and so much for each slot of each run.
+_SITE_PASSES, _DRAWS_WORK = 1000, 50
 _BOX_WORK = 700  # for each box, in finding the lowest
 _CLOSE = 0.003  # a share of the cost that is not worth a branch
 
@@ -40,7 +44,7 @@ class JobBound:
     problem: Problem
     kinds: Kinds
     rows: JobRows
-    loads: ItemLoads | None
+    draws: SiteDraws | None
     levels: PeakLevels
     pass_work: int
     boxes: list[list[Box]]  # by chain: together they hold every plan
@@ -56,21 +60,22 @@ class JobBound:
             return None
         site, rises = problem.site, _rises(problem, cheapest)
         cost = cheapest.cost - (site.demand_cost(rises) if site else 0)
-        rows = JobRows.of(problem, kinds, least_time, cost)
-        pass_work += _ROW_WORK * len(rows.cold_start)
-        loads, levels, high = None, PeakLevels([]), np.zeros_like(rises)
-        if site and work > _LOADS_WORK * kinds.arcs.size * kinds.length.mean():
-            loads, high = ItemLoads(problem, site, kinds), site.limit_only()
+        rows = JobRows.of(problem, kinds, least_time, cost, min(pass_work // 2, _MAX_ARCS))
+        pass_work += _ROW_WORK * len(rows.cold_start) + len(rows.batchings.target)
+        draws, levels, high = None, PeakLevels([]), np.zeros_like(rises)
+        run_slots = kinds.arcs.size * kinds.length.mean()
+        if site and work > max(_SITE_PASSES * pass_work, _DRAWS_WORK * run_slots):
+            draws, high = SiteDraws.of(problem, site, kinds), site.limit_only()
             levels = PeakLevels.of(problem, site)
-        chains = _CHAINS if loads is None and work > 25 * _COLD_PASSES * pass_work else 2
+        chains = _CHAINS if draws is None and work > 25 * _COLD_PASSES * pass_work else 2
         nothing = np.full(problem.last_end + 1, -np.inf)
         boxes = [[Box(np.zeros_like(high), high, nothing.copy())] for _ in range(chains)]
-        return cls(problem, kinds, rows, loads, levels, pass_work, boxes)
+        return cls(problem, kinds, rows, draws, levels, pass_work, boxes)
 
     @property
     def difficulty(self) -> int:
-        """Rows for campaigns and for a site each take as many passes again as those for jobs."""
-        return 1 + bool(self.rows.rebates) + (self.loads is not None)
+        """Rows for campaigns or for a site take as many passes again as those for jobs."""
+        return 2 if self.rows.rebates or self.draws else 1
 
     def tighten(
         self, goals: dict[int, Candidate], known: Floats, work: float, control: Control
@@ -78,10 +83,9 @@ class JobBound:
         """By deadline. Spends up to `work` on those of the `goals`, which have their best plans,
         and most where these are furthest above the `known` bound.
         """
-        count = min(
-            max(int(work / (_WARM_PASSES * self.difficulty * self.pass_work)), len(self.boxes)),
-            len(goals),
-        )
+        climbs = _CLIMBS_AT_PEAKS if self.draws and self.draws.site.charges.any() else 1
+        affordable = work / (climbs * _WARM_PASSES * self.difficulty * self.pass_work)
+        count = min(max(int(affordable), len(self.boxes)), len(goals))
         deadlines = _where_gaps_are(goals, known, count, next(self._turns))[::-1]
         parts = [part.tolist() for part in np.array_split(deadlines, len(self.boxes)) if len(part)]
 
@@ -101,6 +105,7 @@ class _Chain:
         problem = self._problem = shared.problem
         self._charges = problem.site.charges if problem.site else np.zeros(1)
         self._prices = JobPrices(problem, shared.kinds, shared.rows, boxes[0].bound)
+        self._site = SlotPrices(problem, shared.draws, shared.rows.usual) if shared.draws else None
 
     def run(self, goals: dict[int, Candidate], work: float) -> Floats:
         for box in self._boxes:
@@ -143,28 +148,23 @@ class _Chain:
         shared, prices = self._shared, self._prices
         if box.multipliers:
             nearest = min(box.multipliers, key=lambda other: abs(other - deadline))
-            own, tolls = box.multipliers[nearest]
+            point = box.multipliers[nearest]
             scale = max(abs(goal), shared.rows.usual * self._problem.jobs / 2)  # a goal may be 0
             gap = min((goal - box.bound[deadline]) / scale, _WIDE_GAP)
             passes, step = _WARM_PASSES, _WARM_STEP + _STEP_PER_GAP * gap
         else:
-            own, tolls = (
-                shared.rows.cold_start,
-                np.zeros(shared.loads.gauges if shared.loads else 0),
-            )
+            point = shared.rows.cold_start
             passes, step = _COLD_PASSES, _COLD_STEP
         step *= math.sqrt(min(_FEW_JOBS / self._problem.jobs, 1))
-        gauges = np.zeros(0, np.int64)
-        if shared.loads is not None:
-            prices.under(rows := shared.loads.under(box.high, deadline), box.bound)
-            gauges = rows.gauges
-        point = np.append(own, tolls[gauges])
+        rows = prices.rows
+        if self._site is not None:
+            rows += self._site.under(box.high, deadline)
+            prices.under(self._site, box.bound)
+        point = np.pad(point[:rows], (0, max(rows - len(point), 0)))
         passes = min(times * passes * shared.difficulty, max(int(work / shared.pass_work), 2))
         reach = min(self._problem.last_end, deadline + deadline // 2)
         prices.tighten(point, deadline, reach, goal, passes, step, self._stop)
-        tolls = np.zeros_like(tolls)
-        tolls[gauges] = point[len(own) :]
-        box.multipliers[deadline] = point[: len(own)], tolls
+        box.multipliers[deadline] = point
         box.solved.add(deadline)
         # A bound for a deadline holds for all earlier ones.
         np.maximum.accumulate(box.bound[::-1], out=box.bound[::-1])

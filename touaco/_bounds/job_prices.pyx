@@ -6,12 +6,13 @@ bound at any prices. One pass bounds every deadline.
 
 cimport cython
 from libc.math cimport INFINITY, copysign, fabs
-from libc.stdint cimport int64_t
 
 from touaco._bounds.ascent cimport Adam
+from touaco._bounds.batch_prices cimport BatchPrices
 from touaco._bounds.paths cimport Entry, Paths
+from touaco._bounds.slot_prices cimport SlotPrices
 from touaco._problem.costs cimport Costs
-from touaco._problem.pauses cimport COOLING, IDLING, RESTING, WARMING, Choice, Rest, State
+from touaco._problem.pauses cimport COOLING, IDLING, RESTING, STATES, WARMING, Choice, Rest, State
 
 import numpy as np
 
@@ -21,9 +22,8 @@ cdef enum:
 
 @cython.final
 cdef class JobPrices(Adam):
-    """The point has the jobs' rows, trends, counts and rebates of `JobRows`, then any `GaugeRows`.
-
-    From the counts on, only the magnitudes matter.
+    """The point has the jobs' rows, trends, counts and rebates of `JobRows`, then `BatchPrices`,
+    and after all these `rows` any `SlotPrices`. Of counts and rebates only the magnitudes matter.
     """
 
     cdef Paths paths
@@ -32,18 +32,15 @@ cdef class JobPrices(Adam):
     cdef const double[:, ::1] weight, trends
     cdef const double[::1] job_scale, required
     cdef double fixed_cost
-    cdef int first_trend, first_count, first_rebate, first_gauge
+    cdef int first_trend, first_count, first_rebate, first_of_batches
+    cdef readonly int rows
     cdef const int[:, ::1] rebate_row
     cdef double rebate_scale
-    cdef double[::1] bound, price, missing, reward, total, runs
-    # An item is a run, by [group, end, kind], or at a site a `Pauses.item`.
-    cdef const double[::1] items
-    cdef double[::1] tolled
-    cdef Py_ssize_t run_items
-    cdef const int[::1] first_load, gauge_row
-    cdef const double[::1] load, toll_scale
-    cdef double[::1] toll
-    cdef Py_ssize_t hard_rows
+    cdef double[::1] bound, price, missing, total
+    cdef double[:, ::1] reward, runs  # [group, kind]
+    cdef const double[:, :, ::1] arcs
+    cdef BatchPrices batches
+    cdef SlotPrices site
 
     def __init__(self, problem, kinds, rows, bound):
         """Raises `bound`, by deadline, with every pass."""
@@ -54,39 +51,37 @@ cdef class JobPrices(Adam):
         self.first_trend = rows.job_row.max() + 1
         self.first_count = self.first_trend + len(rows.trends)
         self.first_rebate = self.first_count + len(rows.required)
-        self.first_gauge = len(rows.cold_start)
+        self.batches = BatchPrices(rows.batchings, kinds, rows.usual)
+        self.first_of_batches = len(rows.cold_start)
+        self.rows = self.first_of_batches + self.batches.rows
         self.rebate_row, self.rebate_scale = rows.rebate_row, rows.rebate_scale
         self.weight, self.required = rows.weight, rows.required
         self.usual_slope = rows.usual
-        self.items, self.run_items = kinds.arcs.ravel(), kinds.arcs.size
+        self.arcs = kinds.arcs
         self.price, self.missing = np.zeros((2, problem.jobs))  # the latter: rides, by job
         self.total = np.zeros(kinds.arcs.shape[1])
-        self.reward, self.runs = np.zeros((2, len(kinds.family)))
-        self.tolled = self.toll = np.zeros(0)
+        self.reward, self.runs = np.zeros((2, len(kinds.machine), len(kinds.family)))
 
-    def under(self, rows, bound):
-        """From now on, bound the plans that keep these `GaugeRows`."""
-        self.items, self.tolled, self.bound = rows.costs, np.empty(len(rows.costs)), bound
-        self.first_load, self.gauge_row, self.load = rows.first_load, rows.row, rows.load
-        self.toll, self.hard_rows = np.zeros(len(rows.gauges)), len(rows.gauges) - len(rows.worth)
-        self.toll_scale = np.append(np.full(self.hard_rows, self.usual_slope), rows.worth)
-        self.costs.pauses.tolls = &self.tolled[self.run_items]
+    def under(self, SlotPrices site, bound):
+        """From now on, bound the plans that keep the ceilings of this `site`."""
+        self.site, self.arcs, self.bound = site, site.arcs, bound
+        self.costs.pauses.steps, self.costs.pauses.is_tolled = site.pause_steps, True
 
     def take_work(self):
         work, self.paths.knapsacks.work = self.paths.knapsacks.work, 0
         return work
 
     cdef double evaluate(self, int deadline) noexcept nogil:
-        cdef Py_ssize_t group, time, size = self.run_items // self.copies.shape[0]
-        cdef const double* items = &self.items[0]
+        cdef Py_ssize_t group, time
         cdef double largest, gross = 0, earned = self._set_prices(&gross)
-        earned -= self._set_tolls(&gross)
-        if self.tolled.shape[0]:
-            items = &self.tolled[0]
+        if self.site is not None:
+            earned -= self._set_tolls(deadline, &gross)
         self.total[:] = earned + self.fixed_cost
         for group in range(self.copies.shape[0]):
             gross += self._set_rebates(group, deadline)
-            self.paths.walk(group, &self.price[0], items + group * size, &self.reward[0], deadline)
+            self.paths.walk(
+                group, &self.price[0], &self.arcs[group, 0, 0], &self.reward[group, 0], deadline
+            )
             self._trace_back(group, deadline)
             self._slope_rebates(group)
             largest = max(fabs(self.paths.least[0]), fabs(self.paths.least[deadline]))
@@ -94,7 +89,7 @@ cdef class JobPrices(Adam):
             for time in range(deadline + 1):
                 self.total[time] += self.copies[group] * self.paths.least[time]
         self._finish_slope()
-        self.paths.knapsacks.work += ROW_WORK * self.point.shape[0]
+        self.paths.knapsacks.work += ROW_WORK * self.point.shape[0] + self.batches.target.shape[0]
         # Large multipliers cancel in the sum, and their rounding errors must not count as proof.
         gross *= 2e-16 * (deadline + self.price.shape[0])
         for time in range(deadline + 1):
@@ -103,11 +98,11 @@ cdef class JobPrices(Adam):
 
     cdef double _set_prices(self, double* gross) noexcept nogil:
         """Returns what the jobs and the counts of batches earn if every row is just met."""
-        cdef Py_ssize_t job, row, kind
+        cdef Py_ssize_t job, row, kind, group
         cdef double earned = 0, multiplier
         self.slope[:] = 0
-        self.reward[:] = 0
-        self.runs[:] = 0
+        self.reward[:, :] = 0
+        self.runs[:, :] = 0
         self.missing[:] = 1
         for job in range(self.price.shape[0]):
             self.price[job] = self.job_scale[job] * self.point[self.job_row[job]]
@@ -121,9 +116,14 @@ cdef class JobPrices(Adam):
             multiplier = fabs(self.point[self.first_count + row])
             earned += multiplier * self.required[row]
             gross[0] += multiplier * self.required[row]
-            for kind in range(self.runs.shape[0]):
-                self.reward[kind] += multiplier * self.weight[row, kind]
-        return earned
+            for kind in range(self.runs.shape[1]):
+                self.reward[0, kind] += multiplier * self.weight[row, kind]
+        for group in range(1, self.runs.shape[0]):
+            for kind in range(self.runs.shape[1]):
+                self.reward[group, kind] = self.reward[0, kind]
+        multiplier = self.batches.price(&self.point[0] + self.first_of_batches, self.reward)
+        gross[0] += multiplier
+        return earned + multiplier
 
     cdef double _set_rebates(self, int group, int deadline) noexcept nogil:
         """Returns the most that they could add up to along a path."""
@@ -146,52 +146,42 @@ cdef class JobPrices(Adam):
                     self.rebate_scale * self.paths.campaigns.surplus[job]
                 )
 
-    cdef double _set_tolls(self, double* gross) noexcept nogil:
-        """Each item pays for its share of each gauge's room. Returns the tolls on all the room."""
-        cdef Py_ssize_t row, item, entry, machine
-        cdef double* multipliers = &self.point[0] + self.first_gauge
-        cdef double paid = 0, toll
-        for row in range(self.toll.shape[0]):
-            if row >= self.hard_rows:
-                multipliers[row] = min(fabs(multipliers[row]), 1)
-            self.toll[row] = self.toll_scale[row] * fabs(multipliers[row])
-            self.slope[self.first_gauge + row] = -self.toll_scale[row]
-            paid += self.toll[row]
-        for item in range(self.tolled.shape[0]):
-            toll = self.items[item]
-            for entry in range(self.first_load[item], self.first_load[item + 1]):
-                toll += self.load[entry] * self.toll[self.gauge_row[entry]]
-            self.tolled[item] = toll
-        if self.tolled.shape[0]:
-            self.paths.knapsacks.work += self.tolled.shape[0] + self.load.shape[0] // 2
-            for machine in range(self.costs.pauses.rest_count.shape[0]):
-                if self.costs.pauses.rest_count[machine]:
-                    self.costs.pauses.fill_firsts(machine)
-        gross[0] += paid
-        return paid
+    cdef double _set_tolls(self, int deadline, double* gross) noexcept nogil:
+        """Returns the most that the site could take in."""
+        cdef Py_ssize_t machine
+        cdef double taken = self.site.price(&self.point[0] + self.rows, deadline, gross)
+        for machine in range(self.costs.pauses.rest_count.shape[0]):
+            if self.costs.pauses.rest_count[machine]:
+                self.costs.pauses.fill_firsts(machine)
+        return taken
 
     cdef void _finish_slope(self) noexcept nogil:
-        cdef Py_ssize_t job, row, kind
+        cdef Py_ssize_t job, row, kind, group
+        self.batches.slope(self.runs, &self.slope[0] + self.first_of_batches)
+        for group in range(1, self.runs.shape[0]):
+            for kind in range(self.runs.shape[1]):
+                self.runs[0, kind] += self.runs[group, kind]
         for job in range(self.price.shape[0]):
             self.slope[self.job_row[job]] += self.job_scale[job] * self.missing[job]
             for row in range(self.trends.shape[0]):
                 self.slope[self.first_trend + row] += self.trends[row, job] * self.missing[job]
         for row in range(self.required.shape[0]):
             self.slope[self.first_count + row] = self.required[row]
-            for kind in range(self.runs.shape[0]):
-                self.slope[self.first_count + row] -= self.weight[row, kind] * self.runs[kind]
-        for row in range(self.first_count, self.point.shape[0]):
+            for kind in range(self.runs.shape[1]):
+                self.slope[self.first_count + row] -= self.weight[row, kind] * self.runs[0, kind]
+        for row in range(self.first_count, self.first_of_batches):
             self.slope[row] *= copysign(1, self.point[row])
+        if self.site is not None:
+            self.paths.knapsacks.work += self.site.slope(&self.slope[0] + self.rows)
 
     cdef void _trace_back(self, int group, int deadline) noexcept nogil:
         cdef Entry before, run = self.paths.last_run(deadline)
         cdef int copies = self.copies[group], kind, entry, start, job, last_end = run.end
-        cdef Py_ssize_t row
-        if self.tolled.shape[0] and run.end > 0:
+        if self.site is not None and run.end > 0:
             self._use_steps(0, COOLING, run.end, run.end + 1)
         while run.end > 0:
             kind = self.paths.last_kind[run.layer, run.end]
-            self.runs[kind] += copies
+            self.runs[group, kind] += copies
             self.paths.knapsacks.solve(kind, run.end)
             for entry in range(self.paths.knapsacks.chosen_count):
                 job = self.paths.knapsacks.chosen[entry]
@@ -202,9 +192,8 @@ cdef class JobPrices(Adam):
             if before.opens and self.paths.has_campaigns:
                 self.paths.campaigns.count(run.layer, start, last_end)
                 last_end = before.end
-            if self.tolled.shape[0]:
-                row = group * self.total.shape[0] + run.end
-                self._use(row * self.runs.shape[0] + kind, copies)
+            if self.site is not None:
+                self.site.use(group * self.runs.shape[1] + kind, start, copies)
                 self._use_pause(before.end, start - self.paths.setup_slots(run, before), start)
             run = before
 
@@ -226,13 +215,7 @@ cdef class JobPrices(Adam):
         self._use_steps(0, IDLING, end, start)
 
     cdef void _use_steps(self, int rest, State state, int begin, int end) noexcept nogil:
-        cdef const Rest* own = &self.costs.pauses.rests[self.paths.machine, rest]
-        cdef int time
+        cdef int time, shape = self.paths.machine * self.costs.pauses.rests.shape[1] + rest
+        shape = self.arcs.shape[0] * self.arcs.shape[2] + shape * STATES + state
         for time in range(begin, end):
-            self._use(self.run_items + self.costs.pauses.item(own, state, time), 1)
-
-    cdef void _use(self, int64_t item, int copies) noexcept nogil:
-        cdef Py_ssize_t entry, row
-        for entry in range(self.first_load[item], self.first_load[item + 1]):
-            row = self.gauge_row[entry]
-            self.slope[self.first_gauge + row] += self.toll_scale[row] * copies * self.load[entry]
+            self.site.use(shape, time, 1)

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from touaco._bounds.batchings import Batchings
 from touaco._bounds.counting import least_batches
 from touaco._bounds.inequalities import confining_sets
 from touaco._bounds.kinds import Kinds
@@ -30,12 +31,15 @@ class JobRows:
     weight: Floats
     required: Floats
     rebate_row: Ints  # [group, job]: as in `Campaigns`; negative if it has none
+    batchings: Batchings
     usual: float  # what a job costs
     cold_start: Floats
 
     @classmethod
-    def of(cls, problem: Problem, kinds: Kinds, least_time: int, cost: float) -> Self:
-        """At first, the jobs share a plan's `cost` by the room and the time that they take."""
+    def of(cls, problem: Problem, kinds: Kinds, least_time: int, cost: float, arcs: int) -> Self:
+        """At first, the jobs share a plan's `cost` by the room and the time that they take. The
+        batchings get so many `arcs` at most.
+        """
         bulk = (problem.size + 0.01 * problem.capacity.max()) * problem.duration
         usual = max(abs(cost) / problem.jobs, problem.precision.spread) or 1
         row, scale = _rows_of_jobs(problem), usual * np.sqrt(bulk / bulk.mean())
@@ -46,7 +50,8 @@ class JobRows:
         rebate_row = _rebate_rows(problem, kinds)
         others = np.zeros(len(trends) + len(required) + rebate_row.max() + 1)
         cold_start = np.append(start, others)
-        return cls(row, scale, trends, weight, required, rebate_row, usual, cold_start)
+        batchings = Batchings.of(problem, kinds, arcs)
+        return cls(row, scale, trends, weight, required, rebate_row, batchings, usual, cold_start)
 
     @property
     def rebate_scale(self) -> float:

@@ -2,7 +2,7 @@ cimport cython
 
 from touaco._bounds.campaigns cimport Campaigns
 from touaco._bounds.knapsacks cimport Knapsacks
-from touaco._problem.costs cimport Costs
+from touaco._problem.costs cimport Costs, Setup
 from touaco._problem.pauses cimport Way
 
 
@@ -29,7 +29,9 @@ cdef class Paths:
     # By layer x WAITS + the kind of wait.
     cdef list waits
     cdef size_t[::1] wait_addresses  # since a list cannot be read without the GIL
+    cdef unsigned char[::1] is_needed
     cdef Way[:, ::1] ready
+    cdef Setup[:, ::1] setups  # from NONE and each layer, to each layer
     cdef double[::1] offers, staying
     cdef double[::1] least  # by deadline
 

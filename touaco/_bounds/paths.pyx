@@ -12,6 +12,7 @@ import numpy as np
 from touaco._problem.waits import WAY
 
 _ENTRY = np.dtype([("cost", np.double), *[(at, np.intc) for at in ("end", "layer", "opens")]], True)
+_SETUP = np.dtype([("slots", np.intc), ("cost", np.double)], True)
 
 # A pause within a campaign; one after it; and that before a set-up, which shortens the changeover.
 cdef enum:
@@ -34,7 +35,9 @@ cdef class Paths:
         self.entries = np.zeros((layers, times), _ENTRY)
         self.waits = [Waits(costs) for _ in range(WAITS * layers)]
         self.wait_addresses = np.array([<size_t><void*>each for each in self.waits], np.uintp)
+        self.is_needed = np.zeros(WAITS * layers, np.uint8)
         self.ready, self.least = np.zeros((WAITS * layers, times), WAY), np.zeros(times)
+        self.setups = np.zeros((layers + 1, layers), _SETUP)
         self.offers, self.staying = np.zeros(len(kinds.family)), np.zeros(layers)
 
     cdef void walk(
@@ -47,6 +50,7 @@ cdef class Paths:
         self.layers = self.ended.shape[0] if self.has_setups else 1
         self.knapsacks.begin(price, machine, self.capacity[group])
         self.knapsacks.work += self.campaigns.price(self.has_setups, deadline)
+        _look_up_setups(self)
         for layer in range(self.layers):
             self.ended[layer, 0] = self.closed[layer, 0] = self.staying[layer] = INFINITY
             _begin_waits(self, layer, deadline)
@@ -105,9 +109,12 @@ cdef void _end(
 
 
 cdef void _begin_waits(Paths paths, int layer, int deadline) noexcept nogil:
-    cdef int wait, pause
+    cdef int wait, pause, after
     cdef const double* ends
     for wait in range(WAITS):
+        paths.is_needed[WAITS * layer + wait] = wait == GOING_ON
+        for after in range(paths.layers):
+            paths.is_needed[WAITS * layer + wait] |= wait == _wait_to_open(paths, layer, after)
         pause, ends = paths.costs.least_pause(paths.machine), &paths.closed[layer, 0]
         if wait == GOING_ON:
             pause, ends = pause - _setup(paths, layer, layer).slots, &paths.ended[layer, 0]
@@ -121,16 +128,13 @@ cdef void _begin_waits(Paths paths, int layer, int deadline) noexcept nogil:
 cdef void _enter(Paths paths, int time) noexcept nogil:
     """The cheapest ways to a start at this time."""
     cdef int machine = paths.machine, before, after, wait
-    cdef bint has_two = paths.has_setups and paths.costs.least_pause(machine) > 0
     cdef Setup setup
     cdef Entry best
     cdef double opening
     for before in range(paths.layers):
-        _wait(paths, before, GOING_ON, time)
-        if paths.has_setups or paths.has_campaigns:
-            _wait(paths, before, CLOSED, time)
-        if has_two:
-            _wait(paths, before, SETTING_UP, time)
+        for wait in range(WAITS):
+            if paths.is_needed[WAITS * before + wait]:
+                _wait(paths, before, wait, time)
     for after in range(paths.layers):
         opening = paths.campaigns.opening[after, time]
         best = Entry(opening, NONE, NONE, True)
@@ -139,10 +143,18 @@ cdef void _enter(Paths paths, int time) noexcept nogil:
             setup = _setup(paths, before, after)
             if before == after:
                 _consider(paths, &best, before, GOING_ON, setup, time, 0)
-            if before != after or (paths.has_campaigns and not paths.has_setups):
-                wait = SETTING_UP if has_two and setup.slots else CLOSED
+            if (wait := _wait_to_open(paths, before, after)) != GOING_ON:
                 _consider(paths, &best, before, wait, setup, time, opening)
         paths.entries[after, time] = best
+
+
+cdef inline int _wait_to_open(Paths paths, int before, int after) noexcept nogil:
+    """The wait before a new campaign; GOING_ON if there can be none."""
+    if before == after:
+        return CLOSED if paths.has_campaigns and not paths.has_setups else GOING_ON
+    if _setup(paths, before, after).slots and paths.costs.least_pause(paths.machine):
+        return SETTING_UP
+    return CLOSED
 
 
 cdef inline void _wait(Paths paths, int layer, int wait, int time) noexcept nogil:
@@ -176,12 +188,19 @@ cdef inline void _consider(
 
 cdef inline Setup _setup(Paths paths, int before, int after) noexcept nogil:
     """From one layer, or from NONE, to another."""
-    if not paths.has_setups:
-        return Setup(0, 0)
-    cdef int family = paths.costs.last_family[paths.machine]
-    if before != NONE:
-        family = paths.family[paths.first_of_family[before]]
-    return paths.costs.setup(paths.machine, family, paths.family[paths.first_of_family[after]])
+    return paths.setups[before + 1, after]
+
+
+cdef void _look_up_setups(Paths paths) noexcept nogil:
+    cdef int before, after, family = paths.costs.last_family[paths.machine]
+    paths.setups[0, 0] = paths.setups[1, 0] = Setup(0, 0)
+    for before in range(NONE, paths.layers if paths.has_setups else NONE):
+        if before != NONE:
+            family = paths.family[paths.first_of_family[before]]
+        for after in range(paths.layers):
+            paths.setups[before + 1, after] = paths.costs.setup(
+                paths.machine, family, paths.family[paths.first_of_family[after]]
+            )
 
 
 cdef int _longest_setup(Paths paths, int before) noexcept nogil:

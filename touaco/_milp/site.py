@@ -25,12 +25,10 @@ class Draws:
             self.listed.append((columns, begins, slots, power))
 
     def add_runs(self, problem: Problem, runs: Runs) -> None:
-        ovens, kind, done = problem.ovens, runs.kind, 0
-        recipe = ovens.recipe[(NO_FAMILY if kind.family is None else kind.family) + 1]
-        for until, power in ovens.steps[ovens.profile[kind.machines[0], recipe] :].tolist():
-            self.add(runs.columns, runs.starts + done, min(until, kind.length) - done, power)
-            if (done := until) >= kind.length:
-                break
+        kind = runs.kind
+        family = NO_FAMILY if kind.family is None else kind.family
+        for begin, end, power in problem.ovens.run_steps(kind.machines[0], family, kind.length):
+            self.add(runs.columns, runs.starts + begin, end - begin, power)
 
 
 def site_entries(problem: Problem) -> int:
@@ -72,14 +70,14 @@ def add_lone_peaks(
 def _add_ceilings(program: Program, site: SiteGrid, power: Longs, most: float) -> Longs:
     prices = np.tile(site.charges[PEAKS], site.months)
     rises = program.columns(len(prices), most, prices, whole=False).reshape(site.months, -1)
+    gauge, slot, share = site.overlaps
     for ceiling in range(len(site.charges)):
         binding = np.flatnonzero(site.free[:, ceiling] < most)
         free = site.free[binding, ceiling].clip(0)
         rows = program.rows(len(binding), upper=free + site.slack * (ceiling == LIMIT))
-        for row, (begin, end, scale) in zip(rows, site.gauges[binding].tolist(), strict=True):
-            slots = np.arange(int(begin), min(int(np.ceil(end)), len(power)))
-            shares = np.minimum(slots + 1, end) - np.maximum(slots, begin)
-            program.put(row, power[slots], shares * scale)
+        is_binding = np.isin(gauge, binding)
+        own = rows[np.searchsorted(binding, gauge[is_binding])]
+        program.put(own, power[slot[is_binding]], share[is_binding])
         if ceiling != LIMIT:
             program.put(rows, rises[site.month[binding], ceiling - 1], -1)
     return rises

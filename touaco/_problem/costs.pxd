@@ -3,7 +3,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from touaco._problem.meter cimport Sum, per_kw
-from touaco._problem.pauses cimport Pauses, Rest
+from touaco._problem.pauses cimport COOLING, Pauses
 
 # For a family, and for the end of the batch before an oven's first.
 cdef enum:
@@ -101,8 +101,9 @@ cdef class Costs:
 
     cdef inline double shutdown(self, int machine, int end) noexcept nogil:
         """The cool-down after an oven's last batch, or NONE if it has none."""
-        if not self.has_links or (end == NONE and not self.pauses.starts_warm[machine]):
+        if not self.pauses.rest_count[machine] or (
+            end == NONE and not self.pauses.starts_warm[machine]
+        ):
             return 0
-        cdef const Rest* off = &self.pauses.rests[machine, 0]
         end = max(end, self.pauses.since[machine])
-        return self.pauses.cooling(off, end) if end + off.cool < self.meter.shape[0] else INFINITY
+        return self.pauses.step(&self.pauses.rests[machine, 0], COOLING, end)

@@ -46,6 +46,11 @@ cdef class Costs:
         for machine in np.flatnonzero(ovens.rest_count):
             self.first_ready[machine] = np.isinf(self.pauses.firsts[machine]).sum()
 
+    @property
+    def pause_steps(self):
+        """As `Pauses.step_costs`, up to the last machine that rests."""
+        return self.pauses.step_costs
+
     def energy(self, begin, end):
         """What one kW costs."""
         return _price(self, ENERGY, begin, end)

@@ -61,3 +61,23 @@ cdef class Loads:
     cdef void stress_excesses(self, double gain) noexcept nogil
     cdef void commit(self) noexcept nogil
     cdef void undo(self) noexcept nogil
+
+    cdef inline double surplus(self, int slot, double power) noexcept nogil:
+        """What the site adds to the cost of so many kW in a slot. It never falls with more."""
+        return self.shared_surplus(slot, power, 1)
+
+    cdef inline double own_surplus(self, int slot, double power) noexcept nogil:
+        """The least of that for one oven. Ovens raise each other's cost beyond the surplus, but
+        may all share the cost within it.
+        """
+        return self.shared_surplus(slot, power, 1.0 / self.costs.pauses.rest_count.shape[0])
+
+    cdef inline double shared_surplus(self, int slot, double power, double share) noexcept nogil:
+        cdef double cost = 0
+        cdef const Piece* piece
+        cdef int index
+        for index in range(self.first_piece[slot], self.first_piece[slot + 1]):
+            piece = &self.pieces[index]
+            cost += share * piece.below * min(power, piece.surplus)
+            cost += piece.above * max(power - piece.surplus, 0.0)
+        return cost

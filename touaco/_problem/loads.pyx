@@ -44,7 +44,7 @@ cdef class Loads:
         cdef double cost = 0
         cdef int slot
         for slot in range(self.first_piece.shape[0] - 1):
-            cost += _surplus_cost(self, slot, self.load[self.gauges.shape[0] + slot])
+            cost += self.surplus(slot, self.load[self.gauges.shape[0] + slot])
         return cost
 
     def add_all(self, const int[:, ::1] rows):
@@ -61,8 +61,8 @@ cdef class Loads:
     def alone(self, starts, int machine, int length, int family=NONE, power=None):
         """What a run, or else a steady `power`, does at each start if nothing else draws.
 
-        Returns the gauges and their loads by [start, place], the least that the site costs it
-        beside other ovens by start, and what the surplus saves it by [start, slot from there].
+        Returns the gauges and their loads by [start, place], and by start the least that the site
+        costs it beside other ovens.
         """
         firsts, starts = np.asarray(self.first_gauge)[starts], np.asarray(starts, np.intc)
         lasts = np.searchsorted(self.site.gauges["begin"], starts + length)
@@ -71,11 +71,10 @@ cdef class Loads:
         cdef const int64_t[:, ::1] gauge = places
         cdef double[:, ::1] loads = np.zeros(places.shape)
         cdef double[::1] costs = np.zeros(len(starts))
-        cdef double[:, ::1] saved = np.zeros((len(starts), length))
         cdef Draw draw = Draw(machine, family, NONE, 0, 0, length, Choice(STAYS_READY, -1, -1))
         cdef bint is_run = power is None
         cdef double steady = power or 0
-        cdef Py_ssize_t at, place
+        cdef Py_ssize_t at, place, slot
         with nogil:
             for at in range(begins.shape[0]):
                 draw.start = begins[at]
@@ -86,10 +85,10 @@ cdef class Loads:
                 for place in range(gauge.shape[1]):
                     if gauge[at, place] < self.gauges.shape[0]:
                         loads[at, place] = self.load[gauge[at, place]]
-                for place in range(length):
-                    costs[at] += _least_cost(self, draw.start + place, &saved[at, place])
+                for slot in range(draw.start, draw.start + length):
+                    costs[at] += self.own_surplus(slot, self.load[self.gauges.shape[0] + slot])
                 self.undo()
-        return places.clip(max=self.gauges.shape[0] - 1), loads.base, costs.base, saved.base
+        return places.clip(max=self.gauges.shape[0] - 1), loads.base, costs.base
 
     cdef double add(self, int begin, int end, double power, bint for_good) noexcept nogil:
         """What so many kW more in these slots add to the site's cost."""
@@ -113,7 +112,7 @@ cdef class Loads:
         for slot in range(begin, end if self.first_piece[begin] < self.first_piece[end] else begin):
             if self.first_piece[slot] < self.first_piece[slot + 1]:
                 old = self.load[gauges + slot]
-                cost += _surplus_cost(self, slot, old + power) - _surplus_cost(self, slot, old)
+                cost += self.surplus(slot, old + power) - self.surplus(slot, old)
                 if for_good:
                     _set(self, gauges + slot, old + power)
                 self.work += 1
@@ -204,27 +203,3 @@ cdef inline double _penalty(Loads loads, Py_ssize_t gauge, double load) noexcept
         if load > loads.room[gauge, ceiling]:
             cost += loads.weight[ceiling] * (load - loads.room[gauge, ceiling] + loads.step)
     return cost * loads.stress[gauge]
-
-
-cdef inline double _surplus_cost(Loads loads, int slot, double load) noexcept nogil:
-    cdef double cost = 0
-    cdef const Piece* piece
-    cdef int index
-    for index in range(loads.first_piece[slot], loads.first_piece[slot + 1]):
-        piece = &loads.pieces[index]
-        cost += piece.below * min(load, piece.surplus)
-        cost += piece.above * max(load - piece.surplus, 0.0)
-    return cost
-
-
-cdef double _least_cost(Loads loads, int slot, double* saved) noexcept nogil:
-    """Ovens raise each other's cost beyond the surplus, but may all share the cost within it."""
-    cdef double cost = 0, within, power = loads.load[loads.gauges.shape[0] + slot]
-    cdef const Piece* piece
-    cdef int index, ovens = loads.costs.pauses.rest_count.shape[0]
-    for index in range(loads.first_piece[slot], loads.first_piece[slot + 1]):
-        piece = &loads.pieces[index]
-        within = min(power, piece.surplus)
-        cost += piece.below * within / ovens + piece.above * (power - within)
-        saved[0] += piece.above * within
-    return cost

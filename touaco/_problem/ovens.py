@@ -1,6 +1,6 @@
 """What the ovens draw, and how they rest and are set up, as arrays."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Self
@@ -143,6 +143,14 @@ class Ovens:
         """[machine, any]: all that it may draw between runs."""
         phases = [self.rests[name] for name in ("cool_power", "power", "warm_power")]
         return np.column_stack([self.idle_power, *phases])
+
+    def run_steps(self, machine: int, family: int, length: int) -> Iterator[tuple[int, int, float]]:
+        """Where each step of a run begins and ends, in slots from its start, and its power."""
+        done = 0
+        for until, power in self.steps[self.profile[machine, self.recipe[family + 1]] :].tolist():
+            yield done, min(until, length), power
+            if (done := until) >= length:
+                break
 
     def pause_steps(self, machine: int, rest: int) -> list[tuple[int, float]]:
         """The slots and the power of a step in each state: idling, cooling, resting and warming."""

@@ -54,8 +54,12 @@ cdef class Pauses:
     cdef double[:, :, ::1] short  # [machine, end, slots]
     cdef double[:, :, :, ::1] blocks  # [machine, rest, block, from state x to state]
     cdef int leaves
-    # By `item`, on top of its energy. Only in a bound's own copy, and not in `short` and `blocks`.
-    cdef const double* tolls
+    # [machine, rest, state, begin]: what a cool-down, a warm-up or a slot of another state costs.
+    # Idling counts with rest 0. A bound's own copy may have tolls in them, which `short` and
+    # `blocks` do not know.
+    cdef readonly object step_costs
+    cdef const double* steps
+    cdef bint is_tolled
 
     cdef double long(self, int machine, int end, int ready) noexcept nogil
     cdef Ways across(self, int machine, int rest, int begin, int end) noexcept nogil
@@ -68,47 +72,34 @@ cdef class Pauses:
             return self.short[machine, end, ready - end]
         return self.long(machine, end, ready)
 
-    cdef inline Py_ssize_t item(self, const Rest* rest, State state, int begin) noexcept nogil:
-        """A cool-down, a warm-up, or one slot of another state. Idling counts with rest 0."""
-        return ((rest - &self.rests[0, 0]) * STATES + state) * self.meter.shape[0] + begin
+    cdef inline double step(self, const Rest* rest, State state, int begin) noexcept nogil:
+        """The rest must be one of `rests`, not a copy."""
+        cdef Py_ssize_t row = (rest - &self.rests[0, 0]) * STATES + state
+        return self.steps[row * self.meter.shape[0] + begin]
 
-    cdef inline double toll(self, const Rest* rest, State state, int begin, int end) noexcept nogil:
-        cdef double toll = 0
-        cdef int slot
-        for slot in range(begin, end):
-            toll += self.tolls[self.item(rest, state, slot)]
-        return toll
+    cdef inline double idle_slot(self, int machine, int slot) noexcept nogil:
+        return self.step(&self.rests[machine, 0], IDLING, slot)
 
     cdef inline double idle(self, int machine, int begin, int end) noexcept nogil:
-        cdef double cost = self.idle_power[machine] * per_kw(&self.meter[0], begin, end)
-        return cost + self.toll(&self.rests[machine, 0], IDLING, begin, end) if self.tolls else cost
-
-    cdef inline double resting(self, const Rest* rest, int begin, int end) noexcept nogil:
-        cdef double cost = rest.power * per_kw(&self.meter[0], begin, end)
-        return cost + self.toll(rest, RESTING, begin, end) if self.tolls else cost
-
-    cdef inline double cooling(self, const Rest* rest, int begin) noexcept nogil:
-        cdef double cost = rest.cool_power * per_kw(&self.meter[0], begin, begin + rest.cool)
-        return cost + self.tolls[self.item(rest, COOLING, begin)] if self.tolls else cost
-
-    cdef inline double warming(self, int machine, const Rest* rest, int begin) noexcept nogil:
-        if self.clear[self.calendar[machine], begin + rest.warm] < rest.warm:
-            return INFINITY
-        cdef double cost = rest.warm_power * per_kw(&self.meter[0], begin, begin + rest.warm)
-        return cost + self.tolls[self.item(rest, WARMING, begin)] if self.tolls else cost
+        cdef double cost = 0
+        cdef int slot
+        if not self.is_tolled:
+            return self.idle_power[machine] * per_kw(&self.meter[0], begin, end)
+        for slot in range(begin, end):
+            cost += self.idle_slot(machine, slot)
+        return cost
 
     cdef inline void wait(self, int machine, const Rest* rest, Ways* ways, int at) noexcept nogil:
         """Spend one more slot in each state."""
-        ways.before.cost += self.idle(machine, at, at + 1)
-        at += rest.cool
-        ways.during.cost += self.resting(rest, at, at + 1)
-        at += rest.warm
-        ways.after.cost += self.idle(machine, at, at + 1)
+        ways.before.cost += self.idle_slot(machine, at)
+        ways.during.cost += self.step(rest, RESTING, at + rest.cool)
+        ways.after.cost += self.idle_slot(machine, at + rest.cool + rest.warm)
 
-    cdef inline void switch(self, int machine, const Rest* rest, Ways* ways, int at) noexcept nogil:
+    cdef inline void switch(self, const Rest* rest, Ways* ways, int at) noexcept nogil:
         """Go on to the next state, where that is cheaper than having been in it."""
-        keep_cheaper(&ways.during, ways.before.cost + self.cooling(rest, at), ways.before.since)
-        cdef double cost = ways.during.cost + self.warming(machine, rest, at + rest.cool)
+        cdef double cost = ways.before.cost + self.step(rest, COOLING, at)
+        keep_cheaper(&ways.during, cost, ways.before.since)
+        cost = ways.during.cost + self.step(rest, WARMING, at + rest.cool)
         if cost <= ways.after.cost:
             ways.after = Way(cost, ways.during.since, at)
 

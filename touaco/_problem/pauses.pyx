@@ -31,10 +31,14 @@ cdef class Pauses:
         self.leaves = slots // LEAF
         self.firsts, self.short = np.zeros((rows, slots + 1)), np.zeros((rows, slots + 1, width))
         self.blocks = np.zeros((rows, self.rests.shape[1], 2 * self.leaves, 9))
+        self.step_costs = np.zeros((rows, self.rests.shape[1], STATES, slots + 1))
+        cdef double[:, :, :, ::1] steps = self.step_costs
         cdef int machine, rest, end
         for machine in resting:
+            self.steps = &steps[0, 0, 0, 0]
             with nogil:
                 for rest in range(self.rest_count[machine]):
+                    _fill_steps(self, machine, rest, steps[machine, rest])
                     _fill_blocks(self, machine, rest)
                 for end in range(self.short.shape[1] if self.short.shape[2] else 0):
                     _fill_from(self, machine, end, self.short[machine, end])
@@ -54,7 +58,7 @@ cdef class Pauses:
         cdef const Rest* own = &self.rests[machine, rest]
         cdef Ways ways = ways_of(0, INFINITY, INFINITY)
         cdef int block, slots
-        self.switch(machine, own, &ways, begin)
+        self.switch(own, &ways, begin)
         while begin < end:
             if begin % LEAF or begin + LEAF > end:
                 _step(self, machine, own, &ways, begin)
@@ -92,18 +96,37 @@ cdef class Pauses:
                 if at > end:
                     self.wait(machine, rest, &ways, at - 1)
                 ways.before.since = at
-                self.switch(machine, rest, &ways, at)
+                self.switch(rest, &ways, at)
             if ways.after.cost < cost:
                 cost = ways.after.cost
                 choice = Choice(index, ways.after.since, ways.after.warmed + rest.cool)
         return choice
 
 
+cdef void _fill_steps(Pauses pauses, int machine, int index, double[:, ::1] steps) noexcept nogil:
+    cdef const Rest* rest = &pauses.rests[machine, index]
+    cdef const int* clear = &pauses.clear[pauses.calendar[machine], 0]
+    cdef int begin, times = steps.shape[1]
+    steps[:, :] = INFINITY
+    for begin in range(times - 1):
+        steps[<int>IDLING, begin] = pauses.idle(machine, begin, begin + 1)
+        steps[<int>RESTING, begin] = rest.power * per_kw(&pauses.meter[0], begin, begin + 1)
+    for begin in range(max(times - rest.cool, 0)):
+        steps[<int>COOLING, begin] = rest.cool_power * per_kw(
+            &pauses.meter[0], begin, begin + rest.cool
+        )
+    for begin in range(max(times - rest.warm, 0)):
+        if clear[begin + rest.warm] >= rest.warm:
+            steps[<int>WARMING, begin] = rest.warm_power * per_kw(
+                &pauses.meter[0], begin, begin + rest.warm
+            )
+
+
 cdef inline void _step(
     Pauses pauses, int machine, const Rest* rest, Ways* ways, int at
 ) noexcept nogil:
     pauses.wait(machine, rest, ways, at)
-    pauses.switch(machine, rest, ways, at + 1)
+    pauses.switch(rest, ways, at + 1)
 
 
 cdef inline Ways _through(const Ways* ways, const double* block) noexcept nogil:
@@ -145,7 +168,7 @@ cdef void _fill_from(Pauses pauses, int machine, int end, double[::1] costs) noe
     cdef const Rest* rest
     cdef Ways ways
     for slots in range(count):
-        if slots and pauses.tolls:  # `idle` then looks at each of its slots
+        if slots and pauses.is_tolled:  # `idle` then looks at each of its slots
             costs[slots] = costs[slots - 1] + pauses.idle(machine, end + slots - 1, end + slots)
         else:
             costs[slots] = pauses.idle(machine, end, end + slots)
@@ -154,7 +177,7 @@ cdef void _fill_from(Pauses pauses, int machine, int end, double[::1] costs) noe
         for slots in range(count - rest.cool - rest.warm):
             if slots:
                 pauses.wait(machine, rest, &ways, end + slots - 1)
-            pauses.switch(machine, rest, &ways, end + slots)
+            pauses.switch(rest, &ways, end + slots)
             costs[slots + rest.cool + rest.warm] = min(
                 costs[slots + rest.cool + rest.warm], ways.after.cost
             )
@@ -169,8 +192,8 @@ cdef int _first_warm_up(Pauses pauses, int machine, int ready, double* costs) no
         if time >= since + rest.warm:
             begin = time - rest.warm
             cost += pauses.idle(machine, max(time - 1, since), time)
-            rested += pauses.resting(rest, max(begin - 1, since), begin)
-            fresh = rested + pauses.warming(machine, rest, begin)
+            rested += pauses.step(rest, RESTING, begin - 1) if begin > since else 0
+            fresh = rested + pauses.step(rest, WARMING, begin)
             if fresh <= cost:
                 cost, best = fresh, begin
         if costs != NULL:

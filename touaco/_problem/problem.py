@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import Floats, Ints, Longs
+from touaco._model.arrays import Flags, Floats, Ints, Longs
 from touaco._model.clock import HOUR, describe_moment, seconds
 from touaco._model.instance import Instance
 from touaco._problem.costs import Costs
@@ -164,6 +164,13 @@ class Problem:
         starts = np.arange(release, due - length + 1)
         starts = starts[self.room[self.calendar[machine], starts] >= length]
         return starts, self.costs.runs(machine, starts, starts + length, family)
+
+    def may_share(self, one: Longs, other: Longs) -> Flags:
+        """Whether the windows and longest durations of two jobs allow them one batch."""
+        length = np.maximum(self.duration[one], self.duration[other])
+        end = np.maximum(self.release[one], self.release[other]) + length
+        longest = np.minimum(self.max_duration[one], self.max_duration[other])
+        return (length <= longest) & (end <= np.minimum(self.due[one], self.due[other]))
 
     def hours(self, slots: int) -> float:
         return slots * self.slot / HOUR

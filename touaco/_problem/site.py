@@ -1,6 +1,7 @@
 """The site on the grid: what the ovens may draw in each interval, and what surplus is worth."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -85,6 +86,16 @@ class SiteGrid:
         """By gauge."""
         begin, end = self.gauges["begin"], self.gauges["end"]
         return np.asarray((end - begin == 1) & (begin % 1 == 0))
+
+    @cached_property
+    def overlaps(self) -> tuple[Longs, Longs, Floats]:
+        """Pairs of a gauge and a slot, and what a kW in that slot adds to that gauge."""
+        begin, end = self.gauges["begin"], self.gauges["end"].clip(max=len(self.price))
+        counts = (np.ceil(end) - np.floor(begin)).astype(np.int64)
+        gauge = np.repeat(np.arange(len(counts)), counts)
+        slot = np.arange(len(gauge)) + (begin.astype(np.int64) - counts.cumsum() + counts)[gauge]
+        shared = np.minimum(slot + 1, end[gauge]) - np.maximum(slot, begin[gauge])
+        return gauge, slot, shared * self.gauges["scale"][gauge]
 
     def limit_only(self) -> Floats:
         """As `rises`: none above the limit, and any above the peaks."""

@@ -40,7 +40,7 @@ cdef class Waits:
         cdef int time = self.time, end = time - self.least, index
         cdef Ways* ways
         if time > self.first:
-            self.ready.cost += self.pauses.idle(self.machine, time - 1, time)
+            self.ready.cost += self.pauses.idle_slot(self.machine, time - 1)
         if self.first <= end <= self.last:
             keep_cheaper(
                 &self.ready,
@@ -72,4 +72,4 @@ cdef inline void _advance_rest(Waits waits, int index, Ways* ways) noexcept nogi
         keep_cheaper(&ways.before, cost + fresh.before.cost, end)
         keep_cheaper(&ways.during, cost + fresh.during.cost, end)
         keep_cheaper(&ways.after, cost + fresh.after.cost, end)
-    waits.pauses.switch(waits.machine, rest, ways, at)
+    waits.pauses.switch(rest, ways, at)

@@ -8,7 +8,9 @@ from libc.math cimport INFINITY
 
 from touaco._problem.costs cimport NONE
 from touaco._problem.meter cimport per_kw
-from touaco._problem.pauses cimport STAYS_READY, Choice, Rest, Way, Ways, keep_cheaper, ways_of
+from touaco._problem.pauses cimport (
+    STAYS_READY, WARMING, Choice, Rest, Way, Ways, keep_cheaper, ways_of
+)
 from touaco._runtime.random cimport below
 from touaco._search.solution cimport Batch
 
@@ -164,12 +166,14 @@ cdef Choice _best_beside_others(Loads loads, const Draw* draw) noexcept nogil:
     cdef double idle = loads.costs.pauses.idle_power[machine], cost
     cdef double least = INFINITY if is_off else _cost(loads, end, draw.ready - end, idle)
     cdef Choice choice = Choice(STAYS_READY, NONE, NONE)
+    cdef const Rest* own
     cdef Rest rest
     cdef Ways ways
     for index in range(loads.costs.pauses.rest_count[machine]):
         if is_off and index != loads.costs.pauses.first_rest[machine]:
             continue
-        rest, ways = loads.costs.pauses.rests[machine, index], ways_of(0, INFINITY, INFINITY)
+        own = &loads.costs.pauses.rests[machine, index]
+        rest, ways = own[0], ways_of(0, INFINITY, INFINITY)
         if is_off:
             rest.cool, ways.during = 0, Way(0, NONE, 0)
         for at in range(end, draw.ready - rest.cool - rest.warm + 1):
@@ -181,7 +185,7 @@ cdef Choice _best_beside_others(Loads loads, const Draw* draw) noexcept nogil:
                 ways.before.cost += _cost(loads, at - 1, 1, idle) if at > end else 0
                 cost = ways.before.cost + _cost(loads, at, rest.cool, rest.cool_power)
                 keep_cheaper(&ways.during, cost, at)
-            cost = ways.during.cost + loads.costs.pauses.warming(machine, &rest, warming)
+            cost = ways.during.cost + loads.costs.pauses.step(own, WARMING, warming)
             if cost <= ways.after.cost and cost < INFINITY:
                 cost += loads.add(warming, warming + rest.warm, rest.warm_power, False)
                 if cost <= ways.after.cost:

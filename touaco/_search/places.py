@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from touaco._bounds.shares import Levels
 from touaco._model.arrays import Floats, Ints, Longs
 from touaco._problem.problem import Problem
 from touaco._runtime.stop import Stop
+from touaco._search.shares import shares_of_room
 
 MAX_GROUPS = 64  # a word holds a job's choice of them
 _MAX_SUMS = 4_000_000
@@ -96,9 +96,7 @@ def _site_shares(
     site, shape = problem.site, (len(machine), slots + 1)
     if site is None or rises is None:
         return np.zeros(shape), np.zeros(shape)
-    group, slot = np.indices(shape).reshape(2, -1)
     gauge = np.searchsorted(site.gauges["begin"], np.arange(slots + 1), side="right") - 1
-    room, power = site.room(rises)[gauge.clip(0)], problem.ovens.run_powers[1][machine][group]
-    levels = Levels(group, slot, power, copies.astype(np.int64), np.ones(slots + 1, dtype=bool))
-    penalty = (power > room[slot]).reshape(shape) * problem.precision.usual
-    return levels.shares(room)[0].reshape(shape), penalty.cumsum(axis=1) - penalty
+    room, power = site.room(rises)[gauge.clip(0)], problem.ovens.run_powers[1][machine]
+    penalty = (power[:, None] > room) * problem.precision.usual
+    return shares_of_room(power, copies, room), penalty.cumsum(axis=1) - penalty

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import GOLDEN, Flags, Floats, Ints, Longs
+from touaco._model.arrays import GOLDEN, Floats, Ints
 from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
 from touaco._runtime.stop import Stop
@@ -85,7 +85,7 @@ class Rebatching:
         distance = np.minimum(0.6 * size, _REACH) * turns * (1 + np.abs(turns)) / 2 + np.sign(turns)
         rank = np.argsort(order)[:, None] - first + distance.astype(int)
         others = order[first + rank.clip(0, size - 1)]
-        suits = (rank >= 0) & (rank < size) & _may_share(problem, jobs[:, None], others)
+        suits = (rank >= 0) & (rank < size) & problem.may_share(jobs[:, None], others)
         suits[:, 0], others[:, 0] = True, jobs
         suitable = np.take_along_axis(others, np.argsort(~suits, axis=1, kind="stable"), axis=1)
         chosen = np.arange(_PARTNERS) % suits.sum(axis=1, keepdims=True)
@@ -99,13 +99,6 @@ def fit_in(problem: Problem, solution: Solution, deadline: int, work: int, stop:
         not reduce_lateness(solution, deadline, work, heat, stop, keep_batches=keep)[0]
         for keep in (True, False)
     )
-
-
-def _may_share(problem: Problem, one: Longs, other: Longs) -> Flags:
-    length = np.maximum(problem.duration[one], problem.duration[other])
-    end = np.maximum(problem.release[one], problem.release[other]) + length
-    longest = np.minimum(problem.max_duration[one], problem.max_duration[other])
-    return (length <= longest) & (end <= np.minimum(problem.due[one], problem.due[other]))
 
 
 def _cargo(problem: Problem, places: Places, batches: Batches, deadline: int) -> NDArray[np.void]:

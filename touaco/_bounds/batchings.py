@@ -1,0 +1,99 @@
+"""All ways to split each family's jobs into whole batches, as the paths of a graph.
+
+A node is a set of jobs that are left, and an arc is a batch with the longest of them.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from touaco._bounds.full_batches import FullBatches
+from touaco._bounds.kinds import Kinds
+from touaco._model.arrays import Flags, Ints, Longs, Words
+from touaco._problem.problem import Problem
+
+_BITS = 64  # a word holds a set of jobs, or of groups
+_MAX_FAMILIES = 32
+_STEPS_PER_ARC = 400
+_LEAST_SHARE = 0.3  # of a family's jobs; fewer say no more than the counts of its batches
+_LEFT, _THEN, _GROUPS = range(3)  # the columns of a table of arcs; the last has their kinds
+
+
+@dataclass(frozen=True, eq=False)
+class Batchings:
+    """Arcs lead to lower nodes, and from node 0 there are none. A label is a kind of batch, with
+    the groups of machines that may run it.
+    """
+
+    roots: Ints  # the nodes with all jobs of a family, or with as many of its longest as can be
+    first_arc: Ints  # by node, and one more
+    target: Ints  # by arc, as is the next
+    label: Ints
+    kind: Ints  # by label, as are the next
+    groups: Words
+
+    @classmethod
+    def of(cls, problem: Problem, kinds: Kinds, most_arcs: int) -> Self:
+        """For the largest families. The smaller ones leave them the arcs that they do not need."""
+        order = np.lexsort((-problem.size, -problem.duration, problem.family))
+        members = np.split(order, np.bincount(problem.family).cumsum()[:-1])
+        families = sorted(members, key=len)[-_MAX_FAMILIES:] if len(kinds.machine) <= _BITS else []
+        roots, parts = [0], [np.empty((0, 4), np.uint64)]
+        for done, jobs in enumerate(families):
+            arcs = _for_longest(problem, kinds, jobs, most_arcs // (len(families) - done))
+            if arcs is not None:
+                sets = np.unique(arcs[:, :_GROUPS])
+                nodes = np.searchsorted(sets, arcs[:, :_GROUPS])
+                arcs[:, :_GROUPS] = np.where(nodes, roots[-1] + nodes, 0)
+                roots.append(roots[-1] + len(sets) - 1)
+                parts.append(arcs[np.argsort(nodes[:, _LEFT], kind="stable")])
+                most_arcs -= len(arcs)
+        left, then, groups, kind = np.concatenate(parts).T
+        choices, choice = np.unique(groups, return_inverse=True)
+        count = len(kinds.length)
+        labels, label = np.unique(choice * count + kind.astype(int), return_inverse=True)
+        return cls(
+            roots=np.array(roots[1:], np.int32),
+            first_arc=np.searchsorted(left.astype(int), np.arange(roots[-1] + 2)).astype(np.int32),
+            target=then.astype(np.int32),
+            label=label.astype(np.int32),
+            kind=(labels % count).astype(np.int32),
+            groups=choices[labels // count],
+        )
+
+
+def _for_longest(problem: Problem, kinds: Kinds, jobs: Longs, most_arcs: int) -> Words | None:
+    """The `_arcs` of as many of the first jobs as can be, by bisection."""
+    least, most = max(int(_LEAST_SHARE * len(jobs)), 2), min(len(jobs), _BITS)
+    best, count = None, least
+    while least <= most:
+        if (found := _arcs(problem, kinds, jobs[:count], most_arcs)) is None:
+            most = count - 1
+        else:
+            best, least = found, count + 1
+        count = (least + most + 1) // 2
+    return best
+
+
+def _arcs(problem: Problem, kinds: Kinds, jobs: Longs, most: int) -> Words | None:
+    """For jobs of one family, the longest first. None if there are too many, or no batching."""
+    groups = _bits(problem.eligible[jobs][:, kinds.machine] > 0)
+    conflicts = _bits(~problem.may_share(jobs[:, None], jobs))
+    size, capacity = problem.sizes.down[jobs], problem.capacity[kinds.machine]
+    batches = FullBatches(size, groups, conflicts, capacity, most, _STEPS_PER_ARC * most)
+    own = np.flatnonzero(kinds.family == problem.family[jobs[0]])
+    waiting, parts = _bits(np.ones((1, len(jobs)), dtype=bool)), []
+    for leader, kind in enumerate(own[np.searchsorted(kinds.length[own], problem.duration[jobs])]):
+        is_led = (waiting >> leader & 1) > 0
+        if (arcs := batches.led_by(leader, waiting[is_led])) is None:
+            return None
+        waiting = np.union1d(waiting[~is_led], arcs[:, _THEN])
+        parts.append(np.column_stack([arcs, np.full(len(arcs), kind, np.uint64)]))
+    return np.concatenate(parts) if len(waiting) else None
+
+
+def _bits(flags: Flags) -> Words:
+    """A word for each row."""
+    words: Words = (flags.astype(np.uint64) << np.arange(flags.shape[1], dtype=np.uint64)).sum(1)
+    return words
