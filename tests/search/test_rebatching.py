@@ -13,7 +13,7 @@ from touaco._search import rounds
 from touaco._search.annealers import Annealer, Renewing, Visit
 from touaco._search.places import Places
 from touaco._search.rebatch import Rebatcher
-from touaco._search.rebatching import Rebatching
+from touaco._search.rebatching import Rebatching, Renewal
 from touaco._solvers.prepare import prepare
 from touaco._study.shop import ShopClass
 
@@ -32,7 +32,9 @@ def test_its_plans_keep_every_rule():
         except NoScheduleError:
             continue
         rebatching = Rebatching(problem)
-        if rebatching.applies and rebatching.run(timing.solution, problem.slots, 200_000, Stop()):
+        if not rebatching.applies:
+            continue
+        if rebatching.run(timing.solution, problem.slots, 200_000, Stop()) is Renewal.ON_TIME:
             assert violations(problem, timing.solution.plan()) == ()
             made += 1
     assert made > 15
@@ -51,7 +53,9 @@ def test_it_leaves_a_plan_alone_if_the_work_does_not_pay_for_the_time_line():
     problem = prepare(SHOP)
     timing = first_timing(problem)
     before = timing.solution.plan()
-    assert Rebatching(problem).run(timing.solution, problem.slots, 1000, Stop()) is None
+    assert (
+        Rebatching(problem).run(timing.solution, problem.slots, 1000, Stop()) is Renewal.LEFT_ALONE
+    )
     assert (timing.solution.plan().start == before.start).all()
 
 
@@ -60,7 +64,7 @@ def test_nor_does_it_spread_more_batches_over_it_than_the_work_pays_for():
     problem = prepare(Instance(jobs, [Machine(2)], Series([1, 2] * 600), horizon=1200))
     solution, work = first_timing(problem).solution, 10**7
     assert Places.of(problem, problem.slots, work / 200, None, Stop()) is not None
-    assert Rebatching(problem).run(solution, problem.slots, work, Stop()) is None
+    assert Rebatching(problem).run(solution, problem.slots, work, Stop()) is Renewal.LEFT_ALONE
 
 
 def test_a_stop_ends_the_longest_annealing_and_leaves_the_plan_alone(monkeypatch):
@@ -68,7 +72,7 @@ def test_a_stop_ends_the_longest_annealing_and_leaves_the_plan_alone(monkeypatch
     solution = first_timing(problem).solution
     before = solution.plan()
     monkeypatch.setattr(module, "Rebatcher", lambda *given: stop.set() or Rebatcher(*given))
-    assert Rebatching(problem).run(solution, problem.slots, 10**17, stop) is None
+    assert Rebatching(problem).run(solution, problem.slots, 10**17, stop) is Renewal.LEFT_ALONE
     assert (solution.plan().start == before.start).all()
     assert Places.of(problem, problem.slots, 10**9, None, stop) is None
 

@@ -63,7 +63,7 @@ def test_pressing_lowers_the_peaks_of_a_deadline(monkeypatch):
     monkeypatch.setattr(visits, "_PRESSING", 1)
     high = walked(PROBLEM.site.limit_only(), 132).found()
     visitor = visitor_of(high)
-    visitor.deep(132, WORK, None, seeks_room=True)
+    assert visitor.seek_room(132, WORK)
     assert_sound(found := visitor.records.by(132), 132)
     assert PROBLEM.site.demand_cost(found.rises) < PROBLEM.site.demand_cost(high.rises) / 2
 
@@ -73,6 +73,6 @@ def test_advancing_brings_the_low_peaks_of_a_later_plan_to_a_deadline(monkeypatc
     high, late = walked(PROBLEM.site.limit_only(), 100), walked(LOW, PROBLEM.last_end)
     visitor = visitor_of(high.found(), late.found())
     assert late.found().makespan > 135
-    visitor.deep(135, WORK, None, seeks_room=True)
+    assert visitor.seek_room(135, WORK)
     assert_sound(found := visitor.records.by(135), 135)
     assert (found.rises <= LOW + 1e-6).all()

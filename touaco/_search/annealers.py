@@ -11,7 +11,7 @@ from touaco._runtime.stop import Stop
 from touaco._search.anneal import reduce_cost
 from touaco._search.heat import lump_heat, usual_heat
 from touaco._search.incumbents import band_for
-from touaco._search.rebatching import Rebatching, fit_in
+from touaco._search.rebatching import Rebatching, Renewal, fit_in
 from touaco._search.solution import Solution
 from touaco._search.timing import Timing
 
@@ -116,10 +116,10 @@ class Renewing(Placing):
 
     def anneal(self, timing: Timing, visit: Visit, goal: float, stop: Stop) -> bool:
         work = int(_REBATCHING_SHARE * visit.work)
-        is_on_time = self._rebatching.run(timing.solution, visit.deadline, work, stop)
-        if is_on_time is None:  # then only a high temperature leads to other batches
+        renewal = self._rebatching.run(timing.solution, visit.deadline, work, stop)
+        if renewal is Renewal.LEFT_ALONE:  # then only a high temperature leads to other batches
             return Annealer.anneal(self, timing, replace(visit, heat=2 * visit.heat), goal, stop)
-        if not is_on_time:
+        if renewal is Renewal.LATE:
             return False
         self._retime(timing, visit)
         return super().anneal(timing, replace(visit, work=visit.work - work), goal, stop)

@@ -1,6 +1,7 @@
 """New batches for a plan: they are annealed under tolls on oven time, and then fitted in."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +27,13 @@ _PARTNERS, _TRIES, _REACH = 48, 192, 150
 _MAX_JOBS = 20_000
 
 
+class Renewal(Enum):
+    ON_TIME = auto()
+    LATE = auto()
+    # Its batches hold too many jobs, the work does not pay for its time line, or it was stopped.
+    LEFT_ALONE = auto()
+
+
 @dataclass(frozen=True, eq=False)
 class Rebatching:
     problem: Problem
@@ -45,22 +53,18 @@ class Rebatching:
 
     def run(
         self, solution: Solution, deadline: int, work: int, stop: Stop, rises: Floats | None = None
-    ) -> bool | None:
-        """Give new batches to a solution that is on time; at a site, for these `SiteGrid.rises`.
-
-        False if it ends up late. None if it is left alone, since its batches hold too many jobs,
-        the work does not pay for its time line, or it is stopped.
-        """
+    ) -> Renewal:
+        """New batches for a solution that is on time; at a site, for these `SiteGrid.rises`."""
         problem, batches = self.problem, Batches(self.problem, solution.plan())
         sums = _TOLLING_SHARE * work * _SUMS_PER_WORK / len(_TEMPERATURES)
         places = Places.of(problem, deadline, sums / _FEWEST_TOLLINGS, rises, stop)
         if places is None or np.bincount(batches.number).max() > MAX_RIDERS:
-            return None
+            return Renewal.LEFT_ALONE
         cargo = _cargo(problem, places, batches, deadline)
         cells = ((cargo["due"] - cargo["release"]) >> places.stride).mean()
         spreading = len(batches.end) * cells * len(places.machine) / _PLACES_PER_SUM
         if spreading > sums / _FEWEST_TOLLINGS:
-            return None
+            return Renewal.LEFT_ALONE
         runs = problem.costs.runs(batches.machine, batches.start, batches.end, batches.family)
         scale = np.median(np.abs(runs)) * np.sqrt(len(runs) / problem.jobs)
         scale = max(scale, 2 * usual_heat(problem))
@@ -70,9 +74,10 @@ class Rebatching:
         rebatcher = Rebatcher(solution, places, cargo, self._partners, batches.number)
         batch, place = rebatcher.anneal(temperatures, scale * _COLD, moves, stop)
         if stop.is_set():
-            return None
+            return Renewal.LEFT_ALONE
         solution.load(_in_order(problem, batch, place))
-        return fit_in(problem, solution, deadline, work // 16, stop)
+        fits = fit_in(problem, solution, deadline, work // 16, stop)
+        return Renewal.ON_TIME if fits else Renewal.LATE
 
     @cached_property
     def _partners(self) -> Ints:

@@ -89,11 +89,10 @@ def hurry(
     attempts grow.
     """
     stride, allowed = max((fastest.makespan - goal) // 2, 1), work // 64
-    walker.take_work()
-    while work > 0 and fastest.makespan > goal and not walker.is_stopped:
+    end = walker.work + work
+    while (left := end - walker.work) > 0 and fastest.makespan > goal and not walker.is_stopped:
         if walker.start(fastest.plan, max(fastest.makespan - stride, goal), allowed):
-            walker.make_room(rises, min(allowed, work), stress)
-        work -= walker.take_work()
+            walker.make_room(rises, min(allowed, left), stress)
         if walker.has_room:
             yield (fastest := walker.found())
         elif stride > 1:

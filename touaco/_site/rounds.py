@@ -78,7 +78,6 @@ class SiteSearch:
     def _visit(self, deadlines: Longs, goal: Floats, work: int) -> None:
         """Up to the last point of the front by their gaps, and at the last deadline of all."""
         anew = self._rebatching.suffices and self._rounds % 2 == 0
-        rebatching = self._rebatching if anew else None
         count = max(work // ((2 if anew else 1) * _DEEP_WORK * self._problem.jobs) // 2 * 2, 2)
         inner = deadlines[
             : max(np.searchsorted(deadlines, self._records.makespans()[-1], side="right"), 1)
@@ -87,12 +86,19 @@ class SiteSearch:
         places = spread_by(np.append(gaps, _TAIL * gaps.sum()), count, self._rounds)
         chosen = np.append(inner, deadlines[-1])[places]
         chosen[-1] = deadlines[-1] if self._rounds % 2 else chosen[-1]
-        parts = np.array_split(chosen[::-1], min(_CHAINS, count))
+        parts, each = np.array_split(chosen[::-1], min(_CHAINS, count)), work // count
 
         def visit(chain: int, stream: int) -> Records:
             visitor = self._visitor(stream)
             for deadline in parts[chain].tolist():
-                visitor.deep(deadline, work // count, rebatching, self._rounds > _ROUGH_ROUNDS)
+                if self._control.stop.is_set():
+                    break
+                if self._rounds > _ROUGH_ROUNDS and visitor.seek_room(deadline, each):
+                    continue
+                if anew:
+                    visitor.rebatch(deadline, each, self._rebatching)
+                else:
+                    visitor.reheat(deadline, each)
             return visitor.records
 
         self._in_chains(visit, len(parts))

@@ -35,21 +35,16 @@ class Visitor:
         self._walker = Walker(problem, seed, stream, stop)
         self._draw = Random(seed << 64 | stream).random
 
-    def deep(
-        self, deadline: int, work: int, rebatching: Rebatching | None, seeks_room: bool
-    ) -> None:
-        """Seek lower peaks; or else cheaper energy, with new batches if there is a `rebatching`."""
-        best, choice = self.records.by(deadline), self._draw() if seeks_room else 1
-        if self._walker.is_stopped:
-            return
+    def seek_room(self, deadline: int, work: int) -> bool:
+        """Try for lower peaks. False if the lot falls against that, or there are none to lower."""
+        best, choice = self.records.by(deadline), self._draw()
         if choice < _ADVANCING and (later := self._worth_advancing(deadline)):
             self._advance(later[int(len(later) * self._draw() ** 4)], deadline, work)
         elif choice < _ADVANCING + _PRESSING and _ceilings_of(best).any():
             self._press(best, deadline, work)
-        elif rebatching is not None:
-            self._rebatch(best, deadline, work, rebatching)
         else:
-            self._reheat(best, deadline, work)
+            return False
+        return True
 
     def _worth_advancing(self, deadline: int) -> list[Found]:
         """The later plans; if this deadline's pays for its peaks, only those that pay less."""
@@ -68,13 +63,13 @@ class Visitor:
 
     def _press(self, best: Found, deadline: int, work: int) -> None:
         """Lower the peaks step by step, whatever the energy costs."""
-        walker, found, left = self._walker, best, _for_room(work)
-        walker.take_work()
-        while left > 0 and _ceilings_of(found).any() and not walker.is_stopped:
+        walker, found, end = self._walker, best, self._walker.work + _for_room(work)
+        while (
+            (left := end - walker.work) > 0 and _ceilings_of(found).any() and not walker.is_stopped
+        ):
             rises = self._lowered(_ceilings_of(found), trading=self._draw() < _TRADING)
             if walker.start(found.plan, deadline):
                 walker.make_room(rises, min(left, _for_room(work) // _ATTEMPTS))
-            left -= walker.take_work()
             if walker.has_room:
                 found = walker.found()
         if found is not best:
@@ -86,9 +81,10 @@ class Visitor:
             walker.cool(_ceilings_of(found), 3 * work // 5, 0.7 * top, top / 32, 8 * top)
             self.records.offer(walker.found())
 
-    def _reheat(self, best: Found, deadline: int, work: int) -> None:
-        """Under the same ceilings, or new ones."""
+    def reheat(self, deadline: int, work: int) -> None:
+        """Seek cheaper energy under the same ceilings, or new ones."""
         walker, records, top = self._walker, self.records, self._top
+        best = records.by(deadline)
         if not walker.start(best.plan, deadline, work // 8):
             return
         rises, heat = _ceilings_of(best), top
@@ -103,9 +99,9 @@ class Visitor:
         if not records.offer(found) and _is_close_rival(found, records.by(deadline)):
             self._polish(found, deadline, 3 * work // 2)
 
-    def _rebatch(self, best: Found, deadline: int, work: int, rebatching: Rebatching) -> None:
+    def rebatch(self, deadline: int, work: int, rebatching: Rebatching) -> None:
         """New batches, for the ceilings of a later and cheaper plan, one lower, or the same."""
-        walker, heat = self._walker, usual_heat(self._problem)
+        walker, heat, best = self._walker, usual_heat(self._problem), self.records.by(deadline)
         if not walker.start(best.plan, deadline):
             return
         rises, later = _ceilings_of(best), self._worth_advancing(deadline)

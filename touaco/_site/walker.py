@@ -17,7 +17,7 @@ from touaco._problem.site import LIMIT, PEAKS
 from touaco._runtime.stop import Stop
 from touaco._search.anneal import cooling, reduce_lateness, reseed, search_site
 from touaco._search.drawing import Drawing
-from touaco._search.rebatching import Rebatching
+from touaco._search.rebatching import Rebatching, Renewal
 from touaco._search.timing import Timing
 
 _FLATTENINGS, _HARDENINGS = 16, 8
@@ -55,7 +55,7 @@ class Walker:
         self._drawing = Drawing(problem, self._timing.solution)
         self._power, self._deadline = problem.ovens.usual_power, problem.last_end
         self._one_slot = self._power * self.site.gauges["scale"].min(initial=1)
-        self._work, self._is_on_time = 0, False
+        self.work, self._is_on_time = 0, False
         reseed(self._timing.solution, seed, stream)
 
     @property
@@ -67,11 +67,6 @@ class Walker:
         """Whether the plan is on time, and under the ceilings last set."""
         return self._is_on_time and self._drawing.loads.over == 0
 
-    def take_work(self) -> int:
-        """The work done since it was last taken."""
-        work, self._work = self._work, 0
-        return work
-
     def start(self, plan: Plan, deadline: int, work: int = 0, is_sound: bool = True) -> bool:
         """Take up a plan, with up to `work` to make it meet the deadline. False if it does not.
 
@@ -79,12 +74,12 @@ class Walker:
         """
         solution, self._deadline = self._timing.solution, deadline
         solution.load(plan)
-        self._work += _START_WORK + 10 * self._problem.jobs
+        self.work += _START_WORK + 10 * self._problem.jobs
         self._is_on_time = is_sound and self._timing.squeeze(deadline)
         if not self._is_on_time:
             heat = 0.1 * self._problem.duration.mean()
             late, used = reduce_lateness(solution, deadline, work, heat, self._stop)
-            self._is_on_time, self._work = not late, self._work + used
+            self._is_on_time, self.work = not late, self.work + used
         if self._is_on_time:
             self._set_ceilings(self.site.limit_only(), 1e3 * self._problem.precision.spread + 1)
             self._drawing.redraw()
@@ -93,8 +88,9 @@ class Walker:
     def rebatch(self, rebatching: Rebatching, rises: Floats, work: int) -> bool:
         """Batch the jobs anew, for these ceilings. False if that leaves no plan."""
         solution, deadline = self._timing.solution, self._deadline
-        is_on_time = rebatching.run(solution, deadline, work, self._stop, rises)
-        return is_on_time is not False and self.start(solution.plan(), deadline)
+        if rebatching.run(solution, deadline, work, self._stop, rises) is Renewal.LATE:
+            return False
+        return self.start(solution.plan(), deadline)
 
     def make_room(
         self, rises: Floats, work: int, stress: float = 1, keep_batches: bool = False
@@ -155,6 +151,6 @@ class Walker:
         self, work: int, temperatures: Floats, stress: float = 0, keep_batches: bool = False
     ) -> None:
         drawing, deadline = self._drawing, self._deadline
-        self._work += search_site(
+        self.work += search_site(
             drawing, deadline, work, temperatures, stress, self._stop, keep_batches
         )
