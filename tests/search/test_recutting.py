@@ -1,18 +1,13 @@
 import numpy as np
 
-from touaco import Instance, Job, Machine, Series, check, solve
+from touaco import check, solve
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
 from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
 from touaco._solvers.prepare import prepare
 
-
-def parallel_machines(jobs, machines, slots):
-    draw = np.random.default_rng(0)
-    lots = [Job(f"j{at}", int(each)) for at, each in enumerate(draw.integers(1, 6, jobs))]
-    ovens = [Machine(1, 1 + at % 3, name=f"m{at}") for at in range(machines)]
-    return Instance(lots, ovens, Series(draw.integers(1, 9, slots).tolist()))
+from support.random_instances import parallel_machines
 
 
 def test_the_rewards_are_those_that_gave_the_bound():

@@ -7,6 +7,8 @@ from datetime import datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from touaco import Hours, Instance, Job, Machine, Series
 
 from support import random_ovens, random_sites
@@ -100,6 +102,13 @@ def awkward_instance(seed, **settings):
         if draw.random() < share:
             instance = change(draw, instance)
     return instance
+
+
+def parallel_machines(jobs, machines, slots):
+    draw = np.random.default_rng(0)
+    lots = [Job(f"j{at}", int(each)) for at, each in enumerate(draw.integers(1, 6, jobs))]
+    ovens = [Machine(1, 1 + at % 3, name=f"m{at}") for at in range(machines)]
+    return Instance(lots, ovens, Series(draw.integers(1, 9, slots).tolist()))
 
 
 def _off_the_grid(draw, instance):

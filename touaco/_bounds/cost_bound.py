@@ -7,6 +7,7 @@ import numpy as np
 
 from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
+from touaco._bounds.detours import detours
 from touaco._bounds.inequalities import Inequalities, inequalities_for
 from touaco._bounds.job_bound import JobBound
 from touaco._bounds.lagrange import Relaxation
@@ -92,6 +93,13 @@ class CostBound:
         weights = self._rows.weight[:, 0, : len(lengths)]
         worth: Floats = (np.abs(point)[:, None] * weights).sum(axis=0)
         return worth
+
+    def detours(self, deadline: int) -> Floats | None:
+        """By [group, end, length], what a run would add to the bound. None without multipliers."""
+        if _nearest(self._multipliers, deadline) is None or deadline >= self._rows.arcs.shape[1]:
+            return None
+        pauses = self._problem.costs.least_pauses
+        return detours(self._rows, self.rewards(deadline), pauses, deadline)
 
     def open_goals(self, candidates: list[Candidate]) -> dict[int, Candidate]:
         """The best candidate for each deadline of interest at which it is not proven."""

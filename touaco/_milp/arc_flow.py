@@ -14,7 +14,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from touaco._milp.program import Program
-from touaco._milp.variables import Kind, Runs
+from touaco._milp.variables import Kind, Runs, dealt_runs
 from touaco._model.arrays import Longs
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
@@ -142,16 +142,8 @@ class ArcFlow:
 
     def plan(self, values: Longs) -> Plan:
         batches = self.batches(values)
-        timed = [
-            (start, each.kind)
-            for each in self._runs
-            for start in np.repeat(each.starts, values[each.columns]).tolist()
-        ]
         plan = Plan(*np.zeros((2, self._problem.jobs), dtype=np.int32))
-        free = [0] * self._problem.machines
-        for start, kind in sorted(timed, key=lambda run: run[0]):
-            machine = next(machine for machine in kind.machines if free[machine] <= start)
-            free[machine] = start + kind.length + self._problem.costs.least_pauses[machine]
+        for kind, machine, start in dealt_runs(self._problem, self._runs, values):
             jobs = batches[kind].pop()
             plan.machine[jobs], plan.start[jobs] = machine, start
         return plan

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from touaco._milp.arc_flow import ArcFlow
-from touaco._milp.model import Answer, Question, build, build_untimed, choose_packing
+from touaco._milp.model import Answer, Question, build, build_untimed
 from touaco._milp.objective import Scale
 from touaco._milp.oven_paths import with_rests
 from touaco._milp.program import Program
@@ -61,7 +61,7 @@ class Search:
         self, problem: Problem, question: Question, report: Callable[[Answer], None]
     ) -> None:
         self._problem, self._question, self._report = problem, question, report
-        self._packing = choose_packing(problem)
+        self._packing = question.packing(problem)
         self._plan, self._bound = question.known, -math.inf
         self._cost = math.inf if self._plan is None else Candidate.of(problem, self._plan).cost
 
@@ -112,7 +112,8 @@ class Search:
         return plan is not None
 
     def _take_bound(self, dual_bound: float) -> None:
-        if self._question.any_plan and dual_bound < math.inf:
+        question = self._question
+        if question.only is not None or (question.any_plan and dual_bound < math.inf):
             return
         bound = self._scale.bound(dual_bound)
         # A bound above the cost of a real plan would be numerical trouble, and no proof.

@@ -8,10 +8,11 @@ import numpy as np
 from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.assignment import Assignment
 from touaco._milp.constraints import add_least_counts, add_least_time, add_time_paths
+from touaco._milp.known_batches import KnownBatches
 from touaco._milp.oven_paths import OvenPath, add_oven_paths, oven_path_entries
 from touaco._milp.program import Program
 from touaco._milp.site import Draws, add_lone_peaks, add_site, site_entries
-from touaco._milp.variables import Packing, Runs, add_runs
+from touaco._milp.variables import Packing, Runs, Starts, add_runs
 from touaco._model.arrays import Ints
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
@@ -30,6 +31,12 @@ class Question:
     any_plan: bool = False  # ignore the cost
     node_limit: int = 2**31 - 1
     just_branch: bool = False  # in a tiny model, nodes are cheaper than HiGHS's ways to save them
+    only: Starts | None = None  # just place the batches of `known`, at these; that gives no bound
+
+    def packing(self, problem: Problem) -> Packing:
+        if self.only is None or self.known is None:
+            return choose_packing(problem)
+        return KnownBatches(problem, self.known)
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,9 @@ def build(
     problem: Problem, packing: Packing, question: Question
 ) -> tuple[Program, list[Runs], list[OvenPath]]:
     program, draws = Program(), Draws()
-    runs = [add_runs(program, problem, kind, question.deadline) for kind in packing.kinds]
+    runs = [
+        add_runs(program, problem, kind, question.deadline, question.only) for kind in packing.kinds
+    ]
     add_time_paths(program, problem, runs, question.deadline)
     paths = add_oven_paths(program, problem, runs, question.deadline, draws)
     add_least_time(program, question.least_time, runs)

@@ -12,6 +12,8 @@ from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
 
+Starts = dict[tuple[tuple[int, ...], int], Longs]  # by the machines and the length of a kind
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -57,14 +59,34 @@ class Packing(Protocol):
         """Read a solution. None means that it breaks a rule, which the next model will hold."""
 
 
-def add_runs(program: Program, problem: Problem, kind: Kind, deadline: int) -> Runs:
+def add_runs(
+    program: Program, problem: Problem, kind: Kind, deadline: int, only: Starts | None = None
+) -> Runs:
     due, family = min(kind.due, deadline), NO_FAMILY if kind.family is None else kind.family
     starts, costs = problem.runs(kind.machines[0], kind.length, kind.release, due, family)
+    if only is not None:
+        is_kept = np.isin(starts, only[kind.machines, kind.length])
+        starts, costs = starts[is_kept], costs[is_kept]
     columns = program.columns(len(starts), len(kind.machines), costs)
     count, row = program.columns(1, problem.jobs), program.rows(1, 0, 0)
     program.put(row, columns)
     program.put(row, count, -1)
     return Runs(kind, starts, columns, int(count[0]))
+
+
+def dealt_runs(problem: Problem, runs: list[Runs], values: Longs) -> list[tuple[Kind, int, int]]:
+    """The kind, a machine and the start of each run of a solution, in order of their starts."""
+    timed = [
+        (start, each.kind)
+        for each in runs
+        for start in np.repeat(each.starts, values[each.columns]).tolist()
+    ]
+    free, dealt = [0] * problem.machines, []
+    for start, kind in sorted(timed, key=lambda run: run[0]):
+        machine = next(machine for machine in kind.machines if free[machine] <= start)
+        free[machine] = start + kind.length + problem.costs.least_pauses[machine]
+        dealt.append((kind, machine, start))
+    return dealt
 
 
 def by_machines(runs: list[Runs]) -> dict[tuple[int, ...], list[Runs]]:

@@ -1,6 +1,6 @@
 """The rounds of a sweep: which way to anneal, with what share of the work, and when to bound."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from touaco._bounds.cost_bound import CostBound
@@ -22,6 +22,7 @@ class Round:
     annealer: Annealer
     share: float = 1 / 16
     proof: float = 0  # the bound's steps after it, for each of the whole search's
+    recombines: bool = False  # after it, if there is one deadline: a front has too many for HiGHS
 
 
 def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Round]:
@@ -38,7 +39,7 @@ def plan_rounds(problem: Problem, fastest: Plan, bound: CostBound) -> list[Round
         firm = FirmRecutting(problem, leader, bound, 12_000, 0.6)
         brief = Round(FirmRecutting(problem, leader, bound, 3000, 4), 0.05)
         passes = (Round(firm, share) for share in (0.55, 0.15, 0.1))
-        return [Round(short, 0.02, 0.5), brief, *passes, brief]
+        return [Round(short, 0.02, 0.5), replace(brief, recombines=True), *passes, brief]
     recut = Round(Recutting(problem, leader, bound))
     half = [recut, recut, recut, Round(short), recut, recut, Round(long)]
     again = [*half[:4], Round(recut.annealer, proof=0.5), *half[5:]]

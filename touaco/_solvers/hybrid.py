@@ -21,6 +21,7 @@ from touaco._search.chains import Chains, plan_stages
 from touaco._search.fastest import deal_out, dispatched, fastest_plans
 from touaco._search.incumbents import MIN_BAND, Incumbents, band_for
 from touaco._search.pouring import pour
+from touaco._search.recombining import recombine
 from touaco._search.rounds import plan_rounds
 from touaco._search.sweep import Sweep
 from touaco._search.timing import Timing
@@ -156,6 +157,8 @@ def _sweep(
         if control.stop.is_set() or sweep.is_done(aim.leeway / 10):
             break
         sweep.run_round(each.annealer, int(each.share * work))
+        if each.recombines and problem.deadline is not None:
+            recombine(problem, incumbents, aim.bound, sweep.goal[problem.last_end], control)
         if aim.is_met_after(each.proof, work, incumbents.candidates):
             break
         control.progress(done / len(rounds))
