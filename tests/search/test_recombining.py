@@ -2,6 +2,7 @@ import math
 import random
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 
@@ -53,6 +54,7 @@ def test_a_detour_is_the_shortest_path_through_a_run_less_the_shortest_of_all(se
 
 
 def placed_anew(problem, known, starts):
+    highspy.Highs.resetGlobalScheduler(True)  # other tests may have left it with more threads
     only = {
         (machines, length): starts
         for machines in problem.alike_machines

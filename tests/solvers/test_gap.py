@@ -11,7 +11,7 @@ def shop():
     draw = random.Random(0)
     jobs = [
         Job(str(n), draw.randint(2, 6), draw.randint(2, 7), release=(at := n % 4 * 6), due=at + 40)
-        for n in range(20)
+        for n in range(24)
     ]
     ovens = [Machine(12, 30, name="large"), Machine(8, 22, name="small")]
     return Instance(jobs, ovens, Series([5 + abs(hour % 24 - 12) for hour in range(60)]))
