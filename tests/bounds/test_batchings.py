@@ -12,6 +12,7 @@ from touaco import Instance, Job, Machine, Series
 from touaco._bounds import batchings
 from touaco._bounds.batchings import Batchings
 from touaco._bounds.kinds import Kinds
+from touaco._runtime.stop import Stop
 from touaco._solvers.prepare import prepare
 
 FLAT = Series([1] * 30)
@@ -86,7 +87,7 @@ def least_of_the_graph(graph, reward):
 def both(seed, most_arcs):
     problem = prepare(instance := one_family(seed))
     kinds = Kinds.of(problem)
-    graph, reward = Batchings.of(problem, kinds, most_arcs), rewards(seed, kinds)
+    graph, reward = Batchings.of(problem, kinds, most_arcs, Stop()), rewards(seed, kinds)
     return least_of_the_graph(graph, reward), least_of_all_partitions(instance, kinds, reward)
 
 
@@ -109,7 +110,7 @@ def test_with_few_arcs_it_serves_the_longest_jobs():
 
 def graph_of(jobs, ovens, most_arcs=10_000):
     problem = prepare(Instance(jobs, ovens, Series([1] * 400)))
-    return Batchings.of(problem, Kinds.of(problem), most_arcs)
+    return Batchings.of(problem, Kinds.of(problem), most_arcs, Stop())
 
 
 def test_each_family_earns_its_own():
@@ -133,3 +134,13 @@ def test_only_the_largest_families_are_served(monkeypatch):
 def test_more_unlike_ovens_than_a_word_holds_get_none():
     ovens = [Machine(1, 1 + at, name=f"m{at}") for at in range(65)]
     assert len(graph_of([Job("a", 1), Job("b", 1)], ovens).roots) == 0
+
+
+def test_a_stop_leaves_the_families_out():
+    problem, stop = (
+        prepare(Instance([Job("a", 1), Job("b", 1)], [Machine(1)], Series([1] * 9))),
+        Stop(),
+    )
+    assert len(Batchings.of(problem, Kinds.of(problem), 99, stop).roots) == 1
+    stop.set()
+    assert len(Batchings.of(problem, Kinds.of(problem), 99, stop).roots) == 0

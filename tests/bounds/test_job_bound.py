@@ -40,7 +40,7 @@ def bound_and_truth(instance, work=2e7):
     aims = np.where(np.isfinite(least), least + np.abs(least) + 5, 1e4)
     goals = {at: Candidate(at, aims[at], None) for at in range(problem.slots, 0, -3)}
     cheapest = Candidate(0, least[-1] if least[-1] < math.inf else 1, None)
-    bound = JobBound.of(problem, least_batches(problem).total, cheapest, 1e9)
+    bound = JobBound.of(problem, least_batches(problem).total, cheapest, 1e9, Stop())
     with controlled(1) as control:
         return bound.tighten(goals, np.full(len(least), -np.inf), work, control), least
 
@@ -127,7 +127,7 @@ def test_it_is_true_for_ovens_that_rest_beside_each_other():
 def test_any_multipliers_give_a_true_bound(seed):
     instance = awkward_instance(seed, max_jobs=4, rules=ALL)
     problem, least = prepare(instance), least_costs(instance)
-    shared = JobBound.of(problem, least_batches(problem).total, Candidate(0, 1, None), 1e9)
+    shared = JobBound.of(problem, least_batches(problem).total, Candidate(0, 1, None), 1e9, Stop())
     bound = np.full(len(least), -np.inf)
     prices = JobPrices(problem, shared.kinds, shared.rows, bound)
     for size in (1, 1e9):
@@ -144,7 +144,7 @@ def test_so_do_any_tolls_at_a_site(seed, grains, monkeypatch):
     instance = three_ovens(random.Random(seed), seed)
     instance = replace(instance, site=replace(instance.site, demand_charges=[]))
     problem, least = prepare(instance), least_costs(instance)
-    shared = JobBound.of(problem, least_batches(problem).total, Candidate(0, 1, None), 1e9)
+    shared = JobBound.of(problem, least_batches(problem).total, Candidate(0, 1, None), 1e9, Stop())
     bound, site = np.full(len(least), -np.inf), SlotPrices(problem, shared.draws, 1)
     prices = JobPrices(problem, shared.kinds, shared.rows, bound)
     prices.under(site, bound)
@@ -285,3 +285,22 @@ def test_a_box_is_not_split_into_itself():
     levels, charges = PeakLevels([None, np.array([0.0, 5, 9])]), np.array([0.0, 10])
     box = Box(np.zeros((1, 2)), np.array([[0.0, 5]]), np.zeros(1))
     assert box.halves(levels, charges, box.high, cost=1e-7, gap=1) == []
+
+
+def test_the_mixes_of_many_ovens_count_towards_the_work(monkeypatch):
+    ovens = [
+        Machine(1, [Phase(1, 60 + 4.7 * at), Phase(None, 20 + 2.3 * at)], name=f"m{at}")
+        for at in range(12)
+    ]
+    jobs, prices = [Job(f"j{at}", 3) for at in range(60)], Series([1, 2, 5, 3] * 8)
+    problem = prepare(Instance(jobs, ovens, prices, horizon=32, site=Site(max_power=360)))
+    spent, climb = [], job_bound._Chain._climb
+    monkeypatch.setattr(
+        job_bound._Chain, "_climb", lambda *at: spent.append(climb(*at)) or spent[-1]
+    )
+    monkeypatch.setattr(job_bound, "_rises", lambda *_: np.zeros((1, 1)))
+    best = Candidate(32, 1e5, None)
+    with controlled(1) as control:
+        bound = JobBound.of(problem, 180, best, 1e9, control.stop)
+        bound.tighten({32: best}, np.full(33, -np.inf), work := 2e6, control)
+    assert work / 4 < sum(spent) < 2 * work

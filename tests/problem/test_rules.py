@@ -18,6 +18,7 @@ from touaco._problem.plans import Candidate
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
 from touaco._runtime.control import controlled
+from touaco._runtime.stop import Stop
 from touaco._search.fastest import _last_resort, dispatched
 from touaco._search.recutting import Recutting
 from touaco._search.rounds import plan_rounds
@@ -101,7 +102,9 @@ IS_ON = {
     "programme over sets": lambda fee, _: is_tiny(prepare(shop(fee))),
     "cheapest slots": lambda fee, _: cheapest_slots(prepare(shop(fee)), 6)[0].max() > -np.inf,
     "shortest paths": paths,
-    "prices on jobs": lambda fee, _: JobBound.of(prepare(shop(fee)), 0, Candidate(9, 9, None), 1e9),
+    "prices on jobs": lambda fee, _: JobBound.of(
+        prepare(shop(fee)), 0, Candidate(9, 9, None), 1e9, Stop()
+    ),
     "counting": lambda fee, _: least_batches(prepare(shop(fee))).total > 0,
     "earliest end": earliest,
     "patterns": patterns,

@@ -12,12 +12,14 @@ from touaco._bounds.full_batches import FullBatches
 from touaco._bounds.kinds import Kinds
 from touaco._model.arrays import Flags, Ints, Longs, Words
 from touaco._problem.problem import Problem
+from touaco._runtime.stop import Stop
 
 _BITS = 64  # a word holds a set of jobs, or of groups
 _MAX_FAMILIES = 32
 _STEPS_PER_ARC = 400
 _LEAST_SHARE = 0.3  # of a family's jobs; fewer say no more than the counts of its batches
-_LEFT, _THEN, _GROUPS = range(3)  # the columns of a table of arcs; the last has their kinds
+# A table of arcs has four columns: the jobs left before and after the batch, its groups and kind.
+_LEFT, _THEN, _NODES = 0, 1, slice(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +36,18 @@ class Batchings:
     groups: Words
 
     @classmethod
-    def of(cls, problem: Problem, kinds: Kinds, most_arcs: int) -> Self:
+    def of(cls, problem: Problem, kinds: Kinds, most_arcs: int, stop: Stop) -> Self:
         """For the largest families. The smaller ones leave them the arcs that they do not need."""
         order = np.lexsort((-problem.size, -problem.duration, problem.family))
         members = np.split(order, np.bincount(problem.family).cumsum()[:-1])
         families = sorted(members, key=len)[-_MAX_FAMILIES:] if len(kinds.machine) <= _BITS else []
         roots, parts = [0], [np.empty((0, 4), np.uint64)]
         for done, jobs in enumerate(families):
-            arcs = _for_longest(problem, kinds, jobs, most_arcs // (len(families) - done))
+            arcs = _for_longest(problem, kinds, jobs, most_arcs // (len(families) - done), stop)
             if arcs is not None:
-                sets = np.unique(arcs[:, :_GROUPS])
-                nodes = np.searchsorted(sets, arcs[:, :_GROUPS])
-                arcs[:, :_GROUPS] = np.where(nodes, roots[-1] + nodes, 0)
+                sets = np.unique(arcs[:, _NODES])  # the first is the empty one, which is node 0
+                nodes = np.searchsorted(sets, arcs[:, _NODES])
+                arcs[:, _NODES] = np.where(nodes, roots[-1] + nodes, 0)
                 roots.append(roots[-1] + len(sets) - 1)
                 parts.append(arcs[np.argsort(nodes[:, _LEFT], kind="stable")])
                 most_arcs -= len(arcs)
@@ -63,11 +65,13 @@ class Batchings:
         )
 
 
-def _for_longest(problem: Problem, kinds: Kinds, jobs: Longs, most_arcs: int) -> Words | None:
+def _for_longest(
+    problem: Problem, kinds: Kinds, jobs: Longs, most_arcs: int, stop: Stop
+) -> Words | None:
     """The `_arcs` of as many of the first jobs as can be, by bisection."""
     least, most = max(int(_LEAST_SHARE * len(jobs)), 2), min(len(jobs), _BITS)
     best, count = None, least
-    while least <= most:
+    while least <= most and not stop.is_set():
         if (found := _arcs(problem, kinds, jobs[:count], most_arcs)) is None:
             most = count - 1
         else:

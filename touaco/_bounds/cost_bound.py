@@ -53,7 +53,7 @@ class CostBound:
             return
         if self._jobs is None and not problem.batches_are_interchangeable:
             start = partial(JobBound.of, problem, self._needed.total, candidates[-1], work)
-            self._jobs = control.call(start)
+            self._jobs = control.call(partial(start, control.stop))
         if self._jobs is not None:
             found = self._jobs.tighten(goals, self.values, work, control)
             self.raise_to(np.append(found, np.full(len(self.values) - len(found), -np.inf)))

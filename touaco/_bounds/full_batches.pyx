@@ -50,7 +50,7 @@ cdef class FullBatches:
         cdef uint64_t needed = batch.groups, others = self.left & ~batch.jobs & ~batch.barred
         cdef Batch larger
         cdef int job
-        self.steps -= self.size.shape[0] - leader
+        self.steps -= (self.size.shape[0] - leader) * (1 + self.capacity.shape[0] // 12)
         for job in range(leader + 1, self.size.shape[0]):
             if others >> job & 1 and self.steps >= 0:
                 larger = self._joined(batch, job)
@@ -70,21 +70,22 @@ cdef class FullBatches:
         """The groups on which one could take the place of `easy`, which then takes its own."""
         cdef uint64_t others = self.left & ~batch.jobs, groups = 0
         cdef int hard
-        batch.jobs, batch.size = batch.jobs ^ ONE << easy, batch.size - self.size[easy]
+        batch.jobs, batch.size = batch.jobs ^ (ONE << easy), batch.size - self.size[easy]
         for hard in range(leader + 1, easy):
             if (
                 others >> hard & 1
                 and self.size[hard] >= self.size[easy]
                 and not self.groups[hard] & ~self.groups[easy]
                 and not self.conflicts[hard] & batch.jobs
-                and not self.conflicts[easy] & (others ^ ONE << hard) & ~self.conflicts[hard]
+                # `easy` may share with every job that `hard` may share with.
+                and not self.conflicts[easy] & (others ^ (ONE << hard)) & ~self.conflicts[hard]
             ):
                 groups |= self._joined(batch, hard).groups
         return groups
 
     cdef inline Batch _joined(self, Batch batch, int job) noexcept nogil:
         cdef Py_ssize_t group
-        batch.jobs, batch.barred = batch.jobs | ONE << job, batch.barred | self.conflicts[job]
+        batch.jobs, batch.barred = batch.jobs | (ONE << job), batch.barred | self.conflicts[job]
         batch.groups, batch.size = batch.groups & self.groups[job], batch.size + self.size[job]
         for group in range(self.capacity.shape[0]):
             batch.groups &= ~(<uint64_t>(batch.size > self.capacity[group]) << group)

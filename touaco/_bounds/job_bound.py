@@ -31,7 +31,7 @@ _COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 100, 40, 100
 _COLD_STEP, _WARM_STEP = 0.5, 0.08
 _STEP_PER_GAP, _WIDE_GAP = 2, 0.3  # a bound far below its goal needs quite other multipliers
 _FEW_JOBS = 50  # with more, a path finds more mispriced jobs, so the steps shrink
-_ROW_WORK = 30
+_ROW_WORK, _MIXING_WORK = 30, 3
 _MAX_ARCS = 60_000  # of all batchings
 # With less work, the site is left out: so many passes, and so much for each slot of each run.
 _SITE_PASSES, _DRAWS_WORK = 1000, 50
@@ -51,7 +51,9 @@ class JobBound:
     _turns: Iterator[int] = field(default_factory=lambda: itertools.count(1))
 
     @classmethod
-    def of(cls, problem: Problem, least_time: int, cheapest: Candidate, work: float) -> Self | None:
+    def of(
+        cls, problem: Problem, least_time: int, cheapest: Candidate, work: float, stop: Stop
+    ) -> Self | None:
         """None if `work` pays for too few passes."""
         if not problem.rules <= _RULES or (kinds := Kinds.of(problem)) is None:
             return None
@@ -60,7 +62,7 @@ class JobBound:
             return None
         site, rises = problem.site, _rises(problem, cheapest)
         cost = cheapest.cost - (site.demand_cost(rises) if site else 0)
-        rows = JobRows.of(problem, kinds, least_time, cost, min(pass_work // 2, _MAX_ARCS))
+        rows = JobRows.of(problem, kinds, least_time, cost, min(pass_work // 2, _MAX_ARCS), stop)
         pass_work += _ROW_WORK * len(rows.cold_start) + len(rows.batchings.target)
         draws, levels, high = None, PeakLevels([]), np.zeros_like(rises)
         run_slots = kinds.arcs.size * kinds.length.mean()
@@ -106,6 +108,9 @@ class _Chain:
         self._charges = problem.site.charges if problem.site else np.zeros(1)
         self._prices = JobPrices(problem, shared.kinds, shared.rows, boxes[0].bound)
         self._site = SlotPrices(problem, shared.draws, shared.rows.usual) if shared.draws else None
+        # What the site adds depends on the tolls, so this is a guess until a climb has counted it.
+        levels = len(shared.draws.power) if shared.draws else 0
+        self._pass_work = shared.pass_work + _MIXING_WORK * problem.slots * levels**2
 
     def run(self, goals: dict[int, Candidate], work: float) -> Floats:
         for box in self._boxes:
@@ -161,14 +166,17 @@ class _Chain:
             rows += self._site.under(box.high, deadline)
             prices.under(self._site, box.bound)
         point = np.pad(point[:rows], (0, max(rows - len(point), 0)))
-        passes = min(times * passes * shared.difficulty, max(int(work / shared.pass_work), 2))
+        passes = min(times * passes * shared.difficulty, max(int(work / self._pass_work), 2))
         reach = min(self._problem.last_end, deadline + deadline // 2)
-        prices.tighten(point, deadline, reach, goal, passes, step, self._stop)
+        passes = prices.tighten(point, deadline, reach, goal, passes, step, self._stop)
+        done = prices.take_work()
+        if self._site is not None:
+            self._pass_work = max(done // max(passes, 1), shared.pass_work)
         box.multipliers[deadline] = point
         box.solved.add(deadline)
         # A bound for a deadline holds for all earlier ones.
         np.maximum.accumulate(box.bound[::-1], out=box.bound[::-1])
-        return prices.take_work()
+        return done
 
 
 def _where_gaps_are(goals: dict[int, Candidate], known: Floats, count: int, turn: int) -> Longs:

@@ -13,6 +13,7 @@ from touaco._bounds.inequalities import confining_sets
 from touaco._bounds.kinds import Kinds
 from touaco._model.arrays import Flags, Floats, Ints
 from touaco._problem.problem import Problem
+from touaco._runtime.stop import Stop
 
 _MAX_COUNT_ROWS = 200
 _TREND, _COUNT, _REBATE = 0.025, 0.15, 0.6  # their scales, beside that of one job
@@ -36,7 +37,9 @@ class JobRows:
     cold_start: Floats
 
     @classmethod
-    def of(cls, problem: Problem, kinds: Kinds, least_time: int, cost: float, arcs: int) -> Self:
+    def of(
+        cls, problem: Problem, kinds: Kinds, least_time: int, cost: float, arcs: int, stop: Stop
+    ) -> Self:
         """At first, the jobs share a plan's `cost` by the room and the time that they take. The
         batchings get so many `arcs` at most.
         """
@@ -50,7 +53,7 @@ class JobRows:
         rebate_row = _rebate_rows(problem, kinds)
         others = np.zeros(len(trends) + len(required) + rebate_row.max() + 1)
         cold_start = np.append(start, others)
-        batchings = Batchings.of(problem, kinds, arcs)
+        batchings = Batchings.of(problem, kinds, arcs, stop)
         return cls(row, scale, trends, weight, required, rebate_row, batchings, usual, cold_start)
 
     @property

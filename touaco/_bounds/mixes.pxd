@@ -19,7 +19,7 @@ cdef class Mixes:
     cdef const int[::1] first_level
     cdef const int[::1] group_of  # by machine
     cdef Mix[:, ::1] lists  # for so many machines, and a spare one; power and worth both rise
-    cdef double most_power, room, grain
+    cdef double most_power, room, grains, grain
     cdef int64_t work
 
     cdef double best(self, int slot, const double* toll, double room, double* chosen) noexcept nogil

@@ -17,6 +17,8 @@ cdef class Mixes:
     def __init__(self, problem, draws):
         self.loads, self.power, self.first_level = Loads(problem), draws.power, draws.first_level
         self.group_of = np.arange(len(draws.kinds.copies), dtype=np.intc).repeat(draws.kinds.copies)
+        # The mixes of a list are more than a grain apart, so no more than these fit the room.
+        self.grains = GRAINS
         self.lists = np.zeros((problem.machines + 2, GRAINS + 3), _MIX)
         self.most_power = problem.ovens.most_power
 
@@ -28,7 +30,7 @@ cdef class Mixes:
         cdef double worth, most = 0
         cdef const Mix* mix
         self.room = room
-        self.grain = min(room, self.most_power) / (self.lists.shape[1] - 3)
+        self.grain = min(room, self.most_power) / self.grains
         for machine in range(machines):
             count = self._add_machine(machine, count, slot, toll)
         for at in range(count):

@@ -34,8 +34,9 @@ class Question:
     only: Starts | None = None  # just place the batches of `known`, at these; that gives no bound
 
     def packing(self, problem: Problem) -> Packing:
-        if self.only is None or self.known is None:
+        if self.only is None:
             return choose_packing(problem)
+        assert self.known is not None
         return KnownBatches(problem, self.known)
 
 
