@@ -3,6 +3,7 @@
 import io
 import posixpath
 import re
+import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
@@ -60,7 +61,10 @@ def _sheets(packed: io.BytesIO, day_zero: datetime) -> Iterator[tuple[str, list[
         packed.close()
         for sheet in book.sheets_metadata:
             if sheet.visible == calamine.SheetVisibleEnum.Visible:
-                rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+                # From 0.12 on it asks whether to load merged ranges, which we do not read.
+                # Earlier versions refuse the argument that would answer it.
+                with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                    rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
                 yield sheet.name, [[_text(cell, day_zero) for cell in row] for row in rows]
     except (KeyboardInterrupt, SystemExit, GeneratorExit):
         raise

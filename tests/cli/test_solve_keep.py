@@ -1,8 +1,8 @@
 import re
 from pathlib import Path
 
+import openpyxl
 import pytest
-from python_calamine import CalamineWorkbook
 
 from touaco.cli import _schedule_writing
 
@@ -178,7 +178,7 @@ def test_a_changed_run_sheet_is_still_a_replan():
     words = ("--keep", "plan.csv", "--now", 5, "--deadline", 12, "--schedules", "new.csv")
     touaco("solve", shop(rush=1, d=1), *words)
     touaco("pick", "new.csv", "-o", "new.xlsx")
-    rows = CalamineWorkbook.from_path("new.xlsx").get_sheet_by_index(0).to_python()
+    rows = [list(row) for row in openpyxl.load_workbook("new.xlsx").worksheets[0].values]
     next(row for row in rows if "rush" in row)[rows[0].index("Hour")] = 11
     Path("moved.xlsx").write_bytes(workbook(rows))
     done = touaco("check", "shop.yaml", "moved.xlsx")
