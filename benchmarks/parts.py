@@ -38,6 +38,7 @@ PARTS = {
     "paths": (patch.object(CostBound, "tighten", lambda *_: None), TIMED),
     "recutting": (patch.multiple(rounds, Recutting=moving, FirmRecutting=moving), TIMED[:3]),
     "variants": (patch.object(recutting, "other_batchings", lambda *_: []), TIMED[:2]),
+    "leading": (patch.object(CostBound, "job_prices", lambda *_: None), ("shops",)),
     "rebatching": (patch.object(Rebatching, "applies", False), ("shops",)),
 } | {
     move.name.lower(): (patch.dict(table, {move: 0}), sets)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from touaco._bounds.cost_bound import CostBound
+from touaco._bounds.counting import least_batches
 from touaco._model.sampling import spread_by
 from touaco._runtime.control import controlled
 from touaco._search.annealers import Placing
@@ -29,7 +31,7 @@ def test_a_lone_poor_point_gets_a_visit_from_a_better_plan():
             known, annealer = _first_incumbents(problem, plans, control), Watched(problem)
             sweep, poor = Sweep(problem, known, 0, control), known.makespans()[place]
             sweep.goal = known.cost * np.where(np.arange(len(known.cost)) == poor, 0.9, 0.95)
-            sweep.run_round(annealer, 4000)
+            sweep.run_round(annealer, 4000, CostBound(problem, least_batches(problem), control))
             assert annealer.sources[poor] > poor
 
 

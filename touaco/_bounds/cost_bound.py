@@ -94,6 +94,11 @@ class CostBound:
         worth: Floats = (np.abs(point)[:, None] * weights).sum(axis=0)
         return worth
 
+    def job_prices(self, deadline: int) -> Floats | None:
+        """What each job pays for its ride. None until a deadline near this one has multipliers."""
+        known = {} if self._jobs is None else self._jobs.prices
+        return _nearest(known, min(deadline, max(known, default=0)))
+
     def detours(self, deadline: int) -> Floats | None:
         """By [group, end, length], what a run would add to the bound. None without multipliers."""
         if _nearest(self._multipliers, deadline) is None or deadline >= self._rows.arcs.shape[1]:

@@ -48,6 +48,7 @@ class JobBound:
     levels: PeakLevels
     pass_work: int
     boxes: list[list[Box]]  # by chain: together they hold every plan
+    prices: dict[int, Floats] = field(default_factory=dict)  # by deadline, and then by job
     _turns: Iterator[int] = field(default_factory=lambda: itertools.count(1))
 
     @classmethod
@@ -91,11 +92,15 @@ class JobBound:
         deadlines = _where_gaps_are(goals, known, count, next(self._turns))[::-1]
         parts = [part.tolist() for part in np.array_split(deadlines, len(self.boxes)) if len(part)]
 
-        def run(number: int) -> Floats:
+        def run(number: int) -> tuple[Floats, dict[int, Floats]]:
             chain = _Chain(self, self.boxes[number], control.stop)
-            return chain.run({each: goals[each] for each in parts[number]}, work / len(parts))
+            own = {each: goals[each] for each in parts[number]}
+            return chain.run(own, work / len(parts)), chain.last_prices
 
-        bounds: Floats = np.max(control.map(run, range(len(parts))), axis=0)
+        found = control.map(run, range(len(parts)))
+        for _, prices in found:
+            self.prices.update(prices)
+        bounds: Floats = np.max([bound for bound, _ in found], axis=0)
         return bounds
 
 
@@ -107,6 +112,7 @@ class _Chain:
         problem = self._problem = shared.problem
         self._charges = problem.site.charges if problem.site else np.zeros(1)
         self._prices = JobPrices(problem, shared.kinds, shared.rows, boxes[0].bound)
+        self.last_prices: dict[int, Floats] = {}  # as `JobBound.prices`
         self._site = SlotPrices(problem, shared.draws, shared.rows.usual) if shared.draws else None
         # What the site adds depends on the tolls, so this is a guess until a climb has counted it.
         levels = len(shared.draws.power) if shared.draws else 0
@@ -172,7 +178,7 @@ class _Chain:
         done = prices.take_work()
         if self._site is not None:
             self._pass_work = max(done // max(passes, 1), shared.pass_work)
-        box.multipliers[deadline] = point
+        box.multipliers[deadline], self.last_prices[deadline] = point, np.array(prices.price)
         box.solved.add(deadline)
         # A bound for a deadline holds for all earlier ones.
         np.maximum.accumulate(box.bound[::-1], out=box.bound[::-1])

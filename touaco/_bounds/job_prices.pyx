@@ -36,7 +36,8 @@ cdef class JobPrices(Adam):
     cdef readonly int rows
     cdef const int[:, ::1] rebate_row
     cdef double rebate_scale
-    cdef double[::1] bound, price, missing, total
+    cdef double[::1] bound, missing, total
+    cdef readonly double[::1] price  # by job; after `tighten`, at the best multipliers
     cdef double[:, ::1] reward, runs  # [group, kind]
     cdef const double[:, :, ::1] arcs
     cdef BatchPrices batches

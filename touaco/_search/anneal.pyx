@@ -18,7 +18,8 @@ import numpy as np
 cdef enum:
     STAGES = 64  # of the temperature
     MOVE_WORK = 6  # what drawing a move costs, in the units of `Solution.work`
-    FOCUS_WORK = 256  # before turning to another batch that is late, or passes a ceiling
+    FOCUS_WORK = 256  # before turning to another batch that is late, crowded or wasteful
+    RIVALS = 8  # batches, of which the most wasteful gets the focus
 
 cpdef enum Move:
     RELOCATE, TRADE_WINDOWS, SPLIT, REGROUP, TRANSFER, SHIFT, SWAP
@@ -112,6 +113,7 @@ cdef void _anneal(
     cdef int64_t refocus = 0
     cdef double temperature
     cdef bint for_room = drawing is not None and drawing.for_room
+    cdef bint for_cost = not (for_room or solution.for_lateness)
     if solution.is_packed:
         settle_all(solution)
     price_all(solution)
@@ -123,7 +125,9 @@ cdef void _anneal(
         while solution.work * stages < work * (stage + 1):
             if _is_done(solution, drawing, goal) or stop.raised:
                 return
-            if (for_room or solution.for_lateness) and solution.work >= refocus:
+            if solution.work >= refocus and for_cost:
+                focus, refocus = _wasteful_job(solution), solution.work + FOCUS_WORK
+            elif solution.work >= refocus:
                 focus = drawing.crowded_job() if for_room else _late_job(solution)
                 refocus = solution.work + max(FOCUS_WORK, solution.problem.jobs)
             solution.work += MOVE_WORK
@@ -166,6 +170,23 @@ cdef inline bint _try_move(Solution solution, const int[::1] moves, int focus) n
     if move == REGROUP:
         return regroup(solution, job)
     return transfer(solution, job, solution.problem.similar_job(job, &solution.random))
+
+
+cdef int _wasteful_job(Solution solution) noexcept nogil:
+    """Of a few, the one whose run costs most above the prices of its jobs. NONE without prices."""
+    cdef int chosen = NONE, rival, index, job, _
+    cdef double most = -INFINITY, waste
+    for _ in range(0 if solution.prices is None else RIVALS):
+        rival = below(&solution.random, solution.problem.jobs)
+        index = solution.jobs[rival].batch
+        waste = solution.run_cost(index, solution.batches[index].start)
+        job = solution.batches[index].first_job
+        while job != NONE:
+            waste, job = waste - solution.prices[job], solution.jobs[job].next_job
+        solution.work += 1 + solution.batches[index].needs.jobs // 4
+        if waste > most:
+            chosen, most = rival, waste
+    return chosen
 
 
 cdef int _late_job(Solution solution) noexcept nogil:

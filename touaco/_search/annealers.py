@@ -4,18 +4,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from touaco._model.arrays import GOLDEN, Longs
+from touaco._bounds.cost_bound import CostBound
+from touaco._model.arrays import GOLDEN, Floats, Longs
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
-from touaco._search.anneal import reduce_cost
+from touaco._search.anneal import reduce_cost, reseed
 from touaco._search.heat import lump_heat, usual_heat
-from touaco._search.incumbents import band_for
+from touaco._search.incumbents import Incumbents, band_for
 from touaco._search.rebatching import Rebatching, Renewal, fit_in
 from touaco._search.solution import Solution
 from touaco._search.timing import Timing
 
 _REBATCHING_SHARE = 0.7
+_UNLED_JOBS = 100  # with no more, the work is enough to try all batches alike
+
+
+def leading_prices(problem: Problem, bound: CostBound, deadline: int) -> Floats | None:
+    """By job. The moves favour batches that cost much more than their jobs' prices."""
+    return bound.job_prices(deadline) if problem.jobs > _UNLED_JOBS else None
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,14 @@ class Visit:
     heat: float
     seed: int
     stream: int
+    prices: Floats | None = None  # as `leading_prices`
+
+    def begin(self, timing: Timing, known: Incumbents, source: int) -> None:
+        """From the best plan known for the `source` deadline."""
+        reseed(timing.solution, self.seed, self.stream)
+        timing.solution.prices = self.prices
+        known.source[source].load_into(timing)
+        timing.retime(source)
 
 
 class Annealer:

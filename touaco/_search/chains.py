@@ -6,11 +6,12 @@ Their number does not depend on the threads, and they are merged in order.
 from dataclasses import dataclass
 from functools import partial
 
+from touaco._bounds.cost_bound import CostBound
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
-from touaco._search.anneal import reduce_cost, reseed
-from touaco._search.annealers import Renewing, Visit
+from touaco._search.anneal import reduce_cost
+from touaco._search.annealers import Renewing, Visit, leading_prices
 from touaco._search.heat import top_heat, usual_heat
 from touaco._search.incumbents import Incumbents, band_for
 from touaco._search.rebatching import Rebatching
@@ -39,7 +40,7 @@ class Chains:
         self._problem, self._incumbents, self._seed, self._control = problem, known, seed, control
         self._top, self._renewing, self._stages = top_heat(problem), Renewing(problem), 0
 
-    def run(self, stage: Stage, total_work: int, goal: float) -> None:
+    def run(self, stage: Stage, total_work: int, goal: float, bound: CostBound) -> None:
         """A chain ends early once its cost meets the `goal`."""
         work, jobs = int(stage.share * total_work), self._problem.jobs
         count = 2 * min(max(int(work / (2 * _CHAIN_WORK * jobs * jobs**0.5)), 1), _MAX_PAIRS)
@@ -47,7 +48,8 @@ class Chains:
         visit = partial(
             Visit, self._problem.last_end, work // count, self._renewing.heats[0], self._seed
         )
-        visits = [visit((self._stages << 32) + at) for at in range(count)]
+        prices = leading_prices(self._problem, bound, self._problem.last_end)
+        visits = [visit((self._stages << 32) + at, prices) for at in range(count)]
         for found in self._control.map(partial(self._run_chain, stage, goal), visits):
             self._incumbents.merge(found)
 
@@ -55,9 +57,7 @@ class Chains:
         problem, stop = self._problem, self._control.stop
         found, timing = Incumbents(problem), Timing(problem.view)
         if not stop.is_set():
-            reseed(timing.solution, visit.seed, visit.stream)
-            self._incumbents.source[visit.deadline].load_into(timing)
-            timing.retime(visit.deadline)
+            visit.begin(timing, self._incumbents, visit.deadline)
             if self._anneal(stage, timing, visit, goal, stop):
                 found.offer(timing, 0 if stop.is_set() else band_for(problem, visit.work // 100))
         return found

@@ -4,7 +4,7 @@ A move then needs no room on an oven, and each new batch is priced at once at it
 """
 
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int64_t, uint32_t
 
 from touaco._problem.view cimport ProblemView
@@ -24,6 +24,11 @@ cdef double STEP = 10  # of the tolls over a job's time: in softnesses, by the r
 cdef enum:
     SETTLING = 40
     FIRST_SOFTNESS = 8
+
+# The most wasteful of a few batches gets so many moves in a row.
+cdef enum:
+    RIVALS = 3
+    FOCUS_MOVES = 8
 
 # A move is drawn from below STYLES, and is the last of these that it reaches.
 cdef enum:
@@ -58,6 +63,7 @@ cdef class Rebatcher:
     cdef Tolls tolls
     cdef const Cargo[::1] cargo
     cdef const int[:, ::1] partners
+    cdef const double[::1] prices
     cdef Tray[::1] trays
     cdef int[::1] tray_of, place, empties
     cdef int empty_count
@@ -70,6 +76,7 @@ cdef class Rebatcher:
         cdef ProblemView problem = solution.problem
         self.random = open_stream(next_word(&solution.random), 0)
         self.problem, self.cargo, self.partners = problem, cargo, partners
+        self.prices = solution.prices
         self.tolls, self.tray_of = Tolls(places), batch.astype(np.intc)
         self.trays = np.zeros(problem.jobs + 1, _TRAY)
         self.place = np.zeros(problem.jobs + 1, np.intc)
@@ -87,7 +94,8 @@ cdef class Rebatcher:
         """
         cdef double length = np.mean(np.asarray(self.cargo)["length"]), softness
         cdef double step = STEP / sqrt(temperatures.shape[0]) / length
-        cdef int64_t stage, _
+        cdef int64_t stage, move
+        cdef int job = 0
         with nogil:
             for stage in range(-SETTLING, temperatures.shape[0]):
                 softness = SOFTNESS * max(temperatures[max(stage, 0)], cold)
@@ -95,10 +103,14 @@ cdef class Rebatcher:
                     softness *= 1 + (FIRST_SOFTNESS - 1.0) * stage * stage / (SETTLING * SETTLING)
                 self.tolls.weigh(softness)
                 self._price_all(False, stop)
-                for _ in range(moves if stage >= 0 else 0):
+                for move in range(moves if stage >= 0 else 0):
                     if stop.raised:
                         break
-                    self._move(temperatures[stage])
+                    if self.prices is None:
+                        job = below(&self.random, self.problem.jobs)
+                    elif move % FOCUS_MOVES == 0:
+                        job = self._wasteful_job()
+                    self._move(job, temperatures[stage])
                 self._price_all(True, stop)
                 self.tolls.adjust(step * softness)
                 if stop.raised:
@@ -115,9 +127,24 @@ cdef class Rebatcher:
                 if occupy:
                     self.place[index] = self.tolls.occupy(&cargo, uniform(&self.random))
 
-    cdef inline void _move(self, double temperature) noexcept nogil:
-        """Two batches trade some of their jobs, or one gives some to a new batch."""
-        cdef int job = below(&self.random, self.problem.jobs), style = below(&self.random, STYLES)
+    cdef inline int _wasteful_job(self) noexcept nogil:
+        """Of a few, the one whose batch costs most, with tolls, above the prices of its jobs."""
+        cdef int chosen = 0, rival, at, _
+        cdef double most = -INFINITY, waste
+        cdef const Tray* tray
+        for _ in range(RIVALS):
+            rival = below(&self.random, self.problem.jobs)
+            tray = &self.trays[self.tray_of[rival]]
+            waste = tray.price
+            for at in range(tray.count):
+                waste -= self.prices[tray.jobs[at]]
+            if waste > most:
+                chosen, most = rival, waste
+        return chosen
+
+    cdef inline void _move(self, int job, double temperature) noexcept nogil:
+        """The job's batch trades some jobs with another, or gives some to a new batch."""
+        cdef int style = below(&self.random, STYLES)
         cdef int partner = self.partners[job, below(&self.random, self.partners.shape[1])]
         cdef int ours = self.tray_of[job], theirs = self.tray_of[partner]
         if ours == theirs:

@@ -52,6 +52,7 @@ cdef class Solution:
     cdef bint for_lateness  # whether lateness is the objective, instead of cost
     cdef bint is_packed  # whether every batch starts as soon as it can
     cdef Random random
+    cdef public const double[::1] prices  # the bound's, by job, which lead the moves; or None
     cdef int64_t work  # steps taken, which stand in for time
 
     # What the move under way has changed, so that it can be undone.

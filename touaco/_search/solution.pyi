@@ -1,7 +1,9 @@
+from touaco._model.arrays import Floats
 from touaco._problem.plans import Plan
 from touaco._problem.view import ProblemView
 
 class Solution:
+    prices: Floats | None
     def __init__(self, problem: ProblemView) -> None: ...
     def load(self, plan: Plan) -> None: ...
     def plan(self) -> Plan: ...

@@ -27,6 +27,7 @@ _SAVED_MEMBER = _record(("member", _MEMBER), "job")
 cdef class Solution:
     def __init__(self, ProblemView problem):
         self.problem, self.pool = problem, problem.jobs + 2
+        self.prices = None
         self.batches = np.zeros(self.pool + problem.machines, _BATCH)
         self.jobs = np.zeros(problem.jobs, _MEMBER)
         self.saved_batches = np.empty(self.batches.shape[0], _SAVED_BATCH)

@@ -9,12 +9,12 @@ from functools import partial
 
 import numpy as np
 
+from touaco._bounds.cost_bound import CostBound
 from touaco._model.arrays import GOLDEN, Flags, Floats, Longs
 from touaco._model.sampling import spread_by
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
-from touaco._search.anneal import reseed
-from touaco._search.annealers import Annealer, Visit
+from touaco._search.annealers import Annealer, Visit, leading_prices
 from touaco._search.incumbents import Incumbents, band_for
 from touaco._search.timing import Timing
 
@@ -51,7 +51,7 @@ class Sweep:
         weight = most / np.maximum(np.abs(cost), most)
         return np.minimum(weight * (cost - self.goal[deadlines]), most), weight * np.abs(cost)
 
-    def run_round(self, annealer: Annealer, work: int) -> None:
+    def run_round(self, annealer: Annealer, work: int, bound: CostBound) -> None:
         """Spend up to `work` on deadlines whose goal is not met."""
         work, before = int(work * annealer.zeal), self._total_cost()
         # Rather than leave chains empty, visits shrink.
@@ -63,9 +63,10 @@ class Sweep:
         turns = (annealer.visits.sum() + np.arange(len(deadlines))) * GOLDEN % 1
         heats = annealer.heats[(turns * len(annealer.heats)).astype(int)]
         streams = deadlines.tolist() if self._problem.deadline is None else range(len(deadlines))
+        prices = partial(leading_prices, self._problem, bound)
         visits = [
-            Visit(deadline, each, heat, self._seed, (self._rounds << 32) + stream)
-            for deadline, heat, stream in zip(deadlines.tolist(), heats, streams, strict=True)
+            Visit(at, each, heat, self._seed, (self._rounds << 32) + stream, prices(at))
+            for at, heat, stream in zip(deadlines.tolist(), heats, streams, strict=True)
         ]
         parts = np.array_split(np.array(visits), min(_CHAINS, len(visits)))
         chains = [list(part if self._rounds % 2 else part[::-1]) for part in parts]
@@ -138,9 +139,7 @@ class Sweep:
         for visit in visits:
             deadline, goal = visit.deadline, self.goal[visit.deadline]
             if not stop.is_set() and problem.precision.is_below(goal, incumbents.cost[deadline]):
-                reseed(timing.solution, visit.seed, visit.stream)
-                incumbents.source[source := annealer.source(visit, sound)].load_into(timing)
-                timing.retime(source)
+                visit.begin(timing, incumbents, annealer.source(visit, sound))
                 if annealer.anneal(timing, visit, goal, stop):
                     incumbents.offer(timing, 0 if stop.is_set() else band_for(problem, visit.work))
         return incumbents

@@ -156,7 +156,7 @@ def _sweep(
         sweep.goal = aim.goal()
         if control.stop.is_set() or sweep.is_done(aim.leeway / 10):
             break
-        sweep.run_round(each.annealer, int(each.share * work))
+        sweep.run_round(each.annealer, int(each.share * work), aim.bound)
         if each.recombines and problem.deadline is not None:
             recombine(problem, incumbents, aim.bound, sweep.goal[problem.last_end], control)
         if aim.is_met_after(each.proof, work, incumbents.candidates):
@@ -175,7 +175,7 @@ def _focus(
         goal, cost = aim.goal()[problem.last_end], incumbents.cost[problem.last_end]
         if control.stop.is_set() or not problem.precision.is_below(goal, cost):
             break
-        chains.run(stage, work, goal)
+        chains.run(stage, work, goal, aim.bound)
         control.progress(done / len(stages))
 
 
