@@ -1,5 +1,8 @@
 """The bound's prices on jobs lead the moves to the batches that cost more than their jobs pay."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -93,6 +96,15 @@ def test_they_lead_a_large_shop_to_the_same_plans_on_any_threads(led, deadline):
     assert any(led)
     assert one.points == two.points
     assert check(shop, one.points[-1].schedule()).violations == ()
+
+
+@pytest.mark.parametrize(("jobs", "is_flat"), [(100, False), (110, True)])
+def test_they_lead_no_small_shop_and_none_where_nothing_waits(jobs, is_flat):
+    shop = ShopClass(jobs, setups=True).draw(0).instance
+    flat = replace(shop.tariff, prices=[1] * len(shop.tariff.prices))
+    problem = prepare(replace(shop, tariff=flat) if is_flat else shop)
+    bound = SimpleNamespace(job_prices=lambda _: np.ones(jobs))
+    assert annealers.leading_prices(problem, bound, problem.slots) is None
 
 
 def test_a_search_that_they_lead_nearly_always_finds_the_cheapest_plans(led, monkeypatch):

@@ -21,8 +21,12 @@ _UNLED_JOBS = 100  # with no more, the work is enough to try all batches alike
 
 
 def leading_prices(problem: Problem, bound: CostBound, deadline: int) -> Floats | None:
-    """By job. The moves favour batches that cost much more than their jobs' prices."""
-    return bound.job_prices(deadline) if problem.jobs > _UNLED_JOBS else None
+    """By job. The moves favour batches that cost much more than their jobs' prices.
+
+    Where nothing waits, a batch's cost comes from those ahead of it, so the prices would mislead.
+    """
+    is_led = problem.jobs > _UNLED_JOBS and problem.waiting_pays
+    return bound.job_prices(deadline) if is_led else None
 
 
 @dataclass(frozen=True)
