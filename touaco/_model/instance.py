@@ -31,8 +31,9 @@ from touaco._model.tariff import Market, Series, Tariff, WithFees, needs_clock, 
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """One piece of work. Only jobs of one `family` share a batch; no `machines` means any.
+    """One piece of work. No `machines` means any.
 
+    Only jobs of one `family` and one `temperature`, in °C, share a batch.
     A `late_fee` or a `late_per_hour`, even of zero, lets the job end after it is `due`.
     """
 
@@ -47,6 +48,7 @@ class Job:
     machines: Sequence[str] = ()
     late_fee: float | None = None
     late_per_hour: float | None = None
+    temperature: float | None = None
 
     def __post_init__(self) -> None:
         if type(self.machines) is not tuple or self.machines:
@@ -67,6 +69,9 @@ class Job:
             if seconds(self.max_duration) < seconds(self.duration):
                 cause = f"job {self.id!r} has a max_duration shorter than its duration"
                 raise InputError(cause, ("max_duration",))
+        if self.temperature is not None:
+            settle_numbers(self, "temperature")
+            require_finite(self.temperature, "temperature")
         if self.may_be_late:
             settle_numbers(self, "late_fee", "late_per_hour")
             require_not_negative(self.late_fee or 0, "late_fee")

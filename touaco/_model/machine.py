@@ -99,6 +99,9 @@ class Machine:
     It is out of use in each (from, to) or recurring `Hours` of `down`. With a `warm_up` it draws
     `idle_power` while it is ready, unless it rests: off, or in a `standby`. Of the `setups`, the
     last that matches counts. `family_power` may be a dict, and is kept as (family, power) pairs.
+
+    It is off while it is down, except in those entries of `down` that `stays_hot` lists too.
+    A load stays in it until somebody is there, unless it `unloads_itself`.
     """
 
     capacity: Size
@@ -116,10 +119,13 @@ class Machine:
     starts_warm: bool = False
     setups: Sequence[Setup] = ()
     last_family: str | None = None
+    stays_hot: Sequence[tuple[float, float] | Hours] = ()
+    unloads_itself: bool = False
 
     def __post_init__(self) -> None:
         for field, value in (
-            ("down", _down_times(self.down)),
+            ("down", _down_times(self.down, "down")),
+            ("stays_hot", _down_times(self.stays_hot, "stays_hot")),
             ("power", _power(self.power, "power")),
             ("family_power", _family_powers(self.family_power)),
             ("standby", as_tuple(self.standby, Standby, "standby")),
@@ -139,6 +145,9 @@ class Machine:
             raise InputError(cause, ("min_load",))
         if self.last_family is not None:
             require_type(self.last_family, str, "last_family")
+        require_type(self.unloads_itself, bool, "unloads_itself")
+        if not set(self.stays_hot) <= set(self.down):
+            raise InputError("each entry of stays_hot must be one of down", ("stays_hot",))
         self._check_rests()
 
     def _check_rests(self) -> None:
@@ -189,19 +198,21 @@ def _family_powers(powers: object) -> tuple[tuple[str, Power], ...]:
     return tuple(pairs)
 
 
-def _down_times(down: object) -> tuple[tuple[float, float] | Hours, ...]:
-    entries = enumerate(as_tuple(down, object, "down"))
-    return tuple(each if isinstance(each, Hours) else _span(each, at) for at, each in entries)
+def _down_times(down: object, field: str) -> tuple[tuple[float, float] | Hours, ...]:
+    entries = enumerate(as_tuple(down, object, field))
+    return tuple(
+        each if isinstance(each, Hours) else _span(each, field, index) for index, each in entries
+    )
 
 
-def _span(pair: Sequence[object], index: int) -> tuple[float, float]:
+def _span(pair: Sequence[object], *field: str | int) -> tuple[float, float]:
     try:
         begin, end = pair
     except (TypeError, ValueError):
-        raise wrong_type(pair, "a pair (from, to)", "down", index) from None
-    begin, end = as_number(begin, "down", index), as_number(end, "down", index)
+        raise wrong_type(pair, "a pair (from, to)", *field) from None
+    begin, end = as_number(begin, *field), as_number(end, *field)
     if not begin < end:
-        raise InputError("down time must end after it begins", ("down", index))
+        raise InputError("down time must end after it begins", field)
     if max(-begin, end) > MAX_HOURS:
-        raise InputError(f"down time is beyond the limit of {MAX_HOURS:,} hours", ("down", index))
+        raise InputError(f"down time is beyond the limit of {MAX_HOURS:,} hours", field)
     return begin, end

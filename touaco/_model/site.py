@@ -54,21 +54,26 @@ class Load:
 class DemandCharge:
     """`price` per kW of the highest interval that begins in any of its `hours`, or at any time.
 
-    It is due once for each calendar month. `peak_so_far` is the least peak in that of the start.
+    It is due once for each calendar month. `peak_so_far` is the highest load, in kW, that the meter
+    has recorded in the month of the start. The plant is taken to reach it in later months too,
+    unless `later_peak` says otherwise. In a month without either, the charge counts by the share of
+    that month that lies between the start and the horizon.
     """
 
     price: float
     hours: Sequence[Hours] = ()
     _: KW_ONLY
     peak_so_far: float | None = None
+    later_peak: float | None = None
     name: str = ""
 
     def __post_init__(self) -> None:
         hours = [self.hours] if isinstance(self.hours, Hours) else self.hours
         object.__setattr__(self, "hours", as_tuple(hours, Hours, "hours"))
-        settle_numbers(self, "price", "peak_so_far")
+        settle_numbers(self, "price", "peak_so_far", "later_peak")
         require_not_negative(self.price, "price")
         require_not_negative(self.peak_so_far or 0, "peak_so_far")
+        require_not_negative(self.later_peak or 0, "later_peak")
         require_type(self.name, str, "name")
 
 
