@@ -13,7 +13,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
     with _cheap_imports():
         from touaco.cli._app import assemble
-        from touaco.cli._signals import exiting_on_signals
+        from touaco.cli._console.signals import exiting_on_signals
 
         app = assemble(sys.argv[1:] if arguments is None else arguments)
     with exiting_on_signals():

@@ -12,7 +12,7 @@ from typer.models import ArgumentInfo
 
 from touaco import InputError, __version__
 from touaco.cli._commands import COMMANDS
-from touaco.cli._messages import reporting
+from touaco.cli._console.messages import reporting
 
 _BY_NAME = inspect.Parameter.KEYWORD_ONLY
 Quiet = Annotated[

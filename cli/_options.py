@@ -8,7 +8,7 @@ import typer
 
 from touaco import Colony, InputError, Instance
 from touaco._model.errors import notice
-from touaco.cli._messages import watched
+from touaco.cli._console.messages import watched
 from touaco.formats._text import Source, located, source_name
 
 if TYPE_CHECKING:
@@ -127,7 +127,7 @@ class InstanceOptions:
             notice(f"only the last --capacity counts, as one oven of {last}; {SEVERAL_OVENS}")
         reading = load_instance(source, deadline, **self.flags)
         if reading.table and watched():
-            from touaco.cli._reading_view import show_reading
+            from touaco.cli._views.reading import show_reading
 
             show_reading(reading.table, reading.instance)
         return reading

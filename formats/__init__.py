@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from touaco.formats._dump import dump_instance
-    from touaco.formats._fronts import read_fronts
     from touaco.formats._instance import read_instance
+    from touaco.formats._results.fronts import read_fronts
     from touaco.formats._rows import write_front, write_schedules
     from touaco.formats._schedules import read_schedules
 else:
@@ -30,7 +30,7 @@ __all__ = [
 ]
 _HOMES = {
     "dump_instance": "_dump",
-    "read_fronts": "_fronts",
+    "read_fronts": "_results.fronts",
     "read_instance": "_instance",
     "read_schedules": "_schedules",
     "write_front": "_rows",

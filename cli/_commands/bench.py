@@ -19,8 +19,8 @@ from touaco._study.foreign import admit
 from touaco._study.perform import Failure, Report
 from touaco._study.pool import in_processes
 from touaco._study.summary import Result, panels, summarize
-from touaco.cli._destination import Destination
-from touaco.cli._messages import complain, counted, progress_bar, say
+from touaco.cli._console.destination import Destination
+from touaco.cli._console.messages import complain, counted, progress_bar, say
 from touaco.cli._options import (
     COLONIES,
     ColonyOptions,
@@ -31,9 +31,9 @@ from touaco.cli._options import (
     algorithm_names,
     blaming,
 )
-from touaco.cli._summary_view import show_summary
+from touaco.cli._views.summary import show_summary
 from touaco.formats._output import write_whole
-from touaco.formats._study_folder import StudyFolder
+from touaco.formats._results.study_folder import StudyFolder
 
 
 def command(

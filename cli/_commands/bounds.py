@@ -2,7 +2,7 @@ from dataclasses import astuple
 
 from touaco._paper.reference_points import paper_bounds
 from touaco._solvers.prepare import prepare
-from touaco.cli._destination import Destination
+from touaco.cli._console.destination import Destination
 from touaco.cli._options import InstanceFile, InstanceOptions, blaming
 from touaco.formats._rows import BOUND_COLUMNS
 

@@ -8,15 +8,15 @@ from touaco._digest.steps import run_sheet
 from touaco._model.clock import seconds
 from touaco._model.tariff import notice_assumed_prices
 from touaco._verify.check import Audit
-from touaco.cli._bill_view import Bill, bill_tables, bills_table, detail_lines
-from touaco.cli._destination import Destination
-from touaco.cli._messages import complain, counted, progress_bar, watched
+from touaco.cli._console.destination import Destination
+from touaco.cli._console.messages import complain, counted, progress_bar, watched
+from touaco.cli._console.tables import Listing
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
-from touaco.cli._run_sheet import run_sheet_tables
-from touaco.cli._tables import Listing
-from touaco.formats._mismatch import other_jobs
+from touaco.cli._views.bill import Bill, bill_tables, bills_table, detail_lines
+from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._moments import parse_moment
 from touaco.formats._placements import examine, misstatements
+from touaco.formats._results.mismatch import other_jobs
 from touaco.formats._rows import Value, clock_time, rounded
 from touaco.formats._schedules import numbered, stored_plans
 from touaco.formats._text import located

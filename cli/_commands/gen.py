@@ -9,8 +9,8 @@ import typer
 
 from touaco import InputError, Instance, formats, generate
 from touaco._paper.generate import CLASSES
-from touaco.cli._destination import Format, OutputFile, Report
-from touaco.cli._messages import counted, say
+from touaco.cli._console.destination import Format, OutputFile, Report
+from touaco.cli._console.messages import counted, say
 
 _SHOP = "shop"
 

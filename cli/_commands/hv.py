@@ -5,8 +5,8 @@ import typer
 
 from touaco import InputError, score
 from touaco._fronts.indicators import Pair
-from touaco.cli._destination import Destination
-from touaco.formats._fronts import read_fronts
+from touaco.cli._console.destination import Destination
+from touaco.formats._results.fronts import read_fronts
 from touaco.formats._rows import rounded
 
 _COLUMNS = ("file", "instance", "algo", "seed", "points", "hv", "hv_ratio", "q", "gap")

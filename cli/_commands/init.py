@@ -7,8 +7,8 @@ import typer
 
 from touaco import InputError
 from touaco._model.tariff import price_curve
-from touaco.cli._destination import OutputFile, spare_inputs
-from touaco.cli._messages import counted, say
+from touaco.cli._console.destination import OutputFile, spare_inputs
+from touaco.cli._console.messages import counted, say
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._output import Output
 from touaco.formats._price_list import is_instance

@@ -11,15 +11,15 @@ from touaco._digest.comparison import Comparison, Side
 from touaco._digest.steps import Step, needs_offsets
 from touaco._model.errors import notice
 from touaco._verify.restating import schedule_of
-from touaco.cli._against import Against, baseline_in
-from touaco.cli._bill_view import bill_line, bill_tables, detail_lines
-from touaco.cli._choice import Choice, states_totals
-from touaco.cli._comparison_view import comparison_lines, comparison_tables, items_line
-from touaco.cli._destination import Destination, Report
+from touaco.cli._console.destination import Destination, Report
+from touaco.cli._console.tables import Listing
 from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
-from touaco.cli._run_sheet import run_sheet_tables
-from touaco.cli._tables import Listing
-from touaco.cli._wanted import Wanted
+from touaco.cli._plans.against import Against, baseline_in
+from touaco.cli._plans.choice import Choice, states_totals
+from touaco.cli._plans.wanted import Wanted
+from touaco.cli._views.bill import bill_line, bill_tables, detail_lines
+from touaco.cli._views.comparison import comparison_lines, comparison_tables, items_line
+from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._placements import entries_in, now_in
 from touaco.formats._rows import REPLAN_COLUMNS, REST_COLUMNS, SCHEDULE_COLUMNS, schedules_text
 from touaco.formats._run_sheets.workbook import require_xlsxwriter, workbook_bytes

@@ -12,13 +12,13 @@ from touaco._fronts.choice import choose
 from touaco._fronts.indicators import by_instance
 from touaco._model.errors import notice
 from touaco._pictures.drawing import render, require_matplotlib
-from touaco.cli._destination import spare_inputs
-from touaco.cli._messages import counted
+from touaco.cli._console.destination import spare_inputs
+from touaco.cli._console.messages import counted
 from touaco.cli._options import InstanceOptions, blaming
-from touaco.formats._finishes import finishes_in
-from touaco.formats._fronts import runs_in
-from touaco.formats._mismatch import examine_own
 from touaco.formats._output import Output
+from touaco.formats._results.finishes import finishes_in
+from touaco.formats._results.fronts import runs_in
+from touaco.formats._results.mismatch import examine_own
 from touaco.formats._schedules import StoredPlan, numbered, stored_plans, totals_of
 from touaco.formats._text import read_source
 

@@ -11,7 +11,7 @@ from touaco._model.limits import MAX_SLOTS
 from touaco._model.tariff import assumed_prices
 from touaco._problem.problem import Problem
 from touaco._solvers.prepare import prepare
-from touaco.cli._destination import Destination
+from touaco.cli._console.destination import Destination
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._price_list import is_instance, read_price_list
 from touaco.formats._rows import clock_time, rounded

@@ -8,15 +8,15 @@ from touaco import InputError
 from touaco._digest.comparison import Comparison
 from touaco._model.errors import notice
 from touaco._solvers.settings import Settings
-from touaco.cli._against import Against, baseline_in
-from touaco.cli._comparison_view import comparison_lines
-from touaco.cli._destination import spare_inputs
-from touaco.cli._messages import progress_bar, say
+from touaco.cli._console.destination import spare_inputs
+from touaco.cli._console.messages import progress_bar, say
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
 from touaco.cli._page.bounds import proven, read_front, stated
 from touaco.cli._page.page import Page
 from touaco.cli._page.rendering import require_libraries
-from touaco.cli._wanted import Wanted
+from touaco.cli._plans.against import Against, baseline_in
+from touaco.cli._plans.wanted import Wanted
+from touaco.cli._views.comparison import comparison_lines
 from touaco.formats._output import Output
 from touaco.formats._schedules import stored_plans
 

@@ -9,9 +9,9 @@ from touaco import InputError, Instance, solve
 from touaco._model.clock import describe_moment
 from touaco._model.errors import notice
 from touaco._solvers.settings import ALGORITHMS, Settings, find_solver, require_replanning
-from touaco.cli._destination import Destination, Report
-from touaco.cli._front_view import proof, proof_of_one, show_front, show_only_plan
-from touaco.cli._messages import progress_bar, say, watched
+from touaco.cli._console.destination import Destination, Report
+from touaco.cli._console.messages import progress_bar, say, watched
+from touaco.cli._console.signals import stopping_on_signals
 from touaco.cli._options import (
     ColonyOptions,
     Effort,
@@ -22,9 +22,9 @@ from touaco.cli._options import (
     algorithm_names,
     blaming,
 )
-from touaco.cli._replanning import Replanning, require_both
-from touaco.cli._schedule_writing import write_schedules
-from touaco.cli._signals import stopping_on_signals
+from touaco.cli._plans.replanning import Replanning, require_both
+from touaco.cli._plans.schedule_writing import write_schedules
+from touaco.cli._views.front import proof, proof_of_one, show_front, show_only_plan
 from touaco.formats._moments import parse_moment
 from touaco.formats._rows import style_for
 from touaco.formats._text import located

@@ -11,7 +11,7 @@ from touaco._model.clock import describe_slot
 from touaco._solvers.given_plans import bounds_for
 from touaco.cli._page.plan import ShownPlan
 from touaco.cli._page.words import moment, money
-from touaco.formats._fronts import read_fronts
+from touaco.formats._results.fronts import read_fronts
 
 
 @dataclass(frozen=True)

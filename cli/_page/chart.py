@@ -20,9 +20,9 @@ from touaco._model.instance import Instance
 from touaco._model.tariff import assumed_prices, price_curve
 from touaco._verify.check import Audit
 from touaco._verify.metering import Metering
-from touaco.cli._messages import printable
+from touaco.cli._console.messages import printable
+from touaco.cli._console.tables import fill
 from touaco.cli._page.words import money
-from touaco.cli._tables import fill
 
 Json = dict[str, Any]
 _MOST_STEPS = 40_000  # of a curve: a year of quarter-hours

@@ -8,17 +8,17 @@ from functools import partial
 from typing import Self
 
 from touaco import Instance, Point, Schedule, __version__
-from touaco.cli._against import Baseline
-from touaco.cli._choice import Choice
-from touaco.cli._messages import printable
+from touaco.cli._console.messages import printable
 from touaco.cli._page.bounds import Proof
 from touaco.cli._page.chart import Json, clock_figures
 from touaco.cli._page.plan import ShownPlan, shown_plan
 from touaco.cli._page.rendering import packed_plotly, templates
 from touaco.cli._page.thinning import most_telling_first
 from touaco.cli._page.words import moment, money
-from touaco.formats._mismatch import examine_own
+from touaco.cli._plans.against import Baseline
+from touaco.cli._plans.choice import Choice
 from touaco.formats._placements import misstatements
+from touaco.formats._results.mismatch import examine_own
 from touaco.formats._rows import clock_time
 from touaco.formats._schedules import StoredPlan, totals_of
 

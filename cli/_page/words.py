@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from touaco._model.clock import as_typed
-from touaco.cli._tables import readable
+from touaco.cli._console.tables import readable
 from touaco.formats._rows import Value
 
 

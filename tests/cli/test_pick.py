@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from touaco.formats import _sections
+from touaco.formats._results import sections
 
 from support.commands import shell, touaco
 from support.results import AWKWARD_IDS, BEFORE_SPRING
@@ -72,7 +72,7 @@ def test_a_named_deadline_counts_from_the_plan_s_start(solved, monkeypatch, dead
 
 @pytest.mark.parametrize("small_bytes", [200, 2**20])
 def test_the_plan_is_the_point_s_own_rows(solved, monkeypatch, small_bytes):
-    monkeypatch.setattr(_sections, "_SMALL_BYTES", small_bytes)
+    monkeypatch.setattr(sections, "_SMALL_BYTES", small_bytes)
     solved(ids=AWKWARD_IDS, start=BEFORE_SPRING)
     assert touaco("pick", "all.csv", "--point", 6, "-o", "plan.csv").out == ""
     header, rows = Path("plan.csv").read_bytes().split(b"\n", 1)
@@ -85,7 +85,7 @@ def test_the_plan_is_the_point_s_own_rows(solved, monkeypatch, small_bytes):
 
 def test_a_large_file_may_come_through_a_pipe(solved):
     solved(ids=[f"job-{number}" for number in range(100)], points=100)
-    assert Path("all.csv").stat().st_size > _sections._SMALL_BYTES
+    assert Path("all.csv").stat().st_size > sections._SMALL_BYTES
     assert shell("cat all.csv | touaco pick - --deadline 150").column("point") == ["51"] * 100
 
 

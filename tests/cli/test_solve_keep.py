@@ -4,7 +4,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from touaco.cli import _schedule_writing
+from touaco.cli._plans import schedule_writing
 
 from support.commands import touaco
 from support.reading import workbook
@@ -78,7 +78,7 @@ def test_bad_requests_lose_nothing(words, message):
 
 def test_a_large_schedule_file_is_announced(monkeypatch):
     assert "--points" not in touaco("solve", "shop.yaml", "--schedules", "all.csv").err
-    monkeypatch.setattr(_schedule_writing, "_LARGE_BYTES", Path("all.csv").stat().st_size * 0.6)
+    monkeypatch.setattr(schedule_writing, "_LARGE_BYTES", Path("all.csv").stat().st_size * 0.6)
     assert "--points 2" in touaco("solve", "shop.yaml", "--schedules", "all.csv").err
 
 

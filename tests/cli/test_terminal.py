@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from touaco.cli._folding import folded
+from touaco.cli._console.folding import folded
 
 from support.commands import on_terminal, touaco
 

@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 from touaco import Batch, Bounds, Front, Point, Schedule
-from touaco.cli._destination import Format, Report
-from touaco.cli._plan_view import show_plan
-from touaco.formats import _sections, read_instance, read_schedules, write_schedules
+from touaco.cli._console.destination import Format, Report
+from touaco.cli._views.plan import show_plan
+from touaco.formats import read_instance, read_schedules, write_schedules
+from touaco.formats._results import sections
 
 from support.commands import touaco
 from support.results import BEFORE_SPRING
@@ -85,7 +86,7 @@ def test_a_schedule_file_gains_the_rests():
 @pytest.mark.parametrize("small_bytes", [200, 2**20])
 @pytest.mark.parametrize("name", ["all.csv", "all.json"])
 def test_rests_read_back(monkeypatch, name, small_bytes):
-    monkeypatch.setattr(_sections, "_SMALL_BYTES", small_bytes)
+    monkeypatch.setattr(sections, "_SMALL_BYTES", small_bytes)
     write(name)
     pauses = [
         [(row.rest, row.rest_start, row.warm_up_start) for row in rows[:2]]

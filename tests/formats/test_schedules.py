@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from touaco import InputError, Notice, Placement, check
-from touaco.formats import _sections, _text, read_schedules, write_schedules
+from touaco.formats import _text, read_schedules, write_schedules
+from touaco.formats._results import sections
 
 from support.results import AWKWARD_IDS, BEFORE_SPRING, falling_front
 
@@ -25,9 +26,9 @@ def read(tmp_path):
 @pytest.fixture
 def small_limits(monkeypatch):
     """A file of a few kilobytes then takes the way of one of gigabytes."""
-    monkeypatch.setattr(_sections, "_SMALL_BYTES", 200)
-    monkeypatch.setattr(_sections, "_BLOCK_BYTES", 300)
-    for module in (_sections, _text):
+    monkeypatch.setattr(sections, "_SMALL_BYTES", 200)
+    monkeypatch.setattr(sections, "_BLOCK_BYTES", 300)
+    for module in (sections, _text):
         monkeypatch.setattr(module, "MAX_FILE_BYTES", 8000)
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from touaco._study.summary import MEASURES, Row
-from touaco.cli._destination import Report
-from touaco.cli._tables import Figure
+from touaco.cli._console.destination import Report
+from touaco.cli._console.tables import Figure
 from touaco.formats._rows import Value, rounded
 
 _COLUMNS = (

@@ -29,7 +29,7 @@ def complain(message: str, indent: int = 2) -> None:
         with suppress(OSError):
             text = printable(message)
             if width := _columns():
-                from touaco.cli._folding import folded
+                from touaco.cli._console.folding import folded
 
                 text = folded(text, width, indent)
             print(text, file=sys.stderr, flush=True)

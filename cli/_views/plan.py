@@ -3,9 +3,9 @@
 from touaco import Instance, Schedule
 from touaco._digest.steps import run_sheet
 from touaco._verify.check import audit
-from touaco.cli._bill_view import bill_tables
-from touaco.cli._destination import Report
-from touaco.cli._run_sheet import run_sheet_tables
+from touaco.cli._console.destination import Report
+from touaco.cli._views.bill import bill_tables
+from touaco.cli._views.run_sheet import run_sheet_tables
 
 
 def show_plan(report: Report, instance: Instance, schedule: Schedule, title: str = "") -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from touaco import InputError, Instance
-from touaco.cli._choice import Choice, choose_plan
+from touaco.cli._plans.choice import Choice, choose_plan
 from touaco.formats._schedules import StoredPlan
 from touaco.formats._text import located
 from touaco.formats._values import parse_number

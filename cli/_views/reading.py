@@ -5,7 +5,7 @@ from datetime import datetime
 
 from touaco import Instance
 from touaco._model.clock import describe_moment
-from touaco.cli._messages import counted, say
+from touaco.cli._console.messages import counted, say
 from touaco.formats._days import present
 from touaco.formats._jobs.summary import TableReading, spans
 from touaco.formats._text import quote, quote_all

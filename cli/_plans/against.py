@@ -11,7 +11,7 @@ from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.tariff import notice_assumed_prices
 from touaco._verify.check import Audit
-from touaco.formats._mismatch import examine_own
+from touaco.formats._results.mismatch import examine_own
 from touaco.formats._schedules import stored_plans
 
 Against = Annotated[

@@ -8,7 +8,7 @@ from datetime import datetime
 from itertools import islice
 from typing import NamedTuple
 
-from touaco.cli._messages import printable
+from touaco.cli._console.messages import printable
 from touaco.formats._output import Output
 from touaco.formats._rows import Value, number_text
 

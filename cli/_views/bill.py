@@ -10,7 +10,7 @@ from touaco._digest.bill import charged_items, delays, peaks, total_item
 from touaco._model.clock import describe_moment
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item
-from touaco.cli._tables import Listing, amount, readable
+from touaco.cli._console.tables import Listing, amount, readable
 from touaco.formats._rows import Value, rounded
 
 _OVEN_COLUMNS = (

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from touaco._digest.steps import Step, job_list, needs_offsets
-from touaco.cli._tables import Listing, fill
+from touaco.cli._console.tables import Listing, fill
 from touaco.formats._rows import Value
 
 

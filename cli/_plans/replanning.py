@@ -10,8 +10,8 @@ from touaco._model.marks import is_mark
 from touaco._verify.check import Audit
 from touaco._verify.past import old_plan_now, read_past
 from touaco._verify.stand_ins import oven_of
-from touaco.cli._messages import counted
-from touaco.cli._tables import amount, percent
+from touaco.cli._console.messages import counted
+from touaco.cli._console.tables import amount, percent
 from touaco.formats._moments import parse_moment
 from touaco.formats._placements import placements_for
 from touaco.formats._schedules import stored_plans

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 
 from touaco import NoScheduleError
-from touaco.cli._messages import complain
+from touaco.cli._console.messages import complain
 
 # Tools such as `timeout` send a signal twice. Only a later one means that patience has run out.
 _PATIENCE_SECONDS = 2

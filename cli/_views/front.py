@@ -7,9 +7,9 @@ from dataclasses import replace
 from touaco import Front, Instance, Point
 from touaco._model.clock import describe_moment
 from touaco._model.instance import passes_horizon
-from touaco.cli._destination import Report
-from touaco.cli._messages import counted
-from touaco.cli._tables import Figure, percent, saving
+from touaco.cli._console.destination import Report
+from touaco.cli._console.messages import counted
+from touaco.cli._console.tables import Figure, percent, saving
 from touaco.formats._rows import clock_time, front_text
 
 
@@ -37,7 +37,7 @@ def show_front(report: Report, front: Front) -> None:
 
 
 def show_only_plan(report: Report, instance: Instance, front: Front, deadline: float) -> None:
-    from touaco.cli._plan_view import show_plan
+    from touaco.cli._views.plan import show_plan
 
     (point,) = front.points
     title = f"{front.instance}: the plan for {describe_moment(front.start, deadline)}"

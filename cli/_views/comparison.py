@@ -6,8 +6,8 @@ from datetime import datetime
 from touaco._digest.comparison import Comparison, Side
 from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment
-from touaco.cli._messages import counted
-from touaco.cli._tables import Listing, amount, readable, saving
+from touaco.cli._console.messages import counted
+from touaco.cli._console.tables import Listing, amount, readable, saving
 
 
 def comparison_tables(comparison: Comparison) -> Iterator[Listing]:

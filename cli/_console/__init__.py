@@ -1,0 +1,1 @@
+"""The terminal and the pipes: messages, tables, signals, and where output goes."""

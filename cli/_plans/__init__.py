@@ -1,0 +1,1 @@
+"""The plans that a command is given or writes: choosing, comparing and keeping them."""

@@ -1,0 +1,1 @@
+"""What the commands show to people, a module for each thing shown."""

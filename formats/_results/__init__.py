@@ -1,0 +1,1 @@
+"""Files of fronts and schedules, and the folder of a study."""
