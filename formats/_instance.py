@@ -27,7 +27,7 @@ from touaco.formats._site.read import read_site
 from touaco.formats._sizes import ONE, Scale, common_scale, notice_assumed_unit
 from touaco.formats._start import follows_prices, read_start, stale_start, start_by_prices
 from touaco.formats._tables.grid import paused_collector
-from touaco.formats._tariff import Context, Contract, read_tariff, tariff_flags
+from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._text import PathLike, Source, read_source
 from touaco.formats._values import parse_duration
 from touaco.formats._yaml import is_yaml, load_yaml

@@ -17,11 +17,11 @@ from touaco.formats._market.export import PRICE, Subject
 from touaco.formats._market.parts import find_exports
 from touaco.formats._market.time_columns import tells_hours
 from touaco.formats._market.titles import LEAST_HOURS
-from touaco.formats._price_files import is_price_file, is_urdb
-from touaco.formats._price_list import is_instance
 from touaco.formats._schedules import stored_plans
 from touaco.formats._tables.archive import unpacked
-from touaco.formats._tariff import FORMS, tariff_node
+from touaco.formats._tariffs.files import is_price_file, is_urdb
+from touaco.formats._tariffs.price_list import is_instance
+from touaco.formats._tariffs.read import FORMS, tariff_node
 from touaco.formats._text import Source
 
 _HEAD_BYTES = 1000

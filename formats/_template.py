@@ -27,9 +27,9 @@ from touaco.formats._market.summary import PriceReading
 from touaco.formats._moments import is_named, parse_stored_moment, split_date
 from touaco.formats._money import is_price
 from touaco.formats._node import Node
-from touaco.formats._price_files import is_beside, is_pattern, is_price_file, sources_named
 from touaco.formats._start import known_prices, start_in
-from touaco.formats._tariff import SHARED_KEYS, tariff_flags, tariff_node
+from touaco.formats._tariffs.files import is_beside, is_pattern, is_price_file, sources_named
+from touaco.formats._tariffs.read import SHARED_KEYS, tariff_flags, tariff_node
 from touaco.formats._template_keys import further_keys
 from touaco.formats._template_text import line, prose, seen_from
 from touaco.formats._text import Source, quote

@@ -9,7 +9,7 @@ from textwrap import wrap
 from touaco._model.errors import InputError
 from touaco.formats._dump import yaml_key, yaml_text
 from touaco.formats._node import Node
-from touaco.formats._price_files import PATTERN_SIGN, folder_of, is_pattern
+from touaco.formats._tariffs.files import PATTERN_SIGN, folder_of, is_pattern
 from touaco.formats._text import Source
 
 _WIDTH, _REMARK_COLUMN = 80, 44

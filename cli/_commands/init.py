@@ -11,7 +11,7 @@ from touaco.cli._console.destination import OutputFile, spare_inputs
 from touaco.cli._console.messages import counted, say
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._output import Output
-from touaco.formats._price_list import is_instance
+from touaco.formats._tariffs.price_list import is_instance
 from touaco.formats._template import instance_text
 from touaco.formats._text import read_source
 

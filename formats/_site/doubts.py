@@ -10,7 +10,7 @@ from touaco._model.instance import Instance
 from touaco._model.site import DemandCharge, Load, Site, load_curve
 from touaco._model.tariff import price_curve
 from touaco.formats._node import Node
-from touaco.formats._urdb.demand import Demand
+from touaco.formats._standards.urdb.demand import Demand
 
 _LOOK_AHEAD = 31 * DAY
 

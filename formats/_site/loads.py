@@ -11,7 +11,7 @@ from touaco._model.limits import MAX_HOURS, require_finite
 from touaco._model.site import Load
 from touaco.formats._node import Node
 from touaco.formats._power import parse_power
-from touaco.formats._price_files import sources_named
+from touaco.formats._tariffs.files import sources_named
 from touaco.formats._text import Source
 from touaco.formats._values import parse_duration
 

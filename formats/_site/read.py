@@ -14,7 +14,7 @@ from touaco.formats._money import parse_price
 from touaco.formats._node import Node
 from touaco.formats._power import parse_power
 from touaco.formats._site.loads import Frame, read_load, read_step
-from touaco.formats._urdb.demand import Demand
+from touaco.formats._standards.urdb.demand import Demand
 
 SITE_KEYS = ("max_power", "interval", "base_load", "generation", "export_price", "demand_charges")
 CHARGE_KEYS = ("price", "peak_so_far", *HOURS_KEYS, "hours", "name")

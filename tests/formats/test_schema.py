@@ -17,7 +17,7 @@ from touaco.formats._ovens.oven import MACHINE_KEYS
 from touaco.formats._ovens.parts import PHASE_KEYS, SETUP_KEYS, STANDBY_KEYS
 from touaco.formats._site.loads import LOG_KEYS, SERIES_KEYS
 from touaco.formats._site.read import CHARGE_KEYS, SITE_KEYS
-from touaco.formats._tariff import FEE_KEYS, FORMS, RULE_KEYS, SHARED_KEYS
+from touaco.formats._tariffs.read import FEE_KEYS, FORMS, RULE_KEYS, SHARED_KEYS
 
 SCHEMA = json.loads(files("touaco.formats").joinpath("instance.schema.json").read_text())
 EXAMPLES = Path(__file__).parents[2] / "instances"

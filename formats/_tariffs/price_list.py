@@ -26,7 +26,7 @@ from touaco._model.tariff import (
 from touaco.formats._moments import parse_moment
 from touaco.formats._node import flag_nodes
 from touaco.formats._start import follows_prices, known_prices, read_start, start_by_prices
-from touaco.formats._tariff import Context, read_tariff, read_tariff_files, tariff_flags
+from touaco.formats._tariffs.read import Context, read_tariff, read_tariff_files, tariff_flags
 from touaco.formats._text import Source, located
 from touaco.formats._values import parse_duration
 from touaco.formats._yaml import is_yaml

@@ -10,7 +10,7 @@ from touaco._model.tariff import Calendar
 from touaco.formats._moments import parse_datetime
 from touaco.formats._money import parse_price
 from touaco.formats._node import Node
-from touaco.formats._urdb.record import Record, periods_of, rate_of, stretches
+from touaco.formats._standards.urdb.record import Record, periods_of, rate_of, stretches
 
 _STRUCTURE = "energyratestructure"
 _DEMAND = ("demandratestructure", "flatdemandstructure", "coincidentratestructure")

@@ -12,8 +12,14 @@ from touaco._model.site import DemandCharge
 from touaco.formats._hours import name_months
 from touaco.formats._node import Node
 from touaco.formats._power import parse_power
+from touaco.formats._standards.urdb.record import (
+    Record,
+    period_indices,
+    periods_of,
+    rate_of,
+    stretches,
+)
 from touaco.formats._text import quote
-from touaco.formats._urdb.record import Record, period_indices, periods_of, rate_of, stretches
 from touaco.formats._values import is_number, parse_number, tidy
 
 DEMAND_KEYS = ("demand", "peak_so_far")

@@ -1,0 +1,1 @@
+"""Readers of published standards. Each follows its specification, and so infers nothing."""

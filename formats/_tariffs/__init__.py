@@ -1,0 +1,1 @@
+"""From the key `tariff`, and the files that it names, to a tariff."""
