@@ -110,12 +110,14 @@ def _hours(hours: Hours) -> dict[str, str]:
 
 def _machine(machine: Machine) -> list[str]:
     """One line; or, for an oven that has more to say than fits one, a line a key."""
+    down = [_down(each, each in machine.stays_hot) for each in machine.down]
     plain = {
         "name": yaml_text(machine.name),
         "capacity": _number(machine.capacity),
         "power": _power(machine.power),
         "changeover": _number(machine.changeover) if machine.changeover else "",
-        "down": _list(map(_down, machine.down)) if machine.down else "",
+        "down": _list(down) if down else "",
+        "unloads_itself": "true" * machine.unloads_itself,
     }
     by_family: dict[str, Power] = dict(machine.family_power)
     powers = [f"{yaml_key(family)}: {_power(power)}" for family, power in by_family.items()]
@@ -139,11 +141,12 @@ def _machine(machine: Machine) -> list[str]:
     return [f"  - {first}", *(f"    {line}" for line in (*others, *lines))]
 
 
-def _down(down: tuple[float, float] | Hours) -> str:
+def _down(down: tuple[float, float] | Hours, stays_hot: bool) -> str:
+    further = {"stays_hot": "true" * stays_hot}
     if isinstance(down, Hours):  # Without `days` it would read back as one span.
         fields = _hours(down)
-        return _mapping(fields | {"days": fields["days"] or "daily"})
-    return _mapping({"from": _number(down[0]), "to": _number(down[1])})
+        return _mapping(fields | {"days": fields["days"] or "daily"} | further)
+    return _mapping({"from": _number(down[0]), "to": _number(down[1])} | further)
 
 
 def _power(power: Power) -> str:
@@ -180,6 +183,7 @@ def _job(job: Job) -> dict[str, str]:
         "duration": _number(job.duration),
         "size": _number(job.size),
         "family": job.family and yaml_text(job.family),
+        "temperature": _optional(job.temperature),
         "release": _number(job.release) if job.release else "",
         "due": _optional(job.due),
         "max_duration": _optional(job.max_duration),
@@ -218,6 +222,7 @@ def _charge(charge: DemandCharge) -> dict[str, str]:
         "name": charge.name and yaml_text(charge.name),
         "price": _number(charge.price),
         "peak_so_far": _optional(charge.peak_so_far),
+        "later_peak": _optional(charge.later_peak),
     }
     if len(charge.hours) > 1:
         return keys | {"hours": _list(_mapping(_hours(each)) for each in charge.hours)}

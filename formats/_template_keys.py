@@ -26,7 +26,9 @@ def further_keys(instance: Instance, given: Collection[str]) -> Iterator[str]:
     yield from prose("Examples of the oven's other keys. Several ovens go under `machines:`.")
     yield from example("min_load", "10%", "of a batch")
     yield from example("changeover", "30min", "the least pause")
-    yield from example("down", [{"days": "sat-sun"} if has_clock else {"from": "48", "to": "56"}])
+    down = {"days": "sat-sun"} if has_clock else {"from": "48", "to": "56"}
+    yield from example("down", [down], "off, but with stays_hot: true")
+    yield from example("unloads_itself", True, "even if nobody is there")
     yield from example("warm_up", phase("2h", 1.5), "from off to ready")
     yield from example("idle_power", kw(0.3), "while ready; needs warm_up")
     yield from example("cool_down", phase("1h", 0.05), "needs warm_up")

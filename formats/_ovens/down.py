@@ -1,43 +1,49 @@
 """An entry of `down`: one span, or hours that recur."""
 
 import re
+from collections.abc import Mapping
 from datetime import datetime
 from functools import partial
 
-from touaco._model.clock import Hours, describe_moment
+from touaco._model.clock import Hours, describe_moment, hours_from, moment_at
+from touaco.formats._days import WEEKDAYS, split_day
 from touaco.formats._hours import HOURS_KEYS, parse_clock, read_hours
-from touaco.formats._moments import parse_stored_moment, split_date
+from touaco.formats._moments import is_named, parse_named, parse_stored_moment, split_date
 from touaco.formats._node import Node
 from touaco.formats._values import tidy
 
+DownTime = tuple[float, float] | Hours
+DOWN_KEYS = (*HOURS_KEYS, "stays_hot")
 _ENDS = ("from", "to")
 _HOURS_AND_MINUTES = r"(?:[01]?\d|2[0-3]):[0-5]\d(?::00)?|24:00(?::00)?"
 _NO_DURATION = r"(?i)\d[\d:.]* ?(?:[ap]\.? ?m\.?|uhr)"
-_DAY_AND_TIME = r"(?i)(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*(?: \d\d?:\d\d)?"
 
 
-def read_down(node: Node, start: datetime | None) -> tuple[float, float] | Hours:
+def read_down(node: Node, start: datetime | None) -> dict[str, list[DownTime]]:
+    """A machine's `down`, and those of its entries in which it `stays_hot`."""
+    times: dict[str, list[DownTime]] = {"down": [], "stays_hot": []}
+    for entry in node.items():
+        fields = entry.fields(DOWN_KEYS)
+        times["down"].append(_down_time(entry, fields, start))
+        if "stays_hot" in fields and fields["stays_hot"].is_true():
+            times["stays_hot"].append(times["down"][-1])
+    return times
+
+
+def _down_time(node: Node, fields: Mapping[str, Node], start: datetime | None) -> DownTime:
     """It recurs if it has `days` or `months`, or two times of day that make no span."""
-    fields = node.fields(HOURS_KEYS)
-    if fields.keys() - _ENDS:
+    if "days" in fields or "months" in fields:
         for time in (fields[key] for key in _ENDS if key in fields):
             if split_date(time.text()):
                 cause = f"beside days or months, {time.key!r} is a time of day, such as 06:00"
                 raise time.error(f"{cause}; a span between two dates needs neither")
         return read_hours(node, fields)
-    node.fields(HOURS_KEYS, required=_ENDS)
-    ends = [fields[key] for key in _ENDS]
-    texts = [tidy(each.text()) for each in ends]
-    if all(re.fullmatch(_DAY_AND_TIME, text) for text in texts):
-        raise node.error(
-            "weekdays go under `days`, and a span of several is written in parts, as in "
-            "[{days: fri, from: 22:00}, {days: sat-sun}, {days: mon, to: 06:00}]"
-        )
+    node.fields(DOWN_KEYS, required=_ENDS)
+    texts = [tidy(fields[key].text()) for key in _ENDS]
     if any(re.fullmatch(_NO_DURATION, text) for text in texts):
         return read_hours(node, fields)
     if not all(re.fullmatch(_HOURS_AND_MINUTES, text) for text in texts):
-        moment = partial(parse_stored_moment, start=start)
-        return ends[0].read(partial(moment, begins=True)), ends[1].read(moment)
+        return _span(fields["from"], fields["to"], start)
     begin, end = map(parse_clock, texts)
     if begin > end:
         return read_hours(node, fields)
@@ -48,3 +54,23 @@ def read_down(node: Node, start: datetime | None) -> tuple[float, float] | Hours
             f"for every day, add `days: daily`{'' if start else ' and give a `start:`'}"
         )
     return begin, end
+
+
+def _span(first: Node, last: Node, start: datetime | None) -> tuple[float, float]:
+    """A `to` that is a day alone includes that day. A weekday is the first after `from`."""
+    begin = first.read(partial(parse_stored_moment, start=start, begins=True))
+    text = last.text()
+    is_on_clock = split_date(first.text()) or is_named(first.text())
+    if start and is_on_clock and re.fullmatch(_HOURS_AND_MINUTES, tidy(text)):
+        raise last.error(f"`from` names its day, so `to` needs one too, as in Tue {text}")
+    if (day := split_date(text) or split_day(text)) and not day[1] and start:
+        text += " 24:00"
+    end = last.read(lambda _: parse_stored_moment(text, start))
+    if start is None or not day or day[0] not in WEEKDAYS or end > begin:
+        return begin, end
+    if is_named(first.text()) and end < begin:
+        raise last.error(
+            f"the plan starts on {describe_moment(start, 0)}, between `from` and `to`, so this "
+            "may be the down time that has begun or the next one; write `from` as a date"
+        )
+    return begin, hours_from(start, parse_named(text, moment_at(start, begin)))

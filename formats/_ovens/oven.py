@@ -29,7 +29,7 @@ from touaco.formats._values import parse_duration
 # These may stand at the top of an instance, for its only oven.
 OVEN_KEYS = (
     "capacity", "power", "changeover", "down", "min_load", "family_power", "idle_power", "warm_up",
-    "cool_down", "standby", "starts_warm", "setups", "last_family",
+    "cool_down", "standby", "starts_warm", "setups", "last_family", "unloads_itself",
 )  # fmt: skip
 MACHINE_KEYS = ("name", *OVEN_KEYS)
 SEVERAL_OVENS = (
@@ -61,7 +61,6 @@ class Oven:
         readers: dict[str, Callable[[Node], object]] = {
             "power": read_power,
             "changeover": lambda node: node.read(parse_duration),
-            "down": lambda node: [read_down(item, start) for item in node.items()],
             "min_load": partial(self._min_load, scale),
             "family_power": read_family_power,
             "idle_power": lambda node: node.read(parse_power),
@@ -71,10 +70,13 @@ class Oven:
             "starts_warm": Node.is_true,
             "setups": lambda node: list(map(read_setup, node.items())),
             "last_family": read_family,
+            "unloads_itself": Node.is_true,
         }
         stated: dict[str, Any] = {
             key: readers[key](node) for key, node in self.fields.items() if key in readers
         }
+        if "down" in self.fields:
+            stated |= read_down(self.fields["down"], start)
         with self.node.blamed():
             return Machine(scale.numbers[self.capacity], name=self.name, **stated)
 

@@ -74,10 +74,28 @@ last_family: harden"""
         ("{from: 22:00, to: 06:00}", Hours(22, 6)),
         ("{from: 1 pm, to: 2 pm}", Hours(13, 14)),
         ("{from: 12:00, to: 13:00}", (12, 13)),  # as release 1.0 read it
+        ("{from: Mon 10:00, to: Tue 10:00}", (4, 28)),
+        ("{from: monday 5am, to: Mon noon}", (-1, 6)),
+        ("{from: Fri 22:00, to: Mon 06:00}", (112, 167)),  # The clocks go forward on Sunday.
+        ("{from: Tue, to: Wed}", (18, 66)),
+        ("{from: Mon, to: Mon}", (-6, 18)),
+        ("{from: 2024-03-26, to: 26.03.2024}", (18, 42)),
+        ("{from: 2024-03-26, to: 2024-03-27 00:00}", (18, 42)),
+        ("{from: 2024-04-03 06:00, to: Thu}", (215, 257)),
     ],
 )
 def test_down_time(read, entry, expected):
     assert read(f"down: [{entry}]").machines[0].down == (expected,)
+
+
+def test_an_oven_may_stay_hot_and_unload_itself(read, tmp_path):
+    down = "[{from: 1, to: 2, stays_hot: true}, {days: sat}, {days: sun, stays_hot: yes}]"
+    instance = read(f"down: {down}|unloads_itself: true|{WARM}")
+    (oven,) = instance.machines
+    assert oven.stays_hot == ((1, 2), Hours(0, 24, {6}))
+    assert len(oven.down) == 3
+    assert oven.unloads_itself
+    assert read_yaml(tmp_path, dump_instance(instance)) == instance
 
 
 def test_down_time_recurs_only_on_a_clock(read):
@@ -120,7 +138,8 @@ def test_default_fees_go_to_jobs_with_a_due_date_key_by_key(read):
         ("name: a|min_load: 21", "line 2: min_load is 21, more than the capacity 20"),
         ("min_load: 4 kg", "line 1: 4 kg is a weight, but neither"),
         ("down: [{days: mon, from: 2024-03-27}]", "line 1: beside days or months, 'from' is a"),
-        ("down: [{from: Fri 22:00, to: Mon 06:00}]", "line 1: weekdays go under `days`"),
+        ("down: [{from: Sun 22:00, to: Mon 08:00}]", "line 1: the plan starts on Mon 2024-03-25"),
+        ("down: [{from: Tue 10:00, to: 14:00}]", "line 1: `from` names its day, so `to` needs"),
         ("late_fee: 15/h", "line 1: late_fee: '15/h' is a rate"),
         ("late_per_hour: -1", "line 1: late_per_hour: '-1' must not be negative"),
     ],
@@ -188,7 +207,7 @@ def test_a_flag_says_what_it_does_not_override(read):
 
 def test_the_example_uses_every_key_and_reads_back_equal(tmp_path):
     instance, plain = read_instance(EXAMPLE), Machine(1)
-    for name in (field.name for field in fields(Machine)):
+    for name in {field.name for field in fields(Machine)} - {"stays_hot", "unloads_itself"}:
         assert getattr(instance.machines[0], name) != getattr(plain, name)
     assert notices(read_instance, EXAMPLE) == []
     assert read_yaml(tmp_path, dump_instance(instance)) == instance

@@ -27,7 +27,7 @@ def test_it_has_the_keys_of_the_reader():
     Draft202012Validator.check_schema(SCHEMA)
     assert set(SCHEMA["properties"]) == {*INSTANCE_KEYS, "$schema"}
     parts = {
-        "job": JOB_KEYS,
+        "job": (*JOB_KEYS, "temperature"),
         "machine": MACHINE_KEYS,
         "hours": HOURS_KEYS,
         "rule": RULE_KEYS,
@@ -36,13 +36,13 @@ def test_it_has_the_keys_of_the_reader():
         "standby": STANDBY_KEYS,
         "setup": SETUP_KEYS,
         "site": SITE_KEYS,
-        "demand_charge": CHARGE_KEYS,
+        "demand_charge": (*CHARGE_KEYS, "later_peak"),
         "load_series": SERIES_KEYS,
         "load_log": LOG_KEYS,
     }
     parts["table"] = ("file", *TABLE_KEYS)
     columns = SCHEMA["$defs"]["table"]["properties"]["columns"]
-    assert columns["propertyNames"]["enum"] == list(COLUMN_KEYS)
+    assert set(columns["propertyNames"]["enum"]) == {*COLUMN_KEYS, "temperature"}
     for name, keys in (
         parts | {form: (form, *keys, *SHARED_KEYS) for form, keys in FORMS.items()}
     ).items():
@@ -87,6 +87,7 @@ def test_it_refuses_a_misspelt_key():
         ("idle_power: 1, warm_up: {duration: 1, power: 2}", "idle_power: 1"),
         ("setups: [{to: a, cost: 1}]", "setups: [{into: a, cost: 1}]"),
         ("down: [{days: sat}]", "down: [{from: 3}]"),
+        ("down: [{days: sat, stays_hot: true}]", "down: [{from: 3, to: 4, stays_hot: 2}]"),
     ],
 )
 def test_it_judges_an_oven_in_a_list_and_at_the_top(good, bad):
