@@ -7,8 +7,8 @@ if TYPE_CHECKING:
     from touaco.formats._dump import dump_instance
     from touaco.formats._instance import read_instance
     from touaco.formats._results.fronts import read_fronts
+    from touaco.formats._results.schedules import read_schedules
     from touaco.formats._rows import write_front, write_schedules
-    from touaco.formats._schedules import read_schedules
 else:
 
     def __getattr__(name):
@@ -32,7 +32,7 @@ _HOMES = {
     "dump_instance": "_dump",
     "read_fronts": "_results.fronts",
     "read_instance": "_instance",
-    "read_schedules": "_schedules",
+    "read_schedules": "_results.schedules",
     "write_front": "_rows",
     "write_schedules": "_rows",
 }

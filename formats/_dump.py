@@ -24,7 +24,7 @@ from touaco._model.tariff import (
     price_curve,
     prices_end,
 )
-from touaco.formats._days import DAY_NAMES
+from touaco.formats._values.days import DAY_NAMES
 from touaco.formats._yaml import FORMAT
 
 # Text that no YAML reader takes for anything else.

@@ -17,7 +17,7 @@ from touaco.formats._market.export import PRICE, Subject
 from touaco.formats._market.parts import find_exports
 from touaco.formats._market.time_columns import tells_hours
 from touaco.formats._market.titles import LEAST_HOURS
-from touaco.formats._schedules import stored_plans
+from touaco.formats._results.schedules import stored_plans
 from touaco.formats._tables.archive import unpacked
 from touaco.formats._tariffs.files import is_price_file, is_urdb
 from touaco.formats._tariffs.price_list import is_instance

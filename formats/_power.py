@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from touaco._model.errors import InputError
 from touaco.formats._text import quote
-from touaco.formats._values import parse_number, tidy
+from touaco.formats._values.numbers import parse_number, tidy
 
 _PREFIXES = {"": 0.001, "k": 1, "kilo": 1, "m": 1000, "mega": 1000}
 _UNIT = re.compile(

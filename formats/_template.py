@@ -24,7 +24,6 @@ from touaco.formats._instance import Reading, load_instance
 from touaco.formats._jobs.settings import TABLE_KEYS, TableSettings
 from touaco.formats._jobs.summary import TableReading
 from touaco.formats._market.summary import PriceReading
-from touaco.formats._moments import is_named, parse_stored_moment, split_date
 from touaco.formats._money import is_price
 from touaco.formats._node import Node
 from touaco.formats._start import known_prices, start_in
@@ -33,6 +32,7 @@ from touaco.formats._tariffs.read import SHARED_KEYS, tariff_flags, tariff_node
 from touaco.formats._template_keys import further_keys
 from touaco.formats._template_text import line, prose, seen_from
 from touaco.formats._text import Source, quote
+from touaco.formats._values.moments import is_named, parse_stored_moment, split_date
 from touaco.formats._yaml import FORMAT
 
 _DAILY_SECONDS = 2.5 * DAY  # a file of today's and tomorrow's prices, or of less

@@ -19,7 +19,7 @@ from touaco.formats._output import Output
 from touaco.formats._results.finishes import finishes_in
 from touaco.formats._results.fronts import runs_in
 from touaco.formats._results.mismatch import examine_own
-from touaco.formats._schedules import StoredPlan, numbered, stored_plans, totals_of
+from touaco.formats._results.schedules import StoredPlan, numbered, stored_plans, totals_of
 from touaco.formats._text import read_source
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from touaco.cli._plans.against import Against, baseline_in
 from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.comparison import comparison_lines
 from touaco.formats._output import Output
-from touaco.formats._schedules import stored_plans
+from touaco.formats._results.schedules import stored_plans
 
 
 def command(

@@ -12,7 +12,7 @@ from touaco._model.errors import notice
 from touaco._model.tariff import notice_assumed_prices
 from touaco._verify.check import Audit
 from touaco.formats._results.mismatch import examine_own
-from touaco.formats._schedules import stored_plans
+from touaco.formats._results.schedules import stored_plans
 
 Against = Annotated[
     str | None,

@@ -10,12 +10,12 @@ from touaco._verify.check import Audit
 from touaco.cli._console.messages import counted
 from touaco.cli._plans.deadline import chosen_index
 from touaco.cli._views.comparison import against, ending
-from touaco.formats._placements import finish_in, misstatements, stated
 from touaco.formats._results.mismatch import examine_own
+from touaco.formats._results.placements import finish_in, misstatements, stated
+from touaco.formats._results.schedules import StoredPlan, numbered, totals_of
 from touaco.formats._results.stated_steps import stated_run_sheet
 from touaco.formats._rows import clock_time
 from touaco.formats._run_sheets.read import RunSheet
-from touaco.formats._schedules import StoredPlan, numbered, totals_of
 from touaco.formats._tables.table import Table
 
 

@@ -9,7 +9,10 @@ from touaco._fronts.choice import choose
 from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
-from touaco.formats._moments import (
+from touaco.formats._results.placements import entries_in, finish_in
+from touaco.formats._results.schedules import StoredPlan, totals_of
+from touaco.formats._text import located, quote
+from touaco.formats._values.moments import (
     is_named,
     notice_time_of_day,
     parse_datetime,
@@ -17,9 +20,6 @@ from touaco.formats._moments import (
     parse_named,
     split_date,
 )
-from touaco.formats._placements import entries_in, finish_in
-from touaco.formats._schedules import StoredPlan, totals_of
-from touaco.formats._text import located, quote
 
 
 def chosen_index(

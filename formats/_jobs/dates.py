@@ -12,7 +12,9 @@ from touaco.formats._jobs.cells import DATE_ORDERS, TIME_OF_DAY, Use
 from touaco.formats._jobs.column import NOTHING, Column
 from touaco.formats._jobs.durations import hours_per
 from touaco.formats._jobs.settings import Plant
-from touaco.formats._moments import (
+from touaco.formats._tables.cells import DAY_ZERO, serial_moment
+from touaco.formats._text import quote
+from touaco.formats._values.moments import (
     LIKE_A_TIME,
     day_first_in,
     is_named,
@@ -20,10 +22,8 @@ from touaco.formats._moments import (
     parse_stored_moment,
     split_date,
 )
-from touaco.formats._tables.cells import DAY_ZERO, serial_moment
-from touaco.formats._text import quote
-from touaco.formats._units import HOURS
-from touaco.formats._values import is_number, parse_duration, parse_number, tidy
+from touaco.formats._values.numbers import is_number, parse_duration, parse_number, tidy
+from touaco.formats._values.units import HOURS
 from touaco.formats._zones import mentioned_zone
 
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?")

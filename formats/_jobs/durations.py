@@ -12,11 +12,11 @@ from touaco._model.clock import describe_hours
 from touaco._model.errors import InputError
 from touaco.formats._jobs.cells import DATE_ORDERS, POINTED_MINUTES, Use
 from touaco.formats._jobs.settings import Plant
-from touaco.formats._sizes import split_unit
 from touaco.formats._tables.table import column_key
 from touaco.formats._text import quote
-from touaco.formats._units import HOURS, hours_in, unit_named
-from touaco.formats._values import is_number, parse_duration, parse_number
+from touaco.formats._values.numbers import is_number, parse_duration, parse_number
+from touaco.formats._values.sizes import split_unit
+from touaco.formats._values.units import HOURS, hours_in, unit_named
 
 _FORMAT = re.compile(r"h+[:.]m+(:s+)?|std:min|h:min|[ymdtj]{2,4}[-./].*|date|datum|local|")
 # Neither 0, which needs no unit, nor a date such as 20240329.

@@ -6,8 +6,8 @@ from functools import cache
 
 from touaco.formats._money import is_currency
 from touaco.formats._tables.table import column_key
-from touaco.formats._units import KILOGRAMS, hours_in, unit_named
-from touaco.formats._values import tidy
+from touaco.formats._values.numbers import tidy
+from touaco.formats._values.units import KILOGRAMS, hours_in, unit_named
 
 # For each key, its other names; those after the bar count only in want of a surer one.
 _NAMES = {

@@ -7,8 +7,8 @@ from touaco._model.errors import InputError
 from touaco.formats._jobs.cells import DATE_ORDERS, Use
 from touaco.formats._jobs.column import Column
 from touaco.formats._jobs.dates import day_first_of
-from touaco.formats._moments import date_order, split_date
-from touaco.formats._units import unit_named
+from touaco.formats._values.moments import date_order, split_date
+from touaco.formats._values.units import unit_named
 
 
 def lasting_setting(use: Use, columns: Sequence[Column]) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from touaco._model.errors import notice
-from touaco.formats._fees import FEE_PARSERS
 from touaco.formats._jobs.entries import Entries
+from touaco.formats._jobs.fees import FEE_PARSERS
 from touaco.formats._node import Node
 
 

@@ -9,10 +9,10 @@ from touaco._model.errors import InputError, notice
 from touaco.formats._jobs.cells import refuse_broken
 from touaco.formats._jobs.column import Column, columns_of, find_column, fold, is_value, named
 from touaco.formats._jobs.summary import spans
-from touaco.formats._sizes import split_unit
 from touaco.formats._tables.table import Table
 from touaco.formats._text import quote, quote_all
-from touaco.formats._values import parse_duration
+from touaco.formats._values.numbers import parse_duration
+from touaco.formats._values.sizes import split_unit
 
 _TOTAL = re.compile(
     r"(?i)((grand |sub-?|sous-)?total[es]?|\w*summe|sum|gesamt|totaal|razem|(genel )?toplam|celkem"

@@ -9,16 +9,16 @@ from statistics import median_high
 
 from touaco._model.errors import InputError, notice, recap
 from touaco._model.limits import MAX_JOBS
-from touaco.formats._fees import split_fee
 from touaco.formats._jobs.column import NOTHING, fold, is_value, without_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS
+from touaco.formats._jobs.fees import split_fee
 from touaco.formats._jobs.headers import GUESSED, read_heading
 from touaco.formats._jobs.settings import TableSettings, flag
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import read_grids
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under
 from touaco.formats._text import Source, quote, quote_all
-from touaco.formats._units import hours_in, unit_named
+from touaco.formats._values.units import hours_in, unit_named
 
 _SPARE_ROWS = 1000  # for titles and footers
 _OF_A_RUN_SHEET = {"Action", "Jobs", "Seal"}

@@ -6,7 +6,6 @@ from functools import partial
 
 from touaco._model.errors import FieldPath, InputError, recap
 from touaco._model.limits import MAX_JOBS
-from touaco.formats._fees import FEE_PARSERS
 from touaco.formats._jobs import cells
 from touaco.formats._jobs.cells import TIME_KEYS, Use, refuse_broken
 from touaco.formats._jobs.column import Column, columns_of, find_column, fold
@@ -14,6 +13,7 @@ from touaco.formats._jobs.dates import read_moments, with_date_order
 from touaco.formats._jobs.durations import read_durations, with_time_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
 from touaco.formats._jobs.fee_columns import notice_free_lateness, read_fees
+from touaco.formats._jobs.fees import FEE_PARSERS
 from touaco.formats._jobs.keys import Choice, choose, columns_in, uses_in
 from touaco.formats._jobs.lasting import lasting_setting, shown_order
 from touaco.formats._jobs.left_out import Context, warn_of

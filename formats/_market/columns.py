@@ -10,7 +10,7 @@ from touaco.formats._market.export import Column, Export, listed, words_in
 from touaco.formats._money import bare, is_price, unit_in
 from touaco.formats._node import Node
 from touaco.formats._text import quote
-from touaco.formats._values import parse_number
+from touaco.formats._values.numbers import parse_number
 
 BLANK = re.compile(r"[-\u2013\u2014.?]*|#?n[/.]?[ae]\.?|nan|null|none", re.IGNORECASE)
 _PRICE = re.compile(

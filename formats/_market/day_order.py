@@ -6,9 +6,9 @@ from datetime import date, timedelta
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._market.export import Export
-from touaco.formats._moments import day_first_in, parse_date
 from touaco.formats._node import Node
 from touaco.formats._text import quote
+from touaco.formats._values.moments import day_first_in, parse_date
 
 _NAMES = {True: "dmy", False: "mdy"}
 _DAY = timedelta(days=1)

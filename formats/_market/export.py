@@ -12,7 +12,7 @@ from touaco.formats._node import Node
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.table import column_key
 from touaco.formats._text import quote
-from touaco.formats._values import tidy
+from touaco.formats._values.numbers import tidy
 
 Settings = Mapping[str, Node]  # the keys beside `file:`, and the flags that override them
 PRICE = "price"

@@ -17,9 +17,9 @@ from touaco.formats._market.export import PRICE, Column, Export
 from touaco.formats._market.times import is_time_label
 from touaco.formats._market.titles import dated_by_titles, with_years
 from touaco.formats._market.unfolding import days_across, stamps_across, unfold_hours
-from touaco.formats._moments import split_date
 from touaco.formats._money import is_price
 from touaco.formats._tables.grid import Grid, require_room
+from touaco.formats._values.moments import split_date
 
 _TOP = 300  # the rows in which a table must begin
 _MOST_TABLES = 1000

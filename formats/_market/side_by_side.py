@@ -15,7 +15,7 @@ from touaco.formats._market.export import Column, Export
 from touaco.formats._market.instants import zone_offsets
 from touaco.formats._market.stamps import Stamps
 from touaco.formats._market.times import UNKNOWN, Times, read_times, split_stamps
-from touaco.formats._moments import split_date
+from touaco.formats._values.moments import split_date
 
 
 def require_one_table(export: Export, stamps: Stamps, prices: Column, plant: tzinfo | None) -> None:

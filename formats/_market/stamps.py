@@ -24,9 +24,9 @@ from touaco.formats._market.stated_zones import (
 from touaco.formats._market.time_columns import sureness, time_columns
 from touaco.formats._market.times import Times, read_times, split_stamps
 from touaco.formats._market.titles import DELIVERY
-from touaco.formats._moments import date_order, parse_datetime, split_date
 from touaco.formats._text import quote
-from touaco.formats._values import parse_duration
+from touaco.formats._values.moments import date_order, parse_datetime, split_date
+from touaco.formats._values.numbers import parse_duration
 from touaco.formats._zones import mentioned_zone, parse_zone
 
 DayOrder = Callable[[Sequence[str]], bool | None]

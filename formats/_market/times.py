@@ -11,8 +11,8 @@ import numpy as np
 from touaco._model.arrays import Flags, Longs
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError
-from touaco.formats._moments import parse_date, parse_time, split_date
-from touaco.formats._values import tidy
+from touaco.formats._values.moments import parse_date, parse_time, split_date
+from touaco.formats._values.numbers import tidy
 
 UNKNOWN = -(2**40)
 _EPOCH = date(1970, 1, 1)

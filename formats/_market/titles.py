@@ -8,12 +8,12 @@ from dataclasses import replace
 from datetime import date
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._days import DAY_NAMES
 from touaco.formats._market.times import is_time_label
-from touaco.formats._moments import MONTHS, day_first_in, parse_date, split_date
 from touaco.formats._money import is_price
 from touaco.formats._tables.grid import Grid
 from touaco.formats._text import quote, quote_all
+from touaco.formats._values.days import DAY_NAMES
+from touaco.formats._values.moments import MONTHS, day_first_in, parse_date, split_date
 
 PUBLISHED = re.compile(
     r"publi|creat|updat|modif|(?<!ex)chang|issue|retriev|download|generat|export|print|emisi"

@@ -11,9 +11,9 @@ from touaco.formats._market.export import Column, Export
 from touaco.formats._market.time_columns import tells_hours
 from touaco.formats._market.times import is_time_label
 from touaco.formats._market.titles import LEAST_HOURS
-from touaco.formats._moments import split_date
 from touaco.formats._money import is_price, unit_in
 from touaco.formats._tables.grid import Grid, require_room
+from touaco.formats._values.moments import split_date
 
 _PERIODS_A_DAY = (23, 24, 25, 48, 50, 96, 100)
 

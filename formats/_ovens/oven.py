@@ -22,9 +22,9 @@ from touaco.formats._ovens.parts import (
     read_warm_up,
 )
 from touaco.formats._power import parse_power
-from touaco.formats._sizes import Amount, Scale, parse_amount
 from touaco.formats._text import quote
-from touaco.formats._values import parse_duration
+from touaco.formats._values.numbers import parse_duration
+from touaco.formats._values.sizes import Amount, Scale, parse_amount
 
 # These may stand at the top of an instance, for its only oven.
 OVEN_KEYS = (

@@ -14,7 +14,7 @@ from touaco.formats._tables.grid import Grid, unprotect
 from touaco.formats._tables.read import result_grids
 from touaco.formats._tables.table import Table, column_key, table_under
 from touaco.formats._text import PathLike, Source, quote, quote_all, read_source
-from touaco.formats._values import is_number, parse_number, parse_whole
+from touaco.formats._values.numbers import is_number, parse_number, parse_whole
 
 _OBJECTIVES = ["makespan", "cost"]
 _SYNONYMS = {

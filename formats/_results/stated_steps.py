@@ -10,7 +10,7 @@ from itertools import groupby
 from touaco._digest.steps import Action, Step, in_order, steps_around
 from touaco._model.clock import seconds
 from touaco._model.marks import is_mark
-from touaco.formats._placements import Entry, entries_in
+from touaco.formats._results.placements import Entry, entries_in
 from touaco.formats._tables.table import Table
 
 

@@ -31,7 +31,7 @@ from touaco.formats._run_sheets.seals import (
 from touaco.formats._tables.grid import Grid, protect
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, table_under
 from touaco.formats._text import quote, quote_all
-from touaco.formats._values import Stored
+from touaco.formats._values.numbers import Stored
 
 # An empty `rest` says that the oven stays ready, unless this column, which no file has, is filled.
 OPEN_REST = "rest is open"

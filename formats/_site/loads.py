@@ -13,7 +13,7 @@ from touaco.formats._node import Node
 from touaco.formats._power import parse_power
 from touaco.formats._tariffs.files import sources_named
 from touaco.formats._text import Source
-from touaco.formats._values import parse_duration
+from touaco.formats._values.numbers import parse_duration
 
 SERIES_KEYS = ("values", "step", "repeat")
 LOG_KEYS = (

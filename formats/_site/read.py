@@ -8,8 +8,8 @@ from typing import Any
 
 from touaco._model.clock import Hours, describe_slot, seconds
 from touaco._model.site import DemandCharge, Site
-from touaco.formats._fees import parse_fee
 from touaco.formats._hours import HOURS_KEYS, read_hours
+from touaco.formats._jobs.fees import parse_fee
 from touaco.formats._money import parse_price
 from touaco.formats._node import Node
 from touaco.formats._power import parse_power

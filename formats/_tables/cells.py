@@ -3,7 +3,7 @@
 from datetime import date, datetime, time, timedelta
 
 from touaco._model.errors import notice
-from touaco.formats._values import Stored
+from touaco.formats._values.numbers import Stored
 
 # Workbooks count days from one of these.
 DAY_ZERO = datetime(1899, 12, 30)

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Self
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._values import decimal_marks
+from touaco.formats._values.numbers import decimal_marks
 
 MAX_ROWS = 3_000_000
 _MAX_CELLS = 30_000_000

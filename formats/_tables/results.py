@@ -7,7 +7,7 @@ from touaco._model.errors import InputError
 from touaco.formats._tables.grid import Grid, protect
 from touaco.formats._tables.trees import DECODER
 from touaco.formats._text import Source
-from touaco.formats._values import Stored
+from touaco.formats._values.numbers import Stored
 
 # Lists may follow one another, as `cat` leaves them, and a section of a list has no brackets.
 _BETWEEN_ROWS = re.compile(r"[\s,\[\]]*")

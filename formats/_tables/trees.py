@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from touaco._model.errors import InputError
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._text import Source
-from touaco.formats._values import Stored
+from touaco.formats._values.numbers import Stored
 
 if TYPE_CHECKING:
     from touaco.formats._tables.markup import Element

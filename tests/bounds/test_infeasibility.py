@@ -21,7 +21,7 @@ from touaco import (
 )
 from touaco._bounds.infeasibility import require_each_job_fits, require_room_in_windows
 from touaco._solvers.prepare import prepare
-from touaco.formats._moments import parse_moment
+from touaco.formats._values.moments import parse_moment
 
 from support.brute_force import assert_true_refusal
 from support.random_instances import OVEN_RULES, RULES, awkward_instance

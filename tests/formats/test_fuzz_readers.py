@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from touaco import InputError
 from touaco.formats._hours import parse_clock, parse_days, parse_months
-from touaco.formats._moments import parse_moment
-from touaco.formats._values import parse_duration, parse_size, parse_whole
+from touaco.formats._values.moments import parse_moment
+from touaco.formats._values.numbers import parse_duration, parse_size, parse_whole
 from touaco.formats._zones import mentioned_zone, parse_zone
 
 from support.job_tables import read_table

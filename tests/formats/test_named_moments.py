@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from touaco import Notice
-from touaco.formats._moments import parse_moment
+from touaco.formats._values.moments import parse_moment
 
 from support.commands import touaco
 from support.reading import CLOCK, SHOP, at, read_jobs, read_yaml, refusal, write

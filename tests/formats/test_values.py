@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from touaco.formats._hours import parse_clock, parse_days, parse_months
-from touaco.formats._moments import parse_datetime, parse_moment
-from touaco.formats._values import parse_duration, parse_number, parse_size
+from touaco.formats._values.moments import parse_datetime, parse_moment
+from touaco.formats._values.numbers import parse_duration, parse_number, parse_size
 from touaco.formats._zones import mentioned_zone, parse_zone
 
 from support.reading import at, refusal

@@ -8,7 +8,7 @@ import pytest
 
 from touaco import Hours, InputError
 from touaco._model.clock import WallClock, describe_moment, hours_from, localize, turning_points
-from touaco.formats._moments import parse_moment
+from touaco.formats._values.moments import parse_moment
 
 BERLIN = ZoneInfo("Europe/Berlin")
 SPRING = datetime(2024, 3, 31, tzinfo=BERLIN)  # 02:00 becomes 03:00

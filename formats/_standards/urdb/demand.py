@@ -20,7 +20,7 @@ from touaco.formats._standards.urdb.record import (
     stretches,
 )
 from touaco.formats._text import quote
-from touaco.formats._values import is_number, parse_number, tidy
+from touaco.formats._values.numbers import is_number, parse_number, tidy
 
 DEMAND_KEYS = ("demand", "peak_so_far")
 _FLAT, _TIMED = "flatdemandstructure", "demandratestructure"

@@ -4,7 +4,7 @@ import re
 import time
 from datetime import date, datetime, timedelta, tzinfo
 
-from touaco.formats._values import tidy
+from touaco.formats._values.numbers import tidy
 
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 WEEKDAYS = {

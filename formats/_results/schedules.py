@@ -14,7 +14,7 @@ from touaco._model.errors import InputError, notice
 from touaco._verify.placements import Placement
 from touaco.formats._jobs.headers import read_heading
 from touaco.formats._locks import lock_of
-from touaco.formats._placements import placements_in, stated
+from touaco.formats._results.placements import placements_in, stated
 from touaco.formats._results.sections import Section, whole_or_sections
 from touaco.formats._rows import REST_COLUMNS
 from touaco.formats._run_sheets.read import run_sheet_in
@@ -22,7 +22,7 @@ from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, find_table
 from touaco.formats._text import PathLike, Source
-from touaco.formats._values import is_number, parse_whole
+from touaco.formats._values.numbers import is_number, parse_whole
 
 _REQUIRED = [("job",), ("start", "start_time")]
 _JOB_LISTS = "jobs|lots|orders|lose|aufträge"

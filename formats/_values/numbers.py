@@ -1,4 +1,4 @@
-"""Numbers and durations as people write them. Dates and moments are in `_moments`.
+"""Numbers and durations as people write them. Dates and moments are in `moments`.
 
 `mark` is the decimal mark where the context has settled it, else None. It matters only for
 a number such as 1,234 or 1.234; every other number shows its own mark.
@@ -13,7 +13,7 @@ from decimal import Decimal
 from touaco._model.errors import InputError
 from touaco._model.limits import Size
 from touaco.formats._text import quote
-from touaco.formats._units import hours_in
+from touaco.formats._values.units import hours_in
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '_.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import Size, exact_size
 from touaco.formats._text import quote
-from touaco.formats._units import KILOGRAMS, unit_named
-from touaco.formats._values import parse_size, tidy
+from touaco.formats._values.numbers import parse_size, tidy
+from touaco.formats._values.units import KILOGRAMS, unit_named
 
 SIZE_UNITS = (*KILOGRAMS, "%")
 _WITH_UNIT = re.compile(r"([-+\d.,' ]*\d) ?(%|°? ?[^\W\d][^\d]{0,20}|[℃℉°㎏])|(%) ?([\d.,]+)")

@@ -10,9 +10,9 @@ from functools import lru_cache
 
 from touaco._model.clock import DAY, as_typed, describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
-from touaco.formats._days import FROM_TODAY, NOW, day_named, present, split_day
 from touaco.formats._text import quote
-from touaco.formats._values import parse_duration, tidy
+from touaco.formats._values.days import FROM_TODAY, NOW, day_named, present, split_day
+from touaco.formats._values.numbers import parse_duration, tidy
 from touaco.formats._zones import fixed_zone, utc_offset
 
 _MONTH_NAMES = (

@@ -17,13 +17,13 @@ from touaco._model.marks import is_mark
 from touaco._verify.check import Audit, audit
 from touaco._verify.placements import Placement
 from touaco._verify.verdict import Verdict
-from touaco.formats._moments import parse_datetime, split_date
 from touaco.formats._rows import REST_COLUMNS, number_text
 from touaco.formats._run_sheets.read import OPEN_REST, RunSheet
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
 from touaco.formats._text import quote
-from touaco.formats._values import is_number, parse_number, parse_size
+from touaco.formats._values.moments import parse_datetime, split_date
+from touaco.formats._values.numbers import is_number, parse_number, parse_size
 
 _UNSEEN = timedelta(minutes=1)  # a spreadsheet hides the seconds, and then drops them
 _TIME_OF_DAY = re.compile(r"\d?\d:\d\d(?::\d\d)?")

@@ -8,8 +8,8 @@ from touaco._model.errors import InputError
 from touaco._model.limits import MAX_NUMBER
 from touaco.formats._money import is_currency
 from touaco.formats._text import quote
-from touaco.formats._units import HOURS, hours_in, unit_named
-from touaco.formats._values import is_number, parse_number, tidy
+from touaco.formats._values.numbers import is_number, parse_number, tidy
+from touaco.formats._values.units import HOURS, hours_in, unit_named
 
 _RATE = r"(?i)(.*?) ?(?:/|每|\b(?:per|pro|je|par|por|an?) ) ?([^\W\d]+\.?)"
 _SUM = r"(-?)([^-+\d., ]{1,8}\.?)? ?([-+]?[\d.,' ]*\d)(?:[.,]--?)? ?([^-+\d., ]{1,8}\.?)?"

@@ -1,0 +1,1 @@
+"""Single values as people write them: numbers, durations, sizes, units, dates and moments."""
