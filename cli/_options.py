@@ -9,10 +9,10 @@ import typer
 from touaco import Colony, InputError, Instance
 from touaco._model.errors import notice
 from touaco.cli._console.messages import watched
-from touaco.formats._text import Source, located, source_name
+from touaco.formats._files.source import Source, located, source_name
 
 if TYPE_CHECKING:
-    from touaco.formats._instance import Reading
+    from touaco.formats._instances.read import Reading
 
 COLONIES = ("jpaco", "bpaco")
 
@@ -119,7 +119,7 @@ class InstanceOptions:
 
     def load(self, source: str | Source, deadline: str | None = None) -> "Reading":
         """The instance, and how it was read. A terminal is shown that of its job table."""
-        from touaco.formats._instance import load_instance
+        from touaco.formats._instances.read import load_instance
         from touaco.formats._ovens.oven import SEVERAL_OVENS
 
         if self.capacity and self.capacity[1:]:

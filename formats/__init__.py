@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from touaco.formats._dump import dump_instance
-    from touaco.formats._instance import read_instance
+    from touaco.formats._instances.dump import dump_instance
+    from touaco.formats._instances.read import read_instance
     from touaco.formats._results.fronts import read_fronts
     from touaco.formats._results.schedules import read_schedules
     from touaco.formats._rows import write_front, write_schedules
@@ -29,9 +29,9 @@ __all__ = [
     "write_schedules",
 ]
 _HOMES = {
-    "dump_instance": "_dump",
+    "dump_instance": "_instances.dump",
     "read_fronts": "_results.fronts",
-    "read_instance": "_instance",
+    "read_instance": "_instances.read",
     "read_schedules": "_results.schedules",
     "write_front": "_rows",
     "write_schedules": "_rows",

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
+from touaco.formats._files.source import Source
 from touaco.formats._jobs.headers import GUESSED, read_heading
 from touaco.formats._jobs.settings import TableSettings
 from touaco.formats._jobs.sheet import find_jobs
@@ -22,7 +23,6 @@ from touaco.formats._tables.archive import unpacked
 from touaco.formats._tariffs.files import is_price_file, is_urdb
 from touaco.formats._tariffs.price_list import is_instance
 from touaco.formats._tariffs.read import FORMS, tariff_node
-from touaco.formats._text import Source
 
 _HEAD_BYTES = 1000
 

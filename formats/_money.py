@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_NUMBER
-from touaco.formats._text import quote
+from touaco.formats._files.quoting import quote
 from touaco.formats._values.numbers import Stored, is_number, parse_number, tidy
 
 # For each currency: its other spellings, and roughly what a kWh costs at wholesale.

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import BinaryIO, Self
 
 from touaco._model.errors import InputError
-from touaco.formats._locks import lock_of
-from touaco.formats._text import PathLike
+from touaco.formats._files.locks import lock_of
+from touaco.formats._files.source import PathLike
 
 _STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d{1,6})")

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from touaco._model.errors import InputError
-from touaco.formats._text import quote
+from touaco.formats._files.quoting import quote
 from touaco.formats._values.numbers import parse_number, tidy
 
 _PREFIXES = {"": 0.001, "k": 1, "kilo": 1, "m": 1000, "mega": 1000}

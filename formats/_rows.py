@@ -15,9 +15,9 @@ from typing import Literal
 from touaco._model.clock import moment_at
 from touaco._model.errors import InputError
 from touaco._model.front import Bounds, Front, Schedule
+from touaco.formats._files.source import PathLike
 from touaco.formats._output import write_whole
 from touaco.formats._tables.grid import protect
-from touaco.formats._text import PathLike
 
 Value = str | int | float | datetime | None
 Style = Literal["csv", "json"]

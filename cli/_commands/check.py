@@ -14,11 +14,11 @@ from touaco.cli._console.tables import Listing
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
 from touaco.cli._views.bill import Bill, bill_tables, bills_table, detail_lines
 from touaco.cli._views.run_sheet import run_sheet_tables
+from touaco.formats._files.source import located
 from touaco.formats._results.mismatch import other_jobs
 from touaco.formats._results.placements import examine, misstatements
 from touaco.formats._results.schedules import numbered, stored_plans
 from touaco.formats._rows import Value, clock_time, rounded
-from touaco.formats._text import located
 from touaco.formats._values.moments import parse_moment
 
 _COLUMNS = ("point", "makespan", "cost", "violations", "finish_time")

@@ -10,10 +10,10 @@ from touaco._model.tariff import price_curve
 from touaco.cli._console.destination import OutputFile, spare_inputs
 from touaco.cli._console.messages import counted, say
 from touaco.cli._options import InstanceOptions, blaming
+from touaco.formats._files.source import read_source
+from touaco.formats._instances.template import instance_text
 from touaco.formats._output import Output
 from touaco.formats._tariffs.price_list import is_instance
-from touaco.formats._template import instance_text
-from touaco.formats._text import read_source
 
 _YAML_ENDINGS = ("", ".yaml", ".yml")
 

@@ -20,11 +20,11 @@ from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.bill import bill_line, bill_tables, detail_lines
 from touaco.cli._views.comparison import comparison_lines, comparison_tables, items_line
 from touaco.cli._views.run_sheet import run_sheet_tables
+from touaco.formats._files.source import located, source_name
 from touaco.formats._results.placements import entries_in, now_in
 from touaco.formats._results.schedules import stored_plans
 from touaco.formats._rows import REPLAN_COLUMNS, REST_COLUMNS, SCHEDULE_COLUMNS, schedules_text
 from touaco.formats._run_sheets.workbook import require_xlsxwriter, workbook_bytes
-from touaco.formats._text import located, source_name
 
 
 def command(

@@ -15,12 +15,12 @@ from touaco._pictures.drawing import render, require_matplotlib
 from touaco.cli._console.destination import spare_inputs
 from touaco.cli._console.messages import counted
 from touaco.cli._options import InstanceOptions, blaming
+from touaco.formats._files.source import read_source
 from touaco.formats._output import Output
 from touaco.formats._results.finishes import finishes_in
 from touaco.formats._results.fronts import runs_in
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.schedules import StoredPlan, numbered, stored_plans, totals_of
-from touaco.formats._text import read_source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -25,8 +25,8 @@ from touaco.cli._options import (
 from touaco.cli._plans.replanning import Replanning, require_both
 from touaco.cli._plans.schedule_writing import write_schedules
 from touaco.cli._views.front import proof, proof_of_one, show_front, show_only_plan
+from touaco.formats._files.source import located
 from touaco.formats._rows import style_for
-from touaco.formats._text import located
 from touaco.formats._values.moments import parse_moment
 
 # How long the schedules may take: after the time limit, and after a signal.

@@ -13,9 +13,9 @@ import typer
 from touaco import InputError
 from touaco.cli._console.messages import printable, say
 from touaco.cli._console.tables import Listing, table_text
+from touaco.formats._files.source import watchers
 from touaco.formats._output import Output
 from touaco.formats._rows import Sheet, Style, Value, style_for
-from touaco.formats._text import watchers
 
 
 class Format(StrEnum):

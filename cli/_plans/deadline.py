@@ -9,9 +9,10 @@ from touaco._fronts.choice import choose
 from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
+from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import located
 from touaco.formats._results.placements import entries_in, finish_in
 from touaco.formats._results.schedules import StoredPlan, totals_of
-from touaco.formats._text import located, quote
 from touaco.formats._values.moments import (
     is_named,
     notice_time_of_day,

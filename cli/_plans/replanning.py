@@ -12,10 +12,10 @@ from touaco._verify.past import old_plan_now, read_past
 from touaco._verify.stand_ins import oven_of
 from touaco.cli._console.messages import counted
 from touaco.cli._console.tables import amount, percent
+from touaco.formats._files.source import located
 from touaco.formats._results.placements import placements_for
 from touaco.formats._results.schedules import stored_plans
 from touaco.formats._tables.table import Table
-from touaco.formats._text import located
 from touaco.formats._values.moments import parse_moment
 
 _NAMED = 4

@@ -7,8 +7,8 @@ import typer
 
 from touaco import InputError, Instance
 from touaco.cli._plans.choice import Choice, choose_plan
+from touaco.formats._files.source import located
 from touaco.formats._results.schedules import StoredPlan
-from touaco.formats._text import located
 from touaco.formats._values.numbers import parse_number
 
 

@@ -6,8 +6,8 @@ from datetime import datetime
 from touaco import Instance
 from touaco._model.clock import describe_moment
 from touaco.cli._console.messages import counted, say
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.summary import TableReading, spans
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.days import present
 
 

@@ -8,10 +8,10 @@ from itertools import pairwise, repeat
 from typing import TypeVar
 
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.column import NOTHING, Column, find_column, fold, named
 from touaco.formats._jobs.headers import GUESSED, split_rate
 from touaco.formats._jobs.settings import Plant, column_flags
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.moments import split_date
 from touaco.formats._values.numbers import is_number, parse_size, parse_whole
 from touaco.formats._values.sizes import SIZE_UNITS, Amount, split_unit

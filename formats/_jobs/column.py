@@ -11,11 +11,11 @@ from typing import TypeVar
 
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import Size
+from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.fees import FEE_PARSERS, Fee, split_fee
 from touaco.formats._jobs.headers import Heading, is_about, read_heading
 from touaco.formats._jobs.settings import flag
 from touaco.formats._tables.table import Table, column_key
-from touaco.formats._text import quote
 from touaco.formats._values.moments import split_date
 from touaco.formats._values.numbers import is_number, parse_duration, parse_size, tidy
 from touaco.formats._values.sizes import SIZE_UNITS, Amount, split_unit

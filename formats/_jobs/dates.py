@@ -8,12 +8,12 @@ from datetime import datetime, time, timedelta
 
 from touaco._model.clock import describe_moment, hours_from
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.cells import DATE_ORDERS, TIME_OF_DAY, Use
 from touaco.formats._jobs.column import NOTHING, Column
 from touaco.formats._jobs.durations import hours_per
 from touaco.formats._jobs.settings import Plant
 from touaco.formats._tables.cells import DAY_ZERO, serial_moment
-from touaco.formats._text import quote
 from touaco.formats._values.moments import (
     LIKE_A_TIME,
     day_first_in,
@@ -24,7 +24,7 @@ from touaco.formats._values.moments import (
 )
 from touaco.formats._values.numbers import is_number, parse_duration, parse_number, tidy
 from touaco.formats._values.units import HOURS
-from touaco.formats._zones import mentioned_zone
+from touaco.formats._values.zones import mentioned_zone
 
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
 _PLAIN = re.compile(r"\d{1,7}(?:[.,]\d+)?")

@@ -10,10 +10,10 @@ from statistics import median
 
 from touaco._model.clock import describe_hours
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.cells import DATE_ORDERS, POINTED_MINUTES, Use
 from touaco.formats._jobs.settings import Plant
 from touaco.formats._tables.table import column_key
-from touaco.formats._text import quote
 from touaco.formats._values.numbers import is_number, parse_duration, parse_number
 from touaco.formats._values.sizes import split_unit
 from touaco.formats._values.units import HOURS, hours_in, unit_named

@@ -10,12 +10,13 @@ from typing import Any
 from touaco._model.errors import FieldPath, InputError, notice
 from touaco._model.instance import Job
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
+from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import SIZE_LIMIT
 from touaco.formats._jobs.fees import FEE_PARSERS
-from touaco.formats._node import Node
-from touaco.formats._text import SIZE_LIMIT, quote
 from touaco.formats._values.moments import parse_stored_moment
 from touaco.formats._values.numbers import parse_duration, parse_whole, tidy
 from touaco.formats._values.sizes import ONE, Amount, parse_amount
+from touaco.formats._yaml.node import Node
 
 JOB_KEYS = (
     "id", "duration", "size", "count", "family", "release", "due", "max_duration", "machines",

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.cells import Use
 from touaco.formats._jobs.fees import FEE_PARSERS, parse_fee, parse_hourly_fee, split_fee
 from touaco.formats._jobs.headers import split_rate
 from touaco.formats._jobs.settings import Plant, column_flags
 from touaco.formats._money import Unit
 from touaco.formats._tables.table import Table
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.numbers import decimal_marks
 
 

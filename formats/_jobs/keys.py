@@ -7,6 +7,7 @@ from itertools import takewhile
 
 from touaco._model.clock import describe_hours
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.cells import TIME_KEYS, Use, read_amounts
 from touaco.formats._jobs.column import Column, fold, list_columns, without_unit
 from touaco.formats._jobs.durations import adds_up, read_hours
@@ -14,7 +15,6 @@ from touaco.formats._jobs.entries import JOB_KEYS
 from touaco.formats._jobs.fees import FEE_PARSERS
 from touaco.formats._jobs.headers import is_about
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags
-from touaco.formats._text import quote
 from touaco.formats._values.numbers import is_number
 from touaco.formats._values.sizes import SIZE_UNITS, fits
 from touaco.formats._values.units import HOURS, KILOGRAMS, hours_in, unit_named

@@ -6,7 +6,7 @@ from dataclasses import replace
 from touaco._model.errors import notice
 from touaco.formats._jobs.entries import Entries
 from touaco.formats._jobs.fees import FEE_PARSERS
-from touaco.formats._node import Node
+from touaco.formats._yaml.node import Node
 
 
 def with_default_fees(entries: Entries, fields: Mapping[str, Node]) -> Entries:

@@ -10,6 +10,7 @@ from difflib import get_close_matches
 
 from touaco._model.errors import recap
 from touaco._model.limits import MAX_JOBS
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.cells import Use, machine_names
 from touaco.formats._jobs.column import Column, fold, without_unit
 from touaco.formats._jobs.dates import near_dates
@@ -19,7 +20,6 @@ from touaco.formats._jobs.fees import FEE_PARSERS
 from touaco.formats._jobs.headers import GUESSED, is_about
 from touaco.formats._jobs.keys import Choice
 from touaco.formats._jobs.settings import Plant, TableSettings, column_flags, flag
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.moments import parse_stored_moment
 from touaco.formats._values.numbers import is_number
 from touaco.formats._values.sizes import SIZE_UNITS, fits

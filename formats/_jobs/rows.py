@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 
 from touaco._model.errors import InputError, notice
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.cells import refuse_broken
 from touaco.formats._jobs.column import Column, columns_of, find_column, fold, is_value, named
 from touaco.formats._jobs.summary import spans
 from touaco.formats._tables.table import Table
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.sizes import split_unit
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote, suggestion
+from touaco.formats._files.source import located
 from touaco.formats._jobs.entries import JOB_KEYS
-from touaco.formats._node import Node
-from touaco.formats._text import located, quote, suggestion
 from touaco.formats._values.sizes import Amount
 from touaco.formats._values.units import HOURS, unit_named
+from touaco.formats._yaml.node import Node
 
 TABLE_KEYS = ("sheet", "columns", "duration_unit", "where")
 COLUMN_KEYS = (*JOB_KEYS, "ignore")

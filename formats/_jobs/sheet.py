@@ -9,6 +9,8 @@ from statistics import median_high
 
 from touaco._model.errors import InputError, notice, recap
 from touaco._model.limits import MAX_JOBS
+from touaco.formats._files.quoting import quote, quote_all
+from touaco.formats._files.source import Source
 from touaco.formats._jobs.column import NOTHING, fold, is_value, without_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS
 from touaco.formats._jobs.fees import split_fee
@@ -17,7 +19,6 @@ from touaco.formats._jobs.settings import TableSettings, flag
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import read_grids
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under
-from touaco.formats._text import Source, quote, quote_all
 from touaco.formats._values.units import hours_in, unit_named
 
 _SPARE_ROWS = 1000  # for titles and footers

@@ -6,6 +6,7 @@ from functools import partial
 
 from touaco._model.errors import FieldPath, InputError, recap
 from touaco._model.limits import MAX_JOBS
+from touaco.formats._files.source import Source
 from touaco.formats._jobs import cells
 from touaco.formats._jobs.cells import TIME_KEYS, Use, refuse_broken
 from touaco.formats._jobs.column import Column, columns_of, find_column, fold
@@ -22,7 +23,6 @@ from touaco.formats._jobs.settings import Plant, TableSettings, column_flags
 from touaco.formats._jobs.sheet import find_jobs
 from touaco.formats._jobs.summary import ColumnReading, TableReading
 from touaco.formats._tables.table import Table
-from touaco.formats._text import Source
 
 # For each of `JOB_KEYS`, its value in every row, with None where it keeps its default.
 _READERS: Mapping[str, Callable[[Sequence[Use], Plant], Sequence[object]]] = {

@@ -6,11 +6,11 @@ from itertools import islice, pairwise
 from statistics import median
 
 from touaco._model.errors import InputError, notice
+from touaco.formats._files.quoting import quote
 from touaco.formats._market.export import Column, Export, listed, words_in
 from touaco.formats._money import bare, is_price, unit_in
-from touaco.formats._node import Node
-from touaco.formats._text import quote
 from touaco.formats._values.numbers import parse_number
+from touaco.formats._yaml.node import Node
 
 BLANK = re.compile(r"[-\u2013\u2014.?]*|#?n[/.]?[ae]\.?|nan|null|none", re.IGNORECASE)
 _PRICE = re.compile(

@@ -5,10 +5,10 @@ from contextlib import suppress
 from datetime import date, timedelta
 
 from touaco._model.errors import InputError, notice
+from touaco.formats._files.quoting import quote
 from touaco.formats._market.export import Export
-from touaco.formats._node import Node
-from touaco.formats._text import quote
 from touaco.formats._values.moments import day_first_in, parse_date
+from touaco.formats._yaml.node import Node
 
 _NAMES = {True: "dmy", False: "mdy"}
 _DAY = timedelta(days=1)

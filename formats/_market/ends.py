@@ -9,7 +9,7 @@ from touaco._model.clock import DAY
 from touaco._model.errors import notice
 from touaco.formats._market.export import Column, Export
 from touaco.formats._market.times import UNKNOWN, Times, is_range, read_times
-from touaco.formats._node import Node
+from touaco.formats._yaml.node import Node
 
 _ENDING = re.compile(
     r"(?i)\b(hour|interval|period)[ -]ending|\bend of (the|each) (hour|interval|period|step)"

@@ -8,11 +8,11 @@ from functools import cached_property
 from itertools import filterfalse, islice
 
 from touaco._model.errors import InputError
-from touaco.formats._node import Node
+from touaco.formats._files.quoting import quote
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.table import column_key
-from touaco.formats._text import quote
 from touaco.formats._values.numbers import tidy
+from touaco.formats._yaml.node import Node
 
 Settings = Mapping[str, Node]  # the keys beside `file:`, and the flags that override them
 PRICE = "price"

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 from touaco._model.errors import InputError, notice
+from touaco.formats._files.quoting import quote, quote_all
+from touaco.formats._files.source import Source, located
 from touaco.formats._market.columns import has_numbers
 from touaco.formats._market.export import PRICE, Export, Settings, Subject, folded
 from touaco.formats._market.layout import exports_in
@@ -14,10 +16,9 @@ from touaco.formats._market.stated_zones import noted_zone
 from touaco.formats._market.time_columns import dated_columns, tells_hours
 from touaco.formats._market.titles import LEAST_HOURS
 from touaco.formats._money import unit_in
-from touaco.formats._node import Node
 from touaco.formats._tables.grid import Grid, require_room
 from touaco.formats._tables.read import read_grids
-from touaco.formats._text import Source, located, quote, quote_all
+from touaco.formats._yaml.node import Node
 
 _LINES_A_PART = 2**40
 

@@ -19,7 +19,7 @@ from touaco.formats._money import (
     parse_unit,
     unit_in,
 )
-from touaco.formats._node import Node
+from touaco.formats._yaml.node import Node
 
 _LIKE_CENTS = 3  # per kWh, where the file names no currency
 

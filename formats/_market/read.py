@@ -5,6 +5,7 @@ from datetime import date, tzinfo
 
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Market
+from touaco.formats._files.source import Source, located
 from touaco.formats._market.columns import named_column, price_column, says_price
 from touaco.formats._market.export import PRICE, Export, Settings, Subject
 from touaco.formats._market.overlay import overlay
@@ -16,7 +17,6 @@ from touaco.formats._market.steps import join_steps
 from touaco.formats._market.summary import PriceReading
 from touaco.formats._market.summer_time import in_true_time
 from touaco.formats._tables.grid import paused_collector
-from touaco.formats._text import Source, located
 
 
 def read_market(

@@ -5,12 +5,12 @@ import shlex
 from collections.abc import Sequence
 
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote, quote_all, suggestion
 from touaco.formats._market.columns import first_cells, has_numbers, says_amount, says_price
 from touaco.formats._market.export import PRICE, Column, Export, Settings, folded, listed
 from touaco.formats._market.time_columns import tells_hours
 from touaco.formats._money import is_energy
-from touaco.formats._node import Node
-from touaco.formats._text import quote, quote_all, suggestion
+from touaco.formats._yaml.node import Node
 
 _MOST_LABELS = 500
 _FRACTION, _DIGIT = re.compile(r"-?\d+[.,]\d+"), re.compile(r"\d")

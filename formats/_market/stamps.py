@@ -11,6 +11,7 @@ import numpy as np
 from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError, notice
+from touaco.formats._files.quoting import quote
 from touaco.formats._market.clocks import clock_labels, period_length
 from touaco.formats._market.day_order import read_day_order
 from touaco.formats._market.ends import mark_ends
@@ -24,10 +25,9 @@ from touaco.formats._market.stated_zones import (
 from touaco.formats._market.time_columns import sureness, time_columns
 from touaco.formats._market.times import Times, read_times, split_stamps
 from touaco.formats._market.titles import DELIVERY
-from touaco.formats._text import quote
 from touaco.formats._values.moments import date_order, parse_datetime, split_date
 from touaco.formats._values.numbers import parse_duration
-from touaco.formats._zones import mentioned_zone, parse_zone
+from touaco.formats._values.zones import mentioned_zone, parse_zone
 
 DayOrder = Callable[[Sequence[str]], bool | None]
 _BETWEEN = (" - ", " \u2013 ", " to ", " bis ", "~", "/", "-")

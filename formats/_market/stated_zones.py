@@ -9,7 +9,7 @@ import numpy as np
 from touaco._model.arrays import Longs
 from touaco.formats._market.export import Column, Export
 from touaco.formats._market.times import UNKNOWN
-from touaco.formats._zones import mentioned_zone, utc_offset
+from touaco.formats._values.zones import mentioned_zone, utc_offset
 
 # Short words, such as the French "est", and the zone of the time at which the file was made.
 _NO_ZONE = re.compile(

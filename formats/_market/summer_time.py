@@ -17,7 +17,7 @@ from touaco.formats._market.stamps import Stamps
 from touaco.formats._market.times import UNKNOWN
 from touaco.formats._money import bare
 from touaco.formats._values.numbers import is_number, parse_number
-from touaco.formats._zones import fixed_zone, parse_zone
+from touaco.formats._values.zones import fixed_zone, parse_zone
 
 # They change their clocks at one instant, and so each at another hour.
 _NEIGHBOURS = ("Europe/Brussels", "Europe/London", "Europe/Helsinki")

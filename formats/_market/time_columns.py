@@ -9,7 +9,7 @@ from touaco.formats._market.export import Column, Export
 from touaco.formats._market.times import split_stamps
 from touaco.formats._market.titles import DELIVERY, PUBLISHED
 from touaco.formats._values.moments import split_date
-from touaco.formats._zones import mentioned_zone
+from touaco.formats._values.zones import mentioned_zone
 
 _OFF_THE_GRID = re.compile(r"[ T]\d\d?:\d[1-46-8]")
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 from datetime import date
 
 from touaco._model.errors import InputError, notice
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._market.times import is_time_label
 from touaco.formats._money import is_price
 from touaco.formats._tables.grid import Grid
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.days import DAY_NAMES
 from touaco.formats._values.moments import MONTHS, day_first_in, parse_date, split_date
 

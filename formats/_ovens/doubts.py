@@ -6,9 +6,9 @@ from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
 from touaco._model.machine import Machine, Power
-from touaco.formats._node import Node
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._ovens.oven import Oven
-from touaco.formats._text import quote, quote_all
+from touaco.formats._yaml.node import Node
 
 
 def doubt_figures(ovens: Sequence[Oven], instance: Instance, has_table: bool) -> None:

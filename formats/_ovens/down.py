@@ -6,11 +6,11 @@ from datetime import datetime
 from functools import partial
 
 from touaco._model.clock import Hours, describe_moment, hours_from, moment_at
-from touaco.formats._hours import HOURS_KEYS, parse_clock, read_hours
-from touaco.formats._node import Node
 from touaco.formats._values.days import WEEKDAYS, split_day
 from touaco.formats._values.moments import is_named, parse_named, parse_stored_moment, split_date
 from touaco.formats._values.numbers import tidy
+from touaco.formats._yaml.hours import HOURS_KEYS, parse_clock, read_hours
+from touaco.formats._yaml.node import Node
 
 DownTime = tuple[float, float] | Hours
 DOWN_KEYS = (*HOURS_KEYS, "stays_hot")

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 
 from touaco._model.instance import Instance
 from touaco._model.machine import Machine
-from touaco.formats._node import Node
+from touaco.formats._files.quoting import quote, quote_all, suggestion
 from touaco.formats._ovens.oven import Oven
 from touaco.formats._ovens.parts import SETUP_KEYS, family_nodes, read_family
-from touaco.formats._text import quote, quote_all, suggestion
+from touaco.formats._yaml.node import Node
 
 _MOST_FAMILIES = 5  # A plant's table of set-ups may name many that this week's jobs lack.
 

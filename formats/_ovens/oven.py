@@ -10,7 +10,7 @@ from typing import Any
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import Size, exact_size
 from touaco._model.machine import Machine
-from touaco.formats._node import Node
+from touaco.formats._files.quoting import quote
 from touaco.formats._ovens.down import read_down
 from touaco.formats._ovens.parts import (
     read_cool_down,
@@ -22,9 +22,9 @@ from touaco.formats._ovens.parts import (
     read_warm_up,
 )
 from touaco.formats._power import parse_power
-from touaco.formats._text import quote
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.sizes import Amount, Scale, parse_amount
+from touaco.formats._yaml.node import Node
 
 # These may stand at the top of an instance, for its only oven.
 OVEN_KEYS = (

@@ -5,10 +5,10 @@ from datetime import datetime
 from itertools import pairwise
 
 from touaco._model.errors import InputError, notice
+from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.read import result_grids
 from touaco.formats._tables.table import column_key, table_under
-from touaco.formats._text import Source
 from touaco.formats._values.numbers import parse_number
 
 _COLUMNS = {"makespan", "finish_time"}

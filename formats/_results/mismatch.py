@@ -7,10 +7,10 @@ from touaco._model.instance import Instance
 from touaco._verify.check import Audit
 from touaco._verify.placements import end_faults
 from touaco._verify.times import to_seconds
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._results.placements import examine, now_in
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.numbers import is_number
 
 

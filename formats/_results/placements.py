@@ -17,11 +17,11 @@ from touaco._model.marks import is_mark
 from touaco._verify.check import Audit, audit
 from touaco._verify.placements import Placement
 from touaco._verify.verdict import Verdict
+from touaco.formats._files.quoting import quote
 from touaco.formats._rows import REST_COLUMNS, number_text
 from touaco.formats._run_sheets.read import OPEN_REST, RunSheet
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
-from touaco.formats._text import quote
 from touaco.formats._values.moments import parse_datetime, split_date
 from touaco.formats._values.numbers import is_number, parse_number, parse_size
 

@@ -12,8 +12,9 @@ from touaco._digest.steps import listed_jobs
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import InputError, notice
 from touaco._verify.placements import Placement
+from touaco.formats._files.locks import lock_of
+from touaco.formats._files.source import PathLike, Source
 from touaco.formats._jobs.headers import read_heading
-from touaco.formats._locks import lock_of
 from touaco.formats._results.placements import placements_in, stated
 from touaco.formats._results.sections import Section, whole_or_sections
 from touaco.formats._rows import REST_COLUMNS
@@ -21,7 +22,6 @@ from touaco.formats._run_sheets.read import run_sheet_in
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, find_table
-from touaco.formats._text import PathLike, Source
 from touaco.formats._values.numbers import is_number, parse_whole
 
 _REQUIRED = [("job",), ("start", "start_time")]

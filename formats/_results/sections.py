@@ -11,8 +11,15 @@ from typing import BinaryIO
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
+from touaco.formats._files.source import (
+    SIZE_LIMIT,
+    PathLike,
+    Source,
+    opened,
+    source_from,
+    source_name,
+)
 from touaco.formats._rows import SCHEDULE_COLUMNS
-from touaco.formats._text import SIZE_LIMIT, PathLike, Source, opened, source_from, source_name
 
 _SMALL_BYTES = 2**18
 _BLOCK_BYTES = 2**20

@@ -15,10 +15,10 @@ from touaco._model.errors import InputError, notice
 from touaco._study.design import Trial
 from touaco._study.perform import Success
 from touaco._study.summary import Result
+from touaco.formats._files.source import Source
 from touaco.formats._output import Output, write_whole
 from touaco.formats._results.fronts import read_fronts, runs_in
 from touaco.formats._rows import front_text
-from touaco.formats._text import Source
 
 _FORMAT = 1
 

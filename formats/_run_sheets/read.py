@@ -14,6 +14,7 @@ from touaco._digest.steps import Action
 from touaco._model.clock import seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.machine import OFF
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._rows import REST_COLUMNS, number_text
 from touaco.formats._run_sheets.rows import Row, rows_in
 from touaco.formats._run_sheets.seals import (
@@ -30,7 +31,6 @@ from touaco.formats._run_sheets.seals import (
 )
 from touaco.formats._tables.grid import Grid, protect
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, table_under
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.numbers import Stored
 
 # An empty `rest` says that the oven stays ready, unless this column, which no file has, is filled.

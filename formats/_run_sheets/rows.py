@@ -9,13 +9,13 @@ from datetime import datetime, timedelta
 from touaco._digest.steps import Action, Step, listed_jobs, mark_in
 from touaco._model.clock import HOUR
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._run_sheets.seals import Seals, oven_key, time_key
 from touaco.formats._tables.cells import serial_moment
 from touaco.formats._tables.table import Table
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.moments import parse_date, parse_datetime, split_date
 from touaco.formats._values.numbers import is_number, parse_duration
-from touaco.formats._zones import fixed_zone, utc_offset
+from touaco.formats._values.zones import fixed_zone, utc_offset
 
 _ACTION = re.compile(
     rf"(?is)({'|'.join(action.replace(' ', '[ -]*') for action in Action)})\b\s*(?::|for\b)?\s*(.*)"

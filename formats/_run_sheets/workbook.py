@@ -11,9 +11,9 @@ from unicodedata import east_asian_width
 
 from touaco._digest.steps import Step, job_list, needs_offsets
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote
 from touaco.formats._rows import Value
 from touaco.formats._run_sheets.seals import seal_cells
-from touaco.formats._text import quote
 
 Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns and rows
 

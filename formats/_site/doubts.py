@@ -9,8 +9,8 @@ from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._model.site import DemandCharge, Load, Site, load_curve
 from touaco._model.tariff import price_curve
-from touaco.formats._node import Node
 from touaco.formats._standards.urdb.demand import Demand
+from touaco.formats._yaml.node import Node
 
 _LOOK_AHEAD = 31 * DAY
 

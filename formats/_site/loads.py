@@ -9,11 +9,11 @@ from itertools import chain
 from touaco._model.clock import HOUR, seconds
 from touaco._model.limits import MAX_HOURS, require_finite
 from touaco._model.site import Load
-from touaco.formats._node import Node
+from touaco.formats._files.source import Source
 from touaco.formats._power import parse_power
 from touaco.formats._tariffs.files import sources_named
-from touaco.formats._text import Source
 from touaco.formats._values.numbers import parse_duration
+from touaco.formats._yaml.node import Node
 
 SERIES_KEYS = ("values", "step", "repeat")
 LOG_KEYS = (

@@ -10,6 +10,7 @@ from touaco._model.arrays import Floats
 from touaco._model.clock import DAY
 from touaco._model.errors import notice
 from touaco._model.tariff import Market
+from touaco.formats._files.source import Source, located
 from touaco.formats._market.export import Export, Settings, Subject
 from touaco.formats._market.overlay import overlay
 from touaco.formats._market.parts import find_exports
@@ -21,7 +22,6 @@ from touaco.formats._site.meter_cells import by_the_minute, read_cells, with_bar
 from touaco.formats._site.meter_column import meter_column, says_load
 from touaco.formats._site.meter_unit import kilowatts, meter_unit
 from touaco.formats._tables.grid import paused_collector
-from touaco.formats._text import Source, located
 
 _READINGS = Subject("reading", says_load, with_bare_numbers)
 _LEAST_RISES = 6

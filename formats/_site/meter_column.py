@@ -3,12 +3,12 @@
 import re
 
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote
 from touaco.formats._market.columns import has_numbers, holds_codes, is_counter, reading, says_price
 from touaco.formats._market.export import Column, Export, listed, words_in
 from touaco.formats._market.stamps import Stamps
-from touaco.formats._node import Node
 from touaco.formats._power import power_units_in
-from touaco.formats._text import quote
+from touaco.formats._yaml.node import Node
 
 _LOAD = re.compile(
     r"load|power|energ|usage|consum|demand|import|export|generat|produ[ck]|yield|solar|\bpv\b"

@@ -9,8 +9,8 @@ from touaco._model.clock import HOUR
 from touaco._model.errors import notice
 from touaco._model.tariff import Market
 from touaco.formats._market.export import Column, Export
-from touaco.formats._node import Node
 from touaco.formats._power import PowerUnit, lone_power_unit, parse_power_unit, power_units_in
+from touaco.formats._yaml.node import Node
 
 _CHOICES = ("kW", "kWh", "W", "Wh", "MW", "MWh")
 # "Contracted power: 250 kW" and "Total (kWh): 5,120" say nothing of the rows.

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
-from touaco.formats._text import GZIP, SIZE_LIMIT, ZIP, Source
+from touaco.formats._files.source import GZIP, SIZE_LIMIT, ZIP, Source
 
 _MAX_MEMBERS = 10_000
 # An office document is a zip archive too, and has one of these.

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from touaco._model.errors import InputError
+from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid, paused_collector
-from touaco.formats._text import Source
 
 # On a tie the earlier one wins: a file with semicolons often has commas in its numbers.
 _DELIMITERS = ("\t", ";", ",", "|", "\uff0c")

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.markup import Element, xml_elements
-from touaco.formats._text import Source, quote
 
 _CONTRACTS = {"A01": "day-ahead", "A07": "intraday"}
 _MINUTES_IN = {"M": 1, "H": 60}

@@ -9,11 +9,11 @@ from typing import Any, cast
 from lxml import etree
 
 from touaco._model.errors import InputError
+from touaco.formats._files.source import Source, located
 from touaco.formats._tables.delimited import delimited_grids
 from touaco.formats._tables.grid import Grid, paused_collector
 from touaco.formats._tables.html_table import SECTIONS, HtmlTable
 from touaco.formats._tables.sheets import MAX_SHEETS, TOO_MANY_SHEETS, Tally
-from touaco.formats._text import Source, located
 
 _MAX_DEPTH = 1000
 _MAX_ELEMENTS = 3_000_000

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from lxml import etree
 
 from touaco._model.errors import InputError
-from touaco.formats._text import Source
+from touaco.formats._files.source import Source
 
 Element = etree._Element
 _MAX_NODES = 3_000_000  # held at once, each in up to 400 bytes

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 
+from touaco.formats._files.source import Source, located
 from touaco.formats._tables.cells import DAY_ZERO, duration_text, moment_text, number_text
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.markup import Element, xml_elements
 from touaco.formats._tables.sheets import Sheet, Tally, count_in, put
-from touaco.formats._text import Source, located
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote_all
+from touaco.formats._files.source import COMPOUND, Source, located
 from touaco.formats._tables.delimited import delimited_grids
 from touaco.formats._tables.grid import MAX_ROWS, Grid
 from touaco.formats._tables.results import json_grid
 from touaco.formats._tables.trees import is_json, json_tree, xml_tree
-from touaco.formats._text import COMPOUND, Source, located, quote_all
 
 _ROOT = r"(?s)(?:[^<]|<!--.*?(?:-->|\Z)|<[?!][^>]*+>)*+<(?:[\w.-]+:)?([\w.-]+)([^>]*)"
 _HTML = r"(?i)<(?:!doctype html|html|body|t[dh]|pre)[\s>]"

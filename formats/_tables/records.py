@@ -11,9 +11,9 @@ from itertools import chain, count, islice
 from typing import Any
 
 from touaco._model.errors import InputError
+from touaco.formats._files.source import Source, located
 from touaco.formats._tables.grid import Grid, paused_collector, require_room
 from touaco.formats._tables.trees import require_records
-from touaco.formats._text import Source, located
 
 Cells = dict[str, str]
 Path = tuple[str, ...]

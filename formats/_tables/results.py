@@ -4,9 +4,9 @@ import json
 import re
 
 from touaco._model.errors import InputError
+from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid, protect
 from touaco.formats._tables.trees import DECODER
-from touaco.formats._text import Source
 from touaco.formats._values.numbers import Stored
 
 # Lists may follow one another, as `cat` leaves them, and a section of a list has no brackets.

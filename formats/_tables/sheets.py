@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
+from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import SIZE_LIMIT
 from touaco.formats._tables.grid import MAX_ROWS, Grid
-from touaco.formats._text import SIZE_LIMIT, quote
 
 MAX_CELLS = 8_000_000
 MAX_SHEETS = 10_000

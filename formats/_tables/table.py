@@ -13,8 +13,8 @@ from functools import partial
 from typing import TypeVar
 
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._tables.grid import Grid
-from touaco.formats._text import quote, quote_all
 from touaco.formats._values.moments import day_first_in, parse_datetime, parse_stored_moment
 from touaco.formats._values.numbers import parse_duration, tidy
 

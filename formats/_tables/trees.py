@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from touaco._model.errors import InputError
+from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import paused_collector
-from touaco.formats._text import Source
 from touaco.formats._values.numbers import Stored
 
 if TYPE_CHECKING:

@@ -11,6 +11,7 @@ from datetime import datetime
 from typing import Any
 
 from touaco._model.errors import InputError
+from touaco.formats._files.source import Source, located
 from touaco.formats._tables.cells import (
     DAY_ZERO,
     DAY_ZERO_1904,
@@ -21,7 +22,6 @@ from touaco.formats._tables.cells import (
 )
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.sheets import Sheet, Tally
-from touaco.formats._text import Source, located
 
 try:
     import xlrd

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 
 from touaco._model.errors import InputError
+from touaco.formats._files.source import Source, located
 from touaco.formats._tables.cells import (
     DAY_ZERO,
     DAY_ZERO_1904,
@@ -19,7 +20,6 @@ from touaco.formats._tables.cells import (
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.xlsx_formulas import spelled_out
 from touaco.formats._tables.xlsx_limits import check_sheets
-from touaco.formats._text import Source, located
 
 _ROW = re.compile(rb"<(?:\w+:)?row\b([^<>]*)")
 _ROW_NUMBER = re.compile(rb"""\sr\s*=\s*["'](\d{1,20})""")

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from contextlib import suppress
 from datetime import datetime
 
+from touaco.formats._files.source import Source, located
 from touaco.formats._tables.cells import (
     DAY_ZERO,
     DAY_ZERO_1904,
@@ -15,7 +16,6 @@ from touaco.formats._tables.cells import (
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.markup import Element, xml_elements
 from touaco.formats._tables.sheets import Sheet, Tally, count_in, put
-from touaco.formats._text import Source, located
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _EXCEL = "{urn:schemas-microsoft-com:office:excel}"

@@ -8,10 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from touaco._model.errors import InputError
-from touaco.formats._node import Node, open_beside
+from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import Source
 from touaco.formats._tables.trees import is_json, json_tree
-from touaco.formats._text import Source, quote
-from touaco.formats._yaml import is_yaml
+from touaco.formats._yaml.load import is_yaml
+from touaco.formats._yaml.node import Node, open_beside
 
 PATTERN_SIGN = re.compile(r"[*?[]")
 _MOST_FILES = 10_000

@@ -23,13 +23,18 @@ from touaco._model.tariff import (
     price_cycle,
     prices_end,
 )
-from touaco.formats._node import flag_nodes
-from touaco.formats._start import follows_prices, known_prices, read_start, start_by_prices
+from touaco.formats._files.source import Source, located
+from touaco.formats._instances.start import (
+    follows_prices,
+    known_prices,
+    read_start,
+    start_by_prices,
+)
 from touaco.formats._tariffs.read import Context, read_tariff, read_tariff_files, tariff_flags
-from touaco.formats._text import Source, located
 from touaco.formats._values.moments import parse_moment
 from touaco.formats._values.numbers import parse_duration
-from touaco.formats._yaml import is_yaml
+from touaco.formats._yaml.load import is_yaml
+from touaco.formats._yaml.node import flag_nodes
 
 
 def is_instance(source: Source) -> bool:

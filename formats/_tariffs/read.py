@@ -10,18 +10,19 @@ from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import require_duration
 from touaco._model.tariff import Calendar, Market, Periods, Series, Tariff, WithFallback, WithFees
-from touaco.formats._hours import HOURS_KEYS, read_hours
+from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import Source, located
 from touaco.formats._money import is_price, parse_price
-from touaco.formats._node import Node, flag_nodes
 from touaco.formats._standards.urdb.demand import DEMAND_KEYS, Demand, read_demand
 from touaco.formats._standards.urdb.energy import read_energy
 from touaco.formats._standards.urdb.record import only_record
 from touaco.formats._tables.trees import is_json, json_tree
 from touaco.formats._tariffs.files import is_beside, is_price_file, is_urdb, sources_named
-from touaco.formats._text import Source, located, quote
 from touaco.formats._values.moments import parse_date
 from touaco.formats._values.numbers import parse_duration, parse_number
-from touaco.formats._yaml import load_yaml
+from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
+from touaco.formats._yaml.load import load_yaml
+from touaco.formats._yaml.node import Node, flag_nodes
 
 if TYPE_CHECKING:
     from touaco.formats._market.summary import PriceReading

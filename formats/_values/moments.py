@@ -10,10 +10,10 @@ from functools import lru_cache
 
 from touaco._model.clock import DAY, as_typed, describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
-from touaco.formats._text import quote
+from touaco.formats._files.quoting import quote
 from touaco.formats._values.days import FROM_TODAY, NOW, day_named, present, split_day
 from touaco.formats._values.numbers import parse_duration, tidy
-from touaco.formats._zones import fixed_zone, utc_offset
+from touaco.formats._values.zones import fixed_zone, utc_offset
 
 _MONTH_NAMES = (
     "january januar jänner janvier enero gennaio janeiro januari",

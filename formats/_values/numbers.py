@@ -12,7 +12,7 @@ from decimal import Decimal
 
 from touaco._model.errors import InputError
 from touaco._model.limits import Size
-from touaco.formats._text import quote
+from touaco.formats._files.quoting import quote
 from touaco.formats._values.units import hours_in
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)

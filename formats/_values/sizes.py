@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import Size, exact_size
-from touaco.formats._text import quote
+from touaco.formats._files.quoting import quote
 from touaco.formats._values.numbers import parse_size, tidy
 from touaco.formats._values.units import KILOGRAMS, unit_named
 

@@ -9,7 +9,7 @@ import yaml
 
 from touaco.cli._options import InstanceOptions
 from touaco.formats import dump_instance, read_instance
-from touaco.formats._instance import INSTANCE_KEYS
+from touaco.formats._instances.read import INSTANCE_KEYS
 from touaco.formats._site.read import SITE_KEYS
 
 from support.commands import touaco

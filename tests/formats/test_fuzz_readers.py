@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from touaco import InputError
-from touaco.formats._hours import parse_clock, parse_days, parse_months
 from touaco.formats._values.moments import parse_moment
 from touaco.formats._values.numbers import parse_duration, parse_size, parse_whole
-from touaco.formats._zones import mentioned_zone, parse_zone
+from touaco.formats._values.zones import mentioned_zone, parse_zone
+from touaco.formats._yaml.hours import parse_clock, parse_days, parse_months
 
 from support.job_tables import read_table
 from support.reading import CLOCK, at, prices_of, read_jobs, read_prices, read_yaml, write

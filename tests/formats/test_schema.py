@@ -9,8 +9,7 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from touaco.formats import dump_instance, read_instance
-from touaco.formats._hours import HOURS_KEYS
-from touaco.formats._instance import INSTANCE_KEYS
+from touaco.formats._instances.read import INSTANCE_KEYS
 from touaco.formats._jobs.entries import JOB_KEYS
 from touaco.formats._jobs.settings import COLUMN_KEYS, TABLE_KEYS
 from touaco.formats._ovens.oven import MACHINE_KEYS
@@ -18,6 +17,7 @@ from touaco.formats._ovens.parts import PHASE_KEYS, SETUP_KEYS, STANDBY_KEYS
 from touaco.formats._site.loads import LOG_KEYS, SERIES_KEYS
 from touaco.formats._site.read import CHARGE_KEYS, SITE_KEYS
 from touaco.formats._tariffs.read import FEE_KEYS, FORMS, RULE_KEYS, SHARED_KEYS
+from touaco.formats._yaml.hours import HOURS_KEYS
 
 SCHEMA = json.loads(files("touaco.formats").joinpath("instance.schema.json").read_text())
 EXAMPLES = Path(__file__).parents[2] / "instances"

@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from touaco.formats._hours import parse_clock, parse_days, parse_months
 from touaco.formats._values.moments import parse_datetime, parse_moment
 from touaco.formats._values.numbers import parse_duration, parse_number, parse_size
-from touaco.formats._zones import mentioned_zone, parse_zone
+from touaco.formats._values.zones import mentioned_zone, parse_zone
+from touaco.formats._yaml.hours import parse_clock, parse_days, parse_months
 
 from support.reading import at, refusal
 

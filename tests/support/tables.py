@@ -6,8 +6,8 @@ import zipfile
 
 import xlwt
 
+from touaco.formats._files.source import Source
 from touaco.formats._tables.read import read_grids
-from touaco.formats._text import Source
 
 from support.reading import workbook
 

@@ -9,8 +9,7 @@ from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import require_not_negative
 from touaco._model.site import DemandCharge
-from touaco.formats._hours import name_months
-from touaco.formats._node import Node
+from touaco.formats._files.quoting import quote
 from touaco.formats._power import parse_power
 from touaco.formats._standards.urdb.record import (
     Record,
@@ -19,8 +18,9 @@ from touaco.formats._standards.urdb.record import (
     rate_of,
     stretches,
 )
-from touaco.formats._text import quote
 from touaco.formats._values.numbers import is_number, parse_number, tidy
+from touaco.formats._yaml.hours import name_months
+from touaco.formats._yaml.node import Node
 
 DEMAND_KEYS = ("demand", "peak_so_far")
 _FLAT, _TIMED = "flatdemandstructure", "demandratestructure"

@@ -8,9 +8,9 @@ from datetime import UTC, datetime
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Calendar
 from touaco.formats._money import parse_price
-from touaco.formats._node import Node
 from touaco.formats._standards.urdb.record import Record, periods_of, rate_of, stretches
 from touaco.formats._values.moments import parse_datetime
+from touaco.formats._yaml.node import Node
 
 _STRUCTURE = "energyratestructure"
 _DEMAND = ("demandratestructure", "flatdemandstructure", "coincidentratestructure")

@@ -13,7 +13,8 @@ from typing import Any
 
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError
-from touaco.formats._text import Source, quote_all
+from touaco.formats._files.quoting import quote_all
+from touaco.formats._files.source import Source
 from touaco.formats._values.numbers import parse_number
 
 _DAYS = {"weekday": frozenset(range(5)), "weekend": frozenset({5, 6})}

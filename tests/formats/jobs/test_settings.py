@@ -5,7 +5,7 @@ import json
 import pytest
 
 from touaco import Job
-from touaco.formats._instance import load_instance
+from touaco.formats._instances.read import load_instance
 
 from support.reading import SHOP, read_yaml, refusal, write
 

@@ -4,8 +4,8 @@ import zipfile
 
 import pytest
 
+from touaco.formats._files.source import Source
 from touaco.formats._tables.archive import unpacked
-from touaco.formats._text import Source
 
 from support.reading import refusal, workbook
 from support.tables import FORMATS, grids, rows_of, zipped

@@ -4,7 +4,7 @@
 import pytest
 
 from touaco import Notice
-from touaco.formats._text import Source
+from touaco.formats._files.source import Source
 
 # Headers of job tables and price files, by the code page in which Windows saves each language.
 HEADERS = {

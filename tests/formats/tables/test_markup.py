@@ -2,8 +2,8 @@
 
 import pytest
 
+from touaco.formats._files.source import Source
 from touaco.formats._tables.markup import xml_elements, xml_root
-from touaco.formats._text import Source
 
 from support.reading import refusal, write
 

@@ -7,10 +7,10 @@ from pathlib import Path, PurePath
 from textwrap import wrap
 
 from touaco._model.errors import InputError
-from touaco.formats._dump import yaml_key, yaml_text
-from touaco.formats._node import Node
+from touaco.formats._files.source import Source
+from touaco.formats._instances.dump import yaml_key, yaml_text
 from touaco.formats._tariffs.files import PATTERN_SIGN, folder_of, is_pattern
-from touaco.formats._text import Source
+from touaco.formats._yaml.node import Node
 
 _WIDTH, _REMARK_COLUMN = 80, 44
 # Beyond what `yaml_text` leaves bare: amounts, paths, and words with spaces or brackets.

@@ -13,8 +13,9 @@ import yaml
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, MAX_SLOTS
-from touaco.formats._node import Node
-from touaco.formats._text import SIZE_LIMIT, Source, quote
+from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import SIZE_LIMIT, Source
+from touaco.formats._yaml.node import Node
 
 FORMAT = 1
 _MAX_DEPTH = 32

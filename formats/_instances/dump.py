@@ -25,7 +25,7 @@ from touaco._model.tariff import (
     prices_end,
 )
 from touaco.formats._values.days import DAY_NAMES
-from touaco.formats._yaml import FORMAT
+from touaco.formats._yaml.load import FORMAT
 
 # Text that no YAML reader takes for anything else.
 _BARE = re.compile(r"(?!(?i:y|n|yes|no|on|off|true|false|null)$)[A-Za-z][\w.-]*", re.ASCII)

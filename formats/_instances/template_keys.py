@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from touaco._model.instance import Instance
-from touaco.formats._template_text import line, prose
+from touaco.formats._instances.template_text import line, prose
 
 
 def further_keys(instance: Instance, given: Collection[str]) -> Iterator[str]:

@@ -20,20 +20,21 @@ from touaco._model.clock import DAY, as_typed, describe_slot, moment_at, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.tariff import Market, WithFallback
-from touaco.formats._instance import Reading, load_instance
+from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import Source
+from touaco.formats._instances.read import Reading, load_instance
+from touaco.formats._instances.start import known_prices, start_in
+from touaco.formats._instances.template_keys import further_keys
+from touaco.formats._instances.template_text import line, prose, seen_from
 from touaco.formats._jobs.settings import TABLE_KEYS, TableSettings
 from touaco.formats._jobs.summary import TableReading
 from touaco.formats._market.summary import PriceReading
 from touaco.formats._money import is_price
-from touaco.formats._node import Node
-from touaco.formats._start import known_prices, start_in
 from touaco.formats._tariffs.files import is_beside, is_pattern, is_price_file, sources_named
 from touaco.formats._tariffs.read import SHARED_KEYS, tariff_flags, tariff_node
-from touaco.formats._template_keys import further_keys
-from touaco.formats._template_text import line, prose, seen_from
-from touaco.formats._text import Source, quote
 from touaco.formats._values.moments import is_named, parse_stored_moment, split_date
-from touaco.formats._yaml import FORMAT
+from touaco.formats._yaml.load import FORMAT
+from touaco.formats._yaml.node import Node
 
 _DAILY_SECONDS = 2.5 * DAY  # a file of today's and tomorrow's prices, or of less
 _OF_ITS_WEEK = re.compile(r"(?i)\d{4}|\d[./-]\d|(?:week|woche|[ck]w|wk)\W?\d")

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from touaco._model.errors import FieldPath, InputError, notice
-from touaco.formats._text import Source, quote, read_source, suggestion
+from touaco.formats._files.quoting import quote, suggestion
+from touaco.formats._files.source import Source, read_source
 
 Value = TypeVar("Value")
 

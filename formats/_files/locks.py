@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from touaco.formats._text import PathLike
+from touaco.formats._files.source import PathLike
 
 
 def lock_of(file: PathLike) -> Path | None:

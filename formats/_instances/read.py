@@ -10,27 +10,27 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon
 from touaco._model.tariff import needs_clock
-from touaco.formats._hours import HOURS_KEYS, read_hours
+from touaco.formats._files.source import PathLike, Source, read_source
+from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
 from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list
 from touaco.formats._jobs.fees import FEE_PARSERS
 from touaco.formats._jobs.late_fees import with_default_fees
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSettings, read_settings
 from touaco.formats._jobs.summary import TableReading
-from touaco.formats._node import Node, flag_nodes, open_beside
 from touaco.formats._ovens.doubts import doubt_figures
 from touaco.formats._ovens.family_doubts import doubt_families
 from touaco.formats._ovens.oven import OVEN_KEYS, Oven, read_ovens
 from touaco.formats._site.doubts import doubt_site
 from touaco.formats._site.loads import Frame
 from touaco.formats._site.read import read_site
-from touaco.formats._start import follows_prices, read_start, stale_start, start_by_prices
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
-from touaco.formats._text import PathLike, Source, read_source
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.sizes import ONE, Scale, common_scale, notice_assumed_unit
-from touaco.formats._yaml import is_yaml, load_yaml
+from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
+from touaco.formats._yaml.load import is_yaml, load_yaml
+from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
     from touaco.formats._market.summary import PriceReading

@@ -7,11 +7,11 @@ from itertools import groupby
 
 from touaco._model.clock import HOUR, Hours
 from touaco._model.errors import InputError
-from touaco.formats._node import Node
-from touaco.formats._text import quote
+from touaco.formats._files.quoting import quote
 from touaco.formats._values.days import WEEKDAYS
 from touaco.formats._values.moments import MONTHS, parse_time
 from touaco.formats._values.numbers import tidy
+from touaco.formats._yaml.node import Node
 
 HOURS_KEYS = ("days", "from", "to", "months")
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

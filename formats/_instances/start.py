@@ -11,12 +11,13 @@ import numpy as np
 from touaco._model.clock import DAY, HOUR, as_typed, describe_moment, localize, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Market, Tariff, WithFallback, WithFees
-from touaco.formats._node import Node
-from touaco.formats._text import Source, quote
+from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import Source
 from touaco.formats._values.days import DAY_NAMES, NOW, WEEKDAYS, present, split_day
 from touaco.formats._values.moments import LIKE_A_TIME, is_named, parse_datetime, parse_named
 from touaco.formats._values.numbers import parse_duration, tidy
-from touaco.formats._zones import parse_zone
+from touaco.formats._values.zones import parse_zone
+from touaco.formats._yaml.node import Node
 
 Fields = Mapping[str, Node]
 _QUARTER = HOUR // 4  # the shortest default slot

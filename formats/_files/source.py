@@ -5,7 +5,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -116,26 +116,6 @@ def located(file: str) -> Iterator[None]:
         raise InputError(error.cause, error.field, file) from None
 
 
-def quote(text: str) -> str:
-    """A user's text for a message: short, and with control characters spelled out."""
-    return repr(text if len(text) <= 70 else text[:67] + "...")
-
-
-def quote_all(texts: Iterable[str], most: int = 20) -> str:
-    found = list(texts)
-    more = f" and {len(found) - most:,} more" if len(found) > most else ""
-    return ", ".join(map(quote, found[:most])) + more
-
-
-def suggestion(text: str, choices: Iterable[str]) -> str:
-    """The end of a message that names the nearest choice, or nothing."""
-    from difflib import get_close_matches
-
-    known = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(text[:70].casefold(), known, n=1)
-    return f"; did you mean {quote(known[nearest[0]])}?" if nearest else ""
-
-
 def _decode(data: bytes, name: str) -> str:
     if data.startswith(b"%PDF"):
         raise InputError("this is a PDF, not a table or YAML")
@@ -146,7 +126,7 @@ def _decode(data: bytes, name: str) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        from touaco.formats._code_pages import declared_code_page, likeliest_code_page
+        from touaco.formats._files.code_pages import declared_code_page, likeliest_code_page
 
         # Valid UTF-8 went first, since an editor that saves it leaves the declaration as it was.
         if not encoding and (declared := declared_code_page(data)):

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable
 from functools import partial
 
-from touaco.formats import _languages as letters
+from touaco.formats._files import languages as letters
 
 _SIGNS = "•‰™€°£¥µ²³§©®±·¼½¾ºª№¿¡\xa0\u2013\u2014\u2018\u2019\u201c\u201d\u201e…«»\xb4\xd7Ø\u060c"
 _EXCEPTIONS = re.compile(r"(?<=[mnt])³|[£¥](?=\w\b)|(?<=[Nn])º|º(?=C)|(?<=Ö)ß")  # to _SHAPES

@@ -6,7 +6,7 @@ from datetime import UTC, timedelta, timezone, tzinfo
 from functools import cache
 
 from touaco._model.errors import InputError
-from touaco.formats._text import quote, suggestion
+from touaco.formats._files.quoting import quote, suggestion
 
 # Only abbreviations with one meaning in power markets: CST and IST have several.
 _OFFSETS = {

@@ -1,0 +1,1 @@
+"""Instance files: reading one, dumping one, and the one that `init` writes."""

@@ -1,0 +1,1 @@
+"""YAML as nodes that know their line, and the keys that several kinds of file share."""
