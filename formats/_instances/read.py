@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon
+from touaco._model.site import Site
 from touaco._model.tariff import needs_clock
 from touaco.formats._files.source import PathLike, Source, read_source
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
@@ -22,7 +23,8 @@ from touaco.formats._ovens.family_doubts import doubt_families
 from touaco.formats._ovens.oven import OVEN_KEYS, Oven, read_ovens
 from touaco.formats._site.doubts import doubt_site
 from touaco.formats._site.loads import Frame
-from touaco.formats._site.read import read_site
+from touaco.formats._site.read import read_site, with_demand
+from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
@@ -104,23 +106,26 @@ def load_instance(source: PathLike | Source, deadline: str | None = None, **give
     with paused_collector():
         is_table = not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text)  # records in JSON
         root = None if is_table else load_yaml(file)
-        fields = (root.fields(INSTANCE_KEYS, required=("jobs",)) if root else {}) | flags
-        return _build(file, fields, flags, price_flags, table_flags)
+        stated = root.fields(INSTANCE_KEYS, required=("jobs",)) if root else {}
+        return _build(file, stated, flags, price_flags, table_flags)
 
 
 def _build(
-    file: Source, fields: Fields, flags: Fields, price_flags: Fields, table_flags: TableSettings
+    file: Source, stated: Fields, flags: Fields, price_flags: Fields, table_flags: TableSettings
 ) -> Reading:
+    fields = {**stated, **flags}
     root = Node(dict(fields), file.name)
     start, zone = read_start(fields)
 
-    def read_contract(awaits_start: bool = False) -> Contract:
+    def read_contract(usage: Usage, awaits_start: bool = False) -> Contract:
         if "tariff" not in fields:
             raise root.error("there is no tariff: give `tariff:` or --tariff")
         home = None if "tariff" in flags else file
-        return read_tariff(fields["tariff"], home, Context(start, zone, price_flags, awaits_start))
+        own = (stated["tariff"], file) if "tariff" in flags and "tariff" in stated else None
+        context = Context(start, zone, price_flags, awaits_start, usage, own)
+        return read_tariff(fields["tariff"], home, context)
 
-    if contract := read_contract(awaits_start=True) if follows_prices(fields) else None:
+    if contract := read_contract(Usage(), awaits_start=True) if follows_prices(fields) else None:
         start = start_by_prices(fields["start"], contract.tariff, zone)
     ovens = read_ovens(file.name, fields, flags)
     plant = Plant(start, [oven.capacity for oven in ovens], [oven.name for oven in ovens])
@@ -128,15 +133,17 @@ def _build(
     scale = _scale(root, entries, plant)
     jobs = expand_jobs(with_default_fees(entries, fields), scale.numbers)
     machines = [oven.machine(scale, start) for oven in ovens]
-    tariff, demand, price_readings = contract or read_contract()
+    horizon, deadline = (_moment(fields.get(key), start) for key in ("horizon", "deadline"))
+    frame = Frame(file, start, zone, None if passes_horizon(deadline, horizon) else horizon)
+    site = read_site(fields["site"], frame) if "site" in fields else None
+    usage = Usage(start, horizon, site or Site(), machines, jobs.jobs)
+    tariff, demand, price_readings = contract or read_contract(usage)
     if start is None and needs_clock(tariff):
         raise root.at(("tariff",)).error("this tariff follows the clock: give `start:` or --start")
     if start is not None and zone is None:
         notice("no `timezone:` (--timezone) is given, so the clock is UTC, without summer time")
     shifts = fields["staffed"].items() if "staffed" in fields else ()
-    horizon, deadline = (_moment(fields.get(key), start) for key in ("horizon", "deadline"))
-    frame = Frame(file, start, zone, None if passes_horizon(deadline, horizon) else horizon)
-    site = read_site(fields.get("site"), demand, frame)
+    site = with_demand(site, demand, fields.get("site"))
     with root.blamed():
         try:
             instance = Instance(
@@ -157,7 +164,7 @@ def _build(
             raise jobs.locate(error, remark) from None
     doubt_figures(ovens, instance, has_table=reading is not None)
     doubt_families(ovens, instance)
-    doubt_site(root, instance, demand)
+    doubt_site(root, instance)
     return Reading(instance, reading, price_readings, zone, stale)
 
 

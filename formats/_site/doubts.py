@@ -7,18 +7,16 @@ import numpy as np
 from touaco._model.clock import DAY, HOUR, describe_moment, seconds
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
-from touaco._model.site import DemandCharge, Load, Site, load_curve
+from touaco._model.site import Load, Site, load_curve
 from touaco._model.tariff import price_curve
-from touaco.formats._standards.urdb.demand import Demand
 from touaco.formats._yaml.node import Node
 
 _LOOK_AHEAD = 31 * DAY
 
 
-def doubt_site(root: Node, instance: Instance, demand: Demand | None) -> None:
+def doubt_site(root: Node, instance: Instance) -> None:
     if (site := instance.site) is None:
         return
-    _doubt_peaks(root, instance, site, demand)
     _doubt_sign(root.at(("site", "generation")), site.generation)
     span = min(seconds(instance.horizon or 0) or _LOOK_AHEAD, _LOOK_AHEAD)
     # Whoever needs a curve that cannot be made says why.
@@ -26,28 +24,6 @@ def doubt_site(root: Node, instance: Instance, demand: Demand | None) -> None:
         _doubt_limit(root.at(("site", "max_power")), instance, site, span)
     with suppress(InputError):
         _doubt_export_price(root.at(("site", "export_price")), instance, site, span)
-
-
-def _doubt_peaks(root: Node, instance: Instance, site: Site, demand: Demand | None) -> None:
-    """Only the start's month has a peak so far."""
-
-    def lacks_peak(charge: DemandCharge) -> bool:
-        start, months = instance.start, [each.months for each in charge.hours]
-        is_due = not (start and months) or any(start and start.month in each for each in months)
-        return is_due and charge.price > 0 and charge.peak_so_far is None
-
-    lacking = [at for at, charge in enumerate(site.demand_charges) if lacks_peak(charge)]
-    if not lacking:
-        return
-    own = len(site.demand_charges) - len(demand.charges if demand else ())
-    if demand is None or lacking[0] < own:
-        node, key = root.at(("site", "demand_charges", lacking[0])), "price"
-    else:
-        node, key = demand.setting, "demand"
-    node.warn(
-        "without `peak_so_far`, a demand charge lays a whole month's peak on this plan; "
-        f"beside `{key}`, give the kW that the month has reached or will reach anyway"
-    )
 
 
 def _doubt_sign(node: Node, generation: float | Load) -> None:

@@ -17,13 +17,13 @@ from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
 from touaco.formats._yaml.node import Node
 
 SITE_KEYS = ("max_power", "interval", "base_load", "generation", "export_price", "demand_charges")
-CHARGE_KEYS = ("price", "peak_so_far", *HOURS_KEYS, "hours", "name")
+_PEAK_KEYS = ("peak_so_far", "later_peak")
+CHARGE_KEYS = ("price", *_PEAK_KEYS, *HOURS_KEYS, "hours", "name")
 _PER_KILOWATT = re.compile(r"(?i) ?(/|per )kW( ?(/|per |-)mo(nth)?)?$")
 
 
-def read_site(node: Node | None, demand: Demand | None, frame: Frame) -> Site | None:
-    """The site as it is stated, with the `demand` charges of the tariff after its own."""
-    site = _stated(node, frame) if node else None
+def with_demand(site: Site | None, demand: Demand | None, node: Node | None) -> Site | None:
+    """The `demand` charges of the tariff follow those that the site's `node` states."""
     if demand is None or not demand.charges:
         return site
     site = site or Site()
@@ -36,7 +36,7 @@ def read_site(node: Node | None, demand: Demand | None, frame: Frame) -> Site | 
     return replace(site, demand_charges=(*site.demand_charges, *demand.charges))
 
 
-def _stated(node: Node, frame: Frame) -> Site:
+def read_site(node: Node, frame: Frame) -> Site:
     readers: dict[str, Callable[[Node], object]] = {
         "max_power": lambda node: node.read(parse_power),
         "interval": read_step,
@@ -52,12 +52,11 @@ def _stated(node: Node, frame: Frame) -> Site:
 
 def _charge(node: Node) -> DemandCharge:
     fields = node.fields(CHARGE_KEYS, required=("price",))
-    peak = fields.get("peak_so_far")
     with node.blamed():
         return DemandCharge(
             fields["price"].read(lambda text: parse_fee(_PER_KILOWATT.sub("", text))),
             _hours(node, fields),
-            peak_so_far=peak.read(parse_power) if peak else None,
+            **{key: fields[key].read(parse_power) for key in _PEAK_KEYS if key in fields},
             name=fields["name"].text() if "name" in fields else "",
         )
 

@@ -30,6 +30,7 @@ from touaco.formats._instances.start import (
     read_start,
     start_by_prices,
 )
+from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, read_tariff, read_tariff_files, tariff_flags
 from touaco.formats._values.moments import parse_moment
 from touaco.formats._values.numbers import parse_duration
@@ -51,7 +52,7 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
         given["price_column"] = given["columns"][-1].removeprefix("price=")
     flags = flag_nodes(**{key: given.get(key) for key in ("start", "timezone", "slot", "horizon")})
     start, zone = read_start(flags)
-    context = Context(start, zone, tariff_flags(given), follows_prices(flags))
+    context = Context(start, zone, tariff_flags(given), follows_prices(flags), Usage(start))
     if isinstance(named, Source):
         name, tariff = named.name, read_tariff_files(named, iter(()), context).tariff
     else:

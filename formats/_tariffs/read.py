@@ -1,7 +1,7 @@
 """A tariff in any of its forms, inline or in a file of its own."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, tzinfo
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -16,13 +16,14 @@ from touaco.formats._money import is_price, parse_price
 from touaco.formats._standards.urdb.demand import DEMAND_KEYS, Demand, read_demand
 from touaco.formats._standards.urdb.energy import read_energy
 from touaco.formats._standards.urdb.record import only_record
+from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.trees import is_json, json_tree
 from touaco.formats._tariffs.files import is_beside, is_price_file, is_urdb, sources_named
 from touaco.formats._values.moments import parse_date
 from touaco.formats._values.numbers import parse_duration, parse_number
 from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
 from touaco.formats._yaml.load import load_yaml
-from touaco.formats._yaml.node import Node, flag_nodes
+from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
     from touaco.formats._market.summary import PriceReading
@@ -52,6 +53,8 @@ class Context:
     zone: tzinfo | None
     flags: Fields
     awaits_start: bool = False  # there will be one, which the prices decide
+    usage: Usage = field(default_factory=Usage)
+    overridden: tuple[Node, Source] | None = None  # the instance's own tariff, under --tariff
 
     @property
     def day(self) -> date | None:
@@ -95,10 +98,40 @@ def read_tariff(node: Node, home: Source | None, context: Context) -> Contract:
 def read_tariff_files(first: Source, others: Iterator[Source], context: Context) -> Contract:
     """Price files, a YAML tariff, or the tariff of an instance file."""
     if is_price_file(first):
-        return _from_files(first, others, context.flags, context)
+        return _from_files(first, others, {**_kept(first, context), **context.flags}, context)
     if other := next(others, None):
         raise InputError(f"a YAML tariff stands alone, without {other.name}", file=first.name)
     return _from_fields(tariff_node(first), first, context)
+
+
+def _kept(prices: Source, context: Context) -> Fields:
+    """What the instance's own tariff puts on top of the prices holds for those of --tariff too.
+
+    A URDB record is a whole tariff, so it takes over only what stood beside another record.
+    """
+    if context.overridden is None:
+        return {}
+    node, home = context.overridden
+    if not isinstance(node.value, dict):
+        if (named := _only_file(node, home)) is None or is_price_file(named):
+            return {}
+        node, home = tariff_node(named), named
+    own = node.fields(dict.fromkeys(TARIFF_KEYS))
+    keys = ["add", *SHARED_KEYS]
+    if is_urdb(prices):
+        named = _only_file(own["file"], home) if "file" in own else None
+        keys = [*keys, *DEMAND_KEYS] if named and is_urdb(named) else []
+    kept = {key: own[key] for key in keys if key in own and (key != "holidays" or "fees" in own)}
+    lost = [key for key in own if "file" in own and key in FORMS["file"] and key not in kept]
+    for verb, names in (("keeps", kept), ("drops", lost)):
+        if listed := ", ".join(f"`{key}`" for key in names if key not in context.flags):
+            notice(f"--tariff replaces the prices of {node.file}, and {verb} its {listed}")
+    return kept
+
+
+def _only_file(node: Node, home: Source) -> Source | None:
+    is_there = isinstance(node.value, str) and is_beside(node.value, home)
+    return open_beside(node, home) if is_there else None
 
 
 def tariff_node(source: Source) -> Node:
@@ -193,10 +226,13 @@ def _from_files(
     if is_urdb(first):
         if other := next(others, None):
             raise InputError(f"a URDB record stands alone, without {other.name}", file=first.name)
+        for key in sorted(settings.keys() - {"add", *DEMAND_KEYS}):
+            notice(f"ignoring the setting {key!r}, because {first.name} is a URDB record")
         with located(first.name):
             record = only_record(first)
-            calendar = read_energy(record, first.name, settings, context.start)
-            demand = read_demand(record, first.name, settings)
+            fee = fields["add"].read(parse_price) if "add" in fields else 0
+            calendar = read_energy(record, first.name, fee, context.usage)
+            demand = read_demand(record, first.name, settings, context.usage)
         return Contract(_amended(calendar, fields, context), demand)
     for key in DEMAND_KEYS:
         if key in settings:

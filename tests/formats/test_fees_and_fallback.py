@@ -117,3 +117,28 @@ def test_one_price_is_a_tariff(read, price):
 def test_a_file_that_is_named_like_a_price_stays_a_file(tmp_path, read):
     write(tmp_path, "2024", "price: 3")
     assert prices_of(read("2024"), 1) == [3]
+
+
+CONTRACT = "{file: gone.csv, column: 7, add: 10, fees: [{add: 100}], fallback: 0}"
+
+
+@pytest.mark.parametrize("own", [CONTRACT, "contract.yaml"])
+def test_other_prices_keep_what_the_instance_puts_on_top(tmp_path, read, own):
+    write(tmp_path, "contract.yaml", CONTRACT)
+    with pytest.warns(Notice) as caught:
+        instance = read(own, tariff=tmp_path / "spot.csv")
+    assert prices_of(instance, 4) == [113, 114, 115, 110]
+    kept, dropped = (str(each.message) for each in caught)
+    assert kept.endswith("keeps its `add`, `fees`, `fallback`")
+    assert dropped.endswith("drops its `column`")
+    assert prices_of(read(own, tariff=tmp_path / "spot.csv", fallback=1), 4)[3] == 111
+
+
+def test_a_whole_tariff_replaces_all(tmp_path, read):
+    write(tmp_path, "plain.yaml", "file: spot.csv")
+    for tariff, price in ((tmp_path / "plain.yaml", 3), (tmp_path / "rate.json", 1), (7, 7)):
+        assert prices_of(read(CONTRACT, tariff=tariff), 1) == [price]
+
+
+def test_another_urdb_record_keeps_what_stood_beside_the_first(tmp_path, read):
+    assert prices_of(read("{file: rate.json, add: 1}", tariff=tmp_path / "rate.json"), 1) == [2]

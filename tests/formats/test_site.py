@@ -88,7 +88,6 @@ def test_hours_and_files_need_a_start(tmp_path, site):
 @pytest.mark.parametrize(
     ("site", "message"),
     [
-        ("{demand_charges: [{price: 1}, {price: 2}]}", "without `peak_so_far`"),
         ("{generation: {values: [0.1, -30]}}", "negative on the whole"),
         ("{base_load: {values: [1], step: 15}}", "for minutes, write 15min"),
         ("{max_power: 9, base_load: {values: [1, 12]}, generation: 2}", "10 kW at Mon .* 07:00"),

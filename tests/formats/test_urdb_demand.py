@@ -5,7 +5,7 @@ import warnings
 
 import pytest
 
-from touaco import Hours, Notice
+from touaco import Hours, Notice, Placement, check
 from touaco.formats import dump_instance
 
 from support.reading import CLOCK, read_yaml, refusal, write
@@ -73,10 +73,58 @@ def test_a_share_joins_the_sites_own_charges(tmp_path):
     assert (instance.site.max_power, instance.site.interval) == (9, 1)
 
 
-@pytest.mark.parametrize(("peak", "tier", "price"), [(49, 1, []), (50, 2, [9]), (900, 3, [7])])
-def test_the_peak_so_far_chooses_the_tier(tmp_path, peak, tier, price):
-    with pytest.warns(Notice, match=f"other tiers of demand period 1 .* by tier {tier}"):
-        assert prices(read_rate(tmp_path, f"demand: true, peak_so_far: {peak}", TIERS))[2:] == price
+@pytest.mark.parametrize(
+    ("peak", "base", "price"),
+    [(49, 0, []), (50, 0, [9]), (900, 0, [7]), (0, 100, [9]), (100, 500, [7]), (None, 500, [7])],
+)
+def test_the_sites_peak_chooses_the_tier(tmp_path, peak, base, price):
+    keys = f"demand: true, peak_so_far: {json.dumps(peak)}"
+    with warnings.catch_warnings(action="error", category=Notice):
+        assert prices(read_rate(tmp_path, keys, TIERS, f"site: {{base_load: {base}}}"))[2:] == price
+
+
+def test_only_the_load_in_a_charges_hours_chooses_its_tier(tmp_path):
+    site = "site: {base_load: {values: [500, 100, 100], step: 8h, repeat: true}}"
+    assert prices(read_rate(tmp_path, "demand: true", TIERS, site))[2:] == [9]
+
+
+@pytest.mark.parametrize(("base", "bill"), [(0, 0), (49.5, 6), (500, 12)])
+def test_a_free_first_tier_ends_at_its_edge(tmp_path, base, bill):
+    tiers = [{"rate": 0, "max": 50}, {"rate": 12}]
+    record = {"energyratestructure": [[{"rate": 0}]], "flatdemandstructure": [tiers]}
+    site = f"site: {{base_load: {base}}}"
+    instance = read_rate(tmp_path, "demand: true, peak_so_far: 0", site=site, record=record)
+    assert check(instance, [Placement("1", 0)]).cost == pytest.approx(bill)
+
+
+def test_across_the_edge_of_a_cheaper_tier_the_price_is_the_mean(tmp_path):
+    with pytest.warns(Notice, match="from 199.5 to 200.5 kW, across its tiers"):
+        assert prices(read_rate(tmp_path, "demand: true, peak_so_far: 199.5", TIERS))[2:] == [8]
+
+
+def test_later_months_may_have_a_peak_of_their_own(tmp_path):
+    site = "site: {demand_charges: [{price: 5, peak_so_far: 9, later_peak: 0.2 MW}]}"
+    instance = read_rate(tmp_path, f"{ASKED}, later_peak: {{flat: 0}}", site=site)
+    assert [each.later_peak for each in instance.site.demand_charges] == [200, 0, 0, None]
+    assert read_yaml(tmp_path, dump_instance(instance)) == instance
+
+
+def test_a_stated_share_is_not_shared_again(tmp_path):
+    charges = read_rate(tmp_path, "demand: 0.25").site.demand_charges
+    assert {each.peak_so_far for each in charges} == {0}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"coincidentratestructure": [[{"rate": 0, "max": 10}]]},
+        {"fueladjustmentsmonthly": [0] * 12},
+        {"flatdemandmonths": None, "flatdemandstructure": [[{"rate": 4}]]},
+    ],
+)
+def test_zeros_and_nulls_are_as_if_absent(tmp_path, changes):
+    with warnings.catch_warnings(action="error", category=Notice):
+        assert prices(read_rate(tmp_path, changes=changes))[0] == 4
 
 
 @pytest.mark.parametrize(
@@ -99,9 +147,6 @@ def test_what_is_left_out_is_named(tmp_path, changes, message, count):
 def test_the_notices_name_the_settings(tmp_path):
     with pytest.warns(Notice, match="`demand: true`"):
         assert read_rate(tmp_path, "").site is None
-    with pytest.warns(Notice, match="line 5: without `peak_so_far`.* beside `demand`") as caught:
-        read_rate(tmp_path, "demand: true")
-    assert len(caught) == 1
     with warnings.catch_warnings(action="error", category=Notice):
         assert read_rate(tmp_path, "demand: false").site is None
 

@@ -1,9 +1,12 @@
 """A record's rates per kW, as demand charges: flat ones by month, and others by time of use."""
 
-import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
 
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
@@ -13,21 +16,29 @@ from touaco.formats._files.quoting import quote
 from touaco.formats._power import parse_power
 from touaco.formats._standards.urdb.record import (
     Record,
+    has,
+    number_of,
     period_indices,
     periods_of,
     rate_of,
     stretches,
+    tier_tops,
 )
+from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._values.numbers import is_number, parse_number, tidy
 from touaco.formats._yaml.hours import name_months
 from touaco.formats._yaml.node import Node
 
-DEMAND_KEYS = ("demand", "peak_so_far")
+_PEAK_KEYS = ("peak_so_far", "later_peak")
+DEMAND_KEYS = ("demand", *_PEAK_KEYS)
 _FLAT, _TIMED = "flatdemandstructure", "demandratestructure"
 _UNIT_KEYS = {_FLAT: "flatdemandunit", _TIMED: "demandrateunit"}
 _KILOWATTS = {"kw": 1, "kva": 1, "hp": 0.7457}
 _LEFT_OUT = {
-    "the ratchet on earlier months' peaks": ("demandratchetpercentage", "lookbackpercent"),
+    "the ratchet on earlier months' peaks, whose floor belongs in `peak_so_far`": (
+        "demandratchetpercentage",
+        "lookbackpercent",
+    ),
     "coincident demand": ("coincidentratestructure",),
     "reactive power": ("demandreactivepowercharge",),
     "the minimum charge": ("mincharge", "minmonthlycharge", "annualmincharge"),
@@ -36,14 +47,10 @@ _LEFT_OUT = {
 
 @dataclass(frozen=True)
 class Demand:
-    """`window` is the meter's interval in hours, where the record states it.
-
-    The `setting` is the `demand:` that asked for the charges.
-    """
+    """`window` is the meter's interval in hours, where the record states it."""
 
     charges: Sequence[DemandCharge]
     window: float | None
-    setting: Node
 
 
 @dataclass(frozen=True)
@@ -74,41 +81,80 @@ class _Period:
         return rate_of(tier, self.index, self.structure) if tier.keys() - {"max", "unit"} else 0
 
 
-def read_demand(record: Record, file: str, settings: Mapping[str, Node]) -> Demand | None:
+def read_demand(
+    record: Record, file: str, settings: Mapping[str, Node], usage: Usage
+) -> Demand | None:
     """None unless the settings ask for it."""
-    if "demand" not in settings and "peak_so_far" in settings:
-        raise settings["peak_so_far"].error("peak_so_far needs `demand: true` beside it")
+    for key in settings.keys() & _PEAK_KEYS if "demand" not in settings else ():
+        raise settings[key].error(f"{key} needs `demand: true` beside it")
+    if "demand" not in settings and any(has(record, key) for key in (_FLAT, _TIMED)):
+        notice(f"{file}: its demand charges count only with `demand: true` beside `file:`")
     if "demand" not in settings or not (share := _share(settings["demand"])):
         return None
     periods = [each for each in _periods(record) if any(map(each.rate, each.tiers))]
-    peaks = _peaks(settings.get("peak_so_far"), [each.key for each in periods])
-    left_out = [name for name, keys in _LEFT_OUT.items() if any(_has(record, at) for at in keys)]
+    so_far, later = (_peaks(settings.get(key), periods) for key in _PEAK_KEYS)
+    left_out = [name for name, keys in _LEFT_OUT.items() if any(has(record, at) for at in keys)]
     charges = []
     for period in periods:
-        peak = peaks.get(period.key)
         stated = record.get(_UNIT_KEYS[period.structure]) or period.tiers[0].get("unit")
         unit = tidy(str(stated or "kW")).removeprefix("$/").rstrip(".")
         if not (kilowatts := _KILOWATTS.get(unit.lower())):
             left_out.append(f"{period.name}, which is per {quote(unit)}")
             continue
-        tier = _tier(period, (peak or 0) / kilowatts)
-        rate = period.rate(period.tiers[tier])
-        if len(period.tiers) > 1:
-            cause = f"the other tiers of {period.name}, which is priced by tier {tier + 1}"
-            left_out.append(f"{cause} at {rate:g}" + " for want of a peak_so_far" * (peak is None))
-        if rate < 0:
+        if any(period.rate(tier) < 0 for tier in period.tiers):
             left_out.append(f"{period.name}, which is a credit")
-        elif rate:
-            if unit.lower() == "kva":
-                left_out.append(f"the power factor, so that a kVA of {period.name} counts as a kW")
-            hours = [each for each in period.hours if each != Hours()]
-            price = rate * share / kilowatts
-            charges.append(DemandCharge(price, hours, peak_so_far=peak, name=period.name))
+            continue
+        if unit.lower() == "kva":
+            left_out.append(f"the power factor, so that a kVA of {period.name} counts as a kW")
+        charge = DemandCharge(
+            0,
+            [each for each in period.hours if each != Hours()],
+            # A stated share stands in for that of the month, which a charge without a peak gets.
+            peak_so_far=so_far.get(period.key, 0 if share < 1 else None),
+            later_peak=later.get(period.key),
+            name=period.name,
+        )
+        tops = [top * kilowatts for top in tier_tops(period.tiers, period.structure)]
+        prices = [period.rate(tier) * share / kilowatts for tier in period.tiers]
+        charges += [each for each in _by_tiers(charge, tops, prices, usage, file) if each.price]
     if not periods:
         settings["demand"].warn(f"{file} has no flat or time-of-use demand charges")
     if left_out:
         notice(f"{file}: the demand charges leave out {'; '.join(left_out)}")
-    return Demand(charges, _window(record), settings["demand"])
+    return Demand(charges, _window(record))
+
+
+def _by_tiers(
+    charge: DemandCharge, tops: Sequence[float], prices: Sequence[float], usage: Usage, file: str
+) -> Iterator[DemandCharge]:
+    """Only the tiers count that lie between the site's own peak and that with all ovens on."""
+    if len(tops) == 1:
+        yield replace(charge, price=prices[0])
+        return
+    so_far, later = charge.peak_so_far, charge.later_peak
+    peaks = [max(usage.base_peak(charge.hours), at) for at in (so_far, later) if at is not None]
+    low = min(peaks or [usage.base_peak(charge.hours)])
+    high = max([low, *peaks]) + (usage.oven_power or 1)
+    edges = [low, *(top for top in tops if low < top < high), high]
+    rates = [prices[bisect_right(tops, edge)] for edge in edges[:-1]]
+    if len(rates) == 1 or (so_far is not None and rates == sorted(rates)):
+        yield replace(charge, price=rates[0])
+        # A dearer tier is a further charge, on the part of the peak that lies above its edge.
+        for edge, (below, above) in zip(edges[1:], pairwise(rates), strict=False):
+            yield replace(
+                charge,
+                price=above - below,
+                peak_so_far=max(so_far or 0, edge),
+                later_peak=None if later is None else max(later, edge),
+                name=f"{charge.name}, above {edge:g} kW",
+            )
+        return
+    mean = float(np.average(rates, weights=np.diff(edges)))
+    notice(
+        f"{file}: the ovens can raise the peak of {charge.name} from {low:g} to {high:g} kW, "
+        f"across its tiers; each kW counts at their mean price, {mean:.4g}"
+    )
+    yield replace(charge, price=mean)
 
 
 def _share(node: Node) -> float:
@@ -138,42 +184,22 @@ def _periods(record: Record) -> Iterator[_Period]:
             yield _Period(_TIMED, index, timed[index], hours[index])
 
 
-def _peaks(node: Node | None, keys: Sequence[str]) -> dict[str, float]:
+def _peaks(node: Node | None, periods: Sequence[_Period]) -> dict[str, float]:
     """One figure for all periods, or one for each, as in {flat: 300, 2: 180}."""
-    if node is None or not keys:
+    if node is None or not (keys := [each.key for each in periods]):
         return {}
     by_key = isinstance(node.value, dict)
     nodes = node.fields(dict.fromkeys(keys)) if by_key else dict.fromkeys(keys, node)
     peaks = {key: each.read(parse_power) for key, each in nodes.items()}
     for key, peak in peaks.items():
         with nodes[key].blamed():
-            require_not_negative(peak, "peak_so_far")
+            require_not_negative(peak, node.key)
     return peaks
 
 
-def _tier(period: _Period, peak: float) -> int:
-    """The one that prices the next kW above a peak. Each reaches up to its `max`."""
-    tops = (_number(tier.get("max"), f"a `max` of `{period.structure}`") for tier in period.tiers)
-    return next(
-        (at for at, top in enumerate(tops) if peak < (top or math.inf)), len(period.tiers) - 1
-    )
-
-
 def _window(record: Record) -> float | None:
-    if not (minutes := _number(record.get("demandwindow"), "`demandwindow`")):
+    if not (minutes := number_of(record.get("demandwindow"), "`demandwindow`")):
         return None
     if minutes < 1 or 24 * 60 % minutes:
         raise InputError(f"`demandwindow` is {minutes:g} minutes, which do not divide a day")
     return minutes / 60
-
-
-def _number(value: object, what: str) -> float:
-    try:
-        return parse_number(str(value or 0))
-    except InputError as error:
-        raise InputError(f"{what}: {error.cause}") from None
-
-
-def _has(record: Record, key: str) -> bool:
-    """Twelve zeros are no ratchet."""
-    return any(value) if isinstance(value := record.get(key), list) else bool(value)

@@ -1,41 +1,75 @@
 """A record's rates per kWh, as a calendar tariff."""
 
 import re
-from collections.abc import Iterator, Mapping
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from touaco._model.errors import InputError, notice
 from touaco._model.tariff import Calendar
-from touaco.formats._money import parse_price
-from touaco.formats._standards.urdb.record import Record, periods_of, rate_of, stretches
+from touaco.formats._standards.urdb.record import (
+    Record,
+    has,
+    number_of,
+    periods_of,
+    rate_of,
+    stretches,
+    tier_tops,
+)
+from touaco.formats._standards.urdb.usage import MONTH_DAYS, Usage
 from touaco.formats._values.moments import parse_datetime
-from touaco.formats._yaml.node import Node
 
-_STRUCTURE = "energyratestructure"
-_DEMAND = ("demandratestructure", "flatdemandstructure", "coincidentratestructure")
+_STRUCTURE, _FUEL = "energyratestructure", "fueladjustmentsmonthly"
 _OTHER_SERVICE = {"delivery": "the energy itself", "energy": "its delivery"}
 
 
-def read_energy(
-    record: Record, file: str, settings: Mapping[str, Node], start: datetime | None
-) -> Calendar:
-    """The first tier's `rate + adj`, on the plant's clock, with `add` on top."""
-    for key in sorted(settings.keys() - {"add", "demand", "peak_so_far"}):
-        notice(f"ignoring the setting {key!r}, because {file} is a URDB record")
-    fee = settings["add"].read(parse_price) if "add" in settings else 0
+def read_energy(record: Record, file: str, fee: float, usage: Usage) -> Calendar:
+    """`rate + adj` and the month's fuel adjustment, on the plant's clock, with a `fee` on top."""
     if not (periods := periods_of(record, _STRUCTURE)):
         raise InputError(f"this URDB record has no `{_STRUCTURE}`, so no price per kWh")
-    rules = [
-        (hours, rate_of(periods[period][0], period, _STRUCTURE) + fee)
-        for hours, period in stretches(record, "energy", len(periods))
-    ]
+    adjustments = _fuel_adjustments(record)
+    tiers, rules = {}, []
+    for hours, period in stretches(record, "energy", len(periods)):
+        tiers[period] = tier = _tier(periods[period], usage)
+        price = rate_of(periods[period][tier], period, _STRUCTURE) + fee
+        for adjustment, months in adjustments.items():
+            if shared := hours.months & months:
+                rules.append((replace(hours, months=shared), price + adjustment))
+    if reached := sorted({tier + 1 for at, tier in tiers.items() if len(periods[at]) > 1}):
+        notice(
+            f"{file}: the prices are those of tier {' and '.join(map(str, reached))}, for the "
+            f"{usage.monthly_energy:,.0f} kWh of this plan and a month of the site's `base_load`"
+        )
+    for warning in _doubts(record, usage.start):
+        notice(f"{file}: {warning}")
     base = rules[0][1]
     rules = [(hours, price) for hours, price in rules if price != base]
-    calendar = Calendar(base, rules)._ending(_moment(record.get("enddate")))
-    for warning in (*_left_out(record, periods, "demand" in settings), *_doubts(record, start)):
-        notice(f"{file}: {warning}")
-    return calendar
+    return Calendar(base, rules)._ending(_moment(record.get("enddate")))
+
+
+def _tier(tiers: Sequence[Record], usage: Usage) -> int:
+    """The one that prices the month's last kWh. Its `max` may count by the day, or by the kW."""
+    if len(tiers) == 1:
+        return 0
+    unit = str(tiers[0].get("unit") or "").lower()
+    energy = usage.monthly_energy / (MONTH_DAYS if "daily" in unit else 1)
+    if "/" in unit:
+        energy /= usage.base_peak() + usage.oven_power or 1
+    return bisect_right(tier_tops(tiers, _STRUCTURE), energy)
+
+
+def _fuel_adjustments(record: Record) -> dict[float, set[int]]:
+    """The months that have each amount per kWh."""
+    amounts = record[_FUEL] if has(record, _FUEL) else [0] * 12
+    if not (isinstance(amounts, list) and len(amounts) == 12):
+        raise InputError(f"`{_FUEL}` must have 12 months")
+    months = defaultdict(set)
+    for month, amount in enumerate(amounts, 1):
+        months[number_of(amount, f"`{_FUEL}`")].add(month)
+    return months
 
 
 def _moment(value: object) -> datetime | None:
@@ -49,18 +83,6 @@ def _moment(value: object) -> datetime | None:
         number = float(str(value))
         return datetime.fromtimestamp(number / 1000 if number > 2**35 else number, UTC)
     return None
-
-
-def _left_out(record: Record, periods: list[list[Record]], is_demand_set: bool) -> Iterator[str]:
-    has_demand = not is_demand_set and any(map(record.get, _DEMAND))
-    parts = {
-        "the tiers after the first": any(len(tiers) > 1 for tiers in periods),
-        "demand charges": has_demand,
-        "monthly fuel adjustments": record.get("fueladjustmentsmonthly"),
-    }
-    if names := [name for name, is_there in parts.items() if is_there]:
-        hint = "; `demand: true` beside `file:` counts the demand charges" * has_demand
-        yield f"the prices leave out {' and '.join(names)}{hint}"
 
 
 def _doubts(record: Record, start: datetime | None) -> Iterator[str]:

@@ -5,10 +5,11 @@ and weekends, hold the period's index from 0.
 """
 
 import json
+import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import groupby
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, groupby
 from typing import Any
 
 from touaco._model.clock import Hours
@@ -41,7 +42,10 @@ def only_record(source: Source) -> Record:
     records = records if isinstance(records, list) else [records]
     if not records or not all(isinstance(record, dict) for record in records):
         raise InputError("there is no URDB record")
-    records = [{_api_name(key): value for key, value in each.items()} for each in records]
+    records = [
+        {_api_name(key): value for key, value in each.items() if value is not None}
+        for each in records
+    ]
     if len(records) > 1:
         names = quote_all(str(record.get("name", record.get("label"))) for record in records)
         raise InputError(f"there are {len(records)} URDB records, so keep one of them: {names}")
@@ -79,6 +83,25 @@ def rate_of(tier: Record, period: int, structure: str) -> float:
         return sum(map(parse_number, parts))
     except InputError as error:
         raise InputError(f"period {period} of `{structure}`: {error.cause}") from None
+
+
+def tier_tops(tiers: Sequence[Record], structure: str) -> list[float]:
+    """Each tier reaches up to its `max`, and the last has no end."""
+    tops = [number_of(tier.get("max"), f"a `max` of `{structure}`") for tier in tiers[:-1]]
+    return [*accumulate((top or math.inf for top in tops), max), math.inf]
+
+
+def number_of(value: object, what: str) -> float:
+    try:
+        return parse_number(str(value or 0))
+    except InputError as error:
+        raise InputError(f"{what}: {error.cause}") from None
+
+
+def has(record: Record, key: str) -> bool:
+    """Whether an entry holds a figure other than zero. Twelve zeros are no ratchet."""
+    figures = re.sub(r'"(?:max|unit)": [^,}]*', "", json.dumps(record.get(key)))
+    return bool(re.search(r"[1-9]", figures))
 
 
 def period_indices(entries: object, count: int, periods: int, what: str) -> tuple[int, ...]:
