@@ -138,7 +138,7 @@ def command(
 
 def _hours_to(deadline: str, instance: Instance) -> float:
     with located("--deadline"):
-        if (hours := parse_moment(deadline, instance.start)) <= 0:
+        if (hours := parse_moment(deadline, instance.start, ends=True)) <= 0:
             raise InputError(f"it must lie after the start, {describe_moment(instance.start, 0)}")
     return hours
 

@@ -14,6 +14,7 @@ from touaco.formats._files.source import located
 from touaco.formats._results.placements import entries_in, finish_in
 from touaco.formats._results.schedules import StoredPlan, totals_of
 from touaco.formats._values.moments import (
+    at_day_end,
     is_named,
     notice_time_of_day,
     parse_datetime,
@@ -37,7 +38,7 @@ def chosen_index(
         if start is None and (is_named(deadline) or split_date(deadline)):
             hours, start = _on_the_files_clock(deadline, plans)
         else:
-            hours = parse_moment(deadline, start)
+            hours = parse_moment(deadline, start, ends=True)
             notice_time_of_day(deadline, start or _start_of(plans[0]))
         index = choose(totals, hours, budget, start)
     if seconds(hours) > seconds(totals[-1][0]):
@@ -55,9 +56,9 @@ def _on_the_files_clock(text: str, plans: Sequence[StoredPlan]) -> tuple[float, 
     The file names no zone, so the schedules that end around the deadline lend it their offsets.
     """
     if not is_named(text):
-        moment = parse_datetime(text)
+        moment = parse_datetime(at_day_end(text))
     elif begin := _start_of(plans[0]):
-        moment = parse_named(text, begin)
+        moment = parse_named(at_day_end(text), begin)
         notice(f"{quote(text)} is {moment:%a %Y-%m-%d %H:%M}")
     else:
         raise plans[0].sample.error(0, "start_time has no value, so give the deadline in hours")

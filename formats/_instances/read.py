@@ -175,7 +175,8 @@ def _name(file: Source, node: Node | None) -> str:
 def _moment(node: Node | None, start: datetime | None) -> float | None:
     if node is None:
         return None
-    return node.read(partial(parse_stored_moment if node.line else parse_moment, start=start))
+    parse = parse_stored_moment if node.line else parse_moment
+    return node.read(partial(parse, start=start, ends=node.file == "--deadline"))
 
 
 def _read_jobs(

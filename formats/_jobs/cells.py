@@ -15,6 +15,7 @@ from touaco.formats._jobs.settings import Plant, column_flags
 from touaco.formats._values.moments import split_date
 from touaco.formats._values.numbers import is_number, parse_size, parse_whole
 from touaco.formats._values.sizes import SIZE_UNITS, Amount, split_unit
+from touaco.formats._values.temperatures import parse_temperature, scale_named
 from touaco.formats._values.units import HOURS, unit_named
 
 Value = TypeVar("Value")
@@ -53,7 +54,11 @@ class Use:
         use, word = cls.told(key, parts[1], columns), fold(parts[2])
         if word in _MARKS:
             return replace(use, told_mark=word)
-        if unit_named(word) or word in (*DATE_ORDERS, TIME_OF_DAY, *POINTED_MINUTES):
+        if (
+            unit_named(word)
+            or scale_named(word)
+            or word in (*DATE_ORDERS, TIME_OF_DAY, *POINTED_MINUTES)
+        ):
             return replace(use, unit=unit_named(word) or word)
         return replace(use, units=find_column(columns, parts[2], f"--column {key}, as a unit"))
 
@@ -191,6 +196,11 @@ def read_families(uses: Sequence[Use], plant: Plant) -> Sequence[str | None]:
         cause = f"all blanks under {uses[0].column.label} are one family, and may share a batch"
         table.warn(names.index(None), f"{cause}; if cells are merged, fill in each row")
     return names
+
+
+def read_temperatures(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
+    (use,) = uses
+    return use.read(lambda cell, unit: parse_temperature(cell, use.mark, scale_named(unit)))
 
 
 def read_machines(uses: Sequence[Use], plant: Plant) -> Sequence[list[str] | None]:

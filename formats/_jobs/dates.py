@@ -17,7 +17,6 @@ from touaco.formats._tables.cells import DAY_ZERO, serial_moment
 from touaco.formats._values.moments import (
     LIKE_A_TIME,
     day_first_in,
-    is_named,
     parse_datetime,
     parse_stored_moment,
     split_date,
@@ -53,10 +52,12 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
     if start is not None:
         start = start.astimezone(mentioned_zone(column.header) or start.tzinfo)
     has_dates = use.unit in DATE_ORDERS
-    order, has_days = day_first_of(use), False
+    order, ends = day_first_of(use), use.key == "due"
+
+    def on_clock(moment: datetime, is_day: bool) -> float:
+        return parse_stored_moment(str(moment.date() if is_day else moment), start, ends=ends)
 
     def parse(cell: str, unit: str) -> float:
-        nonlocal has_days
         if start is not None and LIKE_A_TIME.fullmatch(cell):
             midnight, hours = datetime.combine(start.date(), time()), parse_duration(cell)
             return (
@@ -68,16 +69,13 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
         if start is not None and (len(cell) < 14 or not cell[:4].isdigit()):
             if not (use.is_told and unit in HOURS) and (serial := _serial_date(cell, start)):
                 if has_dates:
-                    return hours_from(start, serial)
+                    return on_clock(serial, cell.isdigit())
                 choices = f"{use.flag('dmy')} reads it as {serial.date()}, and {use.flag('h')}"
                 raise InputError(f"{quote(cell)} is ambiguous: {choices} as hours", ("serial",))
             if not is_hours and (date := nearest_date(cell, start, order)):
-                has_days = has_days or ":" not in cell
-                return hours_from(start, date)
-        has_days = has_days or (not is_hours and ":" not in cell and bool(split_date(cell)))
-        has_days = has_days or (is_named(cell) and " " not in cell)
+                return on_clock(date, ":" not in cell)
         hours = hours_per(unit) if unit != use.unit else HOURS.get(unit, 1)
-        return parse_stored_moment(cell, start, use.mark, order, hours, begins=use.key != "due")
+        return parse_stored_moment(cell, start, use.mark, order, hours, begins=not ends, ends=ends)
 
     moments = use.read(parse, cells)
     clock = next(filter(LIKE_A_TIME.fullmatch, cells), "")
@@ -87,8 +85,6 @@ def read_moments(uses: Sequence[Use], plant: Plant) -> Sequence[float | None]:
             f"{describe_moment(start, parse_duration(clock))}; {use.flag(TIME_OF_DAY)} reads the "
             f"clock on the day of the start, and {use.flag('h')} confirms the hours"
         )
-    if use.key == "due" and has_days:
-        use.column.warn("a due date without a time means 00:00, as that day begins")
     return moments
 
 

@@ -16,11 +16,12 @@ from touaco.formats._jobs.fees import FEE_PARSERS
 from touaco.formats._values.moments import parse_stored_moment
 from touaco.formats._values.numbers import parse_duration, parse_whole, tidy
 from touaco.formats._values.sizes import ONE, Amount, parse_amount
+from touaco.formats._values.temperatures import parse_temperature
 from touaco.formats._yaml.node import Node
 
 JOB_KEYS = (
-    "id", "duration", "size", "count", "family", "release", "due", "max_duration", "machines",
-    *FEE_PARSERS,
+    "id", "duration", "size", "count", "family", "temperature", "release", "due", "max_duration",
+    "machines", *FEE_PARSERS,
 )  # fmt: skip
 TOO_MANY_JOBS = f"more jobs than the limit of {MAX_JOBS:,}"
 # Makes the error for an entry, from its index, the path to the key at fault, and the cause.
@@ -98,7 +99,8 @@ def read_job_list(node: Node, start: datetime | None) -> Entries:
         "count": parse_whole,
         "family": str,
         "release": cache(partial(moment, begins=True)),
-        "due": cache(moment),
+        "due": cache(partial(moment, ends=True)),
+        "temperature": cache(parse_temperature),
         "max_duration": duration,
         **{key: cache(parse) for key, parse in FEE_PARSERS.items()},
     }

@@ -7,6 +7,7 @@ from functools import cache
 from touaco.formats._money import is_currency
 from touaco.formats._tables.table import column_key
 from touaco.formats._values.numbers import tidy
+from touaco.formats._values.temperatures import scale_named
 from touaco.formats._values.units import KILOGRAMS, hours_in, unit_named
 
 # For each key, its other names; those after the bar count only in want of a surer one.
@@ -87,6 +88,8 @@ def read_heading(header: str) -> Heading:
     """The meaning of "Duration (min)", "weight_kg" or "交期". Its key is "" if there is none."""
     if fee := _fee_heading(header):
         return fee
+    if temperature := _temperature_heading(header):
+        return temperature
     name, *brackets = re.split(r"[(\[【]", tidy(header))
     words = column_key(name).split("_")
     unit = _bracketed_unit(brackets) if brackets else "%" * ("%" in name)
@@ -122,6 +125,20 @@ def split_rate(header: str) -> tuple[str, str]:
         if hours_in(word := found[1] or found[2].replace("dai", "day")):
             text, rate = text.replace(found[0], " ", 1), unit_named(word)
     return text, rate
+
+
+def _temperature_heading(header: str) -> Heading | None:
+    """Of "Temp min (°C)" or "Soak °F". A time at temperature or a ramp in °C/h is none."""
+    degrees = re.search(r"(?i)(?<!\bn)[°º˚] ?[CF]\b|[℃℉]", header)
+    if not (degrees or is_about("temperature", header)):
+        return None
+    words = column_key(header).split("_")
+    is_timed = is_about("time", header) or any(hours_in(word) for word in words if word != "min")
+    if is_timed or split_rate(header)[1] or is_about("aside", header):
+        return None
+    scale = next(filter(None, map(scale_named, [degrees[0]] if degrees else words[1:])), "")
+    bound = "min_" if is_about("least", header) else "max_" if is_about("limit", header) else ""
+    return Heading(f"{bound}temperature", 1, scale)
 
 
 def _fee_heading(header: str) -> Heading | None:
@@ -184,6 +201,7 @@ _STEMS = {
     "heating": "heat|ramp|heiz|升温",
     "phase": "heat|ramp|soak|hold|dwell|cool|quench|heiz|halte|kühl|升温|保温|冷却|降温",
     "limit": " max|máx|maks|höchst|limit|capacit|kapazit| tar[ae] |макс|最大|最长|최대",
+    "least": " min|mín|lower| low |最低|最小|мин",
     "unit": """ units? | uom | u m | um | me |einheit|unité|unidad|unità|jedn| jm |birim|eenheid
         |enhet| ед |единиц|单位|単位|단위""",
     "aside": """customer|client|kunde|klient|müşteri|клиент|заказчик|客户|顧客|고객|supplier

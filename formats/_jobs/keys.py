@@ -14,7 +14,7 @@ from touaco.formats._jobs.durations import adds_up, read_hours
 from touaco.formats._jobs.entries import JOB_KEYS
 from touaco.formats._jobs.fees import FEE_PARSERS
 from touaco.formats._jobs.headers import is_about
-from touaco.formats._jobs.settings import Plant, TableSettings, column_flags
+from touaco.formats._jobs.settings import RANGE_KEYS, Plant, TableSettings, column_flags
 from touaco.formats._values.numbers import is_number
 from touaco.formats._values.sizes import SIZE_UNITS, fits
 from touaco.formats._values.units import HOURS, KILOGRAMS, hours_in, unit_named
@@ -39,11 +39,11 @@ def choose(columns: Sequence[Column], settings: TableSettings, plant: Plant) -> 
         choice["size"] = _sizes(free(), columns, plant)
     if "count" not in choice and choice["size"]:
         choice["count"] = _counts(free(), choice["size"][0].column)
-    for key in JOB_KEYS:
+    for key in (*JOB_KEYS, *RANGE_KEYS):
         if key not in choice and (key not in FEE_PARSERS or choice["due"]):
             choice[key] = _by_header(key, free())
     _attach_units(choice, columns)
-    return {key: choice[key] for key in (*JOB_KEYS, "ignore") if choice.get(key)}
+    return {key: choice[key] for key in (*JOB_KEYS, *RANGE_KEYS, "ignore") if choice.get(key)}
 
 
 def uses_in(choice: Choice) -> list[Use]:

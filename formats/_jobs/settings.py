@@ -15,7 +15,8 @@ from touaco.formats._values.units import HOURS, unit_named
 from touaco.formats._yaml.node import Node
 
 TABLE_KEYS = ("sheet", "columns", "duration_unit", "where")
-COLUMN_KEYS = (*JOB_KEYS, "ignore")
+RANGE_KEYS = ("min_temperature", "max_temperature")
+COLUMN_KEYS = (*JOB_KEYS, *RANGE_KEYS, "ignore")
 # A mapping from names to one value or several, or texts such as "NAME=VALUE".
 Pairs = Mapping[str, object] | Sequence[str]
 Lists = Mapping[str, Sequence[str]]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import cast
 
 from touaco._model.errors import FieldPath, InputError, recap
 from touaco._model.limits import MAX_JOBS
@@ -19,7 +20,7 @@ from touaco.formats._jobs.keys import Choice, choose, columns_in, uses_in
 from touaco.formats._jobs.lasting import lasting_setting, shown_order
 from touaco.formats._jobs.left_out import Context, warn_of
 from touaco.formats._jobs.rows import matching, notice_sums, without_totals
-from touaco.formats._jobs.settings import Plant, TableSettings, column_flags
+from touaco.formats._jobs.settings import RANGE_KEYS, Plant, TableSettings, column_flags
 from touaco.formats._jobs.sheet import find_jobs
 from touaco.formats._jobs.summary import ColumnReading, TableReading
 from touaco.formats._tables.table import Table
@@ -31,6 +32,9 @@ _READERS: Mapping[str, Callable[[Sequence[Use], Plant], Sequence[object]]] = {
     "size": cells.read_sizes,
     "count": cells.read_counts,
     "family": cells.read_families,
+    "temperature": cells.read_temperatures,
+    "min_temperature": cells.read_temperatures,
+    "max_temperature": cells.read_temperatures,
     "release": read_moments,
     "due": read_moments,
     "max_duration": read_durations,
@@ -104,6 +108,10 @@ def _entries(table: Table, choice: Choice, plant: Plant) -> Entries:
         {key: value for key, value in zip(values, row, strict=True) if value is not None}
         for row in zip(*values.values(), strict=True)
     ]
+    for job in fields if choice.keys() & RANGE_KEYS else ():
+        # Jobs whose ranges have one middle can surely share a batch.
+        if ends := [cast(float, job.pop(key)) for key in RANGE_KEYS if key in job]:
+            job.setdefault("temperature", sum(ends) / len(ends))
     if choice.keys() & FEE_PARSERS:
         notice_free_lateness(table, fields)
     size_flag = choice["size"][0].flag if "size" in choice else None

@@ -7,7 +7,13 @@ from functools import partial
 
 from touaco._model.clock import Hours, describe_moment, hours_from, moment_at
 from touaco.formats._values.days import WEEKDAYS, split_day
-from touaco.formats._values.moments import is_named, parse_named, parse_stored_moment, split_date
+from touaco.formats._values.moments import (
+    at_day_end,
+    is_named,
+    parse_named,
+    parse_stored_moment,
+    split_date,
+)
 from touaco.formats._values.numbers import tidy
 from touaco.formats._yaml.hours import HOURS_KEYS, parse_clock, read_hours
 from touaco.formats._yaml.node import Node
@@ -63,9 +69,7 @@ def _span(first: Node, last: Node, start: datetime | None) -> tuple[float, float
     is_on_clock = split_date(first.text()) or is_named(first.text())
     if start and is_on_clock and re.fullmatch(_HOURS_AND_MINUTES, tidy(text)):
         raise last.error(f"`from` names its day, so `to` needs one too, as in Tue {text}")
-    if (day := split_date(text) or split_day(text)) and not day[1] and start:
-        text += " 24:00"
-    end = last.read(lambda _: parse_stored_moment(text, start))
+    end, day = last.read(partial(parse_stored_moment, start=start, ends=True)), split_day(text)
     if start is None or not day or day[0] not in WEEKDAYS or end > begin:
         return begin, end
     if is_named(first.text()) and end < begin:
@@ -73,4 +77,4 @@ def _span(first: Node, last: Node, start: datetime | None) -> tuple[float, float
             f"the plan starts on {describe_moment(start, 0)}, between `from` and `to`, so this "
             "may be the down time that has begun or the next one; write `from` as a date"
         )
-    return begin, hours_from(start, parse_named(text, moment_at(start, begin)))
+    return begin, hours_from(start, parse_named(at_day_end(text), moment_at(start, begin)))

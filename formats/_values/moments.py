@@ -129,27 +129,26 @@ def parse_moment(
     unit: float = 1,
     *,
     begins: bool = False,
+    ends: bool = False,
 ) -> float:
     """Hours from the start, given as a duration, or by a date or a name on the plant's clock.
 
     This is for flags; files have `parse_stored_moment`. For `begins`, see `parse_named`.
+    A day without a time means its beginning, but its end for something that `ends` by then.
     """
-    if is_named(text):
-        hours = _hours_to_named(text, start, begins)
-        notice(f"{quote(text)} is {describe_moment(start, hours)}")
+    if is_named(text) or (split_date(text) and not (start is None and text.isdigit())):
+        hours = _hours_on_clock(text, start, day_first, begins, ends)
+        if is_named(text):
+            notice(f"{quote(text)} is {describe_moment(start, hours)}")
         return hours
-    if split_date(text) is None or (start is None and text.isdigit()):
-        notice_time_of_day(text, start)
-        try:
-            return parse_duration(text, mark, unit)
-        except InputError as error:
-            if "ambiguous" in error.cause:
-                raise
-        cause = "is neither hours from the start nor a date and time, such as 2024-03-29 12:00"
-        raise InputError(f"{quote(text)} {cause}")
-    if start is None:
-        raise InputError(f"{quote(text)} is a date, so the instance needs a `start:` (--start)")
-    return hours_from(start, parse_datetime(text, day_first))
+    notice_time_of_day(text, start)
+    try:
+        return parse_duration(text, mark, unit)
+    except InputError as error:
+        if "ambiguous" in error.cause:
+            raise
+    cause = "is neither hours from the start nor a date and time, such as 2024-03-29 12:00"
+    raise InputError(f"{quote(text)} {cause}")
 
 
 def parse_stored_moment(
@@ -160,11 +159,12 @@ def parse_stored_moment(
     unit: float = 1,
     *,
     begins: bool = False,
+    ends: bool = False,
 ) -> float:
     """A moment in a file, which must mean the same on whatever day the file is read."""
     if not (parts := split_day(text)) or split_date(text):
-        return parse_moment(text, start, mark, day_first, unit)
-    hours = _hours_to_named(text, start, begins)
+        return parse_moment(text, start, mark, day_first, unit, ends=ends)
+    hours = _hours_on_clock(text, start, day_first, begins, ends)
     assert start is not None
     if parts[0] in FROM_TODAY:
         cause = f"{quote(text)} would move with the day on which the file is read"
@@ -176,6 +176,17 @@ def parse_stored_moment(
 def is_named(text: str) -> bool:
     """Whether it is a moment such as now, tomorrow 06:00 or Fri 12:00."""
     return split_day(text) is not None and split_date(text) is None
+
+
+def is_whole_day(text: str) -> bool:
+    """Whether it is a date or the name of a day, without a time."""
+    day, time_of_day = split_date(text) or split_day(text) or (NOW, "")
+    return day != NOW and not time_of_day
+
+
+def at_day_end(text: str) -> str:
+    """A whole day as the moment at which it ends. Any other text stays as it is."""
+    return f"{text} 24:00" if is_whole_day(text) else text
 
 
 def parse_named(text: str, start: datetime, begins: bool = False) -> datetime:
@@ -195,12 +206,16 @@ def parse_named(text: str, start: datetime, begins: bool = False) -> datetime:
     return moment + timedelta(7) if has_passed and not (begins or name in FROM_TODAY) else moment
 
 
-def _hours_to_named(text: str, start: datetime | None, begins: bool) -> float:
+def _hours_on_clock(
+    text: str, start: datetime | None, day_first: bool | None, begins: bool, ends: bool
+) -> float:
     if start is None:
-        raise InputError(
-            f"{quote(text)} is on the clock, so the instance needs a `start:` (--start)"
-        )
-    return hours_from(start, parse_named(text, start, begins))
+        kind = "on the clock" if is_named(text) else "a date"
+        raise InputError(f"{quote(text)} is {kind}, so the instance needs a `start:` (--start)")
+    full = at_day_end(text) if ends else text
+    moment = parse_named(full, start, begins) if is_named(text) else parse_datetime(full, day_first)
+    # Where the clocks change at midnight, 00:00 is in doubt, but the turn of the day is not.
+    return hours_from(start, moment.replace(tzinfo=start.tzinfo) if is_whole_day(text) else moment)
 
 
 def notice_time_of_day(text: str, start: datetime | None) -> None:

@@ -198,8 +198,8 @@ def test_next_weeks_exports_need_no_flag():
     week = read_instance("week.yaml")
     assert (week.start, week.horizon) == (at("2024-04-01 06:00+02:00"), 112)
     assert [(job.id, job.duration, job.due) for job in week.jobs] == [
-        ("c", 1.5, 66),
-        ("d", 0.5, 18),
+        ("c", 1.5, 90),
+        ("d", 0.5, 42),
     ]
     assert "the start is Mon 2024-04-01 06:00" in touaco("bounds", "week.yaml").err
 

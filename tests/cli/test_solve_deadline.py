@@ -63,3 +63,17 @@ def test_too_early_a_deadline_names_one_that_can_be_pasted():
 @pytest.mark.parametrize("deadline", ["", "soon", "nan", "0", "-3", "2025-03-01 12:00"])
 def test_a_bad_moment_is_refused_by_its_flag(deadline):
     touaco(*QUICK, f"--deadline={deadline}").assert_refused("--deadline")
+
+
+@pytest.mark.parametrize(
+    ("deadline", "makespan"),
+    [("2025-03-04", "28"), ("Tue", "28"), ("Mon", "4"), ("Tue 00:00", "4")],
+)
+def test_a_day_alone_means_its_end_in_every_command(deadline, makespan):
+    prices = f"tariff: {{prices: {list(range(60, 0, -1))}}}"
+    Path("a.yaml").write_text(
+        f"{{start: 2025-03-03 20:00, timezone: UTC, capacity: 1, jobs: [duration: 2], {prices}}}"
+    )
+    touaco("solve", "a.yaml", "--schedules", "all.csv")
+    for call in ("solve a.yaml", "pick all.csv", "pick all.csv --instance a.yaml"):
+        assert touaco(*call.split(), "--deadline", deadline).column("makespan") == [makespan]

@@ -88,17 +88,9 @@ HINTS = [
     ("Lote,Duration|A,2|B,3", {}, "--column id=Lote", "id", ["A", "B"]),
     ("Order,Duration|7,2|7,3", {}, "--column id=", "id", ["1", "2"]),
     ("Lot,Duration,Oven|A,2,K1", {}, "--column machines=", "machines", [()]),
-    (
-        "Lot,Temperature (C),Duration (h)|A,180,2|B,860,4", {},
-        '--column "family=Temperature (C)"', "family", ["180", "860"],
-    ),
     ("Hours,Size,Suhu|2,4,180|3,4,860", {}, "--column family=Suhu", "family", ["180", "860"]),
     ("Lot,Duration,X|A,2,182°C|B,3,861°C", {}, "--column family=X", "family", ["182°C", "861°C"]),
     ("Duration,Режим|2,z|3,y|1,z", {}, "--column family=Режим", "family", ["z", "y", "z"]),
-    (
-        "Duration,Recipe,온도|2,a,180|3,a,200", {},
-        "--column family=Recipe --column family=온도", "family", ["a/180", "a/200"],
-    ),
     ("Lot,Duration,Famly|A,2,x", {}, "--column family=Famly", "family", ["x"]),
     ("Lot,Duration,État|A,2,À faire|B,3,Terminé", {}, '--where "État=À faire"', "id", ["A"]),
     ("Lot,Duration,状態|A,2,未完了|B,3,完了", {}, "--where 状態=未完了", "id", ["A"]),
@@ -148,11 +140,11 @@ HINTS = [
         '--column "max_duration=Czas maks [h]"', "max_duration", [3],
     ),
     ("Lot,Duration,Échéance|A,2,27/03/2025 06:00", {}, "--column due=Échéance", "due", [576]),
-    ("Lot,Duration,納期|A,2,3月5日", {}, "--column due=納期", "due", [42]),
-    ("Los;Dauer;Termin|A;2;27.3", {}, '--column "due=Termin (dmy)"', "due", [570]),
+    ("Lot,Duration,納期|A,2,3月5日", {}, "--column due=納期", "due", [66]),
+    ("Los;Dauer;Termin|A;2;27.3", {}, '--column "due=Termin (dmy)"', "due", [594]),
     ("Los;Dauer;Termin|A;2;27.03", {}, '--column "due=Termin (h)"', "due", [27.03]),
-    ("Lot,Duration,Due|A,2,3/4", {}, '--column "due=Due (mdy)"', "due", [18]),
-    ("Lot,Duration,Due|A,2,04/03/2025", {}, '--column "due=Due (dmy)"', "due", [18]),
+    ("Lot,Duration,Due|A,2,3/4", {}, '--column "due=Due (mdy)"', "due", [42]),
+    ("Lot,Duration,Due|A,2,04/03/2025", {}, '--column "due=Due (dmy)"', "due", [42]),
     (
         "Duration,Due date,Due time|2,04/03/2025,12:00", {},
         '--column "due=Due date (dmy)" --column "due=Due time"', "due", [30],
@@ -174,7 +166,6 @@ def test_following_a_hint(read, table, plant, flags, field, values):
     [
         "Lot,Duration,Size,Customer,Notes,Price,Priority|A,2,4,X,rush,12,1|B,3,1,X,,8,2|C,1,2,Y,,7,1",
         "Lot,Duration,Size,Part no,Drawing|A,2,4,4711,D1|B,3,1,4712,D2|C,1,2,4790,D3|D,1,2,4791,D4",
-        "Lot,Duration,Recipe,Temp °C|A,2,a,180|B,3,b,860|C,1,a,180",
         "Lot,Duration,Status,Plant|A,2,open,North|B,3,open,North",
         "Lot,Duration,Commande|A,2,01.02.2025|B,3,02.02.2025",
         "Lot,Duration,Start,End|A,2,06:00,08:00|B,3,08:00,11:00",
@@ -188,13 +179,6 @@ def test_columns_that_cannot_change_the_plan_are_only_named(read, table):
     found = read(table)
     assert found.duration[:2] == [2, 3]
     assert [message.split(": ")[1][:20] for message in found.messages] == ["ignoring the columns"]
-
-
-@pytest.mark.parametrize("flags", ["--column ignore=Temperatur", "--column family="])
-def test_a_warning_can_be_answered_with_no(read, flags):
-    table = "Lot,Duration,Temperatur|A,2,180|B,3,860"
-    assert read(table).says("'Temperatur' is left out, so '180' and '860' may share a batch")
-    assert not read(table, flags).says("left out")
 
 
 def test_a_weight_that_does_not_fit_is_left_out_with_a_warning(read):
@@ -267,12 +251,12 @@ def test_a_column_of_oven_names(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "dues"),
     [
-        ("27.03|04.04", [570, 762]),
-        ("27.03|28.03.2025", [570, 594]),
-        ("27.03.|4.4. 14:00", [570, 776]),
-        ("3/27|4/2", [570, 714]),
-        ("27-Mar|Apr 2", [570, 714]),
-        ("3월 27일|4月2日", [570, 714]),
+        ("27.03|04.04", [594, 786]),
+        ("27.03|28.03.2025", [594, 618]),
+        ("27.03.|4.4. 14:00", [594, 776]),
+        ("3/27|4/2", [594, 738]),
+        ("27-Mar|Apr 2", [594, 738]),
+        ("3월 27일|4月2日", [594, 738]),
         ("12.25|30", [12.25, 30]),
     ],
 )

@@ -62,7 +62,7 @@ def test_cells_of_a_spreadsheet(tmp_path):
     ]
     assert read_jobs(tmp_path, workbook([["Read me"]], rows)) == (
         Job("1001", 1.5, 0.3, due=102),
-        Job("007", 79 / 3, 1.234, due=18),
+        Job("007", 79 / 3, 1.234, due=42),
         Job("1.5", 26, 2.5, due=30),
     )
 
