@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from touaco import Bounds, Calendar, Hours, Instance, Job, Machine, Placement, Run, Verdict, check
+from touaco import Bounds, Calendar, Hours, Instance, Job, Machine, Placement, Run, check
 from touaco.formats import read_fronts, read_instance, read_schedules
 
 from support.commands import touaco
@@ -56,7 +56,8 @@ def test_the_schedules(name):
     found = dict(read_schedules(FOLDER / name, INSTANCE.start))
     assert found == {1: rows(1, 4), 2: rows(3, 4), 3: rows(4, 15)}
     verdicts = [check(INSTANCE, each) for each in found.values()]
-    assert verdicts == [Verdict(*point, ()) for point in POINTS]
+    assert [(each.makespan, each.cost) for each in verdicts] == POINTS
+    assert not any(each.violations for each in verdicts)
     written = (FOLDER / "schedules.csv").read_text().splitlines()
     picked = [touaco("pick", FOLDER / name, "--point", point).out for point in found]
     assert [row for plan in picked for row in plan.splitlines()[1:]] == written[1:]

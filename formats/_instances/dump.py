@@ -9,6 +9,7 @@ import numpy as np
 import yaml
 
 from touaco._model.clock import HOUR, Hours, seconds
+from touaco._model.errors import InputError
 from touaco._model.instance import Instance, Job
 from touaco._model.limits import Size
 from touaco._model.machine import Machine, Phase, Power, Setup, Standby
@@ -89,6 +90,9 @@ def _clock(instance: Instance) -> Iterator[str]:
         yield f'start: "{instance.start.isoformat(" ", "seconds")}"'
         if zone := getattr(instance.start.tzinfo, "key", None):
             yield f"timezone: {zone}"
+        elif instance.start.tzinfo and instance.start.tzinfo.utcoffset(None) is None:
+            cause = "the start's zone has no name to write, and its summer time would be lost"
+            raise InputError(f"{cause}; give the start a zoneinfo.ZoneInfo", ("start",))
     for key, hours in (("slot", instance.slot), ("horizon", instance.horizon)):
         if hours is not None:
             yield f"{key}: {_number(hours)}"

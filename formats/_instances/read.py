@@ -96,7 +96,8 @@ def load_instance(source: PathLike | Source, deadline: str | None = None, **give
     A site's files are read up to the horizon, unless the `deadline` lies beyond it.
     """
     if isinstance(start := given.get("start"), datetime):
-        given["timezone"] = given.get("timezone") or getattr(start.tzinfo, "key", None)
+        name = getattr(start.tzinfo, "key", None) or getattr(start.tzinfo, "zone", None)  # pytz
+        given["timezone"] = given.get("timezone") or name
     table_flags = TableSettings.from_flags(**{key: given.pop(key, None) for key in TABLE_KEYS})
     price_flags = tariff_flags(given)
     flags = flag_nodes(

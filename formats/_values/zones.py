@@ -54,9 +54,9 @@ def parse_zone(text: str) -> tzinfo:
 
 
 def _named_zone(name: str) -> tzinfo:
-    from zoneinfo import ZoneInfo
+    from touaco._model.zones import named_zone
 
-    return ZoneInfo(name)
+    return named_zone(name)
 
 
 @cache

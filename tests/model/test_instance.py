@@ -20,7 +20,7 @@ PLAIN = Instance([JOB], [OVEN], Periods([(1, 1)]))
     [
         (JOB, "id", 7, "some text"),
         (JOB, "duration", "90min", "must be a number"),
-        (JOB, "duration", timedelta(hours=1), "must be a number"),
+        (JOB, "size", timedelta(hours=1), "must be a number"),
         (JOB, "duration", None, "must be a number"),
         (JOB, "duration", True, "must be a number"),
         (JOB, "duration", float("nan"), "not a number"),

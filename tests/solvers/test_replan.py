@@ -138,11 +138,12 @@ def test_the_old_plan_outlives_a_batch_that_was_cancelled():
     assert rows(point) == [("m1", 0, "a"), ("m1", 9, "b")]
 
 
-def test_a_family_changes_no_equality_and_any_name_is_one():
+def test_a_family_counts_for_equality_and_any_name_is_one():
     instance = Instance([A, replace(B, family="?", release=5)], [WARM], FLAT)
     last = solve(instance).points[0].schedule().batches[-1]
-    assert (last.family, last.start, last) == ("?", 6, replace(last, family=None))
-    assert Placement("a", 0, family="x") == Placement("a", 0)
+    assert (last.family, last.start) == ("?", 6)
+    assert last != replace(last, family=None)
+    assert Placement("a", 0, family="x") != Placement("a", 0)
 
 
 @pytest.mark.parametrize("points", [2, 5])

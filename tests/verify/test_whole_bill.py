@@ -1,7 +1,7 @@
 """Power steps, rests, set-ups and late fees, against figures worked out by hand."""
 
 import warnings
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -48,7 +48,7 @@ def bill(verdict):
 
 def test_a_long_pause_is_spent_off():
     verdict = check(shop(), [Placement("a", 2), Placement("b", 14)])
-    assert verdict == Verdict(16, 41.4, ())
+    assert verdict == Verdict(16, 41.4, (), verdict.bill) != Verdict(16, 41.4, ())
     assert repr(verdict) == "Verdict(makespan=16.0, cost=41.4, violations=())"
     assert bill(verdict) == {"runs": (210, 21), "warm-ups": (200, 20), "cool-downs": (4, 0.4)}
 
@@ -169,8 +169,8 @@ def test_each_fault_is_named_once(instance, rows, words):
 
 def test_an_oven_may_idle_and_cool_down_in_down_time():
     instance = shop(down=[(5, 7), (16, 20)])
-    assert check(instance, plan(7)) == Verdict(9, 54.4, ())
-    assert check(instance, plan(14)) == Verdict(16, 41.4, ())
+    assert astuple(check(instance, plan(7)))[:3] == (9, 54.4, ())
+    assert astuple(check(instance, plan(14)))[:3] == (16, 41.4, ())
 
 
 def test_the_rows_of_a_batch_must_agree():

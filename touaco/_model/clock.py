@@ -9,7 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from touaco._model.errors import InputError
-from touaco._model.limits import as_tuple, require_finite, settle_numbers
+from touaco._model.limits import (
+    as_tuple,
+    require_finite,
+    settle_hours,
+)
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -90,7 +94,7 @@ class Hours:
     months: frozenset[int] = frozenset(range(1, 13))
 
     def __post_init__(self) -> None:
-        settle_numbers(self, "begin", "end")
+        settle_hours(self, "begin", "end")
         for field, value in (("from", self.begin), ("to", self.end)):
             require_finite(value, field)
             if not 0 <= value <= 24:

@@ -24,7 +24,7 @@ class Batch:
     rest: str | None = None
     rest_start: float | None = None
     warm_up_start: float | None = None
-    family: str | None = field(default=None, compare=False)
+    family: str | None = None
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from touaco._model.limits import (
     require_positive,
     require_type,
     require_unique,
+    settle_hours,
     settle_numbers,
     wrong_type,
 )
@@ -54,7 +55,7 @@ class Job:
         if type(self.machines) is not tuple or self.machines:
             names = [self.machines] if isinstance(self.machines, str) else self.machines
             object.__setattr__(self, "machines", as_tuple(names, str, "machines"))
-        settle_numbers(self, "duration", "release", "due", "max_duration")
+        settle_hours(self, "duration", "release", "due", "max_duration")
         if not isinstance(self.size, Decimal):
             settle_numbers(self, "size")
         require_type(self.family, str, "family")
@@ -107,7 +108,7 @@ class Instance:
         if not isinstance(self.tariff, Tariff):
             raise wrong_type(self.tariff, "a Periods, Series or Calendar", "tariff")
         require_type(self.name, str, "name")
-        settle_numbers(self, "slot", "horizon")
+        settle_hours(self, "slot", "horizon")
         for field in ("jobs", "machines"):
             if not getattr(self, field):
                 raise InputError(f"there are no {field}", (field,))
@@ -117,6 +118,8 @@ class Instance:
         require_unique((machine.name for machine in self.machines), "machines", "name")
         self._check_fit()
         self._check_time()
+        if isinstance(self.tariff, Series):
+            self.tariff._require_from(self.start, "tariff")
         if self.site is not None:
             self._check_site(self.site)
 
@@ -167,6 +170,8 @@ class Instance:
             if charge.hours:
                 cause = "the hours of a demand charge follow the clock, so they need a start"
                 raise InputError(cause, ("site", "demand_charges", index))
+        for name, load in loads_of(site).items():
+            load._require_from(self.start, "site", name)
         for name, end in load_ends(site).items():
             if self.horizon is not None and end < seconds(self.horizon):
                 moment = describe_moment(self.start, end / HOUR)
@@ -205,6 +210,14 @@ def _checked_start(start: datetime) -> datetime:
     require_type(start, datetime, "start")
     if start.tzinfo is None or start.utcoffset() is None:
         raise InputError("start needs a time zone", ("start",))
+    if name := getattr(start.tzinfo, "zone", None):
+        from touaco._model.zones import named_zone
+
+        # A zone of pytz stands for one offset, which is of the 19th century unless it came from
+        # `localize`. So the wall clock counts, and the offset only tells a repeated hour apart.
+        first, second = (start.replace(tzinfo=named_zone(name), fold=fold) for fold in (0, 1))
+        start = second if first.utcoffset() != second.utcoffset() == start.utcoffset() else first
+    assert start.tzinfo is not None
     if moment_at(start, 0).utcoffset() != start.utcoffset():
         localize(start.replace(tzinfo=None), start.tzinfo)  # raises: the clocks skip this time
     return start.replace(microsecond=0)

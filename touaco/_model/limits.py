@@ -3,9 +3,12 @@
 import reprlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 from touaco._model.errors import FieldPath, InputError
 
@@ -46,7 +49,7 @@ def require_type(value: object, kind: type, *field: str | int) -> None:
 
 def as_number(value: object, *field: str | int) -> float:
     """Python's own int or float for any real number. NumPy's narrow types would overflow."""
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal):
         raise wrong_type(value, "a number", *field)
     if isinstance(value, Integral):
         return int(value)
@@ -54,8 +57,25 @@ def as_number(value: object, *field: str | int) -> float:
     return float(str(value)) if hasattr(value, "dtype") else float(value)
 
 
+def as_hours(value: object, *field: str | int) -> float:
+    """A number of hours, which may be given as a `timedelta` of Python, NumPy or pandas."""
+    if isinstance(value, timedelta):
+        return value / timedelta(hours=1)
+    if not isinstance(value, np.timedelta64):
+        return as_number(value, *field)
+    if np.datetime_data(value.dtype)[0] in ("generic", "M", "Y"):
+        raise wrong_type(value, "a time in weeks or a shorter unit", *field)
+    return float(value / np.timedelta64(1, "h"))
+
+
+def as_flag(value: object, field: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise wrong_type(value, "True or False", field)
+    return bool(value)
+
+
 def as_whole(value: object, field: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Integral):
         raise wrong_type(value, "a whole number", field)
     return int(value)
 
@@ -72,6 +92,14 @@ def settle_numbers(owner: object, *fields: str) -> None:
         value = getattr(owner, field)
         if value is not None and type(value) not in (int, float):
             object.__setattr__(owner, field, as_number(value, field))
+
+
+def settle_hours(owner: object, *fields: str) -> None:
+    """Apply `as_hours` to those fields of a frozen dataclass that are not None."""
+    for field in fields:
+        value = getattr(owner, field)
+        if value is not None and type(value) not in (int, float):
+            object.__setattr__(owner, field, as_hours(value, field))
 
 
 def as_tuple(values: object, kind: type, field: str) -> tuple[Any, ...]:

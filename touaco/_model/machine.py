@@ -9,6 +9,8 @@ from touaco._model.errors import InputError
 from touaco._model.limits import (
     MAX_HOURS,
     Size,
+    as_flag,
+    as_hours,
     as_number,
     as_pairs,
     as_tuple,
@@ -19,6 +21,8 @@ from touaco._model.limits import (
     require_positive,
     require_type,
     require_unique,
+    settle,
+    settle_hours,
     settle_numbers,
     within,
     wrong_type,
@@ -38,7 +42,8 @@ class Phase:
     power: float
 
     def __post_init__(self) -> None:
-        settle_numbers(self, "duration", "power")
+        settle_hours(self, "duration")
+        settle_numbers(self, "power")
         if self.duration is not None:
             require_not_negative(self.duration, "duration", MAX_HOURS)
         require_not_negative(self.power, "power")
@@ -78,7 +83,8 @@ class Setup:
     to_family: str | None = None
 
     def __post_init__(self) -> None:
-        settle_numbers(self, "duration", "cost")
+        settle_hours(self, "duration")
+        settle_numbers(self, "cost")
         require_not_negative(self.duration, "duration", MAX_HOURS)
         require_not_negative(self.cost, "cost")
         for field in ("from_family", "to_family"):
@@ -132,7 +138,9 @@ class Machine:
             ("setups", as_tuple(self.setups, Setup, "setups")),
         ):
             object.__setattr__(self, field, value)
-        settle_numbers(self, "changeover", "idle_power")
+        settle_hours(self, "changeover")
+        settle_numbers(self, "idle_power")
+        settle(self, as_flag, "starts_warm", "unloads_itself")
         for field in ("capacity", "min_load"):
             if not isinstance(getattr(self, field), Decimal):
                 settle_numbers(self, field)
@@ -145,14 +153,12 @@ class Machine:
             raise InputError(cause, ("min_load",))
         if self.last_family is not None:
             require_type(self.last_family, str, "last_family")
-        require_type(self.unloads_itself, bool, "unloads_itself")
         if not set(self.stays_hot) <= set(self.down):
             raise InputError("each entry of stays_hot must be one of down", ("stays_hot",))
         self._check_rests()
 
     def _check_rests(self) -> None:
         require_not_negative(self.idle_power, "idle_power")
-        require_type(self.starts_warm, bool, "starts_warm")
         require_unique((each.name for each in self.standby), "standby", "name")
         for field in ("warm_up", "cool_down"):
             if (phase := getattr(self, field)) is not None:
@@ -210,7 +216,7 @@ def _span(pair: Sequence[object], *field: str | int) -> tuple[float, float]:
         begin, end = pair
     except (TypeError, ValueError):
         raise wrong_type(pair, "a pair (from, to)", *field) from None
-    begin, end = as_number(begin, *field), as_number(end, *field)
+    begin, end = as_hours(begin, *field), as_hours(end, *field)
     if not begin < end:
         raise InputError("down time must end after it begins", field)
     if max(-begin, end) > MAX_HOURS:

@@ -9,23 +9,24 @@ from touaco._model.clock import Hours, seconds
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError
 from touaco._model.limits import (
-    MAX_HOURS,
-    MAX_NUMBER,
-    as_number,
+    as_flag,
     as_tuple,
     require_duration,
     require_finite,
     require_not_negative,
     require_positive,
     require_type,
+    settle,
+    settle_hours,
     settle_numbers,
 )
+from touaco._model.time_series import TimeSeries
 
 REPEAT_HINT = "`repeat: true` extends it"
 
 
 @dataclass(frozen=True)
-class Load:
+class Load(TimeSeries):
     """So many kW for every `step` hours from time 0. It ends, unless it is to `repeat`."""
 
     values: Sequence[float]
@@ -33,21 +34,8 @@ class Load:
     repeat: bool = False
 
     def __post_init__(self) -> None:
-        values = as_tuple(self.values, object, "values")
-        if not set(map(type, values)) <= {int, float}:
-            values = tuple(as_number(value, "values", at) for at, value in enumerate(values))
-        object.__setattr__(self, "values", values)
-        settle_numbers(self, "step")
-        require_duration(self.step, "step")
-        require_type(self.repeat, bool, "repeat")
-        if not values:
-            raise InputError("values is empty", ("values",))
-        if self.step * len(values) > MAX_HOURS:
-            raise InputError(f"the values run beyond the limit of {MAX_HOURS:,} hours", ("step",))
-        usable = np.abs(np.array(values, dtype=float)) <= MAX_NUMBER
-        if not usable.all():
-            index = int(usable.argmin())
-            raise InputError(f"{values[index]} is no usable power", ("values", index))
+        settle(self, as_flag, "repeat")
+        self._settle("values", "power")
 
 
 @dataclass(frozen=True)
@@ -94,7 +82,8 @@ class Site:
     def __post_init__(self) -> None:
         charges = as_tuple(self.demand_charges, DemandCharge, "demand_charges")
         object.__setattr__(self, "demand_charges", charges)
-        settle_numbers(self, "max_power", "interval", "export_price")
+        settle_numbers(self, "max_power", "export_price")
+        settle_hours(self, "interval")
         if self.max_power is not None:
             require_positive(self.max_power, "max_power")
         require_duration(self.interval, "interval")

@@ -21,7 +21,7 @@ from touaco._model.curve import Curve
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import (
     MAX_HOURS,
-    MAX_NUMBER,
+    as_hours,
     as_number,
     as_pairs,
     as_tuple,
@@ -30,6 +30,7 @@ from touaco._model.limits import (
     require_type,
     settle_numbers,
 )
+from touaco._model.time_series import TimeSeries
 
 FALLBACK_HINT = "`fallback:` in the tariff, or --fallback, assumes prices after their end"
 
@@ -42,9 +43,7 @@ class Periods:
 
     def __post_init__(self) -> None:
         pairs = as_pairs(self.periods, "(hours, price)", "periods")
-        periods = tuple(
-            (as_number(hours, *at), as_number(price, *at)) for at, hours, price in pairs
-        )
+        periods = tuple((as_hours(hours, *at), as_number(price, *at)) for at, hours, price in pairs)
         object.__setattr__(self, "periods", periods)
         if not self.periods:
             raise InputError("periods is empty", ("periods",))
@@ -66,7 +65,7 @@ class Periods:
 
 
 @dataclass(frozen=True)
-class Series:
+class Series(TimeSeries):
     """A price for every `step` hours from time 0. It ends, unless it is to `repeat`."""
 
     prices: Sequence[float]
@@ -74,20 +73,7 @@ class Series:
     repeat: bool = False
 
     def __post_init__(self) -> None:
-        prices = as_tuple(self.prices, object, "prices")
-        if not set(map(type, prices)) <= {int, float}:
-            prices = tuple(as_number(price, "prices", at) for at, price in enumerate(prices))
-        object.__setattr__(self, "prices", prices)
-        settle_numbers(self, "step")
-        require_duration(self.step, "step")
-        if not self.prices:
-            raise InputError("prices is empty", ("prices",))
-        if self.step * len(self.prices) > MAX_HOURS:
-            raise InputError(f"the prices run beyond the limit of {MAX_HOURS:,} hours", ("step",))
-        usable = np.abs(np.array(self.prices, dtype=float)) <= MAX_NUMBER
-        if not usable.all():
-            index = int(usable.argmin())
-            raise InputError(f"{self.prices[index]} is no usable price", ("prices", index))
+        self._settle("prices", "price")
 
     def _cycle(self) -> Curve:
         edges = np.arange(len(self.prices) + 1) * seconds(self.step)

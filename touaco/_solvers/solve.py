@@ -8,7 +8,12 @@ from collections.abc import Callable
 from touaco._model.errors import InputError
 from touaco._model.front import Bounds, Front
 from touaco._model.instance import Instance
-from touaco._model.limits import as_number, require_duration, require_type, wrong_type
+from touaco._model.limits import (
+    as_hours,
+    require_duration,
+    require_type,
+    wrong_type,
+)
 from touaco._paper.parameters import Colony
 from touaco._paper.reference_points import paper_bounds
 from touaco._solvers.attempt import Attempt
@@ -61,10 +66,11 @@ def solve(
         raise wrong_type(progress, "a function", "progress")
     solver = find_solver(algo)
     if deadline is not None:
-        if not (deadline := as_number(deadline, "deadline")) > 0:
+        if not (deadline := as_hours(deadline, "deadline")) > 0:
             raise InputError("the deadline must lie after the start", ("deadline",))
         require_duration(deadline, "deadline")
     attempt = Attempt(solver, settings, end, threads, stop, progress)
+    now = None if now is None else as_hours(now, "now")
     if keep is None and now is None:
         outcome = attempt.solve(problem := prepare(instance, deadline))
         found, box = attempt.points(problem, outcome), paper_bounds(problem)

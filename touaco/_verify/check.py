@@ -10,7 +10,12 @@ from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.front import Schedule
 from touaco._model.instance import Instance
-from touaco._model.limits import MAX_HOURS, as_number, require_finite, require_type
+from touaco._model.limits import (
+    MAX_HOURS,
+    as_hours,
+    require_finite,
+    require_type,
+)
 from touaco._verify.batches import Batches
 from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
@@ -90,7 +95,7 @@ def audit(
 
 
 def checked_now(now: float) -> float:
-    require_finite(now := as_number(now, "now"), "now", MAX_HOURS)
+    require_finite(now := as_hours(now, "now"), "now", MAX_HOURS)
     return now
 
 

@@ -2,14 +2,20 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from touaco._model.arrays import Longs
 from touaco._model.errors import InputError
 from touaco._model.front import Schedule
-from touaco._model.limits import MAX_HOURS, as_tuple, require_finite, require_type, settle_numbers
+from touaco._model.limits import (
+    MAX_HOURS,
+    as_tuple,
+    require_finite,
+    require_type,
+    settle_hours,
+)
 from touaco._verify.batches import Batches
 from touaco._verify.cheapest import READY
 from touaco._verify.facts import Facts
@@ -36,10 +42,10 @@ class Placement:
     rest: str | None = None
     rest_start: float | None = None
     warm_up_start: float | None = None
-    family: str | None = field(default=None, compare=False)
+    family: str | None = None
 
     def __post_init__(self) -> None:
-        settle_numbers(self, "start", "end")
+        settle_hours(self, "start", "end")
         require_finite(self.start, "start", MAX_HOURS)
         if self.end is not None:
             require_finite(self.end, "end", MAX_HOURS)
@@ -54,7 +60,7 @@ class Placement:
             raise InputError(cause, ("rest",))
         if self.rest is not None:
             require_type(self.rest, str, "rest")
-        settle_numbers(self, "rest_start", "warm_up_start")
+        settle_hours(self, "rest_start", "warm_up_start")
         for name in ("rest_start", "warm_up_start"):
             if (hours := getattr(self, name)) is not None:
                 require_finite(hours, name, MAX_HOURS)

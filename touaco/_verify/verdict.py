@@ -51,8 +51,8 @@ class Verdict:
     makespan: float
     cost: float
     violations: tuple[str, ...]
-    bill: tuple[BillItem, ...] = field(default=(), repr=False, compare=False)
-    late: tuple[LateJob, ...] = field(default=(), repr=False, compare=False)
+    bill: tuple[BillItem, ...] = field(default=(), repr=False)
+    late: tuple[LateJob, ...] = field(default=(), repr=False)
 
 
 def verdict_on(ledger: Ledger, metering: Metering | None, violations: Iterable[str]) -> Verdict:
