@@ -70,7 +70,7 @@ def _adapt(command: Callable[..., None]) -> Callable[..., None]:
             try:
                 copy_context().run(command, **values)
             except InputError as error:
-                from touaco.cli._mix_ups import explained
+                from touaco.cli._inputs.mix_ups import explained
 
                 labelled = {_label(each): given.get(each.name) for each in spread}
                 raise explained(error, labelled) from None

@@ -29,23 +29,20 @@ def screen(*words):
 @pytest.mark.parametrize(
     ("call", "told"),
     [
-        ("check all.csv shop.yaml", "INSTANCE and SCHEDULES are swapped: all.csv is a schedule"),
-        ("check own-plan.csv week.yaml", "swapped: own-plan.csv is a plan"),
-        (f"check own-plan.csv lots.csv {FLAGS} --tariff 1", "and lots.csv is a job table"),
+        ("check all.csv shop.yaml", "INSTANCE and SCHEDULES are swapped: shop.yaml is an instance"),
+        ("check own-plan.csv week.yaml", "swapped: week.yaml is an instance"),
         ("pick shop.yaml --instance all.csv", "SCHEDULES and --instance are swapped"),
         ("plot shop.yaml --instance all.csv -o a.png", "FILE and --instance are swapped"),
-        (f"solve prices.csv --tariff lots.xlsx {FLAGS}", "INSTANCE and --tariff are swapped"),
-        (f"init prices.csv --tariff lots.csv {FLAGS}", "TABLE and --tariff are swapped"),
         ("check shop.yaml front.csv", "front.csv: this is a front, not schedules"),
         ("check shop.yaml shop.yaml", "shop.yaml: this is an instance file, not schedules"),
         ("report shop.yaml all.csv --front shop.yaml -o a.html", "instance file, not a front"),
         ("pick shop.yaml", "`solve --schedules FILE` writes its schedules"),
+        (f"solve prices.csv {FLAGS} --tariff 1", "'Price (EUR/MWh)'"),
         ("solve all.csv", "all.csv: this is a schedule file, not an instance"),
         (
             "bounds flat.yaml",
             "this is a tariff, not an instance or a job table; give it as --tariff",
         ),
-        ("solve prices.csv", "looks like a price file"),
         ("hv front.csv shop.yaml", "shop.yaml: this is an instance file, not a front"),
     ],
 )

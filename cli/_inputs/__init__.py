@@ -1,0 +1,1 @@
+"""Helps with the files that a command is given: asks about them, and tells a mix-up."""
