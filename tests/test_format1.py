@@ -1,5 +1,6 @@
-"""The files in format1/ are as release 1.0 wrote or read them. Never change or regenerate them."""
+"""The files in format1/ are as releases 1.0 and 1.1 wrote or read them. Never change them."""
 
+import csv
 from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -12,6 +13,7 @@ from touaco.formats import read_fronts, read_instance, read_schedules
 from support.commands import touaco
 
 FOLDER = Path(__file__).with_name("format1")
+LATER = FOLDER / "release-1.1"
 POINTS = [(6, 15.5), (8, 13.5), (16.5, -25)]
 INSTANCE = Instance(
     jobs=[
@@ -61,3 +63,44 @@ def test_the_schedules(name):
     written = (FOLDER / "schedules.csv").read_text().splitlines()
     picked = [touaco("pick", FOLDER / name, "--point", point).out for point in found]
     assert [row for plan in picked for row in plan.splitlines()[1:]] == written[1:]
+
+
+def test_the_file_from_init_and_what_it_points_at():
+    instance = read_instance(LATER / "init.yaml")
+    assert instance.jobs == (
+        Job("FA-007", 2, 300, family="harden", due=30, late_per_hour=15),
+        Job("=Öl", 1.5, 200, family="harden"),
+        Job("FA-9", 3, 450.5, family="temper"),
+    )
+    assert (instance.name, instance.machines, instance.horizon) == (
+        "orders",
+        (Machine(600, 90),),
+        30,
+    )
+    assert instance.start == datetime(2026, 3, 23, 6, tzinfo=ZoneInfo("Europe/Berlin"))
+    prices = touaco("prices", LATER / "init.yaml", "--slot", 1).column("price")
+    assert (len(prices), prices[0], prices[-1]) == (30, "0.18", "0.091")
+
+
+def test_the_run_sheet():
+    picked = touaco("pick", LATER / "run-sheet.xlsx")
+    keys = ("makespan", "cost", "job", "start", "end", "fill", "batch_cost")
+    assert [",".join(row[key] for key in keys) for row in picked.rows] == [
+        "21,21.78,FA-9,6,9,0.750833,10.8",
+        "21,21.78,FA-007,19,21,0.833333,10.98",
+        "21,21.78,'=Öl,19,21,0.833333,10.98",
+    ]
+    checked = touaco("check", LATER / "init.yaml", LATER / "run-sheet.xlsx")
+    assert (checked.status, checked.column("cost")) == (0, ["21.78"])
+
+
+@pytest.mark.parametrize("name", ["replanned.csv", "replanned.json", "replanned.xlsx"])
+def test_the_replan_with_its_marks_and_a_job_that_is_done(name):
+    picked, written = touaco("pick", LATER / name), (LATER / "replanned.csv").read_text("utf-8")
+    for row, own in zip(picked.rows, csv.DictReader(written.splitlines()), strict=True):
+        of_no_load = {"fill": "", "family": ""} if row["job"].startswith("(no load") else {}
+        assert row | of_no_load == own | of_no_load
+    checked = touaco("check", LATER / "ovens.yaml", LATER / name)
+    assert (checked.status, checked.column("cost")) == (0, ["305"])
+    kept = touaco("solve", LATER / "ovens.yaml", "--keep", LATER / name, "--now", 10)
+    assert kept.column("cost") == ["305"]
