@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -11,13 +12,27 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
-    with _cheap_imports():
+    with _signals_put_off(), _cheap_imports():
         from touaco.cli._app import assemble
         from touaco.cli._console.signals import exiting_on_signals
 
         app = assemble(sys.argv[1:] if arguments is None else arguments)
     with exiting_on_signals():
-        app(arguments, prog_name="touaco")
+        # Typer would expand every word on Windows, even the pattern of --tariff.
+        app(arguments, prog_name="touaco", windows_expand_args=False)
+
+
+@contextmanager
+def _signals_put_off() -> Iterator[None]:
+    """An exception in the middle of an import may come out as a traceback, so exit after it."""
+    received: list[int] = []
+    usual = signal.signal(signal.SIGINT, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if received:
+            raise SystemExit(128 + received[0])
 
 
 @contextmanager

@@ -1,15 +1,18 @@
 """Options that several commands share. A dataclass parameter stands for all its fields."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from touaco import Colony, InputError, Instance
+from touaco._model.clock import HOUR
 from touaco._model.errors import notice
 from touaco.cli._console.messages import watched
-from touaco.formats._files.source import Source, located, source_name
+from touaco.cli._console.sparing import spare_overridden_tariff
+from touaco.formats._files.source import Source, located, read_source, source_name
 
 if TYPE_CHECKING:
     from touaco.formats._instances.read import Reading
@@ -39,6 +42,30 @@ def _parameter(name: str, text: str) -> Any:
     return typer.Option(f"--{name}", metavar=metavar, help=text, rich_help_panel="The colonies")
 
 
+@contextmanager
+def _as_usage_error() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise typer.BadParameter(error.cause) from None
+
+
+def _seconds(text: str) -> float:
+    from touaco.formats._values.numbers import is_number, parse_duration, parse_number
+
+    with _as_usage_error():
+        if ":" in text:
+            raise InputError(f"{text!r} may count hours or minutes; write it as 90s or 1h30")
+        return parse_number(text) if is_number(text) else parse_duration(text) * HOUR
+
+
+def _per_cent(text: str | float) -> float:
+    from touaco.formats._values.numbers import parse_number
+
+    with _as_usage_error():
+        return parse_number(str(text).strip().removesuffix("%"))
+
+
 def algorithm_names(incomplete: str) -> list[str]:
     from touaco._solvers.settings import ALGORITHMS
 
@@ -57,7 +84,16 @@ ScheduleFile = Annotated[
 Effort = Annotated[float, typer.Option(metavar="X", help="Scales the work of the search.")]
 Points = Annotated[int, typer.Option(metavar="N", help="Thin the front to N points, ends kept.")]
 TimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best front so far.")
+    float | None,
+    typer.Option(
+        metavar="TIME", parser=_seconds, help="Seconds, or 2min: stop then, with the best so far."
+    ),
+]
+Gap = Annotated[
+    float,
+    typer.Option(
+        metavar="X", parser=_per_cent, help="Stop once each point is proven within X per cent."
+    ),
 ]
 
 
@@ -125,6 +161,9 @@ class InstanceOptions:
         if self.capacity and self.capacity[1:]:
             last = self.capacity[-1]
             notice(f"only the last --capacity counts, as one oven of {last}; {SEVERAL_OVENS}")
+        if self.tariff is not None:
+            source = source if isinstance(source, Source) else read_source(source)
+            spare_overridden_tariff(source)
         reading = load_instance(source, deadline, **self.flags)
         if reading.table and watched():
             from touaco.cli._views.reading import show_reading

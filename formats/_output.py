@@ -52,9 +52,21 @@ class Output:
     def is_terminal(self) -> bool:
         return self._descriptor is not None and os.isatty(self._descriptor)
 
+    @property
+    def overwrites(self) -> bool:
+        """Whether a file that holds something stands here."""
+        return bool(self._file and self._old and self._old.st_size)
+
     def replaces(self, found: os.stat_result) -> bool:
         """Whether writing here would destroy the file that `found` describes."""
         return bool(self._file and self._old and os.path.samestat(self._old, found))
+
+    def would_lose_content(self) -> bool:
+        """Whether what was written differs from the file whose place it is to take."""
+        if not (self.overwrites and self._draft and self._file):
+            return False
+        with self._explained():
+            return self._draft.read_bytes() != self._file.read_bytes()
 
     def collides_with(self, other: "Output") -> bool:
         if self._old and other._old and os.devnull not in (self.path, other.path):
@@ -140,9 +152,12 @@ class Output:
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except BrokenPipeError:
-            self.reader_left = True
         except OSError as error:
+            # Windows calls a write to a closed pipe an invalid argument.
+            is_stream = self._descriptor is not None
+            if isinstance(error, BrokenPipeError) or (is_stream and error.errno == errno.EINVAL):
+                self.reader_left = True
+                return
             cause = f"cannot be written: {error.strerror or error}"
             raise InputError(cause, file=self.name) from None
 

@@ -11,6 +11,7 @@ from touaco import InputError, Instance, formats, generate
 from touaco._paper.generate import CLASSES
 from touaco.cli._console.destination import Format, OutputFile, Report
 from touaco.cli._console.messages import counted, say
+from touaco.cli._console.sparing import needs_force
 
 _SHOP = "shop"
 
@@ -96,6 +97,7 @@ def command(
     format: Annotated[
         Format | None, typer.Option(help="By default YAML. csv and table hold the jobs alone.")
     ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Write over files that exist.")] = False,
 ) -> None:
     """Make a random instance of one of the paper's twelve classes, or a shop.
 
@@ -107,7 +109,7 @@ def command(
     if suite is None:
         if count is not None:
             raise InputError("--count needs --suite DIR")
-        _write(make(paper_class or "J1P1L1", seed), output, format)
+        _write(make(paper_class or "J1P1L1", seed), output, format, force)
     elif output != "-" or format not in (None, Format.json):
         raise InputError(
             "--suite writes instance files, so it takes no -o and no --format but json"
@@ -115,7 +117,7 @@ def command(
     else:
         classes = [paper_class] if paper_class else list(CLASSES)
         seeds = range(seed, seed + (count or 1))
-        _write_suite(Path(suite), classes, seeds, make, format)
+        _write_suite(Path(suite), classes, seeds, make, format, force)
 
 
 def _maker(
@@ -155,7 +157,7 @@ def _range(text: str | None, flag: str) -> tuple[int, int] | None:
     return int(ends[1]), int(ends[2] or ends[1])
 
 
-def _write(instance: Instance, target: str, format: Format | None) -> None:
+def _write(instance: Instance, target: str, format: Format | None, force: bool) -> None:
     with Report(target, format) as report:
         if report.style == "json":
             import yaml
@@ -169,6 +171,8 @@ def _write(instance: Instance, target: str, format: Format | None) -> None:
             report.show(("id", "duration", "size"), rows, instance.name)
         else:
             report.write([formats.dump_instance(instance)])
+        if not force and report.would_lose_content():
+            raise needs_force(report, "this file exists, and holds something else")
 
 
 def _write_suite(
@@ -177,6 +181,7 @@ def _write_suite(
     seeds: range,
     make: Callable[[str, int], Instance],
     format: Format | None,
+    force: bool,
 ) -> None:
     make(classes[0], seeds[0])  # a wrong option should leave no empty folder behind
     try:
@@ -184,5 +189,5 @@ def _write_suite(
     except OSError as error:
         raise InputError(f"cannot be made a folder: {error.strerror}", file=str(folder)) from None
     for instance in (make(name, seed) for name in classes for seed in seeds):
-        _write(instance, str(folder / f"{instance.name}.{format or 'yaml'}"), format)
+        _write(instance, str(folder / f"{instance.name}.{format or 'yaml'}"), format, force)
     say(f"wrote {counted(len(classes) * len(seeds), 'instance')} into {folder}")

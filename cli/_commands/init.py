@@ -7,8 +7,9 @@ import typer
 
 from touaco import InputError
 from touaco._model.tariff import price_curve
-from touaco.cli._console.destination import OutputFile, spare_inputs
+from touaco.cli._console.destination import OutputFile
 from touaco.cli._console.messages import counted, say
+from touaco.cli._console.sparing import spare_inputs
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._files.source import read_source
 from touaco.formats._instances.template import instance_text

@@ -12,8 +12,8 @@ from touaco._fronts.choice import choose
 from touaco._fronts.indicators import by_instance
 from touaco._model.errors import notice
 from touaco._pictures.drawing import render, require_matplotlib
-from touaco.cli._console.destination import spare_inputs
 from touaco.cli._console.messages import counted
+from touaco.cli._console.sparing import Force, spare_inputs
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._files.source import read_source
 from touaco.formats._output import Output
@@ -55,6 +55,7 @@ def command(
     point: Annotated[
         int | None, typer.Option(metavar="N", help="Which of several schedules; else the knee.")
     ] = None,
+    force: Force = False,
     settings: InstanceOptions,
 ) -> None:
     """Draw fronts with their bound, or a schedule as a Gantt chart under the price curve.
@@ -66,7 +67,7 @@ def command(
     with Output(output) as image:
         if image.is_terminal:
             raise InputError("a terminal cannot show a picture; give -o FILE.png, .svg or .pdf")
-        spare_inputs(image)
+        spare_inputs(image, force)
         if instance is None:
             if point is not None or any(asdict(settings).values()):
                 raise InputError("--point and the instance's options go only with --instance")

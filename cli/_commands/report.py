@@ -8,8 +8,8 @@ from touaco import InputError
 from touaco._digest.comparison import Comparison
 from touaco._model.errors import notice
 from touaco._solvers.settings import Settings
-from touaco.cli._console.destination import spare_inputs
 from touaco.cli._console.messages import progress_bar, say
+from touaco.cli._console.sparing import Force, spare_inputs
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
 from touaco.cli._page.bounds import proven, read_front, stated
 from touaco.cli._page.page import Page
@@ -38,6 +38,7 @@ def command(
     effort: Annotated[
         float, typer.Option(metavar="X", help="Scales the work on the bounds.")
     ] = Settings.effort,
+    force: Force = False,
     settings: InstanceOptions,
 ) -> None:
     """Write one HTML page that needs no network: the front, a Gantt chart, bills and run sheets.
@@ -55,7 +56,7 @@ def command(
     with Output(output) as file:
         if file.is_terminal:
             raise InputError("a terminal cannot show a page; give -o FILE.html")
-        spare_inputs(file)
+        spare_inputs(file, force)
         instance = settings.read(source)
         run = None if front is None else read_front(front)
         with stored_plans(schedules) as plans, blaming(source):

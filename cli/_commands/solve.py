@@ -15,6 +15,7 @@ from touaco.cli._console.signals import stopping_on_signals
 from touaco.cli._options import (
     ColonyOptions,
     Effort,
+    Gap,
     InstanceFile,
     InstanceOptions,
     Points,
@@ -57,9 +58,7 @@ def command(
     ] = Settings.algo,
     seed: Annotated[int, typer.Option(help="The same seed gives the same bytes.")] = Settings.seed,
     effort: Effort = Settings.effort,
-    gap: Annotated[
-        float, typer.Option(metavar="X", help="Stop once each point is proven within X per cent.")
-    ] = Settings.gap,
+    gap: Gap = Settings.gap,
     time_limit: TimeLimit = None,
     threads: Annotated[
         int | None, typer.Option(min=1, max=1024, metavar="N", help="By default, all cores.")
@@ -153,7 +152,9 @@ def _reports(
     # `--format` is the front's, but it also decides where the schedules' name does not.
     named = style_for(schedules) == "json" or schedules.lower().endswith(".csv")
     follows = schedules == "-" or (destination.format == "json" and not named)
-    plans = Destination(schedules, destination.format if follows else None).open()
+    plans = Destination(
+        schedules, destination.format if follows else None, destination.force
+    ).open()
     if not front.collides_with(plans):
         return front, plans
     if front.path == "-":

@@ -1,19 +1,17 @@
 """The options `-o` and `--format`, and the way of a command's rows to its output."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import PurePath
-from typing import Annotated, BinaryIO
+from typing import Annotated
 
 import typer
 
 from touaco import InputError
 from touaco.cli._console.messages import printable, say
+from touaco.cli._console.sparing import YAML_ENDINGS, Force, needs_force, spare_inputs
 from touaco.cli._console.tables import Listing, table_text
-from touaco.formats._files.source import watchers
 from touaco.formats._output import Output
 from touaco.formats._rows import Sheet, Style, Value, style_for
 
@@ -81,21 +79,13 @@ class Destination:
         Format | None,
         typer.Option(help="By default a table on a terminal, JSON for a .json file, else CSV."),
     ] = None
+    force: Force = False
 
     def open(self, takes_workbook: bool = False) -> Report:
         """Call this before reading anything."""
         report = Report(self.output, self.format, takes_workbook)
-        spare_inputs(report)
+        spare_inputs(report, self.force)
+        is_yaml = PurePath(self.output).suffix.lower() in YAML_ENDINGS
+        if is_yaml and report.overwrites and not self.force:
+            raise needs_force(report, "this YAML file is no result, and would be lost")
         return report
-
-
-def spare_inputs(output: Output) -> None:
-    """From now on, refuse to read a file that this output would take the place of."""
-
-    def refuse(stream: BinaryIO) -> None:
-        with suppress(OSError):  # a stream that is no file is in no danger
-            if output.replaces(os.fstat(stream.fileno())):
-                cause = "this is also an input, which would be lost; write to another file"
-                raise InputError(cause, file=output.name)
-
-    watchers.set((*watchers.get(), refuse))

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NoReturn
 
@@ -25,9 +25,21 @@ class Interruption:
     status: int = 0
 
 
-def exiting_on_signals() -> AbstractContextManager[None]:
+@contextmanager
+def exiting_on_signals() -> Iterator[None]:
     """Leave by an exception, so that no draft of a file stays behind."""
-    return _handled_by(_leave)
+    received: list[int] = []
+
+    def leave(number: int, _: object) -> None:
+        received.append(number)
+        _leave(number, None)
+
+    try:
+        with _handled_by(leave):
+            yield
+    finally:
+        if received:  # A library that was being imported may have turned the exit into an error.
+            _leave(received[0], None)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """What all commands have in common."""
 
+import errno
 import gc
 import json
 import os
@@ -9,11 +10,15 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
+from typer.main import get_command
 
 from touaco import __version__
+from touaco.cli import main
+from touaco.cli._app import assemble
 from touaco.cli._commands import COMMANDS
 
-from support.commands import COMMAND, on_terminal, shell, touaco
+from support.commands import COMMAND, Result, on_terminal, shell, touaco
 from support.results import AWKWARD_IDS
 
 CALLS = [
@@ -164,3 +169,96 @@ def test_a_caller_of_main_keeps_its_settings(monkeypatch):
     assert touaco("gen").status == 0
     assert gc.isenabled()
     assert "OPENBLAS_NUM_THREADS" not in os.environ
+
+
+@pytest.mark.parametrize(
+    "tariff", ["da_1.csv", "[da_0.csv, da_1.csv]", "{file: da_*.csv, add: 0.1}", "contract.yaml"]
+)
+@pytest.mark.parametrize("call", ["solve shop.yaml --schedules", "prices shop.yaml -o"])
+def test_a_price_file_that_a_flag_overrides_is_written_over_only_by_force(tariff, call):
+    Path("shop.yaml").write_text(f"capacity: 1\ntariff: {tariff}\njobs: [{{id: a, duration: 1}}]\n")
+    Path("contract.yaml").write_text("file: da_1.csv\n")
+    Path("da_1.csv").write_text("time,price\n2026-03-02 00:00,0.1\n")
+    before, words = folder(), [*call.split(), "da_1.csv", "--tariff", "0.2"]
+    touaco(*words).assert_refused("da_1.csv: shop.yaml takes its prices from", "--force")
+    assert folder() == before
+    assert touaco(*words, "--force").status == 0
+    assert folder() != before
+
+
+@pytest.mark.parametrize("call", ["gen", "gen shop", "bounds shop.yaml"])
+def test_so_is_another_instance(solved, call):
+    solved()
+    Path("week.yaml").write_text("mine")
+    before = folder()
+    touaco(*call.split(), "-o", "week.yaml").assert_refused("week.yaml", "--force")
+    assert folder() == before
+    assert touaco(*call.split(), "-o", "week.yaml", "--force").status == 0
+    assert Path("week.yaml").read_text() == touaco(*call.split()).out
+
+
+def test_gen_may_write_the_same_again():
+    assert [touaco("gen", "J1P1L1", "--suite", "suite").status for _ in range(2)] == [0, 0]
+    Path("suite/J1P1L1-0.yaml").write_text("mine")
+    touaco("gen", "J1P1L1", "--suite", "suite").assert_refused("--force")
+
+
+@pytest.mark.parametrize(
+    ("words", "key", "value"),
+    [
+        ("--time-limit 1min", "time_limit", 60),
+        ("--time-limit 1h30", "time_limit", 5400),
+        ("--time-limit 2,5", "time_limit", 2.5),
+        ("--gap 2%", "gap", 2),
+        ("--gap 0.5", "gap", 0.5),
+    ],
+)
+def test_a_time_or_a_share_may_have_its_unit(words, key, value):
+    solve = get_command(assemble(["solve"])).commands["solve"]
+    assert solve.make_context("solve", ["-", *words.split()]).params[key] == value
+
+
+@pytest.mark.parametrize("words", ["--time-limit 1:30", "--time-limit soon", "--gap 2h"])
+def test_any_other_is_refused(words):
+    touaco("solve", "-", *words.split()).assert_refused(*words.split())
+
+
+@pytest.mark.parametrize("module", ["numpy", "touaco._solvers.hybrid"])
+def test_ctrl_c_during_an_import_is_silent(solved, module):
+    """A compiled module turns whatever is raised while it loads into an ImportError."""
+    solved()
+    program = f"""
+import signal, sys
+from touaco.cli import main
+
+class Finder:
+    def find_spec(name, *_):
+        if name == {module!r}:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except BaseException as error:
+                raise ImportError(name) from error
+
+sys.meta_path.insert(0, Finder)
+main(["solve", "shop.yaml"])
+"""
+    done = subprocess.run([sys.executable, "-P", "-c", program], capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")
+
+
+def test_only_a_list_of_files_expands_a_pattern(solved, monkeypatch):
+    solved()
+    Path("front2.csv").write_bytes(Path("front.csv").read_bytes())
+    assert touaco("hv", "front*.csv").column("file") == ["front.csv", "front2.csv"]
+    settings = {}
+    monkeypatch.setattr(typer.Typer, "__call__", lambda *_, **given: settings.update(given))
+    main(["gen"])
+    assert settings["windows_expand_args"] is False
+
+
+def test_a_closed_pipe_as_windows_reports_it(monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(os, "fdopen", refuse)
+    assert touaco("gen") == Result(0, "", "")

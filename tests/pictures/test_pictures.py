@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from touaco import Hours, Instance, Job, Machine, Periods, Phase, Placement, Run, Setup, Standby
 from touaco._model.clock import moment_at
 from touaco._model.errors import Notice
+from touaco._pictures.drawing import render
 from touaco._pictures.fronts import draw_fronts
 from touaco._pictures.gantt import draw_gantt
 from touaco._pictures.time_axis import clock_ticks, finish_ticks, weeks
@@ -207,3 +208,11 @@ def test_a_fronts_dates_follow_the_clock_of_its_points(zone):
     ]
     assert not any(40 < hour < 60 for hour in ticks)  # the clocks change somewhere here
     assert finish_ticks(finishes | {50: datetime(2024, 6, 1)}, 5, 105, 10) == {}
+
+
+def test_a_font_that_is_missing_or_lacks_a_weight_is_not_logged(caplog):
+    def draw(figure):
+        figure.suptitle("title", weight=950, family=["no such font", "DejaVu Sans"])
+
+    assert render(draw, "png").startswith(b"\x89PNG")
+    assert not caplog.records

@@ -1,11 +1,12 @@
 """What all pictures share: their look, users' text, and the way from a figure to bytes."""
 
 import io
+import logging
 import os
 import sys
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from touaco._model.errors import InputError, notice
@@ -50,7 +51,8 @@ def require_matplotlib() -> None:
     """Imports it. Pictures need no backend, and one that it does not know would fail the import."""
     backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
     try:
-        import matplotlib
+        with _quiet_log():
+            import matplotlib
     except ImportError:
         raise InputError("drawing needs Matplotlib, an extra: pip install 'touaco[plot]'") from None
     finally:
@@ -61,6 +63,19 @@ def require_matplotlib() -> None:
             matplotlib.rcParams["backend"] = backend
 
 
+@contextmanager
+def _quiet_log() -> Iterator[None]:
+    """Matplotlib logs each font that lacks a weight, and what it does about its cache."""
+    log = logging.getLogger("matplotlib")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+
+
+@_quiet_log()
 def render(draw: Callable[["Figure"], None], kind: str) -> bytes:
     """A PNG, SVG or PDF file, which the user's own Matplotlib settings do not affect."""
     from matplotlib import font_manager, style
