@@ -8,13 +8,14 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
-from touaco._model.errors import InputError, notice
+from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
+from touaco.formats._files.dialect import Dialect, propose_encoding
 
 PathLike = str | os.PathLike[str]
 SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB a file"
@@ -22,14 +23,6 @@ SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB a file"
 watchers: ContextVar[tuple[Callable[[BinaryIO], None], ...]] = ContextVar("watchers", default=())
 ZIP, GZIP, COMPOUND = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 
-# UTF-32 comes first, because its mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _MARKUP = r"(?is)\s*+<(?:\?xml|!doctype|[!?\w].*?(?:</|/>|<t[dh][\s>]|<pre>))"
 _MHTML = rb"(?i)(?:(?:[\w-]+:|[ \t]).*\n){1,20}?content-type: *multipart/related"
 
@@ -41,6 +34,11 @@ class Source:
     name: str
     data: bytes
     path: Path | None = None
+    dialect: Dialect = field(default_factory=Dialect)
+
+    def holding(self, data: bytes, inner_name: str = "") -> "Source":
+        """A file that is packed in this one."""
+        return Source(self.name + inner_name, data, None, self.dialect)
 
     @property
     def is_workbook(self) -> bool:
@@ -58,10 +56,22 @@ class Source:
         return bool(re.match(_MHTML, self.data[:5000]))
 
     @cached_property
+    def encoding(self) -> str:
+        """A byte-order mark outranks the setting, which may be meant for an earlier export."""
+        if self.data.startswith(codecs.BOM_UTF8):
+            return "utf-8"
+        is_marked = self.data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return (not is_marked and self.dialect.encoding) or propose_encoding(self.data, self.name)
+
+    @cached_property
     def text(self) -> str:
         """The content, with plain line ends and without byte-order marks."""
-        with located(self.name):
-            text = _decode(self.data, self.name)
+        try:
+            text = self.data.decode(self.encoding)
+        except UnicodeError as error:
+            line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            cause = f"broken {self.encoding.upper()} text; save the file again as UTF-8"
+            raise InputError(cause, file=self.name, place=f"line {line}") from None
         return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
@@ -114,39 +124,3 @@ def located(file: str) -> Iterator[None]:
         if error.file or error.place:
             raise
         raise InputError(error.cause, error.field, file) from None
-
-
-def _decode(data: bytes, name: str) -> str:
-    if data.startswith(b"%PDF"):
-        raise InputError("this is a PDF, not a table or YAML")
-    marked = next((code for mark, code in _MARKS if data.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(data[:2000])
-    if encoding is None and b"\0" in data:
-        raise InputError("this is not a text file: it holds NUL bytes")
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        from touaco.formats._files.code_pages import declared_code_page, likeliest_code_page
-
-        # Valid UTF-8 went first, since an editor that saves it leaves the declaration as it was.
-        if not encoding and (declared := declared_code_page(data)):
-            return data.decode(declared)
-        if encoding or _mostly_utf8(data):
-            line = data[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
-            cause = f"broken {(encoding or 'utf-8').upper()} text; save the file again as UTF-8"
-            raise InputError(cause, file=name, place=f"line {line}") from None
-    encoding = likeliest_code_page(data)
-    notice(f"{name} is not UTF-8; reading it as {encoding}. If that is wrong, save it as UTF-8")
-    return data.decode(encoding, "replace")
-
-
-def _unmarked_utf16(head: bytes) -> str | None:
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) <= max(len(head) // 8, 4 * min(even, odd)):
-        return None
-    return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _mostly_utf8(data: bytes) -> bool:
-    foreign = re.sub(r"[\0-\x7f]+", "", data[:1_000_000].decode("utf-8", "replace"))
-    return 3 * foreign.count("\ufffd") < len(foreign)

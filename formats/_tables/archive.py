@@ -29,11 +29,11 @@ def unpacked(source: Source) -> list[Source]:
         return [source]
     if source.data.startswith(GZIP):
         with _blamed(source, "gzip archive"), gzip.open(io.BytesIO(source.data)) as stream:
-            files = [Source(source.name, stream.read(MAX_FILE_BYTES + 1))]
+            files = [source.holding(stream.read(MAX_FILE_BYTES + 1))]
     else:
         members = sorted(zip_members(source).items())
         files = [
-            Source(f"{source.name}/{name if name.isprintable() else ascii(name)}", data)
+            source.holding(data, f"/{name if name.isprintable() else ascii(name)}")
             for name, data in members
             if not _NO_TABLE.search(name)
         ]

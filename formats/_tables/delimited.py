@@ -3,35 +3,24 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
 from itertools import chain
 
 from touaco._model.errors import InputError
+from touaco.formats._files.dialect import propose_delimiter
 from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid, paused_collector
 
-# On a tie the earlier one wins: a file with semicolons often has commas in its numbers.
-_DELIMITERS = ("\t", ";", ",", "|", "\uff0c")
 _END = "\0end"
 
 
-def delimited_grids(source: Source, most_rows: int) -> Iterator[Grid]:
-    """The text split at each of its delimiters, the likeliest first."""
-    text = source.text
+def delimited_grid(source: Source, most_rows: int) -> Grid:
+    """The text split at the delimiter that is set, or declared in a `sep=` line, or proposed."""
+    text, delimiter = source.text, source.dialect.delimiter
     if declared := re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
-        text = text[declared.end() :]
-    for delimiter in [declared[1]] if declared else _delimiters(text):
-        yield _split(source.name, text, delimiter, most_rows)
-
-
-def _delimiters(text: str) -> list[str]:
-    lines = re.sub(r'"[^"\n]*"', "", text[:100_000]).split("\n")[:300]
-    lines = [re.sub(r"(?<=\d),(?=\d)", "", line) if ";" in line else line for line in lines]
-    counts = {mark: sum(mark in line.strip() for line in lines) for mark in _DELIMITERS}
-    if any(counts.values()):
-        return sorted(filter(counts.__getitem__, counts), key=lambda mark: -counts[mark])
-    numeric = sum(bool(re.fullmatch(r" *[-+.\deE]+(?: +[-+.\deE]+)+ *", line)) for line in lines)
-    return [" ", ","] if numeric else [",", " "]
+        text, delimiter = text[declared.end() :], delimiter or declared[1]
+    if above := max(source.dialect.header_row - 1, 0):  # A title may have a stray quote.
+        text = "\n" * min(above, len(text)) + "".join(text.split("\n", above)[above:])
+    return _split(source.name, text, delimiter or propose_delimiter(text), most_rows)
 
 
 def _split(file: str, text: str, delimiter: str, most_rows: int) -> Grid:

@@ -33,6 +33,7 @@ class Grid:
     delimiter: str = ""
     sheet: str = ""
     hidden_lines: frozenset[int] = frozenset()  # by hand, or by a filter
+    header_line: int = 0  # if it is set, the rows begin there
 
     def place(self, row: int) -> str:
         line = self.lines[row]
@@ -66,6 +67,11 @@ class Grid:
         if others:
             return others.pop() if len(others) == 1 else "?"
         return "?" if usual == "," else None
+
+
+def require_rows(count: int, most: int) -> None:
+    if count > most:
+        raise InputError(f"more rows than the limit of {most:,}", ("rows",))
 
 
 def require_room(cells: int) -> None:

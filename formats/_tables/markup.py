@@ -1,4 +1,4 @@
-"""The one way to parse XML. Nothing is fetched, and no entity is expanded."""
+"""The one way to parse XML and HTML. Nothing is fetched, and no entity is expanded."""
 
 import re
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _CHUNK = 2**16
 def xml_root(source: Source) -> Element:
     """The whole document, without its comments. An element's line is its `sourceline`."""
     data = _checked(source)
-    _check_nodes(_nodes(data), source)
+    _check_nodes(_nodes(data), source.name)
     parser = _parser(["{*}none"])
     with _blamed(source):
         for begin in range(0, len(data), _CHUNK):
@@ -31,7 +31,7 @@ def xml_elements(source: Source, *tags: str) -> Iterator[Element]:
     with _blamed(source):
         for begin in range(0, len(data), _CHUNK):
             held += _nodes(chunk := data[begin : begin + _CHUNK])
-            _check_nodes(held, source)
+            _check_nodes(held, source.name)
             parser.feed(chunk)
             if ended := [each for _, each in parser.read_events() if isinstance(each, Element)]:
                 yield from ended
@@ -42,6 +42,17 @@ def xml_elements(source: Source, *tags: str) -> Iterator[Element]:
                     del parent[: parent.index(last)]
                     last = parent
         parser.close()
+
+
+def html_root(text: str) -> Element:
+    """The whole page, with what follows its end. Its tags need not be closed."""
+    data = re.sub(r"(?i)</(?:body|html)>", "", text).encode() + b"<p>"
+    _check_nodes(_nodes(data))
+    parser = etree.HTMLParser(encoding="utf-8", remove_comments=True, huge_tree=True)
+    page = etree.fromstring(data, parser)
+    if page is None or parser.error_log.filter_from_fatals():
+        raise InputError("broken HTML, or a nesting depth beyond the limit of 2,048 levels")
+    return page
 
 
 def _checked(source: Source) -> bytes:
@@ -75,10 +86,10 @@ def _nodes(data: bytes) -> int:
     return data.count(b"<") - data.count(b"</") + data.count(b"=") + data.count(b"&")
 
 
-def _check_nodes(count: int, source: Source) -> None:
+def _check_nodes(count: int, file: str = "") -> None:
     if count > _MAX_NODES:
-        cause = f"more XML elements and attributes than the limit of {_MAX_NODES:,}"
-        raise InputError(cause, file=source.name)
+        cause = f"more elements and attributes than the limit of {_MAX_NODES:,}"
+        raise InputError(cause, file=file)
 
 
 @contextmanager

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import COMPOUND, Source, located
-from touaco.formats._tables.delimited import delimited_grids
+from touaco.formats._tables.delimited import delimited_grid
 from touaco.formats._tables.grid import MAX_ROWS, Grid
 from touaco.formats._tables.results import json_grid
 from touaco.formats._tables.trees import is_json, json_tree, xml_tree
@@ -17,10 +18,23 @@ _HTML = r"(?i)<(?:!doctype html|html|body|t[dh]|pre)[\s>]"
 
 def read_grids(source: Source, most_rows: int = MAX_ROWS) -> Iterator[Grid]:
     """Each visible sheet of a workbook, table of a web page, or list of records in JSON or XML;
-    or a text split at each of its delimiters, the likeliest first. An archive may hold one file.
+    or the one grid of a CSV file. An archive may hold one file.
 
     A text or a page with more than `most_rows` is refused; the error's `field` is then ("rows",).
     """
+    grids = _grids(source, most_rows)
+    return _from_header(grids, source) if source.dialect.header_row else grids
+
+
+def _from_header(grids: Iterator[Grid], source: Source) -> Iterator[Grid]:
+    """Without the rows above the header, and without the sheets in which that row is empty."""
+    line = source.dialect.header_row
+    if not (fitting := [grid for grid in grids if line in grid.lines]):
+        raise InputError(f"the header is set to row {line}, which is empty", file=source.name)
+    return (replace(grid.part(grid.lines.index(line)), header_line=line) for grid in fitting)
+
+
+def _grids(source: Source, most_rows: int) -> Iterator[Grid]:
     if source.data.startswith(COMPOUND):
         from touaco.formats._tables.xls import xls_grids
 
@@ -33,7 +47,7 @@ def read_grids(source: Source, most_rows: int = MAX_ROWS) -> Iterator[Grid]:
         from touaco.formats._tables.records import record_grids
 
         return record_grids(source, json_tree(source))
-    return delimited_grids(source, most_rows)
+    return iter([delimited_grid(source, most_rows)])
 
 
 def result_grids(source: Source) -> Iterator[Grid]:
@@ -51,12 +65,12 @@ def _packed_grids(source: Source, most_rows: int) -> Iterator[Grid]:
             names = quote_all((file.name.removeprefix(f"{source.name}/") for file in files), 5)
             cause = f"the archive holds several files, {names}; unpack the one to read"
             raise InputError(cause, file=source.name)
-        return read_grids(files[0], most_rows)
+        return _grids(files[0], most_rows)
     members = zip_members(source)
     if "xl/workbook.xml" in members:
         from touaco.formats._tables.xlsx import xlsx_grids
 
-        return xlsx_grids(source.name, members)
+        return xlsx_grids(source, members)
     manifest = members.get("META-INF/manifest.xml", b"")
     if b"encryption-data" in manifest:
         cause = "a password protects this workbook; save it without one"

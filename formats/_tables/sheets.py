@@ -6,11 +6,10 @@ from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import SIZE_LIMIT
-from touaco.formats._tables.grid import MAX_ROWS, Grid
+from touaco.formats._tables.grid import MAX_ROWS, Grid, require_rows
 
 MAX_CELLS = 8_000_000
-MAX_SHEETS = 10_000
-TOO_MANY_SHEETS = f"more sheets or tables than the limit of {MAX_SHEETS:,}"
+_MAX_SHEETS = 10_000
 REPEATS_TOO_LARGE = f"with its repeated texts spelled out, it is larger than {SIZE_LIMIT}"
 
 
@@ -23,14 +22,18 @@ class Tally:
     cells: int = 0
     letters: int = 0
 
+    def add_sheet(self) -> None:
+        if self.sheets > _MAX_SHEETS:  # A reader begins one more, after the last.
+            raise InputError(f"more sheets or tables than the limit of {_MAX_SHEETS:,}")
+        self.sheets += 1
+
     def add(self, rows: int, cells: int, letters: int) -> None:
         self.rows += rows
         self.cells += cells
         self.letters += letters
         if self.cells > MAX_CELLS:
             raise InputError(f"its tables span more than the limit of {MAX_CELLS:,} cells")
-        if self.rows > MAX_ROWS:
-            raise InputError(f"more rows than the limit of {MAX_ROWS:,}")
+        require_rows(self.rows, MAX_ROWS)
         if self.letters > MAX_FILE_BYTES:
             raise InputError(REPEATS_TOO_LARGE)
 
@@ -46,9 +49,7 @@ class Sheet:
     width: int = 0
 
     def __post_init__(self) -> None:
-        if self.tally.sheets > MAX_SHEETS:  # A reader begins one more, after the last.
-            raise InputError(TOO_MANY_SHEETS)
-        self.tally.sheets += 1
+        self.tally.add_sheet()
 
     def add(self, line: int, cells: list[str], is_hidden: bool = False, repeats: int = 1) -> None:
         while cells and not cells[-1]:

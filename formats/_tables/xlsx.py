@@ -1,71 +1,76 @@
-"""The visible sheets of an xlsx workbook."""
+"""The visible sheets of an xlsx workbook.
+
+python-calamine reads the values. It tells neither hidden rows nor formulas that were never
+computed, so those are looked up in the XML of the sheets that may have any.
+"""
 
 import io
 import posixpath
 import re
-import warnings
-import zipfile
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
+from typing import Any, NamedTuple
 
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source, located
 from touaco.formats._tables.cells import (
     DAY_ZERO,
     DAY_ZERO_1904,
+    cell_name,
+    column_number,
+    doubt_formula,
     duration_text,
     excel_moment_text,
     number_text,
 )
 from touaco.formats._tables.grid import Grid
-from touaco.formats._tables.xlsx_formulas import spelled_out
+from touaco.formats._tables.markup import Element, xml_elements, xml_root
+from touaco.formats._tables.sheets import Sheet, Tally, count_in, put
 from touaco.formats._tables.xlsx_limits import check_sheets
 
-_ROW = re.compile(rb"<(?:\w+:)?row\b([^<>]*)")
-_ROW_NUMBER = re.compile(rb"""\sr\s*=\s*["'](\d{1,20})""")
-_HIDDEN = re.compile(rb"""(?:hidden=["'](?:1|true)|ht=["']0(?:\.0*)?)["']""")
+_BOOK = "xl/workbook.xml"
+_HIDDEN_OR_FORMULA = re.compile(rb"""hidden=["'][1t]|ht=["']0|<f[\s>]|:f[\s>]""")
 
 
-def xlsx_grids(file: str, members: Mapping[str, bytes]) -> Iterator[Grid]:
+class _Formula(NamedTuple):
+    line: int
+    column: int
+    text: str
+    result: str | None  # None if the file holds none
+
+
+def xlsx_grids(source: Source, members: Mapping[str, bytes]) -> Iterator[Grid]:
     parts = {name.lower(): data for name, data in members.items()}
-    sheets = {name: xml for name, xml in parts.items() if b"sheetData" in xml}
-    is_1904 = re.search(rb"""date1904=["'](1|true)""", parts["xl/workbook.xml"])
-    with located(file):
+    day_zero = DAY_ZERO_1904 if re.search(rb"""date1904=["'][1t]""", parts[_BOOK]) else DAY_ZERO
+    with located(source.name):
+        sheets = _sheet_parts(source, parts)
         check_sheets(sheets.values(), parts.get("xl/sharedstrings.xml", b""))
-        hidden = _hidden_lines(file, sheets, parts)
-        parts |= spelled_out(file, sheets, parts)
-        book = _packed({name: parts[name.lower()] for name in members})
-        del members, parts, sheets
-        for sheet, rows in _sheets(book, DAY_ZERO_1904 if is_1904 else DAY_ZERO):
-            lines = [line for line, row in enumerate(rows, 1) if any(row)]
-            filled = [rows[line - 1] for line in lines]
-            hidden_lines = hidden.get(sheet, frozenset()).intersection(lines)
-            yield Grid(file, filled, lines, sheet=sheet, hidden_lines=hidden_lines)
+        marks = {name: _marks(Source(f"{source.name}/{name}", xml)) for name, xml in sheets.items()}
+        every_formula = [formula for _, formulas in marks.values() for formula in formulas]
+        missing = _missing_results(source.name, parts, every_formula)
+        for name, values in _values(source):
+            hidden, formulas = marks.get(name, (set(), []))
+            rows = {at: [_text(cell, day_zero) for cell in row] for at, row in enumerate(values, 1)}
+            for line, column, text, result in formulas:
+                if result in missing:
+                    put(rows.setdefault(line, []), column, f"={text}")
+            sheet = Sheet(Tally())
+            for line in sorted(rows):
+                sheet.add(line, rows[line], line in hidden)
+            yield sheet.grid(source.name, name)
 
 
-def _packed(members: Mapping[str, bytes]) -> io.BytesIO:
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        for name, data in members.items():
-            archive.writestr(zipfile.ZipInfo(name), data)
-    buffer.seek(0)
-    return buffer
-
-
-def _sheets(packed: io.BytesIO, day_zero: datetime) -> Iterator[tuple[str, list[list[str]]]]:
+def _values(source: Source) -> Iterator[tuple[str, list[list[Any]]]]:
     try:
         import python_calamine as calamine
     except ImportError:
         raise InputError("reading xlsx needs an extra: pip install 'touaco[excel]'") from None
     try:
-        book = calamine.CalamineWorkbook.from_filelike(packed)
-        packed.close()
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.data))
         for sheet in book.sheets_metadata:
             if sheet.visible == calamine.SheetVisibleEnum.Visible:
-                # From 0.12 on it asks whether to load merged ranges, which we do not read.
-                # Earlier versions refuse the argument that would answer it.
-                with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-                    rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-                yield sheet.name, [[_text(cell, day_zero) for cell in row] for row in rows]
+                cells = book.get_sheet_by_name(sheet.name, load_merged_cells=False)
+                yield sheet.name, cells.to_python(skip_empty_area=False, preserve_errors=True)
     except (KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # A panic in the library is no Exception.
@@ -81,35 +86,55 @@ def _text(cell: object, day_zero: datetime) -> str:
         cell = datetime.combine(day_zero, cell) - day_zero
     if isinstance(cell, timedelta):
         return duration_text(cell)
-    return excel_moment_text(cell, day_zero) if isinstance(cell, date) else str(cell)
+    if isinstance(cell, date):
+        return excel_moment_text(cell, day_zero)
+    return str(getattr(cell, "value", cell))  # An error has a value, such as #N/A.
 
 
-def _hidden_lines(
-    file: str, sheets: Mapping[str, bytes], parts: Mapping[str, bytes]
-) -> dict[str, frozenset[int]]:
-    """By the name of the sheet."""
-    hidden = {part: frozenset(_hidden_rows(xml)) for part, xml in sheets.items()}
-    if not any(hidden.values()):
-        return {}
-
-    from touaco.formats._tables.markup import xml_root
-
+def _sheet_parts(source: Source, parts: Mapping[str, bytes]) -> dict[str, bytes]:
+    """The XML of each sheet, by the sheet's name."""
     book, links = (
-        xml_root(Source(f"{file}/{part}", parts.get(part, b"")))
-        for part in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+        xml_root(Source(f"{source.name}/{part}", parts.get(part, b"")))
+        for part in (_BOOK, "xl/_rels/workbook.xml.rels")
     )
     targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
     return {
-        sheet.get("name", ""): hidden.get(targets.get(str(link), "")[1:].lower(), frozenset())
+        sheet.get("name", ""): parts.get(targets.get(str(link), "")[1:].lower(), b"")
         for sheet in book.iter("{*}sheet")
         for key, link in sheet.items()
         if str(key).endswith("}id")
     }
 
 
-def _hidden_rows(xml: bytes) -> Iterator[int]:
-    line = 0
-    for row in _ROW.finditer(xml) if _HIDDEN.search(xml) else ():
-        line = int(number[1]) if (number := _ROW_NUMBER.search(row[1])) else line + 1
-        if _HIDDEN.search(row[1]):
-            yield line
+def _marks(sheet: Source) -> tuple[set[int], list[_Formula]]:
+    """The lines of the hidden rows, and the formulas."""
+    hidden, formulas, line = set(), list[_Formula](), 0
+    for row in xml_elements(sheet, "{*}row") if _HIDDEN_OR_FORMULA.search(sheet.data) else ():
+        line = count_in(row.get("r"), line + 1)
+        if row.get("hidden") in ("1", "true") or row.get("ht") in ("0", "0.0"):
+            hidden.add(line)
+        formulas += (_formula(line, row, formula) for formula in row.iter("{*}f"))
+    return hidden, formulas
+
+
+def _formula(line: int, row: Element, formula: Element) -> _Formula:
+    cell, stored = next(formula.iterancestors()), formula.getnext()
+    letters = cell.get("r", "").rstrip("0123456789").encode()
+    # Only a text can be empty.
+    result = None if stored is None else stored.text or ("" if cell.get("t") == "str" else None)
+    column = column_number(letters) - 1 if letters else row.index(cell)
+    return _Formula(line, column, formula.text or "...", result)
+
+
+def _missing_results(
+    file: str, parts: Mapping[str, bytes], formulas: list[_Formula]
+) -> tuple[str | None, ...]:
+    """Programs that cannot compute store 0, and ask the next spreadsheet to compute it all."""
+    # XlsxWriter and its kin pose as Excel 2007, which would also store the order of its formulas.
+    is_posing = b'calcId="124519"' in parts[_BOOK] and "xl/calcchain.xml" not in parts
+    zeros = [formula for formula in formulas if formula.result in ("0", "0.0")]
+    if is_posing and len(zeros) == sum(bool(formula.result) for formula in formulas):
+        return None, "0", "0.0"
+    if zeros and (is_posing or re.search(rb"""fullCalcOnLoad=["'][1t]""", parts[_BOOK])):
+        doubt_formula(file, cell_name(zeros[0].line - 1, zeros[0].column))
+    return (None,)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
+from touaco.formats._tables.cells import column_number
 from touaco.formats._tables.sheets import REPEATS_TOO_LARGE, check_span
 
 _FILLED_CELL = re.compile(rb"""r\s*=\s*["']([A-Za-z]+)(\d{1,20})["'][^<>]*(?<!/)>""")
@@ -28,15 +29,11 @@ def _extent(xml: bytes) -> tuple[int, int]:
     for cell in _FILLED_CELL.finditer(xml):
         columns.add(cell[1])
         height = max(height, int(cell[2]))
-    width = max(map(_column_number, columns), default=0)
+    width = max(map(column_number, columns), default=0)
     if _UNNAMED_CELL.search(xml):  # Such a cell stands right of the one before it.
         rows = re.split(rb"<(?:\w+:)?row\b", xml)
         numbers = re.findall(rb"""r\s*=\s*["']([A-Za-z]*)(\d{1,20})""", xml)
         height = max((int(row) for _, row in numbers), default=0) + len(rows)
-        width = max((_column_number(column) for column, _ in numbers), default=0)
+        width = max((column_number(column) for column, _ in numbers), default=0)
         width += max(len(_UNNAMED_CELL.findall(row)) for row in rows)
     return height, width
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1]))

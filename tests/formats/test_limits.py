@@ -119,8 +119,8 @@ SMALL_YET_HUGE = {
     "html texts": (lambda: f"<table><tr><td rowspan=0>{'x' * 10**5}{'<tr>' * 999}", BYTES),
     "html one long row": (lambda: html([["1"] * 9000, *[["1"]] * 1000]), CELLS),
     "html nesting": (lambda: "<table><tr><td>" * 5000, "nesting depth"),
-    "html elements": (lambda: "<table>" + "<td>" * 3_000_000, "HTML elements than the limit"),
-    "html tables": (lambda: html(["1"]) * 10_001, "tables than the limit of 10,000"),
+    "html elements": (lambda: "<table>" + "<td>" * 3_000_000, "attributes than the limit"),
+    "html tables": (lambda: html(["1"]) * 10_002, "tables than the limit of 10,000"),
     "ods empty sheets": (lambda: ods(ods_sheet() * 10_001), "tables than the limit of 10,000"),
     "gzip": (lambda: gzip.compress(b"1" * (MAX_FILE_BYTES + 1), 1), BYTES),
     "zip of workbooks": (

@@ -126,18 +126,6 @@ def test_a_header_in_angle_brackets_is_no_markup(tmp_path):
     assert read_jobs(tmp_path, "<id>,<duration>\na,2") == (Job("a", 2),)
 
 
-@pytest.mark.parametrize(
-    ("encoding", "name"),
-    [("gbk", "批次一"), ("gbk", "烘1"), ("gbk", "批A"), ("gbk", "A区"), ("gbk", "Lot批"),
-     ("cp1252", "Öl"), ("cp1252", "Maß"), ("cp1252", "125°C"), ("cp1252", "pièce à côté"),
-     ("cp1252", "Produção"), ("cp1252", "GRÖßE"), ("cp1252", "Ø12 \u2013 süß"), ("cp1252", "pää"),
-     ("cp1252", "Tromsø Genève Müller São Peña"), ("cp1252", "Teflon®"), ("cp949", "로트"),
-     ("cp1251", "Партия деталей"), ("cp1251", "Зузи Ланево"), ("cp932", "ロット番号")],
-)  # fmt: skip
-def test_one_short_name_tells_the_code_page(tmp_path, encoding, name):
-    assert read_jobs(tmp_path, f"id,duration\n{name},1".encode(encoding))[0].id == name
-
-
 def test_broken_unicode_is_refused(tmp_path):
     table = "id,duration\n批次一,1\n批次二,1\n".encode() + b"\xe6,1"
     assert "line 4: broken UTF-8" in refusal(read_jobs, tmp_path, table)

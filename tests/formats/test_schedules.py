@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from touaco import InputError, Notice, Placement, check
-from touaco.formats import _text, read_schedules, write_schedules
+from touaco.formats import read_schedules, write_schedules
+from touaco.formats._files import source
 from touaco.formats._results import sections
 
 from support.results import AWKWARD_IDS, BEFORE_SPRING, falling_front
@@ -28,7 +29,7 @@ def small_limits(monkeypatch):
     """A file of a few kilobytes then takes the way of one of gigabytes."""
     monkeypatch.setattr(sections, "_SMALL_BYTES", 200)
     monkeypatch.setattr(sections, "_BLOCK_BYTES", 300)
-    for module in (sections, _text):
+    for module in (sections, source):
         monkeypatch.setattr(module, "MAX_FILE_BYTES", 8000)
 
 
@@ -80,7 +81,7 @@ def test_reads_back_what_was_written(tmp_path, name):
 def test_reads_back_beyond_the_size_limit(tmp_path, name, ids):
     front = falling_front(ids, points=25)[1]
     write_schedules(front, tmp_path / name)
-    assert (tmp_path / name).stat().st_size > _text.MAX_FILE_BYTES
+    assert (tmp_path / name).stat().st_size > source.MAX_FILE_BYTES
     assert list(read_schedules(tmp_path / name)) == expected(front)
 
 

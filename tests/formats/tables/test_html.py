@@ -10,6 +10,7 @@ from support.tables import grids, html, rows_of
 TABLE = html(["ab", "12"])
 PAGES = {
     "unclosed tags": ("<TABLE><TR><TH><b>a<TH><div>b<TR><TD><font>1<TD>2", "a,b|1,2"),
+    "wrapped rows": ("<table><form><tr><td>a<td>b</form><font><tr><td>1<td>2", "a,b|1,2"),
     "no rows": ("<table><td>a<td>b</table>", "a,b"),
     "spaces": ("<table><tr><td>a<br>b&nbsp;\n c<td><b>1</b>2<sup>3</sup>", "a b c,12 3"),
     "unseen parts": (
@@ -36,11 +37,6 @@ PAGES = {
         "<table><thead><tr><th rowspan=0>a<th>b</thead><tbody><tr><td>1<td>2",
         "a,b|1,2",
     ),
-    "pandas": (
-        "<table><thead><tr><th></th><th>price</th></tr><tr><th>time</th><th></th></tr></thead>"
-        "<tbody><tr><th>06:00</th><td>1</td></tr></tbody></table>",
-        "time,price|06:00,1",
-    ),
     "excel": (
         '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><table><tr><td>a'
         '<td colspan=2 style="mso-ignore:colspan">long<tr><td x:num="1234.56">1,235'
@@ -48,7 +44,6 @@ PAGES = {
         '<tr style="display:none"><td></td></tr><![endif]></table>',
         "a,long,|1234.56,26.03.2024,2",
     ),
-    "a header apart": (f"<table><tr><th>x<th>y</table>{TABLE}", "x,y|a,b|1,2"),
     "a table around a value": (html([["a", html(["1"])]]), "a,1"),
     "xhtml": (f'<?xml version="1.0"?><html xmlns="x"><body>{TABLE}</body></html>', "a,b|1,2"),
     "preformatted": ("<html><h1>x</h1><pre>\na;b\n1;2<br>3;4</pre>", "a,b|1,2|3,4"),
