@@ -35,7 +35,7 @@ from touaco.formats._yaml.load import is_yaml, load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
-    from touaco.formats._market.summary import PriceReading
+    from touaco.formats._tariffs.market import PriceReading
 
 INSTANCE_KEYS = (
     "jobs", "tariff", "machines", *OVEN_KEYS, "start", "timezone", "slot", "horizon", "staffed",

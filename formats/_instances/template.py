@@ -28,11 +28,11 @@ from touaco.formats._instances.template_keys import further_keys
 from touaco.formats._instances.template_text import line, prose, seen_from
 from touaco.formats._jobs.settings import TABLE_KEYS, TableSettings
 from touaco.formats._jobs.summary import TableReading
-from touaco.formats._market.summary import PriceReading
-from touaco.formats._money import is_price
 from touaco.formats._tariffs.files import is_beside, is_pattern, is_price_file, sources_named
+from touaco.formats._tariffs.market import PriceReading
 from touaco.formats._tariffs.read import SHARED_KEYS, tariff_flags, tariff_node
 from touaco.formats._values.moments import is_named, parse_stored_moment, split_date
+from touaco.formats._values.money import is_price
 from touaco.formats._yaml.load import FORMAT
 from touaco.formats._yaml.node import Node
 

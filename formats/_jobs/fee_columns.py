@@ -10,8 +10,8 @@ from touaco.formats._jobs.cells import Use
 from touaco.formats._jobs.fees import FEE_PARSERS, parse_fee, parse_hourly_fee, split_fee
 from touaco.formats._jobs.headers import split_rate
 from touaco.formats._jobs.settings import Plant, column_flags
-from touaco.formats._money import Unit
 from touaco.formats._tables.table import Table
+from touaco.formats._values.money import Unit
 from touaco.formats._values.numbers import decimal_marks
 
 

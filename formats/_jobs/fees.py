@@ -7,7 +7,7 @@ from typing import NamedTuple
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_NUMBER
 from touaco.formats._files.quoting import quote
-from touaco.formats._money import is_currency
+from touaco.formats._values.money import is_currency
 from touaco.formats._values.numbers import is_number, parse_number, tidy
 from touaco.formats._values.units import HOURS, hours_in, unit_named
 

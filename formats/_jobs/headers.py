@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from touaco.formats._money import is_currency
 from touaco.formats._tables.table import column_key
+from touaco.formats._values.money import is_currency
 from touaco.formats._values.numbers import tidy
 from touaco.formats._values.temperatures import scale_named
 from touaco.formats._values.units import KILOGRAMS, hours_in, unit_named

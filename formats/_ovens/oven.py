@@ -21,8 +21,8 @@ from touaco.formats._ovens.parts import (
     read_standby,
     read_warm_up,
 )
-from touaco.formats._power import parse_power
 from touaco.formats._values.numbers import parse_duration
+from touaco.formats._values.power import parse_power
 from touaco.formats._values.sizes import Amount, Scale, parse_amount
 from touaco.formats._yaml.node import Node
 

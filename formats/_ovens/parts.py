@@ -5,8 +5,8 @@ import unicodedata
 from touaco._model.machine import Phase, Power, Setup, Standby
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.fees import parse_fee
-from touaco.formats._power import parse_power
 from touaco.formats._values.numbers import parse_duration
+from touaco.formats._values.power import parse_power
 from touaco.formats._yaml.node import Node
 
 PHASE_KEYS = ("duration", "power")

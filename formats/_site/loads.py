@@ -10,9 +10,9 @@ from touaco._model.clock import HOUR, seconds
 from touaco._model.limits import MAX_HOURS, require_finite
 from touaco._model.site import Load
 from touaco.formats._files.source import Source
-from touaco.formats._power import parse_power
 from touaco.formats._tariffs.files import sources_named
 from touaco.formats._values.numbers import parse_duration
+from touaco.formats._values.power import parse_power
 from touaco.formats._yaml.node import Node
 
 SERIES_KEYS = ("values", "step", "repeat")
@@ -69,7 +69,7 @@ def _from_log(node: Node, fields: Fields, frame: Frame) -> Load:
         raise node.error(f"the file of the {node.key} has dates: give `start:` or --start")
     first, others = sources_named(fields["file"], frame.home)
     sources = chain.from_iterable(map(unpacked, chain([first], others)))
-    log = read_meter(sources, fields, frame.zone, start.date())
+    log = read_meter(sources, fields, frame.zone, start)
     # The instance itself refuses any other horizon.
     is_usable = frame.horizon is not None and 1 / HOUR <= frame.horizon <= MAX_HOURS
     horizon = seconds(frame.horizon) if frame.horizon and is_usable else None

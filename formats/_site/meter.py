@@ -1,88 +1,51 @@
-"""A meter's or an inverter's log, through the reader of price files."""
+"""From the logs of a meter or an inverter to kW: describe them, and read them as described."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from datetime import date, tzinfo
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime, tzinfo
 
-import numpy as np
-
-from touaco._model.arrays import Floats
-from touaco._model.clock import DAY
-from touaco._model.errors import notice
 from touaco._model.tariff import Market
-from touaco.formats._files.source import Source, located
-from touaco.formats._market.export import Export, Settings, Subject
-from touaco.formats._market.overlay import overlay
-from touaco.formats._market.parts import find_exports
-from touaco.formats._market.read import on_time_line
-from touaco.formats._market.side_by_side import require_one_table
-from touaco.formats._market.stamps import read_stamps
-from touaco.formats._market.times import UNKNOWN
-from touaco.formats._site.meter_cells import by_the_minute, read_cells, with_bare_numbers
-from touaco.formats._site.meter_column import meter_column, says_load
-from touaco.formats._site.meter_unit import kilowatts, meter_unit
-from touaco.formats._tables.grid import paused_collector
-
-_READINGS = Subject("reading", says_load, with_bare_numbers)
-_LEAST_RISES = 6
+from touaco.formats._describe.series.asking import Settings
+from touaco.formats._describe.series.describe import describe_series
+from touaco.formats._describe.series.units import is_register, meter_units
+from touaco.formats._files.source import Source
+from touaco.formats._series.curve import Description, join_rows
+from touaco.formats._series.export import READING
+from touaco.formats._series.kilowatts import kilowatts
+from touaco.formats._standards.green_button import green_button_grid, is_green_button
+from touaco.formats._standards.nem12 import nem12_grid
+from touaco.formats._standards.solar import pvgis_grid, typical_year_grid
+from touaco.formats._tables.grid import Grid
+from touaco.formats._tables.read import read_grids
 
 
 def read_meter(
-    sources: Iterable[Source], settings: Settings, plant: tzinfo | None, day: date
+    sources: Iterable[Source], settings: Settings, plant: tzinfo | None, start: datetime
 ) -> Market:
     """The log, with kW for its `prices`."""
-    with paused_collector():
-        exports = find_exports(sources, settings, _READINGS)
-    logs = []
-    for export in exports:
-        with located(export.grid.file):
-            logs.append(_read(export, settings, plant, day))
-    return overlay(logs, _READINGS.noun) if len(logs) > 1 else logs[0]
+    files = ((source.name, _grids(source, plant, start)) for source in sources)
+    parts = []
+    for series in describe_series(files, settings, READING, plant, start.date()):
+        _require_numbers(series)
+        units = meter_units(series, settings.get("unit"))
+        parts.append(kilowatts(series, units, units[0].is_energy and is_register(series)))
+    return join_rows(parts)
 
 
-def _read(export: Export, settings: Settings, plant: tzinfo | None, day: date) -> Market:
-    stamps = read_stamps(export, settings, plant, day)
-    column = meter_column(export, stamps, settings.get("column"))
-    require_one_table(export, stamps, column, plant)
-    cells, own_unit = read_cells(export, stamps, column)
-    cells, rows_a_step = by_the_minute(cells, stamps)
-    log = on_time_line(export, stamps, cells, plant, day)
-    if own_unit and "unit" in settings:
-        settings["unit"].warn(f"ignoring the unit, because each cell of {log.file} has its own")
-    unit = own_unit or meter_unit(export, column, log, settings.get("unit"))
-    if unit.is_energy:
-        where = f"{log.file}: {column.label}"
-        figures, span = log.prices[~np.isnan(log.prices)], int(np.ptp(log.edges))
-        if _is_running_total(figures, span):
-            notice(f"{where} never falls, so it is read as a running total, by its differences")
-            has_ends = bool(stamps.mark_ends or (stamps.times.length != UNKNOWN).any())
-            log = _differences(log, at_ends=has_ends)
-        else:
-            log = replace(log, prices=log.prices * rows_a_step)
-        if _is_daily_total(figures, span):
-            cause = "climbs and drops like a total that restarts each day"
-            notice(f"{where} {cause}, but is read as the energy of each step")
-    return replace(log, prices=kilowatts(log, unit))
+def _grids(source: Source, plant: tzinfo | None, start: datetime) -> Iterator[Grid]:
+    """A standard's file becomes a plain table that states its times and units."""
+    if is_green_button(source):
+        yield green_button_grid(source)
+        return
+    for grid in read_grids(source):
+        solar = pvgis_grid(grid, start) or typical_year_grid(grid, plant, start)
+        yield solar or nem12_grid(grid) or grid
 
 
-def _is_running_total(figures: Floats, span: int) -> bool:
-    """A sunny morning only rises too, but from nothing and for less than a day."""
-    moves = np.diff(figures)
-    if (moves < 0).any() or (moves > 0).sum() < _LEAST_RISES:
-        return False
-    return span >= DAY or bool(figures[0] > moves.sum())
-
-
-def _is_daily_total(figures: Floats, span: int) -> bool:
-    """Or like a register that was exchanged."""
-    moves = np.diff(figures)
-    (falls,) = np.nonzero(moves < 0)
-    is_seldom = 0 < len(falls) <= min(span // DAY + 1, (moves > 0).sum() // _LEAST_RISES)
-    return bool(is_seldom and (figures[falls + 1] < 0.1 * figures[falls]).all())
-
-
-def _differences(log: Market, at_ends: bool) -> Market:
-    """A register is read at an instant, so the row at one end of the log is no step."""
-    faults = {at - step: fault for at, fault in log.faults.items() for step in (0, 1)}
-    edges = log.edges[1:] if at_ends else log.edges[:-1]
-    return replace(log, edges=edges, prices=np.diff(log.prices), faults=faults)
+def _require_numbers(series: Description) -> None:
+    """A cell such as 7,600 is a reading, and no gap to be filled."""
+    figures = series.figures
+    unread = {cell: cause for cell, cause in figures.causes.items() if re.search(r"\d", cell)}
+    for row, cell in enumerate(figures.column.cells if unread else ()):
+        if cell in unread and series.stamps.times.known[row]:
+            raise series.export.error(row, f"{figures.column.label}: {unread[cell]}")

@@ -17,7 +17,7 @@ from touaco._model.clock import (
 from touaco._model.errors import InputError, notice
 from touaco._model.site import REPEAT_HINT, Load
 from touaco._model.tariff import Market
-from touaco.formats._market.instants import zone_offsets
+from touaco.formats._series.instants import zone_offsets
 
 _MOST_VALUES = 2_000_000
 # Without a horizon, a repeated log follows the changes of the clocks for so long.

@@ -9,10 +9,10 @@ from typing import Any
 from touaco._model.clock import Hours, describe_slot, seconds
 from touaco._model.site import DemandCharge, Site
 from touaco.formats._jobs.fees import parse_fee
-from touaco.formats._money import parse_price
-from touaco.formats._power import parse_power
 from touaco.formats._site.loads import Frame, read_load, read_step
 from touaco.formats._standards.urdb.demand import Demand
+from touaco.formats._values.money import parse_price
+from touaco.formats._values.power import parse_power
 from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
 from touaco.formats._yaml.node import Node
 

@@ -99,10 +99,6 @@ def _markup_grids(source: Source, most_rows: int) -> Iterator[Grid]:
         from touaco.formats._tables.html import html_grids
 
         return html_grids(source, most_rows)
-    if root.endswith("_MarketDocument"):
-        from touaco.formats._tables.entsoe import entsoe_grids
-
-        return entsoe_grids(source)
     from touaco.formats._tables.markup import xml_root
     from touaco.formats._tables.records import record_grids
 

@@ -12,7 +12,6 @@ from touaco._model.limits import require_duration
 from touaco._model.tariff import Calendar, Market, Periods, Series, Tariff, WithFallback, WithFees
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source, located
-from touaco.formats._money import is_price, parse_price
 from touaco.formats._standards.urdb.demand import DEMAND_KEYS, Demand, read_demand
 from touaco.formats._standards.urdb.energy import read_energy
 from touaco.formats._standards.urdb.record import only_record
@@ -20,13 +19,14 @@ from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.trees import is_json, json_tree
 from touaco.formats._tariffs.files import is_beside, is_price_file, is_urdb, sources_named
 from touaco.formats._values.moments import parse_date
+from touaco.formats._values.money import is_price, parse_price
 from touaco.formats._values.numbers import parse_duration, parse_number
 from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
 from touaco.formats._yaml.load import load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
-    from touaco.formats._market.summary import PriceReading
+    from touaco.formats._tariffs.market import PriceReading
 
 FILE_KEYS = ("column", "unit", "timezone", "stamps", "where", "add", "dates", "sheet", "step")
 # The key that selects each form, and the other keys of that form.
@@ -239,8 +239,8 @@ def _from_files(
             cause = f"{key!r} is for a URDB record, which {first.name} is not"
             raise settings[key].error(f"{cause}; state `demand_charges:` under `site:`")
 
-    from touaco.formats._market.read import read_market
     from touaco.formats._tables.archive import unpacked
+    from touaco.formats._tariffs.market import read_market
 
     sources = chain.from_iterable(map(unpacked, chain([first], others)))
     market, readings = read_market(sources, settings, context.zone, context.day)

@@ -13,7 +13,6 @@ from touaco._model.errors import InputError, notice
 from touaco._model.limits import require_not_negative
 from touaco._model.site import DemandCharge
 from touaco.formats._files.quoting import quote
-from touaco.formats._power import parse_power
 from touaco.formats._standards.urdb.record import (
     Record,
     has,
@@ -26,6 +25,7 @@ from touaco.formats._standards.urdb.record import (
 )
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._values.numbers import is_number, parse_number, tidy
+from touaco.formats._values.power import parse_power
 from touaco.formats._yaml.hours import name_months
 from touaco.formats._yaml.node import Node
 

@@ -1,0 +1,128 @@
+"""Prices as people write them, and their units."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+
+from touaco._model.errors import InputError
+from touaco._model.limits import MAX_NUMBER
+from touaco.formats._files.quoting import quote
+from touaco.formats._values.numbers import Stored, is_number, parse_number, tidy
+
+# Each currency, and its other spellings.
+_CURRENCIES = {
+    "EUR": "€|euros?", "GBP": "£|pence|gbx|p", "CHF": "rp|rappen", "PLN": "zł", "RON": "lei",
+    "CNY": "元|人民币|rmb|yuan", "BRL": r"r\$", "TRY": "₺|tl", "CZK": "kč", "RUB": "₽",
+    "INR": "₹|rs", "JPY": "円|yen", "HUF": "ft", "KRW": "₩|원",
+    **dict.fromkeys(("USD", "AUD", "NZD", "CAD", "SGD", "BGN", "DKK", "NOK", "SEK", "MXN"), ""),
+    **dict.fromkeys(("ZAR", "UAH", "PHP"), ""),
+}  # fmt: skip
+_SHARED_SIGNS = r"\$|dollars?|kr|[öøo]re|[¥￥]"
+_NAMES = "|".join(filter(None, [*_CURRENCIES.values(), _SHARED_SIGNS, *_CURRENCIES])).lower()
+_CENTS = (
+    r"(?:euro?|us|aud?|€)? ?(?:c[eé]nt(?:s?|i|imes?|imos?|avos?|esimi)|cts?|¢)|c(?:eur|usd)"
+    r"|(?:eur|usd?|zar)c|pence|gbx|[öøo]re|rp|rappen|snt|sen|pais[ae]|grosz[ey]?|kuruş|satang"
+)
+_MONEY = rf"(?<![a-z])(?:({_CENTS}|c[€$]?|p|gr|分)|(厘)|{_NAMES})(?![a-z])"
+_ENERGY = (
+    r"(?:(mw[ .·]?h[er]?|megawatt[ -]?hour|兆瓦时|千千瓦时)|kw[ .·]?h|kilowatt[ -]?hour|千瓦时|度)"
+    r"(?![a-z])"
+)
+_PER = r"(?:/|每|\b(?:per|pro|je) )[ (]*"
+# As in "0.1 ct/kWh" and "[1000 KRW/MWh]", but not in "Zone 10 EUR/MWh".
+_MULTIPLE = re.compile(r"(?<![\d.,])(0[.,]0*1|(?:(?<=[(\[])|(?<=\bin ))10+) ?$")
+_UNIT_OR_SIGN = re.compile(r" ?[^\d\s.,]{1,5} ?/ ?[kM]Wh$| ?[€$£¥] ?")
+_IN_THE_RED = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Dividing by `divisor` gives whole money per kWh: 1,000 for EUR/MWh."""
+
+    divisor: float
+    money: str = ""  # as it is spelled, in lower case
+
+    @property
+    def currency(self) -> str:
+        """Its code, or nothing if the spelling leaves it open."""
+        spelled = (
+            code
+            for code, names in _CURRENCIES.items()
+            if re.fullmatch(f"{code.lower()}|{names}", self.money)
+        )
+        return next(spelled, "") if self.money else ""
+
+
+def is_price(cell: str) -> bool:
+    return is_number(bare(cell))
+
+
+def bare(cell: str) -> str:
+    """The number alone. Accountants write -5 as (5) or 5-."""
+    if isinstance(cell, Stored):
+        return cell
+    number = _UNIT_OR_SIGN.sub("", cell)
+    negative = _IN_THE_RED.fullmatch(number)
+    return f"-{negative[1] or negative[2]}" if negative else number
+
+
+def parse_price(text: str) -> float:
+    """Per kWh, from 0.25 or from 25 ct/kWh."""
+    unit = parse_unit(text.lstrip("0123456789.,+- ")) if text.endswith("Wh") else Unit(1)
+    return parse_money(text) / unit.divisor
+
+
+def parse_money(cell: str, mark: str | None = None) -> float:
+    if abs(price := parse_number(bare(cell), mark)) > MAX_NUMBER:
+        raise InputError(f"{quote(cell)} is beyond the limit of {MAX_NUMBER:,}")
+    return price
+
+
+def unit_in(text: str) -> Unit | None:
+    """The unit that a header or a note names, if any."""
+    words = _words(text)
+    if found := re.search(rf"({_MONEY})[ .-]*(?:{_PER})?{_ENERGY}", words):
+        money, cents, mills, mega = found.groups()
+        divisor = (100 if cents else 1000 if mills else 1) * (1000 if mega else 1)
+        multiple = _MULTIPLE.search(words, 0, found.start())
+        scale = Fraction(multiple[1].replace(",", ".")) if multiple else 1
+        return Unit(float(divisor / scale), money)
+    if found := re.search(_PER + _ENERGY, words):
+        cents = re.search(rf"(?<![a-z])(?:{_CENTS})(?![a-z])|[(\[][cp分][)\]]", words)
+        return Unit((100 if cents else 1) * (1000 if found[1] else 1))
+    return None
+
+
+def money_in(text: str) -> str:
+    """A currency that stands alone, as in "Price (EUR)"."""
+    found = (each[0] for each in re.finditer(_MONEY, _words(text)))
+    return next((each for each in found if len(each) > 2 or not each.isalpha()), "")
+
+
+def is_currency(word: str) -> bool:
+    """Whether a word names whole money, as € and USD do, but ct does not."""
+    plain = word.lower().rstrip(".")
+    found = re.fullmatch(rf"{_MONEY}|[a-z]{{1,2}}\$", plain)
+    return bool(found and not any(found.groups()))
+
+
+def joined_unit(cells: list[str]) -> str:
+    """The unit of a table that has its currency in one cell, and "MWh" in another."""
+    money = [cell for cell in cells if len(cell) > 1 and re.fullmatch(_MONEY, cell.lower())]
+    energy = [cell for cell in cells if re.fullmatch(_ENERGY, cell.lower())]
+    return f"{money[0]}/{energy[0]}" if money and energy else ""
+
+
+def parse_unit(text: str) -> Unit:
+    """A unit as a setting gives it. Any three capitals pass for a currency."""
+    is_known = re.match(rf"{_MONEY}|[a-z]{{0,3}}\$|/|per |[mk]wh$", tidy(text).lower())
+    if (is_known or re.match(r"[A-Z]{3}/", text)) and (
+        unit := unit_in(text) or unit_in(f"/{text}")
+    ):
+        return unit
+    raise InputError(f"{quote(text)} is not a unit such as EUR/MWh, CNY/kWh, ct/kWh or p/kWh")
+
+
+def _words(text: str) -> str:
+    words = tidy(text)[:300].replace("GBp", "p")
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=Per|[Mk]Wh)|_", " ", words).lower()
