@@ -265,7 +265,9 @@ def _tariff(tariff: Tariff, start: datetime | None) -> list[str]:
     if isinstance(tariff, WithFees):
         fees = _block("fees", (_hours(hours) | {"add": _number(fee)} for hours, fee in tariff.fees))
         holidays = [] if isinstance(tariff.base, Calendar) else _holidays(tariff.holidays)
-        return [*_tariff(tariff.base, start), *fees, *holidays]
+        terms = [f"factor: {_number(tariff.factor)}"] * (tariff.factor != 1)
+        terms += [f"billed_by: {_span(tariff.billed_by)}"] if tariff.billed_by else []
+        return [*_tariff(tariff.base, start), *fees, *holidays, *terms]
     if isinstance(tariff, WithFallback):
         return _with_fallback(tariff, start)
     if isinstance(tariff, Market):

@@ -6,10 +6,19 @@ from datetime import date, datetime, tzinfo
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from touaco._model.clock import Hours
+from touaco._model.clock import DAY, Hours, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import require_duration
-from touaco._model.tariff import Calendar, Market, Periods, Series, Tariff, WithFallback, WithFees
+from touaco._model.tariff import (
+    Calendar,
+    Market,
+    Periods,
+    Series,
+    Tariff,
+    WithFallback,
+    WithFees,
+    billed_market,
+)
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source, located
 from touaco.formats._standards.urdb.demand import DEMAND_KEYS, Demand, read_demand
@@ -20,7 +29,7 @@ from touaco.formats._tables.trees import is_json, json_tree
 from touaco.formats._tariffs.files import is_beside, is_price_file, is_urdb, sources_named
 from touaco.formats._values.moments import parse_date
 from touaco.formats._values.money import is_price, parse_price
-from touaco.formats._values.numbers import parse_duration, parse_number
+from touaco.formats._values.numbers import is_number, parse_duration, parse_number
 from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
 from touaco.formats._yaml.load import load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
@@ -36,11 +45,12 @@ FORMS = {
     "price": ("rules",),
     "file": (*FILE_KEYS, *DEMAND_KEYS),
 }
-SHARED_KEYS = ("fees", "holidays", "fallback")
+SHARED_KEYS = ("fees", "holidays", "fallback", "factor", "billed_by")
 PERIOD_KEYS = ("duration", "price")
 RULE_KEYS = ("price", *HOURS_KEYS, "name")
 FEE_KEYS = ("add", *HOURS_KEYS, "name")
 TARIFF_KEYS = (*FORMS, *sum(FORMS.values(), SHARED_KEYS), "format", "name")
+_LARGEST_FACTOR = 10_000
 Fields = Mapping[str, Node]
 Plain = Periods | Series | Calendar | Market
 
@@ -232,7 +242,7 @@ def _from_files(
             record = only_record(first)
             fee = fields["add"].read(parse_price) if "add" in fields else 0
             calendar = read_energy(record, first.name, fee, context.usage)
-            demand = read_demand(record, first.name, settings, context.usage)
+            demand = read_demand(record, first.name, settings, context.usage, _factor(fields))
         return Contract(_amended(calendar, fields, context), demand)
     for key in DEMAND_KEYS:
         if key in settings:
@@ -248,10 +258,33 @@ def _from_files(
 
 
 def _amended(plain: Plain, fields: Fields, context: Context) -> Tariff:
-    """With the `fallback` and the `fees` that the fields state."""
+    """With what the fields put on top of any tariff."""
+    billed_by = fields["billed_by"].read(_parse_interval) if "billed_by" in fields else None
+    if billed_by and isinstance(plain, Market):
+        plain, billed_by = billed_market(plain, billed_by, context.zone or plain.zone), None
     tariff = _with_fallback(plain, fields, context) if "fallback" in fields else plain
-    fees = _by_hours(fields.get("fees"), FEE_KEYS)
-    return WithFees(tariff, fees, _holidays(fields)) if fees else tariff
+    fees, factor = _by_hours(fields.get("fees"), FEE_KEYS), _factor(fields)
+    if not fees and factor == 1 and not billed_by:
+        return tariff
+    return WithFees(tariff, fees, _holidays(fields) if fees else frozenset(), factor, billed_by)
+
+
+def _factor(fields: Fields) -> float:
+    if "factor" not in fields:
+        return 1
+    if not 0 < (factor := fields["factor"].read(parse_number)) <= _LARGEST_FACTOR:
+        cause = f"factor must be above 0 and at most {_LARGEST_FACTOR:,}; a tax of 19 % is 1.19"
+        raise fields["factor"].error(cause)
+    return factor
+
+
+def _parse_interval(text: str) -> float:
+    hours = parse_duration(text)
+    if is_number(text) and hours > 1:
+        raise InputError(f"{quote(text)} needs a unit, as in {text}min or {text}h")
+    if not 1 / 60 <= hours <= 24 or DAY % seconds(hours):
+        raise InputError(f"{quote(text)} does not divide a day, as 1h or 30min does")
+    return hours
 
 
 def _with_fallback(plain: Plain, fields: Fields, context: Context) -> Plain | WithFallback:

@@ -142,3 +142,65 @@ def test_a_whole_tariff_replaces_all(tmp_path, read):
 
 def test_another_urdb_record_keeps_what_stood_beside_the_first(tmp_path, read):
     assert prices_of(read("{file: rate.json, add: 1}", tariff=tmp_path / "rate.json"), 1) == [2]
+
+
+QUARTERS = [4, 8, 0, 0, 2, 2, 6, 6]
+
+
+@pytest.mark.parametrize(
+    ("tariff", "prices"),
+    [
+        ("price: 1", [3, 3]),
+        ("periods: [{duration: 1, price: 1}, {duration: 1, price: 2}]", [3, 6]),
+        ("prices: [1], fallback: 2", [3, 6]),
+        ("file: spot.csv, add: 1, fees: [{from: 01:00, add: 10}]", [12, 45]),
+        ("file: rate.json", [3, 3]),
+    ],
+)
+def test_a_factor_comes_after_all_fees(tmp_path, read, tariff, prices):
+    instance = read(f"{{{tariff}, factor: 3}}")
+    assert prices_of(instance, 2) == prices
+    assert prices_of(read_yaml(tmp_path, dump_instance(instance)), 2) == prices
+
+
+@pytest.mark.parametrize("tariff", ["prices: [4, 8, 0, 2], step: 30min", "price: 2"])
+def test_a_factor_and_a_mean_need_no_clock(tmp_path, tariff):
+    plant = "capacity: 1\njobs: [{duration: 1}]\n"
+    instance = read_yaml(tmp_path, f"{plant}tariff: {{{tariff}, factor: 1.5, billed_by: 1h}}")
+    assert solve(instance).points[-1].cost == (3 if "price:" in tariff else 1.5)
+    assert read_yaml(tmp_path, dump_instance(instance)) == instance
+
+
+@pytest.mark.parametrize(
+    ("tariff", "prices"),
+    [
+        ("file: quarters.csv", [3, 3, 4, 4]),
+        ("price: 0, rules: [{to: 00:15, price: 12}, {from: 01:45, price: 16}]", [3, 3, 4, 4]),
+        (f"prices: {QUARTERS}, step: 15min", [3, 3, 3, 3]),
+    ],
+)  # fmt: skip
+def test_each_hour_is_billed_by_its_mean_wherever_the_plan_starts(tmp_path, read, tariff, prices):
+    rows = (f"2024-03-22 0{at // 4}:{at % 4 * 15:02},{price}" for at, price in enumerate(QUARTERS))
+    write(tmp_path, "quarters.csv", "\n".join(["time,EUR/kWh", *rows]))
+    instance = read(f"{{{tariff}, billed_by: 1h}}", start="2024-03-22 00:30")
+    assert prices_of(instance, 4, 15) == prices
+    assert prices_of(read_yaml(tmp_path, dump_instance(instance)), 4, 15) == prices
+
+
+def test_a_mean_hides_no_gap(tmp_path, read):
+    text = (tmp_path / "spot.csv").read_text()
+    write(tmp_path, "spot.csv", text.replace("01:00,4", "01:00,"))
+    assert "line 5: no price" in refusal(prices_of, read("{file: spot.csv, billed_by: 2h}"), 1)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("factor: 0", "above 0"),
+        ("factor: 19%", "not a number"),
+        ("billed_by: 7min", "does not divide a day"),
+        ("billed_by: 15", "needs a unit"),
+    ],
+)
+def test_a_bad_factor_or_interval(read, keys, message):
+    assert message in refusal(read, f"{{price: 1, {keys}}}")

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from touaco._model.clock import (
+    DAY,
     HOUR,
     Hours,
     WallClock,
@@ -194,20 +195,63 @@ class WithFallback:
 
 @dataclass(frozen=True)
 class WithFees:
-    """A tariff, and on top of it every (hours, fee) that matches. A holiday counts as a Sunday."""
+    """A tariff, and on top of it every (hours, fee) that matches. A holiday counts as a Sunday.
+
+    The sum is multiplied by the `factor`. If the tariff is `billed_by` intervals of so many hours,
+    each has the mean of its prices. They lie on the clock for a calendar, and else count from 0.
+    """
 
     base: Periods | Series | Calendar | Market | WithFallback
     fees: Sequence[tuple[Hours, float]]
     holidays: frozenset[date] = frozenset()
+    factor: float = 1
+    billed_by: float | None = None
 
     def _curve(self, start: datetime | None, span: int) -> Curve:
-        assert start is not None
-        base = self.base._curve(start, span)
-        turns = turning_points(start, base.span, [hours for hours, _ in self.fees])
-        begins = np.union1d(base.edges[:-1], turns)
-        clock = WallClock.at(start, begins)
-        fees = sum(fee * clock.within(hours, self.holidays) for hours, fee in self.fees)
-        return Curve(np.append(begins, base.span), base.at(begins) + fees)
+        curve = self._billed(start, span)
+        if self.fees:
+            assert start is not None
+            turns = turning_points(start, curve.span, [hours for hours, _ in self.fees])
+            begins = np.union1d(curve.edges[:-1], turns)
+            clock = WallClock.at(start, begins)
+            fees = sum(fee * clock.within(hours, self.holidays) for hours, fee in self.fees)
+            curve = Curve(np.append(begins, curve.span), curve.at(begins) + fees)
+        return Curve(curve.edges, curve.prices * self.factor)
+
+    def _billed(self, start: datetime | None, span: int) -> Curve:
+        """The first and the last interval count whole, even where the span cuts them."""
+        if self.billed_by is None:
+            return self.base._curve(start, span)
+        length, lead = seconds(self.billed_by), 0
+        if start is not None and isinstance(self.base, Calendar):
+            lead, start = length, moment_at(start, -self.billed_by)
+        curve = self.base._curve(start, lead + span + length)
+        edges = _billing_edges(start if lead else None, curve.span, length)
+        return Curve(edges, curve.means(edges)).after(lead).cut(span)
+
+
+def _billing_edges(start: datetime | None, span: int, length: int) -> NDArray[np.int64]:
+    """From 0 to the `span`, on the clock if there is a `start`."""
+    if start is None:
+        return np.append(np.arange(0, span, length), span)
+    marks = [Hours(begin / HOUR) for begin in range(0, DAY, length)]
+    return np.union1d(turning_points(start, span, marks), span)
+
+
+def billed_market(market: Market, hours: float, zone: tzinfo) -> Market:
+    """Each interval of so many hours on the clock has the mean of its prices, or their fault."""
+    first = int(market.edges[0])
+    curve = Curve(market.edges - first, market.prices)
+    edges = _billing_edges(datetime.fromtimestamp(first, zone), curve.span, seconds(hours))
+    faults = {
+        interval: fault
+        for at, fault in market.faults.items()
+        for interval in range(
+            np.searchsorted(edges, curve.edges[at], "right") - 1,
+            np.searchsorted(edges, curve.edges[at + 1]),
+        )
+    }
+    return replace(market, edges=edges + first, prices=curve.means(edges), faults=faults)
 
 
 Tariff = Periods | Series | Calendar | Market | WithFallback | WithFees
@@ -220,6 +264,9 @@ def price_curve(tariff: Tariff, start: datetime | None, span: int) -> Curve:
 
 def price_cycle(tariff: Tariff) -> Curve | None:
     """One round of a tariff that repeats for ever, or None."""
+    if isinstance(tariff, WithFees) and not (tariff.fees or tariff.billed_by):
+        cycle = price_cycle(tariff.base)
+        return cycle and Curve(cycle.edges, cycle.prices * tariff.factor)
     if isinstance(tariff, Periods) or (isinstance(tariff, Series) and tariff.repeat):
         return tariff._cycle()
     return None
@@ -236,15 +283,19 @@ def prices_end(tariff: Series | Market, start: datetime | None) -> int:
 def needs_clock(tariff: Tariff) -> bool:
     if isinstance(tariff, WithFallback):
         return needs_clock(tariff.known)
+    if isinstance(tariff, WithFees):
+        return bool(tariff.fees) or needs_clock(tariff.base)
     has_rules = isinstance(tariff, Calendar) and bool(tariff.rules)
-    return has_rules or isinstance(tariff, Market | WithFees)
+    return has_rules or isinstance(tariff, Market)
 
 
 def assumed_prices(tariff: Tariff, start: datetime | None, span: int) -> tuple[int, str] | None:
     """From which second below `span` the prices are only assumed, and how; else None."""
     if isinstance(tariff, WithFees):
         found = assumed_prices(tariff.base, start, span)
-        return found and (found[0], f"{found[1]}, plus the fees")
+        terms = ", plus the fees" * bool(tariff.fees)
+        terms += f", times {tariff.factor:g}" * (tariff.factor != 1)
+        return found and (found[0], found[1] + terms)
     if isinstance(tariff, WithFallback):
         end, how = (
             prices_end(tariff.known, start),

@@ -82,9 +82,9 @@ class _Period:
 
 
 def read_demand(
-    record: Record, file: str, settings: Mapping[str, Node], usage: Usage
+    record: Record, file: str, settings: Mapping[str, Node], usage: Usage, factor: float
 ) -> Demand | None:
-    """None unless the settings ask for it."""
+    """None unless the settings ask for it. The tariff's `factor` holds for these prices too."""
     for key in settings.keys() & _PEAK_KEYS if "demand" not in settings else ():
         raise settings[key].error(f"{key} needs `demand: true` beside it")
     if "demand" not in settings and any(has(record, key) for key in (_FLAT, _TIMED)):
@@ -115,7 +115,7 @@ def read_demand(
             name=period.name,
         )
         tops = [top * kilowatts for top in tier_tops(period.tiers, period.structure)]
-        prices = [period.rate(tier) * share / kilowatts for tier in period.tiers]
+        prices = [period.rate(tier) * share * factor / kilowatts for tier in period.tiers]
         charges += [each for each in _by_tiers(charge, tops, prices, usage, file) if each.price]
     if not periods:
         settings["demand"].warn(f"{file} has no flat or time-of-use demand charges")
