@@ -1,6 +1,7 @@
 """Writes a run sheet as an xlsx workbook: the steps on one sheet, and a summary on another."""
 
 import io
+import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
@@ -25,6 +26,9 @@ _LINE_POINTS = 15
 _MONEY, _NUMBER = "#,##0.00", "General"
 # Weekdays stay English in every locale, so that a copy saved as CSV reads back.
 _DATE = "[$-409]ddd yyyy-mm-dd hh:mm"
+# A workbook spells a character as _x000D_. XlsxWriter protects text that looks so, but not where
+# two such spellings share an underscore. That text is cut into runs, of which none looks so.
+_SHARED_ESCAPE = re.compile(r"(?:_x[0-9a-fA-F]{4}){2}_")
 _HEADER = {"bold": True, "bottom": 2}
 _HOW_TO_CHANGE = (
     "To move a batch, change the time or the oven in its row 'load'. To move a job, cut its name "
@@ -69,7 +73,9 @@ class _Page:
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(left=0.5, right=0.5)
         shown = "".join(filter(str.isprintable, title))[:80].replace("&", "&&")
-        sheet.set_header(f"&L{shown}&R&A")
+        # `set_header` would take the "&&G" of a name such as P&G for the code of a picture.
+        sheet.set_header("&A")
+        sheet.header = f"&L{shown}&R&A"
         sheet.set_footer("&L&F&RPage &P of &N")
 
     def write(self, row: int, column: int, value: Value, number: str, **look: object) -> None:
@@ -79,13 +85,20 @@ class _Page:
             self.sheet.write_datetime(row, column, value.replace(tzinfo=None), style)
         elif isinstance(value, str) and value:
             style = self.format(num_format="@", text_wrap=True, **look)
-            # Older releases of XlsxWriter take <r>...</r> for their own markup.
-            if self.sheet.write_string(row, column, value + " " * value.endswith("</r>"), style):
-                raise InputError(f"{quote(value)} is too long for a workbook's cell")
+            self._write_text(row, column, value, style)
         elif isinstance(value, int | float):
             self.sheet.write_number(row, column, value, self.format(num_format=number, **look))
         else:
             self.sheet.write_blank(row, column, None, self.format(num_format=number, **look))
+
+    def _write_text(self, row: int, column: int, text: str, style: Any) -> None:
+        if _SHARED_ESCAPE.search(text):
+            styled = [part for run in re.split("(?<=_)(?=x)", text) for part in (style, run)]
+            failed = self.sheet.write_rich_string(row, column, *styled, style)
+        else:  # Older releases of XlsxWriter take <r>...</r> for their own markup.
+            failed = self.sheet.write_string(row, column, text + " " * text.endswith("</r>"), style)
+        if failed:
+            raise InputError(f"{quote(text)} is too long for a workbook's cell")
 
 
 def _write_steps(page: _Page, steps: Sequence[Step], seals: Sequence[str]) -> None:

@@ -5,6 +5,7 @@ import errno
 import re
 import sys
 import time
+import zipfile
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -407,3 +408,19 @@ def test_check_names_a_plan_of_another_instance_in_one_line(book):
 def test_only_pick_writes_a_workbook(solved, words, cause):
     solved()
     refused_without_loss(lambda: touaco(*words.split()), cause)
+
+
+@pytest.mark.parametrize("name", ["P&G", "R&[Picture]", "A&B"])
+def test_an_ampersand_stays_in_the_printed_header(solved, name):
+    solved(name=name)
+    done = touaco("pick", "all.csv", "--instance", "shop.yaml", "--point", 1, "-o", "plan.xlsx")
+    assert "note" not in done.err
+    header = zipfile.ZipFile("plan.xlsx").read("xl/worksheets/sheet1.xml").decode()
+    assert f"&amp;L{name.replace('&', '&amp;&amp;')}, point 1&amp;R&amp;A" in header
+
+
+@pytest.mark.parametrize("job", ["a_x1234_x5678_b", "_x0041_x0042_x0043_", "_x0041_"])
+def test_a_name_that_looks_like_a_workbooks_escape_is_kept(solved, job):
+    solved(ids=[job, "b"])
+    touaco("pick", "all.csv", "-o", "plan.xlsx")
+    assert touaco("pick", "plan.xlsx").column("job") == [job, "b"]
