@@ -1,8 +1,10 @@
 """Reads front files: our own, several in a row, and other tools' two bare columns."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from itertools import pairwise
 
@@ -17,6 +19,8 @@ from touaco.formats._tables.read import result_grids
 from touaco.formats._tables.table import Table, column_key, table_under
 from touaco.formats._values.numbers import is_number, parse_number, parse_whole
 
+_Label = tuple[str, str, int | None, Bounds | None]  # the instance, algo, seed and bounds
+_Point = tuple[float, float, float | None]  # the makespan, the cost and its bound
 _OBJECTIVES = ["makespan", "cost"]
 _SYNONYMS = {
     **dict.fromkeys(("cmax", "c_max", "makespan_h", "makespan_hours"), "makespan"),
@@ -24,24 +28,6 @@ _SYNONYMS = {
     "algorithm": "algo",
 }
 _LARGEST = 1e100  # an area must stay a float
-
-
-@dataclass(frozen=True)
-class _Label:
-    instance: str
-    algo: str
-    seed: int | None
-    bounds: Bounds | None
-
-
-@dataclass(frozen=True)
-class _Row:
-    label: _Label
-    makespan: float
-    cost: float
-    cost_bound: float | None
-    point: int | None
-    begins_run: bool
 
 
 def read_fronts(source: PathLike) -> list[Run]:
@@ -53,37 +39,43 @@ def read_fronts(source: PathLike) -> list[Run]:
 
 
 def runs_in(source: Source) -> list[Run]:
-    rows = [row for table in _tables(source) for row in _rows(table)]
-    if not rows:
+    """A run ends where one of its point numbers comes again, so the rows may be in any order."""
+    runs: list[tuple[_Label, dict[int, _Point]]] = []
+    latest: dict[object, dict[int, _Point]] = {}
+    for at, table in enumerate(_tables(source)):
+        for row, (label, block, number, point) in enumerate(_rows(table)):
+            key, number = ((label, at, block), row) if number is None else (label, number)
+            if key not in latest or number in latest[key]:
+                latest[key] = {}
+                runs.append((label, latest[key]))
+            latest[key][number] = point
+    if not runs:
         raise InputError("there are no points under the header", file=source.name)
-    return [
-        Run(
-            [(row.makespan, row.cost) for row in members],
-            cost_bounds=_all_or_none([row.cost_bound for row in members]),
-            file=source.name,
-            **vars(members[0].label),
-        )
-        for members in _split(rows)
-    ]
+    return [_run(label, [*points.values()], source.name) for label, points in runs]
 
 
-def _all_or_none(values: Sequence[float | None]) -> list[float]:
-    known = [value for value in values if value is not None]
-    return known if len(known) == len(values) else []
+def _run(label: _Label, points: list[_Point], file: str) -> Run:
+    instance, algo, seed, bounds = label
+    known = [bound for *_, bound in points if bound is not None]
+    pairs, least = [point[:2] for point in points], known if len(known) == len(points) else []
+    return Run(
+        pairs, instance=instance, algo=algo, seed=seed, bounds=bounds, cost_bounds=least, file=file
+    )
 
 
-def _split(rows: list[_Row]) -> list[list[_Row]]:
-    """A label's run ends where a point's number comes again, so the rows may be in any order."""
-    runs: list[list[_Row]] = []
-    current: dict[_Label, tuple[list[_Row], set[int | None]]] = {}
-    for row in rows:
-        members, numbers = current.get(row.label, ([], set()))
-        if not members or (row.begins_run if row.point is None else row.point in numbers):
-            members, numbers = current[row.label] = [], set()
-            runs.append(members)
-        members.append(row)
-        numbers.add(row.point)
-    return runs
+def finishes_in(source: Source) -> dict[str, dict[float, datetime]]:
+    """The clock time of each makespan, by instance, for the dates on a picture."""
+    finishes: dict[str, dict[float, datetime]] = defaultdict(dict)
+    try:
+        for table in _tables(source):
+            times = table.numbers("makespan", parse_number), table.datetimes("finish_time")
+            for name, makespan, time in zip(table.texts("instance"), *times, strict=True):
+                if makespan is not None and time is not None:
+                    finishes[unprotect(name)][makespan] = time
+    except InputError as error:
+        notice(f"the picture shows no dates: {error}")
+        return {}
+    return finishes
 
 
 def _key(header: str) -> str:
@@ -143,18 +135,19 @@ def _bare_table(grid: Grid) -> Table | None:
     return Table(**vars(replace(grid, rows=rows).part(first)), header=header, keys=keys)
 
 
-def _rows(table: Table) -> Iterator[_Row]:
+def _rows(table: Table) -> Iterator[tuple[_Label, int, int | None, _Point]]:
+    """The label of each, its block, its point's number, and the point."""
     if "job" in table:
         raise InputError("this file holds schedules, not a front", ("job",), table.file)
     numbers = partial(table.numbers, parse=_moderate)
-    corners = map(_all_or_none, zip(*map(numbers, BOUND_COLUMNS), strict=True))
-    bounds = (Bounds(*values) if values else None for values in corners)
-    instances, algos = (map(unprotect, table.texts(key)) for key in ("instance", "algo"))
-    labels = map(_Label, instances, algos, table.read("seed", parse_whole), bounds)
+    corners = zip(*map(numbers, BOUND_COLUMNS), strict=True)
+    bounds = (None if None in values else Bounds(*values) for values in corners)
+    names = (map(unprotect, table.texts(key)) for key in ("instance", "algo"))
+    labels = zip(*names, table.read("seed", parse_whole), bounds, strict=True)
     makespans, costs = (table.filled(key, numbers(key)) for key in _OBJECTIVES)
-    beginnings = _beginnings(table, makespans, costs)
-    cost_bounds, points = numbers("cost_bound"), table.read("point", parse_whole)
-    return map(_Row, labels, makespans, costs, cost_bounds, points, beginnings)
+    points = zip(makespans, costs, numbers("cost_bound"), strict=True)
+    blocks = _blocks(table, makespans, costs)
+    return zip(labels, blocks, table.read("point", parse_whole), points, strict=False)
 
 
 def _moderate(text: str, mark: str | None) -> float:
@@ -163,17 +156,13 @@ def _moderate(text: str, mark: str | None) -> float:
     return number
 
 
-def _beginnings(table: Table, makespans: list[float], costs: list[float]) -> list[bool]:
-    """Without point numbers, a run begins under a header, or after a blank line that breaks off
-    a front. That is how other tools keep several runs in one file.
-    """
+def _blocks(table: Table, makespans: list[float], costs: list[float]) -> list[int]:
+    """Other tools keep runs apart by a blank line, unless the next point continues the front."""
     gaps = [below > above + 1 for above, below in pairwise(table.lines)]
-    if all(gaps) or "point" in table:
-        return [row == 0 for row in range(len(table))]
-    breaks = [
-        gap and not (makespans[row] < makespans[row + 1] and costs[row] > costs[row + 1])
-        for row, gap in enumerate(gaps)
-    ]
-    if any(breaks):
-        notice(f"{table.file}: blank lines divide the points into {sum(breaks) + 1} runs")
-    return [True, *breaks]
+    blocks, is_spaced = [0], all(gaps) or "point" in table
+    for row, gap in enumerate(gaps):
+        goes_on = makespans[row] < makespans[row + 1] and costs[row] > costs[row + 1]
+        blocks.append(blocks[-1] + (gap and not (is_spaced or goes_on)))
+    if blocks[-1]:
+        notice(f"{table.file}: blank lines divide the points into {blocks[-1] + 1} runs")
+    return blocks
