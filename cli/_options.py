@@ -153,7 +153,9 @@ class InstanceOptions:
     def read(self, source: str | Source, deadline: str | None = None) -> Instance:
         return self.load(source, deadline).instance
 
-    def load(self, source: str | Source, deadline: str | None = None) -> "Reading":
+    def load(
+        self, source: str | Source, deadline: str | None = None, shows_values: bool = False
+    ) -> "Reading":
         """The instance, and how it was read. A terminal is shown that of its job table."""
         from touaco.formats._instances.read import load_instance
         from touaco.formats._ovens.oven import SEVERAL_OVENS
@@ -168,7 +170,7 @@ class InstanceOptions:
         if reading.table and watched():
             from touaco.cli._views.reading import show_reading
 
-            show_reading(reading.table, reading.instance)
+            show_reading(reading.table, reading.instance, shows_values)
         return reading
 
 

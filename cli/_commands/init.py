@@ -1,4 +1,5 @@
 import shlex
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +11,9 @@ from touaco._model.tariff import price_curve
 from touaco.cli._console.destination import OutputFile
 from touaco.cli._console.messages import counted, say
 from touaco.cli._console.sparing import spare_inputs
+from touaco.cli._inputs.asking import can_ask, with_answers
 from touaco.cli._options import InstanceOptions, blaming
+from touaco.formats._describe.question import Doubt
 from touaco.formats._files.source import read_source
 from touaco.formats._instances.template import instance_text
 from touaco.formats._output import Output
@@ -40,6 +43,7 @@ def command(
     """Turn a job table, its prices and the flags into an instance file.
 
     The file points at both, so the other commands and later exports need no flag.
+    On a terminal, it asks about whatever the files leave open.
 
     Example:  touaco init lots.csv --tariff prices.csv --capacity 20 --power 45
                 --start "Mon 06:00" --timezone Europe/Berlin -o week.yaml
@@ -52,7 +56,10 @@ def command(
         source = read_source(table)
         if is_instance(source):
             raise InputError("this is an instance file already, and no job table", file=source.name)
-        reading = settings.load(source)
+        if can_ask():
+            settings = with_answers(source, settings)
+            warnings.simplefilter("ignore", Doubt)  # Each has been asked.
+        reading = settings.load(source, shows_values=True)
         instance = reading.instance
         with blaming(table):
             price_curve(instance.tariff, instance.start, 1)  # the start must have a price

@@ -1,27 +1,41 @@
-"""Shows a terminal how a job table was read."""
+"""Shows a terminal how a job table is read."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from datetime import datetime
+from itertools import groupby
 
 from touaco import Instance
 from touaco._model.clock import describe_moment
 from touaco.cli._console.messages import counted, say
+from touaco.formats._describe.jobs.summary import TableReading
 from touaco.formats._files.quoting import quote, quote_all
-from touaco.formats._jobs.summary import TableReading, spans
 from touaco.formats._values.days import present
 
+_MOST_SPANS = 8
+_LEFT_OUT = "left out"
 
-def show_reading(reading: TableReading, instance: Instance) -> None:
+
+def show_reading(reading: TableReading, instance: Instance, with_values: bool = False) -> None:
     sheet = f", sheet {quote(reading.sheet)}" if reading.sheet else ""
     jobs = counted(len(instance.jobs), "job")
     say(f"{reading.file}{sheet}: {jobs} from {counted(reading.rows, 'row')}")
-    lines = list(_lines(reading))
-    indent = max(len(label) for label, _ in lines) + 4
-    for label, text in lines:
-        say(f"  {label}".ljust(indent) + text, indent)
+    rows = [row if with_values else row[:2] for row in reading.first_rows]
+    if "size" not in reading.columns:
+        rows.append(["size", "1 for every job"])
+    parts = enumerate(_left_out(reading))
+    show_rows([*rows, *(["" if number else _LEFT_OUT, part] for number, part in parts)])
     if instance.start is not None:
         _show_age(instance.start)
     say("")
+
+
+def show_rows(rows: Sequence[Sequence[str]]) -> None:
+    """Each row has a key, what is read for it, and perhaps its first values."""
+    indent = max((len(key) for key, *_ in rows), default=0) + 4
+    width = max((len(columns) for _, columns, *values in rows if values), default=0)
+    for key, columns, *values in rows:
+        line = f"  {key}".ljust(indent) + f"{columns:<{width}}  {' | '.join(values)}"
+        say(line.rstrip(), indent)
 
 
 def _show_age(start: datetime) -> None:
@@ -30,20 +44,21 @@ def _show_age(start: datetime) -> None:
         say(f"the start, {describe_moment(start, 0)}, was {counted(days, 'day')} ago")
 
 
-def _lines(reading: TableReading) -> Iterator[tuple[str, str]]:
-    for key, columns in reading.columns.items():
-        yield key, " + ".join(each.described for each in columns)
-    if "size" not in reading.columns:
-        yield "size", "1 for every job"
-    parts = [
-        f"row{'s' * (len(lines) > 1)} {spans(lines)} ({reason})"
-        for reason, lines in reading.left_rows.items()
-    ]
-    if reading.left_columns:
-        parts.insert(0, ", ".join(reading.left_columns))
+def _left_out(reading: TableReading) -> list[str]:
+    parts = [", ".join(reading.left_columns)] if reading.left_columns else []
+    for reason, lines in reading.left_rows.items():
+        parts.append(f"row{'s' * (len(lines) > 1)} {_spans(lines)} ({reason})")
     if sheets := reading.left_sheets:
         parts.append(f"sheet{'s' * (len(sheets) > 1)} {quote_all(sheets)}")
-    for number, part in enumerate(parts):
-        yield "" if number else "left out", part
-    if reading.doubted:
-        yield "", "--column ignore=HEADER ends the warning about a column"
+    return parts
+
+
+def _spans(lines: Sequence[int]) -> str:
+    """Rising numbers in short, such as "2-5, 9"."""
+    steps = groupby(enumerate(lines), key=lambda each: each[1] - each[0])
+    runs = [[line for _, line in run] for _, run in steps]
+    text = ", ".join(
+        f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs[:_MOST_SPANS]
+    )
+    more = sum(map(len, runs[_MOST_SPANS:]))
+    return f"{text} and {more:,} more" if more else text

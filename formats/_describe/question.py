@@ -1,11 +1,11 @@
 """What a file leaves open. `init` asks it on a terminal; anywhere else it is an error."""
 
-import re
-import shlex
+import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from touaco._model.errors import InputError
+from touaco._model.errors import InputError, Notice
+from touaco.formats._files.quoting import spelled
 
 
 class Choice(NamedTuple):
@@ -21,6 +21,8 @@ class Question(InputError):
     `setting` is a flag, such as "--price-stamps", or a key that has no flag, such as "stamps".
     `question` is a whole sentence. Without `choices`, the answer is free text, which the
     message calls `placeholder`. If `several` is true, more than one choice may be given.
+    `advice` stands in the message for choices that are too many to spell out.
+    `first_rows` show a terminal how the file would be read so far.
     """
 
     def __init__(
@@ -32,14 +34,16 @@ class Question(InputError):
         place: str = "",
         placeholder: str = "VALUE",
         several: bool = False,
+        advice: str = "",
     ) -> None:
         self.setting, self.question, self.choices = setting, question, choices
         self.placeholder, self.several = placeholder, several
-        super().__init__(f"{question} Give {self._answers()}", (), file, place)
+        self.first_rows: Sequence[Sequence[str]] = ()
+        super().__init__(f"{question} Give {advice or self._answers()}", (), file, place)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        asked = (self.setting, self.question, self.choices, self.file, self.place)
-        return type(self), (*asked, self.placeholder, self.several)
+        """Another process can only report it."""
+        return InputError, self.args
 
     def _answers(self) -> str:
         answers = [
@@ -49,11 +53,10 @@ class Question(InputError):
         return (", or " if answers[2:] else " or ").join(answers)
 
 
-def spelled(setting: str, value: str) -> str:
-    """A flag as it can be pasted into a shell, or a key as it stands in an instance file."""
-    if not setting.startswith("--"):
-        return f"`{setting}: {value}`"
-    if re.fullmatch(r"\w[\w=.%/:+-]*", value):
-        return f"{setting} {value}"
-    is_plain = not re.search(r'["$`\\]|!(?!=)', value)
-    return f'{setting} "{value}"' if is_plain else f"{setting} {shlex.quote(value)}"
+class Doubt(Notice):
+    """A question that has a default, with which reading goes on."""
+
+
+def doubt(question: Question) -> None:
+    """`init` asks it on a terminal; anywhere else it is a notice."""
+    warnings.warn(Doubt(question), stacklevel=2)

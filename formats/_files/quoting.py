@@ -1,5 +1,7 @@
 """Users' text, as a message shows it."""
 
+import re
+import shlex
 from collections.abc import Iterable
 
 
@@ -21,3 +23,13 @@ def suggestion(text: str, choices: Iterable[str]) -> str:
     known = {choice.casefold(): choice for choice in choices}
     nearest = get_close_matches(text[:70].casefold(), known, n=1)
     return f"; did you mean {quote(known[nearest[0]])}?" if nearest else ""
+
+
+def spelled(setting: str, value: str) -> str:
+    """A flag as it can be pasted into a shell, or a key as it stands in an instance file."""
+    if not setting.startswith("--"):
+        return f"`{setting}: {value}`"
+    if re.fullmatch(r"\w[\w=.%/:+-]*", value):
+        return f"{setting} {value}"
+    is_plain = not re.search(r'["$`\\]|!(?!=)', value)
+    return f'{setting} "{value}"' if is_plain else f"{setting} {shlex.quote(value)}"

@@ -11,13 +11,13 @@ from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon
 from touaco._model.site import Site
 from touaco._model.tariff import needs_clock
+from touaco.formats._describe.jobs.summary import TableReading
 from touaco.formats._files.source import PathLike, Source, read_source
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
 from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list
 from touaco.formats._jobs.fees import FEE_PARSERS
 from touaco.formats._jobs.late_fees import with_default_fees
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSettings, read_settings
-from touaco.formats._jobs.summary import TableReading
 from touaco.formats._ovens.doubts import doubt_figures
 from touaco.formats._ovens.family_doubts import doubt_families
 from touaco.formats._ovens.oven import OVEN_KEYS, Oven, read_ovens
@@ -192,7 +192,7 @@ def _read_jobs(
             raise node.error(f"{names} are for a job table, but these jobs are a list")
         return read_job_list(node, plant.start), None, ""
 
-    from touaco.formats._jobs.table import read_job_table
+    from touaco.formats._describe.jobs.table import read_job_table
 
     source = file if node is None else open_beside(node, file)
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""

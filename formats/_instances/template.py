@@ -20,6 +20,7 @@ from touaco._model.clock import DAY, as_typed, describe_slot, moment_at, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.tariff import Market, WithFallback
+from touaco.formats._describe.jobs.summary import TableReading
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._instances.read import Reading, load_instance
@@ -27,7 +28,6 @@ from touaco.formats._instances.start import known_prices, start_in
 from touaco.formats._instances.template_keys import further_keys
 from touaco.formats._instances.template_text import line, prose, seen_from
 from touaco.formats._jobs.settings import TABLE_KEYS, TableSettings
-from touaco.formats._jobs.summary import TableReading
 from touaco.formats._tariffs.files import is_beside, is_pattern, is_price_file, sources_named
 from touaco.formats._tariffs.market import PriceReading
 from touaco.formats._tariffs.read import SHARED_KEYS, tariff_flags, tariff_node
@@ -151,18 +151,13 @@ class _Draft:
             names = names or [each.setting for each in columns]
             if self.pins_table and len(names) == 1 and columns[0].order:
                 names[0] += f" ({columns[0].order})"
-            # A size that is set would end the warnings about its rivals.
-            lasts = not _OF_ITS_WEEK.search(" ".join(names)) and not (
-                key == "size" and table.doubted
-            )
+            lasts = not _OF_ITS_WEEK.search(" ".join(names))
             is_set = key in told.columns or (self.pins_table and lasts)
             remark = " + ".join(each.described for each in columns)
             yield line(key, names, 2, "" if remark == quote(names[0]) else remark, is_set=is_set)
         for key, others in told.columns.items():
             if key not in table.columns:
                 yield line(key, list(others) or None, 2)
-        if table.doubted and "ignore" not in told.columns:
-            yield line("ignore", list(table.doubted), 2, "ends their warnings", is_set=False)
         if "size" not in table.columns:
             yield from prose("Every job has size 1.", 2)
         if table.left_columns:

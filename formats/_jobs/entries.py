@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
@@ -12,17 +12,12 @@ from touaco._model.instance import Job
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import SIZE_LIMIT
-from touaco.formats._jobs.fees import FEE_PARSERS
-from touaco.formats._values.moments import parse_stored_moment
-from touaco.formats._values.numbers import parse_duration, parse_whole, tidy
+from touaco.formats._jobs.keys import JOB_KEYS, KEYS
+from touaco.formats._jobs.kinds import NAMES, Notation
+from touaco.formats._values.numbers import tidy
 from touaco.formats._values.sizes import ONE, Amount, parse_amount
-from touaco.formats._values.temperatures import parse_temperature
 from touaco.formats._yaml.node import Node
 
-JOB_KEYS = (
-    "id", "duration", "size", "count", "family", "temperature", "release", "due", "max_duration",
-    "machines", *FEE_PARSERS,
-)  # fmt: skip
 TOO_MANY_JOBS = f"more jobs than the limit of {MAX_JOBS:,}"
 # Makes the error for an entry, from its index, the path to the key at fault, and the cause.
 Blame = Callable[[int, FieldPath, str], InputError]
@@ -91,30 +86,23 @@ def _notice_similar_families(jobs: Iterable[Job]) -> None:
 
 
 def read_job_list(node: Node, start: datetime | None) -> Entries:
-    duration, moment = cache(parse_duration), partial(parse_stored_moment, start=start)
-    parsers: dict[str, Callable[[str], object]] = {
-        "id": str,
-        "duration": duration,
-        "size": cache(parse_amount),
-        "count": parse_whole,
-        "family": str,
-        "release": cache(partial(moment, begins=True)),
-        "due": cache(partial(moment, ends=True)),
-        "temperature": cache(parse_temperature),
-        "max_duration": duration,
-        **{key: cache(parse) for key, parse in FEE_PARSERS.items()},
-    }
+    def parser(key: str) -> Callable[[str], object]:
+        parse, notation = KEYS[key].kind.parse, Notation(start)
+        return cache(parse_amount if key == "size" else lambda text: parse(text, notation))
+
+    parsers = {key: parser(key) for key in JOB_KEYS if KEYS[key].kind is not NAMES}
 
     def entry(item: Node) -> dict[str, Any]:
         fields = item.fields(JOB_KEYS, required=("duration",))
         if "size" not in fields and item.at(("size",)).value == "":
             raise item.at(("size",)).error("size has no value")
-        return {
+        values = {
             key: field.read(parsers[key])
             if key in parsers
             else [name.text() for name in field.items()]
             for key, field in fields.items()
         }
+        return {key: value for key, value in values.items() if value is not None}
 
     items = node.items()[: MAX_JOBS + 1]
     return Entries(

@@ -1,22 +1,19 @@
 """What the user tells about a job table, and how a message spells it as a flag."""
 
-import re
-import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from touaco._model.errors import InputError
-from touaco.formats._files.quoting import quote, suggestion
+from touaco.formats._files.quoting import quote, spelled, suggestion
 from touaco.formats._files.source import located
-from touaco.formats._jobs.entries import JOB_KEYS
+from touaco.formats._jobs.keys import KEYS
 from touaco.formats._values.sizes import Amount
 from touaco.formats._values.units import HOURS, unit_named
 from touaco.formats._yaml.node import Node
 
 TABLE_KEYS = ("sheet", "columns", "duration_unit", "where")
-RANGE_KEYS = ("min_temperature", "max_temperature")
-COLUMN_KEYS = (*JOB_KEYS, *RANGE_KEYS, "ignore")
+COLUMN_KEYS = (*KEYS, "ignore")
 # A mapping from names to one value or several, or texts such as "NAME=VALUE".
 Pairs = Mapping[str, object] | Sequence[str]
 Lists = Mapping[str, Sequence[str]]
@@ -30,15 +27,24 @@ class Plant:
     capacities: Sequence[Amount]
     ovens: Sequence[str]
 
+    @property
+    def has_unit(self) -> bool:
+        """Whether the capacities name their unit."""
+        return any(each.unit for each in self.capacities)
+
 
 @dataclass(frozen=True)
 class TableSettings:
-    """A key without columns reads none. In `where`, a header that ends with ! excludes."""
+    """A key without columns reads none. In `where`, a header that ends with ! excludes.
+
+    `lists_columns` says that an instance file does, so that the table has been described once.
+    """
 
     sheet: str = ""
     columns: Lists = field(default_factory=dict)
     duration_unit: str = ""
     where: Lists = field(default_factory=dict)
+    lists_columns: bool = False
 
     @classmethod
     def from_flags(
@@ -62,6 +68,7 @@ class TableSettings:
             {**self.columns, **flags.columns},
             flags.duration_unit or self.duration_unit,
             {**self.where, **flags.where},
+            self.lists_columns,
         )
 
 
@@ -75,19 +82,15 @@ def read_settings(node: Node) -> tuple[Node, TableSettings]:
         where = _lists(_pairs(fields.get("where", absent)), "HEADER=VALUE")
     sheet = fields["sheet"].text() if "sheet" in fields else ""
     unit = fields["duration_unit"].read(_time_unit) if "duration_unit" in fields else ""
-    return fields["file"], TableSettings(sheet, columns, unit, where)
+    return fields["file"], TableSettings(sheet, columns, unit, where, bool(columns))
 
 
 def flag(name: str, value: str) -> str:
-    """A flag as it can be pasted into a shell."""
-    if re.fullmatch(r"\w[\w=.%/:+-]*", value):
-        return f"--{name} {value}"
-    is_plain = not re.search(r'["$`\\]|!(?!=)', value)
-    return f'--{name} "{value}"' if is_plain else f"--{name} {shlex.quote(value)}"
+    return spelled(f"--{name}", value)
 
 
-def column_flags(key: str, names: Iterable[str] = ("",)) -> str:
-    return " ".join(flag("column", f"{key}={name}") for name in names)
+def column_flag(key: str, name: str) -> str:
+    return flag("column", f"{key}={name}")
 
 
 def _pairs(node: Node) -> Pairs:

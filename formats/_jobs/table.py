@@ -1,150 +1,130 @@
-"""Jobs from a table: the steps in their order, and the reader of each key."""
+"""Reads jobs from the columns of a table, as each one's `Use` says."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from typing import cast
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import repeat
+from typing import Any
 
-from touaco._model.errors import FieldPath, InputError, recap
-from touaco._model.limits import MAX_JOBS
-from touaco.formats._files.source import Source
-from touaco.formats._jobs import cells
-from touaco.formats._jobs.cells import TIME_KEYS, Use, refuse_broken
-from touaco.formats._jobs.column import Column, columns_of, find_column, fold
-from touaco.formats._jobs.dates import read_moments, with_date_order
-from touaco.formats._jobs.durations import read_durations, with_time_unit
-from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
-from touaco.formats._jobs.fee_columns import notice_free_lateness, read_fees
-from touaco.formats._jobs.fees import FEE_PARSERS
-from touaco.formats._jobs.keys import Choice, choose, columns_in, uses_in
-from touaco.formats._jobs.lasting import lasting_setting, shown_order
-from touaco.formats._jobs.left_out import Context, warn_of
-from touaco.formats._jobs.rows import matching, notice_sums, without_totals
-from touaco.formats._jobs.settings import RANGE_KEYS, Plant, TableSettings, column_flags
-from touaco.formats._jobs.sheet import find_jobs
-from touaco.formats._jobs.summary import ColumnReading, TableReading
+from touaco._model.errors import FieldPath, InputError, notice
+from touaco.formats._files.quoting import quote, quote_all
+from touaco.formats._jobs.column import Column, Use
+from touaco.formats._jobs.entries import Entries
+from touaco.formats._jobs.keys import KEYS, RANGE_KEYS
+from touaco.formats._jobs.kinds import NOTHING
+from touaco.formats._jobs.settings import column_flag
 from touaco.formats._tables.table import Table
+from touaco.formats._values.moments import split_date
+from touaco.formats._values.numbers import speller
+from touaco.formats._values.sizes import SIZE_UNITS, Amount
 
-# For each of `JOB_KEYS`, its value in every row, with None where it keeps its default.
-_READERS: Mapping[str, Callable[[Sequence[Use], Plant], Sequence[object]]] = {
-    "id": cells.read_names,
-    "duration": read_durations,
-    "size": cells.read_sizes,
-    "count": cells.read_counts,
-    "family": cells.read_families,
-    "temperature": cells.read_temperatures,
-    "min_temperature": cells.read_temperatures,
-    "max_temperature": cells.read_temperatures,
-    "release": read_moments,
-    "due": read_moments,
-    "max_duration": read_durations,
-    "machines": cells.read_machines,
-    "late_fee": read_fees,
-    "late_per_hour": read_fees,
-}
+Uses = Mapping[str, Sequence[Use]]
 
 
-def read_job_table(
-    source: Source, settings: TableSettings, plant: Plant
-) -> tuple[Entries, TableReading]:
-    found = find_jobs(source, settings)
-    if not len(found.table):
-        raise InputError("there are no jobs under the header", file=source.name)
-    listed = without_totals(found.table)
-    table = matching(listed, settings.where)
-    if len(table) > MAX_JOBS:
-        raise table.error(MAX_JOBS, TOO_MANY_JOBS)
-    notice_sums(table)
-    columns = columns_of(table)
-    choice = choose(columns, settings, plant)
-    ignored = [use.column for use in choice.pop("ignore", ())]
-    times = [with_date_order(use, plant.start) for use in uses_in(choice) if use.key in TIME_KEYS]
-    # What --duration-unit adds is no part of a column's own setting.
-    own = {(use.key, use.column): use for use in (*uses_in(choice), *times)}
-    times = with_time_unit(times, settings.duration_unit, found.notes)
-    choice = {key: [u for u in times if u.key == key] or uses for key, uses in choice.items()}
-    entries = _entries(table, choice, plant)
+class AmbiguityError(InputError):
+    """A cell that the notation lets be read in two ways. `field` says what it leaves open."""
 
-    used = columns_in(choice)
-    names = [name.rstrip("! ") for name in settings.where]
-    used |= {find_column(columns, name, "--where") for name in names if fold(name) != "hidden"}
-    left = [each for each in columns if each not in used and each.sample]
-    _announce_guesses(choice, left, plant)
-    doubted = warn_of(
-        [each for each in left if each not in ignored], Context(choice, settings, plant)
-    )
-    left_rows = found.left_rows | {
-        "totals": sorted(set(found.table.lines) - set(listed.lines)),
-        "--where": sorted(set(listed.lines) - set(table.lines)),
-    }
-
-    def reading(use: Use) -> ColumnReading:
-        setting = lasting_setting(own[use.key, use.column], columns)
-        return ColumnReading(use.column.label, use.described_unit, setting, shown_order(use))
-
-    return entries, TableReading(
-        table.file,
-        table.sheet,
-        {key: list(map(reading, uses)) for key, uses in choice.items()},
-        settings.where,
-        len(table),
-        [column.label for column in left],
-        {reason: lines for reason, lines in left_rows.items() if lines},
-        found.other_sheets,
-        [column.name for column in doubted],
-    )
+    def __init__(self, key: str, use: Use, row: int, error: InputError) -> None:
+        super().__init__(error.cause, error.field)
+        self.key, self.use, self.row = key, use, row
 
 
-def _entries(table: Table, choice: Choice, plant: Plant) -> Entries:
-    for use in uses_in(choice):
-        refuse_broken(use.column, may_be_text=use.key == "id")
-        if use.units and not use.is_told and not use.units.is_about("unit"):
-            use.column.warn(
-                f"reading {use.units.label} as the units of {use.column.label}; "
-                f"if it is not, give {column_flags('ignore', [use.units.name])}"
-            )
-    values = {key: _READERS[key](uses, plant) for key, uses in choice.items()}
+def read_entries(table: Table, uses: Uses, ovens: Sequence[str]) -> Entries:
+    values = {key: read_values(key, each) for key, each in uses.items()}
+    if None in values["duration"]:
+        column, row = uses["duration"][0].column, values["duration"].index(None)
+        raise table.error(row, f"{column.title} is blank; {column.dropping(row)}")
+    if "size" in values:
+        values["size"] = _in_known_units(uses["size"][0].column, values["size"])
+    if "machines" in values:
+        spell = speller(ovens)
+        values["machines"] = [each and list(map(spell, each)) for each in values["machines"]]
     fields = [
         {key: value for key, value in zip(values, row, strict=True) if value is not None}
         for row in zip(*values.values(), strict=True)
     ]
-    for job in fields if choice.keys() & RANGE_KEYS else ():
-        # Jobs whose ranges have one middle can surely share a batch.
-        if ends := [cast(float, job.pop(key)) for key in RANGE_KEYS if key in job]:
+    for job in fields if uses.keys() & RANGE_KEYS else ():
+        # Jobs whose ranges have the same middle can surely share a batch.
+        if ends := [job.pop(key) for key in RANGE_KEYS if key in job]:
             job.setdefault("temperature", sum(ends) / len(ends))
-    if choice.keys() & FEE_PARSERS:
-        notice_free_lateness(table, fields)
-    size_flag = choice["size"][0].flag if "size" in choice else None
-    return Entries(fields, partial(_blame, table, choice), size_flag)
+
+    def size_flag(unit: str) -> str:
+        return column_flag("size", uses["size"][0].setting(unit))
+
+    return Entries(fields, partial(_blame, table, uses), size_flag if "size" in uses else None)
 
 
-def _announce_guesses(choice: Choice, left: Sequence[Column], plant: Plant) -> None:
-    """A column with the right kind of unit is no guess; a duration, if it has no rival."""
-    has_rival = any(each.at and each.numbers and not each.is_about("aside") for each in left)
-    weighs = any(each.unit for each in plant.capacities)
-    for use in uses_in(choice):
-        column = use.column
-        is_backed = {
-            "duration": column.is_timed and not has_rival,
-            "size": weighs and column.is_weight,
-        }
-        if use.is_guess and use.key not in ("id", "count") and not is_backed.get(use.key):
-            other = "" if use.key == "duration" else f", and {column_flags(use.key)} none"
-            recap(
-                f"{column.table.file}: reading {'the ' * bool(column.header)}{column.title} as "
-                f"{use.key!r}; --column {use.key}=HEADER reads another{other}"
-            )
+def read_values(key: str, uses: Sequence[Use], rows: int | None = None) -> list[Any]:
+    """A key's value in the first `rows`, or in all. It is None where the key keeps its default."""
+    parts, combine = [_read(key, use, rows) for use in uses], KEYS[key].kind.combine
+    if len(parts) == 1 or combine is None:
+        return parts[0]
+    filled = ((row, any(each is not None for each in row)) for row in zip(*parts, strict=True))
+    return [combine(row) if is_filled else None for row, is_filled in filled]
 
 
-def _blame(table: Table, choice: Choice, row: int, field: FieldPath, cause: str) -> InputError:
-    """The error for a job, with the way around the cell or the column at fault."""
-    uses = choice.get(str(field[0]), []) if field else []
-    if len(uses) != 1:
-        return table.error(row, cause)
-    use = uses[0]
-    is_nothing = use.key in ("size", "count") and not re.search("[1-9]", use.column.cells[row])
-    if use.key == "duration" or is_nothing:
-        cause += f"; {use.column.dropping(row)}"
-    elif not use.is_told and (use.key != "size" or (use.is_guess and not use.column.is_weight)):
-        cause += f"; {use.omitting}"
+def _read(key: str, use: Use, rows: int | None) -> list[Any]:
+    """Each distinct cell is parsed once for each unit that it has."""
+    for column in use.columns:
+        column.refuse_broken(may_be_text=key == "id")
+    kind, cells = KEYS[key].kind, use.column.cells[:rows]
+    if use.times:
+        cells = list(map(cache(_at_time), cells, use.times.cells))
+    pairs = list(zip(cells, use.units.cells if use.units else repeat(""), strict=False))
+    values = dict.fromkeys(pairs)
+    for cell, unit in values:
+        try:
+            if cell not in kind.blanks:
+                notation = use.notation if unit in NOTHING else replace(use.notation, unit=unit)
+                values[cell, unit] = kind.parse(cell, notation)
+        except InputError as error:
+            row = pairs.index((cell, unit))
+            if error.field in (("mark",), ("dates",)):
+                raise AmbiguityError(key, use, row, error) from None
+            raise use.column.error(row, error.cause + _advice(key, use, row, error)) from None
+    return [values[pair] for pair in pairs]
+
+
+def _in_known_units(column: Column, sizes: list[Amount | None]) -> list[Amount | None]:
+    """Sizes that all count one other thing, such as trays, are bare numbers."""
+    units = dict.fromkeys(each.unit for each in sizes if each and each.unit)
+    if not (unknown := [unit for unit in units if unit not in SIZE_UNITS]):
+        return sizes
+    # "1 tray" and "2 trays" count the same thing.
+    if len(unknown) < len(units) or len({unit[:4] for unit in unknown}) > 1:
+        row = next(row for row, each in enumerate(sizes) if each and each.unit == unknown[-1])
+        raise column.table.error(
+            row, f"the sizes are in {quote_all(units, 6)}, which do not convert"
+        )
+    cause = f"{quote(unknown[0])} is no unit of mass, so sizes and capacity count as bare numbers"
+    notice(f"{column.table.file}: {cause}")
+    return [each and Amount(each.number) for each in sizes]
+
+
+def _at_time(day: str, time: str) -> str:
+    if day in NOTHING or time in NOTHING:
+        return day
+    return f"{parts[0] if (parts := split_date(day)) else day} {time}"
+
+
+def _advice(key: str, use: Use, row: int, error: InputError) -> str:
+    """The way around the cell or the column at fault."""
+    if error.field == ("unit",) and use.units:
+        return f"; {use.units.dropping(row)}"
+    is_nothing = key in ("size", "count") and re.fullmatch(r"[0.,]+\D*", use.column.cells[row])
+    if key == "duration" or is_nothing:
+        return f"; {use.column.dropping(row)}"
+    if use.is_told:
+        return ""
+    return f"; {column_flag('ignore', use.column.name)} plans without this column"
+
+
+def _blame(table: Table, uses: Uses, row: int, field: FieldPath, cause: str) -> InputError:
+    key = str(field[0]) if field else ""
+    if len(uses.get(key, ())) == 1:
+        use = uses[key][0]
+        # To leave out the sizes is no way around a job that is too large.
+        use = replace(use, is_told=use.is_told or key == "size")
+        cause += _advice(key, use, row, InputError(cause))
     return table.error(row, cause)

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -22,10 +23,12 @@ from touaco.formats._rows import REST_COLUMNS, number_text
 from touaco.formats._run_sheets.read import OPEN_REST, RunSheet
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
-from touaco.formats._values.moments import parse_datetime, split_date
-from touaco.formats._values.numbers import is_number, parse_number, parse_size
+from touaco.formats._values.moments import parse_date, parse_datetime, split_date
+from touaco.formats._values.numbers import is_number, parse_number, parse_size, speller
+from touaco.formats._values.short_dates import is_serial, written_out
 
 _UNSEEN = timedelta(minutes=1)  # a spreadsheet hides the seconds, and then drops them
+_NEAR_DAYS = range(-7, 20)  # from the start; too few to hold both readings of 3/4
 _TIME_OF_DAY = re.compile(r"\d?\d:\d\d(?::\d\d)?")
 
 
@@ -69,7 +72,7 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
     """The placements, and a sentence for each row whose hours and clock time disagree."""
     if isinstance(table, RunSheet):
         table.require_clock(start)
-    table = _with_dates(table)
+    table = _with_dates(_with_full_dates(table, start) if start else table)
     contradictions: list[str] = []
     starts, ends = (_edge(table, key, start, contradictions) for key in ("start", "end"))
     column = "start" if "start" in table else "start_time"
@@ -116,10 +119,18 @@ def now_in(table: Table, start: datetime | None = None) -> float | None:
 
 def placements_for(table: Table, instance: Instance) -> tuple[list[Placement], list[str]]:
     """As `placements_in`, with the instance's spelling of each name."""
-    table = _with_names_restored(table, "job", (job.id for job in instance.jobs))
-    table = _with_names_restored(table, "machine", (machine.name for machine in instance.machines))
-    if standbys := [each.name for machine in instance.machines for each in machine.standby]:
-        table = _with_names_restored(table, "rest", standbys)
+    known = {
+        "job": [job.id for job in instance.jobs],
+        "machine": [machine.name for machine in instance.machines],
+        "rest": [each.name for machine in instance.machines for each in machine.standby],
+    }
+    # In what touaco wrote, an id in another letter case is another job, which has left the table.
+    is_typed = "point" not in table and not isinstance(table, RunSheet)
+    for key, names in known.items():
+        if set(table.texts(key)).difference(names, [""]):
+            table = _with_names_restored(table, key, names)
+            if is_typed or key != "job":
+                table = table.with_column(table.index(key), map(speller(names), table.texts(key)))
     return placements_in(table, instance.start)
 
 
@@ -223,6 +234,45 @@ def _same_moment(moment: datetime, written: datetime) -> bool:
     if written.tzinfo is None:
         return abs(moment.replace(tzinfo=None) - written) < _UNSEEN
     return abs(moment - written) < _UNSEEN
+
+
+def _with_full_dates(table: Table, start: datetime) -> Table:
+    """A planner's dates may lack the year, or be a spreadsheet's numbers, as in a job table."""
+    for key in {"date", "start", "end", "start_time", "end_time"} & set(table.keys):
+        if f"{key}_time" in table:  # Beside a clock time, this is hours.
+            continue
+        texts = table.texts(key)
+        short = [
+            text
+            for text in dict.fromkeys(texts)
+            if is_serial(text, start)
+            or not (text[:4].isdigit() or (is_number(text) and key != "date"))
+        ]
+        if any(short):
+            order = table.day_first(key)
+            order = _order_near(short, start) if order is None else order
+            full = {text: _in_full(text, start, order) for text in short}
+            table = table.with_column(table.index(key), (full.get(text, text) for text in texts))
+    return table
+
+
+def _order_near(texts: Sequence[str], start: datetime) -> bool | None:
+    """Whether the day comes first, if only one order lets the plan begin near the start."""
+    for order in (True, False):
+        with suppress(InputError):
+            dates = (split_date(written_out(text, start, order)) for text in texts)
+            first = min((parse_date(each[0], order) for each in dates if each), default=None)
+            if first and (first - start.date()).days in _NEAR_DAYS:
+                return order
+    return None
+
+
+def _in_full(text: str, start: datetime, day_first: bool | None) -> str:
+    """What cannot be read stays as it is, for the error that names its line."""
+    with suppress(InputError):
+        if parts := split_date(written_out(text, start, day_first)):
+            return f"{parse_date(parts[0], day_first)} {parts[1]}".strip()
+    return text
 
 
 def _with_dates(table: Table) -> Table:

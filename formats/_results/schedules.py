@@ -12,9 +12,9 @@ from touaco._digest.steps import listed_jobs
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import InputError, notice
 from touaco._verify.placements import Placement
+from touaco.formats._describe.jobs.headers import read_heading
 from touaco.formats._files.locks import lock_of
 from touaco.formats._files.source import PathLike, Source
-from touaco.formats._jobs.headers import read_heading
 from touaco.formats._results.placements import placements_in, stated
 from touaco.formats._results.sections import Section, whole_or_sections
 from touaco.formats._rows import REST_COLUMNS

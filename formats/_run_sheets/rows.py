@@ -11,10 +11,10 @@ from touaco._model.clock import HOUR
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._run_sheets.seals import Seals, oven_key, time_key
-from touaco.formats._tables.cells import serial_moment
 from touaco.formats._tables.table import Table
 from touaco.formats._values.moments import parse_date, parse_datetime, split_date
 from touaco.formats._values.numbers import is_number, parse_duration
+from touaco.formats._values.short_dates import serial_moment
 from touaco.formats._values.zones import fixed_zone, utc_offset
 
 _ACTION = re.compile(

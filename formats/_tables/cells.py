@@ -40,11 +40,6 @@ def excel_moment_text(moment: date, day_zero: datetime) -> str:
     return moment_text(moment - timedelta(days=1) if is_early else moment, day_zero)
 
 
-def serial_moment(days: str) -> datetime:
-    """A date that lost its format, to the minute."""
-    return DAY_ZERO + timedelta(minutes=round(float(days.replace(",", ".")) * 24 * 60))
-
-
 def serial_text(days: float, day_zero: datetime) -> str:
     """A number of days that is formatted as a date or a time."""
     try:

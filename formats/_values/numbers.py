@@ -7,8 +7,10 @@ a number such as 1,234 or 1.234; every other number shows its own mark.
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from functools import cache
 
 from touaco._model.errors import InputError
 from touaco._model.limits import Size
@@ -40,6 +42,19 @@ def tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).translate(_SIGNS)
     return " ".join(text.split())
+
+
+def fold(text: str) -> str:
+    """A text in one spelling, for comparing what a user typed with a cell."""
+    return tidy(text).casefold().replace("\u0307", "").replace("\u0131", "i")
+
+
+def speller(names: Iterable[str]) -> Callable[[str], str]:
+    """Gives the one name that a text is, in whatever letter case; else the text."""
+    alike = defaultdict(list)
+    for name in names:
+        alike[fold(name)].append(name)
+    return cache(lambda text: found[0] if len(found := alike[fold(text)]) == 1 else text)
 
 
 def parse_number(text: str, mark: str | None = None) -> float:
@@ -122,7 +137,7 @@ def _either(text: str, mark: str | None) -> str:
     fraction, whole = text.replace(sign, "."), text.replace(sign, "")
     if mark == "?" or (mark is None and sign == ","):
         cause = f"{quote(text)} is ambiguous: write {whole} for the whole number, or {text}0"
-        raise InputError(f"{cause} for the decimal")
+        raise InputError(f"{cause} for the decimal", ("mark",))
     return fraction if sign == (mark or ".") else whole
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import Size, exact_size
 from touaco.formats._files.quoting import quote
-from touaco.formats._values.numbers import parse_size, tidy
+from touaco.formats._values.numbers import fold, parse_size, tidy
 from touaco.formats._values.units import KILOGRAMS, unit_named
 
 SIZE_UNITS = (*KILOGRAMS, "%")
@@ -74,6 +74,15 @@ def parse_amount(text: str, mark: str | None = None) -> Amount:
         units = "g, kg, t, oz, lb or %"
         raise InputError(f"{quote(text)} is not a number, either bare or with {units}")
     return Amount(parse_size(number, mark), word and unit_named(word))
+
+
+def parse_count_or_amount(text: str, mark: str | None, unit: str) -> Amount:
+    """Like `parse_amount`, but any word may be the unit, as in "12 trays". Else it is `unit`."""
+    number, word = split_unit(text)
+    if word and unit_named(word) not in SIZE_UNITS and re.search(r"[ /+-]", word):
+        raise InputError(f"{quote(text)} is not a number")
+    word = word or unit
+    return Amount(parse_size(number, mark), word and (unit_named(word) or fold(word)))
 
 
 def common_scale(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> Scale:

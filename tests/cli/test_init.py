@@ -263,10 +263,10 @@ def test_prices_beside_the_table_are_sent_to_their_flag():
     touaco("init", "lots.csv", "prices.csv").assert_refused("--tariff prices.csv")
 
 
-def test_a_warning_about_a_column_stays():
+def test_a_column_that_is_left_out_stays_named():
     save("lots.csv", "Lot,Hours,Size,Weight\na,1,1,800\nb,2,2,900\n")
     init(**USUAL)
-    assert "'Weight' is left out" in touaco("bounds", "week.yaml").err
+    assert "ignoring the columns 'Weight'" in touaco("bounds", "week.yaml").err
 
 
 def test_nothing_is_written_over_unasked():

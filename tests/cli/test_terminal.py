@@ -50,11 +50,6 @@ def test_a_file_in_anothers_place_is_named(files, call, told):
     touaco(*call.split()).assert_refused(told)
 
 
-def test_a_guess_at_the_kind_hides_no_advice():
-    Path("lots.csv").write_text("Lot,Start,Baking\na,0,2\n")
-    touaco("bounds", "lots.csv", "--capacity", 1).assert_refused("--column duration=Baking")
-
-
 def test_a_fault_in_the_right_file_is_told_as_it_is(files):
     Path("plan.csv").write_text("job,start\na,soon\n")
     assert touaco("check", "shop.yaml", "plan.csv").err.startswith(
@@ -66,7 +61,7 @@ def test_a_terminal_folds_a_message_and_a_pipe_does_not():
     Path("lots.csv").write_text("Heating time (h),Hold time (h),Cooling time (h)\n1,2,3\n")
     lines = screen("bounds", "lots.csv", "--capacity", "1")
     assert max(map(len, lines)) <= 80
-    assert any('--column "duration=Cooling time (h)"' in line for line in lines)
+    assert any("--column duration=HEADER" in line for line in lines)
     piped = touaco("bounds", "lots.csv", "--capacity", 1).err
     assert piped.splitlines() == [" ".join(map(str.strip, lines))]
 

@@ -93,7 +93,7 @@ def test_commas_without_spaces_separate_prices(tmp_path, prices):
         ("jobs:\n- durration: 1", "line 4: unknown key 'durration'; did you mean 'duration'?"),
         ("jobs: [{duration:1}]", "line 3: unknown key 'duration:1'; put a space after the colon"),
         ("jobs:\n- duration: 0", "line 4: duration must be more than zero"),
-        ("jobs:\n- duration: -2h", "line 4: duration must be more than zero"),
+        ("jobs:\n- duration: -2h", "line 4: duration: '-2h' is less than zero"),
         ("jobs:\n- duration: .nan", "line 4: duration: '.nan' is not a duration"),
         ("jobs:\n- size: 2", "line 4: 'duration' is missing"),
         ("jobs:\n- duration: 1\n  size:", "line 5: size has no value"),

@@ -10,7 +10,10 @@ from touaco import InputError, Notice, Placement, check
 from touaco.formats import read_schedules, write_schedules
 from touaco.formats._files import source
 from touaco.formats._results import sections
+from touaco.formats._results.placements import placements_for
+from touaco.formats._results.schedules import stored_plans
 
+from support.reading import read_yaml, write
 from support.results import AWKWARD_IDS, BEFORE_SPRING, falling_front
 
 
@@ -164,7 +167,7 @@ def test_hours_and_clock_time_must_agree(read):
         ("job,start\na,1\n,2\n", "line 3: column 'job' is blank"),
         ("job,start\na,1e99\n", "line 2: start is beyond the limit"),
         ("job,start_time\na,2024-03-31 02:30\n", "line 2: .* does not exist"),
-        ("job,start_time\na,01/04/2024 02:30\n", "line 2: .* ambiguous"),
+        ("job,start_time\na,01/06/2024 02:30\n", "line 2: .* ambiguous"),
         ("job,date,start\na,2024-03-31,04:00\nb,,05:00\n", "line 3: .* no date"),
         ("point,job,start\n1,a,1\n,b,2\n", "line 3: column 'point' is blank"),
         ("makespan,cost,cost_bound\n1,2,2\n", "this is a front"),
@@ -206,3 +209,26 @@ def test_a_row_joins_the_batch_above_with_a_notice_unless_it_names_another(read)
 def test_a_time_without_a_date_is_not_silently_taken_for_hours(read):
     with pytest.warns(Notice, match="counts hours from the start"):
         assert read("job,start\na,14:00\n") == [("a", 14, None)]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Start\na,LARGE,46083.375\nB,Large,46084",
+        "Start\na,large,3/2/2026 9:00\nb,large,3/3/2026 12:00 AM",
+        "Start\na,large,2/3/2026 09:00\nb,large,3/3/2026",
+        "Start time\na,large,2 Mar 09:00\nb,large,3.3.",
+        "Date,Start\na,large,46083,09:00\nb,large,46084,00:00",
+    ],
+)
+def test_an_own_plan_has_the_dates_and_names_of_a_job_table(tmp_path, rows):
+    text = "start: 2026-03-02 06:00Z\ntariff: {price: 1}\nmachines: [{name: large, capacity: 1}]\n"
+    instance = read_yaml(tmp_path, text + "jobs: [{id: a, duration: 1}, {id: b, duration: 1}]")
+    with stored_plans(write(tmp_path, "plan.csv", f"Order,Oven,{rows}")) as (plan,):
+        found, _ = placements_for(plan.rows(), instance)
+    assert found == [Placement("a", 3, "large"), Placement("b", 18, "large")]
+
+
+def test_a_plan_far_from_the_start_does_not_show_the_order_of_its_dates(read):
+    with pytest.raises(InputError, match=r"line 2: .* ambiguous"):
+        read("Order,Start\na,7/8/2024 06:00")

@@ -10,7 +10,7 @@ from jsonschema import Draft202012Validator
 
 from touaco.formats import dump_instance, read_instance
 from touaco.formats._instances.read import INSTANCE_KEYS
-from touaco.formats._jobs.entries import JOB_KEYS
+from touaco.formats._jobs.keys import JOB_KEYS
 from touaco.formats._jobs.settings import COLUMN_KEYS, TABLE_KEYS
 from touaco.formats._ovens.oven import MACHINE_KEYS
 from touaco.formats._ovens.parts import PHASE_KEYS, SETUP_KEYS, STANDBY_KEYS

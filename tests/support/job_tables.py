@@ -1,6 +1,5 @@
-"""Reads a job table as the command line would, and follows the flags in its messages."""
+"""Reads a job table as the command line would, and keeps its messages."""
 
-import re
 import shlex
 import warnings
 from dataclasses import dataclass
@@ -11,7 +10,6 @@ from touaco.formats import read_instance
 from support.reading import write
 
 PLANT = {"capacity": 10, "power": 10, "start": "2025-03-03 06:00", "timezone": "UTC"}
-_FLAG = re.compile(r"""--(?:column|where|sheet|duration-unit|capacity) (?:"[^"]*"|[^\s,;]+)""")
 
 
 @dataclass
@@ -30,10 +28,6 @@ class Outcome:
 
     def refuses(self, *words):
         return self.instance is None and all(word in self.messages[-1] for word in words)
-
-    @property
-    def flags(self):
-        return " ".join(flag for message in self.messages for flag in _FLAG.findall(message))
 
 
 def read_table(folder, content, flags="", **plant):

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 
-from touaco.formats._tables.cells import serial_moment
 from touaco.formats._tables.grid import Grid
 from touaco.formats._values.moments import split_date
+from touaco.formats._values.short_dates import serial_moment
 
 _UNIX = re.compile(r"(1\d{9})(?:000)?(?:\.0)?|/Date\((1\d{9})000\)/")
 _SERIAL = re.compile(r"(?:3[6-9]|[45]\d)\d{3}(?:[.,]\d+)?")

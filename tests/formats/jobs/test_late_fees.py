@@ -29,17 +29,16 @@ def test_a_header_names_the_fee_and_its_rate(tmp_path, header, expected):
 
 
 @pytest.mark.parametrize("header", ["Tardiness cost", "Vertragsstrafe", "违约金"])
-def test_a_fee_that_may_be_a_rate_is_announced(tmp_path, header):
+def test_other_names_of_a_fee(tmp_path, header):
     found = read_table(tmp_path, f"id,duration,due,{header}|a,2,10,48")
     assert fees(found) == [(48, None)]
-    assert found.says(f"'{header}' as 'late_fee'")
 
 
 @pytest.mark.parametrize("header", ["Penalty", "Late fee per piece", "Late fee (ct)", "Late fe"])
 def test_a_vague_header_softens_no_due_date(tmp_path, header):
     found = read_table(tmp_path, f"id,duration,due,{header}|a,2,10,48|b,3,12,5")
     assert fees(found) == [(None, None)] * 2
-    assert found.says(f"'{header}' is left out, so it is no late fee", "late_per_hour=")
+    assert found.says(f"ignoring the columns '{header}'")
 
 
 @pytest.mark.parametrize(
@@ -63,7 +62,7 @@ def test_sums_of_money(tmp_path, cell, fee):
 )
 def test_a_bad_fee_is_refused_by_its_line(tmp_path, cell, cause):
     found = read_table(tmp_path, f"duration;due;late_fee|3;9;5|2;9;{cell}")
-    assert found.refuses("lots.csv, line 3: column 'late_fee'", cause)
+    assert found.refuses("lots.csv, line 3: ", "column 'late_fee'", cause)
 
 
 def test_a_workbook_stores_numbers_beyond_doubt(tmp_path):
@@ -89,8 +88,7 @@ def test_a_row_of_units_may_hold_money(tmp_path, units):
 
 def test_the_unit_beside_a_fee_is_not_that_of_the_durations(tmp_path):
     found = read_table(tmp_path, "id,duration,due,Late fee,Unit|a,2,9,48,day")
-    assert found.duration == [2]
-    assert found.says("'Unit' is left out")
+    assert found.refuses("Does 'Unit' hold the units of 'duration'?")
 
 
 def test_flags_fill_the_blanks_of_jobs_with_a_due_date(tmp_path):
@@ -102,11 +100,11 @@ def test_flags_fill_the_blanks_of_jobs_with_a_due_date(tmp_path):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ("duration,late_fee|2,5", "'late_fee' is left out, since no job has a due date"),
+        ("duration,late_fee|2,5", "ignoring the columns 'late_fee'"),
         ("duration,due,late_fee|2,9,5|2,,5", "line 3: this job has no due date"),
         ("duration,due,late_fee|2,9,5|2,9,0", "line 3: a fee of 0 lets a job be late"),
         ("duration,due,late_fee|2,9,€5|2,9,5 USD", "has fees in 'EUR', 'USD'"),
-        ("duration,due,Late fee|2,9,2%|2,9,3%", "so it is no late fee, which is a sum of money"),
+        ("duration,due,Late fee|2,9,2%|2,9,3%", "ignoring the columns 'Late fee'"),
     ],
 )
 def test_warnings(tmp_path, table, words):

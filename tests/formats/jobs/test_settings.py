@@ -18,7 +18,7 @@ PLANT = f"{SHOP}start: 2025-03-03 06:00\ntimezone: UTC\npower: 1\n"
 
 
 def test_an_export_asks_for_its_duration(read):
-    assert read(ORDERS).refuses("\"duration=Expected Duration\" (reads '120')", "--duration-unit")
+    assert read(ORDERS).refuses("'Expected Duration', 'Real Duration'", "--column duration=")
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_a_header_goes_before_a_number(read):
 
 
 def test_a_table_without_a_header(read):
-    found = read("Week 10||A,2,8|B,3,4", "--column id=1 --column duration=2 --column size=3")
+    found = read("Week 10||A,2h,8|B,3h,4", "--column id=1 --column duration=2 --column size=3")
     assert found.instance.jobs == (Job("A", 2, 8), Job("B", 3, 4))
     assert found.messages == []
 
@@ -71,10 +71,7 @@ def test_several_columns_for_one_key(read):
 def test_the_unit_holds_only_where_the_table_names_none(read):
     found = read("Duration,Max duration (h),Release|90,2,30|1h,3,2h", "--duration-unit min")
     assert (found.duration, found.max_duration, found.release) == ([1.5, 1], [2, 3], [0.5, 2])
-    assert found.says("'Release' counts in min too", '--column "release=Release (h)"')
-    kept = read("Duration (h)|90", "--duration-unit min")
-    assert kept.duration == [90]
-    assert kept.says("changes nothing", '--column "duration=Duration (h) (min)"')
+    assert read("Duration (h)|90", "--duration-unit min").duration == [90]
     assert read("Duration (h)|90", '--column "duration=Duration (h) (min)"').duration == [1.5]
 
 
@@ -135,6 +132,6 @@ def test_what_was_understood_reads_the_same_again(tmp_path):
         "size": ["Waga"],
         "due": ["Termin (dmy)"],
     }
-    assert (reading.left_rows, reading.doubted) == ({"title": [1], "totals": [5]}, ["Stan"])
+    assert (reading.left_rows, reading.left_columns) == ({"title": [1], "totals": [5]}, ["'Stan'"])
     jobs = json.dumps({"file": "a.csv", "columns": columns})
     assert read_yaml(tmp_path, f"{PLANT}jobs: {jobs}").jobs == instance.jobs

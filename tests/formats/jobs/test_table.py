@@ -89,15 +89,13 @@ def test_other_cells_settle_day_and_month(tmp_path):
     ("table", "message"),
     [
         ("id,duration,Customer\na,1,x\nb,2,y", "ignoring the columns 'Customer'"),
-        ("id,duration,sise\na,1,4\nb,2,5", "did you mean 'size'?"),
-        ("id,duration,Qty\na,1,1\nb,2,1", "reading the column 'Qty' as 'size'"),
-        ("id,duration,size\na,1,1\nb,2,", "line 3: a blank size counts as 1"),
+        ("id,duration,size\na,1,1\nb,2,", "line 3: A blank size counts as 1"),
         ("id,duration\na,1\nb,2\nTotal:,3", "line 4: ignoring the row of totals"),
         ("id,duration\na,1\nSubtotal,1\nb,2", "line 3: ignoring the row of totals"),
         ("id,duration\na,1\nb,2\n,3", "line 4: ignoring the row of totals"),
         ("id,duration\na,1\nb,2\n\nPrinted on 2024-03-22", "line 5: ignoring the footer"),
     ],
-    ids=range(8),
+    ids=range(6),
 )
 def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
     with pytest.warns(Notice) as caught:
@@ -108,29 +106,28 @@ def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("id,length\na,1", "line 1: no header names the column 'duration'; found 1 'id'"),
-        ("Week 9\n\nid,length\na,1\nb,2", "line 3: no header names the column 'duration'"),
+        ("id,length\na,1", "Which column holds the duration?"),
+        ("Week 9\n\nid,length\na,1\nb,2", "The columns are 1 'id', 2 'length'"),
         ("id,duration\n", "there are no jobs"),
-        ("Title\n\nid,duration\na,1\n\na,2", "line 6: duplicate id 'a'"),
+        ("Title\n\nid,duration\na,1\n\na,2", "line 6: 'id' has the duplicate id 'a'"),
         ("id,duration\na,1\nb,", "line 3: column 'duration' is blank"),
         ("id,duration\na,1\nb,0", "line 3: duration must be more than zero"),
         ("id,duration\na,soon", "line 2: column 'duration': 'soon' is not a duration"),
         ("id,duration,size\na,1,2\nb,1,5,2", "line 3: 4 cells under 3 headers"),
         ("id,duration,due\na,1,\nb,1,5,", "line 3: 4 cells under 3 headers"),
         ('id,duration\n"a,1\nb,2', "line 2: a quote is never closed"),
-        ("duration;size\n1;1.200", "line 2: column 'size': '1.200' is ambiguous"),
-        ('duration,size,machines\n1,1.200,"1,2"', "line 2: column 'size': '1.200' is ambiguous"),
-        ("id;duration;size\n1.1;1;1,200", "line 2: column 'size': '1,200' is ambiguous"),
+        ("duration;size\n1;1.200", "line 2: In column 'size', '1.200' is ambiguous"),
+        ('duration,size,machines\n1,1.200,"1,2"', "line 2: In column 'size', '1.200' is ambiguous"),
+        ("id;duration;size\n1.1;1;1,200", "line 2: In column 'size', '1,200' is ambiguous"),
         ("duration,due\n1,04/05/2024", "2024-05-04 or 2024-04-05"),
-        ("duration,due\n1,45380.5", "line 2: column 'due': '45380.5' is ambiguous"),
-        ("duration,Duration\n1,2", "give --column duration=1 --column duration=2 to add"),
-        ("duration (shifts)\n1", "the unit in 'duration (shifts)' is unknown"),
-        ("Duration min,Duration max\n1,2", "a minimum or minutes"),
+        ("duration,Duration\n1,2", "Several add up"),
+        ("duration (shifts)\n1", "No unit is known for 'duration (shifts)'"),
+        ("Duration min,Duration max\n1,2", "a minimum, or in minutes"),
         (workbook([["duration", "size"], [], [1, 9999]]), "sheet 'Sheet', row 3: job '1' has size"),
         (workbook([["duration"], [1]])[:-40], "broken xlsx file"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as xlsx or CSV"),
     ],
-    ids=range(21),
+    ids=range(20),
 )
 def test_a_bad_table(tmp_path, table, message):
     found = refusal(read_jobs, tmp_path, table)
@@ -144,5 +141,5 @@ def test_a_date_and_time_in_the_header(tmp_path):
 
 
 def test_a_unit_does_not_silently_stop_at_one_column(tmp_path):
-    with pytest.warns(Notice, match="'Max duration' names no unit"):
+    with pytest.warns(Notice, match="No unit is known for 'Max duration'"):
         read_jobs(tmp_path, "Duration (min),Max duration\n120,180")

@@ -46,7 +46,7 @@ def test_a_scale_can_be_told(read):
 
 
 def test_a_word_is_no_temperature(read):
-    assert read("Duration,Temp|2h,hot").refuses("line 2", "'hot' is not a temperature")
+    assert read("Duration,Temp|2h,180|2h,hot").refuses("line 3", "'hot' is not a temperature")
 
 
 def test_in_a_list_of_jobs(tmp_path):

@@ -6,14 +6,14 @@ import pytest
 from support.reading import workbook
 from support.tables import saved
 
-HEADER = ["Lot", "Duration", "Size"]
+HEADER = ["Lot", "Hours", "Size"]
 
 
 def test_another_sheet_with_jobs(read):
     book = workbook([["Read me"]], [HEADER, ["old", 5, 8]], [HEADER, ["new", 2, 8]], [HEADER])
     assert read(book).id == ["old"]
     assert read(book).says(
-        "only the sheet 'Sheet1' is planned", "in 'Sheet2' too", "--sheet Sheet2"
+        "Only the sheet 'Sheet1' is planned", "in 'Sheet2' too", "--sheet Sheet2"
     )
     for name in ("sheet2", "3"):
         assert (read(book, f"--sheet {name}").id, read(book, f"--sheet {name}").messages) == (
@@ -37,7 +37,7 @@ def test_a_hidden_row(read):
         book.active.append(row)
     book.active.row_dimensions[3].hidden = True
     assert read(saved(book)).id == ["A", "done"]
-    assert read(saved(book)).says("hidden rows are planned like the others (row 3)", "hidden=no")
+    assert read(saved(book)).says("row 3: Hidden rows", "hidden=no")
     visible = read(saved(book), "--where hidden=no")
     assert (visible.id, visible.messages) == (["A"], [])
 
@@ -58,7 +58,6 @@ def test_such_a_cell_cannot_decide_where(read):
 def test_a_name_may_begin_like_a_formula(read):
     found = read(workbook([["Lot", "Duration"], ["=1+1", 2]]))
     assert found.id == ["=1+1"]
-    assert found.says("may be a formula without a result")
 
 
 def test_an_error_in_a_text_file(read):
@@ -67,6 +66,6 @@ def test_an_error_in_a_text_file(read):
 
 
 def test_families_in_merged_cells(read):
-    rows = [["Recipe", "Duration"], ["R1", 2], [None, 3], ["R2", 4], [None, 2]]
+    rows = [["Recipe", "Hours"], ["R1", 2], [None, 3], ["R2", 4], [None, 2]]
     assert read(workbook(rows)).says("row 3: all blanks under 'Recipe' are one family")
     assert read(workbook(rows[:4])).messages == []

@@ -7,18 +7,22 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from statistics import median_high
 
-from touaco._model.errors import InputError, notice, recap
+from touaco._model.errors import InputError
 from touaco._model.limits import MAX_JOBS
+from touaco.formats._describe.jobs.headers import LOOSE, QUANTITY, read_heading
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import Source
-from touaco.formats._jobs.column import NOTHING, fold, is_value, without_unit
+from touaco.formats._jobs.column import without_unit
 from touaco.formats._jobs.entries import TOO_MANY_JOBS
 from touaco.formats._jobs.fees import split_fee
-from touaco.formats._jobs.headers import GUESSED, read_heading
-from touaco.formats._jobs.settings import TableSettings, flag
+from touaco.formats._jobs.kinds import NOTHING
+from touaco.formats._jobs.settings import TableSettings
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import read_grids
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under
+from touaco.formats._values.moments import split_date
+from touaco.formats._values.numbers import fold, is_number, parse_duration
+from touaco.formats._values.sizes import split_unit
 from touaco.formats._values.units import hours_in, unit_named
 
 _SPARE_ROWS = 1000  # for titles and footers
@@ -27,12 +31,12 @@ _OF_A_RUN_SHEET = {"Action", "Jobs", "Seal"}
 
 @dataclass(frozen=True)
 class Found:
-    """The table, the lines around it by reason, their text, and the other sheets."""
+    """The table, the lines around it by reason, the other sheets, and those with jobs."""
 
     table: Table
     left_rows: dict[str, list[int]]
-    notes: str
     other_sheets: Sequence[str]
+    rival_sheets: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -52,13 +56,13 @@ class _Layout:
     @property
     def merit(self) -> tuple[bool, int, bool, bool]:
         below = self.grid.rows[self.begin + self.has_header :][:20]
-        has_values = any(map(is_value, chain.from_iterable(below)))
+        has_values = any(map(_is_value, chain.from_iterable(below)))
         return has_values, self.names, self.has_duration, self.has_header
 
 
 def find_jobs(source: Source, settings: TableSettings) -> Found:
     told = chain(*settings.columns.values(), (name.rstrip("!") for name in settings.where))
-    names = {without_unit(name) for name in told if not is_value(without_unit(name))} - {""}
+    names = {without_unit(name) for name in told if not _is_value(without_unit(name))} - {""}
     try:
         # An export may hold far more rows than are wanted from it.
         most = {} if settings.where else {"most_rows": MAX_JOBS + _SPARE_ROWS}
@@ -71,20 +75,20 @@ def find_jobs(source: Source, settings: TableSettings) -> Found:
     if not settings.sheet and set(layouts[0].grid.rows[0]) >= _OF_A_RUN_SHEET:
         raise InputError("a run sheet is no job table", file=source.name)
     if settings.sheet:
-        chosen = _sheet_named(layouts, settings.sheet)
+        chosen, rivals = _sheet_named(layouts, settings.sheet), []
     else:
         chosen = max(layouts, key=lambda each: each.merit)
-        _notice_other_sheets(chosen, layouts)
+        rivals = [
+            each.grid.sheet for each in layouts if each is not chosen and _has_jobs(each, chosen)
+        ]
     table, grid = _table(chosen), chosen.grid
     # A row of dashes is a ruled line.
     table = table.only([row for row, cells in enumerate(table.rows) if "".join(cells).strip("-=_")])
     title = grid.part(0, chosen.begin)
     below = set(grid.lines[chosen.begin + chosen.has_header :]) - set(table.lines)
     left = {"title": list(title.lines), "notes": sorted(below)}
-    footer = (row for line, row in zip(grid.lines, grid.rows, strict=True) if line in below)
-    notes = " ".join(" ".join(row) for row in chain(title.rows, footer) if row != chosen.header)
     others = [each.grid.sheet for each in layouts if each.grid.sheet != table.sheet]
-    return Found(_with_unit_row(table), left, notes, others)
+    return Found(_with_unit_row(table), left, others, rivals)
 
 
 def _layouts(grids: Iterator[Grid], names: set[str]) -> Iterator[_Layout]:
@@ -106,7 +110,7 @@ def _layout(grid: Grid, names: set[str]) -> _Layout:
     """The header is a row with known names in it, or else the words above the first values."""
     top = grid.rows[:MOST_TITLE_ROWS]
     filled = [sum(map(bool, cells)) for cells in top]
-    values = [list(map(is_value, cells)) for cells in top]
+    values = [list(map(_is_value, cells)) for cells in top]
     valued = [row for row in range(len(top)) if any(values[row])]
     usual = median_high([filled[row] for row in valued] or [0])
     first_job = next((row for row in valued if filled[row] >= usual), 1)
@@ -119,7 +123,7 @@ def _layout(grid: Grid, names: set[str]) -> _Layout:
     for row, cells in enumerate(top):
         headings = {at: read_heading(cell) for at, cell in enumerate(cells) if not values[row][at]}
         durations = [at for at, heading in headings.items() if heading.key == "duration"]
-        is_sure = any(headings[at].rank < GUESSED and not hours_in(cells[at]) for at in durations)
+        is_sure = any(headings[at].rank < LOOSE and not hours_in(cells[at]) for at in durations)
         # A job's own cells may read like a header: "min", "extra hours", or an id such as "P".
         is_under = plain is not None and plain < row and filled[plain] >= filled[row]
         is_job = row in valued and (is_under or 2 * sum(values[row]) > filled[row])
@@ -142,8 +146,8 @@ def _is_unit_row(cells: Sequence[str]) -> bool:
     """Whether a row holds units, rather than names or values. A few may be unknown, as "Stk" is."""
     words = [cell for cell in cells if cell not in NOTHING]
     others = [cell for cell in words if not _is_unit(cell)]
-    are_short = all(len(cell) < 6 and read_heading(cell).key in ("", "quantity") for cell in others)
-    return len(words) >= max(2 * len(others), 1) and are_short and not any(map(is_value, words))
+    are_short = all(len(cell) < 6 and read_heading(cell).key in ("", QUANTITY) for cell in others)
+    return len(words) >= max(2 * len(others), 1) and are_short and not any(map(_is_value, words))
 
 
 def _is_unit(cell: str) -> bool:
@@ -185,17 +189,20 @@ def _sheet_named(layouts: Sequence[_Layout], name: str) -> _Layout:
     raise InputError(cause, file=layouts[0].grid.file)
 
 
-def _notice_other_sheets(chosen: _Layout, layouts: Sequence[_Layout]) -> None:
-    def has_jobs(layout: _Layout) -> bool:
-        is_timed = any(hours_in(read_heading(cell).unit) for cell in layout.header)
-        shared = set(layout.header) & set(chosen.header) - {""}
-        is_alike = len(shared) > 1 or layout.header == chosen.header
-        return layout.merit[0] and (layout.has_duration or is_timed or is_alike)
+def _has_jobs(layout: _Layout, chosen: _Layout) -> bool:
+    is_timed = any(hours_in(read_heading(cell).unit) for cell in layout.header)
+    shared = set(layout.header) & set(chosen.header) - {""}
+    is_alike = len(shared) > 1 or layout.header == chosen.header
+    return layout.merit[0] and (layout.has_duration or is_timed or is_alike)
 
-    if others := [each.grid.sheet for each in layouts if each is not chosen and has_jobs(each)]:
-        notice(
-            f"{chosen.grid.file}: only the sheet {quote(chosen.grid.sheet)} is planned, but there "
-            f"are jobs in {quote_all(others)} too; choose with {flag('sheet', others[0])}"
-        )
-    elif others := [each.grid.sheet for each in layouts if each is not chosen]:
-        recap(f"{chosen.grid.file}: ignoring the sheets {quote_all(others)}")
+
+def _is_value(cell: str) -> bool:
+    """Whether a cell is a number, an amount, a duration or a date, as no header is."""
+    if not re.search(r"\d", cell):
+        return False
+    number, word = split_unit(cell)
+    if (is_number(number) and (not word or unit_named(word))) or split_date(cell):
+        return True
+    with suppress(InputError):
+        return parse_duration(cell, ".") >= 0
+    return False
