@@ -7,7 +7,7 @@ LOWEST_INSTALL := $(LOWEST_ENV)/bin/pip install --quiet --constraint $(LOWEST_EN
 DEMO := build/demo
 KERNELS := $(wildcard touaco/*/*.pyx touaco/*/*.pxd)
 
-.PHONY: demo test pytest test-lowest lint sanitize clean
+.PHONY: demo schema test pytest test-lowest lint sanitize clean
 
 demo: .venv/installed
 	mkdir -p $(DEMO)
@@ -16,6 +16,9 @@ demo: .venv/installed
 	.venv/bin/touaco report instances/gear-works/week.yaml $(DEMO)/all.csv --deadline "Fri 22:00" \
 		--against instances/gear-works/own-plan.csv -o $(DEMO)/plan.html --quiet
 	@echo "Open the page in a browser: $(abspath $(DEMO))/plan.html"
+
+schema: .venv/installed
+	.venv/bin/python -m touaco.formats._instances.schema > formats/instance.schema.json
 
 test: $(TEST_ENV)
 	rm -rf build/lib.*

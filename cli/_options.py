@@ -129,6 +129,9 @@ class InstanceOptions:
     price_stamps: Annotated[str | None, _prices("start|end", "What a stamp marks.")] = None
     price_dates: Annotated[str | None, _prices("dmy|mdy", "The order in 01/02/2024.")] = None
     price_step: Annotated[str | None, _prices("DURATION", "Of numbered periods.")] = None
+    price_encoding: Annotated[str | None, _prices("NAME", "Such as cp1252 or gbk.")] = None
+    price_delimiter: Annotated[str | None, _prices("SIGN", "Between the cells, or tab.")] = None
+    price_header_row: Annotated[str | None, _prices("N", "The header's row, from 1.")] = None
     fallback: Annotated[
         str | None, _prices("PRICE|TIME", "After the last price: 0.25, or 7d to repeat a week.")
     ] = None
@@ -144,6 +147,13 @@ class InstanceOptions:
         _table("--where", "HEADER=VALUE", "Only these rows; != leaves them out. Repeatable."),
     ] = None
     sheet: Annotated[str | None, _table("--sheet", "NAME", "The workbook's sheet.")] = None
+    encoding: Annotated[str | None, _table("--encoding", "NAME", "Such as cp1252 or gbk.")] = None
+    delimiter: Annotated[
+        str | None, _table("--delimiter", "SIGN", "Between the cells, or tab.")
+    ] = None
+    header_row: Annotated[str | None, _table("--header-row", "N", "The header's row, from 1.")] = (
+        None
+    )
 
     @property
     def flags(self) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """An instance from a YAML file or a job table, and from the flags that override them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
 from functools import partial
@@ -12,36 +13,30 @@ from touaco._model.instance import Instance, passes_horizon
 from touaco._model.site import Site
 from touaco._model.tariff import needs_clock
 from touaco.formats._describe.jobs.summary import TableReading
+from touaco.formats._files.dialect import Dialect
 from touaco.formats._files.source import PathLike, Source, read_source
+from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
 from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list
-from touaco.formats._jobs.fees import FEE_PARSERS
 from touaco.formats._jobs.late_fees import with_default_fees
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSettings, read_settings
-from touaco.formats._ovens.doubts import doubt_figures
-from touaco.formats._ovens.family_doubts import doubt_families
-from touaco.formats._ovens.oven import OVEN_KEYS, Oven, read_ovens
+from touaco.formats._jobs.yaml_keys import TABLE
+from touaco.formats._ovens.oven import Oven, read_ovens
+from touaco.formats._ovens.slips import warn_of_slips
 from touaco.formats._site.doubts import doubt_site
-from touaco.formats._site.loads import Frame
-from touaco.formats._site.read import read_site, with_demand
+from touaco.formats._site.read import SITE, with_demand
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
-from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.sizes import ONE, Scale, common_scale, notice_assumed_unit
-from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
+from touaco.formats._yaml.keys import Fields, Frame
+from touaco.formats._yaml.kinds import DIALECT
 from touaco.formats._yaml.load import is_yaml, load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
     from touaco.formats._tariffs.market import PriceReading
-
-INSTANCE_KEYS = (
-    "jobs", "tariff", "machines", *OVEN_KEYS, "start", "timezone", "slot", "horizon", "staffed",
-    "site", *FEE_PARSERS, "name", "format",
-)  # fmt: skip
-Fields = Mapping[str, Node]
 
 
 class Reading(NamedTuple):
@@ -74,11 +69,17 @@ def read_instance(
     price_stamps: str | None = None,
     price_dates: str | None = None,
     price_step: str | float | None = None,
+    price_encoding: str | None = None,
+    price_delimiter: str | None = None,
+    price_header_row: int | None = None,
     fallback: str | float | None = None,
     columns: Pairs | None = None,
     duration_unit: str | None = None,
     where: Pairs | None = None,
     sheet: str | int | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    header_row: int | None = None,
 ) -> Instance:
     """Read an instance file (YAML or JSON) or a job table (CSV or xlsx); "-" is standard input.
 
@@ -101,13 +102,15 @@ def load_instance(source: PathLike | Source, deadline: str | None = None, **give
     table_flags = TableSettings.from_flags(**{key: given.pop(key, None) for key in TABLE_KEYS})
     price_flags = tariff_flags(given)
     flags = flag_nodes(
-        deadline=deadline, **{key: given[key] for key in given.keys() & INSTANCE_KEYS}
+        deadline=deadline,
+        **{key: given[key] for key in given.keys() & (INSTANCE.keys | DIALECT.keys)},
     )
     file = source if isinstance(source, Source) else read_source(source)
     with paused_collector():
-        is_table = not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text)  # records in JSON
-        root = None if is_table else load_yaml(file)
-        stated = root.fields(INSTANCE_KEYS, required=("jobs",)) if root else {}
+        table = _in_dialect(file, flags)
+        if not is_yaml(table) or re.match(r'\s*\[\s*\{\s*"', table.text):  # records in JSON
+            return _build(table, {}, flags, price_flags, table_flags)
+        stated = INSTANCE.fields(load_yaml(file))
         return _build(file, stated, flags, price_flags, table_flags)
 
 
@@ -135,15 +138,14 @@ def _build(
     jobs = expand_jobs(with_default_fees(entries, fields), scale.numbers)
     machines = [oven.machine(scale, start) for oven in ovens]
     horizon, deadline = (_moment(fields.get(key), start) for key in ("horizon", "deadline"))
-    frame = Frame(file, start, zone, None if passes_horizon(deadline, horizon) else horizon)
-    site = read_site(fields["site"], frame) if "site" in fields else None
+    frame = Frame(start, file, zone, None if passes_horizon(deadline, horizon) else horizon)
+    site = SITE.read(fields["site"], frame) if "site" in fields else None
     usage = Usage(start, horizon, site or Site(), machines, jobs.jobs)
     tariff, demand, price_readings = contract or read_contract(usage)
     if start is None and needs_clock(tariff):
         raise root.at(("tariff",)).error("this tariff follows the clock: give `start:` or --start")
     if start is not None and zone is None:
         notice("no `timezone:` (--timezone) is given, so the clock is UTC, without summer time")
-    shifts = fields["staffed"].items() if "staffed" in fields else ()
     site = with_demand(site, demand, fields.get("site"))
     with root.blamed():
         try:
@@ -153,20 +155,23 @@ def _build(
                 tariff,
                 name=_name(file, fields.get("name")),
                 start=start,
-                slot=fields["slot"].read(parse_duration) if "slot" in fields else None,
                 horizon=horizon,
-                staffed=[read_hours(shift, shift.fields(HOURS_KEYS)) for shift in shifts],
                 site=site,
+                **INSTANCE.values(fields, frame),
             )
         except InputError as error:
             if error.field[:1] != ("jobs",) or len(error.field) == 1:
                 raise
             remark = _unit_remark(scale, ovens) if error.field[2:] == ("size",) else ""
             raise jobs.locate(error, remark) from None
-    doubt_figures(ovens, instance, has_table=reading is not None)
-    doubt_families(ovens, instance)
+    warn_of_slips(ovens, instance, has_table=reading is not None)
     doubt_site(root, instance)
     return Reading(instance, reading, price_readings, zone, stale)
+
+
+def _in_dialect(source: Source, settings: Fields) -> Source:
+    values = DIALECT.values(settings)
+    return replace(source, dialect=Dialect(**values)) if values else source
 
 
 def _name(file: Source, node: Node | None) -> str:
@@ -183,18 +188,19 @@ def _moment(node: Node | None, start: datetime | None) -> float | None:
 def _read_jobs(
     file: Source, fields: Fields, flags: TableSettings, plant: Plant
 ) -> tuple[Entries, TableReading | None, str]:
-    node, settings = fields.get("jobs"), TableSettings()
+    node, settings, told = fields.get("jobs"), TableSettings(), fields
     if node is not None and isinstance(node.value, dict) and "duration" not in node.value:
+        told = {**TABLE.fields(node), **fields}
         node, settings = read_settings(node)
     elif node is not None and not isinstance(node.value, str):
-        if flags != settings:
-            names = "--column, --duration-unit, --where and --sheet"
+        if flags != settings or fields.keys() & DIALECT.keys:
+            names = "--column, --duration-unit, --where, --sheet and --encoding"
             raise node.error(f"{names} are for a job table, but these jobs are a list")
         return read_job_list(node, plant.start), None, ""
 
     from touaco.formats._describe.jobs.table import read_job_table
 
-    source = file if node is None else open_beside(node, file)
+    source = file if node is None else _in_dialect(open_beside(node, file), told)
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
     return *read_job_table(source, settings.overridden_by(flags), plant), stale
 

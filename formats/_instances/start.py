@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 
@@ -17,9 +16,9 @@ from touaco.formats._values.days import DAY_NAMES, NOW, WEEKDAYS, present, split
 from touaco.formats._values.moments import LIKE_A_TIME, is_named, parse_datetime, parse_named
 from touaco.formats._values.numbers import parse_duration, tidy
 from touaco.formats._values.zones import parse_zone
+from touaco.formats._yaml.keys import Fields
 from touaco.formats._yaml.node import Node
 
-Fields = Mapping[str, Node]
 _QUARTER = HOUR // 4  # the shortest default slot
 _OF_THE_PRICES = re.compile(r"(?i)(first|last) (.+) (?:of|in) the prices")
 _STALE_SECONDS = 4 * DAY  # Friday's export is for the next week

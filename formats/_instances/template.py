@@ -23,16 +23,19 @@ from touaco._model.tariff import Market, WithFallback
 from touaco.formats._describe.jobs.summary import TableReading
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
+from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.read import Reading, load_instance
 from touaco.formats._instances.start import known_prices, start_in
-from touaco.formats._instances.template_keys import further_keys
-from touaco.formats._instances.template_text import line, prose, seen_from
+from touaco.formats._instances.template_text import example, line, prose, seen_from
 from touaco.formats._jobs.settings import TABLE_KEYS, TableSettings
+from touaco.formats._site.read import SITE
 from touaco.formats._tariffs.files import is_beside, is_pattern, is_price_file, sources_named
+from touaco.formats._tariffs.keys import SHARED
 from touaco.formats._tariffs.market import PriceReading
-from touaco.formats._tariffs.read import SHARED_KEYS, tariff_flags, tariff_node
+from touaco.formats._tariffs.read import tariff_flags, tariff_node
 from touaco.formats._values.moments import is_named, parse_stored_moment, split_date
 from touaco.formats._values.money import is_price
+from touaco.formats._yaml.kinds import DIALECT
 from touaco.formats._yaml.load import FORMAT
 from touaco.formats._yaml.node import Node
 
@@ -93,7 +96,12 @@ class _Draft:
         yield from ("", *self._jobs(table), *self._given("late_fee", "late_per_hour"))
         yield from ("", *self._tariff())
         yield from ("", *self._given("capacity", "power"))
-        yield from further_keys(instance, {key for key, at in self.flags.items() if at is not None})
+        yield from prose("Examples of the other keys. Several ovens go under `machines:`.")
+        for key in INSTANCE.keys.values():
+            is_usable = instance.start or "days:" not in key.example  # Weekdays need a clock.
+            if key.example and is_usable and self.flags.get(key.name) is None:
+                yield example(key)
+        yield from ("# site:", *(example(key, "  ") for key in SITE.keys.values() if key.example))
 
     def _given(self, *keys: str) -> list[str]:
         return [line(key, self.flags[key]) for key in keys if self.flags[key] is not None]
@@ -139,6 +147,7 @@ class _Draft:
         told = TableSettings.from_flags(**{key: self.flags[key] for key in TABLE_KEYS})
         yield "jobs:"
         yield line("file", seen_from(self.folder, self.table), 1)
+        yield from (f"  {each}" for each in self._given(*DIALECT.keys))
         if told.sheet:
             yield line("sheet", told.sheet, 1)
         elif table.sheet:
@@ -172,7 +181,7 @@ class _Draft:
         if is_price(name) and not is_beside(name, None):
             yield line("tariff", {"price": name})
             return
-        source = sources_named(Node(name, "--tariff"), None)[0]
+        source = sources_named(Node(name, "--tariff"), None, told)[0]
         if is_price_file(source):
             keys: dict[str, Any] = {"file": seen_from(self.folder, name), **told}
         elif told:
@@ -191,7 +200,7 @@ class _Draft:
         stated = tariff_node(source).value
         assert isinstance(stated, dict)
         if "file" not in stated or stated["file"].is_null:
-            return stated | {key: told[key] for key in SHARED_KEYS if key in told}
+            return stated | {key: told[key] for key in SHARED.keys if key in told}
         names = [seen_from(self.folder, each.text(), source) for each in stated["file"].items()]
         return {**stated, **told, "file": names}
 

@@ -8,12 +8,13 @@ from textwrap import wrap
 
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source
-from touaco.formats._instances.dump import yaml_key, yaml_text
 from touaco.formats._tariffs.files import PATTERN_SIGN, folder_of, is_pattern
+from touaco.formats._yaml.keys import Key
 from touaco.formats._yaml.node import Node
+from touaco.formats._yaml.write import Bare, flow
 
 _WIDTH, _REMARK_COLUMN = 80, 44
-# Beyond what `yaml_text` leaves bare: amounts, paths, and words with spaces or brackets.
+# Beyond what `flow` leaves bare: amounts, paths, and words with spaces or brackets.
 _PLAIN = re.compile(
     r"(?:0|[1-9]\d*)(?:\.\d+)?(?: ?[a-z]+|%)?|(?:\.\.?/)*+[^\W\d_][\w.-]*[ /][\w ./()-]*[\w)]"
     r"|(?:\.\.?/)++[\w.-]+"
@@ -22,10 +23,17 @@ _PLAIN = re.compile(
 
 def line(key: str, value: object, depth: int = 0, remark: str = "", is_set: bool = True) -> str:
     """A setting, or a comment that becomes one without its `# `."""
-    text = f"{'  ' * depth}{'' if is_set else '# '}{key}: {_spelled(value)}"
+    text = f"{'  ' * depth}{'' if is_set else '# '}{key}: {flow(_plain(value))}"
     if not remark:
         return text
     return f"{text:<{min(_REMARK_COLUMN, max(_WIDTH - len(remark) - 4, 0))}}  # {_harmless(remark)}"
+
+
+def example(key: Key, indent: str = "") -> str:
+    """A key as a comment, with the first sentence about it if that fits into the line."""
+    remark = key.about.partition(". ")[0].rstrip(".")
+    fits = len(f"# {indent}{key.name}: {key.example}  # {remark}") <= _WIDTH
+    return line(indent + key.name, Bare(key.example), 0, remark * fits, is_set=False)
 
 
 def prose(text: str, depth: int = 0) -> list[str]:
@@ -56,18 +64,15 @@ def _way(begin: Path, end: Path) -> str:
     return way if is_right else os.path.relpath(end.resolve(), begin.resolve())
 
 
-def _spelled(value: object) -> str:
+def _plain(value: object) -> object:
     if isinstance(value, Node):
-        return _spelled(None if value.is_null else value.value)
+        return None if value.is_null else _plain(value.value)
     if isinstance(value, dict):
-        pairs = (f"{yaml_key(key)}: {_spelled(each)}" for key, each in value.items())
-        return "{" + ", ".join(pairs) + "}"
+        return {key: _plain(each) for key, each in value.items()}
     if isinstance(value, list):
         is_lone = len(value) == 1 and not isinstance(value[0], dict)
-        return _spelled(value[0]) if is_lone else f"[{', '.join(map(_spelled, value))}]"
-    if value is None or value is True:
-        return "true" if value else "null"
-    return text if _PLAIN.fullmatch(text := str(value)) else yaml_text(text)
+        return _plain(value[0]) if is_lone else list(map(_plain, value))
+    return Bare(value) if isinstance(value, str) and _PLAIN.fullmatch(value) else value
 
 
 def _harmless(text: str) -> str:

@@ -4,7 +4,6 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
 from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
@@ -12,10 +11,10 @@ from touaco._model.instance import Job
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import SIZE_LIMIT
-from touaco.formats._jobs.keys import JOB_KEYS, KEYS
-from touaco.formats._jobs.kinds import NAMES, Notation
+from touaco.formats._jobs.yaml_keys import JOB
 from touaco.formats._values.numbers import tidy
-from touaco.formats._values.sizes import ONE, Amount, parse_amount
+from touaco.formats._values.sizes import ONE, Amount
+from touaco.formats._yaml.keys import Frame
 from touaco.formats._yaml.node import Node
 
 TOO_MANY_JOBS = f"more jobs than the limit of {MAX_JOBS:,}"
@@ -86,26 +85,14 @@ def _notice_similar_families(jobs: Iterable[Job]) -> None:
 
 
 def read_job_list(node: Node, start: datetime | None) -> Entries:
-    def parser(key: str) -> Callable[[str], object]:
-        parse, notation = KEYS[key].kind.parse, Notation(start)
-        return cache(parse_amount if key == "size" else lambda text: parse(text, notation))
-
-    parsers = {key: parser(key) for key in JOB_KEYS if KEYS[key].kind is not NAMES}
-
-    def entry(item: Node) -> dict[str, Any]:
-        fields = item.fields(JOB_KEYS, required=("duration",))
-        if "size" not in fields and item.at(("size",)).value == "":
+    def fields(item: Node) -> dict[str, Node]:
+        stated = JOB.fields(item)
+        if "size" not in stated and item.at(("size",)).value == "":
             raise item.at(("size",)).error("size has no value")
-        values = {
-            key: field.read(parsers[key])
-            if key in parsers
-            else [name.text() for name in field.items()]
-            for key, field in fields.items()
-        }
-        return {key: value for key, value in values.items() if value is not None}
+        return stated
 
     items = node.items()[: MAX_JOBS + 1]
     return Entries(
-        [entry(item) for item in items],
+        JOB.values_of_each(map(fields, items), Frame(start)),
         lambda index, field, cause: items[index].at(field).error(cause, field),
     )

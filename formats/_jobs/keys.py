@@ -7,7 +7,7 @@ from touaco.formats._jobs import kinds
 
 
 class Key(NamedTuple):
-    """A kind of value, and the headers that name its column, besides the key itself.
+    """A kind of value, what it means, and the headers that name its column besides the key.
 
     `names` are whole headers without their spaces; those after a bar count only in want of a surer
     one. `pattern` matches further headers, with underscores between their words. Failing all
@@ -15,14 +15,17 @@ class Key(NamedTuple):
     """
 
     kind: kinds.Kind
+    about: str
     names: str = ""
     pattern: str = ""
     topics: tuple[str, ...] = ()
+    example: str = ""
 
 
 KEYS: Mapping[str, Key] = {
     "id": Key(
         kinds.ID,
+        "Default: the position, from 1.",
         """job jobid jobname jobno jobnumber jobnr lot lotid lotno lotnr lotnumber lotname los
         losnummer losnr losid auftrag auftragsnummer auftragsnr auftragsid order orderid
         orderno ordernumber workorder wo task taskid 批号 批次号 工单 工单号 工件 工件号
@@ -32,6 +35,7 @@ KEYS: Mapping[str, Key] = {
     ),
     "duration": Key(
         kinds.DURATION,
+        "The least time in the oven, such as 1.5 or 90min.",
         """processingtime processtime proctime processing cycletime runtime burnintime burnin
         baketime curetime curingtime soaktime oventime furnacetime treatmenttime heatingtime
         minduration minimumduration mintime dauer bearbeitungszeit bearbeitungsdauer
@@ -42,6 +46,7 @@ KEYS: Mapping[str, Key] = {
     ),
     "size": Key(
         kinds.SIZE,
+        "Default: 1.",
         """jobsize lotsize größe grösse groesse losgröße losgroesse platzbedarf taille tamaño
         尺寸 大小 工件尺寸 容量占用 | load space footprint capacityused slots boards trays
         racks pallets units weight mass volume area gewicht masse volumen platz fläche 重量
@@ -50,18 +55,29 @@ KEYS: Mapping[str, Key] = {
     ),
     "count": Key(
         kinds.WHOLE,
+        "Makes this many jobs: id#1, id#2 and so on.",
         "copies repeat repeats lots numberoflots jobcount lotcount anzahl 个数 份数 批数",
     ),
     "family": Key(
         kinds.NAME,
+        "Only jobs of one family share a batch.",
         """jobfamily recipe recipeid program programme familie rezept rezeptur programm 配方
         工艺 族 工件族 | productfamily group gruppe 类别""",
     ),
-    "temperature": Key(kinds.TEMPERATURE, topics=("temperature",)),
-    "min_temperature": Key(kinds.TEMPERATURE, topics=("temperature", "least")),
-    "max_temperature": Key(kinds.TEMPERATURE, topics=("temperature", "most")),
+    "temperature": Key(
+        kinds.TEMPERATURE,
+        "In °C. Only jobs of one temperature share a batch.",
+        topics=("temperature",),
+    ),
+    "min_temperature": Key(
+        kinds.TEMPERATURE, "The lower end of a range.", topics=("temperature", "least")
+    ),
+    "max_temperature": Key(
+        kinds.TEMPERATURE, "The upper end of a range.", topics=("temperature", "most")
+    ),
     "release": Key(
         kinds.BEGINNING,
+        "Its batch starts no sooner.",
         """releasedate releasetime released releaseat ready readydate readytime readyat
         readyfrom arrival arrivaldate arrivaltime arrives available availablefrom availableat
         earliest earlieststart notbefore freigabe freigabedatum ankunft bereit bereitab
@@ -71,6 +87,7 @@ KEYS: Mapping[str, Key] = {
     ),
     "due": Key(
         kinds.END,
+        "It is out of the oven by then, unless it has a late fee.",
         """duedate duetime dueby dueat deadline latestend latestfinish finishby neededby needby
         termin fällig faellig fälligam fälligkeit fälligkeitsdatum frist endtermin
         liefertermin spätestesende 交期 交货期 截止 截止时间 截止日期 | requireddate
@@ -79,16 +96,20 @@ KEYS: Mapping[str, Key] = {
     ),
     "max_duration": Key(
         kinds.DURATION,
+        "The longest time in the oven.",
         """maximumduration durationmax maxtime maximumtime maxprocessingtime maxdauer
         maximaldauer maximaledauer höchstdauer 最大时长 最长时间 最长时长 最大加工时间""",
     ),
     "machines": Key(
         kinds.NAMES,
+        "The machines that may take it. Default: all.",
         """machine oven ovens furnace furnaces eligiblemachines allowedmachines eligibleovens
         allowedovens maschine maschinen ofen öfen 设备 机器 炉号 可用设备""",
     ),
-    "late_fee": Key(kinds.FEE),
-    "late_per_hour": Key(kinds.HOURLY_FEE),
+    "late_fee": Key(kinds.FEE, "Lets a job miss its due date. It is paid once.", example="200"),
+    "late_per_hour": Key(
+        kinds.HOURLY_FEE, "Paid for the time by which a job is late.", example="15"
+    ),
 }
 # Only a table has these. Together they give the temperature.
 RANGE_KEYS = ("min_temperature", "max_temperature")

@@ -8,6 +8,7 @@ from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote, spelled, suggestion
 from touaco.formats._files.source import located
 from touaco.formats._jobs.keys import KEYS
+from touaco.formats._jobs.yaml_keys import TABLE
 from touaco.formats._values.sizes import Amount
 from touaco.formats._values.units import HOURS, unit_named
 from touaco.formats._yaml.node import Node
@@ -74,7 +75,7 @@ class TableSettings:
 
 def read_settings(node: Node) -> tuple[Node, TableSettings]:
     """The file's name and the settings in `jobs: {file, ...}`."""
-    fields = node.fields(("file", *TABLE_KEYS), required=("file",))
+    fields = TABLE.fields(node)
     absent = Node({}, node.file)
     with fields.get("columns", absent).blamed():
         columns = _columns(_pairs(fields.get("columns", absent)))

@@ -1,3 +1,3 @@
-"""The ovens of an instance. `oven` reads each, with `parts` for its power, rests and set-ups, and
-`down` for its down time. `doubts` and `family_doubts` warn of what is valid, but hardly meant.
+"""The ovens of an instance. `keys` and `down` declare their keys, `oven` reads each oven, and
+`slips` warns of what is valid, but hardly meant.
 """

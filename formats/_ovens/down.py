@@ -1,7 +1,7 @@
 """An entry of `down`: one span, or hours that recur."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from functools import partial
 
@@ -15,44 +15,52 @@ from touaco.formats._values.moments import (
     split_date,
 )
 from touaco.formats._values.numbers import tidy
-from touaco.formats._yaml.hours import HOURS_KEYS, parse_clock, read_hours
+from touaco.formats._yaml.hours import HOURS, parse_clock
+from touaco.formats._yaml.keys import Frame, Key, Kind, Record
+from touaco.formats._yaml.kinds import FLAG, list_of, moment
 from touaco.formats._yaml.node import Node
 
 DownTime = tuple[float, float] | Hours
-DOWN_KEYS = (*HOURS_KEYS, "stays_hot")
 _ENDS = ("from", "to")
 _HOURS_AND_MINUTES = r"(?:[01]?\d|2[0-3]):[0-5]\d(?::00)?|24:00(?::00)?"
 _NO_DURATION = r"(?i)\d[\d:.]* ?(?:[ap]\.? ?m\.?|uhr)"
+_STAYS_HOT = Key("stays_hot", FLAG, "The oven need not be off meanwhile.")
+_SPAN = Record("span", dict, *(Key(end, moment(), required=True) for end in _ENDS), _STAYS_HOT)
+_RECURRING = Record("recurring", dict, *HOURS.keys.values(), _STAYS_HOT)
 
 
-def read_down(node: Node, start: datetime | None) -> dict[str, list[DownTime]]:
-    """A machine's `down`, and those of its entries in which it `stays_hot`."""
-    times: dict[str, list[DownTime]] = {"down": [], "stays_hot": []}
-    for entry in node.items():
-        fields = entry.fields(DOWN_KEYS)
-        times["down"].append(_down_time(entry, fields, start))
-        if "stays_hot" in fields and fields["stays_hot"].is_true():
-            times["stays_hot"].append(times["down"][-1])
-    return times
+def _read_entry(node: Node, frame: Frame) -> tuple[DownTime, bool]:
+    fields = _RECURRING.fields(node)
+    stays_hot = "stays_hot" in fields and fields["stays_hot"].is_true()
+    return _down_time(node, fields, frame.start), stays_hot
+
+
+def write_down(down: DownTime, stays_hot: bool) -> dict[str, object]:
+    if isinstance(down, Hours):  # Without `days`, it would read back as one span.
+        data: dict[str, object] = {"days": "daily", **HOURS.write(down)}
+    else:
+        data = dict(zip(_ENDS, down, strict=True))
+    return data | {"stays_hot": True} if stays_hot else data
 
 
 def _down_time(node: Node, fields: Mapping[str, Node], start: datetime | None) -> DownTime:
     """It recurs if it has `days` or `months`, or two times of day that make no span."""
+    hours: Callable[[], Hours] = partial(HOURS.build, node, fields)
     if "days" in fields or "months" in fields:
         for time in (fields[key] for key in _ENDS if key in fields):
             if split_date(time.text()):
                 cause = f"beside days or months, {time.key!r} is a time of day, such as 06:00"
                 raise time.error(f"{cause}; a span between two dates needs neither")
-        return read_hours(node, fields)
-    node.fields(DOWN_KEYS, required=_ENDS)
+        return hours()
+    _SPAN.fields(node)
     texts = [tidy(fields[key].text()) for key in _ENDS]
     if any(re.fullmatch(_NO_DURATION, text) for text in texts):
-        return read_hours(node, fields)
+        return hours()
     if not all(re.fullmatch(_HOURS_AND_MINUTES, text) for text in texts):
         return _span(fields["from"], fields["to"], start)
     begin, end = map(parse_clock, texts)
     if begin > end:
-        return read_hours(node, fields)
+        return hours()
     if begin < end:
         span = f"from {describe_moment(start, begin)} to {describe_moment(start, end)}"
         node.warn(
@@ -78,3 +86,8 @@ def _span(first: Node, last: Node, start: datetime | None) -> tuple[float, float
             "may be the down time that has begun or the next one; write `from` as a date"
         )
     return begin, hours_from(start, parse_named(at_day_end(text), moment_at(start, begin)))
+
+
+_RECURS = {"anyOf": [{"required": ["days"]}, {"required": ["months"]}]}
+# Each entry is read as its time, and whether the oven stays hot.
+DOWN = list_of(Kind({"anyOf": [_SPAN.schema, _RECURRING.schema | _RECURS]}, _read_entry))

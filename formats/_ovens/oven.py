@@ -1,37 +1,20 @@
 """The ovens of an instance: a list of machines, or one whose keys stand at the top."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
 
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import Size, exact_size
 from touaco._model.machine import Machine
 from touaco.formats._files.quoting import quote
-from touaco.formats._ovens.down import read_down
-from touaco.formats._ovens.parts import (
-    read_cool_down,
-    read_family,
-    read_family_power,
-    read_power,
-    read_setup,
-    read_standby,
-    read_warm_up,
-)
-from touaco.formats._values.numbers import parse_duration
-from touaco.formats._values.power import parse_power
+from touaco.formats._ovens.keys import MACHINE, OVEN_KEYS
 from touaco.formats._values.sizes import Amount, Scale, parse_amount
+from touaco.formats._yaml.keys import Frame
 from touaco.formats._yaml.node import Node
 
-# These may stand at the top of an instance, for its only oven.
-OVEN_KEYS = (
-    "capacity", "power", "changeover", "down", "min_load", "family_power", "idle_power", "warm_up",
-    "cool_down", "standby", "starts_warm", "setups", "last_family", "unloads_itself",
-)  # fmt: skip
-MACHINE_KEYS = ("name", *OVEN_KEYS)
 SEVERAL_OVENS = (
     "for several ovens, write an instance file with `machines: [{capacity: 20}, {capacity: 12}]`"
 )
@@ -47,7 +30,7 @@ class Oven:
 
     @cached_property
     def fields(self) -> dict[str, Node]:
-        return self.node.fields(MACHINE_KEYS, required=("capacity",))
+        return MACHINE.fields(self.node)
 
     @property
     def name(self) -> str:
@@ -58,27 +41,15 @@ class Oven:
         return self.fields["capacity"].read(parse_amount)
 
     def machine(self, scale: Scale, start: datetime | None) -> Machine:
-        readers: dict[str, Callable[[Node], object]] = {
-            "power": read_power,
-            "changeover": lambda node: node.read(parse_duration),
-            "min_load": partial(self._min_load, scale),
-            "family_power": read_family_power,
-            "idle_power": lambda node: node.read(parse_power),
-            "warm_up": read_warm_up,
-            "cool_down": read_cool_down,
-            "standby": lambda node: list(map(read_standby, node.items())),
-            "starts_warm": Node.is_true,
-            "setups": lambda node: list(map(read_setup, node.items())),
-            "last_family": read_family,
-            "unloads_itself": Node.is_true,
-        }
-        stated: dict[str, Any] = {
-            key: readers[key](node) for key, node in self.fields.items() if key in readers
-        }
-        if "down" in self.fields:
-            stated |= read_down(self.fields["down"], start)
+        stated = MACHINE.values(self.fields, Frame(start))
+        stated |= {"name": self.name, "capacity": scale.numbers[self.capacity]}
+        if "min_load" in self.fields:
+            stated["min_load"] = self._min_load(scale, self.fields["min_load"])
+        if down := stated.get("down"):
+            stated["down"] = [time for time, _ in down]
+            stated["stays_hot"] = [time for time, stays_hot in down if stays_hot]
         with self.node.blamed():
-            return Machine(scale.numbers[self.capacity], name=self.name, **stated)
+            return Machine(**stated)
 
     def _min_load(self, scale: Scale, node: Node) -> Size:
         """A bare number has the unit of the sizes."""
@@ -98,7 +69,7 @@ class Oven:
 
 def read_ovens(file: str, fields: Mapping[str, Node], flags: Mapping[str, Node]) -> list[Oven]:
     """The ovens that the file and the flags state; there may be none."""
-    shorthand = {key: fields[key] for key in OVEN_KEYS if key in fields}
+    shorthand = {key.name: fields[key.name] for key in OVEN_KEYS if key.name in fields}
     if "capacity" in flags:
         _doubt_list(flags["capacity"])
     if "machines" not in fields:
@@ -110,7 +81,7 @@ def read_ovens(file: str, fields: Mapping[str, Node], flags: Mapping[str, Node])
     if not (items := fields["machines"].items()):
         raise fields["machines"].error("there are no machines", ("machines",))
     return [
-        Oven(Node(item.fields(MACHINE_KEYS) | shorthand, item.file, item.line), f"m{number}")
+        Oven(Node(item.fields(MACHINE.keys) | shorthand, item.file, item.line), f"m{number}")
         for number, item in enumerate(items, 1)
     ]
 

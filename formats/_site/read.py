@@ -1,24 +1,19 @@
 """The keys of a site."""
 
 import re
-from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
-from touaco._model.clock import Hours, describe_slot, seconds
+from touaco._model.clock import describe_slot, seconds
 from touaco._model.site import DemandCharge, Site
 from touaco.formats._jobs.fees import parse_fee
-from touaco.formats._site.loads import Frame, read_load, read_step
+from touaco.formats._site.loads import LOAD, STEP
 from touaco.formats._standards.urdb.demand import Demand
-from touaco.formats._values.money import parse_price
 from touaco.formats._values.power import parse_power
-from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
+from touaco.formats._yaml.hours import HOURS
+from touaco.formats._yaml.keys import Frame, Key, Kind, Record
+from touaco.formats._yaml.kinds import KILOWATTS, PRICE, TEXT, list_of, parsed
 from touaco.formats._yaml.node import Node
 
-SITE_KEYS = ("max_power", "interval", "base_load", "generation", "export_price", "demand_charges")
-_PEAK_KEYS = ("peak_so_far", "later_peak")
-CHARGE_KEYS = ("price", *_PEAK_KEYS, *HOURS_KEYS, "hours", "name")
 _PER_KILOWATT = re.compile(r"(?i) ?(/|per )kW( ?(/|per |-)mo(nth)?)?$")
 
 
@@ -28,7 +23,7 @@ def with_demand(site: Site | None, demand: Demand | None, node: Node | None) -> 
         return site
     site = site or Site()
     if demand.window is not None:
-        if node is None or "interval" not in (fields := node.fields(SITE_KEYS)):
+        if node is None or "interval" not in (fields := SITE.fields(node)):
             site = replace(site, interval=demand.window)
         elif seconds(site.interval) != seconds(demand.window):
             window = describe_slot(seconds(demand.window))
@@ -36,38 +31,46 @@ def with_demand(site: Site | None, demand: Demand | None, node: Node | None) -> 
     return replace(site, demand_charges=(*site.demand_charges, *demand.charges))
 
 
-def read_site(node: Node, frame: Frame) -> Site:
-    readers: dict[str, Callable[[Node], object]] = {
-        "max_power": lambda node: node.read(parse_power),
-        "interval": read_step,
-        "base_load": partial(read_load, frame=frame),
-        "generation": partial(read_load, frame=frame),
-        "export_price": lambda node: node.read(parse_price),
-        "demand_charges": lambda node: list(map(_charge, node.items())),
-    }
-    stated: dict[str, Any] = {key: readers[key](at) for key, at in node.fields(SITE_KEYS).items()}
+def _read_charge(node: Node, frame: Frame) -> DemandCharge:
+    """One stretch of hours stands beside the price, and several that share a peak under `hours`."""
+    fields = _CHARGE.fields(node)
+    own = {key: at for key, at in fields.items() if key not in HOURS.keys}
+    values = _CHARGE.values(own, frame)
+    if "hours" in own and own != fields:
+        raise own["hours"].error(f"with 'hours', give {', '.join(HOURS.keys)} in its entries")
+    if "hours" in own and not values["hours"]:
+        raise own["hours"].error("hours is empty; leave it out for a charge on all hours")
+    if own != fields:
+        values["hours"] = [HOURS.build(node, fields)]
     with node.blamed():
-        return Site(**stated)
+        return DemandCharge(**values)
 
 
-def _charge(node: Node) -> DemandCharge:
-    fields = node.fields(CHARGE_KEYS, required=("price",))
-    with node.blamed():
-        return DemandCharge(
-            fields["price"].read(lambda text: parse_fee(_PER_KILOWATT.sub("", text))),
-            _hours(node, fields),
-            **{key: fields[key].read(parse_power) for key in _PEAK_KEYS if key in fields},
-            name=fields["name"].text() if "name" in fields else "",
-        )
+def _write_charge(charge: DemandCharge) -> dict[str, object]:
+    if len(charge.hours) == 1:
+        return _CHARGE.write(charge, hours=None) | HOURS.write(charge.hours[0])
+    return _CHARGE.write(charge)
 
 
-def _hours(node: Node, fields: Mapping[str, Node]) -> list[Hours]:
-    """One stretch beside the price, or several that share a peak under `hours`."""
-    is_beside = bool(fields.keys() & HOURS_KEYS)
-    if "hours" not in fields:
-        return [read_hours(node, fields)] if is_beside else []
-    if is_beside:
-        raise fields["hours"].error(f"with 'hours', give {', '.join(HOURS_KEYS)} in its entries")
-    if not (items := fields["hours"].items()):
-        raise fields["hours"].error("hours is empty; leave it out for a charge on all hours")
-    return [read_hours(item, item.fields(HOURS_KEYS)) for item in items]
+_PER_PEAK = parsed(lambda text: parse_fee(_PER_KILOWATT.sub("", text)), minimum=0)
+_CHARGE = Record(
+    "demand_charge",
+    DemandCharge,
+    Key("name", TEXT, "As the bill calls it."),
+    Key("price", _PER_PEAK, "Per kW of each month's highest interval.", required=True),
+    Key("peak_so_far", KILOWATTS, "The highest load that the meter has recorded this month."),
+    Key("later_peak", KILOWATTS, "The same for later months. Default: peak_so_far."),
+    *HOURS.keys.values(),
+    Key("hours", list_of(HOURS, minItems=1), "Several stretches that share one peak."),
+)
+_CHARGES = list_of(Kind(_CHARGE.schema, _read_charge, _write_charge))
+SITE = Record(
+    "site",
+    Site,
+    Key("max_power", parsed(parse_power, exclusiveMinimum=0), "In kW, for the whole site.", "450"),
+    Key("interval", STEP, "The meter's. Default: 15min.", "15min", always_written=True),
+    Key("base_load", LOAD, "In kW, or {file: meter.csv}. It is all but these ovens.", "45"),
+    Key("generation", LOAD, "In kW, or {file: solar.csv}. It is taken off the load.", "0"),
+    Key("export_price", PRICE, "Per kWh of surplus. Default: 0.", "0"),
+    Key("demand_charges", _CHARGES, "Per kW of the peak.", "[{price: 8.5, peak_so_far: 90}]"),
+)

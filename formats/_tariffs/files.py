@@ -11,6 +11,8 @@ from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._tables.trees import is_json, json_tree
+from touaco.formats._yaml.keys import Fields
+from touaco.formats._yaml.kinds import DIALECT
 from touaco.formats._yaml.load import is_yaml
 from touaco.formats._yaml.node import Node, open_beside
 
@@ -19,12 +21,15 @@ _MOST_FILES = 10_000
 _URDB_KEY = r'(?i)"(energyratestru\w+|(flat)?demand\w*stru\w+|eiaid)\\?"\s*:'
 
 
-def sources_named(node: Node, home: Source | None) -> tuple[Source, Iterator[Source]]:
+def sources_named(
+    node: Node, home: Source | None, settings: Fields
+) -> tuple[Source, Iterator[Source]]:
     """The first and the other files of a name, a pattern or a list of those."""
     names = [name for item in node.items() for name in _matches(item, home)]
     if not 0 < len(names) <= _MOST_FILES:
         raise node.error(f"name from 1 to the limit of {_MOST_FILES:,} files, not {len(names):,}")
-    sources = (open_beside(name, home) for name in names)
+    dialect = DIALECT.build(node, settings)
+    sources = (replace(open_beside(name, home), dialect=dialect) for name in names)
     return next(sources), sources
 
 

@@ -6,7 +6,6 @@ from datetime import date, datetime, tzinfo
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from touaco._model.clock import DAY, Hours, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import require_duration
 from touaco._model.tariff import (
@@ -27,31 +26,20 @@ from touaco.formats._standards.urdb.record import only_record
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.trees import is_json, json_tree
 from touaco.formats._tariffs.files import is_beside, is_price_file, is_urdb, sources_named
-from touaco.formats._values.moments import parse_date
+from touaco.formats._tariffs.keys import DATED_FILE_KEYS, FORMS, SHARED
 from touaco.formats._values.money import is_price, parse_price
-from touaco.formats._values.numbers import is_number, parse_duration, parse_number
-from touaco.formats._yaml.hours import HOURS_KEYS, read_hours
+from touaco.formats._values.numbers import parse_duration
+from touaco.formats._yaml.keys import Fields
 from touaco.formats._yaml.load import load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
     from touaco.formats._tariffs.market import PriceReading
 
-FILE_KEYS = ("column", "unit", "timezone", "stamps", "where", "add", "dates", "sheet", "step")
-# The key that selects each form, and the other keys of that form.
-FORMS = {
-    "periods": (),
-    "prices": ("step", "repeat"),
-    "price": ("rules",),
-    "file": (*FILE_KEYS, *DEMAND_KEYS),
-}
-SHARED_KEYS = ("fees", "holidays", "fallback", "factor", "billed_by")
-PERIOD_KEYS = ("duration", "price")
-RULE_KEYS = ("price", *HOURS_KEYS, "name")
-FEE_KEYS = ("add", *HOURS_KEYS, "name")
-TARIFF_KEYS = (*FORMS, *sum(FORMS.values(), SHARED_KEYS), "format", "name")
-_LARGEST_FACTOR = 10_000
-Fields = Mapping[str, Node]
+FILE_KEYS = [key.name for key in DATED_FILE_KEYS]
+_TARIFF_KEYS = dict.fromkeys(
+    [*FORMS, *(key for form in (SHARED, *FORMS.values()) for key in form.keys), "format", "name"]
+)
 Plain = Periods | Series | Calendar | Market
 
 
@@ -102,7 +90,7 @@ def read_tariff(node: Node, home: Source | None, context: Context) -> Contract:
     names = node.items()
     if len(names) == 1 and is_price(text := names[0].text()) and not is_beside(text, home):
         return _from_fields(Node({"price": names[0]}, node.file, node.line), home, context)
-    return read_tariff_files(*sources_named(node, home), context)
+    return read_tariff_files(*sources_named(node, home, context.flags), context)
 
 
 def read_tariff_files(first: Source, others: Iterator[Source], context: Context) -> Contract:
@@ -126,13 +114,17 @@ def _kept(prices: Source, context: Context) -> Fields:
         if (named := _only_file(node, home)) is None or is_price_file(named):
             return {}
         node, home = tariff_node(named), named
-    own = node.fields(dict.fromkeys(TARIFF_KEYS))
-    keys = ["add", *SHARED_KEYS]
+    own = node.fields(_TARIFF_KEYS)
+    keys = ["add", *SHARED.keys]
     if is_urdb(prices):
         named = _only_file(own["file"], home) if "file" in own else None
         keys = [*keys, *DEMAND_KEYS] if named and is_urdb(named) else []
     kept = {key: own[key] for key in keys if key in own and (key != "holidays" or "fees" in own)}
-    lost = [key for key in own if "file" in own and key in FORMS["file"] and key not in kept]
+    lost = [
+        key
+        for key in own
+        if "file" in own and key in FORMS["file"].keys and key not in ("file", *kept)
+    ]
     for verb, names in (("keeps", kept), ("drops", lost)):
         if listed := ", ".join(f"`{key}`" for key in names if key not in context.flags):
             notice(f"--tariff replaces the prices of {node.file}, and {verb} its {listed}")
@@ -152,24 +144,19 @@ def tariff_node(source: Source) -> Node:
 
 
 def _from_fields(node: Node, home: Source | None, context: Context) -> Contract:
-    fields = node.fields(dict.fromkeys(TARIFF_KEYS))
+    fields = node.fields(_TARIFF_KEYS)
     form = _form(node, fields)
     if form == "file":
         fields |= context.flags
-        first, others = sources_named(fields["file"], home)
+        first, others = sources_named(fields["file"], home, fields)
         _require_price_file(first)
         return _from_files(first, others, fields, context)
     for key, flag in context.flags.items():
-        if key in SHARED_KEYS:
+        if key in SHARED.keys:
             fields[key] = flag
         else:
             notice(f"ignoring {flag.file}, because the tariff is no market export")
-    with node.blamed():
-        if form == "price":
-            plain: Plain = _calendar(fields)
-        else:
-            plain = _periods(fields) if form == "periods" else _series(fields)
-    return Contract(_amended(plain, fields, context))
+    return Contract(_amended(FORMS[form].build(node, fields), fields, context))
 
 
 def _form(node: Node, fields: Fields) -> str:
@@ -179,46 +166,15 @@ def _form(node: Node, fields: Fields) -> str:
     if len(forms) != 1:
         found = f", not {' and '.join(forms)}" if forms else ""
         raise node.error(f"a tariff needs exactly one of the keys {', '.join(FORMS)}{found}")
-    for other, keys in FORMS.items():
-        for key in keys:
-            if key in fields and key not in FORMS[forms[0]]:
+    for other, record in FORMS.items():
+        for key in record.keys:
+            if key in fields and key not in FORMS[forms[0]].keys | SHARED.keys:
                 raise fields[key].error(f"{key!r} belongs with {other!r}, not with {forms[0]!r}")
     if "holidays" in fields and forms[0] != "price" and "fees" not in fields:
         raise fields["holidays"].error(
             f"'holidays' belongs with 'price' or 'fees', not {forms[0]!r}"
         )
     return forms[0]
-
-
-def _periods(fields: Fields) -> Periods:
-    periods = (item.fields(PERIOD_KEYS, PERIOD_KEYS) for item in fields["periods"].items())
-    return Periods(
-        [(at["duration"].read(parse_duration), at["price"].read(parse_price)) for at in periods]
-    )
-
-
-def _series(fields: Fields) -> Series:
-    return Series(
-        [item.read(parse_number) for item in fields["prices"].items()],
-        fields["step"].read(parse_duration) if "step" in fields else 1,
-        "repeat" in fields and fields["repeat"].is_true(),
-    )
-
-
-def _calendar(fields: Fields) -> Calendar:
-    rules = _by_hours(fields.get("rules"), RULE_KEYS)
-    return Calendar(fields["price"].read(parse_price), rules, _holidays(fields))
-
-
-def _by_hours(node: Node | None, keys: tuple[str, ...]) -> list[tuple[Hours, float]]:
-    """Entries that each give an amount per kWh, under the first of the keys, for some hours."""
-    entries = [(item, item.fields(keys, keys[:1])) for item in (node.items() if node else ())]
-    return [(read_hours(item, at), at[keys[0]].read(parse_price)) for item, at in entries]
-
-
-def _holidays(fields: Fields) -> frozenset[date]:
-    days = fields["holidays"].items() if "holidays" in fields else ()
-    return frozenset(item.read(parse_date) for item in days)
 
 
 def _require_price_file(source: Source) -> None:
@@ -232,7 +188,9 @@ def _require_price_file(source: Source) -> None:
 def _from_files(
     first: Source, others: Iterator[Source], fields: Fields, context: Context
 ) -> Contract:
-    settings = {key: fields[key] for key in FORMS["file"] if key in fields}
+    settings = {
+        key: at for key, at in fields.items() if key in FORMS["file"].keys and key != "file"
+    }
     if is_urdb(first):
         if other := next(others, None):
             raise InputError(f"a URDB record stands alone, without {other.name}", file=first.name)
@@ -242,7 +200,8 @@ def _from_files(
             record = only_record(first)
             fee = fields["add"].read(parse_price) if "add" in fields else 0
             calendar = read_energy(record, first.name, fee, context.usage)
-            demand = read_demand(record, first.name, settings, context.usage, _factor(fields))
+            factor = SHARED.values(fields).get("factor", 1)
+            demand = read_demand(record, first.name, settings, context.usage, factor)
         return Contract(_amended(calendar, fields, context), demand)
     for key in DEMAND_KEYS:
         if key in settings:
@@ -259,32 +218,14 @@ def _from_files(
 
 def _amended(plain: Plain, fields: Fields, context: Context) -> Tariff:
     """With what the fields put on top of any tariff."""
-    billed_by = fields["billed_by"].read(_parse_interval) if "billed_by" in fields else None
-    if billed_by and isinstance(plain, Market):
-        plain, billed_by = billed_market(plain, billed_by, context.zone or plain.zone), None
+    terms = SHARED.values(fields)
+    if "billed_by" in terms and isinstance(plain, Market):
+        plain = billed_market(plain, terms.pop("billed_by"), context.zone or plain.zone)
     tariff = _with_fallback(plain, fields, context) if "fallback" in fields else plain
-    fees, factor = _by_hours(fields.get("fees"), FEE_KEYS), _factor(fields)
-    if not fees and factor == 1 and not billed_by:
-        return tariff
-    return WithFees(tariff, fees, _holidays(fields) if fees else frozenset(), factor, billed_by)
-
-
-def _factor(fields: Fields) -> float:
-    if "factor" not in fields:
-        return 1
-    if not 0 < (factor := fields["factor"].read(parse_number)) <= _LARGEST_FACTOR:
-        cause = f"factor must be above 0 and at most {_LARGEST_FACTOR:,}; a tax of 19 % is 1.19"
-        raise fields["factor"].error(cause)
-    return factor
-
-
-def _parse_interval(text: str) -> float:
-    hours = parse_duration(text)
-    if is_number(text) and hours > 1:
-        raise InputError(f"{quote(text)} needs a unit, as in {text}min or {text}h")
-    if not 1 / 60 <= hours <= 24 or DAY % seconds(hours):
-        raise InputError(f"{quote(text)} does not divide a day, as 1h or 30min does")
-    return hours
+    if not terms.get("fees"):
+        terms |= {"fees": (), "holidays": frozenset()}
+    amended = WithFees(tariff, **terms)
+    return amended if amended.fees or amended.factor != 1 or amended.billed_by else tariff
 
 
 def _with_fallback(plain: Plain, fields: Fields, context: Context) -> Plain | WithFallback:

@@ -1,34 +1,23 @@
 """Recurring hours, as the rules of a tariff and the staffed hours give them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
-from touaco._model.clock import HOUR, Hours
+from touaco._model.clock import HOUR, Hours, seconds
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
-from touaco.formats._values.days import WEEKDAYS
+from touaco.formats._values.days import DAY_NAMES, WEEKDAYS
 from touaco.formats._values.moments import MONTHS, parse_time
 from touaco.formats._values.numbers import tidy
-from touaco.formats._yaml.node import Node
+from touaco.formats._yaml.keys import Key, Kind, Record
+from touaco.formats._yaml.kinds import NAMES, parsed
 
-HOURS_KEYS = ("days", "from", "to", "months")
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTHS = MONTHS | {f"{number:0{width}}": number for number in range(1, 13) for width in (1, 2)}
 _DAY_GROUPS = {"weekdays?": "mon-fri", "weekends?": "sat-sun", "daily|all": "mon-sun"}
-
-
-def read_hours(node: Node, fields: Mapping[str, Node]) -> Hours:
-    """The hours that the `fields` of a mapping describe. What they leave out is unrestricted."""
-    times = {key: fields[key].read(parse_clock) for key in ("from", "to") if key in fields}
-    sets = {
-        key: frozenset().union(*(item.read(parse) for item in fields[key].items()))
-        for key, parse in (("days", parse_days), ("months", parse_months))
-        if key in fields
-    }
-    with node.blamed():
-        return Hours(times.get("from", 0), times.get("to", 24), **sets)
 
 
 def name_months(months: frozenset[int]) -> str:
@@ -42,10 +31,10 @@ def parse_clock(text: str) -> float:
     """Hours after midnight, from 22:00, 10 pm or 22."""
     if re.fullmatch(r"\d+[.,]\d+", text):
         raise InputError(f"{quote(text)} is ambiguous as a time of day; write it as 06:30")
-    seconds, offset = parse_time(text)
+    since_midnight, offset = parse_time(text)
     if offset is not None:
         raise InputError(f"{quote(text)} must be a time on the plant's clock, without a zone")
-    return seconds / HOUR
+    return since_midnight / HOUR
 
 
 def parse_days(text: str) -> frozenset[int]:
@@ -68,3 +57,30 @@ def _ranges(text: str, names: Mapping[str, int], what: str) -> frozenset[int]:
 
 
 parse_months = partial(_ranges, names=_MONTHS, what="a month or a range of months, such as dec-feb")
+
+
+def _write_clock(hours: float) -> str:
+    minutes, rest = divmod(seconds(hours), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def _set_of(parse: Callable[[str], frozenset[int]], name: Callable[[int], object]) -> Kind:
+    return Kind(
+        NAMES.schema,
+        lambda node, _: frozenset().union(*(item.read(parse) for item in node.items())),
+        lambda members: list(map(name, sorted(members))),
+    )
+
+
+_DAYS = _set_of(parse_days, lambda day: DAY_NAMES[day][:3])
+_CLOCK = replace(parsed(parse_clock, examples=["22:00"]), write=_write_clock)
+HOURS = Record(
+    "hours",
+    Hours,
+    Key("months", _set_of(parse_months, int), "Such as dec-feb, or [6, 7, 8]. Default: all year."),
+    Key("days", _DAYS, "Such as mon-fri, or [sat, sun]. Default: every day."),
+    Key("from", _CLOCK, "Default: 00:00.", field="begin", always_written=True),
+    Key(
+        "to", _CLOCK, "Default: 24:00. It may be on the next day.", field="end", always_written=True
+    ),
+)

@@ -68,7 +68,7 @@ class Node:
                 raise node.error(f"unknown key {quote(key)}{hint}")
         for key in required:
             if key not in fields:
-                raise self.error(f"{key!r} is missing")
+                raise self.error(f"{key!r} is missing" + f" under {self.key!r}" * bool(self.key))
         return fields
 
     def at(self, field: FieldPath) -> "Node":

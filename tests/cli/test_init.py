@@ -9,8 +9,8 @@ import yaml
 
 from touaco.cli._options import InstanceOptions
 from touaco.formats import dump_instance, read_instance
-from touaco.formats._instances.read import INSTANCE_KEYS
-from touaco.formats._site.read import SITE_KEYS
+from touaco.formats._instances.keys import INSTANCE
+from touaco.formats._site.read import SITE
 
 from support.commands import touaco
 from support.reading import at, workbook
@@ -84,6 +84,8 @@ def test_every_flag():
         **{"price_column": "A", "price_unit": "EUR/MWh", "price_where": ["Area=S"]},
         **{"price_sheet": "b", "price_timezone": "+02:00", "price_stamps": "start"},
         **{"price_dates": "dmy", "price_step": "1h", "sheet": "week", "duration_unit": "min"},
+        **{"encoding": "cp1252", "delimiter": "tab", "header_row": "1"},
+        **{"price_encoding": "gbk", "price_delimiter": ";", "price_header_row": "1"},
         "columns": ["duration=Heat", "duration=3", "size=Peso (kg)", "count=", "due=Until"],
         "where": ["State!=done", "State!=", "hidden=no"],
     }
@@ -159,7 +161,7 @@ def test_each_comment_is_valid_as_a_key(flags):
     lines = init(**flags).splitlines()
     keys = {n: re.sub(r"[# ]|:.*", "", at) for n, at in enumerate(lines) if COMMENTED_KEY.match(at)}
     needs = dict.fromkeys(("idle_power", "cool_down", "starts_warm", "standby"), "warm_up")
-    needs |= dict.fromkeys(SITE_KEYS, "site")
+    needs |= dict.fromkeys(SITE.keys, "site")
 
     def with_keys(*wanted):
         chosen = (
@@ -174,13 +176,12 @@ def test_each_comment_is_valid_as_a_key(flags):
     as_read = with_keys("unit", "timezone", "stamps", "duration_unit")
     assert dump_instance(as_read) == dump_instance(read_instance("week.yaml"))
     assert with_keys(*keys.values()).site.demand_charges
-    unshown = {*INSTANCE_KEYS, *SITE_KEYS} - {*keys.values(), *yaml.safe_load("\n".join(lines))}
+    unshown = {*INSTANCE.keys, *SITE.keys} - {*keys.values(), *yaml.safe_load("\n".join(lines))}
     assert unshown <= {
         "machines",
         "slot",
         "horizon",
-        *(() if "start" in flags else CLOCK),
-        "staffed",
+        *(() if "start" in flags else (*CLOCK, "staffed", "down")),
     }
     assert touaco("bounds", "more.yaml").rows
 

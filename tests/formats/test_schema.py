@@ -9,44 +9,15 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from touaco.formats import dump_instance, read_instance
-from touaco.formats._instances.read import INSTANCE_KEYS
-from touaco.formats._jobs.keys import JOB_KEYS
-from touaco.formats._jobs.settings import COLUMN_KEYS, TABLE_KEYS
-from touaco.formats._ovens.oven import MACHINE_KEYS
-from touaco.formats._ovens.parts import PHASE_KEYS, SETUP_KEYS, STANDBY_KEYS
-from touaco.formats._site.loads import LOG_KEYS, SERIES_KEYS
-from touaco.formats._site.read import CHARGE_KEYS, SITE_KEYS
-from touaco.formats._tariffs.read import FEE_KEYS, FORMS, RULE_KEYS, SHARED_KEYS
-from touaco.formats._yaml.hours import HOURS_KEYS
+from touaco.formats._instances.schema import schema_text
 
 SCHEMA = json.loads(files("touaco.formats").joinpath("instance.schema.json").read_text())
 EXAMPLES = Path(__file__).parents[2] / "instances"
 
 
-def test_it_has_the_keys_of_the_reader():
+def test_it_is_what_make_schema_writes():
     Draft202012Validator.check_schema(SCHEMA)
-    assert set(SCHEMA["properties"]) == {*INSTANCE_KEYS, "$schema"}
-    parts = {
-        "job": (*JOB_KEYS, "temperature"),
-        "machine": MACHINE_KEYS,
-        "hours": HOURS_KEYS,
-        "rule": RULE_KEYS,
-        "fee": FEE_KEYS,
-        "phase": PHASE_KEYS,
-        "standby": STANDBY_KEYS,
-        "setup": SETUP_KEYS,
-        "site": SITE_KEYS,
-        "demand_charge": (*CHARGE_KEYS, "later_peak"),
-        "load_series": SERIES_KEYS,
-        "load_log": LOG_KEYS,
-    }
-    parts["table"] = ("file", *TABLE_KEYS)
-    columns = SCHEMA["$defs"]["table"]["properties"]["columns"]
-    assert set(columns["propertyNames"]["enum"]) == {*COLUMN_KEYS, "temperature"}
-    for name, keys in (
-        parts | {form: (form, *keys, *SHARED_KEYS) for form, keys in FORMS.items()}
-    ).items():
-        assert set(SCHEMA["$defs"][name]["properties"]) == set(keys)
+    assert json.loads(schema_text()) == SCHEMA, "run `make schema`"
 
 
 @pytest.mark.parametrize(

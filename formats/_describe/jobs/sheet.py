@@ -1,7 +1,7 @@
 """Finds the jobs in a file: the sheet, and in it the header, if there is one."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -66,7 +66,7 @@ def find_jobs(source: Source, settings: TableSettings) -> Found:
     try:
         # An export may hold far more rows than are wanted from it.
         most = {} if settings.where else {"most_rows": MAX_JOBS + _SPARE_ROWS}
-        layouts = list(_layouts(read_grids(source, **most), names))
+        layouts = [_layout(grid, names) for grid in read_grids(source, **most) if grid.rows]
     except InputError as error:
         cause = TOO_MANY_JOBS if error.field == ("rows",) else error.cause
         raise InputError(cause, (), error.file, error.place) from None
@@ -89,21 +89,6 @@ def find_jobs(source: Source, settings: TableSettings) -> Found:
     left = {"title": list(title.lines), "notes": sorted(below)}
     others = [each.grid.sheet for each in layouts if each.grid.sheet != table.sheet]
     return Found(_with_unit_row(table), left, others, rivals)
-
-
-def _layouts(grids: Iterator[Grid], names: set[str]) -> Iterator[_Layout]:
-    """Every sheet; or a text as split at its likeliest delimiter, unless another finds a header."""
-    if (first := next(grids, None)) is None:
-        return
-    if first.sheet:
-        yield from (_layout(grid, names) for grid in chain([first], grids) if grid.rows)
-    elif first.rows:
-        layouts = (_layout(grid, names) for grid in chain([first], grids))
-        best = next(layouts)
-        with suppress(InputError):  # a wrong delimiter may break the quotes
-            if not best.names and not best.has_duration:
-                best = next((each for each in layouts if each.names or each.has_duration), best)
-        yield best
 
 
 def _layout(grid: Grid, names: set[str]) -> _Layout:
@@ -134,6 +119,8 @@ def _layout(grid: Grid, names: set[str]) -> _Layout:
         told = len(names & set(map(without_unit, cells))) if 2 * filled[row] > usual else 0
         if has_duration or told:
             known.append(_Layout(grid, row, True, told, has_duration))
+    if grid.header_line:
+        return next((each for each in known if each.begin == 0), _Layout(grid, 0, True))
     if known:
         # A title can hold a header's word, but it has fewer cells.
         return max(known, key=lambda each: (each.names, filled[each.begin]))

@@ -1,0 +1,37 @@
+"""The keys at the top of an instance file."""
+
+from dataclasses import replace
+
+from touaco._model.instance import Instance
+from touaco._model.limits import MAX_JOBS
+from touaco.formats._jobs.yaml_keys import JOB, LATE_FEES, TABLE
+from touaco.formats._ovens.keys import MACHINE, OVEN_KEYS, write_machine
+from touaco.formats._site.read import SITE
+from touaco.formats._tariffs.keys import TARIFF
+from touaco.formats._yaml.hours import HOURS
+from touaco.formats._yaml.keys import Key, Kind, Record
+from touaco.formats._yaml.kinds import DURATION, SETTING, STRING, any_of, list_of, moment
+from touaco.formats._yaml.load import FORMAT
+
+_JOB_LIST = list_of(JOB, minItems=1, maxItems=MAX_JOBS)
+_JOBS = Kind(any_of(_JOB_LIST, STRING, TABLE), write=_JOB_LIST.write)
+_MACHINES = list_of(Kind(MACHINE.schema, write=write_machine), minItems=1)
+_SHIFTS = '[{days: mon-fri, from: "06:00", to: "22:00"}]'
+
+INSTANCE = Record(
+    "instance",
+    Instance,
+    Key("format", Kind({"const": FORMAT})),
+    Key("name", SETTING, "Default: the file's stem.", always_written=True),
+    Key("start", STRING, "Hour 0, such as 2024-03-25 06:00, or first Mon 06:00 of the prices."),
+    Key("timezone", STRING, "The plant's zone, such as Europe/Berlin."),
+    Key("slot", DURATION, "Batches start on this grid."),
+    Key("horizon", Kind(moment().schema), "Nothing ends later."),
+    Key("staffed", list_of(HOURS), "When loads go in and come out.", _SHIFTS),
+    # Ovens and jobs read these.
+    *(replace(key, kind=Kind(key.kind.schema), required=False) for key in (*OVEN_KEYS, *LATE_FEES)),
+    Key("machines", _MACHINES, "Several ovens, instead of `capacity`."),
+    Key("tariff", TARIFF, "The prices; one price per kWh; or the files that hold them."),
+    Key("site", Kind(SITE.schema, write=SITE.write), "The meter that the ovens share."),
+    Key("jobs", _JOBS, "The jobs, or a table of them.", required=True),
+)

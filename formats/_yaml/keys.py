@@ -1,0 +1,117 @@
+"""The means to declare a key once. Its reader, its dumper, its entry in the JSON Schema and its
+comment in the file from `init` all come from that declaration.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
+from functools import cached_property
+from inspect import signature
+from typing import Any
+
+from touaco.formats._files.source import Source
+from touaco.formats._yaml.node import Node
+
+Fields = Mapping[str, Node]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What a value may need to know of its instance. Files lie beside `home`."""
+
+    start: datetime | None = None
+    home: Source | None = None
+    zone: tzinfo | None = None
+    horizon: float | None = None
+
+
+NO_FRAME = Frame()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of value. Its JSON `schema` may hold records, and `write` gives plain data.
+
+    Without `read`, the value is left to code that has to weigh it together with other keys.
+    """
+
+    schema: Mapping[str, object]
+    read: Callable[[Node, Frame], Any] | None = None
+    write: Callable[[Any], object] = lambda value: value
+
+
+@dataclass(frozen=True)
+class Key:
+    """`init` shows a key that has an `example`, with the first sentence of `about`."""
+
+    name: str
+    kind: "Kind | Record"
+    about: str = ""
+    example: str = ""
+    field: str = ""  # the model's name for it, if that is another
+    required: bool = False
+    always_written: bool = False  # even at its default
+    needs: str = ""  # another key, without which the schema refuses this one
+
+
+class Record:
+    """A mapping with known keys, whose values are the arguments of `model`. It is a kind too."""
+
+    def __init__(self, name: str, model: Callable[..., Any], *keys: Key) -> None:
+        self.name, self.model = name, model
+        self.keys = {key.name: key for key in keys}
+        self.required = [key.name for key in keys if key.required]
+        self.schema = {"$ref": self}
+
+    def fields(self, node: Node) -> dict[str, Node]:
+        return node.fields(self.keys, self.required)
+
+    def values(self, fields: Fields, frame: Frame = NO_FRAME) -> dict[str, Any]:
+        """Those of its own keys among the fields, by the model's names."""
+        return self.values_of_each([fields], frame)[0]
+
+    def values_of_each(self, entries: Iterable[Fields], frame: Frame) -> list[dict[str, Any]]:
+        """A text that recurs under a key is read only once. One that reads as None is left out."""
+        readers = {
+            name: (key.field or name, key.kind.read, dict[str, Any]())
+            for name, key in self.keys.items()
+            if key.kind.read
+        }
+        found: list[dict[str, Any]] = []
+        for fields in entries:
+            found.append(values := {})
+            for name, node in fields.items():
+                if name in readers:
+                    field, read, seen = readers[name]
+                    if not isinstance(text := node.value, str):
+                        value = read(node, frame)
+                    elif (value := seen.get(text)) is None:
+                        value = seen[text] = read(node, frame)
+                    if value is not None:
+                        values[field] = value
+        return found
+
+    def build(self, node: Node, fields: Fields, frame: Frame = NO_FRAME) -> Any:
+        """The model, from a mapping that may have other keys too."""
+        with node.blamed():
+            return self.model(**self.values(fields, frame))
+
+    def read(self, node: Node, frame: Frame = NO_FRAME) -> Any:
+        return self.build(node, self.fields(node), frame)
+
+    def write(self, model: object, **instead: object) -> dict[str, object]:
+        """The keys that differ from their defaults. In `instead`, None leaves a key out."""
+        data = {}
+        for name, key in self.keys.items():
+            if name in instead:
+                data[name] = instead[name]
+            elif (field := key.field or name) in self._defaults:
+                value = getattr(model, field)
+                is_default = value == self._defaults[field] and not key.always_written
+                if value is not None and value != () and not is_default:
+                    data[name] = key.kind.write(value)
+        return {name: value for name, value in data.items() if value is not None}
+
+    @cached_property
+    def _defaults(self) -> dict[str, object]:
+        return {name: each.default for name, each in signature(self.model).parameters.items()}

@@ -1,0 +1,69 @@
+"""The kinds of value that keys of all subjects share."""
+
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+from touaco.formats._files.dialect import Dialect, parse_delimiter, parse_encoding, parse_header_row
+from touaco.formats._values.moments import parse_stored_moment
+from touaco.formats._values.money import parse_price
+from touaco.formats._values.numbers import parse_duration
+from touaco.formats._values.power import parse_power
+from touaco.formats._values.sizes import parse_amount
+from touaco.formats._yaml.keys import Key, Kind, Record
+
+
+def parsed(parse: Callable[[str], Any], **schema: object) -> Kind:
+    """A single value. Unless the `schema` says otherwise, it is a number or a text."""
+    return Kind({"type": ["number", "string"]} | schema, lambda node, _: node.read(parse))
+
+
+def list_of(item: Kind | Record, **schema: object) -> Kind:
+    """The reader also takes a single item for a list of one."""
+    read = item.read
+    return Kind(
+        {"type": "array", "items": item.schema} | schema,
+        (lambda node, frame: [read(each, frame) for each in node.items()]) if read else None,
+        lambda items: [item.write(each) for each in items],
+    )
+
+
+def any_of(*kinds: Kind | Record) -> dict[str, object]:
+    return {"anyOf": [kind.schema for kind in kinds]}
+
+
+def moment(*, begins: bool = False, ends: bool = False) -> Kind:
+    """Hours from the start, which may be given on the plant's clock."""
+    return Kind(
+        {"type": ["number", "string"], "examples": [36, "2024-03-29 12:00", "Fri 12:00"]},
+        lambda node, frame: node.read(
+            lambda text: parse_stored_moment(text, frame.start, begins=begins, ends=ends)
+        ),
+    )
+
+
+def parse_family(text: str) -> str:
+    """An accent is the same, be it one character or two."""
+    return unicodedata.normalize("NFC", text)
+
+
+TEXT = parsed(str, type=["string", "number", "boolean"])
+FAMILY = parsed(parse_family, **TEXT.schema)
+NAMES = list_of(TEXT, type=["string", "integer", "array"])
+FLAG = Kind({"type": "boolean"}, lambda node, _: node.is_true())
+DURATION = parsed(parse_duration, minimum=0, examples=[1.5, "90min", "1:30", "2d"])
+KILOWATTS = parsed(parse_power, minimum=0, examples=[14, "14 kW"])
+PRICE = parsed(parse_price)
+SIZE = parsed(parse_amount, exclusiveMinimum=0, examples=[2.5, "350 kg", "40%"])
+# These are left to the code that needs them.
+STRING = Kind({"type": "string"})
+SETTING = Kind(TEXT.schema)
+FILES = list_of(STRING, type=["string", "array"])
+
+DIALECT = Record(
+    "dialect",
+    Dialect,
+    Key("encoding", parsed(parse_encoding, type="string"), "Such as utf-8, cp1252 or gbk."),
+    Key("delimiter", parsed(parse_delimiter, type="string"), "A sign, or tab, comma or space."),
+    Key("header_row", parsed(parse_header_row), "The header's row, counted from 1."),
+)
