@@ -18,11 +18,15 @@ PRICE, READING = "price", "reading"
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`headers` has a text for each row of the header, and `number` counts from 1."""
+    """`headers` has a text for each row of the header, and `number` counts from 1.
+
+    One that `is_key` only tells the rows apart, whatever its cells are.
+    """
 
     number: int
     headers: Sequence[str]
     cells: Sequence[str]
+    is_key: bool = False
 
     @cached_property
     def title(self) -> str:

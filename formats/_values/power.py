@@ -11,7 +11,7 @@ _PREFIXES = {"": 0.001, "k": 1, "kilo": 1, "m": 1000, "mega": 1000}
 _UNIT = re.compile(
     r"(?<![^\W\d_])(?:(k|m|kilo|mega)[ -]?)?(?:watts?|w)(?:[ .·-]?(h|hr|hours?))?(?![^\W_])"
 )
-_PER_STEP = re.compile(r" ?(?:/|per )[ (]*(?:(h|hr|hour)\b|\d+ ?min|¼|1/4|interval|step|period)")
+_PER_STEP = re.compile(r" ?(?:/|per )[ (]*(?:(h|hr|hour)\b|\d+ ?min|¼|1/4|hh|interval|step|period)")
 _MULTIPLE = re.compile(r"(?<![\d.,])(0[.,]0*1|10+|万|thousands?( of)?) *$")
 _OTHER_WORDS = {"千瓦时": " kwh ", "千瓦": " kw ", "兆瓦时": " mwh ", "兆瓦": " mw "}
 

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from touaco._model.errors import InputError, notice
 from touaco.formats._describe.question import Choice, Question
 from touaco.formats._describe.series.asking import ask, first_figures
-from touaco.formats._describe.series.words import denies, names, says, says_amount, says_price
+from touaco.formats._describe.series.words import (
+    VALUE,
+    denies,
+    names,
+    says,
+    says_amount,
+    says_price,
+)
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._series.export import PRICE, Column, Export
 from touaco.formats._series.figures import BLANK, is_figure
@@ -13,7 +20,8 @@ from touaco.formats._values.money import unit_in
 from touaco.formats._values.numbers import tidy
 from touaco.formats._yaml.node import Node
 
-_REFERENCE = r"system|\bpun\b"  # Such a price stands beside those of the zones.
+# A system price stands beside those of the zones, and a "tariff" may be the number of one.
+_LOOSE = r"system|\bpun\b|tarif|\b(rate|costs?)\b"
 
 
 def folded(text: str) -> str:
@@ -21,6 +29,8 @@ def folded(text: str) -> str:
 
 
 def has_figures(column: Column) -> bool:
+    if column.is_key:
+        return False
     sample = [cell for cell in column.distinct[:400] if not BLANK.fullmatch(cell)]
     count = sum(map(is_figure, sample))
     return 2 * count > len(sample) or (count > 0 and column.mostly(is_figure, 0.5))
@@ -56,10 +66,11 @@ def figure_column(
     if has_unit and not numeric[1:]:
         return numeric[0]
     named = [each for each in numeric if names(noun, each.title)]
+    named = named or [each for each in numeric if says(VALUE, each.title)]
     silent = [each for each in numeric if each not in named and not denies(noun, each.title)]
     # Beside columns that have a header, one without numbers the rows.
     silent = [each for each in silent if each.title] or ([] if named else silent)
-    is_open = any(says(_REFERENCE, each.title) and not unit_in(each.title) for each in named)
+    is_open = any(says(_LOOSE, each.title) and not unit_in(each.title) for each in named)
     if len(choices := named + silent if is_open or not named else named) != 1:
         question = f"Which column holds the {noun}s?"
         raise _ask(export, question, [*named, *silent] or numeric)

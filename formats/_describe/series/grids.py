@@ -91,7 +91,7 @@ def unfolded(export: Export) -> Export:
     others = {at: " ".join(text for text in at.headers if hours[at] not in text) for at in hours}
     shared = [text for text in set(others.values()) if len(set(others.values())) == 1]
     columns = [
-        *kept.columns,
+        *(replace(each, is_key=True) for each in kept.columns),
         Column(first, ["period"], [hours[at] for _, at in spots]),
         Column(
             first + 1, [export.noun, *filter(None, shared)], [at.cells[row] for row, at in spots]

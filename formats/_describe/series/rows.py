@@ -76,7 +76,7 @@ def _with_labels(export: Export, column: Column, labels: set[str]) -> Export:
 
 def _without_amounts(export: Export) -> Export:
     """Rows of prices may take turns with rows of volumes, or have a section of their own."""
-    for column in (each for each in export.columns if each.title and _is_label(each)):
+    for column in filter(_is_label, export.columns):
         if prices := set(filter(says_price, column.distinct)):
             others = {
                 cell

@@ -114,20 +114,22 @@ def _power_units(series: Description, is_quiet: bool) -> list[PowerUnit]:
     headers = [text for text in column.headers if not re.fullmatch(r"(?i)[\d.,' ]+[km]?wh?", text)]
     if units := power_units_in(" ".join(headers)):
         return units
-    # A lone W is as likely a status or part of an address, unless a header speaks of a unit.
-    texts = [*export.notes, *(each.title for each in export.columns)]
-    takes_watts = any(
-        says(f"{UNIT}|watt", text) or "(W)" in text or "[W]" in text for text in texts
-    )
-    labels = _labels(export)
-    if units := [
-        at for at in map(lone_power_unit, labels) if at and (takes_watts or str(at) != "W")
-    ]:
+    # A lone W is as likely a status or part of an address, unless it is said to be a unit.
+    labels = {
+        cell: says(UNIT, each.title)
+        for each in export.columns
+        for cell in (each.distinct if len(each.distinct) < 4 else ())
+    }
+    lone = [cell for cell, is_unit in labels.items() if is_unit or len(cell) > 1]
+    if units := list(filter(None, map(lone_power_unit, lone))):
         return units
-    found = (
-        power_units_in(text) for text in (*labels, *export.notes) if not _A_FIGURE.search(text)
-    )
-    units = [unit for each in found for unit in each if takes_watts or str(unit) != "W"]
+    texts = labels | dict.fromkeys(export.notes, any(says(UNIT, note) for note in export.notes))
+    units = [
+        unit
+        for text, is_unit in texts.items()
+        for unit in (() if _A_FIGURE.search(text) else power_units_in(text))
+        if is_unit or str(unit) != "W" or re.search(r"(?i)[(\[]w[)\]]|watt", text)
+    ]
     if len(set(units)) == 1 and not is_quiet:
         cause = f"by its notes or labels, {column.label} is in {units[0]}"
         notice(f"{export.file}: {cause}; if not, give `unit:` beside `file:`")

@@ -23,6 +23,7 @@ PUBLISHED = (
 )
 DELIVERY = r"deliver|liefer|livraison|operat|consegna|dostaw|dodáv|flow d"
 UNIT = r"\b(units?|unit[eé]|uom|einheit|eenheid|unidad)\b"
+VALUE = r"^(\w+ )?(value|valeur|valore?|wert|waarde|verdi|värde|arvo)$"
 _PRICE = (
     r"pri[cjx]|pris|preis|pre[cçz]|cen[ay]|hinta|fiyat|tarif|lb?mp|rrp|hoep|价|価|プライス|가격|цен"
     r"|\b(pun|mcp|smp|spp|usep|ptf|pld|pml|(?<!exchange )rate|costs?|spot|intraday|day ahead)\b"
@@ -31,12 +32,13 @@ _AMOUNT = r"volum|demand|quantit|menge|wolumen|量"
 _LOAD = (
     r"load|power|energ|usage|consum|demand|import|export|generat|produ[ck]|yield|solar|\bpv\b"
     r"|leistung|verbrauch|bezug|erzeug|ertrag|lastgang|puissance|poten[cz]|功率|电量|负荷"
-    r"|^(read |meter )?(value|reading|volume|valeur|valore?|wert|quantity)$"
+    r"|^(meter )?(reading|volume|quantity|menge|mængde|määrä)$"
 )
 _NEITHER = (
     r"temp|percent|exchange rate|stamp|epoch|unix|unnamed|offset|序号|\b(\w{0,5}id|no|nr|nbr|number"
     r"|year|month|day|week|weekday|version|sequence|pos|group|flag|status|quality|code|key)\b"
 )
+_CODE = r" (id|no|nr|code|version|area|zone|type|level|rank|flag|status)$"  # as in "price area"
 _NO_PRICE = r"load|avg|\b(hour|period|interval|trades|[kmg]wh?)\b"
 _NO_LOAD = (
     r"r[eé]activ|blind|apparent|schein|factor|voltage|spannung|frequen|irradia"
@@ -67,13 +69,13 @@ def says_amount(text: str) -> bool:
 def names(noun: str, text: str) -> bool:
     """Whether a header names a price, or else a meter's reading."""
     if noun == PRICE:
-        return says_price(text)
+        return says_price(text) and not says(_CODE, text)
     return not denies(noun, text) and (bool(power_units_in(text)) or says(_LOAD, text))
 
 
 def denies(noun: str, text: str) -> bool:
     """Whether a header names something else."""
     if noun == PRICE:
-        return not says_price(text) and says(f"{_NEITHER}|{_NO_PRICE}|{_AMOUNT}", text)
+        return not names(noun, text) and says(f"{_CODE}|{_NEITHER}|{_NO_PRICE}|{_AMOUNT}", text)
     is_other = says(f"{_NEITHER}|{_NO_LOAD}", text) or says_price(text)
     return is_other and not power_units_in(text)

@@ -46,6 +46,14 @@ def test_the_header_decides_whatever_the_numbers_look_like(tmp_path, cells):
     assert found == [float(cells.format(price(0)).split(",")[0])]
 
 
+def test_a_price_area_or_a_tariffs_number_is_no_price(tmp_path):
+    text = table("PriceArea,North", lambda hour: f"2,{price(hour)}")
+    assert prices_of(read_prices(tmp_path, text, START, unit="EUR/kWh"), 1) == [price(0)]
+    assert (
+        question(tmp_path, text.replace("PriceArea", "Tariff"), START).setting == "--price-column"
+    )
+
+
 def test_each_unit_reads_what_its_choice_says(tmp_path):
     text = table("price", price)
     choices = question(tmp_path, text, START).choices

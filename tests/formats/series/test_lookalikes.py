@@ -111,6 +111,24 @@ LAYOUTS = {
         ),
         48,
     ),
+    "sections under a header with the day": (
+        text(
+            [DAY, *range(1, 25)],
+            "Trades",
+            ["Zone A", *[900] * 24],
+            "Clearing price (EUR/MWh)",
+            ["Zone A", *PRICES[:24]],
+        ),
+        24,
+    ),
+    "a column an hour, beside a counter of a month's rows": (
+        text(
+            [*(f"Hour{n:02} EUR/MWh" for n in range(1, 25)), "Date", "key"],
+            *([*[PRICES[0]] * 24, f"2024-02-{n:02}", n] for n in range(1, 30)),
+            [*PRICES[:24], DAY, 30],
+        ),
+        24,
+    ),
     "stamps across": (text(["", *STAMPS], ["MWh", *[900] * 48], ["EUR/MWh", *PRICES[:48]]), 48),
     "bare rows beside their stamps": (
         json.dumps(

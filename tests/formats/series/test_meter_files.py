@@ -253,3 +253,44 @@ def test_generation_keeps_to_the_sun(tmp_path):
 )
 def test_a_german_compound_says_that_a_stamp_is_an_end(tmp_path, header, first):
     assert read_log(tmp_path, f"{header},kW\n{rows(FOUR)}").values[0] == first
+
+
+def test_a_status_of_w_is_no_unit(tmp_path):
+    cells = [f"{each},W" for each in FOUR]
+    assert read_log(tmp_path, f"Unit,kW\ntime,load,status\n{rows(cells)}").values[0] == 8
+    assert read_log(tmp_path, f"time,load,unit\n{rows(cells)}").values[0] == 0.008
+
+
+@pytest.mark.parametrize("offset", ["", "+01:00"])
+def test_stamps_from_just_after_midnight_are_never_starts_in_silence(tmp_path, offset):
+    def log(count, minutes):
+        lines = rows(range(1, count + 1), f"2024-03-18 0{minutes // 60}:{minutes % 60:02}", minutes)
+        return "time,kW\n" + lines.replace(",", f"{offset},")
+
+    with pytest.warns(Notice, match="only as the ends"):
+        assert read_log(tmp_path, log(48, 30)).values[:2] == (1, 2)
+    for content in (log(24, 60), log(60, 30)):
+        assert "`stamps: end`" in refusal(read_log, tmp_path, content)
+
+
+def test_zeros_that_fill_the_skipped_hour_are_left_out_unless_zeros_are_common(tmp_path):
+    def log(zeros):
+        first = datetime(2024, 3, 30)
+        values = (0 if at in zeros else 50 + at * at % 37 for at in range(300))
+        lines = (f"{first + timedelta(minutes=15 * at)},{kw}" for at, kw in enumerate(values))
+        return "\n".join(["time,kW", *lines])
+
+    with pytest.warns(Notice, match="only fill that hour"):
+        load = read_log(tmp_path, log(range(104, 108)), "2024-03-31 01:45")
+    assert load.values[:2] == (50 + 103**2 % 37, 50 + 108**2 % 37)
+    assert "`timezone: +01:00`" in refusal(read_log, tmp_path, log(range(80, 120)), "2024-03-31")
+
+
+def test_one_flow_may_be_booked_under_two_labels(tmp_path):
+    def flow(name, values):
+        return rows([f"{name} {'night' if at < 2 else 'day'},{kw}" for at, kw in enumerate(values)])
+
+    content = "time,register,kW\n" + flow("Import", FOUR) + flow("Export", [0] * 4)
+    assert '["Import night", "Import day"]' in refusal(read_log, tmp_path, content)
+    for keys in ({"column": "Import"}, {"where": {"register": ["Import day", "Import night"]}}):
+        assert read_log(tmp_path, content, **keys) == Load(FOUR, 0.25)
