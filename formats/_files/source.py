@@ -72,7 +72,11 @@ class Source:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             cause = f"broken {self.encoding.upper()} text; save the file again as UTF-8"
             raise InputError(cause, file=self.name, place=f"line {line}") from None
-        return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        text = text.replace("\ufeff", "").rstrip("\x1a")
+        # Where lines end with a line feed alone, a carriage return is part of somebody's text.
+        if re.match(r"[^\r\n]*+\n", text):
+            return text.replace("\r\n", "\n")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_source(source: PathLike) -> Source:

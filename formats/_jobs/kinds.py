@@ -111,6 +111,12 @@ def _as_text(value: object, _: datetime | None) -> str:
     return ", ".join(value) if isinstance(value, list) else str(value)
 
 
+def _as_end(hours: float, start: datetime | None) -> str:
+    """Midnight is shown with the day that it ends."""
+    day, _, time = describe_moment(start, hours - 1 / 3600).rpartition(" ")
+    return f"{day} 24:00" if time == "23:59:59" else describe_moment(start, hours)
+
+
 def _size(text: str, notation: Notation) -> Amount:
     return parse_count_or_amount(text, notation.mark, notation.unit)
 
@@ -122,7 +128,7 @@ WHOLE = Kind(lambda text, notation: parse_whole(text, notation.mark), blanks=(""
 SIZE = Kind(_size, SIZE_UNITS, show=_as_text, blanks=("",))
 DURATION = Kind(_duration, HOURS, _total, lambda hours, _: f"{hours:.4g} h")
 BEGINNING = Kind(_moment, HOURS, show=lambda hours, start: describe_moment(start, hours))
-END = Kind(partial(_moment, ends=True), HOURS, show=BEGINNING.show)
+END = Kind(partial(_moment, ends=True), HOURS, show=_as_end)
 TEMPERATURE = Kind(
     lambda text, notation: parse_temperature(text, notation.mark, scale_named(notation.unit)),
     SCALES,

@@ -31,6 +31,9 @@ class AmbiguityError(InputError):
 
 
 def read_entries(table: Table, uses: Uses, ovens: Sequence[str]) -> Entries:
+    for key, each in uses.items():
+        for column in (column for use in each for column in use.columns):
+            column.refuse_broken(may_be_text=key == "id")
     values = {key: read_values(key, each) for key, each in uses.items()}
     if None in values["duration"]:
         column, row = uses["duration"][0].column, values["duration"].index(None)
@@ -66,8 +69,6 @@ def read_values(key: str, uses: Sequence[Use], rows: int | None = None) -> list[
 
 def _read(key: str, use: Use, rows: int | None) -> list[Any]:
     """Each distinct cell is parsed once for each unit that it has."""
-    for column in use.columns:
-        column.refuse_broken(may_be_text=key == "id")
     kind, cells = KEYS[key].kind, use.column.cells[:rows]
     if use.times:
         cells = list(map(cache(_at_time), cells, use.times.cells))

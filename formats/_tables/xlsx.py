@@ -48,9 +48,14 @@ def xlsx_grids(source: Source, members: Mapping[str, bytes]) -> Iterator[Grid]:
         marks = {name: _marks(Source(f"{source.name}/{name}", xml)) for name, xml in sheets.items()}
         every_formula = [formula for _, formulas in marks.values() for formula in formulas]
         missing = _missing_results(source.name, parts, every_formula)
+        timed_styles = _timed_styles(source, parts)
         for name, values in _values(source):
             hidden, formulas = marks.get(name, (set(), []))
             rows = {at: [_text(cell, day_zero) for cell in row] for at, row in enumerate(values, 1)}
+            for line, column in _midnights(sheets.get(name, b""), timed_styles):
+                cell = "".join(rows.get(line, ())[column : column + 1])
+                if re.fullmatch(r"\d{4}-\d\d-\d\d", cell):
+                    rows[line][column] += " 00:00:00"
             for line, column, text, result in formulas:
                 if result in missing:
                     put(rows.setdefault(line, []), column, f"={text}")
@@ -104,6 +109,24 @@ def _sheet_parts(source: Source, parts: Mapping[str, bytes]) -> dict[str, bytes]
         for key, link in sheet.items()
         if str(key).endswith("}id")
     }
+
+
+def _timed_styles(source: Source, parts: Mapping[str, bytes]) -> list[bytes]:
+    """The numbers of the cell styles that show a time of day beside a date."""
+    if "xl/styles.xml" not in parts:
+        return []
+    styles = xml_root(Source(f"{source.name}/xl/styles.xml", parts["xl/styles.xml"]))
+    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iter("{*}numFmt")}
+    timed = {"22"} | {key for key, code in codes.items() if re.search(r"(?i)d.*h\\?[:.]m", code)}
+    cells = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return [b"%d" % number for number, style in cells if style.get("numFmtId") in timed]
+
+
+def _midnights(sheet: bytes, timed_styles: list[bytes]) -> Iterator[tuple[int, int]]:
+    """The lines and columns of cells that show 00:00, which calamine gives as a day alone."""
+    cell = rb'<c r="([A-Z]+)(\d+)" s="(?:%b)"[^<>]*>(?:<f[^<]*+(?:</f>)?)?<v>\d+(?:\.0)?<'
+    for found in re.finditer(cell % b"|".join(timed_styles), sheet) if timed_styles else ():
+        yield int(found[2]), column_number(found[1]) - 1
 
 
 def _marks(sheet: Source) -> tuple[set[int], list[_Formula]]:

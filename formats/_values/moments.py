@@ -56,6 +56,7 @@ _TIME = (
 )
 
 
+@lru_cache(maxsize=16)  # Reading one moment asks several times.
 def split_date(text: str) -> tuple[str, str] | None:
     """The date with which a text begins, and the rest; None if there is none."""
     text = tidy(text)

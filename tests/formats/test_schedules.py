@@ -232,3 +232,9 @@ def test_an_own_plan_has_the_dates_and_names_of_a_job_table(tmp_path, rows):
 def test_a_plan_far_from_the_start_does_not_show_the_order_of_its_dates(read):
     with pytest.raises(InputError, match=r"line 2: .* ambiguous"):
         read("Order,Start\na,7/8/2024 06:00")
+
+
+def test_a_carriage_return_in_an_id_reads_back(tmp_path):
+    _, front = falling_front(ids=("a\rb", "a\nb"))
+    write_schedules(front, tmp_path / "all.csv")
+    assert list(read_schedules(tmp_path / "all.csv")) == expected(front)

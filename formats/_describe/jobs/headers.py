@@ -85,7 +85,7 @@ def _by_name(header: str) -> Heading:
         return Heading(key, rank, last)
     is_counted = re.fullmatch(_COUNTED, last) and len(last) > 2
     # "12 hours" is a cell, and "Temp min" is no time.
-    if is_counted and words and not key and not re.search(r"^\W*\d+\b|[,;]\d", name):
+    if is_counted and words and not key and not re.match(r"\W*\d+\b", name):
         return _by_topic(header, unit) or Heading("duration", LOOSE + 1, last)
     return Heading(unit=unit)
 

@@ -68,8 +68,9 @@ def find_jobs(source: Source, settings: TableSettings) -> Found:
         most = {} if settings.where else {"most_rows": MAX_JOBS + _SPARE_ROWS}
         layouts = [_layout(grid, names) for grid in read_grids(source, **most) if grid.rows]
     except InputError as error:
-        cause = TOO_MANY_JOBS if error.field == ("rows",) else error.cause
-        raise InputError(cause, (), error.file, error.place) from None
+        if error.field != ("rows",):
+            raise
+        raise InputError(TOO_MANY_JOBS, (), error.file, error.place) from None
     if not layouts:
         raise InputError("the file is empty", file=source.name)
     if not settings.sheet and set(layouts[0].grid.rows[0]) >= _OF_A_RUN_SHEET:
@@ -92,40 +93,29 @@ def find_jobs(source: Source, settings: TableSettings) -> Found:
 
 
 def _layout(grid: Grid, names: set[str]) -> _Layout:
-    """The header is a row with known names in it, or else the words above the first values."""
-    top = grid.rows[:MOST_TITLE_ROWS]
+    """The header is the row with the most known names, or else the words above the first values."""
+    top = grid.rows[: 1 if grid.header_line else MOST_TITLE_ROWS]
     filled = [sum(map(bool, cells)) for cells in top]
-    values = [list(map(_is_value, cells)) for cells in top]
-    valued = [row for row in range(len(top)) if any(values[row])]
+    valued = [row for row, cells in enumerate(top) if any(map(_is_value, cells))]
     usual = median_high([filled[row] for row in valued] or [0])
     first_job = next((row for row in valued if filled[row] >= usual), 1)
-    words = [row for row in range(first_job) if row not in valued and 2 * filled[row] > usual]
-    units = [row for row in words if row - 1 in words and _is_unit_row(top[row])]
-    words = [row for row in reversed(words) if row not in units]
-    plain = max(words, key=filled.__getitem__, default=None)
-
+    # A title can hold a header's word, but it has fewer cells.
+    wide = [row for row in range(len(top)) if 2 * filled[row] > usual]
+    rows = [row for row in wide if row - 1 not in wide or not _is_unit_row(top[row])]
     known = []
-    for row, cells in enumerate(top):
-        headings = {at: read_heading(cell) for at, cell in enumerate(cells) if not values[row][at]}
-        durations = [at for at, heading in headings.items() if heading.key == "duration"]
-        is_sure = any(headings[at].rank < LOOSE and not hours_in(cells[at]) for at in durations)
+    for row in rows:
         # A job's own cells may read like a header: "min", "extra hours", or an id such as "P".
-        is_under = plain is not None and plain < row and filled[plain] >= filled[row]
-        is_job = row in valued and (is_under or 2 * sum(values[row]) > filled[row])
-        if row in units or (is_job and not is_sure):
-            continue
-        below = (any(others[at : at + 1]) for others in values[row + 1 :] for at in durations)
-        has_duration = bool(durations) and (row == plain or not valued or any(below))
-        told = len(names & set(map(without_unit, cells))) if 2 * filled[row] > usual else 0
-        if has_duration or told:
-            known.append(_Layout(grid, row, True, told, has_duration))
-    if grid.header_line:
-        return next((each for each in known if each.begin == 0), _Layout(grid, 0, True))
+        words = [cell for cell in top[row] if not _is_value(cell)]
+        ranks = [(read_heading(w).rank, w) for w in words if read_heading(w).key == "duration"]
+        is_sure = any(rank < LOOSE and not hours_in(word) for rank, word in ranks)
+        told = len(names & set(map(without_unit, words)))
+        if is_sure or told or (ranks and row not in valued):
+            known.append(_Layout(grid, row, True, told, bool(ranks)))
+    plain = [row for row in rows if grid.header_line or (row < first_job and row not in valued)]
     if known:
-        # A title can hold a header's word, but it has fewer cells.
         return max(known, key=lambda each: (each.names, filled[each.begin]))
-    if plain is not None:
-        return _Layout(grid, plain, True)
+    if plain:
+        return _Layout(grid, max(reversed(plain), key=filled.__getitem__), True)
     return _Layout(grid, valued[0] if valued else 0, False)
 
 

@@ -1,6 +1,6 @@
 """A day without a time is due when it ends."""
 
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
@@ -28,7 +28,8 @@ def test_a_release_is_still_the_beginning_of_its_day(read):
 
 
 def test_other_forms_of_a_day_in_a_table(read):
-    assert read(workbook([["duration", "due"], [1, date(2025, 3, 4)]])).due == [42]
+    book = workbook([["duration", "due"], [1, date(2025, 3, 4)], [1, datetime(2025, 3, 4)]])
+    assert read(book).due == [42, 18]  # The second cell shows its time.
     assert read("duration;due|1;4 Mar|1;04.03.|1;4.3. 00:00").due == [42, 42, 18]
     assert read("duration,due|1,45720|1,45720.5", '--column "due=due (dmy)"').due == [42, 30]
     assert read("duration,Due date,Due time|1,2025-03-04,|1,2025-03-04,00:00").due == [42, 18]

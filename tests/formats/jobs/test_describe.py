@@ -212,3 +212,9 @@ def test_dates_without_a_year(read, cells, dues):
 
 def test_the_year_is_the_nearest(read):
     assert read("Dauer;Freigabe|2;02.01", start="2025-12-31 00:00").release == [48]
+
+
+def test_a_header_row_that_is_told_is_obeyed(tmp_path):
+    write(tmp_path, "lots.csv", "Lot,Hours\nLot,Bake (h)\na,2")
+    text = "capacity: 1\ntariff: {price: 1}\njobs: {file: lots.csv, header_row: 2}"
+    assert [job.duration for job in read_yaml(tmp_path, text).jobs] == [2]
