@@ -99,6 +99,12 @@ def repeating(opening: str, piece: str, folder: Path, count: int) -> str:
     return f"{ONE_JOB}tariff: prices"
 
 
+def json_columns(lists: int, folder: Path, count: int) -> str:
+    day = {"time": [1_700_000_000 + 900 * at for at in range(count)], "price": [1.5] * count}
+    (folder / "prices").write_text(json.dumps({"days": [day] * lists}))
+    return f"{ONE_JOB}tariff: prices"
+
+
 def yaml_jobs(folder: Path, count: int) -> str:
     rows = list(job_rows(count))[1:]
     lines = ("- {{id: {}, duration: {}, size: {}}}\n".format(*row) for row in rows)
@@ -160,6 +166,18 @@ REFUSED: dict[str, tuple[Case, int]] = {
     "spans in HTML": (partial(repeating, "<table>", "<tr><td colspan=999 rowspan=0>1"), 10**6),
     "values in JSON": (partial(repeating, "[", "[],"), 20_000_000),
     "records in JSON": (lambda at, n: repeating("[" + '{"a":1},' * n, "{}]", at, 1), 2_900_000),
+    "records in JSON, just past": (JSON_RECORDS, 1_000_001),
+    "columns in JSON, just past": (partial(json_columns, 1), 1_000_001),
+    "days in JSON, just past": (partial(json_columns, 10_001), 100),
+    "records in XML, just past": (XML_RECORDS, 1_000_001),
+    "values in YAML, just past": (lambda _, n: "x-a: [" + f"[{'1,' * 1000}]," * n + "]", 4000),
+    "prices in YAML, just past": (
+        lambda _, n: f"{ONE_JOB}tariff: {{prices: [{'1, ' * n}]}}",
+        2_000_001,
+    ),
+    "rows in CSV, just past": (partial(repeating, "time,price", "\n2024-01-01,1"), 3_000_001),
+    "cells in CSV, just past": (partial(repeating, "time,price", "\n1" + ",1" * 99), 300_001),
+    "jobs in xlsx, just past": (partial(jobs_in, write_workbook), 102_000),
     "records in XML": (lambda at, n: repeating("<a>" + "<b>1</b>" * n, "</a>", at, 1), 2_900_000),
     "elements in XML": (partial(repeating, "<a>", "<b/>"), 15_000_000),
     "points of ENTSO-E": (partial(repeating, "<A_MarketDocument>", "<Point/>"), 7_000_000),

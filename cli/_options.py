@@ -175,7 +175,7 @@ class InstanceOptions:
             notice(f"only the last --capacity counts, as one oven of {last}; {SEVERAL_OVENS}")
         if self.tariff is not None:
             source = source if isinstance(source, Source) else read_source(source)
-            spare_overridden_tariff(source)
+            spare_overridden_tariff(source.unless_utf8(self.encoding))
         reading = load_instance(source, deadline, **self.flags)
         if reading.table and watched():
             from touaco.cli._views.reading import show_reading

@@ -55,7 +55,10 @@ def command(
         rows: list[tuple[Value, ...]] = []
         bills: dict[int, Bill] = {}
         total, latest = 0, 0.0
-        with stored_plans(schedules) as stored, progress_bar("checking") as progress:
+        with (
+            stored_plans(schedules, settings.encoding) as stored,
+            progress_bar("checking") as progress,
+        ):
             plans = stored if point is None else [stored[numbered(stored, point)]]
             for plan in plans:
                 table = plan.rows()

@@ -53,7 +53,7 @@ def command(
         raise InputError(f"init takes one job table; for prices, give --tariff {stray}")
     with Output(output) as file:
         spare_inputs(file)
-        source = read_source(table)
+        source = read_source(table).unless_utf8(settings.encoding)
         if is_instance(source):
             raise InputError("this is an instance file already, and no job table", file=source.name)
         if can_ask():

@@ -57,12 +57,14 @@ def command(
         if report.is_workbook:
             require_xlsxwriter(report.name)
         shop = None if instance is None else settings.read(instance)
-        with stored_plans(schedules) as plans, blaming(instance or schedules):
+        with stored_plans(schedules, settings.encoding) as plans, blaming(instance or schedules):
             choice = wanted.among(plans, shop)
             comparison = None
             if shop and choice.found and against is not None:
                 own = Side.of(f"point {choice.point}", choice.found, choice.violations)
-                comparison = Comparison(own, Side.of(*baseline_in(against, shop)))
+                comparison = Comparison(
+                    own, Side.of(*baseline_in(against, shop, settings.encoding))
+                )
         if report.is_workbook:
             name = shop.name if shop else PurePath(source_name(schedules)).name
             _write_workbook(report, f"{name}, point {choice.point}", choice, comparison)

@@ -76,7 +76,7 @@ def command(
             raise InputError("--instance takes one schedule file, and only one of them can be -")
         shop = settings.read(instance)
         with blaming(instance):
-            image.write([render(_gantt(shop, files[0], point), kind)])
+            image.write([render(_gantt(shop, files[0], point, settings.encoding), kind)])
 
 
 def _kind(output: str) -> str:
@@ -111,10 +111,12 @@ def _fronts(files: list[str]) -> Callable[["Figure"], None]:
     return partial(draw_fronts, panels)
 
 
-def _gantt(instance: Instance, file: str, point: int | None) -> Callable[["Figure"], None]:
+def _gantt(
+    instance: Instance, file: str, point: int | None, encoding: str | None
+) -> Callable[["Figure"], None]:
     from touaco._pictures.gantt import draw_gantt
 
-    with stored_plans(file) as plans:
+    with stored_plans(file, encoding) as plans:
         found, faults = examine_own(_chosen(plans, point).rows(), instance)
     if faults:
         notice(f"{counted(len(faults), 'violation')}, which `check` lists; the first: {faults[0]}")

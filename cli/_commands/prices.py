@@ -64,7 +64,7 @@ def _read(files: list[str], settings: InstanceOptions) -> Instance:
         return settings.read(files[0])
     if len(files) > 1 or not (files[0] == "-" or os.path.lexists(files[0])):
         return read_price_list(files, asdict(settings))
-    source = read_source(files[0])
+    source = read_source(files[0]).unless_utf8(settings.price_encoding or settings.encoding)
     return (
         settings.read(source) if is_instance(source) else read_price_list(source, asdict(settings))
     )

@@ -59,9 +59,11 @@ def command(
         spare_inputs(file, force)
         instance = settings.read(source)
         run = None if front is None else read_front(front)
-        with stored_plans(schedules) as plans, blaming(source):
+        with stored_plans(schedules, settings.encoding) as plans, blaming(source):
             choice = wanted.among(plans, instance)
-            baseline = None if against is None else baseline_in(against, instance)
+            baseline = (
+                None if against is None else baseline_in(against, instance, settings.encoding)
+            )
             with progress_bar("verifying the plans") as progress:
                 page = Page.of(instance, plans, choice, baseline, progress)
             with progress_bar("proving the bounds", wanted=run is None) as progress:

@@ -92,7 +92,11 @@ def command(
     if reading.stale_start and keep is None:
         notice(reading.stale_start)
     hours = None if deadline is None else _hours_to(deadline, instance)
-    old = None if keep is None or now is None else Replanning.read(instance, keep, now)
+    old = (
+        None
+        if keep is None or now is None
+        else Replanning.read(instance, keep, now, settings.encoding)
+    )
 
     with stopping_on_signals() as interruption, ExitStack() as outputs:
         with blaming(source), progress_bar(f"{algo}: {instance.name}") as progress:

@@ -26,9 +26,9 @@ class Baseline(NamedTuple):
     faults: list[str]
 
 
-def baseline_in(source: str, instance: Instance) -> Baseline:
+def baseline_in(source: str, instance: Instance, encoding: str | None) -> Baseline:
     """It is priced afresh, so any totals that it states do not matter."""
-    with stored_plans(source) as plans:
+    with stored_plans(source, encoding) as plans:
         rows = plans[0].rows()
         if len(plans) > 1:
             cause = f"--against takes one plan, not {len(plans):,}; `pick` writes one of them"

@@ -38,10 +38,10 @@ class Replanning:
     old: Audit  # under the present instance
 
     @classmethod
-    def read(cls, instance: Instance, keep: str, now: str) -> "Replanning":
+    def read(cls, instance: Instance, keep: str, now: str, encoding: str | None) -> "Replanning":
         with located("--now"):
             hours = parse_moment(now, instance.start, begins=True)
-        with stored_plans(keep) as plans:
+        with stored_plans(keep, encoding) as plans:
             table = plans[0].rows()
         if len(plans) > 1:
             cause = f"this holds {len(plans):,} plans; `touaco pick` writes the one that you follow"

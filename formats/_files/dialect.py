@@ -51,7 +51,7 @@ def parse_header_row(text: str) -> int:
 def propose_encoding(data: bytes, file: str) -> str:
     """UTF-8 if the bytes are that, and otherwise what chardet takes them for."""
     is_binary = b"\0" in data or data.startswith(b"%PDF")
-    if not is_binary and _is_meant_as_utf8(data):
+    if not is_binary and is_meant_as_utf8(data):
         return "utf-8"
 
     import chardet
@@ -71,12 +71,12 @@ def propose_encoding(data: bytes, file: str) -> str:
         notice(
             f"{file} is not UTF-8; reading it as {encoding}, which gives "
             f"{quote(word[0] if word else '')}. If that is wrong, save it as UTF-8, or set its "
-            "`encoding:` (--encoding, --price-encoding, --plan-encoding)"
+            "`encoding:` (--encoding, or --price-encoding for prices)"
         )
     return encoding
 
 
-def _is_meant_as_utf8(data: bytes) -> bool:
+def is_meant_as_utf8(data: bytes) -> bool:
     """A few broken letters among many good ones are a fault to report, and no other encoding."""
     if data.isascii():
         return True

@@ -8,14 +8,19 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
-from touaco.formats._files.dialect import Dialect, propose_encoding
+from touaco.formats._files.dialect import (
+    Dialect,
+    is_meant_as_utf8,
+    parse_encoding,
+    propose_encoding,
+)
 
 PathLike = str | os.PathLike[str]
 SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB a file"
@@ -39,6 +44,13 @@ class Source:
     def holding(self, data: bytes, inner_name: str = "") -> "Source":
         """A file that is packed in this one."""
         return Source(self.name + inner_name, data, None, self.dialect)
+
+    def unless_utf8(self, encoding: str | None) -> "Source":
+        """For a plan or an instance file. One that touaco wrote is UTF-8, whatever is set."""
+        if not encoding or is_meant_as_utf8(self.data):
+            return self
+        with located("--encoding"):
+            return replace(self, dialect=Dialect(parse_encoding(encoding)))
 
     @property
     def is_workbook(self) -> bool:

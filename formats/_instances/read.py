@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
 from functools import partial
@@ -13,7 +12,6 @@ from touaco._model.instance import Instance, passes_horizon
 from touaco._model.site import Site
 from touaco._model.tariff import needs_clock
 from touaco.formats._describe.jobs.summary import TableReading
-from touaco.formats._files.dialect import Dialect
 from touaco.formats._files.source import PathLike, Source, read_source
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
@@ -31,7 +29,7 @@ from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
 from touaco.formats._values.sizes import ONE, Scale, common_scale, notice_assumed_unit
 from touaco.formats._yaml.keys import Fields, Frame
-from touaco.formats._yaml.kinds import DIALECT
+from touaco.formats._yaml.kinds import DIALECT, in_dialect
 from touaco.formats._yaml.load import is_yaml, load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
@@ -106,10 +104,10 @@ def load_instance(source: PathLike | Source, deadline: str | None = None, **give
         **{key: given[key] for key in given.keys() & (INSTANCE.keys | DIALECT.keys)},
     )
     file = source if isinstance(source, Source) else read_source(source)
+    file = file.unless_utf8(given.get("encoding"))
     with paused_collector():
-        table = _in_dialect(file, flags)
-        if not is_yaml(table) or re.match(r'\s*\[\s*\{\s*"', table.text):  # records in JSON
-            return _build(table, {}, flags, price_flags, table_flags)
+        if not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text):  # records in JSON
+            return _build(in_dialect(file, flags), {}, flags, price_flags, table_flags)
         stated = INSTANCE.fields(load_yaml(file))
         return _build(file, stated, flags, price_flags, table_flags)
 
@@ -169,11 +167,6 @@ def _build(
     return Reading(instance, reading, price_readings, zone, stale)
 
 
-def _in_dialect(source: Source, settings: Fields) -> Source:
-    values = DIALECT.values(settings)
-    return replace(source, dialect=Dialect(**values)) if values else source
-
-
 def _name(file: Source, node: Node | None) -> str:
     return (node and node.text().strip()) or (file.path.stem if file.path else "instance")
 
@@ -193,14 +186,14 @@ def _read_jobs(
         told = {**TABLE.fields(node), **fields}
         node, settings = read_settings(node)
     elif node is not None and not isinstance(node.value, str):
-        if flags != settings or fields.keys() & DIALECT.keys:
-            names = "--column, --duration-unit, --where, --sheet and --encoding"
+        if flags != settings:
+            names = "--column, --duration-unit, --where and --sheet"
             raise node.error(f"{names} are for a job table, but these jobs are a list")
         return read_job_list(node, plant.start), None, ""
 
     from touaco.formats._describe.jobs.table import read_job_table
 
-    source = file if node is None else _in_dialect(open_beside(node, file), told)
+    source = file if node is None else in_dialect(open_beside(node, file), told)
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
     return *read_job_table(source, settings.overridden_by(flags), plant), stale
 

@@ -87,7 +87,7 @@ def _durations(node: Node) -> Iterator[tuple[str, Node]]:
 def _unknown_families(oven: Oven, machine: Machine, families: list[str]) -> None:
     """A misspelt family would leave out its power or its set-up."""
     sources = [each.from_family for each in machine.setups]
-    named = {
+    named: dict[str, Sequence[str | None]] = {
         "family_power": list(dict(machine.family_power)),
         "setups": [*sources, *(each.to_family for each in machine.setups)],
         "last_family": [machine.last_family] if sources else [],

@@ -50,13 +50,14 @@ class StoredPlan:
 
 
 def read_schedules(
-    source: PathLike, start: datetime | None = None
+    source: PathLike, start: datetime | None = None, encoding: str | None = None
 ) -> Iterator[tuple[int, list[Placement]]]:
     """Each point's number and rows, for `touaco.check`, with one schedule in memory at a time.
 
-    A plan that has only dates and times needs the instance's `start`.
+    A plan that has only dates and times needs the instance's `start`. The `encoding` is that of
+    a file that is not in Unicode.
     """
-    with stored_plans(source) as plans:
+    with stored_plans(source, encoding) as plans:
         for plan in plans:
             placements, contradictions = placements_in(plan.rows(), start)
             for contradiction in contradictions:
@@ -65,12 +66,15 @@ def read_schedules(
 
 
 @contextmanager
-def stored_plans(source: PathLike) -> Iterator[list[StoredPlan]]:
+def stored_plans(source: PathLike, encoding: str | None = None) -> Iterator[list[StoredPlan]]:
     """The schedules of a file, by their number. A plan without one is point 1."""
     with whole_or_sections(source) as content:
         if lock_of(source):
             notice(f"{source} is open in a spreadsheet; changes that are not saved are not read")
-        plans = _plans_in(content) if isinstance(content, Source) else map(_plan_in, content)
+        if isinstance(content, Source):
+            plans = _plans_in(content.unless_utf8(encoding))
+        else:
+            plans = list(map(_plan_in, content))
         yield sorted(plans, key=lambda plan: plan.point)
 
 

@@ -12,7 +12,7 @@ from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._tables.trees import is_json, json_tree
 from touaco.formats._yaml.keys import Fields
-from touaco.formats._yaml.kinds import DIALECT
+from touaco.formats._yaml.kinds import in_dialect
 from touaco.formats._yaml.load import is_yaml
 from touaco.formats._yaml.node import Node, open_beside
 
@@ -28,8 +28,7 @@ def sources_named(
     names = [name for item in node.items() for name in _matches(item, home)]
     if not 0 < len(names) <= _MOST_FILES:
         raise node.error(f"name from 1 to the limit of {_MOST_FILES:,} files, not {len(names):,}")
-    dialect = DIALECT.build(node, settings)
-    sources = (replace(open_beside(name, home), dialect=dialect) for name in names)
+    sources = (in_dialect(open_beside(name, home), settings) for name in names)
     return next(sources), sources
 
 

@@ -34,6 +34,7 @@ from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, read_tariff, read_tariff_files, tariff_flags
 from touaco.formats._values.moments import parse_moment
 from touaco.formats._values.numbers import parse_duration
+from touaco.formats._yaml.kinds import DIALECT, in_dialect
 from touaco.formats._yaml.load import is_yaml
 from touaco.formats._yaml.node import flag_nodes
 
@@ -46,7 +47,7 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
     """`given` are the flags. By default the start, the slot and the horizon are the prices' own."""
     # With no job table, the flags for one can only mean the price file.
     given = dict(given) | {
-        f"price_{key}": given[key] for key in ("sheet", "where") if given.get(key)
+        f"price_{key}": given[key] for key in ("sheet", "where", *DIALECT.keys) if given.get(key)
     }
     if given.get("columns"):
         given["price_column"] = given["columns"][-1].removeprefix("price=")
@@ -54,7 +55,8 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
     start, zone = read_start(flags)
     context = Context(start, zone, tariff_flags(given), follows_prices(flags), Usage(start))
     if isinstance(named, Source):
-        name, tariff = named.name, read_tariff_files(named, iter(()), context).tariff
+        source = in_dialect(named, context.flags)
+        name, tariff = source.name, read_tariff_files(source, iter(()), context).tariff
     else:
         node = flag_nodes(tariff=named)["tariff"]
         name, tariff = named[0], read_tariff(node, None, context).tariff

@@ -2,15 +2,17 @@
 
 import unicodedata
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from touaco.formats._files.dialect import Dialect, parse_delimiter, parse_encoding, parse_header_row
+from touaco.formats._files.source import Source
 from touaco.formats._values.moments import parse_stored_moment
 from touaco.formats._values.money import parse_price
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.power import parse_power
 from touaco.formats._values.sizes import parse_amount
-from touaco.formats._yaml.keys import Key, Kind, Record
+from touaco.formats._yaml.keys import Fields, Key, Kind, Record
 
 
 def parsed(parse: Callable[[str], Any], **schema: object) -> Kind:
@@ -67,3 +69,9 @@ DIALECT = Record(
     Key("delimiter", parsed(parse_delimiter, type="string"), "A sign, or tab, comma or space."),
     Key("header_row", parsed(parse_header_row), "The header's row, counted from 1."),
 )
+
+
+def in_dialect(source: Source, settings: Fields) -> Source:
+    """The source, to be read as those of the settings say that concern its dialect."""
+    values = DIALECT.values(settings)
+    return replace(source, dialect=Dialect(**values)) if values else source
