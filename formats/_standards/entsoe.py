@@ -63,13 +63,12 @@ def entsoe_grids(sources: Sequence[Source], settings: Mapping[str, Node]) -> Ite
     """The prices of one auction. Where it comes in two resolutions, the longer steps count."""
     periods = _chosen([period for source in sources for period in _periods(source)], settings)
     points: dict[tuple[str, str, str], list[_Point]] = defaultdict(list)
-    taken: list[tuple[int, datetime, datetime]] = []
+    taken: dict[int, list[tuple[datetime, datetime]]] = defaultdict(list)  # by resolution
     for auction, file, unit, own in sorted(periods, key=lambda each: -each.auction.minutes):
         begin, end = own[0].begin, own[-1].end
-        spans = [
-            at[1:] for at in taken if at[0] > auction.minutes and at[1] < end and begin < at[2]
-        ]
-        taken.append((auction.minutes, begin, end))
+        longer = (span for minutes in taken if minutes > auction.minutes for span in taken[minutes])
+        spans = [(low, high) for low, high in longer if low < end and begin < high]
+        taken[auction.minutes].append((begin, end))
         if spans:
             notice(f"{file}: where {quote(auction.name)} meets longer steps, those are read")
         free = (

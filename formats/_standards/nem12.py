@@ -4,7 +4,6 @@ Record 200 opens a channel, record 300 has the values of one day and their quali
 gives the quality of some of them. Days begin at midnight, ten hours ahead of UTC all year.
 """
 
-import re
 from collections import defaultdict
 
 from touaco._model.clock import DAY, HOUR
@@ -17,25 +16,29 @@ from touaco.formats._values.power import lone_power_unit
 
 _MARKET_TIME = 10 * HOUR
 _SIGNS = {"E": 1, "B": -1}  # by the first letter of a channel's suffix
+_TOP = 30  # the rows in which the first channel begins
 _NULL = "N"  # the quality of values that stand in for none
 
 
 def nem12_grid(grid: Grid) -> Grid | None:
     """None for any other table. Some networks leave out record 100."""
-    if not re.match(r"(100 )?200 300", " ".join(cells[0] for cells in grid.rows[:3])):
+    kinds = [cells[0].partition(".")[0] for cells in grid.rows[:_TOP]]
+    heads = (cells for cells, kind in zip(grid.rows, kinds, strict=False) if kind == "200")
+    if "300" not in kinds or not any("".join(cells[7:8]).isalpha() for cells in heads):
         return None
-    connections = {cells[1] for cells in grid.rows if cells[0] == "200" and cells[1:]}
+    kinds = [cells[0].partition(".")[0] for cells in grid.rows]  # A spreadsheet may write 200.0.
+    connections = {cells[1] for cells in grid.rows if cells[0].startswith("200") and cells[1:]}
     channels: dict[Channel, dict[Span, Reading]] = defaultdict(dict)
     channel, step, spans = None, 0, list[Span]()
     for row, cells in enumerate(grid.rows):
         try:
-            if cells[0] == "200":
+            if kinds[row] == "200":
                 channel, step = _channel(cells, is_alone=len(connections) == 1)
-            elif cells[0] == "300" and channel:
+            elif kinds[row] == "300" and channel:
                 day = _day(cells, step, grid.lines[row])
                 channels[channel] |= day  # A day that is sent again replaces the first.
                 spans = list(day)
-            elif cells[0] == "400" and channel and "".join(cells[3:4]).startswith(_NULL):
+            elif kinds[row] == "400" and channel and "".join(cells[3:4]).startswith(_NULL):
                 null = spans[parse_whole(cells[1]) - 1 : parse_whole(cells[2])]
                 channels[channel] |= dict.fromkeys(null, Reading(None, grid.lines[row]))
         except InputError as error:
@@ -57,7 +60,9 @@ def _day(cells: list[str], step: int, line: int) -> dict[Span, Reading]:
     values, quality = cells[2 : 2 + count], "".join(cells[2 + count : 3 + count])
     if len(values) < count or quality[:1].isdigit() or any(at[:1].isalpha() for at in values):
         raise InputError(f"a day must have {count} values")
-    midnight = round(parse_datetime(f"{cells[1]} 00:00Z").timestamp()) - _MARKET_TIME
+    midnight = (
+        round(parse_datetime(f"{cells[1].removesuffix('.0')} 00:00Z").timestamp()) - _MARKET_TIME
+    )
     return {
         (begin, begin + step): Reading(
             parse_number(cell, ".") if cell and not quality.startswith(_NULL) else None, line

@@ -70,7 +70,7 @@ def _by_hour(rows: Sequence[list[str]], top: int, places: Sequence[int]) -> dict
     """Hours count from 0, unless there is an hour 24. A month such as 202403 is no typical one."""
     found: dict[Hour, int] = {}
     for row, cells in enumerate(rows[top + 1 :], top + 1):
-        texts = ["".join(cells[at : at + 1]) for at in places]
+        texts = ["".join(cells[at : at + 1]).removesuffix(".0") for at in places]
         is_dated = all(re.fullmatch(r"[0-9]{1,2}", text) for text in texts)
         if is_dated and found.setdefault(tuple(map(int, texts)), row) != row:
             raise InputError(f"month {texts[0]}, day {texts[1]}, hour {texts[2]} has several rows")
