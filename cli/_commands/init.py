@@ -13,7 +13,7 @@ from touaco.cli._console.messages import counted, say
 from touaco.cli._console.sparing import spare_inputs
 from touaco.cli._inputs.asking import can_ask, with_answers
 from touaco.cli._options import InstanceOptions, blaming
-from touaco.formats._describe.question import Doubt
+from touaco.formats._files.question import Doubt
 from touaco.formats._files.source import read_source
 from touaco.formats._instances.template import instance_text
 from touaco.formats._output import Output

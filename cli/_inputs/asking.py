@@ -10,7 +10,7 @@ from touaco import InputError
 from touaco.cli._console.messages import complain, watched
 from touaco.cli._options import InstanceOptions
 from touaco.cli._views.reading import show_rows
-from touaco.formats._describe.question import Choice, Doubt, Question
+from touaco.formats._files.question import Choice, Doubt, Question
 from touaco.formats._files.source import Source
 from touaco.formats._instances.read import load_instance
 

@@ -7,10 +7,12 @@ import re
 from dataclasses import dataclass
 from itertools import islice
 
-from touaco._model.errors import InputError, notice
+from touaco._model.errors import InputError
+from touaco.formats._files.question import Choice, Question, doubt
 from touaco.formats._files.quoting import quote
 
 _WINDOWS = (*(f"cp{page}" for page in (874, 932, 949, *range(1250, 1258))), "gb18030", "big5hkscs")
+_MOST_CHOICES = 5
 _STATED = 0.9  # chardet is this sure only of a byte-order mark, a declaration or UTF-16.
 # On a tie the earlier one wins, because a file with semicolons often has commas in its numbers.
 _DELIMITERS = ("\t", ";", ",", "|", "\uff0c")
@@ -48,32 +50,39 @@ def parse_header_row(text: str) -> int:
     return int(text)
 
 
-def propose_encoding(data: bytes, file: str) -> str:
+def propose_encoding(data: bytes, file: str, setting: str) -> str:
     """UTF-8 if the bytes are that, and otherwise what chardet takes them for."""
     is_binary = b"\0" in data or data.startswith(b"%PDF")
     if not is_binary and is_meant_as_utf8(data):
         return "utf-8"
 
-    import chardet
+    from chardet import detect_all
 
+    lines = islice((line for line in data.splitlines() if not line.isascii()), 1000)
+    cells = [cell for cell in re.split(rb"[,;\t\n]", b"\n".join(lines)) if not cell.isascii()]
     # Markup may declare its encoding. In a table, the numbers would drown the few words.
     if is_binary or data.lstrip().startswith(b"<"):
-        found = chardet.detect(data, max_bytes=len(data), prefer_superset=True)
+        found = detect_all(data, True, prefer_superset=True)
     else:
-        lines = islice((line for line in data.splitlines() if not line.isascii()), 1000)
-        cells = (cell for cell in re.split(rb"[,;\t\n]", b"\n".join(lines)) if not cell.isascii())
-        found = chardet.detect(b" ".join([*cells, b""]), include_encodings=_WINDOWS)
-    if found["encoding"] is None:
+        found = detect_all(b" ".join([*cells, b""]), True, include_encodings=_WINDOWS)
+    if not (names := [parse_encoding(each["encoding"]) for each in found if each["encoding"]]):
         raise InputError("this is not a text file, a table or YAML", file=file)
-    encoding = parse_encoding(found["encoding"])
-    if found["confidence"] < _STATED:
-        word = re.search(r"\w{0,20}[^\0-\x7f][^\s,;|\"]{0,20}", data.decode(encoding, "replace"))
-        notice(
-            f"{file} is not UTF-8; reading it as {encoding}, which gives "
-            f"{quote(word[0] if word else '')}. If that is wrong, save it as UTF-8, or set its "
-            "`encoding:` (--encoding, or --price-encoding for prices)"
-        )
-    return encoding
+    if found[0]["confidence"] >= _STATED or not cells:
+        return names[0]
+    return _doubted(names, list(dict.fromkeys(cells)), file, setting)
+
+
+def _doubted(names: list[str], cells: list[bytes], file: str, setting: str) -> str:
+    """The first encoding, after showing what each makes of some cells."""
+    readings = {b" ".join(cells).decode("cp1252", "replace"): "cp1252"}  # It is the commonest.
+    ranked = (readings.setdefault(b" ".join(cells).decode(at, "replace"), at) for at in names)
+    choices = [
+        Choice(name, quote(b", ".join(map(bytes.strip, cells[:2])).decode(name, "replace")))
+        for name in islice(dict.fromkeys(ranked), _MOST_CHOICES)
+    ]
+    asked = f"This is not UTF-8; reading it as {choices[0].value}. Which spelling is right?"
+    doubt(Question(setting, asked, choices, file))
+    return choices[0].value
 
 
 def is_meant_as_utf8(data: bytes) -> bool:

@@ -28,6 +28,7 @@ SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB a file"
 watchers: ContextVar[tuple[Callable[[BinaryIO], None], ...]] = ContextVar("watchers", default=())
 ZIP, GZIP, COMPOUND = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 
+_WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MARKUP = r"(?is)\s*+<(?:\?xml|!doctype|[!?\w].*?(?:</|/>|<t[dh][\s>]|<pre>))"
 _MHTML = rb"(?i)(?:(?:[\w-]+:|[ \t]).*\n){1,20}?content-type: *multipart/related"
 
@@ -40,10 +41,11 @@ class Source:
     data: bytes
     path: Path | None = None
     dialect: Dialect = field(default_factory=Dialect)
+    encoding_setting: str = "--encoding"  # the flag or the key that a question names
 
     def holding(self, data: bytes, inner_name: str = "") -> "Source":
         """A file that is packed in this one."""
-        return Source(self.name + inner_name, data, None, self.dialect)
+        return replace(self, name=self.name + inner_name, data=data, path=None)
 
     def unless_utf8(self, encoding: str | None) -> "Source":
         """For a plan or an instance file. One that touaco wrote is UTF-8, whatever is set."""
@@ -72,8 +74,9 @@ class Source:
         """A byte-order mark outranks the setting, which may be meant for an earlier export."""
         if self.data.startswith(codecs.BOM_UTF8):
             return "utf-8"
-        is_marked = self.data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return (not is_marked and self.dialect.encoding) or propose_encoding(self.data, self.name)
+        if self.dialect.encoding and not self.data.startswith(_WIDE_MARKS):
+            return self.dialect.encoding
+        return propose_encoding(self.data, self.name, self.encoding_setting)
 
     @cached_property
     def text(self) -> str:

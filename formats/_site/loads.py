@@ -47,7 +47,7 @@ def _from_log(node: Node, fields: Fields, frame: Frame) -> Load:
 
     if (start := frame.start) is None:
         raise node.error(f"the file of the {node.key} has dates: give `start:` or --start")
-    first, others = sources_named(fields["file"], frame.home, fields)
+    first, others = sources_named(fields["file"], frame.home, fields, "encoding")
     sources = chain.from_iterable(map(unpacked, chain([first], others)))
     log = read_meter(sources, fields, frame.zone, start)
     # The instance itself refuses any other horizon.

@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._describe.question import Choice, Question
+from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid

@@ -1,5 +1,6 @@
 """A workbook's typed values as text, the same in every format."""
 
+import re
 from datetime import date, datetime, time, timedelta
 
 from touaco._model.errors import notice
@@ -23,27 +24,32 @@ def duration_text(duration: timedelta) -> str:
     return f"{'-' * (duration.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def moment_text(moment: date, day_zero: datetime) -> str:
+def shows_time(number_format: str) -> bool:
+    """Whether a format shows a time beside a date, so that 00:00 is not the day as a whole."""
+    return bool(re.search(r"(?i)d.*h\\?[:.]m|^General Date$", number_format))
+
+
+def moment_text(moment: date, day_zero: datetime, with_time: bool = False) -> str:
     """A moment in the workbook's first year is a duration, formatted as a time of day."""
     if not isinstance(moment, datetime):
         moment = datetime.combine(moment, time())
     if not moment.tzinfo and moment - day_zero < _YEAR:
         return duration_text(moment - day_zero)
-    if moment.timetz() == time():
+    if moment.timetz() == time() and not with_time:
         return str(moment.date())
     return (moment + timedelta(seconds=0.5)).isoformat(" ", "seconds")
 
 
-def excel_moment_text(moment: date, day_zero: datetime) -> str:
+def excel_moment_text(moment: date, day_zero: datetime, with_time: bool = False) -> str:
     """Excel believes in 29 February 1900, so it names the days before that one too late."""
     is_early = (moment.year, moment.month) < (1900, 3)
-    return moment_text(moment - timedelta(days=1) if is_early else moment, day_zero)
+    return moment_text(moment - timedelta(days=1) if is_early else moment, day_zero, with_time)
 
 
-def serial_text(days: float, day_zero: datetime) -> str:
+def serial_text(days: float, day_zero: datetime, with_time: bool) -> str:
     """A number of days that is formatted as a date or a time."""
     try:
-        return moment_text(day_zero + timedelta(seconds=round(days * 86400)), day_zero)
+        return moment_text(day_zero + timedelta(seconds=round(days * 86400)), day_zero, with_time)
     except (OverflowError, ValueError):
         return number_text(days)
 

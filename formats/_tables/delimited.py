@@ -7,8 +7,8 @@ from itertools import chain
 
 from touaco._model.errors import InputError
 from touaco.formats._files.dialect import propose_delimiter
-from touaco.formats._files.source import Source
-from touaco.formats._tables.grid import Grid, paused_collector
+from touaco.formats._files.source import Source, located
+from touaco.formats._tables.grid import MAX_ROWS, Grid, paused_collector, require_rows
 
 _END = "\0end"
 
@@ -16,6 +16,8 @@ _END = "\0end"
 def delimited_grid(source: Source, most_rows: int) -> Grid:
     """The text split at the delimiter that is set, or declared in a `sep=` line, or proposed."""
     text, delimiter = source.text, source.dialect.delimiter
+    with located(source.name):
+        require_rows(text.count("\n"), MAX_ROWS)
     if declared := re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     if above := max(source.dialect.header_row - 1, 0):  # A title may have a stray quote.

@@ -68,9 +68,8 @@ def _text(cell: Element, day_zero: datetime) -> str:
         if kind in ("float", "percentage", "currency"):
             return number_text(float(cell.get(f"{_OFFICE}value", "")))
         if kind == "date":
-            return moment_text(
-                datetime.fromisoformat(cell.get(f"{_OFFICE}date-value", "")), day_zero
-            )
+            moment = datetime.fromisoformat(cell.get(f"{_OFFICE}date-value", ""))
+            return moment_text(moment, day_zero, not moment.hour and ":" in _shown(cell))
         if kind == "time" and (found := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
             days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
             duration = timedelta(days, seconds, minutes=minutes, hours=hours)

@@ -20,7 +20,7 @@ def read_grids(source: Source, most_rows: int = MAX_ROWS) -> Iterator[Grid]:
     """Each visible sheet of a workbook, table of a web page, or list of records in JSON or XML;
     or the one grid of a CSV file. An archive may hold one file.
 
-    A text or a page with more than `most_rows` is refused; the error's `field` is then ("rows",).
+    A file with more than `most_rows` may be refused; the error's `field` is then ("rows",).
     """
     grids = _grids(source, most_rows)
     return _from_header(grids, source) if source.dialect.header_row else grids
@@ -46,7 +46,7 @@ def _grids(source: Source, most_rows: int) -> Iterator[Grid]:
     if is_json(source):
         from touaco.formats._tables.records import record_grids
 
-        return record_grids(source, json_tree(source))
+        return record_grids(source, json_tree(source), most_rows)
     return iter([delimited_grid(source, most_rows)])
 
 
@@ -70,7 +70,7 @@ def _packed_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     if "xl/workbook.xml" in members:
         from touaco.formats._tables.xlsx import xlsx_grids
 
-        return xlsx_grids(source, members)
+        return xlsx_grids(source, members, most_rows)
     manifest = members.get("META-INF/manifest.xml", b"")
     if b"encryption-data" in manifest:
         cause = "a password protects this workbook; save it without one"
@@ -103,4 +103,4 @@ def _markup_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     from touaco.formats._tables.records import record_grids
 
     with located(source.name):
-        return record_grids(source, xml_tree(xml_root(source)))
+        return record_grids(source, xml_tree(xml_root(source)), most_rows)

@@ -6,33 +6,32 @@ What stands at the top of the document becomes lines of notes above the header.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import chain, count, islice
 from typing import Any
 
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source, located
-from touaco.formats._tables.grid import Grid, paused_collector, require_room
+from touaco.formats._tables.grid import Grid, paused_collector, require_room, require_rows
 from touaco.formats._tables.trees import require_records
 
 Cells = dict[str, str]
 Path = tuple[str, ...]
 Record = tuple[Cells, ...]  # its own cells, and then those of each record around it
+Lists = defaultdict[Path, list[Record]]
 _MOST_NOTES, _MOST_BESIDE, _DEEPEST = 100, 50, 32
 _TIME = re.compile(r"\d{8}|\d+[-/:]|\d+\.\d+\.")
 _FRACTION = re.compile(r"-?\d+[.,]\d+")
 
 
-class _Lists(defaultdict[Path, list[Record]]):
-    count = 0  # of the records in all of them
-
-
-def record_grids(source: Source, tree: Any) -> Iterator[Grid]:
+def record_grids(source: Source, tree: Any, most_rows: int) -> Iterator[Grid]:
     """Lists whose records have the same keys make one grid. The longest comes first."""
-    lists = _Lists(list)
+    lists = Lists(list)
     notes: Cells = {}
     with paused_collector(), located(source.name):
-        _collect({"records": tree} if _is_list(tree) else tree, (), "", (notes,), lists)
+        document = {"records": tree} if _is_list(tree) else tree
+        require_records(_count([document], most_rows, 0) - 1)
+        _collect(document, (), "", (notes,), lists)
     alike: dict[frozenset[str], dict[Path, list[Record]]] = defaultdict(dict)
     for path, records in lists.items():
         alike[frozenset(records[0][0])][path] = records
@@ -46,10 +45,34 @@ def record_grids(source: Source, tree: Any) -> Iterator[Grid]:
             yield Grid(source.name, rows, numbers, sheet=".".join(next(iter(group))))
 
 
-def _collect(node: Any, path: Path, prefix: str, record: Record, lists: _Lists) -> None:
-    """Put a mapping's values into the cells of `record`, and its records into `lists`."""
-    if len(path) > _DEEPEST:
+def _count(records: Collection[Any], most_rows: int, depth: int) -> int:
+    """These records and those in them, before any memory is spent on their cells."""
+    if depth > _DEEPEST:
         raise InputError(f"a nesting depth beyond the limit of {_DEEPEST} levels")
+    total = require_records(len(records))
+    require_rows(total, most_rows)
+    for record in records:
+        values = record.values() if type(record) is dict else [record]
+        if inner := [value for value in values if type(value) is dict or type(value) is list]:
+            total = require_records(total + _count_within(inner, record, most_rows, depth + 1))
+    return total
+
+
+def _count_within(values: list[Any], record: Any, most_rows: int, depth: int) -> int:
+    total, lengths = 0, set()
+    for value in values:
+        if not _is_list(value):
+            total += _count([value], most_rows, depth) - 1
+        elif not _is_array(value):
+            total += _count(value.values() if type(value) is dict else value, most_rows, depth)
+        elif value is not record:  # Arrays of one length stand side by side.
+            lengths.add(len(value))
+    require_rows(max(lengths, default=0), most_rows)
+    return total + sum(lengths)
+
+
+def _collect(node: Any, path: Path, prefix: str, record: Record, lists: Lists) -> None:
+    """Put a mapping's values into the cells of `record`, and its records into `lists`."""
     arrays: dict[int, dict[str, Any]] = {}
     for spelled, value in node.items() if isinstance(node, dict) else ():
         key = spelled.strip()
@@ -69,10 +92,9 @@ def _collect(node: Any, path: Path, prefix: str, record: Record, lists: _Lists) 
         _collect_list(_zipped(columns), (*path, max(columns)), record, lists)
 
 
-def _collect_list(items: Iterator[Any], path: Path, around: Record, lists: _Lists) -> None:
+def _collect_list(items: Iterator[Any], path: Path, around: Record, lists: Lists) -> None:
     for item in items:
         lists[path].append(record := ({}, *around))
-        lists.count = require_records(lists.count + 1)
         _collect(item, path, "", record, lists)
 
 

@@ -34,7 +34,6 @@ class Table(Grid):
 
     header: Sequence[str]
     keys: Sequence[str]
-    header_place: str = ""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -164,7 +163,7 @@ def table_under(grid: Grid, row: int, key: Callable[[str], str]) -> Table:
         lines.append(grid.lines[index])
     keys = [key(cell) for cell in header]
     body = vars(replace(grid, rows=rows, lines=lines))
-    return Table(**body, header=header, keys=keys, header_place=grid.place(row))
+    return Table(**body, header=header, keys=keys)
 
 
 def _footer(grid: Grid, header: int) -> int:

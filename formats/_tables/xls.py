@@ -19,6 +19,7 @@ from touaco.formats._tables.cells import (
     doubt_formula,
     number_text,
     serial_text,
+    shows_time,
 )
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.sheets import Sheet, Tally
@@ -56,11 +57,8 @@ def _grids(source: Source) -> Iterator[Grid]:
         ragged_rows=True,
     )
     day_zero = DAY_ZERO_1904 if book.datemode else DAY_ZERO
-    formats = {
-        key for key, each in book.format_map.items() if _ELAPSED.search(each.format_str or "")
-    }
-    # The library takes a number in the format [h] for no time.
-    elapsed = {style.xf_index for style in book.xf_list if style.format_key in formats}
+    codes = {key: each.format_str or "" for key, each in book.format_map.items()}
+    formats = {style.xf_index: codes.get(style.format_key, "") for style in book.xf_list}
     tally, loaded = Tally(), Tally()
     for index in range(book.nsheets):
         page, sheet = book.sheet_by_index(index), Sheet(tally)
@@ -68,7 +66,9 @@ def _grids(source: Source) -> Iterator[Grid]:
         loaded.add(page.nrows, sum(map(page.row_len, range(page.nrows))), 0)
         if not page.visibility:
             for row in range(page.nrows):
-                cells = [_text(cell, day_zero, elapsed) for cell in page.row(row)]
+                cells = [
+                    _text(cell, day_zero, formats.get(cell.xf_index, "")) for cell in page.row(row)
+                ]
                 sheet.add(row + 1, cells, row in page.rowinfo_map and page.rowinfo_map[row].hidden)
             yield sheet.grid(source.name, page.name)
 
@@ -105,10 +105,13 @@ class _ReadOnce(dict[int, int]):
         return self.pop(sector)
 
 
-def _text(cell: Any, day_zero: datetime, elapsed: set[int]) -> str:
+def _text(cell: Any, day_zero: datetime, number_format: str) -> str:
     kind, value = cell.ctype, cell.value
-    if kind == xlrd.XL_CELL_DATE or (kind == xlrd.XL_CELL_NUMBER and cell.xf_index in elapsed):
-        return serial_text(value, day_zero)
+    # The library takes a number in the format [h] for no time.
+    if kind == xlrd.XL_CELL_DATE or (
+        kind == xlrd.XL_CELL_NUMBER and _ELAPSED.search(number_format)
+    ):
+        return serial_text(value, day_zero, shows_time(number_format))
     if kind == xlrd.XL_CELL_NUMBER:
         return number_text(float(value))
     if kind == xlrd.XL_CELL_ERROR:

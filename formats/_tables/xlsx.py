@@ -22,14 +22,16 @@ from touaco.formats._tables.cells import (
     duration_text,
     excel_moment_text,
     number_text,
+    shows_time,
 )
-from touaco.formats._tables.grid import Grid
+from touaco.formats._tables.grid import Grid, require_rows
 from touaco.formats._tables.markup import Element, xml_elements, xml_root
 from touaco.formats._tables.sheets import Sheet, Tally, count_in, put
 from touaco.formats._tables.xlsx_limits import check_sheets
 
 _BOOK = "xl/workbook.xml"
-_HIDDEN_OR_FORMULA = re.compile(rb"""hidden=["'][1t]|ht=["']0|<f[\s>]|:f[\s>]""")
+_OF_HIDDEN_ROWS = (b'hidden="1', b"hidden='1", b'hidden="t', b"hidden='t", b' ht="0', b" ht='0")
+_OF_FORMULAS = (b"<f>", b"<f ", b":f>", b":f ")
 
 
 class _Formula(NamedTuple):
@@ -39,11 +41,14 @@ class _Formula(NamedTuple):
     result: str | None  # None if the file holds none
 
 
-def xlsx_grids(source: Source, members: Mapping[str, bytes]) -> Iterator[Grid]:
+def xlsx_grids(source: Source, members: Mapping[str, bytes], most_rows: int) -> Iterator[Grid]:
     parts = {name.lower(): data for name, data in members.items()}
     day_zero = DAY_ZERO_1904 if re.search(rb"""date1904=["'][1t]""", parts[_BOOK]) else DAY_ZERO
     with located(source.name):
         sheets = _sheet_parts(source, parts)
+        # If every sheet is too long, so is the one that is wanted.
+        heights = [xml.count(b"</c></row>") for xml in sheets.values()]
+        require_rows(min(filter(None, heights), default=0), most_rows)
         check_sheets(sheets.values(), parts.get("xl/sharedstrings.xml", b""))
         marks = {name: _marks(Source(f"{source.name}/{name}", xml)) for name, xml in sheets.items()}
         every_formula = [formula for _, formulas in marks.values() for formula in formulas]
@@ -117,7 +122,7 @@ def _timed_styles(source: Source, parts: Mapping[str, bytes]) -> list[bytes]:
         return []
     styles = xml_root(Source(f"{source.name}/xl/styles.xml", parts["xl/styles.xml"]))
     codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iter("{*}numFmt")}
-    timed = {"22"} | {key for key, code in codes.items() if re.search(r"(?i)d.*h\\?[:.]m", code)}
+    timed = {"22"} | {key for key, code in codes.items() if shows_time(code)}
     cells = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
     return [b"%d" % number for number, style in cells if style.get("numFmtId") in timed]
 
@@ -132,7 +137,8 @@ def _midnights(sheet: bytes, timed_styles: list[bytes]) -> Iterator[tuple[int, i
 def _marks(sheet: Source) -> tuple[set[int], list[_Formula]]:
     """The lines of the hidden rows, and the formulas."""
     hidden, formulas, line = set(), list[_Formula](), 0
-    for row in xml_elements(sheet, "{*}row") if _HIDDEN_OR_FORMULA.search(sheet.data) else ():
+    has_any = any(sign in sheet.data for sign in (*_OF_HIDDEN_ROWS, *_OF_FORMULAS))
+    for row in xml_elements(sheet, "{*}row") if has_any else ():
         line = count_in(row.get("r"), line + 1)
         if row.get("hidden") in ("1", "true") or row.get("ht") in ("0", "0.0"):
             hidden.add(line)

@@ -1,7 +1,7 @@
 """The visible sheets of an XML Spreadsheet 2003, which many programs export as "xls"."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
 
@@ -12,6 +12,7 @@ from touaco.formats._tables.cells import (
     excel_moment_text,
     number_text,
     serial_text,
+    shows_time,
 )
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.markup import Element, xml_elements
@@ -26,13 +27,13 @@ _TIME_FORMAT = re.compile(r"^\w+ (date|time)$|^[^\"]*(h:m|m:s|\[h+\]|yy|dd)", re
 
 def xml_spreadsheet_grids(source: Source) -> Iterator[Grid]:
     sheet, line, is_visible, day_zero = Sheet(Tally()), 0, True, DAY_ZERO
-    time_styles: set[str | None] = set()
+    formats: dict[str | None, str] = {}
     with located(source.name):
         for element in xml_elements(source, _ROW, _SHEET, _FORMAT, _VISIBLE, _CALENDAR):
             if element.tag == _ROW:
                 line = count_in(_get(element, "Index"), line + 1)
                 is_hidden = _get(element, "Hidden") in ("1", "true")
-                sheet.add(line, _cells(element, day_zero, time_styles), is_hidden)
+                sheet.add(line, _cells(element, day_zero, formats), is_hidden)
                 line += count_in(_get(element, "Span"), 0)
             elif element.tag == _SHEET:
                 if is_visible:
@@ -42,36 +43,39 @@ def xml_spreadsheet_grids(source: Source) -> Iterator[Grid]:
                 is_visible = "Hidden" not in (element.text or "")
             elif element.tag == _CALENDAR:
                 day_zero = DAY_ZERO_1904
-            elif _TIME_FORMAT.search(_get(element, "Format") or ""):
-                time_styles |= {_get(style, "ID") for style in element.iterancestors()} - {None}
+            elif style := _get(next(element.iterancestors()), "ID"):
+                formats[style] = _get(element, "Format") or ""
 
 
 def _get(element: Element, attribute: str) -> str | None:
     return element.get(_SS + attribute) or element.get(attribute)
 
 
-def _cells(row: Element, day_zero: datetime, time_styles: Container[str | None]) -> list[str]:
+def _cells(row: Element, day_zero: datetime, formats: Mapping[str | None, str]) -> list[str]:
     cells: list[str] = []
     column = 0
     for cell in row.iterchildren(f"{_SS}Cell"):
         column = count_in(_get(cell, "Index"), column + 1)
-        put(cells, column - 1, _text(cell, day_zero, _get(cell, "StyleID") in time_styles))
+        put(cells, column - 1, _text(cell, day_zero, formats.get(_get(cell, "StyleID"), "")))
         column += count_in(_get(cell, "MergeAcross"), 0)
     return cells
 
 
-def _text(cell: Element, day_zero: datetime, is_time: bool) -> str:
+def _text(cell: Element, day_zero: datetime, number_format: str) -> str:
     data = next((part for part in cell if part.tag == f"{_SS}Data"), None)
     if data is None:
         return _get(cell, "Formula") or ""
     kind = _get(data, "Type")
     text = ("".join(map(str, data.itertext())) if len(data) else data.text or "").strip()
     with suppress(ValueError, OverflowError):  # A broken value reads as it is written.
+        if kind == "Number" and _TIME_FORMAT.search(number_format):
+            return serial_text(float(text), day_zero, shows_time(number_format))
         if kind == "Number":
-            return serial_text(float(text), day_zero) if is_time else number_text(float(text))
+            return number_text(float(text))
         if kind == "DateTime":
             moment = datetime.fromisoformat(text)
-            return excel_moment_text(moment, DAY_ZERO if moment.year <= 1900 else day_zero)
+            day_zero = DAY_ZERO if moment.year <= 1900 else day_zero
+            return excel_moment_text(moment, day_zero, shows_time(number_format))
     if kind == "Boolean":
         return str(text.lower() in ("1", "true"))
     return text if text or kind == "String" else _get(cell, "Formula") or ""

@@ -22,13 +22,14 @@ _URDB_KEY = r'(?i)"(energyratestru\w+|(flat)?demand\w*stru\w+|eiaid)\\?"\s*:'
 
 
 def sources_named(
-    node: Node, home: Source | None, settings: Fields
+    node: Node, home: Source | None, settings: Fields, encoding_setting: str = "--price-encoding"
 ) -> tuple[Source, Iterator[Source]]:
     """The first and the other files of a name, a pattern or a list of those."""
     names = [name for item in node.items() for name in _matches(item, home)]
     if not 0 < len(names) <= _MOST_FILES:
         raise node.error(f"name from 1 to the limit of {_MOST_FILES:,} files, not {len(names):,}")
-    sources = (in_dialect(open_beside(name, home), settings) for name in names)
+    opened = (in_dialect(open_beside(name, home), settings) for name in names)
+    sources = (replace(each, encoding_setting=encoding_setting) for each in opened)
     return next(sources), sources
 
 

@@ -20,6 +20,7 @@ from touaco.formats._yaml.node import Node
 FORMAT = 1
 _MAX_DEPTH = 32
 _MAX_NODES = 2 * MAX_SLOTS
+_TOO_MANY_VALUES = f"more values than the limit of {_MAX_NODES:,} a file"
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _TAGS = {"!", *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "map", "seq"))}
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -45,6 +46,9 @@ def load_yaml(source: Source) -> Node:
     if text.lstrip().startswith("{"):  # YAML lacks JSON's escapes for pairs of surrogates.
         pair = r"(?<!\\)(?:\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2})+"
         text = re.sub(pair, lambda found: json.loads(f'"{found[0]}"'), text)
+    # Most values have one of these signs before them, and counting is far quicker than parsing.
+    if sum(map(text.count, ",[{\n")) - text.count(",\n") > _MAX_NODES:
+        raise InputError(_TOO_MANY_VALUES, file=source.name)
     try:
         root = _Builder(text, source.name).document()
     except yaml.MarkedYAMLError as error:
@@ -100,7 +104,7 @@ class _Builder:
         kind, expanded, self.last = type(event), self.expanded, event
         self.nodes += 1
         if self.nodes > _MAX_NODES:
-            raise node.error(f"more values than the limit of {_MAX_NODES:,} a file")
+            raise node.error(_TOO_MANY_VALUES)
         if kind is yaml.AliasEvent:
             return self.alias(event.anchor, node)
         if event.tag is not None and event.tag not in _TAGS:

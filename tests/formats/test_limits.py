@@ -142,3 +142,20 @@ def test_a_small_file_that_stands_for_a_huge_one(case):
 def test_too_many_jobs_on_a_page(tmp_path):
     page = html([["duration"], *[["1"]] * 2 * MAX_JOBS])
     assert "more jobs than the limit of 100,000" in refusal(read_jobs, tmp_path, page)
+
+
+TOO_MANY = {
+    "records": lambda: "[" + '{"duration": 1},' * 2 * MAX_JOBS + "{}]",
+    "columns": lambda: '[{"duration": [' + "1," * 2 * MAX_JOBS + "1]}]",
+    "xlsx": lambda: changed_workbook("sheet1", lambda xml: xml + b"</c></row>" * 2 * MAX_JOBS),
+}
+
+
+@pytest.mark.parametrize("form", TOO_MANY)
+def test_too_many_jobs_are_refused_before_their_cells_are_read(tmp_path, form):
+    assert "more jobs than the limit of 100,000" in refusal(read_jobs, tmp_path, TOO_MANY[form]())
+
+
+def test_records_in_many_short_lists():
+    days = '{"days": [' + ",".join([f'{{"price": [{"1," * 999}1]}}'] * 1000) + "]}"
+    assert "more records than the limit of 1,000,000" in refusal(grids, days)

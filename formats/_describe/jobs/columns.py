@@ -9,7 +9,7 @@ from touaco.formats._describe.jobs.draft import Draft, Need
 from touaco.formats._describe.jobs.headers import QUANTITY
 from touaco.formats._describe.jobs.profile import Profile
 from touaco.formats._describe.jobs.topics import is_about
-from touaco.formats._describe.question import Choice
+from touaco.formats._files.question import Choice
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.column import Use, without_unit

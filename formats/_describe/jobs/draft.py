@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 from touaco.formats._describe.jobs.profile import Profile, unit_symbol
-from touaco.formats._describe.question import Choice, Question
+from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import spelled
 from touaco.formats._jobs.column import Column, Use, find_column, list_columns, named
 from touaco.formats._jobs.keys import KEYS

@@ -9,7 +9,7 @@ from itertools import islice, starmap, takewhile
 from touaco.formats._describe.jobs.draft import Draft, Need
 from touaco.formats._describe.jobs.headers import split_rate
 from touaco.formats._describe.jobs.profile import Profile, unit_symbol
-from touaco.formats._describe.question import Choice
+from touaco.formats._files.question import Choice
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.column import Use
 from touaco.formats._jobs.fees import split_fee

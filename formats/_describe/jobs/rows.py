@@ -9,7 +9,7 @@ from touaco._model.errors import InputError, notice
 from touaco.formats._describe.jobs.draft import Draft, Need
 from touaco.formats._describe.jobs.headers import read_heading
 from touaco.formats._describe.jobs.profile import Profile
-from touaco.formats._describe.question import Choice
+from touaco.formats._files.question import Choice
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.fees import FEE_PARSERS, split_fee
 from touaco.formats._jobs.rows import HIDDEN

@@ -12,7 +12,7 @@ from touaco.formats._describe.jobs.profile import Profile
 from touaco.formats._describe.jobs.rows import doubt_rows, without_totals
 from touaco.formats._describe.jobs.sheet import find_jobs
 from touaco.formats._describe.jobs.summary import TableReading, column_readings, first_rows
-from touaco.formats._describe.question import Choice, doubt
+from touaco.formats._files.question import Choice, doubt
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import Source
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from itertools import islice
 
-from touaco.formats._describe.question import Choice, Question
+from touaco.formats._files.question import Choice, Question
 from touaco.formats._series.export import PRICE, Export
 from touaco.formats._series.figures import is_figure
 from touaco.formats._yaml.node import Node

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._describe.question import Choice, Question
 from touaco.formats._describe.series.asking import ask, first_figures
 from touaco.formats._describe.series.words import (
     VALUE,
@@ -13,6 +12,7 @@ from touaco.formats._describe.series.words import (
     says_amount,
     says_price,
 )
+from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._series.export import PRICE, Column, Export
 from touaco.formats._series.figures import BLANK, is_figure

@@ -5,8 +5,8 @@ from contextlib import suppress
 from datetime import date
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._describe.question import Choice
 from touaco.formats._describe.series.asking import ask
+from touaco.formats._files.question import Choice
 from touaco.formats._files.quoting import quote
 from touaco.formats._series.export import Export
 from touaco.formats._series.stamps import TimeColumns

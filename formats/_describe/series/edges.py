@@ -7,9 +7,9 @@ import numpy as np
 from touaco._model.arrays import Flags, Longs
 from touaco._model.clock import DAY, HOUR, describe_hours
 from touaco._model.errors import notice
-from touaco.formats._describe.question import Choice
 from touaco.formats._describe.series.asking import ask
 from touaco.formats._describe.series.words import HOURS, START, says, says_end
+from touaco.formats._files.question import Choice
 from touaco.formats._series.export import PRICE, Column, Export
 from touaco.formats._series.stamps import TimeColumns, highest_period
 from touaco.formats._series.times import UNKNOWN, Times, is_range, read_times

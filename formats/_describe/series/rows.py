@@ -10,12 +10,12 @@ import numpy as np
 
 from touaco._model.clock import HOUR
 from touaco._model.errors import notice
-from touaco.formats._describe.question import Choice
 from touaco.formats._describe.series.asking import Settings, ask, first_figures
 from touaco.formats._describe.series.columns import folded, has_figures, matches, name_of
 from touaco.formats._describe.series.time_columns import tells_hours
 from touaco.formats._describe.series.titles import SECTION
 from touaco.formats._describe.series.words import names, says_amount, says_price
+from touaco.formats._files.question import Choice
 from touaco.formats._files.quoting import quote, quote_all, suggestion
 from touaco.formats._series.curve import Description
 from touaco.formats._series.export import PRICE, Column, Export

@@ -12,9 +12,9 @@ import numpy as np
 from touaco._model.arrays import Flags, Floats, Longs
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import notice
-from touaco.formats._describe.question import Choice
 from touaco.formats._describe.series.asking import ask
 from touaco.formats._describe.series.columns import has_figures
+from touaco.formats._files.question import Choice
 from touaco.formats._series.curve import Description
 from touaco.formats._series.figures import is_figure, number_in
 from touaco.formats._series.instants import Stamps, zone_offsets

@@ -7,9 +7,9 @@ import numpy as np
 
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError, notice
-from touaco.formats._describe.question import Choice
 from touaco.formats._describe.series.asking import ask
 from touaco.formats._describe.series.words import UNIT, says
+from touaco.formats._files.question import Choice
 from touaco.formats._series.curve import Description
 from touaco.formats._series.export import Export
 from touaco.formats._series.figures import POWER_UNIT

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from touaco import Notice
-from touaco.formats._describe.question import Question
+from touaco.formats._files.question import Question
 
 from support.reading import at, prices_of, read_prices, refusal
 

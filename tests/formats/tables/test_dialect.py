@@ -28,8 +28,18 @@ def rows(data, **dialect):
 )  # fmt: skip
 def test_a_guessed_code_page_shows_a_word_as_it_is_read(name, page):
     text = ORDERS.format(name)
-    with pytest.warns(Notice, match=f"is not UTF-8; reading it as .*, which gives '{name}'"):
+    with pytest.warns(
+        Notice, match=rf"is not UTF-8; reading it as .* Give --encoding \S+ \('{name}'"
+    ):
         assert Source("file", text.encode(page)).text == text
+
+
+@pytest.mark.parametrize(
+    ("name", "page"), [("П-1", "cp1251"), ("Pièce", "cp1252"), ("Ø12", "cp1252")]
+)
+def test_a_word_too_short_to_tell_is_among_the_choices(name, page):
+    with pytest.warns(Notice, match=rf"--encoding {page} \('{name}'\)"):
+        rows(ORDERS.format(name).encode(page))
 
 
 @pytest.mark.parametrize(

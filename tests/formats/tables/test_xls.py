@@ -35,6 +35,12 @@ def test_values_and_what_is_hidden(is_1904, day):
     ]
 
 
+def test_a_midnight_that_is_shown_is_not_the_whole_day():
+    book = xlwt.Workbook()
+    book.add_sheet("a").write(0, 0, 45377, xlwt.easyxf(num_format_str="d.m.yy h:mm"))
+    assert rows_of(saved(book)) == [["2024-03-26 00:00:00"]]
+
+
 def test_a_formula_that_no_spreadsheet_computed():
     with pytest.warns(Notice, match="as in B2, may never have been computed"):
         grids(xls([["a", "b"], [1, xlwt.Formula("2*12")]]))

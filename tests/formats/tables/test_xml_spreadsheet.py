@@ -6,6 +6,7 @@ from support.reading import refusal
 from support.tables import grids, rows_of, xml_cell, xml_sheet, xml_spreadsheet
 
 STYLES = """<Styles><Style ss:ID="time"><NumberFormat ss:Format="[h]:mm:ss"/></Style>
+<Style ss:ID="both"><NumberFormat ss:Format="General Date"/></Style>
 <Style ss:ID="mass"><NumberFormat ss:Format='0.0" dd"'/></Style></Styles>"""
 
 
@@ -17,6 +18,8 @@ STYLES = """<Styles><Style ss:ID="time"><NumberFormat ss:Format="[h]:mm:ss"/></S
         (xml_cell("1899-12-31T01:30:00.000", "DateTime"), "1:30:00"),
         (xml_cell("1900-01-01T02:30:00.000", "DateTime"), "26:30:00"),
         (xml_cell("2024-03-26T06:30:00.000", "DateTime"), "2024-03-26 06:30:00"),
+        (xml_cell("2024-03-26T00:00:00", "DateTime", 'ss:StyleID="both"'), "2024-03-26 00:00:00"),
+        (xml_cell("2024-03-26T00:00:00", "DateTime"), "2024-03-26"),
         (xml_cell("#N/A", "Error"), "#N/A"),
         (xml_cell("1", "Boolean"), "True"),
         (xml_cell("a<B>b</B>"), "ab"),
