@@ -42,7 +42,7 @@ def _read_step(node: Node, _: Frame) -> float:
 
 def _from_log(node: Node, fields: Fields, frame: Frame) -> Load:
     from touaco.formats._site.meter import read_meter
-    from touaco.formats._site.placing import dated_load, repeated_load, with_gaps_filled
+    from touaco.formats._site.placing import dated_load, fed_in, repeated_load, with_gaps_filled
     from touaco.formats._tables.archive import unpacked
 
     if (start := frame.start) is None:
@@ -50,6 +50,7 @@ def _from_log(node: Node, fields: Fields, frame: Frame) -> Load:
     first, others = sources_named(fields["file"], frame.home, fields, "encoding")
     sources = chain.from_iterable(map(unpacked, chain([first], others)))
     log = read_meter(sources, fields, frame.zone, start)
+    log = fed_in(log) if node.key == "generation" else log
     # The instance itself refuses any other horizon.
     is_usable = frame.horizon is not None and 1 / HOUR <= frame.horizon <= MAX_HOURS
     horizon = seconds(frame.horizon) if frame.horizon and is_usable else None

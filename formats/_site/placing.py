@@ -25,6 +25,14 @@ _AHEAD = 13 * WEEK
 _GAPS_HINT = "`gaps: 0` beside `file:`, or any other kW, fills what is missing"
 
 
+def fed_in(log: Market) -> Market:
+    """An inverter draws a little at night, but never more than it gives."""
+    if np.nansum(log.prices) >= 0:
+        return log
+    notice(f"{log.file}: it is negative on the whole, so the minus sign stands for power fed in")
+    return replace(log, prices=0 - log.prices)
+
+
 def with_gaps_filled(log: Market, power: float, start: datetime) -> Market:
     (gaps,) = np.nonzero(np.isnan(log.prices))
     if len(gaps):

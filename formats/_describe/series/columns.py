@@ -1,5 +1,7 @@
 """Which column of an export holds the figures. Its header decides, or else the user."""
 
+import json
+import re
 from collections.abc import Sequence
 
 from touaco._model.errors import InputError, notice
@@ -93,5 +95,10 @@ def _named(export: Export, numeric: Sequence[Column], setting: Node) -> Column:
 
 
 def _ask(export: Export, question: str, columns: Sequence[Column]) -> Question:
-    choices = (Choice(name_of(export, each), first_figures(each.cells)) for each in columns)
+    def typed(name: str) -> str:
+        """A meter's setting stands in YAML, where some signs need quotes."""
+        is_plain = export.noun == PRICE or not re.search(r"[][{},:#&*!|>'\"%@]", name)
+        return name if is_plain else json.dumps(name, ensure_ascii=False)
+
+    choices = (Choice(typed(name_of(export, at)), first_figures(at.cells)) for at in columns)
     return ask(export, "column", question, choices)

@@ -294,3 +294,13 @@ def test_one_flow_may_be_booked_under_two_labels(tmp_path):
     assert '["Import night", "Import day"]' in refusal(read_log, tmp_path, content)
     for keys in ({"column": "Import"}, {"where": {"register": ["Import day", "Import night"]}}):
         assert read_log(tmp_path, content, **keys) == Load(FOUR, 0.25)
+
+
+def test_generation_with_a_minus_sign_is_still_generation(tmp_path):
+    with pytest.warns(Notice, match="power fed in"):
+        assert read_log(tmp_path, f"time,kW\n{rows([1, -9])}", key="generation").values == (-1, 9)
+
+
+def test_a_choice_of_column_can_be_pasted_into_yaml(tmp_path):
+    content = f"time,A [kW],B [kW]\n{rows(['1,2', '3,4'])}"
+    assert '`column: "B [kW]"`' in refusal(read_log, tmp_path, content)
