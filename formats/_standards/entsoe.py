@@ -14,6 +14,7 @@ from touaco._model.errors import InputError, notice
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import Source
+from touaco.formats._standards.elements import text_at
 from touaco.formats._tables.grid import Grid
 from touaco.formats._yaml.node import Node
 
@@ -109,52 +110,48 @@ def _periods(source: Source) -> list[_Period]:
 
     found = []
     for series in xml_elements(source, "{*}TimeSeries"):
-        per = _text(series, "price_Measure_Unit.name") or _text(
+        per = text_at(series, "price_Measure_Unit.name") or text_at(
             series, "price_Measurement_Unit.name"
         )
-        unit = f"{_text(series, 'currency_Unit.name')}/{per}"
+        unit = f"{text_at(series, 'currency_Unit.name')}/{per}"
         for period in series.iterfind("{*}Period"):
             try:
                 auction = _auction(series, period)
-                holds = _text(series, "curveType") == "A03"
+                holds = text_at(series, "curveType") == "A03"
                 if points := list(_points(period, timedelta(minutes=auction.minutes), holds)):
                     found.append(_Period(auction, source.name, unit, points))
             except (ValueError, OverflowError) as error:
                 cause, place = f"cannot read this period: {error}", f"line {period.sourceline}"
                 raise InputError(cause, file=source.name, place=place) from None
     if not found:
-        reason = next((_text(each, "text") for each in xml_elements(source, "{*}Reason")), "")
+        reason = next((text_at(each, "text") for each in xml_elements(source, "{*}Reason")), "")
         cause = "this market document holds no `price.amount`"
         raise InputError(cause + f"; it says {quote(reason)}" * bool(reason), file=source.name)
     return found
 
 
-def _text(element: "Element", *path: str) -> str:
-    return (element.findtext("/".join(f"{{*}}{tag}" for tag in path)) or "").strip()
-
-
 def _auction(series: "Element", period: "Element") -> _Auction:
-    resolution = _text(period, "resolution")
+    resolution = text_at(period, "resolution")
     if not (step := re.fullmatch(r"PT([1-9]\d{0,2})([MH])", resolution)):
         raise ValueError(f"the resolution {quote(resolution)} is not in minutes or hours")
     return _Auction(
-        _text(series, "in_Domain.mRID"),
-        _text(series, "contract_MarketAgreement.type") or "A01",
-        int(_text(series, _SEQUENCE) or 1),
+        text_at(series, "in_Domain.mRID"),
+        text_at(series, "contract_MarketAgreement.type") or "A01",
+        int(text_at(series, _SEQUENCE) or 1),
         int(step[1]) * (60 if step[2] == "H" else 1),
     )
 
 
 def _points(period: "Element", step: timedelta, holds: bool) -> Iterator[_Point]:
     start, end = (
-        datetime.fromisoformat(_text(period, "timeInterval", edge)) for edge in ("start", "end")
+        datetime.fromisoformat(text_at(period, "timeInterval", edge)) for edge in ("start", "end")
     )
     if not (start.tzinfo and end.tzinfo):
         raise ValueError("its times have no zone")
     points = sorted(
-        (start + (int(_text(point, "position")) - 1) * step, price, int(str(point.sourceline)))
+        (start + (int(text_at(point, "position")) - 1) * step, price, int(str(point.sourceline)))
         for point in period.iterfind("{*}Point")
-        if (price := _text(point, "price.amount"))
+        if (price := text_at(point, "price.amount"))
     )
     untils = [*(begin for begin, _, _ in points[1:]), end]
     for (begin, price, line), until in zip(points, untils, strict=False):

@@ -6,12 +6,14 @@ An `IntervalBlock` has readings with their Unix time and duration. Links lead fr
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
+from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source
 from touaco.formats._standards.channels import Channel, Reading, Span, channel_grid
+from touaco.formats._standards.elements import text_at
 from touaco.formats._tables.grid import Grid
 from touaco.formats._values.numbers import parse_number, parse_whole
 
@@ -24,6 +26,12 @@ _ELECTRICITY = ("", "0", "1", "2")  # among the commodities
 _LATEST = 2**33
 
 
+class _Series(NamedTuple):
+    meter: str
+    channel: Channel
+    is_daily: bool  # or by the month
+
+
 def is_green_button(source: Source) -> bool:
     return source.is_markup and bool(re.search(r"<(\w+:)?IntervalBlock\b", source.text))
 
@@ -34,37 +42,40 @@ def green_button_grid(source: Source) -> Grid:
     root = xml_root(source)
     kinds, points = list(root.iter("{*}ReadingType")), list(root.iter("{*}UsagePoint"))
     holders = list(root.iter("{*}MeterReading"))
-    found: dict[tuple[str, Channel, int], dict[Span, Reading]] = defaultdict(dict)
+    found: dict[_Series, dict[Span, Reading]] = defaultdict(dict)
     for block in root.iter("{*}IntervalBlock"):
         try:
             holder = _linked(block, holders)
             kind = _kind(block, holder, kinds)
-            unit = _UNITS.get(_text(kind, "uom"))
-            if unit and _text(kind, "commodity") in _ELECTRICITY:
-                name, sign = _FLOWS.get(_text(kind, "flowDirection") or "1", ("other", 0))
+            unit = _UNITS.get(text_at(kind, "uom"))
+            if unit and text_at(kind, "commodity") in _ELECTRICITY:
+                name, sign = _FLOWS.get(text_at(kind, "flowDirection") or "1", ("other", 0))
                 point = _linked(holder, points) if holder is not None else None
                 meter = f"meter {points.index(point) + 1}" if point is not None else ""
                 for span, reading in _readings(block, kind).items():
-                    # A day of 23 or 25 hours is a day, and all longer steps count as one series.
-                    minutes = min(span[1] - span[0], 23 * 3600) // 60
-                    found[meter, Channel(name, unit, sign), minutes][span] = reading
+                    is_daily = span[1] - span[0] >= DAY - HOUR
+                    found[_Series(meter, Channel(name, unit, sign), is_daily)][span] = reading
         except InputError as error:
             place = f"line {block.sourceline}"
             raise InputError(error.cause, file=source.name, place=place) from None
-    meters = {meter for meter, _, _ in found}
+    return _grid(source.name, found)
+
+
+def _grid(file: str, found: Mapping[_Series, Mapping[Span, Reading]]) -> Grid:
+    """Of each flow, the finest readings count, and its energy rather than its demand."""
+    meters = {each.meter for each in found}
     channels: dict[Channel, dict[Span, Reading]] = defaultdict(dict)
-    for (meter, channel, minutes), readings in found.items():
-        # Totals by the day or the month are left out beside finer readings.
-        if minutes < 23 * 60 or not any(
-            at[:2] == (meter, channel) and at[2] < minutes for at in found
-        ):
-            name = f"{meter} {channel.name}".strip() if len(meters) > 1 else channel.name
-            channels[channel._replace(name=name)] |= readings
-    return channel_grid(source.name, channels, has_net=len(meters) == 1)
-
-
-def _text(element: "Element", *path: str) -> str:
-    return (element.findtext("/".join(f"{{*}}{tag}" for tag in path)) or "").strip()
+    for own, readings in found.items():
+        rivals = [
+            at for at in found if (at.meter, at.channel.name) == (own.meter, own.channel.name)
+        ]
+        best = min((at.is_daily, at.channel.unit != "Wh") for at in rivals)
+        if (own.is_daily, own.channel.unit != "Wh") == best:
+            name = (
+                f"{own.meter} {own.channel.name}".strip() if len(meters) > 1 else own.channel.name
+            )
+            channels[own.channel._replace(name=name)] |= readings
+    return channel_grid(file, channels, has_net=len(meters) == 1)
 
 
 def _links(resource: "Element", *relations: str) -> set[str]:
@@ -74,11 +85,12 @@ def _links(resource: "Element", *relations: str) -> set[str]:
 
 
 def _linked(resource: "Element", owners: Sequence["Element"]) -> "Element | None":
-    """The owner that names the resource's collection as related, or under whose address it lies."""
+    """The owner that is related to the resource or its collection, or whose address is above it."""
     own = _links(resource, "self", "up")
     for owner in owners:
         is_above = any(at.startswith(f"{each}/") for at in own for each in _links(owner, "self"))
-        if is_above or own & _links(owner, "related"):
+        is_named = _links(resource, "related") & _links(owner, "self")
+        if is_above or is_named or own & _links(owner, "related"):
             return owner
     return None
 
@@ -95,16 +107,19 @@ def _kind(block: "Element", holder: "Element | None", kinds: Sequence["Element"]
 
 def _readings(block: "Element", kind: "Element") -> dict[Span, Reading]:
     """A reading without a period of its own follows the one before it."""
-    power = parse_whole(_text(kind, "powerOfTenMultiplier") or "0")
+    power = parse_whole(text_at(kind, "powerOfTenMultiplier") or "0")
     if abs(power) > 12:
         raise InputError(f"the powerOfTenMultiplier {power} is out of range")
-    readings, end = {}, _text(block, "interval", "start")
+    readings, end = {}, text_at(block, "interval", "start")
     for each in block.iterfind("{*}IntervalReading"):
-        begin = parse_whole(_text(each, "timePeriod", "start") or end)
-        length = parse_whole(_text(each, "timePeriod", "duration") or _text(kind, "intervalLength"))
-        if not 0 <= begin < begin + length < _LATEST:
+        begin = parse_whole(text_at(each, "timePeriod", "start") or end)
+        length = parse_whole(
+            text_at(each, "timePeriod", "duration") or text_at(kind, "intervalLength")
+        )
+        if not 0 <= begin <= begin + length < _LATEST:
             raise InputError(f"the reading in line {each.sourceline} has no usable time")
-        value = parse_number(text) * 10.0**power if (text := _text(each, "value")) else None
-        readings[begin, begin + length] = Reading(value, int(str(each.sourceline)))
+        value = parse_number(text) * 10.0**power if (text := text_at(each, "value")) else None
+        if length:  # Some utilities fill the hour that the clocks skip.
+            readings[begin, begin + length] = Reading(value, int(str(each.sourceline)))
         end = str(begin + length)
     return readings

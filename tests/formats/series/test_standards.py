@@ -125,6 +125,11 @@ def test_green_button_states_its_unit_and_its_steps(tmp_path, kind, seconds, pow
     assert set(load(tmp_path, content, "2024-03-25 01:00", "Europe/Berlin")) == {power}
 
 
+def test_green_buttons_demand_gives_way_to_its_energy(tmp_path):
+    content = feed((block([9000] * 2), {"uom": 38}), (block([1000] * 2), {}), (block([7], 0), {}))
+    assert load(tmp_path, content) == (1, 1)
+
+
 def test_green_button_with_two_flows_offers_their_net(tmp_path):
     content = feed((block([5000, 0]), {}), (block([1000, 2000]), {"flowDirection": 19}))
     assert "`column: received (Wh)`" in refusal(load, tmp_path, content)
@@ -137,7 +142,7 @@ def test_green_button_with_two_flows_offers_their_net(tmp_path):
     [
         (f"<feed>{entry(block([1]))}</feed>", "line 1: no ReadingType"),
         (feed((block(["x"]), {})), "'x' is not a number"),
-        (feed((block([1], 0), {})), "no usable time"),
+        (feed((block([1], -60), {})), "no usable time"),
         (feed((block([1]), {"uom": 169})), "no channel holds active power"),
     ],
     ids=range(4),
