@@ -57,6 +57,7 @@ def command(
         if is_instance(source):
             raise InputError("this is an instance file already, and no job table", file=source.name)
         if can_ask():
+            _require_room(file, force)  # before anyone answers in vain
             settings = with_answers(source, settings)
             warnings.simplefilter("ignore", Doubt)  # Each has been asked.
         reading = settings.load(source, shows_values=True)

@@ -67,33 +67,26 @@ def _answers(question: Question, has_default: bool) -> list[Choice]:
         complain(f"{number:>4}  {name:<{width}}  {choice.label}".rstrip(), width + 8)
     wanted = "One or more numbers" if question.several else "A number"
     prompt = wanted if choices else f"{question.setting} {question.placeholder}"
+    prompt += ", or Enter to leave it so: " if has_default else ": "
+    numbered = {str(number): choice for number, choice in enumerate(choices, 1)}
     while True:
-        print(
-            f"{prompt}{', or Enter to leave it so' * has_default}: ",
-            end="",
-            file=sys.stderr,
-            flush=True,
-        )
+        print(prompt, end="", file=sys.stderr, flush=True)
         if not (line := sys.stdin.readline()):
             complain("")
             raise question
-        if not (words := line.replace(",", " ").split()):
-            if has_default:
-                return []
-        elif not choices:
+        words = dict.fromkeys(line.replace(",", " ").split())
+        if words and not choices:
             return [Choice(line.strip())]
-        elif {*words} <= {str(number + 1) for number in range(len(choices))} and (
-            question.several or not words[1:]
-        ):
-            return [choices[int(word) - 1] for word in dict.fromkeys(words)]
+        is_enough = len(words) == 1 or (question.several if words else has_default)
+        if is_enough and words.keys() <= numbered.keys():
+            return [numbered[word] for word in words]
 
 
-def _field(flag: str) -> str:
-    return (
-        "columns"
-        if flag == "--column"
-        else flag.removeprefix("--").replace("-", "_") * flag.startswith("--")
-    )
+def _field(setting: str) -> str:
+    """That of `InstanceOptions`. A key without a flag has none."""
+    if not setting.startswith("--"):
+        return ""
+    return "columns" if setting == "--column" else setting[2:].replace("-", "_")
 
 
 def _with_flag(settings: InstanceOptions, flag: str, value: str) -> InstanceOptions:

@@ -83,8 +83,9 @@ def _by_header(draft: Draft, key: str, heading: str = "") -> list[Profile]:
         return best[:1] if best[0].holds(kind) else []
     if KEYS[key].topics and best and best[0].sample and not best[0].holds(kind):
         text = f"{best[0].label} holds words, not a {key}. Do they keep jobs apart?"
-        families = [*draft.uses.get("family", ()), draft.use(best[0])]
-        choices = [Choice(f"family={best[0].name}", "yes")] * (len(families) == 1)
+        # An answer would take the place of a family that was found, but joins one that is told.
+        may_join = "family" in draft.told.columns or not draft.uses["family"]
+        choices = [Choice(f"family={best[0].name}", "yes")] if may_join else []
         draft.ask(Need.ONCE, "--column", text, [*choices, Choice(f"ignore={best[0].name}", "no")])
         return []
     return _only(draft, key, best)
@@ -115,18 +116,20 @@ def _is_beside_the_point(column: Profile) -> bool:
 
 def _duration(draft: Draft) -> list[Profile]:
     unnamed = [each for each in draft.free if each.heading.key in ("", "duration")]
-    times = [
-        each for each in unnamed if not _is_beside_the_point(each) and each.holds(kinds.DURATION)
-    ]
     best = _surest(unnamed, "duration")
+
+    def is_time(column: Profile) -> bool:
+        return not _is_beside_the_point(column) and column.holds(kinds.DURATION)
+
     if not best:
-        best = [each for each in times if _is_measured(draft, each, HOURS)]
+        best = [each for each in unnamed if _is_measured(draft, each, HOURS) and is_time(each)]
         # A column of units may serve the numbers before its neighbour too.
-        if any(each.at + 1 == one.at and not one.is_in(HOURS) for one in best for each in times):
+        before = {each.at - 1 for each in best if not each.is_in(HOURS)}
+        if any(each.at in before and is_time(each) for each in unnamed):
             best = []
     elif len(best) == 1 and best[0].is_about("phase"):
-        phases = [each for each in times if each.is_about("phase")]
-        best = [each for each in phases if each.is_about("time") or each.is_in(HOURS)] or best
+        phases = [each for each in unnamed if each.is_about("phase") and is_time(each)]
+        best += [e for e in phases if e not in best and (e.is_about("time") or e.is_in(HOURS))]
     if not best:
         draft.ask_for_column(Need.ALWAYS, "duration", "Which column holds the duration?")
     return _only(draft, "duration", best)
@@ -135,18 +138,15 @@ def _duration(draft: Draft) -> list[Profile]:
 def _weights(draft: Draft) -> list[Profile]:
     """The columns that state how heavy a job is, or its share of an oven whose capacity is in %."""
     are_shares = any(each.unit == "%" for each in draft.plant.capacities)
-    return [
-        each
-        for each in draft.free
-        if each.heading.key in ("", "size", QUANTITY)
-        and not _is_beside_the_point(each)
-        and each.holds(kinds.SIZE)
-        and (
-            each.is_in(("%",))
-            if are_shares
-            else each.is_about("weight") or _is_measured(draft, each, KILOGRAMS)
-        )
-    ]
+
+    def is_weight(column: Profile) -> bool:
+        if are_shares:
+            return column.is_in(("%",))
+        return column.is_about("weight") or _is_measured(draft, column, KILOGRAMS)
+
+    unnamed = (each for each in draft.free if each.heading.key in ("", "size", QUANTITY))
+    weights = (each for each in filter(is_weight, unnamed) if not _is_beside_the_point(each))
+    return [each for each in weights if each.holds(kinds.SIZE)]
 
 
 def _size(draft: Draft) -> list[Profile]:

@@ -16,6 +16,7 @@ from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import fold
 
 DATE_ORDERS = {"dmy": True, "mdy": False}
+_MOST_CHOICES = 200
 MARKS = {"decimal point": ".", "decimal comma": ","}
 
 
@@ -95,7 +96,8 @@ class Draft:
     def ask_for_column(self, need: Need, key: str, text: str, row: int | None = None) -> None:
         """Any column may be the answer, so that a choice's number is that of its column."""
         choices = [
-            Choice(f"{key}={each.name}", ", ".join(each.sample[:3])) for each in self.columns
+            Choice(f"{key}={each.name}", ", ".join(each.sample[:3]))
+            for each in self.columns[:_MOST_CHOICES]
         ]
         several = KEYS[key].kind.combine is not None
         advice = spelled("--column", f"{key}=HEADER") + ", once or more" * several

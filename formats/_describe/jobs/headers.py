@@ -62,7 +62,8 @@ class Heading(NamedTuple):
 def read_heading(header: str) -> Heading:
     """The meaning of "Duration (min)", "weight_kg" or "交期". Its key is "" if there is none."""
     named = _fee_heading(header) or _by_name(header)
-    return named if named.key else _by_topic(header, named.unit) or named
+    is_in_degrees = named.key == "machines" and scale_named(named.unit)  # "Oven (°C)"
+    return named if named.key and not is_in_degrees else _by_topic(header, named.unit) or named
 
 
 def _by_name(header: str) -> Heading:

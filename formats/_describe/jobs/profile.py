@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 
 from touaco._model.errors import InputError
@@ -20,6 +20,7 @@ from touaco.formats._values.units import HOURS, unit_named
 _SAMPLE = 300
 
 
+@lru_cache(maxsize=1024)
 def unit_symbol(word: str) -> str:
     """Of time, size or temperature; "" for any other word."""
     return unit_named(word) or scale_named(word)

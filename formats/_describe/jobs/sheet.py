@@ -102,6 +102,7 @@ def _layout(grid: Grid, names: set[str]) -> _Layout:
     # A title can hold a header's word, but it has fewer cells.
     wide = [row for row in range(len(top)) if 2 * filled[row] > usual]
     rows = [row for row in wide if row - 1 not in wide or not _is_unit_row(top[row])]
+    plain = [row for row in rows if grid.header_line or (row < first_job and row not in valued)]
     known = []
     for row in rows:
         # A job's own cells may read like a header: "min", "extra hours", or an id such as "P".
@@ -109,9 +110,9 @@ def _layout(grid: Grid, names: set[str]) -> _Layout:
         ranks = [(read_heading(w).rank, w) for w in words if read_heading(w).key == "duration"]
         is_sure = any(rank < LOOSE and not hours_in(word) for rank, word in ranks)
         told = len(names & set(map(without_unit, words)))
-        if is_sure or told or (ranks and row not in valued):
+        is_job = row in valued and (plain or 2 * sum(map(bool, words)) < filled[row])
+        if is_sure or told or (ranks and not is_job):
             known.append(_Layout(grid, row, True, told, bool(ranks)))
-    plain = [row for row in rows if grid.header_line or (row < first_job and row not in valued)]
     if known:
         return max(known, key=lambda each: (each.names, filled[each.begin]))
     if plain:

@@ -1,7 +1,7 @@
 """Describes a job table step by step, asks what stays open, and has it read."""
 
 from collections.abc import Mapping, Sequence
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 from touaco._model.errors import FieldPath, InputError, recap
 from touaco._model.limits import MAX_JOBS
@@ -52,9 +52,8 @@ def read_job_table(
     shown = first_rows(draft)
     entries = _entries(draft, shown)
     if unread:
-        names = ", ".join(each.label for each in unread[:_MOST_NAMED]) + ", ..." * (
-            len(unread) > _MOST_NAMED
-        )
+        names = ", ".join(each.label for each in unread[:_MOST_NAMED])
+        names += ", ..." * (len(unread) > _MOST_NAMED)
         recap(f"{table.file}: ignoring the columns {names}; --column KEY=HEADER reads one")
     left_rows = found.left_rows | {
         "totals": sorted(set(found.table.lines) - set(listed.lines)),
@@ -65,7 +64,7 @@ def read_job_table(
         table.sheet,
         {key: column_readings(draft, key) for key in draft.uses},
         len(table),
-        [each.label for each in columns if each in unread or each in draft.ignored],
+        [each.label for each in sorted({*unread, *draft.ignored}, key=attrgetter("at"))],
         {reason: lines for reason, lines in left_rows.items() if lines},
         found.other_sheets,
         shown,

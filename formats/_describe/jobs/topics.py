@@ -30,7 +30,7 @@ _STEMS = {
         |примеч|备注|備考|비고|descri|beschreib| opis |price|preis| prix |precio|preço|prezzo|cena
         |fiyat|cost|kost|coût|цена|价格|価格|단가|prio|öncelik|优先|優先|우선|operator|planner|owner
         |bearbeiter|responsib|created|erstellt|modified|updated|actual| real | ist |phone|mail
-        |lead time|durchlauf|toleran|ambient""",
+        |lead time|durchlauf|toleran|ambient|pressure|humid""",
     "most": " max|máx|maks|upper| high | to | bis |最高|最大|макс",
 }
 

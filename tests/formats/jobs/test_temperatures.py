@@ -11,6 +11,7 @@ from support.reading import SHOP, read_yaml, refusal
         ("Temperature (°C)", "180|920"),
         ("TEMP", "180|920,0"),
         ("Temperatur [C]", "180|920"),
+        ("Oven (°C)", "180|920"),
         ("Soak °C", "180|920"),
         ("Setpoint", "180 °C|920℃"),
         ("Temp (F)", "356|1688"),
