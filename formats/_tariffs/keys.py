@@ -119,6 +119,7 @@ _FORMS = {
         Key("add", Kind(PRICE.schema), "A fee per kWh."),
         Key("demand", SETTING, "Counts a URDB record's demand charges: true, or a share."),
         Key("peak_so_far", _PEAKS, "The month's peak: one, or one for `flat` and each period."),
+        Key("later_peak", _PEAKS, "The same for later months. Default: peak_so_far."),
     ],
 }
 # Each form goes by its first key.
