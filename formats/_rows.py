@@ -40,6 +40,7 @@ SCHEDULE_COLUMNS = (
 )
 REST_COLUMNS = ("rest", "rest_start", "warm_up_start")  # only where an oven has a warm-up
 REPLAN_COLUMNS = ("family", "now")  # only in a replan, and `family` only where it matters
+UNLOAD_COLUMN = "unload"  # only where ovens wait for staff, and empty for a load that need not
 _REMEMBERED = 2**17  # room for every job's name, and for the times of a whole schedule
 
 
@@ -152,7 +153,8 @@ def schedules_text(
     has_now = any(each.now is not None for each in first)
     has_family = has_now and any(batch.family for batch in first[0].batches)
     extras = REST_COLUMNS * has_rests + tuple(compress(REPLAN_COLUMNS, (has_family, has_now)))
-    sheet = Sheet(SCHEDULE_COLUMNS + extras, style)
+    has_unloads = any(batch.unload is not None for each in first for batch in each.batches)
+    sheet = Sheet(SCHEDULE_COLUMNS + extras + (UNLOAD_COLUMN,) * has_unloads, style)
 
     @lru_cache(_REMEMBERED)
     def spell(column: str, *values: Value) -> str:
@@ -176,6 +178,8 @@ def schedules_text(
                 )
             load += "," + spell("family", batch.family or None) if has_family else ""
             load += "," + spell("now", schedule.now) if has_now else ""
+            if has_unloads:
+                load += "," + spell("unload", None if batch.unload == batch.end else batch.unload)
             for job in batch.jobs:
                 yield f"{head},{spell('job', job)},{begin},{end},{begin_time},{end_time},{load}"
 

@@ -1,6 +1,7 @@
 """The files in format1/ are as releases 1.0 and 1.1 wrote or read them. Never change them."""
 
 import csv
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -57,7 +58,9 @@ def test_the_schedules(name):
 
     found = dict(read_schedules(FOLDER / name, INSTANCE.start))
     assert found == {1: rows(1, 4), 2: rows(3, 4), 3: rows(4, 15)}
-    verdicts = [check(INSTANCE, each) for each in found.values()]
+    # These plans end batches at night, which release 1.0 counted as unloaded.
+    ovens = [replace(each, unloads_itself=True) for each in INSTANCE.machines]
+    verdicts = [check(replace(INSTANCE, machines=ovens), each) for each in found.values()]
     assert [(each.makespan, each.cost) for each in verdicts] == POINTS
     assert not any(each.violations for each in verdicts)
     written = (FOLDER / "schedules.csv").read_text().splitlines()

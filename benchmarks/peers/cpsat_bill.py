@@ -50,10 +50,10 @@ class Bill:
 
     def _add_ceilings(self, site: SiteGrid, loads: list[IntVar], unit: int) -> None:
         most, rises = self._problem.ovens.most_power, {}
-        for month, charge in np.ndindex(site.months, len(site.charges)):
+        for month, charge in np.ndindex(site.charges.shape):
             if charge != LIMIT:
                 rises[month, charge] = self._model.new_int_var(0, math.ceil(most * _FINEST), "")
-                self.pay(rises[month, charge], site.charges[charge] / _FINEST)
+                self.pay(rises[month, charge], site.charges[month, charge] / _FINEST)
         for gauge, (begin, end, scale) in enumerate(site.gauges.tolist()):
             slots = range(int(begin), min(math.ceil(end), len(loads)))
             shares = [(min(slot + 1, end) - max(slot, begin)) * scale for slot in slots]

@@ -23,7 +23,13 @@ from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._files.source import located, source_name
 from touaco.formats._results.placements import entries_in, now_in
 from touaco.formats._results.schedules import stored_plans
-from touaco.formats._rows import REPLAN_COLUMNS, REST_COLUMNS, SCHEDULE_COLUMNS, schedules_text
+from touaco.formats._rows import (
+    REPLAN_COLUMNS,
+    REST_COLUMNS,
+    SCHEDULE_COLUMNS,
+    UNLOAD_COLUMN,
+    schedules_text,
+)
 from touaco.formats._run_sheets.workbook import require_xlsxwriter, workbook_bytes
 
 
@@ -124,7 +130,8 @@ def _show_rows(report: Report, choice: Choice) -> None:
         return
     rests = (key for key in REST_COLUMNS if key in rows)
     replans = (key for key in REPLAN_COLUMNS if any(rows.texts("now")) and any(rows.texts(key)))
-    columns = (*SCHEDULE_COLUMNS, *rests, *replans)
+    unloads = [UNLOAD_COLUMN] * any(rows.texts(UNLOAD_COLUMN))
+    columns = (*SCHEDULE_COLUMNS, *rests, *replans, *unloads)
     own_cells = attrgetter(*columns[1 + len(choice.totals) :])
     entries = entries_in(rows)
     report.show(columns, ((choice.point, *choice.totals, *own_cells(row)) for row in entries))

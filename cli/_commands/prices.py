@@ -72,11 +72,13 @@ def _read(files: list[str], settings: InstanceOptions) -> Instance:
 
 def _up_to_horizon(instance: Instance) -> Problem:
     """Solvers lay out only the time that can be of use, which may end before the horizon."""
-    problem = prepare(instance)
+    problem = prepare(instance, refine=False)
     slots = seconds(problem.horizon) // problem.slot
     if slots > MAX_SLOTS:
         notice(f"showing the first {MAX_SLOTS:,} of {slots:,} slots")
         slots = MAX_SLOTS
     if slots <= problem.slots:
         return problem
-    return prepare(replace(instance, horizon=problem.hours(slots), slot=problem.hours(1)))
+    return prepare(
+        replace(instance, horizon=problem.hours(slots), slot=problem.hours(1)), refine=False
+    )

@@ -6,12 +6,11 @@ import numpy as np
 
 from touaco._digest.batches import NumberedBatch
 from touaco._digest.timeline import (
-    STATES,
     changeovers,
     down_times,
     last_hour,
+    oven_states,
     paid_peaks,
-    stretches_of,
     unstaffed,
 )
 from touaco._model.arrays import Floats
@@ -34,7 +33,7 @@ def gantt_figures(found: Audit, batches: list[NumberedBatch], now: float | None)
     runs = [batch for batch in batches if batch.end > batch.start]
     curve = price_curve(instance.tariff, instance.start, seconds(hours))
     assumed = assumed_prices(instance.tariff, instance.start, seconds(hours))
-    states = {name: stretches_of(item, found) for item, name in STATES.items()}
+    states = oven_states(found)
     return {
         "hours": hours,
         "now": now,

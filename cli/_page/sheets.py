@@ -46,7 +46,7 @@ def _without_marks(steps: list[Step]) -> Iterator[Step]:
             yield step
         elif step.action in (Action.SWITCH_ON, Action.WARM_UP) and mark == SWITCHED_OFF:
             continue
-        elif step.action not in (Action.LOAD, Action.UNLOAD):
+        elif step.action not in (Action.LOAD, Action.END, Action.UNLOAD):
             yield replace(step, batch=None)
 
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Self
 
 from touaco import BillItem, Verdict
-from touaco._digest.bill import charged_items, delays, peaks, total_item
+from touaco._digest.bill import charged_items, delays, label, peaks, total_item
 from touaco._model.clock import describe_moment
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item
@@ -68,7 +68,7 @@ def bill_tables(found: Audit) -> Iterator[Listing]:
     if charges := peaks(found):
         yield Listing(("charge", "peak kW", "from", "kW already paid", "cost"), charges, "peaks")
     if late := delays(found):
-        yield Listing(("job", "due", "end", "hours late", "fee"), late, "late jobs")
+        yield Listing(("job", "due", "unloaded", "hours late", "fee"), late, "late jobs")
 
 
 def bills_table(bills: Mapping[int, Bill]) -> Listing:
@@ -97,7 +97,7 @@ def detail_lines(verdict: Verdict, start: datetime | None) -> Iterator[str]:
     for item in _demands(verdict):
         peak = f"{readable(item.peak)} kW from {describe_moment(start, item.peak_start or 0)}"
         paid = f"{readable(item.paid_peak)} kW are already paid for"
-        yield f"{readable(item.name)}: the peak is {peak}; {paid}, so it adds {amount(item.cost)}"
+        yield f"{readable(label(item))}: the peak is {peak}; {paid}, so it adds {amount(item.cost)}"
     for late in verdict.late:
         yield f"job {late.job!r} is {readable(late.hours)} h late, at a fee of {amount(late.fee)}"
 

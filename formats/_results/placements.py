@@ -49,6 +49,7 @@ class Entry(NamedTuple):
     warm_up_start: float | None
     family: str | None
     now: float | None
+    unload: float | None
 
 
 def entries_in(table: Table) -> list[Entry]:
@@ -60,7 +61,9 @@ def entries_in(table: Table) -> list[Entry]:
     loads = (table.numbers("fill", parse_number), table.numbers("batch_cost", parse_number))
     rests = (table.read("rest", unprotect), *_rest_times(table, None))
     replans = (table.read("family", unprotect), _hours(table, "now", None))
-    return list(map(Entry, *names, *hours, *times, *loads, *rests, *replans))
+    return list(
+        map(Entry, *names, *hours, *times, *loads, *rests, *replans, _hours(table, "unload", None))
+    )
 
 
 def _label(batch: str) -> int | str:

@@ -42,7 +42,8 @@ def _steps(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Ste
             oven, first.start, Action.LOAD, first.batch, "", jobs, first.fill, first.batch_cost
         )
         load = replace(load, stays_ready=has_rests and not first.rest, family=first.family or "")
-        yield from steps_around(load, end, first.rest, first.rest_start, first.warm_up_start)
+        pause = first.rest, first.rest_start, first.warm_up_start
+        yield from steps_around(load, end, first.unload, *pause)
         ever_rests |= bool(first.rest)
     if ever_rests and end is not None:
         yield Step(oven, end, Action.SWITCH_OFF)

@@ -35,6 +35,7 @@ from touaco.formats._values.numbers import Stored
 
 # An empty `rest` says that the oven stays ready, unless this column, which no file has, is filled.
 OPEN_REST = "rest is open"
+_ENDINGS = Action.END, Action.UNLOAD
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +63,8 @@ class _Batch:
     """A load, and the rows that count for it."""
 
     load: Row
-    unload: Row | None
+    end: Row | None
+    unload: Row | None  # if that is later
     going_down: Row | None
     coming_up: Row | None
     stays_ready: bool
@@ -103,12 +105,12 @@ def _read(table: Table) -> RunSheet:
     if others and not seals:
         notice(f"{table.file}: without the hidden column 'Seal', only the loads are read")
         others = []
-    unloads: dict[int | str | None, list[Row]] = defaultdict(list)
+    endings: dict[int | str | None, list[Row]] = defaultdict(list)
     for row in others:
-        if row.action == Action.UNLOAD and row.batch:
-            unloads[row.batch].append(row)
+        if row.action in _ENDINGS and row.batch:
+            endings[row.batch].append(row)
     pauses = sorted(pauses_in(loads + others), key=lambda pause: pause.load.hours)
-    batches = [_batch(table, pause, unloads[pause.load.batch], seals) for pause in pauses]
+    batches = [_batch(table, pause, endings[pause.load.batch], seals) for pause in pauses]
     totals = seals.get(plan_key(loads + others))
     if seals and not totals:
         _notice_changes(table, batches, others)
@@ -148,13 +150,15 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
     return loads
 
 
-def _batch(table: Table, pause: Pause[Row], unloads: list[Row], seals: Seals) -> _Batch:
+def _batch(table: Table, pause: Pause[Row], endings: list[Row], seals: Seals) -> _Batch:
     is_changed, sealed_pause = load_key(pause.load) not in seals, seals.get(pause.key)
     switchings = [row for row in pause.switchings if sealed_pause or not row.as_written]
-    unload = _only(table, (row for row in unloads if not (is_changed and row.as_written)))
+    fresh = [row for row in endings if not (is_changed and row.as_written)]
+    end, unload = (_only(table, (row for row in fresh if row.action == at)) for at in _ENDINGS)
     return _Batch(
         pause.load,
-        pause.load if pause.load.mark else unload,
+        pause.load if pause.load.mark else end or unload,
+        end and unload,
         _only(table, (row for row in switchings if row.action in GOING_DOWN)),
         _only(table, (row for row in switchings if row.action in COMING_UP)),
         stays_ready=bool(sealed_pause and sealed_pause[0] == READY),
@@ -185,7 +189,7 @@ def _notice_changes(table: Table, batches: list[_Batch], others: list[Row]) -> N
     )
     last_loads = {batch.load.oven: batch.load.hours for batch in batches}
     for row in others:
-        is_last = row.action != Action.UNLOAD and row.hours > last_loads.get(row.oven, -1)
+        is_last = row.action not in _ENDINGS and row.hours > last_loads.get(row.oven, -1)
         if not row.as_written and (row.action == Action.SET_UP or is_last):
             rule = "a set-up lies directly before its batch, and the last switch-off directly after"
             table.warn(row.index, f"ignoring the new time, since {rule}")
@@ -198,7 +202,7 @@ def _cells(batch: _Batch) -> dict[str, str]:
         "machine": protect(batch.load.oven),
         "batch": protect(str(batch.load.batch)),
         f"start{suffix}": _moment(batch.load),
-        f"end{suffix}": _moment(batch.unload),
+        f"end{suffix}": _moment(batch.end),
         "rest": protect(batch.rest),
         "rest_start": _moment(batch.going_down),
         "warm_up_start": _moment(batch.coming_up),
@@ -208,8 +212,8 @@ def _cells(batch: _Batch) -> dict[str, str]:
 
 
 def _sealed_cells(batch: _Batch, seals: Seals, totals: Sequence[str]) -> dict[str, str]:
-    rows = (batch.load, batch.unload, batch.going_down, batch.coming_up)
-    cells = dict(zip(("start", "end", *REST_COLUMNS[1:]), map(_hours, rows), strict=True))
+    rows = (batch.load, batch.end, batch.unload, batch.going_down, batch.coming_up)
+    cells = dict(zip(("start", "end", "unload", *REST_COLUMNS[1:]), map(_hours, rows), strict=True))
     cells |= zip(("makespan", "cost"), totals, strict=False)
     cells |= zip(("fill", "batch_cost"), seals.get(load_key(batch.load), ("", "")), strict=False)
     return {key: Stored(text) for key, text in cells.items()}

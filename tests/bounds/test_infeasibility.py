@@ -97,16 +97,15 @@ def test_a_window_with_more_work_than_oven_time():
 @pytest.mark.parametrize(
     "job", [Job("a", 50 / 60, due=55 / 60), Job("a", 50 / 60, max_duration=55 / 60)]
 )
-def test_what_only_rounding_rules_out_is_not_called_impossible(job):
-    assert re.match("none found: .* 15min grid.* a slot of 5min", refusal(jobs=[job]))
-    assert solve(replace(PLAIN, jobs=[job], slot=5 / 60)).points
+def test_the_grid_does_not_bind_an_end(job):
+    assert solve(replace(PLAIN, jobs=[job])).points[0].makespan == 50 / 60
 
 
-@pytest.mark.parametrize("other", [1, 2])
-def test_exact_says_what_hybrid_says_where_rounding_leaves_no_plan(other):
-    jobs = [Job("a", 50 / 60, 2, max_duration=55 / 60), Job("b", other, 8)]
-    assert refusal("exact", jobs=jobs) == refusal("hybrid", jobs=jobs)
-    assert re.match("none found: .* a slot of 5min", refusal("exact", jobs=jobs))
+@pytest.mark.parametrize("algo", ["hybrid", "exact"])
+def test_what_only_the_grid_rules_out_is_not_called_impossible(algo):
+    jobs = [Job("a", 50 / 60, 2, release=5 / 60, due=55 / 60), Job("b", 2, 8)]
+    assert re.match("none found: .* 15min grid.* a slot of 5min", refusal(algo, jobs=jobs))
+    assert solve(replace(PLAIN, jobs=jobs, slot=5 / 60)).points
 
 
 def test_what_the_true_times_rule_out_is_impossible():

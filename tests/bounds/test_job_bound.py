@@ -282,7 +282,7 @@ def test_so_may_one_that_began_before_the_only_slot():
 
 
 def test_a_box_is_not_split_into_itself():
-    levels, charges = PeakLevels([None, np.array([0.0, 5, 9])]), np.array([0.0, 10])
+    levels, charges = PeakLevels([None, np.array([0.0, 5, 9])]), np.array([[0.0, 10]])
     box = Box(np.zeros((1, 2)), np.array([[0.0, 5]]), np.zeros(1))
     assert box.halves(levels, charges, box.high, cost=1e-7, gap=1) == []
 

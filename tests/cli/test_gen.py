@@ -72,4 +72,4 @@ def test_a_suite_of_shops_has_a_file_a_seed():
 def test_the_month_of_the_figures_stays_the_same():
     flags = "--jobs 1000 --ovens 10 --days 30 --quarter-hours --fee 0"
     text = touaco("gen", "shop", *flags.split()).out.replace("-days30-15min-fee0-0\n", "\n")
-    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "39e80b35ff799c2d"
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "b1c5f6d9e1ea9daa"

@@ -19,7 +19,7 @@ site:
   interval: 30min
   base_load: {values: [20, 10, -30, 0], step: 1h, repeat: true}
   export_price: 0.1
-  demand_charges: [{price: 2, peak_so_far: 90, name: "[bold]$grid$"}]
+  demand_charges: [{price: 2, peak_so_far: 90, later_peak: 0, name: "[bold]$grid$"}]
 """
 PLAN = "point,makespan,cost,job,start,end\n1,2.5,184,a,1.5,2.5\n"
 PEAKS = [

@@ -158,7 +158,7 @@ def test_a_run_sheet_keeps_the_marks_and_loads_none(rest, now, mark, words, inst
     oven = (
         "warm_up: {duration: 1, power: 2}\nidle_power: 1\nstarts_warm: true\n"
         "standby: [{name: low, power: 0.5, warm_up: {duration: 1, power: 1}}]\n"
-        "down: [{from: 8, to: 12}]\nslot: 1\n"
+        "down: [{from: 8, to: 12, stays_hot: true}]\nslot: 1\n"
     )
     text = Path(with_setups(A, *[B] * ("y" in mark))).read_text().replace("1]}", "1, 1]}")
     Path("shop.yaml").write_text(oven + text)

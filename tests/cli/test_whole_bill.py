@@ -51,7 +51,7 @@ RUN_SHEET = [
 BILL = [
     *("the bill", "item|kWh|cost", "runs|210|21.0", "standby|7|1.9", "warm-ups|110|11.0"),
     *("cool-downs|2|0.2", "set-ups|12|6.2", "late fees|3.0", "total|341|43.3"),
-    *("late jobs", "job|due|end|hours late|fee", "b|13|16|3|3"),
+    *("late jobs", "job|due|unloaded|hours late|fee", "b|13|16|3|3"),
 ]
 
 

@@ -148,7 +148,7 @@ def test_the_packing_follows_the_instance():
 @pytest.mark.parametrize("other", [1, 2])
 def test_a_job_that_fits_no_batch_is_not_left_out(workers, other):
     jobs = [Job("a", 50 / 60, 2, max_duration=55 / 60), Job("b", other, 8)]
-    problem = prepare(Instance(jobs, [Machine(10)], Series([1] * 6)))
+    problem = prepare(Instance(jobs, [Machine(10)], Series([1] * 6)), refine=False)
     assert workers.ask(problem, Question(problem.slots)).impossible
 
 

@@ -1,5 +1,6 @@
 """Where things stand in the pictures."""
 
+from dataclasses import replace
 from datetime import datetime
 from itertools import combinations
 from zoneinfo import ZoneInfo
@@ -102,12 +103,15 @@ def test_the_gantt_chart_shows_what_an_oven_does_between_batches():
         down=[Hours(7, 8)],
     )
     jobs = [Job("a", 3, family="hot"), Job("b", 2, family="cold", due=9, late_fee=1)]
-    instance = Instance(jobs, [oven], Periods([(1, 1)]), start=datetime(2024, 3, 25, tzinfo=BERLIN))
+    oven, start = replace(oven, stays_hot=oven.down), datetime(2024, 3, 25, tzinfo=BERLIN)
+    instance = Instance(
+        jobs, [oven], Periods([(1, 1)]), start=start, staffed=[Hours(2, 4), Hours(5.5, 20)]
+    )
     plan = [Placement("a", 2), Placement("b", 12, rest="low", rest_start=6, warm_up_start=10)]
     figure = Figure(layout="constrained")
     draw_gantt(audit(instance, plan), figure)
     prices, chart = figure.axes
-    _, _, _, down, *states = chart.collections
+    _, _, _, _, down, *states = chart.collections
 
     def spans(collection):
         return [tuple(path.get_extents().intervalx) for path in collection.get_paths()]
@@ -119,9 +123,10 @@ def test_the_gantt_chart_shows_what_an_oven_does_between_batches():
         "standby": [(6, 10)],
         "cool-down": [(14, 15)],
         "set-up": [(11, 12)],
+        "waits to be unloaded": [(5, 5.5)],
     }
-    assert len({tuple(each.get_facecolor()[0]) for each in states}) == 5
-    assert len({tuple(each.get_paths()[0].vertices[:, 1]) for each in states}) == 5
+    assert len({tuple(each.get_facecolor()[0]) for each in states}) == 6
+    assert len({tuple(each.get_paths()[0].vertices[:, 1]) for each in states}) == 6
     key = {text.get_text() for text in figure.legends[0].texts}
     assert key > {"late job", *(each.get_label() for each in states)}
     assert [line.get_xdata()[0] for line in chart.lines if line.get_marker() == "X"] == [14]

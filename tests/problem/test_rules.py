@@ -27,7 +27,12 @@ from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import ALGORITHMS
 from touaco._subsets.front import is_tiny
 
-from support.random_instances import OVEN_RULES, RULES, tiny_instance
+from support.random_instances import (
+    DERIVED_RULES,
+    OVEN_RULES,
+    RULES,
+    awkward_instance,
+)
 
 
 @dataclass(frozen=True)
@@ -131,11 +136,11 @@ def test_every_solver_refuses_an_unknown_rule_by_name(algo):
 
 def test_the_shop_rules_are_those_that_brute_force_knows(monkeypatch):
     monkeypatch.undo()
-    drawn = [prepare(tiny_instance(seed)).rules for seed in range(20)]
-    assert rules.SHOP_RULES == set(RULES) == set().union(*drawn)
+    drawn = [prepare(awkward_instance(seed)).rules for seed in range(20)]
+    assert rules.SHOP_RULES == {*RULES, *DERIVED_RULES} == set().union(*drawn)
 
 
 def test_the_oven_rules_are_those_that_brute_force_knows(monkeypatch):
     monkeypatch.undo()
-    drawn = [prepare(tiny_instance(seed, rules=RULES + OVEN_RULES)).rules for seed in range(20)]
-    assert rules.OVEN_RULES == {*RULES, *OVEN_RULES} == set().union(*drawn)
+    drawn = [prepare(awkward_instance(seed, rules=RULES + OVEN_RULES)).rules for seed in range(20)]
+    assert rules.OVEN_RULES == {*RULES, *DERIVED_RULES, *OVEN_RULES} == set().union(*drawn)

@@ -482,9 +482,9 @@ def test_no_schedule():
     assert caught.value.reason in str(caught.value)
 
 
-def test_rounding_gives_a_notice():
+def test_an_assumption_gives_a_notice():
     with pytest.warns(Notice):
-        solve(replace(SHOP, jobs=[Job("a", 1.5)], slot=1))
+        solve(replace(SHOP, tariff=Calendar(0.2), horizon=None))
 
 
 # Files

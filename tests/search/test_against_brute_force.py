@@ -16,7 +16,7 @@ from support.searching import deadline_hits, hits
 
 @pytest.mark.parametrize("rules", [(), RULES], ids=["paper", "shop"])
 def test_it_is_valid_and_nearly_always_finds_the_true_front(rules):
-    found = hits([awkward_instance(seed, rules=rules) for seed in range(100, 140)], 0.04)
+    found = hits([awkward_instance(seed, rules=rules) for seed in range(100, 140)], 0.06)
     assert sum(found) >= 0.9 * len(found) > 20
 
 

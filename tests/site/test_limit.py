@@ -81,7 +81,7 @@ def test_exact_names_the_limit_where_hybrid_had_no_proof(monkeypatch, deadline):
 def test_rounded_times_prove_nothing():
     error = refusal(replace(shop([Job("a", 1.5)], 12, max_power=20), slot=1))
     assert not error.proven
-    assert "with times rounded to the 1h grid" in error.reason
+    assert "with starts rounded to the 1h grid" in error.reason
 
 
 def test_the_search_fills_narrow_windows_exactly():

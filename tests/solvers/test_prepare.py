@@ -17,6 +17,7 @@ from touaco import (
     NoScheduleError,
     Notice,
     Periods,
+    Phase,
     Series,
     Setup,
     Site,
@@ -53,7 +54,7 @@ def prepared(*jobs, tariff=CYCLE, oven=OVEN, **settings):
     ],
 )
 def test_the_slot(job, settings, minutes):
-    assert prepared(job, **settings).slot == minutes * 60
+    assert prepared(job, **settings).grid == minutes * 60
 
 
 @pytest.mark.parametrize(
@@ -134,14 +135,29 @@ def test_staffed_hours_that_the_grid_never_meets_are_named():
         prepared(start=MONDAY, slot=24, staffed=[Hours(6, 14)])
 
 
-def test_times_round_to_the_safe_side():
-    job = Job("a", 1.1, release=0.1, due=7.9, max_duration=3.9)
+@pytest.mark.parametrize(
+    ("job", "oven", "seconds"),
+    [
+        (Job("a", 1, release=0.1, due=7.9, max_duration=3.9), Machine(1, changeover=0.1), 3600),
+        (Job("a", 50 / 60), Machine(1), 600),
+        (Job("a", 1), Machine(1, [Phase(0.25, 2), Phase(None, 1)]), 900),
+        (Job("a", 1), Machine(1, down=[(3.9, 4.1)]), 3600),
+        (Job("a", 1), Machine(1, down=[(3.9, 4.1)], warm_up=Phase(1, 1)), 360),
+    ],
+)
+def test_slots_are_just_fine_enough_for_true_costs_and_ends(job, oven, seconds):
+    problem = prepared(job, oven=oven, slot=1, horizon=9)
+    assert (problem.slot, problem.grid, problem.is_rounded) == (seconds, 3600, False)
+
+
+def test_times_that_are_too_fine_round_to_the_safe_side():
+    job = Job("a", 1 + 1 / 3600, release=0.1, due=7.9, max_duration=3.9)
     oven = Machine(1, changeover=0.1, down=[(3.9, 4.1)])
-    with pytest.warns(Notice, match="duration, release, due, max_duration, changeover, down, hor"):
-        at = prepared(job, oven=oven, slot=1, horizon=8.9)
+    at = prepared(job, oven=oven, slot=1, horizon=20.9)
+    assert (at.is_rounded, at.slots) == (True, 20)
     rounded = (at.duration, at.release, at.due, at.max_duration, at.ovens.changeover)
     assert np.concatenate(rounded).tolist() == [2, 1, 7, 3, 1]
-    assert at.room.tolist() == [[3, 2, 1, 0, 0, 3, 2, 1, 0]]
+    assert at.room[0, :7].tolist() == [3, 2, 1, 0, 0, 15, 14]
 
 
 def test_a_long_slot_pays_the_mean_price():

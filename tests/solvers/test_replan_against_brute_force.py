@@ -14,7 +14,7 @@ from touaco._model.marks import is_mark
 from touaco._solvers import exact, proving
 
 from support.brute_force import about, assert_bounds, costs_by_deadline
-from support.plain_oven import grid
+from support.plain_oven import ticks
 from support.random_instances import OVEN_RULES, RULES, site_instance, tiny_instance
 from support.replanning import disturbed, least_costs_after
 from support.searching import nearly, search_alone
@@ -84,7 +84,7 @@ def is_optimal(seed, draw, way=nullcontext, **settings):
     assert_keeps(instance, new, later, again[-1])
     assert_bounds(costs_by_deadline(again, [new.makespan]), [new.cost])
     assert all(is_mark(at.jobs[0]) or at.end > at.start for at in new.batches)
-    return costs_by_deadline(front.points, grid(instance)) == nearly(least.tolist())
+    return costs_by_deadline(front.points, ticks(instance)) == nearly(least.tolist())
 
 
 def outcomes(seeds, *how, **settings):

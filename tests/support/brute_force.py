@@ -1,34 +1,31 @@
 """The true front of a tiny instance, from every batch at every start on every machine.
 
-It works from the `Instance` alone, which must have a `Series` for its tariff. Times off the slot
-(an hour if it states none) round to the safe side.
+It works from the `Instance` alone, which must have a `Series` for its tariff. Batches start on
+its slots (of an hour if it states none), and all other times are true.
 """
 
 import math
 from collections import defaultdict
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pytest
 
 from touaco import Instance, Machine, NoScheduleError, Series, check
+from touaco._solvers.prepare import prepare
 
-from support.plain_oven import PlainOven, grid, is_staffed
+from support.plain_oven import PlainOven, ticks
 from support.site_brute_force import least_costs_on_site
 
 
-def cheapest_by_deadline(instance, *, true_times=False):
-    """{deadline in hours: the least cost of a schedule that ends by then, or infinity}.
-
-    With `true_times`, only the batches' starts keep to the grid. That tells what is possible; the
-    costs of pauses off the grid are then rough. On a site it has no effect: the meter sees whole
-    slots.
-    """
-    deadlines = grid(instance)
+@lru_cache(maxsize=8)  # the assertions ask about one instance several times
+def cheapest_by_deadline(instance):
+    """{deadline in hours: the least cost of a schedule that ends by then, or infinity}."""
+    deadlines = ticks(instance)
     if instance.site is not None:
         return dict(zip(deadlines, least_costs_on_site(instance), strict=True))
-    tables = [_cheapest_on(PlainOven(instance, each, true_times)) for each in instance.machines]
+    tables = [_cheapest_on(PlainOven(instance, each)) for each in instance.machines]
     together = tables[0]
     these, those = _disjoint_pairs(len(instance.jobs))
     for table in tables[1:]:
@@ -40,24 +37,27 @@ def cheapest_by_deadline(instance, *, true_times=False):
     return dict(zip(deadlines, together[:, -1].tolist(), strict=True))
 
 
-def least_costs(instance, **settings):
-    """The same as an array by slot."""
-    return np.array(list(cheapest_by_deadline(instance, **settings).values()))
+def least_costs(instance):
+    """The same as an array, by the slots in which the solvers count."""
+    problem, cheapest = prepare(instance), cheapest_by_deadline(instance)
+    deadlines = [problem.hours(slot) for slot in range(problem.slots + 1)]
+    places = np.searchsorted(list(cheapest), deadlines, side="right") - 1
+    return np.array(list(cheapest.values()))[places]
 
 
 def least_batch_time(instance):
-    """The fewest slots that the batches take in all, whenever they run."""
+    """The fewest of those slots that the batches take in all, whenever they run."""
     jobs = [replace(job, release=0, due=None) for job in instance.jobs]
     machines = [Machine(m.capacity, name=m.name, min_load=m.min_load) for m in instance.machines]
     slots = sum(math.ceil(job.duration / instance.slot) for job in jobs)
-    tariff = Series([1 / instance.slot] * slots, step=instance.slot)
+    tariff = Series([1 / prepare(instance).hours(1)] * slots, step=instance.slot)
     return least_costs(Instance(jobs, machines, tariff, slot=instance.slot))[-1]
 
 
-def true_front(instance, **settings):
+def true_front(instance):
     """[(makespan, cost)], with the cost strictly falling. It is empty if no schedule exists."""
     front = []
-    for deadline, cost in cheapest_by_deadline(instance, **settings).items():
+    for deadline, cost in cheapest_by_deadline(instance).items():
         if cost < math.inf and not (front and about(cost) == front[-1][1]):
             front.append((deadline, cost))
     return front
@@ -93,18 +93,10 @@ def assert_valid(instance, front):
 
 
 def assert_true_refusal(instance, error):
-    """It is called impossible only if rounding is not to blame, and always if nothing rounds.
-
-    If a site's limit may be to blame, it is enough that there is no schedule.
-    """
+    """It is called impossible, unless a finer grid or the site's limit may be what it lacks."""
     assert not true_front(instance), error
-    site, instance = instance.site, replace(instance, site=None)
-    if site and site.max_power and true_front(instance, true_times=True):
-        return
-    if error.proven:
-        assert not true_front(instance, true_times=True), error
-    else:
-        assert "with times rounded" in error.reason
+    if not (instance.site and instance.site.max_power):
+        assert error.proven or "rounded to the" in error.reason
 
 
 def assert_solves(instance, solve):
@@ -132,16 +124,16 @@ def _cheapest_on(oven):
     # By the last batch's family and end, which is None before the first.
     done = defaultdict(lambda: np.full(len(sets), math.inf))
     done[oven.machine.last_family, None][0] = 0
-    for start in (at for at in oven.grid if is_staffed(oven.instance, at)):
+    for start in filter(oven.may_start, oven.ticks):
         for family, choices in batches.items():
             pauses = [oven.between(before, end, family, start) for before, end in done]
             ready = (np.array(list(done.values())) + np.array(pauses)[:, None]).min(axis=0)
             for jobs, length, others, together in choices:
                 if (cost := oven.run(jobs, start, start + length)) < math.inf:
                     np.minimum.at(done[family, start + length], together, ready[others] + cost)
-    ended = np.full((len(oven.grid), len(sets)), math.inf)
+    ended = np.full((len(oven.ticks), len(sets)), math.inf)
     for (_, end), costs in done.items():
-        deadline = math.ceil((end or 0) / oven.slot)
+        deadline = oven.at(end or 0)
         ended[deadline] = np.minimum(ended[deadline], costs + oven.after(end))
     return np.minimum.accumulate(ended)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from touaco import Phase, Standby
 
-from support.plain_oven import PlainOven, is_staffed
+from support.plain_oven import PlainOven
 
 # The modes, beside each rest. Only an oven that has not rested since its last batch may rest.
 COLD, JUST_ENDED, READY, WARMED, FINISHED = "cold", "just ended", "ready", "warmed", "finished"
@@ -27,7 +27,7 @@ class Move(NamedTuple):
 
 
 class OvenMoves:
-    """Times are slots."""
+    """Times are ticks."""
 
     def __init__(self, instance, machine):
         self.instance, self.machine, self.oven = instance, machine, PlainOven(instance, machine)
@@ -73,15 +73,21 @@ class OvenMoves:
         if mode == JUST_ENDED:
             yield State(self.draws(machine.cool_down), FINISHED, None, 0)
         if mode in (JUST_ENDED, READY):
-            yield then((machine.idle_power,), READY)
-            yield from (then(self.draws(rest.cool_down), rest) for rest in self.rests)
+            if self.may_be_hot(now, 1):
+                yield then((machine.idle_power,), READY)
+            for rest in self.rests:
+                cooling = self.draws(rest.cool_down)
+                if rest is self.rests[0] or self.may_be_hot(now, len(cooling)):
+                    yield then(cooling, rest)
         elif mode == WARMED:
-            yield then((machine.idle_power,), WARMED)
+            if self.may_be_hot(now, 1):
+                yield then((machine.idle_power,), WARMED)
         elif mode == FINISHED:
             yield then((0,), FINISHED)
         else:
             rest = self.rests[0] if mode == COLD else mode
-            yield then((rest.power,), mode)
+            if rest is self.rests[0] or self.may_be_hot(now, 1):
+                yield then((rest.power,), mode)
             warm_up = self.draws(rest.warm_up)
             if not self.is_down(now, now + len(warm_up)):
                 yield then(warm_up, WARMED)
@@ -97,8 +103,8 @@ class OvenMoves:
             start, end = now + len(setup), now + len(draws)
             if len(setup) < changeover or self.is_down(now, end):
                 continue
-            fees = fee + oven.fees(jobs, start * oven.slot, end * oven.slot)
-            if fees < math.inf and is_staffed(self.instance, start * oven.slot):
+            fees = fee + oven.fees(jobs, start * oven.tick, end * oven.tick)
+            if fees < math.inf and oven.may_start(start * oven.tick):
                 wait = len(draws) + self.slots(machine.changeover)
                 state = State(draws, JUST_ENDED, family if machine.setups else None, wait)
                 moves.append(Move(state, bits, fees, end))
@@ -118,7 +124,10 @@ class OvenMoves:
         return (phase.power,) * self.slots(phase.duration)
 
     def is_down(self, begin, end):
-        return self.oven.is_down(begin * self.oven.slot, end * self.oven.slot)
+        return self.oven.is_down(begin * self.oven.tick, end * self.oven.tick)
+
+    def may_be_hot(self, begin, ticks):
+        return not self.oven.is_off(begin * self.oven.tick, (begin + ticks) * self.oven.tick)
 
     def slots(self, hours):
-        return math.ceil(hours / self.oven.slot)
+        return math.ceil(hours / self.oven.tick)

@@ -4,14 +4,14 @@ Times are seconds. A tick is so short that no price, load, slot or interval chan
 """
 
 import math
-from datetime import UTC, timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import groupby, pairwise
 from statistics import fmean
 from typing import NamedTuple
 
 from touaco import Load
 
-from support.plain_oven import is_in
+from support.plain_oven import is_in, tick
 
 
 class Interval(NamedTuple):
@@ -44,7 +44,7 @@ class PlainMeter:
 
     def __init__(self, instance):
         self.instance, self.site, tariff = instance, instance.site, instance.tariff
-        self.slot = _seconds(instance.slot or 1)
+        self.slot = _seconds(tick(instance))
         self.horizon = _seconds(instance.horizon or len(tariff.prices) * tariff.step)
         loads = (self.site.base_load, self.site.generation)
         steps = [tariff.step, self.site.interval, *(x.step for x in loads if isinstance(x, Load))]
@@ -87,8 +87,19 @@ class PlainMeter:
     def peaks_of(self, charge):
         for month, intervals in groupby(self.intervals, lambda each: self.month(each.begin)):
             charged = frozenset(each for each in intervals if self.is_charged(charge, each.begin))
-            least = (charge.peak_so_far or 0) if month == self.month(0) else 0
-            yield Peak(charge.price, charged, max([least, *(each.base for each in charged)]))
+            known = charge.peak_so_far
+            if month != self.month(0) and charge.later_peak is not None:
+                known = charge.later_peak
+            price = charge.price * (self.share(month) if month and known is None else 1)
+            yield Peak(price, charged, max([known or 0, *(each.base for each in charged)]))
+
+    def share(self, month):
+        """Of that month, between the start and the horizon."""
+        inside = [at for at in range(0, self.horizon, self.tick) if self.month(at) == month]
+        wall = self.wall(inside[0])
+        first = datetime(wall.year, month, 1, tzinfo=wall.tzinfo)
+        following = (first + timedelta(days=31)).replace(day=1)
+        return len(inside) * self.tick / (following.timestamp() - first.timestamp())
 
     def is_charged(self, charge, at):
         return not charge.hours or any(is_in(self.instance, x, at / 3600) for x in charge.hours)

@@ -1,12 +1,15 @@
 """What one oven may do and what that costs, with each way to spend a pause tried outright.
 
-Times are hours. Whatever lies between two moments pays for the slots that begin between them.
+Times are hours, and true. Batches start on the instance's slots, and all else on its `ticks`.
 """
 
 import math
 from datetime import UTC, timedelta
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
+from itertools import count
+
+import numpy as np
 
 from touaco import Hours, Phase
 
@@ -14,28 +17,41 @@ _NOTHING = Phase(0, 0)
 
 
 class PlainOven:
-    """Durations round up to whole slots, unless `true_times`. What is forbidden costs infinity."""
+    """What is forbidden costs infinity."""
 
-    def __init__(self, instance, machine, true_times=False):
-        self.instance, self.machine, self.true_times = instance, machine, true_times
-        self.slot, self.grid = instance.slot or 1, grid(instance)
-        self.per_kw = [_price(instance.tariff, at, self.slot) for at in self.grid[:-1]]
+    def __init__(self, instance, machine):
+        self.instance, self.machine = instance, machine
+        self.tick, self.ticks = tick(instance), ticks(instance)
+        self.per_kw = [_price(instance.tariff, at, self.tick) for at in self.ticks[:-1]]
         self.down = [span for each in machine.down for span in _spans(instance, each)]
-        self.moments = self.grid + [end for _, end in self.down if true_times and end > 0]
-        self.price, self.pause = cache(self.price), cache(self.pause)
-        self.first_warm_up, self.setup = cache(self.first_warm_up), cache(self.setup)
+        cold = [each for each in machine.down if machine.warm_up and each not in machine.stays_hot]
+        self.off = [span for each in cold for span in _spans(instance, each)]
+        self.price, self.setup = cache(self.price), cache(self.setup)
+        self.unload, self.may_start = cache(self.unload), cache(self.may_start)
+
+    def may_start(self, start):
+        return start % (self.instance.slot or 1) == 0 and is_staffed(self.instance, start)
+
+    def unload(self, end):
+        """Staffed hours must begin and end on eighths of a slot, or on ticks."""
+        if self.machine.unloads_itself:
+            return end
+        step = min(self.tick, (self.instance.slot or 1) / 8)
+        if is_staffed(self.instance, end - step):
+            return end
+        return next(at for at in count(end, step) if is_staffed(self.instance, at))
 
     def may_hold(self, jobs):
         load, machine = sum(_exact(job.size) for job in jobs), self.machine
         return (
             _exact(machine.min_load) <= load <= _exact(machine.capacity)
-            and len({job.family for job in jobs}) == 1
+            and len({(job.family, job.temperature) for job in jobs}) == 1
             and all(not job.machines or machine.name in job.machines for job in jobs)
             and all(self.length(jobs) <= (job.max_duration or math.inf) for job in jobs)
         )
 
     def length(self, jobs):
-        return self.rounded(max(job.duration for job in jobs))
+        return max(job.duration for job in jobs)
 
     def run(self, jobs, start, end):
         """The batch's energy and its jobs' late fees."""
@@ -48,14 +64,16 @@ class PlainOven:
         return cost + last.power * self.price(start, end)
 
     def fees(self, jobs, start, end):
-        if end > self.grid[-1] or self.is_down(start, end):
+        if end > self.ticks[-1] or self.is_down(start, end):
             return math.inf
-        cost = 0
+        cost, unload = 0, self.unload(end)
         for job in jobs:
             due = math.inf if job.due is None else job.due
-            if start < job.release or (end > due and not job.may_be_late):
+            if start < job.release or (unload > due and not job.may_be_late):
                 return math.inf
-            if job.may_be_late and (late := self.next_slot(end) - due) > 0:
+            if unload - start > (job.max_duration or math.inf):
+                return math.inf
+            if job.may_be_late and (late := unload - due) > 0:
                 cost += (job.late_fee or 0) + (job.late_per_hour or 0) * late
         return cost
 
@@ -75,7 +93,7 @@ class PlainOven:
         if machine.warm_up is None:
             return fee
         is_off = end is None and not machine.starts_warm
-        pause = self.first_warm_up(ready) if is_off else self.pause(end or 0, ready)
+        pause = (self.from_off if is_off else self.pauses)[self.at(end or 0), self.at(ready)]
         return pause + fee + machine.idle_power * self.price(ready, start)
 
     def after(self, end):
@@ -83,66 +101,108 @@ class PlainOven:
         if end is None and not self.machine.starts_warm:
             return 0
         cooled, cost = self.phase(self.machine.cool_down, end or 0)
-        return cost if cooled <= self.grid[-1] else math.inf
+        return cost if cooled <= self.ticks[-1] else math.inf
 
     def setup(self, before, after):
         found = 0, 0
         for row in self.machine.setups if before is not None else ():
             fits = row.from_family in (None, before) and row.to_family in (None, after)
             if fits and (before != after or None not in (row.from_family, row.to_family)):
-                found = self.rounded(row.duration), row.cost
+                found = row.duration, row.cost
         return found
 
-    def first_warm_up(self, ready):
-        return min((cost for _, cost in self.ways_up(self.machine, ready)), default=math.inf)
-
-    def pause(self, end, ready):
-        machine = self.machine
-        costs = [machine.idle_power * self.price(end, ready)]
+    @cached_property
+    def pauses(self):
+        """[from, to], by tick: ready throughout, or ready, at rest, and ready again."""
+        machine, ways = self.machine, [self.idling]
         for rest, power in [(machine, 0), *((each, each.power) for each in machine.standby)]:
-            ways_up = list(self.ways_up(rest, ready))
-            for rest_start in (at for at in self.moments if end <= at <= ready):
-                cooled, cooling = self.phase(rest.cool_down, rest_start)
-                down = machine.idle_power * self.price(end, rest_start) + cooling
-                costs += [
-                    down + power * self.price(cooled, warm_up_start) + up
-                    for warm_up_start, up in ways_up
-                    if cooled <= warm_up_start
-                ]
-        return min(costs)
+            barred = self.off if rest is not machine else []
+            cooled = _then(self.idling, self.phases(rest.cool_down, barred))
+            rested = _then(cooled, self.steady(power, barred))
+            ways.append(_then(_then(rested, self.phases(rest.warm_up, self.down)), self.idling))
+        return np.min(ways, axis=0)
 
-    def ways_up(self, rest, ready):
-        """Each start of the warm-up, with its cost and that of waiting ready after it."""
-        for begin in self.moments:
-            warm, cost = self.phase(rest.warm_up, begin)
-            if warm <= ready and not self.is_down(begin, warm):
-                yield begin, cost + self.machine.idle_power * self.price(warm, ready)
+    @cached_property
+    def from_off(self):
+        warmed = _then(self.steady(0, []), self.phases(self.machine.warm_up, self.down))
+        return _then(warmed, self.idling)
+
+    @cached_property
+    def idling(self):
+        return self.steady(self.machine.idle_power, self.off)
+
+    def steady(self, power, barred):
+        """[from, to], by tick: the cost of so many kW, outside the `barred` spans."""
+        costs = np.full((len(self.ticks),) * 2, math.inf)
+        per_kw = np.array(self.per_kw)
+        is_barred = np.array([_meets(barred, at, at + self.tick) for at in self.ticks[:-1]])
+        each = np.where(is_barred, math.inf, power * per_kw)
+        for begin in range(len(self.ticks)):
+            costs[begin, begin:] = np.append(0, each[begin:]).cumsum()
+        return costs
+
+    def phases(self, phase, barred):
+        """As `steady`, for just the length of the phase."""
+        phase = phase or _NOTHING
+        is_as_long = np.eye(len(self.ticks), k=self.at(phase.duration), dtype=bool)
+        return np.where(is_as_long, self.steady(phase.power, barred), math.inf)
 
     def phase(self, phase, begin):
         """Its end and its cost."""
         phase = phase or _NOTHING
-        end = begin + self.rounded(phase.duration)
-        return end, phase.power * self.price(begin, end)
+        return begin + phase.duration, phase.power * self.price(begin, begin + phase.duration)
 
     def is_down(self, begin, end):
-        return begin < end and any(begin < last and first < end for first, last in self.down)
+        return _meets(self.down, begin, end)
+
+    def is_off(self, begin, end):
+        return _meets(self.off, begin, end)
 
     def price(self, begin, end):
         """Of one kW."""
-        return math.fsum(self.per_kw[math.ceil(begin / self.slot) : math.ceil(end / self.slot)])
+        return math.fsum(self.per_kw[self.at(begin) : self.at(end)])
 
-    def rounded(self, hours):
-        return hours if self.true_times else self.next_slot(hours)
-
-    def next_slot(self, hours):
-        return math.ceil(hours / self.slot) * self.slot
+    def at(self, hours):
+        return round(hours / self.tick)
 
 
-def grid(instance):
-    """The edges of the slots, from 0 to the horizon."""
-    slot = instance.slot or 1
-    horizon = instance.horizon or len(instance.tariff.prices) * instance.tariff.step
-    return [at * slot for at in range(int(horizon / slot) + 1)]
+def _then(first, second):
+    """The cheapest way to do one thing and then another, each by [from, to]."""
+    return (first[:, :, None] + second).min(axis=1)
+
+
+def _meets(spans, begin, end):
+    return begin < end and any(begin < last and first < end for first, last in spans)
+
+
+def tick(instance):
+    """The slot, halved until all that takes time is whole, and all that a warm-up may meet."""
+    times = [job.duration for job in instance.jobs]
+    for machine in instance.machines:
+        powers = [machine.power, *dict(machine.family_power).values()]
+        phases = [step for power in powers if isinstance(power, tuple) for step in power[:-1]]
+        phases += [
+            at for rest in (machine, *machine.standby) for at in (rest.warm_up, rest.cool_down)
+        ]
+        times += [each.duration for each in (*phases, *machine.setups) if each]
+        if machine.warm_up:
+            times += [at for each in machine.down for span in _spans(instance, each) for at in span]
+            times.append(instance.tariff.step)
+    step = instance.slot or 1
+    while any(each % step for each in times):
+        step /= 2
+        assert step >= (instance.slot or 1) / 16, "these times are too fine for brute force"
+    return step
+
+
+def ticks(instance):
+    """From 0 to the horizon."""
+    step = tick(instance)
+    return [at * step for at in range(int(horizon(instance) / step) + 1)]
+
+
+def horizon(instance):
+    return instance.horizon or len(instance.tariff.prices) * instance.tariff.step
 
 
 def is_staffed(instance, at):
@@ -154,7 +214,7 @@ def _spans(instance, down):
     if not isinstance(down, Hours):
         return [down]
     eighth, spans = (instance.slot or 1) / 8, []
-    for at in (index * eighth for index in range(round(grid(instance)[-1] / eighth))):
+    for at in (index * eighth for index in range(round(horizon(instance) / eighth))):
         if is_in(instance, down, at):
             begin = spans.pop()[0] if spans and spans[-1][1] == at else at
             spans.append((begin, at + eighth))
@@ -171,9 +231,9 @@ def is_in(instance, hours, at):
 
 
 def _price(tariff, start, hours):
-    """What one kW costs in a slot, which is made of whole steps."""
-    first, last = round(start / tariff.step), round((start + hours) / tariff.step)
-    return math.fsum(tariff.prices[first:last]) * tariff.step
+    """What one kW costs in a tick, which is made of whole steps or lies within one."""
+    first, steps = int(start / tariff.step), max(round(hours / tariff.step), 1)
+    return math.fsum(tariff.prices[first : first + steps]) * min(tariff.step, hours)
 
 
 @cache

@@ -24,6 +24,7 @@ RULES = (
     "machines",
     "staffed",
 )
+DERIVED_RULES = ("temperature", "unloading", "grid")  # from family, staffed and times off the grid
 OVEN_RULES = (
     "power steps",
     "family_power",
@@ -79,19 +80,38 @@ def tiny_instance(seed, *, max_jobs=8, rules=RULES, ovens=None, max_slots=math.i
         staffed=[Hours(opens, draw.randint(0, 2)), Hours(5, 14)] if "staffed" in chosen else (),
     )
     if chosen.isdisjoint(OVEN_RULES):
-        return instance
+        return _with_exceptions(seed, chosen, instance)
     machines = [random_ovens.equipped(draw, chosen, each, slot, unit) for each in machines]
     jobs = [random_ovens.with_late_fees(draw, chosen, each, slot) for each in jobs]
     has_clock = "staffed" in chosen or "down" in chosen
-    return replace(instance, jobs=jobs, machines=machines, start=_START if has_clock else None)
+    instance = replace(instance, jobs=jobs, machines=machines, start=_START if has_clock else None)
+    return _with_exceptions(seed, chosen, instance)
 
 
-def site_instance(seed, *, max_jobs=6, rules=()):
+def _with_exceptions(seed, rules, instance):
+    """Some ovens unload themselves or stay hot while down, and some families have temperatures."""
+    draw, jobs = random.Random(f"exceptions {seed}"), instance.jobs
+    machines = [
+        replace(
+            each,
+            unloads_itself=draw.random() < 0.3 and "staffed" in rules,
+            stays_hot=[down for down in each.off_while_down if draw.random() < 0.3],
+        )
+        for each in instance.machines
+    ]
+    if "family" in rules and draw.random() < 0.25:
+        jobs = [replace(job, temperature=draw.choice((None, 180, 180, 920))) for job in jobs]
+    return replace(instance, jobs=jobs, machines=machines)
+
+
+def site_instance(seed, *, max_jobs=6, rules=(), off_grid=False):
     """A short `tiny_instance` on a site. Whatever the `rules`, most have two ovens to join."""
     draw = random.Random(f"site {seed}")
     ovens = draw.choice((1, 2, 2, 2))
     slots = draw.randint(18, 22) if ovens == 2 else 30
     instance = tiny_instance(seed, max_jobs=max_jobs, rules=rules, ovens=ovens, max_slots=slots)
+    if off_grid:
+        instance = _off_the_grid(draw, instance, parts=(0, 2))
     return random_sites.on_a_site(draw, replace(instance, name=f"site-{seed}"))
 
 
@@ -111,11 +131,11 @@ def parallel_machines(jobs, machines, slots):
     return Instance(lots, ovens, Series(draw.integers(1, 9, slots).tolist()))
 
 
-def _off_the_grid(draw, instance):
-    """By eighths of a slot, which floats hold exactly. The prices change inside the slots."""
+def _off_the_grid(draw, instance, parts=(0, 1, 2, 3)):
+    """By quarters of a slot, which floats hold exactly. The prices change inside the slots."""
 
     def part():
-        return draw.choice((0, 1, 3, 6)) * instance.slot / 8
+        return draw.choice(parts) * instance.slot / 4
 
     def move(job):
         return replace(
@@ -131,17 +151,21 @@ def _off_the_grid(draw, instance):
             return replace(down, begin=down.begin + part(), end=down.end + part())
         return down[0] + part(), down[1] + part()
 
-    machines = [
-        replace(
-            random_ovens.shortened(each, part),
-            changeover=each.changeover and each.changeover - part(),
-            down=list(map(later, each.down)),
+    def delayed(machine):
+        down = {each: later(each) for each in machine.down}
+        return replace(
+            random_ovens.shortened(machine, part),
+            changeover=machine.changeover and machine.changeover - part(),
+            down=list(down.values()),
+            stays_hot=[down[each] for each in machine.stays_hot],
         )
-        for each in instance.machines
-    ]
+
+    machines = list(map(delayed, instance.machines))
+    staffed = list(map(later, instance.staffed))
     prices = [price + draw.choice((0, 0, 0.5)) for price in instance.tariff.prices for _ in "ab"]
     tariff = Series(prices, step=instance.slot / 2)
-    return replace(instance, jobs=list(map(move, instance.jobs)), machines=machines, tariff=tariff)
+    jobs = list(map(move, instance.jobs))
+    return replace(instance, jobs=jobs, machines=machines, tariff=tariff, staffed=staffed)
 
 
 def _with_huge_prices(draw, instance):

@@ -17,7 +17,7 @@ _EVENINGS = [
 
 
 def on_a_site(draw, instance):
-    """The ovens' own times stay on the grid."""
+    """The ovens' own times stay as they are."""
     start = draw.choice(_EVENINGS)
     if instance.start is None:
         later = timedelta(minutes=draw.choice((0, 0, 10, 30, 135)))
@@ -64,7 +64,11 @@ def _load(draw, instance, levels):
 def _charge(draw, start, usual):
     hours = [_hours(draw, start) for _ in range(draw.choice((0, 0, 1, 1, 2)) if start else 0)]
     so_far = draw.choice((None, None, 0, usual + 1, usual + 2.5, usual + 5))
-    return DemandCharge(draw.choice((0.5, 2, 5, 20)), hours, peak_so_far=so_far)
+    price = draw.choice((0.5, 2, 5, 20))
+    later = {0.5: 0, 5: usual + 1}.get(price)
+    # A few hours' share of a month would hardly count at the usual prices.
+    price *= 40 if start and so_far is None and later is None else 1
+    return DemandCharge(price, hours, peak_so_far=so_far, later_peak=later)
 
 
 def _hours(draw, start):

@@ -12,7 +12,7 @@ import numpy as np
 
 from support.oven_moves import OvenMoves
 from support.plain_meter import PlainMeter
-from support.plain_oven import grid
+from support.plain_oven import ticks
 
 
 @dataclass
@@ -34,7 +34,7 @@ class Plans:
 @lru_cache(maxsize=8)  # the assertions ask about one instance several times
 def least_costs_on_site(instance, ovens=None, jobs=None):
     """By deadline in slots. A replan brings its own `ovens`, and the count of its open `jobs`."""
-    meter, slots = PlainMeter(instance), len(grid(instance)) - 1
+    meter, slots = PlainMeter(instance), len(ticks(instance)) - 1
     ovens = ovens or [OvenMoves(instance, each) for each in instance.machines]
     states = [[oven.first] for oven in ovens]
     all_jobs = 2 ** (len(instance.jobs) if jobs is None else jobs) - 1

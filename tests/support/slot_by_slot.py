@@ -14,6 +14,7 @@ class SlotBySlot:
         self.machine, self.slot = machine, instance.slot
         self.prices = instance.tariff.prices[:slots]
         self.down = {self.slots(begin) for begin, _ in machine.down}
+        self.goes_cold = bool(machine.warm_up) and not machine.stays_hot
         self.pause = cache(self.pause)
 
     def slots(self, hours):
@@ -35,7 +36,7 @@ class SlotBySlot:
         for start in sorted({at for at, _ in starts}):
             jobs = [job for at, job in starts if at == start]
             fits = oven.min_load <= sum(job.size for job in jobs) <= oven.capacity
-            if not fits or len({job.family for job in jobs}) > 1:
+            if not fits or len({(job.family, job.temperature) for job in jobs}) > 1:
                 return math.inf
             if end and start < end + self.slots(oven.changeover):
                 return math.inf
@@ -63,7 +64,7 @@ class SlotBySlot:
         return fee if job.may_be_late else math.inf
 
     def pause(self, before, end, after, start):
-        oven, ready = self.machine, [(self.machine.idle_power, False)]
+        oven, ready = self.machine, [(self.machine.idle_power, self.goes_cold)]
         names = [(before, after)]
         names += [(before, None), (None, after), (None, None)] * (before != after)
         rows = [row for row in oven.setups if (row.from_family, row.to_family) in names]
@@ -75,8 +76,8 @@ class SlotBySlot:
             rests = [Standby("cold", 0, oven.warm_up, oven.cool_down)] if oven.warm_up else []
             ways = [[]] + [
                 ready * wait
-                + self.draws(rest.cool_down, False)
-                + [(rest.power, False)] * resting
+                + self.draws(rest.cool_down, self.goes_cold and rest in oven.standby)
+                + [(rest.power, self.goes_cold and rest in oven.standby)] * resting
                 + self.draws(rest.warm_up, True)
                 for rest in (*rests, *oven.standby)
                 for wait, resting in product(range(length + 1), repeat=2)

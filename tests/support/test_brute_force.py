@@ -22,9 +22,10 @@ FURNACE = Machine(
 @pytest.mark.parametrize("seed", range(20))
 def test_the_oracle_agrees_with_trying_every_plan(seed):
     instance = awkward_instance(seed, max_jobs=2)
-    cheapest = cheapest_by_deadline(instance, true_times=True)
+    cheapest = cheapest_by_deadline(instance)
+    starts = [at for at in cheapest if at % instance.slot == 0]
     choices = [
-        [Placement(job.id, start, each.name) for start in cheapest for each in instance.machines]
+        [Placement(job.id, start, each.name) for start in starts for each in instance.machines]
         for job in instance.jobs
     ]
     verdicts = [check(instance, plan) for plan in product(*choices)]
@@ -51,16 +52,28 @@ def test_the_bills_by_hand(second, cost):
     assert true_front(two_batches(second)) == [(second + 2, about(cost))]
 
 
-def test_steps_and_phases_round_up_to_whole_slots():
-    power = [Phase(0.25, 60), Phase(0.5, 999), Phase(None, 30)]
+def test_steps_and_phases_take_their_true_times():
+    power = [Phase(0.5, 60), Phase(None, 30)]
     short = replace(FURNACE, power=power, warm_up=Phase(1.25, 50), cool_down=Phase(0.5, 2))
-    assert true_front(two_batches(14, short)) == [(16, about(41.4))]
+    assert true_front(two_batches(14, short)) == [(16, about(0.1 * (180 + 125 + 2)))]
 
 
-def test_true_times_let_a_warm_up_begin_off_the_grid():
-    instance = two_batches(14, replace(FURNACE, warm_up=Phase(1.5, 50), down=[(0, 0.5)]))
-    assert not true_front(instance)
-    assert true_front(instance, true_times=True)
+def test_a_warm_up_may_begin_off_the_grid():
+    assert true_front(two_batches(14, replace(FURNACE, warm_up=Phase(1.5, 50), down=[(0, 0.5)])))
+
+
+def test_an_oven_warms_up_after_down_time_unless_it_stays_hot():
+    oven = replace(FURNACE, down=[(5, 6)])
+    assert not true_front(two_batches(7, oven))
+    assert true_front(two_batches(7, replace(oven, stays_hot=oven.down))) == [(9, about(54.4))]
+
+
+@pytest.mark.parametrize(("unloads_itself", "fee"), [(False, 7), (True, 1)])
+def test_a_job_is_late_until_it_is_unloaded(unloads_itself, fee):
+    oven, job = Machine(1, unloads_itself=unloads_itself), Job("a", 3, due=2, late_per_hour=1)
+    start, staffed = datetime(2024, 3, 4, tzinfo=ZoneInfo("UTC")), [Hours(0, 1), Hours(9, 10)]
+    instance = Instance([job], [oven], Series([0] * 6), start=start, staffed=staffed)
+    assert true_front(instance) == [(3, fee)]
 
 
 def test_the_last_cool_down_ends_by_the_horizon():
@@ -101,6 +114,7 @@ def test_the_oracle_agrees_with_spelling_out_every_slot(seed):
         replace(each, down=[(4 * instance.slot, 5 * instance.slot)] * (seed % 2))
         for each in instance.machines[:2]
     ]
+    machines = [replace(each, stays_hot=each.down * (seed % 4 == 1)) for each in machines]
     jobs = [replace(job, size=min(job.size, machines[0].capacity)) for job in instance.jobs]
     slots = min(len(instance.tariff.prices), 16 // len(machines) + 2)
     instance = replace(instance, jobs=jobs, machines=machines, horizon=slots * instance.slot)

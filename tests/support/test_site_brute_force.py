@@ -81,15 +81,16 @@ def test_an_oven_warms_up_early_to_leave_the_other_room():
     assert true_front(replace(instance, site=Site(max_power=11))) == [(3, 23)]
 
 
-def test_each_month_has_its_peak_and_only_the_first_a_peak_so_far():
-    charges = [DemandCharge(3, peak_so_far=8)]
+@pytest.mark.parametrize(("later_peak", "later_rise"), [(None, 2), (0, 10)])
+def test_each_month_has_its_peak(later_peak, later_rise):
+    charges = [DemandCharge(3, peak_so_far=8, later_peak=later_peak)]
     instance = shop([0, 0], hours=2, start=berlin(8, 31, 23), demand_charges=charges)
-    assert true_front(instance) == [(2, 3 * 2 + 3 * 10)]
+    assert true_front(instance) == [(2, 3 * 2 + 3 * later_rise)]
 
 
 @pytest.mark.parametrize(("begin", "cost"), [(20, 0), (21, 5)])
 def test_a_cut_interval_begins_at_the_start_and_keeps_its_length(begin, cost):
-    charges = [DemandCharge(1, Hours(begin, begin + 1))]
+    charges = [DemandCharge(1, Hours(begin, begin + 1), peak_so_far=0)]
     instance = shop([0], start=berlin(8, 1, 21), interval=2, demand_charges=charges)
     assert true_front(instance) == [(1, cost)]
 

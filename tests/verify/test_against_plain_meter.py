@@ -73,7 +73,7 @@ def bill(instance, plan):
         for tick in range(round(row.start * TICKS), round((row.start + job.duration) * TICKS)):
             ovens[tick] += oven.power
     flat, timed = site.demand_charges
-    cost, over, peaks = 0, [], defaultdict(float, {(flat, instance.start.month): flat.peak_so_far})
+    cost, over, peaks, shares = 0, [], {}, defaultdict(float)
     for ticks, length in intervals(instance):
         base = [
             value(site.base_load.values, site.base_load.step, tick)
@@ -85,11 +85,20 @@ def bill(instance, plan):
             cost += load / TICKS * (price if load > 0 else site.export_price)
         drawn, begin = sum(ovens[tick] for tick in ticks) / length, clock(instance, ticks[0])
         over.append(drawn > 0 and mean(base) + drawn > site.max_power)
+        shares[begin.month] += len(ticks) / TICKS / hours_in_month(begin)
         hour = begin.hour + begin.minute / 60
         for charge in [flat, timed] if not 3 <= hour < 22 or 16.5 <= hour < 19 else [flat]:
-            peaks[charge, begin.month] = max(peaks[charge, begin.month], mean(base) + drawn)
+            so_far = peaks.get((charge, begin.month), charge.peak_so_far or 0)
+            peaks[charge, begin.month] = max(so_far, mean(base) + drawn)
     broken = sum(is_over for is_over, _ in groupby(over))
-    return cost + sum(charge.price * peak for (charge, _), peak in peaks.items()), broken
+    for (charge, month), peak in peaks.items():
+        cost += charge.price * peak * (shares[month] if charge is timed else 1)
+    return cost, broken
+
+
+def hours_in_month(moment):
+    first = datetime(moment.year, moment.month, 1, tzinfo=moment.tzinfo)
+    return (first.replace(month=moment.month + 1).timestamp() - first.timestamp()) / 3600
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -37,7 +37,7 @@ def plain_cost(instance, ovens, plan):
         family, end = oven.machine.last_family, None
         for row in (row for row in plan if row.machine == oven.machine.name):
             job = jobs[row.job]
-            if not oven.may_hold([job]) or row.start > oven.grid[-1]:
+            if not oven.may_hold([job]) or row.start > oven.ticks[-1]:
                 return math.inf
             cost += oven.between(family, end, job.family, row.start)
             family, end = job.family, row.start + oven.length([job])

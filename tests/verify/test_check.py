@@ -125,28 +125,23 @@ def test_sizes_are_compared_exactly(last, fits):
     assert (not check(instance, [Placement("a", 0), Placement("b", 0)]).violations) == fits
 
 
-@pytest.mark.parametrize(("end", "paid"), [(None, 1), (1, 1), (0.9, 0.9)])
-def test_an_end_is_the_true_or_the_rounded_one(end, paid):
+@pytest.mark.parametrize("end", [None, 1, 0.9])
+def test_a_stated_end_may_be_rounded_but_the_true_one_counts(end):
     verdict = check(one_machine(Job("a", 0.9, due=0.9)), [Placement("a", 0, end=end)])
-    assert (verdict.makespan, verdict.cost, verdict.violations) == (paid, paid, ())
+    assert (verdict.makespan, verdict.cost, verdict.violations) == (0.9, 0.9, ())
 
 
 @pytest.mark.parametrize(
-    ("minutes", "ends", "paid", "makespan"),
-    [
-        ((0, 50, 100), False, 150, 150),
-        ((0, 60, 130), False, 150, 180),
-        ((0, 60, 120), False, 180, 180),
-        ((0, 50, 110), True, 170, 170),
-    ],
+    ("minutes", "ends"),
+    [((0, 50, 100), False), ((0, 60, 130), False), ((0, 60, 120), False), ((0, 50, 110), True)],
     ids=["back to back", "off the grid", "on the grid", "rounded ends that would overlap"],
 )
-def test_no_minute_is_billed_twice(minutes, ends, paid, makespan):
+def test_just_the_true_minutes_are_billed(minutes, ends):
     instance = one_machine(*(Job(str(start), 50 / 60) for start in minutes))
     plan = [Placement(str(at), at / 60, end=at / 60 + 1 if ends else None) for at in minutes]
     verdict = check(instance, plan)
     assert verdict.violations == ()
-    assert (verdict.cost, verdict.makespan) == pytest.approx((paid / 60, makespan / 60))
+    assert (verdict.cost, verdict.makespan) == pytest.approx((2.5, (minutes[-1] + 50) / 60))
 
 
 def test_only_a_stated_slot_binds_the_starts():

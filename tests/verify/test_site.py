@@ -104,10 +104,10 @@ def test_the_meter_takes_the_mean_of_an_interval():
     assert [run(instance, start).cost for start in (0, 1.25, 1.5)] == [50, 37.5, 25]
 
 
-def test_a_batch_draws_until_the_end_that_is_paid():
+def test_a_batch_draws_until_its_true_end():
     instance = oven(0.1, demand_charges=[DemandCharge(1)])
-    assert run(instance, 0).cost == 100
-    assert check(instance, [Placement("a", 0, end=0.1)]).cost == 40
+    assert run(instance, 0).cost == 40
+    assert check(instance, [Placement("a", 0, end=0.25)]).cost == 40
 
 
 def test_surplus_is_netted_moment_by_moment():
@@ -132,10 +132,10 @@ def test_the_sites_own_peak_counts_up_to_the_horizon(horizon, cost):
     )
 
 
-def test_each_month_has_its_own_peak_and_only_the_first_a_peak_so_far():
+def test_each_month_has_its_own_peak():
     charges = [
-        DemandCharge(2, peak_so_far=70),
-        DemandCharge(3, Hours(0, 6), name="nights"),
+        DemandCharge(2, peak_so_far=70, later_peak=0),
+        DemandCharge(3, Hours(0, 6), peak_so_far=0, name="nights"),
         DemandCharge(5, Hours(months=frozenset({7}))),
     ]
     start = datetime(2024, 4, 30, 22, tzinfo=BERLIN)
@@ -148,14 +148,34 @@ def test_each_month_has_its_own_peak_and_only_the_first_a_peak_so_far():
     }
 
 
+def test_a_later_month_has_the_same_peak_so_far():
+    start = datetime(2024, 4, 30, 22, tzinfo=BERLIN)
+    instance = oven(start=start, base_load=10, demand_charges=[DemandCharge(2, peak_so_far=70)])
+    assert demands(run(instance, 3))["demand charge, 2024-05"] == (80, 110, 3, 70)
+
+
+@pytest.mark.parametrize(
+    ("horizon", "later", "shares"),
+    [(50, None, [2 / 720, 48 / 744]), (50, 0, [2 / 720, None]), (None, None, [2 / 720, 7 / 31])],
+)
+def test_a_month_whose_peak_is_not_known_counts_by_its_share(horizon, later, shares):
+    start, charges = datetime(2024, 4, 30, 22, tzinfo=BERLIN), [DemandCharge(2, later_peak=later)]
+    verdict = run(oven(start=start, horizon=horizon, demand_charges=charges), 1.5)
+    assert [item.share for item in verdict.bill[-2:]] == pytest.approx(shares)
+    assert verdict.cost == pytest.approx(200 * sum(each or 1 for each in shares))
+
+
 def test_an_interval_belongs_to_the_hours_in_which_it_begins():
-    charges, start = [DemandCharge(1, Hours(0.5, 1.5))], datetime(2024, 5, 6, tzinfo=BERLIN)
+    charges, start = (
+        [DemandCharge(1, Hours(0.5, 1.5), peak_so_far=0)],
+        datetime(2024, 5, 6, tzinfo=BERLIN),
+    )
     instance = oven(0.5, start=start, interval=1, demand_charges=charges)
     assert [run(instance, at).cost for at in (0.5, 1.5)] == [0, 50]
 
 
 def test_a_cut_interval_keeps_its_length_for_the_ovens_but_not_for_the_base_load():
-    site = {"interval": 1, "base_load": 10, "demand_charges": [DemandCharge(1)]}
+    site = {"interval": 1, "base_load": 10, "demand_charges": [DemandCharge(1, peak_so_far=0)]}
     instance = oven(0.25, start=datetime(2024, 5, 6, 8, 45, tzinfo=BERLIN), horizon=1.5, **site)
     for at in (0, 1.25):
         assert demands(run(instance, at)) == {"demand charge, 2024-05": (25, 35, at, 10)}
@@ -173,7 +193,9 @@ def test_a_cut_interval_keeps_its_length_for_the_ovens_but_not_for_the_base_load
     ],
 )
 def test_a_clock_change_ends_an_interval(start, at, length):
-    verdict = run(oven(0.5, start=start, interval=4, demand_charges=[DemandCharge(1)]), at)
+    verdict = run(
+        oven(0.5, start=start, interval=4, demand_charges=[DemandCharge(1, peak_so_far=0)]), at
+    )
     assert (verdict.cost, verdict.bill[-1].peak_start) == (pytest.approx(50 / length), at)
 
 

@@ -128,11 +128,15 @@ def test_late_jobs_are_listed_with_their_fees():
     assert (verdict.cost, bill(verdict)["late fees"]) == (53.4, (0, 12))
 
 
-def test_durations_are_paid_in_whole_slots_unless_the_plan_needs_the_true_ones():
+def test_warm_ups_and_steps_off_the_grid_are_paid_for_their_true_times():
     instance = shop(slot=1, warm_up=Phase(1.5, 50), power=[Phase(0.5, 60), Phase(None, 30)])
-    assert check(instance, plan()).cost == 41.4
+    assert check(instance, plan()).cost == 34
     items = bill(check(instance, plan(first=("off", None, 0.5))))
     assert (items["warm-ups"], items["runs"]) == ((150, 15), (180, 18))
+
+
+def hot(down):
+    return shop(down=down, stays_hot=down)
 
 
 MONDAY = datetime(2024, 3, 25, tzinfo=UTC)
@@ -151,7 +155,11 @@ MONDAY = datetime(2024, 3, 25, tzinfo=UTC)
         (shop(), plan(first=("off", 0, 0)), "it can have no rest_start"),
         (shop(), plan(first=("off", None, -1)), "before the plan starts"),
         (shop(warm_up=Phase(3, 1)), plan(first=()), "warm-up of 3h, but the plan leaves 2h"),
-        (shop(down=[(0, 1)]), plan(first=()), "down time leaves no room to warm up"),
+        (hot(down=[(0, 1)]), plan(first=()), "down time leaves no room to warm up"),
+        (shop(down=[(5, 7)]), plan(7), "warm-up of 2h, since the oven is off while it is down"),
+        (shop(down=[(8, 9)]), plan(14, ""), "stays hot while it is down, from hour 8 to hour 9"),
+        (shop(down=[(5, 7)]), plan(14, "off", 6, 12), "stays hot while it is down"),
+        (shop(down=[(12, 13)]), plan(14, "off", 5, 9), "stays hot while it is down"),
         (shop(down=[(12, 13)]), plan(14, "off", 5, 12), "the warm-up for the batch of 'b'"),
         (shop(down=[(13, 14)], setups=[Setup(1)]), plan(), "the set-up for the batch of 'b'"),
         (shop(down=[Hours(15, 16)], start=MONDAY), plan(), "down, from Mon 2024-03-25 15:00"),
@@ -167,8 +175,12 @@ def test_each_fault_is_named_once(instance, rows, words):
     assert words in violation
 
 
-def test_an_oven_may_idle_and_cool_down_in_down_time():
-    instance = shop(down=[(5, 7), (16, 20)])
+def test_a_cool_down_may_run_into_down_time():
+    assert astuple(check(shop(down=[(5, 7), (16, 20)]), plan(14)))[:3] == (16, 41.4, ())
+
+
+def test_an_oven_that_stays_hot_may_idle_in_down_time():
+    instance = hot(down=[(5, 7), (16, 20)])
     assert astuple(check(instance, plan(7)))[:3] == (9, 54.4, ())
     assert astuple(check(instance, plan(14)))[:3] == (16, 41.4, ())
 

@@ -39,7 +39,8 @@ class Box:
         if not gains.max() > _NARROW * gap:
             return []
         place, low, high = int(gains.argmax()), self.low.copy(), self.high.copy()
-        high.flat[place], low.flat[place] = levels.around(place % len(charges), cuts.flat[place])
+        ceiling = place % charges.shape[1]
+        high.flat[place], low.flat[place] = levels.around(ceiling, cuts.flat[place])
         if high.flat[place] >= self.high.flat[place]:  # the cut was within rounding of it
             return []
         lower = Box(self.low, high, self.bound.copy(), dict(self.multipliers))

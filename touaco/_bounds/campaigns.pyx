@@ -21,12 +21,12 @@ cdef class Campaigns:
         layers = len(families) if kinds.has_layers.any() else 1
         self.opening, self.closing = np.zeros((2, layers, kinds.arcs.shape[1] + 1))
 
-    cdef long long price(self, bint by_family, int deadline) noexcept nogil:
+    cdef long long price(self, int machine, bint by_family, int deadline) noexcept nogil:
         """Fill `opening` and `closing` from the rebates. Returns the work done."""
         cdef int job, layer, time
         cdef long long work = 0
         cdef double lost, before
-        self.by_family = by_family
+        self.machine, self.by_family = machine, by_family
         self.opening[:, :] = 0
         self.closing[:, :] = 0
         self.surplus[:] = 0
@@ -47,7 +47,7 @@ cdef class Campaigns:
         return work + self.problem.jobs + self.opening.shape[0] * deadline
 
     cdef void count_ride(self, int job, int end) noexcept nogil:
-        self.surplus[job] += self.problem.costs.late_fee(job, end) <= self.rebate[job]
+        self.surplus[job] += _late_fee(self, job, end) <= self.rebate[job]
 
     cdef void count(self, int layer, int start, int end) noexcept nogil:
         """A campaign, by its first start and its last end."""
@@ -73,4 +73,9 @@ cdef inline double _fee(Campaigns campaigns, int job, int start) noexcept nogil:
     cdef int end = start + campaigns.problem.needs[job].length
     if end > campaigns.problem.needs[job].due:
         return INFINITY
-    return campaigns.problem.costs.late_fee(job, end)
+    return _late_fee(campaigns, job, end)
+
+
+cdef inline double _late_fee(Campaigns campaigns, int job, int end) noexcept nogil:
+    cdef int unload = campaigns.problem.costs.unload(campaigns.machine, end)
+    return campaigns.problem.costs.late_fee(job, unload)

@@ -12,7 +12,7 @@ _RULES = SITE_RULES  # under which energy is paid slot by slot, and no fee is ne
 _WORK = 8e6  # slots x trial prices
 
 
-def cheapest_slots(problem: Problem, total: int) -> tuple[Floats, Floats]:
+def cheapest_slots(problem: Problem, total: float) -> tuple[Floats, Floats]:
     """The cost of the `total` cheapest machine slots before each deadline, and the dearest of them.
 
     For any price, all slots at that price, less what cheaper slots save on it, is a bound. Below

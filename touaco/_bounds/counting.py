@@ -77,7 +77,7 @@ def earliest_end(problem: Problem, needed: LeastBatches) -> int:
 def earliest_ends(problem: Problem) -> Longs:
     """By job: when it could end with the ovens to itself, and no set-up."""
     ends = (problem.release + problem.duration).astype(np.int64)
-    if not (problem.has_calendar or problem.costs.first_readies.any()):
+    if not (problem.has_calendar or problem.limits_stays or problem.costs.first_readies.any()):
         return ends
     starts = np.array([problem.view.first_starts(machine) for machine in range(problem.machines)])
     soonest: Longs = np.where(problem.eligible.T, starts, starts.max()).min(axis=0)

@@ -19,7 +19,8 @@ def _late_fees(problem: Problem) -> float:
     if not problem.rules & LATE_RULES:
         return 0.0
     ends = earliest_ends(problem).clip(max=problem.slots)
-    return math.fsum(problem.costs.late_fees(np.arange(problem.jobs), ends))
+    unloads = problem.unload.min(axis=0)[ends]
+    return math.fsum(problem.costs.late_fees(np.arange(problem.jobs), unloads))
 
 
 def setup_fees(problem: Problem) -> float:
@@ -31,6 +32,7 @@ def setup_fees(problem: Problem) -> float:
     modes, counts = np.unique(ovens.mode[families + 1], return_counts=True)
     for mode, count in zip(modes.tolist(), counts.tolist(), strict=True):
         own = ovens.mode[problem.family + 1] == mode
+        count = count if mode == UNNAMED else 1  # the others differ only in their temperature
         machines = np.flatnonzero(problem.eligible[own].any(axis=0))
         costs, last = ovens.setup_cost[machines, :, mode], ovens.last_family[machines]
         firsts = costs[np.arange(len(machines)), ovens.mode[last + 1]]

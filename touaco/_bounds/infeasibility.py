@@ -36,6 +36,7 @@ _NAMED = 6
 _NAMED_LATE = 30  # a planner has to settle each of them
 _LATE_HINT = "with late_per_hour (--late-per-hour) or late_fee, a job may be late at a price"
 _DELAYS = {
+    "unloading": "the wait for staff to unload",
     "warm_up": "the warm-up",
     "cool_down": "the last cool-down",
     "setups": "set-ups",
@@ -91,24 +92,28 @@ def refusal(problem: Problem, cause: str, proven: bool, enough: int | None = Non
     `enough` is the length of a schedule that fails only the horizon, if the caller has one.
     """
     arrays = InstanceArrays(problem.instance)
-    step = math.gcd(arrays.common_step, problem.slot)
-    if proven and step < problem.slot:
+    step = math.gcd(arrays.common_step, problem.grid)
+    if proven and step < problem.grid:
         true_cause = _cause_on_true_times(problem, arrays, step)
         proven = true_cause is not None
-        cause = true_cause or (
-            f"with times rounded to the {describe_slot(problem.slot)} grid, {cause}; "
-            f"a slot of {describe_slot(step)} would round nothing"
-        )
+        remedy = f"a slot of {describe_slot(step)} would round nothing"
+        cause = true_cause or f"{describe_grid(problem)}, {cause}; {remedy}"
     if enough is None:
-        enough, keeps_rules = quick_schedule(arrays, problem.slot)
+        enough, keeps_rules = quick_schedule(arrays, problem.grid)
         if not keeps_rules and enough <= MAX_SLOTS:
             return NoScheduleError(cause, proven)
+        enough *= problem.stride
     return _short_of_time(problem, cause, proven, enough)
 
 
-def is_rounded(problem: Problem) -> bool:
-    """Whether some time lies off the grid, so that what fails on it might yet be possible."""
-    return InstanceArrays(problem.instance).common_step % problem.slot != 0
+def has_times_off_grid(problem: Problem) -> bool:
+    """Then what fails on the grid might be possible on a finer one."""
+    return InstanceArrays(problem.instance).common_step % problem.grid != 0
+
+
+def describe_grid(problem: Problem) -> str:
+    what = "times" if problem.is_rounded else "starts"
+    return f"with {what} rounded to the {describe_slot(problem.grid)} grid"
 
 
 def _cause_on_true_times(problem: Problem, arrays: InstanceArrays, step: int) -> str | None:
@@ -136,17 +141,32 @@ def _unfit_jobs(problem: Problem) -> Iterator[str]:
         if end[index] <= due:
             yield f"{length}, more than its max_duration"
             continue
+        if "unloading" in problem.rules and _always_overstays(problem, index):
+            yield (
+                f"{length}, and no start in the staffed hours lets it be unloaded within its "
+                "max_duration; an oven that needs nobody for that has `unloads_itself: true`"
+            )
+            continue
         if job.release > 0:
             length += f" from its release at {problem.describe(int(problem.release[index]))}"
         soonest, bare = "no oven is open for it in time", problem.release + problem.duration
         if end[index] <= problem.slots or bare[index] > min(due, problem.last_end):
             least = end[index] if end[index] <= problem.slots else bare[index]
             soonest = f"it cannot end before {problem.describe(int(least))}"
-        limit = _limit(problem, due) + _counting(problem, ("warm_up", "cool_down"))
+        limit = _limit(problem, due) + _counting(problem, ("unloading", "warm_up", "cool_down"))
         others = [other for other in indices if other != index and end[other] > problem.due[other]]
         also = f"; {name_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
         hint = f"; {_LATE_HINT}" if due < problem.last_end else ""
         yield f"{length}: {soonest}, but it must end by {limit}{also if others else ''}{hint}"
+
+
+def _always_overstays(problem: Problem, job: int) -> bool:
+    """Whether the job has starts in its window, but would stay in too long after each."""
+    length, stays = int(problem.duration[job]), []
+    for machine in np.flatnonzero(problem.eligible[job]).tolist():
+        starts, _ = problem.runs(machine, length, problem.release[job], problem.due[job])
+        stays += (problem.unloads(machine, starts + length) - starts).tolist()
+    return bool(stays) and min(stays) > problem.max_duration[job]
 
 
 def _underloaded_jobs(problem: Problem) -> Iterator[str]:
@@ -273,7 +293,7 @@ def _edges(times: Ints) -> Ints:
 
 def _short_of_time(problem: Problem, cause: str, proven: bool, enough: int) -> TouacoError:
     """`enough` is the length in slots of a schedule that keeps every rule but the horizon."""
-    if enough > MAX_SLOTS:
+    if enough > MAX_SLOTS * problem.stride:
         if problem.slots == MAX_SLOTS:
             return too_many_slots("the work takes too many slots", "jobs")
         return NoScheduleError(cause, proven)

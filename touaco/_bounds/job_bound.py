@@ -58,7 +58,11 @@ class JobBound:
         """None if `work` pays for too few passes."""
         if not problem.rules <= _RULES or (kinds := Kinds.of(problem)) is None:
             return None
-        pass_work = 2 * kinds.arcs.size + 3 * len(kinds.rider) * int(kinds.capacity.sum())
+        groups, times, _ = kinds.arcs.shape
+        pass_work = 2 * kinds.arcs.size // problem.stride + 4 * groups * (
+            times - times // problem.stride
+        )
+        pass_work += 3 * len(kinds.rider) * int(kinds.capacity.sum())
         if work < _LEAST_PASSES * pass_work:
             return None
         site, rises = problem.site, _rises(problem, cheapest)
@@ -110,7 +114,7 @@ class _Chain:
     def __init__(self, shared: JobBound, boxes: list[Box], stop: Stop) -> None:
         self._shared, self._boxes, self._stop = shared, boxes, stop
         problem = self._problem = shared.problem
-        self._charges = problem.site.charges if problem.site else np.zeros(1)
+        self._charges = problem.site.charges if problem.site else np.zeros((1, 1))
         self._prices = JobPrices(problem, shared.kinds, shared.rows, boxes[0].bound)
         self.last_prices: dict[int, Floats] = {}  # as `JobBound.prices`
         self._site = SlotPrices(problem, shared.draws, shared.rows.usual) if shared.draws else None

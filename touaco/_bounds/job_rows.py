@@ -82,7 +82,7 @@ def _rows_of_jobs(problem: Problem) -> Ints:
 
 def _sets_of_jobs(problem: Problem) -> Iterator[Flags]:
     """Jobs that compete for the same hours or ovens, or that share batches."""
-    due, eligible = np.minimum(problem.due, problem.lateness["due"]), problem.eligible.astype(bool)
+    due, eligible = np.minimum(problem.due, problem.soft_due), problem.eligible.astype(bool)
     for trait, count in ((due, 9), (-problem.release, 9), (problem.duration, 5), (problem.size, 3)):
         levels = np.unique(trait)
         yield from (trait <= level for level in levels[:: -(len(levels) // count + 1)])

@@ -10,6 +10,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from touaco._problem.costs cimport Lateness
+from touaco._problem.view cimport Needs
 
 import numpy as np
 
@@ -78,7 +79,8 @@ cdef class Knapsacks:
         for entry in range(self.first_rider[kind], self.first_rider[kind + 1]):
             job = self.rider[entry]
             if (
-                start < self.problem.needs[job].release or end > self.problem.needs[job].due
+                start < self.problem.needs[job].release
+                or end > self.problem.due(&self.problem.needs[job], self.machine)
                 or not self.problem.eligible[job, self.machine]
             ):
                 continue
@@ -115,15 +117,17 @@ cdef void _trace_back(Knapsacks self, int kind, int end, int count, int follower
 
 
 cdef inline double _value(Knapsacks self, int job, int end) noexcept nogil:
-    return self.price[job] - max(self.problem.costs.late_fee(job, end), self.rebate[job])
+    cdef int unload = self.problem.costs.unload(self.machine, end)
+    return self.price[job] - max(self.problem.costs.late_fee(job, unload), self.rebate[job])
 
 
 cdef inline int _same_until(Knapsacks self, int job, int end) noexcept nogil:
     """The last end at which the job still pays as much."""
+    cdef const Needs* needs = &self.problem.needs[job]
     cdef const Lateness* late = &self.problem.costs.lateness[job]
-    cdef int due = self.problem.needs[job].due
-    if end <= late.due:
-        return min(due, late.due)
+    cdef int due = self.problem.due(needs, self.machine)
+    if self.problem.costs.unload(self.machine, end) <= late.due:
+        return min(due, max(needs.soft_due, end))
     return end if late.rate else due
 
 

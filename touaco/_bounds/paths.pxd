@@ -20,7 +20,12 @@ cdef class Paths:
     cdef Knapsacks knapsacks
     cdef Campaigns campaigns
     cdef const int[::1] family, length, machines, capacity, has_layers, first_of_family
-    cdef int machine, layers
+    # A batch starts on the grid, so a kind can end only at times that leave the same remainder by
+    # the `stride` as its length. `ending` lists the kinds by that remainder and then by family, and
+    # `first_ending` is by [remainder, family].
+    cdef const int[::1] ending
+    cdef const int[:, ::1] first_ending
+    cdef int machine, layers, stride
     cdef bint has_setups, has_campaigns
     # By layer and time. A layer is the last batch's family, or all of them if no set-up counts.
     cdef double[:, ::1] ended, closed  # the latter with the campaign's earnings

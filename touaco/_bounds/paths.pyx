@@ -29,6 +29,11 @@ cdef class Paths:
         self.machines, self.capacity = kinds.machine, kinds.capacity
         firsts = np.flatnonzero(np.diff(kinds.family, prepend=-1, append=-1))
         self.first_of_family = firsts.astype(np.intc)
+        self.stride, count = problem.stride, len(kinds.family)
+        places = np.sort(kinds.length.astype(np.int64) % self.stride * count + np.arange(count))
+        self.ending = (places % count).astype(np.intc)
+        edges = np.arange(self.stride)[:, None] * count + firsts
+        self.first_ending = np.searchsorted(places, edges).astype(np.intc)
         layers, times = len(firsts) - 1 if kinds.has_layers.any() else 1, kinds.arcs.shape[1]
         self.ended, self.closed = np.zeros((2, layers, times))
         self.last_kind = np.zeros((layers, times), np.intc)
@@ -49,7 +54,7 @@ cdef class Paths:
         self.machine, self.has_setups = machine, self.has_layers[group]
         self.layers = self.ended.shape[0] if self.has_setups else 1
         self.knapsacks.begin(price, machine, self.capacity[group])
-        self.knapsacks.work += self.campaigns.price(self.has_setups, deadline)
+        self.knapsacks.work += self.campaigns.price(machine, self.has_setups, deadline)
         _look_up_setups(self)
         for layer in range(self.layers):
             self.ended[layer, 0] = self.closed[layer, 0] = self.staying[layer] = INFINITY
@@ -83,8 +88,10 @@ cdef void _end(
     Paths paths, int layer, int time, const double* arcs, const double* reward
 ) noexcept nogil:
     """The best run to end now. Its worth is made exact only if it beats waiting."""
-    cdef int first = paths.first_of_family[layer], kind, chosen
-    cdef int last = paths.first_of_family[layer + 1] if paths.has_setups else paths.length.shape[0]
+    cdef const int* firsts = &paths.first_ending[time % paths.stride, 0]
+    cdef int last = firsts[layer + 1 if paths.has_setups else paths.first_ending.shape[1] - 1]
+    cdef int first = firsts[layer], place, kind, chosen
+    cdef const int* ending = &paths.ending[0]
     cdef const Entry* entries = &paths.entries[layer, 0]
     cdef const double* worth = &paths.knapsacks.worth[0]
     cdef double* offers = &paths.offers[0]
@@ -93,14 +100,16 @@ cdef void _end(
     if not paths.has_campaigns:
         staying = min(staying, entries[time - 1].cost)
     paths.staying[layer] = staying + paths.costs.pauses.idle(paths.machine, time - 1, time)
-    for kind in range(first, last):
+    for place in range(first, last):
+        kind = ending[place]
         offers[kind] = entries[max(time - paths.length[kind], 0)].cost + arcs[kind] - reward[kind]
     while True:
-        best, chosen = INFINITY, first
-        for kind in range(first, last):
+        best, chosen = INFINITY, 0
+        for place in range(first, last):
+            kind = ending[place]
             if offers[kind] - worth[kind] < best:
                 best, chosen = offers[kind] - worth[kind], kind
-        paths.knapsacks.work += last - first + 16
+        paths.knapsacks.work += last - first + (16 if first < last else 4)
         if best - earned >= paths.staying[layer] or paths.knapsacks.exact_until[chosen] >= time:
             break
         paths.knapsacks.solve(chosen, time)
@@ -136,6 +145,9 @@ cdef void _enter(Paths paths, int time) noexcept nogil:
             if paths.is_needed[WAITS * before + wait]:
                 _wait(paths, before, wait, time)
     for after in range(paths.layers):
+        if time % paths.stride:
+            paths.entries[after, time] = Entry(INFINITY, NONE, NONE, True)
+            continue
         opening = paths.campaigns.opening[after, time]
         best = Entry(opening, NONE, NONE, True)
         best.cost += paths.costs.link(machine, NONE, _setup(paths, NONE, after), time)
@@ -163,7 +175,7 @@ cdef inline void _wait(Paths paths, int layer, int wait, int time) noexcept nogi
     cdef const Way* rested
     cdef int rest, rests = paths.costs.pauses.rest_count[paths.machine]
     (<Waits>waits).until(time)
-    paths.knapsacks.work += 12 * rests + 2 * paths.layers
+    paths.knapsacks.work += 12 * rests + 2 * paths.layers * (time % paths.stride == 0)
     if paths.has_setups or not paths.has_campaigns:
         ready[0] = (<Waits>waits).best
     elif wait == CLOSED:  # the first rest is off

@@ -14,7 +14,7 @@ from touaco._verify.restating import restated
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class NumberedBatch(Batch):
-    """Its `end` is the one that is paid for. `setup_start` is None if it needs no set-up."""
+    """`setup_start` is None if it needs no set-up."""
 
     number: int | str
     family: str

@@ -1,5 +1,6 @@
 """A plan's bill by item, its peaks and its late jobs. A moment is on the clock if there is one."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -19,14 +20,21 @@ class Peak(NamedTuple):
 class Delay(NamedTuple):
     job: str
     due: datetime | float
-    end: datetime | float
+    unload: datetime | float
     hours: float
     fee: float
 
 
 def charged_items(verdict: Verdict) -> list[BillItem]:
-    """Those that take energy or money."""
-    return [item for item in verdict.bill if item.kwh or item.cost]
+    """Those that take energy or money, each under its `label`."""
+    return [replace(item, name=label(item)) for item in verdict.bill if item.kwh or item.cost]
+
+
+def label(item: BillItem) -> str:
+    """Its name, and the share of a month's charge that it is, unless that is all."""
+    if item.share is None or item.share == 1:
+        return item.name
+    return f"{item.name} ({round(100 * item.share, 1):g} % of the month)"
 
 
 def total_item(verdict: Verdict) -> BillItem:
@@ -36,7 +44,11 @@ def total_item(verdict: Verdict) -> BillItem:
 def peaks(found: Audit) -> list[Peak]:
     return [
         Peak(
-            item.name, item.peak, when(found, item.peak_start or 0), item.paid_peak or 0, item.cost
+            label(item),
+            item.peak,
+            when(found, item.peak_start or 0),
+            item.paid_peak or 0,
+            item.cost,
         )
         for item in found.verdict.bill
         if item.peak is not None

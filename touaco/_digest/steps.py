@@ -27,6 +27,7 @@ class Action(StrEnum):
     WARM_UP = "warm up"  # from a standby
     SET_UP = "set up"
     LOAD = "load"
+    END = "ends"  # only where the load then waits for its unload
     UNLOAD = "unload"
     STANDBY = "standby"
     SWITCH_OFF = "switch off"
@@ -88,7 +89,7 @@ def run_sheet(found: Audit) -> list[Step]:
     for at, oven in enumerate(instance.machines):
         steps = [step for batch in by_oven[oven.name] for step in _steps_of(batch, has_families)]
         if oven.warm_up and steps:
-            steps.append(Step(oven.name, steps[-1].hours, Action.SWITCH_OFF))
+            steps.append(Step(oven.name, by_oven[oven.name][-1].end, Action.SWITCH_OFF))
         elif oven.warm_up and oven.starts_warm:  # no batch bears this cost
             cost = float(last.cost[last.machine == at].sum())
             steps.append(Step(oven.name, 0.0, Action.SWITCH_OFF, cost=cost))
@@ -99,6 +100,7 @@ def run_sheet(found: Audit) -> list[Step]:
 def steps_around(
     load: Step,
     end: float | None,
+    unload: float | None,
     rest: str | None,
     rest_start: float | None,
     warm_up_start: float | None,
@@ -116,7 +118,9 @@ def steps_around(
         yield setup
     yield replace(load, fill=None) if load.mark else load
     if end is not None and not load.mark:
-        yield Step(load.oven, end, Action.UNLOAD, load.batch)
+        if unload is not None and unload > end:
+            yield Step(load.oven, end, Action.END, load.batch)
+        yield Step(load.oven, max(unload or end, end), Action.UNLOAD, load.batch)
 
 
 def in_order(steps: Iterable[Step], clock: Callable[[float], datetime | None]) -> list[Step]:
@@ -155,4 +159,5 @@ def _steps_of(batch: NumberedBatch, has_family: bool) -> Iterator[Step]:
         setup = Step(oven, batch.setup_start, Action.SET_UP, number, batch.family)
     load = Step(oven, batch.start, Action.LOAD, number, "", batch.jobs, batch.fill, batch.cost)
     load = replace(load, stays_ready=batch.rest == "", family=batch.family * has_family)
-    return steps_around(load, batch.end, batch.rest, batch.rest_start, batch.warm_up_start, setup)
+    pause = batch.rest, batch.rest_start, batch.warm_up_start
+    return steps_around(load, batch.end, batch.unload, *pause, setup)

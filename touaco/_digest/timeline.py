@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from touaco._model.arrays import Floats
-from touaco._model.clock import HOUR, WallClock, seconds, turning_points
+from touaco._model.clock import HOUR, seconds
 from touaco._model.instance import Instance
+from touaco._model.periods import periods_of
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item
 from touaco._verify.metering import Metering
 from touaco._verify.times import NEVER
 
-STATES = {
+_STATES = {
     Item.WARM_UPS: "warm-up",
     Item.IDLING: "idle",
     Item.STANDBY: "standby",
@@ -37,7 +38,7 @@ def replanned_at(found: Audit) -> float | None:
     return None if (second := found.ledger.batches.now) == -NEVER else second / HOUR
 
 
-def stretches_of(item: Item, found: Audit) -> list[Stretch]:
+def _stretches_of(item: Item, found: Audit) -> list[Stretch]:
     """Only a set-up may take no time."""
     own = [(at.machine, at.begin, at.end) for at in found.ledger.charges if at.item == item]
     rows = np.hstack([np.zeros((3, 0), np.int64), *own]).T.tolist()
@@ -53,12 +54,21 @@ def stretches_of(item: Item, found: Audit) -> list[Stretch]:
 def changeovers(found: Audit) -> list[Stretch]:
     """Only between two batches."""
     batches = found.ledger.batches
-    runs = (batches.machine[~batches.is_mark], found.ledger.paid_end[~batches.is_mark])
+    runs = (batches.machine[~batches.is_mark], batches.end[~batches.is_mark])
     return [
         Stretch(oven, end / HOUR, (end + pause) / HOUR)
         for (oven, end), (following, _) in pairwise(np.transpose(runs).tolist())
         if following == oven and (pause := int(batches.facts.changeover[oven]))
     ]
+
+
+def oven_states(found: Audit) -> dict[str, list[Stretch]]:
+    """What the ovens do between their batches, by the name of each state."""
+    batches = found.ledger.batches
+    rows = np.array([batches.machine, batches.end, batches.unload]).T.tolist()
+    waits = [Stretch(oven, end / HOUR, unload / HOUR) for oven, end, unload in rows if end < unload]
+    states = {name: _stretches_of(item, found) for item, name in _STATES.items()}
+    return states | {"waits to be unloaded": waits}
 
 
 def down_times(found: Audit, hours: float) -> list[Stretch]:
@@ -74,12 +84,9 @@ def down_times(found: Audit, hours: float) -> list[Stretch]:
 def unstaffed(instance: Instance, hours: float) -> list[tuple[float, float]]:
     if instance.start is None or not instance.staffed:
         return []
-    turns = turning_points(instance.start, seconds(hours), list(instance.staffed))
-    clock = WallClock.at(instance.start, turns)
-    closed = ~np.any([clock.within(shift) for shift in instance.staffed], axis=0)
-    changes = np.diff(closed, prepend=False, append=False)
-    edges = np.append(turns / HOUR, hours)[changes].tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+    staffed = periods_of(instance.staffed, instance.start, seconds(hours)).T / HOUR
+    edges = [0.0, *staffed.ravel().tolist(), seconds(hours) / HOUR]
+    return [(begin, end) for begin, end in zip(edges[::2], edges[1::2], strict=True) if begin < end]
 
 
 def paid_peaks(metering: Metering) -> dict[str, Floats]:

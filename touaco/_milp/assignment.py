@@ -29,8 +29,10 @@ class Assignment:
         self._too_few: dict[int, list[list[int]]] = defaultdict(list)
         families = np.unique([problem.family, problem.duration], axis=1)[0]
         lengths = np.bincount(families)[problem.family]
-        starts = np.maximum(problem.due - problem.duration - problem.release + 1, 0)
-        lengths *= np.where(problem.lateness["due"] < problem.slots, 3, 1)
+        starts = (
+            np.maximum(problem.due - problem.duration - problem.release + 1, 0) / problem.stride
+        )
+        lengths *= np.where(problem.soft_due < problem.slots, 3, 1)
         self.entries = int((starts * (lengths + 6.0) * problem.eligible.sum(axis=1)).sum())
 
     @cached_property
@@ -80,13 +82,13 @@ class Assignment:
 
     def _add_job(self, program: Program, job: int, lane: list[Runs]) -> tuple[Longs, Longs]:
         """A job starts only with a batch that suits its duration and its window."""
-        problem, suited = self._problem, []
+        problem, machine, suited = self._problem, lane[0].kind.machines[0], []
         for runs in lane:
             if problem.duration[job] <= runs.kind.length <= problem.max_duration[job]:
-                last = problem.due[job] - runs.kind.length
-                inside = (runs.starts >= problem.release[job]) & (runs.starts <= last)
+                inside = problem.may_ride(job, machine, runs.starts, runs.kind.length)
                 starts, columns = runs.starts[inside], runs.columns[inside]
-                fees = problem.costs.late_fees(job, starts + runs.kind.length)
+                unloads = problem.unloads(machine, starts + runs.kind.length)
+                fees = problem.costs.late_fees(job, unloads)
                 suited.append((starts, _with_fees(program, columns, fees)))
         batch_starts, batch_columns = np.hstack([np.zeros((2, 0), dtype=np.int64), *suited])
         starts, row = np.unique(batch_starts, return_inverse=True)

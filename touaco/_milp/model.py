@@ -61,7 +61,8 @@ class Answer:
 
 
 def choose_packing(problem: Problem) -> Packing:
-    flows = None if problem.has_windows or problem.site else ArcFlow.of(problem)
+    starts_matter = problem.has_windows or problem.limits_stays or problem.site
+    flows = None if starts_matter else ArcFlow.of(problem)
     return flows or Assignment(problem)
 
 

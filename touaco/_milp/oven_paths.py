@@ -11,7 +11,7 @@ from touaco._milp.program import Program
 from touaco._milp.site import Draws
 from touaco._milp.variables import Runs, by_machines
 from touaco._model.arrays import Floats, Longs
-from touaco._problem.ovens import NO_FAMILY
+from touaco._problem.ovens import COOLING, IDLING, NO_FAMILY, RESTING, WARMING
 from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
 
@@ -84,8 +84,7 @@ class OvenPath:
         else:
             self._arcs(origin, None, np.zeros(1))
             rest = int(ovens.first_rest[machine])
-            entry = self._waiting(ovens.rests["power"][machine, rest])
-            ready = self._waiting(ovens.idle_power[machine])
+            entry, ready = self._waiting(rest, RESTING), self._waiting(0, IDLING)
             self._warm_up(entry, ready, rest)
         if since < len(entry):
             self._arcs(origin, entry[since:], np.zeros(1))
@@ -98,22 +97,17 @@ class OvenPath:
     def _pause(self, ended: Longs) -> Longs:
         """The nodes in which the oven is ready again, after one rest or none."""
         ovens, machine = self.problem.ovens, self.machine
-        before, after = (self._waiting(ovens.idle_power[machine]) for _ in range(2))
+        before, after = (self._waiting(0, IDLING) for _ in range(2))
         self._arcs(ended, before, np.zeros(len(ended)))
-        self._phase(before, after, 0, 0)
-        for index, rest in enumerate(ovens.rests[machine, : ovens.rest_count[machine]]):
-            during = self._waiting(rest["power"])
-            cooling = self._phase(before, during, rest["cool"], rest["cool_power"])
-            self.switches.append((index, 1, *cooling))
-            self._warm_up(during, after, index)
+        self._arcs(before, after, np.zeros(len(before)))
+        for rest in range(ovens.rest_count[machine]):
+            during = self._waiting(rest, RESTING)
+            self.switches.append((rest, 1, *self._phase(before, during, rest, COOLING)))
+            self._warm_up(during, after, rest)
         return after
 
-    def _warm_up(self, resting: Longs, ready: Longs, index: int) -> None:
-        rest = self.problem.ovens.rests[self.machine, index]
-        clear = self.problem.clear[self.problem.calendar[self.machine], self.times]
-        barred = np.where(clear < rest["warm"], np.inf, 0)[rest["warm"] :]
-        warming = self._phase(resting, ready, rest["warm"], rest["warm_power"], barred)
-        self.switches.append((index, 2, *warming))
+    def _warm_up(self, resting: Longs, ready: Longs, rest: int) -> None:
+        self.switches.append((rest, 2, *self._phase(resting, ready, rest, WARMING)))
 
     def _set_up(self, ready: Longs, before: int, starting: dict[int, Longs]) -> None:
         costs, machine = self.problem.costs, self.machine
@@ -131,16 +125,17 @@ class OvenPath:
     def _nodes(self) -> Longs:
         return self.program.rows(len(self.times), 0, 0)
 
-    def _waiting(self, power: float) -> Longs:
+    def _waiting(self, rest: int, state: int) -> Longs:
         nodes = self._nodes()
-        self._phase(nodes, nodes, 1, power)
+        if self.problem.ovens.rest_count[self.machine]:
+            self._phase(nodes, nodes, rest, state)
+        else:
+            self._arcs(nodes, nodes[1:], np.zeros(len(nodes) - 1))
         return nodes
 
-    def _phase(
-        self, tails: Longs, heads: Longs, slots: int, power: float, extra: Floats | float = 0
-    ) -> tuple[Longs, Longs]:
-        ends = self.times[slots:]
-        costs = power * self.problem.costs.energy(ends - slots, ends) + extra
+    def _phase(self, tails: Longs, heads: Longs, rest: int, state: int) -> tuple[Longs, Longs]:
+        slots, power = self.problem.ovens.pause_steps(self.machine, rest)[state]
+        costs = self.problem.costs.pause_steps[self.machine, rest, state, : len(heads[slots:])]
         arcs = self._arcs(tails, heads[slots:], costs)
         self.draws.add(*arcs, slots, power)
         return arcs

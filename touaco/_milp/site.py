@@ -37,7 +37,7 @@ def site_entries(problem: Problem) -> int:
         return 0
     kinds = np.unique([problem.family, problem.duration], axis=1)[1].sum() * problem.machines
     phases = (problem.ovens.rests["cool"] + problem.ovens.rests["warm"] + 3).sum()
-    return int((kinds + phases) * problem.slots + 3 * problem.site.free.size)
+    return int((kinds / problem.stride + phases) * problem.slots + 3 * problem.site.free.size)
 
 
 def add_site(program: Program, problem: Problem, site: SiteGrid, draws: Draws) -> Longs:
@@ -68,10 +68,10 @@ def add_lone_peaks(
 
 
 def _add_ceilings(program: Program, site: SiteGrid, power: Longs, most: float) -> Longs:
-    prices = np.tile(site.charges[PEAKS], site.months)
+    prices = site.charges[:, PEAKS].ravel()
     rises = program.columns(len(prices), most, prices, whole=False).reshape(site.months, -1)
     gauge, slot, share = site.overlaps
-    for ceiling in range(len(site.charges)):
+    for ceiling in range(site.charges.shape[1]):
         binding = np.flatnonzero(site.free[:, ceiling] < most)
         free = site.free[binding, ceiling].clip(0)
         rows = program.rows(len(binding), upper=free + site.slack * (ceiling == LIMIT))

@@ -59,6 +59,11 @@ class Curve:
         whole = np.repeat(np.diff(grid), np.diff(firsts, append=len(step)))
         return np.add.reduceat(self.prices[step - 1] * (np.diff(edges) / whole), firsts)
 
+    def floors(self, grid: NDArray[np.int64]) -> NDArray[np.float64]:
+        """The lowest price between each two neighbours of the `grid`, which begins at 0."""
+        begins = np.union1d(grid[:-1], self.edges[self.edges < min(grid[-1], self.span)])
+        return np.minimum.reduceat(self.at(begins), np.searchsorted(begins, grid[:-1]))
+
     def after(self, begin: int) -> "Curve":
         """The prices from a second below the span on, counted from there."""
         first = int(np.searchsorted(self.edges, begin, side="right")) - 1

@@ -13,6 +13,7 @@ class Batch:
     last batch the cool-down. In that pause the oven takes the `rest` "off" or a standby's name, or
     "" if it stays ready; `rest` is None if no oven has a warm-up. A first warm-up from off has no
     `rest_start`. The `family` is given where set-ups or the power depend on it, for a replan.
+    The load comes out at `unload`, which is None unless some oven waits for staff to do that.
     """
 
     machine: str
@@ -25,6 +26,7 @@ class Batch:
     rest_start: float | None = None
     warm_up_start: float | None = None
     family: str | None = None
+    unload: float | None = None
 
 
 @dataclass(frozen=True)

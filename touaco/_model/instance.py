@@ -1,6 +1,5 @@
 """The problem as a planner states it. Times are hours, and moments are hours from the start."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
@@ -27,7 +26,7 @@ from touaco._model.limits import (
 )
 from touaco._model.machine import Machine
 from touaco._model.site import REPEAT_HINT, Site, load_ends, loads_of
-from touaco._model.tariff import Market, Series, Tariff, WithFees, needs_clock, prices_end
+from touaco._model.tariff import Series, Tariff, needs_clock
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,6 +127,11 @@ class Instance:
         """Whether a batch's family has a say in a set-up or in the power."""
         return any(machine.setups or machine.family_power for machine in self.machines)
 
+    @property
+    def loads_wait(self) -> bool:
+        """Whether a batch that ends outside the staffed hours may have to wait for its unload."""
+        return bool(self.staffed) and not all(each.unloads_itself for each in self.machines)
+
     def _check_fit(self) -> None:
         capacities = {machine.name: exact_size(machine.capacity) for machine in self.machines}
         largest = max(capacities.values())
@@ -182,28 +186,6 @@ class Instance:
 def passes_horizon(deadline: float | None, horizon: float | None) -> bool:
     """Then the horizon grows to reach the deadline."""
     return deadline is not None and horizon is not None and horizon < deadline
-
-
-def billed_span(instance: Instance, needed: int) -> int:
-    """The seconds over which the site's own peaks count, for plans within the `needed` seconds.
-
-    That is the horizon; or the time until the prices or a load end; or else each month whole, and
-    without a clock the loads' joint cycle. So no plan's cost depends on what else was searched.
-    """
-    assert instance.site is not None
-    if instance.horizon is not None:
-        return seconds(instance.horizon)
-    loads = loads_of(instance.site).values()
-    cycles = [len(each.values) * seconds(each.step) for each in loads if each.repeat]
-    ends = list(load_ends(instance.site).values())
-    tariff = instance.tariff.base if isinstance(instance.tariff, WithFees) else instance.tariff
-    if isinstance(tariff, Market) or (isinstance(tariff, Series) and not tariff.repeat):
-        ends.append(prices_end(tariff, instance.start))
-    if instance.start is not None:
-        return min([needed + 33 * DAY, *ends])
-    interval = seconds(instance.site.interval)
-    cycle = min(math.lcm(interval, *cycles), 731 * DAY)
-    return min(ends, default=-(-max(needed, cycle) // interval) * interval)
 
 
 def _checked_start(start: datetime) -> datetime:

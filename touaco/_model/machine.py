@@ -157,6 +157,12 @@ class Machine:
             raise InputError("each entry of stays_hot must be one of down", ("stays_hot",))
         self._check_rests()
 
+    @property
+    def off_while_down(self) -> tuple[tuple[float, float] | Hours, ...]:
+        """The entries of `down` after which it must warm up again."""
+        stays_hot = set(self.stays_hot)
+        return tuple(each for each in self.down if self.warm_up and each not in stays_hot)
+
     def _check_rests(self) -> None:
         require_not_negative(self.idle_power, "idle_power")
         require_unique((each.name for each in self.standby), "standby", "name")

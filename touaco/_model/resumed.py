@@ -25,6 +25,7 @@ class ResumedSite(Site):
     """The meter also sees what the ovens have `drawn`, or will whatever is planned."""
 
     drawn: tuple[Draw, ...] = ()
+    usual_span: int = 0  # in seconds: that of the whole instance
 
 
 def resumption(machine: Machine) -> tuple[float, int, float]:

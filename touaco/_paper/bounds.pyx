@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 
 
 def makespan_lower(
-    const int[::1] duration, const int64_t[::1] size, const int[::1] family, int64_t capacity
+    const int64_t[::1] duration, const int64_t[::1] size, const int[::1] family, int64_t capacity
 ):
     """The total batch time if jobs could be cut into unit pieces. O(n).
 

@@ -20,7 +20,7 @@ cdef struct Setup:
     double cost
 
 
-# A job whose batch ends after `due` pays the fee, and the rate for each slot.
+# A job that is unloaded after `due` pays the fee, and the rate for each slot.
 cdef struct Lateness:
     int64_t due
     double fee
@@ -32,6 +32,7 @@ cdef class Costs:
     cdef const Sum[::1] meter
     cdef Pauses pauses
     cdef const Lateness[::1] lateness
+    cdef const int[:, ::1] unloads  # as `Problem.unload`
     # As in `Ovens`.
     cdef const Step[::1] steps
     cdef const int[:, ::1] profile
@@ -57,9 +58,12 @@ cdef class Costs:
             done, step = step.until, step + 1
         return cost + step.power * per_kw(&self.meter[0], start + done, start + length)
 
-    cdef inline double late_fee(self, int job, int end) noexcept nogil:
+    cdef inline int unload(self, int machine, int end) noexcept nogil:
+        return self.unloads[self.pauses.calendar[machine], end]
+
+    cdef inline double late_fee(self, int job, int unload) noexcept nogil:
         cdef const Lateness* late = &self.lateness[job]
-        return late.fee + late.rate * (end - late.due) if end > late.due else 0
+        return late.fee + late.rate * (unload - late.due) if unload > late.due else 0
 
     cdef inline int least_pause(self, int machine) noexcept nogil:
         """The slots that must lie between any two batches."""

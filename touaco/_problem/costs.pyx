@@ -35,6 +35,7 @@ cdef class Costs:
         ovens = problem.ovens
         self.meter = meter = running_sums(problem.price * problem.hours(1))
         self.pauses, self.lateness = Pauses(problem, meter), problem.lateness
+        self.unloads = problem.unload
         self.steps, self.profile, self.recipe = ovens.steps, ovens.profile, ovens.recipe
         self.setup_time, self.setup_cost = ovens.setup_time, ovens.setup_cost
         self.mode, self.last_family = ovens.mode, ovens.last_family
@@ -44,7 +45,8 @@ cdef class Costs:
         self.first_ready = self.first_readies = np.zeros(problem.machines, np.intc)
         cdef int machine
         for machine in np.flatnonzero(ovens.rest_count):
-            self.first_ready[machine] = np.isinf(self.pauses.firsts[machine]).sum()
+            is_ready = np.isfinite(self.pauses.firsts[machine])
+            self.first_ready[machine] = np.append(is_ready, True).argmax()
 
     @property
     def pause_steps(self):
@@ -58,8 +60,8 @@ cdef class Costs:
     def runs(self, machine, start, end, family=NONE):
         return _price(self, RUN, machine, family, start, end)
 
-    def late_fees(self, job, end):
-        return _price(self, LATE_FEE, job, end)
+    def late_fees(self, job, unload):
+        return _price(self, LATE_FEE, job, unload)
 
     def links(self, machine, before, end, after, start):
         """From a batch of one family to one of another. An `end` of -1 stands for none before."""

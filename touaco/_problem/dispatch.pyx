@@ -5,6 +5,7 @@ soonest, and fill its batch. It keeps every rule, except that it may miss due da
 from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t
 
+from touaco._problem.costs cimport Setup
 from touaco._problem.view cimport NONE, Needs, ProblemView, agree, combine
 
 import numpy as np
@@ -20,6 +21,7 @@ cdef struct Oven:
     int ready  # for a set-up
     int free  # for a batch
     int family
+    int end  # of its last batch, or NONE
 
 
 def dispatch(ProblemView problem):
@@ -32,19 +34,19 @@ def dispatch(ProblemView problem):
     links[np.append(problem.jobs, order[:problem.jobs - 1])] = order
     cdef int[::1] behind = links
     cdef int[::1] machine = np.zeros(problem.jobs, np.intc), start = np.zeros(problem.jobs, np.intc)
-    cdef int[:, ::1] states = np.empty((problem.machines, 3), np.intc)
+    cdef int[:, ::1] states = np.empty((problem.machines, 4), np.intc)
     cdef Oven* ovens = <Oven*>&states[0, 0]
     cdef int before, on = 0, begin = 0, end, last_end = 0, limit
     with nogil:
         for on in range(problem.machines):
-            ovens[on] = Oven(problem.costs.first_ready[on], 0, problem.costs.last_family[on])
+            ovens[on] = Oven(problem.costs.first_ready[on], 0, problem.costs.last_family[on], NONE)
         while behind[problem.jobs] != NONE:
             before = _choose_leader(problem, behind, ovens, &on, &begin)
             ovens[on].family = problem.needs[behind[before]].family
             end = begin + _fill(problem, behind, before, on, begin, machine, start)
             # Past the end of time, only the order of the batches matters.
             limit = max(begin, problem.slots) + 1
-            ovens[on].ready = min(end, limit)
+            ovens[on].ready = ovens[on].end = min(end, limit)
             ovens[on].free = min(end + problem.costs.least_pause(on), limit)
             last_end = max(last_end, end)
     return np.asarray(machine), np.asarray(start), last_end
@@ -54,7 +56,8 @@ cdef int _choose_leader(
     ProblemView problem, const int[::1] behind, const Oven* ovens, int* on, int* begin
 ) noexcept nogil:
     """The queue entry before the job that can start soonest; sets its machine and start."""
-    cdef int before = problem.jobs, chosen = NONE, job, machine, start, setup, _
+    cdef int before = problem.jobs, chosen = NONE, job, machine, start, _
+    cdef Setup setup
     cdef const Needs* needs
     begin[0] = INT_MAX
     for _ in range(LEADERS):
@@ -64,10 +67,10 @@ cdef int _choose_leader(
         needs = &problem.needs[job]
         for machine in range(problem.machines):
             if problem.eligible[job, machine] and ovens[machine].free < begin[0]:
-                setup = problem.costs.setup(machine, ovens[machine].family, needs.family).slots
-                start = min(ovens[machine].ready + setup, problem.slots + 1)
+                setup = problem.costs.setup(machine, ovens[machine].family, needs.family)
+                start = min(ovens[machine].ready + setup.slots, problem.slots + 1)
                 start = max(start, ovens[machine].free, needs.release)
-                start = problem.open_from(machine, start, needs.length, setup)
+                start = problem.ready_from(needs, machine, start, setup, ovens[machine].end)
                 if start < begin[0]:
                     chosen, on[0], begin[0] = before, machine, start
         before = job
@@ -92,9 +95,11 @@ cdef int _fill(
             problem.eligible[job, on]
             and agree(&joined, capacity)
             and joined.release <= begin
-            and (joined.length == batch.length or (
-                begin + joined.length <= joined.due and problem.is_open(on, begin, joined.length, 0)
-            ))
+            and (joined.length == batch.length or begin + joined.length <= problem.due(&joined, on))
+            and (
+                problem.allows(&joined, on, begin, 0) if begin < problem.slots
+                else joined.length == batch.length
+            )
         ):
             batch = joined
             behind[before], machine[job], start[job] = behind[job], on, begin

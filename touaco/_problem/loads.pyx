@@ -27,7 +27,7 @@ cdef class Loads:
         cells = len(site.gauges) + problem.slots
         self.load, self.saved = np.zeros(cells), np.empty(cells, _SAVED)
         self.is_saved = np.zeros(cells, np.uint8)
-        self.set_ceilings(np.full((site.months, len(site.charges)), np.inf), site.charges, 0)
+        self.set_ceilings(np.full(site.charges.shape, np.inf), site.charges[0], 0)
 
     @property
     def by_gauge(self):

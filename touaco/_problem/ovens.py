@@ -1,5 +1,6 @@
 """What the ovens draw, and how they rest and are set up, as arrays."""
 
+from collections import Counter
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
@@ -23,6 +24,7 @@ REST = np.dtype(
 _NEVER = 2**62
 _NOTHING = Phase(0, 0)
 UNNAMED = 1
+IDLING, COOLING, RESTING, WARMING = range(4)  # the states in `Ovens.pause_steps`
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +53,18 @@ class Ovens:
 
     @classmethod
     def of(cls, machines: Sequence[Machine], families: Sequence[str]) -> Self:
-        """`families` are the jobs', in the order of their numbers."""
+        """`families` are the names of the jobs' families, by number.
+
+        Families that differ only in their temperature share a name. They get a mode of their own,
+        since a change among them needs no set-up.
+        """
         lasts = [each.last_family for each in machines]
-        known = list(dict.fromkeys([*families, *(last for last in lasts if last is not None)]))
+        known = [*families, *sorted({last for last in lasts if last is not None} - {*families})]
         recipes = _numbered(known, {name for each in machines for name in dict(each.family_power)})
         rows = [row for each in machines for row in each.setups]
-        modes = _numbered(known, {name for at in rows for name in (at.from_family, at.to_family)})
+        shared = {name for name, count in Counter(families).items() if rows and count > 1}
+        named = {name for row in rows for name in (row.from_family, row.to_family)}
+        modes = _numbered(known, named | shared)
         profile, steps = _profiles(machines, recipes)
         setups = np.array([_setups(each, modes) for each in machines])
         rests = np.zeros((len(machines), 1 + max(len(each.standby) for each in machines)), REST)
@@ -96,7 +104,12 @@ class Ovens:
 
     def rounded(self, up: Callable[[Longs], Longs]) -> Self:
         steps, rests = self.steps.copy(), self.rests.copy()
-        steps["until"] = np.where(steps["until"] == _NEVER, _NEVER, up(steps["until"]))
+        # An edge rounds towards the lower of its two powers, so that no peak is missed.
+        until, rises = steps["until"], np.roll(steps["power"], -1) > steps["power"]
+        edges = np.where(rises, up(until + 1) - 1, up(until))
+        steps["until"] = np.where(until == _NEVER, _NEVER, edges)
+        for step in np.flatnonzero((np.diff(steps["until"]) < 0) & (until[:-1] != _NEVER)):
+            steps["until"][step + 1] = steps["until"][step]
         rests["cool"], rests["warm"] = up(rests["cool"]), up(rests["warm"])
         timed = replace(self, steps=steps, rests=rests, setup_time=up(self.setup_time))
         return replace(timed, changeover=up(self.changeover), since=up(self.since))
@@ -160,7 +173,8 @@ class Ovens:
 
 
 def _numbered(families: list[str], named: Container[str | None]) -> dict[str, int]:
-    return {name: at for at, name in enumerate(filter(named.__contains__, families), UNNAMED + 1)}
+    names = dict.fromkeys(name for name in families if name in named)
+    return {name: at for at, name in enumerate(names, UNNAMED + 1)}
 
 
 def _profiles(machines: Sequence[Machine], named: dict[str, int]) -> tuple[Ints, NDArray[np.void]]:

@@ -49,7 +49,8 @@ cdef class Pauses:
     cdef const double[::1] idle_power
     cdef const unsigned char[::1] starts_warm
     cdef int[::1] since, first_rest
-    cdef const int[:, ::1] clear
+    cdef const int[:, ::1] clear, hot
+    cdef bint goes_cold  # whether some oven is off while it is down
     cdef double[:, ::1] firsts  # [machine, ready]
     cdef double[:, :, ::1] short  # [machine, end, slots]
     cdef double[:, :, :, ::1] blocks  # [machine, rest, block, from state x to state]
@@ -77,12 +78,17 @@ cdef class Pauses:
         cdef Py_ssize_t row = (rest - &self.rests[0, 0]) * STATES + state
         return self.steps[row * self.meter.shape[0] + begin]
 
+    cdef inline bint may_be_hot(self, int machine, int begin, int end) noexcept nogil:
+        return not self.goes_cold or self.hot[self.calendar[machine], end] >= end - begin
+
     cdef inline double idle_slot(self, int machine, int slot) noexcept nogil:
         return self.step(&self.rests[machine, 0], IDLING, slot)
 
     cdef inline double idle(self, int machine, int begin, int end) noexcept nogil:
         cdef double cost = 0
         cdef int slot
+        if not self.may_be_hot(machine, begin, end):
+            return INFINITY
         if not self.is_tolled:
             return self.idle_power[machine] * per_kw(&self.meter[0], begin, end)
         for slot in range(begin, end):

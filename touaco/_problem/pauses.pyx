@@ -21,6 +21,7 @@ cdef class Pauses:
     def __init__(self, problem, meter):
         ovens, slots = problem.ovens, problem.slots
         self.meter, self.calendar, self.clear = meter, problem.calendar, problem.clear
+        self.hot, self.goes_cold = problem.hot, (problem.hot[:, slots] < slots).any()
         self.rests, self.rest_count = ovens.rests, ovens.rest_count
         self.idle_power, self.starts_warm = ovens.idle_power, ovens.starts_warm
         self.since = ovens.since.clip(max=slots).astype(np.intc)
@@ -104,17 +105,20 @@ cdef class Pauses:
 
 
 cdef void _fill_steps(Pauses pauses, int machine, int index, double[:, ::1] steps) noexcept nogil:
+    """Only the first rest, which is off, may meet a down time in which the oven goes cold."""
     cdef const Rest* rest = &pauses.rests[machine, index]
     cdef const int* clear = &pauses.clear[pauses.calendar[machine], 0]
     cdef int begin, times = steps.shape[1]
     steps[:, :] = INFINITY
     for begin in range(times - 1):
         steps[<int>IDLING, begin] = pauses.idle(machine, begin, begin + 1)
-        steps[<int>RESTING, begin] = rest.power * per_kw(&pauses.meter[0], begin, begin + 1)
+        if index == 0 or pauses.may_be_hot(machine, begin, begin + 1):
+            steps[<int>RESTING, begin] = rest.power * per_kw(&pauses.meter[0], begin, begin + 1)
     for begin in range(max(times - rest.cool, 0)):
-        steps[<int>COOLING, begin] = rest.cool_power * per_kw(
-            &pauses.meter[0], begin, begin + rest.cool
-        )
+        if index == 0 or pauses.may_be_hot(machine, begin, begin + rest.cool):
+            steps[<int>COOLING, begin] = rest.cool_power * per_kw(
+                &pauses.meter[0], begin, begin + rest.cool
+            )
     for begin in range(max(times - rest.warm, 0)):
         if clear[begin + rest.warm] >= rest.warm:
             steps[<int>WARMING, begin] = rest.warm_power * per_kw(

@@ -92,7 +92,8 @@ class Batches:
         """Of each run, with its late fees, what lies before it, and after the last a cool-down."""
         problem, costs = self._problem, self._problem.costs
         total = costs.runs(self.machine, self.start, self.end, self.family)
-        fees = costs.late_fees(np.arange(problem.jobs), self.end[self.number])
+        unloads = problem.unloads(self.machine, self.end)
+        fees = costs.late_fees(np.arange(problem.jobs), unloads[self.number])
         total += np.bincount(self.number, fees) + self._link_costs()
         last = len(total) - 1 - np.unique(self.machine[::-1], return_index=True)[1]
         total[last] += costs.shutdowns(self.machine[last], self.end[last])

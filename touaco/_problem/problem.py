@@ -18,8 +18,9 @@ from touaco._problem.sizes import Sizes
 from touaco._problem.view import ProblemView
 
 _ALIKE_RULES = SITE_RULES
-_INTERCHANGING_RULES = SHOP_RULES - WINDOWS - {"machines"}
+_INTERCHANGING_RULES = SHOP_RULES - WINDOWS - {"machines", "unloading"}
 _PACKING_RULES = OVEN_RULES - {"warm_up"}  # at one price, nothing here rewards a later start
+NO_LIMIT = 2**30  # in slots
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,28 +28,37 @@ class Problem:
     instance: Instance
     rules: Rules  # in force: stated, and able to bind
     sizes: Sizes
-    slot: int  # in seconds
+    slot: int  # in seconds; it divides the grid on which batches start
+    stride: int  # the slots from one point of that grid to the next
+    is_rounded: bool  # whether a time that bears on costs or ends is no whole number of slots
     horizon: float  # in hours; the slots may end sooner, where later ones are of no use
     deadline: float | None  # in hours, if only the cheapest plan by then is wanted
     price: Floats  # by slot: the mean price per kWh
 
-    # By job. A job without a hard due date or max_duration has `slots` for it.
+    # By job. Each kind of due date is a last end, which is `slots` for a job without one.
     duration: Ints
+    true_duration: Longs  # in seconds
     family: Ints
     release: Ints
-    due: Ints
-    max_duration: Ints
-    lateness: NDArray[np.void]  # as `Lateness` in costs.pxd; `due` is `slots` if there is no fee
+    due: Ints  # on any of its ovens
+    staffed_due: Ints  # on an oven that `waits_for_staff`
+    soft_due: Ints  # up to which no oven makes it pay a late fee
+    max_duration: Ints  # up to the unload; `NO_LIMIT` if it has none
+    lateness: NDArray[np.void]  # as `Lateness` in costs.pxd
     eligible: NDArray[np.uint8]  # [job, machine]: allowed there, and small enough
 
     ovens: Ovens  # solvers read these, and the prices, through `costs`
-    calendar: Ints  # by machine: its row of `room` and `clear`
+    calendar: Ints  # by machine: its row of the tables below
+    waits_for_staff: NDArray[np.uint8]  # by machine
 
     # [calendar, slot], with one more column for the end. Down time, staffed hours, the horizon and
     # the deadline live here alone.
     room: Ints  # the longest batch that may start there
     clear: Ints  # the longest set-up or warm-up that may end there
+    hot: Ints  # the longest time ready, or in a standby, that may end there
+    unload: Ints  # when a batch that ends there is unloaded, which may be after the last slot
 
+    price_floor: Floats | None = None  # by slot, if it `is_rounded`: the lowest price within it
     site: SiteGrid | None = None
 
     def __getstate__(self) -> dict[str, object]:
@@ -66,6 +76,11 @@ class Problem:
     @property
     def slots(self) -> int:
         return len(self.price)
+
+    @property
+    def grid(self) -> int:
+        """The seconds from one possible start to the next."""
+        return self.slot * self.stride
 
     @property
     def size(self) -> Longs:
@@ -125,6 +140,11 @@ class Problem:
     def has_windows(self) -> bool:
         return bool(self.rules & WINDOWS)
 
+    @property
+    def limits_stays(self) -> bool:
+        """Whether a load's wait for staff may break a max_duration."""
+        return "unloading" in self.rules and bool((self.max_duration < NO_LIMIT).any())
+
     @cached_property
     def has_calendar(self) -> bool:
         return bool((self.room != np.arange(self.slots, -1, -1)).any())
@@ -164,6 +184,17 @@ class Problem:
         starts = np.arange(release, due - length + 1)
         starts = starts[self.room[self.calendar[machine], starts] >= length]
         return starts, self.costs.runs(machine, starts, starts + length, family)
+
+    def unloads(self, machine: int | Longs, end: Ints | Longs) -> Ints:
+        unloads: Ints = self.unload[self.calendar[machine], end]
+        return unloads
+
+    def may_ride(self, job: int, machine: int, starts: Longs, length: int) -> Flags:
+        """Whether the job's own times allow it each of these runs of the machine."""
+        due = self.staffed_due if self.waits_for_staff[machine] else self.due
+        stays = self.unloads(machine, starts + length) - starts
+        in_window = (starts >= self.release[job]) & (starts + length <= due[job])
+        return np.asarray(in_window & (stays <= self.max_duration[job]))
 
     def may_share(self, one: Longs, other: Longs) -> Flags:
         """Whether the windows and longest durations of two jobs allow them one batch."""

@@ -29,9 +29,8 @@ def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
             return end, False
         slots *= 4
     batches = Batches(problem, Plan(machine, start))
-    in_time = batches.length[batches.number] <= np.minimum(
-        problem.due - start, problem.max_duration
-    )
+    due = np.where(problem.waits_for_staff[machine], problem.staffed_due, problem.due)
+    in_time = batches.length[batches.number] <= np.minimum(due - start, problem.max_duration)
     load = np.zeros(len(batches.start), dtype=np.int64)
     np.add.at(load, batches.number, problem.sizes.down)
     full_enough = load >= problem.sizes.min_load[batches.machine]

@@ -2,6 +2,9 @@
 
 Each solver, bound and shortcut lists the rules under which it holds. Under any other, a solver
 refuses and the rest switch themselves off.
+
+Two rules have no key. Under `unloading`, a load's wait for staff may miss a due date or a
+max_duration. Under `grid`, the slots are finer than the grid on which batches start.
 """
 
 from collections.abc import Iterator
@@ -16,8 +19,8 @@ Rules = frozenset[str]
 # These only forbid schedules, and leave the cost as power x price x hours. Much is proven under
 # just these, so a new rule never joins them: name it wherever it is handled.
 _SHOP_RULES = (
-    *("several machines", "changeover", "down", "staffed"),
-    *("release", "due", "family", "max_duration", "machines"),
+    *("several machines", "changeover", "down", "staffed", "unloading", "grid"),
+    *("release", "due", "family", "temperature", "max_duration", "machines"),
 )
 SHOP_RULES = Rules(_SHOP_RULES)
 REST_RULES = Rules({"warm_up", "idle_power", "cool_down", "standby", "starts_warm"})
@@ -44,9 +47,12 @@ def stated_rules(instance: Instance) -> Rules:
             yield "several machines"
         if any(isinstance(machine.power, tuple) for machine in instance.machines):
             yield "power steps"
+        are_timed = (job.due is not None or job.max_duration for job in instance.jobs)
+        if instance.loads_wait and any(are_timed):
+            yield "unloading"
         for kind, owners, plain in (
             (Job, instance.jobs, "id duration size"),
-            (Machine, instance.machines, "name capacity power"),
+            (Machine, instance.machines, "name capacity power stays_hot unloads_itself"),
             (Instance, [instance], "name jobs machines tariff start slot horizon"),
         ):
             for field in (each for each in fields(kind) if each.name not in plain.split()):

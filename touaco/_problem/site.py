@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from touaco._model.arrays import Flags, Floats, Ints, Longs
+from touaco._model.billing import billed_span, known_peak, month_share
 from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError
-from touaco._model.instance import Instance, billed_span
+from touaco._model.instance import Instance
 from touaco._model.limits import MAX_SLOTS
 from touaco._model.resumed import ResumedSite
 from touaco._model.site import Site, load_curve
@@ -34,7 +35,7 @@ class SiteGrid:
     gauges: NDArray[np.void]  # in slots; a kW for one slot adds `scale` to the gauge
     month: Longs  # by gauge, from 0
     free: Floats  # [gauge, ceiling]: what the ovens may draw below the limit, or the paid peak
-    charges: Floats  # by ceiling: the price of a kW more
+    charges: Floats  # [month, ceiling]: the price of a kW more
     slack: float  # in kW: an excess that is no more than rounding
     # A kW in a slot adds `below` for each of its pieces up to their surplus, and `above` beyond.
     pieces: NDArray[np.void]
@@ -69,7 +70,7 @@ class SiteGrid:
             gauges=gauges[kept],
             month=month[kept],
             free=np.minimum.reduceat(free[:count], kept),
-            charges=charges,
+            charges=charges[: month[kept[-1]] + 1],
             slack=_SLACK * (site.max_power or 1),
             pieces=pieces,
             first_piece=first_piece,
@@ -99,7 +100,7 @@ class SiteGrid:
 
     def limit_only(self) -> Floats:
         """As `rises`: none above the limit, and any above the peaks."""
-        rises = np.full((self.months, len(self.charges)), np.inf)
+        rises = np.full(self.charges.shape, np.inf)
         rises[:, LIMIT] = 0
         return rises
 
@@ -123,7 +124,7 @@ class SiteGrid:
 
     def lone_rises(self, gauges: Longs, loads: Floats) -> Floats:
         """[start, month, ceiling]: the `rises` of each of `Loads.alone`."""
-        rises = np.zeros((len(loads), self.months, len(self.charges)))
+        rises = np.zeros((len(loads), *self.charges.shape))
         excess = loads[..., None] - self.free[gauges].clip(0)
         np.maximum.at(rises, (np.arange(len(loads))[:, None], self.month[gauges]), excess)
         return rises
@@ -178,23 +179,24 @@ def _under_way(instance: Instance, shown: int) -> int:
 
 
 def _ceilings(instance: Instance, begins: Longs, base: Floats) -> tuple[Longs, Floats, Floats]:
-    """Each interval's month and free power, and each ceiling's price."""
-    site, month = instance.site, np.zeros(len(begins), dtype=np.int64)
+    """Each interval's month and free power, and each ceiling's price by month."""
+    site, start = instance.site, instance.start
     assert site is not None
-    clock = None if instance.start is None else WallClock.at(instance.start, begins)
-    if clock is not None:
-        months = clock.shown.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
-        month = np.unique(np.maximum.accumulate(months), return_inverse=True)[1]
-    charges = [each for each in site.demand_charges if each.price]
-    free = [(site.max_power or np.inf) - base]
-    for charge in charges:
+    clock = WallClock(0 * begins) if start is None else WallClock.at(start, begins)
+    shown = clock.shown.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    months, month = np.unique(np.maximum.accumulate(shown), return_inverse=True)
+    shares = np.array([month_share(instance, each) for each in months.astype("datetime64[M]")])
+    free, prices = [(site.max_power or np.inf) - base], [np.zeros(len(months))]
+    for charge in (each for each in site.demand_charges if each.price):
         own = np.ones(len(base), dtype=bool)
-        if clock is not None and charge.hours:
+        if charge.hours:
             own = np.asarray(np.any([clock.within(each) for each in charge.hours], axis=0))
-        paid = np.append(charge.peak_so_far or 0.0, np.zeros(month[-1]))
+        known = np.array([known_peak(charge, at == 0) for at in range(len(months))], float)
+        paid = np.nan_to_num(known)
         np.maximum.at(paid, month[own], base[own])
         free.append(np.where(own, paid[month] - base, np.inf))
-    return month, np.column_stack(free), np.array([0.0, *(each.price for each in charges)])
+        prices.append(charge.price * np.where(np.isnan(known), shares, 1))
+    return month, np.column_stack(free), np.column_stack(prices)
 
 
 def _surplus(

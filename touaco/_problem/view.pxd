@@ -1,20 +1,22 @@
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 
-from touaco._problem.costs cimport NONE, Costs
+from touaco._problem.costs cimport NONE, Costs, Setup
 from touaco._runtime.random cimport Random, below, skewed
 
 
-# What a batch's jobs ask of it, taken together.
+# What a batch's jobs ask of it, taken together. `Problem` explains the due dates.
 cdef struct Needs:
     int64_t size
     int length
     int release
     int due
-    int soft_due  # from which late fees begin
-    int max_length
+    int staffed_due
+    int soft_due
+    int max_length  # up to the unload
     int family
-    int64_t jobs
+    int jobs
 
 
 cdef inline void combine(Needs* needs, const Needs* more) noexcept nogil:
@@ -23,6 +25,7 @@ cdef inline void combine(Needs* needs, const Needs* more) noexcept nogil:
     needs.length = max(needs.length, more.length)
     needs.release = max(needs.release, more.release)
     needs.due = min(needs.due, more.due)
+    needs.staffed_due = min(needs.staffed_due, more.staffed_due)
     needs.soft_due = min(needs.soft_due, more.soft_due)
     needs.max_length = min(needs.max_length, more.max_length)
     if needs.family != more.family:
@@ -41,13 +44,15 @@ cdef inline bint agree(const Needs* needs, int64_t capacity) noexcept nogil:
 
 @cython.final
 cdef class ProblemView:
-    cdef int jobs, machines, slots
+    cdef int jobs, machines, slots, stride
     cdef Costs costs
     cdef double tolerance
     cdef int64_t largest_capacity
     cdef bint can_share  # whether any two jobs fit one batch
     cdef bint restricted  # whether some job may not use a machine that it would fit
     cdef bint waiting_pays  # otherwise each batch may as well start as soon as it can
+    cdef bint limits_stays  # whether a wait for staff may break a max_duration
+    cdef const uint8_t[::1] waits_for_staff
     cdef Needs[::1] needs
     # Jobs sorted within their family, by duration and by window; and each job's place there.
     cdef const int[:, ::1] sorted_jobs, rank
@@ -78,26 +83,75 @@ cdef class ProblemView:
         cdef int row = self.calendar[machine]
         return self.room[row, start] >= length and (setup == 0 or self.clear[row, start] >= setup)
 
-    cdef inline int open_from(self, int machine, int start, int length, int setup) noexcept nogil:
-        """The first start from here on that the calendar allows; `slots` or more if none."""
-        cdef int row = self.calendar[machine]
+    cdef inline int due(self, const Needs* needs, int machine) noexcept nogil:
+        return needs.staffed_due if self.waits_for_staff[machine] else needs.due
+
+    cdef inline int overstay(self, const Needs* needs, int machine, int start) noexcept nogil:
+        """By how many slots the wait for staff makes a batch pass its max_duration.
+
+        The batch must end by the last slot.
+        """
+        if not self.limits_stays:
+            return 0
+        cdef int stay = self.costs.unload(machine, start + needs.length) - start
+        return max(stay - max(needs.max_length, needs.length), 0)
+
+    cdef inline bint allows(
+        self, const Needs* needs, int machine, int start, int setup
+    ) noexcept nogil:
+        """Whether the calendar allows a batch, and it is unloaded within its max_duration."""
+        return self.is_open(machine, start, needs.length, setup) and not self.overstay(
+            needs, machine, start
+        )
+
+    cdef inline int on_grid(self, int slot) noexcept nogil:
+        """The first slot from here on that lies on the grid of starts."""
+        return slot if self.stride == 1 else (slot + self.stride - 1) // self.stride * self.stride
+
+    cdef inline int open_from(
+        self, const Needs* needs, int machine, int start, int setup
+    ) noexcept nogil:
+        """The first start from here on that `allows` accepts; `slots` or more if none."""
+        cdef int row = self.calendar[machine], overstay
         while start < self.slots:
-            if self.room[row, start] < length:
+            if self.room[row, start] < needs.length:
                 start = self.roomier_after[row, start]
             elif setup and self.clear[row, start] < setup:
                 start += setup - self.clear[row, start]
+            elif overstay := self.overstay(needs, machine, start):
+                start += overstay
             else:
                 break
         return start
 
-    cdef inline int open_until(self, int machine, int start, int length, int setup) noexcept nogil:
-        """The last start up to here that the calendar allows; negative if none."""
+    cdef inline int open_until(
+        self, const Needs* needs, int machine, int start, int setup
+    ) noexcept nogil:
+        """The last start up to here that `allows` accepts; negative if none."""
         cdef int row = self.calendar[machine]
         while start >= 0:
-            if self.room[row, start] < length:
+            if self.room[row, start] < needs.length:
                 start = self.roomier_before[row, start]
             elif setup and self.clear[row, start] < setup:
                 start -= self.clear[row, start] + 1
+            elif self.overstay(needs, machine, start):
+                start -= 1
             else:
                 break
+        return start
+
+    cdef inline int ready_from(
+        self, const Needs* needs, int machine, int start, Setup setup, int end
+    ) noexcept nogil:
+        """As `open_from`, after a batch with this `end`, or NONE.
+
+        Where an oven is off while it is down, that end decides how soon it can be warm again.
+        """
+        start = self.open_from(needs, machine, start, setup.slots)
+        while (
+            self.costs.pauses.goes_cold
+            and start < self.slots
+            and self.costs.link(machine, end, setup, start) == INFINITY
+        ):
+            start = self.open_from(needs, machine, start + 1, setup.slots)
         return start

@@ -4,8 +4,8 @@ cimport cython
 
 import numpy as np
 
-_SMALL = ("length", "release", "due", "soft_due", "max_length", "family")
-NEEDS = np.dtype([("size", np.int64), *[(name, np.intc) for name in _SMALL], ("jobs", np.int64)])
+_SMALL = ("length", "release", "due", "staffed_due", "soft_due", "max_length", "family", "jobs")
+NEEDS = np.dtype([("size", np.int64), *[(name, np.intc) for name in _SMALL]])
 
 
 @cython.final
@@ -17,8 +17,9 @@ cdef class ProblemView:
         needs["size"], needs["length"] = problem.size, problem.duration
         needs["release"], needs["due"] = problem.release, problem.due
         needs["max_length"], needs["family"] = problem.max_duration, problem.family
-        needs["soft_due"] = problem.lateness["due"]
-        self.needs = needs
+        needs["staffed_due"], needs["soft_due"] = problem.staffed_due, problem.soft_due
+        self.needs, self.stride = needs, problem.stride
+        self.limits_stays, self.waits_for_staff = problem.limits_stays, problem.waits_for_staff
         self.waiting_pays = problem.waiting_pays
         self.eligible = problem.eligible
         self.restricted = "machines" in problem.rules
@@ -44,7 +45,7 @@ cdef class ProblemView:
         cdef int job, start
         for job in range(self.jobs):
             start = max(self.needs[job].release, self.costs.first_ready[machine])
-            starts[job] = self.open_from(machine, start, self.needs[job].length, 0)
+            starts[job] = self.open_from(&self.needs[job], machine, start, 0)
         return starts.base
 
 

@@ -7,9 +7,8 @@ cimport cython
 from libc.math cimport INFINITY
 
 from touaco._problem.costs cimport NONE
-from touaco._problem.meter cimport per_kw
 from touaco._problem.pauses cimport (
-    STAYS_READY, WARMING, Choice, Rest, Way, Ways, keep_cheaper, ways_of
+    COOLING, RESTING, STAYS_READY, WARMING, Choice, Rest, Way, Ways, keep_cheaper, ways_of
 )
 from touaco._runtime.random cimport below
 from touaco._search.solution cimport Batch
@@ -163,8 +162,8 @@ cdef Choice _best_beside_others(Loads loads, const Draw* draw) noexcept nogil:
     cdef int machine = draw.machine, index, at, warming
     cdef int end = max(draw.since, loads.costs.pauses.since[machine])
     cdef bint is_off = draw.since == NONE and not loads.costs.pauses.starts_warm[machine]
-    cdef double idle = loads.costs.pauses.idle_power[machine], cost
-    cdef double least = INFINITY if is_off else _cost(loads, end, draw.ready - end, idle)
+    cdef double cost
+    cdef double least = INFINITY if is_off else _idling(loads, machine, end, draw.ready)
     cdef Choice choice = Choice(STAYS_READY, NONE, NONE)
     cdef const Rest* own
     cdef Rest rest
@@ -179,11 +178,15 @@ cdef Choice _best_beside_others(Loads loads, const Draw* draw) noexcept nogil:
         for at in range(end, draw.ready - rest.cool - rest.warm + 1):
             warming = at + rest.cool
             if at > end:
-                ways.during.cost += _cost(loads, warming - 1, 1, rest.power)
-                ways.after.cost += _cost(loads, warming + rest.warm - 1, 1, idle)
+                ways.during.cost += loads.costs.pauses.step(own, RESTING, warming - 1)
+                ways.during.cost += loads.add(warming - 1, warming, rest.power, False)
+                ways.after.cost += _idling(
+                    loads, machine, warming + rest.warm - 1, warming + rest.warm
+                )
             if not is_off:
-                ways.before.cost += _cost(loads, at - 1, 1, idle) if at > end else 0
-                cost = ways.before.cost + _cost(loads, at, rest.cool, rest.cool_power)
+                ways.before.cost += _idling(loads, machine, at - 1, at) if at > end else 0
+                cost = ways.before.cost + loads.costs.pauses.step(own, COOLING, at)
+                cost += loads.add(at, warming, rest.cool_power, False)
                 keep_cheaper(&ways.during, cost, at)
             cost = ways.during.cost + loads.costs.pauses.step(own, WARMING, warming)
             if cost <= ways.after.cost and cost < INFINITY:
@@ -195,6 +198,6 @@ cdef Choice _best_beside_others(Loads loads, const Draw* draw) noexcept nogil:
     return choice
 
 
-cdef inline double _cost(Loads loads, int begin, int slots, double power) noexcept nogil:
-    cdef double energy = power * per_kw(&loads.costs.meter[0], begin, begin + slots)
-    return energy + loads.add(begin, begin + slots, power, False)
+cdef inline double _idling(Loads loads, int machine, int begin, int end) noexcept nogil:
+    cdef double power = loads.costs.pauses.idle_power[machine]
+    return loads.costs.pauses.idle(machine, begin, end) + loads.add(begin, end, power, False)

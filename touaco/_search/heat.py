@@ -7,7 +7,7 @@ from touaco._problem.problem import Problem
 
 def usual_heat(problem: Problem) -> float:
     """A batch's usual change of cost, when it moves to other prices."""
-    return float(problem.precision.spread * problem.duration.mean() ** 0.5)
+    return float(problem.precision.spread * (problem.duration.mean() * problem.stride) ** 0.5)
 
 
 def lump_heat(problem: Problem) -> float:

@@ -84,12 +84,14 @@ cdef bint _refit(Solution solution, int index) noexcept nogil:
         return refill(solution, &vacancy, NONE)
     solution.gather_needs(index)
     cdef Needs needs = batch.needs
-    cdef bint suits = solution.suits(index, batch.machine)
+    cdef int machine = batch.machine
+    cdef bint suits = solution.suits(index, machine)
     if (
         suits
         and needs.length == before.length
         and needs.release == before.release
-        and needs.due == before.due
+        and solution.problem.due(&needs, machine) == solution.problem.due(&before, machine)
+        and (needs.max_length == before.max_length or not solution.problem.limits_stays)
         and (needs.family == before.family or not solution.problem.costs.has_setups)
     ):
         return True

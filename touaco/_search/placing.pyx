@@ -52,7 +52,7 @@ cdef bint insert(Solution solution, int index, int machine, int time) noexcept n
     """Put a batch in the machine's pause around `time`, or else just behind the batch there."""
     cdef int before = solution.last_started(machine, time), after = solution.batches[before].next
     cdef int first = solution.first_behind(before, index)
-    cdef int last = solution.last_start(&solution.batches[index].needs)
+    cdef int last = solution.last_start_on(&solution.batches[index].needs, machine)
     if solution.is_batch(after):
         last = solution.batches[after].start - _span(solution, before, index, after)
         last += solution.lead(before, index)
@@ -64,7 +64,7 @@ cdef bint insert(Solution solution, int index, int machine, int time) noexcept n
 cdef bint place(Solution solution, int index, int machine, int before, int start) noexcept nogil:
     """Put a batch behind another, as near to `start` as the rules allow."""
     cdef Batch* batch = &solution.batches[index]
-    cdef int first = batch.needs.release, last = solution.last_start(&batch.needs)
+    cdef int first = batch.needs.release, last = solution.last_start_on(&batch.needs, machine)
     if last < first or not solution.suits(index, machine):
         return False
     solution.link(index, machine, before)
@@ -75,8 +75,8 @@ cdef bint place(Solution solution, int index, int machine, int before, int start
     if not solution.is_batch(before):
         first = max(first, solution.lead(before, index))
     start = min(max(first, start), last)
-    if not solution.problem.is_open(
-        machine, start, batch.needs.length, solution.setup(before, index).slots
+    if not solution.problem.allows(
+        &batch.needs, machine, start, solution.setup(before, index).slots
     ):
         start = _nearest_open(solution, index, start, first, last)
     if not first <= start <= last:
@@ -106,7 +106,7 @@ cdef inline int _span(Solution solution, int before, int index, int after) noexc
         pause = max(pause, solution.problem.costs.setup(
             machine, batch.needs.family, solution.batches[after].needs.family
         ).slots)
-    return solution.lead(before, index) + batch.needs.length + pause
+    return solution.lead(before, index) + solution.problem.on_grid(batch.needs.length + pause)
 
 
 cdef inline int _align(Solution solution, int one_end, int other_end) noexcept nogil:
@@ -136,7 +136,7 @@ cdef inline bint _push_later(Solution solution, int before) noexcept nogil:
         start = solution.open_from(index, max(start, solution.batches[index].start))
         if start == solution.batches[index].start:
             return True
-        if start > solution.last_start(&solution.batches[index].needs):
+        if start > solution.latest(index):
             return False
         solution.edit(index).start, before = start, index
     return False
@@ -178,9 +178,11 @@ cdef void _draw_later(Solution solution, int index, int edge, int distance) noex
     cdef int start, _
     for _ in range(REACH if distance > 0 else 0):
         batch = &solution.batches[index]
-        if not solution.is_batch(index) or solution.free_after(index) != edge:
+        if not solution.is_batch(index):
             return
-        start = min(batch.start + distance, solution.last_start(&batch.needs))
+        if not 0 <= edge - solution.free_after(index) < solution.problem.stride:
+            return
+        start = min(batch.start + distance, solution.latest(index))
         if solution.is_batch(batch.next):
             start = min(start, solution.last_ahead(index, solution.batches[batch.next].start))
         edge = batch.start - solution.lead(batch.previous, index)
@@ -191,8 +193,8 @@ cdef void _draw_later(Solution solution, int index, int edge, int distance) noex
 cdef inline void _start_soonest(Solution solution, int index) noexcept nogil:
     cdef Batch* batch = &solution.batches[index]
     cdef int start = max(solution.first_behind(batch.previous, index), batch.needs.release)
-    start = solution.open_from(index, start)
-    batch.late = max(0, start - solution.last_start(&batch.needs))
+    start = solution.ready_from(index, start)
+    batch.late = max(0, start - solution.latest(index))
     batch.start = start - batch.late
 
 

@@ -17,7 +17,7 @@ from touaco._search.incumbents import MIN_BAND, Incumbents
 from touaco._search.timing import MAX_BAND, Timing
 
 # Any slot of a batch could as well be a batch of its own.
-_RULES = REST_RULES | {"down", "family", "max_duration"}
+_RULES = REST_RULES | {"down", "family", "temperature", "max_duration"}
 _MAX_CELLS = 10_000_000  # slots of work x slots
 _MAX_POURED = 100_000  # deadlines x jobs
 
@@ -52,7 +52,8 @@ def pour(problem: Problem, incumbents: Incumbents, stop: Stop) -> Floats:
 def _in_pieces(problem: Problem, count: int) -> Problem:
     """The same oven and prices, with so many jobs of one slot."""
     first, ones = np.zeros(count, dtype=np.int32), np.ones(count, dtype=np.int32)
-    names = ("family", "release", "due", "max_duration", "lateness", "eligible")
+    dues = "due", "staffed_due", "soft_due"
+    names = ("family", "release", *dues, "max_duration", "lateness", "eligible")
     like_first = {name: getattr(problem, name)[first] for name in names}
     sizes = replace(problem.sizes, up=problem.size[first], down=problem.sizes.down[first])
     # A changeover binds no single job, and so may be stated though it is not among the rules.

@@ -111,7 +111,7 @@ def _cargo(problem: Problem, places: Places, batches: Batches, deadline: int) ->
     cargo = np.ones(problem.jobs, CARGO)
     cargo["size"], cargo["kind"], cargo["length"] = problem.size, places.kind, problem.duration
     cargo["release"], cargo["max_length"] = problem.release, problem.max_duration
-    soft_due = np.maximum(problem.lateness["due"], batches.end[batches.number])
+    soft_due = np.maximum(problem.soft_due, batches.end[batches.number])
     cargo["due"] = np.minimum(problem.due, soft_due).clip(max=deadline)
     bits = np.uint64(1) << np.arange(len(places.machine), dtype=np.uint64)
     cargo["groups"] = (problem.eligible[:, places.machine] * bits).sum(axis=1, dtype=np.uint64)

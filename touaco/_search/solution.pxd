@@ -129,7 +129,7 @@ cdef class Solution:
         return max(0, slots - self.problem.costs.least_pause(machine))
 
     cdef inline int first_behind(self, int before, int index) noexcept nogil:
-        return self.free_after(before) + self.lead(before, index)
+        return self.problem.on_grid(self.free_after(before) + self.lead(before, index))
 
     cdef inline int last_ahead(self, int index, int start) noexcept nogil:
         """The last start of a linked batch that lets the next one begin at `start`."""
@@ -140,12 +140,20 @@ cdef class Solution:
         """The first start from here on that the calendar allows a linked batch."""
         cdef const Batch* batch = &self.batches[index]
         cdef int setup = self.setup(batch.previous, index).slots
-        return self.problem.open_from(batch.machine, start, batch.needs.length, setup)
+        return self.problem.open_from(&batch.needs, batch.machine, start, setup)
+
+    cdef inline int ready_from(self, int index, int start) noexcept nogil:
+        """As `open_from`, with the batch before it where that is now."""
+        cdef const Batch* batch = &self.batches[index]
+        cdef int before = batch.previous
+        cdef int end = max(self.end_of(before), 0) if self.is_batch(before) else NONE
+        cdef Setup setup = self.setup(before, index)
+        return self.problem.ready_from(&batch.needs, batch.machine, start, setup, end)
 
     cdef inline int open_until(self, int index, int start) noexcept nogil:
         cdef const Batch* batch = &self.batches[index]
         cdef int setup = self.setup(batch.previous, index).slots
-        return self.problem.open_until(batch.machine, start, batch.needs.length, setup)
+        return self.problem.open_until(&batch.needs, batch.machine, start, setup)
 
     cdef inline double run_cost(self, int index, int start) noexcept nogil:
         """With the late fees."""
@@ -154,9 +162,19 @@ cdef class Solution:
         cdef double cost = self.problem.costs.run(batch.machine, batch.needs.family, start, length)
         job = batch.first_job if start + length > batch.needs.soft_due else NONE
         while job != NONE:
-            cost += self.problem.costs.late_fee(job, start + length)
+            cost += self.problem.costs.late_fee(
+                job, self.problem.costs.unload(batch.machine, start + length)
+            )
             job = self.jobs[job].next_job
         return cost
 
     cdef inline int last_start(self, const Needs* needs) noexcept nogil:
+        """On any machine."""
         return min(needs.due, self.deadline) - needs.length
+
+    cdef inline int last_start_on(self, const Needs* needs, int machine) noexcept nogil:
+        return min(self.problem.due(needs, machine), self.deadline) - needs.length
+
+    cdef inline int latest(self, int index) noexcept nogil:
+        """The last start of a linked batch."""
+        return self.last_start_on(&self.batches[index].needs, self.batches[index].machine)

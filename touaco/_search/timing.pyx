@@ -47,9 +47,7 @@ cdef class Timing:
         """
         cdef bint possible
         with nogil:
-            possible = self._find_windows(deadline)
-            if possible:
-                self._move_into_windows(deadline, spread)
+            possible = self._find_windows(deadline) and self._move_into_windows(deadline, spread)
         return possible
 
     def costs(self, int band):
@@ -115,7 +113,7 @@ cdef class Timing:
                 needs = &self.solution.batches[index].needs
                 time = max(time + self.solution.lead(before, index), needs.release)
                 time = self.solution.open_from(index, time)
-                if time + needs.length > min(needs.due, deadline):
+                if time + needs.length > min(self.problem.due(needs, machine), deadline):
                     return False
                 self.first[index] = time
                 time += needs.length + self.problem.costs.least_pause(machine)
@@ -124,14 +122,15 @@ cdef class Timing:
             while self.solution.is_batch(index):
                 needs = &self.solution.batches[index].needs
                 before = self.solution.batches[index].previous
-                time = min(time, needs.due) - needs.length
+                time = min(time, self.problem.due(needs, machine)) - needs.length
                 self.last[index] = self.solution.open_until(index, time)
                 time = self.last[index] - self.solution.lead(before, index)
                 time -= self.problem.costs.least_pause(machine)
                 index = before
         return True
 
-    cdef void _move_into_windows(self, int deadline, bint spread) noexcept nogil:
+    cdef bint _move_into_windows(self, int deadline, bint spread) noexcept nogil:
+        """False if an oven that went cold cannot be warm again in time."""
         cdef int machine, index, start, spare
         cdef Batch* batch
         for machine in range(self.problem.machines):
@@ -143,8 +142,11 @@ cdef class Timing:
                     start = <int>(<double>self.first[index] * deadline / (deadline - spare))
                 start = max(min(start, self.last[index]), self.first[index])
                 start = max(start, self.solution.first_behind(batch.previous, index))
-                batch.start = self.solution.open_from(index, start)
+                batch.start = self.solution.ready_from(index, start)
+                if batch.start > self.last[index]:
+                    return False
                 index = batch.next
+        return True
 
     cdef int _fill(self, Costs costs, int machine) noexcept nogil:
         """Returns the side of `best` with the machine's cost, by its last batch's last start."""
@@ -185,7 +187,7 @@ cdef class Timing:
             )
         for start in range(first, self.last[index] + 1):
             cost = INFINITY
-            if room[start] >= length:
+            if room[start] >= length and not self.problem.overstay(&batch.needs, machine, start):
                 if follows:
                     cost = waits.until(start - setup.slots)
                     earlier[start - first] = waits.best.since - first_end

@@ -9,13 +9,13 @@ import numpy as np
 
 from touaco._bounds.infeasibility import (
     GaveUpError,
+    describe_grid,
     describe_horizon,
-    is_rounded,
+    has_times_off_grid,
     name_jobs,
     out_of_time,
 )
 from touaco._model.arrays import Floats, Longs
-from touaco._model.clock import describe_slot
 from touaco._model.errors import NoScheduleError
 from touaco._problem.loads import Loads
 from touaco._problem.plans import Plan
@@ -154,10 +154,9 @@ def _their_ovens(problem: Problem, jobs: list[int]) -> str:
 def _refusal(problem: Problem, cause: str, rise: float) -> NoScheduleError:
     """For a `cause` that is proven on the grid."""
     reason = _reason(problem, cause, rise)
-    if not is_rounded(problem):
+    if not has_times_off_grid(problem):
         return NoScheduleError(reason, True)
-    grid = describe_slot(problem.slot)
-    return NoScheduleError(f"with times rounded to the {grid} grid and {reason}", False)
+    return NoScheduleError(f"{describe_grid(problem)} and {reason}", False)
 
 
 def _reason(problem: Problem, cause: str, rise: float) -> str:

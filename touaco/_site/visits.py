@@ -152,6 +152,7 @@ class Visitor:
         month, ceiling = options[int(self._draw() * len(options))]
         fall = rises[month, ceiling] * min(0.01 + 2.5 * self._draw() ** 3, 1)
         rises[month, ceiling] -= fall
+        charges = charges[month]
         other = 1 + int(self._draw() * (len(charges) - 1))
         if trading and other != ceiling:
             rises[month, other] += (

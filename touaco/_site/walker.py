@@ -111,7 +111,7 @@ class Walker:
         for _ in range(_FLATTENINGS):
             highest, counts = np.maximum(counts, 1).astype(np.int64), counts * shrink
             rises[:, PEAKS] = site.rises(loads.by_gauge, highest)[:, PEAKS]
-            weights = site.charges / highest
+            weights = site.charges.mean(axis=0) / highest
             weights[LIMIT] = 8 * heat / self._power
             loads.set_ceilings(rises, weights, 0)
             self._search(work // _FLATTENINGS, np.array([heat]))
@@ -144,7 +144,7 @@ class Walker:
 
     def _set_ceilings(self, rises: Floats, weight: float, step: float = _STEP) -> None:
         """An oven's usual power above a ceiling costs `weight` a gauge."""
-        weights = np.full(len(self.site.charges), weight / self._power)
+        weights = np.full(self.site.charges.shape[1], weight / self._power)
         self._drawing.loads.set_ceilings(rises, weights, step * self._one_slot)
 
     def _search(

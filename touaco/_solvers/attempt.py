@@ -15,6 +15,7 @@ from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._runtime.control import controlled
 from touaco._solvers.points import verified_points
+from touaco._solvers.repricing import most_points, repriced_points
 from touaco._solvers.settings import Settings, Solver
 
 
@@ -41,7 +42,7 @@ class Attempt:
         found, bound = outcome.candidates, outcome.bound
         if problem.deadline is not None:  # the bound is for the deadline, however soon a plan ends
             found, bound = found[-1:], np.full_like(bound, bound[problem.last_end])
-        count = min(self.settings.points, len(found))
+        count = min(self.settings.points, len(found), most_points(problem))
         kept = np.unique(np.linspace(0, len(found) - 1, count).round().astype(int))
         wanted = max(sum(problem.hours(each.makespan) <= spared for each in found) - 1, 0)
         if wanted not in kept and count > 2:
@@ -49,4 +50,6 @@ class Attempt:
         chosen = [found[index] for index in np.union1d(kept, [wanted])]
         # A search that was cut short may have no bound of its own yet.
         floor = paper_bounds(problem).ideal_cost if problem.rules <= BOUNDING_RULES else -math.inf
+        if problem.is_rounded:
+            return repriced_points(problem, chosen, floor, past)
         return verified_points(problem, chosen, bound, floor, self.should_stop(), past)

@@ -45,7 +45,12 @@ def exact(problem: Problem, settings: Settings, control: Control) -> Outcome:
         if isinstance(gave_up, OverLimitError):
             raise gave_up.once_proven
         raise conflict(problem, range(problem.jobs))
-    if steps := open_steps(problem, known, settings.gap):
+    if problem.is_rounded:
+        notice(
+            "the front is not proven, since the times off the grid are too fine for this horizon; "
+            "give them in whole minutes or fives of minutes, or a shorter horizon"
+        )
+    elif steps := open_steps(problem, known, settings.gap):
         notice(
             "the front is not proven whole: a better schedule may exist for "
             f"{sum(len(deadlines) for deadlines, _ in steps):,} of the deadlines, "

@@ -9,6 +9,7 @@ import numpy as np
 
 from touaco._batching.shortest import shortest_batchings
 from touaco._bounds.cost_bound import CostBound
+from touaco._bounds.unrounded import unrounded_bound
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import TouacoError
@@ -47,6 +48,8 @@ def bounds_for(
         problem = None
     if problem is None:
         return 0, nothing
+    if problem.is_rounded:
+        return problem.grid, _unrounded_bounds(problem, valid, past)
     spent, kept = past.cost if past else 0, _past_of(valid[0])
     candidates = [
         _candidate(problem, each, spent) if _past_of(each) == kept else None for each in valid
@@ -62,7 +65,18 @@ def bounds_for(
             return 0, nothing
         is_open = problem.precision.is_below(least, schedule.cost, 100)
         bounds.append((least if is_open else schedule.cost) if math.isfinite(least) else None)
-    return problem.slot, bounds
+    return problem.grid, bounds
+
+
+def _unrounded_bounds(
+    problem: Problem, valid: Sequence[Schedule], past: Past | None
+) -> list[float | None]:
+    values, kept = unrounded_bound(problem) + (past.cost if past else 0), _past_of(valid[0])
+    ends = [-(-seconds(each.makespan) // problem.slot) for each in valid]
+    return [
+        min(values[end], each.cost) if end <= problem.slots and _past_of(each) == kept else None
+        for each, end in zip(valid, ends, strict=True)
+    ]
 
 
 def _problem_of(
@@ -79,8 +93,8 @@ def _problem_of(
     problem = prepare(instance, deadline)
     jobs = {job.id for job in instance.jobs}
     starts = (seconds(at.start) for each in valid for at in each.batches if at.jobs[0] in jobs)
-    step = math.gcd(problem.slot, *starts)
-    if instance.slot is None and step < problem.slot and step % _QUARTER == 0:
+    step = math.gcd(problem.grid, *starts)
+    if instance.slot is None and step < problem.grid and step % _QUARTER == 0:
         problem = prepare(replace(instance, slot=step / HOUR), deadline)
     return problem, keeping.until(problem.instance.horizon).priced() if keeping else None
 
@@ -102,7 +116,12 @@ def _candidate(problem: Problem, schedule: Schedule, spent: float) -> Candidate 
     start, end = times // slot
     makespan = seconds(schedule.makespan) // slot
     last = max(makespan, (end + problem.ovens.last_cool_down[machine]).max())
-    if (times % slot).any() or start.min() < 0 or last > problem.slots:
+    if (
+        (times[0] % problem.grid).any()
+        or (times[1] % slot).any()
+        or start.min() < 0
+        or last > problem.slots
+    ):
         return None
     plan = Plan(machine, start.astype(np.int32))
     if not np.isfinite(Batches(replace(problem, site=None), plan).costs()).all():

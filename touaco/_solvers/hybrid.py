@@ -35,7 +35,9 @@ from touaco._subsets.front import is_tiny, solve_tiny
 
 _RULES = SITE_RULES
 # Under these, the shortest batching in any order is the fastest schedule.
-_ANY_ORDER_RULES = SHOP_RULES - WINDOWS - {"several machines", "down", "staffed"}
+_ANY_ORDER_RULES = (
+    SHOP_RULES - WINDOWS - {"several machines", "down", "staffed", "unloading", "grid"}
+)
 _WORK = 2.5e8  # for 100 jobs on one machine
 _DEADLINE_SHARE = 0.4  # of that, for a single deadline
 _SITE_FACTOR = 1.3
@@ -212,6 +214,6 @@ def _first_incumbents(problem: Problem, plans: list[Plan], control: Control) -> 
     fastest, soonest = incumbents.fastest.plan, incumbents.makespans()[0]
     for deadline in np.unique(np.minimum(soonest * _STRETCHES, problem.slots)).astype(int).tolist():
         timing.solution.load(fastest)
-        timing.squeeze(deadline, spread=True)
-        incumbents.offer(timing, MIN_BAND if control.stop.is_set() else band)
+        if timing.squeeze(deadline, spread=True):
+            incumbents.offer(timing, MIN_BAND if control.stop.is_set() else band)
     return incumbents

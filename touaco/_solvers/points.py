@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from touaco._model.arrays import Floats, Longs
+from touaco._model.clock import HOUR
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Batch, Point, Schedule
 from touaco._model.instance import Instance
@@ -21,6 +22,7 @@ from touaco._problem.precision import without_noise
 from touaco._problem.problem import Problem
 from touaco._verify.check import Audit, checked_now, examined, notice_excused
 from touaco._verify.claims import Claims, judge
+from touaco._verify.facts import facts_of
 from touaco._verify.past import cost_of, draws_of, old_plan_now, read_past
 from touaco._verify.placements import Placement, rows_of
 from touaco._verify.restating import schedule_of
@@ -165,6 +167,21 @@ def _replanned(problem: Problem, candidate: Candidate, plan: Plan, past: Past) -
     raise NoScheduleError(_FAULT.format("the replan", why), proven=False)
 
 
+def true_schedule(problem: Problem, plan: Plan, past: Past | None) -> Schedule:
+    """A plan of a rounded problem, verified and priced on the true times."""
+    batches = _batches(problem, plan)
+    if past is not None:
+        return schedule_of(_joined(past, batches), past.now)
+    if problem.site is None:  # then the verifier finds the cheapest pauses
+        batches = tuple(
+            replace(at, rest=None, rest_start=None, warm_up_start=None) for at in batches
+        )
+    found = examined(problem.instance, Schedule(0, 0, batches), None)
+    if faults := found.verdict.violations:
+        raise NoScheduleError(_FAULT.format("the true times", faults[0]), proven=False)
+    return schedule_of(found, None)
+
+
 def _joined(past: Past, batches: Sequence[Batch]) -> Audit:
     found = examined(past.instance, past.continued(batches), past.now)
     if faults := found.verdict.violations:
@@ -193,6 +210,14 @@ def _rest_columns(problem: Problem, batches: Batches) -> list[list[Any]]:
     ]
 
 
+def _unload_column(problem: Problem, ends: Longs, machines: Longs) -> list[float | None]:
+    """From the ends in seconds, since the staffed hours may change within a slot."""
+    if not problem.instance.loads_wait:
+        return [None] * len(ends)
+    unloads = facts_of(problem.instance).unloading.first_moments(machines, ends)
+    return [each / HOUR for each in unloads.tolist()]
+
+
 def _schedule(
     problem: Problem, candidate: Candidate, plan: Plan | None, cost: float, past: Past | None
 ) -> Schedule:
@@ -219,16 +244,19 @@ def _batches(problem: Problem, plan: Plan) -> tuple[Batch, ...]:
     noises = dict(zip(costs.tolist(), problem.precision.noise(costs).tolist(), strict=True))
     shown = {each: without_noise(each, noise) for each, noise in noises.items()}
     leaders = batches.leader[np.unique(batches.number, return_index=True)[1]].tolist()
+    ends = batches.start * problem.slot
+    np.maximum.at(ends, batches.number, ends[batches.number] + problem.true_duration)
     are_told = problem.instance.families_matter
     rows = map(
         Batch,
         [machines[machine].name for machine in batches.machine.tolist()],
         map(problem.hours, batches.start.tolist()),
-        map(problem.hours, batches.end.tolist()),
+        (ends / HOUR).tolist(),
         [tuple(ids[low:high]) for low, high in pairwise(edges)],
         fills.tolist(),
         [shown[each] for each in costs.tolist()],
         *_rest_columns(problem, batches),
         [jobs[leader].family if are_told else None for leader in leaders],
+        _unload_column(problem, ends, batches.machine),
     )
     return tuple(rows)

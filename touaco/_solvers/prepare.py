@@ -32,18 +32,25 @@ from touaco._model.tariff import (
     price_cycle,
 )
 from touaco._paper.bounds import makespan_upper
+from touaco._problem.calendars import staffed_slots
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule
-from touaco._problem.rounding import InstanceArrays, staffed_slots
+from touaco._problem.rounding import InstanceArrays
 from touaco._problem.rules import SHOP_RULES
 from touaco._problem.site import SiteGrid
 
 _DEFAULT_SLOTS = (3600, 1800, 900)
+# Times off the grid take finer slots. There may be `_FINE_SLOTS` of any length, or `_FINE_CELLS`
+# for all machines together, if no more than `_FINE_STRIDE` lie between two starts.
+_FINE_SLOTS, _FINE_CELLS, _FINE_STRIDE = 50_000, 500_000, 100
 _TRIMMING_RULES = SHOP_RULES
 
 
-def prepare(instance: Instance, deadline: float | None = None) -> Problem:
-    """Choose the slot and the horizon, and put the instance on that grid."""
+def prepare(instance: Instance, deadline: float | None = None, refine: bool = True) -> Problem:
+    """Choose the grid and the horizon, and put the instance into slots.
+
+    If it may `refine` them, these are so much shorter than the grid that no time is rounded.
+    """
     require_type(instance, Instance, "instance")
     passed = instance.horizon if passes_horizon(deadline, instance.horizon) else None
     if passed:
@@ -62,20 +69,38 @@ def prepare(instance: Instance, deadline: float | None = None) -> Problem:
     if passed:  # A site's own peaks count up to the horizon, so the cost needs a definite one.
         instance = replace(instance, horizon=horizon / HOUR)
         _notice_grown_horizon(instance, passed)
-    if off_grid := [name for name, times in arrays.times.items() if (times % slot).any()]:
-        notice(
-            f"rounded to the safe side of the {describe_slot(slot)} grid: {', '.join(off_grid)}; "
-            "costs and proofs are those of the rounded times, and a shorter slot avoids that"
-        )
     _notice_missed_changes(instance, curve, slot)
     notice_assumed_prices(instance.tariff, instance.start, curve.span)
-    problem = arrays.on_grid(slot, curve.span // slot, deadline)
-    if instance.site is None:
-        site, price = None, curve.means(np.arange(problem.slots + 1) * slot)
-    else:
-        site = SiteGrid.of(instance, curve, slot, problem.slots)
-        price = site.price
-    return replace(problem, instance=instance, horizon=horizon / HOUR, price=price, site=site)
+    fine = _fine_slot(arrays, slot, curve) if refine else slot
+    problem = arrays.on_grid(fine, curve.span // fine, deadline, slot // fine)
+    return _priced(replace(problem, instance=instance, horizon=horizon / HOUR), curve)
+
+
+def _fine_slot(arrays: InstanceArrays, slot: int, curve: Curve) -> int:
+    """The longest part of the slot that rounds no cost and no end, or the slot if that is too fine.
+
+    A warm-up or cool-down may begin at any time, and so may best meet a change of the price.
+    """
+    exact = int(np.gcd.reduce(np.concatenate([[slot], *arrays.costing_times.values()])))
+    changes = curve.edges[:-1] if "warm_up" in arrays.rules else curve.edges[:1]
+    for fine in (math.gcd(exact, int(np.gcd.reduce(changes))), exact):
+        slots, machines = curve.span // fine, len(arrays.instance.machines)
+        if slots <= _FINE_SLOTS or (
+            slot <= _FINE_STRIDE * fine and slots * machines <= _FINE_CELLS
+        ):
+            return fine
+    return slot
+
+
+def _priced(problem: Problem, curve: Curve) -> Problem:
+    edges, site = np.arange(problem.slots + 1) * problem.slot, problem.instance.site
+    floor = curve.floors(edges) if problem.is_rounded else None
+    if site is None:
+        return replace(problem, price=curve.means(edges), price_floor=floor)
+    grid = SiteGrid.of(problem.instance, curve, problem.slot, problem.slots)
+    if floor is not None:
+        floor = np.where(np.diff(grid.first_piece) > 0, floor.clip(max=site.export_price), floor)
+    return replace(problem, price=grid.price, price_floor=floor, site=grid)
 
 
 def _notice_grown_horizon(instance: Instance, stated: float) -> None:
@@ -202,7 +227,8 @@ def _clock_horizon(arrays: InstanceArrays, slot: int) -> int:
         cause = f"no {describe_slot(slot)} slot begins in the staffed hours; use a shorter slot"
         raise InputError(cause, ("staffed",))
     slots = quick_schedule(arrays, slot)[0]
-    if slots > MAX_SLOTS and arrays.recurring_down:  # a job or set-up may outlast all open hours
+    # A job or set-up may outlast all open hours, or never end where somebody can unload it.
+    if slots > MAX_SLOTS and (arrays.recurring_down or "unloading" in arrays.rules):
         slots = int(arrays.release.max() + arrays.duration.sum()) // slot
     if slots > MAX_SLOTS:
         raise too_many_slots("the work takes too many slots", "jobs")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
+from touaco._model.billing import usual_span
 from touaco._model.instance import Instance, Job
 from touaco._model.machine import Machine, Setup, longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY
@@ -21,7 +22,9 @@ def open_jobs(instance: Instance, past: Past) -> list[Job]:
 def remainder(instance: Instance, past: Past, drawn: tuple[Draw, ...]) -> Instance:
     """It keeps the clock of the whole. `drawn` is what the ovens draw before their openings."""
     machines = list(map(_resumed, instance.machines, past.openings))
-    site = instance.site and ResumedSite(**_fields(instance.site), drawn=drawn)
+    site = instance.site and ResumedSite(
+        **_fields(instance.site), drawn=drawn, usual_span=usual_span(instance)
+    )
     jobs, tariff = open_jobs(instance, past), past.instance.tariff
     return replace(instance, jobs=jobs, machines=machines, tariff=tariff, site=site)
 
@@ -34,9 +37,11 @@ def _resumed(machine: Machine, opening: Opening) -> ResumedMachine:
         first_rest=opening.resting or 0,
         first_start=opening.first_start,
     )
+    past = [(0, opening.since)] if opening.since else []
     return replace(
         resumed,
-        down=[*machine.down, (0, opening.since)] if opening.since else machine.down,
+        down=[*machine.down, *past],
+        stays_hot=[*machine.stays_hot, *past],
         starts_warm=is_ready and machine.warm_up is not None,
         last_family=_SET_UP if opening.is_set_up else opening.family,
         setups=_setups(machine, opening),

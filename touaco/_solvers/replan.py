@@ -49,7 +49,7 @@ def replan(
         is_kept = not _is_below(best.cost, old.cost)
         return ((_point(old, best.cost_bound),) if is_kept else points), box
     least = box.ideal_cost
-    if old.makespan <= problem.horizon:
+    if old.makespan <= problem.horizon and not problem.is_rounded:
         least = max(least, past.cost + outcome.bound[_slot_of(old.makespan, problem)])
     return _with_old(points, _point(old, least)), box
 

@@ -20,7 +20,7 @@ from touaco._solvers.attempt import Attempt
 from touaco._solvers.points import OldPlan
 from touaco._solvers.prepare import prepare
 from touaco._solvers.replan import replan
-from touaco._solvers.settings import Settings, find_solver, require_replanning
+from touaco._solvers.settings import ALGORITHMS, Settings, find_solver, require_replanning
 
 
 def solve(
@@ -72,7 +72,8 @@ def solve(
     attempt = Attempt(solver, settings, end, threads, stop, progress)
     now = None if now is None else as_hours(now, "now")
     if keep is None and now is None:
-        outcome = attempt.solve(problem := prepare(instance, deadline))
+        problem = prepare(instance, deadline, refine=ALGORITHMS[algo] != "paper")
+        outcome = attempt.solve(problem)
         found, box = attempt.points(problem, outcome), paper_bounds(problem)
         algo = outcome.label or algo
     elif keep is None or now is None:

@@ -80,6 +80,8 @@ class ShopClass:
         if self.setups:
             jobs = [_with_late_fee(draw, job) for job in jobs]
             ovens = [_with_min_load(oven, plan) for oven in ovens]
+        # The hidden plan ends batches at any hour, and warms no oven up again after a service.
+        ovens = [replace(at, unloads_itself=True, stays_hot=at.off_while_down) for at in ovens]
         name = self._name(seed)
         instance = Instance(
             jobs, ovens, tariff, name=name, start=_START, staffed=[STAFFED], site=site

@@ -67,7 +67,7 @@ cdef class Subsets:
 
     cdef void _price_batch(self, int machine, int batch) noexcept nogil:
         cdef Needs needs = self.problem.needs[0]
-        cdef int job, start
+        cdef int job, start, unload
         cdef double* run = &self.run[batch, 0]
         needs.jobs, self.length[batch] = 0, NONE
         for job in range(self.problem.jobs):
@@ -85,12 +85,13 @@ cdef class Subsets:
         self.length[batch], self.lane[batch] = needs.length, needs.family % self.lanes
         for start in range(self.problem.slots + 1):
             run[start] = INFINITY
-        for start in range(needs.release, needs.due - needs.length + 1):
-            if self.problem.is_open(machine, start, needs.length, 0):
+        for start in range(needs.release, self.problem.due(&needs, machine) - needs.length + 1):
+            if self.problem.allows(&needs, machine, start, 0):
                 run[start] = self.costs.run(machine, needs.family, start, needs.length)
+                unload = self.costs.unload(machine, start + needs.length)
                 for job in range(self.problem.jobs if start + needs.length > needs.soft_due else 0):
                     if batch >> job & 1:
-                        run[start] += self.costs.late_fee(job, start + needs.length)
+                        run[start] += self.costs.late_fee(job, unload)
 
     cdef void _fill_alone(self, int machine, Stop stop) noexcept nogil:
         cdef int jobs, lane, time

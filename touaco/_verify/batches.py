@@ -29,11 +29,12 @@ class Batches:
         self.plan, self.machine, place = keys = keys.take(self.first, axis=1)
         self.start = place // 2
         self.end = self.start + np.maximum.reduceat(facts.duration[self.job], self.first)
-        self.rounded_end = self.end + (self.start - self.end) % facts.slot
         # Whether another batch runs before it on its machine.
         self.follows: Flags = np.all(np.diff(keys[:2], prepend=-1) == 0, axis=0)
         leader = self.job[self.first]
         self.family, self.is_mark = facts.family[leader], self.end == self.start
+        staffed = facts.unloading.first_moments(self.machine, self.end)
+        self.unload = np.where(self.is_mark, self.end, staffed)
         self.is_fact: Flags = (self.start < now) | self.is_mark & (now != -NEVER)
         ready, off = (facts.job_index.get(mark, -1) for mark in (NO_LOAD, SWITCHED_OFF))
         can_rest = facts.rests.count[self.machine] > 0

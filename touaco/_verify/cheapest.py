@@ -7,7 +7,7 @@ import numpy as np
 from touaco._model.arrays import Flags, Floats, Longs
 from touaco._verify.billing import Prices
 from touaco._verify.facts import Facts
-from touaco._verify.times import NEVER, rounded_up
+from touaco._verify.times import NEVER
 
 READY = -1  # in place of a rest's number
 _TIE = 1e-13  # of a cost
@@ -15,11 +15,10 @@ _TIE = 1e-13  # of a cost
 
 @dataclass(frozen=True)
 class Chooser:
-    """For the pauses of one machine. Every time is a multiple of `grain`."""
+    """For the pauses of one machine."""
 
     facts: Facts
     prices: Prices
-    grain: int
     machine: int
 
     def choose(self, begin: Longs, end: Longs, from_off: Flags, stated: Longs) -> Longs:
@@ -29,8 +28,8 @@ class Chooser:
         """
         rests, chosen = self.facts.rests, stated.copy()
         is_free = (stated == NEVER).all(axis=0) & ~from_off
-        least = np.where(is_free, self._cost(rests.idle_power[self.machine], begin, end), np.inf)
-        chosen[0, is_free] = READY
+        least = np.where(is_free, self._hot(rests.idle_power[self.machine], begin, end), np.inf)
+        chosen[0, least < np.inf] = READY
         for rest in range(rests.count[self.machine]):
             row = rests.first[self.machine] + rest
             at = np.flatnonzero((stated[0] == NEVER) | (stated[0] == rest))
@@ -49,9 +48,8 @@ class Chooser:
         the warm-up begins at one. That takes O(n log n) for n changes of the price.
         """
         rests, idle = self.facts.rests, self.facts.rests.idle_power[self.machine]
-        cooling, warming = rounded_up(
-            np.array([rests.cool_down[row], rests.warm_up[row]]), self.grain
-        )
+        cooling, warming = rests.cool_down[row], rests.warm_up[row]
+        resting_cost = self._cost if row == rests.first[self.machine] else self._hot
         turns = self._turning_points(cooling, warming, int(end.max(initial=0)))
         cooling = np.where(from_off, 0, cooling)
         rest_start, warm_up_start = np.where(from_off, begin, stated[0]), stated[1]
@@ -60,14 +58,14 @@ class Chooser:
         fits = (begin + cooling <= low) & (low <= high) & (high + warming <= end)
         time, of, first = _moments(turns, low, np.where(fits, high, low))
 
-        cooled = self._cost(idle, begin[of], time - cooling[of])
-        cooled += self._cost(rests.cool_down_power[row], time - cooling[of], time)
+        cooled = self._hot(idle, begin[of], time - cooling[of])
+        cooled += resting_cost(rests.cool_down_power[row], time - cooling[of], time)
         cooled[(rest_start[of] != NEVER) & (time != low[of])] = np.inf
-        resting = self._cost(rests.power[row], np.roll(time, 1), time)
+        resting = resting_cost(rests.power[row], np.roll(time, 1), time)
         resting[first] = np.inf
         cost, source = _least_up_to(cooled, resting)
         cost += self._cost(rests.warm_up_power[row], time, time + warming)
-        cost += self._cost(idle, time + warming, end[of])
+        cost += self._hot(idle, time + warming, end[of])
         is_down, _ = self.facts.down.met_by(np.full(len(time), self.machine), time, time + warming)
         cost[is_down | ~fits[of] | (warm_up_start[of] != NEVER) & (time != high[of])] = np.inf
 
@@ -78,10 +76,14 @@ class Chooser:
 
     def _turning_points(self, cooling: int, warming: int, until: int) -> Longs:
         edges, down = self.prices.edges, self.facts.down.of(self.machine, until)
-        turns = np.concatenate(
-            (edges, edges + cooling, edges - warming, down[0] - warming, down[1])
-        )
-        return np.union1d(turns - turns % self.grain, rounded_up(turns, self.grain))
+        off = self.facts.off.of(self.machine, until)
+        cooled, warming_up = np.append(edges, off) + cooling, np.append(edges, down[0]) - warming
+        return np.unique(np.concatenate((edges, cooled, warming_up, down[1])))
+
+    def _hot(self, power: float, begin: Longs, end: Longs) -> Floats:
+        """As `_cost`, but infinite where the oven must be off."""
+        is_off, _ = self.facts.off.met_by(np.full(len(begin), self.machine), begin, end)
+        return np.where(is_off, np.inf, self._cost(power, begin, end))
 
     def _cost(self, power: float, begin: Longs, end: Longs) -> Floats:
         cost: Floats = power * self.prices.between(begin, np.maximum(begin, end))[0]

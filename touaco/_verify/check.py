@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from touaco._model.arrays import Longs
 from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.front import Schedule
@@ -59,15 +58,8 @@ def check(
 ) -> Verdict:
     """Verify and price any plan, in O(n log n).
 
-    Rules are checked on the true durations. Solvers round a batch up to whole slots and pay for
-    those, so a stated end may be the true or the rounded one, and is priced as stated unless the
-    next batch has begun by then. Without one, a plan that keeps to the grid is priced like a
-    solver's, and any other by its true ends. A default horizon is not enforced.
-
-    With power steps, warm-ups, set-ups or late fees, a plan is priced like a solver's if all of it
-    keeps to the grid and fits with rounded durations, and otherwise all on true times. A pause that
-    it leaves open takes the cheapest energy, with a `Notice`. A site's meter sees the ovens draw
-    just as they are paid.
+    Rules, ends and costs are those of the true times. A pause that the plan leaves open takes the
+    cheapest energy, with a `Notice`. A default horizon is not enforced.
 
     What began before `now` is a fact: its faults are a `Notice`, and its jobs may have left the
     instance. A replanned `Schedule` brings its own `now`.
@@ -111,12 +103,9 @@ def notice_excused(found: Audit) -> None:
 
 
 def examined(
-    instance: Instance,
-    placements: Schedule | Iterable[Placement],
-    now: float | None,
-    in_slots: bool = False,
+    instance: Instance, placements: Schedule | Iterable[Placement], now: float | None
 ) -> Audit:
-    """Without a notice. With `in_slots`, pauses take whole slots even in a plan off the grid."""
+    """Without a notice."""
     every_row, second = rows_of(placements), -NEVER if now is None else seconds(now)
     facts = facts_of(with_stand_ins(instance, every_row, second, done_before=second))
     rows = [
@@ -130,15 +119,13 @@ def examined(
     rows = [rows[index] for index in batches.order.tolist()]
     ends = to_seconds(row.end for row in rows)
     rests, rest_faults = rests_in(batches, rows)
-    ledger = _ledger(batches, _paid_ends(batches, ends), rests, in_slots)
+    ledger = Ledger(batches, rests)
     faults = [*label_faults(batches, rows), *faults_of(batches, ledger.priced_until)]
     faults += [*end_faults(batches, ends), *rest_faults]
     timed = [(batches.start[at], fault) for at, fault in faults if not batches.is_fact[at]]
     timed += [(moment, fault) for _, moment, fault in ledger.faults()]
     excused = [(batches.start[at], fault) for at, fault in faults if batches.is_fact[at]]
-    if now is not None and any(ledger.faults(of_facts=True)):  # rounding may be to blame
-        truly = Ledger(batches, batches.end, 1, rests)
-        excused += [(moment, fault) for _, moment, fault in truly.faults(of_facts=True)]
+    excused += [(moment, fault) for _, moment, fault in ledger.faults(of_facts=True)]
     metering = next(meterings(ledger), None)
     if metering and now is not None and metering.passes_limit.any():
         is_planned = drawing_after(ledger, metering.meter, open_from(states_at_now(ledger)))
@@ -152,30 +139,3 @@ def examined(
 
 def _by_time(faults: list[tuple[int, str]]) -> tuple[str, ...]:
     return tuple(fault for _, fault in sorted(faults, key=lambda each: each[0]))
-
-
-def _ledger(batches: Batches, paid_end: Longs, rests: Longs | None, in_slots: bool) -> Ledger:
-    facts, is_planned = batches.facts, ~batches.is_fact
-    if not facts.is_itemised:
-        return Ledger(batches, paid_end, 1, rests)
-    times = batches.start[is_planned]
-    times = times if rests is None else np.append(times, rests[1:, is_planned])
-    times = times[(times != NEVER) & (times >= batches.now)]
-    is_rounded = (paid_end == batches.rounded_end)[is_planned].all()
-    if in_slots or (is_rounded and not (times % facts.slot).any()):
-        rounded = Ledger(batches, paid_end, facts.slot, rests)
-        if in_slots or not any(rounded.faults()):
-            return rounded
-    return Ledger(batches, batches.end, 1, rests)
-
-
-def _paid_ends(batches: Batches, stated: Longs) -> Longs:
-    true, rounded = (
-        np.logical_or.reduceat(stated == end[batches.of], batches.first)
-        for end in (batches.end, batches.rounded_end)
-    )
-    on_grid = not (batches.start % batches.facts.slot).any()
-    cuts_in = batches.follows & (batches.start < np.roll(batches.rounded_end, 1))
-    is_rounded = (rounded | ~true & on_grid) & ~np.roll(cuts_in, -1)  # no second is billed twice
-    paid: Longs = np.where(is_rounded, batches.rounded_end, batches.end)
-    return paid

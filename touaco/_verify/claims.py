@@ -19,7 +19,7 @@ _NOISE = 1e-10  # of the cost with every price made positive
 
 @dataclass(frozen=True)
 class Claims:
-    """Times are seconds. Every duration is paid, and must fit, in whole slots."""
+    """Times are seconds."""
 
     machine: Longs  # [plan, job], so each job is planned once
     start: Longs
@@ -38,9 +38,8 @@ def judge(instance: Instance, claims: Claims) -> tuple[list[list[str]], list[flo
     facts, count = facts_of(instance), len(claims.cost)
     plan, job = np.indices((count, len(instance.jobs))).reshape(2, -1)
     batches = Batches(facts, plan, job, claims.machine.ravel(), claims.start.ravel())
-    ends = batches.rounded_end
     stated, faults = _rests(batches, claims)
-    ledger = Ledger(batches, ends, facts.slot, stated, count)
+    ledger = Ledger(batches, stated, count)
     faults += faults_of(batches, ledger.priced_until)
     if stated is not None and ledger.pauses:
         untimed = those(batches, ledger.pauses.was_open)
@@ -50,7 +49,7 @@ def judge(instance: Instance, claims: Claims) -> tuple[list[list[str]], list[flo
         found[batches.plan[batch]].append(fault)
     for at, _, fault in ledger.faults():
         found[at].append(fault)
-    makespan = np.maximum.reduceat(ends, np.searchsorted(batches.plan, np.arange(count)))
+    makespan = np.maximum.reduceat(batches.end, np.searchsorted(batches.plan, np.arange(count)))
     for at in np.flatnonzero(makespan != claims.makespan).tolist():
         found[at].append(f"it ends at {facts.when(makespan[at])}")
     cost, unsigned, gross = sums = np.zeros((3, count))

@@ -7,16 +7,16 @@ from functools import cache
 
 import numpy as np
 
+from touaco._model.billing import billed_span
 from touaco._model.clock import DAY, HOUR, Hours, describe_moment, moment_at
-from touaco._model.instance import Instance, billed_span
+from touaco._model.instance import Instance
 from touaco._model.site import load_ends
 from touaco._verify.billing import Billing
-from touaco._verify.down import DownTimes
 from touaco._verify.meter import Meter
 from touaco._verify.ovens import Rests, Setups, Steps
+from touaco._verify.periods import Periods
 from touaco._verify.times import to_seconds
 
-# Without a stated slot, only durations off the quarter-hour are ever rounded.
 _FINEST_DEFAULT_SLOT = 900
 
 
@@ -37,13 +37,17 @@ class Facts:
         self.max_duration = to_seconds(job.max_duration for job in jobs)
         families = {job.family: index for index, job in enumerate(jobs)}
         self.family = np.array([families[job.family] for job in jobs])
+        self.temperature = np.array([job.temperature for job in jobs], float)  # NaN for none
         self.is_tied = np.array([bool(job.machines) for job in jobs])
         self.changeover = to_seconds(machine.changeover for machine in machines)
         self.may_be_late = np.array([job.may_be_late and job.due is not None for job in jobs])
         self.late_fees = np.zeros((2, len(jobs)))  # once, and per hour
         for at in np.flatnonzero(self.may_be_late).tolist():
             self.late_fees[:, at] = jobs[at].late_fee or 0, jobs[at].late_per_hour or 0
-        self.down, self.rests = DownTimes(instance), Rests(machines)
+        self.down = Periods([each.down for each in machines], instance.start)
+        self.off = Periods([each.off_while_down for each in machines], instance.start)
+        unloading = [() if each.unloads_itself else instance.staffed for each in machines]
+        self.unloading, self.rests = Periods(unloading, instance.start), Rests(machines)
         self.steps, self.setups = Steps(machines, families), Setups(machines, families)
         self.has_rests = any(machine.warm_up for machine in machines)
         self.has_pauses = self.has_rests or any(machine.setups for machine in machines)
@@ -70,7 +74,7 @@ class Facts:
             return None
         meter, span = self._meter, billed_span(self.instance, needed)
         if meter is None or meter.span != span:
-            meter = self._meter = Meter(self.instance.site, self.instance.start, span)
+            meter = self._meter = Meter(self.instance, span)
         return meter
 
     def when(self, second: int) -> str:

@@ -10,7 +10,7 @@ from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import HOUR
 from touaco._verify.batches import Batches
 from touaco._verify.pauses import Pauses
-from touaco._verify.times import NEVER, rounded_up
+from touaco._verify.times import NEVER
 
 NO_BATCH = -1
 
@@ -41,25 +41,20 @@ class Charges:
 
 
 class Ledger:
-    """Batches are paid up to `paid_end`, and other durations are rounded up to the `grain`.
+    """`stated` holds the rests by batch, as far as they are stated."""
 
-    `stated` holds the rests by batch, as far as they are stated.
-    """
-
-    def __init__(
-        self, batches: Batches, paid_end: Longs, grain: int, stated: Longs | None, plans: int = 1
-    ) -> None:
-        self.batches, self.paid_end, self._grain, self.plans = batches, paid_end, grain, plans
+    def __init__(self, batches: Batches, stated: Longs | None, plans: int = 1) -> None:
+        self.batches, self.plans = batches, plans
         facts = batches.facts
         plan, machine, batch, begin, end = self._last_cool_downs(plans)
-        self.needed = int(max(paid_end.max(initial=1), end.max(initial=1)))
+        self.needed = int(max(batches.end.max(initial=1), end.max(initial=1)))
         self.prices = facts.billing.prices(self.needed)
         self.priced_until = int(self.prices.edges[-1])
         self.charges = list(self._runs())
         self.pauses: Pauses | None = None
         if facts.has_pauses:
-            stated = np.full((3, len(paid_end)), NEVER) if stated is None else stated
-            self.pauses = Pauses(batches, paid_end, grain, stated, self.prices)
+            stated = np.full((3, len(batches.end)), NEVER) if stated is None else stated
+            self.pauses = Pauses(batches, stated, self.prices)
             self.charges += self._paused(self.pauses)
         power = facts.rests.cool_down_power[facts.rests.first[machine]]
         cost, gross = power * self.prices.between(begin, end)
@@ -90,11 +85,10 @@ class Ledger:
         batches, steps = self.batches, self.batches.facts.steps
         at, begin = np.arange(len(batches.start)), batches.start
         step = steps.first(batches.machine, batches.family)
-        ends = rounded_up(steps.end, self._grain)
         while len(at):
-            end = np.minimum(batches.start[at] + ends[step], self.paid_end[at])
+            end = np.minimum(batches.start[at] + steps.end[step], batches.end[at])
             yield self._drawn(Item.RUNS, at, begin, end, steps.power[step])
-            goes_on = end < self.paid_end[at]
+            goes_on = end < batches.end[at]
             at, begin, step = at[goes_on], end[goes_on], step[goes_on] + 1
 
     def _paused(self, pauses: Pauses) -> Iterator[Charges]:
@@ -120,7 +114,7 @@ class Ledger:
     def _last_cool_downs(self, plans: int) -> Longs:
         """Rows of plan, machine, batch, begin and end. An unused oven that starts warm has one."""
         batches, rests = self.batches, self.batches.facts.rests
-        cooling = rounded_up(rests.cool_down[rests.first], self._grain)
+        cooling = rests.cool_down[rests.first]
         if not cooling.any():
             return np.zeros((5, 0), np.int64)
         last = np.full((plans, len(cooling)), NO_BATCH)
@@ -131,14 +125,14 @@ class Ledger:
         )
         plan, machine = np.nonzero((cooling > 0) & (is_off == 0))
         batch = last[plan, machine]
-        begin = np.append(self.paid_end, 0)[batch]
+        begin = np.append(batches.end, 0)[batch]
         return np.array([plan, machine, batch, begin, begin + cooling[machine]])
 
     def _late(self) -> tuple[Longs, Longs, Floats]:
         """The rows whose jobs may be late and are; by how much; and their fees."""
         batches, facts = self.batches, self.batches.facts
         rows = np.flatnonzero(facts.may_be_late[batches.job])
-        lateness = self.paid_end[batches.of[rows]] - facts.due[batches.job[rows]]
+        lateness = batches.unload[batches.of[rows]] - facts.due[batches.job[rows]]
         rows, lateness = rows[lateness > 0], lateness[lateness > 0]
         fee, per_hour = facts.late_fees[:, batches.job[rows]]
         return rows, lateness, fee + per_hour * (lateness / HOUR)

@@ -7,17 +7,22 @@ from datetime import datetime
 import numpy as np
 
 from touaco._model.arrays import Floats, Longs
+from touaco._model.billing import known_peak, month_share
 from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
 from touaco._model.errors import InputError
+from touaco._model.instance import Instance
 from touaco._model.limits import MAX_SLOTS
-from touaco._model.site import Site, load_curve
+from touaco._model.site import load_curve
 
 _MOST_INTERVALS = 10 * MAX_SLOTS
 
 
 @dataclass(frozen=True)
 class Demand:
-    """One demand charge in one month, whose first interval begins at the second `opens`."""
+    """One demand charge in one month, whose first interval begins at the second `opens`.
+
+    The plan bears that `share` of the charge, or without one all of it.
+    """
 
     name: str
     month: str | None
@@ -25,6 +30,7 @@ class Demand:
     opens: int
     intervals: Longs
     paid_peak: float
+    share: float | None
 
 
 class Meter:
@@ -34,7 +40,9 @@ class Meter:
     cuts it. The `net` base load holds from each of the `turns`, which include the edges.
     """
 
-    def __init__(self, site: Site, start: datetime | None, span: int) -> None:
+    def __init__(self, instance: Instance, span: int) -> None:
+        site, start = instance.site, instance.start
+        assert site is not None
         self.site, self.span = site, span
         whole = _whole_intervals(start, seconds(site.interval), span)
         self.edges: Longs = whole.clip(0, span)
@@ -43,15 +51,15 @@ class Meter:
         self.turns = np.unique(np.concatenate((self.edges, load.edges, sun.edges)))
         self.net = load.at(self.turns[:-1]) - sun.at(self.turns[:-1])
         self.base = self.energy(self.turns, self.net) / np.diff(self.edges)
-        self.demands = list(self._demands(start))
+        self.demands = list(self._demands(instance))
 
     def energy(self, turns: Longs, power: Floats) -> Floats:
         """The kW-seconds in each interval, of a power whose `turns` skip no edge."""
         interval = np.searchsorted(self.edges, turns[:-1], side="right") - 1
         return np.bincount(interval, power * np.diff(turns), len(self.length)).astype(float)
 
-    def _demands(self, start: datetime | None) -> Iterator[Demand]:
-        begins, charges = self.edges[:-1], self.site.demand_charges
+    def _demands(self, instance: Instance) -> Iterator[Demand]:
+        start, begins, charges = instance.start, self.edges[:-1], self.site.demand_charges
         clock = WallClock(begins * 0) if start is None else WallClock.at(start, begins)
         months = clock.shown.astype("datetime64[s]").astype("datetime64[M]")
         for own in np.split(np.arange(len(begins)), np.flatnonzero(np.diff(months)) + 1):
@@ -61,9 +69,11 @@ class Meter:
                 counts = [in_month.within(hours) for hours in charge.hours]
                 if len(intervals := own[np.any(counts, axis=0)] if counts else own):
                     name = charge.name or "demand charge" + f" {number}" * (len(charges) > 1)
-                    least = 0 if opens else charge.peak_so_far or 0
-                    paid_peak = float(self.base[intervals].max(initial=least))
-                    yield Demand(name, month, charge.price, opens, intervals, paid_peak)
+                    known = known_peak(charge, is_first_month=not opens)
+                    paid_peak = float(self.base[intervals].max(initial=known or 0))
+                    is_shared = known is None and start is not None
+                    share = month_share(instance, months[own[0]]) if is_shared else None
+                    yield Demand(name, month, charge.price, opens, intervals, paid_peak, share)
 
 
 def _whole_intervals(start: datetime | None, interval: int, span: int) -> Longs:

@@ -25,7 +25,7 @@ class Peak:
     @property
     def amounts(self) -> Floats:
         """The charge with the ovens and, negated, without them; or none if these are alike."""
-        price, paid = self.demand.price, self.demand.paid_peak
+        price, paid = self.demand.price * (self.demand.share or 1), self.demand.paid_peak
         return np.array([price * self.power, -price * paid] if self.power > paid else [])
 
 

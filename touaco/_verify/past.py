@@ -33,7 +33,7 @@ def read_past(instance: Instance, rows: Sequence[Placement], now: float) -> Past
     _require_own(instance, rows, now)
     instance = with_unpriced_past(instance, now)
     whole = with_stand_ins(instance, rows, seconds(now), done_before=NEVER)
-    ledger = examined(whole, rows, now, in_slots=True).ledger
+    ledger = examined(whole, rows, now).ledger
     batches = restated(ledger)
     if batches and (end := max(each.end for each in batches)) <= 0:
         ends, start = (describe_moment(instance.start, at) for at in (end, 0))
@@ -102,7 +102,7 @@ def _opening(ledger: Ledger, machine: int, state: State) -> Opening:
     latest = state.setting_up
     if latest is None and len(families):
         latest = int(families[-1])
-    free = ledger.paid_end[runs].max(initial=-NEVER) + facts.changeover[machine]
+    free = batches.end[runs].max(initial=-NEVER) + facts.changeover[machine]
     free = max(int(free + -free % facts.slot), state.since)
     if state.is_resting:
         needs_mark = not state.is_off and (state.rest, state.rest_start) != (0, state.ended)

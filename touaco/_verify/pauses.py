@@ -7,48 +7,45 @@ from touaco._verify.batches import Batches
 from touaco._verify.billing import Prices
 from touaco._verify.cheapest import READY, Chooser
 from touaco._verify.rules import Faults, those
-from touaco._verify.times import NEVER, describe_span, rounded_up
+from touaco._verify.times import NEVER, describe_span
 
 
 class Pauses:
-    """By batch, in seconds, with durations rounded up to the `grain`.
+    """By batch, in seconds.
 
     From `begin` the oven is ready, cools down from `rest_start`, rests from `cooled`, warms up from
     `warm_up_start`, is ready from `warmed`, and is set up from `end` until its batch starts.
     """
 
-    def __init__(
-        self, batches: Batches, paid_end: Longs, grain: int, stated: Longs, prices: Prices
-    ) -> None:
+    def __init__(self, batches: Batches, stated: Longs, prices: Prices) -> None:
         self.batches, facts, machine = batches, batches.facts, batches.machine
-        self.begin = np.where(batches.follows, np.roll(paid_end, 1), 0)
+        self.begin = np.where(batches.follows, np.roll(batches.end, 1), 0)
         stated = stated.copy()
         stated[0, facts.rests.count[machine] == 0] = READY
         stated[0, batches.from_off] = 0
         stated[2, batches.switches_off] = batches.start[batches.switches_off]
-        setup, self.setup_cost = self._setups(stated, grain)
+        setup, self.setup_cost = self._setups(stated)
         self.end = batches.start - setup
         self.was_open = self._is_open(stated)
         for each in np.unique(machine[self.was_open]).tolist():
             at = np.flatnonzero(self.was_open & (machine == each))
-            stated[:, at] = Chooser(facts, prices, grain, each).choose(
+            stated[:, at] = Chooser(facts, prices, each).choose(
                 self.begin[at], self.end[at], batches.from_off[at], stated[:, at]
             )
         self._has_no_room = self._is_open(stated) & (stated[1:] == NEVER).all(axis=0)
-        self._lay_out(stated, grain)
+        self._lay_out(stated)
 
-    def _setups(self, stated: Longs, grain: int) -> tuple[Longs, Floats]:
+    def _setups(self, stated: Longs) -> tuple[Longs, Floats]:
         """Durations and costs. After an unknown family, a plan is trusted to leave enough time."""
         batches, facts = self.batches, self.batches.facts
         earlier = batches.last_with_family()
         before = np.where(earlier < 0, -1, batches.family[earlier])
         setup, cost = facts.setups.between(batches.machine, before, batches.family)
-        setup = rounded_up(setup, grain)
         is_due = batches.has_family & ~(batches.is_mark[earlier] & (before == batches.family))
         if (is_guess := before == facts.setups.unknown_family).any():
             warms_up = (stated[0] != NEVER) & (stated[0] != READY) & (stated[2] != NEVER)
             row = facts.rests.first[batches.machine] + stated[0] * warms_up
-            warmed = stated[2] + rounded_up(facts.rests.warm_up[row], grain)
+            warmed = stated[2] + facts.rests.warm_up[row]
             room = (batches.start - np.where(warms_up, warmed, self.begin)).clip(0)
             is_due &= ~(is_guess & (room == 0) & (setup > 0))
             setup = np.where(is_guess, np.minimum(setup, room), setup)
@@ -60,14 +57,14 @@ class Pauses:
         is_open: Flags = (rest == NEVER) | (rest != READY) & lacks_a_time
         return is_open
 
-    def _lay_out(self, stated: Longs, grain: int) -> None:
+    def _lay_out(self, stated: Longs) -> None:
         """What is still open fits nowhere. It takes the whole pause, and the rules then say why."""
         rests, (rest, rest_start, warm_up_start) = self.batches.facts.rests, stated
         self.rest = np.where(rest == NEVER, 0, rest)
         self.row = rests.first[self.batches.machine] + self.rest.clip(0)
         is_resting = self.rest != READY
-        cooling = rounded_up(rests.cool_down[self.row], grain) * is_resting * ~self.batches.from_off
-        warming = rounded_up(rests.warm_up[self.row], grain) * is_resting
+        cooling = rests.cool_down[self.row] * is_resting * ~self.batches.from_off
+        warming = rests.warm_up[self.row] * is_resting
         warming *= ~self.batches.switches_off
         self.rest_start = np.where(rest_start == NEVER, self.begin, rest_start)
         self.cooled = self.rest_start + cooling
@@ -107,6 +104,21 @@ class Pauses:
             yield at, f"the warm-up for {batch} ends at {when(self.warmed[at])}, after {limit}"
         warmed = np.where(is_timed, self.warmed, self.warm_up_start)
         yield from self._in_down_time("warm-up", self.warm_up_start, warmed)
+        yield from self._hot_while_down()
+
+    def _hot_while_down(self) -> Faults:
+        """Ready before the rest, in a standby, or ready after the warm-up."""
+        batches, facts = self.batches, self.batches.facts
+        standby_end = np.where(self.rest > 0, self.warm_up_start, self.rest_start)
+        is_sound = ~self._has_no_room
+        for begin, end in ((self.begin, standby_end), (self.warmed, self.end)):
+            begin = np.where(batches.is_fact, begin, np.maximum(begin, batches.now))
+            is_hot, spans = facts.off.met_by(batches.machine, begin, end)
+            for at, batch in those(batches, is_hot & is_sound):
+                span = f"from {facts.when(spans[0, at])} to {facts.when(spans[1, at])}"
+                stays = f"the oven stays hot while it is down, {span}"
+                yield at, f"before {batch}, {stays}; it is off then, unless that has `stays_hot`"
+            is_sound &= ~is_hot
 
     def _counts(self, begin: Longs) -> Flags:
         return self.batches.is_fact | (begin >= self.batches.now)
@@ -121,7 +133,10 @@ class Pauses:
     def _why_no_room(self, at: int) -> str:
         batches = self.batches
         needed = self.cooled[at] - self.rest_start[at] + self.warmed[at] - self.warm_up_start[at]
-        what = f"needs a warm-up of {describe_span(needed)}"
+        what = f"needs a warm-up of {describe_span(self.warmed[at] - self.warm_up_start[at])}"
+        pause = batches.machine[[at]], self.begin[[at]], self.end[[at]]
+        if batches.facts.off.met_by(*pause)[0].any():
+            return f"{what}, since the oven is off while it is down, but there is no time for it"
         if not batches.from_off[at]:
             name = batches.facts.rests.names[batches.machine[at]][self.rest[at]]
             what = f"follows the rest {name!r}, which takes at least {describe_span(needed)}"

@@ -146,8 +146,12 @@ def label_faults(batches: Batches, rows: list[Placement]) -> Faults:
 
 
 def end_faults(batches: Batches, stated: Longs) -> Faults:
+    """A plan may also give the unload, or the end rounded up to the grid, as older files do."""
     of, when = batches.of, batches.facts.when
-    wrong = (stated != NEVER) & (stated != batches.end[of]) & (stated != batches.rounded_end[of])
+    rounded = batches.end + (batches.start - batches.end) % batches.facts.slot
+    wrong = (stated != NEVER) & (
+        stated != np.array([batches.end, batches.unload, rounded])[:, of]
+    ).all(axis=0)
     for at, end in sorted(set(zip(of[wrong].tolist(), stated[wrong].tolist(), strict=True))):
         ends = f"is stated to end at {when(end)}, but it ends at {when(batches.end[at])}"
         yield at, f"{batches.describe(at)} {ends}"

@@ -23,16 +23,17 @@ def restated(ledger: Ledger) -> list[Batch]:
     costs = np.zeros(len(batches.start) + 1)  # the last is for what no batch bears
     for each in ledger.charges:
         np.add.at(costs, each.batch, each.cost)
-    families_matter, found = instance.families_matter, []
+    families_matter, loads_wait, found = instance.families_matter, instance.loads_wait, []
     for at, rows in enumerate(np.split(batches.job, batches.first)[1:]):
         jobs = [instance.jobs[job] for job in rows.tolist()]
         machine, family = instance.machines[batches.machine[at]], jobs[0].family
-        start, end = int(batches.start[at]) / HOUR, int(ledger.paid_end[at]) / HOUR
+        start, end = int(batches.start[at]) / HOUR, int(batches.end[at]) / HOUR
         fill = sum(float(job.size) for job in jobs) / float(machine.capacity)
         load = tuple(job.id for job in jobs), fill, shown(costs[at])
         is_told = families_matter and family != UNKNOWN_FAMILY and not batches.is_mark[at]
         pause, told = _pause(ledger, at), family if is_told else None
-        found.append(Batch(machine.name, start, end, *load, *pause, told))
+        unload = int(batches.unload[at]) / HOUR if loads_wait else None
+        found.append(Batch(machine.name, start, end, *load, *pause, told, unload))
     return found
 
 

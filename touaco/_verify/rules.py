@@ -47,6 +47,15 @@ def _content_faults(batches: Batches) -> Faults:
     for at, batch in those(batches, mixed):
         families = sorted({job.family for job in batches.jobs_of(at)})
         yield at, f"{batch} holds more than one family: {' and '.join(map(repr, families))}"
+    # A job that is done has no size, and its temperature is no longer known.
+    temperature = np.nan_to_num(facts.temperature[batches.job], nan=np.finfo(float).max)
+    is_known = facts.size[batches.job] > 0
+    lowest = np.minimum.reduceat(np.where(is_known, temperature, np.inf), batches.first)
+    highest = np.maximum.reduceat(np.where(is_known, temperature, -np.inf), batches.first)
+    for at, batch in those(batches, lowest < highest):
+        stated = dict.fromkeys(job.temperature for job in batches.jobs_of(at) if job.size)
+        named = " and ".join("none" if each is None else f"{each:g} °C" for each in stated)
+        yield at, f"{batch} holds more than one temperature: {named}"
 
 
 def _sizes(batches: Batches, at: int) -> str:
@@ -55,7 +64,7 @@ def _sizes(batches: Batches, at: int) -> str:
 
 def _job_faults(batches: Batches) -> Faults:
     facts, when = batches.facts, batches.facts.when
-    start, end = batches.start[batches.of], batches.end[batches.of]
+    start, unload = batches.start[batches.of], batches.unload[batches.of]
 
     def rows(broken: Flags) -> Iterator[tuple[int, int, str]]:
         for at, job in zip(batches.of[broken].tolist(), batches.job[broken].tolist(), strict=True):
@@ -71,12 +80,19 @@ def _job_faults(batches: Batches) -> Faults:
     for at, job, name in rows((release > 0) & (start < release)):
         early = f"starts at {when(batches.start[at])}, before its release"
         yield at, f"{name} {early}, {when(facts.release[job])}"
-    for at, job, name in rows((end > facts.due[batches.job]) & ~facts.may_be_late[batches.job]):
-        yield at, f"{name} ends at {when(batches.end[at])}, but is due at {when(facts.due[job])}"
-    for at, job, name in rows(end - start > facts.max_duration[batches.job]):
-        length, most = batches.end[at] - batches.start[at], describe_span(facts.max_duration[job])
-        stays = f"stays {describe_span(length)} in {batches.describe(at)}"
+    for at, job, name in rows((unload > facts.due[batches.job]) & ~facts.may_be_late[batches.job]):
+        ends = f"ends at {when(batches.end[at])}{_wait(batches, at)}"
+        yield at, f"{name} {ends}, but is due at {when(facts.due[job])}"
+    for at, job, name in rows(unload - start > facts.max_duration[batches.job]):
+        stay, most = batches.unload[at] - batches.start[at], describe_span(facts.max_duration[job])
+        stays = f"stays {describe_span(stay)} in {batches.describe(at)}{_wait(batches, at)}"
         yield at, f"{name} {stays}, longer than its max_duration of {most}"
+
+
+def _wait(batches: Batches, at: int) -> str:
+    if batches.unload[at] == batches.end[at]:
+        return ""
+    return f" and finds nobody to unload it until {batches.facts.when(batches.unload[at])}"
 
 
 def _time_faults(batches: Batches) -> Faults:

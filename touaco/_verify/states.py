@@ -11,7 +11,10 @@ from touaco._verify.times import NEVER
 
 @dataclass(frozen=True)
 class State:
-    """What has begun runs to its end. From `since`, on the grid, the oven is ready or at rest."""
+    """What has begun runs to its end. From `since`, the oven is ready or at rest.
+
+    An oven that is merely waiting goes on from the next point of the grid.
+    """
 
     last: int | None  # the last batch that has begun
     ended: int
@@ -34,9 +37,9 @@ def states_at_now(ledger: Ledger) -> list[State]:
     facts, states = ledger.batches.facts, []
     for machine in range(len(facts.machine_index)):
         state = _state(ledger, machine)
-        since = state.since + -state.since % facts.slot
-        cooling = int(facts.rests.cool_down[facts.rests.first[machine]])
-        cooled = since + cooling + -cooling % facts.slot
+        is_busy = state.since > ledger.batches.now
+        since = state.since if is_busy else state.since + -state.since % facts.slot
+        cooled = since + int(facts.rests.cool_down[facts.rests.first[machine]])
         priced = int(facts.billing.prices(max(cooled, 1)).edges[-1])
         is_spent = cooled > min(facts.horizon, priced, *facts.load_ends.values())
         states.append(replace(state, since=since, is_spent=is_spent and not state.is_resting))
@@ -53,9 +56,9 @@ def _state(ledger: Ledger, machine: int) -> State:
     own, now = np.flatnonzero(batches.machine == machine), batches.now
     begun, coming = own[batches.start[own] < now], own[batches.start[own] >= now]
     last = int(begun[-1]) if len(begun) else None
-    ended = 0 if last is None else int(ledger.paid_end[last])
+    ended = 0 if last is None else int(batches.end[last])
     is_off = bool(rests.starts_off[machine] if last is None else batches.switches_off[last])
-    since = int(ledger.paid_end[begun].max(initial=max(now, 0)))
+    since = int(batches.end[begun].max(initial=max(now, 0)))
     state = State(last, ended, since, is_off, 0 if is_off else READY)
     if ended >= now or pauses is None:
         return state

@@ -14,9 +14,5 @@ def to_seconds(hours: Iterable[float | None]) -> Longs:
     return np.array([NEVER if each is None else round(each * HOUR) for each in hours], np.int64)
 
 
-def rounded_up(times: Longs, grain: int) -> Longs:
-    return times + -times % grain
-
-
 def describe_span(seconds: int) -> str:
     return f"{seconds / 60:.10g}min" if seconds % HOUR else f"{seconds // HOUR}h"

@@ -19,7 +19,8 @@ class BillItem:
     """The energy and the money that one kind of thing takes in a plan.
 
     A demand charge also has the `peak` kW of its highest interval, the hour `peak_start` at which
-    that begins, and the `paid_peak`, which is due without the ovens too.
+    that begins, and the `paid_peak`, which is due without the ovens too. Where the month's peak
+    is not known, the plan bears only a `share` of what it adds to the charge.
     """
 
     name: str
@@ -28,11 +29,12 @@ class BillItem:
     peak: float | None = None
     peak_start: float | None = None
     paid_peak: float | None = None
+    share: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class LateJob:
-    """A job that may be late, and ends so many `hours` after it is due."""
+    """A job that may be late, and is unloaded so many `hours` after it is due."""
 
     job: str
     hours: float
@@ -56,7 +58,7 @@ class Verdict:
 
 
 def verdict_on(ledger: Ledger, metering: Metering | None, violations: Iterable[str]) -> Verdict:
-    ends = ledger.paid_end[~ledger.batches.is_mark]
+    ends = ledger.batches.end[~ledger.batches.is_mark]
     makespan = int(ends.max()) if len(ends) else 0
     amounts = [each.cost for each in ledger.charges]
     bill = tuple(_bill_item(ledger, item) for item in Item)
@@ -77,7 +79,7 @@ def _site_items(metering: Metering) -> Iterator[BillItem]:
     for peak in metering.peaks:
         name = ", ".join(filter(None, (peak.demand.name, peak.demand.month)))
         figures = shown(peak.power), peak.begin / HOUR, shown(peak.demand.paid_peak)
-        yield BillItem(name, 0.0, _total([peak.amounts]), *figures)
+        yield BillItem(name, 0.0, _total([peak.amounts]), *figures, peak.demand.share)
 
 
 def _late_jobs(ledger: Ledger) -> tuple[LateJob, ...]:

@@ -16,6 +16,7 @@ const FAMILY_LOOKS = [
 const STATE_LOOKS = {
   changeover: ["#7b8794", 0.58, 0.58, 0.42], "warm-up": ["#b2182b", 0, 0.55], idle: ["#d9b800", 0.35, 0.35],
   standby: ["#8c6d31", 0.12, 0.12], "cool-down": ["#2b4c9b", 0.55, 0], "set-up": ["#762a83", 0.85, 0.85],
+  "waits to be unloaded": ["#1b7837", 1, 1, 0.88],
 };
 const DASHES = [["dash", "╌╌"], ["dot", "┈┈"], ["dashdot", "╌·"], ["longdash", "— —"]];
 

@@ -1,0 +1,74 @@
+"""Over what time a site is billed, and how much of a month's demand charge a plan bears.
+
+Neither depends on what was searched, so a plan costs the same in `solve` and in `check`.
+"""
+
+import math
+from datetime import datetime
+
+import numpy as np
+
+from touaco._model.clock import DAY, HOUR, WEEK, seconds
+from touaco._model.instance import Instance
+from touaco._model.resumed import ResumedSite
+from touaco._model.site import DemandCharge, load_ends, loads_of
+from touaco._model.tariff import Market, Series, WithFees, prices_end
+
+
+def billed_span(instance: Instance, needed: int) -> int:
+    """The seconds over which the site's own peaks count, for plans within the `needed` seconds.
+
+    That is the horizon; or the time until the prices or a load end; or else each month whole, and
+    without a clock the loads' joint cycle.
+    """
+    assert instance.site is not None
+    if instance.horizon is not None:
+        return seconds(instance.horizon)
+    if instance.start is not None:
+        return min([needed + 33 * DAY, *_ends(instance)])
+    loads = loads_of(instance.site).values()
+    cycles = [len(each.values) * seconds(each.step) for each in loads if each.repeat]
+    interval = seconds(instance.site.interval)
+    cycle = min(math.lcm(interval, *cycles), 731 * DAY)
+    return min(_ends(instance), default=-(-max(needed, cycle) // interval) * interval)
+
+
+def known_peak(charge: DemandCharge, is_first_month: bool) -> float | None:
+    """The kW that the site is known to reach in a month, whatever the ovens do."""
+    is_later = not is_first_month and charge.later_peak is not None
+    return charge.later_peak if is_later else charge.peak_so_far
+
+
+def month_share(instance: Instance, month: np.datetime64) -> float:
+    """How much of a calendar month lies between the start and the horizon.
+
+    Without a horizon, it is as much as the `usual_span` could take of it.
+    """
+    if (start := instance.start) is None:
+        return 1.0
+    firsts = (datetime.fromisoformat(f"{each}-01") for each in (month, month + 1))
+    begin, end = (at.replace(tzinfo=start.tzinfo).timestamp() - start.timestamp() for at in firsts)
+    if instance.horizon is not None:
+        return (min(end, seconds(instance.horizon)) - max(begin, 0)) / (end - begin)
+    priced = min([end, *_ends(instance)]) - max(begin, 0)
+    return min(priced, usual_span(instance)) / (end - begin)
+
+
+def usual_span(instance: Instance) -> int:
+    """In seconds: a week, or three times what the jobs would take in full ovens."""
+    if isinstance(instance.site, ResumedSite):
+        return instance.site.usual_span
+    volume = math.fsum(float(job.size) * job.duration for job in instance.jobs)
+    work = volume / math.fsum(float(machine.capacity) for machine in instance.machines)
+    last_release = max(0, *(job.release for job in instance.jobs))
+    return max(WEEK, math.ceil(3 * (last_release + work)) * HOUR)
+
+
+def _ends(instance: Instance) -> list[int]:
+    """The seconds at which the prices and the site's loads end, where they do."""
+    assert instance.site is not None
+    ends = list(load_ends(instance.site).values())
+    tariff = instance.tariff.base if isinstance(instance.tariff, WithFees) else instance.tariff
+    if isinstance(tariff, Market) or (isinstance(tariff, Series) and not tariff.repeat):
+        ends.append(prices_end(tariff, instance.start))
+    return ends

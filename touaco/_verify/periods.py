@@ -1,0 +1,50 @@
+"""When each machine is down, and when the plant is staffed. Times are seconds."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from touaco._model.arrays import Flags, Longs
+from touaco._model.clock import Hours
+from touaco._model.periods import RECURRENCE, Spans, periods_of
+from touaco._verify.times import NEVER
+
+
+class Periods:
+    """Some stated spans and recurring hours for each machine."""
+
+    def __init__(self, spans: Sequence[Spans], start: datetime | None) -> None:
+        self._spans, self._start = spans, start
+        self._machines = [machine for machine, own in enumerate(spans) if own]
+        self._known: dict[Spans, tuple[int, Longs]] = {}
+
+    def of(self, machine: int, until: int) -> Longs:
+        """A row of beginnings and one of ends, in order and apart, with a last that never comes.
+
+        Recurring hours are laid out from time 0 to beyond `until`.
+        """
+        spans = self._spans[machine]
+        if spans not in self._known or self._known[spans][0] < until:
+            periods = periods_of(spans, self._start, max(until, 0) + RECURRENCE)
+            recurs = any(isinstance(each, Hours) for each in spans)
+            with_last = np.append(periods, [[NEVER], [NEVER]], axis=1)
+            self._known[spans] = until if recurs else NEVER, with_last
+        return self._known[spans][1]
+
+    def met_by(self, machine: Longs, begin: Longs, end: Longs) -> tuple[Flags, Longs]:
+        """Which of these times meet a period, and the first period that ends after each begins."""
+        periods = np.full((2, len(machine)), NEVER)
+        for each in self._machines:
+            own = np.flatnonzero(machine == each)
+            known = self.of(each, int(end[own].max(initial=0)))
+            periods[:, own] = known[:, np.searchsorted(known[1], begin[own], side="right")]
+        return (periods[0] < end) & (begin < end), periods
+
+    def first_moments(self, machine: Longs, moment: Longs) -> Longs:
+        """From each moment on, the first that lies in a period or at its end.
+
+        It is the moment itself on a machine without periods, and before time 0.
+        """
+        begins = self.met_by(machine, moment - 1, moment)[1][0]
+        return np.where((begins == NEVER) | (moment <= 0), moment, np.maximum(begins, moment))
