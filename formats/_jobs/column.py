@@ -96,7 +96,7 @@ class Use:
         return self.column.name + "".join(f" ({word})" for word in (*self.brackets, *more))
 
     def in_unit(self, unit: str) -> "Use":
-        return replace(self, notation=replace(self.notation, unit=unit))
+        return replace(self, notation=self.notation._replace(unit=unit))
 
 
 AnyColumn = TypeVar("AnyColumn", bound=Column)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from touaco._model.clock import describe_moment
 from touaco._model.errors import InputError
@@ -27,8 +27,7 @@ TIME_FORMAT = re.compile(r"h+[:.]m+(:s+)?|std:min|h:min|[ymdtj]{2,4}[-./].*|date
 _MINUTES_AND_SECONDS = re.compile(r"m+:s+|min:se[ck]")
 
 
-@dataclass(frozen=True)
-class Notation:
+class Notation(NamedTuple):
     """How all the texts of one column are written.
 
     `unit` is that of bare numbers. With `has_dates`, 27.03 and 45720.5 are dates and not hours.

@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import repeat
 from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
@@ -72,19 +71,21 @@ def _read(key: str, use: Use, rows: int | None) -> list[Any]:
     kind, cells = KEYS[key].kind, use.column.cells[:rows]
     if use.times:
         cells = list(map(cache(_at_time), cells, use.times.cells))
-    pairs = list(zip(cells, use.units.cells if use.units else repeat(""), strict=False))
-    values = dict.fromkeys(pairs)
-    for cell, unit in values:
-        try:
-            if cell not in kind.blanks:
-                notation = use.notation if unit in NOTHING else replace(use.notation, unit=unit)
-                values[cell, unit] = kind.parse(cell, notation)
-        except InputError as error:
-            row = pairs.index((cell, unit))
-            if error.field in (("mark",), ("dates",)):
-                raise AmbiguityError(key, use, row, error) from None
-            raise use.column.error(row, error.cause + _advice(key, use, row, error)) from None
-    return [values[pair] for pair in pairs]
+    units = use.units.cells if use.units else [""] * len(cells)
+    parsed: dict[str, dict[str, Any]] = {unit: dict.fromkeys(kind.blanks) for unit in set(units)}
+    values: list[Any] = []
+    try:
+        for cell, unit in zip(cells, units, strict=False):
+            if cell not in (known := parsed[unit]):
+                notation = use.notation if unit in NOTHING else use.notation._replace(unit=unit)
+                known[cell] = kind.parse(cell, notation)
+            values.append(known[cell])
+    except InputError as error:
+        row = len(values)
+        if error.field in (("mark",), ("dates",)):
+            raise AmbiguityError(key, use, row, error) from None
+        raise use.column.error(row, error.cause + _advice(key, use, row, error)) from None
+    return values
 
 
 def _in_known_units(column: Column, sizes: list[Amount | None]) -> list[Amount | None]:

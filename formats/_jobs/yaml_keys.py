@@ -5,18 +5,19 @@ from touaco.formats._jobs import kinds
 from touaco.formats._jobs.fees import parse_fee
 from touaco.formats._jobs.keys import JOB_KEYS, KEYS
 from touaco.formats._yaml.keys import Frame, Key, Kind, Record
-from touaco.formats._yaml.kinds import DIALECT, NAMES, SETTING, SIZE, STRING, parsed
+from touaco.formats._yaml.kinds import DIALECT, NAMES, SETTING, SIZE, STRING, TEXT, parsed
 from touaco.formats._yaml.node import Node
 
 
 def _key(name: str) -> Key:
-    """A value is read as a table's cell is, but for a size and for a list of names."""
+    """A value is read as a table's cell is, but for an id, a size and a list of names."""
     declared = KEYS[name]
 
     def read(node: Node, frame: Frame) -> object:
         return node.read(lambda text: declared.kind.parse(text, kinds.Notation(frame.start)))
 
-    own = SIZE if declared.kind is kinds.SIZE else NAMES if declared.kind is kinds.NAMES else None
+    shared = ((kinds.ID, TEXT), (kinds.SIZE, SIZE), (kinds.NAMES, NAMES))
+    own = next((each for kind, each in shared if kind is declared.kind), None)
     return Key(
         name,
         own or Kind(SETTING.schema, read),

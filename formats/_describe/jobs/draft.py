@@ -68,11 +68,11 @@ class Draft:
         """The use as a bracket after its column's name changes it."""
         word, notation, units = fold(bracket), use.notation, use.units
         if word in MARKS:
-            notation = replace(notation, mark=MARKS[word])
+            notation = notation._replace(mark=MARKS[word])
         elif word in DATE_ORDERS:
-            notation = replace(notation, unit="", day_first=DATE_ORDERS[word], has_dates=True)
+            notation = notation._replace(unit="", day_first=DATE_ORDERS[word], has_dates=True)
         elif unit_symbol(word) or word in (TIME_OF_DAY, *POINTED_MINUTES):
-            notation = replace(notation, unit=unit_symbol(word) or word)
+            notation = notation._replace(unit=unit_symbol(word) or word)
         else:
             units = find_column(self.columns, bracket, "--column, as a unit")
         return replace(use, notation=notation, units=units, brackets=(*use.brackets, bracket))

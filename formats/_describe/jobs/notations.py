@@ -101,7 +101,7 @@ def _with_mark(draft: Draft, kind: kinds.Kind, use: Use) -> Use:
     # Money seldom has three decimals, so only its own column can show that 1.500 has them.
     if kind in kinds.FEES and not decimal_marks(numbers):
         mark = "?" if any(each[-4:-3] == (mark or ".") for each in numbers) else mark
-    return replace(use, notation=replace(use.notation, mark=mark))
+    return replace(use, notation=use.notation._replace(mark=mark))
 
 
 def _with_clock(draft: Draft, use: Use, start: datetime) -> Use:
@@ -115,7 +115,7 @@ def _with_clock(draft: Draft, use: Use, start: datetime) -> Use:
     )
     order = next((each for each in orders if each is not None), None)
     start = start.astimezone(mentioned_zone(column.header) or start.tzinfo)
-    return replace(use, notation=replace(use.notation, start=start, day_first=order))
+    return replace(use, notation=use.notation._replace(start=start, day_first=order))
 
 
 def _with_dates(draft: Draft, key: str, use: Use, start: datetime) -> Use:
