@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from peers import cost_by, run_here
+from reference import unattended
 
 from touaco import Instance, Notice
 from touaco._problem.rules import SITE_RULES
@@ -32,12 +33,12 @@ def instances(seeds: int) -> Iterator[Instance]:
     every = RULES + OVEN_RULES
     for seed in range(seeds):
         for rules in (every, tuple(rule for rule in every if rule not in _TIMED)):
-            yield tiny_instance(seed, max_jobs=5, rules=rules)
-            yield site_instance(seed, max_jobs=4, rules=rules)
+            yield unattended(tiny_instance(seed, max_jobs=5, rules=rules))
+            yield unattended(site_instance(seed, max_jobs=4, rules=rules))
 
 
 def main(seeds: int = 40) -> int:
-    counts, unseen = Counter[str](), set(SITE_RULES)
+    counts, unseen = Counter[str](), set(SITE_RULES - {"unloading", "grid"})
     for instance in instances(seeds):
         least = cheapest_by_deadline(instance)
         possible = [deadline for deadline, cost in least.items() if cost < math.inf]

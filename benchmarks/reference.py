@@ -3,7 +3,7 @@
 import csv
 import math
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -49,7 +49,13 @@ def shop_cases(folder: Path, kinds: Collection[str] = ("shop",)) -> Iterator[Cas
     for name in dict.fromkeys(row["instance"] for row in rows):
         own = [row for row in rows if row["instance"] == name]
         costs = {float(row["deadline"]): float(row["best_known_cost"]) for row in own}
-        yield Case(read_instance(folder / f"{name}.yaml"), None, costs)
+        yield Case(unattended(read_instance(folder / f"{name}.yaml")), None, costs)
+
+
+def unattended(instance: Instance) -> Instance:
+    """Every oven unloads itself and stays hot while down, as the shops' best known costs assume."""
+    ovens = (replace(at, unloads_itself=True, stays_hot=at.down) for at in instance.machines)
+    return replace(instance, machines=list(ovens))
 
 
 def state_cases(folder: Path) -> Iterator[Case]:

@@ -15,7 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
 
@@ -29,6 +29,7 @@ from touaco._study.shop import ShopClass
 from touaco.formats import dump_instance
 
 OURS = str(Path(sys.executable).with_name("touaco"))
+KINDS = ("shop", "warm", "setups", "site", "warm-site-setups")
 RULES = {
     "warm-ups": {"warm_ups": True},
     "set-ups": {"setups": True},
@@ -60,8 +61,10 @@ def side_by_side(cases: Iterable[tuple[Instance, dict[float, float]]], other: st
     shares, gaps, times = [], [], []
     for instance, best in cases:
         with tempfile.TemporaryDirectory() as folder:
-            (file := Path(folder, "shop.yaml")).write_text(dump_instance(instance))
-            commands = ([each, "solve", file, "--threads", "1", "-q"] for each in (OURS, other))
+            files = {OURS: Path(folder, "ours.yaml"), other: Path(folder, "theirs.yaml")}
+            files[OURS].write_text(dump_instance(instance))
+            files[other].write_text(dump_instance(_for_release_1(instance)))
+            commands = ([each, "solve", files[each], "--threads", "1", "-q"] for each in files)
             both = [subprocess.Popen(each, stdout=subprocess.PIPE, text=True) for each in commands]
             ours, theirs = map(finished, both)
         known = best or dict(each for each in theirs.points if each[0] >= ours.points[0][0])
@@ -79,6 +82,12 @@ def side_by_side(cases: Iterable[tuple[Instance, dict[float, float]]], other: st
         f"in all: excess {fmean(shares):.2%}, worst {max(shares):.2%}; gap {fmean(gaps):.2%}; "
         f"processor time {fmean(times):.2f} times, at most {max(times):.2f}"
     )
+
+
+def _for_release_1(instance: Instance) -> Instance:
+    """Its ovens always unload themselves and stay hot, and it knows no keys for that."""
+    ovens = [replace(each, unloads_itself=False, stays_hot=()) for each in instance.machines]
+    return replace(instance, machines=ovens)
 
 
 def rules() -> None:
@@ -110,7 +119,7 @@ def main() -> None:
     options = parser.parse_args()
     for part in options.parts:
         if part == "release" and options.reference:
-            cases = shop_cases(options.reference / "shops")
+            cases = shop_cases(options.reference / "shops", KINDS)
             side_by_side(((each.instance, each.best_costs) for each in cases), options.other)
         elif part == "release":
             shops = (ShopClass(jobs).draw(1) for jobs in (30, 60, 120, 240))

@@ -95,6 +95,7 @@ def stripped(instance: Instance) -> Instance:
             steps_of(each, "")[-1].power,
             name=each.name,
             changeover=each.changeover,
+            unloads_itself=each.unloads_itself,
             down=[span for span in each.down if not isinstance(span, Hours)],
         )
         for each in instance.machines

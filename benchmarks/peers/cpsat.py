@@ -1,4 +1,4 @@
-"""OR-Tools CP-SAT for one deadline, with every rule.
+"""OR-Tools CP-SAT for one deadline, with every rule, on ovens that unload themselves and stay hot.
 
 A Boolean says that a batch of some family and length starts in a slot: with intervals and a table
 of costs instead, CP-SAT's schedules are far dearer. `cpsat_jobs` forms the batches, `cpsat_ovens`
@@ -20,7 +20,9 @@ _LEAST_WORKERS = 2  # a single worker runs no neighbourhood search
 
 def solve(problem: Problem, seconds: float, threads: int) -> list[Plan]:
     """The time that Python takes to build the model is not counted."""
-    require_known(problem.rules, SITE_RULES, "CP-SAT")
+    goes_cold = any(each.off_while_down for each in problem.instance.machines)
+    rules = problem.rules | ({"an oven that is off while down"} if goes_cold else set())
+    require_known(rules, SITE_RULES - {"unloading"}, "CP-SAT")
     model = CpModel()
     bill = Bill(model, problem)
     jobs = Jobs(model, problem, bill)
