@@ -4,8 +4,8 @@ Each is a setting. Where the first two are not set, the functions here propose t
 """
 
 import re
-from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from touaco._model.errors import InputError
 from touaco.formats._files.question import Choice, Question, doubt
@@ -19,8 +19,7 @@ _DELIMITERS = ("\t", ";", ",", "|", "\uff0c")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
-@dataclass(frozen=True)
-class Dialect:
+class Dialect(NamedTuple):
     """What is set. `header_row` is the header's line in the file, or its row in a sheet."""
 
     encoding: str = ""

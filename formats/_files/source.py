@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
@@ -28,6 +28,7 @@ SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB a file"
 watchers: ContextVar[tuple[Callable[[BinaryIO], None], ...]] = ContextVar("watchers", default=())
 ZIP, GZIP, COMPOUND = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 
+_UNSET = Dialect()
 _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MARKUP = r"(?is)\s*+<(?:\?xml|!doctype|[!?\w].*?(?:</|/>|<t[dh][\s>]|<pre>))"
 _MHTML = rb"(?i)(?:(?:[\w-]+:|[ \t]).*\n){1,20}?content-type: *multipart/related"
@@ -40,7 +41,7 @@ class Source:
     name: str
     data: bytes
     path: Path | None = None
-    dialect: Dialect = field(default_factory=Dialect)
+    dialect: Dialect = _UNSET
     encoding_setting: str = "--encoding"  # the flag or the key that a question names
 
     def holding(self, data: bytes, inner_name: str = "") -> "Source":

@@ -20,7 +20,7 @@ from touaco._model.tariff import (
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._ovens.keys import write_machine
 from touaco.formats._tariffs.keys import FORMS, SHARED
-from touaco.formats._yaml.load import FORMAT
+from touaco.formats._yaml.keys import FORMAT
 from touaco.formats._yaml.write import Bare, block, with_unit
 
 Data = dict[str, object]

@@ -1,7 +1,5 @@
 """The keys at the top of an instance file."""
 
-from dataclasses import replace
-
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs.yaml_keys import JOB, LATE_FEES, TABLE
@@ -9,9 +7,8 @@ from touaco.formats._ovens.keys import MACHINE, OVEN_KEYS, write_machine
 from touaco.formats._site.read import SITE
 from touaco.formats._tariffs.keys import TARIFF
 from touaco.formats._yaml.hours import HOURS
-from touaco.formats._yaml.keys import Key, Kind, Record
+from touaco.formats._yaml.keys import FORMAT, Key, Kind, Record
 from touaco.formats._yaml.kinds import DURATION, SETTING, STRING, any_of, list_of, moment
-from touaco.formats._yaml.load import FORMAT
 
 _JOB_LIST = list_of(JOB, minItems=1, maxItems=MAX_JOBS)
 _JOBS = Kind(any_of(_JOB_LIST, STRING, TABLE), write=_JOB_LIST.write)
@@ -29,7 +26,7 @@ INSTANCE = Record(
     Key("horizon", Kind(moment().schema), "Nothing ends later."),
     Key("staffed", list_of(HOURS), "When loads go in and come out.", _SHIFTS),
     # Ovens and jobs read these.
-    *(replace(key, kind=Kind(key.kind.schema), required=False) for key in (*OVEN_KEYS, *LATE_FEES)),
+    *(key._replace(kind=Kind(key.kind.schema), required=False) for key in (*OVEN_KEYS, *LATE_FEES)),
     Key("machines", _MACHINES, "Several ovens, instead of `capacity`."),
     Key("tariff", TARIFF, "The prices; one price per kWh; or the files that hold them."),
     Key("site", Kind(SITE.schema, write=SITE.write), "The meter that the ovens share."),

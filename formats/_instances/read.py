@@ -11,7 +11,6 @@ from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon
 from touaco._model.site import Site
 from touaco._model.tariff import needs_clock
-from touaco.formats._describe.jobs.summary import TableReading
 from touaco.formats._files.source import PathLike, Source, read_source
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
@@ -34,6 +33,7 @@ from touaco.formats._yaml.load import is_yaml, load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
+    from touaco.formats._describe.jobs.summary import TableReading
     from touaco.formats._tariffs.market import PriceReading
 
 
@@ -41,7 +41,7 @@ class Reading(NamedTuple):
     """An instance, how its job table and its price files were read, and its zone if it has one."""
 
     instance: Instance
-    table: TableReading | None
+    table: "TableReading | None"
     prices: "tuple[PriceReading, ...]"
     zone: tzinfo | None
     stale_start: str  # a warning for whoever makes a new plan, and not a replan
@@ -180,7 +180,7 @@ def _moment(node: Node | None, start: datetime | None) -> float | None:
 
 def _read_jobs(
     file: Source, fields: Fields, flags: TableSettings, plant: Plant
-) -> tuple[Entries, TableReading | None, str]:
+) -> "tuple[Entries, TableReading | None, str]":
     node, settings, told = fields.get("jobs"), TableSettings(), fields
     if node is not None and isinstance(node.value, dict) and "duration" not in node.value:
         told = {**TABLE.fields(node), **fields}

@@ -35,8 +35,8 @@ from touaco.formats._tariffs.market import PriceReading
 from touaco.formats._tariffs.read import tariff_flags, tariff_node
 from touaco.formats._values.moments import is_named, parse_stored_moment, split_date
 from touaco.formats._values.money import is_price
+from touaco.formats._yaml.keys import FORMAT
 from touaco.formats._yaml.kinds import DIALECT
-from touaco.formats._yaml.load import FORMAT
 from touaco.formats._yaml.node import Node
 
 _DAILY_SECONDS = 2.5 * DAY  # a file of today's and tomorrow's prices, or of less

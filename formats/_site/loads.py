@@ -6,7 +6,6 @@ from itertools import chain
 from touaco._model.clock import HOUR, seconds
 from touaco._model.limits import MAX_HOURS, require_finite
 from touaco._model.site import Load
-from touaco.formats._tariffs.files import sources_named
 from touaco.formats._tariffs.keys import DATED_FILE_KEYS
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.power import parse_power
@@ -44,6 +43,7 @@ def _from_log(node: Node, fields: Fields, frame: Frame) -> Load:
     from touaco.formats._site.meter import read_meter
     from touaco.formats._site.placing import dated_load, fed_in, repeated_load, with_gaps_filled
     from touaco.formats._tables.archive import unpacked
+    from touaco.formats._tariffs.files import sources_named
 
     if (start := frame.start) is None:
         raise node.error(f"the file of the {node.key} has dates: give `start:` or --start")

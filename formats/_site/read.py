@@ -2,22 +2,25 @@
 
 import re
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from touaco._model.clock import describe_slot, seconds
 from touaco._model.site import DemandCharge, Site
 from touaco.formats._jobs.fees import parse_fee
 from touaco.formats._site.loads import LOAD, STEP
-from touaco.formats._standards.urdb.demand import Demand
 from touaco.formats._values.power import parse_power
 from touaco.formats._yaml.hours import HOURS
 from touaco.formats._yaml.keys import Frame, Key, Kind, Record
 from touaco.formats._yaml.kinds import KILOWATTS, PRICE, TEXT, list_of, parsed
 from touaco.formats._yaml.node import Node
 
+if TYPE_CHECKING:
+    from touaco.formats._standards.urdb.demand import Demand
+
 _PER_KILOWATT = re.compile(r"(?i) ?(/|per )kW( ?(/|per |-)mo(nth)?)?$")
 
 
-def with_demand(site: Site | None, demand: Demand | None, node: Node | None) -> Site | None:
+def with_demand(site: Site | None, demand: "Demand | None", node: Node | None) -> Site | None:
     """The `demand` charges of the tariff follow those that the site's `node` states."""
     if demand is None or not demand.charges:
         return site

@@ -1,7 +1,5 @@
 """The keys of a tariff, in each of its four forms."""
 
-from dataclasses import replace
-
 from touaco._model.clock import DAY, seconds
 from touaco._model.errors import InputError
 from touaco._model.tariff import Calendar, Periods, Series, WithFees
@@ -76,8 +74,8 @@ _PERIODS = list_of(
     minItems=1,
 )
 _DATES = list_of(parsed(parse_date, type="string"))
-_HOLIDAYS = Key("holidays", replace(_DATES, write=sorted), "Dates that count as Sundays.")
-_INTERVAL = replace(parsed(_parse_interval, exclusiveMinimum=0), write=with_unit)
+_HOLIDAYS = Key("holidays", _DATES._replace(write=sorted), "Dates that count as Sundays.")
+_INTERVAL = parsed(_parse_interval, exclusiveMinimum=0)._replace(write=with_unit)
 _PEAKS = Kind(any_of(KILOWATTS, Kind({"type": "object", "additionalProperties": KILOWATTS.schema})))
 
 SHARED = Record(

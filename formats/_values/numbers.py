@@ -82,6 +82,8 @@ def parse_whole(text: str, mark: str | None = None) -> int:
 
 
 def is_number(text: str) -> bool:
+    if ":" in text:  # This spares a column of dates and times an error for each cell.
+        return False
     try:
         _plain(text, ".")
     except InputError:

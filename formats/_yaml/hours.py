@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
@@ -73,7 +72,7 @@ def _set_of(parse: Callable[[str], frozenset[int]], name: Callable[[int], object
 
 
 _DAYS = _set_of(parse_days, lambda day: DAY_NAMES[day][:3])
-_CLOCK = replace(parsed(parse_clock, examples=["22:00"]), write=_write_clock)
+_CLOCK = parsed(parse_clock, examples=["22:00"])._replace(write=_write_clock)
 HOURS = Record(
     "hours",
     Hours,

@@ -3,20 +3,19 @@ comment in the file from `init` all come from that declaration.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from functools import cached_property
 from inspect import signature
-from typing import Any
+from typing import Any, NamedTuple
 
 from touaco.formats._files.source import Source
 from touaco.formats._yaml.node import Node
 
+FORMAT = 1
 Fields = Mapping[str, Node]
 
 
-@dataclass(frozen=True)
-class Frame:
+class Frame(NamedTuple):
     """What a value may need to know of its instance. Files lie beside `home`."""
 
     start: datetime | None = None
@@ -28,8 +27,7 @@ class Frame:
 NO_FRAME = Frame()
 
 
-@dataclass(frozen=True)
-class Kind:
+class Kind(NamedTuple):
     """A kind of value. Its JSON `schema` may hold records, and `write` gives plain data.
 
     Without `read`, the value is left to code that has to weigh it together with other keys.
@@ -40,8 +38,7 @@ class Kind:
     write: Callable[[Any], object] = lambda value: value
 
 
-@dataclass(frozen=True)
-class Key:
+class Key(NamedTuple):
     """`init` shows a key that has an `example`, with the first sentence of `about`."""
 
     name: str

@@ -49,7 +49,7 @@ def parse_family(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-TEXT = parsed(str, type=["string", "number", "boolean"])
+TEXT = Kind({"type": ["string", "number", "boolean"]}, lambda node, _: node.text())
 FAMILY = parsed(parse_family, **TEXT.schema)
 NAMES = list_of(TEXT, type=["string", "integer", "array"])
 FLAG = Kind({"type": "boolean"}, lambda node, _: node.is_true())

@@ -15,9 +15,9 @@ from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, MAX_SLOTS
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import SIZE_LIMIT, Source
+from touaco.formats._yaml.keys import FORMAT
 from touaco.formats._yaml.node import Node
 
-FORMAT = 1
 _MAX_DEPTH = 32
 _MAX_NODES = 2 * MAX_SLOTS
 _TOO_MANY_VALUES = f"more values than the limit of {_MAX_NODES:,} a file"

@@ -4,8 +4,6 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 
-import yaml
-
 _BARE = re.compile(r"(?!(?i:y|n|yes|no|on|off|true|false|null)$)[A-Za-z][\w.-]*", re.ASCII)
 _FEW_KEYS = 5
 
@@ -60,4 +58,7 @@ def _key(text: str) -> str:
 def _quoted(text: str) -> str:
     if text.isprintable():
         return json.dumps(text, ensure_ascii=False)
+
+    import yaml
+
     return yaml.safe_dump(text, default_style='"', width=2**30).strip()
