@@ -65,9 +65,9 @@ def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> JobList:
             raise blame(index, ("count",), f"with each count expanded, the ids pass {SIZE_LIMIT}")
         if "family" in entry:  # An accent is the same, be it one character or two.
             entry["family"] = unicodedata.normalize("NFC", entry["family"])
-        names = [name] if count == 1 else (f"{name}#{copy + 1}" for copy in range(count))
         try:
-            jobs.extend(Job(each, **entry) for each in names)
+            for each in [name] if count == 1 else [f"{name}#{n + 1}" for n in range(count)]:
+                jobs.append(Job(each, **entry))
         except InputError as error:
             raise blame(index, error.field, error.cause) from None
         origins += [index] * count

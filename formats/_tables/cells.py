@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from touaco._model.errors import notice
 from touaco.formats._values.numbers import Stored
@@ -12,6 +13,7 @@ DAY_ZERO_1904 = datetime(1904, 1, 1)
 _YEAR = timedelta(days=367)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def number_text(number: float) -> str:
     if not abs(number) < float("inf"):
         return str(number)

@@ -99,8 +99,9 @@ class _Builder:
             raise InputError("the file is empty", file=self.file)
         return documents[0]
 
-    def node(self, event: Any, key: str, depth: int) -> Node:
-        node = Node("", self.file, event.start_mark.line + 1, key)
+    def node(self, event: Any, key: str, depth: int, of_key: Any = None) -> Node:
+        """A value under a key has the line of that key's event."""
+        node = Node("", self.file, (of_key or event).start_mark.line + 1, key)
         kind, expanded, self.last = type(event), self.expanded, event
         self.nodes += 1
         if self.nodes > _MAX_NODES:
@@ -151,8 +152,7 @@ class _Builder:
             before = self.last
             is_simple = type(event) is yaml.ScalarEvent and event.anchor is None
             key = event.value if is_simple else self.node(event, "a key", depth).text()
-            node = self.node(self.next(), key, depth)
-            node.line = event.start_mark.line + 1
+            node = self.node(self.next(), key, depth, event)
             if latest and node.value == "" and _is_decimal_tail(before, event):
                 latest.value = f"{latest.value},{key}"
             elif key in entries:
