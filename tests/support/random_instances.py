@@ -5,6 +5,8 @@ import random
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
+from itertools import count
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -62,12 +64,12 @@ def tiny_instance(seed, *, max_jobs=8, rules=RULES, ovens=None, max_slots=math.i
     chosen = chosen.union(*(_NEEDS.get(rule, ()) for rule in chosen))
     slot = draw.choice((1, 1, 0.5))
     unit = draw.choice((1, 1, Decimal("0.1"), Decimal("0.37")))
-    count = draw.randint(max(1, max_jobs - 3) if draw.random() < 0.7 else 1, max_jobs)
+    number = draw.randint(max(1, max_jobs - 3) if draw.random() < 0.7 else 1, max_jobs)
     ovens = ovens or (draw.randint(2, 3) if "several machines" in chosen else 1)
-    slots = draw.randint(6, 12) + count * (2 + 2 * bool(chosen)) // ovens
+    slots = draw.randint(6, 12) + number * (2 + 2 * bool(chosen)) // ovens
     slots = min(slots + 2 * len(chosen & {"warm_up", "setups"}), max_slots)
     machines = [_machine(draw, chosen, f"m{n + 1}", slot, slots, unit) for n in range(ovens)]
-    jobs = [_job(draw, chosen, f"j{n + 1}", machines, slot, slots, unit) for n in range(count)]
+    jobs = [_job(draw, chosen, f"j{n + 1}", machines, slot, slots, unit) for n in range(number)]
     opens = draw.randint(16, 22)
     instance = Instance(
         jobs,
@@ -113,6 +115,14 @@ def site_instance(seed, *, max_jobs=6, rules=(), off_grid=False):
     if off_grid:
         instance = _off_the_grid(draw, instance, parts=(0, 2))
     return random_sites.on_a_site(draw, replace(instance, name=f"site-{seed}"))
+
+
+def shop_off_the_grid(seed, *, max_jobs=6):
+    """Two ovens with staffed hours, down time and times off the grid, among any other rules."""
+    draw = partial(tiny_instance, max_jobs=max_jobs, rules=RULES + OVEN_RULES, ovens=2)
+    drawn = map(draw, count(100 * seed))
+    instance = next(at for at in drawn if at.staffed and any(each.down for each in at.machines))
+    return _off_the_grid(random.Random(seed), instance)
 
 
 def awkward_instance(seed, **settings):

@@ -4,8 +4,10 @@ import numpy as np
 
 from touaco._model.clock import WEEK
 from touaco._model.limits import MAX_SLOTS
+from touaco._model.periods import RECURRENCE
 from touaco._problem.dispatch import dispatch
 from touaco._problem.plans import Batches, Plan
+from touaco._problem.problem import Problem
 from touaco._problem.rounding import InstanceArrays
 from touaco._problem.rules import OVEN_RULES
 
@@ -25,8 +27,8 @@ def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
         end += int(problem.ovens.last_cool_down.max())
         if end <= problem.slots:
             break
-        if problem.slots == MAX_SLOTS:
-            return end, False
+        if problem.slots == MAX_SLOTS or _has_job_without_start(arrays, problem):
+            return max(end, MAX_SLOTS + 1), False
         slots *= 4
     batches = Batches(problem, Plan(machine, start))
     due = np.where(problem.waits_for_staff[machine], problem.staffed_due, problem.due)
@@ -35,3 +37,12 @@ def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
     np.add.at(load, batches.number, problem.sizes.down)
     full_enough = load >= problem.sizes.min_load[batches.machine]
     return end, problem.rules <= _RULES and bool(in_time.all() and full_enough.all())
+
+
+def _has_job_without_start(arrays: InstanceArrays, problem: Problem) -> bool:
+    """Whether some job fits none of the recurring hours, so that more slots would not help."""
+    settled = sum(int(times.max(initial=0)) for times in arrays.times.values())
+    if problem.slots * problem.slot < settled + RECURRENCE:
+        return False
+    starts = np.array([problem.view.first_starts(machine) for machine in range(problem.machines)])
+    return not ((starts < problem.slots) & problem.eligible.T).any(axis=0).all()
