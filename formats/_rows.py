@@ -14,7 +14,7 @@ from typing import Literal
 
 from touaco._model.clock import moment_at
 from touaco._model.errors import InputError
-from touaco._model.front import Bounds, Front, Schedule
+from touaco._model.front import Bounds, EarlierPeaks, Front, Schedule
 from touaco.formats._files.source import PathLike
 from touaco.formats._output import write_whole
 from touaco.formats._tables.grid import protect
@@ -39,7 +39,7 @@ SCHEDULE_COLUMNS = (
     *("start", "end", "start_time", "end_time", "fill", "batch_cost"),
 )
 REST_COLUMNS = ("rest", "rest_start", "warm_up_start")  # only where an oven has a warm-up
-REPLAN_COLUMNS = ("family", "now")  # only in a replan, and `family` only where it matters
+REPLAN_COLUMNS = ("family", "now", "earlier_peaks")  # only in a replan, and where it has them
 UNLOAD_COLUMN = "unload"  # only where ovens wait for staff, and empty for a load that need not
 _REMEMBERED = 2**17  # room for every job's name, and for the times of a whole schedule
 
@@ -63,6 +63,11 @@ def number_text(number: float) -> str:
     """The shortest digits that read back the same: no `.0`, and no exponent, for `sort -n`."""
     text = repr(float(number) + 0.0)
     return f"{Decimal(text):f}" if "e" in text else text.removesuffix(".0")
+
+
+def peaks_text(peaks: EarlierPeaks) -> str:
+    """Such as 100@-168|80@-150: the kW of each, and its hour."""
+    return "|".join(f"{number_text(power)}@{number_text(hours)}" for hours, power in peaks)
 
 
 def rounded(number: float | None) -> float | None:
@@ -144,17 +149,14 @@ def front_text(front: Front, style: Style) -> Iterator[str]:
 
 
 def schedules_text(
-    schedules: Iterable[Schedule], start: datetime | None, style: Style
+    schedules: Iterable[Schedule], start: datetime | None, style: Style, first_point: int = 1
 ) -> Iterator[str]:
     """The rows of a front repeat the same few cells millions of times, so each is spelled once."""
     remaining = iter(schedules)
     first = list(islice(remaining, 1))
-    has_rests = any(batch.rest is not None for each in first for batch in each.batches)
-    has_now = any(each.now is not None for each in first)
-    has_family = has_now and any(batch.family for batch in first[0].batches)
-    extras = REST_COLUMNS * has_rests + tuple(compress(REPLAN_COLUMNS, (has_family, has_now)))
-    has_unloads = any(batch.unload is not None for each in first for batch in each.batches)
-    sheet = Sheet(SCHEDULE_COLUMNS + extras + (UNLOAD_COLUMN,) * has_unloads, style)
+    are_shown = _optional_columns(first[0]) if first else []
+    extras = tuple(compress((*REST_COLUMNS, *REPLAN_COLUMNS, UNLOAD_COLUMN), are_shown))
+    sheet = Sheet(SCHEDULE_COLUMNS + extras, style)
 
     @lru_cache(_REMEMBERED)
     def spell(column: str, *values: Value) -> str:
@@ -167,20 +169,32 @@ def schedules_text(
 
     def rows(point: int, schedule: Schedule) -> Iterator[str]:
         totals = sheet.cells((point, schedule.makespan, schedule.cost))
+        peaks = peaks_text(schedule.earlier_peaks)
         for number, batch in enumerate(schedule.batches, 1):
             begin, begin_time = moment("start", batch.start)
             end, end_time = moment("end", batch.end)
             head = f"{totals},{spell('machine', batch.machine, number)}"
             load = spell("fill", round(batch.fill, 6), batch.cost)
-            if has_rests:
-                load += "," + spell(
-                    "rest", batch.rest or None, batch.rest_start, batch.warm_up_start
-                )
-            load += "," + spell("family", batch.family or None) if has_family else ""
-            load += "," + spell("now", schedule.now) if has_now else ""
-            if has_unloads:
-                load += "," + spell("unload", None if batch.unload == batch.end else batch.unload)
+            if extras:
+                pause = batch.rest or None, batch.rest_start, batch.warm_up_start
+                unload = None if batch.unload == batch.end else batch.unload
+                cells = *pause, batch.family or None, schedule.now, peaks, unload
+                load += "," + spell(extras[0], *compress(cells, are_shown))
             for job in batch.jobs:
                 yield f"{head},{spell('job', job)},{begin},{end},{begin_time},{end_time},{load}"
 
-    return sheet.document(list(rows(*each)) for each in enumerate(chain(first, remaining), 1))
+    return sheet.document(
+        list(rows(*each)) for each in enumerate(chain(first, remaining), first_point)
+    )
+
+
+def _optional_columns(schedule: Schedule) -> list[bool]:
+    """Whether it needs each of the columns of rests, of a replan, and of the unload."""
+    batches, is_replan = schedule.batches, schedule.now is not None
+    return [
+        *[any(batch.rest is not None for batch in batches)] * len(REST_COLUMNS),
+        is_replan and any(batch.family for batch in batches),
+        is_replan,
+        bool(schedule.earlier_peaks),
+        any(batch.unload is not None for batch in batches),
+    ]

@@ -15,13 +15,13 @@ from touaco.cli._console.destination import Destination, Report
 from touaco.cli._console.tables import Listing
 from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
 from touaco.cli._plans.against import Against, baseline_in
-from touaco.cli._plans.choice import Choice, states_totals
+from touaco.cli._plans.choice import Choice
 from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.bill import bill_line, bill_tables, detail_lines
 from touaco.cli._views.comparison import comparison_lines, comparison_tables, items_line
 from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._files.source import located, source_name
-from touaco.formats._results.placements import entries_in, now_in
+from touaco.formats._results.placements import earlier_peaks_in, entries_in, now_in
 from touaco.formats._results.schedules import stored_plans
 from touaco.formats._rows import (
     REPLAN_COLUMNS,
@@ -73,7 +73,8 @@ def command(
                 )
         if report.is_workbook:
             name = shop.name if shop else PurePath(source_name(schedules)).name
-            _write_workbook(report, f"{name}, point {choice.point}", choice, comparison)
+            warning = "BREAKS RULES: " * bool(choice.violations)  # heads every printed page
+            _write_workbook(report, f"{warning}{name}, point {choice.point}", choice, comparison)
         elif report.is_table:
             report.show_tables([*run_sheet_tables(_steps(choice)), *_tables(choice, comparison)])
         else:
@@ -113,20 +114,19 @@ def _write_workbook(
     sentences = [choice.summary, *(comparison_lines(comparison) if comparison else ())]
     sentences += [f"violation: {fault}" for fault in choice.violations[:20]]
     tables = [(each.title, each.columns, list(each.rows)) for each in _tables(choice, comparison)]
-    verdict = choice.found.verdict if choice.found else None
-    totals = (verdict.makespan, verdict.cost) if verdict else choice.totals
     steps, now = _steps(choice), now_in(choice.rows)
+    replan = None if now is None else (now, earlier_peaks_in(choice.rows))
     with located(report.name):
-        report.write([workbook_bytes(title, steps, totals, now, sentences, tables)])
+        report.write([workbook_bytes(title, steps, choice.totals, replan, sentences, tables)])
 
 
 def _show_rows(report: Report, choice: Choice) -> None:
     """An empty `rest` means something, so no such column is added."""
     rows, found = choice.rows, choice.found
-    if found and not states_totals(rows):
+    if found and choice.is_priced_afresh:
         schedule = schedule_of(found, now_in(rows))
         start = found.ledger.batches.facts.instance.start
-        report.show_text(schedules_text([schedule], start, report.style))
+        report.show_text(schedules_text([schedule], start, report.style, choice.point))
         return
     rests = (key for key in REST_COLUMNS if key in rows)
     replans = (key for key in REPLAN_COLUMNS if any(rows.texts("now")) and any(rows.texts(key)))

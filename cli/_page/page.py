@@ -18,8 +18,7 @@ from touaco.cli._page.words import moment, money
 from touaco.cli._plans.against import Baseline
 from touaco.cli._plans.choice import Choice
 from touaco.formats._results.mismatch import examine_own
-from touaco.formats._results.placements import misstatements
-from touaco.formats._results.schedules import StoredPlan, totals_of
+from touaco.formats._results.schedules import StoredPlan
 from touaco.formats._rows import clock_time
 
 _MOST_BYTES = 6_000_000  # a mail adds a third, and many take no more than 10 MB
@@ -55,17 +54,14 @@ class Page:
         plans = {first: show(name, choice.found, choice.violations)}
 
         def read(at: int) -> ShownPlan:
-            found, faults = examine_own(rows := stored[at].rows(), instance)
-            faults += misstatements(rows, found.verdict)
-            return show(f"Plan {stored[at].point}", found, faults)
+            return show(f"Plan {stored[at].point}", *examine_own(stored[at].rows(), instance))
 
         if len(stored) > 1:
-            totals = [totals_of(plan) for plan in stored]
             plans |= {at: read(at) for at in {0, len(stored) - 1} - {first}}
             fixed = [packed_plotly(), *plans[first].parts.values()]
             room = _MOST_BYTES - _FRAME_BYTES - sum(len(text.encode()) for text in fixed)
             left = room - sum(map(_size, filter(None, (*plans.values(), baseline))))
-            for at in most_telling_first(totals, list(plans)):
+            for at in most_telling_first(choice.all_totals, list(plans)):
                 if len(plans) == _MOST_PLANS or (left := left - _size(plan := read(at))) < 0:
                     break
                 plans[at] = plan

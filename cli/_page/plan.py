@@ -54,5 +54,5 @@ def shown_plan(name: str, found: Audit, faults: list[str], baseline: Side | None
     parts = {part: templates().get_template(f"{part}.html").render(facts) for part in _PARTS}
     gantt = gantt_figures(found, batches, now)
     content = json.dumps({"parts": parts, "gantt": gantt}, separators=(",", ":")).encode()
-    schedule = Schedule(verdict.makespan, verdict.cost, tuple(batches), now)
+    schedule = Schedule(verdict.makespan, verdict.cost, tuple(batches), now, found.earlier_peaks)
     return ShownPlan(side, schedule, not verdict.violations, parts, gantt, packed(content))

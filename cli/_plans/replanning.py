@@ -4,19 +4,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from touaco import Front, InputError, Instance, Placement, Point, Schedule
+from touaco._history.plan import KeptPlan
+from touaco._history.read import History, history_of
 from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
 from touaco._model.marks import is_mark
-from touaco._verify.check import Audit
+from touaco._verify.check import examined
 from touaco._verify.past import old_plan_now, read_past
+from touaco._verify.placements import shifted
 from touaco._verify.stand_ins import oven_of
+from touaco._verify.verdict import Verdict
 from touaco.cli._console.messages import counted
 from touaco.cli._console.tables import amount, percent
 from touaco.formats._files.source import located
-from touaco.formats._results.placements import placements_for
+from touaco.formats._results.placements import earlier_peaks_in, placements_for
 from touaco.formats._results.schedules import stored_plans
+from touaco.formats._run_sheets.read import RunSheet
 from touaco.formats._tables.table import Table
 from touaco.formats._values.moments import parse_moment
+from touaco.formats._values.numbers import parse_number
 
 _NAMED = 4
 
@@ -33,9 +39,10 @@ def require_both(source: str, keep: str | None, now: str | None) -> None:
 @dataclass(frozen=True)
 class Replanning:
     instance: Instance
-    rows: Sequence[Placement]
+    plan: KeptPlan
     now: float
-    old: Audit  # under the present instance
+    history: History
+    old: Verdict  # on the old plan, under the present instance
 
     @classmethod
     def read(cls, instance: Instance, keep: str, now: str, encoding: str | None) -> "Replanning":
@@ -46,13 +53,21 @@ class Replanning:
         if len(plans) > 1:
             cause = f"this holds {len(plans):,} plans; `touaco pick` writes the one that you follow"
             raise InputError(cause, file=table.file)
-        rows = _placements(table, instance)
+        plan = _kept_plan(table, instance)
         with located(table.file):
-            return cls(instance, rows, hours, old_plan_now(read_past(instance, rows, hours), rows))
+            history = history_of(instance, plan, hours)
+            past = read_past(instance, history.rows, hours, history.earlier_peaks)
+            old = old_plan_now(past, history.rows).verdict
+            if history.changes and old.violations:  # its figures are then those that it had
+                planned = examined(
+                    replace(past.instance, jobs=instance.jobs), history.planned, hours
+                )
+                old = replace(planned.verdict, violations=history.changes)
+        return cls(instance, plan, hours, history, old)
 
     def counterpart(self, front: Front) -> int:
         """The place of the cheapest point by the old plan's end, or else of the fastest."""
-        end = self.old.verdict.makespan
+        end = self.old.makespan
         return max(sum(point.makespan <= end for point in front.points) - 1, 0)
 
     def changes(self, front: Front) -> Iterator[str]:
@@ -64,11 +79,11 @@ class Replanning:
 
     def _jobs(self, schedule: Schedule) -> Iterator[tuple[str, str]]:
         listed, now = {job.id for job in self.instance.jobs}, seconds(self.now)
-        loads = [row for row in self.rows if row.job in listed or not is_mark(row.job)]
+        loads = [row for row in self.history.planned if row.job in listed or not is_mark(row.job)]
         old = {row.job: (oven_of(self.instance, row), seconds(row.start)) for row in loads}
         new = {job: (at.machine, seconds(at.start)) for at in schedule.batches for job in at.jobs}
-        kept = [job for job, (_, start) in old.items() if start < now]
-        coming = [job for job, (_, start) in old.items() if start >= now]
+        kept = [job for job, place in old.items() if place[1] < now and new.get(job) == place]
+        coming = [job for job, place in old.items() if place[1] >= now or new.get(job) != place]
         batches = len({old[job] for job in kept})
         yield "kept", f"{counted(len(kept), 'job')} in {batches:,} batch{'es' * (batches != 1)}"
         yield "done", _named([job for job in kept if job not in listed])
@@ -78,7 +93,7 @@ class Replanning:
         yield "dropped", _named([job for job in coming if job not in listed])
 
     def _figures(self, point: Point) -> Iterator[tuple[str, str]]:
-        old, cost = self.old.verdict, amount(point.cost)
+        old, cost = self.old, amount(point.cost)
         yield "end", f"{self._when(point.makespan)}; it was {self._when(old.makespan)}"
         yield "cost", f"{cost}; the old plan at the present prices: {amount(old.cost)}"
         if faults := old.violations:
@@ -92,25 +107,31 @@ class Replanning:
         return describe_moment(self.instance.start, hours)
 
 
-def _placements(table: Table, instance: Instance) -> list[Placement]:
-    """If the start has moved since the plan was made, its clock times still hold."""
+def _kept_plan(table: Table, instance: Instance) -> KeptPlan:
+    rows, later = _placements(table, instance)
+    written = (table.unchanged if isinstance(table, RunSheet) else None) or table
+    fills = zip(rows, written.numbers("fill", parse_number), strict=True)
+    peaks = tuple((hours + later, power) for hours, power in earlier_peaks_in(table))
+    return KeptPlan(rows, {row.job: fill for row, fill in fills if fill is not None}, peaks)
+
+
+def _placements(table: Table, instance: Instance) -> tuple[list[Placement], float]:
+    """If the start has moved since the plan was made, its clock times still hold.
+
+    With the rows comes the hour at which the plan's own hours begin.
+    """
     rows, contradictions = placements_for(table, instance)
     if not contradictions:
-        return rows
+        return rows, 0
     if (start := instance.start) and (first := table.datetimes("start_time")[0]):
         with located(table.file):
             later = hours_from(start, first) - rows[0].start
             rows, left = placements_for(table, replace(instance, start=moment_at(start, later)))
         if not left:
             notice(f"{table.file} counts its hours from {describe_moment(start, later)}")
-            return [_shifted(row, later) for row in rows]
+            return [shifted(row, later) for row in rows], later
         contradictions = min(contradictions, left, key=len)
     raise InputError(f"{table.file}, {contradictions[0]}; change a time in both columns")
-
-
-def _shifted(row: Placement, hours: float) -> Placement:
-    times = {key: getattr(row, key) for key in ("start", "end", "rest_start", "warm_up_start")}
-    return replace(row, **{key: at + hours for key, at in times.items() if at is not None})
 
 
 def _named(jobs: Sequence[str], among: int | None = None) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
 from functools import partial
@@ -195,7 +196,8 @@ def _read_jobs(
 
     source = file if node is None else in_dialect(open_beside(node, file), told)
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
-    return *read_job_table(source, settings.overridden_by(flags), plant), stale
+    entries, reading = read_job_table(source, settings := settings.overridden_by(flags), plant)
+    return replace(entries, is_filtered=bool(settings.where)), reading, stale
 
 
 def _scale(root: Node, entries: Entries, plant: Plant) -> Scale:

@@ -8,6 +8,7 @@ from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
 from touaco._model.instance import Job
+from touaco._model.job_ids import FilteredPosition, Position, counted_ids
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import SIZE_LIMIT
@@ -29,6 +30,7 @@ class Entries:
     fields: Sequence[dict[str, Any]]
     blame: Blame
     size_flag: Callable[[str], str] | None = None  # gives a table's sizes a unit
+    is_filtered: bool = False  # whether these are only some of a table's rows
 
     @property
     def sizes(self) -> list[Amount]:
@@ -54,9 +56,10 @@ def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> JobList:
     jobs: list[Job] = []
     origins: list[int] = []
     letters, blame = 0, entries.blame
+    position = FilteredPosition if entries.is_filtered else Position
     for index, fields in enumerate(entries.fields):
         entry: dict[str, Any] = fields | {"size": sizes[fields.get("size", ONE)]}
-        name, count = entry.pop("id", str(index + 1)), entry.pop("count", 1)
+        name, count = entry.pop("id", position(index + 1)), entry.pop("count", 1)
         if count < 1:
             raise blame(index, ("count",), f"count must be at least 1, not {count}")
         if len(jobs) + count > MAX_JOBS:
@@ -66,7 +69,7 @@ def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> JobList:
         if "family" in entry:  # An accent is the same, be it one character or two.
             entry["family"] = unicodedata.normalize("NFC", entry["family"])
         try:
-            for each in [name] if count == 1 else [f"{name}#{n + 1}" for n in range(count)]:
+            for each in counted_ids(name, count):
                 jobs.append(Job(each, **entry))
         except InputError as error:
             raise blame(index, error.field, error.cause) from None

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from touaco._digest.batches import as_batch_number
 from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
+from touaco._model.front import EarlierPeaks
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, Size
 from touaco._model.marks import is_mark
@@ -49,6 +50,7 @@ class Entry(NamedTuple):
     warm_up_start: float | None
     family: str | None
     now: float | None
+    earlier_peaks: str | None
     unload: float | None
 
 
@@ -61,9 +63,8 @@ def entries_in(table: Table) -> list[Entry]:
     loads = (table.numbers("fill", parse_number), table.numbers("batch_cost", parse_number))
     rests = (table.read("rest", unprotect), *_rest_times(table, None))
     replans = (table.read("family", unprotect), _hours(table, "now", None))
-    return list(
-        map(Entry, *names, *hours, *times, *loads, *rests, *replans, _hours(table, "unload", None))
-    )
+    last = (table.read("earlier_peaks", str), _hours(table, "unload", None))
+    return list(map(Entry, *names, *hours, *times, *loads, *rests, *replans, *last))
 
 
 def _label(batch: str) -> int | str:
@@ -111,13 +112,23 @@ def _rest_times(
 def examine(table: Table, instance: Instance, now: float | None = None) -> tuple[Audit, list[str]]:
     """What the verifier makes of the rows, and every fault: its own, and the file's."""
     placements, contradictions = placements_for(table, instance)
-    found = audit(instance, placements, now_in(table, instance.start) if now is None else now)
+    now = now_in(table, instance.start) if now is None else now
+    found = audit(instance, placements, now, earlier_peaks_in(table))
     return found, [*found.verdict.violations, *contradictions]
 
 
 def now_in(table: Table, start: datetime | None = None) -> float | None:
     """The moment of the replan that made these rows, if they tell it."""
     return max((each for each in _hours(table, "now", start) if each is not None), default=None)
+
+
+def earlier_peaks_in(table: Table) -> EarlierPeaks:
+    return next(filter(None, table.read("earlier_peaks", _peaks)), ())
+
+
+def _peaks(text: str) -> EarlierPeaks:
+    pairs = (peak.partition("@") for peak in text.split("|"))
+    return tuple((parse_number(hours), parse_number(power)) for power, _, hours in pairs)
 
 
 def placements_for(table: Table, instance: Instance) -> tuple[list[Placement], list[str]]:

@@ -114,7 +114,7 @@ def _read(table: Table) -> RunSheet:
     totals = seals.get(plan_key(loads + others))
     if seals and not totals:
         _notice_changes(table, batches, others)
-    now = {"now": Stored(seals[NOW_KEY][0])} if NOW_KEY in seals else {}
+    now = dict(zip(("now", "earlier_peaks"), map(Stored, seals.get(NOW_KEY, ())), strict=False))
     cells = [_cells(batch) | now for batch in batches]
     pairs = zip(cells, batches, strict=True)
     whole = [own | _sealed_cells(batch, seals, totals) for own, batch in pairs if totals]

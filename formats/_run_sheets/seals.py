@@ -15,13 +15,15 @@ from urllib.parse import quote
 
 from touaco._digest.steps import Action, Step
 from touaco._model.clock import seconds
-from touaco.formats._rows import number_text
+from touaco._model.front import EarlierPeaks
+from touaco.formats._rows import number_text, peaks_text
 
 GOING_DOWN = (Action.SWITCH_OFF, Action.STANDBY)
 COMING_UP = (Action.SWITCH_ON, Action.WARM_UP)
 READY = "ready"
-NOW_KEY = "now"  # a replan's moment rests on no cell
+NOW_KEY = "now"  # a replan's moment and its earlier peaks rest on no cell
 AnyStep = TypeVar("AnyStep", bound=Step)
+Replan = tuple[float, EarlierPeaks]
 Seals = dict[str, list[str]]
 
 
@@ -74,7 +76,7 @@ def plan_key(steps: Iterable[Step]) -> str:
     return _key(*sorted((time_key(step), *_content(step)) for step in steps))
 
 
-def seal_cells(steps: Sequence[Step], totals: Sequence[float], now: float | None) -> list[str]:
+def seal_cells(steps: Sequence[Step], totals: Sequence[float], replan: Replan | None) -> list[str]:
     """The hidden cell of each step."""
     pauses = {id(pause.load): pause for pause in pauses_in(steps)}
     cells: list[str] = []
@@ -85,8 +87,8 @@ def seal_cells(steps: Sequence[Step], totals: Sequence[float], now: float | None
             fill, family = step.fill and round(step.fill, 6), quote(step.family, safe="")
             seals.append(_seal(load_key(step), fill, step.cost, family))
             seals.append(_seal(pause.key, READY * step.stays_ready))
-        if now is not None:
-            seals.append(_seal(NOW_KEY, now))
+        if replan:
+            seals.append(_seal(NOW_KEY, replan[0], peaks_text(replan[1])))
         if not cells:
             seals.append(_seal(plan_key(steps), *totals))
         cells.append(" ".join(seals))

@@ -14,7 +14,7 @@ from touaco._digest.steps import Step, job_list, needs_offsets
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._rows import Value
-from touaco.formats._run_sheets.seals import seal_cells
+from touaco.formats._run_sheets.seals import Replan, seal_cells
 
 Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns and rows
 
@@ -49,16 +49,16 @@ def workbook_bytes(
     title: str,
     steps: Sequence[Step],
     totals: Sequence[float],
-    now: float | None,
+    replan: Replan | None,
     sentences: Iterable[str],
     tables: Iterable[Block],
 ) -> bytes:
-    """`totals` are the makespan and the cost, and `now` is a replan's. The rest is the summary."""
+    """`totals` are the makespan and the cost. The title, sentences and tables are the summary."""
     from xlsxwriter import Workbook
 
     with Workbook(stream := io.BytesIO(), {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
-        _write_steps(_Page(book, "Run sheet", title), steps, seal_cells(steps, totals, now))
+        _write_steps(_Page(book, "Run sheet", title), steps, seal_cells(steps, totals, replan))
         _write_summary(_Page(book, "Summary", title), title, sentences, tables)
     return stream.getvalue()
 

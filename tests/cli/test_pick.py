@@ -2,6 +2,7 @@ import json
 import time
 from datetime import datetime
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 
@@ -151,3 +152,60 @@ def test_a_pictures_name_gets_no_csv(solved, words):
     solved()
     touaco(*words.split()).assert_refused("touaco plot")
     assert not list(Path().glob("x.*"))
+
+
+class TestUnderAChangedInstance:
+    """The three plans start at 0, 1 and 2, and cost 3, 2 and 1 as they were solved."""
+
+    @pytest.fixture(autouse=True)
+    def front(self):
+        self.shop([3, 2, 1])
+        touaco("solve", "shop.yaml", "--schedules", "all.csv")
+
+    def shop(self, prices, more=""):
+        jobs = "jobs: [{id: a, duration: 1}]"
+        Path("shop.yaml").write_text(f"capacity: 1\ntariff: {{prices: {prices}}}\n{jobs}\n{more}")
+
+    def pick(self, *words):
+        return touaco("pick", "all.csv", "--instance", "shop.yaml", *words)
+
+    @pytest.mark.parametrize(
+        ("prices", "words", "point", "cost"),
+        [
+            ([6, 4, 2], ("--point", 2), "2", "4"),
+            ([6, 4, 9], ("--deadline", 3), "2", "4"),
+            ([6, 4, 2], ("--budget", 3), "3", "2"),
+            ([3, 7, 1], ("--deadline", 2), "1", "3"),
+        ],
+    )
+    def test_todays_prices_choose_and_are_written(self, prices, words, point, cost):
+        self.shop(prices)
+        done = self.pick(*words)
+        (row,) = done.rows
+        assert (row["point"], row["cost"], row["batch_cost"]) == (point, cost, cost)
+        assert f"costs {cost}" in done.err
+        assert "violation" not in done.err
+        assert touaco("check", "shop.yaml", "-", stdin=done.out).status == 0
+
+    @pytest.mark.parametrize("plan", ["all.csv", "plan.xlsx"])
+    def test_the_old_cost_is_a_notice_and_no_violation(self, plan):
+        self.pick("--point", 1, "-o", "plan.xlsx")
+        self.shop([6, 4, 2])
+        picked = touaco("pick", plan, "--instance", "shop.yaml", "--point", 1, "--format", "table")
+        page = touaco("report", "shop.yaml", plan, "--point", 1)
+        for done in (picked, page):
+            assert "the stated cost is 3, but it comes to 6" in done.err
+            assert "and costs 6" in done.err
+            assert "violation" not in done.err
+        assert '"isValid": false' not in page.out
+        assert "⚠" not in page.out
+
+    def test_a_plan_that_no_longer_holds_is_passed_over(self):
+        self.shop([3, 2, 1], "down: [{from: 2, to: 3}]")
+        done = self.pick("--deadline", 3)
+        assert (done.column("point"), "1 of the plans break rules" in done.err) == (["2"], True)
+
+    def test_one_that_is_asked_for_says_so_on_its_sheet_and_in_spite_of_quiet(self):
+        self.shop([3, 2, 1], "down: [{from: 2, to: 3}]")
+        assert "1 violation" in self.pick("--point", 3, "-q", "-o", "plan.xlsx").err
+        assert b"BREAKS RULES" in ZipFile("plan.xlsx").read("xl/worksheets/sheet1.xml")

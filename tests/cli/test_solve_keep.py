@@ -244,3 +244,68 @@ class TestOnTheClock:
 
     def test_a_plan_that_ended_before_the_start_is_refused(self, plan):
         self.replan(plan, 1, "--start", "2024-03-27").assert_refused("that plan's `start`")
+
+
+class TestJobsWithoutIds:
+    FLAGS = ("--capacity", 10, "--power", 1, "--tariff", 1, "--horizon", 20)
+    ROWS = ("2,10,done", "2,9,done", "2,8,open", "2,7,open")
+
+    def solve(self, rows, *words):
+        Path("jobs.csv").write_text("\n".join(["Duration (h),Size,Status", *rows]))
+        return touaco("solve", "jobs.csv", *self.FLAGS, *words)
+
+    @pytest.fixture(autouse=True)
+    def plans(self, old_plan):
+        Path("bare.csv").write_text("job,start\n1,0\n2,2\n3,4\n4,6\n")
+        self.solve(self.ROWS)
+        touaco("pick", "bare.csv", "--instance", "jobs.csv", *self.FLAGS, "-o", "full.csv")
+        touaco("pick", "full.csv", "-o", "full.xlsx")
+
+    @pytest.mark.parametrize(
+        ("plan", "rows", "words"),
+        [
+            ("bare.csv", ROWS[2:], ()),
+            ("bare.csv", ROWS, ("--where", "Status=open")),
+            ("bare.csv", (*ROWS, "2,6,open", "2,5,open"), ("--where", "Status=open")),
+            ("bare.csv", (*ROWS[2:], "2,6,open", "2,5,open"), ()),
+            (
+                "full.csv",
+                (*ROWS, "2,10,open", "2,9,open", "2,8,x", "2,7,x"),
+                ("--where", "Status!=x"),
+            ),
+            ("full.csv", (*ROWS[2:], "2,6,open", "2,5,open"), ()),
+            ("full.xlsx", (*ROWS[2:], "2,6,open", "2,5,open"), ()),
+            ("full.csv", ("1,10,open", *ROWS), ()),
+        ],
+    )
+    def test_rows_that_may_have_shifted_are_asked_about(self, plan, rows, words):
+        done = self.solve(rows, *words, "--keep", plan, "--now", 4)
+        done.assert_refused("only a row's number", "--column id=")
+
+    @pytest.mark.parametrize(
+        ("plan", "more"), [("full.csv", ()), ("full.csv", ("1,1,open",)), ("full.xlsx", ("1,1,x",))]
+    )
+    def test_the_same_rows_and_further_ones_are_planned(self, plan, more):
+        done = self.solve((*self.ROWS, *more), "--keep", plan, "--now", 4, "--schedules", "-")
+        assert len(set(done.column("job"))) == 4 + len(more)
+
+
+@pytest.mark.parametrize("form", ["new.csv", "new.json", "new.xlsx"])
+def test_an_aborted_run_and_last_weeks_peak_last_through_every_form(form):
+    Path("week.yaml").write_text(
+        "start: 2026-03-09 06:00\ntimezone: UTC\ncapacity: 1\npower: 10\ntariff: 1\nhorizon: 20\n"
+        "down: [{from: 2, to: 4}]\nsite: {demand_charges: [{price: 9, peak_so_far: 1}]}\n"
+        "jobs: [{id: a, duration: 3}]\n"
+    )
+    Path("plan.csv").write_text("job,start,end\nold,-100,-96\na,0,3\n")
+    words = ("solve", "week.yaml", "--now", 3, "--deadline", 7, "--schedules")
+    done = touaco(*words, "all.csv", "--keep", "plan.csv")
+    assert "'a' must run again" in done.err.partition("no longer holds")[2]
+    touaco("pick", "all.csv", "--instance", "week.yaml", "-o", form)
+    checked = touaco("check", "week.yaml", form)
+    assert (checked.status, checked.column("cost")) == (0, ["50"])
+    assert touaco(*words, "-", "--keep", form).out == Path("all.csv").read_text()
+    sheet = touaco("pick", form, "--instance", "week.yaml", "--format", "table").out
+    assert ("load a (aborted)" in sheet, "old" in sheet) == (True, False)
+    page = touaco("report", "week.yaml", form)
+    assert ("costs 50" in page.err, "⚠" in page.out) == (True, False)

@@ -51,9 +51,9 @@ def cheapest(instance, keep, now, **settings):
     ("pause", "now", "mark", "spent"),
     [
         ({"rest": ""}, 6, (6, "(no load)"), 4 + 1),
-        ({"rest": ""}, 11, (12, "(no load: y)"), 16 + 7 + 1),
+        ({"rest": ""}, 11, (11, "(no load)"), 14 + 1),
         ({"rest": "low", "rest_start": 5, "warm_up_start": 9}, 7, (7, "(switched off)"), 2 + 2),
-        ({"rest": "off", "rest_start": 4, "warm_up_start": 8}, 9, (10, "(no load)"), 1 + 10 + 1),
+        ({"rest": "off", "rest_start": 4, "warm_up_start": 8}, 9, (9, "(no load)"), 1 + 5 + 1),
         ({"rest": "off", "rest_start": 4, "warm_up_start": 8}, 7, None, 1),
     ],
     ids=["ready", "setting up", "in a standby", "warming up", "off"],
@@ -78,9 +78,10 @@ def test_a_job_that_is_done_still_holds_its_oven_and_leaves_its_family():
 
 
 def test_what_is_not_known_of_a_done_batch_is_told():
+    keep = [FIRST, Placement("c", 6, "m1", end=7)]
     with pytest.warns(Notice) as told:
-        point = cheapest(Instance([B], [WARM], FLAT), [FIRST], 5)
-    assert rows(point) == [("m1", 2, "a"), ("m1", 7, "b")]
+        point = cheapest(Instance([B], [WARM], FLAT), keep, 7)
+    assert rows(point) == [("m1", 2, "a"), ("m1", 6, "c"), ("m1", 9, "b")]
     assert all(
         any(f"the {what} of" in str(at.message) for at in told) for what in ("end", "family")
     )
@@ -96,11 +97,11 @@ def test_the_peak_reached_is_free_and_a_running_batch_takes_its_room():
 
 
 def test_the_faults_of_the_past_are_notices_and_those_to_come_are_violations():
-    instance = Instance([Job("a", 2, due=1), B], [Machine(1, down=[(1, 5)])], FLAT, slot=1)
+    instance = Instance([Job("a", 2, due=1), B], [Machine(1, down=[(3, 5)])], FLAT, slot=1)
     with pytest.warns(Notice) as told:
         assert rows(cheapest(instance, [Placement("a", 0.25)], 0.5))[1] == ("m1", 5, "b")
     text = " ".join(str(each.message) for each in told)
-    assert all(fault in text for fault in ("is due at", "off the grid", "is down"))
+    assert all(fault in text for fault in ("is due at", "off the grid"))
     (fault,) = check(instance, [Placement("a", 0.25), Placement("b", 4)], now=0.5).violations
     assert "'b'" in fault
 

@@ -5,11 +5,12 @@ import random
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import cache
+from itertools import combinations, product
 from unittest.mock import patch
 
 import pytest
 
-from touaco import NoScheduleError, Placement, check, solve
+from touaco import InputError, NoScheduleError, Placement, check, solve
 from touaco._model.marks import is_mark
 from touaco._solvers import exact, proving
 
@@ -36,17 +37,27 @@ def cold_model():
     return patch.object(exact, "hybrid", lambda problem, *_: proving.nothing_known(problem))
 
 
-def begun(schedule, now):
-    return [
-        (at.machine, at.start, at.end, sorted(at.jobs), at.rest, at.rest_start, at.warm_up_start)
-        for at in schedule.batches
-        if at.start < now
-    ]
+def whole_runs(batches, now):
+    """Those that have begun, with their pauses."""
+    return {
+        (at.machine, at.start, at.end, *sorted(at.jobs), at.rest, at.rest_start, at.warm_up_start)
+        for at in batches
+        if at.start < now and at.end > 0 and not is_mark(at.jobs[0])
+    }
 
 
-def assert_keeps(instance, old, now, point):
+def assert_keeps(instance, kept, now, point):
+    """Beside the `kept` batches, only those that a breakdown cut short may have begun."""
     new = point.schedule()
-    assert begun(new, now) == begun(old, now)
+    runs, expected = whole_runs(new.batches, now), whole_runs(kept, now)
+    downs = {
+        (at.name, down[0])
+        for at in instance.machines
+        for down in at.down[-1:]
+        if type(down) is tuple
+    }
+    assert expected <= runs
+    assert all((run[0], run[2]) in downs for run in runs - expected)
     verdict = check(instance, new)
     assert (verdict.violations, verdict.makespan) == ((), point.makespan)
     assert verdict.cost == about(point.cost)
@@ -65,7 +76,7 @@ def is_optimal(seed, draw, way=nullcontext, **settings):
     if (old := old_plan(seed, before := draw(seed))) is None:
         return None
     instance, now = disturbed(seed, before, old)
-    least = least_costs_after(instance, before.jobs, old, now)
+    least, kept = least_costs_after(instance, before.jobs, old, now)
     try:
         with way():
             front = solve(instance, keep=old, now=now, **settings)
@@ -74,14 +85,14 @@ def is_optimal(seed, draw, way=nullcontext, **settings):
             raise
         return None if least[-1] == math.inf else False
     for point in front.points:
-        new = assert_keeps(instance, old, now, point)
+        new = assert_keeps(instance, kept, now, point)
         best = least[round(point.makespan / instance.slot)]
         assert_bounds([point.cost_bound, best], [best, point.cost])
     # It serves as the next plan to keep, also where it has a mark.
     later = max(now, 0) + seed % 3 * instance.slot
     with search_alone():
         again = solve(instance, keep=new, now=later, effort=1e-4, points=2, threads=1).points
-    assert_keeps(instance, new, later, again[-1])
+    assert_keeps(instance, new.batches, later, again[-1])
     assert_bounds(costs_by_deadline(again, [new.makespan]), [new.cost])
     assert all(is_mark(at.jobs[0]) or at.end > at.start for at in new.batches)
     return costs_by_deadline(front.points, ticks(instance)) == nearly(least.tolist())
@@ -114,32 +125,72 @@ def test_the_model_finds_it_from_cold(draw):
 
 
 def survives_a_rough_past(seed, draw):
-    """As a planner might have run it: off the grid, overlapping, and with little written down."""
+    """As a planner might have run it: off the grid, overlapping, and with little written down.
+
+    Jobs take longer or come later, and ovens were down for a while. None if the replan asks.
+    """
     if (old := old_plan(seed, before := draw(seed))) is None:
         return None
     (instance, now), chance, rows = disturbed(seed, before, old), random.Random(seed), []
     for at in old.batches:
-        start = at.start + chance.choice((0, 0.1, -0.35, 1.2, -1))
+        start = at.start + chance.choice((0, 0, 0, 0.1, -0.35, 1.2, -1))
         pause = (at.rest, at.rest_start, at.warm_up_start) if seed % 2 else ()
-        rows += [Placement(job, start, at.machine, None, None, *pause) for job in at.jobs]
-    instance = replace(instance, slot=instance.slot if seed % 3 else None)
+        end = start + at.end - at.start if seed % 5 else None
+        rows += [Placement(job, start, at.machine, end, None, *pause) for job in at.jobs]
+    instance = roughened(chance, replace(instance, slot=instance.slot if seed % 3 else None), now)
+    settings = {"now": now, "effort": 1e-4, "points": 3, "threads": 1}
     try:
         with search_alone():
-            points = solve(instance, keep=rows, now=now, effort=1e-4, points=3, threads=1).points
-    except NoScheduleError as error:
-        reason, points = error.reason, ()
+            points = solve(instance, keep=rows, **settings).points
+    except (InputError, NoScheduleError) as error:
+        reason, points = error, ()
     if not points:
-        assert "fault in touaco" not in reason
+        assert "fault in touaco" not in str(reason)
+        assert isinstance(reason, NoScheduleError) or reason.field == ("keep",)
         return None
     for point in points:
         verdict = check(instance, new := point.schedule())
         assert (verdict.violations, verdict.cost) == ((), about(point.cost))
-        loads = [(job, at) for at in new.batches for job in at.jobs if at.start < now]
-        kept = {job: (at.machine, at.start) for job, at in loads if not is_mark(job)}
-        assert kept == {at.job: (at.machine, about(at.start)) for at in rows if at.start < now}
+        assert_can_have_happened(instance, rows, new)
+    with search_alone():
+        again = solve(instance, keep=new, **settings).points[-1].schedule()
+    assert whole_runs(again.batches, now) == whole_runs(new.batches, now)
+    assert_bounds([again.cost], [new.cost])
     return True
+
+
+def roughened(chance, instance, now):
+    def rough(job):
+        longer = job.duration + chance.choice((0.5, 3))
+        changes = {"duration": longer, "max_duration": None}, {"release": now + 1}, {}, {}, {}, {}
+        return replace(job, due=None, **chance.choice(changes))
+
+    def broken(machine):
+        begin = now + chance.choice((-4, -2.5, -1, -0.25, 0, 0.25, 1))
+        down = [(begin, begin + chance.choice((0.5, 2, 5)))] * chance.randint(0, 1)
+        hot = down * (chance.random() < 0.3 and machine.warm_up is not None)
+        return replace(machine, down=[*machine.down, *down], stays_hot=[*machine.stays_hot, *hot])
+
+    jobs, machines = map(rough, instance.jobs), map(broken, instance.machines)
+    return replace(instance, jobs=list(jobs), machines=list(machines))
+
+
+def assert_can_have_happened(instance, rows, new):
+    """Each job runs once and whole, as it was planned or from now on, in a free oven."""
+    planned = {row.job: (row.machine, about(row.start)) for row in rows}
+    loads = [batch for batch in new.batches if not is_mark(batch.jobs[0])]
+    for job in instance.jobs:
+        (batch,) = [each for each in loads if job.id in each.jobs]
+        assert batch.end - batch.start >= job.duration - 1e-9
+        assert batch.start >= job.release or not job.release
+        assert batch.start >= new.now - 1e-3 or (batch.machine, batch.start) == planned[job.id]
+    for machine in instance.machines:
+        runs = [(each.start, each.end) for each in loads if each.machine == machine.name]
+        spans = [each for each in machine.down if isinstance(each, tuple)]
+        for (begin, end), (first, last) in [*combinations(runs, 2), *product(runs, spans)]:
+            assert min(end, last) <= max(begin, first) + 1e-3
 
 
 @pytest.mark.parametrize("draw", [shop, site])
 def test_no_past_makes_a_replan_fail(draw):
-    assert sum(bool(survives_a_rough_past(seed, draw)) for seed in range(9)) > 3
+    assert sum(bool(survives_a_rough_past(seed, draw)) for seed in range(12)) > 3

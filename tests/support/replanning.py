@@ -17,19 +17,32 @@ CHOICE = "choice"  # ready or at rest, and free to be switched off at once
 
 
 class ResumedMoves(OvenMoves):
-    """An oven that first draws what the old plan says. The plan is on the grid."""
+    """An oven that first draws what the old plan says. The plan is on the grid.
+
+    Down time that the plan did not know of must last until `now` at least.
+    """
 
     def __init__(self, instance, machine, batches, now):
         super().__init__(instance, machine)
+        batches = [each for each in batches if each.machine == machine.name]
+        self.play_all(batches, now)
+        if (tick := self.breakdown()) is not None:
+            self.play_all(batches, min(tick, now))
+            self.break_down(tick, now)
+        self.first = State(tuple(self.script), CHOICE, self.family, self.free)
+
+    def play_all(self, batches, now):
         self.now, self.script, self.fees, self.end = now, [], 0, 0
-        self.family, self.free, self.awaited = machine.last_family, 0, None
-        self.mode = self.first.mode
-        for batch in (each for each in batches if each.machine == machine.name):
+        self.family, self.free, self.awaited = self.machine.last_family, 0, None
+        self.mode, self.begun, self.aborted = self.first.mode, [], {}
+        self.in_use = []  # by tick, whether down time would be in the way
+        self.next_end = 0  # of the first batch to come
+        for batch in batches:
             if not self.play(batch):
+                self.next_end = self.slots(batch.end)
                 break
         else:
             self.play_rest("off" if self.rests else "", len(self.script), math.inf)
-        self.first = State(tuple(self.script), CHOICE, self.family, self.free)
 
     def play(self, batch):
         """False once the past is over."""
@@ -40,40 +53,76 @@ class ResumedMoves(OvenMoves):
         warming = 0 if batch.warm_up_start is None else self.slots(batch.warm_up_start)
         ready = start - self.slots(hours)
         self.play_rest(batch.rest, cooling, warming)
-        self.wait(self.machine.idle_power, ready)
+        self.wait(self.machine.idle_power, ready, bool(self.rests))
         if ready >= self.now:
             return False
-        self.script += [self.machine.idle_power] * (start - ready)
+        self.draw([self.machine.idle_power] * (start - ready))
+        self.before_set_up = self.family, self.fees
         self.family, self.fees = family, self.fees + fee
         if start >= self.now:
             self.awaited = family
             return False
-        self.script += self.run(family, self.slots(self.oven.length(jobs)))
-        self.end, self.mode = len(self.script), JUST_ENDED
+        self.draw(self.run(family, self.slots(self.oven.length(jobs))))
+        self.end, self.mode, self.fees_on_time = len(self.script), JUST_ENDED, self.fees
         self.free = self.end + self.slots(self.machine.changeover)
+        self.begun.append(batch)
         for job in (each for each in jobs if each.may_be_late and each.due is not None):
-            if (late := batch.end - job.due) > 0:
+            if (late := self.oven.unload(batch.end) - job.due) > 0:
                 self.fees += (job.late_fee or 0) + (job.late_per_hour or 0) * late
         return True
 
     def play_rest(self, name, cooling, warming):
         if not name:
-            return self.wait(0, self.now) if warming == math.inf else None
+            return self.wait(0, self.now, False) if warming == math.inf else None
         rest = next((each for each in self.rests if each.name == name), self.rests[0])
         if self.mode != COLD:
-            self.wait(self.machine.idle_power, cooling)
+            self.wait(self.machine.idle_power, cooling, True)
             if cooling >= self.now:
                 return None
-            self.script += self.draws(rest.cool_down)
+            self.draw(self.draws(rest.cool_down), rest is not self.rests[0])
         self.mode = rest
-        self.wait(rest.power, warming)
+        self.wait(rest.power, warming, rest is not self.rests[0])
         if warming < self.now:
-            self.script += self.draws(rest.warm_up)
+            self.draw(self.draws(rest.warm_up))
             self.mode = JUST_ENDED
         return None
 
-    def wait(self, power, until):
-        self.script += [power] * (min(until, self.now) - len(self.script))
+    def draw(self, powers, in_use=True):
+        self.script += powers
+        self.in_use += [in_use] * len(powers)
+
+    def wait(self, power, until, in_use):
+        self.draw([power] * (min(until, self.now) - len(self.script)), in_use)
+
+    def breakdown(self):
+        """The first tick that the oven cannot have spent as planned, if there is one."""
+
+        def is_hit(tick):
+            is_hot = self.script[tick] == self.machine.idle_power or self.machine.standby
+            is_known = is_hot and self.rests and self.may_be_hot(tick, 1)
+            return self.in_use[tick] and self.is_down(tick, tick + 1) and not is_known
+
+        is_standby = self.mode in self.rests[1:]
+        is_in_vain = is_standby and not self.may_be_hot(self.now, self.next_end - self.now)
+        return next(filter(is_hit, range(len(self.script))), self.now if is_in_vain else None)
+
+    def break_down(self, tick, now):
+        """What is under way ends there, but for a cool-down, and the oven is off."""
+        if self.mode == JUST_ENDED:
+            del self.script[tick:]
+        if self.awaited is not None:
+            (self.family, self.fees), self.awaited = self.before_set_up, None
+        elif self.end > tick:
+            self.aborted = dict.fromkeys(self.begun.pop().jobs, tick * self.oven.tick)
+            self.end, self.fees = tick, self.fees_on_time
+            self.free = tick + self.slots(self.machine.changeover)
+        if self.mode in self.rests:
+            self.mode = self.rests[0]
+        elif self.mode == JUST_ENDED and self.rests and tick < now:
+            self.script += self.draws(self.machine.cool_down)
+            self.mode = self.rests[0]
+        self.now = now
+        self.wait(0, now, False)
 
     def through(self, now, state):
         for power, move in super().through(now, state):
@@ -98,21 +147,25 @@ class ResumedMoves(OvenMoves):
 
 
 def least_costs_after(instance, kept_jobs, plan, now):
-    """By deadline in slots. `kept_jobs` are those of the old plan, which may have left."""
-    slot = math.ceil(min(now, instance.horizon) / instance.slot)
-    begun = {job for batch in plan.batches if batch.start < now for job in batch.jobs}
-    left = [job for job in instance.jobs if job.id not in begun]
+    """By deadline in ticks; and the batches that stay. `kept_jobs` are those of the old plan."""
     # A job takes its due date along when it leaves.
     kept_jobs = [job if job in instance.jobs else replace(job, due=None) for job in kept_jobs]
     before = replace(instance, jobs=kept_jobs, site=instance.site or Site(interval=instance.slot))
+    slot = math.ceil(min(now, instance.horizon) / instance.slot)
+    ovens = [ResumedMoves(before, each, plan.batches, slot) for each in instance.machines]
+    kept = [batch for oven in ovens for batch in oven.begun]
+    begun = {job for batch in kept for job in batch.jobs}
+    aborted = {job: end for oven in ovens for job, end in oven.aborted.items()}
+    left = [
+        replace(job, release=max(job.release, aborted.get(job.id, 0)))
+        for job in instance.jobs
+        if job.id not in begun
+    ]
     after = replace(before, jobs=left or kept_jobs)
-    ovens = []
-    for machine in instance.machines:
-        oven = ResumedMoves(before, machine, plan.batches, slot)
-        oven.loads = OvenMoves(after, machine).loads if left else {}
+    for oven in ovens:
+        oven.loads = OvenMoves(after, oven.machine).loads if left else {}
         oven.oven.setup = _awaiting(oven.oven.setup)
-        ovens.append(oven)
-    return np.array(least_costs_on_site(after, tuple(ovens), len(left)))
+    return np.array(least_costs_on_site(after, tuple(ovens), len(left))), kept
 
 
 def _awaiting(setup):
@@ -136,9 +189,12 @@ def disturbed(seed, instance, plan):
         jobs.append(Job("rush", draw.randint(1, 2) * slot, like.size, family=like.family))
     if len(jobs) > 1 and draw.random() < 0.5:
         jobs.remove(draw.choice(instance.jobs))
-    if draw.random() < 0.4:
+    if draw.random() < 0.6:
         at, begin = draw.randrange(len(machines)), (now // slot + draw.randint(-1, 1)) * slot
-        down = [*machines[at].down, (begin, begin + draw.choice((1, 3, 50)) * slot)]
+        down = [
+            *machines[at].down,
+            (begin, max(begin + draw.choice((1, 3, 50)) * slot, math.ceil(now / slot) * slot)),
+        ]
         machines[at] = replace(machines[at], down=down)
     if draw.random() < 0.6:
         tariff = Series(draw.sample(list(tariff.prices), len(tariff.prices)), tariff.step)

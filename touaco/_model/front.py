@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 
+EarlierPeaks = tuple[tuple[float, float], ...]  # the hour of each, and its kW
+
 
 @dataclass(frozen=True, slots=True)
 class Batch:
@@ -31,12 +33,16 @@ class Batch:
 
 @dataclass(frozen=True)
 class Schedule:
-    """Batches in order of their start. In a replan, those that began before `now` were kept."""
+    """Batches in order of their start. In a replan, those that began before `now` were kept.
+
+    Its `earlier_peaks` are those that the plan before it reached before the start, as (hour, kW).
+    """
 
     makespan: float
     cost: float
     batches: tuple[Batch, ...]
     now: float | None = None
+    earlier_peaks: EarlierPeaks = ()
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from touaco._model.front import Batch, Schedule
+from touaco._model.front import Batch, EarlierPeaks, Schedule
 from touaco._model.instance import Instance
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF, set_up_mark
 
@@ -64,6 +64,7 @@ class Past:
     now: float
     kept: tuple[Batch, ...]
     openings: tuple[Opening, ...]  # by machine
+    earlier_peaks: EarlierPeaks  # which the instance already counts
     cost: float = 0  # up to the openings
 
     @property
@@ -76,4 +77,4 @@ class Past:
         for batch in batches:
             own[batch.machine].append(batch)
         new = (batch for each in self.openings for batch in each.continued(own[each.machine]))
-        return Schedule(0, 0, (*self.kept, *new), self.now)
+        return Schedule(0, 0, (*self.kept, *new), self.now, self.earlier_peaks)

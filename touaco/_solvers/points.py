@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from touaco._history.plan import KeptPlan
+from touaco._history.read import history_of
 from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import HOUR
 from touaco._model.errors import NoScheduleError, notice
@@ -24,7 +26,7 @@ from touaco._verify.check import Audit, checked_now, examined, notice_excused
 from touaco._verify.claims import Claims, judge
 from touaco._verify.facts import facts_of
 from touaco._verify.past import cost_of, draws_of, old_plan_now, read_past
-from touaco._verify.placements import Placement, rows_of
+from touaco._verify.placements import Placement
 from touaco._verify.restating import schedule_of
 
 # Jobs x points that are verified at once. A plan with many jobs also takes longer to rebuild.
@@ -45,8 +47,8 @@ class Keeping:
 
     @classmethod
     def of(cls, instance: Instance, keep: OldPlan, now: float) -> "Keeping":
-        rows = rows_of(keep, "keep")
-        return cls(read_past(instance, rows, checked_now(now)), rows)
+        history = history_of(instance, KeptPlan.of(keep), now := checked_now(now))
+        return cls(read_past(instance, history.rows, now, history.earlier_peaks), history.rows)
 
     def until(self, horizon: float | None) -> "Keeping":
         instance = replace(self.past.instance, horizon=horizon)
@@ -186,7 +188,7 @@ def _joined(past: Past, batches: Sequence[Batch]) -> Audit:
     found = examined(past.instance, past.continued(batches), past.now)
     if faults := found.verdict.violations:
         raise NoScheduleError(_FAULT.format("the replan", faults[0]), proven=False)
-    return found
+    return replace(found, earlier_peaks=past.earlier_peaks)
 
 
 def _rests_by_job(problem: Problem, plans: list[Plan]) -> Longs | None:

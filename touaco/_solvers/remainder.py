@@ -15,15 +15,16 @@ _SET_UP = "\0set up"  # in place of the last family of an oven that awaits one
 
 
 def open_jobs(instance: Instance, past: Past) -> list[Job]:
+    """As the past has them, in which a job's aborted run may have put off its release."""
     begun = {job for batch in past.kept for job in batch.jobs}
-    return [job for job in instance.jobs if job.id not in begun]
+    return [job for job in past.instance.jobs[: len(instance.jobs)] if job.id not in begun]
 
 
 def remainder(instance: Instance, past: Past, drawn: tuple[Draw, ...]) -> Instance:
     """It keeps the clock of the whole. `drawn` is what the ovens draw before their openings."""
     machines = list(map(_resumed, instance.machines, past.openings))
-    site = instance.site and ResumedSite(
-        **_fields(instance.site), drawn=drawn, usual_span=usual_span(instance)
+    site = past.instance.site and ResumedSite(
+        **_fields(past.instance.site), drawn=drawn, usual_span=usual_span(instance)
     )
     jobs, tariff = open_jobs(instance, past), past.instance.tariff
     return replace(instance, jobs=jobs, machines=machines, tariff=tariff, site=site)

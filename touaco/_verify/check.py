@@ -1,13 +1,13 @@
 """Verifying and pricing any one plan, a planner's own too."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from touaco._model.clock import seconds
 from touaco._model.errors import notice
-from touaco._model.front import Schedule
+from touaco._model.front import EarlierPeaks, Schedule
 from touaco._model.instance import Instance
 from touaco._model.limits import (
     MAX_HOURS,
@@ -16,6 +16,7 @@ from touaco._model.limits import (
     require_type,
 )
 from touaco._verify.batches import Batches
+from touaco._verify.earlier_peaks import with_earlier_peaks
 from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
 from touaco._verify.metering import Metering, drawing_after, meterings
@@ -27,8 +28,8 @@ from touaco._verify.placements import (
     roll_call,
     rows_of,
 )
-from touaco._verify.rules import faults_of
-from touaco._verify.stand_ins import oven_of, with_stand_ins
+from touaco._verify.rules import cannot_have_run, faults_of
+from touaco._verify.stand_ins import notice_guessed_ends, oven_of, with_stand_ins
 from touaco._verify.states import open_from, states_at_now
 from touaco._verify.times import NEVER, to_seconds
 from touaco._verify.unpriced import with_unpriced_past
@@ -46,6 +47,7 @@ class Audit:
     rows: list[Placement]
     metering: Metering | None
     excused: tuple[str, ...] = ()  # the faults of what began before `now`
+    earlier_peaks: EarlierPeaks = ()  # of a replan
 
     @property
     def chose_rests(self) -> bool:
@@ -61,21 +63,27 @@ def check(
     Rules, ends and costs are those of the true times. A pause that the plan leaves open takes the
     cheapest energy, with a `Notice`. A default horizon is not enforced.
 
-    What began before `now` is a fact: its faults are a `Notice`, and its jobs may have left the
-    instance. A replanned `Schedule` brings its own `now`.
+    What began before `now` is a fact: its jobs may have left the instance, and its faults are a
+    `Notice`, unless its oven was busy or down. A replanned `Schedule` brings its own `now`.
     """
     return audit(instance, placements, now).verdict
 
 
 def audit(
-    instance: Instance, placements: Schedule | Iterable[Placement], now: float | None = None
+    instance: Instance,
+    placements: Schedule | Iterable[Placement],
+    now: float | None = None,
+    earlier_peaks: EarlierPeaks = (),
 ) -> Audit:
     require_type(instance, Instance, "instance")
-    if now is None and isinstance(placements, Schedule):
-        now = placements.now
+    if isinstance(placements, Schedule):
+        now, earlier_peaks = placements.now if now is None else now, placements.earlier_peaks
+    rows = rows_of(placements)
     if now is not None:
         instance = with_unpriced_past(instance, now := checked_now(now))
-    found = examined(instance, placements, now)
+        notice_guessed_ends(instance, rows, now)
+    found = examined(with_earlier_peaks(instance, earlier_peaks), rows, now)
+    found = replace(found, earlier_peaks=earlier_peaks)
     notice_excused(found)
     if found.chose_rests:
         notice(
@@ -122,9 +130,10 @@ def examined(
     ledger = Ledger(batches, rests)
     faults = [*label_faults(batches, rows), *faults_of(batches, ledger.priced_until)]
     faults += [*end_faults(batches, ends), *rest_faults]
-    timed = [(batches.start[at], fault) for at, fault in faults if not batches.is_fact[at]]
+    is_excused = batches.is_fact & ~cannot_have_run(batches)
+    timed = [(batches.start[at], fault) for at, fault in faults if not is_excused[at]]
     timed += [(moment, fault) for _, moment, fault in ledger.faults()]
-    excused = [(batches.start[at], fault) for at, fault in faults if batches.is_fact[at]]
+    excused = [(batches.start[at], fault) for at, fault in faults if is_excused[at]]
     excused += [(moment, fault) for _, moment, fault in ledger.faults(of_facts=True)]
     metering = next(meterings(ledger), None)
     if metering and now is not None and metering.passes_limit.any():

@@ -108,7 +108,7 @@ class Ledger:
             at = np.flatnonzero(counts & (begin < end))
             yield self._drawn(item, at, begin[at], end[at], power[at])
             begin = end
-        at = np.flatnonzero(pauses.setup_cost)
+        at = np.flatnonzero(pauses.setup_cost * (batches.start >= 0))
         yield self._fees(Item.SETUPS, at, pauses.setup_cost[at])
 
     def _last_cool_downs(self, plans: int) -> Longs:
@@ -126,7 +126,7 @@ class Ledger:
         plan, machine = np.nonzero((cooling > 0) & (is_off == 0))
         batch = last[plan, machine]
         begin = np.append(batches.end, 0)[batch]
-        return np.array([plan, machine, batch, begin, begin + cooling[machine]])
+        return np.array([plan, machine, batch, begin.clip(0), (begin + cooling[machine]).clip(0)])
 
     def _late(self) -> tuple[Longs, Longs, Floats]:
         """The rows whose jobs may be late and are; by how much; and their fees."""
@@ -138,7 +138,9 @@ class Ledger:
         return rows, lateness, fee + per_hour * (lateness / HOUR)
 
     def _drawn(self, item: Item, at: Longs, begin: Longs, end: Longs, power: Floats) -> Charges:
+        """The bill begins at time 0."""
         plan, machine = self.batches.plan[at], self.batches.machine[at]
+        begin, end = begin.clip(0), end.clip(0)
         cost, gross = power * self.prices.between(begin, end)
         return Charges(item, plan, machine, at, begin, end, power, cost, gross)
 

@@ -70,7 +70,9 @@ class Pauses:
         self.cooled = self.rest_start + cooling
         latest = np.where(is_resting, self.end - warming, self.begin)
         self.warm_up_start = np.where(warm_up_start == NEVER, latest, warm_up_start)
-        self.warmed = self.warm_up_start + warming
+        # A replan's mark may stand where a breakdown cut the warm-up short.
+        cut = np.where(self.batches.is_mark & self.batches.is_fact, self.batches.start, NEVER)
+        self.warmed = np.minimum(self.warm_up_start + warming, cut)
 
     def faults(self) -> Faults:
         """A pause that is too short for its set-up, or is no pause at all, has no further fault.
@@ -112,7 +114,7 @@ class Pauses:
         standby_end = np.where(self.rest > 0, self.warm_up_start, self.rest_start)
         is_sound = ~self._has_no_room
         for begin, end in ((self.begin, standby_end), (self.warmed, self.end)):
-            begin = np.where(batches.is_fact, begin, np.maximum(begin, batches.now))
+            begin = np.where(batches.is_fact, begin, begin.clip(max(batches.now, 0)))
             is_hot, spans = facts.off.met_by(batches.machine, begin, end)
             for at, batch in those(batches, is_hot & is_sound):
                 span = f"from {facts.when(spans[0, at])} to {facts.when(spans[1, at])}"

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -71,6 +71,11 @@ def placements_of(schedule: Schedule) -> Iterator[Placement]:
         pause = batch.rest, batch.rest_start, batch.warm_up_start
         for job in batch.jobs:
             yield Placement(job, batch.start, batch.machine, batch.end, label, *pause, batch.family)
+
+
+def shifted(row: Placement, hours: float) -> Placement:
+    times = {key: getattr(row, key) for key in ("start", "end", "rest_start", "warm_up_start")}
+    return replace(row, **{key: at + hours for key, at in times.items() if at is not None})
 
 
 def rows_of(

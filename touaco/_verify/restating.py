@@ -14,7 +14,9 @@ from touaco._verify.verdict import shown
 
 def schedule_of(found: Audit, now: float | None) -> Schedule:
     batches = sorted(restated(found.ledger), key=lambda batch: batch.start)
-    return Schedule(found.verdict.makespan, found.verdict.cost, tuple(batches), now)
+    return Schedule(
+        found.verdict.makespan, found.verdict.cost, tuple(batches), now, found.earlier_peaks
+    )
 
 
 def restated(ledger: Ledger) -> list[Batch]:

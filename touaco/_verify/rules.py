@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from touaco._model.arrays import Flags
+from touaco._model.arrays import Flags, Longs
 from touaco._model.limits import exact_size
 from touaco._verify.batches import Batches
 from touaco._verify.times import NEVER, describe_span
@@ -114,13 +114,27 @@ def _time_faults(batches: Batches) -> Faults:
         yield at, f"{batch} runs while the machine is down, {span}"
 
 
-def _sequence_faults(batches: Batches) -> Faults:
+def cannot_have_run(batches: Batches) -> Flags:
+    """A plant may break any other rule, but runs no batch in an oven that is busy or down."""
+    before = _last_to_end(batches)
+    overlaps = batches.follows & ~batches.is_mark[before] & (batches.start < batches.end[before])
+    is_down = batches.facts.down.met_by(batches.machine, batches.start, batches.end)[0]
+    is_impossible: Flags = (overlaps | is_down) & ~batches.is_mark
+    return is_impossible
+
+
+def _last_to_end(batches: Batches) -> Longs:
+    """Of the batches before each one on its machine."""
     # Complex numbers compare by their real part first, so each machine's maximum starts afresh.
     ends = np.cumsum(~batches.follows) + 1j * np.where(
         batches.is_mark, -np.float64(NEVER), batches.end
     )
     ends_last = np.arange(len(ends)) * (ends == np.maximum.accumulate(ends))
-    before = np.roll(np.maximum.accumulate(ends_last), 1)
+    return np.roll(np.maximum.accumulate(ends_last), 1)
+
+
+def _sequence_faults(batches: Batches) -> Faults:
+    before = _last_to_end(batches)
     pause, least = batches.start - batches.end[before], batches.facts.changeover[batches.machine]
     for at, batch in those(batches, batches.follows & ~batches.is_mark[before] & (pause < least)):
         if pause[at] < 0:

@@ -5,11 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from touaco._model.clock import HOUR, seconds
+from touaco._model.clock import HOUR, describe_moment, seconds
+from touaco._model.errors import notice
 from touaco._model.instance import Instance, Job
+from touaco._model.job_ids import aborted_job, count_name
+from touaco._model.machine import longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY, is_mark, marked_family
-from touaco._verify.facts import facts_of
+from touaco._verify.facts import Facts, facts_of
 from touaco._verify.placements import Placement
+
+Place = tuple[str, int]  # an oven, and a start in seconds
 
 
 class StandIn(Job):
@@ -22,8 +27,9 @@ class StandIn(Job):
 def with_stand_ins(
     instance: Instance, rows: Sequence[Placement], now: int, done_before: int
 ) -> Instance:
-    """A batch of unknown jobs and no stated end lasts until its oven's next, or else `now`."""
-    known = facts_of(instance).job_index
+    """They follow the instance's own jobs. One whose run was aborted is released at its end."""
+    facts = facts_of(instance)
+    known, own = facts.job_index, list(instance.jobs)
     strangers = [row for row in rows if row.job not in known]
     jobs = {
         row.job: StandIn(row.job, 0, 0, family=marked_family(row.job) or "")
@@ -31,27 +37,65 @@ def with_stand_ins(
         if is_mark(row.job)
     }
     if done := [at for at in strangers if seconds(at.start) < done_before and at.job not in jobs]:
-        batches: dict[tuple[str, int], list[Placement]] = defaultdict(list)
-        for row in rows:
-            batches[oven_of(instance, row), seconds(row.start)].append(row)
-        following = dict(pairwise(sorted(batches)))
-        counted = {_stem(job.id): job.family for job in instance.jobs if "#" in job.id}
+        batches = _by_place(instance, rows)
+        following = {
+            one: batches[next_] for one, next_ in pairwise(sorted(batches)) if one[0] == next_[0]
+        }
+        counted = {count_name(job.id): job.family for job in own if "#" in job.id}
         for row in done:
-            oven, start = place = oven_of(instance, row), seconds(row.start)
-            mates = [instance.jobs[known[at.job]] for at in batches[place] if at.job in known]
-            next_oven, next_start = following.get(place, (oven, now))
-            guess = start if mates else min(next_start if next_oven == oven else now, now)
-            end = max((seconds(at.end) for at in batches[place] if at.end), default=guess)
+            _, start = place = oven_of(instance, row), seconds(row.start)
+            mates = [own[known[at.job]] for at in batches[place] if at.job in known]
+            if ends := [seconds(at.end) for at in batches[place] if at.end is not None]:
+                end = max(ends)
+            else:
+                end = start if mates else _latest_end(facts, place, following.get(place, ()), now)
             families = [*(job.family for job in mates), *(at.family for at in batches[place])]
-            families += [counted.get(_stem(at.job)) for at in batches[place] if "#" in at.job]
+            families += [counted.get(count_name(at.job)) for at in batches[place] if "#" in at.job]
             family = next((each for each in families if each is not None), UNKNOWN_FAMILY)
             jobs[row.job] = StandIn(row.job, max(end - start, 1) / HOUR, 0, family=family)
-    return replace(instance, jobs=(*instance.jobs, *jobs.values())) if jobs else instance
+            if (again := known.get(aborted_job(row.job) or "")) is not None and end > now:
+                own[again] = replace(own[again], release=max(own[again].release, end / HOUR))
+    return replace(instance, jobs=(*own, *jobs.values())) if jobs else instance
 
 
-def _stem(job: str) -> str:
-    """What the jobs of one `count` share."""
-    return job.rpartition("#")[0]
+def _by_place(instance: Instance, rows: Sequence[Placement]) -> dict[Place, list[Placement]]:
+    batches = defaultdict(list)
+    for row in rows:
+        batches[oven_of(instance, row), seconds(row.start)].append(row)
+    return batches
+
+
+def _latest_end(facts: Facts, place: Place, following: Sequence[Placement], now: int) -> int:
+    """Of a batch whose length is not known: in time for down time and the next batch, or now."""
+    (oven, start), instance = place, facts.instance
+    if (at := facts.machine_index.get(oven)) is None:
+        return now
+    machine, limits = instance.machines[at], [now]
+    for row in following:
+        job = facts.job_index.get(row.job)
+        family = row.family if job is None else instance.jobs[job].family
+        pause = max(machine.changeover, longest_setup(machine.setups, family).duration)
+        limits += [seconds(row.start - pause), seconds(row.rest_start or row.start)]
+    limits += [begin for begin in facts.down.of(at, now)[0].tolist() if begin > start][:1]
+    return min(limits)
+
+
+def notice_guessed_ends(instance: Instance, rows: Sequence[Placement], now: float) -> None:
+    known = facts_of(instance).job_index
+    begun = [row for row in rows if seconds(row.start) < seconds(now) and not is_mark(row.job)]
+    guessed = [
+        place
+        for place, batch in _by_place(instance, begun).items()
+        if all(row.end is None for row in batch) and any(row.job not in known for row in batch)
+    ]
+    if guessed:
+        oven, start = guessed[-1]
+        more = f", nor that of {len(guessed) - 1:,} more" * (len(guessed) > 1)
+        notice(
+            f"neither the table nor the plan gives the end of the batch on {oven!r} from "
+            f"{describe_moment(instance.start, start / HOUR)}{more}; it is paid for as long as its "
+            "jobs in the table take, or else until its oven's next batch, or until now"
+        )
 
 
 def oven_of(instance: Instance, row: Placement) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from touaco._model.arrays import Flags
 from touaco._verify.cheapest import READY
 from touaco._verify.ledger import Ledger
 from touaco._verify.times import NEVER
@@ -13,7 +14,7 @@ from touaco._verify.times import NEVER
 class State:
     """What has begun runs to its end. From `since`, the oven is ready or at rest.
 
-    An oven that is merely waiting goes on from the next point of the grid.
+    An oven that is merely waiting goes on from the next point of the grid, or when it goes down.
     """
 
     last: int | None  # the last batch that has begun
@@ -32,6 +33,17 @@ class State:
         return self.rest != READY and self.warm_up_start is None
 
 
+def has_happened(ledger: Ledger) -> Flags:
+    """By batch: those that have begun, and the marks that switch a resting oven off.
+
+    Such a mark counts only before a later batch. An oven's last one leaves its rest open.
+    """
+    batches = ledger.batches
+    begin = batches.start if ledger.pauses is None else ledger.pauses.rest_start
+    is_settled = batches.switches_off & ~batches.from_off & np.roll(batches.follows, -1)
+    return np.where(is_settled, begin, batches.start) < batches.now
+
+
 def states_at_now(ledger: Ledger) -> list[State]:
     """By machine, for a ledger of one plan."""
     facts, states = ledger.batches.facts, []
@@ -39,6 +51,8 @@ def states_at_now(ledger: Ledger) -> list[State]:
         state = _state(ledger, machine)
         is_busy = state.since > ledger.batches.now
         since = state.since if is_busy else state.since + -state.since % facts.slot
+        down = facts.off.of(machine, since)[0]
+        since = int(down[down >= state.since].min(initial=since))
         cooled = since + int(facts.rests.cool_down[facts.rests.first[machine]])
         priced = int(facts.billing.prices(max(cooled, 1)).edges[-1])
         is_spent = cooled > min(facts.horizon, priced, *facts.load_ends.values())
@@ -54,7 +68,8 @@ def open_from(states: list[State]) -> list[int]:
 def _state(ledger: Ledger, machine: int) -> State:
     batches, pauses, rests = ledger.batches, ledger.pauses, ledger.batches.facts.rests
     own, now = np.flatnonzero(batches.machine == machine), batches.now
-    begun, coming = own[batches.start[own] < now], own[batches.start[own] >= now]
+    is_past = has_happened(ledger)[own]
+    begun, coming = own[is_past], own[~is_past]
     last = int(begun[-1]) if len(begun) else None
     ended = 0 if last is None else int(batches.end[last])
     is_off = bool(rests.starts_off[machine] if last is None else batches.switches_off[last])

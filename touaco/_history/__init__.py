@@ -1,0 +1,1 @@
+"""Reads the plan to keep against the present instance, to tell what has really happened."""

@@ -1,0 +1,124 @@
+"""Ids that have passed to other jobs since the plan was made.
+
+When finished work leaves a table, its row numbers and the numbers of its `count` go to jobs that
+are still open. Taken by their ids, those jobs would count as begun, and would never be planned.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from touaco._history.plan import (
+    KeptPlan,
+    Rows,
+    batches_by_oven,
+    describe_batch,
+    has_begun,
+    question,
+    stated_end,
+)
+from touaco._model.clock import seconds
+from touaco._model.errors import notice
+from touaco._model.instance import Instance, Job
+from touaco._model.job_ids import (
+    DONE,
+    FilteredPosition,
+    Position,
+    aborted_job,
+    count_name,
+    counted_ids,
+    former_id,
+)
+from touaco._model.marks import is_mark
+from touaco._verify.facts import facts_of
+from touaco._verify.placements import Placement
+from touaco._verify.stand_ins import oven_of
+
+_FILL_ROUNDING = 0.006  # A spreadsheet may have kept whole per cent.
+
+
+def require_same_positions(instance: Instance, plan: KeptPlan, now: float) -> None:
+    """Where a begun job is known by its row's number, the rows must be the plan's."""
+    numbered = {job.id for job in instance.jobs if isinstance(job.id, Position)}
+    begun = (row.job for row in plan.rows if has_begun(row, now) and row.job in numbered)
+    if (job := next(begun, None)) is not None and (why := _sign_of_a_shift(instance, plan)):
+        raise question(
+            f"the jobs have no ids, so job {job!r}, which has begun, is only a row's number, and "
+            f"may be another job by now: {why}; give the jobs ids (--column id=HEADER), with the "
+            "plan's numbers for those that it has"
+        )
+
+
+def _sign_of_a_shift(instance: Instance, plan: KeptPlan) -> str:
+    facts = facts_of(instance)
+    loads = [row for row in plan.rows if not (is_mark(row.job) or aborted_job(row.job))]
+    if gone := [row.job for row in loads if row.job not in facts.job_index]:
+        return f"the plan has a job {gone[-1]!r}, and the table has none"
+    for batches in batches_by_oven(instance, loads).values():
+        for batch in batches:
+            if _has_other_jobs(instance, batch, plan.fills.get(batch[0].job)):
+                return f"{describe_batch(instance, batch)} had another length or fill"
+    if any(isinstance(job.id, FilteredPosition) for job in instance.jobs):
+        return "a filter decides which rows count"
+    if any(row.end is None or row.job not in plan.fills for row in loads):
+        return "the plan has no ends and fills to compare"
+    return ""
+
+
+def _has_other_jobs(instance: Instance, batch: Rows, fill: float | None) -> bool:
+    facts = facts_of(instance)
+    jobs = [instance.jobs[facts.job_index[row.job]] for row in batch]
+    length, end = max(job.duration for job in jobs), stated_end(batch)
+    if end is not None and not 0 <= seconds(end - batch[0].start - length) < facts.slot:
+        return True
+    oven = facts.machine_index.get(oven_of(instance, batch[0]))
+    if fill is None or oven is None:
+        return False
+    load = sum(float(job.size) for job in jobs) / float(instance.machines[oven].capacity)
+    return abs(load - fill) > _FILL_ROUNDING
+
+
+def with_counts_renumbered(instance: Instance, rows: Rows, now: float) -> Rows:
+    """The rows, with the numbers that their jobs have in a `count` that has shrunk."""
+    planned, listed = defaultdict(list), defaultdict(list)
+    for row in sorted(rows, key=lambda row: row.start):
+        if (name := count_name(row.job)) != row.job:
+            planned[name].append(row)
+    for job in instance.jobs if planned else ():
+        listed[count_name(job.id)].append(job)
+    taken = {row.job for row in rows} | {job.id for job in instance.jobs}
+    changed: dict[Placement, Placement] = {}
+    for name, own in planned.items():
+        ids = [job.id for job in listed[name]]
+        if ids == counted_ids(name, len(ids)) and ids and not {row.job for row in own} <= set(ids):
+            new = _renumbered(name, own, listed[name], now, taken)
+            changed |= dict(zip(own, new, strict=True))
+    return [changed.get(row, row) for row in rows] if changed else rows
+
+
+def _renumbered(name: str, rows: Rows, jobs: list[Job], now: float, taken: set[str]) -> Rows:
+    """The `rows` of one count are in the order of their start, so the last are those left."""
+    like, ids = jobs[0], [job.id for job in jobs]
+
+    def as_done(row: Placement, job: str) -> Placement:
+        end = row.start + like.duration if row.end is None else row.end
+        return replace(row, job=job, end=end, family=like.family)
+
+    begun = [row for row in rows if has_begun(row, now)]
+    running = sum(seconds(row.start + like.duration) > seconds(now) for row in begun)
+    waiting, known = len(rows) - len(begun), set(ids)
+    if len(ids) != waiting + running or not running:
+        if not any(row.job in known for row in begun):
+            return [row if row.job in known else as_done(row, row.job) for row in rows]
+        if len(ids) != waiting:
+            raise question(
+                f"the plan has {len(rows):,} of {name!r}, of which {len(begun):,} have begun, and "
+                f"the table now counts {len(ids):,}; if that is what is still to do, give that row "
+                "a new id; if the order was cut, delete the rows of the others from the plan"
+            )
+    done = len(rows) - len(ids)
+    notice(
+        f"the count of {name!r} has fallen by the {done:,} that the plan has got through, so "
+        f"{len(ids):,} are left; if the order was cut instead, delete those rows from the plan"
+    )
+    renamed = [as_done(row, former_id(row.job, DONE, taken)) for row in rows[:done]]
+    return renamed + [replace(row, job=job) for row, job in zip(rows[done:], ids, strict=True)]

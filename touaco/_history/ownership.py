@@ -1,0 +1,50 @@
+"""Telling a plan of this shop from one of another."""
+
+from collections import Counter
+
+from touaco._history.plan import Rows, has_begun, question
+from touaco._model.clock import describe_moment, seconds
+from touaco._model.instance import Instance
+from touaco._model.job_ids import count_name
+from touaco._model.marks import is_mark
+from touaco._verify.facts import facts_of
+from touaco._verify.stand_ins import oven_of
+from touaco._verify.times import NEVER
+
+
+def require_own(instance: Instance, rows: Rows, now: float) -> None:
+    """Refuse a past that cannot be this shop's."""
+    facts, loads = facts_of(instance), [row for row in rows if not is_mark(row.job)]
+    begun = [row for row in loads if has_begun(row, now)]
+    for row in begun:
+        if (oven := oven_of(instance, row)) not in facts.machine_index:
+            began = f"job {row.job!r} began at {describe_moment(instance.start, row.start)}"
+            cause = (
+                f"{began} on the machine {oven!r}, which the instance lacks; if the plan is of "
+                "this instance, keep that machine in it and state its `down` time"
+            )
+            raise question(cause if oven else f"{began} on no machine; there are several")
+    for job, count in Counter(row.job for row in begun).items():
+        if count > 1:
+            raise question(f"job {job!r} began {count} times in the plan to keep")
+    names = {count_name(job.id) for job in instance.jobs}
+    if max(len(begun), 1) < len(loads) and not any(count_name(row.job) in names for row in loads):
+        cause = f"none of its jobs, such as {loads[-1].job!r}, is among the instance's"
+        raise question(f"the plan to keep is of another instance: {cause}")
+    misfits, count = _misfits(instance, loads)
+    if misfits > max(count / 2, 1):
+        cause = f"{misfits} of its {count} batches do not last as long as their jobs do here"
+        raise question(f"the plan to keep is of another instance: {cause}")
+
+
+def _misfits(instance: Instance, rows: Rows) -> tuple[int, int]:
+    """Of the batches with a stated end and no unknown job: those off by a slot, and all."""
+    facts = facts_of(instance)
+    longest: dict[tuple[str | None, float, float], int] = {}
+    for row in rows:
+        if row.end is not None:
+            place, job = (row.machine, row.start, row.end), facts.job_index.get(row.job)
+            duration = NEVER if job is None else int(facts.duration[job])
+            longest[place] = max(longest.get(place, 0), duration)
+    errors = [seconds(end - start) - at for (_, start, end), at in longest.items() if at != NEVER]
+    return sum(abs(error) >= facts.slot for error in errors), len(errors)

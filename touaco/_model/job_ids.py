@@ -1,0 +1,47 @@
+"""The ids that touaco makes up itself: for jobs without one, for a `count`, and in a replan."""
+
+import re
+from collections.abc import Container
+from itertools import chain, count
+
+DONE, ABORTED = "done", "aborted"
+_OF_A_COUNT = re.compile(r"(.+)#\d+", re.DOTALL)
+_OF_AN_ABORTED_RUN = re.compile(rf"(.+) \({ABORTED}(?: \d+)?\)", re.DOTALL)
+
+
+class Position(str):
+    """The id of a job that has none but its place in the table. It shifts when a row leaves."""
+
+    __slots__ = ()
+
+
+class FilteredPosition(Position):
+    """A place among the rows that a filter lets through."""
+
+    __slots__ = ()
+
+
+def counted_ids(name: str, number: int) -> list[str]:
+    """For so many jobs of one row. Those of a `Position` are positions too."""
+    if number == 1:
+        return [name]
+    kind = type(name) if isinstance(name, Position) else str
+    return [kind(f"{name}#{copy + 1}") for copy in range(number)]
+
+
+def count_name(job: str) -> str:
+    """What the ids of one `count` share. Any other id is its own."""
+    found = _OF_A_COUNT.fullmatch(job)
+    return found[1] if found else job
+
+
+def former_id(job: str, why: str, taken: Container[str]) -> str:
+    """Such as "a (aborted)": the name of a run in the past whose id an open job needs."""
+    names = chain([f"{job} ({why})"], (f"{job} ({why} {number})" for number in count(2)))
+    return next(name for name in names if name not in taken)
+
+
+def aborted_job(name: str) -> str | None:
+    """The job that has to run again, if this names a run that a breakdown cut short."""
+    found = _OF_AN_ABORTED_RUN.fullmatch(name)
+    return found[1] if found else None
