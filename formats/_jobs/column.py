@@ -10,6 +10,7 @@ from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.kinds import Notation
 from touaco.formats._jobs.settings import flag
+from touaco.formats._tables.cells import DayOrMidnight
 from touaco.formats._tables.table import Table, column_key
 from touaco.formats._values.numbers import fold, tidy
 
@@ -41,7 +42,11 @@ class Column:
 
     @cached_property
     def cells(self) -> list[str]:
-        return self.table.texts(self.at)
+        """Beside times of day, a date that may show 00:00 is taken to do so."""
+        cells = self.table.texts(self.at)
+        if self.table.sheet and any(":" in cell for cell in cells):
+            return [f"{cell} 00:00" if isinstance(cell, DayOrMidnight) else cell for cell in cells]
+        return cells
 
     @cached_property
     def distinct(self) -> list[str]:

@@ -13,6 +13,12 @@ DAY_ZERO_1904 = datetime(1904, 1, 1)
 _YEAR = timedelta(days=367)
 
 
+class DayOrMidnight(str):
+    """A date whose format is not known, so that the spreadsheet may show it with 00:00."""
+
+    __slots__ = ()
+
+
 @lru_cache(maxsize=4096, typed=True)
 def number_text(number: float) -> str:
     if not abs(number) < float("inf"):
@@ -28,7 +34,8 @@ def duration_text(duration: timedelta) -> str:
 
 def shows_time(number_format: str) -> bool:
     """Whether a format shows a time beside a date, so that 00:00 is not the day as a whole."""
-    return bool(re.search(r"(?i)d.*h\\?[:.]m|^General Date$", number_format))
+    codes = re.sub(r'(?i)"[^"]*"|\[[^][]*\]|\\.|^\w+ (?:date|time)$', "", number_format).lower()
+    return ("d" in codes and "h" in codes) or number_format == "General Date"
 
 
 def moment_text(moment: date, day_zero: datetime, with_time: bool = False) -> str:

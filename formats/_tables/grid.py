@@ -2,9 +2,9 @@
 
 import gc
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Self
 
@@ -34,6 +34,8 @@ class Grid:
     sheet: str = ""
     hidden_lines: frozenset[int] = frozenset()  # by hand, or by a filter
     header_line: int = 0  # if it is set, the rows begin there
+    # For each column with merged cells: the first line of each, and its last.
+    merges: Mapping[int, Mapping[int, int]] = field(default_factory=dict)
 
     def place(self, row: int) -> str:
         line = self.lines[row]
@@ -52,6 +54,18 @@ class Grid:
 
     def part(self, begin: int, end: int | None = None) -> Self:
         return replace(self, rows=self.rows[begin:end], lines=self.lines[begin:end])
+
+    def unmerged(self) -> Self:
+        """With the text of a merged cell in each row that it spans, and not only in the first."""
+        rows = [list(cells) for cells in self.rows] if self.merges else self.rows
+        for column, last_lines in self.merges.items():
+            text, last = "", 0
+            for line, cells in zip(self.lines, rows, strict=True):
+                if line in last_lines:
+                    text, last = cells[column], last_lines[line]
+                elif line <= last:
+                    cells[column] = cells[column] or text
+        return replace(self, rows=rows)
 
     def decimal_mark(self, cells: Sequence[str]) -> str | None:
         """The `mark` for a column: its own cells decide, else other cells, else the delimiter."""

@@ -5,9 +5,10 @@ spells out repeated cells before their number could be checked.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import partial
 
 from touaco.formats._files.source import Source, located
 from touaco.formats._tables.cells import DAY_ZERO, duration_text, moment_text, number_text
@@ -33,7 +34,9 @@ def ods_grids(content: Source) -> Iterator[Grid]:
             if element.tag == _ROW:
                 repeats = count_in(element.get(f"{_TABLE}number-rows-repeated"), 1)
                 is_hidden = element.get(f"{_TABLE}visibility") in ("collapse", "filter")
-                sheet.add(line, _cells(element, day_zero), is_hidden, repeats)
+                sheet.add(
+                    line, _cells(element, day_zero, partial(sheet.merge, line)), is_hidden, repeats
+                )
                 line += repeats
             elif element.tag == _SHEET:
                 if element.get(f"{_TABLE}style-name", "") not in hidden_styles:
@@ -46,13 +49,15 @@ def ods_grids(content: Source) -> Iterator[Grid]:
                 hidden_styles |= {style.get(f"{_STYLE}name") for style in element.iterancestors()}
 
 
-def _cells(row: Element, day_zero: datetime) -> list[str]:
+def _cells(row: Element, day_zero: datetime, merge: Callable[[int, int], None]) -> list[str]:
     cells: list[str] = []
     column = 0
     for cell in row:
         if cell.tag in _CELLS:
             repeats = count_in(cell.get(f"{_TABLE}number-columns-repeated"), 1)
             put(cells, column, _text(cell, day_zero), repeats)
+            if height := cell.get(f"{_TABLE}number-rows-spanned"):
+                merge(column, count_in(height, 1))
             column += repeats
     return cells
 
@@ -68,8 +73,8 @@ def _text(cell: Element, day_zero: datetime) -> str:
         if kind in ("float", "percentage", "currency"):
             return number_text(float(cell.get(f"{_OFFICE}value", "")))
         if kind == "date":
-            moment = datetime.fromisoformat(cell.get(f"{_OFFICE}date-value", ""))
-            return moment_text(moment, day_zero, not moment.hour and ":" in _shown(cell))
+            moment = datetime.fromisoformat(value := cell.get(f"{_OFFICE}date-value", ""))
+            return moment_text(moment, day_zero, not moment.hour and ":" in (_shown(cell) or value))
         if kind == "time" and (found := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
             days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
             duration = timedelta(days, seconds, minutes=minutes, hours=hours)

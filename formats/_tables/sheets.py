@@ -46,6 +46,7 @@ class Sheet:
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     hidden_lines: set[int] = field(default_factory=set)
+    merges: dict[int, dict[int, int]] = field(default_factory=dict)
     width: int = 0
 
     def __post_init__(self) -> None:
@@ -65,11 +66,18 @@ class Sheet:
         if is_hidden:
             self.hidden_lines.update(range(line, line + repeats))
 
+    def merge(self, line: int, column: int, height: int) -> None:
+        """Note a cell that spans several rows. The column counts from 0."""
+        if height > 1:
+            self.merges.setdefault(column, {})[line] = line + height - 1
+
     def grid(self, file: str, name: str) -> Grid:
         """All rows get one width, as those of an xlsx sheet have."""
         for row in self.rows:
             row += [""] * (self.width - len(row))
-        return Grid(file, self.rows, self.lines, "", name, frozenset(self.hidden_lines))
+        hidden = frozenset(self.hidden_lines)
+        merges = {at: lines for at, lines in self.merges.items() if 0 <= at < self.width}
+        return Grid(file, self.rows, self.lines, "", name, hidden, merges=merges)
 
 
 def put(row: list[str], column: int, text: str, repeats: int = 1) -> None:

@@ -70,6 +70,8 @@ def _grids(source: Source) -> Iterator[Grid]:
                     _text(cell, day_zero, formats.get(cell.xf_index, "")) for cell in page.row(row)
                 ]
                 sheet.add(row + 1, cells, row in page.rowinfo_map and page.rowinfo_map[row].hidden)
+            for top, below, column, _ in page.merged_cells:
+                sheet.merge(top + 1, column, below - top)
             yield sheet.grid(source.name, page.name)
 
 

@@ -31,6 +31,7 @@ from touaco.formats._tables.xlsx_limits import check_sheets
 
 _BOOK = "xl/workbook.xml"
 _OF_HIDDEN_ROWS = (b'hidden="1', b"hidden='1", b'hidden="t', b"hidden='t", b' ht="0', b" ht='0")
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
 _OF_FORMULAS = (b"<f>", b"<f ", b":f>", b":f ")
 
 
@@ -67,6 +68,8 @@ def xlsx_grids(source: Source, members: Mapping[str, bytes], most_rows: int) -> 
             sheet = Sheet(Tally())
             for line in sorted(rows):
                 sheet.add(line, rows[line], line in hidden)
+            for letters, first, last in _MERGED.findall(sheets.get(name, b"")):
+                sheet.merge(int(first), column_number(letters) - 1, int(last) - int(first) + 1)
             yield sheet.grid(source.name, name)
 
 
@@ -129,7 +132,8 @@ def _timed_styles(source: Source, parts: Mapping[str, bytes]) -> list[bytes]:
 
 def _midnights(sheet: bytes, timed_styles: list[bytes]) -> Iterator[tuple[int, int]]:
     """The lines and columns of cells that show 00:00, which calamine gives as a day alone."""
-    cell = rb'<c r="([A-Z]+)(\d+)" s="(?:%b)"[^<>]*>(?:<f[^<]*+(?:</f>)?)?<v>\d+(?:\.0)?<'
+    cell = rb'c r="([A-Z]+)(\d+)"(?: t="n")? s="(?:%b)"[^<>]*>'
+    cell += rb"(?:<f[^<]*+(?:</f>)?)?<(?:x:)?v>\d+(?:\.0)?<"
     for found in re.finditer(cell % b"|".join(timed_styles), sheet) if timed_styles else ():
         yield int(found[2]), column_number(found[1]) - 1
 

@@ -1,14 +1,16 @@
 """The visible sheets of an XML Spreadsheet 2003, which many programs export as "xls"."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 
 from touaco.formats._files.source import Source, located
 from touaco.formats._tables.cells import (
     DAY_ZERO,
     DAY_ZERO_1904,
+    DayOrMidnight,
     excel_moment_text,
     number_text,
     serial_text,
@@ -33,7 +35,8 @@ def xml_spreadsheet_grids(source: Source) -> Iterator[Grid]:
             if element.tag == _ROW:
                 line = count_in(_get(element, "Index"), line + 1)
                 is_hidden = _get(element, "Hidden") in ("1", "true")
-                sheet.add(line, _cells(element, day_zero, formats), is_hidden)
+                cells = _cells(element, day_zero, formats, partial(sheet.merge, line))
+                sheet.add(line, cells, is_hidden)
                 line += count_in(_get(element, "Span"), 0)
             elif element.tag == _SHEET:
                 if is_visible:
@@ -51,12 +54,18 @@ def _get(element: Element, attribute: str) -> str | None:
     return element.get(_SS + attribute) or element.get(attribute)
 
 
-def _cells(row: Element, day_zero: datetime, formats: Mapping[str | None, str]) -> list[str]:
+def _cells(
+    row: Element,
+    day_zero: datetime,
+    formats: Mapping[str | None, str],
+    merge: Callable[[int, int], None],
+) -> list[str]:
     cells: list[str] = []
     column = 0
     for cell in row.iterchildren(f"{_SS}Cell"):
         column = count_in(_get(cell, "Index"), column + 1)
         put(cells, column - 1, _text(cell, day_zero, formats.get(_get(cell, "StyleID"), "")))
+        merge(column - 1, count_in(_get(cell, "MergeDown"), 0) + 1)
         column += count_in(_get(cell, "MergeAcross"), 0)
     return cells
 
@@ -75,7 +84,9 @@ def _text(cell: Element, day_zero: datetime, number_format: str) -> str:
         if kind == "DateTime":
             moment = datetime.fromisoformat(text)
             day_zero = DAY_ZERO if moment.year <= 1900 else day_zero
-            return excel_moment_text(moment, day_zero, shows_time(number_format))
+            text = excel_moment_text(moment, day_zero, shows_time(number_format))
+            # The format may be that of the row or the column, which is not looked up.
+            return text if number_format or ":" in text else DayOrMidnight(text)
     if kind == "Boolean":
         return str(text.lower() in ("1", "true"))
     return text if text or kind == "String" else _get(cell, "Formula") or ""

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._describe.jobs.draft import Draft, Need
@@ -78,12 +77,6 @@ def doubt_rows(draft: Draft, unread: Sequence[Profile]) -> None:
             choices = [Choice(f"{use.column.name}!=", "to leave such rows out, or fill them in")]
             need = Need.ONCE if is_weight else Need.NEVER
             draft.ask(need, "--where", text, choices, use.column.cells.index(""))
-    for use in draft.uses.get("family", ()) if table.sheet else ():
-        # A merged cell has its value in the first row only.
-        cells = use.column.cells
-        if cells[0] and len({cell for cell, below in pairwise(cells) if cell and not below}) > 1:
-            cause = f"all blanks under {use.column.label} are one family, and may share a batch"
-            table.warn(cells.index(""), f"{cause}; if cells are merged, fill in each row")
     _notice_joined_rows(draft)
     _notice_fees(draft)
 

@@ -82,7 +82,7 @@ def find_jobs(source: Source, settings: TableSettings) -> Found:
         rivals = [
             each.grid.sheet for each in layouts if each is not chosen and _has_jobs(each, chosen)
         ]
-    table, grid = _table(chosen), chosen.grid
+    table, grid = _table(chosen).unmerged(), chosen.grid
     # A row of dashes is a ruled line.
     table = table.only([row for row, cells in enumerate(table.rows) if "".join(cells).strip("-=_")])
     title = grid.part(0, chosen.begin)

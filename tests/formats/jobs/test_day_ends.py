@@ -7,6 +7,7 @@ import pytest
 from touaco.formats import dump_instance
 
 from support.reading import SHOP, read_yaml, workbook
+from support.tables import xml_cell, xml_sheet, xml_spreadsheet
 
 PLANT = f"{SHOP}power: 1\nstart: 2025-03-03 06:00\ntimezone: UTC\n"
 DUES = [
@@ -45,3 +46,17 @@ def test_other_forms_of_a_day_in_a_table(read):
 )
 def test_a_day_on_which_the_clocks_change(read, zone, day, hours):
     assert read(f"duration,due|1,{day}", start=f"{day} 00:00", timezone=zone).due == [hours]
+
+
+@pytest.mark.parametrize(
+    ("shown", "dues"), [("Short Date", [42, 30]), ("h:mm dd/mm", [18, 30]), ("", [18, 30])]
+)
+def test_midnight_in_a_spreadsheet_that_may_not_tell_its_format(read, shown, dues):
+    def book(*times):
+        days = (xml_cell(f"2025-03-04T{time}", "DateTime", 'ss:StyleID="a"') for time in times)
+        rows = [xml_cell("duration") + xml_cell("due"), *(xml_cell(1) + day for day in days)]
+        style = f'<Style ss:ID="a"><NumberFormat ss:Format="{shown}"/></Style>'
+        return xml_spreadsheet(style + xml_sheet(*(f"<Row>{row}</Row>" for row in rows)))
+
+    assert read(book("00:00:00", "12:00:00")).due == dues
+    assert read(book("00:00:00")).due == [18 if "h:" in shown else 42]

@@ -2,9 +2,19 @@
 
 import openpyxl
 import pytest
+import xlwt
 
 from support.reading import workbook
-from support.tables import saved
+from support.tables import (
+    ods,
+    ods_cell,
+    ods_row,
+    ods_sheet,
+    saved,
+    xml_cell,
+    xml_sheet,
+    xml_spreadsheet,
+)
 
 HEADER = ["Lot", "Hours", "Size"]
 
@@ -65,7 +75,42 @@ def test_an_error_in_a_text_file(read):
     assert read("Lot,Duration,Recipe|=1+1,1,#1").instance.jobs[0].family == "#1"
 
 
-def test_families_in_merged_cells(read):
-    rows = [["Recipe", "Hours"], ["R1", 2], [None, 3], ["R2", 4], [None, 2]]
-    assert read(workbook(rows)).says("row 3: all blanks under 'Recipe' are one family")
-    assert read(workbook(rows[:4])).messages == []
+# The first column is merged over two rows, then over two more, and is then really blank.
+MERGED = [("180", 2), ("", 0), ("920", 2), ("", 0), ("", 0)]
+
+
+def merged_xlsx(header):
+    book = openpyxl.Workbook()
+    for row in ([header, "Hours"], *([text, 2] for text, _ in MERGED)):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.active.merge_cells("A4:A5")
+    return saved(book)
+
+
+def merged_xls(header):
+    sheet = (book := xlwt.Workbook()).add_sheet("lots")
+    for row, (text, height) in enumerate([(header, 1), *MERGED]):
+        sheet.write(row, 1, 2 if row else "Hours")
+        if height:
+            sheet.write_merge(row, row + height - 1, 0, 0, text)
+    return saved(book)
+
+
+def merged_ods(header):
+    cells = (ods_cell(text, f'table:number-rows-spanned="{height}"') for text, height in MERGED)
+    rows = (ods_row(cell, ods_cell("2")) for cell in cells)
+    return ods(ods_sheet(ods_row(ods_cell(header), ods_cell("Hours")), *rows))
+
+
+def merged_xml(header):
+    hours = xml_cell("2", attributes='ss:Index="2"')
+    cells = (text and xml_cell(text, attributes='ss:MergeDown="1"') for text, _ in MERGED)
+    rows = [xml_cell(header) + xml_cell("Hours"), *(cell + hours for cell in cells)]
+    return xml_spreadsheet(xml_sheet(*(f"<Row>{row}</Row>" for row in rows))).encode()
+
+
+@pytest.mark.parametrize("book", [merged_xlsx, merged_xls, merged_ods, merged_xml])
+def test_a_merged_cell_holds_for_each_of_its_rows(read, book):
+    assert read(book("Recipe")).family == ["180", "180", "920", "920", ""]
+    assert read(book("Temperature")).temperature == [180, 180, 920, 920, None]
