@@ -21,7 +21,7 @@ from playwright.sync_api import Browser, sync_playwright
 from shops import whole_bill_shop
 
 from touaco import formats, solve
-from touaco.formats._rows import schedules_text
+from touaco.formats._writing.rows import schedules_text
 
 POINTS, ROUNDS = 1000, 5
 FRAME = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from touaco.formats._instances.read import read_instance
     from touaco.formats._results.fronts import read_fronts
     from touaco.formats._results.schedules import read_schedules
-    from touaco.formats._rows import write_front, write_schedules
+    from touaco.formats._writing.rows import write_front, write_schedules
 else:
 
     def __getattr__(name):
@@ -33,6 +33,6 @@ _HOMES = {
     "read_fronts": "_results.fronts",
     "read_instance": "_instances.read",
     "read_schedules": "_results.schedules",
-    "write_front": "_rows",
-    "write_schedules": "_rows",
+    "write_front": "_writing.rows",
+    "write_schedules": "_writing.rows",
 }

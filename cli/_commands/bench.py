@@ -32,8 +32,8 @@ from touaco.cli._options import (
     blaming,
 )
 from touaco.cli._views.summary import show_summary
-from touaco.formats._output import write_whole
 from touaco.formats._results.study_folder import StudyFolder
+from touaco.formats._writing.output import write_whole
 
 
 def command(

@@ -4,7 +4,7 @@ from touaco._paper.reference_points import paper_bounds
 from touaco._solvers.prepare import prepare
 from touaco.cli._console.destination import Destination
 from touaco.cli._options import InstanceFile, InstanceOptions, blaming
-from touaco.formats._rows import BOUND_COLUMNS
+from touaco.formats._writing.rows import BOUND_COLUMNS
 
 
 def command(source: InstanceFile, settings: InstanceOptions, destination: Destination) -> None:

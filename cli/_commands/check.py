@@ -18,8 +18,8 @@ from touaco.formats._files.source import located
 from touaco.formats._results.mismatch import other_jobs
 from touaco.formats._results.placements import examine, misstatements
 from touaco.formats._results.schedules import numbered, stored_plans
-from touaco.formats._rows import Value, clock_time, rounded
 from touaco.formats._values.moments import parse_moment
+from touaco.formats._writing.rows import Value, clock_time, rounded
 
 _COLUMNS = ("point", "makespan", "cost", "violations", "finish_time")
 _FEW_JOBS = 2  # whose names may all be mistyped, and are then listed as violations

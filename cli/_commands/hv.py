@@ -7,7 +7,7 @@ from touaco import InputError, score
 from touaco._fronts.indicators import Pair
 from touaco.cli._console.destination import Destination
 from touaco.formats._results.fronts import read_fronts
-from touaco.formats._rows import rounded
+from touaco.formats._writing.rows import rounded
 
 _COLUMNS = ("file", "instance", "algo", "seed", "points", "hv", "hv_ratio", "q", "gap")
 

@@ -23,14 +23,14 @@ from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._files.source import located, source_name
 from touaco.formats._results.placements import earlier_peaks_in, entries_in, now_in
 from touaco.formats._results.schedules import stored_plans
-from touaco.formats._rows import (
+from touaco.formats._run_sheets.workbook import require_xlsxwriter, workbook_bytes
+from touaco.formats._writing.rows import (
     REPLAN_COLUMNS,
     REST_COLUMNS,
     SCHEDULE_COLUMNS,
     UNLOAD_COLUMN,
     schedules_text,
 )
-from touaco.formats._run_sheets.workbook import require_xlsxwriter, workbook_bytes
 
 
 def command(

@@ -16,10 +16,10 @@ from touaco.cli._console.messages import counted
 from touaco.cli._console.sparing import Force, spare_inputs
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._files.source import read_source
-from touaco.formats._output import Output
 from touaco.formats._results.fronts import finishes_in, runs_in
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.schedules import StoredPlan, numbered, stored_plans, totals_of
+from touaco.formats._writing.output import Output
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -17,8 +17,8 @@ from touaco.cli._page.rendering import require_libraries
 from touaco.cli._plans.against import Against, baseline_in
 from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.comparison import comparison_lines
-from touaco.formats._output import Output
 from touaco.formats._results.schedules import stored_plans
+from touaco.formats._writing.output import Output
 
 
 def command(

@@ -27,8 +27,8 @@ from touaco.cli._plans.replanning import Replanning, require_both
 from touaco.cli._plans.schedule_writing import write_schedules
 from touaco.cli._views.front import proof, proof_of_one, show_front, show_only_plan
 from touaco.formats._files.source import located
-from touaco.formats._rows import style_for
 from touaco.formats._values.moments import parse_moment
+from touaco.formats._writing.rows import style_for
 
 # How long the schedules may take: after the time limit, and after a signal.
 _OVERTIME_SECONDS, _FAREWELL_SECONDS = 0.5, 1.0

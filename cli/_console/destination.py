@@ -12,8 +12,8 @@ from touaco import InputError
 from touaco.cli._console.messages import printable, say
 from touaco.cli._console.sparing import YAML_ENDINGS, Force, needs_force, spare_inputs
 from touaco.cli._console.tables import Listing, table_text
-from touaco.formats._output import Output
-from touaco.formats._rows import Sheet, Style, Value, style_for
+from touaco.formats._writing.output import Output
+from touaco.formats._writing.rows import Sheet, Style, Value, style_for
 
 
 class Format(StrEnum):

@@ -12,7 +12,7 @@ import typer
 
 from touaco import InputError
 from touaco.formats._files.source import Source, read_source, watchers
-from touaco.formats._output import Output
+from touaco.formats._writing.output import Output
 
 if TYPE_CHECKING:
     from touaco.formats._yaml.node import Node

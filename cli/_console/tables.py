@@ -9,8 +9,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from touaco.cli._console.messages import printable
-from touaco.formats._output import Output
-from touaco.formats._rows import Value, number_text
+from touaco.formats._writing.output import Output
+from touaco.formats._writing.rows import Value, number_text
 
 RUN_SHEET = ("batch", "machine", "start", "end", "jobs", "fill", "cost")
 _PAGE_ROWS = 1000  # Rich holds a whole table in memory, so a long one comes in pages

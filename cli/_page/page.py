@@ -19,7 +19,7 @@ from touaco.cli._plans.against import Baseline
 from touaco.cli._plans.choice import Choice
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.schedules import StoredPlan
-from touaco.formats._rows import clock_time
+from touaco.formats._writing.rows import clock_time
 
 _MOST_BYTES = 6_000_000  # a mail adds a third, and many take no more than 10 MB
 _FRAME_BYTES, _HEADLINE_BYTES = 200_000, 1_500

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from touaco._model.clock import as_typed
 from touaco.cli._console.tables import readable
-from touaco.formats._rows import Value
+from touaco.formats._writing.rows import Value
 
 
 def money(amount: float) -> str:

@@ -16,9 +16,9 @@ from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.placements import finish_in, misstatements, stated
 from touaco.formats._results.schedules import StoredPlan, numbered, totals_of
 from touaco.formats._results.stated_steps import stated_run_sheet
-from touaco.formats._rows import clock_time
 from touaco.formats._run_sheets.read import RunSheet
 from touaco.formats._tables.table import Table
+from touaco.formats._writing.rows import clock_time
 
 Totals = Callable[[StoredPlan], Pair]
 

@@ -10,7 +10,7 @@ from touaco._model.errors import notice
 from touaco.cli._console.destination import Report
 from touaco.cli._console.messages import progress_bar
 from touaco.cli._console.tables import RUN_SHEET, fill, readable
-from touaco.formats._rows import Value, clock_time, schedules_text
+from touaco.formats._writing.rows import Value, clock_time, schedules_text
 
 _LEAST_SECONDS = 0.2  # that the schedules may take, whatever the time limit
 _LARGE_BYTES = 50e6

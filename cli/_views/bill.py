@@ -11,7 +11,7 @@ from touaco._model.clock import describe_moment
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item
 from touaco.cli._console.tables import Listing, amount, readable
-from touaco.formats._rows import Value, rounded
+from touaco.formats._writing.rows import Value, rounded
 
 _OVEN_COLUMNS = (
     *(

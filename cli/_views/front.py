@@ -10,7 +10,7 @@ from touaco._model.instance import passes_horizon
 from touaco.cli._console.destination import Report
 from touaco.cli._console.messages import counted
 from touaco.cli._console.tables import Figure, percent, saving
-from touaco.formats._rows import clock_time, front_text
+from touaco.formats._writing.rows import clock_time, front_text
 
 
 def show_front(report: Report, front: Front) -> None:

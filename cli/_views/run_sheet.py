@@ -5,7 +5,7 @@ from itertools import groupby
 
 from touaco._digest.steps import Step, job_list, needs_offsets
 from touaco.cli._console.tables import Listing, fill
-from touaco.formats._rows import Value
+from touaco.formats._writing.rows import Value
 
 
 def run_sheet_tables(steps: Sequence[Step], remark: str = "") -> Iterator[Listing]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from touaco._study.summary import MEASURES, Row
 from touaco.cli._console.destination import Report
 from touaco.cli._console.tables import Figure
-from touaco.formats._rows import Value, rounded
+from touaco.formats._writing.rows import Value, rounded
 
 _COLUMNS = (
     *("class", "algo", "instances", "runs", "failed"),

@@ -88,6 +88,10 @@ class Source:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             cause = f"broken {self.encoding.upper()} text; save the file again as UTF-8"
             raise InputError(cause, file=self.name, place=f"line {line}") from None
+        if (null := text.find("\0")) >= 0:
+            line = text.count("\n", 0, null) + 1
+            cause = "this is not a text file: it holds NUL bytes"
+            raise InputError(cause, file=self.name, place=f"line {line}")
         text = text.replace("\ufeff", "").rstrip("\x1a")
         # Where lines end with a line feed alone, a carriage return is part of somebody's text.
         if re.match(r"[^\r\n]*+\n", text):

@@ -13,11 +13,11 @@ from touaco._model.errors import InputError, notice
 from touaco._model.front import Bounds
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import PathLike, Source, read_source
-from touaco.formats._rows import BOUND_COLUMNS
 from touaco.formats._tables.grid import Grid, unprotect
 from touaco.formats._tables.read import result_grids
 from touaco.formats._tables.table import Table, column_key, table_under
 from touaco.formats._values.numbers import is_number, parse_number, parse_whole
+from touaco.formats._writing.rows import BOUND_COLUMNS
 
 _Label = tuple[str, str, int | None, Bounds | None]  # the instance, algo, seed and bounds
 _Point = tuple[float, float, float | None]  # the makespan, the cost and its bound

@@ -20,13 +20,13 @@ from touaco._verify.check import Audit, audit
 from touaco._verify.placements import Placement
 from touaco._verify.verdict import Verdict
 from touaco.formats._files.quoting import quote
-from touaco.formats._rows import REST_COLUMNS, number_text
 from touaco.formats._run_sheets.read import OPEN_REST, RunSheet
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
 from touaco.formats._values.moments import parse_date, parse_datetime, split_date
 from touaco.formats._values.numbers import is_number, parse_number, parse_size, speller
 from touaco.formats._values.short_dates import is_serial, written_out
+from touaco.formats._writing.rows import REST_COLUMNS, number_text
 
 _UNSEEN = timedelta(minutes=1)  # a spreadsheet hides the seconds, and then drops them
 _NEAR_DAYS = range(-7, 20)  # from the start; too few to hold both readings of 3/4

@@ -17,12 +17,12 @@ from touaco.formats._files.locks import lock_of
 from touaco.formats._files.source import PathLike, Source
 from touaco.formats._results.placements import placements_in, stated
 from touaco.formats._results.sections import Section, whole_or_sections
-from touaco.formats._rows import REST_COLUMNS
 from touaco.formats._run_sheets.read import run_sheet_in
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, find_table
 from touaco.formats._values.numbers import is_number, parse_whole
+from touaco.formats._writing.rows import REST_COLUMNS
 
 _REQUIRED = [("job",), ("start", "start_time")]
 _JOB_LISTS = "jobs|lots|orders|lose|aufträge"

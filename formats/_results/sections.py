@@ -19,7 +19,7 @@ from touaco.formats._files.source import (
     source_from,
     source_name,
 )
-from touaco.formats._rows import SCHEDULE_COLUMNS
+from touaco.formats._writing.rows import SCHEDULE_COLUMNS
 
 _SMALL_BYTES = 2**18
 _BLOCK_BYTES = 2**20

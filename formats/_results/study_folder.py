@@ -16,9 +16,9 @@ from touaco._study.design import Trial
 from touaco._study.perform import Success
 from touaco._study.summary import Result
 from touaco.formats._files.source import Source
-from touaco.formats._output import Output, write_whole
 from touaco.formats._results.fronts import read_fronts, runs_in
-from touaco.formats._rows import front_text
+from touaco.formats._writing.output import Output, write_whole
+from touaco.formats._writing.rows import front_text
 
 _FORMAT = 1
 

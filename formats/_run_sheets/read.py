@@ -15,7 +15,6 @@ from touaco._model.clock import seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.machine import OFF
 from touaco.formats._files.quoting import quote, quote_all
-from touaco.formats._rows import REST_COLUMNS, number_text
 from touaco.formats._run_sheets.rows import Row, rows_in
 from touaco.formats._run_sheets.seals import (
     COMING_UP,
@@ -32,6 +31,7 @@ from touaco.formats._run_sheets.seals import (
 from touaco.formats._tables.grid import Grid, protect
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, table_under
 from touaco.formats._values.numbers import Stored
+from touaco.formats._writing.rows import REST_COLUMNS, number_text
 
 # An empty `rest` says that the oven stays ready, unless this column, which no file has, is filled.
 OPEN_REST = "rest is open"

@@ -16,7 +16,7 @@ from urllib.parse import quote
 from touaco._digest.steps import Action, Step
 from touaco._model.clock import seconds
 from touaco._model.front import EarlierPeaks
-from touaco.formats._rows import number_text, peaks_text
+from touaco.formats._writing.rows import number_text, peaks_text
 
 GOING_DOWN = (Action.SWITCH_OFF, Action.STANDBY)
 COMING_UP = (Action.SWITCH_ON, Action.WARM_UP)

@@ -13,8 +13,8 @@ from unicodedata import east_asian_width
 from touaco._digest.steps import Step, job_list, needs_offsets
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
-from touaco.formats._rows import Value
 from touaco.formats._run_sheets.seals import Replan, seal_cells
+from touaco.formats._writing.rows import Value
 
 Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns and rows
 

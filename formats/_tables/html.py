@@ -145,6 +145,12 @@ def _rows(table: Element, tally: Tally) -> list[Row]:
         if column > min(in_use) or len(cells) > column + 1:  # A title stays one cell.
             for covered in in_use.intersection(range(column + 1, column + width)):
                 put(cells, covered, cells[column])
+    if len(rows) > 2 and len(table.findall("thead/tr")) == 2:
+        # pandas names its index in a header row of its own, under the blank corner.
+        (header, _), (names, _) = rows[:2]
+        if len(names) < len(header) and not any(header[: len(names)]):
+            header[: len(names)] = names
+            names.clear()
     return rows
 
 

@@ -22,7 +22,7 @@ from touaco import (
     check,
 )
 from touaco.formats import dump_instance
-from touaco.formats._rows import schedules_text
+from touaco.formats._writing.rows import schedules_text
 
 from support.commands import touaco
 

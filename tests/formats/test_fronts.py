@@ -6,7 +6,7 @@ import pytest
 
 from touaco import InputError, Notice, Run
 from touaco.formats import read_fronts, write_front
-from touaco.formats._rows import number_text
+from touaco.formats._writing.rows import number_text
 
 from support.results import AWKWARD_IDS, BEFORE_SPRING, falling_front
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from touaco import InputError
-from touaco.formats._output import Output, write_whole
+from touaco.formats._writing.output import Output, write_whole
 
 not_as_root = pytest.mark.skipif(os.geteuid() == 0, reason="root may write anywhere")
 

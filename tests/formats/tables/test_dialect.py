@@ -84,6 +84,7 @@ def test_what_stands_above_such_a_header_is_not_read():
     [
         (b"a\n\n1", {"header_row": 2}, "file: the header is set to row 2, which is empty"),
         (b"a\n\xf6", {"encoding": "utf-8"}, "file, line 2: broken UTF-8 text"),
+        (b"id,duration\n" + b"lot,1\n" * 99 + b"a\0,1", {}, "line 101: this is not a text file"),
         (b"%PDF-1.4\n", {}, "not a text file"),
         (b"a,b\0\0\xff\1\2", {}, "not a text file"),
     ],

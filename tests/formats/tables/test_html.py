@@ -37,6 +37,11 @@ PAGES = {
         "<table><thead><tr><th rowspan=0>a<th>b</thead><tbody><tr><td>1<td>2",
         "a,b|1,2",
     ),
+    "pandas": (
+        "<table><thead><tr><th></th><th>price</th></tr><tr><th>time</th><th></th></tr></thead>"
+        "<tbody><tr><th>06:00</th><td>1</td></tr></tbody></table>",
+        "time,price|06:00,1",
+    ),
     "excel": (
         '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><table><tr><td>a'
         '<td colspan=2 style="mso-ignore:colspan">long<tr><td x:num="1234.56">1,235'
