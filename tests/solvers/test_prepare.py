@@ -19,6 +19,7 @@ from touaco import (
     Periods,
     Phase,
     Series,
+    Site,
     Setup,
     Site,
     solve,
@@ -148,6 +149,14 @@ def test_staffed_hours_that_the_grid_never_meets_are_named():
 def test_slots_are_just_fine_enough_for_true_costs_and_ends(job, oven, seconds):
     problem = prepared(job, oven=oven, slot=1, horizon=9)
     assert (problem.slot, problem.grid, problem.is_rounded) == (seconds, 3600, False)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "most", "is_rounded"), [(12, None, False), (13, None, True), (13, 47 / 60, False)]
+)
+def test_a_site_with_many_jobs_is_rounded_unless_that_shuts_a_job_out(jobs, most, is_rounded):
+    lots = [Job(str(number), 47 / 60, max_duration=most) for number in range(jobs)]
+    assert prepared(*lots, horizon=100, site=Site(max_power=9)).is_rounded == is_rounded
 
 
 def test_times_that_are_too_fine_round_to_the_safe_side():

@@ -43,6 +43,9 @@ _DEFAULT_SLOTS = (3600, 1800, 900)
 # Times off the grid take finer slots. There may be `_FINE_SLOTS` of any length, or `_FINE_CELLS`
 # for all machines together, if no more than `_FINE_STRIDE` lie between two starts.
 _FINE_SLOTS, _FINE_CELLS, _FINE_STRIDE = 50_000, 500_000, 100
+# At a site a move takes time by the slot, so beyond a few jobs, more slots than these cost more in
+# the search than rounding does.
+_FINE_SITE_SLOTS, _FEW_JOBS = 2_500, 12
 _TRIMMING_RULES = SHOP_RULES
 
 
@@ -84,12 +87,18 @@ def _fine_slot(arrays: InstanceArrays, slot: int, curve: Curve) -> int:
     exact = int(np.gcd.reduce(np.concatenate([[slot], *arrays.costing_times.values()])))
     changes = curve.edges[:-1] if "warm_up" in arrays.rules else curve.edges[:1]
     for fine in (math.gcd(exact, int(np.gcd.reduce(changes))), exact):
-        slots, machines = curve.span // fine, len(arrays.instance.machines)
-        if slots <= _FINE_SLOTS or (
-            slot <= _FINE_STRIDE * fine and slots * machines <= _FINE_CELLS
-        ):
+        if _is_affordable(arrays, slot, slot // fine, curve.span // fine):
             return fine
     return slot
+
+
+def _is_affordable(arrays: InstanceArrays, slot: int, stride: int, slots: int) -> bool:
+    instance = arrays.instance
+    fits_rounded = (-(-arrays.duration // slot) <= arrays.max_duration // slot).all()
+    if instance.site is not None and len(instance.jobs) > _FEW_JOBS and fits_rounded:
+        return slots <= _FINE_SITE_SLOTS
+    cells = slots * len(instance.machines)
+    return slots <= _FINE_SLOTS or (stride <= _FINE_STRIDE and cells <= _FINE_CELLS)
 
 
 def _priced(problem: Problem, curve: Curve) -> Problem:
