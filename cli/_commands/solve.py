@@ -104,7 +104,7 @@ def command(
                 instance,
                 algo,
                 deadline=hours,
-                keep=old.plan if old else None,
+                keep=old.history if old else None,
                 now=old.now if old else None,
                 seed=seed,
                 effort=effort,

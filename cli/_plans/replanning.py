@@ -39,7 +39,6 @@ def require_both(source: str, keep: str | None, now: str | None) -> None:
 @dataclass(frozen=True)
 class Replanning:
     instance: Instance
-    plan: KeptPlan
     now: float
     history: History
     old: Verdict  # on the old plan, under the present instance
@@ -63,7 +62,7 @@ class Replanning:
                     replace(past.instance, jobs=instance.jobs), history.planned, hours
                 )
                 old = replace(planned.verdict, violations=history.changes)
-        return cls(instance, plan, hours, history, old)
+        return cls(instance, hours, history, old)
 
     def counterpart(self, front: Front) -> int:
         """The place of the cheapest point by the old plan's end, or else of the fastest."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
 from touaco._model.instance import Job
-from touaco._model.job_ids import FilteredPosition, Position, counted_ids
+from touaco._model.job_ids import ids_of_a_row
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import SIZE_LIMIT
@@ -56,20 +56,19 @@ def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> JobList:
     jobs: list[Job] = []
     origins: list[int] = []
     letters, blame = 0, entries.blame
-    position = FilteredPosition if entries.is_filtered else Position
     for index, fields in enumerate(entries.fields):
         entry: dict[str, Any] = fields | {"size": sizes[fields.get("size", ONE)]}
-        name, count = entry.pop("id", position(index + 1)), entry.pop("count", 1)
+        name, count = entry.pop("id", None), entry.pop("count", 1)
         if count < 1:
             raise blame(index, ("count",), f"count must be at least 1, not {count}")
         if len(jobs) + count > MAX_JOBS:
             raise blame(index, ("count",), TOO_MANY_JOBS)
-        if (letters := letters + count * len(name)) > MAX_FILE_BYTES:
+        if (letters := letters + count * len(name or "")) > MAX_FILE_BYTES:
             raise blame(index, ("count",), f"with each count expanded, the ids pass {SIZE_LIMIT}")
         if "family" in entry:  # An accent is the same, be it one character or two.
             entry["family"] = unicodedata.normalize("NFC", entry["family"])
         try:
-            for each in counted_ids(name, count):
+            for each in ids_of_a_row(name, index + 1, count, entries.is_filtered):
                 jobs.append(Job(each, **entry))
         except InputError as error:
             raise blame(index, error.field, error.cause) from None

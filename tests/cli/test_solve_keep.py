@@ -309,3 +309,15 @@ def test_an_aborted_run_and_last_weeks_peak_last_through_every_form(form):
     assert ("load a (aborted)" in sheet, "old" in sheet) == (True, False)
     page = touaco("report", "week.yaml", form)
     assert ("costs 50" in page.err, "⚠" in page.out) == (True, False)
+
+
+def test_a_job_that_the_plan_has_finished_and_a_filter_calls_open_is_asked_about():
+    flags = ("--capacity", 1, "--power", 1, "--tariff", 1, "--keep", "plan.csv", "--now")
+    rows = ["id,duration,status", "007,1,done", "b,2,open", "c,2,open", "d,1,open"]
+    Path("jobs.csv").write_text("\n".join(rows))
+    filtered = ("solve", "jobs.csv", "--where", "status=open", *flags)
+    touaco(*filtered, 3.5).assert_refused("but not 'b', which the plan has finished")
+    assert touaco(*filtered, 2.5).status == touaco("solve", "jobs.csv", *flags, 3.5).status == 0
+    Path("jobs.csv").write_text("\n".join(rows[:1] + rows[2:]))
+    done = touaco("solve", "jobs.csv", *flags, 3.5)
+    assert (done.status, "but not 'b'" in done.err) == (0, True)

@@ -203,6 +203,12 @@ class TestTheEndOfARunningBatch:
         with pytest.raises(InputError, match="at hour 8, but its jobs' durations end it at hour 2"):
             solve(shop([A, B], PLAIN), keep=[Placement("b", 0, end=8)], now=3)
 
+    def test_and_its_family_where_the_site_feels_it(self):
+        instance = shop([B], replace(PLAIN, family_power={"x": 30}), site=Site(max_power=35))
+        with pytest.raises(InputError, match="give the plan a column `family`"):
+            solve(instance, keep=[Placement("gone", 0, end=8)], now=3)
+        assert replanned(instance, [Placement("gone", 0, end=8, family="x")], 3).cost == 260
+
     def test_of_an_earlier_batch_leaves_room_for_the_next(self):
         with pytest.warns(Notice, match="the end of the batch on 'm1' from hour 0"):
             new = replanned(shop([A], replace(PLAIN, changeover=1)), plan(gone=0, a=6), 7)

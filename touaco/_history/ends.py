@@ -14,8 +14,10 @@ from touaco._history.plan import (
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
+from touaco._model.job_ids import Filtered, aborted_job
 from touaco._model.marks import is_mark
 from touaco._verify.facts import facts_of
+from touaco._verify.stand_ins import oven_of
 
 
 def require_known_ends(instance: Instance, rows: Rows, loaded: set[str], now: float) -> None:
@@ -37,6 +39,14 @@ def _require_known_end(instance: Instance, batch: Rows, now: float) -> None:
                 f"long it takes, since the table no longer has {named(gone)}; give the plan a "
                 "column `end`, or keep the jobs of that batch in the table"
             )
+        oven = instance.machines[facts.machine_index[oven_of(instance, batch[0])]]
+        is_nameless = len(gone) == len(batch) and all(row.family is None for row in batch)
+        if is_nameless and oven.family_power and instance.site and seconds(stated) > seconds(now):
+            raise question(
+                f"{describe_batch(instance, batch)} is still running, and its share of the site's "
+                "load depends on its family, but its jobs have left the table; give the plan a "
+                "column `family`, or keep those jobs in the table"
+            )
         return
     end = batch[0].start + max(instance.jobs[facts.job_index[row.job]].duration for row in batch)
     # Release 1.1 wrote ends that were rounded up to the slot.
@@ -49,18 +59,26 @@ def _require_known_end(instance: Instance, batch: Rows, now: float) -> None:
         )
 
 
-def notice_finished_but_listed(instance: Instance, rows: Rows, now: float) -> None:
-    """In a table that finished jobs leave, one that stays may not have run."""
+def doubt_finished_but_listed(instance: Instance, rows: Rows, now: float) -> None:
+    """In a table that finished jobs leave, one that stays may not have run.
+
+    A planner may leave some there for their sizes and fees. A filter makes no such exceptions.
+    """
     known = facts_of(instance).job_index
-    begun = [row for row in rows if has_begun(row, now) and not is_mark(row.job)]
-    listed = [
-        row.job
-        for row in begun
-        if row.job in known
-        and seconds(row.start + instance.jobs[known[row.job]].duration) <= seconds(now)
-    ]
-    if listed and any(row.job not in known for row in begun):
-        notice(
-            f"other jobs have left the table, but not {named(listed)}, which the plan has finished "
-            "too; to plan a job again, delete its row from the plan"
+    loads = [row for row in rows if not (is_mark(row.job) or aborted_job(row.job))]
+    if all(row.job in known for row in loads if has_begun(row, now)):
+        return
+    listed = []
+    for batches in batches_by_oven(instance, loads).values():
+        for batch in batches:
+            jobs = [instance.jobs[known[row.job]] for row in batch if row.job in known]
+            ends = [stated_end(batch) or 0, *(batch[0].start + job.duration for job in jobs)]
+            listed += [job.id for job in jobs if seconds(max(ends)) < seconds(now)]
+    cause = f"other jobs have left the table, but not {named(listed)}, which the plan has finished"
+    if any(isinstance(job, Filtered) for job in listed):
+        raise question(
+            f"{cause} too; take what is done out of the table, lengthen what is still running, "
+            "and delete from the plan what has not begun"
         )
+    if listed:
+        notice(f"{cause} too; to plan a job again, delete its row from the plan")

@@ -21,7 +21,7 @@ from touaco._model.errors import notice
 from touaco._model.instance import Instance, Job
 from touaco._model.job_ids import (
     DONE,
-    FilteredPosition,
+    Filtered,
     Position,
     aborted_job,
     count_name,
@@ -57,7 +57,7 @@ def _sign_of_a_shift(instance: Instance, plan: KeptPlan) -> str:
         for batch in batches:
             if _has_other_jobs(instance, batch, plan.fills.get(batch[0].job)):
                 return f"{describe_batch(instance, batch)} had another length or fill"
-    if any(isinstance(job.id, FilteredPosition) for job in instance.jobs):
+    if any(isinstance(job.id, Filtered) for job in instance.jobs):
         return "a filter decides which rows count"
     if any(row.end is None or row.job not in plan.fills for row in loads):
         return "the plan has no ends and fills to compare"

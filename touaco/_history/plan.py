@@ -1,7 +1,7 @@
 """The plan to keep, as rows and as batches."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from touaco._model.clock import describe_moment, seconds
@@ -24,13 +24,8 @@ class KeptPlan:
     fills: Mapping[str, float] = field(default_factory=dict)
     earlier_peaks: EarlierPeaks = ()
 
-    def __iter__(self) -> Iterator[Placement]:
-        return iter(self.rows)
-
     @classmethod
     def of(cls, keep: Schedule | Iterable[Placement]) -> "KeptPlan":
-        if isinstance(keep, KeptPlan):
-            return keep
         if not isinstance(keep, Schedule):
             return cls(rows_of(keep, "keep"))
         fills = {job: batch.fill for batch in keep.batches for job in batch.jobs}

@@ -1,9 +1,10 @@
 """From the plan to keep to its history, step by step."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from touaco._history.earlier import from_the_start, peaks_before_the_start
-from touaco._history.ends import notice_finished_but_listed, require_known_ends
+from touaco._history.ends import doubt_finished_but_listed, require_known_ends
 from touaco._history.ids import require_same_positions, with_counts_renumbered
 from touaco._history.oven import Oven, Pause
 from touaco._history.ownership import require_own
@@ -33,6 +34,10 @@ class History:
     changes: tuple[str, ...]
     earlier_peaks: EarlierPeaks
 
+    def __iter__(self) -> Iterator[Placement]:
+        """So that `solve` takes it as its plan to keep, and need not work it out again."""
+        return iter(self.rows)
+
 
 def history_of(instance: Instance, plan: KeptPlan, now: float) -> History:
     """Raises an `InputError` where the plan and the instance do not tell what has happened."""
@@ -46,7 +51,7 @@ def history_of(instance: Instance, plan: KeptPlan, now: float) -> History:
     notice_guessed_ends(instance, planned, now)
     for change in changes:
         notice(change)
-    notice_finished_but_listed(instance, rows, now)
+    doubt_finished_but_listed(instance, rows, now)
     return History(planned, rows, changes, peaks)
 
 

@@ -15,18 +15,26 @@ class Position(str):
     __slots__ = ()
 
 
-class FilteredPosition(Position):
-    """A place among the rows that a filter lets through."""
+class Filtered(str):
+    """The id of a job whose table has a filter, such as one that lets only open jobs through."""
 
     __slots__ = ()
 
 
+class FilteredPosition(Filtered, Position):
+    __slots__ = ()
+
+
+def ids_of_a_row(name: str | None, place: int, number: int, is_filtered: bool) -> list[str]:
+    """Their types tell a replan how far it can trust them."""
+    kind: type[str] = Filtered if is_filtered else str
+    if name is None:
+        name, kind = str(place), FilteredPosition if is_filtered else Position
+    return list(map(kind, counted_ids(name, number)))
+
+
 def counted_ids(name: str, number: int) -> list[str]:
-    """For so many jobs of one row. Those of a `Position` are positions too."""
-    if number == 1:
-        return [name]
-    kind = type(name) if isinstance(name, Position) else str
-    return [kind(f"{name}#{copy + 1}") for copy in range(number)]
+    return [name] if number == 1 else [f"{name}#{copy + 1}" for copy in range(number)]
 
 
 def count_name(job: str) -> str:

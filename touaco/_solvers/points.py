@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from touaco._history.plan import KeptPlan
-from touaco._history.read import history_of
+from touaco._history.read import History, history_of
 from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import HOUR
 from touaco._model.errors import NoScheduleError, notice
@@ -47,7 +47,10 @@ class Keeping:
 
     @classmethod
     def of(cls, instance: Instance, keep: OldPlan, now: float) -> "Keeping":
-        history = history_of(instance, KeptPlan.of(keep), now := checked_now(now))
+        now = checked_now(now)
+        history = (
+            keep if isinstance(keep, History) else history_of(instance, KeptPlan.of(keep), now)
+        )
         return cls(read_past(instance, history.rows, now, history.earlier_peaks), history.rows)
 
     def until(self, horizon: float | None) -> "Keeping":
