@@ -44,7 +44,7 @@ def _next_question(
     """With whether it may go unanswered. Other errors are left to the reading that follows."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
-            load_instance(source, **settings.flags)
+            load_instance(replace(source), **settings.flags)  # A copy is decoded anew.
         except Question as question:
             if _is_open(question, settings, asked):
                 return question, False

@@ -59,3 +59,12 @@ def test_a_pipe_is_told_the_setting_and_the_columns():
     done = touaco(*CALL, *CLOCK)
     done.assert_refused("--column duration=HEADER", "1 'Order', 2 'Op', 3 'PT'")
     assert len(done.err.splitlines()) == 1
+
+
+def test_a_guessed_encoding_is_asked_about_after_the_other_questions():
+    Path("erp.csv").write_bytes("Order;Op;Weight (kg)\nП-1;2;139\n".encode("cp1251"))
+    status, shown = answering("2\n2\n\n\x04")
+    assert status == 0, shown
+    assert "Which spelling is right?" in shown.partition("holds the duration?")[2]
+    assert "encoding: cp1251" in Path("week.yaml").read_text("utf-8"), shown
+    assert read_instance("week.yaml").jobs[0].id == "П-1"
