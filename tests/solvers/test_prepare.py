@@ -19,7 +19,6 @@ from touaco import (
     Periods,
     Phase,
     Series,
-    Site,
     Setup,
     Site,
     solve,
