@@ -321,3 +321,16 @@ def test_a_job_that_the_plan_has_finished_and_a_filter_calls_open_is_asked_about
     Path("jobs.csv").write_text("\n".join(rows[:1] + rows[2:]))
     done = touaco("solve", "jobs.csv", *flags, 3.5)
     assert (done.status, "but not 'b'" in done.err) == (0, True)
+
+
+def test_last_week_leaves_one_mark_on_the_sheet_and_its_family_in_the_oven():
+    oven = "warm_up: {duration: 1, power: 2}\nidle_power: 1\n"
+    Path("shop.yaml").write_text(oven + Path(with_setups(B)).read_text())
+    Path("plan.csv").write_text("job,start,end,family\nfirst,-90,-88,z\nlast,-50,-48,x\n")
+    words = ("solve", "shop.yaml", "--now", 0, "--deadline", 3, "--schedules")
+    new = touaco(*words, "-", "--keep", "plan.csv")
+    assert new.column("job") == ["(no load: x)", "b"]
+    sheet = touaco("pick", "-", "--instance", "shop.yaml", "--format", "table", stdin=new.out).out
+    assert (sheet.count("switch on"), sheet.count("set up for y")) == (1, 1)
+    touaco("pick", "-", "--instance", "shop.yaml", "-o", "sheet.xlsx", stdin=new.out)
+    assert touaco(*words, "-", "--keep", "sheet.xlsx").out == new.out

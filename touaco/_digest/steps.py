@@ -107,6 +107,8 @@ def steps_around(
     setup: Step | None = None,
 ) -> Iterator[Step]:
     """A load, with the pause before it and its unload, as far as their times are known."""
+    if load.mark and load.hours < 0:  # It only hands on the state in which last week left the oven.
+        rest, setup = None, None
     is_off = (rest or "").casefold() == OFF
     if rest and rest_start is not None:
         action, name = (Action.SWITCH_OFF, "") if is_off else (Action.STANDBY, rest)

@@ -6,7 +6,7 @@ That is the work in progress, the ovens' states and the month's peak.
 from dataclasses import replace
 
 from touaco._history.plan import Rows, batches_by_oven, describe_batch, named, question
-from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
+from touaco._model.clock import HOUR, describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
 from touaco._model.front import EarlierPeaks
 from touaco._model.instance import Instance, Job
@@ -45,7 +45,8 @@ def _metered(instance: Instance, rows: Rows, now: float) -> EarlierPeaks:
     rows = [row for row in rows if row.start < 0]
     if not (rows and start and site and site.demand_charges):
         return ()
-    hours = -hours_from(start, start.replace(day=1, hour=12, minute=0, second=0, fold=0)) + 12
+    # The hours since the month began, by way of noon, since the clocks may skip midnight.
+    hours = 12 - hours_from(start, start.replace(day=1, hour=12, minute=0, second=0, fold=0))
     if hours <= 0:
         return ()
     load, sun = site.base_load, site.generation
@@ -65,7 +66,7 @@ def _metered(instance: Instance, rows: Rows, now: float) -> EarlierPeaks:
     )
     metering = examined(month, [shifted(row, hours) for row in rows], hours).metering
     assert metering is not None
-    return tuple((peak.begin / 3600 - hours, round(peak.power, 6)) for peak in metering.peaks)
+    return tuple((peak.begin / HOUR - hours, round(peak.power, 6)) for peak in metering.peaks)
 
 
 def from_the_start(instance: Instance, rows: Rows, now: float) -> Rows:

@@ -51,8 +51,9 @@ class Audit:
 
     @property
     def chose_rests(self) -> bool:
-        """Whether the plan left some pause open."""
-        return self.ledger.pauses is not None and bool(self.ledger.pauses.was_open.any())
+        """Whether the plan left some pause open, from the start on."""
+        pauses, batches = self.ledger.pauses, self.ledger.batches
+        return pauses is not None and bool(pauses.was_open[batches.start >= 0].any())
 
 
 def check(

@@ -142,5 +142,6 @@ def _notice_guesses(instance: Instance, ledger: Ledger) -> None:
             f"{more}; the longest set-up is allowed for after it, and the usual power counts; a "
             "column `family` in the plan would tell"
         )
-    if ledger.pauses is not None and (ledger.pauses.was_open & batches.is_fact).any():
+    is_billed = batches.is_fact & (batches.start >= 0)
+    if ledger.pauses is not None and ledger.pauses.was_open[is_billed].any():
         notice("the plan to keep leaves open how the ovens rested, so the cheapest way is assumed")
