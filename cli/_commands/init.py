@@ -15,8 +15,8 @@ from touaco.cli._inputs.asking import can_ask, with_answers
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._files.question import Doubt
 from touaco.formats._files.source import read_source
+from touaco.formats._instances.price_list import is_instance
 from touaco.formats._instances.template import instance_text
-from touaco.formats._tariffs.price_list import is_instance
 from touaco.formats._writing.output import Output
 
 _YAML_ENDINGS = ("", ".yaml", ".yml")

@@ -14,7 +14,7 @@ from touaco._solvers.prepare import prepare
 from touaco.cli._console.destination import Destination
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._files.source import read_source
-from touaco.formats._tariffs.price_list import is_instance, read_price_list
+from touaco.formats._instances.price_list import is_instance, read_price_list
 from touaco.formats._writing.rows import clock_time, rounded
 
 _COLUMNS = ("start", "price", "start_time")

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from touaco import InputError
 from touaco.formats._files.source import Source, read_source
+from touaco.formats._instances.price_list import is_instance
 from touaco.formats._tariffs.files import is_price_file
 from touaco.formats._tariffs.keys import FORMS
-from touaco.formats._tariffs.price_list import is_instance
 from touaco.formats._tariffs.read import tariff_node
 
 _HEAD_BYTES = 1000
