@@ -62,9 +62,12 @@ def hybrid(problem: Problem, settings: Settings, control: Control) -> Outcome:
 
 
 def is_small_site(problem: Problem) -> bool:
-    """A site joins the ovens, so the programme over sets cannot serve; but HiGHS can."""
+    """A site joins the ovens, so the programme over sets cannot serve; but HiGHS can.
+
+    Slots that are finer than the grid add no whole variables to the model, and so do not count.
+    """
     is_few = problem.site is not None and problem.jobs <= _SMALL_JOBS
-    return is_few and model_entries(problem) <= _SMALL_ENTRIES
+    return is_few and model_entries(problem) <= _SMALL_ENTRIES * problem.stride
 
 
 def _search_and_prove(problem: Problem, settings: Settings, control: Control) -> Outcome:
