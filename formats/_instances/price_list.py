@@ -65,9 +65,8 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
     with located(name):
         start = start or _first_price(tariff, zone)
         moment = partial(parse_moment, start=start)
-        span = (
-            seconds(flags["horizon"].read(moment)) if "horizon" in flags else _span(tariff, start)
-        )
+        horizon = flags.get("horizon")
+        span = seconds(horizon.read(moment)) if horizon else _span(tariff, start)
         step = flags["slot"].read(parse_duration) if "slot" in flags else _step(tariff, start, span)
         jobs, ovens = [Job("1", step)], [Machine(1)]
         return Instance(jobs, ovens, tariff, name=name, start=start, slot=step, horizon=span / HOUR)

@@ -1,7 +1,7 @@
 """An instance from a YAML file or a job table, and from the flags that override them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
@@ -21,8 +21,7 @@ from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSetting
 from touaco.formats._jobs.yaml_keys import TABLE
 from touaco.formats._ovens.oven import Oven, read_ovens
 from touaco.formats._ovens.slips import warn_of_slips
-from touaco.formats._site.doubts import doubt_site
-from touaco.formats._site.read import SITE, with_demand
+from touaco.formats._site.read import SITE, doubt_export_price, with_demand
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
@@ -35,7 +34,6 @@ from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
     from touaco.formats._describe.jobs.summary import TableReading
-    from touaco.formats._tariffs.market import PriceReading
 
 
 class Reading(NamedTuple):
@@ -43,7 +41,7 @@ class Reading(NamedTuple):
 
     instance: Instance
     table: "TableReading | None"
-    prices: "tuple[PriceReading, ...]"
+    prices: Sequence[Mapping[str, str]]
     zone: tzinfo | None
     stale_start: str  # a warning for whoever makes a new plan, and not a replan
 
@@ -164,7 +162,7 @@ def _build(
             remark = _unit_remark(scale, ovens) if error.field[2:] == ("size",) else ""
             raise jobs.locate(error, remark) from None
     warn_of_slips(ovens, instance, has_table=reading is not None)
-    doubt_site(root, instance)
+    doubt_export_price(root.at(("site", "export_price")), instance)
     return Reading(instance, reading, price_readings, zone, stale)
 
 

@@ -6,7 +6,7 @@ is a comment, since a setting would overrule the next one.
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -31,7 +31,6 @@ from touaco.formats._jobs.settings import TABLE_KEYS, TableSettings
 from touaco.formats._site.read import SITE
 from touaco.formats._tariffs.files import is_beside, is_pattern, is_price_file, sources_named
 from touaco.formats._tariffs.keys import SHARED
-from touaco.formats._tariffs.market import PriceReading
 from touaco.formats._tariffs.read import tariff_flags, tariff_node
 from touaco.formats._values.moments import is_named, parse_stored_moment, split_date
 from touaco.formats._values.money import is_price
@@ -204,11 +203,11 @@ class _Draft:
         names = [seen_from(self.folder, each.text(), source) for each in stated["file"].items()]
         return {**stated, **told, "file": names}
 
-    def _as_read(self, prices: tuple[PriceReading, ...], given: set[str]) -> Iterator[str]:
+    def _as_read(self, prices: Sequence[Mapping[str, str]], given: set[str]) -> Iterator[str]:
         """Of files in several layouts, only what they share."""
 
         def shared(*keys: str) -> dict[str, str]:
-            values = {key: {getattr(each, key) for each in prices} for key in keys}
+            values = {key: {each[key] for each in prices} for key in keys}
             lone = {key: each.pop() for key, each in values.items() if len(each) == 1}
             return {key: value for key, value in lone.items() if value and key not in given}
 
@@ -219,10 +218,10 @@ class _Draft:
         if own := shared("sheet", "unit", "timezone", "stamps"):
             yield from prose("As the file itself tells, which a setting would overrule:", 1)
             yield from (line(key, value, 1, is_set=False) for key, value in own.items())
-        if "timezone" not in given and not any(each.timezone for each in prices):
-            if all(each.has_offsets for each in prices):
+        if "timezone" not in given and not any(each["timezone"] for each in prices):
+            if all(each["offsets"] for each in prices):
                 yield from prose("The stamps have their own offsets from UTC.", 1)
-            elif not any(each.has_offsets for each in prices):
+            elif not any(each["offsets"] for each in prices):
                 yield from prose("The stamps name no zone, and so are on the plant's clock.", 1)
 
 

@@ -1,53 +1,53 @@
 """Joins the rows of all files into one curve, and keeps an error for each gap or contradiction."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
+from functools import cached_property
 
 import numpy as np
 
 from touaco._model.arrays import Floats, Longs
+from touaco._model.clock import HOUR
 from touaco._model.errors import InputError
 from touaco._model.tariff import Market
 from touaco.formats._files.quoting import quote
-from touaco.formats._series.export import Export
+from touaco.formats._series.export import PRICE, Column, Export
 from touaco.formats._series.figures import Figures
-from touaco.formats._series.instants import Intervals, Stamps
-from touaco.formats._series.stamps import TimeColumns
+from touaco.formats._series.instants import Intervals, intervals
+from touaco.formats._series.times import UNKNOWN, Times
 from touaco.formats._tables.grid import require_room
+from touaco.formats._values.money import Unit
 
 
-@dataclass(frozen=True)
-class Description:
-    """All that is settled about an export, but for the unit of its figures."""
+@dataclass(frozen=True, eq=False)
+class Series:
+    """An export, with all that is settled about it."""
 
     export: Export
-    columns: TimeColumns
-    day_first: bool | None
-    stamps: Stamps
+    time_columns: Sequence[Column]
+    times: Times
+    zone: tzinfo  # of the times that have no offset
+    mark_ends: bool
     figures: Figures
-    has_own_zone: bool  # the file or a setting names it, rather than the plant
+    unit: Unit = field(default_factory=lambda: Unit(1))
+    is_register: bool = False  # a running total of energy
+
+    @cached_property
+    def rows(self) -> Intervals:
+        return intervals(self.times, self.zone, self.mark_ends)
 
     def stamp(self, row: int) -> str:
-        return quote(" ".join(each.cells[row] for each in self.columns.shown).strip())
+        return quote(" ".join(each.cells[row] for each in self.time_columns).strip())
 
 
-@dataclass(frozen=True)
-class Rows:
-    """The `values` of the `intervals` of an export, in money per kWh or in kW."""
-
-    source: Description
-    intervals: Intervals
-    values: Floats
-
-
-def join_rows(parts: Sequence[Rows]) -> Market:
-    """The curve ends with the last figure. Rows may overlap where they agree."""
-    export, zone = parts[0].source.export, parts[0].source.stamps.zone
-    row, begin, end, _ = map(np.concatenate, zip(*(each.intervals for each in parts), strict=True))
-    part = np.repeat(np.arange(len(parts)), [len(each.values) for each in parts])
-    values = np.concatenate([each.values for each in parts])
-    given = np.concatenate([each.source.figures.given[each.intervals.row] for each in parts])
+def join_series(parts: Sequence[Series]) -> Market:
+    """Money per kWh, or else kW, up to the last figure. Rows may overlap where they agree."""
+    export, zone = parts[0].export, parts[0].zone
+    steps = list(map(_steps, parts))
+    row, begin, end, values = map(np.concatenate, zip(*steps, strict=True))
+    part = np.repeat(np.arange(len(parts)), [len(each[0]) for each in steps])
+    given = np.concatenate([at.figures.given[own[0]] for at, own in zip(parts, steps, strict=True)])
     if not given.any():
         raise InputError(f"no row has both a time and a {export.noun}", file=export.file)
     edges = np.unique(np.minimum(np.concatenate((begin, end)), end[given].max()))
@@ -61,20 +61,18 @@ def join_rows(parts: Sequence[Rows]) -> Market:
     curve = np.where(leader < 0, np.nan, values[leader])
 
     def fault(at: int, cause: str) -> InputError:
-        source = parts[int(part[at])].source
-        return source.export.error(row[at], cause.replace("{}", source.stamp(row[at]), 1))
+        series = parts[int(part[at])]
+        return series.export.error(row[at], cause.replace("{}", series.stamp(row[at]), 1))
 
     def place(at: int) -> str:
         error = fault(at, "")
-        return f"{error.file}, " * (len(parts) + len(export.grids) > 2) + error.place
+        return f"{error.file}, " * (len(parts) > 1 or error.file != export.file) + error.place
 
     faults = {}
     for at in np.flatnonzero(np.isnan(curve)).tolist():
         if (own := leader[at]) >= 0:
-            figures = parts[part[own]].source.figures
-            cause = figures.causes.get(
-                figures.column.cells[row[own]], f"the {export.noun} is missing"
-            )
+            column, _, _, causes = parts[part[own]].figures
+            cause = causes.get(column.cells[row[own]], f"the {export.noun} is missing")
             faults[at] = fault(own, f"no {export.noun} for {{}}: {cause}")
         else:
             cause = f"a gap: no row has the {export.noun} from "
@@ -94,3 +92,29 @@ def _covered(edges: Longs, begin: Longs, end: Longs) -> tuple[Longs, Longs]:
     require_room(int(counts.sum()))
     member = np.repeat(np.arange(len(begin)), counts)
     return np.arange(len(member)) + (last - np.cumsum(counts))[member], member
+
+
+def _steps(series: Series) -> tuple[Longs, Longs, Longs, Floats]:
+    """The row, the begin, the end and the value of each."""
+    row, begin, end = series.rows
+    values = series.figures.values[row] / series.unit.divisor
+    if series.export.noun == PRICE:
+        return row, begin, end, values
+    # Stamps count to the minute. A faster logger's rows share one, but not their very stamp.
+    if len(np.unique(begin[:50])) < len(set(map(series.stamp, row[:50]))) / 1.1:
+        minute = np.unique(begin, return_inverse=True)[1]
+        counts = np.bincount(minute, ~np.isnan(values))
+        means = np.bincount(minute, np.nan_to_num(values)) / np.where(counts, counts, np.nan)
+        adds_up = series.unit.is_energy and not series.is_register and len(counts) > 2
+        values = means[minute] * (counts[1:-1].mean() if adds_up else 1)
+    if series.is_register:
+        # A total is read at an instant, so a step needs the one before it or after it too.
+        order = np.unique(begin, return_index=True)[1]
+        meets = end[order[:-1]] == begin[order[1:]]
+        earlier, later = order[:-1][meets], order[1:][meets]
+        has_begun_again = values[later] < values[earlier]
+        values = values[later] - np.where(has_begun_again, 0, values[earlier])
+        kept = later if series.mark_ends or (series.times.length != UNKNOWN).any() else earlier
+        row, begin, end = row[kept], begin[kept], end[kept]
+    power = values * HOUR / (end - begin) if series.unit.is_energy else values
+    return row, begin, end, np.round(power, 9)

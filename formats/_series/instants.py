@@ -1,14 +1,12 @@
 """Puts the stamps of an export on the world's clock, across the changes of summer time."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, tzinfo
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from touaco._model.arrays import Flags, Longs
+from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR
 from touaco.formats._series.times import UNKNOWN, Times
 
@@ -21,44 +19,23 @@ class Intervals(NamedTuple):
     row: Longs
     begin: Longs
     end: Longs
-    is_skipped: Flags  # the clocks jump over its stamp
-
-    def only(self, kept: Flags | Longs) -> "Intervals":
-        return Intervals(self.row[kept], self.begin[kept], self.end[kept], self.is_skipped[kept])
 
 
-@dataclass(frozen=True, eq=False)
-class Stamps:
-    """`times` without an offset are in the `zone`. Numbered periods last `periods` seconds each,
-    and count from 1 if they `mark_ends`, or else from 0.
-    """
-
-    times: Times
-    zone: tzinfo
-    mark_ends: bool
-    periods: Longs | None = None
-
-    def without(self, rows: Longs) -> "Stamps":
-        day = self.times.day.copy()
-        day[rows] = UNKNOWN
-        return replace(self, times=replace(self.times, day=day)) if len(rows) else self
-
-    @cached_property
-    def intervals(self) -> Intervals:
-        row = np.flatnonzero(self.times.known)
-        times = self.times.only(row)
-        if self.periods is not None:
-            numbers = times.clock + (not self.mark_ends)
-            times = _period_ends(replace(times, clock=numbers), self.periods[row], self.zone)
-        wall = times.day + times.clock
-        if self.mark_ends or self.periods is not None:
-            end, is_skipped = _end_instants(wall, times.offset, self.zone)
-            length = np.where(times.length == UNKNOWN, _steps(-end), times.length)
-            return Intervals(row, end - length, end, is_skipped)
-        begin, is_skipped = _instants(wall, times.offset, self.zone)
-        stated = _stated_lengths(times.length, begin, wall - begin)
-        length = np.where(times.length == UNKNOWN, _steps(begin), stated)
-        return Intervals(row, begin, begin + length, is_skipped)
+def intervals(times: Times, zone: tzinfo, mark_ends: bool) -> Intervals:
+    """Times without an offset are in the `zone`. Periods count from 1, and have their lengths."""
+    row = np.flatnonzero(times.known)
+    day, clock, offset, length = (each[row] for each in times[:4])
+    if times.are_periods:
+        clock = clock * length
+        offset = _counting_offsets(day, clock, zone)
+    if mark_ends or times.are_periods:
+        # An end may be read off the clock just before it is changed, or just after.
+        early, late = (_instants(day + clock - at, offset, zone) + at for at in (1, 0))
+        end = early if len(np.unique(early)) >= len(np.unique(late)) else late
+        return Intervals(row, end - np.where(length == UNKNOWN, _steps(-end), length), end)
+    begin = _instants(day + clock, offset, zone)
+    stated = _stated_lengths(length, begin, day + clock - begin)
+    return Intervals(row, begin, begin + np.where(length == UNKNOWN, _steps(begin), stated))
 
 
 def zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
@@ -77,18 +54,16 @@ def zone_offsets(wall: Longs, zone: tzinfo) -> tuple[Longs, Longs]:
     return before, after
 
 
-def _period_ends(times: Times, length: Longs, zone: tzinfo) -> Times:
+def _counting_offsets(midnights: Longs, ends: Longs, zone: tzinfo) -> Longs:
     """Periods that run to 23 or 25 hours count the time that passes, not the hours on the clock."""
-    ends = times.clock * length
-    days, day = np.unique(times.day, return_inverse=True)
+    days, day = np.unique(midnights, return_inverse=True)
     opening, closing = zone_offsets(days, zone)[0], zone_offsets(days + DAY, zone)[0]
     last = np.zeros_like(days)
     np.maximum.at(last, day, ends)
-    offset = np.where(last == DAY + opening - closing, opening, UNKNOWN)
-    return Times(times.day, ends, offset[day], length)
+    return np.where(last == DAY + opening - closing, opening, UNKNOWN)[day]
 
 
-def _instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Flags]:
+def _instants(wall: Longs, given: Longs, zone: tzinfo) -> Longs:
     """The order of the rows tells the two passes of a repeated hour apart.
 
     A stamp that the clocks skip is read as if they had just been set, and so falls an hour earlier.
@@ -101,15 +76,7 @@ def _instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Flags]:
     for row in repeated[::-1] if is_newest_first else repeated:
         offset[row] = after[row] if seen[wall[row]] % 2 else before[row]
         seen[wall[row]] += 1
-    return wall - offset, (before < after) & (given == UNKNOWN)
-
-
-def _end_instants(wall: Longs, given: Longs, zone: tzinfo) -> tuple[Longs, Flags]:
-    """An end may be read off the clock just before it is changed, or just after."""
-    late, is_late_skipped = _instants(wall, given, zone)
-    early, is_skipped = _instants(wall - 1, given, zone)
-    is_early = len(np.unique(early)) >= len(np.unique(late))
-    return (early + 1 if is_early else late), is_skipped & is_late_skipped
+    return wall - offset
 
 
 def _stated_lengths(length: Longs, begin: Longs, offset: Longs) -> Longs:

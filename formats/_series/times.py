@@ -1,59 +1,70 @@
-"""What the cells of a time column say: dates, and clock times, ranges or period numbers."""
+"""The time of each row, from dates, and clock times, ranges or period numbers."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from touaco._model.arrays import Flags, Longs
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError
+from touaco.formats._series.export import Column
 from touaco.formats._values.moments import parse_date, parse_time, split_date
 from touaco.formats._values.numbers import tidy
 
 UNKNOWN = -(2**40)
-_EPOCH = date(1970, 1, 1)
 # Markets tell the repeated hour apart as 3A and 3B, 02X or 02*.
-_REPEAT_MARK = re.compile(r"(?<=\d) ?[abx*](?![a-z.]| m)", re.IGNORECASE)
+_REPEAT_MARK = re.compile(r"(?i)(?<=\d) ?[abx*](?![a-z.]| m)")
 _PERIOD = re.compile(
-    r"(?:(?:hour(?: ending)?|hr|he|h|stunde|hora|ora|period|sp|q|第)[ _]?)?(\d{1,3})(?:\.0)?"
-    r"(?:h|时|時|点|时段|시)?(?: ?q([1-4]))?",
-    re.IGNORECASE,
+    r"(?i)(?:(?:hour(?: ending)?|hr|he|h|stunde|hora|ora|period|sp|q|第)[ _]?)?(\d{1,3})(?:\.0)?"
+    r"(?:h|时|時|点|时段|시)?(?: ?q([1-4]))?"
 )
-_CLOCK_SIGN = re.compile(r":|\dh\d|[ap]\.?m|uhr", re.IGNORECASE)
-_LAST_OF_25 = re.compile(r"24\s?-\s?25|25:00")
-_RANGE = re.compile(r"h?(\d.*?) ?(?:-|~|to|bis|至|_) ?h?(\d.*)", re.IGNORECASE)
+_CLOCK_SIGN = re.compile(r"(?i):|\dh\d|[ap]\.?m|uhr")
+_RANGE = re.compile(r"(?i)h?(\d.*?) ?(?:-|~|to|bis|至|_) ?h?(\d.*)")
 
 
-@dataclass(frozen=True)
-class Times:
+class Stamps(NamedTuple):
+    """Any layout comes down to a date and a label for each row, and perhaps a stamp for its end.
+
+    A label is a time of day, a range or a period's number. The `columns` are where they stood.
+    """
+
+    columns: Sequence[Column]
+    dates: Sequence[str]
+    labels: Sequence[str]
+    ends: Sequence[str] = ()
+
+
+class Times(NamedTuple):
     """By row. Each is UNKNOWN where the row does not say, and `day` where it is unreadable."""
 
     day: Longs  # its midnight, in seconds since 1970
     clock: Longs  # seconds after that midnight; or the period's number, if `are_periods`
     offset: Longs  # seconds ahead of UTC
     length: Longs  # in seconds on the wall clock
-    are_periods: bool = False
-
-    def only(self, rows: Longs) -> "Times":
-        names = ("day", "clock", "offset", "length")
-        return replace(self, **{name: getattr(self, name)[rows] for name in names})
+    are_periods: bool
 
     @property
     def known(self) -> Flags:
-        found: Flags = self.day != UNKNOWN
-        return found
+        return np.not_equal(self.day, UNKNOWN)
 
     @property
     def has_offsets(self) -> bool:
         return bool((self.offset != UNKNOWN).any())
 
-    def until(self, ends: "Times") -> "Times":
-        length = ends.day + ends.clock - self.day - self.clock
-        return replace(self, length=np.where(self.known & ends.known, length, UNKNOWN))
+
+def read_stamps(stamps: Stamps, day_first: bool | None) -> Times:
+    times = read_times(stamps.dates, stamps.labels, day_first)
+    if times.are_periods:
+        return _with_extra_hours(times)
+    if stamps.ends:
+        ends = read_times(*split_stamps(stamps.ends), day_first)
+        length = ends.day + ends.clock - times.day - times.clock
+        return times._replace(length=np.where(times.known & ends.known, length, UNKNOWN))
+    return _across_midnight(times)
 
 
 def split_stamps(cells: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -74,7 +85,7 @@ def split_stamps(cells: Sequence[str]) -> tuple[list[str], list[str]]:
 
 def read_times(dates: Sequence[str], times: Sequence[str], day_first: bool | None) -> Times:
     def midnight(text: str) -> tuple[int]:
-        return ((parse_date(text, day_first) - _EPOCH).days * DAY,)
+        return ((parse_date(text, day_first) - date(1970, 1, 1)).days * DAY,)
 
     sample = [text for text in dict.fromkeys(times[:2000]) if text]
     are_periods = 2 * sum(period_number(text) is not None for text in sample) > len(sample)
@@ -95,7 +106,7 @@ def period_number(text: str) -> int | None:
 def is_range(text: str) -> bool:
     """Whether this is 00:00-01:00, say, and not the time 00:00 with the offset -05:00."""
     with suppress(InputError):
-        return 0 < _range(text)[2] <= HOUR or (" - " in text and bool(_range(text)))
+        return 0 < _range(text)[2] <= HOUR or " - " in text
     return False
 
 
@@ -106,19 +117,39 @@ def is_clock(text: str) -> bool:
 
 
 def is_time_label(text: str) -> bool:
-    return period_number(text) is not None or is_clock(text) or bool(_LAST_OF_25.fullmatch(text))
+    is_25th_hour = bool(re.fullmatch(r"24\s?-\s?25|25:00", text))
+    return period_number(text) is not None or is_clock(text) or is_25th_hour
+
+
+def _with_extra_hours(times: Times) -> Times:
+    """Some files call the repeated hour 25, but put it in its place, after its first pass."""
+    before, after = np.roll(times.clock, 1), np.roll(times.clock, -1)
+    is_extra = (times.clock == 25) & (np.abs(after - before) == 1)
+    is_extra &= np.roll(times.day, 1) == np.roll(times.day, -1)
+    return times._replace(clock=np.where(is_extra, np.minimum(before, after), times.clock))
+
+
+def _across_midnight(times: Times) -> Times:
+    """A date's rows may run from 23:00 on its eve, or up to 00:00 or 06:00 on its morrow."""
+    rows, clocks = np.flatnonzero(times.known), times.clock.copy()
+    clock, day = clocks[rows], times.day[rows]
+    opens = np.diff(day, prepend=UNKNOWN) != 0
+    run = np.cumsum(opens) - 1
+    first, last = clock[opens][run], clock[np.roll(opens, -1)][run]
+    wraps = (np.diff(clock, prepend=0) <= HOUR - DAY) & ~opens
+    is_wrapped = (np.bincount(run, wraps)[run] == 1) & (last < first)
+    has_eve = (first > DAY / 2) & (last > 0)
+    clocks[rows] += DAY * is_wrapped * ((clock < first).astype(int) - has_eve)
+    return times._replace(clock=clocks)
 
 
 def _each(texts: Sequence[str], parse: Callable[[str], tuple[int, ...]], width: int) -> Longs:
     """A row for each of the numbers that `parse` returns, which sees each distinct text once."""
-    codes: Mapping[str, int] = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
     values = np.full((len(codes), width), UNKNOWN, dtype=np.int64)
     for text, code in codes.items():
-        try:
+        with suppress(InputError):
             values[code] = parse(text)
-        except InputError as error:
-            if error.field == ("dates",):
-                raise
     return values[np.fromiter(map(codes.__getitem__, texts), np.intp, len(texts))].T
 
 

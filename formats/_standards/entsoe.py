@@ -6,155 +6,105 @@ point holds until the next one, or until the period ends.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import Source
-from touaco.formats._standards.elements import text_at
 from touaco.formats._tables.grid import Grid
-from touaco.formats._yaml.node import Node
-
-if TYPE_CHECKING:
-    from touaco.formats._tables.markup import Element
+from touaco.formats._tables.markup import Element, line_of, text_at, xml_elements
+from touaco.formats._yaml.keys import Fields
 
 _CONTRACTS = {"A01": "day-ahead", "A07": "intraday"}
 _SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
 
 
-class _Auction(NamedTuple):
-    """Only periods that share the first three are joined. The main auction sorts first."""
-
-    area: str
-    contract: str
-    sequence: int
-    minutes: int
-
-    @property
-    def family(self) -> str:
-        return f"{self.area} {_CONTRACTS.get(self.contract, self.contract)} {self.sequence}"
-
-    @property
-    def name(self) -> str:
-        return f"{self.family} {self.minutes}min"
-
-
-class _Point(NamedTuple):
-    begin: datetime
-    end: datetime
-    price: str
-    line: int
-
-
 class _Period(NamedTuple):
-    auction: _Auction
+    auction: str  # its area, contract and sequence; only periods that share these are joined
+    minutes: int
+    start: datetime
+    end: datetime
     file: str
     unit: str
-    points: list[_Point]
+    points: list[tuple[datetime, datetime, str, int]]  # the begin, the end, the price and its line
 
 
-def is_market_document(source: Source) -> bool:
-    return source.is_markup and bool(re.search(r"<[\w.:-]+_MarketDocument\b", source.text[:5000]))
-
-
-def entsoe_grids(sources: Sequence[Source], settings: Mapping[str, Node]) -> Iterator[Grid]:
+def entsoe_grids(sources: Sequence[Source], settings: Fields) -> Iterator[Grid]:
     """The prices of one auction. Where it comes in two resolutions, the longer steps count."""
     periods = _chosen([period for source in sources for period in _periods(source)], settings)
-    points: dict[tuple[str, str, str], list[_Point]] = defaultdict(list)
-    taken: dict[int, list[tuple[datetime, datetime]]] = defaultdict(list)  # by resolution
-    for auction, file, unit, own in sorted(periods, key=lambda each: -each.auction.minutes):
-        begin, end = own[0].begin, own[-1].end
-        longer = (span for minutes in taken if minutes > auction.minutes for span in taken[minutes])
-        spans = [(low, high) for low, high in longer if low < end and begin < high]
-        taken[auction.minutes].append((begin, end))
-        if spans:
-            notice(f"{file}: where {quote(auction.name)} meets longer steps, those are read")
-        free = (
-            at for at in own if not any(low <= at.begin and at.end <= high for low, high in spans)
-        )
-        points[file, unit, auction.area] += free
-    for (file, unit, area), own in points.items():
-        rows = [[at.begin.isoformat(), at.end.isoformat(), at.price, area] for at in own]
+    tables: dict[tuple[str, str], list[tuple[list[str], int]]] = defaultdict(list)
+    for auction, minutes, start, end, file, unit, points in periods:
+        longer = (each for each in periods if each.minutes > minutes)
+        if taken := [each for each in longer if each.start < end and start < each.end]:
+            notice(f"{file}: where '{auction} {minutes}min' meets longer steps, those are read")
+        for begin, until, price, line in points:
+            if not any(each.start <= begin and until <= each.end for each in taken):
+                cells = [str(begin), str(until), price, auction.partition(" ")[0]]
+                tables[file, unit].append((cells, line))
+    for (file, unit), rows in tables.items():
         header = ["start", "end", f"price.amount ({unit})", "area"]
-        if rows:
-            yield Grid(file, [header, *rows], [1, *(at.line for at in own)])
+        yield Grid(file, [header, *(cells for cells, _ in rows)], [1, *(line for _, line in rows)])
 
 
-def _chosen(periods: Sequence[_Period], settings: Mapping[str, Node]) -> list[_Period]:
+def _chosen(periods: Sequence[_Period], settings: Fields) -> list[_Period]:
     """Those that `sheet` names, or else those of the main auction of the only area."""
-    file, auctions = periods[0].file, sorted({each.auction for each in periods})
-    if sheet := settings.get("sheet"):
-        names = {item.text().casefold() for item in sheet.items()}
-        named = [at for at in auctions if names & {at.name.casefold(), at.family.casefold()}]
-        if named:
-            return [each for each in periods if each.auction in named]
-    elif "where" in settings and isinstance(area := settings["where"].at(("area",)).value, str):
-        auctions = [each for each in auctions if each.area == area] or auctions
-    main, families = auctions[0], list(dict.fromkeys(each.family for each in auctions))
-    if sheet or main.area != auctions[-1].area:
+    area = settings["where"].at(("area",)).value if "where" in settings else ""
+    periods = [each for each in periods if each.auction.startswith(f"{area} ")] or periods
+    sheet = settings.get("sheet")
+    names = {item.text().casefold() for item in sheet.items()} if sheet else set()
+    spellings = (({at.auction, f"{at.auction} {at.minutes}min"}, at) for at in periods)
+    if named := [at for own, at in spellings if names & set(map(str.casefold, own))]:
+        return named
+    auctions = sorted({at.auction for at in periods}, key=lambda at: (" day-ahead " not in at, at))
+    file, main = periods[0].file, auctions[0]
+    if sheet or len({auction.partition(" ")[0] for auction in auctions}) > 1:
         question = "Which area and auction is to be read?"
-        raise Question("--price-sheet", question, list(map(Choice, families[:40])), file)
-    if (main.contract, main.sequence) != ("A01", 1):
-        notice(f"{file}: {quote(main.family)} is not the main day-ahead auction")
-    if families[1:]:
-        cause = f"reading {quote(main.family)}, and not {quote_all(families[1:], 10)}"
+        raise Question("--price-sheet", question, list(map(Choice, auctions[:40])), file)
+    if not main.endswith(" day-ahead 1"):
+        notice(f"{file}: {quote(main)} is not the main day-ahead auction")
+    if auctions[1:]:
+        cause = f"reading {quote(main)}, and not {quote_all(auctions[1:], 10)}"
         notice(f"{file}: {cause}; `--price-sheet` names another")
-    return [each for each in periods if each.auction.family == main.family]
+    return [each for each in periods if each.auction == main]
 
 
 def _periods(source: Source) -> list[_Period]:
-    from touaco.formats._tables.markup import xml_elements
-
     found = []
     for series in xml_elements(source, "{*}TimeSeries"):
-        per = text_at(series, "price_Measure_Unit.name") or text_at(
-            series, "price_Measurement_Unit.name"
-        )
-        unit = f"{text_at(series, 'currency_Unit.name')}/{per}"
         for period in series.iterfind("{*}Period"):
             try:
-                auction = _auction(series, period)
-                holds = text_at(series, "curveType") == "A03"
-                if points := list(_points(period, timedelta(minutes=auction.minutes), holds)):
-                    found.append(_Period(auction, source.name, unit, points))
+                found.append(_period(series, period, source.name))
             except (ValueError, OverflowError) as error:
                 cause, place = f"cannot read this period: {error}", f"line {period.sourceline}"
                 raise InputError(cause, file=source.name, place=place) from None
-    if not found:
+    if not (priced := [each for each in found if each.points]):
         reason = next((text_at(each, "text") for each in xml_elements(source, "{*}Reason")), "")
         cause = "this market document holds no `price.amount`"
         raise InputError(cause + f"; it says {quote(reason)}" * bool(reason), file=source.name)
-    return found
+    return priced
 
 
-def _auction(series: "Element", period: "Element") -> _Auction:
+def _period(series: Element, period: Element, file: str) -> _Period:
     resolution = text_at(period, "resolution")
-    if not (step := re.fullmatch(r"PT([1-9]\d{0,2})([MH])", resolution)):
+    if not (found := re.fullmatch(r"PT([1-9]\d{0,2})([MH])", resolution)):
         raise ValueError(f"the resolution {quote(resolution)} is not in minutes or hours")
-    return _Auction(
-        text_at(series, "in_Domain.mRID"),
-        text_at(series, "contract_MarketAgreement.type") or "A01",
-        int(text_at(series, _SEQUENCE) or 1),
-        int(step[1]) * (60 if step[2] == "H" else 1),
-    )
-
-
-def _points(period: "Element", step: timedelta, holds: bool) -> Iterator[_Point]:
-    start, end = (
-        datetime.fromisoformat(text_at(period, "timeInterval", edge)) for edge in ("start", "end")
-    )
-    if not (start.tzinfo and end.tzinfo):
-        raise ValueError("its times have no zone")
-    points = sorted(
-        (start + (int(text_at(point, "position")) - 1) * step, price, int(str(point.sourceline)))
-        for point in period.iterfind("{*}Point")
-        if (price := text_at(point, "price.amount"))
-    )
-    untils = [*(begin for begin, _, _ in points[1:]), end]
-    for (begin, price, line), until in zip(points, untils, strict=False):
-        if not start <= begin < end:
-            raise ValueError(f"the point in line {line} lies outside it")
-        yield _Point(begin, max(until, begin + step) if holds else begin + step, price, line)
+    step = timedelta(minutes=(minutes := int(found[1]) * (60 if found[2] == "H" else 1)))
+    edges = (text_at(period, "timeInterval", edge) for edge in ("start", "end"))
+    start, end = map(datetime.fromisoformat, edges)
+    priced = (at for at in period.iterfind("{*}Point") if text_at(at, "price.amount"))
+    points = sorted(priced, key=lambda point: int(text_at(point, "position")))
+    begins = [start + (int(text_at(point, "position")) - 1) * step for point in points]
+    if not (start.tzinfo and end.tzinfo and all(start <= begin < end for begin in begins)):
+        raise ValueError("its times have no zone, or a point lies outside it")
+    area, holds = text_at(series, "in_Domain.mRID"), text_at(series, "curveType") == "A03"
+    per = "".join(text_at(series, f"price_{name}_Unit.name") for name in ("Measure", "Measurement"))
+    unit, rows = f"{text_at(series, 'currency_Unit.name')}/{per}", []
+    for point, begin, following in zip(points, begins, [*begins[1:], end], strict=False):
+        until = max(following, begin + step) if holds else begin + step
+        rows.append((begin, until, text_at(point, "price.amount"), line_of(point)))
+    contract = text_at(series, "contract_MarketAgreement.type") or "A01"
+    auction = f"{area} {_CONTRACTS.get(contract, contract)} {int(text_at(series, _SEQUENCE) or 1)}"
+    return _Period(auction, minutes, start, end, file, unit, rows)

@@ -4,98 +4,63 @@ Their year is seldom the plan's, so each hour of the plan gets the row of its mo
 """
 
 import re
-from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime, timedelta, tzinfo
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.table import column_key
+from touaco.formats._values.numbers import is_number, parse_whole
 from touaco.formats._values.zones import fixed_zone
 
 _TOP = 150  # the rows in which the header stands
 _PVGIS_TIME = re.compile(r"(\d{4})(\d\d)(\d\d):(\d\d)\d\d")
-_PVWATTS_OUTPUT = "ac_system_output_w"
+_OUTPUT = "ac_system_output_w"
 _YEAR = 8760
-Hour = tuple[int, ...]  # the month, the day and the hour, after the year if the row has one
+Rows = Mapping[tuple[int, ...], int]  # by month, day and hour, after the year if the row has one
 
 
-def pvgis_grid(grid: Grid, start: datetime) -> Grid | None:
-    """A row stands for its hour in UTC. The minute in its stamp is that of a satellite image."""
-    stamped = (at for at, cells in enumerate(grid.rows[1:_TOP]) if _PVGIS_TIME.fullmatch(cells[0]))
-    if (top := next(stamped, None)) is None:
+def solar_grid(grid: Grid, plant: tzinfo | None, start: date) -> Grid | None:
+    """A year of hours from the eve of the start; None for any other table."""
+    if not (found := _hours(grid.rows)):
         return None
-    if "p" not in (keys := list(map(column_key, grid.rows[top]))):
-        cause = "this table of PVGIS has no column P; download the hourly data with PV power"
-        raise InputError(cause, file=grid.file)
-    rows: dict[Hour, int] = {}
-    for row, cells in enumerate(grid.rows):
-        if found := _PVGIS_TIME.fullmatch(cells[0]):
-            hour = tuple(map(int, found.groups()))
-            rows[hour] = rows[hour[1:]] = row  # Of several years, the last counts.
-    return _on_the_plans_year(grid, rows, {keys.index("p"): "P (W)"}, UTC, start)
+    rows, column, zone = found
+    if plant and not zone:  # PVWatts keeps the standard time of the place.
+        offsets = (plant.utcoffset(datetime(start.year, month, 1)) for month in (1, 7))
+        zone = fixed_zone(round(min(at.total_seconds() if at else 0 for at in offsets)))
+    table, lines = [[f"start {zone or ''}".strip(), "AC System Output P (W)"]], [1]
+    for moment in _year(datetime(start.year, start.month, start.day) - timedelta(days=1)):
+        _, month, day, hour = own = moment.timetuple()[:4]
+        # A leap day without rows gets the day before.
+        keys = own, (month, day, hour), (month, min(day, 28) if month == 2 else day, hour)
+        if (row := next((rows[key] for key in keys if key in rows), None)) is not None:
+            table.append([str(moment), *grid.rows[row][column : column + 1]])
+            lines.append(grid.lines[row])
+    if (start.year, start.month, start.day, 0) not in rows:
+        notice(f"{grid.file}: its days are taken for the same days of the plan's year")
+    return Grid(grid.file, table, lines, grid.delimiter)
 
 
-def typical_year_grid(grid: Grid, plant: tzinfo | None, start: datetime) -> Grid | None:
-    """PVWatts gives months, days and hours without a year, in the standard time of the place."""
-    rows: dict[Hour, int]
-    for top, header in enumerate(grid.rows[:_TOP]):
-        keys = list(map(column_key, header[:50]))
-        if {"ac", "poa"} <= set(keys) and len(grid.rows) - top - 1 == _YEAR:  # as its API replies
-            moments = (datetime(2001, 1, 1) + timedelta(hours=at) for at in range(_YEAR))
-            rows = {(at.month, at.day, at.hour): row for row, at in enumerate(moments, top + 1)}
-            columns = {keys.index("ac"): "AC System Output (W)"}
-        elif {"month", "day", "hour"} <= set(keys) and not _has_years(keys):
-            places = [keys.index(key) for key in ("month", "day", "hour")]
-            rows = _by_hour(grid.rows, top, places)
-            output = [at for at, key in enumerate(keys) if key == _PVWATTS_OUTPUT]
-            others = (at for at in range(len(keys)) if at not in places)
-            columns = {at: header[at] for at in output or others}
-        else:
-            continue
-        zone = plant and _standard_time(plant, start.year)
-        return _on_the_plans_year(grid, rows, columns, zone, start) if rows else None
+def _hours(table: Sequence[list[str]]) -> tuple[Rows, int, tzinfo | None] | None:
+    """The row of each hour, the column of the output, and the zone if the format has one."""
+    for top, header in enumerate(table[: min(_TOP, len(table) - 1)]):
+        keys, body = list(map(column_key, header[:50])), range(top + 1, len(table))
+        if _PVGIS_TIME.fullmatch(table[top + 1][0]):
+            if "p" not in keys:
+                raise InputError("this table of PVGIS has no column P; download it with PV power")
+            # A row stands for its hour in UTC. The minute in its stamp is that of an image.
+            stamps = ((_PVGIS_TIME.fullmatch(table[row][0]), row) for row in body)
+            rows = {tuple(map(int, stamp.groups())): row for stamp, row in stamps if stamp}
+            return rows | {hour[1:]: row for hour, row in rows.items()}, keys.index("p"), UTC
+        if keys[:3] == ["month", "day", "hour"] and _OUTPUT in keys:
+            dated = (row for row in body if all(map(is_number, table[row][:3])))
+            rows = {tuple(map(parse_whole, table[row][:3])): row for row in dated}
+            return rows, keys.index(_OUTPUT), None
+        if {"ac", "poa"} <= set(keys) and len(body) == _YEAR:  # as the API of PVWatts replies
+            hours = (moment.timetuple()[1:4] for moment in _year(datetime(2001, 1, 1)))
+            return dict(zip(hours, body, strict=True)), keys.index("ac"), None
     return None
 
 
-def _standard_time(zone: tzinfo, year: int) -> tzinfo:
-    offsets = (zone.utcoffset(datetime(year, month, 1)) or timedelta() for month in (1, 7))
-    return fixed_zone(round(min(offsets).total_seconds()))
-
-
-def _has_years(keys: Sequence[str]) -> bool:
-    return any(re.search(r"year|date|time|minute", key) for key in keys)
-
-
-def _by_hour(rows: Sequence[list[str]], top: int, places: Sequence[int]) -> dict[Hour, int]:
-    """Hours count from 0, unless there is an hour 24. A month such as 202403 is no typical one."""
-    found: dict[Hour, int] = {}
-    for row, cells in enumerate(rows[top + 1 :], top + 1):
-        texts = ["".join(cells[at : at + 1]).removesuffix(".0") for at in places]
-        is_dated = all(re.fullmatch(r"[0-9]{1,2}", text) for text in texts)
-        if is_dated and found.setdefault(tuple(map(int, texts)), row) != row:
-            raise InputError(f"month {texts[0]}, day {texts[1]}, hour {texts[2]} has several rows")
-    first = any(hour[2] == 24 for hour in found)
-    return {(month, day, hour - first): row for (month, day, hour), row in found.items()}
-
-
-def _on_the_plans_year(
-    grid: Grid,
-    rows: Mapping[Hour, int],
-    columns: Mapping[int, str],
-    zone: tzinfo | None,
-    start: datetime,
-) -> Grid:
-    """A year of hours from the eve of the start. A leap day without rows gets the day before."""
-    eve = datetime(start.year, start.month, start.day) - timedelta(days=1)
-    table, lines, is_borrowed = [[f"start {zone or ''}".strip(), *columns.values()]], [1], False
-    for moment in (eve + timedelta(hours=at) for at in range(_YEAR)):
-        _, month, day, hour = own = moment.timetuple()[:4]
-        keys = own, (month, day, hour), (month, min(day, 28) if month == 2 else day, hour)
-        if (row := next((rows[key] for key in keys if key in rows), None)) is not None:
-            is_borrowed |= own not in rows and moment.date() == start.date()
-            cells = grid.rows[row] + [""] * max(columns, default=0)
-            table.append([str(moment), *(cells[at] for at in columns)])
-            lines.append(grid.lines[row])
-    if is_borrowed:
-        notice(f"{grid.file}: its days are taken for the same days of the plan's year")
-    return Grid(grid.file, table, lines, grid.delimiter)
+def _year(first: datetime) -> Iterator[datetime]:
+    return (first + timedelta(hours=at) for at in range(_YEAR))

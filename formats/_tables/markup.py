@@ -101,3 +101,12 @@ def _blamed(source: Source) -> Iterator[None]:
         if "Excessive depth" in cause:
             cause = "a nesting depth beyond the limit of 256 levels"
         raise InputError(cause, file=source.name, place=f"line {error.lineno or 1}") from None
+
+
+def text_at(element: Element, *path: str) -> str:
+    """That of a descendant, whatever its namespace and the version of that."""
+    return (element.findtext("/".join(f"{{*}}{tag}" for tag in path)) or "").strip()
+
+
+def line_of(element: Element) -> int:
+    return int(str(element.sourceline))

@@ -11,6 +11,7 @@ from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._tables.trees import is_json, json_tree
+from touaco.formats._tariffs.keys import TARIFF_KEYS
 from touaco.formats._yaml.keys import Fields
 from touaco.formats._yaml.kinds import in_dialect
 from touaco.formats._yaml.load import is_yaml
@@ -18,7 +19,7 @@ from touaco.formats._yaml.node import Node, open_beside
 
 PATTERN_SIGN = re.compile(r"[*?[]")
 _MOST_FILES = 10_000
-_URDB_KEY = r'(?i)"(energyratestru\w+|(flat)?demand\w*stru\w+|eiaid)\\?"\s*:'
+_URDB_KEY = r'(?i)"(energyratestru\w+|(flat)?demand\w*stru\w+|eiaid)\\?"\s*:|^\W*items\W*$'
 
 
 def sources_named(
@@ -45,9 +46,7 @@ def is_pattern(name: str, home: Source | None) -> bool:
 def is_urdb(source: Source) -> bool:
     if source.is_workbook or not re.match(r'\s*(\{|\[\s*\{|"\{)', source.text):
         return False
-    is_a_reply = re.match(r'[\s"]*\{\s*\\?"items\\?"\s*:', source.text)
-    is_undated = is_a_reply and not re.search(r"\d{4}-\d\d|\d\d:\d\d|\d{10}", source.text)
-    return bool(is_undated or re.search(_URDB_KEY, source.text))
+    return bool(re.search(_URDB_KEY, source.text))
 
 
 def is_price_file(source: Source) -> bool:
@@ -63,20 +62,12 @@ def is_price_file(source: Source) -> bool:
 
 
 def _is_own(tree: object) -> bool:
-    """Prices with dates are records, or arrays side by side. Ours have neither, but for rules."""
-    if not isinstance(tree, dict):
-        return False
-    if tree.keys() & {"tariff", "jobs", "rules", "fees", "holidays", "format", "file"}:
-        return "format" not in tree or str(tree["format"])[:1].isdigit()
-    nested = {key: value for key, value in tree.items() if isinstance(value, dict | list)}
-    if isinstance(prices := nested.pop("prices", []), dict) or any(
-        isinstance(each, dict | list) for each in prices
-    ):
-        return False
-    if nested.keys() == {"periods"}:
-        return "duration" in str(nested["periods"])[:1000]
-    is_dated = any(re.match(r"\d{4}-\d\d|\d{10}", str(text)) for text in (*tree, *tree.values()))
-    return not nested and ("name" in tree or not is_dated)
+    """It has only a tariff's keys, and prices without dates; or it is an instance."""
+    if not isinstance(tree, dict) or tree.keys() & {"tariff", "jobs", "rules", "fees"}:
+        return isinstance(tree, dict)
+    prices = tree.get("prices") or []
+    is_plain = isinstance(prices, list) and not any(isinstance(at, dict | list) for at in prices)
+    return is_plain and all(key in TARIFF_KEYS or key.startswith(("x-", "$")) for key in tree)
 
 
 def folder_of(home: Source | None) -> Path:

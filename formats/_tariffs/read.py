@@ -1,10 +1,10 @@
 """A tariff in any of its forms, inline or in a file of its own."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, tzinfo
 from itertools import chain
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import require_duration
@@ -26,20 +26,14 @@ from touaco.formats._standards.urdb.record import only_record
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.trees import is_json, json_tree
 from touaco.formats._tariffs.files import is_beside, is_price_file, is_urdb, sources_named
-from touaco.formats._tariffs.keys import DATED_FILE_KEYS, FORMS, SHARED
+from touaco.formats._tariffs.keys import DATED_FILE_KEYS, FORMS, SHARED, TARIFF_KEYS
 from touaco.formats._values.money import is_price, parse_price
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._yaml.keys import Fields
 from touaco.formats._yaml.load import load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
-if TYPE_CHECKING:
-    from touaco.formats._tariffs.market import PriceReading
-
 FILE_KEYS = [key.name for key in DATED_FILE_KEYS]
-_TARIFF_KEYS = dict.fromkeys(
-    [*FORMS, *(key for form in (SHARED, *FORMS.values()) for key in form.keys), "format", "name"]
-)
 Plain = Periods | Series | Calendar | Market
 
 
@@ -65,7 +59,7 @@ class Contract(NamedTuple):
 
     tariff: Tariff
     demand: Demand | None = None
-    readings: "tuple[PriceReading, ...]" = ()
+    readings: Sequence[Mapping[str, str]] = ()
 
 
 def tariff_flags(given: Mapping[str, Any]) -> dict[str, Node]:
@@ -77,9 +71,7 @@ def tariff_flags(given: Mapping[str, Any]) -> dict[str, Node]:
         split = [text.partition("=") for text in texts or map(Node.text, where.items())]
         if not all(name and sign for name, sign, _ in split):
             raise where.error("expected HEADER=VALUE, as in Area=DK2")
-        flags["where"] = Node(
-            {name: Node(value, where.file) for name, _, value in split}, where.file
-        )
+        flags["where"] = replace(where, value={at[0]: Node(at[2], where.file) for at in split})
     return flags | flag_nodes(fallback=given.get("fallback"))
 
 
@@ -114,18 +106,14 @@ def _kept(prices: Source, context: Context) -> Fields:
         if (named := _only_file(node, home)) is None or is_price_file(named):
             return {}
         node, home = tariff_node(named), named
-    own = node.fields(_TARIFF_KEYS)
+    own = node.fields(TARIFF_KEYS)
     keys = ["add", *SHARED.keys]
     if is_urdb(prices):
         named = _only_file(own["file"], home) if "file" in own else None
         keys = [*keys, *DEMAND_KEYS] if named and is_urdb(named) else []
     kept = {key: own[key] for key in keys if key in own and (key != "holidays" or "fees" in own)}
-    lost = [
-        key
-        for key in own
-        if "file" in own and key in FORMS["file"].keys and key not in ("file", *kept)
-    ]
-    for verb, names in (("keeps", kept), ("drops", lost)):
+    lost = [key for key in own if "file" in own and key in (*FILE_KEYS, *DEMAND_KEYS, "add")]
+    for verb, names in (("keeps", kept), ("drops", [key for key in lost if key not in kept])):
         if listed := ", ".join(f"`{key}`" for key in names if key not in context.flags):
             notice(f"--tariff replaces the prices of {node.file}, and {verb} its {listed}")
     return kept
@@ -144,12 +132,23 @@ def tariff_node(source: Source) -> Node:
 
 
 def _from_fields(node: Node, home: Source | None, context: Context) -> Contract:
-    fields = node.fields(_TARIFF_KEYS)
-    form = _form(node, fields)
+    fields = node.fields(TARIFF_KEYS)
+    if len(forms := [form for form in FORMS if form in fields]) != 1:
+        found = f", not {' and '.join(forms)}" if forms else ""
+        raise node.error(f"a tariff needs exactly one of the keys {', '.join(FORMS)}{found}")
+    for key in fields.keys() - {*FORMS[form := forms[0]].keys, *SHARED.keys, "format", "name"}:
+        owner = next(other for other, record in FORMS.items() if key in record.keys)
+        raise fields[key].error(f"{key!r} belongs with {owner!r}, not with {form!r}")
+    if "holidays" in fields and form != "price" and "fees" not in fields:
+        raise fields["holidays"].error(f"'holidays' belongs with 'price' or 'fees', not {form!r}")
     if form == "file":
         fields |= context.flags
         first, others = sources_named(fields["file"], home, fields)
-        _require_price_file(first)
+        if not is_price_file(first):
+            if is_json(first):
+                json_tree(first)  # names the line at which it is broken
+            cause = "expected a market export or a URDB record; name a YAML tariff as `tariff:`"
+            raise InputError(cause, file=first.name)
         return _from_files(first, others, fields, context)
     for key, flag in context.flags.items():
         if key in SHARED.keys:
@@ -159,60 +158,30 @@ def _from_fields(node: Node, home: Source | None, context: Context) -> Contract:
     return Contract(_amended(FORMS[form].build(node, fields), fields, context))
 
 
-def _form(node: Node, fields: Fields) -> str:
-    forms = [form for form in FORMS if form in fields]
-    if not forms and "rules" in fields:
-        raise node.error("'price' is missing: it holds wherever no rule does")
-    if len(forms) != 1:
-        found = f", not {' and '.join(forms)}" if forms else ""
-        raise node.error(f"a tariff needs exactly one of the keys {', '.join(FORMS)}{found}")
-    for other, record in FORMS.items():
-        for key in record.keys:
-            if key in fields and key not in FORMS[forms[0]].keys | SHARED.keys:
-                raise fields[key].error(f"{key!r} belongs with {other!r}, not with {forms[0]!r}")
-    if "holidays" in fields and forms[0] != "price" and "fees" not in fields:
-        raise fields["holidays"].error(
-            f"'holidays' belongs with 'price' or 'fees', not {forms[0]!r}"
-        )
-    return forms[0]
-
-
-def _require_price_file(source: Source) -> None:
-    if not is_price_file(source):
-        if is_json(source):
-            json_tree(source)  # names the line at which it is broken
-        cause = "expected a market export or a URDB record; name a YAML tariff as `tariff:`"
-        raise InputError(cause, file=source.name)
-
-
 def _from_files(
     first: Source, others: Iterator[Source], fields: Fields, context: Context
 ) -> Contract:
-    settings = {
-        key: at for key, at in fields.items() if key in FORMS["file"].keys and key != "file"
-    }
     if is_urdb(first):
         if other := next(others, None):
             raise InputError(f"a URDB record stands alone, without {other.name}", file=first.name)
-        for key in sorted(settings.keys() - {"add", *DEMAND_KEYS}):
+        for key in filter(fields.__contains__, FILE_KEYS):
             notice(f"ignoring the setting {key!r}, because {first.name} is a URDB record")
         with located(first.name):
             record = only_record(first)
-            fee = fields["add"].read(parse_price) if "add" in fields else 0
-            calendar = read_energy(record, first.name, fee, context.usage)
+            calendar = read_energy(record, first.name, _fee(fields), context.usage)
             factor = SHARED.values(fields).get("factor", 1)
-            demand = read_demand(record, first.name, settings, context.usage, factor)
+            demand = read_demand(record, first.name, fields, context.usage, factor)
         return Contract(_amended(calendar, fields, context), demand)
-    for key in DEMAND_KEYS:
-        if key in settings:
-            cause = f"{key!r} is for a URDB record, which {first.name} is not"
-            raise settings[key].error(f"{cause}; state `demand_charges:` under `site:`")
+    for key in filter(fields.__contains__, DEMAND_KEYS):
+        cause = f"{key!r} is for a URDB record, which {first.name} is not"
+        raise fields[key].error(f"{cause}; state `demand_charges:` under `site:`")
 
-    from touaco.formats._tables.archive import unpacked
-    from touaco.formats._tariffs.market import read_market
+    from touaco.formats._series.export import PRICE, Request
+    from touaco.formats._tariffs.dated import read_dated
 
-    sources = chain.from_iterable(map(unpacked, chain([first], others)))
-    market, readings = read_market(sources, settings, context.zone, context.day)
+    request = Request(PRICE, fields, context.zone, context.day)
+    market, readings = read_dated(chain([first], others), request)
+    market = replace(market, prices=market.prices + _fee(fields))
     return Contract(_amended(market, fields, context), readings=readings)
 
 
@@ -221,34 +190,28 @@ def _amended(plain: Plain, fields: Fields, context: Context) -> Tariff:
     terms = SHARED.values(fields)
     if "billed_by" in terms and isinstance(plain, Market):
         plain = billed_market(plain, terms.pop("billed_by"), context.zone or plain.zone)
-    tariff = _with_fallback(plain, fields, context) if "fallback" in fields else plain
+    tariff = _with_fallback(plain, fields) if "fallback" in fields else plain
     if not terms.get("fees"):
         terms |= {"fees": (), "holidays": frozenset()}
     amended = WithFees(tariff, **terms)
     return amended if amended.fees or amended.factor != 1 or amended.billed_by else tariff
 
 
-def _with_fallback(plain: Plain, fields: Fields, context: Context) -> Plain | WithFallback:
+def _with_fallback(plain: Plain, fields: Fields) -> Plain | WithFallback:
     node = fields["fallback"]
-    value = node.read(_parse_fallback)
     if not isinstance(plain, Market | Series) or (isinstance(plain, Series) and plain.repeat):
-        notice(str(node.error("ignoring the fallback, because these prices never end")))
+        node.warn("ignoring the fallback, because these prices never end")
         return plain
     if is_price(node.text()):
-        return WithFallback(
-            plain, value + (fields["add"].read(parse_price) if "add" in fields else 0)
-        )
-    with node.blamed():
-        return WithFallback(plain, hours=value)
-
-
-def _parse_fallback(text: str) -> float:
-    """A price, or the hours to repeat."""
-    if is_price(text):
-        return parse_price(text)
+        return WithFallback(plain, node.read(parse_price) + _fee(fields))
     try:
-        require_duration(hours := parse_duration(text), "fallback")
+        require_duration(hours := parse_duration(node.text()), "fallback")
     except InputError:
         cause = "is neither a price per kWh, such as 0.25, nor a time to repeat, such as 7d"
-        raise InputError(f"{quote(text)} {cause}") from None
-    return hours
+        raise node.error(f"fallback: {quote(node.text())} {cause}") from None
+    with node.blamed():
+        return WithFallback(plain, hours=hours)
+
+
+def _fee(fields: Fields) -> float:
+    return fields["add"].read(parse_price) if "add" in fields else 0

@@ -37,10 +37,14 @@ _IN_THE_RED = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 
 @dataclass(frozen=True)
 class Unit:
-    """Dividing by `divisor` gives whole money per kWh: 1,000 for EUR/MWh."""
+    """Dividing by `divisor` gives whole money per kWh, as 1,000 does for EUR/MWh.
+
+    For a meter it gives kW; or, if it `is_energy`, the kWh in each step.
+    """
 
     divisor: float
     money: str = ""  # as it is spelled, in lower case
+    is_energy: bool = False
 
     @property
     def currency(self) -> str:
@@ -51,6 +55,15 @@ class Unit:
             if re.fullmatch(f"{code.lower()}|{names}", self.money)
         )
         return next(spelled, "") if self.money else ""
+
+    @property
+    def name(self) -> str:
+        """As a setting gives it, or nothing if none does."""
+        for money in filter(None, (self.currency, self.money)) if self.money else [""]:
+            for name in (f"{money}/kWh", f"{money}/MWh"):
+                if (unit := unit_in(name)) and unit.divisor == self.divisor:
+                    return name.lstrip("/")
+        return ""
 
 
 def is_price(cell: str) -> bool:
@@ -91,12 +104,6 @@ def unit_in(text: str) -> Unit | None:
         cents = re.search(rf"(?<![a-z])(?:{_CENTS})(?![a-z])|[(\[][cp分][)\]]", words)
         return Unit((100 if cents else 1) * (1000 if found[1] else 1))
     return None
-
-
-def money_in(text: str) -> str:
-    """A currency that stands alone, as in "Price (EUR)"."""
-    found = (each[0] for each in re.finditer(_MONEY, _words(text)))
-    return next((each for each in found if len(each) > 2 or not each.isalpha()), "")
 
 
 def is_currency(word: str) -> bool:

@@ -1,13 +1,13 @@
 """Power and energy as people write them, and their units in a meter's headers."""
 
 import re
-from typing import NamedTuple
 
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
+from touaco.formats._values.money import Unit
 from touaco.formats._values.numbers import parse_number, tidy
 
-_PREFIXES = {"": 0.001, "k": 1, "kilo": 1, "m": 1000, "mega": 1000}
+_DIVISORS = {"": 1000, "k": 1, "kilo": 1, "m": 0.001, "mega": 0.001}
 _UNIT = re.compile(
     r"(?<![^\W\d_])(?:(k|m|kilo|mega)[ -]?)?(?:watts?|w)(?:[ .·-]?(h|hr|hours?))?(?![^\W_])"
 )
@@ -16,22 +16,12 @@ _MULTIPLE = re.compile(r"(?<![\d.,])(0[.,]0*1|10+|万|thousands?( of)?) *$")
 _OTHER_WORDS = {"千瓦时": " kwh ", "千瓦": " kw ", "兆瓦时": " mwh ", "兆瓦": " mw "}
 
 
-class PowerUnit(NamedTuple):
-    """So many kW; or, if it `is_energy`, so many kWh in each step."""
-
-    factor: float
-    is_energy: bool
-
-    def __str__(self) -> str:
-        return {0.001: "W", 1: "kW", 1000: "MW"}[self.factor] + "h" * self.is_energy
-
-
-def power_units_in(text: str) -> list[PowerUnit]:
+def power_units_in(text: str) -> list[Unit]:
     """Those that a header names. EUR/kWh, W/m², kWp and 0.1 kW are none, and kWh/h is kW."""
     words = re.sub(r"(?<=[a-z]{2})(?=[A-Z]|kW)|_", " ", tidy(text)[:300]).lower()
     for word, spelled in _OTHER_WORDS.items():
         words = words.replace(word, spelled)
-    units: list[PowerUnit] = []
+    units: list[Unit] = []
     for found in _UNIT.finditer(words):
         before, after = words[: found.start()], words[found.end() :]
         per_step, is_list = _PER_STEP.match(after), _UNIT.match(after.lstrip("/ "))
@@ -39,17 +29,17 @@ def power_units_in(text: str) -> list[PowerUnit]:
         is_divisor = re.search(r"[^\d\s] ?/ ?$|\bper $", before) and not units
         if not (is_divided or is_divisor or _MULTIPLE.search(before)):
             is_energy = bool(found[2]) and not (per_step and per_step[1])
-            units.append(PowerUnit(_PREFIXES[found[1] or ""], is_energy))
+            units.append(Unit(_DIVISORS[found[1] or ""], is_energy=is_energy))
     return units
 
 
-def lone_power_unit(text: str) -> PowerUnit | None:
+def lone_power_unit(text: str) -> Unit | None:
     """The unit that is all of a text."""
     found = _UNIT.fullmatch(tidy(text).lower().strip("()[]"))
-    return PowerUnit(_PREFIXES[found[1] or ""], bool(found[2])) if found else None
+    return Unit(_DIVISORS[found[1] or ""], is_energy=bool(found[2])) if found else None
 
 
-def parse_power_unit(text: str) -> PowerUnit:
+def parse_power_unit(text: str) -> Unit:
     if (unit := lone_power_unit(text)) is None:
         raise InputError(f"{quote(text)} is none of W, kW and MW, or Wh, kWh and MWh in each step")
     return unit
@@ -66,4 +56,4 @@ def parse_power(text: str) -> float:
         return parse_number(text)
     if unit.is_energy:
         raise InputError(f"{quote(text)} is an energy, but this is a power in kW")
-    return parse_number(number.strip()) * unit.factor
+    return parse_number(number.strip()) * (1 / unit.divisor)

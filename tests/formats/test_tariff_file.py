@@ -55,7 +55,7 @@ def test_a_night_belongs_to_the_day_on_which_it_began(tmp_path):
         ("{}", "line 3: a tariff needs exactly one of the keys periods, prices, price, file"),
         ("{price: 1, prices: [1]}", "not prices and price"),
         ("{price: 1, step: 2}", "'step' belongs with 'prices'"),
-        ("{rules: [{price: 1}]}", "'price' is missing"),
+        ("{rules: [{price: 1}]}", "needs exactly one of the keys"),
         ("{price: 1, rules: [{price: 2}]}", "line 3: .* give `start:` or --start"),
         ("\n  periods:\n  - {duration: 1, price: 1}\n  - {duration: 0, price: 1}", "line 6: dur"),
         ("\n  prices:\n  - 1\n  - .nan", "line 6: prices: '.nan' is not a number"),
@@ -94,7 +94,7 @@ def test_urdb_warns_of_what_it_leaves_out_and_of_its_dates(tmp_path):
     [
         ({"items": []}, "no URDB record"),
         ({"items": [RECORD, RECORD]}, "2 URDB records"),
-        ({"items": [{"name": "lights"}]}, "no `energyratestructure`"),
+        ({"items": [{"name": "lights", "eiaid": 7}]}, "no `energyratestructure`"),
         (RECORD | {"energyweekendschedule": [[2] * 24] * 12}, "month 1 of `energyweekendschedule`"),
         (RECORD | {"energyratestructure": [[{"rate": 1}], [{"max": 5}]]}, "period 1"),
     ],

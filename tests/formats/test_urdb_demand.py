@@ -156,7 +156,7 @@ def test_the_notices_name_the_settings(tmp_path):
     [
         ("demand: 4", {}, "line 5: demand must be true, false or a share"),
         ("peak_so_far: 4", {}, "line 5: peak_so_far needs `demand: true`"),
-        ("demand: true, peak_so_far: -4", {}, "line 5: peak_so_far must"),
+        ("demand: true, peak_so_far: -4", {}, "line 5: peak_so_far: a peak must"),
         ("demand: true, peak_so_far: {7: 1}", {}, "line 5: unknown key '7'"),
         (ASKED, {"flatdemandmonths": [2] * 12}, "rate.json: `flatdemandmonths` must name 12"),
         (ASKED, {"demandweekdayschedule": []}, "rate.json: `demandweekdayschedule` must have"),

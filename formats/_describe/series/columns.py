@@ -1,51 +1,41 @@
-"""Which column of an export holds the figures. Its header decides, or else the user."""
+"""Which column holds the figures, and which rows make one series. Headers decide, or the user."""
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
-from touaco._model.errors import InputError, notice
-from touaco.formats._describe.series.asking import ask, first_figures
-from touaco.formats._describe.series.words import (
-    VALUE,
-    denies,
-    names,
-    says,
-    says_amount,
-    says_price,
-)
-from touaco.formats._files.question import Choice, Question
-from touaco.formats._files.quoting import quote, quote_all
-from touaco.formats._series.export import PRICE, Column, Export
+import numpy as np
+
+from touaco._model.errors import InputError
+from touaco.formats._describe.series.time_columns import clock_columns, tells_hours
+from touaco.formats._describe.series.words import LOOSE, VALUE, denies, names, says, says_amount
+from touaco.formats._files.quoting import quote, quote_all, suggestion
+from touaco.formats._series.curve import Series
+from touaco.formats._series.export import PRICE, READING, Column, Export
 from touaco.formats._series.figures import BLANK, is_figure
 from touaco.formats._values.money import unit_in
-from touaco.formats._values.numbers import tidy
+from touaco.formats._values.numbers import fold
+from touaco.formats._values.power import power_units_in
 from touaco.formats._yaml.node import Node
 
-# A system price stands beside those of the zones, and a "tariff" may be the number of one.
-_LOOSE = r"system|\bpun\b|tarif|\b(rate|costs?)\b"
-
-
-def folded(text: str) -> str:
-    return tidy(text).casefold()
+_MOST_LABELS = 500
 
 
 def has_figures(column: Column) -> bool:
-    if column.is_key:
-        return False
     sample = [cell for cell in column.distinct[:400] if not BLANK.fullmatch(cell)]
-    count = sum(map(is_figure, sample))
+    count = 0 if column.is_key else sum(map(is_figure, sample))
     return 2 * count > len(sample) or (count > 0 and column.mostly(is_figure, 0.5))
 
 
 def matches(export: Export, text: str) -> list[Column]:
     """The columns with this header, else with this number, else with it in their header."""
-    name, columns = folded(text), export.columns
+    name, columns = fold(text), export.columns
     return (
-        [each for each in columns if name in map(folded, (each.title, *each.headers))]
+        [each for each in columns if name in map(fold, (each.title, *each.headers))]
         or [each for each in columns if name == str(each.number)]
-        or [each for each in columns if name == folded(each.title.rpartition(".")[2])]
-        or [each for each in columns if name in folded(each.title) and not name.isdigit()]
+        or [each for each in columns if name == fold(each.title.rpartition(".")[2])]
+        or [each for each in columns if name in fold(each.title) and not name.isdigit()]
     )
 
 
@@ -55,50 +45,133 @@ def name_of(export: Export, column: Column) -> str:
     return column.title if is_clear else str(column.number)
 
 
-def figure_column(
-    export: Export, times: Sequence[Column], setting: Node | None, has_unit: bool
-) -> Column:
+def selected_rows(export: Export) -> tuple[Export, Node | None]:
+    """Those that `where` keeps, or that `column` names by their label; and else that setting."""
+    export = _without_amounts(export) if export.noun == PRICE else export
+    if where := export.request.settings.get("where"):
+        if not isinstance(where.value, dict):
+            raise where.error("where takes columns and their values, as in {Area: DK2}")
+        for name, node in where.value.items():
+            export = _where(export, name, node)
+    if (setting := export.request.settings.get("column")) and not matches(export, setting.text()):
+        name = fold(setting.text())
+        labelled = [each for each in _label_columns(export) if not has_figures(each)]
+        for fits in (name.__eq__, lambda label: name in label and not name.isdigit()):
+            for column in labelled:
+                if labels := {cell for cell in column.distinct if fits(fold(cell))}:
+                    return _with_labels(export, column, labels), None
+    return export, setting
+
+
+def _where(export: Export, name: str, node: Node) -> Export:
+    if len(found := matches(export, name)) != 1:
+        cause = f"{quote(name)} matches {'several columns' if found else 'no column'}"
+        choices = quote_all(name_of(export, each) for each in found or export.columns)
+        raise node.error(f"{cause} of {export.file}; the choices are {choices}")
+    column, wanted = found[0], {fold(item.text()): item.text() for item in node.items()}
+    labels = {cell for cell in set(column.cells) if fold(cell) in wanted}
+    for missing in (wanted[key] for key in wanted.keys() - set(map(fold, labels))):
+        cause = f"no row of {export.file} has {quote(missing)} in {column.label}"
+        hint = suggestion(missing, column.distinct[:_MOST_LABELS])
+        raise node.error(f"{cause}; the choices are {quote_all(column.distinct)}{hint}")
+    return _with_labels(export, column, labels)
+
+
+def _label_columns(export: Export) -> list[Column]:
+    most = min(_MOST_LABELS, len(export.origins) // 2)
+    return [each for each in export.columns if len(each.distinct) <= most]
+
+
+def _with_labels(export: Export, column: Column, labels: set[str]) -> Export:
+    return export.only([row for row, cell in enumerate(column.cells) if cell in labels])
+
+
+def _without_amounts(export: Export) -> Export:
+    """Rows of prices may take turns with rows of volumes, or have a section of their own."""
+    for column in _label_columns(export):
+        prices = {cell for cell in column.distinct if names(PRICE, cell)}
+        others = {at for at in column.distinct if prices and at not in prices}
+        if amounts := {cell for cell in others if says_amount(cell) or power_units_in(cell)}:
+            return _with_labels(export, column, set(column.cells) - amounts)
+    return export
+
+
+def figure_column(export: Export, times: Sequence[Column], setting: Node | None) -> Column:
     """The one that is named, or the only one whose header may stand for the figures."""
     noun = export.noun
-    numeric = [each for each in export.columns if each not in times and has_figures(each)]
-    if not numeric:
-        raise InputError(f"found no column of {noun}s", file=export.file)
-    if setting is not None:
-        return _named(export, numeric, setting)
-    if has_unit and not numeric[1:]:
-        return numeric[0]
+    clocks = [at for at in clock_columns(export) if not (setting or names(noun, at.title))]
+    others = (at for at in export.columns if not (at.has_dates or at in times or at in clocks))
+    if not (numeric := list(filter(has_figures, others))):
+        raise InputError(f"found no column of {noun}s")
     named = [each for each in numeric if names(noun, each.title)]
-    named = named or [each for each in numeric if says(VALUE, each.title)]
-    silent = [each for each in numeric if each not in named and not denies(noun, each.title)]
-    # Beside columns that have a header, one without numbers the rows.
-    silent = [each for each in silent if each.title] or ([] if named else silent)
-    is_open = any(says(_LOOSE, each.title) and not unit_in(each.title) for each in named)
-    if len(choices := named + silent if is_open or not named else named) != 1:
+    if setting:
+        # A column of volumes is refused as the price, if another header names one.
+        usable = [at for at in numeric if noun == READING or not (named and says_amount(at.title))]
+        choices = [each for each in matches(export, setting.text()) if each in usable]
+        count = "several columns" if choices else "no column"
+        question = f"{quote(setting.text())} matches {count} of {noun}s."
+    else:
+        named = named or [each for each in numeric if says(VALUE, each.title)]
+        silent = [each for each in numeric if each not in named and not denies(noun, each.title)]
+        # Beside columns that have a header, one without numbers the rows.
+        silent = [each for each in silent if each.title] or ([] if named else silent)
+        is_open = any(says(LOOSE, each.title) and not unit_in(each.title) for each in named)
+        usable, choices = numeric, named + silent if is_open or not named else named
+        if len(choices) == 1 and (unread := [at.title for at in silent if at not in choices]):
+            export.tell(f"reading {choices[0].label}, and not {quote_all(unread, 10)}")
         question = f"Which column holds the {noun}s?"
-        raise _ask(export, question, [*named, *silent] or numeric)
-    if unread := [each.title for each in silent if each not in choices]:
-        notice(f"{export.file}: reading {choices[0].label}, and not {quote_all(unread, 10)}")
-    return choices[0]
+    if len(choices) == 1:
+        return choices[0]
+    if len(numeric) == 1 and "unit" in export.request.settings and not setting:
+        return numeric[0]
+    offers = ((_typed(export, name_of(export, at)), _first(at.cells)) for at in choices or usable)
+    raise export.ask("column", question, offers)
 
 
-def _named(export: Export, numeric: Sequence[Column], setting: Node) -> Column:
-    """A column of volumes is refused as the price, if another header names one."""
-    usable = list(numeric)
-    if export.noun == PRICE and any(says_price(each.title) for each in numeric):
-        usable = [each for each in numeric if not says_amount(each.title)]
-    found = [each for each in matches(export, setting.text()) if each in usable]
-    if len(found) != 1:
-        count = "several columns" if found else "no column"
-        question = f"{quote(setting.text())} matches {count} of {export.noun}s."
-        raise _ask(export, question, found or usable)
-    return found[0]
+def require_one_series(series: Series) -> None:
+    """Ask for `where` if some column, such as the area's, tells contradicting rows apart."""
+    export, figures, order = series.export, series.figures, series.rows.begin.argsort(kind="stable")
+    row, begin = series.rows.row[order], series.rows.begin[order]
+    differs = (np.diff(begin) == 0) & (np.abs(np.diff(figures.values[row])) > 0)
+    if differs.sum() <= max(2, len(np.unique(begin)) / 10):
+        return
+    pairs = list(zip(row[:-1][differs][:100], row[1:][differs][:100], strict=True))
+
+    def tells_apart(column: Column) -> bool:
+        apart = sum(column.cells[one] != column.cells[other] for one, other in pairs)
+        # Many numbered rows a day are hours, in a form that is not known.
+        are_hours = sum(bool(re.search(r"\d", cell)) for cell in column.distinct[:50]) > 5
+        is_label = 2 * len(column.distinct) <= len(column.cells) and 2 * apart > len(pairs)
+        return is_label and (not are_hours or tells_hours(export))
+
+    used = (*series.time_columns, figures.column)
+    if not (labels := [each for each in export.columns if each not in used and tells_apart(each)]):
+        return
+    column = max(labels, key=lambda each: (not has_figures(each), len(each.distinct)))
+    name = name_of(export, column)
+    groups = {label: [label] for label in column.distinct if label not in column.headers}
+    # A meter may book one flow under "Import day" and "Import night", which make one series.
+    words = [label.partition(" ")[0] for label in column.distinct[:_MOST_LABELS]]
+    if export.noun == READING and len(set(words)) == round(len(begin) / len(np.unique(begin))):
+        groups = {word: [at for at in groups if at.partition(" ")[0] == word] for word in words}
+
+    def choice(own: list[str]) -> tuple[str, str]:
+        cells = zip(column.cells, figures.column.cells, strict=True)
+        mapping = json.dumps({name: own if own[1:] else own[0]}, ensure_ascii=False)
+        value = f"{name}={own[0]}" if export.noun == PRICE else mapping
+        return value, _first(cell for label, cell in cells if label in own)
+
+    question = f"The rows hold several series, by {column.label}. Which is to be read?"
+    likeliest = sorted(groups.values(), key=lambda own: not names(export.noun, own[0]))
+    raise export.ask("where", question, map(choice, likeliest))
 
 
-def _ask(export: Export, question: str, columns: Sequence[Column]) -> Question:
-    def typed(name: str) -> str:
-        """A meter's setting stands in YAML, where some signs need quotes."""
-        is_plain = export.noun == PRICE or not re.search(r"[][{},:#&*!|>'\"%@]", name)
-        return name if is_plain else json.dumps(name, ensure_ascii=False)
+def _typed(export: Export, name: str) -> str:
+    """A meter's setting stands in YAML, where some signs need quotes."""
+    is_plain = export.noun == PRICE or not re.search(r"[][{},:#&*!|>'\"%@]", name)
+    return name if is_plain else json.dumps(name, ensure_ascii=False)
 
-    choices = (Choice(typed(name_of(export, at)), first_figures(at.cells)) for at in columns)
-    return ask(export, "column", question, choices)
+
+def _first(cells: Iterable[str]) -> str:
+    """What a choice would read."""
+    return ", ".join(cell[:20] for cell in islice(filter(is_figure, cells), 2)) + ", ..."

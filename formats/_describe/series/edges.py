@@ -1,53 +1,83 @@
-"""Where each row's step begins and ends: what its stamp marks, or how long its period lasts."""
+"""When each row's step begins and ends: the order of its date, its stamp's edge, its length."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
 
 import numpy as np
 
 from touaco._model.arrays import Flags, Longs
-from touaco._model.clock import DAY, HOUR, describe_hours
-from touaco._model.errors import notice
-from touaco.formats._describe.series.asking import ask
-from touaco.formats._describe.series.words import HOURS, START, says, says_end
-from touaco.formats._files.question import Choice
-from touaco.formats._series.export import PRICE, Column, Export
-from touaco.formats._series.stamps import TimeColumns, highest_period
-from touaco.formats._series.times import UNKNOWN, Times, is_range, read_times
-from touaco.formats._yaml.node import Node
+from touaco._model.clock import DAY, HOUR, describe_slot
+from touaco._model.errors import InputError
+from touaco.formats._describe.series.time_columns import highest_period
+from touaco.formats._describe.series.words import ENDING, HOURS, START, says, says_end
+from touaco.formats._files.quoting import quote
+from touaco.formats._series.export import PRICE, Export
+from touaco.formats._series.times import UNKNOWN, Stamps, Times, is_range, read_times, split_stamps
+from touaco.formats._values.moments import date_order, parse_date
 
-_ENDING = r"\b(hour|interval|period)s? ending|\bend of (the|each) (hour|interval|period|step)"
 _LENGTHS = np.array([3600, 1800, 900, 300])
 
 
-def mark_ends(export: Export, columns: TimeColumns, times: Times, setting: Node | None) -> bool:
+def day_order(export: Export, stamps: Stamps) -> str:
+    """As `dates` names it, or nothing if the dates need none. The first test that tells decides."""
+    setting, start = export.request.settings.get("dates"), export.request.day or date.min
+    told = setting.choice(("dmy", "mdy")) if setting else ""
+    texts = list(dict.fromkeys([*stamps.dates, *split_stamps(stamps.ends[-1:])[0]]))
+    if not date_order(texts[:400], True):
+        return ""
+    days = {order: _days(texts, order == "dmy") for order in ("dmy", "mdy")}
+    if len(days["dmy"]) != len(days["mdy"]):
+        real = max(days, key=lambda order: len(days[order]))
+        if setting and told != real:
+            raise setting.error(f"by the dates of {export.file}, its order is {real}, not {told}")
+        return real
+    doubtful = next((at for at, day in days["dmy"].items() if days["mdy"].get(at, day) != day), "")
+    if told or not doubtful:
+        return told
+    tests: dict[str, Callable[[list[date]], bool]] = {
+        "do the days follow in a row": lambda own: 0 < (max(own) - min(own)).days < 2 * len(own),
+        # The stamps' zone may be a day off the plant's.
+        "is the start among them": lambda own: any(abs(day - start).days <= 1 for day in own),
+    }
+    for reason, test in tests.items():
+        if len(fit := [order for order, own in days.items() if test([*own.values()])]) == 1:
+            export.tell(f"{doubtful} is {days[fit[0]][doubtful]}, as only then {reason}")
+            return fit[0]
+    choices = ((order, f"{own[doubtful]:%d %B %Y}") for order, own in days.items())
+    raise export.ask("dates", f"Which day is {quote(doubtful)}?", choices)
+
+
+def _days(texts: list[str], day_first: bool) -> dict[str, date]:
+    days = {}
+    for text in texts:
+        with suppress(InputError):
+            days[text] = parse_date(text, day_first)
+    return days
+
+
+def mark_ends(export: Export, stamps: Stamps, times: Times) -> bool:
+    """For periods: whether they count from 1, as the hours do at which they end."""
+    setting = export.request.settings.get("stamps")
     said = setting and setting.choice(("start", "end"))
-    clock, titles = times.clock[times.known], [each.title for each in columns.shown]
+    clock, titles = times.clock[times.known], [each.title for each in stamps.columns]
     if times.are_periods or (times.length != UNKNOWN).any():
         return times.are_periods and (said == "end" or bool(clock.min() > 0))
-    closes_days = clock.max() == DAY and clock.min() > 0
+    closes_days = bool(clock.max() == DAY and clock.min() > 0)
     if setting and said == "start" and closes_days:
         cause = f"the days of {export.file} close with 24:00 and lack 00:00"
         raise setting.error(f"{cause}, so its stamps mark the end of each step, not the start")
-    if said == "start" and any(map(says_end, titles)):
-        notice(f"{export.file}: the header says end, but the stamps are read as starts")
     if said:
         return said == "end"
     if closes_days or any(says_end(each) or says(START, each) for each in titles):
-        return bool(closes_days) or any(map(says_end, titles))
-    if any(_closes_ranges(times, column) for column in export.columns):
-        return True
-    if any(says(_ENDING, note) for note in export.notes):
-        notice(f"{export.file}: its notes say that the stamps mark the end of each step")
-        return True
-    return _by_midnights(export, times)
-
-
-def _closes_ranges(times: Times, column: Column) -> bool:
-    """Whether the stamps are the ends of what a column gives as 00:00 - 00:15."""
-    if not column.mostly(is_range):
-        return False
-    ranges = read_times(["1970-01-01"] * len(column.cells), column.cells, None)
-    return bool(np.mean((ranges.clock + ranges.length - times.clock) % DAY == 0) > 0.5)
+        return closes_days or any(map(says_end, titles))
+    # Another column may give each step as 00:00 - 00:15.
+    for column in (each for each in export.columns if each.mostly(is_range)):
+        ranges = read_times(stamps.dates, column.cells, None)
+        if np.mean((ranges.clock + ranges.length - times.clock) % DAY == 0) > 0.5:
+            return True
+    return any(says(ENDING, note) for note in export.notes) or _by_midnights(export, times)
 
 
 def _by_midnights(export: Export, times: Times) -> bool:
@@ -59,64 +89,47 @@ def _by_midnights(export: Export, times: Times) -> bool:
     if len(walls) < 3 or not 0 < (step := walls[1] - walls[0]) == walls[0] % DAY:
         return False
     if (is_whole := walls[-1] % DAY == 0) and step < HOUR:
-        notice(f"{export.file}: the stamps fill whole days only as the ends of their steps")
+        export.tell("the stamps fill whole days only as the ends of their steps")
         return True
-    if export.noun == PRICE:
-        is_open = is_whole and not (times.offset[times.known] == step).any()
+    is_utc_day = (times.offset[times.known] == step).any()
+    if is_whole and not is_utc_day if export.noun == PRICE else is_whole or np.ptp(walls) > DAY:
+        first = f"{step // HOUR:02}:{step % HOUR // 60:02}"
+        choices = ("end", f"it holds up to {first}"), ("start", f"it holds from {first}")
+        question = f"The first {export.noun} is stamped {first}. Is that the end of its step?"
+        raise export.ask("stamps", question, choices)
+    return False
+
+
+def with_lengths(export: Export, stamps: Stamps, times: Times, given: Flags, step: int) -> Times:
+    """The headers tell how long periods are, or the count of each day, or else the `step`."""
+    column, highest = stamps.columns[-1], times.clock[times.known].max()
+    are_hours = says(HOURS, column.title) or re.match(r"(?i)h\D*\d+$|\d+h$", stamps.labels[0])
+    if stamps.columns[2:]:
+        length = np.full_like(times.day, HOUR // max(highest_period(column), 1))
+    elif (are_hours or not stamps.columns[1:]) and highest <= 25:
+        length = np.full_like(times.day, HOUR)
     else:
-        is_open = is_whole or np.ptp(walls) > DAY
-    if not is_open:
-        return False
-    first = f"{step // HOUR:02}:{step % HOUR // 60:02}"
-    choices = Choice("end", f"it holds up to {first}"), Choice("start", f"it holds from {first}")
-    question = f"The first {export.noun} is stamped {first}. Is that the end of its step?"
-    raise ask(export, "stamps", question, choices)
+        length = _by_count(export, times, step)
+    # A table has a blank for an hour that the day lacks, which must not count as one.
+    is_spare = ~given & (times.clock * length > DAY - HOUR)
+    return times._replace(day=np.where(is_spare, UNKNOWN, times.day), length=length)
 
 
-def period_lengths(
-    export: Export, columns: TimeColumns, times: Times, given: Flags, step: int | None
-) -> Longs:
-    """By row, in seconds. The headers tell them, or the count of each day, or else the `step`."""
-    numbers = np.where(times.known, times.clock + (times.clock[times.known].min() == 0), 0)
-    if stated := _stated_length(columns, int(times.clock.max())):
-        return np.full_like(numbers, stated)
+def _by_count(export: Export, times: Times, step: int) -> Longs:
     days, day = np.unique(np.where(times.known, times.day, times.day.max()), return_inverse=True)
-    priced, listed = np.zeros_like(days), np.zeros_like(days)
-    np.maximum.at(priced, day[given], numbers[given])
-    np.maximum.at(listed, day, numbers)
-    # Rows without a figure show how many periods a day was to have.
-    counts = np.where(_fills_a_day(listed), listed, priced)
-    length, is_whole = _longest(counts), _fills_a_day(counts)
+    counts = np.zeros_like(days)
+    np.maximum.at(counts, day[times.known], times.clock[times.known])
+    length = _LENGTHS[np.searchsorted((DAY + HOUR) // _LENGTHS[:-1], counts)]  # the longest to fit
+    is_whole = np.isin(counts * length, (DAY - HOUR, DAY, DAY + HOUR))
     # A day that is cut short keeps the length of the day before.
     latest = np.maximum.accumulate(np.where(is_whole, np.arange(len(days)), is_whole.argmax()))
     length = np.minimum(length, length[latest])
     # A single day of longer periods may as well be one that is cut short.
     is_open = np.append(length[:-1] != length[1:], True) & (np.diff(length, prepend=DAY) > 0)
     is_open |= ~is_whole.any() & (length > 900)
-    if is_open.any() and step is None:
-        count, date = int(counts[is_open.argmax()]), np.datetime64(int(days[is_open][0]), "s")
-        choices = (
-            Choice(name, f"{describe_hours(count * hours)} in all")
-            for name, hours in (("1h", 1), ("30min", 0.5), ("15min", 0.25))
-            if count * hours <= 25
-        )
-        question = f"How long is each of the {count} periods of {str(date)[:10]}?"
-        raise ask(export, "step", question, choices)
-    return np.where(is_open, step or 0, length)[day]
-
-
-def _stated_length(columns: TimeColumns, highest: int) -> int | None:
-    if columns.clocks[1:]:
-        return HOUR // max(highest_period(columns.clocks[1]), 1)
-    column = columns.shown[-1]
-    first = columns.spelled.get(column.distinct[0], column.distinct[0]).lower()
-    are_hours = says(HOURS, column.title) or re.match(r"h\D*\d+$|\d+h$", first)
-    return HOUR if (are_hours or not columns.clocks) and highest <= 25 else None
-
-
-def _longest(counts: Longs) -> Longs:
-    return _LENGTHS[np.searchsorted((DAY + HOUR) // _LENGTHS[:-1], counts)]
-
-
-def _fills_a_day(counts: Longs) -> Flags:
-    return np.isin(counts * _longest(counts), (DAY - HOUR, DAY, DAY + HOUR))
+    if is_open.any() and not step:
+        count, first = int(counts[is_open][0]), np.datetime64(int(days[is_open][0]) // DAY, "D")
+        minutes = (at for at in (60, 30, 15) if count * at <= 25 * 60)
+        choices = ((describe_slot(60 * at), f"{count * at / 60:g} hours in all") for at in minutes)
+        raise export.ask("step", f"How long is each of the {count} periods of {first}?", choices)
+    return np.where(is_open, step, length)[day]

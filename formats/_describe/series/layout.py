@@ -2,123 +2,88 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
 
-import numpy as np
-
-from touaco.formats._describe.series.date_forms import (
-    DATE_FORMS,
-    DateForm,
-    are_steady,
-    spell_out_dates,
-    with_joined_dates,
-)
+from touaco.formats._describe.series.dates import TOP, from_numbers, from_titles, with_years
 from touaco.formats._describe.series.grids import dates_across, unfolded
-from touaco.formats._describe.series.titles import dated_by_titles, with_years
-from touaco.formats._series.export import Column, Export
+from touaco.formats._series.export import Column, Export, Request
 from touaco.formats._series.figures import is_figure
-from touaco.formats._series.times import is_time_label
 from touaco.formats._tables.grid import Grid, require_room
 from touaco.formats._values.moments import split_date
 
-_TOP = 300  # the rows in which a table must begin
 _MOST_TABLES = 1000
 
 
-def exports_in(grid: Grid, noun: str) -> list[Export]:
+def exports_in(grid: Grid, request: Request) -> list[Export]:
     """The dated tables of a grid, each with one row a figure."""
-    if not (exports := _dated_tables(grid, noun)):
-        dated = with_joined_dates(grid) or with_years(grid) or dated_by_titles(grid)
-        exports = _dated_tables(dated, noun) if dated else []
-    return list(map(unfolded, exports))
+    rewrites = (rewrite(grid) for rewrite in (from_numbers, with_years, from_titles))
+    for dated in chain([grid], filter(None, rewrites)):
+        for find in (dates_across, _dates_down):
+            if tables := list(islice(find(dated, request), _MOST_TABLES)):
+                return list(map(unfolded, tables))
+    return []
 
 
-def _dated_tables(grid: Grid, noun: str) -> list[Export]:
-    ways = dates_across(grid, noun), *(_dates_down(grid, form, noun) for form in DATE_FORMS)
-    return next(filter(None, (list(islice(tables, _MOST_TABLES)) for tables in ways)), [])
+def _dates_down(grid: Grid, request: Request) -> Iterator[Export]:
+    """The dates are in the column in which most rows with figures have their first."""
+    votes = Counter(
+        next((at for at, cell in enumerate(cells) if split_date(cell)), None)
+        for cells in grid.rows[:TOP]
+        if any(map(is_figure, cells))
+    )
+    del votes[None]
+    for column, _ in votes.most_common(1):
+        for begin, first, end in _tables(grid.rows, column or 0):
+            export = _under_header(grid.part(begin, end), first - begin, request)
+            if export.columns[column or 0].has_dates:
+                yield export
 
 
-def _dates_down(grid: Grid, form: DateForm, noun: str) -> Iterator[Export]:
-    """A table ends where another header begins."""
-    begin = 0
-    while found := _first_dated_row(grid.rows[begin : begin + _TOP], form):
-        first, column = begin + found[0], found[1]
-        end = _next_header(grid.rows, first, column, form)
-        export = _under_header(grid.part(begin, end), found[0], column, form, noun)
-        if export.columns[column].mostly(split_date, 0.5):
-            yield export
-        begin = end
-
-
-def _next_header(rows: Sequence[list[str]], first: int, column: int, form: DateForm) -> int:
-    """Where the lines begin that lead to a new header, with dated rows under it."""
-    last, has_header, above = first, False, rows[max(first - 3, 0) : first]
-    for row in range(first + 1, len(rows)):
-        cells = rows[row]
+def _tables(rows: Sequence[list[str]], column: int) -> Iterator[tuple[int, int, int]]:
+    """Where each table's notes begin, where its data does, and where it ends: at a new header."""
+    begin = first = last = 0
+    has_figures = has_header = False
+    for row, cells in enumerate(rows):
         cell = cells[column] if column < len(cells) else ""
-        if cell[:1].isdigit() or (cell and form.read(cells[column : column + form.width])):
+        if (has_figures and cell[:1].isdigit()) or split_date(cell):
             if has_header:
-                return last + 1
+                yield begin, first, last + 1
+                begin, first, has_figures, has_header = last + 1, row, False, False
+            has_figures = has_figures or any(map(is_figure, cells[:column] + cells[column + 1 :]))
             last = row
-        elif last == row - 1 and not cell and _goes_on(cells):
+        elif not has_figures:
+            first = row + 1
+        elif _is_header(cells):
+            has_header |= cells not in rows[max(first - 3, 0) : first]
+        elif last == row - 1 and not cell and any(map(is_figure, cells)):  # under a merged date
             last = row
-        elif cells not in above and sum(map(bool, cells)) > 1:
-            if has_header and any(map(split_date, cells)) and any(map(is_figure, cells)):
-                return last + 1
-            has_header |= 4 * sum(map(is_figure, cells)) < len(cells) and _is_wordy(cells)
-    return len(rows)
+    if has_figures:
+        yield begin, first, len(rows)
 
 
-def _goes_on(cells: list[str]) -> bool:
-    """Whether a row without a date has a time and a price, as under a merged cell."""
-    return any(map(is_time_label, cells)) and any(map(is_figure, cells)) and not _is_wordy(cells)
+def _is_header(cells: list[str]) -> bool:
+    words = sum(cell[:1].isalpha() for cell in cells)
+    return words > max(len(cells) / 2, 1) and 4 * sum(map(is_figure, cells)) < len(cells)
 
 
-def _is_wordy(cells: list[str]) -> bool:
-    return 2 * sum(cell[:1].isalpha() for cell in cells) > len(cells)
-
-
-def _first_dated_row(top: Sequence[list[str]], form: DateForm) -> tuple[int, int] | None:
-    """The row in which the data begins, and the column of its dates."""
-    read, width = form.read, form.width
-    dated = [
-        next((at for at in range(min(len(cells), 50)) if read(cells[at : at + width])), None)
-        for cells in top
-    ]
-    priced = [
-        row
-        for row, at in enumerate(dated)
-        if at is not None and any(map(is_figure, top[row][:at] + top[row][at + width :]))
-    ]
-    if not priced:
-        return None
-    column = Counter(dated[row] for row in priced).most_common(1)[0][0]
-    first = next(row for row in priced if dated[row] == column)
-    while first and dated[first - 1] == column:
-        first -= 1
-    assert column is not None
-    dates = [read(cells[column : column + width]) for cells in top[first:] if cells[column:]]
-    return (first, column) if not form.is_a_number or are_steady(dates) else None
-
-
-def _under_header(grid: Grid, first: int, date_column: int, form: DateForm, noun: str) -> Export:
+def _under_header(grid: Grid, first: int, request: Request) -> Export:
     body = grid.part(first)
     header = _header_rows(grid.rows[:first], body.rows[0])
     _refuse_split_cells(body, header)
-    width = max(map(len, [*header, *body.rows[:_TOP]]))
+    width = max(map(len, [*header, *body.rows[:TOP]]))
     require_room(width * len(body.rows))
-    cells: list[Sequence[str]] = [*islice(zip_longest(*body.rows, fillvalue=""), width)]
-    cells += [[""] * len(body.rows)] * (width - len(cells))
-    spell_out_dates(cells, date_column, form)
+    cells = zip_longest(*body.rows, fillvalue="")
+    blank = [""] * len(body.rows)
     columns = [
-        Column(at + 1, [row[at] for row in header if any(row[at : at + 1])], cells[at])
+        Column(at + 1, [row[at] for row in header if any(row[at : at + 1])], next(cells, blank))
         for at in range(width)
     ]
     footer = [row for row in body.rows[-10:] if not any(map(is_figure, row))]
     pairs = [row for row in header[:-1] if sum(map(bool, row)) == 2]  # These may be either.
-    notes = [*grid.rows[: first - len(header)], *pairs, *footer]
-    lines = [" ".join(filter(None, row)) for row in notes]
-    return Export([body], np.arange(len(body.rows)), columns, lines, noun)
+    notes = [[grid.sheet], *grid.rows[: first - len(header)], *pairs, *footer]
+    origins = [(body, row) for row in range(len(body.rows))]
+    lines = [" ".join(filter(None, cells)) for cells in notes]
+    return Export(grid.file, origins, columns, lines, request)
 
 
 def _header_rows(above: Sequence[list[str]], data: list[str]) -> Sequence[list[str]]:
@@ -136,7 +101,7 @@ def _header_rows(above: Sequence[list[str]], data: list[str]) -> Sequence[list[s
 
 
 def _is_no_header(cell: str) -> bool:
-    return bool(split_date(cell)) or (is_figure(cell) and not cell.isdigit())
+    return bool(split_date(cell.strip("()"))) or (is_figure(cell) and not cell.isdigit())
 
 
 def _refuse_split_cells(body: Grid, header: Sequence[list[str]]) -> None:

@@ -2,63 +2,55 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from itertools import accumulate, chain
 
-import numpy as np
-
-from touaco._model.errors import InputError, notice
-from touaco.formats._describe.series.asking import Settings, setting_name
-from touaco.formats._describe.series.columns import folded, has_figures, matches
+from touaco._model.errors import InputError
+from touaco.formats._describe.series.columns import has_figures, matches
+from touaco.formats._describe.series.dates import LEAST_HOURS
 from touaco.formats._describe.series.layout import exports_in
-from touaco.formats._describe.series.rows import selected_rows
 from touaco.formats._describe.series.time_columns import dated_columns, tells_hours
-from touaco.formats._describe.series.titles import LEAST_HOURS
+from touaco.formats._describe.series.units import units_in
 from touaco.formats._describe.series.words import names, says_amount
 from touaco.formats._describe.series.zones import noted_zone
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import located
-from touaco.formats._series.export import PRICE, Export
+from touaco.formats._series.export import PRICE, Export, Request
 from touaco.formats._tables.grid import Grid, require_room
-from touaco.formats._values.money import unit_in
-from touaco.formats._values.power import power_units_in
+from touaco.formats._values.numbers import fold
 
 File = tuple[str, Iterable[Grid]]  # its name, and its sheets or tables
 
 
-def find_exports(files: Iterable[File], settings: Settings, noun: str) -> list[Export]:
-    """One for each layout among the files."""
+def find_exports(files: Iterable[File], request: Request) -> list[Export]:
+    """One for each layout among the files. Parts of one layout share their headers and notes."""
     alike: dict[Hashable, list[Export]] = {}
     cells = 0
     for name, grids in files:
         with located(name):
-            for export in _chosen(_tables(name, grids, settings, noun), settings):
-                alike.setdefault(_layout(export), []).append(export)
-                require_room(cells := cells + len(export) * len(export.columns))
+            for part in _chosen(_tables(grids, request)):
+                units = frozenset(unit for at in part.notes for unit in units_in(part.noun, at))
+                layout = _titles(part), units, noted_zone(part), part.grid.delimiter
+                alike.setdefault(layout, []).append(part)
+                require_room(cells := cells + len(part.origins) * len(part.columns))
     return [_joined(parts) if parts[1:] else parts[0] for parts in alike.values()]
 
 
-def _tables(file: str, grids: Iterable[Grid], settings: Settings, noun: str) -> list[Export]:
+def _tables(grids: Iterable[Grid], request: Request) -> list[Export]:
     """A fault in one sheet matters only if no other has figures."""
-    wanted = (
-        {folded(at.text()): at for at in settings["sheet"].items()} if "sheet" in settings else {}
-    )
+    noun, setting = request.noun, request.settings.get("sheet")
+    wanted = {fold(each.text()) for each in setting.items()} if setting else set()
     exports, sheets, errors = [], [], []
     for grid in grids:
-        if wanted and grid.sheet and folded(grid.sheet) not in wanted:
-            sheets.append(grid.sheet)
-            continue
-        try:
-            exports += exports_in(grid, noun)
-        except InputError as error:
-            errors.append(error)
-        if (exports or errors) and not grid.sheet:  # A text has one table, however it is split.
-            break
+        sheets.append(grid.sheet)
+        if not (wanted and grid.sheet) or fold(grid.sheet) in wanted:
+            try:
+                exports += exports_in(grid, request)
+            except InputError as error:
+                errors.append(error)
     if errors and (wanted or not exports):
         raise errors[0]
-    found = {folded(export.grids[0].sheet) for export in exports}
-    for name in wanted.keys() - found if "" not in found else ():
-        cause = f"no sheet {quote(wanted[name].text())} of {file} has {noun}s"
-        raise wanted[name].error(f"{cause}; the others are {quote_all(sheets) or 'none'}")
+    if setting and any(sheets) and (lost := wanted - {fold(each.grid.sheet) for each in exports}):
+        cause = f"no sheet {quote_all(sorted(lost))} has {noun}s"
+        raise setting.error(f"{cause}; the sheets are {quote_all(sheets)}")
     if not exports:
         place = "a YAML tariff, as `prices:`" if noun == PRICE else "the instance, as `values:`"
         cause = f"found no rows with a date and a {noun}"
@@ -66,75 +58,51 @@ def _tables(file: str, grids: Iterable[Grid], settings: Settings, noun: str) -> 
     return exports
 
 
-def _chosen(tables: Sequence[Export], settings: Settings) -> list[Export]:
+def _chosen(tables: Sequence[Export]) -> Sequence[Export]:
     """The table that states the most, and those like it that go on where it ends."""
-    ranked, errors = [], []
-    for table in tables:
-        merit = _merit(table, settings) if tables[1:] else ()
-        try:
-            ranked.append((merit, selected_rows(table, settings)))
-        except InputError as error:
-            errors.append((merit, error))
-    if not ranked:
-        raise max(errors, key=lambda each: each[0])[1]
-    highest, best = max(ranked, key=lambda each: each[0])
-    chosen, rivals, taken = [best], [], set(_dates(best) if ranked[1:] else ())
-    for merit, export in (each for each in ranked if each[1] is not best):
-        dates, sheet = _dates(export), export.grids[0].sheet
+    if len(tables) == 1:
+        return tables
+    merits = {table: _merit(table) for table in tables}
+    best = max(tables, key=merits.__getitem__)
+    chosen, rivals, taken = [], [], set[str]()
+    for table in sorted(tables, key=lambda table: table is not best):
+        dates, is_apart = dated_columns(table)[0].distinct, table.grid.sheet != best.grid.sheet
         # Sheets by month may share the stamps at which they meet.
-        overlaps = not taken.isdisjoint(dates[1:-1] or dates) and sheet != best.grids[0].sheet
-        if _titles(export) == _titles(best) and merit[-1] >= highest[-1] and not overlaps:
-            chosen.append(export)
+        overlaps = is_apart and not taken.isdisjoint(dates[1:-1] or dates)
+        if _titles(table) == _titles(best) and merits[table][0] >= merits[best][0] and not overlaps:
+            chosen.append(table)
             taken.update(dates)
-        elif sheet != best.grids[0].sheet and merit[:3] == highest[:3]:
-            rivals.append(sheet)
+        elif is_apart and merits[table][:4] == merits[best][:4]:
+            rivals.append(table.grid.sheet)
     if rivals:
-        notice(
-            f"{best.file}: reading the sheet {quote(best.grids[0].sheet)}, and not "
-            f"{quote_all(rivals, 10)}; `{setting_name(best, 'sheet')}` names another"
-        )
+        cause = f"reading the sheet {quote(best.grid.sheet)}, and not {quote_all(rivals, 10)}"
+        best.tell(f"{cause}; `{'--price-' * (best.noun == PRICE)}sheet` names another")
     return chosen
 
 
-def _merit(export: Export, settings: Settings) -> tuple[bool, ...]:
-    noun, numeric = export.noun, list(filter(has_figures, export.columns))
+def _merit(export: Export) -> tuple[bool, ...]:
+    noun, settings = export.noun, export.request.settings
+    numeric = list(filter(has_figures, export.columns))
     named = matches(export, settings["column"].text()) if "column" in settings else numeric
-    titles = [each.title for each in numeric if each.title != noun]
-    telling = [note for note in export.notes if names(noun, note) or says_amount(note)]
-    is_named = any(names(noun, title) for title in titles)
+    is_named = any(names(noun, each.title) for each in numeric if each.title != noun)
     # The nearest title that tells may put the table down as one of volumes.
+    telling = [note for note in export.notes if names(noun, note) or says_amount(note)]
     is_other = noun == PRICE and not is_named and any(map(says_amount, telling[-1:]))
-    return (
-        any(column in numeric for column in named),
-        tells_hours(export) and not is_other,
-        len(export) >= LEAST_HOURS,
-        is_named,
-        bool(telling) or names(noun, export.grids[0].sheet),
-        not is_other,
-    )
-
-
-def _dates(export: Export) -> list[str]:
-    return dated_columns(export)[0].distinct
+    has_hours = tells_hours(export), len(export.origins) >= LEAST_HOURS
+    return not is_other, any(at in numeric for at in named), *has_hours, is_named, bool(telling)
 
 
 def _titles(export: Export) -> tuple[str, ...]:
-    return tuple(folded(column.title) for column in export.columns)
-
-
-def _layout(export: Export) -> Hashable:
-    """What parts must share to be read as one."""
-    prices = frozenset(filter(None, map(unit_in, export.notes)))
-    powers = frozenset(unit for note in export.notes for unit in power_units_in(note))
-    return _titles(export), prices, powers, noted_zone(export), export.grids[0].delimiter
+    return tuple(fold(column.title) for column in export.columns)
 
 
 def _joined(parts: Sequence[Export]) -> Export:
-    firsts = accumulate((int(part.firsts[-1]) for part in parts), initial=0)
-    origins = np.concatenate([at.origins + first for at, first in zip(parts, firsts, strict=False)])
     columns = [
-        replace(pieces[0], cells=list(chain.from_iterable(piece.cells for piece in pieces)))
+        replace(pieces[0], cells=[cell for piece in pieces for cell in piece.cells])
         for pieces in zip(*(part.columns for part in parts), strict=True)
     ]
+    first, *others = dict.fromkeys(part.file for part in parts)
+    file = first + f" and {len(others):,} more" * bool(others)
+    origins = [origin for part in parts for origin in part.origins]
     notes = dict.fromkeys(note for part in parts for note in part.notes)
-    return Export([part.grids[0] for part in parts], origins, columns, list(notes), parts[0].noun)
+    return Export(file, origins, columns, list(notes), parts[0].request)

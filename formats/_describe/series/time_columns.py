@@ -1,31 +1,28 @@
-"""Which columns of an export tell the time, and in what form."""
+"""Brings the columns that tell the time to a date and a label for each row."""
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, time, tzinfo
+from datetime import tzinfo
 from itertools import pairwise
 
-from touaco._model.errors import InputError, notice
+from touaco._model.errors import InputError
 from touaco.formats._describe.series import words
-from touaco.formats._describe.series.asking import ask
 from touaco.formats._describe.series.words import says, says_end
 from touaco.formats._files.quoting import quote
-from touaco.formats._series.export import Column, Export
-from touaco.formats._series.stamps import TimeColumns, highest_period
-from touaco.formats._series.times import is_clock, period_number, split_stamps
-from touaco.formats._values.moments import parse_datetime, split_date
+from touaco.formats._series.export import Column, Export, filled
+from touaco.formats._series.times import Stamps, is_clock, period_number, split_stamps
+from touaco.formats._values.moments import split_date
 from touaco.formats._values.zones import mentioned_zone
 
 _BETWEEN = (" - ", " \u2013 ", " to ", " bis ", "~", "/", "-")
 _OFF_THE_GRID = re.compile(r"[ T]\d\d?:\d[1-46-8]")
-_DAY_FRACTION = re.compile(r"0(?:[.,]\d+)?|1")
 _WITHOUT_COLON = re.compile(r"(?:[01]?\d|2[0-4])\.?[0-5][05]|[0-5]?[05]")
+_NO_MIDNIGHT = re.compile(r"\d[T ](?!00:00)\d\d:\d\d[:.\d]*(Z|.00:?00)?$")
 
 
 def dated_columns(export: Export) -> list[Column]:
     """Those that tell when a figure holds, the day of delivery first."""
-    dated = [column for column in export.columns if column.mostly(split_date, 0.5)]
-    if not dated:
+    if not (dated := [column for column in export.columns if column.has_dates]):
         raise InputError("found no column of dates")
     dated = [column for column in dated if not says(words.PUBLISHED, column.title)] or dated
     return sorted(dated, key=lambda column: not says(words.DELIVERY, column.title))
@@ -33,27 +30,29 @@ def dated_columns(export: Export) -> list[Column]:
 
 def clock_columns(export: Export) -> list[Column]:
     """Times of day, and period numbers under a header that says so."""
-    varied = [each for each in export.columns if not each.mostly(split_date, 0.5)]
-    return [at for at in varied if at.distinct[1:] and (at.mostly(is_clock) or _is_titled_time(at))]
+    varied = (each for each in export.columns if each.distinct[1:] and not each.has_dates)
+    return [each for each in varied if each.mostly(is_clock) or _is_titled_time(each)]
 
 
 def tells_hours(export: Export) -> bool:
     return any(map(_has_times, dated_columns(export))) or bool(clock_columns(export))
 
 
-def time_columns(export: Export, chosen: tzinfo | None, plant: tzinfo | None) -> TimeColumns:
-    """`chosen` is the zone of the stamps, if a setting names it."""
+def find_stamps(export: Export, zone: tzinfo | None) -> Stamps:
+    """`zone` is that of the stamps, if a setting names it."""
     dated = dated_columns(export)
     timed = list(filter(_has_times, dated))
     if not timed and (clocks := clock_columns(export) or _counting(export)):
-        return _date_and_clock(export, dated, clocks, chosen or plant or UTC)
-    column = max(timed or dated, key=lambda column: _sureness(column, chosen))
+        return _date_and_clock(export, dated, clocks)
+    column = max(timed or dated, key=lambda column: _sureness(column, zone))
     for between in _BETWEEN:
         if column.mostly(lambda cell, sign=between: split_date(cell.partition(sign)[2])):  # type: ignore[misc]
-            return TimeColumns(column, between=between)
-    zone = mentioned_zone(column.title)
-    ends = [each for each in timed if says_end(each.title) and mentioned_zone(each.title) == zone]
-    return TimeColumns(column, end=ends[0] if ends and not says_end(column.title) else None)
+            halves = [cell.partition(between) for cell in column.cells]
+            begins, ends = ([half[side].strip() for half in halves] for side in (0, 2))
+            return Stamps([column], *split_stamps(begins), ends)
+    alike = (each for each in timed if mentioned_zone(each.title) == mentioned_zone(column.title))
+    ending = [each.cells for each in alike if says_end(each.title) and not says_end(column.title)]
+    return Stamps([column], *split_stamps(column.cells), *ending[:1])
 
 
 def _sureness(column: Column, chosen: tzinfo | None) -> tuple[bool, ...]:
@@ -65,8 +64,7 @@ def _sureness(column: Column, chosen: tzinfo | None) -> tuple[bool, ...]:
     else:
         fits = has_offset or str(zone) == "UTC", zone is not None
     # The time at which a row was written falls on no grid, whatever its header.
-    is_round = not column.mostly(_OFF_THE_GRID.search, 0.5)
-    return is_round, *fits, not says_end(column.title)
+    return not column.mostly(_OFF_THE_GRID.search, 0.5), *fits, not says_end(column.title)
 
 
 def _has_times(column: Column) -> bool:
@@ -76,9 +74,15 @@ def _has_times(column: Column) -> bool:
 
 
 def _is_titled_time(column: Column) -> bool:
-    if not says(words.TIME, column.title) or says(r"pri[cs]|preis|[km]wh?\b|watt|价", column.title):
-        return False
-    return bool(highest_period(column) or _spelled_clocks(column))
+    is_titled = says(words.TIME, column.title) and not says(words.NO_TIME, column.title)
+    return is_titled and bool(highest_period(column) or _plain_labels(column))
+
+
+def highest_period(column: Column) -> int:
+    """The highest period number, or 0 if the column holds something else."""
+    numbers = [period_number(cell) for cell in column.distinct[:400]]
+    found = [number for number in numbers if number is not None]
+    return max(found) if len(found) > 0.75 * len(numbers) else 0
 
 
 def _counting(export: Export) -> list[Column]:
@@ -91,48 +95,55 @@ def _counting(export: Export) -> list[Column]:
     return []
 
 
-def _date_and_clock(
-    export: Export, dated: Sequence[Column], clocks: Sequence[Column], zone: tzinfo
-) -> TimeColumns:
+def _date_and_clock(export: Export, dated: Sequence[Column], clocks: Sequence[Column]) -> Stamps:
     # A counter that runs on through the days tells no time of day.
     daily = [each for each in clocks if len(each.distinct) < len(each.cells)] or clocks
-    written = [each for each in daily if not highest_period(each)]
     parts = [each for each in daily if says(words.WITHIN_HOUR, each.title)]
     hours = [each for each in daily if highest_period(each) <= 25 and each not in parts]
-    if written:
+    if written := [each for each in daily if not highest_period(each)]:
         used = [min(written, key=lambda column: says_end(column.title))]
+        plain = _plain_labels(used[0])
+        labels = [plain.get(cell, cell) for cell in used[0].cells]
     elif hours and parts and (highest_period(parts[0]) <= 12 or says("minute", parts[0].title)):
-        used = [hours[0], parts[0]]
+        used, labels = [hours[0], parts[0]], _hours_and_parts(hours[0], parts[0])
     else:
         used = [max(daily, key=highest_period)]
+        labels = list(used[0].cells)
     day, *others = sorted(dated, key=lambda at: says_end(at.title) != says_end(used[0].title))
+    if (late := _NO_MIDNIGHT.search(day.distinct[0])) and (late[1] or says(words.START, day.title)):
+        cause = f"periods that count from {quote(day.distinct[0])}, and not from midnight"
+        raise InputError(f"{cause}, are not read; write the day's date there")
     for other in () if says(words.DELIVERY, day.title) else others[:1]:
         is_rival = len(other.distinct) == len(day.distinct) and other.distinct != day.distinct
         if is_rival and not says_end(other.title):
-            notice(
-                f"{export.file}: the days are those of {day.label}; if the {export.noun}s "
-                f"hold on those of {other.label}, put 'delivery' in its header"
-            )
-    spelled = _local_days(export, day, zone) | (_spelled_clocks(used[0]) if written else {})
-    return TimeColumns(day, used, spelled=spelled)
+            cause = f"the days are those of {day.label}; for those of {other.label}"
+            export.tell(f"{cause}, put 'delivery' in its header")
+    return Stamps([day, *used], split_stamps(filled(day.cells))[0], [at or "?" for at in labels])
 
 
-def _spelled_clocks(column: Column) -> dict[str, str]:
-    """Times that lost their colon or their format, and hours that in truth number the periods."""
+def _hours_and_parts(hours: Column, parts: Column) -> list[str]:
+    """An hour beside its minutes, or beside the number of an interval within it."""
+    count, first = highest_period(parts), 0 if 0 in map(period_number, hours.distinct) else 1
+    labels = {}
+    for pair in set(zip(hours.cells, parts.cells, strict=True)):
+        hour, part = map(period_number, pair)
+        if hour is not None and part is not None:
+            clock = f"{hour - first}:{part:02}"
+            labels[pair] = clock if count > 12 else str((hour - first) * count + part)
+    return [labels.get(pair, "") for pair in zip(hours.cells, parts.cells, strict=True)]
+
+
+def _plain_labels(column: Column) -> dict[str, str]:
+    """Times that lost their colon, and hours that in truth number the periods."""
     cells = column.distinct
-    if len(cells) >= 23 and all(
-        map(_DAY_FRACTION.fullmatch, cells)
-    ):  # A spreadsheet's noon is 0.5.
-        minutes = {cell: round(float(cell.replace(",", ".")) * 24 * 60) for cell in cells}
-        return {cell: f"{minute // 60}:{minute % 60:02}" for cell, minute in minutes.items()}
     has_midnight = any(re.fullmatch(r"[0.]+|24\.?00", cell) for cell in cells)
     if has_midnight and column.mostly(_WITHOUT_COLON.fullmatch, 0.95):
         return {cell: cell.zfill(4) for cell in cells}
     # On the longest day, hours such as 00-01 run up to 24-25, and those such as 01:00 to 25:00.
     ranges = {cell: at for cell in cells if (at := re.fullmatch(r"(\d\d?)\s?-\s?(\d\d?)", cell))}
-    if column.mostly(ranges.get) and all(
-        (int(at[2]) - int(at[1])) % 24 == 1 for at in ranges.values()
-    ):
+    if column.mostly(ranges.get) and {(int(at[2]) - int(at[1])) % 24 for at in ranges.values()} == {
+        1
+    }:
         return {cell: f"h{int(found[1]) + 1}" for cell, found in ranges.items()}
     hours = {cell: int(at[1]) for cell in cells if (at := re.fullmatch(r"(\d\d?):00(:00)?", cell))}
     if len(hours) == len(cells) >= 23 and 0 not in hours.values():
@@ -140,21 +151,3 @@ def _spelled_clocks(column: Column) -> dict[str, str]:
         if 25 in hours.values() or (23, 1) in moves:
             return {cell: f"h{hour}" for cell, hour in hours.items()}
     return {}
-
-
-def _local_days(export: Export, column: Column, zone: tzinfo) -> dict[str, str]:
-    """A day may be given as the instant at which it begins, such as 2024-03-24T23:00Z."""
-    days = {}
-    for cell in column.distinct:
-        found = re.search(r"\d[T ](?!00:00)\d\d:\d\d[:.\d]*(Z|[+-]\d\d:?\d\d)?$", cell)
-        is_utc = found and re.fullmatch(r"Z|.00:?00", found[1] or "")
-        if not found or not (is_utc or says(words.START, column.title)):
-            continue
-        if not found[1]:
-            cause = f"periods that count from {quote(cell)}, and not from midnight, are not read"
-            raise InputError(cause, file=export.file)
-        if (moment := parse_datetime(cell).astimezone(zone)).time() != time():
-            question = f"In which zone does a day begin at {quote(cell)}? In {zone}, none does."
-            raise ask(export, "timezone", question, ())
-        days[cell] = str(moment.date())
-    return days

@@ -17,6 +17,7 @@ _END = (
 HOURS = r"hour|stunde|\b(hr|he|h|ora|hora|heure|uur)\b|saat|godzina|hodina|时间|小时|시간"
 WITHIN_HOUR = r"interval|quarter|minute|period|viertel"
 TIME = rf"{HOURS}|{WITHIN_HOUR}|time|zeit|\b(sp|mtu|block|slot)\b|时|時|コマ|시"
+NO_TIME = r"pri[cs]|preis|[km]wh?\b|watt|价"  # as in "Hourly price"
 PUBLISHED = (
     r"publi|creat|updat|modif|(?<!ex)chang|issue|retriev|download|generat|export|print|emisi"
     r"|erstell|fetch|scrap|ingest|insert|auction da|revision|\b(as of|as at|stand|run|pub)\b|发布"
@@ -24,11 +25,14 @@ PUBLISHED = (
 DELIVERY = r"deliver|liefer|livraison|operat|consegna|dostaw|dodáv|flow d"
 UNIT = r"\b(units?|unit[eé]|uom|einheit|eenheid|unidad)\b"
 VALUE = r"^(\w+ )?(value|valeur|valore?|wert|waarde|verdi|värde|arvo)$"
+# A system price stands beside those of the zones, and a "tariff" may be the number of one.
+LOOSE = r"system|\bpun\b|tarif|\b(rate|costs?)\b"
+ENDING = r"\b(hour|interval|period)s? ending|\bend of (the|each) (hour|interval|period|step)"
 _PRICE = (
     r"pri[cjx]|pris|preis|pre[cçz]|cen[ay]|hinta|fiyat|tarif|lb?mp|rrp|hoep|价|価|プライス|가격|цен"
     r"|\b(pun|mcp|smp|spp|usep|ptf|pld|pml|(?<!exchange )rate|costs?|spot|intraday|day ahead)\b"
 )
-_AMOUNT = r"volum|demand|quantit|menge|wolumen|量"
+_AMOUNT = r"volum|trades|demand|quantit|menge|wolumen|量"
 _LOAD = (
     r"load|power|energ|usage|consum|demand|import|export|generat|produ[ck]|yield|solar|\bpv\b"
     r"|leistung|verbrauch|bezug|erzeug|ertrag|lastgang|puissance|poten[cz]|功率|电量|负荷"
@@ -39,7 +43,7 @@ _NEITHER = (
     r"|year|month|day|week|weekday|version|sequence|pos|group|flag|status|quality|code|key)\b"
 )
 _CODE = r" (id|no|nr|code|version|area|zone|type|level|rank|flag|status)$"  # as in "price area"
-_NO_PRICE = r"load|avg|\b(hour|period|interval|trades|[kmg]wh?)\b"
+_NO_PRICE = r"load|avg|\b(hour|period|interval|[kmg]wh?)\b"
 _NO_LOAD = (
     r"r[eé]activ|blind|apparent|schein|factor|voltage|spannung|frequen|irradia"
     r"|\b([km]?var?h?|v|hz|cos|pf)\b"
@@ -56,7 +60,7 @@ def says_end(text: str) -> bool:
     return says(_END, text) and not says(START, text)
 
 
-def says_price(text: str) -> bool:
+def _says_price(text: str) -> bool:
     return bool(unit_in(text)) or (says(_PRICE, text) and not says(_AMOUNT, text))
 
 
@@ -69,7 +73,7 @@ def says_amount(text: str) -> bool:
 def names(noun: str, text: str) -> bool:
     """Whether a header names a price, or else a meter's reading."""
     if noun == PRICE:
-        return says_price(text) and not says(_CODE, text)
+        return _says_price(text) and not says(_CODE, text)
     return not denies(noun, text) and (bool(power_units_in(text)) or says(_LOAD, text))
 
 
@@ -77,5 +81,5 @@ def denies(noun: str, text: str) -> bool:
     """Whether a header names something else."""
     if noun == PRICE:
         return not names(noun, text) and says(f"{_CODE}|{_NEITHER}|{_NO_PRICE}|{_AMOUNT}", text)
-    is_other = says(f"{_NEITHER}|{_NO_LOAD}", text) or says_price(text)
+    is_other = says(f"{_NEITHER}|{_NO_LOAD}", text) or _says_price(text)
     return is_other and not power_units_in(text)

@@ -16,58 +16,44 @@ from touaco._model.clock import Hours
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import Source
+from touaco.formats._tables.trees import json_tree
 from touaco.formats._values.numbers import parse_number
 
 _DAYS = {"weekday": frozenset(range(5)), "weekend": frozenset({5, 6})}
-_API_NAMES = {
-    "effectivedate": "startdate",
-    "ratename": "name",
-    "demandrateunits": "demandrateunit",
-    "demandreactpwrcharge": "demandreactivepowercharge",
-    "flatdemandunits": "flatdemandunit",
-}
+# The bulk download has its own names, such as energyRateStrux and energyWeekdaySched.
+_API_NAMES = {"strux": "structure", "sched": "schedule", "units": "unit", "ratename": "name"}
+_API_NAMES |= {"effectivedate": "startdate", "reactpwrcharge": "reactivepowercharge"}
 Record = Mapping[str, Any]
 
 
 def only_record(source: Source) -> Record:
-    try:
-        content = json.loads(source.text)
-        content = json.loads(content) if isinstance(content, str) else content
-    except json.JSONDecodeError as error:
-        cause = f"broken JSON: {error.msg}"
-        raise InputError(cause, file=source.name, place=f"line {error.lineno}") from None
-    except (RecursionError, ValueError):
-        raise InputError("the JSON's nesting or a number in it is beyond the limit") from None
-    records = content.get("items", [content]) if isinstance(content, dict) else content
-    records = records if isinstance(records, list) else [records]
-    if not records or not all(isinstance(record, dict) for record in records):
-        raise InputError("there is no URDB record")
+    if isinstance(content := json_tree(source), str):  # A reply may be stored as one string.
+        content = json_tree(Source(source.name, content.encode(errors="replace")))
+    found = content.get("items", [content]) if isinstance(content, dict) else content
     records = [
         {_api_name(key): value for key, value in each.items() if value is not None}
-        for each in records
+        for each in (found if isinstance(found, list) else [found])
+        if isinstance(each, dict)
     ]
-    if len(records) > 1:
+    if len(records) != 1:
         names = quote_all(str(record.get("name", record.get("label"))) for record in records)
-        raise InputError(f"there are {len(records)} URDB records, so keep one of them: {names}")
-    record: Record = records[0]
-    return record
+        several = f"there are {len(records)} URDB records, so keep one of them: {names}"
+        raise InputError(several if records else "there is no URDB record")
+    return records[0]
 
 
 def _api_name(key: str) -> str:
-    """The bulk download has its own names, such as energyRateStrux and energyWeekdaySched."""
-    name = re.sub("sched$", "schedule", key.lower().replace("strux", "structure"))
-    return _API_NAMES.get(name, name)
+    return re.sub(f"({'|'.join(_API_NAMES)})$", lambda found: _API_NAMES[found[0]], key.lower())
 
 
 def periods_of(record: Record, structure: str) -> list[list[Record]]:
     """The tiers of each period. The bulk download wraps them, as in {"energyRateTiers": [...]}."""
     if not isinstance(periods := record.get(structure) or [], list):
         raise InputError(f"`{structure}` must be a list of periods")
-    wrapper = structure.replace("structure", "tiers")
     found: list[list[Record]] = []
     for tiers in periods:
         if isinstance(tiers, dict):
-            tiers = {key.lower(): value for key, value in tiers.items()}.get(wrapper, tiers)
+            tiers = next((tiers[key] for key in tiers if key.lower().endswith("tiers")), tiers)
         # What is no tier has no rate, which is an error only where a schedule names its period.
         tiers = (tiers if isinstance(tiers, list) else [None]) if tiers else [{}]
         found.append([tier if isinstance(tier, dict) else {"rate": None} for tier in tiers])
@@ -75,27 +61,22 @@ def periods_of(record: Record, structure: str) -> list[list[Record]]:
 
 
 def rate_of(tier: Record, period: int, structure: str) -> float:
-    """Its `rate + adj`."""
-    parts = [str(tier[key]) for key in ("rate", "adj") if tier.get(key) is not None]
-    if not parts:
+    if tier.get("rate") is None and tier.get("adj") is None:
         raise InputError(f"period {period} of `{structure}` has no rate")
-    try:
-        return sum(map(parse_number, parts))
-    except InputError as error:
-        raise InputError(f"period {period} of `{structure}`: {error.cause}") from None
+    return sum(number_of(tier.get(key), structure) for key in ("rate", "adj"))
 
 
 def tier_tops(tiers: Sequence[Record], structure: str) -> list[float]:
     """Each tier reaches up to its `max`, and the last has no end."""
-    tops = [number_of(tier.get("max"), f"a `max` of `{structure}`") for tier in tiers[:-1]]
-    return [*accumulate((top or math.inf for top in tops), max), math.inf]
+    tops = (number_of(tier.get("max"), structure) or math.inf for tier in tiers[:-1])
+    return [*accumulate(tops, max), math.inf]
 
 
-def number_of(value: object, what: str) -> float:
+def number_of(value: object, key: str) -> float:
     try:
         return parse_number(str(value or 0))
     except InputError as error:
-        raise InputError(f"{what}: {error.cause}") from None
+        raise InputError(f"`{key}`: {error.cause}") from None
 
 
 def has(record: Record, key: str) -> bool:

@@ -61,6 +61,5 @@ class Usage:
 def _highest_power(machine: Machine) -> float:
     powers = [machine.power, *dict(machine.family_power).values()]
     steps = [step for power in powers if isinstance(power, Sequence) for step in power]
-    steps += [machine.warm_up] if machine.warm_up else []
     constant = [power for power in powers if not isinstance(power, Sequence)]
-    return max([*constant, *(step.power for step in steps)])
+    return max([*constant, *(step.power for step in (*steps, machine.warm_up) if step)])

@@ -105,7 +105,7 @@ def test_a_unit_may_correct_a_header(tmp_path):
 def test_the_plans_start_tells_the_day_from_the_month(tmp_path):
     text = "time,EUR/kWh\n04/03/2024 00:00,0.1\n04/03/2024 01:00,0.2"
     for start in ("2024-03-04", "2024-04-03"):
-        with pytest.warns(Notice, match=f"is {start}, as only then is there a price for the start"):
+        with pytest.warns(Notice, match=f"is {start}, as only then is the start among them"):
             assert prices_of(read_prices(tmp_path, text, start), 2) == [0.1, 0.2]
     message = refusal(read_prices, tmp_path, text, "2024-07-01")
     assert "dmy (04 March 2024) or --price-dates mdy (03 April 2024)" in message

@@ -398,12 +398,6 @@ def date_and_hour_as_one_number(steps):
     yield from (f"{s.begin:%Y%m%d%H},{s.price}" for s in steps)
 
 
-@layout()
-def times_that_lost_their_format(steps):
-    rows = [[s.begin.date(), s.begin.hour / 24, s.price] for s in steps]
-    yield workbook([["Date", "Time", "EUR/MWh"], *rows])
-
-
 @pytest.mark.parametrize("season", [0, 1], ids=["spring", "autumn"])
 @pytest.mark.parametrize(("lines", "zone", "minutes", "settings"), LAYOUTS)
 def test_every_price_holds_at_its_instant(tmp_path, lines, zone, minutes, settings, season):

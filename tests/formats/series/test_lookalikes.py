@@ -99,10 +99,7 @@ LAYOUTS = {
         text(DAY, "Zone,Hour,EUR/MWh", *(["A", *row] for row in hours()), "Total,300,999"),
         24,
     ),
-    "a block a week, under volumes": (
-        text(*days_across("Volumes", 0, 50), *days_across("EUR/MWh", 0), *days_across("", 2)),
-        96,
-    ),
+    "a block a week": (text(*days_across("EUR/MWh", 0), *days_across("", 2)), 96),
     "a volume and a price under each day": (
         text(
             f",{DAY},,2024-03-26,",
@@ -241,12 +238,32 @@ def test_hundredths_by_other_names(tmp_path, unit):
             {},
             "not from midnight",
         ),
+        (
+            json.dumps([{"day": "2024-03-24T23:00:00Z", "unit": "EUR/MWh", "prices": PRICES[:24]}]),
+            {},
+            "not from midnight",
+        ),
         (f'{{"prices": [{{"at": "{DAY}", "price": 1}},]}}', {}, "broken JSON"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_refusals(tmp_path, content, settings, message):
     assert message in refusal(read_prices, tmp_path, content, DAY, **settings)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text(*days_across("Volumes", 0, 50), *days_across("Prices", 0)),
+        text("Date,Time,Price", *two_days(lambda stamp, _: [stamp.date(), stamp.hour / 24])),
+    ],
+    ids=["volumes and prices for the same days", "times as fractions of a day"],
+)
+def test_a_layout_that_is_not_read_gives_no_price(tmp_path, content):
+    def first_price():
+        return prices_of(read_prices(tmp_path, content, DAY, unit="EUR/MWh"), 1)
+
+    assert "has another price" in refusal(first_price)
 
 
 @pytest.mark.parametrize("content", ["[[{},{}],[{},{}]]", "<a><b/><b/><b/><b/></a>"])

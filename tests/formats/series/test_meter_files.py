@@ -92,7 +92,7 @@ def test_each_cell_may_have_its_own_unit(tmp_path):
     assert read_log(tmp_path, f"time,PV\n{rows([0, '950 W', '1.5kW'])}").values == (0, 0.95, 1.5)
     for cell in ("2", "2 kWh"):
         error = refusal(read_log, tmp_path, f"time,PV\n{rows(['950 W', '1 kW', cell])}")
-        assert "line 4: this reading has" in error
+        assert "line 4: this figure has no unit like" in error
 
 
 def test_an_unclear_number_is_no_gap(tmp_path):
@@ -107,9 +107,9 @@ def test_in_hours_a_kwh_is_a_kw(tmp_path):
 
 
 def test_a_unit_from_the_notes_or_against_the_header_gets_a_notice(tmp_path):
-    with pytest.warns(Notice, match="by its notes or labels, .* is in kWh"):
+    with pytest.warns(Notice, match="by its notes or labels, 8 is 32 kW"):
         assert read_log(tmp_path, f"All values in kWh\ntime,load\n{rows(FOUR)}").values[0] == 32
-    with pytest.warns(Notice, match="states kWh, but is read in kW"):
+    with pytest.warns(Notice, match="8 is 32 kW, and not 8 kW"):
         assert read_log(tmp_path, f"time,kWh\n{rows(FOUR)}", unit="kW").values[0] == 8
 
 
@@ -185,7 +185,7 @@ def test_a_gap_is_never_filled_unasked(tmp_path, hole):
     assert read_log(tmp_path, content, horizon=4) == Load(FOUR)
     with pytest.warns(Notice, match="no plan runs past that"):
         assert read_log(tmp_path, content) == Load(FOUR)
-    with pytest.warns(Notice, match="line 6: .* 2 kW fills such gaps, 1 hour in all"):
+    with pytest.warns(Notice, match="line 6: .* 2 kW fills such gaps, 1 h in all"):
         assert read_log(tmp_path, content, gaps=2) == Load([*FOUR, 2, *FOUR])
 
 

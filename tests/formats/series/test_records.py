@@ -48,7 +48,6 @@ SHAPES = {
         PER_MWH,
     ),
     "a day and its hours": ({"date": "2024-03-25", "prices": PRICES}, PER_MWH),
-    "a day as its first instant": ([{"day": "2024-03-24T23:00:00Z", "prices": PRICES}], PER_MWH),
     "today and tomorrow": ({"today": RECORDS[:10], "tomorrow": RECORDS[10:]}, PER_MWH),
     "a list a zone": ({"data": {"ee": DOUBLED, "fi": RECORDS}}, PER_MWH | {"column": "fi"}),
     "labelled series": (

@@ -250,6 +250,11 @@ def test_a_typical_year_is_laid_on_the_plans(tmp_path, start, powers):
     assert load(tmp_path, pvwatts(), start, "America/Denver") == powers
 
 
+def test_another_table_without_a_year_is_refused(tmp_path):
+    content = pvwatts().replace("AC System Output", "Power")
+    assert "no rows with a date" in refusal(load, tmp_path, content)
+
+
 def test_the_reply_of_pvwatts_api(tmp_path):
     reply = {"outputs": {"ac": [1000 * (n % 24) for n in range(8760)], "poa": [1.5] * 8760}}
     assert load(tmp_path, json.dumps(reply), "2024-03-25 04:00") == (4, 5)
