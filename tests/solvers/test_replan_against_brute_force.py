@@ -11,6 +11,8 @@ from unittest.mock import patch
 import pytest
 
 from touaco import InputError, NoScheduleError, Placement, check, solve
+from touaco._history.plan import KeptPlan
+from touaco._history.read import history_of
 from touaco._model.marks import is_mark
 from touaco._solvers import exact, proving
 
@@ -122,6 +124,20 @@ def test_the_search_at_a_site_mostly_finds_it():
 def test_the_model_finds_it_from_cold(draw):
     found = outcomes(range(3, 9), draw, cold_model, algo="exact")
     assert sum(found) == len(found) > 2
+
+
+def is_left_alone(seed, draw):
+    if (old := old_plan(seed, instance := draw(seed))) is None:
+        return None
+    plan = KeptPlan.of(old)
+    for thirds in range(0, round(3 * old.makespan) + 2, 2):
+        history = history_of(instance, plan, thirds / 3)
+        assert (history.changes, set(history.rows)) == ((), set(plan.rows))
+    return True
+
+
+def test_a_plan_that_holds_has_happened_as_it_stands_at_any_moment():
+    assert sum(bool(is_left_alone(seed, shop)) for seed in range(40)) > 20
 
 
 def survives_a_rough_past(seed, draw):

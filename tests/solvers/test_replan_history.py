@@ -150,6 +150,11 @@ class TestABreakdown:
         new = replanned(shop([B], replace(PLAIN, down=[(2, 3)])), keep, 2)
         assert runs(new) == {"gone": (0, 2), "b": (3, 5)}
 
+    def test_that_the_plan_allowed_for_changes_nothing(self):
+        oven = replace(HEATED, starts_warm=True, cool_down=Phase(3, 1), down=[(4, 5)])
+        keep = [Placement("a", 7, rest="off", rest_start=0, warm_up_start=5)]
+        assert runs(replanned(shop([A], oven), keep, 8)) == {"a": (7, 11)}
+
     def test_keeps_the_family_and_its_power(self):
         oven = replace(PLAIN, down=[(2, 3)], family_power={"x": 7}, setups=[Setup(5)])
         new = replanned(shop([A], oven), plan(a=0), 2)

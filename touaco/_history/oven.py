@@ -78,8 +78,7 @@ class Oven:
         while True:
             hot = self.free + self.warming() * self.is_off
             if cold := _meeting(self._cold, self.free, moment + 1):
-                cooled = max(cold[0][0], self.free) + self.cooling() * (len(cold) == 1)
-                hot = max(cold[-1][1], cooled) + self.warming()
+                hot = max(cold[-1][1], self.free + self.cooling()) + self.warming()
             usable = max([hot, *(end for _, end in _meeting(self._down, self.free, moment + 1))])
             if usable + setup <= moment or moment > self.until:
                 return moment
