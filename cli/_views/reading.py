@@ -7,20 +7,21 @@ from itertools import groupby
 from touaco import Instance
 from touaco._model.clock import describe_moment
 from touaco.cli._console.messages import counted, say
-from touaco.formats._describe.jobs.summary import TableReading
-from touaco.formats._files.quoting import quote, quote_all
+from touaco.formats._describe.jobs.description import Description
+from touaco.formats._files.quoting import quote
 from touaco.formats._values.days import present
 
 _MOST_SPANS = 8
 _LEFT_OUT = "left out"
 
 
-def show_reading(reading: TableReading, instance: Instance, with_values: bool = False) -> None:
-    sheet = f", sheet {quote(reading.sheet)}" if reading.sheet else ""
+def show_reading(reading: Description, instance: Instance, with_values: bool = False) -> None:
+    table = reading.table
+    sheet = f", sheet {quote(table.sheet)}" if table.sheet else ""
     jobs = counted(len(instance.jobs), "job")
-    say(f"{reading.file}{sheet}: {jobs} from {counted(reading.rows, 'row')}")
-    rows = [row if with_values else row[:2] for row in reading.first_rows]
-    if "size" not in reading.columns:
+    say(f"{table.file}{sheet}: {jobs} from {counted(len(table), 'row')}")
+    rows = [row if with_values else row[:2] for row in reading.first_rows()]
+    if "size" not in reading.uses:
         rows.append(["size", "1 for every job"])
     parts = enumerate(_left_out(reading))
     show_rows([*rows, *(["" if number else _LEFT_OUT, part] for number, part in parts)])
@@ -44,13 +45,10 @@ def _show_age(start: datetime) -> None:
         say(f"the start, {describe_moment(start, 0)}, was {counted(days, 'day')} ago")
 
 
-def _left_out(reading: TableReading) -> list[str]:
-    parts = [", ".join(reading.left_columns)] if reading.left_columns else []
-    for reason, lines in reading.left_rows.items():
-        parts.append(f"row{'s' * (len(lines) > 1)} {_spans(lines)} ({reason})")
-    if sheets := reading.left_sheets:
-        parts.append(f"sheet{'s' * (len(sheets) > 1)} {quote_all(sheets)}")
-    return parts
+def _left_out(reading: Description) -> list[str]:
+    columns, lines = [each.label for each in reading.left_columns], reading.left_lines
+    rows = f"row{'s' * (len(lines) > 1)} {_spans(lines)}" * bool(lines)
+    return [part for part in (", ".join(columns), rows) if part]
 
 
 def _spans(lines: Sequence[int]) -> str:

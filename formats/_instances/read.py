@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
 from functools import partial
@@ -15,9 +14,8 @@ from touaco._model.tariff import needs_clock
 from touaco.formats._files.source import PathLike, Source, read_source
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
-from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list
-from touaco.formats._jobs.late_fees import with_default_fees
-from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, TableSettings, read_settings
+from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list, settle_fees
+from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, table_settings
 from touaco.formats._jobs.yaml_keys import TABLE
 from touaco.formats._ovens.oven import Oven, read_ovens
 from touaco.formats._ovens.slips import warn_of_slips
@@ -33,14 +31,14 @@ from touaco.formats._yaml.load import is_yaml, load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
-    from touaco.formats._describe.jobs.summary import TableReading
+    from touaco.formats._describe.jobs.description import Description
 
 
 class Reading(NamedTuple):
     """An instance, how its job table and its price files were read, and its zone if it has one."""
 
     instance: Instance
-    table: "TableReading | None"
+    table: "Description | None"
     prices: Sequence[Mapping[str, str]]
     zone: tzinfo | None
     stale_start: str  # a warning for whoever makes a new plan, and not a replan
@@ -96,7 +94,9 @@ def load_instance(source: PathLike | Source, deadline: str | None = None, **give
     if isinstance(start := given.get("start"), datetime):
         name = getattr(start.tzinfo, "key", None) or getattr(start.tzinfo, "zone", None)  # pytz
         given["timezone"] = given.get("timezone") or name
-    table_flags = TableSettings.from_flags(**{key: given.pop(key, None) for key in TABLE_KEYS})
+    table_flags = {
+        key: given[key] for key in TABLE_KEYS if given.get(key) not in (None, "", [], {}, ())
+    }
     price_flags = tariff_flags(given)
     flags = flag_nodes(
         deadline=deadline,
@@ -112,7 +112,7 @@ def load_instance(source: PathLike | Source, deadline: str | None = None, **give
 
 
 def _build(
-    file: Source, stated: Fields, flags: Fields, price_flags: Fields, table_flags: TableSettings
+    file: Source, stated: Fields, flags: Fields, price_flags: Fields, table_flags: Mapping[str, Any]
 ) -> Reading:
     fields = {**stated, **flags}
     root = Node(dict(fields), file.name)
@@ -132,12 +132,13 @@ def _build(
     plant = Plant(start, [oven.capacity for oven in ovens], [oven.name for oven in ovens])
     entries, reading, stale = _read_jobs(file, fields, table_flags, plant)
     scale = _scale(root, entries, plant)
-    jobs = expand_jobs(with_default_fees(entries, fields), scale.numbers)
+    settle_fees(entries, fields)
+    jobs, origins = expand_jobs(entries, scale.numbers)
     machines = [oven.machine(scale, start) for oven in ovens]
     horizon, deadline = (_moment(fields.get(key), start) for key in ("horizon", "deadline"))
     frame = Frame(start, file, zone, None if passes_horizon(deadline, horizon) else horizon)
     site = SITE.read(fields["site"], frame) if "site" in fields else None
-    usage = Usage(start, horizon, site or Site(), machines, jobs.jobs)
+    usage = Usage(start, horizon, site or Site(), machines, jobs)
     tariff, demand, price_readings = contract or read_contract(usage)
     if start is None and needs_clock(tariff):
         raise root.at(("tariff",)).error("this tariff follows the clock: give `start:` or --start")
@@ -147,7 +148,7 @@ def _build(
     with root.blamed():
         try:
             instance = Instance(
-                jobs.jobs,
+                jobs,
                 machines,
                 tariff,
                 name=_name(file, fields.get("name")),
@@ -160,7 +161,8 @@ def _build(
             if error.field[:1] != ("jobs",) or len(error.field) == 1:
                 raise
             remark = _unit_remark(scale, ovens) if error.field[2:] == ("size",) else ""
-            raise jobs.locate(error, remark) from None
+            origin = origins[int(error.field[1])]
+            raise entries.blame(origin, error.field[2:], error.cause + remark) from None
     warn_of_slips(ovens, instance, has_table=reading is not None)
     doubt_export_price(root.at(("site", "export_price")), instance)
     return Reading(instance, reading, price_readings, zone, stale)
@@ -178,35 +180,33 @@ def _moment(node: Node | None, start: datetime | None) -> float | None:
 
 
 def _read_jobs(
-    file: Source, fields: Fields, flags: TableSettings, plant: Plant
-) -> "tuple[Entries, TableReading | None, str]":
-    node, settings, told = fields.get("jobs"), TableSettings(), fields
+    file: Source, fields: Fields, flags: Mapping[str, Any], plant: Plant
+) -> "tuple[Entries, Description | None, str]":
+    node, stated = fields.get("jobs"), {}
     if node is not None and isinstance(node.value, dict) and "duration" not in node.value:
-        told = {**TABLE.fields(node), **fields}
-        node, settings = read_settings(node)
+        stated = TABLE.fields(node)
+        node = stated["file"]
     elif node is not None and not isinstance(node.value, str):
-        if flags != settings:
+        if flags:
             names = "--column, --duration-unit, --where and --sheet"
             raise node.error(f"{names} are for a job table, but these jobs are a list")
         return read_job_list(node, plant.start), None, ""
 
     from touaco.formats._describe.jobs.table import read_job_table
 
-    source = file if node is None else in_dialect(open_beside(node, file), told)
+    settings = table_settings(stated, flags)
+    source = file if node is None else in_dialect(open_beside(node, file), {**stated, **fields})
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
-    entries, reading = read_job_table(source, settings := settings.overridden_by(flags), plant)
-    return replace(entries, is_filtered=bool(settings.where)), reading, stale
+    return *read_job_table(source, settings, plant), stale
 
 
 def _scale(root: Node, entries: Entries, plant: Plant) -> Scale:
     if not plant.capacities:
         raise root.error("the oven's capacity is missing: give `capacity:` or --capacity")
-    sizes = entries.sizes
+    sizes = list(dict.fromkeys(entry.get("size", ONE) for entry in entries.fields))
     with root.blamed():
         scale = common_scale(sizes, plant.capacities)
-    # A table has its own notice for blank cells.
-    stated = [each for each in sizes if each is not ONE] if entries.size_flag else sizes
-    notice_assumed_unit(stated, plant.capacities, entries.size_flag)
+    notice_assumed_unit(sizes, plant.capacities)
     return scale
 
 

@@ -20,19 +20,18 @@ from touaco._model.clock import DAY, as_typed, describe_slot, moment_at, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.tariff import Market, WithFallback
-from touaco.formats._describe.jobs.summary import TableReading
+from touaco.formats._describe.jobs.description import Description
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.read import Reading, load_instance
 from touaco.formats._instances.start import known_prices, start_in
 from touaco.formats._instances.template_text import example, line, prose, seen_from
-from touaco.formats._jobs.settings import TABLE_KEYS, TableSettings
 from touaco.formats._site.read import SITE
 from touaco.formats._tariffs.files import is_beside, is_pattern, is_price_file, sources_named
 from touaco.formats._tariffs.keys import SHARED
 from touaco.formats._tariffs.read import tariff_flags, tariff_node
-from touaco.formats._values.moments import is_named, parse_stored_moment, split_date
+from touaco.formats._values.moments import date_order, is_named, parse_stored_moment, split_date
 from touaco.formats._values.money import is_price
 from touaco.formats._yaml.keys import FORMAT
 from touaco.formats._yaml.kinds import DIALECT
@@ -142,34 +141,33 @@ class _Draft:
         """Whether the plant has no zone but the offset of its start."""
         return not self.flags["timezone"] and self.reading.zone is not None
 
-    def _jobs(self, table: TableReading) -> Iterator[str]:
-        told = TableSettings.from_flags(**{key: self.flags[key] for key in TABLE_KEYS})
+    def _jobs(self, table: Description) -> Iterator[str]:
+        told, sheet = table.told, table.table.sheet
         yield "jobs:"
         yield line("file", seen_from(self.folder, self.table), 1)
         yield from (f"  {each}" for each in self._given(*DIALECT.keys))
         if told.sheet:
             yield line("sheet", told.sheet, 1)
-        elif table.sheet:
-            yield line("sheet", table.sheet, 1, "the first with jobs", is_set=False)
+        elif sheet:
+            yield line("sheet", sheet, 1, "the first with jobs", is_set=False)
         yield "  columns:"
-        for key, columns in table.columns.items():
-            # A whole header gives way to its lasting name; any other name stays as it was typed.
-            lasting = {each.label: each.setting for each in columns}
-            names = [lasting.get(quote(name), name) for name in told.columns.get(key, ())]
-            names = names or [each.setting for each in columns]
-            if self.pins_table and len(names) == 1 and columns[0].order:
-                names[0] += f" ({columns[0].order})"
+        for key, uses in table.uses.items():
+            first, names = uses[0], [use.setting for use in uses]
+            order = date_order(first.column.sample, first.notation.day_first)
+            if self.pins_table and order and not first.notation.unit:
+                names[0] += f" ({order})"
+            names += [first.times.name] if first.times else []
             lasts = not _OF_ITS_WEEK.search(" ".join(names))
             is_set = key in told.columns or (self.pins_table and lasts)
-            remark = " + ".join(each.described for each in columns)
+            remark = " + ".join(each.described for each in uses)
             yield line(key, names, 2, "" if remark == quote(names[0]) else remark, is_set=is_set)
         for key, others in told.columns.items():
-            if key not in table.columns:
+            if key not in table.uses:
                 yield line(key, list(others) or None, 2)
-        if "size" not in table.columns:
+        if "size" not in table.uses:
             yield from prose("Every job has size 1.", 2)
-        if table.left_columns:
-            yield from prose(f"Left out: {', '.join(table.left_columns[:20])}.", 2)
+        if left := [each.label for each in table.left_columns]:
+            yield from prose(f"Left out: {', '.join(left[:20])}.", 2)
         unit = told.duration_unit
         yield line("duration_unit", unit or "h", 1, "where a column names none", is_set=bool(unit))
         if told.where:

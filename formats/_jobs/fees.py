@@ -1,66 +1,68 @@
 """Sums of money as people write them: late fees, and the costs of set-ups."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Collection
 from typing import NamedTuple
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_NUMBER
 from touaco.formats._files.quoting import quote
-from touaco.formats._values.money import is_currency
+from touaco.formats._values.money import Unit, is_currency
 from touaco.formats._values.numbers import is_number, parse_number, tidy
-from touaco.formats._values.units import HOURS, hours_in, unit_named
+from touaco.formats._values.units import HOURS, time_unit
 
-_RATE = r"(?i)(.*?) ?(?:/|每|\b(?:per|pro|je|par|por|an?) ) ?([^\W\d]+\.?)"
+PER = r"(?:/|每|\b(?:per|pro|je|par|por|an?) ) ?"
 _SUM = r"(-?)([^-+\d., ]{1,8}\.?)? ?([-+]?[\d.,' ]*\d)(?:[.,]--?)? ?([^-+\d., ]{1,8}\.?)?"
+# The currencies for which a sign may stand.
+_SIGNS = {"$": r"..D|MXN|\w+\$", "kr": "DKK|NOK|SEK", "¥": "CNY|JPY", "￥": "CNY|JPY|¥"}
 
 
 class Fee(NamedTuple):
-    """The parts of "15 EUR/h". `rate` is the symbol of a unit of time."""
-
-    number: str
-    currency: str = ""
-    rate: str = ""
+    amount: float
+    currency: str
 
 
-def split_fee(text: str) -> Fee:
-    """What is no sum of money stays whole, as the `number`."""
+def split_fee(text: str) -> tuple[str, str, str]:
+    """The number, the currency and the unit of time of "15 EUR/h". Any other text stays whole."""
     if is_number(text) or len(text) > 100:
-        return Fee(text)
+        return text, "", ""
     money, rate = tidy(text), ""
-    if (found := re.fullmatch(_RATE, money)) and hours_in(found[2]):
-        money, rate = found[1], unit_named(found[2])
+    if (found := re.fullmatch(rf"(?i)(.*?) ?{PER}([^\W\d]+\.?)", money)) and time_unit(found[2]):
+        money, rate = found[1], time_unit(found[2])
     found = re.fullmatch(_SUM, money)
     words = [word for word in (found[2], found[4]) if word] if found else []
     if not found or len(words) > 1 or not all(map(is_currency, words)):
-        return Fee(text)
-    return Fee(found[1] + found[3], "".join(words), rate)
+        return text, "", ""
+    sign = "".join(words).lower().rstrip(".")
+    return found[1] + found[3], Unit(1, sign).currency or sign, rate
 
 
-def parse_fee(text: str, mark: str | None = None) -> float:
-    """A sum that is paid once, such as 200, "€200" or "200 EUR"."""
-    if (fee := split_fee(text)).rate:
-        raise InputError(f"{quote(text)} is a rate, but this is paid once")
-    return _money(fee, mark)
+def fee_unit(word: str) -> str:
+    """Such as "EUR/d" for "€ per day", or "/d" for "day"; "" for any other word."""
+    _, currency, rate = split_fee(f"1 /{word}" if time_unit(word) else f"1 {word}")
+    return f"{currency}/{rate}".rstrip("/")
 
 
-def parse_hourly_fee(text: str, mark: str | None = None, rate: str = "") -> float:
-    """Per hour, from 15, "15 €/h" or "360 per day". A bare sum is per `rate`, else per hour."""
-    fee = split_fee(text)
-    return _money(fee, mark) / HOURS[fee.rate or rate or "h"]
-
-
-def _money(fee: Fee, mark: str | None) -> float:
+def read_fee(text: str, mark: str | None = None, unit: str = "", is_rate: bool = False) -> Fee:
+    """A sum such as "€200", or a rate per hour from "360 per day". `unit` adds what it lacks."""
+    number, currency, rate = split_fee(text)
     # Money seldom has three decimals, so "€1.500" is doubted although 1.500 is not.
-    money = parse_number(fee.number, mark or ("?" if fee.currency else None))
+    money = parse_number(number, mark or ("?" if currency else None))
+    usual_currency, _, usual_rate = unit.partition("/")
+    if (rate or usual_rate) and not is_rate:
+        raise InputError(f"{quote(text)} is a rate, but this is paid once")
     if money < 0:
-        raise InputError(f"{quote(fee.number)} must not be negative")
+        raise InputError(f"{quote(number)} must not be negative")
     if money > MAX_NUMBER:
-        raise InputError(f"{quote(fee.number)} is beyond the limit of {MAX_NUMBER:,}")
-    return money
+        raise InputError(f"{quote(number)} is beyond the limit of {MAX_NUMBER:,}")
+    return Fee(money / HOURS[rate or usual_rate or "h"], currency or usual_currency)
 
 
-FEE_PARSERS: Mapping[str, Callable[[str], float]] = {
-    "late_fee": parse_fee,
-    "late_per_hour": parse_hourly_fee,
-}
+def parse_fee(text: str) -> float:
+    return read_fee(text).amount
+
+
+def distinct_currencies(named: Collection[str]) -> list[str]:
+    """Without a sign such as $ that may stand for one of the others."""
+    signs = [s for s, codes in _SIGNS.items() if any(re.fullmatch(codes, each) for each in named)]
+    return [each for each in named if each and each not in signs]

@@ -10,15 +10,13 @@ class Key(NamedTuple):
     """A kind of value, what it means, and the headers that name its column besides the key.
 
     `names` are whole headers without their spaces; those after a bar count only in want of a surer
-    one. `pattern` matches further headers, with underscores between their words. Failing all
-    those, a header counts that speaks of each of the `topics`.
+    one. `pattern` matches further headers, with underscores between their words.
     """
 
     kind: kinds.Kind
     about: str
     names: str = ""
     pattern: str = ""
-    topics: tuple[str, ...] = ()
     example: str = ""
 
 
@@ -50,7 +48,7 @@ KEYS: Mapping[str, Key] = {
         """jobsize lotsize größe grösse groesse losgröße losgroesse platzbedarf taille tamaño
         尺寸 大小 工件尺寸 容量占用 | load space footprint capacityused slots boards trays
         racks pallets units weight mass volume area gewicht masse volumen platz fläche 重量
-        体积 占用 s sj si""",
+        体积 占用 s sj si | quantity qty pieces pcs amount menge stück stückzahl 数量 件数""",
         r"(?!oven|furnace|machine|max)[a-z]+_size|size_(?:pct|percent)",
     ),
     "count": Key(
@@ -64,17 +62,9 @@ KEYS: Mapping[str, Key] = {
         """jobfamily recipe recipeid program programme familie rezept rezeptur programm 配方
         工艺 族 工件族 | productfamily group gruppe 类别""",
     ),
-    "temperature": Key(
-        kinds.TEMPERATURE,
-        "In °C. Only jobs of one temperature share a batch.",
-        topics=("temperature",),
-    ),
-    "min_temperature": Key(
-        kinds.TEMPERATURE, "The lower end of a range.", topics=("temperature", "least")
-    ),
-    "max_temperature": Key(
-        kinds.TEMPERATURE, "The upper end of a range.", topics=("temperature", "most")
-    ),
+    "temperature": Key(kinds.TEMPERATURE, "In °C. Only jobs of one temperature share a batch."),
+    "min_temperature": Key(kinds.TEMPERATURE, "The lower end of a range."),
+    "max_temperature": Key(kinds.TEMPERATURE, "The upper end of a range."),
     "release": Key(
         kinds.BEGINNING,
         "Its batch starts no sooner.",
@@ -113,4 +103,6 @@ KEYS: Mapping[str, Key] = {
 }
 # Only a table has these. Together they give the temperature.
 RANGE_KEYS = ("min_temperature", "max_temperature")
+FEE_KEYS = ("late_fee", "late_per_hour")
+COLUMN_KEYS = (*KEYS, "ignore")
 JOB_KEYS = tuple(key for key in KEYS if key not in RANGE_KEYS)

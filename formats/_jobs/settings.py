@@ -1,27 +1,24 @@
-"""What the user tells about a job table, and how a message spells it as a flag."""
+"""What the user tells about a job table: under `jobs:` in an instance file, or by flags."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
+from typing import Any, NamedTuple
 
 from touaco._model.errors import InputError
-from touaco.formats._files.quoting import quote, spelled, suggestion
+from touaco.formats._files.quoting import quote, suggestion
 from touaco.formats._files.source import located
-from touaco.formats._jobs.keys import KEYS
-from touaco.formats._jobs.yaml_keys import TABLE
+from touaco.formats._jobs.keys import COLUMN_KEYS
 from touaco.formats._values.sizes import Amount
-from touaco.formats._values.units import HOURS, unit_named
+from touaco.formats._values.units import time_unit
+from touaco.formats._yaml.keys import Fields
 from touaco.formats._yaml.node import Node
 
-TABLE_KEYS = ("sheet", "columns", "duration_unit", "where")
-COLUMN_KEYS = (*KEYS, "ignore")
 # A mapping from names to one value or several, or texts such as "NAME=VALUE".
 Pairs = Mapping[str, object] | Sequence[str]
 Lists = Mapping[str, Sequence[str]]
 
 
-@dataclass(frozen=True)
-class Plant:
+class Plant(NamedTuple):
     """What the rest of the instance says, against which a table's cells are judged."""
 
     start: datetime | None
@@ -34,67 +31,35 @@ class Plant:
         return any(each.unit for each in self.capacities)
 
 
-@dataclass(frozen=True)
-class TableSettings:
+class TableSettings(NamedTuple):
     """A key without columns reads none. In `where`, a header that ends with ! excludes.
 
-    `lists_columns` says that an instance file does, so that the table has been described once.
+    A table `is_new` until an instance file lists its columns. That file has chosen the defaults.
     """
 
+    is_new: bool
+    columns: Lists
+    where: Lists
     sheet: str = ""
-    columns: Lists = field(default_factory=dict)
     duration_unit: str = ""
-    where: Lists = field(default_factory=dict)
-    lists_columns: bool = False
-
-    @classmethod
-    def from_flags(
-        cls,
-        sheet: str | int | None,
-        columns: Pairs | None,
-        duration_unit: str | None,
-        where: Pairs | None,
-    ) -> "TableSettings":
-        with located("--column"):
-            chosen = _columns(columns or {})
-        with located("--duration-unit"):
-            unit = _time_unit(duration_unit) if duration_unit else ""
-        with located("--where"):
-            wanted = _lists(where or {}, "HEADER=VALUE")
-        return cls("" if sheet is None else str(sheet), chosen, unit, wanted)
-
-    def overridden_by(self, flags: "TableSettings") -> "TableSettings":
-        return TableSettings(
-            flags.sheet or self.sheet,
-            {**self.columns, **flags.columns},
-            flags.duration_unit or self.duration_unit,
-            {**self.where, **flags.where},
-            self.lists_columns,
-        )
 
 
-def read_settings(node: Node) -> tuple[Node, TableSettings]:
-    """The file's name and the settings in `jobs: {file, ...}`."""
-    fields = TABLE.fields(node)
-    absent = Node({}, node.file)
-    with fields.get("columns", absent).blamed():
-        columns = _columns(_pairs(fields.get("columns", absent)))
-    with fields.get("where", absent).blamed():
-        where = _lists(_pairs(fields.get("where", absent)), "HEADER=VALUE")
-    sheet = fields["sheet"].text() if "sheet" in fields else ""
-    unit = fields["duration_unit"].read(_time_unit) if "duration_unit" in fields else ""
-    return fields["file"], TableSettings(sheet, columns, unit, where, bool(columns))
+def table_settings(stated: Fields, flags: Mapping[str, Any]) -> TableSettings:
+    """A flag overrides the file's entry for the same key or header."""
+    is_new = not ("columns" in stated and stated["columns"].value)
+    values: dict[str, Any] = {key: {} for key in _PAIRED}
+    for key, (flag, read) in TABLE_KEYS.items():
+        if key in stated:
+            with stated[key].blamed():
+                values[key] = read(_plain(stated[key]) if key in _PAIRED else stated[key].text())
+        if key in flags:
+            with located(flag):
+                given = read(flags[key])
+            values[key] = values[key] | given if key in _PAIRED else given
+    return TableSettings(is_new, **values)
 
 
-def flag(name: str, value: str) -> str:
-    return spelled(f"--{name}", value)
-
-
-def column_flag(key: str, name: str) -> str:
-    return flag("column", f"{key}={name}")
-
-
-def _pairs(node: Node) -> Pairs:
+def _plain(node: Node) -> Pairs:
     if not isinstance(node.value, dict):
         return [item.text() for item in node.items()]
     return {
@@ -103,7 +68,7 @@ def _pairs(node: Node) -> Pairs:
     }
 
 
-def _lists(pairs: Pairs, form: str) -> dict[str, list[str]]:
+def _lists(pairs: Pairs, form: str = "HEADER=VALUE") -> dict[str, list[str]]:
     lists: dict[str, list[str]] = {}
     if isinstance(pairs, Mapping):
         for name, given in pairs.items():
@@ -133,6 +98,16 @@ def _columns(pairs: Pairs) -> Lists:
 
 
 def _time_unit(text: str) -> str:
-    if unit_named(text) not in HOURS:
+    if not time_unit(text):
         raise InputError(f"{quote(text)} is no unit of time; use s, min, h or d")
-    return unit_named(text)
+    return time_unit(text)
+
+
+_PAIRED = ("columns", "where")
+# Each setting with its flag and its reader.
+TABLE_KEYS: Mapping[str, tuple[str, Callable[[Any], Any]]] = {
+    "sheet": ("--sheet", str),
+    "columns": ("--column", _columns),
+    "duration_unit": ("--duration-unit", _time_unit),
+    "where": ("--where", _lists),
+}

@@ -3,7 +3,7 @@
 from touaco._model.instance import Job
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.fees import parse_fee
-from touaco.formats._jobs.keys import JOB_KEYS, KEYS
+from touaco.formats._jobs.keys import COLUMN_KEYS, FEE_KEYS, JOB_KEYS, KEYS
 from touaco.formats._yaml.keys import Frame, Key, Kind, Record
 from touaco.formats._yaml.kinds import DIALECT, NAMES, SETTING, SIZE, STRING, TEXT, parsed
 from touaco.formats._yaml.node import Node
@@ -31,9 +31,9 @@ def _key(name: str) -> Key:
 MONEY = parsed(parse_fee, minimum=0, examples=[200, "200 EUR"])
 JOB = Record("job", Job, *map(_key, JOB_KEYS))
 # At the top of an instance, these hold for each job that has a due date.
-LATE_FEES = [JOB.keys[name] for name in JOB_KEYS if KEYS[name].kind in kinds.FEES]
+LATE_FEES = [JOB.keys[name] for name in FEE_KEYS]
 _CELLS = {"type": ["string", "number", "boolean", "null", "array"]}
-_COLUMNS = {"propertyNames": {"enum": [*KEYS, "ignore"]}, "additionalProperties": _CELLS}
+_COLUMNS = {"propertyNames": {"enum": list(COLUMN_KEYS)}, "additionalProperties": _CELLS}
 TABLE = Record(
     "table",
     dict,

@@ -1,36 +1,31 @@
 """What the rows of one schedule say: where each job is placed, and what is stated beside that."""
 
 import math
-import re
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from datetime import datetime, timedelta
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from touaco._digest.batches import as_batch_number
-from touaco._model.clock import describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
 from touaco._model.front import EarlierPeaks
 from touaco._model.instance import Instance
-from touaco._model.limits import MAX_HOURS, Size
+from touaco._model.limits import Size
 from touaco._model.marks import is_mark
 from touaco._verify.check import Audit, audit
 from touaco._verify.placements import Placement
 from touaco._verify.verdict import Verdict
 from touaco.formats._files.quoting import quote
+from touaco.formats._results.times import edges_in, hours_in, with_full_dates
 from touaco.formats._run_sheets.read import OPEN_REST, RunSheet
 from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
-from touaco.formats._values.moments import parse_date, parse_datetime, split_date
-from touaco.formats._values.numbers import is_number, parse_number, parse_size, speller
-from touaco.formats._values.short_dates import is_serial, written_out
-from touaco.formats._writing.rows import REST_COLUMNS, number_text
+from touaco.formats._values.moments import parse_datetime
+from touaco.formats._values.numbers import fold, is_number, parse_number, parse_size, speller
+from touaco.formats._writing.rows import number_text
 
-_UNSEEN = timedelta(minutes=1)  # a spreadsheet hides the seconds, and then drops them
-_NEAR_DAYS = range(-7, 20)  # from the start; too few to hold both readings of 3/4
-_TIME_OF_DAY = re.compile(r"\d?\d:\d\d(?::\d\d)?")
+_TEXTS = ("machine", "job", "rest", "family", "earlier_peaks")
+_HOURS = ("start", "end", "rest_start", "warm_up_start", "now", "unload")
 
 
 class Entry(NamedTuple):
@@ -57,14 +52,15 @@ class Entry(NamedTuple):
 def entries_in(table: Table) -> list[Entry]:
     if "start" not in table:
         raise InputError("the column 'start' is missing", file=table.file)
-    names = (table.read("machine", unprotect), table.read("batch", _label), _jobs(table))
-    hours = (table.filled("start", _hours(table, "start", None)), _hours(table, "end", None))
-    times = (table.datetimes("start_time"), table.datetimes("end_time"))
-    loads = (table.numbers("fill", parse_number), table.numbers("batch_cost", parse_number))
-    rests = (table.read("rest", unprotect), *_rest_times(table, None))
-    replans = (table.read("family", unprotect), _hours(table, "now", None))
-    last = (table.read("earlier_peaks", str), _hours(table, "unload", None))
-    return list(map(Entry, *names, *hours, *times, *loads, *rests, *replans, *last))
+    columns: dict[str, Sequence[Any]] = {
+        **{key: table.read(key, unprotect) for key in _TEXTS},
+        **{key: hours_in(table, key) for key in _HOURS},
+        **{key: table.datetimes(key) for key in ("start_time", "end_time")},
+        **{key: table.numbers(key, parse_number) for key in ("fill", "batch_cost")},
+        "batch": table.read("batch", _label),
+    }
+    columns |= {key: table.filled(key, columns[key]) for key in ("job", "start")}
+    return list(map(Entry, *(columns[key] for key in Entry._fields)))
 
 
 def _label(batch: str) -> int | str:
@@ -76,15 +72,21 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
     """The placements, and a sentence for each row whose hours and clock time disagree."""
     if isinstance(table, RunSheet):
         table.require_clock(start)
-    table = _with_dates(_with_full_dates(table, start) if start else table)
-    contradictions: list[str] = []
-    starts, ends = (_edge(table, key, start, contradictions) for key in ("start", "end"))
+    table, contradictions = with_full_dates(table, start), list[str]()
+    starts, ends = (edges_in(table, key, start, contradictions) for key in ("start", "end"))
     column = "start" if "start" in table else "start_time"
-    machines, labels = (table.read(key, unprotect) for key in ("machine", "batch"))
-    batches = list(zip(machines, starts, map(is_mark, jobs := _jobs(table)), strict=True))
-    rests = (_rests(table, batches), *_rest_times(table, start))
-    columns = (jobs, table.filled(column, starts), machines, ends, labels, *rests)
-    return list(map(Placement, *columns, table.read("family", unprotect))), contradictions
+    jobs, machines, labels, families = (
+        table.read(key, unprotect) for key in ("job", "machine", "batch", "family")
+    )
+    ids = table.filled("job", jobs)
+    batches = list(zip(machines, starts, map(is_mark, ids), strict=True))
+    rests = (
+        _rests(table, batches),
+        hours_in(table, "rest_start", start),
+        hours_in(table, "warm_up_start", start),
+    )
+    columns = (ids, table.filled(column, starts), machines, ends, labels, *rests)
+    return list(map(Placement, *columns, families)), contradictions
 
 
 def _rests(table: Table, batches: Sequence[Hashable]) -> list[str | None]:
@@ -97,18 +99,6 @@ def _rests(table: Table, batches: Sequence[Hashable]) -> list[str | None]:
     return [rest if batch in resting else "" for batch, rest in zip(batches, rests, strict=True)]
 
 
-def _rest_times(
-    table: Table, start: datetime | None
-) -> tuple[list[float | None], list[float | None]]:
-    """A rest may begin days before its batch, so a time of day does not say when."""
-    for key in REST_COLUMNS[1:]:
-        for row, text in enumerate(table.texts(key) if start and key in table else ()):
-            if _TIME_OF_DAY.fullmatch(text):
-                cause = f"{key} is {text}, of no day; give hours from the start, or a date and time"
-                raise table.error(row, cause)
-    return _hours(table, "rest_start", start), _hours(table, "warm_up_start", start)
-
-
 def examine(table: Table, instance: Instance, now: float | None = None) -> tuple[Audit, list[str]]:
     """What the verifier makes of the rows, and every fault: its own, and the file's."""
     placements, contradictions = placements_for(table, instance)
@@ -119,7 +109,7 @@ def examine(table: Table, instance: Instance, now: float | None = None) -> tuple
 
 def now_in(table: Table, start: datetime | None = None) -> float | None:
     """The moment of the replan that made these rows, if they tell it."""
-    return max((each for each in _hours(table, "now", start) if each is not None), default=None)
+    return max((each for each in hours_in(table, "now", start) if each is not None), default=None)
 
 
 def earlier_peaks_in(table: Table) -> EarlierPeaks:
@@ -141,10 +131,7 @@ def placements_for(table: Table, instance: Instance) -> tuple[list[Placement], l
     # In what touaco wrote, an id in another letter case is another job, which has left the table.
     is_typed = "point" not in table and not isinstance(table, RunSheet)
     for key, names in known.items():
-        if set(table.texts(key)).difference(names, [""]):
-            table = _with_names_restored(table, key, names)
-            if is_typed or key != "job":
-                table = table.with_column(table.index(key), map(speller(names), table.texts(key)))
+        table = _with_known_names(table, key, set(names), any_case=is_typed or key != "job")
     return placements_in(table, instance.start)
 
 
@@ -161,27 +148,22 @@ def _is_rounded_from(value: float, true: float) -> bool:
     return math.isclose(value, true, rel_tol=1e-8, abs_tol=max(0.5001 * 10**-decimals, 1e-7))
 
 
-def _with_names_restored(table: Table, key: str, known: Iterable[str]) -> Table:
-    """A spreadsheet saves 007 as 7, and 1e3 as 1000. Undo that where only one name fits."""
-    texts, names = table.texts(key), set(known)
-    strangers = [text for text in dict.fromkeys(texts) if text not in names and is_number(text)]
-    if not strangers:
+def _with_known_names(table: Table, key: str, names: set[str], any_case: bool) -> Table:
+    """A spreadsheet saves 007 as 7, and people type LARGE. Undo that where only one name fits."""
+
+    def likeness(name: str) -> Size | str:
+        with suppress(InputError):
+            return parse_size(name)
+        return fold(name) if any_case else name
+
+    texts = table.texts(key)
+    if not (strangers := set(texts).difference(names, [""])):
         return table
-    missing = defaultdict(list)
-    for name in filter(is_number, names.difference(texts)):
-        missing[_value(name)].append(name)
-    restored = {text: fits[0] for text in strangers if len(fits := missing[_value(text)]) == 1}
-    for text, name in list(restored.items())[:1]:
-        what = f"the {key} {quote(text)} as {quote(name)}"
+    spell = speller(names - {text for text in texts if is_number(text)}, likeness)
+    for text in [t for t in texts if t in strangers and is_number(t) and spell(t) != t][:1]:
+        what = f"the {key} {quote(text)} as {quote(spell(text))}"
         notice(f"{table.file}: reading {what}, which a spreadsheet turned into a number")
-    return table.with_column(table.index(key), (restored.get(text, text) for text in texts))
-
-
-def _value(name: str) -> Size | str:
-    try:
-        return parse_size(name)
-    except InputError:
-        return name
+    return table.with_column(table.index(key), (spell(t) if t in strangers else t for t in texts))
 
 
 def finish_in(table: Table) -> datetime | None:
@@ -198,114 +180,5 @@ def finish_in(table: Table) -> datetime | None:
 
 def stated(table: Table, key: str) -> list[float]:
     """The different values that the rows give for the whole schedule's makespan or cost."""
-    values = _hours(table, key, None) if key == "makespan" else table.numbers(key, parse_number)
+    values = hours_in(table, key) if key == "makespan" else table.numbers(key, parse_number)
     return [value for value in dict.fromkeys(values) if value is not None]
-
-
-def _jobs(table: Table) -> list[str]:
-    return table.filled("job", table.read("job", unprotect))
-
-
-def _hours(table: Table, key: str, start: datetime | None) -> list[float | None]:
-    hours = table.moments(key, start)
-    for row, value in enumerate(hours):
-        if value is not None and abs(value) > MAX_HOURS:
-            raise table.error(row, f"{key} is beyond the limit of {MAX_HOURS:,} hours")
-    return hours
-
-
-def _edge(
-    table: Table, key: str, start: datetime | None, contradictions: list[str]
-) -> Sequence[float | None]:
-    """The starts or the ends, from the column of hours where it is filled, else from the clock."""
-    hours, clock = _hours(table, key, start), f"{key}_time"
-    texts = table.texts(clock)
-    if not any(texts) or (start is None and None not in hours):
-        return hours
-    if start is None:
-        cause = f"{clock} is a clock time, so the instance needs a `start:` (--start)"
-        raise table.error(hours.index(None), cause)
-    settled: dict[tuple[float | None, str], float] = {}
-    for row, (time, text) in enumerate(zip(table.datetimes(clock), texts, strict=True)):
-        given = hours[row]
-        if time is None:
-            continue
-        if (given, text) not in settled:
-            try:
-                settled[given, text] = hours_from(start, time) if given is None else given
-                if given is not None and not _same_moment(moment_at(start, given), time):
-                    contradictions.append(
-                        f"{table.place(row)}: {key} is hour {given:.10g}, which is "
-                        f"{describe_moment(start, given)}, but {clock} is {text}"
-                    )
-            except InputError as error:
-                raise table.error(row, error.cause) from None
-        hours[row] = settled[given, text]
-    return hours
-
-
-def _same_moment(moment: datetime, written: datetime) -> bool:
-    if written.tzinfo is None:
-        return abs(moment.replace(tzinfo=None) - written) < _UNSEEN
-    return abs(moment - written) < _UNSEEN
-
-
-def _with_full_dates(table: Table, start: datetime) -> Table:
-    """A planner's dates may lack the year, or be a spreadsheet's numbers, as in a job table."""
-    for key in {"date", "start", "end", "start_time", "end_time"} & set(table.keys):
-        if f"{key}_time" in table:  # Beside a clock time, this is hours.
-            continue
-        texts = table.texts(key)
-        short = [
-            text
-            for text in dict.fromkeys(texts)
-            if is_serial(text, start)
-            or not (text[:4].isdigit() or (is_number(text) and key != "date"))
-        ]
-        if any(short):
-            order = table.day_first(key)
-            order = _order_near(short, start) if order is None else order
-            full = {text: _in_full(text, start, order) for text in short}
-            table = table.with_column(table.index(key), (full.get(text, text) for text in texts))
-    return table
-
-
-def _order_near(texts: Sequence[str], start: datetime) -> bool | None:
-    """Whether the day comes first, if only one order lets the plan begin near the start."""
-    for order in (True, False):
-        with suppress(InputError):
-            dates = (split_date(written_out(text, start, order)) for text in texts)
-            first = min((parse_date(each[0], order) for each in dates if each), default=None)
-            if first and (first - start.date()).days in _NEAR_DAYS:
-                return order
-    return None
-
-
-def _in_full(text: str, start: datetime, day_first: bool | None) -> str:
-    """What cannot be read stays as it is, for the error that names its line."""
-    with suppress(InputError):
-        if parts := split_date(written_out(text, start, day_first)):
-            return f"{parse_date(parts[0], day_first)} {parts[1]}".strip()
-    return text
-
-
-def _with_dates(table: Table) -> Table:
-    """Beside a column of dates, 06:00 is a time of that day and not six hours from the start.
-
-    Such an end may lie on any later day, so it is left out.
-    """
-    if "date" not in table:
-        return table
-    rows = [list(cells) for cells in table.rows]
-    for key in {"start", "start_time", "end", "end_time"} & set(table.keys):
-        at = table.index(key)
-        for row, (cells, date) in enumerate(zip(rows, table.texts("date"), strict=True)):
-            if split_date(cells[at]) or not (":" in cells[at] or key.endswith("_time")):
-                continue
-            if key.startswith("end"):
-                cells[at] = ""
-            elif parts := split_date(date):
-                cells[at] = f"{parts[0]} {cells[at]}"
-            else:
-                raise table.error(row, f"the start {cells[at]!r} has no date beside it")
-    return replace(table, rows=rows)

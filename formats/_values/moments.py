@@ -6,7 +6,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from touaco._model.clock import DAY, as_typed, describe_moment, hours_from, moment_at
 from touaco._model.errors import InputError, notice
@@ -131,47 +131,45 @@ def parse_moment(
     *,
     begins: bool = False,
     ends: bool = False,
+    is_stored: bool = False,
 ) -> float:
     """Hours from the start, given as a duration, or by a date or a name on the plant's clock.
 
-    This is for flags; files have `parse_stored_moment`. For `begins`, see `parse_named`.
     A day without a time means its beginning, but its end for something that `ends` by then.
+    For `begins`, see `parse_named`. A moment that `is_stored` in a file may not count from today.
     """
-    if is_named(text) or (split_date(text) and not (start is None and text.isdigit())):
-        hours = _hours_on_clock(text, start, day_first, begins, ends)
-        if is_named(text):
-            notice(f"{quote(text)} is {describe_moment(start, hours)}")
-        return hours
-    notice_time_of_day(text, start)
+    has_name = is_named(text)
+    if not has_name and not (split_date(text) and (start or not text.isdigit())):
+        notice_time_of_day(text, start)
+        return _hours_from_start(text, mark, unit)
+    if start is None:
+        kind = "on the clock" if has_name else "a date"
+        raise InputError(f"{quote(text)} is {kind}, so the instance needs a `start:` (--start)")
+    full = at_day_end(text) if ends else text
+    moment = parse_named(full, start, begins) if has_name else parse_datetime(full, day_first)
+    # Where the clocks change at midnight, 00:00 is in doubt, but the turn of the day is not.
+    hours = hours_from(start, moment.replace(tzinfo=start.tzinfo) if is_whole_day(text) else moment)
+    if has_name and not is_stored:
+        notice(f"{quote(text)} is {describe_moment(start, hours)}")
+    elif has_name and tidy(text).lower().startswith(tuple(FROM_TODAY)):
+        cause = f"{quote(text)} would move with the day on which the file is read"
+        raise InputError(f"{cause}; write {as_typed(moment_at(start, hours))}", ("moment",))
+    elif has_name:
+        notice(f"weekdays are those of the seven days from the start, {describe_moment(start, 0)}")
+    return hours
+
+
+parse_stored_moment = partial(parse_moment, is_stored=True)
+
+
+def _hours_from_start(text: str, mark: str | None, unit: float) -> float:
     try:
         return parse_duration(text, mark, unit)
     except InputError as error:
-        if "ambiguous" in error.cause:
+        if error.field == ("mark",):
             raise
     cause = "is neither hours from the start nor a date and time, such as 2024-03-29 12:00"
     raise InputError(f"{quote(text)} {cause}")
-
-
-def parse_stored_moment(
-    text: str,
-    start: datetime | None,
-    mark: str | None = None,
-    day_first: bool | None = None,
-    unit: float = 1,
-    *,
-    begins: bool = False,
-    ends: bool = False,
-) -> float:
-    """A moment in a file, which must mean the same on whatever day the file is read."""
-    if not (parts := split_day(text)) or split_date(text):
-        return parse_moment(text, start, mark, day_first, unit, ends=ends)
-    hours = _hours_on_clock(text, start, day_first, begins, ends)
-    assert start is not None
-    if parts[0] in FROM_TODAY:
-        cause = f"{quote(text)} would move with the day on which the file is read"
-        raise InputError(f"{cause}; write {as_typed(moment_at(start, hours))}", ("moment",))
-    notice(f"weekdays are those of the seven days from the start, {describe_moment(start, 0)}")
-    return hours
 
 
 def is_named(text: str) -> bool:
@@ -205,18 +203,6 @@ def parse_named(text: str, start: datetime, begins: bool = False) -> datetime:
     moment = parse_datetime(f"{day_named(name, start)} {rest}")
     has_passed = moment <= (start if moment.tzinfo else start.replace(tzinfo=None))
     return moment + timedelta(7) if has_passed and not (begins or name in FROM_TODAY) else moment
-
-
-def _hours_on_clock(
-    text: str, start: datetime | None, day_first: bool | None, begins: bool, ends: bool
-) -> float:
-    if start is None:
-        kind = "on the clock" if is_named(text) else "a date"
-        raise InputError(f"{quote(text)} is {kind}, so the instance needs a `start:` (--start)")
-    full = at_day_end(text) if ends else text
-    moment = parse_named(full, start, begins) if is_named(text) else parse_datetime(full, day_first)
-    # Where the clocks change at midnight, 00:00 is in doubt, but the turn of the day is not.
-    return hours_from(start, moment.replace(tzinfo=start.tzinfo) if is_whole_day(text) else moment)
 
 
 def notice_time_of_day(text: str, start: datetime | None) -> None:

@@ -15,7 +15,7 @@ from functools import cache
 from touaco._model.errors import InputError
 from touaco._model.limits import Size
 from touaco.formats._files.quoting import quote
-from touaco.formats._values.units import hours_in
+from touaco.formats._values.units import HOURS, unit_named
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '_.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
@@ -49,12 +49,12 @@ def fold(text: str) -> str:
     return tidy(text).casefold().replace("\u0307", "").replace("\u0131", "i")
 
 
-def speller(names: Iterable[str]) -> Callable[[str], str]:
-    """Gives the one name that a text is, in whatever letter case; else the text."""
+def speller(names: Iterable[str], likeness: Callable[[str], object] = fold) -> Callable[[str], str]:
+    """Gives the one name that a text is like, by default in any letter case; else the text."""
     alike = defaultdict(list)
     for name in names:
-        alike[fold(name)].append(name)
-    return cache(lambda text: found[0] if len(found := alike[fold(text)]) == 1 else text)
+        alike[likeness(name)].append(name)
+    return cache(lambda text: found[0] if len(found := alike[likeness(text)]) == 1 else text)
 
 
 def parse_number(text: str, mark: str | None = None) -> float:
@@ -156,7 +156,7 @@ def _sum_of_amounts(text: str, mark: str | None) -> float | None:
             return None
         amount, word = part.groups()
         is_minutes = not word and previous == 1 and re.fullmatch(r"[0-5]?\d", amount)
-        unit = 1 / 60 if is_minutes else hours_in(word)
+        unit = 1 / 60 if is_minutes else HOURS.get(unit_named(word))
         if unit is None or unit >= previous:
             return None
         total += _scaled(parse_number(amount, mark), unit)

@@ -69,3 +69,9 @@ def written_out(text: str, start: datetime, day_first: bool | None) -> str:
                 cause = f"{quote(text)} is ambiguous between day and month first: write it in full"
                 raise InputError(cause, error.field) from None
     return min(distances, key=distances.__getitem__, default=text)
+
+
+def at_time(day: str, time: str, start: datetime | None) -> str:
+    """A date from one cell, with the time of day from another."""
+    day = str(serial_moment(day)) if start and is_serial(day, start) else day
+    return f"{parts[0] if (parts := split_date(day)) else day} {time}"

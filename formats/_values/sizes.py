@@ -1,7 +1,7 @@
 """Sizes and capacities with a unit of mass or %, and how they come to one unit, exactly."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from typing import NamedTuple
@@ -10,9 +10,8 @@ from touaco._model.errors import InputError, notice
 from touaco._model.limits import Size, exact_size
 from touaco.formats._files.quoting import quote
 from touaco.formats._values.numbers import fold, parse_size, tidy
-from touaco.formats._values.units import KILOGRAMS, unit_named
+from touaco.formats._values.units import KILOGRAMS, size_unit, unit_named
 
-SIZE_UNITS = (*KILOGRAMS, "%")
 _WITH_UNIT = re.compile(r"([-+\d.,' ]*\d) ?(%|°? ?[^\W\d][^\d]{0,20}|[℃℉°㎏])|(%) ?([\d.,]+)")
 _EXACT = Context(prec=400)  # more digits than a product of two numbers in a file has
 
@@ -70,7 +69,7 @@ def split_unit(text: str) -> tuple[str, str]:
 def parse_amount(text: str, mark: str | None = None) -> Amount:
     """A number, such as 2.5, "350 kg" or "40%"."""
     number, word = split_unit(text)
-    if word and unit_named(word) not in SIZE_UNITS:
+    if word and not size_unit(word):
         units = "g, kg, t, oz, lb or %"
         raise InputError(f"{quote(text)} is not a number, either bare or with {units}")
     return Amount(parse_size(number, mark), word and unit_named(word))
@@ -79,7 +78,7 @@ def parse_amount(text: str, mark: str | None = None) -> Amount:
 def parse_count_or_amount(text: str, mark: str | None, unit: str) -> Amount:
     """Like `parse_amount`, but any word may be the unit, as in "12 trays". Else it is `unit`."""
     number, word = split_unit(text)
-    if word and unit_named(word) not in SIZE_UNITS and re.search(r"[ /+-]", word):
+    if word and not size_unit(word) and re.search(r"[ /+-]", word):
         raise InputError(f"{quote(text)} is not a number")
     word = word or unit
     return Amount(parse_size(number, mark), word and (unit_named(word) or fold(word)))
@@ -93,7 +92,7 @@ def common_scale(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> Scale
     if of_ovens and not all(each.unit for each in capacities):
         raise InputError("some ovens' capacities have a unit and some have none; give each one")
     if not of_ovens and len(of_sizes) > 1:
-        example = f'--capacity "{capacities[0].number} {min(of_sizes, key=_unusual)}"'
+        example = f'--capacity "{capacities[0].number} {of_sizes[0]}"'
         cause = f"the sizes are in {' and '.join(of_sizes)}, but the capacity names no unit"
         raise InputError(f"{cause}; give it one, as in {example}")
     if len(of_ovens) > 1 and not all(each.unit for each in sizes):
@@ -116,44 +115,25 @@ def common_scale(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> Scale
     return Scale(unit, numbers, size_units)
 
 
-def fits(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> bool:
-    """Whether these could be the jobs' sizes: each is more than nothing, and fits some oven."""
-    try:
-        numbers = common_scale(sizes, capacities).numbers if capacities else {}
-    except InputError:
-        return False
-    room = max((numbers[each] for each in capacities), default=0)
-    return bool(sizes and numbers) and all(0 < numbers[each] <= room for each in sizes)
-
-
-def notice_assumed_unit(
-    sizes: Sequence[Amount], capacities: Sequence[Amount], size_flag: Callable[[str], str] | None
-) -> None:
+def notice_assumed_unit(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> None:
     """Warn where a bare number took a unit that may not have been meant."""
     of_sizes, of_ovens = _units(sizes), _units(capacities)
-    if not sizes or not (of_sizes or of_ovens):
+    if not (of_sizes or of_ovens):
         return
     unit, room = (of_ovens or of_sizes)[0], max(each.number for each in capacities)
     largest = max(each.number for each in sizes)
     is_tiny = 100 * largest <= room
-    if of_ovens and list(sizes) == [ONE]:
-        notice(f"every job has size 1, which is 1 {unit}; for a table, give --column size=HEADER")
-    elif bare := [each for each in sizes if not each.unit]:
-        other = "t" if unit == "kg" else "kg"
-        advice = f"for {other}, give {size_flag(other)}" if size_flag else "write it beside each"
-        if unit == "%":  # A spreadsheet stores the 40% that it shows as 0.4.
-            advice = "if 1 is full, give --capacity 1"
-        notice(f"sizes without a unit count as {unit}: {bare[0]} is {bare[0]} {unit}; {advice}")
+    # A spreadsheet stores the 40% that it shows as 0.4.
+    if_full = "; if 1 is full, give --capacity 1" * (unit == "%")
+    if bare := [each for each in sizes if not each.unit]:
+        advice = if_full or '; for a table, give another as in --column "size=HEADER (t)"'
+        notice(f"sizes without a unit count as {unit}: {bare[0]} is {bare[0]} {unit}{advice}")
     elif of_sizes == [unit] == ["%"] and is_tiny:
-        notice(f"no job fills more than {largest} % of an oven; if 1 is full, give --capacity 1")
+        notice(f"no job fills more than {largest} % of an oven{if_full}")
     elif not of_ovens and (
-        largest <= room not in (1, 100) if unit == "%" else is_tiny and unit != "kg"
+        largest <= room not in (1, 100) if if_full else is_tiny and unit != "kg"
     ):
-        example = "100%" if unit == "%" else f'"{room} kg"'
-        notice(
-            f"the capacity names no unit, so it is {room} {unit}, against sizes of up to "
-            f"{largest} {unit}; if that is wrong, give it as in --capacity {example}"
-        )
+        notice(f"the capacity names no unit, so it is {room} {unit}; if that is wrong, give it one")
 
 
 def _is_whole_oven(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> bool:
@@ -164,10 +144,6 @@ def _is_whole_oven(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> boo
 
 def _units(amounts: Sequence[Amount]) -> list[str]:
     return list(dict.fromkeys(each.unit for each in amounts if each.unit))
-
-
-def _unusual(unit: str) -> bool:
-    return unit not in ("kg", "lb")
 
 
 def _kilograms(units: set[str], capacities: Sequence[Amount]) -> Mapping[str, Decimal]:

@@ -47,6 +47,9 @@ def unit_named(word: str) -> str:
     return _UNITS.get(plain.strip(" .()[]"), "")
 
 
-def hours_in(word: str) -> float | None:
-    """The hours in a unit of time; None for any other word."""
-    return HOURS.get(unit_named(word))
+def time_unit(word: str) -> str:
+    return unit if (unit := unit_named(word)) in HOURS else ""
+
+
+def size_unit(word: str) -> str:
+    return "" if time_unit(word) else unit_named(word)

@@ -35,9 +35,8 @@ def test_a_terminal_is_shown_what_was_understood():
         "  id        'Order'\n"
         "  duration  'Plan', in min\n"
         "  size      'Weight (kg)', in kg\n"
-        "  left out  'Customer'\n"
-        "            row 1 (title)\n"
-        "            row 5 (--where)\n"
+        "  left out  'Status', 'Customer'\n"
+        "            row 5\n"
     )
     assert "orders.csv" not in on_terminal("bounds", *ORDERS, "--quiet")
 

@@ -191,7 +191,6 @@ def test_set_ups_that_count_get_no_warning(read, keys):
     [
         ("setups: [{cost: 1}]", "", "line 1: the jobs have no `family`, so there is never a"),
         ("late_fee: 5", "", "line 1: no job has a due date"),
-        ("name: a", "late_fee: 5", "line 7: this job has no due date"),
     ],
 )
 def test_warnings_of_what_the_jobs_lack(read, keys, job, message):
@@ -202,8 +201,6 @@ def test_warnings_of_what_the_jobs_lack(read, keys, job, message):
 def test_a_flag_says_what_it_does_not_override(read):
     (notice,) = notices(read, "family_power: {temper: 5}", power=7)
     assert "family_power still holds" in notice
-    (notice,) = notices(read, "name: a", "jobs: [{duration: 1, due: 2, late_fee: 3}]", late_fee=9)
-    assert notice == "--late-fee: every job with a due date has its own late_fee, which wins"
 
 
 def test_the_example_uses_every_key_and_reads_back_equal(tmp_path):

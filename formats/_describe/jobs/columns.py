@@ -1,225 +1,223 @@
-"""Gives each key its columns: as told, else by their headers, else by the units that they state."""
+"""Gives each key its columns: as told, or else the one whose heading fits best. A tie is asked."""
 
-from collections.abc import Collection, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Sequence
+from itertools import chain, zip_longest
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.jobs.draft import Draft, Need
-from touaco.formats._describe.jobs.headers import QUANTITY
-from touaco.formats._describe.jobs.profile import Profile
-from touaco.formats._describe.jobs.topics import is_about
-from touaco.formats._files.question import Choice
+from touaco.formats._describe.jobs.cells import holds, holds_times, names_units, units_in, values_in
+from touaco.formats._describe.jobs.description import Description
+from touaco.formats._describe.jobs.headers import Heading, is_about, read_heading
+from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs import kinds
-from touaco.formats._jobs.column import Use, without_unit
+from touaco.formats._jobs.column import Column, find_column, without_unit
 from touaco.formats._jobs.keys import KEYS, RANGE_KEYS
-from touaco.formats._jobs.table import read_values
-from touaco.formats._values.numbers import fold
-from touaco.formats._values.sizes import SIZE_UNITS, fits
+from touaco.formats._jobs.use import Use, use_named, use_of
+from touaco.formats._values.numbers import fold, is_number
+from touaco.formats._values.temperatures import SCALES
 from touaco.formats._values.units import HOURS, KILOGRAMS
 
+_QUANTITY = 3  # the rank of "Quantity" among the names of the size
+_BY_UNIT = 4  # the rank of a column that only its unit gives to a key
 
-def choose_columns(draft: Draft) -> None:
+
+def choose_columns(draft: Description) -> None:
     for key, names in draft.told.columns.items():
-        uses = {(use := draft.told_use(name)).column: use for name in names}
         if key == "ignore":
-            draft.ignored.update(uses)
+            draft.ignored.update(find_column(draft.columns, name, "--column") for name in names)
         else:
-            draft.uses[key] = _told(draft, key, list(uses.values()))
+            draft.uses[key] = _told(draft, key, names)
     if "temperature" in draft.uses:
         draft.uses = {key: [] for key in RANGE_KEYS} | draft.uses
-    choosers = {"duration": _duration, "size": _size, "count": _count}
-    for key in (*choosers, *KEYS):
-        needs_due = KEYS[key].kind in kinds.FEES and not draft.uses["due"]
-        if key not in draft.uses and not needs_due:
-            found = choosers[key](draft) if key in choosers else _by_header(draft, key)
-            draft.uses[key] = list(map(draft.use, found))
+    chooser = _Chooser(draft)
+    for key, declared in KEYS.items():
+        if key not in draft.uses and (declared.kind not in kinds.FEES or draft.uses["due"]):
+            draft.uses[key] = [use_of(key, each, draft.columns) for each in chooser.choose(key)]
     draft.uses = {key: draft.uses[key] for key in KEYS if draft.uses.get(key)}
     for key, (use, *_) in draft.uses.items():
-        if KEYS[key].kind in kinds.MOMENTS and not use.times and _is_days(draft.profile(use)):
-            times = [each for each in draft.free if each.heading.key == key and _is_times(each)]
-            draft.uses[key] = [replace(use, times=times[0] if times else None)]
-    _doubt_ids(draft)
-    _doubt_counts(draft)
-    _doubt_sizes(draft)
+        has_days = use.notation.unit == kinds.DATES or _holds_days(use.column)
+        if use.kind in kinds.MOMENTS and has_days and not use.times:
+            times = next(filter(holds_times, chooser.headed(key)), None)
+            draft.uses[key] = [use._replace(times=times)]
+    chooser.doubt_ids()
+    chooser.doubt_sizes()
 
 
-def _told(draft: Draft, key: str, uses: list[Use]) -> list[Use]:
+def _told(draft: Description, key: str, names: Sequence[str]) -> list[Use]:
     """Several durations add up, several names combine, and a date may have its time beside it."""
-    kind = KEYS[key].kind
+    each_once = {(use := use_named(key, name, draft.columns)).column: use for name in names}
+    uses, kind = list(each_once.values()), KEYS[key].kind
     if kind in kinds.MOMENTS and len(uses) == 2:
-        days, times = sorted(uses, key=lambda use: _is_times(draft.profile(use)))
-        return [replace(days, times=times.column)]
+        days, times = sorted(uses, key=lambda use: holds_times(use.column))
+        return [days._replace(times=times.column)]
     if len(uses) > 1 and not kind.combine:
         cause = f"--column: {len(uses)} columns are too many for {key!r}"
         raise InputError(cause, file=draft.table.file)
     return uses
 
 
-def _is_times(column: Profile) -> bool:
-    return not column.is_dates and any(":" in cell or cell[-1] in "mM" for cell in column.sample)
+def _holds_days(column: Column) -> bool:
+    return not holds_times(column) and any(len(c) > 7 or not is_number(c) for c in column.sample)
 
 
-def _is_days(column: Profile) -> bool:
-    return (not _is_times(column) and not all(map(str.isdigit, column.sample))) or column.is_dates
+class _Chooser:
+    def __init__(self, draft: Description) -> None:
+        self.draft = draft
+        self.on_right = dict(zip_longest(draft.columns, draft.columns[1:]))
+        self.headings = {each: self._heading(each) for each in draft.columns}
 
+    def _heading(self, column: Column) -> Heading:
+        """What the header says, unless the cells plainly say otherwise; else what its unit does."""
+        heading = read_heading(column.header)
+        if not heading.key:
+            keys = ("duration", "size", "temperature")
+            own = (key for key in keys if self._states(column, key))
+            told_beside = (key for key in keys if self._measures(column, key))
+            return Heading(next(chain(own, told_beside), ""), _BY_UNIT)
+        kind = KEYS[heading.key].kind
+        if kind in kinds.FEES and column.sample and not holds(column, kind):
+            return Heading("late_per_hour" * holds(column, kinds.HOURLY_FEE), heading.rank)
+        is_units = kind is kinds.SIZE and column.sample and is_about(column.header, "unit")
+        return Heading() if is_units and not holds(column, kind) else heading  # "Units"
 
-def _surest(columns: Sequence[Profile], key: str) -> list[Profile]:
-    found = [each for each in columns if each.heading.key == key]
-    rank = min((each.heading.rank for each in found), default=0)
-    return [each for each in found if each.heading.rank == rank]
+    def _measures(self, column: Column, key: str) -> bool:
+        """Like `_states`, but a column of units on its right counts too."""
+        kind, beside = KEYS[key].kind, self.on_right[column]
+        words = beside.sample if beside and names_units(beside, kind) else ()
+        return self._states(column, key, words)
 
+    def _states(self, column: Column, key: str, words: Sequence[str] = ()) -> bool:
+        """Whether its header, its cells or these words state a unit that belongs to the key."""
+        kind = KEYS[key].kind
+        units = units_in(column, kind).union(map(kind.unit, words))
+        if key == "size" and any(each.unit == "%" for each in self.draft.plant.capacities):
+            is_stated = "%" in units
+        else:
+            is_weight = key == "size" and is_about(column.header, "weight")
+            is_stated = is_weight or not units.isdisjoint((*HOURS, *KILOGRAMS, *SCALES))
+        return is_stated and not is_about(column.header, "limit", "aside") and holds(column, kind)
 
-def _by_header(draft: Draft, key: str, heading: str = "") -> list[Profile]:
-    kind, free = KEYS[key].kind, draft.free
-    if kind in kinds.MOMENTS and any(each.is_dates for each in free if each.heading.key == key):
-        free = [each for each in free if not _is_times(each)]
-    best = _surest(free, heading or key)
-    if key == "id" and len({fold(each.header) for each in best}) == len(best) > 1:
-        return [max(best, key=lambda each: len(each.distinct))]
-    if KEYS[key].topics and best[1:]:
-        draft.ask_for_column(Need.ONCE, key, _rivals(key, best))
-        return best[:1] if best[0].holds(kind) else []
-    if KEYS[key].topics and best and best[0].sample and not best[0].holds(kind):
-        text = f"{best[0].label} holds words, not a {key}. Do they keep jobs apart?"
-        # An answer would take the place of a family that was found, but joins one that is told.
-        may_join = "family" in draft.told.columns or not draft.uses["family"]
-        choices = [Choice(f"family={best[0].name}", "yes")] if may_join else []
-        draft.ask(Need.ONCE, "--column", text, [*choices, Choice(f"ignore={best[0].name}", "no")])
+    def headed(self, key: str) -> list[Column]:
+        """The columns that are still free for a key."""
+        taken = {c for uses in self.draft.uses.values() for use in uses for c in use.columns}
+        free = (each for each, heading in self.headings.items() if heading.key == key)
+        return [each for each in free if each not in taken and each not in self.draft.ignored]
+
+    def choose(self, key: str) -> list[Column]:
+        kind, columns = KEYS[key].kind, self.headed(key)
+        if key == "size":
+            columns = self._sizes(columns)
+        elif key == "count":
+            columns = columns or self._quantities()
+        elif kind in kinds.MOMENTS and any(map(_holds_days, columns)):
+            columns = [each for each in columns if not holds_times(each)]
+        rank = min((self.headings[each].rank for each in columns), default=0)
+        best = [each for each in columns if self.headings[each].rank == rank]
+        if key == "id" and len({fold(each.header) for each in best}) == len(best) > 1:
+            return [max(best, key=lambda each: len(each.distinct))]
+        if kind is kinds.TEMPERATURE:
+            return self._temperatures(key, [each for each in columns if each.sample])
+        if key == "duration" and len(best) == 1:
+            best += self._other_durations(best[0])
+        if len(best) > 1:
+            labels = ", ".join(each.label for each in best[:8])
+            text = f"Several columns could be the {key}: {labels}. Which is it?"
+            self.draft.ask_for_column(key, text + " Several add up." * (key == "duration"))
+        elif not best and key == "duration":
+            self.draft.ask_for_column(key, "Which column holds the duration?")
+        elif best and key == "count" and self.headings[best[0]][:2] != ("count", 0):
+            self._doubt_count(best[0])
+        return best if len(best) == 1 else []
+
+    def _other_durations(self, column: Column) -> list[Column]:
+        """The other phases of a cycle, or the numbers that a column of units may serve too."""
+        others = self.headed("duration") + self.headed("")
+        if self.headings[column].rank == _BY_UNIT and not units_in(column, kinds.DURATION):
+            others = [each for each in others if self.on_right[each] is column]
+        else:
+            timed = (c for c in others if self.headings[c].key or is_about(c.header, "time"))
+            others = [c for c in timed if all(is_about(e.header, "phase") for e in (c, column))]
+        others = [each for each in others if not is_about(each.header, "limit", "aside")]
+        return [each for each in others if each is not column and holds(each, kinds.DURATION)]
+
+    def _sizes(self, columns: list[Column]) -> list[Column]:
+        """A capacity with a unit asks for a weight. A bare one may count jobs, if few would fit."""
+        if self.draft.plant.has_unit:
+            return [each for each in columns if self._measures(each, "size")] or columns
+        return [c for c in columns if self.headings[c].rank < _BY_UNIT or self._mostly_fits(c)]
+
+    def _mostly_fits(self, column: Column) -> bool:
+        room = max((each.number for each in self.draft.plant.capacities), default=0)
+        mark = "," if column.table.decimal_mark(column.sample) == "," else "."
+        sizes = values_in(column, kinds.SIZE, mark)
+        return 2 * sum(0 < each.number <= room for each in sizes) > len(sizes)
+
+    def _quantities(self) -> list[Column]:
+        """A quantity counts jobs if the size is surely that of one: by its name, or "per piece"."""
+        if not self.draft.uses["size"]:
+            return []
+        size, others = self.draft.uses["size"][0].column, self.headed("size")
+        if self.headings[size].key == "size" and self.headings[size].rank < _QUANTITY:
+            return [each for each in others if self.headings[each].rank == _QUANTITY]
+        # "Unit weight" is per piece, but "Weight (unit: kg)" is not.
+        is_each = is_about(size.header, "each", "quantity")
+        is_each = is_each or is_about(without_unit(size.header), "unit")
+        counts = [c for c in others + self.headed("") if is_about(c.header, "quantity")]
+        is_weight = is_about(size.header, "weight") or units_in(size, kinds.SIZE)
+        return [each for each in counts if is_weight and is_each and holds(each, kinds.SIZE)]
+
+    def _doubt_count(self, column: Column) -> None:
+        if any(count > 1 for count in values_in(column, kinds.WHOLE)):
+            text = f"{column.label} turns a row into that many jobs, each of the row's whole size."
+            choices = [Choice(f"count={column.name}", "yes"), Choice("count=", "a row is one job")]
+            question = Question("--column", f"{text} Is that right?", choices, column.table.file)
+            self.draft.ask(question, stops=False)
+
+    def _temperatures(self, key: str, columns: list[Column]) -> list[Column]:
+        """Several columns, or words, need no answer where the families keep them apart anyway."""
+        if len(columns) == 1 and holds(columns[0], kinds.TEMPERATURE):
+            return columns
+        families = [use.column.cells for use in self.draft.uses["family"]]
+        rows = zip(*families, *(each.cells for each in columns), strict=True) if columns else ()
+        if len(recipes := set(rows)) > len({each[: len(families)] for each in recipes}):
+            labels = ", ".join(each.label for each in columns[:8])
+            text = f"Jobs that may share a batch differ in {labels}. Which column is the {key}?"
+            self.draft.ask_for_column(key, f"{text} Words, or several, can be read as `family`.")
         return []
-    return _only(draft, key, best)
 
+    def doubt_ids(self) -> None:
+        draft = self.draft
+        for use in draft.uses.get("id", ()) if "id" not in draft.told.columns else ():
+            twice = [cell for cell, rows in Counter(use.column.cells).items() if cell and rows > 1]
+            if twice and "count" not in draft.uses:
+                text = (
+                    f"{use.column.label} has the duplicate id {quote(twice[0])}, but each row is "
+                    "planned as a job of its own, in any order. Which columns together name a job?"
+                )
+                draft.ask_for_column("id", text)
 
-def _only(draft: Draft, key: str, columns: Sequence[Profile]) -> list[Profile]:
-    if len(columns) < 2:
-        return list(columns)
-    draft.ask_for_column(Need.ALWAYS, key, _rivals(key, columns))
-    return []
-
-
-def _rivals(key: str, columns: Sequence[Profile]) -> str:
-    labels = ", ".join(each.label for each in columns[:8])
-    adding = " Several add up." * (KEYS[key].kind is kinds.DURATION)
-    return f"Several columns could be the {key}: {labels}. Which is it?{adding}"
-
-
-def _is_measured(draft: Draft, column: Profile, units: Collection[str]) -> bool:
-    """Whether its header, its cells or the column on its right state one of these units."""
-    beside = draft.columns[column.at + 1 : column.at + 2]
-    return column.is_in(units) or any(each.names_units(units) for each in beside)
-
-
-def _is_beside_the_point(column: Profile) -> bool:
-    return column.is_about("limit") or column.is_about("aside")
-
-
-def _duration(draft: Draft) -> list[Profile]:
-    unnamed = [each for each in draft.free if each.heading.key in ("", "duration")]
-    best = _surest(unnamed, "duration")
-
-    def is_time(column: Profile) -> bool:
-        return not _is_beside_the_point(column) and column.holds(kinds.DURATION)
-
-    if not best:
-        best = [each for each in unnamed if _is_measured(draft, each, HOURS) and is_time(each)]
-        # A column of units may serve the numbers before its neighbour too.
-        before = {each.at - 1 for each in best if not each.is_in(HOURS)}
-        if any(each.at in before and is_time(each) for each in unnamed):
-            best = []
-    elif len(best) == 1 and best[0].is_about("phase"):
-        phases = [each for each in unnamed if each.is_about("phase") and is_time(each)]
-        best += [e for e in phases if e not in best and (e.is_about("time") or e.is_in(HOURS))]
-    if not best:
-        draft.ask_for_column(Need.ALWAYS, "duration", "Which column holds the duration?")
-    return _only(draft, "duration", best)
-
-
-def _weights(draft: Draft) -> list[Profile]:
-    """The columns that state how heavy a job is, or its share of an oven whose capacity is in %."""
-    are_shares = any(each.unit == "%" for each in draft.plant.capacities)
-
-    def is_weight(column: Profile) -> bool:
-        if are_shares:
-            return column.is_in(("%",))
-        return column.is_about("weight") or _is_measured(draft, column, KILOGRAMS)
-
-    unnamed = (each for each in draft.free if each.heading.key in ("", "size", QUANTITY))
-    weights = (each for each in filter(is_weight, unnamed) if not _is_beside_the_point(each))
-    return [each for each in weights if each.holds(kinds.SIZE)]
-
-
-def _size(draft: Draft) -> list[Profile]:
-    """A capacity with a unit asks for a column in such a unit. Else a weight is the last resort."""
-    weights, has_unit = _weights(draft), draft.plant.has_unit
-    if has_unit and weights:
-        return _only(draft, "size", [w for w in weights if w.heading.key == "size"] or weights)
-    for heading in ("size", QUANTITY):
-        if _surest(draft.free, heading):
-            return _by_header(draft, "size", heading)
-    with suppress(InputError):
-        sizes = read_values("size", [draft.use(weights[0])]) if len(weights) == 1 else []
-        if fits(list(filter(None, dict.fromkeys(sizes))), draft.plant.capacities):
-            return weights
-    return []
-
-
-def _count(draft: Draft) -> list[Profile]:
-    """A quantity counts jobs if the size is surely that of one: by its name, or "per piece"."""
-    found, size = _by_header(draft, "count"), draft.first("size")
-    if found or not size:
-        return found
-    if size.heading.key == "size":
-        return _by_header(draft, "count", QUANTITY)
-    counts = [each for each in draft.free if each.is_about("quantity") and each.holds(kinds.SIZE)]
-    # "Unit weight" is per piece, but "Weight (unit: kg)" is not.
-    is_each = size.is_about("each") or size.is_about("quantity")
-    is_each = is_each or is_about(without_unit(size.header), "unit")
-    is_weight = size.is_about("weight") or size.is_in(KILOGRAMS)
-    return counts if is_weight and is_each and len(counts) == 1 else []
-
-
-def _doubt_ids(draft: Draft) -> None:
-    column, seen = draft.first("id"), set()
-    if not column or "id" in draft.told.columns or "count" in draft.uses:
-        return
-    for row, cell in enumerate(column.cells if len(column.distinct) < len(column.cells) else ()):
-        if cell and cell in seen:
-            text = (
-                f"{column.label} has the duplicate id {quote(cell)}, but each row is planned as a "
-                "job of its own, in any order. Which columns together name a job?"
-            )
-            draft.ask_for_column(Need.ALWAYS, "id", text, row)
+    def doubt_sizes(self) -> None:
+        """An oven is overloaded if the column that fills it is left out."""
+        draft, has_unit = self.draft, self.draft.plant.has_unit
+        if "size" in draft.told.columns:
             return
-        seen.add(cell)
-
-
-def _doubt_counts(draft: Draft) -> None:
-    count = draft.first("count")
-    if not count or "count" in draft.told.columns or count.heading[:2] == ("count", 0):
-        return
-    with suppress(InputError):  # Reading names the cell at fault.
-        counts = read_values("count", draft.uses["count"])
-        if (jobs := sum(each or 1 for each in counts)) > len(counts):
-            rows = f"{len(counts):,} row{'s' * (len(counts) > 1)}"
-            text = f"{count.label} turns {rows} into {jobs:,} jobs, each of its row's whole size."
-            choices = [Choice(f"count={count.name}", "yes"), Choice("count=", "a row is one job")]
-            draft.ask(Need.NEVER, "--column", f"{text} Is that right?", choices)
-
-
-def _doubt_sizes(draft: Draft) -> None:
-    """An oven is overloaded if the column that fills it is left out."""
-    size, weights, has_unit = draft.first("size"), _weights(draft), draft.plant.has_unit
-    if "size" in draft.told.columns:
-        return
-    if size is None:
-        others = (each for each in draft.free if not _is_beside_the_point(each))
-        if any(each.holds(kinds.SIZE) and not each.is_in(HOURS) for each in others):
+        weights = [each for each in self.headed("size") if self._measures(each, "size")]
+        others = self.headed("size") + self.headed("id") + self.headed("")
+        others = [each for each in others if not is_about(each.header, "limit", "aside")]
+        has_numbers = any(holds(each, kinds.SIZE) for each in others)
+        size = next((use.column for use in draft.uses.get("size", ())), None)
+        if size is None and has_numbers:
             text = "No column is read as the size, so every job has size 1. Which one is it?"
-            draft.ask_for_column(Need.ONCE if has_unit or weights else Need.NEVER, "size", text)
-    elif weights:
-        text = f"Only {size.label} fills the oven, and not {weights[0].label}. Which is the size?"
-        draft.ask_for_column(Need.NEVER, "size", text)
-    elif has_unit and size.heading.key == QUANTITY and not _is_measured(draft, size, SIZE_UNITS):
-        text = f"{size.label} is a count, but the capacity has a unit. Which column is the size?"
-        draft.ask_for_column(Need.ONCE, "size", text)
+            draft.ask_for_column("size", text, has_unit or (bool(weights) and draft.told.is_new))
+        elif size and weights:
+            text = f"Only {size.label} fills the oven, not {weights[0].label}. Which is the size?"
+            draft.ask_for_column("size", text, stops=False)
+        elif (
+            size
+            and has_unit
+            and is_about(size.header, "quantity")
+            and not self._measures(size, "size")
+        ):
+            text = f"{size.label} is a count, but the capacity has a unit. Which is the size?"
+            draft.ask_for_column("size", text, has_numbers or draft.told.is_new)

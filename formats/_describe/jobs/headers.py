@@ -5,49 +5,69 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from touaco.formats._describe.jobs.topics import is_about
+from touaco.formats._jobs.fees import PER, fee_unit
 from touaco.formats._jobs.keys import KEYS
 from touaco.formats._tables.table import column_key
 from touaco.formats._values.money import is_currency
 from touaco.formats._values.numbers import tidy
 from touaco.formats._values.temperatures import scale_named
-from touaco.formats._values.units import KILOGRAMS, hours_in, unit_named
+from touaco.formats._values.units import KILOGRAMS, time_unit, unit_named
 
-# A quantity is the size or the count, depending on the other columns.
-QUANTITY = "quantity"
-_NAMES = {name: key.names for name, key in KEYS.items() if key.names} | {
-    QUANTITY: "qty pieces pcs amount menge stück stückzahl 数量 件数"
-}
+LOOSE = 2  # the rank from which a name may well mean something else
 _KEYS = {
     name.casefold(): (key, rank)
-    for key, names in _NAMES.items()
-    for rank, group in enumerate([key.replace("_", ""), *names.split("|")])
+    for key, declared in KEYS.items()
+    if declared.names
+    for rank, group in enumerate([key.replace("_", ""), *declared.names.split("|")])
     for name in group.split()
 }
+# Parts of words. One that ends or begins with a space is bound to that edge of a word.
+_TOPICS = {
+    "weight": """weight|gewicht| mass[ae]? | poids | peso |waga|ciężar|ağirl|agirl|hmotnost
+        |vægt| vekt|paino|súly|tömeg| вес |масса|вага|重量|質量|质量|毛重|净重|무게|중량
+        |vikt| wt | wgt """,
+    "temperature": """ temp |temp[eé]r[ae]t|sicakl|teplot|lämpö|hőmérs|темп|温度|溫度|炉温
+        |온도|set ?point| deg[cf]? | degrees |celsius|fahrenheit""",
+    "quantity": """quantit|quantid|cantidad| qt[yeé] |ilość|ilosc|sztuk| szt | adet|miktar|aantal
+        |antal|počet|piece|pièce|piezas|pezzi| pcs |stück| stk |anzahl|menge|количеств|кол во|数量
+        |個数|수량""",
+    "each": " pc | each | ea |unit[aá]|einzel|単重|单重|单件|개당| шт ",
+    "status": """stat[uo]| state |estado| état | etat | stan |stav |durum|zustand|статус|状态|状態
+        |ステータス|상태| done |completed|finished|closed|cancel|erledigt| fertig |完了|完成""",
+    "time": """ time | at |duration|dauer|zeit |durée|temps|duraci|duraç|tiempo|tempo |durata
+        |czas|süre|waktu|idő|tijd|duur| tid |doba| čas|время|длительн|时间|时长|時間|시간""",
+    "phase": "heat|ramp|soak|hold|dwell|cool|quench|heiz|halte|kühl|升温|保温|冷却|降温",
+    "limit": " max|máx|maks|höchst|limit|capacit|kapazit| tar[ae] |макс|最大|最长|최대",
+    "least": " min|mín|lower| low | from | von |最低|最小|мин",
+    "most": " max|máx|maks|upper| high | to | bis |最高|最大|макс",
+    "unit": """ units? | uom | u m | um | me |einheit|unité|unidad|unità|jedn| jm |birim|eenheid
+        |enhet| ед |единиц|单位|単位|단위""",
+    "aside": """customer|client|kunde|klient|müşteri|клиент|заказчик|客户|顧客|고객|supplier
+        |lieferant| notes? |comment|coment|kommentar|remar[kq]|bemerk|notiz|observ|uwagi|açiklama
+        |примеч|备注|備考|비고|descri|beschreib| opis |price|preis| prix |precio|preço|prezzo|cena
+        |fiyat|cost|kost|coût|цена|价格|価格|단가|prio|öncelik|优先|優先|우선|operator|planner|owner
+        |bearbeiter|responsib|created|erstellt|modified|updated|actual| real | ist |phone|mail
+        |lead time|durchlauf|toleran|ambient|pressure|humid""",
+}
+_STEMS = {topic: re.sub(r"\n *", "", stems).casefold() for topic, stems in _TOPICS.items()}
 # Words that name a duration by themselves, as in "Hours" or "Anneal minutes".
 _COUNTED = r"min(?:s|ute[sn]?)?|hrs?|hours?|std|stunden?|heures|horas|分钟|小时"
 # A fee's header is made of these words alone, a currency and a rate.
 _LATE = "late|lateness|tardy|tardiness|delay|overdue|retard|retraso|ritardo|verzug|延期|逾期|延误"
-_FEE = "fees?|costs?|charges?|fines?|rate|kosten|frais|费用|成本"
 _PENALTY = r"penalt(?:y|ies)|strafe|p[ée]nalit[ée]s?|penale|penalizaci[oó]n|multa|罚款|罚金"
+_FEE = f"fees?|costs?|charges?|fines?|rate|kosten|frais|费用|成本|{_PENALTY}"
 _LATE_FEE = (
-    "liquidateddamages|p(?:ö|oe)nale|(?:vertrags|konventional|verzugs)strafe"
-    "|(?:verzugs|verspätungs)(?:kosten|gebühr)|违约金|滞纳金"
+    f"(?:{_LATE})(?:{_FEE})|(?:{_FEE})(?:{_LATE})|liquidateddamages|p(?:ö|oe)nale|违约金|滞纳金"
+    "|(?:vertrags|konventional|verzugs)strafe|(?:verzugs|verspätungs)(?:kosten|gebühr)"
 )
 _FILLERS = ("if", "when", "for", "of", "in", "bei", "de", "por", "delivery", "flat", "fixed")
-_PER = r"(?:/|每|\b(?:per|pro|je|par|por) ) ?"
 _DEGREES = r"(?i)(?<!\bn)(?<!\d)(?<!\d )° ?([CF])\b|[(\[]([CF])[)\]]"
-# Beside its kind's units, the words that may end a key's name, as in "due_utc".
-_ENDINGS = {
-    "size": ("l", "m2", "m3", "pcs", "units", "slots"),
-    "release": ("utc",),
-    "due": ("utc",),
-}
+# Beside a key's own units, the words that may end its name, as in "due_utc".
+_ENDINGS = ("l", "m2", "m3", "pcs", "units", "slots", "utc")
 # Without brackets, these are as often "time of day", or no unit at all.
 _NO_UNITS = ("m", "s", "to", "sa", "mt", "hora", "heure", "ora", "時間", "시간")
 # These are units of time in one language, and everyday words in another.
 _HOMONYMS = ("jam", "tim", "timer", "ore", "hod", "perc", "sn", "mn", "hs", "dk", "год")
-LOOSE = 2  # the rank from which a name may well mean something else
 
 
 class Heading(NamedTuple):
@@ -58,12 +78,37 @@ class Heading(NamedTuple):
     unit: str = ""
 
 
+def is_about(header: str, *topics: str) -> bool:
+    """Whether it touches one of the topics."""
+    words = column_key(header[:200].replace("İ", "i").replace("\u0131", "i")).replace("_", " ")
+    return any(re.search(_STEMS[topic], f" {words} ") for topic in topics)
+
+
 @lru_cache(maxsize=1024)
 def read_heading(header: str) -> Heading:
     """The meaning of "Duration (min)", "weight_kg" or "交期". Its key is "" if there is none."""
-    named = _fee_heading(header) or _by_name(header)
-    is_in_degrees = named.key == "machines" and scale_named(named.unit)  # "Oven (°C)"
-    return named if named.key and not is_in_degrees else _by_topic(header, named.unit) or named
+    name, money = split_money(header)
+    # "Penalty" alone is too vague to soften a due date.
+    if re.fullmatch(f"{_LATE_FEE}|{_LATE}|{_PENALTY}" if "/" in money else _LATE_FEE, name):
+        key = "late_per_hour" if "/" in money else "late_fee"
+        return Heading(key, 0 if name in ("latefee", "late") else LOOSE, money)
+    found = _by_name(header)
+    is_vague = not found.key or found.rank > LOOSE or scale_named(found.unit)  # "Oven (°C)"
+    is_timed = "/" in money or unit_named(found.unit) not in ("", "min")  # "Ramp (°C/h)"
+    return (is_vague and not is_timed and _of_temperature(header)) or found
+
+
+def split_money(header: str) -> tuple[str, str]:
+    """The name and the unit of a fee, such as "penalty" and "EUR/d" for "Penalty (€ per day)"."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", tidy(header)[:200]).casefold()
+    text, rate = " ".join(re.findall(r"[^\W_]+\$?|[/%$€£¥₹₺₽₩]", spaced)), ""
+    # Of several rates the last counts, as in "late_per_hour (EUR/day)".
+    for found in re.finditer(rf"{PER}(小时|天|[^\W\d]+)|\b(hour|dai|week)ly\b", text):
+        if unit := time_unit(found[1] or found[2].replace("dai", "day")):
+            text, rate = text.replace(found[0], " ", 1), f"/{unit}"
+    currency = next(filter(is_currency, text.split()), "")
+    words = (word for word in text.split() if word not in _FILLERS and not is_currency(word))
+    return "".join(words), fee_unit(currency + rate)
 
 
 def _by_name(header: str) -> Heading:
@@ -74,60 +119,29 @@ def _by_name(header: str) -> Heading:
         is_weight = known[0] == "id" and unit_named(unit) in KILOGRAMS  # such as "Charge (kg)"
         return Heading(unit=unit) if is_weight else Heading(*known, unit)
     if len(words) == 1 and re.fullmatch(_COUNTED, words[0]):
-        return Heading("duration", LOOSE - 1, unit if hours_in(unit) else words[0])  # "Min (h)"
+        return Heading("duration", LOOSE - 1, unit if time_unit(unit) else words[0])  # "Min (h)"
     unit = unit or _unit_among(words)
     for key, declared in KEYS.items():
         if declared.pattern and re.fullmatch(declared.pattern, "_".join(words)):
             return Heading(key, LOOSE, unit)
     *words, last = words
     key, rank = _KEYS.get("".join(words).removesuffix("in" * (words[-1:] == ["in"])), ("", 0))
-    own_units = {*KEYS[key].kind.units, *_ENDINGS.get(key, ())} if key in KEYS else ()
-    if last in own_units or (unit_named(last) in own_units and last not in ("to", "mt")):
+    if key and (KEYS[key].kind.unit(last) or last in _ENDINGS) and last not in ("to", "mt"):
         return Heading(key, rank, last)
-    is_counted = re.fullmatch(_COUNTED, last) and len(last) > 2
-    # "12 hours" is a cell, and "Temp min" is no time.
-    if is_counted and words and not key and not re.match(r"\W*\d+\b", name):
-        return _by_topic(header, unit) or Heading("duration", LOOSE + 1, last)
-    return Heading(unit=unit)
+    # "12 hours" is a cell.
+    is_counted = re.fullmatch(_COUNTED, last) and len(last) > 2 and not re.match(r"\W*\d+\b", name)
+    return Heading("duration", LOOSE + 1, last) if is_counted and not key else Heading(unit=unit)
 
 
-def _by_topic(header: str, unit: str) -> Heading | None:
-    """Of "Temp min (°C)" or "Soak °F". A time at temperature or a ramp in °C/h is none."""
+def _of_temperature(header: str) -> Heading | None:
+    """Of "Temp min (°C)" or "Soak °F", but not of a time at temperature."""
     plain = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", header))
     text = re.sub(_DEGREES, r" deg\1\2 ", plain)
-    keys = [key for key, each in KEYS.items() if each.topics and is_about(text, *each.topics)]
-    is_other = is_about(text, "time") or is_about(text, "aside") or split_rate(text)[1]
-    if not keys or is_other or unit_named(unit) not in ("", "min"):
+    if not is_about(text, "temperature") or is_about(text, "time", "aside"):
         return None
+    end = "min_" if is_about(text, "least") else "max_" * is_about(text, "most")
     scale = next(filter(None, map(scale_named, re.findall(r"[^\W_]+", text)[::-1])), "")
-    return Heading(max(keys, key=lambda key: len(KEYS[key].topics)), LOOSE, scale)
-
-
-def split_rate(header: str) -> tuple[str, str]:
-    """A header without its "per day" or "hourly", and the symbol of that unit of time, if any.
-
-    Of several the last counts, as in "late_per_hour (EUR/day)".
-    """
-    text = " / ".join(column_key(part).replace("_", " ") for part in header[:200].split("/"))
-    rate = ""
-    for found in re.finditer(rf"{_PER}(小时|天|[^\W\d]+)|\b(hour|dai|week)ly\b", text):
-        if hours_in(word := found[1] or found[2].replace("dai", "day")):
-            text, rate = text.replace(found[0], " ", 1), unit_named(word)
-    return text, rate
-
-
-def _fee_heading(header: str) -> Heading | None:
-    """Of "Late fee (EUR)" or "Penalty per day". "Penalty" alone is too vague to soften a date."""
-    if "%" in header:
-        return None
-    text, rate = split_rate(header)
-    name = "".join(word for word in text.split() if word not in _FILLERS and not is_currency(word))
-    fee = f"(?:{_FEE}|{_PENALTY})"
-    is_fee = re.fullmatch(f"(?:{_LATE}){fee}|{fee}(?:{_LATE})|{_LATE_FEE}", name)
-    if rate and (is_fee or re.fullmatch(f"{_LATE}|{_PENALTY}", name)):
-        return Heading("late_per_hour", int(name not in ("latefee", "late")), rate)
-    # A "tardiness cost" may well be a rate.
-    return Heading("late_fee", 0 if name == "latefee" else LOOSE) if is_fee else None
+    return Heading(f"{end}temperature", LOOSE, scale)
 
 
 def _bracketed_unit(brackets: list[str]) -> str:

@@ -2,19 +2,16 @@
 
 import math
 import re
-from collections.abc import Sequence
+from contextlib import suppress
 
-from touaco._model.errors import InputError, notice
-from touaco.formats._describe.jobs.draft import Draft, Need
-from touaco.formats._describe.jobs.headers import read_heading
-from touaco.formats._describe.jobs.profile import Profile
-from touaco.formats._files.question import Choice
-from touaco.formats._files.quoting import quote, quote_all
-from touaco.formats._jobs.fees import FEE_PARSERS, split_fee
-from touaco.formats._jobs.rows import HIDDEN
-from touaco.formats._jobs.settings import column_flag, flag
+from touaco._model.errors import InputError
+from touaco.formats._describe.jobs.cells import units_in
+from touaco.formats._describe.jobs.description import Description
+from touaco.formats._describe.jobs.headers import is_about, read_heading
+from touaco.formats._files.question import Choice, Question
+from touaco.formats._files.quoting import quote, spelled
+from touaco.formats._jobs.table import HIDDEN
 from touaco.formats._tables.table import Table
-from touaco.formats._values.money import Unit
 from touaco.formats._values.numbers import fold, parse_duration
 from touaco.formats._values.sizes import split_unit
 
@@ -40,61 +37,45 @@ def _ends_with_bare_sum(table: Table) -> bool:
     """Whether only the last row has no name, and it holds the sum of a column."""
     keys = [read_heading(header).key for header in table.header]
     names = [at for at, key in enumerate(keys) if key == "id"] or [0] * (not keys[0])
-    if not any(not table.rows[-1][at] and table.texts(at).count("") == 1 for at in names):
-        return False
-    durations = [at for at, key in enumerate(keys) if key == "duration"]
-    return any(_ends_with_sum(table, at) for at in durations or range(len(keys)))
+    if any(not table.rows[-1][at] and table.texts(at).count("") == 1 for at in names):
+        for at in [at for at, key in enumerate(keys) if key == "duration"] or range(len(keys)):
+            cells = [c if ":" in c else split_unit(c)[0] or "0" for c in table.texts(at)]
+            mark = "," if table.decimal_mark(cells) == "," else "."
+            with suppress(InputError):
+                *others, last = (parse_duration(cell, mark) for cell in cells)
+                if last > 0 and math.isclose(sum(others), last):
+                    return True
+    return False
 
 
-def _ends_with_sum(table: Table, at: int) -> bool:
-    cells = [cell if ":" in cell else split_unit(cell)[0] or "0" for cell in table.texts(at)]
-    mark = "," if table.decimal_mark(cells) == "," else "."
-    try:
-        *others, last = (parse_duration(cell, mark) for cell in cells)
-    except InputError:
-        return False
-    return last > 0 and math.isclose(sum(others), last)
-
-
-def doubt_rows(draft: Draft, unread: Sequence[Profile]) -> None:
+def doubt_rows(draft: Description) -> None:
     table = draft.table
+
+    def ask(text: str, choice: str, row: int, stops: bool) -> None:
+        choices = [Choice(choice, "to leave them out")]
+        draft.ask(Question("--where", text, choices, table.file, table.place(row)), stops)
+
     hidden = [row for row, line in enumerate(table.lines) if line in table.hidden_lines]
     if hidden and HIDDEN not in map(fold, draft.told.where):
-        text = "Hidden rows, such as this one, are planned like the others. Are they jobs?"
-        choices = [Choice(f"{HIDDEN}=no", "to leave them out")]
-        draft.ask(Need.NEVER, "--where", text, choices, hidden[0])
-    for column in unread:
-        if column.is_about("status") and 1 < len(column.distinct) <= _MOST_STATES:
+        ask("Hidden rows are planned too. Are they jobs?", f"{HIDDEN}=no", hidden[0], False)
+    for use in draft.uses.get("size", ()):
+        if "" in (column := use.column).distinct:
+            has_unit = use.units or use.notation.unit or units_in(column, use.kind)
+            is_weight = has_unit or draft.plant.has_unit or is_about(column.header, "weight")
+            text = f"A blank size counts as 1. Is a row without {column.label} a job?"
+            ask(text, f"{column.name}!=", column.cells.index(""), bool(is_weight))
+    for column in draft.unread:
+        if is_about(column.header, "status") and 1 < len(column.distinct) <= _MOST_STATES:
             text = f"Every row is planned, whatever its {column.label}. Which are still to be done?"
             choices = [Choice(f"{column.name}={cell}") for cell in column.distinct]
-            flags = " or ".join(flag("where", each.value) for each in choices)
-            advice = f"{flags}, once or more, or {column_flag('ignore', column.name)} for all"
-            draft.ask(Need.NEVER, "--where", text, choices, several=True, advice=advice)
-    for use in draft.uses.get("size", ()):
-        if "" in use.column.distinct:
-            is_weight = use.units or use.notation.unit or draft.plant.has_unit
-            text = f"A blank size counts as 1. Is a row without {use.column.label} a job?"
-            choices = [Choice(f"{use.column.name}!=", "to leave such rows out, or fill them in")]
-            need = Need.ONCE if is_weight else Need.NEVER
-            draft.ask(need, "--where", text, choices, use.column.cells.index(""))
+            flags = " or ".join(spelled("--where", each.value) for each in choices)
+            advice = f"{flags}, or {spelled('--column', f'ignore={column.name}')} for all"
+            question = Question("--where", text, choices, table.file, several=True, advice=advice)
+            draft.ask(question, stops=False)
     _notice_joined_rows(draft)
-    _notice_fees(draft)
 
 
-def _notice_fees(draft: Draft) -> None:
-    for column in filter(None, map(draft.first, FEE_PARSERS)):
-        fees = {cell: split_fee(cell) for cell in column.sample}
-        moneys = {Unit(1, fee.currency.lower()).currency or fee.currency for fee in fees.values()}
-        if len(moneys := moneys - {""}) > 1:
-            cause = f"{column.label} has fees in {quote_all(sorted(moneys), 4)}"
-            notice(f"{draft.table.file}: {cause}; all count in the tariff's currency")
-        # In a table, 0 may have been typed for "does not apply".
-        if free := [cell for cell, fee in fees.items() if not fee.number.strip("0.,")]:
-            cause = "a fee of 0 lets a job be late; leave it blank if the date is firm"
-            draft.table.warn(column.cells.index(free[0]), cause)
-
-
-def _notice_joined_rows(draft: Draft) -> None:
+def _notice_joined_rows(draft: Description) -> None:
     """Two stray quotes make one cell of all that lies between them, and so swallow rows."""
     table, ids = draft.table, [use.column for use in draft.uses.get("id", ())]
     for column in draft.columns if table.delimiter else ():

@@ -65,8 +65,8 @@ QUESTIONS = [
     ("Duration,Rest,Einh|12,3,min", {}, "units of", "--column ignore=Einh", "duration", [12]),
     ("Duration (shifts)|90", {}, "No unit is known", "--duration-unit min", "duration", [1.5]),
     (
-        "Duration min,Duration max|2,3", {}, "a minimum, or in minutes",
-        '--column "duration=Duration min (h)"', "duration", [2],
+        "Duration min,Duration max|2,3", {}, "No unit is known for 'Duration min'",
+        "--duration-unit h", "duration", [2],
     ),
     ("Hours,Jam|2,17|3,5", {"capacity": "1 t"}, "2 'Jam'", "--column size=", "size", [1, 1]),
     ("Hours,Qty,Beban|2,4,1", {"capacity": "9 t"}, "a count", "--column size=Beban", "size", [1]),
@@ -80,7 +80,7 @@ QUESTIONS = [
         '--column "size=Weight (decimal point)"', "size", [1200],
     ),
     (
-        "Order,Op,Hours|7,1,2|7,2,3", {}, "line 3: 'Order' has the duplicate id '7'",
+        "Order,Op,Hours|7,1,2|7,2,3", {}, "'Order' has the duplicate id '7'",
         "--column id=Order --column id=Op", "id", ["7/1", "7/2"],
     ),
     ("Hours,Ready|2,08:00", {}, "(h)", '--column "release=Ready (time of day)"', "release", [2]),
@@ -91,16 +91,16 @@ QUESTIONS = [
         "Hours,Due date,Due time|2,04/03/2025,12:00", {}, '"due=Due date (mdy)" (the month)',
         '--column "due=Due date (dmy)"', "due", [30],
     ),
-    ("Hours,Temp|2,hot", {}, "holds words", "--column family=Temp", "family", ["hot"]),
+    ("Hours,Temp|2,hot|2,low", {}, "`family`", "--column family=Temp", "family", ["hot", "low"]),
     (
-        "Hours,Harden °C,Temper °C|2,860,180", {}, "could be the temperature",
-        "--column temperature=Temper", "temperature", [180],
+        "Hours,Harden °C,Temper °C|2,860,180|2,860,200", {}, "is the temperature?",
+        "--column temperature=Temper", "temperature", [180, 200],
     ),
-    ("Hours,Size|2,M12", {}, "--column ignore=Size", "--column ignore=Size", "size", [1]),
+    ("Hours,Size|2,M12", {}, "--column size= the column", "--column size=", "size", [1]),
     ("Hours,Qty|2,0|3,2", {}, '--where "Qty!=0"', "--where Qty!=0", "size", [2]),
     ("Lot,Hours|A,TBD|B,2", {}, '--where "Hours!=TBD"', "--where Hours!=TBD", "id", ["B"]),
     ("Lot,Hours|A,2|B,", {}, '--where "Hours!="', "--where Hours!=", "id", ["A"]),
-    ("Dauer,Einh|60,min|2,Tour", {}, "no unit of time", "--where Einh!=Tour", "duration", [1]),
+    ("Dauer,Einh|60,min|2,Tour", {}, '--where "Einh!=Tour"', "--where Einh!=Tour", "duration", [1]),
 ]  # fmt: skip
 
 
@@ -119,9 +119,9 @@ DOUBTS = [
     ("Hours;Due|2;27.03", "the date 2025-03-27", '--column "due=Due (h)"', "due", [594], [27.03]),
     ("Hours,Due|2,45720.5", "the date 2025-03-04", '--column "due=Due (dmy)"', "due", [30], [30]),
     ("Hours,Beban|2,9", "every job has size 1", "--column size=Beban", "size", [1], [9]),
-    ("Hours,Size,Peso|2,4,9", "and not 'Peso'", "--column size=Peso", "size", [4], [9]),
+    ("Hours,Size,Peso|2,4,9", "not 'Peso'", "--column size=Peso", "size", [4], [9]),
     ("Hours,Size|2,|3,2", "A blank size", '--where "Size!="', "size", [1, 2], [2]),
-    ("Qty,Weight (kg),Hours|2,9,2", "1 row into 2 jobs", "--column count=", "size", [9, 9], [9]),
+    ("Qty,Weight (kg),Hours|2,9,2", "that many jobs", "--column count=", "size", [9, 9], [9]),
     ("Hours,État|2,Fait|3,Prêt", "--where État=Prêt", "--where État=Prêt", "duration", [2, 3], [3]),
     ("Hours,Done|2,x|3,", "Every row", "--column ignore=Done", "duration", [2, 3], [2, 3]),
 ]  # fmt: skip
@@ -140,6 +140,40 @@ def test_a_file_that_lists_its_columns_has_answered(tmp_path):
     assert "Which one is it?" in refusal(read_yaml, tmp_path, plant + "jobs: lots.csv")
     with pytest.warns(UserWarning, match="every job has size 1"):
         read_yaml(tmp_path, plant + "jobs: {file: lots.csv, columns: {duration: Hours}}")
+
+
+def listed(tmp_path, table, capacity=1000):
+    """The jobs of an instance file that lists only the column of durations."""
+    write(tmp_path, "lots.csv", table.replace("|", "\n"))
+    jobs = "jobs: {file: lots.csv, columns: {duration: Hours}}"
+    return read_yaml(tmp_path, f"capacity: {capacity}\ntariff: {{price: 1}}\n{jobs}").jobs
+
+
+@pytest.mark.parametrize(
+    ("table", "capacity", "message"),
+    [
+        ("Hours,Weight (kg)|2,900|2,", 1000, "line 3: A blank size"),
+        ("Hours,Weight|2,900|2,", 1000, "line 3: A blank size"),
+        ("Hours,Net weight|2,900|2,800|2,1200", 1000, "larger than the capacity"),
+        ("Hours,Beban|2,900", "1 t", "No column is read as the size"),
+        ("Hours,Qty,Beban|2,3,900", "1000 kg", "'Qty' is a count"),
+        ("Hours,Harden °C,Temper °C|2,860,180|2,860,560", 9, "differ in 'Harden °C', 'Temper °C'"),
+        ("Hours,Recipe,Temp|2,a,low|2,a,high", 9, "differ in 'Temp'"),
+    ],
+)
+def test_such_a_file_overloads_no_oven_and_mixes_no_temperatures(
+    tmp_path, table, capacity, message
+):
+    assert message in refusal(listed, tmp_path, table, capacity)
+
+
+def test_temperatures_that_the_families_keep_apart_need_no_answer(tmp_path):
+    jobs = listed(tmp_path, "Hours,Recipe,Harden °C,Temper °C|2,a,860,180|2,b,860,560|3,a,860,180")
+    assert [(job.family, job.temperature) for job in jobs] == [
+        ("a", None),
+        ("b", None),
+        ("a", None),
+    ]
 
 
 def test_units_beyond_a_neighbour_are_asked_about(read):

@@ -3,7 +3,7 @@
 import pytest
 
 from support.job_tables import read_table
-from support.reading import workbook
+from support.reading import SHOP, read_yaml, refusal, workbook
 
 
 def fees(found):
@@ -57,7 +57,7 @@ def test_sums_of_money(tmp_path, cell, fee):
         ("-5", "must not be negative"),
         ("15/h", "is a rate"),
         ("2%", "is not a number"),
-        ("#N/A", "a spreadsheet's error"),
+        ("#N/A", "a formula's error"),
     ],
 )
 def test_a_bad_fee_is_refused_by_its_line(tmp_path, cell, cause):
@@ -77,7 +77,7 @@ def test_rates_in_cells_in_a_column_or_as_told(tmp_path):
     told = read_table(tmp_path, table, "--column 'late_per_hour=X (d)'")
     assert told.late_per_hour == [2, 0.125]
     pieces = read_table(tmp_path, f"{table}|2,9,1,piece", "--column 'late_per_hour=X (Per)'")
-    assert pieces.refuses("line 4", "'piece' is no unit of time")
+    assert pieces.refuses("line 4", "'piece' under 'Per' is not a unit")
 
 
 @pytest.mark.parametrize("units", [",,$,$/day", "h,h,EUR,EUR per day", ",,,per day"])
@@ -101,9 +101,6 @@ def test_flags_fill_the_blanks_of_jobs_with_a_due_date(tmp_path):
     ("table", "words"),
     [
         ("duration,late_fee|2,5", "ignoring the columns 'late_fee'"),
-        ("duration,due,late_fee|2,9,5|2,,5", "line 3: this job has no due date"),
-        ("duration,due,late_fee|2,9,5|2,9,0", "line 3: a fee of 0 lets a job be late"),
-        ("duration,due,late_fee|2,9,€5|2,9,5 USD", "has fees in 'EUR', 'USD'"),
         ("duration,due,Late fee|2,9,2%|2,9,3%", "ignoring the columns 'Late fee'"),
     ],
 )
@@ -111,3 +108,25 @@ def test_warnings(tmp_path, table, words):
     found = read_table(tmp_path, table)
     assert found.instance
     assert found.says(words)
+
+
+@pytest.mark.parametrize(
+    ("columns", "flags"),
+    [
+        ("late_fee|2,9,€5|2,9,5 USD", ""),
+        ("late_fee|2,9,€5|2,9,$5", ""),
+        ("Late fee (€)|2,9,5|2,9,5 USD", ""),
+        ("Late fee,Currency|2,9,5,EUR|2,9,5,CHF", ""),
+        ("Late fee (EUR),Penalty ($/h)|2,9,5,|2,9,,5", ""),
+        ("late_fee|2,9,€5|2,9,", "--late-fee $7"),
+    ],
+)
+def test_fees_in_several_currencies_are_refused(tmp_path, columns, flags):
+    assert read_table(tmp_path, f"duration,due,{columns}", flags).refuses("line 3", "not convert")
+
+
+def test_one_currency_may_be_spelled_in_several_ways(tmp_path):
+    assert read_table(tmp_path, "duration,due,Late fee (USD)|2,9,$5|2,9,6").late_fee == [5, 6]
+    text = SHOP + "jobs: [{duration: 1, due: 9, late_fee: €5}, {duration: 1, due: 9, late_fee: %s}]"
+    assert [job.late_fee for job in read_yaml(tmp_path, text % "6 EUR").jobs] == [5, 6]
+    assert "in 'EUR', 'GBP'" in refusal(read_yaml, tmp_path, text % "£6")

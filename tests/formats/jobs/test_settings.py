@@ -125,13 +125,13 @@ def test_what_was_understood_reads_the_same_again(tmp_path):
     )
     write(tmp_path, "a.csv", table)
     instance, reading, *_ = load_instance(write(tmp_path, "a.yaml", f"{PLANT}jobs: a.csv"))
-    columns = {key: [each.setting for each in used] for key, used in reading.columns.items()}
+    columns = {key: [each.setting for each in used] for key, used in reading.uses.items()}
     assert columns == {
         "id": ["Los"],
         "duration": ["Dauer (Einheit)"],
         "size": ["Waga"],
         "due": ["Termin (dmy)"],
     }
-    assert (reading.left_rows, reading.left_columns) == ({"title": [1], "totals": [5]}, ["'Stan'"])
+    assert (reading.left_lines, [each.header for each in reading.unread]) == ([5], ["Stan"])
     jobs = json.dumps({"file": "a.csv", "columns": columns})
     assert read_yaml(tmp_path, f"{PLANT}jobs: {jobs}").jobs == instance.jobs

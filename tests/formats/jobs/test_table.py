@@ -47,9 +47,8 @@ def test_every_column(tmp_path):
     assert read_jobs(tmp_path, table) == expected
 
 
-def test_families_that_look_alike(tmp_path):
-    with pytest.warns(Notice, match="'Glühen' and 'GLÜHEN' are two families"):
-        jobs = read_jobs(tmp_path, "duration,family\n1,Glühen\n1,Glu\u0308hen\n1,GLÜHEN")
+def test_an_accent_is_the_same_in_one_character_or_two(tmp_path):
+    jobs = read_jobs(tmp_path, "duration,family\n1,Glühen\n1,Glu\u0308hen\n1,GLÜHEN")
     assert [job.family for job in jobs] == ["Glühen", "Glühen", "GLÜHEN"]
 
 
@@ -109,20 +108,20 @@ def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
         ("id,length\na,1", "Which column holds the duration?"),
         ("Week 9\n\nid,length\na,1\nb,2", "The columns are 1 'id', 2 'length'"),
         ("id,duration\n", "there are no jobs"),
-        ("Title\n\nid,duration\na,1\n\na,2", "line 6: 'id' has the duplicate id 'a'"),
+        ("Title\n\nid,duration\na,1\n\na,2", "'id' has the duplicate id 'a'"),
         ("id,duration\na,1\nb,", "line 3: column 'duration' is blank"),
         ("id,duration\na,1\nb,0", "line 3: duration must be more than zero"),
         ("id,duration\na,soon", "line 2: column 'duration': 'soon' is not a duration"),
         ("id,duration,size\na,1,2\nb,1,5,2", "line 3: 4 cells under 3 headers"),
         ("id,duration,due\na,1,\nb,1,5,", "line 3: 4 cells under 3 headers"),
         ('id,duration\n"a,1\nb,2', "line 2: a quote is never closed"),
-        ("duration;size\n1;1.200", "line 2: In column 'size', '1.200' is ambiguous"),
-        ('duration,size,machines\n1,1.200,"1,2"', "line 2: In column 'size', '1.200' is ambiguous"),
-        ("id;duration;size\n1.1;1;1,200", "line 2: In column 'size', '1,200' is ambiguous"),
+        ("duration;size\n1;1.200", "line 2: In column 'size': '1.200' is ambiguous"),
+        ('duration,size,machines\n1,1.200,"1,2"', "line 2: In column 'size': '1.200' is ambiguous"),
+        ("id;duration;size\n1.1;1;1,200", "line 2: In column 'size': '1,200' is ambiguous"),
         ("duration,due\n1,04/05/2024", "2024-05-04 or 2024-04-05"),
         ("duration,Duration\n1,2", "Several add up"),
         ("duration (shifts)\n1", "No unit is known for 'duration (shifts)'"),
-        ("Duration min,Duration max\n1,2", "a minimum, or in minutes"),
+        ("Duration min,Duration max\n1,2", "No unit is known for 'Duration min'"),
         (workbook([["duration", "size"], [], [1, 9999]]), "sheet 'Sheet', row 3: job '1' has size"),
         (workbook([["duration"], [1]])[:-40], "broken xlsx file"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as xlsx or CSV"),

@@ -22,9 +22,7 @@ HEADER = ["Lot", "Hours", "Size"]
 def test_another_sheet_with_jobs(read):
     book = workbook([["Read me"]], [HEADER, ["old", 5, 8]], [HEADER, ["new", 2, 8]], [HEADER])
     assert read(book).id == ["old"]
-    assert read(book).says(
-        "Only the sheet 'Sheet1' is planned", "in 'Sheet2' too", "--sheet Sheet2"
-    )
+    assert read(book).says("Only the sheet 'Sheet1' is planned", "not 'Sheet2'", "--sheet Sheet2")
     for name in ("sheet2", "3"):
         assert (read(book, f"--sheet {name}").id, read(book, f"--sheet {name}").messages) == (
             ["new"],
@@ -38,7 +36,7 @@ def test_sheets_in_an_unknown_language(read):
     book = workbook([["Hinta", "EUR"], ["a", 3]], [header, ["A", 5]], [header, ["B", 2]])
     found = read(book, "--column duration=Kesto")
     assert found.duration == [5]
-    assert found.says("there are jobs in 'Sheet2' too")
+    assert found.says("'Sheet1' is planned", "'Sheet2'")
 
 
 def test_a_hidden_row(read):

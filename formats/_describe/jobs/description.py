@@ -1,0 +1,68 @@
+"""The settings of a job table as they grow, with the questions that stay open."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from touaco._model.errors import InputError
+from touaco.formats._files.question import Choice, Question
+from touaco.formats._jobs.column import Column, list_columns
+from touaco.formats._jobs.keys import KEYS
+from touaco.formats._jobs.settings import Plant, TableSettings
+from touaco.formats._jobs.table import read_values
+from touaco.formats._jobs.use import Use
+from touaco.formats._tables.table import Table
+
+_MOST_CHOICES = 200
+_FIRST_ROWS = 3
+
+
+@dataclass
+class Description:
+    """Nobody is asked about `ignored` columns. Reading goes on in spite of `doubts`."""
+
+    table: Table
+    columns: Sequence[Column]
+    told: TableSettings
+    plant: Plant
+    left_lines: Sequence[int]
+    ignored: set[Column]
+    uses: dict[str, list[Use]] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
+    doubts: list[Question] = field(default_factory=list)
+
+    @property
+    def left_columns(self) -> list[Column]:
+        taken = {each for uses in self.uses.values() for use in uses for each in use.columns}
+        return [each for each in self.columns if each not in taken and each.sample]
+
+    @property
+    def unread(self) -> list[Column]:
+        return [each for each in self.left_columns if each not in self.ignored]
+
+    def ask(self, question: Question, stops: bool = True) -> None:
+        (self.questions if stops else self.doubts).append(question)
+
+    def ask_for_column(self, key: str, text: str, stops: bool = True) -> None:
+        """Any column may be the answer, so that a choice's number is that of its column."""
+        offered = self.columns[:_MOST_CHOICES]
+        choices = [Choice(f"{key}={each.name}", ", ".join(each.sample[:3])) for each in offered]
+        several = KEYS[key].kind.combine is not None
+        advice = f"--column {key}=HEADER" + ", once or more" * several
+        if key != "duration":
+            choices.append(Choice(f"{key}=", "none"))
+            advice += f", or --column {key}= for none"
+        elif not self.told.duration_unit:
+            advice += ", and --duration-unit unless bare numbers are hours"
+        advice += f". The columns are {list_columns(self.columns)}"
+        file = self.table.file
+        self.ask(Question("--column", text, choices, file, several=several, advice=advice), stops)
+
+    def first_rows(self) -> Iterator[list[str]]:
+        """A row for each key: its name, its columns, and its values in the table's first rows."""
+        for key, uses in self.uses.items():
+            show, values = KEYS[key].kind.show, ["?"]
+            with suppress(InputError):
+                first = read_values(uses, _FIRST_ROWS)
+                values = ["-" if each is None else show(each, self.plant.start) for each in first]
+            yield [key, " + ".join(use.described for use in uses), *values]

@@ -1,0 +1,132 @@
+"""An entry of `columns:`, such as "Weight (kg)", and the reading of its column."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from touaco._model.errors import FieldPath, InputError
+from touaco.formats._files.question import Choice, Question
+from touaco.formats._files.quoting import quote, spelled
+from touaco.formats._jobs.column import Column, find_column, named, without_unit
+from touaco.formats._jobs.keys import KEYS
+from touaco.formats._jobs.kinds import DATES, NOTHING, POINTED_MINUTES, TIME_OF_DAY, Kind, Notation
+from touaco.formats._values.numbers import fold
+from touaco.formats._values.short_dates import at_time
+
+# What a bracket after a column's name says about its notation, unless it names a unit or a column.
+_BRACKETS: Mapping[str, Mapping[str, Any]] = {
+    "decimal point": {"mark": "."},
+    "decimal comma": {"mark": ","},
+    "dmy": {"unit": DATES, "day_first": True},
+    "mdy": {"unit": DATES, "day_first": False},
+    **{word: {"unit": word} for word in (TIME_OF_DAY, *POINTED_MINUTES)},
+}
+# By the `field` of a parser's error: what to ask, and the brackets that answer it.
+_AMBIGUITIES: Mapping[FieldPath, tuple[str, Mapping[str, str]]] = {
+    ("mark",): ("Which is the decimal mark?", {"decimal point": "", "decimal comma": ""}),
+    ("dates",): ("Which comes first?", {"dmy": "the day", "mdy": "the month"}),
+}
+
+
+class Use(NamedTuple):
+    """`setting` is the entry. Where `units` is blank, the notation's unit holds.
+
+    `times` has the time of day for each date.
+    """
+
+    key: str
+    column: Column
+    setting: str
+    notation: Notation
+    units: Column | None = None
+    times: Column | None = None
+
+    @property
+    def columns(self) -> list[Column]:
+        return [each for each in (self.column, self.units, self.times) if each]
+
+    @property
+    def kind(self) -> Kind:
+        return KEYS[self.key].kind
+
+    @property
+    def described(self) -> str:
+        unit = f"the units of {self.units.label}" if self.units else self.notation.unit
+        times = f" + {self.times.label}" if self.times else ""
+        return self.column.label + f", in {unit}" * bool(unit) + times
+
+    def noting(self, **notation: Any) -> "Use":
+        return self._replace(notation=self.notation._replace(**notation))
+
+    def stating(self, bracket: str, columns: Sequence[Column]) -> "Use":
+        """With one more bracket in its setting."""
+        use = self._replace(setting=f"{self.setting} ({bracket})")
+        if fold(bracket) in _BRACKETS:
+            return use.noting(**_BRACKETS[fold(bracket)])
+        if unit := self.kind.unit(bracket):
+            return use.noting(unit=unit)
+        return use._replace(units=find_column(columns, bracket, "--column, as a unit"))
+
+    def question(self, text: str, labels: Mapping[str, str], row: int) -> Question:
+        """The answer is a bracket, which its label explains."""
+        table = self.column.table
+        choices = [Choice(f"{self.key}={self.setting} ({word})", labels[word]) for word in labels]
+        return Question("--column", text, choices, table.file, table.place(row))
+
+    def error(self, row: int, cause: str, may_go: bool = True) -> InputError:
+        """With the flags that do without the row, or without the column if that `may_go`."""
+        column = self.column
+        if self.units and self.units.cells[row] and not self.kind.unit(self.units.cells[row]):
+            column = self.units
+        dropping = spelled("--where", f"{column.name}!={column.cells[row]}")
+        cause += f"; {dropping} leaves such rows out"
+        if may_go and self.key != "duration":
+            cause += f", and --column {self.key}= the column"
+        return self.column.table.error(row, cause)
+
+    def read(self, rows: int | None = None) -> list[Any]:
+        """The value in the first `rows`, or in all. Each distinct cell is parsed once."""
+        parts = [each.cells[:rows] for each in self.columns]
+        texts: Sequence[Any] = list(zip(*parts, strict=True)) if parts[1:] else parts[0]
+        values = dict.fromkeys(texts)
+        try:
+            for text in values:
+                values[text] = self._parse(*text) if parts[1:] else self._parse(text)
+        except InputError as error:
+            row, cause = texts.index(text), f"column {self.column.label}: {error.cause}"
+            if error.field in _AMBIGUITIES:
+                question, labels = _AMBIGUITIES[error.field]
+                raise self.question(f"In {cause}. {question}", labels, row) from None
+            raise self.error(row, cause) from None
+        return [values[text] for text in texts]
+
+    def _parse(self, cell: str, *beside: str) -> Any:
+        kind, notation = self.kind, self.notation
+        if cell in kind.blanks:
+            return None
+        if self.times and beside[-1] not in NOTHING:
+            cell = at_time(cell, beside[-1], notation.start)
+        if self.units and (word := beside[0]) not in NOTHING:
+            # A size may count anything, such as trays.
+            if not kind.unit(word) and self.key != "size":
+                raise InputError(f"{quote(word)} under {self.units.label} is not a unit for it")
+            notation = notation._replace(unit=kind.unit(word) or word)
+        return kind.parse(cell, notation)
+
+
+def use_of(key: str, column: Column, columns: Sequence[Column]) -> Use:
+    """The setting omits the header's unit: `Time (h)` would read a later `Time (min)` as hours."""
+    bare = without_unit(column.name)
+    has_unit = KEYS[key].kind.unit(column.name.removeprefix(bare).strip(" ()[]"))
+    is_enough = has_unit and not bare.isdigit() and bare and named(columns, bare) == [column]
+    return Use(key, column, bare if is_enough else column.name, Notation())
+
+
+def use_named(key: str, name: str, columns: Sequence[Column]) -> Use:
+    """From a setting such as "Weight", "3", "Weight (kg)" or "Weight (UoM)"."""
+    if not named(columns, name) and (parts := re.fullmatch(r"(.+?) ?\(([^()]+)\)", name)):
+        return use_named(key, parts[1], columns).stating(parts[2], columns)
+    column = find_column(columns, name, "--column")
+    return (
+        use_of(key, column, columns) if name == column.name else Use(key, column, name, Notation())
+    )

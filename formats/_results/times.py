@@ -1,0 +1,113 @@
+"""The times in a plan, as hours from the start. A planner's dates are those of a job table."""
+
+import re
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from touaco._model.clock import describe_moment, hours_from, moment_at
+from touaco._model.errors import InputError
+from touaco._model.limits import MAX_HOURS
+from touaco.formats._tables.table import Table
+from touaco.formats._values.moments import parse_date, split_date
+from touaco.formats._values.numbers import is_number
+from touaco.formats._values.short_dates import at_time, is_serial, written_out
+from touaco.formats._writing.rows import REST_COLUMNS
+
+_UNSEEN = timedelta(minutes=1)  # a spreadsheet hides the seconds, and then drops them
+_NEAR_DAYS = range(-7, 20)  # from the start; too few to hold both readings of 3/4
+_TIME_OF_DAY = re.compile(r"\d?\d:\d\d(?::\d\d)?")
+
+
+def hours_in(table: Table, key: str, start: datetime | None = None) -> list[float | None]:
+    hours = table.moments(key, start)
+    for row, (value, text) in enumerate(zip(hours, table.texts(key), strict=True)):
+        if value is not None and abs(value) > MAX_HOURS:
+            raise table.error(row, f"{key} is beyond the limit of {MAX_HOURS:,} hours")
+        # A rest may begin days before its batch, so a time of day does not say when.
+        if start and key in REST_COLUMNS and _TIME_OF_DAY.fullmatch(text):
+            cause = f"{key} is {text}, of no day; give hours from the start, or a date and time"
+            raise table.error(row, cause)
+    return hours
+
+
+def edges_in(
+    table: Table, key: str, start: datetime | None, faults: list[str]
+) -> list[float | None]:
+    """The starts or the ends: the hours, or else the clock time. A mismatch goes to `faults`."""
+    hours, clock = hours_in(table, key, start), f"{key}_time"
+    texts = table.texts(clock)
+    if not any(texts) or (start is None and None not in hours):
+        return hours
+    if start is None:
+        cause = f"{clock} is a clock time, so the instance needs a `start:` (--start)"
+        raise table.error(hours.index(None), cause)
+    settled: dict[tuple[float | None, str], float] = {}
+    for row, time in enumerate(table.datetimes(clock)):
+        given, text = pair = hours[row], texts[row]
+        if time and pair not in settled:
+            try:
+                settled[pair] = hours_from(start, time) if given is None else given
+                if given is not None and not _same_moment(moment_at(start, given), time):
+                    said = f"{key} is hour {given:.10g}, which is {describe_moment(start, given)}"
+                    faults.append(f"{table.place(row)}: {said}, but {clock} is {text}")
+            except InputError as error:
+                raise table.error(row, error.cause) from None
+        hours[row] = settled.get(pair, given)
+    return hours
+
+
+def _same_moment(moment: datetime, written: datetime) -> bool:
+    return abs((moment if written.tzinfo else moment.replace(tzinfo=None)) - written) < _UNSEEN
+
+
+def with_full_dates(table: Table, start: datetime | None) -> Table:
+    """A date may lack its year, be a spreadsheet's number, or have a column of its own."""
+    for key in ("start", "end", "start_time", "end_time"):
+        texts = _beside_dates(table, key, start) if "date" in table else table.texts(key)
+        is_hours = f"{key}_time" in table  # beside a clock time
+        if (
+            start
+            and not is_hours
+            and (short := {text for text in set(texts) if _is_short(text, start)} - {""})
+        ):
+            order = table.day_first(key)
+            order = _order_near(short, start) if order is None else order
+            full = {text: _in_full(text, start, order) for text in short}
+            texts = [full.get(text, text) for text in texts]
+        if key in table and texts != table.texts(key):
+            table = table.with_column(table.index(key), texts)
+    return table
+
+
+def _beside_dates(table: Table, key: str, start: datetime | None) -> list[str]:
+    """There, 06:00 is a time of that day. Such an end may lie on any later day, so it goes."""
+    texts = table.texts(key)
+    for row, day in enumerate(table.texts("date") if key in table else ()):
+        if not split_date(texts[row]) and (":" in texts[row] or key.endswith("_time")):
+            if not day and key.startswith("start"):
+                raise table.error(row, f"the start {texts[row]!r} has no date beside it")
+            texts[row] = at_time(day, texts[row], start) if key.startswith("start") else ""
+    return texts
+
+
+def _is_short(text: str, start: datetime) -> bool:
+    return is_serial(text, start) or not (text[:4].isdigit() or is_number(text))
+
+
+def _order_near(texts: set[str], start: datetime) -> bool | None:
+    """Whether the day comes first, if only one order lets the plan begin near the start."""
+    for order in (True, False):
+        with suppress(InputError):
+            dates = (split_date(written_out(text, start, order)) for text in texts)
+            first = min((parse_date(each[0], order) for each in dates if each), default=None)
+            if first and (first - start.date()).days in _NEAR_DAYS:
+                return order
+    return None
+
+
+def _in_full(text: str, start: datetime, day_first: bool | None) -> str:
+    """What cannot be read stays as it is, for the error that names its line."""
+    with suppress(InputError):
+        if parts := split_date(written_out(text, start, day_first)):
+            return f"{parse_date(parts[0], day_first)} {parts[1]}".strip()
+    return text
