@@ -30,6 +30,6 @@ def _rows(steps: Iterable[Step], with_offsets: bool) -> Iterator[tuple[Value, ..
             when: Value = step.hours
             if time := step.time:
                 when = time.strftime("%H:%M" + ":%S" * bool(time.second) + "%z" * with_offsets)
-            words = f"{step.words} {job_list(step.load)}".rstrip()
+            words = f"{step.instruction} {job_list(step.load)}".rstrip()
             yield day, when, step.batch, words, fill(step.fill), step.cost
             day = None

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from touaco._digest.steps import Action, Step, listed_jobs, mark_in
+from touaco._digest.steps import BY_TIMER, Action, Step, listed_jobs, mark_in
 from touaco._model.clock import HOUR
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote, quote_all
@@ -112,7 +112,7 @@ def _rows(table: Table) -> Iterator[Row]:
 
 
 def _action(table: Table, index: int, has_jobs: bool) -> tuple[Action | None, str]:
-    text = table.rows[index][table.index("action")]
+    text = table.rows[index][table.index("action")].removesuffix(BY_TIMER)
     found = _ACTION.fullmatch(text)
     action = _BY_LETTERS.get(re.sub("[ -]", "", found[1].lower())) if found else None
     if has_jobs and text and action != Action.LOAD:

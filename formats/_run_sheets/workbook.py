@@ -148,7 +148,7 @@ def _columns(steps: Sequence[Step]) -> dict[str, tuple[float, str, str]]:
     if needs_offsets(steps):
         columns["Clock"] = (12, "@", "left")
     return columns | {
-        "Action": (width((step.words for step in steps), 11), "@", "left"),
+        "Action": (width((step.instruction for step in steps), 11), "@", "left"),
         "Batch": (width((step.batch for step in steps), 9), _NUMBER, "left"),
         "Jobs": (_JOBS_WIDTH, "@", "left"),
         "Fill": (8, "0%", "right"),
@@ -165,7 +165,7 @@ def _rows_of(step: Step, seal: str) -> Iterator[dict[str, Any]]:
         "Time": step.time,
         "Hour": round(step.hours, 5),
         "Clock": offset and f"UTC{offset[:3]}:{offset[3:5]}",
-        "Action": step.words,
+        "Action": step.instruction,
         "Batch": step.batch,
     }
     first: dict[str, Value] = {"Fill": step.fill, "Cost": step.cost, "Seal": seal}

@@ -60,6 +60,17 @@ def test_an_oven_warms_up_after_its_repair(key, start):
     assert done.column("start") == ["0", start]
 
 
+def test_a_switching_outside_the_staffed_hours_is_left_to_a_timer():
+    oven = "warm_up: {duration: 2, power: 9}\nidle_power: 5\n"
+    solved(WEEKDAYS + NIGHTS + oven + "jobs: [{id: a, duration: 3}]")
+    pick = ("pick", "-", "--instance", "shop.yaml")
+    shown = touaco(*pick, "--format", "table", stdin="job,start\na,24\n").out
+    assert ("switch on (by timer)" in shown, shown.count("timer")) == (True, 1)
+    touaco(*pick, "-o", "sheet.xlsx", stdin="job,start\na,24\n")
+    checked = touaco("check", "shop.yaml", "sheet.xlsx")
+    assert (checked.status, "changed" in checked.err) == (0, False)
+
+
 def month_end(charge):
     return (
         "start: 2026-03-30 06:00\ntimezone: Europe/Berlin\nhorizon: 2026-04-04 06:00\n"

@@ -282,6 +282,12 @@ class TestJobsWithoutIds:
         done = self.solve(rows, *words, "--keep", plan, "--now", 4)
         done.assert_refused("only a row's number", "--column id=")
 
+    def test_rows_that_are_all_alike_are_asked_about(self):
+        self.solve(["2,10,open"] * 4)
+        touaco("pick", "bare.csv", "--instance", "jobs.csv", *self.FLAGS, "-o", "full.csv")
+        done = self.solve(["2,10,open"] * 4, "--keep", "full.csv", "--now", 4)
+        done.assert_refused("a shift would not show", "--column id=")
+
     @pytest.mark.parametrize(
         ("plan", "more"), [("full.csv", ()), ("full.csv", ("1,1,open",)), ("full.xlsx", ("1,1,x",))]
     )

@@ -7,17 +7,22 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 
+import numpy as np
+
 from touaco._digest.batches import NumberedBatch, numbered_batches
-from touaco._model.clock import moment_at
+from touaco._model.clock import moment_at, seconds
+from touaco._model.instance import Instance
 from touaco._model.machine import OFF
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF, is_mark, marked_family, set_up_mark
 from touaco._verify.check import Audit
+from touaco._verify.periods import Periods
 
 _DIVIDERS = ",;\n\uff0c"
 _NEEDS_QUOTES = re.compile(rf'[{_DIVIDERS}]|^["\s]|\s\Z')
 _NAME = re.compile(
     rf'"((?:[^"]|"")++)"(?=[^\S\n]*(?:[{_DIVIDERS}]|\Z))|[^{_DIVIDERS}\s][^{_DIVIDERS}]*'
 )
+BY_TIMER = " (by timer)"
 _MARK_WORDS = {NO_LOAD: "ready, no load", SWITCHED_OFF: "at rest, no load"}
 _SET_UP_WORDS = re.compile(r"(?is)ready for\b ?(.*), no load")
 
@@ -31,6 +36,9 @@ class Action(StrEnum):
     UNLOAD = "unload"
     STANDBY = "standby"
     SWITCH_OFF = "switch off"
+
+
+_OF_THE_LOAD = Action.LOAD, Action.END, Action.UNLOAD
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,7 @@ class Step:
     stays_ready: bool = False
     time: datetime | None = None
     family: str = ""  # of a load, where set-ups or the power depend on it
+    by_timer: bool = False  # It switches the oven while nobody is there.
 
     @property
     def mark(self) -> str:
@@ -70,6 +79,11 @@ class Step:
             return _MARK_WORDS.get(mark) or f"ready for {marked_family(mark)}, no load"
         joint = " for " if self.action == Action.SET_UP else ": "
         return f"{self.action}{joint}{self.detail}" if self.detail else str(self.action)
+
+    @property
+    def instruction(self) -> str:
+        """The `words` as a sheet shows them."""
+        return self.words + BY_TIMER * self.by_timer
 
 
 def mark_in(words: str) -> str | None:
@@ -94,7 +108,18 @@ def run_sheet(found: Audit) -> list[Step]:
             cost = float(last.cost[last.machine == at].sum())
             steps.append(Step(oven.name, 0.0, Action.SWITCH_OFF, cost=cost))
         sheet += in_order(steps, lambda hours: start and moment_at(start, hours))
-    return sheet
+    return _with_timers(sheet, instance)
+
+
+def _with_timers(sheet: list[Step], instance: Instance) -> list[Step]:
+    if not (instance.staffed and sheet):
+        return sheet
+    moments = np.array([seconds(step.hours) for step in sheet])
+    staffed = Periods([instance.staffed], instance.start).first_moments(0 * moments, moments)
+    return [
+        step if step.action in _OF_THE_LOAD else replace(step, by_timer=is_unstaffed)
+        for step, is_unstaffed in zip(sheet, (staffed > moments).tolist(), strict=True)
+    ]
 
 
 def steps_around(

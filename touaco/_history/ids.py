@@ -6,6 +6,7 @@ are still open. Taken by their ids, those jobs would count as begun, and would n
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import takewhile
 
 from touaco._history.plan import (
     KeptPlan,
@@ -40,7 +41,7 @@ def require_same_positions(instance: Instance, plan: KeptPlan, now: float) -> No
     """Where a begun job is known by its row's number, the rows must be the plan's."""
     numbered = {job.id for job in instance.jobs if isinstance(job.id, Position)}
     begun = (row.job for row in plan.rows if has_begun(row, now) and row.job in numbered)
-    if (job := next(begun, None)) is not None and (why := _sign_of_a_shift(instance, plan)):
+    if (job := next(begun, None)) is not None and (why := _sign_of_a_shift(instance, plan, now)):
         raise question(
             f"the jobs have no ids, so job {job!r}, which has begun, is only a row's number, and "
             f"may be another job by now: {why}; give the jobs ids (--column id=HEADER), with the "
@@ -48,7 +49,7 @@ def require_same_positions(instance: Instance, plan: KeptPlan, now: float) -> No
         )
 
 
-def _sign_of_a_shift(instance: Instance, plan: KeptPlan) -> str:
+def _sign_of_a_shift(instance: Instance, plan: KeptPlan, now: float) -> str:
     facts = facts_of(instance)
     loads = [row for row in plan.rows if not (is_mark(row.job) or aborted_job(row.job))]
     if gone := [row.job for row in loads if row.job not in facts.job_index]:
@@ -61,6 +62,10 @@ def _sign_of_a_shift(instance: Instance, plan: KeptPlan) -> str:
         return "a filter decides which rows count"
     if any(row.end is None or row.job not in plan.fills for row in loads):
         return "the plan has no ends and fills to compare"
+    last, *earlier = reversed(instance.jobs)
+    alike = takewhile(lambda job: (job.duration, job.size) == (last.duration, last.size), earlier)
+    if {job.id for job in alike} & {row.job for row in loads if has_begun(row, now)}:
+        return "the rows after a job that has begun are all like it, so a shift would not show"
     return ""
 
 
