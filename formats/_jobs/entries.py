@@ -1,6 +1,5 @@
 """Jobs from the entries of a YAML list or the rows of a table."""
 
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -66,12 +65,15 @@ def settle_fees(entries: Entries, top: Fields) -> None:
 
 
 def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> tuple[list[Job], list[int]]:
-    """`count` jobs for each entry, and each job's entry. `sizes` are in the common unit."""
+    """`count` jobs for each entry, and each job's entry. It uses the entries up.
+
+    `sizes` has each amount in the common unit.
+    """
     jobs: list[Job] = []
     origins: list[int] = []
     letters, blame = 0, entries.blame
-    for index, fields in enumerate(entries.fields):
-        entry: dict[str, Any] = fields | {"size": sizes[fields.get("size", ONE)]}
+    for index, entry in enumerate(entries.fields):
+        entry["size"] = sizes[entry.get("size", ONE)]
         name, count = entry.pop("id", None), entry.pop("count", 1)
         if count < 1:
             raise blame(index, ("count",), f"count must be at least 1, not {count}")
@@ -79,8 +81,6 @@ def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> tuple[list[Jo
             raise blame(index, (), TOO_MANY_JOBS)
         if (letters := letters + count * len(name or "")) > MAX_FILE_BYTES:
             raise blame(index, (), f"with each count expanded, the ids pass {SIZE_LIMIT}")
-        if "family" in entry:  # An accent is the same, be it one character or two.
-            entry["family"] = unicodedata.normalize("NFC", entry["family"])
         try:
             for each in ids_of_a_row(name, index + 1, count, entries.is_filtered):
                 jobs.append(Job(each, **entry))

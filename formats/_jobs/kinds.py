@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from datetime import datetime
 from functools import partial
@@ -81,8 +82,11 @@ def _names(text: str, _: Notation) -> list[str]:
     return [] if text.lower() in ("any", "all", "alle", "*") else list(filter(None, names))
 
 
-NAME = Kind(lambda text, _: str(text), combine=lambda names: "/".join(n or "" for n in names))
-ID = NAME._replace(blanks=("",))
+NAME = Kind(
+    lambda text, _: unicodedata.normalize("NFC", str(text)),  # An accent may be one sign, or two.
+    combine=lambda names: "/".join(name or "" for name in names),
+)
+ID = NAME._replace(parse=lambda text, _: str(text), blanks=("",))
 NAMES = Kind(_names, show=lambda names, _: ", ".join(names))
 WHOLE = Kind(lambda text, how: parse_whole(text, how.mark), blanks=("",))
 SIZE = Kind(

@@ -125,7 +125,9 @@ def notice_assumed_unit(sizes: Sequence[Amount], capacities: Sequence[Amount]) -
     is_tiny = 100 * largest <= room
     # A spreadsheet stores the 40% that it shows as 0.4.
     if_full = "; if 1 is full, give --capacity 1" * (unit == "%")
-    if bare := [each for each in sizes if not each.unit]:
+    if list(sizes) == [ONE]:
+        notice(f"every job has size 1, which is 1 {unit}; for a table, give --column size=HEADER")
+    elif bare := [each for each in sizes if not each.unit]:
         advice = if_full or '; for a table, give another as in --column "size=HEADER (t)"'
         notice(f"sizes without a unit count as {unit}: {bare[0]} is {bare[0]} {unit}{advice}")
     elif of_sizes == [unit] == ["%"] and is_tiny:

@@ -64,7 +64,7 @@ def test_units_that_do_not_meet(tmp_path, table, capacity, message):
     ("table", "capacity", "size", "message"),
     [
         ("Hours,Weight|2,0.8", "1000 kg", 0.8, "sizes without a unit count as kg"),
-        ("Hours|2", "1000 kg", 1, "count as kg: 1 is 1 kg"),
+        ("Hours|2", "1000 kg", 1, "every job has size 1, which is 1 kg"),
         ("Hours,Weight (t)|2,0.9", 1000, 0.9, "the capacity names no unit, so it is 1000 t"),
         ("Hours,Size|2,40%", 1000, 40, "so it is 1000 %"),
         ("Hours,Load (%)|2,0.4", 100, 0.4, "if 1 is full, give --capacity 1"),

@@ -20,6 +20,11 @@ def values_in(column: Column, kind: kinds.Kind, mark: str = ".") -> list[Any]:
     return values
 
 
+def mark_of(column: Column) -> str:
+    """Its likely decimal mark, which will do for a first look at its numbers."""
+    return "," if column.table.decimal_mark(column.sample) == "," else "."
+
+
 def holds(column: Column, kind: kinds.Kind) -> bool:
     return 2 * len(values_in(column, kind)) >= len(column.sample) > 0
 

@@ -2,10 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import chain, zip_longest
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.jobs.cells import holds, holds_times, names_units, units_in, values_in
+from touaco.formats._describe.jobs.cells import (
+    holds,
+    holds_times,
+    mark_of,
+    names_units,
+    units_in,
+    values_in,
+)
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.headers import Heading, is_about, read_heading
 from touaco.formats._files.question import Choice, Question
@@ -120,12 +128,9 @@ class _Chooser:
             return self._temperatures(key, [each for each in columns if each.sample])
         if key == "duration" and len(best) == 1:
             best += self._other_durations(best[0])
-        if len(best) > 1:
-            labels = ", ".join(each.label for each in best[:8])
-            text = f"Several columns could be the {key}: {labels}. Which is it?"
-            self.draft.ask_for_column(key, text + " Several add up." * (key == "duration"))
-        elif not best and key == "duration":
-            self.draft.ask_for_column(key, "Which column holds the duration?")
+        if len(best) > 1 or (not best and key == "duration"):
+            adding = " Several add up." * (key == "duration")
+            self.draft.ask_for_column(key, f"Which column holds the {key}?{adding}")
         elif best and key == "count" and self.headings[best[0]][:2] != ("count", 0):
             self._doubt_count(best[0])
         return best if len(best) == 1 else []
@@ -149,8 +154,7 @@ class _Chooser:
 
     def _mostly_fits(self, column: Column) -> bool:
         room = max((each.number for each in self.draft.plant.capacities), default=0)
-        mark = "," if column.table.decimal_mark(column.sample) == "," else "."
-        sizes = values_in(column, kinds.SIZE, mark)
+        sizes = values_in(column, kinds.SIZE, mark_of(column))
         return 2 * sum(0 < each.number <= room for each in sizes) > len(sizes)
 
     def _quantities(self) -> list[Column]:
@@ -168,8 +172,12 @@ class _Chooser:
         return [each for each in counts if is_weight and is_each and holds(each, kinds.SIZE)]
 
     def _doubt_count(self, column: Column) -> None:
-        if any(count > 1 for count in values_in(column, kinds.WHOLE)):
-            text = f"{column.label} turns a row into that many jobs, each of the row's whole size."
+        counts: list[int | None] = []
+        with suppress(InputError):  # Reading names the cell at fault.
+            counts = use_of("count", column, ()).noting(mark=mark_of(column)).read()
+        if (jobs := sum(each or 1 for each in counts)) > len(counts):
+            rows = f"{len(counts):,} row{'s' * (len(counts) > 1)}"
+            text = f"{column.label} turns {rows} into {jobs:,} jobs, each of its row's whole size."
             choices = [Choice(f"count={column.name}", "yes"), Choice("count=", "a row is one job")]
             question = Question("--column", f"{text} Is that right?", choices, column.table.file)
             self.draft.ask(question, stops=False)

@@ -84,7 +84,7 @@ def is_about(header: str, *topics: str) -> bool:
     return any(re.search(_STEMS[topic], f" {words} ") for topic in topics)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=2**14)
 def read_heading(header: str) -> Heading:
     """The meaning of "Duration (min)", "weight_kg" or "交期". Its key is "" if there is none."""
     name, money = split_money(header)

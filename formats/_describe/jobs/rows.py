@@ -5,11 +5,12 @@ import re
 from contextlib import suppress
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.jobs.cells import units_in
+from touaco.formats._describe.jobs.cells import mark_of, units_in
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.headers import is_about, read_heading
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, spelled
+from touaco.formats._jobs.column import Column
 from touaco.formats._jobs.table import HIDDEN
 from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import fold, parse_duration
@@ -40,7 +41,7 @@ def _ends_with_bare_sum(table: Table) -> bool:
     if any(not table.rows[-1][at] and table.texts(at).count("") == 1 for at in names):
         for at in [at for at, key in enumerate(keys) if key == "duration"] or range(len(keys)):
             cells = [c if ":" in c else split_unit(c)[0] or "0" for c in table.texts(at)]
-            mark = "," if table.decimal_mark(cells) == "," else "."
+            mark = mark_of(Column(table, at))
             with suppress(InputError):
                 *others, last = (parse_duration(cell, mark) for cell in cells)
                 if last > 0 and math.isclose(sum(others), last):

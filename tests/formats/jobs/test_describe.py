@@ -58,7 +58,7 @@ QUESTIONS = [
     ("Lot,Firing,Note|A,12,extra hours", {}, COLUMNS, "--column duration=2", "duration", [12]),
     ("Op,PT,Spread,U|a,90,6,min", {}, COLUMNS, '--column "duration=PT (U)"', "duration", [1.5]),
     (
-        "Lot,Soak time,Cooling (min)|A,3,30", {}, "'Soak time', 'Cooling (min)'. Which is it?",
+        "Lot,Soak time,Cooling (min)|A,3,30", {}, "Several add up",
         "--column duration=Soak --column duration=Cooling", "duration", [3.5],
     ),
     ("批号,升温时间,保温时间|A,1,2", {}, COLUMNS, "--column duration=2", "duration", [1]),
@@ -71,7 +71,7 @@ QUESTIONS = [
     ("Hours,Jam|2,17|3,5", {"capacity": "1 t"}, "2 'Jam'", "--column size=", "size", [1, 1]),
     ("Hours,Qty,Beban|2,4,1", {"capacity": "9 t"}, "a count", "--column size=Beban", "size", [1]),
     ("Hours,Net kg,Gross kg|2,8,9", {}, "size=HEADER", "--column size=Gross", "size", [9]),
-    ("Hours,Weight,Volume|2,9,3", {}, "could be the size", "--column size=Volume", "size", [3]),
+    ("Hours,Weight,Volume|2,9,3", {}, "holds the size?", "--column size=Volume", "size", [3]),
     ("Hours,Net weight|2,900", {}, "every job has size 1", "--column size=", "size", [1]),
     ("Hours,Weight (kg)|2,|3,2", {}, "line 2: A blank", '--where "Weight!="', "size", [2]),
     ("Hours,Size,UoM|2,3,kg|2,3,pcs", {}, "do not convert", "--where UoM=kg", "size", [3]),
@@ -121,7 +121,7 @@ DOUBTS = [
     ("Hours,Beban|2,9", "every job has size 1", "--column size=Beban", "size", [1], [9]),
     ("Hours,Size,Peso|2,4,9", "not 'Peso'", "--column size=Peso", "size", [4], [9]),
     ("Hours,Size|2,|3,2", "A blank size", '--where "Size!="', "size", [1, 2], [2]),
-    ("Qty,Weight (kg),Hours|2,9,2", "that many jobs", "--column count=", "size", [9, 9], [9]),
+    ("Qty,Weight (kg),Hours|2,9,2", "1 row into 2 jobs", "--column count=", "size", [9, 9], [9]),
     ("Hours,État|2,Fait|3,Prêt", "--where État=Prêt", "--where État=Prêt", "duration", [2, 3], [3]),
     ("Hours,Done|2,x|3,", "Every row", "--column ignore=Done", "duration", [2, 3], [2, 3]),
 ]  # fmt: skip
@@ -252,3 +252,14 @@ def test_a_header_row_that_is_told_is_obeyed(tmp_path):
     write(tmp_path, "lots.csv", "Lot,Hours\nLot,Bake (h)\na,2")
     text = "capacity: 1\ntariff: {price: 1}\njobs: {file: lots.csv, header_row: 2}"
     assert [job.duration for job in read_yaml(tmp_path, text).jobs] == [2]
+
+
+def test_a_question_recommends_no_column_for_its_neighbour(read):
+    found = read("Step,PT,Spread,U,Setup,V|a,480,24,min,10,min")
+    assert found.refuses("Which column holds the duration?")
+    assert found.messages[-1].count("Spread") == 1
+
+
+def test_a_weight_beside_units_of_time_is_still_the_size(read):
+    found = read("Hours,Net weight,Unit|90,8,min")
+    assert found.size == [8]

@@ -18,7 +18,7 @@ PLANT = f"{SHOP}start: 2025-03-03 06:00\ntimezone: UTC\npower: 1\n"
 
 
 def test_an_export_asks_for_its_duration(read):
-    assert read(ORDERS).refuses("'Expected Duration', 'Real Duration'", "--column duration=")
+    assert read(ORDERS).refuses("3 'Expected Duration', 4 'Real Duration'", "--column duration=")
 
 
 @pytest.mark.parametrize(
