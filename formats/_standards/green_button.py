@@ -65,9 +65,10 @@ def _linked(resource: Element, owners: Sequence[Element]) -> list[Element]:
 
 
 def _kind(block: Element, holder: Element, kinds: Sequence[Element]) -> Element:
-    """Without links, each type stands before its readings."""
-    before = [each for each in kinds if line_of(each) < line_of(block)]
-    if len(named := _linked(holder, kinds) or _linked(block, kinds) or before[-1:] or kinds) != 1:
+    named = _linked(holder, kinds) or _linked(block, kinds) or kinds
+    if named[1:] and not _links(holder, "related"):  # Each type then stands before its readings.
+        named = block.xpath("preceding::*[local-name()='ReadingType'][1]")  # type: ignore[assignment]
+    if len(named) != 1:
         raise InputError("no ReadingType is linked to these readings, to give their unit")
     return named[0]
 

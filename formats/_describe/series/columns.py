@@ -63,6 +63,14 @@ def selected_rows(export: Export) -> tuple[Export, Node | None]:
     return export, setting
 
 
+def has_wanted_rows(export: Export) -> bool:
+    """Whether the labels that `where` names occur at all."""
+    where = export.request.settings.get("where")
+    nodes = where.value.values() if where and isinstance(where.value, dict) else ()
+    labels = {fold(cell) for column in _label_columns(export) for cell in column.distinct}
+    return all(fold(item.text()) in labels for node in nodes for item in node.items())
+
+
 def _where(export: Export, name: str, node: Node) -> Export:
     if len(found := matches(export, name)) != 1:
         cause = f"{quote(name)} matches {'several columns' if found else 'no column'}"
@@ -133,7 +141,7 @@ def require_one_series(series: Series) -> None:
     export, figures, order = series.export, series.figures, series.rows.begin.argsort(kind="stable")
     row, begin = series.rows.row[order], series.rows.begin[order]
     differs = (np.diff(begin) == 0) & (np.abs(np.diff(figures.values[row])) > 0)
-    if differs.sum() <= max(2, len(np.unique(begin)) / 10):
+    if differs.sum() <= max(2, (instants := np.count_nonzero(np.diff(begin)) + 1) / 10):
         return
     pairs = list(zip(row[:-1][differs][:100], row[1:][differs][:100], strict=True))
 
@@ -152,7 +160,7 @@ def require_one_series(series: Series) -> None:
     groups = {label: [label] for label in column.distinct if label not in column.headers}
     # A meter may book one flow under "Import day" and "Import night", which make one series.
     words = [label.partition(" ")[0] for label in column.distinct[:_MOST_LABELS]]
-    if export.noun == READING and len(set(words)) == round(len(begin) / len(np.unique(begin))):
+    if export.noun == READING and len(set(words)) == round(len(begin) / instants):
         groups = {word: [at for at in groups if at.partition(" ")[0] == word] for word in words}
 
     def choice(own: list[str]) -> tuple[str, str]:

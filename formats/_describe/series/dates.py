@@ -113,20 +113,19 @@ def from_titles(grid: Grid) -> Grid | None:
     """Rows of hours gain two last cells: the date and the heading of the lines above them."""
     width = max(map(len, grid.rows[:TOP]), default=0)
     day = next((text for _, text in _dates_in([grid.sheet])), "")
-    rows, titles, heading = [], list[tuple[str, str, int]](), ""
+    rows, titles, heading, has_data = [], list[tuple[str, str, int]](), "", False
     for row, cells in enumerate(grid.rows):
-        if _SUMMARY.fullmatch(cells[0]) and cells[1:] and is_figure(cells[1]):
-            rows.append(cells[:1])
-        elif (day or titles) and _has_hours(cells):
-            day, titles = _delivery_day(titles) if titles else day, []
+        if (day or titles) and _has_hours(cells):
+            day, titles, has_data = _delivery_day(titles) if titles else day, [], True
             rows.append([*(cells + [""] * width)[:width], day, heading])
-        else:
-            found = [each for each in _dates_in(cells) if not says(PUBLISHED, each[0])]
-            titles += [(label, text, row) for label, text in found]
-            heading = cells[0] if not any(cells[1:]) and not found else heading
-            # In brackets, a title's date no longer passes for that of a row.
-            rows.append([f"({cell})" if split_date(cell) else cell for cell in cells])
-    if not day:
+            continue
+        found = [each for each in _dates_in(cells) if not says(PUBLISHED, each[0])]
+        titles += [(label, text, row) for label, text in found]
+        heading = heading if found or any(cells[1:]) or is_time_label(cells[0]) else cells[0]
+        # A sum or a repeated header of hours goes. In brackets, a title's date dates no row.
+        is_spare = has_data and (len(cells) > LEAST_HOURS or any(map(is_figure, cells)))
+        rows.append([""] if is_spare else [f"({at})" if split_date(at) else at for at in cells])
+    if not has_data:
         return None
     for cells in grid.rows[:20]:
         is_month = cells[1:29] == [*map(str, range(1, 29))] and len(cells) < 40
@@ -140,7 +139,8 @@ def _has_hours(cells: list[str]) -> bool:
     """Whether a row has an hour's label and its figures, or a figure for each hour."""
     is_header = " 1 2 3 4 5 6 7 " in " " + " ".join(cell.lstrip("0") for cell in cells)
     count, labels = sum(map(is_figure, cells)), list(filter(is_time_label, cells[:4]))
-    return not is_header and count > (is_figure(labels[0]) if labels else LEAST_HOURS - 2)
+    is_other = is_header or (labels and _SUMMARY.fullmatch(cells[0]))
+    return not is_other and count > (is_figure(labels[0]) if labels else LEAST_HOURS - 2)
 
 
 def _dates_in(cells: list[str]) -> Iterator[tuple[str, str]]:

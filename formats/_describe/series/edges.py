@@ -85,8 +85,9 @@ def _by_midnights(export: Export, times: Times) -> bool:
 
     Hours may also be the starts of whole days in the next zone, as prices for days in UTC are.
     """
-    walls = np.unique((times.day + times.clock)[times.known])
-    if len(walls) < 3 or not 0 < (step := walls[1] - walls[0]) == walls[0] % DAY:
+    walls = np.sort((times.day + times.clock)[times.known])
+    later = walls[walls > walls[0]]
+    if len(later) < 2 or (step := later[0] - walls[0]) != walls[0] % DAY:
         return False
     if (is_whole := walls[-1] % DAY == 0) and step < HOUR:
         export.tell("the stamps fill whole days only as the ends of their steps")

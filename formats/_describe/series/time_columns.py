@@ -146,8 +146,8 @@ def _plain_labels(column: Column) -> dict[str, str]:
     }:
         return {cell: f"h{int(found[1]) + 1}" for cell, found in ranges.items()}
     hours = {cell: int(at[1]) for cell in cells if (at := re.fullmatch(r"(\d\d?):00(:00)?", cell))}
-    if len(hours) == len(cells) >= 23 and 0 not in hours.values():
-        moves = set(pairwise(map(hours.get, [*column.cells, column.cells[0]])))
+    if len(hours) >= max(23, len(cells) - 5) and 0 not in hours.values():
+        moves = set(pairwise(filter(None, map(hours.get, [*column.cells, cells[0]]))))
         if 25 in hours.values() or (23, 1) in moves:
             return {cell: f"h{hour}" for cell, hour in hours.items()}
     return {}

@@ -129,9 +129,13 @@ def without(series: Series, rows: Longs, reason: str) -> Series:
 
 
 def _seams(series: Series) -> int:
-    """How many rows with a figure do not meet the one before them."""
-    _, begin, end = (each[series.figures.given[series.rows.row]] for each in series.rows)
-    return int((np.sort(begin)[1:] != np.sort(end)[:-1]).sum()) + _skipped(series)
+    """How many rows with a figure neither meet the one before them, nor are a copy of it."""
+    row, begin, end = series.rows
+    order = np.argsort(begin, kind="stable")
+    order = order[series.figures.given[row[order]]]
+    traits = begin, series.times.clock[row], series.figures.values[row]
+    is_copy = np.all([np.diff(each[order]) == 0 for each in traits], axis=0)
+    return int(((begin[order][1:] != end[order][:-1]) & ~is_copy).sum()) + _skipped(series)
 
 
 def _skipped(series: Series) -> int:

@@ -206,10 +206,10 @@ def test_a_column_of_offsets(tmp_path, offset):
 
 @pytest.mark.parametrize("first", [-1, 6])
 def test_a_trading_day_need_not_begin_at_midnight(tmp_path, first):
-    rows = (f"2024-03-{25 + n // 24},{(n + first) % 24}:00,{price(n)}" for n in range(48))
+    rows = (f"2024-03-{25 + n // 24},{(n + first) % 24}:00,{price(n)}" for n in range(51))
     text = "\n".join(["day,from,EUR/MWh", *rows])
     found = prices_of(read_prices(tmp_path, text, at(START) + timedelta(hours=first)), 99)
-    assert found == [price(n) / 1000 for n in range(48)]
+    assert found == [price(n) / 1000 for n in range(51)]
 
 
 @pytest.mark.parametrize(("header", "cell"), [("offset", "0"), ("time zone", "2")])

@@ -171,6 +171,27 @@ def test_hours_of_a_short_or_a_long_day(tmp_path, day, labels):
     assert found == pytest.approx([price / 1000 for price in PRICES[: len(labels)]])
 
 
+def test_a_sum_under_counted_hours_or_a_blank_among_them_moves_none(tmp_path):
+    for label in ("{1:02}:00", "{0}-{1}"):
+        rows = [[label.format(n, n + 1), "" if n == 2 else PRICES[n]] for n in range(25)]
+        content = text(AUTUMN, "Hour,EUR/MWh", *rows, "Total,999")
+        instance = read_prices(tmp_path, content, f"{AUTUMN} 04:00")
+        assert prices_of(instance, 99) == pytest.approx([price / 1000 for price in PRICES[5:25]])
+
+
+def test_daily_grids_one_under_the_other(tmp_path):
+    header = ["Node", *(f"HE {n}" for n in range(1, 25))]
+    days = [(f"2024-03-{25 + n}", header, ["Hub", *PRICES[24 * n : 24 * n + 24]]) for n in (0, 1)]
+    instance = read_prices(tmp_path, text(*days[0], *days[1]), DAY, unit="EUR/kWh")
+    assert prices_of(instance, 99) == PRICES[:48]
+
+
+def test_a_download_that_is_pasted_twice_keeps_its_zone(tmp_path):
+    rows = [[at(AUTUMN) + n * HOUR, PRICES[n]] for n in range(9)]
+    instance = read_prices(tmp_path, text("UTC,EUR/kWh", *rows * 2), f"{AUTUMN} 00:00Z")
+    assert prices_of(instance, 99) == PRICES[:9]
+
+
 def test_the_long_day_listed_three_times(tmp_path):
     rows = [[f"{AUTUMN} 0{hour}:00", row] for row, hour in enumerate((0, 1, 2, 2, 3, 4))]
     instance = read_prices(tmp_path, text("time,ct/kWh", *rows * 3), AUTUMN)

@@ -84,6 +84,13 @@ def test_sheets_that_go_on_are_joined_and_a_summary_is_passed_over(tmp_path):
     assert prices_of(read_prices(tmp_path, book, START, sheet=["Sheet2", "Sheet3"]), 1) == [0.2502]
 
 
+def test_where_finds_the_sheet_that_has_its_value(tmp_path):
+    texts = {"A": day(25, more=1), "B": day(25)}
+    rows = [[[*cells, area] for cells in sheet(text)] for area, text in texts.items()]
+    book = workbook(*([[*own[0][:3], "area"], *own[1:]] for own in rows))
+    assert prices_of(read_prices(tmp_path, book, START, where={"area": "B"}), 99) == expected(25)
+
+
 def test_a_second_table_in_one_text_is_not_taken_for_more_prices(tmp_path):
     text = f"{day(25)}\n\n{day(26, 'date,hour,volume (MWh)')}"
     assert prices_of(read_prices(tmp_path, text, START), 99) == expected(25)
@@ -146,8 +153,9 @@ def test_days_without_a_year_take_that_of_the_title(tmp_path, text):
         (week("2023-03-31", "Mon 25/03", "Tue 26/03"), "'Mon 25/03' has no year"),
         (week("2024-03-25", "Monday", "Tuesday"), "such as 'Monday', have no dates"),
         (f"From 2024-03-24 to 2024-03-25\n{DOWN}", "name several days"),
+        (f"2024-03-25\n{DOWN}\n2024-03-26 - 2024-03-27\n{DOWN}", "name several days"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_a_title_lends_no_date_that_may_be_wrong(tmp_path, text, message):
     assert message in refusal(read_prices, tmp_path, text, START, unit="EUR/kWh")

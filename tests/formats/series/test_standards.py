@@ -130,6 +130,11 @@ def test_green_buttons_demand_gives_way_to_its_energy(tmp_path):
     assert load(tmp_path, content) == (1, 1)
 
 
+def test_without_links_green_buttons_type_is_the_one_before_the_readings(tmp_path):
+    parts = tags("ReadingType", uom=72), block([7000] * 2), tags("ReadingType", uom=169), block([2])
+    assert load(tmp_path, tags("feed", entry="".join(parts))) == (7, 7)
+
+
 def test_green_button_with_two_flows_offers_their_net(tmp_path):
     content = feed((block([5000, 0]), {}), (block([1000, 2000]), {"flowDirection": 19}))
     assert "`column: received (Wh)`" in refusal(load, tmp_path, content)
