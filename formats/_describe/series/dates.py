@@ -122,9 +122,8 @@ def from_titles(grid: Grid) -> Grid | None:
         found = [each for each in _dates_in(cells) if not says(PUBLISHED, each[0])]
         titles += [(label, text, row) for label, text in found]
         heading = heading if found or any(cells[1:]) or is_time_label(cells[0]) else cells[0]
-        # A sum or a repeated header of hours goes. In brackets, a title's date dates no row.
-        is_spare = has_data and (len(cells) > LEAST_HOURS or any(map(is_figure, cells)))
-        rows.append([""] if is_spare else [f"({at})" if split_date(at) else at for at in cells])
+        # What stands among the hours goes. In brackets, a title's date dates no row.
+        rows.append([""] if has_data else [f"({at})" if split_date(at) else at for at in cells])
     if not has_data:
         return None
     for cells in grid.rows[:20]:
