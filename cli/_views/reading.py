@@ -46,7 +46,10 @@ def _show_age(start: datetime) -> None:
 
 
 def _left_out(reading: Description) -> list[str]:
-    columns, lines = [each.label for each in reading.left_columns], reading.left_lines
+    columns, lines = (
+        [each.label for each in reading.left_columns if each.sample],
+        reading.left_lines,
+    )
     rows = f"row{'s' * (len(lines) > 1)} {_spans(lines)}" * bool(lines)
     return [part for part in (", ".join(columns), rows) if part]
 

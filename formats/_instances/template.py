@@ -166,7 +166,7 @@ class _Draft:
                 yield line(key, list(others) or None, 2)
         if "size" not in table.uses:
             yield from prose("Every job has size 1.", 2)
-        if left := [each.label for each in table.left_columns]:
+        if left := [each.label for each in table.left_columns if each.sample]:
             yield from prose(f"Left out: {', '.join(left[:20])}.", 2)
         unit = told.duration_unit
         yield line("duration_unit", unit or "h", 1, "where a column names none", is_set=bool(unit))

@@ -4,15 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from touaco._model.errors import FieldPath, InputError
+from touaco._model.errors import FieldPath, InputError, notice
 from touaco._model.instance import Job
 from touaco._model.job_ids import ids_of_a_row
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
-from touaco.formats._files.quoting import quote_all
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import SIZE_LIMIT
 from touaco.formats._jobs.fees import Fee, distinct_currencies
 from touaco.formats._jobs.keys import FEE_KEYS
 from touaco.formats._jobs.yaml_keys import JOB
+from touaco.formats._values.numbers import fold
 from touaco.formats._values.sizes import ONE, Amount
 from touaco.formats._yaml.keys import Fields, Frame
 from touaco.formats._yaml.node import Node
@@ -87,4 +88,14 @@ def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> tuple[list[Jo
         except InputError as error:
             raise blame(index, error.field, error.cause) from None
         origins += [index] * count
+    _notice_similar_families(jobs)
     return jobs, origins
+
+
+def _notice_similar_families(jobs: Sequence[Job]) -> None:
+    spellings: dict[str, str] = {}
+    for family in dict.fromkeys(job.family for job in jobs):
+        first = spellings.setdefault(fold(family).replace(" ", "").rstrip("."), family)
+        if first != family:
+            notice(f"{quote(first)} and {quote(family)} are two families, and share no batch")
+            return

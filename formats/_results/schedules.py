@@ -145,7 +145,7 @@ def _find_plan(grids: Iterable[Grid], file: str) -> Table:
 
 
 def _tidied(table: Table) -> Table:
-    return _a_row_a_job(_with_merged_cells(replace(table, keys=_settled_keys(table))))
+    return _a_row_a_job(_with_merged_cells(replace(table.unmerged(), keys=_settled_keys(table))))
 
 
 def _key(header: str) -> str:

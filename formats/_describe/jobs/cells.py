@@ -1,14 +1,20 @@
-"""What the cells of a column state: their kind, their units, or the units of a neighbour."""
+"""What the cells of a column state: their kind, their units, and so the key that it may serve."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.jobs.headers import is_about, read_heading
+from touaco.formats._describe.jobs.headers import Heading, is_about, read_heading
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.column import Column
+from touaco.formats._jobs.keys import KEYS
 from touaco.formats._values.moments import split_date
+from touaco.formats._values.temperatures import SCALES
+from touaco.formats._values.units import HOURS
+
+BY_UNIT = 4  # the rank of a column that only its unit gives to a key
 
 
 def values_in(column: Column, kind: kinds.Kind, mark: str = ".") -> list[Any]:
@@ -58,3 +64,33 @@ def names_units(column: Column, kind: kinds.Kind) -> bool:
     return (
         is_telling and 2 * len(known) >= len(column.sample) and not read_heading(column.header).key
     )
+
+
+def is_in(column: Column, key: str, units: Collection[str], beside: Column | None) -> bool:
+    """Whether its header, its cells or the column `beside` it state one of these units."""
+    kind = KEYS[key].kind
+    stated = units_in(column, kind)
+    if beside and names_units(beside, kind):
+        stated.update(map(kind.unit, beside.sample))
+    is_stated = not stated.isdisjoint(units) or (
+        "kg" in units and is_about(column.header, "weight")
+    )
+    return is_stated and not is_about(column.header, "limit", "aside") and holds(column, kind)
+
+
+def heading_of(column: Column, on_right: Column | None, load_units: Collection[str]) -> Heading:
+    """What the header says, unless the cells plainly say otherwise; else what its unit does."""
+    heading = read_heading(column.header)
+    if not heading.key:
+        units = {"duration": HOURS, "size": load_units, "temperature": SCALES}
+        # Its own unit goes before that of a neighbour.
+        keys = (
+            k for beside in (None, on_right) for k in units if is_in(column, k, units[k], beside)
+        )
+        return Heading(next(keys, ""), BY_UNIT)
+    kind = KEYS[heading.key].kind
+    if not column.sample or kind not in (kinds.SIZE, *kinds.FEES) or holds(column, kind):
+        return heading
+    if kind is kinds.SIZE:  # "Units" may hold kg and t.
+        return Heading() if is_about(column.header, "unit") else heading
+    return Heading("late_per_hour" * holds(column, kinds.HOURLY_FEE), heading.rank)

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from touaco._model.errors import InputError
+from touaco.formats._describe.jobs.cells import heading_of, is_in
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._jobs.column import Column, list_columns
 from touaco.formats._jobs.keys import KEYS
@@ -12,6 +14,7 @@ from touaco.formats._jobs.settings import Plant, TableSettings
 from touaco.formats._jobs.table import read_values
 from touaco.formats._jobs.use import Use
 from touaco.formats._tables.table import Table
+from touaco.formats._values.units import KILOGRAMS
 
 _MOST_CHOICES = 200
 _FIRST_ROWS = 3
@@ -31,14 +34,29 @@ class Description:
     questions: list[Question] = field(default_factory=list)
     doubts: list[Question] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        on_right = dict(zip_longest(self.columns, self.columns[1:]))
+        # A capacity in % is filled by shares, and any other by weights.
+        units = ("%",) if any(each.unit == "%" for each in self.plant.capacities) else KILOGRAMS
+        self.headings = {each: heading_of(each, on_right[each], units) for each in self.columns}
+        self.weights = {c for c in self.headed("size") if is_in(c, "size", units, on_right[c])}
+
     @property
     def left_columns(self) -> list[Column]:
         taken = {each for uses in self.uses.values() for use in uses for each in use.columns}
-        return [each for each in self.columns if each not in taken and each.sample]
+        return [each for each in self.columns if each not in taken]
 
     @property
     def unread(self) -> list[Column]:
-        return [each for each in self.left_columns if each not in self.ignored]
+        return [each for each in self.left_columns if each.sample and each not in self.ignored]
+
+    def headed(self, *keys: str) -> list[Column]:
+        """The columns that are still free for one of these keys."""
+        free = (each for each in self.left_columns if each not in self.ignored)
+        return [each for each in free if self.headings[each].key in keys]
+
+    def first(self, key: str) -> Column | None:
+        return next((use.column for use in self.uses.get(key, ())), None)
 
     def ask(self, question: Question, stops: bool = True) -> None:
         (self.questions if stops else self.doubts).append(question)

@@ -7,6 +7,7 @@ from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.notations import settle_notations
 from touaco.formats._describe.jobs.rows import doubt_rows, without_totals
 from touaco.formats._describe.jobs.sheet import find_jobs
+from touaco.formats._describe.jobs.sizes import doubt_count, doubt_size
 from touaco.formats._files.question import Question, doubt
 from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import Source
@@ -59,6 +60,8 @@ def _describe(source: Source, told: TableSettings, plant: Plant) -> Description:
     draft = Description(table, columns, told, plant, left_lines, set(), doubts=doubts)
     choose_columns(draft)
     settle_notations(draft)
+    doubt_count(draft)
+    doubt_size(draft)
     draft.ignored.update(columns[at] for at in tested)
     doubt_rows(draft)
     return draft

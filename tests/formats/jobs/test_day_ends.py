@@ -33,6 +33,7 @@ def test_other_forms_of_a_day_in_a_table(read):
     assert read(book).due == [42, 18]  # The second cell shows its time.
     assert read("duration;due|1;4 Mar|1;04.03.|1;4.3. 00:00").due == [42, 42, 18]
     assert read("duration,due|1,45720|1,45720.5", '--column "due=due (dmy)"').due == [42, 30]
+    assert read("duration;Due;Due time|1;04.03;12:00|1;04.03;").due == [30, 42]
     assert read("duration,Due date,Due time|1,2025-03-04,|1,2025-03-04,00:00").due == [42, 18]
 
 
