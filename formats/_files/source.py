@@ -30,8 +30,7 @@ ZIP, GZIP, COMPOUND = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 
 _UNSET = Dialect()
 _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-_MARKUP = r"(?is)\s*+<(?:\?xml|!doctype|[!?\w].*?(?:</|/>|<t[dh][\s>]|<pre>))"
-_MHTML = rb"(?i)(?:(?:[\w-]+:|[ \t]).*\n){1,20}?content-type: *multipart/related"
+_MARKUP = r"(?is)\s*+<(?:\?xml|!doctype|[!?\w].*?(?:</|/>|<t[dh][\s>]))"
 
 
 @dataclass(frozen=True)
@@ -63,12 +62,7 @@ class Source:
     @property
     def is_markup(self) -> bool:
         """Whether it is XML or HTML, rather than a table with a header such as <id>,<size>."""
-        return not self.is_workbook and (self.is_mhtml or bool(re.match(_MARKUP, self.text)))
-
-    @property
-    def is_mhtml(self) -> bool:
-        """Whether it is a web page that was saved as a single file, with its pictures."""
-        return bool(re.match(_MHTML, self.data[:5000]))
+        return not self.is_workbook and bool(re.match(_MARKUP, self.text))
 
     @cached_property
     def encoding(self) -> str:

@@ -4,19 +4,31 @@ import re
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
-from touaco._model.errors import notice
 from touaco.formats._values.numbers import Stored
 
-# Workbooks count days from one of these.
 DAY_ZERO = datetime(1899, 12, 30)
 DAY_ZERO_1904 = datetime(1904, 1, 1)
-_YEAR = timedelta(days=367)
 
 
 class DayOrMidnight(str):
     """A date whose format is not known, so that the spreadsheet may show it with 00:00."""
 
     __slots__ = ()
+
+
+def cell_text(cell: object, is_excel: bool = True) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, float):
+        return number_text(cell)
+    if isinstance(cell, time):
+        cell = datetime.combine(DAY_ZERO, cell) - DAY_ZERO
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
+        return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, date):
+        return _moment_text(cell, is_excel)
+    return str(getattr(cell, "value", cell))  # An error has a value, such as #N/A.
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -27,58 +39,20 @@ def number_text(number: float) -> str:
     return Stored(int(number) if number.is_integer() and abs(number) < 1e18 else f"{number:.15g}")
 
 
-def duration_text(duration: timedelta) -> str:
-    minutes, seconds = divmod(round(abs(duration.total_seconds())), 60)
-    return f"{'-' * (duration.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-
-
 def shows_time(number_format: str) -> bool:
     """Whether a format shows a time beside a date, so that 00:00 is not the day as a whole."""
     codes = re.sub(r'(?i)"[^"]*"|\[[^][]*\]|\\.|^\w+ (?:date|time)$', "", number_format).lower()
     return ("d" in codes and "h" in codes) or number_format == "General Date"
 
 
-def moment_text(moment: date, day_zero: datetime, with_time: bool = False) -> str:
-    """A moment in the workbook's first year is a duration, formatted as a time of day."""
-    if not isinstance(moment, datetime):
-        moment = datetime.combine(moment, time())
-    if not moment.tzinfo and moment - day_zero < _YEAR:
-        return duration_text(moment - day_zero)
-    if moment.timetz() == time() and not with_time:
-        return str(moment.date())
+def _moment_text(cell: date, is_excel: bool) -> str:
+    """A moment in a calendar's first year is a duration, formatted as a time of day."""
+    moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+    if moment.year in (1899, 1900, 1904):
+        # Excel believes in 29 February 1900, so it names the days before that one too late.
+        is_late = is_excel and (moment.year, moment.month) < (1900, 3)
+        zero = DAY_ZERO_1904 if moment.year == 1904 else DAY_ZERO + timedelta(days=is_late)
+        return cell_text(moment.replace(tzinfo=None) - zero)
+    if moment is not cell:
+        return str(cell)
     return (moment + timedelta(seconds=0.5)).isoformat(" ", "seconds")
-
-
-def excel_moment_text(moment: date, day_zero: datetime, with_time: bool = False) -> str:
-    """Excel believes in 29 February 1900, so it names the days before that one too late."""
-    is_early = (moment.year, moment.month) < (1900, 3)
-    return moment_text(moment - timedelta(days=1) if is_early else moment, day_zero, with_time)
-
-
-def serial_text(days: float, day_zero: datetime, with_time: bool) -> str:
-    """A number of days that is formatted as a date or a time."""
-    try:
-        return moment_text(day_zero + timedelta(seconds=round(days * 86400)), day_zero, with_time)
-    except (OverflowError, ValueError):
-        return number_text(days)
-
-
-def doubt_formula(file: str, cell: str) -> None:
-    notice(
-        f"{file}: formulas that give 0 or nothing, as in {cell}, may never have been computed; "
-        "to be sure, recalculate and save it in a spreadsheet"
-    )
-
-
-def cell_name(row: int, column: int) -> str:
-    """Such as "AB7", for a row and a column that count from 0."""
-    letters, column = "", column + 1
-    while column:
-        column, letter = divmod(column - 1, 26)
-        letters = chr(65 + letter) + letters
-    return f"{letters}{row + 1}"
-
-
-def column_number(letters: bytes) -> int:
-    """Such as 28 for AB."""
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1]))

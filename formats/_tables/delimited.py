@@ -7,22 +7,21 @@ from itertools import chain
 
 from touaco._model.errors import InputError
 from touaco.formats._files.dialect import propose_delimiter
-from touaco.formats._files.source import Source, located
+from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import MAX_ROWS, Grid, paused_collector, require_rows
 
 _END = "\0end"
 
 
-def delimited_grid(source: Source, most_rows: int) -> Grid:
+def delimited_grids(source: Source, most_rows: int) -> list[Grid]:
     """The text split at the delimiter that is set, or declared in a `sep=` line, or proposed."""
     text, delimiter = source.text, source.dialect.delimiter
-    with located(source.name):
-        require_rows(text.count("\n"), MAX_ROWS)
+    require_rows(text.count("\n"), MAX_ROWS)
     if declared := re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     if above := max(source.dialect.header_row - 1, 0):  # A title may have a stray quote.
         text = "\n" * min(above, len(text)) + "".join(text.split("\n", above)[above:])
-    return _split(source.name, text, delimiter or propose_delimiter(text), most_rows)
+    return [_split(source.name, text, delimiter or propose_delimiter(text), most_rows)]
 
 
 def _split(file: str, text: str, delimiter: str, most_rows: int) -> Grid:

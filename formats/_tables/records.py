@@ -6,14 +6,14 @@ What stands at the top of the document becomes lines of notes above the header.
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import chain, count, islice
 from typing import Any
 
 from touaco._model.errors import InputError
-from touaco.formats._files.source import Source, located
+from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid, paused_collector, require_room, require_rows
-from touaco.formats._tables.trees import require_records
+from touaco.formats._tables.trees import json_tree, require_records, xml_tree
 
 Cells = dict[str, str]
 Path = tuple[str, ...]
@@ -24,20 +24,21 @@ _TIME = re.compile(r"\d{8}|\d+[-/:]|\d+\.\d+\.")
 _FRACTION = re.compile(r"-?\d+[.,]\d+")
 
 
-def record_grids(source: Source, tree: Any, most_rows: int) -> Iterator[Grid]:
+def record_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     """Lists whose records have the same keys make one grid. The longest comes first."""
     lists = Lists(list)
     notes: Cells = {}
-    with paused_collector(), located(source.name):
+    with paused_collector():
+        tree = xml_tree(source) if source.is_markup else json_tree(source)
         document = {"records": tree} if _is_list(tree) else tree
-        require_records(_count([document], most_rows, 0) - 1)
+        require_rows(require_records(_count(document, 0)), most_rows)
         _collect(document, (), "", (notes,), lists)
     alike: dict[frozenset[str], dict[Path, list[Record]]] = defaultdict(dict)
     for path, records in lists.items():
         alike[frozenset(records[0][0])][path] = records
     lines = [[f"{key}: {text}"] for key, text in notes.items() if text][:_MOST_NOTES]
     for group in sorted(alike.values(), key=lambda group: -sum(map(len, group.values()))):
-        with paused_collector(), located(source.name):
+        with paused_collector():
             header, rows = _table(group)
         numbers = [0] * (len(lines) + 1) + [at for at, row in enumerate(rows, 1) if any(row)]
         rows = [*lines, header, *filter(any, rows)]
@@ -45,30 +46,15 @@ def record_grids(source: Source, tree: Any, most_rows: int) -> Iterator[Grid]:
             yield Grid(source.name, rows, numbers, sheet=".".join(next(iter(group))))
 
 
-def _count(records: Collection[Any], most_rows: int, depth: int) -> int:
-    """These records and those in them, before any memory is spent on their cells."""
+def _count(node: Any, depth: int) -> int:
+    """The records in the longest table, before any memory is spent on their cells."""
     if depth > _DEEPEST:
         raise InputError(f"a nesting depth beyond the limit of {_DEEPEST} levels")
-    total = require_records(len(records))
-    require_rows(total, most_rows)
-    for record in records:
-        values = record.values() if type(record) is dict else [record]
-        if inner := [value for value in values if type(value) is dict or type(value) is list]:
-            total = require_records(total + _count_within(inner, record, most_rows, depth + 1))
-    return total
-
-
-def _count_within(values: list[Any], record: Any, most_rows: int, depth: int) -> int:
-    total, lengths = 0, set()
-    for value in values:
-        if not _is_list(value):
-            total += _count([value], most_rows, depth) - 1
-        elif not _is_array(value):
-            total += _count(value.values() if type(value) is dict else value, most_rows, depth)
-        elif value is not record:  # Arrays of one length stand side by side.
-            lengths.add(len(value))
-    require_rows(max(lengths, default=0), most_rows)
-    return total + sum(lengths)
+    own = require_records(len(node)) if _is_list(node) else 0
+    values = node.values() if isinstance(node, dict) else node
+    inner = (each for each in values if type(each) is dict or type(each) is list)
+    counts = [_count(each, depth + 1) for each in inner if not (own and _is_array(each))]
+    return max(own, sum(counts)) if own else max(counts, default=0)
 
 
 def _collect(node: Any, path: Path, prefix: str, record: Record, lists: Lists) -> None:

@@ -3,15 +3,12 @@
 import json
 import re
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import paused_collector
 from touaco.formats._values.numbers import Stored
-
-if TYPE_CHECKING:
-    from touaco.formats._tables.markup import Element
 
 _MAX_VALUES = 6_000_000
 _MAX_RECORDS = 1_000_000  # each in up to 1.5 kB
@@ -47,15 +44,17 @@ def json_tree(source: Source) -> Any:
     return documents[0] if len(documents) == 1 else documents
 
 
-def xml_tree(root: "Element") -> Any:
+def xml_tree(source: Source) -> Any:
     """Attributes and children are keys. A tag that repeats anywhere is a list everywhere."""
-    repeated = set()
+    from touaco.formats._tables.markup import Element, xml_root
+
+    root, repeated = xml_root(source), set()
     for element in root.iter():
         if require_records(len(element)) > 1:
             tags = sorted(child.tag for child in element)
             repeated |= {(element.tag, tag) for tag, next_ in pairwise(tags) if tag == next_}
 
-    def tree(element: "Element") -> Any:
+    def tree(element: Element) -> Any:
         node: dict[str, Any] = {local_name(key): value for key, value in element.items()}
         for child in element:
             if (element.tag, child.tag) in repeated:  # The space parts it from an attribute.

@@ -1,92 +1,57 @@
 """The visible sheets of an XML Spreadsheet 2003, which many programs export as "xls"."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
-from datetime import datetime
-from functools import partial
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
 
-from touaco.formats._files.source import Source, located
-from touaco.formats._tables.cells import (
-    DAY_ZERO,
-    DAY_ZERO_1904,
-    DayOrMidnight,
-    excel_moment_text,
-    number_text,
-    serial_text,
-    shows_time,
-)
+from touaco.formats._files.source import Source
+from touaco.formats._tables.cells import DAY_ZERO, DayOrMidnight, cell_text, shows_time
 from touaco.formats._tables.grid import Grid
-from touaco.formats._tables.markup import Element, xml_elements
-from touaco.formats._tables.sheets import Sheet, Tally, count_in, put
+from touaco.formats._tables.markup import Element, text_at, xml_root
+from touaco.formats._tables.sheets import Sheet
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
-_EXCEL = "{urn:schemas-microsoft-com:office:excel}"
-_ROW, _SHEET, _FORMAT = f"{_SS}Row", f"{_SS}Worksheet", f"{_SS}NumberFormat"
-_VISIBLE, _CALENDAR = f"{_EXCEL}Visible", f"{_EXCEL}Date1904"
 _TIME_FORMAT = re.compile(r"^\w+ (date|time)$|^[^\"]*(h:m|m:s|\[h+\]|yy|dd)", re.IGNORECASE)
 
 
 def xml_spreadsheet_grids(source: Source) -> Iterator[Grid]:
-    sheet, line, is_visible, day_zero = Sheet(Tally()), 0, True, DAY_ZERO
-    formats: dict[str | None, str] = {}
-    with located(source.name):
-        for element in xml_elements(source, _ROW, _SHEET, _FORMAT, _VISIBLE, _CALENDAR):
-            if element.tag == _ROW:
-                line = count_in(_get(element, "Index"), line + 1)
-                is_hidden = _get(element, "Hidden") in ("1", "true")
-                cells = _cells(element, day_zero, formats, partial(sheet.merge, line))
-                sheet.add(line, cells, is_hidden)
-                line += count_in(_get(element, "Span"), 0)
-            elif element.tag == _SHEET:
-                if is_visible:
-                    yield sheet.grid(source.name, _get(element, "Name") or "Sheet")
-                sheet, line, is_visible = Sheet(sheet.tally), 0, True
-            elif element.tag == _VISIBLE:
-                is_visible = "Hidden" not in (element.text or "")
-            elif element.tag == _CALENDAR:
-                day_zero = DAY_ZERO_1904
-            elif style := _get(next(element.iterancestors()), "ID"):
-                formats[style] = _get(element, "Format") or ""
+    book = xml_root(source)
+    styles = book.iterfind(".//{*}Style[{*}NumberFormat]")
+    formats = {_get(at, "ID"): _get(next(at.iter("{*}NumberFormat")), "Format") for at in styles}
+    for page in book.iterfind("{*}Worksheet"):
+        sheet, line = Sheet(), 0
+        for row in page.iter("{*}Row"):
+            line, column = int(_get(row, "Index") or line + 1), 0
+            if _get(row, "Hidden") in ("1", "true"):
+                sheet.hidden_lines.add(line)
+            for cell in row.iterchildren("{*}Cell"):
+                column = int(_get(cell, "Index") or column + 1)
+                sheet.put(line, column - 1, _text(cell, formats.get(_get(cell, "StyleID"), "")))
+                sheet.merge(line, column - 1, line + int(_get(cell, "MergeDown") or 0))
+                column += int(_get(cell, "MergeAcross") or 0)
+            line += int(_get(row, "Span") or 0)
+        if "Hidden" not in text_at(page, "WorksheetOptions", "Visible"):
+            yield sheet.grid(source.name, _get(page, "Name") or "Sheet")
 
 
-def _get(element: Element, attribute: str) -> str | None:
-    return element.get(_SS + attribute) or element.get(attribute)
+def _get(element: Element, attribute: str) -> str:
+    return element.get(_SS + attribute) or element.get(attribute, "")
 
 
-def _cells(
-    row: Element,
-    day_zero: datetime,
-    formats: Mapping[str | None, str],
-    merge: Callable[[int, int], None],
-) -> list[str]:
-    cells: list[str] = []
-    column = 0
-    for cell in row.iterchildren(f"{_SS}Cell"):
-        column = count_in(_get(cell, "Index"), column + 1)
-        put(cells, column - 1, _text(cell, day_zero, formats.get(_get(cell, "StyleID"), "")))
-        merge(column - 1, count_in(_get(cell, "MergeDown"), 0) + 1)
-        column += count_in(_get(cell, "MergeAcross"), 0)
-    return cells
-
-
-def _text(cell: Element, day_zero: datetime, number_format: str) -> str:
-    data = next((part for part in cell if part.tag == f"{_SS}Data"), None)
+def _text(cell: Element, number_format: str) -> str:
+    data = next(cell.iterchildren("{*}Data"), None)
     if data is None:
-        return _get(cell, "Formula") or ""
-    kind = _get(data, "Type")
-    text = ("".join(map(str, data.itertext())) if len(data) else data.text or "").strip()
-    with suppress(ValueError, OverflowError):  # A broken value reads as it is written.
-        if kind == "Number" and _TIME_FORMAT.search(number_format):
-            return serial_text(float(text), day_zero, shows_time(number_format))
-        if kind == "Number":
-            return number_text(float(text))
-        if kind == "DateTime":
-            moment = datetime.fromisoformat(text)
-            day_zero = DAY_ZERO if moment.year <= 1900 else day_zero
-            text = excel_moment_text(moment, day_zero, shows_time(number_format))
-            # The format may be that of the row or the column, which is not looked up.
-            return text if number_format or ":" in text else DayOrMidnight(text)
-    if kind == "Boolean":
-        return str(text.lower() in ("1", "true"))
-    return text if text or kind == "String" else _get(cell, "Formula") or ""
+        return _get(cell, "Formula")
+    kind, text = _get(data, "Type"), "".join(map(str, data.itertext())).strip()
+    if not text:
+        return "" if kind == "String" else _get(cell, "Formula")
+    if kind == "Number" and not _TIME_FORMAT.search(number_format):
+        return cell_text(float(text))
+    if kind not in ("Number", "DateTime"):
+        return str(text.lower() in ("1", "true")) if kind == "Boolean" else text
+    is_stamp = kind == "DateTime"
+    moment = datetime.fromisoformat(text) if is_stamp else DAY_ZERO + timedelta(float(text))
+    is_day = moment.time() == time() and not shows_time(number_format)
+    text = cell_text(moment.date() if is_day else moment, is_stamp)
+    # The format may be that of the row or the column, which is not looked up.
+    return text if number_format or ":" in text else DayOrMidnight(text)

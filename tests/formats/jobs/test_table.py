@@ -124,8 +124,8 @@ def test_what_is_assumed_or_left_out_is_announced(tmp_path, table, message):
         ("duration (shifts)\n1", "No unit is known for 'duration (shifts)'"),
         ("Duration min,Duration max\n1,2", "No unit is known for 'Duration min'"),
         (workbook([["duration", "size"], [], [1, 9999]]), "sheet 'Sheet', row 3: job '1' has size"),
-        (workbook([["duration"], [1]])[:-40], "broken xlsx file"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as xlsx or CSV"),
+        (workbook([["duration"], [1]])[:-40], "broken workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "save the table as xlsx or CSV"),
     ],
     ids=range(20),
 )

@@ -36,14 +36,14 @@ def locked():
     ("data", "message"),
     [
         (zipped({"a.csv": "1", "b.csv": "2"}), "several files, 'a.csv', 'b.csv'"),
-        (zipped({"b.zip": zipped({"a.csv": "1"})}), "file/b.zip: an archive within an archive"),
+        (zipped({"b.zip": zipped({"a.csv": "1"})}), "no workbook"),
         (zipped({"a.pdf": "1"}), "holds no table"),
         (zipped({"a.csv": '"1'}), "file/a.csv, line 1: a quote is never closed"),
-        (zipped({"a.csv": "1"}, zipfile.ZIP_BZIP2), "unusual method"),
-        (zipped({"[Content_Types].xml": "", "xl/workbook.bin": ""}), "xlsb"),
+        (zipped({"a.csv": "1"}, zipfile.ZIP_BZIP2), "packed unusually"),
+        (zipped({"[Content_Types].xml": "", "xl/workbook.bin": ""}), "no workbook"),
         (zipped({"[Content_Types].xml": "", "word/document.xml": ""}), "no workbook"),
         (locked(), "a password protects it"),
-        (FORMATS["gzip"]("a,b")[:-5], "broken gzip archive"),
+        (FORMATS["gzip"]("a,b")[:-5], "broken workbook or archive"),
     ],
     ids=range(9),
 )

@@ -3,7 +3,9 @@
 import pytest
 
 from support.reading import refusal
-from support.tables import grids, members_of, ods, ods_cell, ods_row, ods_sheet, rows_of
+from support.tables import grids, members_of, ods, ods_cell, ods_row, ods_sheet, rows_of, zipped
+
+LOCK = "<manifest:file-entry><manifest:encryption-data/></manifest:file-entry>"
 
 
 def typed(kind, value):
@@ -23,8 +25,8 @@ def typed(kind, value):
         ("2:30", typed("time", "PT26H30M00S"), "26:30:00"),
         ("2:30", typed("time", "-P1DT0.5S"), "-24:00:00"),
         ("WAHR", typed("boolean", "true"), "True"),
-        ("soon", typed("date", "broken"), "soon"),
-        ('a <text:s text:c="2"/><text:span>b</text:span></text:p><text:p>c', "", "a   b\nc"),
+        ('a <text:s text:c="2"/>b</text:p><text:p>c', 'office:value-type="string"', "a   b\nc"),
+        ("no <text:span>type</text:span>", "", "no type"),
         ("#N/A", f'table:formula="of:=NA()" {typed("string", "")}', "#N/A"),
         ("Err:502", f'table:formula="of:=A1" {typed("float", "0")}', "Err:502"),
         ("0", f'table:formula="of:=0*1" {typed("float", "0")}', "0"),
@@ -64,14 +66,9 @@ def test_repeats_comments_and_what_is_hidden():
     assert grid.rows == [["a", "", "b", "b"], ["b", "b", "", ""], ["b", "b", "", ""]]
 
 
-def test_a_flat_file():
-    content = members_of(ods(ods_sheet(ods_row(ods_cell("a")))))["content.xml"].decode()
-    kind = 'office:mimetype="application/vnd.oasis.opendocument.spreadsheet"'
-    assert rows_of(content.replace("-content ", f" {kind} ").replace("-content", "")) == [["a"]]
-
-
 def test_refusals():
-    assert "a password protects" in refusal(grids, ods("", manifest="<encryption-data/>"))
-    assert "file, line 1: broken XML" in refusal(grids, ods("<table:table>"))
-    row = ods_row(attributes='table:number-rows-repeated="-1"')
-    assert "file: broken workbook: '-1'" in refusal(grids, ods(ods_sheet(row)))
+    locked = zipped(members_of(ods("", manifest=LOCK)) | {"content.xml": "?"})
+    assert "a password protects" in refusal(grids, locked)
+    assert "file, line 1: broken XML" in refusal(grids, ods(f"<table:table>{ods_row()}"))
+    row = ods_row(attributes='table:number-rows-repeated="x"')
+    assert "file: broken file" in refusal(grids, ods(ods_sheet(row)))

@@ -28,29 +28,16 @@ def test_values_and_what_is_hidden(is_1904, day):
     sheet.row(2).set_cell_error(3, "#REF!")
     sheet.row(2).hidden = True
     (grid,) = grids(saved(book))
-    assert (grid.sheet, grid.lines, grid.hidden_lines) == ("lots", [1, 3], {3})
+    assert (grid.sheet, grid.lines, grid.tells_hidden) == ("lots", [1, 3], False)
     assert grid.rows == [
         ["26:30:00", "48:00:00", "2024-03-26", "2024-03-26 06:00:00"],
         ["Größe", "0.3", "True", "#REF!"],
     ]
 
 
-def test_a_midnight_that_is_shown_is_not_the_whole_day():
-    book = xlwt.Workbook()
-    book.add_sheet("a").write(0, 0, 45377, xlwt.easyxf(num_format_str="d.m.yy h:mm"))
-    assert rows_of(saved(book)) == [["2024-03-26 00:00:00"]]
-
-
 def test_a_formula_that_no_spreadsheet_computed():
-    with pytest.warns(Notice, match="as in B2, may never have been computed"):
+    with pytest.warns(Notice, match="may never have been computed"):
         grids(xls([["a", "b"], [1, xlwt.Formula("2*12")]]))
-
-
-def test_a_far_cell_takes_no_room_between():
-    book = xlwt.Workbook()
-    book.add_sheet("far").write(65535, 255, 1)
-    (grid,) = grids(saved(book))
-    assert (grid.lines, grid.rows) == ([65536], [[""] * 255 + ["1"]])
 
 
 def changed(old, new):
@@ -88,11 +75,10 @@ def circular():
         (changed(b"\xe1\0\2\0", b"\x2f\0"), "a password protects"),
         (renamed("EncryptedPackage"), "a password protects"),
         (renamed("WordDocument"), "no workbook"),
-        (changed(b"\xfc\0\x13\0", b"\xfc\0\x13\0" + b"\x7f" * 8), "more texts than it holds"),
-        (BOOK[:2000], "broken xls file"),
-        (circular(), "broken xls file (0)"),
+        (BOOK[:2000], "a broken one"),
+        (circular(), "a broken one"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_refusals(data, message):
     assert message in refusal(grids, data)

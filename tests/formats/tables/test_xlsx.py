@@ -7,8 +7,6 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
-from touaco import Notice
-
 from support.reading import read_jobs, refusal, workbook
 from support.tables import grids, members_of, rows_of, saved, zipped
 
@@ -73,12 +71,6 @@ def test_errors_and_formulas(cell, calculation, text):
 def test_a_zero_that_excel_2007_computed():
     chain = {"xl/calcChain.xml": "<calcChain/>"}
     assert rows_of(book_of(f"<row>{ZERO}</row>", '<calcPr calcId="124519"/>', **chain)) == [["0"]]
-
-
-def test_a_zero_beside_real_results_is_in_doubt():
-    book = book_of(f'<row>{ZERO}<c r="B1"><f>1+1</f><v>2</v></c></row>', XLSXWRITER)
-    with pytest.warns(Notice, match="as in A1, may never have been computed"):
-        assert rows_of(book) == [["0", "2"]]
 
 
 @pytest.mark.parametrize("cell", ["#N/A", "=A2*9"])

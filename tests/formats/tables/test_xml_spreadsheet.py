@@ -54,4 +54,4 @@ def test_positions_and_what_is_hidden():
 
 def test_an_entity_is_refused():
     book = xml_spreadsheet("&x;").replace("<Workbook", '<!DOCTYPE a [<!ENTITY x "y">]><Workbook')
-    assert "line 3: XML that declares entities" in refusal(grids, book)
+    assert "XML that declares entities" in refusal(grids, book)
