@@ -50,7 +50,7 @@ class Kind(NamedTuple):
 
 def _duration(text: str, notation: Notation) -> float:
     unit, mark = notation.unit, notation.mark
-    if re.fullmatch(r"m+:s+|min:se[ck]", unit):
+    if ":" in unit and re.fullmatch(r"m+:s+|min:se[ck]", unit):
         return parse_duration(text, mark) / (1 if text.count(":") > 1 else 60)
     if unit in POINTED_MINUTES and is_number(text):
         text = f"{parse_number(text, mark):.2f}".replace(".", ":")

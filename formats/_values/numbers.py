@@ -109,9 +109,10 @@ def parse_duration(text: str, mark: str | None = None, unit: float = 1) -> float
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
-    marks = set()
+    marks: set[str] = set()
     for text in texts:
-        found = len(text) <= _LONGEST and ("." in text or "," in text) and _FRACTION.fullmatch(text)
+        may_tell = ("." in text and "." not in marks) or ("," in text and "," not in marks)
+        found = may_tell and len(text) <= _LONGEST and _FRACTION.fullmatch(text)
         if not found or text.count(found[1]) > 1 or isinstance(text, Stored):
             continue
         if not _EITHER.fullmatch(text[: found.end(2)]):
