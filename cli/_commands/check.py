@@ -15,7 +15,7 @@ from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, bla
 from touaco.cli._views.bill import Bill, bill_tables, bills_table, detail_lines
 from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._files.source import located
-from touaco.formats._results.mismatch import other_jobs
+from touaco.formats._results.mismatch import foreign, other_jobs
 from touaco.formats._results.placements import examine, misstatements
 from touaco.formats._results.schedules import numbered, stored_plans
 from touaco.formats._values.moments import parse_moment
@@ -62,11 +62,11 @@ def command(
             plans = stored if point is None else [stored[numbered(stored, point)]]
             for plan in plans:
                 table = plan.rows()
-                is_telling = hours is None and len(table) > _FEW_JOBS
-                if is_telling and (mismatch := other_jobs(table, instance)):
-                    raise TouacoError(f"{table.file}: {mismatch}")
                 with blaming(source):
                     found, violations = examine(table, instance, hours)
+                is_telling = hours is None and len(table) > _FEW_JOBS
+                if is_telling and (why := other_jobs(table, instance, found)):
+                    raise TouacoError(f"{table.file}: {foreign(instance, why)}")
                 verdict = found.verdict
                 violations += misstatements(table, verdict)
                 for violation in violations:

@@ -58,30 +58,20 @@ def propose_encoding(data: bytes, file: str, setting: str) -> str:
     from chardet import detect_all
 
     lines = islice((line for line in data.splitlines() if not line.isascii()), 1000)
-    cells = [cell for cell in re.split(rb"[,;\t\n]", b"\n".join(lines)) if not cell.isascii()]
+    words = [cell for cell in re.split(rb"[,;\t\n]", b"\n".join(lines)) if not cell.isascii()]
     # Markup may declare its encoding. In a table, the numbers would drown the few words.
-    if is_binary or data.lstrip().startswith(b"<"):
-        found = detect_all(data, True, prefer_superset=True)
-    else:
-        found = detect_all(b" ".join([*cells, b""]), True, include_encodings=_WINDOWS)
+    is_table = not is_binary and not data.lstrip().startswith(b"<")
+    sample, pages = (b" ".join([*words, b""]), _WINDOWS) if is_table else (data, None)
+    found = detect_all(sample, True, prefer_superset=True, include_encodings=pages)
     if not (names := [parse_encoding(each["encoding"]) for each in found if each["encoding"]]):
         raise InputError("this is not a text file, a table or YAML", file=file)
-    if found[0]["confidence"] >= _STATED or not cells:
-        return names[0]
-    return _doubted(names, list(dict.fromkeys(cells)), file, setting)
-
-
-def _doubted(names: list[str], cells: list[bytes], file: str, setting: str) -> str:
-    """The first encoding, after showing what each makes of some cells."""
-    readings = {b" ".join(cells).decode("cp1252", "replace"): "cp1252"}  # It is the commonest.
-    ranked = (readings.setdefault(b" ".join(cells).decode(at, "replace"), at) for at in names)
-    choices = [
-        Choice(name, quote(b", ".join(map(bytes.strip, cells[:2])).decode(name, "replace")))
-        for name in islice(dict.fromkeys(ranked), _MOST_CHOICES)
-    ]
-    asked = f"This is not UTF-8; reading it as {choices[0].value}. Which spelling is right?"
-    doubt(Question(setting, asked, choices, file))
-    return choices[0].value
+    if words and found[0]["confidence"] < _STATED:
+        shown = b", ".join(dict.fromkeys(map(bytes.strip, words[:2])))
+        offered = dict.fromkeys([*names[:_MOST_CHOICES], "cp1252"])  # It is the commonest.
+        choices = [Choice(name, quote(shown.decode(name, "replace"))) for name in offered]
+        asked = f"This is not UTF-8; reading it as {names[0]}. Which spelling is right?"
+        doubt(Question(setting, asked, choices, file))
+    return names[0]
 
 
 def is_meant_as_utf8(data: bytes) -> bool:

@@ -17,7 +17,7 @@ from touaco.formats._instances.start import follows_prices, read_start, stale_st
 from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list, settle_fees
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, table_settings
 from touaco.formats._jobs.yaml_keys import TABLE
-from touaco.formats._ovens.oven import Oven, read_ovens
+from touaco.formats._ovens.oven import read_ovens
 from touaco.formats._ovens.slips import warn_of_slips
 from touaco.formats._site.read import SITE, doubt_export_price, with_demand
 from touaco.formats._standards.urdb.usage import Usage
@@ -160,7 +160,7 @@ def _build(
         except InputError as error:
             if error.field[:1] != ("jobs",) or len(error.field) == 1:
                 raise
-            remark = _unit_remark(scale, ovens) if error.field[2:] == ("size",) else ""
+            remark = f", both in {scale.unit}" * (error.field[2:] == ("size",) and bool(scale.unit))
             origin = origins[int(error.field[1])]
             raise entries.blame(origin, error.field[2:], error.cause + remark) from None
     warn_of_slips(ovens, instance, has_table=reading is not None)
@@ -208,11 +208,3 @@ def _scale(root: Node, entries: Entries, plant: Plant) -> Scale:
         scale = common_scale(sizes, plant.capacities)
     notice_assumed_unit(sizes, plant.capacities)
     return scale
-
-
-def _unit_remark(scale: Scale, ovens: Sequence[Oven]) -> str:
-    """Ends the error for a job that is too large."""
-    if not scale.unit or ovens[0].capacity.unit:
-        return scale.unit and f", both in {scale.unit}"
-    example = "100%" if scale.unit == "%" else f'"{ovens[0].capacity} t"'
-    return f", both in {scale.unit}; the capacity may name its own unit, as in --capacity {example}"

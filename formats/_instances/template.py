@@ -1,16 +1,15 @@
 """An instance file that points at a job table and its prices, and stands for their flags.
 
 A line is a setting where that keeps a later export reading alike. What an export tells by itself
-is a comment, since a setting would overrule the next one.
+is left out, since a setting would overrule the next one.
 """
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ from touaco._model.tariff import Market, WithFallback
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
+from touaco.formats._instances.dump import dump_instance
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.read import Reading, load_instance
 from touaco.formats._instances.start import known_prices, start_in
@@ -43,46 +43,24 @@ _OF_ITS_WEEK = re.compile(r"(?i)\d{4}|\d[./-]\d|(?:week|woche|[ck]w|wk)\W?\d")
 
 def instance_text(reading: Reading, table: str, flags: Mapping[str, Any], target: Path) -> str:
     """The file for `target`. It is read back, and must give the instance that the flags gave."""
-    for pins_table, pins_prices in product((True, False), repeat=2):
-        draft = _Draft(reading, table, flags, target.parent, pins_table, pins_prices)
-        with warnings.catch_warnings(action="ignore"):
-            text = "\n".join([*draft.lines(), ""])
-            is_right = _reads_as(
-                Source(str(target), text.encode(errors="replace"), target), reading.instance
-            )
-        if is_right:
-            if reading.instance.start and not draft.moving_start:
-                notice("the start is a fixed date; change `start:` for each new plan")
-            return text
-    cause = (
-        "no instance file reads as these flags do; give the files and their headers plainer names"
-    )
-    raise InputError(cause, file=table)
-
-
-def _reads_as(source: Source, other: Instance) -> bool:
-    try:
-        one = load_instance(source).instance
-    except InputError:
-        return False
-    a, b = known_prices(one.tariff), known_prices(other.tariff)
-    if isinstance(a, Market) and isinstance(b, Market):
-        if not np.array_equal(a.edges, b.edges) or not np.array_equal(a.prices, b.prices, True):
-            return False
-        one = replace(one, tariff=other.tariff)
-    return replace(one, name=other.name) == other
+    draft = _Draft(reading, table, flags, target.parent)
+    with warnings.catch_warnings(action="ignore"):
+        text = "\n".join([*draft.lines(), ""])
+        again = load_instance(Source(str(target), text.encode(errors="replace"), target)).instance
+    if dump_instance(replace(again, name=reading.instance.name)) != dump_instance(reading.instance):
+        cause = "no instance file reads as these flags do; give the headers plainer names"
+        raise InputError(cause, file=table)
+    if again.start and not draft.moving_start:
+        notice("the start is a fixed date; change `start:` for each new plan")
+    return text
 
 
 @dataclass(frozen=True)
 class _Draft:
-    """To pin is to make a setting of what the readers found out."""
-
     reading: Reading
     table: str
     flags: Mapping[str, Any]
     folder: Path
-    pins_table: bool
-    pins_prices: bool
 
     def lines(self) -> Iterator[str]:
         instance, table = self.reading.instance, self.reading.table
@@ -132,7 +110,7 @@ class _Draft:
         for end in ("last", "first") if looks_back else ("first", "last"):
             with suppress(InputError):
                 text = f"{end} {moment} of the prices"
-                if self.pins_prices and start_in(text, tariff, start.tzinfo) == start:
+                if start_in(text, tariff, start.tzinfo) == start:
                     return text
         return ""
 
@@ -142,32 +120,26 @@ class _Draft:
         return not self.flags["timezone"] and self.reading.zone is not None
 
     def _jobs(self, table: Description) -> Iterator[str]:
-        told, sheet = table.told, table.table.sheet
+        told = table.told
         yield "jobs:"
         yield line("file", seen_from(self.folder, self.table), 1)
         yield from (f"  {each}" for each in self._given(*DIALECT.keys))
         if told.sheet:
             yield line("sheet", told.sheet, 1)
-        elif sheet:
-            yield line("sheet", sheet, 1, "the first with jobs", is_set=False)
         yield "  columns:"
         for key, uses in table.uses.items():
             first, names = uses[0], [use.setting for use in uses]
             order = date_order(first.column.sample, first.notation.day_first)
-            if self.pins_table and order and not first.notation.unit:
+            if order and not first.notation.unit:
                 names[0] += f" ({order})"
             names += [first.times.name] if first.times else []
             lasts = not _OF_ITS_WEEK.search(" ".join(names))
-            is_set = key in told.columns or (self.pins_table and lasts)
+            is_set = key in told.columns or lasts
             remark = " + ".join(each.described for each in uses)
             yield line(key, names, 2, "" if remark == quote(names[0]) else remark, is_set=is_set)
         for key, others in told.columns.items():
             if key not in table.uses:
                 yield line(key, list(others) or None, 2)
-        if "size" not in table.uses:
-            yield from prose("Every job has size 1.", 2)
-        if left := [each.label for each in table.left_columns if each.sample]:
-            yield from prose(f"Left out: {', '.join(left[:20])}.", 2)
         unit = told.duration_unit
         yield line("duration_unit", unit or "h", 1, "where a column names none", is_set=bool(unit))
         if told.where:
@@ -189,8 +161,13 @@ class _Draft:
             return
         yield "tariff:"
         yield from (line(key, value, 1) for key, value in keys.items())
-        if prices := self.reading.prices:
-            yield from self._as_read(prices, set(keys))
+        for key in ("column", "dates"):
+            # Of files in several layouts, only what they share is stated.
+            value, *others = {each[key] for each in self.reading.prices} or {""}
+            if value and not others and key not in keys:
+                yield line(key, value, 1, is_set=not _OF_ITS_WEEK.search(value))
+        if self.reading.prices and "fallback" not in keys:
+            yield line("fallback", "0.25", 1, "after the last price; or 7d", is_set=False)
 
     def _copied_tariff(self, source: Source, told: Mapping[str, Node]) -> dict[str, Any]:
         """An instance cannot both name a YAML tariff and override its keys."""
@@ -200,27 +177,6 @@ class _Draft:
             return stated | {key: told[key] for key in SHARED.keys if key in told}
         names = [seen_from(self.folder, each.text(), source) for each in stated["file"].items()]
         return {**stated, **told, "file": names}
-
-    def _as_read(self, prices: Sequence[Mapping[str, str]], given: set[str]) -> Iterator[str]:
-        """Of files in several layouts, only what they share."""
-
-        def shared(*keys: str) -> dict[str, str]:
-            values = {key: {each[key] for each in prices} for key in keys}
-            lone = {key: each.pop() for key, each in values.items() if len(each) == 1}
-            return {key: value for key, value in lone.items() if value and key not in given}
-
-        for key, value in shared("column", "dates").items():
-            yield line(key, value, 1, is_set=self.pins_prices and not _OF_ITS_WEEK.search(value))
-        if "fallback" not in given:
-            yield line("fallback", "0.25", 1, "after the last price; or 7d", is_set=False)
-        if own := shared("sheet", "unit", "timezone", "stamps"):
-            yield from prose("As the file itself tells, which a setting would overrule:", 1)
-            yield from (line(key, value, 1, is_set=False) for key, value in own.items())
-        if "timezone" not in given and not any(each["timezone"] for each in prices):
-            if all(each["offsets"] for each in prices):
-                yield from prose("The stamps have their own offsets from UTC.", 1)
-            elif not any(each["offsets"] for each in prices):
-                yield from prose("The stamps name no zone, and so are on the plant's clock.", 1)
 
 
 def _from_start(horizon: str, instance: Instance) -> str:

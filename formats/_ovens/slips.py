@@ -31,14 +31,11 @@ def _missing_power(ovens: Sequence[Oven], instance: Instance, has_table: bool) -
         if "power" not in oven.fields and families - dict(machine.family_power).keys()
     ]
     states_power = any(each.warm_up or each.family_power for each in instance.machines)
-    if 0 < len(lacking) < len(ovens) or (lacking and states_power):
+    if lacking and (has_table or states_power or len(lacking) < len(ovens)):
         notice(
-            f"no `power:` is given for {quote_all(lacking)}, so the plan counts 1 kW there"
-            f"{', and favours it' * (len(lacking) < len(ovens))}; "
-            "give each machine its `power:`, or --power for all"
+            f"no power is given for {quote_all(lacking)}, so costs are those of 1 kW there; "
+            "give `power:`, or --power KW for all"
         )
-    elif lacking and has_table:
-        notice("no power is given, so costs are those of 1 kW; give --power KW, or `power:`")
 
 
 def _powers(oven: Oven, machine: Machine, longest: dict[str, float]) -> None:

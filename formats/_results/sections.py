@@ -7,6 +7,9 @@ import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from itertools import groupby, islice
+from shutil import copyfileobj
+from tempfile import TemporaryFile
 from typing import BinaryIO
 
 from touaco._model.errors import InputError
@@ -22,7 +25,7 @@ from touaco.formats._files.source import (
 from touaco.formats._writing.rows import SCHEDULE_COLUMNS
 
 _SMALL_BYTES = 2**18
-_BLOCK_BYTES = 2**20
+_MOST_ROWS = 2**22  # So many pass the limit of a file.
 _BEGINNING = re.compile(
     rb'(%b[^\n"]*\n)|\[\n(?=\{"point":)' % ",".join(SCHEDULE_COLUMNS[:3]).encode()
 )
@@ -59,12 +62,13 @@ class Section:
 @contextmanager
 def whole_or_sections(source: PathLike) -> Iterator[Source | list[Section]]:
     """The file whole, if it is small or is not laid out by `solve`; else its sections."""
-    with ExitStack() as files:
-        stream = files.enter_context(opened(source))
+    with opened(source) as stream, ExitStack() as spools:
         head = stream.read(_SMALL_BYTES)
         if len(head) == _SMALL_BYTES and (beginning := _BEGINNING.match(head)):
             if not stream.seekable() or stream.tell() != len(head):
-                stream = files.enter_context(_spooled(head, stream))
+                pipe, stream = stream, spools.enter_context(TemporaryFile())
+                stream.write(head)
+                copyfileobj(pipe, stream)
             if sections := _cut(stream, source_name(source), beginning):
                 yield sections
                 return
@@ -72,48 +76,23 @@ def whole_or_sections(source: PathLike) -> Iterator[Source | list[Section]]:
         yield source_from(source, head + stream.read(MAX_FILE_BYTES + 1))
 
 
-@contextmanager
-def _spooled(head: bytes, rest: BinaryIO) -> Iterator[BinaryIO]:
-    from shutil import copyfileobj
-    from tempfile import TemporaryFile
-
-    with TemporaryFile() as spool:
-        spool.write(head)
-        copyfileobj(rest, spool)
-        yield spool
-
-
 def _cut(stream: BinaryIO, name: str, beginning: re.Match[bytes]) -> list[Section] | None:
     """None unless each row begins with its point, and the rows of a point stand together."""
     header, offset, line, quotes = beginning[1] or b"", beginning.end(), 2, 0
     sections: dict[bytes, Section] = {}
-    current = b""
     stream.seek(offset)
-    for point, rows in _runs(stream):
-        # Inside quotes, a line break begins no row.
-        if not sections or (point != current and not quotes % 2):
-            if not header and rows.strip() == b"]" and not stream.read(1):
-                return list(sections.values())
+    for point, run in groupby(stream, lambda row: row.partition(b",")[0]):
+        rows = b"".join(islice(run, _MOST_ROWS))
+        if not header and rows.strip() == b"]" and not stream.read(1):
+            return list(sections.values())
+        if not quotes % 2 and point != next(reversed(sections), None):  # else, the same one goes on
             if point in sections or not _POINT.fullmatch(point):
                 return None
-            current = point
             sections[point] = Section(stream, name, header, line, offset)
-        sections[current].size += len(rows)
-        if sections[current].size > MAX_FILE_BYTES:
-            cause = f"one schedule is larger than {SIZE_LIMIT}"
-            raise InputError(cause, file=name, place=f"line {sections[current].line}")
+        section = next(reversed(sections.values()))
+        section.size += len(rows)
+        if section.size > MAX_FILE_BYTES:
+            raise InputError(f"the schedule at line {line} is larger than {SIZE_LIMIT}", file=name)
         offset, line = offset + len(rows), line + rows.count(b"\n")
         quotes += rows.count(b'"') if header else 0
     return list(sections.values()) if header else None
-
-
-def _runs(stream: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
-    """Pieces of whole lines that have the same first cell, with that cell."""
-    while block := stream.read(_BLOCK_BYTES) + stream.readline(MAX_FILE_BYTES):
-        begin = 0
-        while begin < len(block):
-            cell = re.split(rb"[,\n]", block[begin : begin + 40])[0]
-            other = re.compile(b"\n(?!%b,)" % re.escape(cell)).search(block, begin)
-            end = other.end() if other else len(block)
-            yield cell, block[begin:end]
-            begin = end

@@ -15,8 +15,6 @@ from touaco.formats._files.source import PathLike
 
 _STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d{1,6})")
-# Syncing as we go keeps the last wait short, however large the file.
-_SYNC_BYTES = 16 * 2**20
 
 
 class Output:
@@ -76,14 +74,11 @@ class Output:
     def write(self, chunks: Iterable[str | bytes]) -> None:
         """Write the whole content. Text is UTF-8, whatever the locale."""
         with self._explained(), self._open() as stream:
-            unsynced = 0
             for chunk in chunks:
-                data = chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
-                unsynced += stream.write(data)
-                if unsynced > _SYNC_BYTES:
-                    self._sync(stream)
-                    unsynced = 0
-            self._sync(stream)
+                stream.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
+            if self._file:
+                stream.flush()
+                os.fsync(stream.fileno())
 
     def _examine(self) -> os.stat_result | None:
         if self._descriptor is not None:
@@ -142,11 +137,6 @@ class Output:
             with suppress(OSError):
                 self._draft.unlink()
         self._draft = None
-
-    def _sync(self, stream: BinaryIO) -> None:
-        if self._file:
-            stream.flush()
-            os.fsync(stream.fileno())
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

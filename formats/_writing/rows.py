@@ -22,11 +22,10 @@ from touaco.formats._writing.output import write_whole
 Value = str | int | float | datetime | None
 Style = Literal["csv", "json"]
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^\s|\s$')
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".numbers")
-_PAGES = (".html", ".htm")
-_FOR_THE_EYE = (
+_NOT_ROWS = (
     ".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".eps",
-    *_PAGES, ".doc", ".docx", ".odt", ".pptx",
+    ".html", ".htm", ".doc", ".docx", ".odt", ".pptx",
+    ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".numbers",
 )  # fmt: skip
 BOUND_COLUMNS = tuple(field.name for field in fields(Bounds))
 FRONT_COLUMNS = (
@@ -47,15 +46,10 @@ _REMEMBERED = 2**17  # room for every job's name, and for the times of a whole s
 def style_for(target: PathLike) -> Style:
     """The style that a file's name asks for."""
     suffix = PurePath(target).suffix.lower()
-    if suffix in _WORKBOOKS:
-        cause = "end the name with .csv, which every spreadsheet opens; the one workbook is the "
-        cause += "run sheet, which `touaco pick SCHEDULES.csv -o FILE.xlsx` writes"
+    if suffix in _NOT_ROWS:
+        cause = "this writes CSV or JSON, so end the name with .csv; `touaco plot` draws pictures, "
+        cause += "`touaco report` makes a page, and `touaco pick` writes a run sheet as .xlsx"
         raise InputError(cause, file=os.fspath(target))
-    if suffix in _FOR_THE_EYE:
-        cause = "this writes CSV or JSON, and `touaco plot` draws that as PNG, SVG or PDF"
-        if suffix in _PAGES:
-            cause = "this writes CSV or JSON, and `touaco report` makes a page of the schedules"
-        raise InputError(f"{cause}; end the name with .csv", file=os.fspath(target))
     return "json" if suffix == ".json" else "csv"
 
 

@@ -20,7 +20,6 @@ from touaco.formats._yaml.node import Node
 
 _MAX_DEPTH = 32
 _MAX_NODES = 2 * MAX_SLOTS
-_TOO_MANY_VALUES = f"more values than the limit of {_MAX_NODES:,} a file"
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _TAGS = {"!", *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "map", "seq"))}
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -48,11 +47,15 @@ def load_yaml(source: Source) -> Node:
         text = re.sub(pair, lambda found: json.loads(f'"{found[0]}"'), text)
     # Most values have one of these signs before them, and counting is far quicker than parsing.
     if sum(map(text.count, ",[{\n")) - text.count(",\n") > _MAX_NODES:
-        raise InputError(_TOO_MANY_VALUES, file=source.name)
+        raise InputError(f"more values than the limit of {_MAX_NODES:,} a file", file=source.name)
     try:
         root = _Builder(text, source.name).document()
     except yaml.MarkedYAMLError as error:
-        raise _syntax_error(error, text, source.name) from None
+        line = min(error.problem_mark.line if error.problem_mark else 0, text.rstrip().count("\n"))
+        cause = f"broken YAML: {error.problem}"
+        if error.context and error.context_mark:
+            cause += f", {error.context} from line {error.context_mark.line + 1}"
+        raise InputError(cause, file=source.name, place=f"line {line + 1}") from None
     except yaml.reader.ReaderError as error:
         line = text[: text.find(chr(error.character))].count("\n") + 1
         cause = f"broken YAML: the character U+{error.character:04X} is not allowed"
@@ -64,26 +67,12 @@ def load_yaml(source: Source) -> Node:
     return root
 
 
-def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputError:
-    lines = text.rstrip("\n").split("\n")
-    line = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
-    cause = f"broken YAML: {error.problem}"
-    if re.match(r" *\t", lines[line]):
-        cause += "; indent with spaces, not tabs"
-    elif lines[line].startswith("```"):
-        cause += "; remove the code fence"
-    elif error.context and error.context_mark and error.context_mark.line != line:
-        cause += f", {error.context} from line {error.context_mark.line + 1}"
-    return InputError(cause, file=file, place=f"line {line + 1}")
-
-
 class _Builder:
     def __init__(self, text: str, file: str) -> None:
         self.text, self.file = text, file
         self.next: Callable[[], Any] = _Loader(text).get_event
         self.anchors: dict[str, tuple[Node, int]] = {}
         self.expanded = 0  # the characters that aliases have added so far
-        self.nodes = 0
         self.last: Any = None  # the event that ended the latest node
 
     def document(self) -> Node:
@@ -103,9 +92,6 @@ class _Builder:
         """A value under a key has the line of that key's event."""
         node = Node("", self.file, (of_key or event).start_mark.line + 1, key)
         kind, expanded, self.last = type(event), self.expanded, event
-        self.nodes += 1
-        if self.nodes > _MAX_NODES:
-            raise node.error(_TOO_MANY_VALUES)
         if kind is yaml.AliasEvent:
             return self.alias(event.anchor, node)
         if event.tag is not None and event.tag not in _TAGS:

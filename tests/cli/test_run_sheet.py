@@ -378,9 +378,9 @@ def test_a_workbook_that_windows_holds(book, monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "why"),
     [
-        ("id: ", "id: x", "6 of the plan's 6 jobs"),
-        (r"name: (big|small)", r"name: \1-2", "no machine 'big', 'small'"),
-        (r"duration: \d, f", "duration: 5, f", "take other times"),
+        ("id: ", "id: x", "6 of its rows name an unknown job"),
+        (r"name: (big|small)", r"name: \1-2", "unknown job or machine"),
+        (r"duration: \d, f", "duration: 5, f", "do not last as long"),
         ("2025-03-03", "2025-03-10", "another start"),
     ],
 )

@@ -31,7 +31,6 @@ def read(tmp_path):
 def small_limits(monkeypatch):
     """A file of a few kilobytes then takes the way of one of gigabytes."""
     monkeypatch.setattr(sections, "_SMALL_BYTES", 200)
-    monkeypatch.setattr(sections, "_BLOCK_BYTES", 300)
     for module in (sections, source):
         monkeypatch.setattr(module, "MAX_FILE_BYTES", 8000)
 

@@ -47,7 +47,7 @@ def test_units_convert_exactly(tmp_path, table, capacity, sizes, room):
             1000,
             'names no unit; give it one, as in --capacity "1000 kg"',
         ),
-        ("Hours,Weight (kg)|2,900", 2, "both in kg; the capacity may name its own unit"),
+        ("Hours,Weight (kg)|2,900", 2, "both in kg"),
         ("Hours,Weight (kg)|2,900", "0.5 t", "size 0.9, larger than the capacity 0.5, both in t"),
         ("Hours,Size|2,9 kg", "100%", "says nothing about a weight"),
         ("Hours,Size|2,900 lb", "2 tons", "a ton may be 2000 lb"),
@@ -96,9 +96,9 @@ def test_units_in_an_instance_file(tmp_path):
 
 
 def test_missing_power(tmp_path):
-    assert read_table(tmp_path, "Hours|2", power=None).says("those of 1 kW; give --power")
+    assert read_table(tmp_path, "Hours|2", power=None).says("those of 1 kW there")
     ovens = TARIFF + "jobs: [{duration: 1}]\nmachines: [{capacity: 1}, {capacity: 2}]"
-    with pytest.warns(Notice, match="no `power:` is given for 'm1', so the plan counts 1 kW"):
+    with pytest.warns(Notice, match="no power is given for 'm1', so costs are those of 1 kW"):
         read_yaml(tmp_path, ovens.replace("2}", "2, power: 45}"))
     with warnings.catch_warnings(action="error"):
         assert [each.power for each in read_yaml(tmp_path, ovens).machines] == [1, 1]

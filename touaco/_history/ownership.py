@@ -31,14 +31,12 @@ def require_own(instance: Instance, rows: Rows, now: float) -> None:
     if max(len(begun), 1) < len(loads) and not any(count_name(row.job) in names for row in loads):
         cause = f"none of its jobs, such as {loads[-1].job!r}, is among the instance's"
         raise question(f"the plan to keep is of another instance: {cause}")
-    misfits, count = _misfits(instance, loads)
-    if misfits > max(count / 2, 1):
-        cause = f"{misfits} of its {count} batches do not last as long as their jobs do here"
+    if cause := other_durations(instance, loads):
         raise question(f"the plan to keep is of another instance: {cause}")
 
 
-def _misfits(instance: Instance, rows: Rows) -> tuple[int, int]:
-    """Of the batches with a stated end and no unknown job: those off by a slot, and all."""
+def other_durations(instance: Instance, rows: Rows) -> str:
+    """A cause, if most batches with a stated end and no unknown job are off by a slot."""
     facts = facts_of(instance)
     longest: dict[tuple[str | None, float, float], int] = {}
     for row in rows:
@@ -47,4 +45,7 @@ def _misfits(instance: Instance, rows: Rows) -> tuple[int, int]:
             duration = NEVER if job is None else int(facts.duration[job])
             longest[place] = max(longest.get(place, 0), duration)
     errors = [seconds(end - start) - at for (_, start, end), at in longest.items() if at != NEVER]
-    return sum(abs(error) >= facts.slot for error in errors), len(errors)
+    misfits = sum(abs(error) >= facts.slot for error in errors)
+    if misfits <= max(len(errors) / 2, 1):
+        return ""
+    return f"{misfits} of its {len(errors)} batches do not last as long as their jobs do here"
