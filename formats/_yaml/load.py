@@ -53,6 +53,7 @@ def load_yaml(source: Source) -> Node:
     except yaml.MarkedYAMLError as error:
         line = min(error.problem_mark.line if error.problem_mark else 0, text.rstrip().count("\n"))
         cause = f"broken YAML: {error.problem}"
+        cause += "; indent with spaces, not tabs" * text.split("\n")[line].startswith("\t")
         if error.context and error.context_mark:
             cause += f", {error.context} from line {error.context_mark.line + 1}"
         raise InputError(cause, file=source.name, place=f"line {line + 1}") from None

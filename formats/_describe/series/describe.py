@@ -57,15 +57,7 @@ def describe(export: Export) -> tuple[Series, dict[str, str]]:
     _require_numbers(series)
     series = units.with_unit(series, settings.get("unit"))
     is_clear = columns.name_of(export, column) == column.title and named == settings.get("column")
-    return series, {
-        "column": column.title * is_clear,
-        "dates": order,
-        "sheet": export.grid.sheet,
-        "unit": series.unit.name,
-        "timezone": "" if series.times.has_offsets else str(zone or ""),
-        "offsets": "yes" * series.times.has_offsets,
-        "stamps": "" if times.are_periods else "end" if ends else "start",
-    }
+    return series, {"column": column.title * is_clear, "dates": order}
 
 
 def _parse_step(text: str) -> int:
