@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -60,7 +60,8 @@ def _filled(sheet: Sheet, values: CalamineSheet, text_of: Callable[[object], str
     """A text that is marked on the sheet stands in place of the library's value."""
     last_row, last_column = values.end or (0, 0)
     require_span(last_row + 1, last_column + 1)
-    marks, rows = sheet.rows, values.to_python(False, preserve_errors=True)
+    marks = sheet.rows
+    rows: Sequence[Sequence[object]] = values.to_python(False, preserve_errors=True)
     sheet.rows = {line: list(map(text_of, row)) for line, row in enumerate(rows, 1)}
     for line, texts in marks.items():
         for column, text in enumerate(texts):
