@@ -16,13 +16,15 @@ from touaco.formats._values.numbers import parse_number, parse_whole
 from touaco.formats._values.power import lone_power_unit
 
 _SIGNS = {"E": 1, "B": -1}  # by the first letter of a channel's suffix
+# A spreadsheet may write record 200 as 200.0, 200.00 or 2.00E+02.
+_KINDS = {f"{kind:{form}}": str(kind) for kind in (200, 300, 400) for form in (".1f", ".2f", ".2E")}
 _TOP = 30  # the rows in which the first channel begins
 _NULL = "N"  # the quality of values that stand in for none
 
 
 def nem12_grid(grid: Grid) -> Grid | None:
     """None for any other table. Some networks leave out record 100."""
-    kinds = [cells[0].removesuffix(".0") for cells in grid.rows]  # A spreadsheet may write 200.0.
+    kinds = [_KINDS.get(cells[0], cells[0]) for cells in grid.rows]
     heads = [cells for cells, kind in zip(grid.rows, kinds, strict=True) if kind == "200"]
     if "300" not in kinds[:_TOP] or not any("".join(cells[7:8]).isalpha() for cells in heads):
         return None

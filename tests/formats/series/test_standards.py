@@ -175,8 +175,9 @@ def nem12(*channels, head="100,NEM12,202403260000,MDP,RETAILER\n"):
         nem12(channel("E1", 562.5, "WH", 15), head=""),
         nem12(channel("E1", 9), channel("E1", 1.125)),
         nem12(channel("E1", 1.125), head="My meter\n"),
+        nem12(channel("E1", 1.125).replace("300,", "3.00E+02,")),
     ],
-    ids=["beside reactive power", "without a head", "sent again", "under a title"],
+    ids=["beside reactive power", "without a head", "sent again", "under a title", "respelled"],
 )
 def test_nem12_keeps_market_time_all_year(tmp_path, content):
     assert set(load(tmp_path, content, "2024-03-25 01:00", "Australia/Sydney", 24)) == {2.25}
