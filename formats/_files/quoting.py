@@ -1,8 +1,13 @@
-"""Users' text, as a message shows it."""
+"""Users' text, as a message or a CSV file shows it."""
 
 import re
 import shlex
 from collections.abc import Iterable
+
+# A spreadsheet runs a cell that begins like this, unless an apostrophe stands before it.
+# A lone dash, our name for standard input, is no formula.
+# Text that has such apostrophes already gets one more, so that reading can undo it.
+_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*(?!-\Z)[=+\-@])")
 
 
 def quote(text: str) -> str:
@@ -33,3 +38,11 @@ def spelled(setting: str, value: str) -> str:
         return f"{setting} {value}"
     is_plain = not re.search(r'["$`\\]|!(?!=)', value)
     return f'{setting} "{value}"' if is_plain else f"{setting} {shlex.quote(value)}"
+
+
+def protect(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unprotect(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text

@@ -11,6 +11,7 @@ from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon
 from touaco._model.site import Site
 from touaco._model.tariff import needs_clock
+from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.source import PathLike, Source, read_source
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
@@ -21,7 +22,6 @@ from touaco.formats._ovens.oven import read_ovens
 from touaco.formats._ovens.slips import warn_of_slips
 from touaco.formats._site.read import SITE, doubt_export_price, with_demand
 from touaco.formats._standards.urdb.usage import Usage
-from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
 from touaco.formats._values.sizes import ONE, Scale, common_scale, notice_assumed_unit

@@ -15,10 +15,9 @@ from touaco._model.marks import is_mark
 from touaco._verify.check import Audit, audit
 from touaco._verify.placements import Placement
 from touaco._verify.verdict import Verdict
-from touaco.formats._files.quoting import quote
+from touaco.formats._files.quoting import quote, unprotect
 from touaco.formats._results.times import edges_in, hours_in, with_full_dates
 from touaco.formats._run_sheets.read import OPEN_REST, RunSheet
-from touaco.formats._tables.grid import unprotect
 from touaco.formats._tables.table import Table
 from touaco.formats._values.moments import parse_datetime
 from touaco.formats._values.numbers import fold, is_number, parse_number, parse_size, speller

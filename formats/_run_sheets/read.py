@@ -14,7 +14,7 @@ from touaco._digest.steps import Action
 from touaco._model.clock import seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.machine import OFF
-from touaco.formats._files.quoting import quote, quote_all
+from touaco.formats._files.quoting import protect, quote, quote_all
 from touaco.formats._run_sheets.rows import Row, rows_in
 from touaco.formats._run_sheets.seals import (
     COMING_UP,
@@ -28,7 +28,7 @@ from touaco.formats._run_sheets.seals import (
     plan_key,
     seals_in,
 )
-from touaco.formats._tables.grid import Grid, protect
+from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, table_under
 from touaco.formats._values.numbers import Stored
 from touaco.formats._writing.rows import REST_COLUMNS, number_text

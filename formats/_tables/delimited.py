@@ -6,9 +6,10 @@ import re
 from itertools import chain
 
 from touaco._model.errors import InputError
+from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.dialect import propose_delimiter
 from touaco.formats._files.source import Source
-from touaco.formats._tables.grid import MAX_ROWS, Grid, paused_collector, require_rows
+from touaco.formats._tables.grid import MAX_ROWS, Grid, require_rows
 
 _END = "\0end"
 

@@ -1,9 +1,7 @@
 """The cells of any kind of table as text, before a header is known."""
 
-import gc
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Self
@@ -14,10 +12,6 @@ from touaco.formats._values.numbers import decimal_marks
 MAX_ROWS = 3_000_000
 _MAX_CELLS = 30_000_000
 _THREE_DIGITS = re.compile(r"[+-]?\d+([.,])\d{3}(?![\d.,])")
-# A spreadsheet runs a cell that begins like this, unless an apostrophe stands before it.
-# A lone dash, our name for standard input, is no formula.
-# Text that has such apostrophes already gets one more, so that reading can undo it.
-_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*(?!-\Z)[=+\-@])")
 
 
 @dataclass(frozen=True)
@@ -92,23 +86,3 @@ def require_rows(count: int, most: int) -> None:
 def require_room(cells: int) -> None:
     if cells > _MAX_CELLS:
         raise InputError(f"more cells than the limit of {_MAX_CELLS:,}")
-
-
-def protect(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unprotect(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
-
-
-@contextmanager
-def paused_collector() -> Iterator[None]:
-    """Python's cycle collector would walk a growing heap of rows again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

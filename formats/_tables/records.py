@@ -11,8 +11,9 @@ from itertools import chain, count, islice
 from typing import Any
 
 from touaco._model.errors import InputError
+from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.source import Source
-from touaco.formats._tables.grid import Grid, paused_collector, require_room, require_rows
+from touaco.formats._tables.grid import Grid, require_room, require_rows
 from touaco.formats._tables.trees import json_tree, require_records, xml_tree
 
 Cells = dict[str, str]

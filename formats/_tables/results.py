@@ -4,8 +4,9 @@ import json
 import re
 
 from touaco._model.errors import InputError
+from touaco.formats._files.quoting import protect
 from touaco.formats._files.source import Source
-from touaco.formats._tables.grid import Grid, protect
+from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.trees import DECODER
 from touaco.formats._values.numbers import Stored
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from touaco._model.errors import InputError
+from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.source import Source
-from touaco.formats._tables.grid import paused_collector
 from touaco.formats._values.numbers import Stored
 
 _MAX_VALUES = 6_000_000

@@ -7,13 +7,13 @@ from touaco._model.errors import InputError
 from touaco._model.tariff import Market
 from touaco.formats._describe.series.describe import describe
 from touaco.formats._describe.series.parts import File, find_exports
+from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.source import Source, located
 from touaco.formats._series.curve import join_series
 from touaco.formats._series.export import PRICE, Request
 from touaco.formats._standards.nem12 import nem12_grid
 from touaco.formats._standards.solar import solar_grid
 from touaco.formats._tables.archive import unpacked
-from touaco.formats._tables.grid import paused_collector
 from touaco.formats._tables.read import read_grids
 
 

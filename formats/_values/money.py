@@ -30,9 +30,9 @@ _ENERGY = (
 )
 _PER = r"(?:/|每|\b(?:per|pro|je) )[ (]*"
 # As in "0.1 ct/kWh" and "[1000 KRW/MWh]", but not in "Zone 10 EUR/MWh".
-_MULTIPLE = re.compile(r"(?<![\d.,])(0[.,]0*1|(?:(?<=[(\[])|(?<=\bin ))10+) ?$")
-_UNIT_OR_SIGN = re.compile(r" ?[^\d\s.,]{1,5} ?/ ?[kM]Wh$| ?[€$£¥] ?")
-_IN_THE_RED = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
+_MULTIPLE = r"(?<![\d.,])(0[.,]0*1|(?:(?<=[(\[])|(?<=\bin ))10+) ?$"
+_UNIT_OR_SIGN = r" ?[^\d\s.,]{1,5} ?/ ?[kM]Wh$| ?[€$£¥] ?"
+_IN_THE_RED = r"\(([\d.,' ]+)\)|([\d.,' ]+)-"
 
 
 @dataclass(frozen=True)
@@ -74,8 +74,8 @@ def bare(cell: str) -> str:
     """The number alone. Accountants write -5 as (5) or 5-."""
     if isinstance(cell, Stored):
         return cell
-    number = _UNIT_OR_SIGN.sub("", cell)
-    negative = _IN_THE_RED.fullmatch(number)
+    number = re.sub(_UNIT_OR_SIGN, "", cell)
+    negative = re.fullmatch(_IN_THE_RED, number)
     return f"-{negative[1] or negative[2]}" if negative else number
 
 
@@ -97,7 +97,7 @@ def unit_in(text: str) -> Unit | None:
     if found := re.search(rf"({_MONEY})[ .-]*(?:{_PER})?{_ENERGY}", words):
         money, cents, mills, mega = found.groups()
         divisor = (100 if cents else 1000 if mills else 1) * (1000 if mega else 1)
-        multiple = _MULTIPLE.search(words, 0, found.start())
+        multiple = re.search(_MULTIPLE, words, 0, found.start())
         scale = Fraction(multiple[1].replace(",", ".")) if multiple else 1
         return Unit(float(divisor / scale), money)
     if found := re.search(_PER + _ENERGY, words):

@@ -8,11 +8,9 @@ from touaco.formats._values.money import Unit
 from touaco.formats._values.numbers import parse_number, tidy
 
 _DIVISORS = {"": 1000, "k": 1, "kilo": 1, "m": 0.001, "mega": 0.001}
-_UNIT = re.compile(
-    r"(?<![^\W\d_])(?:(k|m|kilo|mega)[ -]?)?(?:watts?|w)(?:[ .·-]?(h|hr|hours?))?(?![^\W_])"
-)
-_PER_STEP = re.compile(r" ?(?:/|per )[ (]*(?:(h|hr|hour)\b|\d+ ?min|¼|1/4|hh|interval|step|period)")
-_MULTIPLE = re.compile(r"(?<![\d.,])(0[.,]0*1|10+|万|thousands?( of)?) *$")
+_UNIT = r"(?<![^\W\d_])(?:(k|m|kilo|mega)[ -]?)?(?:watts?|w)(?:[ .·-]?(h|hr|hours?))?(?![^\W_])"
+_PER_STEP = r" ?(?:/|per )[ (]*(?:(h|hr|hour)\b|\d+ ?min|¼|1/4|hh|interval|step|period)"
+_MULTIPLE = r"(?<![\d.,])(0[.,]0*1|10+|万|thousands?( of)?) *$"
 _OTHER_WORDS = {"千瓦时": " kwh ", "千瓦": " kw ", "兆瓦时": " mwh ", "兆瓦": " mw "}
 
 
@@ -22,12 +20,12 @@ def power_units_in(text: str) -> list[Unit]:
     for word, spelled in _OTHER_WORDS.items():
         words = words.replace(word, spelled)
     units: list[Unit] = []
-    for found in _UNIT.finditer(words):
+    for found in re.finditer(_UNIT, words):
         before, after = words[: found.start()], words[found.end() :]
-        per_step, is_list = _PER_STEP.match(after), _UNIT.match(after.lstrip("/ "))
+        per_step, is_list = re.match(_PER_STEP, after), re.match(_UNIT, after.lstrip("/ "))
         is_divided = re.match(r" ?/|\s+per ", after) and not (per_step or is_list)
         is_divisor = re.search(r"[^\d\s] ?/ ?$|\bper $", before) and not units
-        if not (is_divided or is_divisor or _MULTIPLE.search(before)):
+        if not (is_divided or is_divisor or re.search(_MULTIPLE, before)):
             is_energy = bool(found[2]) and not (per_step and per_step[1])
             units.append(Unit(_DIVISORS[found[1] or ""], is_energy=is_energy))
     return units
@@ -35,7 +33,7 @@ def power_units_in(text: str) -> list[Unit]:
 
 def lone_power_unit(text: str) -> Unit | None:
     """The unit that is all of a text."""
-    found = _UNIT.fullmatch(tidy(text).lower().strip("()[]"))
+    found = re.fullmatch(_UNIT, tidy(text).lower().strip("()[]"))
     return Unit(_DIVISORS[found[1] or ""], is_energy=bool(found[2])) if found else None
 
 

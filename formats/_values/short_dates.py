@@ -9,7 +9,7 @@ from touaco.formats._values.moments import parse_datetime, split_date
 from touaco.formats._values.numbers import tidy
 
 _DAY_ZERO = datetime(1899, 12, 30)  # from which a spreadsheet counts days
-_SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
+_SERIAL = r"(\d{5})([.,]\d+)?"
 _NEAR_DAYS = 400
 # Dates without a year, and where the year goes.
 _YEARLESS = {
@@ -22,18 +22,18 @@ _FIRST = (
     r"0000\D?00\D?00|00\D00\D00(?:00)?|0?[01]\D0?1\D(?:{0})|(?:{0})\D01\D01|1899-12-30|30\D12\D1899"
 )
 _LAST = r"(?:{0})\D?12\D?3[01]|(?:3[01]\D(?:12|dec)|12\D3[01])\D(?:{0})"
-_NO_BEGINNING = re.compile(rf"(?:{_FIRST.format('0001|1753|1900')})(?:[ T].*)?")
-_NO_END = re.compile(rf"(?i)(?:{_LAST.format('9999|2999|4712')}|2958465)(?:[ T].*)?")
+_NO_BEGINNING = rf"(?:{_FIRST.format('0001|1753|1900')})(?:[ T].*)?"
+_NO_END = rf"(?i)(?:{_LAST.format('9999|2999|4712')}|2958465)(?:[ T].*)?"
 
 
 def is_no_date(text: str, ends: bool) -> bool:
     """Whether it is a filler, such as 00.00.0000, or 9999-12-31 for something that `ends`."""
-    return bool(_NO_BEGINNING.fullmatch(text) or (ends and _NO_END.fullmatch(text)))
+    return bool(re.fullmatch(_NO_BEGINNING, text) or (ends and re.fullmatch(_NO_END, text)))
 
 
 def is_serial(text: str, start: datetime) -> bool:
     """Whether it is a spreadsheet's number for a day within a year or so of the start."""
-    found = _SERIAL.fullmatch(text)
+    found = re.fullmatch(_SERIAL, text)
     return bool(found and abs(int(found[1]) - (start.date() - _DAY_ZERO.date()).days) < _NEAR_DAYS)
 
 

@@ -12,7 +12,7 @@ from touaco.formats._files.quoting import quote
 from touaco.formats._values.numbers import fold, parse_size, tidy
 from touaco.formats._values.units import KILOGRAMS, size_unit, unit_named
 
-_WITH_UNIT = re.compile(r"([-+\d.,' ]*\d) ?(%|°? ?[^\W\d][^\d]{0,20}|[℃℉°㎏])|(%) ?([\d.,]+)")
+_WITH_UNIT = r"([-+\d.,' ]*\d) ?(%|°? ?[^\W\d][^\d]{0,20}|[℃℉°㎏])|(%) ?([\d.,]+)"
 _EXACT = Context(prec=400)  # more digits than a product of two numbers in a file has
 
 
@@ -62,7 +62,7 @@ class Scale:
 def split_unit(text: str) -> tuple[str, str]:
     """The number in "0.9 t" or "12 trays", and the word beside it, if there is one."""
     is_bare = text[:1].isdigit() and text[-1].isdigit()
-    found = None if is_bare or len(text) > 100 else _WITH_UNIT.fullmatch(tidy(text))
+    found = None if is_bare or len(text) > 100 else re.fullmatch(_WITH_UNIT, tidy(text))
     return (found[1] or found[4], found[2] or found[3]) if found else (text, "")
 
 

@@ -27,7 +27,7 @@ _MENTIONS = {
     r"aedt": "Australia/Sydney",
     r"北京时间": "Asia/Shanghai",
 }
-_NAME = re.compile(
+_NAME = (
     r"(?i)(?<![a-z])(?:(?:africa|america|antarctica|arctic|asia|atlantic|australia|brazil|canada"
     r"|chile|etc|europe|indian|mexico|pacific|us)/[\w/+-]{1,60}|[ecmp]st\d[ecmp]dt)"
 )
@@ -84,7 +84,7 @@ def utc_offset(text: str) -> int | None:
 
 def mentioned_zone(text: str) -> tzinfo | None:
     """The zone that a header such as "MTU (CET/CEST)" or "HourUTC" names."""
-    if named := _NAME.search(text):
+    if named := re.search(_NAME, text):
         # What follows the name may be glued to it, as in Europe/Berlin_start.
         for end in reversed(list(re.finditer(r"[/_-]|$", named[0]))):
             if known := _zone_names().get(named[0][: end.start()].casefold()):

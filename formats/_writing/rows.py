@@ -15,8 +15,8 @@ from typing import Literal
 from touaco._model.clock import moment_at
 from touaco._model.errors import InputError
 from touaco._model.front import Bounds, EarlierPeaks, Front, Schedule
+from touaco.formats._files.quoting import protect
 from touaco.formats._files.source import PathLike
-from touaco.formats._tables.grid import protect
 from touaco.formats._writing.output import write_whole
 
 Value = str | int | float | datetime | None
