@@ -97,7 +97,7 @@ def unit_in(text: str) -> Unit | None:
     if found := re.search(rf"({_MONEY})[ .-]*(?:{_PER})?{_ENERGY}", words):
         money, cents, mills, mega = found.groups()
         divisor = (100 if cents else 1000 if mills else 1) * (1000 if mega else 1)
-        multiple = re.search(_MULTIPLE, words, 0, found.start())
+        multiple = re.search(_MULTIPLE, words[: found.start()])
         scale = Fraction(multiple[1].replace(",", ".")) if multiple else 1
         return Unit(float(divisor / scale), money)
     if found := re.search(_PER + _ENERGY, words):
