@@ -71,6 +71,33 @@ def test_a_switching_outside_the_staffed_hours_is_left_to_a_timer():
     assert (checked.status, "changed" in checked.err) == (0, False)
 
 
+def test_a_daily_break_names_stays_hot():
+    oven = "power: 9\ntariff: 1\nidle_power: 1\nwarm_up: {duration: 8h, power: 7}\nhorizon: 96\n"
+    down = 'down: [{days: daily, from: "12:00", to: "12:30"}]\n'
+    done = solved(CLOCK + oven + down + "jobs: [{id: a, duration: 16}]")
+    assert (done.status, done.err.count("`stays_hot: true`")) == (1, 2)
+
+
+def test_a_peak_that_is_carried_over_keeps_the_share_of_the_month():
+    Path("old.csv").write_text("job,start,end\nold,-168,-167\nnew,0,1\n")
+    shop = CLOCK.replace("03-02", "03-09") + "tariff: 0\nhorizon: 168\n"
+    shop += "power: 50\nfamily_power: {big: 150}\n"
+    shop += "site: {demand_charges: [{price: 743}]}\njobs: [{id: new, duration: 1, family: big}]"
+    done = solved(shop, "--keep", "old.csv", "--now", 0)
+    assert done.column("cost") == [str((150 - 50) * 168)]
+
+
+def test_a_load_that_waits_for_its_unload_is_still_open():
+    Path("jobs.csv").write_text("id,duration,size,status\na,3,600,done\nb,5,600,open\n")
+    Path("old.csv").write_text("job,start,end\na,0,3\nb,14,19\n")
+    jobs = "jobs: {file: jobs.csv, where: {status: open}}"
+    statuses = [
+        solved(WEEKDAYS + NIGHTS + jobs, "--keep", "old.csv", "--now", now).status
+        for now in ("Tue 05:30", "Tue 06:30")
+    ]
+    assert statuses == [0, 2]
+
+
 def month_end(charge):
     return (
         "start: 2026-03-30 06:00\ntimezone: Europe/Berlin\nhorizon: 2026-04-04 06:00\n"

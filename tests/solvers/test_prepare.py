@@ -150,14 +150,6 @@ def test_slots_are_just_fine_enough_for_true_costs_and_ends(job, oven, seconds):
     assert (problem.slot, problem.grid, problem.is_rounded) == (seconds, 3600, False)
 
 
-@pytest.mark.parametrize(
-    ("jobs", "most", "is_rounded"), [(12, None, False), (13, None, True), (13, 47 / 60, False)]
-)
-def test_a_site_with_many_jobs_is_rounded_unless_that_shuts_a_job_out(jobs, most, is_rounded):
-    lots = [Job(str(number), 47 / 60, max_duration=most) for number in range(jobs)]
-    assert prepared(*lots, horizon=100, site=Site(max_power=9)).is_rounded == is_rounded
-
-
 def test_times_that_are_too_fine_round_to_the_safe_side():
     job = Job("a", 1 + 1 / 3600, release=0.1, due=7.9, max_duration=3.9)
     oven = Machine(1, changeover=0.1, down=[(3.9, 4.1)])

@@ -156,13 +156,18 @@ def test_a_later_month_has_the_same_peak_so_far():
 
 @pytest.mark.parametrize(
     ("horizon", "later", "shares"),
-    [(50, None, [2 / 720, 48 / 744]), (50, 0, [2 / 720, None]), (None, None, [2 / 720, 7 / 31])],
+    [(50, None, [2 / 720, 48 / 744]), (50, 0, [2 / 720, None]), (None, None, [2 / 720, 166 / 744])],
 )
 def test_a_month_whose_peak_is_not_known_counts_by_its_share(horizon, later, shares):
     start, charges = datetime(2024, 4, 30, 22, tzinfo=BERLIN), [DemandCharge(2, later_peak=later)]
     verdict = run(oven(start=start, horizon=horizon, demand_charges=charges), 1.5)
     assert [item.share for item in verdict.bill[-2:]] == pytest.approx(shares)
     assert verdict.cost == pytest.approx(200 * sum(each or 1 for each in shares))
+
+
+def test_a_month_beyond_the_usual_week_is_not_free():
+    instance = oven(start=datetime(2024, 4, 2, tzinfo=BERLIN), demand_charges=[DemandCharge(2)])
+    assert run(instance, 1000).cost == pytest.approx(200 * 7 / 31)
 
 
 def test_an_interval_belongs_to_the_hours_in_which_it_begins():

@@ -190,7 +190,9 @@ def _underloaded_jobs(problem: Problem) -> Iterator[str]:
 
 def _counting(problem: Problem, rules: Iterable[str] = _DELAYS) -> str:
     named = [_DELAYS[rule] for rule in rules if rule in problem.rules]
-    return f", allowing for {' and '.join(named)}" if named else ""
+    goes_cold = any(each.off_while_down for each in problem.instance.machines)
+    hint = " (an oven warms up again after down time without `stays_hot: true`)" * goes_cold
+    return f", allowing for {' and '.join(named)}{hint}" if named else ""
 
 
 def _overdue(problem: Problem, unfit: Sequence[int]) -> str:

@@ -31,7 +31,7 @@ _COLD_PASSES, _WARM_PASSES, _LEAST_PASSES = 100, 40, 100
 _COLD_STEP, _WARM_STEP = 0.5, 0.08
 _STEP_PER_GAP, _WIDE_GAP = 2, 0.3  # a bound far below its goal needs quite other multipliers
 _FEW_JOBS = 50  # with more, a path finds more mispriced jobs, so the steps shrink
-_ROW_WORK, _MIXING_WORK = 30, 3
+_ROW_WORK, _MIXING_WORK, _OFF_GRID_WORK = 30, 3, 16
 _MAX_ARCS = 60_000  # of all batchings
 # With less work, the site is left out: so many passes, and so much for each slot of each run.
 _SITE_PASSES, _DRAWS_WORK = 1000, 50
@@ -59,7 +59,7 @@ class JobBound:
         if not problem.rules <= _RULES or (kinds := Kinds.of(problem)) is None:
             return None
         groups, times, _ = kinds.arcs.shape
-        pass_work = 2 * kinds.arcs.size // problem.stride + 4 * groups * (
+        pass_work = 2 * kinds.arcs.size // problem.stride + _OFF_GRID_WORK * groups * (
             times - times // problem.stride
         )
         pass_work += 3 * len(kinds.rider) * int(kinds.capacity.sum())

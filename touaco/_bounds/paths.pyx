@@ -109,7 +109,7 @@ cdef void _end(
             kind = ending[place]
             if offers[kind] - worth[kind] < best:
                 best, chosen = offers[kind] - worth[kind], kind
-        paths.knapsacks.work += last - first + (16 if first < last else 4)
+        paths.knapsacks.work += last - first + 16
         if best - earned >= paths.staying[layer] or paths.knapsacks.exact_until[chosen] >= time:
             break
         paths.knapsacks.solve(chosen, time)

@@ -35,7 +35,7 @@ def peaks_before_the_start(
     ]
     for hours, power in dict.fromkeys(higher):
         reached = f"{power:.6g} kW at {describe_moment(instance.start, hours)}"
-        notice(f"by the plan to keep, the site reached {reached}, which counts as its peak_so_far")
+        notice(f"by the plan to keep, the site reached {reached}, which is already paid for")
     return tuple(dict.fromkeys(higher))
 
 

@@ -2,6 +2,8 @@
 
 from itertools import zip_longest
 
+import numpy as np
+
 from touaco._history.plan import (
     Rows,
     batches_by_oven,
@@ -64,16 +66,20 @@ def doubt_finished_but_listed(instance: Instance, rows: Rows, now: float) -> Non
 
     A planner may leave some there for their sizes and fees. A filter makes no such exceptions.
     """
-    known = facts_of(instance).job_index
+    facts = facts_of(instance)
+    known = facts.job_index
     loads = [row for row in rows if not (is_mark(row.job) or aborted_job(row.job))]
     if all(row.job in known for row in loads if has_begun(row, now)):
         return
     listed = []
-    for batches in batches_by_oven(instance, loads).values():
+    for oven, batches in batches_by_oven(instance, loads).items():
+        machine = np.array([facts.machine_index.get(oven, 0)])
         for batch in batches:
             jobs = [instance.jobs[known[row.job]] for row in batch if row.job in known]
             ends = [stated_end(batch) or 0, *(batch[0].start + job.duration for job in jobs)]
-            listed += [job.id for job in jobs if seconds(max(ends)) < seconds(now)]
+            if jobs and (end := seconds(max(ends))) < seconds(now):
+                (unload,) = facts.unloading.first_moments(machine, np.array([end]))
+                listed += [job.id for job in jobs if unload < seconds(now)]
     cause = f"other jobs have left the table, but not {named(listed)}, which the plan has finished"
     if any(isinstance(job, Filtered) for job in listed):
         raise question(

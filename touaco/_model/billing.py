@@ -10,7 +10,7 @@ import numpy as np
 
 from touaco._model.clock import DAY, HOUR, WEEK, seconds
 from touaco._model.instance import Instance
-from touaco._model.resumed import ResumedSite
+from touaco._model.resumed import ResumedCharge, ResumedSite
 from touaco._model.site import DemandCharge, load_ends, loads_of
 from touaco._model.tariff import Market, Series, WithFees, prices_end
 
@@ -33,29 +33,34 @@ def billed_span(instance: Instance, needed: int) -> int:
     return min(_ends(instance), default=-(-max(needed, cycle) // interval) * interval)
 
 
-def known_peak(charge: DemandCharge, is_first_month: bool) -> float | None:
-    """The kW that the site is known to reach in a month, whatever the ovens do."""
+def least_peak(charge: DemandCharge, is_first_month: bool) -> tuple[float, bool]:
+    """The kW that the site reaches in a month whatever the ovens do, and whether that is stated."""
     is_later = not is_first_month and charge.later_peak is not None
-    return charge.later_peak if is_later else charge.peak_so_far
+    stated = charge.later_peak if is_later else charge.peak_so_far
+    reached = charge.reached if isinstance(charge, ResumedCharge) and not is_later else 0
+    return max(stated or 0, reached), stated is not None
 
 
 def month_share(instance: Instance, month: np.datetime64) -> float:
     """How much of a calendar month lies between the start and the horizon.
 
-    Without a horizon, it is as much as the `usual_span` could take of it.
+    Without a horizon, the `usual_span` stands in for it. A plan may pass that, so a month after it
+    counts by the same span from its own first day.
     """
     if (start := instance.start) is None:
         return 1.0
     firsts = (datetime.fromisoformat(f"{each}-01") for each in (month, month + 1))
     begin, end = (at.replace(tzinfo=start.tzinfo).timestamp() - start.timestamp() for at in firsts)
     if instance.horizon is not None:
-        return (min(end, seconds(instance.horizon)) - max(begin, 0)) / (end - begin)
-    priced = min([end, *_ends(instance)]) - max(begin, 0)
-    return min(priced, usual_span(instance)) / (end - begin)
+        horizon: float = seconds(instance.horizon)
+    else:
+        span = usual_span(instance)
+        horizon = min([span if begin < span else begin + span, *_ends(instance)])
+    return (min(end, horizon) - max(begin, 0)) / (end - begin)
 
 
 def usual_span(instance: Instance) -> int:
-    """In seconds: a week, or three times what the jobs would take in full ovens."""
+    """In seconds: a week, or three times the hours until the jobs could be done in full ovens."""
     if isinstance(instance.site, ResumedSite):
         return instance.site.usual_span
     volume = math.fsum(float(job.size) * job.duration for job in instance.jobs)

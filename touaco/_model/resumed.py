@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from touaco._model.machine import Machine
-from touaco._model.site import Site
+from touaco._model.site import DemandCharge, Site
 
 Draw = tuple[float, float, float]  # from, to, and so many kW
 
@@ -26,6 +26,13 @@ class ResumedSite(Site):
 
     drawn: tuple[Draw, ...] = ()
     usual_span: int = 0  # in seconds: that of the whole instance
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResumedCharge(DemandCharge):
+    """An earlier plan has `reached` so many kW. That does not make the month's peak known."""
+
+    reached: float = 0
 
 
 def resumption(machine: Machine) -> tuple[float, int, float]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from touaco._model.arrays import Flags, Floats, Ints, Longs
-from touaco._model.billing import billed_span, known_peak, month_share
+from touaco._model.billing import billed_span, least_peak, month_share
 from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError
@@ -191,11 +191,11 @@ def _ceilings(instance: Instance, begins: Longs, base: Floats) -> tuple[Longs, F
         own = np.ones(len(base), dtype=bool)
         if charge.hours:
             own = np.asarray(np.any([clock.within(each) for each in charge.hours], axis=0))
-        known = np.array([known_peak(charge, at == 0) for at in range(len(months))], float)
-        paid = np.nan_to_num(known)
+        peaks = [least_peak(charge, at == 0) for at in range(len(months))]
+        paid, is_stated = np.array(peaks, float).T.copy()
         np.maximum.at(paid, month[own], base[own])
         free.append(np.where(own, paid[month] - base, np.inf))
-        prices.append(charge.price * np.where(np.isnan(known), shares, 1))
+        prices.append(charge.price * np.where(is_stated, 1, shares))
     return month, np.column_stack(free), np.column_stack(prices)
 
 

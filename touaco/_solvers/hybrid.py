@@ -29,6 +29,7 @@ from touaco._site.limit import first_plan, quick_plan
 from touaco._site.rounds import SITE_ROUNDS, SiteSearch
 from touaco._site.walker import Found
 from touaco._solvers.aim import Aim
+from touaco._solvers.coarse import found_on_rounded_times
 from touaco._solvers.proving import prove
 from touaco._solvers.settings import Settings
 from touaco._subsets.front import is_tiny, solve_tiny
@@ -41,6 +42,7 @@ _ANY_ORDER_RULES = (
 _WORK = 2.5e8  # for 100 jobs on one machine
 _DEADLINE_SHARE = 0.4  # of that, for a single deadline
 _SITE_FACTOR = 1.3
+_FINE_SITE_SLOTS = 2_500  # Up to so many, a search on the true times is as good.
 _LINKED_SHARE = 0.85  # of that, for the search, where warm-ups or set-ups make its steps slower
 _SMALL_JOBS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 10_000
 _FIRST_CELLS = 2_000_000  # jobs x band, in a first timing
@@ -78,6 +80,9 @@ def _search_and_prove(problem: Problem, settings: Settings, control: Control) ->
 
 
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
+    is_fine_site = problem.site and problem.stride > 1 and problem.slots > _FINE_SITE_SLOTS
+    if is_fine_site and (outcome := _from_rounded_times(problem, settings, control)):
+        return outcome
     quick = control.call(partial(dispatched, problem))
     first = control.call(partial(quick_plan, problem, quick, settings.seed, control.stop))
     with control.for_at_most(_BATCHING_SHARE * (settings.time_limit or math.inf)) as briefly:
@@ -94,6 +99,17 @@ def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
     shortest = needed.total if pauses else int(batch_lengths(problem, batchings[0]).sum())
     outcome = _improve(problem, plans, needed, shortest, settings, control)
     return replace(outcome, least_time=needed.total if needed.is_final else 0)
+
+
+def _from_rounded_times(problem: Problem, settings: Settings, control: Control) -> Outcome | None:
+    """At a site a move takes time by the slot, so the search does better on the grid itself."""
+    rough = partial(search, settings=replace(settings, gap=0), control=control.between(0, 0.7))
+    if not (found := found_on_rounded_times(problem, rough)):
+        return None
+    bound = CostBound(problem, least_batches(problem), control)
+    for share in _SITE_BOUNDS.values():
+        bound.tighten(found, share * _site_work(problem, settings))
+    return Outcome(found, bound.values)
 
 
 def polish(
@@ -127,6 +143,10 @@ def _work(problem: Problem, settings: Settings) -> int:
 
 def _share(problem: Problem) -> float:
     return 1 if problem.deadline is None else _DEADLINE_SHARE
+
+
+def _site_work(problem: Problem, settings: Settings) -> int:
+    return int(_SITE_FACTOR * _share(problem) * _work(problem, settings))
 
 
 def _improve(
@@ -192,7 +212,7 @@ def _at_site(
     settings: Settings,
     control: Control,
 ) -> Outcome:
-    work = int(_SITE_FACTOR * _share(problem) * _work(problem, settings))
+    work = _site_work(problem, settings)
     fastest = min(plans, key=lambda plan: (plan.start + problem.duration).max())
     first = first or first_plan(problem, fastest, work // 4, settings.seed, control)
     search = int(work * (_LINKED_SHARE if problem.ovens.have_links.any() else 1))
@@ -201,7 +221,8 @@ def _at_site(
     for done in range(1, SITE_ROUNDS + 1):
         if control.stop.is_set() or not site.run_round(aim.goal()):
             break
-        if aim.is_met_after(_SITE_BOUNDS.get(done, 0), work, site.candidates):
+        proof = 0 if problem.is_rounded else _SITE_BOUNDS.get(done, 0)
+        if aim.is_met_after(proof, work, site.candidates):
             break
         control.progress(done / SITE_ROUNDS)
     return Outcome(site.candidates(), aim.bound.values)

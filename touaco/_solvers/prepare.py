@@ -10,6 +10,7 @@ from touaco._model.clock import (
     DAY,
     HOUR,
     WEEK,
+    Hours,
     as_typed,
     describe_hours,
     describe_moment,
@@ -43,9 +44,6 @@ _DEFAULT_SLOTS = (3600, 1800, 900)
 # Times off the grid take finer slots. There may be `_FINE_SLOTS` of any length, or `_FINE_CELLS`
 # for all machines together, if no more than `_FINE_STRIDE` lie between two starts.
 _FINE_SLOTS, _FINE_CELLS, _FINE_STRIDE = 50_000, 500_000, 100
-# At a site a move takes time by the slot, so beyond a few jobs, more slots than these cost more in
-# the search than rounding does.
-_FINE_SITE_SLOTS, _FEW_JOBS = 2_500, 12
 _TRIMMING_RULES = SHOP_RULES
 
 
@@ -73,6 +71,7 @@ def prepare(instance: Instance, deadline: float | None = None, refine: bool = Tr
         instance = replace(instance, horizon=horizon / HOUR)
         _notice_grown_horizon(instance, passed)
     _notice_missed_changes(instance, curve, slot)
+    _notice_cold_breaks(instance)
     notice_assumed_prices(instance.tariff, instance.start, curve.span)
     fine = _fine_slot(arrays, slot, curve) if refine else slot
     problem = arrays.on_grid(fine, curve.span // fine, deadline, slot // fine)
@@ -87,18 +86,11 @@ def _fine_slot(arrays: InstanceArrays, slot: int, curve: Curve) -> int:
     exact = int(np.gcd.reduce(np.concatenate([[slot], *arrays.costing_times.values()])))
     changes = curve.edges[:-1] if "warm_up" in arrays.rules else curve.edges[:1]
     for fine in (math.gcd(exact, int(np.gcd.reduce(changes))), exact):
-        if _is_affordable(arrays, slot, slot // fine, curve.span // fine):
+        slots = curve.span // fine
+        cells = slots * len(arrays.instance.machines)
+        if slots <= _FINE_SLOTS or (slot <= _FINE_STRIDE * fine and cells <= _FINE_CELLS):
             return fine
     return slot
-
-
-def _is_affordable(arrays: InstanceArrays, slot: int, stride: int, slots: int) -> bool:
-    instance = arrays.instance
-    fits_rounded = (-(-arrays.duration // slot) <= arrays.max_duration // slot).all()
-    if instance.site is not None and len(instance.jobs) > _FEW_JOBS and fits_rounded:
-        return slots <= _FINE_SITE_SLOTS
-    cells = slots * len(instance.machines)
-    return slots <= _FINE_SLOTS or (stride <= _FINE_STRIDE and cells <= _FINE_CELLS)
 
 
 def _priced(problem: Problem, curve: Curve) -> Problem:
@@ -146,6 +138,18 @@ def _notice_missed_changes(instance: Instance, curve: Curve, slot: int) -> None:
             f"batches begin every {describe_slot(slot)} from the start, which misses the changes "
             f"of the price, so cheaper plans may exist; a start at {later} meets them"
         )
+
+
+def _notice_cold_breaks(instance: Instance) -> None:
+    """A recurring down time that is shorter than the warm-up is most likely a break."""
+    for oven in instance.machines:
+        warm_up = oven.warm_up.duration or 0 if oven.warm_up else 0
+        recurring = (each for each in oven.off_while_down if isinstance(each, Hours))
+        if any(((each.end - each.begin) % 24 or 24) < warm_up for each in recurring):
+            notice(
+                f"{oven.name!r} is off in its recurring down time, and warms up for "
+                f"{describe_hours(warm_up)} after each; for a break, add `stays_hot: true` to it"
+            )
 
 
 def _site_step(instance: Instance) -> int:

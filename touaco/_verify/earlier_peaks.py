@@ -7,6 +7,7 @@ import numpy as np
 from touaco._model.clock import WallClock, moment_at
 from touaco._model.front import EarlierPeaks
 from touaco._model.instance import Instance
+from touaco._model.resumed import ResumedCharge
 
 
 def highest_by_charge(instance: Instance, peaks: EarlierPeaks) -> list[tuple[float, float] | None]:
@@ -26,11 +27,11 @@ def highest_by_charge(instance: Instance, peaks: EarlierPeaks) -> list[tuple[flo
 
 
 def with_earlier_peaks(instance: Instance, peaks: EarlierPeaks) -> Instance:
-    """Each counts as the `peak_so_far` of its charges, unless that is higher."""
+    """Each is already paid for under its charges."""
     if not peaks or (site := instance.site) is None:
         return instance
     charges = [
-        replace(charge, peak_so_far=max(charge.peak_so_far or 0, peak[1])) if peak else charge
+        replace(ResumedCharge(**vars(charge)), reached=peak[1]) if peak else charge
         for charge, peak in zip(
             site.demand_charges, highest_by_charge(instance, peaks), strict=True
         )

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from touaco._model.arrays import Floats, Longs
-from touaco._model.billing import known_peak, month_share
+from touaco._model.billing import least_peak, month_share
 from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
@@ -69,9 +69,9 @@ class Meter:
                 counts = [in_month.within(hours) for hours in charge.hours]
                 if len(intervals := own[np.any(counts, axis=0)] if counts else own):
                     name = charge.name or "demand charge" + f" {number}" * (len(charges) > 1)
-                    known = known_peak(charge, is_first_month=not opens)
-                    paid_peak = float(self.base[intervals].max(initial=known or 0))
-                    is_shared = known is None and start is not None
+                    least, is_stated = least_peak(charge, is_first_month=not opens)
+                    paid_peak = float(self.base[intervals].max(initial=least))
+                    is_shared = not is_stated and start is not None
                     share = month_share(instance, months[own[0]]) if is_shared else None
                     yield Demand(name, month, charge.price, opens, intervals, paid_peak, share)
 
