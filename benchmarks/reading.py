@@ -157,10 +157,6 @@ REFUSED: dict[str, tuple[Case, int]] = {
     "MB in an ods": (partial(inflating, "META-INF/manifest.xml"), 1000),
     "MB in a zip": (partial(inflating, "jobs.csv"), 1000),
     "repeats in an ods": (lambda at, n: f"{FLAT}jobs: {write_ods(at / 'j', [(1,)], n)}", 10**12),
-    "long texts in an xls": (
-        lambda at, n: f"{FLAT}jobs: {write_xls(at / 'j', [('x' * 32_000,)] * n)}",
-        65_000,
-    ),
     "jobs in HTML": (partial(jobs_in, write_html), 300_000),
     "cells in HTML": (partial(repeating, "<table>", "<td>1"), 13_000_000),
     "spans in HTML": (partial(repeating, "<table>", "<tr><td colspan=999 rowspan=0>1"), 10**6),

@@ -44,19 +44,21 @@ def spelled(rows: Rows, row: str, text: str, number: str, moment: str) -> str:
 
 
 def write_ods(path: Path, rows: Rows, repeats: int = 1) -> str:
-    cell = "<t:table-cell o:value-type={}><p:p>{{0}}</p:p></t:table-cell>".format
+    cell = "<table:table-cell office:value-type={}><text:p>{{0}}</text:p></table:table-cell>".format
     body = spelled(
         rows,
-        f'<t:table-row t:number-rows-repeated="{repeats}">{{}}</t:table-row>',
+        f'<table:table-row table:number-rows-repeated="{repeats}">{{}}</table:table-row>',
         cell('"string"'),
-        cell('"float" o:value="{0}"'),
-        cell('"date" o:date-value="{0:%Y-%m-%dT%H:%M:%S}"'),
+        cell('"float" office:value="{0}"'),
+        cell('"date" office:date-value="{0:%Y-%m-%dT%H:%M:%S}"'),
     )
-    space = 'xmlns:{}="urn:oasis:names:tc:opendocument:xmlns:{}:1.0" '.format
-    spaces = space("o", "office") + space("t", "table") + space("p", "text")
+    space = 'xmlns:{0}="urn:oasis:names:tc:opendocument:xmlns:{0}:1.0" '.format
+    spaces = space("office") + space("table") + space("text")
+    sheet = f'<table:table table:name="a">{body}</table:table>'
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("META-INF/manifest.xml", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("content.xml", f"<o:body {spaces}><t:table>{body}</t:table></o:body>")
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", f"<office:body {spaces}>{sheet}</office:body>")
     return path.name
 
 

@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
 
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import Size, exact_size
@@ -21,24 +19,13 @@ SEVERAL_OVENS = (
 _LIKE_A_LIST = re.compile(r"\d ?[^\W\d]* ?[,;+/x ] ?(?!000)\d")
 
 
-@dataclass(frozen=True)
 class Oven:
     """A machine as it is stated, before sizes and capacities have one unit."""
 
-    node: Node
-    default_name: str
-
-    @cached_property
-    def fields(self) -> dict[str, Node]:
-        return MACHINE.fields(self.node)
-
-    @property
-    def name(self) -> str:
-        return self.fields["name"].text() if "name" in self.fields else self.default_name
-
-    @cached_property
-    def capacity(self) -> Amount:
-        return self.fields["capacity"].read(parse_amount)
+    def __init__(self, node: Node, default_name: str) -> None:
+        self.node, self.fields = node, MACHINE.fields(node)
+        self.name = self.fields["name"].text() if "name" in self.fields else default_name
+        self.capacity = self.fields["capacity"].read(parse_amount)
 
     def machine(self, scale: Scale, start: datetime | None) -> Machine:
         stated = MACHINE.values(self.fields, Frame(start))

@@ -14,8 +14,9 @@ from touaco.formats._tables.markup import Element, html_root
 from touaco.formats._tables.sheets import Sheet, require_span
 
 _LINES_ABOVE = 10
-_HIDDEN = "@hidden or contains(translate(@style, ' ', ''), 'display:none')"
-_UNSEEN = f"//script | //style | //nav | //option[not(@selected)] | //td//*[{_HIDDEN}][not(.//td)]"
+_UNSEEN = ("script", "style", "template", "nav", "option", "svg")
+_SECTIONS = ("table", "thead", "tbody", "tfoot", "form")
+_NO_DISPLAY = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 # These tags end a line. So does sup, lest a footnote's number become a digit.
 _BREAK = re.compile(r"(?i)<(?=/?(?:br|p|div|li|h\d|title|sup|select|table|caption)[\s/>])")
 _LINE, _CUT = "\u2028", "\u2029"  # In the page's text, a line ends or a table was cut out.
@@ -29,10 +30,13 @@ def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     """
     require_rows(source.text.count("<tr") + source.text.count("<TR"), most_rows)
     page = html_root(_BREAK.sub(f"{_LINE}<", source.text.replace(_CUT, " ")))
-    for element in _found(page, _UNSEEN):
-        element.clear(keep_tail=True)  # type: ignore[call-arg]
-    grids = []
-    for number, table in enumerate(_found(page, "//table[not(.//table)]"), 1):
+    # A hidden part of a cell is often a key to sort by.
+    keys = (at for at in filter(_is_hidden, page.iter("span", "div")) if at.find(".//td") is None)
+    for element in [*page.iter(*_UNSEEN), *keys]:
+        if "selected" not in element.attrib:
+            element.clear(keep_tail=True)  # type: ignore[call-arg]
+    grids, tables = [], [each for each in page.iter("table") if each.find(".//table") is None]
+    for number, table in enumerate(tables, 1):
         grids.append(grid := _sheet(table).grid(source.name, f"table {number}"))
         captions, mark = table.findall("caption"), page.makeelement("p")
         mark.text = _CUT
@@ -57,10 +61,7 @@ def _holds_titles(grid: Grid) -> bool:
 
 def _sheet(table: Element) -> Sheet:
     """A cell stands in each row and column that it spans, but a title stays one cell."""
-    if _found(table, "descendant::*[self::td or self::th][not(parent::tr) or .//tr]"):
-        raise InputError("a table's tags are broken; open the page in a spreadsheet, and save that")
-    sheet, rows = Sheet(), list(table.iter("tr"))
-    hidden = set(_found(table, f".//tr[{_HIDDEN} or parent::tbody[{_HIDDEN}]]"))
+    sheet, rows = Sheet(), table.findall(".//tr")
     covered: dict[int, tuple[str, int]] = {}  # by column: the text from above, and its last line
     begun = set()  # The other columns only lay out the table.
     for line, row in enumerate(rows, 1):
@@ -77,12 +78,16 @@ def _sheet(table: Element) -> Sheet:
             for at in range(width):
                 covered[column + at] = "" if at and flows else text, last
             column += width
+        if any(map(_is_hidden, (row, *row.iterancestors("tbody")))):
+            sheet.hidden_lines.add(line)
         require_span(len(rows), len(covered))
         for column, (text, _) in covered.items():
             sheet.put(line, column, text)
     for cells in sheet.rows.values():
         cells[:] = (text * (column in begun) for column, text in enumerate(cells))
-    sheet.hidden_lines = {line for line, row in enumerate(rows, 1) if row in hidden}
+    for part in table.iter("tr", "td", "th"):
+        if next(part.iterancestors()).tag not in (_SECTIONS if part.tag == "tr" else ["tr"]):
+            raise InputError("a table's tags are broken; save the page with a spreadsheet")
     # pandas names its index in a header row of its own, under the blank corner.
     header, names = sheet.rows.get(1, []), sheet.rows.get(2, [])
     if len(table.findall("thead/tr")) == 2 and header and not any(header[: len(names)]):
@@ -102,8 +107,8 @@ def _text(element: Element) -> str:
     return etree.tostring(element, method="text", encoding=str, with_tail=False)
 
 
-def _found(element: Element, path: str) -> list[Element]:
-    return element.xpath(path)  # type: ignore[return-value]
+def _is_hidden(element: Element) -> bool:
+    return "hidden" in element.attrib or bool(_NO_DISPLAY.search(element.get("style", "")))
 
 
 def _span(cell: Element, attribute: str) -> int:

@@ -28,7 +28,7 @@ def xml_elements(source: Source, tag: str) -> Iterator[Element]:
 
 def html_root(text: str) -> Element:
     """The whole page, with what follows its end. Its tags need not be closed."""
-    _require_few_elements(text, "")
+    _require_few_elements(text, "", text.count("="))
     parser = etree.HTMLParser(encoding="utf-8", remove_comments=True, huge_tree=True)
     page = etree.fromstring(re.sub(r"(?i)</(?:body|html)>", "", text).encode() + b"<p>", parser)
     if page is None or parser.error_log.filter_from_fatals():
@@ -55,8 +55,8 @@ def _parsed(source: Source, tag: str | None) -> Iterator[Element]:
         yield events.root
 
 
-def _require_few_elements(text: str, file: str) -> None:
-    if text.count("<") - text.count("</") > _MAX_ELEMENTS:
+def _require_few_elements(text: str, file: str, attributes: int = 0) -> None:
+    if text.count("<") - text.count("</") + attributes > _MAX_ELEMENTS:
         raise InputError(f"more elements than the limit of {_MAX_ELEMENTS:,}", file=file)
 
 

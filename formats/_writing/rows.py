@@ -4,13 +4,13 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, fields
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 from itertools import chain, compress, islice
 from pathlib import PurePath
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from touaco._model.clock import moment_at
 from touaco._model.errors import InputError
@@ -73,8 +73,7 @@ def clock_time(start: datetime | None, hours: float) -> datetime | None:
     return None if start is None else moment_at(start, hours)
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(NamedTuple):
     """Spells rows with these columns. A row may be put together from the `cells` of its parts."""
 
     columns: Sequence[str]
