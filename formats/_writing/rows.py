@@ -48,7 +48,7 @@ def style_for(target: PathLike) -> Style:
     suffix = PurePath(target).suffix.lower()
     if suffix in _NOT_ROWS:
         cause = "this writes CSV or JSON, so end the name with .csv; `touaco plot` draws pictures, "
-        cause += "`touaco report` makes a page, and `touaco pick` writes a run sheet as .xlsx"
+        cause += "`touaco report` makes a page, and `touaco pick -o FILE.xlsx` a run sheet"
         raise InputError(cause, file=os.fspath(target))
     return "json" if suffix == ".json" else "csv"
 
