@@ -15,6 +15,7 @@ from touaco.formats._values.temperatures import SCALES
 from touaco.formats._values.units import HOURS
 
 BY_UNIT = 4  # the rank of a column that only its unit gives to a key
+_DEGREES = re.compile(r"[-+\d., ]+[°º˚] ?[CFcf]|(?:[4-9]\d|\d{3,4}) ?[CF]")
 
 
 def values_in(column: Column, kind: kinds.Kind, mark: str = ".") -> list[Any]:
@@ -78,9 +79,17 @@ def is_in(column: Column, key: str, units: Collection[str], beside: Column | Non
     return is_stated and not is_about(column.header, "limit", "aside") and holds(column, kind)
 
 
+def _holds_degrees(column: Column) -> bool:
+    """Whether its cells are such as 180 °C or 356F. A rack such as 12C is none."""
+    stated = [cell for cell in column.sample if _DEGREES.fullmatch(cell)]
+    return 2 * len(stated) > len(column.sample) and not is_about(column.header, "aside")
+
+
 def heading_of(column: Column, on_right: Column | None, load_units: Collection[str]) -> Heading:
     """What the header says, unless the cells plainly say otherwise; else what its unit does."""
     heading = read_heading(column.header)
+    if heading.key in ("", "size") and _holds_degrees(column):
+        return Heading("temperature", BY_UNIT)
     if not heading.key:
         units = {"duration": HOURS, "size": load_units, "temperature": SCALES}
         # Its own unit goes before that of a neighbour.

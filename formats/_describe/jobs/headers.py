@@ -26,8 +26,8 @@ _TOPICS = {
     "weight": """weight|gewicht| mass[ae]? | poids | peso |waga|ciężar|ağirl|agirl|hmotnost
         |vægt| vekt|paino|súly|tömeg| вес |масса|вага|重量|質量|质量|毛重|净重|무게|중량
         |vikt| wt | wgt """,
-    "temperature": """ temp |temp[eé]r[ae]t|sicakl|teplot|lämpö|hőmérs|темп|温度|溫度|炉温
-        |온도|set ?point| deg[cf]? | degrees |celsius|fahrenheit""",
+    "temperature": """temp[0-9]* |temp[eé]r[ae]t|sicakl|teplot|lämpö|hőmérs|темп|温度|溫度|炉温
+        |온도|set ?point| t ?(?:max|set|soll) | deg[cf]? | degrees |celsius|fahrenheit""",
     "quantity": """quantit|quantid|cantidad| qt[yeé] |ilość|ilosc|sztuk| szt | adet|miktar|aantal
         |antal|počet|piece|pièce|piezas|pezzi| pcs |stück| stk |anzahl|menge|количеств|кол во|数量
         |個数|수량""",

@@ -22,6 +22,12 @@ from support.reading import SHOP, read_yaml, refusal
         ("温度", "180度|920度"),
         ("Temperature", "170-190|920 ± 5 °C"),
         ("Max temp", "180|920"),
+        ("Tmax", "180|920"),
+        ("Temp1", "180|920"),
+        ("Solltemp.", "180|920"),
+        ("T", "180°C|920°C"),
+        ("Max", "180 °C|920 °C"),
+        ("SP", "356F|1688 F"),
         ("Temp min (°C);Temp max (°C)", "170;190|920;"),
     ],
 )
@@ -33,6 +39,11 @@ def test_a_column_of_temperatures(read, header, cells):
 @pytest.mark.parametrize("header", ["Time at temperature (min)", "Ramp (°C/h)", "Temps", "N° C"])
 def test_a_column_that_holds_none(read, header):
     assert read(f"Duration;{header}|2h;30|2h;60").temperature == [None, None]
+
+
+@pytest.mark.parametrize("table", ["Rack|2h;12C|2h;14F", "Ambient|2h;20 °C|2h;21 °C"])
+def test_cells_that_hold_none(read, table):
+    assert read(f"Duration;{table}").temperature == [None, None]
 
 
 def test_the_column_can_be_left_out_or_be_the_family(read):
