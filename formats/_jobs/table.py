@@ -24,9 +24,6 @@ def matching(table: Table, where: Mapping[str, Sequence[str]]) -> tuple[Table, s
     for name, values in where.items():
         header, excludes = name.removesuffix("!").strip(), name.endswith("!")
         if fold(header) == HIDDEN and not named(columns, header):
-            if not table.tells_hidden:
-                cause = "the hidden rows of this workbook cannot be told; save it as xlsx"
-                raise InputError(cause, file=table.file)
             cells = ["yes" if line in table.hidden_lines else "no" for line in table.lines]
         else:
             column = find_column(columns, header, "--where")

@@ -1,4 +1,4 @@
-"""Zip and gzip archives, whose size is checked before they are unpacked."""
+"""Zip, gzip and MHTML archives, whose size is checked before they are unpacked."""
 
 import gzip
 import io
@@ -39,8 +39,10 @@ def unpacked(source: Source) -> list[Source]:
 
 
 def members_of(source: Source) -> dict[str, bytes]:
-    """By name. The one member of a gzip archive has the empty name, and other files have none."""
+    """By name. A gzip or MHTML archive has one, with the empty name. Other files have none."""
     try:
+        if source.is_mhtml:
+            return {"": _pages(source.data)}
         if source.data.startswith(GZIP):
             return {"": _gzip_member(source.data)}
         return _zip_members(source.data) if source.data.startswith(ZIP) else {}
@@ -48,6 +50,14 @@ def members_of(source: Source) -> dict[str, bytes]:
         raise InputError(error.cause, file=source.name) from None
     except _BROKEN as error:
         raise InputError(f"broken workbook or archive: {error}", file=source.name) from None
+
+
+def _pages(data: bytes) -> bytes:
+    from email import message_from_bytes
+
+    parts = (at for at in message_from_bytes(data).walk() if at.get_content_subtype() == "html")
+    pages = (part.get_payload(decode=True) for part in parts)
+    return b"".join(page for page in pages if isinstance(page, bytes))
 
 
 def _gzip_member(data: bytes) -> bytes:

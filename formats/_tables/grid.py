@@ -27,7 +27,6 @@ class Grid:
     delimiter: str = ""
     sheet: str = ""
     hidden_lines: frozenset[int] = frozenset()  # by hand, or by a filter
-    tells_hidden: bool = True  # whether hidden rows can be known in this format
     header_line: int = 0  # if it is set, the rows begin there
     # For each column with merged cells: the first line of each, and its last.
     merges: Mapping[int, Mapping[int, int]] = field(default_factory=dict)

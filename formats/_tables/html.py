@@ -15,10 +15,12 @@ from touaco.formats._tables.sheets import Sheet, require_span
 
 _LINES_ABOVE = 10
 _UNSEEN = ("script", "style", "template", "nav", "option", "svg")
-_SECTIONS = ("table", "thead", "tbody", "tfoot", "form")
+_SECTIONS = ("table", "thead", "tbody", "tfoot")
 _NO_DISPLAY = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 # These tags end a line. So does sup, lest a footnote's number become a digit.
 _BREAK = re.compile(r"(?i)<(?=/?(?:br|p|div|li|h\d|title|sup|select|table|caption)[\s/>])")
+# These only style a text. Left open, one would swallow the cells that follow it.
+_STYLING = re.compile(r"(?i)</?(?:[abiu]|em|strong|font|form|center|nobr)(?:\s[^<>]*)?>")
 _LINE, _CUT = "\u2028", "\u2029"  # In the page's text, a line ends or a table was cut out.
 _NUMBER = re.compile(r"-?\d[\d ]*(?:(?:,\d{3})*\.\d*|(?:\.\d{3})*,\d*|(?:[.,]\d{3})+)?")
 
@@ -29,7 +31,8 @@ def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     A table around another one only lays out the page, and counts as text.
     """
     require_rows(source.text.count("<tr") + source.text.count("<TR"), most_rows)
-    page = html_root(_BREAK.sub(f"{_LINE}<", source.text.replace(_CUT, " ")))
+    text = _STYLING.sub("", source.text.replace(_CUT, " "))
+    page = html_root(_BREAK.sub(f"{_LINE}<", text))
     # A hidden part of a cell is often a key to sort by.
     keys = (at for at in filter(_is_hidden, page.iter("span", "div")) if at.find(".//td") is None)
     for element in [*page.iter(*_UNSEEN), *keys]:

@@ -112,13 +112,3 @@ def merged_xml(header):
 def test_a_merged_cell_holds_for_each_of_its_rows(read, book):
     assert read(book("Recipe")).family == ["180", "180", "920", "920", ""]
     assert read(book("Temperature")).temperature == [180, 180, 920, 920, None]
-
-
-def test_an_xls_file_tells_neither_hidden_rows_nor_the_formats_of_its_dates(read):
-    sheet = (book := xlwt.Workbook()).add_sheet("lots")
-    style = xlwt.easyxf(num_format_str="d.m.yy h:mm")
-    for row, (duration, due) in enumerate([("duration", "due"), (1, 45720), (1, 45720.5)]):
-        sheet.write(row, 0, duration)
-        sheet.write(row, 1, due, style)
-    assert read(saved(book)).due == [18, 30]
-    assert read(saved(book), "--where hidden=no").refuses("hidden rows", "save it as xlsx")

@@ -40,7 +40,7 @@ def locked():
         (zipped({"a.pdf": "1"}), "holds no table"),
         (zipped({"a.csv": '"1'}), "file/a.csv, line 1: a quote is never closed"),
         (zipped({"a.csv": "1"}, zipfile.ZIP_BZIP2), "packed unusually"),
-        (zipped({"[Content_Types].xml": "", "xl/workbook.bin": ""}), "no workbook"),
+        (zipped({"[Content_Types].xml": "", "xl/workbook.bin": ""}), "xlsb workbook"),
         (zipped({"[Content_Types].xml": "", "word/document.xml": ""}), "no workbook"),
         (locked(), "a password protects it"),
         (FORMATS["gzip"]("a,b")[:-5], "broken workbook or archive"),

@@ -1,5 +1,7 @@
 """Tables on web pages."""
 
+from email.message import EmailMessage
+
 import pytest
 
 from support.reading import read_jobs, refusal, write
@@ -7,7 +9,8 @@ from support.tables import grids, html, rows_of
 
 TABLE = html(["ab", "12"])
 PAGES = {
-    "unclosed tags": ("<TABLE><TR><TH>a<TH>b<TR><TD>1<TD>2", "a,b|1,2"),
+    "unclosed tags": ("<TABLE><TR><TH><b>a<TH>b<TR><TD><font size=2>1<TD>2", "a,b|1,2"),
+    "wrapped rows": ("<table><form><tr><td>a<td>b</form><font><tr><td>1<td>2", "a,b|1,2"),
     "spaces": ("<table><tr><td>a<br>b&nbsp;\n c<td><b>1</b>2<sup>3</sup>", "a b c,12 3"),
     "unseen parts": (
         "<script>'<table><td>x'</script><style>td {}</style><table><tr><!-- <td>x -->"
@@ -66,6 +69,14 @@ def test_each_table_has_its_own_text_and_rows():
     assert (first.sheet, first.rows[0], first.lines) == ("table 1", ["Monday", ""], [0, 1, 2])
     assert second.rows == [["Tuesday"], ["c"], ["3"], ["4"]]
     assert (second.sheet, second.hidden_lines) == ("table 2", {2, 3})
+
+
+def test_a_page_saved_as_a_single_file():
+    message = EmailMessage()
+    message["From"] = "<Saved by Blink>"
+    message.add_related(html([["Größe", "x" * 99]]), subtype="html", cte="quoted-printable")
+    message.add_related(b"\0", "image", "png")
+    assert rows_of(bytes(message)) == [["Größe", "x" * 99]]
 
 
 def test_no_entity_is_expanded(tmp_path):

@@ -28,11 +28,17 @@ def test_values_and_what_is_hidden(is_1904, day):
     sheet.row(2).set_cell_error(3, "#REF!")
     sheet.row(2).hidden = True
     (grid,) = grids(saved(book))
-    assert (grid.sheet, grid.lines, grid.tells_hidden) == ("lots", [1, 3], False)
+    assert (grid.sheet, grid.lines, grid.hidden_lines) == ("lots", [1, 3], {3})
     assert grid.rows == [
         ["26:30:00", "48:00:00", "2024-03-26", "2024-03-26 06:00:00"],
         ["Größe", "0.3", "True", "#REF!"],
     ]
+
+
+def test_a_midnight_that_is_shown_is_not_the_whole_day():
+    book = xlwt.Workbook()
+    book.add_sheet("a").write(0, 0, 45377, xlwt.easyxf(num_format_str="d.m.yy h:mm"))
+    assert rows_of(saved(book)) == [["2024-03-26 00:00:00"]]
 
 
 def test_a_formula_that_no_spreadsheet_computed():
