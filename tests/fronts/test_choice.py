@@ -33,6 +33,10 @@ def test_without_a_knee_the_fastest_wins(points):
     assert choose(points) == 0
 
 
+def test_the_last_digit_of_a_file_makes_no_knee():
+    assert choose([(720, 10151.5370992), (744, 9751.53709918), (768, 9351.53709918)]) == 0
+
+
 @pytest.mark.parametrize(
     ("request_", "reason"),
     [

@@ -58,5 +58,7 @@ def _knee(front: list[Pair]) -> Pair:
     if len(front) < 3:
         return front[0]
     rows = np.array(front)
-    scaled = (rows - rows.min(axis=0)) / np.ptp(rows, axis=0)
-    return front[int(scaled.sum(axis=1).round(12).argmin())]
+    spans = np.ptp(rows, axis=0)
+    heights = ((rows - rows.min(axis=0)) / spans).sum(axis=1)
+    noise = 1e-11 * (np.abs(rows).max(axis=0) / spans).sum()  # Files hold twelve digits.
+    return front[int((heights <= heights.min() + noise).argmax())]
