@@ -5,7 +5,7 @@ TOOLS ?= $(TEST_ENV)/bin
 LOWEST_ENV := build/lowest-env
 LOWEST_INSTALL := $(LOWEST_ENV)/bin/pip install --quiet --constraint $(LOWEST_ENV)/floors.txt
 DEMO := build/demo
-KERNELS := $(wildcard touaco/*/*.pyx touaco/*/*.pxd)
+KERNELS := $(wildcard touaco/*/*.pyx touaco/*/*.pxd touaco/*/*.pxi)
 
 .PHONY: demo schema test pytest test-lowest lint sanitize clean
 

@@ -12,7 +12,7 @@ from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import earliest_end, least_batches
 from touaco._bounds.inequalities import inequalities_for
-from touaco._bounds.lagrange import Relaxation
+from touaco._bounds.kernels import Relaxation
 from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from touaco import DemandCharge, Instance, Job, Load, Machine, Phase, Series, Setup, Site
-from touaco._bounds import job_bound, kinds, mixes
+from touaco._bounds import job_bound, kinds
+from touaco._bounds import kernels as mixes
 from touaco._bounds.boxes import Box
 from touaco._bounds.counting import least_batches
 from touaco._bounds.job_bound import JobBound
-from touaco._bounds.job_prices import JobPrices
+from touaco._bounds.kernels import JobPrices, SlotPrices
 from touaco._bounds.peak_levels import PeakLevels
-from touaco._bounds.slot_prices import SlotPrices
 from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop

@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from touaco._paper.archive import Archive
+from touaco._paper.ants import Archive
 
 
 def kept(offers, tolerance=0):

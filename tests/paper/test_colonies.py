@@ -22,7 +22,7 @@ from touaco import (
     solve,
 )
 from touaco._paper import bpaco
-from touaco._paper.batch_ant import StartWeights
+from touaco._paper.ants import StartWeights
 
 from support.brute_force import assert_valid
 from support.plain_colony import PlainColony

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from touaco._bounds.full_batches import FullBatches
+from touaco._bounds.kernels import FullBatches
 from touaco._bounds.kinds import Kinds
 from touaco._model.arrays import Flags, Ints, Longs, Words
 from touaco._problem.problem import Problem

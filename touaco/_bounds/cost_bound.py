@@ -10,7 +10,7 @@ from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.detours import detours
 from touaco._bounds.inequalities import Inequalities, inequalities_for
 from touaco._bounds.job_bound import JobBound
-from touaco._bounds.lagrange import Relaxation
+from touaco._bounds.kernels import Relaxation
 from touaco._bounds.lone_jobs import lone_runs
 from touaco._model.arrays import Floats, Longs
 from touaco._problem.plans import Candidate

@@ -9,12 +9,11 @@ from typing import Self
 import numpy as np
 
 from touaco._bounds.boxes import Box
-from touaco._bounds.job_prices import JobPrices
 from touaco._bounds.job_rows import JobRows
+from touaco._bounds.kernels import JobPrices, SlotPrices
 from touaco._bounds.kinds import Kinds
 from touaco._bounds.peak_levels import PeakLevels
 from touaco._bounds.site_draws import SiteDraws
-from touaco._bounds.slot_prices import SlotPrices
 from touaco._model.arrays import Floats, Longs
 from touaco._model.sampling import spread_by
 from touaco._problem.plans import Batches, Candidate

@@ -8,7 +8,7 @@ from touaco._bounds.infeasibility import describe_horizon, refusal
 from touaco._model.arrays import Ints
 from touaco._model.clock import describe_hours, seconds
 from touaco._model.errors import TouacoError
-from touaco._paper.fflpt import fflpt
+from touaco._paper.basics import fflpt
 from touaco._paper.reference_points import paper_bounds
 from touaco._problem.plans import Candidate, Plan, batch_lengths
 from touaco._problem.problem import Problem

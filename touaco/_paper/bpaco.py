@@ -4,8 +4,8 @@ import math
 from functools import partial
 
 from touaco._model.tariff import price_cycle
+from touaco._paper.ants import BatchAnt, StartWeights
 from touaco._paper.baseline import fflpt_batches, horizon_error, usable_slots
-from touaco._paper.batch_ant import BatchAnt, StartWeights
 from touaco._paper.colony import ColonyKind
 from touaco._paper.reference_points import price_range
 from touaco._problem.problem import Problem

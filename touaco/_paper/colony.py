@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 
 from touaco._model.arrays import Ints
-from touaco._paper.ant import Ant
-from touaco._paper.archive import Archive
+from touaco._paper.ants import WAVE, Ant, Archive, ColonyState, Pheromone
 from touaco._paper.baseline import (
     back_to_back,
     horizon_error,
@@ -16,9 +15,7 @@ from touaco._paper.baseline import (
     single_machine_plan,
     usable_slots,
 )
-from touaco._paper.colony_state import WAVE, ColonyState
 from touaco._paper.parameters import Colony
-from touaco._paper.pheromone import Pheromone
 from touaco._paper.reference_points import paper_bounds, price_range
 from touaco._problem.costs import Costs
 from touaco._problem.plans import Candidate, front_of

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from touaco._paper.ants import JobAnt
 from touaco._paper.colony import ColonyKind
-from touaco._paper.job_ant import JobAnt
 from touaco._problem.problem import Problem
 
 

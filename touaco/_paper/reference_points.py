@@ -7,7 +7,7 @@ from touaco._model.clock import HOUR
 from touaco._model.front import Bounds
 from touaco._model.limits import MAX_UNITS
 from touaco._model.tariff import price_cycle
-from touaco._paper.bounds import cost_lower, cost_upper, makespan_lower
+from touaco._paper.basics import cost_lower, cost_upper, makespan_lower
 from touaco._problem.problem import Problem
 from touaco._problem.rules import SITE_RULES
 

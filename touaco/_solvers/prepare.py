@@ -32,7 +32,7 @@ from touaco._model.tariff import (
     price_curve,
     price_cycle,
 )
-from touaco._paper.bounds import makespan_upper
+from touaco._paper.basics import makespan_upper
 from touaco._problem.calendars import staffed_slots
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule

@@ -1,0 +1,12 @@
+"""The bounds' kernels, compiled as one module."""
+
+include "ascent.pxi"
+include "lagrange.pxi"
+include "knapsacks.pxi"
+include "campaigns.pxi"
+include "paths.pxi"
+include "batch_prices.pxi"
+include "mixes.pxi"
+include "slot_prices.pxi"
+include "job_prices.pxi"
+include "full_batches.pxi"

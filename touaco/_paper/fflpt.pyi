@@ -1,3 +1,0 @@
-from touaco._model.arrays import Ints, Longs
-
-def fflpt(duration: Ints, size: Longs, capacity: int) -> Ints: ...
