@@ -1,8 +1,10 @@
 """Options that several commands share. A dataclass parameter stands for all its fields."""
 
+import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -70,6 +72,17 @@ def algorithm_names(incomplete: str) -> list[str]:
     from touaco._solvers.settings import ALGORITHMS
 
     return [name for name in ALGORITHMS if name.startswith(incomplete)]
+
+
+def require_algorithm(algo: str) -> None:
+    """A module:function may lie in the current folder. It never hides an installed module."""
+    from touaco._solvers.settings import is_own
+    from touaco._solvers.solve import loaded
+
+    if is_own(algo) and (folder := str(Path.cwd())) not in sys.path:
+        sys.path.append(folder)
+    with redirect_stdout(sys.stderr):
+        loaded(algo)
 
 
 InstanceFile = Annotated[

@@ -29,7 +29,7 @@ def name(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if script(page).strip()], ids=name)
 def test_the_commands_run_as_written(page, tmp_path):
-    for folder in ("instances", "docs"):
+    for folder in ("instances", "docs", "examples"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     (tmp_path / ".venv").symlink_to(sys.prefix)  # where `make demo` installs the command
     search = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

@@ -12,10 +12,10 @@ from touaco import Colony, InputError, bounds
 from touaco._model.errors import notice
 from touaco._pictures.drawing import render, require_matplotlib
 from touaco._runtime.control import available_cores
-from touaco._solvers.settings import Settings, find_solver
+from touaco._solvers.settings import Settings
 from touaco._study.cluster import on_cluster
-from touaco._study.design import Case, Trial, cases_of
-from touaco._study.foreign import admit
+from touaco._study.design import Case, Trial, cases_of, source_checksum
+from touaco._study.foreign import admit, possible
 from touaco._study.perform import Failure, Report
 from touaco._study.pool import in_processes
 from touaco._study.summary import Result, panels, summarize
@@ -30,6 +30,7 @@ from touaco.cli._options import (
     TimeLimit,
     algorithm_names,
     blaming,
+    require_algorithm,
 )
 from touaco.cli._views.summary import show_summary
 from touaco.formats._results.study_folder import StudyFolder
@@ -46,7 +47,8 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="Repeat it for each; jpaco+polish is one too. By default jpaco, bpaco and hybrid.",
+            help="Repeat it for each; also jpaco+polish, or your own as module:function. "
+            "By default jpaco, bpaco and hybrid.",
             autocompletion=algorithm_names,
         ),
     ] = None,
@@ -80,8 +82,9 @@ def command(
     variants = _variants(algo or [*COLONIES, "hybrid"], common, colony)
     with destination.open() as report:
         cases = _read_cases(sources, settings)
+        checksums = {variant.algo: source_checksum(variant.algo) for variant in variants}
         trials = [
-            Trial(case, replace(variant, seed=number), threads)
+            Trial(case, replace(variant, seed=number), threads, checksums[variant.algo])
             for case, variant, number in product(cases, variants, range(seed, seed + runs))
         ]
         folder = StudyFolder(out)
@@ -97,7 +100,8 @@ def command(
                 in_processes(missing, count) if cluster is None else on_cluster(missing, cluster)
             )
             done |= _run(missing, ended, folder)
-        results = [done[trial] for trial in trials if trial in done] + foreign
+        results = [done[trial] for trial in trials if trial in done]
+        results += list(possible(foreign, results))
         failed = [trial for trial in trials if trial not in done]
         rows = summarize(results, failed, baseline)
         with Destination(str(folder.summary)).open() as summary:
@@ -115,7 +119,7 @@ def _variants(names: Sequence[str], common: Settings, options: ColonyOptions) ->
     colony = options.for_algorithms(*algos)
     variants = []
     for name, algo in zip(names, algos, strict=True):
-        find_solver(algo if algo in COLONIES else name)
+        require_algorithm(algo if algo in COLONIES else name)
         own = replace(colony, polish=colony.polish or name != algo)
         variants.append(replace(common, algo=algo, colony=own if algo in COLONIES else Colony()))
     return list(dict.fromkeys(variants))

@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from touaco import InputError, score
-from touaco._fronts.indicators import Pair
+from touaco._fronts.foreign import named_by_file, require_possible
+from touaco._fronts.indicators import Pair, by_instance
 from touaco.cli._console.destination import Destination
 from touaco.formats._results.fronts import read_fronts
 from touaco.formats._writing.rows import rounded
@@ -40,7 +41,12 @@ def command(
     corners = _pair(ref, "--ref"), _pair(ideal, "--ideal")
     with destination.open() as report:
         found = [(source, run) for source in fronts for run in read_fronts(source)]
-        runs = [run for _, run in found]
+        names = {run.instance for _, run in found} - {""}
+        runs = [run if source == "-" else named_by_file(run, names) for source, run in found]
+        for group in by_instance(runs):
+            rivals = [runs[at] for at in group]
+            for run in rivals:
+                require_possible(run, rivals)
         scores = score(runs, reference=corners[0], ideal=corners[1], baseline=baseline)
         folder = _shared_folder(fronts) if report.is_table else ""
         figure = _to_four_places if report.is_table else rounded
@@ -51,7 +57,7 @@ def command(
                 rounded(each.hv),
                 *map(figure, (each.hv_ratio, each.q, each.gap)),
             )
-            for (source, run), each in zip(found, scores, strict=True)
+            for (source, _), run, each in zip(found, runs, scores, strict=True)
         )
         report.show(_COLUMNS, rows, folder and f"in {folder}")
 

@@ -1,16 +1,12 @@
 import os
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
-from touaco import InputError, Instance
-from touaco._model.clock import seconds
-from touaco._model.errors import notice
-from touaco._model.limits import MAX_SLOTS
+from touaco import InputError, Instance, prices
+from touaco._model.clock import HOUR, seconds
 from touaco._model.tariff import assumed_prices
-from touaco._problem.problem import Problem
-from touaco._solvers.prepare import prepare
 from touaco.cli._console.destination import Destination
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.formats._files.source import read_source
@@ -40,12 +36,14 @@ def command(
     with destination.open() as report:
         instance = _read(files or [], settings)
         with blaming(files[0] if files else "--tariff"):
-            problem = _up_to_horizon(instance)
+            series = prices(instance)
+        step = seconds(series.step)
+        hours = [slot * step / HOUR for slot in range(len(series.prices))]
         rows = (
-            (problem.hours(slot), rounded(price), clock_time(instance.start, problem.hours(slot)))
-            for slot, price in enumerate(problem.at_tariff.price.tolist())
+            (begin, rounded(price), clock_time(instance.start, begin))
+            for begin, price in zip(hours, series.prices, strict=True)
         )
-        assumed = assumed_prices(instance.tariff, instance.start, problem.slots * problem.slot)
+        assumed = assumed_prices(instance.tariff, instance.start, len(hours) * step)
         if assumed and report.is_table:
             marked = ((*row, "yes" if seconds(row[0]) >= assumed[0] else None) for row in rows)
             report.show((*_COLUMNS, "assumed"), marked, instance.name)
@@ -67,18 +65,4 @@ def _read(files: list[str], settings: InstanceOptions) -> Instance:
     source = read_source(files[0]).unless_utf8(settings.price_encoding or settings.encoding)
     return (
         settings.read(source) if is_instance(source) else read_price_list(source, asdict(settings))
-    )
-
-
-def _up_to_horizon(instance: Instance) -> Problem:
-    """Solvers lay out only the time that can be of use, which may end before the horizon."""
-    problem = prepare(instance, refine=False)
-    slots = seconds(problem.horizon) // problem.slot
-    if slots > MAX_SLOTS:
-        notice(f"showing the first {MAX_SLOTS:,} of {slots:,} slots")
-        slots = MAX_SLOTS
-    if slots <= problem.slots:
-        return problem
-    return prepare(
-        replace(instance, horizon=problem.hours(slots), slot=problem.hours(1)), refine=False
     )

@@ -1,6 +1,7 @@
 import math
+import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, redirect_stdout
 from typing import Annotated
 
 import typer
@@ -8,7 +9,7 @@ import typer
 from touaco import InputError, Instance, solve
 from touaco._model.clock import describe_moment
 from touaco._model.errors import notice
-from touaco._solvers.settings import ALGORITHMS, Settings, find_solver, require_replanning
+from touaco._solvers.settings import ALGORITHMS, Settings, require_replanning
 from touaco.cli._console.destination import Destination, Report
 from touaco.cli._console.messages import progress_bar, say, watched
 from touaco.cli._console.signals import stopping_on_signals
@@ -22,6 +23,7 @@ from touaco.cli._options import (
     TimeLimit,
     algorithm_names,
     blaming,
+    require_algorithm,
 )
 from touaco.cli._plans.replanning import Replanning, require_both
 from touaco.cli._plans.schedule_writing import write_schedules
@@ -53,7 +55,9 @@ def command(
     algo: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help=f"{', '.join(ALGORITHMS)}.", autocompletion=algorithm_names
+            metavar="NAME",
+            help=f"{', '.join(ALGORITHMS)}; or your own, as module:function.",
+            autocompletion=algorithm_names,
         ),
     ] = Settings.algo,
     seed: Annotated[int, typer.Option(help="The same seed gives the same bytes.")] = Settings.seed,
@@ -77,7 +81,7 @@ def command(
     """
     began = time.monotonic() - min(time.thread_time(), _LOADING_SECONDS)
     # A wrong option should show before any input is waited for.
-    find_solver(algo)
+    require_algorithm(algo)
     require_both(source, keep, now)
     if keep is not None:
         require_replanning(algo)
@@ -99,7 +103,11 @@ def command(
     )
 
     with stopping_on_signals() as interruption, ExitStack() as outputs:
-        with blaming(source), progress_bar(f"{algo}: {instance.name}") as progress:
+        with (
+            blaming(source),
+            progress_bar(f"{algo}: {instance.name}") as progress,
+            redirect_stdout(sys.stderr),  # What a researcher's function prints is no data.
+        ):
             front = solve(
                 instance,
                 algo,

@@ -8,6 +8,7 @@ from pathlib import PurePath
 from touaco import InputError, Instance
 from touaco._fronts.indicators import Run
 from touaco._model.clock import describe_slot
+from touaco._runtime.control import controlled
 from touaco._solvers.given_plans import bounds_for
 from touaco.cli._page.plan import ShownPlan
 from touaco.cli._page.words import moment, money
@@ -27,7 +28,8 @@ def proven(
     instance: Instance, plans: list[ShownPlan], effort: float, progress: Callable[[float], None]
 ) -> Proof:
     valid = [plan.schedule for plan in plans if plan.is_valid]
-    slot, bounds = bounds_for(instance, valid, effort, progress)
+    with controlled(progress=progress) as control:
+        slot, bounds = bounds_for(instance, valid, effort, control)
     remaining = iter(bounds)
     return Proof([next(remaining) if at.is_valid else None for at in plans], describe_slot(slot))
 

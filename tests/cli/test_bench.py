@@ -174,6 +174,7 @@ def test_other_tools_fronts_take_part(study):
         (lambda text: text.replace(",\n", "1,\n"), "another instance or horizon"),
         (lambda text: "Read me.\n", "not a front"),
         (lambda text: "0 5\n", "zero or less"),
+        (lambda text: "300 5\n", "(300, 5) cannot be true"),
     ],
 )
 def test_a_front_that_does_not_belong_is_left_out_with_a_notice(study, change, why):

@@ -7,10 +7,10 @@ from support.commands import touaco
 
 def test_a_row_for_each_run(solved):
     solved(points=3)  # (2, 7), (3, 5) and (4, 3), between (1, 1) and (4, 8)
-    assert touaco("hv", "front.csv", "-", stdin="2 6\n").out == (
+    assert touaco("hv", "front.csv", "-", stdin="3.5 4\n").out == (
         "file,instance,algo,seed,points,hv,hv_ratio,q,gap\n"
-        "front.csv,shop,hybrid,0,3,4,0.190476190476,0.666666666667,0\n"
-        "-,,,,1,4,0.190476190476,0.333333333333,0\n"
+        "front.csv,shop,hybrid,0,3,4,0.190476190476,0.75,0\n"
+        "-,,,,1,2,0.0952380952381,0.25,-0.0952380952381\n"
     )
 
 
@@ -40,3 +40,27 @@ def test_a_point_beyond_the_reference_is_named_even_when_quiet():
     result = touaco("hv", "-", "--ref", "10,10", "--quiet", stdin="2 2\n11 1\n")
     (line,) = result.err.splitlines()
     assert "1 of 2 points lie beyond the reference point" in line
+
+
+def test_a_files_name_tells_the_instance_the_algorithm_and_the_seed(solved):
+    solved(name="shop-1")
+    Path("front.csv").rename("first.csv")
+    solved(name="shop-12")
+    Path("shop-12_tabu_search_7.txt").write_text("3 11\n")
+    row = touaco("hv", "first.csv", "front.csv", "shop-12_tabu_search_7.txt").rows[-1]
+    assert (row["instance"], row["algo"], row["seed"]) == ("shop-12", "tabu_search", "7")
+
+
+@pytest.mark.parametrize(
+    ("point", "told"),
+    [("3 4.9", "less than 5"), ("2.5 4.9", "less than 5"), ("0.5 8", "ends so soon")],
+)
+def test_a_point_below_a_proven_bound_is_refused(solved, point, told):
+    solved(points=3)
+    Path("mine.txt").write_text(f"4 3\n{point}\n")
+    touaco("hv", "front.csv", "mine.txt").assert_refused("mine.txt: the point", "front.csv", told)
+
+
+def test_a_point_that_is_only_rounded_counts(solved):
+    solved(points=3)
+    assert touaco("hv", "front.csv", "-", stdin="3 4.996\n3.5 3\n").status == 0

@@ -13,6 +13,7 @@ from touaco import (
     generate,
     solve,
 )
+from touaco._runtime.control import controlled
 from touaco._solvers.given_plans import bounds_for
 from touaco._study.shop import ShopClass
 
@@ -20,7 +21,8 @@ VALLEY = Instance([Job("a", 2), Job("b", 1)], [Machine(1)], Series([9, 5, 1, 1, 
 
 
 def bounds(instance, *plans, effort=1):
-    return bounds_for(instance, plans, effort, lambda share: None)
+    with controlled() as control:
+        return bounds_for(instance, plans, effort, control)
 
 
 def starting(instance, *starts):

@@ -16,12 +16,11 @@ from touaco._problem.problem import Problem
 from touaco._runtime.control import controlled
 from touaco._solvers.points import verified_points
 from touaco._solvers.repricing import most_points, repriced_points
-from touaco._solvers.settings import Settings, Solver
+from touaco._solvers.settings import Settings, find_solver
 
 
 @dataclass(frozen=True)
 class Attempt:
-    solver: Solver
     settings: Settings
     end: float  # on the monotonic clock
     threads: int | None
@@ -33,7 +32,7 @@ class Attempt:
 
     def solve(self, problem: Problem) -> Outcome:
         with controlled(self.threads, self.should_stop, self.progress) as control:
-            return self.solver(problem, self.settings, control)
+            return find_solver(self.settings.algo)(problem, self.settings, control)
 
     def points(
         self, problem: Problem, outcome: Outcome, past: Past | None = None, spared: float = 0

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +21,7 @@ from touaco._model.past import Past
 from touaco._model.resumed import resumption
 from touaco._problem.plans import Batches, Candidate, Plan, front_of
 from touaco._problem.problem import Problem
-from touaco._runtime.control import Control, controlled
+from touaco._runtime.control import Control
 from touaco._solvers.points import Keeping
 from touaco._solvers.prepare import prepare
 from touaco._solvers.remainder import open_jobs, remainder
@@ -33,9 +33,15 @@ _QUARTER = HOUR // 4
 
 
 def bounds_for(
-    instance: Instance, valid: Sequence[Schedule], effort: float, progress: Callable[[float], None]
+    instance: Instance,
+    valid: Sequence[Schedule],
+    effort: float,
+    control: Control,
+    deadline: float | None = None,
 ) -> tuple[int, list[float | None]]:
     """The slot, and for each schedule what none that ends by then can cost less than.
+
+    With a `deadline`, the bound of a lone schedule holds for all plans up to that hour.
 
     A bound holds only on the solvers' grid and within their horizon, so a schedule outside gets
     None. Those of a replan are bounded among the plans that keep the same past.
@@ -43,7 +49,7 @@ def bounds_for(
     nothing: list[float | None] = [None] * len(valid)
     try:
         with warnings.catch_warnings(action="ignore"):  # `solve` has given these notices
-            problem, past = _problem_of(instance, valid) if valid else (None, None)
+            problem, past = _problem_of(instance, valid, deadline) if valid else (None, None)
     except TouacoError:  # past a limit of the solvers, which the verifier does not share
         problem = None
     if problem is None:
@@ -56,8 +62,9 @@ def bounds_for(
     ]
     if not (front := front_of(problem, [each for each in candidates if each])):
         return 0, nothing
-    with controlled(progress=progress) as control:
-        values = _bound(problem, front, effort, control)
+    values = _bound(problem, front, effort, control)
+    if problem.deadline:
+        values = np.full_like(values, values[problem.last_end])
     bounds: list[float | None] = []
     for schedule, candidate in zip(valid, candidates, strict=True):
         least = spent + float(values[candidate.makespan]) if candidate else -math.inf
@@ -72,7 +79,7 @@ def _unrounded_bounds(
     problem: Problem, valid: Sequence[Schedule], past: Past | None
 ) -> list[float | None]:
     values, kept = unrounded_bound(problem) + (past.cost if past else 0), _past_of(valid[0])
-    ends = [-(-seconds(each.makespan) // problem.slot) for each in valid]
+    ends = [-(-seconds(problem.deadline or each.makespan) // problem.slot) for each in valid]
     return [
         min(values[end], each.cost) if end <= problem.slots and _past_of(each) == kept else None
         for each, end in zip(valid, ends, strict=True)
@@ -80,7 +87,7 @@ def _unrounded_bounds(
 
 
 def _problem_of(
-    instance: Instance, valid: Sequence[Schedule]
+    instance: Instance, valid: Sequence[Schedule], deadline: float | None
 ) -> tuple[Problem | None, Past | None]:
     """As `solve` prepares it. A lone plan is bounded like one that was asked for by a deadline."""
     first = valid[0]
@@ -89,7 +96,7 @@ def _problem_of(
         if not open_jobs(instance, keeping.past):
             return None, None
         instance = remainder(instance, keeping.past, keeping.drawn())
-    deadline = first.makespan if len(valid) == 1 else None
+    deadline = deadline or first.makespan if len(valid) == 1 else None
     problem = prepare(instance, deadline)
     jobs = {job.id for job in instance.jobs}
     starts = (seconds(at.start) for each in valid for at in each.batches if at.jobs[0] in jobs)

@@ -42,7 +42,7 @@ class Settings:
         require(0 <= self.seed < 2**63, "seed", "from 0 to 2^63 - 1")
         require(0 < self.effort <= 1e6, "effort", "above 0 and at most 1,000,000")
         require(0 <= self.gap < 1, "gap", "at least 0, and below 100 %")
-        if self.gap and ALGORITHMS.get(self.algo) == "paper":
+        if self.gap and not _is_general(self.algo):
             cause = f"{self.algo} cannot stop at a gap; hybrid and exact can"
             raise InputError(cause, ("gap",))
         require(self.points >= 2, "points", "at least 2, for the two ends")
@@ -55,11 +55,21 @@ Solver = Callable[[Problem, Settings, Control], Outcome]
 
 def find_solver(algo: str) -> Solver:
     if algo not in ALGORITHMS:
-        raise InputError(f"unknown algorithm {algo!r}; choose from {', '.join(ALGORITHMS)}")
+        known = f"{', '.join(ALGORITHMS)}, or give your own as module:function"
+        raise InputError(f"unknown algorithm {algo!r}; choose from {known}")
     solver: Solver = getattr(import_module(f"{__package__}.{ALGORITHMS[algo]}"), algo)
     return solver
 
 
+def is_own(algo: str) -> bool:
+    """Whether it names a researcher's function, as module:function."""
+    return ":" in algo
+
+
+def _is_general(algo: str) -> bool:
+    return ALGORITHMS.get(algo, "paper") != "paper"
+
+
 def require_replanning(algo: str) -> None:
-    if ALGORITHMS[algo] == "paper":
+    if not _is_general(algo):
         raise InputError(f"{algo} cannot keep a plan's past; hybrid and exact can", ("algo",))

@@ -16,16 +16,18 @@ from touaco._model.limits import (
 )
 from touaco._paper.parameters import Colony
 from touaco._paper.reference_points import paper_bounds
+from touaco._runtime.control import controlled
 from touaco._solvers.attempt import Attempt
+from touaco._solvers.own import Function, OwnAlgorithm
 from touaco._solvers.points import OldPlan
 from touaco._solvers.prepare import prepare
 from touaco._solvers.replan import replan
-from touaco._solvers.settings import ALGORITHMS, Settings, find_solver, require_replanning
+from touaco._solvers.settings import ALGORITHMS, Settings, find_solver, is_own, require_replanning
 
 
 def solve(
     instance: Instance,
-    algo: str = "hybrid",
+    algo: str | Function | OwnAlgorithm = "hybrid",
     *,
     deadline: float | None = None,
     keep: OldPlan | None = None,
@@ -42,6 +44,7 @@ def solve(
 ) -> Front:
     """The makespan/cost front of an instance, thinned to at most `points` points.
 
+    `algo` may be your own function, which takes the instance and the seed, and yields plans.
     With a `deadline`, in hours, all the work goes into one point: the cheapest plan by then.
     With a plan to `keep`, all that began before the hour `now` stays, and the rest is planned anew.
     The search ends early once no point's `Point.gap` is above `gap`, a share such as 0.02.
@@ -49,6 +52,8 @@ def solve(
     is set, it is the best front so far. `progress` is told the share of the work that is done.
     Raises `NoScheduleError` if there is no schedule, or none was found.
     """
+    own = algo if isinstance(algo, OwnAlgorithm) else loaded(algo)
+    algo = own.name if own else str(algo)
     settings = Settings(
         algo=algo,
         seed=seed,
@@ -64,15 +69,18 @@ def solve(
         raise wrong_type(stop, "a threading.Event", "stop")
     if progress is not None and not callable(progress):
         raise wrong_type(progress, "a function", "progress")
-    solver = find_solver(algo)
     if deadline is not None:
         if not (deadline := as_hours(deadline, "deadline")) > 0:
             raise InputError("the deadline must lie after the start", ("deadline",))
         require_duration(deadline, "deadline")
-    attempt = Attempt(solver, settings, end, threads, stop, progress)
+    attempt = Attempt(settings, end, threads, stop, progress)
     now = None if now is None else as_hours(now, "now")
-    if keep is None and now is None:
-        problem = prepare(instance, deadline, refine=ALGORITHMS[algo] != "paper")
+    if keep is None and now is None and own:
+        problem = prepare(instance, deadline)
+        with controlled(threads, attempt.should_stop) as control:
+            found, box = own.points(problem, settings, control), paper_bounds(problem)
+    elif keep is None and now is None:
+        problem = prepare(instance, deadline, refine=ALGORITHMS.get(algo) != "paper")
         outcome = attempt.solve(problem)
         found, box = attempt.points(problem, outcome), paper_bounds(problem)
         algo = outcome.label or algo
@@ -83,6 +91,14 @@ def solve(
         require_replanning(algo)
         found, box = replan(instance, keep, now, deadline, attempt)
     return Front(found, instance.name, algo, settings.seed, box, instance.start)
+
+
+def loaded(algo: str | Function) -> OwnAlgorithm | None:
+    """Imports an algorithm, and returns it if it is the user's own."""
+    if callable(algo) or is_own(str(algo)):
+        return OwnAlgorithm.of(algo)
+    find_solver(algo)
+    return None
 
 
 def bounds(instance: Instance) -> Bounds:

@@ -3,10 +3,12 @@
 import hashlib
 import json
 import re
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, is_dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from touaco._model.front import Bounds
 from touaco._model.instance import Instance
 from touaco._model.tariff import Market
 from touaco._paper.generate import CLASSES
-from touaco._solvers.settings import Settings
+from touaco._solvers.settings import Settings, is_own
 
 _LONGEST_NAME = 60
 
@@ -35,6 +37,7 @@ class Trial:
     case: Case
     settings: Settings
     threads: int = 1
+    source: str = ""  # the checksum of the code of a researcher's own algorithm
     version: str = __version__
 
     @property
@@ -43,12 +46,22 @@ class Trial:
 
     @property
     def name(self) -> str:
-        return f"{self.case.stem}_{self.algo}_{self.settings.seed}"
+        return f"{self.case.stem}_{self.algo.replace(':', '.')}_{self.settings.seed}"
 
     @property
     def recipe(self) -> dict[str, Any]:
         """All that decides the front, as JSON values."""
-        return {"version": self.version, "instance": self.case.digest, **asdict(self.settings)}
+        recipe = {"version": self.version, "instance": self.case.digest, **asdict(self.settings)}
+        return recipe | ({"source": self.source} if self.source else {})
+
+
+def source_checksum(algo: str) -> str:
+    """Of the Python files beside a loaded module:function, which most likely hold its helpers."""
+    file = getattr(sys.modules.get(algo.partition(":")[0]), "__file__", None)
+    if not (is_own(algo) and file):
+        return ""
+    files = sorted({Path(file), *Path(file).parent.glob("*.py")})
+    return hashlib.sha256(b"".join(each.read_bytes() for each in files)).hexdigest()
 
 
 def cases_of(instances: Sequence[tuple[Instance, Bounds]]) -> list[Case]:

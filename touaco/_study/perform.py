@@ -7,8 +7,7 @@ from typing import Any, NoReturn
 from touaco import __version__
 from touaco._model.errors import TouacoError
 from touaco._model.front import Front
-from touaco._solvers.settings import find_solver
-from touaco._solvers.solve import solve
+from touaco._solvers.solve import loaded, solve
 from touaco._study.design import Trial
 
 
@@ -30,10 +29,11 @@ def perform(trial: Trial, stop: Any = None) -> Report:
     if trial.version != __version__:
         return Failure(f"the worker has touaco {__version__}, not {trial.version}")
     try:
-        find_solver(trial.settings.algo)  # importing it is no part of the run's time
+        own = loaded(trial.settings.algo)  # importing it is no part of the run's time
+        settings: dict[str, Any] = vars(trial.settings) | {"algo": own or trial.settings.algo}
         began = time.perf_counter()
-        front = solve(trial.case.instance, threads=trial.threads, stop=stop, **vars(trial.settings))
-        seconds = time.perf_counter() - began
+        front = solve(trial.case.instance, threads=trial.threads, stop=stop, **settings)
+        seconds = own.seconds if own else time.perf_counter() - began
     except TouacoError as error:
         return Failure(str(error))
     except Exception as error:
