@@ -15,6 +15,7 @@ from touaco.cli._console.destination import Destination, Report
 from touaco.cli._console.tables import Listing
 from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
 from touaco.cli._plans.against import Against, baseline_in
+from touaco.cli._plans.bounds import read_front, stated_bound
 from touaco.cli._plans.choice import Choice
 from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.bill import bill_line, bill_tables, detail_lines
@@ -45,7 +46,7 @@ def command(
     settings: InstanceOptions,
     destination: Destination,
 ) -> None:
-    """Choose one schedule, by default the knee, and say what it saves against the fastest.
+    """Choose one schedule, by default the knee, and compare it with the fastest.
 
     A terminal gets a run sheet, and so does a workbook, if the name after -o ends with .xlsx.
 
@@ -57,8 +58,8 @@ def command(
         )
     if instance is None and any(asdict(settings).values()):
         raise InputError("the instance's options go only with --instance")
-    if [schedules, instance, against].count("-") > 1:
-        raise InputError("only one of SCHEDULES, --instance and --against can be standard input")
+    if [schedules, instance, against, wanted.front].count("-") > 1:
+        raise InputError("only one of the files can be standard input")
     with destination.open(takes_workbook=True) as report:
         if report.is_workbook:
             require_xlsxwriter(report.name)
@@ -71,16 +72,20 @@ def command(
                 comparison = Comparison(
                     own, Side.of(*baseline_in(against, shop, settings.encoding))
                 )
+        front = None if wanted.front is None else read_front(wanted.front)
+        summary = choice.summary(front and stated_bound(front, choice.all_totals[0]))
+        sentences = [summary, *(comparison_lines(comparison) if comparison else ())]
         if report.is_workbook:
             name = shop.name if shop else PurePath(source_name(schedules)).name
             warning = "BREAKS RULES: " * bool(choice.violations)  # heads every printed page
-            _write_workbook(report, f"{warning}{name}, point {choice.point}", choice, comparison)
+            title = f"{warning}{name}, point {choice.point}"
+            _write_workbook(report, title, sentences, choice, comparison)
         elif report.is_table:
             report.show_tables([*run_sheet_tables(_steps(choice)), *_tables(choice, comparison)])
         else:
             _show_rows(report, choice)
     details = () if report.is_table or report.is_workbook else _details(choice, comparison)
-    for line in (choice.summary, *details, *(comparison_lines(comparison) if comparison else ())):
+    for line in (summary, *details, *sentences[1:]):
         report.conclude(line)
 
 
@@ -109,10 +114,9 @@ def _details(choice: Choice, comparison: Comparison | None) -> Iterator[str]:
 
 
 def _write_workbook(
-    report: Report, title: str, choice: Choice, comparison: Comparison | None
+    report: Report, title: str, summary: list[str], choice: Choice, comparison: Comparison | None
 ) -> None:
-    sentences = [choice.summary, *(comparison_lines(comparison) if comparison else ())]
-    sentences += [f"violation: {fault}" for fault in choice.violations[:20]]
+    sentences = [*summary, *(f"violation: {fault}" for fault in choice.violations[:20])]
     tables = [(each.title, each.columns, list(each.rows)) for each in _tables(choice, comparison)]
     steps, now = _steps(choice), now_in(choice.rows)
     replan = None if now is None else (now, earlier_peaks_in(choice.rows))

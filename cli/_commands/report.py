@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Annotated
@@ -11,10 +12,11 @@ from touaco._solvers.settings import Settings
 from touaco.cli._console.messages import progress_bar, say
 from touaco.cli._console.sparing import Force, spare_inputs
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
-from touaco.cli._page.bounds import proven, read_front, stated
 from touaco.cli._page.page import Page
+from touaco.cli._page.proof import proof_of
 from touaco.cli._page.rendering import require_libraries
 from touaco.cli._plans.against import Against, baseline_in
+from touaco.cli._plans.bounds import read_front
 from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.comparison import comparison_lines
 from touaco.formats._results.schedules import stored_plans
@@ -31,10 +33,6 @@ def command(
     ] = "-",
     wanted: Wanted,
     against: Against = None,
-    front: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Take the bounds from this front of the same run."),
-    ] = None,
     effort: Annotated[
         float, typer.Option(metavar="X", help="Scales the work on the bounds.")
     ] = Settings.effort,
@@ -48,7 +46,7 @@ def command(
     Example:  touaco report shop.yaml all.csv --deadline "Fri 12:00" -o plan.html
     """
     Settings(effort=effort)
-    if [source, schedules, against, front].count("-") > 1:
+    if [source, schedules, against, wanted.front].count("-") > 1:
         raise InputError("only one of the files can be standard input")
     if PurePath(output).suffix.lower() not in ("", ".html", ".htm"):
         raise InputError("a page's name ends with .html", file=output)
@@ -58,7 +56,7 @@ def command(
             raise InputError("a terminal cannot show a page; give -o FILE.html")
         spare_inputs(file, force)
         instance = settings.read(source)
-        run = None if front is None else read_front(front)
+        run = None if wanted.front is None else read_front(wanted.front)
         with stored_plans(schedules, settings.encoding) as plans, blaming(source):
             choice = wanted.among(plans, instance)
             baseline = (
@@ -66,18 +64,13 @@ def command(
             )
             with progress_bar("verifying the plans") as progress:
                 page = Page.of(instance, plans, choice, baseline, progress)
-            with progress_bar("proving the bounds", wanted=run is None) as progress:
-                proof = (
-                    stated(run, page.plans)
-                    if run
-                    else proven(instance, page.plans, effort, progress)
-                )
+            proof = proof_of(instance, page.plans, run, effort)
         file.write([page.text(proof)])
     if (kept := len(page.plans)) < page.stored:
         notice(f"thinned the front from {page.stored:,} to {kept:,} plans, to keep the page small")
     if not file.reader_left:
         say(f"wrote {file.name}")
-        say(choice.summary)
+        say(choice.summary(-math.inf if proof.bounds[0] is None else proof.bounds[0]))
         if page.baseline:
             own = replace(page.plans[page.opening].side, name=f"point {choice.point}")
             for line in comparison_lines(Comparison(own, page.baseline.side)):

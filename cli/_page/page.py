@@ -8,10 +8,11 @@ from functools import partial
 from typing import Self
 
 from touaco import Instance, Point, Schedule, __version__
+from touaco._digest.comparison import proven_saving
 from touaco.cli._console.messages import printable
-from touaco.cli._page.bounds import Proof
 from touaco.cli._page.chart import Json, clock_figures
 from touaco.cli._page.plan import ShownPlan, shown_plan
+from touaco.cli._page.proof import Proof
 from touaco.cli._page.rendering import packed_plotly, templates
 from touaco.cli._page.thinning import most_telling_first
 from touaco.cli._page.words import moment, money
@@ -88,7 +89,10 @@ class Page:
             .render(
                 page=self,
                 plans=list(zip(plans, points, strict=True)),
-                fastest=next((plan for plan in self.plans if plan.is_valid), None),
+                fastest=next(
+                    (at for at in zip(self.plans, bounds, strict=False) if at[0].is_valid), None
+                ),
+                proven_saving=proven_saving,
                 proof=proof,
                 figures=figures,
                 ticks=_ticks(self.instance, self.plans[self.opening].gantt["hours"]),

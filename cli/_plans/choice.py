@@ -11,7 +11,7 @@ from touaco._verify.check import Audit
 from touaco._verify.verdict import Verdict
 from touaco.cli._console.messages import complain, counted
 from touaco.cli._plans.deadline import chosen_index
-from touaco.cli._views.comparison import against, ending
+from touaco.cli._views.comparison import against_the_fastest, ending
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.placements import finish_in, misstatements, stated
 from touaco.formats._results.schedules import StoredPlan, numbered, totals_of
@@ -33,8 +33,13 @@ class Choice:
     rows: Table
     found: Audit | None
     violations: list[str]
-    summary: str
+    headline: str
     is_priced_afresh: bool  # since the rows state no totals, or those of other prices
+
+    def summary(self, fastest_bound: float | None) -> str:
+        if self.totals != (fastest := self.all_totals[0]):
+            return f"{self.headline}; it {against_the_fastest(self.totals, fastest, fastest_bound)}"
+        return self.headline + "; it is the fastest" * (len(self.all_totals) > 1)
 
     def steps(self) -> list[Step]:
         return run_sheet(self.found) if self.found else stated_run_sheet(self.rows)
@@ -91,12 +96,8 @@ def _choice(
     own, start = totals_by(plan), found and found.ledger.batches.facts.instance.start
     finish = clock_time(start, own[0]) if start else finish_in(rows)
     name = f"point {plan.point} of {len(plans)}" if len(plans) > 1 else "the plan"
-    summary = f"{name} {ending(finish, own)}"
-    if own != totals[0]:
-        summary += f"; it {against(own, totals[0], 'the fastest')}"
-    elif len(plans) > 1:
-        summary += "; it is the fastest, and so saves nothing against it"
-    return Choice(plan.point, own, totals, rows, found, faults, summary, totals_by is not totals_of)
+    headline, is_afresh = f"{name} {ending(finish, own)}", totals_by is not totals_of
+    return Choice(plan.point, own, totals, rows, found, faults, headline, is_afresh)
 
 
 class _Today:

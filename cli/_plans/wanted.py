@@ -1,4 +1,4 @@
-"""The options that choose one plan of a file."""
+"""The options that choose one plan of a file, and the front that bounds it."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -24,6 +24,10 @@ class Wanted:
         str | None, typer.Option(metavar="COST", help="The fastest that costs at most this.")
     ] = None
     point: Annotated[int | None, typer.Option(metavar="N", help="The point of this number.")] = None
+    front: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Take the bounds from this front of the same run."),
+    ] = None
 
     def __post_init__(self) -> None:
         if self.point is not None and (self.deadline, self.budget) != (None, None):

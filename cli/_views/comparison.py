@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from touaco._digest.comparison import Comparison, Side
+from touaco._digest.comparison import Comparison, Side, proven_saving
 from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment
 from touaco.cli._console.messages import counted
@@ -29,8 +29,8 @@ def items_line(comparison: Comparison) -> str:
 
 def comparison_lines(comparison: Comparison) -> Iterator[str]:
     plan, baseline = comparison.plan, comparison.baseline
-    yield f"{baseline.name} {ending(_time(baseline), _totals(baseline))}"
-    yield f"{plan.name} {against(_totals(plan), _totals(baseline), baseline.name)}"
+    yield f"{baseline.name} {ending(_time(baseline), baseline.totals)}"
+    yield f"{plan.name} {against(plan.totals, baseline.totals, baseline.name)}"
     if faults := baseline.violations:
         count = f"{counted(len(faults), 'violation')}, which `check` lists"
         yield f"{baseline.name} has {count}, so it is no fair baseline; the first: {faults[0]}"
@@ -42,20 +42,32 @@ def ending(finish: datetime | None, totals: Pair) -> str:
     return f"ends {end} and costs {amount(cost)}"
 
 
-def against(totals: Pair, baseline: Pair, name: str) -> str:
+def against(totals: Pair, baseline: Pair, name: str, is_saving: bool = True) -> str:
     """Such as "saves 5 (10.00 %) against the fastest, which ends 2 h sooner"."""
     saved, sooner = round(baseline[1] - totals[1], 9), round(totals[0] - baseline[0], 9)
-    share = saving(baseline[1] - abs(saved), baseline[1])
-    change = amount(abs(saved)) + (f" ({share})" if share else "")
+    change = _with_share(abs(saved), baseline[1])
     money = f"saves {change if saved else 'nothing'} against"
-    if saved < 0:
-        money = f"costs {change} more than"
+    if saved < 0 or (saved and not is_saving):
+        money = f"costs {change} {'more' if saved < 0 else 'less'} than"
     time = f"{readable(abs(sooner))} h {'sooner' if sooner > 0 else 'later'}"
     return f"{money} {name}, which ends {time if sooner else 'at the same time'}"
 
 
-def _totals(side: Side) -> Pair:
-    return side.makespan, side.cost
+def against_the_fastest(totals: Pair, fastest: Pair, bound: float | None) -> str:
+    """Only as much is called a saving as the fastest plan's `bound` proves."""
+    is_cheapest = bound is not None and bound >= fastest[1]
+    text = against(totals, fastest, "the fastest", is_cheapest)
+    if is_cheapest or totals[1] >= fastest[1]:
+        return text
+    if bound is not None and (saved := proven_saving(totals[1], bound)):
+        return f"{text}; against any plan that fast, it saves at least {_with_share(saved, bound)}"
+    hint = " (--front FILE tells)" * (bound is None)
+    return f"{text}; that is no proven saving, since a cheaper plan may be as fast{hint}"
+
+
+def _with_share(change: float, whole: float) -> str:
+    share = saving(whole - change, whole)
+    return amount(change) + (f" ({share})" if share else "")
 
 
 def _time(side: Side) -> datetime | None:

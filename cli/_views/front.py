@@ -17,13 +17,14 @@ def show_front(report: Report, front: Front) -> None:
     if not report.is_table:
         report.show_text(front_text(front, report.style))
         return
+    bound = front.points[0].cost_bound
     rows = (
         (
             number,
             point.makespan,
             clock_time(front.start, point.makespan),
             point.cost,
-            saving(point.cost, front.points[0].cost),
+            saving(point.cost, bound) if point.cost <= bound else None,
             point.cost_bound,
             Figure("proven") if point.proven else percent(point.gap),
         )
@@ -31,8 +32,10 @@ def show_front(report: Report, front: Front) -> None:
     )
     columns = ("point", "makespan", "finish", "cost", "saving", "bound", "gap")
     title = f"{front.instance}: {front.algo}, seed {front.seed}"
-    if front.points[0].cost > 0:
-        title += "; savings are against the fastest plan"
+    if bound > 0 and front.points[-1].cost <= bound:
+        title += "; savings are against the fastest plan" + "'s bound" * (
+            not front.points[0].proven
+        )
     report.show(columns, rows, title)
 
 

@@ -29,12 +29,13 @@ def test_picks(solved, flags, point):
     assert picked(*flags.split()) == point
 
 
-def test_the_knee_is_the_default_and_its_saving_is_told():
+def test_the_knee_is_the_default_and_no_saving_is_claimed_without_a_bound():
     result = touaco("pick", "-", stdin=CURVED)
     assert result.column("start") == ["1"]
     assert result.err == (
         "point 2 of 3 ends at hour 2 and costs 40; "
-        "it saves 60 (60.00 %) against the fastest, which ends 1 h sooner\n"
+        "it costs 60 (60.00 %) less than the fastest, which ends 1 h sooner; "
+        "that is no proven saving, since a cheaper plan may be as fast (--front FILE tells)\n"
     )
 
 

@@ -2,13 +2,17 @@
 
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from touaco.cli._console.destination import Format, Report
 from touaco.cli._console.folding import folded
+from touaco.cli._views.front import show_front
 
 from support.commands import on_terminal, touaco
+from support.results import falling_front
 
 EXAMPLES = Path(__file__).parents[2] / "instances"
 FLAGS = "--capacity 20 --start 2024-03-25 --timezone Europe/Berlin"
@@ -83,3 +87,13 @@ def test_a_table_of_scores_names_their_folder_once(files):
     fronts = [str(Path("front.csv").resolve())] * 2
     assert [line.split()[0] for line in screen("hv", *fronts)[-2:]] == ["front.csv"] * 2
     assert touaco("hv", *fronts).column("file") == fronts
+
+
+def test_the_fronts_table_counts_savings_from_the_fastest_plans_bound():
+    _, front = falling_front(points=3)  # at costs of 7, 5 and 3
+    points = (replace(front.points[0], cost_bound=4), *front.points[1:])
+    with Report("front.txt", Format.table) as report:
+        show_front(report, replace(front, points=points))
+    title, _, _, *rows = Path("front.txt").read_text(encoding="utf-8").splitlines()
+    assert title.endswith("against the fastest plan's bound")
+    assert [row.split()[2:4] for row in rows] == [["7", "4"], ["5", "5"], ["3", "25.00"]]

@@ -31,6 +31,18 @@ class Side:
         end, late = when(found, verdict.makespan), len(verdict.late)
         return cls(name, verdict.makespan, end, total.kwh, late, (*violations,), costs, total.cost)
 
+    @property
+    def totals(self) -> tuple[float, float]:
+        return self.makespan, self.cost
+
+
+def proven_saving(cost: float, bound: float | None) -> float:
+    """What a plan saves against every plan that has this `bound`, such as all the fastest.
+
+    The rest of a difference in cost may only show that the search missed a better fast plan.
+    """
+    return 0 if bound is None else max(round(bound - cost, 9), 0)
+
 
 class ComparedItem(NamedTuple):
     name: str
