@@ -132,7 +132,7 @@ class _Draft:
             order = date_order(first.column.sample, first.notation.day_first)
             if order and not first.notation.unit:
                 names[0] += f" ({order})"
-            names += [first.times.name] if first.times else []
+            names += [table.table.name_of(first.times)] if first.times else []
             lasts = not _OF_ITS_WEEK.search(" ".join(names))
             is_set = key in told.columns or lasts
             remark = " + ".join(each.described for each in uses)

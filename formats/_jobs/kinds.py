@@ -12,6 +12,7 @@ from touaco._model.clock import describe_moment
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.fees import fee_unit, read_fee
+from touaco.formats._tables.column import NOTHING
 from touaco.formats._values.moments import LIKE_A_TIME, parse_stored_moment
 from touaco.formats._values.numbers import is_number, parse_duration, parse_number, parse_whole
 from touaco.formats._values.short_dates import is_no_date, written_out
@@ -19,7 +20,6 @@ from touaco.formats._values.sizes import parse_count_or_amount
 from touaco.formats._values.temperatures import parse_temperature, scale_named
 from touaco.formats._values.units import HOURS, size_unit, time_unit
 
-NOTHING = frozenset(("", "-", "\u2013", "\u2014", "n/a", "N/A"))
 # These stand in the place of a unit of time.
 DATES = "dates"  # 27.03 and 45720.5 are dates, and not hours
 TIME_OF_DAY = "time of day"

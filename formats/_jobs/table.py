@@ -1,33 +1,36 @@
 """Reads jobs from a table: the rows that `where` keeps, and the columns as each `Use` says."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
 from touaco.formats._files.quoting import quote, quote_all
-from touaco.formats._jobs.column import Column, columns_of, find_column, named
 from touaco.formats._jobs.entries import Entries
 from touaco.formats._jobs.keys import RANGE_KEYS
 from touaco.formats._jobs.use import Use
+from touaco.formats._tables.column import Column, named
 from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import fold, speller
 from touaco.formats._values.sizes import Amount
 from touaco.formats._values.units import size_unit
 
 HIDDEN = "hidden"  # to `where`, a column of yes and no that every table has
+# A spreadsheet's error values, in its languages: #N/A, #REF!, #WERT!, #¡VALOR! and the like.
+_ERROR = re.compile(r"#(?:N/?[AVD]|Н/Д|YOK|[¡¿]?[^\W\d][\w/ .]{1,12}[!?])|Err:5\d\d")  # noqa: RUF001
 
 
-def matching(table: Table, where: Mapping[str, Sequence[str]]) -> tuple[Table, set[int]]:
+def wanted_rows(table: Table, where: Mapping[str, Sequence[str]]) -> tuple[Table, set[int]]:
     """The rows that have a wanted value in each column and no excluded one, and those columns."""
     rows: Sequence[int] = range(len(table))
-    columns, tested = columns_of(table), set()
+    tested = set()
     for name, values in where.items():
         header, excludes = name.removesuffix("!").strip(), name.endswith("!")
-        if fold(header) == HIDDEN and not named(columns, header):
+        if fold(header) == HIDDEN and not named(table.columns, header):
             cells = ["yes" if line in table.hidden_lines else "no" for line in table.lines]
         else:
-            column = find_column(columns, header, "--where")
-            Column(table.only(rows), column.at).refuse_broken()
+            column = table.column(header, "--where")
+            _refuse_broken(table, column, rows)
             cells = column.cells
             tested.add(column.at)
         spellings = {cell: fold(cell) for cell in dict.fromkeys(cells)}
@@ -52,7 +55,7 @@ def read_values(uses: Sequence[Use], rows: int | None = None) -> list[Any]:
 def read_entries(table: Table, uses: Mapping[str, Sequence[Use]], ovens: Sequence[str]) -> Entries:
     for key, each in uses.items():
         for column in (column for use in each for column in use.columns):
-            column.refuse_broken(may_be_text=key == "id")
+            _refuse_broken(table, column, range(len(table)), may_be_text=key == "id")
     values = {key: read_values(each) for key, each in uses.items()}
     if None in values["duration"]:
         use = uses["duration"][0]
@@ -78,6 +81,19 @@ def read_entries(table: Table, uses: Mapping[str, Sequence[Use]], ovens: Sequenc
         return uses[key][0].error(row, cause, may_go=key != "size")
 
     return Entries(fields, blame)
+
+
+def _refuse_broken(
+    table: Table, column: Column, rows: Sequence[int], may_be_text: bool = False
+) -> None:
+    """Refuse a cell in which a spreadsheet shows an error, or has not computed its formula."""
+    formulas = ("=",) if table.sheet and not may_be_text else ()
+    broken = {at for at in column.distinct if at.startswith(formulas) or _ERROR.fullmatch(at)}
+    for row in (row for row in rows if column.cells[row] in broken) if broken else ():
+        cause = f"{quote(column.cells[row])} is a formula's error, or has no result"
+        raise table.error(
+            row, f"column {column.label}: {cause}; mend it in a spreadsheet, and save that"
+        )
 
 
 def _in_known_units(table: Table, sizes: list[Amount | None]) -> list[Amount | None]:

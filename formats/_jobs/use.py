@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from touaco._model.errors import FieldPath, InputError
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, spelled
-from touaco.formats._jobs.column import Column, find_column, named, without_unit
 from touaco.formats._jobs.keys import KEYS
-from touaco.formats._jobs.kinds import DATES, NOTHING, POINTED_MINUTES, TIME_OF_DAY, Kind, Notation
+from touaco.formats._jobs.kinds import DATES, POINTED_MINUTES, TIME_OF_DAY, Kind, Notation
+from touaco.formats._tables.column import NOTHING, Column, named, without_unit
+from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import fold
 from touaco.formats._values.short_dates import at_time
 
@@ -35,6 +36,7 @@ class Use(NamedTuple):
     """
 
     key: str
+    table: Table
     column: Column
     setting: str
     notation: Notation
@@ -58,31 +60,30 @@ class Use(NamedTuple):
     def noting(self, **notation: Any) -> "Use":
         return self._replace(notation=self.notation._replace(**notation))
 
-    def stating(self, bracket: str, columns: Sequence[Column]) -> "Use":
+    def stating(self, bracket: str) -> "Use":
         """With one more bracket in its setting."""
         use = self._replace(setting=f"{self.setting} ({bracket})")
         if fold(bracket) in _BRACKETS:
             return use.noting(**_BRACKETS[fold(bracket)])
         if unit := self.kind.unit(bracket):
             return use.noting(unit=unit)
-        return use._replace(units=find_column(columns, bracket, "--column, as a unit"))
+        return use._replace(units=self.table.column(bracket, "--column, as a unit"))
 
     def question(self, text: str, labels: Mapping[str, str], row: int) -> Question:
         """The answer is a bracket, which its label explains."""
-        table = self.column.table
         choices = [Choice(f"{self.key}={self.setting} ({word})", labels[word]) for word in labels]
-        return Question("--column", text, choices, table.file, table.place(row))
+        return Question("--column", text, choices, self.table.file, self.table.place(row))
 
     def error(self, row: int, cause: str, may_go: bool = True) -> InputError:
         """With the flags that do without the row, or without the column if that `may_go`."""
         column = self.column
         if self.units and self.units.cells[row] and not self.kind.unit(self.units.cells[row]):
             column = self.units
-        dropping = spelled("--where", f"{column.name}!={column.cells[row]}")
+        dropping = spelled("--where", f"{self.table.name_of(column)}!={column.cells[row]}")
         cause += f"; {dropping} leaves such rows out"
         if may_go and self.key != "duration":
             cause += f", and --column {self.key}= the column"
-        return self.column.table.error(row, cause)
+        return self.table.error(row, cause)
 
     def read(self, rows: int | None = None) -> list[Any]:
         """The value in the first `rows`, or in all. Each distinct cell is parsed once."""
@@ -114,19 +115,17 @@ class Use(NamedTuple):
         return kind.parse(cell, notation)
 
 
-def use_of(key: str, column: Column, columns: Sequence[Column]) -> Use:
+def use_of(key: str, table: Table, column: Column) -> Use:
     """The setting omits the header's unit: `Time (h)` would read a later `Time (min)` as hours."""
-    bare = without_unit(column.name)
-    has_unit = KEYS[key].kind.unit(column.name.removeprefix(bare).strip(" ()[]"))
-    is_enough = has_unit and not bare.isdigit() and bare and named(columns, bare) == [column]
-    return Use(key, column, bare if is_enough else column.name, Notation())
+    bare = without_unit(name := table.name_of(column))
+    has_unit = KEYS[key].kind.unit(name.removeprefix(bare).strip(" ()[]"))
+    is_enough = has_unit and not bare.isdigit() and bare and named(table.columns, bare) == [column]
+    return Use(key, table, column, bare if is_enough else name, Notation())
 
 
-def use_named(key: str, name: str, columns: Sequence[Column]) -> Use:
+def use_named(key: str, table: Table, name: str) -> Use:
     """From a setting such as "Weight", "3", "Weight (kg)" or "Weight (UoM)"."""
-    if not named(columns, name) and (parts := re.fullmatch(r"(.+?) ?\(([^()]+)\)", name)):
-        return use_named(key, parts[1], columns).stating(parts[2], columns)
-    column = find_column(columns, name, "--column")
-    return (
-        use_of(key, column, columns) if name == column.name else Use(key, column, name, Notation())
-    )
+    if not named(table.columns, name) and (parts := re.fullmatch(r"(.+?) ?\(([^()]+)\)", name)):
+        return use_named(key, table, parts[1]).stating(parts[2])
+    use = use_of(key, table, column := table.column(name, "--column"))
+    return use if name == table.name_of(column) else use._replace(setting=name)

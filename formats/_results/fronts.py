@@ -13,9 +13,10 @@ from touaco._model.errors import InputError, notice
 from touaco._model.front import Bounds
 from touaco.formats._files.quoting import quote, quote_all, unprotect
 from touaco.formats._files.source import PathLike, Source, read_source
+from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
-from touaco.formats._tables.table import Table, column_key, table_under
+from touaco.formats._tables.table import Table, table_under
 from touaco.formats._values.numbers import is_number, parse_number, parse_whole
 from touaco.formats._writing.rows import BOUND_COLUMNS
 

@@ -18,9 +18,10 @@ from touaco.formats._files.source import PathLike, Source
 from touaco.formats._results.placements import placements_in, stated
 from touaco.formats._results.sections import Section, whole_or_sections
 from touaco.formats._run_sheets.read import run_sheet_in
+from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
-from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, find_table
+from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, find_table
 from touaco.formats._values.numbers import is_number, parse_whole
 from touaco.formats._writing.rows import REST_COLUMNS
 

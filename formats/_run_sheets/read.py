@@ -28,8 +28,9 @@ from touaco.formats._run_sheets.seals import (
     plan_key,
     seals_in,
 )
+from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
-from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, column_key, table_under
+from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under
 from touaco.formats._values.numbers import Stored
 from touaco.formats._writing.rows import REST_COLUMNS, number_text
 

@@ -12,10 +12,11 @@ from touaco._model.clock import HOUR
 from touaco._model.errors import InputError
 from touaco._model.tariff import Market
 from touaco.formats._files.quoting import quote
-from touaco.formats._series.export import PRICE, Column, Export
+from touaco.formats._series.export import PRICE, Export
 from touaco.formats._series.figures import Figures
 from touaco.formats._series.instants import Intervals, intervals
 from touaco.formats._series.times import UNKNOWN, Times
+from touaco.formats._tables.column import Column
 from touaco.formats._tables.grid import require_room
 from touaco.formats._values.money import Unit
 

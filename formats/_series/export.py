@@ -1,17 +1,14 @@
 """A table of prices or of a meter's readings, seen by column."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, tzinfo
-from functools import cached_property
-from itertools import filterfalse, islice
+from itertools import islice
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._files.question import Choice, Question
-from touaco.formats._files.quoting import quote
+from touaco.formats._tables.column import Column
 from touaco.formats._tables.grid import Grid
-from touaco.formats._values.moments import split_date
 from touaco.formats._yaml.keys import Fields
 
 PRICE, READING = "price", "reading"
@@ -23,40 +20,6 @@ class Request:
     settings: Fields  # those beside `file:`, and the flags that override them
     plant: tzinfo | None  # the plant's zone
     day: date | None  # that of the plan's start
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """`headers` has a text for each row of the header, and `number` counts from 1."""
-
-    number: int
-    headers: Sequence[str]
-    cells: Sequence[str]
-    is_key: bool = False  # It only tells the rows apart, whatever its cells are.
-
-    @cached_property
-    def title(self) -> str:
-        return " ".join(self.headers)
-
-    @property
-    def label(self) -> str:
-        return f"column {self.number}" + f" {quote(self.title)}" * bool(self.title)
-
-    @cached_property
-    def distinct(self) -> list[str]:
-        """The cells that are not blank, each once, in their order."""
-        return [cell for cell in dict.fromkeys(self.cells) if cell]
-
-    @cached_property
-    def has_dates(self) -> bool:
-        return self.mostly(split_date, 0.5)
-
-    def mostly(self, test: Callable[[str], object], share: float = 0.7) -> bool:
-        """Whether most cells of a sample pass a test; the others may be a footer, or broken."""
-        sample = [cell for cell in self.cells[:400] if cell] or self.distinct[:400]
-        allowed = len(sample) - math.ceil(share * len(sample))
-        failures = filterfalse(test, sample)
-        return bool(sample) and next(islice(failures, allowed, None), None) is None
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from touaco._model.arrays import Flags, Floats
 from touaco._model.errors import InputError
-from touaco.formats._series.export import Column
+from touaco.formats._tables.column import Column
 from touaco.formats._tables.grid import Grid
 from touaco.formats._values.money import bare, parse_money
 from touaco.formats._values.numbers import is_number

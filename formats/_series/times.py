@@ -11,7 +11,7 @@ import numpy as np
 from touaco._model.arrays import Flags, Longs
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError
-from touaco.formats._series.export import Column
+from touaco.formats._tables.column import Column
 from touaco.formats._values.moments import parse_date, parse_time, split_date
 from touaco.formats._values.numbers import tidy
 

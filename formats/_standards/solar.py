@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from touaco._model.errors import InputError, notice
+from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
-from touaco.formats._tables.table import column_key
 from touaco.formats._values.numbers import is_number, parse_whole
 from touaco.formats._values.zones import fixed_zone
 

@@ -10,12 +10,6 @@ DAY_ZERO = datetime(1899, 12, 30)
 DAY_ZERO_1904 = datetime(1904, 1, 1)
 
 
-class DayOrMidnight(str):
-    """A date whose format is not known, so that the spreadsheet may show it with 00:00."""
-
-    __slots__ = ()
-
-
 def cell_text(cell: object, is_excel: bool = True) -> str:
     if isinstance(cell, str):
         return cell.strip()

@@ -5,27 +5,21 @@ for each. A blank cell reads as None, and a column that is not there is blank th
 file without a header, see `read.read_grids`.
 """
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeVar
 
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote, quote_all
+from touaco.formats._tables.column import Column, find_column, name_of
 from touaco.formats._tables.grid import Grid
 from touaco.formats._values.moments import day_first_in, parse_datetime, parse_stored_moment
-from touaco.formats._values.numbers import parse_duration, tidy
+from touaco.formats._values.numbers import parse_duration
 
 Value = TypeVar("Value")
 MOST_TITLE_ROWS = 100
-
-
-def column_key(header: str) -> str:
-    """A header in one spelling: "Start Time" and "startTime" are both "start_time"."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", tidy(header))
-    return "_".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +34,20 @@ class Table(Grid):
 
     def __contains__(self, key: str) -> bool:
         return key in self.keys
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [Column(at, [header], self.texts(at)) for at, header in enumerate(self.header)]
+
+    def column(self, name: str, flag: str) -> Column:
+        """The one that a setting names."""
+        try:
+            return find_column(self.columns, name)
+        except InputError as error:
+            raise InputError(f"{flag}: {error.cause}", file=self.file) from None
+
+    def name_of(self, column: Column) -> str:
+        return name_of(self.columns, column)
 
     def index(self, column: str | int) -> int:
         if isinstance(column, int):

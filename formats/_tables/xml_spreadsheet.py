@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
 from touaco.formats._files.source import Source
-from touaco.formats._tables.cells import DAY_ZERO, DayOrMidnight, cell_text, shows_time
+from touaco.formats._tables.cells import DAY_ZERO, cell_text, shows_time
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.markup import Element, text_at, xml_root
 from touaco.formats._tables.sheets import Sheet
@@ -19,17 +19,25 @@ def xml_spreadsheet_grids(source: Source) -> Iterator[Grid]:
     styles = book.iterfind(".//{*}Style[{*}NumberFormat]")
     formats = {_get(at, "ID"): _get(next(at.iter("{*}NumberFormat")), "Format") for at in styles}
     for page in book.iterfind("{*}Worksheet"):
-        sheet, line = Sheet(), 0
+        sheet, line, timed = Sheet(), 0, set()
+        days = []  # without a format of their own
         for row in page.iter("{*}Row"):
             line, column = int(_get(row, "Index") or line + 1), 0
             if _get(row, "Hidden") in ("1", "true"):
                 sheet.hidden_lines.add(line)
             for cell in row.iterchildren("{*}Cell"):
                 column = int(_get(cell, "Index") or column + 1)
-                sheet.put(line, column - 1, _text(cell, formats.get(_get(cell, "StyleID"), "")))
+                text = _text(cell, shown := formats.get(_get(cell, "StyleID"), ""))
+                sheet.put(line, column - 1, text)
+                if ":" in text:
+                    timed.add(column)
+                elif not shown and text[4:5] == "-" and text + "T" in text_at(cell, "Data"):
+                    days.append((line, column))
                 sheet.merge(line, column - 1, line + int(_get(cell, "MergeDown") or 0))
                 column += int(_get(cell, "MergeAcross") or 0)
             line += int(_get(row, "Span") or 0)
+        for line, column in days:  # Beside times of day, such a day is taken to show 00:00.
+            sheet.rows[line][column - 1] += " 00:00" * (column in timed)
         if "Hidden" not in text_at(page, "WorksheetOptions", "Visible"):
             yield sheet.grid(source.name, _get(page, "Name") or "Sheet")
 
@@ -52,6 +60,4 @@ def _text(cell: Element, number_format: str) -> str:
     is_stamp = kind == "DateTime"
     moment = datetime.fromisoformat(text) if is_stamp else DAY_ZERO + timedelta(float(text))
     is_day = moment.time() == time() and not shows_time(number_format)
-    text = cell_text(moment.date() if is_day else moment, is_stamp)
-    # The format may be that of the row or the column, which is not looked up.
-    return text if number_format or ":" in text else DayOrMidnight(text)
+    return cell_text(moment.date() if is_day else moment, is_stamp)

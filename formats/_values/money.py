@@ -56,15 +56,6 @@ class Unit:
         )
         return next(spelled, "") if self.money else ""
 
-    @property
-    def name(self) -> str:
-        """As a setting gives it, or nothing if none does."""
-        for money in filter(None, (self.currency, self.money)) if self.money else [""]:
-            for name in (f"{money}/kWh", f"{money}/MWh"):
-                if (unit := unit_in(name)) and unit.divisor == self.divisor:
-                    return name.lstrip("/")
-        return ""
-
 
 def is_price(cell: str) -> bool:
     return is_number(bare(cell))

@@ -8,8 +8,8 @@ from typing import Any
 from touaco._model.errors import InputError
 from touaco.formats._describe.jobs.headers import Heading, is_about, read_heading
 from touaco.formats._jobs import kinds
-from touaco.formats._jobs.column import Column
 from touaco.formats._jobs.keys import KEYS
+from touaco.formats._tables.column import Column
 from touaco.formats._values.moments import split_date
 from touaco.formats._values.temperatures import SCALES
 from touaco.formats._values.units import HOURS
@@ -25,11 +25,6 @@ def values_in(column: Column, kind: kinds.Kind, mark: str = ".") -> list[Any]:
         with suppress(InputError):
             values.append(kind.parse(cell, kinds.Notation(mark=mark)))
     return values
-
-
-def mark_of(column: Column) -> str:
-    """Its likely decimal mark, which will do for a first look at its numbers."""
-    return "," if column.table.decimal_mark(column.sample) == "," else "."
 
 
 def holds(column: Column, kind: kinds.Kind) -> bool:

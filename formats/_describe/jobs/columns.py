@@ -16,9 +16,9 @@ from touaco.formats._describe.jobs.headers import is_about, read_heading
 from touaco.formats._describe.jobs.sizes import possible_counts, possible_sizes
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs import kinds
-from touaco.formats._jobs.column import Column, find_column
 from touaco.formats._jobs.keys import KEYS, RANGE_KEYS
 from touaco.formats._jobs.use import Use, use_named, use_of
+from touaco.formats._tables.column import Column
 from touaco.formats._values.numbers import fold, is_number
 from touaco.formats._values.units import time_unit
 
@@ -28,14 +28,14 @@ _DAY = re.compile(r"\d\d?\.\d\d|\d{8}")
 def choose_columns(draft: Description) -> None:
     for key, names in draft.told.columns.items():
         if key == "ignore":
-            draft.ignored.update(find_column(draft.columns, name, "--column") for name in names)
+            draft.ignored.update(draft.table.column(name, "--column") for name in names)
         else:
             draft.uses[key] = _told(draft, key, names)
     if "temperature" in draft.uses:
         draft.uses = {key: [] for key in RANGE_KEYS} | draft.uses
     for key, declared in KEYS.items():
         if key not in draft.uses and (declared.kind not in kinds.FEES or draft.uses["due"]):
-            draft.uses[key] = [use_of(key, each, draft.columns) for each in _choose(draft, key)]
+            draft.uses[key] = [use_of(key, draft.table, each) for each in _choose(draft, key)]
     draft.uses = {key: draft.uses[key] for key in KEYS if draft.uses.get(key)}
     for key, (use, *_) in draft.uses.items():
         has_days = use.notation.unit == kinds.DATES or _holds_days(use.column)
@@ -47,7 +47,7 @@ def choose_columns(draft: Description) -> None:
 
 def _told(draft: Description, key: str, names: Sequence[str]) -> list[Use]:
     """Several durations add up, several names combine, and a date may have its time beside it."""
-    each_once = {(use := use_named(key, name, draft.columns)).column: use for name in names}
+    each_once = {(use := use_named(key, draft.table, name)).column: use for name in names}
     uses, kind = list(each_once.values()), KEYS[key].kind
     if kind in kinds.MOMENTS and len(uses) == 2:
         days, times = sorted(uses, key=lambda use: holds_times(use.column))

@@ -8,11 +8,11 @@ from itertools import zip_longest
 from touaco._model.errors import InputError
 from touaco.formats._describe.jobs.cells import heading_of, is_in
 from touaco.formats._files.question import Choice, Question
-from touaco.formats._jobs.column import Column, list_columns
 from touaco.formats._jobs.keys import KEYS
 from touaco.formats._jobs.settings import Plant, TableSettings
 from touaco.formats._jobs.table import read_values
 from touaco.formats._jobs.use import Use
+from touaco.formats._tables.column import Column, list_columns
 from touaco.formats._tables.table import Table
 from touaco.formats._values.units import KILOGRAMS
 
@@ -25,7 +25,6 @@ class Description:
     """Nobody is asked about `ignored` columns. Reading goes on in spite of `doubts`."""
 
     table: Table
-    columns: Sequence[Column]
     told: TableSettings
     plant: Plant
     left_lines: Sequence[int]
@@ -35,6 +34,7 @@ class Description:
     doubts: list[Question] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self.columns = self.table.columns
         on_right = dict(zip_longest(self.columns, self.columns[1:]))
         # A capacity in % is filled by shares, and any other by weights.
         units = ("%",) if any(each.unit == "%" for each in self.plant.capacities) else KILOGRAMS
@@ -63,8 +63,8 @@ class Description:
 
     def ask_for_column(self, key: str, text: str, stops: bool = True) -> None:
         """Any column may be the answer, so that a choice's number is that of its column."""
-        offered = self.columns[:_MOST_CHOICES]
-        choices = [Choice(f"{key}={each.name}", ", ".join(each.sample[:3])) for each in offered]
+        offered = ((self.table.name_of(at), at.sample[:3]) for at in self.columns[:_MOST_CHOICES])
+        choices = [Choice(f"{key}={name}", ", ".join(cells)) for name, cells in offered]
         several = KEYS[key].kind.combine is not None
         advice = f"--column {key}=HEADER" + ", once or more" * several
         if key != "duration":

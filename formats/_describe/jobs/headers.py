@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from touaco.formats._jobs.fees import PER, fee_unit
 from touaco.formats._jobs.keys import KEYS
-from touaco.formats._tables.table import column_key
+from touaco.formats._tables.column import column_key
 from touaco.formats._values.money import is_currency
 from touaco.formats._values.numbers import tidy
 from touaco.formats._values.temperatures import scale_named

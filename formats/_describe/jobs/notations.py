@@ -12,7 +12,7 @@ from touaco.formats._files.question import Choice, Question
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.fees import split_fee
 from touaco.formats._jobs.use import Use
-from touaco.formats._tables.table import column_key
+from touaco.formats._tables.column import column_key
 from touaco.formats._values.moments import LIKE_A_TIME, day_first_in, parse_date, split_date
 from touaco.formats._values.numbers import decimal_marks, is_number
 from touaco.formats._values.short_dates import is_no_date, is_serial, with_year, written_out
@@ -48,20 +48,21 @@ def _with_units(draft: Description, use: Use, uses: list[Use]) -> Use:
     for units in sorted(found, key=lambda each: each.at < column.at):
         left = draft.columns[units.at - 1]
         # The number stands in for a header that would pass for a unit, or has brackets.
-        name = str(units.at + 1) if kind.unit(units.name) or "(" in units.name else units.name
+        if kind.unit(name := draft.table.name_of(units)) or "(" in name:
+            name = str(units.at + 1)
         if left is not column and kind.unit(use.notation.unit):
             break
         if column.at < units.at and alike.issuperset(draft.columns[column.at : units.at]):
-            return use.stating(name, draft.columns)
+            return use.stating(name)
         if use.key in ("duration", "size", "temperature") and left not in alike:
             is_rival = left in draft.unread or read_heading(left.header).key.startswith("late")
             if not (is_rival and holds(left, kinds.SIZE)):
-                return use.stating(name, draft.columns)
+                return use.stating(name)
             if any(_bare_numbers(use)) and not (use.key == "duration" and draft.told.duration_unit):
                 yes, no = f"{use.key}={use.setting} ({name})", f"ignore={name}"
                 text = f"Does {units.label} hold the units of {column.label}?"
                 choices = [Choice(yes, "yes"), Choice(no, "no")]
-                draft.ask(Question("--column", text, choices, column.table.file), draft.told.is_new)
+                draft.ask(Question("--column", text, choices, use.table.file), draft.told.is_new)
     return use
 
 
@@ -71,7 +72,7 @@ def _header_unit(use: Use) -> str:
     if use.kind in kinds.FEES:
         money = split_money(header)[1]
         return money if use.kind is kinds.HOURLY_FEE else money.partition("/")[0]
-    if column_key(header) == "duration_min" and "duration_max" in use.column.table.keys:
+    if column_key(header) == "duration_min" and "duration_max" in use.table.keys:
         return "a minimum, or minutes"
     word = read_heading(header).unit
     is_kept = use.kind is kinds.DURATION or word == kinds.TIME_OF_DAY
@@ -83,7 +84,7 @@ def _with_mark(use: Use) -> Use:
         return use
     is_money, cells = use.kind in kinds.FEES, use.column.distinct
     numbers = [split_fee(cell)[0] for cell in cells] if is_money else cells
-    mark = use.column.table.decimal_mark(numbers)
+    mark = use.table.decimal_mark(numbers)
     # Money seldom has three decimals, so only its own column can show that 1.500 has them.
     if is_money and not decimal_marks(numbers) and any(n[-4:-3] == (mark or ".") for n in numbers):
         mark = "?"
@@ -123,7 +124,7 @@ def _with_dates(draft: Description, use: Use, start: datetime) -> Use:
     text = f"{numbers[0]} under {column.label} is read as {labels['dmy' if is_date else 'h']}."
     question = use.question(f"{text} Which is it?", labels, column.cells.index(numbers[0]))
     draft.ask(question, draft.told.is_new and not is_date)
-    return use.stating("dmy", ()) if is_date else use
+    return use.stating("dmy") if is_date else use
 
 
 def _bare_numbers(use: Use) -> Iterator[str]:

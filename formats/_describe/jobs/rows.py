@@ -5,12 +5,11 @@ import re
 from contextlib import suppress
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.jobs.cells import mark_of, units_in
+from touaco.formats._describe.jobs.cells import units_in
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.headers import is_about, read_heading
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, spelled
-from touaco.formats._jobs.column import Column
 from touaco.formats._jobs.table import HIDDEN
 from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import fold, parse_duration
@@ -41,7 +40,7 @@ def _ends_with_bare_sum(table: Table) -> bool:
     if any(not table.rows[-1][at] and table.texts(at).count("") == 1 for at in names):
         for at in [at for at, key in enumerate(keys) if key == "duration"] or range(len(keys)):
             cells = [c if ":" in c else split_unit(c)[0] or "0" for c in table.texts(at)]
-            mark = mark_of(Column(table, at))
+            mark = "," if table.decimal_mark(cells) == "," else "."
             with suppress(InputError):
                 *others, last = (parse_duration(cell, mark) for cell in cells)
                 if last > 0 and math.isclose(sum(others), last):
@@ -60,17 +59,19 @@ def doubt_rows(draft: Description) -> None:
     if hidden and HIDDEN not in map(fold, draft.told.where):
         ask("Hidden rows are planned too. Are they jobs?", f"{HIDDEN}=no", hidden[0], False)
     for use in draft.uses.get("size", ()):
-        if "" in (column := use.column).distinct:
+        if "" in (column := use.column).cells:
             has_unit = use.units or use.notation.unit or units_in(column, use.kind)
             is_weight = has_unit or draft.plant.has_unit or is_about(column.header, "weight")
             text = f"A blank size counts as 1. Is a row without {column.label} a job?"
-            ask(text, f"{column.name}!=", column.cells.index(""), bool(is_weight))
+            ask(text, f"{table.name_of(column)}!=", column.cells.index(""), bool(is_weight))
     for column in draft.unread:
-        if is_about(column.header, "status") and 1 < len(column.distinct) <= _MOST_STATES:
+        states = dict.fromkeys(column.cells) if is_about(column.header, "status") else {}
+        if 1 < len(states) <= _MOST_STATES:
             text = f"Every row is planned, whatever its {column.label}. Which are still to be done?"
-            choices = [Choice(f"{column.name}={cell}") for cell in column.distinct]
+            name = table.name_of(column)
+            choices = [Choice(f"{name}={cell}") for cell in states]
             flags = " or ".join(spelled("--where", each.value) for each in choices)
-            advice = f"{flags}, or {spelled('--column', f'ignore={column.name}')} for all"
+            advice = f"{flags}, or {spelled('--column', f'ignore={name}')} for all"
             question = Question("--where", text, choices, table.file, several=True, advice=advice)
             draft.ask(question, stops=False)
     _notice_joined_rows(draft)

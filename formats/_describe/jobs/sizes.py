@@ -3,28 +3,28 @@
 from contextlib import suppress
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.jobs.cells import BY_UNIT, holds, mark_of, units_in, values_in
+from touaco.formats._describe.jobs.cells import BY_UNIT, holds, units_in, values_in
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.headers import is_about
 from touaco.formats._files.question import Choice, Question
-from touaco.formats._jobs.column import Column, without_unit
 from touaco.formats._jobs.kinds import SIZE
+from touaco.formats._tables.column import Column, without_unit
 
 _QUANTITY = 3  # the rank of "Quantity" among the names of the size
 
 
 def possible_sizes(draft: Description) -> list[Column]:
-    """A capacity with a unit asks for a weight. A bare one may count jobs, if few would fit."""
+    """A capacity with a unit asks for a weight. A bare one counts jobs if no weight fits in it."""
     columns = draft.headed("size")
     if draft.plant.has_unit:
         return [each for each in columns if each in draft.weights] or columns
     room = max((each.number for each in draft.plant.capacities), default=0)
 
-    def mostly_fits(column: Column) -> bool:
-        sizes = values_in(column, SIZE, mark_of(column))
-        return 2 * sum(0 < each.number <= room for each in sizes) > len(sizes)
+    def can_fit(column: Column) -> bool:
+        mark = "," if draft.table.decimal_mark(column.sample) == "," else "."
+        return any(0 < each.number <= room for each in values_in(column, SIZE, mark))
 
-    return [each for each in columns if draft.headings[each].rank < BY_UNIT or mostly_fits(each)]
+    return [each for each in columns if draft.headings[each].rank < BY_UNIT or can_fit(each)]
 
 
 def possible_counts(draft: Description) -> list[Column]:
@@ -53,7 +53,8 @@ def doubt_count(draft: Description) -> None:
         if (jobs := sum(each or 1 for each in counts)) > len(counts):
             rows = f"{len(counts):,} row{'s' * (len(counts) > 1)}"
             text = f"{count.label} turns {rows} into {jobs:,} jobs, each of its row's whole size."
-            choices = [Choice(f"count={count.name}", "yes"), Choice("count=", "a row is one job")]
+            yes = Choice(f"count={draft.table.name_of(count)}", "yes")
+            choices = [yes, Choice("count=", "a row is one job")]
             question = Question("--column", f"{text} Is that right?", choices, draft.table.file)
             draft.ask(question, stops=False)
 

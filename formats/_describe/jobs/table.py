@@ -11,10 +11,9 @@ from touaco.formats._describe.jobs.sizes import doubt_count, doubt_size
 from touaco.formats._files.question import Question, doubt
 from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import Source
-from touaco.formats._jobs.column import columns_of
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
 from touaco.formats._jobs.settings import Plant, TableSettings
-from touaco.formats._jobs.table import matching, read_entries
+from touaco.formats._jobs.table import read_entries, wanted_rows
 from touaco.formats._tables.read import read_grids
 
 _SPARE_ROWS = 1000  # for titles and footers
@@ -53,15 +52,15 @@ def _describe(source: Source, told: TableSettings, plant: Plant) -> Description:
     if not grids:
         raise InputError("the file is empty", file=source.name)
     listed, doubts = find_jobs(grids, told)
-    table, tested = matching(without_totals(listed), told.where)
+    table, tested = wanted_rows(without_totals(listed), told.where)
     if len(table) > MAX_JOBS:
         raise table.error(MAX_JOBS, TOO_MANY_JOBS)
-    columns, left_lines = columns_of(table), sorted(set(listed.lines) - set(table.lines))
-    draft = Description(table, columns, told, plant, left_lines, set(), doubts=doubts)
+    left_lines = sorted(set(listed.lines) - set(table.lines))
+    draft = Description(table, told, plant, left_lines, set(), doubts=doubts)
     choose_columns(draft)
     settle_notations(draft)
     doubt_count(draft)
     doubt_size(draft)
-    draft.ignored.update(columns[at] for at in tested)
+    draft.ignored.update(table.columns[at] for at in tested)
     doubt_rows(draft)
     return draft

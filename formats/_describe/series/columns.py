@@ -12,8 +12,9 @@ from touaco.formats._describe.series.time_columns import clock_columns, tells_ho
 from touaco.formats._describe.series.words import LOOSE, VALUE, denies, names, says, says_amount
 from touaco.formats._files.quoting import quote, quote_all, suggestion
 from touaco.formats._series.curve import Series
-from touaco.formats._series.export import PRICE, READING, Column, Export
+from touaco.formats._series.export import PRICE, READING, Export
 from touaco.formats._series.figures import BLANK, is_figure
+from touaco.formats._tables.column import Column, find_column, matching, name_of
 from touaco.formats._values.money import unit_in
 from touaco.formats._values.numbers import fold
 from touaco.formats._values.power import power_units_in
@@ -23,26 +24,9 @@ _MOST_LABELS = 500
 
 
 def has_figures(column: Column) -> bool:
-    sample = [cell for cell in column.distinct[:400] if not BLANK.fullmatch(cell)]
+    sample = [cell for cell in column.sample if not BLANK.fullmatch(cell)]
     count = 0 if column.is_key else sum(map(is_figure, sample))
     return 2 * count > len(sample) or (count > 0 and column.mostly(is_figure, 0.5))
-
-
-def matches(export: Export, text: str) -> list[Column]:
-    """The columns with this header, else with this number, else with it in their header."""
-    name, columns = fold(text), export.columns
-    return (
-        [each for each in columns if name in map(fold, (each.title, *each.headers))]
-        or [each for each in columns if name == str(each.number)]
-        or [each for each in columns if name == fold(each.title.rpartition(".")[2])]
-        or [each for each in columns if name in fold(each.title) and not name.isdigit()]
-    )
-
-
-def name_of(export: Export, column: Column) -> str:
-    """The setting that names this column and no other."""
-    is_clear = column.title and matches(export, column.title) == [column]
-    return column.title if is_clear else str(column.number)
 
 
 def selected_rows(export: Export) -> tuple[Export, Node | None]:
@@ -53,7 +37,9 @@ def selected_rows(export: Export) -> tuple[Export, Node | None]:
             raise where.error("where takes columns and their values, as in {Area: DK2}")
         for name, node in where.value.items():
             export = _where(export, name, node)
-    if (setting := export.request.settings.get("column")) and not matches(export, setting.text()):
+    if (setting := export.request.settings.get("column")) and not matching(
+        export.columns, setting.text()
+    ):
         name = fold(setting.text())
         labelled = [each for each in _label_columns(export) if not has_figures(each)]
         for fits in (name.__eq__, lambda label: name in label and not name.isdigit()):
@@ -72,14 +58,12 @@ def has_wanted_rows(export: Export) -> bool:
 
 
 def _where(export: Export, name: str, node: Node) -> Export:
-    if len(found := matches(export, name)) != 1:
-        cause = f"{quote(name)} matches {'several columns' if found else 'no column'}"
-        choices = quote_all(name_of(export, each) for each in found or export.columns)
-        raise node.error(f"{cause} of {export.file}; the choices are {choices}")
-    column, wanted = found[0], {fold(item.text()): item.text() for item in node.items()}
+    with node.blamed():
+        column = find_column(export.columns, name)
+    wanted = {fold(item.text()): item.text() for item in node.items()}
     labels = {cell for cell in set(column.cells) if fold(cell) in wanted}
     for missing in (wanted[key] for key in wanted.keys() - set(map(fold, labels))):
-        cause = f"no row of {export.file} has {quote(missing)} in {column.label}"
+        cause = f"no row of {export.file} has {quote(missing)} in column {column.label}"
         hint = suggestion(missing, column.distinct[:_MOST_LABELS])
         raise node.error(f"{cause}; the choices are {quote_all(column.distinct)}{hint}")
     return _with_labels(export, column, labels)
@@ -107,32 +91,34 @@ def _without_amounts(export: Export) -> Export:
 def figure_column(export: Export, times: Sequence[Column], setting: Node | None) -> Column:
     """The one that is named, or the only one whose header may stand for the figures."""
     noun = export.noun
-    clocks = [at for at in clock_columns(export) if not (setting or names(noun, at.title))]
+    clocks = [at for at in clock_columns(export) if not (setting or names(noun, at.header))]
     others = (at for at in export.columns if not (at.has_dates or at in times or at in clocks))
     if not (numeric := list(filter(has_figures, others))):
         raise InputError(f"found no column of {noun}s")
-    named = [each for each in numeric if names(noun, each.title)]
+    named = [each for each in numeric if names(noun, each.header)]
     if setting:
         # A column of volumes is refused as the price, if another header names one.
-        usable = [at for at in numeric if noun == READING or not (named and says_amount(at.title))]
-        choices = [each for each in matches(export, setting.text()) if each in usable]
+        usable = [at for at in numeric if noun == READING or not (named and says_amount(at.header))]
+        choices = [each for each in matching(export.columns, setting.text()) if each in usable]
         count = "several columns" if choices else "no column"
         question = f"{quote(setting.text())} matches {count} of {noun}s."
     else:
-        named = named or [each for each in numeric if says(VALUE, each.title)]
-        silent = [each for each in numeric if each not in named and not denies(noun, each.title)]
+        named = named or [each for each in numeric if says(VALUE, each.header)]
+        silent = [each for each in numeric if each not in named and not denies(noun, each.header)]
         # Beside columns that have a header, one without numbers the rows.
-        silent = [each for each in silent if each.title] or ([] if named else silent)
-        is_open = any(says(LOOSE, each.title) and not unit_in(each.title) for each in named)
+        silent = [each for each in silent if each.header] or ([] if named else silent)
+        is_open = any(says(LOOSE, each.header) and not unit_in(each.header) for each in named)
         usable, choices = numeric, named + silent if is_open or not named else named
-        if len(choices) == 1 and (unread := [at.title for at in silent if at not in choices]):
-            export.tell(f"reading {choices[0].label}, and not {quote_all(unread, 10)}")
+        if len(choices) == 1 and (unread := [at.header for at in silent if at not in choices]):
+            export.tell(f"reading column {choices[0].label}, and not {quote_all(unread, 10)}")
         question = f"Which column holds the {noun}s?"
     if len(choices) == 1:
         return choices[0]
     if len(numeric) == 1 and "unit" in export.request.settings and not setting:
         return numeric[0]
-    offers = ((_typed(export, name_of(export, at)), _first(at.cells)) for at in choices or usable)
+    offers = (
+        (_typed(export, name_of(export.columns, at)), _first(at.cells)) for at in choices or usable
+    )
     raise export.ask("column", question, offers)
 
 
@@ -156,7 +142,7 @@ def require_one_series(series: Series) -> None:
     if not (labels := [each for each in export.columns if each not in used and tells_apart(each)]):
         return
     column = max(labels, key=lambda each: (not has_figures(each), len(each.distinct)))
-    name = name_of(export, column)
+    name = name_of(export.columns, column)
     groups = {label: [label] for label in column.distinct if label not in column.headers}
     # A meter may book one flow under "Import day" and "Import night", which make one series.
     words = [label.partition(" ")[0] for label in column.distinct[:_MOST_LABELS]]
@@ -169,7 +155,7 @@ def require_one_series(series: Series) -> None:
         value = f"{name}={own[0]}" if export.noun == PRICE else mapping
         return value, _first(cell for label, cell in cells if label in own)
 
-    question = f"The rows hold several series, by {column.label}. Which is to be read?"
+    question = f"The rows hold several series, by column {column.label}. Which is to be read?"
     likeliest = sorted(groups.values(), key=lambda own: not names(export.noun, own[0]))
     raise export.ask("where", question, map(choice, likeliest))
 

@@ -13,9 +13,10 @@ from touaco.formats._describe.series import columns, edges, units, zones
 from touaco.formats._describe.series.time_columns import find_stamps
 from touaco.formats._files.quoting import quote
 from touaco.formats._series.curve import Series
-from touaco.formats._series.export import PRICE, Column, Export
+from touaco.formats._series.export import PRICE, Export
 from touaco.formats._series.figures import read_figures
 from touaco.formats._series.times import read_stamps
+from touaco.formats._tables.column import Column, name_of
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.zones import parse_zone
 
@@ -56,8 +57,8 @@ def describe(export: Export) -> tuple[Series, dict[str, str]]:
     series = zones.in_true_time(_without_blocks(series))
     _require_numbers(series)
     series = units.with_unit(series, settings.get("unit"))
-    is_clear = columns.name_of(export, column) == column.title and named == settings.get("column")
-    return series, {"column": column.title * is_clear, "dates": order}
+    is_clear = name_of(export.columns, column) == column.header and named == settings.get("column")
+    return series, {"column": column.header * is_clear, "dates": order}
 
 
 def _parse_step(text: str) -> int:
@@ -68,12 +69,17 @@ def _parse_step(text: str) -> int:
 
 def _require_one_table(export: Export, times: Sequence[Column], figures: Column) -> None:
     """A header of times that recurs before the figures, over other times, begins another table."""
-    for used, other in product(times, export.columns[: figures.number]):
-        if used.title and other.title == used.title and other not in times and other.distinct[1:]:
+    for used, other in product(times, export.columns[: figures.at]):
+        if (
+            used.header
+            and other.header == used.header
+            and other not in times
+            and other.distinct[1:]
+        ):
             pairs = zip(used.cells, other.cells, strict=True)
-            is_apart = abs(used.number - other.number) > 1
+            is_apart = abs(used.at - other.at) > 1
             if is_apart and not all(one in two or two in one for one, two in pairs):
-                cause = f"{used.label} and {other.label} give different times"
+                cause = f"two columns {used.label} give different times"
                 raise InputError(f"{cause}; put tables that stand side by side one under the other")
 
 
@@ -92,4 +98,4 @@ def _require_numbers(series: Series) -> None:
     column, _, _, causes = series.figures
     for row in series.rows.row.tolist() if causes and series.export.noun != PRICE else ():
         if (cell := column.cells[row]) in causes and re.search(r"\d", cell):
-            raise series.export.error(row, f"{column.label}: {causes[cell]}")
+            raise series.export.error(row, f"column {column.label}: {causes[cell]}")

@@ -61,7 +61,7 @@ def mark_ends(export: Export, stamps: Stamps, times: Times) -> bool:
     """For periods: whether they count from 1, as the hours do at which they end."""
     setting = export.request.settings.get("stamps")
     said = setting and setting.choice(("start", "end"))
-    clock, titles = times.clock[times.known], [each.title for each in stamps.columns]
+    clock, titles = times.clock[times.known], [each.header for each in stamps.columns]
     if times.are_periods or (times.length != UNKNOWN).any():
         return times.are_periods and (said == "end" or bool(clock.min() > 0))
     closes_days = bool(clock.max() == DAY and clock.min() > 0)
@@ -104,7 +104,7 @@ def _by_midnights(export: Export, times: Times) -> bool:
 def with_lengths(export: Export, stamps: Stamps, times: Times, given: Flags, step: int) -> Times:
     """The headers tell how long periods are, or the count of each day, or else the `step`."""
     column, highest = stamps.columns[-1], times.clock[times.known].max()
-    are_hours = says(HOURS, column.title) or re.match(r"(?i)h\D*\d+$|\d+h$", stamps.labels[0])
+    are_hours = says(HOURS, column.header) or re.match(r"(?i)h\D*\d+$|\d+h$", stamps.labels[0])
     if stamps.columns[2:]:
         length = np.full_like(times.day, HOUR // max(highest_period(column), 1))
     elif (are_hours or not stamps.columns[1:]) and highest <= 25:

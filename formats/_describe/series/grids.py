@@ -8,9 +8,10 @@ from itertools import pairwise
 
 from touaco.formats._describe.series.dates import LEAST_HOURS, LEFT
 from touaco.formats._describe.series.time_columns import tells_hours
-from touaco.formats._series.export import Column, Export, Request, filled
+from touaco.formats._series.export import Export, Request, filled
 from touaco.formats._series.figures import is_figure
 from touaco.formats._series.times import is_time_label
+from touaco.formats._tables.column import Column
 from touaco.formats._tables.grid import Grid, require_room
 from touaco.formats._values.moments import split_date
 
@@ -31,12 +32,12 @@ def dates_across(grid: Grid, request: Request) -> Iterator[Export]:
         # A day may head several columns, such as its volume and its price.
         days = filled((rows[top] + [""] * width)[:width])
         spots = [at for at in range(side, width) if split_date(days[at])]
-        columns, heading = [Column(1, ["date"], [days[at] for at in spots])], ""
+        columns, heading = [Column(0, ["date"], [days[at] for at in spots])], ""
         for cells in rows[top + 1 : end]:
             if any(cells[side:]):
                 own = [cells[at] if cells[at:] else "" for at in spots]
                 headers = [*filter(None, cells[:side])] or [heading]
-                columns.append(Column(len(columns) + 1, headers, own))
+                columns.append(Column(len(columns), headers, own))
             else:
                 heading = " ".join(filter(None, cells))
         yield Export(grid.file, [(grid, top)] * len(spots), columns, notes, request)
@@ -58,9 +59,9 @@ def unfolded(export: Export) -> Export:
         hours = _numbered_alike(export)
     if not hours:
         return export
-    first = min(column.number for column in hours)
+    first = min(column.at for column in hours)
     others = (each for each in export.columns if each not in hours)
-    keys = [at for at in others if at.number < first or at.has_dates or not at.mostly(is_figure)]
+    keys = [c for c in others if c.at < first or c.has_dates or not c.mostly(is_figure)]
     spots = [(row, at) for row in range(len(export.origins)) for at in hours if at.cells[row]]
     require_room(len(spots) * len(keys))
     kept = replace(export, columns=keys).only([row for row, _ in spots])
@@ -72,7 +73,7 @@ def unfolded(export: Export) -> Export:
         Column(first + 1, [export.noun], [at.cells[row] for row, at in spots]),
         Column(first + 2, ["series"], [rest[at] for _, at in spots], is_key=True),
     ]
-    titles = [each.title for each in (*keys, next(iter(hours)))]
+    titles = [each.header for each in (*keys, next(iter(hours)))]
     return replace(kept, columns=columns, notes=[*export.notes, *titles])
 
 
@@ -80,8 +81,10 @@ def _numbered_alike(export: Export) -> dict[Column, str]:
     """Columns such as price_01 to price_24, in a table whose other headers name no times."""
     alike: dict[str, dict[Column, str]] = defaultdict(dict)
     for column in export.columns:
-        if number := re.search(r"\d{1,3}(?=\D*$)", column.title):
-            alike[column.title[: number.start()] + column.title[number.end() :]][column] = number[0]
+        if number := re.search(r"\d{1,3}(?=\D*$)", column.header):
+            alike[column.header[: number.start()] + column.header[number.end() :]][column] = number[
+                0
+            ]
     days = [each for each in alike.values() if len(each) in _PERIODS_A_DAY]
     others = [column for column in export.columns if not any(column in each for each in days)]
     return days[0] if len(days) == 1 and not tells_hours(replace(export, columns=others)) else {}

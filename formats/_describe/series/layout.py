@@ -6,8 +6,9 @@ from itertools import chain, islice, zip_longest
 
 from touaco.formats._describe.series.dates import TOP, from_numbers, from_titles, with_years
 from touaco.formats._describe.series.grids import dates_across, unfolded
-from touaco.formats._series.export import Column, Export, Request
+from touaco.formats._series.export import Export, Request
 from touaco.formats._series.figures import is_figure
+from touaco.formats._tables.column import Column
 from touaco.formats._tables.grid import Grid, require_room
 from touaco.formats._values.moments import split_date
 
@@ -75,7 +76,7 @@ def _under_header(grid: Grid, first: int, request: Request) -> Export:
     cells = zip_longest(*body.rows, fillvalue="")
     blank = [""] * len(body.rows)
     columns = [
-        Column(at + 1, [row[at] for row in header if any(row[at : at + 1])], next(cells, blank))
+        Column(at, [row[at] for row in header if any(row[at : at + 1])], next(cells, blank))
         for at in range(width)
     ]
     footer = [row for row in body.rows[-10:] if not any(map(is_figure, row))]

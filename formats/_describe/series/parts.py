@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.series.columns import has_figures, has_wanted_rows, matches
+from touaco.formats._describe.series.columns import has_figures, has_wanted_rows
 from touaco.formats._describe.series.dates import LEAST_HOURS
 from touaco.formats._describe.series.layout import exports_in
 from touaco.formats._describe.series.time_columns import dated_columns, tells_hours
@@ -14,6 +14,7 @@ from touaco.formats._describe.series.zones import noted_zone
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import located
 from touaco.formats._series.export import PRICE, Export, Request
+from touaco.formats._tables.column import matching
 from touaco.formats._tables.grid import Grid, require_room
 from touaco.formats._values.numbers import fold
 
@@ -81,10 +82,10 @@ def _chosen(tables: Sequence[Export]) -> Sequence[Export]:
 
 
 def _merit(export: Export) -> tuple[bool, ...]:
-    noun, settings = export.noun, export.request.settings
+    noun, setting = export.noun, export.request.settings.get("column")
     numeric = list(filter(has_figures, export.columns))
-    named = matches(export, settings["column"].text()) if "column" in settings else numeric
-    is_named = any(names(noun, each.title) for each in numeric if each.title != noun)
+    named = matching(export.columns, setting.text()) if setting else numeric
+    is_named = any(names(noun, each.header) for each in numeric if each.header != noun)
     # The nearest title that tells may put the table down as one of volumes.
     telling = [note for note in export.notes if names(noun, note) or says_amount(note)]
     is_other = noun == PRICE and not is_named and any(map(says_amount, telling[-1:]))
@@ -94,7 +95,7 @@ def _merit(export: Export) -> tuple[bool, ...]:
 
 
 def _titles(export: Export) -> tuple[str, ...]:
-    return tuple(fold(column.title) for column in export.columns)
+    return tuple(fold(column.header) for column in export.columns)
 
 
 def _joined(parts: Sequence[Export]) -> Export:

@@ -9,8 +9,9 @@ from touaco._model.errors import InputError
 from touaco.formats._describe.series import words
 from touaco.formats._describe.series.words import says, says_end
 from touaco.formats._files.quoting import quote
-from touaco.formats._series.export import Column, Export, filled
+from touaco.formats._series.export import Export, filled
 from touaco.formats._series.times import Stamps, is_clock, period_number, split_stamps
+from touaco.formats._tables.column import Column
 from touaco.formats._values.moments import split_date
 from touaco.formats._values.zones import mentioned_zone
 
@@ -24,8 +25,8 @@ def dated_columns(export: Export) -> list[Column]:
     """Those that tell when a figure holds, the day of delivery first."""
     if not (dated := [column for column in export.columns if column.has_dates]):
         raise InputError("found no column of dates")
-    dated = [column for column in dated if not says(words.PUBLISHED, column.title)] or dated
-    return sorted(dated, key=lambda column: not says(words.DELIVERY, column.title))
+    dated = [column for column in dated if not says(words.PUBLISHED, column.header)] or dated
+    return sorted(dated, key=lambda column: not says(words.DELIVERY, column.header))
 
 
 def clock_columns(export: Export) -> list[Column]:
@@ -50,37 +51,37 @@ def find_stamps(export: Export, zone: tzinfo | None) -> Stamps:
             halves = [cell.partition(between) for cell in column.cells]
             begins, ends = ([half[side].strip() for half in halves] for side in (0, 2))
             return Stamps([column], *split_stamps(begins), ends)
-    alike = (each for each in timed if mentioned_zone(each.title) == mentioned_zone(column.title))
-    ending = [each.cells for each in alike if says_end(each.title) and not says_end(column.title)]
+    alike = (each for each in timed if mentioned_zone(each.header) == mentioned_zone(column.header))
+    ending = [each.cells for each in alike if says_end(each.header) and not says_end(column.header)]
     return Stamps([column], *split_stamps(column.cells), *ending[:1])
 
 
 def _sureness(column: Column, chosen: tzinfo | None) -> tuple[bool, ...]:
     """Stamps with a zone are surer than local ones, unless a setting names another zone."""
-    zone = mentioned_zone(column.title)
+    zone = mentioned_zone(column.header)
     has_offset = column.mostly(lambda cell: re.search(r"(Z|:\d\d ?[+-]\d\d:?\d\d)$", cell))
     if chosen is not None:
         fits = zone == chosen, zone is None and not has_offset
     else:
         fits = has_offset or str(zone) == "UTC", zone is not None
     # The time at which a row was written falls on no grid, whatever its header.
-    return not column.mostly(_OFF_THE_GRID.search, 0.5), *fits, not says_end(column.title)
+    return not column.mostly(_OFF_THE_GRID.search, 0.5), *fits, not says_end(column.header)
 
 
 def _has_times(column: Column) -> bool:
-    dates, times = split_stamps(column.distinct[:400])
+    dates, times = split_stamps(column.sample)
     is_varied = len({time for day, time in zip(dates, times, strict=True) if day}) > 1
     return is_varied and len(set(dates)) < len(dates)
 
 
 def _is_titled_time(column: Column) -> bool:
-    is_titled = says(words.TIME, column.title) and not says(words.NO_TIME, column.title)
+    is_titled = says(words.TIME, column.header) and not says(words.NO_TIME, column.header)
     return is_titled and bool(highest_period(column) or _plain_labels(column))
 
 
 def highest_period(column: Column) -> int:
     """The highest period number, or 0 if the column holds something else."""
-    numbers = [period_number(cell) for cell in column.distinct[:400]]
+    numbers = [period_number(cell) for cell in column.sample]
     found = [number for number in numbers if number is not None]
     return max(found) if len(found) > 0.75 * len(numbers) else 0
 
@@ -98,24 +99,26 @@ def _counting(export: Export) -> list[Column]:
 def _date_and_clock(export: Export, dated: Sequence[Column], clocks: Sequence[Column]) -> Stamps:
     # A counter that runs on through the days tells no time of day.
     daily = [each for each in clocks if len(each.distinct) < len(each.cells)] or clocks
-    parts = [each for each in daily if says(words.WITHIN_HOUR, each.title)]
+    parts = [each for each in daily if says(words.WITHIN_HOUR, each.header)]
     hours = [each for each in daily if highest_period(each) <= 25 and each not in parts]
     if written := [each for each in daily if not highest_period(each)]:
-        used = [min(written, key=lambda column: says_end(column.title))]
+        used = [min(written, key=lambda column: says_end(column.header))]
         plain = _plain_labels(used[0])
         labels = [plain.get(cell, cell) for cell in used[0].cells]
-    elif hours and parts and (highest_period(parts[0]) <= 12 or says("minute", parts[0].title)):
+    elif hours and parts and (highest_period(parts[0]) <= 12 or says("minute", parts[0].header)):
         used, labels = [hours[0], parts[0]], _hours_and_parts(hours[0], parts[0])
     else:
         used = [max(daily, key=highest_period)]
         labels = list(used[0].cells)
-    day, *others = sorted(dated, key=lambda at: says_end(at.title) != says_end(used[0].title))
-    if (late := _NO_MIDNIGHT.search(day.distinct[0])) and (late[1] or says(words.START, day.title)):
+    day, *others = sorted(dated, key=lambda at: says_end(at.header) != says_end(used[0].header))
+    if (late := _NO_MIDNIGHT.search(day.distinct[0])) and (
+        late[1] or says(words.START, day.header)
+    ):
         cause = f"periods that count from {quote(day.distinct[0])}, and not from midnight"
         raise InputError(f"{cause}, are not read; write the day's date there")
-    for other in () if says(words.DELIVERY, day.title) else others[:1]:
+    for other in () if says(words.DELIVERY, day.header) else others[:1]:
         is_rival = len(other.distinct) == len(day.distinct) and other.distinct != day.distinct
-        if is_rival and not says_end(other.title):
+        if is_rival and not says_end(other.header):
             cause = f"the days are those of {day.label}; for those of {other.label}"
             export.tell(f"{cause}, put 'delivery' in its header")
     return Stamps([day, *used], split_stamps(filled(day.cells))[0], [at or "?" for at in labels])

@@ -46,11 +46,11 @@ def with_unit(series: Series, setting: Node | None) -> Series:
             setting.warn(f"{cause} {meaning(stated[0])}, and not {meaning(unit)}")
     elif len(meanings) != 1:
         choices = ((name, meaning(parse(name))) for name in _USUAL[export.noun])
-        raise export.ask("unit", f"In which unit is {first:g}, in {column.label}?", choices)
+        raise export.ask("unit", f"In which unit is {first:g}, in column {column.label}?", choices)
     elif (unit := stated[0]) == Unit(1) and export.noun == PRICE:
-        cause = f"{column.label} names no currency, so {first:g} is whole money per kWh"
+        cause = f"column {column.label} names no currency, so {first:g} is whole money per kWh"
         export.tell(f"{cause}; for cents, give --price-unit ct/kWh")
-    elif export.noun == READING and not (own or power_units_in(column.title)):
+    elif export.noun == READING and not (own or power_units_in(column.header)):
         export.tell(f"by its notes or labels, {first:g} is {meaning(unit)}")
     return replace(series, unit=unit, is_register=unit.is_energy and _is_register(series))
 
@@ -59,11 +59,11 @@ def _stated(series: Series) -> list[Unit]:
     """Those in the header, else in columns of labels, else in the notes."""
     export, column = series.export, series.figures.column
     few = [each for each in export.columns if len(each.distinct) < 4]
-    labels = {cell: says(UNIT, each.title) for each in few for cell in each.distinct}
+    labels = {cell: says(UNIT, each.header) for each in few for cell in each.distinct}
     notes = dict.fromkeys(export.notes, any(says(UNIT, note) for note in export.notes))
     if export.noun == PRICE:  # The currency may stand in one cell, and "MWh" in another.
         keyed = joined_unit([note.rpartition(": ")[2] for note in notes])
-        places = [column.title], [*labels, joined_unit([*labels])], [*notes], [keyed]
+        places = [column.header], [*labels, joined_unit([*labels])], [*notes], [keyed]
     else:
         headers = [at for at in column.headers if not re.fullmatch(r"(?i)[\d.,' ]+[km]?wh?", at)]
         places = [" ".join(headers)], _of_power(labels), _of_power(notes), []

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from touaco.formats._series.export import PRICE
-from touaco.formats._tables.table import column_key
+from touaco.formats._tables.column import column_key
 from touaco.formats._values.money import unit_in
 from touaco.formats._values.power import power_units_in
 

@@ -15,9 +15,10 @@ from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR
 from touaco.formats._describe.series.words import says
 from touaco.formats._series.curve import Series
-from touaco.formats._series.export import Column, Export
+from touaco.formats._series.export import Export
 from touaco.formats._series.instants import zone_offsets
 from touaco.formats._series.times import UNKNOWN, Times
+from touaco.formats._tables.column import Column
 from touaco.formats._values.zones import fixed_zone, mentioned_zone, parse_zone, utc_offset
 
 NO_ZONE = "the start is in no zone: give the plant's as `timezone:` beside `start:`, or --timezone"
@@ -29,10 +30,12 @@ _NEIGHBOURS = ("Europe/Brussels", "Europe/London", "Europe/Helsinki")
 
 def stated_zone(export: Export, columns: Sequence[Column], times: Times) -> tzinfo | None:
     """That in the header of the times, else in a column of zones, else in the notes."""
-    titled = (each for each in export.columns if says(r"zone|\btz\b", each.title))
+    titled = (each for each in export.columns if says(r"zone|\btz\b", each.header))
     named = (each.distinct[0] for each in titled if each.mostly(_is_zone_name))
-    zone = next(filter(None, map(mentioned_zone, chain((at.title for at in columns), named))), None)
-    if zone or times.has_offsets or says("local", columns[0].title):
+    zone = next(
+        filter(None, map(mentioned_zone, chain((at.header for at in columns), named))), None
+    )
+    if zone or times.has_offsets or says("local", columns[0].header):
         return zone
     if zone := noted_zone(export):
         export.tell(f"its notes put the stamps in {zone}")
@@ -53,11 +56,11 @@ def _offsets_beside(series: Series) -> Longs | None:
 
     A number without a sign may be a tariff's zone or a page's offset, unless it is from UTC.
     """
-    times, stated = series.times, mentioned_zone(series.time_columns[-1].title)
+    times, stated = series.times, mentioned_zone(series.time_columns[-1].header)
     if times.are_periods or stated is UTC or not (times.clock > 0).any():
         return None
-    for column in (each for each in series.export.columns if says("offset|zone|tz", each.title)):
-        sign = "+" if says("utc|gmt", column.title) else ""
+    for column in (each for each in series.export.columns if says("offset|zone|tz", each.header)):
+        sign = "+" if says("utc|gmt", column.header) else ""
         known = {at: utc_offset(sign * at[0].isdigit() + at) for at in column.distinct[:9]}
         is_usable = len(known) > 1 if column.mostly(_is_zone_name) else not stated
         if known and is_usable and None not in known.values():

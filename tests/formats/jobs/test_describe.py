@@ -155,6 +155,7 @@ def listed(tmp_path, table, capacity=1000):
         ("Hours,Weight (kg)|2,900|2,", 1000, "line 3: A blank size"),
         ("Hours,Weight|2,900|2,", 1000, "line 3: A blank size"),
         ("Hours,Net weight|2,900|2,800|2,1200", 1000, "larger than the capacity"),
+        ("Hours,Net weight|2,1100|2,800|2,1200", 1000, "larger than the capacity"),
         ("Hours,Beban|2,900", "1 t", "No column is read as the size"),
         ("Hours,Qty,Beban|2,3,900", "1000 kg", "'Qty' is a count"),
         ("Hours,Harden °C,Temper °C|2,860,180|2,860,560", 9, "differ in 'Harden °C', 'Temper °C'"),

@@ -41,7 +41,7 @@ def test_where_no_header_names_the_price_the_columns_are_listed(tmp_path, header
 @pytest.mark.parametrize("cells", ["{0},{0}", "{0},1", "7,{0}"])
 def test_the_header_decides_whatever_the_numbers_look_like(tmp_path, cells):
     text = table("Spot,Other", lambda hour: cells.format(price(hour)))
-    with pytest.warns(Notice, match="reading column 2 'Spot', and not 'Other'"):
+    with pytest.warns(Notice, match="reading column 'Spot', and not 'Other'"):
         found = prices_of(read_prices(tmp_path, text, START, unit="EUR/kWh"), 1)
     assert found == [float(cells.format(price(0)).split(",")[0])]
 

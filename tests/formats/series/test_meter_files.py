@@ -97,7 +97,7 @@ def test_each_cell_may_have_its_own_unit(tmp_path):
 
 def test_an_unclear_number_is_no_gap(tmp_path):
     content = "time,W\n" + rows([0, 200, '"7,600"', 300])
-    assert "line 4: column 2 'W': '7,600' is ambiguous" in refusal(
+    assert "line 4: column 'W': '7,600' is ambiguous" in refusal(
         read_log, tmp_path, content, gaps=0
     )
 
