@@ -13,7 +13,7 @@ from touaco.cli._console.messages import counted, say
 from touaco.cli._console.sparing import spare_inputs
 from touaco.cli._inputs.asking import can_ask, with_answers
 from touaco.cli._options import InstanceOptions, blaming
-from touaco.formats._files.question import Doubt
+from touaco.formats._files.question import Assumption
 from touaco.formats._files.source import read_source
 from touaco.formats._instances.price_list import is_instance
 from touaco.formats._instances.template import instance_text
@@ -59,7 +59,7 @@ def command(
         if can_ask():
             _require_room(file, force)  # before anyone answers in vain
             settings = with_answers(source, settings)
-            warnings.simplefilter("ignore", Doubt)  # Each has been asked.
+            warnings.simplefilter("ignore", Assumption)  # Each has been asked.
         reading = settings.load(source, shows_values=True)
         instance = reading.instance
         with blaming(table):

@@ -10,7 +10,7 @@ from touaco import InputError
 from touaco.cli._console.messages import complain, watched
 from touaco.cli._options import InstanceOptions
 from touaco.cli._views.reading import show_rows
-from touaco.formats._files.question import Choice, Doubt, Question
+from touaco.formats._files.question import Assumption, Choice, Question
 from touaco.formats._files.source import Source
 from touaco.formats._instances.read import load_instance
 
@@ -50,8 +50,8 @@ def _next_question(
                 return question, False
         except InputError:
             pass
-    doubts = (each.message.args[0] for each in caught if isinstance(each.message, Doubt))
-    return next(((each, True) for each in doubts if _is_open(each, settings, asked)), None)
+    assumed = (each.message.args[0] for each in caught if isinstance(each.message, Assumption))
+    return next(((each, True) for each in assumed if _is_open(each, settings, asked)), None)
 
 
 def _is_open(question: Question, settings: InstanceOptions, asked: Collection[str]) -> bool:

@@ -53,10 +53,10 @@ class Question(InputError):
         return (", or " if answers[2:] else " or ").join(answers)
 
 
-class Doubt(Notice):
+class Assumption(Notice):
     """A question that has a default, with which reading goes on."""
 
 
-def doubt(question: Question) -> None:
-    """`init` asks it on a terminal; anywhere else it is a notice."""
-    warnings.warn(Doubt(question), stacklevel=2)
+def assume(question: Question) -> None:
+    """Go on with the default. `init` asks on a terminal; anywhere else it is a notice."""
+    warnings.warn(Assumption(question), stacklevel=2)

@@ -20,7 +20,7 @@ from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, table_settin
 from touaco.formats._jobs.yaml_keys import TABLE
 from touaco.formats._ovens.oven import read_ovens
 from touaco.formats._ovens.slips import warn_of_slips
-from touaco.formats._site.read import SITE, doubt_export_price, with_demand
+from touaco.formats._site.read import SITE, warn_of_export_price, with_demand
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
@@ -164,7 +164,7 @@ def _build(
             origin = origins[int(error.field[1])]
             raise entries.blame(origin, error.field[2:], error.cause + remark) from None
     warn_of_slips(ovens, instance, has_table=reading is not None)
-    doubt_export_price(root.at(("site", "export_price")), instance)
+    warn_of_export_price(root.at(("site", "export_price")), instance)
     return Reading(instance, reading, price_readings, zone, stale)
 
 

@@ -46,7 +46,7 @@ def fee_unit(word: str) -> str:
 def read_fee(text: str, mark: str | None = None, unit: str = "", is_rate: bool = False) -> Fee:
     """A sum such as "€200", or a rate per hour from "360 per day". `unit` adds what it lacks."""
     number, currency, rate = split_fee(text)
-    # Money seldom has three decimals, so "€1.500" is doubted although 1.500 is not.
+    # Money seldom has three decimals, so "€1.500" is ambiguous although 1.500 is not.
     money = parse_number(number, mark or ("?" if currency else None))
     usual_currency, _, usual_rate = unit.partition("/")
     if (rate or usual_rate) and not is_rate:

@@ -58,7 +58,7 @@ def read_ovens(file: str, fields: Mapping[str, Node], flags: Mapping[str, Node])
     """The ovens that the file and the flags state; there may be none."""
     shorthand = {key.name: fields[key.name] for key in OVEN_KEYS if key.name in fields}
     if "capacity" in flags:
-        _doubt_list(flags["capacity"])
+        _warn_of_list(flags["capacity"])
     if "machines" not in fields:
         return [Oven(Node(shorthand, file), "m1")] if "capacity" in fields else []
     for key in shorthand:
@@ -73,7 +73,7 @@ def read_ovens(file: str, fields: Mapping[str, Node], flags: Mapping[str, Node])
     ]
 
 
-def _doubt_list(flag: Node) -> None:
+def _warn_of_list(flag: Node) -> None:
     """20,12 is a decimal number, but may have been meant for two ovens."""
     if not _LIKE_A_LIST.search(text := flag.text()):
         return

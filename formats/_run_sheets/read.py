@@ -15,19 +15,19 @@ from touaco._model.clock import seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.machine import OFF
 from touaco.formats._files.quoting import protect, quote, quote_all
-from touaco.formats._run_sheets.rows import Row, rows_in
-from touaco.formats._run_sheets.seals import (
+from touaco.formats._run_sheets.checksums import (
     COMING_UP,
     GOING_DOWN,
     NOW_KEY,
     READY,
+    Checksums,
     Pause,
-    Seals,
+    checksums_in,
     load_key,
     pauses_in,
     plan_key,
-    seals_in,
 )
+from touaco.formats._run_sheets.rows import Row, rows_in
 from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under
@@ -99,11 +99,11 @@ def _key(header: str) -> str:
 
 
 def _read(table: Table) -> RunSheet:
-    seals = seals_in(table.texts("seal"))
-    rows = rows_in(table, seals)
+    checksums = checksums_in(table.texts("seal"))
+    rows = rows_in(table, checksums)
     loads = _loads(table, [row for row in rows if row.action == Action.LOAD])
     others = [row for row in rows if row.action != Action.LOAD]
-    if others and not seals:
+    if others and not checksums:
         notice(f"{table.file}: without the hidden column 'Seal', only the loads are read")
         others = []
     endings: dict[int | str | None, list[Row]] = defaultdict(list)
@@ -111,14 +111,14 @@ def _read(table: Table) -> RunSheet:
         if row.action in _ENDINGS and row.batch:
             endings[row.batch].append(row)
     pauses = sorted(pauses_in(loads + others), key=lambda pause: pause.load.hours)
-    batches = [_batch(table, pause, endings[pause.load.batch], seals) for pause in pauses]
-    totals = seals.get(plan_key(loads + others))
-    if seals and not totals:
+    batches = [_batch(table, pause, endings[pause.load.batch], checksums) for pause in pauses]
+    totals = checksums.get(plan_key(loads + others))
+    if checksums and not totals:
         _notice_changes(table, batches, others)
-    now = dict(zip(("now", "earlier_peaks"), map(Stored, seals.get(NOW_KEY, ())), strict=False))
+    now = dict(zip(("now", "earlier_peaks"), map(Stored, checksums.get(NOW_KEY, ())), strict=False))
     cells = [_cells(batch) | now for batch in batches]
     pairs = zip(cells, batches, strict=True)
-    whole = [own | _sealed_cells(batch, seals, totals) for own, batch in pairs if totals]
+    whole = [own | _recorded_cells(batch, checksums, totals) for own, batch in pairs if totals]
     states_rests = not any(batch.is_open for batch in batches)
     return RunSheet(
         **vars(_table(table, batches, cells)),
@@ -151,9 +151,9 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
     return loads
 
 
-def _batch(table: Table, pause: Pause[Row], endings: list[Row], seals: Seals) -> _Batch:
-    is_changed, sealed_pause = load_key(pause.load) not in seals, seals.get(pause.key)
-    switchings = [row for row in pause.switchings if sealed_pause or not row.as_written]
+def _batch(table: Table, pause: Pause[Row], endings: list[Row], checksums: Checksums) -> _Batch:
+    is_changed, recorded = load_key(pause.load) not in checksums, checksums.get(pause.key)
+    switchings = [row for row in pause.switchings if recorded or not row.as_written]
     fresh = [row for row in endings if not (is_changed and row.as_written)]
     end, unload = (_only(table, (row for row in fresh if row.action == at)) for at in _ENDINGS)
     return _Batch(
@@ -162,9 +162,9 @@ def _batch(table: Table, pause: Pause[Row], endings: list[Row], seals: Seals) ->
         end and unload,
         _only(table, (row for row in switchings if row.action in GOING_DOWN)),
         _only(table, (row for row in switchings if row.action in COMING_UP)),
-        stays_ready=bool(sealed_pause and sealed_pause[0] == READY),
+        stays_ready=bool(recorded and recorded[0] == READY),
         is_changed=is_changed,
-        family="" if is_changed else unquote(seals[load_key(pause.load)][2]),
+        family="" if is_changed else unquote(checksums[load_key(pause.load)][2]),
     )
 
 
@@ -212,11 +212,13 @@ def _cells(batch: _Batch) -> dict[str, str]:
     }
 
 
-def _sealed_cells(batch: _Batch, seals: Seals, totals: Sequence[str]) -> dict[str, str]:
+def _recorded_cells(batch: _Batch, checksums: Checksums, totals: Sequence[str]) -> dict[str, str]:
     rows = (batch.load, batch.end, batch.unload, batch.going_down, batch.coming_up)
     cells = dict(zip(("start", "end", "unload", *REST_COLUMNS[1:]), map(_hours, rows), strict=True))
     cells |= zip(("makespan", "cost"), totals, strict=False)
-    cells |= zip(("fill", "batch_cost"), seals.get(load_key(batch.load), ("", "")), strict=False)
+    cells |= zip(
+        ("fill", "batch_cost"), checksums.get(load_key(batch.load), ("", "")), strict=False
+    )
     return {key: Stored(text) for key, text in cells.items()}
 
 

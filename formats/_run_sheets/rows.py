@@ -10,7 +10,7 @@ from touaco._digest.steps import BY_TIMER, Action, Step, listed_jobs, mark_in
 from touaco._model.clock import HOUR
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote, quote_all
-from touaco.formats._run_sheets.seals import Seals, oven_key, time_key
+from touaco.formats._run_sheets.checksums import Checksums, oven_key, time_key
 from touaco.formats._tables.table import Table
 from touaco.formats._values.moments import parse_date, parse_datetime, split_date
 from touaco.formats._values.numbers import is_number, parse_duration
@@ -33,10 +33,10 @@ class Row(Step):
     as_written: bool = False
 
 
-def rows_in(table: Table, seals: Seals) -> list[Row]:
+def rows_in(table: Table, checksums: Checksums) -> list[Row]:
     offsets = table.texts("clock")
-    rows = [_unsealed(row, seals, offsets[row.index]) for row in _rows(table)]
-    rows = [row for row in rows if not _is_stray(row, seals)]
+    rows = [_as_recorded(row, checksums, offsets[row.index]) for row in _rows(table)]
+    rows = [row for row in rows if not _is_stray(row, checksums)]
     if "time" not in table or not rows:
         return rows
     known = sorted([row for row in rows if row.as_written] or rows[:1], key=_wall)
@@ -58,14 +58,14 @@ def _wall(row: Row) -> datetime:
     return row.time.replace(tzinfo=None)
 
 
-def _is_stray(row: Row, seals: Seals) -> bool:
+def _is_stray(row: Row, checksums: Checksums) -> bool:
     """Whether it went along with its load to another oven, for which its time was not meant."""
-    return row.as_written and not row.jobs and oven_key(row) not in seals
+    return row.as_written and not row.jobs and oven_key(row) not in checksums
 
 
-def _unsealed(row: Row, seals: Seals, shown_offset: str) -> Row:
+def _as_recorded(row: Row, checksums: Checksums, shown_offset: str) -> Row:
     """Beside a changed time the offset may be stale, so it counts only beside an unchanged one."""
-    hours, offset, *_ = seals.get(time_key(row), ("", ""))
+    hours, offset, *_ = checksums.get(time_key(row), ("", ""))
     if not is_number(hours):
         return row
     written = utc_offset(offset)

@@ -13,7 +13,7 @@ from unicodedata import east_asian_width
 from touaco._digest.steps import Step, job_list, needs_offsets
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
-from touaco.formats._run_sheets.seals import Replan, seal_cells
+from touaco.formats._run_sheets.checksums import Replan, checksum_cells
 from touaco.formats._writing.rows import Value
 
 Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns and rows
@@ -58,7 +58,7 @@ def workbook_bytes(
 
     with Workbook(stream := io.BytesIO(), {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
-        _write_steps(_Page(book, "Run sheet", title), steps, seal_cells(steps, totals, replan))
+        _write_steps(_Page(book, "Run sheet", title), steps, checksum_cells(steps, totals, replan))
         _write_summary(_Page(book, "Summary", title), title, sentences, tables)
     return stream.getvalue()
 
@@ -101,12 +101,12 @@ class _Page:
             raise InputError(f"{quote(text)} is too long for a workbook's cell")
 
 
-def _write_steps(page: _Page, steps: Sequence[Step], seals: Sequence[str]) -> None:
+def _write_steps(page: _Page, steps: Sequence[Step], checksums: Sequence[str]) -> None:
     sheet, columns = page.sheet, _columns(steps)
     rows = [
         (step, cells)
-        for step, seal in zip(steps, seals, strict=True)
-        for cells in _rows_of(step, seal)
+        for step, checksum in zip(steps, checksums, strict=True)
+        for cells in _rows_of(step, checksum)
     ]
     for at, (name, (width, number, align)) in enumerate(columns.items()):
         sheet.set_column(at, at, width, page.format(num_format=number), {"hidden": name == "Seal"})
@@ -157,7 +157,7 @@ def _columns(steps: Sequence[Step]) -> dict[str, tuple[float, str, str]]:
     }
 
 
-def _rows_of(step: Step, seal: str) -> Iterator[dict[str, Any]]:
+def _rows_of(step: Step, checksum: str) -> Iterator[dict[str, Any]]:
     """A long list of jobs goes on in further rows."""
     offset = f"{step.time:%z}" if step.time else ""
     cells = {
@@ -168,7 +168,7 @@ def _rows_of(step: Step, seal: str) -> Iterator[dict[str, Any]]:
         "Action": step.instruction,
         "Batch": step.batch,
     }
-    first: dict[str, Value] = {"Fill": step.fill, "Cost": step.cost, "Seal": seal}
+    first: dict[str, Value] = {"Fill": step.fill, "Cost": step.cost, "Seal": checksum}
     jobs: list[str] = []
     letters = 0
     for job in step.load:

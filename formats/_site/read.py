@@ -38,7 +38,7 @@ def with_demand(site: Site | None, demand: "Demand | None", node: Node | None) -
     return replace(site, demand_charges=(*site.demand_charges, *demand.charges))
 
 
-def doubt_export_price(node: Node, instance: Instance) -> None:
+def warn_of_export_price(node: Node, instance: Instance) -> None:
     if instance.site and (price := instance.site.export_price) > 0:
         with suppress(InputError):  # Whoever needs prices that are missing says why.
             if price > price_curve(instance.tariff, instance.start, WEEK).prices.max():

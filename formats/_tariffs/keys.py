@@ -77,7 +77,7 @@ DATED_FILE_KEYS = (
     Key("where", Kind({"type": "object"}), "Keeps the rows with these values in these columns."),
     Key("dates", Kind({"enum": ["dmy", "mdy"]}), "The order of day and month in 01/02/2024."),
     Key("sheet", kinds.SETTING, "The workbook's sheet."),
-    Key("step", Kind(kinds.DURATION.schema), "Of numbered periods in doubt."),
+    Key("step", Kind(kinds.DURATION.schema), "Of numbered periods whose length is open."),
     *kinds.DIALECT.keys.values(),
 )
 _FORMS = {

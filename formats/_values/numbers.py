@@ -121,7 +121,7 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 
 
 def _plain(text: str, mark: str | None) -> str:
-    """The number as Python writes it. A `mark` of "?" doubts even the point in 1.234."""
+    """The number as Python writes it. With a `mark` of "?", even 1.234 is ambiguous."""
     if len(text) <= _LONGEST:
         if isinstance(text, Stored) or (mark in (None, ".") and _PLAIN.fullmatch(text)):
             return text

@@ -42,7 +42,7 @@ def choose_columns(draft: Description) -> None:
         if use.kind in kinds.MOMENTS and has_days and not use.times:
             times = next(filter(holds_times, draft.headed(key)), None)
             draft.uses[key] = [use._replace(times=times)]
-    _doubt_ids(draft)
+    _ask_about_ids(draft)
 
 
 def _told(draft: Description, key: str, names: Sequence[str]) -> list[Use]:
@@ -108,7 +108,7 @@ def _temperatures(draft: Description, key: str, columns: list[Column]) -> list[C
     return []
 
 
-def _doubt_ids(draft: Description) -> None:
+def _ask_about_ids(draft: Description) -> None:
     column = draft.first("id")
     if not column or "id" in draft.told.columns or "count" in draft.uses:
         return

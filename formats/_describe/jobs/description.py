@@ -22,7 +22,7 @@ _FIRST_ROWS = 3
 
 @dataclass
 class Description:
-    """Nobody is asked about `ignored` columns. Reading goes on in spite of `doubts`."""
+    """Nobody is asked about `ignored` columns. `assumptions` are questions with a default."""
 
     table: Table
     told: TableSettings
@@ -31,7 +31,7 @@ class Description:
     ignored: set[Column]
     uses: dict[str, list[Use]] = field(default_factory=dict)
     questions: list[Question] = field(default_factory=list)
-    doubts: list[Question] = field(default_factory=list)
+    assumptions: list[Question] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.columns = self.table.columns
@@ -59,7 +59,7 @@ class Description:
         return next((use.column for use in self.uses.get(key, ())), None)
 
     def ask(self, question: Question, stops: bool = True) -> None:
-        (self.questions if stops else self.doubts).append(question)
+        (self.questions if stops else self.assumptions).append(question)
 
     def ask_for_column(self, key: str, text: str, stops: bool = True) -> None:
         """Any column may be the answer, so that a choice's number is that of its column."""

@@ -48,7 +48,7 @@ def _ends_with_bare_sum(table: Table) -> bool:
     return False
 
 
-def doubt_rows(draft: Description) -> None:
+def ask_about_rows(draft: Description) -> None:
     table = draft.table
 
     def ask(text: str, choice: str, row: int, stops: bool) -> None:

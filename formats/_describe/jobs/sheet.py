@@ -25,7 +25,7 @@ _NO_HEADER = "?"
 
 
 def find_jobs(grids: Sequence[Grid], told: TableSettings) -> tuple[Table, list[Question]]:
-    """The table, and a doubt if other sheets have values too."""
+    """The table, and a question if other sheets have values too."""
     settings = chain(*told.columns.values(), (name.rstrip("!") for name in told.where))
     names = {name for name in map(_name, settings) if name and not _is_value(name)}
     grids = [_from_header(grid, names) for grid in grids]

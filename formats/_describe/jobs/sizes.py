@@ -44,7 +44,7 @@ def possible_counts(draft: Description) -> list[Column]:
     ]
 
 
-def doubt_count(draft: Description) -> None:
+def ask_about_count(draft: Description) -> None:
     count = draft.first("count")
     if not count or "count" in draft.told.columns or draft.headings[count][:2] == ("count", 0):
         return
@@ -59,7 +59,7 @@ def doubt_count(draft: Description) -> None:
             draft.ask(question, stops=False)
 
 
-def doubt_size(draft: Description) -> None:
+def ask_about_size(draft: Description) -> None:
     """An oven is overloaded if the column that fills it is left out."""
     size, has_unit, is_new = draft.first("size"), draft.plant.has_unit, draft.told.is_new
     if "size" in draft.told.columns:

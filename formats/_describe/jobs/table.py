@@ -5,10 +5,10 @@ from touaco._model.limits import MAX_JOBS
 from touaco.formats._describe.jobs.columns import choose_columns
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.notations import settle_notations
-from touaco.formats._describe.jobs.rows import doubt_rows, without_totals
+from touaco.formats._describe.jobs.rows import ask_about_rows, without_totals
 from touaco.formats._describe.jobs.sheet import find_jobs
-from touaco.formats._describe.jobs.sizes import doubt_count, doubt_size
-from touaco.formats._files.question import Question, doubt
+from touaco.formats._describe.jobs.sizes import ask_about_count, ask_about_size
+from touaco.formats._files.question import Question, assume
 from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import Source
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
@@ -27,9 +27,9 @@ def read_job_table(
     try:
         if draft.questions:
             raise draft.questions[0]
-        for question in draft.doubts:
+        for question in draft.assumptions:
             question.first_rows = first_rows
-            doubt(question)
+            assume(question)
         entries = read_entries(draft.table, draft.uses, plant.ovens)
     except Question as question:
         question.first_rows = first_rows
@@ -51,16 +51,16 @@ def _describe(source: Source, told: TableSettings, plant: Plant) -> Description:
         raise InputError(TOO_MANY_JOBS, (), error.file, error.place) from None
     if not grids:
         raise InputError("the file is empty", file=source.name)
-    listed, doubts = find_jobs(grids, told)
+    listed, assumptions = find_jobs(grids, told)
     table, tested = wanted_rows(without_totals(listed), told.where)
     if len(table) > MAX_JOBS:
         raise table.error(MAX_JOBS, TOO_MANY_JOBS)
     left_lines = sorted(set(listed.lines) - set(table.lines))
-    draft = Description(table, told, plant, left_lines, set(), doubts=doubts)
+    draft = Description(table, told, plant, left_lines, set(), assumptions=assumptions)
     choose_columns(draft)
     settle_notations(draft)
-    doubt_count(draft)
-    doubt_size(draft)
+    ask_about_count(draft)
+    ask_about_size(draft)
     draft.ignored.update(table.columns[at] for at in tested)
-    doubt_rows(draft)
+    ask_about_rows(draft)
     return draft

@@ -33,8 +33,8 @@ def day_order(export: Export, stamps: Stamps) -> str:
         if setting and told != real:
             raise setting.error(f"by the dates of {export.file}, its order is {real}, not {told}")
         return real
-    doubtful = next((at for at, day in days["dmy"].items() if days["mdy"].get(at, day) != day), "")
-    if told or not doubtful:
+    unclear = next((at for at, day in days["dmy"].items() if days["mdy"].get(at, day) != day), "")
+    if told or not unclear:
         return told
     tests: dict[str, Callable[[list[date]], bool]] = {
         "do the days follow in a row": lambda own: 0 < (max(own) - min(own)).days < 2 * len(own),
@@ -43,10 +43,10 @@ def day_order(export: Export, stamps: Stamps) -> str:
     }
     for reason, test in tests.items():
         if len(fit := [order for order, own in days.items() if test([*own.values()])]) == 1:
-            export.tell(f"{doubtful} is {days[fit[0]][doubtful]}, as only then {reason}")
+            export.tell(f"{unclear} is {days[fit[0]][unclear]}, as only then {reason}")
             return fit[0]
-    choices = ((order, f"{own[doubtful]:%d %B %Y}") for order, own in days.items())
-    raise export.ask("dates", f"Which day is {quote(doubtful)}?", choices)
+    choices = ((order, f"{own[unclear]:%d %B %Y}") for order, own in days.items())
+    raise export.ask("dates", f"Which day is {quote(unclear)}?", choices)
 
 
 def _days(texts: list[str], day_first: bool) -> dict[str, date]:

@@ -111,7 +111,7 @@ def test_what_is_open_is_asked(read, table, plant, words, flags, field, values):
 
 
 # The table, what a notice says, the flags that end it, and the values without and with them.
-DOUBTS = [
+ASSUMPTIONS = [
     ("Duration|120", "120 counts as hours", "--duration-unit min", "duration", [120], [2]),
     ("Duration|2.30", "No unit", '--column "duration=Duration (h.mm)"', "duration", [2.3], [2.5]),
     ("duration|90min|45", "45 counts", "--duration-unit min", "duration", [1.5, 45], [1.5, 0.75]),
@@ -127,7 +127,7 @@ DOUBTS = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize(("table", "words", "flags", "field", "before", "after"), DOUBTS)
+@pytest.mark.parametrize(("table", "words", "flags", "field", "before", "after"), ASSUMPTIONS)
 def test_a_default_that_may_be_wrong_is_told(read, table, words, flags, field, before, after):
     found, answered = read(table), read(table, flags)
     assert (getattr(found, field), found.says(words)) == (before, True)

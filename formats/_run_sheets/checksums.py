@@ -1,8 +1,8 @@
 """How a reader tells what a planner has changed in a run sheet, and what that leaves stale.
 
-A hidden column holds a seal, `key=value`, for each fact as it was written. The key is a hash of
-the cells on which the fact rests, so it is found only while those are unchanged. Seals count in
-whichever row they stand, and a lost one only makes its fact count as changed.
+The hidden column "Seal" holds `checksum=value` for each fact as it was written. The checksum is
+of the cells on which the fact rests, so it is found only while those are unchanged. Checksums
+count in whichever row they stand, and a lost one only makes its fact count as changed.
 """
 
 from base64 import b32encode
@@ -24,7 +24,7 @@ READY = "ready"
 NOW_KEY = "now"  # a replan's moment and its earlier peaks rest on no cell
 AnyStep = TypeVar("AnyStep", bound=Step)
 Replan = tuple[float, EarlierPeaks]
-Seals = dict[str, list[str]]
+Checksums = dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def time_key(step: Step) -> str:
 
 
 def oven_key(step: Step) -> str:
-    """Two ovens may have the very same step at one time, so this is a seal of its own."""
+    """Two ovens may have the very same step at one time, so this is a checksum of its own."""
     return _key(time_key(step), step.oven.strip())
 
 
@@ -76,32 +76,34 @@ def plan_key(steps: Iterable[Step]) -> str:
     return _key(*sorted((time_key(step), *_content(step)) for step in steps))
 
 
-def seal_cells(steps: Sequence[Step], totals: Sequence[float], replan: Replan | None) -> list[str]:
+def checksum_cells(
+    steps: Sequence[Step], totals: Sequence[float], replan: Replan | None
+) -> list[str]:
     """The hidden cell of each step."""
     pauses = {id(pause.load): pause for pause in pauses_in(steps)}
     cells: list[str] = []
     for step in steps:
         offset = f"{step.time:%z}" if step.time else ""
-        seals = [_seal(time_key(step), step.hours, offset), _seal(oven_key(step))]
+        checksums = [_checksum(time_key(step), step.hours, offset), _checksum(oven_key(step))]
         if pause := pauses.get(id(step)):
             fill, family = step.fill and round(step.fill, 6), quote(step.family, safe="")
-            seals.append(_seal(load_key(step), fill, step.cost, family))
-            seals.append(_seal(pause.key, READY * step.stays_ready))
+            checksums.append(_checksum(load_key(step), fill, step.cost, family))
+            checksums.append(_checksum(pause.key, READY * step.stays_ready))
         if replan:
-            seals.append(_seal(NOW_KEY, replan[0], peaks_text(replan[1])))
+            checksums.append(_checksum(NOW_KEY, replan[0], peaks_text(replan[1])))
         if not cells:
-            seals.append(_seal(plan_key(steps), *totals))
-        cells.append(" ".join(seals))
+            checksums.append(_checksum(plan_key(steps), *totals))
+        cells.append(" ".join(checksums))
     return cells
 
 
-def seals_in(cells: Iterable[str]) -> Seals:
+def checksums_in(cells: Iterable[str]) -> Checksums:
     """The values of each key, filled up with blanks."""
-    pairs = (seal.partition("=") for cell in cells for seal in cell.split())
+    pairs = (checksum.partition("=") for cell in cells for checksum in cell.split())
     return {key: [*values.split("/"), "", ""] for key, _, values in pairs}
 
 
-def _seal(key: str, *values: str | float | None) -> str:
+def _checksum(key: str, *values: str | float | None) -> str:
     texts = (number_text(each) if isinstance(each, float | int) else each or "" for each in values)
     return f"{key}={'/'.join(texts)}"
 
