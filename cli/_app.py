@@ -1,8 +1,6 @@
 """Puts the commands together, and gives them all the same manners."""
 
-import glob
 import inspect
-import os
 from collections.abc import Callable, Sequence
 from contextvars import copy_context
 from dataclasses import is_dataclass
@@ -15,6 +13,7 @@ from typer.models import ArgumentInfo
 from touaco import InputError, __version__
 from touaco.cli._commands import COMMANDS
 from touaco.cli._console.messages import reporting
+from touaco.formats._files.names import expanded
 
 _BY_NAME = inspect.Parameter.KEYWORD_ONLY
 Quiet = Annotated[
@@ -68,7 +67,9 @@ def _adapt(command: Callable[..., None]) -> Callable[..., None]:
         with reporting(quiet):
             for each in spread:
                 if not _label(each).startswith("--") and isinstance(values[each.name], list):
-                    values[each.name] = _expanded(values[each.name])
+                    # The shells of Windows leave patterns to the program.
+                    names = values[each.name]
+                    values[each.name] = [file for at in names for file in expanded(at) or [at]]
             given = dict(values)
             for name, members in groups.items():
                 values[name] = own[name].annotation(**{key: values.pop(key) for key in members})
@@ -90,15 +91,6 @@ def _adapt(command: Callable[..., None]) -> Callable[..., None]:
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in spread}
     run.__doc__ = command.__doc__
     return run
-
-
-def _expanded(names: list[str]) -> list[str]:
-    """The files that patterns stand for, since the shells of Windows leave that to the program."""
-    files = []
-    for name in names:
-        matches = [] if os.path.lexists(name) else glob.glob(name)  # noqa: PTH207
-        files += sorted(matches) or [name]
-    return files
 
 
 def _label(parameter: inspect.Parameter) -> str:

@@ -1,21 +1,18 @@
 """Keeps an output from taking the place of a planner's file."""
 
-import glob
 import os
 from collections.abc import Iterator
 from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, BinaryIO
+from typing import Annotated, BinaryIO
 
 import typer
 
 from touaco import InputError
+from touaco.formats._files.names import expanded, folder_of
 from touaco.formats._files.source import Source, read_source, watchers
 from touaco.formats._writing.output import Output
-
-if TYPE_CHECKING:
-    from touaco.formats._yaml.node import Node
 
 Force = Annotated[
     bool, typer.Option("--force", help="Write over an instance, or a price file that one names.")
@@ -51,30 +48,15 @@ def needs_force(output: Output, cause: str) -> InputError:
     return InputError(f"{cause}; write to another, or give --force", file=output.name)
 
 
-def _tariff_files(instance: Source) -> Iterator[Path]:
-    """Those under its `tariff`, and those that a tariff file among them names in turn."""
-    for file in _files_under(instance, "tariff"):
-        yield file
-        if file.suffix.lower() in YAML_ENDINGS:
-            with suppress(InputError):
-                tariff = read_source(file)
-                yield from (*_files_under(tariff, "tariff"), *_files_under(tariff, "file"))
-
-
-def _files_under(source: Source, key: str) -> list[Path]:
+def _tariff_files(source: Source, follows: bool = True) -> Iterator[Path]:
+    """Those that its tariff names, and if it `follows` them, those that they name in turn."""
     from touaco.formats._yaml.load import is_yaml, load_yaml
 
-    folder = source.path.parent if source.path else Path()
     with suppress(InputError, ValueError):
-        root = load_yaml(source).value if is_yaml(source) else None
-        names = list(_names_in(root[key])) if isinstance(root, dict) and key in root else []
-        matches = [each for name in names for each in glob.glob(name, root_dir=folder)]  # noqa: PTH207
-        return [folder / name for name in (*names, *matches) if os.path.isfile(folder / name)]  # noqa: PTH113
-    return []
-
-
-def _names_in(node: "Node") -> Iterator[str]:
-    if isinstance(node.value, dict):
-        yield from _names_in(node.value["file"]) if "file" in node.value else ()
-    else:
-        yield from (item.value for item in node.items() if isinstance(item.value, str))
+        items = load_yaml(source).at(("tariff", "file")).items() if is_yaml(source) else []
+        names = (name for item in items for name in expanded(item.text(), source))
+        files = list(filter(os.path.isfile, (folder_of(source) / name for name in names)))
+        yield from files
+        for file in files:
+            if follows and file.suffix.lower() in YAML_ENDINGS:
+                yield from _tariff_files(read_source(file), follows=False)

@@ -20,6 +20,7 @@ from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.tariff import Market, WithFallback
 from touaco.formats._describe.jobs.description import Description
+from touaco.formats._files.names import is_beside, is_pattern
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._instances.dump import dump_instance
@@ -28,7 +29,7 @@ from touaco.formats._instances.read import Reading, load_instance
 from touaco.formats._instances.start import known_prices, start_in
 from touaco.formats._instances.template_text import example, line, prose, seen_from
 from touaco.formats._site.read import SITE
-from touaco.formats._tariffs.files import is_beside, is_pattern, is_price_file, sources_named
+from touaco.formats._tariffs.files import is_price_file, sources_named
 from touaco.formats._tariffs.keys import SHARED
 from touaco.formats._tariffs.read import tariff_flags, tariff_node
 from touaco.formats._values.moments import date_order, is_named, parse_stored_moment, split_date

@@ -7,8 +7,8 @@ from pathlib import Path, PurePath
 from textwrap import wrap
 
 from touaco._model.errors import InputError
+from touaco.formats._files.names import PATTERN_SIGN, folder_of, is_pattern
 from touaco.formats._files.source import Source
-from touaco.formats._tariffs.files import PATTERN_SIGN, folder_of, is_pattern
 from touaco.formats._yaml.keys import Key
 from touaco.formats._yaml.node import Node
 from touaco.formats._yaml.write import Bare, flow

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
+from operator import attrgetter
 
 from touaco._digest.steps import listed_jobs
 from touaco._fronts.indicators import Pair
@@ -14,6 +15,7 @@ from touaco._model.errors import InputError, notice
 from touaco._verify.placements import Placement
 from touaco.formats._describe.jobs.headers import read_heading
 from touaco.formats._files.locks import lock_of
+from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import PathLike, Source
 from touaco.formats._results.placements import placements_in, stated
 from touaco.formats._results.sections import Section, whole_or_sections
@@ -21,7 +23,7 @@ from touaco.formats._run_sheets.read import run_sheet_in
 from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
-from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, find_table
+from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, header_row, table_under
 from touaco.formats._values.numbers import is_number, parse_whole
 from touaco.formats._writing.rows import REST_COLUMNS
 
@@ -116,9 +118,7 @@ def _table(source: Source, lines_above: int = 0) -> Table:
         table = _find_plan(result_grids(source), source.name)
     except InputError as error:
         place = re.sub(r"\d+$", lambda line: str(int(line[0]) + lines_above), error.place)
-        is_front = error.field == ("header",) and "'cost_bound'" in error.cause
-        cause = "this is a front; `solve --schedules FILE` writes the schedules"
-        raise InputError(cause if is_front else error.cause, (), error.file, place) from None
+        raise InputError(error.cause, (), error.file, place) from None
     if not len(table):
         raise InputError("there are no rows under the header", file=source.name)
     return replace(table, lines=[line + lines_above for line in table.lines])
@@ -132,17 +132,22 @@ def _points(table: Table) -> list[int]:
 
 def _find_plan(grids: Iterable[Grid], file: str) -> Table:
     """The first run sheet or table of jobs and starts, in the shape of a schedule file."""
-    passed = []
-    for grid in grids:
+    refusal = None
+    for grid in filter(attrgetter("rows"), grids):
         if sheet := run_sheet_in(grid):
             return sheet
-        try:
-            return _tidied(find_table([grid], file, _REQUIRED, _key))
-        except InputError as error:
-            if error.field != ("header",):
-                raise
-            passed.append(grid.part(0, MOST_TITLE_ROWS))
-    return find_table(passed, file, _REQUIRED, _key)  # raises, and names the header that it found
+        keys = (set(map(_key, cells)) for cells in grid.rows[:MOST_TITLE_ROWS])
+        fits = {row: not any(map(own.isdisjoint, _REQUIRED)) for row, own in enumerate(keys)}
+        if fits[row := header_row(grid, fits)]:
+            return _tidied(table_under(grid, row, _key))
+        needs = " and ".join(" or ".join(map(repr, each)) for each in _REQUIRED)
+        cause = (
+            f"no header names the column {needs}; found {quote_all(filter(None, grid.rows[row]))}"
+        )
+        if "cost_bound" in grid.rows[row]:
+            cause = "this is a front; `solve --schedules FILE` writes the schedules"
+        refusal = refusal or grid.error(row, cause)
+    raise refusal or InputError("the file is empty", file=file)
 
 
 def _tidied(table: Table) -> Table:

@@ -54,6 +54,7 @@ _LOG = Record(
     Key("file", FILES, "Dated readings.", required=True),
     Key("repeat", FLAG, "Extend the log by weekday and time of day."),
     Key("gaps", _POWER, "The kW where a reading is missing."),
+    Key("running_total", FLAG, "The energy adds up, as on the meter's dial."),
     *DATED_FILE_KEYS,
 )
 LOAD = Kind(

@@ -1,17 +1,14 @@
 """Results saved as JSON."""
 
-import json
-import re
-
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import protect
 from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid
-from touaco.formats._tables.trees import DECODER
+from touaco.formats._tables.trees import json_values
 from touaco.formats._values.numbers import Stored
 
 # Lists may follow one another, as `cat` leaves them, and a section of a list has no brackets.
-_BETWEEN_ROWS = re.compile(r"[\s,\[\]]*")
+_BETWEEN_ROWS = r"[\s,\[\]]*"
 _MOST_COLUMNS = 100
 
 
@@ -19,24 +16,16 @@ def json_grid(source: Source) -> Grid:
     """Results saved as JSON, turned into the same grid of cells that their CSV gives."""
     text, rows, lines = source.text, [], []
     columns: dict[str, None] = {}
-    position, line = 0, 1
-    while (gap := _BETWEEN_ROWS.match(text, position)) and gap.end() < len(text):
-        line += gap[0].count("\n")
-        try:
-            row, position = DECODER.raw_decode(text, gap.end())
-        except (json.JSONDecodeError, RecursionError) as error:
-            cause = f"broken JSON: {getattr(error, 'msg', 'nested too deeply')}"
-            place = f"line {getattr(error, 'lineno', line)}"
-            raise InputError(cause, file=source.name, place=place) from None
+    for row, line in json_values(source, _BETWEEN_ROWS):
         if not isinstance(row, dict) or len(columns.keys() | row.keys()) > _MOST_COLUMNS:
             cause = "expected a list of objects with the same keys, one for each row"
             raise InputError(cause, file=source.name, place=f"line {line}")
         columns |= dict.fromkeys(row)
         rows.append(row)
         lines.append(line)
-        line += text.count("\n", gap.end(), position)
     if text.lstrip().startswith("[") and not text.rstrip().endswith("]"):
-        raise InputError("broken JSON: the list never ends", file=source.name, place=f"line {line}")
+        place = f"line {max(lines, default=1)}"
+        raise InputError("broken JSON: the list never ends", file=source.name, place=place)
     if not columns:
         raise InputError("there are no rows", file=source.name)
     cells = [[_cell(row.get(name)) for name in columns] for row in rows]

@@ -5,14 +5,14 @@ for each. A blank cell reads as None, and a column that is not there is blank th
 file without a header, see `read.read_grids`.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
 from typing import TypeVar
 
 from touaco._model.errors import InputError
-from touaco.formats._files.quoting import quote, quote_all
+from touaco.formats._files.quoting import quote
 from touaco.formats._tables.column import Column, find_column, name_of
 from touaco.formats._tables.grid import Grid
 from touaco.formats._values.moments import day_first_in, parse_datetime, parse_stored_moment
@@ -123,34 +123,9 @@ class Table(Grid):
         return day_first_in({cell for row in self.rows[:1000] for cell in row})
 
 
-def find_table(
-    grids: Iterable[Grid], file: str, wanted: Sequence[tuple[str, ...]], key: Callable[[str], str]
-) -> Table:
-    """The first table whose header has a key of each `wanted` tuple.
-
-    The error's `field` is ("header",).
-    """
-    seen: list[str] = []
-    place = ""
-    for grid in grids:
-        top = grid.rows[:MOST_TITLE_ROWS]
-        headers = [
-            row
-            for row, cells in enumerate(top)
-            if all(not {key(cell) for cell in cells}.isdisjoint(each) for each in wanted)
-        ]
-        if headers:
-            # A title can hold a header's word, but it has fewer cells.
-            row = max(headers, key=lambda row: sum(map(bool, top[row])))
-            return table_under(grid, row, key)
-        if top and not seen:
-            row = max(range(len(top)), key=lambda row: sum(map(bool, top[row])))
-            seen, place = top[row], grid.place(row)
-    if not seen:
-        raise InputError("the file is empty", ("header",), file)
-    needs = " and ".join(" or ".join(map(repr, each)) for each in wanted)
-    cause = f"no header names the column {needs}; found {quote_all(filter(None, seen))}"
-    raise InputError(cause, ("header",), file, place)
+def header_row(grid: Grid, merits: Mapping[int, int]) -> int:
+    """The row with the highest merit. A title can hold a header's word, but it has fewer cells."""
+    return max(merits, key=lambda row: (merits[row], sum(map(bool, grid.rows[row]))))
 
 
 def table_under(grid: Grid, row: int, key: Callable[[str], str]) -> Table:

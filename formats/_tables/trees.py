@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -12,8 +13,7 @@ from touaco.formats._values.numbers import Stored
 
 _MAX_VALUES = 6_000_000
 _MAX_RECORDS = 1_000_000  # each in up to 1.5 kB
-DECODER = json.JSONDecoder(parse_float=Stored, parse_int=Stored, parse_constant=str)
-_BETWEEN_DOCUMENTS = re.compile(r"\s*")
+_DECODER = json.JSONDecoder(parse_float=Stored, parse_int=Stored, parse_constant=str)
 
 
 def require_records(count: int) -> int:
@@ -26,21 +26,27 @@ def is_json(source: Source) -> bool:
     return not source.is_workbook and bool(re.match(r'\s*(?:\[\s*[\[\]{]|\{\s*")', source.text))
 
 
-def json_tree(source: Source) -> Any:
-    """Documents that follow one another, as `cat` or a log leaves them, make a list."""
-    text, documents, position = source.text, [], 0
-    if sum(map(text.count, ",[{\n")) > _MAX_VALUES:
-        raise InputError(f"more JSON values than the limit of {_MAX_VALUES:,}", file=source.name)
+def json_values(source: Source, between: str = r"\s*") -> Iterator[tuple[Any, int]]:
+    """Those that follow one another, as `cat` or a log leaves them, and the line of each."""
+    text, gaps, position, line = source.text, re.compile(between), 0, 1
     try:
-        with paused_collector():
-            while (gap := _BETWEEN_DOCUMENTS.match(text, position)) and gap.end() < len(text):
-                document, position = DECODER.raw_decode(text, gap.end())
-                documents.append(document)
+        while (gap := gaps.match(text, position)) and gap.end() < len(text):
+            value, position = _DECODER.raw_decode(text, gap.end())
+            yield value, (line := line + gap[0].count("\n"))
+            line += text.count("\n", gap.end(), position)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}"
         raise InputError(f"broken JSON: {error.msg}", file=source.name, place=place) from None
     except RecursionError:
         raise InputError("the JSON's nesting is beyond the limit", file=source.name) from None
+
+
+def json_tree(source: Source) -> Any:
+    """Several documents make a list."""
+    if sum(map(source.text.count, ",[{\n")) > _MAX_VALUES:
+        raise InputError(f"more JSON values than the limit of {_MAX_VALUES:,}", file=source.name)
+    with paused_collector():
+        documents = [value for value, _ in json_values(source)]
     return documents[0] if len(documents) == 1 else documents
 
 

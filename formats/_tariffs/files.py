@@ -1,13 +1,11 @@
 """The files that a tariff names, and what kind each is."""
 
-import glob
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 from touaco._model.errors import InputError
+from touaco.formats._files.names import expanded, folder_of
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._tables.trees import is_json, json_tree
@@ -17,7 +15,6 @@ from touaco.formats._yaml.kinds import in_dialect
 from touaco.formats._yaml.load import is_yaml
 from touaco.formats._yaml.node import Node, open_beside
 
-PATTERN_SIGN = re.compile(r"[*?[]")
 _MOST_FILES = 10_000
 _URDB_KEY = r'(?i)"(energyratestru\w+|(flat)?demand\w*stru\w+|eiaid)\\?"\s*:|^\W*items\W*$'
 
@@ -32,15 +29,6 @@ def sources_named(
     opened = (in_dialect(open_beside(name, home), settings) for name in names)
     sources = (replace(each, encoding_setting=encoding_setting) for each in opened)
     return next(sources), sources
-
-
-def is_beside(name: str, home: Source | None) -> bool:
-    return os.path.lexists(folder_of(home) / name)
-
-
-def is_pattern(name: str, home: Source | None) -> bool:
-    """A name that exists is no pattern, whatever signs it has."""
-    return bool(PATTERN_SIGN.search(name)) and "\0" not in name and not is_beside(name, home)
 
 
 def is_urdb(source: Source) -> bool:
@@ -70,15 +58,7 @@ def _is_own(tree: object) -> bool:
     return is_plain and all(key in TARIFF_KEYS or key.startswith(("x-", "$")) for key in tree)
 
 
-def folder_of(home: Source | None) -> Path:
-    return home.path.parent if home and home.path else Path()
-
-
 def _matches(item: Node, home: Source | None) -> list[Node]:
-    name, folder = item.text(), folder_of(home)
-    if not is_pattern(name, home):
-        return [item]
-    found = glob.glob(name, root_dir=folder)  # noqa: PTH207  (Path.glob takes no absolute name)
-    if not (files := sorted(each for each in found if not (folder / each).is_dir())):
-        raise item.error(f"no file matches {quote(str(folder / name))}")
+    if not (files := expanded(item.text(), home)):
+        raise item.error(f"no file matches {quote(str(folder_of(home) / item.text()))}")
     return [replace(item, value=file) for file in files]

@@ -18,6 +18,7 @@ from touaco._model.tariff import (
     WithFees,
     billed_market,
 )
+from touaco.formats._files.names import is_beside
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source, located
 from touaco.formats._standards.urdb.demand import DEMAND_KEYS, Demand, read_demand
@@ -25,7 +26,7 @@ from touaco.formats._standards.urdb.energy import read_energy
 from touaco.formats._standards.urdb.record import only_record
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.trees import is_json, json_tree
-from touaco.formats._tariffs.files import is_beside, is_price_file, is_urdb, sources_named
+from touaco.formats._tariffs.files import is_price_file, is_urdb, sources_named
 from touaco.formats._tariffs.keys import DATED_FILE_KEYS, FORMS, SHARED, TARIFF_KEYS
 from touaco.formats._values.money import is_price, parse_price
 from touaco.formats._values.numbers import parse_duration

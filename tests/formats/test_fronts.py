@@ -143,7 +143,7 @@ def test_a_front_saved_again_by_a_spreadsheet(written, read, tmp_path):
         ('[\n{"makespan": 1, "cost": 2},\n{"makespan": 2, "cost": NaN}]', "line 3: .*'NaN'"),
         ("[[1, 2]]", "a list of objects"),
         ("[]", "no rows"),
-        pytest.param('[{"a":' + "[" * 10**5, "nested too deeply", id="deep"),
+        pytest.param('[{"a":' + "[" * 10**5, "nesting is beyond the limit", id="deep"),
     ],
 )
 def test_bad_fronts_are_refused_by_place_and_cause(read, text, message):

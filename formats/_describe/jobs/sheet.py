@@ -15,7 +15,7 @@ from touaco.formats._jobs.fees import fee_unit
 from touaco.formats._jobs.settings import TableSettings
 from touaco.formats._tables.column import NOTHING, column_key, without_unit
 from touaco.formats._tables.grid import Grid
-from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under
+from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, header_row, table_under
 from touaco.formats._values.moments import split_date
 from touaco.formats._values.numbers import fold, is_number, parse_duration
 from touaco.formats._values.sizes import split_unit
@@ -64,11 +64,10 @@ def _from_header(grid: Grid, names: set[str]) -> Grid:
     valued = [row for row, cells in enumerate(top) if any(map(_is_value, cells))]
     usual = median_high([filled[row] for row in valued] or [0])
     first_job = next((row for row in valued if filled[row] >= usual), 1)
-    # A title can hold a header's word, but it has fewer cells.
     wide = [row for row in range(len(top)) if 2 * filled[row] > usual]
     rows = [row for row in wide if row - 1 not in wide or not _is_unit_row(top[row])]
     if known := {row: merit[0] for row in rows if any(merit := _merit(top[row], names))}:
-        return grid.part(max(known, key=lambda row: (known[row], filled[row])))
+        return grid.part(header_row(grid, known))
     if plain := [row for row in rows if row < first_job and row not in valued]:
         return grid.part(max(reversed(plain), key=filled.__getitem__))
     grid = grid.part(min(valued, default=0))

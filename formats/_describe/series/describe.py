@@ -7,8 +7,9 @@ from itertools import product
 
 import numpy as np
 
+from touaco._model.arrays import Flags
 from touaco._model.clock import DAY, HOUR, describe_slot
-from touaco._model.errors import InputError
+from touaco._model.errors import InputError, notice
 from touaco.formats._describe.series import columns, edges, units, zones
 from touaco.formats._describe.series.time_columns import find_stamps
 from touaco.formats._files.quoting import quote
@@ -36,6 +37,7 @@ def describe(export: Export) -> tuple[Series, dict[str, str]]:
     column = columns.figure_column(export, stamps.columns, named)
     _require_one_table(export, stamps.columns, column)
     figures = read_figures(column, export.grid)
+    _tell_undated(export, stamps.columns, figures.given & ~times.known)
 
     zone = chosen or zones.stated_zone(export, stamps.columns, times)
     is_zoneless = plant is None and export.request.day is not None
@@ -81,6 +83,15 @@ def _require_one_table(export: Export, times: Sequence[Column], figures: Column)
             if is_apart and not all(one in two or two in one for one, two in pairs):
                 cause = f"two columns {used.label} give different times"
                 raise InputError(f"{cause}; put tables that stand side by side one under the other")
+
+
+def _tell_undated(export: Export, times: Sequence[Column], is_lost: Flags) -> None:
+    """At either end of a file, such a row leaves no gap to show for it. A "Total" is no loss."""
+    for row in np.flatnonzero(is_lost).tolist():
+        stamp = " ".join(each.cells[row] for each in times)
+        if row == 0 or re.search(r"\d", stamp):
+            notice(str(export.error(row, f"leaving out this row: {quote(stamp)} is no time")))
+            return
 
 
 def _without_blocks(series: Series) -> Series:

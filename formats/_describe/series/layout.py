@@ -4,7 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice, zip_longest
 
-from touaco.formats._describe.series.dates import TOP, from_numbers, from_titles, with_years
+from touaco.formats._describe.series.dates import (
+    LEAST_HOURS,
+    TOP,
+    from_numbers,
+    from_titles,
+    with_years,
+)
 from touaco.formats._describe.series.grids import dates_across, unfolded
 from touaco.formats._series.export import Export, Request
 from touaco.formats._series.figures import is_figure
@@ -35,6 +41,8 @@ def _dates_down(grid: Grid, request: Request) -> Iterator[Export]:
     del votes[None]
     for column, _ in votes.most_common(1):
         for begin, first, end in _tables(grid.rows, column or 0):
+            while first > begin and _is_data(grid.rows[first - 1], grid.rows[first], column or 0):
+                first -= 1
             export = _under_header(grid.part(begin, end), first - begin, request)
             if export.columns[column or 0].has_dates:
                 yield export
@@ -60,6 +68,14 @@ def _tables(rows: Sequence[list[str]], column: int) -> Iterator[tuple[int, int, 
             last = row
     if has_figures:
         yield begin, first, len(rows)
+
+
+def _is_data(cells: list[str], below: list[str], column: int) -> bool:
+    """Whether a row without a date has the figures of the one below, and is no header of hours."""
+    own, theirs = ([at for at, cell in enumerate(row) if is_figure(cell)] for row in (cells, below))
+    begins_as_date = "".join(cells[column : column + 1])[:1].isdigit() and len(own) < LEAST_HOURS
+    has_fraction = not all(cells[at].removesuffix(".0").isdigit() for at in own)
+    return bool(own) and own == theirs and (begins_as_date or has_fraction)
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -88,16 +88,23 @@ def _in_one_unit(series: Series, own: dict[str, Unit], unit: Unit) -> Series:
 
 
 def _is_register(series: Series) -> bool:
-    """Whether an energy is a running total: it never falls, or only to begin again each day.
+    """Whether an energy is a running total. Unless `running_total` says so, it must never fall.
 
     A sunny morning only rises too, but from nothing and for less than a day.
     """
-    row, begin, end = series.rows
+    export, (row, begin, end) = series.export, series.rows
+    if told := export.request.settings.get("running_total"):
+        return told.is_true()
     values = series.figures.values[row[begin.argsort(kind="stable")]]
     moves = np.diff(values := values[~np.isnan(values)])
-    falls, days = np.flatnonzero(moves < 0), (end.max() - begin.min()) // DAY
-    only_restarts = len(falls) <= days and (values[falls + 1] <= 0.1 * values[falls]).all()
-    climbs = (moves > 0).sum() >= _LEAST_RISES * max(len(falls), 1)
-    if found := bool(only_restarts and climbs and (days or values[0] > moves.sum())):
-        series.export.tell("it only climbs, so it is read as a running total, by its differences")
-    return found
+    falls, days = (moves < 0).sum(), (end.max() - begin.min()) // DAY
+    climbs = falls <= days and (moves > 0).sum() >= _LEAST_RISES * max(falls, 1)
+    if not (climbs and (days or values[0] > moves.sum())):
+        return False
+    if falls:
+        choices = ("true", "its differences count"), ("false", "each figure is one step's energy")
+        question = "The energy climbs for hours, and then falls at once. Is it a running total?"
+        raise export.ask("running_total", question, choices)
+    cause = "it only climbs, so it is read as a running total, by its differences"
+    export.tell(f"{cause}; `running_total: true` confirms that, and `false` denies it")
+    return True

@@ -216,3 +216,16 @@ def test_a_trading_day_need_not_begin_at_midnight(tmp_path, first):
 def test_a_bare_number_is_no_offset_from_utc(tmp_path, header, cell):
     text = table(f"{header},EUR/MWh", lambda hour: f"{cell},{price(hour)}")
     assert prices_of(read_prices(tmp_path, text, "2024-03-25 08:00"), 1) == [price(8) / 1000]
+
+
+@pytest.mark.parametrize(
+    ("row", "stamp"),
+    [(1, "2024-0x-25 00:00"), (1, "2024-03-25 0O:00"), (1, "#VALUE!"), (1, ""), (48, "2024-0")],
+)
+@pytest.mark.parametrize("above", [[], ["Spot prices", "made by,hand"]])
+def test_a_damaged_time_at_either_end_is_told(tmp_path, row, stamp, above):
+    lines = table("EUR/kWh", price).split("\n")
+    lines[row] = f"{stamp},{price(row - 1)}"
+    with pytest.warns(Notice, match=f"line {row + 1 + len(above)}: leaving out this row"):
+        found = read_prices(tmp_path, "\n".join(above + lines), "2024-03-25 01:00")
+    assert prices_of(found, 2) == [price(1), price(2)]

@@ -171,8 +171,9 @@ def test_a_running_total_is_read_by_its_differences(tmp_path, header):
 
 def test_a_total_may_begin_again_each_day(tmp_path):
     content = f"interval end,kWh\n{rows([0, *[*range(2, 50, 2)] * 2], minutes=60)}"
-    with pytest.warns(Notice, match="running total"):
-        assert read_log(tmp_path, content) == Load([2] * 48)
+    assert "`running_total: true`" in refusal(read_log, tmp_path, content)
+    assert read_log(tmp_path, content, running_total="true") == Load([2] * 48)
+    assert read_log(tmp_path, content, running_total="false") == Load([*range(2, 50, 2)] * 2)
 
 
 @pytest.mark.parametrize("hole", [None, "", "broken"])
