@@ -22,9 +22,11 @@ if TYPE_CHECKING:
 COLONIES = ("jpaco", "bpaco")
 
 
+_SETTINGS = "The instance: these complete a job table, or override an instance file"
+
+
 def _setting(metavar: str, text: str) -> Any:
-    panel = "The instance: these complete a job table, or override an instance file"
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=_SETTINGS)
 
 
 def _prices(metavar: str, text: str) -> Any:
@@ -133,6 +135,10 @@ class InstanceOptions:
     ] = None
     late_per_hour: Annotated[
         str | None, _setting("MONEY", "Or for this much an hour; the two add up.")
+    ] = None
+    split: Annotated[
+        bool | None,
+        typer.Option("--split", help="Split jobs that are too large.", rich_help_panel=_SETTINGS),
     ] = None
     price_column: Annotated[str | None, _prices("NAME", "The column of the prices.")] = None
     price_unit: Annotated[str | None, _prices("UNIT", "Its unit, such as EUR/MWh.")] = None

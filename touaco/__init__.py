@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from touaco._fronts.choice import pick
     from touaco._fronts.indicators import Run, Score, score
-    from touaco._model.clock import Hours
+    from touaco._model.clock import Hours, Shift
     from touaco._model.errors import InputError, NoScheduleError, Notice, TouacoError
     from touaco._model.front import Batch, Bounds, Front, Point, Schedule
-    from touaco._model.instance import Instance, Job
+    from touaco._model.instance import Instance
+    from touaco._model.job import Job, Step
     from touaco._model.machine import Machine, Phase, Setup, Standby
     from touaco._model.site import DemandCharge, Load, Site
     from touaco._model.tariff import Calendar, Periods, Series
@@ -63,8 +64,10 @@ __all__ = [
     "Score",
     "Series",
     "Setup",
+    "Shift",
     "Site",
     "Standby",
+    "Step",
     "TouacoError",
     "Verdict",
     "bounds",
@@ -78,10 +81,11 @@ __all__ = [
 _HOMES = {
     "_fronts.choice": "pick",
     "_fronts.indicators": "Run Score score",
-    "_model.clock": "Hours",
+    "_model.clock": "Hours Shift",
     "_model.errors": "InputError NoScheduleError Notice TouacoError",
     "_model.front": "Batch Bounds Front Point Schedule",
-    "_model.instance": "Instance Job",
+    "_model.instance": "Instance",
+    "_model.job": "Job Step",
     "_model.machine": "Machine Phase Setup Standby",
     "_model.site": "DemandCharge Load Site",
     "_model.tariff": "Calendar Periods Series",

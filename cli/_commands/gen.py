@@ -167,7 +167,7 @@ def _write(instance: Instance, target: str, format: Format | None, force: bool) 
         elif format is not None or target.lower().endswith(".csv"):
             if instance.start is not None:
                 raise InputError("a table cannot hold a shop's ovens and prices; use YAML or JSON")
-            rows = ((job.id, job.duration, int(job.size)) for job in instance.jobs)
+            rows = ((step.job, step.duration, int(step.size[0])) for step in instance.steps)
             report.show(("id", "duration", "size"), rows, instance.name)
         else:
             report.write([formats.dump_instance(instance)])

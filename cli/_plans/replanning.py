@@ -9,6 +9,7 @@ from touaco._history.read import History, history_of
 from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
 from touaco._model.marks import is_mark
+from touaco._model.resumed import with_steps
 from touaco._verify.check import examined
 from touaco._verify.past import old_plan_now, read_past
 from touaco._verify.placements import shifted
@@ -59,7 +60,7 @@ class Replanning:
             old = old_plan_now(past, history.rows).verdict
             if history.changes and old.violations:  # its figures are then those that it had
                 planned = examined(
-                    replace(past.instance, jobs=instance.jobs), history.planned, hours
+                    with_steps(past.instance, instance.steps), history.planned, hours
                 )
                 old = replace(planned.verdict, violations=history.changes)
         return cls(instance, hours, history, old)
@@ -111,7 +112,7 @@ def _kept_plan(table: Table, instance: Instance) -> KeptPlan:
     written = (table.unchanged if isinstance(table, RunSheet) else None) or table
     fills = zip(rows, written.numbers("fill", parse_number), strict=True)
     peaks = tuple((hours + later, power) for hours, power in earlier_peaks_in(table))
-    return KeptPlan(rows, {row.job: fill for row, fill in fills if fill is not None}, peaks)
+    return KeptPlan(rows, {row.key: fill for row, fill in fills if fill is not None}, peaks)
 
 
 def _placements(table: Table, instance: Instance) -> tuple[list[Placement], float]:

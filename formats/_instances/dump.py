@@ -31,8 +31,9 @@ def dump_instance(instance: Instance) -> str:
     instead = {"format": FORMAT, "tariff": _tariff(instance.tariff, instance.start)}
     first = instance.machines[0]
     if instance.machines == (Machine(first.capacity, first.power),):
-        power = None if first.power == 1 else write_machine(first)["power"]
-        instead |= {"machines": None, "capacity": first.capacity, "power": power}
+        oven = write_machine(first)
+        power = None if first.power == 1 else oven["power"]
+        instead |= {"machines": None, "capacity": oven["capacity"], "power": power}
     data = INSTANCE.write(instance, **instead, **_clock(instance.start))
     return "\n".join([*block(data), ""])
 

@@ -2,13 +2,14 @@
 
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_JOBS
-from touaco.formats._jobs.yaml_keys import JOB, LATE_FEES, TABLE
+from touaco.formats._jobs.routes import ROUTES
+from touaco.formats._jobs.yaml_keys import JOB, LATE_FEES, SPLIT, TABLE
 from touaco.formats._ovens.keys import MACHINE, OVEN_KEYS, write_machine
 from touaco.formats._site.read import SITE
 from touaco.formats._tariffs.keys import TARIFF
-from touaco.formats._yaml.hours import HOURS
+from touaco.formats._yaml.hours import SHIFTS
 from touaco.formats._yaml.keys import FORMAT, Key, Kind, Record
-from touaco.formats._yaml.kinds import DURATION, SETTING, STRING, any_of, list_of, moment
+from touaco.formats._yaml.kinds import COUNTS, DURATION, SETTING, STRING, any_of, list_of, moment
 
 _JOB_LIST = list_of(JOB, minItems=1, maxItems=MAX_JOBS)
 _JOBS = Kind(any_of(_JOB_LIST, STRING, TABLE), write=_JOB_LIST.write)
@@ -24,11 +25,14 @@ INSTANCE = Record(
     Key("timezone", STRING, "The plant's zone, such as Europe/Berlin."),
     Key("slot", DURATION, "Batches start on this grid."),
     Key("horizon", Kind(moment().schema), "Nothing ends later."),
-    Key("staffed", list_of(HOURS), "When loads go in and come out.", _SHIFTS),
+    Key("staffed", SHIFTS, "When loads go in and come out.", _SHIFTS),
     # Ovens and jobs read these.
     *(key._replace(kind=Kind(key.kind.schema), required=False) for key in (*OVEN_KEYS, *LATE_FEES)),
     Key("machines", _MACHINES, "Several ovens, instead of `capacity`."),
     Key("tariff", TARIFF, "The prices; one price per kWh; or the files that hold them."),
     Key("site", Kind(SITE.schema, write=SITE.write), "The meter that the ovens share."),
+    Key("resources", COUNTS, "What the jobs' `needs` share.", "{fixtures: 8}"),
+    SPLIT,
+    Key("routes", ROUTES, "The steps of each route that jobs may name."),
     Key("jobs", _JOBS, "The jobs, or a table of them.", required=True),
 )

@@ -10,7 +10,8 @@ import numpy as np
 
 from touaco._model.clock import HOUR, WEEK, seconds
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Instance, Job
+from touaco._model.instance import Instance
+from touaco._model.job import Job
 from touaco._model.limits import MAX_SLOTS
 from touaco._model.machine import Machine
 from touaco._model.tariff import (

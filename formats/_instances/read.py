@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon
 from touaco._model.site import Site
+from touaco._model.splitting import SPLIT_HINT
 from touaco._model.tariff import needs_clock
 from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.source import PathLike, Source, read_source
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
 from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list, settle_fees
+from touaco.formats._jobs.routes import read_routes, with_routes
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, table_settings
 from touaco.formats._jobs.yaml_keys import TABLE
 from touaco.formats._ovens.oven import read_ovens
@@ -24,7 +26,8 @@ from touaco.formats._site.read import SITE, warn_of_export_price, with_demand
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
-from touaco.formats._values.sizes import ONE, Scale, common_scale, notice_assumed_unit
+from touaco.formats._values.scales import Scales, first_amounts
+from touaco.formats._values.sizes import ONE
 from touaco.formats._yaml.keys import Fields, Frame
 from touaco.formats._yaml.kinds import DIALECT, in_dialect
 from touaco.formats._yaml.load import is_yaml, load_yaml
@@ -32,6 +35,8 @@ from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
     from touaco.formats._describe.jobs.description import Description
+
+_OF_A_JOB = ("duration", "steps", "route")  # A single job may stand in the place of the list.
 
 
 class Reading(NamedTuple):
@@ -56,6 +61,7 @@ def read_instance(
     slot: str | float | None = None,
     late_fee: str | float | None = None,
     late_per_hour: str | float | None = None,
+    split: bool | None = None,
     price_column: str | int | None = None,
     price_unit: str | None = None,
     price_where: Pairs | None = None,
@@ -129,12 +135,17 @@ def _build(
     if contract := read_contract(Usage(), awaits_start=True) if follows_prices(fields) else None:
         start = start_by_prices(fields["start"], contract.tariff, zone)
     ovens = read_ovens(file.name, fields, flags)
-    plant = Plant(start, [oven.capacity for oven in ovens], [oven.name for oven in ovens])
+    capacities = [oven.capacity for oven in ovens]
+    plant = Plant(start, first_amounts(capacities), [oven.name for oven in ovens])
     entries, reading, stale = _read_jobs(file, fields, table_flags, plant)
-    scale = _scale(root, entries, plant)
+    entries = with_routes(entries, read_routes(fields["routes"]) if "routes" in fields else {})
+    if not ovens:
+        raise root.error("the oven's capacity is missing: give `capacity:` or --capacity")
+    with root.blamed():
+        scales = Scales((entry.get("size", ONE) for entry in entries.fields), capacities)
     settle_fees(entries, fields)
-    jobs, origins = expand_jobs(entries, scale.numbers)
-    machines = [oven.machine(scale, start) for oven in ovens]
+    jobs, origins = expand_jobs(entries, scales.numbers)
+    machines = [oven.machine(scales, start) for oven in ovens]
     horizon, deadline = (_moment(fields.get(key), start) for key in ("horizon", "deadline"))
     frame = Frame(start, file, zone, None if passes_horizon(deadline, horizon) else horizon)
     site = SITE.read(fields["site"], frame) if "site" in fields else None
@@ -160,12 +171,18 @@ def _build(
         except InputError as error:
             if error.field[:1] != ("jobs",) or len(error.field) == 1:
                 raise
-            remark = f", both in {scale.unit}" * (error.field[2:] == ("size",) and bool(scale.unit))
-            origin = origins[int(error.field[1])]
-            raise entries.blame(origin, error.field[2:], error.cause + remark) from None
+            origin, cause = origins[int(error.field[1])], _with_unit(error, scales)
+            raise entries.blame(origin, error.field[2:], cause) from None
     warn_of_slips(ovens, instance, has_table=reading is not None)
     warn_of_export_price(root.at(("site", "export_price")), instance)
     return Reading(instance, reading, price_readings, zone, stale)
+
+
+def _with_unit(error: InputError, scales: Scales) -> str:
+    """The cause, in which a size that is too large has the unit that it was brought to."""
+    scale = scales.of.get(str(error.field[3]) if error.field[3:] else "")
+    unit = f", both in {scale.unit}" if scale and scale.unit else ""
+    return error.cause.replace(f"; {SPLIT_HINT}", f"{unit}; {SPLIT_HINT}")
 
 
 def _name(file: Source, node: Node | None) -> str:
@@ -183,7 +200,7 @@ def _read_jobs(
     file: Source, fields: Fields, flags: Mapping[str, Any], plant: Plant
 ) -> "tuple[Entries, Description | None, str]":
     node, stated = fields.get("jobs"), {}
-    if node is not None and isinstance(node.value, dict) and "duration" not in node.value:
+    if node is not None and isinstance(node.value, dict) and not node.value.keys() & _OF_A_JOB:
         stated = TABLE.fields(node)
         node = stated["file"]
     elif node is not None and not isinstance(node.value, str):
@@ -198,13 +215,3 @@ def _read_jobs(
     source = file if node is None else in_dialect(open_beside(node, file), {**stated, **fields})
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
     return *read_job_table(source, settings, plant), stale
-
-
-def _scale(root: Node, entries: Entries, plant: Plant) -> Scale:
-    if not plant.capacities:
-        raise root.error("the oven's capacity is missing: give `capacity:` or --capacity")
-    sizes = list(dict.fromkeys(entry.get("size", ONE) for entry in entries.fields))
-    with root.blamed():
-        scale = common_scale(sizes, plant.capacities)
-    notice_assumed_unit(sizes, plant.capacities)
-    return scale

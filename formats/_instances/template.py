@@ -71,6 +71,7 @@ class _Draft:
         yield line("name", instance.name)
         yield from self._clock(instance)
         yield from ("", *self._jobs(table), *self._given("late_fee", "late_per_hour"))
+        yield from ["split: true"] * bool(self.flags["split"])
         yield from ("", *self._tariff())
         yield from ("", *self._given("capacity", "power"))
         yield from prose("Examples of the other keys. Several ovens go under `machines:`.")

@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
+from itertools import chain
 from typing import Any, NamedTuple
 
 from touaco._model.errors import FieldPath, InputError, notice
-from touaco._model.instance import Job
+from touaco._model.job import Job
 from touaco._model.job_ids import ids_of_a_row
-from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Size
+from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Named, Size
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import SIZE_LIMIT
 from touaco.formats._jobs.fees import Fee, distinct_currencies
 from touaco.formats._jobs.keys import FEE_KEYS
 from touaco.formats._jobs.yaml_keys import JOB
 from touaco.formats._values.numbers import fold
-from touaco.formats._values.sizes import ONE, Amount
+from touaco.formats._values.scales import Amounts
+from touaco.formats._values.sizes import ONE
 from touaco.formats._yaml.keys import Fields, Frame
 from touaco.formats._yaml.node import Node
 
@@ -35,6 +37,10 @@ class Entries(NamedTuple):
 def read_job_list(node: Node, start: datetime | None) -> Entries:
     def fields(item: Node) -> dict[str, Node]:
         stated = JOB.fields(item)
+        if "duration" not in stated and not stated.keys() & {"route", "steps"}:
+            raise item.error("'duration' is missing; a job has that, or else `steps` or a `route`")
+        if "steps" in stated and not stated["steps"].value:
+            raise stated["steps"].error("there are no steps")
         if "size" not in stated and item.at(("size",)).value == "":
             raise item.at(("size",)).error("size has no value")
         return stated
@@ -65,14 +71,16 @@ def settle_fees(entries: Entries, top: Fields) -> None:
         raise entries.blame(first_with[currencies[1]], (), f"{cause}; write all in the tariff's")
 
 
-def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> tuple[list[Job], list[int]]:
+def expand_jobs(
+    entries: Entries, sizes: Mapping[Amounts, Size | Named[Size]]
+) -> tuple[list[Job], list[int]]:
     """`count` jobs for each entry, and each job's entry. It uses the entries up.
 
     `sizes` has each amount in the common unit.
     """
     jobs: list[Job] = []
     origins: list[int] = []
-    letters, blame = 0, entries.blame
+    letters, steps, blame = 0, 0, entries.blame
     for index, entry in enumerate(entries.fields):
         entry["size"] = sizes[entry.get("size", ONE)]
         name, count = entry.pop("id", None), entry.pop("count", 1)
@@ -80,6 +88,8 @@ def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> tuple[list[Jo
             raise blame(index, ("count",), f"count must be at least 1, not {count}")
         if len(jobs) + count > MAX_JOBS:
             raise blame(index, (), TOO_MANY_JOBS)
+        if (steps := steps + count * len(entry.get("steps", ()))) > MAX_JOBS:
+            raise blame(index, (), f"more steps than the limit of {MAX_JOBS:,}")
         if (letters := letters + count * len(name or "")) > MAX_FILE_BYTES:
             raise blame(index, (), f"with each count expanded, the ids pass {SIZE_LIMIT}")
         try:
@@ -94,7 +104,8 @@ def expand_jobs(entries: Entries, sizes: Mapping[Amount, Size]) -> tuple[list[Jo
 
 def _notice_similar_families(jobs: Sequence[Job]) -> None:
     spellings: dict[str, str] = {}
-    for family in dict.fromkeys(job.family for job in jobs):
+    of_steps = (step.family for job in jobs for step in job.steps)
+    for family in dict.fromkeys(chain((job.family for job in jobs), of_steps)):
         first = spellings.setdefault(fold(family).replace(" ", "").rstrip("."), family)
         if first != family:
             notice(f"{quote(first)} and {quote(family)} are two families, and share no batch")

@@ -1,11 +1,26 @@
 """The keys of a job as an instance file has them, and those that say how to read a job table."""
 
-from touaco._model.instance import Job
+from itertools import repeat
+
+from touaco._model.job import Job, Step
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.fees import parse_fee
 from touaco.formats._jobs.keys import COLUMN_KEYS, FEE_KEYS, JOB_KEYS, KEYS
 from touaco.formats._yaml.keys import Frame, Key, Kind, Record
-from touaco.formats._yaml.kinds import DIALECT, NAMES, SETTING, SIZE, STRING, TEXT, parsed
+from touaco.formats._yaml.kinds import (
+    COUNTS,
+    DIALECT,
+    DURATION,
+    FLAG,
+    NAMES,
+    SETTING,
+    SIZE,
+    STRING,
+    TEXT,
+    list_of,
+    one_or_map,
+    parsed,
+)
 from touaco.formats._yaml.node import Node
 
 
@@ -16,20 +31,48 @@ def _key(name: str) -> Key:
     def read(node: Node, frame: Frame) -> object:
         return node.read(lambda text: declared.kind.parse(text, kinds.Notation(frame.start)))
 
-    shared = ((kinds.ID, TEXT), (kinds.SIZE, SIZE), (kinds.NAMES, NAMES))
-    own = next((each for kind, each in shared if kind is declared.kind), None)
-    return Key(
-        name,
-        own or Kind(SETTING.schema, read),
-        declared.about,
-        declared.example,
-        required=name == "duration",
-        always_written=name == "size",
-    )
+    def read_range(node: Node, frame: Frame) -> object:
+        return (
+            list(map(read, node.value, repeat(frame)))
+            if isinstance(node.value, list)
+            else read(node, frame)
+        )
+
+    cell = Kind(SETTING.schema, read)
+    own = {
+        "id": TEXT,
+        "size": SIZE,
+        "machines": NAMES,
+        "duration": one_or_map(cell, "{T1: 3h, T2: 4h}"),
+        "temperature": Kind({"type": ["number", "string", "array"]}, read_range),
+    }
+    kind = own.get(name, cell)
+    return Key(name, kind, declared.about, declared.example, always_written=name == "size")
 
 
 MONEY = parsed(parse_fee, minimum=0, examples=[200, "200 EUR"])
-JOB = Record("job", Job, *map(_key, JOB_KEYS))
+_NEEDS = Key("needs", COUNTS, "So many of each resource, from its batch's start to the unload.")
+STEP = Record(
+    "step",
+    Step,
+    Key("name", TEXT, "Default: the position, from 1."),
+    _key("duration")._replace(required=True),
+    *map(_key, ("max_duration", "family", "temperature", "machines")),
+    _NEEDS,
+    Key("min_wait", DURATION, "The least time from the unload of the step before."),
+    Key("max_wait", DURATION, "The most time from the end of the step before."),
+)
+STEPS = list_of(STEP, minItems=1)
+SPLIT = Key("split", FLAG, "A job that is too large becomes the fewest parts that fit.", "true")
+JOB = Record(
+    "job",
+    Job,
+    *map(_key, JOB_KEYS),
+    Key("route", TEXT, "One of the `routes`, instead of a duration."),
+    Key("steps", STEPS, "Its own route, instead of a duration."),
+    _NEEDS,
+    SPLIT,
+)
 # At the top of an instance, these hold for each job that has a due date.
 LATE_FEES = [JOB.keys[name] for name in FEE_KEYS]
 _CELLS = {"type": ["string", "number", "boolean", "null", "array"]}

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from touaco._model.machine import Machine, Phase, Power, Setup, Standby
-from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.yaml_keys import MONEY
 from touaco.formats._ovens.down import DOWN, write_down
 from touaco.formats._values.power import parse_power
+from touaco.formats._yaml.hours import SHIFTS
 from touaco.formats._yaml.keys import Frame, Key, Kind, Record
 from touaco.formats._yaml.kinds import (
     DURATION,
@@ -17,7 +17,7 @@ from touaco.formats._yaml.kinds import (
     TEXT,
     any_of,
     list_of,
-    parse_family,
+    map_of,
     parsed,
 )
 from touaco.formats._yaml.node import Node
@@ -47,26 +47,12 @@ def _write_power(power: Power) -> object:
     return tuple(map(_STEP.write, power)) if isinstance(power, Sequence) else power
 
 
-def _read_family_power(node: Node, frame: Frame) -> list[tuple[str, Power]]:
-    if not isinstance(node.value, dict):
-        raise node.error("family_power gives each family its power, as in {temper: 25, harden: 60}")
-    for family, power in node.value.items():
-        if power.is_null:
-            hint = "; put a space after the colon" * (":" in family)
-            raise power.error(f"family_power has no power for {quote(family)}{hint}")
-    return [(parse_family(family), _read_power(at, frame)) for family, at in node.value.items()]
-
-
 _POWER = Kind(
-    any_of(parsed(parse_power, exclusiveMinimum=0), list_of(_STEP, minItems=1)),
+    any_of(parsed(parse_power, minimum=0), list_of(_STEP, minItems=1)),
     _read_power,
     _write_power,
 )
-_FAMILY_POWER = Kind(
-    {"type": "object", "additionalProperties": _POWER.schema},
-    _read_family_power,
-    lambda pairs: {family: _write_power(power) for family, power in pairs},
-)
+_FAMILY_POWER = map_of(_POWER, "{temper: 25, harden: 60}")
 _STANDBY = Record(
     "standby",
     Standby,
@@ -92,6 +78,8 @@ OVEN_KEYS = (
     Key("changeover", DURATION, "The least pause between two batches.", "30min"),
     Key("down", DOWN, "When it is off, unless `stays_hot: true`.", "[{days: sat-sun}]"),
     Key("unloads_itself", FLAG, "A load comes out even if nobody is there.", "true"),
+    Key("unload_after", DURATION, "A load first cools inside for so long.", "2h"),
+    Key("handling", DURATION, "Loading takes one of the `people` so long.", "15min"),
     Key("min_load", _LOAD, "The least that a batch holds.", "10%"),
     Key("family_power", _FAMILY_POWER, "A family's own power.", "{harden: 40}"),
     Key("idle_power", KILOWATTS, "In kW, while it is held ready.", "12", needs="warm_up"),
@@ -117,7 +105,9 @@ MACHINE = Record(
     "machine",
     Machine,
     Key("name", TEXT, "Default: m1, m2 and so on.", always_written=True),
+    Key("group", TEXT, "Stands for all its machines, wherever one may be named."),
     *OVEN_KEYS,
+    Key("staffed", SHIFTS, "Its own hours, in place of the plant's."),
 )
 
 

@@ -9,8 +9,10 @@ from touaco._model.limits import Size, exact_size
 from touaco._model.machine import Machine
 from touaco.formats._files.quoting import quote
 from touaco.formats._ovens.keys import MACHINE, OVEN_KEYS
-from touaco.formats._values.sizes import Amount, Scale, parse_amount
+from touaco.formats._values.scales import Amounts, Scales
+from touaco.formats._values.sizes import Amount, parse_amount
 from touaco.formats._yaml.keys import Frame
+from touaco.formats._yaml.kinds import parse_family
 from touaco.formats._yaml.node import Node
 
 SEVERAL_OVENS = (
@@ -25,32 +27,36 @@ class Oven:
     def __init__(self, node: Node, default_name: str) -> None:
         self.node, self.fields = node, MACHINE.fields(node)
         self.name = self.fields["name"].text() if "name" in self.fields else default_name
-        self.capacity = self.fields["capacity"].read(parse_amount)
+        self.capacity: Amounts = MACHINE.values({"capacity": self.fields["capacity"]})["capacity"]
 
-    def machine(self, scale: Scale, start: datetime | None) -> Machine:
+    def machine(self, scales: Scales, start: datetime | None) -> Machine:
         stated = MACHINE.values(self.fields, Frame(start))
-        stated |= {"name": self.name, "capacity": scale.numbers[self.capacity]}
+        stated |= {"name": self.name, "capacity": scales.numbers[self.capacity]}
         if "min_load" in self.fields:
-            stated["min_load"] = self._min_load(scale, self.fields["min_load"])
+            stated["min_load"] = self._min_load(scales, self.fields["min_load"])
+        if powers := stated.get("family_power"):
+            stated["family_power"] = [(parse_family(family), power) for family, power in powers]
         if down := stated.get("down"):
             stated["down"] = [time for time, _ in down]
             stated["stays_hot"] = [time for time, stays_hot in down if stays_hot]
         with self.node.blamed():
             return Machine(**stated)
 
-    def _min_load(self, scale: Scale, node: Node) -> Size:
-        """A bare number has the unit of the sizes."""
+    def _min_load(self, scales: Scales, node: Node) -> Size:
+        """It counts for the first capacity. A bare number has the unit of the sizes."""
+        name, capacity = next(iter(scales.by_name(self.capacity).items()))
+        scale = scales.of[name]
         load, units = node.read(parse_amount), scale.size_units
         if load.number and not load.unit:
             if len(units) > 1:
                 raise node.error(f"the sizes are in {' and '.join(units)}, so give min_load a unit")
-            if units and units[0] != (self.capacity.unit or scale.unit):
+            if units and units[0] != (capacity.unit or scale.unit):
                 load = Amount(load.number, units[0])
                 node.warn(f"min_load is {load}, in the unit of the sizes; if not, name its unit")
         with node.blamed():
-            number = scale.load(load, self.capacity)
-        if load.unit and exact_size(number) > exact_size(scale.numbers[self.capacity]):
-            raise node.error(f"min_load is {load}, more than the capacity {self.capacity}")
+            number = scale.load(load, capacity)
+        if load.unit and exact_size(number) > exact_size(scale.numbers[capacity]):
+            raise node.error(f"min_load is {load}, more than the capacity {capacity}")
         return number
 
 

@@ -14,7 +14,7 @@ from touaco.formats._yaml.node import Node
 def warn_of_slips(ovens: Sequence[Oven], instance: Instance, has_table: bool) -> None:
     _missing_power(ovens, instance, has_table)
     # The longest duration of each family.
-    longest = {job.family: job.duration for job in sorted(instance.jobs, key=lambda j: j.duration)}
+    longest = {at.family: at.duration for at in sorted(instance.steps, key=lambda at: at.duration)}
     for oven, machine in zip(ovens, instance.machines, strict=True):
         _powers(oven, machine, longest)
         _bare_minutes(oven, max(longest.values()))
@@ -24,7 +24,7 @@ def warn_of_slips(ovens: Sequence[Oven], instance: Instance, has_table: bool) ->
 
 def _missing_power(ovens: Sequence[Oven], instance: Instance, has_table: bool) -> None:
     """A list of jobs with no power at all is the paper's plain case, in which 1 is meant."""
-    families = {job.family for job in instance.jobs}
+    families = {step.family for step in instance.steps}
     lacking = [
         machine.name
         for oven, machine in zip(ovens, instance.machines, strict=True)
@@ -77,7 +77,7 @@ def _durations(node: Node) -> Iterator[tuple[str, Node]]:
         if isinstance(item.value, dict):
             for key, child in item.value.items():
                 yield from () if key.startswith("x-") else _durations(child)
-        elif isinstance(item.value, str) and item.key in ("duration", "changeover"):
+        elif isinstance(item.value, str) and item.key in ("duration", "changeover", "handling"):
             yield item.value, item
 
 

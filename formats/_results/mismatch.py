@@ -23,7 +23,7 @@ def examine_own(table: Table, instance: Instance) -> tuple[Audit, list[str]]:
 def other_jobs(table: Table, instance: Instance, found: Audit) -> str:
     """Why most rows have no place in the instance, if so. Most of a replan's jobs may be done."""
     is_replan = now_in(table, instance.start) is not None
-    if 2 * len(found.rows) >= (1 if is_replan else min(len(table), len(instance.jobs))):
+    if 2 * len(found.rows) >= (1 if is_replan else min(len(table), len(instance.steps))):
         return ""
     return f"{len(table) - len(found.rows):,} of its rows name an unknown job or machine"
 

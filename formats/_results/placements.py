@@ -23,7 +23,7 @@ from touaco.formats._values.moments import parse_datetime
 from touaco.formats._values.numbers import fold, is_number, parse_number, parse_size, speller
 from touaco.formats._writing.rows import number_text
 
-_TEXTS = ("machine", "job", "rest", "family", "earlier_peaks")
+_TEXTS = ("machine", "job", "step", "rest", "family", "earlier_peaks")
 _HOURS = ("start", "end", "rest_start", "warm_up_start", "now", "unload")
 
 
@@ -46,6 +46,7 @@ class Entry(NamedTuple):
     now: float | None
     earlier_peaks: str | None
     unload: float | None
+    step: str | None
 
 
 def entries_in(table: Table) -> list[Entry]:
@@ -74,8 +75,8 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
     table, contradictions = with_full_dates(table, start), list[str]()
     starts, ends = (edges_in(table, key, start, contradictions) for key in ("start", "end"))
     column = "start" if "start" in table else "start_time"
-    jobs, machines, labels, families = (
-        table.read(key, unprotect) for key in ("job", "machine", "batch", "family")
+    jobs, machines, labels, families, steps = (
+        table.read(key, unprotect) for key in ("job", "machine", "batch", "family", "step")
     )
     ids = table.filled("job", jobs)
     batches = list(zip(machines, starts, map(is_mark, ids), strict=True))
@@ -85,7 +86,7 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
         hours_in(table, "warm_up_start", start),
     )
     columns = (ids, table.filled(column, starts), machines, ends, labels, *rests)
-    return list(map(Placement, *columns, families)), contradictions
+    return list(map(Placement, *columns, families, steps)), contradictions
 
 
 def _rests(table: Table, batches: Sequence[Hashable]) -> list[str | None]:
@@ -124,6 +125,7 @@ def placements_for(table: Table, instance: Instance) -> tuple[list[Placement], l
     """As `placements_in`, with the instance's spelling of each name."""
     known = {
         "job": [job.id for job in instance.jobs],
+        "step": [step.name for step in instance.steps],
         "machine": [machine.name for machine in instance.machines],
         "rest": [each.name for machine in instance.machines for each in machine.standby],
     }

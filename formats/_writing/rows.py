@@ -8,7 +8,7 @@ from dataclasses import astuple, fields
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
-from itertools import chain, compress, islice
+from itertools import chain, compress, islice, zip_longest
 from pathlib import PurePath
 from typing import Literal, NamedTuple
 
@@ -149,7 +149,8 @@ def schedules_text(
     first = list(islice(remaining, 1))
     are_shown = _optional_columns(first[0]) if first else []
     extras = tuple(compress((*REST_COLUMNS, *REPLAN_COLUMNS, UNLOAD_COLUMN), are_shown))
-    sheet = Sheet(SCHEDULE_COLUMNS + extras, style)
+    has_steps = any(batch.steps for each in first for batch in each.batches)
+    sheet = Sheet(SCHEDULE_COLUMNS + extras + ("step",) * has_steps, style)
 
     @lru_cache(_REMEMBERED)
     def spell(column: str, *values: Value) -> str:
@@ -173,8 +174,9 @@ def schedules_text(
                 unload = None if batch.unload == batch.end else batch.unload
                 cells = *pause, batch.family or None, schedule.now, peaks, unload
                 load += "," + spell(extras[0], *compress(cells, are_shown))
-            for job in batch.jobs:
-                yield f"{head},{spell('job', job)},{begin},{end},{begin_time},{end_time},{load}"
+            for job, step in zip_longest(batch.jobs, batch.steps):
+                tail = f"{load},{spell('step', step)}" if has_steps else load
+                yield f"{head},{spell('job', job)},{begin},{end},{begin_time},{end_time},{tail}"
 
     return sheet.document(
         list(rows(*each)) for each in enumerate(chain(first, remaining), first_point)

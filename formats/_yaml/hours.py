@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import groupby
 
-from touaco._model.clock import HOUR, Hours, seconds
+from touaco._model.clock import HOUR, Hours, Shift, seconds
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._values.days import DAY_NAMES, WEEKDAYS
 from touaco.formats._values.moments import MONTHS, parse_time
 from touaco.formats._values.numbers import tidy
 from touaco.formats._yaml.keys import Key, Kind, Record
-from touaco.formats._yaml.kinds import NAMES, parsed
+from touaco.formats._yaml.kinds import NAMES, WHOLE, list_of, parsed
 
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTHS = MONTHS | {f"{number:0{width}}": number for number in range(1, 13) for width in (1, 2)}
@@ -83,3 +83,18 @@ HOURS = Record(
         "to", _CLOCK, "Default: 24:00. It may be on the next day.", field="end", always_written=True
     ),
 )
+_SHIFT = Record(
+    "shift",
+    lambda people=None, **hours: (
+        Hours(**hours) if people is None else Shift(**hours, people=people)
+    ),
+    *HOURS.keys.values(),
+    Key("people", WHOLE, "How many ovens can be loaded at once. Default: any number."),
+)
+
+
+def _write_shift(hours: Hours) -> dict[str, object]:
+    return HOURS.write(hours) | ({"people": hours.people} if isinstance(hours, Shift) else {})
+
+
+SHIFTS = list_of(Kind(_SHIFT.schema, _SHIFT.read, _write_shift))

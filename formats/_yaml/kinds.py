@@ -6,13 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from touaco.formats._files.dialect import Dialect, parse_delimiter, parse_encoding, parse_header_row
+from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._values.moments import parse_stored_moment
 from touaco.formats._values.money import parse_price
-from touaco.formats._values.numbers import parse_duration
+from touaco.formats._values.numbers import parse_duration, parse_whole
 from touaco.formats._values.power import parse_power
 from touaco.formats._values.sizes import parse_amount
-from touaco.formats._yaml.keys import Fields, Key, Kind, Record
+from touaco.formats._yaml.keys import Fields, Frame, Key, Kind, Record
+from touaco.formats._yaml.node import Node
 
 
 def parsed(parse: Callable[[str], Any], **schema: object) -> Kind:
@@ -27,6 +29,39 @@ def list_of(item: Kind | Record, **schema: object) -> Kind:
         {"type": "array", "items": item.schema} | schema,
         (lambda node, frame: [read(each, frame) for each in node.items()]) if read else None,
         lambda items: [item.write(each) for each in items],
+    )
+
+
+def map_of(item: Kind, example: str) -> Kind:
+    """Values by names of the user's choice, which are read as pairs."""
+
+    def read(node: Node, frame: Frame) -> tuple[tuple[str, Any], ...]:
+        assert item.read is not None
+        if not isinstance(node.value, dict):
+            raise node.error(f"{node.key} gives a value for each name, as in {example}")
+        for name, value in node.value.items():
+            if value.is_null:
+                hint = "; put a space after the colon" * (":" in name)
+                raise value.error(f"{node.key} has no value for {quote(name)}{hint}")
+        return tuple((name, item.read(value, frame)) for name, value in node.value.items())
+
+    return Kind(
+        {"type": "object", "additionalProperties": item.schema},
+        read,
+        lambda pairs: {name: item.write(value) for name, value in pairs},
+    )
+
+
+def one_or_map(item: Kind, example: str) -> Kind:
+    """A single value, or else a `map_of` such values."""
+    named = map_of(item, example)
+
+    def read(node: Node, frame: Frame) -> Any:
+        own = (named if isinstance(node.value, dict) else item).read
+        return own and own(node, frame)
+
+    return Kind(
+        any_of(item, named), read, lambda at: (named if isinstance(at, tuple) else item).write(at)
     )
 
 
@@ -56,7 +91,11 @@ FLAG = Kind({"type": "boolean"}, lambda node, _: node.is_true())
 DURATION = parsed(parse_duration, minimum=0, examples=[1.5, "90min", "1:30", "2d"])
 KILOWATTS = parsed(parse_power, minimum=0, examples=[14, "14 kW"])
 PRICE = parsed(parse_price)
-SIZE = parsed(parse_amount, exclusiveMinimum=0, examples=[2.5, "350 kg", "40%"])
+SIZE = one_or_map(
+    parsed(parse_amount, minimum=0, examples=[2.5, "350 kg", "40%"]), "{weight: 600 kg, baskets: 6}"
+)
+WHOLE = parsed(parse_whole, type="integer", minimum=0)
+COUNTS = map_of(WHOLE, "{fixtures: 2}")
 # These are left to the code that needs them.
 STRING = Kind({"type": "string"})
 SETTING = Kind(TEXT.schema)

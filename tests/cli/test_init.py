@@ -89,7 +89,7 @@ def test_every_flag():
         "columns": ["duration=Heat", "duration=3", "size=Peso (kg)", "count=", "due=Until"],
         "where": ["State!=done", "State!=", "hidden=no"],
     }
-    assert flags.keys() == {field.name for field in fields(InstanceOptions)}
+    assert {*flags, "split"} == {field.name for field in fields(InstanceOptions)}
     stated = yaml.safe_load(init("lots.xlsx", **flags))
     assert stated["tariff"].keys() >= {key[6:] for key in flags if key.startswith("price_")}
 
@@ -179,6 +179,7 @@ def test_each_comment_is_valid_as_a_key(flags):
     unshown = {*INSTANCE.keys, *SITE.keys} - {*keys.values(), *yaml.safe_load("\n".join(lines))}
     assert unshown <= {
         "machines",
+        "routes",
         "slot",
         "horizon",
         *(() if "start" in flags else (*CLOCK, "staffed", "down")),

@@ -124,8 +124,8 @@ def test_default_fees_go_to_jobs_with_a_due_date_key_by_key(read):
         ("power:|- {power: 9}|- {power: 4}", "line 2: only the last step of power may go without"),
         ("power: [90, 40]", "line 1: expected keys such as duration, power; found"),
         ("family_power:|  harden: 1|  temper: -1", "line 3: for the family 'temper', power must"),
-        ("family_power: {harden:3}", "line 1: family_power has no power for 'harden:3'; put a"),
-        ("family_power: [3]", "line 1: family_power gives each family its power"),
+        ("family_power: {harden:3}", "line 1: family_power has no value for 'harden:3'; put a"),
+        ("family_power: [3]", "line 1: family_power gives a value for each name"),
         ("name: a|idle_power: 4", "line 2: idle_power needs the oven's warm_up"),
         ("name: a|starts_warm: yes", "line 2: starts_warm needs the oven's warm_up"),
         ("warm_up: {duration: 3h}", "line 1: 'power' is missing under 'warm_up'"),
@@ -205,7 +205,8 @@ def test_a_flag_says_what_it_does_not_override(read):
 
 def test_the_example_uses_every_key_and_reads_back_equal(tmp_path):
     instance, plain = read_instance(EXAMPLE), Machine(1)
-    for name in {field.name for field in fields(Machine)} - {"stays_hot", "unloads_itself"}:
+    of_staff = {"stays_hot", "unloads_itself", "staffed", "handling", "unload_after"}
+    for name in {field.name for field in fields(Machine)} - of_staff - {"group"}:
         assert getattr(instance.machines[0], name) != getattr(plain, name)
     assert notices(read_instance, EXAMPLE) == []
     assert read_yaml(tmp_path, dump_instance(instance)) == instance

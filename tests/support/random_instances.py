@@ -102,7 +102,7 @@ def _with_exceptions(seed, rules, instance):
         for each in instance.machines
     ]
     if "family" in rules and draw.random() < 0.25:
-        jobs = [replace(job, temperature=draw.choice((None, 180, 180, 920))) for job in jobs]
+        jobs = [replace(job, temperature=draw.choice((20, 180, 180, 920))) for job in jobs]
     return replace(instance, jobs=jobs, machines=machines)
 
 

@@ -136,8 +136,8 @@ def _unfit_jobs(problem: Problem) -> Iterator[str]:
     if overdue := _overdue(problem, indices):
         yield overdue
     for index in indices:
-        job, due = problem.instance.jobs[index], int(problem.due[index])
-        length = f"job {job.id!r} takes {_hours(problem, int(problem.duration[index]))}"
+        job, due = problem.instance.steps[index], int(problem.due[index])
+        length = f"{job.label} takes {_hours(problem, int(problem.duration[index]))}"
         if end[index] <= due:
             yield f"{length}, more than its max_duration"
             continue
@@ -197,7 +197,7 @@ def _counting(problem: Problem, rules: Iterable[str] = _DELAYS) -> str:
 
 def _overdue(problem: Problem, unfit: Sequence[int]) -> str:
     """Names the jobs that were due by the start, and then the others that are `unfit`."""
-    jobs, start = problem.instance.jobs, problem.instance.start
+    jobs, start = problem.instance.steps, problem.instance.start
     hard = (index for index in unfit if not jobs[index].may_be_late)
     past = {index: due for index in hard if (due := jobs[index].due) is not None and due <= 0}
     if not past:
@@ -250,7 +250,7 @@ def _limit(problem: Problem, slot: int) -> str:
 
 
 def name_jobs(problem: Problem, jobs: Sequence[int], most: int = _NAMED) -> str:
-    names = ", ".join(repr(problem.instance.jobs[job].id) for job in jobs[:most])
+    names = ", ".join(repr(problem.instance.steps[job].job) for job in jobs[:most])
     more = f" and {len(jobs) - most:,} more" if len(jobs) > most else ""
     return f"{'job' if len(jobs) == 1 else 'jobs'} {names}{more}"
 

@@ -29,7 +29,7 @@ def numbered_batches(found: Audit) -> list[NumberedBatch]:
 
     def numbered(at: int) -> NumberedBatch:
         known = {each.name: getattr(plain[at], each.name) for each in fields(Batch)}
-        known |= {"family": batches.jobs_of(at)[0].family, "setup_start": None}
+        known |= {"family": batches.steps_of(at)[0].family, "setup_start": None}
         if pauses and (pauses.end[at] < batches.start[at] or pauses.setup_cost[at]):
             known["setup_start"] = int(pauses.end[at]) / HOUR
         return NumberedBatch(**known, number=labels[at] or next(unused))

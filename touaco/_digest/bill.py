@@ -57,8 +57,9 @@ def peaks(found: Audit) -> list[Peak]:
 
 def delays(found: Audit) -> list[Delay]:
     facts, rows = found.ledger.batches.facts, []
+    dues = {job.id: job.due for job in facts.instance.jobs}
     for late in found.verdict.late:
-        due = facts.instance.jobs[facts.job_index[late.job]].due or 0
+        due = dues[late.job] or 0
         times = when(found, due), when(found, due + late.hours)
         rows.append(Delay(late.job, *times, late.hours, late.fee))
     return rows

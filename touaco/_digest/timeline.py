@@ -58,7 +58,7 @@ def changeovers(found: Audit) -> list[Stretch]:
     return [
         Stretch(oven, end / HOUR, (end + pause) / HOUR)
         for (oven, end), (following, _) in pairwise(np.transpose(runs).tolist())
-        if following == oven and (pause := int(batches.facts.changeover[oven]))
+        if following == oven and (pause := int(batches.facts.least_pause[oven]))
     ]
 
 

@@ -5,14 +5,22 @@ That is the work in progress, the ovens' states and the month's peak.
 
 from dataclasses import replace
 
-from touaco._history.plan import Rows, batches_by_oven, describe_batch, named, question
+from touaco._history.plan import (
+    Rows,
+    batches_by_oven,
+    describe_batch,
+    listed_steps,
+    named,
+    question,
+)
 from touaco._model.clock import HOUR, describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
 from touaco._model.front import EarlierPeaks
-from touaco._model.instance import Instance, Job
+from touaco._model.instance import Instance
 from touaco._model.machine import OFF, Machine
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF, UNKNOWN_FAMILY, is_mark, set_up_mark
 from touaco._model.site import Load
+from touaco._model.steps import JobStep
 from touaco._model.tariff import Periods
 from touaco._verify.check import examined
 from touaco._verify.earlier_peaks import highest_by_charge
@@ -75,10 +83,10 @@ def from_the_start(instance: Instance, rows: Rows, now: float) -> Rows:
         return rows
     listed = {job.id for job in instance.jobs}
     whole = with_stand_ins(instance, rows, seconds(now), done_before=NEVER)
-    jobs, ovens = {job.id: job for job in whole.jobs}, batches_by_oven(instance, rows)
+    steps, ovens = {step.key: step for step in whole.steps}, batches_by_oven(instance, rows)
 
     def end_of(batch: Rows) -> float:
-        return batch[0].start + max(jobs[row.job].duration for row in batch)
+        return batch[0].start + max(steps[row.key].duration_on(row.machine or "") for row in batch)
 
     over = [batch for own in ovens.values() for batch in own if end_of(batch) <= 0]
     _require_done(instance, over, is_all=sum(map(len, over)) == len(rows))
@@ -87,12 +95,15 @@ def from_the_start(instance: Instance, rows: Rows, now: float) -> Rows:
         batches, count = ovens.pop(machine.name, []), 0
         cooling = (machine.cool_down and machine.cool_down.duration) or 0
         for batch in batches:
-            is_felt = end_of(batch) + max(machine.changeover, cooling) > 0 or batch[0].start >= 0
+            is_felt = (
+                end_of(batch) + max(machine.changeover, machine.unload_after, cooling) > 0
+                or batch[0].start >= 0
+            )
             if is_felt or any(row.job in listed for row in batch):
                 break
             count += 1
         if count:
-            loaded = [jobs[each[0].job] for each in batches[:count] if _has_family(each[0].job)]
+            loaded = [steps[each[0].key] for each in batches[:count] if _has_family(each[0].job)]
             family = loaded[-1].family if loaded and machine.setups else None
             last = batches[count - 1]
             end = min(end_of(last), -1 / 60)  # Only a mark before the start costs nothing.
@@ -129,23 +140,23 @@ def _handed_on(
 
 def _require_done(instance: Instance, over: list[list[Placement]], is_all: bool) -> None:
     """A job of the table that ended before the start may be a new one, with an old id."""
-    known = facts_of(instance).job_index
+    facts = facts_of(instance)
     loads = [batch for batch in over if not is_mark(batch[0].job)]
 
-    def jobs_in(batch: Rows) -> list[Job]:
-        return [instance.jobs[known[row.job]] for row in batch if row.job in known]
+    def last_steps_in(batch: Rows) -> list[JobStep]:
+        return [step for step in listed_steps(instance, batch) if facts.ends_its_job(step.key)]
 
     start = describe_moment(instance.start, 0)
-    if is_all and (ids := [job.id for batch in loads for job in jobs_in(batch)]):
+    if is_all and (ids := [step.job for batch in loads for step in last_steps_in(batch)]):
         raise question(
             f"the plan to keep has ended by the start, {start}, and the table still has "
             f"{named(ids)}; to replan, give the instance that plan's `start`; if these jobs are "
             "new, plan without --keep"
         )
-    if all(row.job in known for batch in loads for row in batch):
+    if all(row.key in facts.step_index for batch in loads for row in batch):
         return
     for batch in loads:
-        if ids := [job.id for job in jobs_in(batch) if job.due is None or job.due > 0]:
+        if ids := [step.job for step in last_steps_in(batch) if step.due is None or step.due > 0]:
             raise question(
                 f"{describe_batch(instance, batch)} ended before the start, {start}, but the "
                 f"table, which other such jobs have left, has {named(ids)}; take what is done out "

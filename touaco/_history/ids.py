@@ -6,7 +6,7 @@ are still open. Taken by their ids, those jobs would count as begun, and would n
 
 from collections import defaultdict
 from dataclasses import replace
-from itertools import takewhile
+from itertools import chain, takewhile
 
 from touaco._history.plan import (
     KeptPlan,
@@ -14,12 +14,15 @@ from touaco._history.plan import (
     batches_by_oven,
     describe_batch,
     has_begun,
+    listed_length,
+    listed_steps,
     question,
     stated_end,
 )
 from touaco._model.clock import seconds
 from touaco._model.errors import notice
-from touaco._model.instance import Instance, Job
+from touaco._model.instance import Instance
+from touaco._model.job import Job
 from touaco._model.job_ids import (
     DONE,
     Filtered,
@@ -30,6 +33,7 @@ from touaco._model.job_ids import (
     former_id,
 )
 from touaco._model.marks import is_mark
+from touaco._model.steps import fill_of
 from touaco._verify.facts import facts_of
 from touaco._verify.placements import Placement
 from touaco._verify.stand_ins import oven_of
@@ -49,81 +53,105 @@ def require_same_positions(instance: Instance, plan: KeptPlan, now: float) -> No
         )
 
 
+def require_same_steps(instance: Instance, rows: Rows, now: float) -> None:
+    """Steps without names are known by their positions, which shift when one leaves its job."""
+    numbered = {job.id for job in instance.jobs if not any(step.name for step in job.steps)}
+    begun = {row.job for row in rows if has_begun(row, now)} & numbered
+    for row in rows:
+        if row.job in begun and row.key not in facts_of(instance).step_index:
+            raise question(
+                f"job {row.job!r} has begun, and the plan gives it a step {row.step!r}, which it "
+                "no longer has; keep all its steps in the table until the job is done"
+            )
+
+
 def _sign_of_a_shift(instance: Instance, plan: KeptPlan, now: float) -> str:
     facts = facts_of(instance)
     loads = [row for row in plan.rows if not (is_mark(row.job) or aborted_job(row.job))]
-    if gone := [row.job for row in loads if row.job not in facts.job_index]:
+    if gone := [row.job for row in loads if row.key not in facts.step_index]:
         return f"the plan has a job {gone[-1]!r}, and the table has none"
     for batches in batches_by_oven(instance, loads).values():
         for batch in batches:
-            if _has_other_jobs(instance, batch, plan.fills.get(batch[0].job)):
+            if _has_other_jobs(instance, batch, plan.fills.get(batch[0].key)):
                 return f"{describe_batch(instance, batch)} had another length or fill"
     if any(isinstance(job.id, Filtered) for job in instance.jobs):
         return "a filter decides which rows count"
-    if any(row.end is None or row.job not in plan.fills for row in loads):
+    if any(row.end is None or row.key not in plan.fills for row in loads):
         return "the plan has no ends and fills to compare"
     last, *earlier = reversed(instance.jobs)
-    alike = takewhile(lambda job: (job.duration, job.size) == (last.duration, last.size), earlier)
+    alike = takewhile(lambda job: _work(job) == _work(last), earlier)
     if {job.id for job in alike} & {row.job for row in loads if has_begun(row, now)}:
         return "the rows after a job that has begun are all like it, so a shift would not show"
     return ""
 
 
+def _work(job: Job) -> object:
+    return job.duration, job.size, job.steps
+
+
 def _has_other_jobs(instance: Instance, batch: Rows, fill: float | None) -> bool:
     facts = facts_of(instance)
-    jobs = [instance.jobs[facts.job_index[row.job]] for row in batch]
-    length, end = max(job.duration for job in jobs), stated_end(batch)
+    length, end = listed_length(instance, batch), stated_end(batch)
     if end is not None and not 0 <= seconds(end - batch[0].start - length) < facts.slot:
         return True
     oven = facts.machine_index.get(oven_of(instance, batch[0]))
     if fill is None or oven is None:
         return False
-    load = sum(float(job.size) for job in jobs) / float(instance.machines[oven].capacity)
+    load = fill_of(listed_steps(instance, batch), instance.capacities[oven])
     return abs(load - fill) > _FILL_ROUNDING
 
 
 def with_counts_renumbered(instance: Instance, rows: Rows, now: float) -> Rows:
     """The rows, with the numbers that their jobs have in a `count` that has shrunk."""
-    planned, listed = defaultdict(list), defaultdict(list)
+    planned: dict[str, dict[str, list[Placement]]] = defaultdict(dict)
     for row in sorted(rows, key=lambda row: row.start):
         if (name := count_name(row.job)) != row.job:
-            planned[name].append(row)
+            planned[name][row.job] = [*planned[name].pop(row.job, []), row]
+    listed = defaultdict(list)
     for job in instance.jobs if planned else ():
-        listed[count_name(job.id)].append(job)
+        listed[count_name(job.id)].append(job.id)
     taken = {row.job for row in rows} | {job.id for job in instance.jobs}
     changed: dict[Placement, Placement] = {}
-    for name, own in planned.items():
-        ids = [job.id for job in listed[name]]
-        if ids == counted_ids(name, len(ids)) and ids and not {row.job for row in own} <= set(ids):
-            new = _renumbered(name, own, listed[name], now, taken)
-            changed |= dict(zip(own, new, strict=True))
+    for name, jobs in planned.items():
+        ids = listed[name]
+        if ids == counted_ids(name, len(ids)) and ids and not jobs.keys() <= set(ids):
+            new = _renumbered(instance, list(jobs.values()), ids, now, taken)
+            changed |= dict(zip(chain(*jobs.values()), new, strict=True))
     return [changed.get(row, row) for row in rows] if changed else rows
 
 
-def _renumbered(name: str, rows: Rows, jobs: list[Job], now: float, taken: set[str]) -> Rows:
-    """The `rows` of one count are in the order of their start, so the last are those left."""
-    like, ids = jobs[0], [job.id for job in jobs]
+def _renumbered(
+    instance: Instance, jobs: list[Rows], ids: list[str], now: float, taken: set[str]
+) -> Rows:
+    """The `jobs` of one count are in the order of their last start, so the last are those left."""
+    name, known = count_name(jobs[0][0].job), set(ids)
+
+    def end_of(row: Placement) -> float:
+        return row.start + listed_length(instance, [replace(row, job=ids[0])])
 
     def as_done(row: Placement, job: str) -> Placement:
-        end = row.start + like.duration if row.end is None else row.end
-        return replace(row, job=job, end=end, family=like.family)
+        like = facts_of(instance).find((ids[0], row.key[1])) or row
+        return replace(
+            row, job=job, end=end_of(row) if row.end is None else row.end, family=like.family
+        )
 
-    begun = [row for row in rows if has_begun(row, now)]
-    running = sum(seconds(row.start + like.duration) > seconds(now) for row in begun)
-    waiting, known = len(rows) - len(begun), set(ids)
+    begun = [own for own in jobs if has_begun(own[0], now)]
+    running = sum(seconds(end_of(own[-1])) > seconds(now) for own in begun)
+    waiting = len(jobs) - len(begun)
     if len(ids) != waiting + running or not running:
-        if not any(row.job in known for row in begun):
-            return [row if row.job in known else as_done(row, row.job) for row in rows]
-        if len(ids) != waiting:
+        if not any(own[0].job in known for own in begun):
+            return [row if row.job in known else as_done(row, row.job) for row in chain(*jobs)]
+        if len(ids) != waiting or any(not has_begun(own[-1], now) for own in begun):
             raise question(
-                f"the plan has {len(rows):,} of {name!r}, of which {len(begun):,} have begun, and "
+                f"the plan has {len(jobs):,} of {name!r}, of which {len(begun):,} have begun, and "
                 f"the table now counts {len(ids):,}; if that is what is still to do, give that row "
                 "a new id; if the order was cut, delete the rows of the others from the plan"
             )
-    done = len(rows) - len(ids)
+    done = len(jobs) - len(ids)
     notice(
         f"the count of {name!r} has fallen by the {done:,} that the plan has got through, so "
         f"{len(ids):,} are left; if the order was cut instead, delete those rows from the plan"
     )
-    renamed = [as_done(row, former_id(row.job, DONE, taken)) for row in rows[:done]]
-    return renamed + [replace(row, job=job) for row, job in zip(rows[done:], ids, strict=True)]
+    renamed = [as_done(row, former_id(row.job, DONE, taken)) for row in chain(*jobs[:done])]
+    pairs = zip(jobs[done:], ids, strict=True)
+    return renamed + [replace(row, job=job) for own, job in pairs for row in own]

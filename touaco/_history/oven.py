@@ -86,9 +86,10 @@ class Oven:
 
     def first_staffed(self, moment: int) -> int:
         instance = self.facts.instance
-        staffed = periods_of(instance.staffed, instance.start, self.until + 1)
+        hours = instance.staffed_hours(self.machine)
+        staffed = periods_of(hours, instance.start, self.until + 1)
         begins = staffed[0, staffed[1] > moment][:1].tolist() or [NEVER]
-        return max(moment, begins[0]) if instance.staffed else moment
+        return max(moment, begins[0]) if hours else moment
 
     def fitted(self, pause: Pause, ready: int) -> Pause:
         """The pause as it can have been between `free` and `ready`, down time aside."""

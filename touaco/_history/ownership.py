@@ -24,7 +24,7 @@ def require_own(instance: Instance, rows: Rows, now: float) -> None:
                 "this instance, keep that machine in it and state its `down` time"
             )
             raise question(cause if oven else f"{began} on no machine; there are several")
-    for job, count in Counter(row.job for row in begun).items():
+    for (job, _), count in Counter(row.key for row in begun).items():
         if count > 1:
             raise question(f"job {job!r} began {count} times in the plan to keep")
     names = {count_name(job.id) for job in instance.jobs}
@@ -41,8 +41,8 @@ def other_durations(instance: Instance, rows: Rows) -> str:
     longest: dict[tuple[str | None, float, float], int] = {}
     for row in rows:
         if row.end is not None:
-            place, job = (row.machine, row.start, row.end), facts.job_index.get(row.job)
-            duration = NEVER if job is None else int(facts.duration[job])
+            place, step = (row.machine, row.start, row.end), facts.find(row.key)
+            duration = seconds(step.duration_on(oven_of(instance, row))) if step else NEVER
             longest[place] = max(longest.get(place, 0), duration)
     errors = [seconds(end - start) - at for (_, start, end), at in longest.items() if at != NEVER]
     misfits = sum(abs(error) >= facts.slot for error in errors)

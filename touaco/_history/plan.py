@@ -9,6 +9,8 @@ from touaco._model.errors import InputError
 from touaco._model.front import EarlierPeaks, Schedule
 from touaco._model.instance import Instance
 from touaco._model.marks import is_mark
+from touaco._model.steps import JobStep, StepKey
+from touaco._verify.facts import facts_of
 from touaco._verify.placements import Placement, rows_of
 from touaco._verify.stand_ins import oven_of
 
@@ -18,17 +20,17 @@ _NAMES_SHOWN = 3
 
 @dataclass(frozen=True)
 class KeptPlan:
-    """Its rows, and what else its file says: the fill of each job's batch, and earlier peaks."""
+    """Its rows, and what else its file says: the fill of each step's batch, and earlier peaks."""
 
     rows: Rows
-    fills: Mapping[str, float] = field(default_factory=dict)
+    fills: Mapping[StepKey, float] = field(default_factory=dict)
     earlier_peaks: EarlierPeaks = ()
 
     @classmethod
     def of(cls, keep: Schedule | Iterable[Placement]) -> "KeptPlan":
         if not isinstance(keep, Schedule):
             return cls(rows_of(keep, "keep"))
-        fills = {job: batch.fill for batch in keep.batches for job in batch.jobs}
+        fills = {key: batch.fill for batch in keep.batches for key in batch.keys}
         return cls(rows_of(keep), fills, keep.earlier_peaks)
 
 
@@ -45,6 +47,16 @@ def batches_by_oven(instance: Instance, rows: Rows) -> dict[str, list[list[Place
     for place in sorted(batches):
         ovens[place[0]].append(batches[place])
     return ovens
+
+
+def listed_steps(instance: Instance, batch: Rows) -> list[JobStep]:
+    """Those of its rows that are still in the table."""
+    return [step for row in batch if (step := facts_of(instance).find(row.key))]
+
+
+def listed_length(instance: Instance, batch: Rows) -> float:
+    oven = oven_of(instance, batch[0])
+    return max((step.duration_on(oven) for step in listed_steps(instance, batch)), default=0)
 
 
 def stated_end(batch: Rows) -> float | None:

@@ -1,14 +1,18 @@
 """From the plan to keep to its history, step by step."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from touaco._history.earlier import from_the_start, peaks_before_the_start
-from touaco._history.ends import doubt_finished_but_listed, require_known_ends
-from touaco._history.ids import require_same_positions, with_counts_renumbered
+from touaco._history.ends import (
+    doubt_finished_but_listed,
+    require_known_ends,
+    require_routes_in_order,
+)
+from touaco._history.ids import require_same_positions, require_same_steps, with_counts_renumbered
 from touaco._history.oven import Oven, Pause
 from touaco._history.ownership import require_own
-from touaco._history.plan import KeptPlan, Rows, batches_by_oven
+from touaco._history.plan import KeptPlan, Rows, batches_by_oven, listed_steps
 from touaco._history.replay import Planned, Replay
 from touaco._model.clock import seconds
 from touaco._model.errors import notice
@@ -16,7 +20,7 @@ from touaco._model.front import EarlierPeaks
 from touaco._model.instance import Instance
 from touaco._verify.facts import facts_of
 from touaco._verify.past import ledger_of
-from touaco._verify.placements import Placement
+from touaco._verify.placements import Placement, with_step_names
 from touaco._verify.restating import restated
 from touaco._verify.stand_ins import notice_guessed_ends
 from touaco._verify.unpriced import with_unpriced_past
@@ -41,13 +45,16 @@ class History:
 
 def history_of(instance: Instance, plan: KeptPlan, now: float) -> History:
     """Raises an `InputError` where the plan and the instance do not tell what has happened."""
+    plan = replace(plan, rows=with_step_names(instance, plan.rows))
     require_same_positions(instance, plan, now)
+    require_same_steps(instance, plan.rows, now)
     require_own(instance, plan.rows, now)
     rows = with_counts_renumbered(instance, plan.rows, now)
     peaks = peaks_before_the_start(instance, rows, now, plan.earlier_peaks)
     planned = from_the_start(instance, rows, now)
     rows, changes = _replayed(instance, planned, now)
-    require_known_ends(instance, planned, {row.job for row in rows}, now)
+    require_known_ends(instance, planned, {row.key for row in rows}, now)
+    require_routes_in_order(instance, rows, now)
     notice_guessed_ends(instance, planned, now)
     for change in changes:
         notice(change)
@@ -79,7 +86,6 @@ def _understood(
     instance: Instance, rows: Rows, now: float, ovens: dict[str, list[list[Placement]]]
 ) -> dict[str, list[Planned]]:
     """The batches of each of the instance's ovens, with the times that the verifier gives them."""
-    known = facts_of(instance).job_index
     ledger = ledger_of(with_unpriced_past(instance, now), rows, now)
     batches, pauses, planned = ledger.batches, ledger.pauses, dict[str, list[Planned]]()
     for at, batch in enumerate(restated(ledger)):
@@ -89,8 +95,8 @@ def _understood(
         own.append(
             Planned(
                 rows=stated,
-                jobs=[instance.jobs[known[row.job]] for row in stated if row.job in known],
-                family=batches.jobs_of(at)[0].family,
+                steps=listed_steps(instance, stated),
+                family=batches.steps_of(at)[0].family,
                 pause=Pause(
                     batch.rest or "", *(each if each is None else seconds(each) for each in times)
                 ),

@@ -9,20 +9,20 @@ from dataclasses import dataclass, field, replace
 from touaco._history.oven import Oven, Pause, Span
 from touaco._history.plan import Rows, describe_batch, named, question
 from touaco._model.clock import HOUR, describe_moment, seconds
-from touaco._model.instance import Job
 from touaco._model.job_ids import ABORTED, former_id
 from touaco._model.machine import OFF
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF, is_mark, set_up_mark
+from touaco._model.steps import JobStep
 from touaco._verify.placements import Placement
 from touaco._verify.times import NEVER
 
 
 @dataclass(frozen=True)
 class Planned:
-    """A batch of the old plan. `jobs` are those of its `rows` that are still in the table."""
+    """A batch of the old plan. `steps` are those of its `rows` that are still in the table."""
 
     rows: Rows
-    jobs: Sequence[Job]
+    steps: Sequence[JobStep]
     family: str
     pause: Pause
     setup: int
@@ -64,28 +64,28 @@ class Replay:
 
     def _earliest(self, batch: Planned) -> int:
         """A batch whose jobs have all left the table has run, however short its pause was."""
-        if batch.jobs and batch.start >= 0:
+        if batch.steps and batch.start >= 0:
             return self.oven.first_ready(batch.start, batch.setup)
         return self.oven.first_free(batch.start)
 
     def _load(self, batch: Planned) -> None:
         """A batch for which the oven can have been ready."""
         oven, pause = self.oven, self._pause_before(batch)
-        if early := [job for job in batch.jobs if seconds(job.release) > max(batch.start, 0)]:
+        if early := [at for at in batch.steps if seconds(at.release) > max(batch.start, 0)]:
             self._leave_unloaded(batch, early, pause)
             return
         rows = self._with_pause(batch, pause)
         end = batch.end
         if down := oven.down_within(batch.start, end):
             rows, end = self._aborted(batch, rows, down), down[0]
-        elif not batch.jobs:  # its end may be a guess, which must not shift with what follows
+        elif not batch.steps:  # its end may be a guess, which must not shift with what follows
             rows = [replace(row, end=end / HOUR) for row in rows]
         self.rows += rows
         oven.free, oven.is_off, self._last = end, False, batch
-        oven.changed_over = end + seconds(oven.machine.changeover)
+        oven.changed_over = end + int(oven.facts.least_pause[oven.index])
 
     def _aborted(self, batch: Planned, rows: Rows, down: Span) -> list[Placement]:
-        listed = [job.id for job in batch.jobs]
+        listed = [step.job for step in batch.steps]
         again = f"{named(listed)} must run again" if listed else "its jobs have left the table"
         ends = f"ends at {self._when(down[0])}, when the oven goes down"
         self.changes.append(f"{self._describe(batch)} {ends}; {again}")
@@ -95,10 +95,10 @@ class Replay:
             for row in rows
         ]
 
-    def _leave_unloaded(self, batch: Planned, early: Sequence[Job], pause: Pause) -> None:
+    def _leave_unloaded(self, batch: Planned, early: Sequence[JobStep], pause: Pause) -> None:
         """The oven was made ready for jobs that had not come yet."""
-        release = min(seconds(job.release) for job in early)
-        why = f"job {early[0].id!r} is released only at {self._when(seconds(early[0].release))}"
+        release = min(seconds(step.release) for step in early)
+        why = f"{early[0].label} is released only at {self._when(seconds(early[0].release))}"
         if len(early) < len(batch.rows) or release < self.now:
             raise self._question(batch, why, "delete the rows of the jobs that have not begun")
         self._reopen([batch], why)
@@ -222,7 +222,7 @@ class Replay:
         return batch.rows if pause == batch.pause else [_stating(row, pause) for row in batch.rows]
 
     def _reopen(self, batches: Sequence[Planned], why: str) -> None:
-        jobs = [job.id for each in batches for job in each.jobs]
+        jobs = [step.job for each in batches for step in each.steps]
         anew = f"; {named(jobs)} will be planned anew" * bool(jobs)
         self.changes.append(f"{self._describe(batches[0])} cannot have begun, since {why}{anew}")
 

@@ -63,8 +63,8 @@ def usual_span(instance: Instance) -> int:
     """In seconds: a week, or three times the hours until the jobs could be done in full ovens."""
     if isinstance(instance.site, ResumedSite):
         return instance.site.usual_span
-    volume = math.fsum(float(job.size) * job.duration for job in instance.jobs)
-    work = volume / math.fsum(float(machine.capacity) for machine in instance.machines)
+    volume = math.fsum(float(step.size[0]) * step.duration for step in instance.steps if step.size)
+    work = volume / math.fsum(float(rooms[0] or 0) for rooms in instance.capacities)
     last_release = max(0, *(job.release for job in instance.jobs))
     return max(WEEK, math.ceil(3 * (last_release + work)) * HOUR)
 

@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 
 from touaco._model.errors import InputError
 from touaco._model.limits import (
+    as_count,
     as_tuple,
+    require,
     require_finite,
+    settle,
     settle_hours,
 )
 
@@ -104,6 +107,18 @@ class Hours:
             if not chosen or not chosen <= frozenset(range(first, last + 1)):
                 raise InputError(f"{field} must be one or more of {first} to {last}", (field,))
             object.__setattr__(self, field, frozenset(map(int, chosen)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shift(Hours):
+    """Staffed hours in which so many `people` are there to load the ovens."""
+
+    people: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settle(self, as_count, "people")
+        require(self.people > 0, "people", "at least 1; leave out the hours without staff")
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import repeat
+
+from touaco._model.steps import ONLY_STEP, StepKey
 
 EarlierPeaks = tuple[tuple[float, float], ...]  # the hour of each, and its kW
 
@@ -15,7 +18,8 @@ class Batch:
     last batch the cool-down. In that pause the oven takes the `rest` "off" or a standby's name, or
     "" if it stays ready; `rest` is None if no oven has a warm-up. A first warm-up from off has no
     `rest_start`. The `family` is given where set-ups or the power depend on it, for a replan.
-    The load comes out at `unload`, which is None unless some oven waits for staff to do that.
+    The load comes out at `unload`, which is None unless on some oven that may be after the end.
+    Where some job has a route, `steps` names the step of each of the `jobs`.
     """
 
     machine: str
@@ -29,6 +33,12 @@ class Batch:
     warm_up_start: float | None = None
     family: str | None = None
     unload: float | None = None
+    steps: tuple[str, ...] = ()
+
+    @property
+    def keys(self) -> list[StepKey]:
+        """Each job with its step."""
+        return list(zip(self.jobs, self.steps or repeat(ONLY_STEP), strict=False))
 
 
 @dataclass(frozen=True)

@@ -3,83 +3,32 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
-from decimal import Decimal
+from functools import cache, cached_property
+from itertools import chain
 
 from touaco._model.clock import DAY, HOUR, Hours, describe_moment, localize, moment_at, seconds
 from touaco._model.errors import InputError
+from touaco._model.job import Job
 from touaco._model.limits import (
-    MAX_HOURS,
     MAX_JOBS,
+    Named,
     Size,
+    as_count,
+    as_flag,
+    as_named,
     as_tuple,
-    exact_size,
     require_duration,
-    require_finite,
-    require_name,
-    require_not_negative,
-    require_positive,
     require_type,
     require_unique,
+    settle,
     settle_hours,
-    settle_numbers,
     wrong_type,
 )
 from touaco._model.machine import Machine
 from touaco._model.site import REPEAT_HINT, Site, load_ends, loads_of
+from touaco._model.splitting import parts_of, too_large
+from touaco._model.steps import Capacities, JobStep, Shop, fits
 from touaco._model.tariff import Series, Tariff, needs_clock
-
-
-@dataclass(frozen=True, slots=True)
-class Job:
-    """One piece of work. No `machines` means any.
-
-    Only jobs of one `family` and one `temperature`, in °C, share a batch.
-    A `late_fee` or a `late_per_hour`, even of zero, lets the job end after it is `due`.
-    """
-
-    id: str
-    duration: float
-    size: Size = 1
-    _: KW_ONLY
-    family: str = ""
-    release: float = 0
-    due: float | None = None
-    max_duration: float | None = None
-    machines: Sequence[str] = ()
-    late_fee: float | None = None
-    late_per_hour: float | None = None
-    temperature: float | None = None
-
-    def __post_init__(self) -> None:
-        if type(self.machines) is not tuple or self.machines:
-            names = [self.machines] if isinstance(self.machines, str) else self.machines
-            object.__setattr__(self, "machines", as_tuple(names, str, "machines"))
-        settle_hours(self, "duration", "release", "due", "max_duration")
-        if not isinstance(self.size, Decimal):
-            settle_numbers(self, "size")
-        require_type(self.family, str, "family")
-        require_name(self.id, "a job's id", "id")
-        require_duration(self.duration, "duration")
-        require_positive(self.size, "size")
-        require_finite(self.release, "release", MAX_HOURS)
-        if self.due is not None:
-            require_finite(self.due, "due", MAX_HOURS)
-        if self.max_duration is not None:
-            require_duration(self.max_duration, "max_duration")
-            if seconds(self.max_duration) < seconds(self.duration):
-                cause = f"job {self.id!r} has a max_duration shorter than its duration"
-                raise InputError(cause, ("max_duration",))
-        if self.temperature is not None:
-            settle_numbers(self, "temperature")
-            require_finite(self.temperature, "temperature")
-        if self.may_be_late:
-            settle_numbers(self, "late_fee", "late_per_hour")
-            require_not_negative(self.late_fee or 0, "late_fee")
-            require_not_negative(self.late_per_hour or 0, "late_per_hour")
-
-    @property
-    def may_be_late(self) -> bool:
-        return self.late_fee is not None or self.late_per_hour is not None
 
 
 @dataclass(frozen=True)
@@ -88,6 +37,8 @@ class Instance:
 
     `start` turns the clock on; its `tzinfo` is the plant's zone. Batches start on a grid of
     `slot` hours, only in `staffed` hours if there are any, and end by the `horizon`.
+    `resources` maps names to how many there are. With `split`, a job that is too large gives its
+    place in `jobs` to its parts.
     """
 
     jobs: Sequence[Job]
@@ -100,6 +51,8 @@ class Instance:
     horizon: float | None = None
     staffed: Sequence[Hours] = ()
     site: Site | None = None
+    resources: Named[int] = ()
+    split: bool = False
 
     def __post_init__(self) -> None:
         for field, kind in (("jobs", Job), ("machines", Machine), ("staffed", Hours)):
@@ -115,12 +68,35 @@ class Instance:
             raise InputError(f"more jobs than the limit of {MAX_JOBS:,}", ("jobs",))
         require_unique((job.id for job in self.jobs), "jobs", "id")
         require_unique((machine.name for machine in self.machines), "machines", "name")
-        self._check_fit()
+        object.__setattr__(self, "resources", as_named(self.resources, "resources", as_count))
+        settle(self, as_flag, "split")
+        self._lay_out_steps()
         self._check_time()
         if isinstance(self.tariff, Series):
             self.tariff._require_from(self.start, "tariff")
         if self.site is not None:
             self._check_site(self.site)
+
+    @property
+    def steps(self) -> tuple[JobStep, ...]:
+        """Of all jobs: those of each job together, and in order."""
+        steps: tuple[JobStep, ...] = self.__dict__["_steps"]
+        return steps
+
+    @property
+    def size_names(self) -> tuple[str, ...]:
+        """The names of the capacities, in the order in which the machines first give them."""
+        return Shop(self.machines, ()).size_names
+
+    @cached_property
+    def capacities(self) -> list[Capacities]:
+        """By machine."""
+        return list(Shop(self.machines, ()).capacities.values())
+
+    @cached_property
+    def has_routes(self) -> bool:
+        """Whether a plan has to name the step beside each job."""
+        return any(step.in_route for step in self.steps)
 
     @property
     def families_matter(self) -> bool:
@@ -129,22 +105,48 @@ class Instance:
 
     @property
     def loads_wait(self) -> bool:
-        """Whether a batch that ends outside the staffed hours may have to wait for its unload."""
-        return bool(self.staffed) and not all(each.unloads_itself for each in self.machines)
+        """Whether a load may come out later than its batch ends."""
+        return any(each.unload_after or self.unloading_hours(each) for each in self.machines)
 
-    def _check_fit(self) -> None:
-        capacities = {machine.name: exact_size(machine.capacity) for machine in self.machines}
-        largest = max(capacities.values())
+    @cached_property
+    def shifts(self) -> tuple[Hours, ...]:
+        """The rows of every `staffed`: the plant's, and the ovens' own."""
+        return tuple(dict.fromkeys(chain(self.staffed, *(each.staffed for each in self.machines))))
+
+    def staffed_hours(self, machine: Machine) -> Sequence[Hours]:
+        """When it may be loaded. None at all means at any time."""
+        return machine.staffed or self.staffed
+
+    def unloading_hours(self, machine: Machine) -> Sequence[Hours]:
+        return () if machine.unloads_itself else self.staffed_hours(machine)
+
+    def _lay_out_steps(self) -> None:
+        """Each step must fit one of its machines, if need be by splitting its job."""
+        shop, jobs, steps = Shop(self.machines, dict(self.resources)), [], list[JobStep]()
+        rooms, ids = shop.capacities, {job.id for job in self.jobs}
+
+        @cache
+        def has_room(size: tuple[Size, ...], machines: tuple[str, ...]) -> bool:
+            return any(fits(size, rooms[name]) for name in machines or rooms)
+
         for index, job in enumerate(self.jobs):
-            for name in job.machines:
-                if name not in capacities:
-                    known = ", ".join(map(repr, capacities))
-                    cause = f"job {job.id!r} names the machine {name!r}, but there is only {known}"
-                    raise InputError(cause, ("jobs", index, "machines"))
-            room = max((capacities[name] for name in job.machines), default=largest)
-            if exact_size(job.size) > room:
-                cause = f"job {job.id!r} has size {job.size}, larger than the capacity {room}"
-                raise InputError(cause, ("jobs", index, "size"))
+            try:
+                parts, own = [job], shop.steps_of(job)
+                if misfits := [step for step in own if not has_room(step.size, step.machines)]:
+                    if not (self.split if job.split is None else job.split):
+                        raise too_large(misfits[0], shop)
+                    parts = parts_of(job, own, shop)
+                    if taken := [part.id for part in parts if part.id in ids]:
+                        cause = f"a part of job {job.id!r} would be {taken[0]!r}, another job's id"
+                        raise InputError(cause, ("id",))
+                    own = [step for part in parts for step in shop.steps_of(part)]
+                jobs += parts
+                steps += own
+                if len(steps) > MAX_JOBS:
+                    raise InputError(f"more steps than the limit of {MAX_JOBS:,}")
+            except InputError as error:
+                raise InputError(error.cause, ("jobs", index, *error.field)) from None
+        self.__dict__.update(jobs=tuple(jobs), _steps=tuple(steps))
 
     def _check_time(self) -> None:
         if self.slot is not None:
@@ -160,6 +162,9 @@ class Instance:
         elif self.staffed:
             raise InputError("staffed hours follow the clock, so they need a start", ("staffed",))
         for index, machine in enumerate(self.machines if self.start is None else ()):
+            if machine.staffed:
+                cause = "staffed hours follow the clock, so they need a start"
+                raise InputError(cause, ("machines", index, "staffed"))
             for at, down in enumerate(machine.down):
                 if isinstance(down, Hours):
                     cause = "recurring down time follows the clock, so it needs a start"

@@ -1,19 +1,22 @@
 """The stated limits, and the checks of type and range that the model's classes share."""
 
 import reprlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from touaco._model.errors import FieldPath, InputError
 
-MAX_JOBS = 100_000
+MAX_JOBS = 100_000  # and as many steps
+MAX_CAPACITIES = 4
+MAX_COUNT = 1_000_000  # of people, or of a resource
 MAX_SLOTS = 2_000_000
+NO_LIMIT = 2**30  # in the arrays of a problem, such as of slots
 MAX_FILE_BYTES = 64 * 2**20
 # These keep seconds inside 64 bits, and costs far from a float's overflow.
 MAX_HOURS = 10**9
@@ -21,6 +24,8 @@ MAX_NUMBER = 10**15
 MAX_UNITS = 2**61  # of size in a batch, so that two loads add up inside 64 bits
 
 Size = int | float | Decimal
+Value = TypeVar("Value")
+Named = Mapping[str, Value] | Sequence[tuple[str, Value]]  # kept as pairs
 
 
 def exact_size(size: Size) -> Decimal:
@@ -80,7 +85,52 @@ def as_whole(value: object, field: str) -> int:
     return int(value)
 
 
-def settle(owner: object, convert: Callable[[object, str], float], *fields: str) -> None:
+def as_duration(value: object, field: str) -> float:
+    hours = value if type(value) is float or type(value) is int else as_hours(value, field)
+    require_duration(hours, field)
+    return hours
+
+
+def as_count(value: object, field: str) -> int:
+    require_not_negative(count := as_whole(value, field), field, MAX_COUNT)
+    return count
+
+
+def as_size(value: object, field: str) -> Size:
+    size = value if isinstance(value, Decimal) else as_number(value, field)
+    require_not_negative(size, field)
+    return size
+
+
+def as_sizes(value: Any, field: str) -> Size | tuple[tuple[str, Size], ...]:
+    """A size or a capacity: a number, or numbers by name, not all of which are zero."""
+    if type(value) in (int, float) or not isinstance(value, Mapping | tuple | list):
+        size: Size = value if type(value) in (int, float, Decimal) else as_number(value, field)
+        require_positive(size, field)
+        return size
+    sizes = as_named(value, field, as_size)
+    require(any(size for _, size in sizes), field, "more than zero")
+    return sizes
+
+
+def as_named(
+    values: object, field: str, convert: Callable[[object, str], Value]
+) -> tuple[tuple[str, Value], ...]:
+    """The pairs of a mapping from names to values, in their order."""
+    named: dict[str, Value] = {}
+    items = values.items() if isinstance(values, Mapping) else values
+    for _, name, value in as_pairs(items, "(name, value)", field):
+        require_name(name, f"a name in {field}", field)
+        if name in named:
+            raise InputError(f"duplicate name {name!r} in {field}", (field,))
+        try:
+            named[name] = convert(value, field)
+        except InputError as error:
+            raise InputError(f"for {name!r}, {error.cause}", (field, name)) from None
+    return tuple(named.items())
+
+
+def settle(owner: object, convert: Callable[[object, str], object], *fields: str) -> None:
     """Convert those fields of a frozen dataclass."""
     for field in fields:
         object.__setattr__(owner, field, convert(getattr(owner, field), field))

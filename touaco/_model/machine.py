@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from decimal import Decimal
 
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError
 from touaco._model.limits import (
     MAX_HOURS,
+    Named,
     Size,
     as_flag,
     as_hours,
     as_number,
     as_pairs,
+    as_size,
+    as_sizes,
     as_tuple,
     exact_size,
     require_duration,
@@ -107,10 +109,15 @@ class Machine:
     last that matches counts. `family_power` may be a dict, and is kept as (family, power) pairs.
 
     It is off while it is down, except in those entries of `down` that `stays_hot` lists too.
-    A load stays in it until somebody is there, unless it `unloads_itself`.
+    A load stays in it until somebody is there, unless it `unloads_itself`. It first cools
+    there for `unload_after`. Its own `staffed` hours take the place of the plant's, and loading it
+    takes one person for `handling`.
+
+    The `capacity` may map up to four names to numbers, and is then kept as pairs too. The name of
+    its `group` stands for all the group's machines.
     """
 
-    capacity: Size
+    capacity: Size | Named[Size]
     power: Power = 1
     _: KW_ONLY
     name: str = "m1"
@@ -127,6 +134,10 @@ class Machine:
     last_family: str | None = None
     stays_hot: Sequence[tuple[float, float] | Hours] = ()
     unloads_itself: bool = False
+    group: str | None = None
+    staffed: Sequence[Hours] = ()
+    handling: float = 0
+    unload_after: float = 0
 
     def __post_init__(self) -> None:
         for field, value in (
@@ -136,21 +147,18 @@ class Machine:
             ("family_power", _family_powers(self.family_power)),
             ("standby", as_tuple(self.standby, Standby, "standby")),
             ("setups", as_tuple(self.setups, Setup, "setups")),
+            ("staffed", as_tuple(self.staffed, Hours, "staffed")),
         ):
             object.__setattr__(self, field, value)
-        settle_hours(self, "changeover")
+        for field in ("changeover", "handling", "unload_after"):
+            settle_hours(self, field)
+            require_not_negative(getattr(self, field), field, MAX_HOURS)
         settle_numbers(self, "idle_power")
         settle(self, as_flag, "starts_warm", "unloads_itself")
-        for field in ("capacity", "min_load"):
-            if not isinstance(getattr(self, field), Decimal):
-                settle_numbers(self, field)
         require_name(self.name, "a machine's name", "name")
-        require_positive(self.capacity, "capacity")
-        require_not_negative(self.changeover, "changeover", MAX_HOURS)
-        require_not_negative(self.min_load, "min_load")
-        if exact_size(self.min_load) > exact_size(self.capacity):
-            cause = f"min_load is {self.min_load}, more than the capacity {self.capacity}"
-            raise InputError(cause, ("min_load",))
+        if self.group is not None:
+            require_name(self.group, "a group's name", "group")
+        self._check_capacity()
         if self.last_family is not None:
             require_type(self.last_family, str, "last_family")
         if not set(self.stays_hot) <= set(self.down):
@@ -162,6 +170,15 @@ class Machine:
         """The entries of `down` after which it must warm up again."""
         stays_hot = set(self.stays_hot)
         return tuple(each for each in self.down if self.warm_up and each not in stays_hot)
+
+    def _check_capacity(self) -> None:
+        object.__setattr__(self, "capacity", capacity := as_sizes(self.capacity, "capacity"))
+        settle(self, as_size, "min_load")
+        rooms = [room for _, room in capacity] if isinstance(capacity, tuple) else [capacity]
+        require_positive(min(rooms), "capacity")
+        if exact_size(self.min_load) > exact_size(rooms[0]):
+            cause = f"min_load is {self.min_load}, more than the capacity {rooms[0]}"
+            raise InputError(cause, ("min_load",))
 
     def _check_rests(self) -> None:
         require_not_negative(self.idle_power, "idle_power")
@@ -183,7 +200,7 @@ def _require_timed(phase: Phase, field: str) -> None:
 
 def _power(power: object, field: str) -> Power:
     if isinstance(power, str) or not isinstance(power, Sequence):
-        require_positive(number := as_number(power, field), field)
+        require_not_negative(number := as_number(power, field), field)
         return number
     steps: tuple[Phase, ...] = as_tuple(power, Phase, field)
     if not steps:

@@ -1,11 +1,31 @@
 """What a replan hands to the solvers: ovens and a site that go on from a past. Times are hours."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
 
+from touaco._model.instance import Instance
 from touaco._model.machine import Machine
 from touaco._model.site import DemandCharge, Site
+from touaco._model.steps import JobStep
 
 Draw = tuple[float, float, float]  # from, to, and so many kW
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResumedInstance(Instance):
+    """Its steps are `given`, instead of those of its jobs: with what is done, or without it.
+
+    Batches that have begun hold so many of a resource until some hour, and their `loading` takes
+    a person each until those hours.
+    """
+
+    given: tuple[JobStep, ...]
+    held: tuple[tuple[str, int, float], ...] = ()
+    loading: tuple[float, ...] = ()
+
+    def _lay_out_steps(self) -> None:
+        self.__dict__["_steps"] = self.given
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,3 +60,11 @@ def resumption(machine: Machine) -> tuple[float, int, float]:
     if isinstance(machine, ResumedMachine):
         return machine.since, machine.first_rest, machine.first_start
     return 0, 0, 0
+
+
+def with_steps(instance: Instance, steps: Iterable[JobStep], **changes: Any) -> ResumedInstance:
+    return ResumedInstance(**{**fields_of(instance), **changes, "given": tuple(steps)})
+
+
+def fields_of(stated: Any) -> dict[str, Any]:
+    return {field.name: getattr(stated, field.name) for field in fields(stated)}

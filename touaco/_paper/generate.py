@@ -3,7 +3,8 @@
 from itertools import product
 
 from touaco._model.errors import InputError
-from touaco._model.instance import Instance, Job
+from touaco._model.instance import Instance
+from touaco._model.job import Job
 from touaco._model.limits import MAX_HOURS, MAX_JOBS, require_duration
 from touaco._model.machine import Machine
 from touaco._model.tariff import Periods
@@ -44,8 +45,8 @@ def generate(
     count = usual_jobs if jobs is None else jobs
     if not 1 <= count <= MAX_JOBS:
         raise InputError(f"jobs must be from 1 to the limit of {MAX_JOBS:,}", ("jobs",))
-    machine = Machine(_CAPACITY if capacity is None else capacity)
-    room = int(machine.capacity)
+    machine = Machine(capacity := _CAPACITY if capacity is None else capacity)
+    room = int(capacity)
     durations = _span(duration or (1, longest), "duration", MAX_HOURS, "the limit")
     sizes = _span(size or (1, min(_CAPACITY, room)), "size", room, "the capacity")
     hours = usual_period if period is None else period

@@ -106,7 +106,7 @@ def _wordings(bar: Bar, start: datetime | None) -> Iterator[tuple[list[str], lis
     """Times and jobs, the fullest first."""
     begin, end = _times(bar, start)
     times = [begin, _DASH + end]
-    yield times, [label(job.id, 24) + " ✖" * (job.id in bar.late) for job in bar.jobs]
+    yield times, [label(job.job, 24) + " ✖" * (job.job in bar.late) for job in bar.jobs]
     if len(bar.jobs) > 1:
         yield times, [f"{len(bar.jobs)} jobs"]
     yield times, []

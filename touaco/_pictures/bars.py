@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from touaco._digest.batches import numbered_batches
-from touaco._model.instance import Job
+from touaco._model.steps import JobStep
 from touaco._pictures.drawing import COLOURS, GREY, label
 from touaco._verify.check import Audit
 
@@ -30,7 +30,7 @@ class Bar:
     start: float
     end: float
     fill: float
-    jobs: Sequence[Job]
+    jobs: Sequence[JobStep]
     late: frozenset[str]
 
     @property
@@ -49,7 +49,7 @@ def bars_of(found: Audit) -> Iterator[Bar]:
         if batch.end == batch.start:
             continue
         name, lane = str(batch.number), facts.machine_index[batch.machine]
-        jobs = [facts.instance.jobs[facts.job_index[job]] for job in batch.jobs]
+        jobs = [facts.instance.steps[facts.step_index[key]] for key in batch.keys]
         fill = min(batch.fill, 1)
         yield Bar(name, lane, batch.start, batch.end, fill, jobs, late.intersection(batch.jobs))
 

@@ -1,13 +1,16 @@
 """When an oven may run, be hot and be unloaded, slot by slot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from touaco._model.arrays import Flags, Ints, Longs
-from touaco._model.clock import WallClock, seconds
+from touaco._model.clock import Hours, WallClock, seconds
 from touaco._model.instance import Instance
+from touaco._model.limits import NO_LIMIT
 from touaco._model.machine import Machine
 from touaco._model.periods import RECURRENCE, Spans, periods_of
 from touaco._model.resumed import resumption
@@ -20,6 +23,7 @@ class Rows(NamedTuple):
     clear: Ints
     hot: Ints
     unload: Ints
+    stay_until: Ints
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,9 @@ class Calendar:
     first_start: int
     warm_up: int
     last_cool_down: int
-    waits_for_staff: bool
+    staffed: Sequence[Hours]
+    unloading: Sequence[Hours]  # none if it needs nobody for that
+    unload_after: int
 
     @classmethod
     def of(cls, machine: Machine, instance: Instance) -> Self:
@@ -42,27 +48,36 @@ class Calendar:
             first_start=seconds(resumption(machine)[2]),
             warm_up=seconds(machine.warm_up.duration or 0) if off and machine.warm_up else 0,
             last_cool_down=seconds(machine.cool_down.duration or 0) if machine.cool_down else 0,
-            waits_for_staff=bool(instance.staffed) and not machine.unloads_itself,
+            staffed=instance.staffed_hours(machine),
+            unloading=instance.unloading_hours(machine),
+            unload_after=seconds(machine.unload_after),
         )
 
-    def rows(self, instance: Instance, slot: int, may_start: Flags, usable: int, last: int) -> Rows:
+    def rows(self, instance: Instance, slot: int, stride: int, usable: int, last: int) -> Rows:
         """The oven is off again after `usable` slots, and no batch ends after the slot `last`."""
-        here = np.arange(len(may_start), dtype=np.int32)
+        here = np.arange(max(usable, 1) + 1, dtype=np.int32)
+        may_start = np.zeros(len(here), dtype=bool)
+        may_start[::stride] = staffed_at(
+            self.staffed, instance.start, here[::stride] * np.int64(slot)
+        )
         is_down = _touched(self.down, instance, slot, len(here))
         hot = _free_before(_touched(self.off, instance, slot, len(here)))
         is_warm = (hot == here) | (hot.astype(np.int64) * slot >= self.warm_up)
         may_start = may_start & is_warm & (here >= -(-self.first_start // slot))
         last = min(usable + -self.last_cool_down // slot, last)
-        unload = _next_staffed(instance, slot, here) if self.waits_for_staff else here
-        return Rows(_room(may_start, is_down | (here >= last)), _free_before(is_down), hot, unload)
+        cooled = here * np.int64(slot) + self.unload_after
+        unloaded = _next_staffed(self.unloading, instance.start, cooled)
+        unload = np.minimum(-(-unloaded // slot), NO_LIMIT // 2).astype(np.int32)
+        room, clear = _room(may_start, is_down | (here >= last)), _free_before(is_down)
+        return Rows(room, clear, hot, unload, here if self.unload_after else unload)
 
 
-def staffed_slots(instance: Instance, slot: int, slots: int) -> Flags:
-    if instance.start is None or not instance.staffed:
-        return np.ones(slots + 1, dtype=bool)
-    clock = WallClock.at(instance.start, np.arange(slots + 1) * slot)
-    staffed: Flags = np.any([clock.within(each) for each in instance.staffed], axis=0)
-    return staffed
+def staffed_at(staffed: Sequence[Hours], start: datetime | None, moments: Longs) -> Flags:
+    if start is None or not staffed:
+        return np.ones(len(moments), dtype=bool)
+    clock = WallClock.at(start, moments)
+    inside: Flags = np.any([clock.within(each) for each in staffed], axis=0)
+    return inside
 
 
 def _touched(spans: Spans, instance: Instance, slot: int, count: int) -> Flags:
@@ -85,9 +100,9 @@ def _free_before(is_taken: Flags) -> Ints:
     return here - np.maximum.accumulate(here * np.append(True, is_taken[:-1]))
 
 
-def _next_staffed(instance: Instance, slot: int, ends: Ints) -> Ints:
-    """The first slot from each end on at which somebody is there. A period's last moment counts."""
-    moments: Longs = ends.astype(np.int64) * slot
-    opens, closes = periods_of(instance.staffed, instance.start, int(moments[-1]) + RECURRENCE)
-    staffed = np.maximum(moments, opens[np.searchsorted(closes, moments)])
-    return np.asarray(-(-staffed // slot), dtype=np.int32)
+def _next_staffed(staffed: Sequence[Hours], start: datetime | None, moments: Longs) -> Longs:
+    """The first moment from each of these on at which somebody is there. A period's last counts."""
+    if not staffed:
+        return moments
+    opens, closes = periods_of(staffed, start, int(moments[-1]) + RECURRENCE)
+    return np.asarray(np.maximum(moments, opens[np.searchsorted(closes, moments)]))

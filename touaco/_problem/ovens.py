@@ -47,7 +47,7 @@ class Ovens:
     idle_power: Floats
     starts_warm: NDArray[np.uint8]
     last_family: Ints
-    changeover: Longs
+    changeover: Longs  # the least pause, which is at least the `unload_after`
     since: Longs  # these two as in `ResumedMachine`
     first_rest: Longs
 
@@ -86,7 +86,7 @@ class Ovens:
             last_family=np.array(
                 [NO_FAMILY if last is None else known.index(last) for last in lasts], np.int32
             ),
-            changeover=np.array([seconds(each.changeover) for each in machines], np.int64),
+            changeover=np.array([seconds(max(at.changeover, at.unload_after)) for at in machines]),
             since=np.array(list(map(seconds, since)), np.int64),
             first_rest=np.array(first_rest, np.int64),
         )

@@ -14,9 +14,9 @@ from touaco._problem.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A machine and a start slot for each job. Jobs that share both form a batch.
+    """A machine and a start slot for each step. Steps that share both form a batch.
 
-    At a site, the cheapest energy does not decide a pause, so `rests` has that of each job's batch.
+    At a site, the cheapest energy does not decide a pause, so `rests` has them by step.
     """
 
     machine: Ints
@@ -76,15 +76,17 @@ def batch_lengths(problem: Problem, batch: Ints | Longs) -> Ints:
 
 
 class Batches:
-    """In order of their start. `number` and `leader` are by job, the rest by batch."""
+    """In order of their start. `number` and `leader` are by step, the rest by batch."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self._problem = problem
         place = plan.start.astype(np.int64) * problem.machines + plan.machine
         places, first, self.number = np.unique(place, return_index=True, return_inverse=True)
-        self.leader = first[self.number].astype(np.int32)  # one job that stands for the batch
+        self.leader = first[self.number].astype(np.int32)  # one step that stands for the batch
         self.start, self.machine = np.divmod(places, problem.machines)
-        self.length = batch_lengths(problem, self.number)[: len(places)]
+        self.length = np.zeros(len(places), dtype=np.int32)
+        own = problem.duration_on[np.arange(problem.jobs), plan.machine]
+        np.maximum.at(self.length, self.number, own)
         self.end, self.family = self.start + self.length, problem.family[first]
         self._rests = None if plan.rests is None else plan.rests[first]
 

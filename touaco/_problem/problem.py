@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from touaco._model.arrays import Flags, Floats, Ints, Longs
 from touaco._model.clock import HOUR, describe_moment, seconds
 from touaco._model.instance import Instance
+from touaco._model.limits import MAX_SLOTS
+from touaco._model.limits import NO_LIMIT as NO_LIMIT
 from touaco._problem.costs import Costs
 from touaco._problem.ovens import NO_FAMILY, Ovens
 from touaco._problem.precision import Powers, Precision
@@ -20,7 +22,6 @@ from touaco._problem.view import ProblemView
 _ALIKE_RULES = SITE_RULES
 _INTERCHANGING_RULES = SHOP_RULES - WINDOWS - {"machines", "unloading"}
 _PACKING_RULES = OVEN_RULES - {"warm_up"}  # at one price, nothing here rewards a later start
-NO_LIMIT = 2**30  # in slots
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,28 +36,55 @@ class Problem:
     deadline: float | None  # in hours, if only the cheapest plan by then is wanted
     price: Floats  # by slot: the mean price per kWh
 
-    # By job. Each kind of due date is a last end, which is `slots` for a job without one.
-    duration: Ints
+    # By step; those of a job are consecutive, and in order. Releases and due dates are narrowed
+    # along each route, and only its last step has late fees.
+    duration: Ints  # the least on any of its ovens; see `duration_on`
     true_duration: Longs  # in seconds
-    family: Ints
+    true_duration_on: Longs  # [step, machine]
+    family: Ints  # Steps whose temperatures can never meet are of two families.
     release: Ints
-    due: Ints  # on any of its ovens
-    staffed_due: Ints  # on an oven that `waits_for_staff`
+    unload_due: Ints  # the slot by which it must be unloaded; `NO_LIMIT` if there is none
+    # These due dates are last ends, which are `slots` for a step without one. See also `due_on`.
+    due: Ints  # on the best of its ovens
+    staffed_due: Ints  # on every oven; exact on one that `waits_for_staff`, if all those are alike
     soft_due: Ints  # up to which no oven makes it pay a late fee
-    max_duration: Ints  # up to the unload; `NO_LIMIT` if it has none
+    max_duration: Ints  # up to `stay_until`; `NO_LIMIT` if it has none
     lateness: NDArray[np.void]  # as `Lateness` in costs.pxd
-    eligible: NDArray[np.uint8]  # [job, machine]: allowed there, and small enough
+    eligible: NDArray[np.uint8]  # [step, machine]: allowed there, and small enough
+    # [step, 2]: the ranks of its lowest and highest temperature, or 0 and `NO_LIMIT`. Under
+    # "temperature ranges", a batch's highest lowest must not pass its lowest highest.
+    temperature: Ints
+
+    # Under "routes", a step starts at least `min_wait` after the `unload` of its `previous` one,
+    # and at most `max_wait` after that one's end. A first step has the `previous` -1. Under
+    # "max_wait from the past" it may have a `max_wait` even so, which is then its last start.
+    previous: Ints
+    min_wait: Ints
+    max_wait: Ints  # `NO_LIMIT` if it has none
+
+    # Under "resources", a step holds its `needs` from its batch's start to the `unload`. Under
+    # "resources held in the past", some of the `stock` is `held` by batches that have begun.
+    needs: Ints  # [step, resource]
+    stock: Ints
+    held: Ints  # [slot, resource], with one more row for the end; it never rises
+
+    # Under "handling", a batch takes one person for so many slots from its start. When such a
+    # batch starts, no more are being handled, itself included, than there are `people` then.
+    handling: Ints  # by machine
+    people: Ints  # by slot, with one more for the end; `NO_LIMIT` where none are stated
 
     ovens: Ovens  # solvers read these, and the prices, through `costs`
     calendar: Ints  # by machine: its row of the tables below
-    waits_for_staff: NDArray[np.uint8]  # by machine
+    waits_for_staff: NDArray[np.uint8]  # by machine: whether its unload may lie after the end
+    cooling: Ints  # by machine: its "unload_after", which `ovens.changeover` includes
 
     # [calendar, slot], with one more column for the end. Down time, staffed hours, the horizon and
-    # the deadline live here alone.
+    # the deadline live here alone. Under "staffed by machine", the calendars' hours differ.
     room: Ints  # the longest batch that may start there
     clear: Ints  # the longest set-up or warm-up that may end there
     hot: Ints  # the longest time ready, or in a standby, that may end there
     unload: Ints  # when a batch that ends there is unloaded, which may be after the last slot
+    stay_until: Ints  # up to when its `max_duration` counts: the unload, or the end if it cools
 
     price_floor: Floats | None = None  # by slot, if it `is_rounded`: the lowest price within it
     site: SiteGrid | None = None
@@ -92,8 +120,23 @@ class Problem:
         return self.sizes.capacity
 
     @cached_property
+    def duration_on(self) -> Ints:
+        """[step, machine], which differ under "durations by machine". All are positive."""
+        if "durations by machine" not in self.rules:
+            return np.repeat(self.duration[:, None], self.machines, axis=1)
+        return np.minimum(-(-self.true_duration_on // self.slot), MAX_SLOTS + 1).astype(np.int32)
+
+    @cached_property
+    def due_on(self) -> Ints:
+        """[step, machine]: the last end there that meets its `unload_due`."""
+        ends = np.column_stack([last_ends(row, self.unload_due) for row in self.unload])
+        return np.ascontiguousarray(ends[:, self.calendar])
+
+    @cached_property
     def lengths(self) -> Ints:
         """The lengths that a batch can have, rising."""
+        if "durations by machine" in self.rules:
+            return np.unique(self.duration_on[self.eligible > 0])
         return np.unique(self.duration)
 
     @cached_property
@@ -191,9 +234,8 @@ class Problem:
 
     def may_ride(self, job: int, machine: int, starts: Longs, length: int) -> Flags:
         """Whether the job's own times allow it each of these runs of the machine."""
-        due = self.staffed_due if self.waits_for_staff[machine] else self.due
-        stays = self.unloads(machine, starts + length) - starts
-        in_window = (starts >= self.release[job]) & (starts + length <= due[job])
+        stays = self.stay_until[self.calendar[machine], starts + length] - starts
+        in_window = (starts >= self.release[job]) & (starts + length <= self.due_on[job, machine])
         return np.asarray(in_window & (stays <= self.max_duration[job]))
 
     def may_share(self, one: Longs, other: Longs) -> Flags:
@@ -209,3 +251,8 @@ class Problem:
     def describe(self, slot: int) -> str:
         """The start of a slot, as a planner would name it."""
         return describe_moment(self.instance.start, self.hours(slot))
+
+
+def last_ends(unload: Ints, due: Ints) -> Ints:
+    """The last end after which a load is out by each of these slots, given a row of `unload`."""
+    return (np.searchsorted(unload, due, side="right") - 1).clip(0).astype(np.int32)

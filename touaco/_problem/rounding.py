@@ -1,19 +1,21 @@
 """Hours and clocks become the integer arrays of a `Problem`, here only."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import Ints, Longs
+from touaco._model.arrays import Flags, Ints, Longs
 from touaco._model.clock import HOUR, WEEK, Hours, seconds, turning_points
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS
-from touaco._problem.calendars import Calendar, staffed_slots
+from touaco._model.steps import JobStep
+from touaco._problem.calendars import Calendar
 from touaco._problem.ovens import Ovens
-from touaco._problem.problem import NO_LIMIT, Problem
+from touaco._problem.problem import NO_LIMIT, Problem, last_ends
 from touaco._problem.rules import LATE_RULES, Rules, stated_rules
+from touaco._problem.shared import held_at, needs_of, people_at
 from touaco._problem.sizes import Sizes
 
 _NEVER = 2 * MAX_HOURS
@@ -21,29 +23,32 @@ _LATENESS = np.dtype([("due", np.int64), ("fee", np.double), ("rate", np.double)
 
 
 class InstanceArrays:
-    """What the jobs and machines come to on any grid, worked out once. Times are seconds."""
+    """What the steps and machines come to on any grid, worked out once. Times are seconds."""
 
     def __init__(self, instance: Instance) -> None:
-        jobs, machines = instance.jobs, instance.machines
-        self.instance = instance
-        self.duration = _in_seconds(job.duration for job in jobs)
-        self.release = _in_seconds(job.release for job in jobs).clip(0)
-        self.due = _in_seconds(None if job.may_be_late else job.due for job in jobs)
-        self._fees = np.array([(job.late_fee or 0, job.late_per_hour or 0) for job in jobs], float)
+        steps, machines = instance.steps, instance.machines
+        self.instance, self._sizes = instance, Sizes.of(instance)
+        self._duration_on, self.duration = _durations(instance, self._sizes.eligible > 0)
+        self.release = _in_seconds(step.release for step in steps).clip(0)
+        self.due = _in_seconds(None if step.may_be_late else step.due for step in steps)
+        self._fees = np.array([(at.late_fee or 0, at.late_per_hour or 0) for at in steps], float)
         self._soft_due = _in_seconds(
-            job.due if job.late_fee or job.late_per_hour else None for job in jobs
+            step.due if step.late_fee or step.late_per_hour else None for step in steps
         )
-        self.max_duration = _in_seconds(job.max_duration for job in jobs)
-        # To the solvers, each temperature of a family is a family of its own.
-        families: dict[tuple[str, float | None], int] = {}
-        keys = ((job.family, job.temperature) for job in jobs)
-        self._family = np.array([families.setdefault(key, len(families)) for key in keys])
-        self.ovens = Ovens.of(machines, [name for name, _ in families])
+        self.max_duration = _in_seconds(step.max_duration for step in steps)
+        self._follows = np.array([step.follows for step in steps])
+        self.min_wait = _in_seconds(step.min_wait for step in steps)
+        self._max_wait = _in_seconds(step.max_wait for step in steps)
+        self._temperature = _temperature_ranks(steps)
+        self._family, families = _families(steps, self._temperature)
+        self.ovens, self._needs = Ovens.of(machines, families), needs_of(instance)
+        self._handling = _in_seconds(machine.handling for machine in machines)
+        self._cooling = _in_seconds(machine.unload_after for machine in machines)
         self._calendars: dict[Calendar, int] = {}
         calendars = (Calendar.of(each, instance) for each in machines)
         self._calendar = [self._calendars.setdefault(at, len(self._calendars)) for at in calendars]
         self.recurring_down = [at for each in machines for at in each.down if isinstance(at, Hours)]
-        self._sizes = Sizes.of(instance)
+        self.staffed = list({at: 0 for each in machines for at in instance.staffed_hours(each)})
         self.rules = stated_rules(instance)
         self.times = self._times()
 
@@ -53,11 +58,18 @@ class InstanceArrays:
         due = np.append(self.due, self._soft_due.clip(0))
         spans = [at for each in instance.machines for at in each.down if not isinstance(at, Hours)]
         down = _in_seconds(edge for span in spans for edge in span).clip(0)
+        by_machine = "durations by machine" in self.rules
         times = {
-            "duration": self.duration,
+            "duration": self._duration_on[self._sizes.eligible > 0]
+            if by_machine
+            else self.duration,
             "release": self.release,
             "due": due[due != never],
             "max_duration": self.max_duration[self.max_duration != never],
+            "min_wait": self.min_wait,
+            "max_wait": self._max_wait[(self._max_wait != never) & self._follows],
+            "handling": self._handling,
+            "unload_after": self._cooling,
             **self.ovens.times,
             "down": np.append(down, [each.first_start for each in self._calendars]),
             "horizon": _in_seconds([instance.horizon or 0]),
@@ -65,8 +77,9 @@ class InstanceArrays:
         if instance.start is not None and self.recurring_down:  # also those of other months
             turns = turning_points(instance.start, WEEK, self.recurring_down)
             times["down"] = np.append(times["down"], turns)
-        if instance.start is not None and instance.staffed:
-            times["staffed"] = turning_points(instance.start, WEEK, list(instance.staffed))
+        times["staffed"] = np.zeros(1, np.int64)
+        if instance.start is not None and self.staffed:
+            times["staffed"] = turning_points(instance.start, WEEK, self.staffed)
         return times
 
     @property
@@ -81,7 +94,8 @@ class InstanceArrays:
         The others, such as a release, only say at which points of the grid a batch may start.
         """
         names = ["duration", "power", "warm_up", "cool_down", "setups"]
-        names += ["staffed"] * ("unloading" in self.rules) + ["down"] * ("warm_up" in self.rules)
+        names += ["staffed", "unload_after"] * ("unloading" in self.rules)
+        names += ["down"] * ("warm_up" in self.rules)
         return {name: self.times[name] for name in names}
 
     def on_grid(
@@ -100,19 +114,26 @@ class InstanceArrays:
         def down(times: Longs) -> Ints:
             return np.clip(times // slot, 0, NO_LIMIT).astype(np.int32)
 
-        may_start = np.zeros(slots + 1, dtype=bool)
-        may_start[::stride] = staffed_slots(self.instance, slot * stride, slots // stride)
-        rows = (at.rows(self.instance, slot, may_start, usable, last_end) for at in self._calendars)
-        room, clear, hot, unload = map(np.array, zip(*rows, strict=True))
-        latest_unload = unload.max(axis=0)
-
-        def last_ends(due: Ints) -> Ints:
-            """The last end after which every oven is unloaded by that slot."""
-            return (np.searchsorted(latest_unload, due, side="right") - 1).clip(0).astype(np.int32)
-
-        due, soft_due = down(self.due), down(self._soft_due)
-        waits = np.array([each.waits_for_staff for each in self._calendars])[self._calendar]
-        must_wait = ~self._sizes.eligible[:, ~waits].any(axis=1)
+        rows = (at.rows(self.instance, slot, stride, usable, last_end) for at in self._calendars)
+        room, clear, hot, unload, stay_until = map(np.array, zip(*rows, strict=True))
+        latest_unload, moments = unload.max(axis=0), np.arange(slots + 1) * slot
+        duration, min_wait = up(self.duration), up(self.min_wait)
+        release = up(self.release + -self.release % (slot * stride))
+        unload_due, soft_due = down(self.due), down(self._soft_due)
+        later = np.flatnonzero(self._follows).tolist()
+        for step in later:
+            ready = int(release[step - 1] + duration[step - 1] + min_wait[step])
+            release[step] = min(max(release[step], ready + -ready % stride), MAX_SLOTS + 1)
+        for step in reversed(later):
+            last_start = min(unload_due[step], last_end, slots) - duration[step]
+            unload_due[step - 1] = max(last_start - min_wait[step], 0)
+        calendar, due = np.array(self._calendar, dtype=np.int32), np.zeros_like(unload_due)
+        for row, unloads in enumerate(unload):
+            is_open = self._sizes.eligible[:, calendar == row].any(axis=1)
+            due = np.maximum(due, last_ends(unloads, unload_due) * is_open)
+        # A batch whose length is rounded up ends sooner than its slots say.
+        spare = (-self.times["duration"] % slot).max() * self._follows
+        waits = np.array([bool(at.unloading or at.unload_after) for at in self._calendars])
         problem = Problem(
             instance=self.instance,
             rules=self.rules | ({"grid"} if stride > 1 else Rules()),
@@ -122,24 +143,37 @@ class InstanceArrays:
             horizon=slots * slot / HOUR,
             deadline=deadline,
             price=np.zeros(slots),
-            duration=up(self.duration).astype(np.int32),
+            duration=duration.astype(np.int32),
             true_duration=self.duration,
+            true_duration_on=self._duration_on,
             sizes=self._sizes,
-            family=self._family.astype(np.int32),
-            release=up(self.release + -self.release % (slot * stride)).astype(np.int32),
-            due=np.where(must_wait, last_ends(due), due.clip(max=slots)),
-            staffed_due=last_ends(due),
-            soft_due=last_ends(soft_due),
+            family=self._family,
+            release=release.astype(np.int32),
+            unload_due=unload_due,
+            due=due,
+            staffed_due=last_ends(latest_unload, unload_due),
+            soft_due=last_ends(latest_unload, soft_due),
             max_duration=down(self.max_duration),
             lateness=self._lateness(slot, soft_due, int(latest_unload[-1])),
             eligible=self._sizes.eligible,
+            temperature=self._temperature,
+            previous=np.where(self._follows, np.arange(len(due)) - 1, -1).astype(np.int32),
+            min_wait=min_wait.astype(np.int32),
+            max_wait=down(self._max_wait - spare),
+            needs=self._needs,
+            stock=np.array(list(dict(self.instance.resources).values()), np.int32),
+            held=held_at(self.instance, moments),
+            handling=up(self._handling).astype(np.int32),
+            people=people_at(self.instance, moments),
             ovens=self.ovens.rounded(up),
-            calendar=np.array(self._calendar, dtype=np.int32),
-            waits_for_staff=waits.astype(np.uint8),
+            calendar=calendar,
+            waits_for_staff=waits[calendar].astype(np.uint8),
+            cooling=up(self._cooling).astype(np.int32),
             room=room,
             clear=clear,
             hot=hot,
             unload=unload,
+            stay_until=stay_until,
         )
         return replace(problem, rules=problem.rules - _idle_rules(problem))
 
@@ -158,9 +192,45 @@ def _in_seconds(hours: Iterable[float | None]) -> Longs:
     return whole
 
 
+def _durations(instance: Instance, eligible: Flags) -> tuple[Longs, Longs]:
+    """[step, machine], and the least of each step on a machine that can take it."""
+    least = _in_seconds(step.duration for step in instance.steps)
+    table = np.broadcast_to(least[:, None], eligible.shape)
+    if uneven := [(row, step) for row, step in enumerate(instance.steps) if step.durations]:
+        table, column = table.copy(), {at.name: index for index, at in enumerate(instance.machines)}
+        for row, step in uneven:
+            for name, hours in step.durations:
+                table[row, column[name]] = seconds(hours)
+        least = table.min(axis=1, where=eligible, initial=_NEVER * HOUR)
+    return table, least
+
+
+def _temperature_ranks(steps: Sequence[JobStep]) -> Ints:
+    ranges = [step.temperature for step in steps]
+    rank = {each: at for at, each in enumerate(sorted({at for own in ranges for at in own or ()}))}
+    ranks = {own: (rank[own[0]], rank[own[1]]) if own else (0, NO_LIMIT) for own in set(ranges)}
+    return np.array([ranks[own] for own in ranges], np.int32)
+
+
+def _families(steps: Sequence[JobStep], temperature: Ints) -> tuple[Ints, list[str]]:
+    """Each step's number, and each number's name. A gap in the temperatures divides a family."""
+    keys = list(zip((step.family for step in steps), *temperature.T.tolist(), strict=True))
+    part_of, part, reach = {}, ("", 0), -1
+    for name, lowest, highest in sorted(set(keys)):
+        if name != part[0] or lowest > reach:
+            part, reach = (name, lowest), highest
+        part_of[name, lowest, highest], reach = part, max(reach, highest)
+    numbers: dict[tuple[str, int], int] = {}
+    family = np.array([numbers.setdefault(part_of[key], len(numbers)) for key in keys], np.int32)
+    return family, [name for name, _ in numbers]
+
+
 def _idle_rules(problem: Problem) -> Rules:
     """The rules that cannot bind on this grid, whether or not they are stated."""
-    longest = min(problem.duration.max(), problem.slots)
+    longest = min(problem.lengths[-1], problem.slots)
+    coolest_highest = np.full(problem.jobs, NO_LIMIT)
+    np.minimum.at(coolest_highest, problem.family, problem.temperature[:, 1])
+    demand = problem.needs.sum(axis=0, dtype=np.int64) + problem.held[0]
     has_setups = problem.ovens.have_setups.any()
     binds = {
         "changeover": problem.jobs > 1,
@@ -171,6 +241,11 @@ def _idle_rules(problem: Problem) -> Rules:
         "due": (problem.staffed_due < problem.slots).any(),
         "family": problem.family.any(),
         "temperature": problem.family.any(),
+        "temperature ranges": (problem.temperature[:, 0] > coolest_highest[problem.family]).any(),
+        **dict.fromkeys(
+            ("resources", "resources held in the past"), (demand > problem.stock).any()
+        ),
+        "handling": problem.people.min() < problem.jobs,
         "max_duration": (problem.max_duration < longest).any(),
         "machines": (problem.eligible < (problem.size[:, None] <= problem.capacity)).any(),
         "setups": has_setups,

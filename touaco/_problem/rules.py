@@ -3,16 +3,19 @@
 Each solver, bound and shortcut lists the rules under which it holds. Under any other, a solver
 refuses and the rest switch themselves off.
 
-Two rules have no key. Under `unloading`, a load's wait for staff may miss a due date or a
-max_duration. Under `grid`, the slots are finer than the grid on which batches start.
+Some rules have no key. Under `unloading`, it matters that a load may come out after the end.
+Under `grid`, the slots are finer than the grid on which batches start. `Problem` says which of its
+arrays belong to the others.
 """
 
 from collections.abc import Iterator
 from dataclasses import fields
 
 from touaco._model.errors import InputError
-from touaco._model.instance import Instance, Job
+from touaco._model.instance import Instance
 from touaco._model.machine import Machine
+from touaco._model.resumed import ResumedInstance
+from touaco._model.steps import JobStep
 
 Rules = frozenset[str]
 
@@ -34,6 +37,21 @@ OVEN_RULES = (
 )
 SITE_RULES = OVEN_RULES | {"site"}
 WINDOWS = Rules({"release", "due"})
+# Nor these: routes, what a batch holds, and what batches share.
+ROUTE_RULES = SITE_RULES | {
+    *("routes", "durations by machine", "capacities", "temperature ranges"),
+    *("staffed by machine", "unload_after", "handling", "resources"),
+    *("max_wait from the past", "resources held in the past"),
+}
+
+_PLAIN_OF_A_STEP = ("job", "name", "duration", "size", "in_route", "min_wait", "max_wait")
+_PLAIN_OF_A_MACHINE = "name group capacity power staffed stays_hot unloads_itself"
+_RULES_OF_A_STEP = {
+    "follows": ["routes", "release", "due"],  # A route narrows the windows of its steps.
+    "durations": ["durations by machine"],
+    "temperature": ["temperature", "temperature ranges"],
+    "needs": ["resources"],
+}
 
 
 def stated_rules(instance: Instance) -> Rules:
@@ -47,13 +65,30 @@ def stated_rules(instance: Instance) -> Rules:
             yield "several machines"
         if any(isinstance(machine.power, tuple) for machine in instance.machines):
             yield "power steps"
-        are_timed = (job.due is not None or job.max_duration for job in instance.jobs)
+        if len(instance.size_names) > 1:
+            yield from ("capacities", "machines")
+        if any(machine.staffed for machine in instance.machines):
+            yield from ("staffed", "staffed by machine")
+        if isinstance(instance, ResumedInstance) and instance.held:
+            yield "resources held in the past"
+        steps = instance.steps
+        if any(step.max_wait is not None and not step.follows for step in steps):
+            yield "max_wait from the past"
+        are_timed = (
+            at.due is not None or at.max_duration or at.follows or at.needs for at in steps
+        )
         if instance.loads_wait and any(are_timed):
             yield "unloading"
+        for name, values in zip(JobStep._fields, zip(*steps, strict=True), strict=True):
+            if name not in _PLAIN_OF_A_STEP and set(values) != {JobStep._field_defaults[name]}:
+                yield from _RULES_OF_A_STEP.get(name, [name])
         for kind, owners, plain in (
-            (Job, instance.jobs, "id duration size"),
-            (Machine, instance.machines, "name capacity power stays_hot unloads_itself"),
-            (Instance, [instance], "name jobs machines tariff start slot horizon"),
+            (
+                Machine,
+                instance.machines,
+                _PLAIN_OF_A_MACHINE,
+            ),
+            (Instance, [instance], "name jobs machines tariff start slot horizon resources split"),
         ):
             for field in (each for each in fields(kind) if each.name not in plain.split()):
                 if any(getattr(owner, field.name) != field.default for owner in owners):

@@ -1,6 +1,7 @@
 """Sizes and capacities as whole multiples of one unit."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
@@ -11,12 +12,16 @@ from numpy.typing import NDArray
 from touaco._model.arrays import Flags, Longs
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
-from touaco._model.limits import MAX_UNITS, exact_size
+from touaco._model.limits import MAX_UNITS, Size, exact_size
 
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
-    """Digits past 64 bits round `up` for making plans, and `down` for proofs."""
+    """Digits past 64 bits round `up` for making plans, and `down` for proofs.
+
+    `vectors` and `capacities` have a column for each named capacity, in a unit of its own. All else
+    is of the first column, in which a step's size may be 0 if there are several.
+    """
 
     unit: Fraction
     exact: list[Fraction]  # in units, like all that follow
@@ -24,53 +29,81 @@ class Sizes:
     exact_min_load: list[Fraction]
     up: Longs
     down: Longs
-    capacity: Longs  # no more than all the jobs take
+    capacity: Longs  # no more than all the steps take, which is also where there is no limit
     min_load: Longs  # rounded up
-    eligible: NDArray[np.uint8]  # [job, machine]: allowed there, and small enough
+    eligible: NDArray[np.uint8]  # [step, machine]: allowed there, and small enough
+    vectors: Longs  # [step, column], rounded up
+    vectors_down: Longs
+    capacities: Longs  # [machine, column]
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
-        sizes = [job.size for job in instance.jobs]
-        places = {size: place for place, size in enumerate(dict.fromkeys(sizes))}
-        distinct = [Fraction(exact_size(size)) for size in places]
-        capacities = [Fraction(exact_size(machine.capacity)) for machine in instance.machines]
-        unit = _unit(distinct, min(max(capacities), max(distinct) * len(sizes)))
-        distinct, capacities = ([each / unit for each in part] for part in (distinct, capacities))
-        place = [places[size] for size in sizes]
-        up, down = (
-            np.array([whole(each) for each in distinct])[place] for whole in (math.ceil, int)
+        allowed = _allowed(instance)
+        sizes = zip(*(step.size for step in instance.steps), strict=True)
+        stated = zip(sizes, zip(*instance.capacities, strict=True), strict=True)
+        first, *_ = columns = [_Column(*each, allowed) for each in stated]
+        least = [Fraction(exact_size(each.min_load)) / first.unit for each in instance.machines]
+        unreachable = min(sum(first.up.tolist()), MAX_UNITS) + 1
+        return cls(
+            unit=first.unit,
+            exact=first.exact,
+            exact_capacity=first.exact_capacity,
+            exact_min_load=least,
+            up=first.up,
+            down=first.down,
+            capacity=first.capacity,
+            min_load=np.array([min(math.ceil(each), unreachable) for each in least]),
+            eligible=np.all([each.eligible for each in columns], axis=0).astype(np.uint8),
+            vectors=np.column_stack([each.up for each in columns]),
+            vectors_down=np.column_stack([each.down for each in columns]),
+            capacities=np.column_stack([each.capacity for each in columns]),
         )
-        total, exact = sum(up.tolist()), [distinct[at] for at in place]
-        capacity = np.array([min(int(each), total) for each in capacities])
-        eligible = _allowed(instance) & (down[:, None] <= capacity)
-        for job in np.flatnonzero(up != down).tolist():
-            eligible[job] &= [exact[job] <= room for room in capacities]
-            # A job that outgrows all its ovens by rounding just fills the largest.
-            capacity[eligible[job]] = capacity[eligible[job]].clip(1)
-            up[job] = min(up[job], capacity[eligible[job]].max())
-        least = [Fraction(exact_size(machine.min_load)) / unit for machine in instance.machines]
-        min_load = np.array([min(math.ceil(each), total + 1, MAX_UNITS + 1) for each in least])
-        allowed = eligible.astype(np.uint8)
-        return cls(unit, exact, capacities, least, up, down, capacity, min_load, allowed)
 
     @property
     def are_rounded(self) -> bool:
-        return bool((self.up != self.down).any())
+        return bool((self.vectors != self.vectors_down).any())
+
+
+class _Column:
+    """The sizes and capacities of one name. A capacity of None sets no limit."""
+
+    def __init__(self, sizes: Sequence[Size], rooms: Sequence[Size | None], allowed: Flags) -> None:
+        places = {size: place for place, size in enumerate(dict.fromkeys(sizes))}
+        distinct = [Fraction(exact_size(size)) for size in places]
+        most = max(distinct) * len(sizes)
+        limits = [most if room is None else Fraction(exact_size(room)) for room in rooms]
+        self.unit = _unit(distinct, min(max(limits), most))
+        distinct, limits = ([each / self.unit for each in part] for part in (distinct, limits))
+        place = [places[size] for size in sizes]
+        self.exact, self.exact_capacity = [distinct[at] for at in place], limits
+        self.up, self.down = up, down = [
+            np.array([whole(each) for each in distinct])[place] for whole in (math.ceil, int)
+        ]
+        total = max(sum(up.tolist()), 1)
+        pairs = zip(rooms, limits, strict=True)
+        own = [total if room is None else min(int(limit), total) for room, limit in pairs]
+        self.capacity = capacity = np.array(own)
+        self.eligible = eligible = allowed & (down[:, None] <= capacity)
+        for step in np.flatnonzero(up != down).tolist():
+            eligible[step] &= [self.exact[step] <= limit for limit in limits]
+            # A step that outgrows all its ovens by rounding just fills the largest.
+            capacity[eligible[step]] = capacity[eligible[step]].clip(1)
+            up[step] = min(up[step], capacity[eligible[step]].max())
 
 
 def _allowed(instance: Instance) -> Flags:
     rows = {
         names: [not names or machine.name in names for machine in instance.machines]
-        for names in {job.machines for job in instance.jobs}
+        for names in {step.machines for step in instance.steps}
     }
     place = {names: place for place, names in enumerate(rows)}
-    return np.array(list(rows.values()))[[place[job.machines] for job in instance.jobs]]
+    return np.array(list(rows.values()))[[place[step.machines] for step in instance.steps]]
 
 
 def _unit(sizes: list[Fraction], fullest: Fraction) -> Fraction:
     """The largest that measures every size, unless the `fullest` batch would then overflow."""
     scale = math.lcm(*(size.denominator for size in sizes))
-    unit = Fraction(math.gcd(*(int(size * scale) for size in sizes)), scale)
+    unit = Fraction(math.gcd(*(int(size * scale) for size in sizes)) or 1, scale)
     if fullest / unit <= MAX_UNITS:
         return unit
     # A spreadsheet's formulas leave such digits. Short decimals stay exact in this unit.

@@ -24,7 +24,7 @@ from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._solvers.points import Keeping
 from touaco._solvers.prepare import prepare
-from touaco._solvers.remainder import open_jobs, remainder
+from touaco._solvers.remainder import open_steps, remainder
 from touaco._subsets.front import is_tiny, solve_tiny
 
 _WORK = 1e9  # for 100 jobs: about what `hybrid` gives its bound in a round
@@ -93,13 +93,13 @@ def _problem_of(
     first = valid[0]
     keeping = None if first.now is None else Keeping.of(instance, first, first.now)
     if keeping:
-        if not open_jobs(instance, keeping.past):
+        if not open_steps(instance, keeping.past):
             return None, None
         instance = remainder(instance, keeping.past, keeping.drawn())
     deadline = deadline or first.makespan if len(valid) == 1 else None
     problem = prepare(instance, deadline)
-    jobs = {job.id for job in instance.jobs}
-    starts = (seconds(at.start) for each in valid for at in each.batches if at.jobs[0] in jobs)
+    steps = {step.key for step in instance.steps}
+    starts = (seconds(at.start) for each in valid for at in each.batches if at.keys[0] in steps)
     step = math.gcd(problem.grid, *starts)
     if instance.slot is None and step < problem.grid and step % _QUARTER == 0:
         problem = prepare(replace(instance, slot=step / HOUR), deadline)
@@ -109,15 +109,15 @@ def _problem_of(
 def _past_of(schedule: Schedule) -> object:
     now = -math.inf if schedule.now is None else schedule.now
     begun = (at for at in schedule.batches if at.start < now and not is_mark(at.jobs[0]))
-    return now, {(at.machine, at.start, at.end, *sorted(at.jobs)) for at in begun}
+    return now, {(at.machine, at.start, at.end, *sorted(at.keys)) for at in begun}
 
 
 def _candidate(problem: Problem, schedule: Schedule, spent: float) -> Candidate | None:
     """None unless the solvers could have found it."""
     instance, slot = problem.instance, problem.slot
     ovens = {machine.name: at for at, machine in enumerate(instance.machines)}
-    batch_of = {job: batch for batch in schedule.batches for job in batch.jobs}
-    batches = [batch_of[job.id] for job in instance.jobs]
+    batch_of = {key: batch for batch in schedule.batches for key in batch.keys}
+    batches = [batch_of[step.key] for step in instance.steps]
     machine = np.array([ovens[batch.machine] for batch in batches], np.int32)
     times = np.array([(seconds(batch.start), seconds(batch.end)) for batch in batches]).T
     start, end = times // slot

@@ -19,6 +19,7 @@ from touaco._model.instance import Instance
 from touaco._model.machine import OFF
 from touaco._model.past import Past
 from touaco._model.resumed import Draw
+from touaco._model.steps import fill_of
 from touaco._problem.plans import Batches, Candidate, Plan, Source
 from touaco._problem.precision import without_noise
 from touaco._problem.problem import Problem
@@ -86,7 +87,7 @@ def verified_points(
 
     With a `past`, the problem is what is left of a replan, and the points are of the whole.
     """
-    rows = len(past.instance.jobs) + _REPLAN_ROWS if past else problem.jobs
+    rows = len(past.instance.steps) + _REPLAN_ROWS if past else problem.jobs
     is_small = len(found) * rows <= (_ROWS_IN_HASTE if in_haste or past else _ROWS)
     passed, faults = _verify(problem, found if is_small else found[:: len(found) - 1 or 1], past)
     if faults:  # then no point is taken on trust
@@ -219,7 +220,7 @@ def _unload_column(problem: Problem, ends: Longs, machines: Longs) -> list[float
     """From the ends in seconds, since the staffed hours may change within a slot."""
     if not problem.instance.loads_wait:
         return [None] * len(ends)
-    unloads = facts_of(problem.instance).unloading.first_moments(machines, ends)
+    unloads = facts_of(problem.instance).unloads(machines, ends)
     return [each / HOUR for each in unloads.tolist()]
 
 
@@ -239,29 +240,30 @@ def _schedule(
 
 
 def _batches(problem: Problem, plan: Plan) -> tuple[Batch, ...]:
-    jobs, machines = problem.instance.jobs, problem.instance.machines
-    batches = Batches(problem, plan)
-    ids = [jobs[index].id for index in np.argsort(batches.number, kind="stable").tolist()]
+    instance, batches = problem.instance, Batches(problem, plan)
+    steps, machines = instance.steps, instance.machines
+    in_order = [steps[index] for index in np.argsort(batches.number, kind="stable").tolist()]
     edges = [0, *np.cumsum(np.bincount(batches.number)).tolist()]
-    loads = np.bincount(batches.number, [float(job.size) for job in jobs])
-    fills = loads / np.array([float(machine.capacity) for machine in machines])[batches.machine]
+    loads = [in_order[low:high] for low, high in pairwise(edges)]
+    rooms = [instance.capacities[machine] for machine in batches.machine.tolist()]
     costs = Batches(problem.at_tariff, plan).costs()
     noises = dict(zip(costs.tolist(), problem.precision.noise(costs).tolist(), strict=True))
     shown = {each: without_noise(each, noise) for each, noise in noises.items()}
-    leaders = batches.leader[np.unique(batches.number, return_index=True)[1]].tolist()
     ends = batches.start * problem.slot
-    np.maximum.at(ends, batches.number, ends[batches.number] + problem.true_duration)
-    are_told = problem.instance.families_matter
+    durations = problem.true_duration_on[np.arange(problem.jobs), plan.machine]
+    np.maximum.at(ends, batches.number, ends[batches.number] + durations)
+    are_told = instance.families_matter
     rows = map(
         Batch,
         [machines[machine].name for machine in batches.machine.tolist()],
         map(problem.hours, batches.start.tolist()),
         (ends / HOUR).tolist(),
-        [tuple(ids[low:high]) for low, high in pairwise(edges)],
-        fills.tolist(),
+        [tuple(step.job for step in load) for load in loads],
+        map(fill_of, loads, rooms),
         [shown[each] for each in costs.tolist()],
         *_rest_columns(problem, batches),
-        [jobs[leader].family if are_told else None for leader in leaders],
+        [load[0].family if are_told else None for load in loads],
         _unload_column(problem, ends, batches.machine),
+        [tuple(step.name for step in load) if instance.has_routes else () for load in loads],
     )
     return tuple(rows)

@@ -33,7 +33,7 @@ from touaco._model.tariff import (
     price_cycle,
 )
 from touaco._paper.basics import makespan_upper
-from touaco._problem.calendars import staffed_slots
+from touaco._problem.calendars import staffed_at
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
@@ -211,7 +211,7 @@ def _by_default(arrays: InstanceArrays, slot: int) -> tuple[int, int, Curve]:
     instance, cycle = arrays.instance, price_cycle(arrays.instance.tariff)
     on_clock, site = False, instance.site
     site_varies = site is not None and bool(instance.start or loads_of(site))
-    if cycle is not None and not (instance.staffed or arrays.recurring_down or site_varies):
+    if cycle is not None and not (arrays.staffed or arrays.recurring_down or site_varies):
         slot = _slot(instance, slot, cycle.repeated(2 * cycle.span).merged())
         horizon, needed = _cycle_horizon(arrays, cycle, slot)
     elif cycle is None and isinstance(instance.tariff, Series):
@@ -236,13 +236,14 @@ def _by_default(arrays: InstanceArrays, slot: int) -> tuple[int, int, Curve]:
 def _clock_horizon(arrays: InstanceArrays, slot: int) -> int:
     """Three times a quick schedule for each turn, and at least a week, in whole hours."""
     instance, two_years = arrays.instance, min(731 * DAY // slot, MAX_SLOTS)
-    if instance.staffed and not staffed_slots(instance, slot, two_years).any():
+    starts = np.arange(two_years + 1) * slot
+    if not staffed_at(arrays.staffed, instance.start, starts).any():
         cause = f"no {describe_slot(slot)} slot begins in the staffed hours; use a shorter slot"
         raise InputError(cause, ("staffed",))
     slots = quick_schedule(arrays, slot)[0]
     # A job or set-up may outlast all open hours, or never end where somebody can unload it.
     if slots > MAX_SLOTS and (arrays.recurring_down or "unloading" in arrays.rules):
-        slots = int(arrays.release.max() + arrays.duration.sum()) // slot
+        slots = int(arrays.release.max() + arrays.duration.sum() + arrays.min_wait.sum()) // slot
     if slots > MAX_SLOTS:
         raise too_many_slots("the work takes too many slots", "jobs")
     whole, since = math.lcm(slot, HOUR), arrays.ovens.since
@@ -281,7 +282,7 @@ def _cycle_horizon(arrays: InstanceArrays, cycle: Curve, slot: int) -> tuple[int
     times = {name: int(up(each).max(initial=0)) for name, each in arrays.ovens.times.items()}
     settled += times["warm_up"]
     pause = max(times["changeover"], times["setups"])
-    lengths = np.sort(up(arrays.duration) + pause)[::-1].astype(float)
+    lengths = np.sort(up(arrays.duration) + up(arrays.min_wait) + pause)[::-1].astype(float)
     cheapest = np.flatnonzero(cycle.prices == cycle.prices.min())
     begins, ends = cycle.edges[cheapest], cycle.edges[cheapest + 1]
     horizon = -(-settled // period) * period

@@ -1,39 +1,71 @@
 """What is left to plan after a past, as an instance that any solver takes."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
 from touaco._model.billing import usual_span
-from touaco._model.instance import Instance, Job
+from touaco._model.front import Batch
+from touaco._model.instance import Instance
 from touaco._model.machine import Machine, Setup, longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.past import Opening, Past
-from touaco._model.resumed import Draw, ResumedMachine, ResumedSite
+from touaco._model.resumed import Draw, ResumedMachine, ResumedSite, fields_of, with_steps
+from touaco._model.steps import JobStep
 
 _SET_UP = "\0set up"  # in place of the last family of an oven that awaits one
 
 
-def open_jobs(instance: Instance, past: Past) -> list[Job]:
-    """As the past has them, in which a job's aborted run may have put off its release."""
-    begun = {job for batch in past.kept for job in batch.jobs}
-    return [job for job in past.instance.jobs[: len(instance.jobs)] if job.id not in begun]
+def open_steps(instance: Instance, past: Past) -> list[JobStep]:
+    """As the past has them, in which an aborted run may have put off a release."""
+    kept = {key: batch for batch in past.kept for key in batch.keys}
+    steps, left = past.instance.steps[: len(instance.steps)], []
+    for at, step in enumerate(steps):
+        if step.key not in kept:
+            before = kept.get(steps[at - 1].key) if step.follows else None
+            left.append(step if before is None else _after(before, step))
+    return left
+
+
+def _after(before: Batch, step: JobStep) -> JobStep:
+    """Its waits after a step that has begun become a release and a last start."""
+    return step._replace(
+        follows=False,
+        release=max(step.release, _unload(before) + step.min_wait),
+        min_wait=0,
+        max_wait=None if step.max_wait is None else before.end + step.max_wait,
+    )
+
+
+def _unload(batch: Batch) -> float:
+    return batch.end if batch.unload is None else batch.unload
 
 
 def remainder(instance: Instance, past: Past, drawn: tuple[Draw, ...]) -> Instance:
     """It keeps the clock of the whole. `drawn` is what the ovens draw before their openings."""
-    machines = list(map(_resumed, instance.machines, past.openings))
     site = past.instance.site and ResumedSite(
-        **_fields(past.instance.site), drawn=drawn, usual_span=usual_span(instance)
+        **fields_of(past.instance.site), drawn=drawn, usual_span=usual_span(instance)
     )
-    jobs, tariff = open_jobs(instance, past), past.instance.tariff
-    return replace(instance, jobs=jobs, machines=machines, tariff=tariff, site=site)
+    needs = {step.key: step.needs for step in instance.steps}
+    handling = {machine.name: machine.handling for machine in instance.machines}
+    inside = [each for each in past.kept if _unload(each) > past.now]
+    loading = (at.start + handling[at.machine] for at in past.kept if at.end > at.start)
+    return with_steps(
+        instance,
+        open_steps(instance, past),
+        machines=list(map(_resumed, instance.machines, past.openings)),
+        tariff=past.instance.tariff,
+        site=site,
+        held=tuple(
+            (*need, _unload(at)) for at in inside for key in at.keys for need in needs.get(key, ())
+        ),
+        loading=tuple(end for end in loading if end > past.now),
+    )
 
 
 def _resumed(machine: Machine, opening: Opening) -> ResumedMachine:
     is_ready = opening.resting is None and not opening.is_spent
     resumed = ResumedMachine(
-        **_fields(machine),
+        **fields_of(machine),
         since=opening.since,
         first_rest=opening.resting or 0,
         first_start=opening.first_start,
@@ -67,7 +99,3 @@ def _awaiting(machine: Machine, family: str | None) -> list[Setup]:
     for row in machine.setups:
         rows += [row, replace(row, from_family=_SET_UP)] if row.from_family == family else [row]
     return [*rows, Setup(from_family=_SET_UP, to_family=family)]
-
-
-def _fields(stated: Any) -> dict[str, Any]:
-    return {field.name: getattr(stated, field.name) for field in fields(stated)}

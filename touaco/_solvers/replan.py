@@ -15,7 +15,7 @@ from touaco._problem.problem import Problem
 from touaco._solvers.attempt import Attempt
 from touaco._solvers.points import Keeping, OldPlan
 from touaco._solvers.prepare import prepare
-from touaco._solvers.remainder import open_jobs, remainder
+from touaco._solvers.remainder import open_steps, remainder
 
 _TIE = 1e-10  # of a cost
 
@@ -26,7 +26,7 @@ def replan(
     grows = passes_horizon(deadline, instance.horizon)
     keeping = Keeping.of(replace(instance, horizon=None) if grows else instance, keep, now)
     _require_in_time(keeping.past, deadline)
-    if not open_jobs(instance, keeping.past):
+    if not open_steps(instance, keeping.past):
         return _nothing_left(keeping.until(instance.horizon))
     problem = prepare(remainder(instance, keeping.past, keeping.drawn()), deadline)
     keeping = keeping.until(problem.instance.horizon)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, cast
 from zoneinfo import ZoneInfo
 
 from touaco._model.errors import InputError
 from touaco._model.front import Batch, Schedule
-from touaco._model.instance import Instance, Job
+from touaco._model.instance import Instance
+from touaco._model.job import Job
 from touaco._model.limits import require_finite
 from touaco._model.machine import Machine
 from touaco._model.site import Site
@@ -125,7 +126,10 @@ class ShopClass:
                 duration = between(draw, shortest, length, step) if place else length
                 job = Job(f"lot-{len(jobs) + 1}", duration, size, family=family)
                 jobs.append(_with_limits(draw, job, length, oven, ovens))
-            ids, fill = tuple(job.id for job in jobs[done:]), sum(sizes) / int(oven.capacity)
+            ids, fill = (
+                tuple(job.id for job in jobs[done:]),
+                sum(sizes) / cast("int", oven.capacity),
+            )
             plan.append(Batch(oven.name, start, start + length, ids, fill, math.nan))
         return jobs, plan
 
@@ -159,7 +163,7 @@ class ShopClass:
 
 
 def _sizes(draw: Random, oven: Machine, least_fill: float) -> Iterator[int]:
-    left = round(int(oven.capacity) * draw.uniform(least_fill, 1))
+    left = round(cast("int", oven.capacity) * draw.uniform(least_fill, 1))
     while left:
         size = min(draw.randint(2, 10), left)
         left -= size
@@ -185,6 +189,6 @@ def _with_late_fee(draw: Random, job: Job) -> Job:
 
 def _with_min_load(oven: Machine, plan: list[Batch]) -> Machine:
     """A quarter of the capacity, unless the hidden plan has a lighter batch."""
-    capacity = int(oven.capacity)
+    capacity = cast("int", oven.capacity)
     loads = [round(batch.fill * capacity) for batch in plan if batch.machine == oven.name]
     return replace(oven, min_load=min([capacity // 4, *loads]))

@@ -27,6 +27,7 @@ from touaco._verify.placements import (
     rests_in,
     roll_call,
     rows_of,
+    with_step_names,
 )
 from touaco._verify.rules import cannot_have_run, faults_of
 from touaco._verify.stand_ins import notice_guessed_ends, oven_of, with_stand_ins
@@ -65,7 +66,8 @@ def check(
     cheapest energy, with a `Notice`. A default horizon is not enforced.
 
     What began before `now` is a fact: its jobs may have left the instance, and its faults are a
-    `Notice`, unless its oven was busy or down. A replanned `Schedule` brings its own `now`.
+    `Notice`, unless its oven was busy or down, or its previous step had not ended.
+    A replanned `Schedule` brings its own `now`.
     """
     return audit(instance, placements, now).verdict
 
@@ -79,7 +81,7 @@ def audit(
     require_type(instance, Instance, "instance")
     if isinstance(placements, Schedule):
         now, earlier_peaks = placements.now if now is None else now, placements.earlier_peaks
-    rows = rows_of(placements)
+    rows = with_step_names(instance, rows_of(placements))
     if now is not None:
         instance = with_unpriced_past(instance, now := checked_now(now))
         notice_guessed_ends(instance, rows, now)
@@ -120,11 +122,11 @@ def examined(
     rows = [
         row
         for row in every_row
-        if row.job in facts.job_index and oven_of(instance, row) in facts.machine_index
+        if row.key in facts.step_index and oven_of(instance, row) in facts.machine_index
     ]
-    job = np.array([facts.job_index[row.job] for row in rows], np.int64)
+    step = np.array([facts.step_index[row.key] for row in rows], np.int64)
     machine = np.array([facts.machine_index[oven_of(instance, row)] for row in rows], np.int64)
-    batches = Batches(facts, 0 * job, job, machine, to_seconds(row.start for row in rows), second)
+    batches = Batches(facts, 0 * step, step, machine, to_seconds(row.start for row in rows), second)
     rows = [rows[index] for index in batches.order.tolist()]
     ends = to_seconds(row.end for row in rows)
     rests, rest_faults = rests_in(batches, rows)

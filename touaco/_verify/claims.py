@@ -6,11 +6,11 @@ import numpy as np
 
 from touaco._model.arrays import Longs
 from touaco._model.instance import Instance
-from touaco._verify.batches import Batches
+from touaco._verify.batches import Batches, those
 from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
 from touaco._verify.metering import meterings
-from touaco._verify.rules import faults_of, those
+from touaco._verify.rules import faults_of
 from touaco._verify.stated_rests import stated_rests
 from touaco._verify.times import NEVER
 
@@ -21,13 +21,13 @@ _NOISE = 1e-10  # of the cost with every price made positive
 class Claims:
     """Times are seconds."""
 
-    machine: Longs  # [plan, job], so each job is planned once
+    machine: Longs  # [plan, step], so each step is planned once
     start: Longs
     makespan: list[int]
     cost: list[float]
     tolerance: float  # the solver's: it claims no cost more closely
-    # [plan, job, 3]: the rest before its batch (-1 none, 0 off, k the k-th standby), rest_start and
-    # warm_up_start (-1 for none). It is None where no machine has a warm-up.
+    # [plan, step, 3]: the rest before its batch (-1 none, 0 off, k the k-th standby), rest_start
+    # and warm_up_start (-1 for none). It is None where no machine has a warm-up.
     rests: Longs | None = None
 
 
@@ -36,8 +36,8 @@ def judge(instance: Instance, claims: Claims) -> tuple[list[list[str]], list[flo
     charges without their signs, which says how many digits its cost can have.
     """
     facts, count = facts_of(instance), len(claims.cost)
-    plan, job = np.indices((count, len(instance.jobs))).reshape(2, -1)
-    batches = Batches(facts, plan, job, claims.machine.ravel(), claims.start.ravel())
+    plan, step = np.indices((count, len(instance.steps))).reshape(2, -1)
+    batches = Batches(facts, plan, step, claims.machine.ravel(), claims.start.ravel())
     stated, faults = _rests(batches, claims)
     ledger = Ledger(batches, stated, count)
     faults += faults_of(batches, ledger.priced_until)

@@ -82,7 +82,7 @@ class Ledger:
 
     def _runs(self) -> Iterator[Charges]:
         """The first step of every batch, then the second of those that reach it, and so on."""
-        batches, steps = self.batches, self.batches.facts.steps
+        batches, steps = self.batches, self.batches.facts.powers
         at, begin = np.arange(len(batches.start)), batches.start
         step = steps.first(batches.machine, batches.family)
         while len(at):
@@ -131,10 +131,10 @@ class Ledger:
     def _late(self) -> tuple[Longs, Longs, Floats]:
         """The rows whose jobs may be late and are; by how much; and their fees."""
         batches, facts = self.batches, self.batches.facts
-        rows = np.flatnonzero(facts.may_be_late[batches.job])
-        lateness = batches.unload[batches.of[rows]] - facts.due[batches.job[rows]]
+        rows = np.flatnonzero(facts.may_be_late[batches.step])
+        lateness = batches.unload[batches.of[rows]] - facts.due[batches.step[rows]]
         rows, lateness = rows[lateness > 0], lateness[lateness > 0]
-        fee, per_hour = facts.late_fees[:, batches.job[rows]]
+        fee, per_hour = facts.late_fees[:, batches.step[rows]]
         return rows, lateness, fee + per_hour * (lateness / HOUR)
 
     def _drawn(self, item: Item, at: Longs, begin: Longs, end: Longs, power: Floats) -> Charges:

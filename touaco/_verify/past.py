@@ -73,18 +73,18 @@ def _up_to_openings(past: Past) -> Ledger:
 def old_plan_now(past: Past, rows: Sequence[Placement]) -> Audit:
     """The old plan under the present instance, without the jobs that were dropped."""
     instance, now = past.instance, seconds(past.now)
-    known = facts_of(instance).job_index
-    done = {(at.machine, at.start, job) for at in past.kept for job in at.jobs}
+    known = facts_of(instance).step_index
+    done = {(at.machine, at.start, key) for at in past.kept for key in at.keys}
     coming = [
         row
         for row in rows
-        if seconds(row.start) >= now and (oven_of(instance, row), row.start, row.job) not in done
+        if seconds(row.start) >= now and (oven_of(instance, row), row.start, row.key) not in done
     ]
-    thinned = {(at.machine, at.start) for at in coming if not (at.job in known or is_mark(at.job))}
+    thinned = {(at.machine, at.start) for at in coming if not (at.key in known or is_mark(at.job))}
     staying = [
         replace(row, end=None) if (row.machine, row.start) in thinned else row
         for row in coming
-        if row.job in known or is_mark(row.job)
+        if row.key in known or is_mark(row.job)
     ]
     kept = [replace(row, batch=None) for row in placements_of(Schedule(0, 0, past.kept))]
     found = examined(instance, [*kept, *staying], past.now)
@@ -108,7 +108,7 @@ def _opening(ledger: Ledger, machine: int, state: State) -> Opening:
     latest = state.setting_up
     if latest is None and len(families):
         latest = int(families[-1])
-    free = batches.end[runs].max(initial=-NEVER) + facts.changeover[machine]
+    free = batches.end[runs].max(initial=-NEVER) + facts.least_pause[machine]
     free = max(int(free + -free % facts.slot), state.since)
     if state.is_resting:
         needs_mark = not state.is_off and (state.rest, state.rest_start) != (0, state.ended)
@@ -120,7 +120,7 @@ def _opening(ledger: Ledger, machine: int, state: State) -> Opening:
         since=state.since / HOUR,
         first_start=free / HOUR,
         resting=state.rest if state.is_resting else None,
-        family=oven.last_family if latest is None else batches.jobs_of(latest)[0].family,
+        family=oven.last_family if latest is None else batches.steps_of(latest)[0].family,
         is_set_up=latest is not None and (latest == state.setting_up or batches.is_mark[latest]),
         setup_end=None if state.setting_up is None else batches.start[state.setting_up] / HOUR,
         rest=rest_name(facts, machine, state.rest),
@@ -134,7 +134,7 @@ def _opening(ledger: Ledger, machine: int, state: State) -> Opening:
 def _notice_guesses(instance: Instance, ledger: Ledger) -> None:
     batches = ledger.batches
     begun = np.flatnonzero((batches.start < batches.now) & ~batches.is_mark).tolist()
-    nameless = [at for at in begun if batches.jobs_of(at)[0].family == UNKNOWN_FAMILY]
+    nameless = [at for at in begun if batches.steps_of(at)[0].family == UNKNOWN_FAMILY]
     if nameless and instance.families_matter:
         more = f", nor that of {len(nameless) - 1:,} more" * (len(nameless) > 1)
         notice(

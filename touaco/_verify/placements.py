@@ -1,14 +1,16 @@
 """The rows of a plan, and the faults that lie in how they are written."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
 from touaco._model.arrays import Longs
 from touaco._model.errors import InputError
 from touaco._model.front import Schedule
+from touaco._model.instance import Instance
 from touaco._model.limits import (
     MAX_HOURS,
     as_tuple,
@@ -16,10 +18,10 @@ from touaco._model.limits import (
     require_type,
     settle_hours,
 )
-from touaco._verify.batches import Batches
+from touaco._model.steps import ONLY_STEP, StepKey
+from touaco._verify.batches import Batches, Faults
 from touaco._verify.cheapest import READY
 from touaco._verify.facts import Facts
-from touaco._verify.rules import Faults
 from touaco._verify.stated_rests import stated_rests
 from touaco._verify.times import NEVER, to_seconds
 
@@ -31,7 +33,8 @@ class Placement:
     `machine` may be left out where there is only one. The batch's `end` and its label, `batch`,
     are checked if they are given. The pause before the batch is stated as in a `Batch`, by any of
     its rows; what is None in all of them is chosen for the cheapest energy. The `family` counts
-    only for a job that is done and has left the instance.
+    only for a job that is done and has left the instance. A job's rows that name no `step`
+    take its steps in the order of their starts.
     """
 
     job: str
@@ -43,6 +46,7 @@ class Placement:
     rest_start: float | None = None
     warm_up_start: float | None = None
     family: str | None = None
+    step: str | None = None
 
     def __post_init__(self) -> None:
         settle_hours(self, "start", "end")
@@ -53,6 +57,12 @@ class Placement:
             self._check_rest()
         if self.family is not None:
             require_type(self.family, str, "family")
+        if self.step is not None:
+            require_type(self.step, str, "step")
+
+    @property
+    def key(self) -> StepKey:
+        return self.job, self.step or ONLY_STEP
 
     def _check_rest(self) -> None:
         if self.rest is False:  # type: ignore[comparison-overlap]
@@ -69,8 +79,26 @@ class Placement:
 def placements_of(schedule: Schedule) -> Iterator[Placement]:
     for label, batch in enumerate(schedule.batches, 1):
         pause = batch.rest, batch.rest_start, batch.warm_up_start
-        for job in batch.jobs:
-            yield Placement(job, batch.start, batch.machine, batch.end, label, *pause, batch.family)
+        place = batch.start, batch.machine, batch.end, label, *pause, batch.family
+        for job, step in zip_longest(batch.jobs, batch.steps):
+            yield Placement(job, *place, step)
+
+
+def with_step_names(instance: Instance, rows: Sequence[Placement]) -> Sequence[Placement]:
+    if not instance.has_routes:
+        return rows
+    names, nameless, named = defaultdict(list), defaultdict(list), list(rows)
+    stated = {row.key for row in rows if row.step}
+    for step in instance.steps:
+        if step.key not in stated:
+            names[step.job].append(step.name)
+    for at in sorted(range(len(rows)), key=lambda at: rows[at].start):
+        if not rows[at].step:
+            nameless[rows[at].job].append(at)
+    for job, places in nameless.items():
+        for at, name in zip(places, names[job], strict=False):
+            named[at] = replace(rows[at], step=name)
+    return named
 
 
 def shifted(row: Placement, hours: float) -> Placement:
@@ -117,14 +145,16 @@ def _rest_number(rest: str, names: list[str]) -> int | None:
 
 
 def roll_call(facts: Facts, rows: tuple[Placement, ...]) -> Iterator[str]:
-    counts, jobs = Counter(row.job for row in rows), facts.job_index
-    counts.update(job for job in facts.marks if job not in counts)
-    yield from (f"job {job!r} is missing from the plan" for job in jobs if job not in counts)
-    for job, count in counts.items():
-        if job not in jobs:
-            yield f"job {job!r} is unknown: the instance has no such job"
-        elif count > 1 and job not in facts.marks:
-            yield f"job {job!r} is repeated: it is planned {count} times"
+    counts = Counter(row.key for row in rows)
+    for step in facts.instance.steps:
+        if (count := counts[step.key]) != 1 and step.key not in facts.marks:
+            repeated = f"is repeated: it is planned {count} times"
+            yield f"{step.label} {repeated if count else 'is missing from the plan'}"
+    if unknown := [key for key in counts if key not in facts.step_index]:
+        jobs = {job.id for job in facts.instance.jobs}
+        strangers = dict.fromkeys(job for job, _ in unknown if job not in jobs)
+        yield from (f"job {job!r} is unknown: the instance has no such job" for job in strangers)
+        yield from (f"job {job!r} has no step {step!r}" for job, step in unknown if job in jobs)
     for row in rows:
         if not row.machine and len(facts.machine_index) > 1:
             yield f"job {row.job!r} has no machine, and there are several"

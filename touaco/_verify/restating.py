@@ -5,6 +5,7 @@ import numpy as np
 from touaco._model.clock import HOUR
 from touaco._model.front import Batch, Schedule
 from touaco._model.marks import UNKNOWN_FAMILY
+from touaco._model.steps import fill_of
 from touaco._verify.cheapest import READY
 from touaco._verify.check import Audit
 from touaco._verify.facts import Facts
@@ -26,16 +27,17 @@ def restated(ledger: Ledger) -> list[Batch]:
     for each in ledger.charges:
         np.add.at(costs, each.batch, each.cost)
     families_matter, loads_wait, found = instance.families_matter, instance.loads_wait, []
-    for at, rows in enumerate(np.split(batches.job, batches.first)[1:]):
-        jobs = [instance.jobs[job] for job in rows.tolist()]
-        machine, family = instance.machines[batches.machine[at]], jobs[0].family
+    for at, rows in enumerate(np.split(batches.step, batches.first)[1:]):
+        steps = [instance.steps[step] for step in rows.tolist()]
+        machine, family = instance.machines[batches.machine[at]], steps[0].family
         start, end = int(batches.start[at]) / HOUR, int(batches.end[at]) / HOUR
-        fill = sum(float(job.size) for job in jobs) / float(machine.capacity)
-        load = tuple(job.id for job in jobs), fill, shown(costs[at])
+        fill = fill_of(steps, instance.capacities[batches.machine[at]])
+        load = tuple(step.job for step in steps), fill, shown(costs[at])
         is_told = families_matter and family != UNKNOWN_FAMILY and not batches.is_mark[at]
         pause, told = _pause(ledger, at), family if is_told else None
         unload = int(batches.unload[at]) / HOUR if loads_wait else None
-        found.append(Batch(machine.name, start, end, *load, *pause, told, unload))
+        names = tuple(step.name for step in steps if instance.has_routes and step.duration)
+        found.append(Batch(machine.name, start, end, *load, *pause, told, unload, names))
     return found
 
 

@@ -6,10 +6,9 @@ import numpy as np
 
 from touaco._model.arrays import Flags, Longs
 from touaco._model.limits import exact_size
-from touaco._verify.batches import Batches
+from touaco._verify.batches import Batches, Faults, those
+from touaco._verify.sharing import handling_faults, resource_faults, route_faults
 from touaco._verify.times import NEVER, describe_span
-
-Faults = Iterator[tuple[int, str]]
 
 
 def faults_of(batches: Batches, priced_until: int) -> Faults:
@@ -17,7 +16,8 @@ def faults_of(batches: Batches, priced_until: int) -> Faults:
 
 
 def _any_faults(batches: Batches, priced_until: int) -> Faults:
-    for rule in (_content_faults, _job_faults, _time_faults, _sequence_faults):
+    own = _load_faults, _mixing_faults, _step_faults, _time_faults, _sequence_faults
+    for rule in (*own, route_faults, resource_faults, handling_faults):
         yield from rule(batches)
     when = batches.facts.when
     for at, batch in those(batches, batches.end > priced_until):
@@ -28,71 +28,85 @@ def _any_faults(batches: Batches, priced_until: int) -> Faults:
             yield at, f"{batch} ends at {when(batches.end[at])}, but the {name} ends at {when(end)}"
 
 
-def those(batches: Batches, broken: Flags) -> Faults:
-    return ((at, batches.describe(at)) for at in np.flatnonzero(broken).tolist())
+def _load_faults(batches: Batches) -> Faults:
+    facts, machine, names = batches.facts, batches.machine, batches.facts.instance.size_names
+    is_weighed = np.logical_and.reduceat(facts.is_weighed[batches.step], batches.first)
+    for column, limit in enumerate(facts.limits):
+        load = np.add.reduceat(limit.size[batches.step], batches.first)
+        of = f" for {names[column]}" if names else ""
+        is_over = limit.is_limited[machine] & (load > limit.capacity[machine])
+        for at, batch in those(batches, is_over):
+            most = exact_size(facts.instance.capacities[machine[at]][column] or 0)
+            holds = f"holds {_sizes(batches, at, column)}"
+            yield at, f"{batch} {holds}, more than the capacity {most:f}{of}"
+        is_under = (column == 0) & is_weighed & (load < limit.min_load[machine])
+        for at, batch in those(batches, is_under):
+            least = exact_size(facts.instance.machines[machine[at]].min_load)
+            yield (
+                at,
+                f"{batch} holds {_sizes(batches, at, 0)}, less than the min_load {least:f}{of}",
+            )
 
 
-def _content_faults(batches: Batches) -> Faults:
-    facts = batches.facts
-    load = np.add.reduceat(facts.size[batches.job], batches.first)
-    for at, batch in those(batches, load > facts.capacity[batches.machine]):
-        capacity = exact_size(facts.instance.machines[batches.machine[at]].capacity)
-        yield at, f"{batch} holds {_sizes(batches, at)}, more than the capacity {capacity:f}"
-    is_weighed = np.minimum.reduceat(facts.size[batches.job], batches.first) > 0
-    for at, batch in those(batches, is_weighed & (load < facts.min_load[batches.machine])):
-        least = exact_size(facts.instance.machines[batches.machine[at]].min_load)
-        yield at, f"{batch} holds {_sizes(batches, at)}, less than the min_load {least:f}"
-    family = facts.family[batches.job]
+def _sizes(batches: Batches, at: int, column: int) -> str:
+    return " + ".join(
+        f"{exact_size(each.size[column]):f}" for each in batches.steps_of(at) if each.size
+    )
+
+
+def _mixing_faults(batches: Batches) -> Faults:
+    family = batches.facts.family[batches.step]
     mixed = np.logical_or.reduceat(family != batches.family[batches.of], batches.first)
     for at, batch in those(batches, mixed):
-        families = sorted({job.family for job in batches.jobs_of(at)})
+        families = sorted({step.family for step in batches.steps_of(at)})
         yield at, f"{batch} holds more than one family: {' and '.join(map(repr, families))}"
-    # A job that is done has no size, and its temperature is no longer known.
-    temperature = np.nan_to_num(facts.temperature[batches.job], nan=np.finfo(float).max)
-    is_known = facts.size[batches.job] > 0
-    lowest = np.minimum.reduceat(np.where(is_known, temperature, np.inf), batches.first)
-    highest = np.maximum.reduceat(np.where(is_known, temperature, -np.inf), batches.first)
-    for at, batch in those(batches, lowest < highest):
-        stated = dict.fromkeys(job.temperature for job in batches.jobs_of(at) if job.size)
-        named = " and ".join("none" if each is None else f"{each:g} °C" for each in stated)
-        yield at, f"{batch} holds more than one temperature: {named}"
+    lowest, highest = batches.facts.temperature[batches.step].T
+    coolest = np.maximum.reduceat(lowest, batches.first)
+    for at, batch in those(batches, coolest > np.minimum.reduceat(highest, batches.first)):
+        ranges = [step.temperature for step in batches.steps_of(at) if step.temperature]
+        apart = min(ranges, key=lambda each: each[1]), max(ranges)
+        named = (" to ".join(f"{end:g}" for end in dict.fromkeys(each)) for each in apart)
+        yield at, f"{batch} holds more than one temperature: {' °C and '.join(named)} °C"
 
 
-def _sizes(batches: Batches, at: int) -> str:
-    return " + ".join(f"{exact_size(job.size):f}" for job in batches.jobs_of(at))
-
-
-def _job_faults(batches: Batches) -> Faults:
-    facts, when = batches.facts, batches.facts.when
+def _step_faults(batches: Batches) -> Faults:
+    facts, when, steps = batches.facts, batches.facts.when, batches.step
     start, unload = batches.start[batches.of], batches.unload[batches.of]
 
     def rows(broken: Flags) -> Iterator[tuple[int, int, str]]:
-        for at, job in zip(batches.of[broken].tolist(), batches.job[broken].tolist(), strict=True):
-            yield at, job, f"job {facts.instance.jobs[job].id!r}"
+        for at, step in zip(batches.of[broken].tolist(), steps[broken].tolist(), strict=True):
+            yield at, step, facts.instance.steps[step].label
 
-    for at, job, name in rows(facts.is_tied[batches.job]):
+    for at, step, name in rows(facts.is_tied[steps]):
         machine = facts.instance.machines[batches.machine[at]]
-        allowed = facts.instance.jobs[job].machines
+        allowed = facts.instance.steps[step].machines
         if machine.name not in allowed:
             only = ", ".join(map(repr, allowed))
             yield at, f"{name} is not allowed on the machine {machine.name!r}, only on {only}"
-    release = facts.release[batches.job]
-    for at, job, name in rows((release > 0) & (start < release)):
+    release = facts.release[steps]
+    for at, step, name in rows((release > 0) & (start < release)):
         early = f"starts at {when(batches.start[at])}, before its release"
-        yield at, f"{name} {early}, {when(facts.release[job])}"
-    for at, job, name in rows((unload > facts.due[batches.job]) & ~facts.may_be_late[batches.job]):
+        yield at, f"{name} {early}, {when(facts.release[step])}"
+    for at, step, name in rows((unload > facts.due[steps]) & ~facts.may_be_late[steps]):
         ends = f"ends at {when(batches.end[at])}{_wait(batches, at)}"
-        yield at, f"{name} {ends}, but is due at {when(facts.due[job])}"
-    for at, job, name in rows(unload - start > facts.max_duration[batches.job]):
-        stay, most = batches.unload[at] - batches.start[at], describe_span(facts.max_duration[job])
-        stays = f"stays {describe_span(stay)} in {batches.describe(at)}{_wait(batches, at)}"
-        yield at, f"{name} {stays}, longer than its max_duration of {most}"
+        yield at, f"{name} {ends}, but is due at {when(facts.due[step])}"
+    cools = facts.cooling[batches.machine] > 0
+    stay = np.where(cools, batches.end, batches.unload) - batches.start
+    for at, step, name in rows(stay[batches.of] > facts.max_duration[steps]):
+        stays = f"stays {describe_span(stay[at])} in {batches.describe(at)}"
+        longer = f"longer than its max_duration of {describe_span(facts.max_duration[step])}"
+        yield at, f"{name} {stays}{'' if cools[at] else _wait(batches, at)}, {longer}"
 
 
 def _wait(batches: Batches, at: int) -> str:
-    if batches.unload[at] == batches.end[at]:
+    unload, cooled = (
+        batches.unload[at],
+        batches.end[at] + batches.facts.cooling[batches.machine[at]],
+    )
+    if unload == batches.end[at]:
         return ""
-    return f" and finds nobody to unload it until {batches.facts.when(batches.unload[at])}"
+    why = "cools" if unload == cooled else "finds nobody to unload it"
+    return f" and {why} until {batches.facts.when(unload)}"
 
 
 def _time_faults(batches: Batches) -> Faults:
@@ -102,9 +116,9 @@ def _time_faults(batches: Batches) -> Faults:
     if facts.instance.slot is not None:
         for at, batch in those(batches, start % facts.slot > 0):
             yield at, f"{batch} starts off the grid of {describe_span(facts.slot)} slots"
-    if facts.instance.staffed:
-        staffed = np.array([facts.is_staffed(second) for second in start.tolist()], dtype=bool)
-        for at, batch in those(batches, ~staffed):
+    if facts.instance.shifts:
+        staffed = list(map(facts.is_staffed, batches.machine.tolist(), start.tolist()))
+        for at, batch in those(batches, ~np.array(staffed, dtype=bool)):
             yield at, f"{batch} starts outside the staffed hours"
     for at, batch in those(batches, end > facts.horizon):
         yield at, f"{batch} ends at {when(end[at])}, after the horizon at {when(facts.horizon)}"
@@ -115,11 +129,16 @@ def _time_faults(batches: Batches) -> Faults:
 
 
 def cannot_have_run(batches: Batches) -> Flags:
-    """A plant may break any other rule, but runs no batch in an oven that is busy or down."""
+    """A plant may break any other rule, but runs no batch in an oven that is busy or down,
+    and no step before the one before it has ended.
+    """
     before = _last_to_end(batches)
     overlaps = batches.follows & ~batches.is_mark[before] & (batches.start < batches.end[before])
     is_down = batches.facts.down.met_by(batches.machine, batches.start, batches.end)[0]
     is_impossible: Flags = (overlaps | is_down) & ~batches.is_mark
+    rows, earlier = batches.links
+    later = batches.of[rows]
+    is_impossible[later[batches.start[later] < batches.end[earlier]]] = True
     return is_impossible
 
 
@@ -135,11 +154,13 @@ def _last_to_end(batches: Batches) -> Longs:
 
 def _sequence_faults(batches: Batches) -> Faults:
     before = _last_to_end(batches)
-    pause, least = batches.start - batches.end[before], batches.facts.changeover[batches.machine]
+    pause, least = batches.start - batches.end[before], batches.facts.least_pause[batches.machine]
     for at, batch in those(batches, batches.follows & ~batches.is_mark[before] & (pause < least)):
         if pause[at] < 0:
             until = batches.facts.when(batches.end[before[at]])
             yield at, f"{batch} overlaps {batches.describe(before[at])}, which ends at {until}"
         else:
             short, needed = describe_span(pause[at]), describe_span(least[at])
-            yield at, f"{batch} follows a pause of {short}; the changeover is {needed}"
+            cools = least[at] == batches.facts.cooling[batches.machine[at]]
+            why = "the load before it cools for" if cools else "the changeover is"
+            yield at, f"{batch} follows a pause of {short}; {why} {needed}"

@@ -1,61 +1,67 @@
-"""Jobs for the rows of a plan that the instance lacks: those that are done, and the marks."""
+"""Steps for the rows of a plan that the instance lacks: those that are done, and the marks."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
+
+import numpy as np
 
 from touaco._model.clock import HOUR, describe_moment, seconds
 from touaco._model.errors import notice
-from touaco._model.instance import Instance, Job
+from touaco._model.instance import Instance
 from touaco._model.job_ids import aborted_job, count_name
 from touaco._model.machine import longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY, is_mark, marked_family
+from touaco._model.resumed import with_steps
+from touaco._model.steps import ONLY_STEP, JobStep
 from touaco._verify.facts import Facts, facts_of
 from touaco._verify.placements import Placement
 
 Place = tuple[str, int]  # an oven, and a start in seconds
 
 
-class StandIn(Job):
-    """It has no size, and a mark has no duration either."""
-
-    def __post_init__(self) -> None:
-        pass
-
-
 def with_stand_ins(
     instance: Instance, rows: Sequence[Placement], now: int, done_before: int
 ) -> Instance:
-    """They follow the instance's own jobs. One whose run was aborted is released at its end."""
-    facts = facts_of(instance)
-    known, own = facts.job_index, list(instance.jobs)
-    strangers = [row for row in rows if row.job not in known]
-    jobs = {
-        row.job: StandIn(row.job, 0, 0, family=marked_family(row.job) or "")
+    """They have no size, and follow the instance's own steps. A mark has no duration either.
+
+    A step is released only when its aborted run ends, or an earlier step that has left the table.
+    """
+    facts, own = facts_of(instance), list(instance.steps)
+    strangers = [row for row in rows if row.key not in facts.step_index]
+    added = {
+        row.key: JobStep(*row.key, 0, family=marked_family(row.job) or "")
         for row in strangers
         if is_mark(row.job)
     }
-    if done := [at for at in strangers if seconds(at.start) < done_before and at.job not in jobs]:
+    if done := [at for at in strangers if seconds(at.start) < done_before and at.key not in added]:
         batches = _by_place(instance, rows)
         following = {
             one: batches[next_] for one, next_ in pairwise(sorted(batches)) if one[0] == next_[0]
         }
-        counted = {count_name(job.id): job.family for job in own if "#" in job.id}
+        counted = {(count_name(at.job), at.name): at.family for at in own if "#" in at.job}
+        firsts = {step.job: at for at, step in enumerate(own) if step.size and not step.follows}
         for row in done:
-            _, start = place = oven_of(instance, row), seconds(row.start)
-            mates = [own[known[at.job]] for at in batches[place] if at.job in known]
+            oven, start = place = oven_of(instance, row), seconds(row.start)
+            mates = [step for at in batches[place] if (step := facts.find(at.key))]
             if ends := [seconds(at.end) for at in batches[place] if at.end is not None]:
                 end = max(ends)
             else:
                 end = start if mates else _latest_end(facts, place, following.get(place, ()), now)
-            families = [*(job.family for job in mates), *(at.family for at in batches[place])]
-            families += [counted.get(count_name(at.job)) for at in batches[place] if "#" in at.job]
+            families = [*(step.family for step in mates), *(at.family for at in batches[place])]
+            families += [counted.get((count_name(at.job), at.key[1])) for at in batches[place]]
             family = next((each for each in families if each is not None), UNKNOWN_FAMILY)
-            jobs[row.job] = StandIn(row.job, max(end - start, 1) / HOUR, 0, family=family)
-            if (again := known.get(aborted_job(row.job) or "")) is not None and end > now:
-                own[again] = replace(own[again], release=max(own[again].release, end / HOUR))
-    return replace(instance, jobs=(*own, *jobs.values())) if jobs else instance
+            duration, in_route = max(end - start, 1) / HOUR, row.key[1] != ONLY_STEP
+            added[row.key] = JobStep(*row.key, duration, family=family, in_route=in_route)
+            again = facts.step_index.get((aborted_job(row.job) or "", row.key[1]))
+            if row.job in firsts and start < now and oven in facts.machine_index:
+                again = firsts[row.job]
+                (end,) = facts.unloads(
+                    np.array([facts.machine_index[oven]]), np.array([end])
+                ).tolist()
+            if again is not None and end > now:
+                own[again] = own[again]._replace(release=max(own[again].release, end / HOUR))
+    return with_steps(instance, [*own, *added.values()]) if added else instance
 
 
 def _by_place(instance: Instance, rows: Sequence[Placement]) -> dict[Place, list[Placement]]:
@@ -72,21 +78,20 @@ def _latest_end(facts: Facts, place: Place, following: Sequence[Placement], now:
         return now
     machine, limits = instance.machines[at], [now]
     for row in following:
-        job = facts.job_index.get(row.job)
-        family = row.family if job is None else instance.jobs[job].family
-        pause = max(machine.changeover, longest_setup(machine.setups, family).duration)
+        family = (facts.find(row.key) or row).family
+        pause = max(facts.least_pause[at] / HOUR, longest_setup(machine.setups, family).duration)
         limits += [seconds(row.start - pause), seconds(row.rest_start or row.start)]
     limits += [begin for begin in facts.down.of(at, now)[0].tolist() if begin > start][:1]
     return min(limits)
 
 
 def notice_guessed_ends(instance: Instance, rows: Sequence[Placement], now: float) -> None:
-    known = facts_of(instance).job_index
+    known = facts_of(instance).step_index
     begun = [row for row in rows if seconds(row.start) < seconds(now) and not is_mark(row.job)]
     guessed = [
         place
         for place, batch in _by_place(instance, begun).items()
-        if all(row.end is None for row in batch) and any(row.job not in known for row in batch)
+        if all(row.end is None for row in batch) and any(row.key not in known for row in batch)
     ]
     if guessed:
         oven, start = guessed[-1]

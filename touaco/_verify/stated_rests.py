@@ -3,9 +3,8 @@
 import numpy as np
 
 from touaco._model.arrays import Longs
-from touaco._verify.batches import Batches
+from touaco._verify.batches import Batches, those
 from touaco._verify.cheapest import READY
-from touaco._verify.rules import those
 from touaco._verify.times import NEVER
 
 _FIELDS = ("rest", "rest_start", "warm_up_start")

@@ -83,10 +83,10 @@ def _site_items(metering: Metering) -> Iterator[BillItem]:
 
 
 def _late_jobs(ledger: Ledger) -> tuple[LateJob, ...]:
-    jobs, batches = ledger.batches.facts.instance.jobs, ledger.batches
-    columns = (batches.job[ledger.late_rows], ledger.lateness / HOUR, ledger.fees)
+    steps, batches = ledger.batches.facts.instance.steps, ledger.batches
+    columns = (batches.step[ledger.late_rows], ledger.lateness / HOUR, ledger.fees)
     rows = sorted(zip(*(column.tolist() for column in columns), strict=True))
-    return tuple(LateJob(jobs[at].id, hours, shown(fee)) for at, hours, fee in rows)
+    return tuple(LateJob(steps[at].job, hours, shown(fee)) for at, hours, fee in rows)
 
 
 def shown(figure: float) -> float:

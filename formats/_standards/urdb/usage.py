@@ -9,9 +9,10 @@ import numpy as np
 
 from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import DAY, Hours, WallClock, seconds
-from touaco._model.instance import Job
+from touaco._model.job import Job
 from touaco._model.machine import Machine
 from touaco._model.site import Site, load_curve
+from touaco._model.steps import Shop
 
 MONTH_DAYS = 365.25 / 12
 
@@ -43,8 +44,13 @@ class Usage:
     @property
     def monthly_energy(self) -> float:
         """The kWh of a month of the base load, and of this plan's jobs in full batches."""
-        work = sum(float(job.size) * job.duration for job in self.jobs)
-        rates = (_highest_power(each) / float(each.capacity) for each in self.machines)
+        needs = [at.needs for job in self.jobs for at in job.steps] + [at.needs for at in self.jobs]
+        shop = Shop(self.machines, {name for each in needs for name in dict(each)})
+        work = sum(
+            float(at.size[0]) * at.duration for job in self.jobs for at in shop.steps_of(job)
+        )
+        rooms = ((each, shop.capacities[each.name][0]) for each in self.machines)
+        rates = (_highest_power(machine) / float(room) for machine, room in rooms if room)
         base = float(self._base[1].clip(0).mean()) * 24 * MONTH_DAYS
         return base + work * min(rates, default=0)
 

@@ -1,0 +1,61 @@
+"""Named routes, and the jobs that take them."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
+
+from touaco._model.errors import FieldPath, InputError
+from touaco._model.job import Step
+from touaco.formats._files.quoting import quote, quote_all, suggestion
+from touaco.formats._jobs.entries import Entries
+from touaco.formats._jobs.yaml_keys import STEP, STEPS
+from touaco.formats._yaml.keys import Kind
+from touaco.formats._yaml.node import Node
+
+ROUTES = Kind({"type": "object", "additionalProperties": STEPS.schema})
+
+
+class Route(NamedTuple):
+    """`blame` makes an error from the path to a step's key, and the cause."""
+
+    steps: tuple[Step, ...]
+    blame: Callable[[FieldPath, str], InputError]
+
+
+def read_routes(node: Node) -> dict[str, Route]:
+    if not isinstance(node.value, dict):
+        raise node.error("routes gives each name its steps, as in {wash: [{duration: 30min}]}")
+    for name, route in node.value.items():
+        if route.is_null or not route.value:
+            raise route.error(f"the route {quote(name)} has no steps")
+    return {
+        name: Route(tuple(map(STEP.read, route.items())), partial(_blame, route))
+        for name, route in node.value.items()
+    }
+
+
+def _blame(route: Node, field: FieldPath, cause: str) -> InputError:
+    return route.at(field).error(cause, field)
+
+
+def with_routes(entries: Entries, routes: Mapping[str, Route]) -> Entries:
+    """Each entry with a `route` gets its `steps`, whose faults then lie with the route."""
+    taken: dict[int, Route] = {}
+    for index, entry in enumerate(entries.fields):
+        if (name := entry.pop("route", None)) is None:
+            continue
+        if "steps" in entry:
+            raise entries.blame(index, ("route",), "a job has a route or its own steps, not both")
+        if name not in routes:
+            known = f"; the routes are {quote_all(routes, 8)}" if routes else "; give `routes:`"
+            cause = f"unknown route {quote(name)}{suggestion(name, routes) or known}"
+            raise entries.blame(index, ("route",), cause)
+        taken[index] = routes[name]
+        entry["steps"] = routes[name].steps
+
+    def blame(index: int, field: FieldPath, cause: str) -> InputError:
+        if index in taken and field[:1] == ("steps",):
+            return taken[index].blame(field[1:], cause)
+        return entries.blame(index, field, cause)
+
+    return entries._replace(blame=blame)

@@ -1,0 +1,180 @@
+"""The steps of all jobs in one flat sequence, as everything beyond the model reads them."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from touaco._model.clock import seconds
+from touaco._model.errors import InputError
+from touaco._model.job import Job, Step, step_names
+from touaco._model.limits import MAX_CAPACITIES, Size, exact_size
+from touaco._model.machine import Machine
+
+ONLY_STEP = "1"  # the name of a job's step if it is its own
+StepKey = tuple[str, str]  # a job's id, and the name of one of its steps
+Durations = tuple[tuple[str, float], ...]
+Capacities = tuple[Size | None, ...]  # in the order of the instance's names; None sets no limit
+
+
+class JobStep(NamedTuple):
+    """One step of one job, with its groups and defaults spelled out. Times are hours.
+
+    Only a job's first step has its release, and only the last its due date and fees.
+    """
+
+    job: str
+    name: str
+    duration: float  # the least of its `durations`, if it has those
+    size: tuple[Size, ...] = ()  # in the order of the instance's `size_names`
+    family: str = ""
+    temperature: tuple[float, float] | None = None
+    max_duration: float | None = None
+    machines: tuple[str, ...] = ()  # none means any
+    durations: Durations = ()  # on each of its `machines`, if they differ
+    needs: tuple[tuple[str, int], ...] = ()
+    release: float = 0
+    due: float | None = None
+    late_fee: float | None = None
+    late_per_hour: float | None = None
+    in_route: bool = False  # whether its job has `steps`
+    follows: bool = False  # whether it waits for the step just before it in the sequence
+    min_wait: float = 0
+    max_wait: float | None = None  # unless it `follows`, this counts from time 0, as in a replan
+
+    @property
+    def may_be_late(self) -> bool:
+        return self.late_fee is not None or self.late_per_hour is not None
+
+    @property
+    def key(self) -> StepKey:
+        return self.job, self.name
+
+    @property
+    def label(self) -> str:
+        """As messages name it."""
+        return f"step {self.name!r} of " * self.in_route + f"job {self.job!r}"
+
+    def duration_on(self, machine: str) -> float:
+        return dict(self.durations).get(machine, self.duration)
+
+
+class Shop:
+    """The names that jobs may use: of machines, groups, capacities and resources."""
+
+    def __init__(self, machines: Sequence[Machine], resources: Iterable[str]) -> None:
+        self.resources = list(resources)
+        self.size_names = tuple(dict.fromkeys(name for at in machines for name in _names(at)))
+        if len(self.size_names) > MAX_CAPACITIES:
+            names = ", ".join(map(repr, self.size_names))
+            cause = f"the machines name the capacities {names}; the limit is {MAX_CAPACITIES}"
+            raise InputError(cause, ("machines",))
+        self.capacities = {each.name: self._vector(each.capacity, None) for each in machines}
+        self._members: dict[str, list[str]] = {}
+        for index, machine in enumerate(machines):
+            self._add(machine, index, machines)
+        # Thousands of jobs may state the same, which is then worked out once.
+        self.size_of, self.places_of = cache(self._size_of), cache(self._places_of)
+
+    def _add(self, machine: Machine, index: int, machines: Sequence[Machine]) -> None:
+        group = machine.group
+        if group in self.capacities and any(at.name == group != at.group for at in machines):
+            cause = f"the group {group!r} has the name of a machine that is not in it"
+            raise InputError(cause, ("machines", index, "group"))
+        if machine.min_load and _names(machine)[:1] not in ((), self.size_names[:1]):
+            cause = f"min_load counts for {self.size_names[0]!r}, so name that capacity first"
+            raise InputError(cause, ("machines", index, "min_load"))
+        for name in dict.fromkeys([machine.name, group or machine.name]):
+            self._members.setdefault(name, []).append(machine.name)
+
+    def _vector(self, stated: Any, default: Size | None) -> tuple[Any, ...]:
+        """A bare number counts for the first capacity."""
+        if isinstance(stated, tuple):
+            return tuple(dict(stated).get(name, default) for name in self.size_names)
+        return stated, *[default] * (len(self.size_names) - 1)
+
+    def _size_of(self, size: Any) -> tuple[Size, ...]:
+        for name, _ in size if isinstance(size, tuple) else ():
+            _require_known(name, self.size_names, "capacity", "size", name)
+        return self._vector(size, 0)
+
+    def _places_of(self, names: Any, durations: Durations) -> tuple[tuple[str, ...], Durations]:
+        """The machines that a step may use, and its hours on each. A machine outranks its group."""
+        allowed = dict.fromkeys(at for name in names for at in self._named(name, "machines"))
+        hours: dict[str, float] = {}
+        for name, duration in durations:
+            for machine in self._named(name, "duration", name):
+                if (machine == name or machine not in hours) and (machine in allowed or not names):
+                    hours[machine] = duration
+        if durations and not hours:
+            raise InputError("has no duration on any of its machines", ("duration",))
+        return tuple(hours or allowed), tuple(hours.items())
+
+    def _named(self, name: str, *field: str) -> list[str]:
+        has_groups = len(self._members) > len(self.capacities)
+        _require_known(name, self._members, "machine" + " or group" * has_groups, *field)
+        return self._members[name]
+
+    def steps_of(self, job: Job) -> list[JobStep]:
+        due = job.due, job.late_fee, job.late_per_hour
+        if not job.steps:
+            return [self._step(job, job, ONLY_STEP, job.release, *due)]
+        steps = []
+        for at, (name, step) in enumerate(zip(step_names(job.steps), job.steps, strict=True)):
+            window = 0 if at else job.release, *(due if at == len(job.steps) - 1 else [None] * 3)
+            waits = at > 0, step.min_wait, step.max_wait
+            steps.append(self._step(job, step, name, *window, True, *waits))
+        return steps
+
+    def _step(self, job: Job, step: Step | Job, name: str, *times: Any) -> JobStep:
+        """`times` are the fields from `release` on."""
+        duration: Any = step.duration
+        machines: tuple[str, ...] = ()
+        durations: Durations = duration if isinstance(duration, tuple) else ()
+        needs = (dict(job.needs) | dict(step.needs)).items() if job.needs or step.needs else ()
+        try:
+            size = self.size_of(job.size)
+            if step.machines or durations:
+                machines, durations = self.places_of(step.machines, durations)
+            for resource, _ in needs:
+                _require_known(resource, self.resources, "resource", "needs", resource)
+        except InputError as error:
+            is_own = step is not job and bool(error.field[0] != "size")
+            is_own &= error.field[0] != "needs" or error.field[1] in dict(step.needs)
+            path = ("steps", step_names(job.steps).index(name)) if is_own else ()
+            label = JobStep(job.id, name, 0, in_route=is_own).label
+            raise InputError(f"{label} {error.cause}", (*path, *error.field)) from None
+        if durations:
+            longest = seconds(step.max_duration or max(hours for _, hours in durations))
+            usable = {machine: hours for machine, hours in durations if seconds(hours) <= longest}
+            usable = usable or dict(durations)
+            machines, duration = tuple(usable), min(usable.values())
+            durations = tuple(usable.items()) if max(usable.values()) > duration else ()
+        degrees = step.temperature
+        span = degrees if degrees is None or isinstance(degrees, tuple) else (degrees, degrees)
+        treatment = step.family, span, step.max_duration, machines, durations, tuple(needs)
+        return JobStep(job.id, name, duration, size, *treatment, *times)
+
+
+def fits(size: Sequence[Size], capacities: Capacities) -> bool:
+    pairs = zip(size, capacities, strict=True)
+    return all(room is None or exact_size(part) <= exact_size(room) for part, room in pairs)
+
+
+def fill_of(steps: Sequence[JobStep], capacities: Capacities) -> float:
+    """The share that these steps take of the fullest capacity."""
+    return max(
+        sum(float(step.size[at]) for step in steps if step.size) / float(room)
+        for at, room in enumerate(capacities)
+        if room is not None
+    )
+
+
+def _names(machine: Machine) -> tuple[str, ...]:
+    return tuple(dict(machine.capacity)) if isinstance(machine.capacity, tuple) else ()
+
+
+def _require_known(name: str, known: Iterable[str], what: str, *field: str) -> None:
+    if name not in known:
+        others = ", ".join(map(repr, known))
+        but = f"there is only {others}" if others else f"the instance names no {what}"
+        raise InputError(f"names the {what} {name!r}, but {but}", field)
