@@ -48,3 +48,4 @@ def _cheap_imports() -> Iterator[None]:
             undo.callback(gc.enable)
         yield
         gc.freeze()
+        gc.set_threshold(100_000)  # Nor is it worth looking for cycles every 700 objects.

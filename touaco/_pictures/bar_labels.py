@@ -5,19 +5,16 @@ Lengths are inches.
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from functools import cache
 from itertools import product
 
 from matplotlib.axes import Axes
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
 
 from touaco._model.clock import moment_at
 from touaco._pictures.bars import HALF_BAR, Bar
 from touaco._pictures.drawing import label
+from touaco._pictures.lettering import LINE_HEIGHT, Lettering, length
 
-_POINTS = 6.5
-LINE_HEIGHT, _LONE_LINE = 0.108, 0.083  # digits need less room than lines of any letters
+_LONE_LINE = 0.083  # digits need less room than lines of any letters
 _MARGIN, _TOP = 0.025, 0.035
 _DASH = "\N{EN DASH}"
 _ACROSS, _UPRIGHT = 0, 90
@@ -52,21 +49,20 @@ def label_bars(axes: Axes, bars: Sequence[Bar], start: datetime | None) -> set[i
 class _Writer:
     def __init__(self, axes: Axes, hour: float, lane: float) -> None:
         self._axes, self._hour, self._lane = axes, hour, lane
-        self._letter_width = cache(_letter_width)
 
     def write(self, bar: Bar, left: float, right: float, start: datetime | None) -> bool:
         width, height = (right - left) * self._hour, 2 * HALF_BAR * self._lane - _TOP
         middle, top = (left + right) / 2, bar.lane - HALF_BAR + _TOP / self._lane
         name = "#" * bar.name.isdecimal() + label(bar.name, 12)
-        length = self._length(name, "bold") + _MARGIN
-        angle, head = (_ACROSS, LINE_HEIGHT) if length <= width else (_UPRIGHT, length)
+        room = length(name, "bold") + _MARGIN
+        angle, head = (_ACROSS, LINE_HEIGHT) if room <= width else (_UPRIGHT, room)
         if head > height:
             return False
         self._put(name, middle, top, angle, "bold")
         rooms = (_ACROSS, width, height - head), (_UPRIGHT, height - head, max(width, LINE_HEIGHT))
         for (times, jobs), (angle, along, across) in product(_wordings(bar, start), rooms):
-            lines = self._wrapped(times, "", along) + self._wrapped(jobs, ", ", along)
-            longest = max(map(self._length, lines))
+            lines = _wrapped(times, "", along) + _wrapped(jobs, ", ", along)
+            longest = max(map(length, lines))
             if len(lines) * LINE_HEIGHT <= across and longest + _MARGIN <= along:
                 self._put("\n".join(lines), middle, top + (head + 0.01) / self._lane, angle)
                 break
@@ -75,31 +71,17 @@ class _Writer:
     def _put(
         self, text: str, middle: float, top: float, angle: int, weight: str = "normal"
     ) -> None:
-        words = self._axes.text(middle, top, text, ha="center", va="top", rotation=angle)
-        words.set(fontsize=_POINTS, fontweight=weight, in_layout=False)
-        words.set_multialignment("right" if angle else "center")
-
-    def _wrapped(self, words: Sequence[str], joint: str, along: float) -> list[str]:
-        lines = list(words[:1])
-        for word in words[1:]:
-            if self._length(joined := lines[-1] + joint + word) + 2 * _MARGIN <= along:
-                lines[-1] = joined
-            else:
-                lines.append(word)
-        return lines
-
-    def _length(self, text: str, weight: str = "normal") -> float:
-        return sum(self._letter_width(letter, weight) for letter in text)
+        self._axes.add_artist(Lettering(middle, top, text, angle, weight)).set_clip_on(False)
 
 
-def _letter_width(letter: str, weight: str) -> float:
-    """Between two bars, since a letter alone is measured without the space beside it."""
-    font = FontProperties(size=_POINTS, weight=weight)
-    framed, frame = (
-        text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
-        for text in (f"|{letter}|", "||")
-    )
-    return (framed - frame) / 72
+def _wrapped(words: Sequence[str], joint: str, along: float) -> list[str]:
+    lines = list(words[:1])
+    for word in words[1:]:
+        if length(joined := lines[-1] + joint + word) + 2 * _MARGIN <= along:
+            lines[-1] = joined
+        else:
+            lines.append(word)
+    return lines
 
 
 def _wordings(bar: Bar, start: datetime | None) -> Iterator[tuple[list[str], list[str]]]:

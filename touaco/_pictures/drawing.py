@@ -5,6 +5,7 @@ import logging
 import os
 import sys
 import warnings
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
@@ -32,15 +33,18 @@ _STYLE: dict[str, Any] = {
     "grid.color": "#E6E6E6",
     "legend.frameon": False,
     "hatch.linewidth": 0.6,
-    "figure.constrained_layout.use": True,
     "savefig.dpi": 150,
     "agg.path.chunksize": 10_000,
     "svg.fonttype": "none",
     "svg.hashsalt": "touaco",
     "pdf.fonttype": 42,
 }
-# Without a date, the same picture has the same bytes.
-_METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_type": zlib.Z_RLE}},  # quick, and it suits flat colours
+    # Without a date, the same picture has the same bytes.
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
 _CJK_FONTS = (
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
     *("Microsoft YaHei", "Malgun Gothic", "PingFang SC", "Arial Unicode MS"),
@@ -89,8 +93,8 @@ def render(draw: Callable[["Figure"], None], kind: str) -> bytes:
         warnings.catch_warnings(record=True) as complaints,
     ):
         warnings.simplefilter("always", UserWarning)
-        draw(figure := Figure())
-        figure.savefig(image, format=kind, metadata=_METADATA.get(kind))
+        draw(figure := Figure(layout="constrained"))
+        figure.savefig(image, format=kind, **_OPTIONS[kind])
     for text in dict.fromkeys(str(complaint.message) for complaint in complaints):
         if not text.startswith("Glyph"):
             notice(text)

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
 
 from touaco._digest.timeline import changeovers, down_times, last_hour, replanned_at, unstaffed
 from touaco._model.clock import HOUR, describe_moment
 from touaco._model.errors import notice
-from touaco._pictures.bar_labels import LINE_HEIGHT, label_bars
+from touaco._pictures.bar_labels import label_bars
 from touaco._pictures.bars import (
     HALF_BAR,
     Bar,
@@ -29,6 +30,7 @@ from touaco._pictures.bars import (
     marked_families,
 )
 from touaco._pictures.drawing import GREY, label
+from touaco._pictures.lettering import LINE_HEIGHT
 from touaco._pictures.prices import draw_prices
 from touaco._pictures.site_load import draw_site_load
 from touaco._pictures.states import draw_states
@@ -57,8 +59,8 @@ def draw_gantt(found: Audit, figure: Figure) -> None:
     if not spans[0].name and len(bars) <= _MOST_WINDOWS * len(instance.machines):
         key |= draw_windows(panels[0][1], bars)
     _add_legend(figure, key, _title(found, len(bars)) if spans[0].name else "")
-    figure.draw_without_rendering()  # only now is it known how much room each bar has
-    figure.set_layout_engine("none")
+    ConstrainedLayoutEngine(hspace=0).execute(figure)  # It decides how much room each bar has.
+    figure.set_layout_engine(None)
     labelled = set()
     for (_, chart, *_), span in zip(panels, spans, strict=True):
         labelled |= label_bars(chart, _within(bars, span), instance.start)
@@ -86,7 +88,6 @@ def _lay_out(figure: Figure, found: Audit, bars: list[Bar], spans: list[Span]) -
     heights += [_SITE_HEIGHT] * bool(found.metering)
     between = 1.1 + 0.55 * bool(found.metering)
     figure.set_size_inches(width, len(spans) * (sum(heights) + between) + 0.8)
-    figure.set_layout_engine("constrained", hspace=0)
     axes = list(figure.subplots(len(spans) * len(heights), height_ratios=heights * len(spans)))
     return [axes[at : at + len(heights)] for at in range(0, len(axes), len(heights))]
 
