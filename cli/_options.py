@@ -115,7 +115,8 @@ Gap = Annotated[
 @dataclass
 class InstanceOptions:
     capacity: Annotated[
-        list[str] | None, _setting("SIZE", "The oven's capacity, such as 20 or '1.5 t'.")
+        list[str] | None,
+        _setting("SIZE", "Such as 20 or '1.5 t'; or each of several, as baskets=6."),
     ] = None
     power: Annotated[str | None, _setting("KW", "What the oven draws while it runs.")] = None
     tariff: Annotated[
@@ -140,6 +141,7 @@ class InstanceOptions:
         bool | None,
         typer.Option("--split", help="Split jobs that are too large.", rich_help_panel=_SETTINGS),
     ] = None
+    routes: Annotated[str | None, _setting("FILE", "A table of the routes that jobs name.")] = None
     price_column: Annotated[str | None, _prices("NAME", "The column of the prices.")] = None
     price_unit: Annotated[str | None, _prices("UNIT", "Its unit, such as EUR/MWh.")] = None
     price_where: Annotated[list[str] | None, _prices("HEADER=VALUE", "Only these rows.")] = None
@@ -177,7 +179,13 @@ class InstanceOptions:
     @property
     def flags(self) -> dict[str, Any]:
         """As the keywords of `read_instance`."""
-        return asdict(self) | {"capacity": self.capacity[-1] if self.capacity else None}
+        given = self.capacity or []
+        if not any("=" in each for each in given):
+            return asdict(self) | {"capacity": given[-1] if given else None}
+        if not all("=" in each for each in given):
+            raise InputError('--capacity: name each, as in "weight=600 kg" and baskets=6')
+        pairs = (each.partition("=") for each in given)
+        return asdict(self) | {"capacity": {name.strip(): size.strip() for name, _, size in pairs}}
 
     def read(self, source: str | Source, deadline: str | None = None) -> Instance:
         return self.load(source, deadline).instance
@@ -189,7 +197,7 @@ class InstanceOptions:
         from touaco.formats._instances.read import load_instance
         from touaco.formats._ovens.oven import SEVERAL_OVENS
 
-        if self.capacity and self.capacity[1:]:
+        if self.capacity and self.capacity[1:] and isinstance(self.flags["capacity"], str):
             last = self.capacity[-1]
             notice(f"only the last --capacity counts, as one oven of {last}; {SEVERAL_OVENS}")
         if self.tariff is not None:

@@ -7,14 +7,18 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from touaco import InputError
+from touaco._model.splitting import SPLIT_HINT
 from touaco.cli._console.messages import complain, watched
 from touaco.cli._options import InstanceOptions
 from touaco.cli._views.reading import show_rows
 from touaco.formats._files.question import Assumption, Choice, Question
 from touaco.formats._files.source import Source
-from touaco.formats._instances.read import load_instance
+from touaco.formats._instances.read import Reading, load_instance
+from touaco.formats._tables.column import column_key
+from touaco.formats._values.numbers import is_number
 
 _REPEATABLE = ("columns", "where", "price_where")
+_FURTHER_SIZE = "Does another column limit a load too, as a number of baskets may?"
 
 
 def can_ask() -> bool:
@@ -25,7 +29,9 @@ def with_answers(source: Source, settings: InstanceOptions) -> InstanceOptions:
     """The files are read anew after each answer, since one answer may settle or raise another."""
     asked: set[str] = set()
     shown: Sequence[Sequence[str]] = ()
-    while found := _next_question(source, settings, asked):
+    while found := next(
+        (at for at in _questions(source, settings) if _is_open(at[0], settings, asked)), None
+    ):
         question, has_default = found
         if question.first_rows and not shown:
             complain(f"The first rows of {question.file}, as they would be read:")
@@ -34,24 +40,59 @@ def with_answers(source: Source, settings: InstanceOptions) -> InstanceOptions:
         asked.add(question.question)
         for choice in _answers(question, has_default):
             settings = _with_flag(settings, question.setting, choice.value)
+            if question.question == _FURTHER_SIZE:
+                settings = _with_capacity(settings, choice.value)
         complain("")
     return settings
 
 
-def _next_question(
-    source: Source, settings: InstanceOptions, asked: Collection[str]
-) -> tuple[Question, bool] | None:
-    """With whether it may go unanswered. Other errors are left to the reading that follows."""
+def _questions(source: Source, settings: InstanceOptions) -> list[tuple[Question, bool]]:
+    """Each with whether it may go unanswered. Other errors are left to the reading that follows."""
+    needed, offered = [], []
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
-            load_instance(replace(source), **settings.flags)  # A copy is decoded anew.
+            reading = load_instance(replace(source), **settings.flags)  # A copy is decoded anew.
+            offered = _further_sizes(reading)
         except Question as question:
-            if _is_open(question, settings, asked):
-                return question, False
-        except InputError:
-            pass
-    assumed = (each.message.args[0] for each in caught if isinstance(each.message, Assumption))
-    return next(((each, True) for each in assumed if _is_open(each, settings, asked)), None)
+            needed = [question]
+        except InputError as error:
+            cause, is_too_large, _ = error.cause.partition(f"; {SPLIT_HINT}")
+            if is_too_large:
+                text, yes = f"{cause}. Split such jobs?", Choice("yes", "into the fewest that fit")
+                offered = [
+                    Question("--split", text, [yes], error.file, error.place, advice="--split")
+                ]
+    assumed = [each.message.args[0] for each in caught if isinstance(each.message, Assumption)]
+    return [*((at, False) for at in needed), *((at, True) for at in (*assumed, *offered))]
+
+
+def _further_sizes(reading: Reading) -> list[Question]:
+    """Any column of whole numbers that an export of routes leaves over may be such as baskets."""
+    if (
+        not (table := reading.table)
+        or not reading.instance.has_routes
+        or reading.instance.size_names
+    ):
+        return []
+    choices = [
+        Choice(f"size.{column_key(at.header)}={table.table.name_of(at)}", ", ".join(at.sample[:3]))
+        for at in table.unread
+        if column_key(at.header) and at.mostly(str.isdigit)
+    ]
+    return [Question("--column", _FURTHER_SIZE, choices, table.table.file)] if choices else []
+
+
+def _with_capacity(settings: InstanceOptions, column: str) -> InstanceOptions:
+    """For a column such as size.baskets=Baskets. The capacity so far then needs a name too."""
+    name, first = column.partition("=")[0].removeprefix("size."), settings.flags["capacity"]
+    question, most = (
+        Question("--capacity", f"How many {name} fit into one load?", placeholder="NUMBER"),
+        "",
+    )
+    while not is_number(most):
+        most = _answers(question, has_default=False)[0].value
+    first_name = "size" if is_number(first) or "%" in first or name == "weight" else "weight"
+    return replace(settings, capacity=[f"{first_name}={first}", f"{name}={most}"])
 
 
 def _is_open(question: Question, settings: InstanceOptions, asked: Collection[str]) -> bool:
@@ -60,8 +101,8 @@ def _is_open(question: Question, settings: InstanceOptions, asked: Collection[st
 
 def _answers(question: Question, has_default: bool) -> list[Choice]:
     choices = question.choices
-    complain(f"{', '.join(filter(None, (question.file, question.place)))}: {question.question}")
-    names = [re.sub(r"^\w+=(?=.)", "", each.value) for each in choices]
+    complain(str(InputError(question.question, (), question.file, question.place)))
+    names = [re.sub(r"^[\w.]+=(?=.)", "", each.value) for each in choices]
     width = max(map(len, names), default=0)
     for number, (name, choice) in enumerate(zip(names, choices, strict=True), 1):
         complain(f"{number:>4}  {name:<{width}}  {choice.label}".rstrip(), width + 8)

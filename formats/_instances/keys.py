@@ -33,6 +33,6 @@ INSTANCE = Record(
     Key("site", Kind(SITE.schema, write=SITE.write), "The meter that the ovens share."),
     Key("resources", COUNTS, "What the jobs' `needs` share.", "{fixtures: 8}"),
     SPLIT,
-    Key("routes", ROUTES, "The steps of each route that jobs may name."),
+    Key("routes", ROUTES, "The steps of each route that jobs may name, or a table of them."),
     Key("jobs", _JOBS, "The jobs, or a table of them.", required=True),
 )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
 from functools import partial
@@ -13,20 +14,21 @@ from touaco._model.site import Site
 from touaco._model.splitting import SPLIT_HINT
 from touaco._model.tariff import needs_clock
 from touaco.formats._files.collector import paused_collector
+from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import PathLike, Source, read_source
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
 from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list, settle_fees
-from touaco.formats._jobs.routes import read_routes, with_routes
+from touaco.formats._jobs.routes import Route, read_routes, routes_in, with_routes
 from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, table_settings
 from touaco.formats._jobs.yaml_keys import TABLE
-from touaco.formats._ovens.oven import read_ovens
+from touaco.formats._ovens.oven import Oven, read_ovens
 from touaco.formats._ovens.slips import warn_of_slips
 from touaco.formats._site.read import SITE, warn_of_export_price, with_demand
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
-from touaco.formats._values.scales import Scales, first_amounts
+from touaco.formats._values.scales import Scales, first_amounts, size_names
 from touaco.formats._values.sizes import ONE
 from touaco.formats._yaml.keys import Fields, Frame
 from touaco.formats._yaml.kinds import DIALECT, in_dialect
@@ -52,7 +54,7 @@ class Reading(NamedTuple):
 def read_instance(
     source: PathLike,
     *,
-    capacity: str | float | Decimal | None = None,
+    capacity: str | float | Decimal | Mapping[str, str | float] | None = None,
     power: str | float | None = None,
     tariff: PathLike | Sequence[PathLike] | float | None = None,
     start: str | datetime | None = None,
@@ -62,6 +64,7 @@ def read_instance(
     late_fee: str | float | None = None,
     late_per_hour: str | float | None = None,
     split: bool | None = None,
+    routes: PathLike | None = None,
     price_column: str | int | None = None,
     price_unit: str | None = None,
     price_where: Pairs | None = None,
@@ -135,12 +138,13 @@ def _build(
     if contract := read_contract(Usage(), awaits_start=True) if follows_prices(fields) else None:
         start = start_by_prices(fields["start"], contract.tariff, zone)
     ovens = read_ovens(file.name, fields, flags)
-    capacities = [oven.capacity for oven in ovens]
-    plant = Plant(start, first_amounts(capacities), [oven.name for oven in ovens])
+    plant = _plant(start, ovens, fields)
     entries, reading, stale = _read_jobs(file, fields, table_flags, plant)
-    entries = with_routes(entries, read_routes(fields["routes"]) if "routes" in fields else {})
+    entries = with_routes(entries, _read_routes(None if "routes" in flags else file, fields, plant))
     if not ovens:
         raise root.error("the oven's capacity is missing: give `capacity:` or --capacity")
+    ovens = ovens if stated else _one_for_each_name(ovens[0], entries)
+    capacities = [oven.capacity for oven in ovens]
     with root.blamed():
         scales = Scales((entry.get("size", ONE) for entry in entries.fields), capacities)
     settle_fees(entries, fields)
@@ -176,6 +180,29 @@ def _build(
     warn_of_slips(ovens, instance, has_table=reading is not None)
     warn_of_export_price(root.at(("site", "export_price")), instance)
     return Reading(instance, reading, price_readings, zone, stale)
+
+
+def _plant(start: datetime | None, ovens: Sequence[Oven], fields: Fields) -> Plant:
+    capacities = [oven.capacity for oven in ovens]
+    groups = [oven.fields["group"].text() for oven in ovens if "group" in oven.fields]
+    resources = INSTANCE.values({key: fields[key] for key in fields.keys() & {"resources"}})
+    return Plant(
+        start,
+        first_amounts(capacities),
+        [*(oven.name for oven in ovens), *groups],
+        size_names(capacities),
+        list(dict(resources.get("resources", ()))),
+        "routes" in fields,
+    )
+
+
+def _one_for_each_name(oven: Oven, entries: Entries) -> list[Oven]:
+    """Flags state one oven. If steps name their machines, it stands for each of those."""
+    steps = (step for entry in entries.fields for step in entry.get("steps", ()))
+    if names := dict.fromkeys(name for step in steps for name in step.machines):
+        cause = f"{quote_all(names)} are one machine each, of the same capacity and power"
+        notice(f"{cause}; `init` lists them under `machines:`, where each can have its own")
+    return [Oven(oven.node, name) for name in names] or [oven]
 
 
 def _with_unit(error: InputError, scales: Scales) -> str:
@@ -215,3 +242,16 @@ def _read_jobs(
     source = file if node is None else in_dialect(open_beside(node, file), {**stated, **fields})
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
     return *read_job_table(source, settings, plant), stale
+
+
+def _read_routes(home: Source | None, fields: Fields, plant: Plant) -> dict[str, Route]:
+    if (node := fields.get("routes")) is None:
+        return {}
+    if not isinstance((name := node.at(("file",))).value, str):
+        return read_routes(node)
+
+    from touaco.formats._describe.jobs.table import read_route_table
+
+    stated = TABLE.fields(node) if name is not node else {}
+    source = replace(in_dialect(open_beside(name, home), stated), encoding_setting="encoding")
+    return routes_in(read_route_table(source, table_settings(stated, {}), plant))

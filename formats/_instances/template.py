@@ -6,7 +6,7 @@ is left out, since a setting would overrule the next one.
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,13 +28,14 @@ from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.read import Reading, load_instance
 from touaco.formats._instances.start import known_prices, start_in
 from touaco.formats._instances.template_text import example, line, prose, seen_from
+from touaco.formats._ovens.keys import OVEN_KEYS
 from touaco.formats._site.read import SITE
 from touaco.formats._tariffs.files import is_price_file, sources_named
 from touaco.formats._tariffs.keys import SHARED
 from touaco.formats._tariffs.read import tariff_flags, tariff_node
 from touaco.formats._values.moments import date_order, is_named, parse_stored_moment, split_date
 from touaco.formats._values.money import is_price
-from touaco.formats._yaml.keys import FORMAT
+from touaco.formats._yaml.keys import FORMAT, Key
 from touaco.formats._yaml.kinds import DIALECT
 from touaco.formats._yaml.node import Node
 
@@ -71,15 +72,37 @@ class _Draft:
         yield line("name", instance.name)
         yield from self._clock(instance)
         yield from ("", *self._jobs(table), *self._given("late_fee", "late_per_hour"))
-        yield from ["split: true"] * bool(self.flags["split"])
-        yield from ("", *self._tariff())
-        yield from ("", *self._given("capacity", "power"))
-        yield from prose("Examples of the other keys. Several ovens go under `machines:`.")
-        for key in INSTANCE.keys.values():
-            is_usable = instance.start or "days:" not in key.example  # Weekdays need a clock.
+        if self.flags["split"]:
+            yield line("split", True)
+        if routes := self.flags["routes"]:
+            yield line("routes", seen_from(self.folder, routes))
+        yield from ("", *self._tariff(), "", *self._ovens(instance))
+        of_ovens = {key.name for key in OVEN_KEYS}
+        yield from self._examples(key for key in INSTANCE.keys.values() if key.name not in of_ovens)
+        yield from ("# site:", *self._examples(SITE.keys.values(), "  "))
+
+    def _ovens(self, instance: Instance) -> Iterator[str]:
+        given = self._given("capacity", "power")
+        if not any(step.in_route and step.machines for step in instance.steps):
+            yield from given
+            yield from prose("Examples of the other keys. Several ovens go under `machines:`.")
+            yield from self._examples(OVEN_KEYS)
+            return
+        yield from prose(
+            "Give each its own capacity and power. Where a name stands for several machines, "
+            "list each, with that name as its `group`."
+        )
+        yield "machines:"
+        for machine in instance.machines:
+            yield from (f"  - {line('name', machine.name)}", *(f"    {each}" for each in given))
+        yield from self._examples(OVEN_KEYS, "    ")
+
+    def _examples(self, keys: Iterable[Key], indent: str = "") -> Iterator[str]:
+        for key in keys:
+            # Weekdays need a clock.
+            is_usable = self.reading.instance.start or "days:" not in key.example
             if key.example and is_usable and self.flags.get(key.name) is None:
-                yield example(key)
-        yield from ("# site:", *(example(key, "  ") for key in SITE.keys.values() if key.example))
+                yield example(key, indent)
 
     def _given(self, *keys: str) -> list[str]:
         return [line(key, self.flags[key]) for key in keys if self.flags[key] is not None]
@@ -140,7 +163,7 @@ class _Draft:
             remark = " + ".join(each.described for each in uses)
             yield line(key, names, 2, "" if remark == quote(names[0]) else remark, is_set=is_set)
         for key, others in told.columns.items():
-            if key not in table.uses:
+            if key not in table.uses and (key == "ignore" or not others):
                 yield line(key, list(others) or None, 2)
         unit = told.duration_unit
         yield line("duration_unit", unit or "h", 1, "where a column names none", is_set=bool(unit))

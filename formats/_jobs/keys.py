@@ -31,6 +31,12 @@ KEYS: Mapping[str, Key] = {
         batchno batchnumber charge chargennummer chargennr 批次 编号 名称 | no nr number
         nummer part partno partnumber item bezeichnung teil artikel 序号""",
     ),
+    "step": Key(kinds.NAME, "Orders the rows of one id, and names them.", "stepno stepnumber"),
+    "route": Key(
+        kinds.NAME,
+        "One of the `routes`, instead of a duration.",
+        "routing routeid routingid routename routeno routingno arbeitsplan 工艺路线",
+    ),
     "duration": Key(
         kinds.DURATION,
         "The least time in the oven, such as 1.5 or 90min.",
@@ -62,7 +68,7 @@ KEYS: Mapping[str, Key] = {
         """jobfamily recipe recipeid program programme familie rezept rezeptur programm 配方
         工艺 族 工件族 | productfamily group gruppe 类别""",
     ),
-    "temperature": Key(kinds.TEMPERATURE, "In °C. Only jobs of one temperature share a batch."),
+    "temperature": Key(kinds.TEMPERATURE, "In °C, or a range. A batch has one that suits all."),
     "min_temperature": Key(kinds.TEMPERATURE, "The lower end of a range."),
     "max_temperature": Key(kinds.TEMPERATURE, "The upper end of a range."),
     "release": Key(
@@ -94,15 +100,44 @@ KEYS: Mapping[str, Key] = {
         kinds.NAMES,
         "The machines that may take it. Default: all.",
         """machine oven ovens furnace furnaces eligiblemachines allowedmachines eligibleovens
-        allowedovens maschine maschinen ofen öfen 设备 机器 炉号 可用设备""",
+        allowedovens maschine maschinen ofen öfen 设备 机器 炉号 可用设备 | workcentre workcenter
+        workstation machinegroup arbeitsplatz maschinengruppe 工作中心""",
     ),
     "late_fee": Key(kinds.FEE, "Lets a job miss its due date. It is paid once.", example="200"),
     "late_per_hour": Key(
         kinds.HOURLY_FEE, "Paid for the time by which a job is late.", example="15"
     ),
+    "min_wait": Key(
+        kinds.DURATION,
+        "The least time from the unload of the step before.",
+        "minimumwait minwaittime minqueuetime mindestwartezeit minwartezeit 最短等待",
+    ),
+    "max_wait": Key(
+        kinds.DURATION,
+        "The most time from the end of the step before.",
+        "maximumwait maxwaittime waitmax maxqueuetime höchstwartezeit maxwartezeit 最长等待",
+    ),
+    "needs": Key(kinds.COUNT, "So many of each resource, from its batch's start to the unload."),
+    "split": Key(
+        kinds.FLAG,
+        "A job that is too large becomes the fewest parts that fit.",
+        "splittable teilbar",
+        example="true",
+    ),
 }
-# Only a table has these. Together they give the temperature.
-RANGE_KEYS = ("min_temperature", "max_temperature")
+RANGE_KEYS = ("min_temperature", "max_temperature")  # In a table, they give the temperature.
 FEE_KEYS = ("late_fee", "late_per_hour")
-COLUMN_KEYS = (*KEYS, "ignore")
-JOB_KEYS = tuple(key for key in KEYS if key not in RANGE_KEYS)
+WAIT_KEYS = ("min_wait", "max_wait")
+JOB_KEYS = tuple(key for key in KEYS if key not in ("step", *RANGE_KEYS, *WAIT_KEYS))
+STEP_KEYS = ("duration", "max_duration", "family", "temperature", "machines", "needs", *WAIT_KEYS)
+# A column holds one capacity or one resource, whose name follows the point.
+COLUMN_KEYS = (*(key for key in KEYS if key != "needs"), "size.NAME", "needs.NAME", "ignore")
+
+
+def field_of(key: str) -> str:
+    """Such as size for size.baskets."""
+    return key.partition(".")[0]
+
+
+def is_of_a_step(key: str) -> bool:
+    return field_of(key) in ("step", *STEP_KEYS, *RANGE_KEYS)

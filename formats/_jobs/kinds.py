@@ -14,7 +14,13 @@ from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.fees import fee_unit, read_fee
 from touaco.formats._tables.column import NOTHING
 from touaco.formats._values.moments import LIKE_A_TIME, parse_stored_moment
-from touaco.formats._values.numbers import is_number, parse_duration, parse_number, parse_whole
+from touaco.formats._values.numbers import (
+    fold,
+    is_number,
+    parse_duration,
+    parse_number,
+    parse_whole,
+)
 from touaco.formats._values.short_dates import is_no_date, written_out
 from touaco.formats._values.sizes import parse_count_or_amount
 from touaco.formats._values.temperatures import parse_temperature, scale_named
@@ -24,6 +30,9 @@ from touaco.formats._values.units import HOURS, size_unit, time_unit
 DATES = "dates"  # 27.03 and 45720.5 are dates, and not hours
 TIME_OF_DAY = "time of day"
 POINTED_MINUTES = ("h.mm", "hh.mm")  # 2.30 is two and a half hours
+# These say how the names of steps are ordered.
+BY_ROWS, BY_ALPHABET = "row order", "alphabetical"
+_YES, _NO = ("yes", "y", "true", "1", "x", "ja", "是"), ("no", "n", "false", "0", "nein", "否")
 
 
 class Notation(NamedTuple):
@@ -82,13 +91,21 @@ def _names(text: str, _: Notation) -> list[str]:
     return [] if text.lower() in ("any", "all", "alle", "*") else list(filter(None, names))
 
 
+def _flag(text: str, _: Notation) -> bool:
+    if fold(text) not in (*_YES, *_NO):
+        raise InputError(f"{quote(text)} is neither yes nor no")
+    return fold(text) in _YES
+
+
 NAME = Kind(
     lambda text, _: unicodedata.normalize("NFC", str(text)),  # An accent may be one sign, or two.
     combine=lambda names: "/".join(name or "" for name in names),
 )
 ID = NAME._replace(parse=lambda text, _: str(text), blanks=("",))
+FLAG = Kind(_flag)
 NAMES = Kind(_names, show=lambda names, _: ", ".join(names))
-WHOLE = Kind(lambda text, how: parse_whole(text, how.mark), blanks=("",))
+COUNT = Kind(lambda text, how: parse_whole(text, how.mark))
+WHOLE = COUNT._replace(blanks=("",))
 SIZE = Kind(
     lambda text, how: parse_count_or_amount(text, how.mark, how.unit), size_unit, blanks=("",)
 )
@@ -98,7 +115,7 @@ END = BEGINNING._replace(parse=partial(_moment, ends=True))
 TEMPERATURE = Kind(
     lambda text, how: parse_temperature(text, how.mark, how.unit),
     scale_named,
-    show=lambda degrees, _: f"{degrees:.5g} °C",
+    show=lambda ends, _: " to ".join(f"{end:.5g}" for end in dict.fromkeys(ends)) + " °C",
 )
 FEE = Kind(
     lambda text, how: read_fee(text, how.mark, how.unit),

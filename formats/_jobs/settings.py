@@ -23,7 +23,10 @@ class Plant(NamedTuple):
 
     start: datetime | None
     capacities: Sequence[Amount]
-    ovens: Sequence[str]
+    ovens: Sequence[str]  # and their groups
+    size_names: Sequence[str]
+    resources: Sequence[str]
+    has_routes: bool
 
     @property
     def has_unit(self) -> bool:
@@ -42,6 +45,7 @@ class TableSettings(NamedTuple):
     where: Lists
     sheet: str = ""
     duration_unit: str = ""
+    of_routes: bool = False  # Each id then names a route.
 
 
 def table_settings(stated: Fields, flags: Mapping[str, Any]) -> TableSettings:
@@ -86,14 +90,14 @@ def _lists(pairs: Pairs, form: str = "HEADER=VALUE") -> dict[str, list[str]]:
 def _columns(pairs: Pairs) -> Lists:
     columns: dict[str, list[str]] = {}
     for name, headers in _lists(pairs, "KEY=HEADER").items():
-        if (key := name.lower().replace("-", "_")) not in COLUMN_KEYS:
+        field, point, own = name.partition(".")
+        key = (field := field.lower().replace("-", "_")) + point + own
+        if field + ".NAME" * bool(own) not in COLUMN_KEYS or key.endswith("."):
             hint = suggestion(key, COLUMN_KEYS) or f"; the keys are {', '.join(COLUMN_KEYS)}"
             raise InputError(f"unknown key {quote(name)}{hint}", (name,))
         # An empty name takes back those before it.
         for header in headers or [""]:
             columns[key] = [*columns.get(key, ()), header] if header else []
-    if columns.get("duration") == []:
-        raise InputError("a job needs a duration, so `duration` needs a column", ("duration",))
     return columns
 
 

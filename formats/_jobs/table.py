@@ -5,9 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
+from touaco._model.job import Step
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.entries import Entries
-from touaco.formats._jobs.keys import RANGE_KEYS
+from touaco.formats._jobs.keys import RANGE_KEYS, WAIT_KEYS, field_of, is_of_a_step
+from touaco.formats._jobs.settings import Plant
+from touaco.formats._jobs.steps import Fields, in_order, of_the_job, rows_by_id
 from touaco.formats._jobs.use import Use
 from touaco.formats._tables.column import Column, named
 from touaco.formats._tables.table import Table
@@ -27,7 +30,9 @@ def wanted_rows(table: Table, where: Mapping[str, Sequence[str]]) -> tuple[Table
     for name, values in where.items():
         header, excludes = name.removesuffix("!").strip(), name.endswith("!")
         if fold(header) == HIDDEN and not named(table.columns, header):
-            cells = ["yes" if line in table.hidden_lines else "no" for line in table.lines]
+            cells: Sequence[str] = [
+                "yes" if line in table.hidden_lines else "no" for line in table.lines
+            ]
         else:
             column = table.column(header, "--where")
             _refuse_broken(table, column, rows)
@@ -52,35 +57,87 @@ def read_values(uses: Sequence[Use], rows: int | None = None) -> list[Any]:
     return [combine(row) if set(row) != {None} else None for row in zip(*parts, strict=True)]
 
 
-def read_entries(table: Table, uses: Mapping[str, Sequence[Use]], ovens: Sequence[str]) -> Entries:
+def read_entries(
+    table: Table, uses: Mapping[str, Sequence[Use]], plant: Plant, has_steps: bool
+) -> Entries:
+    """An entry for each row; or, if the table `has_steps`, for the rows of each id."""
+    rows = _read_rows(table, uses, plant)
+    groups = rows_by_id(uses["id"]) if has_steps else []
+    if "step" in uses:
+        groups = [in_order(members, rows, uses["step"][0]) for members in groups]
+
+    def error(members: Sequence[int], field: FieldPath, cause: str) -> InputError:
+        keys = ".".join(map(str, field[:2])), "".join(map(str, field[:1]))
+        if not (key := next((key for key in keys if key in uses), "")):
+            return table.error(members[0], cause)
+        row = next((row for row in members if key in rows[row]), members[0])
+        # To leave out the sizes is no way around a job that is too large.
+        may_go = field[0] != "size" and (key != "duration" or "route" in uses)
+        return uses[key][0].error(row, cause, may_go)
+
+    def blame(index: int, field: FieldPath, cause: str) -> InputError:
+        members = groups[index] if has_steps else [index]
+        if field[:1] == ("steps",) and field[1:]:
+            members, field = [members[int(field[1])]], field[2:]
+        return error(members, field, cause)
+
+    def step(row: int) -> Step:
+        own = _gathered({key: at for key, at in rows[row].items() if is_of_a_step(key)}, plant)
+        try:
+            return Step(name=own.pop("step", None), **own)
+        except InputError as fault:
+            raise error([row], fault.field, fault.cause) from None
+
+    def job(members: Sequence[int]) -> Fields:
+        if "route" in (own := of_the_job(members, rows, uses)):
+            if members[1:] or rows[members[0]].keys() & {"step", *WAIT_KEYS}:
+                raise error(members, ("route",), "a job has a route or its own steps, not both")
+            return _gathered(rows[members[0]], plant)
+        return _gathered(own, plant) | {"steps": tuple(map(step, members))}
+
+    if has_steps:
+        return Entries(list(map(job, groups)), blame)
+    is_spread = any("." in key or key in RANGE_KEYS for key in uses)
+    return Entries([_gathered(row, plant) for row in rows] if is_spread else rows, blame)
+
+
+def _read_rows(table: Table, uses: Mapping[str, Sequence[Use]], plant: Plant) -> list[Fields]:
+    """The values that each row states, by the keys of their columns."""
     for key, each in uses.items():
         for column in (column for use in each for column in use.columns):
             _refuse_broken(table, column, range(len(table)), may_be_text=key == "id")
     values = {key: read_values(each) for key, each in uses.items()}
-    if None in values["duration"]:
-        use = uses["duration"][0]
-        raise use.error(values["duration"].index(None), f"column {use.column.label} is blank")
-    if "size" in values:
-        values["size"] = _in_known_units(table, values["size"])
+    for key in (key for key in values if field_of(key) == "size"):
+        values[key] = _in_known_units(table, values[key])
     if "machines" in values:
-        spell = speller(ovens)
+        # Of a name that the plant lacks, the first spelling counts.
+        stated = {fold(name): name for each in values["machines"][::-1] for name in each or ()}
+        unknown = stated.keys() - map(fold, plant.ovens)
+        spell = speller({*plant.ovens, *map(stated.__getitem__, unknown)})
         values["machines"] = [each and list(map(spell, each)) for each in values["machines"]]
-    fields = [
+    rows = [
         {key: value for key, value in zip(values, row, strict=True) if value is not None}
         for row in zip(*values.values(), strict=True)
     ]
-    for job in fields if uses.keys() & RANGE_KEYS else ():
-        # Jobs whose ranges have the same middle can surely share a batch.
-        if ends := [job.pop(key) for key in RANGE_KEYS if key in job]:
-            job.setdefault("temperature", sum(ends) / len(ends))
+    for row, fields in enumerate(rows):
+        if "duration" not in fields and "route" not in fields:
+            use = (uses.get("route") or uses["duration"])[0]
+            raise use.error(row, f"column {use.column.label} is blank", may_go=False)
+    return rows
 
-    def blame(row: int, field: FieldPath, cause: str) -> InputError:
-        if not field or (key := str(field[0])) not in uses:
-            return table.error(row, cause)
-        # To leave out the sizes is no way around a job that is too large.
-        return uses[key][0].error(row, cause, may_go=key != "size")
 
-    return Entries(fields, blame)
+def _gathered(fields: Fields, plant: Plant) -> Fields:
+    """With one value for the columns of a range, one for those of sizes, and one for needs."""
+    gathered = {key: at for key, at in fields.items() if "." not in key and key not in RANGE_KEYS}
+    if ends := [fields[key] for key in RANGE_KEYS if key in fields]:
+        gathered.setdefault("temperature", (ends[0][0], ends[-1][1]))
+    named = [(*key.split(".", 1), value) for key, value in fields.items() if "." in key]
+    if sizes := [(name, size) for field, name, size in named if field == "size"]:
+        first = [(name, fields["size"]) for name in plant.size_names[:1] if "size" in fields]
+        gathered["size"] = (*first, *sizes)
+    if needs := [(name, count) for field, name, count in named if field == "needs" and count]:
+        gathered["needs"] = tuple(needs)
+    return gathered
 
 
 def _refuse_broken(

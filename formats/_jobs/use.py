@@ -7,8 +7,17 @@ from typing import Any, NamedTuple
 from touaco._model.errors import FieldPath, InputError
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, spelled
-from touaco.formats._jobs.keys import KEYS
-from touaco.formats._jobs.kinds import DATES, POINTED_MINUTES, TIME_OF_DAY, Kind, Notation
+from touaco.formats._jobs.keys import KEYS, field_of
+from touaco.formats._jobs.kinds import (
+    BY_ALPHABET,
+    BY_ROWS,
+    DATES,
+    POINTED_MINUTES,
+    SIZE,
+    TIME_OF_DAY,
+    Kind,
+    Notation,
+)
 from touaco.formats._tables.column import NOTHING, Column, named, without_unit
 from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import fold
@@ -20,7 +29,7 @@ _BRACKETS: Mapping[str, Mapping[str, Any]] = {
     "decimal comma": {"mark": ","},
     "dmy": {"unit": DATES, "day_first": True},
     "mdy": {"unit": DATES, "day_first": False},
-    **{word: {"unit": word} for word in (TIME_OF_DAY, *POINTED_MINUTES)},
+    **{word: {"unit": word} for word in (TIME_OF_DAY, *POINTED_MINUTES, BY_ROWS, BY_ALPHABET)},
 }
 # By the `field` of a parser's error: what to ask, and the brackets that answer it.
 _AMBIGUITIES: Mapping[FieldPath, tuple[str, Mapping[str, str]]] = {
@@ -49,7 +58,7 @@ class Use(NamedTuple):
 
     @property
     def kind(self) -> Kind:
-        return KEYS[self.key].kind
+        return KEYS[field_of(self.key)].kind
 
     @property
     def described(self) -> str:
@@ -74,14 +83,14 @@ class Use(NamedTuple):
         choices = [Choice(f"{self.key}={self.setting} ({word})", labels[word]) for word in labels]
         return Question("--column", text, choices, self.table.file, self.table.place(row))
 
-    def error(self, row: int, cause: str, may_go: bool = True) -> InputError:
+    def error(self, row: int, cause: str, may_go: bool) -> InputError:
         """With the flags that do without the row, or without the column if that `may_go`."""
         column = self.column
         if self.units and self.units.cells[row] and not self.kind.unit(self.units.cells[row]):
             column = self.units
         dropping = spelled("--where", f"{self.table.name_of(column)}!={column.cells[row]}")
         cause += f"; {dropping} leaves such rows out"
-        if may_go and self.key != "duration":
+        if may_go:
             cause += f", and --column {self.key}= the column"
         return self.table.error(row, cause)
 
@@ -98,7 +107,7 @@ class Use(NamedTuple):
             if error.field in _AMBIGUITIES:
                 question, labels = _AMBIGUITIES[error.field]
                 raise self.question(f"In {cause}. {question}", labels, row) from None
-            raise self.error(row, cause) from None
+            raise self.error(row, cause, may_go=self.key != "duration") from None
         return [values[text] for text in texts]
 
     def _parse(self, cell: str, *beside: str) -> Any:
@@ -109,7 +118,7 @@ class Use(NamedTuple):
             cell = at_time(cell, beside[-1], notation.start)
         if self.units and (word := beside[0]) not in NOTHING:
             # A size may count anything, such as trays.
-            if not kind.unit(word) and self.key != "size":
+            if not kind.unit(word) and kind is not SIZE:
                 raise InputError(f"{quote(word)} under {self.units.label} is not a unit for it")
             notation = notation._replace(unit=kind.unit(word) or word)
         return kind.parse(cell, notation)
@@ -118,7 +127,7 @@ class Use(NamedTuple):
 def use_of(key: str, table: Table, column: Column) -> Use:
     """The setting omits the header's unit: `Time (h)` would read a later `Time (min)` as hours."""
     bare = without_unit(name := table.name_of(column))
-    has_unit = KEYS[key].kind.unit(name.removeprefix(bare).strip(" ()[]"))
+    has_unit = KEYS[field_of(key)].kind.unit(name.removeprefix(bare).strip(" ()[]"))
     is_enough = has_unit and not bare.isdigit() and bare and named(table.columns, bare) == [column]
     return Use(key, table, column, bare if is_enough else name, Notation())
 

@@ -1,16 +1,14 @@
 """The keys of a job as an instance file has them, and those that say how to read a job table."""
 
-from itertools import repeat
-
 from touaco._model.job import Job, Step
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.fees import parse_fee
-from touaco.formats._jobs.keys import COLUMN_KEYS, FEE_KEYS, JOB_KEYS, KEYS
+from touaco.formats._jobs.keys import COLUMN_KEYS, FEE_KEYS, JOB_KEYS, KEYS, STEP_KEYS
+from touaco.formats._values.temperatures import parse_temperature
 from touaco.formats._yaml.keys import Frame, Key, Kind, Record
 from touaco.formats._yaml.kinds import (
     COUNTS,
     DIALECT,
-    DURATION,
     FLAG,
     NAMES,
     SETTING,
@@ -25,22 +23,22 @@ from touaco.formats._yaml.node import Node
 
 
 def _key(name: str) -> Key:
-    """A value is read as a table's cell is, but for an id, a size and a list of names."""
+    """A value is read as a table's cell is, unless YAML has a form of its own for it."""
     declared = KEYS[name]
 
     def read(node: Node, frame: Frame) -> object:
         return node.read(lambda text: declared.kind.parse(text, kinds.Notation(frame.start)))
 
-    def read_range(node: Node, frame: Frame) -> object:
-        return (
-            list(map(read, node.value, repeat(frame)))
-            if isinstance(node.value, list)
-            else read(node, frame)
-        )
+    def read_range(node: Node, _: Frame) -> list[float]:
+        ends = [item.read(parse_temperature) for item in node.items()]
+        return list(ends[0]) if len(ends) == 1 else [low for low, _ in ends]
 
     cell = Kind(SETTING.schema, read)
     own = {
         "id": TEXT,
+        "route": TEXT,
+        "needs": COUNTS,
+        "split": FLAG,
         "size": SIZE,
         "machines": NAMES,
         "duration": one_or_map(cell, "{T1: 3h, T2: 4h}"),
@@ -51,36 +49,26 @@ def _key(name: str) -> Key:
 
 
 MONEY = parsed(parse_fee, minimum=0, examples=[200, "200 EUR"])
-_NEEDS = Key("needs", COUNTS, "So many of each resource, from its batch's start to the unload.")
 STEP = Record(
     "step",
     Step,
     Key("name", TEXT, "Default: the position, from 1."),
-    _key("duration")._replace(required=True),
-    *map(_key, ("max_duration", "family", "temperature", "machines")),
-    _NEEDS,
-    Key("min_wait", DURATION, "The least time from the unload of the step before."),
-    Key("max_wait", DURATION, "The most time from the end of the step before."),
+    *(_key(name)._replace(required=name == "duration") for name in STEP_KEYS),
 )
 STEPS = list_of(STEP, minItems=1)
-SPLIT = Key("split", FLAG, "A job that is too large becomes the fewest parts that fit.", "true")
 JOB = Record(
-    "job",
-    Job,
-    *map(_key, JOB_KEYS),
-    Key("route", TEXT, "One of the `routes`, instead of a duration."),
-    Key("steps", STEPS, "Its own route, instead of a duration."),
-    _NEEDS,
-    SPLIT,
+    "job", Job, *map(_key, JOB_KEYS), Key("steps", STEPS, "Its own route, instead of a duration.")
 )
+SPLIT = JOB.keys["split"]
 # At the top of an instance, these hold for each job that has a due date.
 LATE_FEES = [JOB.keys[name] for name in FEE_KEYS]
 _CELLS = {"type": ["string", "number", "boolean", "null", "array"]}
-_COLUMNS = {"propertyNames": {"enum": list(COLUMN_KEYS)}, "additionalProperties": _CELLS}
+_COLUMN_KEY = "|".join(COLUMN_KEYS).replace(".NAME", r"\..+")
+_COLUMNS = {"propertyNames": {"pattern": f"^({_COLUMN_KEY})$"}, "additionalProperties": _CELLS}
 TABLE = Record(
     "table",
     dict,
-    Key("file", STRING, "A table with a row for each job.", required=True),
+    Key("file", STRING, "A table with a row for each job, or for each step.", required=True),
     Key("sheet", SETTING, "The workbook's sheet."),
     Key("columns", Kind(_COLUMNS), "For each key: headers, or numbers from 1; null for none."),
     Key("duration_unit", STRING, "Of bare times whose column names none: s, min, h or d."),

@@ -63,7 +63,7 @@ class Oven:
 def read_ovens(file: str, fields: Mapping[str, Node], flags: Mapping[str, Node]) -> list[Oven]:
     """The ovens that the file and the flags state; there may be none."""
     shorthand = {key.name: fields[key.name] for key in OVEN_KEYS if key.name in fields}
-    if "capacity" in flags:
+    if "capacity" in flags and isinstance(flags["capacity"].value, str):
         _warn_of_list(flags["capacity"])
     if "machines" not in fields:
         return [Oven(Node(shorthand, file), "m1")] if "capacity" in fields else []

@@ -34,9 +34,13 @@ class Scales:
         return tuple((name, self.of[name].numbers[amount]) for name, amount in stated)
 
 
+def size_names(capacities: Sequence[Amounts]) -> list[str]:
+    return list({name: None for at in capacities if not isinstance(at, Amount) for name, _ in at})
+
+
 def first_name(capacities: Sequence[Amounts]) -> str:
     """It is empty if no capacity has a name."""
-    return next((name for at in capacities if not isinstance(at, Amount) for name, _ in at), "")
+    return next(iter(size_names(capacities)), "")
 
 
 def first_amounts(capacities: Sequence[Amounts]) -> list[Amount]:

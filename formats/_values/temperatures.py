@@ -18,27 +18,30 @@ _ABSOLUTE_ZERO = -273.15
 
 def scale_named(word: str) -> str:
     """One of `SCALES`, from a word such as "degF" or "℃"; "" for any other word."""
-    plain = unicodedata.normalize("NFKC", word.replace("º", "°")).strip(" ()[]")
-    if not (found := re.fullmatch(_SCALE, plain)) or not any(found.groups()):
+    if not (found := re.fullmatch(_SCALE, _plain(word))) or not any(found.groups()):
         return ""
     return {"c": "°C", "f": "°F", "k": "K"}["".join(found.groups("")).lower()]
 
 
-def parse_temperature(text: str, mark: str | None = None, scale: str = "") -> float:
-    """From 180, "356 °F" or "180 ± 5". A bare number is on `scale`, or else in °C.
+def parse_temperature(text: str, mark: str | None = None, scale: str = "") -> tuple[float, float]:
+    """The lowest and the highest, from 180, "356 °F", "170-190" or "180 ± 5".
 
-    A range such as 170-190 gives its middle, at which it may surely run.
+    A bare number is on `scale`, or else in °C.
     """
-    if is_number(text):
-        return _celsius(parse_number(text, mark), scale)
-    found = re.fullmatch(_STATED, tidy(text)) if len(text) <= 100 else None
+    found = re.fullmatch(_STATED, tidy(text)) if len(text) <= 100 and not is_number(text) else None
     words = [word for word in (found[2], found[5]) if word] if found else []
-    if not found or not all(scale_named(word) or re.fullmatch(_SCALE, word) for word in words):
+    if not (is_number(text) or (found and all(re.fullmatch(_SCALE, _plain(at)) for at in words))):
         raise InputError(f"{quote(text)} is not a temperature, such as 180 or 356 °F")
-    degrees = parse_number(found[1], mark)
-    if found[3] and found[3] not in ("±", "+/-"):
-        degrees = (degrees + parse_number(found[4], mark)) / 2
-    return _celsius(degrees, next(filter(None, map(scale_named, words)), scale))
+    low = high = parse_number(found[1] if found else text, mark)
+    if found and found[3]:
+        other = parse_number(found[4], mark)
+        low, high = (low - other, low + other) if found[3] in ("±", "+/-") else (low, other)
+    scale = next(filter(None, map(scale_named, words)), scale)
+    return _celsius(min(low, high), scale), _celsius(max(low, high), scale)
+
+
+def _plain(word: str) -> str:
+    return unicodedata.normalize("NFKC", re.sub("[º˚]", "°", word)).strip(" ()[]")
 
 
 def _celsius(degrees: float, scale: str) -> float:

@@ -98,6 +98,8 @@ def flag_nodes(prefix: str = "", /, **values: object) -> dict[str, Node]:
     def node(value: object, name: str) -> Node:
         if isinstance(value, list | tuple):
             return Node([node(item, name) for item in value], name)
+        if isinstance(value, dict):
+            return Node({str(key): node(item, name) for key, item in value.items()}, name)
         return Node(str(value), name)
 
     given = {key: value for key, value in values.items() if value is not None}

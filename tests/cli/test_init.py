@@ -89,9 +89,21 @@ def test_every_flag():
         "columns": ["duration=Heat", "duration=3", "size=Peso (kg)", "count=", "due=Until"],
         "where": ["State!=done", "State!=", "hidden=no"],
     }
-    assert {*flags, "split"} == {field.name for field in fields(InstanceOptions)}
+    assert {*flags, "split", "routes"} == {field.name for field in fields(InstanceOptions)}
     stated = yaml.safe_load(init("lots.xlsx", **flags))
     assert stated["tariff"].keys() >= {key[6:] for key in flags if key.startswith("price_")}
+
+
+def test_orders_beside_a_table_of_routes():
+    Path("orders.csv").write_text("Order,Route,Weight (kg),Trays\nA,fire,900,2\n")
+    Path("routes.csv").write_text("Route,Step,Hours,Oven\nfire,1,5,Kiln\nfire,2,2,KILN\n")
+    flags = "--capacity", "weight=600 kg", "--capacity", "trays=6", "--routes", "routes.csv"
+    done = touaco("init", "orders.csv", *flags, "--split", "--power", "9", "--tariff", "0.2")
+    stated = yaml.safe_load(done.out)
+    assert (stated["routes"], stated["split"]) == ("routes.csv", True)
+    assert stated["jobs"]["columns"]["size.trays"] == "Trays"
+    capacity = {"weight": "600 kg", "trays": 6}
+    assert stated["machines"] == [{"name": "Kiln", "capacity": capacity, "power": 9}]
 
 
 @pytest.mark.parametrize(

@@ -37,8 +37,8 @@ def answering(typed):
 
 
 def test_the_answers_go_into_the_file():
-    # Two slips, and then the duration, the id, the order of dates, the unit and the rows.
-    status, shown = answering("\nx\n3\n1 2\n1\n2\n1\n")
+    # Two slips, no steps, and then the duration, the id, the order of dates, the unit and the rows.
+    status, shown = answering("\nx\n8\n3\n1 2\n1\n2\n1\n")
     assert status == 0, shown
     assert "139 kg | 139 kg | 20 kg" in shown.partition("Which column holds the duration?")[0]
     jobs = read_instance("week.yaml").jobs
@@ -49,15 +49,34 @@ def test_the_answers_go_into_the_file():
     assert "Which" not in touaco("bounds", "week.yaml").err
 
 
+def test_repeated_ids_become_a_route():
+    Path("erp.csv").write_text(
+        "Order;Op;Work centre;Cycle time (h);Weight (kg);Baskets;Queue limit (h)\n"
+        "A;20;TEMP;2;700;3;4\nA;10;SQ;5;700;3;\nB;10;SQ;5;100;5;\n"
+    )
+    # The steps, no least wait, the longest wait, a split, and the baskets, after one slip.
+    status, shown = answering("2\n\n7\n1\n1\nsix\n6\n")
+    assert status == 0, shown
+    instance = read_instance("week.yaml")
+    assert [(oven.name, dict(oven.capacity)) for oven in instance.machines] == [
+        (name, {"weight": 600, "baskets": 6}) for name in ("SQ", "TEMP")
+    ]
+    assert [(step.key, step.size, step.max_wait) for step in instance.steps[:3]] == [
+        (("A#1", "10"), (350, 2), None),
+        (("A#1", "20"), (350, 2), 4),
+        (("A#2", "10"), (350, 1), None),
+    ]
+
+
 def test_without_an_answer_nothing_is_written():
     status, shown = answering("\x04")
-    assert (status, "error: erp.csv: Which column" in shown) == (2, True)
+    assert (status, "error: erp.csv: 'Order' has" in shown) == (2, True)
     assert not Path("week.yaml").exists()
 
 
 def test_a_pipe_is_told_the_setting_and_the_columns():
     done = touaco(*CALL, *CLOCK)
-    done.assert_refused("--column duration=HEADER", "1 'Order', 2 'Op', 3 'PT'")
+    done.assert_refused("--column step=HEADER", "1 'Order', 2 'Op', 3 'PT'")
     assert len(done.err.splitlines()) == 1
 
 

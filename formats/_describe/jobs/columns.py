@@ -1,7 +1,6 @@
 """Gives each key its columns: as told, or else the one whose heading fits best. A tie is asked."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 from touaco._model.errors import InputError
@@ -12,14 +11,15 @@ from touaco.formats._describe.jobs.cells import (
     units_in,
 )
 from touaco.formats._describe.jobs.description import Description
-from touaco.formats._describe.jobs.headers import is_about, read_heading
-from touaco.formats._describe.jobs.sizes import possible_counts, possible_sizes
-from touaco.formats._files.quoting import quote
+from touaco.formats._describe.jobs.headers import LOOSE, is_about, read_heading
+from touaco.formats._describe.jobs.sizes import columns_called, possible_counts, possible_sizes
+from touaco.formats._describe.jobs.steps import ask_about_steps, possible_steps
+from touaco.formats._files.quoting import quote, suggestion
 from touaco.formats._jobs import kinds
-from touaco.formats._jobs.keys import KEYS, RANGE_KEYS
+from touaco.formats._jobs.keys import FEE_KEYS, KEYS, RANGE_KEYS, WAIT_KEYS, field_of, is_of_a_step
 from touaco.formats._jobs.use import Use, use_named, use_of
 from touaco.formats._tables.column import Column
-from touaco.formats._values.numbers import fold, is_number
+from touaco.formats._values.numbers import fold, is_number, speller
 from touaco.formats._values.units import time_unit
 
 _DAY = re.compile(r"\d\d?\.\d\d|\d{8}")
@@ -30,25 +30,71 @@ def choose_columns(draft: Description) -> None:
         if key == "ignore":
             draft.ignored.update(draft.table.column(name, "--column") for name in names)
         else:
-            draft.uses[key] = _told(draft, key, names)
+            own = _own_key(draft, key)
+            draft.uses[own] = _told(draft, own, names)
     if "temperature" in draft.uses:
         draft.uses = {key: [] for key in RANGE_KEYS} | draft.uses
-    for key, declared in KEYS.items():
-        if key not in draft.uses and (declared.kind not in kinds.FEES or draft.uses["due"]):
+    plant = draft.plant
+    named = [*(f"size.{n}" for n in plant.size_names[1:]), *(f"needs.{n}" for n in plant.resources)]
+    for key in (*named, *KEYS):
+        if key not in draft.uses and _applies(draft, key):
             draft.uses[key] = [use_of(key, draft.table, each) for each in _choose(draft, key)]
-    draft.uses = {key: draft.uses[key] for key in KEYS if draft.uses.get(key)}
+    keys = sorted(draft.uses, key=lambda key: (list(KEYS).index(field_of(key)), "." in key))
+    draft.uses = {key: draft.uses[key] for key in keys if draft.uses[key]}
     for key, (use, *_) in draft.uses.items():
         has_days = use.notation.unit == kinds.DATES or _holds_days(use.column)
         if use.kind in kinds.MOMENTS and has_days and not use.times:
             times = next(filter(holds_times, draft.headed(key)), None)
             draft.uses[key] = [use._replace(times=times)]
-    _ask_about_ids(draft)
+    _require_fitting_keys(draft)
+    ask_about_steps(draft)
+
+
+def _require_fitting_keys(draft: Description) -> None:
+    uses, file = draft.uses, draft.table.file
+    if draft.questions:
+        return
+    if not uses.keys() & {"duration", "route"}:
+        raise InputError("a job needs a duration, so `duration` needs a column", file=file)
+    if draft.has_steps and "id" not in uses:
+        raise InputError("steps belong to a job or a route, so `id` needs a column", file=file)
+    if uses.keys() & WAIT_KEYS and not draft.has_steps:
+        raise InputError("a wait lies between two steps; give --column step=HEADER", file=file)
+
+
+def _own_key(draft: Description, key: str) -> str:
+    """The first capacity is the plain size, and in a table of routes, the route is the id."""
+    field, _, name = key.partition(".")
+    known = draft.plant.size_names if field == "size" else draft.plant.resources
+    if name and (name := speller(known)(name)) not in known:
+        example = f"--capacity {name}=6, or `capacity:" if field == "size" else "`resources:"
+        hint = suggestion(name, known) or f"; give it as in {example} {{{name}: 6}}`"
+        cause = f"--column {key}: the plant has no {quote(name)}{hint}"
+        raise InputError(cause, file=draft.table.file)
+    if draft.told.of_routes and not (is_of_a_step(key) or key in ("id", "route")):
+        raise InputError(f"{key!r} belongs to a job, and not to its route", file=draft.table.file)
+    if name:
+        return "size" if (field, name) == ("size", known[0]) else f"{field}.{name}"
+    return "id" if draft.told.of_routes and key == "route" else key
+
+
+def _applies(draft: Description, key: str) -> bool:
+    """Whether a column is sought for a key that is not told."""
+    if draft.told.of_routes:
+        return key == "id" or (is_of_a_step(key) and key != "needs")
+    conditions = {
+        "needs": False,
+        "route": draft.plant.has_routes,
+        **dict.fromkeys(WAIT_KEYS, draft.has_steps),
+        **dict.fromkeys(FEE_KEYS, bool(draft.uses.get("due"))),
+    }
+    return conditions.get(key, True)
 
 
 def _told(draft: Description, key: str, names: Sequence[str]) -> list[Use]:
     """Several durations add up, several names combine, and a date may have its time beside it."""
     each_once = {(use := use_named(key, draft.table, name)).column: use for name in names}
-    uses, kind = list(each_once.values()), KEYS[key].kind
+    uses, kind = list(each_once.values()), KEYS[field_of(key)].kind
     if kind in kinds.MOMENTS and len(uses) == 2:
         days, times = sorted(uses, key=lambda use: holds_times(use.column))
         return [days._replace(times=times.column)]
@@ -65,8 +111,7 @@ def _holds_days(column: Column) -> bool:
 
 
 def _choose(draft: Description, key: str) -> list[Column]:
-    finders = {"size": possible_sizes, "count": possible_counts}
-    kind, columns = KEYS[key].kind, finders[key](draft) if key in finders else draft.headed(key)
+    kind, columns = KEYS[field_of(key)].kind, _candidates(draft, key)
     if kind is kinds.TEMPERATURE:
         return _temperatures(draft, key, [each for each in columns if each.sample])
     if kind in kinds.MOMENTS and any(map(_holds_days, columns)):
@@ -75,11 +120,35 @@ def _choose(draft: Description, key: str) -> list[Column]:
     best = [each for each in columns if draft.headings[each].rank == rank]
     if key == "id" and len({fold(each.header) for each in best}) == len(best) > 1:
         return [max(best, key=lambda each: len(each.distinct))]
-    if len(best) > 1 or (key == "duration" and (not best or _has_rival(draft, best[0]))):
+    has_rival = key == "duration" and best and _has_rival(draft, best[0])
+    if len(best) > 1 or has_rival or (not best and _is_needed(draft, key)):
         adding = " Several add up." * (key == "duration")
         draft.ask_for_column(key, f"Which column holds the {key}?{adding}")
         return []
     return best
+
+
+def _candidates(draft: Description, key: str) -> list[Column]:
+    finders = {"size": possible_sizes, "count": possible_counts, "step": possible_steps}
+    if key in finders:
+        return finders[key](draft)
+    if "." in key:
+        return columns_called(draft, key)
+    columns = draft.headed(key)
+    if key == "machines" and not draft.has_steps:  # There, a work centre may be the whole shop.
+        return [each for each in columns if draft.headings[each].rank < LOOSE]
+    if key == "split":
+        return [each for each in columns if holds(each, kinds.FLAG)]
+    return (key == "id" and draft.told.of_routes and draft.headed("route")) or columns
+
+
+def _is_needed(draft: Description, key: str) -> bool:
+    """Whether to ask for the column of a key that no header names."""
+    if key == "duration":
+        return not draft.uses.get("route")
+    if key == "id":
+        return draft.has_steps
+    return key.startswith("size.") or (key == "route" and not draft.has_steps)
 
 
 def _has_rival(draft: Description, duration: Column) -> bool:
@@ -106,15 +175,3 @@ def _temperatures(draft: Description, key: str, columns: list[Column]) -> list[C
         text = f"Jobs that may share a batch differ in {labels}. Which column is the {key}?"
         draft.ask_for_column(key, f"{text} Words, or several, can be read as `family`.")
     return []
-
-
-def _ask_about_ids(draft: Description) -> None:
-    column = draft.first("id")
-    if not column or "id" in draft.told.columns or "count" in draft.uses:
-        return
-    if twice := [cell for cell, rows in Counter(column.cells).items() if cell and rows > 1]:
-        text = (
-            f"{column.label} has the duplicate id {quote(twice[0])}, but each row is planned as a "
-            "job of its own, in any order. Which columns together name a job?"
-        )
-        draft.ask_for_column("id", text)

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from touaco._model.errors import InputError
 from touaco.formats._describe.jobs.cells import heading_of, is_in
 from touaco.formats._files.question import Choice, Question
-from touaco.formats._jobs.keys import KEYS
+from touaco.formats._jobs.keys import KEYS, field_of
 from touaco.formats._jobs.settings import Plant, TableSettings
 from touaco.formats._jobs.table import read_values
 from touaco.formats._jobs.use import Use
@@ -50,6 +50,10 @@ class Description:
     def unread(self) -> list[Column]:
         return [each for each in self.left_columns if each.sample and each not in self.ignored]
 
+    @property
+    def has_steps(self) -> bool:
+        return self.told.of_routes or bool(self.uses.get("step"))
+
     def headed(self, *keys: str) -> list[Column]:
         """The columns that are still free for one of these keys."""
         free = (each for each in self.left_columns if each not in self.ignored)
@@ -65,12 +69,12 @@ class Description:
         """Any column may be the answer, so that a choice's number is that of its column."""
         offered = ((self.table.name_of(at), at.sample[:3]) for at in self.columns[:_MOST_CHOICES])
         choices = [Choice(f"{key}={name}", ", ".join(cells)) for name, cells in offered]
-        several = KEYS[key].kind.combine is not None
+        several = KEYS[field_of(key)].kind.combine is not None
         advice = f"--column {key}=HEADER" + ", once or more" * several
-        if key != "duration":
+        if key != "duration" and not (key == "id" and self.has_steps):
             choices.append(Choice(f"{key}=", "none"))
             advice += f", or --column {key}= for none"
-        elif not self.told.duration_unit:
+        elif key == "duration" and not self.told.duration_unit:
             advice += ", and --duration-unit unless bare numbers are hours"
         advice += f". The columns are {list_columns(self.columns)}"
         file = self.table.file
@@ -79,7 +83,7 @@ class Description:
     def first_rows(self) -> Iterator[list[str]]:
         """A row for each key: its name, its columns, and its values in the table's first rows."""
         for key, uses in self.uses.items():
-            show, values = KEYS[key].kind.show, ["?"]
+            show, values = KEYS[field_of(key)].kind.show, ["?"]
             with suppress(InputError):
                 first = read_values(uses, _FIRST_ROWS)
                 values = ["-" if each is None else show(each, self.plant.start) for each in first]

@@ -36,6 +36,7 @@ _TOPICS = {
         |ステータス|상태| done |completed|finished|closed|cancel|erledigt| fertig |完了|完成""",
     "time": """ time | at |duration|dauer|zeit |durée|temps|duraci|duraç|tiempo|tempo |durata
         |czas|süre|waktu|idő|tijd|duur| tid |doba| čas|время|длительн|时间|时长|時間|시간""",
+    "wait": "wait|queue|warte|liege|attente|espera|attesa|等待",
     "phase": "heat|ramp|soak|hold|dwell|cool|quench|heiz|halte|kühl|升温|保温|冷却|降温",
     "limit": " max|máx|maks|höchst|limit|capacit|kapazit| tar[ae] |макс|最大|最长|최대",
     "least": " min|mín|lower| low | from | von |最低|最小|мин",

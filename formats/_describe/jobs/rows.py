@@ -10,7 +10,10 @@ from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.headers import is_about, read_heading
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, spelled
+from touaco.formats._jobs.keys import field_of
+from touaco.formats._jobs.steps import rows_by_id
 from touaco.formats._jobs.table import HIDDEN
+from touaco.formats._tables.column import Column
 from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import fold, parse_duration
 from touaco.formats._values.sizes import split_unit
@@ -58,12 +61,14 @@ def ask_about_rows(draft: Description) -> None:
     hidden = [row for row, line in enumerate(table.lines) if line in table.hidden_lines]
     if hidden and HIDDEN not in map(fold, draft.told.where):
         ask("Hidden rows are planned too. Are they jobs?", f"{HIDDEN}=no", hidden[0], False)
-    for use in draft.uses.get("size", ()):
-        if "" in (column := use.column).cells:
+    for use in (uses[0] for key, uses in draft.uses.items() if field_of(key) == "size"):
+        if "" in (column := use.column).cells and (row := _first_without(draft, column)) >= 0:
             has_unit = use.units or use.notation.unit or units_in(column, use.kind)
-            is_weight = has_unit or draft.plant.has_unit or is_about(column.header, "weight")
-            text = f"A blank size counts as 1. Is a row without {column.label} a job?"
-            ask(text, f"{table.name_of(column)}!=", column.cells.index(""), bool(is_weight))
+            is_first = use.key == "size" and draft.plant.has_unit
+            is_weight = has_unit or is_first or is_about(column.header, "weight")
+            default = 0 if any(key.startswith("size.") for key in draft.uses) else 1
+            text = f"A blank size counts as {default}. Is a row without {column.label} a job?"
+            ask(text, f"{table.name_of(column)}!=", row, bool(is_weight))
     for column in draft.unread:
         states = dict.fromkeys(column.cells) if is_about(column.header, "status") else {}
         if 1 < len(states) <= _MOST_STATES:
@@ -75,6 +80,14 @@ def ask_about_rows(draft: Description) -> None:
             question = Question("--where", text, choices, table.file, several=True, advice=advice)
             draft.ask(question, stops=False)
     _notice_joined_rows(draft)
+
+
+def _first_without(draft: Description, column: Column) -> int:
+    """The first row of a job that has nothing in this column, or -1."""
+    if not draft.has_steps:
+        return column.cells.index("")
+    jobs = rows_by_id(draft.uses.get("id", ()))
+    return next((rows[0] for rows in jobs if not any(column.cells[row] for row in rows)), -1)
 
 
 def _notice_joined_rows(draft: Description) -> None:

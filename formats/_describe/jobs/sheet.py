@@ -24,10 +24,13 @@ from touaco.formats._values.units import time_unit, unit_named
 _NO_HEADER = "?"
 
 
-def find_jobs(grids: Sequence[Grid], told: TableSettings) -> tuple[Table, list[Question]]:
+def find_jobs(
+    grids: Sequence[Grid], told: TableSettings, has_routes: bool
+) -> tuple[Table, list[Question]]:
     """The table, and a question if other sheets have values too."""
     settings = chain(*told.columns.values(), (name.rstrip("!") for name in told.where))
     names = {name for name in map(_name, settings) if name and not _is_value(name)}
+    names |= {"route", "routing"} if has_routes else set()
     grids = [_from_header(grid, names) for grid in grids]
     if told.sheet:
         return _table(_sheet_named(grids, told.sheet)), []

@@ -8,14 +8,24 @@ from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.headers import is_about
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._jobs.kinds import SIZE
-from touaco.formats._tables.column import Column, without_unit
+from touaco.formats._tables.column import Column, named, without_unit
 
 _QUANTITY = 3  # the rank of "Quantity" among the names of the size
+
+
+def columns_called(draft: Description, key: str) -> list[Column]:
+    """Those whose header is a key such as size.baskets, or the name in that."""
+    free = [each for each in draft.left_columns if each not in draft.ignored]
+    return named(free, key) or named(free, key.partition(".")[2])
 
 
 def possible_sizes(draft: Description) -> list[Column]:
     """A capacity with a unit asks for a weight. A bare one counts jobs if no weight fits in it."""
     columns = draft.headed("size")
+    if called := [
+        at for n in draft.plant.size_names[:1] for at in columns_called(draft, f"size.{n}")
+    ]:
+        return called
     if draft.plant.has_unit:
         return [each for each in columns if each in draft.weights] or columns
     room = max((each.number for each in draft.plant.capacities), default=0)
@@ -62,7 +72,8 @@ def ask_about_count(draft: Description) -> None:
 def ask_about_size(draft: Description) -> None:
     """An oven is overloaded if the column that fills it is left out."""
     size, has_unit, is_new = draft.first("size"), draft.plant.has_unit, draft.told.is_new
-    if "size" in draft.told.columns:
+    told = draft.told.columns.keys() & {"size", *(f"size.{n}" for n in draft.plant.size_names[:1])}
+    if told or draft.told.of_routes:
         return
     others = [c for c in draft.headed("size", "id", "") if not is_about(c.header, "limit", "aside")]
     weights = [each for each in others if each in draft.weights]

@@ -1,6 +1,6 @@
 """Describes a job table step by step, asks what stays open, and has it read."""
 
-from touaco._model.errors import InputError, recap
+from touaco._model.errors import InputError, notice, recap
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._describe.jobs.columns import choose_columns
 from touaco.formats._describe.jobs.description import Description
@@ -17,6 +17,7 @@ from touaco.formats._jobs.table import read_entries, wanted_rows
 from touaco.formats._tables.read import read_grids
 
 _SPARE_ROWS = 1000  # for titles and footers
+_AS_KEYS = "; for routes, write such a flag under `routes:`, as in `columns: {step: Op}`"
 
 
 def read_job_table(
@@ -30,14 +31,38 @@ def read_job_table(
         for question in draft.assumptions:
             question.first_rows = first_rows
             assume(question)
-        entries = read_entries(draft.table, draft.uses, plant.ovens)
+        entries = read_entries(draft.table, draft.uses, plant, draft.has_steps)
     except Question as question:
         question.first_rows = first_rows
         raise
-    if unread := [each.header or str(each.at + 1) for each in draft.unread]:
-        advice = "--column KEY=HEADER reads one"
-        recap(f"{source.name}: ignoring the columns {quote_all(unread)}; {advice}")
+    _tell_unread(draft, "--column KEY=HEADER reads one")
     return entries._replace(is_filtered=bool(told.where)), draft
+
+
+def read_route_table(source: Source, told: TableSettings, plant: Plant) -> Entries:
+    """An entry for each route. Flags are for the jobs, so nobody is asked about this table."""
+    try:
+        draft = _describe(source, told._replace(of_routes=True), plant)
+        if draft.questions:
+            raise draft.questions[0]
+        for question in draft.assumptions:
+            notice(f"{question}{_AS_KEYS}")
+        entries = read_entries(draft.table, draft.uses, plant, has_steps=True)
+    except InputError as error:
+        raise _with_keys(error) from None
+    _tell_unread(draft, "`columns:` under `routes:` reads one")
+    return entries._replace(blame=lambda *fault: _with_keys(entries.blame(*fault)))
+
+
+def _with_keys(error: InputError) -> InputError:
+    return InputError(
+        error.cause + _AS_KEYS * (" --" in f" {error.cause}"), (), error.file, error.place
+    )
+
+
+def _tell_unread(draft: Description, advice: str) -> None:
+    if unread := [each.header or str(each.at + 1) for each in draft.unread]:
+        recap(f"{draft.table.file}: ignoring the columns {quote_all(unread)}; {advice}")
 
 
 def _describe(source: Source, told: TableSettings, plant: Plant) -> Description:
@@ -51,7 +76,7 @@ def _describe(source: Source, told: TableSettings, plant: Plant) -> Description:
         raise InputError(TOO_MANY_JOBS, (), error.file, error.place) from None
     if not grids:
         raise InputError("the file is empty", file=source.name)
-    listed, assumptions = find_jobs(grids, told)
+    listed, assumptions = find_jobs(grids, told, plant.has_routes)
     table, tested = wanted_rows(without_totals(listed), told.where)
     if len(table) > MAX_JOBS:
         raise table.error(MAX_JOBS, TOO_MANY_JOBS)

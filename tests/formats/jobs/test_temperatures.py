@@ -20,7 +20,6 @@ from support.reading import SHOP, read_yaml, refusal
         ("Temperature", "356 °F|920"),
         ("Temperature (K)", "453.15|1193.15"),
         ("温度", "180度|920度"),
-        ("Temperature", "170-190|920 ± 5 °C"),
         ("Max temp", "180|920"),
         ("Tmax", "180|920"),
         ("Temp1", "180|920"),
@@ -28,12 +27,24 @@ from support.reading import SHOP, read_yaml, refusal
         ("T", "180°C|920°C"),
         ("Max", "180 °C|920 °C"),
         ("SP", "356F|1688 F"),
-        ("Temp min (°C);Temp max (°C)", "170;190|920;"),
     ],
 )
 def test_a_column_of_temperatures(read, header, cells):
     rows = "|".join(f"2h;{cell}" for cell in cells.split("|"))
     assert read(f"Duration;{header}|{rows}").temperature == [180, 920]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Temperature|2h;170-190|2h;920",
+        "Temperature|2h;180 ± 10 °C|2h;920",
+        "Temp (F)|2h;338 to 374|2h;1688",
+        "Temp min (°C);Temp max (°C)|2h;170;190|2h;920;",
+    ],
+)
+def test_a_range(read, table):
+    assert read(f"Duration;{table}").temperature == [(170, 190), 920]
 
 
 @pytest.mark.parametrize("header", ["Time at temperature (min)", "Ramp (°C/h)", "Temps", "N° C"])
