@@ -31,7 +31,7 @@ KEYS: Mapping[str, Key] = {
         batchno batchnumber charge chargennummer chargennr 批次 编号 名称 | no nr number
         nummer part partno partnumber item bezeichnung teil artikel 序号""",
     ),
-    "step": Key(kinds.NAME, "Orders the rows of one id, and names them.", "stepno stepnumber"),
+    "step": Key(kinds.STEP, "Orders the rows of one id, and names them.", "stepno stepnumber"),
     "route": Key(
         kinds.NAME,
         "One of the `routes`, instead of a duration.",

@@ -102,6 +102,8 @@ NAME = Kind(
     combine=lambda names: "/".join(name or "" for name in names),
 )
 ID = NAME._replace(parse=lambda text, _: str(text), blanks=("",))
+# Some programs save the step 10 as 10.0.
+STEP = NAME._replace(parse=lambda text, _: re.sub(r"^(\d+)[.,]0+$", r"\1", str(text)))
 FLAG = Kind(_flag)
 NAMES = Kind(_names, show=lambda names, _: ", ".join(names))
 COUNT = Kind(lambda text, how: parse_whole(text, how.mark))

@@ -80,7 +80,7 @@ def _header_unit(use: Use) -> str:
 
 
 def _with_mark(use: Use) -> Use:
-    if use.notation.mark or use.kind in (kinds.ID, kinds.NAME, kinds.NAMES):
+    if use.notation.mark or use.kind in (kinds.ID, kinds.NAME, kinds.NAMES, kinds.STEP):
         return use
     is_money, cells = use.kind in kinds.FEES, use.column.distinct
     numbers = [split_fee(cell)[0] for cell in cells] if is_money else cells

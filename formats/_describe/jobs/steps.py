@@ -32,7 +32,9 @@ def ask_about_steps(draft: Description) -> None:
         text = f"{repeat}, but each row is planned as a job of its own, in any order."
         draft.ask_for_column("id", f"{text} Which columns together name a job?")
     unread, stated = draft.unread, {*draft.uses, *draft.told.columns}
-    timed = [at for at in unread if at in draft.headed("duration") or is_about(at.header, "wait")]
+    timed = [
+        at for at in unread if draft.headings[at].key == "duration" or is_about(at.header, "wait")
+    ]
     # A key that is left out, with what would then be planned.
     open_keys = {
         f"needs.{name}": f"No job needs {quote(name)}"

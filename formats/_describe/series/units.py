@@ -97,13 +97,14 @@ def _is_register(series: Series) -> bool:
         return told.is_true()
     values = series.figures.values[row[begin.argsort(kind="stable")]]
     moves = np.diff(values := values[~np.isnan(values)])
-    falls, days = (moves < 0).sum(), (end.max() - begin.min()) // DAY
-    climbs = falls <= days and (moves > 0).sum() >= _LEAST_RISES * max(falls, 1)
-    if not (climbs and (days or values[0] > moves.sum())):
+    falls, days = np.flatnonzero(moves < 0), (end.max() - begin.min()) // DAY
+    only_restarts = len(falls) <= days and (values[falls + 1] <= 0.1 * values[falls]).all()
+    climbs = (moves > 0).sum() >= _LEAST_RISES * max(len(falls), 1)
+    if not (only_restarts and climbs and (days or values[0] > moves.sum())):
         return False
-    if falls:
+    if len(falls):
         choices = ("true", "its differences count"), ("false", "each figure is one step's energy")
-        question = "The energy climbs for hours, and then falls at once. Is it a running total?"
+        question = "The energy climbs for hours, and then begins again. Is it a running total?"
         raise export.ask("running_total", question, choices)
     cause = "it only climbs, so it is read as a running total, by its differences"
     export.tell(f"{cause}; `running_total: true` confirms that, and `false` denies it")

@@ -54,7 +54,7 @@ def test_the_rows_of_one_id_are_the_steps_of_one_job(tmp_path, rows):
 @pytest.mark.parametrize(
     ("cells", "setting", "ordered"),
     [
-        ("1.5 1.25 10", "Op", "1.25 1.5 10"),
+        ("1.5 1.25 10.0", "Op", "1.25 1.5 10"),
         ("Op10 Op9 Op9b", "Op", "Op9 Op9b Op10"),
         ("c A b", "Op", "A b c"),
         ("Anneal Temper", "Op", "Anneal Temper"),

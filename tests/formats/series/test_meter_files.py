@@ -176,6 +176,11 @@ def test_a_total_may_begin_again_each_day(tmp_path):
     assert read_log(tmp_path, content, running_total="false") == Load([*range(2, 50, 2)] * 2)
 
 
+def test_a_load_that_rises_through_each_day_is_no_total(tmp_path):
+    loads = [*range(20, 44)] * 2
+    assert read_log(tmp_path, f"time,kWh\n{rows(loads, minutes=60)}") == Load(loads)
+
+
 @pytest.mark.parametrize("hole", [None, "", "broken"])
 def test_a_gap_is_never_filled_unasked(tmp_path, hole):
     content = f"time,kW\n{rows([*FOUR, hole, *FOUR], minutes=60)}"
