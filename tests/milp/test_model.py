@@ -21,7 +21,14 @@ from touaco._solvers import exact, proving
 from touaco._solvers.prepare import prepare
 
 from support.brute_force import assert_solves, cheapest_by_deadline, least_batch_time
-from support.random_instances import OVEN_RULES, RULES, awkward_instance, tiny_instance
+from support.random_instances import (
+    OVEN_RULES,
+    RULES,
+    awkward_instance,
+    route_instance,
+    tiny_instance,
+)
+from support.random_routes import ROUTE_RULES
 
 WITHOUT_WINDOWS = tuple(rule for rule in RULES if rule not in ("release", "due"))
 
@@ -61,6 +68,16 @@ def test_each_packing_pays_an_ovens_whole_bill(assert_proves, packing, rules):
     drawn = [awkward_instance(seed, max_jobs=4, rules=rules) for seed in range(20)]
     own = [each for each in drawn if type(choose_packing(prepare(each))) is packing]
     assert sum(assert_proves(each) is not None for each in own) > 8
+
+
+def test_routes_and_all_that_batches_hold_and_share(assert_proves):
+    drawn = [
+        route_instance(seed, max_steps=4, site=seed % 4 == 3, off_grid=seed % 5 == 4)
+        for seed in range(16)
+    ]
+    drawn += [route_instance(seed, max_steps=4, rules=ROUTE_RULES[1:]) for seed in range(12)]
+    solved = [each for each in drawn if assert_proves(each)]
+    assert {rule for each in solved for rule in prepare(each).rules} >= set(ROUTE_RULES)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -15,6 +15,7 @@ import pytest
 from touaco import Instance, Machine, NoScheduleError, Series, check
 from touaco._solvers.prepare import prepare
 
+from support.plain_links import ovens_are_linked
 from support.plain_oven import PlainOven, ticks
 from support.site_brute_force import least_costs_on_site
 
@@ -23,11 +24,11 @@ from support.site_brute_force import least_costs_on_site
 def cheapest_by_deadline(instance):
     """{deadline in hours: the least cost of a schedule that ends by then, or infinity}."""
     deadlines = ticks(instance)
-    if instance.site is not None:
+    if instance.site is not None or ovens_are_linked(instance):
         return dict(zip(deadlines, least_costs_on_site(instance), strict=True))
     tables = [_cheapest_on(PlainOven(instance, each)) for each in instance.machines]
     together = tables[0]
-    these, those = _disjoint_pairs(len(instance.jobs))
+    these, those = _disjoint_pairs(len(instance.steps))
     for table in tables[1:]:
         shared = np.full_like(table, math.inf)
         for deadline in range(len(deadlines)):
@@ -114,10 +115,10 @@ def assert_solves(instance, solve):
 
 def _cheapest_on(oven):
     """[deadline, set of jobs as bits]: the least cost of running just those on this oven."""
-    sets = np.arange(2 ** len(oven.instance.jobs))
+    sets = np.arange(2 ** len(oven.instance.steps))
     batches = defaultdict(list)
     for batch in sets[1:].tolist():
-        jobs = [job for bit, job in enumerate(oven.instance.jobs) if batch >> bit & 1]
+        jobs = [job for bit, job in enumerate(oven.instance.steps) if batch >> bit & 1]
         if oven.may_hold(jobs):
             others = sets[sets & batch == 0]
             batches[jobs[0].family].append((jobs, oven.length(jobs), others, others | batch))

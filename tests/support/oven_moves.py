@@ -24,6 +24,7 @@ class Move(NamedTuple):
     jobs: int = 0  # as bits, of a batch that is settled now
     fees: float = 0
     end: int = 0  # of that batch
+    start: int = 0
 
 
 class OvenMoves:
@@ -36,8 +37,8 @@ class OvenMoves:
         mode = COLD if off and not machine.starts_warm else JUST_ENDED
         self.first = State((), mode, machine.last_family, 0)
         sets = {
-            bits: [job for bit, job in enumerate(instance.jobs) if bits >> bit & 1]
-            for bits in range(1, 2 ** len(instance.jobs))
+            bits: [job for bit, job in enumerate(instance.steps) if bits >> bit & 1]
+            for bits in range(1, 2 ** len(instance.steps))
         }
         self.loads = {bits: jobs for bits, jobs in sets.items() if self.oven.may_hold(jobs)}
         self.batches = cache(self.batches)
@@ -105,9 +106,9 @@ class OvenMoves:
                 continue
             fees = fee + oven.fees(jobs, start * oven.tick, end * oven.tick)
             if fees < math.inf and oven.may_start(start * oven.tick):
-                wait = len(draws) + self.slots(machine.changeover)
+                wait = len(draws) + self.slots(oven.least_pause)
                 state = State(draws, JUST_ENDED, family if machine.setups else None, wait)
-                moves.append(Move(state, bits, fees, end))
+                moves.append(Move(state, bits, fees, end, start))
         return moves
 
     def run(self, family, slots):

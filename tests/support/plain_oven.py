@@ -21,6 +21,9 @@ class PlainOven:
 
     def __init__(self, instance, machine):
         self.instance, self.machine = instance, machine
+        self.rooms = instance.capacities[instance.machines.index(machine)]
+        self.staffed = machine.staffed or instance.staffed
+        self.least_pause = max(machine.changeover, machine.unload_after)
         self.tick, self.ticks = tick(instance), ticks(instance)
         self.per_kw = [_price(instance.tariff, at, self.tick) for at in self.ticks[:-1]]
         self.down = [span for each in machine.down for span in _spans(instance, each)]
@@ -30,28 +33,39 @@ class PlainOven:
         self.unload, self.may_start = cache(self.unload), cache(self.may_start)
 
     def may_start(self, start):
-        return start % (self.instance.slot or 1) == 0 and is_staffed(self.instance, start)
+        return start % (self.instance.slot or 1) == 0 and self.is_staffed(start)
+
+    def is_staffed(self, at):
+        return not self.staffed or any(is_in(self.instance, each, at) for each in self.staffed)
 
     def unload(self, end):
         """Staffed hours must begin and end on eighths of a slot, or on ticks."""
+        end += self.machine.unload_after
         if self.machine.unloads_itself:
             return end
         step = min(self.tick, (self.instance.slot or 1) / 8)
-        if is_staffed(self.instance, end - step):
+        if self.is_staffed(end - step):
             return end
-        return next(at for at in count(end, step) if is_staffed(self.instance, at))
+        return next(at for at in count(end, step) if self.is_staffed(at))
 
     def may_hold(self, jobs):
-        load, machine = sum(_exact(job.size) for job in jobs), self.machine
+        """Here and below, `jobs` are some of the instance's steps."""
+        machine, ranges = self.machine, [job.temperature for job in jobs if job.temperature]
+        loads = [sum(map(_exact, sizes)) for sizes in zip(*(job.size for job in jobs), strict=True)]
         return (
-            _exact(machine.min_load) <= load <= _exact(machine.capacity)
-            and len({(job.family, job.temperature) for job in jobs}) == 1
+            _exact(machine.min_load) <= loads[0]
+            and all(
+                not room or load <= _exact(room)
+                for load, room in zip(loads, self.rooms, strict=True)
+            )
+            and len({job.family for job in jobs}) == 1
+            and all(low <= high for low, _ in ranges for _, high in ranges)
             and all(not job.machines or machine.name in job.machines for job in jobs)
             and all(self.length(jobs) <= (job.max_duration or math.inf) for job in jobs)
         )
 
     def length(self, jobs):
-        return max(job.duration for job in jobs)
+        return max(dict(job.durations).get(self.machine.name, job.duration) for job in jobs)
 
     def run(self, jobs, start, end):
         """The batch's energy and its jobs' late fees."""
@@ -71,7 +85,9 @@ class PlainOven:
             due = math.inf if job.due is None else job.due
             if start < job.release or (unload > due and not job.may_be_late):
                 return math.inf
-            if unload - start > (job.max_duration or math.inf):
+            if (end if self.machine.unload_after else unload) - start > (
+                job.max_duration or math.inf
+            ):
                 return math.inf
             if job.may_be_late and (late := unload - due) > 0:
                 cost += (job.late_fee or 0) + (job.late_per_hour or 0) * late
@@ -88,7 +104,7 @@ class PlainOven:
         ready = start - hours
         if ready < (end or 0) or self.is_down(ready, start):
             return math.inf
-        if end is not None and start < end + machine.changeover:
+        if end is not None and start < end + self.least_pause:
             return math.inf
         if machine.warm_up is None:
             return fee
@@ -177,7 +193,9 @@ def _meets(spans, begin, end):
 
 def tick(instance):
     """The slot, halved until all that takes time is whole, and all that a warm-up may meet."""
-    times = [job.duration for job in instance.jobs]
+    times = [
+        at for step in instance.steps for at in (step.duration, *dict(step.durations).values())
+    ]
     for machine in instance.machines:
         powers = [machine.power, *dict(machine.family_power).values()]
         phases = [step for power in powers if isinstance(power, tuple) for step in power[:-1]]
@@ -203,10 +221,6 @@ def ticks(instance):
 
 def horizon(instance):
     return instance.horizon or len(instance.tariff.prices) * instance.tariff.step
-
-
-def is_staffed(instance, at):
-    return not instance.staffed or any(is_in(instance, each, at) for each in instance.staffed)
 
 
 def _spans(instance, down):

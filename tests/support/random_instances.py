@@ -13,7 +13,8 @@ import numpy as np
 
 from touaco import Hours, Instance, Job, Machine, Series
 
-from support import random_ovens, random_sites
+from support import random_ovens, random_routes, random_sites
+from support.random_routes import ROUTE_RULES
 
 RULES = (
     "several machines",
@@ -41,6 +42,7 @@ OVEN_RULES = (
     "late_fee",
     "late_per_hour",
 )
+ALL_RULES = RULES + OVEN_RULES + ROUTE_RULES
 _NEEDS = {
     "family_power": {"family"},
     "setups": {"family"},
@@ -115,6 +117,32 @@ def site_instance(seed, *, max_jobs=6, rules=(), off_grid=False):
     if off_grid:
         instance = _off_the_grid(draw, instance, parts=(0, 2))
     return random_sites.on_a_site(draw, replace(instance, name=f"site-{seed}"))
+
+
+def route_instance(seed, *, max_steps=6, rules=ALL_RULES, site=False, off_grid=False):
+    """A short `tiny_instance` on two or three ovens, with a mix of the `ROUTE_RULES` among its own.
+
+    Most have routes. Brute force takes about a second for the largest.
+    """
+    draw = random.Random(f"routes {seed}")
+    share, ovens = draw.choice((0.25, 0.5, 0.8)), 2 if site or off_grid else draw.choice((2, 2, 3))
+    new = [rule for rule in ROUTE_RULES if rule in rules]
+    chosen = {rule for rule in new if draw.random() < (0.85 if rule == "routes" else share)}
+    old = [rule for rule in rules if rule not in new and draw.random() < 0.5]
+    if ovens == 3:  # Their rests would multiply to too many states.
+        old = [rule for rule in old if "warm_up" not in (rule, *_NEEDS.get(rule, ()))]
+    slots = draw.randint(14, 18)
+    instance = tiny_instance(seed, max_jobs=max_steps, rules=old, ovens=ovens, max_slots=slots)
+    parts = (0, 2) if off_grid else (0,)
+    if off_grid:
+        instance = _off_the_grid(draw, instance, parts)
+
+    def part():
+        return draw.choice(parts) * instance.slot / 4
+
+    instance = replace(instance, name=f"routes-{seed}")
+    instance = random_routes.with_routes(draw, chosen, instance, _START, part)
+    return random_sites.on_a_site(draw, instance) if site else instance
 
 
 def shop_off_the_grid(seed, *, max_jobs=6):

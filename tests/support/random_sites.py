@@ -48,7 +48,7 @@ def _room(draw, instance):
 
 def _top_power(instance, machine):
     oven = PlainOven(instance, machine)
-    phases = [step for job in instance.jobs for step in oven.steps(job.family)]
+    phases = [step for job in instance.steps for step in oven.steps(job.family)]
     return max(each.power for each in (*phases, machine.warm_up, machine.cool_down) if each)
 
 

@@ -46,7 +46,7 @@ class ResumedMoves(OvenMoves):
 
     def play(self, batch):
         """False once the past is over."""
-        jobs = [job for job in self.instance.jobs if job.id in batch.jobs]
+        jobs = [step for step in self.instance.steps if step.key in batch.keys]
         start, family = self.slots(batch.start), jobs[0].family
         hours, fee = self.oven.setup(self.family, family)
         cooling = 0 if batch.rest_start is None else self.slots(batch.rest_start)
@@ -64,7 +64,7 @@ class ResumedMoves(OvenMoves):
             return False
         self.draw(self.run(family, self.slots(self.oven.length(jobs))))
         self.end, self.mode, self.fees_on_time = len(self.script), JUST_ENDED, self.fees
-        self.free = self.end + self.slots(self.machine.changeover)
+        self.free = self.end + self.slots(self.oven.least_pause)
         self.begun.append(batch)
         for job in (each for each in jobs if each.may_be_late and each.due is not None):
             if (late := self.oven.unload(batch.end) - job.due) > 0:
@@ -113,9 +113,9 @@ class ResumedMoves(OvenMoves):
         if self.awaited is not None:
             (self.family, self.fees), self.awaited = self.before_set_up, None
         elif self.end > tick:
-            self.aborted = dict.fromkeys(self.begun.pop().jobs, tick * self.oven.tick)
+            self.aborted = dict.fromkeys(self.begun.pop().keys, tick * self.oven.tick)
             self.end, self.fees = tick, self.fees_on_time
-            self.free = tick + self.slots(self.machine.changeover)
+            self.free = tick + self.slots(self.oven.least_pause)
         if self.mode in self.rests:
             self.mode = self.rests[0]
         elif self.mode == JUST_ENDED and self.rests and tick < now:
@@ -154,18 +154,21 @@ def least_costs_after(instance, kept_jobs, plan, now):
     slot = math.ceil(min(now, instance.horizon) / instance.slot)
     ovens = [ResumedMoves(before, each, plan.batches, slot) for each in instance.machines]
     kept = [batch for oven in ovens for batch in oven.begun]
-    begun = {job for batch in kept for job in batch.jobs}
-    aborted = {job: end for oven in ovens for job, end in oven.aborted.items()}
-    left = [
-        replace(job, release=max(job.release, aborted.get(job.id, 0)))
-        for job in instance.jobs
-        if job.id not in begun
-    ]
-    after = replace(before, jobs=left or kept_jobs)
-    for oven in ovens:
-        oven.loads = OvenMoves(after, oven.machine).loads if left else {}
+    bits = {step.key: 1 << at for at, step in enumerate(instance.steps)}
+    aborted = {key: end for oven in ovens for key, end in oven.aborted.items()}
+    after, begun = replace(before, jobs=instance.jobs), []
+    for index, oven in enumerate(ovens):
+        for batch in oven.begun:
+            own = sum(bits.get(key, 0) for key in batch.keys)
+            begun.append(
+                (index, Move(None, own, 0, oven.slots(batch.end), oven.slots(batch.start)))
+            )
+        oven.loads = {
+            own: [at._replace(release=max(at.release, aborted.get(at.key, 0))) for at in steps]
+            for own, steps in OvenMoves(after, oven.machine).loads.items()
+        }
         oven.oven.setup = _awaiting(oven.oven.setup)
-    return np.array(least_costs_on_site(after, tuple(ovens), len(left))), kept
+    return np.array(least_costs_on_site(after, tuple(ovens), tuple(begun))), kept
 
 
 def _awaiting(setup):

@@ -1,16 +1,20 @@
-"""The least costs on a site, from every move of every oven in every slot.
+"""The least costs of ovens that a site, routes, resources or people join, from every move of every
+oven in every slot.
 
 All plans grow together, slot by slot. One is dropped only if it breaks a rule, or if another in
 the same state is at least as cheap whatever follows.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
+from touaco import Site
+
 from support.oven_moves import OvenMoves
+from support.plain_links import OPEN, PlainLinks, ovens_are_linked
 from support.plain_meter import PlainMeter
 from support.plain_oven import ticks
 
@@ -20,7 +24,8 @@ class Plans:
     """A row for each plan."""
 
     states: np.ndarray  # [plan, oven], as places in that oven's list of states
-    jobs: np.ndarray  # as bits
+    jobs: np.ndarray  # the steps that are settled, as bits
+    runs: np.ndarray  # [plan, step], as in `PlainLinks`
     end: np.ndarray  # the makespan, in slots
     cost: np.ndarray  # with the demand charges of the peaks so far
     peaks: np.ndarray  # [plan, peak]
@@ -32,19 +37,33 @@ class Plans:
 
 
 @lru_cache(maxsize=8)  # the assertions ask about one instance several times
-def least_costs_on_site(instance, ovens=None, jobs=None):
-    """By deadline in slots. A replan brings its own `ovens`, and the count of its open `jobs`."""
-    meter, slots = PlainMeter(instance), len(ticks(instance)) - 1
+def least_costs_on_site(instance, ovens=None, begun=()):
+    """By deadline in slots. A replan brings its own `ovens`, and the batches that have `begun`."""
+    site = instance.site or Site(interval=instance.slot or 1)
+    meter, slots = PlainMeter(replace(instance, site=site)), len(ticks(instance)) - 1
     ovens = ovens or [OvenMoves(instance, each) for each in instance.machines]
-    states = [[oven.first] for oven in ovens]
-    all_jobs = 2 ** (len(instance.jobs) if jobs is None else jobs) - 1
-    plans = _empty_plan(len(ovens), meter)
+    states, links = [[oven.first] for oven in ovens], PlainLinks(instance)
+    all_jobs, are_linked = 2 ** len(instance.steps) - 1, ovens_are_linked(instance)
+    plans = _empty_plan(len(ovens), len(instance.steps) * are_linked, meter)
+
+    def runs_of(oven, move):
+        times = move.start * oven.oven.tick, move.end * oven.oven.tick
+        return links.runs_of(oven.oven, move.jobs, *times) if are_linked else []
+
+    for index, move in begun:
+        plans.jobs |= move.jobs
+        plans.runs += np.array(runs_of(ovens[index], move), int)
     for now in range(slots):
         plans.power[:] = 0
         for index, oven in enumerate(ovens):
             ways = [list(oven.through(now, state)) for state in states[index]]
-            plans, states[index] = _moved(plans, index, ways)
+            runs = [runs_of(oven, move) for moves in ways for _, move in moves]
+            plans, states[index] = _moved(plans, index, ways, runs)
+            if are_linked:
+                plans = plans[links.are_kept(plans.runs, now * oven.oven.tick)]
         plans = _billed(plans, meter, now)
+        if are_linked:
+            plans.runs = links.forgetting(plans.runs, (now + 1) * oven.oven.tick)
         # A job that is still to start will end later than now, so earlier ends are all alike.
         plans.end[(plans.jobs != all_jobs) & (plans.end <= now + 1)] = 0
         plans = _undominated(plans, meter)
@@ -56,13 +75,14 @@ def least_costs_on_site(instance, ovens=None, jobs=None):
     return tuple(np.minimum.accumulate(least).tolist())
 
 
-def _empty_plan(ovens, meter):
+def _empty_plan(ovens, steps, meter):
     peaks = np.array([[each.own for each in meter.peaks]], dtype=float)
     (jobs, end), (cost, energy, power) = np.zeros((2, 1), int), np.zeros((3, 1))
-    return Plans(np.zeros((1, ovens), int), jobs, end, cost, peaks, energy, power)
+    runs = np.full((1, steps), OPEN)
+    return Plans(np.zeros((1, ovens), int), jobs, runs, end, cost, peaks, energy, power)
 
 
-def _moved(plans, oven, ways):
+def _moved(plans, oven, ways, runs):
     """Each plan with each of the `ways` from this oven's state, and the oven's new states."""
     places = {}
     table = [
@@ -79,6 +99,7 @@ def _moved(plans, oven, ways):
     plans, way = plans[rows[no_job_twice]], way[no_job_twice]
     plans.states[:, oven] = state[way]
     plans.jobs |= jobs[way]
+    plans.runs += np.array(runs, int).reshape(len(runs), plans.runs.shape[1])[way]
     plans.end = np.maximum(plans.end, end[way])
     plans.cost += fees[way]
     plans.power += power[way]
@@ -111,6 +132,8 @@ def _undominated(plans, meter):
     """
     columns = (*plans.states.T, plans.jobs, plans.end)
     state = np.ravel_multi_index(columns, [each.max(initial=0) + 1 for each in columns])
+    for run in plans.runs.T:
+        state = np.unique(state * (run.max(initial=0) + 1) + run, return_inverse=True)[1]
     prices = np.array([each.price for each in meter.peaks])
     left, stays = np.lexsort((plans.cost, state)), np.zeros(len(state), bool)
     while len(left):

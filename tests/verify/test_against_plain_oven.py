@@ -32,7 +32,7 @@ def plans(instance, seed, count=12):
 
 
 def plain_cost(instance, ovens, plan):
-    jobs, cost = {job.id: job for job in instance.jobs}, 0
+    jobs, cost = {step.job: step for step in instance.steps}, 0
     for oven in ovens:
         family, end = oven.machine.last_family, None
         for row in (row for row in plan if row.machine == oven.machine.name):
@@ -57,7 +57,7 @@ def cases(make, seeds):
 def claims_of(found):
     """What a solver would say of this plan, with the rests that the verifier chose."""
     batches, pauses = found.ledger.batches, found.ledger.pauses
-    of = batches.of[np.argsort(batches.job)]
+    of = batches.of[np.argsort(batches.step)]
     rests = None
     if batches.facts.has_rests:
         rest_start = np.where(batches.from_off, -1, pauses.rest_start)

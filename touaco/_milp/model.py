@@ -9,6 +9,7 @@ from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.assignment import Assignment
 from touaco._milp.constraints import add_least_counts, add_least_time, add_time_paths
 from touaco._milp.known_batches import KnownBatches
+from touaco._milp.links import add_people
 from touaco._milp.oven_paths import OvenPath, add_oven_paths, oven_path_entries
 from touaco._milp.program import Program
 from touaco._milp.site import Draws, add_lone_peaks, add_site, site_entries
@@ -16,9 +17,9 @@ from touaco._milp.variables import Packing, Runs, Starts, add_runs
 from touaco._model.arrays import Ints
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SITE_RULES
+from touaco._problem.rules import ROUTE_RULES
 
-MODEL_RULES = SITE_RULES
+MODEL_RULES = ROUTE_RULES
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ def build(
     add_least_time(program, question.least_time, runs)
     add_least_counts(program, problem, runs)
     packing.constrain(program, runs)
+    add_people(program, problem, runs)
     if problem.site is not None:
         assert isinstance(packing, Assignment)
         for each in runs:

@@ -62,7 +62,7 @@ def add_lone_peaks(
     rows = rows.reshape(problem.jobs, *rises.shape)
     program.put(rows, rises, -1)
     for (job, machine), (starts, columns) in jobs.choices.items():
-        drawn = loads.alone(starts, machine, problem.duration[job], problem.family[job])
+        drawn = loads.alone(starts, machine, problem.duration_on[job, machine], problem.family[job])
         at, month, charge = np.nonzero(lone := site.lone_rises(*drawn[:2])[..., PEAKS])
         program.put(rows[job, month, charge], columns[at], lone[at, month, charge])
 

@@ -236,6 +236,8 @@ class Problem:
         """Whether the job's own times allow it each of these runs of the machine."""
         stays = self.stay_until[self.calendar[machine], starts + length] - starts
         in_window = (starts >= self.release[job]) & (starts + length <= self.due_on[job, machine])
+        if self.previous[job] < 0:
+            in_window &= starts <= self.max_wait[job]
         return np.asarray(in_window & (stays <= self.max_duration[job]))
 
     def may_share(self, one: Longs, other: Longs) -> Flags:

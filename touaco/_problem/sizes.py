@@ -35,13 +35,14 @@ class Sizes:
     vectors: Longs  # [step, column], rounded up
     vectors_down: Longs
     capacities: Longs  # [machine, column]
+    columns: Sequence["Column"]
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
         allowed = _allowed(instance)
         sizes = zip(*(step.size for step in instance.steps), strict=True)
         stated = zip(sizes, zip(*instance.capacities, strict=True), strict=True)
-        first, *_ = columns = [_Column(*each, allowed) for each in stated]
+        first, *_ = columns = [Column(*each, allowed) for each in stated]
         least = [Fraction(exact_size(each.min_load)) / first.unit for each in instance.machines]
         unreachable = min(sum(first.up.tolist()), MAX_UNITS) + 1
         return cls(
@@ -57,6 +58,7 @@ class Sizes:
             vectors=np.column_stack([each.up for each in columns]),
             vectors_down=np.column_stack([each.down for each in columns]),
             capacities=np.column_stack([each.capacity for each in columns]),
+            columns=columns,
         )
 
     @property
@@ -64,7 +66,7 @@ class Sizes:
         return bool((self.vectors != self.vectors_down).any())
 
 
-class _Column:
+class Column:
     """The sizes and capacities of one name. A capacity of None sets no limit."""
 
     def __init__(self, sizes: Sequence[Size], rooms: Sequence[Size | None], allowed: Flags) -> None:
