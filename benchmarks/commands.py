@@ -27,6 +27,7 @@ API = "from touaco import *; from touaco.formats import *; shop = read_instance(
 CALLS = {
     "gen": "gen {case}",
     "prices": "prices shop.yaml",
+    "prices table": "prices shop.yaml --format table",
     "bounds": "bounds shop.yaml",
     "hv": "hv front.csv",
     "check one": "check shop.yaml plan.csv",
@@ -39,7 +40,7 @@ CALLS = {
     "report all": "report shop.yaml all.csv",
     "plot front": "plot front.csv",
     "plot plan": "plot plan.csv --instance shop.yaml",
-    "replan": "solve shop.yaml --keep plan.csv --now 20000",  # Nothing is left to search.
+    "replan": "solve shop.yaml --keep plan.csv --now 200000",  # Nothing is left to search.
     "API dump": API + "dump_instance(shop)",
     "API check": API + "[check(shop, rows) for _, rows in read_schedules('all.csv')]",
 }

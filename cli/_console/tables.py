@@ -1,21 +1,24 @@
-"""Tables for people, drawn by Rich."""
+"""Tables for people."""
 
 import math
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import islice
-from typing import NamedTuple
+from itertools import islice, zip_longest
+from typing import TYPE_CHECKING, NamedTuple
 
 from touaco.cli._console.messages import printable
 from touaco.formats._writing.output import Output
 from touaco.formats._writing.rows import Value, number_text
 
+if TYPE_CHECKING:
+    from rich.console import Console
+
 RUN_SHEET = ("batch", "machine", "start", "end", "jobs", "fill", "cost")
-_PAGE_ROWS = 1000  # Rich holds a whole table in memory, so a long one comes in pages
+_PAGE_ROWS = 1000  # A long table comes in pages, so that it need not be in memory whole.
 _FILE_WIDTH = 160
-_GAP, _LEAST_WIDTH = 2, 8
+_GAP, _LEAST_WIDTH = "  ", 8
 _YEAR = re.compile(r" \d{4}-")
 
 
@@ -66,74 +69,72 @@ def _spelled(column: list[Value]) -> list[str]:
 
 
 class _Column(NamedTuple):
-    header: str
-    cells: list[str]
+    cells: list[str]  # The first is the header.
     is_numeric: bool
     is_dated: bool
-    stays_whole: bool = False
 
-    @property
-    def width(self) -> int:
-        from rich.cells import cell_len
-
-        return max(map(cell_len, (self.header, *self.cells)))
-
-
-def _column(header: str, values: list[Value]) -> _Column:
-    is_numeric = any(isinstance(value, int | float | Figure) for value in values)
-    is_dated = any(values) and all(isinstance(value, datetime | None) for value in values)
-    return _Column(header, _spelled(values), is_numeric, is_dated)
+    @classmethod
+    def of(cls, header: str, values: list[Value]) -> "_Column":
+        is_numeric = any(isinstance(value, int | float | Figure) for value in values)
+        is_dated = any(values) and all(isinstance(value, datetime | None) for value in values)
+        return cls([printable(header), *_spelled(values)], is_numeric, is_dated)
 
 
-def _fitted(columns: list[_Column], width: int) -> list[_Column]:
+def _widths(columns: list[_Column], room: int) -> list[int]:
     """Where room is short, dates lose their year, and words fold before numbers and dates do."""
-    room = width - _GAP * (len(columns) - 1)
-    if sum(each.width for each in columns) <= room:
-        return columns
-    columns = [
-        each._replace(
-            cells=[_YEAR.sub(" ", cell) for cell in each.cells] if each.is_dated else each.cells,
-            stays_whole=each.is_numeric or each.is_dated,
-        )
-        for each in columns
-    ]
-    least = (each.width if each.stays_whole else min(each.width, _LEAST_WIDTH) for each in columns)
-    # Rich would cut off what must stay whole and cannot.
-    return columns if sum(least) <= room else [each._replace(stays_whole=False) for each in columns]
+    from rich.cells import cell_len
+
+    widths = [max(map(cell_len, each.cells)) for each in columns]
+    for at, each in enumerate(columns if sum(widths) > room else ()):
+        if each.is_dated:
+            each.cells[:] = [_YEAR.sub(" ", cell) for cell in each.cells]
+            widths[at] = max(map(cell_len, each.cells))
+    every = range(len(columns))
+    words = [at for at in every if not (columns[at].is_numeric or columns[at].is_dated)]
+    for places, least in ((words, _LEAST_WIDTH), (every, 2)):
+        while sum(widths) > room and (wide := [at for at in places if widths[at] > least]):
+            widths[max(wide, key=widths.__getitem__)] -= 1
+    return widths
+
+
+def _lines(columns: list[_Column], console: "Console") -> Iterator[str]:
+    """Rich's own tables take a millisecond a row, so it only folds the cells that are too long."""
+    from rich.cells import cell_len
+    from rich.text import Text
+
+    def folded(cell: str, width: int, to_the_right: bool) -> list[str]:
+        lines = [cell]
+        if cell_len(cell) > width:
+            lines = [line.plain.rstrip() for line in Text(cell).wrap(console, width)]
+        return [" " * (width - cell_len(line)) * to_the_right + line for line in lines]
+
+    widths = _widths(columns, console.width - len(_GAP) * (len(columns) - 1))
+    are_numeric = [each.is_numeric for each in columns]
+    for number, cells in enumerate(zip(*(each.cells for each in columns), strict=True)):
+        for parts in zip_longest(*map(folded, cells, widths, are_numeric), fillvalue=""):
+            pairs = zip(parts, widths, strict=True)
+            yield _GAP.join(part + " " * (width - cell_len(part)) for part, width in pairs).rstrip()
+        if not number:
+            yield "─" * (sum(widths) + len(_GAP) * (len(columns) - 1))
 
 
 def table_text(
     columns: Sequence[str], rows: Iterable[Sequence[Value]], output: Output, title: str = ""
 ) -> Iterator[bytes]:
     """A column that is empty throughout is left out."""
-    from rich import box
     from rich.console import Console
-    from rich.table import Table
     from rich.text import Text
 
     terminal = output.is_terminal
     console = Console(force_terminal=terminal, width=None if terminal else _FILE_WIDTH)
     encoding = sys.stdout.encoding if terminal else "utf-8"
-    remaining = iter(rows)
+    with console.capture() as heading:
+        console.print(Text(printable(title), style="bold"), end="\n" * bool(title))
+    text, remaining = re.sub(" +\n", "\n", heading.get()), iter(rows)
     while page := list(islice(remaining, _PAGE_ROWS)):
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        shown = [at for at in range(len(columns)) if any(row[at] is not None for row in page)]
-        fitted = _fitted(
-            [_column(columns[at], [row[at] for row in page]) for at in shown], console.width
-        )
-        for each in fitted:
-            table.add_column(
-                each.header,
-                justify="right" if each.is_numeric else "left",
-                overflow="fold",
-                no_wrap=each.stays_whole,
-            )
-        for cells in zip(*(each.cells for each in fitted), strict=True):
-            table.add_row(*map(Text, cells))
-        with console.capture() as captured:
-            if title:
-                console.print(Text(printable(title), style="bold"))
-            console.print(table)
-        lines = (line.rstrip(" ") for line in captured.get().split("\n"))
-        yield "\n".join(lines).encode(encoding, "backslashreplace")
-        title = ""
+        values = zip(columns, map(list, zip(*page, strict=True)), strict=True)
+        shown = [_Column.of(name, own) for name, own in values if own.count(None) < len(own)]
+        text += "".join(f"{line}\n" for line in _lines(shown, console))
+        text = text if encoding.lower().startswith("utf") else text.replace("─", "-")
+        yield text.encode(encoding, "backslashreplace")
+        text = ""

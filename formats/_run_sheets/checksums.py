@@ -117,4 +117,4 @@ def _content(step: Step) -> tuple[str, int, list[str]]:
 
 
 def _key(*facts: object) -> str:
-    return b32encode(blake2s(ascii(facts).encode()).digest()).decode()[:10]
+    return b32encode(blake2s(ascii(facts).encode()).digest()[:7]).decode()[:10]
