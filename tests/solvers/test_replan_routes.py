@@ -63,7 +63,7 @@ def test_a_step_that_has_begun_binds_the_waits_of_the_next(now):
 
 
 def test_a_wait_that_has_run_out_leaves_no_plan():
-    with pytest.raises(NoScheduleError):
+    with pytest.raises(NoScheduleError, match="its max_wait ran out at hour 5"):
         last_starts(SHOP, OLD[:1], 6)
 
 

@@ -9,6 +9,7 @@ from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Bounds, Point, Schedule
 from touaco._model.instance import Instance, passes_horizon
 from touaco._model.past import Past
+from touaco._model.steps import JobStep
 from touaco._paper.reference_points import paper_bounds
 from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
@@ -26,8 +27,9 @@ def replan(
     grows = passes_horizon(deadline, instance.horizon)
     keeping = Keeping.of(replace(instance, horizon=None) if grows else instance, keep, now)
     _require_in_time(keeping.past, deadline)
-    if not open_steps(instance, keeping.past):
+    if not (left := open_steps(instance, keeping.past)):
         return _nothing_left(keeping.until(instance.horizon))
+    _require_open_waits(left, keeping.past)
     problem = prepare(remainder(instance, keeping.past, keeping.drawn()), deadline)
     keeping = keeping.until(problem.instance.horizon)
     past, old = keeping.priced(), keeping.old_plan()
@@ -59,6 +61,16 @@ def _require_in_time(past: Past, deadline: float | None) -> None:
         end, limit = (describe_moment(past.instance.start, at) for at in (past.makespan, deadline))
         reason = f"a batch that has begun ends at {end}, after the deadline at {limit}"
         raise NoScheduleError(reason, proven=True)
+
+
+def _require_open_waits(left: list[JobStep], past: Past) -> None:
+    for step in left:
+        if not (step.follows or step.max_wait is None) and seconds(step.max_wait) < seconds(
+            past.now
+        ):
+            last = describe_moment(past.instance.start, step.max_wait)
+            reason = f"{step.label} has not begun, and its max_wait ran out at {last}"
+            raise NoScheduleError(f"{reason}; lengthen it to plan the job even so", proven=True)
 
 
 def _nothing_left(keeping: Keeping) -> tuple[tuple[Point, ...], Bounds]:
