@@ -29,10 +29,8 @@ def with_answers(source: Source, settings: InstanceOptions) -> InstanceOptions:
     """The files are read anew after each answer, since one answer may settle or raise another."""
     asked: set[str] = set()
     shown: Sequence[Sequence[str]] = ()
-    while found := next(
-        (at for at in _questions(source, settings) if _is_open(at[0], settings, asked)), None
-    ):
-        question, has_default = found
+    while found := [at for at in _questions(source, settings) if _is_open(at[0], settings, asked)]:
+        question, has_default = found[0]
         if question.first_rows and not shown:
             complain(f"The first rows of {question.file}, as they would be read:")
             show_rows(shown := question.first_rows)
@@ -59,20 +57,15 @@ def _questions(source: Source, settings: InstanceOptions) -> list[tuple[Question
             cause, is_too_large, _ = error.cause.partition(f"; {SPLIT_HINT}")
             if is_too_large:
                 text, yes = f"{cause}. Split such jobs?", Choice("yes", "into the fewest that fit")
-                offered = [
-                    Question("--split", text, [yes], error.file, error.place, advice="--split")
-                ]
+                offered = [Question("--split", text, [yes], error.file, error.place)]
     assumed = [each.message.args[0] for each in caught if isinstance(each.message, Assumption)]
     return [*((at, False) for at in needed), *((at, True) for at in (*assumed, *offered))]
 
 
 def _further_sizes(reading: Reading) -> list[Question]:
-    """Any column of whole numbers that an export of routes leaves over may be such as baskets."""
-    if (
-        not (table := reading.table)
-        or not reading.instance.has_routes
-        or reading.instance.size_names
-    ):
+    """Offers the unread columns of whole numbers in an export of routes as a second size."""
+    table, instance = reading.table, reading.instance
+    if not table or not instance.has_routes or instance.size_names:
         return []
     choices = [
         Choice(f"size.{column_key(at.header)}={table.table.name_of(at)}", ", ".join(at.sample[:3]))
@@ -85,10 +78,8 @@ def _further_sizes(reading: Reading) -> list[Question]:
 def _with_capacity(settings: InstanceOptions, column: str) -> InstanceOptions:
     """For a column such as size.baskets=Baskets. The capacity so far then needs a name too."""
     name, first = column.partition("=")[0].removeprefix("size."), settings.flags["capacity"]
-    question, most = (
-        Question("--capacity", f"How many {name} fit into one load?", placeholder="NUMBER"),
-        "",
-    )
+    question = Question("--capacity", f"How many {name} fit into one load?", placeholder="NUMBER")
+    most = ""
     while not is_number(most):
         most = _answers(question, has_default=False)[0].value
     first_name = "size" if is_number(first) or "%" in first or name == "weight" else "weight"

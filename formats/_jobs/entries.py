@@ -14,7 +14,7 @@ from touaco.formats._files.source import SIZE_LIMIT
 from touaco.formats._jobs.fees import Fee, distinct_currencies
 from touaco.formats._jobs.keys import FEE_KEYS
 from touaco.formats._jobs.yaml_keys import JOB
-from touaco.formats._values.numbers import fold
+from touaco.formats._values.numbers import squeeze
 from touaco.formats._values.scales import Amounts
 from touaco.formats._values.sizes import ONE
 from touaco.formats._yaml.keys import Fields, Frame
@@ -106,7 +106,7 @@ def _notice_similar_families(jobs: Sequence[Job]) -> None:
     spellings: dict[str, str] = {}
     of_steps = (step.family for job in jobs for step in job.steps)
     for family in dict.fromkeys(chain((job.family for job in jobs), of_steps)):
-        first = spellings.setdefault(fold(family).replace(" ", "").rstrip("."), family)
+        first = spellings.setdefault(squeeze(family), family)
         if first != family:
             notice(f"{quote(first)} and {quote(family)} are two families, and share no batch")
             return

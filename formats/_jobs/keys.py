@@ -1,6 +1,7 @@
 """The keys of a job. A new one needs its field in the model, and one declaration here."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 from touaco.formats._jobs import kinds
@@ -139,5 +140,6 @@ def field_of(key: str) -> str:
     return key.partition(".")[0]
 
 
+@cache
 def is_of_a_step(key: str) -> bool:
     return field_of(key) in ("step", *STEP_KEYS, *RANGE_KEYS)

@@ -8,16 +8,16 @@ from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.keys import is_of_a_step
 from touaco.formats._jobs.kinds import BY_ALPHABET, BY_ROWS
 from touaco.formats._jobs.use import Use
-from touaco.formats._values.numbers import fold, is_number, parse_number
+from touaco.formats._values.numbers import fold, is_number, parse_number, squeeze
 
 Fields = dict[str, Any]
 
 
 def rows_by_id(ids: Sequence[Use]) -> list[list[int]]:
-    """A row without an id belongs to the one above it, and letter case parts no job."""
+    """A row without an id belongs to the one above it. A slip in an id parts no job."""
     groups: dict[tuple[str, ...], list[int]] = {}
     latest: tuple[str, ...] = ()
-    for row, cells in enumerate(zip(*(map(fold, use.column.cells) for use in ids), strict=True)):
+    for row, cells in enumerate(zip(*(map(squeeze, use.column.cells) for use in ids), strict=True)):
         groups.setdefault(latest := cells if any(cells) else latest, []).append(row)
     return list(groups.values())
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from touaco._model.errors import FieldPath, InputError, notice
 from touaco._model.job import Step
@@ -30,13 +30,11 @@ def wanted_rows(table: Table, where: Mapping[str, Sequence[str]]) -> tuple[Table
     for name, values in where.items():
         header, excludes = name.removesuffix("!").strip(), name.endswith("!")
         if fold(header) == HIDDEN and not named(table.columns, header):
-            cells: Sequence[str] = [
-                "yes" if line in table.hidden_lines else "no" for line in table.lines
-            ]
+            cells = ["yes" if line in table.hidden_lines else "no" for line in table.lines]
         else:
             column = table.column(header, "--where")
             _refuse_broken(table, column, rows)
-            cells = column.cells
+            cells = list(column.cells)
             tested.add(column.at)
         spellings = {cell: fold(cell) for cell in dict.fromkeys(cells)}
         wanted, present = set(map(fold, values)), set(spellings.values())
@@ -61,44 +59,51 @@ def read_entries(
     table: Table, uses: Mapping[str, Sequence[Use]], plant: Plant, has_steps: bool
 ) -> Entries:
     """An entry for each row; or, if the table `has_steps`, for the rows of each id."""
-    rows = _read_rows(table, uses, plant)
-    groups = rows_by_id(uses["id"]) if has_steps else []
+    rows = _Rows(table, uses, plant, _read_rows(table, uses, plant))
+    if not has_steps:
+        is_spread = any("." in key or key in RANGE_KEYS for key in uses)
+        fields = [_gathered(row, plant) for row in rows.stated] if is_spread else rows.stated
+        return Entries(fields, lambda row, *fault: rows.error([row], *fault))
+    groups = rows_by_id(uses["id"])
     if "step" in uses:
-        groups = [in_order(members, rows, uses["step"][0]) for members in groups]
+        groups = [in_order(members, rows.stated, uses["step"][0]) for members in groups]
+    return Entries(list(map(rows.job, groups)), lambda at, *fault: rows.error(groups[at], *fault))
 
-    def error(members: Sequence[int], field: FieldPath, cause: str) -> InputError:
-        keys = ".".join(map(str, field[:2])), "".join(map(str, field[:1]))
-        if not (key := next((key for key in keys if key in uses), "")):
-            return table.error(members[0], cause)
-        row = next((row for row in members if key in rows[row]), members[0])
-        # To leave out the sizes is no way around a job that is too large.
-        may_go = field[0] != "size" and (key != "duration" or "route" in uses)
-        return uses[key][0].error(row, cause, may_go)
 
-    def blame(index: int, field: FieldPath, cause: str) -> InputError:
-        members = groups[index] if has_steps else [index]
+class _Rows(NamedTuple):
+    """A job's `members` are its rows, in the order of its steps."""
+
+    table: Table
+    uses: Mapping[str, Sequence[Use]]
+    plant: Plant
+    stated: list[Fields]
+
+    def job(self, members: Sequence[int]) -> Fields:
+        own, first = of_the_job(members, self.stated, self.uses), self.stated[members[0]]
+        if "route" not in own:
+            return _gathered(own, self.plant) | {"steps": tuple(map(self.step, members))}
+        if members[1:] or first.keys() & {"step", *WAIT_KEYS}:
+            raise self.error(members, ("route",), "a job has a route or its own steps, not both")
+        return _gathered(first, self.plant)
+
+    def step(self, row: int) -> Step:
+        own = {key: value for key, value in self.stated[row].items() if is_of_a_step(key)}
+        try:
+            return Step(name=own.pop("step", None), **_gathered(own, self.plant))
+        except InputError as error:
+            raise self.error([row], error.field, error.cause) from None
+
+    def error(self, members: Sequence[int], field: FieldPath, cause: str) -> InputError:
+        """At the row that states the job's `field`, with the flags that do without it."""
         if field[:1] == ("steps",) and field[1:]:
             members, field = [members[int(field[1])]], field[2:]
-        return error(members, field, cause)
-
-    def step(row: int) -> Step:
-        own = _gathered({key: at for key, at in rows[row].items() if is_of_a_step(key)}, plant)
-        try:
-            return Step(name=own.pop("step", None), **own)
-        except InputError as fault:
-            raise error([row], fault.field, fault.cause) from None
-
-    def job(members: Sequence[int]) -> Fields:
-        if "route" in (own := of_the_job(members, rows, uses)):
-            if members[1:] or rows[members[0]].keys() & {"step", *WAIT_KEYS}:
-                raise error(members, ("route",), "a job has a route or its own steps, not both")
-            return _gathered(rows[members[0]], plant)
-        return _gathered(own, plant) | {"steps": tuple(map(step, members))}
-
-    if has_steps:
-        return Entries(list(map(job, groups)), blame)
-    is_spread = any("." in key or key in RANGE_KEYS for key in uses)
-    return Entries([_gathered(row, plant) for row in rows] if is_spread else rows, blame)
+        keys = (".".join(map(str, field[:length])) for length in (2, 1))
+        if not (key := next((key for key in keys if key in self.uses), "")):
+            return self.table.error(members[0], cause)
+        row = next((row for row in members if key in self.stated[row]), members[0])
+        # To leave out the sizes is no way around a job that is too large.
+        may_go = field[0] != "size" and (key != "duration" or "route" in self.uses)
+        return self.uses[key][0].error(row, cause, may_go)
 
 
 def _read_rows(table: Table, uses: Mapping[str, Sequence[Use]], plant: Plant) -> list[Fields]:

@@ -49,6 +49,11 @@ def fold(text: str) -> str:
     return tidy(text).casefold().replace("\u0307", "").replace("\u0131", "i")
 
 
+def squeeze(text: str) -> str:
+    """What two names share that differ only by a slip: in letter case, spaces or a last point."""
+    return fold(text).replace(" ", "").rstrip(".")
+
+
 def speller(names: Iterable[str], likeness: Callable[[str], object] = fold) -> Callable[[str], str]:
     """Gives the one name that a text is like, by default in any letter case; else the text."""
     alike = defaultdict(list)

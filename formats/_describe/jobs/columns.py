@@ -118,7 +118,11 @@ def _choose(draft: Description, key: str) -> list[Column]:
         columns = [each for each in columns if not holds_times(each)]
     rank = min((draft.headings[each].rank for each in columns), default=0)
     best = [each for each in columns if draft.headings[each].rank == rank]
-    if key == "id" and len({fold(each.header) for each in best}) == len(best) > 1:
+    if (
+        key == "id"
+        and not draft.has_steps
+        and len({fold(each.header) for each in best}) == len(best) > 1
+    ):
         return [max(best, key=lambda each: len(each.distinct))]
     has_rival = key == "duration" and best and _has_rival(draft, best[0])
     if len(best) > 1 or has_rival or (not best and _is_needed(draft, key)):

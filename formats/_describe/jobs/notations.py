@@ -85,9 +85,9 @@ def _with_mark(use: Use) -> Use:
     is_money, cells = use.kind in kinds.FEES, use.column.distinct
     numbers = [split_fee(cell)[0] for cell in cells] if is_money else cells
     mark = use.table.decimal_mark(numbers)
-    # Money seldom has three decimals, so only its own column can show that 1.500 has them.
-    if is_money and not decimal_marks(numbers) and any(n[-4:-3] == (mark or ".") for n in numbers):
-        mark = "?"
+    # Money and degrees seldom have three decimals, so only their own column can show that.
+    if (is_money or use.kind is kinds.TEMPERATURE) and not decimal_marks(numbers):
+        mark = "?" if any(each[-4:-3] == (mark or ".") for each in numbers) else mark
     return use.noting(mark=mark)
 
 

@@ -79,8 +79,10 @@ def ask_about_size(draft: Description) -> None:
     weights = [each for each in others if each in draft.weights]
     has_numbers = any(holds(each, SIZE) for each in others)
     if size is None and has_numbers:
-        text = "No column is read as the size, so every job has size 1. Which one is it?"
-        draft.ask_for_column("size", text, stops=has_unit or (is_new and bool(weights)))
+        first = draft.plant.size_names[:1]
+        so = f"nothing counts for {first[0]!r}" if first else "every job has size 1"
+        text = f"No column is read as the size, so {so}. Which one is it?"
+        draft.ask_for_column("size", text, stops=bool(has_unit or first or (is_new and weights)))
     elif size and weights:
         text = f"Only {size.label} fills the oven, not {weights[0].label}. Which is the size?"
         draft.ask_for_column("size", text, stops=False)

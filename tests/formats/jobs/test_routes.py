@@ -73,6 +73,7 @@ def test_the_order_of_steps(tmp_path, cells, setting, ordered):
     [
         ("A;1;SQ;5;200;2;;|A;2;T1;2;210;2;;", "line 3: the rows of 'A' disagree: 'Weight (kg)'"),
         ("A;1;SQ;5;9;2;;|a;2;T1;2;9;2;;", "'Order' is 'a' here, but 'A' in line 2"),
+        ("A.;1;SQ;5;9;2;;|A;2;T1;2;9;2;;", "'Order' is 'A' here, but 'A.' in line 2"),
         ("A;1;SQ;5;9;2;;30|A;2;T1;2;9;2;;40", "'40' here, but '30' in line 2"),
         ("A;2;SQ;5;9;2;;|A;1;T1;2;9;2;60;", "line 3: the first step of job 'A' has a max_wait"),
         ("A;1;SQ;5;9;2;;|A;2;TEMP;2;9;2;;", "line 3: step '2' of job 'A' names"),
@@ -99,6 +100,8 @@ def test_a_fault_has_its_line(tmp_path, rows, message):
         (f"{HEADER}|A;1;SQ;5;9;2;;", "size.basket: Baskets", "did you mean 'baskets'?"),
         (f"{HEADER}|A;1;SQ;5;9;2;;", "needs.jigs: Op", "`resources: {jigs: 6}`"),
         (f"{HEADER}|A;1;SQ;5;9;2;;", "needs: Op", "needs.NAME"),
+        ("Order;Task;Op;Hours;Weight (kg);Baskets|A;t;1;1;9;2", "step: Op", "holds the id?"),
+        ("Order;Hours;Netto;Baskets|A;1;9;2", "id: Order", "nothing counts for 'weight'"),
         ("Order;Hours;Weight (kg);Körbe|A;1;9;2", "id: Order", "--column size.baskets=HEADER"),
         ("Hours;Weight (kg);Baskets;Temp min;Temp max|1;9;2;90;80", "", "line 2: a range"),
     ],

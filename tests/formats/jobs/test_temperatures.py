@@ -47,6 +47,11 @@ def test_a_range(read, table):
     assert read(f"Duration;{table}").temperature == [(170, 190), 920]
 
 
+def test_three_decimals_may_be_thousands(read):
+    assert read("Hours;Temp|4,5;1,020|2;920").refuses("line 2", "Which is the decimal mark?")
+    assert read("Hours;Temp|4,5;1.020|2;920").temperature == [1020, 920]
+
+
 @pytest.mark.parametrize("header", ["Time at temperature (min)", "Ramp (°C/h)", "Temps", "N° C"])
 def test_a_column_that_holds_none(read, header):
     assert read(f"Duration;{header}|2h;30|2h;60").temperature == [None, None]
