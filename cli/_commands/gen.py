@@ -67,6 +67,12 @@ class ShopOptions:
     site: Annotated[
         bool, _of_a_shop("Add a power limit, demand charges, base load and solar.", "--site")
     ] = False
+    routes: Annotated[bool, _of_a_shop("Orders of up to three steps, with waits.", "--routes")] = (
+        False
+    )
+    limits: Annotated[
+        bool, _of_a_shop("With --routes: baskets, temperatures, a crew and fixtures.", "--limits")
+    ] = False
 
 
 def command(
@@ -139,9 +145,13 @@ def _maker(
         return overrides.generate
     if strays := paper_keys.keys() - {"jobs"}:
         raise InputError(f"{_flag(strays)} is for the paper's classes, not for a shop")
+    if shop.limits and not shop.routes:
+        raise InputError("--limits goes with --routes")
     from touaco._study.shop import ShopClass
+    from touaco._study.shop_routes import RouteShopClass
 
-    shops = ShopClass(**paper_keys, **shop_keys)
+    kind = RouteShopClass if shop_keys.pop("routes", False) else ShopClass
+    shops = kind(**paper_keys, **shop_keys)
     return lambda _, seed: shops.draw(seed).instance
 
 

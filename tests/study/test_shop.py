@@ -5,6 +5,7 @@ import pytest
 from touaco import check
 from touaco._solvers.prepare import prepare
 from touaco._study.shop import ShopClass
+from touaco._study.shop_routes import RouteShopClass
 
 KINDS = [
     dict(zip(("warm_ups", "setups", "site"), flags, strict=True))
@@ -23,6 +24,23 @@ def test_the_hidden_plan_is_valid_and_has_prices(kind, size):
         instance, plan = ShopClass(**size, **kind).draw(seed)
         assert check(instance, plan).violations == ()
         assert plan.makespan <= prepare(instance).horizon
+
+
+@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: "+".join(filter(kind.get, kind)))
+@pytest.mark.parametrize(
+    "size",
+    [
+        {"jobs": 1},
+        {"jobs": 60, "ovens": 3, "limits": True},
+        {"quarter_hours": True, "limits": True},
+    ],
+    ids=["one job", "overfull", "quarter-hours"],
+)
+def test_the_hidden_plan_keeps_every_route(kind, size):
+    instance, plan = RouteShopClass(**size, **kind).draw(sum(kind.values()))
+    assert instance.has_routes
+    assert check(instance, plan).violations == ()
+    assert plan.makespan <= prepare(instance).horizon
 
 
 @pytest.mark.parametrize("jobs", [20, 240, 1000])

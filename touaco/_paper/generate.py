@@ -45,8 +45,8 @@ def generate(
     count = usual_jobs if jobs is None else jobs
     if not 1 <= count <= MAX_JOBS:
         raise InputError(f"jobs must be from 1 to the limit of {MAX_JOBS:,}", ("jobs",))
-    machine = Machine(capacity := _CAPACITY if capacity is None else capacity)
-    room = int(capacity)
+    machine = Machine(room := _CAPACITY if capacity is None else capacity)
+    room = int(room)
     durations = _span(duration or (1, longest), "duration", MAX_HOURS, "the limit")
     sizes = _span(size or (1, min(_CAPACITY, room)), "size", room, "the capacity")
     hours = usual_period if period is None else period

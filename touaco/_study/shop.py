@@ -8,11 +8,12 @@ from random import Random
 from typing import NamedTuple, cast
 from zoneinfo import ZoneInfo
 
+from touaco._model.clock import Hours
 from touaco._model.errors import InputError
 from touaco._model.front import Batch, Schedule
 from touaco._model.instance import Instance
 from touaco._model.job import Job
-from touaco._model.limits import require_finite
+from touaco._model.limits import Named, require_finite
 from touaco._model.machine import Machine
 from touaco._model.site import Site
 from touaco._study.shop_ovens import (
@@ -28,12 +29,23 @@ from touaco._study.shop_site import day_ahead_prices, drawn_site, under_the_limi
 
 _START = datetime(2024, 4, 8, FIRST_HOUR, tzinfo=ZoneInfo("Europe/Berlin"))
 _MOST_DAYS = 200  # then the clocks change, which the hidden plan does not know
-_MOST_JOBS, _MOST_OVENS = 10_000, 100
+_MOST_JOBS, MOST_OVENS = 10_000, 100
 
 
 class Shop(NamedTuple):
     instance: Instance
     hidden_plan: Schedule  # valid, but neither cheap nor priced
+
+
+class Draft(NamedTuple):
+    """A shop and its hidden plan, before it gets its prices, releases and due dates."""
+
+    jobs: list[Job]
+    ovens: list[Machine]
+    plan: list[Batch]
+    site: Site | None
+    staffed: Hours = STAFFED
+    resources: Named[int] = ()
 
 
 @dataclass(frozen=True)
@@ -56,7 +68,7 @@ class ShopClass:
     slack: float = 72  # the most hours between either and the job's hidden batch
 
     def __post_init__(self) -> None:
-        for field, most in (("jobs", _MOST_JOBS), ("ovens", _MOST_OVENS), ("days", _MOST_DAYS)):
+        for field, most in (("jobs", _MOST_JOBS), ("ovens", MOST_OVENS), ("days", _MOST_DAYS)):
             if (value := getattr(self, field)) is not None and not 1 <= value <= most:
                 raise InputError(f"a shop's {field} must be from 1 to {most:,}", (field,))
         require_finite(self.fee, "fee")
@@ -69,29 +81,43 @@ class ShopClass:
     def draw(self, seed: int) -> Shop:
         if seed < 0:
             raise InputError("seed must not be negative", ("seed",))
-        draw, site = Random(seed), None
-        ovens = [self._oven(draw, number + 1) for number in range(self._oven_count())]
+        draft = self._draft(draw := Random(seed), seed)
+        ovens, plan = draft.ovens, sorted(draft.plan, key=lambda batch: batch.start)
+        tariff = day_ahead_prices(draw, self._days_for(ovens, plan), self.step, self.fee)
+        begins = {job: batch.start for batch in reversed(plan) for job in batch.jobs}
+        ends = {job: batch.unload or batch.end for batch in plan for job in batch.jobs}
+        jobs = [self._with_window(draw, job, begins[job.id], ends[job.id]) for job in draft.jobs]
+        if self.setups:
+            jobs = [_with_late_fee(draw, job) for job in jobs]
+        instance = Instance(
+            jobs,
+            ovens,
+            tariff,
+            name=self._name(seed),
+            start=_START,
+            staffed=[draft.staffed],
+            site=draft.site,
+            resources=draft.resources,
+        )
+        return Shop(instance, Schedule(max(batch.end for batch in plan), math.nan, tuple(plan)))
+
+    def _draft(self, draw: Random, seed: int) -> Draft:
+        ovens, site = [self._oven(draw, number + 1) for number in range(self._oven_count())], None
         jobs, plan = self._planned(draw, ovens)
         draw.shuffle(jobs)
         if self.site:
             site, plan = self._on_a_site(seed, ovens, jobs, plan)
-        tariff = day_ahead_prices(draw, self._days_for(ovens, plan), self.step, self.fee)
-        batch_of = {job: batch for batch in plan for job in batch.jobs}
-        jobs = [self._with_window(draw, job, batch_of[job.id]) for job in jobs]
         if self.setups:
-            jobs = [_with_late_fee(draw, job) for job in jobs]
             ovens = [_with_min_load(oven, plan) for oven in ovens]
         # The hidden plan ends batches at any hour, and warms no oven up again after a service.
         ovens = [replace(at, unloads_itself=True, stays_hot=at.off_while_down) for at in ovens]
-        name = self._name(seed)
-        instance = Instance(
-            jobs, ovens, tariff, name=name, start=_START, staffed=[STAFFED], site=site
-        )
-        batches = tuple(sorted(plan, key=lambda batch: batch.start))
-        return Shop(instance, Schedule(max(batch.end for batch in plan), math.nan, batches))
+        return Draft(jobs, ovens, plan, site)
+
+    def _kinds(self) -> dict[str, bool]:
+        return {"warm": self.warm_ups, "site": self.site, "setups": self.setups}
 
     def _name(self, seed: int) -> str:
-        kinds = {"warm": self.warm_ups, "site": self.site, "setups": self.setups}
+        kinds = self._kinds()
         changes = {
             f"days{self.days}": self.days != ShopClass.days,
             "15min": self.quarter_hours,
@@ -103,11 +129,11 @@ class ShopClass:
 
     def _oven_count(self) -> int:
         jobs_an_oven = 20 if self.warm_ups or self.setups or self.site else 30
-        return self.ovens or min(max(self.jobs // jobs_an_oven + 1, 2), _MOST_OVENS)
+        return self.ovens or min(max(self.jobs // jobs_an_oven + 1, 2), MOST_OVENS)
 
     def _oven(self, draw: Random, number: int) -> Machine:
         oven = plain_oven(draw, f"oven-{number}", self.days, self.step)
-        return equipped(draw, oven, self.step, rests=self.warm_ups, setups=self.setups)
+        return equipped(draw, oven, self.step, self.warm_ups, self.setups, list(RECIPES))
 
     def _planned(self, draw: Random, ovens: list[Machine]) -> tuple[list[Job], list[Batch]]:
         """Fill whichever oven is free first, batch by batch, until there are enough jobs."""
@@ -120,7 +146,7 @@ class ShopClass:
             arrival = 24 * (self.arrival_days * done // self.jobs)
             start = first_start(oven, free[oven], length, step, arrival)
             free[oven] = start + length + oven.changeover
-            sizes = list(_sizes(draw, oven, self.least_fill))[: self.jobs - done]
+            sizes = list(drawn_sizes(draw, oven, self.least_fill))[: self.jobs - done]
             shortest = max(RECIPES[family][0], length - 3)
             for place, size in enumerate(sizes):
                 duration = between(draw, shortest, length, step) if place else length
@@ -153,16 +179,16 @@ class ShopClass:
             raise InputError(cause, ("ovens",))
         return max(days, self.days)
 
-    def _with_window(self, draw: Random, job: Job, batch: Batch) -> Job:
+    def _with_window(self, draw: Random, job: Job, begin: float, end: float) -> Job:
         if draw.random() < self.windows:
             early = between(draw, 0, self.slack, self.step)
-            job = replace(job, release=max(0, batch.start - early))
+            job = replace(job, release=max(0, begin - early))
         if draw.random() < self.windows:
-            job = replace(job, due=batch.end + between(draw, 0, self.slack, self.step))
+            job = replace(job, due=end + between(draw, 0, self.slack, self.step))
         return job
 
 
-def _sizes(draw: Random, oven: Machine, least_fill: float) -> Iterator[int]:
+def drawn_sizes(draw: Random, oven: Machine, least_fill: float) -> Iterator[int]:
     left = round(cast("int", oven.capacity) * draw.uniform(least_fill, 1))
     while left:
         size = min(draw.randint(2, 10), left)

@@ -38,20 +38,23 @@ def plain_oven(draw: Random, name: str, days: int, step: float) -> Machine:
     )
 
 
-def equipped(draw: Random, oven: Machine, step: float, *, rests: bool, setups: bool) -> Machine:
+def equipped(
+    draw: Random, oven: Machine, step: float, rests: bool, setups: bool, families: list[str]
+) -> Machine:
+    pairs = list(permutations(families, 2))
     changes = [
         Setup(_about(draw, 0, 2, step), draw.randint(0, 25), from_family=before, to_family=after)
-        for before, after in draw.sample(list(permutations(RECIPES, 2)), 8 if setups else 0)
+        for before, after in draw.sample(pairs, len(pairs) * 2 // 3 * setups)
     ]
     if rests:
-        oven = _with_rests(draw, oven, step)
+        oven = _with_rests(draw, oven, step, families)
     if setups:
         usual = Setup(_about(draw, 0.5, 1, step), 10)
-        oven = replace(oven, setups=[usual, *changes], last_family=draw.choice(list(RECIPES)))
+        oven = replace(oven, setups=[usual, *changes], last_family=draw.choice(families))
     return oven
 
 
-def _with_rests(draw: Random, oven: Machine, step: float) -> Machine:
+def _with_rests(draw: Random, oven: Machine, step: float, families: list[str]) -> Machine:
     """Power steps, a warm-up and a standby, each in proportion to the oven's own power."""
     power = steps_of(oven, "")[-1].power
 
@@ -64,7 +67,7 @@ def _with_rests(draw: Random, oven: Machine, step: float) -> Machine:
     return replace(
         oven,
         power=steps(0.8),
-        family_power={each: steps(draw.uniform(0.4, 1.1)) for each in draw.sample([*RECIPES], 2)},
+        family_power={each: steps(draw.uniform(0.4, 1.1)) for each in draw.sample(families, 2)},
         idle_power=round(draw.uniform(0.25, 0.4) * power),
         warm_up=phase(2, 4, 1.4),
         cool_down=phase(0.5, 1, 0.1),
@@ -77,6 +80,21 @@ def _with_rests(draw: Random, oven: Machine, step: float) -> Machine:
 def steps_of(oven: Machine, family: str) -> Sequence[Phase]:
     power = dict(oven.family_power).get(family, oven.power)
     return power if isinstance(power, Sequence) else [Phase(None, power)]
+
+
+def most_power(oven: Machine) -> float:
+    families = ["", *dict(oven.family_power)]
+    phases = [oven.warm_up, *(step for family in families for step in steps_of(oven, family))]
+    return max(each.power for each in phases if each)
+
+
+def unload_at(end: float, step: float) -> float:
+    """When somebody is there. That includes the moment at which a shift ends."""
+    return end if _is_staffed(end - step) else next(filter(_is_staffed, count(end, step)))
+
+
+def _is_staffed(moment: float) -> bool:
+    return _is_in(STAFFED, moment)
 
 
 def lead_time(oven: Machine, is_first: bool) -> float:
@@ -92,7 +110,7 @@ def first_start(oven: Machine, free: float, length: float, step: float, soonest:
     def is_open(start: float) -> bool:
         busy = (start - lead + index * step for index in range(round((lead + length) / step)))
         is_down = (_is_in(down, moment) for moment in busy for down in oven.down)
-        return _is_in(STAFFED, start) and not any(is_down)
+        return _is_staffed(start) and not any(is_down)
 
     return next(filter(is_open, count(max(free + lead, soonest), step)))
 

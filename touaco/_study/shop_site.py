@@ -13,7 +13,7 @@ from touaco._model.front import Batch
 from touaco._model.machine import OFF, Machine, Phase
 from touaco._model.site import DemandCharge, Load, Site
 from touaco._model.tariff import Series
-from touaco._study.shop_ovens import RECIPES, day_and_hour, first_start, lead_time, steps_of
+from touaco._study.shop_ovens import day_and_hour, first_start, lead_time, most_power, steps_of
 
 _WEEKDAY_EVENINGS = Hours(16, 21, days=frozenset(range(5)))
 
@@ -49,7 +49,8 @@ def drawn_site(draw: Random, ovens: Sequence[Machine], days: int, step: float) -
         base.append(round(share * full * draw.uniform(0.9, 1.1), 1))
         height = max(math.cos((hour - 13) * math.pi / 13), 0)
         solar.append(round(0.4 * full * sunshine[day] * height, 1))
-    for_one = max(base) + sum(each.idle_power for each in ovens) + max(map(_above_idle, ovens))
+    for_one = max(base) + sum(each.idle_power for each in ovens)
+    for_one += max(most_power(each) - each.idle_power for each in ovens)
     return Site(
         max_power=max(round(0.75 * full), math.floor(for_one) + 1),
         base_load=Load(base, step),
@@ -60,11 +61,6 @@ def drawn_site(draw: Random, ovens: Sequence[Machine], days: int, step: float) -
             DemandCharge(14, [_WEEKDAY_EVENINGS], peak_so_far=round(0.35 * full)),
         ],
     )
-
-
-def _above_idle(oven: Machine) -> float:
-    phases = [oven.warm_up, *(step for family in RECIPES for step in steps_of(oven, family))]
-    return max(each.power for each in phases if each) - oven.idle_power
 
 
 def under_the_limit(
