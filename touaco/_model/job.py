@@ -99,7 +99,8 @@ class Job:
             self._check_route()
         else:
             _settle_treatment(self)
-        object.__setattr__(self, "size", as_sizes(self.size, "size"))
+        if (size := as_sizes(self.size, "size")) is not self.size:
+            object.__setattr__(self, "size", size)
         if self.needs != ():
             settle(self, _as_needs, "needs")
         if self.split is not None:
@@ -140,7 +141,8 @@ def _settle_treatment(step: Step | Job) -> None:
         names = [step.machines] if isinstance(step.machines, str) else step.machines
         object.__setattr__(step, "machines", as_tuple(names, str, "machines"))
     require_type(step.family, str, "family")
-    object.__setattr__(step, "duration", duration := _as_durations(step.duration, "duration"))
+    if (duration := _as_durations(step.duration, "duration")) is not step.duration:
+        object.__setattr__(step, "duration", duration)
     if step.temperature is not None:
         settle(step, _as_temperature, "temperature")
     if step.max_duration is not None:
@@ -153,7 +155,7 @@ def _settle_treatment(step: Step | Job) -> None:
 
 
 def _as_durations(value: object, field: str) -> float | tuple[tuple[str, float], ...]:
-    if isinstance(value, float | int) or not isinstance(value, Mapping | tuple | list):
+    if type(value) in (int, float) or not isinstance(value, Mapping | tuple | list):
         return as_duration(value, field)
     if not value:
         raise InputError("the duration names no machine", (field,))

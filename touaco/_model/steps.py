@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from touaco._model.clock import seconds
 from touaco._model.errors import InputError
-from touaco._model.job import Job, Step, step_names
+from touaco._model.job import Job, step_names
 from touaco._model.limits import MAX_CAPACITIES, Size, exact_size
 from touaco._model.machine import Machine
 
@@ -14,6 +15,9 @@ ONLY_STEP = "1"  # the name of a job's step if it is its own
 StepKey = tuple[str, str]  # a job's id, and the name of one of its steps
 Durations = tuple[tuple[str, float], ...]
 Capacities = tuple[Size | None, ...]  # in the order of the instance's names; None sets no limit
+
+_OUTSIDE_A_ROUTE = False, False, 0, None  # the last fields of a `JobStep`
+_treatment = attrgetter("duration", "family", "temperature", "max_duration", "machines")
 
 
 class JobStep(NamedTuple):
@@ -73,7 +77,7 @@ class Shop:
         for index, machine in enumerate(machines):
             self._add(machine, index, machines)
         # Thousands of jobs may state the same, which is then worked out once.
-        self.size_of, self.places_of = cache(self._size_of), cache(self._places_of)
+        self.size_of, self.treatment_of = cache(self._size_of), cache(self._treatment_of)
 
     def _add(self, machine: Machine, index: int, machines: Sequence[Machine]) -> None:
         group = machine.group
@@ -97,7 +101,9 @@ class Shop:
             _require_known(name, self.size_names, "capacity", "size", name)
         return self._vector(size, 0)
 
-    def _places_of(self, names: Any, durations: Durations) -> tuple[tuple[str, ...], Durations]:
+    def _places_of(
+        self, names: Any, durations: Durations
+    ) -> tuple[tuple[str, ...], dict[str, float]]:
         """The machines that a step may use, and its hours on each. A machine outranks its group."""
         allowed = dict.fromkeys(at for name in names for at in self._named(name, "machines"))
         hours: dict[str, float] = {}
@@ -107,7 +113,7 @@ class Shop:
                     hours[machine] = duration
         if durations and not hours:
             raise InputError("has no duration on any of its machines", ("duration",))
-        return tuple(hours or allowed), tuple(hours.items())
+        return tuple(allowed), hours
 
     def _named(self, name: str, *field: str) -> list[str]:
         has_groups = len(self._members) > len(self.capacities)
@@ -115,44 +121,44 @@ class Shop:
         return self._members[name]
 
     def steps_of(self, job: Job) -> list[JobStep]:
-        due = job.due, job.late_fee, job.late_per_hour
-        if not job.steps:
-            return [self._step(job, job, ONLY_STEP, job.release, *due)]
-        steps = []
-        for at, (name, step) in enumerate(zip(step_names(job.steps), job.steps, strict=True)):
-            window = 0 if at else job.release, *(due if at == len(job.steps) - 1 else [None] * 3)
-            waits = at > 0, step.min_wait, step.max_wait
-            steps.append(self._step(job, step, name, *window, True, *waits))
-        return steps
-
-    def _step(self, job: Job, step: Step | Job, name: str, *times: Any) -> JobStep:
-        """`times` are the fields from `release` on."""
-        duration: Any = step.duration
-        machines: tuple[str, ...] = ()
-        durations: Durations = duration if isinstance(duration, tuple) else ()
-        needs = (dict(job.needs) | dict(step.needs)).items() if job.needs or step.needs else ()
         try:
             size = self.size_of(job.size)
-            if step.machines or durations:
-                machines, durations = self.places_of(step.machines, durations)
-            for resource, _ in needs:
+            for resource in dict(job.needs) if job.needs else ():
                 _require_known(resource, self.resources, "resource", "needs", resource)
+            treatment = () if job.steps else self.treatment_of(*_treatment(job), job.needs)
         except InputError as error:
-            is_own = step is not job and bool(error.field[0] != "size")
-            is_own &= error.field[0] != "needs" or error.field[1] in dict(step.needs)
-            path = ("steps", step_names(job.steps).index(name)) if is_own else ()
-            label = JobStep(job.id, name, 0, in_route=is_own).label
-            raise InputError(f"{label} {error.cause}", (*path, *error.field)) from None
-        if durations:
-            longest = seconds(step.max_duration or max(hours for _, hours in durations))
-            usable = {machine: hours for machine, hours in durations if seconds(hours) <= longest}
-            usable = usable or dict(durations)
-            machines, duration = tuple(usable), min(usable.values())
-            durations = tuple(usable.items()) if max(usable.values()) > duration else ()
-        degrees = step.temperature
+            raise InputError(f"job {job.id!r} {error.cause}", error.field) from None
+        due = job.due, job.late_fee, job.late_per_hour
+        if treatment:
+            own = job.id, ONLY_STEP, treatment[0], size, *treatment[1:], job.release, *due
+            return [JobStep._make(own + _OUTSIDE_A_ROUTE)]
+        steps = []
+        for at, (name, step) in enumerate(zip(step_names(job.steps), job.steps, strict=True)):
+            try:
+                duration, *rest = self.treatment_of(*_treatment(step), (*job.needs, *step.needs))
+            except InputError as error:
+                cause = f"step {name!r} of job {job.id!r} {error.cause}"
+                raise InputError(cause, ("steps", at, *error.field)) from None
+            window = 0 if at else job.release, *(due if at == len(job.steps) - 1 else [None] * 3)
+            waits = at > 0, step.min_wait, step.max_wait
+            steps.append(
+                JobStep._make((job.id, name, duration, size, *rest, *window, True, *waits))
+            )
+        return steps
+
+    def _treatment_of(self, *stated: Any) -> tuple[Any, ...]:
+        """A step's `duration`, and its fields from `family` to `needs`, from what it states."""
+        duration, family, degrees, longest, names, needs = stated
+        machines, hours = self._places_of(names, duration if isinstance(duration, tuple) else ())
+        if hours:
+            most = seconds(longest or max(hours.values()))
+            hours = {name: own for name, own in hours.items() if seconds(own) <= most} or hours
+            machines, duration = tuple(hours), min(hours.values())
+        durations = tuple(hours.items()) if len(set(hours.values())) > 1 else ()
         span = degrees if degrees is None or isinstance(degrees, tuple) else (degrees, degrees)
-        treatment = step.family, span, step.max_duration, machines, durations, tuple(needs)
-        return JobStep(job.id, name, duration, size, *treatment, *times)
+        for resource, _ in needs:
+            _require_known(resource, self.resources, "resource", "needs", resource)
+        return duration, family, span, longest, machines, durations, tuple(dict(needs).items())
 
 
 def fits(size: Sequence[Size], capacities: Capacities) -> bool:

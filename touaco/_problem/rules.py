@@ -10,6 +10,7 @@ arrays belong to the others.
 
 from collections.abc import Iterator
 from dataclasses import fields
+from operator import attrgetter
 
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
@@ -44,7 +45,7 @@ ROUTE_RULES = SITE_RULES | {
     *("max_wait from the past", "resources held in the past"),
 }
 
-_PLAIN_OF_A_STEP = ("job", "name", "duration", "size", "in_route", "min_wait", "max_wait")
+_PLAIN_OF_A_STEP = ("size", "in_route", "min_wait", "max_wait")
 _PLAIN_OF_A_MACHINE = "name group capacity power staffed stays_hot unloads_itself"
 _RULES_OF_A_STEP = {
     "follows": ["routes", "release", "due"],  # A route narrows the windows of its steps.
@@ -79,8 +80,8 @@ def stated_rules(instance: Instance) -> Rules:
         )
         if instance.loads_wait and any(are_timed):
             yield "unloading"
-        for name, values in zip(JobStep._fields, zip(*steps, strict=True), strict=True):
-            if name not in _PLAIN_OF_A_STEP and set(values) != {JobStep._field_defaults[name]}:
+        for name, default in JobStep._field_defaults.items():
+            if name not in _PLAIN_OF_A_STEP and set(map(attrgetter(name), steps)) != {default}:
                 yield from _RULES_OF_A_STEP.get(name, [name])
         for kind, owners, plain in (
             (
