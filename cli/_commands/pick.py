@@ -8,7 +8,7 @@ import typer
 
 from touaco import InputError
 from touaco._digest.comparison import Comparison, Side
-from touaco._digest.steps import Step, needs_offsets
+from touaco._digest.tasks import Task, needs_offsets
 from touaco._model.errors import notice
 from touaco._verify.restating import schedule_of
 from touaco.cli._console.destination import Destination, Report
@@ -81,7 +81,7 @@ def command(
             title = f"{warning}{name}, point {choice.point}"
             _write_workbook(report, title, sentences, choice, comparison)
         elif report.is_table:
-            report.show_tables([*run_sheet_tables(_steps(choice)), *_tables(choice, comparison)])
+            report.show_tables([*run_sheet_tables(_tasks(choice)), *_tables(choice, comparison)])
         else:
             _show_rows(report, choice)
     details = () if report.is_table or report.is_workbook else _details(choice, comparison)
@@ -89,12 +89,12 @@ def command(
         report.conclude(line)
 
 
-def _steps(choice: Choice) -> list[Step]:
-    steps = choice.steps()
+def _tasks(choice: Choice) -> list[Task]:
+    tasks = choice.tasks()
     if choice.found is None and "warm_up_start" in choice.rows:
-        clock = ", and puts every switching on the plant's clock" * needs_offsets(steps)
+        clock = ", and puts every switching on the plant's clock" * needs_offsets(tasks)
         notice(f"--instance FILE adds the bill, and any set-ups and late jobs{clock}")
-    return steps
+    return tasks
 
 
 def _tables(choice: Choice, comparison: Comparison | None) -> Iterator[Listing]:
@@ -118,10 +118,10 @@ def _write_workbook(
 ) -> None:
     sentences = [*summary, *(f"violation: {fault}" for fault in choice.violations[:20])]
     tables = [(each.title, each.columns, list(each.rows)) for each in _tables(choice, comparison)]
-    steps, now = _steps(choice), now_in(choice.rows)
+    tasks, now = _tasks(choice), now_in(choice.rows)
     replan = None if now is None else (now, earlier_peaks_in(choice.rows))
     with located(report.name):
-        report.write([workbook_bytes(title, steps, choice.totals, replan, sentences, tables)])
+        report.write([workbook_bytes(title, tasks, choice.totals, replan, sentences, tables)])
 
 
 def _show_rows(report: Report, choice: Choice) -> None:

@@ -8,7 +8,7 @@ from touaco import Schedule
 from touaco._digest.batches import numbered_batches
 from touaco._digest.bill import charged_items, delays, peaks, total_item, when
 from touaco._digest.comparison import Comparison, Side
-from touaco._digest.steps import run_sheet
+from touaco._digest.tasks import run_sheet
 from touaco._digest.timeline import replanned_at
 from touaco._model.clock import HOUR, seconds
 from touaco._model.tariff import assumed_prices

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from touaco import InputError, Instance
-from touaco._digest.steps import Step, run_sheet
+from touaco._digest.tasks import Task, run_sheet
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import notice
 from touaco._verify.check import Audit
@@ -15,7 +15,7 @@ from touaco.cli._views.comparison import against_the_fastest, ending
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.placements import finish_in, misstatements, stated
 from touaco.formats._results.schedules import StoredPlan, numbered, totals_of
-from touaco.formats._results.stated_steps import stated_run_sheet
+from touaco.formats._results.stated_tasks import stated_run_sheet
 from touaco.formats._run_sheets.read import RunSheet
 from touaco.formats._tables.table import Table
 from touaco.formats._writing.rows import clock_time
@@ -41,7 +41,7 @@ class Choice:
             return f"{self.headline}; it {against_the_fastest(self.totals, fastest, fastest_bound)}"
         return self.headline + "; it is the fastest" * (len(self.all_totals) > 1)
 
-    def steps(self) -> list[Step]:
+    def tasks(self) -> list[Task]:
         return run_sheet(self.found) if self.found else stated_run_sheet(self.rows)
 
 

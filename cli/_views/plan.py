@@ -1,7 +1,7 @@
 """One plan for people: its run sheet, its bill, its peaks and its late jobs."""
 
 from touaco import Instance, Schedule
-from touaco._digest.steps import run_sheet
+from touaco._digest.tasks import run_sheet
 from touaco._verify.check import audit
 from touaco.cli._console.destination import Report
 from touaco.cli._views.bill import bill_tables

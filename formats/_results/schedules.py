@@ -9,7 +9,7 @@ from datetime import datetime
 from functools import partial
 from operator import attrgetter
 
-from touaco._digest.steps import listed_jobs
+from touaco._digest.tasks import listed_jobs
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import InputError, notice
 from touaco._verify.placements import Placement

@@ -13,7 +13,7 @@ from itertools import groupby
 from typing import Generic, TypeVar
 from urllib.parse import quote
 
-from touaco._digest.steps import Action, Step
+from touaco._digest.tasks import Action, Task
 from touaco._model.clock import seconds
 from touaco._model.front import EarlierPeaks
 from touaco.formats._writing.rows import number_text, peaks_text
@@ -22,18 +22,18 @@ GOING_DOWN = (Action.SWITCH_OFF, Action.STANDBY)
 COMING_UP = (Action.SWITCH_ON, Action.WARM_UP)
 READY = "ready"
 NOW_KEY = "now"  # a replan's moment and its earlier peaks rest on no cell
-AnyStep = TypeVar("AnyStep", bound=Step)
+AnyTask = TypeVar("AnyTask", bound=Task)
 Replan = tuple[float, EarlierPeaks]
 Checksums = dict[str, list[str]]
 
 
 @dataclass(frozen=True)
-class Pause(Generic[AnyStep]):
+class Pause(Generic[AnyTask]):
     """What lies before a load. There is a load for each batch."""
 
-    before: AnyStep | None
-    switchings: list[AnyStep]
-    load: AnyStep
+    before: AnyTask | None
+    switchings: list[AnyTask]
+    load: AnyTask
 
     @property
     def key(self) -> str:
@@ -41,58 +41,58 @@ class Pause(Generic[AnyStep]):
         return _key(self.before and _content(self.before), _content(self.load), not self.switchings)
 
 
-def pauses_in(steps: Iterable[AnyStep]) -> Iterator[Pause[AnyStep]]:
-    """Of the steps at one time, a mark ends the pause before them, and a load that after them."""
-    ordered = sorted(steps, key=lambda s: (s.oven, seconds(s.hours), not s.mark, bool(s.load)))
-    for _, of_oven in groupby(ordered, lambda step: step.oven):
-        before: AnyStep | None = None
-        switchings: list[AnyStep] = []
-        for step in of_oven:
-            if step.action == Action.LOAD:
-                yield Pause(before, switchings, step)
-                before, switchings = step, []
-            elif step.action in GOING_DOWN + COMING_UP:
-                switchings.append(step)
+def pauses_in(tasks: Iterable[AnyTask]) -> Iterator[Pause[AnyTask]]:
+    """Of the tasks at one time, a mark ends the pause before them, and a load that after them."""
+    ordered = sorted(tasks, key=lambda s: (s.oven, seconds(s.hours), not s.mark, bool(s.load)))
+    for _, of_oven in groupby(ordered, lambda task: task.oven):
+        before: AnyTask | None = None
+        switchings: list[AnyTask] = []
+        for task in of_oven:
+            if task.action == Action.LOAD:
+                yield Pause(before, switchings, task)
+                before, switchings = task, []
+            elif task.action in GOING_DOWN + COMING_UP:
+                switchings.append(task)
 
 
-def time_key(step: Step) -> str:
+def time_key(task: Task) -> str:
     """Its values are the hours, and the offset that a cell's date cannot hold."""
-    shown = f"{step.time:%Y%m%d%H%M%S}" if step.time else seconds(step.hours)
-    return _key(_number(step), step.words.split(), shown)
+    shown = f"{task.time:%Y%m%d%H%M%S}" if task.time else seconds(task.hours)
+    return _key(_number(task), task.words.split(), shown)
 
 
-def oven_key(step: Step) -> str:
-    """Two ovens may have the very same step at one time, so this is a checksum of its own."""
-    return _key(time_key(step), step.oven.strip())
+def oven_key(task: Task) -> str:
+    """Two ovens may have the very same task at one time, so this is a checksum of its own."""
+    return _key(time_key(task), task.oven.strip())
 
 
-def load_key(load: Step) -> str:
+def load_key(load: Task) -> str:
     """Its values are the fill, the cost and the family. With it, the batch ends as it did."""
     return _key(_number(load), _content(load))
 
 
-def plan_key(steps: Iterable[Step]) -> str:
+def plan_key(tasks: Iterable[Task]) -> str:
     """Its values are the makespan and the cost."""
-    return _key(*sorted((time_key(step), *_content(step)) for step in steps))
+    return _key(*sorted((time_key(task), *_content(task)) for task in tasks))
 
 
 def checksum_cells(
-    steps: Sequence[Step], totals: Sequence[float], replan: Replan | None
+    tasks: Sequence[Task], totals: Sequence[float], replan: Replan | None
 ) -> list[str]:
-    """The hidden cell of each step."""
-    pauses = {id(pause.load): pause for pause in pauses_in(steps)}
+    """The hidden cell of each task."""
+    pauses = {id(pause.load): pause for pause in pauses_in(tasks)}
     cells: list[str] = []
-    for step in steps:
-        offset = f"{step.time:%z}" if step.time else ""
-        checksums = [_checksum(time_key(step), step.hours, offset), _checksum(oven_key(step))]
-        if pause := pauses.get(id(step)):
-            fill, family = step.fill and round(step.fill, 6), quote(step.family, safe="")
-            checksums.append(_checksum(load_key(step), fill, step.cost, family))
-            checksums.append(_checksum(pause.key, READY * step.stays_ready))
+    for task in tasks:
+        offset = f"{task.time:%z}" if task.time else ""
+        checksums = [_checksum(time_key(task), task.hours, offset), _checksum(oven_key(task))]
+        if pause := pauses.get(id(task)):
+            fill, family = task.fill and round(task.fill, 6), quote(task.family, safe="")
+            checksums.append(_checksum(load_key(task), fill, task.cost, family))
+            checksums.append(_checksum(pause.key, READY * task.stays_ready))
         if replan:
             checksums.append(_checksum(NOW_KEY, replan[0], peaks_text(replan[1])))
         if not cells:
-            checksums.append(_checksum(plan_key(steps), *totals))
+            checksums.append(_checksum(plan_key(tasks), *totals))
         cells.append(" ".join(checksums))
     return cells
 
@@ -108,12 +108,12 @@ def _checksum(key: str, *values: str | float | None) -> str:
     return f"{key}={'/'.join(texts)}"
 
 
-def _number(step: Step) -> str:
-    return str(step.batch or "").strip()
+def _number(task: Task) -> str:
+    return str(task.batch or "").strip()
 
 
-def _content(step: Step) -> tuple[str, int, list[str]]:
-    return step.oven.strip(), seconds(step.hours), sorted(step.jobs)
+def _content(task: Task) -> tuple[str, int, list[str]]:
+    return task.oven.strip(), seconds(task.hours), sorted(task.jobs)
 
 
 def _key(*facts: object) -> str:

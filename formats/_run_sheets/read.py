@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from urllib.parse import unquote
 
-from touaco._digest.steps import Action
+from touaco._digest.tasks import Action
 from touaco._model.clock import seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.machine import OFF

@@ -1,4 +1,4 @@
-"""The rows of a run sheet as steps, each with whether its time is still the one written."""
+"""The rows of a run sheet as tasks, each with whether its time is still the one written."""
 
 import re
 from bisect import bisect_left
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from touaco._digest.steps import BY_TIMER, Action, Step, listed_jobs, mark_in
+from touaco._digest.tasks import BY_TIMER, Action, Task, listed_jobs, mark_in
 from touaco._model.clock import HOUR
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote, quote_all
@@ -26,7 +26,7 @@ _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row(Step):
+class Row(Task):
     """With a clock, the `hours` of a row that is not `as_written` only put it in order."""
 
     index: int

@@ -1,4 +1,4 @@
-"""Writes a run sheet as an xlsx workbook: the steps on one sheet, and a summary on another."""
+"""Writes a run sheet as an xlsx workbook: the tasks on one sheet, and a summary on another."""
 
 import io
 import re
@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 from unicodedata import east_asian_width
 
-from touaco._digest.steps import Step, job_list, needs_offsets
+from touaco._digest.tasks import Task, job_list, needs_offsets
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._run_sheets.checksums import Replan, checksum_cells
@@ -47,7 +47,7 @@ def require_xlsxwriter(file: str) -> None:
 
 def workbook_bytes(
     title: str,
-    steps: Sequence[Step],
+    tasks: Sequence[Task],
     totals: Sequence[float],
     replan: Replan | None,
     sentences: Iterable[str],
@@ -58,7 +58,7 @@ def workbook_bytes(
 
     with Workbook(stream := io.BytesIO(), {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
-        _write_steps(_Page(book, "Run sheet", title), steps, checksum_cells(steps, totals, replan))
+        _write_tasks(_Page(book, "Run sheet", title), tasks, checksum_cells(tasks, totals, replan))
         _write_summary(_Page(book, "Summary", title), title, sentences, tables)
     return stream.getvalue()
 
@@ -101,20 +101,20 @@ class _Page:
             raise InputError(f"{quote(text)} is too long for a workbook's cell")
 
 
-def _write_steps(page: _Page, steps: Sequence[Step], checksums: Sequence[str]) -> None:
-    sheet, columns = page.sheet, _columns(steps)
+def _write_tasks(page: _Page, tasks: Sequence[Task], checksums: Sequence[str]) -> None:
+    sheet, columns = page.sheet, _columns(tasks)
     rows = [
-        (step, cells)
-        for step, checksum in zip(steps, checksums, strict=True)
-        for cells in _rows_of(step, checksum)
+        (task, cells)
+        for task, checksum in zip(tasks, checksums, strict=True)
+        for cells in _rows_of(task, checksum)
     ]
     for at, (name, (width, number, align)) in enumerate(columns.items()):
         sheet.set_column(at, at, width, page.format(num_format=number), {"hidden": name == "Seal"})
         indent = 2 * (align == "right")  # clear of the filter's button
         page.write(0, at, name, number, align=align, indent=indent, **_HEADER)
-        for row, (step, cells) in enumerate(rows, 1):
+        for row, (task, cells) in enumerate(rows, 1):
             look: dict[str, object] = {"align": align, "bottom": 1, "bottom_color": "#BFBFBF"}
-            if step.load:
+            if task.load:
                 look |= {"bold": name != "Jobs", "bg_color": "#EFEFEF"}
             if name == "Seal":  # wrapped, it would make its row higher
                 sheet.write_string(row, at, cells[name])
@@ -127,51 +127,51 @@ def _write_steps(page: _Page, steps: Sequence[Step], checksums: Sequence[str]) -
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
-    ovens = pairwise(step.oven for step, _ in rows)
+    ovens = pairwise(task.oven for task, _ in rows)
     sheet.set_h_pagebreaks([row for row, (one, next_) in enumerate(ovens, 2) if one != next_])
 
 
-def _columns(steps: Sequence[Step]) -> dict[str, tuple[float, str, str]]:
+def _columns(tasks: Sequence[Task]) -> dict[str, tuple[float, str, str]]:
     """The width, the format of numbers and the alignment of each."""
 
     def width(texts: Iterable[object], least: int) -> int:
         return min(max([least, *(len(str(text)) * 5 // 4 + 2 for text in texts)]), _WIDEST)
 
-    times = [step.time for step in steps if step.time]
+    times = [task.time for task in tasks if task.time]
     columns: dict[str, tuple[float, str, str]] = {
-        "Oven": (width((step.oven for step in steps), 9), "@", "left")
+        "Oven": (width((task.oven for task in tasks), 9), "@", "left")
     }
     if times:
         columns["Time"] = (23 + 3 * any(time.second for time in times), _DATE, "left")
     else:
         columns["Hour"] = (12, _NUMBER, "left")
-    if needs_offsets(steps):
+    if needs_offsets(tasks):
         columns["Clock"] = (12, "@", "left")
     return columns | {
-        "Action": (width((step.instruction for step in steps), 11), "@", "left"),
-        "Batch": (width((step.batch for step in steps), 9), _NUMBER, "left"),
+        "Action": (width((task.instruction for task in tasks), 11), "@", "left"),
+        "Batch": (width((task.batch for task in tasks), 9), _NUMBER, "left"),
         "Jobs": (_JOBS_WIDTH, "@", "left"),
         "Fill": (8, "0%", "right"),
-        "Cost": (width((f"{step.cost or 0:,.2f}" for step in steps), 9), _MONEY, "right"),
+        "Cost": (width((f"{task.cost or 0:,.2f}" for task in tasks), 9), _MONEY, "right"),
         "Seal": (9, "@", "left"),
     }
 
 
-def _rows_of(step: Step, checksum: str) -> Iterator[dict[str, Any]]:
+def _rows_of(task: Task, checksum: str) -> Iterator[dict[str, Any]]:
     """A long list of jobs goes on in further rows."""
-    offset = f"{step.time:%z}" if step.time else ""
+    offset = f"{task.time:%z}" if task.time else ""
     cells = {
-        "Oven": step.oven,
-        "Time": step.time,
-        "Hour": round(step.hours, 5),
+        "Oven": task.oven,
+        "Time": task.time,
+        "Hour": round(task.hours, 5),
         "Clock": offset and f"UTC{offset[:3]}:{offset[3:5]}",
-        "Action": step.instruction,
-        "Batch": step.batch,
+        "Action": task.instruction,
+        "Batch": task.batch,
     }
-    first: dict[str, Value] = {"Fill": step.fill, "Cost": step.cost, "Seal": checksum}
+    first: dict[str, Value] = {"Fill": task.fill, "Cost": task.cost, "Seal": checksum}
     jobs: list[str] = []
     letters = 0
-    for job in step.load:
+    for job in task.load:
         if jobs and letters + len(job) > _MOST_LETTERS:
             yield cells | first | {"Jobs": job_list(jobs)}
             first, jobs, letters = {"Seal": ""}, [], 0

@@ -95,7 +95,7 @@ def test_the_run_sheet_has_a_row_for_each_batch(solved):
     solved(start=BEFORE_SPRING)
     lines = touaco("pick", "all.csv", "--point", 1, "--format", "table").out.splitlines()
     assert [" ".join(line.split()) for line in (*lines[:2], *lines[3:5])] == [
-        *("m1", "day time batch step fill cost"),
+        *("m1", "day time batch action fill cost"),
         *("Sat 2024-03-30 22:00 1 load a 50 % 7", "23:00 1 unload"),
     ]
     bare = "makespan,cost,job,start\n5,9,a,3\n5,9,b,0\n5,9,c,3\n"

@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from touaco._digest.steps import job_list, listed_jobs
+from touaco._digest.tasks import job_list, listed_jobs
 from touaco.formats import read_instance, read_schedules
 
 from support.commands import on_terminal, shell, touaco

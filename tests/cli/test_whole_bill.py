@@ -37,7 +37,7 @@ FIRST = Batch("m1", 2, 5, ("a",), 0.5, 22, "off", None, 0)
 READY = Schedule(9, 59.4, (FIRST, Batch("m1", 7, 9, ("b", "c"), 1, 37.4, "")))
 RESTING = Schedule(16, 43.3, (FIRST, Batch("m1", 14, 16, ("b", "c"), 1, 21.3, "=low", 5, 12)))
 RUN_SHEET = [
-    "hour|batch|step|fill|cost",
+    "hour|batch|action|fill|cost",
     "0|1|switch on",
     "2|1|load a|50 %|22.0",
     "5|1|unload",
@@ -188,7 +188,7 @@ def test_a_single_plan_is_shown_from_its_schedule():
     with Report("plan.txt", Format.table) as report:
         show_plan(report, replace(instance, machines=[spare, *instance.machines]), RESTING, "plan")
     title, *lines = cells(Path("plan.txt").read_text(encoding="utf-8"))
-    assert (title, lines[:3]) == ("plan", ["[red]m2", "hour|step|cost", "0|switch off|0.2"])
+    assert (title, lines[:3]) == ("plan", ["[red]m2", "hour|action|cost", "0|switch off|0.2"])
     assert lines[3:14] == ["m1", *RUN_SHEET]
     assert "total|343|43.5" in lines
 

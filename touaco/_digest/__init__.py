@@ -1,1 +1,1 @@
-"""What people are told of one plan, as plain data: its batches, its steps and its bill."""
+"""What people are told of one plan, as plain data: its batches, the shift's tasks and its bill."""

@@ -7,19 +7,19 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
 
-from touaco._digest.steps import Action, Step, in_order, steps_around
+from touaco._digest.tasks import Action, Task, in_order, tasks_around
 from touaco._model.clock import seconds
 from touaco._model.marks import is_mark
 from touaco.formats._results.placements import Entry, entries_in
 from touaco.formats._tables.table import Table
 
 
-def stated_run_sheet(table: Table) -> list[Step]:
+def stated_run_sheet(table: Table) -> list[Task]:
     """By oven, in the order of their names, and then by time."""
     entries = sorted(entries_in(table), key=lambda row: (_natural(row.machine or ""), _place(row)))
     clock, ovens = _clock_of(entries), groupby(entries, lambda entry: entry.machine or "")
     return [
-        step for oven, own in ovens for step in in_order(_steps(oven, own, "rest" in table), clock)
+        task for oven, own in ovens for task in in_order(_tasks(oven, own, "rest" in table), clock)
     ]
 
 
@@ -32,21 +32,21 @@ def _place(entry: Entry) -> tuple[float, bool]:
     return entry.start, not is_mark(entry.job)
 
 
-def _steps(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Step]:
+def _tasks(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Task]:
     end, ever_rests = None, False
     for _, members in groupby(entries, _place):
         rows = list(members)
         first = max(rows, key=lambda row: bool(row.rest))
         jobs, end = tuple(row.job for row in rows), _end(first)
-        load = Step(
+        load = Task(
             oven, first.start, Action.LOAD, first.batch, "", jobs, first.fill, first.batch_cost
         )
         load = replace(load, stays_ready=has_rests and not first.rest, family=first.family or "")
         pause = first.rest, first.rest_start, first.warm_up_start
-        yield from steps_around(load, end, first.unload, *pause)
+        yield from tasks_around(load, end, first.unload, *pause)
         ever_rests |= bool(first.rest)
     if ever_rests and end is not None:
-        yield Step(oven, end, Action.SWITCH_OFF)
+        yield Task(oven, end, Action.SWITCH_OFF)
 
 
 def _end(entry: Entry) -> float | None:

@@ -42,7 +42,7 @@ _OF_THE_LOAD = Action.LOAD, Action.END, Action.UNLOAD
 
 
 @dataclass(frozen=True)
-class Step:
+class Task:
     """One thing to do, so many `hours` from the start; `time` is None without a clock.
 
     `batch` is the number of the batch that it prepares or follows. `detail` names the standby, or
@@ -87,13 +87,13 @@ class Step:
 
 
 def mark_in(words: str) -> str | None:
-    """The mark whose step has these words."""
+    """The mark whose task has these words."""
     if found := _SET_UP_WORDS.fullmatch(words):
         return set_up_mark(found[1])
     return next((mark for mark, own in _MARK_WORDS.items() if own == words.lower()), None)
 
 
-def run_sheet(found: Audit) -> list[Step]:
+def run_sheet(found: Audit) -> list[Task]:
     """By oven, in the instance's order, and then by time."""
     instance, last = found.ledger.batches.facts.instance, found.ledger.cooling_off
     start, by_oven = instance.start, defaultdict(list)
@@ -101,68 +101,68 @@ def run_sheet(found: Audit) -> list[Step]:
         by_oven[batch.machine].append(batch)
     sheet, has_families = [], instance.families_matter
     for at, oven in enumerate(instance.machines):
-        steps = [step for batch in by_oven[oven.name] for step in _steps_of(batch, has_families)]
-        if oven.warm_up and steps:
-            steps.append(Step(oven.name, by_oven[oven.name][-1].end, Action.SWITCH_OFF))
+        tasks = [task for batch in by_oven[oven.name] for task in _tasks_of(batch, has_families)]
+        if oven.warm_up and tasks:
+            tasks.append(Task(oven.name, by_oven[oven.name][-1].end, Action.SWITCH_OFF))
         elif oven.warm_up and oven.starts_warm:  # no batch bears this cost
             cost = float(last.cost[last.machine == at].sum())
-            steps.append(Step(oven.name, 0.0, Action.SWITCH_OFF, cost=cost))
-        sheet += in_order(steps, lambda hours: start and moment_at(start, hours))
+            tasks.append(Task(oven.name, 0.0, Action.SWITCH_OFF, cost=cost))
+        sheet += in_order(tasks, lambda hours: start and moment_at(start, hours))
     return _with_timers(sheet, instance)
 
 
-def _with_timers(sheet: list[Step], instance: Instance) -> list[Step]:
+def _with_timers(sheet: list[Task], instance: Instance) -> list[Task]:
     if not (instance.staffed and sheet):
         return sheet
-    moments = np.array([seconds(step.hours) for step in sheet])
+    moments = np.array([seconds(task.hours) for task in sheet])
     staffed = Periods([instance.staffed], instance.start).first_moments(0 * moments, moments)
     return [
-        step if step.action in _OF_THE_LOAD else replace(step, by_timer=is_unstaffed)
-        for step, is_unstaffed in zip(sheet, (staffed > moments).tolist(), strict=True)
+        task if task.action in _OF_THE_LOAD else replace(task, by_timer=is_unstaffed)
+        for task, is_unstaffed in zip(sheet, (staffed > moments).tolist(), strict=True)
     ]
 
 
-def steps_around(
-    load: Step,
+def tasks_around(
+    load: Task,
     end: float | None,
     unload: float | None,
     rest: str | None,
     rest_start: float | None,
     warm_up_start: float | None,
-    setup: Step | None = None,
-) -> Iterator[Step]:
+    setup: Task | None = None,
+) -> Iterator[Task]:
     """A load, with the pause before it and its unload, as far as their times are known."""
     if load.mark and load.hours < 0:  # It only hands on the state in which last week left the oven.
         rest, setup = None, None
     is_off = (rest or "").casefold() == OFF
     if rest and rest_start is not None:
         action, name = (Action.SWITCH_OFF, "") if is_off else (Action.STANDBY, rest)
-        yield Step(load.oven, rest_start, action, detail=name)
+        yield Task(load.oven, rest_start, action, detail=name)
     if rest and warm_up_start is not None:
         action = Action.SWITCH_ON if is_off else Action.WARM_UP
-        yield Step(load.oven, warm_up_start, action, load.batch)
+        yield Task(load.oven, warm_up_start, action, load.batch)
     if setup:
         yield setup
     yield replace(load, fill=None) if load.mark else load
     if end is not None and not load.mark:
         if unload is not None and unload > end:
-            yield Step(load.oven, end, Action.END, load.batch)
-        yield Step(load.oven, max(unload or end, end), Action.UNLOAD, load.batch)
+            yield Task(load.oven, end, Action.END, load.batch)
+        yield Task(load.oven, max(unload or end, end), Action.UNLOAD, load.batch)
 
 
-def in_order(steps: Iterable[Step], clock: Callable[[float], datetime | None]) -> list[Step]:
-    """The steps of one oven, on the clock. One that sends it to rest joins the batch before."""
-    ordered: list[Step] = []
-    for step in steps:
-        follows = ordered and step.action in (Action.SWITCH_OFF, Action.STANDBY)
-        batch = ordered[-1].batch if follows else step.batch
-        ordered.append(replace(step, batch=batch, time=clock(step.hours)))
-    return sorted(ordered, key=lambda step: step.hours)
+def in_order(tasks: Iterable[Task], clock: Callable[[float], datetime | None]) -> list[Task]:
+    """The tasks of one oven, on the clock. One that sends it to rest joins the batch before."""
+    ordered: list[Task] = []
+    for task in tasks:
+        follows = ordered and task.action in (Action.SWITCH_OFF, Action.STANDBY)
+        batch = ordered[-1].batch if follows else task.batch
+        ordered.append(replace(task, batch=batch, time=clock(task.hours)))
+    return sorted(ordered, key=lambda task: task.hours)
 
 
-def needs_offsets(steps: Iterable[Step]) -> bool:
+def needs_offsets(tasks: Iterable[Task]) -> bool:
     """Whether the clocks change during the plan, so that a time alone may mislead."""
-    times = [step.time for step in steps if step.time]
+    times = [task.time for task in tasks if task.time]
     return len({time.replace(fold=fold).utcoffset() for time in times for fold in (0, 1)}) > 1
 
 
@@ -180,11 +180,11 @@ def listed_jobs(text: str) -> list[str]:
     ]
 
 
-def _steps_of(batch: NumberedBatch, has_family: bool) -> Iterator[Step]:
+def _tasks_of(batch: NumberedBatch, has_family: bool) -> Iterator[Task]:
     oven, number, setup = batch.machine, batch.number, None
     if batch.setup_start is not None:
-        setup = Step(oven, batch.setup_start, Action.SET_UP, number, batch.family)
-    load = Step(oven, batch.start, Action.LOAD, number, "", batch.jobs, batch.fill, batch.cost)
+        setup = Task(oven, batch.setup_start, Action.SET_UP, number, batch.family)
+    load = Task(oven, batch.start, Action.LOAD, number, "", batch.jobs, batch.fill, batch.cost)
     load = replace(load, stays_ready=batch.rest == "", family=batch.family * has_family)
     pause = batch.rest, batch.rest_start, batch.warm_up_start
-    return steps_around(load, batch.end, batch.unload, *pause, setup)
+    return tasks_around(load, batch.end, batch.unload, *pause, setup)
