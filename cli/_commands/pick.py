@@ -134,8 +134,8 @@ def _show_rows(report: Report, choice: Choice) -> None:
         return
     rests = (key for key in REST_COLUMNS if key in rows)
     replans = (key for key in REPLAN_COLUMNS if any(rows.texts("now")) and any(rows.texts(key)))
-    unloads = [UNLOAD_COLUMN] * any(rows.texts(UNLOAD_COLUMN))
-    columns = (*SCHEDULE_COLUMNS, *rests, *replans, *unloads)
+    others = (key for key in (UNLOAD_COLUMN, "step") if any(rows.texts(key)))
+    columns = (*SCHEDULE_COLUMNS, *rests, *replans, *others)
     own_cells = attrgetter(*columns[1 + len(choice.totals) :])
     entries = entries_in(rows)
     report.show(columns, ((choice.point, *choice.totals, *own_cells(row)) for row in entries))

@@ -210,3 +210,8 @@ class TestUnderAChangedInstance:
         self.shop([3, 2, 1], "down: [{from: 2, to: 3}]")
         assert "1 violation" in self.pick("--point", 3, "-q", "-o", "plan.xlsx").err
         assert b"BREAKS RULES" in ZipFile("plan.xlsx").read("xl/worksheets/sheet1.xml")
+
+
+def test_the_steps_of_a_route_keep_their_names():
+    plan = "point,makespan,cost,job,start,step\n1,3,9,a,0,harden\n1,3,9,a,2,temper\n"
+    assert touaco("pick", "-", stdin=plan).column("step") == ["harden", "temper"]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import chain
 
 from touaco._model.clock import DAY, HOUR, Hours, describe_moment, localize, moment_at, seconds
@@ -12,7 +12,6 @@ from touaco._model.job import Job
 from touaco._model.limits import (
     MAX_JOBS,
     Named,
-    Size,
     as_count,
     as_flag,
     as_named,
@@ -27,7 +26,7 @@ from touaco._model.limits import (
 from touaco._model.machine import Machine
 from touaco._model.site import REPEAT_HINT, Site, load_ends, loads_of
 from touaco._model.splitting import parts_of, too_large
-from touaco._model.steps import Capacities, JobStep, Shop, fits
+from touaco._model.steps import Capacities, JobStep, Shop
 from touaco._model.tariff import Series, Tariff, needs_clock
 
 
@@ -83,7 +82,7 @@ class Instance:
         steps: tuple[JobStep, ...] = self.__dict__["_steps"]
         return steps
 
-    @property
+    @cached_property
     def size_names(self) -> tuple[str, ...]:
         """The names of the capacities, in the order in which the machines first give them."""
         return Shop(self.machines, ()).size_names
@@ -123,16 +122,11 @@ class Instance:
     def _lay_out_steps(self) -> None:
         """Each step must fit one of its machines, if need be by splitting its job."""
         shop, jobs, steps = Shop(self.machines, dict(self.resources)), [], list[JobStep]()
-        rooms, ids = shop.capacities, {job.id for job in self.jobs}
-
-        @cache
-        def has_room(size: tuple[Size, ...], machines: tuple[str, ...]) -> bool:
-            return any(fits(size, rooms[name]) for name in machines or rooms)
-
+        ids = {job.id for job in self.jobs}
         for index, job in enumerate(self.jobs):
             try:
                 parts, own = [job], shop.steps_of(job)
-                if misfits := [step for step in own if not has_room(step.size, step.machines)]:
+                if misfits := [at for at in own if not shop.has_room(at.size, at.machines)]:
                     if not (self.split if job.split is None else job.split):
                         raise too_large(misfits[0], shop)
                     parts = parts_of(job, own, shop)

@@ -18,8 +18,8 @@ _SPARE_DIGITS = 3  # of a part, beyond those of the size and the capacities
 
 def parts_of(job: Job, steps: Sequence[JobStep], shop: Shop) -> list[Job]:
     """They are equal, but for one unit of their last digit. Whole numbers stay whole."""
-    sizes, ovens = steps[0].size, shop.capacities
-    digits = [_digits(size, [each[at] for each in ovens.values()]) for at, size in enumerate(sizes)]
+    sizes, ovens = steps[0].size, shop.rooms_of(())
+    digits = [_digits(size, [each[at] for each in ovens]) for at, size in enumerate(sizes)]
     units = [int(_in_units(size, places)) for size, places in zip(sizes, digits, strict=True)]
 
     def parts_for(capacities: Capacities) -> int:
@@ -29,7 +29,7 @@ def parts_of(job: Job, steps: Sequence[JobStep], shop: Shop) -> list[Job]:
             if room is not None
         )
 
-    count = max(min(parts_for(ovens[name]) for name in step.machines or ovens) for step in steps)
+    count = max(min(map(parts_for, shop.rooms_of(step.machines))) for step in steps)
     if count > MAX_JOBS:
         cause = f"job {job.id!r} would be split into more than the limit of {MAX_JOBS:,} jobs"
         raise InputError(cause, ("size",))
@@ -47,7 +47,7 @@ def too_large(step: JobStep, shop: Shop) -> InputError:
     """It names the capacity by which the step misses the machine that it comes closest to."""
     worst = (
         max((float(step.size[at]) / float(room), at, room) for at, room in enumerate(rooms) if room)
-        for rooms in map(shop.capacities.__getitem__, step.machines or shop.capacities)
+        for rooms in shop.rooms_of(step.machines)
     )
     _, at, room = min(worst)
     name = shop.size_names[at : at + 1]

@@ -1,5 +1,6 @@
 """The steps of all jobs in one flat sequence, as everything beyond the model reads them."""
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import cache
 from operator import attrgetter
@@ -78,6 +79,7 @@ class Shop:
             self._add(machine, index, machines)
         # Thousands of jobs may state the same, which is then worked out once.
         self.size_of, self.treatment_of = cache(self._size_of), cache(self._treatment_of)
+        self.rooms_of, self.has_room = cache(self._rooms_of), cache(self._has_room)
 
     def _add(self, machine: Machine, index: int, machines: Sequence[Machine]) -> None:
         group = machine.group
@@ -95,6 +97,14 @@ class Shop:
         if isinstance(stated, tuple):
             return tuple(dict(stated).get(name, default) for name in self.size_names)
         return stated, *[default] * (len(self.size_names) - 1)
+
+    def _rooms_of(self, machines: tuple[str, ...]) -> list[Capacities]:
+        """The different capacities of these machines, or of all. The largest come first."""
+        rooms = dict.fromkeys(self.capacities[name] for name in machines or self.capacities)
+        return sorted(rooms, key=lambda each: each[0] or math.inf, reverse=True)
+
+    def _has_room(self, size: tuple[Size, ...], machines: tuple[str, ...]) -> bool:
+        return any(_fits(size, rooms) for rooms in self.rooms_of(machines))
 
     def _size_of(self, size: Any) -> tuple[Size, ...]:
         for name, _ in size if isinstance(size, tuple) else ():
@@ -161,7 +171,7 @@ class Shop:
         return duration, family, span, longest, machines, durations, tuple(dict(needs).items())
 
 
-def fits(size: Sequence[Size], capacities: Capacities) -> bool:
+def _fits(size: Sequence[Size], capacities: Capacities) -> bool:
     pairs = zip(size, capacities, strict=True)
     return all(room is None or exact_size(part) <= exact_size(room) for part, room in pairs)
 
