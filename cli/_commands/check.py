@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from touaco import InputError, TouacoError
-from touaco._digest.tasks import run_sheet
+from touaco._digest.sheet import run_sheet
 from touaco._model.clock import seconds
 from touaco._model.tariff import notice_assumed_prices
 from touaco._verify.check import Audit

@@ -7,7 +7,10 @@ from typing import Annotated
 import typer
 
 from touaco import InputError
+from touaco._digest.changes import OldLoads
 from touaco._digest.comparison import Comparison, Side
+from touaco._digest.notes import origin
+from touaco._digest.sheet import run_sheet
 from touaco._digest.tasks import Task, needs_offsets
 from touaco._model.errors import notice
 from touaco._verify.restating import schedule_of
@@ -17,6 +20,7 @@ from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
 from touaco.cli._plans.against import Against, baseline_in
 from touaco.cli._plans.bounds import read_front, stated_bound
 from touaco.cli._plans.choice import Choice
+from touaco.cli._plans.replaced import Replaces, old_loads
 from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.bill import bill_line, bill_tables, detail_lines
 from touaco.cli._views.comparison import comparison_lines, comparison_tables, items_line
@@ -24,6 +28,7 @@ from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._files.source import located, source_name
 from touaco.formats._results.placements import earlier_peaks_in, entries_in, now_in
 from touaco.formats._results.schedules import stored_plans
+from touaco.formats._results.stated_tasks import stated_run_sheet
 from touaco.formats._run_sheets.workbook import require_xlsxwriter, workbook_bytes
 from touaco.formats._writing.rows import (
     REPLAN_COLUMNS,
@@ -43,6 +48,7 @@ def command(
         typer.Option(metavar="FILE", help="Add the bill, set-ups and late jobs of this instance."),
     ] = None,
     against: Against = None,
+    replaces: Replaces = None,
     settings: InstanceOptions,
     destination: Destination,
 ) -> None:
@@ -56,14 +62,17 @@ def command(
         raise InputError(
             "--against needs --instance FILE, whose ovens and prices say what it costs"
         )
+    if instance is None and replaces is not None:
+        raise InputError("--replaces needs --instance FILE, on whose clock the plans are compared")
     if instance is None and any(asdict(settings).values()):
         raise InputError("the instance's options go only with --instance")
-    if [schedules, instance, against, wanted.front].count("-") > 1:
+    if [schedules, instance, against, replaces, wanted.front].count("-") > 1:
         raise InputError("only one of the files can be standard input")
     with destination.open(takes_workbook=True) as report:
         if report.is_workbook:
             require_xlsxwriter(report.name)
         shop = None if instance is None else settings.read(instance)
+        old = old_loads(replaces, shop, settings.encoding) if shop else None
         with stored_plans(schedules, settings.encoding) as plans, blaming(instance or schedules):
             choice = wanted.among(plans, shop)
             comparison = None
@@ -73,15 +82,18 @@ def command(
                     own, Side.of(*baseline_in(against, shop, settings.encoding))
                 )
         front = None if wanted.front is None else read_front(wanted.front)
-        summary = choice.summary(front and stated_bound(front, choice.all_totals[0]))
+        summary = choice.summary(stated_bound(front, choice.all_totals[0]) if front else None)
         sentences = [summary, *(comparison_lines(comparison) if comparison else ())]
         if report.is_workbook:
             name = shop.name if shop else PurePath(source_name(schedules)).name
             warning = "BREAKS RULES: " * bool(choice.violations)  # heads every printed page
             title = f"{warning}{name}, point {choice.point}"
-            _write_workbook(report, title, sentences, choice, comparison)
+            _write_workbook(report, title, sentences, _tasks(choice, old), choice, comparison)
         elif report.is_table:
-            report.show_tables([*run_sheet_tables(_tasks(choice)), *_tables(choice, comparison)])
+            tasks = _tasks(choice, old)
+            report.show_tables(
+                [*run_sheet_tables(tasks), *_tables(choice, comparison)], [_origin(choice, tasks)]
+            )
         else:
             _show_rows(report, choice)
     details = () if report.is_table or report.is_workbook else _details(choice, comparison)
@@ -89,12 +101,19 @@ def command(
         report.conclude(line)
 
 
-def _tasks(choice: Choice) -> list[Task]:
-    tasks = choice.tasks()
-    if choice.found is None and "warm_up_start" in choice.rows:
+def _tasks(choice: Choice, old: OldLoads | None) -> list[Task]:
+    if choice.found:
+        return run_sheet(choice.found, old)
+    tasks = stated_run_sheet(choice.rows)
+    if "warm_up_start" in choice.rows:
         clock = ", and puts every switching on the plant's clock" * needs_offsets(tasks)
         notice(f"--instance FILE adds the bill, and any set-ups and late jobs{clock}")
     return tasks
+
+
+def _origin(choice: Choice, tasks: list[Task]) -> str:
+    start = choice.found.instance.start if choice.found else None
+    return origin(tasks, now_in(choice.rows, start), start)
 
 
 def _tables(choice: Choice, comparison: Comparison | None) -> Iterator[Listing]:
@@ -108,20 +127,31 @@ def _details(choice: Choice, comparison: Comparison | None) -> Iterator[str]:
     """What the tables would say."""
     if found := choice.found:
         yield bill_line(found.verdict)
-        yield from detail_lines(found.verdict, found.ledger.batches.facts.instance.start)
+        yield from detail_lines(found.verdict, found.instance.start)
     if comparison:
         yield items_line(comparison)
 
 
 def _write_workbook(
-    report: Report, title: str, summary: list[str], choice: Choice, comparison: Comparison | None
+    report: Report,
+    title: str,
+    summary: list[str],
+    tasks: list[Task],
+    choice: Choice,
+    comparison: Comparison | None,
 ) -> None:
     sentences = [*summary, *(f"violation: {fault}" for fault in choice.violations[:20])]
     tables = [(each.title, each.columns, list(each.rows)) for each in _tables(choice, comparison)]
-    tasks, now = _tasks(choice), now_in(choice.rows)
+    now = now_in(choice.rows)
     replan = None if now is None else (now, earlier_peaks_in(choice.rows))
     with located(report.name):
-        report.write([workbook_bytes(title, tasks, choice.totals, replan, sentences, tables)])
+        report.write(
+            [
+                workbook_bytes(
+                    title, _origin(choice, tasks), tasks, choice.totals, replan, sentences, tables
+                )
+            ]
+        )
 
 
 def _show_rows(report: Report, choice: Choice) -> None:
@@ -129,7 +159,7 @@ def _show_rows(report: Report, choice: Choice) -> None:
     rows, found = choice.rows, choice.found
     if found and choice.is_priced_afresh:
         schedule = schedule_of(found, now_in(rows))
-        start = found.ledger.batches.facts.instance.start
+        start = found.instance.start
         report.show_text(schedules_text([schedule], start, report.style, choice.point))
         return
     rests = (key for key in REST_COLUMNS if key in rows)

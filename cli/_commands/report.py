@@ -17,9 +17,11 @@ from touaco.cli._page.proof import proof_of
 from touaco.cli._page.rendering import require_libraries
 from touaco.cli._plans.against import Against, baseline_in
 from touaco.cli._plans.bounds import read_front
+from touaco.cli._plans.replaced import Replaces, old_loads
 from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.comparison import comparison_lines
 from touaco.formats._results.schedules import stored_plans
+from touaco.formats._values.moments import parse_moment
 from touaco.formats._writing.output import Output
 
 
@@ -33,6 +35,7 @@ def command(
     ] = "-",
     wanted: Wanted,
     against: Against = None,
+    replaces: Replaces = None,
     effort: Annotated[
         float, typer.Option(metavar="X", help="Scales the work on the bounds.")
     ] = Settings.effort,
@@ -46,7 +49,7 @@ def command(
     Example:  touaco report shop.yaml all.csv --deadline "Fri 12:00" -o plan.html
     """
     Settings(effort=effort)
-    if [source, schedules, against, wanted.front].count("-") > 1:
+    if [source, schedules, against, replaces, wanted.front].count("-") > 1:
         raise InputError("only one of the files can be standard input")
     if PurePath(output).suffix.lower() not in ("", ".html", ".htm"):
         raise InputError("a page's name ends with .html", file=output)
@@ -57,15 +60,19 @@ def command(
         spare_inputs(file, force)
         instance = settings.read(source)
         run = None if wanted.front is None else read_front(wanted.front)
+        old = old_loads(replaces, instance, settings.encoding)
         with stored_plans(schedules, settings.encoding) as plans, blaming(source):
             choice = wanted.among(plans, instance)
             baseline = (
                 None if against is None else baseline_in(against, instance, settings.encoding)
             )
             with progress_bar("verifying the plans") as progress:
-                page = Page.of(instance, plans, choice, baseline, progress)
+                page = Page.of(instance, plans, choice, baseline, old, progress)
             proof = proof_of(instance, page.plans, run, effort)
-        file.write([page.text(proof)])
+        hours = (
+            parse_moment(wanted.deadline, instance.start, ends=True) if wanted.deadline else None
+        )
+        file.write([page.text(proof, hours)])
     if (kept := len(page.plans)) < page.stored:
         notice(f"thinned the front from {page.stored:,} to {kept:,} plans, to keep the page small")
     if not file.reader_left:

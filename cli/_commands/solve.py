@@ -132,7 +132,8 @@ def command(
                 spared=old.counterpart(front) if old else 0,
             )
         if front_report and front_report.is_table and hours is not None:
-            show_only_plan(outputs.enter_context(front_report), instance, front, hours)
+            report = outputs.enter_context(front_report)
+            show_only_plan(report, instance, front, hours, old.loads if old else None)
         elif front_report:
             show_front(outputs.enter_context(front_report), front)
         outputs.close()

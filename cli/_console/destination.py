@@ -50,11 +50,11 @@ class Report(Output):
         else:
             self.show_text(Sheet(columns, self.style).text(rows))
 
-    def show_tables(self, tables: Iterable[Listing], heading: str = "") -> None:
+    def show_tables(self, tables: Iterable[Listing], heading: Sequence[str] = ()) -> None:
         """One under the other, whatever the format."""
 
         def text() -> Iterator[str | bytes]:
-            yield f"{printable(heading)}\n\n" * bool(heading)
+            yield "".join(f"{printable(line)}\n" for line in heading) + "\n" * bool(heading)
             for index, table in enumerate(tables):
                 yield b"\n" * bool(index)
                 yield from table_text(table.columns, table.rows, self, table.title)

@@ -48,6 +48,7 @@ _ROLES = {
     "SCHEDULES": _PLANS,
     "--keep": _PLANS,
     "--against": _PLANS,
+    "--replaces": _PLANS,
     "FRONT": _POINTS,
     "--front": _POINTS,
 }

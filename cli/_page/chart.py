@@ -5,18 +5,20 @@ from typing import Any
 import numpy as np
 
 from touaco._digest.batches import NumberedBatch
+from touaco._digest.changes import OldLoads
 from touaco._digest.timeline import (
     changeovers,
     down_times,
     last_hour,
     oven_states,
     paid_peaks,
+    short_names,
     unstaffed,
 )
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, clock_changes, seconds
 from touaco._model.instance import Instance
-from touaco._model.tariff import assumed_prices, price_curve
+from touaco._model.tariff import assumed_prices, currency_of, price_curve
 from touaco._verify.check import Audit
 from touaco._verify.metering import Metering
 from touaco.cli._console.messages import printable
@@ -27,18 +29,23 @@ Json = dict[str, Any]
 _MOST_STEPS = 40_000  # of a curve: a year of quarter-hours
 
 
-def gantt_figures(found: Audit, batches: list[NumberedBatch], now: float | None) -> Json:
-    instance, hours = found.ledger.batches.facts.instance, last_hour(found)
-    lanes, late = found.ledger.batches.facts.machine_index, {at.job for at in found.verdict.late}
+def gantt_figures(
+    found: Audit, batches: list[NumberedBatch], now: float | None, old: OldLoads | None
+) -> Json:
+    instance, hours = found.instance, last_hour(found)
+    lanes = found.ledger.batches.facts.machine_index
     runs = [batch for batch in batches if batch.end > batch.start]
     curve = price_curve(instance.tariff, instance.start, seconds(hours))
     assumed = assumed_prices(instance.tariff, instance.start, seconds(hours))
+    ovens, currency = [printable(at.name) for at in instance.machines], currency_of(instance.tariff)
     states = oven_states(found)
     return {
         "hours": hours,
         "now": now,
-        "ovens": [printable(machine.name) for machine in instance.machines],
-        "batches": [_batch(batch, lanes[batch.machine], late) for batch in runs],
+        "ovens": ovens,
+        "labels": {"narrow": short_names(ovens, 9), "wide": short_names(ovens, 20)},
+        "late": [printable(each.job) for each in found.verdict.late],
+        "batches": [_batch(batch, lanes[batch.machine], currency, old) for batch in runs],
         "states": {"down": down_times(found, hours), "changeover": changeovers(found), **states},
         "unstaffed": unstaffed(instance, hours),
         "prices": _steps(curve.edges / HOUR, curve.prices),
@@ -55,18 +62,23 @@ def clock_figures(instance: Instance, hours: float) -> list[tuple[int, int]] | N
     return list(zip(changes.tolist(), readings.tolist(), strict=True))
 
 
-def _batch(batch: NumberedBatch, lane: int, late: set[str]) -> Json:
+def _batch(batch: NumberedBatch, lane: int, currency: str, old: OldLoads | None) -> Json:
+    degrees = "" if batch.temperature is None else f"{batch.temperature:.6g} °C"
+    around = round(batch.cost - batch.run_cost, 6)
     return {
         "number": printable(str(batch.number)),
         "lane": lane,
         "start": batch.start,
         "end": batch.end,
-        "family": printable(batch.family),
-        "jobs": [printable(job) + " (late)" * (job in late) for job in batch.jobs],
-        "isLate": not late.isdisjoint(batch.jobs),
+        "family": printable(batch.programme),
+        "jobs": list(map(printable, batch.jobs)),
+        "steps": [printable(f"step {at}" if at.isdecimal() else at) for at in batch.steps],
+        "load": printable(", ".join(filter(None, (batch.size, degrees)))),
+        "change": printable(old.change(batch)) if old else "",
         "share": round(min(batch.fill, 1), 3),
         "fill": fill(batch.fill),
-        "cost": money(batch.cost),
+        "cost": money(batch.cost, currency),
+        "around": money(around, currency) if around else "",
     }
 
 

@@ -4,17 +4,19 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
 from typing import Self
 
+import numpy as np
+
 from touaco import Instance, Point, Schedule, __version__
+from touaco._digest.changes import OldLoads
 from touaco._digest.comparison import proven_saving
+from touaco._model.tariff import currency_of
 from touaco.cli._console.messages import printable
 from touaco.cli._page.chart import Json, clock_figures
 from touaco.cli._page.plan import ShownPlan, shown_plan
 from touaco.cli._page.proof import Proof
 from touaco.cli._page.rendering import packed_plotly, templates
-from touaco.cli._page.thinning import most_telling_first
 from touaco.cli._page.words import moment, money
 from touaco.cli._plans.against import Baseline
 from touaco.cli._plans.choice import Choice
@@ -44,42 +46,41 @@ class Page:
         stored: Sequence[StoredPlan],
         choice: Choice,
         against: Baseline | None,
+        old: OldLoads | None,
         progress: Callable[[float], None],
     ) -> Self:
         """`stored` is in order of the plans' totals, as `choose_plan` leaves it."""
-        assert choice.found is not None
-        baseline = against and shown_plan(*against, None)
-        show = partial(shown_plan, baseline=baseline.side if baseline else None)
-        first = [plan.point for plan in stored].index(choice.point)
-        name = f"Plan {choice.point}" if len(stored) > 1 else "The plan"
-        plans = {first: show(name, choice.found, choice.violations)}
+        baseline = against and shown_plan("own", *against, None, None)
 
-        def read(at: int) -> ShownPlan:
-            return show(f"Plan {stored[at].point}", *examine_own(stored[at].rows(), instance))
+        def show(at: int) -> ShownPlan:
+            point, examined = stored[at].point, choice.found and (choice.found, choice.violations)
+            if point != choice.point or not examined:
+                examined = examine_own(stored[at].rows(), instance)
+            name = f"Plan {point}" if len(stored) > 1 else "The plan"
+            return shown_plan(str(point), name, *examined, baseline.side if baseline else None, old)
 
-        if len(stored) > 1:
-            plans |= {at: read(at) for at in {0, len(stored) - 1} - {first}}
-            fixed = [packed_plotly(), *plans[first].parts.values()]
-            room = _MOST_BYTES - _FRAME_BYTES - sum(len(text.encode()) for text in fixed)
-            left = room - sum(map(_size, filter(None, (*plans.values(), baseline))))
-            for at in most_telling_first(choice.all_totals, list(plans)):
-                if len(plans) == _MOST_PLANS or (left := left - _size(plan := read(at))) < 0:
-                    break
-                plans[at] = plan
-                progress(max(len(plans) / min(len(stored), _MOST_PLANS), 1 - left / room))
+        plans = {(first := [plan.point for plan in stored].index(choice.point)): show(first)}
+        count = min(len(stored), _MOST_PLANS, max(_room_for_plans(plans[first]), 2))
+        others = set(np.linspace(0, len(stored) - 1, count).round().astype(int).tolist()) - {first}
+        for done, at in enumerate(sorted(others), 1):
+            plans[at] = show(at)
+            progress(done / len(others))
         order = sorted(plans, key=lambda at: (plans[at].side.makespan, at))
         shown = [plans[at] for at in order]
         return cls(instance, shown, order.index(first), len(stored), baseline)
 
-    def text(self, proof: Proof) -> str:
+    def text(self, proof: Proof, deadline: float | None) -> str:
+        currency = currency_of(self.instance.tariff)
         plans = [*self.plans, *filter(None, [self.baseline])]
         bounds = [*proof.bounds, None][: len(plans)]
         points = [_point(plan.schedule, bound) for plan, bound in zip(plans, bounds, strict=True)]
         figures = {
             "opening": self.opening,
+            "deadline": deadline,
+            "currency": currency,
             "clock": clock_figures(self.instance, max(plan.gantt["hours"] for plan in plans)),
             "plans": [
-                _figures(plan, point, plan is self.baseline)
+                _figures(plan, point, plan is self.baseline, currency)
                 for plan, point in zip(plans, points, strict=True)
             ],
         }
@@ -94,6 +95,9 @@ class Page:
                 ),
                 proven_saving=proven_saving,
                 proof=proof,
+                currency=currency,
+                deadline=deadline
+                and (deadline, clock_time(self.instance.start, deadline) or deadline),
                 figures=figures,
                 ticks=_ticks(self.instance, self.plans[self.opening].gantt["hours"]),
                 plotly=packed_plotly(),
@@ -102,8 +106,10 @@ class Page:
         )
 
 
-def _size(plan: ShownPlan) -> int:
-    return len(plan.packed) + _HEADLINE_BYTES
+def _room_for_plans(first: ShownPlan) -> int:
+    """How many fit beside it and a baseline. All have the same jobs, and so about one size."""
+    fixed = sum(len(text.encode()) for text in (packed_plotly(), *first.parts.values()))
+    return (_MOST_BYTES - _FRAME_BYTES - fixed) // (len(first.packed) + _HEADLINE_BYTES) - 2
 
 
 def _point(schedule: Schedule, bound: float | None) -> Point | None:
@@ -112,12 +118,17 @@ def _point(schedule: Schedule, bound: float | None) -> Point | None:
     return Point(schedule.makespan, schedule.cost, bound, lambda: schedule)
 
 
-def _figures(plan: ShownPlan, point: Point | None, is_baseline: bool) -> Json:
+def _figures(plan: ShownPlan, point: Point | None, is_baseline: bool, currency: str) -> Json:
     side = plan.side
-    lines = [printable(side.name), f"ends {moment(side.end)}", f"costs {money(side.cost)}"]
-    lines += [f"bound {money(point.cost_bound)}"] if point else []
+    lines = [
+        printable(side.name),
+        f"ends {moment(side.end)}",
+        f"costs {money(side.cost, currency)}",
+    ]
+    lines += [f"bound {money(point.cost_bound, currency)}"] if point else []
     lines += [] if plan.is_valid else ["breaks rules"]
     return {
+        "key": plan.key,
         "makespan": side.makespan,
         "cost": side.cost,
         "bound": point and point.cost_bound,

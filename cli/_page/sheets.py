@@ -2,18 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
+from touaco._digest.notes import card
 from touaco._digest.tasks import Action, Task, job_list
 from touaco._model.marks import SWITCHED_OFF
 from touaco.cli._page.words import date, time_of_day
 
+_MOST_DAYS = 60  # of one load, so that a slip in a duration does not fill the page
+
 
 class Row(NamedTuple):
+    """A load that `goes_on` from an earlier day has no time."""
+
     time: str
     task: Task
     jobs: list[str]
+    notes: list[str]
+    goes_on: bool = False
 
 
 class Sheet(NamedTuple):
@@ -24,17 +32,34 @@ class Sheet(NamedTuple):
 
 def daily_sheets(tasks: list[Task]) -> dict[str, list[Sheet]]:
     """By oven. An unload names its jobs again, since the load may stand on another sheet."""
-    loads = {(at.oven, at.batch): at.jobs for at in tasks if at.action == Action.LOAD}
+    ovens = groupby(_without_marks(tasks), lambda task: task.oven)
+    return {oven: list(_sheets(list(own))) for oven, own in ovens}
 
-    def row(task: Task) -> Row:
-        jobs = loads.get((task.oven, task.batch), ()) if task.action == Action.UNLOAD else task.jobs
-        time = time_of_day(task.time) if task.time else f"{task.hours:.10g}"
-        return Row(time, task, [job_list([job]) for job in jobs])
 
-    return {
-        oven: [Sheet(*day, [*map(row, of_day)]) for day, of_day in groupby(own, _day)]
-        for oven, own in groupby(_without_marks(tasks), lambda task: task.oven)
-    }
+def _sheets(tasks: list[Task]) -> Iterator[Sheet]:
+    """Of one oven. A day on which a load only stays inside has a sheet too."""
+    loads = {task.batch: task for task in tasks if task.action == Action.LOAD}
+    inside: Task | None = None
+    yesterday = 0
+    for today, of_day in groupby(tasks, _day_number):
+        if inside:
+            row = _row(replace(inside, time=None, change="", route=()), inside)._replace(
+                time="", goes_on=True
+            )
+            days = range(yesterday + 1, min(today, yesterday + _MOST_DAYS))
+            yield from (Sheet(day, _day_name(day, inside), [row]) for day in days)
+        rows, yesterday = [], today
+        for task in of_day:
+            rows.append(_row(task, loads.get(task.batch) if task.action == Action.UNLOAD else task))
+            if task.action in (Action.LOAD, Action.UNLOAD):
+                inside = task if task.action == Action.LOAD else None
+        yield Sheet(today, _day_name(today, task), rows)
+
+
+def _row(task: Task, load: Task | None) -> Row:
+    time = time_of_day(task.time) if task.time else f"{task.hours:.10g}"
+    jobs = [job_list([job]) for job in (load or task).jobs]
+    return Row(time, task, jobs, list(filter(None, (card(task), *task.route))))
 
 
 def _without_marks(tasks: list[Task]) -> Iterator[Task]:
@@ -50,8 +75,11 @@ def _without_marks(tasks: list[Task]) -> Iterator[Task]:
             yield replace(task, batch=None)
 
 
-def _day(task: Task) -> tuple[int, str]:
-    if time := task.time:
-        return time.toordinal(), date(time)
-    day = int(task.hours // 24)
-    return day, f"Day {day + 1}, hours {24 * day} to {24 * day + 24}"
+def _day_number(task: Task) -> int:
+    return task.time.toordinal() if task.time else int(task.hours // 24)
+
+
+def _day_name(day: int, like: Task) -> str:
+    if like.time:
+        return date(datetime.fromordinal(day))
+    return f"Day {day + 1}, hours {24 * day} to {24 * day + 24}"

@@ -7,9 +7,10 @@ from touaco.cli._console.tables import readable
 from touaco.formats._writing.rows import Value
 
 
-def money(amount: float) -> str:
+def money(amount: float, currency: str = "") -> str:
     """Two decimals, unless they would hide the amount."""
-    return readable(float(amount)) if 0 < abs(amount) < 0.1 else f"{amount + 0.0:,.2f}"
+    figure = readable(float(amount)) if 0 < abs(amount) < 0.1 else f"{amount + 0.0:,.2f}"
+    return f"{figure} {currency}".rstrip()
 
 
 def moment(when: datetime | float) -> str:

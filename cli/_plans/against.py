@@ -6,13 +6,13 @@ from typing import Annotated, NamedTuple
 
 import typer
 
-from touaco import InputError, Instance
+from touaco import Instance
 from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.tariff import notice_assumed_prices
 from touaco._verify.check import Audit
+from touaco.cli._plans.replaced import only_plan
 from touaco.formats._results.mismatch import examine_own
-from touaco.formats._results.schedules import stored_plans
 
 Against = Annotated[
     str | None,
@@ -28,11 +28,7 @@ class Baseline(NamedTuple):
 
 def baseline_in(source: str, instance: Instance, encoding: str | None) -> Baseline:
     """It is priced afresh, so any totals that it states do not matter."""
-    with stored_plans(source, encoding) as plans:
-        rows = plans[0].rows()
-        if len(plans) > 1:
-            cause = f"--against takes one plan, not {len(plans):,}; `pick` writes one of them"
-            raise InputError(cause, file=rows.file)
+    rows = only_plan(source, encoding)
     with warnings.catch_warnings(record=True) as notices:
         found, faults = examine_own(rows, instance)
         notice_assumed_prices(instance.tariff, instance.start, seconds(found.verdict.makespan))

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from touaco import InputError, Instance
-from touaco._digest.tasks import Task, run_sheet
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import notice
 from touaco._verify.check import Audit
@@ -15,7 +14,6 @@ from touaco.cli._views.comparison import against_the_fastest, ending
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.placements import finish_in, misstatements, stated
 from touaco.formats._results.schedules import StoredPlan, numbered, totals_of
-from touaco.formats._results.stated_tasks import stated_run_sheet
 from touaco.formats._run_sheets.read import RunSheet
 from touaco.formats._tables.table import Table
 from touaco.formats._writing.rows import clock_time
@@ -40,9 +38,6 @@ class Choice:
         if self.totals != (fastest := self.all_totals[0]):
             return f"{self.headline}; it {against_the_fastest(self.totals, fastest, fastest_bound)}"
         return self.headline + "; it is the fastest" * (len(self.all_totals) > 1)
-
-    def tasks(self) -> list[Task]:
-        return run_sheet(self.found) if self.found else stated_run_sheet(self.rows)
 
 
 def choose_plan(
@@ -93,7 +88,7 @@ def _choice(
     faults: list[str],
 ) -> Choice:
     totals, rows = [totals_by(each) for each in plans], plan.rows()
-    own, start = totals_by(plan), found and found.ledger.batches.facts.instance.start
+    own, start = totals_by(plan), found and found.instance.start
     finish = clock_time(start, own[0]) if start else finish_in(rows)
     name = f"point {plan.point} of {len(plans)}" if len(plans) > 1 else "the plan"
     headline, is_afresh = f"{name} {ending(finish, own)}", totals_by is not totals_of

@@ -1,31 +1,35 @@
 """`solve --keep`: reads the old plan, and says what the new one changes."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
-from touaco import Front, InputError, Instance, Placement, Point, Schedule
+from touaco import Front, InputError, Instance, Point, Schedule
+from touaco._digest.changes import OldLoads
+from touaco._digest.notes import brief
+from touaco._digest.sheet import run_sheet
+from touaco._digest.tasks import job_list
 from touaco._history.plan import KeptPlan
 from touaco._history.read import History, history_of
-from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
-from touaco._model.errors import notice
-from touaco._model.marks import is_mark
+from touaco._model.clock import describe_moment, seconds
 from touaco._model.resumed import with_steps
-from touaco._verify.check import examined
+from touaco._model.steps import StepKey
+from touaco._verify.check import audit, examined
 from touaco._verify.past import old_plan_now, read_past
-from touaco._verify.placements import shifted
-from touaco._verify.stand_ins import oven_of
 from touaco._verify.verdict import Verdict
 from touaco.cli._console.messages import counted
 from touaco.cli._console.tables import amount, percent
+from touaco.cli._plans.replaced import on_todays_clock, only_plan
+from touaco.cli._views.bill import worsenings
 from touaco.formats._files.source import located
-from touaco.formats._results.placements import earlier_peaks_in, placements_for
-from touaco.formats._results.schedules import stored_plans
+from touaco.formats._results.placements import earlier_peaks_in
 from touaco.formats._run_sheets.read import RunSheet
 from touaco.formats._tables.table import Table
 from touaco.formats._values.moments import parse_moment
 from touaco.formats._values.numbers import parse_number
 
-_NAMED = 4
+_NAMED, _LOADS_SHOWN = 4, 12
 
 
 def require_both(source: str, keep: str | None, now: str | None) -> None:
@@ -42,17 +46,14 @@ class Replanning:
     instance: Instance
     now: float
     history: History
+    loads: OldLoads
     old: Verdict  # on the old plan, under the present instance
 
     @classmethod
     def read(cls, instance: Instance, keep: str, now: str, encoding: str | None) -> "Replanning":
         with located("--now"):
             hours = parse_moment(now, instance.start, begins=True)
-        with stored_plans(keep, encoding) as plans:
-            table = plans[0].rows()
-        if len(plans) > 1:
-            cause = f"this holds {len(plans):,} plans; `touaco pick` writes the one that you follow"
-            raise InputError(cause, file=table.file)
+        table = only_plan(keep, encoding)
         plan = _kept_plan(table, instance)
         with located(table.file):
             history = history_of(instance, plan, hours)
@@ -63,7 +64,7 @@ class Replanning:
                     with_steps(past.instance, instance.steps), history.planned, hours
                 )
                 old = replace(planned.verdict, violations=history.changes)
-        return cls(instance, hours, history, old)
+        return cls(instance, hours, history, OldLoads(instance, history.planned), old)
 
     def counterpart(self, front: Front) -> int:
         """The place of the cheapest point by the old plan's end, or else of the fastest."""
@@ -74,23 +75,44 @@ class Replanning:
         point = front.points[at := self.counterpart(front)]
         which = f"point {at + 1}" if len(front.points) > 1 else "the new plan"
         yield f"replanned from {self._when(self.now)}; {which} against the old plan:"
-        yield from (f"  {label:<8}{text}" for label, text in self._jobs(point.schedule()))
-        yield from (f"  {label:<8}{text}" for label, text in self._figures(point))
+        with warnings.catch_warnings(action="ignore"):  # `solve` has given these notices.
+            found = audit(self.instance, schedule := point.schedule())
+        lines = (*self._jobs(schedule), *self._figures(point))
+        lines += tuple(worsenings(found.verdict, self.old, self.instance.start))
+        yield from (f"  {label:<8}{text}" for label, text in lines)
+        changed = [task for task in run_sheet(found, self.loads) if task.change]
+        for oven, own in groupby(changed[:_LOADS_SHOWN], lambda load: load.oven):
+            yield f"changes in {oven}:"
+            for load in own:
+                jobs, when = job_list(load.jobs), brief(load.time or load.hours)
+                yield f"  {when}, batch {load.batch} ({jobs}): {load.change}"
+        if more := len(changed[_LOADS_SHOWN:]):
+            yield f"and {counted(more, 'more load')}; `pick --replaces` marks all on the run sheet"
 
     def _jobs(self, schedule: Schedule) -> Iterator[tuple[str, str]]:
-        listed, now = {job.id for job in self.instance.jobs}, seconds(self.now)
-        loads = [row for row in self.history.planned if row.job in listed or not is_mark(row.job)]
-        old = {row.job: (oven_of(self.instance, row), seconds(row.start)) for row in loads}
-        new = {job: (at.machine, seconds(at.start)) for at in schedule.batches for job in at.jobs}
-        kept = [job for job, place in old.items() if place[1] < now and new.get(job) == place]
-        coming = [job for job, place in old.items() if place[1] >= now or new.get(job) != place]
-        batches = len({old[job] for job in kept})
-        yield "kept", f"{counted(len(kept), 'job')} in {batches:,} batch{'es' * (batches != 1)}"
-        yield "done", _named([job for job in kept if job not in listed])
-        moved = [job for job in coming if job in listed and new[job] != old[job]]
-        yield "moved", _named(moved, among=len(listed.intersection(coming)))
-        yield "new", _named([job.id for job in self.instance.jobs if job.id not in old])
-        yield "dropped", _named([job for job in coming if job not in listed])
+        listed, now = dict.fromkeys(step.key for step in self.instance.steps), seconds(self.now)
+        old, named = self.loads.place_of, self._named
+        new = {key: (at.machine, seconds(at.start)) for at in schedule.batches for key in at.keys}
+        kept = [key for key, place in old.items() if place[1] < now and new.get(key) == place]
+        coming = [key for key, place in old.items() if place[1] >= now or new.get(key) != place]
+        batches = len({old[key] for key in kept})
+        yield "kept", f"{self._counted(len(kept))} in {batches:,} batch{'es' * (batches != 1)}"
+        yield "done", named([key for key in kept if key not in listed])
+        moved = [key for key in coming if key in listed and new.get(key) != old[key]]
+        yield "moved", named(moved, among=len(listed.keys() & coming))
+        yield "new", named([key for key in listed if key in new and key not in old])
+        yield "dropped", named([key for key in coming if key not in listed])
+
+    def _counted(self, count: int) -> str:
+        return counted(count, "step" if self.instance.has_routes else "job")
+
+    def _named(self, keys: Sequence[StepKey], among: int | None = None) -> str:
+        if not keys:
+            return "none"
+        count = f"{len(keys):,} of {self._counted(among)}" if among else self._counted(len(keys))
+        jobs = list(dict.fromkeys(job for job, _ in keys))
+        more = f" and {len(jobs) - _NAMED:,} more" * (len(jobs) > _NAMED)
+        return f"{count}: {', '.join(jobs[:_NAMED])}{more}"
 
     def _figures(self, point: Point) -> Iterator[tuple[str, str]]:
         old, cost = self.old, amount(point.cost)
@@ -108,35 +130,8 @@ class Replanning:
 
 
 def _kept_plan(table: Table, instance: Instance) -> KeptPlan:
-    rows, later = _placements(table, instance)
+    rows, later = on_todays_clock(table, instance)
     written = (table.unchanged if isinstance(table, RunSheet) else None) or table
     fills = zip(rows, written.numbers("fill", parse_number), strict=True)
     peaks = tuple((hours + later, power) for hours, power in earlier_peaks_in(table))
     return KeptPlan(rows, {row.key: fill for row, fill in fills if fill is not None}, peaks)
-
-
-def _placements(table: Table, instance: Instance) -> tuple[list[Placement], float]:
-    """If the start has moved since the plan was made, its clock times still hold.
-
-    With the rows comes the hour at which the plan's own hours begin.
-    """
-    rows, contradictions = placements_for(table, instance)
-    if not contradictions:
-        return rows, 0
-    if (start := instance.start) and (first := table.datetimes("start_time")[0]):
-        with located(table.file):
-            later = hours_from(start, first) - rows[0].start
-            rows, left = placements_for(table, replace(instance, start=moment_at(start, later)))
-        if not left:
-            notice(f"{table.file} counts its hours from {describe_moment(start, later)}")
-            return [shifted(row, later) for row in rows], later
-        contradictions = min(contradictions, left, key=len)
-    raise InputError(f"{table.file}, {contradictions[0]}; change a time in both columns")
-
-
-def _named(jobs: Sequence[str], among: int | None = None) -> str:
-    if not jobs:
-        return "none"
-    count = f"{len(jobs):,} of {counted(among, 'job')}" if among else counted(len(jobs), "job")
-    more = f" and {len(jobs) - _NAMED:,} more" * (len(jobs) > _NAMED)
-    return f"{count}: {', '.join(jobs[:_NAMED])}{more}"

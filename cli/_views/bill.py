@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
-from touaco import BillItem, Verdict
+from touaco import BillItem, LateJob, Verdict
 from touaco._digest.bill import charged_items, delays, label, peaks, total_item
 from touaco._model.clock import describe_moment
 from touaco._verify.check import Audit
@@ -13,6 +13,7 @@ from touaco._verify.ledger import Item
 from touaco.cli._console.tables import Listing, amount, readable
 from touaco.formats._writing.rows import Value, rounded
 
+_CENT = 0.005
 _OVEN_COLUMNS = (
     *(
         f"{item.name.lower()}_{unit}"
@@ -68,7 +69,9 @@ def bill_tables(found: Audit) -> Iterator[Listing]:
     if charges := peaks(found):
         yield Listing(("charge", "peak kW", "from", "kW already paid", "cost"), charges, "peaks")
     if late := delays(found):
-        yield Listing(("job", "due", "unloaded", "hours late", "fee"), late, "late jobs")
+        yield Listing(
+            ("job", "due", "unloaded", "hours late", "fee", "oven", "batch"), late, "late jobs"
+        )
 
 
 def bills_table(bills: Mapping[int, Bill]) -> Listing:
@@ -100,6 +103,22 @@ def detail_lines(verdict: Verdict, start: datetime | None) -> Iterator[str]:
         yield f"{readable(label(item))}: the peak is {peak}; {paid}, so it adds {amount(item.cost)}"
     for late in verdict.late:
         yield f"job {late.job!r} is {readable(late.hours)} h late, at a fee of {amount(late.fee)}"
+
+
+def worsenings(new: Verdict, old: Verdict, start: datetime | None) -> Iterator[tuple[str, str]]:
+    """Each peak that has risen, and each job that is later than it was, with what that adds."""
+    peaks_before = {item.name: item for item in _demands(old)}
+    for item in _demands(new):
+        if (more := item.cost - peaks_before.get(item.name, BillItem("", 0, 0)).cost) >= _CENT:
+            peak = f"{readable(item.peak)} kW from {describe_moment(start, item.peak_start or 0)}"
+            yield "peak", f"{label(item)}: {peak}, which costs {amount(more)} more"
+    delays_before = {late.job: late for late in old.late}
+    for late in new.late:
+        if late.hours > (was := delays_before.get(late.job, LateJob("", 0, 0))).hours:
+            hours = f"{readable(late.hours)} h" + f", and was {readable(was.hours)} h" * bool(
+                was.hours
+            )
+            yield "late", f"{late.job} by {hours}, which costs {amount(late.fee - was.fee)} more"
 
 
 def _demands(verdict: Verdict) -> list[BillItem]:

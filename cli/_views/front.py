@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from touaco import Front, Instance, Point
+from touaco._digest.changes import OldLoads
 from touaco._model.clock import describe_moment
 from touaco._model.instance import passes_horizon
 from touaco.cli._console.destination import Report
@@ -39,14 +40,16 @@ def show_front(report: Report, front: Front) -> None:
     report.show(columns, rows, title)
 
 
-def show_only_plan(report: Report, instance: Instance, front: Front, deadline: float) -> None:
+def show_only_plan(
+    report: Report, instance: Instance, front: Front, deadline: float, old: OldLoads | None
+) -> None:
     from touaco.cli._views.plan import show_plan
 
     (point,) = front.points
     title = f"{front.instance}: the plan for {describe_moment(front.start, deadline)}"
     if passes_horizon(deadline, instance.horizon):
         instance = replace(instance, horizon=front.bounds.ref_makespan)
-    show_plan(report, instance, point.schedule(), title)
+    show_plan(report, instance, point.schedule(), title, old)
 
 
 def proof(points: Sequence[Point]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
+from touaco._digest.notes import card
 from touaco._digest.tasks import Task, job_list, needs_offsets
 from touaco.cli._console.tables import Listing, fill
 from touaco.formats._writing.rows import Value
@@ -33,3 +34,7 @@ def _rows(tasks: Iterable[Task], with_offsets: bool) -> Iterator[tuple[Value, ..
             words = f"{task.instruction} {job_list(task.load)}".rstrip()
             yield day, when, task.batch, words, fill(task.fill), task.cost
             day = None
+            for note in filter(
+                None, (card(task), *task.route, task.change and f"CHANGED: {task.change}")
+            ):
+                yield None, None, None, f"  {note}", None, None

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
 
+from touaco._digest.notes import with_routes
 from touaco._digest.tasks import Action, Task, in_order, tasks_around
 from touaco._model.clock import seconds
 from touaco._model.marks import is_mark
@@ -18,9 +19,8 @@ def stated_run_sheet(table: Table) -> list[Task]:
     """By oven, in the order of their names, and then by time."""
     entries = sorted(entries_in(table), key=lambda row: (_natural(row.machine or ""), _place(row)))
     clock, ovens = _clock_of(entries), groupby(entries, lambda entry: entry.machine or "")
-    return [
-        task for oven, own in ovens for task in in_order(_tasks(oven, own, "rest" in table), clock)
-    ]
+    sheets = (in_order(_tasks(oven, own, "rest" in table), clock) for oven, own in ovens)
+    return with_routes([task for sheet in sheets for task in sheet])
 
 
 def _natural(name: str) -> tuple[str, str]:
@@ -42,6 +42,8 @@ def _tasks(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Tas
             oven, first.start, Action.LOAD, first.batch, "", jobs, first.fill, first.batch_cost
         )
         load = replace(load, stays_ready=has_rests and not first.rest, family=first.family or "")
+        if load.load and all(row.step for row in rows):
+            load = replace(load, steps=tuple(row.step or "" for row in rows))
         pause = first.rest, first.rest_start, first.warm_up_start
         yield from tasks_around(load, end, first.unload, *pause)
         ever_rests |= bool(first.rest)

@@ -67,7 +67,10 @@ def oven_key(task: Task) -> str:
 
 
 def load_key(load: Task) -> str:
-    """Its values are the fill, the cost and the family. With it, the batch ends as it did."""
+    """Its values are the fill, the cost, the family, and any steps in the order of the jobs' names.
+
+    With it, the batch ends as it did.
+    """
     return _key(_number(load), _content(load))
 
 
@@ -87,7 +90,9 @@ def checksum_cells(
         checksums = [_checksum(time_key(task), task.hours, offset), _checksum(oven_key(task))]
         if pause := pauses.get(id(task)):
             fill, family = task.fill and round(task.fill, 6), quote(task.family, safe="")
-            checksums.append(_checksum(load_key(task), fill, task.cost, family))
+            by_job = sorted(zip(task.jobs, task.steps, strict=False))
+            steps = (quote(step, safe="") for _, step in by_job)
+            checksums.append(_checksum(load_key(task), fill, task.cost, family, *steps))
             checksums.append(_checksum(pause.key, READY * task.stays_ready))
         if replan:
             checksums.append(_checksum(NOW_KEY, replan[0], peaks_text(replan[1])))

@@ -71,6 +71,7 @@ class _Batch:
     stays_ready: bool
     is_changed: bool
     family: str
+    steps: dict[str, str]  # by job. In a changed load, the order of a job's starts tells them.
 
     @property
     def is_open(self) -> bool:
@@ -156,6 +157,7 @@ def _batch(table: Table, pause: Pause[Row], endings: list[Row], checksums: Check
     switchings = [row for row in pause.switchings if recorded or not row.as_written]
     fresh = [row for row in endings if not (is_changed and row.as_written)]
     end, unload = (_only(table, (row for row in fresh if row.action == at)) for at in _ENDINGS)
+    family, *steps = map(unquote, checksums.get(load_key(pause.load), [""] * 3)[2:])
     return _Batch(
         pause.load,
         pause.load if pause.load.mark else end or unload,
@@ -164,7 +166,8 @@ def _batch(table: Table, pause: Pause[Row], endings: list[Row], checksums: Check
         _only(table, (row for row in switchings if row.action in COMING_UP)),
         stays_ready=bool(recorded and recorded[0] == READY),
         is_changed=is_changed,
-        family="" if is_changed else unquote(checksums[load_key(pause.load)][2]),
+        family=family,
+        steps=dict(zip(sorted(pause.load.jobs), steps, strict=False)),
     )
 
 
@@ -237,8 +240,10 @@ def _table(
     keys = [key for key in cells[0] if has_rests or key not in (*REST_COLUMNS, OPEN_REST)]
     rows, lines = [], []
     for batch, own in zip(batches, cells, strict=True):
-        rows += [[protect(job), *(own[key] for key in keys)] for job in batch.load.jobs]
+        shared = [own[key] for key in keys]
+        rows += [
+            [protect(job), protect(batch.steps.get(job, "")), *shared] for job in batch.load.jobs
+        ]
         lines += [sheet.lines[batch.load.index]] * len(batch.load.jobs)
-    return Table(
-        sheet.file, rows, lines, "", sheet.sheet, header=["job", *keys], keys=["job", *keys]
-    )
+    keys = ["job", "step", *keys]
+    return Table(sheet.file, rows, lines, "", sheet.sheet, header=keys, keys=keys)

@@ -20,9 +20,10 @@ Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns
 
 _CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # the same plan has the same bytes
 _A4 = 9
-_JOBS_WIDTH, _WIDEST, _SUMMARY_WIDTH = 36, 30, 22  # in letters
-_MOST_LETTERS = 400  # of a list in one cell, since a row is at most 27 lines high
-_LINE_POINTS = 15
+_JOBS_WIDTH, _WIDEST, _SUMMARY_WIDTH = 36, 30, 21  # in letters
+_MOST_LINES = 27  # No row can be higher.
+_MOST_LETTERS = 400  # of a list in one cell, so that it fits
+_LONGEST_TEXT, _LINE_POINTS = 2000, 15
 _MONEY, _NUMBER = "#,##0.00", "General"
 # Weekdays stay English in every locale, so that a copy saved as CSV reads back.
 _DATE = "[$-409]ddd yyyy-mm-dd hh:mm"
@@ -47,26 +48,32 @@ def require_xlsxwriter(file: str) -> None:
 
 def workbook_bytes(
     title: str,
+    origin: str,
     tasks: Sequence[Task],
     totals: Sequence[float],
     replan: Replan | None,
     sentences: Iterable[str],
     tables: Iterable[Block],
 ) -> bytes:
-    """`totals` are the makespan and the cost. The title, sentences and tables are the summary."""
+    """`totals` are the makespan and the cost. The title, sentences and tables are the summary.
+
+    The title and the plan's `origin` head every printed page.
+    """
     from xlsxwriter import Workbook
 
     with Workbook(stream := io.BytesIO(), {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
-        _write_tasks(_Page(book, "Run sheet", title), tasks, checksum_cells(tasks, totals, replan))
-        _write_summary(_Page(book, "Summary", title), title, sentences, tables)
+        _write_tasks(
+            _Page(book, "Run sheet", title, origin), tasks, checksum_cells(tasks, totals, replan)
+        )
+        _write_summary(_Page(book, "Summary", title, origin), title, [origin, *sentences], tables)
     return stream.getvalue()
 
 
 class _Page:
     """A sheet that prints one page wide, and on which text stays text."""
 
-    def __init__(self, book: Any, name: str, title: str) -> None:
+    def __init__(self, book: Any, name: str, title: str, origin: str) -> None:
         self.sheet = sheet = book.add_worksheet(name)
         self.format = cache(lambda **look: book.add_format({"valign": "top"} | look))
         sheet.set_paper(_A4)
@@ -75,8 +82,8 @@ class _Page:
         shown = "".join(filter(str.isprintable, title))[:80].replace("&", "&&")
         # `set_header` would take the "&&G" of a name such as P&G for the code of a picture.
         sheet.set_header("&A")
-        sheet.header = f"&L{shown}&R&A"
-        sheet.set_footer("&L&F&RPage &P of &N")
+        sheet.header = f"&L{shown}&R{origin}"
+        sheet.set_footer("&L&F, printed &D &T&RPage &P of &N")
 
     def write(self, row: int, column: int, value: Value, number: str, **look: object) -> None:
         """An empty cell gets the format too, for what a planner types into it."""
@@ -115,15 +122,20 @@ def _write_tasks(page: _Page, tasks: Sequence[Task], checksums: Sequence[str]) -
         for row, (task, cells) in enumerate(rows, 1):
             look: dict[str, object] = {"align": align, "bottom": 1, "bottom_color": "#BFBFBF"}
             if task.load:
-                look |= {"bold": name != "Jobs", "bg_color": "#EFEFEF"}
+                colour = "#FFE699" if task.change else "#EFEFEF"
+                look |= {"bold": name not in ("Jobs", "Route"), "bg_color": colour}
             if name == "Seal":  # wrapped, it would make its row higher
                 sheet.write_string(row, at, cells[name])
             else:
                 page.write(row, at, cells.get(name), number, **look)
+    wrapping = [
+        name for name, (_, number, _) in columns.items() if number == "@" and name != "Seal"
+    ]
     for row, (_, cells) in enumerate(rows, 1):  # LibreOffice does not fit them by itself
-        lines = max(_lines(cells[name], columns[name][0]) for name in ("Oven", "Action", "Jobs"))
+        lines = max(_lines(cells.get(name, ""), columns[name][0]) for name in wrapping)
         if lines > 1:
-            sheet.set_row(row, _LINE_POINTS * lines)
+            sheet.set_row(row, _LINE_POINTS * min(lines, _MOST_LINES))
+    sheet.set_landscape()
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
@@ -147,14 +159,37 @@ def _columns(tasks: Sequence[Task]) -> dict[str, tuple[float, str, str]]:
         columns["Hour"] = (12, _NUMBER, "left")
     if needs_offsets(tasks):
         columns["Clock"] = (12, "@", "left")
-    return columns | {
+    columns |= {
         "Action": (width((task.instruction for task in tasks), 11), "@", "left"),
         "Batch": (width((task.batch for task in tasks), 9), _NUMBER, "left"),
         "Jobs": (_JOBS_WIDTH, "@", "left"),
         "Fill": (8, "0%", "right"),
         "Cost": (width((f"{task.cost or 0:,.2f}" for task in tasks), 9), _MONEY, "right"),
-        "Seal": (9, "@", "left"),
     }
+    notes = {
+        "Programme": (width((task.programme for task in tasks), 14), "@", "left"),
+        "°C": (8, _NUMBER, "right"),
+        "Size": (width((task.size for task in tasks), 9), "@", "left"),
+        "Ends": columns.get("Time") or columns["Hour"],
+        "Route": (_JOBS_WIDTH + 12, "@", "left"),
+        "Change": (_WIDEST, "@", "left"),
+    }
+    filled = {name for task in tasks for name in _notes(task)}
+    columns |= {name: look for name, look in notes.items() if name in filled}
+    return columns | {"Seal": (9, "@", "left")}
+
+
+def _notes(task: Task) -> dict[str, Value]:
+    """The cells that are only for the reader."""
+    notes: dict[str, Value] = {
+        "Programme": task.programme,
+        "°C": task.temperature,
+        "Size": task.size,
+        "Ends": task.until,
+        "Route": "\n".join(task.route)[:_LONGEST_TEXT],
+        "Change": task.change[:_LONGEST_TEXT],
+    }
+    return {name: value for name, value in notes.items() if value not in (None, "")}
 
 
 def _rows_of(task: Task, checksum: str) -> Iterator[dict[str, Any]]:
@@ -169,6 +204,7 @@ def _rows_of(task: Task, checksum: str) -> Iterator[dict[str, Any]]:
         "Batch": task.batch,
     }
     first: dict[str, Value] = {"Fill": task.fill, "Cost": task.cost, "Seal": checksum}
+    first |= _notes(task)
     jobs: list[str] = []
     letters = 0
     for job in task.load:
@@ -198,15 +234,17 @@ def _width(sign: str) -> float:
 def _write_summary(
     page: _Page, title: str, sentences: Iterable[str], tables: Iterable[Block]
 ) -> None:
-    sheet, last = page.sheet, 4
+    sheet, last = page.sheet, 6
     sheet.set_column(0, last, _SUMMARY_WIDTH)
     sheet.hide_gridlines(2)
 
     def paragraph(row: int, text: str, **look: object) -> int:
         """No spreadsheet fits the height of a row to merged cells."""
         sheet.merge_range(row, 0, row, last, "", page.format())
-        page.write(row, 0, text[:2000], "@", **look)
-        sheet.set_row(row, _LINE_POINTS * _lines(text[:2000], (last + 1) * _SUMMARY_WIDTH) + 3)
+        page.write(row, 0, text[:_LONGEST_TEXT], "@", **look)
+        sheet.set_row(
+            row, _LINE_POINTS * _lines(text[:_LONGEST_TEXT], (last + 1) * _SUMMARY_WIDTH) + 3
+        )
         return row + 1
 
     row = paragraph(0, title, bold=True)

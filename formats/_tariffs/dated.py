@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from touaco._model.errors import InputError
 from touaco._model.tariff import Market
@@ -29,7 +30,7 @@ def read_dated(sources: Iterable[Source], request: Request) -> tuple[Market, lis
     files = {part.unit.currency: part.export.file for part in parts}
     if len(named := [f"{file} in {code}" for code, file in files.items() if code]) > 1:
         raise InputError(f"the prices are in several currencies: {', '.join(named)}")
-    return join_series(parts), readings
+    return replace(join_series(parts), currency=max(files)), readings
 
 
 def _files(sources: Iterable[Source], request: Request) -> Iterator[File]:

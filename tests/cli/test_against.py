@@ -48,7 +48,8 @@ def test_a_pipe_keeps_its_rows_and_a_loss_is_called_one():
 
 def test_the_workbook_holds_the_comparison_and_serves_as_a_baseline():
     touaco(*PICK, "--point", 2, "--against", "own.csv", "-o", "plan.xlsx")
-    assert ("total", 35, 50, 15, None) in openpyxl.load_workbook("plan.xlsx")["Summary"].values
+    summary = openpyxl.load_workbook("plan.xlsx")["Summary"]
+    assert ("total", 35, 50, 15, None) in [row[:5] for row in summary.values]
     told = touaco(*PICK, "--point", 2, "--against", "plan.xlsx").err
     assert "saves nothing against plan.xlsx, which ends at the same time" in told
 
@@ -61,6 +62,6 @@ def test_a_baseline_that_breaks_rules_is_named_as_such():
 
 def test_refusals():
     touaco("pick", "all.csv", "--against", "own.csv").assert_refused("needs --instance")
-    touaco(*PICK, "--against", "all.csv").assert_refused("all.csv", "one plan, not 2")
+    touaco(*PICK, "--against", "all.csv").assert_refused("all.csv", "holds 2 plans")
     touaco(*PICK, "--against", "own.csv", "-o", "own.csv").assert_refused("also an input")
     touaco(*PICK, "--against", "-", stdin="job,start\nx,0\n").assert_refused("another instance")

@@ -94,13 +94,13 @@ def test_a_large_file_may_come_through_a_pipe(solved):
 def test_the_run_sheet_has_a_row_for_each_batch(solved):
     solved(start=BEFORE_SPRING)
     lines = touaco("pick", "all.csv", "--point", 1, "--format", "table").out.splitlines()
-    assert [" ".join(line.split()) for line in (*lines[:2], *lines[3:5])] == [
+    assert [" ".join(line.split()) for line in (*lines[2:4], *lines[5:8])] == [
         *("m1", "day time batch action fill cost"),
-        *("Sat 2024-03-30 22:00 1 load a 50 % 7", "23:00 1 unload"),
+        *("Sat 2024-03-30 22:00 1 load a 50 % 7", "until 23:00", "23:00 1 unload"),
     ]
     bare = "makespan,cost,job,start\n5,9,a,3\n5,9,b,0\n5,9,c,3\n"
     lines = touaco("pick", "-", "--format", "table", stdin=bare).out.splitlines()
-    assert [line.split() for line in lines[2:]] == [["0", "load", "b"], ["3", "load", "a,", "c"]]
+    assert [line.split() for line in lines[4:]] == [["0", "load", "b"], ["3", "load", "a,", "c"]]
 
 
 def test_a_request_that_no_point_meets_says_what_would_do(solved):

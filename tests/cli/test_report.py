@@ -79,7 +79,10 @@ def test_without_scripts_it_shows_the_bill_the_late_jobs_the_sheets_and_a_chart(
     assert page.text("bill").endswith(f" {float(checked['cost']):.2f}")
     assert "a Mon 3 Mar 09:00 Mon 3 Mar 10:00 1.00 5.00" in page.text("lists")
     assert "kiln Monday 3 March 2025" in page.text("sheets")
-    assert "06:00 1 switch on 08:00 1 load a 100 % 10:00 1 unload a" in page.text("sheets")
+    assert (
+        "06:00 1 switch on 08:00 1 load a x, size 2, until 10:00 100 % 10:00 1 unload a"
+        in page.text("sheets")
+    )
     assert [bar.text_content() for bar in page.tree.xpath("//svg/svg[rect]")] == ["1", "2"]
 
 

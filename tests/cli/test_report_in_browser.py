@@ -108,6 +108,7 @@ def page(desk):
     page, faults = desk
     page.press("#gantt", "Home")
     page.press("#gantt", "Escape")
+    page.fill("#order", "")
     page.press("#front", "Home")
     shows(page, 0)
     yield page
@@ -195,10 +196,43 @@ def test_a_drag_zooms_and_the_times_are_the_plants(page):
     page.mouse.move(*spot(page, 19, 0))
     assert page.locator("#tip > *").all_text_contents()[1:3] == [
         "Sat 26 Oct 16:00 to Sun 27 Oct 11:00",
-        "75 % full, costs 7,940.00",
+        "75 % full: size 6",
     ]
     page.mouse.move(*spot(page, 19, 1))
     assert "40 per kWh\nthe site draws 15 kW" in page.inner_text("#tip")
+
+
+def test_after_a_click_in_the_chart_its_keys_work(page):
+    page.mouse.click(*spot(page, 300, 0))
+    page.keyboard.press("+")
+    assert hours_in_view(page) < 400
+
+
+def test_an_order_is_found_and_the_address_keeps_it_with_the_plan(page):
+    page.click("#cheaper")
+    shows(page, 1)
+    page.fill("#order", "IMG")
+    assert f"{JOBS[5]}\n{OVENS[0]}, batch 1 Sun 27 Oct 15:00 to" in page.inner_text("#ways")
+    page.click("#lists .job")
+    page.reload()
+    shows(page, 1)
+    page.click("#ways button")
+    assert page.inner_text("#ways").startswith(f"{JOBS[-1]} (late)")
+    assert page.inner_text("#batch").startswith("Batch 2")
+    page.click("#cheaper")
+    shows(page, 2)
+    page.go_back()
+    assert shows(page, 1).startswith("Plan 2")
+    page.fill("#order", "nothing")
+    assert "No order" in page.inner_text("#ways")
+
+
+def test_a_batch_of_a_day_or_more_is_labelled_with_its_days(page):
+    times = "[plantClock([[0, 0]]).times(22, 38), plantClock([[0, 0]]).times(22, 62)]"
+    assert page.evaluate(times) == [
+        "22:00\N{EN DASH}14:00",
+        "Thu 1 Jan 22:00\N{EN DASH}Sat 3 Jan 14:00",
+    ]
 
 
 def test_names_stay_text(page):
@@ -226,7 +260,7 @@ def test_each_oven_or_day_prints_on_a_page_of_its_own(page):
 
     page.evaluate("window.print = () => {}")
     page.click("#print")
-    assert pages() == 2
+    assert (pages(), pages()) == (2, 2)  # A print dialogue may render it twice.
     page.select_option("#oven", index=2)
     page.select_option("#day", index=1)
     assert page.is_visible("#no-sheet")
@@ -236,6 +270,8 @@ def test_each_oven_or_day_prints_on_a_page_of_its_own(page):
     page.check("#paged")
     page.click("#print")
     assert pages() == 4
+    page.uncheck("#paged")
+    assert pages() > 2
 
 
 def test_on_a_phone_it_fits_and_takes_taps(browser, file):
@@ -248,7 +284,15 @@ def test_on_a_phone_it_fits_and_takes_taps(browser, file):
         shows(page, 1)
         page.tap("[data-action=day]")
         page.touchscreen.tap(*spot(page, 44, 0))
-        page.wait_for_selector("#batch :text('Batch 1')")
+        details = page.wait_for_selector("#batch :text('Batch 1')").bounding_box()
+        assert 0 < details["y"] < 740 - details["height"]
+        finger = page.context.new_cdp_session(page)
+        for kind, hours in (("Start", [40]), ("Move", [44]), ("Move", [50]), ("End", [])):
+            points = [dict(zip("xy", spot(page, hour, 0), strict=True)) for hour in hours]
+            finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+        assert window(page) == pytest.approx([40, 50], abs=0.2)
+        page.tap("#to-sheets")
+        assert 0 < page.locator(".sheet").first.bounding_box()["y"] < 370
 
 
 def test_without_scripts_no_control_shows(browser, file):

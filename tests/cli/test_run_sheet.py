@@ -105,7 +105,19 @@ def as_csv(book, dates, delimiter):
 
 def test_it_goes_by_oven_and_time(book):
     header, *rows = book.active.values
-    assert header == ("Oven", "Time", "Action", "Batch", "Jobs", "Fill", "Cost", "Seal")
+    assert header == (
+        "Oven",
+        "Time",
+        "Action",
+        "Batch",
+        "Jobs",
+        "Fill",
+        "Cost",
+        "Programme",
+        "Size",
+        "Ends",
+        "Seal",
+    )
     assert [row[:5] for row in rows[:11]] == [
         ("big", at(0), "switch on", 2, None),
         ("big", at(3), "load", 2, "a"),
@@ -129,7 +141,7 @@ def test_it_is_set_up_for_print(book):
     assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
     (last,) = (each.id for each in sheet.row_breaks.brk)
     assert (sheet.cell(last, 1).value, sheet.cell(last + 1, 1).value) == ("big", "small")
-    assert sheet.column_dimensions["H"].hidden
+    assert sheet.column_dimensions["K"].hidden
 
 
 def test_unchanged_it_is_the_plan_however_it_is_saved(book):
@@ -238,7 +250,7 @@ def test_a_changed_unload_is_not_passed_over(book):
 
 def test_the_loads_alone_will_do(book):
     plan = {job: (*place[:2], None, None) for job, place in placed("plan.csv").items()}
-    book.active.delete_cols(8)
+    book.active.delete_cols(11)
     assert placed(saved(book)) == plan
     book = openpyxl.load_workbook("plan.xlsx")
     for row in reversed(list(book.active.iter_rows(min_row=2))):
@@ -416,7 +428,7 @@ def test_an_ampersand_stays_in_the_printed_header(solved, name):
     done = touaco("pick", "all.csv", "--instance", "shop.yaml", "--point", 1, "-o", "plan.xlsx")
     assert "note" not in done.err
     header = zipfile.ZipFile("plan.xlsx").read("xl/worksheets/sheet1.xml").decode()
-    assert f"&amp;L{name.replace('&', '&amp;&amp;')}, point 1&amp;R&amp;A" in header
+    assert f"&amp;L{name.replace('&', '&amp;&amp;')}, point 1&amp;RFirst plan" in header
 
 
 @pytest.mark.parametrize("job", ["a_x1234_x5678_b", "_x0041_x0042_x0043_", "_x0041_"])

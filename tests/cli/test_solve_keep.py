@@ -32,7 +32,7 @@ def test_it_says_what_changed():
     done = touaco("solve", shop(b=2, c=2, rush=1), *words)
     starts = dict(zip(done.column("job"), done.column("start"), strict=True))
     assert (starts.pop("007"), starts.pop("b"), set(starts)) == ("0", "1", {"c", "rush"})
-    assert dict(re.findall(r"(?m)^  (\w+) +(.*)", done.err)) == {
+    assert dict(re.findall(r"(?m)^  (?!hour)(\w+) +(.*)", done.err)) == {
         "kept": "2 jobs in 2 batches",
         "done": "1 job: 007",
         "moved": "1 of 1 job: c",
@@ -42,6 +42,25 @@ def test_it_says_what_changed():
         "cost": "6; the old plan at the present prices: 13",
     }
     assert "no longer holds" in done.err
+    assert re.search(r"changes in m1:\n(.*\n)?  hour \d+, batch . \(rush\): new load", done.err)
+
+
+def test_a_new_peak_and_a_job_that_is_now_late_are_named_with_their_cost():
+    Path("plan.csv").write_text("job,machine,start\na,one,0\nb,one,2\n")
+    Path("shop.yaml").write_text("""
+        tariff: 1
+        horizon: 6
+        machines: [{name: one, capacity: 1, power: 1}, {name: two, capacity: 1, power: 5}]
+        site: {demand_charges: [{price: 2, peak_so_far: 1}]}
+        jobs:
+          - {id: a, duration: 2}
+          - {id: b, duration: 2, due: 4, late_fee: 3, machines: [one], release: 3}
+          - {id: rush, duration: 1, release: 2, due: 3, machines: [two]}
+    """)
+    told = touaco("solve", "shop.yaml", "--keep", "plan.csv", "--now", 1).err
+    assert re.search(r"peak .*5 kW from hour 2, which costs 8 more", told), told
+    assert "late    b by 1 h, which costs 3 more" in told
+    assert "hour 3, batch 3 (b): moved from one, hour 2" in told
 
 
 def test_a_saving_names_the_old_plan_and_the_result_is_the_next_to_keep():

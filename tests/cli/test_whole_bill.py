@@ -40,18 +40,20 @@ RUN_SHEET = [
     "hour|batch|action|fill|cost",
     "0|1|switch on",
     "2|1|load a|50 %|22.0",
+    "hot, size 1, until hour 5",
     "5|1|unload",
     "5|1|standby: =low",
     "12|2|warm up",
     "13|2|set up for cold",
     "14|2|load b, c|100 %|21.3",
+    "cold, size 2, until hour 16",
     "16|2|unload",
     "16|2|switch off",
 ]
 BILL = [
     *("the bill", "item|kWh|cost", "runs|210|21.0", "standby|7|1.9", "warm-ups|110|11.0"),
     *("cool-downs|2|0.2", "set-ups|12|6.2", "late fees|3.0", "total|341|43.3"),
-    *("late jobs", "job|due|unloaded|hours late|fee", "b|13|16|3|3"),
+    *("late jobs", "job|due|unloaded|hours late|fee|oven|batch", "b|13|16|3|3|m1|2"),
 ]
 
 
@@ -150,7 +152,8 @@ def test_pick_keeps_the_rests():
 
 def test_pick_alone_tells_when_to_switch():
     result = touaco("pick", "all.csv", "--point", 2, "--format", "table")
-    assert cells(result.out)[1:] == [line for line in RUN_SHEET if "set up" not in line]
+    bare = (re.sub(".*, until", "until", line) for line in RUN_SHEET)
+    assert cells(result.out)[2:] == [line for line in bare if "set up" not in line]
     assert "--instance" in result.err
 
 
@@ -167,7 +170,7 @@ def test_pick_alone_gives_the_offset_where_the_clocks_change_in_a_pause():
 
 def test_pick_with_the_instance_shows_everything():
     flags = ("pick", "all.csv", "--point", 2, "--instance", "shop.yaml")
-    assert cells(touaco(*flags, "--format", "table").out)[1:] == RUN_SHEET + BILL
+    assert cells(touaco(*flags, "--format", "table").out)[2:] == RUN_SHEET + BILL
     piped = touaco(*flags)
     assert piped.out == touaco(*flags[:4]).out
     _, bill, late = piped.err.splitlines()
@@ -187,9 +190,9 @@ def test_a_single_plan_is_shown_from_its_schedule():
     spare = replace(instance.machines[0], name="[red]m2", starts_warm=True)
     with Report("plan.txt", Format.table) as report:
         show_plan(report, replace(instance, machines=[spare, *instance.machines]), RESTING, "plan")
-    title, *lines = cells(Path("plan.txt").read_text(encoding="utf-8"))
+    title, _, *lines = cells(Path("plan.txt").read_text(encoding="utf-8"))
     assert (title, lines[:3]) == ("plan", ["[red]m2", "hour|action|cost", "0|switch off|0.2"])
-    assert lines[3:14] == ["m1", *RUN_SHEET]
+    assert lines[3:16] == ["m1", *RUN_SHEET]
     assert "total|343|43.5" in lines
 
 

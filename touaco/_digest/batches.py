@@ -8,7 +8,10 @@ import numpy as np
 
 from touaco._model.clock import HOUR
 from touaco._model.front import Batch
+from touaco._model.marks import UNKNOWN_FAMILY
+from touaco._model.steps import JobStep
 from touaco._verify.check import Audit
+from touaco._verify.ledger import Item
 from touaco._verify.restating import restated
 
 
@@ -19,6 +22,13 @@ class NumberedBatch(Batch):
     number: int | str
     family: str
     setup_start: float | None
+    run_cost: float  # Its `cost` also has the pause, the set-up and late fees.
+    temperature: float | None  # the middle of the range that suits all its steps
+    size: str  # such as "weight 420, baskets 3"
+
+    @property
+    def programme(self) -> str:
+        return "" if self.family == UNKNOWN_FAMILY else self.family
 
 
 def numbered_batches(found: Audit) -> list[NumberedBatch]:
@@ -26,15 +36,37 @@ def numbered_batches(found: Audit) -> list[NumberedBatch]:
     batches, pauses, plain = found.ledger.batches, found.ledger.pauses, restated(found.ledger)
     labels = [as_batch_number(str(found.rows[row].batch or "")) for row in batches.first.tolist()]
     unused = count(1 + max((label for label in labels if isinstance(label, int)), default=0))
+    size_names = batches.facts.instance.size_names or ("size",)
+    run_costs = np.zeros(len(plain))
+    for each in (each for each in found.ledger.charges if each.item == Item.RUNS):
+        np.add.at(run_costs, each.batch, each.cost)
 
     def numbered(at: int) -> NumberedBatch:
         known = {each.name: getattr(plain[at], each.name) for each in fields(Batch)}
-        known |= {"family": batches.steps_of(at)[0].family, "setup_start": None}
+        steps = batches.steps_of(at)
+        known |= {"family": steps[0].family, "setup_start": None, "run_cost": float(run_costs[at])}
+        known |= {"temperature": _temperature(steps), "size": _size(steps, size_names)}
         if pauses and (pauses.end[at] < batches.start[at] or pauses.setup_cost[at]):
             known["setup_start"] = int(pauses.end[at]) / HOUR
         return NumberedBatch(**known, number=labels[at] or next(unused))
 
     return [numbered(at) for at in np.lexsort((batches.machine, batches.start)).tolist()]
+
+
+def _temperature(steps: list[JobStep]) -> float | None:
+    if not (ranges := [step.temperature for step in steps if step.temperature]):
+        return None
+    return (max(low for low, _ in ranges) + min(high for _, high in ranges)) / 2
+
+
+def _size(steps: list[JobStep], names: tuple[str, ...]) -> str:
+    """Nothing if a job has left the table, and with it its size."""
+    if not all(any(step.size) for step in steps):
+        return ""
+    sums = (sum(map(float, parts)) for parts in zip(*(step.size for step in steps), strict=True))
+    return ", ".join(
+        f"{name} {total:.10g}" for name, total in zip(names, sums, strict=True) if total
+    )
 
 
 def as_batch_number(label: str) -> int | str:

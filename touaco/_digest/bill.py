@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
+from touaco._digest.batches import numbered_batches
 from touaco._model.clock import moment_at
 from touaco._verify.check import Audit
 from touaco._verify.verdict import BillItem, Verdict
@@ -23,6 +24,8 @@ class Delay(NamedTuple):
     unload: datetime | float
     hours: float
     fee: float
+    oven: str
+    batch: int | str
 
 
 def charged_items(verdict: Verdict) -> list[BillItem]:
@@ -56,15 +59,17 @@ def peaks(found: Audit) -> list[Peak]:
 
 
 def delays(found: Audit) -> list[Delay]:
-    facts, rows = found.ledger.batches.facts, []
-    dues = {job.id: job.due for job in facts.instance.jobs}
+    if not found.verdict.late:
+        return []
+    dues = {job.id: job.due or 0 for job in found.instance.jobs}
+    last = {job: (at.machine, at.number) for at in numbered_batches(found) for job in at.jobs}
+    rows = []
     for late in found.verdict.late:
-        due = dues[late.job] or 0
-        times = when(found, due), when(found, due + late.hours)
-        rows.append(Delay(late.job, *times, late.hours, late.fee))
+        times = when(found, dues[late.job]), when(found, dues[late.job] + late.hours)
+        rows.append(Delay(late.job, *times, late.hours, late.fee, *last[late.job]))
     return rows
 
 
 def when(found: Audit, hours: float) -> datetime | float:
-    start = found.ledger.batches.facts.instance.start
+    start = found.instance.start
     return moment_at(start, hours) if start else float(hours)

@@ -1,21 +1,13 @@
 """What the shift does at each oven, in order of time."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 
-import numpy as np
-
-from touaco._digest.batches import NumberedBatch, numbered_batches
-from touaco._model.clock import moment_at, seconds
-from touaco._model.instance import Instance
 from touaco._model.machine import OFF
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF, is_mark, marked_family, set_up_mark
-from touaco._verify.check import Audit
-from touaco._verify.periods import Periods
 
 _DIVIDERS = ",;\n\uff0c"
 _NEEDS_QUOTES = re.compile(rf'[{_DIVIDERS}]|^["\s]|\s\Z')
@@ -36,9 +28,6 @@ class Action(StrEnum):
     UNLOAD = "unload"
     STANDBY = "standby"
     SWITCH_OFF = "switch off"
-
-
-_OF_THE_LOAD = Action.LOAD, Action.END, Action.UNLOAD
 
 
 @dataclass(frozen=True)
@@ -62,6 +51,14 @@ class Task:
     time: datetime | None = None
     family: str = ""  # of a load, where set-ups or the power depend on it
     by_timer: bool = False  # It switches the oven while nobody is there.
+    steps: tuple[str, ...] = ()  # of each of the jobs, where there are routes
+    # The rest is for the reader, and is never read back.
+    programme: str = ""
+    temperature: float | None = None
+    size: str = ""
+    until: datetime | float | None = None  # a load's end, on the clock if there is one
+    route: tuple[str, ...] = ()  # which jobs are at which step; at an unload, where they go next
+    change: str = ""  # from the plan that this one replaces
 
     @property
     def mark(self) -> str:
@@ -93,35 +90,6 @@ def mark_in(words: str) -> str | None:
     return next((mark for mark, own in _MARK_WORDS.items() if own == words.lower()), None)
 
 
-def run_sheet(found: Audit) -> list[Task]:
-    """By oven, in the instance's order, and then by time."""
-    instance, last = found.ledger.batches.facts.instance, found.ledger.cooling_off
-    start, by_oven = instance.start, defaultdict(list)
-    for batch in numbered_batches(found):
-        by_oven[batch.machine].append(batch)
-    sheet, has_families = [], instance.families_matter
-    for at, oven in enumerate(instance.machines):
-        tasks = [task for batch in by_oven[oven.name] for task in _tasks_of(batch, has_families)]
-        if oven.warm_up and tasks:
-            tasks.append(Task(oven.name, by_oven[oven.name][-1].end, Action.SWITCH_OFF))
-        elif oven.warm_up and oven.starts_warm:  # no batch bears this cost
-            cost = float(last.cost[last.machine == at].sum())
-            tasks.append(Task(oven.name, 0.0, Action.SWITCH_OFF, cost=cost))
-        sheet += in_order(tasks, lambda hours: start and moment_at(start, hours))
-    return _with_timers(sheet, instance)
-
-
-def _with_timers(sheet: list[Task], instance: Instance) -> list[Task]:
-    if not (instance.staffed and sheet):
-        return sheet
-    moments = np.array([seconds(task.hours) for task in sheet])
-    staffed = Periods([instance.staffed], instance.start).first_moments(0 * moments, moments)
-    return [
-        task if task.action in _OF_THE_LOAD else replace(task, by_timer=is_unstaffed)
-        for task, is_unstaffed in zip(sheet, (staffed > moments).tolist(), strict=True)
-    ]
-
-
 def tasks_around(
     load: Task,
     end: float | None,
@@ -143,7 +111,7 @@ def tasks_around(
         yield Task(load.oven, warm_up_start, action, load.batch)
     if setup:
         yield setup
-    yield replace(load, fill=None) if load.mark else load
+    yield replace(load, fill=None) if load.mark else replace(load, until=end and float(end))
     if end is not None and not load.mark:
         if unload is not None and unload > end:
             yield Task(load.oven, end, Action.END, load.batch)
@@ -156,7 +124,8 @@ def in_order(tasks: Iterable[Task], clock: Callable[[float], datetime | None]) -
     for task in tasks:
         follows = ordered and task.action in (Action.SWITCH_OFF, Action.STANDBY)
         batch = ordered[-1].batch if follows else task.batch
-        ordered.append(replace(task, batch=batch, time=clock(task.hours)))
+        until = (clock(task.until) if isinstance(task.until, float) else None) or task.until
+        ordered.append(replace(task, batch=batch, time=clock(task.hours), until=until))
     return sorted(ordered, key=lambda task: task.hours)
 
 
@@ -178,13 +147,3 @@ def listed_jobs(text: str) -> list[str]:
     return [
         name[1].replace('""', '"') if name[1] else name[0].strip() for name in _NAME.finditer(text)
     ]
-
-
-def _tasks_of(batch: NumberedBatch, has_family: bool) -> Iterator[Task]:
-    oven, number, setup = batch.machine, batch.number, None
-    if batch.setup_start is not None:
-        setup = Task(oven, batch.setup_start, Action.SET_UP, number, batch.family)
-    load = Task(oven, batch.start, Action.LOAD, number, "", batch.jobs, batch.fill, batch.cost)
-    load = replace(load, stays_ready=batch.rest == "", family=batch.family * has_family)
-    pause = batch.rest, batch.rest_start, batch.warm_up_start
-    return tasks_around(load, batch.end, batch.unload, *pause, setup)

@@ -1,5 +1,6 @@
 """What lies between and behind the batches on a time line. Times are hours."""
 
+import re
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -87,6 +88,20 @@ def unstaffed(instance: Instance, hours: float) -> list[tuple[float, float]]:
     staffed = periods_of(instance.staffed, instance.start, seconds(hours)).T / HOUR
     edges = [0.0, *staffed.ravel().tolist(), seconds(hours) / HOUR]
     return [(begin, end) for begin, end in zip(edges[::2], edges[1::2], strict=True) if begin < end]
+
+
+def short_names(names: list[str], most: int) -> list[str]:
+    """In about so many letters. Names that would then look alike keep the words that differ."""
+    short = [name if len(name) <= most else f"{name[: most - 5]}…{name[-4:]}" for name in names]
+    words = [re.findall(r"\d+|[^\W\d_]+", name) for name in names]
+
+    def distinct(at: int) -> str:
+        alike = [set(own) for own, label in zip(words, short, strict=True) if label == short[at]]
+        own = " ".join(word for word in words[at] if not all(word in each for each in alike))
+        return f"{names[at][:3]}… {own}" if own else names[at] if alike[1:] else short[at]
+
+    labels = [distinct(at) for at in range(len(names))]
+    return labels if len(set(labels)) == len(labels) else names
 
 
 def paid_peaks(metering: Metering) -> dict[str, Floats]:

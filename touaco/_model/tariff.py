@@ -141,6 +141,7 @@ class Market:
     faults: Mapping[int, InputError] = field(default_factory=dict)
     file: str = ""
     zone: tzinfo = UTC  # of its stamps
+    currency: str = ""  # its code, if the file tells it
 
     def _curve(self, start: datetime | None, span: int) -> Curve:
         assert start is not None
@@ -278,6 +279,12 @@ def prices_end(tariff: Series | Market, start: datetime | None) -> int:
         return len(tariff.prices) * seconds(tariff.step)
     assert start is not None
     return int(tariff.edges[-1]) - round(start.timestamp())
+
+
+def currency_of(tariff: Tariff) -> str:
+    if isinstance(tariff, WithFees | WithFallback):
+        return currency_of(tariff.base if isinstance(tariff, WithFees) else tariff.known)
+    return tariff.currency if isinstance(tariff, Market) else ""
 
 
 def needs_clock(tariff: Tariff) -> bool:

@@ -13,7 +13,14 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
 
-from touaco._digest.timeline import changeovers, down_times, last_hour, replanned_at, unstaffed
+from touaco._digest.timeline import (
+    changeovers,
+    down_times,
+    last_hour,
+    replanned_at,
+    short_names,
+    unstaffed,
+)
 from touaco._model.clock import HOUR, describe_moment
 from touaco._model.errors import notice
 from touaco._pictures.bar_labels import label_bars
@@ -45,7 +52,7 @@ _MOST_WINDOWS = 10  # batches a lane; the lines of more are only a tangle
 
 def draw_gantt(found: Audit, figure: Figure) -> None:
     """Rows with an unknown job or machine are left out."""
-    instance, bars = found.ledger.batches.facts.instance, list(bars_of(found))
+    instance, bars = found.instance, list(bars_of(found))
     hours = last_hour(found)
     spans = _busy(found, weeks(instance.start, hours))
     panels, key = _lay_out(figure, found, bars, spans), Key()
@@ -80,7 +87,7 @@ def _within(bars: Sequence[Bar], span: Span) -> list[Bar]:
 
 def _lay_out(figure: Figure, found: Audit, bars: list[Bar], spans: list[Span]) -> list[list[Axes]]:
     """For each span: its prices, its lanes, and any site. Short batches widen the picture."""
-    lanes, hours = len(found.ledger.batches.facts.instance.machines), spans[0].end - spans[0].begin
+    lanes, hours = len(found.instance.machines), spans[0].end - spans[0].begin
     shortest = min((bar.end - bar.start for bar in bars), default=hours)
     width = np.clip(_MARGINS + LINE_HEIGHT * hours / shortest, _LEAST_WIDTH, _MOST_WIDTH)
     spare = 0.2 if lanes > 1 or len(spans) > 1 else 0.9
@@ -93,7 +100,7 @@ def _lay_out(figure: Figure, found: Audit, bars: list[Bar], spans: list[Span]) -
 
 
 def _title(found: Audit, batches: int) -> str:
-    instance, verdict = found.ledger.batches.facts.instance, found.verdict
+    instance, verdict = found.instance, found.verdict
     cost = f"{verdict.cost:,.2f}".removesuffix(".00")
     end = describe_moment(instance.start, verdict.makespan)
     faults = f", violations: {len(verdict.violations):,}" if verdict.violations else ""
@@ -116,8 +123,8 @@ def _add_legend(figure: Figure, key: Key, title: str) -> None:
 
 
 def _draw_lanes(axes: Axes, found: Audit, bars: list[Bar], span: Span, hours: float) -> Key:
-    instance, shown = found.ledger.batches.facts.instance, _within(bars, span)
-    names = [label(machine.name, 20) for machine in instance.machines]
+    instance, shown = found.instance, _within(bars, span)
+    names = [label(name) for name in short_names([each.name for each in instance.machines], 20)]
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.4, -0.5)
     axes.tick_params(axis="y", length=0)
@@ -131,7 +138,7 @@ def _draw_lanes(axes: Axes, found: Audit, bars: list[Bar], span: Span, hours: fl
 
 
 def _draw_pauses(axes: Axes, found: Audit, span: Span, hours: float) -> Key:
-    instance = found.ledger.batches.facts.instance
+    instance = found.instance
     machines = instance.machines
     down = [(begin, end, lane - 0.5, lane + 0.5) for lane, begin, end in down_times(found, hours)]
     strips = [

@@ -34,7 +34,8 @@ class Lettering(Text):
     def draw(self, renderer: RendererBase) -> None:
         """Vector formats keep it as text."""
         if not (isinstance(renderer, RendererAgg) and _UNSHAPED.fullmatch(self.get_text())):
-            return super().draw(renderer)
+            super().draw(renderer)
+            return
         weight, angle, lines = str(self.get_fontweight()), self.get_rotation(), self.get_text()
         corners, codes = [], []
         for number, line in enumerate(lines.split("\n")):
@@ -42,7 +43,7 @@ class Lettering(Text):
             for letter in line:
                 outline = _outline(letter, weight)
                 corners.append(outline.vertices + np.array([left, -_ASCENT - number * LINE_HEIGHT]))
-                codes.append(outline.codes)
+                codes.append(np.asarray(outline.codes))
                 left += _width(letter, weight)
         middle = (lines.count("\n") * LINE_HEIGHT + _ASCENT) / 2 if angle else 0
         place = Affine2D().translate(0, middle).rotate_deg(angle).scale(renderer.dpi)
@@ -50,7 +51,7 @@ class Lettering(Text):
         (pen := renderer.new_gc()).set_linewidth(0)
         pen.set_snap(False)
         path = Path(np.concatenate(corners), np.concatenate(codes))
-        return renderer.draw_path(pen, path, place, (0, 0, 0))
+        renderer.draw_path(pen, path, place, (0, 0, 0))  # type: ignore[no-untyped-call]
 
 
 def length(text: str, weight: str = "normal") -> float:

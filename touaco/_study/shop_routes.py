@@ -85,7 +85,8 @@ class RouteShopClass(ShopClass):
         site = self._site(seed, ovens, floor.plan) if self.site else None
         if not self.limits:
             return Draft(jobs, ovens, floor.plan, site)
-        ovens = [replace(at, capacity={"weight": at.capacity, "baskets": _BASKETS}) for at in ovens]
+        rooms = ({"weight": cast("int", at.capacity), "baskets": _BASKETS} for at in ovens)
+        ovens = [replace(at, capacity=room) for at, room in zip(ovens, rooms, strict=True)]
         crew = Shift(STAFFED.begin, STAFFED.end, STAFFED.days, people=people)
         fixtures = {"fixtures": max(floor.fixtures.values(), default=1)}
         return Draft(jobs, ovens, floor.plan, site, crew, fixtures)

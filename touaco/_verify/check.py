@@ -51,6 +51,11 @@ class Audit:
     earlier_peaks: EarlierPeaks = ()  # of a replan
 
     @property
+    def instance(self) -> Instance:
+        """With stand-ins for the steps that are done and have left it."""
+        return self.ledger.batches.facts.instance
+
+    @property
     def chose_rests(self) -> bool:
         """Whether the plan left some pause open, from the start on."""
         pauses, batches = self.ledger.pauses, self.ledger.batches

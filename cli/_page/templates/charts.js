@@ -1,7 +1,7 @@
 // What both charts share. Users' text reaches the page as `textContent`, and Plotly through `plain`.
 
 const INK = "#1c2733", QUIET = "#566372", GRID = "#e6eaee", BLUE = "#0b67a5", RED = "#b3261e";
-const AMBER = "#b36b00";
+const AMBER = "#b36b00", PINK = "#d81b60";
 const TICK_WIDTH = 76, PAPER_WIDTH = 650, PAPER_HEIGHT = 230;
 const PLOT_OPTIONS = {
   displayModeBar: false, showTips: false, doubleClick: false, showAxisDragHandles: false,
@@ -44,8 +44,32 @@ function draw(chart, traces, layout) {
   return Plotly.react(chart, traces, { ...shared, ...layout }, PLOT_OPTIONS);
 }
 
-/** `actions` go by the key's name. */
+/** The page's address holds the chosen plan and order, so that a reload or a link keeps them. */
+const inAddress = (name) => new URLSearchParams(location.hash.slice(1)).get(name);
+
+function addressWith(name, value) {
+  const settings = new URLSearchParams(location.hash.slice(1));
+  if (value) settings.set(name, value);
+  else settings.delete(name);
+  return `#${settings}`;
+}
+
+/** A named line across a chart, for each moment that is not null and lies in view. */
+function momentLines(moments, [from, to]) {
+  const shown = Object.entries(moments).filter(([, x]) => x !== null && from <= x && x <= to);
+  return {
+    shapes: shown.map(([, x]) => (
+      { type: "line", x0: x, x1: x, y0: 0, y1: 1, yref: "paper", line: { color: INK, dash: "dash", width: 1.5 } })),
+    annotations: shown.map(([text, x]) => ({
+      x, y: 1, yref: "paper", text, showarrow: false, bgcolor: "#fff", yanchor: "top",
+      ...(x > to - (to - from) / 4 ? { xanchor: "right", xshift: -2 } : { xanchor: "left", xshift: 2 }),
+    })),
+  };
+}
+
+/** `actions` go by the key's name. A click gives the target the focus, whatever Plotly does with it. */
 function onKeys(target, actions) {
+  target.addEventListener("pointerdown", () => target.focus({ preventScroll: true }), true);
   target.addEventListener("keydown", (event) => {
     if (!Object.hasOwn(actions, event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();

@@ -28,7 +28,7 @@ function plantClock(settings) {
 
   return {
     moment,
-    times: (begin, end) => `${read(begin).time}–${read(end).time}`,
+    times: (begin, end) => [begin, end].map((at) => (end - begin < 24 ? read(at).time : moment(at))).join("–"),
     span: (begin, end) =>
       `${moment(begin)} to ${read(begin).day === read(end).day ? read(end).time : moment(end)}`,
     /** At round times of the clock, so unevenly where the clocks change. */

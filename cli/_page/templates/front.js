@@ -1,6 +1,6 @@
 // Each plan's end and cost. Returns a function that draws them, with a ring around the chosen one.
 
-function frontChart(plans, clock, choose) {
+function frontChart({ plans, deadline, currency }, clock, choose) {
   const chart = byId("front"), all = plans.map((plan, index) => ({ ...plan, index }));
   const own = all.filter((plan) => !plan.isBaseline), valid = own.filter((plan) => plan.isValid);
   const bounded = all.filter((plan) => plan.bound !== null), size = own.length > 60 ? 6 : 9;
@@ -41,7 +41,8 @@ function frontChart(plans, clock, choose) {
       height: isPrinting ? PAPER_HEIGHT : chart.clientHeight,
       margin: { l: 10, r: 20, t: 10, b: 38 },
       xaxis: { ...AXIS, range, ...clock.ticks(...range, (widthOf(chart) - 70) / TICK_WIDTH) },
-      yaxis: { ...AXIS, title: { text: "cost", standoff: 8 }, automargin: true, separatethousands: true },
+      yaxis: { ...AXIS, title: { text: currency ? `cost, ${currency}` : "cost", standoff: 8 }, automargin: true, separatethousands: true },
+      ...momentLines({ deadline }, range),
       dragmode: false,
       hovermode: "closest",
       hoverdistance: 40,

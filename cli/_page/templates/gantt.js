@@ -1,11 +1,11 @@
 // The Gantt chart under the prices and over the site's load: its window, and what is pointed at.
 
 const PRICE_HEIGHT = 80, SITE_HEIGHT = 120, PANEL_GAP = 12, TICK_HEIGHT = 36;
-const LEAST_HOURS = 0.5, MOST_TIP_JOBS = 30;
+const LEAST_HOURS = 0.5, MOST_TIP_JOBS = 30, LEAST_DRAG = 10;
 
 class Gantt {
-  constructor(clock) {
-    this.clock = clock;
+  constructor(clock, { deadline, currency }) {
+    Object.assign(this, { clock, deadline, currency, ways: [] });
     this.chart = byId("gantt");
     this.window = null; // the hours in view, unless that is all
     const actions = {
@@ -25,21 +25,29 @@ class Gantt {
       Home: actions.whole, "+": actions.in, "=": actions.in, "-": actions.out,
       ArrowLeft: actions.earlier, ArrowRight: actions.later,
       ArrowUp: actions.previous, ArrowDown: actions.next,
-      Enter: () => this.batch && this.zoom(1.5 * (this.batch.end - this.batch.start), this.middle),
+      Enter: () => this.batch && this.visit(this.batch),
       Escape: () => this.select(undefined),
     });
     this.chart.addEventListener("click", (event) => {
-      const spot = this.spotAt(event);
+      const spot = !this.wasDragged && this.spotAt(event);
       if (spot && event.detail > 1) this.look(null);
       else if (spot) this.select(spot.batch);
     });
+    this.chart.addEventListener("pointerdown", (event) => {
+      if (event.button) return;
+      this.dragFrom = event.clientX;
+      this.chart.setPointerCapture(event.pointerId);
+    });
+    for (const name of ["pointermove", "pointerup", "pointercancel"]) {
+      this.chart.addEventListener(name, (event) => this.drag(event));
+    }
     this.chart.addEventListener("pointermove", (event) => event.pointerType !== "touch" && this.tip(event));
     this.chart.addEventListener("pointerleave", () => (byId("tip").hidden = true));
     addEventListener("scroll", () => (byId("tip").hidden = true));
   }
 
-  async show(plan) {
-    const isFirst = !this.plan, lanes = plan.ovens.length;
+  take(plan) {
+    const lanes = plan.ovens.length;
     this.plan = plan;
     this.whole = [Math.min(0, plan.batches[0]?.start ?? 0), 1.01 * plan.hours];
     this.laneHeight = clamp(Math.round(200 / lanes), lanes > 20 ? 20 : 36, 64);
@@ -49,12 +57,26 @@ class Gantt {
     if (curves.some((curve) => curve?.isCoarse)) key.push({ name: "a step shows the highest of several" });
     showKey(byId("gantt-key"), key);
     this.mark(undefined);
-    await this.look(this.window);
-    if (!isFirst) return;
-    this.chart.on("plotly_relayout", (change) => {
-      const axis = "xaxis.range[0]" in change ? "xaxis" : "xaxis2";
-      if (`${axis}.range[0]` in change) this.look([0, 1].map((at) => change[`${axis}.range[${at}]`]));
-    });
+  }
+
+  /** Marks these orders' ways, and shows the whole plan unless they are in view. */
+  follow(ways) {
+    const [from, to] = this.range, isInView = ways.flat().every(({ start, end }) => end > from && start < to);
+    this.ways = ways;
+    return this.look(isInView ? this.window : null);
+  }
+
+  /** A drag with a mouse or a finger zooms to the hours that it spans. */
+  drag(event) {
+    const band = byId("band"), box = this.chart.getBoundingClientRect();
+    const edges = [this.dragFrom, event.clientX].sort((one, other) => one - other);
+    const isDrag = this.dragFrom !== undefined && edges[1] - edges[0] > LEAST_DRAG;
+    band.style.cssText = `left: ${edges[0]}px; width: ${edges[1] - edges[0]}px; top: ${box.top}px; height: ${box.height}px`;
+    band.hidden = !isDrag || event.type !== "pointermove";
+    if (event.type === "pointermove") return;
+    this.dragFrom = undefined;
+    this.wasDragged = isDrag;
+    if (isDrag && event.type === "pointerup") this.look(edges.map((x) => this.hourAt(x)));
   }
 
   get range() { return this.window ?? this.whole; }
@@ -84,6 +106,11 @@ class Gantt {
     return isOutside ? this.zoom(this.length, this.middle) : this.draw();
   }
 
+  visit(batch) {
+    this.mark(batch);
+    return this.zoom(1.5 * (batch.end - batch.start), this.middle);
+  }
+
   select(batch) {
     this.mark(batch);
     return this.draw();
@@ -91,23 +118,37 @@ class Gantt {
 
   mark(batch) {
     this.batch = batch;
-    showLines(byId("batch"), batch ? this.describe(batch, Infinity) : []);
+    showLines(byId("batch"), batch ? this.describe(batch) : []);
+    if (batch) byId("batch").append(this.jobsOf(batch, batch.jobs));
   }
 
-  describe({ number, lane, family, start, end, fill, cost, jobs }, most) {
-    const more = jobs.length > most ? `, and ${jobs.length - most} more` : "";
+  describe({ number, lane, family, start, end, fill, load, cost, around, change }) {
     return [
       `Batch ${number} in ${this.plan.ovens[lane]}${family && `, ${family}`}`,
       this.clock.span(start, end),
-      `${fill} full, costs ${cost}`,
-      `${jobs.length > 1 ? "Jobs" : "Job"}: ${jobs.slice(0, most).join(", ")}${more}`,
+      `${fill} full${load && `: ${load}`}`,
+      `Costs ${cost}${around && `, of which ${around} for the pause before it, any set-up, cool-down or late fee`}`,
+      ...(change ? [`Changed: ${change}`] : []),
     ];
   }
 
+  /** Each of the `shown` with its step, and where it goes next. */
+  jobsOf(batch, shown) {
+    const { batches, ovens, late } = this.plan, list = element("span", shown.length > 1 ? "Jobs: " : "Job: ");
+    shown.forEach((job, at) => {
+      const next = batch.steps.length && batches.find((each) => each.start > batch.start && each.jobs.includes(job));
+      const onward = next && `on to ${ovens[next.lane]}, ${this.clock.moment(next.start)}`;
+      const notes = [batch.steps[at], onward, late.includes(job) && "late"].filter(Boolean).join("; ");
+      const name = Object.assign(element("span", job), { className: "job", role: "button", tabIndex: 0 });
+      list.append(at ? ", " : "", name, notes && ` (${notes})`);
+    });
+    list.append(batch.jobs.length > shown.length ? `, and ${batch.jobs.length - shown.length} more` : "");
+    return list;
+  }
+
   draw() {
-    const { plan, heights, range } = this, width = widthOf(this.chart), letters = width < 600 ? 9 : 20;
-    const names = plan.ovens.map((name) => [...name]).map((name) =>
-      name.length > letters ? [...name.slice(0, letters - 5), "…", ...name.slice(-4)] : name);
+    const { plan, heights, range } = this, width = widthOf(this.chart);
+    const names = width < 600 ? plan.labels.narrow : plan.labels.wide;
     const left = Math.max(52, 7 * Math.max(...names.map((name) => name.length)) + 10), right = 14;
     const inner = heights.reduce((sum, each) => sum + each + PANEL_GAP, -PANEL_GAP);
     let top = inner;
@@ -117,33 +158,37 @@ class Gantt {
       return { ...AXIS, domain, nticks: 5 };
     });
     const ticks = this.clock.ticks(...range, (width - left - right) / TICK_WIDTH);
-    const time = () => ({ ...AXIS, ...ticks, fixedrange: false, range: [...range] });
+    const time = () => ({ ...AXIS, ...ticks, range: [...range] });
     const title = (text) => ({ text, font: { size: 11 }, standoff: 4 });
     const outline = shapes(this.batch ? [barOf(this.batch)] : [], "y2", "#0000", { color: INK, width: 3 });
     const labels = labelTrace(plan.batches, this.clock, range, width - left - right, this.laneHeight);
     this.frame = { left, right };
-    return draw(this.chart, [...this.traces, outline, labels], {
+    return draw(this.chart, [...this.traces, ...wayTraces(this.ways), outline, labels], {
       height: inner + 2 * TICK_HEIGHT,
       margin: { l: left, r: right, t: TICK_HEIGHT, b: TICK_HEIGHT, autoexpand: false },
       xaxis: { ...time(), anchor: site ? "y3" : "y2" },
       xaxis2: { ...time(), anchor: "y", side: "top", matches: "x" },
-      yaxis: { ...prices, anchor: "x2", title: title("price / kWh"), rangemode: "tozero" },
+      yaxis: { ...prices, anchor: "x2", title: title(`${this.currency || "price"} / kWh`), rangemode: "tozero" },
       yaxis2: {
         ...lanes, range: [names.length - 0.5, -0.5], showgrid: false, tickfont: { color: INK },
-        tickvals: names.map((_, lane) => lane), ticktext: names.map((name) => `${plain(name.join(""))} `),
+        tickvals: names.map((_, lane) => lane), ticktext: names.map((name) => `${plain(name)} `),
       },
       ...(site && { yaxis3: { ...site, title: title("site, kW"), rangemode: "tozero" } }),
-      ...(plan.now !== null && replanLine(plan.now, range)),
+      ...momentLines({ replanned: plan.now, deadline: this.deadline }, range),
       hovermode: false,
-      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger scrolls the page
+      dragmode: false,
     });
+  }
+
+  hourAt(clientX) {
+    const box = this.chart.getBoundingClientRect(), { left, right } = this.frame;
+    return this.range[0] + ((clientX - box.left - left) * this.length) / (box.width - left - right);
   }
 
   /** The hour under the pointer, with the batch and the states there. Thin shapes get some leeway. */
   spotAt({ clientX, clientY }) {
-    const box = this.chart.getBoundingClientRect(), { left, right } = this.frame;
-    const perPixel = this.length / (box.width - left - right);
-    const hours = this.range[0] + (clientX - box.left - left) * perPixel;
+    const box = this.chart.getBoundingClientRect();
+    const hours = this.hourAt(clientX), perPixel = this.hourAt(1) - this.hourAt(0);
     if (!(hours >= this.range[0] && hours <= this.range[1])) return undefined;
     const lane = Math.floor((clientY - box.top - TICK_HEIGHT - PRICE_HEIGHT - PANEL_GAP) / this.laneHeight);
     const meets = (begin, end) => Math.abs(hours - (begin + end) / 2) <= Math.max((end - begin) / 2, 3 * perPixel);
@@ -162,24 +207,16 @@ class Gantt {
     if (!spot) return;
     const at = ({ edges, values }) => values[edges.findLastIndex((edge) => edge <= spot.hours)];
     const peaks = site?.peaks.filter((peak) => Math.abs(peak[1] - spot.hours) < this.length / 150) ?? [];
-    showLines(tip, spot.batch ? this.describe(spot.batch, MOST_TIP_JOBS) : [
+    showLines(tip, spot.batch ? this.describe(spot.batch) : [
       this.clock.moment(Math.floor(spot.hours * 60) / 60),
       ...spot.states,
       ...(at(prices) === undefined ? [] : [`${at(prices)} per kWh`]),
       ...(site && at(site.load) !== undefined ? [`the site draws ${at(site.load)} kW`] : []),
       ...peaks.map(([name, hours, power]) => `${name}: ${power} kW from ${this.clock.moment(hours)}`),
     ]);
+    if (spot.batch) tip.append(this.jobsOf(spot.batch, spot.batch.jobs.slice(0, MOST_TIP_JOBS)));
     const below = event.clientY + 16, fits = below + tip.offsetHeight < innerHeight;
     tip.style.left = `${clamp(event.clientX + 12, 4, innerWidth - Math.min(340, 0.9 * innerWidth) - 20)}px`;
     tip.style.top = `${fits ? below : event.clientY - tip.offsetHeight - 12}px`;
   }
-}
-
-function replanLine(now, [from, to]) {
-  const text = { x: now, y: 1, yref: "paper", text: "replanned", showarrow: false, bgcolor: "#fff" };
-  const side = now > to - (to - from) / 4 ? { xanchor: "right", xshift: -2 } : { xanchor: "left", xshift: 2 };
-  return {
-    shapes: [{ type: "line", x0: now, x1: now, y0: 0, y1: 1, yref: "paper", line: { color: INK, dash: "dash" } }],
-    annotations: now < from || now > to ? [] : [{ ...text, ...side, yanchor: "top" }],
-  };
 }

@@ -8,28 +8,35 @@ async function unpack(packed) {
 }
 
 async function main() {
-  const { plans, opening, clock: settings } = JSON.parse(byId("figures").textContent);
-  const [library, first] = await Promise.all([unpack(byId("plotly").text), unpack(plans[opening].packed)]);
-  document.body.append(element("script", library));
-  const clock = settings ? plantClock(settings) : hourClock();
-  const gantt = new Gantt(clock), offerSheets = runSheets();
-  const drawFront = plans.length > 1 ? frontChart(plans, clock, choose) : () => {};
-  let chosen = opening;
+  const figures = JSON.parse(byId("figures").textContent), { plans, opening } = figures;
+  document.body.append(element("script", await unpack(byId("plotly").text)));
+  const clock = figures.clock ? plantClock(figures.clock) : hourClock();
+  const gantt = new Gantt(clock, figures), offerSheets = runSheets(), findOrder = orderSearch(gantt, clock);
+  const drawFront = plans.length > 1 ? frontChart(figures, clock, choose) : () => {};
+  let chosen = opening, inPlace = opening;
 
-  async function show(figures) {
-    if (plans.length > 1) byId("plan").selectedIndex = chosen;
-    offerSheets();
-    await Promise.all([drawFront(chosen), gantt.show(figures)]);
-    document.body.dataset.shown = chosen;
+  function choose(wanted) {
+    chosen = clamp(wanted, 0, plans.length - 1);
+    location.hash = addressWith("plan", plans[chosen].key);
   }
 
-  async function choose(wanted) {
-    const index = (chosen = clamp(wanted, 0, plans.length - 1));
+  /** The plan and the order that the address names. */
+  async function show() {
+    const named = plans.findIndex((plan) => plan.key === inAddress("plan"));
+    const index = (chosen = named < 0 ? opening : named);
     const plan = JSON.parse(await unpack(plans[index].packed));
     if (index !== chosen) return; // another was chosen meanwhile
-    byId("headline").replaceChildren(document.querySelectorAll(".headline")[index].content.cloneNode(true));
-    for (const [id, html] of Object.entries(plan.parts)) byId(id).innerHTML = html; // escaped by Jinja
-    await show(plan.gantt);
+    if (index !== inPlace) {
+      byId("headline").replaceChildren(document.querySelectorAll(".headline")[index].content.cloneNode(true));
+      for (const [id, html] of Object.entries(plan.parts)) byId(id).innerHTML = html; // escaped by Jinja
+      inPlace = index;
+    }
+    if (plans.length > 1) byId("plan").selectedIndex = index;
+    byId("order").value = inAddress("order") ?? "";
+    offerSheets();
+    gantt.take(plan.gantt);
+    await Promise.all([drawFront(index), findOrder()]);
+    document.body.dataset.shown = index;
   }
 
   for (const part of document.querySelectorAll(".controls, .chart")) part.hidden = false;
@@ -43,7 +50,8 @@ async function main() {
       Home: () => choose(0), End: () => choose(plans.findLastIndex((plan) => !plan.isBaseline)),
     });
   }
-  await show(JSON.parse(first).gantt);
+  addEventListener("hashchange", show);
+  await show();
 
   const redraw = () => [drawFront(chosen), gantt.draw()];
   new ResizeObserver(() => {

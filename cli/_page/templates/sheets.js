@@ -26,7 +26,15 @@ function runSheets() {
     classList.add("only-sheets");
     print();
   };
-  addEventListener("afterprint", () => classList.remove("only-sheets"));
+  // A print dialogue may render the page several times, so only the reader's return ends that mode.
+  for (const name of ["pointerdown", "keydown", "wheel"]) {
+    addEventListener(name, () => classList.remove("only-sheets"), { capture: true, passive: true });
+  }
+  addEventListener("beforeprint", () => {
+    const now = new Date().toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+    document.body.style.setProperty("--printed", JSON.stringify(`. Printed ${now}`));
+  });
+  byId("to-sheets").onclick = () => byId("run-sheets").scrollIntoView();
 
   return () => {
     offer(oven, "All ovens", all());

@@ -64,7 +64,7 @@ function priceTraces({ prices, assumed, hours }) {
   return traces.map((trace) => ({ ...trace, xaxis: "x2" }));
 }
 
-function laneTraces({ ovens, batches, states, unstaffed }) {
+function laneTraces({ ovens, batches, states, unstaffed, late: lateJobs }) {
   const closed = unstaffed.map((times) => [...times, -0.5, ovens.length - 0.5]);
   const down = states.down.map(([lane, ...times]) => [...times, lane - 0.46, lane + 0.46]);
   const pauses = Object.entries(STATE_LOOKS).map(([name, [colour, first, last, floor = 0]]) => {
@@ -76,7 +76,9 @@ function laneTraces({ ovens, batches, states, unstaffed }) {
     const key = { name, style: `background: ${colour}; clip-path: polygon(${outline})` };
     return { ...shapes(list, "y2", colour, { color: colour, width: name === "set-up" ? 1 : 0 }), key };
   });
-  const late = batches.filter((batch) => batch.isLate);
+  const lastBatches = new Map(batches.flatMap((batch) => batch.jobs.map((job) => [job, batch])));
+  const late = lateJobs.flatMap((job) => lastBatches.get(job) ?? []);
+  const changed = batches.filter((batch) => batch.change).map((batch) => barOf(batch));
   const crosses = {
     x: late.map((batch) => batch.end), y: late.map((batch) => level(batch.lane, 1)), yaxis: "y2",
     mode: "markers", marker: { symbol: "x", size: 10, color: RED, line: { color: "#fff", width: 1 } },
@@ -86,6 +88,7 @@ function laneTraces({ ovens, batches, states, unstaffed }) {
     patterned(down, "y2", "down", "#e3e6ea", "#7b8794", "x"),
     ...batchTraces(batches),
     ...pauses,
+    signed(shapes(changed, "y2", "#0000", { color: AMBER, width: 3, dash: "dot" }), "changed", "⬚", AMBER),
     signed(crosses, "late job", "✖", RED),
   ];
 }
@@ -105,6 +108,19 @@ function batchTraces(batches) {
       shapes(whole, "y2", "#0000", { color: colour, width: 1 }),
     ];
   });
+}
+
+/** Frames the batches of each order, and joins each to the next. */
+function wayTraces(ways) {
+  const line = { color: PINK, width: 3 }, x = [], y = [];
+  for (const way of ways) {
+    way.slice(1).forEach((batch, at) => {
+      x.push(way[at].end, batch.start, null);
+      y.push(way[at].lane, batch.lane, null);
+    });
+  }
+  const links = { x, y, yaxis: "y2", mode: "lines+markers", line, marker: { color: PINK, size: 7 } };
+  return [shapes(ways.flat().map((batch) => barOf(batch)), "y2", "#d81b6022", line), links];
 }
 
 function siteTraces({ site, hours }) {

@@ -1,0 +1,45 @@
+"""How the loads of a plan differ from those of the plan that it replaces."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from touaco._digest.notes import brief
+from touaco._digest.tasks import job_list
+from touaco._model.clock import HOUR, moment_at, seconds
+from touaco._model.front import Batch
+from touaco._model.instance import Instance
+from touaco._model.marks import is_mark
+from touaco._model.steps import StepKey
+from touaco._verify.placements import Placement, with_step_names
+from touaco._verify.stand_ins import oven_of
+
+Place = tuple[str, int]  # an oven, and the second at which it is loaded
+
+
+class OldLoads:
+    def __init__(self, instance: Instance, rows: Iterable[Placement]) -> None:
+        self._start, listed = instance.start, {job.id for job in instance.jobs}
+        self.place_of: dict[StepKey, Place] = {}
+        self.loads: dict[Place, set[StepKey]] = defaultdict(set)
+        for row in with_step_names(instance, list(rows)):
+            if row.job in listed or not is_mark(row.job):
+                self.place_of[row.key] = place = oven_of(instance, row), seconds(row.start)
+                self.loads[place].add(row.key)
+
+    def change(self, batch: Batch) -> str:
+        """In a foreman's words; nothing if the old plan has the same load there."""
+        keys, before = set(batch.keys), self.loads.get((batch.machine, seconds(batch.start)), set())
+        if keys & before:
+            sides = {"with": sorted(keys - before), "without": sorted(before - keys)}
+            words = [
+                f"{word} {job_list(job for job, _ in own)}" for word, own in sides.items() if own
+            ]
+            return f"now {', and '.join(words)}" if words else ""
+        source = self.place_of.get(batch.keys[0])
+        if source and self.loads[source] == keys:
+            return f"moved from {self.describe(source)}"
+        return "new load"
+
+    def describe(self, place: Place) -> str:
+        oven, hours = place[0], place[1] / HOUR
+        return f"{oven}, {brief(moment_at(self._start, hours) if self._start else hours)}"
