@@ -112,7 +112,7 @@ def command(
                 instance,
                 algo,
                 deadline=hours,
-                keep=old.history if old else None,
+                keep=old.keeping if old else None,
                 now=old.now if old else None,
                 seed=seed,
                 effort=effort,

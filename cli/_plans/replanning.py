@@ -11,10 +11,11 @@ from touaco._digest.notes import brief
 from touaco._digest.sheet import run_sheet
 from touaco._digest.tasks import job_list
 from touaco._history.plan import KeptPlan
-from touaco._history.read import History, history_of
+from touaco._history.read import history_of
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.resumed import with_steps
 from touaco._model.steps import StepKey
+from touaco._solvers.points import Keeping
 from touaco._verify.check import audit, examined
 from touaco._verify.past import old_plan_now, read_past
 from touaco._verify.verdict import Verdict
@@ -45,7 +46,7 @@ def require_both(source: str, keep: str | None, now: str | None) -> None:
 class Replanning:
     instance: Instance
     now: float
-    history: History
+    keeping: Keeping
     loads: OldLoads
     old: Verdict  # on the old plan, under the present instance
 
@@ -64,7 +65,8 @@ class Replanning:
                     with_steps(past.instance, instance.steps), history.planned, hours
                 )
                 old = replace(planned.verdict, violations=history.changes)
-        return cls(instance, hours, history, OldLoads(instance, history.planned), old)
+        keeping = Keeping(past, history.rows)
+        return cls(instance, hours, keeping, OldLoads(instance, history.planned), old)
 
     def counterpart(self, front: Front) -> int:
         """The place of the cheapest point by the old plan's end, or else of the fastest."""

@@ -1,6 +1,5 @@
 """From the plan to keep to its history, step by step."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from touaco._history.earlier import from_the_start, peaks_before_the_start
@@ -37,10 +36,6 @@ class History:
     rows: Rows
     changes: tuple[str, ...]
     earlier_peaks: EarlierPeaks
-
-    def __iter__(self) -> Iterator[Placement]:
-        """So that `solve` takes it as its plan to keep, and need not work it out again."""
-        return iter(self.rows)
 
 
 def history_of(instance: Instance, plan: KeptPlan, now: float) -> History:

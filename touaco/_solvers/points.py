@@ -1,7 +1,7 @@
 """Candidates become points and schedules here, and only by way of the verifier."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from touaco._history.plan import KeptPlan
-from touaco._history.read import History, history_of
+from touaco._history.read import history_of
 from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import HOUR
 from touaco._model.errors import NoScheduleError, notice
@@ -48,11 +48,14 @@ class Keeping:
 
     @classmethod
     def of(cls, instance: Instance, keep: OldPlan, now: float) -> "Keeping":
-        now = checked_now(now)
-        history = (
-            keep if isinstance(keep, History) else history_of(instance, KeptPlan.of(keep), now)
-        )
+        if isinstance(keep, Keeping):
+            return keep.until(instance.horizon)
+        history = history_of(instance, KeptPlan.of(keep), now := checked_now(now))
         return cls(read_past(instance, history.rows, now, history.earlier_peaks), history.rows)
+
+    def __iter__(self) -> Iterator[Placement]:
+        """So that `solve` takes it as its plan to keep, and need not read the past again."""
+        return iter(self.rows)
 
     def until(self, horizon: float | None) -> "Keeping":
         instance = replace(self.past.instance, horizon=horizon)
