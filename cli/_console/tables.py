@@ -105,7 +105,9 @@ def _lines(columns: list[_Column], console: "Console") -> Iterator[str]:
     def folded(cell: str, width: int, to_the_right: bool) -> list[str]:
         lines = [cell]
         if cell_len(cell) > width:
-            lines = [line.plain.rstrip() for line in Text(cell).wrap(console, width)]
+            indent = "  " * (cell.startswith("  ") and width > _LEAST_WIDTH)
+            wrapped = Text(cell.lstrip()).wrap(console, width - len(indent))
+            lines = [indent + line.plain.rstrip() for line in wrapped]
         return [" " * (width - cell_len(line)) * to_the_right + line for line in lines]
 
     widths = _widths(columns, console.width - len(_GAP) * (len(columns) - 1))

@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any
 from unicodedata import east_asian_width
 
+from touaco._digest.notes import brief
 from touaco._digest.tasks import Task, job_list, needs_offsets
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
@@ -21,6 +22,7 @@ Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns
 _CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # the same plan has the same bytes
 _A4 = 9
 _JOBS_WIDTH, _WIDEST, _SUMMARY_WIDTH = 36, 30, 21  # in letters
+_NOTE_WIDTHS = {"Programme": 16, "°C": 8, "Size": 13, "Ends": 17, "Route": 30, "Change": 22}
 _MOST_LINES = 27  # No row can be higher.
 _MOST_LETTERS = 400  # of a list in one cell, so that it fits
 _LONGEST_TEXT, _LINE_POINTS = 2000, 15
@@ -166,16 +168,11 @@ def _columns(tasks: Sequence[Task]) -> dict[str, tuple[float, str, str]]:
         "Fill": (8, "0%", "right"),
         "Cost": (width((f"{task.cost or 0:,.2f}" for task in tasks), 9), _MONEY, "right"),
     }
-    notes = {
-        "Programme": (width((task.programme for task in tasks), 14), "@", "left"),
-        "°C": (8, _NUMBER, "right"),
-        "Size": (width((task.size for task in tasks), 9), "@", "left"),
-        "Ends": columns.get("Time") or columns["Hour"],
-        "Route": (_JOBS_WIDTH + 12, "@", "left"),
-        "Change": (_WIDEST, "@", "left"),
-    }
-    filled = {name for task in tasks for name in _notes(task)}
-    columns |= {name: look for name, look in notes.items() if name in filled}
+    notes = [_notes(task) for task in tasks]
+    for name, widest in _NOTE_WIDTHS.items():
+        if texts := [own[name] for own in notes if name in own]:
+            look = (_NUMBER, "right") if name == "°C" else ("@", "left")
+            columns[name] = (min(width([name, *texts], 8), widest), *look)
     return columns | {"Seal": (9, "@", "left")}
 
 
@@ -185,7 +182,7 @@ def _notes(task: Task) -> dict[str, Value]:
         "Programme": task.programme,
         "°C": task.temperature,
         "Size": task.size,
-        "Ends": task.until,
+        "Ends": "" if task.until is None else brief(task.until, task.time),
         "Route": "\n".join(task.route)[:_LONGEST_TEXT],
         "Change": task.change[:_LONGEST_TEXT],
     }

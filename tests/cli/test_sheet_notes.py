@@ -61,7 +61,7 @@ def test_a_load_gives_its_programme_its_temperature_its_size_and_its_end():
     for text in (terminal, page):
         assert "oil, 850 °C, weight 420, baskets 3, until 10:00" in text
         assert "until Wed 5 Mar 14:00" in text
-    assert "oil 850 weight 420, baskets 3 2025-03-03 10:00:00" in workbook
+    assert "oil 850 weight 420, baskets 3 10:00" in workbook
 
 
 def test_each_job_is_named_with_its_step_and_where_it_goes_next():
