@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import partial
+from functools import lru_cache, partial
 from operator import attrgetter
 
 from touaco._digest.tasks import listed_jobs
@@ -154,6 +154,7 @@ def _tidied(table: Table) -> Table:
     return _a_row_a_job(_with_merged_cells(replace(table.unmerged(), keys=_settled_keys(table))))
 
 
+@lru_cache(1024)  # Each plan of a large front is read under the same header.
 def _key(header: str) -> str:
     """A plan names its jobs and ovens as a job table does."""
     key = column_key(header)

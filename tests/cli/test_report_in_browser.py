@@ -1,4 +1,4 @@
-"""The page in headless Chromium. Each test also fails on a console error, a dialog or a request."""
+"""The page in Chromium and Firefox. Each test also fails on an error, a dialog or a request."""
 
 import re
 import shutil
@@ -28,6 +28,7 @@ from support.commands import touaco
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 BROWSER = next(filter(None, map(shutil.which, NAMES)), None)
+FIREFOX = shutil.which("firefox")
 pytestmark = [
     pytest.mark.skipif(not BROWSER, reason="the page's tests need chromium on the PATH"),
     pytest.mark.xdist_group("browser"),
@@ -73,12 +74,26 @@ def file(tmp_path_factory):
     return files[3]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
+@pytest.fixture(scope="module", params=["chromium", *["firefox"] * bool(FIREFOX)])
+def browser(request):
+    from playwright.sync_api import Error, sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER, args=["--disable-gpu"])
+        if request.param == "chromium":
+            yield playwright.chromium.launch(executable_path=BROWSER, args=["--disable-gpu"])
+            return
+        firefox = playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
+        try:
+            firefox.new_context().close()
+        except Error as error:  # The two speak a protocol that is still growing.
+            pytest.skip(f"this Playwright cannot drive this Firefox: {error.message}")
+        yield firefox
+
+
+@pytest.fixture
+def _in_chromium(browser):
+    if browser.browser_type.name != "chromium":
+        pytest.skip("Playwright can do this only in Chromium")
 
 
 @contextmanager
@@ -87,7 +102,7 @@ def opened(browser, file, **settings):
     with browser.new_context(timezone_id="Pacific/Auckland", **settings) as context:
         page, faults, own = context.new_page(), [], ("data:", file.as_uri())
         page.on("console", lambda message: faults.append(message.text))
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.on("request", lambda request: request.url.startswith(own) or faults.append(request))
         page.goto(file.as_uri())
@@ -179,6 +194,11 @@ def test_it_zooms_from_a_month_to_an_hour(page):
     for action, hours in (("week", 168), ("day", 24), ("hour", 1), ("out", 2)):
         page.click(f"[data-action={action}]")
         assert hours_in_view(page) == pytest.approx(hours)
+
+
+@pytest.mark.usefixtures("_in_chromium")
+def test_a_double_click_shows_the_whole_plan(page):
+    page.click("[data-action=hour]")
     page.mouse.dblclick(*spot(page, sum(window(page)) / 2, 1))
     assert hours_in_view(page) > 720
 
@@ -254,6 +274,7 @@ def test_names_stay_text(page):
     assert page.locator("script").count() == 5
 
 
+@pytest.mark.usefixtures("_in_chromium")
 def test_each_oven_or_day_prints_on_a_page_of_its_own(page):
     def pages():
         return len(re.findall(rb"/Type /Page\b", page.pdf()))
@@ -274,6 +295,7 @@ def test_each_oven_or_day_prints_on_a_page_of_its_own(page):
     assert pages() > 2
 
 
+@pytest.mark.usefixtures("_in_chromium")
 def test_on_a_phone_it_fits_and_takes_taps(browser, file):
     phone = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
     with opened(browser, file, **phone) as (page, _):
@@ -295,6 +317,7 @@ def test_on_a_phone_it_fits_and_takes_taps(browser, file):
         assert 0 < page.locator(".sheet").first.bounding_box()["y"] < 370
 
 
+@pytest.mark.usefixtures("_in_chromium")
 def test_without_scripts_no_control_shows(browser, file):
     with opened(browser, file, java_script_enabled=False) as (page, _):
         assert page.locator("button:visible, select:visible").count() == 0

@@ -1,8 +1,9 @@
 """The run sheet of a verified plan."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -10,8 +11,7 @@ from touaco._digest.batches import NumberedBatch, numbered_batches
 from touaco._digest.changes import OldLoads
 from touaco._digest.notes import with_routes
 from touaco._digest.tasks import Action, Task, in_order, tasks_around
-from touaco._model.clock import Hours, moment_at, seconds
-from touaco._model.instance import Instance
+from touaco._model.clock import moment_at, seconds
 from touaco._verify.check import Audit
 from touaco._verify.periods import Periods
 
@@ -25,6 +25,7 @@ def run_sheet(found: Audit, old: OldLoads | None = None) -> list[Task]:
     for batch in numbered_batches(found):
         by_oven[batch.machine].append(batch)
     sheet, has_families = [], instance.families_matter
+    staffing = cache(lambda hours: Periods([hours], start))  # Most ovens have the plant's hours.
     for at, oven in enumerate(instance.machines):
         tasks = [task for each in by_oven[oven.name] for task in _tasks_of(each, has_families, old)]
         if oven.warm_up and tasks:
@@ -33,7 +34,8 @@ def run_sheet(found: Audit, old: OldLoads | None = None) -> list[Task]:
             cost = float(last.cost[last.machine == at].sum())
             tasks.append(Task(oven.name, 0.0, Action.SWITCH_OFF, cost=cost))
         tasks = in_order(tasks, lambda hours: start and moment_at(start, hours))
-        sheet += _with_timers(tasks, instance, oven.staffed or instance.staffed)
+        hours = oven.staffed or instance.staffed
+        sheet += _with_timers(tasks, staffing(hours)) if hours and tasks else tasks
     return with_routes(sheet)
 
 
@@ -56,12 +58,9 @@ def _tasks_of(batch: NumberedBatch, has_family: bool, old: OldLoads | None) -> I
     return tasks_around(load, batch.end, batch.unload, *pause, setup)
 
 
-def _with_timers(tasks: list[Task], instance: Instance, hours: Sequence[Hours]) -> list[Task]:
-    """`hours` are those in which the oven is staffed."""
-    if not (hours and tasks):
-        return tasks
+def _with_timers(tasks: list[Task], staffing: Periods) -> list[Task]:
     moments = np.array([seconds(task.hours) for task in tasks])
-    staffed = Periods([hours], instance.start).first_moments(0 * moments, moments)
+    staffed = staffing.first_moments(0 * moments, moments)
     return [
         replace(task, by_timer=True) if is_unstaffed and task.action not in _OF_THE_LOAD else task
         for task, is_unstaffed in zip(tasks, (staffed > moments).tolist(), strict=True)
