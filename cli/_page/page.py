@@ -11,13 +11,14 @@ import numpy as np
 from touaco import Instance, Point, Schedule, __version__
 from touaco._digest.changes import OldLoads
 from touaco._digest.comparison import proven_saving
+from touaco._digest.notes import moment
 from touaco._model.tariff import currency_of
 from touaco.cli._console.messages import printable
 from touaco.cli._page.chart import Json, clock_figures
 from touaco.cli._page.plan import ShownPlan, shown_plan
 from touaco.cli._page.proof import Proof
 from touaco.cli._page.rendering import packed_plotly, templates
-from touaco.cli._page.words import moment, money
+from touaco.cli._page.words import money
 from touaco.cli._plans.against import Baseline
 from touaco.cli._plans.choice import Choice
 from touaco.formats._results.mismatch import examine_own

@@ -9,9 +9,10 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from touaco import InputError
+from touaco._digest.notes import moment, time_of_day
 from touaco.cli._console.messages import counted, printable
 from touaco.cli._console.tables import fill, percent, readable
-from touaco.cli._page.words import cell, date, moment, money, time_of_day
+from touaco.cli._page.words import cell, date, money
 
 if TYPE_CHECKING:
     from jinja2 import Environment

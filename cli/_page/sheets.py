@@ -6,10 +6,10 @@ from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
-from touaco._digest.notes import card
+from touaco._digest.notes import card, time_of_day
 from touaco._digest.tasks import Action, Task, job_list
 from touaco._model.marks import SWITCHED_OFF
-from touaco.cli._page.words import date, time_of_day
+from touaco.cli._page.words import date
 
 _MOST_DAYS = 60  # of one load, so that a slip in a duration does not fill the page
 

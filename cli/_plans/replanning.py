@@ -7,7 +7,7 @@ from itertools import groupby
 
 from touaco import Front, InputError, Instance, Point, Schedule
 from touaco._digest.changes import OldLoads
-from touaco._digest.notes import brief
+from touaco._digest.notes import moment
 from touaco._digest.sheet import run_sheet
 from touaco._digest.tasks import job_list
 from touaco._history.plan import KeptPlan
@@ -86,7 +86,7 @@ class Replanning:
         for oven, own in groupby(changed[:_LOADS_SHOWN], lambda load: load.oven):
             yield f"changes in {oven}:"
             for load in own:
-                jobs, when = job_list(load.jobs), brief(load.time or load.hours)
+                jobs, when = job_list(load.jobs), moment(load.time or load.hours)
                 yield f"  {when}, batch {load.batch} ({jobs}): {load.change}"
         if more := len(changed[_LOADS_SHOWN:]):
             yield f"and {counted(more, 'more load')}; `pick --replaces` marks all on the run sheet"

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 from unicodedata import east_asian_width
 
-from touaco._digest.notes import brief
+from touaco._digest.notes import moment
 from touaco._digest.tasks import Task, job_list, needs_offsets
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
@@ -182,7 +182,7 @@ def _notes(task: Task) -> dict[str, Value]:
         "Programme": task.programme,
         "°C": task.temperature,
         "Size": task.size,
-        "Ends": "" if task.until is None else brief(task.until, task.time),
+        "Ends": "" if task.until is None else moment(task.until, task.time),
         "Route": "\n".join(task.route)[:_LONGEST_TEXT],
         "Change": task.change[:_LONGEST_TEXT],
     }

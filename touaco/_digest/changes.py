@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from touaco._digest.notes import brief
+from touaco._digest.notes import moment
 from touaco._digest.tasks import job_list
 from touaco._model.clock import HOUR, moment_at, seconds
 from touaco._model.front import Batch
@@ -42,4 +42,4 @@ class OldLoads:
 
     def describe(self, place: Place) -> str:
         oven, hours = place[0], place[1] / HOUR
-        return f"{oven}, {brief(moment_at(self._start, hours) if self._start else hours)}"
+        return f"{oven}, {moment(moment_at(self._start, hours) if self._start else hours)}"

@@ -8,17 +8,22 @@ from itertools import zip_longest
 from zlib import crc32
 
 from touaco._digest.tasks import Action, Task, job_list
-from touaco._model.clock import moment_at, seconds
+from touaco._model.clock import as_typed, moment_at, seconds
 from touaco._model.job_ids import aborted_job
 from touaco._model.steps import ONLY_STEP
 
 
-def brief(when: datetime | float, since: datetime | None = None) -> str:
+def moment(when: datetime | float, since: datetime | None = None) -> str:
     """A moment in few letters. It needs no day if that is the day of `since`."""
     if not isinstance(when, datetime):
         return f"hour {when:.10g}"
     is_same_day = since is not None and since.date() == when.date()
-    return f"{when:%a} {when.day} {when:%b} " * (not is_same_day) + f"{when:%H:%M}"
+    return f"{when:%a} {when.day} {when:%b} " * (not is_same_day) + time_of_day(when)
+
+
+def time_of_day(when: datetime) -> str:
+    """With an offset where the clocks repeat an hour."""
+    return as_typed(when).partition(" ")[2]
 
 
 def card(load: Task) -> str:
@@ -27,7 +32,7 @@ def card(load: Task) -> str:
         load.programme,
         "" if load.temperature is None else f"{load.temperature:.6g} °C",
         load.size,
-        "" if load.until is None else f"until {brief(load.until, load.time)}",
+        "" if load.until is None else f"until {moment(load.until, load.time)}",
     )
     return ", ".join(filter(None, parts))
 
@@ -46,7 +51,7 @@ def with_routes(sheet: list[Task]) -> list[Task]:
             onward = "to run again" if aborted_job(job) else "done"
             if following:
                 to, name = following
-                onward = f"on to {to.oven} for {_named(name)}, {brief(to.time or to.hours)}"
+                onward = f"on to {to.oven} for {_named(name)}, {moment(to.time or to.hours)}"
             if len(route) > 1 or step != ONLY_STEP:
                 notes[load.oven, load.batch, Action.LOAD][f"step {step}"].append(job)
             notes[load.oven, load.batch, Action.UNLOAD][onward].append(job)
