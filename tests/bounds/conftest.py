@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from touaco._bounds import job_bound
+from touaco._bounds import dual
 
 
 @pytest.fixture(autouse=True)
@@ -9,6 +9,6 @@ def _candidates_need_no_plans(monkeypatch):
     """A plan's peaks only suggest where to branch."""
 
     def rises(problem, _):
-        return np.zeros_like(problem.site.limit_only() if problem.site else np.zeros((1, 1)))
+        return np.zeros_like(problem.site.limit_only())
 
-    monkeypatch.setattr(job_bound, "_rises", rises)
+    monkeypatch.setattr(dual, "_rises", rises)

@@ -11,11 +11,8 @@ from touaco._batching.shortest import by_patterns
 from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import earliest_end, least_batches
-from touaco._bounds.inequalities import inequalities_for
-from touaco._bounds.kernels import Relaxation
 from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
-from touaco._runtime.stop import Stop
 from touaco._solvers.prepare import prepare
 
 from support.brute_force import (
@@ -24,7 +21,14 @@ from support.brute_force import (
     least_batch_time,
     least_costs,
 )
-from support.random_instances import OVEN_RULES, RULES, awkward_instance, site_instance
+from support.random_instances import (
+    ALL_RULES,
+    OVEN_RULES,
+    RULES,
+    awkward_instance,
+    route_instance,
+    site_instance,
+)
 
 DRAWS = [
     ("paper", (), 50),
@@ -32,6 +36,7 @@ DRAWS = [
     ("ovens", RULES + OVEN_RULES, 30),
     ("site", ("site",), 10),
     ("all", (*RULES, *OVEN_RULES, "site"), 20),
+    ("routes", ALL_RULES, 25),
 ]
 pytestmark = [
     pytest.mark.parametrize(
@@ -47,7 +52,9 @@ pytestmark = [
 
 @cache
 def case(seed, rules):
-    if "site" in rules:
+    if "routes" in rules:
+        instance = route_instance(seed, max_steps=4, site=seed % 5 == 0, off_grid=seed % 3 == 0)
+    elif "site" in rules:
         instance = site_instance(seed, max_jobs=4, rules=rules[:-1])
     else:
         instance = awkward_instance(seed, max_jobs=4 if "warm_up" in rules else 6, rules=rules)
@@ -57,17 +64,6 @@ def case(seed, rules):
 def test_the_cheapest_slots(seed, rules):
     problem, least = case(seed, rules)
     assert_bounds(cheapest_slots(problem, least_batches(problem).total)[0], least)
-
-
-def test_the_shortest_paths_under_any_multipliers(seed, rules):
-    problem, least = case(seed, rules)
-    rows, bound = inequalities_for(problem, least_batches(problem)), np.full(len(least), -np.inf)
-    relaxation = Relaxation(problem.costs, rows, bound)
-    for deadline, size in zip((problem.slots, problem.slots // 2), (1, 1e9), strict=True):
-        multipliers = size * np.random.default_rng(seed).random(len(rows.required))
-        relaxation.tighten(multipliers, deadline, problem.slots, math.inf, 300, size, Stop())
-    assert np.isfinite(bound).all()
-    assert_bounds(bound, least)
 
 
 def test_all_cost_bounds_together(seed, rules):
@@ -89,7 +85,7 @@ def test_the_earliest_end(seed, rules):
 
 
 def test_the_counts_and_the_patterns(seed, rules):
-    problem, _ = case(seed, rules)
+    problem, _ = case(seed, () if "routes" in rules else rules)  # that oracle knows no steps
     with controlled(1) as control:
         _, total = by_patterns(problem, np.arange(problem.jobs, dtype=np.int32), 1, control)
     assert least_batches(problem).total <= least_batch_time(problem.instance)

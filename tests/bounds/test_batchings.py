@@ -11,7 +11,6 @@ import pytest
 from touaco import Instance, Job, Machine, Series
 from touaco._bounds import batchings
 from touaco._bounds.batchings import Batchings
-from touaco._bounds.kinds import Kinds
 from touaco._runtime.stop import Stop
 from touaco._solvers.prepare import prepare
 
@@ -37,20 +36,20 @@ def one_family(seed):
     return Instance([job(f"j{at}") for at in range(draw.randint(2, 9))], ovens, FLAT, slot=1)
 
 
-def rewards(seed, kinds):
-    """By [group, kind]; they rise with the length."""
-    rises = np.random.default_rng(seed).choice([0, 0, 1, 2, 7], (3, len(kinds.length)))
+def rewards(seed, lengths):
+    """By [group, type]; they rise with the length."""
+    rises = np.random.default_rng(seed).choice([0, 0, 1, 2, 7], (3, len(lengths)))
     return rises.cumsum(axis=1)
 
 
-def least_of_all_partitions(instance, kinds, reward):
+def least_of_all_partitions(instance, lengths, reward):
     def earned(batch):
         length = max(job.duration for job in batch)
         end = max(job.release for job in batch) + length
         if any(length > (job.max_duration or 99) or end > (job.due or 99) for job in batch):
             return math.inf
         choices = (
-            reward[group, kinds.length.tolist().index(length)]
+            reward[group, lengths.tolist().index(length)]
             for group, oven in enumerate(instance.machines)
             if sum(job.size for job in batch) <= oven.capacity
             and all(oven.name in (job.machines or [oven.name]) for job in batch)
@@ -75,7 +74,7 @@ def least_of_the_graph(graph, reward):
     least = [0]
     for first, last in zip(graph.first_arc[1:], graph.first_arc[2:], strict=False):
         choices = (
-            reward[group, graph.kind[label]] + least[target]
+            reward[group, graph.type[label]] + least[target]
             for target, label in zip(graph.target[first:last], graph.label[first:last], strict=True)
             for group in range(len(reward))
             if int(graph.groups[label]) >> group & 1
@@ -86,9 +85,9 @@ def least_of_the_graph(graph, reward):
 
 def both(seed, most_arcs):
     problem = prepare(instance := one_family(seed))
-    kinds = Kinds.of(problem)
-    graph, reward = Batchings.of(problem, kinds, most_arcs, Stop()), rewards(seed, kinds)
-    return least_of_the_graph(graph, reward), least_of_all_partitions(instance, kinds, reward)
+    lengths, reward = problem.lengths, rewards(seed, problem.lengths)
+    graph = Batchings.of(problem, np.arange(3), most_arcs, Stop())
+    return least_of_the_graph(graph, reward), least_of_all_partitions(instance, lengths, reward)
 
 
 def test_the_batches_that_it_leaves_out_are_never_needed():
@@ -110,7 +109,7 @@ def test_with_few_arcs_it_serves_the_longest_jobs():
 
 def graph_of(jobs, ovens, most_arcs=10_000):
     problem = prepare(Instance(jobs, ovens, Series([1] * 400)))
-    return Batchings.of(problem, Kinds.of(problem), most_arcs, Stop())
+    return Batchings.of(problem, problem.machine_groups[0], most_arcs, Stop())
 
 
 def test_each_family_earns_its_own():
@@ -128,7 +127,7 @@ def test_a_word_holds_the_longest_jobs(jobs, batches):
 def test_only_the_largest_families_are_served(monkeypatch):
     monkeypatch.setattr(batchings, "_MAX_FAMILIES", 1)
     jobs = [Job(name, 1, family=name[0]) for name in ("x1", "x2", "x3", "y1", "y2")]
-    assert least_of_the_graph(graph_of(jobs, [Machine(1)]), np.array([[1, 10]])) == 3
+    assert least_of_the_graph(graph_of(jobs, [Machine(1)]), np.ones((1, 1))) == 3
 
 
 def test_more_unlike_ovens_than_a_word_holds_get_none():
@@ -141,6 +140,6 @@ def test_a_stop_leaves_the_families_out():
         prepare(Instance([Job("a", 1), Job("b", 1)], [Machine(1)], Series([1] * 9))),
         Stop(),
     )
-    assert len(Batchings.of(problem, Kinds.of(problem), 99, stop).roots) == 1
+    assert len(Batchings.of(problem, problem.machine_groups[0], 99, stop).roots) == 1
     stop.set()
-    assert len(Batchings.of(problem, Kinds.of(problem), 99, stop).roots) == 0
+    assert len(Batchings.of(problem, problem.machine_groups[0], 99, stop).roots) == 0

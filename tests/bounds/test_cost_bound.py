@@ -25,10 +25,10 @@ def test_the_tight_bound_knows_that_a_batch_is_not_interrupted():
     assert (cheap[-1], tight[-1]) == (3, 11)
 
 
-def test_deadlines_past_the_table_of_arcs_keep_the_cheap_bound(monkeypatch):
-    monkeypatch.setattr("touaco._bounds.inequalities._MAX_ARCS", 5)
-    cheap, tight = bounds(Instance([Job("a", 3)], [Machine(1)], Series([1, 9, 2, 9, 1, 9, 1])))
-    assert (cheap[4], tight[4], tight[5:].tolist()) == (12, 12, cheap[5:].tolist())
+def test_a_network_that_is_too_large_leaves_the_cheap_bound(monkeypatch):
+    monkeypatch.setattr("touaco._bounds.dual._MAX_CELLS", 5)
+    cheap, tight = bounds(Instance([Job("a", 3)], [Machine(1)], Series([1, 9, 1, 9, 1])))
+    assert tight.tolist() == cheap.tolist()
 
 
 ONE_HOUR = Job("a", 1)

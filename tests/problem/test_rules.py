@@ -11,14 +11,12 @@ from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import quick_bound
 from touaco._bounds.counting import earliest_end, least_batches
 from touaco._bounds.infeasibility import _overfull_windows, _unfit_jobs
-from touaco._bounds.job_bound import JobBound
 from touaco._milp.arc_flow import ArcFlow
 from touaco._problem import rules
 from touaco._problem.plans import Candidate
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
 from touaco._runtime.control import controlled
-from touaco._runtime.stop import Stop
 from touaco._search.fastest import _last_resort, dispatched
 from touaco._search.recutting import Recutting
 from touaco._search.rounds import plan_rounds
@@ -70,7 +68,7 @@ def no_slots(problem, total):
 def floor(fee, monkeypatch):
     monkeypatch.setattr(hybrid, "_RULES", hybrid._RULES | {"door_fee"})
     monkeypatch.setattr("touaco._bounds.cost_bound.cheapest_slots", no_slots)
-    monkeypatch.setattr("touaco._bounds.cost_bound._PATH_RULES", frozenset())
+    monkeypatch.setattr("touaco._bounds.cost_bound._RULES", frozenset())
     monkeypatch.setattr(hybrid, "is_tiny", lambda _: False)
     return solve(shop(fee, ovens=2), effort=0.001).points[0].cost_bound > -np.inf
 
@@ -107,9 +105,6 @@ IS_ON = {
     "programme over sets": lambda fee, _: is_tiny(prepare(shop(fee))),
     "cheapest slots": lambda fee, _: cheapest_slots(prepare(shop(fee)), 6)[0].max() > -np.inf,
     "shortest paths": paths,
-    "prices on jobs": lambda fee, _: JobBound.of(
-        prepare(shop(fee)), 0, Candidate(9, 9, None), 1e9, Stop()
-    ),
     "counting": lambda fee, _: least_batches(prepare(shop(fee))).total > 0,
     "earliest end": earliest,
     "patterns": patterns,

@@ -7,9 +7,7 @@ import numpy as np
 import pytest
 
 from touaco import Instance, Job, Machine, Series, check, solve
-from touaco._bounds.counting import least_batches
 from touaco._bounds.detours import detours
-from touaco._bounds.inequalities import inequalities_for
 from touaco._milp.highs import Search
 from touaco._milp.model import Question
 from touaco._problem.plans import Batches, Candidate
@@ -42,9 +40,14 @@ def every_path(lengths, pause, begin, deadline):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_detour_is_the_shortest_path_through_a_run_less_the_shortest_of_all(seed):
     problem = prepare(small(seed, 1))
-    rows, rewards = inequalities_for(problem, least_batches(problem)), 5.0 * problem.lengths
-    found = detours(rows, rewards, problem.costs.least_pauses, 8)
-    for arcs, own in zip(rows.arcs - rewards, found, strict=True):
+    rewards = 5.0 * problem.lengths
+    for (machine, *_), own in zip(
+        problem.alike_machines, detours(problem, rewards, 8), strict=True
+    ):
+        arcs = np.full(own.shape, math.inf)
+        for column, length in enumerate(problem.lengths):
+            starts, costs = problem.runs(machine, length, 0, 8)
+            arcs[starts + length, column] = costs - rewards[column]
         through, shortest = np.full(own.shape, math.inf), 0
         for path in every_path(problem.lengths, seed % 2, 0, 8):
             shortest = min(shortest, total := sum(arcs[run] for run in path))

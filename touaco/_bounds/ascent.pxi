@@ -1,39 +1,65 @@
-# Two ways to climb towards the multipliers with the highest bound.
+# Two subgradient methods, which climb towards the multipliers with the highest bound.
 
 from libc.math cimport fabs, sqrt
+
 from touaco._runtime.stop cimport Stop
 
 import numpy as np
 
 cdef double DILATION = 3.0
 cdef double SLOPE_RENEWAL = 0.35, SQUARE_RENEWAL = 0.05  # the last pass's shares of the means
-cdef double LEAST_SLOPE = 0.06  # as a share of the usual one; a row with less takes shorter steps
+cdef double LEAST_SLOPE = 0.06  # as a share of a job's cost; a row with less takes shorter steps
 cdef double LEAST_SIZE = 0.5  # beyond this, a multiplier steps by a share of itself
 
 
 cdef class Ascent:
-    cdef double[::1] point, slope
+    """A multiplier is a point's coordinate times the row's scale, as in `Rows`."""
+
+    cdef Relaxation relaxation
+    cdef const double[::1] scale, upper
+    cdef double[::1] point, slope, multipliers
+    cdef Py_ssize_t signed_rows, row_work
+    cdef double usual, whole_cost
+
+    def __init__(self, Relaxation relaxation, rows):
+        self.relaxation, self.scale, self.usual = relaxation, rows.scale, rows.usual
+        self.point, self.slope, self.multipliers = np.zeros((3, len(rows.scale)))
+        self.signed_rows = rows.first["counts"]
+        self.whole_cost = rows.usual * len(rows.job_row)
 
     def tighten(
-        self, double[::1] multipliers, int deadline, int reach, double goal, int passes,
-        double step, Stop stop
+        self, branch, double[::1] point, const double[::1] upper, int deadline, int reach,
+        double goal, int passes, double step, Stop stop
     ):
-        """Improve the multipliers for a deadline, then bound every deadline up to `reach` by them.
+        """Improve the point for a deadline, then raise the branch's bound up to `reach` by it.
 
-        Ends early once the bound is `goal`. Returns the number of passes made.
+        Ends early once the bound is `goal`. Returns the passes made, and their work.
         """
         cdef int made
-        self.point, self.slope = np.zeros((2, multipliers.shape[0]))
-        self.prepare(multipliers.shape[0])
+        self.upper = upper
+        self.relaxation.under(branch, abs(goal) + self.whole_cost)
+        self.prepare(point.shape[0])
         with nogil:
-            made = self.climb(multipliers, deadline, goal, passes, step, stop)
-            _copy(self.point, multipliers)
-            if not stop.raised:
+            made = self.climb(point, deadline, goal, passes, step, stop)
+            _copy(self.point, point)
+            if reach > deadline and not stop.raised:
                 self.evaluate(reach)
-        return made
+                made += 1
+        return made, self.relaxation.take_work() + made * self.row_work * point.shape[0]
 
     cdef double evaluate(self, int deadline) noexcept nogil:
-        """One pass, with the multipliers `point`. Sets the slope, and returns the bound."""
+        """One pass at the `point`. Sets the slope, and returns the bound."""
+        cdef Py_ssize_t row
+        for row in range(self.point.shape[0]):
+            self.multipliers[row], self.slope[row] = self.scale[row] * self.point[row], 0
+        for row in range(self.signed_rows, self.point.shape[0]):
+            self.multipliers[row] = fabs(self.multipliers[row])
+        cdef double value = self.relaxation.evaluate(&self.multipliers[0], &self.slope[0], deadline)
+        for row in range(self.point.shape[0]):
+            self.slope[row] *= self.scale[row]
+            if self.point[row] < 0 and row >= self.signed_rows:
+                self.slope[row] = -self.slope[row]
+        return value
 
     cdef void prepare(self, Py_ssize_t rows) except *:
         pass
@@ -51,27 +77,31 @@ cdef class Adam(Ascent):
     """
 
     cdef double[::1] mean_slope, mean_square
-    cdef double usual_slope
 
     cdef void prepare(self, Py_ssize_t rows) except *:
         self.mean_slope, self.mean_square = np.zeros((2, rows))
+        self.row_work = 8
 
     cdef int climb(
         self, double[::1] best_point, int deadline, double goal, int passes, double step, Stop stop
     ) noexcept nogil:
         cdef Py_ssize_t row
         cdef int made = 1
-        cdef double value, best, left, renewal, slope, least = LEAST_SLOPE * self.usual_slope
+        cdef double value, best, left, renewal, slope, per_least = 1 / (LEAST_SLOPE * self.usual)
         _copy(self.point, best_point)
         best = self.evaluate(deadline)
         while made < passes and best < goal and not stop.raised:
             left, renewal = 1 - <double>made / passes, max(SQUARE_RENEWAL, 1.0 / made)
             for row in range(self.point.shape[0]):
-                slope = self.slope[row] / least
+                slope = self.slope[row] * per_least
+                if self.upper[row] == 0 or slope == 0 == self.mean_slope[row]:
+                    continue
                 self.mean_slope[row] += SLOPE_RENEWAL * (slope - self.mean_slope[row])
                 self.mean_square[row] += renewal * (slope * slope - self.mean_square[row])
                 slope = self.mean_slope[row] / sqrt(self.mean_square[row] + 1)
                 self.point[row] += step * left * left * slope * (LEAST_SIZE + fabs(self.point[row]))
+                if row >= self.signed_rows:
+                    self.point[row] = min(max(self.point[row], 0.0), self.upper[row])
             value, made = self.evaluate(deadline), made + 1
             if value > best:
                 best = value
@@ -87,7 +117,7 @@ cdef class Shor(Ascent):
 
     cdef void prepare(self, Py_ssize_t rows) except *:
         self.old_slope, self.direction, self.turned = np.zeros((3, rows))
-        self.metric = np.eye(rows)
+        self.metric, self.row_work = np.eye(rows), 2 * rows
 
     cdef int climb(
         self, double[::1] best_point, int deadline, double goal, int passes, double step, Stop stop

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from touaco._bounds.counting import most_time
 from touaco._bounds.fees import unavoidable_fees
 from touaco._model.arrays import Floats
 from touaco._problem.costs import running_sums
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SITE_RULES
+from touaco._problem.rules import ROUTE_RULES
 
-_RULES = SITE_RULES  # under which energy is paid slot by slot, and no fee is negative
+_RULES = ROUTE_RULES  # under which energy is paid slot by slot, and no fee is negative
 _WORK = 8e6  # slots x trial prices
 
 
@@ -35,7 +36,7 @@ def cheapest_slots(problem: Problem, total: float) -> tuple[Floats, Floats]:
     trials = int(np.clip(_WORK / (problem.slots * len(machines)), 2, 64))
     prices = np.unique(np.concatenate([_levels(slot_costs(each), trials) for each in machines]))
     prices = prices[np.linspace(0, len(prices) - 1, min(trials, len(prices))).astype(int)]
-    most = int(problem.duration.sum(dtype=np.int64))
+    most = most_time(problem)
     for price in [*prices, 0.0] if prices[0] < 0 else prices:
         savings = np.zeros(problem.slots)
         for machine, count in zip(machines, counts, strict=True):

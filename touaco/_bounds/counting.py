@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from touaco._model.arrays import Ints, Longs
+from touaco._model.arrays import Flags, Ints, Longs
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SITE_RULES
+from touaco._problem.rules import ROUTE_RULES
 
-_RULES = SITE_RULES
+_RULES = ROUTE_RULES
 _THRESHOLDS = 24
+_MAX_SETS = 6  # of machines to which some jobs are confined
 _FINEST = 2**40  # size units in a batch, so that sums over all jobs stay inside 64 bits
 
 
@@ -29,13 +31,13 @@ def least_batches(problem: Problem, jobs: Longs | None = None) -> LeastBatches:
     jobs = np.arange(problem.jobs) if jobs is None else jobs
     jobs = jobs[np.lexsort((-problem.duration[jobs], problem.family[jobs]))]
     duration = problem.duration[jobs]
-    capacity = int(problem.capacity[problem.eligible[jobs].any(axis=0)].max())
-    unit = -(-capacity // _FINEST)
+    capacities = problem.sizes.capacities[problem.eligible[jobs].any(axis=0)].max(axis=0).tolist()
     opens_family = np.diff(problem.family[jobs], prepend=-1) != 0
     family_start = np.flatnonzero(opens_family)[np.cumsum(opens_family) - 1]
     # How many batches each job and the longer ones of its family fill.
     filled = np.ones(len(jobs), dtype=np.int64)
-    for size, full in _resizings(problem.sizes.down[jobs] // unit, capacity // unit):
+    columns = map(_resizings, problem.sizes.vectors_down[jobs].T, capacities)
+    for size, full in chain.from_iterable(columns):
         load = np.cumsum(size)
         load -= (load - size)[family_start]
         np.maximum(filled, -(-load // full), out=filled)
@@ -52,6 +54,8 @@ def _resizings(size: Longs, capacity: int) -> Iterator[tuple[Longs, int]]:
 
     The first kind is Martello and Toth's; the second is Carlier, Clautiaux and Moukrim's.
     """
+    unit = -(-capacity // _FINEST)
+    size, capacity = size // unit, capacity // unit
     large = 2 * size > capacity
     # A small job's size, or the least size that a large job shuts out.
     steps = np.unique(np.maximum(np.where(large, capacity - size + 1, size), 1))
@@ -60,6 +64,13 @@ def _resizings(size: Longs, capacity: int) -> Iterator[tuple[Longs, int]]:
         parts = capacity // step
         halves = np.where(large, 2 * (parts - (capacity - size) // step), 2 * (size // step))
         yield np.where(2 * size == capacity, parts, halves), 2 * parts
+
+
+def most_time(problem: Problem) -> int:
+    """No schedule's batches last longer in all."""
+    if "durations by machine" not in problem.rules:
+        return int(problem.duration.sum(dtype=np.int64))
+    return int((problem.duration_on * problem.eligible).max(axis=1).sum(dtype=np.int64))
 
 
 def earliest_end(problem: Problem, needed: LeastBatches) -> int:
@@ -82,3 +93,11 @@ def earliest_ends(problem: Problem) -> Longs:
     starts = np.array([problem.view.first_starts(machine) for machine in range(problem.machines)])
     soonest: Longs = np.where(problem.eligible.T, starts, starts.max()).min(axis=0)
     return (soonest + problem.duration).astype(np.int64)
+
+
+def confining_sets(eligible: Flags) -> list[Flags]:
+    """The commonest sets of columns, short of all, that are some job's only choices."""
+    confined = eligible[~eligible.all(axis=1)]
+    packed, counts = np.unique(np.packbits(confined, axis=1), axis=0, return_counts=True)
+    commonest = packed[np.argsort(-counts, kind="stable")[:_MAX_SETS]]
+    return list(np.unpackbits(commonest, axis=1, count=eligible.shape[1]).astype(bool))

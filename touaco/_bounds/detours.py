@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from touaco._bounds.inequalities import Inequalities
 from touaco._model.arrays import Floats, Ints
+from touaco._problem.problem import Problem
 
 
-def detours(rows: Inequalities, rewards: Floats, pauses: Ints, deadline: int) -> Floats:
-    """As `rows.arcs`, up to the deadline. `rewards` is by length, and `pauses` by machine."""
-    return np.array(
-        [
-            _of_one_machine(arcs[: deadline + 1] - rewards, rows.lengths, int(pauses[machine]))
-            for arcs, machine in zip(rows.arcs, rows.machine, strict=True)
-        ]
-    )
+def detours(problem: Problem, rewards: Floats, deadline: int) -> Floats:
+    """By [group, end, length], up to the deadline. The `rewards` are by length."""
+    lengths, found = problem.lengths, []
+    for machine, *_ in problem.alike_machines:
+        arcs = np.full((deadline + 1, len(lengths)), np.inf)
+        for column, length in enumerate(lengths.tolist()):
+            starts, costs = problem.runs(machine, length, 0, deadline)
+            arcs[starts + length, column] = costs - rewards[column]
+        found.append(_of_one_machine(arcs, lengths, int(problem.costs.least_pauses[machine])))
+    return np.array(found)
 
 
 def _of_one_machine(arcs: Floats, lengths: Ints, pause: int) -> Floats:

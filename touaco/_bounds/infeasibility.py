@@ -9,8 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from touaco._bounds.counting import earliest_ends, least_batches
-from touaco._bounds.inequalities import confining_sets
+from touaco._bounds.counting import confining_sets, earliest_ends, least_batches
 from touaco._model.arrays import Flags, Ints, Longs
 from touaco._model.clock import (
     HOUR,

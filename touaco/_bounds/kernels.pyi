@@ -1,40 +1,30 @@
-from touaco._bounds.inequalities import Inequalities
-from touaco._bounds.job_rows import JobRows
-from touaco._bounds.kinds import Kinds
-from touaco._bounds.site_draws import SiteDraws
+from touaco._bounds.branches import Branch
+from touaco._bounds.network import Network
+from touaco._bounds.rows import Rows
 from touaco._model.arrays import Floats, Longs, Words
-from touaco._problem.costs import Costs
 from touaco._problem.problem import Problem
 from touaco._runtime.stop import Stop
 
+class Relaxation:
+    def __init__(self, problem: Problem, networks: list[Network], rows: Rows) -> None: ...
+
 class Ascent:
+    def __init__(self, relaxation: Relaxation, rows: Rows) -> None: ...
     def tighten(
         self,
-        multipliers: Floats,
+        branch: Branch,
+        point: Floats,
+        upper: Floats,
         deadline: int,
         reach: int,
         goal: float,
         passes: int,
         step: float,
         stop: Stop,
-    ) -> int: ...
+    ) -> tuple[int, int]: ...
 
 class Adam(Ascent): ...
 class Shor(Ascent): ...
-
-class Relaxation(Shor):
-    def __init__(self, costs: Costs, rows: Inequalities, bound: Floats) -> None: ...
-
-class SlotPrices:
-    def __init__(self, problem: Problem, draws: SiteDraws, usual: float) -> None: ...
-    def under(self, rises: Floats, deadline: int) -> int: ...
-
-class JobPrices(Adam):
-    rows: int
-    price: memoryview
-    def __init__(self, problem: Problem, kinds: Kinds, rows: JobRows, bound: Floats) -> None: ...
-    def under(self, site: SlotPrices, bound: Floats) -> None: ...
-    def take_work(self) -> int: ...
 
 class FullBatches:
     def __init__(

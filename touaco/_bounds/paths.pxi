@@ -1,256 +1,320 @@
-# One oven's shortest path through time, if each job pays a price for every ride.
+# The shortest path through an oven's `Network`, for every deadline at once.
+#
+# A time is moved to the next edge between two periods as if the oven waited there in its state. So
+# an arc also pays for that wait at its end, and gets back that at its start.
 
 cimport cython
-from libc.math cimport INFINITY
-
-from touaco._problem.costs cimport NONE, Setup
-from touaco._problem.pauses cimport keep_cheaper
-from touaco._problem.waits cimport Waits
-from touaco._problem.costs cimport Costs, Setup
-from touaco._problem.pauses cimport Way
+from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
-from touaco._problem.waits import WAY
-
-_ENTRY = np.dtype([("cost", np.double), *[(at, np.intc) for at in ("end", "layer", "opens")]], True)
-_SETUP = np.dtype([("slots", np.intc), ("cost", np.double)], True)
-
-# A pause within a campaign; one after it; and that before a set-up, which shortens the changeover.
 cdef enum:
-    GOING_ON, CLOSED, SETTING_UP, WAITS
+    STRETCH = 64
 
 
-# The cheapest way to a batch's start, and the end and the layer of the batch before, if any.
-cdef struct Entry:
-    double cost
-    int end
-    int layer
-    int opens  # whether it begins a campaign
+cdef struct Activity:
+    int length
+    int first  # It has so many starts from the `first`, one `every` so many slots.
+    int count
+    int every
+    int span  # It leads over so many periods or, if it has two `spans`, over one more.
+    int spans
+    int row  # in `cost`, with one for each span
+    int first_step
+    int last_step
+    int before  # the waits of the states from which and to which it leads
+    int after
+
+
+cdef struct Arc:
+    int source
+    int target
+    int activity
+    int span
+    int back  # in `label`, from its target's period to its source
+    int cost  # its row
+
+
+cdef struct Layer:
+    int ended  # the states after a batch, after a campaign, before a campaign and before a batch
+    int closed
+    int opened
+    int started
+    int first_type
+    int last_type
+    int closing  # the two rows that `Campaigns` prices
+    int opening
 
 
 @cython.final
-cdef class Paths:
-    cdef Costs costs
+cdef class Path:
     cdef Knapsacks knapsacks
     cdef Campaigns campaigns
-    cdef const int[::1] family, length, machines, capacity, has_layers, first_of_family
-    # A batch starts on the grid, so a kind can end only at times that leave the same remainder by
-    # the `stride` as its length. `ending` lists the kinds by that remainder and then by family, and
-    # `first_ending` is by [remainder, family].
-    cdef const int[::1] ending
-    cdef const int[:, ::1] first_ending
-    cdef int machine, layers, stride
-    cdef bint has_setups, has_campaigns
-    # By layer and time. A layer is the last batch's family, or all of them if no set-up counts.
-    cdef double[:, ::1] ended, closed  # the latter with the campaign's earnings
-    cdef int[:, ::1] last_kind
-    cdef Entry[:, ::1] entries
-    # By layer x WAITS + the kind of wait.
-    cdef list waits
-    cdef size_t[::1] wait_addresses  # since a list cannot be read without the GIL
-    cdef unsigned char[::1] is_needed
-    cdef Way[:, ::1] ready
-    cdef Setup[:, ::1] setups  # from NONE and each layer, to each layer
-    cdef double[::1] offers, staying
-    cdef double[::1] least  # by deadline
+    cdef SitePrices site
+    cdef const int[:, ::1] activity_rows, arc_rows, layer_rows, step_rows
+    cdef const Activity* activities
+    cdef const Arc* arcs  # by target; those of the batches come last, by type
+    cdef const Layer* layers
+    cdef const int[::1] first_arc, layer_of, period_of, early
+    cdef const double[::1] base  # by activity and start: the cost without multipliers
+    cdef const Py_ssize_t[::1] first_base
+    cdef int period, states, waits, copies, padding, first_batch, idling, deadline
+    cdef double[:, ::1] cost  # [period of the end, row]
+    cdef double[:, ::1] to_edge  # [wait, time]: what waiting until the next edge costs
+    cdef double[:, ::1] label  # [period after the `padding`, state]
+    cdef int[:, ::1] last_type  # [period, layer]: of the batch that leads to `ended`
+    cdef double[::1] least  # by period
+    cdef double[::1] priced, staying
+    # By type: what a batch earns for itself and at most for its jobs, and how many the paths have.
+    cdef double[::1] reward, worth, batches
+    cdef long long work
 
-    def __init__(self, problem, kinds, Costs costs):
-        self.costs, self.knapsacks = costs, Knapsacks(problem, kinds)
-        self.campaigns = Campaigns(problem, kinds)
-        self.knapsacks.rebate = &self.campaigns.rebate[0]
-        self.family, self.length, self.has_layers = kinds.family, kinds.length, kinds.has_layers
-        self.machines, self.capacity = kinds.machine, kinds.capacity
-        firsts = np.flatnonzero(np.diff(kinds.family, prepend=-1, append=-1))
-        self.first_of_family = firsts.astype(np.intc)
-        self.stride, count = problem.stride, len(kinds.family)
-        places = np.sort(kinds.length.astype(np.int64) % self.stride * count + np.arange(count))
-        self.ending = (places % count).astype(np.intc)
-        edges = np.arange(self.stride)[:, None] * count + firsts
-        self.first_ending = np.searchsorted(places, edges).astype(np.intc)
-        layers, times = len(firsts) - 1 if kinds.has_layers.any() else 1, kinds.arcs.shape[1]
-        self.ended, self.closed = np.zeros((2, layers, times))
-        self.last_kind = np.zeros((layers, times), np.intc)
-        self.entries = np.zeros((layers, times), _ENTRY)
-        self.waits = [Waits(costs) for _ in range(WAITS * layers)]
-        self.wait_addresses = np.array([<size_t><void*>each for each in self.waits], np.uintp)
-        self.is_needed = np.zeros(WAITS * layers, np.uint8)
-        self.ready, self.least = np.zeros((WAITS * layers, times), WAY), np.zeros(times)
-        self.setups = np.zeros((layers + 1, layers), _SETUP)
-        self.offers, self.staying = np.zeros(len(kinds.family)), np.zeros(layers)
+    def __init__(self, network, SitePrices site, int first_level, WaitPrices waits):
+        types, last_end = network.types, network.types.problem.last_end
+        self.period, self.copies, self.early = types.period, types.copies, types.early
+        self.site, self.states, self.waits = site, network.states, network.waits
+        self.activity_rows = np.array(network.activities, np.intc)
+        self.layer_rows, self.arc_rows = np.array(network.layers, np.intc), _arcs(network)
+        self.activities = <const Activity*>&self.activity_rows[0, 0]
+        self.layers, self.arcs = <Layer*>&self.layer_rows[0, 0], <Arc*>&self.arc_rows[0, 0]
+        _, targets, _, spans, _, _ = self.arc_rows.base.T
+        self.first_batch, self.idling = len(targets) - len(network.batches), network.idling_row
+        states = range(self.states + 1)
+        self.first_arc = np.searchsorted(targets[:self.first_batch], states).astype(np.intc)
+        layer_of = np.full(self.states, -1, np.intc)
+        layer_of[self.layer_rows.base[:, :4].T] = range(len(network.layers))
+        self.layer_of, self.padding = layer_of, spans.max()
+        self.period_of = -(-np.arange(last_end + 1, dtype=np.intc) // self.period)
+        self.base = np.concatenate([*network.costs, [0]])
+        self.first_base = np.cumsum([0, *map(len, network.costs)], dtype=np.intp)
+        self.cost = np.full((types.periods, network.rows), np.inf)
+        self.to_edge, self.priced = np.zeros((self.waits, last_end + 1)), np.zeros(last_end + 1)
+        self.label = np.full((self.padding + types.periods, self.states), np.inf)
+        self.last_type = np.zeros((types.periods, len(network.layers)), np.intc)
+        self.reward, self.worth, self.batches = np.zeros((3, len(types.length)))
+        self.least, self.staying = np.zeros(types.periods), np.zeros(len(network.layers))
+        self.knapsacks = Knapsacks(types, self.worth, waits) if types.with_jobs else None
+        self.campaigns = Campaigns(network, self.knapsacks) if network.has_campaigns else None
+        if site is None:
+            self._price_arcs(types.periods - 1)
+        else:
+            self.step_rows = site.steps_of(network, first_level)
 
-    cdef void walk(
-        self, int group, const double* price, const double* arcs, const double* reward, int deadline
-    ) noexcept nogil:
-        """Fill `least`. The `arcs` are by [end, kind], and a run of a kind earns its `reward`."""
-        cdef int machine = self.machines[group], time, layer
-        cdef double best
-        self.machine, self.has_setups = machine, self.has_layers[group]
-        self.layers = self.ended.shape[0] if self.has_setups else 1
-        self.knapsacks.begin(price, machine, self.capacity[group])
-        self.knapsacks.work += self.campaigns.price(machine, self.has_setups, deadline)
-        _look_up_setups(self)
-        for layer in range(self.layers):
-            self.ended[layer, 0] = self.closed[layer, 0] = self.staying[layer] = INFINITY
-            _begin_waits(self, layer, deadline)
-        self.least[0] = self.costs.shutdown(machine, NONE)
-        _enter(self, 0)
-        for time in range(1, deadline + 1):
-            self.knapsacks.advance(time)
-            best, arcs = INFINITY, arcs + self.length.shape[0]
-            for layer in range(self.layers):
-                _end(self, layer, time, arcs, reward)
-                best = min(best, self.closed[layer, time])
-            self.least[time] = min(self.least[time - 1], best + self.costs.shutdown(machine, time))
-            _enter(self, time)
+    cdef double walk(self, int deadline) noexcept nogil:
+        """Find the `least` up to the deadline. Returns the size of the terms that cancel in it."""
+        cdef int period, at, last = self.period_of[deadline]
+        cdef double* label = &self.label[self.padding, 0]
+        cdef const double* cost
+        cdef const Arc* arc
+        cdef const Arc* batches = self.arcs + self.first_batch
+        cdef double least, rebates = 0 if self.campaigns is None else self._price_campaigns(last)
+        self.deadline = deadline
+        self.staying[:] = INFINITY
+        if self.site is not None:
+            self._price_arcs(last)
+        for period in range(last + 1):
+            for at in range(self.states):
+                label[at] = INFINITY
+            label[0], cost, arc = INFINITY if period else 0, &self.cost[period, 0], self.arcs
+            for at in range(self.staying.shape[0] if period else 0):
+                label[self.layers[at].ended] = self._end_batch(at, period, label)
+            while arc < batches:
+                label[arc.target] = min(label[arc.target], label[-arc.back] + cost[arc.cost])
+                arc += 1
+            self.least[period] = label[self.states - 1]
+            label += self.states
+        self.work += (last + 1) * (2 * self.arc_rows.shape[0] + 10 * self.staying.shape[0])
+        least = self.least[last]
+        return self.copies * (rebates * last + (fabs(least) if least < INFINITY else 0))
 
-    cdef Entry last_run(self, int deadline) noexcept nogil:
-        """That of the path just walked. It ends at 0 if there is none."""
-        cdef int end = deadline, layer = 0, other
-        while end > 0 and self.least[end] == self.least[end - 1]:
-            end -= 1
-        for other in range(1, self.layers):
-            if self.closed[other, end] < self.closed[layer, end]:
-                layer = other
-        return Entry(0, end, layer, True)
+    cdef double _price_campaigns(self, int last) noexcept nogil:
+        cdef int at, period, opening, closing
+        cdef double rebates = 0
+        for at in range(self.staying.shape[0]):
+            rebates += self.campaigns.price(at, last)
+            opening, closing = self.layers[at].opening, self.layers[at].closing
+            for period in range(last + 1):
+                self.cost[period, opening] = self.campaigns.opening[period]
+                self.cost[period, closing] = self.campaigns.closing[period]
+        return rebates
 
-    cdef int setup_slots(self, Entry run, Entry before) noexcept nogil:
-        return _setup(self, before.layer, run.layer).slots
+    cdef inline double _end_batch(self, int number, int end, const double* label) noexcept nogil:
+        """The best batch of a layer to end now. Its knapsack is solved only if it beats idling."""
+        cdef const Layer* layer = &self.layers[number]
+        cdef const double* cost = &self.cost[end, 0]
+        cdef const Arc* batches = self.arcs + self.first_batch
+        cdef const double* reward = &self.reward[0]
+        cdef const double* worth = &self.worth[0]
+        cdef int type, chosen, overdue = end * self.period - self.deadline
+        cdef double best, offer, staying = label[layer.ended - self.states], closing = 0
+        if self.campaigns is not None:
+            closing, staying = cost[layer.closing], staying + self.cost[end - 1, layer.closing]
+        self.staying[number] = staying = min(staying, self.staying[number]) + cost[self.idling]
+        if self.knapsacks is not None and number == 0:
+            self.knapsacks.advance(end)
+        if self.knapsacks is not None and self.knapsacks.waits is not None:
+            for type in range(layer.first_type, layer.last_type):
+                if label[-batches[type].back] + cost[batches[type].cost] < INFINITY:
+                    self.knapsacks.solve(type, end)
+        while True:
+            best, chosen = INFINITY, layer.first_type
+            for type in range(layer.first_type, layer.last_type):
+                offer = label[-batches[type].back] + cost[batches[type].cost] - reward[type]
+                offer -= worth[type]
+                if offer < best and (overdue <= 0 or overdue <= self.early[type]):
+                    best, chosen = offer, type
+            if (
+                self.knapsacks is None
+                or best == INFINITY
+                or best + closing >= staying
+                or self.knapsacks.tables[chosen].exact_until >= end
+            ):
+                self.last_type[end, number] = chosen
+                return best
+            self.knapsacks.solve(chosen, end)
+            self.work += 2 * (layer.last_type - layer.first_type)
+
+    cdef void trace(self, double* missing) noexcept nogil:
+        """Count what the path does, for the subgradient. Each ride comes off `missing`, by job."""
+        cdef int period = self.period_of[self.deadline], state = self.states - 1, number, closed = 0
+        cdef const Arc* arc
+        self.batches[:] = 0
+        while state > 0 and self.label[self.padding + period, state] < INFINITY:
+            number = self.layer_of[state]
+            if self.first_arc[state] == self.first_arc[state + 1]:
+                arc = &self.arcs[self.first_batch + self.last_type[period, number]]
+                self._count_batch(self.last_type[period, number], period, missing)
+            else:
+                arc = self._arc_to(state, period)
+            if self.campaigns is not None and number >= 0:
+                if state == self.layers[number].closed:
+                    closed = period
+                elif state == self.layers[number].opened:
+                    self.campaigns.count(number, period, closed)
+            if self.site is not None:
+                self._count_power(arc, period)
+            state, period = arc.source, period - arc.span
+
+    cdef inline const Arc* _arc_to(self, int state, int end) noexcept nogil:
+        cdef const double* label = &self.label[self.padding + end, 0]
+        cdef const Arc* arc = &self.arcs[self.first_arc[state]]
+        while label[-arc.back] + self.cost[end, arc.cost] > label[state]:
+            arc += 1
+        return arc
+
+    cdef void _count_batch(self, int type, int end, double* missing) noexcept nogil:
+        cdef int at
+        self.batches[type] += self.copies
+        if self.knapsacks is not None:
+            self.knapsacks.count(type, end, self.copies, missing)
+        for at in range(self.knapsacks.chosen_count if self.campaigns is not None else 0):
+            self.campaigns.count_ride(&self.knapsacks.riders[self.knapsacks.chosen[at]], end)
+
+    cdef void _count_power(self, const Arc* arc, int end) noexcept nogil:
+        cdef const Activity* activity = &self.activities[arc.activity]
+        cdef int edge = (end - arc.span) * self.period, start = -1, at, time, first, last
+        cdef double cost, best = INFINITY
+        first, last = _starts_by(activity, edge - self.period), _starts_by(activity, edge)
+        self._price(arc.activity, first, last, &self.priced[0])
+        for at in range(first, last):
+            time = activity.first + at * activity.every
+            cost = self.priced[at] + self._to_edges(activity, time)
+            if cost < best and self.period_of[time + activity.length] == end:
+                best, start = cost, time
+        if start >= 0:
+            self._draw(arc.activity, start, self.copies)
+            for time in range(start, edge):
+                self._draw(activity.before, time, -self.copies)
+            for time in range(start + activity.length, end * self.period):
+                self._draw(activity.after, time, self.copies)
+
+    cdef inline void _draw(self, int number, int start, int copies) noexcept nogil:
+        cdef int at
+        for at in range(self.activities[number].first_step, self.activities[number].last_step):
+            self.site.draw(<const Step*>&self.step_rows[at, 0], start, copies)
+
+    cdef void _price_arcs(self, int last) noexcept nogil:
+        """Fill `cost` up to the last period, in stretches that fit the processor's cache."""
+        cdef int number, stretch, first
+        for number in range(self.waits if self.period > 1 else 0):
+            self._price_to_edges(number)
+        for stretch in range(last // STRETCH + 1):
+            first = stretch * STRETCH
+            for number in range(self.activity_rows.shape[0]):
+                if self.activities[number].count:
+                    self._price_arc(number, first, min(first + STRETCH - 1, last))
+
+    cdef inline void _price_arc(self, int number, int first_end, int last_end) noexcept nogil:
+        cdef const Activity* activity = &self.activities[number]
+        cdef Py_ssize_t at, start, end, rows = self.cost.shape[1]
+        cdef int first = _starts_by(activity, (first_end - 1) * self.period - activity.length)
+        cdef int last = _starts_by(activity, last_end * self.period - activity.length)
+        cdef double* cost = &self.cost[0, activity.row]
+        cdef double* priced = &self.priced[0]
+        self._price(number, first, last, priced)
+        if self.period == 1:
+            for at in range(first, last):
+                cost[(activity.first + at * activity.every + activity.length) * rows] = priced[at]
+            return
+        for end in range(first_end, last_end + 1):
+            cost[end * rows] = cost[end * rows + activity.spans - 1] = INFINITY
+        for at in range(first, last):
+            start = activity.first + at * activity.every
+            end = self.period_of[start + activity.length]
+            end = end * rows + end - self.period_of[start] - activity.span
+            cost[end] = min(cost[end], priced[at] + self._to_edges(activity, start))
+        self.work += 4 * (last - first)
+
+    cdef void _price_to_edges(self, int wait) noexcept nogil:
+        """A slot in which the oven cannot wait counts as free, for it may have come later."""
+        cdef const Activity* activity = &self.activities[wait]
+        cdef double most = INFINITY if self.site is None else self.site.barrier / 2
+        cdef int time, at
+        self._price(wait, 0, activity.count, &self.priced[0])
+        for time in range(self.to_edge.shape[1] - 2, -1, -1):
+            if time % self.period:
+                self.to_edge[wait, time], at = self.to_edge[wait, time + 1], time - activity.first
+                if 0 <= at < activity.count and self.priced[at] < most:
+                    self.to_edge[wait, time] += self.priced[at]
+
+    cdef inline double _to_edges(self, const Activity* activity, int start) noexcept nogil:
+        cdef double after = self.to_edge[activity.after, start + activity.length]
+        return after - self.to_edge[activity.before, start]
+
+    cdef void _price(self, int number, int first, int last, double* priced) noexcept nogil:
+        """Some starts of an activity, with the site's multipliers."""
+        cdef const Activity* activity = &self.activities[number]
+        cdef const double* base = &self.base[self.first_base[number]]
+        cdef const Step* step
+        cdef const double* begins
+        cdef const double* ends
+        cdef Py_ssize_t at, index, every = activity.every
+        for at in range(first, last):
+            priced[at] = base[at]
+        for index in range(activity.first_step, activity.last_step):
+            step = <const Step*>&self.step_rows[index, 0]
+            begins = &self.site.paid[step.begins, step.level, activity.first + step.begin]
+            ends = &self.site.paid[step.ends, step.level, activity.first + step.end]
+            for at in range(first, last):
+                priced[at] += ends[at * every] - begins[at * every]
+        self.work += (last - first) * (1 + activity.last_step - activity.first_step)
 
 
-cdef void _end(
-    Paths paths, int layer, int time, const double* arcs, const double* reward
-) noexcept nogil:
-    """The best run to end now. Its worth is made exact only if it beats waiting."""
-    cdef const int* firsts = &paths.first_ending[time % paths.stride, 0]
-    cdef int last = firsts[layer + 1 if paths.has_setups else paths.first_ending.shape[1] - 1]
-    cdef int first = firsts[layer], place, kind, chosen
-    cdef const int* ending = &paths.ending[0]
-    cdef const Entry* entries = &paths.entries[layer, 0]
-    cdef const double* worth = &paths.knapsacks.worth[0]
-    cdef double* offers = &paths.offers[0]
-    cdef double best, staying = min(paths.closed[layer, time - 1], paths.staying[layer])
-    cdef double earned = paths.campaigns.closing[layer, time]
-    if not paths.has_campaigns:
-        staying = min(staying, entries[time - 1].cost)
-    paths.staying[layer] = staying + paths.costs.pauses.idle(paths.machine, time - 1, time)
-    for place in range(first, last):
-        kind = ending[place]
-        offers[kind] = entries[max(time - paths.length[kind], 0)].cost + arcs[kind] - reward[kind]
-    while True:
-        best, chosen = INFINITY, 0
-        for place in range(first, last):
-            kind = ending[place]
-            if offers[kind] - worth[kind] < best:
-                best, chosen = offers[kind] - worth[kind], kind
-        paths.knapsacks.work += last - first + 16
-        if best - earned >= paths.staying[layer] or paths.knapsacks.exact_until[chosen] >= time:
-            break
-        paths.knapsacks.solve(chosen, time)
-    paths.ended[layer, time], paths.last_kind[layer, time] = best, chosen
-    paths.closed[layer, time] = best - earned
+cdef inline int _starts_by(const Activity* activity, int time) noexcept nogil:
+    if time < activity.first:
+        return 0
+    return min((time - activity.first) // activity.every + 1, activity.count)
 
 
-cdef void _begin_waits(Paths paths, int layer, int deadline) noexcept nogil:
-    cdef int wait, pause, after
-    cdef const double* ends
-    for wait in range(WAITS):
-        paths.is_needed[WAITS * layer + wait] = wait == GOING_ON
-        for after in range(paths.layers):
-            paths.is_needed[WAITS * layer + wait] |= wait == _wait_to_open(paths, layer, after)
-        pause, ends = paths.costs.least_pause(paths.machine), &paths.closed[layer, 0]
-        if wait == GOING_ON:
-            pause, ends = pause - _setup(paths, layer, layer).slots, &paths.ended[layer, 0]
-        elif wait == SETTING_UP:
-            pause -= _longest_setup(paths, layer)
-        (<Waits><void*>paths.wait_addresses[WAITS * layer + wait]).begin(
-            paths.machine, pause, ends, 0, deadline
-        )
-
-
-cdef void _enter(Paths paths, int time) noexcept nogil:
-    """The cheapest ways to a start at this time."""
-    cdef int machine = paths.machine, before, after, wait
-    cdef Setup setup
-    cdef Entry best
-    cdef double opening
-    for before in range(paths.layers):
-        for wait in range(WAITS):
-            if paths.is_needed[WAITS * before + wait]:
-                _wait(paths, before, wait, time)
-    for after in range(paths.layers):
-        if time % paths.stride:
-            paths.entries[after, time] = Entry(INFINITY, NONE, NONE, True)
-            continue
-        opening = paths.campaigns.opening[after, time]
-        best = Entry(opening, NONE, NONE, True)
-        best.cost += paths.costs.link(machine, NONE, _setup(paths, NONE, after), time)
-        for before in range(paths.layers):
-            setup = _setup(paths, before, after)
-            if before == after:
-                _consider(paths, &best, before, GOING_ON, setup, time, 0)
-            if (wait := _wait_to_open(paths, before, after)) != GOING_ON:
-                _consider(paths, &best, before, wait, setup, time, opening)
-        paths.entries[after, time] = best
-
-
-cdef inline int _wait_to_open(Paths paths, int before, int after) noexcept nogil:
-    """The wait before a new campaign; GOING_ON if there can be none."""
-    if before == after:
-        return CLOSED if paths.has_campaigns and not paths.has_setups else GOING_ON
-    if _setup(paths, before, after).slots and paths.costs.least_pause(paths.machine):
-        return SETTING_UP
-    return CLOSED
-
-
-cdef inline void _wait(Paths paths, int layer, int wait, int time) noexcept nogil:
-    cdef void* waits = <void*>paths.wait_addresses[WAITS * layer + wait]
-    cdef Way* ready = &paths.ready[WAITS * layer + wait, time]
-    cdef const Way* rested
-    cdef int rest, rests = paths.costs.pauses.rest_count[paths.machine]
-    (<Waits>waits).until(time)
-    paths.knapsacks.work += 12 * rests + 2 * paths.layers * (time % paths.stride == 0)
-    if paths.has_setups or not paths.has_campaigns:
-        ready[0] = (<Waits>waits).best
-    elif wait == CLOSED:  # the first rest is off
-        ready[0] = (<Waits>waits).resting[0].after
-    else:
-        ready[0] = (<Waits>waits).ready
-        for rest in range(1, rests):
-            rested = &(<Waits>waits).resting[rest].after
-            keep_cheaper(ready, rested.cost, rested.since)
-
-
-cdef inline void _consider(
-    Paths paths, Entry* best, int before, int wait, Setup setup, int time, double cost
-) noexcept nogil:
-    if setup.slots > time:
-        return
-    cdef const Way* ready = &paths.ready[WAITS * before + wait, time - setup.slots]
-    cost += ready.cost + paths.costs.set_up(paths.machine, setup, time)
-    if cost < best.cost:
-        best[0] = Entry(cost, ready.since, before, wait != GOING_ON)
-
-
-cdef inline Setup _setup(Paths paths, int before, int after) noexcept nogil:
-    """From one layer, or from NONE, to another."""
-    return paths.setups[before + 1, after]
-
-
-cdef void _look_up_setups(Paths paths) noexcept nogil:
-    cdef int before, after, family = paths.costs.last_family[paths.machine]
-    paths.setups[0, 0] = paths.setups[1, 0] = Setup(0, 0)
-    for before in range(NONE, paths.layers if paths.has_setups else NONE):
-        if before != NONE:
-            family = paths.family[paths.first_of_family[before]]
-        for after in range(paths.layers):
-            paths.setups[before + 1, after] = paths.costs.setup(
-                paths.machine, family, paths.family[paths.first_of_family[after]]
-            )
-
-
-cdef int _longest_setup(Paths paths, int before) noexcept nogil:
-    cdef int after, slots = 0
-    for after in range(paths.layers):
-        slots = max(slots, _setup(paths, before, after).slots)
-    return slots
+def _arcs(network):
+    """As rows of `Arc`. A wait within one period is no arc."""
+    arcs = sorted(network.arcs, key=lambda arc: arc[1])
+    for ended, _, _, started, first, last, _, _ in network.layers:
+        arcs += [(started, ended, activity) for activity in network.batches[first:last]]
+    rows = []
+    for source, target, activity in arcs:
+        least, spans, row = network.activities[activity][4:7]
+        for span in range(max(least, source == target), least + spans):
+            back = span * network.states - source
+            rows.append((source, target, activity, span, back, row + span - least))
+    return np.array(rows, np.intc)

@@ -1,4 +1,4 @@
-"""The bound with prices on jobs, with no other bound to cover for it."""
+"""The Lagrangian relaxation, with no other bound to cover for it."""
 
 import math
 import random
@@ -8,15 +8,13 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from touaco import DemandCharge, Instance, Job, Load, Machine, Phase, Series, Setup, Site
-from touaco._bounds import job_bound, kinds
-from touaco._bounds import kernels as mixes
-from touaco._bounds.boxes import Box
+from touaco import DemandCharge, Instance, Job, Load, Machine, Phase, Series, Setup, Site, Step
+from touaco._bounds import batch_types, dual, kernels, network, rows
+from touaco._bounds.branches import Branch, PeakLevels
 from touaco._bounds.counting import least_batches
-from touaco._bounds.job_bound import JobBound
-from touaco._bounds.kernels import JobPrices, SlotPrices
-from touaco._bounds.peak_levels import PeakLevels
+from touaco._bounds.dual import Dual
 from touaco._problem.plans import Candidate
+from touaco._problem.problem import Problem
 from touaco._runtime.control import controlled
 from touaco._runtime.stop import Stop
 from touaco._solvers.prepare import prepare
@@ -26,6 +24,7 @@ from support.random_instances import (
     OVEN_RULES,
     RULES,
     awkward_instance,
+    route_instance,
     site_instance,
     tiny_instance,
 )
@@ -34,13 +33,17 @@ from support.random_sites import on_a_site
 ALL = RULES + OVEN_RULES
 
 
-def bound_and_truth(instance, work=2e7):
+def dual_of(problem, cost=1):
+    marginal, cheapest = np.zeros(problem.slots + 1), Candidate(0, cost, None)
+    return Dual.of(problem, least_batches(problem), marginal, cheapest, 1e9, Stop())
+
+
+def bound_and_truth(instance, work=3e7):
     """It aims well above the truth, so that nothing but being true holds it back."""
     problem, least = prepare(instance), least_costs(instance)
     aims = np.where(np.isfinite(least), least + np.abs(least) + 5, 1e4)
-    goals = {at: Candidate(at, aims[at], None) for at in range(problem.slots, 0, -3)}
-    cheapest = Candidate(0, least[-1] if least[-1] < math.inf else 1, None)
-    bound = JobBound.of(problem, least_batches(problem).total, cheapest, 1e9, Stop())
+    goals = {at: Candidate(at, aims[at], None) for at in range(problem.slots, 0, -5)}
+    bound = dual_of(problem, least[-1] if least[-1] < math.inf else 1)
     with controlled(1) as control:
         return bound.tighten(goals, np.full(len(least), -np.inf), work, control), least
 
@@ -66,13 +69,31 @@ def test_so_it_is_at_a_site(rules):
     assert share_met(site_instance(seed, max_jobs=4, rules=rules) for seed in range(25)) > 0.3
 
 
+@pytest.mark.parametrize("site", [False, True], ids=["alone", "at a site"])
+def test_so_it_is_for_routes(site):
+    seeds = range(8 if site else 24)
+    drawn = (route_instance(at, max_steps=4, site=site, off_grid=at % 3 == 0) for at in seeds)
+    assert share_met(drawn) > (0.1 if site else 0.5)
+
+
 def test_it_stays_true_with_the_shortcuts_of_large_inputs(monkeypatch):
-    monkeypatch.setattr(kinds, "_MAX_CELLS", 3)
-    monkeypatch.setattr(kinds, "_MAX_LAYERS", 1)
-    monkeypatch.setattr(job_bound, "_MAX_ARCS", 3)
-    monkeypatch.setattr(mixes, "GRAINS", 2)
+    monkeypatch.setattr(batch_types, "_MAX_UNITS", 3)
+    monkeypatch.setattr(batch_types, "_FINE_SLOTS", 0)
+    monkeypatch.setattr(network, "_MAX_LAYERS", 1)
+    monkeypatch.setattr(network, "_MAX_LEVELS", 2)
+    monkeypatch.setattr(rows, "_MAX_ARCS", 3)
+    monkeypatch.setattr(rows, "_MAX_MARKS", 4)
+    monkeypatch.setattr(kernels, "GRAINS", 2)
     draws = [awkward_instance, awkward_instance, site_instance]
     assert share_met(draws[at % 3](at, max_jobs=4, rules=ALL) for at in range(50, 80)) > 0.1
+    assert share_met(route_instance(at, max_steps=4, off_grid=at % 2) for at in range(50, 62)) > 0.1
+
+
+def test_it_is_true_without_branching_on_the_peaks(monkeypatch):
+    monkeypatch.setattr(rows, "_MAX_LEVEL_ROWS", 0)
+    monkeypatch.setattr(batch_types, "_FINE_SLOTS", 0)
+    drawn = (site_instance(at, max_jobs=3, rules=ALL, off_grid=at % 2) for at in range(30, 50))
+    assert share_met(drawn) > 0.1
 
 
 def three_ovens(draw, seed):
@@ -93,7 +114,7 @@ def test_it_is_true_for_three_ovens_wherever_it_branches(monkeypatch):
     def rises(problem, _):
         return np.where(problem.site.limit_only() > 0, draw.choice((0.5, 1, 2, 3.5, 7)), 0)
 
-    monkeypatch.setattr(job_bound, "_rises", rises)
+    monkeypatch.setattr(dual, "_rises", rises)
     assert share_met(three_ovens(draw, seed) for seed in range(15)) > 0.1
 
 
@@ -123,47 +144,39 @@ def test_it_is_true_for_ovens_that_rest_beside_each_other():
     assert share_met(map(resting, range(24))) > 0.1
 
 
-@pytest.mark.parametrize("seed", range(100, 120))
-def test_any_multipliers_give_a_true_bound(seed):
-    instance = awkward_instance(seed, max_jobs=4, rules=ALL)
-    problem, least = prepare(instance), least_costs(instance)
-    shared = JobBound.of(problem, least_batches(problem).total, Candidate(0, 1, None), 1e9, Stop())
-    bound = np.full(len(least), -np.inf)
-    prices = JobPrices(problem, shared.kinds, shared.rows, bound)
-    for size in (1, 1e9):
-        multipliers = size * np.random.default_rng(seed).normal(size=prices.rows)
-        prices.tighten(multipliers, problem.slots, problem.slots, math.inf, 300, size, Stop())
-    assert (bound > -np.inf).all()
-    assert_bounds(bound, least)
+DRAWS = {
+    "paper": lambda seed: awkward_instance(seed, max_jobs=5, rules=()),
+    "ovens": lambda seed: awkward_instance(seed, max_jobs=4, rules=ALL),
+    "site": lambda seed: three_ovens(random.Random(seed), seed),
+    "site off the grid": lambda seed: site_instance(seed, max_jobs=3, rules=ALL, off_grid=True),
+    "routes": lambda seed: route_instance(seed, max_steps=4, off_grid=seed % 2),
+}
 
 
-@pytest.mark.parametrize("grains", [2, 512])
-@pytest.mark.parametrize("seed", range(40, 52))
-def test_so_do_any_tolls_at_a_site(seed, grains, monkeypatch):
-    monkeypatch.setattr(mixes, "GRAINS", grains)
-    instance = three_ovens(random.Random(seed), seed)
-    instance = replace(instance, site=replace(instance.site, demand_charges=[]))
-    problem, least = prepare(instance), least_costs(instance)
-    shared = JobBound.of(problem, least_batches(problem).total, Candidate(0, 1, None), 1e9, Stop())
-    bound, site = np.full(len(least), -np.inf), SlotPrices(problem, shared.draws, 1)
-    prices = JobPrices(problem, shared.kinds, shared.rows, bound)
-    prices.under(site, bound)
-    for size, deadline in ((1, problem.slots), (1, problem.slots // 2), (1e9, problem.slots)):
-        rows = prices.rows + site.under(problem.site.limit_only(), deadline)
-        multipliers = size * np.random.default_rng(seed).normal(size=rows)
-        prices.tighten(multipliers, deadline, problem.slots, math.inf, 300, size, Stop())
-    assert (bound > -np.inf).all()
-    assert_bounds(bound, least)
+@pytest.mark.parametrize("draw", DRAWS)
+@pytest.mark.parametrize("seed", range(100, 108))
+def test_any_multipliers_give_a_true_bound(seed, draw, monkeypatch):
+    monkeypatch.setattr(batch_types, "_FINE_SLOTS", 0)
+    problem, least = prepare(instance := DRAWS[draw](seed)), least_costs(instance)
+    found, whole, last = dual_of(problem), Branch.root(problem), problem.slots
+    ascent = kernels.Adam(kernels.Relaxation(problem, found.networks, found.rows), found.rows)
+    for size, deadline in ((1, last), (1, last // 2), (1e9, last)):
+        upper = found.rows.upper(deadline, with_peaks=True)
+        point = (size * np.random.default_rng(seed).normal(size=len(upper))).clip(-upper, upper)
+        ascent.tighten(whole, point, upper, deadline, last, 1e12, 200, 1, Stop())
+    assert (whole.bound > -np.inf).all()
+    assert_bounds(whole.bound, least)
 
 
 PAIR, FLAT = [Job("a", 2), Job("b", 2)], Series([1] * 6)
+TWO = [Machine(1, name="m"), Machine(1, name="n")]
 KILN = Machine(2, idle_power=1, warm_up=Phase(1, 7))
 HELD_WARM = Machine(1, 3, name="m", idle_power=3, warm_up=Phase(6, 9), starts_warm=True)
 
 
-def peaks(jobs, machines, **site):
-    site = Site(interval=1, demand_charges=[DemandCharge(10, peak_so_far=0)], **site)
-    return Instance(jobs, machines, FLAT, horizon=6, site=site)
+def peaks(jobs, machines, **more):
+    site = Site(interval=1, demand_charges=[DemandCharge(10, peak_so_far=0)])
+    return Instance(jobs, machines, FLAT, horizon=6, site=site, **more)
 
 
 @pytest.mark.parametrize(
@@ -210,6 +223,26 @@ def peaks(jobs, machines, **site):
         Instance(
             [Job("a", 1, release=5)], [HELD_WARM], FLAT, site=Site(generation=1, export_price=0)
         ),
+        Instance(
+            [Job("a", steps=[Step(1), Step(1, min_wait=2)])], TWO, Series([5, 5, 5, 1, 1, 5, 5, 5])
+        ),
+        Instance(
+            [Job("a", steps=[Step(1), Step(1, max_wait=1)])], TWO[:1], Series([1, 5, 5, 5, 1])
+        ),
+        Instance(
+            [Job("a", steps=[Step({"m": 1, "n": 4})])], [Machine(1, 3, name="m"), TWO[1]], FLAT
+        ),
+        peaks(
+            [Job("a", 1.25), Job("b", 1.5)],
+            [Machine(1, 3, name="m"), Machine(1, 4, name="n")],
+            slot=1,
+        ),
+        Instance(
+            [Job(f"j{at}", 1, family=f"f{at}") for at in range(6)],
+            [Machine(1, family_power={f"f{at}": 2 + at for at in range(6)})],
+            FLAT,
+            site=Site(generation=Load([0, 7, 1, 5, 2, 3]), export_price=0),
+        ),
     ],
     ids=[
         "windows",
@@ -225,9 +258,15 @@ def peaks(jobs, machines, **site):
         "the sun beside a negative price",
         "that idling adds to a peak",
         "that idling may need more than the sun",
+        "a min_wait",
+        "a max_wait",
+        "durations by machine",
+        "a peak with times off the grid",
+        "the sun beside many families' powers",
     ],
 )
-def test_it_knows(instance):
+def test_it_knows(instance, monkeypatch):
+    monkeypatch.setattr(Problem, "batches_are_interchangeable", False)
     bound, least = bound_and_truth(instance, 2e8)
     assert least[-1] * 0.9 < bound[-1] <= least[-1]
 
@@ -237,7 +276,7 @@ def test_it_knows_that_batches_are_whole_on_each_oven(monkeypatch):
     ovens = [Machine(4, 4, name="large"), Machine(2, 3, name="small")]
     instance = Instance([Job(name, 1) for name in "abcde"], ovens, FLAT)
     assert 6.95 < bound_and_truth(instance, 2e8)[0][-1] <= 7
-    monkeypatch.setattr(job_bound, "_MAX_ARCS", 0)
+    monkeypatch.setattr(rows, "_MAX_ARCS", 0)
     assert bound_and_truth(instance, 2e8)[0][-1] <= 6.5
 
 
@@ -258,7 +297,7 @@ def test_an_oven_that_starts_warm_may_not_wait_above_the_limit():
 
 def test_a_peak_is_the_sum_of_some_ovens_powers():
     problem = prepare(peaks(PAIR, [Machine(1, 3, name="m"), replace(KILN, power=5, name="n")]))
-    levels = PeakLevels.of(problem, problem.site)
+    levels = PeakLevels.of(problem)
     assert levels.rises[1].tolist() == [0, 1, 3, 4, 5, 7, 8, 10]
     assert [levels.around(1, cut) for cut in (0, 6.5, 7, 11)] == [
         (0, 1),
@@ -271,7 +310,7 @@ def test_a_peak_is_the_sum_of_some_ovens_powers():
 def test_a_meter_that_spans_slots_may_read_anything():
     instance = peaks(PAIR, [KILN])
     problem = prepare(replace(instance, slot=1, site=replace(instance.site, interval=2)))
-    assert PeakLevels.of(problem, problem.site).around(1, 2.5) == (2.5, 2.5)
+    assert PeakLevels.of(problem).around(1, 2.5) == (2.5, 2.5)
 
 
 def test_so_may_one_that_began_before_the_only_slot():
@@ -281,10 +320,10 @@ def test_so_may_one_that_began_before_the_only_slot():
     assert_bounds(*bound_and_truth(instance))
 
 
-def test_a_box_is_not_split_into_itself():
+def test_a_branch_is_not_split_into_itself():
     levels, charges = PeakLevels([None, np.array([0.0, 5, 9])]), np.array([[0.0, 10]])
-    box = Box(np.zeros((1, 2)), np.array([[0.0, 5]]), np.zeros(1))
-    assert box.halves(levels, charges, box.high, cost=1e-7, gap=1) == []
+    branch = Branch(np.zeros((1, 2)), np.array([[0.0, 5]]), charges, np.zeros(1))
+    assert branch.halves(levels, branch.high, cost=1e-7, gap=1) == []
 
 
 def test_the_mixes_of_many_ovens_count_towards_the_work(monkeypatch):
@@ -294,13 +333,9 @@ def test_the_mixes_of_many_ovens_count_towards_the_work(monkeypatch):
     ]
     jobs, prices = [Job(f"j{at}", 3) for at in range(60)], Series([1, 2, 5, 3] * 8)
     problem = prepare(Instance(jobs, ovens, prices, horizon=32, site=Site(max_power=360)))
-    spent, climb = [], job_bound._Chain._climb
-    monkeypatch.setattr(
-        job_bound._Chain, "_climb", lambda *at: spent.append(climb(*at)) or spent[-1]
-    )
-    monkeypatch.setattr(job_bound, "_rises", lambda *_: np.zeros((1, 1)))
-    best = Candidate(32, 1e5, None)
+    spent, climb = [], dual._Chain._climb
+    monkeypatch.setattr(dual._Chain, "_climb", lambda *at: spent.append(climb(*at)) or spent[-1])
+    goals, known = {32: Candidate(32, 1e5, None)}, np.full(33, -np.inf)
     with controlled(1) as control:
-        bound = JobBound.of(problem, 180, best, 1e9, control.stop)
-        bound.tighten({32: best}, np.full(33, -np.inf), work := 2e6, control)
+        dual_of(problem, 1e5).tighten(goals, known, work := 3e7, control)
     assert work / 4 < sum(spent) < 2 * work

@@ -1,0 +1,173 @@
+"""The rows that every schedule meets, and that get a Lagrange multiplier each."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from touaco._bounds.batchings import Batchings
+from touaco._bounds.counting import LeastBatches, confining_sets, most_time
+from touaco._bounds.fees import setup_fees
+from touaco._bounds.network import Network
+from touaco._model.arrays import Flags, Floats, Ints
+from touaco._problem.problem import Problem
+from touaco._problem.rules import SITE_RULES
+from touaco._runtime.stop import Stop
+
+_MAX_BANDS = 32  # of lengths, with two rows each
+_MAX_ARCS, _ARC_SHARE = 60_000, 8  # of all batchings; and at most one for so much work of a pass
+_MAX_MARKS, _MAX_WAIT_WORK = 200, 100_000_000  # times at which waits have rows; and in a pass
+_MAX_LEVEL_ROWS = 30_000
+# The scales of the multipliers, beside the usual cost of a job.
+_TREND, _COUNT, _REBATE, _OWN_BATCH, _COMMON_BATCH = 0.025, 0.15, 0.6, 0.35, 0.15
+_WAIT, _POWER, _LEVEL = 4, 0.1, 0.6
+_PIECE = 0.5  # beside the whole worth of the surplus
+
+
+class Rows:
+    """The ascent moves a point, whose coordinates times their `scale` are the multipliers. The
+    scales make equal steps matter equally. `first` says where each block of rows begins, and only
+    those before the "counts" may have negative multipliers.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        networks: list[Network],
+        needed: LeastBatches,
+        cost: float,
+        pass_work: int,
+        stop: Stop,
+    ) -> None:
+        """At first, the jobs share a plan's `cost` by the room and the time that they take."""
+        self._problem, self._networks = problem, networks
+        self.with_jobs = networks[0].types.with_jobs
+        self.usual = max(abs(cost) / problem.jobs, problem.precision.spread) or 1
+        unused = np.flatnonzero(~problem.eligible.any(axis=0))
+        self.fixed_cost = math.fsum(problem.costs.shutdowns(unused, -1))
+        self.fixed_cost += 0 if any(each.has_setups for each in networks) else setup_fees(problem)
+        self.weight, self.required = map(np.array, zip(*_counts(problem, needed), strict=True))
+        per_slot = _COUNT * self.usual / problem.lengths.mean() if self.with_jobs else 1
+        members = sum(len(each.types.jobs) for each in networks if each.has_campaigns)
+        blocks = {
+            "jobs": (jobs := self._add_jobs()),
+            "trends": np.full(len(self.trends), _TREND * self.usual),
+            "counts": np.full(len(self.required), per_slot),
+            "rebates": np.full(members, _REBATE * self.usual),
+            "batches": self._add_batches(min(pass_work // _ARC_SHARE, _MAX_ARCS), stop),
+            "waits": self._add_waits(),
+            **self._add_site(),
+        }
+        firsts = np.cumsum([0, *map(len, blocks.values())]).tolist()
+        self.first = dict(zip(blocks, firsts, strict=False))
+        self.scale = np.concatenate([*blocks.values()])
+        start = 0.9 * cost / problem.jobs * jobs / self.usual**2
+        self.cold_start = np.pad(start, (0, len(self.scale) - len(start)))
+
+    def upper(self, deadline: int, with_peaks: bool) -> Floats:
+        """The most that each coordinate may be. Rows after the deadline need no multipliers."""
+        problem, upper = self._problem, np.full(len(self.scale), np.inf)
+        block = dict(zip(self.first, np.split(upper, [*self.first.values()][1:]), strict=True))
+        if len(self.marks):
+            waits = block["waits"].reshape(problem.jobs, 2, -1)
+            waits[problem.previous < 0] = waits[problem.max_wait >= problem.slots, 1] = 0
+            waits[:, :, self.marks >= deadline] = 0
+        if (site := problem.site) is not None:
+            block["caps"][is_late := site.gauges["begin"] >= deadline] = 0
+            is_free = np.isinf(site.free[:, 1:]) | (site.charges[site.month, 1:] == 0)
+            block["peaks"][(is_late[:, None] | is_free | (not with_peaks)).ravel()] = 0
+            block["pieces"][:] = (np.arange(len(site.pieces)) < site.first_piece[deadline]) / _PIECE
+            block["levels"].reshape(len(is_late), -1)[is_late] = 0
+        return upper
+
+    def _add_jobs(self) -> Floats:
+        """Each rides once. This and the next methods return their rows' scales."""
+        problem, self.job_row, self.trends = self._problem, np.zeros(0, np.int32), np.zeros((0, 0))
+        if not self.with_jobs:
+            return np.zeros(0)
+        bulk = (problem.size + 0.01 * problem.capacity.max()) * problem.duration
+        self.job_row, bulk = _rows_of_jobs(problem), bulk / bulk.mean()
+        # Ways to change many multipliers at once, which speed the ascent on a large shop.
+        self.trends = bulk * np.unique([*_sets_of_jobs(problem)], axis=0)
+        scale: Floats = self.usual * np.sqrt(bulk[np.unique(self.job_row, return_index=True)[1]])
+        return scale
+
+    def _add_batches(self, arcs: int, stop: Stop) -> Floats:
+        """As in `BatchPrices`. `types` has the place of each type among the lengths and there."""
+        problem, types = self._problem, [each.types for each in self._networks]
+        machines = np.array([each.machine for each in types], np.int32)
+        self.batchings = Batchings.of(problem, machines, arcs * self.with_jobs, stop)
+        family, length = np.hstack([(each.family, each.length) for each in types])
+        places = problem.lengths.searchsorted(length), self.batchings.types_of(family, length)
+        self.types, count = np.column_stack(places).astype(np.int32), len(self.batchings.family)
+        scales = [self.usual * _OWN_BATCH, self.usual * _COMMON_BATCH]
+        return np.repeat(scales, [len(types) * count, count])
+
+    def _add_waits(self) -> Floats:
+        """As in `WaitPrices`."""
+        problem, self.wait_work = self._problem, 0
+        for types in (each.types for each in self._networks if "routes" in problem.rules):
+            *_, first, last, _ = types.riders.T
+            self.wait_work += int((last - first).clip(0).sum()) * (types.capacity + 30) // 3
+        if not 0 < self.wait_work < _MAX_WAIT_WORK:
+            self.wait_work, self.marks = 0, np.zeros(0, np.int64)
+            return np.zeros(0)
+        every = problem.stride * -(-problem.last_end // (problem.stride * _MAX_MARKS))
+        starts = (problem.due - problem.duration - problem.release).clip(0)[:, None] + every
+        self.marks = np.arange(0, problem.last_end, every)
+        self.before = ((self.marks + every - problem.release[:, None]) / starts).clip(0, 1)
+        return np.repeat(_WAIT * self.usual * every / starts, 2 * len(self.marks))
+
+    def _add_site(self) -> dict[str, Floats]:
+        """As in `SitePrices`."""
+        problem, site, self.has_mixes = self._problem, self._problem.site, False
+        if site is None:
+            return {"caps": np.zeros(0)}
+        gauges, levels = len(site.gauges), sum(len(each.levels) for each in self._networks)
+        self.has_mixes = gauges * levels <= _MAX_LEVEL_ROWS
+        per_gauge = self.usual * problem.hours(problem.slots) / gauges
+        per_kw = _POWER * per_gauge / problem.ovens.usual_power
+        return {
+            "caps": np.full(gauges, per_kw),
+            "peaks": (per_kw / site.charges[site.month, 1:].clip(1e-9)).ravel(),
+            "pieces": np.full(len(site.pieces), _PIECE),
+            "levels": np.full(gauges * levels * self.has_mixes, _LEVEL * per_gauge),
+        }
+
+
+def _rows_of_jobs(problem: Problem) -> Ints:
+    """Jobs that are alike share a multiplier."""
+    if not problem.rules <= SITE_RULES:
+        return np.arange(problem.jobs, dtype=np.int32)
+    first = problem.family, problem.duration, problem.size, problem.due, problem.release
+    late = (problem.lateness[name] for name in ("due", "fee", "rate"))
+    table = np.column_stack([*first, problem.max_duration, *late, np.packbits(problem.eligible, 1)])
+    return np.unique(table, axis=0, return_inverse=True)[1].astype(np.int32)
+
+
+def _sets_of_jobs(problem: Problem) -> Iterator[Flags]:
+    """Jobs that compete for the same hours or ovens, or that share batches."""
+    due, eligible = np.minimum(problem.due, problem.soft_due), problem.eligible.astype(bool)
+    for trait, count in ((due, 9), (-problem.release, 9), (problem.duration, 5), (problem.size, 3)):
+        levels = np.unique(trait)
+        yield from (trait <= level for level in levels[:: -(len(levels) // count + 1)])
+    commonest = np.argsort(-np.bincount(problem.family), kind="stable")[:8]
+    yield from (problem.family == family for family in commonest)
+    yield from (eligible[:, ~ovens].sum(axis=1) == 0 for ovens in confining_sets(eligible))
+
+
+def _counts(problem: Problem, needed: LeastBatches) -> Iterator[tuple[Floats, float]]:
+    """Weights by length, and the least that they come to over all batches.
+
+    The first two are the least and the most total batch time. Each is scaled so that its multiplier
+    is a price for a slot.
+    """
+    lengths, is_even = problem.lengths.astype(float), "durations by machine" not in problem.rules
+    yield lengths, needed.total
+    yield -lengths, -float(most_time(problem))
+    scale, count = lengths.mean(), len(needed.lengths)
+    for band in np.array_split(np.arange(count), min(count, _MAX_BANDS)):
+        own = needed.lengths[band]
+        yield scale * (lengths >= own[0]), scale * int(needed.at_least[band[0]])
+        if is_even:  # No more batches have these lengths than there are jobs to lead them.
+            yield -scale * np.isin(lengths, own), -scale * int(np.isin(problem.duration, own).sum())
