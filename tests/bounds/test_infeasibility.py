@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 import pytest
 
 from touaco import (
+    Hours,
     Instance,
     Job,
     Machine,
@@ -16,6 +17,7 @@ from touaco import (
     Phase,
     Series,
     Setup,
+    Step,
     check,
     solve,
 )
@@ -24,7 +26,7 @@ from touaco._solvers.prepare import prepare
 from touaco.formats._values.moments import parse_moment
 
 from support.brute_force import assert_true_refusal
-from support.random_instances import OVEN_RULES, RULES, awkward_instance
+from support.random_instances import OVEN_RULES, RULES, awkward_instance, route_instance
 
 PLAIN = Instance([Job(name, 1, 6) for name in "abc"], [Machine(10)], Periods([(4, 1), (4, 2)]))
 AUTUMN = datetime(2024, 10, 27, tzinfo=ZoneInfo("Europe/Berlin"))
@@ -157,3 +159,51 @@ def test_quick_proofs_are_true_and_their_remedies_work(rules, jobs):
             remedies += 1
     assert proofs > 30
     assert remedies > 10
+
+
+def reason(jobs, **changes):
+    return quick_proof(replace(PLAIN, jobs=jobs, **changes)).reason
+
+
+def test_a_route_that_cannot_meet_its_due_date():
+    steps = [Step(1, name="wash"), Step(3, name="harden"), Step(2, name="temper", min_wait=1)]
+    jobs = [
+        Job(name, steps=steps, release=1, due=due) for name, due in (("a", 7), ("b", 9), ("c", 6))
+    ]
+    assert reason(jobs) == (
+        "job 'a' takes 7 hours for its steps 'wash', 'harden', 'temper' and their waits, from its "
+        "release at hour 1: it cannot end before hour 8, but it must end by hour 7; "
+        f"job 'c' cannot end in time either; {LATE_HINT}"
+    )
+
+
+def test_a_wait_that_no_staffed_hours_allow():
+    steps = [Step(10, name="harden"), Step(1, name="temper", max_wait=2)]
+    keys = {"staffed": [Hours(8, 16)], "start": datetime(2024, 5, 6, tzinfo=UTC), "horizon": 96}
+    assert reason([Job("a", steps=steps)], **keys) == (
+        "step 'temper' of job 'a' must start within 2 hours of the end of step 'harden', for its "
+        "max_wait, but the ovens' staffed hours allow that in no plan that ends by "
+        "Fri 2024-05-10 00:00 (the horizon)"
+    )
+
+
+def test_a_resource_that_is_too_few():
+    jobs = [Job(name, 2, due=3, needs={"fixtures": 2}) for name in "abc"]
+    assert reason(jobs, resources={"fixtures": 3}) == (
+        "between hour 0 and hour 3, jobs 'a', 'b', 'c' would hold at least 4 of the resource "
+        "'fixtures' at one time, but it has only 3"
+    )
+    assert reason(jobs, resources={"fixtures": 1}) == (
+        "job 'a' needs 2 of the resource 'fixtures', which has only 1"
+    )
+
+
+def test_quick_proofs_about_routes_are_true():
+    proofs = 0
+    for seed in range(60):
+        roomy = route_instance(seed, max_steps=4, off_grid=seed % 4 == 0)
+        instance = replace(roomy, horizon=roomy.horizon // (2 + seed % 2))
+        if (error := quick_proof(instance)) is not None:
+            assert_true_refusal(instance, error)
+            proofs += 1
+    assert proofs > 15

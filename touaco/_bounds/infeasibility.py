@@ -10,6 +10,7 @@ from itertools import chain
 import numpy as np
 
 from touaco._bounds.counting import confining_sets, earliest_ends, least_batches
+from touaco._bounds.routes import routes_of, soonest_end
 from touaco._model.arrays import Flags, Ints, Longs
 from touaco._model.clock import (
     HOUR,
@@ -26,9 +27,9 @@ from touaco._model.tariff import FALLBACK_HINT, price_curve
 from touaco._problem.problem import Problem
 from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
-from touaco._problem.rules import SITE_RULES
+from touaco._problem.rules import ROUTE_RULES
 
-_RULES = SITE_RULES
+_RULES = ROUTE_RULES
 _MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end
 _WINDOW_WORK = 1e5  # windows examined closely x jobs
 _NAMED = 6
@@ -40,6 +41,9 @@ _DELAYS = {
     "cool_down": "the last cool-down",
     "setups": "set-ups",
     "min_load": "min_load",
+    "routes": "the waits between steps",
+    "resources": "the resources",
+    "handling": "the people who load",
 }
 _FINE_CELLS = 4_000_000  # slots x calendars, for a proof on the true times
 
@@ -65,7 +69,7 @@ def require_room_in_windows(problem: Problem) -> None:
 def conflict(problem: Problem, jobs: Sequence[int]) -> TouacoError:
     """For jobs that are known to have no schedule together."""
     limit = _limit(problem, int(problem.due[list(jobs)].max()))
-    keep = {1: "keep its", 2: "both keep their"}.get(len(jobs), "all keep their")
+    keep = {1: "keep its", 2: "both keep their"}.get(len(_ids(problem, jobs)), "all keep their")
     cause = f"{name_jobs(problem, jobs)} cannot {keep} rules and end by {limit}{_counting(problem)}"
     return refusal(problem, cause, True)
 
@@ -134,7 +138,14 @@ def _unfit_jobs(problem: Problem) -> Iterator[str]:
     indices = np.flatnonzero(unfit).tolist()
     if overdue := _overdue(problem, indices):
         yield overdue
-    for index in indices:
+    yield from _unmet_needs(problem)
+    stuck = [each for each in routes_of(problem) if not soonest_end(problem, each, len(each))[1]]
+    # A route narrows the windows of its steps, so it is to blame unless a stay is too long.
+    overstaying = [at for at in indices if stuck and _always_overstays(problem, at)]
+    if stuck and not overstaying:
+        others = [each[0] for each in stuck[1:]] + [at for at in indices if at not in stuck[0]]
+        yield _stuck_route(problem, stuck[0], sorted(others))
+    for index in overstaying or indices:
         job, due = problem.instance.steps[index], int(problem.due[index])
         length = f"{job.label} takes {_hours(problem, int(problem.duration[index]))}"
         if end[index] <= due:
@@ -154,9 +165,50 @@ def _unfit_jobs(problem: Problem) -> Iterator[str]:
             soonest = f"it cannot end before {problem.describe(int(least))}"
         limit = _limit(problem, due) + _counting(problem, ("unloading", "warm_up", "cool_down"))
         others = [other for other in indices if other != index and end[other] > problem.due[other]]
-        also = f"; {name_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
         hint = f"; {_LATE_HINT}" if due < problem.last_end else ""
-        yield f"{length}: {soonest}, but it must end by {limit}{also if others else ''}{hint}"
+        yield f"{length}: {soonest}, but it must end by {limit}{_also(problem, others)}{hint}"
+
+
+def _also(problem: Problem, late: Sequence[int]) -> str:
+    return f"; {name_jobs(problem, late, _NAMED_LATE)} cannot end in time either" if late else ""
+
+
+def _stuck_route(problem: Problem, route: range, others: Sequence[int]) -> str:
+    """Blames the first max_wait with which the route has no way through, if it has one without."""
+    steps, due = problem.instance.steps, int(problem.due[route[-1]])
+    limit, job = _limit(problem, due), steps[route[0]]
+    blamed = next(at for at in range(len(route) + 1) if not soonest_end(problem, route, at)[1])
+    if blamed:
+        step = steps[route[blamed - 1]]
+        when = f"by {describe_moment(problem.instance.start, step.max_wait or 0)}"
+        if blamed > 1:
+            before = steps[route[blamed - 2]].name
+            when = f"within {describe_hours(step.max_wait or 0)} of the end of step {before!r}"
+        hours = "staffed" if "staffed" in problem.rules else "open"
+        return (
+            f"{step.label} must start {when}, for its max_wait, but the ovens' {hours} hours "
+            f"allow that in no plan that ends by {limit}{_also(problem, others)}"
+        )
+    work = int(problem.duration[route].sum() + problem.min_wait[route[1:]].sum())
+    names, release = ", ".join(repr(steps[at].name) for at in route), int(problem.release[route[0]])
+    length = f"job {job.job!r} takes {_hours(problem, work)} for its steps {names} and their waits"
+    length += f", from its release at {problem.describe(release)}" * (release > 0)
+    soonest, end = "no ovens are open for them in time", soonest_end(problem, route, 0)[0]
+    if end <= problem.slots or release + work > problem.last_end:
+        least = end if end <= problem.slots else release + work
+        soonest = f"it cannot end before {problem.describe(least)}"
+    limit += _counting(problem, ("unloading", "warm_up", "cool_down")) + _also(problem, others)
+    hint = f"; {_LATE_HINT}" if due < problem.last_end else ""
+    return f"{length}: {soonest}, but it must end by {limit}{hint}"
+
+
+def _unmet_needs(problem: Problem) -> Iterator[str]:
+    names = list(dict(problem.instance.resources))
+    for step, resource in np.argwhere(problem.needs > problem.stock).tolist():
+        yield (
+            f"{problem.instance.steps[step].label} needs {problem.needs[step, resource]:,} of the "
+            f"resource {names[resource]!r}, which has only {problem.stock[resource]:,}"
+        )
 
 
 def _always_overstays(problem: Problem, job: int) -> bool:
@@ -164,7 +216,7 @@ def _always_overstays(problem: Problem, job: int) -> bool:
     length, stays = int(problem.duration[job]), []
     for machine in np.flatnonzero(problem.eligible[job]).tolist():
         starts, _ = problem.runs(machine, length, problem.release[job], problem.due[job])
-        stays += (problem.unloads(machine, starts + length) - starts).tolist()
+        stays += (problem.stay_until[problem.calendar[machine], starts + length] - starts).tolist()
     return bool(stays) and min(stays) > problem.max_duration[job]
 
 
@@ -207,9 +259,10 @@ def _overdue(problem: Problem, unfit: Sequence[int]) -> str:
         f"{describe_moment(start, 0)}, but {subject} must end by "
         f"{describe_moment(start, max(past.values()))}"
     )
-    if others := [index for index in unfit if index not in past]:
-        cause += f"; {name_jobs(problem, others, _NAMED_LATE)} cannot end in time either"
-    return f"{cause}; {_LATE_HINT}"
+    late = {jobs[index].job for index in past}
+    return (
+        f"{cause}{_also(problem, [at for at in unfit if jobs[at].job not in late])}; {_LATE_HINT}"
+    )
 
 
 def _overfull_windows(problem: Problem) -> Iterator[str]:
@@ -220,7 +273,7 @@ def _overfull_windows(problem: Problem) -> Iterator[str]:
     for machines in [everywhere, *confining_sets(problem.eligible.astype(bool))]:
         jobs = np.flatnonzero(~problem.eligible[:, ~machines].any(axis=1))
         offered = np.bincount(problem.calendar[machines], minlength=len(usable)) @ usable
-        for begin, end in _crowded_windows(problem, jobs, offered):
+        for begin, end in _crowded_windows(problem, jobs, problem.size, offered):
             inside = jobs[(problem.release[jobs] >= begin) & (problem.due[jobs] <= end)]
             needed, ovens = least_batches(problem, inside), int(machines.sum())
             pause = int(problem.costs.least_pauses[machines].min())
@@ -236,6 +289,24 @@ def _overfull_windows(problem: Problem) -> Iterator[str]:
                         f"{_hours(problem, work)}{kind}, but "
                         f"{_ovens(problem, machines)} only {_hours(problem, room)}"
                     )
+    yield from _scarce_resources(problem)
+
+
+def _scarce_resources(problem: Problem) -> Iterator[str]:
+    """A step holds its needs for no less than its own duration."""
+    names = list(dict(problem.instance.resources)) if "resources" in problem.rules else []
+    for resource, name in enumerate(names):
+        needs, stock = problem.needs[:, resource].astype(np.int64), int(problem.stock[resource])
+        jobs, offered = np.flatnonzero(needs), stock * np.arange(problem.slots + 1)
+        for begin, end in _crowded_windows(problem, jobs, needs, offered) if len(jobs) else ():
+            inside = jobs[(problem.release[jobs] >= begin) & (problem.due[jobs] <= end)]
+            if (work := int(needs[inside] @ problem.duration[inside])) > stock * (end - begin) > 0:
+                yield (
+                    f"between {problem.describe(begin)} and {_limit(problem, end)}, "
+                    f"{name_jobs(problem, inside.tolist())} would hold at least "
+                    f"{-(-work // (end - begin)):,} of the resource {name!r} at one time, "
+                    f"but it has only {stock:,}"
+                )
 
 
 def _hours(problem: Problem, slots: int) -> str:
@@ -249,9 +320,14 @@ def _limit(problem: Problem, slot: int) -> str:
 
 
 def name_jobs(problem: Problem, jobs: Sequence[int], most: int = _NAMED) -> str:
-    names = ", ".join(repr(problem.instance.steps[job].job) for job in jobs[:most])
-    more = f" and {len(jobs) - most:,} more" if len(jobs) > most else ""
-    return f"{'job' if len(jobs) == 1 else 'jobs'} {names}{more}"
+    """Each job once, however many of its steps are listed."""
+    ids = _ids(problem, jobs)
+    more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
+    return f"{'job' if len(ids) == 1 else 'jobs'} {', '.join(map(repr, ids[:most]))}{more}"
+
+
+def _ids(problem: Problem, steps: Sequence[int]) -> list[str]:
+    return list(dict.fromkeys(problem.instance.steps[step].job for step in steps))
 
 
 def _ovens(problem: Problem, machines: Flags) -> str:
@@ -272,13 +348,15 @@ def _usable_slots(problem: Problem) -> Longs:
     return usable
 
 
-def _crowded_windows(problem: Problem, jobs: Longs, offered: Longs) -> list[tuple[int, int]]:
+def _crowded_windows(
+    problem: Problem, jobs: Longs, size: Longs, offered: Longs
+) -> list[tuple[int, int]]:
     """The windows with the most size x duration for each slot that they offer."""
     begins, ends = _edges(problem.release[jobs]), _edges(problem.due[jobs])
     area = np.zeros((len(begins), len(ends)))
     first = np.searchsorted(begins, problem.release[jobs], side="right") - 1
     last = np.searchsorted(ends, problem.due[jobs])
-    np.add.at(area, (first, last), problem.size[jobs] * problem.duration[jobs].astype(float))
+    np.add.at(area, (first, last), size[jobs] * problem.duration[jobs].astype(float))
     area = np.cumsum(np.cumsum(area[::-1], axis=0)[::-1], axis=1)
     crowding = area / np.maximum(offered[ends] - offered[begins][:, None], 0.5)
     count = min(np.count_nonzero(area), max(int(_WINDOW_WORK / (len(jobs) + 200)), 2))
