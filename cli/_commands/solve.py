@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from touaco import InputError, Instance, solve
-from touaco._model.clock import describe_moment
+from touaco._model.clock import describe_moment, seconds
 from touaco._model.errors import notice
 from touaco._solvers.settings import ALGORITHMS, Settings, require_replanning
 from touaco.cli._console.destination import Destination, Report
@@ -29,6 +29,7 @@ from touaco.cli._plans.replanning import Replanning, require_both
 from touaco.cli._plans.schedule_writing import write_schedules
 from touaco.cli._views.front import proof, proof_of_one, show_front, show_only_plan
 from touaco.formats._files.source import located
+from touaco.formats._jobs.fees import parse_fee
 from touaco.formats._values.moments import parse_moment
 from touaco.formats._writing.rows import style_for
 
@@ -43,7 +44,11 @@ def command(
     *,
     deadline: Annotated[
         str | None,
-        typer.Option(metavar="MOMENT", help="Find one plan: the cheapest that ends by then."),
+        typer.Option(
+            metavar="MOMENT",
+            help="Find one plan: the cheapest that ends by then. With --keep, by default the old "
+            "plan's end, and `none` for the front.",
+        ),
     ] = None,
     keep: Annotated[
         str | None,
@@ -51,6 +56,13 @@ def command(
     ] = None,
     now: Annotated[
         str | None, typer.Option(metavar="MOMENT", help="With --keep: nothing new begins sooner.")
+    ] = None,
+    freeze: Annotated[
+        str | None, typer.Option(metavar="MOMENT", help="With --keep: batches before then stay.")
+    ] = None,
+    move_fee: Annotated[
+        str | None,
+        typer.Option(metavar="X", help="With --keep: what moving a step must save; 0 is free."),
     ] = None,
     algo: Annotated[
         str,
@@ -82,7 +94,11 @@ def command(
     began = time.monotonic() - min(time.thread_time(), _LOADING_SECONDS)
     # A wrong option should show before any input is waited for.
     require_algorithm(algo)
-    require_both(source, keep, now)
+    require_both(source, keep, now, freeze=freeze, move_fee=move_fee)
+    with located("--move-fee"):
+        fee = None if move_fee is None else parse_fee(move_fee)
+    is_open_ended = (deadline or "").casefold() == "none"
+    deadline = None if is_open_ended else deadline
     if keep is not None:
         require_replanning(algo)
     parameters = colony.for_algorithms(algo)
@@ -96,6 +112,8 @@ def command(
     if reading.stale_start and keep is None:
         notice(reading.stale_start)
     hours = None if deadline is None else _hours_to(deadline, instance)
+    with located("--freeze"):
+        frozen = None if freeze is None else parse_moment(freeze, instance.start, ends=True)
     old = (
         None
         if keep is None or now is None
@@ -111,9 +129,11 @@ def command(
             front = solve(
                 instance,
                 algo,
-                deadline=hours,
+                deadline=math.inf if old and is_open_ended else hours,
                 keep=old.keeping if old else None,
                 now=old.now if old else None,
+                freeze=frozen,
+                move_fee=fee,
                 seed=seed,
                 effort=effort,
                 gap=gap / 100,
@@ -124,12 +144,14 @@ def command(
                 stop=interruption.stop,
                 progress=progress,
             )
+        if old and hours is None and not is_open_ended:
+            is_met = seconds(front.points[0].makespan) <= seconds(old.keeping.deadline or 0)
+            hours = old.keeping.deadline if is_met and len(front.points) == 1 else None
         if schedule_report:
             front = write_schedules(
                 outputs.enter_context(schedule_report),
                 front,
                 lambda: min(end + _OVERTIME_SECONDS, interruption.at + _FAREWELL_SECONDS),
-                spared=old.counterpart(front) if old else 0,
             )
         if front_report and front_report.is_table and hours is not None:
             report = outputs.enter_context(front_report)

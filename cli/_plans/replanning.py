@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 
 from touaco import Front, InputError, Instance, Point, Schedule
@@ -11,14 +11,10 @@ from touaco._digest.notes import moment
 from touaco._digest.sheet import run_sheet
 from touaco._digest.tasks import job_list
 from touaco._history.plan import KeptPlan
-from touaco._history.read import history_of
 from touaco._model.clock import describe_moment, seconds
-from touaco._model.resumed import with_steps
 from touaco._model.steps import StepKey
-from touaco._solvers.points import Keeping
-from touaco._verify.check import audit, examined
-from touaco._verify.past import old_plan_now, read_past
-from touaco._verify.verdict import Verdict
+from touaco._solvers.keeping import Keeping
+from touaco._verify.check import audit
 from touaco.cli._console.messages import counted
 from touaco.cli._console.tables import amount, percent
 from touaco.cli._plans.replaced import on_todays_clock, only_plan
@@ -33,11 +29,13 @@ from touaco.formats._values.numbers import parse_number
 _NAMED, _LOADS_SHOWN = 4, 12
 
 
-def require_both(source: str, keep: str | None, now: str | None) -> None:
+def require_both(source: str, keep: str | None, now: str | None, **others: str | None) -> None:
     if keep is not None and now is None:
         raise InputError("--keep needs --now, such as '2024-03-27 09:00', or `now` for the present")
-    if now is not None and keep is None:
-        raise InputError("--now needs --keep, the plan whose begun batches stay")
+    for name, value in {"now": now, **others}.items():
+        if value is not None and keep is None:
+            flag = f"--{name.replace('_', '-')}"
+            raise InputError(f"{flag} needs --keep, the plan whose begun batches stay")
     if source == keep == "-":
         raise InputError("only one of INSTANCE and --keep can be standard input")
 
@@ -45,10 +43,8 @@ def require_both(source: str, keep: str | None, now: str | None) -> None:
 @dataclass(frozen=True)
 class Replanning:
     instance: Instance
-    now: float
     keeping: Keeping
     loads: OldLoads
-    old: Verdict  # on the old plan, under the present instance
 
     @classmethod
     def read(cls, instance: Instance, keep: str, now: str, encoding: str | None) -> "Replanning":
@@ -57,30 +53,24 @@ class Replanning:
         table = only_plan(keep, encoding)
         plan = _kept_plan(table, instance)
         with located(table.file):
-            history = history_of(instance, plan, hours)
-            past = read_past(instance, history.rows, hours, history.earlier_peaks)
-            old = old_plan_now(past, history.rows).verdict
-            if history.changes and old.violations:  # its figures are then those that it had
-                planned = examined(
-                    with_steps(past.instance, instance.steps), history.planned, hours
-                )
-                old = replace(planned.verdict, violations=history.changes)
-        keeping = Keeping(past, history.rows)
-        return cls(instance, hours, keeping, OldLoads(instance, history.planned), old)
+            keeping = Keeping.of(instance, plan, hours)
+        return cls(instance, keeping, OldLoads(instance, keeping.history.planned))
 
-    def counterpart(self, front: Front) -> int:
-        """The place of the cheapest point by the old plan's end, or else of the fastest."""
-        end = self.old.makespan
-        return max(sum(point.makespan <= end for point in front.points) - 1, 0)
+    @property
+    def now(self) -> float:
+        return self.keeping.past.now
 
     def changes(self, front: Front) -> Iterator[str]:
-        point = front.points[at := self.counterpart(front)]
+        """Of the cheapest point by the old plan's end, or else of the fastest."""
+        old = self.keeping.verdict
+        at = max(sum(point.makespan <= old.makespan for point in front.points) - 1, 0)
+        point = front.points[at]
         which = f"point {at + 1}" if len(front.points) > 1 else "the new plan"
         yield f"replanned from {self._when(self.now)}; {which} against the old plan:"
         with warnings.catch_warnings(action="ignore"):  # `solve` has given these notices.
             found = audit(self.instance, schedule := point.schedule())
         lines = (*self._jobs(schedule), *self._figures(point))
-        lines += tuple(worsenings(found.verdict, self.old, self.instance.start))
+        lines += tuple(worsenings(found.verdict, old, self.instance.start))
         yield from (f"  {label:<8}{text}" for label, text in lines)
         changed = [task for task in run_sheet(found, self.loads) if task.change]
         for oven, own in groupby(changed[:_LOADS_SHOWN], lambda load: load.oven):
@@ -92,7 +82,10 @@ class Replanning:
             yield f"and {counted(more, 'more load')}; `pick --replaces` marks all on the run sheet"
 
     def _jobs(self, schedule: Schedule) -> Iterator[tuple[str, str]]:
-        listed, now = dict.fromkeys(step.key for step in self.instance.steps), seconds(self.now)
+        listed, now = (
+            dict.fromkeys(step.key for step in self.instance.steps),
+            seconds(self.now),
+        )
         old, named = self.loads.place_of, self._named
         new = {key: (at.machine, seconds(at.start)) for at in schedule.batches for key in at.keys}
         kept = [key for key, place in old.items() if place[1] < now and new.get(key) == place]
@@ -117,7 +110,7 @@ class Replanning:
         return f"{count}: {', '.join(jobs[:_NAMED])}{more}"
 
     def _figures(self, point: Point) -> Iterator[tuple[str, str]]:
-        old, cost = self.old, amount(point.cost)
+        old, cost = self.keeping.verdict, amount(point.cost)
         yield "end", f"{self._when(point.makespan)}; it was {self._when(old.makespan)}"
         yield "cost", f"{cost}; the old plan at the present prices: {amount(old.cost)}"
         if faults := old.violations:

@@ -16,12 +16,10 @@ _LEAST_SECONDS = 0.2  # that the schedules may take, whatever the time limit
 _LARGE_BYTES = 50e6
 
 
-def write_schedules(
-    report: Report, front: Front, end: Callable[[], float], spared: int = 0
-) -> Front:
+def write_schedules(report: Report, front: Front, end: Callable[[], float]) -> Front:
     """Returns the front without the points whose schedules there was no time to write.
 
-    The two ends are always written, and so is the point in the place `spared`.
+    The two ends are always written.
     """
     _warn_if_large(report, front)
     skipped: set[int] = set()
@@ -35,7 +33,6 @@ def write_schedules(
             left = max(end(), began + _LEAST_SECONDS) - now
             affordable = left / max((now - began) / written, 1e-9)
             step = max(int((last - index) / max(affordable, 1)), 1)
-            step = min(step, spared - index) if index < spared else step
             skipped.update(range(index + 1, index + step))
             index += step
             progress(index / last)

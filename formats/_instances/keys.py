@@ -3,7 +3,7 @@
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs.routes import ROUTES
-from touaco.formats._jobs.yaml_keys import JOB, LATE_FEES, SPLIT, TABLE
+from touaco.formats._jobs.yaml_keys import JOB, LATE_FEES, MONEY, SPLIT, TABLE
 from touaco.formats._ovens.keys import MACHINE, OVEN_KEYS, write_machine
 from touaco.formats._site.read import SITE
 from touaco.formats._tariffs.keys import TARIFF
@@ -33,6 +33,7 @@ INSTANCE = Record(
     Key("site", Kind(SITE.schema, write=SITE.write), "The meter that the ovens share."),
     Key("resources", COUNTS, "What the jobs' `needs` share.", "{fixtures: 8}"),
     SPLIT,
+    Key("move_fee", MONEY, "What a replan must save to move a step. 0 plans freely.", "2"),
     Key("routes", ROUTES, "The steps of each route that jobs may name, or a table of them."),
     Key("jobs", _JOBS, "The jobs, or a table of them.", required=True),
 )

@@ -1,3 +1,4 @@
+import math
 import pickle
 import threading
 from dataclasses import replace
@@ -44,6 +45,7 @@ def rows(point):
 
 
 def cheapest(instance, keep, now, **settings):
+    settings = {"deadline": math.inf, "move_fee": 0} | settings
     return solve(instance, keep=keep, now=now, threads=1, **settings).points[-1]
 
 

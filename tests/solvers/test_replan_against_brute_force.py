@@ -19,7 +19,7 @@ from touaco._solvers import exact, proving
 from support.brute_force import about, assert_bounds, costs_by_deadline
 from support.plain_oven import ticks
 from support.random_instances import OVEN_RULES, RULES, site_instance, tiny_instance
-from support.replanning import disturbed, least_costs_after
+from support.replanning import FREELY, disturbed, least_costs_after
 from support.searching import nearly, search_alone
 
 pytestmark = pytest.mark.filterwarnings("error:.*fault in touaco")
@@ -74,7 +74,7 @@ def old_plan(seed, instance):
 
 def is_optimal(seed, draw, way=nullcontext, **settings):
     """None if there is nothing to replan, or rightly no plan. All but the optimum is asserted."""
-    settings = {"effort": 0.005, "threads": 1} | settings
+    settings = {"effort": 0.005, "threads": 1} | FREELY | settings
     if (old := old_plan(seed, before := draw(seed))) is None:
         return None
     instance, now = disturbed(seed, before, old)

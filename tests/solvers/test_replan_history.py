@@ -25,7 +25,10 @@ from touaco import (
     solve,
 )
 
+from support.replanning import FREELY
+
 pytestmark = pytest.mark.filterwarnings("error:.*fault in touaco")
+QUICKLY = FREELY | {"threads": 1, "effort": 0.01}
 FLAT, MONDAY = Periods([(1, 1)]), datetime(2026, 3, 9, tzinfo=ZoneInfo("UTC"))
 PLAIN, SPARE = Machine(1, 10), Machine(1, 10, name="spare")
 HEATED = replace(PLAIN, idle_power=2, warm_up=Phase(2, 5), standby=[Standby("low", 1, Phase(1, 3))])
@@ -42,10 +45,10 @@ def plan(**starts):
 
 def replanned(instance, keep, now):
     """The fastest plan, which must pass `check`, and stay as it is in the next replan."""
-    schedule = solve(instance, keep=keep, now=now, threads=1, effort=0.01).points[0].schedule()
+    schedule = solve(instance, keep=keep, now=now, **QUICKLY).points[0].schedule()
     verdict = check(instance, schedule)
     assert (verdict.violations, verdict.cost) == ((), pytest.approx(schedule.cost))
-    again = solve(instance, keep=schedule, now=now, threads=1, effort=0.01).points[0].schedule()
+    again = solve(instance, keep=schedule, now=now, **QUICKLY).points[0].schedule()
     assert (runs(again), again.cost) == (runs(schedule), pytest.approx(schedule.cost))
     return schedule
 

@@ -28,7 +28,7 @@ from touaco._solvers import exact, proving
 from support.brute_force import about, costs_by_deadline
 from support.plain_oven import ticks
 from support.random_instances import route_instance
-from support.replanning import disturbed, least_costs_after
+from support.replanning import FREELY, disturbed, least_costs_after
 
 pytestmark = pytest.mark.filterwarnings("error:.*fault in touaco")
 HARDEN = Step(2, name="harden", machines=["H"])
@@ -53,7 +53,7 @@ def _the_model_from_cold(workers, monkeypatch):
 
 def last_starts(instance, old, now):
     """Of each point of the replan."""
-    front = solve(instance, "exact", keep=old, now=now)
+    front = solve(instance, "exact", keep=old, now=now, **FREELY)
     return [point.schedule().batches[-1].start for point in front.points]
 
 
@@ -112,7 +112,7 @@ def is_compared(seed):
     instance, now = disturbed(seed, before, old)
     least, kept = least_costs_after(instance, before.jobs, old, now)
     try:
-        front = solve(instance, "exact", keep=old, now=now)
+        front = solve(instance, "exact", keep=old, now=now, **FREELY)
     except NoScheduleError:
         assert least[-1] == math.inf, seed
         return False

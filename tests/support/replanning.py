@@ -13,6 +13,7 @@ from touaco import Job, Series, Site
 from support.oven_moves import COLD, FINISHED, JUST_ENDED, Move, OvenMoves, State
 from support.site_brute_force import least_costs_on_site
 
+FREELY = {"deadline": math.inf, "move_fee": 0}  # for the true front
 CHOICE = "choice"  # ready or at rest, and free to be switched off at once
 
 
@@ -146,8 +147,11 @@ class ResumedMoves(OvenMoves):
         return super().may_stop(state)
 
 
-def least_costs_after(instance, kept_jobs, plan, now):
-    """By deadline in ticks; and the batches that stay. `kept_jobs` are those of the old plan."""
+def least_costs_after(instance, kept_jobs, plan, now, move_fee=0, freeze=0):
+    """By deadline in ticks, with the move fees; and the batches that have begun.
+
+    `kept_jobs` are those of the old plan.
+    """
     # A job takes its due date along when it leaves.
     kept_jobs = [job if job in instance.jobs else replace(job, due=None) for job in kept_jobs]
     before = replace(instance, jobs=kept_jobs, site=instance.site or Site(interval=instance.slot))
@@ -156,6 +160,8 @@ def least_costs_after(instance, kept_jobs, plan, now):
     kept = [batch for oven in ovens for batch in oven.begun]
     bits = {step.key: 1 << at for at, step in enumerate(instance.steps)}
     aborted = {key: end for oven in ovens for key, end in oven.aborted.items()}
+    old = {key: (at.machine, at.start) for at in plan.batches for key in at.keys if key in bits}
+    frozen = {key: place for key, place in old.items() if now <= place[1] < freeze}
     after, begun = replace(before, jobs=instance.jobs), []
     for index, oven in enumerate(ovens):
         for batch in oven.begun:
@@ -168,7 +174,18 @@ def least_costs_after(instance, kept_jobs, plan, now):
             for own, steps in OvenMoves(after, oven.machine).loads.items()
         }
         oven.oven.setup = _awaiting(oven.oven.setup)
+        oven.oven.fees = _with_moves(oven.oven.fees, oven.machine.name, old, move_fee, frozen)
     return np.array(least_costs_on_site(after, tuple(ovens), tuple(begun))), kept
+
+
+def _with_moves(fees, oven, old, move_fee, frozen):
+    def of(steps, start, end):
+        keys, here = {step.key for step in steps}, (oven, start)
+        if keys & frozen.keys() and keys != {key for key in frozen if frozen[key] == here}:
+            return math.inf
+        return fees(steps, start, end) + move_fee * sum(old.get(key, here) != here for key in keys)
+
+    return of
 
 
 def _awaiting(setup):

@@ -109,7 +109,7 @@ class Assignment:
                     self._rides[job].append(np.array([columns, starts, ends, unloads]))
         batch_starts, batch_columns = np.hstack([np.zeros((2, 0), dtype=np.int64), *suited])
         starts, row = np.unique(batch_starts, return_inverse=True)
-        columns = program.columns(len(starts), 1)
+        columns = program.columns(len(starts), 1, problem.move_fees(job, machine, starts))
         rows = program.rows(len(starts), 0 if is_linked else -np.inf, 0)
         program.put(rows, columns)
         program.put(rows[row], batch_columns, -1)

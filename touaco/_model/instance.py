@@ -17,10 +17,12 @@ from touaco._model.limits import (
     as_named,
     as_tuple,
     require_duration,
+    require_not_negative,
     require_type,
     require_unique,
     settle,
     settle_hours,
+    settle_numbers,
     wrong_type,
 )
 from touaco._model.machine import Machine
@@ -37,7 +39,7 @@ class Instance:
     `start` turns the clock on; its `tzinfo` is the plant's zone. Batches start on a grid of
     `slot` hours, only in `staffed` hours if there are any, and end by the `horizon`.
     `resources` maps names to how many there are. With `split`, a job that is too large gives its
-    place in `jobs` to its parts.
+    place in `jobs` to its parts. A replan moves a step only to save more than the `move_fee`.
     """
 
     jobs: Sequence[Job]
@@ -52,6 +54,7 @@ class Instance:
     site: Site | None = None
     resources: Named[int] = ()
     split: bool = False
+    move_fee: float | None = None
 
     def __post_init__(self) -> None:
         for field, kind in (("jobs", Job), ("machines", Machine), ("staffed", Hours)):
@@ -69,6 +72,8 @@ class Instance:
         require_unique((machine.name for machine in self.machines), "machines", "name")
         object.__setattr__(self, "resources", as_named(self.resources, "resources", as_count))
         settle(self, as_flag, "split")
+        settle_numbers(self, "move_fee")
+        require_not_negative(self.move_fee or 0, "move_fee")
         self._lay_out_steps()
         self._check_time()
         if isinstance(self.tariff, Series):

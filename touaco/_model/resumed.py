@@ -1,15 +1,16 @@
 """What a replan hands to the solvers: ovens and a site that go on from a past. Times are hours."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from touaco._model.instance import Instance
 from touaco._model.machine import Machine
 from touaco._model.site import DemandCharge, Site
-from touaco._model.steps import JobStep
+from touaco._model.steps import JobStep, StepKey
 
 Draw = tuple[float, float, float]  # from, to, and so many kW
+Places = Mapping[StepKey, tuple[str, float]]  # an oven, and a start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,12 +18,13 @@ class ResumedInstance(Instance):
     """Its steps are `given`, instead of those of its jobs: with what is done, or without it.
 
     Batches that have begun hold so many of a resource until some hour, and their `loading` takes
-    a person each until those hours.
+    a person each until those hours. The old plan has the steps at their `old_places`.
     """
 
     given: tuple[JobStep, ...]
     held: tuple[tuple[str, int, float], ...] = ()
     loading: tuple[float, ...] = ()
+    old_places: Places = field(default_factory=dict)
 
     def _lay_out_steps(self) -> None:
         self.__dict__["_steps"] = self.given
@@ -67,4 +69,4 @@ def with_steps(instance: Instance, steps: Iterable[JobStep], **changes: Any) -> 
 
 
 def fields_of(stated: Any) -> dict[str, Any]:
-    return {field.name: getattr(stated, field.name) for field in fields(stated)}
+    return {each.name: getattr(stated, each.name) for each in fields(stated)}

@@ -1,6 +1,7 @@
 """What a solver finds: plans in whole slots, and a bound beside them."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol, Self
@@ -58,6 +59,19 @@ class Outcome:
     bound: Floats  # by deadline, from 0 to `Problem.slots`: no schedule by then costs less
     label: str = ""  # for the `algo` column, if it is not the algorithm's name
     least_time: int = 0  # unless 0, a bound on the total batch time that HiGHS cannot raise
+    bound_has_move_fees: bool = False  # HiGHS counts them, and no other bound does
+
+
+def plans_of(candidates: list[Candidate]) -> dict[int, Plan]:
+    """By makespan. Each source is asked once."""
+    deadlines: dict[Source, list[int]] = defaultdict(list)
+    for each in candidates:
+        deadlines[each.source].append(each.makespan)
+    return {
+        deadline: plan
+        for source, own in deadlines.items()
+        for deadline, plan in zip(own, source.plans(own), strict=True)
+    }
 
 
 def front_of(problem: Problem, candidates: list[Candidate]) -> list[Candidate]:
@@ -79,7 +93,7 @@ class Batches:
     """In order of their start. `number` and `leader` are by step, the rest by batch."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._problem = problem
+        self._problem, self._plan = problem, plan
         place = plan.start.astype(np.int64) * problem.machines + plan.machine
         places, first, self.number = np.unique(place, return_index=True, return_inverse=True)
         self.leader = first[self.number].astype(np.int32)  # one step that stands for the batch
@@ -102,10 +116,11 @@ class Batches:
         return total
 
     def total_cost(self) -> float:
-        """With what belongs to no batch: an unused oven's cool-down, and the site's part."""
-        problem = self._problem
+        """With what belongs to no batch: unused ovens' cool-downs, the site's part, move fees."""
+        problem, plan = self._problem, self._plan
         unused = np.setdiff1d(np.arange(problem.machines), self.machine)
         parts = [*self.costs().tolist(), *problem.costs.shutdowns(unused, -1)]
+        parts.append(problem.move_fees(np.arange(problem.jobs), plan.machine, plan.start).sum())
         if problem.site is not None:
             loads = self._drawn[0]
             rises = problem.site.rises(loads.by_gauge)

@@ -73,6 +73,12 @@ class Problem:
     handling: Ints  # by machine
     people: Ints  # by slot, with one more for the end; `NO_LIMIT` where none are stated
 
+    # In a replan, where the old plan has each step; -1 if nowhere, off the grid, past the slots,
+    # or on an oven that it may not use. Under "move_fee", a step pays for leaving that place.
+    old_machine: Ints
+    old_start: Ints
+    move_fee: float
+
     ovens: Ovens  # solvers read these, and the prices, through `costs`
     calendar: Ints  # by machine: its row of the tables below
     waits_for_staff: NDArray[np.uint8]  # by machine: whether its unload may lie after the end
@@ -155,6 +161,15 @@ class Problem:
     def at_tariff(self) -> "Problem":
         """With the prices that a planner sees for a batch; the worth of surplus is the site's."""
         return self if self.site is None else replace(self, price=self.site.tariff)
+
+    @cached_property
+    def without_move_fee(self) -> "Problem":
+        """With the costs that a bill shows."""
+        return replace(self, move_fee=0.0, rules=self.rules - {"move_fee"})
+
+    def move_fees(self, step: int | Longs, machine: int | Ints, start: Ints | Longs) -> Floats:
+        stays = (self.old_machine[step] == machine) & (self.old_start[step] == start)
+        return np.where(stays | (self.old_start[step] < 0), 0.0, self.move_fee)
 
     @property
     def last_end(self) -> int:

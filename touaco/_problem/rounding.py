@@ -10,6 +10,7 @@ from touaco._model.arrays import Flags, Ints, Longs
 from touaco._model.clock import HOUR, WEEK, Hours, seconds, turning_points
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS
+from touaco._model.resumed import ResumedInstance
 from touaco._model.steps import JobStep
 from touaco._problem.calendars import Calendar
 from touaco._problem.ovens import Ovens
@@ -19,6 +20,7 @@ from touaco._problem.shared import held_at, needs_of, people_at
 from touaco._problem.sizes import Sizes
 
 _NEVER = 2 * MAX_HOURS
+_QUARTER = HOUR // 4  # the finest default grid
 _LATENESS = np.dtype([("due", np.int64), ("fee", np.double), ("rate", np.double)])
 
 
@@ -49,6 +51,7 @@ class InstanceArrays:
         self._calendar = [self._calendars.setdefault(at, len(self._calendars)) for at in calendars]
         self.recurring_down = [at for each in machines for at in each.down if isinstance(at, Hours)]
         self.staffed = list({at: 0 for each in machines for at in instance.staffed_hours(each)})
+        self._old_machine, self._old_start = _old_places(instance, self._sizes.eligible > 0)
         self.rules = stated_rules(instance)
         self.times = self._times()
 
@@ -70,6 +73,7 @@ class InstanceArrays:
             "max_wait": self._max_wait[(self._max_wait != never) & self._follows],
             "handling": self._handling,
             "unload_after": self._cooling,
+            "old_start": self._old_start[self._old_start % _QUARTER == 0],
             **self.ovens.times,
             "down": np.append(down, [each.first_start for each in self._calendars]),
             "horizon": _in_seconds([instance.horizon or 0]),
@@ -134,6 +138,7 @@ class InstanceArrays:
         # A batch whose length is rounded up ends sooner than its slots say.
         spare = (-self.times["duration"] % slot).max() * self._follows
         waits = np.array([bool(at.unloading or at.unload_after) for at in self._calendars])
+        may_stay = (self._old_start % (slot * stride) == 0) & (self._old_start < slots * slot)
         problem = Problem(
             instance=self.instance,
             rules=self.rules | ({"grid"} if stride > 1 else Rules()),
@@ -165,6 +170,9 @@ class InstanceArrays:
             held=held_at(self.instance, moments),
             handling=up(self._handling).astype(np.int32),
             people=people_at(self.instance, moments),
+            old_machine=np.where(may_stay, self._old_machine, -1).astype(np.int32),
+            old_start=np.where(may_stay, self._old_start // slot, -1).astype(np.int32),
+            move_fee=(self.instance.move_fee or 0.0) * ("move_fee" in self.rules),
             ovens=self.ovens.rounded(up),
             calendar=calendar,
             waits_for_staff=waits[calendar].astype(np.uint8),
@@ -203,6 +211,18 @@ def _durations(instance: Instance, eligible: Flags) -> tuple[Longs, Longs]:
                 table[row, column[name]] = seconds(hours)
         least = table.min(axis=1, where=eligible, initial=_NEVER * HOUR)
     return table, least
+
+
+def _old_places(instance: Instance, eligible: Flags) -> Longs:
+    """The machine and the start of each step in the old plan, or -1."""
+    found = np.full((2, len(eligible)), -1, np.int64)
+    if isinstance(instance, ResumedInstance):
+        column = {machine.name: at for at, machine in enumerate(instance.machines)}
+        for row, step in enumerate(instance.steps):
+            oven, start = instance.old_places.get(step.key, ("", -1))
+            if start >= 0 and oven in column and eligible[row, column[oven]]:
+                found[:, row] = column[oven], seconds(start)
+    return found
 
 
 def _temperature_ranks(steps: Sequence[JobStep]) -> Ints:

@@ -36,7 +36,8 @@ OVEN_RULES = (
     | LATE_RULES
     | {"power steps", "family_power", "setups", "last_family", "min_load"}
 )
-SITE_RULES = OVEN_RULES | {"site"}
+# What only adds to the ovens' bill. A bound that leaves out the move fee stays true.
+SITE_RULES = OVEN_RULES | {"site", "move_fee"}
 WINDOWS = Rules({"release", "due"})
 # Nor these: routes, what a batch holds, and what batches share.
 ROUTE_RULES = SITE_RULES | {
@@ -47,6 +48,7 @@ ROUTE_RULES = SITE_RULES | {
 
 _PLAIN_OF_A_STEP = ("size", "in_route", "min_wait", "max_wait")
 _PLAIN_OF_A_MACHINE = "name group capacity power staffed stays_hot unloads_itself"
+_PLAIN_OF_AN_INSTANCE = "name jobs machines tariff start slot horizon resources split move_fee"
 _RULES_OF_A_STEP = {
     "follows": ["routes", "release", "due"],  # A route narrows the windows of its steps.
     "durations": ["durations by machine"],
@@ -72,6 +74,8 @@ def stated_rules(instance: Instance) -> Rules:
             yield from ("staffed", "staffed by machine")
         if isinstance(instance, ResumedInstance) and instance.held:
             yield "resources held in the past"
+        if isinstance(instance, ResumedInstance) and instance.old_places and instance.move_fee:
+            yield "move_fee"
         steps = instance.steps
         if any(step.max_wait is not None and not step.follows for step in steps):
             yield "max_wait from the past"
@@ -84,12 +88,8 @@ def stated_rules(instance: Instance) -> Rules:
             if name not in _PLAIN_OF_A_STEP and set(map(attrgetter(name), steps)) != {default}:
                 yield from _RULES_OF_A_STEP.get(name, [name])
         for kind, owners, plain in (
-            (
-                Machine,
-                instance.machines,
-                _PLAIN_OF_A_MACHINE,
-            ),
-            (Instance, [instance], "name jobs machines tariff start slot horizon resources split"),
+            (Machine, instance.machines, _PLAIN_OF_A_MACHINE),
+            (Instance, [instance], _PLAIN_OF_AN_INSTANCE),
         ):
             for field in (each for each in fields(kind) if each.name not in plain.split()):
                 if any(getattr(owner, field.name) != field.default for owner in owners):

@@ -35,18 +35,15 @@ class Attempt:
             return find_solver(self.settings.algo)(problem, self.settings, control)
 
     def points(
-        self, problem: Problem, outcome: Outcome, past: Past | None = None, spared: float = 0
+        self, problem: Problem, outcome: Outcome, past: Past | None = None
     ) -> tuple[Point, ...]:
-        """Thinned and verified. The cheapest plan by the hour `spared` is among them."""
+        """Thinned and verified."""
         found, bound = outcome.candidates, outcome.bound
         if problem.deadline is not None:  # the bound is for the deadline, however soon a plan ends
             found, bound = found[-1:], np.full_like(bound, bound[problem.last_end])
         count = min(self.settings.points, len(found), most_points(problem))
         kept = np.unique(np.linspace(0, len(found) - 1, count).round().astype(int))
-        wanted = max(sum(problem.hours(each.makespan) <= spared for each in found) - 1, 0)
-        if wanted not in kept and count > 2:
-            kept = np.delete(kept, 1 + abs(kept[1:-1] - wanted).argmin())
-        chosen = [found[index] for index in np.union1d(kept, [wanted])]
+        chosen = [found[index] for index in kept]
         # A search that was cut short may have no bound of its own yet.
         floor = paper_bounds(problem).ideal_cost if problem.rules <= BOUNDING_RULES else -math.inf
         if problem.is_rounded:

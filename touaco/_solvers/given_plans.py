@@ -22,7 +22,7 @@ from touaco._model.resumed import resumption
 from touaco._problem.plans import Batches, Candidate, Plan, front_of
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
-from touaco._solvers.points import Keeping
+from touaco._solvers.keeping import Keeping
 from touaco._solvers.prepare import prepare
 from touaco._solvers.remainder import open_steps, remainder
 from touaco._subsets.front import is_tiny, solve_tiny
@@ -93,9 +93,9 @@ def _problem_of(
     first = valid[0]
     keeping = None if first.now is None else Keeping.of(instance, first, first.now)
     if keeping:
-        if not open_steps(instance, keeping.past):
+        if not (left := open_steps(instance, keeping.past)):
             return None, None
-        instance = remainder(instance, keeping.past, keeping.drawn())
+        instance = remainder(instance, keeping.past, left, {})
     deadline = deadline or first.makespan if len(valid) == 1 else None
     problem = prepare(instance, deadline)
     steps = {step.key for step in instance.steps}

@@ -1,33 +1,26 @@
 """Candidates become points and schedules here, and only by way of the verifier."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from touaco._history.plan import KeptPlan
-from touaco._history.read import history_of
 from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import HOUR
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Batch, Point, Schedule
-from touaco._model.instance import Instance
 from touaco._model.machine import OFF
 from touaco._model.past import Past
-from touaco._model.resumed import Draw
 from touaco._model.steps import fill_of
-from touaco._problem.plans import Batches, Candidate, Plan, Source
+from touaco._problem.plans import Batches, Candidate, Plan, plans_of
 from touaco._problem.precision import without_noise
 from touaco._problem.problem import Problem
-from touaco._verify.check import Audit, checked_now, examined, notice_excused
+from touaco._verify.check import Audit, examined
 from touaco._verify.claims import Claims, judge
 from touaco._verify.facts import facts_of
-from touaco._verify.past import cost_of, draws_of, old_plan_now, read_past
-from touaco._verify.placements import Placement
 from touaco._verify.restating import schedule_of
 
 # Jobs x points that are verified at once. A plan with many jobs also takes longer to rebuild.
@@ -36,46 +29,6 @@ _REPLAN_ROWS = 100  # what it takes to verify a replan, beside its own rows
 _FAULT = "the verifier rejects the plan for {}, which is a fault in touaco: {}"
 # By makespan: a plan, and the sum of its batches' costs without their signs.
 _Passed = dict[int, tuple[Plan, float]]
-OldPlan = Schedule | Iterable[Placement]
-
-
-@dataclass(frozen=True)
-class Keeping:
-    """What the verifier makes of the plan to keep."""
-
-    past: Past
-    rows: Sequence[Placement]
-
-    @classmethod
-    def of(cls, instance: Instance, keep: OldPlan, now: float) -> "Keeping":
-        if isinstance(keep, Keeping):
-            return keep.until(instance.horizon)
-        history = history_of(instance, KeptPlan.of(keep), now := checked_now(now))
-        return cls(read_past(instance, history.rows, now, history.earlier_peaks), history.rows)
-
-    def __iter__(self) -> Iterator[Placement]:
-        """So that `solve` takes it as its plan to keep, and need not read the past again."""
-        return iter(self.rows)
-
-    def until(self, horizon: float | None) -> "Keeping":
-        instance = replace(self.past.instance, horizon=horizon)
-        return replace(self, past=replace(self.past, instance=instance))
-
-    def drawn(self) -> tuple[Draw, ...]:
-        return draws_of(self.past) if self.past.instance.site else ()
-
-    def priced(self) -> Past:
-        return replace(self.past, cost=cost_of(self.past))
-
-    def old_plan(self) -> Schedule | None:
-        """If it still keeps every rule. What the past has broken is told."""
-        notice_excused(found := old_plan_now(self.past, self.rows))
-        return None if found.verdict.violations else schedule_of(found, self.past.now)
-
-    def past_alone(self) -> Schedule:
-        """The replan if no job is left."""
-        notice_excused(found := _joined(self.past, ()))
-        return schedule_of(found, self.past.now)
 
 
 def verified_points(
@@ -125,14 +78,7 @@ def _verify(
     problem: Problem, found: list[Candidate], past: Past | None = None
 ) -> tuple[_Passed, list[str]]:
     """Those that pass, and why the others fail."""
-    deadlines: dict[Source, list[int]] = defaultdict(list)
-    for each in found:
-        deadlines[each.source].append(each.makespan)
-    plans = {
-        deadline: plan
-        for source, own in deadlines.items()
-        for deadline, plan in zip(own, source.plans(own), strict=True)
-    }
+    plans = plans_of(found)
     if past is not None:
         return _verify_replans(problem, found, plans, past)
     ends = [each.makespan for each in found]
@@ -164,7 +110,7 @@ def _verify_replans(
 
 def _replanned(problem: Problem, candidate: Candidate, plan: Plan, past: Past) -> Audit:
     """The whole plan, which must come to what the solver claims for its part."""
-    found = _joined(past, _batches(problem, plan))
+    found = joined(past, _batches(problem, plan))
     verdict, cost = found.verdict, past.cost + candidate.cost
     gross = sum(abs(item.cost) for item in verdict.bill) + abs(past.cost)
     if abs(verdict.cost - cost) > 100 * problem.precision.noise(gross):
@@ -180,7 +126,7 @@ def true_schedule(problem: Problem, plan: Plan, past: Past | None) -> Schedule:
     """A plan of a rounded problem, verified and priced on the true times."""
     batches = _batches(problem, plan)
     if past is not None:
-        return schedule_of(_joined(past, batches), past.now)
+        return schedule_of(joined(past, batches), past.now)
     if problem.site is None:  # then the verifier finds the cheapest pauses
         batches = tuple(
             replace(at, rest=None, rest_start=None, warm_up_start=None) for at in batches
@@ -191,7 +137,7 @@ def true_schedule(problem: Problem, plan: Plan, past: Past | None) -> Schedule:
     return schedule_of(found, None)
 
 
-def _joined(past: Past, batches: Sequence[Batch]) -> Audit:
+def joined(past: Past, batches: Sequence[Batch]) -> Audit:
     found = examined(past.instance, past.continued(batches), past.now)
     if faults := found.verdict.violations:
         raise NoScheduleError(_FAULT.format("the replan", faults[0]), proven=False)

@@ -89,4 +89,4 @@ def _with_answers(
     bound[deadlines] = [answer.bound for answer in answers]
     bound = np.maximum.accumulate(np.maximum(bound, known.bound)[::-1])[::-1]
     found = [Candidate.of(problem, answer.plan) for answer in answers if answer.plan is not None]
-    return Outcome(front_of(problem, known.candidates + found), bound)
+    return Outcome(front_of(problem, known.candidates + found), bound, bound_has_move_fees=True)

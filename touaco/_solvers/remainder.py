@@ -9,8 +9,9 @@ from touaco._model.instance import Instance
 from touaco._model.machine import Machine, Setup, longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.past import Opening, Past
-from touaco._model.resumed import Draw, ResumedMachine, ResumedSite, fields_of, with_steps
+from touaco._model.resumed import Places, ResumedMachine, ResumedSite, fields_of, with_steps
 from touaco._model.steps import JobStep
+from touaco._verify.past import draws_of
 
 _SET_UP = "\0set up"  # in place of the last family of an oven that awaits one
 
@@ -40,10 +41,10 @@ def _unload(batch: Batch) -> float:
     return batch.end if batch.unload is None else batch.unload
 
 
-def remainder(instance: Instance, past: Past, drawn: tuple[Draw, ...]) -> Instance:
-    """It keeps the clock of the whole. `drawn` is what the ovens draw before their openings."""
+def remainder(instance: Instance, past: Past, steps: list[JobStep], old_places: Places) -> Instance:
+    """With these open steps. It keeps the clock of the whole."""
     site = past.instance.site and ResumedSite(
-        **fields_of(past.instance.site), drawn=drawn, usual_span=usual_span(instance)
+        **fields_of(past.instance.site), drawn=draws_of(past), usual_span=usual_span(instance)
     )
     needs = {step.key: step.needs for step in instance.steps}
     handling = {machine.name: machine.handling for machine in instance.machines}
@@ -51,7 +52,8 @@ def remainder(instance: Instance, past: Past, drawn: tuple[Draw, ...]) -> Instan
     loading = (at.start + handling[at.machine] for at in past.kept if at.end > at.start)
     return with_steps(
         instance,
-        open_steps(instance, past),
+        steps,
+        old_places=old_places,
         machines=list(map(_resumed, instance.machines, past.openings)),
         tariff=past.instance.tariff,
         site=site,

@@ -1,8 +1,11 @@
-"""A replan: solve what is left after the past, and let the old plan compete with the result."""
+"""A replan: solve what is left after the past, at a fee for each step that leaves its old place."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.errors import NoScheduleError, notice
@@ -11,31 +14,64 @@ from touaco._model.instance import Instance, passes_horizon
 from touaco._model.past import Past
 from touaco._model.steps import JobStep
 from touaco._paper.reference_points import paper_bounds
-from touaco._problem.plans import Outcome
+from touaco._problem.plans import Candidate, Outcome, front_of, plans_of
 from touaco._problem.problem import Problem
 from touaco._solvers.attempt import Attempt
-from touaco._solvers.points import Keeping, OldPlan
+from touaco._solvers.freezing import frozen_places, pinned, unfreezable
+from touaco._solvers.keeping import Keeping, OldPlan
+from touaco._solvers.points import joined
 from touaco._solvers.prepare import prepare
 from touaco._solvers.remainder import open_steps, remainder
+from touaco._verify.check import notice_excused
+from touaco._verify.past import old_plan_now
+from touaco._verify.restating import schedule_of
 
+Found = tuple[tuple[Point, ...], Bounds]
 _TIE = 1e-10  # of a cost
 
 
 def replan(
-    instance: Instance, keep: OldPlan, now: float, deadline: float | None, attempt: Attempt
-) -> tuple[tuple[Point, ...], Bounds]:
+    instance: Instance,
+    keep: OldPlan,
+    now: float,
+    deadline: float | None,
+    freeze: float | None,
+    attempt: Attempt,
+) -> Found:
+    """Without a `deadline` it takes the old plan's. An infinite one asks for the front."""
+    takes_old, deadline = deadline is None, None if deadline == math.inf else deadline
     grows = passes_horizon(deadline, instance.horizon)
     keeping = Keeping.of(replace(instance, horizon=None) if grows else instance, keep, now)
     _require_in_time(keeping.past, deadline)
     if not (left := open_steps(instance, keeping.past)):
-        return _nothing_left(keeping.until(instance.horizon))
+        return _nothing_left(keeping.until(instance.horizon).past)
     _require_open_waits(left, keeping.past)
-    problem = prepare(remainder(instance, keeping.past, keeping.drawn()), deadline)
-    keeping = keeping.until(problem.instance.horizon)
-    past, old = keeping.priced(), keeping.old_plan()
-    if old is not None and deadline is not None and seconds(old.makespan) > seconds(deadline):
-        old = None
+    frozen = {} if freeze is None else frozen_places(keeping, freeze)
+    if instance.move_fee is None:
+        instance = replace(instance, move_fee=keeping.usual_move_fee())
+    rest = remainder(instance, keeping.past, pinned(left, frozen), keeping.places)
+    old_end = keeping.deadline if takes_old else None
+    if old_end is not None:
+        with suppress(NoScheduleError):
+            return _solved(keeping, rest, old_end, attempt)
+    try:
+        found = _solved(keeping, rest, deadline, attempt)
+    except NoScheduleError as error:
+        raise (unfreezable(error) if frozen else error) from None
+    if old_end is not None:
+        end = describe_moment(instance.start, old_end)
+        notice(f"no plan was found that ends by {end}, as the old one did, so this is the front")
+    return found
+
+
+def _solved(keeping: Keeping, rest: Instance, deadline: float | None, attempt: Attempt) -> Found:
+    """The old plan may lie off the grid, where no solver finds it, and so it competes here."""
+    problem = prepare(rest, deadline)
+    past = keeping.until(problem.instance.horizon).priced()
     box = _with_past(paper_bounds(problem), past)
+    notice_excused(found := old_plan_now(past, keeping.history.rows))
+    is_in_time = seconds(found.verdict.makespan) <= seconds(deadline or 0)
+    old = schedule_of(found, past.now) if is_in_time and not found.verdict.violations else None
     try:
         outcome = _after(past, problem, attempt.solve(problem))
     except NoScheduleError as error:
@@ -43,17 +79,27 @@ def replan(
             raise
         notice(f"the old plan stays, since it still holds and no other was found: {error.reason}")
         return (_point(old, box.ideal_cost),), box
-    points = attempt.points(problem, outcome, past, spared=old.makespan if old else 0)
-    if old is None:
-        return points, box
-    if deadline is not None:
-        (best,) = points
-        is_kept = not _is_below(best.cost, old.cost)
-        return ((_point(old, best.cost_bound),) if is_kept else points), box
-    least = box.ideal_cost
-    if old.makespan <= problem.horizon and not problem.is_rounded:
-        least = max(least, past.cost + outcome.bound[_slot_of(old.makespan, problem)])
-    return _with_old(points, _point(old, least)), box
+    outcome = _after(past, problem, _without_fees(problem, outcome, attempt))
+    points = attempt.points(problem.without_move_fee, outcome, past)
+    if old is not None:
+        (new,) = points
+        fees = problem.move_fee * (keeping.moved_in(new.schedule()) - keeping.moved_in(old))
+        if not _is_below(new.cost + fees, old.cost):
+            return (_point(old, new.cost_bound),), box
+    return points, box
+
+
+def _without_fees(problem: Problem, outcome: Outcome, attempt: Attempt) -> Outcome:
+    """The same plans at the costs of their bills, under a bound on any plan's bill."""
+    if not problem.move_fee:
+        return outcome
+    free, bound = problem.without_move_fee, outcome.bound
+    if outcome.bound_has_move_fees:
+        bound = np.full_like(bound, -math.inf)
+        with suppress(NoScheduleError):  # The time may be up.
+            bound = attempt.solve(free).bound
+    plans = plans_of(outcome.candidates if problem.deadline is None else outcome.candidates[-1:])
+    return Outcome(front_of(free, [Candidate.of(free, plan) for plan in plans.values()]), bound)
 
 
 def _require_in_time(past: Past, deadline: float | None) -> None:
@@ -73,9 +119,10 @@ def _require_open_waits(left: list[JobStep], past: Past) -> None:
             raise NoScheduleError(f"{reason}; lengthen it to plan the job even so", proven=True)
 
 
-def _nothing_left(keeping: Keeping) -> tuple[tuple[Point, ...], Bounds]:
-    done = keeping.past_alone()
-    end = max(done.makespan, keeping.past.instance.horizon or 0)
+def _nothing_left(past: Past) -> Found:
+    notice_excused(found := joined(past, ()))
+    done = schedule_of(found, past.now)
+    end = max(done.makespan, past.instance.horizon or 0)
     return (_point(done, done.cost),), Bounds(done.makespan, done.cost, end, done.cost)
 
 
@@ -87,21 +134,11 @@ def _with_past(box: Bounds, past: Past) -> Bounds:
 
 def _after(past: Past, problem: Problem, outcome: Outcome) -> Outcome:
     """To end before the last kept batch gains nothing, so only the cheapest such plan stays."""
-    busy, bound = _slot_of(past.makespan, problem), outcome.bound.copy()
+    busy = min(max(seconds(past.makespan), 0) // problem.slot, problem.slots)
+    bound = outcome.bound.copy()
     bound[:busy] = bound[busy]
     sooner = sum(each.makespan <= busy for each in outcome.candidates)
     return replace(outcome, candidates=outcome.candidates[max(sooner - 1, 0) :], bound=bound)
-
-
-def _with_old(points: tuple[Point, ...], old: Point) -> tuple[Point, ...]:
-    """It takes the place of the points that are neither earlier nor cheaper."""
-    earlier = [each for each in points if each.makespan < old.makespan]
-    cheaper = [each for each in points if _is_below(each.cost, old.cost)]
-    if earlier and not _is_below(old.cost, earlier[-1].cost):
-        return points
-    if cheaper and cheaper[0].makespan <= old.makespan:
-        return points
-    return (*earlier, old, *cheaper)
 
 
 def _point(schedule: Schedule, least: float) -> Point:
@@ -111,7 +148,3 @@ def _point(schedule: Schedule, least: float) -> Point:
 
 def _is_below(cost: float, other: float) -> bool:
     return cost < other and not math.isclose(cost, other, rel_tol=_TIE, abs_tol=_TIE)
-
-
-def _slot_of(hours: float, problem: Problem) -> int:
-    return min(max(seconds(hours), 0) // problem.slot, problem.slots)

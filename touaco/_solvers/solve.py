@@ -4,13 +4,16 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from touaco._model.errors import InputError
 from touaco._model.front import Bounds, Front
 from touaco._model.instance import Instance
 from touaco._model.limits import (
+    MAX_HOURS,
     as_hours,
     require_duration,
+    require_finite,
     require_type,
     wrong_type,
 )
@@ -18,8 +21,8 @@ from touaco._paper.parameters import Colony
 from touaco._paper.reference_points import paper_bounds
 from touaco._runtime.control import controlled
 from touaco._solvers.attempt import Attempt
+from touaco._solvers.keeping import OldPlan
 from touaco._solvers.own import Function, OwnAlgorithm
-from touaco._solvers.points import OldPlan
 from touaco._solvers.prepare import prepare
 from touaco._solvers.replan import replan
 from touaco._solvers.settings import ALGORITHMS, Settings, find_solver, is_own, require_replanning
@@ -32,6 +35,8 @@ def solve(
     deadline: float | None = None,
     keep: OldPlan | None = None,
     now: float | None = None,
+    freeze: float | None = None,
+    move_fee: float | None = None,
     seed: int = 0,
     effort: float = 1,
     gap: float = 0,
@@ -47,6 +52,8 @@ def solve(
     `algo` may be your own function, which takes the instance and the seed, and yields plans.
     With a `deadline`, in hours, all the work goes into one point: the cheapest plan by then.
     With a plan to `keep`, all that began before the hour `now` stays, and the rest is planned anew.
+    Batches before the hour `freeze` stay too, and a step moves only to save the `move_fee`. The
+    deadline is then the old plan's end, unless you give another, or `math.inf` for the front.
     The search ends early once no point's `Point.gap` is above `gap`, a share such as 0.02.
     The result is the same on any number of `threads`. After `time_limit` seconds, or once `stop`
     is set, it is the best front so far. `progress` is told the share of the work that is done.
@@ -69,12 +76,16 @@ def solve(
         raise wrong_type(stop, "a threading.Event", "stop")
     if progress is not None and not callable(progress):
         raise wrong_type(progress, "a function", "progress")
-    if deadline is not None:
+    if deadline is not None and not (deadline == math.inf and keep is not None):
         if not (deadline := as_hours(deadline, "deadline")) > 0:
             raise InputError("the deadline must lie after the start", ("deadline",))
         require_duration(deadline, "deadline")
     attempt = Attempt(settings, end, threads, stop, progress)
     now = None if now is None else as_hours(now, "now")
+    freeze = None if freeze is None else as_hours(freeze, "freeze")
+    require_finite(freeze or 0, "freeze", MAX_HOURS)
+    if keep is None and freeze is not None:
+        raise InputError("freeze needs a plan to keep", ("freeze",))
     if keep is None and now is None and own:
         problem = prepare(instance, deadline)
         with controlled(threads, attempt.should_stop) as control:
@@ -89,7 +100,8 @@ def solve(
     else:
         require_type(instance, Instance, "instance")
         require_replanning(algo)
-        found, box = replan(instance, keep, now, deadline, attempt)
+        instance = instance if move_fee is None else replace(instance, move_fee=move_fee)
+        found, box = replan(instance, keep, now, deadline, freeze, attempt)
     return Front(found, instance.name, algo, settings.seed, box, instance.start)
 
 

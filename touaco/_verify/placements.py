@@ -25,6 +25,8 @@ from touaco._verify.facts import Facts
 from touaco._verify.stated_rests import stated_rests
 from touaco._verify.times import NEVER, to_seconds
 
+MISSING = "is missing from the plan"
+
 
 @dataclass(frozen=True, slots=True)
 class Placement:
@@ -149,7 +151,7 @@ def roll_call(facts: Facts, rows: tuple[Placement, ...]) -> Iterator[str]:
     for step in facts.instance.steps:
         if (count := counts[step.key]) != 1 and step.key not in facts.marks:
             repeated = f"is repeated: it is planned {count} times"
-            yield f"{step.label} {repeated if count else 'is missing from the plan'}"
+            yield f"{step.label} {repeated if count else MISSING}"
     if unknown := [key for key in counts if key not in facts.step_index]:
         jobs = {job.id for job in facts.instance.jobs}
         strangers = dict.fromkeys(job for job, _ in unknown if job not in jobs)
