@@ -10,10 +10,10 @@ from touaco._digest.changes import OldLoads
 from touaco._digest.notes import moment
 from touaco._digest.sheet import run_sheet
 from touaco._digest.tasks import job_list
+from touaco._history.keeping import Keeping
 from touaco._history.plan import KeptPlan
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.steps import StepKey
-from touaco._solvers.keeping import Keeping
 from touaco._verify.check import audit
 from touaco.cli._console.messages import counted
 from touaco.cli._console.tables import amount, percent

@@ -10,6 +10,7 @@ import numpy as np
 from touaco._batching.shortest import shortest_batchings
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.unrounded import unrounded_bound
+from touaco._history.keeping import Keeping
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import TouacoError
@@ -22,7 +23,6 @@ from touaco._model.resumed import resumption
 from touaco._problem.plans import Batches, Candidate, Plan, front_of
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
-from touaco._solvers.keeping import Keeping
 from touaco._solvers.prepare import prepare
 from touaco._solvers.remainder import open_steps, remainder
 from touaco._subsets.front import is_tiny, solve_tiny
@@ -93,9 +93,9 @@ def _problem_of(
     first = valid[0]
     keeping = None if first.now is None else Keeping.of(instance, first, first.now)
     if keeping:
-        if not (left := open_steps(instance, keeping.past)):
+        if not open_steps(instance, keeping.past):
             return None, None
-        instance = remainder(instance, keeping.past, left, {})
+        instance = remainder(instance, keeping, {})
     deadline = deadline or first.makespan if len(valid) == 1 else None
     problem = prepare(instance, deadline)
     steps = {step.key for step in instance.steps}

@@ -18,7 +18,7 @@ from touaco._model.steps import fill_of
 from touaco._problem.plans import Batches, Candidate, Plan, plans_of
 from touaco._problem.precision import without_noise
 from touaco._problem.problem import Problem
-from touaco._verify.check import Audit, examined
+from touaco._verify.check import Audit, examined, notice_excused
 from touaco._verify.claims import Claims, judge
 from touaco._verify.facts import facts_of
 from touaco._verify.restating import schedule_of
@@ -110,7 +110,7 @@ def _verify_replans(
 
 def _replanned(problem: Problem, candidate: Candidate, plan: Plan, past: Past) -> Audit:
     """The whole plan, which must come to what the solver claims for its part."""
-    found = joined(past, _batches(problem, plan))
+    found = _joined(past, _batches(problem, plan))
     verdict, cost = found.verdict, past.cost + candidate.cost
     gross = sum(abs(item.cost) for item in verdict.bill) + abs(past.cost)
     if abs(verdict.cost - cost) > 100 * problem.precision.noise(gross):
@@ -126,7 +126,7 @@ def true_schedule(problem: Problem, plan: Plan, past: Past | None) -> Schedule:
     """A plan of a rounded problem, verified and priced on the true times."""
     batches = _batches(problem, plan)
     if past is not None:
-        return schedule_of(joined(past, batches), past.now)
+        return schedule_of(_joined(past, batches), past.now)
     if problem.site is None:  # then the verifier finds the cheapest pauses
         batches = tuple(
             replace(at, rest=None, rest_start=None, warm_up_start=None) for at in batches
@@ -137,7 +137,13 @@ def true_schedule(problem: Problem, plan: Plan, past: Past | None) -> Schedule:
     return schedule_of(found, None)
 
 
-def joined(past: Past, batches: Sequence[Batch]) -> Audit:
+def past_alone(past: Past) -> Schedule:
+    """The replan if no job is left."""
+    notice_excused(found := _joined(past, ()))
+    return schedule_of(found, past.now)
+
+
+def _joined(past: Past, batches: Sequence[Batch]) -> Audit:
     found = examined(past.instance, past.continued(batches), past.now)
     if faults := found.verdict.violations:
         raise NoScheduleError(_FAULT.format("the replan", faults[0]), proven=False)

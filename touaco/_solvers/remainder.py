@@ -1,8 +1,10 @@
 """What is left to plan after a past, as an instance that any solver takes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from touaco._history.keeping import Keeping
 from touaco._model.billing import usual_span
 from touaco._model.front import Batch
 from touaco._model.instance import Instance
@@ -11,7 +13,6 @@ from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.past import Opening, Past
 from touaco._model.resumed import Places, ResumedMachine, ResumedSite, fields_of, with_steps
 from touaco._model.steps import JobStep
-from touaco._verify.past import draws_of
 
 _SET_UP = "\0set up"  # in place of the last family of an oven that awaits one
 
@@ -41,10 +42,27 @@ def _unload(batch: Batch) -> float:
     return batch.end if batch.unload is None else batch.unload
 
 
-def remainder(instance: Instance, past: Past, steps: list[JobStep], old_places: Places) -> Instance:
-    """With these open steps. It keeps the clock of the whole."""
+def _pinned(steps: list[JobStep], frozen: Places) -> list[JobStep]:
+    """A frozen step gets one oven and one start, and a temperature that keeps others out."""
+    degrees = [end for step in steps for end in step.temperature or ()] or [0]
+    usual, apart = (min(degrees), max(degrees)), math.nextafter(max(degrees), math.inf)
+
+    def pin(step: JobStep) -> JobStep:
+        if step.key not in frozen:
+            return step._replace(temperature=step.temperature or usual)
+        oven, start = frozen[step.key]
+        step = step._replace(machines=(oven,), duration=step.duration_on(oven), durations=())
+        step = step._replace(follows=False, min_wait=0, release=start, max_wait=start)
+        return step._replace(temperature=(apart, apart))
+
+    return list(map(pin, steps)) if frozen else steps
+
+
+def remainder(instance: Instance, keeping: Keeping, frozen: Places) -> Instance:
+    """It keeps the clock of the whole."""
+    past = keeping.past
     site = past.instance.site and ResumedSite(
-        **fields_of(past.instance.site), drawn=draws_of(past), usual_span=usual_span(instance)
+        **fields_of(past.instance.site), drawn=keeping.drawn(), usual_span=usual_span(instance)
     )
     needs = {step.key: step.needs for step in instance.steps}
     handling = {machine.name: machine.handling for machine in instance.machines}
@@ -52,8 +70,8 @@ def remainder(instance: Instance, past: Past, steps: list[JobStep], old_places: 
     loading = (at.start + handling[at.machine] for at in past.kept if at.end > at.start)
     return with_steps(
         instance,
-        steps,
-        old_places=old_places,
+        _pinned(open_steps(instance, past), frozen),
+        old_places=keeping.places,
         machines=list(map(_resumed, instance.machines, past.openings)),
         tariff=past.instance.tariff,
         site=site,

@@ -7,6 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from touaco._history.frozen import frozen_places, unfreezable
+from touaco._history.keeping import Keeping, OldPlan
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Bounds, Point, Schedule
@@ -17,14 +19,9 @@ from touaco._paper.reference_points import paper_bounds
 from touaco._problem.plans import Candidate, Outcome, front_of, plans_of
 from touaco._problem.problem import Problem
 from touaco._solvers.attempt import Attempt
-from touaco._solvers.freezing import frozen_places, pinned, unfreezable
-from touaco._solvers.keeping import Keeping, OldPlan
-from touaco._solvers.points import joined
+from touaco._solvers.points import past_alone
 from touaco._solvers.prepare import prepare
 from touaco._solvers.remainder import open_steps, remainder
-from touaco._verify.check import notice_excused
-from touaco._verify.past import old_plan_now
-from touaco._verify.restating import schedule_of
 
 Found = tuple[tuple[Point, ...], Bounds]
 _TIE = 1e-10  # of a cost
@@ -49,7 +46,7 @@ def replan(
     frozen = {} if freeze is None else frozen_places(keeping, freeze)
     if instance.move_fee is None:
         instance = replace(instance, move_fee=keeping.usual_move_fee())
-    rest = remainder(instance, keeping.past, pinned(left, frozen), keeping.places)
+    rest = remainder(instance, keeping, frozen)
     old_end = keeping.deadline if takes_old else None
     if old_end is not None:
         with suppress(NoScheduleError):
@@ -67,11 +64,11 @@ def replan(
 def _solved(keeping: Keeping, rest: Instance, deadline: float | None, attempt: Attempt) -> Found:
     """The old plan may lie off the grid, where no solver finds it, and so it competes here."""
     problem = prepare(rest, deadline)
-    past = keeping.until(problem.instance.horizon).priced()
+    keeping = keeping.until(problem.instance.horizon)
+    past, old = keeping.priced(), keeping.old_plan()
+    if old is not None and seconds(old.makespan) > seconds(deadline or 0):
+        old = None
     box = _with_past(paper_bounds(problem), past)
-    notice_excused(found := old_plan_now(past, keeping.history.rows))
-    is_in_time = seconds(found.verdict.makespan) <= seconds(deadline or 0)
-    old = schedule_of(found, past.now) if is_in_time and not found.verdict.violations else None
     try:
         outcome = _after(past, problem, attempt.solve(problem))
     except NoScheduleError as error:
@@ -120,8 +117,7 @@ def _require_open_waits(left: list[JobStep], past: Past) -> None:
 
 
 def _nothing_left(past: Past) -> Found:
-    notice_excused(found := joined(past, ()))
-    done = schedule_of(found, past.now)
+    done = past_alone(past)
     end = max(done.makespan, past.instance.horizon or 0)
     return (_point(done, done.cost),), Bounds(done.makespan, done.cost, end, done.cost)
 

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from touaco._history.keeping import OldPlan
 from touaco._model.errors import InputError
 from touaco._model.front import Bounds, Front
 from touaco._model.instance import Instance
@@ -21,7 +22,6 @@ from touaco._paper.parameters import Colony
 from touaco._paper.reference_points import paper_bounds
 from touaco._runtime.control import controlled
 from touaco._solvers.attempt import Attempt
-from touaco._solvers.keeping import OldPlan
 from touaco._solvers.own import Function, OwnAlgorithm
 from touaco._solvers.prepare import prepare
 from touaco._solvers.replan import replan

@@ -1,15 +1,13 @@
 """A replan's frozen batches: those that have not begun, but stay as they are."""
 
-import math
 from dataclasses import replace
 
+from touaco._history.keeping import Keeping
 from touaco._model.clock import HOUR, describe_moment, seconds
 from touaco._model.errors import NoScheduleError
 from touaco._model.front import Schedule
 from touaco._model.job_ids import aborted_job
 from touaco._model.resumed import Places
-from touaco._model.steps import JobStep
-from touaco._solvers.keeping import Keeping
 from touaco._verify.check import examined
 from touaco._verify.facts import facts_of
 from touaco._verify.placements import MISSING, Placement, placements_of
@@ -49,19 +47,3 @@ def frozen_places(keeping: Keeping, freeze: float) -> Places:
 def unfreezable(error: NoScheduleError) -> NoScheduleError:
     advice = "freeze less, or delete the rows of a batch from the plan to let it move"
     return NoScheduleError(f"if the frozen batches stay, {error.reason}; {advice}", error.proven)
-
-
-def pinned(steps: list[JobStep], frozen: Places) -> list[JobStep]:
-    """A frozen step gets one oven and one start, and a temperature that keeps others out."""
-    degrees = [end for step in steps for end in step.temperature or ()] or [0]
-    usual, apart = (min(degrees), max(degrees)), math.nextafter(max(degrees), math.inf)
-
-    def pin(step: JobStep) -> JobStep:
-        if step.key not in frozen:
-            return step._replace(temperature=step.temperature or usual)
-        oven, start = frozen[step.key]
-        step = step._replace(machines=(oven,), duration=step.duration_on(oven), durations=())
-        step = step._replace(follows=False, min_wait=0, release=start, max_wait=start)
-        return step._replace(temperature=(apart, apart))
-
-    return list(map(pin, steps)) if frozen else steps

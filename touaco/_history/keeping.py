@@ -11,10 +11,11 @@ from touaco._model.front import Schedule
 from touaco._model.instance import Instance
 from touaco._model.marks import is_mark
 from touaco._model.past import Past
-from touaco._model.resumed import Places, with_steps
-from touaco._verify.check import checked_now, examined
-from touaco._verify.past import cost_of, old_plan_now, read_past
+from touaco._model.resumed import Draw, Places, with_steps
+from touaco._verify.check import checked_now, examined, notice_excused
+from touaco._verify.past import cost_of, draws_of, old_plan_now, read_past
 from touaco._verify.placements import Placement
+from touaco._verify.restating import schedule_of
 from touaco._verify.stand_ins import oven_of
 from touaco._verify.verdict import Verdict
 
@@ -48,6 +49,14 @@ class Keeping:
 
     def priced(self) -> Past:
         return replace(self.past, cost=cost_of(self.past))
+
+    def drawn(self) -> tuple[Draw, ...]:
+        return draws_of(self.past)
+
+    def old_plan(self) -> Schedule | None:
+        """If it still keeps every rule. What the past has broken is told."""
+        notice_excused(found := old_plan_now(self.past, self.history.rows))
+        return None if found.verdict.violations else schedule_of(found, self.past.now)
 
     @cached_property
     def verdict(self) -> Verdict:
