@@ -9,6 +9,7 @@ import numpy as np
 
 from touaco._batching.shortest import shortest_batchings
 from touaco._bounds.cost_bound import CostBound
+from touaco._bounds.counting import least_batches
 from touaco._bounds.unrounded import unrounded_bound
 from touaco._history.keeping import Keeping
 from touaco._model.arrays import Floats
@@ -27,8 +28,10 @@ from touaco._solvers.prepare import prepare
 from touaco._solvers.remainder import open_steps, remainder
 from touaco._subsets.front import is_tiny, solve_tiny
 
-_WORK = 1e9  # for 100 jobs: about what `hybrid` gives its bound in a round
-_ROUNDS, _FURTHER_ROUND = (0.4, 1.4), 2.5  # the latter for campaigns and peaks
+_WORK = 4e8  # for one plan of 1,000 jobs: about a second, after which a bound rises only slowly
+_HARD = 4  # times that, with warm-ups, set-ups, a site or times off the grid
+_MOST_PLANS = 16  # The work grows with the root of their number, since they share multipliers.
+_BATCHING_EFFORT = 0.2
 _QUARTER = HOUR // 4
 
 
@@ -155,11 +158,12 @@ def _rest(machine: Machine, batch: Batch, slot: int) -> list[int]:
 def _bound(problem: Problem, front: list[Candidate], effort: float, control: Control) -> Floats:
     if is_tiny(problem) and (outcome := solve_tiny(problem, control)):
         return outcome.bound
-    leader = Batches(problem, front[-1].plan()).leader
-    bound = CostBound(problem, shortest_batchings(problem, leader, 0, effort, control)[1], control)
-    is_plain = problem.site is None and not problem.ovens.have_links.any()
-    rounds = _ROUNDS if is_plain else (*_ROUNDS, _FURTHER_ROUND)
-    for done, share in enumerate(rounds, 1):
-        control.progress(done / (len(rounds) + 1))
-        bound.tighten(front, share * effort * _WORK * (problem.jobs / 100) ** 0.5)
+    needed = least_batches(problem)
+    if problem.batches_are_interchangeable:  # Only then does the bound rest on counts of batches.
+        leader = Batches(problem, front[-1].plan()).leader
+        needed = shortest_batchings(problem, leader, 0, effort * _BATCHING_EFFORT, control)[1]
+    bound = CostBound(problem, needed, control)
+    is_simple = problem.site is None and problem.stride == 1 and not problem.ovens.have_links.any()
+    work = _WORK * (1 if is_simple else _HARD) * min(len(front), _MOST_PLANS) ** 0.5
+    bound.tighten(front, effort * work * (problem.jobs / 1000) ** 0.25)
     return bound.values
