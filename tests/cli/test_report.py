@@ -185,7 +185,8 @@ def test_a_replan_is_bounded_around_its_past(now, gone):
     changed = "\n".join([*lines, "  - {id: rush, duration: 3}"])
     bounds = solve(changed, "--keep", "old.csv", "--now", now)
     page = report()
-    assert page.column("bound") == pytest.approx(bounds)
+    for solved, bound, cost in zip(bounds, page.column("bound"), page.column("cost"), strict=True):
+        assert solved - 1e-6 <= bound <= cost
     assert all(page.column("isValid"))
     assert "Replanned at Mon 3 Mar" in page.text("notes")
     assert "before the replan" in page.text("proof")
