@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
 
 from touaco._digest.timeline import (
@@ -37,7 +37,7 @@ from touaco._pictures.bars import (
     marked_families,
 )
 from touaco._pictures.drawing import GREY, label
-from touaco._pictures.lettering import LINE_HEIGHT
+from touaco._pictures.lettering import LINE_HEIGHT, POINTS, length
 from touaco._pictures.prices import draw_prices
 from touaco._pictures.site_load import draw_site_load
 from touaco._pictures.states import draw_states
@@ -47,6 +47,8 @@ from touaco._verify.check import Audit
 # In inches.
 _LEAST_WIDTH, _MOST_WIDTH, _MARGINS = 11, 16, 1.2
 _PRICE_HEIGHT, _LANE_HEIGHT, _SITE_HEIGHT, _ALL_LANES = 1.5, 1.25, 1.9, 100
+_TITLE_HEIGHT, _TICKS_HEIGHT, _SITE_KEY_HEIGHT, _AXIS_HEIGHT = 0.35, 0.55, 0.7, 0.85
+_LEAST_LEFT, _RIGHT = 0.8, 0.28
 _MOST_WINDOWS = 10  # batches a lane; the lines of more are only a tangle
 
 
@@ -55,19 +57,21 @@ def draw_gantt(found: Audit, figure: Figure) -> None:
     instance, bars = found.instance, list(bars_of(found))
     hours = last_hour(found)
     spans = _busy(found, weeks(instance.start, hours))
-    panels, key = _lay_out(figure, found, bars, spans), Key()
+    figure.set_layout_engine(None)
+    figure.set_figwidth(_width(bars, spans[0]))
+    count, key = 2 + bool(found.metering), Key()
+    panels = [[figure.add_axes((0, 0, 1, 1)) for _ in range(count)] for _ in spans]
     for (prices, chart, *site), span in zip(panels, spans, strict=True):
         label_time([prices, chart, *site], instance.start, span)
         key |= _draw_lanes(chart, found, bars, span, hours)
         key |= draw_prices(prices, instance, found.ledger.charges, span, hours)
         if found.metering:
             draw_site_load(site[0], found.metering, span, hours)
-        prices.set_title(span.name or _title(found, len(bars)))
+        prices.set_title(span.name or _title(found, len(bars)), y=1)
     if not spans[0].name and len(bars) <= _MOST_WINDOWS * len(instance.machines):
         key |= draw_windows(panels[0][1], bars)
-    _add_legend(figure, key, _title(found, len(bars)) if spans[0].name else "")
-    ConstrainedLayoutEngine(hspace=0).execute(figure)  # It decides how much room each bar has.
-    figure.set_layout_engine(None)
+    legend = _add_legend(figure, key, _title(found, len(bars)) if spans[0].name else "")
+    _lay_out(figure, panels, len(instance.machines), legend, bool(spans[0].name))
     labelled = set()
     for (_, chart, *_), span in zip(panels, spans, strict=True):
         labelled |= label_bars(chart, _within(bars, span), instance.start)
@@ -85,18 +89,39 @@ def _within(bars: Sequence[Bar], span: Span) -> list[Bar]:
     return [bar for bar in bars if bar.start < span.end and bar.end > span.begin]
 
 
-def _lay_out(figure: Figure, found: Audit, bars: list[Bar], spans: list[Span]) -> list[list[Axes]]:
-    """For each span: its prices, its lanes, and any site. Short batches widen the picture."""
-    lanes, hours = len(found.instance.machines), spans[0].end - spans[0].begin
+def _width(bars: list[Bar], span: Span) -> float:
+    """Short batches widen the picture."""
+    hours = span.end - span.begin
     shortest = min((bar.end - bar.start for bar in bars), default=hours)
-    width = np.clip(_MARGINS + LINE_HEIGHT * hours / shortest, _LEAST_WIDTH, _MOST_WIDTH)
-    spare = 0.2 if lanes > 1 or len(spans) > 1 else 0.9
-    heights = [_PRICE_HEIGHT, min(lanes * _LANE_HEIGHT + spare, _ALL_LANES / len(spans))]
-    heights += [_SITE_HEIGHT] * bool(found.metering)
-    between = 1.1 + 0.55 * bool(found.metering)
-    figure.set_size_inches(width, len(spans) * (sum(heights) + between) + 0.8)
-    axes = list(figure.subplots(len(spans) * len(heights), height_ratios=heights * len(spans)))
-    return [axes[at : at + len(heights)] for at in range(0, len(axes), len(heights))]
+    return min(max(_MARGINS + LINE_HEIGHT * hours / shortest, _LEAST_WIDTH), _MOST_WIDTH)
+
+
+def _lay_out(
+    figure: Figure, panels: list[list[Axes]], lanes: int, legend: float, is_tall: bool
+) -> None:
+    """Each span has its prices, its lanes and any site. The `legend` takes so many inches.
+
+    Matplotlib's own layout would measure every tick several times, for a quarter of the whole time.
+    """
+    spare = 0.2 if lanes > 1 or is_tall else 0.9
+    heights = (
+        _PRICE_HEIGHT,
+        min(lanes * _LANE_HEIGHT + spare, _ALL_LANES / len(panels)),
+        _SITE_HEIGHT,
+    )
+    gaps = _TITLE_HEIGHT, _TICKS_HEIGHT if is_tall else 0.15, _SITE_KEY_HEIGHT
+    names = [each.get_text() for each in panels[0][1].get_yticklabels()]
+    left = max(_LEAST_LEFT, 0.2 + max(map(length, names)) * rcParams["font.size"] / POINTS)
+    each_span = sum(heights[: len(panels[0])]) + sum(gaps[: len(panels[0])]) + _AXIS_HEIGHT
+    figure.set_figheight(whole := len(panels) * each_span + legend)
+    width, top = figure.get_figwidth(), whole - legend * is_tall
+    for own in panels:
+        for axes, height, gap in zip(own, heights, gaps, strict=False):
+            top -= gap + height
+            axes.set_position(
+                (left / width, top / whole, 1 - (left + _RIGHT) / width, height / whole)
+            )
+        top -= _AXIS_HEIGHT
 
 
 def _title(found: Audit, batches: int) -> str:
@@ -109,17 +134,19 @@ def _title(found: Audit, batches: int) -> str:
     return f"{label(instance.name)}: {count}, ends at {end}, costs {cost}{late}{faults}"
 
 
-def _add_legend(figure: Figure, key: Key, title: str) -> None:
-    """With a `title` it heads a tall picture, whose reader should not have to scroll for it."""
+def _add_legend(figure: Figure, key: Key, title: str) -> float:
+    """Returns its height. With a `title` it heads a tall picture, to be seen without scrolling."""
     across = int(12 * figure.get_figwidth()) // (7 + max(len(name.rstrip()) for name in key))
+    rows = math.ceil(len(key) / across)
     figure.legend(
         list(key.values()),
         [name.rstrip() for name in key],
-        loc="outside upper center" if title else "outside lower center",
-        ncols=math.ceil(len(key) / math.ceil(len(key) / across)),
+        loc="upper center" if title else "lower center",
+        ncols=math.ceil(len(key) / rows),
         title=title or None,
         title_fontproperties={"weight": "bold", "size": 11},
     )
+    return 0.15 + 0.21 * rows + 0.25 * bool(title)
 
 
 def _draw_lanes(axes: Axes, found: Audit, bars: list[Bar], span: Span, hours: float) -> Key:
