@@ -31,6 +31,7 @@ from touaco.formats._results.schedules import stored_plans
 from touaco.formats._results.stated_tasks import stated_run_sheet
 from touaco.formats._run_sheets.workbook import require_xlsxwriter, workbook_bytes
 from touaco.formats._writing.rows import (
+    ACTUAL_COLUMNS,
     REPLAN_COLUMNS,
     REST_COLUMNS,
     SCHEDULE_COLUMNS,
@@ -165,7 +166,8 @@ def _show_rows(report: Report, choice: Choice) -> None:
     rests = (key for key in REST_COLUMNS if key in rows)
     replans = (key for key in REPLAN_COLUMNS if any(rows.texts("now")) and any(rows.texts(key)))
     others = (key for key in (UNLOAD_COLUMN, "step") if any(rows.texts(key)))
-    columns = (*SCHEDULE_COLUMNS, *rests, *replans, *others)
+    actual = ACTUAL_COLUMNS * any(any(rows.texts(key)) for key in ACTUAL_COLUMNS)
+    columns = (*SCHEDULE_COLUMNS, *rests, *replans, *others, *actual)
     own_cells = attrgetter(*columns[1 + len(choice.totals) :])
     entries = entries_in(rows)
     report.show(columns, ((choice.point, *choice.totals, *own_cells(row)) for row in entries))

@@ -21,7 +21,6 @@ from touaco.cli._plans.replaced import on_todays_clock, only_plan
 from touaco.cli._views.bill import worsenings
 from touaco.formats._files.source import located
 from touaco.formats._results.placements import earlier_peaks_in
-from touaco.formats._run_sheets.read import RunSheet
 from touaco.formats._tables.table import Table
 from touaco.formats._values.moments import parse_moment
 from touaco.formats._values.numbers import parse_number
@@ -126,7 +125,7 @@ class Replanning:
 
 def _kept_plan(table: Table, instance: Instance) -> KeptPlan:
     rows, later = on_todays_clock(table, instance)
-    written = (table.unchanged if isinstance(table, RunSheet) else None) or table
-    fills = zip(rows, written.numbers("fill", parse_number), strict=True)
+    fills = zip(rows, table.numbers("fill", parse_number), strict=True)
     peaks = tuple((hours + later, power) for hours, power in earlier_peaks_in(table))
-    return KeptPlan(rows, {row.key: fill for row, fill in fills if fill is not None}, peaks)
+    origins = list(map(table.place, range(len(table))))
+    return KeptPlan(rows, {at.key: fill for at, fill in fills if fill is not None}, peaks, origins)

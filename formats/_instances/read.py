@@ -178,6 +178,11 @@ def _build(
             origin, cause = origins[int(error.field[1])], _with_unit(error, scales)
             raise entries.blame(origin, error.field[2:], cause) from None
     warn_of_slips(ovens, instance, has_table=reading is not None)
+    if waiting := [job.id for job in instance.jobs if job.steps and job.steps[0].waits]:
+        notice(
+            f"the first step of {quote_all(waiting, 3)} has a wait. That stands for the time "
+            "before a step, so it counts only in a replan, after a step that has left the table"
+        )
     warn_of_export_price(root.at(("site", "export_price")), instance)
     return Reading(instance, reading, price_readings, zone, stale)
 

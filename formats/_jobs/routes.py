@@ -72,6 +72,9 @@ def with_routes(entries: Entries, routes: Mapping[str, Route]) -> Entries:
             )
             cause = f"unknown route {quote(name)}{suggestion(name, routes) or known}"
             raise entries.blame(index, ("route",), cause)
+        if routes[name].steps[0].waits:
+            cause = f"the first step of the route {quote(name)} has a wait, but nothing before it"
+            raise routes[name].blame((0,), cause)
         taken[index] = routes[name]
         entry["steps"] = routes[name].steps
 

@@ -16,15 +16,15 @@ from touaco._verify.check import Audit, audit
 from touaco._verify.placements import Placement
 from touaco._verify.verdict import Verdict
 from touaco.formats._files.quoting import quote, unprotect
-from touaco.formats._results.times import edges_in, hours_in, with_full_dates
+from touaco.formats._results.times import actual_times, edges_in, hours_in, with_full_dates
 from touaco.formats._run_sheets.read import OPEN_REST, RunSheet
 from touaco.formats._tables.table import Table
 from touaco.formats._values.moments import parse_datetime
 from touaco.formats._values.numbers import fold, is_number, parse_number, parse_size, speller
-from touaco.formats._writing.rows import number_text
+from touaco.formats._writing.rows import ACTUAL_COLUMNS, number_text
 
 _TEXTS = ("machine", "job", "step", "rest", "family", "earlier_peaks")
-_HOURS = ("start", "end", "rest_start", "warm_up_start", "now", "unload")
+_HOURS = ("start", "end", "rest_start", "warm_up_start", "now", "unload", *ACTUAL_COLUMNS)
 
 
 class Entry(NamedTuple):
@@ -47,6 +47,8 @@ class Entry(NamedTuple):
     earlier_peaks: str | None
     unload: float | None
     step: str | None
+    actual_start: float | None
+    actual_end: float | None
 
 
 def entries_in(table: Table) -> list[Entry]:
@@ -85,8 +87,10 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
         hours_in(table, "rest_start", start),
         hours_in(table, "warm_up_start", start),
     )
-    columns = (ids, table.filled(column, starts), machines, ends, labels, *rests)
-    return list(map(Placement, *columns, families, steps)), contradictions
+    begins = table.filled(column, starts)
+    actual = actual_times(table, start, begins, ends)
+    columns: list[Sequence[Any]] = [ids, begins, machines, ends, labels, *rests, families, steps]
+    return list(map(Placement, *columns, *actual)), contradictions
 
 
 def _rests(table: Table, batches: Sequence[Hashable]) -> list[str | None]:
@@ -179,7 +183,16 @@ def finish_in(table: Table) -> datetime | None:
         return table.datetimes("end_time")[last]
 
 
+def has_new_reports(table: Table) -> bool:
+    """Whether it has an actual time that is not the planned one too."""
+    keys = (key for key in ("start", "end") if f"actual_{key}" in table)
+    pairs = (zip(table.texts(f"actual_{key}"), table.texts(key), strict=True) for key in keys)
+    return any(actual not in ("", planned) for each in pairs for actual, planned in each)
+
+
 def stated(table: Table, key: str) -> list[float]:
     """The different values that the rows give for the whole schedule's makespan or cost."""
+    if has_new_reports(table):  # They outdate the totals.
+        return []
     values = hours_in(table, key) if key == "makespan" else table.numbers(key, parse_number)
     return [value for value in dict.fromkeys(values) if value is not None]

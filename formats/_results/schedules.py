@@ -17,7 +17,7 @@ from touaco.formats._describe.jobs.headers import read_heading
 from touaco.formats._files.locks import lock_of
 from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import PathLike, Source
-from touaco.formats._results.placements import placements_in, stated
+from touaco.formats._results.placements import has_new_reports, placements_in, stated
 from touaco.formats._results.sections import Section, whole_or_sections
 from touaco.formats._run_sheets.read import run_sheet_in
 from touaco.formats._tables.column import column_key
@@ -37,6 +37,8 @@ _SYNONYMS = {
     "end": "(?:ende?|finish|结束)(?:_h|_hours?)?",
     "start_time": "(?:start|begin)_?(?:time|zeit)|开始时间",
     "end_time": "(?:end|finish)_?(?:time|zeit)|结束时间",
+    "actual_start": "began|started|(?:actual|ist)_?(?:start|beginn?)(?:_time)?",
+    "actual_end": "ended|(?:actual|ist)_?(?:ende?|finish)(?:_time)?",
     "warm_up_start": "warmup_start",
     "date": "(?:start_)?date|datum|日期",
 }
@@ -82,6 +84,9 @@ def stored_plans(source: PathLike, encoding: str | None = None) -> Iterator[list
 
 
 def totals_of(plan: StoredPlan) -> Pair:
+    if has_new_reports(plan.sample):
+        cause = "this plan has actual times, so give --instance FILE to work out its end and cost"
+        raise InputError(cause, file=plan.sample.file)
     makespans, costs = (stated(plan.sample, key) for key in ("makespan", "cost"))
     if len(makespans) != 1 or len(costs) != 1:
         fault = "more than one" if makespans and costs else "no"

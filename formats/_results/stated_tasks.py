@@ -44,6 +44,8 @@ def _tasks(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Tas
         load = replace(load, stays_ready=has_rests and not first.rest, family=first.family or "")
         if load.load and all(row.step for row in rows):
             load = replace(load, steps=tuple(row.step or "" for row in rows))
+        reported = first.actual_start is not None, first.actual_end is not None
+        load = replace(load, is_reported=reported)
         pause = first.rest, first.rest_start, first.warm_up_start
         yield from tasks_around(load, end, first.unload, *pause)
         ever_rests |= bool(first.rest)

@@ -4,14 +4,17 @@ import re
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from touaco._model.clock import describe_moment, hours_from, moment_at
+from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_HOURS
+from touaco.formats._files.quoting import quote
 from touaco.formats._tables.table import Table
+from touaco.formats._values.days import split_day
 from touaco.formats._values.moments import parse_date, split_date
-from touaco.formats._values.numbers import is_number
+from touaco.formats._values.numbers import Stored, is_number
+from touaco.formats._values.reported import parse_reported
 from touaco.formats._values.short_dates import at_time, is_serial, written_out
-from touaco.formats._writing.rows import REST_COLUMNS
+from touaco.formats._writing.rows import REST_COLUMNS, number_text
 
 _UNSEEN = timedelta(minutes=1)  # a spreadsheet hides the seconds, and then drops them
 _NEAR_DAYS = range(-7, 20)  # from the start; too few to hold both readings of 3/4
@@ -54,6 +57,40 @@ def edges_in(
                 raise table.error(row, error.cause) from None
         hours[row] = settled.get(pair, given)
     return hours
+
+
+def actual_times(
+    table: Table, start: datetime | None, starts: list[float], ends: list[float | None]
+) -> list[list[float | None]]:
+    """Of the starts and of the ends. A time on the clock is that which is near the planned one."""
+    began = _actual(table, "actual_start", start, [(hours, True) for hours in starts])
+    begins = [planned if own is None else own for planned, own in zip(starts, began, strict=True)]
+    expected = [
+        (begin, False) if end is None else (begin + end - planned, True)
+        for begin, planned, end in zip(begins, starts, ends, strict=True)
+    ]
+    ended = _actual(table, "actual_end", start, expected)
+    for row, (begin, end) in enumerate(zip(begins, ended, strict=True)):
+        if end is not None and seconds(end) <= seconds(begin):
+            raise table.error(
+                row, f"actual_end is not after the start, {describe_moment(start, begin)}"
+            )
+    return [began, ended]
+
+
+def _actual(
+    table: Table, key: str, start: datetime | None, planned: list[tuple[float, bool]]
+) -> list[float | None]:
+    texts = table.texts(key)
+    for row, text in enumerate(texts):
+        if start and (":" in text or is_serial(text, start) or split_date(text) or split_day(text)):
+            try:
+                moment = parse_reported(text, moment_at(start, planned[row][0]), planned[row][1])
+                texts[row] = Stored(number_text(hours_from(start, moment)))
+            except InputError as error:
+                header = quote(table.header[table.index(key)])
+                raise table.error(row, f"column {header}: {error.cause}") from None
+    return hours_in(table.with_column(table.index(key), texts) if any(texts) else table, key)
 
 
 def _same_moment(moment: datetime, written: datetime) -> bool:

@@ -27,12 +27,13 @@ from touaco.formats._run_sheets.checksums import (
     pauses_in,
     plan_key,
 )
+from touaco.formats._run_sheets.reports import Moment, Reports, is_as_planned
 from touaco.formats._run_sheets.rows import Row, rows_in
 from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under
 from touaco.formats._values.numbers import Stored
-from touaco.formats._writing.rows import REST_COLUMNS, number_text
+from touaco.formats._writing.rows import ACTUAL_COLUMNS, REST_COLUMNS, number_text
 
 # An empty `rest` says that the oven stays ready, unless this column, which no file has, is filled.
 OPEN_REST = "rest is open"
@@ -72,6 +73,11 @@ class _Batch:
     is_changed: bool
     family: str
     steps: dict[str, str]  # by job. In a changed load, the order of a job's starts tells them.
+    reported: tuple[Moment | None, Moment | None]  # Began and Ended
+
+    @property
+    def went_as_planned(self) -> bool:
+        return all(map(is_as_planned, self.reported, (self.load, self.end)))
 
     @property
     def is_open(self) -> bool:
@@ -112,14 +118,16 @@ def _read(table: Table) -> RunSheet:
         if row.action in _ENDINGS and row.batch:
             endings[row.batch].append(row)
     pauses = sorted(pauses_in(loads + others), key=lambda pause: pause.load.hours)
-    batches = [_batch(table, pause, endings[pause.load.batch], checksums) for pause in pauses]
+    reports = Reports(table, rows)
+    batches = [_batch(table, at, endings[at.load.batch], checksums, reports) for at in pauses]
     totals = checksums.get(plan_key(loads + others))
     if checksums and not totals:
         _notice_changes(table, batches, others)
     now = dict(zip(("now", "earlier_peaks"), map(Stored, checksums.get(NOW_KEY, ())), strict=False))
-    cells = [_cells(batch) | now for batch in batches]
-    pairs = zip(cells, batches, strict=True)
-    whole = [own | _recorded_cells(batch, checksums, totals) for own, batch in pairs if totals]
+    cells = [_cells(batch, checksums) | now for batch in batches]
+    is_unchanged = totals and all(batch.went_as_planned for batch in batches)
+    pairs = zip(cells, batches, strict=True) if is_unchanged else ()
+    whole = [own | _recorded_cells(batch, checksums, totals or ()) for own, batch in pairs]
     states_rests = not any(batch.is_open for batch in batches)
     return RunSheet(
         **vars(_table(table, batches, cells)),
@@ -152,7 +160,9 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
     return loads
 
 
-def _batch(table: Table, pause: Pause[Row], endings: list[Row], checksums: Checksums) -> _Batch:
+def _batch(
+    table: Table, pause: Pause[Row], endings: list[Row], checksums: Checksums, reports: Reports
+) -> _Batch:
     is_changed, recorded = load_key(pause.load) not in checksums, checksums.get(pause.key)
     switchings = [row for row in pause.switchings if recorded or not row.as_written]
     fresh = [row for row in endings if not (is_changed and row.as_written)]
@@ -168,6 +178,7 @@ def _batch(table: Table, pause: Pause[Row], endings: list[Row], checksums: Check
         is_changed=is_changed,
         family=family,
         steps=dict(zip(sorted(pause.load.jobs), steps, strict=False)),
+        reported=(None, None) if pause.load.mark else reports.of(pause.load, end or unload),
     )
 
 
@@ -200,7 +211,7 @@ def _notice_changes(table: Table, batches: list[_Batch], others: list[Row]) -> N
             return
 
 
-def _cells(batch: _Batch) -> dict[str, str]:
+def _cells(batch: _Batch, checksums: Checksums) -> dict[str, str]:
     suffix = "_time" if batch.load.time else ""
     return {
         "machine": protect(batch.load.oven),
@@ -211,6 +222,8 @@ def _cells(batch: _Batch) -> dict[str, str]:
         "rest_start": _moment(batch.going_down),
         "warm_up_start": _moment(batch.coming_up),
         "family": protect(batch.family),
+        "fill": Stored(checksums.get(load_key(batch.load), [""])[0]),
+        **dict(zip(ACTUAL_COLUMNS, map(_text, batch.reported), strict=True)),
         OPEN_REST: "yes" * batch.is_open,
     }
 
@@ -219,14 +232,20 @@ def _recorded_cells(batch: _Batch, checksums: Checksums, totals: Sequence[str]) 
     rows = (batch.load, batch.end, batch.unload, batch.going_down, batch.coming_up)
     cells = dict(zip(("start", "end", "unload", *REST_COLUMNS[1:]), map(_hours, rows), strict=True))
     cells |= zip(("makespan", "cost"), totals, strict=False)
-    cells |= zip(
-        ("fill", "batch_cost"), checksums.get(load_key(batch.load), ("", "")), strict=False
-    )
+    cells["batch_cost"] = checksums.get(load_key(batch.load), ("", ""))[1]
+    for key, reported in zip(("start", "end"), batch.reported, strict=True):
+        cells[f"actual_{key}"] = "" if reported is None else cells[key]
     return {key: Stored(text) for key, text in cells.items()}
 
 
 def _moment(row: Row | None) -> str:
-    return row.time.isoformat(" ") if row and row.time else _hours(row)
+    return _text(row.time or row.hours) if row else ""
+
+
+def _text(moment: Moment | None) -> str:
+    if isinstance(moment, datetime):
+        return moment.isoformat(" ")
+    return "" if moment is None else Stored(number_text(moment))
 
 
 def _hours(row: Row | None) -> str:

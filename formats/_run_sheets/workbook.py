@@ -34,6 +34,7 @@ _DATE = "[$-409]ddd yyyy-mm-dd hh:mm"
 _SHARED_ESCAPE = re.compile(r"(?:_x[0-9a-fA-F]{4}){2}_")
 _HEADER = {"bold": True, "bottom": 2}
 _HOW_TO_CHANGE = (
+    "Write into Began and Ended when a load really did so, such as 06:50 or Mon 06:50. "
     "To move a batch, change the time or the oven in its row 'load'. To move a job, cut its name "
     "into the list of another. Nothing else follows by itself, and nor does this summary: "
     "'touaco check' verifies the changed plan, and 'touaco pick' with --instance writes it afresh."
@@ -173,7 +174,9 @@ def _columns(tasks: Sequence[Task]) -> dict[str, tuple[float, str, str]]:
         if texts := [own[name] for own in notes if name in own]:
             look = (_NUMBER, "right") if name == "°C" else ("@", "left")
             columns[name] = (min(width([name, *texts], 8), widest), *look)
-    return columns | {"Seal": (9, "@", "left")}
+    is_filled = any(any(task.is_reported) for task in tasks)
+    reports = columns["Time"][0] if times and is_filled else 12, _NUMBER, "left"
+    return columns | {"Began": reports, "Ended": reports, "Seal": (9, "@", "left")}
 
 
 def _notes(task: Task) -> dict[str, Value]:
@@ -202,6 +205,9 @@ def _rows_of(task: Task, checksum: str) -> Iterator[dict[str, Any]]:
     }
     first: dict[str, Value] = {"Fill": task.fill, "Cost": task.cost, "Seal": checksum}
     first |= _notes(task)
+    began, ended = task.is_reported
+    first["Began"] = (task.time or task.hours) if began else None
+    first["Ended"] = task.until if ended else None
     jobs: list[str] = []
     letters = 0
     for job in task.load:

@@ -40,6 +40,7 @@ SCHEDULE_COLUMNS = (
 REST_COLUMNS = ("rest", "rest_start", "warm_up_start")  # only where an oven has a warm-up
 REPLAN_COLUMNS = ("family", "now", "earlier_peaks")  # only in a replan, and where it has them
 UNLOAD_COLUMN = "unload"  # only where ovens wait for staff, and empty for a load that need not
+ACTUAL_COLUMNS = ("actual_start", "actual_end")  # only where the shift has reported a time
 _REMEMBERED = 2**17  # room for every job's name, and for the times of a whole schedule
 
 
@@ -148,7 +149,9 @@ def schedules_text(
     remaining = iter(schedules)
     first = list(islice(remaining, 1))
     are_shown = _optional_columns(first[0]) if first else []
-    extras = tuple(compress((*REST_COLUMNS, *REPLAN_COLUMNS, UNLOAD_COLUMN), are_shown))
+    extras = tuple(
+        compress((*REST_COLUMNS, *REPLAN_COLUMNS, UNLOAD_COLUMN, *ACTUAL_COLUMNS), are_shown)
+    )
     has_steps = any(batch.steps for each in first for batch in each.batches)
     sheet = Sheet(SCHEDULE_COLUMNS + extras + ("step",) * has_steps, style)
 
@@ -173,7 +176,8 @@ def schedules_text(
                 pause = batch.rest or None, batch.rest_start, batch.warm_up_start
                 unload = None if batch.unload == batch.end else batch.unload
                 cells = *pause, batch.family or None, schedule.now, peaks, unload
-                load += "," + spell(extras[0], *compress(cells, are_shown))
+                actual = batch.actual_start, batch.actual_end
+                load += "," + spell(extras[0], *compress(cells + actual, are_shown))
             for job, step in zip_longest(batch.jobs, batch.steps):
                 tail = f"{load},{spell('step', step)}" if has_steps else load
                 yield f"{head},{spell('job', job)},{begin},{end},{begin_time},{end_time},{tail}"
@@ -184,7 +188,7 @@ def schedules_text(
 
 
 def _optional_columns(schedule: Schedule) -> list[bool]:
-    """Whether it needs each of the columns of rests, of a replan, and of the unload."""
+    """Whether it needs each of the columns of rests, of a replan, of the unload and of reports."""
     batches, is_replan = schedule.batches, schedule.now is not None
     return [
         *[any(batch.rest is not None for batch in batches)] * len(REST_COLUMNS),
@@ -192,4 +196,5 @@ def _optional_columns(schedule: Schedule) -> list[bool]:
         is_replan,
         bool(schedule.earlier_peaks),
         any(batch.unload is not None for batch in batches),
+        *[any((at.actual_start, at.actual_end) != (None, None) for at in batches)] * 2,
     ]

@@ -116,6 +116,8 @@ def test_it_goes_by_oven_and_time(book):
         "Programme",
         "Size",
         "Ends",
+        "Began",
+        "Ended",
         "Seal",
     )
     assert [row[:5] for row in rows[:11]] == [
@@ -141,7 +143,7 @@ def test_it_is_set_up_for_print(book):
     assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
     (last,) = (each.id for each in sheet.row_breaks.brk)
     assert (sheet.cell(last, 1).value, sheet.cell(last + 1, 1).value) == ("big", "small")
-    assert sheet.column_dimensions["K"].hidden
+    assert sheet.column_dimensions["M"].hidden
 
 
 def test_unchanged_it_is_the_plan_however_it_is_saved(book):
@@ -250,7 +252,7 @@ def test_a_changed_unload_is_not_passed_over(book):
 
 def test_the_loads_alone_will_do(book):
     plan = {job: (*place[:2], None, None) for job, place in placed("plan.csv").items()}
-    book.active.delete_cols(11)
+    book.active.delete_cols(13)
     assert placed(saved(book)) == plan
     book = openpyxl.load_workbook("plan.xlsx")
     for row in reversed(list(book.active.iter_rows(min_row=2))):

@@ -122,7 +122,7 @@ def test_a_bad_job_is_refused_with_its_line(tmp_path, job, message):
     ("old", "new", "message"),
     [
         ("machines: bench", "machines: desk", "line 12: step 'pack' of job 'a' names the machine"),
-        ("name: pack,", "name: pack, min_wait: 1,", "line 12: the first step of job 'a' has a"),
+        ("name: pack,", "name: pack, min_wait: 1,", "line 12: the first step of the route"),
         ("T2, group: temper", "T2, group: bench", "line 9: the group 'bench' has the name of a"),
         ("people: 2", "people: 0", "line 4: people must be at least 1"),
         ("people: 2", "people: 1.5", "line 4: people:"),

@@ -21,6 +21,7 @@ from touaco import (
     Setup,
     Site,
     Standby,
+    Step,
     check,
     solve,
 )
@@ -129,6 +130,84 @@ class TestABatchThatCannotHaveBegun:
     def test_is_a_violation_for_check(self, oven, words):
         faults = check(shop([A, B], oven), plan(a=0, b=2), now=3).violations
         assert any(words in fault for fault in faults)
+
+
+class TestWhatTheShiftReports:
+    C = Job("c", 1)
+
+    def told(self, job, began=None, ended=None, **starts):
+        rows = plan(**starts or {"a": 0, "b": 4, "c": 6})
+        report = {"actual_start": began, "actual_end": ended}
+        return [replace(row, **report) if row.job == job else row for row in rows]
+
+    @pytest.mark.parametrize(
+        ("report", "now", "expected"),
+        [
+            ((0.5, None), 2, {"a": (0.5, 4.5), "b": (5, 7), "c": (7, 8)}),
+            ((None, 3), 3, {"a": (0, 3), "b": (3, 5), "c": (5, 6)}),
+            ((None, 7), 7, {"a": (0, 7), "b": (7, 9), "c": (9, 10)}),
+            ((0.5, 5.5), 8, {"a": (0.5, 5.5), "b": (5.5, 7.5), "c": (7.5, 8.5)}),
+            ((4, None), 5, {"a": (4, 8), "b": (8, 10), "c": (10, 11)}),
+            ((5, None), 5, {"a": (5, 9), "b": (9, 11), "c": (11, 12)}),
+        ],
+        ids=["late", "short", "long", "passed down", "in the next one's place", "just now"],
+    )
+    def test_outranks_the_plan_and_passes_down_the_oven(self, report, now, expected):
+        jobs = [A, replace(B, due=expected["b"][1]), replace(self.C, due=20, late_fee=1)]
+        new = replanned(shop(jobs, PLAIN), self.told("a", *report), now)
+        assert runs(new) == expected
+        assert (new.batches[0].actual_start, new.batches[0].actual_end) == report
+
+    def test_a_delayed_batch_waits_for_its_set_up_and_for_staff(self):
+        oven, staffed = replace(PLAIN, setups=[Setup(1)]), [Hours(0, 6), Hours(9, 20)]
+        keep = self.told("a", ended=4.5, a=0, b=5)
+        assert runs(replanned(shop([A, B], oven), keep, 12))["b"] == (5.5, 7.5)
+        instance = shop([A, B], oven, start=MONDAY, staffed=staffed)
+        assert runs(replanned(instance, self.told("a", ended=5.5, a=0, b=5), 12))["b"] == (9, 11)
+
+    def test_an_oven_that_has_waited_for_a_delayed_step_is_paid_for(self):
+        steps = [Step(2, machines=["spare"]), Step(1, machines=["m1"], min_wait=1)]
+        instance = shop([Job("r", steps=steps)], HEATED, SPARE)
+        keep = [Placement("r", 0, "spare", actual_end=5), Placement("r", 3, "m1")]
+        assert runs(replanned(instance, keep, 6.5))["r"] == (6, 7)
+        new = solve(instance, "exact", keep=keep, now=4, **QUICKLY).points[0].schedule()
+        assert runs(new)["r"] == (6, 7)
+        assert bill(instance, new)["warm-ups"] == 2 * 10
+
+    def test_a_batch_was_over_when_the_next_began(self):
+        new = replanned(shop([A, B], PLAIN), self.told("b", 3.5, a=0, b=4), 5)
+        assert runs(new) == {"a": (0, 3.5), "b": (3.5, 5.5)}
+
+    def test_a_batch_that_has_begun_stays_whatever_rule_it_broke(self):
+        instance = shop([replace(A, release=2)], HEATED)
+        assert runs(replanned(instance, self.told("a", 0.5, a=2), 1)) == {"a": (0.5, 4.5)}
+
+    def test_a_breakdown_still_ends_a_batch_that_was_to_take_longer(self):
+        new = replanned(shop([A], replace(PLAIN, down=[(5, 6)])), self.told("a", ended=7, a=0), 5)
+        assert runs(new) == {"a (aborted)": (0, 5), "a": (6, 10)}
+
+    @pytest.mark.parametrize(
+        ("job", "began", "oven", "words"),
+        [
+            ("b", 1, PLAIN, "since the batch of 'a' .* runs until hour 4; give the true Began"),
+            ("b", 9, PLAIN, "cannot have begun yet"),
+            ("a", 1, replace(PLAIN, down=[(0, 2)]), "is down .* correct its Began"),
+        ],
+    )
+    def test_what_cannot_be_is_asked_about(self, job, began, oven, words):
+        with pytest.raises(InputError, match=words):
+            solve(shop([A, B, self.C], oven), keep=self.told(job, began), now=5)
+
+    def test_check_prices_it_and_finds_what_no_longer_fits(self):
+        instance = shop([A, B, self.C], Machine(2, 10))
+        verdict = check(instance, self.told("c", 6.1, 9))
+        assert (verdict.violations, verdict.makespan, verdict.cost) == ((), 9, 89)
+        for began in (1, 4):
+            assert "overlap" in check(instance, self.told("a", began)).violations[0]
+
+    def test_a_delay_carries_over_into_the_next_week(self):
+        keep = [Placement("sun", -9, "m1", -5, actual_start=-6), Placement("a", -5, "m1")]
+        assert runs(replanned(shop([A, B], PLAIN), keep, 0)) == {"a": (-2, 2), "b": (2, 4)}
 
 
 class TestABreakdown:

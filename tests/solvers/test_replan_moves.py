@@ -21,8 +21,10 @@ from touaco import (
     solve,
 )
 from touaco._milp.workers import Workers
+from touaco._model.job_ids import aborted_job
 from touaco._runtime.stop import Stop
 from touaco._solvers import exact, proving
+from touaco._verify.placements import placements_of
 
 from support.brute_force import about, assert_bounds
 from support.random_instances import OVEN_RULES, RULES, route_instance, tiny_instance
@@ -116,6 +118,29 @@ def test_bad_values_are_named(settings):
         starts(shop(), **settings)
 
 
+def reported(draw, before, instance, old, now):
+    """A running batch began a slot late, or takes a slot longer.
+
+    It gives the rows that report this; and for the brute force, the jobs and the plan as they are.
+    """
+    sound = {each.name for each in instance.machines if not each.down}
+    running = (at for at in old.batches if at.start < now <= at.end and at.machine in sound)
+    rows, slot = list(placements_of(old)), instance.slot
+    if (batch := next(running, None)) is None or instance.has_routes:
+        return rows, before.jobs, instance, old
+    start = batch.start + slot * (batch.start + slot < now and draw.random() < 0.7)
+    true = replace(batch, start=start, end=batch.end + slot)
+    times = {"actual_start": true.start, "actual_end": true.end}
+    rows = [replace(row, **times) if row.key == batch.keys[0] else row for row in rows]
+
+    def as_run(jobs):
+        length = {"duration": true.end - true.start, "max_duration": None}
+        return [replace(job, **length) if job.id in batch.jobs else job for job in jobs]
+
+    plan = replace(old, batches=[true if each is batch else each for each in old.batches])
+    return rows, as_run(before.jobs), replace(instance, jobs=as_run(instance.jobs)), plan
+
+
 def is_compared(seed):
     if seed % 2:
         before = route_instance(seed, max_steps=4, site=seed % 6 == 3)
@@ -128,25 +153,67 @@ def is_compared(seed):
         return False
     instance, now = disturbed(seed, before, old)
     fee, freeze = abs(old.cost) * draw.choice((0.01, 0.1)), now + draw.choice((0, 0, 2, 5))
-    least, kept = least_costs_after(instance, before.jobs, old, now, fee, freeze)
+    rows, jobs, true, run = reported(draw, before, instance, old, now)
+    least, kept = least_costs_after(true, jobs, run, now, fee, freeze)
     settings = {"now": now, "deadline": instance.horizon, "move_fee": fee, "freeze": freeze}
     try:
-        (point,) = solve(instance, "exact", keep=old, **settings).points
+        (point,) = solve(instance, "exact", keep=rows, **settings).points
     except NoScheduleError:
         assert least[-1] == math.inf, seed
         return False
     was, new = (
         {key: (at.machine, at.start) for at in plan.batches for key in at.keys}
-        for plan in (old, point.schedule())
+        for plan in (run, point.schedule())
     )
     moved = sum(new[key] != was[key] for key in was.keys() & {at.key for at in instance.steps})
     assert point.cost + fee * moved == about(least[-1]), seed
     assert all(new[key] == was[key] for batch in kept for key in batch.keys)
-    assert_bounds(
-        [point.cost_bound], [least_costs_after(instance, before.jobs, old, now, 0, freeze)[0][-1]]
-    )
+    assert_bounds([point.cost_bound], [least_costs_after(true, jobs, run, now, 0, freeze)[0][-1]])
     return True
 
 
-def test_a_replan_with_fees_and_a_freeze_is_the_brute_force_optimum():
+def test_a_replan_with_fees_a_freeze_and_actual_times_is_the_brute_force_optimum():
     assert sum(map(is_compared, range(16))) > 6
+
+
+def survives_any_report(seed):
+    """Some batches began or ended at other times, in any order. None if the replan asks."""
+    draw = random.Random(seed)
+    if seed % 2:
+        instance = route_instance(seed, max_steps=5, site=seed % 6 == 3)
+    else:
+        instance = tiny_instance(seed, max_jobs=5, rules=RULES + OVEN_RULES, max_slots=20)
+    try:
+        old = solve(instance, "exact", deadline=instance.horizon).points[0].schedule()
+    except NoScheduleError:
+        return None
+    now, rows, slot = draw.uniform(0.3, 1) * old.makespan, [], instance.slot
+    for batch in old.batches:
+        start = max(batch.start + slot * draw.choice((0, 0.2, 1, 2, -0.3)), 0)
+        end = start + (batch.end - batch.start) * draw.choice((1, 0.7, 1.4))
+        told = {"actual_start": start, "actual_end": end} if start < now else {}
+        told = {key: at for key, at in told.items() if draw.random() < 0.6 and end > batch.start}
+        rows += [replace(row, **told) for row in placements_of(replace(old, batches=[batch]))]
+    rows = [replace(row, batch=None) for row in rows]
+    settings = {"now": now, "deadline": instance.horizon}
+    try:
+        new = solve(instance, "exact", keep=rows, **settings).points[0].schedule()
+    except (InputError, NoScheduleError) as error:
+        assert "fault in touaco" not in str(error), seed  # noqa: PT017
+        return None
+    assert check(instance, new).violations == (), seed
+    batch_of = {key: batch for batch in new.batches for key in batch.keys}
+    for row in rows:
+        batch = batch_of[row.key]
+        if not any(aborted_job(job) == row.job for job, _ in batch_of):
+            assert row.actual_start is None or batch.start == pytest.approx(
+                row.actual_start, abs=1e-3
+            )
+            assert row.actual_end is None or batch.end == pytest.approx(row.actual_end, abs=1e-3)
+    again = solve(instance, "exact", keep=new, **settings).points[0]
+    assert again.cost <= new.cost + 1e-6, seed
+    return True
+
+
+def test_no_report_makes_a_replan_fail():
+    assert sum(bool(survives_any_report(seed)) for seed in range(14)) > 3

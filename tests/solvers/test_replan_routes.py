@@ -98,6 +98,20 @@ def test_a_running_step_may_leave_the_table_if_the_steps_have_names():
         last_starts(replace(SHOP, jobs=[Job("a", steps=[Step(1)])]), numbered, 1)
 
 
+def test_the_waits_still_count_after_a_step_that_has_left_the_table():
+    left = replace(SHOP, jobs=[Job("a", steps=[TEMPER])])
+    assert last_starts(left, [replace(OLD[0], end=2), OLD[1]], 2.5) == [3, 4, 5]
+    assert last_starts(left, [replace(OLD[0], actual_end=1), OLD[1]], 1) == [2, 3, 4]
+
+
+def test_a_route_in_progress_carries_no_other_batch_into_the_next_week():
+    done = [Placement(name, start, "H", start + 1) for name, start in (("x", -9), ("y", -5))]
+    old = [replace(OLD[0], start=-20), *done, replace(OLD[1], start=1)]
+    instance = replace(SHOP, jobs=[Job("a", steps=[HARDEN, replace(TEMPER, max_wait=None)])])
+    new = solve(instance, "exact", keep=old, now=0).points[0].schedule()
+    assert [job for batch in new.batches for job in batch.jobs] == ["a", "y", "a"]
+
+
 def test_a_route_goes_on_after_the_start_has_moved():
     old = [Placement("done", -4, "H", -3), replace(OLD[0], start=-2), replace(OLD[1], start=1)]
     assert last_starts(SHOP, old, 0) == [1, 2, 3]

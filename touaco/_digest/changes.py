@@ -11,6 +11,7 @@ from touaco._model.instance import Instance
 from touaco._model.marks import is_mark
 from touaco._model.steps import StepKey
 from touaco._verify.placements import Placement, with_step_names
+from touaco._verify.reports import as_reported
 from touaco._verify.stand_ins import oven_of
 
 Place = tuple[str, int]  # an oven, and the second at which it is loaded
@@ -21,7 +22,7 @@ class OldLoads:
         self._start, listed = instance.start, {job.id for job in instance.jobs}
         self.place_of: dict[StepKey, Place] = {}
         self.loads: dict[Place, set[StepKey]] = defaultdict(set)
-        for row in with_step_names(instance, list(rows)):
+        for row in as_reported(instance, with_step_names(instance, list(rows))):
             if row.job in listed or not is_mark(row.job):
                 self.place_of[row.key] = place = oven_of(instance, row), seconds(row.start)
                 self.loads[place].add(row.key)

@@ -49,6 +49,7 @@ def _tasks_of(batch: NumberedBatch, has_family: bool, old: OldLoads | None) -> I
         load = replace(
             load,
             steps=batch.steps,
+            is_reported=(batch.actual_start is not None, batch.actual_end is not None),
             programme=batch.programme,
             temperature=batch.temperature,
             size=batch.size,

@@ -52,6 +52,7 @@ class Task:
     family: str = ""  # of a load, where set-ups or the power depend on it
     by_timer: bool = False  # It switches the oven while nobody is there.
     steps: tuple[str, ...] = ()  # of each of the jobs, where there are routes
+    is_reported: tuple[bool, bool] = False, False  # a load's start, and its end
     # The rest is for the reader, and is never read back.
     programme: str = ""
     temperature: float | None = None

@@ -88,18 +88,25 @@ def from_the_start(instance: Instance, rows: Rows, now: float) -> Rows:
     def end_of(batch: Rows) -> float:
         return batch[0].start + max(steps[row.key].duration_on(row.machine or "") for row in batch)
 
+    def is_listed(batch: Rows) -> bool:
+        return any(row.job in listed for row in batch)
+
     over = [batch for own in ovens.values() for batch in own if end_of(batch) <= 0]
     _require_done(instance, over, is_all=sum(map(len, over)) == len(rows))
     kept: list[Placement] = []
     for machine in instance.machines:
         batches, count = ovens.pop(machine.name, []), 0
+        # A route in progress holds on to its own batches, but not to those that came after them.
+        past = sum(end_of(batch) <= 0 for batch in batches[1:])
+        first = next((at for at, batch in enumerate(batches) if is_listed(batch)), past)
+        batches[first:past] = filter(is_listed, batches[first:past])
         cooling = (machine.cool_down and machine.cool_down.duration) or 0
         for batch in batches:
             is_felt = (
                 end_of(batch) + max(machine.changeover, machine.unload_after, cooling) > 0
                 or batch[0].start >= 0
             )
-            if is_felt or any(row.job in listed for row in batch):
+            if is_felt or is_listed(batch):
                 break
             count += 1
         if count:

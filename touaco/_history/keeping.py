@@ -6,7 +6,7 @@ from functools import cached_property
 
 from touaco._history.plan import KeptPlan, batches_by_oven, listed_length, stated_end
 from touaco._history.read import History, history_of
-from touaco._model.clock import seconds
+from touaco._model.clock import HOUR, seconds
 from touaco._model.front import Schedule
 from touaco._model.instance import Instance
 from touaco._model.marks import is_mark
@@ -34,7 +34,11 @@ class Keeping:
         if isinstance(keep, Keeping):
             return keep.until(instance.horizon)
         plan = keep if isinstance(keep, KeptPlan) else KeptPlan.of(keep)
-        history = history_of(instance, plan, now := checked_now(now))
+        now = checked_now(now)
+        starts = (row.actual_start for row in plan.rows if row.actual_start is not None)
+        if seconds(now) in map(seconds, starts):  # What is reported for this very moment has begun.
+            now += 1 / HOUR
+        history = history_of(instance, plan, now)
         return cls(instance, history, read_past(instance, history.rows, now, history.earlier_peaks))
 
     def __iter__(self) -> Iterator[Placement]:

@@ -8,7 +8,6 @@ import numpy as np
 from touaco._model.arrays import Longs
 from touaco._model.clock import seconds
 from touaco._model.machine import OFF, Machine, Standby
-from touaco._model.periods import periods_of
 from touaco._verify.facts import Facts
 from touaco._verify.times import NEVER
 
@@ -83,13 +82,6 @@ class Oven:
             if usable + setup <= moment or moment > self.until:
                 return moment
             moment = usable + setup
-
-    def first_staffed(self, moment: int) -> int:
-        instance = self.facts.instance
-        hours = instance.staffed_hours(self.machine)
-        staffed = periods_of(hours, instance.start, self.until + 1)
-        begins = staffed[0, staffed[1] > moment][:1].tolist() or [NEVER]
-        return max(moment, begins[0]) if hours else moment
 
     def fitted(self, pause: Pause, ready: int) -> Pause:
         """The pause as it can have been between `free` and `ready`, down time aside."""

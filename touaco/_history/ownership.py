@@ -40,7 +40,7 @@ def other_durations(instance: Instance, rows: Rows) -> str:
     facts = facts_of(instance)
     longest: dict[tuple[str | None, float, float], int] = {}
     for row in rows:
-        if row.end is not None:
+        if row.end is not None and row.actual_end is None:
             place, step = (row.machine, row.start, row.end), facts.find(row.key)
             duration = seconds(step.duration_on(oven_of(instance, row))) if step else NEVER
             longest[place] = max(longest.get(place, 0), duration)

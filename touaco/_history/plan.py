@@ -25,6 +25,7 @@ class KeptPlan:
     rows: Rows
     fills: Mapping[StepKey, float] = field(default_factory=dict)
     earlier_peaks: EarlierPeaks = ()
+    origins: Sequence[str] = ()  # by row, its place in the file
 
     @classmethod
     def of(cls, keep: Schedule | Iterable[Placement]) -> "KeptPlan":
@@ -55,6 +56,9 @@ def listed_steps(instance: Instance, batch: Rows) -> list[JobStep]:
 
 
 def listed_length(instance: Instance, batch: Rows) -> float:
+    """Unless its end is reported, as long as its steps in the table take."""
+    if batch[0].actual_end is not None:
+        return batch[0].actual_end - batch[0].start
     oven = oven_of(instance, batch[0])
     return max((step.duration_on(oven) for step in listed_steps(instance, batch)), default=0)
 

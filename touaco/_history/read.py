@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from touaco._history.delays import Delays
 from touaco._history.earlier import from_the_start, peaks_before_the_start
 from touaco._history.ends import (
     doubt_finished_but_listed,
@@ -20,6 +21,7 @@ from touaco._model.instance import Instance
 from touaco._verify.facts import facts_of
 from touaco._verify.past import ledger_of
 from touaco._verify.placements import Placement, with_step_names
+from touaco._verify.reports import as_reported
 from touaco._verify.restating import restated
 from touaco._verify.stand_ins import notice_guessed_ends
 from touaco._verify.unpriced import with_unpriced_past
@@ -40,21 +42,25 @@ class History:
 
 def history_of(instance: Instance, plan: KeptPlan, now: float) -> History:
     """Raises an `InputError` where the plan and the instance do not tell what has happened."""
-    plan = replace(plan, rows=with_step_names(instance, plan.rows))
+    starts = [row.start for row in plan.rows]
+    plan = replace(plan, rows=as_reported(instance, with_step_names(instance, plan.rows)))
     require_same_positions(instance, plan, now)
     require_same_steps(instance, plan.rows, now)
     require_own(instance, plan.rows, now)
     rows = with_counts_renumbered(instance, plan.rows, now)
-    peaks = peaks_before_the_start(instance, rows, now, plan.earlier_peaks)
-    planned = from_the_start(instance, rows, now)
-    rows, changes = _replayed(instance, planned, now)
+    origins = {row.key: origin for row, origin in zip(rows, plan.origins, strict=False)}
+    (delays := Delays(instance, seconds(now), origins)).run(rows, starts)
+    peaks = peaks_before_the_start(instance, delays.rows, now, plan.earlier_peaks)
+    planned = from_the_start(instance, delays.rows, now)
+    rows, replayed = _replayed(instance, planned, now)
+    changes = (*delays.changes, *replayed)
     require_known_ends(instance, planned, {row.key for row in rows}, now)
     require_routes_in_order(instance, rows, now)
     notice_guessed_ends(instance, planned, now)
     for change in changes:
         notice(change)
     doubt_finished_but_listed(instance, rows, now)
-    return History(planned, rows, changes, peaks)
+    return History([*planned, *delays.held], rows, changes, peaks)
 
 
 def _replayed(instance: Instance, rows: Rows, now: float) -> tuple[Rows, tuple[str, ...]]:

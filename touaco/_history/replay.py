@@ -63,15 +63,16 @@ class Replay:
                 return
 
     def _earliest(self, batch: Planned) -> int:
-        """A batch whose jobs have all left the table has run, however short its pause was."""
-        if batch.steps and batch.start >= 0:
+        """A batch that is reported, or has left the table, has run however short its pause was."""
+        if batch.steps and batch.start >= 0 and not batch.rows[0].is_reported:
             return self.oven.first_ready(batch.start, batch.setup)
         return self.oven.first_free(batch.start)
 
     def _load(self, batch: Planned) -> None:
         """A batch for which the oven can have been ready."""
         oven, pause = self.oven, self._pause_before(batch)
-        if early := [at for at in batch.steps if seconds(at.release) > max(batch.start, 0)]:
+        early = [at for at in batch.steps if seconds(at.release) > max(batch.start, 0)]
+        if early and not batch.rows[0].is_reported:
             self._leave_unloaded(batch, early, pause)
             return
         rows = self._with_pause(batch, pause)
@@ -90,6 +91,7 @@ class Replay:
         ends = f"ends at {self._when(down[0])}, when the oven goes down"
         self.changes.append(f"{self._describe(batch)} {ends}; {again}")
         names = {job: former_id(job, ABORTED, self.taken) for job in listed}
+        rows = [replace(row, actual_end=None) for row in rows]
         return [
             replace(row, job=names.get(row.job, row.job), end=down[0] / HOUR, family=batch.family)
             for row in rows
@@ -110,7 +112,11 @@ class Replay:
     def _give_up(self, batch: Planned, earliest: int, rest: Sequence[Planned]) -> None:
         """The batch has not begun in time, and so neither has any that was to follow it."""
         oven, why = self.oven, self._hindrance(batch, earliest)
-        if oven.first_staffed(earliest) < self.now:
+        if batch.rows[0].is_reported:
+            cause = f"{self._describe(batch)} cannot have begun then, since {why}"
+            raise question(f"{cause}; correct its Began, or the instance")
+        is_followed = any(each.rows[0].is_reported for each in rest)
+        if is_followed or oven.facts.first_staffed(oven.index, earliest) < self.now:
             otherwise = "delete its rows if it has not; if it is done, take it out of the table too"
             raise self._question(batch, why, otherwise)
         self._reopen([each for each in rest if each.start < self.now and not each.is_mark], why)

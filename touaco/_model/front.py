@@ -19,7 +19,8 @@ class Batch:
     "" if it stays ready; `rest` is None if no oven has a warm-up. A first warm-up from off has no
     `rest_start`. The `family` is given where set-ups or the power depend on it, for a replan.
     The load comes out at `unload`, which is None unless on some oven that may be after the end.
-    Where some job has a route, `steps` names the step of each of the `jobs`.
+    Where some job has a route, `steps` names the step of each of the `jobs`. Where the shift has
+    reported the `start` or the `end`, `actual_start` or `actual_end` repeats it.
     """
 
     machine: str
@@ -34,6 +35,8 @@ class Batch:
     family: str | None = None
     unload: float | None = None
     steps: tuple[str, ...] = ()
+    actual_start: float | None = None
+    actual_end: float | None = None
 
     @property
     def keys(self) -> list[StepKey]:

@@ -62,6 +62,10 @@ class Step:
                 waits = f"{self.min_wait:g} hours, more than the max_wait of {self.max_wait:g}"
                 raise InputError(f"min_wait is {waits}", ("min_wait",))
 
+    @property
+    def waits(self) -> bool:
+        return bool(self.min_wait) or self.max_wait is not None
+
 
 @dataclass(frozen=True, slots=True)
 class Job:
@@ -124,7 +128,8 @@ class Job:
                 cause = f"job {self.id!r} has steps, so each of them states its own {field}"
                 raise InputError(cause, (field,))
         first = self.steps[0]
-        if first.min_wait or first.max_wait is not None:
+        # A step that has a name may have followed one that is done, and has left the table.
+        if first.name is None and first.waits:
             wait = "min_wait" if first.min_wait else "max_wait"
             cause = f"the first step of job {self.id!r} has a {wait}, but no step to wait after"
             raise InputError(cause, ("steps", 0, wait))

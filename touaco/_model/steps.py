@@ -150,7 +150,7 @@ class Shop:
                 cause = f"step {name!r} of job {job.id!r} {error.cause}"
                 raise InputError(cause, ("steps", at, *error.field)) from None
             window = 0 if at else job.release, *(due if at == len(job.steps) - 1 else [None] * 3)
-            waits = at > 0, step.min_wait, step.max_wait
+            waits = (True, step.min_wait, step.max_wait) if at else (False, 0, None)
             steps.append(
                 JobStep._make((job.id, name, duration, size, *rest, *window, True, *waits))
             )

@@ -50,7 +50,11 @@ def replan(
     old_end = keeping.deadline if takes_old else None
     if old_end is not None:
         with suppress(NoScheduleError):
-            return _solved(keeping, rest, old_end, attempt)
+            found = _solved(keeping, rest, old_end, attempt)
+            notice(
+                f"the deadline is the old plan's end, {describe_moment(instance.start, old_end)}"
+            )
+            return found
     try:
         found = _solved(keeping, rest, deadline, attempt)
     except NoScheduleError as error:

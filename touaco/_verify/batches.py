@@ -58,6 +58,15 @@ class Batches:
         self.has_family: Flags = ~(self.is_mark & ((leader == ready) | (leader == off)))
         was_off = np.roll(self.switches_off, 1)
         self.from_off = np.where(self.follows, was_off, facts.rests.starts_off[self.machine])
+        self.reported = np.zeros((2, len(self.start)), bool)  # the start, and the end
+
+    def take_reports(self, by_row: Flags) -> Faults:
+        """A batch that is reported is a fact, unless another was to begin just then."""
+        self.reported = np.logical_and.reduceat(by_row, self.first, axis=1)
+        self.is_fact |= self.reported.any(axis=0)
+        is_mixed = np.logical_or.reduceat(by_row[0], self.first) & ~self.reported[0]
+        overlap = "is two batches that overlap: one began when the other was to begin"
+        return ((at, f"{batch} {overlap}") for at, batch in those(self, is_mixed))
 
     @cached_property
     def links(self) -> tuple[Longs, Longs]:

@@ -29,6 +29,7 @@ from touaco._verify.placements import (
     rows_of,
     with_step_names,
 )
+from touaco._verify.reports import as_reported
 from touaco._verify.rules import cannot_have_run, faults_of
 from touaco._verify.stand_ins import notice_guessed_ends, oven_of, with_stand_ins
 from touaco._verify.states import open_from, states_at_now
@@ -70,8 +71,8 @@ def check(
     Rules, ends and costs are those of the true times. A pause that the plan leaves open takes the
     cheapest energy, with a `Notice`. A default horizon is not enforced.
 
-    What began before `now` is a fact: its jobs may have left the instance, and its faults are a
-    `Notice`, unless its oven was busy or down, or its previous step had not ended.
+    What is reported, or began before `now`, is a fact: its jobs may have left the instance, and its
+    faults are a `Notice`, unless its oven was busy or down, or its previous step had not ended.
     A replanned `Schedule` brings its own `now`.
     """
     return audit(instance, placements, now).verdict
@@ -86,7 +87,7 @@ def audit(
     require_type(instance, Instance, "instance")
     if isinstance(placements, Schedule):
         now, earlier_peaks = placements.now if now is None else now, placements.earlier_peaks
-    rows = with_step_names(instance, rows_of(placements))
+    rows = as_reported(instance, with_step_names(instance, rows_of(placements)))
     if now is not None:
         instance = with_unpriced_past(instance, now := checked_now(now))
         notice_guessed_ends(instance, rows, now)
@@ -133,13 +134,16 @@ def examined(
     machine = np.array([facts.machine_index[oven_of(instance, row)] for row in rows], np.int64)
     batches = Batches(facts, 0 * step, step, machine, to_seconds(row.start for row in rows), second)
     rows = [rows[index] for index in batches.order.tolist()]
+    reports = [(row.actual_start is not None, row.actual_end is not None) for row in rows]
+    overlaps = list(batches.take_reports(np.array(reports, bool).reshape(-1, 2).T))
     ends = to_seconds(row.end for row in rows)
     rests, rest_faults = rests_in(batches, rows)
     ledger = Ledger(batches, rests)
     faults = [*label_faults(batches, rows), *faults_of(batches, ledger.priced_until)]
     faults += [*end_faults(batches, ends), *rest_faults]
     is_excused = batches.is_fact & ~cannot_have_run(batches)
-    timed = [(batches.start[at], fault) for at, fault in faults if not is_excused[at]]
+    unexcused = [*overlaps, *(each for each in faults if not is_excused[each[0]])]
+    timed = [(batches.start[at], fault) for at, fault in unexcused]
     timed += [(moment, fault) for _, moment, fault in ledger.faults()]
     excused = [(batches.start[at], fault) for at, fault in faults if is_excused[at]]
     excused += [(moment, fault) for _, moment, fault in ledger.faults(of_facts=True)]

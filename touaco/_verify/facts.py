@@ -13,6 +13,7 @@ from touaco._model.arrays import Flags, Longs
 from touaco._model.billing import billed_span
 from touaco._model.clock import DAY, HOUR, Hours, Shift, describe_moment, moment_at
 from touaco._model.instance import Instance
+from touaco._model.periods import RECURRENCE, periods_of
 from touaco._model.site import load_ends
 from touaco._model.steps import JobStep, StepKey
 from touaco._verify.billing import Billing
@@ -120,6 +121,14 @@ class Facts:
     def is_staffed(self, machine: int, second: int) -> bool:
         hours = self.instance.staffed_hours(self.instance.machines[machine])
         return not hours or bool(self._shifts_at(hours, second))
+
+    def first_staffed(self, machine: int, second: int) -> int:
+        """From then on, the first moment at which it may be loaded."""
+        if self.is_staffed(machine, second):
+            return second
+        hours = self.instance.staffed_hours(self.instance.machines[machine])
+        begins = periods_of(hours, self.instance.start, second + RECURRENCE)[0]
+        return int(begins[begins > second][0])
 
     def people(self, second: int) -> int:
         """The most that any shift states for then, or 0 if none does."""

@@ -85,8 +85,11 @@ class Setups:
         return to_seconds(row.duration for row in rows)[kind], costs[kind]
 
     def _row(self, machine: int, before: int, after: int) -> Setup:
+        old = self._names.get(before, self._machines[machine].last_family)
+        return self.of(machine, old, self._names[after])
+
+    def of(self, machine: int, old: str | None, new: str) -> Setup:
         oven, rows = self._machines[machine], self._last_rows[machine]
-        old, new = self._names.get(before, oven.last_family), self._names[after]
         if old is None or new == UNKNOWN_FAMILY:
             return _NO_SETUP
         if old == UNKNOWN_FAMILY:

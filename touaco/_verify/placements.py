@@ -8,6 +8,7 @@ from itertools import zip_longest
 import numpy as np
 
 from touaco._model.arrays import Longs
+from touaco._model.clock import seconds
 from touaco._model.errors import InputError
 from touaco._model.front import Schedule
 from touaco._model.instance import Instance
@@ -25,6 +26,7 @@ from touaco._verify.facts import Facts
 from touaco._verify.stated_rests import stated_rests
 from touaco._verify.times import NEVER, to_seconds
 
+_TIMES = "start", "end", "rest_start", "warm_up_start", "actual_start", "actual_end"
 MISSING = "is missing from the plan"
 
 
@@ -36,7 +38,8 @@ class Placement:
     are checked if they are given. The pause before the batch is stated as in a `Batch`, by any of
     its rows; what is None in all of them is chosen for the cheapest energy. The `family` counts
     only for a job that is done and has left the instance. A job's rows that name no `step`
-    take its steps in the order of their starts.
+    take its steps in the order of their starts. `actual_start` and `actual_end` are what the shift
+    reports of the batch, and outrank the planned times.
     """
 
     job: str
@@ -49,6 +52,8 @@ class Placement:
     warm_up_start: float | None = None
     family: str | None = None
     step: str | None = None
+    actual_start: float | None = None
+    actual_end: float | None = None
 
     def __post_init__(self) -> None:
         settle_hours(self, "start", "end")
@@ -57,6 +62,8 @@ class Placement:
             require_finite(self.end, "end", MAX_HOURS)
         if (self.rest, self.rest_start, self.warm_up_start) != (None, None, None):
             self._check_rest()
+        if self.is_reported:
+            self._check_report()
         if self.family is not None:
             require_type(self.family, str, "family")
         if self.step is not None:
@@ -66,14 +73,30 @@ class Placement:
     def key(self) -> StepKey:
         return self.job, self.step or ONLY_STEP
 
+    @property
+    def is_reported(self) -> bool:
+        return self.actual_start is not None or self.actual_end is not None
+
+    def _check_report(self) -> None:
+        self._check_hours("actual_start", "actual_end")
+        start = self.start if self.actual_start is None else self.actual_start
+        if self.actual_end is not None and seconds(self.actual_end) <= seconds(start):
+            cause = f"the actual_end of job {self.job!r} is not after its start"
+            raise InputError(
+                cause + "; give its actual_start too" * (self.actual_start is None), ("actual_end",)
+            )
+
     def _check_rest(self) -> None:
         if self.rest is False:  # type: ignore[comparison-overlap]
             cause = "rest must be text, not False; YAML reads a bare off as that, so quote it"
             raise InputError(cause, ("rest",))
         if self.rest is not None:
             require_type(self.rest, str, "rest")
-        settle_hours(self, "rest_start", "warm_up_start")
-        for name in ("rest_start", "warm_up_start"):
+        self._check_hours("rest_start", "warm_up_start")
+
+    def _check_hours(self, *names: str) -> None:
+        settle_hours(self, *names)
+        for name in names:
             if (hours := getattr(self, name)) is not None:
                 require_finite(hours, name, MAX_HOURS)
 
@@ -83,7 +106,7 @@ def placements_of(schedule: Schedule) -> Iterator[Placement]:
         pause = batch.rest, batch.rest_start, batch.warm_up_start
         place = batch.start, batch.machine, batch.end, label, *pause, batch.family
         for job, step in zip_longest(batch.jobs, batch.steps):
-            yield Placement(job, *place, step)
+            yield Placement(job, *place, step, batch.actual_start, batch.actual_end)
 
 
 def with_step_names(instance: Instance, rows: Sequence[Placement]) -> Sequence[Placement]:
@@ -104,7 +127,7 @@ def with_step_names(instance: Instance, rows: Sequence[Placement]) -> Sequence[P
 
 
 def shifted(row: Placement, hours: float) -> Placement:
-    times = {key: getattr(row, key) for key in ("start", "end", "rest_start", "warm_up_start")}
+    times = {key: getattr(row, key) for key in _TIMES}
     return replace(row, **{key: at + hours for key, at in times.items() if at is not None})
 
 

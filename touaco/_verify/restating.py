@@ -37,7 +37,9 @@ def restated(ledger: Ledger) -> list[Batch]:
         pause, told = _pause(ledger, at), family if is_told else None
         unload = int(batches.unload[at]) / HOUR if loads_wait else None
         names = tuple(step.name for step in steps if instance.has_routes and step.duration)
-        found.append(Batch(machine.name, start, end, *load, *pause, told, unload, names))
+        began, ended = batches.reported[:, at]
+        actual = start if began else None, end if ended else None
+        found.append(Batch(machine.name, start, end, *load, *pause, told, unload, names, *actual))
     return found
 
 

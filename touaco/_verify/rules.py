@@ -114,7 +114,7 @@ def _time_faults(batches: Batches) -> Faults:
     for at, batch in those(batches, start < 0):
         yield at, f"{batch} starts before the plan does, at {when(0)}"
     if facts.instance.slot is not None:
-        for at, batch in those(batches, start % facts.slot > 0):
+        for at, batch in those(batches, (start % facts.slot > 0) & ~batches.reported[0]):
             yield at, f"{batch} starts off the grid of {describe_span(facts.slot)} slots"
     if facts.instance.shifts:
         staffed = list(map(facts.is_staffed, batches.machine.tolist(), start.tolist()))

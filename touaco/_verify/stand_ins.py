@@ -9,6 +9,7 @@ import numpy as np
 from touaco._model.clock import HOUR, describe_moment, seconds
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
+from touaco._model.job import Step
 from touaco._model.job_ids import aborted_job, count_name
 from touaco._model.machine import longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY, is_mark, marked_family
@@ -25,22 +26,29 @@ def with_stand_ins(
 ) -> Instance:
     """They have no size, and follow the instance's own steps. A mark has no duration either.
 
-    A step is released only when its aborted run ends, or an earlier step that has left the table.
+    A step whose end is reported has taken just so long. A step is released only when its aborted
+    run ends, and a first one waits after an earlier step that has left the table.
     """
     facts, own = facts_of(instance), list(instance.steps)
+    reported = [(row, row.actual_end) for row in rows if row.actual_end is not None]
+    for row, actual_end in reported:
+        if (at := facts.step_index.get(row.key)) is not None:
+            own[at] = own[at]._replace(duration=actual_end - row.start, durations=())
     strangers = [row for row in rows if row.key not in facts.step_index]
     added = {
         row.key: JobStep(*row.key, 0, family=marked_family(row.job) or "")
         for row in strangers
         if is_mark(row.job)
     }
-    if done := [at for at in strangers if seconds(at.start) < done_before and at.key not in added]:
+    gone = (row for row in strangers if seconds(row.start) < done_before or row.is_reported)
+    if done := sorted((row for row in gone if row.key not in added), key=lambda row: row.start):
         batches = _by_place(instance, rows)
         following = {
             one: batches[next_] for one, next_ in pairwise(sorted(batches)) if one[0] == next_[0]
         }
         counted = {(count_name(at.job), at.name): at.family for at in own if "#" in at.job}
         firsts = {step.job: at for at, step in enumerate(own) if step.size and not step.follows}
+        waiting = {job.id: job.steps[0] for job in instance.jobs if job.steps}
         for row in done:
             oven, start = place = oven_of(instance, row), seconds(row.start)
             mates = [step for at in batches[place] if (step := facts.find(at.key))]
@@ -54,14 +62,19 @@ def with_stand_ins(
             duration, in_route = max(end - start, 1) / HOUR, row.key[1] != ONLY_STEP
             added[row.key] = JobStep(*row.key, duration, family=family, in_route=in_route)
             again = facts.step_index.get((aborted_job(row.job) or "", row.key[1]))
-            if row.job in firsts and start < now and oven in facts.machine_index:
-                again = firsts[row.job]
-                (end,) = facts.unloads(
-                    np.array([facts.machine_index[oven]]), np.array([end])
-                ).tolist()
             if again is not None and end > now:
                 own[again] = own[again]._replace(release=max(own[again].release, end / HOUR))
-    return with_steps(instance, [*own, *added.values()]) if added else instance
+            if row.job in waiting and start < now and oven in facts.machine_index:
+                unload = facts.unloads(np.array([facts.machine_index[oven]]), np.array([end]))[0]
+                first = firsts[row.job]
+                own[first] = _waiting(own[first], waiting[row.job], end / HOUR, int(unload) / HOUR)
+    steps = (*own, *added.values())
+    return instance if steps == instance.steps else with_steps(instance, steps)
+
+
+def _waiting(step: JobStep, stated: Step, end: float, unload: float) -> JobStep:
+    last_start = None if stated.max_wait is None else end + stated.max_wait
+    return step._replace(release=max(step.release, unload + stated.min_wait), max_wait=last_start)
 
 
 def _by_place(instance: Instance, rows: Sequence[Placement]) -> dict[Place, list[Placement]]:

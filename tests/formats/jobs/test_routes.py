@@ -75,7 +75,6 @@ def test_the_order_of_steps(tmp_path, cells, setting, ordered):
         ("A;1;SQ;5;9;2;;|a;2;T1;2;9;2;;", "'Order' is 'a' here, but 'A' in line 2"),
         ("A.;1;SQ;5;9;2;;|A;2;T1;2;9;2;;", "'Order' is 'A' here, but 'A.' in line 2"),
         ("A;1;SQ;5;9;2;;30|A;2;T1;2;9;2;;40", "'40' here, but '30' in line 2"),
-        ("A;2;SQ;5;9;2;;|A;1;T1;2;9;2;60;", "line 3: the first step of job 'A' has a max_wait"),
         ("A;1;SQ;5;9;2;;|A;2;TEMP;2;9;2;;", "line 3: step '2' of job 'A' names"),
         ("A;1;SQ;5;9;2;;|A;1;T1;2;9;2;;", "line 3: duplicate"),
         ("A;1;SQ;5;9;2;;|A;;T1;2;9;2;;", "line 3: column 'Op' is blank"),
