@@ -7,8 +7,8 @@ from touaco._runtime.stop cimport Stop
 import numpy as np
 
 cdef double DILATION = 3.0
-cdef double SLOPE_RENEWAL = 0.35, SQUARE_RENEWAL = 0.05  # the last pass's shares of the means
-cdef double LEAST_SLOPE = 0.06  # as a share of a job's cost; a row with less takes shorter steps
+cdef double SLOPE_RENEWAL = 0.3, SQUARE_RENEWAL = 0.05  # the last pass's shares of the means
+cdef double LEAST_SLOPE = 0.04  # as a share of a job's cost; a row with less takes shorter steps
 cdef double LEAST_SIZE = 0.5  # beyond this, a multiplier steps by a share of itself
 
 
@@ -87,11 +87,14 @@ cdef class Adam(Ascent):
     ) noexcept nogil:
         cdef Py_ssize_t row
         cdef int made = 1
-        cdef double value, best, left, renewal, slope, per_least = 1 / (LEAST_SLOPE * self.usual)
+        cdef double value, best, left, renewal, slope, per_least
         _copy(self.point, best_point)
         best = self.evaluate(deadline)
         while made < passes and best < goal and not stop.raised:
             left, renewal = 1 - <double>made / passes, max(SQUARE_RENEWAL, 1.0 / made)
+            # After an overshoot, jobs ride many times. Such a slope must not swamp the means.
+            slope = sqrt(_dot(&self.slope[0], &self.slope[0], self.signed_rows) / self.signed_rows)
+            per_least = 1 / (LEAST_SLOPE * max(self.usual, slope))
             for row in range(self.point.shape[0]):
                 slope = self.slope[row] * per_least
                 if self.upper[row] == 0 or slope == 0 == self.mean_slope[row]:

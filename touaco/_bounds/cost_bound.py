@@ -65,8 +65,7 @@ class CostBound:
         if self._dual is None or (point := _nearest(self._dual.points, deadline)) is None:
             return None
         rows = self._dual.rows
-        own, trends = np.split((point * rows.scale)[: rows.first["counts"]], [rows.first["trends"]])
-        return own[rows.job_row] + (trends[:, None] * rows.trends).sum(0) if len(own) else None
+        return (point * rows.scale)[rows.job_row] if rows.with_jobs else None
 
     def detours(self, deadline: int) -> Floats | None:
         """By [group, end, length], what a run would add to the bound. None without multipliers."""

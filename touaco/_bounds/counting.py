@@ -6,13 +6,12 @@ from itertools import chain
 
 import numpy as np
 
-from touaco._model.arrays import Flags, Ints, Longs
+from touaco._model.arrays import Ints, Longs
 from touaco._problem.problem import Problem
 from touaco._problem.rules import ROUTE_RULES
 
 _RULES = ROUTE_RULES
 _THRESHOLDS = 24
-_MAX_SETS = 6  # of machines to which some jobs are confined
 _FINEST = 2**40  # size units in a batch, so that sums over all jobs stay inside 64 bits
 
 
@@ -95,11 +94,3 @@ def earliest_ends(problem: Problem) -> Longs:
     starts = np.array([problem.view.first_starts(machine) for machine in range(problem.machines)])
     soonest: Longs = np.where(problem.eligible.T, starts, starts.max()).min(axis=0)
     return (soonest + problem.duration).astype(np.int64)
-
-
-def confining_sets(eligible: Flags) -> list[Flags]:
-    """The commonest sets of columns, short of all, that are some job's only choices."""
-    confined = eligible[~eligible.all(axis=1)]
-    packed, counts = np.unique(np.packbits(confined, axis=1), axis=0, return_counts=True)
-    commonest = packed[np.argsort(-counts, kind="stable")[:_MAX_SETS]]
-    return list(np.unpackbits(commonest, axis=1, count=eligible.shape[1]).astype(bool))

@@ -30,9 +30,9 @@ _CHOICE_WORK = 50_000  # of choosing a climb, in Python
 _PASSES, _PASSES_PER_ROW, _COLD, _REPEATED = 40, 12, 2.5, 5
 _GAIN = 0.03  # It is repeated as long as it closes this share of the gap.
 # Its first step grows with the gap, since a bound far below its goal needs other multipliers.
-_COLD_STEP, _WARM_STEP, _STEP_PER_GAP, _WIDE_GAP = 0.5, 0.08, 2, 0.3
+_COLD_STEP, _WARM_STEP, _STEP_PER_GAP, _WIDE_GAP = 0.25, 0.05, 1.5, 0.3
 _FEW_JOBS = 50  # With more, a path finds more mispriced jobs, so the steps shrink.
-_CLIMBS_AT_PEAKS = 12  # that it takes to branch on the peaks of one deadline
+_CLIMBS_AT_PEAKS = 10  # that the branches of a deadline get at least
 _CLOSE = 0.003  # a share of the cost that is not worth a branch
 
 
@@ -45,9 +45,10 @@ class Dual:
         self.problem, self.networks, self.rows, self.marginal = problem, networks, rows, marginal
         self.points: dict[int, Floats] = {}
         self._chains, self._turn = [_Chain(self, work) for _ in range(_CHAINS)], 0
-        # Rows for campaigns or waits take as many passes again as those for jobs.
+        # Rows for campaigns or waits take as many passes again as those for jobs. At a site, many
+        # short climbs do better.
         is_hard = len(rows.marks) or any(each.has_campaigns for each in networks)
-        self.passes = _PASSES * (2 if is_hard else 1)
+        self.passes = _PASSES * (2 if is_hard and problem.site is None else 1)
         if not rows.with_jobs:
             self.passes = _PASSES_PER_ROW * len(rows.scale)
 
@@ -140,7 +141,7 @@ class _Chain:
         aims = costs - np.maximum(0.999 * precision.step, precision.noise(costs))
         rises = cache(lambda at: _rises(problem, goals[at]))
         spent, is_open = np.zeros(len(goals)), np.ones(len(goals), bool)
-        while work > 0 and not stop.is_set():
+        while work > _LEAST_PASSES / _CHAINS * self.pass_work and not stop.is_set():
             bounds = np.array([each.paid + each.bound[deadlines] for each in branches])
             gaps, work = aims - bounds.min(axis=0), work - _CHOICE_WORK - 2000 * len(branches)
             if not (is_open := is_open & (gaps > 0)).any():

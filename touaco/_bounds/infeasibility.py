@@ -9,7 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from touaco._bounds.counting import confining_sets, earliest_ends, least_batches
+from touaco._bounds.counting import earliest_ends, least_batches
 from touaco._bounds.routes import routes_of, soonest_end
 from touaco._model.arrays import Flags, Ints, Longs
 from touaco._model.clock import (
@@ -32,6 +32,7 @@ from touaco._problem.rules import ROUTE_RULES
 _RULES = ROUTE_RULES
 _MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end
 _WINDOW_WORK = 1e5  # windows examined closely x jobs
+_MAX_SETS = 6  # of machines to which some jobs are confined
 _NAMED = 6
 _NAMED_LATE = 30  # a planner has to settle each of them
 _LATE_HINT = "with late_per_hour (--late-per-hour) or late_fee, a job may be late at a price"
@@ -270,7 +271,7 @@ def _overfull_windows(problem: Problem) -> Iterator[str]:
         return
     everywhere = np.ones(problem.machines, dtype=bool)
     usable = _usable_slots(problem)
-    for machines in [everywhere, *confining_sets(problem.eligible.astype(bool))]:
+    for machines in [everywhere, *_confining_sets(problem.eligible.astype(bool))]:
         jobs = np.flatnonzero(~problem.eligible[:, ~machines].any(axis=1))
         offered = np.bincount(problem.calendar[machines], minlength=len(usable)) @ usable
         for begin, end in _crowded_windows(problem, jobs, problem.size, offered):
@@ -290,6 +291,14 @@ def _overfull_windows(problem: Problem) -> Iterator[str]:
                         f"{_ovens(problem, machines)} only {_hours(problem, room)}"
                     )
     yield from _scarce_resources(problem)
+
+
+def _confining_sets(eligible: Flags) -> list[Flags]:
+    """The commonest sets of columns, short of all, that are some job's only choices."""
+    confined = eligible[~eligible.all(axis=1)]
+    packed, counts = np.unique(np.packbits(confined, axis=1), axis=0, return_counts=True)
+    commonest = packed[np.argsort(-counts, kind="stable")[:_MAX_SETS]]
+    return list(np.unpackbits(commonest, axis=1, count=eligible.shape[1]).astype(bool))
 
 
 def _scarce_resources(problem: Problem) -> Iterator[str]:

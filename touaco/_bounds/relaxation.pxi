@@ -19,10 +19,10 @@ cdef class Relaxation:
     cdef WaitPrices waits
     cdef SitePrices site
     cdef const int[::1] job_row
-    cdef const double[:, ::1] trends, weight
+    cdef const double[:, ::1] weight
     cdef const double[::1] required
     cdef const int[:, ::1] types  # of all groups in turn: its place among the lengths and `batches`
-    cdef int first_trend, first_count, first_rebate, first_batch, first_wait, first_site
+    cdef int first_count, first_rebate, first_batch, first_wait, first_site
     cdef double fixed_cost
     cdef double[::1] bound, total  # by deadline
     cdef double[::1] price, missing  # by job: its multiplier, and 1 less its rides
@@ -39,9 +39,9 @@ cdef class Relaxation:
         self.paths = [Path(each, self.site, at, self.waits) for each, at in zip(networks, levels)]
         self.addresses = np.array([<size_t><void*>each for each in self.paths], np.uintp)
         self.batches, self.types = BatchPrices(rows.batchings, len(networks)), rows.types
-        self.job_row, self.trends, self.fixed_cost = rows.job_row, rows.trends, rows.fixed_cost
+        self.job_row, self.fixed_cost = rows.job_row, rows.fixed_cost
         self.weight, self.required = rows.weight, rows.required
-        self.first_trend, self.first_count = rows.first["trends"], rows.first["counts"]
+        self.first_count = rows.first["counts"]
         self.first_rebate, self.first_batch = rows.first["rebates"], rows.first["batches"]
         self.first_site, self.total = rows.first["caps"], np.zeros(problem.last_end + 1)
         self.price, self.missing = np.zeros((2, len(rows.job_row)))
@@ -105,17 +105,13 @@ cdef class Relaxation:
         self.counted[:] = 0
         for job in range(jobs):
             self.price[job], self.missing[job] = multiplier[self.job_row[job]], 1
-        for row in range(self.trends.shape[0]):
-            own = multiplier[self.first_trend + row]
-            _add_times(&self.price[0], own, &self.trends[row, 0], jobs)
-        for job in range(jobs):
             earned, gross[0] = earned + self.price[job], gross[0] + fabs(self.price[job])
         for row in range(self.required.shape[0]):
             own = multiplier[self.first_count + row]
             earned += own * self.required[row]
             gross[0] += own * fabs(self.required[row])
             _add_times(&self.reward[0], own, &self.weight[row, 0], lengths)
-        self.work += 2 * (jobs * (4 + self.trends.shape[0]) + self.required.shape[0] * lengths)
+        self.work += 2 * (jobs * 4 + self.required.shape[0] * lengths)
         return earned
 
     cdef double _walk(
@@ -149,8 +145,6 @@ cdef class Relaxation:
             self.waits.slope(slope + self.first_wait)
         for job in range(jobs):
             slope[self.job_row[job]] += self.missing[job]
-        for row in range(self.trends.shape[0]):
-            slope[self.first_trend + row] = _dot(&self.trends[row, 0], &self.missing[0], jobs)
         for row in range(self.required.shape[0]):
             slope[self.first_count + row] = self.required[row]
             slope[self.first_count + row] -= _dot(&self.weight[row, 0], &self.counted[0], lengths)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from touaco._bounds.batchings import Batchings
-from touaco._bounds.counting import LeastBatches, confining_sets, most_time
+from touaco._bounds.counting import LeastBatches, most_time
 from touaco._bounds.fees import setup_fees
 from touaco._bounds.network import Network
-from touaco._model.arrays import Flags, Floats, Ints
+from touaco._model.arrays import Floats, Ints
 from touaco._problem.problem import Problem
 from touaco._problem.rules import SITE_RULES
 from touaco._runtime.stop import Stop
@@ -19,8 +19,8 @@ _MAX_ARCS, _ARC_SHARE = 60_000, 8  # of all batchings; and at most one for so mu
 _MAX_MARKS, _MAX_WAIT_WORK = 200, 100_000_000  # times at which waits have rows; and in a pass
 _MAX_LEVEL_ROWS = 30_000
 # The scales of the multipliers, beside the usual cost of a job.
-_TREND, _COUNT, _REBATE, _OWN_BATCH, _COMMON_BATCH = 0.025, 0.15, 0.6, 0.35, 0.15
-_WAIT, _POWER, _LEVEL = 4, 0.1, 0.6
+_REBATE, _OWN_BATCH, _COMMON_BATCH = 1.2, 0.8, 0.35
+_WAIT, _POWER, _LEVEL = 10, 0.3, 0.5
 _PIECE = 0.5  # beside the whole worth of the surplus
 
 
@@ -46,13 +46,13 @@ class Rows:
         unused = np.flatnonzero(~problem.eligible.any(axis=0))
         self.fixed_cost = math.fsum(problem.costs.shutdowns(unused, -1))
         self.fixed_cost += 0 if any(each.has_setups for each in networks) else setup_fees(problem)
-        self.weight, self.required = map(np.array, zip(*_counts(problem, needed), strict=True))
-        per_slot = _COUNT * self.usual / problem.lengths.mean() if self.with_jobs else 1
+        counts = [] if self.with_jobs else [*_counts(problem, needed)]
+        self.weight = np.array([row for row, _ in counts]).reshape(-1, len(problem.lengths))
+        self.required = np.array([least for _, least in counts], float)
         members = sum(len(each.types.jobs) for each in networks if each.has_campaigns)
         blocks = {
             "jobs": (jobs := self._add_jobs()),
-            "trends": np.full(len(self.trends), _TREND * self.usual),
-            "counts": np.full(len(self.required), per_slot),
+            "counts": np.ones(len(counts)),
             "rebates": np.full(members, _REBATE * self.usual),
             "batches": self._add_batches(min(pass_work // _ARC_SHARE, _MAX_ARCS), stop),
             "waits": self._add_waits(),
@@ -82,13 +82,11 @@ class Rows:
 
     def _add_jobs(self) -> Floats:
         """Each rides once. This and the next methods return their rows' scales."""
-        problem, self.job_row, self.trends = self._problem, np.zeros(0, np.int32), np.zeros((0, 0))
+        problem, self.job_row = self._problem, np.zeros(0, np.int32)
         if not self.with_jobs:
             return np.zeros(0)
         bulk = (problem.size + 0.01 * problem.capacity.max()) * problem.duration
         self.job_row, bulk = _rows_of_jobs(problem), bulk / bulk.mean()
-        # Ways to change many multipliers at once, which speed the ascent on a large shop.
-        self.trends = bulk * np.unique([*_sets_of_jobs(problem)], axis=0)
         scale: Floats = self.usual * np.sqrt(bulk[np.unique(self.job_row, return_index=True)[1]])
         return scale
 
@@ -145,29 +143,17 @@ def _rows_of_jobs(problem: Problem) -> Ints:
     return np.unique(table, axis=0, return_inverse=True)[1].astype(np.int32)
 
 
-def _sets_of_jobs(problem: Problem) -> Iterator[Flags]:
-    """Jobs that compete for the same hours or ovens, or that share batches."""
-    due, eligible = np.minimum(problem.due, problem.soft_due), problem.eligible.astype(bool)
-    for trait, count in ((due, 9), (-problem.release, 9), (problem.duration, 5), (problem.size, 3)):
-        levels = np.unique(trait)
-        yield from (trait <= level for level in levels[:: -(len(levels) // count + 1)])
-    commonest = np.argsort(-np.bincount(problem.family), kind="stable")[:8]
-    yield from (problem.family == family for family in commonest)
-    yield from (eligible[:, ~ovens].sum(axis=1) == 0 for ovens in confining_sets(eligible))
-
-
 def _counts(problem: Problem, needed: LeastBatches) -> Iterator[tuple[Floats, float]]:
     """Weights by length, and the least that they come to over all batches.
 
     The first two are the least and the most total batch time. Each is scaled so that its multiplier
     is a price for a slot.
     """
-    lengths, is_even = problem.lengths.astype(float), "durations by machine" not in problem.rules
+    lengths, level = needed.lengths.astype(float), needed.lengths.searchsorted(problem.duration)
     yield lengths, needed.total
     yield -lengths, -float(most_time(problem))
-    scale, count = lengths.mean(), len(needed.lengths)
-    for band in np.array_split(np.arange(count), min(count, _MAX_BANDS)):
-        own = needed.lengths[band]
-        yield scale * (lengths >= own[0]), scale * int(needed.at_least[band[0]])
-        if is_even:  # No more batches have these lengths than there are jobs to lead them.
-            yield -scale * np.isin(lengths, own), -scale * int(np.isin(problem.duration, own).sum())
+    places, scale = np.arange(len(lengths)), lengths.mean()
+    for band in np.array_split(places, min(len(places), _MAX_BANDS)):
+        yield scale * (places >= band[0]), scale * int(needed.at_least[band[0]])
+        # No more batches have these lengths than there are jobs to lead them.
+        yield -scale * np.isin(places, band), -scale * int(np.isin(level, band).sum())
