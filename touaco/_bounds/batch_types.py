@@ -72,6 +72,13 @@ class BatchTypes:
         return self._sizes[1]
 
     @property
+    def needs_leader(self) -> bool:
+        """Whether a batch that is empty, or longer than its jobs, could cost less than idling."""
+        ovens = self.problem.ovens
+        idles_dearly = ovens.idle_power[self.machine] > ovens.run_powers[0][self.machine]
+        return bool(idles_dearly or self.problem.price.min() < 0)
+
+    @property
     def early(self) -> Ints:
         """By type: how long before a node its batches end."""
         return -self.length % self.period

@@ -65,7 +65,7 @@ cdef class Knapsacks:
         self.riders = <const Rider*>&self.rider_rows[0, 0]
         self.first_rider = np.searchsorted(types.riders[:, 0], range(count + 1)).astype(np.intc)
         self.worth, self.arrivals = worth, np.argsort(types.riders[:, 4], kind="stable")
-        self.first_job, self.needs_leader = types.first_job, problem.price.min() < 0
+        self.first_job, self.needs_leader = types.first_job, types.needs_leader
         self.worthless = np.zeros(len(types.riders), np.intc)
         self.machine, self.capacity, self.period = types.machine, types.capacity, types.period
         self.rebate, self.tables = np.zeros(len(types.jobs)), np.zeros(count, "i4, i4")
@@ -143,9 +143,7 @@ cdef class Knapsacks:
         return has_leader
 
     cdef void _add_leader(self, int type, int end, int count) noexcept nogil:
-        """A batch holds a job of its own length. That matters where a negative price would pay for
-        an empty or needlessly long one.
-        """
+        """A batch holds a job of its own length."""
         cdef int entry, leader = -1
         cdef double worth, most = -INFINITY
         cdef const Rider* rider
