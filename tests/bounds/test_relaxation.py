@@ -34,7 +34,7 @@ ALL = RULES + OVEN_RULES
 
 
 def dual_of(problem, cost=1):
-    marginal, cheapest = np.zeros(problem.slots + 1), Candidate(0, cost, None)
+    marginal, cheapest = np.zeros(problem.slots + 1), Candidate(problem.slots, cost, None)
     return Dual.of(problem, least_batches(problem), marginal, cheapest, 1e9, Stop())
 
 

@@ -20,7 +20,7 @@ from touaco._runtime.control import Control
 from touaco._runtime.stop import Stop
 
 Goals = dict[int, Candidate]  # the best plan for each deadline
-_MAX_CELLS = 20_000_000  # starts of batches, and riders, for memory's sake
+_MAX_CELLS = 20_000_000  # of the networks and their riders, for memory's sake
 _LEAST_PASSES = 20  # Fewer are not worth beginning.
 _CHAINS = 2  # run side by side, whatever the number of threads
 _CHOICE_WORK = 50_000  # of choosing a climb, in Python
@@ -67,12 +67,13 @@ class Dual:
         groups = [each for each in problem.alike_machines if problem.eligible[:, each[0]].any()]
         types = [BatchTypes.of(problem, each[0], len(each), with_jobs) for each in groups]
         riders = sum(int(each.rider_counts.sum()) for each in types) * with_jobs
-        cells = sum(len(each.length) * each.periods for each in types)
-        pass_work = 3 * cells + 30 * riders
-        if cells + 8 * riders > _MAX_CELLS or work < _LEAST_PASSES * pass_work:
+        cells = sum(map(Network.cells, types))
+        share = 1 if problem.deadline else cheapest.makespan / problem.last_end  # that passes walk
+        pass_work = 30 * riders + int(3 * share * sum(len(at.length) * at.periods for at in types))
+        if cells + 8 * riders > _MAX_CELLS or work < _LEAST_PASSES * max(pass_work, cells / 4):
             return None
         networks = [Network(problem, each) for each in types]
-        pass_work += sum(3 * len(each.arcs) * each.types.periods for each in networks)
+        pass_work += int(3 * share * sum(len(each.arcs) * each.types.periods for each in networks))
         cost = cheapest.cost - (site.demand_cost(_rises(problem, cheapest)) if site else 0)
         rows = Rows(problem, networks, needed, cost, pass_work, stop)
         return cls(problem, networks, rows, marginal, pass_work + rows.wait_work)

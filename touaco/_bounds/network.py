@@ -50,6 +50,15 @@ class Network:
         powers = np.unique([power for *_, power in self.steps])
         self.levels = powers[:: -(-len(powers) // _MAX_LEVELS) or 1]
 
+    @staticmethod
+    def cells(types: BatchTypes) -> int:
+        """About how many numbers the tables of such a network would hold."""
+        ovens, layers = types.problem.ovens, len(set(types.family.tolist()))
+        if layers > _MAX_LAYERS or not ovens.have_setups[types.machine]:
+            layers = 1
+        pauses = layers * (layers + 5 + 5 * int(ovens.rest_count[types.machine]))
+        return len(types.length) * types.periods + pauses * types.problem.last_end
+
     @property
     def states(self) -> int:
         return len(self._waits)
