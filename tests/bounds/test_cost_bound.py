@@ -49,3 +49,14 @@ FALLING = Series([9, 9, 1, 1])
 )
 def test_the_tight_bound_uses_the_rules(jobs, machines, cost):
     assert bounds(Instance(jobs, machines, FALLING))[1][-1] == cost
+
+
+def test_work_that_is_too_little_is_saved_for_later():
+    problem = prepare(Instance([Job("a", 3)], [Machine(1)], Series([1, 9, 1, 9, 1] * 200)))
+    with controlled(1) as control:
+        bound = CostBound(problem, least_batches(problem), control)
+        values = []
+        for _ in range(100):
+            bound.tighten([Candidate(1000, 99, None)], 1e5)
+            values.append(bound.values[-1])
+    assert (values[0], values[-1]) == (3, 11)

@@ -34,17 +34,23 @@ class CostBound:
         self.values, self._marginal = cheapest_slots(problem, needed.total)
         self.values[: earliest_end(problem, needed)] = np.inf
         self._dual: Dual | None = None
+        self._saved = 0.0
         self.raise_to(self.values)
 
     def tighten(self, candidates: list[Candidate], work: float) -> None:
-        """Spend up to `work` on the deadlines where the candidates are not yet proven best."""
+        """Spend up to `work` on the deadlines where the candidates are not yet proven best.
+
+        A unit takes 1 to 2 nanoseconds. What pays for too few passes is saved for the next call.
+        """
         problem, control = self._problem, self._control
         if not (goals := self.open_goals(candidates)) or control.stop.is_set():
             return
+        self._saved = work = self._saved + work
         if self._dual is None and problem.rules <= _RULES:
             start = partial(Dual.of, problem, self._needed, self._marginal, candidates[-1], work)
             self._dual = control.call(partial(start, control.stop))
-        if self._dual is not None:
+        if self._dual is not None and work > self._dual.least_work:
+            self._saved = 0
             self.raise_to(self._dual.tighten(goals, self.values, work, control))
 
     def raise_to(self, other: Floats) -> None:

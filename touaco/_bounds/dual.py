@@ -82,13 +82,17 @@ class Dual:
     def levels(self) -> PeakLevels:
         return PeakLevels.of(self.problem)
 
+    @property
+    def least_work(self) -> int:
+        return _LEAST_PASSES * self._chains[0].pass_work
+
     def tighten(self, goals: Goals, known: Floats, work: float, control: Control) -> Floats:
         """Raise the `known` bound with up to `work`, most where it is furthest from the goals."""
         site, known, is_below = self.problem.site, known.copy(), self.problem.precision.is_below
         bound, pass_work = known[: self.problem.last_end + 1], self._chains[0].pass_work
         may_branch = site is not None and site.charges.any() and self.rows.has_mixes
         branches = bool(may_branch and work > _CLIMBS_AT_PEAKS * self.passes * pass_work)
-        while goals and work > _LEAST_PASSES * pass_work and not control.stop.is_set():
+        while goals and work > self.least_work and not control.stop.is_set():
             count = int(work / (self.passes * pass_work * (_CLIMBS_AT_PEAKS if branches else 1)))
             self._turn += 1
             chosen = _where_gaps_are(goals, known, max(count, _CHAINS), self._turn)[::-1]
