@@ -126,6 +126,12 @@ def test_what_differs_from_the_replaced_plan_is_marked(old, changes):
         assert re.findall(r"(?:moved from .*?:00|now with .*?c\b|new load)", text) == changes
 
 
+def test_a_load_that_has_begun_at_another_time_is_no_change_to_make():
+    Path("old.csv").write_text(PLAN.replace("SQ,0", "SQ,1"))
+    Path("new.csv").write_text(PLAN.replace("start", "start,now").replace("T,6", "T,6,5"))
+    assert not any("moved" in text for text in everywhere("new.csv", "--replaces", "old.csv"))
+
+
 @pytest.mark.parametrize(
     ("names", "labels"),
     [

@@ -22,6 +22,7 @@ class NumberedBatch(Batch):
     number: int | str
     family: str
     setup_start: float | None
+    has_begun: bool  # before the moment of a replan
     run_cost: float  # Its `cost` also has the pause, the set-up and late fees.
     temperature: float | None  # the middle of the range that suits all its steps
     size: str  # such as "weight 420, baskets 3"
@@ -48,6 +49,7 @@ def numbered_batches(found: Audit) -> list[NumberedBatch]:
         known |= {"temperature": _temperature(steps), "size": _size(steps, size_names)}
         if pauses and (pauses.end[at] < batches.start[at] or pauses.setup_cost[at]):
             known["setup_start"] = int(pauses.end[at]) / HOUR
+        known["has_begun"] = bool(batches.is_fact[at])
         return NumberedBatch(**known, number=labels[at] or next(unused))
 
     return [numbered(at) for at in np.lexsort((batches.machine, batches.start)).tolist()]

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from touaco._digest.batches import NumberedBatch
 from touaco._digest.notes import moment
 from touaco._digest.tasks import job_list
 from touaco._model.clock import HOUR, moment_at, seconds
-from touaco._model.front import Batch
 from touaco._model.instance import Instance
 from touaco._model.marks import is_mark
 from touaco._model.steps import StepKey
@@ -27,8 +27,10 @@ class OldLoads:
                 self.place_of[row.key] = place = oven_of(instance, row), seconds(row.start)
                 self.loads[place].add(row.key)
 
-    def change(self, batch: Batch) -> str:
-        """In a foreman's words; nothing if the old plan has the same load there."""
+    def change(self, batch: NumberedBatch) -> str:
+        """In a foreman's words; nothing if the old plan has the same load there, or it has begun."""
+        if batch.has_begun:
+            return ""
         keys, before = set(batch.keys), self.loads.get((batch.machine, seconds(batch.start)), set())
         if keys & before:
             sides = {"with": sorted(keys - before), "without": sorted(before - keys)}
