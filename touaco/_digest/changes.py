@@ -28,7 +28,7 @@ class OldLoads:
                 self.loads[place].add(row.key)
 
     def change(self, batch: NumberedBatch) -> str:
-        """In a foreman's words; nothing if the old plan has the same load there, or it has begun."""
+        """In a foreman's words; nothing if it has begun, or the old plan has the same load."""
         if batch.has_begun:
             return ""
         keys, before = set(batch.keys), self.loads.get((batch.machine, seconds(batch.start)), set())
