@@ -3,7 +3,7 @@
     python benchmarks/bounds.py REFERENCE [PART ...] [--sets SET ...] [--work WORK]
 
 A cell is the certified gap in per cent, and the bound's processor time in seconds. `WORK` is for
-100 jobs. All parts take about five minutes.
+100 jobs. All parts take about three minutes.
 """
 
 import argparse
