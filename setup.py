@@ -14,7 +14,7 @@ sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if ch
 flags = [] if sys.platform == "win32" else ["-ffp-contract=off"]
 flags += ["-O1", "-g1", "-fno-wrapv", *sanitizers] if checked else ["-O2", "-g0"] if flags else []
 # These spend their time in loops over arrays. The others would only take longer to compile.
-dense, vectors = ("kernels", "tolls"), ["-O3"] if "-O2" in flags else []
+dense, vectors = ("kernels", "engine"), ["-O3"] if "-O2" in flags else []
 
 kernels = [
     Extension(

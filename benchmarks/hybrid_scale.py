@@ -1,6 +1,6 @@
 """How `hybrid` grows with jobs, slots, ovens and threads, and whether it finds tight plans.
 
-python benchmarks/hybrid_scale.py [classes|jobs|slots|ovens|threads|tight ...]
+python benchmarks/hybrid_scale.py [classes|jobs|slots|ovens|rules|threads|tight ...]
 """
 
 import random
@@ -11,12 +11,14 @@ from statistics import fmean
 
 from measuring import in_fresh_process, two_threads
 from peers import verified
-from shops import month_shop, tight_shop
+from shops import month_shop, tight_shop, whole_bill_shop
 
 from touaco import Instance, Job, Machine, NoScheduleError, Series, generate, solve
 from touaco._runtime.control import controlled
-from touaco._search.fastest import dispatched
-from touaco._solvers.hybrid import early_plans
+from touaco._search.driver import Search
+from touaco._search.engine import dispatch
+from touaco._solvers.first_plan import find_first_plan
+from touaco._solvers.hybrid import PARAMS, work_of
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import Settings
 from touaco._study.shop_site import day_ahead_prices
@@ -67,6 +69,12 @@ def ovens() -> None:
     compare("10 ovens, a month of quarter-hours, 1,000 jobs against 100", small, large, 15)
 
 
+def rules() -> None:
+    for label, on_a_site in (("every rule", False), ("every rule and a site", True)):
+        small, large = (whole_bill_shop(at, 0, on_a_site=on_a_site).instance for at in (100, 1000))
+        compare(f"the same with {label}", small, large, 15)
+
+
 def threads() -> None:
     print(two_threads("hybrid", 1))
 
@@ -76,11 +84,12 @@ def tight() -> None:
     times, found = [], 0
     for seed in range(100):
         problem = prepare(tight_shop(seed, slack=(0, 2, 6, 12, 24)[seed % 5]).instance)
-        began, starts = time.perf_counter(), [dispatched(problem)]
+        began, starts = time.perf_counter(), [dispatch(problem)[0]] * 2
         try:
             with controlled() as control:
-                plans = early_plans(problem, starts, problem.slots, Settings(), control)
-            verified(problem, plans[0])
+                search = Search(problem, PARAMS, 0, control)
+                find_first_plan(problem, search, starts, work_of(problem, Settings()), control)
+            verified(problem, search.known.plan_by(problem.slots))
             found += 1
         except NoScheduleError as error:
             print(f"seed {seed}: {error}")
@@ -89,7 +98,7 @@ def tight() -> None:
     print(f"200 jobs, tight due dates: a plan in {found} of 100 (98), in {took}")
 
 
-PARTS = {part.__name__: part for part in (classes, jobs, slots, ovens, threads, tight)}
+PARTS = {part.__name__: part for part in (classes, jobs, slots, ovens, rules, threads, tight)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

@@ -1,76 +1,89 @@
-"""What each part of `hybrid` pays: the reference sets with one part switched off at a time.
+"""What each part of `hybrid` pays: a few cases with one part switched off at a time.
 
-    python benchmarks/parts.py REFERENCE [PART ...] [--sets SET ...]
+    python benchmarks/parts.py REFERENCE [PART ...] [--seeds COUNT] [--effort EFFORT]
 
-A cell is the mean excess and the certified gap in per cent; for `makespan`, the excess is that of
-the makespan. `parallel` is its 15 instances of middle size. All parts take about half an hour.
+A cell is the mean excess, in per cent, over the same runs with every part on. The part `nothing`
+only takes other seeds, and so shows the noise.
 """
 
 import argparse
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from statistics import fmean
 from unittest.mock import patch
 
-from hybrid_quality import SETS, group_of, run
+import numpy as np
+from quality import Run, cases_of, run
 
-from touaco._batching import shortest
-from touaco._bounds.cost_bound import CostBound
+from touaco._plain import shortest
 from touaco._problem.problem import Problem
-from touaco._search import anneal, annealers, recutting, rounds
-from touaco._search.rebatching import Rebatching
+from touaco._solvers import hybrid
+
+# A set, and the cases of it that serve.
+SAMPLES = {
+    "real": ("real", ["dayahead-60", "threelevel-120"]),
+    "makespan": ("makespan", ["*-500-*"]),
+    "states": ("states", ["medium_*_06"]),
+    "shops": ("drawn", ["shop-90*"]),
+    "links": ("drawn", ["warm-90*", "setups-90*"]),
+    "sites": ("drawn", ["site-90*", "warm-site-setups-30*"]),
+    "routes": ("routes", ["routes-40-1", "routes-limits-40-1"]),
+    "fab": ("fab", ["random01", "industry01"]),
+}
+SHOPS = ("shops", "links", "sites")
 
 
-def moving(problem: Problem, *_: object) -> annealers.Annealer:
-    """For the rounds that would recut."""
-    return annealers.Annealer(problem, 8000 * problem.jobs, range(1, 7))
+def without(**changes: float) -> AbstractContextManager[object]:
+    return patch.object(hybrid, "PARAMS", replace(hybrid.PARAMS, **changes))
 
 
-ONE_OVEN = ("paper", "real", "makespan")
-TIMED = ("paper", "real", "parallel", "shops")
-SHARED = ("paper", "real", "shops")
-# How to switch a part off, and the sets on which it runs.
+# How to switch a part off, and the samples on which it runs.
 PARTS = {
-    "nothing": (nullcontext(), tuple(SETS)),
-    "repacking": (patch.multiple(shortest, _QUICK_WORK=0, _THOROUGH_WORK=0), ONE_OVEN),
-    "patterns": (patch.object(shortest, "by_patterns", lambda _, first, *__: (first, 0)), ONE_OVEN),
-    "flows": (patch.object(shortest, "_FLOW_ARCS", 0), ONE_OVEN),
-    "paths": (patch.object(CostBound, "tighten", lambda *_: None), TIMED),
-    "recutting": (patch.multiple(rounds, Recutting=moving, FirmRecutting=moving), TIMED[:3]),
-    "variants": (patch.object(recutting, "other_batchings", lambda *_: []), TIMED[:2]),
-    "leading": (patch.object(CostBound, "job_prices", lambda *_: None), ("shops",)),
-    "rebatching": (patch.object(Rebatching, "applies", False), ("shops",)),
-} | {
-    move.name.lower(): (patch.dict(table, {move: 0}), sets)
-    for table, sets in ((anneal.BATCH_MOVES, TIMED), (anneal.JOB_MOVES, SHARED))
-    for move in table
+    "nothing": (nullcontext(), tuple(SAMPLES)),
+    "repacking": (patch.multiple(shortest, _QUICK_WORK=0, _THOROUGH_WORK=0), ("makespan",)),
+    "patterns": (patch.object(shortest, "by_patterns", lambda _, at, *__: (at, 0)), ("makespan",)),
+    "flows": (patch.object(shortest, "_FLOW_ARCS", 0), ("real",)),
+    "recutting": (without(recut_odds=0), ("real",)),
+    "pouring": (patch.object(hybrid, "pour", lambda *_: -np.inf), ("states",)),
+    "timing": (patch.object(Problem, "ovens_are_coupled", True), ("real", "shops", "links")),
+    "rebatching": (without(rebatch_odds=0), SHOPS[:1]),
+    "listing": (without(listing_odds=0), ("fab",)),
+    "short visits": (without(spread_share=0), SHOPS),
+    "later plans": (without(later_odds=0), SHOPS),
+    "pressing": (without(press_odds=0), ("sites",)),
+    "soft peaks": (without(peak_softness=0), ("sites",)),
+    "stress": (without(stress=0), ("sites",)),
+    "roaming": (without(roam_odds=0), (*SHOPS, "routes")),
+    "special": (without(special=0), ("sites", "routes")),
+    **{
+        move: (without(**{move: 0}), ("links", "routes"))
+        for move in ("shift", "relocate", "exchange", "trade", "resplit", "split")
+    },
 }
 
 
-def cell(reference: Path, name: str, seeds: int) -> str:
-    cases = [
-        case
-        for case in SETS[name](reference / name)
-        if group_of(name, case.instance.name) in (name, "parallel 31-59")
-    ]
-    results = [run(case, seed=seed) for case in cases for seed in range(seeds)]
-    excess = fmean(at.makespan_excess if name == "makespan" else at.mean_excess for at in results)
-    return f"{name} {100 * excess:.3f}, {100 * fmean(each.gap for each in results):.3f}"
+def runs(reference: Path, sample: str, seeds: range, effort: float) -> list[Run]:
+    cases = cases_of(reference, *SAMPLES[sample])
+    return [run(case, seed=seed, effort=effort) for case in cases for seed in seeds]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("reference", type=Path)
     parser.add_argument("parts", nargs="*", default=list(PARTS))
-    parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--sets", nargs="+", choices=list(SETS), default=list(SETS))
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--effort", type=float, default=1)
     options = parser.parse_args()
+    folder, count, effort, whole = options.reference, options.seeds, options.effort, cache(runs)
     for part in options.parts:
-        switch, sets = PARTS[part]
-        with switch:
-            cells = [
-                cell(options.reference, at, options.seeds) for at in sets if at in options.sets
-            ]
+        (switch, samples), cells = PARTS[part], []
+        for sample in samples:
+            base = whole(folder, sample, range(count), effort)
+            with switch:
+                own = runs(folder, sample, range(count, 2 * count), effort)
+            cells.append(f"{sample} {100 * fmean(map(Run.excess_over, own, base)):+.2f}")
         print(f"without {part}:", "; ".join(cells), flush=True)
 
 

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from touaco import Instance, Job, Machine, Periods, Placement, Series
-from touaco.formats import read_instance, read_schedules
+from touaco import Instance, Job, Machine, Periods, Series
+from touaco.formats import read_instance
+
+SHOP_KINDS = ("shop", "warm", "setups", "site", "warm-site-setups")
 
 
 @dataclass(frozen=True)
@@ -17,16 +19,7 @@ class Case:
     instance: Instance
     least_makespan: float | None
     best_costs: dict[float, float]  # by deadline
-    published_seconds: float = math.nan
-
-
-@dataclass(frozen=True)
-class Bill:
-    """What a fixed plan adds to the site's bill."""
-
-    instance: Instance
-    plan: list[Placement]
-    cost: float
+    deadline: float | None = None  # if only the cheapest plan by then is asked for
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
@@ -63,16 +56,16 @@ def state_cases(folder: Path) -> Iterator[Case]:
     for row in _rows(folder / "optima.csv"):
         instance = read_instance(folder / f"{row['instance']}.yaml")
         costs = {math.inf: float(row["optimum"])}
-        yield Case(instance, None, costs, float(row["published_seconds"]))
+        yield Case(instance, None, costs)
 
 
-def oven_cases(folder: Path) -> Iterator[Case]:
-    """Lackner and others (Constraints 28), with the times of Da Ros and others (2025)."""
+def deadline_cases(folder: Path) -> Iterator[Case]:
+    """The sets that ask for the cheapest plan by one deadline, which is mostly the horizon."""
     for row in _rows(folder / "best.csv"):
         instance = read_instance(folder / f"{row['instance']}.yaml")
-        assert instance.horizon is not None
-        costs = {instance.horizon: float(row["best_known"])}
-        yield Case(instance, None, costs, float(row["annealing_seconds"]))
+        deadline = float(row.get("deadline") or instance.horizon)
+        best = float(row.get("best_known") or row["best_known_cost"])
+        yield Case(instance, None, {deadline: best}, deadline)
 
 
 def limit_cases(folder: Path) -> Iterator[Case]:
@@ -80,14 +73,6 @@ def limit_cases(folder: Path) -> Iterator[Case]:
     for row in _rows(folder / "best.csv"):
         instance = read_instance(folder / f"{row['instance']}.yaml")
         yield Case(instance, float(row["best_known_makespan"]), {})
-
-
-def bill_cases(folder: Path) -> Iterator[Bill]:
-    """Plans under OpenEI URDB records, priced by NREL's PySAM."""
-    for row in _rows(folder / "bills.csv"):
-        instance = read_instance(folder / f"{row['instance']}.yaml")
-        [(_, plan)] = read_schedules(folder / f"{row['instance']}-plan.csv")
-        yield Bill(instance, plan, float(row["cost"]))
 
 
 def makespan_cases(folder: Path) -> Iterator[Case]:

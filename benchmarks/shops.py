@@ -1,12 +1,22 @@
 """The drawn shops that the other benchmarks share."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from touaco import Instance
 from touaco._study.shop import Shop, ShopClass
 
 # At the market's bare prices, around a hidden plan with no needless pause.
 _BUSY = ShopClass(fee=0, arrival_days=0)
 _MONTH = replace(_BUSY, ovens=10, days=30, quarter_hours=True)
+
+
+def drawn_shops() -> Iterator[Instance]:
+    """Each kind with 30 and 90 jobs, and a plain one with 200, as by `gen shop --seed 7`."""
+    extras = "warm_ups", "setups", "site"
+    for keys in ((), *zip(extras), extras):
+        for jobs in (30, 90) if keys else (30, 90, 200):
+            yield ShopClass(jobs, **dict.fromkeys(keys, True)).draw(7).instance
 
 
 def small_shop(jobs: int, seed: int) -> Shop:

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from touaco import bounds
-from touaco._batching.shortest import by_patterns
 from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import earliest_end, least_batches
+from touaco._plain.shortest import by_patterns
 from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
 from touaco._solvers.prepare import prepare

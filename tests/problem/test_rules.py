@@ -5,25 +5,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from touaco import InputError, Instance, Job, Machine, NoScheduleError, Periods, solve
-from touaco._batching.shortest import by_patterns
+from touaco import InputError, Instance, Job, Machine, Periods, solve
 from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import quick_bound
 from touaco._bounds.counting import earliest_end, least_batches
 from touaco._bounds.infeasibility import _overfull_windows, _unfit_jobs
 from touaco._milp.arc_flow import ArcFlow
+from touaco._plain.few_jobs import is_tiny
+from touaco._plain.shortest import by_patterns
 from touaco._problem import rules
 from touaco._problem.plans import Candidate
-from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
 from touaco._runtime.control import controlled
-from touaco._search.fastest import _last_resort, dispatched
-from touaco._search.recutting import Recutting
-from touaco._search.rounds import plan_rounds
+from touaco._search.quick import quick_schedule
 from touaco._solvers import hybrid
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import ALGORITHMS
-from touaco._subsets.front import is_tiny
 
 from support.random_instances import (
     DERIVED_RULES,
@@ -69,27 +66,14 @@ def floor(fee, monkeypatch):
     monkeypatch.setattr(hybrid, "_RULES", hybrid._RULES | {"door_fee"})
     monkeypatch.setattr("touaco._bounds.cost_bound.cheapest_slots", no_slots)
     monkeypatch.setattr("touaco._bounds.cost_bound._RULES", frozenset())
-    monkeypatch.setattr(hybrid, "is_tiny", lambda _: False)
+    monkeypatch.setattr(hybrid, "is_tiny", lambda *_: False)
+    monkeypatch.setattr(hybrid, "is_small", lambda *_: False)
     return solve(shop(fee, ovens=2), effort=0.001).points[0].cost_bound > -np.inf
-
-
-def recutting(fee, _):
-    problem = prepare(shop(fee))
-    return any(
-        type(each.annealer) is Recutting for each in plan_rounds(problem, dispatched(problem), None)
-    )
 
 
 def patterns(fee, _):
     alone = np.arange(6, dtype=np.int32)
     return with_control(lambda control: by_patterns(prepare(shop(fee)), alone, 1, control))[1] > 0
-
-
-def last_resort(fee, _):
-    problem = prepare(shop(fee, horizon=1))
-    with pytest.raises(NoScheduleError) as refusal:
-        with_control(lambda control: _last_resort(problem, [0], control))
-    return refusal.value.proven
 
 
 def earliest(fee, _):
@@ -101,7 +85,8 @@ IS_ON = {
     "ideal cost floor": floor,
     "trimming the horizon": lambda fee, _: (at := prepare(shop(fee))).slots < at.horizon,
     "alike machines": lambda fee, _: prepare(shop(fee, ovens=2)).alike_machines == [(0, 1)],
-    "recutting": recutting,
+    "the fast path": lambda fee, _: prepare(shop(fee)).batches_are_interchangeable,
+    "exact timing": lambda fee, _: not prepare(shop(fee)).ovens_are_coupled,
     "programme over sets": lambda fee, _: is_tiny(prepare(shop(fee))),
     "cheapest slots": lambda fee, _: cheapest_slots(prepare(shop(fee)), 6)[0].max() > -np.inf,
     "shortest paths": paths,
@@ -109,7 +94,6 @@ IS_ON = {
     "earliest end": earliest,
     "patterns": patterns,
     "arc flow": lambda fee, _: ArcFlow.of(prepare(shop(fee))) is not None,
-    "last resort": last_resort,
     "unfit jobs": lambda fee, _: any(_unfit_jobs(prepare(shop(fee, horizon=1)))),
     "overfull windows": lambda fee, _: any(_overfull_windows(prepare(shop(fee, horizon=3)))),
     "a horizon that suffices": lambda fee, _: quick_schedule(InstanceArrays(shop(fee)), 3600)[1],

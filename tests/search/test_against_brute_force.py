@@ -10,7 +10,13 @@ import pytest
 from touaco._problem.rules import REST_RULES
 from touaco._solvers.prepare import prepare
 
-from support.random_instances import OVEN_RULES, RULES, awkward_instance, tiny_instance
+from support.random_instances import (
+    OVEN_RULES,
+    RULES,
+    awkward_instance,
+    route_instance,
+    tiny_instance,
+)
 from support.searching import deadline_hits, hits
 
 
@@ -41,3 +47,9 @@ def test_for_a_deadline_it_nearly_always_finds_the_cheapest_plan():
     drawn = {at: tiny_instance(at, max_jobs=5, rules=RULES + OVEN_RULES) for at in range(50, 85)}
     found = deadline_hits(drawn)
     assert sum(found) >= 0.9 * len(found) > 15
+
+
+@pytest.mark.parametrize("site", [False, True])
+def test_it_plans_routes_with_all_that_batches_hold_and_share(site):
+    found = hits([route_instance(seed, max_steps=5, site=site) for seed in range(24)], 0.02)
+    assert sum(found) >= 0.8 * len(found) > 10

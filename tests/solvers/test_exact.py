@@ -19,6 +19,7 @@ from touaco._bounds.infeasibility import GaveUpError
 from touaco._milp import workers
 from touaco._milp.model import LeastTime, Question
 from touaco._runtime.stop import Stop
+from touaco._search.params import Params
 from touaco._solvers import exact, paper
 from touaco._solvers.prepare import prepare
 
@@ -77,7 +78,7 @@ def test_highs_is_asked_for_the_least_time_only_once(monkeypatch):
         return ask(self, problem, question)
 
     monkeypatch.setattr(workers.Workers, "ask", record)
-    monkeypatch.setattr("touaco._solvers.hybrid._WORK", 1e4)
+    monkeypatch.setattr("touaco._solvers.hybrid.PARAMS", Params(work=1e4))
     solve(generate("J3P2L1", seed=7), "exact", stop=(stop := threading.Event()))
     assert asked[:2] == [LeastTime, Question]
 

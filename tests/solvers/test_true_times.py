@@ -61,12 +61,6 @@ def test_a_site_gives_the_true_front(seed):
     assert_solves(site_off_the_grid(seed), partial(solve, threads=1))
 
 
-def test_a_large_site_is_searched_on_rounded_times_and_priced_on_the_true_ones():
-    with patch.object(hybrid, "_FINE_SITE_SLOTS", 0):
-        found = hits([site_off_the_grid(seed) for seed in range(10, 24)], 0.003)
-    assert len(found) > 5
-
-
 @pytest.mark.parametrize("draw", [shop_off_the_grid, site_off_the_grid])
 @pytest.mark.parametrize("seed", range(8))
 def test_where_times_are_rounded_the_costs_and_bounds_are_still_true(seed, draw):

@@ -10,10 +10,11 @@ from touaco import NoScheduleError, Placement, check, solve
 from touaco._milp.model import Answer
 from touaco._milp.workers import Workers
 from touaco._runtime.control import controlled
-from touaco._search.anneal import reseed
-from touaco._search.fastest import dispatched, fastest_plans
-from touaco._search.timing import Timing
+from touaco._search.driver import Search
+from touaco._search.engine import dispatch
+from touaco._search.params import Params
 from touaco._solvers import hybrid
+from touaco._solvers.first_plan import find_first_plan
 from touaco._solvers.prepare import prepare
 
 from support.brute_force import (
@@ -30,7 +31,7 @@ from support.brute_force import (
 def search_alone():
     with (
         patch.object(hybrid, "is_tiny", return_value=False),
-        patch.object(hybrid, "is_small_site", return_value=False),
+        patch.object(hybrid, "is_small", return_value=False),
         patch.object(Workers, "ask", return_value=Answer()),
     ):
         yield
@@ -41,19 +42,23 @@ def search(instance, **settings):
         return solve(instance, **{"effort": 0.01, "threads": 1} | settings)
 
 
-def first_timing(problem, seed=0):
+def dispatched(problem):
+    return dispatch(problem)[0]
+
+
+@contextmanager
+def begun(problem, seed=0, **changes):
+    """A search with a first plan in its store."""
     with search_alone(), controlled(1) as control:
-        plan, *_ = fastest_plans(problem, [dispatched(problem)], problem.slots, 10**5, 0, control)
-    timing = Timing(problem.view)
-    timing.solution.load(plan)
-    reseed(timing.solution, seed, 0)
-    return timing
+        started = Search(problem, Params(**changes), seed, control)
+        find_first_plan(problem, started, [dispatched(problem)], 10**6, control)
+        yield started
 
 
 def violations(problem, plan):
     names = [each.name for each in problem.instance.machines]
-    places = zip(problem.instance.jobs, plan.start.tolist(), plan.machine.tolist(), strict=True)
-    rows = [Placement(job.id, problem.hours(start), names[at]) for job, start, at in places]
+    places = zip(problem.instance.steps, plan.start.tolist(), plan.machine.tolist(), strict=True)
+    rows = [Placement(step.job, problem.hours(start), names[at]) for step, start, at in places]
     return check(problem.instance, rows).violations
 
 

@@ -66,13 +66,6 @@ class CostBound:
         worth: Floats = (np.abs(point)[:, None] * self._dual.rows.weight).sum(axis=0)
         return worth
 
-    def job_prices(self, deadline: int) -> Floats | None:
-        """What each job pays for its ride. None until a deadline near this one has multipliers."""
-        if self._dual is None or (point := _nearest(self._dual.points, deadline)) is None:
-            return None
-        rows = self._dual.rows
-        return (point * rows.scale)[rows.job_row] if rows.with_jobs else None
-
     def detours(self, deadline: int) -> Floats | None:
         """By [group, end, length], what a run would add to the bound. None without multipliers."""
         if self._dual is None or _nearest(self._dual.points, deadline) is None:

@@ -25,9 +25,9 @@ from touaco._model.errors import InputError, NoScheduleError, TouacoError
 from touaco._model.limits import MAX_SLOTS, too_many_slots
 from touaco._model.tariff import FALLBACK_HINT, price_curve
 from touaco._problem.problem import Problem
-from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
 from touaco._problem.rules import ROUTE_RULES
+from touaco._search.quick import quick_schedule
 
 _RULES = ROUTE_RULES
 _MAX_EDGES = 200  # releases, and due dates, at which a window may begin or end

@@ -34,33 +34,45 @@ cdef struct Saved:
 
 
 @cython.final
+cdef class Usage:
+    cdef double[::1] load  # by cell
+    # What has changed since the last `commit`.
+    cdef Saved[::1] saved
+    cdef unsigned char[::1] is_saved
+    cdef int saved_count
+
+    cdef inline void change(self, Py_ssize_t cell, double amount) noexcept nogil:
+        if not self.is_saved[cell]:
+            self.saved[self.saved_count] = Saved(self.load[cell], cell)
+            self.saved_count += 1
+            self.is_saved[cell] = True
+        self.load[cell] += amount
+
+    cdef inline void commit(self) noexcept nogil:
+        cdef int entry
+        for entry in range(self.saved_count):
+            self.is_saved[self.saved[entry].cell] = False
+        self.saved_count = 0
+
+    cdef inline void undo(self) noexcept nogil:
+        cdef int entry
+        for entry in range(self.saved_count):
+            self.load[self.saved[entry].cell] = self.saved[entry].load
+        self.commit()
+
+
+@cython.final
 cdef class Loads:
     cdef object site
     cdef Costs costs
     cdef const Gauge[::1] gauges
     cdef const Piece[::1] pieces
     cdef const int[::1] first_gauge, first_piece
-    cdef double[::1] load  # by cell: the gauges, and then the slots
-    # Above its room under a ceiling, a gauge pays that ceiling's weight for the excess and `step`.
-    cdef const double[:, ::1] room
-    cdef const double[::1] least_room, weight
-    cdef double step
-    cdef double[::1] stress  # by gauge: a factor on its penalties
-    cdef readonly int over  # how many gauges do
-    cdef int64_t work
+    cdef Usage usage  # its cells are the gauges, and then the slots that have a surplus
 
-    # What has changed since the last `commit`.
-    cdef Saved[::1] saved
-    cdef unsigned char[::1] is_saved
-    cdef int saved_count, saved_over
-
-    cdef double add(self, int begin, int end, double power, bint for_good) noexcept nogil
-    cdef double add_run(self, const Draw* draw, int sign) noexcept nogil
-    cdef double add_pause(self, const Draw* draw, int sign, double* energy) noexcept nogil
-    cdef bint is_crowded(self, const Draw* draw) noexcept nogil
-    cdef void stress_excesses(self, double gain) noexcept nogil
-    cdef void commit(self) noexcept nogil
-    cdef void undo(self) noexcept nogil
+    cdef void add(self, int begin, int end, double power) noexcept nogil
+    cdef void add_run(self, const Draw* draw, int sign) noexcept nogil
+    cdef double add_pause(self, const Draw* draw, int sign) noexcept nogil
 
     cdef inline double surplus(self, int slot, double power) noexcept nogil:
         """What the site adds to the cost of so many kW in a slot. It never falls with more."""

@@ -66,6 +66,7 @@ cdef class Pauses:
     cdef Ways across(self, int machine, int rest, int begin, int end) noexcept nogil
     cdef void fill_firsts(self, int machine) noexcept nogil
     cdef Choice choose(self, int machine, int end, int ready) noexcept nogil
+    cdef double spend(self, int machine, int end, int ready, Choice choice) noexcept nogil
 
     cdef inline double between(self, int machine, int end, int ready) noexcept nogil:
         """The cheapest pause from the end of a batch until the oven must be ready."""

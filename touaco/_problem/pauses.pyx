@@ -103,6 +103,30 @@ cdef class Pauses:
                 choice = Choice(index, ways.after.since, ways.after.warmed + rest.cool)
         return choice
 
+    cdef double spend(self, int machine, int end, int ready, Choice choice) noexcept nogil:
+        """What a pause costs that is spent in this way; infinite if it cannot be."""
+        cdef bint is_at_rest = end < 0 and not self.starts_warm[machine]
+        end = max(end, self.since[machine])
+        if choice.rest == STAYS_READY:
+            return INFINITY if is_at_rest else self.idle(machine, end, ready)
+        cdef const Rest* rest = &self.rests[machine, choice.rest]
+        cdef int resting = end if is_at_rest else choice.cooling + rest.cool
+        cdef double cost = 0
+        if not end <= resting <= choice.warming <= ready - rest.warm:
+            return INFINITY
+        if is_at_rest and (choice.rest != self.first_rest[machine] or choice.cooling != -1):
+            return INFINITY
+        if choice.rest and not self.may_be_hot(machine, resting, choice.warming):
+            return INFINITY
+        if not is_at_rest:
+            if choice.cooling < end:
+                return INFINITY
+            cost = self.idle(machine, end, choice.cooling)
+            cost += self.step(rest, COOLING, choice.cooling)
+        cost += rest.power * per_kw(&self.meter[0], resting, choice.warming)
+        cost += self.step(rest, WARMING, choice.warming)
+        return cost + self.idle(machine, choice.warming + rest.warm, ready)
+
 
 cdef void _fill_steps(Pauses pauses, int machine, int index, double[:, ::1] steps) noexcept nogil:
     """Only the first rest, which is off, may meet a down time in which the oven goes cold."""

@@ -14,14 +14,19 @@ from touaco._model.limits import NO_LIMIT as NO_LIMIT
 from touaco._problem.costs import Costs
 from touaco._problem.ovens import NO_FAMILY, Ovens
 from touaco._problem.precision import Powers, Precision
-from touaco._problem.rules import OVEN_RULES, SHOP_RULES, SITE_RULES, WINDOWS, Rules
+from touaco._problem.rules import OVEN_RULES, ROUTE_RULES, SHOP_RULES, SITE_RULES, WINDOWS, Rules
 from touaco._problem.site import SiteGrid
 from touaco._problem.sizes import Sizes
 from touaco._problem.view import ProblemView
 
 _ALIKE_RULES = SITE_RULES
 _INTERCHANGING_RULES = SHOP_RULES - WINDOWS - {"machines", "unloading"}
-_PACKING_RULES = OVEN_RULES - {"warm_up"}  # at one price, nothing here rewards a later start
+_INDEPENDENT_RULES = OVEN_RULES | {
+    *("durations by machine", "capacities", "temperature ranges", "staffed by machine"),
+    *("unload_after", "move_fee"),
+}
+# At one price, nothing here rewards a later start.
+_PACKING_RULES = ROUTE_RULES - {"warm_up", "site", "move_fee", "handling", "resources"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,11 +183,21 @@ class Problem:
             return self.slots
         return min(seconds(self.deadline) // self.slot, self.slots)
 
-    @property
+    @cached_property
     def waiting_pays(self) -> bool:
-        """Plain shops are searched as if it did, since their moves need room more than speed."""
-        is_flat = np.ptp(self.price) == 0
-        return not (is_flat and self.rules <= _PACKING_RULES) or self.rules <= SHOP_RULES
+        """Otherwise every batch may as well start as soon as it can."""
+        has_max_waits = (self.max_wait < self.slots).any()
+        return bool(np.ptp(self.price) or has_max_waits or not self.rules <= _PACKING_RULES)
+
+    @property
+    def ovens_are_coupled(self) -> bool:
+        """Whether the best starts on one oven may depend on the batches of another."""
+        return not self.rules <= _INDEPENDENT_RULES
+
+    @cached_property
+    def usual_change(self) -> float:
+        """What a batch usually gains or loses, when it moves to other prices."""
+        return float(self.precision.spread * (self.duration.mean() * self.stride) ** 0.5)
 
     @property
     def batches_are_interchangeable(self) -> bool:

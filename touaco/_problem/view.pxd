@@ -12,7 +12,7 @@ cdef struct Needs:
     int length
     int release
     int due
-    int staffed_due
+    int unload_due
     int soft_due
     int max_length  # up to the unload
     int family
@@ -25,7 +25,7 @@ cdef inline void combine(Needs* needs, const Needs* more) noexcept nogil:
     needs.length = max(needs.length, more.length)
     needs.release = max(needs.release, more.release)
     needs.due = min(needs.due, more.due)
-    needs.staffed_due = min(needs.staffed_due, more.staffed_due)
+    needs.unload_due = min(needs.unload_due, more.unload_due)
     needs.soft_due = min(needs.soft_due, more.soft_due)
     needs.max_length = min(needs.max_length, more.max_length)
     if needs.family != more.family:
@@ -50,9 +50,7 @@ cdef class ProblemView:
     cdef int64_t largest_capacity
     cdef bint can_share  # whether any two jobs fit one batch
     cdef bint restricted  # whether some job may not use a machine that it would fit
-    cdef bint waiting_pays  # otherwise each batch may as well start as soon as it can
     cdef bint limits_stays  # whether a wait for staff may break a max_duration
-    cdef const uint8_t[::1] waits_for_staff
     cdef Needs[::1] needs
     # Jobs sorted within their family, by duration and by window; and each job's place there.
     cdef const int[:, ::1] sorted_jobs, rank
@@ -60,7 +58,7 @@ cdef class ProblemView:
     cdef const int64_t[::1] capacity, min_load
     cdef int rounding  # by how much a job's size may have been rounded up
     cdef const int[::1] calendar
-    cdef const int[:, ::1] room, clear
+    cdef const int[:, ::1] room, clear, stay_until, last_ends
     # The nearest slot after and before each one that has more room, or the end of time.
     cdef int[:, ::1] roomier_after, roomier_before
 
@@ -84,7 +82,12 @@ cdef class ProblemView:
         return self.room[row, start] >= length and (setup == 0 or self.clear[row, start] >= setup)
 
     cdef inline int due(self, const Needs* needs, int machine) noexcept nogil:
-        return needs.staffed_due if self.waits_for_staff[machine] else needs.due
+        return self.last_end(machine, needs.unload_due)
+
+    cdef inline int last_end(self, int machine, int unload) noexcept nogil:
+        """The last end after which a load is out by then."""
+        unload = max(min(unload, self.last_ends.shape[1] - 1), 0)
+        return self.last_ends[self.calendar[machine], unload]
 
     cdef inline int overstay(self, const Needs* needs, int machine, int start) noexcept nogil:
         """By how many slots the wait for staff makes a batch pass its max_duration.
@@ -93,7 +96,7 @@ cdef class ProblemView:
         """
         if not self.limits_stays:
             return 0
-        cdef int stay = self.costs.unload(machine, start + needs.length) - start
+        cdef int stay = self.stay_until[self.calendar[machine], start + needs.length] - start
         return max(stay - max(needs.max_length, needs.length), 0)
 
     cdef inline bint allows(

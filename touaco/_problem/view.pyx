@@ -4,7 +4,7 @@ cimport cython
 
 import numpy as np
 
-_SMALL = ("length", "release", "due", "staffed_due", "soft_due", "max_length", "family", "jobs")
+_SMALL = ("length", "release", "due", "unload_due", "soft_due", "max_length", "family", "jobs")
 NEEDS = np.dtype([("size", np.int64), *[(name, np.intc) for name in _SMALL]])
 
 
@@ -17,10 +17,12 @@ cdef class ProblemView:
         needs["size"], needs["length"] = problem.size, problem.duration
         needs["release"], needs["due"] = problem.release, problem.due
         needs["max_length"], needs["family"] = problem.max_duration, problem.family
-        needs["staffed_due"], needs["soft_due"] = problem.staffed_due, problem.soft_due
+        needs["unload_due"], needs["soft_due"] = problem.unload_due, problem.soft_due
         self.needs, self.stride = needs, problem.stride
-        self.limits_stays, self.waits_for_staff = problem.limits_stays, problem.waits_for_staff
-        self.waiting_pays = problem.waiting_pays
+        self.limits_stays, self.stay_until = problem.limits_stays, problem.stay_until
+        unloads = np.arange(problem.unload.max() + 1)
+        ends = [np.searchsorted(row, unloads, side="right") - 1 for row in problem.unload]
+        self.last_ends = np.array(ends, np.intc).clip(0)
         self.eligible = problem.eligible
         self.restricted = "machines" in problem.rules
         self.largest_capacity = problem.capacity.max()

@@ -1,7 +1,8 @@
 # SplitMix64 (Steele, Lea and Flood, 2014): one word of state, so a stream costs nothing to open.
 
-from libc.math cimport sqrt
 from libc.stdint cimport uint64_t
+
+from touaco._runtime.powers cimport logarithm
 
 
 cdef struct Random:
@@ -59,4 +60,4 @@ cdef inline bint accepts(Random* random, double rise, double temperature) noexce
 
 cdef inline double allowed_rise(Random* random, double temperature) noexcept nogil:
     """The same rule, drawn before the rise is known."""
-    return 32 * temperature * (1 - sqrt(sqrt(sqrt(sqrt(sqrt(uniform(random)))))))
+    return -0.693 * temperature * logarithm(1 - uniform(random))

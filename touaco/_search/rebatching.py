@@ -1,83 +1,94 @@
-"""New batches for a plan: they are annealed under tolls on oven time, and then fitted in."""
+"""A large move: the steps are batched anew, while oven time has a price instead of a limit.
 
+A better batching seldom has room on the ovens at once, so small moves reject it.
+"""
+
+import math
 from dataclasses import dataclass
-from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import GOLDEN, Floats, Ints
+from touaco._model.arrays import GOLDEN, Ints, Longs
 from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
+from touaco._problem.rules import SITE_RULES
 from touaco._runtime.stop import Stop
-from touaco._search.anneal import cooling, reduce_lateness
-from touaco._search.heat import usual_heat
+from touaco._search.engine import MAX_IN_BIN, REQUEST, Rebatcher
+from touaco._search.params import Params
 from touaco._search.places import MAX_GROUPS, Places
-from touaco._search.rebatch import CARGO, MAX_RIDERS, Rebatcher
-from touaco._search.solution import Solution
 
-_HEAT, _COLD = 0.25, 0.02  # as shares of what a move may gain or lose
-_TEMPERATURES = cooling(_HEAT, _COLD)
-_FEWEST_TOLLINGS, _MOST_TOLLINGS = 3, 10  # at each temperature
-_TOLLING_SHARE = 0.5  # of the work
-_MOVE_WORK, _SUMS_PER_WORK = 3, 3
-_PLACES_PER_SUM = 4  # that a tolling may spread batches over, beside its counted work
+_RULES = SITE_RULES - {"move_fee"}
+_FEWEST_STAGES, _MOST_STAGES = 200, 640
+_MOVE_WORK, _SUMS_PER_WORK = 1.2, 7.5
+_PLACES_PER_SUM = 4  # that a stage may spread batches over, beside its counted work
 _PARTNERS, _TRIES, _REACH = 48, 192, 150
-_MAX_JOBS = 20_000
-
-
-class Renewal(Enum):
-    ON_TIME = auto()
-    LATE = auto()
-    # Its batches hold too many jobs, the work does not pay for its time line, or it was stopped.
-    LEFT_ALONE = auto()
+_SETTLING = 40  # stages in which only the multipliers move, before and after the annealing
+_SOFTNESS = 0.6  # of the choice among places, as a share of the temperature
+_STEP = 10  # of the multipliers over a batch's time: in softnesses, by the root of the stages
+_MAX_STEPS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class Rebatching:
     problem: Problem
+    params: Params
 
-    @property
-    def applies(self) -> bool:
+    @cached_property
+    def odds(self) -> float:
+        """That a long visit begins with it. The multipliers know no warm-ups, set-ups or site."""
         problem = self.problem
-        is_small = problem.jobs <= _MAX_JOBS and len(problem.alike_machines) <= MAX_GROUPS
-        is_lumpy = problem.capacity.max() <= problem.size.mean() * MAX_RIDERS / 2
-        pays = problem.can_share and problem.waiting_pays and usual_heat(problem) > 0
-        return bool(is_small and is_lumpy and pays)
+        is_small = problem.jobs <= _MAX_STEPS and len(problem.alike_machines) <= MAX_GROUPS
+        is_lumpy = problem.capacity.max() <= problem.size.mean() * MAX_IN_BIN / 2
+        pays = problem.can_share and problem.waiting_pays and problem.usual_change > 0
+        if not (problem.rules <= _RULES and is_small and is_lumpy and pays):
+            return 0
+        is_linked = problem.ovens.have_links.any() or problem.site is not None
+        return self.params.linked_rebatch_odds if is_linked else self.params.rebatch_odds
 
-    @property
-    def suffices(self) -> bool:
-        """Tolls know no warm-ups or set-ups."""
-        return self.applies and not self.problem.ovens.have_links.any()
-
-    def run(
-        self, solution: Solution, deadline: int, work: int, stop: Stop, rises: Floats | None = None
-    ) -> Renewal:
-        """New batches for a solution that is on time; at a site, for these `SiteGrid.rises`."""
-        problem, batches = self.problem, Batches(self.problem, solution.plan())
-        sums = _TOLLING_SHARE * work * _SUMS_PER_WORK / len(_TEMPERATURES)
-        places = Places.of(problem, deadline, sums / _FEWEST_TOLLINGS, rises, stop)
-        if places is None or np.bincount(batches.number).max() > MAX_RIDERS:
-            return Renewal.LEFT_ALONE
-        cargo = _cargo(problem, places, batches, deadline)
-        cells = ((cargo["due"] - cargo["release"]) >> places.stride).mean()
+    def run(self, plan: Plan, deadline: int, work: float, seed: int, stop: Stop) -> Plan | None:
+        """From a valid plan to one whose batches may overlap. None if it was stopped, if a batch
+        holds too many steps, or if the work does not pay for the time line.
+        """
+        problem, batches = self.problem, Batches(self.problem, plan)
+        sums = work / 2 * _SUMS_PER_WORK
+        places = Places.of(problem, deadline, sums / _FEWEST_STAGES, stop)
+        if places is None or np.bincount(batches.number).max() > MAX_IN_BIN:
+            return None
+        requests = _requests(problem, places, batches, deadline)
+        cells = ((requests["due"] - requests["release"]) >> places.stride).mean()
         spreading = len(batches.end) * cells * len(places.machine) / _PLACES_PER_SUM
-        if spreading > sums / _FEWEST_TOLLINGS:
-            return Renewal.LEFT_ALONE
+        if spreading > sums / _FEWEST_STAGES:
+            return None
         runs = problem.costs.runs(batches.machine, batches.start, batches.end, batches.family)
         scale = np.median(np.abs(runs)) * np.sqrt(len(runs) / problem.jobs)
-        scale = max(scale, 2 * usual_heat(problem))
-        tollings = min(int(sums / max(places.sums, spreading)), _MOST_TOLLINGS)
-        temperatures = scale * np.repeat(_TEMPERATURES, tollings)
-        moves = int((work / len(temperatures) - places.sums / _SUMS_PER_WORK) / _MOVE_WORK)
-        rebatcher = Rebatcher(solution, places, cargo, self._partners, batches.number)
-        batch, place = rebatcher.anneal(temperatures, scale * _COLD, moves, stop)
-        if stop.is_set():
-            return Renewal.LEFT_ALONE
-        solution.load(_in_order(problem, batch, place))
-        fits = fit_in(problem, solution, deadline, work // 16, stop)
-        return Renewal.ON_TIME if fits else Renewal.LATE
+        scale = max(scale, 2 * problem.usual_change)
+        stages = min(int(sums / max(places.sums, spreading)), _MOST_STAGES)
+        moves = int((work / stages - places.sums / _SUMS_PER_WORK) / _MOVE_WORK)
+        rebatcher = Rebatcher(places, requests, self._partners, seed, stop)
+        place = self._anneal(rebatcher, batches.number, scale, stages, moves)
+        return None if stop.is_set() else _in_order(problem, *place)
+
+    def _anneal(
+        self, rebatcher: Rebatcher, old: Longs, scale: float, stages: int, moves: int
+    ) -> tuple[Ints, Ints]:
+        """Returns each step's batch, and that batch's place."""
+        params, family = self.params, self.problem.family
+        heats = scale / np.linspace(1 / params.rebatch_heat, 1 / params.rebatch_cold, stages)
+        softness, frozen = _SOFTNESS * heats, np.zeros(_SETTLING)
+        step = _STEP / math.sqrt(stages) / self.problem.duration.mean()
+        rebatcher.assign(old)
+        rebatcher.anneal(frozen, softness[0] * (1 + 7 * np.linspace(1, 0, _SETTLING) ** 2), step, 0)
+        rebatcher.anneal(heats * (np.arange(stages) < 0.95 * stages), softness, step, moves)
+        # At these prices the families are independent, so each takes the better of its batchings.
+        new, new_prices, _ = rebatcher.batching()
+        rebatcher.assign(old)
+        is_better = np.bincount(family, new_prices - rebatcher.batching()[1]) < 0
+        rebatcher.assign(np.where(is_better[family], new + len(old), old))
+        rebatcher.anneal(frozen, frozen + softness[-1], step, moves // 8)
+        batch, _, place = rebatcher.batching()
+        return batch, place
 
     @cached_property
     def _partners(self) -> Ints:
@@ -97,32 +108,31 @@ class Rebatching:
         return np.take_along_axis(suitable, chosen, axis=1).astype(np.int32)
 
 
-def fit_in(problem: Problem, solution: Solution, deadline: int, work: int, stop: Stop) -> bool:
-    """Bring a solution on time, with its batches as they are if that can be."""
-    heat = 0.15 * problem.duration.mean()
-    return any(
-        not reduce_lateness(solution, deadline, work, heat, stop, keep_batches=keep)[0]
-        for keep in (True, False)
-    )
-
-
-def _cargo(problem: Problem, places: Places, batches: Batches, deadline: int) -> NDArray[np.void]:
-    """Late fees are left out, so a job may be no later than it is already."""
-    cargo = np.ones(problem.jobs, CARGO)
-    cargo["size"], cargo["kind"], cargo["length"] = problem.size, places.kind, problem.duration
-    cargo["release"], cargo["max_length"] = problem.release, problem.max_duration
+def _requests(
+    problem: Problem, places: Places, batches: Batches, deadline: int
+) -> NDArray[np.void]:
+    """Late fees are left out, so a step may be no later than it is already."""
+    asks = np.ones(problem.jobs, REQUEST)
+    asks["size"], asks["kind"], asks["length"] = problem.size, places.kind, problem.duration
+    asks["release"], asks["max_length"] = problem.release, problem.max_duration
     soft_due = np.maximum(problem.soft_due, batches.end[batches.number])
-    cargo["due"] = np.minimum(problem.due, soft_due).clip(max=deadline)
+    asks["due"] = np.minimum(problem.due, soft_due).clip(max=deadline)
     bits = np.uint64(1) << np.arange(len(places.machine), dtype=np.uint64)
-    cargo["groups"] = (problem.eligible[:, places.machine] * bits).sum(axis=1, dtype=np.uint64)
-    return cargo
+    asks["groups"] = (problem.eligible[:, places.machine] * bits).sum(axis=1, dtype=np.uint64)
+    return asks
 
 
 def _in_order(problem: Problem, batch: Ints, place: Ints) -> Plan:
-    """The starts only set an order. Alike machines take their group's batches in turn."""
-    numbers, row = np.unique(batch, return_inverse=True)
-    order, groups = np.argsort(place[numbers], kind="stable"), problem.alike_machines
-    machine, group = np.zeros(len(order), np.int32), place[numbers][order] % len(groups)
+    """Alike machines take their group's batches in turn."""
+    _, first, row = np.unique(batch, return_index=True, return_inverse=True)
+    order, groups = np.argsort(place[first], kind="stable"), problem.alike_machines
+    start, group = np.divmod(place[first][order], len(groups))
+    machine = np.zeros(len(order), np.int32)
     for at, members in enumerate(groups):
-        machine[order[group == at]] = np.resize(members, (group == at).sum())
-    return Plan(machine[row], np.argsort(order).astype(np.int32)[row])
+        own = group == at
+        machine[own] = np.resize(members, own.sum())
+        # Two batches with one machine and start would be taken for one.
+        turn = np.arange(own.sum()) // len(members)
+        start[own] = np.maximum.accumulate(start[own] - turn) + turn
+    rank = np.argsort(order)[row]
+    return Plan(machine[rank], start[rank].astype(np.int32))

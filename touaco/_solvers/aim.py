@@ -13,7 +13,7 @@ from touaco._problem.problem import Problem
 from touaco._solvers.settings import Settings
 
 _LEEWAY = 2e-6  # x the root of the job count: a share of the cost too small to search for
-_WATCHING = 0.2  # the least share of the bound in each round, if a gap is to end the search
+_WATCHING = 0.15  # the least share of the bound in each round, if a gap is to end the search
 
 
 def within(bound: Floats, gap: float) -> Floats:
@@ -38,10 +38,8 @@ class Aim:
         near = goal * (1 + self.leeway * np.sign(goal))
         return np.maximum(near, within(self.bound.values, self.settings.gap))
 
-    def is_met_after(self, share: float, work: int, front: Callable[[], list[Candidate]]) -> bool:
-        """Give the bound `share` steps for each of the search's `work`; a step of the search takes
-        about ten times as long. True if every point is then within the gap that was asked for.
-        """
+    def is_met_after(self, share: float, work: float, front: Callable[[], list[Candidate]]) -> bool:
+        """Give the bound a share of its `work`. True if all is then within the gap asked for."""
         if not (share := max(share, _WATCHING * (self.settings.gap > 0))):
             return False
         self.bound.tighten(candidates := front(), share * work)

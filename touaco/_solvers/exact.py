@@ -10,7 +10,7 @@ from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._problem.rules import require_known
 from touaco._runtime.control import Control
-from touaco._site.limit import OverLimitError
+from touaco._solvers.first_plan import OverLimitError
 from touaco._solvers.hybrid import hybrid
 from touaco._solvers.proving import nothing_known, open_steps, prove
 from touaco._solvers.settings import Settings

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from touaco._batching.shortest import shortest_batchings
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
 from touaco._bounds.unrounded import unrounded_bound
@@ -21,12 +20,13 @@ from touaco._model.machine import OFF, Machine
 from touaco._model.marks import is_mark
 from touaco._model.past import Past
 from touaco._model.resumed import resumption
+from touaco._plain.few_jobs import is_tiny, solve_tiny
+from touaco._plain.shortest import shortest_batchings
 from touaco._problem.plans import Batches, Candidate, Plan, front_of
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._solvers.prepare import prepare
 from touaco._solvers.remainder import open_steps, remainder
-from touaco._subsets.front import is_tiny, solve_tiny
 
 _WORK = 4e8  # for one plan of 1,000 jobs: about a second, after which a bound rises only slowly
 _HARD = 4  # times that, with warm-ups, set-ups, a site or times off the grid

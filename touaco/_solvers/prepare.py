@@ -35,10 +35,10 @@ from touaco._model.tariff import (
 from touaco._paper.basics import makespan_upper
 from touaco._problem.calendars import staffed_at
 from touaco._problem.problem import Problem
-from touaco._problem.quick import quick_schedule
 from touaco._problem.rounding import InstanceArrays
 from touaco._problem.rules import SHOP_RULES
 from touaco._problem.site import SiteGrid
+from touaco._search.quick import quick_schedule
 
 _DEFAULT_SLOTS = (3600, 1800, 900)
 # Times off the grid take finer slots. There may be `_FINE_SLOTS` of any length, or `_FINE_CELLS`

@@ -1,1 +1,0 @@
-"""Which jobs share a batch, with where and when left aside."""

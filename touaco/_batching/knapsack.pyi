@@ -1,3 +1,0 @@
-from touaco._model.arrays import Floats, Ints, Longs
-
-def best_loads(size: Longs, value: Floats, ends: Longs, capacity: int) -> tuple[Floats, Ints]: ...

@@ -1,0 +1,26 @@
+"""The search's kernels, compiled as one module. Each file builds on those before it."""
+
+include "steps.pxi"
+include "solution.pxi"
+include "evaluation.pxi"
+include "settling.pxi"
+include "placing.pxi"
+include "inserting.pxi"
+include "loading.pxi"
+
+include "shared.pxi"
+include "site.pxi"
+include "holdings.pxi"
+
+include "batch_moves.pxi"
+include "step_moves.pxi"
+include "resplit.pxi"
+include "route_moves.pxi"
+include "moves.pxi"
+include "annealing.pxi"
+
+include "timing.pxi"
+include "oven_time.pxi"
+include "rebatch.pxi"
+include "listing.pxi"
+include "dispatch.pxi"

@@ -1,0 +1,162 @@
+"""One thread's engine and store, and what it can do with a plan."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from random import Random
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from touaco._model.arrays import Floats, Ints
+from touaco._problem.plans import Candidate, Plan
+from touaco._problem.problem import Problem
+from touaco._problem.site import LIMIT
+from touaco._runtime.stop import Stop
+from touaco._search.engine import Engine, Move
+from touaco._search.incumbents import Incumbents
+from touaco._search.params import Params
+from touaco._search.rebatching import Rebatching
+
+if TYPE_CHECKING:
+    from touaco._search.engine import Schedule
+
+_BATCH_MOVES = Move.SHIFT, Move.RELOCATE, Move.EXCHANGE, Move.REPAUSE
+_LEAST_WORK = 6000  # of an annealing: about what Python takes around it
+_REPAIR_STAGE, _COOLING_STAGE = 60, 200  # their work, for each step
+_LOTS = 10  # for each share of a move
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """What all visitors of one search have in common."""
+
+    problem: Problem
+    params: Params
+    seed: int
+    stop: Stop
+
+    @cached_property
+    def rebatching(self) -> Rebatching:
+        return Rebatching(self.problem, self.params)
+
+    @cached_property
+    def lots(self) -> Ints:
+        """Each move that can change anything, as often as it is to be drawn."""
+        problem, params, has_routes = self.problem, self.params, "routes" in self.problem.rules
+        shares = {
+            Move.SHIFT: params.shift * problem.waiting_pays,
+            Move.RELOCATE: params.relocate,
+            Move.EXCHANGE: params.exchange,
+            Move.TRADE: params.trade * problem.can_share,
+            Move.RESPLIT: params.resplit * problem.can_share,
+            Move.SPLIT: params.split * problem.can_share,
+            Move.TRADE_ROUTES: params.special * has_routes,
+            Move.REROUTE: params.special * has_routes,
+            Move.RESTORE: params.special * (problem.move_fee > 0),
+            Move.REPAUSE: params.special / 3 * bool(problem.site and "warm_up" in problem.rules),
+        }
+        return np.repeat([*shares], [round(_LOTS * at) for at in shares.values()]).astype(np.int32)
+
+    @cached_property
+    def batch_lots(self) -> Ints:
+        """Those that leave each batch its steps."""
+        return self.lots[np.isin(self.lots, _BATCH_MOVES)]
+
+
+class Visitor:
+    """It works on its own copy of the store, so that threads change no result."""
+
+    def __init__(self, setting: Setting, known: Incumbents, stream: int) -> None:
+        self.setting, self.problem, self.params = setting, setting.problem, setting.params
+        self.known, self.stop = known.copy(), setting.stop
+        self.draw = Random(setting.seed << 64 | stream).random
+        self.engine = Engine(self.problem, self.params, self.stop, setting.seed, stream)
+
+    def seed(self) -> int:
+        return int(self.draw() * 2**53)
+
+    def repair(self, work: float) -> Plan | None:
+        """Search from the loaded plan until it is valid, with little regard for its cost."""
+        if self.engine.best_cost == math.inf:
+            schedule: Schedule = {
+                "heat": 1,
+                "cold": 1,
+                "weight": self.params.repair_weight,
+                "stage_work": _REPAIR_STAGE,
+                "stress": self.params.stress,
+            }
+            self.engine.anneal(schedule, self.setting.lots, int(work), math.inf)
+        return self.engine.plan()
+
+    def cool(
+        self, work: float, heat: float, goal: float = -math.inf, keep_batches: bool = False
+    ) -> None:
+        """Anneal the loaded plan, which need not be valid, from a little below this heat."""
+        params = self.params
+        heat *= params.least_heat + (1 - params.least_heat) * self.draw()
+        schedule: Schedule = {
+            "heat": heat,
+            "cold": min(params.cold, heat / 5),
+            "weight": params.weight,
+            "stage_work": _COOLING_STAGE,
+            "stress": params.stress / 12,
+        }
+        lots = self.setting.batch_lots if keep_batches else self.setting.lots
+        self.engine.anneal(schedule, lots, max(int(work), _LEAST_WORK), goal)
+
+    def offer(self, work: float = 0) -> None:
+        """Store the best valid plan since the last load, if there is one.
+
+        If the store has its like already, the last plan may serve another deadline better.
+        """
+        best, known = self.engine.best_cost, self.known.cost[self.engine.best_end]
+        if best < math.inf and abs(best - known) <= self.problem.precision.noise(best):
+            self.engine.forget()
+        if (plan := self.engine.plan()) is not None:
+            found = Candidate(self.engine.best_end, self.engine.best_cost, plan)
+            self.known.offer(plan, 0 if self.stop.is_set() else work, found)
+
+    def peaks_of(self, plan: Plan) -> Floats | None:
+        """Those of a valid plan, as caps for `Engine.load`; None without a site."""
+        if self.problem.site is None:
+            return None
+        self.engine.load(plan, self.problem.slots)
+        rises = self.engine.rises()
+        rises[:, LIMIT] = 0
+        return rises
+
+    def advance(
+        self, plan: Plan, end: int, goal: int, caps: Floats | None, work: float
+    ) -> tuple[Plan, int]:
+        """From a valid plan and its end to ever earlier ones under these caps, down to the `goal`.
+
+        After a failure the stride halves, and then the attempts grow.
+        """
+        engine, work = self.engine, max(work, 4 * _LEAST_WORK)
+        stride, attempt, until = max((end - goal) // 2, 1), work / 32, engine.work + work
+        while (left := until - engine.work) > 0 and end > goal and not self.stop.is_set():
+            fits = engine.load(plan, max(end - stride, goal), caps)
+            if fits and (earlier := self.repair(min(attempt, left))):
+                plan, end = earlier, engine.best_end
+            elif stride > 1:
+                stride //= 2
+            elif fits:
+                attempt *= 2
+            else:
+                break
+        return plan, end
+
+    def press(
+        self, plan: Plan, deadline: int, lower: Callable[[Floats], Floats], work: float, tries: int
+    ) -> Plan:
+        """From a plan to ones under ever `lower` caps on its peaks, whatever their energy costs."""
+        engine, until = self.engine, self.engine.work + work
+        while (left := until - engine.work) > 0 and not self.stop.is_set():
+            engine.load(plan, deadline)
+            if not (rises := engine.rises()).any():
+                break
+            engine.load(plan, deadline, lower(rises))
+            plan = self.repair(min(work / tries, left)) or plan
+        return plan

@@ -1,0 +1,118 @@
+"""The ways to spend work on a deadline. Each leaves what it finds in the visitor's store."""
+
+from functools import partial
+
+import numpy as np
+
+from touaco._model.arrays import Floats
+from touaco._model.sampling import spread_by
+from touaco._problem.plans import Plan
+from touaco._problem.site import LIMIT
+from touaco._search.engine import Listing
+from touaco._search.visitor import Visitor
+
+
+def improve(visitor: Visitor, deadline: int, work: float, goal: float) -> None:
+    """A long visit: anneal the deadline's best plan, often after a larger change."""
+    engine, params, choice = visitor.engine, visitor.params, visitor.draw()
+    plan, caps, until = visitor.known.plan_by(deadline), None, engine.work + work
+    if choice < params.later_odds and visitor.known.makespans()[-1] > deadline:
+        end = _later_point(visitor, deadline)
+        caps = visitor.peaks_of(plan := visitor.known.plan_by(end))
+        plan, end = visitor.advance(plan, end, deadline, caps, params.press_share * work)
+        deadline = max(deadline, end)
+    elif choice > 1 - params.press_odds and visitor.problem.site is not None:
+        lower = partial(_lower_a_peak, visitor)
+        plan = visitor.press(plan, deadline, lower, params.press_share * work, tries=2)
+        caps = visitor.peaks_of(plan)
+    elif visitor.draw() < visitor.setting.rebatching.odds and _rebatch(
+        visitor, plan, deadline, work
+    ):
+        return
+    elif not visitor.problem.waiting_pays and _lists(visitor):
+        _relist(visitor, plan, deadline, work)
+        return
+    engine.load(plan, deadline, caps)
+    visitor.cool(until - engine.work, params.heat, goal)
+    visitor.offer(work)
+
+
+def adapt(visitor: Visitor, source: int, deadline: int, work: float, goal: float) -> None:
+    """A short visit: fit the best plan of one deadline to another, under its own peaks."""
+    plan = visitor.known.plan_by(source)
+    if visitor.engine.load(plan, deadline, visitor.peaks_of(plan)):
+        visitor.cool(work, visitor.params.spread_heat / (1 + 3 * (visitor.draw() < 0.5)), goal)
+        visitor.offer(work)
+
+
+def hurry(visitor: Visitor, soonest: int, work: float) -> int:
+    """Seek a plan that ends before the fastest one, and make it cheap. Returns the work done."""
+    fastest, whole = int(visitor.known.makespans()[0]), work
+    plan, end = visitor.known.plan_by(fastest), fastest
+    if _lists(visitor):
+        listing = Listing(visitor.problem, plan, visitor.seed())
+        while (
+            left := int(visitor.params.rebatch_share * work) - listing.work
+        ) > 0 and end > soonest:
+            listed, late = listing.anneal(end - 1, 0, 1, left, visitor.stop)
+            visitor.engine.load(listed, end - 1)
+            if late or not (earlier := visitor.repair(work / 64)):
+                break
+            plan, end = earlier, visitor.engine.best_end
+        work -= listing.work
+    plan, end = visitor.advance(plan, end, soonest, None, work)
+    if end < fastest:
+        visitor.engine.load(plan, end)
+        visitor.cool(whole / 4, visitor.params.heat / 2)
+        visitor.offer(whole)
+    return visitor.engine.work + int(whole - work)
+
+
+def _later_point(visitor: Visitor, deadline: int) -> int:
+    """One of the front, the more likely the more steeply the cost falls towards it."""
+    cost, ends = visitor.known.cost, visitor.known.makespans()
+    later = ends[ends > deadline]
+    slopes = (cost[deadline] - cost[later]) / (later - deadline)
+    return int(later[spread_by(slopes**2, 1, visitor.seed() % 1000)[0]])
+
+
+def _lower_a_peak(visitor: Visitor, rises: Floats) -> Floats:
+    """One falls, by a little or by all of its rise. At times another may use up the saving."""
+    assert visitor.problem.site is not None
+    draw, options = visitor.draw, np.argwhere(rises)
+    month, charge = options[int(draw() * len(options))]
+    fall = rises[month, charge] * min(0.01 + 2.5 * draw() ** 3, 1)
+    rises[month, charge] -= fall
+    prices = visitor.problem.site.charges[month]
+    other = 1 + int(draw() * (len(prices) - 1))
+    if charge not in (other, LIMIT) and draw() < 0.5:
+        rises[month, other] += min(2 * draw(), 1) * fall * prices[charge] / prices[other]
+    rises[:, LIMIT] = 0
+    return rises
+
+
+def _rebatch(visitor: Visitor, plan: Plan, deadline: int, work: float) -> bool:
+    """The new batches are placed as they are, and then polished. False if none were made."""
+    params = visitor.params
+    share = params.rebatch_share * work
+    fresh = visitor.setting.rebatching.run(plan, deadline, share, visitor.seed(), visitor.stop)
+    if fresh is None or not visitor.engine.load(fresh, deadline):
+        return False
+    visitor.cool((work - share) / 2, 1.5 * params.spread_heat, keep_batches=True)
+    visitor.cool((work - share) / 2, params.spread_heat)
+    visitor.offer(work)
+    return True
+
+
+def _lists(visitor: Visitor) -> bool:
+    return "routes" in visitor.problem.rules and visitor.draw() < visitor.params.listing_odds
+
+
+def _relist(visitor: Visitor, plan: Plan, deadline: int, work: float) -> None:
+    engine, params = visitor.engine, visitor.params
+    engine.load(plan, deadline)
+    weight = params.weight * engine.scale / visitor.problem.duration.mean()
+    listing, share = Listing(visitor.problem, plan, visitor.seed()), params.rebatch_share * work
+    if engine.load(listing.anneal(deadline, 1, weight, int(share), visitor.stop)[0], deadline):
+        visitor.cool(work - share, params.spread_heat)
+        visitor.offer(work)

@@ -1,1 +1,0 @@
-"""The search at a site, where the ovens share a limit, peaks and surplus."""

@@ -1,0 +1,163 @@
+"""A first plan that keeps every rule, or why there is none."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from touaco._bounds.infeasibility import (
+    GaveUpError,
+    conflict,
+    describe_grid,
+    describe_horizon,
+    has_times_off_grid,
+    name_jobs,
+    none_found,
+    out_of_time,
+    require_room_in_windows,
+)
+from touaco._milp.model import Answer, Question, model_entries
+from touaco._milp.workers import Workers
+from touaco._model.arrays import Floats, Longs
+from touaco._model.errors import NoScheduleError
+from touaco._problem.loads import Loads
+from touaco._problem.plans import Plan
+from touaco._problem.problem import Problem
+from touaco._problem.site import LIMIT, SiteGrid
+from touaco._runtime.control import Control
+from touaco._search.driver import Search
+
+_SHARES = (1 / 256, 1 / 16, 1 / 2)  # of the work, in one attempt after another
+_LAST_RESORT_ENTRIES, _LAST_RESORT_NODES = 150_000, 200
+
+
+class OverLimitError(GaveUpError):
+    once_proven: NoScheduleError  # what to say if there really is no plan
+
+
+def find_first_plan(
+    problem: Problem, search: Search, starts: Sequence[Plan], work: float, control: Control
+) -> None:
+    """Put one into the search's store, from `starts` that may break rules; or raise."""
+    for attempt, share in enumerate(_SHARES):
+        if not (faulty := search.start_from(starts, share * work)):
+            return
+        if attempt == 0:
+            require_room_in_windows(problem)
+        if problem.site is not None and next(_unable_jobs(problem, problem.site), None):
+            break
+    answer = _ask_for_any_plan(problem, control)
+    if answer.plan is not None:
+        search.known.offer(answer.plan)
+    elif problem.site is not None and np.isfinite(problem.site.free[:, LIMIT]).any():
+        # Without the site there may be no plan either, and that is then the cause to name.
+        free = Search(replace(problem, site=None), search.params, search.seed, control)
+        find_first_plan(free.problem, free, starts, work, control)
+        plan = free.known.plan_by(problem.last_end)
+        rise = control.call(lambda: _least_rise(search, plan, work / 4))
+        if rise is not None:
+            raise _over_the_limit(problem, rise, answer.impossible, control)
+    elif answer.impossible:
+        raise conflict(problem, range(problem.jobs))
+    else:
+        raise none_found(problem, faulty)
+
+
+def _ask_for_any_plan(problem: Problem, control: Control) -> Answer:
+    """Where the model is small, HiGHS may find a plan, or prove that there is none."""
+    if control.stop.is_set() or model_entries(problem) > _LAST_RESORT_ENTRIES:
+        return Answer()
+    question = Question(problem.last_end, any_plan=True, node_limit=_LAST_RESORT_NODES)
+    with Workers(control.stop) as workers:
+        return control.call(lambda: workers.ask(problem, question))
+
+
+def _least_rise(search: Search, plan: Plan, work: float) -> float | None:
+    """The least by which a plan is found to pass the limit; None if one keeps it after all."""
+    visitor, deadline = search.visitor(), search.problem.last_end
+
+    def lowered(rises: Floats) -> Floats:
+        caps = np.full_like(rises, np.inf)
+        caps[:, LIMIT] = rises[:, LIMIT].max() * (1 - visitor.draw() ** 3 / 2)
+        return caps
+
+    plan = visitor.press(plan, deadline, lowered, work, tries=12)
+    visitor.engine.load(plan, deadline)
+    if (valid := visitor.engine.plan()) is not None:
+        search.known.offer(valid)
+        return None
+    return float(visitor.engine.rises()[:, LIMIT].max())
+
+
+def _over_the_limit(
+    problem: Problem, rise: float, impossible: bool, control: Control
+) -> NoScheduleError:
+    assert problem.site is not None
+    cause, by = next(_unable_jobs(problem, problem.site), None), describe_horizon(problem)
+    refusal = _refusal(problem, cause or f"the jobs cannot all end by {by}", rise)
+    if cause or impossible:
+        return refusal
+    if control.stop.is_set():
+        return out_of_time()
+    error = OverLimitError(
+        _reason(problem, f"no plan by {by} was found, though one may exist", rise), False
+    )
+    error.once_proven = refusal
+    return error
+
+
+def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
+    """Those that pass the limit on each of their ovens, with all other ovens off."""
+    loads, ovens = Loads(problem), problem.ovens
+
+    def fits(starts: Longs, machine: int, length: int, **what: Any) -> bool:
+        rises = site.lone_rises(*loads.alone(starts, machine, length, **what)[:2])[..., LIMIT]
+        return bool((rises <= site.slack).all(axis=1).any())
+
+    def can_warm_up(machine: int) -> bool:
+        if ovens.starts_warm[machine] or not ovens.rest_count[machine]:
+            return True
+        *_, (slots, power) = ovens.pause_steps(machine, ovens.first_rest[machine])
+        starts = np.flatnonzero(problem.clear[problem.calendar[machine]] >= slots) - slots
+        return fits(starts, machine, slots, power=power)
+
+    def can_run(job: int, machine: int) -> bool:
+        length, family = problem.duration_on[job, machine], problem.family[job]
+        starts, _ = problem.runs(machine, length, problem.release[job], problem.due[job])
+        return fits(starts, machine, length, family=family)
+
+    is_usable = np.array([can_warm_up(machine) for machine in range(problem.machines)])
+    allowed = problem.eligible.astype(bool)
+    if jobs := np.flatnonzero(~(allowed & is_usable).any(axis=1)).tolist():
+        yield f"{_their_ovens(problem, jobs)} cannot warm up for {name_jobs(problem, jobs)}"
+    choices = [np.flatnonzero(each).tolist() for each in allowed & is_usable]
+    if jobs := [job for job, own in enumerate(choices) if not any(can_run(job, at) for at in own)]:
+        where = f"on {_their_ovens(problem, jobs)}, even with all other ovens off"
+        yield f"{name_jobs(problem, jobs)} cannot run in time {where}"
+
+
+def _their_ovens(problem: Problem, jobs: list[int]) -> str:
+    own = np.flatnonzero(problem.eligible[jobs].any(axis=0)).tolist()
+    names = ", ".join(repr(problem.instance.machines[each].name) for each in own)
+    return f"the {'oven' if len(own) == 1 else 'ovens'} {names}"
+
+
+def _refusal(problem: Problem, cause: str, rise: float) -> NoScheduleError:
+    """For a `cause` that is proven on the grid."""
+    reason = _reason(problem, cause, rise)
+    if not has_times_off_grid(problem):
+        return NoScheduleError(reason, True)
+    return NoScheduleError(f"{describe_grid(problem)} and {reason}", False)
+
+
+def _reason(problem: Problem, cause: str, rise: float) -> str:
+    site = problem.instance.site
+    limit = site.max_power if site else None
+    assert limit is not None
+    least = math.ceil((limit + rise) * 10 - 1e-7) / 10
+    return (
+        f"under the max_power of {limit:.10g} kW, {cause}; "
+        f"the least limit with which a plan was found is {least:.10g} kW"
+    )
