@@ -80,7 +80,7 @@ def command(
             if shop and choice.found and against is not None:
                 own = Side.of(f"point {choice.point}", choice.found, choice.violations)
                 comparison = Comparison(
-                    own, Side.of(*baseline_in(against, shop, settings.encoding))
+                    own, Side.of(*baseline_in(against, shop, choice, settings.encoding))
                 )
         front = None if wanted.front is None else read_front(wanted.front)
         summary = choice.summary(stated_bound(front, choice.all_totals[0]) if front else None)

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from touaco import InputError
-from touaco._digest.comparison import Comparison
+from touaco import InputError, Instance, TouacoError
+from touaco._digest.comparison import Comparison, Side
 from touaco._model.errors import notice
-from touaco._solvers.settings import Settings
+from touaco._solvers.settings import ASAP, Settings
 from touaco.cli._console.messages import progress_bar, say
 from touaco.cli._console.sparing import Force, spare_inputs
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
@@ -17,6 +17,7 @@ from touaco.cli._page.proof import proof_of
 from touaco.cli._page.rendering import require_libraries
 from touaco.cli._plans.against import Against, baseline_in
 from touaco.cli._plans.bounds import read_front
+from touaco.cli._plans.choice import Choice
 from touaco.cli._plans.replaced import Replaces, old_loads
 from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.comparison import comparison_lines
@@ -64,15 +65,16 @@ def command(
         with stored_plans(schedules, settings.encoding) as plans, blaming(source):
             choice = wanted.among(plans, instance)
             baseline = (
-                None if against is None else baseline_in(against, instance, settings.encoding)
+                baseline_in(against, instance, choice, settings.encoding) if against else None
             )
             with progress_bar("verifying the plans") as progress:
                 page = Page.of(instance, plans, choice, baseline, old, progress)
             proof = proof_of(instance, page.plans, run, effort)
+            usual = page.baseline.side if page.baseline else _usual_way(instance, choice)
         hours = (
             parse_moment(wanted.deadline, instance.start, ends=True) if wanted.deadline else None
         )
-        file.write([page.text(proof, hours)])
+        file.write([page.text(proof, hours, usual)])
     if (kept := len(page.plans)) < page.stored:
         notice(f"thinned the front from {page.stored:,} to {kept:,} plans, to keep the page small")
     if not file.reader_left:
@@ -82,3 +84,12 @@ def command(
             own = replace(page.plans[page.opening].side, name=f"point {choice.point}")
             for line in comparison_lines(Comparison(own, page.baseline.side)):
                 say(line)
+
+
+def _usual_way(instance: Instance, choice: Choice) -> Side | None:
+    """The baseline of the headline, where the planner has named none."""
+    try:
+        return Side.of(*baseline_in(ASAP, instance, choice, None))
+    except TouacoError as error:
+        notice(f"the page claims no saving, for lack of a baseline; {error}")
+        return None

@@ -10,7 +10,7 @@ import numpy as np
 
 from touaco import Instance, Point, Schedule, __version__
 from touaco._digest.changes import OldLoads
-from touaco._digest.comparison import proven_saving
+from touaco._digest.comparison import Side
 from touaco._digest.notes import moment
 from touaco._model.tariff import currency_of
 from touaco.cli._console.messages import printable
@@ -70,7 +70,8 @@ class Page:
         shown = [plans[at] for at in order]
         return cls(instance, shown, order.index(first), len(stored), baseline)
 
-    def text(self, proof: Proof, deadline: float | None) -> str:
+    def text(self, proof: Proof, deadline: float | None, usual: Side | None) -> str:
+        """The headline gives each plan's saving against the `usual` one."""
         currency = currency_of(self.instance.tariff)
         plans = [*self.plans, *filter(None, [self.baseline])]
         bounds = [*proof.bounds, None][: len(plans)]
@@ -91,10 +92,7 @@ class Page:
             .render(
                 page=self,
                 plans=list(zip(plans, points, strict=True)),
-                fastest=next(
-                    (at for at in zip(self.plans, bounds, strict=False) if at[0].is_valid), None
-                ),
-                proven_saving=proven_saving,
+                usual=usual,
                 proof=proof,
                 currency=currency,
                 deadline=deadline

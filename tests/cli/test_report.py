@@ -123,30 +123,33 @@ def test_every_saving_names_its_baseline(solved):
     Path("mine.csv").write_text("job,start\na,1\nb,2\n")
     page = report("--point", 6, "--against", "mine.csv", "--front", "front.csv")
     assert "Saving against mine.csv 8.00 72.73 %; ends 4 h later" in page.text("headline")
-    assert "Saving against the fastest 10.00 76.92 %; ends 5 h later" in page.text("headline")
+    assert "asap" not in page.text("headline")
+    assert "Saving against asap 4.00 57.14 %; ends 6 h later" in report("--point", 6).text(
+        "headline"
+    )
+    assert "against asap runs 3.00 7.00 4.00" in report("--point", 6, "--against", "asap").text(
+        "bill"
+    )
     assert "saving against mine.csv runs 3.00 11.00 8.00" in page.text("bill")
     assert page.column("isBaseline") == [False] * 6 + [True]
     assert "Extra cost against mine.csv 2.00" in report("--against", "mine.csv").text("headline")
 
 
 @pytest.mark.parametrize(
-    ("bound", "picked", "shown"),
+    ("bound", "picked"),
     [
-        (13, "saves 10 (76.92 %) against the fastest, which", "10.00 76.92 %"),
-        (4, "any plan that fast, it saves at least 1 (25.00 %)", "at least 1.00 it costs 10.00"),
-        (3, "costs 10 (76.92 %) less than the fastest", "not proven it costs 10.00 less"),
+        (13, "saves 10 (76.92 %) against the fastest, which"),
+        (4, "any plan that fast, it saves at least 1 (25.00 %)"),
+        (3, "costs 10 (76.92 %) less than the fastest"),
     ],
 )
-def test_no_saving_is_claimed_that_the_fastest_plans_gap_could_explain(
-    solved, bound, picked, shown
-):
+def test_no_saving_is_claimed_that_the_fastest_plans_gap_could_explain(solved, bound, picked):
     solved()
     front = Path("front.csv").read_text().replace("\n2,13,13,", f"\n2,13,{bound},")
     Path("front.csv").write_text(front)
     words = ("--point", 6, "--front", "front.csv")
     assert picked in (told := touaco("pick", "all.csv", *words).err)
     assert ("saves" in told) == (bound > 3)
-    assert f"Saving against the fastest {shown}" in report(*words).text("headline")
 
 
 def test_a_plan_that_breaks_rules_shows_them_and_gets_no_bound(solved):

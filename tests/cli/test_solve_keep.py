@@ -359,3 +359,26 @@ def test_last_week_leaves_one_mark_on_the_sheet_and_its_family_in_the_oven():
     assert (sheet.count("switch on"), sheet.count("set up for y")) == (1, 1)
     touaco("pick", "-", "--instance", "shop.yaml", "-o", "sheet.xlsx", stdin=new.out)
     assert touaco(*words, "-", "--keep", "sheet.xlsx").out == new.out
+
+
+def test_the_flags_say_how_much_may_move():
+    def replan(*words):
+        return touaco("solve", "shop.yaml", "--keep", "plan.csv", "--now", 2, *words)
+
+    assert replan().column("makespan") == ["7"]
+    assert "the plan for hour 7" in replan("--format", "table").out
+    assert len(replan("--deadline", "none").rows) > 1
+    assert "moved   none" in replan("--deadline", 12, "--move-fee", "9 EUR").err
+    assert "moved   1 of 2 jobs: d" in replan("--deadline", 12, "--freeze", 5).err
+    replan("--move-fee", -1).assert_refused("--move-fee", "negative")
+    touaco("solve", "shop.yaml", "--freeze", 5).assert_refused("--freeze needs --keep")
+    Path("shop.yaml").write_text(Path("shop.yaml").read_text() + "move_fee: 9\n")
+    assert "moved   none" in replan("--deadline", 12).err
+
+
+def test_beside_a_replan_asap_goes_on_from_the_same_past():
+    words = ("--keep", "plan.csv", "--now", 4, "--deadline", 12, "--schedules", "new.csv")
+    touaco("solve", shop(c=2, d=1), *words)
+    told = touaco("pick", "new.csv", "--instance", "shop.yaml", "--against", "asap").err
+    assert "asap ends at hour 7 and costs 15" in told
+    assert "saves 9 (60.00 %) against asap" in told

@@ -75,7 +75,7 @@ def prepare(instance: Instance, deadline: float | None = None, refine: bool = Tr
     notice_assumed_prices(instance.tariff, instance.start, curve.span)
     fine = _fine_slot(arrays, slot, curve) if refine else slot
     problem = arrays.on_grid(fine, curve.span // fine, deadline, slot // fine)
-    return _priced(replace(problem, instance=instance, horizon=horizon / HOUR), curve)
+    return priced(replace(problem, instance=instance, horizon=horizon / HOUR), curve)
 
 
 def _fine_slot(arrays: InstanceArrays, slot: int, curve: Curve) -> int:
@@ -93,7 +93,7 @@ def _fine_slot(arrays: InstanceArrays, slot: int, curve: Curve) -> int:
     return slot
 
 
-def _priced(problem: Problem, curve: Curve) -> Problem:
+def priced(problem: Problem, curve: Curve) -> Problem:
     edges, site = np.arange(problem.slots + 1) * problem.slot, problem.instance.site
     floor = curve.floors(edges) if problem.is_rounded else None
     if site is None:

@@ -22,6 +22,7 @@ from touaco._solvers.attempt import Attempt
 from touaco._solvers.points import past_alone
 from touaco._solvers.prepare import prepare
 from touaco._solvers.remainder import open_steps, remainder
+from touaco._solvers.settings import ASAP
 
 Found = tuple[tuple[Point, ...], Bounds]
 _TIE = 1e-10  # of a cost
@@ -44,7 +45,9 @@ def replan(
         return _nothing_left(keeping.until(instance.horizon).past)
     _require_open_waits(left, keeping.past)
     frozen = {} if freeze is None else frozen_places(keeping, freeze)
-    if instance.move_fee is None:
+    if attempt.settings.algo == ASAP:  # It heeds only the past of the old plan.
+        instance, takes_old = replace(instance, move_fee=0), False
+    elif instance.move_fee is None:
         instance = replace(instance, move_fee=keeping.usual_move_fee())
     rest = remainder(instance, keeping, frozen)
     old_end = keeping.deadline if takes_old else None
@@ -70,7 +73,7 @@ def _solved(keeping: Keeping, rest: Instance, deadline: float | None, attempt: A
     problem = prepare(rest, deadline)
     keeping = keeping.until(problem.instance.horizon)
     past, old = keeping.priced(), keeping.old_plan()
-    if old is not None and seconds(old.makespan) > seconds(deadline or 0):
+    if attempt.settings.algo == ASAP or (old and seconds(old.makespan) > seconds(deadline or 0)):
         old = None
     box = _with_past(paper_bounds(problem), past)
     try:

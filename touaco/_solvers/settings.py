@@ -12,6 +12,7 @@ from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 
+ASAP = "asap"
 # Each is a function of that name, of the type `Solver`, in this module beside this one.
 ALGORITHMS = {
     "hybrid": "hybrid",
@@ -19,6 +20,7 @@ ALGORITHMS = {
     "bpaco": "paper",
     "exact": "exact",
     "fflpt": "paper",
+    ASAP: "asap",
 }
 
 
@@ -72,4 +74,4 @@ def _is_general(algo: str) -> bool:
 
 def require_replanning(algo: str) -> None:
     if not _is_general(algo):
-        raise InputError(f"{algo} cannot keep a plan's past; hybrid and exact can", ("algo",))
+        raise InputError(f"{algo} cannot keep a plan's past; hybrid, exact and asap can", ("algo",))
