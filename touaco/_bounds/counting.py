@@ -89,8 +89,6 @@ def earliest_ends(problem: Problem) -> Longs:
     ends = (problem.release + problem.duration).astype(np.int64)
     if not (problem.has_calendar or problem.limits_stays or problem.costs.first_readies.any()):
         return ends
-    if "unload_after" in problem.rules:  # The view counts a stay up to the unload.
-        return ends
     starts = np.array([problem.view.first_starts(machine) for machine in range(problem.machines)])
     soonest: Longs = np.where(problem.eligible.T, starts, starts.max()).min(axis=0)
     return (soonest + problem.duration).astype(np.int64)

@@ -37,6 +37,7 @@ _SMALL_STEPS, _SMALL_ENTRIES, _SMALL_NODES = 8, 30_000, 10_000
 _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
 # After so much of the search, the bound gets this share of its work. Visits go where its gap is.
 _BOUNDING = {0: 1 / 2, 0.4: 1 / 6, 0.98: 1 / 3}
+_LATE_BOUNDING = {0.98: 1.0}  # For one deadline at a site, since it branches at the plan's peaks.
 _RECOMBINING_ROUND = 2
 
 
@@ -140,13 +141,13 @@ def _improve(
     poured = control.call(partial(pour, problem, known, control.stop))
     if needed.total == problem.duration.sum():  # then every plan has the same batch time
         bound.raise_to(poured)
-    done = 0.0
+    done, bounding = 0.0, _LATE_BOUNDING if problem.site and problem.deadline else _BOUNDING
     for number, share in enumerate(search.rounds(work)):
         if control.stop.is_set() or not search.run_round(number, share * work, aim.goal()):
             break
         if is_plain and number == _RECOMBINING_ROUND and problem.deadline is not None:
             recombine(problem, known, bound, aim.goal()[problem.last_end], control)
-        proof = sum(own for mark, own in _BOUNDING.items() if done <= mark < done + share)
+        proof = sum(own for mark, own in bounding.items() if done <= mark < done + share)
         if aim.is_met_after(proof, PARAMS.bound_work * work, known.candidates):
             break
         control.progress(done := done + share)
