@@ -68,7 +68,7 @@ cdef class Loads:
     cdef const Gauge[::1] gauges
     cdef const Piece[::1] pieces
     cdef const int[::1] first_gauge, first_piece
-    cdef Usage usage  # its cells are the gauges, and then the slots that have a surplus
+    cdef Usage usage  # its cells are the gauges, and then the slots if there is a surplus
 
     cdef void add(self, int begin, int end, double power) noexcept nogil
     cdef void add_run(self, const Draw* draw, int sign) noexcept nogil

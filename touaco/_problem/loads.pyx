@@ -29,7 +29,7 @@ cdef class Loads:
         reached = np.maximum.accumulate(site.gauges["end"])
         firsts = np.searchsorted(reached, np.arange(problem.slots + 1), side="right")
         self.first_gauge = firsts.astype(np.intc)
-        self.usage = Usage(len(site.gauges) + problem.slots)
+        self.usage = Usage(len(site.gauges) + (problem.slots if len(site.pieces) else 0))
 
     @property
     def by_gauge(self):
@@ -38,7 +38,7 @@ cdef class Loads:
     def surplus_cost(self):
         cdef double cost = 0
         cdef int slot
-        for slot in range(self.first_piece.shape[0] - 1):
+        for slot in range(self.usage.load.shape[0] - self.gauges.shape[0]):
             cost += self.surplus(slot, self.usage.load[self.gauges.shape[0] + slot])
         return cost
 
@@ -80,7 +80,7 @@ cdef class Loads:
                 for place in range(gauge.shape[1]):
                     if gauge[at, place] < self.gauges.shape[0]:
                         loads[at, place] = self.usage.load[gauge[at, place]]
-                for slot in range(draw.start, draw.start + length):
+                for slot in range(draw.start, draw.start + length * (self.pieces.shape[0] > 0)):
                     drawn = self.usage.load[self.gauges.shape[0] + slot]
                     costs[at] += self.own_surplus(slot, drawn)
                 self.usage.undo()

@@ -25,6 +25,7 @@ from touaco._search.visits import adapt, hurry, improve
 
 Result = TypeVar("Result")
 _TASKS = 8  # at most, side by side
+_COST_BEFORE_END = 4  # by how much a gap in the costs outweighs one in the earliest end
 # As shares of the work: about the first round, a usual one, and the most of all that is left.
 _FIRST_ROUND, _USUAL_ROUND, _LONGEST_ROUND = 1 / 200, 1 / 8, 3 / 4
 
@@ -91,11 +92,9 @@ class Search:
         problem, soonest = self.problem, int(np.argmax(goal < math.inf))
         is_slow = problem.deadline is None and soonest < self.known.makespans()[0]
         if is_slow:
-            is_all = problem.ovens_are_coupled and not self._shortfalls(goal).any()
-            share = self.params.hurry_share * (3 if "routes" in problem.rules else 1)
-            each = work / 2 * (1 if is_all else share)
+            each = work / 2 * self._hurry_share(soonest, goal)
             spent = self._run([partial(hurry, soonest=soonest, work=each)] * 2)
-            work = max(work - sum(spent), work / 2)
+            work = max(work - sum(spent), work / 16)
         if not self._shortfalls(goal).any():
             return is_slow
         short = self.params.spread_share * work if problem.deadline is None else 0
@@ -103,6 +102,17 @@ class Search:
         if short and self._shortfalls(goal).any():
             self._spread(number, short, goal)
         return True
+
+    def _hurry_share(self, soonest: int, goal: Floats) -> float:
+        """Where ovens are coupled, an early end is hard to reach. It then gets the more work, the
+        further it is from its bound, beside the costs from theirs.
+        """
+        shortfalls, least = self._shortfalls(goal), self.params.hurry_share
+        if not self.problem.ovens_are_coupled:
+            return least
+        slowness = 1 - soonest / int(self.known.makespans()[0])
+        dearness = float(shortfalls.sum()) / max(int(np.count_nonzero(shortfalls)), 1)
+        return max(slowness / (slowness + _COST_BEFORE_END * dearness), least)
 
     def _visit(self, number: int, work: float, goal: Floats) -> None:
         """Where few deadlines are open, the visits are fewer and somewhat longer."""

@@ -14,23 +14,23 @@ class Params:
     growth: float = 0.75
     # Factors on that work.
     deadline_work: float = 0.45  # for a single deadline
-    linked_work: float = 1.5  # with warm-ups or set-ups
+    linked_work: float = 1.5  # with routes, or with warm-ups or set-ups and no site
     coupled_work: float = 2.5  # where a move bears on other ovens, or shifts all that follows it
     plain_work: float = 0.45  # on the fast path, for one oven
     replan_work: float = 0.3  # where the old plan is the start
     bound_work: float = 6  # the bound's steps for each of the search's, which take far longer
 
     # A round is divided among these.
-    hurry_share: float = 0.12  # for plans that end sooner than any so far; with routes, thrice that
-    spread_share: float = 0.3  # for short visits; the rest is for long ones
-    visit_work: float = 1e5  # of a long visit, for each of 100 steps
+    hurry_share: float = 0.12  # for plans that end sooner than any so far, at least
+    spread_share: float = 0.35  # for short visits; the rest is for long ones
+    visit_work: float = 7e4  # of a long visit, for each of 100 steps
     spread_work: float = 5000  # of a short one, for each step
 
     # How a long visit begins. Otherwise it only anneals.
     later_odds: float = 0.3  # It brings a later and cheaper plan forward.
     press_odds: float = 0.4  # It lowers the peaks.
     press_share: float = 0.5  # of its work, for either
-    rebatch_odds: float = 0.75  # It batches all steps anew.
+    rebatch_odds: float = 0.85  # It batches all steps anew.
     linked_rebatch_odds: float = 0.15  # the same with warm-ups, set-ups or a site
     rebatch_share: float = 0.7  # of its work, as also for a list
     rebatch_heat: float = 0.25  # the first and last temperature there

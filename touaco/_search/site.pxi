@@ -58,8 +58,9 @@ cdef class Site:
         self.peaks = <Peak*>allocate(solution.buffers, self.months * self.charges, sizeof(Peak))
         for at, price in enumerate(site.charges[:, 1:].flat):
             self.peaks[at].price = price
-        room = np.full(self.gauges + problem.slots, np.inf)
-        spans = np.append(site.gauges["end"] - site.gauges["begin"], np.zeros(problem.slots))
+        room = np.full(self.loads.usage.load.shape[0], np.inf)
+        spans = np.zeros(len(room))
+        spans[:self.gauges] = site.gauges["end"] - site.gauges["begin"]
         share = spans * solution.steps.per_slot
         self.shared = Shared(solution, self.loads.usage, room, share, self.usual_power)
 
@@ -192,7 +193,7 @@ cdef class Site:
         if draw.machine != NONE:
             self.loads.add_run(draw, sign)
             self.loads.add_pause(draw, sign)
-            self.solution.work += 1 + draw.length // 4
+            self.solution.work += 2
 
     cdef inline void _describe(self, int index, Drawn* drawn) noexcept nogil:
         """All but the way in which the pause is spent."""

@@ -16,6 +16,11 @@ def improve(visitor: Visitor, deadline: int, work: float, goal: float) -> None:
     """A long visit: anneal the deadline's best plan, often after a larger change."""
     engine, params, choice = visitor.engine, visitor.params, visitor.draw()
     plan, caps, until = visitor.known.plan_by(deadline), None, engine.work + work
+    if visitor.draw() < visitor.setting.rebatching.odds and _rebatch(visitor, plan, deadline, work):
+        return
+    if not visitor.problem.waiting_pays and _lists(visitor):
+        _relist(visitor, plan, deadline, work)
+        return
     if choice < params.later_odds and visitor.known.makespans()[-1] > deadline:
         end = _later_point(visitor, deadline)
         caps = visitor.peaks_of(plan := visitor.known.plan_by(end))
@@ -25,13 +30,6 @@ def improve(visitor: Visitor, deadline: int, work: float, goal: float) -> None:
         lower = partial(_lower_a_peak, visitor)
         plan = visitor.press(plan, deadline, lower, params.press_share * work, tries=2)
         caps = visitor.peaks_of(plan)
-    elif visitor.draw() < visitor.setting.rebatching.odds and _rebatch(
-        visitor, plan, deadline, work
-    ):
-        return
-    elif not visitor.problem.waiting_pays and _lists(visitor):
-        _relist(visitor, plan, deadline, work)
-        return
     engine.load(plan, deadline, caps)
     visitor.cool(until - engine.work, params.heat, goal)
     visitor.offer(work)

@@ -112,10 +112,11 @@ def polish(
 
 def work_of(problem: Problem, settings: Settings) -> float:
     is_coupled = problem.ovens_are_coupled or not problem.waiting_pays
+    is_linked = problem.ovens.have_links.any() and problem.site is None
     factors = (
         (PARAMS.deadline_work, problem.deadline is not None),
         (PARAMS.coupled_work, is_coupled),
-        (PARAMS.linked_work, problem.ovens.have_links.any() and not is_coupled),
+        (PARAMS.linked_work, is_linked or "routes" in problem.rules),
         (PARAMS.plain_work, problem.batches_are_interchangeable and problem.machines == 1),
         (PARAMS.replan_work, problem.move_fee),
     )
