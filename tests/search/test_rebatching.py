@@ -25,7 +25,7 @@ def rebatched(problem, work, stop=None):
     """After a repair; None if the plan is left alone."""
     with begun(problem) as search:
         first, visitor = search.known.plan_by(problem.slots), search.visitor()
-        fresh = Rebatching(problem, Params()).run(first, problem.slots, work, 0, stop or Stop())
+        fresh = Rebatching(problem, Params()).run(first, problem.slots, None, work, 0, stop or Stop())
         if fresh is None:
             return None
         assert visitor.engine.load(fresh, problem.slots)
@@ -61,7 +61,7 @@ def test_it_leaves_a_plan_alone_if_the_work_does_not_pay_for_the_time_line():
 def test_nor_does_it_spread_more_batches_over_it_than_the_work_pays_for():
     jobs = [Job(f"j{at}", 1) for at in range(2000)]
     problem = prepare(Instance(jobs, [Machine(2)], Series([1, 2] * 600), horizon=1200))
-    assert Places.of(problem, problem.slots, 50_000, Stop()) is not None
+    assert Places.of(problem, problem.slots, 50_000, None, Stop()) is not None
     assert rebatched(problem, 4 * 10**6) is None
 
 
@@ -69,14 +69,14 @@ def test_a_stop_ends_the_longest_annealing_and_leaves_the_plan_alone(monkeypatch
     problem, stop = prepare(SHOP), Stop()
     monkeypatch.setattr(module, "Rebatcher", lambda *given: stop.set() or Rebatcher(*given))
     assert rebatched(problem, 10**17, stop) is None
-    assert Places.of(problem, problem.slots, 10**9, stop) is None
+    assert Places.of(problem, problem.slots, 10**9, None, stop) is None
 
 
 def test_places_take_memory_by_the_cell_and_not_by_the_slot():
     jobs = [Job(f"j{at}", 500 + at) for at in range(50)]
     problem = prepare(Instance(jobs, [Machine(2)], Series([1, 2] * 15_000), horizon=30_000))
     tracemalloc.start()
-    Places.of(problem, problem.slots, 10**9, Stop())
+    Places.of(problem, problem.slots, 10**9, None, Stop())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * problem.jobs * problem.slots / 2
@@ -85,7 +85,7 @@ def test_places_take_memory_by_the_cell_and_not_by_the_slot():
 def test_a_changeover_past_the_deadline_takes_no_multipliers():
     oven, jobs = Machine(2, changeover=9000), [Job("a", 1), Job("b", 1)]
     problem = prepare(Instance(jobs, [oven], Series([1, 2] * 5000), horizon=10_000))
-    assert Places.of(problem, 10, 10**9, Stop()).slots < 30
+    assert Places.of(problem, 10, 10**9, None, Stop()).slots < 30
 
 
 def test_on_a_shop_it_beats_small_moves_with_the_same_work():

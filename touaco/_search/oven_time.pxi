@@ -12,6 +12,7 @@ from touaco._runtime.powers cimport logarithm, power_of_two
 import numpy as np
 
 cdef double MOST_EXCESS = 5  # ovens, that one step of a multiplier answers
+cdef double SITE_STEP = 3  # beside an oven's, since a run takes only a share of the site
 cdef double NEGLIGIBLE = 0.02  # a share of a batch, over all its places
 
 
@@ -41,6 +42,10 @@ cdef class OvenTime:
     cdef double softness
     # By [group, slot]. `paid` sums the multipliers up; `used` is the change at each slot.
     cdef double[:, ::1] multiplier, paid, used
+    # Likewise for the room under a site's caps, of which each run takes a `share`.
+    cdef const double[:, ::1] share
+    cdef double[:, ::1] site_paid, running
+    cdef double[::1] site_multiplier, site_use  # by slot
 
     def __init__(self, places):
         self.run, self.start, self.stride = places.run, places.start, places.stride
@@ -51,6 +56,9 @@ cdef class OvenTime:
         self.level = np.maximum(np.frexp(np.arange(2 ** levels))[1] - 1, 0).astype(np.intc)
         self.sums, self.floor = np.zeros((kinds, levels, self.cells, self.groups)), np.zeros(kinds)
         self.multiplier, self.paid, self.used = np.zeros((3, self.groups, places.slots + 1))
+        self.site_paid, self.running = np.zeros((2, self.groups, places.slots + 1))
+        self.site_multiplier, self.site_use = np.zeros((2, places.slots + 1))
+        self.share = places.share
 
     cdef inline double price(self, const Request* request) noexcept nogil:
         """A soft minimum over its places, which favours a batch that has many good ones."""
@@ -87,6 +95,10 @@ cdef class OvenTime:
         for group in range(self.groups):
             for slot in range(self.paid.shape[1] - 1):
                 self.paid[group, slot + 1] = self.paid[group, slot] + self.multiplier[group, slot]
+                self.site_paid[group, slot + 1] = (
+                    self.site_paid[group, slot]
+                    + self.share[group, slot] * self.site_multiplier[slot]
+                )
         for kind in range(self.sums.shape[0]):
             self._weigh_cells(kind)
             self._sum_blocks(kind)
@@ -98,8 +110,10 @@ cdef class OvenTime:
         for cell in range(self.cells):
             for group in range(self.groups):
                 start = self.start[kind, cell, group]
-                end = start + self.length[kind] + self.pause[group]
-                cost = self.run[kind, cell, group] + self.paid[group, end] - self.paid[group, start]
+                end = start + self.length[kind]
+                cost = self.run[kind, cell, group]
+                cost += self.paid[group, end + self.pause[group]] - self.paid[group, start]
+                cost += self.site_paid[group, end] - self.site_paid[group, start]
                 weights[cell * self.groups + group], floor = cost, min(floor, cost)
         self.floor[kind] = floor
         for cell in range(self.cells * self.groups):
@@ -136,6 +150,8 @@ cdef class OvenTime:
                     start, share = self.start[request.kind, cell, group], share / total
                     self.used[group, start] += share
                     self.used[group, start + request.length + self.pause[group]] -= share
+                    self.running[group, start] += share
+                    self.running[group, start + request.length] -= share
                     if luck >= 0:
                         luck, best = luck - share, start * self.groups + group
         return best
@@ -143,10 +159,19 @@ cdef class OvenTime:
     cdef void adjust(self, double step) noexcept nogil:
         """Move the multipliers along the subgradient: the use since the last call, less one."""
         cdef Py_ssize_t group, slot
-        cdef double use, change
+        cdef double use, running
         for group in range(self.groups):
-            use = 0
+            use = running = 0
             for slot in range(self.used.shape[1]):
                 use += self.used[group, slot] / self.copies[group]
-                self.used[group, slot], change = 0, step * min(use - 1, MOST_EXCESS)
-                self.multiplier[group, slot] = max(self.multiplier[group, slot] + change, 0.0)
+                running += self.running[group, slot]
+                self.used[group, slot] = self.running[group, slot] = 0
+                self.multiplier[group, slot] = _moved(self.multiplier[group, slot], use, step)
+                self.site_use[slot] += running * self.share[group, slot]
+        for slot in range(self.used.shape[1]):
+            use, self.site_use[slot] = self.site_use[slot], 0
+            self.site_multiplier[slot] = _moved(self.site_multiplier[slot], use, SITE_STEP * step)
+
+
+cdef inline double _moved(double multiplier, double use, double step) noexcept nogil:
+    return max(multiplier + step * min(use - 1, MOST_EXCESS), 0.0)

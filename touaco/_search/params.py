@@ -27,11 +27,11 @@ class Params:
     spread_work: float = 5000  # of a short one, for each step
 
     # How a long visit begins. Otherwise it only anneals.
-    later_odds: float = 0.3  # It brings a later and cheaper plan forward.
-    press_odds: float = 0.4  # It lowers the peaks.
-    press_share: float = 0.5  # of its work, for either
-    rebatch_odds: float = 0.85  # It batches all steps anew.
-    linked_rebatch_odds: float = 0.15  # the same with warm-ups, set-ups or a site
+    later_odds: float = 0.12  # It brings a later and cheaper plan forward.
+    press_odds: float = 0.6  # At most so often, it seeks lower peaks.
+    press_share: float = 0.65  # of its work, for either
+    rebatch_odds: float = 0.9  # It batches all steps anew.
+    linked_rebatch_odds: float = 0.15  # the same with warm-ups or set-ups
     rebatch_share: float = 0.7  # of its work, as also for a list
     rebatch_heat: float = 0.25  # the first and last temperature there
     rebatch_cold: float = 0.02
@@ -47,13 +47,13 @@ class Params:
 
     # The first weight of each violation. It rises while that rule is broken, and else falls.
     weight: float = 6
-    repair_weight: float = 40  # where only a valid plan is sought, at a temperature of 1
+    repair_weight: float = 70  # where only a valid plan is sought, at a temperature of 1
     least_violation: float = 0.1  # what any violation counts for, as a share of a batch
     stress: float = 2  # what a stage of repair adds to the factor on a cell that is over a limit
     peak_softness: float = 0.5  # of the soft maximum that stands for a peak, by the temperature
 
     # How often each move is drawn, where it can change anything.
-    shift: float = 1
+    shift: float = 0.7
     relocate: float = 2
     exchange: float = 3
     trade: float = 2

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import GOLDEN, Ints, Longs
+from touaco._model.arrays import GOLDEN, Floats, Ints, Longs
 from touaco._problem.plans import Batches, Plan
 from touaco._problem.problem import Problem
 from touaco._problem.rules import SITE_RULES
@@ -37,23 +37,23 @@ class Rebatching:
 
     @cached_property
     def odds(self) -> float:
-        """That a long visit begins with it. The multipliers know no warm-ups, set-ups or site."""
+        """That a long visit begins with it. The multipliers know no warm-ups or set-ups."""
         problem = self.problem
         is_small = problem.jobs <= _MAX_STEPS and len(problem.alike_machines) <= MAX_GROUPS
         is_lumpy = problem.capacity.max() <= problem.size.mean() * MAX_IN_BIN / 2
         pays = problem.can_share and problem.waiting_pays and problem.usual_change > 0
         if not (problem.rules <= _RULES and is_small and is_lumpy and pays):
             return 0
-        is_linked = problem.ovens.have_links.any() or problem.site is not None
+        is_linked = problem.ovens.have_links.any()
         return self.params.linked_rebatch_odds if is_linked else self.params.rebatch_odds
 
-    def run(self, plan: Plan, deadline: int, work: float, seed: int, stop: Stop) -> Plan | None:
+    def run(self, plan: Plan, deadline: int, caps: Floats | None, work: float, seed: int, stop: Stop) -> Plan | None:
         """From a valid plan to one whose batches may overlap. None if it was stopped, if a batch
         holds too many steps, or if the work does not pay for the time line.
         """
         problem, batches = self.problem, Batches(self.problem, plan)
         sums = work / 2 * _SUMS_PER_WORK
-        places = Places.of(problem, deadline, sums / _FEWEST_STAGES, stop)
+        places = Places.of(problem, deadline, sums / _FEWEST_STAGES, caps, stop)
         if places is None or np.bincount(batches.number).max() > MAX_IN_BIN:
             return None
         requests = _requests(problem, places, batches, deadline)

@@ -46,7 +46,7 @@ class Setting:
         """Each move that can change anything, as often as it is to be drawn."""
         problem, params, has_routes = self.problem, self.params, "routes" in self.problem.rules
         shares = {
-            Move.SHIFT: params.shift * problem.waiting_pays,
+            Move.SHIFT: params.shift * problem.waiting_pays * (3 if problem.site else 1),
             Move.RELOCATE: params.relocate,
             Move.EXCHANGE: params.exchange,
             Move.TRADE: params.trade * problem.can_share,
@@ -77,7 +77,7 @@ class Visitor:
     def seed(self) -> int:
         return int(self.draw() * 2**53)
 
-    def repair(self, work: float) -> Plan | None:
+    def repair(self, work: float, keep_batches: bool = False) -> Plan | None:
         """Search from the loaded plan until it is valid, with little regard for its cost."""
         if self.engine.best_cost == math.inf:
             schedule: Schedule = {
@@ -87,7 +87,7 @@ class Visitor:
                 "stage_work": _REPAIR_STAGE,
                 "stress": self.params.stress,
             }
-            self.engine.anneal(schedule, self.setting.lots, int(work), math.inf)
+            self.engine.anneal(schedule, self._lots(keep_batches), int(work), math.inf)
         return self.engine.plan()
 
     def cool(
@@ -103,8 +103,10 @@ class Visitor:
             "stage_work": _COOLING_STAGE,
             "stress": params.stress / 12,
         }
-        lots = self.setting.batch_lots if keep_batches else self.setting.lots
-        self.engine.anneal(schedule, lots, max(int(work), _LEAST_WORK), goal)
+        self.engine.anneal(schedule, self._lots(keep_batches), max(int(work), _LEAST_WORK), goal)
+
+    def _lots(self, keep_batches: bool) -> Ints:
+        return self.setting.batch_lots if keep_batches else self.setting.lots
 
     def offer(self, work: float = 0) -> None:
         """Store the best valid plan since the last load, if there is one.

@@ -14,22 +14,24 @@ from touaco._search.visitor import Visitor
 
 def improve(visitor: Visitor, deadline: int, work: float, goal: float) -> None:
     """A long visit: anneal the deadline's best plan, often after a larger change."""
-    engine, params, choice = visitor.engine, visitor.params, visitor.draw()
-    plan, caps, until = visitor.known.plan_by(deadline), None, engine.work + work
-    if visitor.draw() < visitor.setting.rebatching.odds and _rebatch(visitor, plan, deadline, work):
-        return
-    if not visitor.problem.waiting_pays and _lists(visitor):
-        _relist(visitor, plan, deadline, work)
-        return
-    if choice < params.later_odds and visitor.known.makespans()[-1] > deadline:
+    engine, params, known, draw = visitor.engine, visitor.params, visitor.known, visitor.draw
+    plan, caps, until = known.plan_by(deadline), None, engine.work + work
+    has_later = known.makespans()[-1] > deadline
+    presses = draw() < _press_odds(visitor, known.cost[deadline], goal)
+    if has_later and draw() < (0.5 if presses else params.later_odds):
         end = _later_point(visitor, deadline)
-        caps = visitor.peaks_of(plan := visitor.known.plan_by(end))
+        caps = visitor.peaks_of(plan := known.plan_by(end))
         plan, end = visitor.advance(plan, end, deadline, caps, params.press_share * work)
         deadline = max(deadline, end)
-    elif choice > 1 - params.press_odds and visitor.problem.site is not None:
+    elif presses:
         lower = partial(_lower_a_peak, visitor)
-        plan = visitor.press(plan, deadline, lower, params.press_share * work, tries=2)
+        plan = visitor.press(plan, deadline, lower, params.press_share * work, tries=3)
         caps = visitor.peaks_of(plan)
+    elif draw() < visitor.setting.rebatching.odds and _rebatch(visitor, plan, deadline, work):
+        return
+    elif not visitor.problem.waiting_pays and _lists(visitor):
+        _relist(visitor, plan, deadline, work)
+        return
     engine.load(plan, deadline, caps)
     visitor.cool(until - engine.work, params.heat, goal)
     visitor.offer(work)
@@ -66,6 +68,14 @@ def hurry(visitor: Visitor, soonest: int, work: float) -> int:
     return visitor.engine.work + int(whole - work)
 
 
+def _press_odds(visitor: Visitor, cost: float, goal: float) -> float:
+    """A wide gap at a site is most likely that of a peak."""
+    site = visitor.problem.site
+    if site is None or not site.charges.any():
+        return 0
+    return visitor.params.press_odds * min(0.3 + 7 * (cost - goal) / (abs(cost) or 1), 1)
+
+
 def _later_point(visitor: Visitor, deadline: int) -> int:
     """One of the front, the more likely the more steeply the cost falls towards it."""
     cost, ends = visitor.known.cost, visitor.known.makespans()
@@ -90,14 +100,28 @@ def _lower_a_peak(visitor: Visitor, rises: Floats) -> Floats:
 
 
 def _rebatch(visitor: Visitor, plan: Plan, deadline: int, work: float) -> bool:
-    """The new batches are placed as they are, and then polished. False if none were made."""
-    params = visitor.params
+    """The new batches are placed as they are, and then polished. False if none were made.
+
+    At a site they are made for the plan's own peaks, for lower ones, or for a later plan's.
+    """
+    params, engine, caps = visitor.params, visitor.engine, visitor.peaks_of(plan)
     share = params.rebatch_share * work
-    fresh = visitor.setting.rebatching.run(plan, deadline, share, visitor.seed(), visitor.stop)
-    if fresh is None or not visitor.engine.load(fresh, deadline):
+    if caps is not None:
+        share /= 2
+        if visitor.draw() < 0.3 and visitor.known.makespans()[-1] > deadline:
+            caps = visitor.peaks_of(visitor.known.plan_by(_later_point(visitor, deadline)))
+        elif visitor.draw() < 0.3 and caps.any():
+            caps = _lower_a_peak(visitor, caps)
+    rebatching, until = visitor.setting.rebatching, engine.work + work - share
+    fresh = rebatching.run(plan, deadline, caps, share, visitor.seed(), visitor.stop)
+    if fresh is None or not engine.load(fresh, deadline, caps):
         return False
-    visitor.cool((work - share) / 2, 1.5 * params.spread_heat, keep_batches=True)
-    visitor.cool((work - share) / 2, params.spread_heat)
+    if caps is not None and not (
+        visitor.repair(work / 8, keep_batches=True) or visitor.repair(work / 4)
+    ):
+        return True
+    visitor.cool((until - engine.work) / 2, 1.5 * params.spread_heat, keep_batches=True)
+    visitor.cool(until - engine.work, params.spread_heat)
     visitor.offer(work)
     return True
 
