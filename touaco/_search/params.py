@@ -28,7 +28,7 @@ class Params:
 
     # How a long visit begins. Otherwise it only anneals.
     later_odds: float = 0.12  # It brings a later and cheaper plan forward.
-    press_odds: float = 0.6  # At most so often, it seeks lower peaks.
+    press_odds: float = 0.35  # At most so often, it seeks lower peaks.
     press_share: float = 0.65  # of its work, for either
     rebatch_odds: float = 0.9  # It batches all steps anew.
     linked_rebatch_odds: float = 0.15  # the same with warm-ups or set-ups
@@ -46,11 +46,11 @@ class Params:
     few_batches: float = 12  # A plan of so few batches is annealed twice as hot.
 
     # The first weight of each violation. It rises while that rule is broken, and else falls.
-    weight: float = 6
+    weight: float = 10
     repair_weight: float = 70  # where only a valid plan is sought, at a temperature of 1
     least_violation: float = 0.1  # what any violation counts for, as a share of a batch
     stress: float = 2  # what a stage of repair adds to the factor on a cell that is over a limit
-    peak_softness: float = 0.5  # of the soft maximum that stands for a peak, by the temperature
+    peak_softness: float = 1.5  # of the soft maximum that stands for a peak, by the temperature
 
     # How often each move is drawn, where it can change anything.
     shift: float = 0.7

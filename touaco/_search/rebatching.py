@@ -47,7 +47,9 @@ class Rebatching:
         is_linked = problem.ovens.have_links.any()
         return self.params.linked_rebatch_odds if is_linked else self.params.rebatch_odds
 
-    def run(self, plan: Plan, deadline: int, caps: Floats | None, work: float, seed: int, stop: Stop) -> Plan | None:
+    def run(
+        self, plan: Plan, deadline: int, caps: Floats | None, work: float, seed: int, stop: Stop
+    ) -> Plan | None:
         """From a valid plan to one whose batches may overlap. None if it was stopped, if a batch
         holds too many steps, or if the work does not pay for the time line.
         """
