@@ -63,7 +63,7 @@ def solved(problem: Problem) -> Solved:
 def gap(problem: Problem, found: list[Candidate], work: float) -> float:
     with controlled(1) as control:
         bound = CostBound(problem, least_batches(problem), control)
-        bound.tighten(found, work * (problem.jobs / 100) ** 0.5)
+        bound.tighten(found, work * (problem.steps / 100) ** 0.5)
     return 100 * (1 - bound.values[problem.last_end] / found[-1].cost)
 
 

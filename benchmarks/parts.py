@@ -46,7 +46,7 @@ PARTS = {
     "patterns": (patch.object(shortest, "by_patterns", lambda _, at, *__: (at, 0)), ("makespan",)),
     "flows": (patch.object(shortest, "_FLOW_ARCS", 0), ("real",)),
     "recutting": (without(recut_odds=0), ("real",)),
-    "pouring": (patch.object(hybrid, "pour", lambda *_: -np.inf), ("states",)),
+    "blocks": (patch.object(hybrid, "fill_blocks", lambda *_: -np.inf), ("states",)),
     "timing": (patch.object(Problem, "ovens_are_coupled", True), ("real", "shops", "links")),
     "rebatching": (without(rebatch_odds=0), SHOPS[:1]),
     "listing": (without(listing_odds=0), ("fab",)),

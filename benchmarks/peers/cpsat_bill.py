@@ -54,16 +54,16 @@ class Bill:
             if charge != LIMIT:
                 rises[month, charge] = self._model.new_int_var(0, math.ceil(most * _FINEST), "")
                 self.pay(rises[month, charge], site.charges[month, charge] / _FINEST)
-        for gauge, (begin, end, scale) in enumerate(site.gauges.tolist()):
+        for interval, (begin, end, scale) in enumerate(site.intervals.tolist()):
             slots = range(int(begin), min(math.ceil(end), len(loads)))
             shares = [(min(slot + 1, end) - max(slot, begin)) * scale for slot in slots]
             parts = _denominator(shares)
             pairs = zip(slots, shares, strict=True)
             mean = weighted((loads[slot], round(share * parts)) for slot, share in pairs)
             per_kw = unit * parts
-            for ceiling in np.flatnonzero(site.free[gauge] < most).tolist():
-                free = (max(site.free[gauge, ceiling], 0) + site.slack) * per_kw
-                rise = rises.get((site.month[gauge], ceiling), 0)
+            for ceiling in np.flatnonzero(site.free[interval] < most).tolist():
+                free = (max(site.free[interval, ceiling], 0) + site.slack) * per_kw
+                rise = rises.get((site.month[interval], ceiling), 0)
                 self._model.add(_FINEST * mean - per_kw * rise <= int(_FINEST * free))
 
     def _add_surplus(self, site: SiteGrid, loads: list[IntVar], unit: int, most: int) -> None:

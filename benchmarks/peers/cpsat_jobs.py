@@ -32,7 +32,7 @@ class _Place(NamedTuple):
 class Jobs:
     def __init__(self, model: CpModel, problem: Problem, bill: Bill) -> None:
         self._model, self._problem, self._bill = model, problem, bill
-        self._joins: list[dict[int, IntVar]] = [{} for _ in range(problem.jobs)]  # by job, leader
+        self._joins: list[dict[int, IntVar]] = [{} for _ in range(problem.steps)]  # by job, leader
         self._places: dict[int, dict[_Place, IntVar]] = {}  # by leader
         order = np.lexsort((-problem.size, -problem.duration)).tolist()
         for rank, leader in enumerate(order):

@@ -29,8 +29,8 @@ def solve(problem: Problem, seconds: float, threads: int) -> list[Plan]:
     require_paper_problem(problem, "NSGA-II")
     genomes = _Genomes(problem, problem.last_end)
     first = np.random.default_rng(0).random((_POPULATION, genomes.n_var))
-    first[::2, : problem.jobs] = 0.5
-    first[0, problem.jobs :] = 0
+    first[::2, : problem.steps] = 0.5
+    first[0, problem.steps :] = 0
     end = TimeBasedTermination(seconds * threads)
     minimize(genomes, NSGA2(_POPULATION, sampling=first), end, seed=0)
     return [plan for _, plan in genomes.cheapest.values()]
@@ -38,7 +38,7 @@ def solve(problem: Problem, seconds: float, threads: int) -> list[Plan]:
 
 class _Genomes(ElementwiseProblem):  # type: ignore[misc]
     def __init__(self, problem: Problem, deadline: int) -> None:
-        super().__init__(n_var=2 * problem.jobs + 1, n_obj=2, n_ieq_constr=1, xl=0, xu=1)
+        super().__init__(n_var=2 * problem.steps + 1, n_obj=2, n_ieq_constr=1, xl=0, xu=1)
         self.problem, self.deadline = problem, deadline
         self.meter = problem.costs.runs(0, 0, range(problem.slots + 1))
         self.shortest = _SHORTEST_LINE * int(fflpt_batches(problem)[1].sum())
@@ -46,10 +46,10 @@ class _Genomes(ElementwiseProblem):  # type: ignore[misc]
 
     def _evaluate(self, genome: Floats, out: dict[str, list[float]]) -> None:
         problem = self.problem
-        batches = self._first_fit(genome[: problem.jobs])
+        batches = self._first_fit(genome[: problem.steps])
         line = self.shortest * (self.deadline / self.shortest) ** genome[-1]
-        wishes = (genome[problem.jobs : -1] * line).astype(int).tolist()
-        durations, starts, end, cost = problem.duration.tolist(), [0] * problem.jobs, 0, 0.0
+        wishes = (genome[problem.steps : -1] * line).astype(int).tolist()
+        durations, starts, end, cost = problem.duration.tolist(), [0] * problem.steps, 0, 0.0
         for batch in sorted(batches, key=lambda batch: wishes[batch[0]]):
             start = max(end, wishes[batch[0]])
             end = start + max(durations[job] for job in batch)
@@ -60,7 +60,7 @@ class _Genomes(ElementwiseProblem):  # type: ignore[misc]
         if end <= self.deadline and cost < self.cheapest.get(end, (math.inf,))[0]:
             self.cheapest[end] = (
                 cost,
-                Plan(np.zeros(problem.jobs, dtype=np.int32), np.array(starts)),
+                Plan(np.zeros(problem.steps, dtype=np.int32), np.array(starts)),
             )
 
     def _first_fit(self, keys: Floats) -> list[list[int]]:

@@ -44,7 +44,7 @@ def least(problem, worth):
                 options.append(worth(problem.duration[batch].max()) + best(rest))
         return min(options)
 
-    return best(tuple(range(problem.jobs)))
+    return best(tuple(range(problem.steps)))
 
 
 def total(problem, leader):

@@ -16,7 +16,7 @@ def test_the_rewards_are_those_that_gave_the_bound():
     with controlled(1) as control:
         bound = CostBound(problem, least_batches(problem), control)
         bound.tighten([Candidate(50, 1e4, None)], 1e7)
-    rewards, paths = bound.rewards(50), 0
+    rewards, paths = bound.worth_by_length(50), 0
     for machine in range(3):
         best = np.zeros(51)
         for end in range(1, 51):

@@ -25,7 +25,9 @@ def rebatched(problem, work, stop=None):
     """After a repair; None if the plan is left alone."""
     with begun(problem) as search:
         first, visitor = search.known.plan_by(problem.slots), search.visitor()
-        fresh = Rebatching(problem, Params()).run(first, problem.slots, None, work, 0, stop or Stop())
+        fresh = Rebatching(problem, Params()).run(
+            first, problem.slots, None, work, 0, stop or Stop()
+        )
         if fresh is None:
             return None
         assert visitor.engine.load(fresh, problem.slots)
@@ -79,7 +81,7 @@ def test_places_take_memory_by_the_cell_and_not_by_the_slot():
     Places.of(problem, problem.slots, 10**9, None, Stop())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 8 * problem.jobs * problem.slots / 2
+    assert peak < 8 * problem.steps * problem.slots / 2
 
 
 def test_a_changeover_past_the_deadline_takes_no_multipliers():

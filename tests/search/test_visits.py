@@ -16,7 +16,7 @@ from touaco._study.shop import ShopClass
 from support.searching import begun, violations
 
 SITE = prepare(ShopClass(40, site=True).draw(1).instance)
-WORK = 100_000 * SITE.jobs
+WORK = 100_000 * SITE.steps
 # The kW by which the two peaks may rise; by hour 126 that leaves little room.
 LOW = np.array([[0, 6.0, 0]])
 
@@ -76,7 +76,7 @@ def tight_windows(draw, ovens):
 def test_any_order_is_repaired_to_a_valid_plan(ovens):
     for seed in range(40):
         problem = tight_windows(draw := random.Random(seed), ovens)
-        order = np.array(draw.sample(range(problem.jobs), problem.jobs), np.int32)
+        order = np.array(draw.sample(range(problem.steps), problem.steps), np.int32)
         with begun(problem, seed) as started:
             visitor = started.visitor()
             assert visitor.engine.load(Plan(order % ovens, order), problem.slots)

@@ -30,7 +30,7 @@ class PeakLevels:
         site = problem.site
         assert site is not None
         # An interval that began before time 0 may have one slot left, and yet see only a share.
-        reads_powers = site.is_one_slot & (site.gauges["scale"] == 1)
+        reads_powers = site.is_one_slot & (site.intervals["scale"] == 1)
         loads = _joint_powers(problem) if reads_powers.all() else None
         frees = (np.unique(each[np.isfinite(each)]) for each in site.free.T)
         return cls([_rises(loads, free) for free in frees])

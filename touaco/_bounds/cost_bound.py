@@ -59,7 +59,7 @@ class CostBound:
         falling = np.maximum.accumulate(np.maximum(self.values, other)[::-1])[::-1]
         self.values = self._problem.precision.rounded_up(falling.copy())
 
-    def rewards(self, deadline: int) -> Floats:
+    def worth_by_length(self, deadline: int) -> Floats:
         """What a batch of each length is worth at a deadline, where batches are interchangeable."""
         if self._dual is None or (point := _nearest(self._dual.points, deadline)) is None:
             return self._needed.lengths.astype(np.float64) * float(self._marginal[deadline])
@@ -70,7 +70,7 @@ class CostBound:
         """By [group, end, length], what a run would add to the bound. None without multipliers."""
         if self._dual is None or _nearest(self._dual.points, deadline) is None:
             return None
-        return detours(self._problem, self.rewards(deadline), deadline)
+        return detours(self._problem, self.worth_by_length(deadline), deadline)
 
     def open_goals(self, candidates: list[Candidate]) -> dict[int, Candidate]:
         """The best candidate for each deadline of interest at which it is not proven."""

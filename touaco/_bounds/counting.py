@@ -27,7 +27,7 @@ class LeastBatches:
 
 def least_batches(problem: Problem, jobs: Longs | None = None) -> LeastBatches:
     """For some jobs, or for all. O(n log n)."""
-    jobs = np.arange(problem.jobs) if jobs is None else jobs
+    jobs = np.arange(problem.steps) if jobs is None else jobs
     jobs = jobs[np.lexsort((-problem.duration[jobs], problem.family[jobs]))]
     duration = problem.duration[jobs]
     capacities = problem.sizes.capacities[problem.eligible[jobs].any(axis=0)].max(axis=0).tolist()

@@ -183,10 +183,10 @@ class _Chain:
         point = np.minimum(rows.cold_start if nearest is None else points[nearest], upper)
         wanted = self._dual.passes * _REPEATED ** branch.climbs[deadline]
         if rows.with_jobs:
-            scale = max(abs(goal), rows.usual * problem.jobs / 2)  # a goal may be 0
+            scale = max(abs(goal), rows.usual * problem.steps / 2)  # a goal may be 0
             gap = min((goal - branch.bound[deadline]) / scale, _WIDE_GAP)
             step = _COLD_STEP if nearest is None else _WARM_STEP + _STEP_PER_GAP * gap
-            step *= math.sqrt(min(_FEW_JOBS / problem.jobs, 1))
+            step *= math.sqrt(min(_FEW_JOBS / problem.steps, 1))
         else:
             if nearest is None:  # the multiplier that gives the bound of the cheapest slots
                 marginal = self._dual.marginal[deadline]

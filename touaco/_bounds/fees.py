@@ -20,7 +20,7 @@ def _late_fees(problem: Problem) -> float:
         return 0.0
     ends = earliest_ends(problem).clip(max=problem.slots)
     unloads = problem.unload.min(axis=0)[ends]
-    return math.fsum(problem.costs.late_fees(np.arange(problem.jobs), unloads))
+    return math.fsum(problem.costs.late_fees(np.arange(problem.steps), unloads))
 
 
 def setup_fees(problem: Problem) -> float:

@@ -226,7 +226,7 @@ def _underloaded_jobs(problem: Problem) -> Iterator[str]:
     if "min_load" not in problem.rules or not problem.rules <= _RULES:
         return
     sizes, eligible = problem.sizes, problem.eligible.astype(bool)
-    able = np.zeros(problem.jobs, dtype=bool)
+    able = np.zeros(problem.steps, dtype=bool)
     for allowed, least in zip(eligible.T, sizes.exact_min_load, strict=True):
         loads = defaultdict[int, Fraction](Fraction)
         open_families = np.isin(problem.family, problem.family[allowed & ~able])

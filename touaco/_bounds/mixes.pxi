@@ -1,4 +1,4 @@
-# The most that the ovens could pay for their levels of power in one gauge.
+# The most that the ovens could pay for their levels of power in one interval.
 #
 # It is a knapsack in which each oven draws one of its levels, or nothing.
 

@@ -10,7 +10,7 @@ def routes_of(problem: Problem) -> list[range]:
     """The steps of each job that has a wait."""
     if not problem.rules & {"routes", "max_wait from the past"}:
         return []
-    firsts = [*np.flatnonzero(problem.previous < 0).tolist(), problem.jobs]
+    firsts = [*np.flatnonzero(problem.previous < 0).tolist(), problem.steps]
     routes = map(range, firsts, firsts[1:])
     return [each for each in routes if len(each) > 1 or problem.max_wait[each[0]] < NO_LIMIT]
 

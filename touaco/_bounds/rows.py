@@ -42,7 +42,7 @@ class Rows:
         """At first, the jobs share a plan's `cost` by the room and the time that they take."""
         self._problem, self._networks = problem, networks
         self.with_jobs = networks[0].types.with_jobs
-        self.usual = max(abs(cost) / problem.jobs, problem.precision.spread) or 1
+        self.usual = max(abs(cost) / problem.steps, problem.precision.spread) or 1
         unused = np.flatnonzero(~problem.eligible.any(axis=0))
         self.fixed_cost = math.fsum(problem.costs.shutdowns(unused, -1))
         self.fixed_cost += 0 if any(each.has_setups for each in networks) else setup_fees(problem)
@@ -61,7 +61,7 @@ class Rows:
         firsts = np.cumsum([0, *map(len, blocks.values())]).tolist()
         self.first = dict(zip(blocks, firsts, strict=False))
         self.scale = np.concatenate([*blocks.values()])
-        start = 0.9 * cost / problem.jobs * jobs / self.usual**2
+        start = 0.9 * cost / problem.steps * jobs / self.usual**2
         self.cold_start = np.pad(start, (0, len(self.scale) - len(start)))
 
     def upper(self, deadline: int, with_peaks: bool) -> Floats:
@@ -69,11 +69,11 @@ class Rows:
         problem, upper = self._problem, np.full(len(self.scale), np.inf)
         block = dict(zip(self.first, np.split(upper, [*self.first.values()][1:]), strict=True))
         if len(self.marks):
-            waits = block["waits"].reshape(problem.jobs, 2, -1)
+            waits = block["waits"].reshape(problem.steps, 2, -1)
             waits[problem.previous < 0] = waits[problem.max_wait >= problem.slots, 1] = 0
             waits[:, :, self.marks >= deadline] = 0
         if (site := problem.site) is not None:
-            block["caps"][is_late := site.gauges["begin"] >= deadline] = 0
+            block["caps"][is_late := site.intervals["begin"] >= deadline] = 0
             is_free = np.isinf(site.free[:, 1:]) | (site.charges[site.month, 1:] == 0)
             block["peaks"][(is_late[:, None] | is_free | (not with_peaks)).ravel()] = 0
             block["pieces"][:] = (np.arange(len(site.pieces)) < site.first_piece[deadline]) / _PIECE
@@ -121,22 +121,22 @@ class Rows:
         problem, site, self.has_mixes = self._problem, self._problem.site, False
         if site is None:
             return {"caps": np.zeros(0)}
-        gauges, levels = len(site.gauges), sum(len(each.levels) for each in self._networks)
-        self.has_mixes = gauges * levels <= _MAX_LEVEL_ROWS
-        per_gauge = self.usual * problem.hours(problem.slots) / gauges
-        per_kw = _POWER * per_gauge / problem.ovens.usual_power
+        intervals, levels = len(site.intervals), sum(len(each.levels) for each in self._networks)
+        self.has_mixes = intervals * levels <= _MAX_LEVEL_ROWS
+        per_interval = self.usual * problem.hours(problem.slots) / intervals
+        per_kw = _POWER * per_interval / problem.ovens.usual_power
         return {
-            "caps": np.full(gauges, per_kw),
+            "caps": np.full(intervals, per_kw),
             "peaks": (per_kw / site.charges[site.month, 1:].clip(1e-9)).ravel(),
             "pieces": np.full(len(site.pieces), _PIECE),
-            "levels": np.full(gauges * levels * self.has_mixes, _LEVEL * per_gauge),
+            "levels": np.full(intervals * levels * self.has_mixes, _LEVEL * per_interval),
         }
 
 
 def _rows_of_jobs(problem: Problem) -> Ints:
     """Jobs that are alike share a multiplier."""
     if not problem.rules <= SITE_RULES:
-        return np.arange(problem.jobs, dtype=np.int32)
+        return np.arange(problem.steps, dtype=np.int32)
     first = problem.family, problem.duration, problem.size, problem.due, problem.release
     late = (problem.lateness[name] for name in ("due", "fee", "rate"))
     table = np.column_stack([*first, problem.max_duration, *late, np.packbits(problem.eligible, 1)])

@@ -28,7 +28,7 @@ cdef class WaitPrices:
         self.max_wait = np.append(problem.max_wait, 0).astype(np.intc)
         self.before, self.marks, self.stride = before, len(marks), problem.stride
         self.mark_of = np.searchsorted(marks, range(problem.slots + 2)).astype(np.intc)
-        self.later, self.counts = np.zeros((2, problem.jobs + 1, 2, self.marks + 1))
+        self.later, self.counts = np.zeros((2, problem.steps + 1, 2, self.marks + 1))
 
     cdef double price(self, const double* multiplier) noexcept nogil:
         """Returns the sum of the multipliers."""

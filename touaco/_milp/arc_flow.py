@@ -97,7 +97,7 @@ class ArcFlow:
 
     def _add_graph(self, program: Program, graph: _Graph) -> Longs:
         loads, sizes = np.array(graph.arcs).T
-        flows = program.columns(len(loads), self._problem.jobs)
+        flows = program.columns(len(loads), self._problem.steps)
         inner = np.unique(loads[loads > 0])
         nodes = program.rows(len(inner), lower=0)  # a path may end at any load
         for ends, sign in ((loads, -1), (loads + sizes, 1)):
@@ -110,7 +110,7 @@ class ArcFlow:
         for pool in graph.pools:
             for leads in (True, False) if graph.kind.length in pool.jobs else (False,):
                 if (leads, pool.size) in filled:
-                    column = int(program.columns(1, self._problem.jobs)[0])
+                    column = int(program.columns(1, self._problem.steps)[0])
                     program.put(filled[leads, pool.size], column, -1)
                     self._seats[pool].append(_Seats(column, len(self._flows), leads))
         self._flows.append(flows)
@@ -142,7 +142,7 @@ class ArcFlow:
 
     def plan(self, values: Longs) -> Plan:
         batches = self.batches(values)
-        plan = Plan(*np.zeros((2, self._problem.jobs), dtype=np.int32))
+        plan = Plan(*np.zeros((2, self._problem.steps), dtype=np.int32))
         for kind, machine, start in dealt_runs(self._problem, self._runs, values):
             jobs = batches[kind].pop()
             plan.machine[jobs], plan.start[jobs] = machine, start

@@ -60,7 +60,7 @@ class Assignment:
         remaining = iter(runs)
         for jobs, kinds in self._lanes:
             self._add_lane(program, jobs.tolist(), [next(remaining) for _ in kinds])
-        once = program.rows(self._problem.jobs, 1, 1)
+        once = program.rows(self._problem.steps, 1, 1)
         for (job, _), (_, columns) in self.choices.items():
             program.put(once[job], columns)
         rides = {job: Rides(*np.hstack(parts)) for job, parts in self._rides.items()}
@@ -168,7 +168,7 @@ class Assignment:
             _put_at(program, rows, starts, self.choices[job, runs.kind.machines[0]], weights[job])
 
     def plan(self, values: Longs) -> Plan | None:
-        plan = Plan(*np.zeros((2, self._problem.jobs), dtype=np.int32))
+        plan = Plan(*np.zeros((2, self._problem.steps), dtype=np.int32))
         batches: dict[tuple[int, int], list[int]] = {}
         for (job, machine), (starts, columns) in self.choices.items():
             for start in starts[values[columns] > 0].tolist():

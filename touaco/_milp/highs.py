@@ -47,7 +47,7 @@ def least_time(problem: Problem, known: float = math.inf) -> Answer:
         return Answer()
     info, leader = highs.getInfo(), None
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        leader = np.zeros(problem.jobs, dtype=np.int32)
+        leader = np.zeros(problem.steps, dtype=np.int32)
         values = np.rint(highs.getSolution().col_value).astype(np.int64)
         for jobs in chain.from_iterable(packing.batches(values).values()):
             leader[jobs] = jobs[0]

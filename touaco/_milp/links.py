@@ -65,7 +65,7 @@ def add_people(program: Program, problem: Problem, runs: list[Runs]) -> None:
         for each in own
         for later, sign in ((0, 1), (int(problem.handling[machine]), -1))
     ]
-    people = problem.people.clip(max=problem.jobs)
+    people = problem.people.clip(max=problem.steps)
     most = people.copy()
     for lag in range(1, min(problem.handling.max(), problem.slots)):
         most[lag:] = np.maximum(most[lag:], people[:-lag])

@@ -98,7 +98,7 @@ def build_untimed(problem: Problem, packing: ArcFlow) -> Program:
     """The packing alone: so many batches of each kind, with no starts, each costing its length."""
     program, never = Program(), np.zeros(0, dtype=np.int64)
     lengths = [kind.length for kind in packing.kinds]
-    counts = program.columns(len(lengths), problem.jobs, lengths).tolist()
+    counts = program.columns(len(lengths), problem.steps, lengths).tolist()
     runs = [Runs(kind, never, never, at) for kind, at in zip(packing.kinds, counts, strict=True)]
     add_least_counts(program, problem, runs)
     packing.constrain(program, runs)

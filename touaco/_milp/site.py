@@ -49,7 +49,7 @@ def add_site(program: Program, problem: Problem, site: SiteGrid, draws: Draws) -
     for columns, begins, slots, kw in draws.listed:
         program.put(sums[begins[:, None] + np.arange(slots)], columns[:, None], kw)
     _add_surplus(program, site, power, most)
-    return _add_ceilings(program, site, power, most)
+    return _add_caps(program, site, power, most)
 
 
 def add_lone_peaks(
@@ -58,28 +58,28 @@ def add_lone_peaks(
     """A peak rises at least as far as any one job lifts it. Without these rows, the linear
     programme would spread each run thinly over all its starts.
     """
-    loads, rows = Loads(problem), program.rows(problem.jobs * rises.size, upper=0)
-    rows = rows.reshape(problem.jobs, *rises.shape)
+    loads, rows = Loads(problem), program.rows(problem.steps * rises.size, upper=0)
+    rows = rows.reshape(problem.steps, *rises.shape)
     program.put(rows, rises, -1)
     for (job, machine), (starts, columns) in jobs.choices.items():
         drawn = loads.alone(starts, machine, problem.duration_on[job, machine], problem.family[job])
-        at, month, charge = np.nonzero(lone := site.lone_rises(*drawn[:2])[..., PEAKS])
+        at, month, charge = np.nonzero(lone := site.lone_rises(*drawn)[..., PEAKS])
         program.put(rows[job, month, charge], columns[at], lone[at, month, charge])
 
 
-def _add_ceilings(program: Program, site: SiteGrid, power: Longs, most: float) -> Longs:
+def _add_caps(program: Program, site: SiteGrid, power: Longs, most: float) -> Longs:
     prices = site.charges[:, PEAKS].ravel()
     rises = program.columns(len(prices), most, prices, whole=False).reshape(site.months, -1)
-    gauge, slot, share = site.overlaps
-    for ceiling in range(site.charges.shape[1]):
-        binding = np.flatnonzero(site.free[:, ceiling] < most)
-        free = site.free[binding, ceiling].clip(0)
-        rows = program.rows(len(binding), upper=free + site.slack * (ceiling == LIMIT))
-        is_binding = np.isin(gauge, binding)
-        own = rows[np.searchsorted(binding, gauge[is_binding])]
+    interval, slot, share = site.overlaps
+    for cap in range(site.charges.shape[1]):
+        binding = np.flatnonzero(site.free[:, cap] < most)
+        free = site.free[binding, cap].clip(0)
+        rows = program.rows(len(binding), upper=free + site.slack * (cap == LIMIT))
+        is_binding = np.isin(interval, binding)
+        own = rows[np.searchsorted(binding, interval[is_binding])]
         program.put(own, power[slot[is_binding]], share[is_binding])
-        if ceiling != LIMIT:
-            program.put(rows, rises[site.month[binding], ceiling - 1], -1)
+        if cap != LIMIT:
+            program.put(rows, rises[site.month[binding], cap - 1], -1)
     return rises
 
 

@@ -68,7 +68,7 @@ def add_runs(
         is_kept = np.isin(starts, only[kind.machines, kind.length])
         starts, costs = starts[is_kept], costs[is_kept]
     columns = program.columns(len(starts), len(kind.machines), costs)
-    count, row = program.columns(1, problem.jobs), program.rows(1, 0, 0)
+    count, row = program.columns(1, problem.steps), program.rows(1, 0, 0)
     program.put(row, columns)
     program.put(row, count, -1)
     return Runs(kind, starts, columns, int(count[0]))

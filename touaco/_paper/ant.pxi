@@ -97,13 +97,13 @@ cdef class Ant:
     cdef Random random
     cdef int* start
     cdef double haste  # the weight of the makespan's table; the cost's table has the rest
-    cdef double ceiling  # no start weighs more for the present item
+    cdef double cap  # no start weighs more for the present item
 
     def __init__(self, inputs, Pheromone pheromone, Stop stop):
         self.length, self.costs = inputs.length, inputs.costs
         self.least_makespan, self.horizon = inputs.least_makespan, inputs.horizon
         self.alpha, self.beta, self.q0 = inputs.colony.alpha, inputs.colony.beta, inputs.colony.q0
-        self.pheromone, self.stop, self.ceiling = pheromone, stop, 1
+        self.pheromone, self.stop, self.cap = pheromone, stop, 1
         self.taken = Occupancy(len(inputs.length), inputs.horizon)
 
     cdef bint walk(self, Random random, Entry* schedule) noexcept nogil:
@@ -160,7 +160,7 @@ cdef int _best(Ant ant, int item) noexcept nogil:
     for index in range(ant.pheromone.first[item], ant.pheromone.first[item + 1]):
         mark = &ant.pheromone.marks[index]
         boost = _boost(ant, mark)
-        if boost * ant.ceiling > best.score:
+        if boost * ant.cap > best.score:
             weight = ant.weight(item, mark.start)
             if weight > 0:
                 consider(&best, mark.start, weight * boost)

@@ -148,7 +148,7 @@ cdef class BatchAnt(Ant):
         if begin < end:
             self._tally_periods(self.weights.period[begin], self.weights.period[end - 1])
             self._tally_above(self.weights.period[begin], self.weights.period[end - 1])
-        self.ceiling = self.tree[1].top
+        self.cap = self.tree[1].top
 
     cdef double weight(self, int batch, int start) noexcept nogil:
         if not self.taken.is_free(start, self.span):

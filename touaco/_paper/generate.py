@@ -67,10 +67,10 @@ def generate(
     )
 
 
-def _span(ends: tuple[int, int], field: str, most: int, ceiling: str) -> range:
+def _span(ends: tuple[int, int], field: str, most: int, cap: str) -> range:
     low, high = ends
     if not 1 <= low <= high <= most:
-        cause = f"{field} {low}:{high} must rise from at least 1 to at most {most:,}, {ceiling}"
+        cause = f"{field} {low}:{high} must rise from at least 1 to at most {most:,}, {cap}"
         raise InputError(cause, (field,))
     return range(low, high + 1)
 

@@ -40,12 +40,12 @@ def paper_bounds(problem: Problem) -> Bounds:
 
 
 def _most_fees(problem: Problem) -> float:
-    fees = problem.costs.late_fees(np.arange(problem.jobs), problem.unload.max()).sum()
+    fees = problem.costs.late_fees(np.arange(problem.steps), problem.unload.max()).sum()
     if problem.site is not None:
         most = problem.ovens.most_power
         fees += most * problem.site.charges.sum()
         fees += np.minimum(problem.site.pieces["surplus"], most) @ problem.site.pieces["below"]
-    return float(fees + problem.jobs * problem.ovens.setup_cost.max())
+    return float(fees + problem.steps * problem.ovens.setup_cost.max())
 
 
 def _pieces(problem: Problem) -> tuple[Longs, int]:

@@ -19,10 +19,10 @@ _MAX_CELLS = 5e7
 
 
 def is_tiny(problem: Problem) -> bool:
-    if problem.jobs > _MAX_JOBS:
+    if problem.steps > _MAX_JOBS:
         return False
     ends, machines, lanes = problem.slots + 1, problem.machines, _lanes(problem)
-    sets, pairs = 2**problem.jobs * ends, 3**problem.jobs * ends
+    sets, pairs = 2**problem.steps * ends, 3**problem.steps * ends
     waits = lanes**2 * int((1 + 4 * problem.ovens.rest_count).sum())
     return (
         problem.rules <= _RULES
@@ -54,7 +54,7 @@ def _lanes(problem: Problem) -> int:
 def _culprits(problem: Problem, fails: Flags) -> list[int]:
     """The fewest jobs that fail with any others. More jobs may fill a batch, or spare a set-up."""
     sets = np.arange(len(fails))
-    for job in range(problem.jobs):
+    for job in range(problem.steps):
         fails = fails & fails[sets | 1 << job]
     fewest = min(np.flatnonzero(fails)[int(fails[0]) :].tolist(), key=int.bit_count)
-    return [job for job in range(problem.jobs) if fewest >> job & 1]
+    return [job for job in range(problem.steps) if fewest >> job & 1]

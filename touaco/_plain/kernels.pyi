@@ -14,7 +14,7 @@ class Recutter:
     ) -> None: ...
     def anneal(
         self,
-        reward: Floats,
+        multiplier: Floats,
         work: int,
         heat: float,
         firmness: float,

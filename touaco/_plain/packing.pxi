@@ -60,10 +60,10 @@ cdef class Packer:
     def __init__(self, ProblemView problem, const int[::1] leader):
         self.problem, self.pause = problem, np.min(problem.costs.least_pauses)
         self.leader, self.best = np.array(leader), np.array(leader)
-        self.next_job = np.full(problem.jobs, NONE, np.intc)
-        cdef int[::1] length = np.zeros(problem.jobs, np.intc)
+        self.next_job = np.full(problem.steps, NONE, np.intc)
+        cdef int[::1] length = np.zeros(problem.steps, np.intc)
         cdef int job, head
-        for job in range(problem.jobs):
+        for job in range(problem.steps):
             head = leader[job]
             length[head] = max(length[head], problem.needs[job].length + self.pause)
             if job != head:
@@ -74,9 +74,9 @@ cdef class Packer:
         cdef double heat = 0, left
         cdef int64_t rise
         cdef int job
-        for job in range(self.problem.jobs):
-            heat += 0.02 * self.problem.needs[job].length / self.problem.jobs
-        heat *= min(1.0, 100.0 / self.problem.jobs)
+        for job in range(self.problem.steps):
+            heat += 0.02 * self.problem.needs[job].length / self.problem.steps
+        heat *= min(1.0, 100.0 / self.problem.steps)
         while self.work < work and self.total > goal and not stop.raised:
             left = 1 - <double>(self.work * CYCLES % work) / work
             rise = self.propose()
@@ -98,11 +98,11 @@ cdef class Packer:
     cdef void keep(self) noexcept nogil:
         cdef int job
         self.best_total = self.total
-        for job in range(self.problem.jobs):
+        for job in range(self.problem.steps):
             self.best[job] = self.leader[job]
 
     cdef void _ruin(self) noexcept nogil:
-        cdef int seed = below(&self.random, self.problem.jobs), job = seed, count, length, entry, _
+        cdef int seed = below(&self.random, self.problem.steps), job = seed, count, length, entry, _
         self.loose_count = self.ruined.count = 0
         for _ in range(2 + below(&self.random, MAX_RUINED - 1)):
             count, length, job = self.loose_count, 0, self.leader[job]

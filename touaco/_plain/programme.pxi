@@ -31,7 +31,7 @@ cdef class Subsets:
     cdef int[:, ::1] origin  # for one lane of `ready`: the lane and the end before each start
 
     def __init__(self, ProblemView problem, int lanes):
-        self.problem, self.everyone, self.lanes = problem, (1 << problem.jobs) - 1, lanes
+        self.problem, self.everyone, self.lanes = problem, (1 << problem.steps) - 1, lanes
         self.costs, self.waits = problem.costs, Waits(problem.costs)
         machines, sets, ends = problem.machines, self.everyone + 1, problem.slots + 1
         self.alone = np.empty((machines, sets, ends))
@@ -51,7 +51,7 @@ cdef class Subsets:
 
     def plan(self, int deadline):
         """Each job's machine and start in a cheapest schedule by the deadline."""
-        cdef int[::1] on = np.empty(self.problem.jobs, np.intc), start = np.empty_like(on)
+        cdef int[::1] on = np.empty(self.problem.steps, np.intc), start = np.empty_like(on)
         cdef int machine, jobs = self.everyone, own
         for machine in range(self.problem.machines - 1, -1, -1):
             own = jobs
@@ -68,12 +68,12 @@ cdef class Subsets:
         cdef Needs needs = self.problem.needs[0]
         cdef int job, start, unload
         cdef double* run = &self.run[batch, 0]
-        needs.jobs, self.length[batch] = 0, NONE
-        for job in range(self.problem.jobs):
+        needs.count, self.length[batch] = 0, NONE
+        for job in range(self.problem.steps):
             if batch >> job & 1:
                 if not self.problem.eligible[job, machine]:
                     return
-                if needs.jobs:
+                if needs.count:
                     combine(&needs, &self.problem.needs[job])
                 else:
                     needs = self.problem.needs[job]
@@ -88,7 +88,7 @@ cdef class Subsets:
             if self.problem.allows(&needs, machine, start, 0):
                 run[start] = self.costs.run(machine, needs.family, start, needs.length)
                 unload = self.costs.unload(machine, start + needs.length)
-                for job in range(self.problem.jobs if start + needs.length > needs.soft_due else 0):
+                for job in range(self.problem.steps * (start + needs.length > needs.soft_due)):
                     if batch >> job & 1:
                         run[start] += self.costs.late_fee(job, unload)
 
@@ -182,7 +182,7 @@ cdef class Subsets:
             while not self._ends_with(machine, jobs, batch, lane, end):
                 batch = (batch - 1) & jobs
             end -= self.length[batch]
-            for job in range(self.problem.jobs):
+            for job in range(self.problem.steps):
                 if batch >> job & 1:
                     on[job], start[job] = machine, end
             jobs ^= batch

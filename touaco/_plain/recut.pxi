@@ -1,9 +1,9 @@
 # Annealing for batches that differ only in length: any may run anywhere, at any time.
 #
 # The machines' busy time is cut into pieces, and a move cuts a short stretch anew, whatever batches
-# there are. Each length has a reward, like a multiplier of the bound, and a penalty for having too
+# there are. Each length has a Lagrange multiplier, as in the bound, and a penalty for having too
 # many or too few pieces. So a gain need not find its counterpart in the same move: the surplus
-# wanders until it is used up. The jobs are repacked under the same rewards. Whenever the pieces
+# wanders until it is used up. The jobs are repacked under the same multipliers. Whenever the pieces
 # match the batches, they are a schedule.
 
 cimport cython
@@ -39,7 +39,7 @@ cdef class Recutter:
     # [machine, slot]: where the piece there starts (its least pause counts); the kind that starts.
     cdef int[:, ::1] owner, kind_at, best_kind_at
     cdef int[::1] surplus
-    cdef double[::1] reward
+    cdef double[::1] multiplier
     cdef int64_t mismatch, overtime  # the sums of surplus x surplus, and of surplus x length
     cdef double cost, best_cost, temperature, penalty, overtime_weight
 
@@ -65,15 +65,15 @@ cdef class Recutter:
             self.cost += self._cost(machine[row], &piece)
 
     def anneal(
-        self, double[::1] reward, int64_t work, double heat, double firmness, double goal,
+        self, double[::1] multiplier, int64_t work, double heat, double firmness, double goal,
         uint64_t seed, Stop stop
     ):
         """The best leaders found, and by [machine, slot] the kind of batch that starts, or -1.
 
-        `reward` is by kind, which is a place in `lengths`. Ends once the cost meets `goal`.
+        `multiplier` is by kind, which is a place in `lengths`. Ends once the cost meets `goal`.
         The penalty begins at `firmness` times the temperature.
         """
-        self.reward, self.random[0] = reward, open_stream(seed, 0)
+        self.multiplier, self.random[0] = multiplier, open_stream(seed, 0)
         with nogil:
             self._keep()
             self._anneal(work, heat, firmness, goal + self.problem.tolerance, stop)
@@ -111,17 +111,17 @@ cdef class Recutter:
                     matched = True
                     if self.cost < self.best_cost - self.problem.tolerance:
                         self._keep()
-            self._adjust_rewards()
+            self._adjust_multipliers()
             if matched:
                 firmness = max(firmness / (1 + 0.05 * (1 - done)), softest)
             elif done > 0.6:
                 firmness *= 1.07
 
-    cdef void _adjust_rewards(self) noexcept nogil:
+    cdef void _adjust_multipliers(self) noexcept nogil:
         cdef double drift = 0.15 * self.overtime_weight * self.overtime
         cdef int kind
         for kind in range(self.surplus.shape[0]):
-            self.reward[kind] -= 0.15 * self.penalty * (
+            self.multiplier[kind] -= 0.15 * self.penalty * (
                 self.surplus[kind] + drift * self.lengths[kind]
             )
 
@@ -142,7 +142,7 @@ cdef class Recutter:
             return False
         cdef double dearer = self._cost(machine, &new) - self._cost(machine, &old)
         cdef double imbalance = self._imbalance()
-        cdef double rise = dearer - self._reward(&new) + self._reward(&old)
+        cdef double rise = dearer - self._worth(&new) + self._worth(&old)
         if rise > 8 * self.temperature + self.penalty * imbalance:
             return False
         self._count(&new, 1)
@@ -171,13 +171,13 @@ cdef class Recutter:
         return False
 
     cdef double _demand(self, const Lengths* batches, int sign) noexcept nogil:
-        """Ask for pieces for these batches, or no longer. Returns the change in rewards owed."""
+        """Ask for pieces for these batches, or no longer. Returns what that adds to their worth."""
         cdef double owed = 0
         cdef int batch, kind
         for batch in range(batches.count):
             kind = self.kind_within[batches.of[batch]]
             self._count_one(kind, -sign)
-            owed += sign * self.reward[kind]
+            owed += sign * self.multiplier[kind]
         return owed
 
     cdef inline void _take(self, int machine, Pieces* old, int* begin, int* end) noexcept nogil:
@@ -251,12 +251,12 @@ cdef class Recutter:
             cost += self.problem.costs.run(machine, NONE, pieces.start[piece], length)
         return cost
 
-    cdef inline double _reward(self, const Pieces* pieces) noexcept nogil:
-        cdef double reward = 0
+    cdef inline double _worth(self, const Pieces* pieces) noexcept nogil:
+        cdef double multiplier = 0
         cdef int piece
         for piece in range(pieces.count):
-            reward += self.reward[pieces.kind[piece]]
-        return reward
+            multiplier += self.multiplier[pieces.kind[piece]]
+        return multiplier
 
     cdef inline void _count(self, const Pieces* pieces, int sign) noexcept nogil:
         cdef int piece

@@ -64,7 +64,7 @@ def _recut(
     # Far below the least change of cost, all temperatures act alike.
     heat = max(heat * problem.usual_change, 0.12 * problem.precision.step)
     cutter = Recutter(problem.view, deadline, problem.lengths, batches)
-    steps, worth = int(_STEPS_PER_WORK * work), bound.rewards(deadline)
+    steps, worth = int(_STEPS_PER_WORK * work), bound.worth_by_length(deadline)
     found = cutter.anneal(worth, steps, heat, firmness, goal, visitor.seed(), visitor.stop)
     visitor.known.offer(_fill_pieces(problem, *found), work)
 
@@ -74,6 +74,6 @@ def _fill_pieces(problem: Problem, leader: Ints, kind_at: Ints) -> Plan:
     length = batch_lengths(problem, leader)
     heads = np.flatnonzero(length)
     pieces = np.argwhere(kind_at >= 0)[np.argsort(kind_at[kind_at >= 0], kind="stable")]
-    place = np.zeros((problem.jobs, 2), dtype=np.int32)
+    place = np.zeros((problem.steps, 2), dtype=np.int32)
     place[heads[np.argsort(length[heads], kind="stable")]] = pieces
     return Plan(*place[leader].T)

@@ -37,7 +37,7 @@ def shortest_batchings(
     A batching gives each job's leader, one job that stands for its batch.
     """
     # With windows, these batchings serve only the bound.
-    scale = effort * (problem.jobs / 100) ** 0.6 * (0.2 if problem.has_windows else 1)
+    scale = effort * (problem.steps / 100) ** 0.6 * (0.2 if problem.has_windows else 1)
     search = _Search(problem, seed, scale, control, least_batches(problem))
     quick = search.twice(first, _QUICK_WORK, 0)[0]
     budget = min(scale, 6 * effort)
@@ -113,7 +113,9 @@ def by_patterns(problem: Problem, first: Ints, scale: float, control: Control) -
 
             kinds = Kinds.of(problem, jobs)
             if kinds.are_few:
-                budget = Budget(int(_PATTERN_WORK * scale * len(jobs) / problem.jobs), control.stop)
+                budget = Budget(
+                    int(_PATTERN_WORK * scale * len(jobs) / problem.steps), control.stop
+                )
                 least = pack_by_patterns(problem, kinds, leader, budget)
         total += least
     return leader, total

@@ -34,5 +34,5 @@ def stretch(search: Search) -> None:
     for deadline in np.unique(np.minimum(soonest * _STRETCHES, problem.last_end)):
         starts = (fastest.start * (deadline / soonest)).astype(np.int32)
         if visitor.engine.load(Plan(fastest.machine, starts), int(deadline)):
-            visitor.offer(_TIMING_WORK * problem.jobs)
+            visitor.offer(_TIMING_WORK * problem.steps)
     search.known.merge(visitor.known)

@@ -5,7 +5,7 @@ from touaco._problem.costs cimport Costs
 from touaco._problem.pauses cimport Choice
 
 
-cdef struct Gauge:
+cdef struct Interval:
     double begin
     double end
     double scale
@@ -65,10 +65,10 @@ cdef class Usage:
 cdef class Loads:
     cdef object site
     cdef Costs costs
-    cdef const Gauge[::1] gauges
+    cdef const Interval[::1] intervals
     cdef const Piece[::1] pieces
-    cdef const int[::1] first_gauge, first_piece
-    cdef Usage usage  # its cells are the gauges, and then the slots if there is a surplus
+    cdef const int[::1] first_interval, first_piece
+    cdef Usage usage  # its cells are the intervals, and then the slots if there is a surplus
 
     cdef void add(self, int begin, int end, double power) noexcept nogil
     cdef void add_run(self, const Draw* draw, int sign) noexcept nogil
@@ -76,20 +76,11 @@ cdef class Loads:
 
     cdef inline double surplus(self, int slot, double power) noexcept nogil:
         """What the site adds to the cost of so many kW in a slot. It never falls with more."""
-        return self.shared_surplus(slot, power, 1)
-
-    cdef inline double own_surplus(self, int slot, double power) noexcept nogil:
-        """The least of that for one oven. Ovens raise each other's cost beyond the surplus, but
-        may all share the cost within it.
-        """
-        return self.shared_surplus(slot, power, 1.0 / self.costs.pauses.rest_count.shape[0])
-
-    cdef inline double shared_surplus(self, int slot, double power, double share) noexcept nogil:
         cdef double cost = 0
         cdef const Piece* piece
         cdef int index
         for index in range(self.first_piece[slot], self.first_piece[slot + 1]):
             piece = &self.pieces[index]
-            cost += share * piece.below * min(power, piece.surplus)
+            cost += piece.below * min(power, piece.surplus)
             cost += piece.above * max(power - piece.surplus, 0.0)
         return cost

@@ -24,22 +24,22 @@ cdef class Usage:
 cdef class Loads:
     def __init__(self, problem):
         self.site = site = problem.site
-        self.costs, self.gauges = problem.costs, site.gauges
+        self.costs, self.intervals = problem.costs, site.intervals
         self.pieces, self.first_piece = site.pieces, site.first_piece
-        reached = np.maximum.accumulate(site.gauges["end"])
+        reached = np.maximum.accumulate(site.intervals["end"])
         firsts = np.searchsorted(reached, np.arange(problem.slots + 1), side="right")
-        self.first_gauge = firsts.astype(np.intc)
-        self.usage = Usage(len(site.gauges) + (problem.slots if len(site.pieces) else 0))
+        self.first_interval = firsts.astype(np.intc)
+        self.usage = Usage(len(site.intervals) + (problem.slots if len(site.pieces) else 0))
 
     @property
-    def by_gauge(self):
-        return self.usage.load.base[:self.gauges.shape[0]]
+    def by_interval(self):
+        return self.usage.load.base[:self.intervals.shape[0]]
 
     def surplus_cost(self):
         cdef double cost = 0
         cdef int slot
-        for slot in range(self.usage.load.shape[0] - self.gauges.shape[0]):
-            cost += self.surplus(slot, self.usage.load[self.gauges.shape[0] + slot])
+        for slot in range(self.usage.load.shape[0] - self.intervals.shape[0]):
+            cost += self.surplus(slot, self.usage.load[self.intervals.shape[0] + slot])
         return cost
 
     def add_all(self, const int[:, ::1] rows):
@@ -56,20 +56,18 @@ cdef class Loads:
     def alone(self, starts, int machine, int length, int family=NONE, power=None):
         """What a run, or else a steady `power`, does at each start if nothing else draws.
 
-        Returns the gauges and their loads by [start, place], and by start the least that the site
-        costs it beside other ovens.
+        Returns the intervals and their loads by [start, place].
         """
-        firsts, starts = np.asarray(self.first_gauge)[starts], np.asarray(starts, np.intc)
-        lasts = np.searchsorted(self.site.gauges["begin"], starts + length)
+        firsts, starts = np.asarray(self.first_interval)[starts], np.asarray(starts, np.intc)
+        lasts = np.searchsorted(self.site.intervals["begin"], starts + length)
         places = firsts[:, None] + np.arange((lasts - firsts).max(initial=0))
         cdef const int[::1] begins = starts
-        cdef const int64_t[:, ::1] gauge = places
+        cdef const int64_t[:, ::1] interval = places
         cdef double[:, ::1] loads = np.zeros(places.shape)
-        cdef double[::1] costs = np.zeros(len(starts))
         cdef Draw draw = Draw(machine, family, NONE, 0, 0, length, Choice(STAYS_READY, -1, -1))
         cdef bint is_run = power is None
-        cdef double steady = power or 0, drawn
-        cdef Py_ssize_t at, place, slot
+        cdef double steady = power or 0
+        cdef Py_ssize_t at, place
         with nogil:
             for at in range(begins.shape[0]):
                 draw.start = begins[at]
@@ -77,30 +75,27 @@ cdef class Loads:
                     self.add_run(&draw, 1)
                 else:
                     self.add(draw.start, draw.start + length, steady)
-                for place in range(gauge.shape[1]):
-                    if gauge[at, place] < self.gauges.shape[0]:
-                        loads[at, place] = self.usage.load[gauge[at, place]]
-                for slot in range(draw.start, draw.start + length * (self.pieces.shape[0] > 0)):
-                    drawn = self.usage.load[self.gauges.shape[0] + slot]
-                    costs[at] += self.own_surplus(slot, drawn)
+                for place in range(interval.shape[1]):
+                    if interval[at, place] < self.intervals.shape[0]:
+                        loads[at, place] = self.usage.load[interval[at, place]]
                 self.usage.undo()
-        return places.clip(max=self.gauges.shape[0] - 1), loads.base, costs.base
+        return places.clip(max=self.intervals.shape[0] - 1), loads.base
 
     cdef void add(self, int begin, int end, double power) noexcept nogil:
         if power == 0 or begin >= end:
             return
-        cdef Py_ssize_t cell = self.first_gauge[begin], gauges = self.gauges.shape[0]
+        cdef Py_ssize_t cell = self.first_interval[begin], intervals = self.intervals.shape[0]
         cdef double overlap
-        cdef const Gauge* gauge
+        cdef const Interval* interval
         cdef int slot
-        while cell < gauges and self.gauges[cell].begin < end:
-            gauge = &self.gauges[cell]
-            overlap = min(gauge.end, <double>end) - max(gauge.begin, <double>begin)
-            self.usage.change(cell, max(overlap, 0.0) * gauge.scale * power)
+        while cell < intervals and self.intervals[cell].begin < end:
+            interval = &self.intervals[cell]
+            overlap = min(interval.end, <double>end) - max(interval.begin, <double>begin)
+            self.usage.change(cell, max(overlap, 0.0) * interval.scale * power)
             cell += 1
         for slot in range(begin, end if self.first_piece[begin] < self.first_piece[end] else begin):
             if self.first_piece[slot] < self.first_piece[slot + 1]:
-                self.usage.change(gauges + slot, power)
+                self.usage.change(intervals + slot, power)
 
     cdef void add_run(self, const Draw* draw, int sign) noexcept nogil:
         cdef const Step* step = self.costs.first_step(draw.machine, draw.family)

@@ -56,11 +56,9 @@ cdef class Pauses:
     cdef double[:, :, :, ::1] blocks  # [machine, rest, block, from state x to state]
     cdef int leaves
     # [machine, rest, state, begin]: what a cool-down, a warm-up or a slot of another state costs.
-    # Idling counts with rest 0. A bound's own copy may have tolls in them, which `short` and
-    # `blocks` do not know.
+    # Idling counts with rest 0.
     cdef readonly object step_costs
     cdef const double* steps
-    cdef bint is_tolled
 
     cdef double long(self, int machine, int end, int ready) noexcept nogil
     cdef Ways across(self, int machine, int rest, int begin, int end) noexcept nogil
@@ -86,15 +84,9 @@ cdef class Pauses:
         return self.step(&self.rests[machine, 0], IDLING, slot)
 
     cdef inline double idle(self, int machine, int begin, int end) noexcept nogil:
-        cdef double cost = 0
-        cdef int slot
         if not self.may_be_hot(machine, begin, end):
             return INFINITY
-        if not self.is_tolled:
-            return self.idle_power[machine] * per_kw(&self.meter[0], begin, end)
-        for slot in range(begin, end):
-            cost += self.idle_slot(machine, slot)
-        return cost
+        return self.idle_power[machine] * per_kw(&self.meter[0], begin, end)
 
     cdef inline void wait(self, int machine, const Rest* rest, Ways* ways, int at) noexcept nogil:
         """Spend one more slot in each state."""

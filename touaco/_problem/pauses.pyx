@@ -196,10 +196,7 @@ cdef void _fill_from(Pauses pauses, int machine, int end, double[::1] costs) noe
     cdef const Rest* rest
     cdef Ways ways
     for slots in range(count):
-        if slots and pauses.is_tolled:  # `idle` then looks at each of its slots
-            costs[slots] = costs[slots - 1] + pauses.idle(machine, end + slots - 1, end + slots)
-        else:
-            costs[slots] = pauses.idle(machine, end, end + slots)
+        costs[slots] = pauses.idle(machine, end, end + slots)
     for index in range(pauses.rest_count[machine]):
         rest, ways = &pauses.rests[machine, index], ways_of(0, INFINITY, INFINITY)
         for slots in range(count - rest.cool - rest.warm):

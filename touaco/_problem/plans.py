@@ -84,7 +84,7 @@ def front_of(problem: Problem, candidates: list[Candidate]) -> list[Candidate]:
 
 def batch_lengths(problem: Problem, batch: Ints | Longs) -> Ints:
     """By the number that `batch` gives to each job's batch: its length, or 0 if it has no job."""
-    length = np.zeros(problem.jobs, dtype=np.int32)
+    length = np.zeros(problem.steps, dtype=np.int32)
     np.maximum.at(length, batch, problem.duration)
     return length
 
@@ -99,7 +99,7 @@ class Batches:
         self.leader = first[self.number].astype(np.int32)  # one step that stands for the batch
         self.start, self.machine = np.divmod(places, problem.machines)
         self.length = np.zeros(len(places), dtype=np.int32)
-        own = problem.duration_on[np.arange(problem.jobs), plan.machine]
+        own = problem.duration_on[np.arange(problem.steps), plan.machine]
         np.maximum.at(self.length, self.number, own)
         self.end, self.family = self.start + self.length, problem.family[first]
         self._rests = None if plan.rests is None else plan.rests[first]
@@ -109,7 +109,7 @@ class Batches:
         problem, costs = self._problem, self._problem.costs
         total = costs.runs(self.machine, self.start, self.end, self.family)
         unloads = problem.unloads(self.machine, self.end)
-        fees = costs.late_fees(np.arange(problem.jobs), unloads[self.number])
+        fees = costs.late_fees(np.arange(problem.steps), unloads[self.number])
         total += np.bincount(self.number, fees) + self._link_costs()
         last = len(total) - 1 - np.unique(self.machine[::-1], return_index=True)[1]
         total[last] += costs.shutdowns(self.machine[last], self.end[last])
@@ -120,16 +120,16 @@ class Batches:
         problem, plan = self._problem, self._plan
         unused = np.setdiff1d(np.arange(problem.machines), self.machine)
         parts = [*self.costs().tolist(), *problem.costs.shutdowns(unused, -1)]
-        parts.append(problem.move_fees(np.arange(problem.jobs), plan.machine, plan.start).sum())
+        parts.append(problem.move_fees(np.arange(problem.steps), plan.machine, plan.start).sum())
         if problem.site is not None:
             loads = self._drawn[0]
-            rises = problem.site.rises(loads.by_gauge)
+            rises = problem.site.rises(loads.by_interval)
             parts += [loads.surplus_cost(), problem.site.demand_cost(rises)]
         return math.fsum(parts)
 
     def site_load(self) -> Floats:
-        """By gauge of the site."""
-        return self._drawn[0].by_gauge
+        """By interval of the site."""
+        return self._drawn[0].by_interval
 
     def rests(self) -> Ints:
         """[batch, 3]: the rest before it, and the slots in which cooling and warming begin."""

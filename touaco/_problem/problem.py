@@ -51,7 +51,6 @@ class Problem:
     unload_due: Ints  # the slot by which it must be unloaded; `NO_LIMIT` if there is none
     # These due dates are last ends, which are `slots` for a step without one. See also `due_on`.
     due: Ints  # on the best of its ovens
-    staffed_due: Ints  # on every oven; exact on one that `waits_for_staff`, if all those are alike
     soft_due: Ints  # up to which no oven makes it pay a late fee
     max_duration: Ints  # up to `stay_until`; `NO_LIMIT` if it has none
     lateness: NDArray[np.void]  # as `Lateness` in costs.pxd
@@ -86,7 +85,6 @@ class Problem:
 
     ovens: Ovens  # solvers read these, and the prices, through `costs`
     calendar: Ints  # by machine: its row of the tables below
-    waits_for_staff: NDArray[np.uint8]  # by machine: whether its unload may lie after the end
     cooling: Ints  # by machine: its "unload_after", which `ovens.changeover` includes
 
     # [calendar, slot], with one more column for the end. Down time, staffed hours, the horizon and
@@ -105,7 +103,7 @@ class Problem:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
-    def jobs(self) -> int:
+    def steps(self) -> int:
         return len(self.duration)
 
     @property

@@ -137,7 +137,6 @@ class InstanceArrays:
             due = np.maximum(due, last_ends(unloads, unload_due) * is_open)
         # A batch whose length is rounded up ends sooner than its slots say.
         spare = (-self.times["duration"] % slot).max() * self._follows
-        waits = np.array([bool(at.unloading or at.unload_after) for at in self._calendars])
         may_stay = (self._old_start % (slot * stride) == 0) & (self._old_start < slots * slot)
         problem = Problem(
             instance=self.instance,
@@ -156,7 +155,6 @@ class InstanceArrays:
             release=release.astype(np.int32),
             unload_due=unload_due,
             due=due,
-            staffed_due=last_ends(latest_unload, unload_due),
             soft_due=last_ends(latest_unload, soft_due),
             max_duration=down(self.max_duration),
             lateness=self._lateness(slot, soft_due, int(latest_unload[-1])),
@@ -175,7 +173,6 @@ class InstanceArrays:
             move_fee=(self.instance.move_fee or 0.0) * ("move_fee" in self.rules),
             ovens=self.ovens.rounded(up),
             calendar=calendar,
-            waits_for_staff=waits[calendar].astype(np.uint8),
             cooling=up(self._cooling).astype(np.int32),
             room=room,
             clear=clear,
@@ -248,24 +245,24 @@ def _families(steps: Sequence[JobStep], temperature: Ints) -> tuple[Ints, list[s
 def _idle_rules(problem: Problem) -> Rules:
     """The rules that cannot bind on this grid, whether or not they are stated."""
     longest = min(problem.lengths[-1], problem.slots)
-    coolest_highest = np.full(problem.jobs, NO_LIMIT)
+    coolest_highest = np.full(problem.steps, NO_LIMIT)
     np.minimum.at(coolest_highest, problem.family, problem.temperature[:, 1])
     demand = problem.needs.sum(axis=0, dtype=np.int64) + problem.held[0]
     has_setups = problem.ovens.have_setups.any()
     binds = {
-        "changeover": problem.jobs > 1,
+        "changeover": problem.steps > 1,
         "down": (problem.clear[:, -1] < problem.slots).any(),
         "staffed": not problem.room[:, : -1 : problem.stride].all(),
         "unloading": (problem.unload > np.arange(problem.slots + 1))[:, 1:].any(),
         "release": problem.release.any(),
-        "due": (problem.staffed_due < problem.slots).any(),
+        "due": (problem.unload_due < problem.unload[:, -1].max()).any(),
         "family": problem.family.any(),
         "temperature": problem.family.any(),
         "temperature ranges": (problem.temperature[:, 0] > coolest_highest[problem.family]).any(),
         **dict.fromkeys(
             ("resources", "resources held in the past"), (demand > problem.stock).any()
         ),
-        "handling": problem.people.min() < problem.jobs,
+        "handling": problem.people.min() < problem.steps,
         "max_duration": (problem.max_duration < longest).any(),
         "machines": (problem.eligible < (problem.size[:, None] <= problem.capacity)).any(),
         "setups": has_setups,

@@ -17,8 +17,8 @@ from touaco._model.limits import MAX_SLOTS
 from touaco._model.resumed import ResumedSite
 from touaco._model.site import Site, load_curve
 
-LIMIT, PEAKS = 0, slice(1, None)  # the ceilings: max_power, and then each demand charge
-GAUGE = np.dtype([(name, np.double) for name in ("begin", "end", "scale")])
+LIMIT, PEAKS = 0, slice(1, None)  # the caps: max_power, and then each demand charge
+INTERVAL = np.dtype([(name, np.double) for name in ("begin", "end", "scale")])
 PIECE = np.dtype([(name, np.double) for name in ("surplus", "below", "above")])
 _MAX_INTERVALS = 4 * MAX_SLOTS
 _SLACK = 5e-10  # of the limit: half of what the verifier allows
@@ -26,16 +26,16 @@ _SLACK = 5e-10  # of the limit: half of what the verifier allows
 
 @dataclass(frozen=True, eq=False)
 class SiteGrid:
-    """A gauge is an interval of the meter, or all those that lie within one slot.
+    """The meter's intervals that lie within one slot count as one interval here.
 
     A slot's price in the `Problem` is the tariff's or, where surplus earns less, the export price.
     So the site only ever adds to a plan's cost, and every bound without it stays true.
     """
 
-    gauges: NDArray[np.void]  # in slots; a kW for one slot adds `scale` to the gauge
-    month: Longs  # by gauge, from 0
-    free: Floats  # [gauge, ceiling]: what the ovens may draw below the limit, or the paid peak
-    charges: Floats  # [month, ceiling]: the price of a kW more
+    intervals: NDArray[np.void]  # in slots; a kW for one slot adds `scale` to the interval
+    month: Longs  # by interval, from 0
+    free: Floats  # [interval, cap]: what the ovens may draw below the limit, or the paid peak
+    charges: Floats  # [month, cap]: the price of a kW more
     slack: float  # in kW: an excess that is no more than rounding
     # A kW in a slot adds `below` for each of its pieces up to their surplus, and `above` beyond.
     pieces: NDArray[np.void]
@@ -48,26 +48,26 @@ class SiteGrid:
         site, span = instance.site, max(billed_span(instance, slots * slot), slots * slot)
         assert site is not None
         net, grid = _net_load(site, span), np.arange(slots + 1) * slot
-        edges, lengths = _intervals(instance, seconds(site.interval), span)
+        edges, lengths = _meter_edges(instance, seconds(site.interval), span)
         base = net.means(inside_span := edges.clip(max=span))
         if isinstance(site, ResumedSite):
             drawn = _drawn(site, span)
             base += drawn.means(inside_span) * np.diff(inside_span) / lengths
             net = _less(net, Curve(drawn.edges, -drawn.prices))
-        month, free, charges = _ceilings(instance, edges[:-1], base)
+        month, free, charges = _caps(instance, edges[:-1], base)
         # Intervals that lie within one slot see the same power of the ovens.
         begin, end = edges[:-1] / slot, edges[1:] / slot
         inside = (np.ceil(end) - np.floor(begin) == 1) & (np.diff(edges) == lengths)
-        gauges = np.empty(len(begin), GAUGE)
-        gauges["begin"] = np.where(inside, np.floor(begin), begin)
-        gauges["end"] = np.where(inside, np.ceil(end), end)
-        gauges["scale"] = np.where(inside, 1, slot / lengths)
+        intervals = np.empty(len(begin), INTERVAL)
+        intervals["begin"] = np.where(inside, np.floor(begin), begin)
+        intervals["end"] = np.where(inside, np.ceil(end), end)
+        intervals["scale"] = np.where(inside, 1, slot / lengths)
         count = int(np.searchsorted(begin, slots))
-        is_new = np.append(True, (gauges[1:] != gauges[:-1]) | (month[1:] != month[:-1]))
+        is_new = np.append(True, (intervals[1:] != intervals[:-1]) | (month[1:] != month[:-1]))
         kept = np.flatnonzero(is_new[:count])
         pieces, first_piece, lowest = _surplus(site, net, tariff, grid)
         return cls(
-            gauges=gauges[kept],
+            intervals=intervals[kept],
             month=month[kept],
             free=np.minimum.reduceat(free[:count], kept),
             charges=charges[: month[kept[-1]] + 1],
@@ -84,19 +84,21 @@ class SiteGrid:
 
     @property
     def is_one_slot(self) -> Flags:
-        """By gauge."""
-        begin, end = self.gauges["begin"], self.gauges["end"]
+        """By interval."""
+        begin, end = self.intervals["begin"], self.intervals["end"]
         return np.asarray((end - begin == 1) & (begin % 1 == 0))
 
     @cached_property
     def overlaps(self) -> tuple[Longs, Longs, Floats]:
-        """Pairs of a gauge and a slot, and what a kW in that slot adds to that gauge."""
-        begin, end = self.gauges["begin"], self.gauges["end"].clip(max=len(self.price))
+        """Pairs of an interval and a slot, and what a kW in that slot adds to that interval."""
+        begin, end = self.intervals["begin"], self.intervals["end"].clip(max=len(self.price))
         counts = (np.ceil(end) - np.floor(begin)).astype(np.int64)
-        gauge = np.repeat(np.arange(len(counts)), counts)
-        slot = np.arange(len(gauge)) + (begin.astype(np.int64) - counts.cumsum() + counts)[gauge]
-        shared = np.minimum(slot + 1, end[gauge]) - np.maximum(slot, begin[gauge])
-        return gauge, slot, shared * self.gauges["scale"][gauge]
+        interval = np.repeat(np.arange(len(counts)), counts)
+        slot = (
+            np.arange(len(interval)) + (begin.astype(np.int64) - counts.cumsum() + counts)[interval]
+        )
+        shared = np.minimum(slot + 1, end[interval]) - np.maximum(slot, begin[interval])
+        return interval, slot, shared * self.intervals["scale"][interval]
 
     def limit_only(self) -> Floats:
         """As `rises`: none above the limit, and any above the peaks."""
@@ -105,13 +107,13 @@ class SiteGrid:
         return rises
 
     def room(self, rises: Floats) -> Floats:
-        """By gauge: what the ovens may draw under these `rises`, and a little for rounding."""
+        """By interval: what the ovens may draw under these `rises`, and a little for rounding."""
         room: Floats = (self.free + rises[self.month]).min(axis=1).clip(0)
         return room * (1 + 1e-9) + 2 * self.slack
 
     def rises(self, load: Floats, rank: Longs | None = None) -> Floats:
-        """[month, ceiling]: by how much the ovens' load passes it in the highest gauge, or in that
-        of the ceiling's `rank`.
+        """[month, cap]: by how much the ovens' load passes it in the highest interval, or in that
+        of the cap's `rank`.
         """
         excess = np.where(load[:, None] > self.slack, load[:, None] - self.free, 0).clip(0)
         firsts = np.searchsorted(self.month, np.arange(self.months))
@@ -122,11 +124,11 @@ class SiteGrid:
             [np.sort(each, axis=0)[-rank.clip(max=len(each)), columns] for each in months]
         )
 
-    def lone_rises(self, gauges: Longs, loads: Floats) -> Floats:
-        """[start, month, ceiling]: the `rises` of each of `Loads.alone`."""
+    def lone_rises(self, intervals: Longs, loads: Floats) -> Floats:
+        """[start, month, cap]: the `rises` of each of `Loads.alone`."""
         rises = np.zeros((len(loads), *self.charges.shape))
-        excess = loads[..., None] - self.free[gauges].clip(0)
-        np.maximum.at(rises, (np.arange(len(loads))[:, None], self.month[gauges]), excess)
+        excess = loads[..., None] - self.free[intervals].clip(0)
+        np.maximum.at(rises, (np.arange(len(loads))[:, None], self.month[intervals]), excess)
         return rises
 
     def demand_cost(self, rises: Floats) -> float:
@@ -156,18 +158,18 @@ def _less(base: Curve, own: Curve) -> Curve:
     return Curve(edges, base.at(edges[:-1]) - own.at(edges[:-1]))
 
 
-def _intervals(instance: Instance, interval: int, span: int) -> tuple[Longs, Longs]:
+def _meter_edges(instance: Instance, step: int, span: int) -> tuple[Longs, Longs]:
     """Their edges from 0 to the `span` or past it, and their whole lengths."""
-    if span // interval > _MAX_INTERVALS:
+    if span // step > _MAX_INTERVALS:
         cause = f"the meter has more intervals than the limit of {_MAX_INTERVALS:,}"
         raise InputError(cause, ("site", "interval"))
-    end, changes, readings = span + interval + 1, np.zeros(1, np.int64), np.zeros(1, np.int64)
+    end, changes, readings = span + step + 1, np.zeros(1, np.int64), np.zeros(1, np.int64)
     if instance.start is not None:
         changes, readings = clock_changes(instance.start, end)
-    stretches = zip(changes + -readings % interval, [*changes[1:], end], strict=True)
-    edges = np.union1d(changes, np.hstack([np.arange(*each, interval) for each in stretches]))
+    stretches = zip(changes + -readings % step, [*changes[1:], end], strict=True)
+    edges = np.union1d(changes, np.hstack([np.arange(*each, step) for each in stretches]))
     edges = edges[: np.searchsorted(edges, span) + 1]
-    return edges, np.diff(edges[1:], prepend=-_under_way(instance, int(readings[0] % interval)))
+    return edges, np.diff(edges[1:], prepend=-_under_way(instance, int(readings[0] % step)))
 
 
 def _under_way(instance: Instance, shown: int) -> int:
@@ -178,8 +180,8 @@ def _under_way(instance: Instance, shown: int) -> int:
     return shown - int(changes[-1])
 
 
-def _ceilings(instance: Instance, begins: Longs, base: Floats) -> tuple[Longs, Floats, Floats]:
-    """Each interval's month and free power, and each ceiling's price by month."""
+def _caps(instance: Instance, begins: Longs, base: Floats) -> tuple[Longs, Floats, Floats]:
+    """Each interval's month and free power, and each cap's price by month."""
     site, start = instance.site, instance.start
     assert site is not None
     clock = WallClock(0 * begins) if start is None else WallClock.at(start, begins)

@@ -16,12 +16,12 @@ cdef struct Needs:
     int soft_due
     int max_length  # up to the unload
     int family
-    int jobs
+    int count  # of its steps
 
 
 cdef inline void combine(Needs* needs, const Needs* more) noexcept nogil:
     needs.size += more.size
-    needs.jobs += more.jobs
+    needs.count += more.count
     needs.length = max(needs.length, more.length)
     needs.release = max(needs.release, more.release)
     needs.due = min(needs.due, more.due)
@@ -44,16 +44,15 @@ cdef inline bint agree(const Needs* needs, int64_t capacity) noexcept nogil:
 
 @cython.final
 cdef class ProblemView:
-    cdef int jobs, machines, slots, stride
+    cdef int steps, machines, slots, stride
     cdef Costs costs
     cdef double tolerance
     cdef int64_t largest_capacity
     cdef bint can_share  # whether any two jobs fit one batch
-    cdef bint restricted  # whether some job may not use a machine that it would fit
     cdef bint limits_stays  # whether a wait for staff may break a max_duration
     cdef Needs[::1] needs
-    # Jobs sorted within their family, by duration and by window; and each job's place there.
-    cdef const int[:, ::1] sorted_jobs, rank
+    # Jobs sorted within their family, by duration, and each job's place there.
+    cdef const int[::1] sorted_jobs, rank
     cdef const uint8_t[:, ::1] eligible
     cdef const int64_t[::1] capacity, min_load
     cdef int rounding  # by how much a job's size may have been rounded up
@@ -63,18 +62,17 @@ cdef class ProblemView:
     cdef int[:, ::1] roomier_after, roomier_before
 
     cdef inline int similar_job(self, int job, Random* random) noexcept nogil:
-        cdef int order = below(random, self.rank.shape[0])
-        cdef int distance = 1 + skewed(random, self.jobs // 8 + 1) * 4 + below(random, 4)
-        cdef int rank = self.rank[order, job] + (distance if below(random, 2) else -distance)
-        if not 0 <= rank < self.jobs:
-            rank = below(random, self.jobs)
-        return self.sorted_jobs[order, rank]
+        cdef int distance = 1 + skewed(random, self.steps // 8 + 1) * 4 + below(random, 4)
+        cdef int rank = self.rank[job] + (distance if below(random, 2) else -distance)
+        if not 0 <= rank < self.steps:
+            rank = below(random, self.steps)
+        return self.sorted_jobs[rank]
 
     cdef inline int64_t underload(self, const Needs* needs, int machine) noexcept nogil:
         """What a batch may lack of the machine's `min_load`."""
         if self.min_load[machine] == 0:
             return 0
-        return max(0, self.min_load[machine] - needs.size + self.rounding * needs.jobs)
+        return max(0, self.min_load[machine] - needs.size + self.rounding * needs.count)
 
     cdef inline bint is_open(self, int machine, int start, int length, int setup) noexcept nogil:
         """Whether the calendar allows a batch, with a set-up of so many slots before it."""

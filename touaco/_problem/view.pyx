@@ -4,16 +4,16 @@ cimport cython
 
 import numpy as np
 
-_SMALL = ("length", "release", "due", "unload_due", "soft_due", "max_length", "family", "jobs")
+_SMALL = ("length", "release", "due", "unload_due", "soft_due", "max_length", "family", "count")
 NEEDS = np.dtype([("size", np.int64), *[(name, np.intc) for name in _SMALL]])
 
 
 @cython.final
 cdef class ProblemView:
     def __init__(self, problem):
-        self.jobs, self.machines, self.slots = problem.jobs, problem.machines, problem.slots
+        self.steps, self.machines, self.slots = problem.steps, problem.machines, problem.slots
         self.costs, self.tolerance = problem.costs, problem.precision.tolerance
-        needs = np.ones(self.jobs, NEEDS)
+        needs = np.ones(self.steps, NEEDS)
         needs["size"], needs["length"] = problem.size, problem.duration
         needs["release"], needs["due"] = problem.release, problem.due
         needs["max_length"], needs["family"] = problem.max_duration, problem.family
@@ -24,15 +24,10 @@ cdef class ProblemView:
         ends = [np.searchsorted(row, unloads, side="right") - 1 for row in problem.unload]
         self.last_ends = np.array(ends, np.intc).clip(0)
         self.eligible = problem.eligible
-        self.restricted = "machines" in problem.rules
         self.largest_capacity = problem.capacity.max()
         self.can_share = problem.can_share
-        orders = [np.lexsort((problem.duration, problem.family))]
-        due = np.minimum(needs["due"], needs["soft_due"])
-        if problem.release.any() or (due < self.slots).any():
-            orders.append(np.lexsort((problem.release + due, problem.family)))
-        self.sorted_jobs = np.array(orders, np.intc)
-        self.rank = np.argsort(orders).astype(np.intc)
+        self.sorted_jobs = order = np.lexsort((problem.duration, problem.family)).astype(np.intc)
+        self.rank = np.argsort(order).astype(np.intc)
         self.capacity, self.calendar, self.room = problem.capacity, problem.calendar, problem.room
         self.min_load = problem.sizes.min_load * ("min_load" in problem.rules)
         self.rounding, self.clear = problem.sizes.are_rounded, problem.clear
@@ -43,9 +38,9 @@ cdef class ProblemView:
 
     def first_starts(self, int machine):
         """Each job's earliest start on a machine, set-ups aside; `slots` or more if it has none."""
-        cdef int[::1] starts = np.empty(self.jobs, np.intc)
+        cdef int[::1] starts = np.empty(self.steps, np.intc)
         cdef int job, start
-        for job in range(self.jobs):
+        for job in range(self.steps):
             start = max(self.needs[job].release, self.costs.first_ready[machine])
             starts[job] = self.open_from(&self.needs[job], machine, start, 0)
         return starts.base

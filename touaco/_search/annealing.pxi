@@ -74,9 +74,9 @@ cdef class Engine:
             self.holdings = Holdings(problem, solution)
         self.waiting_pays, self.least_scale = problem.waiting_pays, problem.usual_change or 1e-9
         self.few_batches, self.peak_softness = params.few_batches, params.peak_softness
-        self.route_factor = np.sqrt(problem.jobs / (problem.previous == NONE).sum())
-        self.culprits = np.empty(problem.jobs, np.intc)
-        self.best = np.empty((problem.jobs, 5), np.intc)
+        self.route_factor = np.sqrt(problem.steps / (problem.previous == NONE).sum())
+        self.culprits = np.empty(problem.steps, np.intc)
+        self.best = np.empty((problem.steps, 5), np.intc)
 
     @property
     def work(self):
@@ -116,7 +116,7 @@ cdef class Engine:
 
     def rises(self):
         """The `SiteGrid.rises` of the solution as it is."""
-        return self.site.loads.site.rises(self.site.loads.by_gauge)
+        return self.site.loads.site.rises(self.site.loads.by_interval)
 
     def faulty_steps(self):
         """Those in the batches that break a rule, in the solution as it is."""

@@ -46,8 +46,8 @@ class Search:
         self._setting = Setting(problem, params, seed, control.stop)
         self.known, self._streams = Incumbents(problem), 0
         self._in_vain = np.zeros(problem.slots + 1)  # visits, by deadline
-        long = params.visit_work * problem.jobs * math.sqrt(problem.jobs / 100)
-        short = min(params.spread_work * problem.jobs, long / 20)
+        long = params.visit_work * problem.steps * math.sqrt(problem.steps / 100)
+        short = min(params.spread_work * problem.steps, long / 20)
         self.method = Method(improve, long, adapt, short)
 
     def visitor(self) -> Visitor:
@@ -60,7 +60,7 @@ class Search:
         If none becomes valid, it returns the steps at fault in the best attempt. To change a plan
         `gently` is to keep its cost in view, and so to succeed less often.
         """
-        everyone = list(range(self.problem.jobs))
+        everyone = list(range(self.problem.steps))
 
         def repair(plan: Plan, visitor: Visitor) -> list[int]:
             if not visitor.engine.load(plan, self.problem.last_end):

@@ -89,7 +89,7 @@ cdef inline double run_cost(Solution solution, const Batch* batch, int start) no
     step = batch.first_step
     while step != NONE:
         cost, step = cost + solution.costs.late_fee(step, unload), solution.members[step].next_step
-    solution.work += contents.needs.jobs // 4
+    solution.work += contents.needs.count // 4
     return cost
 
 
@@ -118,7 +118,7 @@ cdef inline void _price_waits(Solution solution, Batch* batch) noexcept nogil:
         missed = missed_wait(solution, step)
         _penalise(solution, batch, WAIT, missed * solution.steps.per_slot)
         step = solution.members[step].next_step
-    solution.work += batch.contents.needs.jobs // 2
+    solution.work += batch.contents.needs.count // 2
 
 
 cdef inline int missed_wait(Solution solution, int step) noexcept nogil:

@@ -49,7 +49,7 @@ class Incumbents:
         if problem.ovens_are_coupled:
             found = found or Candidate.of(problem, plan)
             return self._keep(found.makespan, np.array([found.cost]), plan)
-        band = max(_MIN_BAND, min(int(min(work, _MAX_WORK) / problem.jobs), problem.slots))
+        band = max(_MIN_BAND, min(int(min(work, _MAX_WORK) / problem.steps), problem.slots))
         first, costs = Timing(problem).costs(plan, band)
         return self._keep(first, costs, TimedOrder(problem, plan, band))
 

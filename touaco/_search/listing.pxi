@@ -47,11 +47,11 @@ cdef class Listing:
     def __init__(self, problem, plan, seed):
         self.steps, self.problem, self.buffers = steps_of(problem), problem.view, []
         self.lasts = <Last*>allocate(self.buffers, problem.machines, sizeof(Last))
-        firsts = np.maximum.accumulate(np.arange(problem.jobs) * (problem.previous == NONE))
+        firsts = np.maximum.accumulate(np.arange(problem.steps) * (problem.previous == NONE))
         self.orders = firsts[np.lexsort((-problem.duration, plan.start))].astype(np.intc)
-        self.kept, self.due_next = np.zeros((2, problem.jobs), np.intc)
-        self.machine, self.start, self.end = np.zeros((3, problem.jobs), np.intc)
-        self.fixed, self.random = np.full(problem.jobs, NONE, np.intc), open_stream(seed, 0)
+        self.kept, self.due_next = np.zeros((2, problem.steps), np.intc)
+        self.machine, self.start, self.end = np.zeros((3, problem.steps), np.intc)
+        self.fixed, self.random = np.full(problem.steps, NONE, np.intc), open_stream(seed, 0)
 
     def anneal(self, int deadline, double cost_weight, double late_weight, int64_t work, Stop stop):
         """The best plan, by its weighted cost and the slots by which it misses limits of time.

@@ -33,7 +33,7 @@ class Params:
     rebatch_odds: float = 0.9  # It batches all steps anew.
     linked_rebatch_odds: float = 0.15  # the same with warm-ups or set-ups
     rebatch_share: float = 0.7  # of its work, as also for a list
-    rebatch_heat: float = 0.25  # the first and last temperature there
+    rebatch_heat: float = 0.2  # the highest and the last temperature there
     rebatch_cold: float = 0.02
     listing_odds: float = 0.75  # It anneals a list of the steps, where routes gain by being early.
     recut_odds: float = 0.8  # On the fast path, it cuts the busy time anew.

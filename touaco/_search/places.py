@@ -96,7 +96,7 @@ def _site_shares(
     site, shape = problem.site, (len(machine), slots + 1)
     if site is None or rises is None:
         return np.zeros(shape), np.zeros(shape)
-    gauge = np.searchsorted(site.gauges["begin"], np.arange(slots + 1), side="right") - 1
-    room, power = site.room(rises)[gauge.clip(0)], problem.ovens.run_powers[1][machine]
+    interval = np.searchsorted(site.intervals["begin"], np.arange(slots + 1), side="right") - 1
+    room, power = site.room(rises)[interval.clip(0)], problem.ovens.run_powers[1][machine]
     penalty = (power[:, None] > room) * problem.precision.usual
     return shares_of_room(power, copies, room), penalty.cumsum(axis=1) - penalty

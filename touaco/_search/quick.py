@@ -31,7 +31,7 @@ def quick_schedule(arrays: InstanceArrays, slot: int) -> tuple[int, bool]:
             return max(end, MAX_SLOTS + 1), False
         slots *= 4
     batches = Batches(problem, plan)
-    due = problem.due_on[np.arange(problem.jobs), plan.machine]
+    due = problem.due_on[np.arange(problem.steps), plan.machine]
     in_time = batches.length[batches.number] <= np.minimum(due - plan.start, problem.max_duration)
     load = np.zeros(len(batches.start), dtype=np.int64)
     np.add.at(load, batches.number, problem.sizes.down)

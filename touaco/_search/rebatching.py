@@ -39,7 +39,7 @@ class Rebatching:
     def odds(self) -> float:
         """That a long visit begins with it. The multipliers know no warm-ups or set-ups."""
         problem = self.problem
-        is_small = problem.jobs <= _MAX_STEPS and len(problem.alike_machines) <= MAX_GROUPS
+        is_small = problem.steps <= _MAX_STEPS and len(problem.alike_machines) <= MAX_GROUPS
         is_lumpy = problem.capacity.max() <= problem.size.mean() * MAX_IN_BIN / 2
         pays = problem.can_share and problem.waiting_pays and problem.usual_change > 0
         if not (problem.rules <= _RULES and is_small and is_lumpy and pays):
@@ -64,20 +64,22 @@ class Rebatching:
         if spreading > sums / _FEWEST_STAGES:
             return None
         runs = problem.costs.runs(batches.machine, batches.start, batches.end, batches.family)
-        scale = np.median(np.abs(runs)) * np.sqrt(len(runs) / problem.jobs)
+        scale = np.median(np.abs(runs)) * np.sqrt(len(runs) / problem.steps)
         scale = max(scale, 2 * problem.usual_change)
         stages = min(int(sums / max(places.sums, spreading)), _MOST_STAGES)
         moves = int((work / stages - places.sums / _SUMS_PER_WORK) / _MOVE_WORK)
+        least = self.params.least_heat
+        heat = self.params.rebatch_heat * (least + (1 - least) * (seed % 1000) / 1000)
+        heats = scale / np.linspace(1 / heat, 1 / self.params.rebatch_cold, stages)
         rebatcher = Rebatcher(places, requests, self._partners, seed, stop)
-        place = self._anneal(rebatcher, batches.number, scale, stages, moves)
+        place = self._anneal(rebatcher, batches.number, heats, moves)
         return None if stop.is_set() else _in_order(problem, *place)
 
     def _anneal(
-        self, rebatcher: Rebatcher, old: Longs, scale: float, stages: int, moves: int
+        self, rebatcher: Rebatcher, old: Longs, heats: Floats, moves: int
     ) -> tuple[Ints, Ints]:
         """Returns each step's batch, and that batch's place."""
-        params, family = self.params, self.problem.family
-        heats = scale / np.linspace(1 / params.rebatch_heat, 1 / params.rebatch_cold, stages)
+        family, stages = self.problem.family, len(heats)
         softness, frozen = _SOFTNESS * heats, np.zeros(_SETTLING)
         step = _STEP / math.sqrt(stages) / self.problem.duration.mean()
         rebatcher.assign(old)
@@ -88,14 +90,14 @@ class Rebatching:
         rebatcher.assign(old)
         is_better = np.bincount(family, new_prices - rebatcher.batching()[1]) < 0
         rebatcher.assign(np.where(is_better[family], new + len(old), old))
-        rebatcher.anneal(frozen, frozen + softness[-1], step, moves // 8)
+        rebatcher.anneal(frozen, frozen + softness[-1], step / 4, 0)
         batch, _, place = rebatcher.batching()
         return batch, place
 
     @cached_property
     def _partners(self) -> Ints:
         """[job, choice]: itself, and jobs that it could share a batch with, the most alike most."""
-        problem, jobs = self.problem, np.arange(self.problem.jobs)
+        problem, jobs = self.problem, np.arange(self.problem.steps)
         order = np.lexsort((problem.release + problem.due, problem.duration, problem.family))
         sizes = np.bincount(problem.family)
         first, size = (sizes.cumsum() - sizes)[problem.family, None], sizes[problem.family, None]
@@ -114,7 +116,7 @@ def _requests(
     problem: Problem, places: Places, batches: Batches, deadline: int
 ) -> NDArray[np.void]:
     """Late fees are left out, so a step may be no later than it is already."""
-    asks = np.ones(problem.jobs, REQUEST)
+    asks = np.ones(problem.steps, REQUEST)
     asks["size"], asks["kind"], asks["length"] = problem.size, places.kind, problem.duration
     asks["release"], asks["max_length"] = problem.release, problem.max_duration
     soft_due = np.maximum(problem.soft_due, batches.end[batches.number])

@@ -66,7 +66,7 @@ cdef inline void _loosen(
     cdef int most = min(loose.count + MAX_LOOSE_OF_ONE, MAX_LOOSE), half, at, _
     cdef int64_t room = max(solution.problem.capacity[batch.machine], needs.size)
     side[0] = Side(batch, 0, room, 0, batch.run / needs.length, batch.cost - batch.value)
-    for _ in range(needs.jobs):
+    for _ in range(needs.count):
         own = &solution.steps.own[step].needs
         if loose.count < most and _could_ride(solution, step, target, roams):
             half = 1 << loose.count
@@ -82,7 +82,7 @@ cdef inline void _loosen(
         else:
             side.size, side.length = side.size + own.size, max(side.length, own.length)
         step = solution.next_around(batch, step)
-    solution.work += needs.jobs // 2
+    solution.work += needs.count // 2
 
 
 cdef inline bint _could_ride(

@@ -42,7 +42,7 @@ cdef class Site:
     cdef int changes
     cdef int repausing  # the batch whose pause this move spends in another way, or NONE
     cdef Peak* peaks  # by [month, charge]
-    cdef int gauges, charges, months
+    cdef int intervals, charges, months
     cdef const int64_t[::1] month
     cdef const double[:, ::1] free
     cdef double slack, usual_power
@@ -52,7 +52,7 @@ cdef class Site:
         self.solution, self.loads, self.repausing = solution, Loads(problem), NONE
         self.drawn = <Drawn*>allocate(solution.buffers, solution.entries, sizeof(Drawn))
         self.fresh = <Drawn*>allocate(solution.buffers, solution.entries, sizeof(Drawn))
-        self.gauges, self.month, self.slack = len(site.gauges), site.month, site.slack
+        self.intervals, self.month, self.slack = len(site.intervals), site.month, site.slack
         self.free, self.usual_power = site.free[:, 1:].copy(), problem.ovens.usual_power
         self.months, self.charges = site.charges[:, 1:].shape
         self.peaks = <Peak*>allocate(solution.buffers, self.months * self.charges, sizeof(Peak))
@@ -60,7 +60,7 @@ cdef class Site:
             self.peaks[at].price = price
         room = np.full(self.loads.usage.load.shape[0], np.inf)
         spans = np.zeros(len(room))
-        spans[:self.gauges] = site.gauges["end"] - site.gauges["begin"]
+        spans[:self.intervals] = site.intervals["end"] - site.intervals["begin"]
         share = spans * solution.steps.per_slot
         self.shared = Shared(solution, self.loads.usage, room, share, self.usual_power)
 
@@ -71,7 +71,7 @@ cdef class Site:
         cdef Drawn wish
         grid = self.loads.site
         room = grid.free[:, 0] if rises is None else (grid.free + rises[grid.month]).min(axis=1)
-        self.shared.room.base[:self.gauges] = room.clip(0) + self.slack
+        self.shared.room.base[:self.intervals] = room.clip(0) + self.slack
         self.shared.stress[:] = 0
         for index in range(self.solution.entries):
             drawn = &self.drawn[index]
@@ -95,7 +95,7 @@ cdef class Site:
         cost += self._aim(temperature)
         for cell in range(self.loads.usage.load.shape[0]):
             self.shared.value[cell] = self._value(cell)
-            cost += self.shared.value[cell] if cell >= self.gauges else 0
+            cost += self.shared.value[cell] if cell >= self.intervals else 0
         self.shared.count_over()
         self.solution.work += self.shared.room.shape[0] * (1 + self.charges) // 6
         return cost
@@ -107,7 +107,7 @@ cdef class Site:
         cdef Peak* peak
         for at in range(self.months * self.charges):
             self.peaks[at].height = 0
-        for cell in range(self.gauges):
+        for cell in range(self.intervals):
             load = self.loads.usage.load[cell]
             for charge in range(self.charges if load > self.slack else 0):
                 peak = self._peak(cell, charge)
@@ -119,7 +119,7 @@ cdef class Site:
             peak.softness = min(max(peak.softness, 1e-6 * self.usual_power), self.usual_power)
             peak.sharpness = 1 / peak.softness
             peak.weights = power_of_two(-peak.height * peak.sharpness)
-        for cell in range(self.gauges):
+        for cell in range(self.intervals):
             for charge in range(self.charges):
                 peak, load = self._peak(cell, charge), self.loads.usage.load[cell]
                 load -= self.free[cell, charge] + peak.height
@@ -129,13 +129,13 @@ cdef class Site:
             peak.cap = peak.height + peak.softness * logarithm(peak.weights)
         return cost
 
-    cdef inline Peak* _peak(self, Py_ssize_t gauge, int charge) noexcept nogil:
-        return &self.peaks[self.month[gauge] * self.charges + charge]
+    cdef inline Peak* _peak(self, Py_ssize_t interval, int charge) noexcept nogil:
+        return &self.peaks[self.month[interval] * self.charges + charge]
 
     cdef inline double _value(self, Py_ssize_t cell) noexcept nogil:
         cdef double load = self.loads.usage.load[cell], above
-        if cell >= self.gauges:
-            return self.loads.surplus(cell - self.gauges, load)
+        if cell >= self.intervals:
+            return self.loads.surplus(cell - self.intervals, load)
         cdef double value = self.shared.penalty(cell)
         cdef const Peak* peak
         cdef int charge
@@ -266,7 +266,7 @@ cdef class Site:
 
     cdef bint is_crowded(self, const Batch* batch) noexcept nogil:
         return self.shared.is_over(
-            self.loads.first_gauge[batch.start], self.loads.first_gauge[end_of(batch) - 1] + 1
+            self.loads.first_interval[batch.start], self.loads.first_interval[end_of(batch) - 1] + 1
         )
 
 

@@ -244,7 +244,7 @@ cdef class Solution:
         self.steps.begin(&batch.contents, step, machine)
         while (step := self.members[step].next_step) != NONE:
             self.steps.add(&batch.contents, step, machine)
-        self.work += batch.contents.needs.jobs
+        self.work += batch.contents.needs.count
         return self.bind(batch, machine)
 
     cdef inline bint bind(self, Batch* batch, int machine) noexcept nogil:

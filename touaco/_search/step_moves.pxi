@@ -36,12 +36,12 @@ cdef bint split(Solution solution, int step) noexcept nogil:
     """Give a step, and perhaps some others of its batch, a batch of their own."""
     cdef int source = solution.members[step].batch, following, _
     cdef const Batch* old = &solution.batches[source]
-    if old.contents.needs.jobs == 1:
+    if old.contents.needs.count == 1:
         return False
     cdef int machine = random_machine(solution, step, old.machine), index = solution.open_batch()
     cdef Batch* batch = &solution.batches[index]
     batch.start = old.start
-    for _ in range(1 + below(&solution.random, old.contents.needs.jobs // 2)):
+    for _ in range(1 + below(&solution.random, old.contents.needs.count // 2)):
         following = solution.next_around(old, step)
         if not solution.move_step(step, index):
             return False

@@ -75,7 +75,7 @@ cdef class Steps:
     cdef const int[::1] family_begin, family_end
 
     def __init__(self, problem):
-        self.problem, self.buffers, self.count = problem.view, [], problem.jobs
+        self.problem, self.buffers, self.count = problem.view, [], problem.steps
         eligible = problem.eligible.astype(bool)
         self.duration_on = durations = np.where(eligible, problem.duration_on, NEVER)
         self.machines = np.nonzero(eligible)[1].astype(np.intc)

@@ -120,9 +120,9 @@ def _rebatch(visitor: Visitor, plan: Plan, deadline: int, work: float) -> bool:
         visitor.repair(work / 8, keep_batches=True) or visitor.repair(work / 4)
     ):
         return True
-    heat = params.spread_heat * (1 if caps is None else 2.5)
-    visitor.cool((until - engine.work) / 2, 1.5 * heat, keep_batches=True)
-    visitor.cool(until - engine.work, heat)
+    heat = params.spread_heat * (1 if caps is None else 4)
+    visitor.cool((until - engine.work) / 2, heat, keep_batches=True)
+    visitor.cool(until - engine.work, heat / 3)
     visitor.offer(work)
     return True
 

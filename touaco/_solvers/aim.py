@@ -30,7 +30,7 @@ class Aim:
 
     @property
     def leeway(self) -> float:
-        return float(_LEEWAY * self.problem.jobs**0.5 / self.settings.effort)
+        return float(_LEEWAY * self.problem.steps**0.5 / self.settings.effort)
 
     def goal(self) -> Floats:
         """By deadline: a cost that is good enough."""

@@ -44,7 +44,7 @@ def exact(problem: Problem, settings: Settings, control: Control) -> Outcome:
             raise out_of_time()
         if isinstance(gave_up, OverLimitError):
             raise gave_up.once_proven
-        raise conflict(problem, range(problem.jobs))
+        raise conflict(problem, range(problem.steps))
     if problem.is_rounded:
         notice(
             "the front is not proven, since the times off the grid are too fine for this horizon; "

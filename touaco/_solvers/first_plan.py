@@ -60,7 +60,7 @@ def find_first_plan(
         if rise is not None:
             raise _over_the_limit(problem, rise, answer.impossible, control)
     elif answer.impossible:
-        raise conflict(problem, range(problem.jobs))
+        raise conflict(problem, range(problem.steps))
     else:
         raise none_found(problem, faulty)
 
@@ -113,7 +113,7 @@ def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
     loads, ovens = Loads(problem), problem.ovens
 
     def fits(starts: Longs, machine: int, length: int, **what: Any) -> bool:
-        rises = site.lone_rises(*loads.alone(starts, machine, length, **what)[:2])[..., LIMIT]
+        rises = site.lone_rises(*loads.alone(starts, machine, length, **what))[..., LIMIT]
         return bool((rises <= site.slack).all(axis=1).any())
 
     def can_warm_up(machine: int) -> bool:

@@ -165,5 +165,5 @@ def _bound(problem: Problem, front: list[Candidate], effort: float, control: Con
     bound = CostBound(problem, needed, control)
     is_simple = problem.site is None and problem.stride == 1 and not problem.ovens.have_links.any()
     work = _WORK * (1 if is_simple else _HARD) * min(len(front), _MOST_PLANS) ** 0.5
-    bound.tighten(front, effort * work * (problem.jobs / 1000) ** 0.25)
+    bound.tighten(front, effort * work * (problem.steps / 1000) ** 0.25)
     return bound.values

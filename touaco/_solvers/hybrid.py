@@ -13,8 +13,8 @@ from touaco._bounds.infeasibility import require_each_job_fits
 from touaco._milp.model import Question, model_entries
 from touaco._milp.workers import Workers
 from touaco._model.arrays import Floats
+from touaco._plain.blocks import fill_blocks
 from touaco._plain.few_jobs import is_tiny, solve_tiny
-from touaco._plain.pouring import pour
 from touaco._plain.recombining import recombine
 from touaco._plain.recutting import recutting
 from touaco._plain.shortest import shortest_batchings
@@ -57,7 +57,7 @@ def is_small(problem: Problem, effort: float = 1) -> bool:
     Its time grows about with the square of the model. Finer slots than the grid count for less,
     since they add no whole variables.
     """
-    if problem.jobs > _SMALL_STEPS:
+    if problem.steps > _SMALL_STEPS:
         return False
     return model_entries(problem) <= _SMALL_ENTRIES * math.sqrt(problem.stride * effort)
 
@@ -120,7 +120,7 @@ def work_of(problem: Problem, settings: Settings) -> float:
         (PARAMS.plain_work, problem.batches_are_interchangeable and problem.machines == 1),
         (PARAMS.replan_work, problem.move_fee),
     )
-    size = (problem.jobs + _SMALL_STEPS) / (100 + _SMALL_STEPS)
+    size = (problem.steps + _SMALL_STEPS) / (100 + _SMALL_STEPS)
     work: float = settings.effort * PARAMS.work * size**PARAMS.growth
     return work * math.prod(factor for factor, applies in factors if applies)
 
@@ -139,9 +139,9 @@ def _improve(
     if is_plain:
         control.call(partial(stretch, search))
         search.method = recutting(len(Batches(problem, known.candidates()[0].plan()).end), bound)
-    poured = control.call(partial(pour, problem, known, control.stop))
+    filled = control.call(partial(fill_blocks, problem, known, control.stop))
     if needed.total == problem.duration.sum():  # then every plan has the same batch time
-        bound.raise_to(poured)
+        bound.raise_to(filled)
     done, bounding = 0.0, _LATE_BOUNDING if problem.site and problem.deadline else _BOUNDING
     for number, share in enumerate(search.rounds(work)):
         if control.stop.is_set() or not search.run_round(number, share * work, aim.goal()):

@@ -43,7 +43,7 @@ def verified_points(
 
     With a `past`, the problem is what is left of a replan, and the points are of the whole.
     """
-    rows = len(past.instance.steps) + _REPLAN_ROWS if past else problem.jobs
+    rows = len(past.instance.steps) + _REPLAN_ROWS if past else problem.steps
     is_small = len(found) * rows <= (_ROWS_IN_HASTE if in_haste or past else _ROWS)
     passed, faults = _verify(problem, found if is_small else found[:: len(found) - 1 or 1], past)
     if faults:  # then no point is taken on trust
@@ -205,7 +205,7 @@ def _batches(problem: Problem, plan: Plan) -> tuple[Batch, ...]:
     noises = dict(zip(costs.tolist(), problem.precision.noise(costs).tolist(), strict=True))
     shown = {each: without_noise(each, noise) for each, noise in noises.items()}
     ends = batches.start * problem.slot
-    durations = problem.true_duration_on[np.arange(problem.jobs), plan.machine]
+    durations = problem.true_duration_on[np.arange(problem.steps), plan.machine]
     np.maximum.at(ends, batches.number, ends[batches.number] + durations)
     are_told = instance.families_matter
     rows = map(

@@ -19,7 +19,7 @@ _POINT_ROWS = 200  # what a point takes beside its jobs
 def most_points(problem: Problem) -> int:
     """Of a front."""
     return (
-        max(_MAX_ROWS // (problem.jobs + _POINT_ROWS), 2) if problem.is_rounded else problem.slots
+        max(_MAX_ROWS // (problem.steps + _POINT_ROWS), 2) if problem.is_rounded else problem.slots
     )
 
 

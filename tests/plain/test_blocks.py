@@ -1,4 +1,4 @@
-"""The pouring on its own: its bound, and the plans that it offers."""
+"""The packing into busy blocks: its bound, and the plans that it offers."""
 
 import math
 from dataclasses import replace
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from touaco import Instance, Job, Machine, Phase, Series
-from touaco._plain.pouring import pour
+from touaco._plain.blocks import fill_blocks
 from touaco._problem.plans import Candidate
 from touaco._problem.rules import REST_RULES
 from touaco._runtime.stop import Stop
@@ -19,14 +19,14 @@ from support.random_instances import awkward_instance
 from support.searching import dispatched, violations
 
 
-def poured(instance):
-    """The bound, and the plans known after pouring. None if the quick plan passes the horizon."""
+def filled(instance):
+    """The bound, and the plans known after it. None if the quick plan passes the horizon."""
     problem = prepare(instance)
     incumbents, plan = Incumbents(problem), dispatched(problem)
     if (plan.start + problem.duration).max() > problem.slots or violations(problem, plan):
         return None
     incumbents.offer(plan)
-    bound, found = pour(problem, incumbents, Stop()), incumbents.candidates()
+    bound, found = fill_blocks(problem, incumbents, Stop()), incumbents.candidates()
     assert [Candidate.of(problem, at.plan()).cost for at in found] == about(
         [at.cost for at in found]
     )
@@ -39,7 +39,7 @@ def test_where_no_jobs_can_share_a_batch_it_is_a_true_bound_that_is_met_at_times
         drawn = awkward_instance(seed, max_jobs=4, rules=[*sorted(REST_RULES), "down", "family"])
         jobs = [replace(job, size=drawn.machines[0].capacity) for job in drawn.jobs]
         instance = replace(drawn, jobs=jobs)
-        if instance.machines[0].warm_up and (result := poured(instance)):
+        if instance.machines[0].warm_up and (result := filled(instance)):
             (bound, cost), least = result, least_costs(instance)
             assert_bounds([*bound, *least], [*least, *cost])
             met.append(bound[-1] == about(cost[-1]))
@@ -50,7 +50,7 @@ def test_where_no_jobs_can_share_a_batch_it_is_a_true_bound_that_is_met_at_times
 def test_it_fills_blocks_that_no_timing_of_the_given_order_meets():
     jobs = [Job("a", 4), Job("b", 3), Job("c", 2)]
     prices = [1, 1, 1, 99, 99, 1, 1, 1, 1, 1, 1, 1, 1]  # a warm-up, and then 2 and 7 hours
-    bound, cost = poured(
+    bound, cost = filled(
         Instance(jobs, [Machine(1, idle_power=1, warm_up=Phase(1, 2))], Series(prices))
     )
     assert bound[-1] == cost[-1] == 2 * 2 + 9
@@ -59,10 +59,10 @@ def test_it_fills_blocks_that_no_timing_of_the_given_order_meets():
 @pytest.mark.parametrize("hours", [4, 9])
 def test_a_changeover_does_not_part_the_slots_of_a_single_job(hours):
     oven = Machine(1, changeover=1, idle_power=1, warm_up=Phase(1, 2))
-    bound, _ = poured(Instance([Job("a", 3)], [oven], Series([1] * hours)))
+    bound, _ = filled(Instance([Job("a", 3)], [oven], Series([1] * hours)))
     assert bound.tolist() == [math.inf] * 4 + [2 + 3] * (hours - 3)
 
 
 def test_under_other_rules_it_bounds_nothing():
     oven = Machine(1, [Phase(1, 5), Phase(None, 1)], warm_up=Phase(1, 2))
-    assert np.isneginf(poured(Instance([Job("a", 3)], [oven], Series([1] * 9)))[0]).all()
+    assert np.isneginf(filled(Instance([Job("a", 3)], [oven], Series([1] * 9)))[0]).all()

@@ -1,4 +1,4 @@
-"""For one oven that rests: time the work slot by slot, then pour the batches into the busy blocks.
+"""For one oven that rests: time the work slot by slot, then pack the batches into the busy blocks.
 
 A warm-up is worth many batches' energy, so moves of single batches seldom find the best blocks.
 """
@@ -19,10 +19,10 @@ from touaco._search.incumbents import Incumbents
 # Any slot of a batch could as well be a batch of its own.
 _RULES = REST_RULES | {"down", "family", "temperature", "max_duration"}
 _MAX_CELLS = 10_000_000  # slots of work x slots
-_MAX_POURED = 100_000  # deadlines x jobs
+_MAX_FILLED = 100_000  # deadlines x jobs
 
 
-def pour(problem: Problem, incumbents: Incumbents, stop: Stop) -> Floats:
+def fill_blocks(problem: Problem, incumbents: Incumbents, stop: Stop) -> Floats:
     """Offer plans with the fastest one's batches. Returns, by deadline, a cost that no plan with
     as much batch time undercuts.
     """
@@ -38,10 +38,10 @@ def pour(problem: Problem, incumbents: Incumbents, stop: Stop) -> Floats:
     least[:first], least[first:] = np.inf, costs[-1]
     least[first : first + len(costs)] = costs
     drops = problem.precision.drops(least)[::-1]
-    for deadline in drops[:: len(drops) * problem.jobs // _MAX_POURED + 1].tolist():
+    for deadline in drops[:: len(drops) * problem.steps // _MAX_FILLED + 1].tolist():
         if stop.is_set():
             break
-        if (begins := _fill_blocks(pieces.plan(deadline).start, batches.length)) is not None:
+        if (begins := _pack(pieces.plan(deadline).start, batches.length)) is not None:
             incumbents.offer(Plan(np.zeros_like(problem.family), begins[batches.number]))
     return least
 
@@ -58,7 +58,7 @@ def _in_pieces(problem: Problem, count: int) -> Problem:
     return replace(problem, duration=ones, sizes=sizes, ovens=ovens, **like_first)
 
 
-def _fill_blocks(busy: Ints, length: Ints) -> Ints | None:
+def _pack(busy: Ints, length: Ints) -> Ints | None:
     """A start for each batch so that they cover just the `busy` slots, short blocks first."""
     left, start = Counter(sorted(length.tolist())), np.empty_like(length)
     queues = {each: iter(np.flatnonzero(length == each).tolist()) for each in left}
