@@ -1,7 +1,6 @@
 """The model on its own, from cold, with nothing from `hybrid` to lean on."""
 
 import random
-from contextlib import nullcontext
 from dataclasses import replace
 from decimal import Decimal
 
@@ -13,11 +12,8 @@ from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.assignment import Assignment
 from touaco._milp.highs import Search
 from touaco._milp.model import LeastTime, Question, choose_packing
-from touaco._milp.workers import Workers
 from touaco._problem.plans import Candidate
 from touaco._problem.rules import REST_RULES
-from touaco._runtime.stop import Stop
-from touaco._solvers import exact, proving
 from touaco._solvers.prepare import prepare
 
 from support.brute_force import assert_solves, cheapest_by_deadline, least_batch_time
@@ -33,21 +29,13 @@ from support.random_routes import ROUTE_RULES
 WITHOUT_WINDOWS = tuple(rule for rule in RULES if rule not in ("release", "due"))
 
 
-@pytest.fixture(scope="module")
-def workers():
-    with Workers(Stop()) as shared:
-        yield shared
-
-
 @pytest.fixture
-def assert_proves(workers, monkeypatch):
+def assert_proves(the_model_from_cold):
     def proves(instance):
         front = assert_solves(instance, lambda each: solve(each, "exact"))
         assert front is None or all(point.proven for point in front.points)
         return front
 
-    monkeypatch.setattr(exact, "hybrid", lambda problem, *_: proving.nothing_known(problem))
-    monkeypatch.setattr(exact, "Workers", lambda *_: nullcontext(workers))
     return proves
 
 

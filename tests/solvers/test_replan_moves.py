@@ -2,7 +2,6 @@
 
 import math
 import random
-from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
@@ -20,31 +19,16 @@ from touaco import (
     check,
     solve,
 )
-from touaco._milp.workers import Workers
 from touaco._model.job_ids import aborted_job
-from touaco._runtime.stop import Stop
-from touaco._solvers import exact, proving
 from touaco._verify.placements import placements_of
 
 from support.brute_force import about, assert_bounds
 from support.random_instances import OVEN_RULES, RULES, route_instance, tiny_instance
 from support.replanning import disturbed, least_costs_after
 
-pytestmark = pytest.mark.filterwarnings("error:.*fault in touaco")
+pytestmark = pytest.mark.usefixtures("the_model_from_cold")
 A, B = Job("a", 1), Job("b", 1)
 OLD = [Placement("a", 0), Placement("b", 2)]
-
-
-@pytest.fixture(scope="module")
-def workers():
-    with Workers(Stop()) as shared:
-        yield shared
-
-
-@pytest.fixture(autouse=True)
-def _the_model_from_cold(workers, monkeypatch):
-    monkeypatch.setattr(exact, "hybrid", lambda problem, *_: proving.nothing_known(problem))
-    monkeypatch.setattr(exact, "Workers", lambda *_: nullcontext(workers))
 
 
 def shop(jobs=(A, B), night=9, **keys):

@@ -2,7 +2,6 @@
 
 import math
 import random
-from contextlib import nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -21,34 +20,19 @@ from touaco import (
     check,
     solve,
 )
-from touaco._milp.workers import Workers
-from touaco._runtime.stop import Stop
-from touaco._solvers import exact, proving
 
 from support.brute_force import about, costs_by_deadline
 from support.plain_oven import ticks
 from support.random_instances import route_instance
 from support.replanning import FREELY, disturbed, least_costs_after
 
-pytestmark = pytest.mark.filterwarnings("error:.*fault in touaco")
+pytestmark = pytest.mark.usefixtures("the_model_from_cold")
 HARDEN = Step(2, name="harden", machines=["H"])
 TEMPER = Step(1, name="temper", machines=["T"], min_wait=1, max_wait=3)
 OVENS = [Machine(1, name="H"), Machine(1, name="T")]
 FALLING = Series(list(range(12, 0, -1)))
 SHOP = Instance([Job("a", steps=[HARDEN, TEMPER])], OVENS, FALLING, slot=1)
 OLD = [Placement("a", 0, "H", step="harden"), Placement("a", 3, "T", step="temper")]
-
-
-@pytest.fixture(scope="module")
-def workers():
-    with Workers(Stop()) as shared:
-        yield shared
-
-
-@pytest.fixture(autouse=True)
-def _the_model_from_cold(workers, monkeypatch):
-    monkeypatch.setattr(exact, "hybrid", lambda problem, *_: proving.nothing_known(problem))
-    monkeypatch.setattr(exact, "Workers", lambda *_: nullcontext(workers))
 
 
 def last_starts(instance, old, now):
