@@ -1,6 +1,6 @@
 """How `hybrid` grows with jobs, slots, ovens and threads, and whether it finds tight plans.
 
-python benchmarks/hybrid_scale.py [classes|jobs|slots|ovens|rules|threads|tight ...]
+python benchmarks/hybrid_scale.py [classes|jobs|slots|ovens|rules|routes|threads|tight ...]
 """
 
 import random
@@ -11,7 +11,7 @@ from statistics import fmean
 
 from measuring import in_fresh_process, two_threads
 from peers import verified
-from shops import month_shop, tight_shop, whole_bill_shop
+from shops import month_shop, route_shop, tight_shop, whole_bill_shop
 
 from touaco import Instance, Job, Machine, NoScheduleError, Series, generate, solve
 from touaco._runtime.control import controlled
@@ -75,6 +75,11 @@ def rules() -> None:
         compare(f"the same with {label}", small, large, 15)
 
 
+def routes() -> None:
+    small, large = (route_shop(count, 0).instance for count in (100, 1000))
+    compare("20 machines, a month, 1,000 orders of three steps against 100", small, large, 15)
+
+
 def threads() -> None:
     print(two_threads("hybrid", 1))
 
@@ -98,7 +103,7 @@ def tight() -> None:
     print(f"200 jobs, tight due dates: a plan in {found} of 100 (98), in {took}")
 
 
-PARTS = {part.__name__: part for part in (classes, jobs, slots, ovens, rules, threads, tight)}
+PARTS = {at.__name__: at for at in (classes, jobs, slots, ovens, rules, routes, threads, tight)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from statistics import fmean
+from typing import Any
 
 from touaco import Front, Instance, check, generate, solve
 
@@ -53,15 +54,15 @@ def verify(instance: Instance, front: Front, count: int) -> None:
             raise AssertionError((instance.name, point, verdict))
 
 
-def in_fresh_process(instance: Instance, algo: str = "hybrid") -> Measured:
+def in_fresh_process(instance: Instance, algo: str = "hybrid", **settings: Any) -> Measured:
     """One verified run, in a process whose peak memory is that run's."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh:
-        return fresh.submit(_measure, instance, algo).result()
+        return fresh.submit(_measure, instance, algo, settings).result()
 
 
-def _measure(instance: Instance, algo: str) -> Measured:
+def _measure(instance: Instance, algo: str, settings: dict[str, Any]) -> Measured:
     began, cpu = time.perf_counter(), time.process_time()
-    front = solve(instance, algo)
+    front = solve(instance, algo, **settings)
     took, cpu = time.perf_counter() - began, time.process_time() - cpu
     verify(instance, front, 10)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

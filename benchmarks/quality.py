@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import reference
 from measuring import certified_gap, cpu_seconds, verify
-from peers import Points, cost_by, excess, points_of
+from peers import Points, cost_by, excess, first_excess, points_of
 from reference import Case
 from shops import drawn_shops
 
@@ -38,6 +38,7 @@ SETS = {
     "shops": lambda folder: reference.shop_cases(folder, reference.SHOP_KINDS),
     "drawn": lambda _: (Case(each, None, {}) for each in drawn_shops()),
     **dict.fromkeys(("ovens", "tardiness", "carbon", "routes", "fab"), reference.deadline_cases),
+    "priced": reference.priced_cases,
 }
 
 
@@ -48,6 +49,8 @@ class Run(NamedTuple):
 
     def excesses(self, case: Case) -> list[float]:
         """At each deadline with a known cost; where there is none, that of the makespan."""
+        if case.best_score:
+            return [first_excess(case.objective.best(case.instance, self.points), case.best_score)]
         costs = [excess(cost_by(self.points, at), best) for at, best in case.best_costs.items()]
         return costs or [excess(self.points[0][0], case.least_makespan or self.points[0][0])]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from peers import COST, Objective
 
 from touaco import Instance, Job, Machine, Periods, Series
 from touaco.formats import read_instance
@@ -20,6 +21,8 @@ class Case:
     least_makespan: float | None
     best_costs: dict[float, float]  # by deadline
     deadline: float | None = None  # if only the cheapest plan by then is asked for
+    objective: Objective = COST
+    best_score: tuple[float, ...] = ()  # under another objective, in place of the best costs
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
@@ -66,6 +69,15 @@ def deadline_cases(folder: Path) -> Iterator[Case]:
         deadline = float(row.get("deadline") or instance.horizon)
         best = float(row.get("best_known") or row["best_known_cost"])
         yield Case(instance, None, {deadline: best}, deadline)
+
+
+def priced_cases(folder: Path) -> Iterator[Case]:
+    """Job shops under time-of-use prices, whose machines idle until the makespan."""
+    for row in _rows(folder / "best.csv"):
+        objective = Objective(float(row["standing_power"]), row["objective"] != "cost")
+        score = (float(row["makespan"]),) * objective.is_makespan_first + (float(row["total"]),)
+        instance = read_instance(folder / f"{row['instance']}.yaml")
+        yield Case(instance, None, {}, objective=objective, best_score=score)
 
 
 def limit_cases(folder: Path) -> Iterator[Case]:

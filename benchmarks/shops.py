@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from unittest.mock import patch
 
 from touaco import Instance
+from touaco._study import shop_routes
 from touaco._study.shop import Shop, ShopClass
+from touaco._study.shop_routes import RouteShopClass
 
 # At the market's bare prices, around a hidden plan with no needless pause.
 _BUSY = ShopClass(fee=0, arrival_days=0)
@@ -32,6 +35,14 @@ def month_shop(jobs: int, seed: int) -> Shop:
 def whole_bill_shop(jobs: int, seed: int, *, on_a_site: bool = False) -> Shop:
     """Like a `month_shop`, with power steps, rests, set-ups, least loads and late fees too."""
     return replace(_MONTH, jobs=jobs, warm_ups=True, setups=True, site=on_a_site).draw(seed)
+
+
+def route_shop(orders: int, seed: int) -> Shop:
+    """Orders of exactly three steps, on 20 machines over a month of quarter-hours."""
+    routes = {route: weight for route, weight in shop_routes._ROUTES.items() if len(route) == 3}
+    with patch.object(shop_routes, "_ROUTES", routes):
+        month = RouteShopClass(orders, ovens=20, days=30, arrival_days=24, quarter_hours=True)
+        return month.draw(seed)
 
 
 def tight_shop(seed: int, *, slack: float = 12) -> Shop:

@@ -3,6 +3,7 @@
 import math
 import time
 
+from peers import Objective
 from touaco._milp.model import Question
 from touaco._milp.workers import Workers
 from touaco._problem.plans import Plan
@@ -10,7 +11,7 @@ from touaco._problem.problem import Problem
 from touaco._runtime.control import controlled
 
 
-def solve(problem: Problem, seconds: float, threads: int) -> list[Plan]:
+def solve(problem: Problem, seconds: float, threads: int, _: Objective) -> list[Plan]:
     """It searches on one thread, and so gets the time of all the `threads`."""
     end = math.inf
     with (

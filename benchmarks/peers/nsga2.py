@@ -14,6 +14,7 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
+from peers import Objective
 from touaco._model.arrays import Floats
 from touaco._paper.baseline import fflpt_batches, require_paper_problem
 from touaco._problem.plans import Plan
@@ -24,7 +25,7 @@ _DISTURBANCE = 0.25  # of the longest duration
 _SHORTEST_LINE = 0.25  # of FFLPT's makespan; wishes within it leave the machine no pause
 
 
-def solve(problem: Problem, seconds: float, threads: int) -> list[Plan]:
+def solve(problem: Problem, seconds: float, threads: int, _: Objective) -> list[Plan]:
     """It runs on one thread, and so gets the time of all the `threads`."""
     require_paper_problem(problem, "NSGA-II")
     genomes = _Genomes(problem, problem.last_end)
