@@ -9,7 +9,7 @@ from touaco._fronts.indicators import Pair, non_dominated
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.errors import NoScheduleError
 from touaco._model.front import Front, Point
-from touaco._model.limits import MAX_HOURS, as_hours, require_finite
+from touaco._model.limits import as_moment, require_finite
 
 
 def pick(front: Front, *, deadline: float | None = None, budget: float | None = None) -> Point:
@@ -37,7 +37,7 @@ def choose(
         return points.index(_knee(front))
     by = ""
     if deadline is not None:
-        require_finite(deadline := as_hours(deadline, "deadline"), "deadline", MAX_HOURS)
+        deadline = as_moment(deadline, "deadline")
         by = f" by {describe_moment(start, deadline)}"
         fastest = describe_moment(start, front[0][0])
         front = [point for point in front if seconds(point[0]) <= seconds(deadline)][-1:]

@@ -9,10 +9,11 @@ from touaco._history.read import History, history_of
 from touaco._model.clock import HOUR, seconds
 from touaco._model.front import Schedule
 from touaco._model.instance import Instance
+from touaco._model.limits import as_moment
 from touaco._model.marks import is_mark
 from touaco._model.past import Past
 from touaco._model.resumed import Draw, Places, with_steps
-from touaco._verify.check import checked_now, examined, notice_excused
+from touaco._verify.check import examined, notice_excused
 from touaco._verify.past import cost_of, draws_of, old_plan_now, read_past
 from touaco._verify.placements import Placement
 from touaco._verify.restating import schedule_of
@@ -34,7 +35,7 @@ class Keeping:
         if isinstance(keep, Keeping):
             return keep.until(instance.horizon)
         plan = keep if isinstance(keep, KeptPlan) else KeptPlan.of(keep)
-        now = checked_now(now)
+        now = as_moment(now, "now")
         starts = (row.actual_start for row in plan.rows if row.actual_start is not None)
         if seconds(now) in map(seconds, starts):  # What is reported for this very moment has begun.
             now += 1 / HOUR

@@ -9,14 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from touaco._model.errors import InputError
-from touaco._model.limits import (
-    as_count,
-    as_tuple,
-    require,
-    require_finite,
-    settle,
-    settle_hours,
-)
+from touaco._model.limits import as_count, as_hours, as_tuple, require, settle
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -97,9 +90,8 @@ class Hours:
     months: frozenset[int] = frozenset(range(1, 13))
 
     def __post_init__(self) -> None:
-        settle_hours(self, "begin", "end")
+        settle(self, as_hours, "begin", "end")
         for field, value in (("from", self.begin), ("to", self.end)):
-            require_finite(value, field)
             if not 0 <= value <= 24:
                 raise InputError(f"'{field}' must be a time from 00:00 to 24:00", (field,))
         for field, first, last in (("days", 0, 6), ("months", 1, 12)):

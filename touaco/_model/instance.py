@@ -12,17 +12,18 @@ from touaco._model.job import Job
 from touaco._model.limits import (
     MAX_JOBS,
     Named,
+    as_amount,
     as_count,
+    as_duration,
     as_flag,
+    as_hours,
     as_named,
+    as_text,
     as_tuple,
     require_duration,
-    require_not_negative,
     require_type,
     require_unique,
     settle,
-    settle_hours,
-    settle_numbers,
     wrong_type,
 )
 from touaco._model.machine import Machine
@@ -61,8 +62,9 @@ class Instance:
             object.__setattr__(self, field, as_tuple(getattr(self, field), kind, field))
         if not isinstance(self.tariff, Tariff):
             raise wrong_type(self.tariff, "a Periods, Series or Calendar", "tariff")
-        require_type(self.name, str, "name")
-        settle_hours(self, "slot", "horizon")
+        settle(self, as_text, "name")
+        settle(self, as_duration, "slot")
+        settle(self, as_hours, "horizon")
         for field in ("jobs", "machines"):
             if not getattr(self, field):
                 raise InputError(f"there are no {field}", (field,))
@@ -72,8 +74,7 @@ class Instance:
         require_unique((machine.name for machine in self.machines), "machines", "name")
         object.__setattr__(self, "resources", as_named(self.resources, "resources", as_count))
         settle(self, as_flag, "split")
-        settle_numbers(self, "move_fee")
-        require_not_negative(self.move_fee or 0, "move_fee")
+        settle(self, as_amount, "move_fee")
         self._lay_out_steps()
         self._check_time()
         if isinstance(self.tariff, Series):
@@ -148,8 +149,6 @@ class Instance:
         self.__dict__.update(jobs=tuple(jobs), _steps=tuple(steps))
 
     def _check_time(self) -> None:
-        if self.slot is not None:
-            require_duration(self.slot, "slot")
         if self.horizon is not None:
             if self.horizon <= 0:
                 raise InputError("the horizon must lie after the start", ("horizon",))

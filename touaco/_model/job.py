@@ -6,24 +6,23 @@ from dataclasses import KW_ONLY, dataclass
 from touaco._model.clock import seconds
 from touaco._model.errors import InputError
 from touaco._model.limits import (
-    MAX_HOURS,
     Named,
     Size,
+    as_amount,
     as_count,
     as_duration,
+    as_finite,
     as_flag,
+    as_moment,
+    as_name,
     as_named,
-    as_number,
     as_sizes,
+    as_span,
+    as_text,
     as_tuple,
-    require_finite,
-    require_name,
-    require_not_negative,
-    require_type,
+    list_of,
     require_unique,
     settle,
-    settle_hours,
-    settle_numbers,
 )
 
 Temperature = float | tuple[float, float]
@@ -50,17 +49,13 @@ class Step:
     max_wait: float | None = None
 
     def __post_init__(self) -> None:
-        if self.name is not None:
-            require_name(self.name, "a step's name", "name")
+        settle(self, as_name, "name")
         _settle_treatment(self)
         settle(self, _as_needs, "needs")
-        settle_hours(self, "min_wait", "max_wait")
-        require_not_negative(self.min_wait, "min_wait", MAX_HOURS)
-        if self.max_wait is not None:
-            require_not_negative(self.max_wait, "max_wait", MAX_HOURS)
-            if seconds(self.min_wait) > seconds(self.max_wait):
-                waits = f"{self.min_wait:g} hours, more than the max_wait of {self.max_wait:g}"
-                raise InputError(f"min_wait is {waits}", ("min_wait",))
+        settle(self, as_span, "min_wait", "max_wait")
+        if self.max_wait is not None and seconds(self.min_wait) > seconds(self.max_wait):
+            waits = f"{self.min_wait:g} hours, more than the max_wait of {self.max_wait:g}"
+            raise InputError(f"min_wait is {waits}", ("min_wait",))
 
     @property
     def waits(self) -> bool:
@@ -96,27 +91,17 @@ class Job:
     split: bool | None = None
 
     def __post_init__(self) -> None:
-        require_name(self.id, "a job's id", "id")
-        if type(self.steps) is not tuple or self.steps:
-            object.__setattr__(self, "steps", as_tuple(self.steps, Step, "steps"))
+        as_name(self.id, "id")
+        settle(self, list_of(Step), "steps")
         if self.steps:
             self._check_route()
         else:
             _settle_treatment(self)
-        if (size := as_sizes(self.size, "size")) is not self.size:
-            object.__setattr__(self, "size", size)
-        if self.needs != ():
-            settle(self, _as_needs, "needs")
-        if self.split is not None:
-            settle(self, as_flag, "split")
-        settle_hours(self, "release", "due")
-        require_finite(self.release, "release", MAX_HOURS)
-        if self.due is not None:
-            require_finite(self.due, "due", MAX_HOURS)
-        if self.may_be_late:
-            settle_numbers(self, "late_fee", "late_per_hour")
-            require_not_negative(self.late_fee or 0, "late_fee")
-            require_not_negative(self.late_per_hour or 0, "late_per_hour")
+        settle(self, as_sizes, "size")
+        settle(self, _as_needs, "needs")
+        settle(self, as_flag, "split")
+        settle(self, as_moment, "release", "due")
+        settle(self, as_amount, "late_fee", "late_per_hour")
 
     @property
     def may_be_late(self) -> bool:
@@ -142,14 +127,10 @@ def step_names(steps: Sequence[Step]) -> list[str]:
 
 def _settle_treatment(step: Step | Job) -> None:
     """Check and convert what a step states, or a job that is its own step."""
-    if type(step.machines) is not tuple or step.machines:
-        names = [step.machines] if isinstance(step.machines, str) else step.machines
-        object.__setattr__(step, "machines", as_tuple(names, str, "machines"))
-    require_type(step.family, str, "family")
-    if (duration := _as_durations(step.duration, "duration")) is not step.duration:
-        object.__setattr__(step, "duration", duration)
-    if step.temperature is not None:
-        settle(step, _as_temperature, "temperature")
+    settle(step, _as_names, "machines")
+    settle(step, as_text, "family")
+    object.__setattr__(step, "duration", duration := _as_durations(step.duration, "duration"))
+    settle(step, _as_temperature, "temperature")
     if step.max_duration is not None:
         settle(step, as_duration, "max_duration")
         least = min(dict(duration).values()) if isinstance(duration, tuple) else duration
@@ -167,16 +148,17 @@ def _as_durations(value: object, field: str) -> float | tuple[tuple[str, float],
     return as_named(value, field, as_duration)
 
 
+def _as_names(value: object, field: str) -> tuple[str, ...]:
+    return as_tuple([value] if isinstance(value, str) else value, str, field)
+
+
 def _as_needs(value: object, field: str) -> tuple[tuple[str, int], ...]:
     return as_named(value, field, as_count)
 
 
 def _as_temperature(value: object, field: str) -> Temperature:
-    ends = [
-        as_number(end, field) for end in (value if isinstance(value, tuple | list) else [value])
-    ]
-    for end in ends:
-        require_finite(end, field)
+    stated = value if isinstance(value, tuple | list) else [value]
+    ends = [as_finite(end, field) for end in stated]
     if len(ends) not in (1, 2) or ends[0] > ends[-1]:
         raise InputError("a range of temperatures is the lowest and then the highest", (field,))
     return ends[0] if ends[0] == ends[-1] else (ends[0], ends[1])

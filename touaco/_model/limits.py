@@ -54,6 +54,8 @@ def require_type(value: object, kind: type, *field: str | int) -> None:
 
 def as_number(value: object, *field: str | int) -> float:
     """Python's own int or float for any real number. NumPy's narrow types would overflow."""
+    if type(value) is float or type(value) is int:
+        return value
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal):
         raise wrong_type(value, "a number", *field)
     if isinstance(value, Integral):
@@ -64,6 +66,8 @@ def as_number(value: object, *field: str | int) -> float:
 
 def as_hours(value: object, *field: str | int) -> float:
     """A number of hours, which may be given as a `timedelta` of Python, NumPy or pandas."""
+    if type(value) is float or type(value) is int:
+        return value
     if isinstance(value, timedelta):
         return value / timedelta(hours=1)
     if not isinstance(value, np.timedelta64):
@@ -85,10 +89,43 @@ def as_whole(value: object, field: str) -> int:
     return int(value)
 
 
-def as_duration(value: object, field: str) -> float:
-    hours = value if type(value) is float or type(value) is int else as_hours(value, field)
-    require_duration(hours, field)
+def as_finite(value: object, field: str) -> float:
+    require_finite(number := as_number(value, field), field)
+    return number
+
+
+def as_amount(value: object, field: str) -> float:
+    """Of power or money."""
+    require_not_negative(number := as_number(value, field), field)
+    return number
+
+
+def as_moment(value: object, field: str) -> float:
+    require_finite(hours := as_hours(value, field), field, MAX_HOURS)
     return hours
+
+
+def as_span(value: object, field: str) -> float:
+    """Unlike a duration, it may be zero."""
+    require_not_negative(hours := as_hours(value, field), field, MAX_HOURS)
+    return hours
+
+
+def as_duration(value: object, field: str) -> float:
+    require_duration(hours := as_hours(value, field), field)
+    return hours
+
+
+def as_text(value: object, field: str) -> str:
+    if not isinstance(value, str):
+        raise wrong_type(value, "of the type str", field)
+    return value
+
+
+def as_name(value: object, field: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{field} must be some text, not {value!r}", (field,))
+    return value
 
 
 def as_count(value: object, field: str) -> int:
@@ -102,10 +139,10 @@ def as_size(value: object, field: str) -> Size:
     return size
 
 
-def as_sizes(value: Any, field: str) -> Size | tuple[tuple[str, Size], ...]:
+def as_sizes(value: object, field: str) -> Size | tuple[tuple[str, Size], ...]:
     """A size or a capacity: a number, or numbers by name, not all of which are zero."""
     if type(value) in (int, float) or not isinstance(value, Mapping | tuple | list):
-        size: Size = value if type(value) in (int, float, Decimal) else as_number(value, field)
+        size = value if isinstance(value, Decimal) else as_number(value, field)
         require_positive(size, field)
         return size
     sizes = as_named(value, field, as_size)
@@ -120,8 +157,7 @@ def as_named(
     named: dict[str, Value] = {}
     items = values.items() if isinstance(values, Mapping) else values
     for _, name, value in as_pairs(items, "(name, value)", field):
-        require_name(name, f"a name in {field}", field)
-        if name in named:
+        if as_name(name, field) in named:
             raise InputError(f"duplicate name {name!r} in {field}", (field,))
         try:
             named[name] = convert(value, field)
@@ -130,26 +166,16 @@ def as_named(
     return tuple(named.items())
 
 
-def settle(owner: object, convert: Callable[[object, str], object], *fields: str) -> None:
-    """Convert those fields of a frozen dataclass."""
-    for field in fields:
-        object.__setattr__(owner, field, convert(getattr(owner, field), field))
-
-
-def settle_numbers(owner: object, *fields: str) -> None:
-    """Apply `as_number` to those fields of a frozen dataclass that are not None."""
+def settle(owner: Any, convert: Callable[[object, str], object], *fields: str) -> None:
+    """Check and convert those fields of a frozen dataclass, unless they have their default."""
     for field in fields:
         value = getattr(owner, field)
-        if value is not None and type(value) not in (int, float):
-            object.__setattr__(owner, field, as_number(value, field))
+        if value is not owner.__dataclass_fields__[field].default:
+            object.__setattr__(owner, field, convert(value, field))
 
 
-def settle_hours(owner: object, *fields: str) -> None:
-    """Apply `as_hours` to those fields of a frozen dataclass that are not None."""
-    for field in fields:
-        value = getattr(owner, field)
-        if value is not None and type(value) not in (int, float):
-            object.__setattr__(owner, field, as_hours(value, field))
+def list_of(kind: type) -> Callable[[object, str], tuple[Any, ...]]:
+    return lambda values, field: as_tuple(values, kind, field)
 
 
 def as_tuple(values: object, kind: type, field: str) -> tuple[Any, ...]:
@@ -199,11 +225,6 @@ def require_not_negative(value: float | Decimal, field: str, limit: int = MAX_NU
     require_finite(value, field, limit)
     if value < 0:
         raise InputError(f"{field} must not be negative", (field,))
-
-
-def require_name(name: object, what: str, field: str) -> None:
-    if not isinstance(name, str) or not name.strip():
-        raise InputError(f"{what} must be some text, not {name!r}", (field,))
 
 
 def require_unique(names: Iterable[str], field: str, key: str) -> None:

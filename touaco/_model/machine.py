@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError
@@ -9,23 +10,23 @@ from touaco._model.limits import (
     MAX_HOURS,
     Named,
     Size,
+    as_amount,
     as_flag,
     as_hours,
-    as_number,
+    as_name,
     as_pairs,
     as_size,
     as_sizes,
+    as_span,
+    as_text,
     as_tuple,
     exact_size,
+    list_of,
     require_duration,
-    require_name,
-    require_not_negative,
     require_positive,
     require_type,
     require_unique,
     settle,
-    settle_hours,
-    settle_numbers,
     within,
     wrong_type,
 )
@@ -44,11 +45,9 @@ class Phase:
     power: float
 
     def __post_init__(self) -> None:
-        settle_hours(self, "duration")
-        settle_numbers(self, "power")
         if self.duration is not None:
-            require_not_negative(self.duration, "duration", MAX_HOURS)
-        require_not_negative(self.power, "power")
+            settle(self, as_span, "duration")
+        settle(self, as_amount, "power")
 
 
 Power = float | Sequence[Phase]
@@ -64,14 +63,10 @@ class Standby:
     cool_down: Phase | None = None
 
     def __post_init__(self) -> None:
-        require_name(self.name, "a standby's name", "name")
-        if self.name.strip().lower() == OFF:
+        if as_name(self.name, "name").strip().lower() == OFF:
             raise InputError(f"{OFF!r} is the rest that draws nothing; use another name", ("name",))
-        settle_numbers(self, "power")
-        require_not_negative(self.power, "power")
-        _require_timed(self.warm_up, "warm_up")
-        if self.cool_down is not None:
-            _require_timed(self.cool_down, "cool_down")
+        settle(self, as_amount, "power")
+        settle(self, _timed, "warm_up", "cool_down")
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,13 +80,9 @@ class Setup:
     to_family: str | None = None
 
     def __post_init__(self) -> None:
-        settle_hours(self, "duration")
-        settle_numbers(self, "cost")
-        require_not_negative(self.duration, "duration", MAX_HOURS)
-        require_not_negative(self.cost, "cost")
-        for field in ("from_family", "to_family"):
-            if (family := getattr(self, field)) is not None:
-                require_type(family, str, field)
+        settle(self, as_span, "duration")
+        settle(self, as_amount, "cost")
+        settle(self, as_text, "from_family", "to_family")
 
 
 def longest_setup(setups: Sequence[Setup], family: str | None) -> Setup:
@@ -140,30 +131,26 @@ class Machine:
     unload_after: float = 0
 
     def __post_init__(self) -> None:
-        for field, value in (
-            ("down", _down_times(self.down, "down")),
-            ("stays_hot", _down_times(self.stays_hot, "stays_hot")),
-            ("power", _power(self.power, "power")),
-            ("family_power", _family_powers(self.family_power)),
-            ("standby", as_tuple(self.standby, Standby, "standby")),
-            ("setups", as_tuple(self.setups, Setup, "setups")),
-            ("staffed", as_tuple(self.staffed, Hours, "staffed")),
-        ):
-            object.__setattr__(self, field, value)
-        for field in ("changeover", "handling", "unload_after"):
-            settle_hours(self, field)
-            require_not_negative(getattr(self, field), field, MAX_HOURS)
-        settle_numbers(self, "idle_power")
+        settle(self, _down_times, "down", "stays_hot")
+        settle(self, _power, "power")
+        settle(self, _family_powers, "family_power")
+        settle(self, list_of(Standby), "standby")
+        settle(self, list_of(Setup), "setups")
+        settle(self, list_of(Hours), "staffed")
+        settle(self, as_span, "changeover", "handling", "unload_after")
+        settle(self, as_amount, "idle_power")
         settle(self, as_flag, "starts_warm", "unloads_itself")
-        require_name(self.name, "a machine's name", "name")
-        if self.group is not None:
-            require_name(self.group, "a group's name", "group")
+        settle(self, as_name, "name", "group")
+        settle(self, as_text, "last_family")
+        settle(self, _timed, "warm_up", "cool_down")
         self._check_capacity()
-        if self.last_family is not None:
-            require_type(self.last_family, str, "last_family")
         if not set(self.stays_hot) <= set(self.down):
             raise InputError("each entry of stays_hot must be one of down", ("stays_hot",))
-        self._check_rests()
+        require_unique((each.name for each in self.standby), "standby", "name")
+        for field in ("idle_power", "cool_down", "standby", "starts_warm"):
+            if getattr(self, field) and self.warm_up is None:
+                cause = f"{field} needs the oven's warm_up: the time and power from off to ready"
+                raise InputError(cause, (field,))
 
     @property
     def off_while_down(self) -> tuple[tuple[float, float] | Hours, ...]:
@@ -180,28 +167,17 @@ class Machine:
             cause = f"min_load is {self.min_load}, more than the capacity {rooms[0]}"
             raise InputError(cause, ("min_load",))
 
-    def _check_rests(self) -> None:
-        require_not_negative(self.idle_power, "idle_power")
-        require_unique((each.name for each in self.standby), "standby", "name")
-        for field in ("warm_up", "cool_down"):
-            if (phase := getattr(self, field)) is not None:
-                _require_timed(phase, field)
-        for field in ("idle_power", "cool_down", "standby", "starts_warm"):
-            if getattr(self, field) and self.warm_up is None:
-                cause = f"{field} needs the oven's warm_up: the time and power from off to ready"
-                raise InputError(cause, (field,))
 
-
-def _require_timed(phase: Phase, field: str) -> None:
+def _timed(phase: Any, field: str) -> Any:
     require_type(phase, Phase, field)
     if phase.duration is None:
         raise InputError(f"{field} needs a duration", (field,))
+    return phase
 
 
 def _power(power: object, field: str) -> Power:
     if isinstance(power, str) or not isinstance(power, Sequence):
-        require_not_negative(number := as_number(power, field), field)
-        return number
+        return as_amount(power, field)
     steps: tuple[Phase, ...] = as_tuple(power, Phase, field)
     if not steps:
         raise InputError(f"{field} has no steps", (field,))
@@ -213,16 +189,16 @@ def _power(power: object, field: str) -> Power:
     return steps
 
 
-def _family_powers(powers: object) -> tuple[tuple[str, Power], ...]:
+def _family_powers(powers: object, field: str) -> tuple[tuple[str, Power], ...]:
     items = powers.items() if isinstance(powers, Mapping) else powers
     pairs = []
-    for at, family, power in as_pairs(items, "(family, power)", "family_power"):
+    for at, family, power in as_pairs(items, "(family, power)", field):
         require_type(family, str, *at)
         try:
             pairs.append((family, _power(power, "power")))
         except InputError as error:
-            field = ("family_power", family, *error.field[1:])
-            raise InputError(f"for the family {family!r}, {error.cause}", field) from None
+            cause = f"for the family {family!r}, {error.cause}"
+            raise InputError(cause, (field, family, *error.field[1:])) from None
     require_unique((family for family, _ in pairs), "family_power", "family")
     return tuple(pairs)
 

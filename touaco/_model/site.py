@@ -9,16 +9,14 @@ from touaco._model.clock import Hours, seconds
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError
 from touaco._model.limits import (
-    as_flag,
+    as_amount,
+    as_duration,
+    as_finite,
+    as_text,
     as_tuple,
-    require_duration,
-    require_finite,
-    require_not_negative,
+    list_of,
     require_positive,
-    require_type,
     settle,
-    settle_hours,
-    settle_numbers,
 )
 from touaco._model.time_series import TimeSeries
 
@@ -34,7 +32,6 @@ class Load(TimeSeries):
     repeat: bool = False
 
     def __post_init__(self) -> None:
-        settle(self, as_flag, "repeat")
         self._settle("values", "power")
 
 
@@ -58,11 +55,8 @@ class DemandCharge:
     def __post_init__(self) -> None:
         hours = [self.hours] if isinstance(self.hours, Hours) else self.hours
         object.__setattr__(self, "hours", as_tuple(hours, Hours, "hours"))
-        settle_numbers(self, "price", "peak_so_far", "later_peak")
-        require_not_negative(self.price, "price")
-        require_not_negative(self.peak_so_far or 0, "peak_so_far")
-        require_not_negative(self.later_peak or 0, "later_peak")
-        require_type(self.name, str, "name")
+        settle(self, as_amount, "price", "peak_so_far", "later_peak")
+        settle(self, as_text, "name")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,18 +74,12 @@ class Site:
     demand_charges: Sequence[DemandCharge] = ()
 
     def __post_init__(self) -> None:
-        charges = as_tuple(self.demand_charges, DemandCharge, "demand_charges")
-        object.__setattr__(self, "demand_charges", charges)
-        settle_numbers(self, "max_power", "export_price")
-        settle_hours(self, "interval")
+        settle(self, list_of(DemandCharge), "demand_charges")
+        settle(self, as_duration, "interval")
+        numbers = (key for key in ("base_load", "generation") if key not in loads_of(self))
+        settle(self, as_finite, "max_power", "export_price", *numbers)
         if self.max_power is not None:
             require_positive(self.max_power, "max_power")
-        require_duration(self.interval, "interval")
-        require_finite(self.export_price, "export_price")
-        for field in ("base_load", "generation"):
-            if not isinstance(getattr(self, field), Load):
-                settle_numbers(self, field)
-                require_finite(getattr(self, field), field)
 
 
 def loads_of(site: Site) -> dict[str, Load]:

@@ -22,14 +22,13 @@ from touaco._model.curve import Curve
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import (
     MAX_HOURS,
-    as_hours,
-    as_number,
+    as_duration,
+    as_finite,
     as_pairs,
     as_tuple,
-    require_duration,
-    require_finite,
     require_type,
-    settle_numbers,
+    settle,
+    within,
 )
 from touaco._model.time_series import TimeSeries
 
@@ -43,17 +42,13 @@ class Periods:
     periods: Sequence[tuple[float, float]]
 
     def __post_init__(self) -> None:
-        pairs = as_pairs(self.periods, "(hours, price)", "periods")
-        periods = tuple((as_hours(hours, *at), as_number(price, *at)) for at, hours, price in pairs)
-        object.__setattr__(self, "periods", periods)
-        if not self.periods:
+        periods = []
+        for at, hours, price in as_pairs(self.periods, "(hours, price)", "periods"):
+            with within(*at):
+                periods.append((as_duration(hours, "duration"), as_finite(price, "price")))
+        object.__setattr__(self, "periods", tuple(periods))
+        if not periods:
             raise InputError("periods is empty", ("periods",))
-        for index, (duration, price) in enumerate(self.periods):
-            try:
-                require_duration(duration, "duration")
-                require_finite(price, "price")
-            except InputError as error:
-                raise InputError(error.cause, ("periods", index, *error.field)) from None
         if sum(duration for duration, _ in self.periods) > MAX_HOURS:
             raise InputError(f"the cycle is beyond the limit of {MAX_HOURS:,} hours", ("periods",))
 
@@ -97,19 +92,15 @@ class Calendar:
     _ends: datetime | None = field(default=None, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        pairs = as_pairs(self.rules, "(Hours, price)", "rules")
-        rules = tuple((hours, as_number(price, *at)) for at, hours, price in pairs)
-        object.__setattr__(self, "rules", rules)
+        settle(self, as_finite, "price")
+        rules = []
+        for at, hours, price in as_pairs(self.rules, "(Hours, price)", "rules"):
+            require_type(hours, Hours, *at)
+            with within(*at):
+                rules.append((hours, as_finite(price, "price")))
+        object.__setattr__(self, "rules", tuple(rules))
         days = (date(*day.timetuple()[:3]) for day in as_tuple(self.holidays, date, "holidays"))
         object.__setattr__(self, "holidays", frozenset(days))
-        settle_numbers(self, "price")
-        require_finite(self.price, "price")
-        for index, (hours, price) in enumerate(self.rules):
-            require_type(hours, Hours, "rules", index)
-            try:
-                require_finite(price, "price")
-            except InputError as error:
-                raise InputError(error.cause, ("rules", index, "price")) from None
 
     def _ending(self, moment: datetime | None) -> "Calendar":
         """A copy whose prices after that moment count as assumed."""

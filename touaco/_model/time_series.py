@@ -11,10 +11,11 @@ from touaco._model.errors import InputError
 from touaco._model.limits import (
     MAX_HOURS,
     MAX_NUMBER,
+    as_duration,
+    as_flag,
     as_number,
     as_tuple,
-    require_duration,
-    settle_hours,
+    settle,
 )
 
 
@@ -27,8 +28,8 @@ class TimeSeries:
 
     def _settle(self, field: str, what: str) -> None:
         """Check the values in `field`, each of which is a `what`, and make them a tuple."""
-        settle_hours(self, "step")
-        require_duration(self.step, "step")
+        settle(self, as_duration, "step")
+        settle(self, as_flag, "repeat")
         values = getattr(self, field)
         object.__setattr__(self, field, _numbers(values, self.step, field, what))
         if (stamps := _stamps(values)) is not None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 
 from touaco._model.errors import InputError
-from touaco._model.limits import as_number, as_whole, require, require_type, settle, settle_numbers
+from touaco._model.limits import as_number, as_whole, require, require_type, settle
 from touaco._paper.parameters import Colony
 from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
@@ -38,8 +38,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         settle(self, as_whole, "seed", "points")
-        settle(self, as_number, "effort", "gap")
-        settle_numbers(self, "time_limit")
+        settle(self, as_number, "effort", "gap", "time_limit")
         require_type(self.colony, Colony, "colony")
         require(0 <= self.seed < 2**63, "seed", "from 0 to 2^63 - 1")
         require(0 < self.effort <= 1e6, "effort", "above 0 and at most 1,000,000")

@@ -9,12 +9,7 @@ from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.front import EarlierPeaks, Schedule
 from touaco._model.instance import Instance
-from touaco._model.limits import (
-    MAX_HOURS,
-    as_hours,
-    require_finite,
-    require_type,
-)
+from touaco._model.limits import as_moment, require_type
 from touaco._verify.batches import Batches
 from touaco._verify.earlier_peaks import with_earlier_peaks
 from touaco._verify.facts import facts_of
@@ -89,7 +84,7 @@ def audit(
         now, earlier_peaks = placements.now if now is None else now, placements.earlier_peaks
     rows = as_reported(instance, with_step_names(instance, rows_of(placements)))
     if now is not None:
-        instance = with_unpriced_past(instance, now := checked_now(now))
+        instance = with_unpriced_past(instance, now := as_moment(now, "now"))
         notice_guessed_ends(instance, rows, now)
     found = examined(with_earlier_peaks(instance, earlier_peaks), rows, now)
     found = replace(found, earlier_peaks=earlier_peaks)
@@ -101,11 +96,6 @@ def audit(
             * bool(found.metering)
         )
     return found
-
-
-def checked_now(now: float) -> float:
-    require_finite(now := as_hours(now, "now"), "now", MAX_HOURS)
-    return now
 
 
 def notice_excused(found: Audit) -> None:

@@ -12,13 +12,7 @@ from touaco._model.clock import seconds
 from touaco._model.errors import InputError
 from touaco._model.front import Schedule
 from touaco._model.instance import Instance
-from touaco._model.limits import (
-    MAX_HOURS,
-    as_tuple,
-    require_finite,
-    require_type,
-    settle_hours,
-)
+from touaco._model.limits import as_moment, as_text, as_tuple, settle
 from touaco._model.steps import ONLY_STEP, StepKey
 from touaco._verify.batches import Batches, Faults
 from touaco._verify.cheapest import READY
@@ -56,18 +50,16 @@ class Placement:
     actual_end: float | None = None
 
     def __post_init__(self) -> None:
-        settle_hours(self, "start", "end")
-        require_finite(self.start, "start", MAX_HOURS)
-        if self.end is not None:
-            require_finite(self.end, "end", MAX_HOURS)
-        if (self.rest, self.rest_start, self.warm_up_start) != (None, None, None):
-            self._check_rest()
-        if self.is_reported:
-            self._check_report()
-        if self.family is not None:
-            require_type(self.family, str, "family")
-        if self.step is not None:
-            require_type(self.step, str, "step")
+        if self.rest is False:  # type: ignore[comparison-overlap]
+            cause = "rest must be text, not False; YAML reads a bare off as that, so quote it"
+            raise InputError(cause, ("rest",))
+        settle(self, as_moment, *_TIMES)
+        settle(self, as_text, "rest", "family", "step")
+        start = self.start if self.actual_start is None else self.actual_start
+        if self.actual_end is not None and seconds(self.actual_end) <= seconds(start):
+            cause = f"the actual_end of job {self.job!r} is not after its start"
+            advice = "; give its actual_start too" * (self.actual_start is None)
+            raise InputError(cause + advice, ("actual_end",))
 
     @property
     def key(self) -> StepKey:
@@ -76,29 +68,6 @@ class Placement:
     @property
     def is_reported(self) -> bool:
         return self.actual_start is not None or self.actual_end is not None
-
-    def _check_report(self) -> None:
-        self._check_hours("actual_start", "actual_end")
-        start = self.start if self.actual_start is None else self.actual_start
-        if self.actual_end is not None and seconds(self.actual_end) <= seconds(start):
-            cause = f"the actual_end of job {self.job!r} is not after its start"
-            raise InputError(
-                cause + "; give its actual_start too" * (self.actual_start is None), ("actual_end",)
-            )
-
-    def _check_rest(self) -> None:
-        if self.rest is False:  # type: ignore[comparison-overlap]
-            cause = "rest must be text, not False; YAML reads a bare off as that, so quote it"
-            raise InputError(cause, ("rest",))
-        if self.rest is not None:
-            require_type(self.rest, str, "rest")
-        self._check_hours("rest_start", "warm_up_start")
-
-    def _check_hours(self, *names: str) -> None:
-        settle_hours(self, *names)
-        for name in names:
-            if (hours := getattr(self, name)) is not None:
-                require_finite(hours, name, MAX_HOURS)
 
 
 def placements_of(schedule: Schedule) -> Iterator[Placement]:
