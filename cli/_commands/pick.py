@@ -159,7 +159,7 @@ def _show_rows(report: Report, choice: Choice) -> None:
     """An empty `rest` means something, so no such column is added."""
     rows, found = choice.rows, choice.found
     if found and choice.is_priced_afresh:
-        schedule = schedule_of(found, now_in(rows))
+        schedule = schedule_of(found)
         start = found.instance.start
         report.show_text(schedules_text([schedule], start, report.style, choice.point))
         return

@@ -130,7 +130,7 @@ def command(
                 instance,
                 algo,
                 deadline=math.inf if old and is_open_ended else hours,
-                keep=old.keeping if old else None,
+                keep=old.past if old else None,
                 now=old.now if old else None,
                 freeze=frozen,
                 move_fee=fee,
@@ -145,8 +145,8 @@ def command(
                 progress=progress,
             )
         if old and hours is None and not is_open_ended:
-            is_met = seconds(front.points[0].makespan) <= seconds(old.keeping.deadline or 0)
-            hours = old.keeping.deadline if is_met and len(front.points) == 1 else None
+            is_met = seconds(front.points[0].makespan) <= seconds(old.past.deadline or 0)
+            hours = old.past.deadline if is_met and len(front.points) == 1 else None
         if schedule_report:
             front = write_schedules(
                 outputs.enter_context(schedule_report),

@@ -46,7 +46,7 @@ def baseline_in(source: str, instance: Instance, choice: Choice, encoding: str |
 def _asap(instance: Instance, choice: Choice) -> Baseline:
     """Beside a replan, it goes on from the same past."""
     now = now_in(choice.rows, instance.start)
-    keep = schedule_of(choice.found, now) if choice.found and now is not None else None
+    keep = schedule_of(choice.found) if choice.found and now is not None else None
     with warnings.catch_warnings(action="ignore"):  # The chosen plan has given these notices.
         try:
             (point,) = solve(instance, ASAP, keep=keep, now=now).points

@@ -10,8 +10,9 @@ from touaco._digest.changes import OldLoads
 from touaco._digest.notes import moment
 from touaco._digest.sheet import run_sheet
 from touaco._digest.tasks import job_list
-from touaco._history.keeping import Keeping
+from touaco._history.past import Past
 from touaco._history.plan import KeptPlan
+from touaco._history.read import read_past
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.steps import StepKey
 from touaco._verify.check import audit
@@ -42,7 +43,7 @@ def require_both(source: str, keep: str | None, now: str | None, **others: str |
 @dataclass(frozen=True)
 class Replanning:
     instance: Instance
-    keeping: Keeping
+    past: Past
     loads: OldLoads
 
     @classmethod
@@ -52,16 +53,16 @@ class Replanning:
         table = only_plan(keep, encoding)
         plan = _kept_plan(table, instance)
         with located(table.file):
-            keeping = Keeping.of(instance, plan, hours)
-        return cls(instance, keeping, OldLoads(instance, keeping.history.planned))
+            past = read_past(instance, plan, hours)
+        return cls(instance, past, OldLoads(instance, past.planned))
 
     @property
     def now(self) -> float:
-        return self.keeping.past.now
+        return self.past.now
 
     def changes(self, front: Front) -> Iterator[str]:
         """Of the cheapest point by the old plan's end, or else of the fastest."""
-        old = self.keeping.verdict
+        old = self.past.verdict
         at = max(sum(point.makespan <= old.makespan for point in front.points) - 1, 0)
         point = front.points[at]
         which = f"point {at + 1}" if len(front.points) > 1 else "the new plan"
@@ -109,7 +110,7 @@ class Replanning:
         return f"{count}: {', '.join(jobs[:_NAMED])}{more}"
 
     def _figures(self, point: Point) -> Iterator[tuple[str, str]]:
-        old, cost = self.keeping.verdict, amount(point.cost)
+        old, cost = self.past.verdict, amount(point.cost)
         yield "end", f"{self._when(point.makespan)}; it was {self._when(old.makespan)}"
         yield "cost", f"{cost}; the old plan at the present prices: {amount(old.cost)}"
         if faults := old.violations:

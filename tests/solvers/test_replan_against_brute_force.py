@@ -12,7 +12,7 @@ import pytest
 
 from touaco import InputError, NoScheduleError, Placement, check, solve
 from touaco._history.plan import KeptPlan
-from touaco._history.read import history_of
+from touaco._history.read import read_past
 from touaco._model.marks import is_mark
 from touaco._solvers import exact, proving
 
@@ -131,7 +131,7 @@ def is_left_alone(seed, draw):
         return None
     plan = KeptPlan.of(old)
     for thirds in range(0, round(3 * old.makespan) + 2, 2):
-        history = history_of(instance, plan, thirds / 3)
+        history = read_past(instance, plan, thirds / 3)
         assert (history.changes, set(history.rows)) == ((), set(plan.rows))
     return True
 

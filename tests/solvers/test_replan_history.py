@@ -209,6 +209,11 @@ class TestWhatTheShiftReports:
         keep = [Placement("sun", -9, "m1", -5, actual_start=-6), Placement("a", -5, "m1")]
         assert runs(replanned(shop([A, B], PLAIN), keep, 0)) == {"a": (-2, 2), "b": (2, 4)}
 
+    def test_a_batch_that_found_nobody_there_on_saturday_is_loaded_on_monday(self):
+        instance = shop([A], PLAIN, start=MONDAY, staffed=[Hours(6, 22, days=range(6))])
+        keep = [Placement("sat", -32, "m1", -28, actual_end=-25), Placement("a", -28, "m1")]
+        assert runs(replanned(instance, keep, 0)) == {"a": (6, 10)}
+
 
 class TestABreakdown:
     @pytest.mark.parametrize(("now", "again"), [(3, 3), (2, 2), (1, 2), (9, 9)])
@@ -297,7 +302,7 @@ class TestTheEndOfARunningBatch:
         assert replanned(instance, [Placement("gone", 0, end=8, family="x")], 3).cost == 260
 
     def test_of_an_earlier_batch_leaves_room_for_the_next(self):
-        with pytest.warns(Notice, match="the end of the batch on 'm1' from hour 0"):
+        with pytest.warns(Notice, match="the end of the batch of 'gone' on 'm1' from hour 0"):
             new = replanned(shop([A], replace(PLAIN, changeover=1)), plan(gone=0, a=6), 7)
         assert runs(new) == {"gone": (0, 5), "a": (6, 10)}
 

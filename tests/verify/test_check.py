@@ -74,7 +74,7 @@ def test_a_good_plan_is_priced_as_by_hand():
         ({"c": (1, "small"), "e": (4, "small")}, "before its release, Mon 2024-03-25 08:00"),
         ({"c": (10.25, "small")}, "but is due at Mon 2024-03-25 18:00"),
         ({"b": (0, "small")}, "longer than its max_duration of 3h"),
-        ({"d": (-10, "big", None)}, "outside the staffed hours|starts before the plan does"),
+        ({"d": (-10, "big", None)}, "starts before the plan does"),
         ({"d": (8, "big", 10)}, "stated to end at Mon 2024-03-25 16:00"),
         ({"a": (0, "big", 3, 1), "d": (8, "big", 9, "1")}, "'1' on 'big' has more than one start"),
         ({"a": (0, "big", 3, 1), "b": (0, "big", 3, 2)}, "batches '1' and '2' overlap"),

@@ -85,7 +85,7 @@ def test_every_capacity_holds_and_the_fill_is_that_of_the_fullest():
         instance, ("a", 0, "A"), ("b", 0, "A")
     )
     assert not faults(instance, ("a", 0, "B"), ("b", 0, "B"))
-    apart = schedule_of(audit(instance, [Placement("a", 0, "A"), Placement("b", 0, "B")]), None)
+    apart = schedule_of(audit(instance, [Placement("a", 0, "A"), Placement("b", 0, "B")]))
     assert [batch.fill for batch in apart.batches] == [2 / 3, 2 / 9]
 
 

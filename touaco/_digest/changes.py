@@ -10,9 +10,8 @@ from touaco._model.clock import HOUR, moment_at, seconds
 from touaco._model.instance import Instance
 from touaco._model.marks import is_mark
 from touaco._model.steps import StepKey
-from touaco._verify.placements import Placement, with_step_names
-from touaco._verify.reports import as_reported
-from touaco._verify.stand_ins import oven_of
+from touaco._verify.placements import Placement
+from touaco._verify.stated import as_reported, place_of
 
 Place = tuple[str, int]  # an oven, and the second at which it is loaded
 
@@ -22,9 +21,9 @@ class OldLoads:
         self._start, listed = instance.start, {job.id for job in instance.jobs}
         self.place_of: dict[StepKey, Place] = {}
         self.loads: dict[Place, set[StepKey]] = defaultdict(set)
-        for row in as_reported(instance, with_step_names(instance, list(rows))):
+        for row in as_reported(instance, list(rows)):
             if row.job in listed or not is_mark(row.job):
-                self.place_of[row.key] = place = oven_of(instance, row), seconds(row.start)
+                self.place_of[row.key] = place = place_of(instance, row)
                 self.loads[place].add(row.key)
 
     def change(self, batch: NumberedBatch) -> str:

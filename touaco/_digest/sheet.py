@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
@@ -25,7 +24,6 @@ def run_sheet(found: Audit, old: OldLoads | None = None) -> list[Task]:
     for batch in numbered_batches(found):
         by_oven[batch.machine].append(batch)
     sheet, has_families = [], instance.families_matter
-    staffing = cache(lambda hours: Periods([hours], start))  # Most ovens have the plant's hours.
     for at, oven in enumerate(instance.machines):
         tasks = [task for each in by_oven[oven.name] for task in _tasks_of(each, has_families, old)]
         if oven.warm_up and tasks:
@@ -34,8 +32,7 @@ def run_sheet(found: Audit, old: OldLoads | None = None) -> list[Task]:
             cost = float(last.cost[last.machine == at].sum())
             tasks.append(Task(oven.name, 0.0, Action.SWITCH_OFF, cost=cost))
         tasks = in_order(tasks, lambda hours: start and moment_at(start, hours))
-        hours = oven.staffed or instance.staffed
-        sheet += _with_timers(tasks, staffing(hours)) if hours and tasks else tasks
+        sheet += _with_timers(tasks, at, found.ledger.batches.facts.staffed)
     return with_routes(sheet)
 
 
@@ -59,9 +56,9 @@ def _tasks_of(batch: NumberedBatch, has_family: bool, old: OldLoads | None) -> I
     return tasks_around(load, batch.end, batch.unload, *pause, setup)
 
 
-def _with_timers(tasks: list[Task], staffing: Periods) -> list[Task]:
-    moments = np.array([seconds(task.hours) for task in tasks])
-    staffed = staffing.first_moments(0 * moments, moments)
+def _with_timers(tasks: list[Task], oven: int, staffing: Periods) -> list[Task]:
+    moments = np.array([seconds(task.hours) for task in tasks], np.int64)
+    staffed = staffing.first_moments(np.full_like(moments, oven), moments)
     return [
         replace(task, by_timer=True) if is_unstaffed and task.action not in _OF_THE_LOAD else task
         for task, is_unstaffed in zip(tasks, (staffed > moments).tolist(), strict=True)

@@ -4,15 +4,9 @@ That is the work in progress, the ovens' states and the month's peak.
 """
 
 from dataclasses import replace
+from itertools import chain
 
-from touaco._history.plan import (
-    Rows,
-    batches_by_oven,
-    describe_batch,
-    listed_steps,
-    named,
-    question,
-)
+from touaco._history.plan import question
 from touaco._model.clock import HOUR, describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
 from touaco._model.front import EarlierPeaks
@@ -20,13 +14,14 @@ from touaco._model.instance import Instance
 from touaco._model.machine import OFF, Machine
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF, UNKNOWN_FAMILY, is_mark, set_up_mark
 from touaco._model.site import Load
-from touaco._model.steps import JobStep
 from touaco._model.tariff import Periods
+from touaco._verify.batches import named
 from touaco._verify.check import examined
 from touaco._verify.earlier_peaks import highest_by_charge
 from touaco._verify.facts import facts_of
 from touaco._verify.placements import Placement, shifted
 from touaco._verify.stand_ins import with_stand_ins
+from touaco._verify.stated import Rows, StatedBatch, stated_batches
 from touaco._verify.times import NEVER
 
 
@@ -83,89 +78,63 @@ def from_the_start(instance: Instance, rows: Rows, now: float) -> Rows:
         return rows
     listed = {job.id for job in instance.jobs}
     whole = with_stand_ins(instance, rows, seconds(now), done_before=NEVER)
-    steps, ovens = {step.key: step for step in whole.steps}, batches_by_oven(instance, rows)
+    stated = stated_batches(whole, rows)
 
-    def end_of(batch: Rows) -> float:
-        return batch[0].start + max(steps[row.key].duration_on(row.machine or "") for row in batch)
+    def is_listed(batch: StatedBatch) -> bool:
+        return any(row.job in listed for row in batch.rows)
 
-    def is_listed(batch: Rows) -> bool:
-        return any(row.job in listed for row in batch)
-
-    over = [batch for own in ovens.values() for batch in own if end_of(batch) <= 0]
-    _require_done(instance, over, is_all=sum(map(len, over)) == len(rows))
-    kept: list[Placement] = []
+    over = [row for batch in stated if batch.listed_end <= 0 for row in batch.rows]
+    _require_done(instance, over, is_all=len(over) == len(rows))
+    kept = [row for at in stated if at.oven not in at.facts.machine_index for row in at.rows]
     for machine in instance.machines:
-        batches, count = ovens.pop(machine.name, []), 0
+        batches = [batch for batch in stated if batch.oven == machine.name]
         # A route in progress holds on to its own batches, but not to those that came after them.
-        past = sum(end_of(batch) <= 0 for batch in batches[1:])
+        past = sum(batch.listed_end <= 0 for batch in batches[1:])
         first = next((at for at, batch in enumerate(batches) if is_listed(batch)), past)
         batches[first:past] = filter(is_listed, batches[first:past])
         cooling = (machine.cool_down and machine.cool_down.duration) or 0
-        for batch in batches:
-            is_felt = (
-                end_of(batch) + max(machine.changeover, machine.unload_after, cooling) > 0
-                or batch[0].start >= 0
-            )
-            if is_felt or is_listed(batch):
-                break
-            count += 1
+        felt = seconds(max(machine.changeover, machine.unload_after, cooling))
+        stay = (at.start >= 0 or at.listed_end + felt > 0 or is_listed(at) for at in batches)
+        count = [*stay, True].index(True)
+        own = [batch.rows for batch in batches[count:]]
         if count:
-            loaded = [steps[each[0].key] for each in batches[:count] if _has_family(each[0].job)]
-            family = loaded[-1].family if loaded and machine.setups else None
-            last = batches[count - 1]
-            end = min(end_of(last), -1 / 60)  # Only a mark before the start costs nothing.
-            batches[: count + 1] = _handed_on(
-                machine, last[0].job, end, family, batches[count : count + 1]
-            )
-        kept += [row for batch in batches for row in batch]
-    return kept + [row for own in ovens.values() for batch in own for row in batch]
+            own[:1] = [_handed_on(machine, batches[:count], own[0] if own else [])]
+        kept += chain(*own)
+    return kept
 
 
-def _has_family(job: str) -> bool:
-    return job not in (NO_LOAD, SWITCHED_OFF)
-
-
-def _handed_on(
-    machine: Machine, last: str, end: float, family: str | None, following: list[list[Placement]]
-) -> list[list[Placement]]:
-    """The oven's next batch, after a mark if it is in another state than the instance says."""
-    rows = following[0] if following else []
+def _handed_on(machine: Machine, gone: list[StatedBatch], rows: Rows) -> Rows:
+    """The rows of the oven's next batch, after a mark if its state is not the instance's."""
+    loaded = [at for at in gone if at.rows[0].job not in (NO_LOAD, SWITCHED_OFF)]
+    family = loaded[-1].family if loaded and machine.setups else None
+    end = min(gone[-1].listed_end, -60) / HOUR  # Only a mark before the start costs nothing.
     rest = next((row.rest for row in rows if row.rest is not None), None)
-    is_off = not machine.starts_warm and (last == SWITCHED_OFF or rest in (None, OFF))
+    was_off = gone[-1].rows[0].job == SWITCHED_OFF
+    is_off = not machine.starts_warm and (was_off or rest in (None, OFF))
     is_off &= all((row.rest_start or 0) <= 0 <= (row.warm_up_start or 0) for row in rows)
     if family == UNKNOWN_FAMILY and machine.last_family is not None:
         family = None
     if family in (None, machine.last_family) and (is_off or not machine.warm_up):
-        return [[replace(row, rest_start=None) for row in rows]]
+        return [replace(row, rest_start=None) for row in rows]
     if is_off and machine.warm_up:
         rows = [replace(row, rest=OFF, rest_start=end) for row in rows]
-    return [
-        [Placement(NO_LOAD if family is None else set_up_mark(family), end, machine.name)],
-        rows,
-    ]
+    return [Placement(NO_LOAD if family is None else set_up_mark(family), end, machine.name), *rows]
 
 
-def _require_done(instance: Instance, over: list[list[Placement]], is_all: bool) -> None:
+def _require_done(instance: Instance, over: Rows, is_all: bool) -> None:
     """A job of the table that ended before the start may be a new one, with an old id."""
-    facts = facts_of(instance)
-    loads = [batch for batch in over if not is_mark(batch[0].job)]
-
-    def last_steps_in(batch: Rows) -> list[JobStep]:
-        return [step for step in listed_steps(instance, batch) if facts.ends_its_job(step.key)]
-
-    start = describe_moment(instance.start, 0)
-    if is_all and (ids := [step.job for batch in loads for step in last_steps_in(batch)]):
+    facts, loads = facts_of(instance), [row for row in over if not is_mark(row.job)]
+    last = [step for row in loads if facts.ends_its_job(row.key) and (step := facts.find(row.key))]
+    if is_all and last:
         raise question(
-            f"the plan to keep has ended by the start, {start}, and the table still has "
-            f"{named(ids)}; to replan, give the instance that plan's `start`; if these jobs are "
-            "new, plan without --keep"
+            f"the plan to keep has ended by the start, {facts.when(0)}, and the table still has "
+            f"{named([step.job for step in last])}; to replan, give the instance that plan's "
+            "`start`; if these jobs are new, plan without --keep"
         )
-    if all(row.key in facts.step_index for batch in loads for row in batch):
-        return
-    for batch in loads:
-        if ids := [step.job for step in last_steps_in(batch) if step.due is None or step.due > 0]:
-            raise question(
-                f"{describe_batch(instance, batch)} ended before the start, {start}, but the "
-                f"table, which other such jobs have left, has {named(ids)}; take what is done out "
-                "of the table, and delete from the plan what is to run again"
-            )
+    ids = [step.job for step in last if step.due is None or step.due > 0]
+    if ids and not all(row.key in facts.step_index for row in loads):
+        raise question(
+            f"some jobs that ended before the start, {facts.when(0)}, have left the table, but it "
+            f"still has {named(ids)}; take what is done out of the table, and delete from the plan "
+            "what is to run again"
+        )

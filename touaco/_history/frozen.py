@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from touaco._history.keeping import Keeping
+from touaco._history.past import Past
 from touaco._model.clock import HOUR, describe_moment, seconds
 from touaco._model.errors import NoScheduleError
 from touaco._model.front import Schedule
+from touaco._model.instance import Instance
 from touaco._model.job_ids import aborted_job
 from touaco._model.resumed import Places
 from touaco._verify.check import examined
@@ -13,13 +14,12 @@ from touaco._verify.facts import facts_of
 from touaco._verify.placements import MISSING, Placement, placements_of
 
 
-def frozen_places(keeping: Keeping, freeze: float) -> Places:
+def frozen_places(instance: Instance, past: Past, freeze: float) -> Places:
     """Of the steps that were to begin before then. Raises if the verifier finds a fault in them."""
-    past, instance = keeping.past, keeping.instance
     aborted = {(aborted_job(job), step) for batch in past.kept for job, step in batch.keys}
     frozen = {
         key: place
-        for key, place in keeping.places.items()
+        for key, place in past.places.items()
         if seconds(place[1]) < seconds(freeze) and key not in aborted
     }
     if not frozen or freeze <= past.now:
@@ -36,7 +36,7 @@ def frozen_places(keeping: Keeping, freeze: float) -> Places:
             oven, start = frozen[step.key]
             what = f"{step.label} on {oven!r} from {describe_moment(instance.start, start)}"
             if seconds(start) < seconds(past.now):
-                faults.insert(0, f"{what} has not begun: {'; '.join(keeping.history.changes)}")
+                faults.insert(0, f"{what} has not begun: {'; '.join(past.changes)}")
             elif before and step.follows and before.key not in placed:
                 faults.append(f"{what} follows its step {before.name!r}, which is still to plan")
     if faults:

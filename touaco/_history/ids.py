@@ -7,49 +7,30 @@ are still open. Taken by their ids, those jobs would count as begun, and would n
 from collections import defaultdict
 from dataclasses import replace
 from itertools import chain, takewhile
+from operator import attrgetter
 
-from touaco._history.plan import (
-    KeptPlan,
-    Rows,
-    batches_by_oven,
-    describe_batch,
-    has_begun,
-    listed_length,
-    listed_steps,
-    question,
-    stated_end,
-)
-from touaco._model.clock import seconds
+from touaco._history.plan import Fills, has_begun, loads_in, question
+from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
-from touaco._model.job import Job
-from touaco._model.job_ids import (
-    DONE,
-    Filtered,
-    Position,
-    aborted_job,
-    count_name,
-    counted_ids,
-    former_id,
-)
-from touaco._model.marks import is_mark
+from touaco._model.job_ids import DONE, Filtered, Position, count_name, counted_ids, former_id
 from touaco._model.steps import fill_of
 from touaco._verify.facts import facts_of
 from touaco._verify.placements import Placement
-from touaco._verify.stand_ins import oven_of
+from touaco._verify.stated import Rows, StatedBatch, stated_batches
 
 _FILL_ROUNDING = 0.006  # A spreadsheet may have kept whole per cent.
 
 
-def require_same_positions(instance: Instance, plan: KeptPlan, now: float) -> None:
+def require_same_positions(instance: Instance, rows: Rows, fills: Fills, now: float) -> None:
     """Where a begun job is known by its row's number, the rows must be the plan's."""
     numbered = {job.id for job in instance.jobs if isinstance(job.id, Position)}
-    begun = (row.job for row in plan.rows if has_begun(row, now) and row.job in numbered)
-    if (job := next(begun, None)) is not None and (why := _sign_of_a_shift(instance, plan, now)):
+    begun = [row.job for row in rows if has_begun(row, now) and row.job in numbered]
+    if begun and (why := _sign_of_a_shift(instance, loads_in(instance, rows), fills, begun)):
         raise question(
-            f"the jobs have no ids, so job {job!r}, which has begun, is only a row's number, and "
-            f"may be another job by now: {why}; give the jobs ids (--column id=HEADER), with the "
-            "plan's numbers for those that it has"
+            f"the jobs have no ids, so job {begun[0]!r}, which has begun, is only a row's number, "
+            f"and may be another job by now: {why}; give the jobs ids (--column id=HEADER), with "
+            "the plan's numbers for those that it has"
         )
 
 
@@ -65,40 +46,26 @@ def require_same_steps(instance: Instance, rows: Rows, now: float) -> None:
             )
 
 
-def _sign_of_a_shift(instance: Instance, plan: KeptPlan, now: float) -> str:
+def _sign_of_a_shift(
+    instance: Instance, loads: list[StatedBatch], fills: Fills, begun: list[str]
+) -> str:
     facts = facts_of(instance)
-    loads = [row for row in plan.rows if not (is_mark(row.job) or aborted_job(row.job))]
-    if gone := [row.job for row in loads if row.key not in facts.step_index]:
-        return f"the plan has a job {gone[-1]!r}, and the table has none"
-    for batches in batches_by_oven(instance, loads).values():
-        for batch in batches:
-            if _has_other_jobs(instance, batch, plan.fills.get(batch[0].key)):
-                return f"{describe_batch(instance, batch)} had another length or fill"
     if any(isinstance(job.id, Filtered) for job in instance.jobs):
         return "a filter decides which rows count"
-    if any(row.end is None or row.key not in plan.fills for row in loads):
-        return "the plan has no ends and fills to compare"
+    for batch in loads:
+        end, fill = batch.stated_end, fills.get(batch.rows[0].key)
+        if batch.gone:
+            return f"the plan has a job {batch.gone[0]!r}, and the table has none"
+        if end is None or fill is None or batch.oven not in facts.machine_index:
+            return "the plan has no ends and fills to compare"
+        listed = fill_of(batch.steps, instance.capacities[facts.machine_index[batch.oven]])
+        if not 0 <= end - batch.listed_end < facts.slot or abs(listed - fill) > _FILL_ROUNDING:
+            return f"{batch} had another length or fill"
+    work = attrgetter("duration", "size", "steps")
     last, *earlier = reversed(instance.jobs)
-    alike = takewhile(lambda job: _work(job) == _work(last), earlier)
-    if {job.id for job in alike} & {row.job for row in loads if has_begun(row, now)}:
+    if any(job.id in begun for job in takewhile(lambda job: work(job) == work(last), earlier)):
         return "the rows after a job that has begun are all like it, so a shift would not show"
     return ""
-
-
-def _work(job: Job) -> object:
-    return job.duration, job.size, job.steps
-
-
-def _has_other_jobs(instance: Instance, batch: Rows, fill: float | None) -> bool:
-    facts = facts_of(instance)
-    length, end = listed_length(instance, batch), stated_end(batch)
-    if end is not None and not 0 <= seconds(end - batch[0].start - length) < facts.slot:
-        return True
-    oven = facts.machine_index.get(oven_of(instance, batch[0]))
-    if fill is None or oven is None:
-        return False
-    load = fill_of(listed_steps(instance, batch), instance.capacities[oven])
-    return abs(load - fill) > _FILL_ROUNDING
 
 
 def with_counts_renumbered(instance: Instance, rows: Rows, now: float) -> Rows:
@@ -127,13 +94,11 @@ def _renumbered(
     name, known = count_name(jobs[0][0].job), set(ids)
 
     def end_of(row: Placement) -> float:
-        return row.start + listed_length(instance, [replace(row, job=ids[0])])
+        return stated_batches(instance, [replace(row, job=ids[0])])[0].listed_end / HOUR
 
     def as_done(row: Placement, job: str) -> Placement:
         like = facts_of(instance).find((ids[0], row.key[1])) or row
-        return replace(
-            row, job=job, end=end_of(row) if row.end is None else row.end, family=like.family
-        )
+        return replace(row, job=job, end=row.end or end_of(row), family=like.family)
 
     begun = [own for own in jobs if has_begun(own[0], now)]
     running = sum(seconds(end_of(own[-1])) > seconds(now) for own in begun)

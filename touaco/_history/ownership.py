@@ -2,14 +2,13 @@
 
 from collections import Counter
 
-from touaco._history.plan import Rows, has_begun, question
-from touaco._model.clock import describe_moment, seconds
+from touaco._history.plan import has_begun, question
+from touaco._model.clock import describe_moment
 from touaco._model.instance import Instance
 from touaco._model.job_ids import count_name
 from touaco._model.marks import is_mark
 from touaco._verify.facts import facts_of
-from touaco._verify.stand_ins import oven_of
-from touaco._verify.times import NEVER
+from touaco._verify.stated import Rows, oven_of, stated_batches
 
 
 def require_own(instance: Instance, rows: Rows, now: float) -> None:
@@ -37,15 +36,13 @@ def require_own(instance: Instance, rows: Rows, now: float) -> None:
 
 def other_durations(instance: Instance, rows: Rows) -> str:
     """A cause, if most batches with a stated end and no unknown job are off by a slot."""
-    facts = facts_of(instance)
-    longest: dict[tuple[str | None, float, float], int] = {}
-    for row in rows:
-        if row.end is not None and row.actual_end is None:
-            place, step = (row.machine, row.start, row.end), facts.find(row.key)
-            duration = seconds(step.duration_on(oven_of(instance, row))) if step else NEVER
-            longest[place] = max(longest.get(place, 0), duration)
-    errors = [seconds(end - start) - at for (_, start, end), at in longest.items() if at != NEVER]
-    misfits = sum(abs(error) >= facts.slot for error in errors)
+    errors = [
+        end - batch.listed_end
+        for batch in stated_batches(instance, rows)
+        if (end := batch.stated_end) is not None
+        and not (batch.gone or batch.rows[0].actual_end is not None)
+    ]
+    misfits = sum(abs(error) >= facts_of(instance).slot for error in errors)
     if misfits <= max(len(errors) / 2, 1):
         return ""
     return f"{misfits} of its {len(errors)} batches do not last as long as their jobs do here"

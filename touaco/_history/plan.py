@@ -1,21 +1,19 @@
-"""The plan to keep, as rows and as batches."""
+"""The plan to keep."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from touaco._model.clock import describe_moment, seconds
+from touaco._model.clock import seconds
 from touaco._model.errors import InputError
 from touaco._model.front import EarlierPeaks, Schedule
 from touaco._model.instance import Instance
+from touaco._model.job_ids import aborted_job
 from touaco._model.marks import is_mark
-from touaco._model.steps import JobStep, StepKey
-from touaco._verify.facts import facts_of
+from touaco._model.steps import StepKey
 from touaco._verify.placements import Placement, rows_of
-from touaco._verify.stand_ins import oven_of
+from touaco._verify.stated import Rows, StatedBatch, stated_batches
 
-Rows = Sequence[Placement]
-_NAMES_SHOWN = 3
+Fills = Mapping[StepKey, float]
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,7 @@ class KeptPlan:
     """Its rows, and what else its file says: the fill of each step's batch, and earlier peaks."""
 
     rows: Rows
-    fills: Mapping[StepKey, float] = field(default_factory=dict)
+    fills: Fills = field(default_factory=dict)
     earlier_peaks: EarlierPeaks = ()
     origins: Sequence[str] = ()  # by row, its place in the file
 
@@ -39,44 +37,12 @@ def has_begun(row: Placement, now: float) -> bool:
     return seconds(row.start) < seconds(now)
 
 
-def batches_by_oven(instance: Instance, rows: Rows) -> dict[str, list[list[Placement]]]:
-    """The rows of each batch, in the order of their start. A mark is a batch of its own."""
-    batches = defaultdict(list)
-    for row in rows:
-        batches[oven_of(instance, row), seconds(row.start), not is_mark(row.job)].append(row)
-    ovens = defaultdict(list)
-    for place in sorted(batches):
-        ovens[place[0]].append(batches[place])
-    return ovens
-
-
-def listed_steps(instance: Instance, batch: Rows) -> list[JobStep]:
-    """Those of its rows that are still in the table."""
-    return [step for row in batch if (step := facts_of(instance).find(row.key))]
-
-
-def listed_length(instance: Instance, batch: Rows) -> float:
-    """Unless its end is reported, as long as its steps in the table take."""
-    if batch[0].actual_end is not None:
-        return batch[0].actual_end - batch[0].start
-    oven = oven_of(instance, batch[0])
-    return max((step.duration_on(oven) for step in listed_steps(instance, batch)), default=0)
-
-
-def stated_end(batch: Rows) -> float | None:
-    return max((row.end for row in batch if row.end is not None), default=None)
-
-
-def named(jobs: Sequence[str]) -> str:
-    more = f" and {len(jobs) - _NAMES_SHOWN:,} more" * (len(jobs) > _NAMES_SHOWN)
-    return ", ".join(map(repr, jobs[:_NAMES_SHOWN])) + more
-
-
-def describe_batch(instance: Instance, batch: Rows) -> str:
-    jobs, begin = [row.job for row in batch], describe_moment(instance.start, batch[0].start)
-    return f"the batch of {named(jobs)} on {oven_of(instance, batch[0])!r} from {begin}"
-
-
 def question(cause: str) -> InputError:
     """For what neither the plan nor the instance tells. The `cause` says how to settle it."""
     return InputError(cause, ("keep",))
+
+
+def loads_in(instance: Instance, rows: Rows) -> list[StatedBatch]:
+    """Its batches, but for the marks and the runs that a breakdown cut short."""
+    loads = (row for row in rows if not (is_mark(row.job) or aborted_job(row.job)))
+    return stated_batches(instance, loads)

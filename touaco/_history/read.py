@@ -1,6 +1,9 @@
-"""From the plan to keep to its history, step by step."""
+"""From the plan to keep to its past, step by step."""
 
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from itertools import compress
+
+import numpy as np
 
 from touaco._history.delays import Delays
 from touaco._history.earlier import from_the_start, peaks_before_the_start
@@ -12,98 +15,103 @@ from touaco._history.ends import (
 from touaco._history.ids import require_same_positions, require_same_steps, with_counts_renumbered
 from touaco._history.oven import Oven, Pause
 from touaco._history.ownership import require_own
-from touaco._history.plan import KeptPlan, Rows, batches_by_oven, listed_steps
+from touaco._history.past import OldPlan, Past
+from touaco._history.plan import KeptPlan
 from touaco._history.replay import Planned, Replay
-from touaco._model.clock import seconds
+from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import notice
-from touaco._model.front import EarlierPeaks
+from touaco._model.front import Schedule
 from touaco._model.instance import Instance
+from touaco._model.limits import as_moment
+from touaco._model.marks import UNKNOWN_FAMILY
+from touaco._verify.check import examined
+from touaco._verify.earlier_peaks import with_earlier_peaks
 from touaco._verify.facts import facts_of
-from touaco._verify.past import ledger_of
-from touaco._verify.placements import Placement, with_step_names
-from touaco._verify.reports import as_reported
+from touaco._verify.ledger import Ledger
+from touaco._verify.openings import has_happened, openings_of
+from touaco._verify.placements import rows_of
 from touaco._verify.restating import restated
-from touaco._verify.stand_ins import notice_guessed_ends
+from touaco._verify.stand_ins import notice_guessed_ends, with_stand_ins
+from touaco._verify.stated import Rows, as_reported, stated_batches
+from touaco._verify.times import NEVER
 from touaco._verify.unpriced import with_unpriced_past
 
 
-@dataclass(frozen=True)
-class History:
-    """The old plan as it was `planned`, and its `rows` as they have happened or still may.
-
-    Both go by the ids that the jobs have now. `changes` says in sentences where the two differ.
-    """
-
-    planned: Rows
-    rows: Rows
-    changes: tuple[str, ...]
-    earlier_peaks: EarlierPeaks
-
-
-def history_of(instance: Instance, plan: KeptPlan, now: float) -> History:
+def read_past(instance: Instance, keep: OldPlan | KeptPlan, now: float) -> Past:
     """Raises an `InputError` where the plan and the instance do not tell what has happened."""
-    starts = [row.start for row in plan.rows]
-    plan = replace(plan, rows=as_reported(instance, with_step_names(instance, plan.rows)))
-    require_same_positions(instance, plan, now)
-    require_same_steps(instance, plan.rows, now)
-    require_own(instance, plan.rows, now)
-    rows = with_counts_renumbered(instance, plan.rows, now)
-    origins = {row.key: origin for row, origin in zip(rows, plan.origins, strict=False)}
-    (delays := Delays(instance, seconds(now), origins)).run(rows, starts)
+    if isinstance(keep, Past):
+        return keep.until(instance.horizon)
+    plan, now = keep if isinstance(keep, KeptPlan) else KeptPlan.of(keep), as_moment(now, "now")
+    starts = (row.actual_start for row in plan.rows if row.actual_start is not None)
+    if seconds(now) in map(seconds, starts):  # What is reported for this very moment has begun.
+        now += 1 / HOUR
+    rows = as_reported(instance, plan.rows)
+    require_same_positions(instance, rows, plan.fills, now)
+    require_same_steps(instance, rows, now)
+    require_own(instance, rows, now)
+    rows = with_counts_renumbered(instance, rows, now)
+    (delays := Delays(instance, seconds(now))).run(rows, plan)
     peaks = peaks_before_the_start(instance, delays.rows, now, plan.earlier_peaks)
     planned = from_the_start(instance, delays.rows, now)
-    rows, replayed = _replayed(instance, planned, now)
-    changes = (*delays.changes, *replayed)
+    whole = with_earlier_peaks(with_unpriced_past(instance, now), peaks)
+    rows, replayed = _replayed(instance, _ledger(whole, planned, now), planned)
     require_known_ends(instance, planned, {row.key for row in rows}, now)
     require_routes_in_order(instance, rows, now)
     notice_guessed_ends(instance, planned, now)
-    for change in changes:
+    for change in (changes := (*delays.changes, *replayed)):
         notice(change)
     doubt_finished_but_listed(instance, rows, now)
-    return History([*planned, *delays.held], rows, changes, peaks)
+
+    _notice_guesses(instance, ledger := _ledger(whole, rows, now))
+    kept, openings = tuple(compress(restated(ledger), has_happened(ledger))), openings_of(ledger)
+    fixed = Schedule(0, 0, (*kept, *(mark for each in openings for mark in each.marks())))
+    whole = with_stand_ins(whole, rows_of(fixed), seconds(now), seconds(now))
+    planned = [*planned, *delays.held]
+    return Past(whole, instance.steps, now, planned, rows, changes, kept, openings, peaks)
 
 
-def _replayed(instance: Instance, rows: Rows, now: float) -> tuple[Rows, tuple[str, ...]]:
-    ovens, taken = batches_by_oven(instance, rows), {row.job for row in rows}
-    taken |= {job.id for job in instance.jobs}
-    planned = _understood(instance, rows, now, ovens)
-    facts, happened, changes = facts_of(instance), [], []
-    for index, machine in enumerate(instance.machines):
-        if not (batches := planned.get(machine.name)):
-            continue
-        first = batches[0]
-        times = [first.start, *(seconds(row.warm_up_start or 0) for row in first.rows)]
-        until = max(seconds(now), *(batch.end for batch in batches))
-        is_off = machine.warm_up is not None and not machine.starts_warm
-        replay = Replay(Oven(facts, index, until, min(0, *times), is_off), seconds(now), taken)
-        replay.run(batches)
+def _ledger(instance: Instance, rows: Rows, now: float) -> Ledger:
+    """Of the whole old plan, with the jobs that have left the table."""
+    whole = with_stand_ins(instance, rows, seconds(now), done_before=NEVER)
+    return examined(whole, rows, now).ledger
+
+
+def _replayed(instance: Instance, ledger: Ledger, rows: Rows) -> tuple[Rows, list[str]]:
+    """The `ledger` of these rows gives each batch the times that they leave open."""
+    facts, batches, pauses = facts_of(instance), ledger.batches, ledger.pauses
+    stated, ovens = stated_batches(instance, rows), facts.machine_index
+    happened = [row for batch in stated if batch.oven not in ovens for row in batch.rows]
+    known = sorted((at for at in stated if at.oven in ovens), key=lambda at: ovens[at.oven])
+    planned, changes = defaultdict(list), []
+    for at, (batch, whole) in enumerate(zip(known, restated(ledger), strict=True)):
+        hours = whole.rest_start, whole.warm_up_start
+        times = [None if each is None else seconds(each) for each in hours]
+        setup = 0 if pauses is None else batch.start - int(pauses.end[at])
+        family, pause = batches.steps_of(at)[0].family, Pause(whole.rest or "", *times)
+        understood = family, pause, setup, batch.start, seconds(whole.end)
+        planned[ovens[batch.oven]].append(Planned(batch.rows, batch.steps, str(batch), *understood))
+    taken = {row.job for row in rows} | {job.id for job in instance.jobs}
+    for index, own in planned.items():
+        free = min(0, own[0].start, *(seconds(row.warm_up_start or 0) for row in own[0].rows))
+        until = max(batches.now, *(batch.end for batch in own))
+        oven = Oven(facts, index, until, free, bool(facts.rests.starts_off[index]))
+        (replay := Replay(oven, batches.now, taken)).run(own)
         happened += replay.rows
         changes += replay.changes
-    astray = [row for name in ovens.keys() - planned for batch in ovens[name] for row in batch]
-    return happened + astray, tuple(changes)
+    return happened, changes
 
 
-def _understood(
-    instance: Instance, rows: Rows, now: float, ovens: dict[str, list[list[Placement]]]
-) -> dict[str, list[Planned]]:
-    """The batches of each of the instance's ovens, with the times that the verifier gives them."""
-    ledger = ledger_of(with_unpriced_past(instance, now), rows, now)
-    batches, pauses, planned = ledger.batches, ledger.pauses, dict[str, list[Planned]]()
-    for at, batch in enumerate(restated(ledger)):
-        own = planned.setdefault(batch.machine, [])
-        stated = ovens[batch.machine][len(own)]
-        times = (batch.rest_start, batch.warm_up_start)
-        own.append(
-            Planned(
-                rows=stated,
-                steps=listed_steps(instance, stated),
-                family=batches.steps_of(at)[0].family,
-                pause=Pause(
-                    batch.rest or "", *(each if each is None else seconds(each) for each in times)
-                ),
-                setup=0 if pauses is None else int(batches.start[at] - pauses.end[at]),
-                start=int(batches.start[at]),
-                end=int(batches.end[at]),
-            )
+def _notice_guesses(instance: Instance, ledger: Ledger) -> None:
+    batches = ledger.batches
+    begun = np.flatnonzero((batches.start < batches.now) & ~batches.is_mark).tolist()
+    nameless = [at for at in begun if batches.steps_of(at)[0].family == UNKNOWN_FAMILY]
+    if nameless and instance.families_matter:
+        more = f", nor that of {len(nameless) - 1:,} more" * (len(nameless) > 1)
+        notice(
+            f"neither the table nor the plan gives the family of {batches.describe(nameless[-1])}"
+            f"{more}; the longest set-up is allowed for after it, and the usual power counts; a "
+            "column `family` in the plan would tell"
         )
-    return planned
+    is_billed = batches.is_fact & (batches.start >= 0)
+    if ledger.pauses is not None and ledger.pauses.was_open[is_billed].any():
+        notice("the plan to keep leaves open how the ovens rested, so the cheapest way is assumed")

@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from touaco._history.oven import Oven, Pause, Span
-from touaco._history.plan import Rows, describe_batch, named, question
-from touaco._model.clock import HOUR, describe_moment, seconds
+from touaco._history.plan import question
+from touaco._model.clock import HOUR, seconds
 from touaco._model.job_ids import ABORTED, former_id
 from touaco._model.machine import OFF
-from touaco._model.marks import NO_LOAD, SWITCHED_OFF, is_mark, set_up_mark
+from touaco._model.marks import NO_LOAD, SWITCHED_OFF, is_mark, ready_mark
 from touaco._model.steps import JobStep
+from touaco._verify.batches import named
 from touaco._verify.placements import Placement
+from touaco._verify.stated import Rows
 from touaco._verify.times import NEVER
 
 
@@ -23,6 +25,7 @@ class Planned:
 
     rows: Rows
     steps: Sequence[JobStep]
+    name: str
     family: str
     pause: Pause
     setup: int
@@ -88,8 +91,8 @@ class Replay:
     def _aborted(self, batch: Planned, rows: Rows, down: Span) -> list[Placement]:
         listed = [step.job for step in batch.steps]
         again = f"{named(listed)} must run again" if listed else "its jobs have left the table"
-        ends = f"ends at {self._when(down[0])}, when the oven goes down"
-        self.changes.append(f"{self._describe(batch)} {ends}; {again}")
+        ends = f"ends at {self.oven.facts.when(down[0])}, when the oven goes down"
+        self.changes.append(f"{batch.name} {ends}; {again}")
         names = {job: former_id(job, ABORTED, self.taken) for job in listed}
         rows = [replace(row, actual_end=None) for row in rows]
         return [
@@ -99,21 +102,19 @@ class Replay:
 
     def _leave_unloaded(self, batch: Planned, early: Sequence[JobStep], pause: Pause) -> None:
         """The oven was made ready for jobs that had not come yet."""
-        release = min(seconds(step.release) for step in early)
-        why = f"{early[0].label} is released only at {self._when(seconds(early[0].release))}"
+        first = min(early, key=lambda step: step.release)
+        release = seconds(first.release)
+        why = f"{first.label} is released only at {self.oven.facts.when(release)}"
         if len(early) < len(batch.rows) or release < self.now:
             raise self._question(batch, why, "delete the rows of the jobs that have not begun")
         self._reopen([batch], why)
-        if self.oven.machine.setups:
-            self._mark(set_up_mark(batch.family), batch.start, pause)
-        else:
-            self._mark(NO_LOAD, batch.start, pause)
+        self._mark(ready_mark(self.oven.machine, batch.family), batch.start, pause)
 
     def _give_up(self, batch: Planned, earliest: int, rest: Sequence[Planned]) -> None:
         """The batch has not begun in time, and so neither has any that was to follow it."""
         oven, why = self.oven, self._hindrance(batch, earliest)
         if batch.rows[0].is_reported:
-            cause = f"{self._describe(batch)} cannot have begun then, since {why}"
+            cause = f"{batch.name} cannot have begun then, since {why}"
             raise question(f"{cause}; correct its Began, or the instance")
         is_followed = any(each.rows[0].is_reported for each in rest)
         if is_followed or oven.facts.first_staffed(oven.index, earliest) < self.now:
@@ -230,12 +231,12 @@ class Replay:
     def _reopen(self, batches: Sequence[Planned], why: str) -> None:
         jobs = [step.job for each in batches for step in each.steps]
         anew = f"; {named(jobs)} will be planned anew" * bool(jobs)
-        self.changes.append(f"{self._describe(batches[0])} cannot have begun, since {why}{anew}")
+        self.changes.append(f"{batches[0].name} cannot have begun, since {why}{anew}")
 
     def _hindrance(self, batch: Planned, earliest: int) -> str:
-        oven, ready = self.oven, f"could be ready only at {self._when(earliest)}"
+        oven, ready = self.oven, f"could be ready only at {self.oven.facts.when(earliest)}"
         if self._last and oven.free > batch.start:
-            return f"{self._describe(self._last)} runs until {self._when(oven.free)}"
+            return f"{self._last.name} runs until {self.oven.facts.when(oven.free)}"
         if down := oven.down_within(oven.free, batch.start + 1):
             cold = ", unless it `stays_hot`" * (not oven.stays_hot_at(down[0]))
             return f"{self._is_down(down)}, and {ready}{cold}"
@@ -243,19 +244,13 @@ class Replay:
 
     def _question(self, batch: Planned, why: str, otherwise: str) -> Exception:
         return question(
-            f"{self._describe(batch)} cannot have begun then, since {why}, but it may have begun "
+            f"{batch.name} cannot have begun then, since {why}, but it may have begun "
             f"by now; write its true start into the plan, or {otherwise}"
         )
 
     def _is_down(self, down: Span) -> str:
-        begin, end = map(self._when, down)
+        begin, end = map(self.oven.facts.when, down)
         return f"{self.oven.machine.name!r} is down from {begin} to {end}"
-
-    def _describe(self, batch: Planned) -> str:
-        return describe_batch(self.oven.facts.instance, batch.rows)
-
-    def _when(self, moment: int) -> str:
-        return describe_moment(self.oven.facts.instance.start, moment / HOUR)
 
 
 def _stating(row: Placement, pause: Pause) -> Placement:

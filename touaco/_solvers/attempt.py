@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from touaco._history.past import Past
 from touaco._model.front import Point
-from touaco._model.past import Past
 from touaco._paper.reference_points import BOUNDING_RULES, paper_bounds
 from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem

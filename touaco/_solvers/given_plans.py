@@ -10,7 +10,8 @@ import numpy as np
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
 from touaco._bounds.unrounded import unrounded_bound
-from touaco._history.keeping import Keeping
+from touaco._history.past import Past
+from touaco._history.read import read_past
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import TouacoError
@@ -18,7 +19,6 @@ from touaco._model.front import Batch, Schedule
 from touaco._model.instance import Instance
 from touaco._model.machine import OFF, Machine
 from touaco._model.marks import is_mark
-from touaco._model.past import Past
 from touaco._model.resumed import resumption
 from touaco._plain.few_jobs import is_tiny, solve_tiny
 from touaco._plain.shortest import shortest_batchings
@@ -94,11 +94,11 @@ def _problem_of(
 ) -> tuple[Problem | None, Past | None]:
     """As `solve` prepares it. A lone plan is bounded like one that was asked for by a deadline."""
     first = valid[0]
-    keeping = None if first.now is None else Keeping.of(instance, first, first.now)
-    if keeping:
-        if not open_steps(instance, keeping.past):
+    past = None if first.now is None else read_past(instance, first, first.now)
+    if past:
+        if not open_steps(past):
             return None, None
-        instance = remainder(instance, keeping, {})
+        instance = remainder(instance, past, {})
     deadline = deadline or first.makespan if len(valid) == 1 else None
     problem = prepare(instance, deadline)
     steps = {step.key for step in instance.steps}
@@ -106,7 +106,7 @@ def _problem_of(
     step = math.gcd(problem.grid, *starts)
     if instance.slot is None and step < problem.grid and step % _QUARTER == 0:
         problem = prepare(replace(instance, slot=step / HOUR), deadline)
-    return problem, keeping.until(problem.instance.horizon).priced() if keeping else None
+    return problem, past and past.until(problem.instance.horizon)
 
 
 def _past_of(schedule: Schedule) -> object:

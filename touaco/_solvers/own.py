@@ -94,7 +94,7 @@ class OwnAlgorithm:
                 first_fault = first_fault or f"plan {count:,}: {faults[0]}"
             elif not any(each.makespan <= makespan and each.cost <= cost for each in front):
                 front = [each for each in front if each.makespan < makespan or each.cost < cost]
-                front.append(schedule_of(found, None))
+                front.append(schedule_of(found))
         if not front:
             reason = f"{self.name} gave no valid plan" + f"; {first_fault}" * bool(rejected)
             raise NoScheduleError(reason, proven=False)

@@ -1,6 +1,5 @@
 """Candidates become points and schedules here, and only by way of the verifier."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -8,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from touaco._history.past import Past
 from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import HOUR
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Batch, Point, Schedule
 from touaco._model.machine import OFF
-from touaco._model.past import Past
 from touaco._model.steps import fill_of
 from touaco._problem.plans import Batches, Candidate, Plan, plans_of
 from touaco._problem.precision import without_noise
@@ -110,7 +109,7 @@ def _verify_replans(
 
 def _replanned(problem: Problem, candidate: Candidate, plan: Plan, past: Past) -> Audit:
     """The whole plan, which must come to what the solver claims for its part."""
-    found = _joined(past, _batches(problem, plan))
+    found = _valid(past.continued(_batches(problem, plan)), "the replan")
     verdict, cost = found.verdict, past.cost + candidate.cost
     gross = sum(abs(item.cost) for item in verdict.bill) + abs(past.cost)
     if abs(verdict.cost - cost) > 100 * problem.precision.noise(gross):
@@ -126,28 +125,25 @@ def true_schedule(problem: Problem, plan: Plan, past: Past | None) -> Schedule:
     """A plan of a rounded problem, verified and priced on the true times."""
     batches = _batches(problem, plan)
     if past is not None:
-        return schedule_of(_joined(past, batches), past.now)
+        return schedule_of(_valid(past.continued(batches), "the replan"))
     if problem.site is None:  # then the verifier finds the cheapest pauses
         batches = tuple(
             replace(at, rest=None, rest_start=None, warm_up_start=None) for at in batches
         )
     found = examined(problem.instance, Schedule(0, 0, batches), None)
-    if faults := found.verdict.violations:
-        raise NoScheduleError(_FAULT.format("the true times", faults[0]), proven=False)
-    return schedule_of(found, None)
+    return schedule_of(_valid(found, "the true times"))
 
 
 def past_alone(past: Past) -> Schedule:
     """The replan if no job is left."""
-    notice_excused(found := _joined(past, ()))
-    return schedule_of(found, past.now)
+    notice_excused(found := _valid(past.continued(()), "the replan"))
+    return schedule_of(found)
 
 
-def _joined(past: Past, batches: Sequence[Batch]) -> Audit:
-    found = examined(past.instance, past.continued(batches), past.now)
+def _valid(found: Audit, what: str) -> Audit:
     if faults := found.verdict.violations:
-        raise NoScheduleError(_FAULT.format("the replan", faults[0]), proven=False)
-    return replace(found, earlier_peaks=past.earlier_peaks)
+        raise NoScheduleError(_FAULT.format(what, faults[0]), proven=False)
+    return found
 
 
 def _rests_by_job(problem: Problem, plans: list[Plan]) -> Longs | None:
@@ -185,7 +181,7 @@ def _schedule(
     """`plan` is the candidate's, if that has been verified."""
     if past is not None:
         found = _replanned(problem, candidate, plan or candidate.plan(), past)
-        return replace(schedule_of(found, past.now), cost=cost)
+        return replace(schedule_of(found), cost=cost)
     if plan is None:
         passed, faults = _verify(problem, [candidate])
         if faults:

@@ -4,23 +4,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from touaco._history.keeping import Keeping
+from touaco._history.past import Past
 from touaco._model.billing import usual_span
 from touaco._model.front import Batch
 from touaco._model.instance import Instance
 from touaco._model.machine import Machine, Setup, longest_setup
-from touaco._model.marks import UNKNOWN_FAMILY
-from touaco._model.past import Opening, Past
+from touaco._model.marks import UNKNOWN_FAMILY, Opening
 from touaco._model.resumed import Places, ResumedMachine, ResumedSite, fields_of, with_steps
 from touaco._model.steps import JobStep
 
 _SET_UP = "\0set up"  # in place of the last family of an oven that awaits one
 
 
-def open_steps(instance: Instance, past: Past) -> list[JobStep]:
+def open_steps(past: Past) -> list[JobStep]:
     """As the past has them, in which an aborted run may have put off a release."""
     kept = {key: batch for batch in past.kept for key in batch.keys}
-    steps, left = past.instance.steps[: len(instance.steps)], []
+    steps, left = past.instance.steps[: len(past.listed)], []
     for at, step in enumerate(steps):
         if step.key not in kept:
             before = kept.get(steps[at - 1].key) if step.follows else None
@@ -58,11 +57,10 @@ def _pinned(steps: list[JobStep], frozen: Places) -> list[JobStep]:
     return list(map(pin, steps)) if frozen else steps
 
 
-def remainder(instance: Instance, keeping: Keeping, frozen: Places) -> Instance:
+def remainder(instance: Instance, past: Past, frozen: Places) -> Instance:
     """It keeps the clock of the whole."""
-    past = keeping.past
     site = past.instance.site and ResumedSite(
-        **fields_of(past.instance.site), drawn=keeping.drawn(), usual_span=usual_span(instance)
+        **fields_of(past.instance.site), drawn=past.drawn(), usual_span=usual_span(instance)
     )
     needs = {step.key: step.needs for step in instance.steps}
     handling = {machine.name: machine.handling for machine in instance.machines}
@@ -70,8 +68,8 @@ def remainder(instance: Instance, keeping: Keeping, frozen: Places) -> Instance:
     loading = (at.start + handling[at.machine] for at in past.kept if at.end > at.start)
     return with_steps(
         instance,
-        _pinned(open_steps(instance, past), frozen),
-        old_places=keeping.places,
+        _pinned(open_steps(past), frozen),
+        old_places=past.places,
         machines=list(map(_resumed, instance.machines, past.openings)),
         tariff=past.instance.tariff,
         site=site,

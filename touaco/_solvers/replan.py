@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 from touaco._history.frozen import frozen_places, unfreezable
-from touaco._history.keeping import Keeping, OldPlan
+from touaco._history.past import OldPlan, Past
+from touaco._history.read import read_past
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Bounds, Point, Schedule
 from touaco._model.instance import Instance, passes_horizon
-from touaco._model.past import Past
 from touaco._model.steps import JobStep
 from touaco._paper.reference_points import paper_bounds
 from touaco._problem.plans import Candidate, Outcome, front_of, plans_of
@@ -39,27 +39,27 @@ def replan(
     """Without a `deadline` it takes the old plan's. An infinite one asks for the front."""
     takes_old, deadline = deadline is None, None if deadline == math.inf else deadline
     grows = passes_horizon(deadline, instance.horizon)
-    keeping = Keeping.of(replace(instance, horizon=None) if grows else instance, keep, now)
-    _require_in_time(keeping.past, deadline)
-    if not (left := open_steps(instance, keeping.past)):
-        return _nothing_left(keeping.until(instance.horizon).past)
-    _require_open_waits(left, keeping.past)
-    frozen = {} if freeze is None else frozen_places(keeping, freeze)
+    past = read_past(replace(instance, horizon=None) if grows else instance, keep, now)
+    _require_in_time(past, deadline)
+    if not (left := open_steps(past)):
+        return _nothing_left(past.until(instance.horizon))
+    _require_open_waits(left, past)
+    frozen = {} if freeze is None else frozen_places(instance, past, freeze)
     if attempt.settings.algo == ASAP:  # It heeds only the past of the old plan.
         instance, takes_old = replace(instance, move_fee=0), False
     elif instance.move_fee is None:
-        instance = replace(instance, move_fee=keeping.usual_move_fee())
-    rest = remainder(instance, keeping, frozen)
-    old_end = keeping.deadline if takes_old else None
+        instance = replace(instance, move_fee=past.usual_move_fee())
+    rest = remainder(instance, past, frozen)
+    old_end = past.deadline if takes_old else None
     if old_end is not None:
         with suppress(NoScheduleError):
-            found = _solved(keeping, rest, old_end, attempt)
+            found = _solved(past, rest, old_end, attempt)
             notice(
                 f"the deadline is the old plan's end, {describe_moment(instance.start, old_end)}"
             )
             return found
     try:
-        found = _solved(keeping, rest, deadline, attempt)
+        found = _solved(past, rest, deadline, attempt)
     except NoScheduleError as error:
         raise (unfreezable(error) if frozen else error) from None
     if old_end is not None:
@@ -68,11 +68,11 @@ def replan(
     return found
 
 
-def _solved(keeping: Keeping, rest: Instance, deadline: float | None, attempt: Attempt) -> Found:
+def _solved(past: Past, rest: Instance, deadline: float | None, attempt: Attempt) -> Found:
     """The old plan may lie off the grid, where no solver finds it, and so it competes here."""
     problem = prepare(rest, deadline)
-    keeping = keeping.until(problem.instance.horizon)
-    past, old = keeping.priced(), keeping.old_plan()
+    past = past.until(problem.instance.horizon)
+    old = past.old_schedule()
     if attempt.settings.algo == ASAP or (old and seconds(old.makespan) > seconds(deadline or 0)):
         old = None
     box = _with_past(paper_bounds(problem), past)
@@ -87,7 +87,7 @@ def _solved(keeping: Keeping, rest: Instance, deadline: float | None, attempt: A
     points = attempt.points(problem.without_move_fee, outcome, past)
     if old is not None:
         (new,) = points
-        fees = problem.move_fee * (keeping.moved_in(new.schedule()) - keeping.moved_in(old))
+        fees = problem.move_fee * (len(past.moved_in(new.schedule())) - len(past.moved_in(old)))
         if not _is_below(new.cost + fees, old.cost):
             return (_point(old, new.cost_bound),), box
     return points, box
@@ -115,10 +115,9 @@ def _require_in_time(past: Past, deadline: float | None) -> None:
 
 def _require_open_waits(left: list[JobStep], past: Past) -> None:
     for step in left:
-        if not (step.follows or step.max_wait is None) and seconds(step.max_wait) < seconds(
-            past.now
-        ):
-            last = describe_moment(past.instance.start, step.max_wait)
+        latest = None if step.follows else step.max_wait
+        if latest is not None and seconds(latest) < seconds(past.now):
+            last = describe_moment(past.instance.start, latest)
             reason = f"{step.label} has not begun, and its max_wait ran out at {last}"
             raise NoScheduleError(f"{reason}; lengthen it to plan the job even so", proven=True)
 

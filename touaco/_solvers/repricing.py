@@ -4,10 +4,10 @@ import math
 from functools import partial
 
 from touaco._bounds.unrounded import unrounded_bound
+from touaco._history.past import Past
 from touaco._model.clock import describe_slot, seconds
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Point, Schedule
-from touaco._model.past import Past
 from touaco._problem.plans import Candidate
 from touaco._problem.problem import Problem
 from touaco._solvers.points import true_schedule

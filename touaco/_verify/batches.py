@@ -1,6 +1,6 @@
 """The batches of one plan or of many, formed from their rows alone. Times are seconds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -35,11 +35,8 @@ class Batches:
         self.facts, self.now, self.order = facts, now, np.lexsort((place, machine, plan))
         keys = np.array([plan, machine, place]).take(self.order, axis=1)
         opens = np.diff(keys, prepend=-1).any(axis=0)
-        self.step, self.of, self.first = (
-            step[self.order],
-            np.cumsum(opens) - 1,
-            np.flatnonzero(opens),
-        )
+        self.step = step[self.order]
+        self.of, self.first = np.cumsum(opens) - 1, np.flatnonzero(opens)
         self.plan, self.machine, place = keys = keys.take(self.first, axis=1)
         self.start = place // 2
         duration = facts.durations(self.step, self.machine[self.of])
@@ -90,12 +87,15 @@ class Batches:
         return [self.facts.instance.steps[step] for step in self.step[rows].tolist()]
 
     def describe(self, batch: int) -> str:
-        jobs, machine = self.steps_of(batch), self.facts.instance.machines[self.machine[batch]]
-        names = ", ".join(repr(step.job) for step in jobs[:_NAMES_SHOWN])
-        if len(jobs) > _NAMES_SHOWN:
-            names += f" and {len(jobs) - _NAMES_SHOWN} more"
-        return f"the batch of {names} on {machine.name!r} from {self.facts.when(self.start[batch])}"
+        jobs, oven = self.steps_of(batch), self.facts.instance.machines[self.machine[batch]]
+        names, start = named([step.job for step in jobs]), self.facts.when(self.start[batch])
+        return f"the batch of {names} on {oven.name!r} from {start}"
 
 
 def those(batches: Batches, broken: Flags) -> Faults:
     return ((at, batches.describe(at)) for at in np.flatnonzero(broken).tolist())
+
+
+def named(jobs: Sequence[str]) -> str:
+    more = f" and {len(jobs) - _NAMES_SHOWN:,} more" * (len(jobs) > _NAMES_SHOWN)
+    return ", ".join(map(repr, jobs[:_NAMES_SHOWN])) + more

@@ -6,26 +6,8 @@ import numpy as np
 
 from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import HOUR
-from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._model.tariff import price_curve
-
-
-class Billing:
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        self._prices: Prices | None = None
-
-    def prices(self, span: int) -> "Prices":
-        """Those of at least the first `span` seconds, unless they end before."""
-        prices = self._prices
-        if prices is None or prices.asked < span:
-            try:  # The plans of a front grow longer one by one, so read ahead.
-                prices = Prices(self._instance, span if prices is None else 2 * span)
-            except InputError:  # A fault in the prices matters only where the plan needs them.
-                prices = Prices(self._instance, span)
-            self._prices = prices
-        return prices
 
 
 class Prices:

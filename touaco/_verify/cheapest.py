@@ -7,9 +7,9 @@ import numpy as np
 from touaco._model.arrays import Flags, Floats, Longs
 from touaco._verify.billing import Prices
 from touaco._verify.facts import Facts
+from touaco._verify.ovens import READY
 from touaco._verify.times import NEVER
 
-READY = -1  # in place of a rest's number
 _TIE = 1e-13  # of a cost
 
 

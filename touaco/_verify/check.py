@@ -1,7 +1,7 @@
 """Verifying and pricing any one plan, a planner's own too."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from touaco._verify.earlier_peaks import with_earlier_peaks
 from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
 from touaco._verify.metering import Metering, drawing_after, meterings
+from touaco._verify.openings import openings_of
 from touaco._verify.placements import (
     Placement,
     end_faults,
@@ -22,12 +23,10 @@ from touaco._verify.placements import (
     rests_in,
     roll_call,
     rows_of,
-    with_step_names,
 )
-from touaco._verify.reports import as_reported
 from touaco._verify.rules import cannot_have_run, faults_of
-from touaco._verify.stand_ins import notice_guessed_ends, oven_of, with_stand_ins
-from touaco._verify.states import open_from, states_at_now
+from touaco._verify.stand_ins import notice_guessed_ends, with_stand_ins
+from touaco._verify.stated import as_reported, oven_of
 from touaco._verify.times import NEVER, to_seconds
 from touaco._verify.unpriced import with_unpriced_past
 from touaco._verify.verdict import Verdict, verdict_on
@@ -43,8 +42,9 @@ class Audit:
     ledger: Ledger
     rows: list[Placement]
     metering: Metering | None
-    excused: tuple[str, ...] = ()  # the faults of what began before `now`
-    earlier_peaks: EarlierPeaks = ()  # of a replan
+    excused: tuple[str, ...]  # the faults of what began before `now`
+    now: float | None
+    earlier_peaks: EarlierPeaks
 
     @property
     def instance(self) -> Instance:
@@ -82,12 +82,11 @@ def audit(
     require_type(instance, Instance, "instance")
     if isinstance(placements, Schedule):
         now, earlier_peaks = placements.now if now is None else now, placements.earlier_peaks
-    rows = as_reported(instance, with_step_names(instance, rows_of(placements)))
+    rows = as_reported(instance, rows_of(placements))
     if now is not None:
         instance = with_unpriced_past(instance, now := as_moment(now, "now"))
         notice_guessed_ends(instance, rows, now)
-    found = examined(with_earlier_peaks(instance, earlier_peaks), rows, now)
-    found = replace(found, earlier_peaks=earlier_peaks)
+    found = examined(with_earlier_peaks(instance, earlier_peaks), rows, now, earlier_peaks)
     notice_excused(found)
     if found.chose_rests:
         notice(
@@ -110,9 +109,12 @@ def notice_excused(found: Audit) -> None:
 
 
 def examined(
-    instance: Instance, placements: Schedule | Iterable[Placement], now: float | None
+    instance: Instance,
+    placements: Schedule | Iterable[Placement],
+    now: float | None,
+    earlier_peaks: EarlierPeaks = (),
 ) -> Audit:
-    """Without a notice."""
+    """Without a notice. The instance counts the `earlier_peaks` already."""
     every_row, second = rows_of(placements), -NEVER if now is None else seconds(now)
     facts = facts_of(with_stand_ins(instance, every_row, second, done_before=second))
     rows = [
@@ -139,13 +141,15 @@ def examined(
     excused += [(moment, fault) for _, moment, fault in ledger.faults(of_facts=True)]
     metering = next(meterings(ledger), None)
     if metering and now is not None and metering.passes_limit.any():
-        is_planned = drawing_after(ledger, metering.meter, open_from(states_at_now(ledger)))
+        open_from = [NEVER if at.is_spent else seconds(at.since) for at in openings_of(ledger)]
+        is_planned = drawing_after(ledger, metering.meter, open_from)
         timed += metering.faults(is_planned)
         excused += metering.faults(~is_planned)
     elif metering:
         timed += metering.faults()
     verdict = verdict_on(ledger, metering, (*roll_call(facts, every_row), *_by_time(timed)))
-    return Audit(verdict, ledger, rows, metering, _by_time([at for at in excused if at[0] >= 0]))
+    told = _by_time([at for at in excused if at[0] >= 0])
+    return Audit(verdict, ledger, rows, metering, told, now, earlier_peaks)
 
 
 def _by_time(faults: list[tuple[int, str]]) -> tuple[str, ...]:

@@ -1,24 +1,22 @@
 """An instance as the verifier sees it: true times in seconds, and exact sizes."""
 
 import math
-from collections.abc import Sequence
-from datetime import timedelta
 from fractions import Fraction
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from touaco._model.arrays import Flags, Longs
 from touaco._model.billing import billed_span
-from touaco._model.clock import DAY, HOUR, Hours, Shift, describe_moment, moment_at
+from touaco._model.clock import HOUR, Shift, describe_moment, moment_at
+from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._model.periods import RECURRENCE, periods_of
 from touaco._model.site import load_ends
 from touaco._model.steps import JobStep, StepKey
-from touaco._verify.billing import Billing
+from touaco._verify.billing import Prices
 from touaco._verify.meter import Meter
-from touaco._verify.ovens import Rests, Setups, Steps
+from touaco._verify.ovens import READY, Rests, Setups, Steps
 from touaco._verify.periods import Periods
 from touaco._verify.times import to_seconds
 
@@ -39,7 +37,7 @@ class Facts:
 
     def __init__(self, instance: Instance) -> None:
         steps, machines = instance.steps, instance.machines
-        self.instance, self.billing = instance, Billing(instance)
+        self.instance = instance
         self.step_index = {step.key: index for index, step in enumerate(steps)}
         self.machine_index = {machine.name: index for index, machine in enumerate(machines)}
         self.slot = round(instance.slot * HOUR) if instance.slot else _FINEST_DEFAULT_SLOT
@@ -70,7 +68,10 @@ class Facts:
             self.late_fees[:, at] = steps[at].late_fee or 0, steps[at].late_per_hour or 0
         self.down = Periods([each.down for each in machines], instance.start)
         self.off = Periods([each.off_while_down for each in machines], instance.start)
-        self.unloading = Periods(list(map(instance.unloading_hours, machines)), instance.start)
+        self.staffed = Periods(list(map(instance.staffed_hours, machines)), instance.start)
+        shifts = (each for each in instance.shifts if isinstance(each, Shift))
+        self._crews = [(each.people, Periods([(each,)], instance.start)) for each in shifts]
+        self._unloads_itself = np.array([machine.unloads_itself for machine in machines])
         self.rests = Rests(machines)
         self.powers, self.setups = Steps(machines, families), Setups(machines, families)
         self.has_rests = any(machine.warm_up for machine in machines)
@@ -81,9 +82,20 @@ class Facts:
         # A step that is done has no size any more.
         self.is_weighed = np.array([bool(step.size) for step in steps])
         self.limits = [_limit(instance, at) for at in range(len(instance.capacities[0]))]
-        self._shifts_at = cache(self._shifts)  # the plans of a front share their starts
-        self.load_ends = load_ends(instance.site) if instance.site else {}
+        self._load_ends = load_ends(instance.site) if instance.site else {}
         self._meter: Meter | None = None
+        self._prices: Prices | None = None
+
+    def prices(self, span: int) -> Prices:
+        """Those of at least the first `span` seconds, unless they end before."""
+        prices = self._prices
+        if prices is None or prices.asked < span:
+            try:  # The plans of a front grow longer one by one, so read ahead.
+                prices = Prices(self.instance, span if prices is None else 2 * span)
+            except InputError:  # A fault in the prices matters only where the plan needs them.
+                prices = Prices(self.instance, span)
+            self._prices = prices
+        return prices
 
     def meter(self, needed: int) -> Meter | None:
         """For plans within the `needed` seconds, if there is a site."""
@@ -94,8 +106,19 @@ class Facts:
             meter = self._meter = Meter(self.instance, span)
         return meter
 
+    def last_moments(self, priced_until: int) -> dict[str, int]:
+        """Those after which no oven may draw, by the words for passing each."""
+        limits = {"after the horizon": self.horizon, "but the prices end": priced_until}
+        return limits | {f"but the {name} ends": end for name, end in self._load_ends.items()}
+
     def when(self, second: int) -> str:
         return describe_moment(self.instance.start, int(second) / HOUR)
+
+    def rest_name(self, machine: int, rest: int) -> str | None:
+        """As in a `Batch`."""
+        if not self.has_rests:
+            return None
+        return "" if rest == READY else self.rests.names[machine][rest]
 
     def find(self, key: StepKey) -> JobStep | None:
         index = self.step_index.get(key)
@@ -106,47 +129,30 @@ class Facts:
         return index is not None and not self.follows[index + 1 : index + 2].any()
 
     def durations(self, step: Longs, machine: Longs) -> Longs:
-        duration, (steps, machines) = (
-            self.duration[step],
-            (self.instance.steps, self.instance.machines),
-        )
+        duration, steps, machines = self.duration[step], self.instance.steps, self.instance.machines
         rows = np.flatnonzero(self._is_uneven[step])
         pairs = zip(step[rows].tolist(), machine[rows].tolist(), strict=True)
         duration[rows] = to_seconds(steps[at].duration_on(machines[on].name) for at, on in pairs)
         return duration
 
     def unloads(self, machine: Longs, end: Longs) -> Longs:
-        return self.unloading.first_moments(machine, end + self.cooling[machine])
+        cooled = end + self.cooling[machine]
+        staffed = self.staffed.first_moments(machine, cooled)
+        return np.where(self._unloads_itself[machine], cooled, staffed)
 
-    def is_staffed(self, machine: int, second: int) -> bool:
-        hours = self.instance.staffed_hours(self.instance.machines[machine])
-        return not hours or bool(self._shifts_at(hours, second))
+    def people(self, moments: Longs) -> Longs:
+        """The most that any shift states for each, or 0 if none does."""
+        most = np.zeros_like(moments)
+        for count, hours in self._crews:
+            most = np.maximum(most, count * hours.met_by(0 * moments, moments, moments + 1)[0])
+        return most
 
     def first_staffed(self, machine: int, second: int) -> int:
         """From then on, the first moment at which it may be loaded."""
-        if self.is_staffed(machine, second):
-            return second
         hours = self.instance.staffed_hours(self.instance.machines[machine])
-        begins = periods_of(hours, self.instance.start, second + RECURRENCE)[0]
-        return int(begins[begins > second][0])
-
-    def people(self, second: int) -> int:
-        """The most that any shift states for then, or 0 if none does."""
-        shifts = self._shifts_at(self.instance.shifts, second) if self.instance.shifts else []
-        return max((each.people for each in shifts if isinstance(each, Shift)), default=0)
-
-    def _shifts(self, staffed: Sequence[Hours], second: int) -> list[Hours]:
-        """Those of these hours in which the moment lies."""
-        assert self.instance.start is not None
-        moment = moment_at(self.instance.start, second / HOUR)
-        clock = moment.hour * HOUR + moment.minute * 60 + moment.second
-        yesterday = moment.date() - timedelta(days=1)
-        return [
-            hours
-            for hours in staffed
-            for day, since in ((moment.date(), clock), (yesterday, clock + DAY))
-            if day.weekday() in hours.days and day.month in hours.months and _covers(hours, since)
-        ]
+        if not (hours and (start := self.instance.start)):
+            return second
+        return second + int(periods_of(hours, moment_at(start, second / HOUR), RECURRENCE)[0, 0])
 
 
 def _limit(instance: Instance, column: int) -> Limit:
@@ -173,8 +179,3 @@ def facts_of(instance: Instance) -> Facts:
     if facts is None or facts.instance is not instance:
         facts = _latest = Facts(instance)
     return facts
-
-
-def _covers(hours: Hours, since_midnight: int) -> bool:
-    begin, end = round(hours.begin * HOUR), round(hours.end * HOUR)
-    return begin <= since_midnight < (end if end > begin else end + DAY)

@@ -48,7 +48,7 @@ class Ledger:
         facts = batches.facts
         plan, machine, batch, begin, end = self._last_cool_downs(plans)
         self.needed = int(max(batches.end.max(initial=1), end.max(initial=1)))
-        self.prices = facts.billing.prices(self.needed)
+        self.prices = facts.prices(self.needed)
         self.priced_until = int(self.prices.edges[-1])
         self.charges = list(self._runs())
         self.pauses: Pauses | None = None
@@ -71,9 +71,7 @@ class Ledger:
         for at, fault in self.pauses.faults() if self.pauses else ():
             if batches.is_fact[at] == of_facts:
                 yield batches.plan[at], batches.start[at], fault
-        limits = {"after the horizon": facts.horizon, "but the prices end": self.priced_until}
-        limits |= {f"but the {name} ends": end for name, end in facts.load_ends.items()}
-        what, limit = min(limits.items(), key=lambda each: each[1])
+        what, limit = min(facts.last_moments(self.priced_until).items(), key=lambda each: each[1])
         is_asked = np.append(batches.is_fact, batches.now != -NEVER)[last.batch] == of_facts
         for at in np.flatnonzero(is_asked & (last.begin <= limit) & (limit < last.end)).tolist():
             name = facts.instance.machines[last.machine[at]].name

@@ -11,6 +11,7 @@ from touaco._model.machine import OFF, Machine, Phase, Power, Setup, Standby, lo
 from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._verify.times import NEVER, to_seconds
 
+READY = -1  # in place of a rest's number
 _NO_PHASE, _NO_SETUP = Phase(0, 0), Setup()
 
 

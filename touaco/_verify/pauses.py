@@ -5,7 +5,8 @@ import numpy as np
 from touaco._model.arrays import Flags, Floats, Longs
 from touaco._verify.batches import Batches, Faults, those
 from touaco._verify.billing import Prices
-from touaco._verify.cheapest import READY, Chooser
+from touaco._verify.cheapest import Chooser
+from touaco._verify.ovens import READY
 from touaco._verify.times import NEVER, describe_span
 
 

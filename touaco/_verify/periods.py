@@ -41,10 +41,11 @@ class Periods:
             periods[:, own] = known[:, np.searchsorted(known[1], begin[own], side="right")]
         return (periods[0] < end) & (begin < end), periods
 
-    def first_moments(self, machine: Longs, moment: Longs) -> Longs:
-        """From each moment on, the first that lies in a period or at its end.
+    def first_moments(self, machine: Longs, moment: Longs, with_ends: bool = True) -> Longs:
+        """From each moment on, the first that lies in a period, or `with_ends` at its end.
 
         It is the moment itself on a machine without periods, and before time 0.
         """
-        begins = self.met_by(machine, moment - 1, moment)[1][0]
-        return np.where((begins == NEVER) | (moment <= 0), moment, np.maximum(begins, moment))
+        begins = self.met_by(machine, moment - with_ends, moment + 1)[1][0]
+        is_free = (begins == NEVER) | (moment < with_ends)
+        return np.where(is_free, moment, np.maximum(begins, moment))

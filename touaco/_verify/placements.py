@@ -15,8 +15,8 @@ from touaco._model.instance import Instance
 from touaco._model.limits import as_moment, as_text, as_tuple, settle
 from touaco._model.steps import ONLY_STEP, StepKey
 from touaco._verify.batches import Batches, Faults
-from touaco._verify.cheapest import READY
 from touaco._verify.facts import Facts
+from touaco._verify.ovens import READY
 from touaco._verify.stated_rests import stated_rests
 from touaco._verify.times import NEVER, to_seconds
 

@@ -6,18 +6,15 @@ from touaco._model.clock import HOUR
 from touaco._model.front import Batch, Schedule
 from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.steps import fill_of
-from touaco._verify.cheapest import READY
 from touaco._verify.check import Audit
-from touaco._verify.facts import Facts
 from touaco._verify.ledger import Ledger
+from touaco._verify.ovens import READY
 from touaco._verify.verdict import shown
 
 
-def schedule_of(found: Audit, now: float | None) -> Schedule:
-    batches = sorted(restated(found.ledger), key=lambda batch: batch.start)
-    return Schedule(
-        found.verdict.makespan, found.verdict.cost, tuple(batches), now, found.earlier_peaks
-    )
+def schedule_of(found: Audit) -> Schedule:
+    batches, verdict = sorted(restated(found.ledger), key=lambda at: at.start), found.verdict
+    return Schedule(verdict.makespan, verdict.cost, tuple(batches), found.now, found.earlier_peaks)
 
 
 def restated(ledger: Ledger) -> list[Batch]:
@@ -43,18 +40,12 @@ def restated(ledger: Ledger) -> list[Batch]:
     return found
 
 
-def rest_name(facts: Facts, machine: int, rest: int) -> str | None:
-    if not facts.has_rests:
-        return None
-    return "" if rest == READY else facts.rests.names[machine][rest]
-
-
 def _pause(ledger: Ledger, at: int) -> tuple[str | None, float | None, float | None]:
     batches, pauses = ledger.batches, ledger.pauses
     if pauses is None or pauses.rest[at] == READY:
-        return rest_name(batches.facts, batches.machine[at], READY), None, None
+        return batches.facts.rest_name(batches.machine[at], READY), None, None
     return (
-        rest_name(batches.facts, batches.machine[at], pauses.rest[at]),
+        batches.facts.rest_name(batches.machine[at], pauses.rest[at]),
         None if batches.from_off[at] else int(pauses.rest_start[at]) / HOUR,
         None if batches.switches_off[at] else int(pauses.warm_up_start[at]) / HOUR,
     )

@@ -12,20 +12,15 @@ from touaco._verify.times import NEVER, describe_span
 
 
 def faults_of(batches: Batches, priced_until: int) -> Faults:
-    return (each for each in _any_faults(batches, priced_until) if not batches.is_mark[each[0]])
-
-
-def _any_faults(batches: Batches, priced_until: int) -> Faults:
     own = _load_faults, _mixing_faults, _step_faults, _time_faults, _sequence_faults
-    for rule in (*own, route_faults, resource_faults, handling_faults):
-        yield from rule(batches)
-    when = batches.facts.when
-    for at, batch in those(batches, batches.end > priced_until):
-        ends = f"ends at {when(batches.end[at])}, but the prices end at {when(priced_until)}"
-        yield at, f"{batch} {ends}; the cost leaves out the rest"
-    for name, end in batches.facts.load_ends.items():
-        for at, batch in those(batches, batches.end > end):
-            yield at, f"{batch} ends at {when(batches.end[at])}, but the {name} ends at {when(end)}"
+    rules = *own, route_faults, resource_faults, handling_faults
+    faults = [fault for rule in rules for fault in rule(batches)]
+    for what, limit in batches.facts.last_moments(priced_until).items():
+        for at, batch in those(batches, batches.end > limit):
+            end, last = map(batches.facts.when, (batches.end[at], limit))
+            unpriced = "; the cost leaves out the rest" * ("prices" in what)
+            faults.append((at, f"{batch} ends at {end}, {what} at {last}{unpriced}"))
+    return (each for each in faults if not batches.is_mark[each[0]])
 
 
 def _load_faults(batches: Batches) -> Faults:
@@ -42,10 +37,8 @@ def _load_faults(batches: Batches) -> Faults:
         is_under = (column == 0) & is_weighed & (load < limit.min_load[machine])
         for at, batch in those(batches, is_under):
             least = exact_size(facts.instance.machines[machine[at]].min_load)
-            yield (
-                at,
-                f"{batch} holds {_sizes(batches, at, 0)}, less than the min_load {least:f}{of}",
-            )
+            holds = f"holds {_sizes(batches, at, 0)}"
+            yield at, f"{batch} {holds}, less than the min_load {least:f}{of}"
 
 
 def _sizes(batches: Batches, at: int, column: int) -> str:
@@ -99,11 +92,8 @@ def _step_faults(batches: Batches) -> Faults:
 
 
 def _wait(batches: Batches, at: int) -> str:
-    unload, cooled = (
-        batches.unload[at],
-        batches.end[at] + batches.facts.cooling[batches.machine[at]],
-    )
-    if unload == batches.end[at]:
+    cooled = batches.end[at] + batches.facts.cooling[batches.machine[at]]
+    if (unload := batches.unload[at]) == batches.end[at]:
         return ""
     why = "cools" if unload == cooled else "finds nobody to unload it"
     return f" and {why} until {batches.facts.when(unload)}"
@@ -116,12 +106,9 @@ def _time_faults(batches: Batches) -> Faults:
     if facts.instance.slot is not None:
         for at, batch in those(batches, (start % facts.slot > 0) & ~batches.reported[0]):
             yield at, f"{batch} starts off the grid of {describe_span(facts.slot)} slots"
-    if facts.instance.shifts:
-        staffed = list(map(facts.is_staffed, batches.machine.tolist(), start.tolist()))
-        for at, batch in those(batches, ~np.array(staffed, dtype=bool)):
-            yield at, f"{batch} starts outside the staffed hours"
-    for at, batch in those(batches, end > facts.horizon):
-        yield at, f"{batch} ends at {when(end[at])}, after the horizon at {when(facts.horizon)}"
+    staffed = facts.staffed.first_moments(batches.machine, start, with_ends=False)
+    for at, batch in those(batches, staffed > start):
+        yield at, f"{batch} starts outside the staffed hours"
     is_down, spans = facts.down.met_by(batches.machine, start, end)
     for at, batch in those(batches, is_down):
         span = f"from {when(spans[0, at])} to {when(spans[1, at])}"

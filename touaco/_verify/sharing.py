@@ -40,11 +40,10 @@ def handling_faults(batches: Batches) -> Faults:
     facts = batches.facts
     handling = facts.handling[batches.machine] * ~batches.is_mark
     loads = _in_use(batches, batches.start + handling, np.sign(handling))
-    for at in np.flatnonzero((handling > 0) & (loads > 1)).tolist():
-        if 0 < (people := facts.people(int(batches.start[at]))) < loads[at]:
-            there = "1 person is" if people == 1 else f"{people} people are"
-            handled = f"{loads[at]} loads are handled at once"
-            yield at, f"with {batches.describe(at)}, {handled}, but {there} there"
+    people = facts.people(batches.start)
+    for at, batch in those(batches, (handling > 0) & (people > 0) & (loads > people)):
+        there = "1 person is" if people[at] == 1 else f"{people[at]} people are"
+        yield at, f"with {batch}, {loads[at]} loads are handled at once, but {there} there"
 
 
 def _in_use(batches: Batches, until: Longs, amount: Longs) -> Longs:

@@ -1,12 +1,9 @@
 """Steps for the rows of a plan that the instance lacks: those that are done, and the marks."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain
 
-import numpy as np
-
-from touaco._model.clock import HOUR, describe_moment, seconds
+from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
 from touaco._model.job import Step
@@ -15,10 +12,9 @@ from touaco._model.machine import longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY, is_mark, marked_family
 from touaco._model.resumed import with_steps
 from touaco._model.steps import ONLY_STEP, JobStep
-from touaco._verify.facts import Facts, facts_of
+from touaco._verify.facts import facts_of
 from touaco._verify.placements import Placement
-
-Place = tuple[str, int]  # an oven, and a start in seconds
+from touaco._verify.stated import Rows, StatedBatch, stated_batches
 
 
 def with_stand_ins(
@@ -41,33 +37,25 @@ def with_stand_ins(
         if is_mark(row.job)
     }
     gone = (row for row in strangers if seconds(row.start) < done_before or row.is_reported)
-    if done := sorted((row for row in gone if row.key not in added), key=lambda row: row.start):
-        batches = _by_place(instance, rows)
-        following = {
-            one: batches[next_] for one, next_ in pairwise(sorted(batches)) if one[0] == next_[0]
-        }
+    if done := {row.key for row in gone} - added.keys():
         counted = {(count_name(at.job), at.name): at.family for at in own if "#" in at.job}
         firsts = {step.job: at for at, step in enumerate(own) if step.size and not step.follows}
         waiting = {job.id: job.steps[0] for job in instance.jobs if job.steps}
-        for row in done:
-            oven, start = place = oven_of(instance, row), seconds(row.start)
-            mates = [step for at in batches[place] if (step := facts.find(at.key))]
-            if ends := [seconds(at.end) for at in batches[place] if at.end is not None]:
-                end = max(ends)
-            else:
-                end = start if mates else _latest_end(facts, place, following.get(place, ()), now)
-            families = [*(step.family for step in mates), *(at.family for at in batches[place])]
-            families += [counted.get((count_name(at.job), at.key[1])) for at in batches[place]]
-            family = next((each for each in families if each is not None), UNKNOWN_FAMILY)
-            duration, in_route = max(end - start, 1) / HOUR, row.key[1] != ONLY_STEP
-            added[row.key] = JobStep(*row.key, duration, family=family, in_route=in_route)
-            again = facts.step_index.get((aborted_job(row.job) or "", row.key[1]))
-            if again is not None and end > now:
-                own[again] = own[again]._replace(release=max(own[again].release, end / HOUR))
-            if row.job in waiting and start < now and oven in facts.machine_index:
-                unload = facts.unloads(np.array([facts.machine_index[oven]]), np.array([end]))[0]
-                first = firsts[row.job]
-                own[first] = _waiting(own[first], waiting[row.job], end / HOUR, int(unload) / HOUR)
+        for batch in sorted(stated_batches(instance, rows), key=lambda batch: batch.start):
+            for row in (row for row in batch.rows if row.key in done):
+                if (end := batch.stated_end) is None:
+                    end = batch.start if batch.steps else _latest_end(batch, now)
+                alike = (counted.get((count_name(at.job), at.key[1])) for at in batch.rows)
+                known = (at for at in chain([batch.family], alike) if at is not None)
+                family, in_route = next(known, UNKNOWN_FAMILY), row.key[1] != ONLY_STEP
+                duration = max(end - batch.start, 1) / HOUR
+                added[row.key] = JobStep(*row.key, duration, family=family, in_route=in_route)
+                again = facts.step_index.get((aborted_job(row.job) or "", row.key[1]))
+                if again is not None and end > now:
+                    own[again] = own[again]._replace(release=max(own[again].release, end / HOUR))
+                if row.job in waiting and batch.start < now:
+                    first, unload = firsts[row.job], batch.unload(end)
+                    own[first] = _waiting(own[first], waiting[row.job], end / HOUR, unload / HOUR)
     steps = (*own, *added.values())
     return instance if steps == instance.steps else with_steps(instance, steps)
 
@@ -77,44 +65,24 @@ def _waiting(step: JobStep, stated: Step, end: float, unload: float) -> JobStep:
     return step._replace(release=max(step.release, unload + stated.min_wait), max_wait=last_start)
 
 
-def _by_place(instance: Instance, rows: Sequence[Placement]) -> dict[Place, list[Placement]]:
-    batches = defaultdict(list)
-    for row in rows:
-        batches[oven_of(instance, row), seconds(row.start)].append(row)
-    return batches
-
-
-def _latest_end(facts: Facts, place: Place, following: Sequence[Placement], now: int) -> int:
+def _latest_end(batch: StatedBatch, now: int) -> int:
     """Of a batch whose length is not known: in time for down time and the next batch, or now."""
-    (oven, start), instance = place, facts.instance
-    if (at := facts.machine_index.get(oven)) is None:
+    facts, following, limits = batch.facts, batch.following, [now]
+    if (at := facts.machine_index.get(batch.oven)) is None:
         return now
-    machine, limits = instance.machines[at], [now]
-    for row in following:
-        family = (facts.find(row.key) or row).family
-        pause = max(facts.least_pause[at] / HOUR, longest_setup(machine.setups, family).duration)
-        limits += [seconds(row.start - pause), seconds(row.rest_start or row.start)]
-    limits += [begin for begin in facts.down.of(at, now)[0].tolist() if begin > start][:1]
+    if following:
+        setup = longest_setup(facts.instance.machines[at].setups, following.family)
+        limits.append(following.start - max(int(facts.least_pause[at]), seconds(setup.duration)))
+        limits += [seconds(row.rest_start or row.start) for row in following.rows]
+    limits += [begin for begin in facts.down.of(at, now)[0].tolist() if begin > batch.start][:1]
     return min(limits)
 
 
-def notice_guessed_ends(instance: Instance, rows: Sequence[Placement], now: float) -> None:
-    known = facts_of(instance).step_index
-    begun = [row for row in rows if seconds(row.start) < seconds(now) and not is_mark(row.job)]
-    guessed = [
-        place
-        for place, batch in _by_place(instance, begun).items()
-        if all(row.end is None for row in batch) and any(row.key not in known for row in batch)
-    ]
-    if guessed:
-        oven, start = guessed[-1]
+def notice_guessed_ends(instance: Instance, rows: Rows, now: float) -> None:
+    begun = (at for at in stated_batches(instance, rows) if at.start < seconds(now))
+    if guessed := [at for at in begun if at.stated_end is None and at.gone and not at.is_mark]:
         more = f", nor that of {len(guessed) - 1:,} more" * (len(guessed) > 1)
         notice(
-            f"neither the table nor the plan gives the end of the batch on {oven!r} from "
-            f"{describe_moment(instance.start, start / HOUR)}{more}; it is paid for as long as its "
-            "jobs in the table take, or else until its oven's next batch, or until now"
+            f"neither the table nor the plan gives the end of {guessed[-1]}{more}; it is paid for "
+            "as long as its jobs in the table take, or else until its oven's next batch or now"
         )
-
-
-def oven_of(instance: Instance, row: Placement) -> str:
-    return row.machine or (instance.machines[0].name if len(instance.machines) == 1 else "")

@@ -4,7 +4,7 @@ import numpy as np
 
 from touaco._model.arrays import Longs
 from touaco._verify.batches import Batches, those
-from touaco._verify.cheapest import READY
+from touaco._verify.ovens import READY
 from touaco._verify.times import NEVER
 
 _FIELDS = ("rest", "rest_start", "warm_up_start")

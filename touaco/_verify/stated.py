@@ -1,0 +1,127 @@
+"""The batches of a plan as its rows state them, before the verifier has had its say."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from touaco._model.clock import seconds
+from touaco._model.errors import InputError
+from touaco._model.instance import Instance
+from touaco._model.marks import is_mark
+from touaco._model.steps import JobStep
+from touaco._verify.batches import named
+from touaco._verify.facts import Facts, facts_of
+from touaco._verify.placements import Placement, with_step_names
+
+Rows = Sequence[Placement]
+
+
+@dataclass(eq=False)
+class StatedBatch:
+    """Times are seconds. `following` is the next on its oven. A mark is a batch of its own."""
+
+    facts: Facts
+    oven: str
+    start: int
+    rows: Rows
+    following: "StatedBatch | None" = None
+
+    @property
+    def is_mark(self) -> bool:
+        return is_mark(self.rows[0].job)
+
+    @cached_property
+    def steps(self) -> list[JobStep]:
+        """Those of its rows that are still in the table."""
+        return [step for row in self.rows if (step := self.facts.find(row.key))]
+
+    @property
+    def gone(self) -> list[str]:
+        return [row.job for row in self.rows if row.key not in self.facts.step_index]
+
+    @property
+    def family(self) -> str | None:
+        stated = (*(step.family for step in self.steps), *(row.family for row in self.rows))
+        return next((family for family in stated if family is not None), None)
+
+    @property
+    def stated_end(self) -> int | None:
+        return max((seconds(row.end) for row in self.rows if row.end is not None), default=None)
+
+    @property
+    def listed_end(self) -> int:
+        """Unless its end is reported, it lasts as long as its steps in the table take."""
+        if (reported := self.rows[0].actual_end) is not None:
+            return seconds(reported)
+        hours = max((step.duration_on(self.oven) for step in self.steps), default=0)
+        return self.start + seconds(hours)
+
+    @property
+    def end(self) -> int:
+        return max(self.listed_end, self.start if self.stated_end is None else self.stated_end)
+
+    def unload(self, end: int) -> int:
+        oven = self.facts.machine_index.get(self.oven, 0)
+        return int(self.facts.unloads(np.array([oven]), np.array([end]))[0])
+
+    def __str__(self) -> str:
+        jobs = named([row.job for row in self.rows])
+        return f"the batch of {jobs} on {self.oven!r} from {self.facts.when(self.start)}"
+
+
+def stated_batches(instance: Instance, rows: Iterable[Placement]) -> list[StatedBatch]:
+    """By oven, and then by start. One that began just when another was to begin stays apart."""
+    groups, facts = defaultdict(list), facts_of(instance)
+    for row in rows:
+        groups[*place_of(instance, row), not is_mark(row.job), row.actual_start is None].append(row)
+    batches = [StatedBatch(facts, *key[:2], groups[key]) for key in sorted(groups)]
+    for batch, following in pairwise(batches):
+        batch.following = following if following.oven == batch.oven else None
+    return batches
+
+
+def oven_of(instance: Instance, row: Placement) -> str:
+    return row.machine or (instance.machines[0].name if len(instance.machines) == 1 else "")
+
+
+def place_of(instance: Instance, row: Placement) -> tuple[str, int]:
+    return oven_of(instance, row), seconds(row.start)
+
+
+def as_reported(instance: Instance, rows: Rows) -> Rows:
+    """The rows with the names of their steps, and at the actual times that the shift reports.
+
+    One row may report for its whole batch.
+    """
+    rows = with_step_names(instance, rows)
+    if not any(row.is_reported for row in rows):
+        return rows
+    planned = [(place_of(instance, row), is_mark(row.job)) for row in rows]
+    starts, ends = defaultdict[object, set[Any]](set), defaultdict[object, set[Any]](set)
+    for place, row in zip(planned, rows, strict=True):
+        starts[place] |= {row.actual_start} - {None}
+    moved = [_started(row, starts[place]) for place, row in zip(planned, rows, strict=True)]
+    for place, row in zip(planned, moved, strict=True):
+        ends[place, row.start] |= {row.actual_end} - {None}
+    reported = (ends[place, row.start] for place, row in zip(planned, moved, strict=True))
+    return [ended(row, max(own)) if own else row for row, own in zip(moved, reported, strict=True)]
+
+
+def _started(row: Placement, of_its_batch: set[float]) -> Placement:
+    starts = of_its_batch if row.actual_start is None else {row.actual_start}
+    if len(starts) > 1:
+        cause = f"job {row.job!r} has no actual_start, and the others of its batch have several"
+        raise InputError(cause, ("actual_start",))
+    for start in starts:
+        end = None if row.end is None else row.end + start - row.start
+        row = replace(row, start=start, end=end, actual_start=start)
+    return row
+
+
+def ended(row: Placement, end: float) -> Placement:
+    return replace(row, end=end, actual_end=end)
