@@ -22,16 +22,9 @@ from touaco.formats._writing.output import Output
 _YAML_ENDINGS = ("", ".yaml", ".yml")
 
 
-def _admit_strays(context: typer.Context, table: str) -> str:
-    """So that the command can name the flag that a second file lacks."""
-    context.allow_extra_args = True
-    return table
-
-
 def command(
-    context: typer.Context,
     table: Annotated[
-        str, typer.Argument(metavar="TABLE", help="The job table.", callback=_admit_strays)
+        str, typer.Argument(metavar="TABLE", help="The job table; prices go after --tariff.")
     ],
     *,
     output: OutputFile = "-",
@@ -48,9 +41,6 @@ def command(
     Example:  touaco init lots.csv --tariff prices.csv --capacity 20 --power 45
                 --start "Mon 06:00" --timezone Europe/Berlin -o week.yaml
     """
-    if context.args:
-        stray = shlex.quote(context.args[0])
-        raise InputError(f"init takes one job table; for prices, give --tariff {stray}")
     with Output(output) as file:
         spare_inputs(file)
         source = read_source(table).unless_utf8(settings.encoding)

@@ -78,10 +78,9 @@ def _further_sizes(reading: Reading) -> list[Question]:
 def _with_capacity(settings: InstanceOptions, column: str) -> InstanceOptions:
     """For a column such as size.baskets=Baskets. The capacity so far then needs a name too."""
     name, first = column.partition("=")[0].removeprefix("size."), settings.flags["capacity"]
-    question = Question("--capacity", f"How many {name} fit into one load?", placeholder="NUMBER")
-    most = ""
+    most, unanswered = "", InputError(f"give the capacity, as in --capacity {name}=6")
     while not is_number(most):
-        most = _answers(question, has_default=False)[0].value
+        most = _typed(f"How many {name} fit into one load? ", unanswered)
     first_name = "size" if is_number(first) or "%" in first or name == "weight" else "weight"
     return replace(settings, capacity=[f"{first_name}={first}", f"{name}={most}"])
 
@@ -97,28 +96,28 @@ def _answers(question: Question, has_default: bool) -> list[Choice]:
     width = max(map(len, names), default=0)
     for number, (name, choice) in enumerate(zip(names, choices, strict=True), 1):
         complain(f"{number:>4}  {name:<{width}}  {choice.label}".rstrip(), width + 8)
-    wanted = "One or more numbers" if question.several else "A number"
-    prompt = wanted if choices else f"{question.setting} {question.placeholder}"
+    prompt = "One or more numbers" if question.several else "A number"
     prompt += ", or Enter to leave it so: " if has_default else ": "
     numbered = {str(number): choice for number, choice in enumerate(choices, 1)}
     while True:
-        print(prompt, end="", file=sys.stderr, flush=True)
-        if not (line := sys.stdin.readline()):
-            complain("")
-            raise question
-        words = dict.fromkeys(line.replace(",", " ").split())
-        if words and not choices:
-            return [Choice(line.strip())]
+        words = dict.fromkeys(_typed(prompt, question).replace(",", " ").split())
         is_enough = len(words) == 1 or (question.several if words else has_default)
         if is_enough and words.keys() <= numbered.keys():
             return [numbered[word] for word in words]
 
 
+def _typed(prompt: str, unanswered: InputError) -> str:
+    print(prompt, end="", file=sys.stderr, flush=True)
+    if not (line := sys.stdin.readline()):
+        complain("")
+        raise unanswered
+    return line.strip()
+
+
 def _field(setting: str) -> str:
     """That of `InstanceOptions`. A key without a flag has none."""
-    if not setting.startswith("--"):
-        return ""
-    return "columns" if setting == "--column" else setting[2:].replace("-", "_")
+    name = "columns" if setting == "--column" else setting[2:].replace("-", "_")
+    return name if setting.startswith("--") else ""
 
 
 def _with_flag(settings: InstanceOptions, flag: str, value: str) -> InstanceOptions:

@@ -2,10 +2,10 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from touaco import InputError
 from touaco.formats._files.source import Source, read_source
@@ -15,78 +15,42 @@ from touaco.formats._tariffs.keys import FORMS
 from touaco.formats._tariffs.read import tariff_node
 
 _HEAD_BYTES = 1000
-_INSTANCE, _TARIFF, _FRONT, _SCHEDULES = (
-    "an instance file",
-    "a tariff",
-    "a front",
-    "a schedule file",
-)
-
-
-class _Role(NamedTuple):
-    """What an argument should be, the kinds of file that are, and the advice for other kinds."""
-
-    wanted: str
-    kinds: tuple[str, ...]
-    advice: Mapping[str, str]
-
-
-_WRITES = "`solve --schedules FILE` writes {} schedules"
-_JOBS = _Role(
-    "an instance or a job table", (_INSTANCE,), {_TARIFF: "give it as --tariff, beside a job table"}
-)
-_PLANS = _Role(
-    "schedules", (_SCHEDULES,), {_FRONT: _WRITES.format("the"), _INSTANCE: _WRITES.format("its")}
-)
-_POINTS = _Role("a front", (_FRONT,), {_INSTANCE: "`solve -o FILE` writes its front"})
-# By what `--help` calls an argument, or by the name of an option.
-_ROLES = {
-    "INSTANCE": _JOBS,
-    "--instance": _JOBS,
-    "TABLE": _JOBS._replace(wanted="a job table"),
-    "--tariff": _Role("prices", (_TARIFF, _INSTANCE), {}),
-    "SCHEDULES": _PLANS,
-    "--keep": _PLANS,
-    "--against": _PLANS,
-    "--replaces": _PLANS,
-    "FRONT": _POINTS,
-    "--front": _POINTS,
+_INSTANCE, _TARIFF = "an instance file", "a tariff"
+_FRONT, _SCHEDULES = "a front", "a schedule file"
+# The kinds that an argument may be: by what `--help` calls it, or by the name of its option.
+_KINDS = {
+    **dict.fromkeys(("INSTANCE", "--instance", "TABLE"), (_INSTANCE, "a job table")),
+    **dict.fromkeys(("SCHEDULES", "--keep", "--against", "--replaces"), (_SCHEDULES,)),
+    **dict.fromkeys(("FRONT", "--front"), (_FRONT,)),
+    "--tariff": (_TARIFF, _INSTANCE),
+}
+_ADVICE = {
+    _TARIFF: "give it as --tariff, beside a job table",
+    _INSTANCE: "`solve` writes its front with -o, and its schedules with --schedules",
+    _FRONT: "`solve --schedules FILE` writes the schedules",
 }
 
 
 def explained(error: InputError, arguments: Mapping[str, Any]) -> InputError:
-    """The error, or a better one if its file is of the wrong kind. `arguments` go by label."""
-    given = list(_files(arguments, error.file))
-    # The reader of fronts knows schedules by itself.
-    if error.file not in (file for _, file, _ in given) or error.field == ("job",):
-        return error
-    kind = _kind_of(error.file)
-    unmet = {
-        label: role for label, file, role in given if file == error.file and kind not in role.kinds
-    }
-    if not unmet:
-        return error
-    label, role = unmet.popitem()
-    for other_label, file, other_role in given:
-        other = _kind_of(file)
-        if other in role.kinds and other not in other_role.kinds:
-            labels = " and ".join(each for each in arguments if each in (label, other_label))
-            return InputError(f"{labels} are swapped: {file} is {other}")
-    if not kind:
-        return error
-    advice = f"; {role.advice[kind]}" if kind in role.advice else ""
-    return InputError(f"this is {kind}, not {role.wanted}{advice}", file=error.file)
-
-
-def _files(arguments: Mapping[str, Any], blamed: str) -> Iterator[tuple[str, str, _Role]]:
-    """Of a list, only the one at fault, or else the first."""
-    roles = dict(_ROLES)
+    """The error, or a better one if a file is of the wrong kind. `arguments` go by label."""
+    kinds = dict(_KINDS)
     if "--instance" in arguments:  # as in `plot`
-        roles["FILE"] = _PLANS if arguments["--instance"] else _POINTS
-    for label, value in arguments.items():
-        if label in roles and value:
-            files = value if isinstance(value, list) else [value]
-            yield label, blamed if blamed in files else files[0], roles[label]
+        kinds["FILE"] = (_SCHEDULES,) if arguments["--instance"] else (_FRONT,)
+    lists = {label: at if isinstance(at, list) else [at] for label, at in arguments.items() if at}
+    files = {label: lists[label] for label in kinds if label in lists}
+    # The reader of fronts knows schedules by itself.
+    if not any(error.file in each for each in files.values()) or error.field == ("job",):
+        return error
+    for label, names in files.items():
+        name = error.file if error.file in names else names[0]
+        if (kind := _kind_of(name)) and kind not in kinds[label]:
+            cause = f"this is {kind}, but {label} takes {' or '.join(kinds[label])}"
+            may_be_swapped = any(
+                kind in kinds[other] and at != names for other, at in files.items()
+            )
+            advice = "are two files swapped?" if may_be_swapped else _ADVICE.get(kind)
+            return InputError(f"{cause}; {advice}" if advice else cause, file=name)
+    return error
 
 
 def _kind_of(name: str) -> str:

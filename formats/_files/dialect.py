@@ -14,6 +14,7 @@ from touaco.formats._files.quoting import quote
 _WINDOWS = (*(f"cp{page}" for page in (874, 932, 949, *range(1250, 1258))), "gb18030", "big5hkscs")
 _MOST_CHOICES = 5
 _STATED = 0.9  # chardet is this sure only of a byte-order mark, a declaration or UTF-16.
+_HEAD_START = 0.005  # of the commonest code page, since a lone ° or £ tells chardet nothing
 # On a tie the earlier one wins, because a file with semicolons often has commas in its numbers.
 _DELIMITERS = ("\t", ";", ",", "|", "\uff0c")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -63,11 +64,12 @@ def propose_encoding(data: bytes, file: str, setting: str) -> str:
     is_table = not is_binary and not data.lstrip().startswith(b"<")
     sample, pages = (b" ".join([*words, b""]), _WINDOWS) if is_table else (data, None)
     found = detect_all(sample, True, prefer_superset=True, include_encodings=pages)
+    found.sort(key=lambda at: -at["confidence"] - _HEAD_START * (at["encoding"] == "Windows-1252"))
     if not (names := [parse_encoding(each["encoding"]) for each in found if each["encoding"]]):
         raise InputError("this is not a text file, a table or YAML", file=file)
     if words and found[0]["confidence"] < _STATED:
         shown = b", ".join(dict.fromkeys(map(bytes.strip, words[:2])))
-        offered = dict.fromkeys([*names[:_MOST_CHOICES], "cp1252"])  # It is the commonest.
+        offered = dict.fromkeys([*names[:_MOST_CHOICES], "cp1252"])
         choices = [Choice(name, quote(shown.decode(name, "replace"))) for name in offered]
         asked = f"This is not UTF-8; reading it as {names[0]}. Which spelling is right?"
         assume(Question(setting, asked, choices, file))

@@ -19,8 +19,7 @@ class Question(InputError):
     """An open setting, with the choices that would settle it.
 
     `setting` is a flag, such as "--price-stamps", or a key that has no flag, such as "stamps".
-    `question` is a whole sentence. Without `choices`, the answer is free text, which the
-    message calls `placeholder`. If `several` is true, more than one choice may be given.
+    `question` is a whole sentence. If `several` is true, more than one choice may be given.
     `advice` stands in the message for choices that are too many to spell out.
     `first_rows` show a terminal how the file would be read so far.
     """
@@ -29,28 +28,28 @@ class Question(InputError):
         self,
         setting: str,
         question: str,
-        choices: Sequence[Choice] = (),
+        choices: Sequence[Choice],
         file: str = "",
         place: str = "",
-        placeholder: str = "VALUE",
         several: bool = False,
         advice: str = "",
     ) -> None:
-        self.setting, self.question, self.choices = setting, question, choices
-        self.placeholder, self.several = placeholder, several
+        self.setting, self.question, self.choices, self.several = (
+            setting,
+            question,
+            choices,
+            several,
+        )
         self.first_rows: Sequence[Sequence[str]] = ()
-        super().__init__(f"{question} Give {advice or self._answers()}", (), file, place)
+        answers = [
+            spelled(setting, value) + f" ({label})" * bool(label) for value, label in choices
+        ]
+        advice = advice or (", or " if answers[2:] else " or ").join(answers)
+        super().__init__(f"{question} Give {advice}", (), file, place)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process can only report it."""
         return InputError, self.args
-
-    def _answers(self) -> str:
-        answers = [
-            spelled(self.setting, value) + (f" ({label})" if label else "")
-            for value, label in self.choices or [Choice(self.placeholder)]
-        ]
-        return (", or " if answers[2:] else " or ").join(answers)
 
 
 class Assumption(Notice):

@@ -1,6 +1,7 @@
 """The one place that reads bytes and decodes them."""
 
 import codecs
+import gc
 import io
 import os
 import re
@@ -43,10 +44,6 @@ class Source:
     path: Path | None = None
     dialect: Dialect = _UNSET
     encoding_setting: str = "--encoding"  # the flag or the key that a question names
-
-    def holding(self, data: bytes, inner_name: str = "") -> "Source":
-        """A file that is packed in this one."""
-        return replace(self, name=self.name + inner_name, data=data, path=None)
 
     def unless_utf8(self, encoding: str | None) -> "Source":
         """For a plan or an instance file. One that touaco wrote is UTF-8, whatever is set."""
@@ -148,3 +145,15 @@ def located(file: str) -> Iterator[None]:
         if error.file or error.place:
             raise
         raise InputError(error.cause, error.field, file) from None
+
+
+@contextmanager
+def paused_collector() -> Iterator[None]:
+    """Python's cycle collector would walk a growing heap of rows again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

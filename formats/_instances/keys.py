@@ -3,7 +3,8 @@
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._jobs.routes import ROUTES
-from touaco.formats._jobs.yaml_keys import JOB, LATE_FEES, MONEY, SPLIT, TABLE
+from touaco.formats._jobs.settings import TABLE
+from touaco.formats._jobs.yaml_keys import JOB, LATE_FEES, MONEY, SPLIT
 from touaco.formats._ovens.keys import MACHINE, OVEN_KEYS, write_machine
 from touaco.formats._site.read import SITE
 from touaco.formats._tariffs.keys import TARIFF

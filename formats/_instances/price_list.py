@@ -24,7 +24,7 @@ from touaco._model.tariff import (
     price_cycle,
     prices_end,
 )
-from touaco.formats._files.source import Source, located
+from touaco.formats._files.source import Source, located, paused_collector
 from touaco.formats._instances.start import (
     follows_prices,
     known_prices,
@@ -37,13 +37,14 @@ from touaco.formats._values.moments import parse_moment
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._yaml.kinds import DIALECT, in_dialect
 from touaco.formats._yaml.load import is_yaml
-from touaco.formats._yaml.node import flag_nodes
+from touaco.formats._yaml.node import Node, flag_nodes
 
 
 def is_instance(source: Source) -> bool:
     return is_yaml(source) and bool(re.search(r"""(?m)(^|[{,]) *["']?jobs["']? *:""", source.text))
 
 
+@paused_collector()
 def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> Instance:
     """`given` are the flags. By default the start, the slot and the horizon are the prices' own."""
     # With no job table, the flags for one can only mean the price file.
@@ -52,14 +53,14 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
     }
     if given.get("columns"):
         given["price_column"] = given["columns"][-1].removeprefix("price=")
-    flags = flag_nodes(**{key: given.get(key) for key in ("start", "timezone", "slot", "horizon")})
+    flags = flag_nodes(given, ("start", "timezone", "slot", "horizon"))
     start, zone = read_start(flags)
     context = Context(start, zone, tariff_flags(given), follows_prices(flags), Usage(start))
     if isinstance(named, Source):
         source = in_dialect(named, context.flags)
         name, tariff = source.name, read_tariff_files(source, iter(()), context).tariff
     else:
-        node = flag_nodes(tariff=named)["tariff"]
+        node = Node([Node(name, "--tariff") for name in named], "--tariff")
         name, tariff = named[0], read_tariff(node, None, context).tariff
     if context.awaits_start:
         start = start_by_prices(flags["start"], tariff, zone)

@@ -13,31 +13,30 @@ from touaco._model.instance import Instance, passes_horizon
 from touaco._model.site import Site
 from touaco._model.splitting import SPLIT_HINT
 from touaco._model.tariff import needs_clock
-from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.quoting import quote_all
-from touaco.formats._files.source import PathLike, Source, read_source
+from touaco.formats._files.source import PathLike, Source, paused_collector, read_source
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
 from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list, settle_fees
-from touaco.formats._jobs.routes import Route, read_routes, routes_in, with_routes
-from touaco.formats._jobs.settings import TABLE_KEYS, Pairs, Plant, table_settings
-from touaco.formats._jobs.yaml_keys import TABLE
+from touaco.formats._jobs.routes import read_routes, with_routes
+from touaco.formats._jobs.settings import SETTINGS, TABLE, Plant, table_settings
 from touaco.formats._ovens.oven import Oven, read_ovens
 from touaco.formats._ovens.slips import warn_of_slips
-from touaco.formats._site.read import SITE, warn_of_export_price, with_demand
+from touaco.formats._site.read import SITE, with_demand
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
-from touaco.formats._values.scales import Scales, first_amounts, size_names
-from touaco.formats._values.sizes import ONE
+from touaco.formats._values.sizes import ONE, Amount, Scales, size_names
 from touaco.formats._yaml.keys import Fields, Frame
-from touaco.formats._yaml.kinds import DIALECT, in_dialect
+from touaco.formats._yaml.kinds import in_dialect
 from touaco.formats._yaml.load import is_yaml, load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 if TYPE_CHECKING:
     from touaco.formats._describe.jobs.description import Description
 
+# A mapping from names to one value or several, or texts such as "NAME=VALUE".
+Pairs = Mapping[str, object] | Sequence[str]
 _OF_A_JOB = ("duration", "steps", "route")  # A single job may stand in the place of the list.
 
 
@@ -95,6 +94,7 @@ def read_instance(
     return load_instance(**locals()).instance
 
 
+@paused_collector()
 def load_instance(source: PathLike | Source, deadline: str | None = None, **given: Any) -> Reading:
     """Like `read_instance`, and also how it was read.
 
@@ -103,26 +103,16 @@ def load_instance(source: PathLike | Source, deadline: str | None = None, **give
     if isinstance(start := given.get("start"), datetime):
         name = getattr(start.tzinfo, "key", None) or getattr(start.tzinfo, "zone", None)  # pytz
         given["timezone"] = given.get("timezone") or name
-    table_flags = {
-        key: given[key] for key in TABLE_KEYS if given.get(key) not in (None, "", [], {}, ())
-    }
-    price_flags = tariff_flags(given)
-    flags = flag_nodes(
-        deadline=deadline,
-        **{key: given[key] for key in given.keys() & (INSTANCE.keys | DIALECT.keys)},
-    )
+    keys = "deadline", *INSTANCE.keys, *TABLE.keys
+    flags, price_flags = flag_nodes(given | {"deadline": deadline}, keys), tariff_flags(given)
     file = source if isinstance(source, Source) else read_source(source)
     file = file.unless_utf8(given.get("encoding"))
-    with paused_collector():
-        if not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text):  # records in JSON
-            return _build(in_dialect(file, flags), {}, flags, price_flags, table_flags)
-        stated = INSTANCE.fields(load_yaml(file))
-        return _build(file, stated, flags, price_flags, table_flags)
+    if not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text):  # records in JSON
+        return _build(in_dialect(file, flags), {}, flags, price_flags)
+    return _build(file, INSTANCE.fields(load_yaml(file)), flags, price_flags)
 
 
-def _build(
-    file: Source, stated: Fields, flags: Fields, price_flags: Fields, table_flags: Mapping[str, Any]
-) -> Reading:
+def _build(file: Source, stated: Fields, flags: Fields, price_flags: Fields) -> Reading:
     fields = {**stated, **flags}
     root = Node(dict(fields), file.name)
     start, zone = read_start(fields)
@@ -139,7 +129,7 @@ def _build(
         start = start_by_prices(fields["start"], contract.tariff, zone)
     ovens = read_ovens(file.name, fields, flags)
     plant = _plant(start, ovens, fields)
-    entries, reading, stale = _read_jobs(file, fields, table_flags, plant)
+    entries, reading, stale = _read_jobs(file, fields, plant)
     entries = with_routes(entries, _read_routes(None if "routes" in flags else file, fields, plant))
     if not ovens:
         raise root.error("the oven's capacity is missing: give `capacity:` or --capacity")
@@ -183,19 +173,20 @@ def _build(
             f"the first step of {quote_all(waiting, 3)} has a wait. That stands for the time "
             "before a step, so it counts only in a replan, after a step that has left the table"
         )
-    warn_of_export_price(root.at(("site", "export_price")), instance)
     return Reading(instance, reading, price_readings, zone, stale)
 
 
 def _plant(start: datetime | None, ovens: Sequence[Oven], fields: Fields) -> Plant:
     capacities = [oven.capacity for oven in ovens]
+    names = size_names(capacities)
+    rooms = (at if isinstance(at, Amount) else dict(at).get(names[0]) for at in capacities if at)
     groups = [oven.fields["group"].text() for oven in ovens if "group" in oven.fields]
     resources = INSTANCE.values({key: fields[key] for key in fields.keys() & {"resources"}})
     return Plant(
         start,
-        first_amounts(capacities),
+        [room for room in rooms if room],
         [*(oven.name for oven in ovens), *groups],
-        size_names(capacities),
+        names,
         list(dict(resources.get("resources", ()))),
         "routes" in fields,
     )
@@ -229,29 +220,27 @@ def _moment(node: Node | None, start: datetime | None) -> float | None:
 
 
 def _read_jobs(
-    file: Source, fields: Fields, flags: Mapping[str, Any], plant: Plant
+    file: Source, fields: Fields, plant: Plant
 ) -> "tuple[Entries, Description | None, str]":
     node, stated = fields.get("jobs"), {}
     if node is not None and isinstance(node.value, dict) and not node.value.keys() & _OF_A_JOB:
         stated = TABLE.fields(node)
         node = stated["file"]
     elif node is not None and not isinstance(node.value, str):
-        if flags:
-            names = "--column, --duration-unit, --where and --sheet"
-            raise node.error(f"{names} are for a job table, but these jobs are a list")
+        for flag in (at for key, at in fields.items() if key in SETTINGS.keys and at.value):
+            raise node.error(f"{flag.file} is for a job table, but these jobs are a list")
         return read_job_list(node, plant.start), None, ""
 
     from touaco.formats._describe.jobs.table import read_job_table
 
-    settings = table_settings(stated, flags)
+    settings = table_settings(stated, fields)
     source = file if node is None else in_dialect(open_beside(node, file), {**stated, **fields})
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
     return *read_job_table(source, settings, plant), stale
 
 
-def _read_routes(home: Source | None, fields: Fields, plant: Plant) -> dict[str, Route]:
-    if (node := fields.get("routes")) is None:
-        return {}
+def _read_routes(home: Source | None, fields: Fields, plant: Plant) -> Entries:
+    node = fields.get("routes", Node({}, ""))
     if not isinstance((name := node.at(("file",))).value, str):
         return read_routes(node)
 
@@ -259,4 +248,4 @@ def _read_routes(home: Source | None, fields: Fields, plant: Plant) -> dict[str,
 
     stated = TABLE.fields(node) if name is not node else {}
     source = replace(in_dialect(open_beside(name, home), stated), encoding_setting="encoding")
-    return routes_in(read_route_table(source, table_settings(stated, {}), plant))
+    return read_route_table(source, table_settings(stated, {}), plant)

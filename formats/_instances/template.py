@@ -171,7 +171,9 @@ class _Draft:
             yield line("where", {name: list(values) for name, values in told.where.items()}, 1)
 
     def _tariff(self) -> Iterator[str]:
-        name, told = self.flags["tariff"], tariff_flags(self.flags)
+        name, told = self.flags["tariff"], dict[str, Any](tariff_flags(self.flags))
+        if "where" in told:
+            told["where"] = told["where"].pairs()
         if is_price(name) and not is_beside(name, None):
             yield line("tariff", {"price": name})
             return

@@ -15,8 +15,7 @@ from touaco.formats._jobs.fees import Fee, distinct_currencies
 from touaco.formats._jobs.keys import FEE_KEYS
 from touaco.formats._jobs.yaml_keys import JOB
 from touaco.formats._values.numbers import squeeze
-from touaco.formats._values.scales import Amounts
-from touaco.formats._values.sizes import ONE
+from touaco.formats._values.sizes import ONE, Amounts
 from touaco.formats._yaml.keys import Fields, Frame
 from touaco.formats._yaml.node import Node
 

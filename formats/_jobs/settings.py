@@ -1,20 +1,18 @@
 """What the user tells about a job table: under `jobs:` in an instance file, or by flags."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote, suggestion
-from touaco.formats._files.source import located
 from touaco.formats._jobs.keys import COLUMN_KEYS
 from touaco.formats._values.sizes import Amount
 from touaco.formats._values.units import time_unit
-from touaco.formats._yaml.keys import Fields
+from touaco.formats._yaml.keys import Fields, Frame, Key, Kind, Record
+from touaco.formats._yaml.kinds import DIALECT, STRING, TEXT, parsed
 from touaco.formats._yaml.node import Node
 
-# A mapping from names to one value or several, or texts such as "NAME=VALUE".
-Pairs = Mapping[str, object] | Sequence[str]
 Lists = Mapping[str, Sequence[str]]
 
 
@@ -48,53 +46,21 @@ class TableSettings(NamedTuple):
     of_routes: bool = False  # Each id then names a route.
 
 
-def table_settings(stated: Fields, flags: Mapping[str, Any]) -> TableSettings:
+def table_settings(stated: Fields, flags: Fields) -> TableSettings:
     """A flag overrides the file's entry for the same key or header."""
-    is_new = not ("columns" in stated and stated["columns"].value)
-    values: dict[str, Any] = {key: {} for key in _PAIRED}
-    for key, (flag, read) in TABLE_KEYS.items():
-        if key in stated:
-            with stated[key].blamed():
-                values[key] = read(_plain(stated[key]) if key in _PAIRED else stated[key].text())
-        if key in flags:
-            with located(flag):
-                given = read(flags[key])
-            values[key] = values[key] | given if key in _PAIRED else given
-    return TableSettings(is_new, **values)
+    own, given = SETTINGS.values(stated), SETTINGS.values(flags)
+    paired = {key: own.get(key, {}) | given.get(key, {}) for key in ("columns", "where")}
+    return TableSettings(not own.get("columns"), **own | given | paired)
 
 
-def _plain(node: Node) -> Pairs:
-    if not isinstance(node.value, dict):
-        return [item.text() for item in node.items()]
-    return {
-        name: ["" if item.is_null else item.text() for item in values.items()]
-        for name, values in node.value.items()
-    }
-
-
-def _lists(pairs: Pairs, form: str = "HEADER=VALUE") -> dict[str, list[str]]:
-    lists: dict[str, list[str]] = {}
-    if isinstance(pairs, Mapping):
-        for name, given in pairs.items():
-            values = given if isinstance(given, list | tuple | set | frozenset) else [given]
-            lists[str(name)] = ["" if value is None else str(value).strip() for value in values]
-        return lists
-    for text in [pairs] if isinstance(pairs, str) else pairs:
-        name, sign, value = text.partition("=")
-        if not sign or not name.strip():
-            raise InputError(f"expected {form}, not {quote(text)}")
-        lists.setdefault(name.strip(), []).append(value.strip())
-    return lists
-
-
-def _columns(pairs: Pairs) -> Lists:
+def _columns(node: Node, _: Frame) -> Lists:
     columns: dict[str, list[str]] = {}
-    for name, headers in _lists(pairs, "KEY=HEADER").items():
+    for name, headers in node.pairs("KEY=HEADER").items():
         field, point, own = name.partition(".")
         key = (field := field.lower().replace("-", "_")) + point + own
         if field + ".NAME" * bool(own) not in COLUMN_KEYS or key.endswith("."):
             hint = suggestion(key, COLUMN_KEYS) or f"; the keys are {', '.join(COLUMN_KEYS)}"
-            raise InputError(f"unknown key {quote(name)}{hint}", (name,))
+            raise node.at((name,)).error(f"unknown key {quote(name)}{hint}")
         # An empty name takes back those before it.
         for header in headers or [""]:
             columns[key] = [*columns.get(key, ()), header] if header else []
@@ -107,11 +73,21 @@ def _time_unit(text: str) -> str:
     return time_unit(text)
 
 
-_PAIRED = ("columns", "where")
-# Each setting with its flag and its reader.
-TABLE_KEYS: Mapping[str, tuple[str, Callable[[Any], Any]]] = {
-    "sheet": ("--sheet", str),
-    "columns": ("--column", _columns),
-    "duration_unit": ("--duration-unit", _time_unit),
-    "where": ("--where", _lists),
-}
+_CELLS = {"additionalProperties": {"type": ["string", "number", "boolean", "null", "array"]}}
+_COLUMN_KEY = "|".join(COLUMN_KEYS).replace(".NAME", r"\..+")
+_COLUMNS = Kind({"propertyNames": {"pattern": f"^({_COLUMN_KEY})$"}} | _CELLS, _columns)
+_WHERE = Kind({"type": "object"} | _CELLS, lambda node, _: node.pairs())
+SETTINGS = Record(
+    "settings",
+    TableSettings,
+    Key("sheet", TEXT, "The workbook's sheet."),
+    Key("columns", _COLUMNS, "For each key: headers, or numbers from 1; null for none."),
+    Key(
+        "duration_unit",
+        parsed(_time_unit),
+        "Of bare times whose column names none: s, min, h or d.",
+    ),
+    Key("where", _WHERE, "Keeps the rows with these values. A header that ends with ! drops them."),
+)
+_FILE = Key("file", STRING, "A table with a row for each job, or for each step.", required=True)
+TABLE = Record("table", dict, _FILE, *SETTINGS.keys.values(), *DIALECT.keys.values())

@@ -1,26 +1,30 @@
-"""Reads jobs from a table: the rows that `where` keeps, and the columns as each `Use` says."""
+"""Reads jobs from a table: the rows that `where` keeps, and the columns as each `Use` says.
+
+In a table with steps, the rows of one id make one job.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from touaco._model.errors import FieldPath, InputError, notice
 from touaco._model.job import Step
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.entries import Entries
 from touaco.formats._jobs.keys import RANGE_KEYS, WAIT_KEYS, field_of, is_of_a_step
+from touaco.formats._jobs.kinds import BY_ALPHABET, BY_ROWS
 from touaco.formats._jobs.settings import Plant
-from touaco.formats._jobs.steps import Fields, in_order, of_the_job, rows_by_id
-from touaco.formats._jobs.use import Use
+from touaco.formats._jobs.use import LEAVING_OUT, Use
 from touaco.formats._tables.column import Column, named
 from touaco.formats._tables.table import Table
-from touaco.formats._values.numbers import fold, speller
+from touaco.formats._values.numbers import fold, is_number, natural, parse_number, speller, squeeze
 from touaco.formats._values.sizes import Amount
 from touaco.formats._values.units import size_unit
 
 HIDDEN = "hidden"  # to `where`, a column of yes and no that every table has
 # A spreadsheet's error values, in its languages: #N/A, #REF!, #WERT!, #¡VALOR! and the like.
 _ERROR = re.compile(r"#(?:N/?[AVD]|Н/Д|YOK|[¡¿]?[^\W\d][\w/ .]{1,12}[!?])|Err:5\d\d")  # noqa: RUF001
+Fields = dict[str, Any]
 
 
 def wanted_rows(table: Table, where: Mapping[str, Sequence[str]]) -> tuple[Table, set[int]]:
@@ -59,51 +63,36 @@ def read_entries(
     table: Table, uses: Mapping[str, Sequence[Use]], plant: Plant, has_steps: bool
 ) -> Entries:
     """An entry for each row; or, if the table `has_steps`, for the rows of each id."""
-    rows = _Rows(table, uses, plant, _read_rows(table, uses, plant))
+    rows = _read_rows(table, uses, plant)
     if not has_steps:
         is_spread = any("." in key or key in RANGE_KEYS for key in uses)
-        fields = [_gathered(row, plant) for row in rows.stated] if is_spread else rows.stated
-        return Entries(fields, lambda row, *fault: rows.error([row], *fault))
+        fields = [_gathered(row, plant) for row in rows] if is_spread else rows
+        return Entries(fields, lambda row, _, cause: table.error(row, cause))
     groups = rows_by_id(uses["id"])
     if "step" in uses:
-        groups = [in_order(members, rows.stated, uses["step"][0]) for members in groups]
-    return Entries(list(map(rows.job, groups)), lambda at, *fault: rows.error(groups[at], *fault))
+        groups = [_in_order(members, rows, uses["step"][0]) for members in groups]
 
-
-class _Rows(NamedTuple):
-    """A job's `members` are its rows, in the order of its steps."""
-
-    table: Table
-    uses: Mapping[str, Sequence[Use]]
-    plant: Plant
-    stated: list[Fields]
-
-    def job(self, members: Sequence[int]) -> Fields:
-        own, first = of_the_job(members, self.stated, self.uses), self.stated[members[0]]
-        if "route" not in own:
-            return _gathered(own, self.plant) | {"steps": tuple(map(self.step, members))}
-        if members[1:] or first.keys() & {"step", *WAIT_KEYS}:
-            raise self.error(members, ("route",), "a job has a route or its own steps, not both")
-        return _gathered(first, self.plant)
-
-    def step(self, row: int) -> Step:
-        own = {key: value for key, value in self.stated[row].items() if is_of_a_step(key)}
+    def step(row: int) -> Step:
+        own = {key: value for key, value in rows[row].items() if is_of_a_step(key)}
         try:
-            return Step(name=own.pop("step", None), **_gathered(own, self.plant))
+            return Step(name=own.pop("step", None), **_gathered(own, plant))
         except InputError as error:
-            raise self.error([row], error.field, error.cause) from None
+            raise table.error(row, error.cause) from None
 
-    def error(self, members: Sequence[int], field: FieldPath, cause: str) -> InputError:
-        """At the row that states the job's `field`, with the flags that do without it."""
-        if field[:1] == ("steps",) and field[1:]:
-            members, field = [members[int(field[1])]], field[2:]
-        keys = (".".join(map(str, field[:length])) for length in (2, 1))
-        if not (key := next((key for key in keys if key in self.uses), "")):
-            return self.table.error(members[0], cause)
-        row = next((row for row in members if key in self.stated[row]), members[0])
-        # To leave out the sizes is no way around a job that is too large.
-        may_go = field[0] != "size" and (key != "duration" or "route" in self.uses)
-        return self.uses[key][0].error(row, cause, may_go)
+    def job(members: Sequence[int]) -> Fields:
+        own, first = _of_the_job(members, rows, uses), rows[members[0]]
+        if "route" not in own:
+            return _gathered(own, plant) | {"steps": tuple(map(step, members))}
+        if members[1:] or first.keys() & {"step", *WAIT_KEYS}:
+            raise table.error(members[0], "a job has a route or its own steps, not both")
+        return _gathered(first, plant)
+
+    def blame(index: int, field: FieldPath, cause: str) -> InputError:
+        """At the row of the step, or else at the job's first."""
+        is_of_step = field[:1] == ("steps",) and field[1:]
+        return table.error(groups[index][int(field[1]) if is_of_step else 0], cause)
+
+    return Entries(list(map(job, groups)), blame)
 
 
 def _read_rows(table: Table, uses: Mapping[str, Sequence[Use]], plant: Plant) -> list[Fields]:
@@ -127,7 +116,7 @@ def _read_rows(table: Table, uses: Mapping[str, Sequence[Use]], plant: Plant) ->
     for row, fields in enumerate(rows):
         if "duration" not in fields and "route" not in fields:
             use = (uses.get("route") or uses["duration"])[0]
-            raise use.error(row, f"column {use.column.label} is blank", may_go=False)
+            raise table.error(row, f"column {use.column.label} is blank; {LEAVING_OUT}")
     return rows
 
 
@@ -169,3 +158,48 @@ def _in_known_units(table: Table, sizes: list[Amount | None]) -> list[Amount | N
         raise table.error(row, f"the sizes are in {quote_all(units, 6)}, which do not convert")
     notice(f"{table.file}: {quote(unknown[0])} is no unit of mass, so sizes are bare numbers")
     return [each and Amount(each.number) for each in sizes]
+
+
+def rows_by_id(ids: Sequence[Use]) -> list[list[int]]:
+    """A row without an id belongs to the one above it. A slip in an id parts no job."""
+    groups: dict[tuple[str, ...], list[int]] = {}
+    latest: tuple[str, ...] = ()
+    for row, cells in enumerate(zip(*(map(squeeze, use.column.cells) for use in ids), strict=True)):
+        groups.setdefault(latest := cells if any(cells) else latest, []).append(row)
+    return list(groups.values())
+
+
+def _in_order(members: list[int], rows: Sequence[Fields], steps: Use) -> list[int]:
+    """Numbers count by value, also within a name. Whether words count is asked, if it matters."""
+    if not members[1:]:
+        return members
+    for row in (row for row in members if "step" not in rows[row]):
+        raise steps.table.error(row, f"column {steps.column.label} is blank")
+    names = {row: fold(rows[row]["step"]) for row in members}
+    if all(map(is_number, names.values())):
+        ordered = sorted(members, key=lambda row: parse_number(names[row], "."))
+    else:
+        ordered = sorted(members, key=lambda row: natural(names[row]))
+    stems = {re.split(r"\d", name)[0] for name in names.values()}
+    are_words = len(stems) > 1 and max(map(len, stems)) > 1
+    if are_words and ordered != members and not steps.notation.unit:
+        text = f"The steps under {steps.column.label} are words. In which order do they come?"
+        raise steps.question(text, {BY_ROWS: "", BY_ALPHABET: ""}, members[0])
+    return members if steps.notation.unit == BY_ROWS else ordered
+
+
+def _of_the_job(
+    members: Sequence[int], rows: Sequence[Fields], uses: Mapping[str, Sequence[Use]]
+) -> Fields:
+    """What belongs to no step. It must agree on all the rows that state it."""
+    job: Fields = {}
+    for key, (use, *_) in uses.items():
+        stating = [] if is_of_a_step(key) else sorted(row for row in members if key in rows[row])
+        for row in stating:
+            if job.setdefault(key, rows[row][key]) != rows[row][key]:
+                here, there = (quote(use.column.cells[at]) for at in (row, stating[0]))
+                whose, first = quote(job.get("id", "")), use.table.place(stating[0])
+                cause = f"{use.column.label} is {here} here, but {there} in {first}"
+                advice = f"a job has one {key} for all its steps"
+                raise use.table.error(row, f"the rows of {whose} disagree: {cause}; {advice}")
+    return job

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from touaco._model.errors import FieldPath, InputError
 from touaco.formats._files.question import Choice, Question
-from touaco.formats._files.quoting import quote, spelled
+from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.keys import KEYS, field_of
 from touaco.formats._jobs.kinds import (
     BY_ALPHABET,
@@ -23,6 +23,7 @@ from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import fold
 from touaco.formats._values.short_dates import at_time
 
+LEAVING_OUT = "--where HEADER!=VALUE leaves out rows, and --column KEY= a column"
 # What a bracket after a column's name says about its notation, unless it names a unit or a column.
 _BRACKETS: Mapping[str, Mapping[str, Any]] = {
     "decimal point": {"mark": "."},
@@ -83,17 +84,6 @@ class Use(NamedTuple):
         choices = [Choice(f"{self.key}={self.setting} ({word})", labels[word]) for word in labels]
         return Question("--column", text, choices, self.table.file, self.table.place(row))
 
-    def error(self, row: int, cause: str, may_go: bool) -> InputError:
-        """With the flags that do without the row, or without the column if that `may_go`."""
-        column = self.column
-        if self.units and self.units.cells[row] and not self.kind.unit(self.units.cells[row]):
-            column = self.units
-        dropping = spelled("--where", f"{self.table.name_of(column)}!={column.cells[row]}")
-        cause += f"; {dropping} leaves such rows out"
-        if may_go:
-            cause += f", and --column {self.key}= the column"
-        return self.table.error(row, cause)
-
     def read(self, rows: int | None = None) -> list[Any]:
         """The value in the first `rows`, or in all. Each distinct cell is parsed once."""
         parts = [each.cells[:rows] for each in self.columns]
@@ -107,7 +97,7 @@ class Use(NamedTuple):
             if error.field in _AMBIGUITIES:
                 question, labels = _AMBIGUITIES[error.field]
                 raise self.question(f"In {cause}. {question}", labels, row) from None
-            raise self.error(row, cause, may_go=self.key != "duration") from None
+            raise self.table.error(row, f"{cause}; {LEAVING_OUT}") from None
         return [values[text] for text in texts]
 
     def _parse(self, cell: str, *beside: str) -> Any:

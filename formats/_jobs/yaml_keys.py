@@ -1,19 +1,17 @@
-"""The keys of a job as an instance file has them, and those that say how to read a job table."""
+"""The keys of a job and of a step, as an instance file has them."""
 
 from touaco._model.job import Job, Step
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.fees import parse_fee
-from touaco.formats._jobs.keys import COLUMN_KEYS, FEE_KEYS, JOB_KEYS, KEYS, STEP_KEYS
+from touaco.formats._jobs.keys import FEE_KEYS, JOB_KEYS, KEYS, STEP_KEYS
 from touaco.formats._values.temperatures import parse_temperature
 from touaco.formats._yaml.keys import Frame, Key, Kind, Record
 from touaco.formats._yaml.kinds import (
     COUNTS,
-    DIALECT,
     FLAG,
     NAMES,
     SETTING,
     SIZE,
-    STRING,
     TEXT,
     list_of,
     one_or_map,
@@ -62,20 +60,3 @@ JOB = Record(
 SPLIT = JOB.keys["split"]
 # At the top of an instance, these hold for each job that has a due date.
 LATE_FEES = [JOB.keys[name] for name in FEE_KEYS]
-_CELLS = {"type": ["string", "number", "boolean", "null", "array"]}
-_COLUMN_KEY = "|".join(COLUMN_KEYS).replace(".NAME", r"\..+")
-_COLUMNS = {"propertyNames": {"pattern": f"^({_COLUMN_KEY})$"}, "additionalProperties": _CELLS}
-TABLE = Record(
-    "table",
-    dict,
-    Key("file", STRING, "A table with a row for each job, or for each step.", required=True),
-    Key("sheet", SETTING, "The workbook's sheet."),
-    Key("columns", Kind(_COLUMNS), "For each key: headers, or numbers from 1; null for none."),
-    Key("duration_unit", STRING, "Of bare times whose column names none: s, min, h or d."),
-    Key(
-        "where",
-        Kind({"type": "object", "additionalProperties": _CELLS}),
-        "Keeps the rows with these values. A header that ends with ! drops them.",
-    ),
-    *DIALECT.keys.values(),
-)

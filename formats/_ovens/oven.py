@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from touaco._model.errors import InputError, notice
-from touaco._model.limits import Size, exact_size
+from touaco._model.limits import Size
 from touaco._model.machine import Machine
 from touaco.formats._files.quoting import quote
 from touaco.formats._ovens.keys import MACHINE, OVEN_KEYS
-from touaco.formats._values.scales import Amounts, Scales
-from touaco.formats._values.sizes import Amount, parse_amount
+from touaco.formats._values.sizes import Amount, Amounts, Scales, parse_amount
 from touaco.formats._yaml.keys import Frame
 from touaco.formats._yaml.kinds import parse_family
 from touaco.formats._yaml.node import Node
@@ -45,19 +44,15 @@ class Oven:
     def _min_load(self, scales: Scales, node: Node) -> Size:
         """It counts for the first capacity. A bare number has the unit of the sizes."""
         name, capacity = next(iter(scales.by_name(self.capacity).items()))
-        scale = scales.of[name]
-        load, units = node.read(parse_amount), scale.size_units
+        load, (unit, *others) = node.read(parse_amount), scales.of[name].size_units
         if load.number and not load.unit:
-            if len(units) > 1:
-                raise node.error(f"the sizes are in {' and '.join(units)}, so give min_load a unit")
-            if units and units[0] != (capacity.unit or scale.unit):
-                load = Amount(load.number, units[0])
+            if others:
+                raise node.error("the sizes are in several units, so give min_load its own")
+            load = Amount(load.number, unit)
+            if unit != (capacity.unit or scales.of[name].unit):
                 node.warn(f"min_load is {load}, in the unit of the sizes; if not, name its unit")
         with node.blamed():
-            number = scale.load(load, capacity)
-        if load.unit and exact_size(number) > exact_size(scale.numbers[capacity]):
-            raise node.error(f"min_load is {load}, more than the capacity {capacity}")
-        return number
+            return scales.of[name].number(load, capacity)
 
 
 def read_ovens(file: str, fields: Mapping[str, Node], flags: Mapping[str, Node]) -> list[Oven]:

@@ -12,7 +12,7 @@ from touaco._fronts.indicators import Run
 from touaco._model.errors import InputError, notice
 from touaco._model.front import Bounds
 from touaco.formats._files.quoting import quote, quote_all, unprotect
-from touaco.formats._files.source import PathLike, Source, read_source
+from touaco.formats._files.source import PathLike, Source, paused_collector, read_source
 from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
@@ -39,6 +39,7 @@ def read_fronts(source: PathLike) -> list[Run]:
     return runs_in(read_source(source))
 
 
+@paused_collector()
 def runs_in(source: Source) -> list[Run]:
     """A run ends where one of its point numbers comes again, so the rows may be in any order."""
     runs: list[tuple[_Label, dict[int, _Point]]] = []

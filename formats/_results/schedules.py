@@ -14,9 +14,8 @@ from touaco._fronts.indicators import Pair
 from touaco._model.errors import InputError, notice
 from touaco._verify.placements import Placement
 from touaco.formats._describe.jobs.headers import read_heading
-from touaco.formats._files.locks import lock_of
 from touaco.formats._files.quoting import quote_all
-from touaco.formats._files.source import PathLike, Source
+from touaco.formats._files.source import PathLike, Source, paused_collector
 from touaco.formats._results.placements import has_new_reports, placements_in, stated
 from touaco.formats._results.sections import Section, whole_or_sections
 from touaco.formats._run_sheets.read import run_sheet_in
@@ -25,6 +24,7 @@ from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.read import result_grids
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, header_row, table_under
 from touaco.formats._values.numbers import is_number, parse_whole
+from touaco.formats._writing.output import lock_of
 from touaco.formats._writing.rows import REST_COLUMNS
 
 _REQUIRED = [("job",), ("start", "start_time")]
@@ -118,6 +118,7 @@ def _plan_in(section: Section) -> StoredPlan:
     )
 
 
+@paused_collector()
 def _table(source: Source, lines_above: int = 0) -> Table:
     try:
         table = _find_plan(result_grids(source), source.name)

@@ -1,6 +1,5 @@
 """A run sheet from a schedule file alone, which tells neither set-ups nor the plant's zone."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,19 +12,15 @@ from touaco._model.clock import seconds
 from touaco._model.marks import is_mark
 from touaco.formats._results.placements import Entry, entries_in
 from touaco.formats._tables.table import Table
+from touaco.formats._values.numbers import natural
 
 
 def stated_run_sheet(table: Table) -> list[Task]:
     """By oven, in the order of their names, and then by time."""
-    entries = sorted(entries_in(table), key=lambda row: (_natural(row.machine or ""), _place(row)))
+    entries = sorted(entries_in(table), key=lambda row: (natural(row.machine or ""), _place(row)))
     clock, ovens = _clock_of(entries), groupby(entries, lambda entry: entry.machine or "")
     sheets = (in_order(_tasks(oven, own, "rest" in table), clock) for oven, own in ovens)
     return with_routes([task for sheet in sheets for task in sheet])
-
-
-def _natural(name: str) -> tuple[str, str]:
-    """So that oven 2 comes before oven 10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name), name
 
 
 def _place(entry: Entry) -> tuple[float, bool]:

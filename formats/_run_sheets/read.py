@@ -27,7 +27,7 @@ from touaco.formats._run_sheets.checksums import (
     pauses_in,
     plan_key,
 )
-from touaco.formats._run_sheets.reports import Moment, Reports, is_as_planned
+from touaco.formats._run_sheets.reports import Reports, reports_in
 from touaco.formats._run_sheets.rows import Row, rows_in
 from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
@@ -37,6 +37,8 @@ from touaco.formats._writing.rows import ACTUAL_COLUMNS, REST_COLUMNS, number_te
 
 # An empty `rest` says that the oven stays ready, unless this column, which no file has, is filled.
 OPEN_REST = "rest is open"
+PLACE_OF = "place of "  # before the key of an actual time: the place of its cell on the sheet
+_REPORTS = dict(zip(ACTUAL_COLUMNS, ("Began", "Ended"), strict=True))
 _ENDINGS = Action.END, Action.UNLOAD
 
 
@@ -71,13 +73,8 @@ class _Batch:
     coming_up: Row | None
     stays_ready: bool
     is_changed: bool
-    family: str
+    sealed: dict[str, str]  # the cells that the checksum of an unchanged load holds
     steps: dict[str, str]  # by job. In a changed load, the order of a job's starts tells them.
-    reported: tuple[Moment | None, Moment | None]  # Began and Ended
-
-    @property
-    def went_as_planned(self) -> bool:
-        return all(map(is_as_planned, self.reported, (self.load, self.end)))
 
     @property
     def is_open(self) -> bool:
@@ -118,16 +115,16 @@ def _read(table: Table) -> RunSheet:
         if row.action in _ENDINGS and row.batch:
             endings[row.batch].append(row)
     pauses = sorted(pauses_in(loads + others), key=lambda pause: pause.load.hours)
-    reports = Reports(table, rows)
-    batches = [_batch(table, at, endings[at.load.batch], checksums, reports) for at in pauses]
+    batches = [_batch(table, at, endings[at.load.batch], checksums) for at in pauses]
     totals = checksums.get(plan_key(loads + others))
     if checksums and not totals:
         _notice_changes(table, batches, others)
     now = dict(zip(("now", "earlier_peaks"), map(Stored, checksums.get(NOW_KEY, ())), strict=False))
-    cells = [_cells(batch, checksums) | now for batch in batches]
-    is_unchanged = totals and all(batch.went_as_planned for batch in batches)
-    pairs = zip(cells, batches, strict=True) if is_unchanged else ()
-    whole = [own | _recorded_cells(batch, checksums, totals or ()) for own, batch in pairs]
+    reports = reports_in(table, rows)
+    cells = [_cells(at) | _reported_cells(table, at, reports) | now for at in batches]
+    is_reported = any(own[PLACE_OF + key] for own in cells for key in ACTUAL_COLUMNS)
+    pairs = zip(cells, batches, strict=True) if totals and not is_reported else ()
+    whole = [_with_recorded_cells(own, batch, totals or ()) for own, batch in pairs]
     states_rests = not any(batch.is_open for batch in batches)
     return RunSheet(
         **vars(_table(table, batches, cells)),
@@ -160,14 +157,12 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
     return loads
 
 
-def _batch(
-    table: Table, pause: Pause[Row], endings: list[Row], checksums: Checksums, reports: Reports
-) -> _Batch:
+def _batch(table: Table, pause: Pause[Row], endings: list[Row], checksums: Checksums) -> _Batch:
     is_changed, recorded = load_key(pause.load) not in checksums, checksums.get(pause.key)
     switchings = [row for row in pause.switchings if recorded or not row.as_written]
     fresh = [row for row in endings if not (is_changed and row.as_written)]
     end, unload = (_only(table, (row for row in fresh if row.action == at)) for at in _ENDINGS)
-    family, *steps = map(unquote, checksums.get(load_key(pause.load), [""] * 3)[2:])
+    fill, cost, family, *steps = map(unquote, checksums.get(load_key(pause.load), [""] * 3))
     return _Batch(
         pause.load,
         pause.load if pause.load.mark else end or unload,
@@ -176,9 +171,8 @@ def _batch(
         _only(table, (row for row in switchings if row.action in COMING_UP)),
         stays_ready=bool(recorded and recorded[0] == READY),
         is_changed=is_changed,
-        family=family,
+        sealed={"fill": Stored(fill), "batch_cost": Stored(cost), "family": protect(family)},
         steps=dict(zip(sorted(pause.load.jobs), steps, strict=False)),
-        reported=(None, None) if pause.load.mark else reports.of(pause.load, end or unload),
     )
 
 
@@ -211,7 +205,7 @@ def _notice_changes(table: Table, batches: list[_Batch], others: list[Row]) -> N
             return
 
 
-def _cells(batch: _Batch, checksums: Checksums) -> dict[str, str]:
+def _cells(batch: _Batch) -> dict[str, str]:
     suffix = "_time" if batch.load.time else ""
     return {
         "machine": protect(batch.load.oven),
@@ -221,31 +215,38 @@ def _cells(batch: _Batch, checksums: Checksums) -> dict[str, str]:
         "rest": protect(batch.rest),
         "rest_start": _moment(batch.going_down),
         "warm_up_start": _moment(batch.coming_up),
-        "family": protect(batch.family),
-        "fill": Stored(checksums.get(load_key(batch.load), [""])[0]),
-        **dict(zip(ACTUAL_COLUMNS, map(_text, batch.reported), strict=True)),
+        **batch.sealed,
         OPEN_REST: "yes" * batch.is_open,
     }
 
 
-def _recorded_cells(batch: _Batch, checksums: Checksums, totals: Sequence[str]) -> dict[str, str]:
+def _reported_cells(sheet: Table, batch: _Batch, reports: Reports) -> dict[str, str]:
+    """A report that only repeats the planned time is no change, and so has no place."""
+    cells, time = {}, sheet.index("time" if "time" in sheet else "hour")
+    for (key, header), planned in zip(_REPORTS.items(), (batch.load, batch.end), strict=True):
+        row = reports.get((header.lower(), batch.load.oven, batch.load.hours))
+        text = (
+            "" if row is None or batch.load.mark else sheet.rows[row][sheet.index(header.lower())]
+        )
+        is_planned = planned and text == sheet.rows[planned.index][time]
+        cells[key] = _moment(planned) if is_planned else text
+        cells[PLACE_OF + key] = sheet.place(row or 0) if text and not is_planned else ""
+    return cells
+
+
+def _with_recorded_cells(
+    own: dict[str, str], batch: _Batch, totals: Sequence[str]
+) -> dict[str, str]:
     rows = (batch.load, batch.end, batch.unload, batch.going_down, batch.coming_up)
     cells = dict(zip(("start", "end", "unload", *REST_COLUMNS[1:]), map(_hours, rows), strict=True))
-    cells |= zip(("makespan", "cost"), totals, strict=False)
-    cells["batch_cost"] = checksums.get(load_key(batch.load), ("", ""))[1]
-    for key, reported in zip(("start", "end"), batch.reported, strict=True):
-        cells[f"actual_{key}"] = "" if reported is None else cells[key]
-    return {key: Stored(text) for key, text in cells.items()}
+    cells |= zip(("makespan", "cost"), map(Stored, totals), strict=False)
+    return (
+        own | cells | {f"actual_{at}": own[f"actual_{at}"] and cells[at] for at in ("start", "end")}
+    )
 
 
 def _moment(row: Row | None) -> str:
-    return _text(row.time or row.hours) if row else ""
-
-
-def _text(moment: Moment | None) -> str:
-    if isinstance(moment, datetime):
-        return moment.isoformat(" ")
-    return "" if moment is None else Stored(number_text(moment))
+    return row.time.isoformat(" ") if row and row.time else _hours(row)
 
 
 def _hours(row: Row | None) -> str:
@@ -265,4 +266,5 @@ def _table(
         ]
         lines += [sheet.lines[batch.load.index]] * len(batch.load.jobs)
     keys = ["job", "step", *keys]
-    return Table(sheet.file, rows, lines, "", sheet.sheet, header=keys, keys=keys)
+    header = [_REPORTS.get(key, key) for key in keys]
+    return Table(sheet.file, rows, lines, "", sheet.sheet, header=header, keys=keys)

@@ -71,9 +71,8 @@ def _as_recorded(row: Row, checksums: Checksums, shown_offset: str) -> Row:
     written = utc_offset(offset)
     if row.time and not row.time.tzinfo and written is not None:
         shown = utc_offset(shown_offset)
-        row = replace(
-            row, time=row.time.replace(tzinfo=fixed_zone(written if shown is None else shown))
-        )
+        zone = fixed_zone(written if shown is None else shown)
+        row = replace(row, time=row.time.replace(tzinfo=zone))
     if row.time and row.time.tzinfo and row.time.utcoffset() != timedelta(seconds=written or 0):
         return row
     return replace(row, hours=parse_duration(hours), as_written=True)
@@ -95,11 +94,7 @@ def _rows(table: Table) -> Iterator[Row]:
         if moment is None:
             untimed += [row] * bool(jobs)
             continue
-        row = (
-            replace(row, time=moment)
-            if isinstance(moment, datetime)
-            else replace(row, hours=moment)
-        )
+        row = replace(row, hours=moment) if isinstance(moment, float) else replace(row, time=moment)
         if jobs and batch:
             loads.setdefault(batch, row)
         yield row

@@ -206,7 +206,7 @@ def _rows_of(task: Task, checksum: str) -> Iterator[dict[str, Any]]:
     first: dict[str, Value] = {"Fill": task.fill, "Cost": task.cost, "Seal": checksum}
     first |= _notes(task)
     began, ended = task.is_reported
-    first["Began"] = (task.time or task.hours) if began else None
+    first["Began"] = (task.time or cells["Hour"]) if began else None
     first["Ended"] = task.until if ended else None
     jobs: list[str] = []
     letters = 0

@@ -1,15 +1,11 @@
 """The keys of a site."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from touaco._model.clock import WEEK, describe_slot, seconds
-from touaco._model.errors import InputError
-from touaco._model.instance import Instance
+from touaco._model.clock import describe_slot, seconds
 from touaco._model.site import DemandCharge, Site
-from touaco._model.tariff import price_curve
 from touaco.formats._jobs.fees import parse_fee
 from touaco.formats._site.loads import LOAD, STEP
 from touaco.formats._values.power import parse_power
@@ -36,14 +32,6 @@ def with_demand(site: Site | None, demand: "Demand | None", node: Node | None) -
             window = describe_slot(seconds(demand.window))
             fields["interval"].warn(f"this interval overrides the tariff's demand window, {window}")
     return replace(site, demand_charges=(*site.demand_charges, *demand.charges))
-
-
-def warn_of_export_price(node: Node, instance: Instance) -> None:
-    if instance.site and (price := instance.site.export_price) > 0:
-        with suppress(InputError):  # Whoever needs prices that are missing says why.
-            if price > price_curve(instance.tariff, instance.start, WEEK).prices.max():
-                cause = f"surplus earns {price:g} per kWh, more than any price of the tariff"
-                node.warn(f"{cause}; if those are cents, write {price:g} ct/kWh")
 
 
 def _read_charge(node: Node, frame: Frame) -> DemandCharge:

@@ -51,8 +51,8 @@ def entsoe_grids(sources: Sequence[Source], settings: Fields) -> Iterator[Grid]:
 
 def _chosen(periods: Sequence[_Period], settings: Fields) -> list[_Period]:
     """Those that `sheet` names, or else those of the main auction of the only area."""
-    area = settings["where"].at(("area",)).value if "where" in settings else ""
-    periods = [each for each in periods if each.auction.startswith(f"{area} ")] or periods
+    areas = settings["where"].pairs().get("area", []) if "where" in settings else []
+    periods = [each for each in periods if each.auction.partition(" ")[0] in areas] or periods
     sheet = settings.get("sheet")
     names = {item.text().casefold() for item in sheet.items()} if sheet else set()
     spellings = (({at.auction, f"{at.auction} {at.minutes}min"}, at) for at in periods)

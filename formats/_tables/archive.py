@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 import zlib
+from dataclasses import replace
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
@@ -28,11 +29,11 @@ def unpacked(source: Source) -> list[Source]:
     members = members_of(source)
     if not members or _DOCUMENT_PARTS.intersection(map(str.lower, members)):
         return [source]
-    files = [
-        source.holding(data, name and f"/{name if name.isprintable() else ascii(name)}")
-        for name, data in sorted(members.items())
-        if data.strip() and not _NO_TABLE.search(name)
-    ]
+    files = []
+    for name, data in sorted(members.items()):
+        if data.strip() and not _NO_TABLE.search(name):
+            inner = name and f"/{name if name.isprintable() else ascii(name)}"
+            files.append(replace(source, name=source.name + inner, data=data, path=None))
     if not files:
         raise InputError("the archive holds no table", file=source.name)
     return files

@@ -6,7 +6,6 @@ import re
 from itertools import chain
 
 from touaco._model.errors import InputError
-from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.dialect import propose_delimiter
 from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import MAX_ROWS, Grid, require_rows
@@ -22,27 +21,21 @@ def delimited_grids(source: Source, most_rows: int) -> list[Grid]:
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     if above := max(source.dialect.header_row - 1, 0):  # A title may have a stray quote.
         text = "\n" * min(above, len(text)) + "".join(text.split("\n", above)[above:])
-    return [_split(source.name, text, delimiter or propose_delimiter(text), most_rows)]
-
-
-def _split(file: str, text: str, delimiter: str, most_rows: int) -> Grid:
+    file, delimiter = source.name, delimiter or propose_delimiter(text)
     data = (text.replace("\t", " ") if delimiter == " " else text).encode()
     stream = map(bytes.decode, io.BytesIO(data))  # StringIO would take four bytes a letter
     rows, lines, line = [], [], 1
     try:
         reader = csv.reader(chain(stream, [_END]), delimiter=delimiter, skipinitialspace=True)
-        with paused_collector():
-            for cells in reader:
-                if any(row := [cell.strip() for cell in cells]):
-                    rows.append(row)
-                    lines.append(line)
-                    if len(rows) > most_rows:
-                        cause = f"more rows than the limit of {most_rows:,}"
-                        raise InputError(cause, ("rows",), file, f"line {line}")
-                line = reader.line_num + 1
+        for cells in reader:
+            if any(row := [cell.strip() for cell in cells]):
+                rows.append(row)
+                lines.append(line)
+                require_rows(len(rows), most_rows)
+            line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"broken CSV: {error}", file=file, place=f"line {line}") from None
     # An open quote swallows the rest of the file, and the end mark with it.
     if rows.pop() != [_END]:
         raise InputError("a quote is never closed", file=file, place=f"line {lines[-1]}")
-    return Grid(file, rows, lines[:-1], delimiter)
+    return [Grid(file, rows, lines[:-1], delimiter)]

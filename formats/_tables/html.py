@@ -8,10 +8,9 @@ from lxml import etree
 
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source
-from touaco.formats._tables.cells import number_text
 from touaco.formats._tables.grid import Grid, require_rows
 from touaco.formats._tables.markup import Element, html_root
-from touaco.formats._tables.sheets import Sheet, require_span
+from touaco.formats._tables.sheets import Sheet, number_text, require_span
 
 _LINES_ABOVE = 10
 _UNSEEN = ("script", "style", "template", "nav", "option", "svg")

@@ -8,9 +8,8 @@ from datetime import datetime, timedelta
 from itertools import product
 
 from touaco.formats._files.source import Source
-from touaco.formats._tables.cells import cell_text
 from touaco.formats._tables.markup import Element, xml_elements
-from touaco.formats._tables.sheets import Sheet, require_span
+from touaco.formats._tables.sheets import Sheet, cell_text, require_span
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

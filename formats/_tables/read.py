@@ -9,8 +9,7 @@ from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import Source, located
 from touaco.formats._tables.delimited import delimited_grids
 from touaco.formats._tables.grid import MAX_ROWS, Grid
-from touaco.formats._tables.results import json_grid
-from touaco.formats._tables.trees import is_json
+from touaco.formats._tables.trees import is_json, json_grid
 
 _ROOT = r"(?s)(?:[^<]|<!--.*?(?:-->|\Z)|<[?!][^>]*+>)*+<(?:[\w.-]+:)?([\w.-]+)"
 _HTML = r"(?i)<(?:!doctype html|html|body|t[dh])[\s>]"

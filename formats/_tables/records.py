@@ -11,7 +11,6 @@ from itertools import chain, count, islice
 from typing import Any
 
 from touaco._model.errors import InputError
-from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid, require_room, require_rows
 from touaco.formats._tables.trees import json_tree, require_records, xml_tree
@@ -29,18 +28,16 @@ def record_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     """Lists whose records have the same keys make one grid. The longest comes first."""
     lists = Lists(list)
     notes: Cells = {}
-    with paused_collector():
-        tree = xml_tree(source) if source.is_markup else json_tree(source)
-        document = {"records": tree} if _is_list(tree) else tree
-        require_rows(require_records(_count(document, 0)), most_rows)
-        _collect(document, (), "", (notes,), lists)
+    tree = xml_tree(source) if source.is_markup else json_tree(source)
+    document = {"records": tree} if _is_list(tree) else tree
+    require_rows(require_records(_count(document, 0)), most_rows)
+    _collect(document, (), "", (notes,), lists)
     alike: dict[frozenset[str], dict[Path, list[Record]]] = defaultdict(dict)
     for path, records in lists.items():
         alike[frozenset(records[0][0])][path] = records
     lines = [[f"{key}: {text}"] for key, text in notes.items() if text][:_MOST_NOTES]
     for group in sorted(alike.values(), key=lambda group: -sum(map(len, group.values()))):
-        with paused_collector():
-            header, rows = _table(group)
+        header, rows = _table(group)
         numbers = [0] * (len(lines) + 1) + [at for at, row in enumerate(rows, 1) if any(row)]
         rows = [*lines, header, *filter(any, rows)]
         if len(rows) > len(lines) + 1:

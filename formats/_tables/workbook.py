@@ -9,10 +9,9 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source
 from touaco.formats._tables.archive import members_of
-from touaco.formats._tables.cells import cell_text
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.ods import ods_marks
-from touaco.formats._tables.sheets import Sheet, require_span
+from touaco.formats._tables.sheets import Sheet, cell_text, require_span
 from touaco.formats._tables.xlsx import xlsx_marks
 
 

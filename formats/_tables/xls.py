@@ -10,8 +10,7 @@ import xlrd
 
 from touaco._model.errors import notice
 from touaco.formats._files.source import Source
-from touaco.formats._tables.cells import DAY_ZERO, DAY_ZERO_1904, cell_text, shows_time
-from touaco.formats._tables.sheets import Sheet
+from touaco.formats._tables.sheets import DAY_ZERO, DAY_ZERO_1904, Sheet, cell_text, shows_time
 
 # The record of a formula, with 0 or the empty text for its result.
 _NO_RESULT = re.compile(rb"(?s)\x06\0[\x17-\xff]\0.{3}\0.{2}(?:\0{8}|\x03\0{5}\xff\xff)")

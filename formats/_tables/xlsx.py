@@ -8,10 +8,16 @@ from collections.abc import Mapping
 from datetime import timedelta
 
 from touaco.formats._files.source import Source
-from touaco.formats._tables.cells import DAY_ZERO, DAY_ZERO_1904, cell_text, shows_time
 from touaco.formats._tables.grid import require_rows
 from touaco.formats._tables.markup import xml_elements, xml_root
-from touaco.formats._tables.sheets import Sheet, require_span
+from touaco.formats._tables.sheets import (
+    DAY_ZERO,
+    DAY_ZERO_1904,
+    Sheet,
+    cell_text,
+    require_span,
+    shows_time,
+)
 
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]+)(\d{1,20})["'][^<>]*(?<!/)>""")
 _TIMED_DAY = rb'c r="([A-Z]+)(\d+)"(?: t="n")? s="(?:%b)"[^<>]*>'

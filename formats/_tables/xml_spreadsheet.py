@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
 from touaco.formats._files.source import Source
-from touaco.formats._tables.cells import DAY_ZERO, cell_text, shows_time
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.markup import Element, text_at, xml_root
-from touaco.formats._tables.sheets import Sheet
+from touaco.formats._tables.sheets import DAY_ZERO, Sheet, cell_text, shows_time
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _TIME_FORMAT = re.compile(r"^\w+ (date|time)$|^[^\"]*(h:m|m:s|\[h+\]|yy|dd)", re.IGNORECASE)

@@ -8,7 +8,6 @@ from touaco._model.errors import InputError
 from touaco._model.tariff import Market
 from touaco.formats._describe.series.describe import describe
 from touaco.formats._describe.series.parts import File, find_exports
-from touaco.formats._files.collector import paused_collector
 from touaco.formats._files.source import Source, located
 from touaco.formats._series.curve import join_series
 from touaco.formats._series.export import PRICE, Request
@@ -21,12 +20,11 @@ from touaco.formats._tables.read import read_grids
 def read_dated(sources: Iterable[Source], request: Request) -> tuple[Market, list[dict[str, str]]]:
     """A meter's `prices` are kW. With the settings that each layout among the files was read by."""
     parts, readings = [], []
-    with paused_collector():
-        for export in find_exports(_files(sources, request), request):
-            with located(export.file):
-                series, reading = describe(export)
-            parts.append(series)
-            readings.append(reading)
+    for export in find_exports(_files(sources, request), request):
+        with located(export.file):
+            series, reading = describe(export)
+        parts.append(series)
+        readings.append(reading)
     files = {part.unit.currency: part.export.file for part in parts}
     if len(named := [f"{file} in {code}" for code, file in files.items() if code]) > 1:
         raise InputError(f"the prices are in several currencies: {', '.join(named)}")

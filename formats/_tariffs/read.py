@@ -65,15 +65,7 @@ class Contract(NamedTuple):
 
 def tariff_flags(given: Mapping[str, Any]) -> dict[str, Node]:
     """The tariff's keys that keywords such as `price_unit` override."""
-    flags = flag_nodes("price-", **{key: given.get(f"price_{key}") for key in FILE_KEYS})
-    if where := flags.pop("where", None):
-        pairs = given["price_where"]
-        texts = map("{0[0]}={0[1]}".format, pairs.items()) if isinstance(pairs, Mapping) else None
-        split = [text.partition("=") for text in texts or map(Node.text, where.items())]
-        if not all(name and sign for name, sign, _ in split):
-            raise where.error("expected HEADER=VALUE, as in Area=DK2")
-        flags["where"] = replace(where, value={at[0]: Node(at[2], where.file) for at in split})
-    return flags | flag_nodes(fallback=given.get("fallback"))
+    return flag_nodes(given, FILE_KEYS, "price_") | flag_nodes(given, ["fallback"])
 
 
 def read_tariff(node: Node, home: Source | None, context: Context) -> Contract:

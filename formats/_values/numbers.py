@@ -54,6 +54,11 @@ def squeeze(text: str) -> str:
     return fold(text).replace(" ", "").rstrip(".")
 
 
+def natural(name: str) -> tuple[str, str]:
+    """A key to sort by, so that oven 2 comes before oven 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
+
+
 def speller(names: Iterable[str], likeness: Callable[[str], object] = fold) -> Callable[[str], str]:
     """Gives the one name that a text is like, by default in any letter case; else the text."""
     alike = defaultdict(list)

@@ -1,18 +1,18 @@
 """Sizes and capacities with a unit of mass or %, and how they come to one unit, exactly."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 from typing import NamedTuple
 
 from touaco._model.errors import InputError, notice
-from touaco._model.limits import Size, exact_size
+from touaco._model.limits import Named, Size, exact_size
 from touaco.formats._files.quoting import quote
 from touaco.formats._values.numbers import fold, parse_size, tidy
 from touaco.formats._values.units import KILOGRAMS, size_unit, unit_named
 
 _WITH_UNIT = r"([-+\d.,' ]*\d) ?(%|°? ?[^\W\d][^\d]{0,20}|[℃℉°㎏])|(%) ?([\d.,]+)"
+_POUNDS = {"lb", "oz"}
 _EXACT = Context(prec=400)  # more digits than a product of two numbers in a file has
 
 
@@ -27,36 +27,7 @@ class Amount(NamedTuple):
 
 
 ONE = Amount(1)
-
-
-@dataclass(frozen=True)
-class Scale:
-    """Every size and capacity in one `unit`, which is "" if none is stated."""
-
-    unit: str
-    numbers: Mapping[Amount, Size]
-    size_units: Sequence[str] = ()  # as they are stated
-
-    def load(self, amount: Amount, capacity: Amount) -> Size:
-        """A load of an oven with this capacity, in the one unit."""
-        number = exact_size(amount.number)
-        if amount.unit in ("", self.unit):
-            return amount.number
-        if amount.unit == "%":
-            whole = exact_size(self.numbers[capacity])
-            return _plainest(_EXACT.divide(_EXACT.multiply(number, whole), 100))
-        if self.unit not in KILOGRAMS:
-            cause = (
-                f"{amount} is a weight, but neither the sizes nor the capacity name a unit of it"
-            )
-            raise InputError(f"{cause}; give the capacity its unit")
-        if self.unit in ("lb", "oz") and amount.unit not in ("lb", "oz"):
-            raise InputError(
-                f"{amount} is no exact number of pounds; write it in lb, like the rest"
-            )
-        kilograms = _kilograms({self.unit, amount.unit}, ())
-        mass = _EXACT.multiply(number, kilograms[amount.unit])
-        return _plainest(_EXACT.divide(mass, kilograms[self.unit]))
+Amounts = Amount | tuple[tuple[str, Amount], ...]
 
 
 def split_unit(text: str) -> tuple[str, str]:
@@ -84,38 +55,85 @@ def parse_count_or_amount(text: str, mark: str | None, unit: str) -> Amount:
     return Amount(parse_size(number, mark), word and (unit_named(word) or fold(word)))
 
 
-def common_scale(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> Scale:
-    """A bare number has the unit of the other side, provided that there is only one."""
-    of_sizes, of_ovens = _units(sizes), _units(capacities)
-    if not of_sizes and not of_ovens:
-        return Scale("", {each: each.number for each in (*sizes, *capacities)})
-    if of_ovens and not all(each.unit for each in capacities):
-        raise InputError("some ovens' capacities have a unit and some have none; give each one")
-    if not of_ovens and len(of_sizes) > 1:
-        example = f'--capacity "{capacities[0].number} {of_sizes[0]}"'
-        cause = f"the sizes are in {' and '.join(of_sizes)}, but the capacity names no unit"
-        raise InputError(f"{cause}; give it one, as in {example}")
-    if len(of_ovens) > 1 and not all(each.unit for each in sizes):
-        cause = f"the capacities are in {' and '.join(of_ovens)}, so each size needs its unit"
-        raise InputError(f'{cause}; for a table, as in --column "size=HEADER (kg)"')
-    bare, units = (of_ovens or of_sizes)[0], {*of_sizes, *of_ovens}
-    size_units = list(dict.fromkeys(each.unit or bare for each in sizes))
-    if _is_whole_oven(sizes, capacities):
-        shares = {each: _plainest(_EXACT.divide(exact_size(each.number), 100)) for each in sizes}
-        return Scale("", shares | {ONE: 1}, size_units)
-    if len(units) == 1:
-        return Scale(bare, {each: each.number for each in (*sizes, *capacities)}, size_units)
-    kilograms = _kilograms(units, capacities)
-    # Pounds are a decimal number of kilograms, but not the other way round.
-    unit = "kg" if bare in ("lb", "oz") and not units <= {"lb", "oz"} else bare
-    numbers = {}
-    for each in (*sizes, *capacities):
-        mass = _EXACT.multiply(exact_size(each.number), kilograms[each.unit or bare])
-        numbers[each] = _plainest(_EXACT.divide(mass, kilograms[unit]))
-    return Scale(unit, numbers, size_units)
+class Scale:
+    """The one `unit` of some sizes and capacities. It is "" if none is stated.
+
+    A bare number has the unit of the other side, provided that there is only one.
+    """
+
+    def __init__(self, sizes: Sequence[Amount], capacities: Sequence[Amount]) -> None:
+        of_sizes, of_ovens = _units(sizes), _units(capacities)
+        if of_ovens and not all(each.unit for each in capacities):
+            raise InputError("some ovens' capacities have a unit and some have none; give each one")
+        if not of_ovens and len(of_sizes) > 1:
+            example = f'--capacity "{capacities[0].number} {of_sizes[0]}"'
+            cause = f"the sizes are in {' and '.join(of_sizes)}, but the capacity names no unit"
+            raise InputError(f"{cause}; give it one, as in {example}")
+        if len(of_ovens) > 1 and not all(each.unit for each in sizes):
+            cause = f"the capacities are in {' and '.join(of_ovens)}, so each size needs its unit"
+            raise InputError(f'{cause}; for a table, as in --column "size=HEADER (kg)"')
+        units, self._bare = {*of_sizes, *of_ovens}, (of_ovens or of_sizes or [""])[0]
+        if "%" in of_ovens and len(units) > 1:
+            raise InputError("a capacity in % says nothing about a weight; give it as one")
+        self.size_units = list(dict.fromkeys(each.unit or self._bare for each in sizes))
+        are_shares = all(each.unit == "%" for each in sizes) and any(at.number > 1 for at in sizes)
+        if are_shares and set(capacities) == {ONE}:  # A capacity of 1 then stands for 100 %.
+            self._bare = ""
+        # Pounds are a decimal number of kilograms, but not the other way round.
+        self.unit = "kg" if self._bare in _POUNDS and not units <= _POUNDS else self._bare
+        self._units, self._capacities = units, set(capacities)
+
+    def number(self, amount: Amount, capacity: Amount | None = None) -> Size:
+        """In the one unit. One per cent is a hundredth of this `capacity`, or of that of all."""
+        unit, number = amount.unit or self._bare, exact_size(amount.number)
+        if unit == self.unit:
+            return amount.number
+        if unit == "%":
+            whole, *others = set(map(self.number, [capacity] if capacity else self._capacities))
+            if others:
+                raise InputError("a size in % needs ovens of one capacity, or all capacities in %")
+            return _plainest(_EXACT.divide(_EXACT.multiply(number, exact_size(whole)), 100))
+        if self.unit not in KILOGRAMS or (self.unit in _POUNDS and unit not in _POUNDS):
+            raise InputError(f"{amount} does not convert exactly to the unit of the capacity")
+        if "ton" in (units := {unit, *self._units}) and units & _POUNDS:
+            raise InputError(
+                "beside pounds, a ton may be 2000 lb, 2240 lb or 1000 kg; write t or lb"
+            )
+        mass = _EXACT.multiply(number, KILOGRAMS[unit])
+        return _plainest(_EXACT.divide(mass, KILOGRAMS[self.unit]))
 
 
-def notice_assumed_unit(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> None:
+class Scales:
+    """One for each named capacity. `numbers` has each size and capacity as the model takes it."""
+
+    def __init__(self, sizes: Iterable[Amounts], capacities: Sequence[Amounts]) -> None:
+        sizes, self._first = dict.fromkeys(sizes), next(iter(size_names(capacities)), "")
+        of_jobs, of_ovens = (list(map(self.by_name, side)) for side in (sizes, capacities))
+        self.of: dict[str, Scale] = {}
+        for name in dict.fromkeys(name for each in (*of_ovens, *of_jobs) for name in each):
+            own = list(dict.fromkeys(each[name] for each in of_jobs if name in each))
+            rooms = [each[name] for each in of_ovens if name in each]
+            # A name that only one side gives has nothing to be converted to.
+            self.of[name] = Scale(own or rooms, rooms or own)
+            if own and rooms:
+                _notice_assumed_unit(own, rooms)
+        self.numbers = {each: self._number(each) for each in (*sizes, *capacities)}
+
+    def by_name(self, stated: Amounts) -> dict[str, Amount]:
+        """A bare amount counts for the first capacity."""
+        return {self._first: stated} if isinstance(stated, Amount) else dict(stated)
+
+    def _number(self, stated: Amounts) -> Size | Named[Size]:
+        if isinstance(stated, Amount):
+            return self.of[self._first].number(stated)
+        return tuple((name, self.of[name].number(amount)) for name, amount in stated)
+
+
+def size_names(capacities: Sequence[Amounts]) -> list[str]:
+    return list({name: None for at in capacities if not isinstance(at, Amount) for name, _ in at})
+
+
+def _notice_assumed_unit(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> None:
     """Warn where a bare number took a unit that may not have been meant."""
     of_sizes, of_ovens = _units(sizes), _units(capacities)
     if not (of_sizes or of_ovens):
@@ -138,30 +156,8 @@ def notice_assumed_unit(sizes: Sequence[Amount], capacities: Sequence[Amount]) -
         notice(f"the capacity names no unit, so it is {room} {unit}; if that is wrong, give it one")
 
 
-def _is_whole_oven(sizes: Sequence[Amount], capacities: Sequence[Amount]) -> bool:
-    """Whether a capacity of 1 stands for 100 %."""
-    are_shares = all(each.unit == "%" for each in sizes) and any(each.number > 1 for each in sizes)
-    return are_shares and set(capacities) == {ONE}
-
-
 def _units(amounts: Sequence[Amount]) -> list[str]:
     return list(dict.fromkeys(each.unit for each in amounts if each.unit))
-
-
-def _kilograms(units: set[str], capacities: Sequence[Amount]) -> Mapping[str, Decimal]:
-    """What each unit weighs. One per cent is a hundredth of the oven."""
-    if "ton" in units and units & {"lb", "oz"}:
-        cause = "beside pounds, a ton may be 2000 lb, 2240 lb or 1000 kg"
-        raise InputError(f'{cause}; write t or lb, as in --capacity "2000 lb"')
-    if "%" not in units:
-        return KILOGRAMS
-    if "%" in _units(capacities):
-        cause = "a capacity in % says nothing about a weight"
-        raise InputError(f'{cause}; give it as one, as in --capacity "1000 kg"')
-    ovens = {_EXACT.multiply(exact_size(each.number), KILOGRAMS[each.unit]) for each in capacities}
-    if len(ovens) > 1:
-        raise InputError("a size in % needs ovens of one capacity, or every capacity in % too")
-    return KILOGRAMS | {"%": _EXACT.divide(ovens.pop(), 100)}
 
 
 def _plainest(number: Decimal) -> Size:

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import BinaryIO, Self
 
 from touaco._model.errors import InputError
-from touaco.formats._files.locks import lock_of
 from touaco.formats._files.source import PathLike
 
 _STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
@@ -155,3 +154,15 @@ class Output:
 def write_whole(target: PathLike, chunks: Iterable[str | bytes]) -> None:
     with Output(target) as output:
         output.write(chunks)
+
+
+def lock_of(file: PathLike) -> Path | None:
+    """The file that Excel or LibreOffice keeps beside an open workbook, or beside a link to it."""
+    paths = (Path(file), Path(os.path.realpath(file)))
+    workbooks = (path for path in paths if path.suffix.lower() == ".xlsx")
+    locks = (
+        path.with_name(name)
+        for path in workbooks
+        for name in (f"~${path.name}", f".~lock.{path.name}#")
+    )
+    return next(filter(os.path.lexists, locks), None)

@@ -1,6 +1,6 @@
 """A value from a YAML file or a flag: still text, and able to name its place in an error."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
@@ -52,6 +52,21 @@ class Node:
         """The entries of a list. Anything else is a list of one."""
         return self.value if isinstance(self.value, list) else [self]
 
+    def pairs(self, form: str = "HEADER=VALUE") -> dict[str, list[str]]:
+        """The values of each name: from a mapping, or from texts such as a flag's Area=DK2."""
+        if isinstance(self.value, dict):
+            return {
+                name: ["" if item.is_null else item.text().strip() for item in node.items()]
+                for name, node in self.value.items()
+            }
+        values: dict[str, list[str]] = {}
+        for item in self.items():
+            name, sign, value = map(str.strip, item.text().partition("="))
+            if not (name and sign):
+                raise item.error(f"expected {form}, not {quote(item.text())}")
+            values.setdefault(name, []).append(value)
+        return values
+
     def fields(self, known: Collection[str], required: Collection[str] = ()) -> "dict[str, Node]":
         """The entries of a mapping that have a value. Keys that begin with `x-` are the user's."""
         if not isinstance(self.value, dict):
@@ -92,18 +107,23 @@ class Node:
             raise self.at(error.field).error(error.cause, error.field) from None
 
 
-def flag_nodes(prefix: str = "", /, **values: object) -> dict[str, Node]:
-    """The flags that are given, by their keys."""
+def flag_nodes(
+    given: Mapping[str, object], keys: Iterable[str], prefix: str = ""
+) -> dict[str, Node]:
+    """The flags that are given for these keys. With a `prefix`, `unit` is that of `price_unit`."""
 
     def node(value: object, name: str) -> Node:
-        if isinstance(value, list | tuple):
+        if isinstance(value, list | tuple | set | frozenset):
             return Node([node(item, name) for item in value], name)
-        if isinstance(value, dict):
+        if isinstance(value, Mapping):
             return Node({str(key): node(item, name) for key, item in value.items()}, name)
-        return Node(str(value), name)
+        return Node(str(value), name, is_null=value is None)
 
-    given = {key: value for key, value in values.items() if value is not None}
-    return {key: node(at, f"--{prefix}{key.replace('_', '-')}") for key, at in given.items()}
+    return {
+        key: node(value, f"--{prefix}{key}".replace("_", "-").replace("columns", "column"))
+        for key in keys
+        if (value := given.get(prefix + key)) is not None
+    }
 
 
 def open_beside(node: Node, home: Source | None) -> Source:

@@ -273,10 +273,6 @@ def test_a_new_table_under_an_old_start_is_warned_of(tariff, days, advice):
         assert ((done := touaco(*words)).status, "in the past" in done.err) == (0, False)
 
 
-def test_prices_beside_the_table_are_sent_to_their_flag():
-    touaco("init", "lots.csv", "prices.csv").assert_refused("--tariff prices.csv")
-
-
 def test_a_column_that_is_left_out_stays_named():
     save("lots.csv", "Lot,Hours,Size,Weight\na,1,1,800\nb,2,2,900\n")
     init(**USUAL)

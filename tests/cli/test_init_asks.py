@@ -82,7 +82,7 @@ def test_a_pipe_is_told_the_setting_and_the_columns():
 
 def test_a_guessed_encoding_is_asked_about_after_the_other_questions():
     Path("erp.csv").write_bytes("Order;Op;Weight (kg)\nП-1;2;139\n".encode("cp1251"))
-    status, shown = answering("2\n2\n\n\x04")
+    status, shown = answering("2\n3\n\n\x04")
     assert status == 0, shown
     assert "Which spelling is right?" in shown.partition("holds the duration?")[2]
     assert "encoding: cp1251" in Path("week.yaml").read_text("utf-8"), shown

@@ -33,21 +33,18 @@ def screen(*words):
 @pytest.mark.parametrize(
     ("call", "told"),
     [
-        ("check all.csv shop.yaml", "INSTANCE and SCHEDULES are swapped: shop.yaml is an instance"),
-        ("check own-plan.csv week.yaml", "swapped: week.yaml is an instance"),
-        ("pick shop.yaml --instance all.csv", "SCHEDULES and --instance are swapped"),
-        ("plot shop.yaml --instance all.csv -o a.png", "FILE and --instance are swapped"),
-        ("check shop.yaml front.csv", "front.csv: this is a front, not schedules"),
-        ("check shop.yaml shop.yaml", "shop.yaml: this is an instance file, not schedules"),
-        ("report shop.yaml all.csv --front shop.yaml -o a.html", "instance file, not a front"),
-        ("pick shop.yaml", "`solve --schedules FILE` writes its schedules"),
+        ("check all.csv shop.yaml", "INSTANCE takes an instance file or a job table; are two"),
+        ("check own-plan.csv week.yaml", "week.yaml: this is an instance file, but SCHEDULES"),
+        ("pick shop.yaml --instance all.csv", "are two files swapped?"),
+        ("plot shop.yaml --instance all.csv -o a.png", "are two files swapped?"),
+        ("check shop.yaml front.csv", "front.csv: this is a front, but SCHEDULES takes a schedule"),
+        ("check shop.yaml shop.yaml", "shop.yaml: this is an instance file, but SCHEDULES"),
+        ("report shop.yaml all.csv --front shop.yaml -o a.html", "but --front takes a front"),
+        ("pick shop.yaml", "its schedules with --schedules"),
         (f"solve prices.csv {FLAGS} --tariff 1", "'Price (EUR/MWh)'"),
-        ("solve all.csv", "all.csv: this is a schedule file, not an instance"),
-        (
-            "bounds flat.yaml",
-            "this is a tariff, not an instance or a job table; give it as --tariff",
-        ),
-        ("hv front.csv shop.yaml", "shop.yaml: this is an instance file, not a front"),
+        ("solve all.csv", "all.csv: this is a schedule file, but INSTANCE takes an instance"),
+        ("bounds flat.yaml", "or a job table; give it as --tariff"),
+        ("hv front.csv shop.yaml", "shop.yaml: this is an instance file, but FRONT takes"),
     ],
 )
 def test_a_file_in_anothers_place_is_named(files, call, told):

@@ -139,7 +139,7 @@ def test_default_fees_go_to_jobs_with_a_due_date_key_by_key(read):
         ("setups:|- {cost: 1}|- {cost: -1}", "line 3: cost: '-1' must not be negative"),
         ("setups: [{from: [a, b]}]", "line 1: from must be a single value"),
         ("name: a|min_load: 21", "line 2: min_load is 21, more than the capacity 20"),
-        ("min_load: 4 kg", "line 1: 4 kg is a weight, but neither"),
+        ("min_load: 4 kg", "line 1: 4 kg does not convert"),
         ("down: [{days: mon, from: 2024-03-27}]", "line 1: beside days or months, 'from' is a"),
         ("down: [{from: Sun 22:00, to: Mon 08:00}]", "line 1: the plan starts on Mon 2024-03-25"),
         ("down: [{from: Tue 10:00, to: 14:00}]", "line 1: `from` names its day, so `to` needs"),
@@ -154,16 +154,12 @@ def test_errors_name_the_line(read, keys, message):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ("power: [{duration: 2h, power: 9}]", "line 1: the last step of power lasts to the"),
         ("warm_up: {duration: 1, power: 9}", "line 1: without `idle_power:`"),
-        (f"{WARM}000", "line 2: idle_power is more than the warm-up draws"),
         ("changeover: 30", "line 1: a duration of 30 counts hours"),
         ("setups:|- {duration: 30}", "line 2: a duration of 30 counts hours"),
         (WARM.replace("3h", "90"), "line 1: a duration of 90 counts hours"),
         ("family_power: {Temper: 5}", "no job has the family 'Temper'; did you mean 'temper'"),
         ("setups:|- {to: anneal}", "line 1: setups: no job has the family 'anneal'"),
-        ("setups:|- {from: harden, to: temper}|- {cost: 1}", "line 2: set-up 1 never applies"),
-        ("setups:|- {cost: 1}|- {to: temper}|- {to: temper}", "line 3: set-up 2 never applies"),
         ("setups: [{cost: 1}]|last_family: hardn", "line 2: last_family: no job has the family"),
         ("down: [{from: 12:00, to: 13:00}]", "line 1: the oven is down only once"),
     ],
@@ -176,7 +172,6 @@ def test_warnings_name_the_line(read, keys, message):
 @pytest.mark.parametrize(
     "keys",
     [
-        "setups: [{from: harden, to: harden, cost: 1}, {cost: 2}]",
         "setups: [{from: harden, cost: 1}, {to: temper, cost: 2}]",
         "setups: [{from: anneal, cost: 1}]|last_family: anneal",
         "setups: [{duration: 30h}]",
@@ -196,11 +191,6 @@ def test_set_ups_that_count_get_no_warning(read, keys):
 def test_warnings_of_what_the_jobs_lack(read, keys, job, message):
     (notice,) = notices(read, keys, f"jobs: [{{duration: 1, {job}}}]")
     assert message in notice
-
-
-def test_a_flag_says_what_it_does_not_override(read):
-    (notice,) = notices(read, "family_power: {temper: 5}", power=7)
-    assert "family_power still holds" in notice
 
 
 def test_the_example_uses_every_key_and_reads_back_equal(tmp_path):

@@ -70,7 +70,7 @@ def test_it_reads_back_equal_and_fits_the_schema(tmp_path):
 @pytest.mark.parametrize(
     ("job", "message"),
     [
-        ("route: gear", "line 15: unknown route 'gear'; did you mean 'gears'"),
+        ("route: gear", "line 15: unknown route 'gear'; the routes are 'gears'"),
         ("route: gears, steps: [{duration: 1}]", "line 15: a job has a route or its own steps"),
         ("route: gears, duration: 1", "line 15: job '1' has steps, so each of them states its own"),
         ("route: gears, family: x", "line 15: job '1' has steps, so each of them states its own"),

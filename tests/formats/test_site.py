@@ -90,7 +90,6 @@ def test_hours_and_files_need_a_start(tmp_path, site):
     [
         ("{generation: {values: [0.1, -30]}}", "negative on the whole"),
         ("{base_load: {values: [1], step: 15}}", "for minutes, write 15min"),
-        ("{export_price: 8}", "write 8 ct/kWh"),
     ],
 )
 def test_what_is_hardly_meant_gets_one_notice(tmp_path, site, message):

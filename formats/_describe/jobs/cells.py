@@ -15,7 +15,9 @@ from touaco.formats._values.temperatures import SCALES
 from touaco.formats._values.units import HOURS
 
 BY_UNIT = 4  # the rank of a column that only its unit gives to a key
-_DEGREES = re.compile(r"[-+\d., ]+[°º˚] ?[CFcf]|(?:[4-9]\d|\d{3,4}) ?[CF]")
+_DEGREES = re.compile(r"[-+\d., ]+[°º˚] ?[CFcf]|(?:[4-9]\d|\d{3,4}) ?[CF]")  # A rack 12C is none.
+# By itself, m is as often a metre, s a plural, and k a thousand.
+_UNCLEAR = ("m", "s", "w", "j", "k", "c", "f")
 
 
 def values_in(column: Column, kind: kinds.Kind, mark: str = ".") -> list[Any]:
@@ -43,10 +45,7 @@ def units_in(column: Column, kind: kinds.Kind) -> set[str]:
     """Those that its header names, or its cells beside their numbers."""
     words = {re.sub(r"^[\d., ]*|[\d ].*", "", c.replace("° ", "°")) for c in column.sample}
     words = (words - set(column.sample)) | {read_heading(column.header).unit}
-    # By itself, m is as often a metre, s a plural, and k a thousand.
-    return {kind.unit(w) for w in words if w.lower() not in ("m", "s", "w", "j", "k", "c", "f")} - {
-        ""
-    }
+    return {kind.unit(word) for word in words if word.lower() not in _UNCLEAR} - {""}
 
 
 def names_units(column: Column, kind: kinds.Kind) -> bool:
@@ -68,22 +67,16 @@ def is_in(column: Column, key: str, units: Collection[str], beside: Column | Non
     stated = units_in(column, kind)
     if beside and names_units(beside, kind):
         stated.update(map(kind.unit, beside.sample))
-    is_stated = not stated.isdisjoint(units) or (
-        "kg" in units and is_about(column.header, "weight")
-    )
+    stated.update(["kg"] * is_about(column.header, "weight"))
+    is_stated = not stated.isdisjoint(units)
     return is_stated and not is_about(column.header, "limit", "aside") and holds(column, kind)
-
-
-def _holds_degrees(column: Column) -> bool:
-    """Whether its cells are such as 180 °C or 356F. A rack such as 12C is none."""
-    stated = [cell for cell in column.sample if _DEGREES.fullmatch(cell)]
-    return 2 * len(stated) > len(column.sample) and not is_about(column.header, "aside")
 
 
 def heading_of(column: Column, on_right: Column | None, load_units: Collection[str]) -> Heading:
     """What the header says, unless the cells plainly say otherwise; else what its unit does."""
     heading = read_heading(column.header)
-    if heading.key in ("", "size") and _holds_degrees(column):
+    has_degrees = column.mostly(_DEGREES.fullmatch) and not is_about(column.header, "aside")
+    if heading.key in ("", "size") and has_degrees:
         return Heading("temperature", BY_UNIT)
     if not heading.key:
         units = {"duration": HOURS, "size": load_units, "temperature": SCALES}

@@ -4,24 +4,18 @@ import re
 from collections.abc import Sequence
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.jobs.cells import (
-    BY_UNIT,
-    holds,
-    holds_times,
-    units_in,
-)
+from touaco.formats._describe.jobs.cells import BY_UNIT, holds, holds_times, units_in, values_in
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.headers import LOOSE, is_about, read_heading
-from touaco.formats._describe.jobs.sizes import columns_called, possible_counts, possible_sizes
-from touaco.formats._describe.jobs.steps import ask_about_steps, possible_steps
 from touaco.formats._files.quoting import quote, suggestion
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.keys import FEE_KEYS, KEYS, RANGE_KEYS, WAIT_KEYS, field_of, is_of_a_step
 from touaco.formats._jobs.use import Use, use_named, use_of
-from touaco.formats._tables.column import Column
+from touaco.formats._tables.column import Column, named, without_unit
 from touaco.formats._values.numbers import fold, is_number, speller
 from touaco.formats._values.units import time_unit
 
+_QUANTITY = 3  # the rank of "Quantity" among the names of the size
 _DAY = re.compile(r"\d\d?\.\d\d|\d{8}")
 
 
@@ -46,20 +40,14 @@ def choose_columns(draft: Description) -> None:
         if use.kind in kinds.MOMENTS and has_days and not use.times:
             times = next(filter(holds_times, draft.headed(key)), None)
             draft.uses[key] = [use._replace(times=times)]
-    _require_fitting_keys(draft)
-    ask_about_steps(draft)
-
-
-def _require_fitting_keys(draft: Description) -> None:
-    uses, file = draft.uses, draft.table.file
     if draft.questions:
         return
-    if not uses.keys() & {"duration", "route"}:
-        raise InputError("a job needs a duration, so `duration` needs a column", file=file)
-    if draft.has_steps and "id" not in uses:
-        raise InputError("steps belong to a job or a route, so `id` needs a column", file=file)
-    if uses.keys() & WAIT_KEYS and not draft.has_steps:
-        raise InputError("a wait lies between two steps; give --column step=HEADER", file=file)
+    if not draft.uses.keys() & {"duration", "route"}:
+        raise InputError("a job needs a duration, so `duration` needs a column")
+    if draft.has_steps and "id" not in draft.uses:
+        raise InputError("steps belong to a job or a route, so `id` needs a column")
+    if draft.uses.keys() & WAIT_KEYS and not draft.has_steps:
+        raise InputError("a wait lies between two steps; give --column step=HEADER")
 
 
 def _own_key(draft: Description, key: str) -> str:
@@ -69,10 +57,9 @@ def _own_key(draft: Description, key: str) -> str:
     if name and (name := speller(known)(name)) not in known:
         example = f"--capacity {name}=6, or `capacity:" if field == "size" else "`resources:"
         hint = suggestion(name, known) or f"; give it as in {example} {{{name}: 6}}`"
-        cause = f"--column {key}: the plant has no {quote(name)}{hint}"
-        raise InputError(cause, file=draft.table.file)
+        raise InputError(f"--column {key}: the plant has no {quote(name)}{hint}")
     if draft.told.of_routes and not (is_of_a_step(key) or key in ("id", "route")):
-        raise InputError(f"{key!r} belongs to a job, and not to its route", file=draft.table.file)
+        raise InputError(f"{key!r} belongs to a job, and not to its route")
     if name:
         return "size" if (field, name) == ("size", known[0]) else f"{field}.{name}"
     return "id" if draft.told.of_routes and key == "route" else key
@@ -99,8 +86,7 @@ def _told(draft: Description, key: str, names: Sequence[str]) -> list[Use]:
         days, times = sorted(uses, key=lambda use: holds_times(use.column))
         return [days._replace(times=times.column)]
     if len(uses) > 1 and not kind.combine:
-        cause = f"--column: {len(uses)} columns are too many for {key!r}"
-        raise InputError(cause, file=draft.table.file)
+        raise InputError(f"--column: {len(uses)} columns are too many for {key!r}")
     return uses
 
 
@@ -118,11 +104,8 @@ def _choose(draft: Description, key: str) -> list[Column]:
         columns = [each for each in columns if not holds_times(each)]
     rank = min((draft.headings[each].rank for each in columns), default=0)
     best = [each for each in columns if draft.headings[each].rank == rank]
-    if (
-        key == "id"
-        and not draft.has_steps
-        and len({fold(each.header) for each in best}) == len(best) > 1
-    ):
+    differ = len({fold(each.header) for each in best}) == len(best) > 1
+    if key == "id" and differ and not draft.has_steps:
         return [max(best, key=lambda each: len(each.distinct))]
     has_rival = key == "duration" and best and _has_rival(draft, best[0])
     if len(best) > 1 or has_rival or (not best and _is_needed(draft, key)):
@@ -133,11 +116,11 @@ def _choose(draft: Description, key: str) -> list[Column]:
 
 
 def _candidates(draft: Description, key: str) -> list[Column]:
-    finders = {"size": possible_sizes, "count": possible_counts, "step": possible_steps}
+    finders = {"size": _possible_sizes, "count": _possible_counts, "step": _possible_steps}
     if key in finders:
         return finders[key](draft)
     if "." in key:
-        return columns_called(draft, key)
+        return _columns_called(draft, key)
     columns = draft.headed(key)
     if key == "machines" and not draft.has_steps:  # There, a work centre may be the whole shop.
         return [each for each in columns if draft.headings[each].rank < LOOSE]
@@ -179,3 +162,53 @@ def _temperatures(draft: Description, key: str, columns: list[Column]) -> list[C
         text = f"Jobs that may share a batch differ in {labels}. Which column is the {key}?"
         draft.ask_for_column(key, f"{text} Words, or several, can be read as `family`.")
     return []
+
+
+def _columns_called(draft: Description, key: str) -> list[Column]:
+    """Those whose header is a key such as size.baskets, or the name in that."""
+    free = [each for each in draft.left_columns if each not in draft.ignored]
+    return named(free, key) or named(free, key.partition(".")[2])
+
+
+def _possible_sizes(draft: Description) -> list[Column]:
+    """A capacity with a unit asks for a weight. A bare one counts jobs if no weight fits in it."""
+    columns = draft.headed("size")
+    if (names := draft.plant.size_names) and (called := _columns_called(draft, f"size.{names[0]}")):
+        return called
+    if draft.plant.has_unit:
+        return [each for each in columns if each in draft.weights] or columns
+    room = max((each.number for each in draft.plant.capacities), default=0)
+
+    def can_fit(column: Column) -> bool:
+        mark = "," if draft.table.decimal_mark(column.sample) == "," else "."
+        return any(0 < each.number <= room for each in values_in(column, kinds.SIZE, mark))
+
+    return [each for each in columns if draft.headings[each].rank < BY_UNIT or can_fit(each)]
+
+
+def _possible_counts(draft: Description) -> list[Column]:
+    """A quantity counts jobs if the size is surely that of one: by its name, or "per piece"."""
+    if (counts := draft.headed("count")) or not (size := draft.first("size")):
+        return counts
+    if draft.headings[size].key == "size" and draft.headings[size].rank < _QUANTITY:
+        return [each for each in draft.headed("size") if draft.headings[each].rank == _QUANTITY]
+    # "Unit weight" is per piece, but "Weight (unit: kg)" is not.
+    header = size.header
+    is_each = is_about(header, "each", "quantity") or is_about(without_unit(header), "unit")
+    if not is_each or not (is_about(size.header, "weight") or units_in(size, kinds.SIZE)):
+        return []
+    quantities = (each for each in draft.headed("size", "") if is_about(each.header, "quantity"))
+    return [each for each in quantities if holds(each, kinds.SIZE)]
+
+
+def _possible_steps(draft: Description) -> list[Column]:
+    """Where no id repeats, each row is a whole job, whatever its step is called."""
+    if not (repeat := draft.repeated_id):
+        return []
+    if not (columns := draft.headed("step")):
+        text = f"{repeat}. If such rows are the steps of one job, which column gives their order?"
+        text += " If they are separate jobs, two columns together can be the `id`."
+        if draft.told.of_routes:
+            text = "A route's steps come in the order of their rows. Does a column give another?"
+        draft.ask_for_column("step", text, stops=not draft.told.of_routes)
+    return columns

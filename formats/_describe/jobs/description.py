@@ -1,5 +1,6 @@
 """The settings of a job table as they grow, with the questions that stay open."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from itertools import zip_longest
 from touaco._model.errors import InputError
 from touaco.formats._describe.jobs.cells import heading_of, is_in
 from touaco.formats._files.question import Choice, Question
+from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.keys import KEYS, field_of
 from touaco.formats._jobs.settings import Plant, TableSettings
 from touaco.formats._jobs.table import read_values
@@ -53,6 +55,15 @@ class Description:
     @property
     def has_steps(self) -> bool:
         return self.told.of_routes or bool(self.uses.get("step"))
+
+    @property
+    def repeated_id(self) -> str:
+        """A sentence about the first id that stands in several rows; or nothing."""
+        ids = self.uses.get("id", ())
+        counts = Counter(zip(*(use.column.cells for use in ids), strict=True))
+        cells = next((cells for cells, rows in counts.items() if rows > 1 and any(cells)), ())
+        labels = " with ".join(use.column.label for use in ids)
+        return f"{labels} has the duplicate id {quote('/'.join(cells))}" if cells else ""
 
     def headed(self, *keys: str) -> list[Column]:
         """The columns that are still free for one of these keys."""

@@ -1,5 +1,6 @@
 """Finds the jobs in a file: the sheet, and in it the header, if there is one."""
 
+import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -22,6 +23,10 @@ from touaco.formats._values.sizes import split_unit
 from touaco.formats._values.units import time_unit, unit_named
 
 _NO_HEADER = "?"
+_TOTAL = re.compile(
+    r"(?i)((grand |sub-?|sous-)?total[est]?|\w*summe|summa|suma?|gesamt|totaal|razem"
+    r"|(genel )?toplam|celkem|yhteensä|i alt|összesen|итого|всего|[合总總小][计計]|[합총소]계)\W*"
+)
 
 
 def find_jobs(
@@ -104,6 +109,32 @@ def _table(grid: Grid) -> Table:
                 header[at] = f"{header[at]} ({cell.strip('()[]')})".strip()
         table = table.part(1)
     return replace(table, header=header)
+
+
+def without_totals(table: Table) -> Table:
+    """Rows of sums are no jobs. The last one may lack a label."""
+    labels = (next(filter(None, cells)) for cells in table.rows)
+    totals = {row for row, label in enumerate(labels) if _TOTAL.fullmatch(label)} - {0}
+    if len(table) > 2 and not totals and _ends_with_bare_sum(table):
+        totals = {len(table) - 1}
+    for row in sorted(totals)[:10]:
+        table.warn(row, "ignoring the row of totals")
+    return table.only([row for row in range(len(table)) if row not in totals]) if totals else table
+
+
+def _ends_with_bare_sum(table: Table) -> bool:
+    """Whether only the last row has no name, and it holds the sum of a column."""
+    keys = [read_heading(header).key for header in table.header]
+    names = [at for at, key in enumerate(keys) if key == "id"] or [0] * (not keys[0])
+    if any(not table.rows[-1][at] and table.texts(at).count("") == 1 for at in names):
+        for at in [at for at, key in enumerate(keys) if key == "duration"] or range(len(keys)):
+            cells = [c if ":" in c else split_unit(c)[0] or "0" for c in table.texts(at)]
+            mark = "," if table.decimal_mark(cells) == "," else "."
+            with suppress(InputError):
+                *others, last = (parse_duration(cell, mark) for cell in cells)
+                if last > 0 and math.isclose(sum(others), last):
+                    return True
+    return False
 
 
 def _sheet_named(grids: Sequence[Grid], name: str) -> Grid:

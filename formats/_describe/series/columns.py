@@ -3,14 +3,14 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from touaco._model.errors import InputError
 from touaco.formats._describe.series.time_columns import clock_columns, tells_hours
 from touaco.formats._describe.series.words import LOOSE, VALUE, denies, names, says, says_amount
-from touaco.formats._files.quoting import quote, quote_all, suggestion
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._series.curve import Series
 from touaco.formats._series.export import PRICE, READING, Export
 from touaco.formats._series.figures import BLANK, is_figure
@@ -33,10 +33,9 @@ def selected_rows(export: Export) -> tuple[Export, Node | None]:
     """Those that `where` keeps, or that `column` names by their label; and else that setting."""
     export = _without_amounts(export) if export.noun == PRICE else export
     if where := export.request.settings.get("where"):
-        if not isinstance(where.value, dict):
-            raise where.error("where takes columns and their values, as in {Area: DK2}")
-        for name, node in where.value.items():
-            export = _where(export, name, node)
+        for name, values in where.pairs().items():
+            with where.blamed():
+                export = _where(export, find_column(export.columns, name), values)
     if (setting := export.request.settings.get("column")) and not matching(
         export.columns, setting.text()
     ):
@@ -52,21 +51,16 @@ def selected_rows(export: Export) -> tuple[Export, Node | None]:
 def has_wanted_rows(export: Export) -> bool:
     """Whether the labels that `where` names occur at all."""
     where = export.request.settings.get("where")
-    nodes = where.value.values() if where and isinstance(where.value, dict) else ()
     labels = {fold(cell) for column in _label_columns(export) for cell in column.distinct}
-    return all(fold(item.text()) in labels for node in nodes for item in node.items())
+    return not where or labels.issuperset(map(fold, chain(*where.pairs().values())))
 
 
-def _where(export: Export, name: str, node: Node) -> Export:
-    with node.blamed():
-        column = find_column(export.columns, name)
-    wanted = {fold(item.text()): item.text() for item in node.items()}
-    labels = {cell for cell in set(column.cells) if fold(cell) in wanted}
-    for missing in (wanted[key] for key in wanted.keys() - set(map(fold, labels))):
+def _where(export: Export, column: Column, values: Sequence[str]) -> Export:
+    for missing in (at for at in values if fold(at) not in map(fold, set(column.cells))):
         cause = f"no row of {export.file} has {quote(missing)} in column {column.label}"
-        hint = suggestion(missing, column.distinct[:_MOST_LABELS])
-        raise node.error(f"{cause}; the choices are {quote_all(column.distinct)}{hint}")
-    return _with_labels(export, column, labels)
+        raise InputError(f"{cause}; the choices are {quote_all(column.distinct)}")
+    wanted = set(map(fold, values))
+    return _with_labels(export, column, {at for at in set(column.cells) if fold(at) in wanted})
 
 
 def _label_columns(export: Export) -> list[Column]:

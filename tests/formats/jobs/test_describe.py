@@ -96,11 +96,11 @@ QUESTIONS = [
         "Hours,Harden °C,Temper °C|2,860,180|2,860,200", {}, "is the temperature?",
         "--column temperature=Temper", "temperature", [180, 200],
     ),
-    ("Hours,Size|2,M12", {}, "--column size= the column", "--column size=", "size", [1]),
-    ("Hours,Qty|2,0|3,2", {}, '--where "Qty!=0"', "--where Qty!=0", "size", [2]),
-    ("Lot,Hours|A,TBD|B,2", {}, '--where "Hours!=TBD"', "--where Hours!=TBD", "id", ["B"]),
-    ("Lot,Hours|A,2|B,", {}, '--where "Hours!="', "--where Hours!=", "id", ["A"]),
-    ("Dauer,Einh|60,min|2,Tour", {}, '--where "Einh!=Tour"', "--where Einh!=Tour", "duration", [1]),
+    ("Hours,Size|2,M12", {}, "--column KEY= a column", "--column size=", "size", [1]),
+    ("Hours,Qty|2,0|3,2", {}, "line 2: size must be", "--where Qty!=0", "size", [2]),
+    ("Lot,Hours|A,TBD|B,2", {}, "--where HEADER!=VALUE", "--where Hours!=TBD", "id", ["B"]),
+    ("Lot,Hours|A,2|B,", {}, "--where HEADER!=VALUE", "--where Hours!=", "id", ["A"]),
+    ("Dauer,Einh|60,min|2,Tour", {}, "HEADER!=VALUE", "--where Einh!=Tour", "duration", [1]),
 ]  # fmt: skip
 
 

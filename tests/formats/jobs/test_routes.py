@@ -80,7 +80,7 @@ def test_the_order_of_steps(tmp_path, cells, setting, ordered):
         ("A;1;SQ;5;9;2;;|A;;T1;2;9;2;;", "line 3: column 'Op' is blank"),
         ("A;1;SQ;5;9;2;;|A;2;T1;;9;2;;", "line 3: column 'Hours' is blank"),
         ("A;1;SQ;5;9;2;;|A;2;T1;0;9;2;;", "line 3: duration"),
-        ("A;1;SQ;5;9;;;|A;2;T1;2;9;7;;", "line 3: job 'A' has baskets 7"),
+        ("A;1;SQ;5;9;;;|A;2;T1;2;9;7;;", "line 2: job 'A' has baskets 7"),
         ("A;1;SQ;5;9;2;;|B;1;T1;2;;2;;", "line 3: A blank size counts as 0"),
         ("A;Wash;SQ;5;9;2;;|A;Harden;T1;2;9;2;;", '"step=Op (row order)"'),
     ],

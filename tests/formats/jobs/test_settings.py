@@ -116,7 +116,7 @@ def test_a_bad_setting_in_a_file(tmp_path):
     text = f"{PLANT}jobs:\n  file: a.csv\n  columns:\n    weight: Peso"
     assert "line 9: unknown key 'weight'" in refusal(read_yaml, tmp_path, text)
     listed = f"{PLANT}jobs: [{{duration: 1}}]"
-    assert "are for a job table" in refusal(read_yaml, tmp_path, listed, sheet="a")
+    assert "--sheet is for a job table" in refusal(read_yaml, tmp_path, listed, sheet="a")
 
 
 def test_what_was_understood_reads_the_same_again(tmp_path):

@@ -24,6 +24,7 @@ def rows(data, **dialect):
     [
         ("Größe", "cp1252"), ("Trempé", "cp1252"), ("nawęglanie", "cp1250"), ("Отжиг", "cp1251"),
         ("齿轮", "gbk"), ("ロット番号", "cp932"), ("열처리", "cp949"),
+        ("125°C", "cp1252"), ("GRÖßE", "cp1252"), ("£/MWh", "cp1252"),
     ],
 )  # fmt: skip
 def test_a_guessed_code_page_shows_a_word_as_it_is_read(name, page):

@@ -1,0 +1,129 @@
+"""Asks about what is left out of a job table, or may be no job, where that could spoil the plan."""
+
+from contextlib import suppress
+
+from touaco._model.errors import InputError
+from touaco.formats._describe.jobs.cells import holds, units_in
+from touaco.formats._describe.jobs.description import Description
+from touaco.formats._describe.jobs.headers import is_about
+from touaco.formats._files.question import Choice, Question
+from touaco.formats._files.quoting import quote, spelled
+from touaco.formats._jobs.keys import WAIT_KEYS, field_of
+from touaco.formats._jobs.kinds import SIZE
+from touaco.formats._jobs.table import HIDDEN, rows_by_id
+from touaco.formats._tables.column import Column
+from touaco.formats._values.numbers import fold
+
+_MOST_STATES = 12
+
+
+def ask_about_steps(draft: Description) -> None:
+    if not draft.has_steps and not draft.questions and (repeat := draft.repeated_id):
+        text = f"{repeat}, but each row is planned as a job of its own, in any order."
+        draft.ask_for_column("id", f"{text} Which columns together name a job?")
+    unread, stated = draft.unread, {*draft.uses, *draft.told.columns}
+    timed = [
+        at for at in unread if draft.headings[at].key == "duration" or is_about(at.header, "wait")
+    ]
+    # A key that is left out, with what would then be planned.
+    open_keys = {
+        f"needs.{name}": f"No job needs {quote(name)}"
+        for name in draft.plant.resources
+        if "route" not in draft.uses
+    }
+    if draft.has_steps:
+        open_keys["machines"] = "Each step may run on any machine"
+    if draft.has_steps and timed:
+        waits = "A step may follow at once", "A step may wait for any time"
+        open_keys |= zip(WAIT_KEYS, waits, strict=True)
+    for key in open_keys if unread and draft.told.is_new else ():
+        if key not in stated:
+            draft.ask_for_column(key, f"{open_keys[key]}. Is there a column for `{key}`?", False)
+
+
+def ask_about_count(draft: Description) -> None:
+    count = draft.first("count")
+    if not count or "count" in draft.told.columns or draft.headings[count][:2] == ("count", 0):
+        return
+    with suppress(InputError):  # Reading names the cell at fault.
+        counts = draft.uses["count"][0].read()
+        if (jobs := sum(each or 1 for each in counts)) > len(counts):
+            rows = f"{len(counts):,} row{'s' * (len(counts) > 1)}"
+            text = f"{count.label} turns {rows} into {jobs:,} jobs, each of its row's whole size."
+            yes = Choice(f"count={draft.table.name_of(count)}", "yes")
+            choices = [yes, Choice("count=", "a row is one job")]
+            question = Question("--column", f"{text} Is that right?", choices, draft.table.file)
+            draft.ask(question, stops=False)
+
+
+def ask_about_size(draft: Description) -> None:
+    """An oven is overloaded if the column that fills it is left out."""
+    size, has_unit, is_new = draft.first("size"), draft.plant.has_unit, draft.told.is_new
+    told = draft.told.columns.keys() & {"size", *(f"size.{n}" for n in draft.plant.size_names[:1])}
+    if told or draft.told.of_routes:
+        return
+    others = [c for c in draft.headed("size", "id", "") if not is_about(c.header, "limit", "aside")]
+    weights = [each for each in others if each in draft.weights]
+    has_numbers = any(holds(each, SIZE) for each in others)
+    if size is None and has_numbers:
+        first = draft.plant.size_names[:1]
+        so = f"nothing counts for {first[0]!r}" if first else "every job has size 1"
+        text = f"No column is read as the size, so {so}. Which one is it?"
+        draft.ask_for_column("size", text, stops=bool(has_unit or first or (is_new and weights)))
+    elif size and weights:
+        text = f"Only {size.label} fills the oven, not {weights[0].label}. Which is the size?"
+        draft.ask_for_column("size", text, stops=False)
+    elif size and has_unit and is_about(size.header, "quantity") and size not in draft.weights:
+        text = f"{size.label} is a count, but the capacity has a unit. Which is the size?"
+        draft.ask_for_column("size", text, stops=has_numbers or is_new)
+
+
+def ask_about_rows(draft: Description) -> None:
+    table = draft.table
+
+    def ask(text: str, choice: str, row: int, stops: bool) -> None:
+        choices = [Choice(choice, "to leave them out")]
+        draft.ask(Question("--where", text, choices, table.file, table.place(row)), stops)
+
+    hidden = [row for row, line in enumerate(table.lines) if line in table.hidden_lines]
+    if hidden and HIDDEN not in map(fold, draft.told.where):
+        ask("Hidden rows are planned too. Are they jobs?", f"{HIDDEN}=no", hidden[0], False)
+    for use in (uses[0] for key, uses in draft.uses.items() if field_of(key) == "size"):
+        if "" in (column := use.column).cells and (row := _first_without(draft, column)) >= 0:
+            has_unit = use.units or use.notation.unit or units_in(column, use.kind)
+            is_first = use.key == "size" and draft.plant.has_unit
+            is_weight = has_unit or is_first or is_about(column.header, "weight")
+            default = 0 if any(key.startswith("size.") for key in draft.uses) else 1
+            text = f"A blank size counts as {default}. Is a row without {column.label} a job?"
+            ask(text, f"{table.name_of(column)}!=", row, bool(is_weight))
+    for column in draft.unread:
+        states = dict.fromkeys(column.cells) if is_about(column.header, "status") else {}
+        if 1 < len(states) <= _MOST_STATES:
+            text = f"Every row is planned, whatever its {column.label}. Which are still to be done?"
+            name = table.name_of(column)
+            choices = [Choice(f"{name}={cell}") for cell in states]
+            flags = " or ".join(spelled("--where", each.value) for each in choices)
+            advice = f"{flags}, or {spelled('--column', f'ignore={name}')} for all"
+            question = Question("--where", text, choices, table.file, several=True, advice=advice)
+            draft.ask(question, stops=False)
+    _notice_joined_rows(draft)
+
+
+def _first_without(draft: Description, column: Column) -> int:
+    """The first row of a job that has nothing in this column, or -1."""
+    if not draft.has_steps:
+        return column.cells.index("")
+    jobs = rows_by_id(draft.uses.get("id", ()))
+    return next((rows[0] for rows in jobs if not any(column.cells[row] for row in rows)), -1)
+
+
+def _notice_joined_rows(draft: Description) -> None:
+    """Two stray quotes make one cell of all that lies between them, and so swallow rows."""
+    table, ids = draft.table, [use.column for use in draft.uses.get("id", ())]
+    for column in draft.columns if table.delimiter else ():
+        for cell in (each for each in column.distinct if "\n" in each):
+            if column in ids or cell.count(table.delimiter) >= len(table.header) - 1:
+                cause = f"{quote(cell)} under {column.label} holds a line break"
+                advice = "if stray quotes have joined rows, a job is missing"
+                table.warn(column.cells.index(cell), f"{cause}; {advice}")
+                return
