@@ -1,5 +1,6 @@
 """Why there is no schedule: each reason is true, and each remedy works."""
 
+import random
 import re
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -17,6 +18,7 @@ from touaco import (
     Phase,
     Series,
     Setup,
+    Shift,
     Step,
     check,
     solve,
@@ -196,6 +198,48 @@ def test_a_resource_that_is_too_few():
     assert reason(jobs, resources={"fixtures": 1}) == (
         "job 'a' needs 2 of the resource 'fixtures', which has only 1"
     )
+
+
+def rush(people, due):
+    """Three loads of two hours, on ovens that each take an hour to load."""
+    return replace(
+        PLAIN,
+        jobs=[Job(name, 2, 6, due=due) for name in "abc"],
+        machines=[Machine(10, name=name, handling=1) for name in "mno"],
+        staffed=[Shift(0, 12, people=people)],
+        start=datetime(2024, 5, 6, tzinfo=UTC),
+    )
+
+
+def test_people_that_are_too_few():
+    assert quick_proof(rush(people=1, due=3)).reason == (
+        "between Mon 2024-05-06 00:00 and Mon 2024-05-06 02:00, jobs 'a', 'b', 'c' must start in "
+        "at least 3 loads, but the people who are there can handle only 2"
+    )
+    assert quick_proof(rush(people=1, due=4)) is quick_proof(rush(people=2, due=3)) is None
+
+
+def test_quick_proofs_about_people_are_true():
+    proofs = 0
+    for seed in range(60):
+        draw, instance = random.Random(seed), rush(people=1, due=None)
+        starts = [draw.randint(0, 2) for _ in range(3)]
+        instance = replace(
+            instance,
+            jobs=[
+                Job(f"j{at}", 2, draw.choice((4, 7, 7)), release=start, due=start + 2 + at % 2)
+                for at, start in enumerate(starts)
+            ],
+            machines=[replace(at, handling=draw.choice((1, 2, 2))) for at in instance.machines],
+            staffed=[Shift(0, 12, people=1), Shift(draw.randint(1, 4), 12, people=2)],
+            tariff=Series([1] * 7),
+            slot=1,
+            horizon=7,
+        )
+        if (error := quick_proof(instance)) is not None:
+            assert_true_refusal(instance, error)
+            proofs += "people" in error.reason
+    assert proofs > 10
 
 
 def test_quick_proofs_about_routes_are_true():

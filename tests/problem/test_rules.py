@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from touaco import InputError, Instance, Job, Machine, Periods, solve
+from touaco import InputError, Instance, Job, Machine, NoScheduleError, Periods, solve
 from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import quick_bound
 from touaco._bounds.counting import earliest_end, least_batches
-from touaco._bounds.infeasibility import _overfull_windows, _unfit_jobs
+from touaco._bounds.infeasibility import require_each_job_fits, require_room_in_windows
 from touaco._milp.arc_flow import ArcFlow
 from touaco._plain.few_jobs import is_tiny
 from touaco._plain.shortest import by_patterns
@@ -80,6 +80,14 @@ def earliest(fee, _):
     return earliest_end(prepare(shop(fee)), least_batches(prepare(shop(0)))) > 0
 
 
+def refuses(proof, instance):
+    try:
+        proof(prepare(instance))
+    except NoScheduleError:
+        return True
+    return False
+
+
 IS_ON = {
     "cost step": lambda fee, _: prepare(shop(fee)).precision.step > 0,
     "ideal cost floor": floor,
@@ -94,8 +102,8 @@ IS_ON = {
     "earliest end": earliest,
     "patterns": patterns,
     "arc flow": lambda fee, _: ArcFlow.of(prepare(shop(fee))) is not None,
-    "unfit jobs": lambda fee, _: any(_unfit_jobs(prepare(shop(fee, horizon=1)))),
-    "overfull windows": lambda fee, _: any(_overfull_windows(prepare(shop(fee, horizon=3)))),
+    "unfit jobs": lambda fee, _: refuses(require_each_job_fits, shop(fee, horizon=1)),
+    "overfull windows": lambda fee, _: refuses(require_room_in_windows, shop(fee, horizon=3)),
     "a horizon that suffices": lambda fee, _: quick_schedule(InstanceArrays(shop(fee)), 3600)[1],
 }
 

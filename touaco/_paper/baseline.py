@@ -4,7 +4,8 @@ baseline, which ignores prices: first fit, longest first, back to back from time
 
 import numpy as np
 
-from touaco._bounds.infeasibility import describe_horizon, refusal
+from touaco._bounds.infeasibility import refusal
+from touaco._bounds.wording import describe_horizon
 from touaco._model.arrays import Ints
 from touaco._model.clock import describe_hours, seconds
 from touaco._model.errors import TouacoError

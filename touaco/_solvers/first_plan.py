@@ -11,13 +11,12 @@ from touaco._bounds.infeasibility import (
     GaveUpError,
     conflict,
     describe_grid,
-    describe_horizon,
     has_times_off_grid,
-    name_jobs,
     none_found,
     out_of_time,
     require_room_in_windows,
 )
+from touaco._bounds.wording import describe_horizon, name_jobs
 from touaco._milp.model import Answer, Question, model_entries
 from touaco._milp.workers import Workers
 from touaco._model.arrays import Floats, Longs
