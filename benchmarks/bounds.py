@@ -3,7 +3,7 @@
     python benchmarks/bounds.py REFERENCE [PART ...] [--sets SET ...] [--work WORK]
 
 A cell is the certified gap in per cent, and the bound's processor time in seconds. `WORK` is for
-100 jobs. All parts take about three minutes.
+100 jobs. All parts take about ten minutes.
 """
 
 import argparse
@@ -17,7 +17,7 @@ from unittest.mock import patch
 
 from reference import shop_cases
 
-from touaco._bounds import branches, rows
+from touaco._bounds import batchings, branches, queues, rows
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
 from touaco._problem.plans import Candidate
@@ -30,14 +30,15 @@ from touaco.formats import read_instance
 
 Solved = tuple[Problem, list[Candidate]]
 SHOPS = {"shops": ("shop",), "linked": ("warm", "setups"), "sites": ("site", "warm-site-setups")}
-SETS = (*SHOPS, "routes", "carbon")
+SETS = (*SHOPS, "routes", "carbon", "fab")
 # How to switch a part off, and the sets on which it runs.
 PARTS = {
     "nothing": (nullcontext(), SETS),
     "paths": (patch.object(CostBound, "tighten", lambda *_: None), SETS),
-    "batches": (patch.object(rows, "_MAX_ARCS", 0), SETS[:4]),
+    "batches": (patch.object(batchings, "_MAX_FAMILIES", 0), SETS[:4]),
     "campaigns": (patch.object(rows, "_REBATE", 0), ("linked", "sites")),
     "waits": (patch.object(rows, "_MAX_WAIT_WORK", 0), ("routes",)),
+    "queues": (patch.object(queues, "_ENERGY_SHARE", 0), ("fab",)),
     "branches": (patch.object(rows, "_MAX_LEVEL_ROWS", 0), ("sites",)),
     "mixes": (patch.object(rows, "_LEVEL", 0), ("sites",)),
     "levels": (patch.object(branches, "_MAX_LEVELS", 0), ("sites",)),

@@ -1,4 +1,4 @@
-"""The graph of batchings, against every partition of a family's jobs."""
+"""The whole batches that a family needs, against every partition of a family's jobs."""
 
 import math
 import random
@@ -11,7 +11,6 @@ import pytest
 from touaco import Instance, Job, Machine, Series
 from touaco._bounds import batchings
 from touaco._bounds.batchings import Batchings
-from touaco._runtime.stop import Stop
 from touaco._solvers.prepare import prepare
 
 FLAT = Series([1] * 30)
@@ -70,76 +69,44 @@ def least_of_all_partitions(instance, lengths, reward):
     return least(tuple(instance.jobs))
 
 
-def least_of_the_graph(graph, reward):
+def least_of_the_pieces(found, reward):
     least = [0]
-    for first, last in zip(graph.first_arc[1:], graph.first_arc[2:], strict=False):
-        choices = (
-            reward[group, graph.type[label]] + least[target]
-            for target, label in zip(graph.target[first:last], graph.label[first:last], strict=True)
-            for group in range(len(reward))
-            if int(graph.groups[label]) >> group & 1
-        )
-        least.append(min(choices))
-    return sum(least[root] for root in graph.roots)
+    for pieces, kind in enumerate(found.type.tolist(), 1):
+        rooms = enumerate(found.capacity[kind].tolist())
+        lefts = [(at, max(pieces - room, found.first_piece[kind])) for at, room in rooms if room]
+        least.append(min(reward[group, kind] + least[left] for group, left in lefts))
+    return least[-1]
 
 
-def both(seed, most_arcs):
-    problem = prepare(instance := one_family(seed))
-    lengths, reward = problem.lengths, rewards(seed, problem.lengths)
-    graph = Batchings.of(problem, np.arange(3), most_arcs, Stop())
-    return least_of_the_graph(graph, reward), least_of_all_partitions(instance, lengths, reward)
-
-
-def test_the_batches_that_it_leaves_out_are_never_needed():
-    for seed in range(120):
-        found, truth = both(seed, 10_000)
+@pytest.mark.parametrize(("units", "share_met"), [(128, 0.3), (4, 0.1)])
+def test_no_partition_earns_less(units, share_met, monkeypatch):
+    monkeypatch.setattr(batchings, "_MAX_UNITS", units)
+    met = []
+    for seed in range(80):
+        problem = prepare(instance := one_family(seed))
+        reward = rewards(seed, problem.lengths)
+        found = least_of_the_pieces(Batchings(problem, np.arange(3), True), reward)
+        truth = least_of_all_partitions(instance, problem.lengths, reward)
         assert found <= truth, seed
+        met.append(0 < found == truth)
+    assert np.mean(met) > share_met
 
 
-def test_it_mostly_allows_no_others():
-    """Windows and longest durations count only in pairs."""
-    assert np.mean([np.equal(*both(seed, 10_000)) for seed in range(60)]) > 0.9
-
-
-def test_with_few_arcs_it_serves_the_longest_jobs():
-    found, truth = np.array([both(seed, 6) for seed in range(60)]).T
-    assert (found <= truth).all()
-    assert ((found > 0) & (found < truth)).any()
-
-
-def graph_of(jobs, ovens, most_arcs=10_000):
-    problem = prepare(Instance(jobs, ovens, Series([1] * 400)))
-    return Batchings.of(problem, problem.machine_groups[0], most_arcs, Stop())
+def least_for(jobs, capacity, reward):
+    problem = prepare(Instance(jobs, [Machine(capacity)], Series([1] * 400)))
+    return least_of_the_pieces(Batchings(problem, np.arange(1), True), np.array([reward]))
 
 
 def test_each_family_earns_its_own():
     jobs = [Job(f"{name}{at}", 1, family=name) for name in "xyz" for at in range(ord(name) - 117)]
-    graph = graph_of(jobs, [Machine(2)])
-    assert least_of_the_graph(graph, np.array([[1, 10, 100]])) == 2 + 20 + 300
+    assert least_for(jobs, 2, [1, 10, 100]) == 2 + 20 + 300
 
 
-@pytest.mark.parametrize(("jobs", "batches"), [(64, 22), (70, 22), (300, 0)])
-def test_a_word_holds_the_longest_jobs(jobs, batches):
-    graph = graph_of([Job(f"j{at}", 1) for at in range(jobs)], [Machine(3)], 10**6)
-    assert least_of_the_graph(graph, np.ones((1, 1))) == batches
+def test_a_large_family_counts_whole():
+    assert least_for([Job(f"j{at}", 1) for at in range(301)], 3, [1]) == 101
 
 
 def test_only_the_largest_families_are_served(monkeypatch):
     monkeypatch.setattr(batchings, "_MAX_FAMILIES", 1)
     jobs = [Job(name, 1, family=name[0]) for name in ("x1", "x2", "x3", "y1", "y2")]
-    assert least_of_the_graph(graph_of(jobs, [Machine(1)]), np.ones((1, 1))) == 3
-
-
-def test_more_unlike_ovens_than_a_word_holds_get_none():
-    ovens = [Machine(1, 1 + at, name=f"m{at}") for at in range(65)]
-    assert len(graph_of([Job("a", 1), Job("b", 1)], ovens).roots) == 0
-
-
-def test_a_stop_leaves_the_families_out():
-    problem, stop = (
-        prepare(Instance([Job("a", 1), Job("b", 1)], [Machine(1)], Series([1] * 9))),
-        Stop(),
-    )
-    assert len(Batchings.of(problem, problem.machine_groups[0], 99, stop).roots) == 1
-    stop.set()
-    assert len(Batchings.of(problem, problem.machine_groups[0], 99, stop).roots) == 0
+    assert least_for(jobs, 1, [1]) == 3

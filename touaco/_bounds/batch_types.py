@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from touaco._bounds.batchings import in_units
 from touaco._model.arrays import Floats, Ints, Longs
 from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.problem import Problem
@@ -46,9 +47,9 @@ class BatchTypes:
     def periods(self) -> int:
         return -(-self.problem.last_end // self.period) + 1
 
-    def runs(self, problem: Problem, number: int) -> tuple[Longs, Floats]:
+    def runs(self, number: int) -> tuple[Longs, Floats]:
         """The starts and costs of a type's batches. Each holds a job of its own length."""
-        jobs = self.jobs[self.first_job[number] : self.first_job[number + 1]]
+        problem, jobs = self.problem, self.jobs[self.first_job[number] : self.first_job[number + 1]]
         window = problem.release[jobs].min(), min(self._due[jobs].max(), problem.last_end)
         return problem.runs(self.machine, self.length[number], *window, self.family[number])
 
@@ -57,19 +58,12 @@ class BatchTypes:
         return self.problem.due_on[:, self.machine]
 
     @cached_property
-    def _sizes(self) -> tuple[Longs, int]:
-        """By job, and the capacity, in a knapsack's units. Of several capacities it takes the one
-        that the jobs fill most, on all the ovens that compete for them.
-        """
-        sizes, capacities = self.problem.sizes.vectors_down, self.problem.sizes.capacities
-        rivals = self.problem.eligible[self.jobs].any(axis=0)
-        column = int(np.argmax(sizes[self.jobs].mean(axis=0) / capacities[rivals].mean(axis=0)))
-        unit = -(-(capacity := int(capacities[self.machine, column])) // _MAX_UNITS)
-        return sizes[:, column] // unit, capacity // unit
+    def _sizes(self) -> tuple[Longs, Longs]:
+        return in_units(self.problem, self.jobs, np.array([self.machine]), _MAX_UNITS)
 
     @property
     def capacity(self) -> int:
-        return self._sizes[1]
+        return int(self._sizes[1][0])
 
     @property
     def needs_leader(self) -> bool:
@@ -98,7 +92,7 @@ class BatchTypes:
         job, length, early = self.jobs[member], self.length[number], self.early[number]
         first = -(-(problem.release[job] + length) // self.period)
         last, free = ((due[job] + early) // self.period for due in (self._due, problem.soft_due))
-        size = self._sizes[0][job]
+        size = self._sizes[0][member]
         rows = np.column_stack([number, member, job, size, first, last, free]).astype(np.int32)
         is_own = member >= self.first_job[number]
         rows = rows[is_own | (first <= last) & (length <= problem.max_duration[job])]

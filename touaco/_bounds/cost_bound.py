@@ -9,6 +9,8 @@ from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.detours import detours
 from touaco._bounds.dual import Dual
+from touaco._bounds.fees import late_fees
+from touaco._bounds.queues import is_about_lateness, queueing_fees
 from touaco._model.arrays import Floats
 from touaco._problem.plans import Candidate
 from touaco._problem.problem import Problem
@@ -17,6 +19,7 @@ from touaco._runtime.control import Control
 
 _RULES = ROUTE_RULES
 _QUICK_WORK = 1e7
+_BESIDE_QUEUES = 0.05  # of the work, for the shortest paths, which then pay only in small shops
 
 
 def quick_bound(problem: Problem, candidates: list[Candidate], control: Control) -> Floats:
@@ -34,7 +37,7 @@ class CostBound:
         self.values, self._marginal = cheapest_slots(problem, needed.total)
         self.values[: earliest_end(problem, needed)] = np.inf
         self._dual: Dual | None = None
-        self._saved = 0.0
+        self._saved, self._cheap, self._has_queued = 0.0, self.values, False
         self.raise_to(self.values)
 
     def tighten(self, candidates: list[Candidate], work: float) -> None:
@@ -43,12 +46,18 @@ class CostBound:
         A unit takes 1 to 2 nanoseconds. What pays for too few passes is saved for the next call.
         """
         problem, control = self._problem, self._control
-        if not (goals := self.open_goals(candidates)) or control.stop.is_set():
+        goals, best = self.open_goals(candidates), candidates[-1]
+        if not goals or control.stop.is_set() or not problem.rules <= _RULES:
             return
+        if is_about_lateness(problem, best.cost):
+            if not self._has_queued:
+                fees = control.call(partial(queueing_fees, problem, best, work, control.stop))
+                self.raise_to(self._cheap + (fees - late_fees(problem)))
+            self._has_queued, work = True, work * _BESIDE_QUEUES
         self._saved = work = self._saved + work
-        if self._dual is None and problem.rules <= _RULES:
-            start = partial(Dual.of, problem, self._needed, self._marginal, candidates[-1], work)
-            self._dual = control.call(partial(start, control.stop))
+        if self._dual is None:
+            start = partial(Dual.of, problem, self._needed, self._marginal, best, work)
+            self._dual = control.call(start)
         if self._dual is not None and work > self._dual.least_work:
             self._saved = 0
             self.raise_to(self._dual.tighten(goals, self.values, work, control))

@@ -54,13 +54,7 @@ class Dual:
 
     @classmethod
     def of(
-        cls,
-        problem: Problem,
-        needed: LeastBatches,
-        marginal: Floats,
-        cheapest: Candidate,
-        work: float,
-        stop: Stop,
+        cls, problem: Problem, needed: LeastBatches, marginal: Floats, best: Candidate, work: float
     ) -> Self | None:
         """None if `work` pays for too few passes, or the tables would be too large."""
         with_jobs, site = not problem.batches_are_interchangeable, problem.site
@@ -68,14 +62,14 @@ class Dual:
         types = [BatchTypes.of(problem, each[0], len(each), with_jobs) for each in groups]
         riders = sum(int(each.rider_counts.sum()) for each in types) * with_jobs
         cells = sum(map(Network.cells, types))
-        share = 1 if problem.deadline else cheapest.makespan / problem.last_end  # that passes walk
+        share = 1 if problem.deadline else best.makespan / problem.last_end  # that passes walk
         pass_work = 30 * riders + int(3 * share * sum(len(at.length) * at.periods for at in types))
         if cells + 8 * riders > _MAX_CELLS or work < _LEAST_PASSES * max(pass_work, cells / 4):
             return None
         networks = [Network(problem, each) for each in types]
         pass_work += int(3 * share * sum(len(each.arcs) * each.types.periods for each in networks))
-        cost = cheapest.cost - (site.demand_cost(_rises(problem, cheapest)) if site else 0)
-        rows = Rows(problem, networks, needed, cost, pass_work, stop)
+        cost = best.cost - (site.demand_cost(_rises(problem, best)) if site else 0)
+        rows = Rows(problem, networks, needed, cost)
         return cls(problem, networks, rows, marginal, pass_work + rows.wait_work)
 
     @cached_property

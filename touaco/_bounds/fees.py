@@ -11,10 +11,10 @@ from touaco._problem.rules import LATE_RULES
 
 
 def unavoidable_fees(problem: Problem) -> float:
-    return _late_fees(problem) + setup_fees(problem)
+    return late_fees(problem) + setup_fees(problem)
 
 
-def _late_fees(problem: Problem) -> float:
+def late_fees(problem: Problem) -> float:
     """No job ends sooner than with the ovens to itself."""
     if not problem.rules & LATE_RULES:
         return 0.0

@@ -1,7 +1,7 @@
 from touaco._bounds.branches import Branch
 from touaco._bounds.network import Network
 from touaco._bounds.rows import Rows
-from touaco._model.arrays import Floats, Longs, Words
+from touaco._model.arrays import Floats
 from touaco._problem.problem import Problem
 from touaco._runtime.stop import Stop
 
@@ -26,8 +26,6 @@ class Ascent:
 class Adam(Ascent): ...
 class Shor(Ascent): ...
 
-class FullBatches:
-    def __init__(
-        self, size: Longs, groups: Words, conflicts: Words, capacity: Longs, most: int, steps: int
-    ) -> None: ...
-    def led_by(self, leader: int, sets: Words) -> Words | None: ...
+class Queues:
+    def __init__(self, problem: Problem, last: int) -> None: ...
+    def walk(self, prices: Floats) -> tuple[float, Floats]: ...

@@ -1,52 +1,51 @@
-"""All that one oven can do over time, as a network of states in which a schedule is a path.
+"""All that one oven can do over time, as a network in which a schedule is a path.
 
-A node is a state in a period, and an arc is an activity: a batch, a set-up, a wait, a cool-down or
-a warm-up. A period has `period` slots, and a time belongs to the next edge between two periods.
-Of the starts that lead from one node to another, the cheapest stands for all.
+A node is one of its `OvenStates` in a period, and an arc is a batch or one of their activities. A
+period has `period` slots, and a time belongs to the next edge between two periods. Of the starts
+that lead from one node to another, the cheapest stands for all.
 """
 
-from collections.abc import Iterable, Sequence
 from functools import cache
 
 import numpy as np
 
 from touaco._bounds.batch_types import BatchTypes
+from touaco._bounds.states import FREE, Activity, OvenStates
 from touaco._model.arrays import Floats, Longs
 from touaco._problem.costs import running_sums
-from touaco._problem.ovens import COOLING, NO_FAMILY, RESTING, WARMING
+from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.problem import Problem
 
 _MAX_LAYERS = 12  # families that a path tells apart for its set-ups
 _MAX_LEVELS = 16  # powers that the site's multipliers tell apart; the others are rounded down
-_FREE = 0  # the activity of waiting at no cost
-Steps = Iterable[tuple[int, int, float]]  # as `Ovens.run_steps`
 
 
 class Network:
-    """The tables are rows of the structs in `paths.pxi`. An arc that takes no time leads to a
-    state with a higher number. A layer holds the states that remember one family as the last.
-    Without set-ups there is one layer, for `NO_FAMILY`.
-    """
+    """The tables are rows of the structs in `paths.pxi`. The waits are the first activities."""
 
     def __init__(self, problem: Problem, types: BatchTypes) -> None:
-        self.types, self._problem, self._machine = types, problem, types.machine
-        self._rests = range(problem.ovens.rest_count[self._machine])
+        self.types, self._problem, machine = types, problem, types.machine
         families = np.unique(types.family).tolist()
-        has_setups = problem.ovens.have_setups[self._machine] and types.with_jobs
-        self.has_setups = bool(has_setups and len(families) <= _MAX_LAYERS)
-        self.has_campaigns = self.has_setups or bool(self._rests and types.with_jobs)
+        self.has_setups = bool(problem.ovens.have_setups[machine] and len(families) <= _MAX_LAYERS)
+        self.has_campaigns = self.has_setups or bool(problem.ovens.rest_count[machine])
+        families = families if self.has_setups else [NO_FAMILY]
+        oven = OvenStates(problem, machine, families, self.has_campaigns)
         self.activities: list[list[int]] = []
         self.costs: list[Floats] = []
         self.steps: list[tuple[int, int, float]] = []
-        self.arcs: list[tuple[int, int, int]] = []
-        self.layers: list[list[int]] = []
-        self.rows = 0
-        self._waits: list[int] = []  # by state: the activity by which the oven waits in it
-        self._known: dict[object, int] = {}
-        self._surplus = cache(self._surplus_until)
-        self._add_waits()
-        self.batches = [self._batch(at) for at in range(len(types.length))]
-        self._add_states(families if self.has_setups else [NO_FAMILY])
+        self.rows, self.states, self.waits = 0, len(oven.wait_of), len(oven.waits)
+        self._known, self._surplus = dict[object, int](), cache(self._surplus_until)
+        for number, wait in enumerate(oven.waits):
+            self._activity(wait, number, number)
+        spans, row = self.activities[oven.idling][5:7]
+        self.idling_row = row + spans - 1
+        self.batches = [self._batch(at, oven.idling) for at in range(len(types.length))]
+        self.arcs = [self._arc(*arc, oven.wait_of) for arc in oven.arcs]
+        self.layers = []
+        for family, layer in zip(families, oven.layers, strict=True):
+            own = np.flatnonzero((types.family == family) | (not self.has_setups))
+            credits = self._credit(*layer[:2]), self._credit(*layer[2:])
+            self.layers.append([*layer, own[0], own[-1] + 1, *credits])
         powers = np.unique([power for *_, power in self.steps])
         self.levels = powers[:: -(-len(powers) // _MAX_LEVELS) or 1]
 
@@ -59,148 +58,33 @@ class Network:
         pauses = layers * (layers + 5 + 5 * int(ovens.rest_count[types.machine]))
         return len(types.length) * types.periods + pauses * types.problem.last_end
 
-    @property
-    def states(self) -> int:
-        return len(self._waits)
-
-    def _add_waits(self) -> None:
-        """They come first among the activities."""
-        self._activity(1, np.zeros(self._problem.slots + 1), (), _FREE, _FREE)
-        self._idle = len(self.activities) if self._rests else _FREE
-        waits = [self._idling(1), *(self._phase(rest, RESTING) for rest in self._rests)]
-        for phase in waits if self._rests else ():
-            self._activity(*phase, len(self.activities), len(self.activities))
-        self.waits = len(self.activities)
-        spans, row = self.activities[self._idle][5:7]
-        self.idling_row = row + spans - 1
-
-    def _add_states(self, families: Sequence[int]) -> None:
-        problem, machine = self._problem, self._machine
-        origin, last_family = self._state(), int(problem.ovens.last_family[machine])
-        changing = [(last_family, self._first_pause(origin), True)]
-        ends = [self._layer(family, families, changing) for family in families]
-        for family, (ended, closed, ready) in zip(families, ends, strict=True):
-            opened = started = self._state()
-            for before, state, is_first in changing:
-                if is_first or before != family or not self.has_setups:
-                    self._arc(state, opened, *self._set_up(before, family))
-            if self.has_campaigns:
-                started = self._state()
-            self._arc(ready, started, *self._set_up(family, family))
-            own = np.flatnonzero((self.types.family == family) | (not self.has_setups))
-            credits = self._credit(ended, closed), self._credit(opened, started)
-            self.layers.append([ended, closed, opened, started, own[0], own[-1] + 1, *credits])
-        done, times = self._state(_FREE, waits=True), np.arange(problem.slots + 1)
-        self._arc(origin, done, 0, problem.costs.shutdowns(machine, -1), ())
-        cooling = self._phase(0, COOLING)[2] if self._rests else ()
-        for _, closed, _ in ends:
-            self._arc(closed, done, 0, problem.costs.shutdowns(machine, times), cooling)
-
-    def _first_pause(self, origin: int) -> int:
-        """Returns the state in which the oven is ready for its first set-up."""
-        ovens, machine = self._problem.ovens, self._machine
-        since = min(int(ovens.since[machine]), self._problem.slots) if self._rests else 0
-        if self._rests and not ovens.starts_warm[machine]:
-            rest = int(ovens.first_rest[machine])
-            resting, ready = self._state(self._idle + 1 + rest, True), self._state(waits=True)
-            self._arc(origin, resting, since, np.zeros(1), ())
-            self._arc(resting, ready, *self._phase(rest, WARMING))
-            return ready
-        self._arc(origin, warm := self._state(), since, np.zeros(1), ())
-        return self._pause(warm, self._rests, 0)
-
-    def _layer(
-        self,
-        family: int,
-        families: Sequence[int],
-        changing: list[tuple[int, int, bool]],
-    ) -> tuple[int, int, int]:
-        """The states at a batch's end, at a campaign's end, and ready to go on with the campaign.
-
-        A campaign ends with a change of family or, without set-ups, when the oven is switched off.
-        """
-        changeover = int(self._problem.costs.least_pauses[self._machine])
-        ended, own_rests = self._state(), self._rests[not self.has_setups :]
-        ready = self._pause(ended, own_rests, changeover - self._set_up(family, family)[0])
-        if not self.has_campaigns:
-            return ended, ended, ready
-        closed, longest = self._state(), max(self._set_up(family, at)[0] for at in families)
-        if self.has_setups:
-            changing.append((family, self._pause(closed, self._rests, changeover - longest), False))
-        else:
-            changing.append((family, self._pause(closed, self._rests[:1], None), False))
-        return ended, closed, ready
-
-    def _pause(self, ended: int, rests: range, least: int | None) -> int:
-        """Returns the state after one of the rests, or after idling for the `least` slots."""
-        resting = []
-        if rests:
-            self._arc(ended, idling := self._state(waits=True), *self._idling(0))
-            for rest in rests:
-                resting.append(self._state(self._idle + 1 + rest, True))
-                self._arc(idling, resting[-1], *self._phase(rest, COOLING))
-        ready = self._state(waits=True)
-        for rest, state in zip(rests, resting, strict=True):
-            self._arc(state, ready, *self._phase(rest, WARMING))
-        if least is not None:
-            self._arc(ended, ready, *self._idling(max(least, 0)))
-        return ready
-
-    def _idling(self, length: int) -> tuple[int, Floats, Steps]:
-        problem, machine = self._problem, self._machine
-        starts = np.arange(problem.slots + 1 - length)
-        if not (self._rests and length):
-            return length, np.zeros(len(starts)), ()
-        power, hot = problem.ovens.idle_power[machine], problem.hot[problem.calendar[machine]]
-        costs = power * problem.costs.energy(starts, starts + length)
-        return length, np.where(hot[length:] >= length, costs, np.inf), [(0, length, power)]
-
-    def _phase(self, rest: int, state: int) -> tuple[int, Floats, Steps]:
-        length, power = self._problem.ovens.pause_steps(self._machine, rest)[state]
-        costs = self._problem.costs.pause_steps[self._machine, rest, state]
-        return length, costs, [(0, length, power)]
-
-    def _set_up(self, before: int, after: int) -> tuple[int, Floats, Steps]:
-        if after == NO_FAMILY:
-            return self._idling(0)
-        costs, change = self._problem.costs, (self._machine, before, after)
-        length = int(costs.setup_slots(*change)[0])
-        ends = np.arange(length, self._problem.slots + 1)
-        return length, costs.set_ups(*change, ends), self._idling(length)[2]
-
-    def _batch(self, number: int) -> int:
+    def _batch(self, number: int, wait: int) -> int:
         problem, types = self._problem, self.types
         length, family = int(types.length[number]), int(types.family[number])
-        starts, run_costs = types.runs(problem, number)
+        starts, run_costs = types.runs(number)
         costs = np.full(starts.max(initial=-1) + 1, np.inf)
         costs[starts] = run_costs
-        steps = problem.ovens.run_steps(self._machine, family, length)
-        return self._activity(length, costs, steps, self._idle, self._idle, problem.stride)
-
-    def _state(self, wait: int | None = None, waits: bool = False) -> int:
-        """Unless the oven `waits` in it, the state is left at once."""
-        state = self.states
-        self._waits.append(self._idle if wait is None else wait)
-        if waits:
-            self.arcs.append((state, state, self._waits[state]))
-        return state
+        steps = problem.ovens.run_steps(types.machine, family, length)
+        return self._activity(Activity(length, costs, steps), wait, wait, problem.stride)
 
     def _credit(self, source: int, target: int) -> int:
         """Returns the row of an activity that `Campaigns` prices."""
         if self.has_campaigns:
-            self.arcs.append((source, target, self._activity(0, np.zeros(0), (), _FREE, _FREE)))
+            self.arcs.append((source, target, self._activity(Activity(0, np.zeros(0)), FREE, FREE)))
         return self.rows - 1
 
-    def _arc(self, source: int, target: int, length: int, costs: Floats, steps: Steps) -> None:
-        waits = self._waits[source], self._waits[target]
-        if (key := (length, costs.tobytes(), tuple(steps), waits)) not in self._known:
-            self._known[key] = self._activity(length, costs, steps, *waits)
-        self.arcs.append((source, target, self._known[key]))
+    def _arc(self, source: int, target: int, own: Activity, waits: list[int]) -> tuple[int, ...]:
+        """Arcs that are alike share their activity."""
+        if source == target:
+            return source, target, waits[source]
+        key = own.length, own.costs.tobytes(), tuple(own.steps), waits[source], waits[target]
+        if key not in self._known:
+            self._known[key] = self._activity(own, waits[source], waits[target])
+        return source, target, self._known[key]
 
-    def _activity(
-        self, length: int, costs: Floats, steps: Steps, before: int, after: int, every: int = 1
-    ) -> int:
-        """Its `costs` are by start; `before` and `after` are the waits of its two states."""
+    def _activity(self, activity: Activity, before: int, after: int, every: int = 1) -> int:
+        """`before` and `after` are the waits of its two states."""
+        length, costs, steps, _ = activity
         problem, period = self._problem, self.types.period
         spans = 1 + (every < period and length % period > 0)
         span = min(-(-length // period) + 1 - spans, self.types.periods)

@@ -94,7 +94,7 @@ cdef class Relaxation:
         for time in range(deadline + 1):
             self.bound[time] = max(self.bound[time], self.total[time] - gross)
         self.work += (deadline + 100) * (2 + self.addresses.shape[0])
-        self.work += 4 * self.batches.target.shape[0]
+        self.work += 2 * self.batches.type.shape[0] * self.addresses.shape[0]
         return self.total[deadline] - gross
 
     cdef double _price_rows(self, const double* multiplier, double* gross) noexcept nogil:

@@ -12,10 +12,8 @@ from touaco._bounds.network import Network
 from touaco._model.arrays import Floats, Ints
 from touaco._problem.problem import Problem
 from touaco._problem.rules import SITE_RULES
-from touaco._runtime.stop import Stop
 
 _MAX_BANDS = 32  # of lengths, with two rows each
-_MAX_ARCS, _ARC_SHARE = 60_000, 8  # of all batchings; and at most one for so much work of a pass
 _MAX_MARKS, _MAX_WAIT_WORK = 200, 100_000_000  # times at which waits have rows; and in a pass
 _MAX_LEVEL_ROWS = 30_000
 # The scales of the multipliers, beside the usual cost of a job.
@@ -31,13 +29,7 @@ class Rows:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        networks: list[Network],
-        needed: LeastBatches,
-        cost: float,
-        pass_work: int,
-        stop: Stop,
+        self, problem: Problem, networks: list[Network], needed: LeastBatches, cost: float
     ) -> None:
         """At first, the jobs share a plan's `cost` by the room and the time that they take."""
         self._problem, self._networks = problem, networks
@@ -54,7 +46,7 @@ class Rows:
             "jobs": (jobs := self._add_jobs()),
             "counts": np.ones(len(counts)),
             "rebates": np.full(members, _REBATE * self.usual),
-            "batches": self._add_batches(min(pass_work // _ARC_SHARE, _MAX_ARCS), stop),
+            "batches": self._add_batches(),
             "waits": self._add_waits(),
             **self._add_site(),
         }
@@ -90,11 +82,11 @@ class Rows:
         scale: Floats = self.usual * np.sqrt(bulk[np.unique(self.job_row, return_index=True)[1]])
         return scale
 
-    def _add_batches(self, arcs: int, stop: Stop) -> Floats:
+    def _add_batches(self) -> Floats:
         """As in `BatchPrices`. `types` has the place of each type among the lengths and there."""
         problem, types = self._problem, [each.types for each in self._networks]
         machines = np.array([each.machine for each in types], np.int32)
-        self.batchings = Batchings.of(problem, machines, arcs * self.with_jobs, stop)
+        self.batchings = Batchings(problem, machines, self.with_jobs)
         family, length = np.hstack([(each.family, each.length) for each in types])
         places = problem.lengths.searchsorted(length), self.batchings.types_of(family, length)
         self.types, count = np.column_stack(places).astype(np.int32), len(self.batchings.family)

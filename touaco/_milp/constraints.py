@@ -8,6 +8,7 @@ from touaco._bounds.counting import least_batches
 from touaco._milp.program import Program
 from touaco._milp.variables import Runs, by_machines
 from touaco._model.arrays import Longs
+from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.problem import Problem
 
 
@@ -39,7 +40,7 @@ def add_least_counts(program: Program, problem: Problem, runs: list[Runs]) -> No
     for each in runs:
         by_family[each.kind.family].append(each)
     for family, own in by_family.items():
-        jobs = None if family is None else np.flatnonzero(problem.family == family)
+        jobs = None if family == NO_FAMILY else np.flatnonzero(problem.family == family)
         needed, (counts, lengths) = least_batches(problem, jobs), _counts_and_lengths(own)
         for length, at_least in zip(needed.lengths, needed.at_least, strict=True):
             program.put(program.rows(1, lower=at_least), counts[lengths >= length])

@@ -75,7 +75,7 @@ class Search:
         calls for another scale: a plan at a huge price and one without it have none in common.
         """
         problem, question = self._problem, self._question
-        program, runs, self._paths = build(problem, self._packing, question)
+        program, runs, self._switches = build(problem, self._packing, question)
         costs = program.column_costs() * (not question.any_plan)
         self._scale = Scale.of(problem, costs, self._cost)
         highs = self._prepare(program, runs, self._scale.in_units(costs))
@@ -105,7 +105,7 @@ class Search:
     def _take_solution(self, values: Floats) -> bool:
         plan = self._packing.plan(whole := np.rint(values).astype(np.int64))
         if plan is not None and self._problem.site is not None:
-            plan = with_rests(self._problem, plan, self._paths, whole)
+            plan = with_rests(self._problem, plan, self._switches, whole)
         if plan is not None and (cost := Candidate.of(self._problem, plan).cost) < self._cost:
             self._plan, self._cost = plan, cost
             self._report(Answer(self._plan, self._bound))

@@ -10,10 +10,10 @@ from touaco._milp.assignment import Assignment
 from touaco._milp.constraints import add_least_counts, add_least_time, add_time_paths
 from touaco._milp.known_batches import KnownBatches
 from touaco._milp.links import add_people
-from touaco._milp.oven_paths import OvenPath, add_oven_paths, oven_path_entries
+from touaco._milp.oven_paths import Switch, add_oven_path, oven_path_entries
 from touaco._milp.program import Program
-from touaco._milp.site import Draws, add_lone_peaks, add_site, site_entries
-from touaco._milp.variables import Packing, Runs, Starts, add_runs
+from touaco._milp.site import Draw, add_lone_peaks, add_site, site_entries
+from touaco._milp.variables import Packing, Runs, Starts, add_runs, by_machines
 from touaco._model.arrays import Ints
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
@@ -74,13 +74,15 @@ def model_entries(problem: Problem) -> int:
 
 def build(
     problem: Problem, packing: Packing, question: Question
-) -> tuple[Program, list[Runs], list[OvenPath]]:
-    program, draws = Program(), Draws()
+) -> tuple[Program, list[Runs], list[Switch]]:
+    program, draws, switches = Program(), list[Draw](), []
     runs = [
         add_runs(program, problem, kind, question.deadline, question.only) for kind in packing.kinds
     ]
     add_time_paths(program, problem, runs, question.deadline)
-    paths = add_oven_paths(program, problem, runs, question.deadline, draws)
+    for machine in np.flatnonzero(problem.ovens.have_links).tolist():
+        own = by_machines(runs)[machine,]
+        switches += add_oven_path(program, problem, machine, own, question.deadline, draws)
     add_least_time(program, question.least_time, runs)
     add_least_counts(program, problem, runs)
     packing.constrain(program, runs)
@@ -88,10 +90,12 @@ def build(
     if problem.site is not None:
         assert isinstance(packing, Assignment)
         for each in runs:
-            draws.add_runs(problem, each)
+            kind = each.kind
+            steps = problem.ovens.run_steps(kind.machines[0], kind.family, kind.length)
+            draws.append((each.columns, each.starts, steps))
         rises = add_site(program, problem, problem.site, draws)
         add_lone_peaks(program, problem, problem.site, packing, rises)
-    return program, runs, paths
+    return program, runs, switches
 
 
 def build_untimed(problem: Problem, packing: ArcFlow) -> Program:

@@ -1,34 +1,16 @@
 """The site in the model: the ovens' power in each slot, under the limit and the peaks."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
+from touaco._bounds.states import Steps
 from touaco._milp.assignment import Assignment
 from touaco._milp.program import Program
-from touaco._milp.variables import Runs
 from touaco._model.arrays import Longs
 from touaco._problem.loads import Loads
-from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.problem import Problem
 from touaco._problem.site import LIMIT, PEAKS, SiteGrid
 
-
-@dataclass
-class Draws:
-    """Columns that stand for so many kW in so many slots from their begins."""
-
-    listed: list[tuple[Longs, Longs, int, float]] = field(default_factory=list)
-
-    def add(self, columns: Longs, begins: Longs, slots: int, power: float) -> None:
-        if slots and power:
-            self.listed.append((columns, begins, slots, power))
-
-    def add_runs(self, problem: Problem, runs: Runs) -> None:
-        kind = runs.kind
-        family = NO_FAMILY if kind.family is None else kind.family
-        for begin, end, power in problem.ovens.run_steps(kind.machines[0], family, kind.length):
-            self.add(runs.columns, runs.starts + begin, end - begin, power)
+Draw = tuple[Longs, Longs, Steps]  # columns, their starts, and the power that each stands for
 
 
 def site_entries(problem: Problem) -> int:
@@ -40,14 +22,15 @@ def site_entries(problem: Problem) -> int:
     return int((kinds / problem.stride + phases) * problem.slots + 3 * problem.site.free.size)
 
 
-def add_site(program: Program, problem: Problem, site: SiteGrid, draws: Draws) -> Longs:
+def add_site(program: Program, problem: Problem, site: SiteGrid, draws: list[Draw]) -> Longs:
     """Returns the columns of the peaks' rises, by [month, demand charge]."""
     most = problem.ovens.most_power
     power = program.columns(problem.slots, most, whole=False)
     sums = program.rows(problem.slots, 0, 0)
     program.put(sums, power, -1)
-    for columns, begins, slots, kw in draws.listed:
-        program.put(sums[begins[:, None] + np.arange(slots)], columns[:, None], kw)
+    for columns, starts, steps in draws:
+        for begin, end, kw in (step for step in steps if step[2]):
+            program.put(sums[starts[:, None] + np.arange(begin, end)], columns[:, None], kw)
     _add_surplus(program, site, power, most)
     return _add_caps(program, site, power, most)
 

@@ -23,7 +23,7 @@ class Kind:
     length: int
     release: int
     due: int
-    family: int | None = None  # None stands for any
+    family: int = NO_FAMILY  # which stands for any
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +62,8 @@ class Packing(Protocol):
 def add_runs(
     program: Program, problem: Problem, kind: Kind, deadline: int, only: Starts | None = None
 ) -> Runs:
-    due, family = min(kind.due, deadline), NO_FAMILY if kind.family is None else kind.family
-    starts, costs = problem.runs(kind.machines[0], kind.length, kind.release, due, family)
+    window = kind.release, min(kind.due, deadline)
+    starts, costs = problem.runs(kind.machines[0], kind.length, *window, kind.family)
     if only is not None:
         is_kept = np.isin(starts, only[kind.machines, kind.length])
         starts, costs = starts[is_kept], costs[is_kept]
@@ -102,7 +102,7 @@ def run_values(problem: Problem, runs: list[Runs], plan: Plan) -> Floats:
     values = []
     for each in runs:
         own = np.isin(batches.machine, each.kind.machines) & (batches.length == each.kind.length)
-        if each.kind.family is not None:
+        if each.kind.family != NO_FAMILY:
             own &= batches.family == each.kind.family
         values.append(np.bincount(batches.start[own], minlength=problem.slots)[each.starts])
     return np.concatenate(values, dtype=float)

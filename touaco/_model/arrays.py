@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
-Words = NDArray[np.uint64]
 Flags = NDArray[np.bool_]
 
 GOLDEN = 0.6180339887498949  # its multiples spread evenly over [0, 1)
