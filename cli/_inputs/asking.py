@@ -92,7 +92,7 @@ def _is_open(question: Question, settings: InstanceOptions, asked: Collection[st
 def _answers(question: Question, has_default: bool) -> list[Choice]:
     choices = question.choices
     complain(str(InputError(question.question, (), question.file, question.place)))
-    names = [re.sub(r"^[\w.]+=(?=.)", "", each.value) for each in choices]
+    names = [re.sub(r"^[\w.]+=", "", each.value) or "-" for each in choices]
     width = max(map(len, names), default=0)
     for number, (name, choice) in enumerate(zip(names, choices, strict=True), 1):
         complain(f"{number:>4}  {name:<{width}}  {choice.label}".rstrip(), width + 8)

@@ -12,9 +12,9 @@ from touaco._model.clock import describe_moment
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.fees import fee_unit, read_fee
-from touaco.formats._tables.column import NOTHING
 from touaco.formats._values.moments import LIKE_A_TIME, parse_stored_moment
 from touaco.formats._values.numbers import (
+    NOTHING,
     fold,
     is_number,
     parse_duration,

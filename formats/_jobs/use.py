@@ -18,9 +18,9 @@ from touaco.formats._jobs.kinds import (
     Kind,
     Notation,
 )
-from touaco.formats._tables.column import NOTHING, Column, named, without_unit
+from touaco.formats._tables.column import Column, named, without_unit
 from touaco.formats._tables.table import Table
-from touaco.formats._values.numbers import fold
+from touaco.formats._values.numbers import NOTHING, fold
 from touaco.formats._values.short_dates import at_time
 
 LEAVING_OUT = "--where HEADER!=VALUE leaves out rows, and --column KEY= a column"

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from touaco._digest.tasks import Action
 from touaco.formats._files.quoting import quote
 from touaco.formats._run_sheets.rows import Row
-from touaco.formats._tables.column import NOTHING
 from touaco.formats._tables.table import Table
+from touaco.formats._values.numbers import NOTHING
 
 Reports = dict[tuple[str, str, float], int]  # by column, oven and hour of the load: the cell's row
 

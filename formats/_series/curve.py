@@ -1,7 +1,7 @@
 """Joins the rows of all files into one curve, and keeps an error for each gap or contradiction."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from functools import cached_property
 
@@ -20,6 +20,8 @@ from touaco.formats._tables.column import Column
 from touaco.formats._tables.grid import require_room
 from touaco.formats._values.money import Unit
 
+_AS_WRITTEN = Unit(1)
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -31,7 +33,7 @@ class Series:
     zone: tzinfo  # of the times that have no offset
     mark_ends: bool
     figures: Figures
-    unit: Unit = field(default_factory=lambda: Unit(1))
+    unit: Unit = _AS_WRITTEN
     is_register: bool = False  # a running total of energy
 
     @cached_property

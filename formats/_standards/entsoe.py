@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import cache
 from typing import NamedTuple
 
 from touaco._model.errors import InputError, notice
@@ -36,12 +37,12 @@ def entsoe_grids(sources: Sequence[Source], settings: Fields) -> Iterator[Grid]:
     """The prices of one auction. Where it comes in two resolutions, the longer steps count."""
     periods = _chosen([period for source in sources for period in _periods(source)], settings)
     tables: dict[tuple[str, str], list[tuple[list[str], int]]] = defaultdict(list)
+    longer = cache(lambda minutes: [each for each in periods if each.minutes > minutes])
     for auction, minutes, start, end, file, unit, points in periods:
-        longer = (each for each in periods if each.minutes > minutes)
-        if taken := [each for each in longer if each.start < end and start < each.end]:
+        if taken := [each for each in longer(minutes) if each.start < end and start < each.end]:
             notice(f"{file}: where '{auction} {minutes}min' meets longer steps, those are read")
         for begin, until, price, line in points:
-            if not any(each.start <= begin and until <= each.end for each in taken):
+            if not (taken and any(each.start <= begin and until <= each.end for each in taken)):
                 cells = [str(begin), str(until), price, auction.partition(" ")[0]]
                 tables[file, unit].append((cells, line))
     for (file, unit), rows in tables.items():
@@ -94,17 +95,20 @@ def _period(series: Element, period: Element, file: str) -> _Period:
     step = timedelta(minutes=(minutes := int(found[1]) * (60 if found[2] == "H" else 1)))
     edges = (text_at(period, "timeInterval", edge) for edge in ("start", "end"))
     start, end = map(datetime.fromisoformat, edges)
-    priced = (at for at in period.iterfind("{*}Point") if text_at(at, "price.amount"))
-    points = sorted(priced, key=lambda point: int(text_at(point, "position")))
-    begins = [start + (int(text_at(point, "position")) - 1) * step for point in points]
+    points = sorted(
+        (int(at.findtext("{*}position", "")), price, line_of(at))
+        for at in period.iterchildren("{*}Point")
+        if (price := at.findtext("{*}price.amount", "").strip())
+    )
+    begins = [start + (position - 1) * step for position, _, _ in points]
     if not (start.tzinfo and end.tzinfo and all(start <= begin < end for begin in begins)):
         raise ValueError("its times have no zone, or a point lies outside it")
     area, holds = text_at(series, "in_Domain.mRID"), text_at(series, "curveType") == "A03"
     per = "".join(text_at(series, f"price_{name}_Unit.name") for name in ("Measure", "Measurement"))
     unit, rows = f"{text_at(series, 'currency_Unit.name')}/{per}", []
-    for point, begin, following in zip(points, begins, [*begins[1:], end], strict=False):
+    for (_, price, line), begin, following in zip(points, begins, [*begins[1:], end], strict=False):
         until = max(following, begin + step) if holds else begin + step
-        rows.append((begin, until, text_at(point, "price.amount"), line_of(point)))
+        rows.append((begin, until, price, line))
     contract = text_at(series, "contract_MarketAgreement.type") or "A01"
     auction = f"{area} {_CONTRACTS.get(contract, contract)} {int(text_at(series, _SEQUENCE) or 1)}"
     return _Period(auction, minutes, start, end, file, unit, rows)

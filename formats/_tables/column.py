@@ -10,9 +10,8 @@ from itertools import filterfalse, islice
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._values.moments import split_date
-from touaco.formats._values.numbers import fold, tidy
+from touaco.formats._values.numbers import NOTHING, fold, tidy
 
-NOTHING = frozenset(("", "-", "\u2013", "\u2014", "n/a", "N/A"))
 _SAMPLE = 400
 _MOST_LISTED = 40
 

@@ -5,14 +5,18 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from touaco._model.errors import InputError
-from touaco.formats._files.quoting import quote_all
+from touaco.formats._files.quoting import protect, quote_all
 from touaco.formats._files.source import Source, located
 from touaco.formats._tables.delimited import delimited_grids
 from touaco.formats._tables.grid import MAX_ROWS, Grid
-from touaco.formats._tables.trees import is_json, json_grid
+from touaco.formats._tables.trees import is_json, json_values
+from touaco.formats._values.numbers import Stored
 
 _ROOT = r"(?s)(?:[^<]|<!--.*?(?:-->|\Z)|<[?!][^>]*+>)*+<(?:[\w.-]+:)?([\w.-]+)"
 _HTML = r"(?i)<(?:!doctype html|html|body|t[dh])[\s>]"
+# Lists may follow one another, as `cat` leaves them, and a section of a list has no brackets.
+_BETWEEN_ROWS = r"[\s,\[\]]*"
+_MOST_COLUMNS = 100
 
 
 def read_grids(source: Source, most_rows: int = MAX_ROWS) -> Iterator[Grid]:
@@ -66,9 +70,7 @@ def _reader(source: Source) -> Callable[[Source, int], Iterable[Grid]]:
 
 def result_grids(source: Source) -> Iterator[Grid]:
     """Like `read_grids`, but for a JSON list of rows too."""
-    if is_json(source):
-        return iter([json_grid(source)])
-    return read_grids(source)
+    return iter([_json_grid(source)]) if is_json(source) else read_grids(source)
 
 
 def _packed_grids(source: Source, most_rows: int) -> Iterator[Grid]:
@@ -80,3 +82,30 @@ def _packed_grids(source: Source, most_rows: int) -> Iterator[Grid]:
         names = quote_all((at.name.removeprefix(f"{source.name}/") for at in (file, *others)), 5)
         raise InputError(f"the archive holds several files, {names}; unpack the one to read")
     return (workbook_grids if file.is_workbook else _grids)(file, most_rows)
+
+
+def _json_grid(source: Source) -> Grid:
+    """Results saved as JSON, turned into the same grid of cells that their CSV gives."""
+    text, rows, lines = source.text, [], []
+    columns: dict[str, None] = {}
+    for row, line in json_values(source, _BETWEEN_ROWS):
+        if not isinstance(row, dict) or len(columns.keys() | row.keys()) > _MOST_COLUMNS:
+            cause = "expected a list of objects with the same keys, one for each row"
+            raise InputError(cause, file=source.name, place=f"line {line}")
+        columns |= dict.fromkeys(row)
+        rows.append(row)
+        lines.append(line)
+    if text.lstrip().startswith("[") and not text.rstrip().endswith("]"):
+        place = f"line {max(lines, default=1)}"
+        raise InputError("broken JSON: the list never ends", file=source.name, place=place)
+    if not columns:
+        raise InputError("there are no rows", file=source.name)
+    cells = [[_cell(row.get(name)) for name in columns] for row in rows]
+    grid = Grid(source.name, [list(columns), *cells], [1, *lines])
+    return grid.only([0, *(at for at, row in enumerate(cells, 1) if any(row))])
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, Stored):
+        return value
+    return "" if value is None else protect(str(value))

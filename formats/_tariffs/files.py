@@ -34,7 +34,7 @@ def sources_named(
 def is_urdb(source: Source) -> bool:
     if source.is_workbook or not re.match(r'\s*(\{|\[\s*\{|"\{)', source.text):
         return False
-    return bool(re.search(_URDB_KEY, source.text))
+    return bool(re.search(_URDB_KEY, source.text[:1_000_000]))
 
 
 def is_price_file(source: Source) -> bool:

@@ -1,7 +1,7 @@
 """A tariff in any of its forms, inline or in a file of its own."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date, datetime, tzinfo
 from itertools import chain
 from typing import Any, NamedTuple
@@ -38,21 +38,15 @@ FILE_KEYS = [key.name for key in DATED_FILE_KEYS]
 Plain = Periods | Series | Calendar | Market
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     """What a tariff needs to know of its instance. `flags` override the tariff's keys."""
 
     start: datetime | None
     zone: tzinfo | None
     flags: Fields
-    awaits_start: bool = False  # there will be one, which the prices decide
-    usage: Usage = field(default_factory=Usage)
+    awaits_start: bool  # there will be one, which the prices decide
+    usage: Usage
     overridden: tuple[Node, Source] | None = None  # the instance's own tariff, under --tariff
-
-    @property
-    def day(self) -> date | None:
-        """That of the start. One that is yet to come is near no date of a file."""
-        return self.start.date() if self.start else date.min if self.awaits_start else None
 
 
 class Contract(NamedTuple):
@@ -172,7 +166,9 @@ def _from_files(
     from touaco.formats._series.export import PRICE, Request
     from touaco.formats._tariffs.dated import read_dated
 
-    request = Request(PRICE, fields, context.zone, context.day)
+    # A start that is yet to come is near no date of a file.
+    day = context.start.date() if context.start else date.min if context.awaits_start else None
+    request = Request(PRICE, fields, context.zone, day)
     market, readings = read_dated(chain([first], others), request)
     market = replace(market, prices=market.prices + _fee(fields))
     return Contract(_amended(market, fields, context), readings=readings)

@@ -138,8 +138,10 @@ def parse_moment(
     A day without a time means its beginning, but its end for something that `ends` by then.
     For `begins`, see `parse_named`. A moment that `is_stored` in a file may not count from today.
     """
+    if (parts := split_date(text)) and parts[1] and start:
+        return hours_from(start, parse_datetime(text, day_first))
     has_name = is_named(text)
-    if not has_name and not (split_date(text) and (start or not text.isdigit())):
+    if not has_name and not (parts and (start or not text.isdigit())):
         notice_time_of_day(text, start)
         return _hours_from_start(text, mark, unit)
     if start is None:

@@ -1,8 +1,8 @@
 """Prices as people write them, and their units."""
 
 import re
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_NUMBER
@@ -35,8 +35,7 @@ _UNIT_OR_SIGN = r" ?[^\d\s.,]{1,5} ?/ ?[kM]Wh$| ?[€$£¥] ?"
 _IN_THE_RED = r"\(([\d.,' ]+)\)|([\d.,' ]+)-"
 
 
-@dataclass(frozen=True)
-class Unit:
+class Unit(NamedTuple):
     """Dividing by `divisor` gives whole money per kWh, as 1,000 does for EUR/MWh.
 
     For a meter it gives kW; or, if it `is_energy`, the kWh in each step.

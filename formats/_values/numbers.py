@@ -17,6 +17,7 @@ from touaco._model.limits import Size
 from touaco.formats._files.quoting import quote
 from touaco.formats._values.units import HOURS, unit_named
 
+NOTHING = frozenset(("", "-", "\u2013", "\u2014", "n/a", "N/A"))
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '_.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

@@ -23,17 +23,17 @@ _FIRST = (
 )
 _LAST = r"(?:{0})\D?12\D?3[01]|(?:3[01]\D(?:12|dec)|12\D3[01])\D(?:{0})"
 _NO_BEGINNING = rf"(?:{_FIRST.format('0001|1753|1900')})(?:[ T].*)?"
-_NO_END = rf"(?i)(?:{_LAST.format('9999|2999|4712')}|2958465)(?:[ T].*)?"
+_NO_END = rf"(?i){_NO_BEGINNING}|(?:{_LAST.format('9999|2999|4712')}|2958465)(?:[ T].*)?"
 
 
 def is_no_date(text: str, ends: bool) -> bool:
     """Whether it is a filler, such as 00.00.0000, or 9999-12-31 for something that `ends`."""
-    return bool(re.fullmatch(_NO_BEGINNING, text) or (ends and re.fullmatch(_NO_END, text)))
+    return bool(re.fullmatch(_NO_END if ends else _NO_BEGINNING, text))
 
 
 def is_serial(text: str, start: datetime) -> bool:
     """Whether it is a spreadsheet's number for a day within a year or so of the start."""
-    found = re.fullmatch(_SERIAL, text)
+    found = text[:5].isdigit() and re.fullmatch(_SERIAL, text)
     return bool(found and abs(int(found[1]) - (start.date() - _DAY_ZERO.date()).days) < _NEAR_DAYS)
 
 

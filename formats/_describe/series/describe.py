@@ -43,7 +43,7 @@ def describe(export: Export) -> tuple[Series, dict[str, str]]:
     is_zoneless = plant is None and export.request.day is not None
     if is_zoneless and (zone or times.has_offsets):
         raise InputError(f"the {export.noun}s are stamped in a known zone, but {zones.NO_ZONE}")
-    ends = edges.mark_ends(export, stamps, times)
+    ends = edges.mark_ends(export, stamps, times, zone or plant or UTC)
     if times.are_periods:
         times = times._replace(clock=times.clock + (not ends))
         times = edges.with_lengths(export, stamps, times, figures.given, step)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date
+from datetime import date, tzinfo
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from touaco.formats._describe.series.time_columns import highest_period
 from touaco.formats._describe.series.words import ENDING, HOURS, START, says, says_end
 from touaco.formats._files.quoting import quote
 from touaco.formats._series.export import PRICE, Export
+from touaco.formats._series.instants import intervals, zone_offsets
 from touaco.formats._series.times import UNKNOWN, Stamps, Times, is_range, read_times, split_stamps
 from touaco.formats._values.moments import date_order, parse_date
 
@@ -57,7 +58,7 @@ def _days(texts: list[str], day_first: bool) -> dict[str, date]:
     return days
 
 
-def mark_ends(export: Export, stamps: Stamps, times: Times) -> bool:
+def mark_ends(export: Export, stamps: Stamps, times: Times, zone: tzinfo) -> bool:
     """For periods: whether they count from 1, as the hours do at which they end."""
     setting = export.request.settings.get("stamps")
     said = setting and setting.choice(("start", "end"))
@@ -77,21 +78,27 @@ def mark_ends(export: Export, stamps: Stamps, times: Times) -> bool:
         ranges = read_times(stamps.dates, column.cells, None)
         if np.mean((ranges.clock + ranges.length - times.clock) % DAY == 0) > 0.5:
             return True
-    return any(says(ENDING, note) for note in export.notes) or _by_midnights(export, times)
+    return any(says(ENDING, note) for note in export.notes) or _by_midnights(export, times, zone)
 
 
-def _by_midnights(export: Export, times: Times) -> bool:
+def _by_midnights(export: Export, times: Times, zone: tzinfo) -> bool:
     """Stamps that begin one step after midnight make whole days only as ends.
 
     Hours may also be the starts of whole days in the next zone, as prices for days in UTC are.
     """
     walls = np.sort((times.day + times.clock)[times.known])
     later = walls[walls > walls[0]]
-    if len(later) < 2 or (step := later[0] - walls[0]) != walls[0] % DAY:
+    if len(later) < 2:
         return False
-    if (is_whole := walls[-1] % DAY == 0) and step < HOUR:
+    # The days may be those of the stamps' clock, or those of the plant's.
+    step, outer = later[0] - walls[0], np.sort(intervals(times, zone, False).begin)[[0, -1]]
+    at_plant = outer + zone_offsets(outer, export.request.plant or zone)[0]
+    if step < HOUR and [step, 0] in ((at % DAY).tolist() for at in (walls[[0, -1]], at_plant)):
         export.tell("the stamps fill whole days only as the ends of their steps")
         return True
+    if step != walls[0] % DAY:
+        return False
+    is_whole = walls[-1] % DAY == 0
     is_utc_day = (times.offset[times.known] == step).any()
     if is_whole and not is_utc_day if export.noun == PRICE else is_whole or np.ptp(walls) > DAY:
         first = f"{step // HOUR:02}:{step % HOUR // 60:02}"

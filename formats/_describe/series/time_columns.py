@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import tzinfo
+from functools import partial
 from itertools import pairwise
 
 from touaco._model.errors import InputError
@@ -15,7 +16,7 @@ from touaco.formats._tables.column import Column
 from touaco.formats._values.moments import split_date
 from touaco.formats._values.zones import mentioned_zone
 
-_BETWEEN = (" - ", " \u2013 ", " to ", " bis ", "~", "/", "-")
+_BETWEEN = (" - ", " to ", " bis ", "~", "/", "-")
 _OFF_THE_GRID = re.compile(r"[ T]\d\d?:\d[1-46-8]")
 _WITHOUT_COLON = re.compile(r"(?:[01]?\d|2[0-4])\.?[0-5][05]|[0-5]?[05]")
 _NO_MIDNIGHT = re.compile(r"\d[T ](?!00:00)\d\d:\d\d[:.\d]*(Z|.00:?00)?$")
@@ -46,14 +47,21 @@ def find_stamps(export: Export, zone: tzinfo | None) -> Stamps:
     if not timed and (clocks := clock_columns(export) or _counting(export)):
         return _date_and_clock(export, dated, clocks)
     column = max(timed or dated, key=lambda column: _sureness(column, zone))
-    for between in _BETWEEN:
-        if column.mostly(lambda cell, sign=between: split_date(cell.partition(sign)[2])):  # type: ignore[misc]
-            halves = [cell.partition(between) for cell in column.cells]
-            begins, ends = ([half[side].strip() for half in halves] for side in (0, 2))
-            return Stamps([column], *split_stamps(begins), ends)
+    for between in (sign for sign in _BETWEEN if column.mostly(partial(_has_end, sign))):
+        begins, ends = zip(*(_halves(between, cell) for cell in column.cells), strict=True)
+        return Stamps([column], *split_stamps(begins), ends)
     alike = (each for each in timed if mentioned_zone(each.header) == mentioned_zone(column.header))
     ending = [each.cells for each in alike if says_end(each.header) and not says_end(column.header)]
     return Stamps([column], *split_stamps(column.cells), *ending[:1])
+
+
+def _halves(between: str, cell: str) -> tuple[str, str]:
+    begin, _, end = cell.replace("\u2013", "-").partition(between)
+    return begin.strip(), end.strip()
+
+
+def _has_end(between: str, cell: str) -> bool:
+    return bool(split_date(_halves(between, cell)[1]))
 
 
 def _sureness(column: Column, chosen: tzinfo | None) -> tuple[bool, ...]:

@@ -81,7 +81,7 @@ def _in_one_unit(series: Series, own: dict[str, Unit], unit: Unit) -> Series:
     """Each cell may have its own, as in 950 W and 1.2 kW."""
     cells, values = series.figures.column.cells, series.figures.values
     for row in np.flatnonzero(series.times.known & (np.abs(values) > 0)).tolist():
-        if cells[row] not in own or replace(own[cells[row]], divisor=unit.divisor) != unit:
+        if cells[row] not in own or own[cells[row]]._replace(divisor=unit.divisor) != unit:
             raise series.export.error(row, "this figure has no unit like those of the other rows")
     values = values * [unit.divisor / own.get(cell, unit).divisor for cell in cells]
     return replace(series, figures=series.figures._replace(values=values))

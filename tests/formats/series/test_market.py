@@ -209,3 +209,9 @@ def test_cells_in_several_moneys_are_refused(tmp_path):
     assert "line 3: this figure has no unit like" in refusal(
         read_prices, tmp_path, text, "2024-01-01", unit="EUR/MWh"
     )
+
+
+def test_a_word_processors_dash_between_two_stamps(tmp_path):
+    lines = hourly("MTU,EUR/kWh", "{0:%d.%m.%Y %H:00} - {0:%d.%m.%Y %H:59},{1}")
+    lines[1] = lines[1].replace("-", "\u2013")
+    assert prices_of(read(tmp_path, lines), 3) == [0, 1, 2]

@@ -310,3 +310,11 @@ def test_generation_with_a_minus_sign_is_still_generation(tmp_path):
 def test_a_choice_of_column_can_be_pasted_into_yaml(tmp_path):
     content = f"time,A [kW],B [kW]\n{rows(['1,2', '3,4'])}"
     assert '`column: "B [kW]"`' in refusal(read_log, tmp_path, content)
+
+
+@pytest.mark.parametrize(("header", "offset"), [("time", "Z"), ("time (UTC)", "")])
+def test_ends_in_utc_may_fill_the_plants_days(tmp_path, header, offset):
+    first = datetime(2024, 3, 17, 23, 30)
+    lines = (f"{first + timedelta(minutes=30 * at)}{offset},{at + 1}" for at in range(48))
+    with pytest.warns(Notice, match="only as the ends"):
+        assert read_log(tmp_path, "\n".join([f"{header},kW", *lines])).values[:2] == (1, 2)
