@@ -72,7 +72,8 @@ def _too_few_people(problem: Problem) -> Iterator[str]:
     handling = int(problem.handling[problem.handling > 0].min())
     people = problem.people.clip(max=problem.steps) * problem.room.any(axis=0)
     ends = problem.due - problem.duration + 1  # of the starts
-    for begin, end, jobs in _crowded(problem, is_handled, ends, problem.size.astype(float) + 1, people):
+    demand = problem.size.astype(float) + 1
+    for begin, end, jobs in _crowded(problem, is_handled, ends, demand, people):
         own = np.trim_zeros(people[begin:end])
         most = np.pad(own, (0, -len(own) % handling)).reshape(-1, handling).max(axis=1).sum()
         if (loads := least_batches(problem, jobs).at_least[0]) > most:
