@@ -233,7 +233,7 @@ def _read_jobs(
 
     from touaco.formats._describe.jobs.table import read_job_table
 
-    settings = table_settings(stated, fields)
+    settings = table_settings(stated, fields, is_new=node is None)
     source = file if node is None else in_dialect(open_beside(node, file), {**stated, **fields})
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
     return *read_job_table(source, settings, plant), stale
@@ -248,4 +248,4 @@ def _read_routes(home: Source | None, fields: Fields, plant: Plant) -> Entries:
 
     stated = TABLE.fields(node) if name is not node else {}
     source = replace(in_dialect(open_beside(name, home), stated), encoding_setting="encoding")
-    return read_route_table(source, table_settings(stated, {}), plant)
+    return read_route_table(source, table_settings(stated, {}, "columns" not in stated), plant)

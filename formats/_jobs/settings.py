@@ -35,7 +35,7 @@ class Plant(NamedTuple):
 class TableSettings(NamedTuple):
     """A key without columns reads none. In `where`, a header that ends with ! excludes.
 
-    A table `is_new` until an instance file lists its columns. That file has chosen the defaults.
+    A table `is_new` until an instance file stands for it. That file has chosen the defaults.
     """
 
     is_new: bool
@@ -46,11 +46,11 @@ class TableSettings(NamedTuple):
     of_routes: bool = False  # Each id then names a route.
 
 
-def table_settings(stated: Fields, flags: Fields) -> TableSettings:
+def table_settings(stated: Fields, flags: Fields, is_new: bool) -> TableSettings:
     """A flag overrides the file's entry for the same key or header."""
     own, given = SETTINGS.values(stated), SETTINGS.values(flags)
     paired = {key: own.get(key, {}) | given.get(key, {}) for key in ("columns", "where")}
-    return TableSettings(not own.get("columns"), **own | given | paired)
+    return TableSettings(is_new, **own | given | paired)
 
 
 def _columns(node: Node, _: Frame) -> Lists:

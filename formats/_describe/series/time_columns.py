@@ -14,6 +14,7 @@ from touaco.formats._series.export import Export, filled
 from touaco.formats._series.times import Stamps, is_clock, period_number, split_stamps
 from touaco.formats._tables.column import Column
 from touaco.formats._values.moments import split_date
+from touaco.formats._values.numbers import tidy
 from touaco.formats._values.zones import mentioned_zone
 
 _BETWEEN = (" - ", " to ", " bis ", "~", "/", "-")
@@ -56,7 +57,7 @@ def find_stamps(export: Export, zone: tzinfo | None) -> Stamps:
 
 
 def _halves(between: str, cell: str) -> tuple[str, str]:
-    begin, _, end = cell.replace("\u2013", "-").partition(between)
+    begin, _, end = tidy(cell).partition(between)
     return begin.strip(), end.strip()
 
 

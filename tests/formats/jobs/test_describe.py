@@ -134,12 +134,12 @@ def test_a_default_that_may_be_wrong_is_told(read, table, words, flags, field, b
     assert (getattr(answered, field), answered.says(words)) == (after, False)
 
 
-def test_a_file_that_lists_its_columns_has_answered(tmp_path):
-    write(tmp_path, "lots.csv", "Hours,Net weight\n2,900")
-    plant = "capacity: 5\ntariff: {price: 1}\n"
-    assert "Which one is it?" in refusal(read_yaml, tmp_path, plant + "jobs: lots.csv")
+@pytest.mark.parametrize("jobs", ["lots.csv", "{file: lots.csv, columns: {duration: Hours}}"])
+def test_an_instance_file_has_chosen_the_defaults(tmp_path, read, jobs):
+    assert read("Hours,Net weight|2,900", capacity=5).refuses("Which one is it?")
     with pytest.warns(UserWarning, match="every job has size 1"):
-        read_yaml(tmp_path, plant + "jobs: {file: lots.csv, columns: {duration: Hours}}")
+        found = read_yaml(tmp_path, f"capacity: 5\ntariff: {{price: 1}}\njobs: {jobs}")
+    assert found.jobs[0].size == 1
 
 
 def listed(tmp_path, table, capacity=1000):

@@ -211,7 +211,8 @@ def test_cells_in_several_moneys_are_refused(tmp_path):
     )
 
 
-def test_a_word_processors_dash_between_two_stamps(tmp_path):
+@pytest.mark.parametrize("between", [" \u2013 ", "\xa0-\xa0"])
+def test_a_typographic_dash_or_space_between_two_stamps(tmp_path, between):
     lines = hourly("MTU,EUR/kWh", "{0:%d.%m.%Y %H:00} - {0:%d.%m.%Y %H:59},{1}")
-    lines[1] = lines[1].replace("-", "\u2013")
+    lines[1] = lines[1].replace(" - ", between)
     assert prices_of(read(tmp_path, lines), 3) == [0, 1, 2]
