@@ -1,18 +1,18 @@
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
-from touaco import InputError, TouacoError
+from touaco import InputError, TouacoError, Verdict
+from touaco._digest.bill import Listing
 from touaco._digest.sheet import run_sheet
 from touaco._model.clock import seconds
 from touaco._model.tariff import notice_assumed_prices
 from touaco._verify.check import Audit
 from touaco.cli._console.destination import Destination
 from touaco.cli._console.messages import complain, counted, progress_bar, watched
-from touaco.cli._console.tables import Listing
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
-from touaco.cli._views.bill import Bill, bill_tables, bills_table, detail_lines
+from touaco.cli._views.bill import bill_cells, bill_tables, bills_table, detail_lines
 from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._files.source import located
 from touaco.formats._results.mismatch import foreign, other_jobs
@@ -53,8 +53,8 @@ def command(
         with located("--now"):
             hours = None if now is None else parse_moment(now, instance.start, begins=True)
         rows: list[tuple[Value, ...]] = []
-        bills: dict[int, Bill] = {}
-        total, latest = 0, 0.0
+        verdicts: dict[int, Verdict] = {}
+        total = 0
         with (
             stored_plans(schedules, settings.encoding) as stored,
             progress_bar("checking") as progress,
@@ -74,19 +74,20 @@ def command(
                 finish = clock_time(instance.start, verdict.makespan)
                 figures = (verdict.makespan, rounded(verdict.cost), len(violations))
                 rows.append((plan.point, *figures, finish))
-                bills[plan.point] = Bill.of(verdict)
+                verdicts[plan.point] = replace(verdict, violations=())
                 total += len(violations)
-                latest = max(latest, verdict.makespan)
                 progress(len(rows) / len(plans))
+        latest = max(each.makespan for each in verdicts.values())
         notice_assumed_prices(instance.tariff, instance.start, seconds(latest))
         if not (found.ledger.batches.facts.is_itemised or instance.site):
             report.show(_COLUMNS, rows, instance.name)
         elif report.is_table:
-            report.show_tables([Listing(_COLUMNS, rows, instance.name), *_details(found, bills)])
+            details = [bills_table(verdicts)] if len(plans) > 1 else _details(found)
+            report.show_tables([Listing(_COLUMNS, rows, instance.name), *details])
         else:
-            pairs = zip(rows, bills.values(), strict=True)
-            columns = _COLUMNS + bills[plan.point].columns
-            report.show(columns, (row + bill.cells() for row, bill in pairs))
+            bills = [bill_cells(each).values() for each in verdicts.values()]
+            whole = ((*row, *bill) for row, bill in zip(rows, bills, strict=True))
+            report.show((*_COLUMNS, *bill_cells(verdict)), whole)
     if len(rows) == 1 and not report.is_table:
         for line in detail_lines(verdict, instance.start):
             report.conclude(line)
@@ -97,11 +98,7 @@ def command(
         raise typer.Exit(1)
 
 
-def _details(last: Audit, bills: dict[int, Bill]) -> Iterator[Listing]:
-    """Of a lone schedule, its whole bill, and the rests that were chosen for it."""
-    if len(bills) > 1:
-        yield bills_table(bills)
-        return
-    if last.chose_rests:
-        yield from run_sheet_tables(run_sheet(last), "with the cheapest pauses")
-    yield from bill_tables(last)
+def _details(found: Audit) -> list[Listing]:
+    """Of a lone schedule: the rests that were chosen for it, and its whole bill."""
+    tasks = run_sheet(found) if found.chose_rests else []
+    return [*run_sheet_tables(tasks, "with the cheapest pauses"), *bill_tables(found)]

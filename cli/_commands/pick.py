@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from dataclasses import asdict
 from operator import attrgetter
 from pathlib import PurePath
@@ -7,21 +6,19 @@ from typing import Annotated
 import typer
 
 from touaco import InputError
+from touaco._digest.bill import Listing, NamedPlan
 from touaco._digest.changes import OldLoads
-from touaco._digest.comparison import Comparison, Side
 from touaco._digest.notes import origin
 from touaco._digest.sheet import run_sheet
-from touaco._digest.tasks import Task, needs_offsets
+from touaco._digest.tasks import needs_offsets
 from touaco._model.errors import notice
 from touaco._verify.restating import schedule_of
 from touaco.cli._console.destination import Destination, Report
-from touaco.cli._console.tables import Listing
 from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
 from touaco.cli._plans.against import Against, baseline_in
 from touaco.cli._plans.bounds import read_front, stated_bound
-from touaco.cli._plans.choice import Choice
+from touaco.cli._plans.choice import Choice, Wanted
 from touaco.cli._plans.replaced import Replaces, old_loads
-from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.bill import bill_line, bill_tables, detail_lines
 from touaco.cli._views.comparison import comparison_lines, comparison_tables, items_line
 from touaco.cli._views.run_sheet import run_sheet_tables
@@ -59,12 +56,9 @@ def command(
 
     Example:  touaco pick all.csv --deadline "Fri 12:00" -o plan.xlsx
     """
-    if instance is None and against is not None:
-        raise InputError(
-            "--against needs --instance FILE, whose ovens and prices say what it costs"
-        )
-    if instance is None and replaces is not None:
-        raise InputError("--replaces needs --instance FILE, on whose clock the plans are compared")
+    for flag, file in {"--against": against, "--replaces": replaces}.items():
+        if instance is None and file is not None:
+            raise InputError(f"{flag} needs --instance FILE, under which the plans are compared")
     if instance is None and any(asdict(settings).values()):
         raise InputError("the instance's options go only with --instance")
     if [schedules, instance, against, replaces, wanted.front].count("-") > 1:
@@ -76,91 +70,58 @@ def command(
         old = old_loads(replaces, shop, settings.encoding) if shop else None
         with stored_plans(schedules, settings.encoding) as plans, blaming(instance or schedules):
             choice = wanted.among(plans, shop)
-            comparison = None
-            if shop and choice.found and against is not None:
-                own = Side.of(f"point {choice.point}", choice.found, choice.violations)
-                comparison = Comparison(
-                    own, Side.of(*baseline_in(against, shop, choice, settings.encoding))
-                )
+            plan, compared = choice.plan, list[NamedPlan]()
+            if shop and plan and against is not None:
+                compared = [plan, baseline_in(against, shop, plan.found, settings.encoding)]
         front = None if wanted.front is None else read_front(wanted.front)
         summary = choice.summary(stated_bound(front, choice.all_totals[0]) if front else None)
-        sentences = [summary, *(comparison_lines(comparison) if comparison else ())]
-        if report.is_workbook:
+        sentences = [summary, *(comparison_lines(*compared) if compared else ())]
+        if report.is_workbook or report.is_table:
+            tables = bill_tables(plan.found) if plan else []
+            tables += comparison_tables(*compared) if compared else ()
             name = shop.name if shop else PurePath(source_name(schedules)).name
-            warning = "BREAKS RULES: " * bool(choice.violations)  # heads every printed page
-            title = f"{warning}{name}, point {choice.point}"
-            _write_workbook(report, title, sentences, _tasks(choice, old), choice, comparison)
-        elif report.is_table:
-            tasks = _tasks(choice, old)
-            report.show_tables(
-                [*run_sheet_tables(tasks), *_tables(choice, comparison)], [_origin(choice, tasks)]
-            )
+            _show_sheet(report, name, choice, old, sentences, tables)
         else:
             _show_rows(report, choice)
-    details = () if report.is_table or report.is_workbook else _details(choice, comparison)
-    for line in (summary, *details, *sentences[1:]):
+            if shop and plan:  # what the tables would say
+                details = bill_line(plan.verdict), *detail_lines(plan.verdict, shop.start)
+                sentences[1:1] = *details, *([items_line(*compared)] if compared else ())
+    for line in sentences:
         report.conclude(line)
 
 
-def _tasks(choice: Choice, old: OldLoads | None) -> list[Task]:
-    if choice.found:
-        return run_sheet(choice.found, old)
-    tasks = stated_run_sheet(choice.rows)
-    if "warm_up_start" in choice.rows:
+def _show_sheet(
+    report: Report,
+    name: str,
+    choice: Choice,
+    old: OldLoads | None,
+    sentences: list[str],
+    tables: list[Listing],
+) -> None:
+    plan, rows = choice.plan, choice.rows
+    tasks = run_sheet(plan.found, old) if plan else stated_run_sheet(rows)
+    if not plan and "warm_up_start" in rows:
         clock = ", and puts every switching on the plant's clock" * needs_offsets(tasks)
         notice(f"--instance FILE adds the bill, and any set-ups and late jobs{clock}")
-    return tasks
-
-
-def _origin(choice: Choice, tasks: list[Task]) -> str:
-    start = choice.found.instance.start if choice.found else None
-    return origin(tasks, now_in(choice.rows, start), start)
-
-
-def _tables(choice: Choice, comparison: Comparison | None) -> Iterator[Listing]:
-    if choice.found:
-        yield from bill_tables(choice.found)
-    if comparison:
-        yield from comparison_tables(comparison)
-
-
-def _details(choice: Choice, comparison: Comparison | None) -> Iterator[str]:
-    """What the tables would say."""
-    if found := choice.found:
-        yield bill_line(found.verdict)
-        yield from detail_lines(found.verdict, found.instance.start)
-    if comparison:
-        yield items_line(comparison)
-
-
-def _write_workbook(
-    report: Report,
-    title: str,
-    summary: list[str],
-    tasks: list[Task],
-    choice: Choice,
-    comparison: Comparison | None,
-) -> None:
-    sentences = [*summary, *(f"violation: {fault}" for fault in choice.violations[:20])]
-    tables = [(each.title, each.columns, list(each.rows)) for each in _tables(choice, comparison)]
-    now = now_in(choice.rows)
-    replan = None if now is None else (now, earlier_peaks_in(choice.rows))
+    start, faults = (plan.found.instance.start, plan.faults) if plan else (None, ())
+    heading = origin(tasks, now := now_in(rows, start), start)
+    if not report.is_workbook:
+        report.show_tables([*run_sheet_tables(tasks), *tables], [heading])
+        return
+    title = "BREAKS RULES: " * bool(faults) + f"{name}, point {choice.point}"  # on every page
+    sentences = [*sentences, *(f"violation: {fault}" for fault in faults[:20])]
+    replan = None if now is None else (now, earlier_peaks_in(rows))
+    listed = [(each.title, each.columns, list(each.rows)) for each in tables]
     with located(report.name):
-        report.write(
-            [
-                workbook_bytes(
-                    title, _origin(choice, tasks), tasks, choice.totals, replan, sentences, tables
-                )
-            ]
-        )
+        book = workbook_bytes(title, heading, tasks, choice.totals, replan, sentences, listed)
+        report.write([book])
 
 
 def _show_rows(report: Report, choice: Choice) -> None:
     """An empty `rest` means something, so no such column is added."""
-    rows, found = choice.rows, choice.found
+    rows, found = choice.rows, choice.plan and choice.plan.found
     if found and choice.is_priced_afresh:
-        schedule = schedule_of(found)
-        start = found.instance.start
+        schedule, start = schedule_of(found), found.instance.start
         report.show_text(schedules_text([schedule], start, report.style, choice.point))
         return
     rests = (key for key in REST_COLUMNS if key in rows)

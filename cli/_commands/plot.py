@@ -8,17 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from touaco import InputError, Instance
-from touaco._fronts.choice import choose
 from touaco._fronts.indicators import by_instance
 from touaco._model.errors import notice
 from touaco._pictures.drawing import render, require_matplotlib
-from touaco.cli._console.messages import counted
 from touaco.cli._console.sparing import Force, spare_inputs
 from touaco.cli._options import InstanceOptions, blaming
+from touaco.cli._plans.choice import Wanted
 from touaco.formats._files.source import read_source
 from touaco.formats._results.fronts import finishes_in, runs_in
-from touaco.formats._results.mismatch import examine_own
-from touaco.formats._results.schedules import StoredPlan, numbered, stored_plans, totals_of
+from touaco.formats._results.schedules import stored_plans
 from touaco.formats._writing.output import Output
 
 if TYPE_CHECKING:
@@ -117,17 +115,8 @@ def _gantt(
     from touaco._pictures.gantt import draw_gantt
 
     with stored_plans(file, encoding) as plans:
-        found, faults = examine_own(_chosen(plans, point).rows(), instance)
-    if faults:
-        notice(f"{counted(len(faults), 'violation')}, which `check` lists; the first: {faults[0]}")
-    return partial(draw_gantt, found)
-
-
-def _chosen(plans: list[StoredPlan], point: int | None) -> StoredPlan:
-    if point is not None:
-        return plans[numbered(plans, point)]
-    if len(plans) == 1:
-        return plans[0]
-    knee = plans[choose([totals_of(plan) for plan in plans])]
-    notice(f"drawing the knee, point {knee.point} of {len(plans):,}; --point N draws another")
-    return knee
+        choice = Wanted(point=point).among(plans, instance)
+    if point is None and (count := len(plans)) > 1:
+        notice(f"drawing the knee, point {choice.point} of {count:,}; --point N draws another")
+    assert choice.plan
+    return partial(draw_gantt, choice.plan.found)

@@ -1,25 +1,23 @@
 import math
-from dataclasses import replace
 from pathlib import PurePath
 from typing import Annotated
 
 import typer
 
 from touaco import InputError, Instance, TouacoError
-from touaco._digest.comparison import Comparison, Side
+from touaco._digest.bill import NamedPlan
 from touaco._model.errors import notice
 from touaco._solvers.settings import ASAP, Settings
-from touaco.cli._console.messages import progress_bar, say
+from touaco.cli._console.messages import say
 from touaco.cli._console.sparing import Force, spare_inputs
 from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
-from touaco.cli._page.page import Page
-from touaco.cli._page.proof import proof_of
+from touaco.cli._page.page import BASELINE, page_text, proof_of, shown_plans
+from touaco.cli._page.plan import shown_plan
 from touaco.cli._page.rendering import require_libraries
 from touaco.cli._plans.against import Against, baseline_in
 from touaco.cli._plans.bounds import read_front
-from touaco.cli._plans.choice import Choice
+from touaco.cli._plans.choice import Wanted
 from touaco.cli._plans.replaced import Replaces, old_loads
-from touaco.cli._plans.wanted import Wanted
 from touaco.cli._views.comparison import comparison_lines
 from touaco.formats._results.schedules import stored_plans
 from touaco.formats._values.moments import parse_moment
@@ -64,32 +62,32 @@ def command(
         old = old_loads(replaces, instance, settings.encoding)
         with stored_plans(schedules, settings.encoding) as plans, blaming(source):
             choice = wanted.among(plans, instance)
-            baseline = (
-                baseline_in(against, instance, choice, settings.encoding) if against else None
-            )
-            with progress_bar("verifying the plans") as progress:
-                page = Page.of(instance, plans, choice, baseline, old, progress)
-            proof = proof_of(instance, page.plans, run, effort)
-            usual = page.baseline.side if page.baseline else _usual_way(instance, choice)
-        hours = (
-            parse_moment(wanted.deadline, instance.start, ends=True) if wanted.deadline else None
-        )
-        file.write([page.text(proof, hours, usual)])
-    if (kept := len(page.plans)) < page.stored:
-        notice(f"thinned the front from {page.stored:,} to {kept:,} plans, to keep the page small")
+            plan, baseline = choice.plan, None
+            assert plan
+            if against:
+                baseline = baseline_in(against, instance, plan.found, settings.encoding)
+            shown = shown_plans(instance, plans, choice, baseline, old)
+            proof = proof_of(instance, shown, run, effort)
+            usual = baseline or _usual_way(instance, plan)
+        hours = wanted.deadline and parse_moment(wanted.deadline, instance.start, ends=True)
+        opening = [each.key for each in shown].index(str(choice.point))
+        whole = [*shown, shown_plan(BASELINE, baseline, None, None)] if baseline else shown
+        stored = len(plans)
+        text = page_text(instance, whole, opening, proof, hours or None, usual=usual, stored=stored)
+        file.write([text])
+    if len(shown) < stored:
+        notice(f"thinned the front from {stored:,} to {len(shown):,} plans, to keep the page small")
     if not file.reader_left:
         say(f"wrote {file.name}")
         say(choice.summary(-math.inf if proof.bounds[0] is None else proof.bounds[0]))
-        if page.baseline:
-            own = replace(page.plans[page.opening].side, name=f"point {choice.point}")
-            for line in comparison_lines(Comparison(own, page.baseline.side)):
-                say(line)
+        for line in comparison_lines(plan, baseline) if baseline else ():
+            say(line)
 
 
-def _usual_way(instance: Instance, choice: Choice) -> Side | None:
+def _usual_way(instance: Instance, plan: NamedPlan) -> NamedPlan | None:
     """The baseline of the headline, where the planner has named none."""
     try:
-        return Side.of(*baseline_in(ASAP, instance, choice, None))
+        return baseline_in(ASAP, instance, plan.found, None)
     except TouacoError as error:
         notice(f"the page claims no saving, for lack of a baseline; {error}")
         return None

@@ -131,7 +131,7 @@ def command(
                 algo,
                 deadline=math.inf if old and is_open_ended else hours,
                 keep=old.past if old else None,
-                now=old.now if old else None,
+                now=old.past.now if old else None,
                 freeze=frozen,
                 move_fee=fee,
                 seed=seed,

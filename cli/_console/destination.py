@@ -9,9 +9,10 @@ from typing import Annotated
 import typer
 
 from touaco import InputError
+from touaco._digest.bill import Listing
 from touaco.cli._console.messages import printable, say
 from touaco.cli._console.sparing import YAML_ENDINGS, Force, needs_force, spare_inputs
-from touaco.cli._console.tables import Listing, table_text
+from touaco.cli._console.tables import table_text
 from touaco.formats._writing.output import Output
 from touaco.formats._writing.rows import Sheet, Style, Value, style_for
 

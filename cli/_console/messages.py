@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,7 @@ from touaco._model.errors import Recap
 
 # Control characters, and those that turn the direction of writing.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_PHRASE = re.compile(r"""--[a-z-]+ (?:"[^"]*"|'[^']*'|[A-Z\d]|\S+=)|\w{3} \d{4}-\S+ \d""")
 _quiet = ContextVar("quiet", default=False)
 
 
@@ -27,12 +29,18 @@ def complain(message: str, indent: int = 2) -> None:
     """A line on standard error, in spite of `--quiet`. What a terminal must fold gets `indent`."""
     if sys.stderr is not None:
         with suppress(OSError):
-            text = printable(message)
-            if width := _columns():
-                from touaco.cli._console.folding import folded
+            print(folded(printable(message), _columns(), indent), file=sys.stderr, flush=True)
 
-                text = folded(text, width, indent)
-            print(text, file=sys.stderr, flush=True)
+
+def folded(text: str, width: int, indent: int) -> str:
+    """A command stays whole, to be pasted. So do a flag with its value, and a moment."""
+    if not 0 < width < len(text) or text.lstrip().startswith("touaco "):
+        return text
+    glued = _PHRASE.sub(lambda found: found[0].replace(" ", "\0"), text)
+    lines = textwrap.wrap(
+        glued, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(lines).replace("\0", " ")
 
 
 def say(message: str, indent: int = 2) -> None:

@@ -15,17 +15,10 @@ from touaco.formats._writing.rows import Value, number_text
 if TYPE_CHECKING:
     from rich.console import Console
 
-RUN_SHEET = ("batch", "machine", "start", "end", "jobs", "fill", "cost")
 _PAGE_ROWS = 1000  # A long table comes in pages, so that it need not be in memory whole.
 _FILE_WIDTH = 160
 _GAP, _LEAST_WIDTH = "  ", 8
 _YEAR = re.compile(r" \d{4}-")
-
-
-class Listing(NamedTuple):
-    columns: Sequence[str]
-    rows: Iterable[Sequence[Value]]
-    title: str = ""
 
 
 class Figure(str):

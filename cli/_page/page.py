@@ -1,145 +1,132 @@
 """Puts the page together, with as many plans as fit."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import datetime
-from typing import Self
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import zip_longest
+from pathlib import PurePath
 
 import numpy as np
 
-from touaco import Instance, Point, Schedule, __version__
+from touaco import Instance, Point, __version__
+from touaco._digest.bill import NamedPlan, when
 from touaco._digest.changes import OldLoads
-from touaco._digest.comparison import Side
 from touaco._digest.notes import moment
+from touaco._fronts.indicators import Run
+from touaco._model.clock import clock_changes, describe_slot, seconds
 from touaco._model.tariff import currency_of
-from touaco.cli._console.messages import printable
-from touaco.cli._page.chart import Json, clock_figures
-from touaco.cli._page.plan import ShownPlan, shown_plan
-from touaco.cli._page.proof import Proof
-from touaco.cli._page.rendering import packed_plotly, templates
-from touaco.cli._page.words import money
-from touaco.cli._plans.against import Baseline
+from touaco._runtime.control import controlled
+from touaco._solvers.given_plans import bounds_for
+from touaco.cli._console.messages import printable, progress_bar
+from touaco.cli._page.plan import Json, ShownPlan, shown_plan
+from touaco.cli._page.rendering import money, packed_plotly, templates
+from touaco.cli._plans.bounds import stated_bound
 from touaco.cli._plans.choice import Choice
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.schedules import StoredPlan
-from touaco.formats._writing.rows import clock_time
 
+BASELINE = "own"  # the key of that plan
 _MOST_BYTES = 6_000_000  # a mail adds a third, and many take no more than 10 MB
 _FRAME_BYTES, _HEADLINE_BYTES = 200_000, 1_500
 _MOST_PLANS = 200  # more points could not be told apart
 
 
 @dataclass(frozen=True)
-class Page:
-    """`plans` are in order of their end, and the one at `opening` shows first."""
+class Proof:
+    """A bound for each plan, or None; and either the `grid` that they assume, or their `file`."""
 
-    instance: Instance
-    plans: list[ShownPlan]
-    opening: int
-    stored: int  # how many plans the file holds
-    baseline: ShownPlan | None
+    bounds: Sequence[float | None]
+    grid: str = ""
+    file: str = ""
 
-    @classmethod
-    def of(
-        cls,
-        instance: Instance,
-        stored: Sequence[StoredPlan],
-        choice: Choice,
-        against: Baseline | None,
-        old: OldLoads | None,
-        progress: Callable[[float], None],
-    ) -> Self:
-        """`stored` is in order of the plans' totals, as `choose_plan` leaves it."""
-        baseline = against and shown_plan("own", *against, None, None)
 
-        def show(at: int) -> ShownPlan:
-            point, examined = stored[at].point, choice.found and (choice.found, choice.violations)
-            if point != choice.point or not examined:
-                examined = examine_own(stored[at].rows(), instance)
-            name = f"Plan {point}" if len(stored) > 1 else "The plan"
-            return shown_plan(str(point), name, *examined, baseline.side if baseline else None, old)
+def shown_plans(
+    instance: Instance,
+    stored: Sequence[StoredPlan],
+    choice: Choice,
+    baseline: NamedPlan | None,
+    old: OldLoads | None,
+) -> list[ShownPlan]:
+    """In order of their end. `stored` is in order of the plans' totals, as the choice leaves it."""
 
-        plans = {(first := [plan.point for plan in stored].index(choice.point)): show(first)}
-        count = min(len(stored), _MOST_PLANS, max(_room_for_plans(plans[first]), 2))
-        others = set(np.linspace(0, len(stored) - 1, count).round().astype(int).tolist()) - {first}
-        for done, at in enumerate(sorted(others), 1):
-            plans[at] = show(at)
+    def show(each: StoredPlan, plan: NamedPlan | None = None) -> ShownPlan:
+        name = f"Plan {each.point}" if len(stored) > 1 else "The plan"
+        examined = (plan.found, plan.faults) if plan else examine_own(each.rows(), instance)
+        return shown_plan(str(each.point), NamedPlan(name, *examined), baseline, old)
+
+    first = [each.point for each in stored].index(choice.point)
+    plans = {first: show(stored[first], choice.plan)}
+    # All plans have the same jobs, and so about one size. A baseline needs room too.
+    fixed = sum(len(text.encode()) for text in (packed_plotly(), *plans[first].parts.values()))
+    room = (_MOST_BYTES - _FRAME_BYTES - fixed) // (len(plans[first].packed) + _HEADLINE_BYTES) - 2
+    places = np.linspace(0, len(stored) - 1, min(len(stored), _MOST_PLANS, max(room, 2))).round()
+    others = sorted(set(places.astype(int).tolist()) - {first})
+    with progress_bar("verifying the plans") as progress:
+        for done, at in enumerate(others, 1):
+            plans[at] = show(stored[at])
             progress(done / len(others))
-        order = sorted(plans, key=lambda at: (plans[at].side.makespan, at))
-        shown = [plans[at] for at in order]
-        return cls(instance, shown, order.index(first), len(stored), baseline)
-
-    def text(self, proof: Proof, deadline: float | None, usual: Side | None) -> str:
-        """The headline gives each plan's saving against the `usual` one."""
-        currency = currency_of(self.instance.tariff)
-        plans = [*self.plans, *filter(None, [self.baseline])]
-        bounds = [*proof.bounds, None][: len(plans)]
-        points = [_point(plan.schedule, bound) for plan, bound in zip(plans, bounds, strict=True)]
-        figures = {
-            "opening": self.opening,
-            "deadline": deadline,
-            "currency": currency,
-            "clock": clock_figures(self.instance, max(plan.gantt["hours"] for plan in plans)),
-            "plans": [
-                _figures(plan, point, plan is self.baseline, currency)
-                for plan, point in zip(plans, points, strict=True)
-            ],
-        }
-        return (
-            templates()
-            .get_template("page.html")
-            .render(
-                page=self,
-                plans=list(zip(plans, points, strict=True)),
-                usual=usual,
-                proof=proof,
-                currency=currency,
-                deadline=deadline
-                and (deadline, clock_time(self.instance.start, deadline) or deadline),
-                figures=figures,
-                ticks=_ticks(self.instance, self.plans[self.opening].gantt["hours"]),
-                plotly=packed_plotly(),
-                version=__version__,
-            )
-        )
+    return [plans[at] for at in sorted(plans, key=lambda at: (plans[at].schedule.makespan, at))]
 
 
-def _room_for_plans(first: ShownPlan) -> int:
-    """How many fit beside it and a baseline. All have the same jobs, and so about one size."""
-    fixed = sum(len(text.encode()) for text in (packed_plotly(), *first.parts.values()))
-    return (_MOST_BYTES - _FRAME_BYTES - fixed) // (len(first.packed) + _HEADLINE_BYTES) - 2
+def proof_of(instance: Instance, plans: list[ShownPlan], front: Run | None, effort: float) -> Proof:
+    """From the front file of the same run, or else proven here."""
+    valid = [each for each in plans if not each.plan.verdict.violations]
+    if front:
+        proof = Proof([stated_bound(front, at.plan.totals) for at in valid], file=front.file)
+    else:
+        with progress_bar("proving the bounds") as bar, controlled(progress=bar) as control:
+            slot, bounds = bounds_for(instance, [at.schedule for at in valid], effort, control)
+        proof = Proof(bounds, describe_slot(slot))
+    by_key = dict(zip((each.key for each in valid), proof.bounds, strict=True))
+    return Proof([by_key.get(each.key) for each in plans], proof.grid, PurePath(proof.file).name)
 
 
-def _point(schedule: Schedule, bound: float | None) -> Point | None:
-    if bound is None:
-        return None
-    return Point(schedule.makespan, schedule.cost, bound, lambda: schedule)
-
-
-def _figures(plan: ShownPlan, point: Point | None, is_baseline: bool, currency: str) -> Json:
-    side = plan.side
-    lines = [
-        printable(side.name),
-        f"ends {moment(side.end)}",
-        f"costs {money(side.cost, currency)}",
+def page_text(
+    instance: Instance,
+    plans: list[ShownPlan],
+    opening: int,
+    proof: Proof,
+    deadline: float | None,
+    **facts: object,
+) -> str:
+    """The plan at `opening` shows first. A baseline comes last, and has no bound."""
+    currency, start = currency_of(instance.tariff), instance.start
+    hours, clock = max(each.gantt["hours"] for each in plans), None
+    if start:  # Each second at which the clock is set, and what it then shows, counted from 1970.
+        clock = np.transpose(clock_changes(start, seconds(1.1 * hours + 24))).tolist()
+    points = [
+        None if bound is None else Point(at.makespan, at.cost, bound, partial(replace, at))
+        for at, bound in zip_longest((each.schedule for each in plans), proof.bounds)
     ]
+    pairs = list(zip(plans, points, strict=True))
+    template = templates().get_template("page.html")
+    figures = {"opening": opening, "deadline": deadline, "currency": currency, "clock": clock}
+    return template.render(
+        facts,
+        instance=instance,
+        plans=pairs,
+        first=plans[opening],
+        proof=proof,
+        currency=currency,
+        deadline=deadline,
+        when=partial(when, plans[opening].plan.found),
+        figures=figures | {"plans": [_figures(*pair, currency) for pair in pairs]},
+        plotly=packed_plotly(),
+        version=__version__,
+    )
+
+
+def _figures(shown: ShownPlan, point: Point | None, currency: str) -> Json:
+    plan, (makespan, cost) = shown.plan, shown.plan.totals
+    lines = [printable(plan.name), f"ends {moment(plan.end)}", f"costs {money(cost, currency)}"]
     lines += [f"bound {money(point.cost_bound, currency)}"] if point else []
-    lines += [] if plan.is_valid else ["breaks rules"]
     return {
-        "key": plan.key,
-        "makespan": side.makespan,
-        "cost": side.cost,
+        "key": shown.key,
+        "makespan": makespan,
+        "cost": cost,
         "bound": point and point.cost_bound,
-        "isValid": plan.is_valid,
-        "isBaseline": is_baseline,
-        "lines": lines,
-        "packed": plan.packed,
+        "isValid": not plan.verdict.violations,
+        "isBaseline": shown.key == BASELINE,
+        "lines": lines + ["breaks rules"] * bool(plan.verdict.violations),
+        "packed": shown.packed,
     }
-
-
-def _ticks(instance: Instance, hours: float) -> list[tuple[float, datetime | float]]:
-    """For the chart that needs no script: whole hours or days from the start."""
-    step = next((each for each in (1, 3, 6, 12) if hours <= 4 * each), 24 * math.ceil(hours / 120))
-    marks = range(0, math.ceil(0.88 * hours), step)
-    return [(at, clock_time(instance.start, at) or at) for at in marks]

@@ -1,24 +1,26 @@
-"""All that the page shows of one plan, packed until the reader asks for it."""
+"""All that the page shows of one plan, packed until the reader asks for it. Times are hours."""
 
 import json
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from touaco import Schedule
-from touaco._digest.batches import numbered_batches
-from touaco._digest.bill import charged_items, delays, peaks, total_item, when
+from touaco._digest.batches import NumberedBatch, numbered_batches
+from touaco._digest.bill import NamedPlan, bill_table, detail_tables, saving_table, when
 from touaco._digest.changes import OldLoads
-from touaco._digest.comparison import Comparison, Side
+from touaco._digest.chart import last_hour, layers_of, short_names
 from touaco._digest.notes import origin
 from touaco._digest.sheet import run_sheet
-from touaco._digest.timeline import replanned_at
 from touaco._model.clock import HOUR, seconds
 from touaco._model.tariff import assumed_prices, currency_of
 from touaco._verify.check import Audit
-from touaco.cli._page.chart import Json, gantt_figures
-from touaco.cli._page.rendering import packed, templates
+from touaco.cli._console.messages import printable
+from touaco.cli._console.tables import fill
+from touaco.cli._page.rendering import money, packed, templates
 from touaco.cli._page.sheets import daily_sheets
 
+Json = dict[str, Any]
 _PARTS = ("notes", "bill", "lists", "sheets")
 
 
@@ -27,45 +29,67 @@ class ShownPlan:
     """`parts` are HTML, by the place that each fills. `packed` holds them and the `gantt`."""
 
     key: str  # what stands for it in the page's address
-    side: Side
+    plan: NamedPlan
     schedule: Schedule
-    is_valid: bool
     parts: dict[str, str]
     gantt: Json
     packed: str
 
 
 def shown_plan(
-    key: str,
-    name: str,
-    found: Audit,
-    faults: list[str],
-    baseline: Side | None,
-    old: OldLoads | None,
+    key: str, plan: NamedPlan, baseline: NamedPlan | None, old: OldLoads | None
 ) -> ShownPlan:
-    verdict, instance = found.verdict, found.instance
-    side, batches = Side.of(name, found, faults), numbered_batches(found)
-    now, sheet = replanned_at(found), run_sheet(found, old)
-    assumed = assumed_prices(instance.tariff, instance.start, seconds(verdict.makespan))
+    found, instance = plan.found, plan.found.instance
+    batches, sheet = numbered_batches(found), run_sheet(found, old)
+    assumed = assumed_prices(instance.tariff, instance.start, seconds(plan.verdict.makespan))
     facts = {
         "instance": instance,
-        "found": found,
-        "side": side,
-        "items": charged_items(verdict),
-        "total": total_item(verdict),
-        "comparison": baseline and Comparison(side, baseline),
-        "peaks": peaks(found),
-        "delays": delays(found),
+        "plan": plan,
+        "baseline": baseline,
+        "bill": saving_table(plan, baseline) if baseline else bill_table(plan.verdict),
+        "details": detail_tables(found),
         "sheets": daily_sheets(sheet),
-        "origin": origin(sheet, now, instance.start),
+        "origin": origin(sheet, found.now, instance.start),
         "changed": old and sum(bool(task.change) for task in sheet),
         "currency": currency_of(instance.tariff),
-        "now": now,
         "assumed": assumed and (assumed[0] / HOUR, assumed[1]),
         "when": partial(when, found),
     }
     parts = {part: templates().get_template(f"{part}.html").render(facts) for part in _PARTS}
-    gantt = gantt_figures(found, batches, now, old)
+    gantt = _gantt(found, [batch for batch in batches if batch.end > batch.start], old)
     content = json.dumps({"parts": parts, "gantt": gantt}, separators=(",", ":")).encode()
-    schedule = Schedule(verdict.makespan, verdict.cost, tuple(batches), now, found.earlier_peaks)
-    return ShownPlan(key, side, schedule, not verdict.violations, parts, gantt, packed(content))
+    schedule = Schedule(*plan.totals, tuple(batches), found.now, found.earlier_peaks)
+    return ShownPlan(key, plan, schedule, parts, gantt, packed(content))
+
+
+def _gantt(found: Audit, loads: list[NumberedBatch], old: OldLoads | None) -> Json:
+    ovens = [printable(oven.name) for oven in found.instance.machines]
+    layers = (layer._replace(name=printable(layer.name)) for layer in layers_of(found, loads))
+    return {
+        "hours": last_hour(found),
+        "now": found.now,
+        "ovens": ovens,
+        "labels": {"narrow": short_names(ovens, 9), "wide": short_names(ovens, 20)},
+        "late": [printable(each.job) for each in found.verdict.late],
+        "batches": [_batch(load, currency_of(found.instance.tariff), old) for load in loads],
+        "layers": [{key: at for key, at in each._asdict().items() if at} for each in layers],
+    }
+
+
+def _batch(batch: NumberedBatch, currency: str, old: OldLoads | None) -> Json:
+    degrees = "" if batch.temperature is None else f"{batch.temperature:.6g} °C"
+    around = round(batch.cost - batch.run_cost, 6)
+    return {
+        "number": printable(str(batch.number)),
+        "lane": batch.lane,
+        "start": batch.start,
+        "end": batch.end,
+        "family": printable(batch.programme),
+        "jobs": list(map(printable, batch.jobs)),
+        "steps": [printable(f"step {at}" if at.isdecimal() else at) for at in batch.steps],
+        "load": printable(", ".join(filter(None, (batch.size, degrees)))),
+        "change": printable(old.change(batch)) if old else "",
+        "fill": fill(batch.fill),
+        "cost": money(batch.cost, currency),
+        "around": money(around, currency) if around else "",
+    }

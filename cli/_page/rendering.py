@@ -3,6 +3,7 @@
 import base64
 import re
 import zlib
+from datetime import datetime
 from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
@@ -12,7 +13,7 @@ from touaco import InputError
 from touaco._digest.notes import moment, time_of_day
 from touaco.cli._console.messages import counted, printable
 from touaco.cli._console.tables import fill, percent, readable
-from touaco.cli._page.words import cell, date, money
+from touaco.formats._writing.rows import Value
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -56,3 +57,19 @@ def packed_plotly() -> str:
 def packed(content: bytes) -> str:
     """As `unpack` in page.js takes it."""
     return base64.b64encode(zlib.compress(content)).decode()
+
+
+def money(amount: float, currency: str = "") -> str:
+    """Two decimals, unless they would hide the amount."""
+    figure = readable(float(amount)) if 0 < abs(amount) < 0.1 else f"{amount + 0.0:,.2f}"
+    return f"{figure} {currency}".rstrip()
+
+
+def cell(value: Value) -> str:
+    if isinstance(value, datetime):
+        return moment(value)
+    return money(value) if isinstance(value, float) else readable(value)
+
+
+def date(when: datetime) -> str:
+    return f"{when:%A} {when.day} {when:%B %Y}"

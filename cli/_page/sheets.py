@@ -9,7 +9,7 @@ from typing import NamedTuple
 from touaco._digest.notes import card, time_of_day
 from touaco._digest.tasks import Action, Task, job_list
 from touaco._model.marks import SWITCHED_OFF
-from touaco.cli._page.words import date
+from touaco.cli._page.rendering import date
 
 _MOST_DAYS = 60  # of one load, so that a slip in a duration does not fill the page
 
@@ -43,9 +43,8 @@ def _sheets(tasks: list[Task]) -> Iterator[Sheet]:
     yesterday = 0
     for today, of_day in groupby(tasks, _day_number):
         if inside:
-            row = _row(replace(inside, time=None, change="", route=()), inside)._replace(
-                time="", goes_on=True
-            )
+            row = _row(replace(inside, time=None, change="", route=()), inside)
+            row = row._replace(time="", goes_on=True)
             days = range(yesterday + 1, min(today, yesterday + _MOST_DAYS))
             yield from (Sheet(day, _day_name(day, inside), [row]) for day in days)
         rows, yesterday = [], today

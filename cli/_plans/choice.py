@@ -1,146 +1,148 @@
-"""The plan that `pick` takes from a file, verified if the instance is known."""
+"""The plan that a command takes from a file, verified if the instance is known."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Annotated
 
-from touaco import InputError, Instance
+import typer
+
+from touaco import InputError, Instance, Verdict
+from touaco._digest.bill import NamedPlan
 from touaco._fronts.indicators import Pair
 from touaco._model.errors import notice
-from touaco._verify.check import Audit
-from touaco._verify.verdict import Verdict
 from touaco.cli._console.messages import complain, counted
 from touaco.cli._plans.deadline import chosen_index
 from touaco.cli._views.comparison import against_the_fastest, ending
+from touaco.formats._files.source import located
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.placements import finish_in, misstatements, stated
 from touaco.formats._results.schedules import StoredPlan, numbered, totals_of
 from touaco.formats._run_sheets.read import RunSheet
 from touaco.formats._tables.table import Table
-from touaco.formats._writing.rows import clock_time
-
-Totals = Callable[[StoredPlan], Pair]
+from touaco.formats._values.numbers import parse_number
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`found` is the verifier's view of the `rows`, if the instance is known."""
+    """`plan` is the verifier's view of the `rows`, if the instance is known."""
 
     point: int
+    rows: Table
+    plan: NamedPlan | None
     totals: Pair
     all_totals: list[Pair]  # of every plan in the file, in order
-    rows: Table
-    found: Audit | None
-    violations: list[str]
-    headline: str
     is_priced_afresh: bool  # since the rows state no totals, or those of other prices
 
     def summary(self, fastest_bound: float | None) -> str:
-        if self.totals != (fastest := self.all_totals[0]):
-            return f"{self.headline}; it {against_the_fastest(self.totals, fastest, fastest_bound)}"
-        return self.headline + "; it is the fastest" * (len(self.all_totals) > 1)
+        count, fastest = len(self.all_totals), self.all_totals[0]
+        name = f"point {self.point} of {count}" if count > 1 else "the plan"
+        end = self.plan.end if self.plan else finish_in(self.rows)
+        headline = f"{name} {ending(end, self.totals)}"
+        if self.totals != fastest:
+            return f"{headline}; it {against_the_fastest(self.totals, fastest, fastest_bound)}"
+        return headline + "; it is the fastest" * (count > 1)
 
 
-def choose_plan(
-    plans: list[StoredPlan],
-    shop: Instance | None,
-    deadline: str | None,
-    budget: float | None,
-    point: int | None,
-) -> Choice:
-    """With an instance, plans count at what they cost today, and those that hold come first.
+@dataclass
+class Wanted:
+    deadline: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MOMENT", help="The cheapest that ends by then: hours, a date, or 'Fri 12:00'."
+        ),
+    ] = None
+    budget: Annotated[
+        str | None, typer.Option(metavar="COST", help="The fastest that costs at most this.")
+    ] = None
+    point: Annotated[int | None, typer.Option(metavar="N", help="The point of this number.")] = None
+    front: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Take the bounds from this front of the same run."),
+    ] = None
 
-    To examine every plan takes long, so that is done only if the first, the last or the chosen one
-    has changed. The `plans` are left in the order of their totals.
-    """
-    if len(plans) == 1 and isinstance(sheet := plans[0].sample, RunSheet):
-        plans = [_as_schedule(sheet, plans[0], shop)]
+    def __post_init__(self) -> None:
+        if self.point is not None and (self.deadline, self.budget) != (None, None):
+            raise InputError("--point goes with neither --deadline nor --budget")
+        with located("--budget"):
+            self._most = None if self.budget is None else parse_number(self.budget)
 
-    def choose(totals_by: Totals, among: list[StoredPlan]) -> StoredPlan:
-        among.sort(key=totals_by)
-        if point is not None:
-            return among[numbered(among, point)]
-        totals = [totals_by(plan) for plan in among]
-        return among[chosen_index(among, totals, deadline, budget, shop.start if shop else None)]
+    def among(self, plans: list[StoredPlan], shop: Instance | None) -> Choice:
+        """With an instance, plans count at what they cost today, and those that hold come first.
 
-    if shop is None:
-        return _choice(plans, choose(totals_of, plans), totals_of, None, [])
-    today, totals_by = _Today(shop), totals_of
-    ends = [plans[0], plans[-1]]
-    if any(map(today.differs, ends)) or today.differs(plan := choose(totals_of, plans)):
-        plan = choose(totals_by := today.totals_of, plans)
-    if point is None and not today.holds(plan) and any(map(today.holds, ends)):
-        holding = list(filter(today.holds, plans))
-        notice(f"{len(plans) - len(holding):,} of the plans break rules now, and are passed over")
-        plan = choose(totals_by, holding)
-    found, faults = today.examined(plan)
-    _notice_old_totals(plan.sample, found.verdict)
-    if faults:
-        count = counted(len(faults), "violation")
-        complain(f"touaco: note: {count}, which `check` lists; the first: {faults[0]}")
-    return _choice(plans, plan, totals_by, found, faults)
+        To examine every plan takes long, so that is done only if the first, the last or the chosen
+        one has changed. The `plans` are left in the order of their totals.
+        """
+        if shop is None:
+            plan = self._chosen(plans := list(map(_as_written, plans)), totals_of, None)
+            totals = list(map(totals_of, plans))
+            return Choice(plan.point, plan.rows(), None, totals_of(plan), totals, False)
+        today, ends = _Today(shop), [plans[0], plans[-1]]
+        totals_by: Callable[[StoredPlan], Pair] = totals_of
+        if any(map(today.differs, ends)) or today.differs(
+            plan := self._chosen(plans, totals_of, shop.start)
+        ):
+            plan = self._chosen(plans, totals_by := today.totals_of, shop.start)
+        if self.point is None and not today.holds(plan) and any(map(today.holds, ends)):
+            holding = list(filter(today.holds, plans))
+            broken = len(plans) - len(holding)
+            notice(f"{broken:,} of the plans break rules now, and are passed over")
+            plan = self._chosen(holding, totals_by, shop.start)
+        chosen = today.examined(plan)
+        written = plan.sample.unchanged if isinstance(plan.sample, RunSheet) else plan.sample
+        if written and (changes := "; ".join(misstatements(written, chosen.verdict))):
+            notice(f"{plan.sample.file} is of other prices or times, so today's count: {changes}")
+        if faults := chosen.faults:
+            count = counted(len(faults), "violation")
+            complain(f"touaco: note: {count}, which `check` lists; the first: {faults[0]}")
+        totals, is_afresh = list(map(totals_by, plans)), totals_by is not totals_of
+        return Choice(plan.point, plan.rows(), chosen, totals_by(plan), totals, is_afresh)
 
-
-def _choice(
-    plans: list[StoredPlan],
-    plan: StoredPlan,
-    totals_by: Totals,
-    found: Audit | None,
-    faults: list[str],
-) -> Choice:
-    totals, rows = [totals_by(each) for each in plans], plan.rows()
-    own, start = totals_by(plan), found and found.instance.start
-    finish = clock_time(start, own[0]) if start else finish_in(rows)
-    name = f"point {plan.point} of {len(plans)}" if len(plans) > 1 else "the plan"
-    headline, is_afresh = f"{name} {ending(finish, own)}", totals_by is not totals_of
-    return Choice(plan.point, own, totals, rows, found, faults, headline, is_afresh)
+    def _chosen(
+        self, plans: list[StoredPlan], by: Callable[[StoredPlan], Pair], start: datetime | None
+    ) -> StoredPlan:
+        plans.sort(key=by)
+        if self.point is not None:
+            return plans[numbered(plans, self.point)]
+        return plans[chosen_index(plans, list(map(by, plans)), self.deadline, self._most, start)]
 
 
 class _Today:
     """Plans under the present instance. Of a large front, only one is in memory at a time."""
 
     def __init__(self, shop: Instance) -> None:
-        self._shop, self._verdicts = shop, dict[int, tuple[Verdict, bool]]()
-        self._latest: tuple[int, tuple[Audit, list[str]]] | None = None
+        self._shop, self._verdicts = shop, dict[int, Verdict]()
+        self._latest: NamedPlan | None = None
 
-    def examined(self, plan: StoredPlan) -> tuple[Audit, list[str]]:
-        if self._latest is None or self._latest[0] != plan.point:
-            self._latest = plan.point, examine_own(plan.rows(), self._shop)
-        return self._latest[1]
+    def examined(self, plan: StoredPlan) -> NamedPlan:
+        name = f"point {plan.point}"
+        if self._latest is None or self._latest.name != name:
+            self._latest = NamedPlan(name, *examine_own(plan.rows(), self._shop))
+        return self._latest
 
     def totals_of(self, plan: StoredPlan) -> Pair:
-        verdict = self._verdict(plan)[0]
-        return verdict.makespan, verdict.cost
+        return self._verdict(plan).makespan, self._verdict(plan).cost
 
     def holds(self, plan: StoredPlan) -> bool:
-        return self._verdict(plan)[1]
+        return not self._verdict(plan).violations
 
     def differs(self, plan: StoredPlan) -> bool:
         """Whether it states no totals, or other ones."""
-        rows = plan.sample
-        return not states_totals(rows) or any(misstatements(rows, self._verdict(plan)[0]))
+        states_totals = stated(plan.sample, "makespan") and stated(plan.sample, "cost")
+        return not states_totals or any(misstatements(plan.sample, self._verdict(plan)))
 
-    def _verdict(self, plan: StoredPlan) -> tuple[Verdict, bool]:
+    def _verdict(self, plan: StoredPlan) -> Verdict:
         if plan.point not in self._verdicts:
-            found, faults = self.examined(plan)
-            self._verdicts[plan.point] = replace(found.verdict, violations=(), late=()), not faults
+            own = self.examined(plan)
+            self._verdicts[plan.point] = Verdict(*own.totals, tuple(own.faults[:1]))
         return self._verdicts[plan.point]
 
 
-def _notice_old_totals(rows: Table, verdict: Verdict) -> None:
-    written = rows.unchanged if isinstance(rows, RunSheet) else rows
-    if written and (changes := list(misstatements(written, verdict))):
-        notice(f"{rows.file} is of other prices or times, so today's count: {'; '.join(changes)}")
-
-
-def _as_schedule(sheet: RunSheet, plan: StoredPlan, shop: Instance | None) -> StoredPlan:
+def _as_written(plan: StoredPlan) -> StoredPlan:
     """Without an instance, a run sheet has only the totals with which it was written."""
-    if shop:
+    if not isinstance(sheet := plan.sample, RunSheet):
         return plan
     if (rows := sheet.unchanged) is None:
         cause = "this run sheet was changed, so give --instance FILE to work out its times and cost"
         raise InputError(cause, file=sheet.file)
     return replace(plan, sample=rows, rows=lambda: rows)
-
-
-def states_totals(rows: Table) -> bool:
-    return bool(stated(rows, "makespan") and stated(rows, "cost"))

@@ -13,7 +13,7 @@ from touaco._digest.tasks import job_list
 from touaco._history.past import Past
 from touaco._history.plan import KeptPlan
 from touaco._history.read import read_past
-from touaco._model.clock import describe_moment, seconds
+from touaco._model.clock import describe_moment
 from touaco._model.steps import StepKey
 from touaco._verify.check import audit
 from touaco.cli._console.messages import counted
@@ -56,17 +56,13 @@ class Replanning:
             past = read_past(instance, plan, hours)
         return cls(instance, past, OldLoads(instance, past.planned))
 
-    @property
-    def now(self) -> float:
-        return self.past.now
-
     def changes(self, front: Front) -> Iterator[str]:
         """Of the cheapest point by the old plan's end, or else of the fastest."""
         old = self.past.verdict
         at = max(sum(point.makespan <= old.makespan for point in front.points) - 1, 0)
         point = front.points[at]
         which = f"point {at + 1}" if len(front.points) > 1 else "the new plan"
-        yield f"replanned from {self._when(self.now)}; {which} against the old plan:"
+        yield f"replanned from {self._when(self.past.now)}; {which} against the old plan:"
         with warnings.catch_warnings(action="ignore"):  # `solve` has given these notices.
             found = audit(self.instance, schedule := point.schedule())
         lines = (*self._jobs(schedule), *self._figures(point))
@@ -82,21 +78,14 @@ class Replanning:
             yield f"and {counted(more, 'more load')}; `pick --replaces` marks all on the run sheet"
 
     def _jobs(self, schedule: Schedule) -> Iterator[tuple[str, str]]:
-        listed, now = (
-            dict.fromkeys(step.key for step in self.instance.steps),
-            seconds(self.now),
-        )
-        old, named = self.loads.place_of, self._named
-        new = {key: (at.machine, seconds(at.start)) for at in schedule.batches for key in at.keys}
-        kept = [key for key, place in old.items() if place[1] < now and new.get(key) == place]
-        coming = [key for key, place in old.items() if place[1] >= now or new.get(key) != place]
-        batches = len({old[key] for key in kept})
+        listed, old = dict.fromkeys(step.key for step in self.instance.steps), self.loads.place_of
+        kept = {key: at for at in self.past.kept for key in at.keys if key in old}
+        batches = len(set(map(id, kept.values())))
         yield "kept", f"{self._counted(len(kept))} in {batches:,} batch{'es' * (batches != 1)}"
-        yield "done", named([key for key in kept if key not in listed])
-        moved = [key for key in coming if key in listed and new.get(key) != old[key]]
-        yield "moved", named(moved, among=len(listed.keys() & coming))
-        yield "new", named([key for key in listed if key in new and key not in old])
-        yield "dropped", named([key for key in coming if key not in listed])
+        yield "done", self._named([key for key in kept if key not in listed])
+        yield "moved", self._named(self.past.moved_in(schedule), among=len(self.past.places))
+        yield "new", self._named([key for key in listed if key not in old])
+        yield "dropped", self._named([key for key in old if key not in kept and key not in listed])
 
     def _counted(self, count: int) -> str:
         return counted(count, "step" if self.instance.has_routes else "job")

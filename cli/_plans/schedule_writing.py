@@ -9,7 +9,7 @@ from touaco import Front, Schedule
 from touaco._model.errors import notice
 from touaco.cli._console.destination import Report
 from touaco.cli._console.messages import progress_bar
-from touaco.cli._console.tables import RUN_SHEET, fill, readable
+from touaco.cli._console.tables import fill, readable
 from touaco.formats._writing.rows import Value, clock_time, schedules_text
 
 _LEAST_SECONDS = 0.2  # that the schedules may take, whatever the time limit
@@ -76,4 +76,4 @@ def _show_schedules(report: Report, schedules: Iterable[Schedule], start: dateti
                 jobs = ", ".join(map(readable, batch.jobs))
                 yield point, number, batch.machine, *times, jobs, fill(batch.fill), batch.cost
 
-    report.show(("point", *RUN_SHEET), rows())
+    report.show(("point", "batch", "machine", "start", "end", "jobs", "fill", "cost"), rows())

@@ -3,42 +3,41 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from touaco._digest.comparison import Comparison, Side, proven_saving
+from touaco._digest.bill import Listing, NamedPlan, saving_table
 from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment
 from touaco.cli._console.messages import counted
-from touaco.cli._console.tables import Listing, amount, readable, saving
+from touaco.cli._console.tables import amount, readable, saving
 
 
-def comparison_tables(comparison: Comparison) -> Iterator[Listing]:
-    sides = comparison.plan, comparison.baseline
-    items = [(*item, item.saving) for item in (*comparison.items, comparison.total)]
-    columns = ("item", *(side.name for side in sides), "saving")
-    yield Listing(columns, items, f"the saving against {comparison.baseline.name}")
-    rows = [(side.name, side.end, side.kwh, side.late_jobs, len(side.violations)) for side in sides]
+def comparison_tables(*plans: NamedPlan) -> Iterator[Listing]:
+    """Of a plan and its baseline."""
+    yield saving_table(*plans)
+    rows = [(at.name, at.end, at.kwh, len(at.verdict.late), len(at.faults)) for at in plans]
     yield Listing(("plan", "ends", "kWh", "late jobs", "violations"), rows, "the two plans")
 
 
-def items_line(comparison: Comparison) -> str:
-    items = (
-        f"{item.name} {amount(item.cost)} instead of {amount(item.baseline_cost)}"
-        for item in comparison.items
-    )
-    return f"by item, against {comparison.baseline.name}: {', '.join(items) or 'nothing'}"
+def items_line(plan: NamedPlan, baseline: NamedPlan) -> str:
+    *rows, _ = saving_table(plan, baseline).rows
+    items = (f"{name} {amount(own)} instead of {amount(other)}" for name, own, other, _ in rows)
+    return f"by item, against {baseline.name}: {', '.join(items) or 'nothing'}"
 
 
-def comparison_lines(comparison: Comparison) -> Iterator[str]:
-    plan, baseline = comparison.plan, comparison.baseline
-    yield f"{baseline.name} {ending(_time(baseline), baseline.totals)}"
+def comparison_lines(plan: NamedPlan, baseline: NamedPlan) -> Iterator[str]:
+    yield f"{baseline.name} {ending(baseline.end, baseline.totals)}"
     yield f"{plan.name} {against(plan.totals, baseline.totals, baseline.name)}"
-    if faults := baseline.violations:
+    if faults := baseline.faults:
         count = f"{counted(len(faults), 'violation')}, which `check` lists"
         yield f"{baseline.name} has {count}, so it is no fair baseline; the first: {faults[0]}"
 
 
-def ending(finish: datetime | None, totals: Pair) -> str:
+def ending(finish: datetime | float | None, totals: Pair) -> str:
     makespan, cost = totals
-    end = readable(finish) if finish else f"at {describe_moment(None, makespan)}"
+    end = (
+        readable(finish)
+        if isinstance(finish, datetime)
+        else f"at {describe_moment(None, makespan)}"
+    )
     return f"ends {end} and costs {amount(cost)}"
 
 
@@ -54,12 +53,15 @@ def against(totals: Pair, baseline: Pair, name: str, is_saving: bool = True) -> 
 
 
 def against_the_fastest(totals: Pair, fastest: Pair, bound: float | None) -> str:
-    """Only as much is called a saving as the fastest plan's `bound` proves."""
+    """Only as much is called a saving as the fastest plan's `bound` proves.
+
+    The rest of a difference in cost may only show that the search missed a better fast plan.
+    """
     is_cheapest = bound is not None and bound >= fastest[1]
     text = against(totals, fastest, "the fastest", is_cheapest)
     if is_cheapest or totals[1] >= fastest[1]:
         return text
-    if bound is not None and (saved := proven_saving(totals[1], bound)):
+    if bound is not None and (saved := round(bound - totals[1], 9)) > 0:
         return f"{text}; against any plan that fast, it saves at least {_with_share(saved, bound)}"
     hint = " (--front FILE tells)" * (bound is None)
     return f"{text}; that is no proven saving, since a cheaper plan may be as fast{hint}"
@@ -68,7 +70,3 @@ def against_the_fastest(totals: Pair, fastest: Pair, bound: float | None) -> str
 def _with_share(change: float, whole: float) -> str:
     share = saving(whole - change, whole)
     return amount(change) + (f" ({share})" if share else "")
-
-
-def _time(side: Side) -> datetime | None:
-    return side.end if isinstance(side.end, datetime) else None

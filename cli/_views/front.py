@@ -6,11 +6,16 @@ from dataclasses import replace
 
 from touaco import Front, Instance, Point
 from touaco._digest.changes import OldLoads
+from touaco._digest.notes import origin
+from touaco._digest.sheet import run_sheet
 from touaco._model.clock import describe_moment
 from touaco._model.instance import passes_horizon
+from touaco._verify.check import audit
 from touaco.cli._console.destination import Report
 from touaco.cli._console.messages import counted
 from touaco.cli._console.tables import Figure, percent, saving
+from touaco.cli._views.bill import bill_tables
+from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._writing.rows import clock_time, front_text
 
 
@@ -34,22 +39,22 @@ def show_front(report: Report, front: Front) -> None:
     columns = ("point", "makespan", "finish", "cost", "saving", "bound", "gap")
     title = f"{front.instance}: {front.algo}, seed {front.seed}"
     if bound > 0 and front.points[-1].cost <= bound:
-        title += "; savings are against the fastest plan" + "'s bound" * (
-            not front.points[0].proven
-        )
+        title += "; savings are against the fastest plan"
+        title += "'s bound" * (not front.points[0].proven)
     report.show(columns, rows, title)
 
 
 def show_only_plan(
     report: Report, instance: Instance, front: Front, deadline: float, old: OldLoads | None
 ) -> None:
-    from touaco.cli._views.plan import show_plan
-
+    """Its run sheet, its bill, its peaks and its late jobs."""
     (point,) = front.points
     title = f"{front.instance}: the plan for {describe_moment(front.start, deadline)}"
     if passes_horizon(deadline, instance.horizon):
         instance = replace(instance, horizon=front.bounds.ref_makespan)
-    show_plan(report, instance, point.schedule(), title, old)
+    sheet = run_sheet(found := audit(instance, point.schedule()), old)
+    heading = [title, origin(sheet, found.now, instance.start)]
+    report.show_tables([*run_sheet_tables(sheet), *bill_tables(found)], heading)
 
 
 def proof(points: Sequence[Point]) -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
+from touaco._digest.bill import Listing
 from touaco._digest.notes import card
 from touaco._digest.tasks import Task, job_list, needs_offsets
-from touaco.cli._console.tables import Listing, fill
+from touaco.cli._console.tables import fill
 from touaco.formats._writing.rows import Value
 
 

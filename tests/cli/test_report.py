@@ -88,7 +88,7 @@ def test_without_scripts_it_shows_the_bill_the_late_jobs_the_sheets_and_a_chart(
 
 def test_the_chart_gets_every_state_of_an_oven():
     solve(OVEN.replace("family: x, release", "family: y, release"))
-    states = report().gantt(0)["states"]
+    states = report().states(0)
     assert states["warm-up"][0] == [0, 0, 2]
     assert states["set-up"] == [[0, 7, 8]]
     assert states["standby"] == [[0, 4, 6]]
@@ -96,7 +96,7 @@ def test_the_chart_gets_every_state_of_an_oven():
 
 def test_a_changeover_lies_only_between_two_batches():
     solve(OVEN.replace("    power: 10\n", "    power: 10\n    changeover: 1\n"))
-    assert report().gantt(0)["states"]["changeover"] == [[0, 4, 5]]
+    assert report().states(0)["changeover"] == [[0, 4, 5]]
 
 
 def test_the_bounds_are_those_that_solve_printed():

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from touaco._digest.timeline import short_names
+from touaco._digest.chart import short_names
 
 from support.commands import touaco
 from support.pages import Page

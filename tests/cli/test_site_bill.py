@@ -81,7 +81,7 @@ def test_a_stretch_over_the_limit_is_a_violation():
 
 def test_the_chart_names_the_sites_load():
     picture = touaco("plot", "plan.csv", "--instance", "shop.yaml", "--format", "svg").out
-    assert {"site, kW", "max_power", "peak already paid"} < set(re.findall(">([^<]+)<", picture))
+    assert all(words in picture for words in (">site, kW<", ">limit, ", ">already paid: "))
 
 
 def test_prices_are_the_tariffs_also_where_there_is_surplus():

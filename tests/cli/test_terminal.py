@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from touaco.cli._console.destination import Format, Report
-from touaco.cli._console.folding import folded
+from touaco.cli._console.messages import folded
 from touaco.cli._views.front import show_front
 
 from support.commands import on_terminal, touaco
@@ -67,8 +67,8 @@ def test_a_terminal_folds_a_message_and_a_pipe_does_not():
     assert piped.splitlines() == [" ".join(map(str.strip, lines))]
 
 
-def test_folding_counts_cells_and_keeps_a_moment_whole():
-    assert folded("炉炉 炉炉 炉炉", 10, 1) == "炉炉 炉炉\n 炉炉"
+def test_folding_keeps_a_flag_and_a_moment_whole():
+    assert folded('give --column "id=Lot no"', 20, 1) == 'give\n --column "id=Lot no"'
     assert folded("it ends Mon 2024-03-25 06:00", 24, 2) == "it ends\n  Mon 2024-03-25 06:00"
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from touaco import Batch, Bounds, Front, Point, Schedule
 from touaco.cli._console.destination import Format, Report
-from touaco.cli._views.plan import show_plan
+from touaco.cli._views.front import show_only_plan
 from touaco.formats import read_instance, read_schedules, write_schedules
 from touaco.formats._results import sections
 
@@ -188,10 +188,16 @@ def test_pick_notices_another_instance_and_refuses_stray_options():
 def test_a_single_plan_is_shown_from_its_schedule():
     instance = read_instance("shop.yaml")
     spare = replace(instance.machines[0], name="[red]m2", starts_warm=True)
+    front = Front((Point(0, 0, 0, lambda: RESTING),), "shop", "", 0, Bounds(0, 0, 30, 0))
     with Report("plan.txt", Format.table) as report:
-        show_plan(report, replace(instance, machines=[spare, *instance.machines]), RESTING, "plan")
+        show_only_plan(
+            report, replace(instance, machines=[spare, *instance.machines]), front, 30, None
+        )
     title, _, *lines = cells(Path("plan.txt").read_text(encoding="utf-8"))
-    assert (title, lines[:3]) == ("plan", ["[red]m2", "hour|action|cost", "0|switch off|0.2"])
+    assert (title[:14], lines[:3]) == (
+        "shop: the plan",
+        ["[red]m2", "hour|action|cost", "0|switch off|0.2"],
+    )
     assert lines[3:16] == ["m1", *RUN_SHEET]
     assert "total|343|43.5" in lines
 

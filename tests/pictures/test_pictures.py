@@ -78,17 +78,16 @@ def test_the_gantt_chart_shows_every_rule_in_its_place():
     prices, chart = figure.axes
     assert prices.lines[0].get_xydata().T.tolist() == [[0, 5, 5, 10, 10, 12], [1, 1, -2, -2, 1, 1]]
     boxes = [[path.get_extents() for path in each.get_paths()] for each in chart.collections]
-    bars, fills, _, unstaffed, down = (
+    unstaffed, down, _, one_fill, one, _, two_fill, two = (
         [(box.x0, box.x1, round((box.y0 + box.y1) / 2, 9)) for box in kind] for kind in boxes
     )
-    assert bars == [(0, 3, 0), (8, 12, 1)]
-    assert [box.height for box in boxes[1]] == pytest.approx([0.39, 0.78])
-    assert (fills[1], down) == (bars[1], [(1, 4, 1)])
-    assert unstaffed == [(3, 7, 0.55)]  # a night that is an hour short
-    assert [line.get_xdata()[-1] for line in chart.lines[2:]] == [12, 1]
-    assert [line.get_marker() for line in chart.lines[:2]] == ["o", "s"]  # the families'
+    assert (two, two_fill) == ([(0, 3, 0)], [(0, 3, 0.19)])  # half full
+    assert (one, one_fill, down) == ([(8, 12, 1)], [(8, 12, 1)], [(1, 4, 1)])
+    assert unstaffed == [(3, 7, 0.5)]  # a night that is an hour short
+    assert [line.get_xdata()[-1] for line in chart.lines] == [12, 1]
+    assert [each.get_hatch() for each in chart.collections[3::3]] == [None, "///"]  # the families'
     key = [text.get_text() for text in figure.legends[0].texts]
-    assert key == ["no family", "hot", "not staffed", "down", "due", "release"]
+    assert key == ["not staffed", "down", "no family", "hot", "due", "release"]
 
 
 def test_the_gantt_chart_shows_what_an_oven_does_between_batches():
@@ -111,7 +110,7 @@ def test_the_gantt_chart_shows_what_an_oven_does_between_batches():
     figure = Figure(layout="constrained")
     draw_gantt(audit(instance, plan), figure)
     prices, chart = figure.axes
-    _, _, _, _, down, *states = chart.collections
+    down, states = chart.collections[1], chart.collections[8:]
 
     def spans(collection):
         return [tuple(path.get_extents().intervalx) for path in collection.get_paths()]

@@ -32,15 +32,14 @@ def test_the_load_the_limit_and_the_paid_peaks_stand_in_their_places():
     areas = {each.get_label(): each.get_datalim(axes.transData) for each in axes.collections}
     assert {name: box.extents.tolist() for name, box in areas.items()} == {
         "base load": [0, 0, 3, 40],
-        "ovens": [0, 10, 3, 140],
+        "the ovens on top": [0, 10, 3, 140],
         "over the limit": [2, 120, 3, 140],
     }
-    lines = {line.get_label(): np.nan_to_num(line.get_ydata()).tolist() for line in axes.lines[1:]}
-    assert lines == {
-        "max_power": [120, 120],
-        "peak already paid: demand charge 1": [70] * 6,
-        "peak already paid: night": [0, 0, 10, 10, 0, 0],
-    }
+    limit, *paid = (np.nan_to_num(line.get_xydata()).tolist() for line in axes.lines[2:5])
+    assert (limit, paid[0]) == ([[0, 120], [3, 120]], [[0, 70], [3, 70]])
+    assert paid[1] == [[0, 0], [1, 0], [1, 10], [2, 10], [2, 0], [3, 0]]
+    key = {text.get_text() for text in axes.figure.legends[0].texts}
+    assert key > {"limit, 120 kW", "already paid: demand charge 1", "already paid: night"}
 
 
 @pytest.mark.parametrize("count", [1, 4, 30])

@@ -24,3 +24,8 @@ class Page:
 
     def gantt(self, index):
         return json.loads(zlib.decompress(base64.b64decode(self.plans[index]["packed"])))["gantt"]
+
+    def states(self, index):
+        """By name: the lane, the begin and the end of each."""
+        layers = (layer for layer in self.gantt(index)["layers"] if "state" in layer)
+        return {at["name"]: [[round(box[2]), *box[:2]] for box in at["boxes"]] for at in layers}

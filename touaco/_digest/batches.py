@@ -1,7 +1,7 @@
 """The batches of a plan, each with its number and its set-up. Times are hours."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from touaco._model.clock import HOUR
 from touaco._model.front import Batch
 from touaco._model.marks import UNKNOWN_FAMILY
+from touaco._model.resumed import fields_of
 from touaco._model.steps import JobStep
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item
@@ -20,12 +21,14 @@ class NumberedBatch(Batch):
     """`setup_start` is None if it needs no set-up."""
 
     number: int | str
+    lane: int  # its oven's place in the instance
     family: str
     setup_start: float | None
     has_begun: bool  # before the moment of a replan
     run_cost: float  # Its `cost` also has the pause, the set-up and late fees.
     temperature: float | None  # the middle of the range that suits all its steps
     size: str  # such as "weight 420, baskets 3"
+    late_jobs: tuple[str, ...]  # that end with it
 
     @property
     def programme(self) -> str:
@@ -41,16 +44,22 @@ def numbered_batches(found: Audit) -> list[NumberedBatch]:
     run_costs = np.zeros(len(plain))
     for each in (each for each in found.ledger.charges if each.item == Item.RUNS):
         np.add.at(run_costs, each.batch, each.cost)
+    late = {found.instance.steps[at].key for at in batches.step[found.ledger.late_rows].tolist()}
 
     def numbered(at: int) -> NumberedBatch:
-        known = {each.name: getattr(plain[at], each.name) for each in fields(Batch)}
         steps = batches.steps_of(at)
-        known |= {"family": steps[0].family, "setup_start": None, "run_cost": float(run_costs[at])}
-        known |= {"temperature": _temperature(steps), "size": _size(steps, size_names)}
-        if pauses and (pauses.end[at] < batches.start[at] or pauses.setup_cost[at]):
-            known["setup_start"] = int(pauses.end[at]) / HOUR
-        known["has_begun"] = bool(batches.is_fact[at])
-        return NumberedBatch(**known, number=labels[at] or next(unused))
+        has_setup = pauses and (pauses.end[at] < batches.start[at] or pauses.setup_cost[at])
+        return NumberedBatch(
+            **fields_of(replace(plain[at], family=steps[0].family)),
+            number=labels[at] or next(unused),
+            lane=int(batches.machine[at]),
+            setup_start=int(pauses.end[at]) / HOUR if pauses and has_setup else None,
+            has_begun=bool(batches.is_fact[at]),
+            run_cost=float(run_costs[at]),
+            temperature=_temperature(steps),
+            size=_size(steps, size_names),
+            late_jobs=tuple(step.job for step in steps if step.key in late),
+        )
 
     return [numbered(at) for at in np.lexsort((batches.machine, batches.start)).tolist()]
 

@@ -1,8 +1,10 @@
-"""A plan's bill by item, its peaks and its late jobs. A moment is on the clock if there is one."""
+"""A plan's bill by item, its peaks and its late jobs, alone or beside those of another plan."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from touaco._digest.batches import numbered_batches
 from touaco._model.clock import moment_at
@@ -10,22 +12,36 @@ from touaco._verify.check import Audit
 from touaco._verify.verdict import BillItem, Verdict
 
 
-class Peak(NamedTuple):
-    charge: str
-    power: float
-    begin: datetime | float
-    paid_power: float
-    cost: float
+class Listing(NamedTuple):
+    """A table for people. A moment in it is on the clock, if there is one."""
+
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+    title: str = ""
 
 
-class Delay(NamedTuple):
-    job: str
-    due: datetime | float
-    unload: datetime | float
-    hours: float
-    fee: float
-    oven: str
-    batch: int | str
+class NamedPlan(NamedTuple):
+    """Its `faults` are the verifier's, and those of its file."""
+
+    name: str
+    found: Audit
+    faults: Sequence[str] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.found.verdict
+
+    @property
+    def totals(self) -> tuple[float, float]:
+        return self.verdict.makespan, self.verdict.cost
+
+    @property
+    def end(self) -> datetime | float:
+        return when(self.found, self.verdict.makespan)
+
+    @property
+    def kwh(self) -> float:
+        return sum(item.kwh for item in self.verdict.bill)
 
 
 def charged_items(verdict: Verdict) -> list[BillItem]:
@@ -40,34 +56,41 @@ def label(item: BillItem) -> str:
     return f"{item.name} ({round(100 * item.share, 1):g} % of the month)"
 
 
-def total_item(verdict: Verdict) -> BillItem:
-    return BillItem("total", sum(item.kwh for item in verdict.bill), verdict.cost)
+def bill_table(verdict: Verdict) -> Listing:
+    total = BillItem("total", sum(item.kwh for item in verdict.bill), verdict.cost)
+    rows = [(item.name, item.kwh or None, item.cost) for item in (*charged_items(verdict), total)]
+    return Listing(("item", "kWh", "cost"), rows, "the bill")
 
 
-def peaks(found: Audit) -> list[Peak]:
-    return [
-        Peak(
-            label(item),
-            item.peak,
-            when(found, item.peak_start or 0),
-            item.paid_peak or 0,
-            item.cost,
-        )
-        for item in found.verdict.bill
-        if item.peak is not None
-    ]
+def detail_tables(found: Audit) -> Iterator[Listing]:
+    """The peaks and the late jobs, if there are any."""
+    if demands := [item for item in found.verdict.bill if item.peak is not None]:
+        peaks = [
+            (label(at), at.peak, when(found, at.peak_start or 0), at.paid_peak, at.cost)
+            for at in demands
+        ]
+        yield Listing(("charge", "peak kW", "from", "kW already paid", "cost"), peaks, "peaks")
+    if found.verdict.late:
+        dues, rows = {job.id: job.due or 0 for job in found.instance.jobs}, []
+        last = {job: at for at in numbered_batches(found) for job in at.late_jobs}
+        for late in sorted(found.verdict.late, key=lambda late: -late.hours):
+            due, batch = dues[late.job], last[late.job]
+            times = when(found, due), when(found, due + late.hours), late.hours
+            rows.append((late.job, *times, late.fee, batch.machine, batch.number))
+        columns = "job", "due", "unloaded", "hours late", "fee", "oven", "batch"
+        yield Listing(columns, rows, "late jobs")
 
 
-def delays(found: Audit) -> list[Delay]:
-    if not found.verdict.late:
-        return []
-    dues = {job.id: job.due or 0 for job in found.instance.jobs}
-    last = {job: (at.machine, at.number) for at in numbered_batches(found) for job in at.jobs}
-    rows = []
-    for late in found.verdict.late:
-        times = when(found, dues[late.job]), when(found, dues[late.job] + late.hours)
-        rows.append(Delay(late.job, *times, late.hours, late.fee, *last[late.job]))
-    return rows
+def saving_table(plan: NamedPlan, baseline: NamedPlan) -> Listing:
+    """Each item that either plan is charged, and last the total."""
+    costs: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for side, each in enumerate((plan, baseline)):
+        for item in charged_items(each.verdict):  # two demand charges may share a name
+            costs[item.name][side] += item.cost
+    items = *costs.items(), ("total", (plan.verdict.cost, baseline.verdict.cost))
+    rows = [(name, own, other, round(other - own, 9) + 0.0) for name, (own, other) in items]
+    columns = "item", plan.name, baseline.name, "saving"
+    return Listing(columns, rows, f"the saving against {baseline.name}")
 
 
 def when(found: Audit, hours: float) -> datetime | float:

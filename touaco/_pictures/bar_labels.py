@@ -9,8 +9,9 @@ from itertools import product
 
 from matplotlib.axes import Axes
 
+from touaco._digest.batches import NumberedBatch
+from touaco._digest.chart import HALF_BAR
 from touaco._model.clock import moment_at
-from touaco._pictures.bars import HALF_BAR, Bar
 from touaco._pictures.drawing import label
 from touaco._pictures.lettering import LINE_HEIGHT, Lettering, length
 
@@ -20,7 +21,7 @@ _DASH = "\N{EN DASH}"
 _ACROSS, _UPRIGHT = 0, 90
 
 
-def label_bars(axes: Axes, bars: Sequence[Bar], start: datetime | None) -> set[int]:
+def label_bars(axes: Axes, bars: Sequence[NumberedBatch], start: datetime | None) -> set[int]:
     """The axes must have their final size. Returns the `id` of each bar that got a label.
 
     A bar that is too narrow has its label beside it, if no other bar is there.
@@ -50,10 +51,10 @@ class _Writer:
     def __init__(self, axes: Axes, hour: float, lane: float) -> None:
         self._axes, self._hour, self._lane = axes, hour, lane
 
-    def write(self, bar: Bar, left: float, right: float, start: datetime | None) -> bool:
+    def write(self, bar: NumberedBatch, left: float, right: float, start: datetime | None) -> bool:
         width, height = (right - left) * self._hour, 2 * HALF_BAR * self._lane - _TOP
         middle, top = (left + right) / 2, bar.lane - HALF_BAR + _TOP / self._lane
-        name = "#" * bar.name.isdecimal() + label(bar.name, 12)
+        name = "#" * isinstance(bar.number, int) + label(str(bar.number), 12)
         room = length(name, "bold") + _MARGIN
         angle, head = (_ACROSS, LINE_HEIGHT) if room <= width else (_UPRIGHT, room)
         if head > height:
@@ -84,11 +85,11 @@ def _wrapped(words: Sequence[str], joint: str, along: float) -> list[str]:
     return lines
 
 
-def _wordings(bar: Bar, start: datetime | None) -> Iterator[tuple[list[str], list[str]]]:
+def _wordings(bar: NumberedBatch, start: datetime | None) -> Iterator[tuple[list[str], list[str]]]:
     """Times and jobs, the fullest first."""
     begin, end = _times(bar, start)
     times = [begin, _DASH + end]
-    yield times, [label(job.job, 24) + " ✖" * (job.job in bar.late) for job in bar.jobs]
+    yield times, [label(job, 24) + " ✖" * (job in bar.late_jobs) for job in bar.jobs]
     if len(bar.jobs) > 1:
         yield times, [f"{len(bar.jobs)} jobs"]
     yield times, []
@@ -96,7 +97,7 @@ def _wordings(bar: Bar, start: datetime | None) -> Iterator[tuple[list[str], lis
     yield [begin + _DASH], []
 
 
-def _times(bar: Bar, start: datetime | None) -> list[str]:
+def _times(bar: NumberedBatch, start: datetime | None) -> list[str]:
     """With the weekday if it lasts a day or more, and the zone in an hour that repeats."""
     if start is None:
         return [f"{round(hours, 2):.10g}" for hours in (bar.start, bar.end)]

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette, which readers with any kind of colour vision can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#666666"
+# A picture taller than any page is read on a screen, and its time goes by its pixels.
+_DPI, _TALL_DPI, _TALL_INCHES = 150, 110, 24
 
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,  # a $ in an id is a dollar
@@ -32,8 +34,7 @@ _STYLE: dict[str, Any] = {
     "axes.formatter.limits": (-5, 9),
     "grid.color": "#E6E6E6",
     "legend.frameon": False,
-    "hatch.linewidth": 0.6,
-    "savefig.dpi": 150,
+    "hatch.linewidth": 0.5,
     "agg.path.chunksize": 10_000,
     "svg.fonttype": "none",
     "svg.hashsalt": "touaco",
@@ -94,7 +95,8 @@ def render(draw: Callable[["Figure"], None], kind: str) -> bytes:
     ):
         warnings.simplefilter("always", UserWarning)
         draw(figure := Figure(layout="constrained"))
-        figure.savefig(image, format=kind, **_OPTIONS[kind])
+        dpi = _DPI if figure.get_figheight() < _TALL_INCHES else _TALL_DPI
+        figure.savefig(image, format=kind, dpi=dpi, **_OPTIONS[kind])
     for text in dict.fromkeys(str(complaint.message) for complaint in complaints):
         if not text.startswith("Glyph"):
             notice(text)

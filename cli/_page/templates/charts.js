@@ -2,7 +2,7 @@
 
 const INK = "#1c2733", QUIET = "#566372", GRID = "#e6eaee", BLUE = "#0b67a5", RED = "#b3261e";
 const AMBER = "#b36b00", PINK = "#d81b60";
-const TICK_WIDTH = 76, PAPER_WIDTH = 650, PAPER_HEIGHT = 230;
+const TICK_WIDTH = 64, PAPER_WIDTH = 650, PAPER_HEIGHT = 230;
 const PLOT_OPTIONS = {
   displayModeBar: false, showTips: false, doubleClick: false, showAxisDragHandles: false,
 };

@@ -51,11 +51,11 @@ class Gantt {
     this.plan = plan;
     this.whole = [Math.min(0, plan.batches[0]?.start ?? 0), 1.01 * plan.hours];
     this.laneHeight = clamp(Math.round(200 / lanes), lanes > 20 ? 20 : 36, 64);
-    this.heights = [PRICE_HEIGHT, lanes * this.laneHeight, ...(plan.site ? [SITE_HEIGHT] : [])];
-    this.traces = [...priceTraces(plan), ...laneTraces(plan), ...siteTraces(plan)].filter(({ x }) => x.length);
-    const curves = [plan.prices, plan.site?.load], key = this.traces.flatMap((trace) => trace.key ?? []);
-    if (curves.some((curve) => curve?.isCoarse)) key.push({ name: "a step shows the highest of several" });
-    showKey(byId("gantt-key"), key);
+    const changed = frames(plan.batches.filter((batch) => batch.change), { name: "changed", line: AMBER, dash: [3, 3] });
+    const layers = changed.boxes.length ? [...plan.layers, changed] : plan.layers;
+    this.heights = [PRICE_HEIGHT, lanes * this.laneHeight, ...(layers.some(({ panel }) => panel === SITE) ? [SITE_HEIGHT] : [])];
+    this.traces = layers.map(traceOf);
+    showKey(byId("gantt-key"), layers.filter(({ name }) => name).map(keyOf));
     this.mark(undefined);
   }
 
@@ -160,7 +160,7 @@ class Gantt {
     const ticks = this.clock.ticks(...range, (width - left - right) / TICK_WIDTH);
     const time = () => ({ ...AXIS, ...ticks, range: [...range] });
     const title = (text) => ({ text, font: { size: 11 }, standoff: 4 });
-    const outline = shapes(this.batch ? [barOf(this.batch)] : [], "y2", "#0000", { color: INK, width: 3 });
+    const outline = traceOf(frames(this.batch ? [this.batch] : [], { line: INK }));
     const labels = labelTrace(plan.batches, this.clock, range, width - left - right, this.laneHeight);
     this.frame = { left, right };
     return draw(this.chart, [...this.traces, ...wayTraces(this.ways), outline, labels], {
@@ -195,24 +195,23 @@ class Gantt {
     return {
       hours,
       batch: this.plan.batches.find((batch) => batch.lane === lane && meets(batch.start, batch.end)),
-      states: Object.entries(this.plan.states).flatMap(([name, list]) => list
-        .filter(([own, ...times]) => own === lane && meets(...times))
-        .map(([, ...times]) => `${name}: ${this.clock.span(...times)}`)),
+      states: this.plan.layers.filter(({ state }) => state).flatMap(({ name, boxes }) => boxes
+        .filter(([begin, end, floor]) => Math.round(floor) === lane && meets(begin, end))
+        .map(([begin, end]) => `${name}: ${this.clock.span(begin, end)}`)),
     };
   }
 
   tip(event) {
-    const tip = byId("tip"), spot = this.spotAt(event), { prices, site } = this.plan;
+    const tip = byId("tip"), spot = this.spotAt(event), { layers } = this.plan;
     tip.hidden = !spot;
     if (!spot) return;
-    const at = ({ edges, values }) => values[edges.findLastIndex((edge) => edge <= spot.hours)];
-    const peaks = site?.peaks.filter((peak) => Math.abs(peak[1] - spot.hours) < this.length / 150) ?? [];
+    const at = (curve) => curve?.values[curve.edges.findLastIndex((edge) => edge <= spot.hours)];
+    const price = at(layers.find(({ edges }) => edges)), load = at(layers.find((layer) => layer.is_stacked));
     showLines(tip, spot.batch ? this.describe(spot.batch) : [
       this.clock.moment(Math.floor(spot.hours * 60) / 60),
       ...spot.states,
-      ...(at(prices) === undefined ? [] : [`${at(prices)} per kWh`]),
-      ...(site && at(site.load) !== undefined ? [`the site draws ${at(site.load)} kW`] : []),
-      ...peaks.map(([name, hours, power]) => `${name}: ${power} kW from ${this.clock.moment(hours)}`),
+      ...(price === undefined ? [] : [`${price} per kWh`]),
+      ...(load === undefined ? [] : [`the site draws ${load} kW`]),
     ]);
     if (spot.batch) tip.append(this.jobsOf(spot.batch, spot.batch.jobs.slice(0, MOST_TIP_JOBS)));
     const below = event.clientY + 16, fits = below + tip.offsetHeight < innerHeight;
