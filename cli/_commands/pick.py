@@ -15,10 +15,8 @@ from touaco._model.errors import notice
 from touaco._verify.restating import schedule_of
 from touaco.cli._console.destination import Destination, Report
 from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
-from touaco.cli._plans.against import Against, baseline_in
-from touaco.cli._plans.bounds import read_front, stated_bound
-from touaco.cli._plans.choice import Choice, Wanted
-from touaco.cli._plans.replaced import Replaces, old_loads
+from touaco.cli._plans.choice import Choice, Wanted, stated_bound
+from touaco.cli._plans.others import Against, Replaces, baseline_in, old_loads
 from touaco.cli._views.bill import bill_line, bill_tables, detail_lines
 from touaco.cli._views.comparison import comparison_lines, comparison_tables, items_line
 from touaco.cli._views.run_sheet import run_sheet_tables
@@ -73,7 +71,7 @@ def command(
             plan, compared = choice.plan, list[NamedPlan]()
             if shop and plan and against is not None:
                 compared = [plan, baseline_in(against, shop, plan.found, settings.encoding)]
-        front = None if wanted.front is None else read_front(wanted.front)
+        front = wanted.read_front()
         summary = choice.summary(stated_bound(front, choice.all_totals[0]) if front else None)
         sentences = [summary, *(comparison_lines(*compared) if compared else ())]
         if report.is_workbook or report.is_table:

@@ -14,10 +14,8 @@ from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, bla
 from touaco.cli._page.page import BASELINE, page_text, proof_of, shown_plans
 from touaco.cli._page.plan import shown_plan
 from touaco.cli._page.rendering import require_libraries
-from touaco.cli._plans.against import Against, baseline_in
-from touaco.cli._plans.bounds import read_front
 from touaco.cli._plans.choice import Wanted
-from touaco.cli._plans.replaced import Replaces, old_loads
+from touaco.cli._plans.others import Against, Replaces, baseline_in, old_loads
 from touaco.cli._views.comparison import comparison_lines
 from touaco.formats._results.schedules import stored_plans
 from touaco.formats._values.moments import parse_moment
@@ -58,7 +56,7 @@ def command(
             raise InputError("a terminal cannot show a page; give -o FILE.html")
         spare_inputs(file, force)
         instance = settings.read(source)
-        run = None if wanted.front is None else read_front(wanted.front)
+        run = wanted.read_front()
         old = old_loads(replaces, instance, settings.encoding)
         with stored_plans(schedules, settings.encoding) as plans, blaming(source):
             choice = wanted.among(plans, instance)

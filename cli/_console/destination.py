@@ -4,17 +4,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import PurePath
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from touaco import InputError
-from touaco._digest.bill import Listing
 from touaco.cli._console.messages import printable, say
 from touaco.cli._console.sparing import YAML_ENDINGS, Force, needs_force, spare_inputs
 from touaco.cli._console.tables import table_text
 from touaco.formats._writing.output import Output
 from touaco.formats._writing.rows import Sheet, Style, Value, style_for
+
+if TYPE_CHECKING:  # It would load the verifier.
+    from touaco._digest.bill import Listing
 
 
 class Format(StrEnum):
@@ -51,7 +53,7 @@ class Report(Output):
         else:
             self.show_text(Sheet(columns, self.style).text(rows))
 
-    def show_tables(self, tables: Iterable[Listing], heading: Sequence[str] = ()) -> None:
+    def show_tables(self, tables: Iterable["Listing"], heading: Sequence[str] = ()) -> None:
         """One under the other, whatever the format."""
 
         def text() -> Iterator[str | bytes]:

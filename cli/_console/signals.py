@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import NoReturn
 
 from touaco import NoScheduleError
 from touaco.cli._console.messages import complain
@@ -32,14 +31,14 @@ def exiting_on_signals() -> Iterator[None]:
 
     def leave(number: int, _: object) -> None:
         received.append(number)
-        _leave(number, None)
+        raise SystemExit(128 + number)
 
     try:
         with _handled_by(leave):
             yield
     finally:
         if received:  # A library that was being imported may have turned the exit into an error.
-            _leave(received[0], None)
+            raise SystemExit(128 + received[0])
 
 
 @contextmanager
@@ -52,7 +51,7 @@ def stopping_on_signals() -> Iterator[Interruption]:
             interruption.status, interruption.at = 128 + number, time.monotonic()
             interruption.stop.set()
         elif time.monotonic() > interruption.at + _PATIENCE_SECONDS:
-            _leave(number, None)
+            raise SystemExit(128 + number)
 
     try:
         with _handled_by(note):
@@ -63,10 +62,6 @@ def stopping_on_signals() -> Iterator[Interruption]:
         complain(f"touaco: interrupted; {error}")
     if interruption.status:
         raise SystemExit(interruption.status)
-
-
-def _leave(number: int, _: object) -> NoReturn:
-    raise SystemExit(128 + number)
 
 
 @contextmanager

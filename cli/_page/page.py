@@ -20,8 +20,7 @@ from touaco._solvers.given_plans import bounds_for
 from touaco.cli._console.messages import printable, progress_bar
 from touaco.cli._page.plan import Json, ShownPlan, shown_plan
 from touaco.cli._page.rendering import money, packed_plotly, templates
-from touaco.cli._plans.bounds import stated_bound
-from touaco.cli._plans.choice import Choice
+from touaco.cli._plans.choice import Choice, stated_bound
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.schedules import StoredPlan
 

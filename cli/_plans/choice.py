@@ -1,20 +1,23 @@
 """The plan that a command takes from a file, verified if the instance is known."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from touaco import InputError, Instance, Verdict
 from touaco._digest.bill import NamedPlan
-from touaco._fronts.indicators import Pair
+from touaco._fronts.indicators import Pair, Run
 from touaco._model.errors import notice
 from touaco.cli._console.messages import complain, counted
 from touaco.cli._plans.deadline import chosen_index
 from touaco.cli._views.comparison import against_the_fastest, ending
 from touaco.formats._files.source import located
+from touaco.formats._results.fronts import read_fronts
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.placements import finish_in, misstatements, stated
 from touaco.formats._results.schedules import StoredPlan, numbered, totals_of
@@ -66,6 +69,15 @@ class Wanted:
             raise InputError("--point goes with neither --deadline nor --budget")
         with located("--budget"):
             self._most = None if self.budget is None else parse_number(self.budget)
+
+    def read_front(self) -> Run | None:
+        if self.front is None:
+            return None
+        run, *others = read_fronts(self.front)
+        if others or not run.cost_bounds:
+            cause = "--front takes one front with its column cost_bound, as `solve -o` writes it"
+            raise InputError(cause, file=run.file)
+        return run
 
     def among(self, plans: list[StoredPlan], shop: Instance | None) -> Choice:
         """With an instance, plans count at what they cost today, and those that hold come first.
@@ -146,3 +158,13 @@ def _as_written(plan: StoredPlan) -> StoredPlan:
         cause = "this run sheet was changed, so give --instance FILE to work out its times and cost"
         raise InputError(cause, file=sheet.file)
     return replace(plan, sample=rows, rows=lambda: rows)
+
+
+def stated_bound(front: Run, totals: Pair) -> float:
+    """The plan must still cost what its point says, or the bound is that of other prices."""
+    agree = partial(math.isclose, rel_tol=1e-8, abs_tol=1e-7)
+    for point, bound in zip(front.points, front.cost_bounds, strict=True):
+        if all(map(agree, point, totals)):
+            return totals[1] if bound >= point[1] else min(bound, totals[1])
+    cause = f"no point of it {ending(None, totals)}, so it is of another run or of other prices"
+    raise InputError(f"{cause}; leave --front out", file=front.file)

@@ -18,7 +18,7 @@ from touaco._model.steps import StepKey
 from touaco._verify.check import audit
 from touaco.cli._console.messages import counted
 from touaco.cli._console.tables import amount, percent
-from touaco.cli._plans.replaced import on_todays_clock, only_plan
+from touaco.cli._plans.others import on_todays_clock, only_plan
 from touaco.cli._views.bill import worsenings
 from touaco.formats._files.source import located
 from touaco.formats._results.placements import earlier_peaks_in

@@ -7,9 +7,7 @@ import pytest
 
 from touaco import Machine, Periods, bounds, generate
 from touaco._model.tariff import Market
-from touaco._solvers.settings import Settings
-from touaco._study.design import Trial, cases_of
-from touaco._study.perform import Failure, perform
+from touaco._study.design import cases_of
 
 SMALL = generate(jobs=3)
 
@@ -58,9 +56,3 @@ def test_classes():
     found = cases(*(replace(generate(jobs=jobs), name=name) for name, jobs in sizes.items()))
     expected = ["J1P1L1", "small", "small", "week-15", "week-30", "plant-4"]
     assert [case.group for case in found] == expected
-
-
-def test_a_worker_of_another_version_refuses():
-    report = perform(Trial(*cases(SMALL), Settings(algo="fflpt"), version="0.1"))
-    assert isinstance(report, Failure)
-    assert "not 0.1" in report.reason

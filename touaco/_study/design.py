@@ -38,7 +38,6 @@ class Trial:
     settings: Settings
     threads: int = 1
     source: str = ""  # the checksum of the code of a researcher's own algorithm
-    version: str = __version__
 
     @property
     def algo(self) -> str:
@@ -51,7 +50,7 @@ class Trial:
     @property
     def recipe(self) -> dict[str, Any]:
         """All that decides the front, as JSON values."""
-        recipe = {"version": self.version, "instance": self.case.digest, **asdict(self.settings)}
+        recipe = {"version": __version__, "instance": self.case.digest, **asdict(self.settings)}
         return recipe | ({"source": self.source} if self.source else {})
 
 

@@ -4,7 +4,6 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
-from touaco import __version__
 from touaco._model.errors import TouacoError
 from touaco._model.front import Front
 from touaco._solvers.solve import loaded, solve
@@ -26,8 +25,6 @@ Report = Success | Failure
 
 
 def perform(trial: Trial, stop: Any = None) -> Report:
-    if trial.version != __version__:
-        return Failure(f"the worker has touaco {__version__}, not {trial.version}")
     try:
         own = loaded(trial.settings.algo)  # importing it is no part of the run's time
         settings: dict[str, Any] = vars(trial.settings) | {"algo": own or trial.settings.algo}

@@ -1,20 +1,33 @@
-"""The plan that a new one replaces, as `--keep` and `--replaces` name it."""
+"""A second plan beside the chosen one: a baseline, or the plan that it replaces."""
 
+import warnings
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Annotated
 
 import typer
 
-from touaco import InputError, Instance, Placement
+from touaco import InputError, Instance, NoScheduleError, Placement
+from touaco._digest.bill import NamedPlan
 from touaco._digest.changes import OldLoads
-from touaco._model.clock import describe_moment, hours_from, moment_at
+from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
+from touaco._model.tariff import notice_assumed_prices
+from touaco._solvers.settings import ASAP
+from touaco._solvers.solve import solve
+from touaco._verify.check import Audit, audit
 from touaco._verify.placements import shifted
+from touaco._verify.restating import schedule_of
 from touaco.formats._files.source import located
+from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.placements import placements_for
 from touaco.formats._results.schedules import stored_plans
 from touaco.formats._tables.table import Table
 
+Against = Annotated[
+    str | None,
+    typer.Option(metavar="PLAN", help="Price your own plan beside it, by item; or that of `asap`."),
+]
 Replaces = Annotated[
     str | None,
     typer.Option(metavar="PLAN", help="Mark each load that differs from this older plan."),
@@ -53,3 +66,27 @@ def on_todays_clock(table: Table, instance: Instance) -> tuple[list[Placement], 
             return [shifted(row, later) for row in rows], later
         contradictions = min(contradictions, left, key=len)
     raise InputError(f"{table.file}, {contradictions[0]}; change a time in both columns")
+
+
+def baseline_in(source: str, instance: Instance, beside: Audit, encoding: str | None) -> NamedPlan:
+    """It is priced afresh, so any totals that it states do not matter."""
+    if source == ASAP:
+        return _asap(instance, beside)
+    rows = only_plan(source, encoding)
+    with warnings.catch_warnings(record=True) as notices:
+        found, faults = examine_own(rows, instance)
+        notice_assumed_prices(instance.tariff, instance.start, seconds(found.verdict.makespan))
+    for text in (str(each.message) for each in notices):  # say of which plan they speak
+        notice(text if text.startswith(rows.file) else f"{rows.file}: {text}")
+    return NamedPlan(PurePath(rows.file).name, found, faults)
+
+
+def _asap(instance: Instance, beside: Audit) -> NamedPlan:
+    """Beside a replan, it goes on from the same past."""
+    keep = None if beside.now is None else schedule_of(beside)
+    with warnings.catch_warnings(action="ignore"):  # The chosen plan has given these notices.
+        try:
+            (point,) = solve(instance, ASAP, keep=keep, now=beside.now).points
+        except NoScheduleError as error:
+            raise NoScheduleError(f"asap has no plan: {error.reason}", error.proven) from None
+        return NamedPlan(ASAP, audit(instance, point.schedule()))
