@@ -57,7 +57,7 @@ def find_stamps(export: Export, zone: tzinfo | None) -> Stamps:
 
 
 def _halves(between: str, cell: str) -> tuple[str, str]:
-    begin, _, end = tidy(cell).partition(between)
+    begin, _, end = (cell if cell.isascii() else tidy(cell)).partition(between)
     return begin.strip(), end.strip()
 
 
