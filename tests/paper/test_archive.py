@@ -1,17 +1,13 @@
 import random
 
-import numpy as np
 import pytest
 
-from touaco._paper.ants import Archive
+from touaco._paper.ants import non_dominated
 
 
 def kept(offers, tolerance=0):
     """(makespan, cost, the number of the offer) of what stays."""
-    archive, start = Archive(1, tolerance), np.zeros(1, np.int32)
-    for start[0], (makespan, cost) in enumerate(offers):
-        archive.offer(makespan, cost, start)
-    return [(makespan, cost, start[0]) for makespan, cost, start in archive.schedules()]
+    return non_dominated([(*offer, at) for at, offer in enumerate(offers)], tolerance)
 
 
 @pytest.mark.parametrize("seed", range(20))

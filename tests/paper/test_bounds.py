@@ -8,7 +8,7 @@ import pytest
 from touaco import Instance, Job, Machine, Periods, Series, bounds
 
 from support.brute_force import true_front
-from support.random_instances import RULES, tiny_instance
+from support.random_instances import RULES, route_instance, tiny_instance
 
 # As unit pieces, cut every ten: 5555554444 4333333322 22, so at least 5 + 4 + 2 = 11 hours.
 # One after another they take 14.
@@ -57,3 +57,18 @@ def test_the_true_front_lies_between_the_two_points(rules):
             assert box.ideal_cost - noise <= cost <= box.ref_cost + noise
             points += 1
     assert points > 40
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_so_it_does_with_routes(seed):
+    instance = route_instance(seed, max_steps=3, site=seed % 5 == 0, off_grid=seed % 3 == 0)
+    box = bounds(instance)
+    for makespan, cost in true_front(instance):
+        assert box.ideal_makespan <= makespan <= box.ref_makespan
+        assert box.ideal_cost - 1e-9 <= cost <= box.ref_cost + 1e-9
+
+
+def test_a_slow_oven_earns_the_most_at_a_negative_price():
+    ovens = [Machine(1, name="fast"), Machine(1, name="slow")]
+    instance = Instance([Job("a", {"fast": 1, "slow": 4})], ovens, Series([-1] * 6))
+    assert bounds(instance).ideal_cost == true_front(instance)[-1][1] == -4

@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from touaco._paper.basics import fflpt
+from touaco._paper.fflpt import fflpt
 
 
 def batches(jobs, capacity):

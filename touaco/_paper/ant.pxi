@@ -99,36 +99,35 @@ cdef class Ant:
     cdef double haste  # the weight of the makespan's table; the cost's table has the rest
     cdef double cap  # no start weighs more for the present item
 
-    def __init__(self, inputs, Pheromone pheromone, Stop stop):
-        self.length, self.costs = inputs.length, inputs.costs
-        self.least_makespan, self.horizon = inputs.least_makespan, inputs.horizon
-        self.alpha, self.beta, self.q0 = inputs.colony.alpha, inputs.colony.beta, inputs.colony.q0
-        self.pheromone, self.stop, self.cap = pheromone, stop, 1
-        self.taken = Occupancy(len(inputs.length), inputs.horizon)
+    def __init__(self, problem, colony, length, int least, Pheromone tau, Stop stop):
+        self.length, self.costs = length, problem.costs
+        self.least_makespan, self.horizon = least, problem.room[0, 0]
+        self.alpha, self.beta, self.q0 = colony.alpha, colony.beta, colony.q0
+        self.pheromone, self.stop, self.cap = tau, stop, 1
+        self.taken = Occupancy(len(length), self.horizon)
 
-    cdef bint walk(self, Random random, Entry* schedule) noexcept nogil:
-        """Place every item. False if the schedule passes the horizon, or the stop is raised."""
+    cdef int walk(self, double* total) noexcept nogil:
+        """Place every item, and return the makespan: 0 past the horizon, or after a stop."""
         cdef double spread = <double>self.horizon / self.least_makespan, cost = 0
         cdef int item, start, end
-        self.random, self.start = random, schedule.start
         self.haste = uniform(&self.random)
         self.taken.clear(<int>(self.least_makespan * pow(spread, 1 - self.haste) + 0.5))
         for item in range(self.length.shape[0]):
             if self.stop.raised:
-                return False
+                return 0
             self.prepare(item)
             start = _best(self, item) if uniform(&self.random) < self.q0 else _draw(self, item)
             if start == NONE:
                 start = self.taken.makespan
             end = start + self.length[item]
             if end > self.horizon:
-                return False
+                return 0
             self.start[item] = start
             if self.taken.owner[start] == NONE:
                 self.taken.occupy(item, start, self.length[item])
                 cost += self.costs.run(0, NONE, start, self.length[item])
-        schedule.makespan, schedule.cost = self.taken.makespan, cost
-        return True
+        total[0] = cost
+        return self.taken.makespan
 
     # The two colonies differ in the next five methods, which all leave the pheromone out.
     cdef void prepare(self, int item) noexcept nogil:

@@ -1,55 +1,35 @@
+from typing import Any
+
 from touaco._model.arrays import Floats, Ints, Longs
-from touaco._paper.colony import AntInputs
+from touaco._paper.parameters import Colony
+from touaco._problem.problem import Problem
 from touaco._runtime.stop import Stop
 
-class Archive:
-    def __init__(self, items: int, tolerance: float) -> None: ...
-    def __len__(self) -> int: ...
-    def offer(self, makespan: int, cost: float, start: Ints) -> None: ...
-    def schedules(self) -> list[tuple[int, float, Ints]]: ...
+Found = tuple[int, float, Ints]  # a makespan, a cost, and the start of each item
+
+def non_dominated(schedules: list[Found], tolerance: float) -> list[Found]: ...
 
 class Pheromone:
     def __init__(self, items: int, initial: float, floor: float, rho: float) -> None: ...
+    def update(self, deposits: list[tuple[float, Ints]]) -> None: ...
 
 class Ant:
-    def __init__(self, inputs: AntInputs, pheromone: Pheromone, stop: Stop) -> None: ...
+    def __init__(
+        self, problem: Problem, colony: Colony, length: Ints, least: int, tau: Pheromone, stop: Stop
+    ) -> None: ...
 
 class JobAnt(Ant):
-    def __init__(
-        self,
-        inputs: AntInputs,
-        pheromone: Pheromone,
-        stop: Stop,
-        size: Longs,
-        capacity: int,
-        unit: float,
-        slack: float,
-        slot_hours: float,
-    ) -> None: ...
+    def __init__(self, size: Longs, problem: Problem, *terms: Any) -> None: ...
 
 class StartWeights:
     def __init__(
-        self,
-        price: Floats,
-        cycle: int,
-        length: Ints,
-        slot_hours: float,
-        beta: float,
-        cells: int = ...,
+        self, price: Floats, cycle: int, length: Ints, slot_hours: float, beta: float
     ) -> None: ...
 
 class BatchAnt(Ant):
-    def __init__(
-        self, inputs: AntInputs, pheromone: Pheromone, stop: Stop, weights: StartWeights
-    ) -> None: ...
+    def __init__(self, weights: StartWeights, *terms: Any) -> None: ...
 
-WAVE: int
-
-class ColonyState:
-    archive: Archive
-    latest: Archive
-    def __init__(self, inputs: AntInputs, pheromone: Pheromone, seed: int) -> None: ...
-    def release(self, ants: int) -> None: ...
+class Wave:
+    def __init__(self, seed: int, first: int, ants: int, items: int) -> None: ...
     def work(self, ant: Ant) -> None: ...
-    def gather(self) -> None: ...
-    def learn(self) -> None: ...
+    def best(self, tolerance: float) -> list[Found]: ...

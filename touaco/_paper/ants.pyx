@@ -1,9 +1,8 @@
 """Both colonies' kernels, compiled as one module."""
 
 include "score.pxi"
-include "archive.pxi"
 include "pheromone.pxi"
 include "ant.pxi"
 include "job_ant.pxi"
 include "batch_ant.pxi"
-include "colony_state.pxi"
+include "wave.pxi"

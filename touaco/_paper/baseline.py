@@ -9,7 +9,7 @@ from touaco._bounds.wording import describe_horizon
 from touaco._model.arrays import Ints
 from touaco._model.clock import describe_hours, seconds
 from touaco._model.errors import TouacoError
-from touaco._paper.basics import fflpt
+from touaco._paper.fflpt import fflpt
 from touaco._paper.reference_points import paper_bounds
 from touaco._problem.plans import Candidate, Plan, batch_lengths
 from touaco._problem.problem import Problem
@@ -28,11 +28,7 @@ def back_to_back(problem: Problem) -> Candidate | None:
     end = np.cumsum(length, dtype=np.int64)
     if end[-1] > usable_slots(problem):
         return None
-    return Candidate.of(problem, single_machine_plan((end - length).astype(np.int32)[batch]))
-
-
-def single_machine_plan(start: Ints) -> Plan:
-    return Plan(np.zeros_like(start), start)
+    return Candidate.of(problem, Plan(np.zeros_like(batch), (end - length).astype(np.int32)[batch]))
 
 
 def usable_slots(problem: Problem) -> int:

@@ -131,8 +131,8 @@ cdef class BatchAnt(Ant):
     cdef int[::1] only_width  # by period: that of its one stretch with starts, or 0 for several
     cdef int span, kind  # the present batch's length and kind
 
-    def __init__(self, inputs, pheromone, stop, StartWeights weights):
-        super().__init__(inputs, pheromone, stop)
+    def __init__(self, StartWeights weights, *terms):
+        super().__init__(*terms)
         self.weights, periods = weights, len(weights.width)
         self.tree = np.empty(2 << periods.bit_length(), TALLY)
         self.only_width = np.empty(periods, np.intc)

@@ -26,10 +26,11 @@ cdef class JobAnt(Ant):
     cdef int passed  # no window for the present job begins before this slot
     cdef double opening  # the weight of a new batch for the present job
 
-    def __init__(self, inputs, pheromone, stop, size, capacity, unit, slack, slot_hours):
-        super().__init__(inputs, pheromone, stop)
-        self.size, self.capacity, self.smallest = size, capacity, size.min()
-        self.unit, self.slack, self.slot_hours = unit, slack, slot_hours
+    def __init__(self, size, problem, *terms):
+        super().__init__(problem, *terms)
+        self.size, self.capacity, self.smallest = size, problem.capacity[0], size.min()
+        self.unit, self.slot_hours = problem.sizes.unit, problem.hours(1)
+        self.slack = (problem.sizes.exact_capacity[0] - self.capacity) * problem.sizes.unit
         self.room = np.empty(len(size), np.int64)
         self.unfilled = np.empty(len(size), np.intc)
 

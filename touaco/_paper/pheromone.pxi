@@ -3,6 +3,7 @@
 # Pairs without a recent deposit all have one common level, so only the others are stored.
 
 cimport cython
+from libc.string cimport memmove
 
 import numpy as np
 
@@ -21,12 +22,6 @@ cdef struct Mark:
     double level[OBJECTIVES]
 
 
-cdef struct Deposit:
-    int objective
-    double amount
-    const int* start  # by item
-
-
 @cython.final
 cdef class Pheromone:
     cdef double common, floor, rho
@@ -39,54 +34,49 @@ cdef class Pheromone:
         self.marks, self.spare = np.empty(1, MARK), np.empty(1, MARK)
         self.first = np.zeros(items + 1, np.intp)
 
-    cdef int update(self, const Deposit* deposits, int count) except -1 nogil:
-        """Evaporate everywhere, then deposit. O(marks)."""
+    def update(self, list deposits):
+        """Evaporate everywhere, then deposit on the two tables by turns. O(marks)."""
         cdef Py_ssize_t items = self.first.shape[0] - 1, item, index, begin, end = 0
-        cdef Py_ssize_t needed = self.first[items] + count * items
+        cdef Py_ssize_t count = len(deposits), needed = self.first[items] + count * items
+        cdef const int* starts[2 * OBJECTIVES]
+        cdef double amounts[2 * OBJECTIVES]
+        cdef const int[::1] start
+        for index in range(count):
+            amounts[index], start = deposits[index]
+            starts[index] = &start[0]
         if self.spare.shape[0] < needed:
-            with gil:
-                self.spare = np.empty(needed + needed // 2, MARK)
-        self.common = _evaporated(self, self.common)
+            self.spare = np.empty(needed + needed // 2, MARK)
+        self.common = self._evaporated(self.common)
         for item in range(items):
             begin = end
             for index in range(self.first[item], self.first[item + 1]):
-                end += _carry_over(self, &self.marks[index], &self.spare[end])
-            for index in range(count):
-                if deposits[index].amount > 0:
-                    end += _deposit(self, &deposits[index], item, begin, end)
+                end += self._carry_over(&self.marks[index], &self.spare[end])
+            for index in range(count if self.rho else 0):
+                end += self._deposit(starts[index][item], index % 2, amounts[index], begin, end)
             self.first[item] = begin
-        self.first[items] = end
-        with gil:
-            self.marks, self.spare = self.spare, self.marks
-        return 0
+        self.first[items], self.marks, self.spare = end, self.spare, self.marks
 
+    cdef inline double _evaporated(self, double level) noexcept:
+        return max(self.floor, (1 - self.rho) * level)
 
-cdef inline double _evaporated(Pheromone pheromone, double level) noexcept nogil:
-    return max(pheromone.floor, (1 - pheromone.rho) * level)
+    cdef inline bint _carry_over(self, const Mark* old, Mark* new) noexcept:
+        """Whether the mark still stands out once it has evaporated."""
+        new.start = old.start
+        new.level[MAKESPAN] = self._evaporated(old.level[MAKESPAN])
+        new.level[COST] = self._evaporated(old.level[COST])
+        return max(new.level[MAKESPAN], new.level[COST]) > self.common
 
-
-cdef inline bint _carry_over(Pheromone pheromone, const Mark* old, Mark* new) noexcept nogil:
-    """Whether the mark still stands out once it has evaporated."""
-    new.start = old.start
-    new.level[MAKESPAN] = _evaporated(pheromone, old.level[MAKESPAN])
-    new.level[COST] = _evaporated(pheromone, old.level[COST])
-    return max(new.level[MAKESPAN], new.level[COST]) > pheromone.common
-
-
-cdef inline bint _deposit(
-    Pheromone pheromone, const Deposit* deposit, Py_ssize_t item, Py_ssize_t begin, Py_ssize_t end
-) noexcept nogil:
-    """Add to the item's marks, which are spare[begin:end]. Whether that took a new mark."""
-    cdef Mark* marks = &pheromone.spare[0]
-    cdef int start = deposit.start[item]
-    while begin < end and marks[begin].start < start:
-        begin += 1
-    cdef bint is_new = begin == end or marks[begin].start != start
-    if is_new:
-        while end > begin:
-            marks[end] = marks[end - 1]
-            end -= 1
-        marks[begin].start = start
-        marks[begin].level[MAKESPAN] = marks[begin].level[COST] = pheromone.common
-    marks[begin].level[deposit.objective] += deposit.amount
-    return is_new
+    cdef inline bint _deposit(
+        self, int start, int objective, double amount, Py_ssize_t begin, Py_ssize_t end
+    ) noexcept:
+        """Add to an item's marks, which are spare[begin:end]. Whether that took a new mark."""
+        cdef Mark* marks = &self.spare[0]
+        while begin < end and marks[begin].start < start:
+            begin += 1
+        cdef bint is_new = begin == end or marks[begin].start != start
+        if is_new:
+            memmove(marks + begin + 1, marks + begin, (end - begin) * sizeof(Mark))
+            marks[begin].start = start
+            marks[begin].level[MAKESPAN] = marks[begin].level[COST] = self.common
+        marks[begin].level[objective] += amount
+        return is_new

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 from touaco._bounds.cost_bound import quick_bound
 from touaco._paper.baseline import back_to_back, horizon_error, require_paper_problem
-from touaco._paper.bpaco import batch_colony
-from touaco._paper.colony import ColonyKind, run_colony
-from touaco._paper.jpaco import job_colony
+from touaco._paper.colony import run_colony
+from touaco._paper.kinds import ColonyKind, batch_colony, job_colony
 from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
@@ -32,7 +31,8 @@ def bpaco(problem: Problem, settings: Settings, control: Control) -> Outcome:
 
 
 def _run(problem: Problem, kind: ColonyKind, settings: Settings, control: Control) -> Outcome:
-    found = run_colony(problem, kind, settings.colony, settings.seed, settings.effort, control)
+    terms = settings.colony, settings.seed, settings.effort, control
+    found = control.call(lambda: run_colony(problem, kind, *terms))
     if settings.colony.polish:
         return replace(polish(problem, found, settings, control), label=f"{kind.name}+polish")
     return Outcome(found, quick_bound(problem, found, control))

@@ -32,7 +32,7 @@ from touaco._model.tariff import (
     price_curve,
     price_cycle,
 )
-from touaco._paper.basics import makespan_upper
+from touaco._paper.reference_points import makespan_upper
 from touaco._problem.calendars import staffed_at
 from touaco._problem.problem import Problem
 from touaco._problem.rounding import InstanceArrays
@@ -282,11 +282,11 @@ def _cycle_horizon(arrays: InstanceArrays, cycle: Curve, slot: int) -> tuple[int
     times = {name: int(up(each).max(initial=0)) for name, each in arrays.ovens.times.items()}
     settled += times["warm_up"]
     pause = max(times["changeover"], times["setups"])
-    lengths = np.sort(up(arrays.duration) + up(arrays.min_wait) + pause)[::-1].astype(float)
+    lengths = np.sort(up(arrays.duration) + up(arrays.min_wait) + pause)[::-1]
     cheapest = np.flatnonzero(cycle.prices == cycle.prices.min())
     begins, ends = cycle.edges[cheapest], cycle.edges[cheapest + 1]
     horizon = -(-settled // period) * period
-    horizon += int(makespan_upper(lengths, up(begins).astype(float), ends.astype(float), period))
+    horizon += makespan_upper(lengths, up(begins), ends, period)
     horizon = -(-horizon // slot) * slot + times["cool_down"]
     if not arrays.rules <= _TRIMMING_RULES:
         return horizon, horizon

@@ -1,4 +1,4 @@
-# First fit, longest processing time first (Uzsoy, 1994).
+"""First fit, longest processing time first (Uzsoy, 1994)."""
 
 from libc.stdint cimport int64_t
 

@@ -1,0 +1,3 @@
+from touaco._model.arrays import Ints, Longs
+
+def fflpt(duration: Ints, size: Longs, capacity: int) -> Ints: ...
