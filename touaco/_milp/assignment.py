@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from functools import cached_property
-from itertools import groupby
 
 import numpy as np
 
@@ -26,7 +25,7 @@ class Assignment:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._linked = problem, linked_steps(problem)
         # (machine, jobs, most): no more than `most` of these jobs fit together there.
-        self._covers: list[tuple[int, list[int], int]] = []
+        self._covers: set[tuple[int, tuple[int, ...], int]] = set()
         # By machine: sets of jobs that together stay below its `min_load`.
         self._too_few: dict[int, list[list[int]]] = defaultdict(list)
         families = np.unique([problem.family, problem.duration], axis=1)[0]
@@ -43,10 +42,9 @@ class Assignment:
         """For each family on each machine: its jobs, and its kinds of batch, shortest first."""
         problem, lanes = self._problem, []
         for machine in range(problem.machines):
-            allowed = np.flatnonzero(problem.eligible[:, machine]).tolist()
-            allowed.sort(key=problem.family.__getitem__)
-            for _, family in groupby(allowed, key=problem.family.__getitem__):
-                jobs = np.array(list(family))
+            allowed = np.flatnonzero(problem.eligible[:, machine])
+            for family in np.unique(problem.family[allowed]):
+                jobs = allowed[problem.family[allowed] == family]
                 lanes.append((jobs, _kinds(problem, machine, jobs)))
         return lanes
 
@@ -66,28 +64,46 @@ class Assignment:
         rides = {job: Rides(*np.hstack(parts)) for job, parts in self._rides.items()}
         add_waits(program, self._problem, rides)
         add_resources(program, self._problem, rides)
-        for machine, cover, most in self._covers:
+        for machine, cover, most in sorted(self._covers):
             rows = program.rows(self._problem.slots, upper=most)
             for job in cover:
                 starts, columns = self.choices[job, machine]
                 program.put(rows[starts], columns)
 
     def _add_lane(self, program: Program, jobs: list[int], lane: list[Runs]) -> None:
-        machine = lane[0].kind.machines[0]
+        problem, machine = self._problem, lane[0].kind.machines[0]
         for job in jobs:
             self.choices[job, machine] = self._add_job(program, job, lane)
+        lengths = dict(zip(jobs, problem.duration_on[jobs, machine].tolist(), strict=True))
         for index, runs in enumerate(lane):
-            self._require_leader(program, jobs, runs)
-            for column in self._problem.sizes.columns:
-                self._limit_load(program, jobs, lane[index:], column)
+            leaders = {job: 1 for job in jobs if lengths[job] == runs.kind.length}
+            self._weigh(program, leaders, [runs], -1)
+            long = [job for job in jobs if lengths[job] >= runs.kind.length]
+            for column in problem.sizes.columns:
+                self._limit_load(program, long, lane[index:], column)
         self._choose_temperature(program, jobs, lane)
-        if least := self._problem.sizes.exact_min_load[machine]:
-            sizes = (min(self._problem.sizes.exact[job], least) / least for job in jobs)
+        if least := problem.sizes.exact_min_load[machine]:
             full = min(math.ceil(least), _FINEST_CAPACITY)
-            shares = [math.ceil(size * full) for size in sizes]
-            self._require_load(program, dict(zip(jobs, shares, strict=True)), full, lane)
+            shares = {
+                at: min(math.ceil(problem.sizes.exact[at] / least * full), full) for at in jobs
+            }
+            self._weigh(program, shares, lane, -full)
             for few in self._too_few[machine]:
-                self._require_load(program, {job: int(job not in few) for job in jobs}, 1, lane)
+                self._weigh(program, {job: 1 for job in jobs if job not in few}, lane, -1)
+
+    def _weigh(
+        self, program: Program, weights: dict[int, int], lane: list[Runs], run_weight: int
+    ) -> Longs:
+        """A row for each start of these runs, in which all weights add up to at least zero."""
+        starts = np.unique(np.concatenate([runs.starts for runs in lane]))
+        rows = program.rows(len(starts), lower=0)
+        for runs in lane if run_weight else ():
+            program.put(rows[starts.searchsorted(runs.starts)], runs.columns, run_weight)
+        for job, weight in weights.items():
+            own, columns = self.choices[job, lane[0].kind.machines[0]]
+            _, row, column = np.intersect1d(starts, own, assume_unique=True, return_indices=True)
+            program.put(rows[row], columns[column], weight)
+        return rows
 
     def _add_job(self, program: Program, job: int, lane: list[Runs]) -> tuple[Longs, Longs]:
         """A job starts only with a batch that suits its duration and its window.
@@ -115,57 +131,27 @@ class Assignment:
         program.put(rows[row], batch_columns, -1)
         return starts, columns
 
-    def _require_leader(self, program: Program, jobs: list[int], runs: Runs) -> None:
-        rows = program.rows(len(runs.starts), lower=0)
-        program.put(rows, runs.columns, -1)
-        for job in jobs:
-            if self._problem.duration_on[job, runs.kind.machines[0]] == runs.kind.length:
-                _put_at(program, rows, runs.starts, self.choices[job, runs.kind.machines[0]], 1)
-
     def _limit_load(
         self, program: Program, jobs: list[int], longer: list[Runs], column: Column
     ) -> None:
         """The jobs of some length or more fit into the batches of that length or more."""
-        problem, kind = self._problem, longer[0].kind
-        capacity = int(column.capacity[kind.machines[0]])
-        long = [job for job in jobs if problem.duration_on[job, kind.machines[0]] >= kind.length]
-        sizes = dict(zip(long, column.down[long].tolist(), strict=True))
-        if sum(sizes.values()) <= capacity:
-            return
-        coarse = min(capacity, _FINEST_CAPACITY)
-        starts = np.unique(np.concatenate([runs.starts for runs in longer]))
-        rows = program.rows(len(starts), upper=0)
-        for runs in longer:
-            _put_at(program, rows, starts, (runs.starts, runs.columns), -coarse)
-        for job, size in sizes.items():
-            choices = self.choices[job, kind.machines[0]]
-            _put_at(program, rows, starts, choices, size * coarse // capacity)
+        capacity = int(column.capacity[longer[0].kind.machines[0]])
+        sizes, coarse = column.down[jobs].tolist(), min(capacity, _FINEST_CAPACITY)
+        if sum(sizes) > capacity:
+            shares = {job: -(at * coarse // capacity) for job, at in zip(jobs, sizes, strict=True)}
+            self._weigh(program, shares, longer, coarse)
 
     def _choose_temperature(self, program: Program, jobs: list[int], lane: list[Runs]) -> None:
         """Each batch takes one of its jobs' lowest temperatures, which must suit them all."""
         lowest, highest = self._problem.temperature[jobs].T
         if lowest.max() <= highest.min():
             return
-        levels, starts = np.unique(lowest), np.unique(np.concatenate([at.starts for at in lane]))
-        chosen = program.columns(len(levels) * len(starts), 1).reshape(len(levels), len(starts))
-        rows = program.rows(len(starts), upper=0)
-        program.put(rows, chosen)
-        for runs in lane:
-            _put_at(program, rows, starts, (runs.starts, runs.columns), -1)
+        levels, rows = np.unique(lowest), self._weigh(program, {}, lane, 1)
+        chosen = program.columns(len(levels) * len(rows), 1).reshape(len(levels), len(rows))
+        program.put(rows, chosen, -1)
         for job, low, high in zip(jobs, lowest, highest, strict=True):
-            rows = program.rows(len(starts), upper=0)
-            program.put(rows, chosen[(low <= levels) & (levels <= high)], -1)
-            _put_at(program, rows, starts, self.choices[job, lane[0].kind.machines[0]], 1)
-
-    def _require_load(
-        self, program: Program, weights: dict[int, int], least: int, lane: list[Runs]
-    ) -> None:
-        starts = np.unique(np.concatenate([runs.starts for runs in lane]))
-        rows = program.rows(len(starts), lower=0)
-        for runs in lane:
-            _put_at(program, rows, starts, (runs.starts, runs.columns), -least)
-        for job in filter(weights.__getitem__, weights):
-            _put_at(program, rows, starts, self.choices[job, runs.kind.machines[0]], weights[job])
+            suiting = chosen[(low <= levels) & (levels <= high)]
+            program.put(self._weigh(program, {job: -1}, lane, 0), suiting)
 
     def plan(self, values: Longs) -> Plan | None:
         plan = Plan(*np.zeros((2, self._problem.steps), dtype=np.int32))
@@ -174,15 +160,11 @@ class Assignment:
             for start in starts[values[columns] > 0].tolist():
                 plan.machine[job], plan.start[job] = machine, start
                 batches.setdefault((machine, start), []).append(job)
-        covers = [
-            _cover(self._problem, column, machine, jobs)
-            for (machine, _), jobs in batches.items()
-            for column in self._problem.sizes.columns
-            if _overflows(column, machine, jobs)
-        ]
-        self._covers += [cover for cover in covers if cover not in self._covers]
-        is_sound, sizes = not covers, self._problem.sizes
+        is_sound, sizes = True, self._problem.sizes
         for (machine, _), jobs in batches.items():
+            for column in (each for each in sizes.columns if _overflows(each, machine, jobs)):
+                self._covers.add(_cover(self._problem, column, machine, jobs))
+                is_sound = False
             if sum(sizes.exact[job] for job in jobs) < sizes.exact_min_load[machine]:
                 self._too_few[machine].append(jobs)
                 is_sound = False
@@ -192,10 +174,8 @@ class Assignment:
 def _with_tickets(program: Program, runs: Longs, fees: Floats, needs_one: Flags) -> Longs:
     """The columns of these runs, or where it is needed, of a ticket for them at its fee."""
     columns, count = runs.copy(), int(needs_one.sum())
-    columns[needs_one], rows = (
-        program.columns(count, 1, fees[needs_one]),
-        program.rows(count, upper=0),
-    )
+    columns[needs_one] = program.columns(count, 1, fees[needs_one])
+    rows = program.rows(count, upper=0)
     program.put(rows, columns[needs_one])
     program.put(rows, runs[needs_one], -1)
     return columns
@@ -210,22 +190,13 @@ def _kinds(problem: Problem, machine: int, jobs: Longs) -> list[Kind]:
     return kinds
 
 
-def _put_at(
-    program: Program, rows: Longs, row_starts: Longs, timed: tuple[Longs, Longs], value: int
-) -> None:
-    """Put each of the `timed` (starts, columns) into the row of its start, if there is one."""
-    starts, columns = timed
-    _, row, column = np.intersect1d(row_starts, starts, assume_unique=True, return_indices=True)
-    program.put(rows[row], columns[column], value)
-
-
 def _overflows(column: Column, machine: int, jobs: list[int]) -> bool:
     return sum(column.exact[job] for job in jobs) > column.exact_capacity[machine]
 
 
 def _cover(
     problem: Problem, column: Column, machine: int, batch: list[int]
-) -> tuple[int, list[int], int]:
+) -> tuple[int, tuple[int, ...], int]:
     """Widen an overfull batch to many jobs of which any so many overflow, to save rounds."""
     size = column.exact.__getitem__
     jobs = sorted(batch, key=size)
@@ -238,4 +209,4 @@ def _cover(
         if not _overflows(column, machine, wider[:count]):
             break
         jobs = wider
-    return machine, sorted(jobs), count - 1
+    return machine, tuple(sorted(jobs)), count - 1

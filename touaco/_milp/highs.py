@@ -38,7 +38,7 @@ def least_time(problem: Problem, known: float = math.inf) -> Answer:
     program = build_untimed(problem, packing)
     if program.column_count > _LEAST_TIME_COLUMNS:
         return Answer()
-    highs = _load(program, program.column_costs(), gap=0.5, node_limit=_SIDE_NODES)
+    highs = _load(program, program.column_terms()[0], gap=0.5, node_limit=_SIDE_NODES)
     highs.cbMipInterrupt += lambda at: at.interrupt(at.data_out.mip_dual_bound > known - 0.99)
     highs.run()
     if highs.getModelStatus() == _Status.kInterrupt:
@@ -76,7 +76,7 @@ class Search:
         """
         problem, question = self._problem, self._question
         program, runs, self._switches = build(problem, self._packing, question)
-        costs = program.column_costs() * (not question.any_plan)
+        costs = program.column_terms()[0] * (not question.any_plan)
         self._scale = Scale.of(problem, costs, self._cost)
         highs = self._prepare(program, runs, self._scale.in_units(costs))
         highs.run()
@@ -139,6 +139,7 @@ def _start_from(
 
 def _load(program: Program, costs: Floats, gap: float, node_limit: int) -> Any:
     highs, (begins, rows, values) = highspy.Highs(), program.matrix()
+    _, uppers, are_whole = program.column_terms()
     options = {
         "output_flag": False,
         "threads": 1,
@@ -152,8 +153,8 @@ def _load(program: Program, costs: Floats, gap: float, node_limit: int) -> Any:
     status = highs.passModel(
         *(program.column_count, program.row_count, len(values)),
         *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
-        *(costs, np.zeros_like(costs), program.column_uppers(), *program.row_limits()),
-        *(begins, rows, values, program.are_whole()),
+        *(costs, np.zeros_like(costs), uppers, *program.row_limits()),
+        *(begins, rows, values, are_whole.astype(np.int32)),
     )
     assert status != highspy.HighsStatus.kError
     return highs

@@ -13,13 +13,17 @@ from touaco._milp.links import add_people
 from touaco._milp.oven_paths import Switch, add_oven_path, oven_path_entries
 from touaco._milp.program import Program
 from touaco._milp.site import Draw, add_lone_peaks, add_site, site_entries
-from touaco._milp.variables import Packing, Runs, Starts, add_runs, by_machines
+from touaco._milp.variables import Runs, Starts, add_runs, by_machines
 from touaco._model.arrays import Ints
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
 from touaco._problem.rules import ROUTE_RULES
 
 MODEL_RULES = ROUTE_RULES
+# How jobs get into the runs. `constrain` makes the runs of its `kinds` hold every job once, and
+# each batch a job of its own length, or negative prices would pay it to run empty. `plan` reads a
+# solution, or gives None if that breaks a rule, which the next model will then hold.
+Packing = ArcFlow | Assignment | KnownBatches
 
 
 @dataclass(frozen=True)

@@ -15,18 +15,14 @@ class Program:
 
     column_count: int = 0
     row_count: int = 0
-    _uppers: list[ArrayLike] = field(default_factory=list)
-    _costs: list[ArrayLike] = field(default_factory=list)
-    _whole: list[ArrayLike] = field(default_factory=list)
+    _columns: list[NDArray[Any]] = field(default_factory=list)
     _limits: list[ArrayLike] = field(default_factory=list)
     _entries: list[tuple[ArrayLike, ...]] = field(default_factory=list)
 
     def columns(
         self, count: int, upper: ArrayLike, cost: ArrayLike = 0, whole: bool = True
     ) -> Longs:
-        self._whole.append(np.broadcast_to(whole, count))
-        self._costs.append(np.broadcast_to(cost, count))
-        self._uppers.append(np.broadcast_to(upper, count))
+        self._columns.append(np.array([np.broadcast_to(at, count) for at in (cost, upper, whole)]))
         self.column_count += count
         return np.arange(self.column_count - count, self.column_count)
 
@@ -39,14 +35,9 @@ class Program:
         """Set coefficients, each at most once. The three arguments are broadcast together."""
         self._entries.append(tuple(map(np.ravel, np.broadcast_arrays(rows, columns, values))))
 
-    def column_uppers(self) -> NDArray[Any]:
-        return np.concatenate(self._uppers, dtype=float)
-
-    def are_whole(self) -> NDArray[Any]:
-        return np.concatenate(self._whole, dtype=np.int32)
-
-    def column_costs(self) -> NDArray[Any]:
-        return np.concatenate(self._costs, dtype=float)
+    def column_terms(self) -> NDArray[Any]:
+        """Three rows: the costs, the upper limits, and whether a column is whole."""
+        return np.concatenate(self._columns, axis=1, dtype=float)
 
     def row_limits(self) -> NDArray[Any]:
         """Two rows: the lower limits and the upper ones."""

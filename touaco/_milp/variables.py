@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -37,26 +36,6 @@ class Runs:
     starts: Longs
     columns: Longs
     count: int
-
-
-class Packing(Protocol):
-    """How jobs get into the runs."""
-
-    @property
-    def entries(self) -> int:
-        """About how many coefficients the model has at the last deadline."""
-
-    @property
-    def kinds(self) -> list[Kind]: ...
-
-    def constrain(self, program: Program, runs: list[Runs]) -> None:
-        """Make the `runs`, one for each of `kinds`, hold every job once.
-
-        Each batch holds a job of its own length, or negative prices would pay it to run empty.
-        """
-
-    def plan(self, values: Longs) -> Plan | None:
-        """Read a solution. None means that it breaks a rule, which the next model will hold."""
 
 
 def add_runs(
