@@ -17,7 +17,7 @@ from unittest.mock import patch
 
 from reference import shop_cases
 
-from touaco._bounds import batchings, branches, queues, rows
+from touaco._bounds import batchings, queues, rows
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
 from touaco._problem.plans import Candidate
@@ -41,7 +41,6 @@ PARTS = {
     "queues": (patch.object(queues, "_ENERGY_SHARE", 0), ("fab",)),
     "branches": (patch.object(rows, "_MAX_LEVEL_ROWS", 0), ("sites",)),
     "mixes": (patch.object(rows, "_LEVEL", 0), ("sites",)),
-    "levels": (patch.object(branches, "_MAX_LEVELS", 0), ("sites",)),
 }
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from touaco import DemandCharge, Instance, Job, Load, Machine, Phase, Series, Setup, Site, Step
 from touaco._bounds import batch_types, batchings, dual, kernels, network, rows
-from touaco._bounds.branches import Branch, PeakLevels
+from touaco._bounds.branches import Branch
 from touaco._bounds.counting import least_batches
 from touaco._bounds.dual import Dual
 from touaco._problem.plans import Candidate
@@ -295,25 +295,7 @@ def test_an_oven_that_starts_warm_may_not_wait_above_the_limit():
     assert least[-1] * 0.9 < bound[-1] <= least[-1] == 8
 
 
-def test_a_peak_is_the_sum_of_some_ovens_powers():
-    problem = prepare(peaks(PAIR, [Machine(1, 3, name="m"), replace(KILN, power=5, name="n")]))
-    levels = PeakLevels.of(problem)
-    assert levels.rises[1].tolist() == [0, 1, 3, 4, 5, 7, 8, 10]
-    assert [levels.around(1, cut) for cut in (0, 6.5, 7, 11)] == [
-        (0, 1),
-        (5, 7),
-        (7, 8),
-        (10, np.inf),
-    ]
-
-
-def test_a_meter_that_spans_slots_may_read_anything():
-    instance = peaks(PAIR, [KILN])
-    problem = prepare(replace(instance, slot=1, site=replace(instance.site, interval=2)))
-    assert PeakLevels.of(problem).around(1, 2.5) == (2.5, 2.5)
-
-
-def test_so_may_one_that_began_before_the_only_slot():
+def test_it_is_true_for_a_meter_that_began_before_the_only_slot():
     site = Site(interval=2, demand_charges=[DemandCharge(10, peak_so_far=0)])
     start = datetime(2024, 5, 1, 1, tzinfo=UTC)
     instance = Instance([Job("a", 1)], [Machine(1, 4)], FLAT, horizon=1, start=start, site=site)
@@ -321,9 +303,9 @@ def test_so_may_one_that_began_before_the_only_slot():
 
 
 def test_a_branch_is_not_split_into_itself():
-    levels, charges = PeakLevels([None, np.array([0.0, 5, 9])]), np.array([[0.0, 10]])
-    branch = Branch(np.zeros((1, 2)), np.array([[0.0, 5]]), charges, np.zeros(1))
-    assert branch.halves(levels, branch.high, cost=1e-7, gap=1) == []
+    branch = Branch(np.zeros((1, 2)), np.array([[0.0, 5]]), np.array([[0.0, 10]]), np.zeros(1))
+    lower, upper = branch.halves(branch.high, cost=1e-20, gap=1)
+    assert 0 < lower.high[0, 1] == upper.low[0, 1] < 5
 
 
 def test_the_mixes_of_many_ovens_count_towards_the_work(monkeypatch):

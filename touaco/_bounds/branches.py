@@ -16,31 +16,6 @@ from touaco._problem.problem import Problem
 
 _NEAR = 0.002  # a share of the cost
 _NARROW = 0.15  # a share of the gap
-_MAX_LEVELS = 200_000
-
-
-@dataclass(frozen=True, eq=False)
-class PeakLevels:
-    """The few values that a peak can take, where a few ovens draw steady powers."""
-
-    rises: list[Floats | None]  # by cap, rising from 0; None if there are too many
-
-    @classmethod
-    def of(cls, problem: Problem) -> Self:
-        site = problem.site
-        assert site is not None
-        # An interval that began before time 0 may have one slot left, and yet see only a share.
-        reads_powers = site.is_one_slot & (site.intervals["scale"] == 1)
-        loads = _joint_powers(problem) if reads_powers.all() else None
-        frees = (np.unique(each[np.isfinite(each)]) for each in site.free.T)
-        return cls([_rises(loads, free) for free in frees])
-
-    def around(self, cap: int, cut: float) -> tuple[float, float]:
-        """The highest possible rise up to the `cut`, and the lowest above it."""
-        if (rises := self.rises[cap]) is None:
-            return cut, cut
-        above = int(np.searchsorted(rises, cut + 1e-9 * (1 + cut), side="right"))
-        return rises[above - 1], rises[above] if above < len(rises) else np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +38,7 @@ class Branch:
     def paid(self) -> float:
         return float((self.low * self.charges).sum())
 
-    def halves(self, levels: PeakLevels, rises: Floats, cost: float, gap: float) -> list["Branch"]:
+    def halves(self, rises: Floats, cost: float, gap: float) -> list["Branch"]:
         """Split just below the `rises` of the best plan, or else in the middle of what could beat
         its `cost`. There are none if the branch is too narrow to be the cause of the `gap`.
         """
@@ -77,28 +52,6 @@ class Branch:
         if not gains.max() > _NARROW * gap:
             return []
         place, low, high = int(gains.argmax()), self.low.copy(), self.high.copy()
-        high.flat[place], low.flat[place] = levels.around(
-            place % charges.shape[1], cuts.flat[place]
-        )
-        if high.flat[place] >= self.high.flat[place]:  # the cut was within rounding of it
-            return []
+        high.flat[place] = low.flat[place] = cuts.flat[place]
         lower = Branch(self.low, high, charges, self.bound.copy(), dict(self.points))
-        has_upper = low.flat[place] <= min(self.high.flat[place], np.finfo(float).max)
-        return [lower, replace(self, low=low)] if has_upper else [lower]
-
-
-def _joint_powers(problem: Problem) -> Floats | None:
-    ovens, loads = problem.ovens, np.zeros(1)
-    runs = np.split(ovens.steps["power"], ovens.profile[1:, 0])
-    for own in zip(runs, ovens.pause_powers, strict=True):
-        powers = np.unique(np.hstack([0, *own]))
-        if len(loads) * len(powers) > _MAX_LEVELS:
-            return None
-        loads = np.unique(loads[:, None] + powers)
-    return loads
-
-
-def _rises(loads: Floats | None, free: Floats) -> Floats | None:
-    if loads is None or len(loads) * len(free) > _MAX_LEVELS:
-        return None
-    return np.union1d(0.0, (loads[:, None] - free).clip(0))
+        return [lower, replace(self, low=low)]

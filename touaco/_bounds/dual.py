@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from touaco._bounds.batch_types import BatchTypes
-from touaco._bounds.branches import Branch, PeakLevels
+from touaco._bounds.branches import Branch
 from touaco._bounds.counting import LeastBatches
 from touaco._bounds.kernels import Adam, Ascent, Relaxation, Shor
 from touaco._bounds.network import Network
@@ -71,10 +71,6 @@ class Dual:
         cost = best.cost - (site.demand_cost(_rises(problem, best)) if site else 0)
         rows = Rows(problem, networks, needed, cost)
         return cls(problem, networks, rows, marginal, pass_work + rows.wait_work)
-
-    @cached_property
-    def levels(self) -> PeakLevels:
-        return PeakLevels.of(self.problem)
 
     @property
     def least_work(self) -> int:
@@ -153,7 +149,7 @@ class _Chain:
                 splits
                 and deadline in branch.climbs
                 and gap > _CLOSE * abs(aims[at])
-                and (halves := branch.halves(self._dual.levels, rises(deadline), aims[at], gap))
+                and (halves := branch.halves(rises(deadline), aims[at], gap))
             ):
                 branches.remove(branch)
                 branches += halves
