@@ -200,6 +200,11 @@ def test_a_resource_that_is_too_few():
     )
 
 
+def test_a_resource_is_named_where_only_the_integer_model_shows_the_want():
+    jobs = [Job(name, 4, due=7, needs={"fixtures": 2}) for name in "ab"]
+    assert refusal(jobs=jobs, resources={"fixtures": 3}).endswith("the stock of 'fixtures'")
+
+
 def rush(people, due):
     """Three loads of two hours, on ovens that each take an hour to load."""
     return replace(

@@ -15,7 +15,7 @@ _DELAYS = {
     "setups": "set-ups",
     "min_load": "min_load",
     "routes": "the waits between steps",
-    "resources": "the resources",
+    "resources": "the stock of {}",
     "handling": "the people who load",
 }
 
@@ -28,7 +28,8 @@ def name_jobs(problem: Problem, steps: Iterable[int], most: int = _NAMED) -> str
 
 
 def allowing_for(problem: Problem, rules: Sequence[str] = tuple(_DELAYS)) -> str:
-    named = [_DELAYS[rule] for rule in rules if rule in problem.rules]
+    resources = ", ".join(map(repr, dict(problem.instance.resources)))
+    named = [_DELAYS[rule].format(resources) for rule in rules if rule in problem.rules]
     goes_cold = any(each.off_while_down for each in problem.instance.machines)
     hint = " (an oven warms up again after down time without `stays_hot: true`)" * goes_cold
     return f", allowing for {' and '.join(named)}{hint}" if named else ""
