@@ -280,6 +280,14 @@ def test_it_knows_that_batches_are_whole_on_each_oven(monkeypatch):
     assert bound_and_truth(instance, 2e8)[0][-1] <= 6.5
 
 
+def test_the_first_multipliers_follow_the_power_of_each_steps_ovens():
+    """Steps that start far above their worth ride so often that a long climb never recovers."""
+    ovens = [Machine(1, 1, name="washer"), Machine(1, 100, name="furnace")]
+    job = Job("a", steps=[Step({"washer": 2}), Step({"furnace": 2})])
+    found = dual_of(prepare(Instance([job], ovens, FLAT)), cost=202).rows
+    assert (found.cold_start * found.scale)[:2] == pytest.approx([2, 200], rel=0.4)
+
+
 def test_the_highest_effort_takes_no_more_memory():
     bound, least = bound_and_truth(
         Instance(PAIR, [Machine(1), Machine(1, 2, name="n")], FLAT), 1e18

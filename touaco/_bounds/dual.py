@@ -1,6 +1,5 @@
 """The search for good multipliers: which deadlines and branches get the work, and from where."""
 
-import math
 from functools import cache, cached_property, partial
 from typing import Self
 
@@ -176,7 +175,7 @@ class _Chain:
             scale = max(abs(goal), rows.usual * problem.steps / 2)  # a goal may be 0
             gap = min((goal - branch.bound[deadline]) / scale, _WIDE_GAP)
             step = _COLD_STEP if nearest is None else _WARM_STEP + _STEP_PER_GAP * gap
-            step *= math.sqrt(min(_FEW_JOBS / problem.steps, 1))
+            step *= min(_FEW_JOBS / problem.steps, 1) ** 0.25
         else:
             if nearest is None:  # the multiplier that gives the bound of the cheapest slots
                 marginal = self._dual.marginal[deadline]

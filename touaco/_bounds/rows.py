@@ -31,7 +31,7 @@ class Rows:
     def __init__(
         self, problem: Problem, networks: list[Network], needed: LeastBatches, cost: float
     ) -> None:
-        """At first, the jobs share a plan's `cost` by the room and the time that they take."""
+        """At first, the jobs share a plan's `cost` by the room, time and power that they take."""
         self._problem, self._networks = problem, networks
         self.with_jobs = networks[0].types.with_jobs
         self.usual = max(abs(cost) / problem.steps, problem.precision.spread) or 1
@@ -77,7 +77,9 @@ class Rows:
         problem, self.job_row = self._problem, np.zeros(0, np.int32)
         if not self.with_jobs:
             return np.zeros(0)
+        power = problem.ovens.run_powers[1] + 0.01 * problem.ovens.usual_power
         bulk = (problem.size + 0.01 * problem.capacity.max()) * problem.duration
+        bulk *= (problem.eligible * power).sum(axis=1) / problem.eligible.sum(axis=1)
         self.job_row, bulk = _rows_of_jobs(problem), bulk / bulk.mean()
         scale: Floats = self.usual * np.sqrt(bulk[np.unique(self.job_row, return_index=True)[1]])
         return scale
