@@ -82,7 +82,7 @@ def test_a_saving_names_the_old_plan_and_the_result_is_the_next_to_keep():
         ("--keep plan.csv --now 2 --schedules plan.csv", "also an input"),
         ("--keep plan.csv --now 2 --algo fflpt", "fflpt cannot keep"),
         ("--keep all.csv --now 2", "all.csv: this holds"),
-        ("--keep other.csv --now 2", "other.csv: the plan to keep is of another instance"),
+        ("--keep other.csv --now 2", "other.csv: none of the jobs of the plan to keep"),
         ("--keep dated.csv --now 2 --start 2024-03-25 --timezone UTC", "dated.csv, line 3"),
         ("--keep dated.csv --now 2 --start 2024-03-20 --timezone UTC", "dated.csv, line 3"),
     ],
@@ -346,6 +346,14 @@ def test_a_job_that_the_plan_has_finished_and_a_filter_calls_open_is_asked_about
     Path("jobs.csv").write_text("\n".join(rows[:1] + rows[2:]))
     done = touaco("solve", "jobs.csv", *flags, 3.5)
     assert (done.status, "but not 'b'" in done.err) == (0, True)
+
+
+def test_a_filter_rightly_calls_an_order_open_until_its_last_part_is_done():
+    Path("jobs.csv").write_text("id,duration,size,status\na,1,1,done\nb,2,2,open\n")
+    Path("plan.csv").write_text("job,start,end\na,0,1\nb#1,1,3\nb#2,5,7\n")
+    flags = ("--capacity", 1, "--power", 1, "--tariff", 1, "--split", "--where", "status=open")
+    done = touaco("solve", "jobs.csv", *flags, "--keep", "plan.csv", "--now", 4, "--schedules", "-")
+    assert done.column("start") == ["0", "1", "5"], done.err
 
 
 def test_last_week_leaves_one_mark_on_the_sheet_and_its_family_in_the_oven():

@@ -170,7 +170,7 @@ def test_even_a_stopped_search_is_no_dearer_than_the_old_plan(points):
         ({"algo": "bpaco"}, "bpaco cannot keep"),
         ({"keep": [Placement("a", 0, "gone")]}, "machine 'gone', which the instance lacks"),
         ({"keep": [Placement("a", 0), Placement("a", 2)]}, "began 2 times"),
-        ({"keep": [Placement("p", 0), Placement("q", 9)]}, "of another instance: none of"),
+        ({"keep": [Placement("p", 0), Placement("q", 9)]}, "still to run 'q'; add its unfinished"),
         ({"keep": [Placement("a", 0, end=5), Placement("b", 5, end=9)]}, "another instance: 2 of"),
     ],
 )

@@ -383,6 +383,11 @@ class TestAfterTheStartHasMoved:
         new = replanned(self.week(HEATED), [self.LAST_WEEK, Placement("b", 5, **pause)], 0)
         assert runs(new) == {"b": (start, start + 2)}
 
+    def test_an_order_stays_listed_until_its_last_part_is_done(self):
+        keep = [self.LAST_WEEK, Placement("g#1", -100), Placement("g#2", 5)]
+        new = replanned(self.week(jobs=[Job("g#1", 2), Job("g#2", 2)]), keep, 0)
+        assert runs(new) == {"g#1": (-100, -98), "g#2": (0, 2)}
+
     def test_an_id_of_last_week_that_is_still_listed_is_asked_about(self):
         keep = [self.LAST_WEEK, Placement("a", -100), Placement("b", 5)]
         with pytest.raises(InputError, match=r"ended before the start.* has 'a'"):

@@ -6,7 +6,7 @@ That is the work in progress, the ovens' states and the month's peak.
 from dataclasses import replace
 from itertools import chain
 
-from touaco._history.plan import question
+from touaco._history.plan import finished_jobs, question
 from touaco._model.clock import HOUR, describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
 from touaco._model.front import EarlierPeaks
@@ -84,7 +84,7 @@ def from_the_start(instance: Instance, rows: Rows, now: float) -> Rows:
         return any(row.job in listed for row in batch.rows)
 
     over = [row for batch in stated if batch.listed_end <= 0 for row in batch.rows]
-    _require_done(instance, over, is_all=len(over) == len(rows))
+    _require_done(instance, rows, over)
     kept = [row for at in stated if at.oven not in at.facts.machine_index for row in at.rows]
     for machine in instance.machines:
         batches = [batch for batch in stated if batch.oven == machine.name]
@@ -121,11 +121,11 @@ def _handed_on(machine: Machine, gone: list[StatedBatch], rows: Rows) -> Rows:
     return [Placement(NO_LOAD if family is None else set_up_mark(family), end, machine.name), *rows]
 
 
-def _require_done(instance: Instance, over: Rows, is_all: bool) -> None:
+def _require_done(instance: Instance, rows: Rows, over: Rows) -> None:
     """A job of the table that ended before the start may be a new one, with an old id."""
     facts, loads = facts_of(instance), [row for row in over if not is_mark(row.job)]
-    last = [step for row in loads if facts.ends_its_job(row.key) and (step := facts.find(row.key))]
-    if is_all and last:
+    last = finished_jobs(instance, rows, over)
+    if last and len(over) == len(rows):
         raise question(
             f"the plan to keep has ended by the start, {facts.when(0)}, and the table still has "
             f"{named([step.job for step in last])}; to replan, give the instance that plan's "

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from touaco._history.plan import has_begun, loads_in, question
+from touaco._history.plan import finished_jobs, has_begun, loads_in, question
 from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
@@ -70,8 +70,8 @@ def doubt_finished_but_listed(instance: Instance, rows: Rows, now: float) -> Non
     begun = [at for at in loads_in(instance, rows) if at.start < seconds(now)]
     if not any(batch.gone for batch in begun):
         return
-    done = (at for at in begun if at.steps and at.unload(at.end) < seconds(now))
-    listed = [step.job for at in done for step in at.steps if at.facts.ends_its_job(step.key)]
+    over = [row for at in begun if at.unload(at.end) < seconds(now) for row in at.rows]
+    listed = [step.job for step in finished_jobs(instance, rows, over)]
     cause = f"other jobs have left the table, but not {named(listed)}, which the plan has finished"
     if any(isinstance(job, Filtered) for job in listed):
         raise question(

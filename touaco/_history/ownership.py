@@ -7,6 +7,7 @@ from touaco._model.clock import describe_moment
 from touaco._model.instance import Instance
 from touaco._model.job_ids import count_name
 from touaco._model.marks import is_mark
+from touaco._verify.batches import named
 from touaco._verify.facts import facts_of
 from touaco._verify.stated import Rows, oven_of, stated_batches
 
@@ -28,8 +29,12 @@ def require_own(instance: Instance, rows: Rows, now: float) -> None:
             raise question(f"job {job!r} began {count} times in the plan to keep")
     names = {count_name(job.id) for job in instance.jobs}
     if max(len(begun), 1) < len(loads) and not any(count_name(row.job) in names for row in loads):
-        cause = f"none of its jobs, such as {loads[-1].job!r}, is among the instance's"
-        raise question(f"the plan to keep is of another instance: {cause}")
+        coming = [*dict.fromkeys(row.job for row in loads if not has_begun(row, now))]
+        raise question(
+            "none of the jobs of the plan to keep is in the table, though it has still to run "
+            f"{named(coming)}; add its unfinished jobs to the table, or delete their rows from the "
+            "plan, unless that is of another instance"
+        )
     if cause := other_durations(instance, loads):
         raise question(f"the plan to keep is of another instance: {cause}")
 
