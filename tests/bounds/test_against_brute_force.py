@@ -15,12 +15,7 @@ from touaco._problem.plans import Candidate
 from touaco._runtime.control import controlled
 from touaco._solvers.prepare import prepare
 
-from support.brute_force import (
-    about,
-    assert_bounds,
-    least_batch_time,
-    least_costs,
-)
+from support.brute_force import about, assert_bounds, least_batch_time, least_costs
 from support.random_instances import (
     ALL_RULES,
     OVEN_RULES,

@@ -10,17 +10,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from touaco import (
-    Batch,
-    DemandCharge,
-    Instance,
-    Job,
-    Machine,
-    Schedule,
-    Series,
-    Site,
-    check,
-)
+from touaco import Batch, DemandCharge, Instance, Job, Machine, Schedule, Series, Site, check
 from touaco.formats import dump_instance
 from touaco.formats._writing.rows import schedules_text
 

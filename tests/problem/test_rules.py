@@ -22,12 +22,7 @@ from touaco._solvers import hybrid
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import ALGORITHMS
 
-from support.random_instances import (
-    DERIVED_RULES,
-    OVEN_RULES,
-    RULES,
-    awkward_instance,
-)
+from support.random_instances import DERIVED_RULES, OVEN_RULES, RULES, awkward_instance
 
 
 @dataclass(frozen=True)

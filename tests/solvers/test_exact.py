@@ -4,17 +4,7 @@ import threading
 
 import pytest
 
-from touaco import (
-    InputError,
-    Instance,
-    Job,
-    Machine,
-    Notice,
-    Series,
-    check,
-    generate,
-    solve,
-)
+from touaco import InputError, Instance, Job, Machine, Notice, Series, check, generate, solve
 from touaco._bounds.infeasibility import GaveUpError
 from touaco._milp import workers
 from touaco._milp.model import LeastTime, Question

@@ -7,9 +7,7 @@ import pytest
 from touaco import solve
 from touaco._solvers import exact, proving
 
-from support.brute_force import (
-    assert_solves,
-)
+from support.brute_force import assert_solves
 from support.random_instances import OVEN_RULES, RULES, site_instance
 from support.searching import deadline_hits, hits
 
