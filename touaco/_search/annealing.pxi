@@ -10,7 +10,7 @@ from libc.stdint cimport int64_t
 from touaco._problem.costs cimport NONE
 from touaco._problem.pauses cimport Choice
 from touaco._runtime.powers cimport logarithm, power_of_two
-from touaco._runtime.random cimport allowed_rise, below, open_stream
+from touaco._runtime.random cimport allowed_rise, below, open_stream, uniform
 from touaco._runtime.stop cimport Stop
 
 import numpy as np
@@ -29,6 +29,7 @@ cdef double LEAST_WEIGHT = 0.1
 cdef double DOUBLINGS = 32  # of a weight whose rule stays broken throughout a run
 cdef double LARGEST_STEP = 1.3  # of a weight, from one stage to the next
 cdef double HOPE = 2  # in temperatures: what a move may gain beyond the guesses about it
+cdef double CAP_RISE = 1 / 3000.0  # of a peak cap that is passed, by a stage's stress and work
 
 
 # Temperatures and weights are shares of the `scale`.
@@ -38,6 +39,8 @@ cdef struct Schedule:
     double weight
     int stage_work  # for each step
     double stress  # as in `Shared.adapt`
+    double concession  # as in `Site.adapt`
+    double saving  # the most by which the peak caps fall, whenever the solution keeps them
 
 
 @cython.final
@@ -143,25 +146,37 @@ cdef class Engine:
             done = <double>stage / stages
             temperature = schedule.heat * scale * power_of_two(-done * halvings)
             temperature *= min(1, (1 - done) / QUENCH) ** 2
-            self._adapt(step, LEAST_WEIGHT * scale if done < LENIENT else INFINITY, schedule.stress)
+            if schedule.saving and self._is_valid():
+                self._survey(temperature)
+                self.site.press(schedule.saving * scale * uniform(&self.solution.random))
+                if stage == 0:  # The plan that was loaded is known already.
+                    self.best_cost = INFINITY
+            self._adapt(schedule, scale, step, done < LENIENT)
             self._survey(temperature)
             if not self._run_stage(first + <int64_t>(work * (done + 1.0 / stages)), goal):
                 break
         self._survey(0)
 
-    cdef void _adapt(self, double step, double least, double stress) noexcept nogil:
-        """A rule that is broken weighs more, and one that is kept weighs less."""
+    cdef void _adapt(
+        self, const Schedule* schedule, double scale, double step, bint is_lenient
+    ) noexcept nogil:
+        """A rule that is broken weighs more, and one that is kept weighs less.
+
+        A shared limit gains weight only where it is passed, or it would soon freeze the search.
+        """
         cdef double* weights = self.solution.weights
         cdef int kind
         for kind in range(VIOLATIONS):
             if self.kinds_broken >> kind & 1:
                 weights[kind] *= step
-            elif weights[kind] > least:
+            elif is_lenient and weights[kind] > LEAST_WEIGHT * scale:
                 weights[kind] /= step
+        weights[SHARED] = min(weights[SHARED], schedule.weight * scale)
         if self.site is not None:
-            self.site.shared.adapt(stress)
+            amount = CAP_RISE * schedule.stress * schedule.stage_work * scale
+            self.site.adapt(schedule.stress, amount, schedule.concession)
         if self.holdings is not None:
-            self.holdings.shared.adapt(stress)
+            self.holdings.shared.adapt(schedule.stress)
 
     cdef bint _run_stage(self, int64_t until, double goal) noexcept nogil:
         """False if the search is over. Surveys within a stage get only a little of the work."""

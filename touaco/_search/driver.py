@@ -26,6 +26,7 @@ from touaco._search.visits import adapt, hurry, improve
 Result = TypeVar("Result")
 _TASKS = 8  # at most, side by side
 _COST_BEFORE_END = 4  # by how much a gap in the costs outweighs one in the earliest end
+_LAST_AT_A_SITE = 4
 # As shares of the work: about the first round, a usual one, and the most of all that is left.
 _FIRST_ROUND, _USUAL_ROUND, _LONGEST_ROUND = 1 / 200, 1 / 8, 3 / 4
 
@@ -150,7 +151,8 @@ class Search:
     def _shortfalls(self, goal: Floats) -> Floats:
         """By deadline of interest: how far its cost is from the goal, as a share of that cost.
 
-        The first and the last deadline each count for a good part of the whole front.
+        The first and the last deadline each count for a good part of the whole front. At a site
+        the last one counts for more, since the lowest peaks are found there and spread from there.
         """
         problem, cost = self.problem, self.known.cost
         ends, last = self.known.makespans(), problem.last_end
@@ -161,6 +163,7 @@ class Search:
             gap = (cost[span] - goal[span]) / np.abs(cost[span]).clip(1e-100)
             gaps[span] = np.where(is_open, gap.clip(max=1), 0)
         gaps[[first, last]] *= max((ends[-1] - first) / _TASKS, 1)
+        gaps[last] *= 1 if problem.site is None else _LAST_AT_A_SITE
         return gaps
 
     def _choose(self, goal: Floats, count: int, number: int) -> Longs:

@@ -34,6 +34,8 @@ class Schedule(TypedDict):
     weight: float
     stage_work: int
     stress: float
+    concession: float
+    saving: float
 
 class Engine:
     work: int

@@ -28,7 +28,7 @@ class Params:
 
     # How a long visit begins. Otherwise it only anneals.
     later_odds: float = 0.12  # It brings a later and cheaper plan forward.
-    press_odds: float = 0.35  # At most so often, it seeks lower peaks.
+    press_odds: float = 0.7  # At most so often, it seeks lower peaks.
     press_share: float = 0.65  # of its work, for either
     rebatch_odds: float = 0.9  # It batches all steps anew.
     linked_rebatch_odds: float = 0.15  # the same with warm-ups or set-ups

@@ -17,7 +17,8 @@ cdef class Shared:
 
     cdef Solution solution
     cdef Usage usage
-    cdef const double[::1] room, share  # the latter of a usual batch's length
+    cdef double[::1] room
+    cdef const double[::1] share  # of a usual batch's length
     cdef double per_unit
     cdef double[::1] stress, value, fresh
     cdef int over, saved_over  # the number of cells above their room

@@ -3,6 +3,9 @@
 # That is the worth of surplus, a penalty above `max_power`, and the demand charges. A peak is a
 # maximum, which a single move seldom lowers. So the search pays for a soft maximum instead: each
 # metering interval counts the more, the nearer it is to the peak. It hardens as the search cools.
+#
+# The peaks may also have caps, which bind like `max_power`. Only what the caps cost together is
+# fixed: a cap that stays passed rises, and the others pay for it.
 
 cimport cython
 from libc.math cimport INFINITY
@@ -28,8 +31,9 @@ cdef struct Peak:
     double height  # above what is paid already, in kW
     double softness  # the kW over which an interval's weight halves
     double sharpness  # its inverse
-    double cap  # the soft maximum
+    double soft_height
     double weights
+    double cap  # the height that a valid plan may reach
 
 
 @cython.final
@@ -45,6 +49,7 @@ cdef class Site:
     cdef int intervals, charges, months
     cdef const int64_t[::1] month
     cdef const double[:, ::1] free
+    cdef const double[::1] limit  # by interval: what the ovens may draw under `max_power`
     cdef double slack, usual_power
 
     def __init__(self, problem, Solution solution):
@@ -70,8 +75,11 @@ cdef class Site:
         cdef Drawn* drawn
         cdef Drawn wish
         grid = self.loads.site
-        room = grid.free[:, 0] if rises is None else (grid.free + rises[grid.month]).min(axis=1)
-        self.shared.room.base[:self.intervals] = room.clip(0) + self.slack
+        rises = grid.limit_only() if rises is None else rises
+        self.limit = grid.free[:, 0] + rises[grid.month, 0]
+        for index, cap in enumerate(rises[:, 1:].flat):
+            self.peaks[index].cap = cap
+        self._lower_caps(0)
         self.shared.stress[:] = 0
         for index in range(self.solution.entries):
             drawn = &self.drawn[index]
@@ -82,6 +90,46 @@ cdef class Site:
                 wish.draw.choice = Choice(rests[step, 0], rests[step, 1], rests[step, 2])
                 wish.detour = 1
             self._spend_pause(drawn, &wish)
+
+    cdef void adapt(self, double stress, double amount, double concession) noexcept nogil:
+        """Each cap that was passed at the last survey rises by what this `amount` pays for.
+
+        The caps then give that back, but for the share of the `concession`.
+        """
+        cdef int at
+        cdef double spent = 0, rise
+        cdef Peak* peak
+        self.shared.adapt(stress)
+        for at in range(self.months * self.charges):
+            peak = &self.peaks[at]
+            if (rise := min(peak.height - peak.cap, amount / max(peak.price, 1e-100))) > 0:
+                peak.cap, spent = peak.cap + rise, spent + rise * peak.price
+        if spent:
+            self._lower_caps(spent * (1 - concession))
+
+    cdef void press(self, double saving) noexcept nogil:
+        """Set the caps below the peaks of the last survey."""
+        cdef int at
+        for at in range(self.months * self.charges):
+            self.peaks[at].cap = self.peaks[at].height
+        self._lower_caps(saving)
+
+    cdef void _lower_caps(self, double saving) noexcept nogil:
+        """From a random one on, until they save so much. A survey must follow."""
+        cdef int count = self.months * self.charges, at, cell, charge
+        cdef int first = below(&self.solution.random, count)
+        cdef double fall, room
+        cdef Peak* peak
+        for at in range(count):
+            peak = &self.peaks[(first + at) % count]
+            if saving > 0 and peak.price > 0:
+                fall = min(peak.cap, saving / peak.price)
+                peak.cap, saving = peak.cap - fall, saving - fall * peak.price
+        for cell in range(self.intervals):
+            room = self.limit[cell]
+            for charge in range(self.charges):
+                room = min(room, self.free[cell, charge] + self._peak(cell, charge).cap)
+            self.shared.room[cell] = max(room, 0.0) + self.slack
 
     cdef double survey(self, double temperature) noexcept nogil:
         """Draw all anew, and aim the soft peaks. Returns what the site truly adds to the cost."""
@@ -126,7 +174,7 @@ cdef class Site:
                 peak.weights += power_of_two(min(load, 0.0) * peak.sharpness)
         for at in range(self.months * self.charges):
             peak = &self.peaks[at]
-            peak.cap = peak.height + peak.softness * logarithm(peak.weights)
+            peak.soft_height = peak.height + peak.softness * logarithm(peak.weights)
         return cost
 
     cdef inline Peak* _peak(self, Py_ssize_t interval, int charge) noexcept nogil:
@@ -141,7 +189,7 @@ cdef class Site:
         cdef int charge
         for charge in range(self.charges):
             peak = self._peak(cell, charge)
-            above = (load - self.free[cell, charge] - peak.cap) * peak.sharpness
+            above = (load - self.free[cell, charge] - peak.soft_height) * peak.sharpness
             if above > -30:
                 above = 1 + above if above > 0 else power_of_two(above)
                 value += peak.price * peak.softness * above

@@ -1,7 +1,6 @@
 """One thread's engine and store, and what it can do with a plan."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from random import Random
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
 
 _BATCH_MOVES = Move.SHIFT, Move.RELOCATE, Move.EXCHANGE, Move.REPAUSE
 _LEAST_WORK = 6000  # of an annealing: about what Python takes around it
-_REPAIR_STAGE, _COOLING_STAGE = 60, 200  # their work, for each step
+_REPAIR_STAGE, _STAGE = 60, 200  # their work, for each step
 _LOTS = 10  # for each share of a move
 
 
@@ -77,16 +76,14 @@ class Visitor:
     def seed(self) -> int:
         return int(self.draw() * 2**53)
 
-    def repair(self, work: float, keep_batches: bool = False) -> Plan | None:
-        """Search from the loaded plan until it is valid, with little regard for its cost."""
+    def repair(self, work: float, keep_batches: bool = False, concession: float = 0) -> Plan | None:
+        """Search from the loaded plan until it is valid, with little regard for its cost.
+
+        With a `concession`, peak caps that stay passed give way.
+        """
         if self.engine.best_cost == math.inf:
-            schedule: Schedule = {
-                "heat": 1,
-                "cold": 1,
-                "weight": self.params.repair_weight,
-                "stage_work": _REPAIR_STAGE,
-                "stress": self.params.stress,
-            }
+            schedule = self._steady(1, self.params.repair_weight)
+            schedule["stage_work"], schedule["concession"] = _REPAIR_STAGE, concession
             self.engine.anneal(schedule, self._lots(keep_batches), int(work), math.inf)
         return self.engine.plan()
 
@@ -96,14 +93,28 @@ class Visitor:
         """Anneal the loaded plan, which need not be valid, from a little below this heat."""
         params = self.params
         heat *= params.least_heat + (1 - params.least_heat) * self.draw()
-        schedule: Schedule = {
-            "heat": heat,
-            "cold": min(params.cold, heat / 5),
-            "weight": params.weight,
-            "stage_work": _COOLING_STAGE,
-            "stress": params.stress / 12,
-        }
+        schedule = self._steady(heat, params.weight)
+        schedule["cold"], schedule["stress"] = min(params.cold, heat / 5), params.stress / 12
         self.engine.anneal(schedule, self._lots(keep_batches), max(int(work), _LEAST_WORK), goal)
+
+    def press(self, plan: Plan, deadline: int, work: float) -> Plan:
+        """From a valid plan to the cheapest one that is found under ever lower peak caps."""
+        schedule = self._steady(self.params.heat, 2 * self.params.weight)
+        schedule["saving"] = 1
+        self.engine.load(plan, deadline)
+        self.engine.anneal(schedule, self.setting.lots, int(work), -math.inf)
+        return self.engine.plan() or plan
+
+    def _steady(self, heat: float, weight: float) -> "Schedule":
+        return {
+            "heat": heat,
+            "cold": heat,
+            "weight": weight,
+            "stage_work": _STAGE,
+            "stress": self.params.stress,
+            "concession": 0,
+            "saving": 0,
+        }
 
     def _lots(self, keep_batches: bool) -> Ints:
         return self.setting.batch_lots if keep_batches else self.setting.lots
@@ -149,16 +160,3 @@ class Visitor:
             else:
                 break
         return plan, end
-
-    def press(
-        self, plan: Plan, deadline: int, lower: Callable[[Floats], Floats], work: float, tries: int
-    ) -> Plan:
-        """From a plan to ones under ever `lower` caps on its peaks, whatever their energy costs."""
-        engine, until = self.engine, self.engine.work + work
-        while (left := until - engine.work) > 0 and not self.stop.is_set():
-            engine.load(plan, deadline)
-            if not (rises := engine.rises()).any():
-                break
-            engine.load(plan, deadline, lower(rises))
-            plan = self.repair(min(work / tries, left)) or plan
-        return plan

@@ -1,15 +1,14 @@
 """The ways to spend work on a deadline. Each leaves what it finds in the visitor's store."""
 
-from functools import partial
-
 import numpy as np
 
 from touaco._model.arrays import Floats
 from touaco._model.sampling import spread_by
 from touaco._problem.plans import Plan
-from touaco._problem.site import LIMIT
 from touaco._search.engine import Listing
 from touaco._search.visitor import Visitor
+
+_CONCESSION = 0.7  # so that peak caps rise only as far as an earlier deadline needs
 
 
 def improve(visitor: Visitor, deadline: int, work: float, goal: float) -> None:
@@ -23,26 +22,36 @@ def improve(visitor: Visitor, deadline: int, work: float, goal: float) -> None:
         caps = visitor.peaks_of(plan := known.plan_by(end))
         plan, end = visitor.advance(plan, end, deadline, caps, params.press_share * work)
         deadline = max(deadline, end)
-    elif presses:
-        lower = partial(_lower_a_peak, visitor)
-        plan = visitor.press(plan, deadline, lower, params.press_share * work, tries=3)
+    elif presses and _pays_for_peaks(visitor, plan):
+        plan = visitor.press(plan, deadline, params.press_share * work)
         caps = visitor.peaks_of(plan)
     elif draw() < visitor.setting.rebatching.odds and _rebatch(visitor, plan, deadline, work):
         return
     elif not visitor.problem.waiting_pays and _lists(visitor):
         _relist(visitor, plan, deadline, work)
         return
+    elif visitor.problem.site is not None and draw() < 0.5:
+        caps = visitor.peaks_of(plan)
     engine.load(plan, deadline, caps)
     visitor.cool(until - engine.work, params.heat, goal)
     visitor.offer(work)
 
 
 def adapt(visitor: Visitor, source: int, deadline: int, work: float, goal: float) -> None:
-    """A short visit: fit the best plan of one deadline to another, under its own peaks."""
-    plan = visitor.known.plan_by(source)
-    if visitor.engine.load(plan, deadline, visitor.peaks_of(plan)):
-        visitor.cool(work, visitor.params.spread_heat / (1 + 3 * (visitor.draw() < 0.5)), goal)
-        visitor.offer(work)
+    """A short visit: fit the best plan of one deadline to another, at about its own peaks."""
+    engine, plan = visitor.engine, visitor.known.plan_by(source)
+    if not engine.load(plan, deadline, visitor.peaks_of(plan)):
+        return
+    if visitor.problem.site is not None:
+        until, fits = engine.work + work, engine.best_cost < np.inf
+        if not (fitted := visitor.repair(work, concession=_CONCESSION)):
+            return
+        if fits and visitor.draw() < 0.5 and _pays_for_peaks(visitor, fitted):
+            fitted = visitor.press(fitted, deadline, work / 2)
+        engine.load(fitted, deadline, visitor.peaks_of(fitted))
+        work = max(until - engine.work, work / 2)
+    visitor.cool(work, visitor.params.spread_heat / (1 + 3 * (visitor.draw() < 0.5)), goal)
+    visitor.offer(work)
 
 
 def hurry(visitor: Visitor, soonest: int, work: float) -> int:
@@ -76,6 +85,10 @@ def _press_odds(visitor: Visitor, cost: float, goal: float) -> float:
     return visitor.params.press_odds * min(0.3 + 7 * (cost - goal) / (abs(cost) or 1), 1)
 
 
+def _pays_for_peaks(visitor: Visitor, plan: Plan) -> bool:
+    return (peaks := visitor.peaks_of(plan)) is not None and bool(peaks.any())
+
+
 def _later_point(visitor: Visitor, deadline: int) -> int:
     """One of the front, the more likely the more steeply the cost falls towards it."""
     cost, ends = visitor.known.cost, visitor.known.makespans()
@@ -84,19 +97,11 @@ def _later_point(visitor: Visitor, deadline: int) -> int:
     return int(later[spread_by(slopes**2, 1, visitor.seed() % 1000)[0]])
 
 
-def _lower_a_peak(visitor: Visitor, rises: Floats) -> Floats:
-    """One falls, by a little or by all of its rise. At times another may use up the saving."""
-    assert visitor.problem.site is not None
-    draw, options = visitor.draw, np.argwhere(rises)
-    month, charge = options[int(draw() * len(options))]
-    fall = rises[month, charge] * min(0.01 + 2.5 * draw() ** 3, 1)
-    rises[month, charge] -= fall
-    prices = visitor.problem.site.charges[month]
-    other = 1 + int(draw() * (len(prices) - 1))
-    if charge not in (other, LIMIT) and draw() < 0.5:
-        rises[month, other] += min(2 * draw(), 1) * fall * prices[charge] / prices[other]
-    rises[:, LIMIT] = 0
-    return rises
+def _lower_a_peak(visitor: Visitor, caps: Floats) -> None:
+    """By a little, or by all of its rise."""
+    options = np.flatnonzero(caps)
+    chosen = options[int(visitor.draw() * len(options))]
+    caps.flat[chosen] *= max(0.99 - 2.5 * visitor.draw() ** 3, 0)
 
 
 def _rebatch(visitor: Visitor, plan: Plan, deadline: int, work: float) -> bool:
@@ -111,7 +116,7 @@ def _rebatch(visitor: Visitor, plan: Plan, deadline: int, work: float) -> bool:
         if visitor.draw() < 0.3 and visitor.known.makespans()[-1] > deadline:
             caps = visitor.peaks_of(visitor.known.plan_by(_later_point(visitor, deadline)))
         elif visitor.draw() < 0.3 and caps.any():
-            caps = _lower_a_peak(visitor, caps)
+            _lower_a_peak(visitor, caps)
     rebatching, until = visitor.setting.rebatching, engine.work + work - share
     fresh = rebatching.run(plan, deadline, caps, share, visitor.seed(), visitor.stop)
     if fresh is None or not engine.load(fresh, deadline, caps):

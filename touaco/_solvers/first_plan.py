@@ -19,7 +19,7 @@ from touaco._bounds.infeasibility import (
 from touaco._bounds.wording import describe_horizon, name_jobs
 from touaco._milp.model import Answer, Question, model_entries
 from touaco._milp.workers import Workers
-from touaco._model.arrays import Floats, Longs
+from touaco._model.arrays import Longs
 from touaco._model.errors import NoScheduleError
 from touaco._problem.loads import Loads
 from touaco._problem.plans import Plan
@@ -29,6 +29,7 @@ from touaco._runtime.control import Control
 from touaco._search.driver import Search
 
 _SHARES = (1 / 256, 1 / 16, 1 / 2)  # of the work, in one attempt after another
+_NARROWINGS = 12  # at least, of a limit that no plan keeps
 _LAST_RESORT_ENTRIES, _LAST_RESORT_NODES = 150_000, 200
 
 
@@ -76,14 +77,13 @@ def _ask_for_any_plan(problem: Problem, control: Control) -> Answer:
 def _least_rise(search: Search, plan: Plan, work: float) -> float | None:
     """The least by which a plan is found to pass the limit; None if one keeps it after all."""
     visitor, deadline = search.visitor(), search.problem.last_end
-
-    def lowered(rises: Floats) -> Floats:
-        caps = np.full_like(rises, np.inf)
-        caps[:, LIMIT] = rises[:, LIMIT].max() * (1 - visitor.draw() ** 3 / 2)
-        return caps
-
-    plan = visitor.press(plan, deadline, lowered, work, tries=12)
     visitor.engine.load(plan, deadline)
+    while visitor.engine.work < work and not (visitor.engine.plan() or visitor.stop.is_set()):
+        caps = np.full_like(rises := visitor.engine.rises(), np.inf)
+        caps[:, LIMIT] = rises[:, LIMIT].max() * (1 - visitor.draw() ** 3 / 2)
+        visitor.engine.load(plan, deadline, caps)
+        plan = visitor.repair(work / _NARROWINGS) or plan
+        visitor.engine.load(plan, deadline)
     if (valid := visitor.engine.plan()) is not None:
         search.known.offer(valid)
         return None
