@@ -1,15 +1,13 @@
 """The repair of a plan, and the visits that end sooner or lower the peaks with it."""
 
 import random
-from functools import partial
 
 import numpy as np
 import pytest
 
-from touaco import Instance, Job, Machine, Series
+from touaco import DemandCharge, Instance, Job, Machine, Series, Site
 from touaco._model.sampling import spread_by
 from touaco._problem.plans import Batches, Candidate, Plan
-from touaco._search.visits import _lower_a_peak
 from touaco._solvers.prepare import prepare
 from touaco._study.shop import ShopClass
 
@@ -19,6 +17,7 @@ SITE = prepare(ShopClass(40, site=True).draw(1).instance)
 WORK = 100_000 * SITE.steps
 # The kW by which the two peaks may rise; by hour 126 that leaves little room.
 LOW = np.array([[0, 6.0, 0]])
+charged = SITE.site.demand_cost
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +41,7 @@ def peaks(plan, deadline):
 def test_it_mostly_finds_room_where_there_is_little(search):
     found = [plan for _ in range(6) if (plan := repaired(search.visitor(), 126, LOW))]
     assert len(found) >= 4
-    assert all((peaks(plan, 126) <= LOW + 1e-6).all() for plan in found)
+    assert all(charged(peaks(plan, 126)) <= charged(LOW) + 1e-6 for plan in found)
 
 
 def test_advancing_keeps_under_the_caps_that_it_is_given(search):
@@ -50,14 +49,43 @@ def test_advancing_keeps_under_the_caps_that_it_is_given(search):
     before = visitor.engine.best_end
     plan, end = visitor.advance(late, before, 135, LOW, WORK)
     assert end <= 135 < before
-    assert (peaks(plan, end) <= LOW + 1e-6).all()
+    assert charged(peaks(plan, end)) <= charged(LOW) + 1e-6
 
 
 def test_pressing_lowers_the_peaks_of_a_deadline(search):
     high = repaired(visitor := search.visitor(), 132, None)
-    low = visitor.press(high, 132, partial(_lower_a_peak, visitor), WORK, tries=4)
-    charged = SITE.site.demand_cost
+    low = visitor.press(high, 132, WORK)
     assert charged(peaks(low, 132)) < charged(peaks(high, 132)) / 2
+
+
+def test_a_cap_that_no_plan_keeps_rises_at_the_cost_of_another():
+    charges = [DemandCharge(10, peak_so_far=0), DemandCharge(5, peak_so_far=0)]
+    problem = prepare(
+        Instance(
+            [Job("a", 2)], [Machine(1, 10)], Series([1, 2] * 4), site=Site(demand_charges=charges)
+        )
+    )
+    with begun(problem) as started:
+        visitor, plan = started.visitor(), started.known.plan_by(problem.last_end)
+        for caps, is_enough in ([0, 0, 31.0], True), ([0, 0, 29.0], False):
+            visitor.engine.load(plan, problem.last_end, np.array([caps]))
+            assert (visitor.repair(200_000) is not None) == is_enough
+        visitor.engine.load(plan, problem.last_end, np.zeros((1, 3)))
+        assert visitor.repair(200_000, concession=0.5)
+
+
+def test_a_few_steps_on_a_long_time_line_still_get_their_moves():
+    """Pricing the site anew takes longer here than the moves between two such surveys would."""
+    jobs = [Job(f"j{at}", 2 + at % 3, release=2000) for at in range(10)]
+    ovens = [Machine(1, 10, name=f"m{at}") for at in range(3)]
+    site = Site(max_power=15, demand_charges=[DemandCharge(1, peak_so_far=0)])
+    instance = Instance(jobs, ovens, Series([1, 2] * 1100), site=site)
+    with begun(problem := prepare(instance)) as started:
+        visitor = started.visitor()
+        crowded = Plan(np.arange(10, dtype=np.int32) % 3, np.arange(10, dtype=np.int32) // 3)
+        assert visitor.engine.load(crowded, problem.last_end)
+        assert visitor.engine.plan() is None
+        assert violations(problem, visitor.repair(100_000)) == ()
 
 
 def tight_windows(draw, ovens):

@@ -19,6 +19,7 @@ from touaco._problem.plans import Plan
 
 cdef enum:
     FEWEST_STAGES = 16
+    SURVEYS = 4  # A stage takes at least the work of so many, which grows with the time line.
     LOAD_WORK = 1500  # what Python takes around a load
     SCEPTICISM = 16  # One move in so many goes on although the guesses speak against it.
     FOCUS = 4  # One move in so many takes a batch that breaks a rule, if there is one.
@@ -55,6 +56,7 @@ cdef class Engine:
 
     # As of the last survey.
     cdef readonly double scale  # what a batch has at stake
+    cdef int64_t survey_work
     cdef unsigned int kinds_broken
     cdef int[::1] culprits  # a step of each batch that helps to break a rule
     cdef int culprit_count
@@ -133,9 +135,9 @@ cdef class Engine:
             self._anneal(&schedule, work, goal)
 
     cdef void _anneal(self, const Schedule* schedule, int64_t work, double goal) noexcept nogil:
-        cdef int64_t first = self.solution.work, stage
-        cdef int64_t stages = work // schedule.stage_work // self.solution.steps.count
-        stages = max(stages, FEWEST_STAGES)
+        cdef int64_t first = self.solution.work, stage, until
+        cdef int64_t usual = <int64_t>schedule.stage_work * self.solution.steps.count
+        cdef int64_t stages = max(work // max(usual, SURVEYS * self.survey_work), FEWEST_STAGES)
         cdef double done, temperature, scale = self.scale
         cdef double step = min(power_of_two(DOUBLINGS / stages), LARGEST_STEP)
         cdef double halvings = logarithm(schedule.heat / schedule.cold)
@@ -153,7 +155,8 @@ cdef class Engine:
                     self.best_cost = INFINITY
             self._adapt(schedule, scale, step, done < LENIENT)
             self._survey(temperature)
-            if not self._run_stage(first + <int64_t>(work * (done + 1.0 / stages)), goal):
+            until = first + <int64_t>(work * (done + 1.0 / stages))
+            if not self._run_stage(max(until, self.solution.work + self.survey_work), goal):
                 break
         self._survey(0)
 
@@ -234,6 +237,7 @@ cdef class Engine:
         cdef int index, batches = 0
         cdef double cost = 0, at_stake = 0, added = 0
         cdef const Batch* batch
+        cdef int64_t first = self.solution.work
         self.value = self.broken = self.kinds_broken = self.culprit_count = 0
         for index in range(self.solution.entries):
             batch = &self.solution.batches[index]
@@ -257,6 +261,7 @@ cdef class Engine:
         if self.site is not None or self._is_over():
             self.solution.hope += self.scale + self._is_over() * self.solution.weights[SHARED]
         self.solution.work += self.solution.entries // 8 + 2 * batches
+        self.survey_work = self.solution.work - first
         if not self._is_valid():
             self._find_culprits()
         elif cost < self.best_cost:
