@@ -4,6 +4,7 @@ A warm-up is worth many batches' energy, so moves of single batches seldom find 
 """
 
 from collections import Counter
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -52,7 +53,8 @@ def _in_pieces(problem: Problem, count: int) -> Problem:
     names = "family release unload_due due soft_due max_duration lateness eligible temperature"
     names += " previous min_wait max_wait old_machine old_start"
     like_first = {name: getattr(problem, name)[first] for name in names.split()}
-    sizes = replace(problem.sizes, up=problem.size[first], down=problem.sizes.down[first])
+    sizes = copy(problem.sizes)
+    sizes.up, sizes.down = sizes.up[first], sizes.down[first]
     # A changeover binds no single job, and so may be stated though it is not among the rules.
     ovens = replace(problem.ovens, changeover=np.zeros_like(problem.ovens.changeover))
     return replace(problem, duration=ones, sizes=sizes, ovens=ovens, **like_first)

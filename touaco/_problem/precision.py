@@ -6,21 +6,17 @@ and noise is judged against the costs that are being compared.
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 
 from touaco._model.arrays import Flags, Floats, Longs
+from touaco._problem.ovens import Ovens
 from touaco._problem.rules import OVEN_RULES, Rules
 
 Cost = TypeVar("Cost", float, Floats)
 _STEP_RULES = OVEN_RULES
 _RELATIVE_NOISE = 1e-11  # a sum over 100,000 batches rounds off less, and HiGHS resolves no more
-
-
-class Powers(NamedTuple):
-    runs: Floats
-    pauses: Floats
 
 
 @dataclass(frozen=True)
@@ -32,10 +28,10 @@ class Precision:
 
     @classmethod
     def of(
-        cls, price: Floats, powers: Powers, fees: Floats, hours: float, work: int, rules: Rules
+        cls, price: Floats, ovens: Ovens, fees: Floats, hours: float, work: int, rules: Rules
     ) -> Self:
         """A slot lasts so many `hours`, and the jobs take `work` slots in all."""
-        power, fees = np.hstack(powers), fees[fees != 0]
+        power, fees = np.append(ovens.steps["power"], ovens.pause_powers), fees[fees != 0]
         ordinary = _not_prohibitive(price).mean() * _not_prohibitive(power).max()
         # The second term is what the meter's own 32 digits lose behind huge prices.
         per_hour = 1e-11 * ordinary + 1e-31 * np.abs(price).sum() * power.max()
@@ -43,7 +39,7 @@ class Precision:
         step = _decimal_step(price) * _decimal_step(power) * hours if rules <= _STEP_RULES else 0
         if step and len(fees):
             step = _decimal_step(np.append(fees, step))
-        slot_cost = _usual(price) * hours * _usual(powers.runs).mean()
+        slot_cost = _usual(price) * hours * _usual(ovens.steps["power"]).mean()
         usual = float(np.abs(slot_cost).mean())
         spread = max(float(slot_cost.std()), 0.05 * usual)
         return cls(tolerance, step if step > 1e3 * tolerance else 0, usual * work, spread)

@@ -13,7 +13,7 @@ from touaco._model.limits import MAX_SLOTS
 from touaco._model.limits import NO_LIMIT as NO_LIMIT
 from touaco._problem.costs import Costs
 from touaco._problem.ovens import NO_FAMILY, Ovens
-from touaco._problem.precision import Powers, Precision
+from touaco._problem.precision import Precision
 from touaco._problem.rules import OVEN_RULES, ROUTE_RULES, SHOP_RULES, SITE_RULES, WINDOWS, Rules
 from touaco._problem.site import SiteGrid
 from touaco._problem.sizes import Sizes
@@ -156,9 +156,8 @@ class Problem:
     def precision(self) -> Precision:
         work = int(self.duration.sum(dtype=np.int64))
         fees = [self.ovens.setup_cost.ravel(), self.lateness["fee"], self.lateness["rate"]]
-        powers = Powers(self.ovens.steps["power"], self.ovens.pause_powers.ravel())
         price = self.price if self.site is None else self.site.tariff
-        return Precision.of(price, powers, np.hstack(fees), self.hours(1), work, self.rules)
+        return Precision.of(price, self.ovens, np.hstack(fees), self.hours(1), work, self.rules)
 
     @cached_property
     def at_tariff(self) -> "Problem":

@@ -29,7 +29,7 @@ class InstanceArrays:
 
     def __init__(self, instance: Instance) -> None:
         steps, machines = instance.steps, instance.machines
-        self.instance, self._sizes = instance, Sizes.of(instance)
+        self.instance, self._sizes = instance, Sizes(instance)
         self._duration_on, self.duration = _durations(instance, self._sizes.eligible > 0)
         self.release = _in_seconds(step.release for step in steps).clip(0)
         self.due = _in_seconds(None if step.may_be_late else step.due for step in steps)

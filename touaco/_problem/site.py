@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import Flags, Floats, Ints, Longs
+from touaco._model.arrays import Floats, Ints, Longs
 from touaco._model.billing import billed_span, least_peak, month_share
 from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
 from touaco._model.curve import Curve
@@ -81,12 +81,6 @@ class SiteGrid:
     @property
     def months(self) -> int:
         return int(self.month[-1]) + 1
-
-    @property
-    def is_one_slot(self) -> Flags:
-        """By interval."""
-        begin, end = self.intervals["begin"], self.intervals["end"]
-        return np.asarray((end - begin == 1) & (begin % 1 == 0))
 
     @cached_property
     def overlaps(self) -> tuple[Longs, Longs, Floats]:

@@ -2,12 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from touaco._model.arrays import Flags, Longs
 from touaco._model.errors import notice
@@ -15,51 +12,31 @@ from touaco._model.instance import Instance
 from touaco._model.limits import MAX_UNITS, Size, exact_size
 
 
-@dataclass(frozen=True, eq=False)
 class Sizes:
     """Digits past 64 bits round `up` for making plans, and `down` for proofs.
 
     `vectors` and `capacities` have a column for each named capacity, in a unit of its own. All else
-    is of the first column, in which a step's size may be 0 if there are several.
+    is of the first column, in which a step's size may be 0 if there are several. All are in units.
     """
 
-    unit: Fraction
-    exact: list[Fraction]  # in units, like all that follow
-    exact_capacity: list[Fraction]
-    exact_min_load: list[Fraction]
-    up: Longs
-    down: Longs
-    capacity: Longs  # no more than all the steps take, which is also where there is no limit
-    min_load: Longs  # rounded up
-    eligible: NDArray[np.uint8]  # [step, machine]: allowed there, and small enough
-    vectors: Longs  # [step, column], rounded up
-    vectors_down: Longs
-    capacities: Longs  # [machine, column]
-    columns: Sequence["Column"]
-
-    @classmethod
-    def of(cls, instance: Instance) -> Self:
+    def __init__(self, instance: Instance) -> None:
         allowed = _allowed(instance)
         sizes = zip(*(step.size for step in instance.steps), strict=True)
         stated = zip(sizes, zip(*instance.capacities, strict=True), strict=True)
-        first, *_ = columns = [Column(*each, allowed) for each in stated]
+        first, *_ = self.columns = columns = [Column(*each, allowed) for each in stated]
+        self.unit, self.exact, self.exact_capacity = first.unit, first.exact, first.exact_capacity
+        self.up: Longs = first.up
+        self.down: Longs = first.down
+        # No more than all the steps take, which is also where there is no limit.
+        self.capacity: Longs = first.capacity
         least = [Fraction(exact_size(each.min_load)) / first.unit for each in instance.machines]
-        unreachable = min(sum(first.up.tolist()), MAX_UNITS) + 1
-        return cls(
-            unit=first.unit,
-            exact=first.exact,
-            exact_capacity=first.exact_capacity,
-            exact_min_load=least,
-            up=first.up,
-            down=first.down,
-            capacity=first.capacity,
-            min_load=np.array([min(math.ceil(each), unreachable) for each in least]),
-            eligible=np.all([each.eligible for each in columns], axis=0).astype(np.uint8),
-            vectors=np.column_stack([each.up for each in columns]),
-            vectors_down=np.column_stack([each.down for each in columns]),
-            capacities=np.column_stack([each.capacity for each in columns]),
-            columns=columns,
-        )
+        self.exact_min_load, unreachable = least, min(sum(first.up.tolist()), MAX_UNITS) + 1
+        self.min_load = np.array([min(math.ceil(each), unreachable) for each in least])
+        # [step, machine]: allowed there, and small enough.
+        self.eligible = np.all([each.eligible for each in columns], axis=0).astype(np.uint8)
+        self.vectors = np.column_stack([each.up for each in columns])
+        self.vectors_down = np.column_stack([each.down for each in columns])
+        self.capacities = np.column_stack([each.capacity for each in columns])
 
     @property
     def are_rounded(self) -> bool:
