@@ -82,7 +82,7 @@ def test_the_earliest_end(seed, rules):
 def test_the_counts_and_the_patterns(seed, rules):
     problem, _ = case(seed, () if "routes" in rules else rules)  # that oracle knows no steps
     with controlled(1) as control:
-        _, total = by_patterns(problem, np.arange(problem.steps, dtype=np.int32), 1, control)
+        _, total = by_patterns(problem, np.arange(problem.steps, dtype=np.int32), 7e4, control.stop)
     assert least_batches(problem).total <= least_batch_time(problem.instance)
     assert total <= least_batch_time(problem.instance)
 

@@ -78,14 +78,13 @@ def test_the_patterns_bound_the_least_total_from_both_sides(seed):
     assert total(problem, leader) == (best if kinds.is_faithful else problem.duration.sum())
 
 
-def test_a_spent_budget_leaves_the_batching_no_worse():
+@pytest.mark.parametrize("effort", [1e-6, 0.01, 0.05])
+def test_a_spent_budget_leaves_the_batching_no_worse(effort):
     problem = prepare(generate("J3P2L2"))
     leader = Batches(problem, dispatched(problem)).leader
-    before = total(problem, leader)
-    bound = pack_by_patterns(
-        problem, Kinds.of(problem, np.arange(100)), leader, Budget(4000, Stop())
-    )
-    assert bound <= total(problem, leader) <= before
+    with controlled(1) as control:
+        batchings, needed = shortest_batchings(problem, leader, 0, effort, control)
+    assert needed.total <= total(problem, batchings[0]) <= total(problem, leader)
 
 
 def test_highs_closes_the_gap_that_the_patterns_leave():

@@ -12,7 +12,6 @@ from touaco._bounds.counting import earliest_end, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits, require_room_in_windows
 from touaco._milp.arc_flow import ArcFlow
 from touaco._plain.few_jobs import is_tiny
-from touaco._plain.shortest import by_patterns
 from touaco._problem import rules
 from touaco._problem.plans import Candidate
 from touaco._problem.rounding import InstanceArrays
@@ -66,11 +65,6 @@ def floor(fee, monkeypatch):
     return solve(shop(fee, ovens=2), effort=0.001).points[0].cost_bound > -np.inf
 
 
-def patterns(fee, _):
-    alone = np.arange(6, dtype=np.int32)
-    return with_control(lambda control: by_patterns(prepare(shop(fee)), alone, 1, control))[1] > 0
-
-
 def earliest(fee, _):
     return earliest_end(prepare(shop(fee)), least_batches(prepare(shop(0)))) > 0
 
@@ -95,7 +89,6 @@ IS_ON = {
     "shortest paths": paths,
     "counting": lambda fee, _: least_batches(prepare(shop(fee))).total > 0,
     "earliest end": earliest,
-    "patterns": patterns,
     "arc flow": lambda fee, _: ArcFlow.of(prepare(shop(fee))) is not None,
     "unfit jobs": lambda fee, _: refuses(require_each_job_fits, shop(fee, horizon=1)),
     "overfull windows": lambda fee, _: refuses(require_room_in_windows, shop(fee, horizon=3)),

@@ -1,95 +1,42 @@
-"""From the pattern programme to whole batches: fix a few, solve again for the jobs left."""
+"""From the pattern programme to whole batches: fix a few, and solve again for the jobs left."""
 
-import random
+import math
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
-from touaco._model.arrays import Ints, Longs
-from touaco._plain.patterns import SLACK, Budget, Kinds, Load, Node, Patterns
+from touaco._model.arrays import Ints
+from touaco._plain.patterns import SLACK, Budget, Kinds, Patterns
 from touaco._problem.problem import Problem
 
-_ATTEMPTS = 12
-_TRIES = 4  # at a step, for batches that leave the bound where it is
-
-
-@dataclass(frozen=True, eq=False)
-class _Partial:
-    batches: list[list[int]]  # of positions in `Kinds.jobs`
-    left: Longs
-    total: int  # of the batches fixed so far
-    outlook: int  # a bound on the total once all are fixed
-    uses: list[tuple[Load, float]]  # the programme's answer for the jobs left
+_PART = 8  # A step fixes at least one in so many of the batches left.
 
 
 def pack_by_patterns(problem: Problem, kinds: Kinds, leader: Ints, budget: Budget) -> int:
-    """Improve one family's batches in `leader`. Returns a bound on their total time."""
+    """Batch one family anew in `leader`, unless it meets the bound on its total, which is returned.
+
+    The new batches may take longer, but mostly fit so well that ruin and recreate soon mends that.
+    """
     order = np.lexsort((kinds.kind, leader[kinds.jobs]))
     cuts = np.flatnonzero(np.diff(leader[kinds.jobs][order])) + 1
     loads = [tuple(load.tolist()) for load in np.split(kinds.kind[order], cuts)]
     known = sum(int(kinds.duration[load[-1]]) for load in loads)
-    everyone = np.arange(len(kinds.jobs))
-    patterns = Patterns(problem, kinds, everyone, sorted(set(loads)))
+    patterns = Patterns(problem, kinds, np.arange(len(kinds.jobs)), sorted(set(loads)))
     # The more batches, the less a few slots of bound are worth beside the rounding.
-    bound, node = patterns.branch(budget, min(0.3, 20 / len(loads)), known)
-    root = _Partial([], everyone, 0, bound, _uses(patterns, node))
-    for attempt in range(_ATTEMPTS if kinds.is_faithful else 0):
-        if known <= bound or (attempt and budget.is_down_to(0)):
+    bound, uses = patterns.branch(budget, min(0.3, 20 / len(loads)), known)
+    waiting = [np.flatnonzero(kinds.kind == kind).tolist() for kind in range(len(kinds.size))]
+    while bound < known and kinds.is_faithful:
+        # A load that is used 2.4 times gives two whole batches, and 0.4 of a third.
+        parts = [(use - at, load) for load, use in uses for at in range(math.ceil(use - SLACK))]
+        parts.sort(reverse=True)
+        count = max(sum(part > 1 - SLACK for part, _ in parts), len(parts) // _PART, 1)
+        for _, load in parts if budget.is_gone else parts[:count]:
+            batch = kinds.jobs[[waiting[kind].pop() for kind in load if waiting[kind]]]
+            leader[batch] = batch[:1]
+        if not len(left := np.array([at for queue in waiting for at in queue], np.int64)):
             break
-        state, draw = root, random.Random(attempt)
-        while len(state.left) and state.outlook < known and not budget.is_gone:
-            state = _step(problem, kinds, state, known, budget, draw if attempt else None)
-        if not len(state.left) and state.total < known:
-            known = state.total
-            for batch in state.batches:
-                leader[kinds.jobs[batch]] = kinds.jobs[batch[0]]
+        remaining = Counter(kinds.kind[left].tolist())
+        trimmed = {tuple((Counter(load) & remaining).elements()) for load, _ in uses}
+        patterns = Patterns(problem, kinds, left, sorted(trimmed - {()}))
+        uses = patterns.branch(budget, min(0.05, 5 / len(left)), known)[1]
     return bound
-
-
-def _uses(patterns: Patterns, node: Node) -> list[tuple[Load, float]]:
-    pairs = zip(patterns.loads, node.uses.tolist(), strict=False)
-    return [(load, uses) for load, uses in pairs if load and uses > SLACK]
-
-
-def _step(
-    problem: Problem,
-    kinds: Kinds,
-    state: _Partial,
-    known: int,
-    budget: Budget,
-    draw: random.Random | None,
-) -> _Partial:
-    """Fix the loads that are used whole, or else one of those most used; `draw` adds variety."""
-
-    def noise() -> float:
-        return draw.random() if draw else 1
-
-    whole = [load for load, uses in state.uses for _ in range(int(uses + SLACK)) if noise() > 0.25]
-    likely = sorted(state.uses, key=lambda use: -noise() * use[1] ** 2 * kinds.duration[use[0][-1]])
-    choices = ([whole] if whole else []) + [[load] for load, _ in likely]
-    tried = []
-    for loads in choices[:_TRIES]:
-        tried.append(_fix(problem, kinds, state, loads, known, budget))
-        if tried[-1].outlook <= state.outlook or budget.is_down_to(0):
-            break
-    return min(tried, key=lambda partial: partial.outlook)
-
-
-def _fix(
-    problem: Problem, kinds: Kinds, state: _Partial, loads: list[Load], known: int, budget: Budget
-) -> _Partial:
-    waiting: list[list[int]] = [[] for _ in kinds.size]
-    for position, kind in zip(state.left.tolist(), kinds.kind[state.left].tolist(), strict=True):
-        waiting[kind].append(position)
-    batches = [[waiting[kind].pop() for kind in load if waiting[kind]] for load in loads]
-    batches = [batch for batch in batches if batch]
-    total = state.total + sum(int(kinds.duration[kinds.kind[batch[-1]]]) for batch in batches)
-    left = np.array([position for queue in waiting for position in queue], dtype=np.int64)
-    if not len(left):
-        return _Partial(state.batches + batches, left, total, total, [])
-    remaining = Counter(kinds.kind[left].tolist())
-    trimmed = {tuple((Counter(load) & remaining).elements()) for load, _ in state.uses}
-    patterns = Patterns(problem, kinds, left, sorted(trimmed - {()}))
-    bound, node = patterns.branch(budget, min(0.05, 5 / len(left)), known - total)
-    return _Partial(state.batches + batches, left, total, total + bound, _uses(patterns, node))

@@ -5,7 +5,7 @@ from touaco._runtime.stop import Stop
 
 def best_loads(size: Longs, value: Floats, ends: Longs, capacity: int) -> tuple[Floats, Ints]: ...
 def repack(
-    problem: ProblemView, leader: Ints, work: int, goal: int, seed: int, stream: int, stop: Stop
+    problem: ProblemView, work: int, goal: int, stop: Stop, seed: int, leader: Ints, stream: int
 ) -> tuple[Ints, int]: ...
 
 class Recutter:
@@ -21,7 +21,7 @@ class Recutter:
         goal: float,
         seed: int,
         stop: Stop,
-    ) -> tuple[Ints, Ints]: ...
+    ) -> tuple[Ints, Ints] | None: ...
 
 class Subsets:
     def __init__(self, problem: ProblemView, lanes: int) -> None: ...

@@ -26,8 +26,8 @@ cdef struct Lengths:
 
 
 def repack(
-    ProblemView problem, const int[::1] leader, int64_t work, int64_t goal, uint64_t seed,
-    int stream, Stop stop
+    ProblemView problem, int64_t work, int64_t goal, Stop stop, uint64_t seed,
+    const int[::1] leader, int stream
 ):
     """Improve a batching, given as each job's `leader`: one job that stands for its batch.
 

@@ -24,6 +24,7 @@ _MAX_ITEMS = 20_000
 
 # A batch's jobs by kind, rising. A kind is a pair (duration, size).
 Load = tuple[int, ...]
+Uses = list[tuple[Load, float]]  # how many batches have each load, in fractions
 
 
 class Budget:
@@ -89,7 +90,7 @@ class Patterns:
 
     def __init__(self, problem: Problem, kinds: Kinds, left: Longs, loads: list[Load]) -> None:
         """For the jobs at the positions `left` of `kinds`, all of which the `loads` cover."""
-        self.loads: list[Load] = []
+        self._loads: list[Load] = []
         self._kinds, self._needed = kinds, least_batches(problem, kinds.jobs[left])
         self._count = np.bincount(kinds.kind[left], minlength=len(kinds.size))
         self._level = np.searchsorted(self._needed.lengths, kinds.duration)
@@ -107,8 +108,8 @@ class Patterns:
             self._model.addCol(penalty, 0, np.inf, 1, [row], [-1.0])
         self._add([(self._level[load[-1]], load) for load in loads])
 
-    def branch(self, budget: Budget, share: float, known: int) -> tuple[int, Node]:
-        """A bound on the total, up to a `known` one, and the most promising node.
+    def branch(self, budget: Budget, share: float, known: int) -> tuple[int, Uses]:
+        """A bound on the total, up to a `known` one, and the most promising node's answer.
 
         Branching takes at most a `share` of what the first solve leaves of the budget.
         """
@@ -126,7 +127,8 @@ class Patterns:
             more[level], fewer[level] = np.ceil(node.reached[level]), np.floor(node.reached[level])
             heapq.heapreplace(nodes, self._solve(more, node.at_most, node.total, budget))
             heapq.heappush(nodes, self._solve(node.at_least, fewer, node.total, budget))
-        return min(nodes[0].total, known), nodes[0]
+        uses = zip(self._loads, nodes[0].uses.tolist(), strict=False)
+        return min(nodes[0].total, known), [at for at in uses if at[0] and at[1] > SLACK]
 
     def _solve(self, at_least: Floats, at_most: Floats, floor: int, budget: Budget) -> Node:
         kinds = len(self._count)
@@ -158,4 +160,4 @@ class Patterns:
             rows = [*dict.fromkeys(load), *range(len(self._count), len(self._count) + level + 1)]
             times = [load.count(row) or 1 for row in rows]
             self._model.addCol(self._needed.lengths[level], 0, np.inf, len(rows), rows, times)
-            self.loads.append(load)
+            self._loads.append(load)

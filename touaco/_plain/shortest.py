@@ -1,8 +1,8 @@
 """The shortest batching: every point of the front pays for each slot of oven time."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -14,19 +14,14 @@ from touaco._model.arrays import Ints
 from touaco._plain.kernels import repack
 from touaco._problem.plans import batch_lengths
 from touaco._problem.problem import Problem
-from touaco._problem.rules import SITE_RULES
 from touaco._runtime.control import Control
+from touaco._runtime.stop import Stop
 
-_PATTERN_RULES = SITE_RULES
 # Work for 100 jobs at an effort of 1.
-_QUICK_WORK = 2e6
-_THOROUGH_WORK = 1.5e7
-_PATTERN_WORK = 7e4
+_QUICK_WORK, _THOROUGH_WORK, _PATTERN_WORK = 2e6, 2.5e7, 7e4
 # HiGHS's time follows the arcs, not the jobs, and cannot be counted in steps. Up to here it takes
 # about as long as the rest of a run at an effort of 1.
 _FLOW_ARCS = 2000
-
-Found = tuple[Ints, int]  # a batching, with a total batch time or a bound on it
 
 
 def shortest_batchings(
@@ -36,74 +31,42 @@ def shortest_batchings(
 
     A batching gives each job's leader, one job that stands for its batch.
     """
-    # With windows, these batchings serve only the bound.
-    scale = effort * (problem.steps / 100) ** 0.6 * (0.2 if problem.has_windows else 1)
-    search = _Search(problem, seed, scale, control, least_batches(problem))
-    quick = search.twice(first, _QUICK_WORK, 0)[0]
-    budget = min(scale, 6 * effort)
-    best = search.beside(partial(by_patterns, problem, quick, budget, control), quick, 2)
-    is_met = batch_lengths(problem, best[0]).sum() <= search.needed.total
-    if is_met or control.stop.is_set():
-        return best, replace(search.needed, is_final=is_met and problem.machines == 1)
-    if effort >= 1 and _suits_flows(problem):
-        best = search.beside(partial(_by_flows, problem, best[0], control), best[0], 3)
-        return best, replace(search.needed, is_final=not control.stop.is_set())
-    return search.twice(best[0], _THOROUGH_WORK, 3), search.needed
+    scale, needed = effort * (problem.steps / 100) ** 0.6, least_batches(problem)
+    pauses, streams = int(problem.costs.least_pauses.min()) * int(needed.at_least[0]), count()
 
+    def shortest(starts: list[Ints], work: float = 0) -> list[Ints]:
+        """The best that ruin and recreate makes of these."""
+        goal = needed.total + pauses
+        task = partial(repack, problem.view, int(work * scale), goal, control.stop, seed)
+        found = control.map(lambda pair: task(*pair), zip(starts, streams, strict=False))
+        return [leader for leader, total in found if total == min(each for _, each in found)]
 
-@dataclass
-class _Search:
-    """Ruin and recreate, two tasks at a time. Each method returns the shortest batchings."""
-
-    problem: Problem
-    seed: int
-    scale: float
-    control: Control
-    needed: LeastBatches
-
-    def twice(self, start: Ints, work: float, stream: int) -> list[Ints]:
-        return _shortest(self.control.map(partial(self._repack, start, work), (stream, stream + 1)))
-
-    def beside(self, bounding: Callable[[], Found], start: Ints, stream: int) -> list[Ints]:
-        """Beside another method, which also bounds the total."""
-        tasks: list[Callable[[], Found]] = [
-            bounding,
-            partial(self._repack, start, _THOROUGH_WORK, stream),
-        ]
-        (bounded, total), searched = self.control.map(lambda task: task(), tasks)
-        self.needed = replace(self.needed, total=max(self.needed.total, total))
-        return _shortest([self._repack(bounded, 0, 0), searched])
-
-    def _repack(self, leader: Ints, work: float, stream: int) -> Found:
-        pauses = int(self.problem.costs.least_pauses.min()) * int(self.needed.at_least[0])
-        goal, view, stop = self.needed.total + pauses, self.problem.view, self.control.stop
-        return repack(view, leader, int(work * self.scale), goal, self.seed, stream, stop)
-
-
-def _shortest(found: list[Found]) -> list[Ints]:
-    least = min(total for _, total in found)
-    return [leader for leader, total in found if total == least]
-
-
-def _suits_flows(problem: Problem) -> bool:
-    """With windows or several machines, the total is not what keeps the bound low."""
-    is_plain = problem.machines == 1 and not problem.has_windows
-    return is_plain and ArcFlow.of(problem, _FLOW_ARCS) is not None
-
-
-def _by_flows(problem: Problem, first: Ints, control: Control) -> Found:
+    quick, work = shortest([first, first], _QUICK_WORK)[0], _PATTERN_WORK * min(scale, 6 * effort)
+    rounded, total = control.call(partial(by_patterns, problem, quick, work, control.stop))
+    needed = replace(needed, total=max(needed.total, total))
+    best = shortest([rounded, quick])
+    if batch_lengths(problem, best[0]).sum() > needed.total:
+        best = shortest([rounded, quick], _THOROUGH_WORK)
+    total = int(batch_lengths(problem, best[0]).sum())
+    # With several machines, the total is not what keeps the bound low.
+    if total <= needed.total or problem.machines > 1:
+        return best, replace(needed, is_final=problem.machines == 1)
+    if effort < 1 or control.stop.is_set() or ArcFlow.of(problem, _FLOW_ARCS) is None:
+        return best, needed
     with Workers(control.stop) as workers:
-        answer = workers.ask(problem, LeastTime(int(batch_lengths(problem, first).sum())))
-    return first if answer.leader is None else answer.leader, int(max(answer.bound, 0))
+        answer = control.call(partial(workers.ask, problem, LeastTime(total)))
+    best = best if answer.leader is None else shortest([*best, answer.leader])
+    total = int(max(needed.total, answer.bound))
+    return best, replace(needed, total=total, is_final=not control.stop.is_set())
 
 
-def by_patterns(problem: Problem, first: Ints, scale: float, control: Control) -> Found:
-    """The batching improved family by family, and a bound on its total."""
+def by_patterns(problem: Problem, first: Ints, work: float, stop: Stop) -> tuple[Ints, int]:
+    """A batching made family by family, and a bound on its total."""
     leader, total = first.copy(), 0
     length = batch_lengths(problem, leader)
     order = np.argsort(problem.family, kind="stable")
     for jobs in np.split(order, np.flatnonzero(np.diff(problem.family[order])) + 1):
-        if control.stop.is_set() or not problem.rules <= _PATTERN_RULES:
+        if stop.is_set():
             break
         least = least_batches(problem, jobs).total if len(jobs) > 1 else int(length[jobs[0]])
         if least < length[jobs].sum():
@@ -113,9 +76,7 @@ def by_patterns(problem: Problem, first: Ints, scale: float, control: Control) -
 
             kinds = Kinds.of(problem, jobs)
             if kinds.are_few:
-                budget = Budget(
-                    int(_PATTERN_WORK * scale * len(jobs) / problem.steps), control.stop
-                )
+                budget = Budget(int(work * len(jobs) / problem.steps), stop)
                 least = pack_by_patterns(problem, kinds, leader, budget)
         total += least
     return leader, total
