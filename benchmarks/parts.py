@@ -17,7 +17,7 @@ from unittest.mock import patch
 import numpy as np
 from quality import Run, cases_of, run
 
-from touaco._plain import shortest
+from touaco._plain import recutting, shortest
 from touaco._problem.problem import Problem
 from touaco._solvers import hybrid
 
@@ -45,7 +45,7 @@ PARTS = {
     "repacking": (patch.multiple(shortest, _QUICK_WORK=0, _THOROUGH_WORK=0), ("makespan",)),
     "patterns": (patch.object(shortest, "by_patterns", lambda _, at, *__: (at, 0)), ("makespan",)),
     "flows": (patch.object(shortest, "_FLOW_ARCS", 0), ("real",)),
-    "recutting": (without(recut_odds=0), ("real",)),
+    "recutting": (patch.object(recutting, "_SLOT_WORK", np.inf), ("real",)),
     "blocks": (patch.object(hybrid, "fill_blocks", lambda *_: -np.inf), ("states",)),
     "timing": (patch.object(Problem, "ovens_are_coupled", True), ("real", "shops", "links")),
     "rebatching": (without(rebatch_odds=0), SHOPS[:1]),

@@ -7,6 +7,7 @@
 # match the batches, they are a schedule.
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 from touaco._problem.view cimport NONE, ProblemView
@@ -20,6 +21,7 @@ cdef enum:
     MOVE_WORK = 5
     STAGES = 256
     MOVES_PER_REPACK = 32
+    TRIES = 16  # of a shape
 
 
 cdef struct Pieces:
@@ -28,12 +30,23 @@ cdef struct Pieces:
     int kind[MAX_PIECES]
 
 
+# Moves keep one shape until many in a row have failed. So those that succeed are tried more, and
+# the processor can foresee their branches.
+cdef struct Shape:
+    int taken
+    int put
+    int change  # 0 moves the stretch's beginning, 1 its end, 2 both, and more neither
+    bint ends_late  # whether the last piece lies at the end of its room
+    int tries
+
+
 @cython.final
 cdef class Recutter:
     cdef ProblemView problem
     cdef Packer packer
     cdef Random* random
     cdef int deadline
+    cdef Shape shape
     cdef const int[::1] lengths  # by kind
     cdef int[::1] kind_within  # by slots: the longest kind that fits, or NONE
     # [machine, slot]: where the piece there starts (its least pause counts); the kind that starts.
@@ -44,7 +57,7 @@ cdef class Recutter:
     cdef double cost, best_cost, temperature, penalty, overtime_weight
 
     def __init__(self, ProblemView problem, int deadline, const int[::1] lengths, batches):
-        """From the batches of a valid schedule."""
+        """From the batches of a valid schedule. Those that end too late get no piece."""
         self.problem, self.deadline, self.lengths = problem, deadline, lengths
         self.packer = Packer(problem, batches.leader)
         self.random = &self.packer.random
@@ -61,14 +74,18 @@ cdef class Recutter:
         piece.count = 1
         for row in range(length.shape[0]):
             piece.start[0], piece.kind[0] = start[row], self.kind_within[length[row]]
-            self._paint(machine[row], &piece, True)
-            self.cost += self._cost(machine[row], &piece)
+            if start[row] + length[row] > deadline:
+                self._count(&piece, -1)
+            else:
+                self._paint(machine[row], &piece, True)
+                self.cost += self._cost(machine[row], &piece)
 
     def anneal(
         self, double[::1] multiplier, int64_t work, double heat, double firmness, double goal,
         uint64_t seed, Stop stop
     ):
         """The best leaders found, and by [machine, slot] the kind of batch that starts, or -1.
+        None if the pieces never matched the batches.
 
         `multiplier` is by kind, which is a place in `lengths`. Ends once the cost meets `goal`.
         The penalty begins at `firmness` times the temperature.
@@ -76,7 +93,11 @@ cdef class Recutter:
         self.multiplier, self.random[0] = multiplier, open_stream(seed, 0)
         with nogil:
             self._keep()
+            if self.mismatch:
+                self.best_cost = INFINITY
             self._anneal(work, heat, firmness, goal + self.problem.tolerance, stop)
+        if self.best_cost == INFINITY:
+            return None
         return self.packer.best.base, np.asarray(self.best_kind_at)
 
     cdef void _keep(self) noexcept nogil:
@@ -131,6 +152,9 @@ cdef class Recutter:
     cdef inline bint _try_move(self) noexcept nogil:
         cdef int machine = 0, begin = 0, end, _
         cdef Pieces old, new
+        if not self.shape.tries:
+            self.shape = _draw_shape(self.random)
+        self.shape.tries -= 1
         for _ in range(6):  # an idle slot seldom leads anywhere
             machine = below(self.random, self.problem.machines)
             begin = below(self.random, self.deadline)
@@ -149,6 +173,8 @@ cdef class Recutter:
         self._count(&old, -1)
         rise += self.penalty * (self._imbalance() - imbalance)
         if accepts(self.random, rise, self.temperature) and self._fits(machine, &new, begin, end):
+            if not old.count == new.count > 0 or old.kind[0] != new.kind[0]:
+                self.shape.tries = TRIES
             self._paint(machine, &old, False)
             self._paint(machine, &new, True)
             self.cost += dearer
@@ -182,12 +208,11 @@ cdef class Recutter:
 
     cdef inline void _take(self, int machine, Pieces* old, int* begin, int* end) noexcept nogil:
         """Choose the piece at `begin`, if any, and some that follow; widen the stretch to them."""
-        cdef int start = self.owner[machine, begin[0]], wanted = 1 + below(self.random, 5) // 2
-        cdef int reach
+        cdef int start = self.owner[machine, begin[0]], reach
         old.count = 0
         if start != NONE:
             begin[0] = start
-        while start != NONE and old.count < wanted:
+        while start != NONE and old.count < self.shape.taken:
             old.start[old.count], old.kind[old.count] = start, self.kind_at[machine, start]
             end[0] = start + self.lengths[old.kind[old.count]]
             end[0] += self.problem.costs.least_pause(machine)
@@ -201,22 +226,22 @@ cdef class Recutter:
     cdef inline bint _cut(self, int machine, Pieces* new, int begin, int end) noexcept nogil:
         """Random pieces that about fill the stretch, perhaps made a little longer or shorter."""
         cdef int pause = self.problem.costs.least_pause(machine), kinds = self.lengths.shape[0]
-        cdef int longest = self.lengths[kinds - 1], choice = below(self.random, 8), room, kind
+        cdef int longest = self.lengths[kinds - 1], choice = self.shape.change, room, kind
         if begin == end:
             end += self.lengths[below(self.random, kinds)] + pause
-        elif choice < 4:
-            room = (1 + skewed(self.random, longest)) * (1 if below(self.random, 2) else -1)
+        elif choice < 3:
+            room = (1 + skewed(self.random, longest)) * (2 * below(self.random, 2) - 1)
             begin += room if choice != 1 else 0
-            end += room if choice == 1 or choice == 2 else 0
+            end += room if choice else 0
         new.count = 0
-        for choice in range(1 + below(self.random, 5) // 2, 0, -1):
+        for choice in range(self.shape.put, 0, -1):
             room = end - begin - pause
             kind = self.kind_within[max(0, min(room, longest))]
             if kind == NONE:
                 break
             if choice > 1:
                 kind = below(self.random, kind + 1)
-            elif below(self.random, 4) == 0:
+            elif self.shape.ends_late:
                 if new.count and kind:
                     kind -= below(self.random, 2)
                 begin += room - self.lengths[kind]
@@ -275,3 +300,9 @@ cdef class Recutter:
             self.kind_at[machine, start] = pieces.kind[piece] if busy else NONE
             for slot in range(start, self._free_at(machine, pieces, piece)):
                 self.owner[machine, slot] = start if busy else NONE
+
+
+cdef inline Shape _draw_shape(Random* random) noexcept nogil:
+    cdef int taken = 1 + below(random, 5) // 2, put = 1 + below(random, 5) // 2
+    cdef int change = below(random, 3 if taken == put == 1 else 6)
+    return Shape(taken, put, change, below(random, 4) == 0, TRIES)

@@ -1,4 +1,4 @@
-"""The visits to a deadline, where any batch may run anywhere."""
+"""The long visit to a deadline, where any batch may run anywhere."""
 
 from functools import partial
 
@@ -13,60 +13,52 @@ from touaco._search.driver import Method
 from touaco._search.visitor import Visitor
 from touaco._search.visits import adapt, improve
 
-_BATCH_WORK = 4000  # of a visit, for each batch
+_LONG_WORK, _SHORT_WORK = 3500, 1200  # of a visit, for each batch
 _STEPS_PER_WORK = 2.5  # Recutting counts smaller steps than the engine.
-_HEATS = 1 / 2 ** np.arange(6, 11)  # as shares of a batch's usual change of cost
 _SLOT_WORK = 8  # It draws slots at random, so it is lost unless each gets this much.
-# The first penalty for a piece too many or too few, in temperatures.
-_LOOSE, _FIRM = 0.3, 4
+# A visit draws one of each.
+_HEATS = 1 / 2 ** np.arange(6, 10)  # as shares of a batch's usual change of cost
+_FIRMNESSES = 0.5, 1, 2, 4  # the first penalty for a piece too many or too few, in temperatures
+_REACHES = 0, 1, 3, 8  # the slots from its deadline within which it looks for a plan to start from
 
 
 def recutting(batches: int, bound: CostBound) -> Method:
-    work = _BATCH_WORK * batches
-    return Method(partial(_long_visit, bound), work, partial(_short_visit, bound), work / 4)
-
-
-def _long_visit(bound: CostBound, visitor: Visitor, at: int, work: float, goal: float) -> None:
-    if _recuts(visitor, at, work):
-        heat = _HEATS[int(visitor.draw() * len(_HEATS))]
-        _recut(bound, visitor, at, work, goal, heat, _LOOSE)
-    else:
-        improve(visitor, at, work, goal)
+    long, short = partial(_recut, bound), partial(_short_visit, bound)
+    return Method(long, _LONG_WORK * batches, short, _SHORT_WORK * batches)
 
 
 def _short_visit(
     bound: CostBound, visitor: Visitor, source: int, at: int, work: float, goal: float
 ) -> None:
-    """So cold and firm that it stays near its plan, and only fits that to the deadline."""
-    if _recuts(visitor, at, work) and visitor.draw() < visitor.params.recut_odds:
-        _recut(bound, visitor, at, work, goal, _HEATS[-1], _FIRM)
-    else:
+    """The engine's moves push a whole row of batches, which counts for most on few ovens."""
+    if visitor.draw() < visitor.problem.machines**-0.5:
         adapt(visitor, source, at, work, goal)
+    else:
+        _recut(bound, visitor, at, work, goal)
 
 
-def _recuts(visitor: Visitor, deadline: int, work: float) -> bool:
-    is_dense = _SLOT_WORK * visitor.problem.machines * deadline <= work
-    return is_dense and visitor.draw() < visitor.params.recut_odds
+def _recut(bound: CostBound, visitor: Visitor, deadline: int, work: float, goal: float) -> None:
+    """Cut the busy time anew, led by the bound's multipliers.
 
-
-def _recut(
-    bound: CostBound,
-    visitor: Visitor,
-    deadline: int,
-    work: float,
-    goal: float,
-    heat: float,
-    firmness: float,
-) -> None:
-    """Cut the busy time anew, led by the bound's multipliers."""
-    problem = visitor.problem
-    batches = Batches(problem, visitor.known.plan_by(deadline))
+    It starts from the plan nearby that is closest to its bound, and so builds on earlier visits.
+    """
+    problem, known = visitor.problem, visitor.known
+    if work < _SLOT_WORK * problem.machines * deadline:
+        improve(visitor, deadline, work, goal)
+        return
+    heat, firmness, reach = (
+        each[int(visitor.draw() * len(each))] for each in (_HEATS, _FIRMNESSES, _REACHES)
+    )
+    near = np.arange(deadline - reach, deadline + reach + 1).clip(0, problem.last_end)
+    near = near[np.isfinite(known.cost[near])]
+    source = near[(known.cost[near] - bound.values[near]).argmin()]
+    batches = Batches(problem, known.plan_by(source))
     # Far below the least change of cost, all temperatures act alike.
     heat = max(heat * problem.usual_change, 0.12 * problem.precision.step)
     cutter = Recutter(problem.view, deadline, problem.lengths, batches)
     steps, worth = int(_STEPS_PER_WORK * work), bound.worth_by_length(deadline)
-    found = cutter.anneal(worth, steps, heat, firmness, goal, visitor.seed(), visitor.stop)
-    visitor.known.offer(_fill_pieces(problem, *found), work)
+    if found := cutter.anneal(worth, steps, heat, firmness, goal, visitor.seed(), visitor.stop):
+        known.offer(_fill_pieces(problem, *found), work)
 
 
 def _fill_pieces(problem: Problem, leader: Ints, kind_at: Ints) -> Plan:

@@ -1,8 +1,12 @@
 """First plans, where any batch may run anywhere: the shortest batching, dealt out and stretched."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from touaco._model.arrays import GOLDEN, Ints
+from touaco._bounds.cheapest_slots import cheapest_slots
+from touaco._bounds.counting import LeastBatches, earliest_end
+from touaco._model.arrays import GOLDEN, Floats, Ints
 from touaco._problem.plans import Plan, batch_lengths
 from touaco._problem.problem import Problem
 from touaco._search.driver import Search
@@ -25,6 +29,19 @@ def deal_out(problem: Problem, leader: Ints) -> Plan:
     golden = (np.argsort(np.argsort(length, kind="stable")) * GOLDEN) % 1
     rank = np.argsort(np.argsort(golden, kind="stable")).astype(np.int32)
     return Plan(machine[batch], rank[batch])
+
+
+def within_reach(search: Search, needed: LeastBatches, leader: Ints) -> Floats:
+    """By deadline: a cost that the search is not expected to beat, given the shortest batching."""
+    problem, fastest = search.problem, search.known.makespans()[0]
+    length, pause = batch_lengths(problem, leader), int(problem.costs.least_pauses.min())
+    total, reach = int(length.sum()), np.full(problem.slots + 1, -np.inf)
+    # With pauses between batches, the shortest batching need not have the least oven time.
+    if total > needed.total and not pause:
+        reach = cheapest_slots(problem, total)[0]
+    total += pause * int(np.count_nonzero(length) - needed.at_least[0])
+    reach[: min(earliest_end(problem, replace(needed, total=total)), fastest)] = np.inf
+    return reach
 
 
 def stretch(search: Search) -> None:

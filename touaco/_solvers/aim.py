@@ -38,6 +38,13 @@ class Aim:
         near = goal * (1 + self.leeway * np.sign(goal))
         return np.maximum(near, within(self.bound.values, self.settings.gap))
 
+    def has_stalled(self, before: Floats, after: Floats) -> bool:
+        """Whether these costs by deadline fell by a mere trifle, with no earlier end to seek."""
+        first, last = self.problem.precision.drops(before)[[0, -1]]
+        span = slice(first, last + 1)
+        gain = np.mean((before[span] - after[span]) / np.abs(before[span]).clip(1e-100))
+        return bool(gain <= self.leeway / 2 and self.goal()[first - 1] == math.inf)
+
     def is_met_after(self, share: float, work: float, front: Callable[[], list[Candidate]]) -> bool:
         """Give the bound a share of its `work`. True if all is then within the gap asked for."""
         if not (share := max(share, _WATCHING * (self.settings.gap > 0))):

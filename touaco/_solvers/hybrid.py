@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from touaco._bounds.cheapest_slots import cheapest_slots
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import LeastBatches, least_batches
 from touaco._bounds.infeasibility import require_each_job_fits
@@ -18,8 +17,8 @@ from touaco._plain.few_jobs import is_tiny, solve_tiny
 from touaco._plain.recombining import recombine
 from touaco._plain.recutting import recutting
 from touaco._plain.shortest import shortest_batchings
-from touaco._plain.start import deal_out, stretch
-from touaco._problem.plans import Batches, Candidate, Outcome, Plan, batch_lengths
+from touaco._plain.start import deal_out, stretch, within_reach
+from touaco._problem.plans import Batches, Candidate, Outcome, Plan
 from touaco._problem.problem import Problem
 from touaco._problem.rules import ROUTE_RULES, require_known
 from touaco._runtime.control import Control
@@ -39,6 +38,9 @@ _BATCHING_SHARE = 0.4  # of a time limit, so that the front gets the rest
 _BOUNDING = {0: 1 / 2, 0.4: 1 / 6, 0.98: 1 / 3}
 _LATE_BOUNDING = {0.98: 1.0}  # For one deadline at a site, since it branches at the plan's peaks.
 _RECOMBINING_ROUND = 2
+_PLAIN_SPREAD = 0.55  # the `spread_share` of the fast path, where near deadlines differ little
+_PATIENCE = 0.08  # On the fast path, rounds halve with each such share of a front's work in vain.
+_OVEN_GROWTH = 0.3  # the power by which its work grows with the ovens, whose slots it all tries
 
 
 def hybrid(problem: Problem, settings: Settings, control: Control) -> Outcome:
@@ -72,10 +74,10 @@ def _search_and_prove(problem: Problem, settings: Settings, control: Control) ->
 
 def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
     """The way that all but the smallest problems take."""
-    search, work = Search(problem, PARAMS, settings.seed, control), work_of(problem, settings)
     quick = control.call(partial(dispatch, problem))[0]
     if problem.batches_are_interchangeable:
-        return _on_the_fast_path(search, quick, settings, control)
+        return _on_the_fast_path(problem, quick, settings, control)
+    search, work = Search(problem, PARAMS, settings.seed, control), work_of(problem, settings)
     if problem.move_fee:
         places = (problem.old_machine, quick.machine), (problem.old_start, quick.start)
         old = Plan(*(np.where(problem.old_start >= 0, was, new) for was, new in places))
@@ -84,17 +86,16 @@ def search(problem: Problem, settings: Settings, control: Control) -> Outcome:
     return _improve(search, least_batches(problem), settings, control)
 
 
-def _on_the_fast_path(search: Search, quick: Plan, settings: Settings, control: Control) -> Outcome:
-    problem = search.problem
+def _on_the_fast_path(
+    problem: Problem, quick: Plan, settings: Settings, control: Control
+) -> Outcome:
+    search = Search(problem, replace(PARAMS, spread_share=_PLAIN_SPREAD), settings.seed, control)
     with control.for_at_most(_BATCHING_SHARE * (settings.time_limit or math.inf)) as briefly:
         leader, effort = Batches(problem, quick).leader, settings.effort
         batchings, needed = shortest_batchings(problem, leader, settings.seed, effort, briefly)
     starts = [*(deal_out(problem, leader) for leader in batchings), quick]
     find_first_plan(problem, search, starts, work_of(problem, settings), control)
-    # With pauses between batches, the shortest batching need not have the least oven time.
-    shortest = int(batch_lengths(problem, batchings[0]).sum())
-    is_short = shortest > needed.total and not problem.costs.least_pauses.min()
-    reach = cheapest_slots(problem, shortest)[0] if is_short else -math.inf
+    reach = within_reach(search, needed, batchings[0])
     outcome = _improve(search, needed, settings, control, reach)
     return replace(outcome, least_time=needed.total if needed.is_final else 0)
 
@@ -117,7 +118,7 @@ def work_of(problem: Problem, settings: Settings) -> float:
         (PARAMS.deadline_work, problem.deadline is not None),
         (PARAMS.coupled_work, is_coupled),
         (PARAMS.linked_work, is_linked or "routes" in problem.rules),
-        (PARAMS.plain_work, problem.batches_are_interchangeable and problem.machines == 1),
+        (PARAMS.plain_work * problem.machines**_OVEN_GROWTH, problem.batches_are_interchangeable),
         (PARAMS.replan_work, problem.move_fee),
     )
     size = (problem.steps + _SMALL_STEPS) / (100 + _SMALL_STEPS)
@@ -142,10 +143,14 @@ def _improve(
     filled = control.call(partial(fill_blocks, problem, known, control.stop))
     if needed.total == problem.duration.sum():  # then every plan has the same batch time
         bound.raise_to(filled)
-    done, bounding = 0.0, _LATE_BOUNDING if problem.site and problem.deadline else _BOUNDING
+    bounding = _LATE_BOUNDING if problem.site and problem.deadline else _BOUNDING
+    done, in_vain = 0.0, 0.0
     for number, share in enumerate(search.rounds(work)):
-        if control.stop.is_set() or not search.run_round(number, share * work, aim.goal()):
+        before, pace = known.cost.copy(), 0.5 ** (in_vain / _PATIENCE)
+        if control.stop.is_set() or not search.run_round(number, pace * share * work, aim.goal()):
             break
+        if is_plain and problem.deadline is None:
+            in_vain = in_vain + share if aim.has_stalled(before, known.cost) else 0
         if is_plain and number == _RECOMBINING_ROUND and problem.deadline is not None:
             recombine(problem, known, bound, aim.goal()[problem.last_end], control)
         proof = sum(own for mark, own in bounding.items() if done <= mark < done + share)
