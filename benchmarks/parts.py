@@ -30,7 +30,7 @@ SAMPLES = {
     "links": ("drawn", ["warm-90*", "setups-90*"]),
     "sites": ("drawn", ["site-90*", "warm-site-setups-30*"]),
     "routes": ("routes", ["routes-40-1", "routes-limits-40-1"]),
-    "fab": ("fab", ["random01", "industry01"]),
+    "priced": ("priced", ["mfjs07", "mfjs09"]),
 }
 SHOPS = ("shops", "links", "sites")
 
@@ -49,7 +49,7 @@ PARTS = {
     "blocks": (patch.object(hybrid, "fill_blocks", lambda *_: -np.inf), ("states",)),
     "timing": (patch.object(Problem, "ovens_are_coupled", True), ("real", "shops", "links")),
     "rebatching": (without(rebatch_odds=0), SHOPS[:1]),
-    "listing": (without(listing_odds=0), ("fab",)),
+    "listing": (without(listing_odds=0), ("priced",)),
     "short visits": (without(spread_share=0), SHOPS),
     "later plans": (without(later_odds=0), SHOPS),
     "pressing": (without(press_odds=0), ("sites",)),

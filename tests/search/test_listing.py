@@ -23,19 +23,11 @@ def job_shop(count):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_its_value_is_the_cost_of_a_valid_plan_that_beats_the_dispatcher(seed):
+def test_it_ends_once_a_deadline_is_met(seed):
     problem = prepare(job_shop(6))
     first = dispatched(problem)
-    plan, value = Listing(problem, first, seed).anneal(problem.slots, 1, 100, 10**5, Stop())
-    assert violations(problem, plan) == ()
-    assert Candidate.of(problem, plan).cost == value < Candidate.of(problem, first).cost
-
-
-def test_it_ends_once_a_deadline_is_met():
-    problem = prepare(job_shop(6))
-    first = dispatched(problem)
-    deadline, listing = Candidate.of(problem, first).makespan - 1, Listing(problem, first, 0)
-    plan, late = listing.anneal(deadline, 0, 1, 10**15, Stop())
+    deadline, listing = Candidate.of(problem, first).makespan - 1, Listing(problem, first, seed)
+    plan, late = listing.anneal(deadline, 10**15, Stop())
     assert (late, violations(problem, plan)) == (0, ())
     assert Candidate.of(problem, plan).makespan <= deadline
 

@@ -19,6 +19,8 @@ from touaco._problem.plans import Plan
 
 cdef enum:
     FEWEST_STAGES = 16
+    LONG_ROUTE = 5  # steps, beyond which no more is at stake
+    KNOCK_ON = 12  # what each further step of a route puts at stake, in batches
     SURVEYS = 4  # A stage takes at least the work of so many, which grows with the time line.
     LOAD_WORK = 1500  # what Python takes around a load
     SCEPTICISM = 16  # One move in so many goes on although the guesses speak against it.
@@ -79,7 +81,10 @@ cdef class Engine:
             self.holdings = Holdings(problem, solution)
         self.waiting_pays, self.least_scale = problem.waiting_pays, problem.usual_change or 1e-9
         self.few_batches, self.peak_softness = params.few_batches, params.peak_softness
-        self.route_factor = np.sqrt(problem.steps / (problem.previous == NONE).sum())
+        # A move bears on the other steps of its orders. Where batches are packed, it also delays
+        # all that follow those steps on their ovens.
+        route = min(problem.steps / (problem.previous == NONE).sum(), LONG_ROUTE)
+        self.route_factor = np.sqrt(route) if self.waiting_pays else 1 + KNOCK_ON * (route - 1)
         self.culprits = np.empty(problem.steps, np.intc)
         self.best = np.empty((problem.steps, 5), np.intc)
 

@@ -1,4 +1,4 @@
-# A large move for plans in which waiting gains nothing: anneal the order in which steps are served.
+# A way to an early end with routes: anneal the order in which steps are served.
 #
 # Each step of the list in turn joins its machine's last batch if it can, and else starts a new one
 # as soon as it can. Along routes, one small change of a plan delays much of the rest. In the list
@@ -37,7 +37,6 @@ cdef class Listing:
     cdef Last* lasts
     cdef Random random
     cdef int deadline
-    cdef double cost_weight, late_weight
     cdef readonly int64_t work
     # The list names each order, by its first step, once for each of its steps.
     cdef int[::1] orders, kept, due_next
@@ -53,16 +52,13 @@ cdef class Listing:
         self.machine, self.start, self.end = np.zeros((3, problem.steps), np.intc)
         self.fixed, self.random = np.full(problem.steps, NONE, np.intc), open_stream(seed, 0)
 
-    def anneal(self, int deadline, double cost_weight, double late_weight, int64_t work, Stop stop):
-        """The best plan, by its weighted cost and the slots by which it misses limits of time.
-
-        It ends early at a value of zero.
-        """
+    def anneal(self, int deadline, int64_t work, Stop stop):
+        """The best plan, and the slots by which it misses limits of time. It ends early at 0."""
         cdef double temperature = 0, value, fresh, best = INFINITY, wanted
         cdef int step = 0, fixed = NONE
         cdef int64_t first = self.work
         cdef int[:, ::1] places = np.empty((2, self.steps.count), np.intc)
-        self.deadline, self.cost_weight, self.late_weight = deadline, cost_weight, late_weight
+        self.deadline = deadline
         with nogil:
             self.kept[:], value = self.orders, INFINITY
             while True:
@@ -137,7 +133,7 @@ cdef class Listing:
         return value
 
     cdef inline double _serve(self, int step) noexcept nogil:
-        """On the machine that ends it soonest. Returns what that adds to the value."""
+        """On the machine that ends it soonest. Returns the slots by which it is late."""
         cdef const Link* link = &self.steps.links[step]
         cdef int ready = self.steps.own[step].needs.release, last_start = link.max_wait
         cdef int at, machine, start, chosen = NONE, begin = 0, score, least = 2 * NEVER + 2
@@ -154,10 +150,9 @@ cdef class Listing:
                 score = 2 * self.lasts[machine].end
             if score < least:
                 chosen, begin, least = machine, start, score
-        cdef double cost = self._board(step, chosen, begin)
+        self._board(step, chosen, begin)
         cdef int due = min(self.problem.due(&self.steps.own[step].needs, chosen), self.deadline)
-        cdef int late = max(self.end[step] - due, 0) + max(begin - last_start, 0)
-        return self.cost_weight * cost + self.late_weight * late
+        return max(self.end[step] - due, 0) + max(begin - last_start, 0)
 
     cdef inline int _soonest(self, int step, int machine, int ready) noexcept nogil:
         """The start of the machine's last batch if the step can join it, and else of a new one."""
@@ -177,23 +172,14 @@ cdef class Listing:
         ready = max(ready, last.end + max(pause, setup), self.problem.costs.first_ready[machine])
         return self.problem.open_from(&alone, machine, min(ready, NEVER // 2), setup)
 
-    cdef inline double _board(self, int step, int machine, int start) noexcept nogil:
-        """Returns what the step adds to the cost, but for pauses and the site."""
+    cdef inline void _board(self, int step, int machine, int start) noexcept nogil:
         cdef Last* last = &self.lasts[machine]
-        cdef const Needs* own = &self.steps.own[step].needs
-        cdef double cost = 0
         if start == last.start:
             self.steps.add(&last.contents, step, machine)
         else:
-            cost = self.problem.costs.setup(machine, last.contents.needs.family, own.family).cost
             self.steps.begin(&last.contents, step, machine)
             last.start, last.end = start, start + last.contents.needs.length
-            if last.end <= self.problem.slots:
-                cost += self.problem.costs.run(machine, own.family, start, last.end - start)
         self.machine[step], self.start[step], self.end[step] = machine, start, last.end
-        if last.end > own.soft_due:
-            cost += self.problem.costs.late_fee(step, self._unload(step))
-        return cost
 
     cdef inline int _unload(self, int step) noexcept nogil:
         if self.end[step] > self.problem.slots:

@@ -22,6 +22,9 @@ class Params:
 
     # A round is divided among these.
     hurry_share: float = 0.12  # for plans that end sooner than any so far, at least
+    listing_odds: float = (
+        0.75  # that with routes, those are sought by annealing a list of the steps
+    )
     spread_share: float = 0.35  # for short visits; the rest is for long ones
     visit_work: float = 7e4  # of a long visit, for each of 100 steps
     spread_work: float = 5000  # of a short one, for each step
@@ -35,7 +38,6 @@ class Params:
     rebatch_share: float = 0.7  # of its work, as also for a list
     rebatch_heat: float = 0.2  # the highest and the last temperature there
     rebatch_cold: float = 0.02
-    listing_odds: float = 0.75  # It anneals a list of the steps, where routes gain by being early.
     recut_odds: float = 0.8  # On the fast path, it cuts the busy time anew.
 
     # Annealing begins at a temperature drawn from the heat down to a share of it.

@@ -27,9 +27,6 @@ def improve(visitor: Visitor, deadline: int, work: float, goal: float) -> None:
         caps = visitor.peaks_of(plan)
     elif draw() < visitor.setting.rebatching.odds and _rebatch(visitor, plan, deadline, work):
         return
-    elif not visitor.problem.waiting_pays and _lists(visitor):
-        _relist(visitor, plan, deadline, work)
-        return
     elif visitor.problem.site is not None and draw() < 0.5:
         caps = visitor.peaks_of(plan)
     engine.load(plan, deadline, caps)
@@ -58,12 +55,11 @@ def hurry(visitor: Visitor, soonest: int, work: float) -> int:
     """Seek a plan that ends before the fastest one, and make it cheap. Returns the work done."""
     fastest, whole = int(visitor.known.makespans()[0]), work
     plan, end = visitor.known.plan_by(fastest), fastest
-    if _lists(visitor):
+    if "routes" in visitor.problem.rules and visitor.draw() < visitor.params.listing_odds:
         listing = Listing(visitor.problem, plan, visitor.seed())
-        while (
-            left := int(visitor.params.rebatch_share * work) - listing.work
-        ) > 0 and end > soonest:
-            listed, late = listing.anneal(end - 1, 0, 1, left, visitor.stop)
+        share = int(visitor.params.rebatch_share * work)
+        while listing.work < share and end > soonest:
+            listed, late = listing.anneal(end - 1, share - listing.work, visitor.stop)
             visitor.engine.load(listed, end - 1)
             if late or not (earlier := visitor.repair(work / 64)):
                 break
@@ -130,17 +126,3 @@ def _rebatch(visitor: Visitor, plan: Plan, deadline: int, work: float) -> bool:
     visitor.cool(until - engine.work, heat / 3)
     visitor.offer(work)
     return True
-
-
-def _lists(visitor: Visitor) -> bool:
-    return "routes" in visitor.problem.rules and visitor.draw() < visitor.params.listing_odds
-
-
-def _relist(visitor: Visitor, plan: Plan, deadline: int, work: float) -> None:
-    engine, params = visitor.engine, visitor.params
-    engine.load(plan, deadline)
-    weight = params.weight * engine.scale / visitor.problem.duration.mean()
-    listing, share = Listing(visitor.problem, plan, visitor.seed()), params.rebatch_share * work
-    if engine.load(listing.anneal(deadline, 1, weight, int(share), visitor.stop)[0], deadline):
-        visitor.cool(work - share, params.spread_heat)
-        visitor.offer(work)
