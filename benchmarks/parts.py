@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median_low
 from unittest.mock import patch
 
 import numpy as np
@@ -25,6 +25,7 @@ from touaco._solvers import hybrid
 SAMPLES = {
     "real": ("real", ["dayahead-60", "threelevel-120"]),
     "makespan": ("makespan", ["*-500-*"]),
+    "by a deadline": ("parallel", ["65", "83"]),
     "states": ("states", ["medium_*_06"]),
     "shops": ("drawn", ["shop-90*"]),
     "links": ("drawn", ["warm-90*", "setups-90*"]),
@@ -46,6 +47,7 @@ PARTS = {
     "patterns": (patch.object(shortest, "by_patterns", lambda _, at, *__: (at, 0)), ("makespan",)),
     "flows": (patch.object(shortest, "_FLOW_ARCS", 0), ("real",)),
     "recutting": (patch.object(recutting, "_SLOT_WORK", np.inf), ("real",)),
+    "recombining": (patch.object(hybrid, "recombine", lambda *_: None), ("by a deadline",)),
     "blocks": (patch.object(hybrid, "fill_blocks", lambda *_: -np.inf), ("states",)),
     "timing": (patch.object(Problem, "ovens_are_coupled", True), ("real", "shops", "links")),
     "rebatching": (without(rebatch_odds=0), SHOPS[:1]),
@@ -66,6 +68,8 @@ PARTS = {
 
 def runs(reference: Path, sample: str, seeds: range, effort: float) -> list[Run]:
     cases = cases_of(reference, *SAMPLES[sample])
+    if sample == "by a deadline":
+        cases = (replace(case, deadline=median_low(case.best_costs)) for case in cases)
     return [run(case, seed=seed, effort=effort) for case in cases for seed in seeds]
 
 
