@@ -13,14 +13,20 @@ sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if ch
 # Fused multiply-adds would make results depend on the processor.
 flags = [] if sys.platform == "win32" else ["-ffp-contract=off"]
 flags += ["-O1", "-g1", "-fno-wrapv", *sanitizers] if checked else ["-O2", "-g0"] if flags else []
-# These spend their time in loops over arrays. The others would only take longer to compile.
-dense, vectors = ("kernels", "engine"), ["-O3"] if "-O2" in flags else []
+# Some spend their time in loops over arrays. Others only set up arrays, and so can compile sooner.
+levels = {"kernels": ["-O3", "-fno-inline-functions"], "engine": ["-ftree-vectorize"]}
+levels |= {name: ["-O1"] for name in ("view", "stop", "shared")}
+own_flags = {name: flags + level for name, level in levels.items() if "-O2" in flags}
+# Most of the C only talks to Python, which takes little time. These shortcuts would bloat it.
+shortcuts = ("USE_DICT_VERSIONS", "USE_PYLONG_INTERNALS", "FAST_THREAD_STATE", "UNPACK_METHODS")
+macros = [(f"CYTHON_{name}", "0") for name in shortcuts]
 
 kernels = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        extra_compile_args=flags + (vectors if source.stem in dense else []),
+        define_macros=macros,
+        extra_compile_args=own_flags.get(source.stem, flags),
         extra_link_args=sanitizers,
     )
     for source in sorted(Path("touaco").rglob("*.pyx"))
@@ -29,7 +35,8 @@ kernels = [
 shared = Extension(
     "touaco._runtime.shared",
     ["touaco/_runtime/shared.c"],
-    extra_compile_args=flags,
+    define_macros=macros,
+    extra_compile_args=own_flags.get("shared", flags),
     extra_link_args=sanitizers,
 )
 
@@ -47,6 +54,8 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "binding": False,
+            "optimize.unpack_method_calls": False,
         },
     ),
     options={
