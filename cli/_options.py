@@ -187,11 +187,15 @@ class InstanceOptions:
         pairs = (each.partition("=") for each in given)
         return asdict(self) | {"capacity": {name.strip(): size.strip() for name, _, size in pairs}}
 
-    def read(self, source: str | Source, deadline: str | None = None) -> Instance:
-        return self.load(source, deadline).instance
+    def read(self, source: str | Source, replan: bool = False) -> Instance:
+        return self.load(source, replan=replan).instance
 
     def load(
-        self, source: str | Source, deadline: str | None = None, shows_values: bool = False
+        self,
+        source: str | Source,
+        deadline: str | None = None,
+        shows_values: bool = False,
+        replan: bool = False,
     ) -> "Reading":
         """The instance, and how it was read. A terminal is shown that of its job table."""
         from touaco.formats._instances.read import load_instance
@@ -203,7 +207,7 @@ class InstanceOptions:
         if self.tariff is not None:
             source = source if isinstance(source, Source) else read_source(source)
             spare_overridden_tariff(source.unless_utf8(self.encoding))
-        reading = load_instance(source, deadline, **self.flags)
+        reading = load_instance(source, deadline, replan, **self.flags)
         if reading.table and watched():
             from touaco.cli._views.reading import show_reading
 

@@ -49,7 +49,7 @@ def command(
     if source == schedules == "-":
         raise InputError("only one of INSTANCE and SCHEDULES can be standard input")
     with destination.open() as report:
-        instance = settings.read(source)
+        instance = settings.read(source, replan=True)
         with located("--now"):
             hours = None if now is None else parse_moment(now, instance.start, begins=True)
         rows: list[tuple[Value, ...]] = []

@@ -64,7 +64,7 @@ def command(
     with destination.open(takes_workbook=True) as report:
         if report.is_workbook:
             require_xlsxwriter(report.name)
-        shop = None if instance is None else settings.read(instance)
+        shop = None if instance is None else settings.read(instance, replan=True)
         old = old_loads(replaces, shop, settings.encoding) if shop else None
         with stored_plans(schedules, settings.encoding) as plans, blaming(instance or schedules):
             choice = wanted.among(plans, shop)

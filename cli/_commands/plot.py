@@ -72,7 +72,7 @@ def command(
             return
         if len(files) > 1 or files[0] == instance == "-":
             raise InputError("--instance takes one schedule file, and only one of them can be -")
-        shop = settings.read(instance)
+        shop = settings.read(instance, replan=True)
         with blaming(instance):
             image.write([render(_gantt(shop, files[0], point, settings.encoding), kind)])
 

@@ -55,7 +55,7 @@ def command(
         if file.is_terminal:
             raise InputError("a terminal cannot show a page; give -o FILE.html")
         spare_inputs(file, force)
-        instance = settings.read(source)
+        instance = settings.read(source, replan=True)
         run = wanted.read_front()
         old = old_loads(replaces, instance, settings.encoding)
         with stored_plans(schedules, settings.encoding) as plans, blaming(source):

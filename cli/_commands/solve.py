@@ -107,7 +107,7 @@ def command(
     )
     end = began + (time_limit or math.inf)
     front_report, schedule_report = _reports(destination, schedules)
-    reading = settings.load(source, deadline)
+    reading = settings.load(source, deadline, replan=keep is not None)
     instance = reading.instance
     if reading.stale_start and keep is None:
         notice(reading.stale_start)

@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from touaco._model.errors import InputError, notice
-from touaco._model.instance import Instance, passes_horizon
+from touaco._model.instance import Instance, passes_horizon, require_whole_routes
 from touaco._model.site import Site
 from touaco._model.splitting import SPLIT_HINT
 from touaco._model.tariff import needs_clock
@@ -83,6 +83,7 @@ def read_instance(
     encoding: str | None = None,
     delimiter: str | None = None,
     header_row: int | None = None,
+    replan: bool = False,
 ) -> Instance:
     """Read an instance file (YAML or JSON) or a job table (CSV or xlsx); "-" is standard input.
 
@@ -90,12 +91,15 @@ def read_instance(
     names a YAML tariff, a URDB record or market exports. `columns` and `where` map a name to one
     value or several, as in `columns={"duration": ["Heat", "Cool"], "count": None}`. Bad input
     raises `InputError`, and whatever is assumed or left out is warned of as a `Notice`.
+    For a `replan`, a job's first step may wait after one that is done and has left the table.
     """
     return load_instance(**locals()).instance
 
 
 @paused_collector()
-def load_instance(source: PathLike | Source, deadline: str | None = None, **given: Any) -> Reading:
+def load_instance(
+    source: PathLike | Source, deadline: str | None = None, replan: bool = False, **given: Any
+) -> Reading:
     """Like `read_instance`, and also how it was read.
 
     A site's files are read up to the horizon, unless the `deadline` lies beyond it.
@@ -108,11 +112,13 @@ def load_instance(source: PathLike | Source, deadline: str | None = None, **give
     file = source if isinstance(source, Source) else read_source(source)
     file = file.unless_utf8(given.get("encoding"))
     if not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text):  # records in JSON
-        return _build(in_dialect(file, flags), {}, flags, price_flags)
-    return _build(file, INSTANCE.fields(load_yaml(file)), flags, price_flags)
+        return _build(in_dialect(file, flags), {}, flags, price_flags, replan)
+    return _build(file, INSTANCE.fields(load_yaml(file)), flags, price_flags, replan)
 
 
-def _build(file: Source, stated: Fields, flags: Fields, price_flags: Fields) -> Reading:
+def _build(
+    file: Source, stated: Fields, flags: Fields, price_flags: Fields, replan: bool
+) -> Reading:
     fields = {**stated, **flags}
     root = Node(dict(fields), file.name)
     start, zone = read_start(fields)
@@ -152,6 +158,7 @@ def _build(file: Source, stated: Fields, flags: Fields, price_flags: Fields) -> 
     site = with_demand(site, demand, fields.get("site"))
     with root.blamed():
         try:
+            require_whole_routes(() if replan else jobs)
             instance = Instance(
                 jobs,
                 machines,
@@ -168,11 +175,6 @@ def _build(file: Source, stated: Fields, flags: Fields, price_flags: Fields) -> 
             origin, cause = origins[int(error.field[1])], _with_unit(error, scales)
             raise entries.blame(origin, error.field[2:], cause) from None
     warn_of_slips(ovens, instance, has_table=reading is not None)
-    if waiting := [job.id for job in instance.jobs if job.steps and job.steps[0].waits]:
-        notice(
-            f"the first step of {quote_all(waiting, 3)} has a wait. That stands for the time "
-            "before a step, so it counts only in a replan, after a step that has left the table"
-        )
     return Reading(instance, reading, price_readings, zone, stale)
 
 

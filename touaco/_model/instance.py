@@ -8,7 +8,7 @@ from itertools import chain
 
 from touaco._model.clock import DAY, HOUR, Hours, describe_moment, localize, moment_at, seconds
 from touaco._model.errors import InputError
-from touaco._model.job import Job
+from touaco._model.job import Job, require_no_first_wait
 from touaco._model.limits import (
     MAX_JOBS,
     Named,
@@ -24,6 +24,7 @@ from touaco._model.limits import (
     require_type,
     require_unique,
     settle,
+    within,
     wrong_type,
 )
 from touaco._model.machine import Machine
@@ -184,6 +185,13 @@ class Instance:
                 moment = describe_moment(self.start, end / HOUR)
                 cause = f"the {name} ends at {moment}, before the horizon; {REPEAT_HINT}"
                 raise InputError(cause, ("site", name))
+
+
+def require_whole_routes(jobs: Sequence[Job]) -> None:
+    for index, job in enumerate(jobs):
+        if job.steps:
+            with within("jobs", index):
+                require_no_first_wait(job)
 
 
 def passes_horizon(deadline: float | None, horizon: float | None) -> bool:

@@ -112,13 +112,17 @@ class Job:
             if getattr(self, field) not in (None, "", (), []):
                 cause = f"job {self.id!r} has steps, so each of them states its own {field}"
                 raise InputError(cause, (field,))
-        first = self.steps[0]
-        # A step that has a name may have followed one that is done, and has left the table.
-        if first.name is None and first.waits:
-            wait = "min_wait" if first.min_wait else "max_wait"
-            cause = f"the first step of job {self.id!r} has a {wait}, but no step to wait after"
-            raise InputError(cause, ("steps", 0, wait))
+        if self.steps[0].name is None:
+            require_no_first_wait(self)
         require_unique(step_names(self.steps), "steps", "name")
+
+
+def require_no_first_wait(job: Job) -> None:
+    """Only in a replan may a named first step follow one that is done, and has left the table."""
+    if job.steps and job.steps[0].waits:
+        wait = "min_wait" if job.steps[0].min_wait else "max_wait"
+        cause = f"the first step of job {job.id!r} has a {wait}, but no step to wait after"
+        raise InputError(f"{cause}; a wait stands in the step that it delays", ("steps", 0, wait))
 
 
 def step_names(steps: Sequence[Step]) -> list[str]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from touaco._history.past import OldPlan
 from touaco._model.errors import InputError
 from touaco._model.front import Bounds, Front
-from touaco._model.instance import Instance
+from touaco._model.instance import Instance, require_whole_routes
 from touaco._model.limits import (
     MAX_HOURS,
     as_hours,
@@ -84,8 +84,11 @@ def solve(
     now = None if now is None else as_hours(now, "now")
     freeze = None if freeze is None else as_hours(freeze, "freeze")
     require_finite(freeze or 0, "freeze", MAX_HOURS)
+    require_type(instance, Instance, "instance")
     if keep is None and freeze is not None:
         raise InputError("freeze needs a plan to keep", ("freeze",))
+    if keep is None:
+        require_whole_routes(instance.jobs)
     if keep is None and now is None and own:
         problem = prepare(instance, deadline)
         with controlled(threads, attempt.should_stop) as control:
@@ -98,7 +101,6 @@ def solve(
     elif keep is None or now is None:
         raise InputError("keep and now go together", ("keep" if keep is None else "now",))
     else:
-        require_type(instance, Instance, "instance")
         require_replanning(algo)
         instance = instance if move_fee is None else replace(instance, move_fee=move_fee)
         found, box = replan(instance, keep, now, deadline, freeze, attempt)

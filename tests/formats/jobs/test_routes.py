@@ -4,7 +4,8 @@ import warnings
 
 import pytest
 
-from touaco import Notice
+from touaco import InputError, Notice, solve
+from touaco.formats import read_instance
 
 from support.reading import read_yaml, refusal, write
 
@@ -76,6 +77,7 @@ def test_the_order_of_steps(tmp_path, cells, setting, ordered):
         ("A.;1;SQ;5;9;2;;|A;2;T1;2;9;2;;", "'Order' is 'A' here, but 'A.' in line 2"),
         ("A;1;SQ;5;9;2;;30|A;2;T1;2;9;2;;40", "'40' here, but '30' in line 2"),
         ("A;1;SQ;5;9;2;;|A;2;TEMP;2;9;2;;", "line 3: step '2' of job 'A' names"),
+        ("A;2;T1;2;9;2;;|A;1;SQ;5;9;2;90;", "line 3: the first step of job 'A' has a max_wait"),
         ("A;1;SQ;5;9;2;;|A;1;T1;2;9;2;;", "line 3: duplicate"),
         ("A;1;SQ;5;9;2;;|A;;T1;2;9;2;;", "line 3: column 'Op' is blank"),
         ("A;1;SQ;5;9;2;;|A;2;T1;;9;2;;", "line 3: column 'Hours' is blank"),
@@ -107,6 +109,16 @@ def test_a_fault_has_its_line(tmp_path, rows, message):
 )
 def test_settings_that_do_not_fit(tmp_path, table, columns, message):
     assert message in refusal(read, tmp_path, table, f"columns: {{{columns}}}")
+
+
+def test_only_a_replan_takes_a_wait_on_a_first_step(tmp_path):
+    jobs = (
+        "jobs: [{size: {weight: 9 kg, baskets: 1}, steps: [{name: b, duration: 1, min_wait: 2}]}]"
+    )
+    instance = read_instance(write(tmp_path, "rest.yaml", PLANT + jobs), replan=True)
+    assert instance.jobs[0].steps[0].min_wait == 2
+    with pytest.raises(InputError, match="no step to wait after"):
+        solve(instance)
 
 
 def test_where_no_id_repeats_a_row_stays_a_plain_job(tmp_path):
