@@ -85,7 +85,7 @@ def test_the_batches_stay_and_the_answer_claims_no_bound(seed):
 
 
 def test_it_proves_a_deadline_on_many_machines_that_annealing_leaves_open(monkeypatch):
-    instance, settings = parallel_machines(200, 8, 140), {"deadline": 120, "effort": 0.02}
+    instance, settings = parallel_machines(200, 8, 140), {"deadline": 120, "effort": 0.008}
     front = solve(instance, **settings, threads=1)
     assert check(instance, front.points[0].schedule()).violations == ()
     assert front.points[0].proven

@@ -16,7 +16,7 @@ class Params:
     deadline_work: float = 0.45  # for a single deadline
     linked_work: float = 1.5  # with routes, or with warm-ups or set-ups and no site
     coupled_work: float = 2.5  # where a move bears on other ovens, or shifts all that follows it
-    plain_work: float = 0.65  # on the fast path, for one oven
+    plain_work: float = 0.6  # on the fast path, for one oven
     replan_work: float = 0.3  # where the old plan is the start
     bound_work: float = 6  # the bound's steps for each of the search's, which take far longer
 

@@ -40,7 +40,7 @@ _LATE_BOUNDING = {0.98: 1.0}  # For one deadline at a site, since it branches at
 _RECOMBINING_ROUND = 2
 _PLAIN_SPREAD = 0.55  # the `spread_share` of the fast path, where near deadlines differ little
 _PATIENCE = 0.08  # On the fast path, rounds halve with each such share of a front's work in vain.
-_OVEN_GROWTH = 0.3  # the power by which its work grows with the ovens, whose slots it all tries
+_STEP_GROWTH, _OVEN_GROWTH = 0.5, 0.4  # the powers by which its work grows with steps and ovens
 
 
 def hybrid(problem: Problem, settings: Settings, control: Control) -> Outcome:
@@ -122,7 +122,8 @@ def work_of(problem: Problem, settings: Settings) -> float:
         (PARAMS.replan_work, problem.move_fee),
     )
     size = (problem.steps + _SMALL_STEPS) / (100 + _SMALL_STEPS)
-    work: float = settings.effort * PARAMS.work * size**PARAMS.growth
+    growth = _STEP_GROWTH if problem.batches_are_interchangeable else PARAMS.growth
+    work: float = settings.effort * PARAMS.work * size**growth
     return work * math.prod(factor for factor, applies in factors if applies)
 
 
