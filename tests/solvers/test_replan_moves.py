@@ -4,6 +4,7 @@ import math
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from touaco import (
@@ -20,6 +21,9 @@ from touaco import (
     solve,
 )
 from touaco._model.job_ids import aborted_job
+from touaco._solvers.hybrid import work_of
+from touaco._solvers.prepare import prepare
+from touaco._solvers.settings import Settings
 from touaco._verify.placements import placements_of
 
 from support.brute_force import about, assert_bounds
@@ -201,3 +205,10 @@ def survives_any_report(seed):
 
 def test_no_report_makes_a_replan_fail():
     assert sum(bool(survives_any_report(seed)) for seed in range(14)) > 3
+
+
+@pytest.mark.parametrize(("new", "share"), [(0, 0.3), (2, 0.3), (8, 0.8)])
+def test_a_replan_works_the_longer_the_more_steps_are_new(new, share):
+    first = prepare(shop([Job(str(at), 1, release=at % 2) for at in range(10)], ovens=[Machine(9)]))
+    again = replace(first, move_fee=1, old_start=np.repeat([-1, 3], [new, 10 - new]))
+    assert work_of(again, Settings()) == pytest.approx(share * work_of(first, Settings()))

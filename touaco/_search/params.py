@@ -17,14 +17,12 @@ class Params:
     linked_work: float = 1.5  # with routes, or with warm-ups or set-ups and no site
     coupled_work: float = 2.5  # where a move bears on other ovens, or shifts all that follows it
     plain_work: float = 0.6  # on the fast path, for one oven
-    replan_work: float = 0.3  # where the old plan is the start
+    replan_work: float = 0.3  # from an old plan, unless a larger share of the steps is new
     bound_work: float = 6  # the bound's steps for each of the search's, which take far longer
 
     # A round is divided among these.
     hurry_share: float = 0.12  # for plans that end sooner than any so far, at least
-    listing_odds: float = (
-        0.75  # that with routes, those are sought by annealing a list of the steps
-    )
+    listing_odds: float = 0.75  # that with routes, those are sought by a list of the steps
     spread_share: float = 0.35  # for short visits; the rest is for long ones
     visit_work: float = 7e4  # of a long visit, for each of 100 steps
     spread_work: float = 5000  # of a short one, for each step
@@ -38,7 +36,6 @@ class Params:
     rebatch_share: float = 0.7  # of its work, as also for a list
     rebatch_heat: float = 0.2  # the highest and the last temperature there
     rebatch_cold: float = 0.02
-    recut_odds: float = 0.8  # On the fast path, it cuts the busy time anew.
 
     # Annealing begins at a temperature drawn from the heat down to a share of it.
     heat: float = 0.15  # of a long visit

@@ -119,7 +119,7 @@ def work_of(problem: Problem, settings: Settings) -> float:
         (PARAMS.coupled_work, is_coupled),
         (PARAMS.linked_work, is_linked or "routes" in problem.rules),
         (PARAMS.plain_work * problem.machines**_OVEN_GROWTH, problem.batches_are_interchangeable),
-        (PARAMS.replan_work, problem.move_fee),
+        (max(PARAMS.replan_work, (problem.old_start < 0).mean()), problem.move_fee),
     )
     size = (problem.steps + _SMALL_STEPS) / (100 + _SMALL_STEPS)
     growth = _STEP_GROWTH if problem.batches_are_interchangeable else PARAMS.growth
