@@ -167,6 +167,7 @@ def _build(
                 start=start,
                 horizon=horizon,
                 site=site,
+                size_units=tuple(scale.unit for scale in scales.of.values()),
                 **INSTANCE.values(fields, frame),
             )
         except InputError as error:

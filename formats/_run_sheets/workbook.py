@@ -22,7 +22,7 @@ Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns
 _CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # the same plan has the same bytes
 _A4 = 9
 _JOBS_WIDTH, _WIDEST, _SUMMARY_WIDTH = 36, 30, 21  # in letters
-_NOTE_WIDTHS = {"Programme": 16, "°C": 8, "Size": 13, "Ends": 17, "Route": 30, "Change": 22}
+_NOTE_WIDTHS = {"Programme": 16, "°C": 8, "Size": 15, "Ends": 17, "Route": 30, "Change": 22}
 _MOST_LINES = 27  # No row can be higher.
 _MOST_LETTERS = 400  # of a list in one cell, so that it fits
 _LONGEST_TEXT, _LINE_POINTS = 2000, 15

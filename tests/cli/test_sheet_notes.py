@@ -17,16 +17,16 @@ start: 2025-03-03 06:00
 timezone: Europe/Berlin
 tariff: prices.csv
 machines:
-  - {name: SQ, capacity: {weight: 600, baskets: 4}, power: 90}
-  - {name: T, capacity: {weight: 600, baskets: 4}, power: 30}
+  - {name: SQ, capacity: {weight: 600 kg, baskets: 4}, power: 90}
+  - {name: T, capacity: {baskets: 4, weight: 0.6 t}, power: 30}
 jobs:
   - id: a
-    size: {weight: 200, baskets: 2}
+    size: {weight: 200 kg, baskets: 2}
     steps:
       - {name: harden, duration: 4, family: oil, temperature: [840, 880]}
       - {name: temper, duration: 50}
   - id: b
-    size: {weight: 220, baskets: 1}
+    size: {weight: 0.22 t, baskets: 1}
     due: 3
     late_fee: 5
     steps: [{name: anneal, duration: 3, family: oil, temperature: [800, 860]}]
@@ -59,9 +59,9 @@ def everywhere(plan="plan.csv", *words):
 def test_a_load_gives_its_programme_its_temperature_its_size_and_its_end():
     terminal, workbook, page = everywhere()
     for text in (terminal, page):
-        assert "oil, 850 °C, weight 420, baskets 3, until 10:00" in text
+        assert "oil, 850 °C, weight 420 kg, baskets 3, until 10:00" in text
         assert "until Wed 5 Mar 14:00" in text
-    assert "oil 850 weight 420, baskets 3 10:00" in workbook
+    assert "oil 850 weight 420 kg, baskets 3 10:00" in workbook
 
 
 def test_each_job_is_named_with_its_step_and_where_it_goes_next():
@@ -97,7 +97,7 @@ def test_every_sheet_tells_its_plan_from_the_one_that_replaces_it():
 
 def test_a_day_on_which_an_oven_only_runs_has_its_sheet():
     tuesday = everywhere()[2].partition("T Tuesday 4 March 2025")[2].partition("T Wednesday")[0]
-    assert "2 stays inside all day a weight 200, baskets 2, until Wed 5 Mar 14:00" in tuesday
+    assert "2 stays inside all day a weight 200 kg, baskets 2, until Wed 5 Mar 14:00" in tuesday
 
 
 def test_the_page_names_the_currency_the_deadline_and_the_batch_of_a_late_job():

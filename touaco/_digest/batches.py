@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, zip_longest
 
 import numpy as np
 
 from touaco._model.clock import HOUR
 from touaco._model.front import Batch
+from touaco._model.instance import Instance
 from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.resumed import fields_of
 from touaco._model.steps import JobStep
@@ -27,7 +28,7 @@ class NumberedBatch(Batch):
     has_begun: bool  # before the moment of a replan
     run_cost: float  # Its `cost` also has the pause, the set-up and late fees.
     temperature: float | None  # the middle of the range that suits all its steps
-    size: str  # such as "weight 420, baskets 3"
+    size: str  # such as "weight 420 kg, baskets 3"
     late_jobs: tuple[str, ...]  # that end with it
 
     @property
@@ -40,7 +41,6 @@ def numbered_batches(found: Audit) -> list[NumberedBatch]:
     batches, pauses, plain = found.ledger.batches, found.ledger.pauses, restated(found.ledger)
     labels = [as_batch_number(str(found.rows[row].batch or "")) for row in batches.first.tolist()]
     unused = count(1 + max((label for label in labels if isinstance(label, int)), default=0))
-    size_names = batches.facts.instance.size_names or ("size",)
     run_costs = np.zeros(len(plain))
     for each in (each for each in found.ledger.charges if each.item == Item.RUNS):
         np.add.at(run_costs, each.batch, each.cost)
@@ -57,7 +57,7 @@ def numbered_batches(found: Audit) -> list[NumberedBatch]:
             has_begun=bool(batches.is_fact[at]),
             run_cost=float(run_costs[at]),
             temperature=_temperature(steps),
-            size=_size(steps, size_names),
+            size=_size(steps, batches.facts.instance),
             late_jobs=tuple(step.job for step in steps if step.key in late),
         )
 
@@ -70,14 +70,13 @@ def _temperature(steps: list[JobStep]) -> float | None:
     return (max(low for low, _ in ranges) + min(high for _, high in ranges)) / 2
 
 
-def _size(steps: list[JobStep], names: tuple[str, ...]) -> str:
+def _size(steps: list[JobStep], instance: Instance) -> str:
     """Nothing if a job has left the table, and with it its size."""
     if not all(any(step.size) for step in steps):
         return ""
     sums = (sum(map(float, parts)) for parts in zip(*(step.size for step in steps), strict=True))
-    return ", ".join(
-        f"{name} {total:.10g}" for name, total in zip(names, sums, strict=True) if total
-    )
+    parts = zip_longest(instance.size_names or ("size",), sums, instance.size_units, fillvalue="")
+    return ", ".join(f"{name} {total:.10g} {unit}".strip() for name, total, unit in parts if total)
 
 
 def as_batch_number(label: str) -> int | str:

@@ -27,7 +27,7 @@ def time_of_day(when: datetime) -> str:
 
 
 def card(load: Task) -> str:
-    """Such as "harden, 850 °C, weight 420, until 14:00"."""
+    """Such as "harden, 850 °C, weight 420 kg, until 14:00"."""
     parts = (
         load.programme,
         "" if load.temperature is None else f"{load.temperature:.6g} °C",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from dataclasses import field as dataclass_field
 from datetime import datetime
 from functools import cached_property
 from itertools import chain
@@ -42,6 +43,7 @@ class Instance:
     `slot` hours, only in `staffed` hours if there are any, and end by the `horizon`.
     `resources` maps names to how many there are. With `split`, a job that is too large gives its
     place in `jobs` to its parts. A replan moves a step only to save more than the `move_fee`.
+    `size_units` has a word such as "kg" for each capacity, which only run sheets use.
     """
 
     jobs: Sequence[Job]
@@ -57,9 +59,11 @@ class Instance:
     resources: Named[int] = ()
     split: bool = False
     move_fee: float | None = None
+    size_units: Sequence[str] = dataclass_field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for field, kind in (("jobs", Job), ("machines", Machine), ("staffed", Hours)):
+        lists = ("jobs", Job), ("machines", Machine), ("staffed", Hours), ("size_units", str)
+        for field, kind in lists:
             object.__setattr__(self, field, as_tuple(getattr(self, field), kind, field))
         if not isinstance(self.tariff, Tariff):
             raise wrong_type(self.tariff, "a Periods, Series or Calendar", "tariff")

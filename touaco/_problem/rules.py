@@ -48,7 +48,9 @@ ROUTE_RULES = SITE_RULES | {
 
 _PLAIN_OF_A_STEP = ("size", "in_route", "min_wait", "max_wait")
 _PLAIN_OF_A_MACHINE = "name group capacity power staffed stays_hot unloads_itself"
-_PLAIN_OF_AN_INSTANCE = "name jobs machines tariff start slot horizon resources split move_fee"
+_PLAIN_OF_AN_INSTANCE = (
+    "name jobs machines tariff start slot horizon resources split move_fee size_units"
+)
 _RULES_OF_A_STEP = {
     "follows": ["routes", "release", "due"],  # A route narrows the windows of its steps.
     "durations": ["durations by machine"],
