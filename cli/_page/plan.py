@@ -41,6 +41,7 @@ def shown_plan(
 ) -> ShownPlan:
     found, instance = plan.found, plan.found.instance
     batches, sheet = numbered_batches(found), run_sheet(found, old)
+    earlier = {(at.machine, at.number) for at in batches if _is_of_an_earlier_week(at)}
     assumed = assumed_prices(instance.tariff, instance.start, seconds(plan.verdict.makespan))
     facts = {
         "instance": instance,
@@ -48,7 +49,7 @@ def shown_plan(
         "baseline": baseline,
         "bill": saving_table(plan, baseline) if baseline else bill_table(plan.verdict),
         "details": detail_tables(found),
-        "sheets": daily_sheets(sheet),
+        "sheets": daily_sheets([at for at in sheet if (at.oven, at.batch) not in earlier]),
         "origin": origin(sheet, found.now, instance.start),
         "changed": old and sum(bool(task.change) for task in sheet),
         "currency": currency_of(instance.tariff),
@@ -56,10 +57,16 @@ def shown_plan(
         "when": partial(when, found),
     }
     parts = {part: templates().get_template(f"{part}.html").render(facts) for part in _PARTS}
-    gantt = _gantt(found, [batch for batch in batches if batch.end > batch.start], old)
+    loads = [at for at in batches if at.end > at.start and (at.machine, at.number) not in earlier]
+    gantt = _gantt(found, loads, old)
     content = json.dumps({"parts": parts, "gantt": gantt}, separators=(",", ":")).encode()
     schedule = Schedule(*plan.totals, tuple(batches), found.now, found.earlier_peaks)
     return ShownPlan(key, plan, schedule, parts, gantt, packed(content))
+
+
+def _is_of_an_earlier_week(batch: NumberedBatch) -> bool:
+    """A replan keeps such a batch only for the steps that its jobs have passed."""
+    return batch.has_begun and (batch.end if batch.unload is None else batch.unload) < 0
 
 
 def _gantt(found: Audit, loads: list[NumberedBatch], old: OldLoads | None) -> Json:

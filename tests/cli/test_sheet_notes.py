@@ -100,6 +100,16 @@ def test_a_day_on_which_an_oven_only_runs_has_its_sheet():
     assert "2 stays inside all day a weight 200 kg, baskets 2, until Wed 5 Mar 14:00" in tuesday
 
 
+def test_the_page_of_the_next_week_leaves_out_the_loads_of_the_last():
+    Path("new.csv").write_text(
+        PLAN.replace("start", "start,now").replace("SQ,0", "SQ,-100,0").replace("T,6", "T,6,0")
+    )
+    _, workbook, page = everywhere("new.csv")
+    assert "step harden" in workbook
+    assert "step harden" not in page
+    assert [batch["jobs"] for batch in Page().gantt(0)["batches"]] == [["a"]]
+
+
 def test_the_page_names_the_currency_the_deadline_and_the_batch_of_a_late_job():
     everywhere("plan.csv", "--deadline", "Thu 06:00")
     page = Page()
