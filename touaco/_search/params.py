@@ -16,6 +16,7 @@ class Params:
     deadline_work: float = 0.45  # for a single deadline
     linked_work: float = 1.5  # with routes, or with warm-ups or set-ups and no site
     coupled_work: float = 2.5  # where a move bears on other ovens, or shifts all that follows it
+    peak_work: float = 2  # for a front under demand charges, where each deadline has its own peaks
     plain_work: float = 0.6  # on the fast path, for one oven
     replan_work: float = 0.3  # from an old plan, unless a larger share of the steps is new
     bound_work: float = 6  # the bound's steps for each of the search's, which take far longer
