@@ -123,4 +123,5 @@ def test_a_wait_stays_on_the_first_step_that_is_left_in_a_table():
     Path("route.csv").write_text("job,step,start,end\nr,10,0,2\nr,20,4,5\n")
     words = ("--capacity", 1, "--tariff", 1, "--column", "step=step", "--keep", "route.csv")
     done = touaco("solve", "open.csv", *words, "--now", 3, "--deadline", 6, "--schedules", "-")
-    assert (done.column("start"), "counts only in a replan" in done.err) == (["0", "5"], True)
+    assert done.column("start") == ["0", "5"]
+    assert "open.csv, line 2: the first step" in touaco("solve", "open.csv", *words[:-2]).err
