@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon, require_whole_routes
-from touaco._model.site import Site
 from touaco._model.splitting import SPLIT_HINT
 from touaco._model.tariff import needs_clock
 from touaco.formats._files.quoting import quote_all
@@ -149,7 +148,7 @@ def _build(
     horizon, deadline = (_moment(fields.get(key), start) for key in ("horizon", "deadline"))
     frame = Frame(start, file, zone, None if passes_horizon(deadline, horizon) else horizon)
     site = SITE.read(fields["site"], frame) if "site" in fields else None
-    usage = Usage(start, horizon, site or Site(), machines, jobs)
+    usage = Usage(start, horizon, site, machines)
     tariff, demand, price_readings = contract or read_contract(usage)
     if start is None and needs_clock(tariff):
         raise root.at(("tariff",)).error("this tariff follows the clock: give `start:` or --start")

@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from touaco._model.clock import DAY, HOUR
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source
-from touaco.formats._standards.channels import Channel, Readings, channel_grid
+from touaco.formats._standards.channels import Readings, channel_grid
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.markup import Element, line_of, text_at, xml_root
 from touaco.formats._values.numbers import parse_number, parse_whole
 
 _UNITS = {"72": "Wh", "38": "W"}
-_FLOWS = {"1": ("delivered", 1), "19": ("received", -1), "4": ("net flow", 0)}
+_FLOWS = {"1": "delivered", "19": "received", "4": "net flow"}
 _ELECTRICITY = ("", "0", "1", "2")  # among the commodities
 
 
@@ -26,7 +26,7 @@ def green_button_grid(source: Source) -> Grid:
     root = xml_root(source)
     tags = "MeterReading", "ReadingType", "UsagePoint"
     holders, kinds, points = (list(root.iter(f"{{*}}{tag}")) for tag in tags)
-    flows: dict[tuple[int, str, int], dict[tuple[bool, bool], Readings]] = defaultdict(dict)
+    flows: dict[tuple[int, str], dict[tuple[bool, bool], Readings]] = defaultdict(dict)
     for block in root.iter("{*}IntervalBlock"):
         try:
             holder = next(iter(_linked(block, holders)), block)
@@ -34,17 +34,17 @@ def green_button_grid(source: Source) -> Grid:
             unit = _UNITS.get(text_at(kind, "uom"))
             if unit and text_at(kind, "commodity") in _ELECTRICITY:
                 meter = max(map(points.index, _linked(holder, points)), default=0) + 1
-                name, sign = _FLOWS.get(text_at(kind, "flowDirection") or "1", ("other", 0))
+                name = _FLOWS.get(text_at(kind, "flowDirection") or "1", "other")
                 for (begin, end), reading in _readings(block, kind).items():
                     rank = end - begin >= DAY - HOUR, unit == "W"
-                    flows[meter, name, sign].setdefault(rank, {})[begin, end] = reading
+                    flows[meter, name].setdefault(rank, {})[begin, end] = reading
         except InputError as error:
             raise InputError(error.cause, (), source.name, f"line {block.sourceline}") from None
-    is_alone, channels = len({meter for meter, _, _ in flows}) == 1, {}
-    for (meter, name, sign), ranked in flows.items():
+    is_alone, channels = len({meter for meter, _ in flows}) == 1, {}
+    for (meter, name), ranked in flows.items():
         best, title = min(ranked), name if is_alone else f"meter {meter} {name}"
-        channels[Channel(title, "W" if best[1] else "Wh", sign)] = ranked[best]
-    return channel_grid(source.name, channels, has_net=is_alone)
+        channels[f"{title} ({'W' if best[1] else 'Wh'})"] = ranked[best]
+    return channel_grid(source.name, channels)
 
 
 def _links(resource: Element, *relations: str) -> set[str]:

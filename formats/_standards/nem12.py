@@ -9,13 +9,12 @@ from collections import defaultdict
 
 from touaco._model.clock import DAY
 from touaco._model.errors import InputError
-from touaco.formats._standards.channels import Channel, Readings, channel_grid
+from touaco.formats._standards.channels import Readings, channel_grid
 from touaco.formats._tables.grid import Grid
 from touaco.formats._values.moments import parse_datetime
 from touaco.formats._values.numbers import parse_number, parse_whole
 from touaco.formats._values.power import lone_power_unit
 
-_SIGNS = {"E": 1, "B": -1}  # by the first letter of a channel's suffix
 # A spreadsheet may write record 200 as 200.0, 200.00 or 2.00E+02.
 _KINDS = {f"{kind:{form}}": str(kind) for kind in (200, 300, 400) for form in (".1f", ".2f", ".2E")}
 _TOP = 30  # the rows in which the first channel begins
@@ -29,8 +28,8 @@ def nem12_grid(grid: Grid) -> Grid | None:
     if "300" not in kinds[:_TOP] or not any("".join(cells[7:8]).isalpha() for cells in heads):
         return None
     is_alone = len({"".join(cells[1:2]) for cells in heads}) == 1  # one connection
-    channels: dict[Channel, Readings] = defaultdict(dict)
-    channel, step, spans = None, 0, list[tuple[int, int]]()
+    channels: dict[str, Readings] = defaultdict(dict)
+    channel, step, spans = "", 0, list[tuple[int, int]]()
     for row, cells in enumerate(grid.rows):
         try:
             if kinds[row] == "200":
@@ -44,17 +43,16 @@ def nem12_grid(grid: Grid) -> Grid | None:
                 channels[channel] |= dict.fromkeys(null, (math.nan, grid.lines[row]))
         except InputError as error:
             raise grid.error(row, f"NEM12 record {cells[0]}: {error.cause}") from None
-    return channel_grid(grid.file, channels, has_net=is_alone)
+    return channel_grid(grid.file, channels)
 
 
-def _channel(cells: list[str], is_alone: bool) -> tuple[Channel | None, int]:
-    """None for reactive power and the like. Also the seconds of an interval."""
+def _channel(cells: list[str], is_alone: bool) -> tuple[str, int]:
+    """Its header, or nothing for reactive power and the like. Also the seconds of an interval."""
     if len(cells) < 9 or (step := parse_whole(cells[8]) * 60) <= 0 or DAY % step:
         raise InputError("its ninth cell must be the minutes of an interval, such as 30")
-    connection, suffix, unit = cells[1], cells[4].upper(), lone_power_unit(cells[7])
-    name = suffix if is_alone else f"{connection} {suffix}"
-    spelled = cells[7].lower().replace("w", "W").replace("m", "M")
-    return Channel(name, spelled, _SIGNS.get(suffix[:1], 0)) if unit else None, step
+    name = cells[4].upper() if is_alone else f"{cells[1]} {cells[4].upper()}"
+    unit = cells[7].lower().replace("w", "W").replace("m", "M")
+    return f"{name} ({unit})" if lone_power_unit(unit) else "", step
 
 
 def _day(cells: list[str], step: int, line: int) -> Readings:

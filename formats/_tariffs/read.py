@@ -155,7 +155,7 @@ def _from_files(
             notice(f"ignoring the setting {key!r}, because {first.name} is a URDB record")
         with located(first.name):
             record = only_record(first)
-            calendar = read_energy(record, first.name, _fee(fields), context.usage)
+            calendar = read_energy(record, first.name, _fee(fields), context.start)
             factor = SHARED.values(fields).get("factor", 1)
             demand = read_demand(record, first.name, fields, context.usage, factor)
         return Contract(_amended(calendar, fields, context), demand)

@@ -1,9 +1,9 @@
 """A record's rates per kW, as demand charges: flat ones by month, and others by time of use."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +65,8 @@ def read_demand(
     so_far, later = (_peaks(settings.get(key), periods) for key in _PEAK_KEYS)
     left_out = list(dict.fromkeys(name for key, name in _LEFT_OUT.items() if urdb.has(record, key)))
     charges = []
-    for key, name, hours, unit, tops, prices in periods:
+    for period in periods:
+        key, name, hours, unit, _, prices = period
         if not (kilowatts := _KILOWATTS.get(unit.lower())) or min(prices) < 0:
             left_out.append(f"{name}, which is {'a credit' if kilowatts else f'per {quote(unit)}'}")
             continue
@@ -73,10 +74,9 @@ def read_demand(
             left_out.append(f"the power factor, so that a kVA of {name} counts as a kW")
         # A stated share stands in for that of the month, which a charge without a peak gets.
         peak = so_far.get(key, 0 if share < 1 else None)
-        charge = DemandCharge(0, hours, peak_so_far=peak, later_peak=later.get(key), name=name)
-        tops = [top * kilowatts for top in tops]
-        prices = [price * share * factor / kilowatts for price in prices]
-        charges += [each for each in _by_tiers(charge, tops, prices, usage, file) if each.price]
+        if price := _price(period, kilowatts, peak or 0, usage, file) * share * factor / kilowatts:
+            peaks = {"peak_so_far": peak, "later_peak": later.get(key)}
+            charges.append(DemandCharge(price, hours, **peaks, name=name))
     if not periods:
         settings["demand"].warn(f"{file} has no flat or time-of-use demand charges")
     if left_out:
@@ -87,26 +87,15 @@ def read_demand(
     return Demand(charges, minutes / 60 or None)
 
 
-def _by_tiers(
-    charge: DemandCharge, tops: Sequence[float], prices: Sequence[float], usage: Usage, file: str
-) -> Iterator[DemandCharge]:
-    """Only the tiers count that lie between the site's own peak and that with all ovens on."""
-    so_far, later, base = charge.peak_so_far, charge.later_peak, usage.base_peak(charge.hours)
-    peaks = [max(base, peak) for peak in (so_far, later) if peak is not None] or [base]
-    low, high = min(peaks), max(peaks) + (usage.oven_power or 1)
-    edges = [low, *(top for top in tops if low < top < high), high]
-    rates = [prices[bisect_right(tops, edge)] for edge in edges[:-1]]
-    if len(rates) == 1 or (so_far is not None and rates == sorted(rates)):
-        yield replace(charge, price=rates[0])
-        # A dearer tier is a further charge, on the part of the peak that lies above its edge.
-        for edge, extra in zip(edges[1:], np.diff(rates).tolist(), strict=False):
-            above = replace(charge, price=extra, name=f"{charge.name}, above {edge:g} kW")
-            floor = None if later is None else max(later, edge)
-            yield replace(above, peak_so_far=max(so_far or 0, edge), later_peak=floor)
-    else:
-        yield replace(charge, price=float(np.average(rates, weights=np.diff(edges))))
-        cause = f"the ovens can raise the peak of {charge.name} from {low:g} to {high:g} kW"
+def _price(period: _Period, kilowatts: float, so_far: float, usage: Usage, file: str) -> float:
+    """The mean over the tiers that lie between the site's own peak and that with all ovens on."""
+    low = max(usage.base_peak(period.hours), so_far) if period.prices[1:] else 0
+    high = low + (usage.oven_power or 1)
+    spans = np.diff(np.clip(np.multiply(period.tops, kilowatts), low, high), prepend=low)
+    if np.count_nonzero(spans) > 1:
+        cause = f"the ovens can raise the peak of {period.name} from {low:g} to {high:g} kW"
         notice(f"{file}: {cause}, across its tiers; each kW counts at their mean price")
+    return float(np.dot(period.prices, spans / spans.sum()))
 
 
 def _share(node: Node) -> float:
@@ -143,12 +132,13 @@ def _period(record: Record, structure: str, index: int, hours: Sequence[Hours]) 
     remarks += times - {"00:00-24:00"} if len(times) == 1 else ()
     name = "flat demand" if is_flat else f"demand period {index}"
     unit = record.get(structure.replace("structure", "unit")) or tiers[0].get("unit") or "kW"
+    tops = (urdb.number_of(tier.get("max"), structure) or np.inf for tier in tiers[:-1])
     return _Period(
         "flat" if is_flat else str(index),
         f"{name} ({', '.join(remarks)})" if remarks else name,
         [each for each in hours if each != Hours()],
         tidy(str(unit)).removeprefix("$/").rstrip("."),
-        urdb.tier_tops(tiers, structure),
+        [*accumulate(tops, max), np.inf],  # The last tier has no end.
         # Hours that are free of the charge may have a tier that states nothing.
         [urdb.rate_of(at, index, structure) if at.keys() - {"max", "unit"} else 0 for at in tiers],
     )

@@ -1,38 +1,34 @@
-"""How much the plant draws, which decides the tiers that it pays."""
+"""How much the plant draws, which decides the tier of a demand charge."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import DAY, Hours, WallClock, seconds
-from touaco._model.job import Job
 from touaco._model.machine import Machine
 from touaco._model.site import Site, load_curve
-from touaco._model.steps import Shop
-
-MONTH_DAYS = 365.25 / 12
 
 
-@dataclass(frozen=True)
-class Usage:
+class Usage(NamedTuple):
     """The site's load counts up to the `horizon`, or else for a month."""
 
     start: datetime | None = None
     horizon: float | None = None
-    site: Site = field(default_factory=Site)
+    site: Site | None = None
     machines: Sequence[Machine] = ()
-    jobs: Sequence[Job] = ()
 
-    def base_peak(self, hours: Sequence[Hours] = ()) -> float:
-        """The highest load without the ovens, in kW, within these hours or at any time."""
-        begins, load = self._base
+    def base_peak(self, hours: Sequence[Hours]) -> float:
+        """The highest load without the ovens, in kW, within these hours or else at any time."""
+        site = self.site or Site()
+        span = seconds(self.horizon) if self.horizon and 0.1 < self.horizon < 9000 else 31 * DAY
+        base, sun = (load_curve(each, span) for each in (site.base_load, site.generation))
+        span = min(base.span, sun.span)
+        edges = np.append(np.arange(0, span, max(seconds(site.interval), 60)), span)
+        load = base.means(edges) - sun.means(edges)
         if hours and self.start:
-            clock = WallClock.at(self.start, begins)
-            inside = np.any([clock.within(each) for each in hours], axis=0)
+            inside = np.any([*map(WallClock.at(self.start, edges[:-1]).within, hours)], axis=0)
             load = load[inside] if inside.any() else load
         return float(load.max(initial=0))
 
@@ -40,28 +36,6 @@ class Usage:
     def oven_power(self) -> float:
         """What all ovens together can add to the load."""
         return sum(map(_highest_power, self.machines))
-
-    @property
-    def monthly_energy(self) -> float:
-        """The kWh of a month of the base load, and of this plan's jobs in full batches."""
-        needs = [at.needs for job in self.jobs for at in job.steps] + [at.needs for at in self.jobs]
-        shop = Shop(self.machines, {name for each in needs for name in dict(each)})
-        work = sum(
-            float(at.size[0]) * at.duration for job in self.jobs for at in shop.steps_of(job)
-        )
-        rooms = ((each, shop.capacities[each.name][0]) for each in self.machines)
-        rates = (_highest_power(machine) / float(room) for machine, room in rooms if room)
-        base = float(self._base[1].clip(0).mean()) * 24 * MONTH_DAYS
-        return base + work * min(rates, default=0)
-
-    @cached_property
-    def _base(self) -> tuple[Longs, Floats]:
-        """The second at which each metering interval begins, and its mean load."""
-        span = seconds(self.horizon) if self.horizon and 0.1 < self.horizon < 9000 else 31 * DAY
-        load, sun = (load_curve(each, span) for each in (self.site.base_load, self.site.generation))
-        span = min(load.span, sun.span)
-        grid = np.append(np.arange(0, span, max(seconds(self.site.interval), 60)), span)
-        return grid[:-1], load.means(grid) - sun.means(grid)
 
 
 def _highest_power(machine: Machine) -> float:

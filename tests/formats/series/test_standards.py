@@ -135,11 +135,11 @@ def test_without_links_green_buttons_type_is_the_one_before_the_readings(tmp_pat
     assert load(tmp_path, tags("feed", entry="".join(parts))) == (7, 7)
 
 
-def test_green_button_with_two_flows_offers_their_net(tmp_path):
+def test_of_green_buttons_two_flows_one_must_be_named(tmp_path):
     content = feed((block([5000, 0]), {}), (block([1000, 2000]), {"flowDirection": 19}))
     assert "`column: received (Wh)`" in refusal(load, tmp_path, content)
     assert load(tmp_path, content, column="delivered") == (5, 0)
-    assert load(tmp_path, content, column="net") == (4, -2)
+    assert load(tmp_path, content, column="received") == (1, 2)
 
 
 @pytest.mark.parametrize(
@@ -186,7 +186,7 @@ def test_nem12_keeps_market_time_all_year(tmp_path, content):
 def test_nem12_names_its_channels(tmp_path):
     content = nem12(channel("E1", 3), channel("B1", 1), channel("E2", 2))
     assert "`column: E1 (kWh)`" in refusal(load, tmp_path, content)
-    assert [load(tmp_path, content, column=name)[0] for name in ("B1", "net")] == [2, 8]
+    assert [load(tmp_path, content, column=name)[0] for name in ("B1", "E2")] == [2, 4]
     two = nem12(channel("E1", 3), channel("E1", 1, nmi="N2"))
     assert load(tmp_path, two, column="N2")[0] == 2
 
