@@ -34,12 +34,8 @@ class Question(InputError):
         several: bool = False,
         advice: str = "",
     ) -> None:
-        self.setting, self.question, self.choices, self.several = (
-            setting,
-            question,
-            choices,
-            several,
-        )
+        self.setting, self.question = setting, question
+        self.choices, self.several = choices, several
         self.first_rows: Sequence[Sequence[str]] = ()
         answers = [
             spelled(setting, value) + f" ({label})" * bool(label) for value, label in choices

@@ -62,8 +62,6 @@ def _collect(node: Any, path: Path, prefix: str, record: Record, lists: Lists) -
         key = spelled.strip()
         if not isinstance(value, dict | list):
             record[0][prefix + key] = _text(value)
-        elif _is_one_label(value):
-            record[0][prefix + key] = _text(value[0])
         elif isinstance(value, dict) and not _is_list(value):
             is_frame = any(map(_is_list, value.values()))
             inner = ("", ({}, *record)) if is_frame else (f"{prefix}{key}.", record)
@@ -95,41 +93,26 @@ def _is_list(value: object) -> bool:
     return isinstance(value, list)
 
 
-def _is_one_label(value: Any) -> bool:
-    """Such as ["EUR/MWh"]."""
-    is_single = isinstance(value, list) and len(value) == 1
-    return is_single and isinstance(value[0], str) and not re.match(r"[-\d]", value[0])
-
-
 def _is_array(value: Any) -> bool:
     items = value.values() if isinstance(value, dict) else value
     return not any(isinstance(item, dict | list) for item in items)
 
 
 def _records(items: Any, name: str, parent: dict[str, Any]) -> Iterator[Any]:
-    """Each item as a mapping. The names and the stamps of bare rows may stand beside them."""
+    """Each item as a mapping. The names of the cells in bare rows may stand beside the list."""
     if isinstance(items, dict):
         for key, item in items.items():
             yield {"key": key} | (item if isinstance(item, dict) else {name: item})
         return
     width = len(items[0]) if isinstance(items[0], list) else 0
-    near = islice(parent.items(), _MOST_BESIDE if width else 0)
-    beside = {key: each for key, each in near if isinstance(each, list)}
-    stamps = {
-        key: each for key, each in beside.items() if len(each) == len(items) and _tells_time(each)
-    }
-    fitting = (each for key, each in beside.items() if len(each) == width and key not in stamps)
-    names = next((each for each in fitting if {type(name) for name in each} == {str}), None)
-    for row, item in enumerate(items):
+    beside = islice(parent.values(), _MOST_BESIDE if width else 0)
+    lists = (each for each in beside if type(each) is list and len(each) == width)
+    names = next((each for each in lists if set(map(type, each)) == {str}), None)
+    for item in items:
         if isinstance(item, list) and _is_array(item):
-            cells = zip(names or (f"column {at + 1}" for at in count()), item, strict=False)
-            yield {key: each[row] for key, each in stamps.items()} | dict(cells)
+            yield dict(zip(names or (f"column {at + 1}" for at in count()), item, strict=False))
         else:
             yield item if isinstance(item, dict) else {name: item}
-
-
-def _tells_time(array: list[Any]) -> bool:
-    return bool(array) and isinstance(array[0], str) and bool(_TIME.match(array[0]))
 
 
 def _zipped(columns: dict[str, Any]) -> Iterator[Any]:
@@ -142,7 +125,7 @@ def _zipped(columns: dict[str, Any]) -> Iterator[Any]:
     }
     if keyed:
         arrays["key"] = keys
-    elif not any(map(_tells_time, arrays.values())):
+    elif not any(_TIME.match(str(each[0])) for each in arrays.values() if each):
         arrays["period"] = [str(at + 1) for at in range(len(next(iter(arrays.values()))))]
     return (dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True))
 

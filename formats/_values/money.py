@@ -1,7 +1,6 @@
 """Prices as people write them, and their units."""
 
 import re
-from fractions import Fraction
 from typing import NamedTuple
 
 from touaco._model.errors import InputError
@@ -82,14 +81,12 @@ def parse_money(cell: str, mark: str | None = None) -> float:
 
 
 def unit_in(text: str) -> Unit | None:
-    """The unit that a header or a note names, if any."""
+    """The unit that a header or a note names, if any. A multiple of one is none."""
     words = _words(text)
     if found := re.search(rf"({_MONEY})[ .-]*(?:{_PER})?{_ENERGY}", words):
         money, cents, mills, mega = found.groups()
         divisor = (100 if cents else 1000 if mills else 1) * (1000 if mega else 1)
-        multiple = re.search(_MULTIPLE, words[: found.start()])
-        scale = Fraction(multiple[1].replace(",", ".")) if multiple else 1
-        return Unit(float(divisor / scale), money)
+        return None if re.search(_MULTIPLE, words[: found.start()]) else Unit(divisor, money)
     if found := re.search(_PER + _ENERGY, words):
         cents = re.search(rf"(?<![a-z])(?:{_CENTS})(?![a-z])|[(\[][cp分][)\]]", words)
         return Unit((100 if cents else 1) * (1000 if found[1] else 1))
@@ -101,13 +98,6 @@ def is_currency(word: str) -> bool:
     plain = word.lower().rstrip(".")
     found = re.fullmatch(rf"{_MONEY}|[a-z]{{1,2}}\$", plain)
     return bool(found and not any(found.groups()))
-
-
-def joined_unit(cells: list[str]) -> str:
-    """The unit of a table that has its currency in one cell, and "MWh" in another."""
-    money = [cell for cell in cells if len(cell) > 1 and re.fullmatch(_MONEY, cell.lower())]
-    energy = [cell for cell in cells if re.fullmatch(_ENERGY, cell.lower())]
-    return f"{money[0]}/{energy[0]}" if money and energy else ""
 
 
 def parse_unit(text: str) -> Unit:

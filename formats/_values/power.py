@@ -45,10 +45,6 @@ def parse_power_unit(text: str) -> Unit:
 
 def parse_power(text: str) -> float:
     """In kW, from 250, 250 kW or 0.25 MW."""
-    if re.search(r"(?i)\d ?[km]?va$", text):
-        raise InputError(
-            f"{quote(text)} is an apparent power; for kW, multiply by the power factor"
-        )
     number = text.rstrip("kKmMwWhH")
     if number == text or (unit := lone_power_unit(text[len(number) :])) is None:
         return parse_number(text)

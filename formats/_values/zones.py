@@ -6,7 +6,7 @@ from datetime import UTC, timedelta, timezone, tzinfo
 from functools import cache
 
 from touaco._model.errors import InputError
-from touaco.formats._files.quoting import quote, suggestion
+from touaco.formats._files.quoting import quote
 
 # Only abbreviations with one meaning in power markets: CST and IST have several.
 _OFFSETS = {
@@ -42,15 +42,9 @@ def parse_zone(text: str) -> tzinfo:
     if re.fullmatch(r"[A-Z][\w+-]{0,30}(/[\w+-]{1,30}){0,2}", name, re.ASCII):
         with suppress(KeyError, ValueError, OSError):
             return _named_zone(name)
-    known = _zone_names()
-    wanted = name.casefold().replace(" ", "_")
-    if wanted in known:
-        return _named_zone(known[wanted])
-    city = [known[each] for each in known if each.endswith(f"/{wanted}")]
-    hint = f"; did you mean {city[0]!r}?" if city else suggestion(name, known.values())
-    raise InputError(
-        f"unknown time zone {quote(text)}{hint or '; write it as Europe/Berlin or +08:00'}"
-    )
+    if known := _zone_names().get(name.casefold().replace(" ", "_")):
+        return _named_zone(known)
+    raise InputError(f"unknown time zone {quote(text)}; write it as Europe/Berlin or +08:00")
 
 
 def _named_zone(name: str) -> tzinfo:

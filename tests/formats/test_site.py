@@ -60,7 +60,7 @@ def test_a_dump_reads_back_equal(tmp_path):
         ("{max_powr: 1}", "unknown key 'max_powr'"),
         ("{max_power: 0}", "max_power must be"),
         ("{max_power: 250 kWh}", "is an energy"),
-        ("{max_power: 250 kVA}", "multiply by the power factor"),
+        ("{max_power: 250 kVA}", "'250 kVA' is not a number"),
         ("{interval: 7min}", "a day must hold a whole number"),
         ("{base_load: {step: 1}}", "either 'values' or 'file'"),
         ("{base_load: {values: []}}", "values is empty"),

@@ -94,7 +94,7 @@ def test_zones():
     assert parse_zone("europe/berlin") == BERLIN
     assert parse_zone("utc") is UTC
     assert parse_zone("UTC+8").utcoffset(None) == timedelta(hours=8)
-    assert "'Europe/Berlin'" in refusal(parse_zone, "Berlin")
+    assert "write it as Europe/Berlin" in refusal(parse_zone, "Berlin")
     for name in ("localtime", "Europe", "../UTC", ""):
         assert "unknown time zone" in refusal(parse_zone, name)
 

@@ -3,7 +3,8 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
-from itertools import chain, islice
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -46,13 +47,6 @@ def selected_rows(export: Export) -> tuple[Export, Node | None]:
                 if labels := {cell for cell in column.distinct if fits(fold(cell))}:
                     return _with_labels(export, column, labels), None
     return export, setting
-
-
-def has_wanted_rows(export: Export) -> bool:
-    """Whether the labels that `where` names occur at all."""
-    where = export.request.settings.get("where")
-    labels = {fold(cell) for column in _label_columns(export) for cell in column.distinct}
-    return not where or labels.issuperset(map(fold, chain(*where.pairs().values())))
 
 
 def _where(export: Export, column: Column, values: Sequence[str]) -> Export:
@@ -110,9 +104,9 @@ def figure_column(export: Export, times: Sequence[Column], setting: Node | None)
         return choices[0]
     if len(numeric) == 1 and "unit" in export.request.settings and not setting:
         return numeric[0]
-    offers = (
-        (_typed(export, name_of(export.columns, at)), _first(at.cells)) for at in choices or usable
-    )
+    # A meter's setting stands in YAML, where some signs need quotes.
+    spell = str if noun == PRICE else partial(json.dumps, ensure_ascii=False)
+    offers = ((spell(name_of(export.columns, at)), _first(at.cells)) for at in choices or usable)
     raise export.ask("column", question, offers)
 
 
@@ -152,12 +146,6 @@ def require_one_series(series: Series) -> None:
     question = f"The rows hold several series, by column {column.label}. Which is to be read?"
     likeliest = sorted(groups.values(), key=lambda own: not names(export.noun, own[0]))
     raise export.ask("where", question, map(choice, likeliest))
-
-
-def _typed(export: Export, name: str) -> str:
-    """A meter's setting stands in YAML, where some signs need quotes."""
-    is_plain = export.noun == PRICE or not re.search(r"[][{},:#&*!|>'\"%@]", name)
-    return name if is_plain else json.dumps(name, ensure_ascii=False)
 
 
 def _first(cells: Iterable[str]) -> str:

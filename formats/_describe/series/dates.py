@@ -1,7 +1,7 @@
 """Rewrites a grid whose rows lack a written date, so that they have one. Each gives up as None."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -22,7 +22,6 @@ LEAST_HOURS = 23  # in a header with a column for each
 _IN_PARTS = re.compile(r"20\d\d/(?:0?[1-9]|1[0-2])/[0-3]?\d|[0-3]?\d/[0-3]?\d/20\d\d")
 _UNIX = re.compile(r"(1\d{9})(?:000)?(?:\.0)?|/Date\((1\d{9})000\)/")
 _SERIAL = re.compile(r"(?:3[6-9]|[45]\d)\d{3}(?:[.,]\d+)?")
-_DAY_HEADER = re.compile(r"(?i)day|d[ií]a|tag|dag|jour|giorno|日")
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}"
 _YEARLESS = re.compile(
     r"(?i)(?:(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]{0,8}\.?,? )?"
@@ -34,27 +33,24 @@ _SUMMARY = re.compile(r"(?i)(?:totale?|sum(?:me|a)?|average|mean|min|max)\W*")
 
 def from_numbers(grid: Grid) -> Grid | None:
     """Year, month and day in columns of their own, Unix time, or a spreadsheet's days."""
-    top = grid.rows[:TOP]
-    days = [at for row in top[:20] for at, cell in enumerate(row) if _DAY_HEADER.fullmatch(cell)]
-    singles = [[at] for at in range(LEFT)]
-    parts = [own for (at,) in singles for own in ([at, at + 1, at + 2], [at, *days[:1]])]
-    for spell, candidates in ((_in_parts, parts), (_unix_time, singles), (_serial_day, singles)):
-        rows, first = grid.rows, ""
-        for places in candidates:
-            dates = [*filter(None, [first, *(spell(_joined(cells, places)) for cells in top)])]
-            # A volume may look alike, but it leaps from row to row. Ends lie near their starts.
+    rows, top = grid.rows, grid.rows[:TOP]
+    for spell, width in ((_in_parts, 3), (_unix_time, 1), (_serial_day, 1)):
+        for span in (slice(at, at + width) for at in range(LEFT)):
+            dates = [date for cells in top if (date := spell("/".join(cells[span])))]
+            # A volume may look alike, but it leaps from row to row.
             is_near = [spell is _in_parts or _are_near(*pair) for pair in pairwise(dates)]
-            count = sum(is_figure(_joined(cells, places[:1])) for cells in top) if dates else 0
-            if any(is_near[:1]) and 2 * sum(is_near) >= count:
-                rows, first = [_spelled(cells, places, spell) for cells in rows], dates[0]
-        if first:
+            numbers = (cell for cells in top for cell in cells[span][:1] if is_figure(cell))
+            if any(is_near[:1]) and 2 * sum(is_near) >= len(list(numbers)):
+                rows = [cells.copy() for cells in rows]
+                for cells in rows:
+                    if date := spell("/".join(cells[span])):
+                        cells[span] = date, *[""] * (width - 1)
+        if rows is not grid.rows:
             return replace(grid, rows=rows)
     return None
 
 
 def _in_parts(text: str) -> str:
-    """A month may be given as 202403."""
-    text = re.sub(r"^(20\d\d)-?(\d\d)/", r"\1/\2/", text)
     return text if _IN_PARTS.fullmatch(text) else ""
 
 
@@ -69,18 +65,6 @@ def _serial_day(text: str) -> str:
 
 def _are_near(one: str, other: str) -> bool:
     return abs(datetime.fromisoformat(other) - datetime.fromisoformat(one)).days <= 31
-
-
-def _joined(cells: list[str], places: Sequence[int]) -> str:
-    return "/".join([cells[at] for at in places]) if max(places) < len(cells) else ""
-
-
-def _spelled(cells: list[str], places: Sequence[int], spell: Callable[[str], str]) -> list[str]:
-    """The first of these columns gets the date, and the others are emptied."""
-    cells = cells.copy()
-    for at in places if (date := spell(_joined(cells, places))) else ():
-        cells[at] = date if at == places[0] else ""
-    return cells
 
 
 def with_years(grid: Grid) -> Grid | None:

@@ -72,17 +72,12 @@ def _parse_step(text: str) -> int:
 def _require_one_table(export: Export, times: Sequence[Column], figures: Column) -> None:
     """A header of times that recurs before the figures, over other times, begins another table."""
     for used, other in product(times, export.columns[: figures.at]):
-        if (
-            used.header
-            and other.header == used.header
-            and other not in times
-            and other.distinct[1:]
-        ):
-            pairs = zip(used.cells, other.cells, strict=True)
-            is_apart = abs(used.at - other.at) > 1
-            if is_apart and not all(one in two or two in one for one, two in pairs):
-                cause = f"two columns {used.label} give different times"
-                raise InputError(f"{cause}; put tables that stand side by side one under the other")
+        is_twin = used.header and other.header == used.header and abs(used.at - other.at) > 1
+        pairs = zip(used.cells, other.cells, strict=True)
+        differ = (one not in two and two not in one for one, two in pairs)
+        if is_twin and other not in times and other.distinct[1:] and any(differ):
+            cause = f"two columns {used.label} give different times"
+            raise InputError(f"{cause}; put tables that stand side by side one under the other")
 
 
 def _tell_undated(export: Export, times: Sequence[Column], is_lost: Flags) -> None:

@@ -199,9 +199,8 @@ def _numbered_alike(export: Export) -> dict[Column, str]:
     alike: dict[str, dict[Column, str]] = defaultdict(dict)
     for column in export.columns:
         if number := re.search(r"\d{1,3}(?=\D*$)", column.header):
-            alike[column.header[: number.start()] + column.header[number.end() :]][column] = number[
-                0
-            ]
+            stem = column.header[: number.start()] + column.header[number.end() :]
+            alike[stem][column] = number[0]
     days = [each for each in alike.values() if len(each) in _PERIODS_A_DAY]
     others = [column for column in export.columns if not any(column in each for each in days)]
     return days[0] if len(days) == 1 and not tells_hours(replace(export, columns=others)) else {}

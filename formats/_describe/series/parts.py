@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.series.columns import has_figures, has_wanted_rows
+from touaco.formats._describe.series.columns import has_figures
 from touaco.formats._describe.series.dates import LEAST_HOURS
 from touaco.formats._describe.series.layout import exports_in
 from touaco.formats._describe.series.time_columns import dated_columns, tells_hours
@@ -90,8 +90,7 @@ def _merit(export: Export) -> tuple[bool, ...]:
     telling = [note for note in export.notes if names(noun, note) or says_amount(note)]
     is_other = noun == PRICE and not is_named and any(map(says_amount, telling[-1:]))
     has_hours = tells_hours(export), len(export.origins) >= LEAST_HOURS
-    is_wanted = any(column in numeric for column in named) and has_wanted_rows(export)
-    return not is_other, is_wanted, *has_hours, is_named, bool(telling)
+    return not is_other, any(at in numeric for at in named), *has_hours, is_named, bool(telling)
 
 
 def _titles(export: Export) -> tuple[str, ...]:

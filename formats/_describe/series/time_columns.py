@@ -153,9 +153,8 @@ def _plain_labels(column: Column) -> dict[str, str]:
         return {cell: cell.zfill(4) for cell in cells}
     # On the longest day, hours such as 00-01 run up to 24-25, and those such as 01:00 to 25:00.
     ranges = {cell: at for cell in cells if (at := re.fullmatch(r"(\d\d?)\s?-\s?(\d\d?)", cell))}
-    if column.mostly(ranges.get) and {(int(at[2]) - int(at[1])) % 24 for at in ranges.values()} == {
-        1
-    }:
+    lengths = {(int(at[2]) - int(at[1])) % 24 for at in ranges.values()}
+    if column.mostly(ranges.get) and lengths == {1}:
         return {cell: f"h{int(found[1]) + 1}" for cell, found in ranges.items()}
     hours = {cell: int(at[1]) for cell in cells if (at := re.fullmatch(r"(\d\d?):00(:00)?", cell))}
     if len(hours) >= max(23, len(cells) - 5) and 0 not in hours.values():

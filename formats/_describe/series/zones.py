@@ -32,9 +32,8 @@ def stated_zone(export: Export, columns: Sequence[Column], times: Times) -> tzin
     """That in the header of the times, else in a column of zones, else in the notes."""
     titled = (each for each in export.columns if says(r"zone|\btz\b", each.header))
     named = (each.distinct[0] for each in titled if each.mostly(_is_zone_name))
-    zone = next(
-        filter(None, map(mentioned_zone, chain((at.header for at in columns), named))), None
-    )
+    texts = chain((each.header for each in columns), named)
+    zone = next(filter(None, map(mentioned_zone, texts)), None)
     if zone or times.has_offsets or says("local", columns[0].header):
         return zone
     if zone := noted_zone(export):

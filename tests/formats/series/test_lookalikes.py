@@ -65,13 +65,6 @@ LAYOUTS = {
         text("HOURUTC,EUR/MWh", *two_days(lambda stamp, _: [stamp - HOUR])),
         48,
     ),
-    "a month, a counter and a day": (
-        text(
-            "MES,PERIODO,DIA,HORA,EUR/MWh",
-            *two_days(lambda stamp, row: [202403, row + 1, stamp.day, stamp.hour]),
-        ),
-        48,
-    ),
     "serial days, and serial stamps further on": (
         text(
             "Date,Interval,Time,EUR/MWh",
@@ -127,17 +120,6 @@ LAYOUTS = {
         24,
     ),
     "stamps across": (text(["", *STAMPS], ["MWh", *[900] * 48], ["EUR/MWh", *PRICES[:48]]), 48),
-    "bare rows beside their stamps": (
-        json.dumps(
-            {
-                "columns": ["price"],
-                "index": [*map(str, STAMPS)],
-                "data": [*zip(PRICES[:48], strict=True)],
-            }
-            | {"units": ["EUR/MWh"]}
-        ),
-        48,
-    ),
     "a sheet a day": (
         workbook(
             *([["Hour", "EUR/MWh"], *hours(24, first)] for first in (0, 24)),
@@ -265,8 +247,18 @@ def test_hundredths_by_other_names(tmp_path, unit):
             "not from midnight",
         ),
         (f'{{"prices": [{{"at": "{DAY}", "price": 1}},]}}', {}, "broken JSON"),
+        (
+            text("MES,DIA,HORA,EUR/MWh", *two_days(lambda at, _: [202403, at.day, at.hour])),
+            {},
+            "no rows with a date",
+        ),
+        (
+            json.dumps({"index": [*map(str, STAMPS)], "data": [[at] for at in PRICES[:48]]}),
+            {},
+            "no rows with a date",
+        ),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_refusals(tmp_path, content, settings, message):
     assert message in refusal(read_prices, tmp_path, content, DAY, **settings)

@@ -88,11 +88,9 @@ def test_a_unit_is_never_guessed(tmp_path, head):
     assert read_log(tmp_path, content, unit="kWh").values == (32, 48, 16, 24)
 
 
-def test_each_cell_may_have_its_own_unit(tmp_path):
-    assert read_log(tmp_path, f"time,PV\n{rows([0, '950 W', '1.5kW'])}").values == (0, 0.95, 1.5)
-    for cell in ("2", "2 kWh"):
-        error = refusal(read_log, tmp_path, f"time,PV\n{rows(['950 W', '1 kW', cell])}")
-        assert "line 4: this figure has no unit like" in error
+def test_the_cells_may_state_one_unit(tmp_path):
+    assert read_log(tmp_path, f"time,PV\n{rows([0, '950 W', '1500W'])}").values == (0, 0.95, 1.5)
+    assert "several units" in refusal(read_log, tmp_path, f"time,PV\n{rows(['950 W', '1 kW'])}")
 
 
 def test_an_unclear_number_is_no_gap(tmp_path):
@@ -121,7 +119,7 @@ def test_costs_and_reactive_power_are_no_readings(tmp_path):
 
 def test_of_two_columns_or_series_one_must_be_named(tmp_path):
     wide = f"time,import kW,export kW\n{rows([f'{each},1' for each in FOUR])}"
-    assert "`column: import kW` (8, 12" in refusal(read_log, tmp_path, wide)
+    assert '`column: "import kW"` (8, 12' in refusal(read_log, tmp_path, wide)
     assert read_log(tmp_path, wide, column="export").values == (1, 1, 1, 1)
     long = "time,value,unit\n" + rows([f"{each},kWh" for each in FOUR]) + rows(["1,EUR/kWh"] * 4)
     assert '`where: {"unit": "kWh"}`' in refusal(read_log, tmp_path, long)

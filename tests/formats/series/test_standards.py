@@ -137,7 +137,7 @@ def test_without_links_green_buttons_type_is_the_one_before_the_readings(tmp_pat
 
 def test_of_green_buttons_two_flows_one_must_be_named(tmp_path):
     content = feed((block([5000, 0]), {}), (block([1000, 2000]), {"flowDirection": 19}))
-    assert "`column: received (Wh)`" in refusal(load, tmp_path, content)
+    assert '`column: "received (Wh)"`' in refusal(load, tmp_path, content)
     assert load(tmp_path, content, column="delivered") == (5, 0)
     assert load(tmp_path, content, column="received") == (1, 2)
 
@@ -185,7 +185,7 @@ def test_nem12_keeps_market_time_all_year(tmp_path, content):
 
 def test_nem12_names_its_channels(tmp_path):
     content = nem12(channel("E1", 3), channel("B1", 1), channel("E2", 2))
-    assert "`column: E1 (kWh)`" in refusal(load, tmp_path, content)
+    assert '`column: "E1 (kWh)"`' in refusal(load, tmp_path, content)
     assert [load(tmp_path, content, column=name)[0] for name in ("B1", "E2")] == [2, 4]
     two = nem12(channel("E1", 3), channel("E1", 1, nmi="N2"))
     assert load(tmp_path, two, column="N2")[0] == 2

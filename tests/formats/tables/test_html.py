@@ -1,7 +1,5 @@
 """Tables on web pages."""
 
-from email.message import EmailMessage
-
 import pytest
 
 from support.reading import read_jobs, refusal, write
@@ -11,42 +9,37 @@ TABLE = html(["ab", "12"])
 PAGES = {
     "unclosed tags": ("<TABLE><TR><TH><b>a<TH>b<TR><TD><font size=2>1<TD>2", "a,b|1,2"),
     "wrapped rows": ("<table><form><tr><td>a<td>b</form><font><tr><td>1<td>2", "a,b|1,2"),
-    "spaces": ("<table><tr><td>a<br>b&nbsp;\n c<td><b>1</b>2<sup>3</sup>", "a b c,12 3"),
+    "spaces": (
+        "<table><tr><td>a<br>b&nbsp;\n c<td><b>1</b>2<sup>3</sup><tr><td>4",
+        "a b c,12 3|4,",
+    ),
     "unseen parts": (
         "<script>'<table><td>x'</script><style>td {}</style><table><tr><!-- <td>x -->"
-        "<td><span style='display: none'><b>0</b>0</span>1<td>2<script>x</script>",
-        "1,2",
+        "<td><span style='display: none'><b>0</b>0</span>1<td>2<script>x</script><tr><td>3",
+        "1,2|3,",
     ),
     "text above": (
         "<nav>Home</nav><h1>25.03.2024</h1>in <b>CET</b>"
         "<select><option>DKK<option selected>EUR</select>"
-        "<table><caption>per MWh</caption><tr><td>a<td>b</table>",
-        "25.03.2024,|in CET,|EUR,|per MWh,|a,b",
+        "<table><caption>per MWh</caption><tr><td>a<td>b<tr><td>1</table>",
+        "25.03.2024,|in CET,|EUR,|per MWh,|a,b|1,",
     ),
     "spans": (
         "<table><tr><td colspan=9>title<tr><th rowspan=2>day<th colspan=2>DK"
         "<tr><th>1<th>2<tr><td rowspan=2>mon<td>3<td>4<tr><td>5<td>6",
         "title,,|day,DK,DK|day,1,2|mon,3,4|mon,5,6",
     ),
-    "spans of mere layout": (
-        "<table><tr><td colspan=2>a<td>b<tr><td colspan=2>1<td>2",
-        "a,,b|1,,2",
-    ),
+    "a table of one row is a title": (f"<table><tr><td>a<td>b</table>{TABLE}", "a,|b,|a,b|1,2"),
     "a span ends with its section": (
         "<table><thead><tr><th rowspan=0>a<th>b</thead><tbody><tr><td>1<td>2",
         "a,b|1,2",
     ),
-    "pandas": (
-        "<table><thead><tr><th></th><th>price</th></tr><tr><th>time</th><th></th></tr></thead>"
-        "<tbody><tr><th>06:00</th><td>1</td></tr></tbody></table>",
-        "time,price|06:00,1",
-    ),
     "excel": (
         '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><table><tr><td>a'
-        '<td colspan=2 style="mso-ignore:colspan">long<tr><td x:num="1234.56">1,235'
+        '<td colspan=2 style="mso-ignore:colspan">long<tr><td x:num="1234.56">1234.6'
         '<td x:num="45377">26.03.2024<td x:num>2</tr><![if supportMisalignedColumns]>'
         '<tr style="display:none"><td></td></tr><![endif]></table>',
-        "a,long,|1234.56,26.03.2024,2",
+        "a,long,|1234.6,26.03.2024,2",
     ),
     "xhtml": (f'<?xml version="1.0"?><html xmlns="x"><body>{TABLE}</body></html>', "a,b|1,2"),
 }
@@ -71,17 +64,9 @@ def test_each_table_has_its_own_text_and_rows():
     assert (second.sheet, second.hidden_lines) == ("table 2", {2, 3})
 
 
-def test_a_page_saved_as_a_single_file():
-    message = EmailMessage()
-    message["From"] = "<Saved by Blink>"
-    message.add_related(html([["Größe", "x" * 99]]), subtype="html", cte="quoted-printable")
-    message.add_related(b"\0", "image", "png")
-    assert rows_of(bytes(message)) == [["Größe", "x" * 99]]
-
-
 def test_no_entity_is_expanded(tmp_path):
     outer = write(tmp_path, "outer", "secret").as_uri()
-    page = f'<!DOCTYPE html [<!ENTITY x SYSTEM "{outer}">]>{html([["&x;"]])}'
+    page = f'<!DOCTYPE html [<!ENTITY x SYSTEM "{outer}">]>{html([["a"], ["&x;"]])}'
     assert rows_of(page)[-1] == ["&x;"]
 
 
