@@ -2,19 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
-from itertools import chain
 from typing import Any, NamedTuple
 
-from touaco._model.errors import FieldPath, InputError, notice
+from touaco._model.errors import FieldPath, InputError
 from touaco._model.job import Job
 from touaco._model.job_ids import ids_of_a_row
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Named, Size
-from touaco.formats._files.quoting import quote, quote_all
+from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import SIZE_LIMIT
-from touaco.formats._jobs.fees import Fee, distinct_currencies
+from touaco.formats._jobs.fees import Fee
 from touaco.formats._jobs.keys import FEE_KEYS
 from touaco.formats._jobs.yaml_keys import JOB
-from touaco.formats._values.numbers import squeeze
 from touaco.formats._values.sizes import ONE, Amounts
 from touaco.formats._yaml.keys import Fields, Frame
 from touaco.formats._yaml.node import Node
@@ -65,9 +63,9 @@ def settle_fees(entries: Entries, top: Fields) -> None:
             if fee := entry.get(key, defaults.get(key) if "due" in entry else None):
                 entry[key] = fee.amount
                 first_with.setdefault(fee.currency, index)
-    if len(currencies := distinct_currencies(first_with)) > 1:
+    if len(currencies := list(filter(None, first_with))) > 1:
         cause = f"the late fees are in {quote_all(currencies, 4)}, which do not convert"
-        raise entries.blame(first_with[currencies[1]], (), f"{cause}; write all in the tariff's")
+        raise entries.blame(first_with[currencies[1]], (), f"{cause}; write all alike")
 
 
 def expand_jobs(
@@ -97,15 +95,4 @@ def expand_jobs(
         except InputError as error:
             raise blame(index, error.field, error.cause) from None
         origins += [index] * count
-    _notice_similar_families(jobs)
     return jobs, origins
-
-
-def _notice_similar_families(jobs: Sequence[Job]) -> None:
-    spellings: dict[str, str] = {}
-    of_steps = (step.family for job in jobs for step in job.steps)
-    for family in dict.fromkeys(chain((job.family for job in jobs), of_steps)):
-        first = spellings.setdefault(squeeze(family), family)
-        if first != family:
-            notice(f"{quote(first)} and {quote(family)} are two families, and share no batch")
-            return

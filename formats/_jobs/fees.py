@@ -1,7 +1,6 @@
 """Sums of money as people write them: late fees, and the costs of set-ups."""
 
 import re
-from collections.abc import Collection
 from typing import NamedTuple
 
 from touaco._model.errors import InputError
@@ -13,8 +12,6 @@ from touaco.formats._values.units import HOURS, time_unit
 
 PER = r"(?:/|每|\b(?:per|pro|je|par|por|an?) ) ?"
 _SUM = r"(-?)([^-+\d., ]{1,8}\.?)? ?([-+]?[\d.,' ]*\d)(?:[.,]--?)? ?([^-+\d., ]{1,8}\.?)?"
-# The currencies for which a sign may stand.
-_SIGNS = {"$": r"..D|MXN|\w+\$", "kr": "DKK|NOK|SEK", "¥": "CNY|JPY", "￥": "CNY|JPY|¥"}
 
 
 class Fee(NamedTuple):
@@ -60,9 +57,3 @@ def read_fee(text: str, mark: str | None = None, unit: str = "", is_rate: bool =
 
 def parse_fee(text: str) -> float:
     return read_fee(text).amount
-
-
-def distinct_currencies(named: Collection[str]) -> list[str]:
-    """Without a sign such as $ that may stand for one of the others."""
-    signs = [s for s, codes in _SIGNS.items() if any(re.fullmatch(codes, each) for each in named)]
-    return [each for each in named if each and each not in signs]

@@ -119,12 +119,6 @@ KEYS: Mapping[str, Key] = {
         "maximumwait maxwaittime waitmax maxqueuetime höchstwartezeit maxwartezeit 最长等待",
     ),
     "needs": Key(kinds.COUNT, "So many of each resource, from its batch's start to the unload."),
-    "split": Key(
-        kinds.FLAG,
-        "A job that is too large becomes the fewest parts that fit.",
-        "splittable teilbar",
-        example="true",
-    ),
 }
 RANGE_KEYS = ("min_temperature", "max_temperature")  # In a table, they give the temperature.
 FEE_KEYS = ("late_fee", "late_per_hour")

@@ -38,9 +38,7 @@ def with_routes(entries: Entries, routes: Entries) -> Entries:
         if "steps" in entry:
             raise entries.blame(index, ("route",), "a job has a route or its own steps, not both")
         if (place := places.get(spell(name))) is None:
-            known = (
-                f"the routes are {quote_all(places)}" if places else "give `routes:` or --routes"
-            )
+            known = f"the routes are {quote_all(places)}" if places else "give `routes:`"
             raise entries.blame(index, ("route",), f"unknown route {quote(name)}; {known}")
         taken[index], entry["steps"] = place, routes.fields[place]["steps"]
         if entry["steps"][0].waits:

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from touaco._model.errors import InputError
-from touaco.formats._files.quoting import quote, suggestion
+from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.keys import COLUMN_KEYS
 from touaco.formats._values.sizes import Amount
 from touaco.formats._values.units import time_unit
@@ -59,8 +59,8 @@ def _columns(node: Node, _: Frame) -> Lists:
         field, point, own = name.partition(".")
         key = (field := field.lower().replace("-", "_")) + point + own
         if field + ".NAME" * bool(own) not in COLUMN_KEYS or key.endswith("."):
-            hint = suggestion(key, COLUMN_KEYS) or f"; the keys are {', '.join(COLUMN_KEYS)}"
-            raise node.at((name,)).error(f"unknown key {quote(name)}{hint}")
+            cause = f"unknown key {quote(name)}; the keys are {', '.join(COLUMN_KEYS)}"
+            raise node.at((name,)).error(cause)
         # An empty name takes back those before it.
         for header in headers or [""]:
             columns[key] = [*columns.get(key, ()), header] if header else []

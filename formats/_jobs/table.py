@@ -142,9 +142,7 @@ def _refuse_broken(
     broken = {at for at in column.distinct if at.startswith(formulas) or _ERROR.fullmatch(at)}
     for row in (row for row in rows if column.cells[row] in broken) if broken else ():
         cause = f"{quote(column.cells[row])} is a formula's error, or has no result"
-        raise table.error(
-            row, f"column {column.label}: {cause}; mend it in a spreadsheet, and save that"
-        )
+        raise table.error(row, f"column {column.label}: {cause}; mend it in a spreadsheet")
 
 
 def _in_known_units(table: Table, sizes: list[Amount | None]) -> list[Amount | None]:

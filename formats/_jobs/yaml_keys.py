@@ -36,7 +36,6 @@ def _key(name: str) -> Key:
         "id": TEXT,
         "route": TEXT,
         "needs": COUNTS,
-        "split": FLAG,
         "size": SIZE,
         "machines": NAMES,
         "duration": one_or_map(cell, "{T1: 3h, T2: 4h}"),
@@ -54,9 +53,8 @@ STEP = Record(
     *(_key(name)._replace(required=name == "duration") for name in STEP_KEYS),
 )
 STEPS = list_of(STEP, minItems=1)
-JOB = Record(
-    "job", Job, *map(_key, JOB_KEYS), Key("steps", STEPS, "Its own route, instead of a duration.")
-)
-SPLIT = JOB.keys["split"]
+SPLIT = Key("split", FLAG, "A job that is too large becomes the fewest parts that fit.", "true")
+_OWN_ROUTE = Key("steps", STEPS, "Its own route, instead of a duration.")
+JOB = Record("job", Job, *map(_key, JOB_KEYS), SPLIT, _OWN_ROUTE)
 # At the top of an instance, these hold for each job that has a due date.
 LATE_FEES = [JOB.keys[name] for name in FEE_KEYS]

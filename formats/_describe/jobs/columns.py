@@ -7,7 +7,7 @@ from touaco._model.errors import InputError
 from touaco.formats._describe.jobs.cells import BY_UNIT, holds, holds_times, units_in, values_in
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._describe.jobs.headers import LOOSE, is_about, read_heading
-from touaco.formats._files.quoting import quote, suggestion
+from touaco.formats._files.quoting import quote
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.keys import FEE_KEYS, KEYS, RANGE_KEYS, WAIT_KEYS, field_of, is_of_a_step
 from touaco.formats._jobs.use import Use, use_named, use_of
@@ -55,9 +55,8 @@ def _own_key(draft: Description, key: str) -> str:
     field, _, name = key.partition(".")
     known = draft.plant.size_names if field == "size" else draft.plant.resources
     if name and (name := speller(known)(name)) not in known:
-        example = f"--capacity {name}=6, or `capacity:" if field == "size" else "`resources:"
-        hint = suggestion(name, known) or f"; give it as in {example} {{{name}: 6}}`"
-        raise InputError(f"--column {key}: the plant has no {quote(name)}{hint}")
+        where = "`capacity:`, or --capacity," if field == "size" else "`resources:`"
+        raise InputError(f"--column {key}: {where} names no {quote(name)}")
     if draft.told.of_routes and not (is_of_a_step(key) or key in ("id", "route")):
         raise InputError(f"{key!r} belongs to a job, and not to its route")
     if name:
@@ -124,8 +123,6 @@ def _candidates(draft: Description, key: str) -> list[Column]:
     columns = draft.headed(key)
     if key == "machines" and not draft.has_steps:  # There, a work centre may be the whole shop.
         return [each for each in columns if draft.headings[each].rank < LOOSE]
-    if key == "split":
-        return [each for each in columns if holds(each, kinds.FLAG)]
     return (key == "id" and draft.told.of_routes and draft.headed("route")) or columns
 
 
@@ -139,16 +136,12 @@ def _is_needed(draft: Description, key: str) -> bool:
 
 
 def _has_rival(draft: Description, duration: Column) -> bool:
-    """Whether its cycle has other phases, or its column of units may serve other numbers too."""
-    others = [each for each in draft.headed("duration", "") if each is not duration]
-    if draft.headings[duration].rank == BY_UNIT and not units_in(duration, kinds.DURATION):
-        others = [each for each in others if each.at + 1 == duration.at]
-    else:
-        timed = (c for c in others if draft.headings[c].key or is_about(c.header, "time"))
-        others = [c for c in timed if all(is_about(e.header, "phase") for e in (c, duration))]
-    return any(
-        holds(c, kinds.DURATION) and not is_about(c.header, "limit", "aside") for c in others
-    )
+    """Whether it is one phase of a cycle, and another column has the time of a second."""
+    others = (each for each in draft.headed("duration", "") if each is not duration)
+    timed = (each for each in others if draft.headings[each].key or is_about(each.header, "time"))
+    phases = (each for each in timed if is_about(each.header, "phase"))
+    rivals = (each for each in phases if not is_about(each.header, "limit", "aside"))
+    return is_about(duration.header, "phase") and any(holds(at, kinds.DURATION) for at in rivals)
 
 
 def _temperatures(draft: Description, key: str, columns: list[Column]) -> list[Column]:

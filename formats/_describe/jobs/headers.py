@@ -51,7 +51,7 @@ _TOPICS = {
         |lead time|durchlauf|toleran|ambient|pressure|humid""",
 }
 _STEMS = {topic: re.sub(r"\n *", "", stems).casefold() for topic, stems in _TOPICS.items()}
-# Words that name a duration by themselves, as in "Hours" or "Anneal minutes".
+# Words that name a duration by themselves, as "Hours" does.
 _COUNTED = r"min(?:s|ute[sn]?)?|hrs?|hours?|std|stunden?|heures|horas|分钟|小时"
 # A fee's header is made of these words alone, a currency and a rate.
 _LATE = "late|lateness|tardy|tardiness|delay|overdue|retard|retraso|ritardo|verzug|延期|逾期|延误"
@@ -129,9 +129,7 @@ def _by_name(header: str) -> Heading:
     key, rank = _KEYS.get("".join(words).removesuffix("in" * (words[-1:] == ["in"])), ("", 0))
     if key and (KEYS[key].kind.unit(last) or last in _ENDINGS) and last not in ("to", "mt"):
         return Heading(key, rank, last)
-    # "12 hours" is a cell.
-    is_counted = re.fullmatch(_COUNTED, last) and len(last) > 2 and not re.match(r"\W*\d+\b", name)
-    return Heading("duration", LOOSE + 1, last) if is_counted and not key else Heading(unit=unit)
+    return Heading(unit=unit)
 
 
 def _of_temperature(header: str) -> Heading | None:

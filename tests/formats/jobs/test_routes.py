@@ -98,8 +98,8 @@ def test_a_fault_has_its_line(tmp_path, rows, message):
         (f"{HEADER}|A;1;SQ;5;9;2;;|A;2;T1;2;9;2;;", "step: null", "together name a job?"),
         (f"{HEADER}|A;1;SQ;5;9;2;4;", "max_wait: Max wait", "give --column step="),
         (f"{HEADER}|A;1;SQ;5;9;2;;", "step: Op, id: null", "`id` needs a column"),
-        (f"{HEADER}|A;1;SQ;5;9;2;;", "size.basket: Baskets", "did you mean 'baskets'?"),
-        (f"{HEADER}|A;1;SQ;5;9;2;;", "needs.jigs: Op", "`resources: {jigs: 6}`"),
+        (f"{HEADER}|A;1;SQ;5;9;2;;", "size.basket: Baskets", "names no 'basket'"),
+        (f"{HEADER}|A;1;SQ;5;9;2;;", "needs.jigs: Op", "`resources:` names no 'jigs'"),
         (f"{HEADER}|A;1;SQ;5;9;2;;", "needs: Op", "needs.NAME"),
         ("Order;Task;Op;Hours;Weight (kg);Baskets|A;t;1;1;9;2", "step: Op", "holds the id?"),
         ("Order;Hours;Netto;Baskets|A;1;9;2", "id: Order", "nothing counts for 'weight'"),
@@ -127,12 +127,12 @@ def test_where_no_id_repeats_a_row_stays_a_plain_job(tmp_path):
         assert not read(tmp_path, table, "").has_routes
 
 
-def test_sizes_needs_and_splitting_by_row(tmp_path):
-    table = "Lot;Hours;Net;Körbe;Jigs;Split|A;2;900 kg;3;1;yes|B;2;10 kg;1;;no"
+def test_sizes_and_needs_by_row(tmp_path):
+    table = "Lot;Hours;Net;Körbe;Jigs|A;2;500 kg;3;1|B;2;10 kg;1;"
     columns = "columns: {size.weight: Net, size.baskets: Körbe}"
     jobs = """
-      - {id: A, duration: 2, size: {weight: 900 kg, baskets: 3}, needs: {jigs: 1}, split: true}
-      - {id: B, duration: 2, size: {weight: 10 kg, baskets: 1}, split: false}
+      - {id: A, duration: 2, size: {weight: 500 kg, baskets: 3}, needs: {jigs: 1}}
+      - {id: B, duration: 2, size: {weight: 10 kg, baskets: 1}}
     """
     plant = "resources: {jigs: 2}"
     assert read(tmp_path, table, columns, plant).jobs == listed(tmp_path, jobs, plant)

@@ -84,7 +84,7 @@ def test_hours_can_be_confirmed(read):
     ("flags", "message"),
     [
         ("--column size", "--column: expected KEY=HEADER, not 'size'"),
-        ("--column sise=Size", "did you mean 'size'?"),
+        ("--column sise=Size", "unknown key 'sise'; the keys are id, "),
         ("--column duration=", "`duration` needs a column"),
         ("--column duration=Duration", "names several columns; give a header or a number: 3 "),
         ("--column duration=9", "'9' names no column; give a header or a number: 1 'Work Order'"),
