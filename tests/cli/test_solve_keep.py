@@ -251,7 +251,7 @@ class TestOnTheClock:
     def test_the_next_days_export_prices_what_it_covers(self, plan, flags):
         self.export(26)
         done = self.replan(plan, "Tue 09:00", *flags)
-        assert (done.column("cost"), done.err.count("note: kept as")) == (["2"], 0)
+        assert (done.column("cost"), done.err.count("note: kept, since")) == (["2"], 0)
         assert "moved   none" in done.err
         checked = touaco("check", "week.yaml", "new.csv", *flags)
         assert (checked.status, checked.column("cost")) == (0, ["2"])

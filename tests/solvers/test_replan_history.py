@@ -172,7 +172,29 @@ class TestWhatTheShiftReports:
         assert runs(replanned(instance, keep, 6.5))["r"] == (6, 7)
         new = solve(instance, "exact", keep=keep, now=4, **QUICKLY).points[0].schedule()
         assert runs(new)["r"] == (6, 7)
-        assert bill(instance, new)["warm-ups"] == 2 * 10
+        assert bill(instance, new) == {"runs": 60, "warm-ups": 10, "idling": 3 * 2}
+
+    def test_a_longest_wait_is_not_taken_to_have_been_broken_overnight(self):
+        steps = [Step(2, machines=["spare"]), Step(1, machines=["m1"], max_wait=1)]
+        staffed = [Hours(0, 3), Hours(9, 20)]
+        instance = shop([Job("r", steps=steps)], PLAIN, SPARE, start=MONDAY, staffed=staffed)
+        keep = [Placement("r", 0, "spare", actual_start=1.5), Placement("r", 2, "m1")]
+        with pytest.raises(InputError, match="may have begun by now; write its true start"):
+            solve(instance, keep=keep, now=12)
+
+    def test_a_load_may_take_the_place_of_one_that_is_held_up(self):
+        steps = [Step(2, machines=["spare"]), Step(3, machines=["m1"])]
+        oven = replace(HEATED, cool_down=Phase(1, 1))
+        instance = shop([Job("r", steps=steps), A], oven, SPARE)
+        keep = [Placement("r", 0, "spare", actual_end=8), Placement("r", 2, "m1")]
+        new = replanned(instance, [*keep, Placement("a", 9, "m1", actual_start=3)], 6)
+        assert runs(new) == {"a": (3, 7), "r": (8, 11)}
+
+    def test_a_rest_waits_for_a_late_batch_and_keeps_its_warm_up(self):
+        rested = Placement("b", 12, rest="off", rest_start=4, warm_up_start=9)
+        instance = shop([A, B], replace(HEATED, starts_warm=True))
+        last = replanned(instance, [Placement("a", 0, actual_end=5), rested], 13).batches[-1]
+        assert (last.rest_start, last.warm_up_start) == (5, 9)
 
     def test_a_batch_was_over_when_the_next_began(self):
         new = replanned(shop([A, B], PLAIN), self.told("b", 3.5, a=0, b=4), 5)
@@ -190,7 +212,7 @@ class TestWhatTheShiftReports:
         ("job", "began", "oven", "words"),
         [
             ("b", 1, PLAIN, "since the batch of 'a' .* runs until hour 4; give the true Began"),
-            ("b", 9, PLAIN, "cannot have begun yet"),
+            ("b", 9, PLAIN, "that lies after the replan"),
             ("a", 1, replace(PLAIN, down=[(0, 2)]), "is down .* correct its Began"),
         ],
     )
@@ -315,19 +337,20 @@ class TestACountThatHasShrunk:
         new = replanned(shop([Job(each, 2) for each in ids], PLAIN), keep, now)
         return [at.start for at in new.batches]
 
-    @pytest.mark.parametrize(("count", "now"), [(4, 4), (2, 4), (2, 3), (3, 3), (1, 6), (1, 7)])
-    def test_neither_loses_nor_doubles_a_job(self, count, now):
-        assert self.left(count, now) == [0, 2, 4, 6]
+    def test_the_whole_count_neither_loses_nor_doubles_a_job(self):
+        assert self.left(4, 4) == [0, 2, 4, 6]
 
-    def test_whichever_numbers_have_begun(self):
-        keep = [
-            replace(row, start=start) for row, start in zip(self.PLAN, (0, 4, 6, 2), strict=True)
-        ]
+    def test_is_planned_on_if_the_jobs_that_have_begun_have_left(self):
+        keep = [replace(row, start=6 - row.start, end=8 - row.start) for row in self.PLAN]
         assert self.left(2, 4, keep) == [0, 2, 4, 6]
 
-    def test_is_asked_about_if_it_fits_no_reading(self):
-        with pytest.raises(InputError, match=r"4 of 'g', of which 2 have begun.*now counts 3"):
-            self.left(3, 4)
+    @pytest.mark.parametrize(("count", "now"), [(2, 4), (2, 3), (3, 3), (3, 4), (1, 7)])
+    def test_is_asked_about_if_an_id_may_have_passed_to_another_job(self, count, now):
+        with pytest.raises(InputError, match=rf"4 of 'g', of which . have begun.*counts {count}"):
+            self.left(count, now)
+
+    def test_an_order_may_be_cut_before_it_has_begun(self):
+        assert self.left(2, 0) == [0, 2]
 
 
 class TestAfterTheStartHasMoved:

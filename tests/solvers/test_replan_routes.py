@@ -69,7 +69,7 @@ def test_a_step_that_a_breakdown_cut_short_runs_again_before_the_next():
 
 def test_a_step_cannot_have_begun_while_the_one_before_it_ran():
     longer = replace(SHOP, jobs=[Job("a", steps=[replace(HARDEN, duration=4), TEMPER])])
-    with pytest.raises(InputError, match="its step 'harden' runs until hour 4"):
+    with pytest.raises(InputError, match="on 'H' from hour 0 runs until hour 4"):
         last_starts(longer, OLD, 3.5)
     assert "before its step 'harden' is unloaded" in check(longer, OLD, now=9).violations[0]
 

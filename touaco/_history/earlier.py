@@ -6,27 +6,23 @@ That is the work in progress, the ovens' states and the month's peak.
 from dataclasses import replace
 from itertools import chain
 
-from touaco._history.plan import finished_jobs, question
 from touaco._model.clock import HOUR, describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
 from touaco._model.front import EarlierPeaks
 from touaco._model.instance import Instance
 from touaco._model.machine import OFF, Machine
-from touaco._model.marks import NO_LOAD, SWITCHED_OFF, UNKNOWN_FAMILY, is_mark, set_up_mark
+from touaco._model.marks import NO_LOAD, SWITCHED_OFF, UNKNOWN_FAMILY, set_up_mark
 from touaco._model.site import Load
 from touaco._model.tariff import Periods
-from touaco._verify.batches import named
 from touaco._verify.check import examined
 from touaco._verify.earlier_peaks import highest_by_charge
-from touaco._verify.facts import facts_of
 from touaco._verify.placements import Placement, shifted
 from touaco._verify.stand_ins import with_stand_ins
 from touaco._verify.stated import Rows, StatedBatch, stated_batches
-from touaco._verify.times import NEVER
 
 
 def peaks_before_the_start(
-    instance: Instance, rows: Rows, now: float, known: EarlierPeaks
+    instance: Instance, rows: Rows, now: int, known: EarlierPeaks
 ) -> EarlierPeaks:
     """The highest of each demand charge in the start's month, of those `known` and the plan's."""
     peaks = highest_by_charge(instance, (*known, *_metered(instance, rows, now)))
@@ -42,7 +38,7 @@ def peaks_before_the_start(
     return tuple(dict.fromkeys(higher))
 
 
-def _metered(instance: Instance, rows: Rows, now: float) -> EarlierPeaks:
+def _metered(instance: Instance, rows: Rows, now: int) -> EarlierPeaks:
     """The site's other load is not known for that time, so it counts as the least that it is."""
     site, start = instance.site, instance.start
     rows = [row for row in rows if row.start < 0]
@@ -54,7 +50,7 @@ def _metered(instance: Instance, rows: Rows, now: float) -> EarlierPeaks:
         return ()
     load, sun = site.base_load, site.generation
     month = replace(
-        with_stand_ins(instance, rows, seconds(now), done_before=NEVER),
+        with_stand_ins(instance, rows, now),
         start=moment_at(start, -hours),
         horizon=hours,
         tariff=Periods([(hours, 1)]),
@@ -72,19 +68,16 @@ def _metered(instance: Instance, rows: Rows, now: float) -> EarlierPeaks:
     return tuple((peak.begin / HOUR - hours, round(peak.power, 6)) for peak in metering.peaks)
 
 
-def from_the_start(instance: Instance, rows: Rows, now: float) -> Rows:
+def from_the_start(instance: Instance, rows: Rows, now: int) -> Rows:
     """Without the batches that were over before the start, and have left the table."""
     if all(row.start >= 0 for row in rows):
         return rows
     listed = {job.id for job in instance.jobs}
-    whole = with_stand_ins(instance, rows, seconds(now), done_before=NEVER)
-    stated = stated_batches(whole, rows)
+    stated = stated_batches(with_stand_ins(instance, rows, now), rows)
 
     def is_listed(batch: StatedBatch) -> bool:
         return any(row.job in listed for row in batch.rows)
 
-    over = [row for batch in stated if batch.listed_end <= 0 for row in batch.rows]
-    _require_done(instance, rows, over)
     kept = [row for at in stated if at.oven not in at.facts.machine_index for row in at.rows]
     for machine in instance.machines:
         batches = [batch for batch in stated if batch.oven == machine.name]
@@ -119,22 +112,3 @@ def _handed_on(machine: Machine, gone: list[StatedBatch], rows: Rows) -> Rows:
     if is_off and machine.warm_up:
         rows = [replace(row, rest=OFF, rest_start=end) for row in rows]
     return [Placement(NO_LOAD if family is None else set_up_mark(family), end, machine.name), *rows]
-
-
-def _require_done(instance: Instance, rows: Rows, over: Rows) -> None:
-    """A job of the table that ended before the start may be a new one, with an old id."""
-    facts, loads = facts_of(instance), [row for row in over if not is_mark(row.job)]
-    last = finished_jobs(instance, rows, over)
-    if last and len(over) == len(rows):
-        raise question(
-            f"the plan to keep has ended by the start, {facts.when(0)}, and the table still has "
-            f"{named([step.job for step in last])}; to replan, give the instance that plan's "
-            "`start`; if these jobs are new, plan without --keep"
-        )
-    ids = [step.job for step in last if step.due is None or step.due > 0]
-    if ids and not all(row.key in facts.step_index for row in loads):
-        raise question(
-            f"some jobs that ended before the start, {facts.when(0)}, have left the table, but it "
-            f"still has {named(ids)}; take what is done out of the table, and delete from the plan "
-            "what is to run again"
-        )

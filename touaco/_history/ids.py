@@ -5,19 +5,15 @@ are still open. Taken by their ids, those jobs would count as begun, and would n
 """
 
 from collections import defaultdict
-from dataclasses import replace
-from itertools import chain, takewhile
+from itertools import takewhile
 from operator import attrgetter
 
 from touaco._history.plan import Fills, has_begun, loads_in, question
-from touaco._model.clock import HOUR, seconds
-from touaco._model.errors import notice
 from touaco._model.instance import Instance
-from touaco._model.job_ids import DONE, Filtered, Position, count_name, counted_ids, former_id
+from touaco._model.job_ids import Filtered, Position, count_name, counted_ids
 from touaco._model.steps import fill_of
 from touaco._verify.facts import facts_of
-from touaco._verify.placements import Placement
-from touaco._verify.stated import Rows, StatedBatch, stated_batches
+from touaco._verify.stated import Rows, StatedBatch
 
 _FILL_ROUNDING = 0.006  # A spreadsheet may have kept whole per cent.
 
@@ -68,55 +64,21 @@ def _sign_of_a_shift(
     return ""
 
 
-def with_counts_renumbered(instance: Instance, rows: Rows, now: float) -> Rows:
-    """The rows, with the numbers that their jobs have in a `count` that has shrunk."""
-    planned: dict[str, dict[str, list[Placement]]] = defaultdict(dict)
-    for row in sorted(rows, key=lambda row: row.start):
-        if (name := count_name(row.job)) != row.job:
-            planned[name][row.job] = [*planned[name].pop(row.job, []), row]
-    listed = defaultdict(list)
-    for job in instance.jobs if planned else ():
-        listed[count_name(job.id)].append(job.id)
-    taken = {row.job for row in rows} | {job.id for job in instance.jobs}
-    changed: dict[Placement, Placement] = {}
+def require_same_counts(instance: Instance, rows: Rows, now: float) -> None:
+    """Where a `count` has shrunk, its ids must be those of the jobs that have not begun."""
+    planned, listed = defaultdict[str, set[str]](set), defaultdict[str, list[str]](list)
+    for job in (row.job for row in rows if count_name(row.job) != row.job):
+        planned[count_name(job)].add(job)
+    for each in instance.jobs if planned else ():
+        listed[count_name(each.id)].append(each.id)
+    started = {row.job for row in rows if has_begun(row, now)}
     for name, jobs in planned.items():
-        ids = listed[name]
-        if ids == counted_ids(name, len(ids)) and ids and not jobs.keys() <= set(ids):
-            new = _renumbered(instance, list(jobs.values()), ids, now, taken)
-            changed |= dict(zip(chain(*jobs.values()), new, strict=True))
-    return [changed.get(row, row) for row in rows] if changed else rows
-
-
-def _renumbered(
-    instance: Instance, jobs: list[Rows], ids: list[str], now: float, taken: set[str]
-) -> Rows:
-    """The `jobs` of one count are in the order of their last start, so the last are those left."""
-    name, known = count_name(jobs[0][0].job), set(ids)
-
-    def end_of(row: Placement) -> float:
-        return stated_batches(instance, [replace(row, job=ids[0])])[0].listed_end / HOUR
-
-    def as_done(row: Placement, job: str) -> Placement:
-        like = facts_of(instance).find((ids[0], row.key[1])) or row
-        return replace(row, job=job, end=row.end or end_of(row), family=like.family)
-
-    begun = [own for own in jobs if has_begun(own[0], now)]
-    running = sum(seconds(end_of(own[-1])) > seconds(now) for own in begun)
-    waiting = len(jobs) - len(begun)
-    if len(ids) != waiting + running or not running:
-        if not any(own[0].job in known for own in begun):
-            return [row if row.job in known else as_done(row, row.job) for row in chain(*jobs)]
-        if len(ids) != waiting or any(not has_begun(own[-1], now) for own in begun):
+        ids, begun = listed[name], jobs & started
+        is_unclear = begun & {*ids} or len(jobs - begun) < len(ids) < len(jobs)
+        if is_unclear and ids == counted_ids(name, len(ids)) and not jobs <= {*ids}:
             raise question(
                 f"the plan has {len(jobs):,} of {name!r}, of which {len(begun):,} have begun, and "
-                f"the table now counts {len(ids):,}; if that is what is still to do, give that row "
-                "a new id; if the order was cut, delete the rows of the others from the plan"
+                f"the table now counts {len(ids):,}; keep the count at the whole order, or give "
+                "what is still to do a new id; if the order was cut, delete the rows of the others "
+                "from the plan"
             )
-    done = len(jobs) - len(ids)
-    notice(
-        f"the count of {name!r} has fallen by the {done:,} that the plan has got through, so "
-        f"{len(ids):,} are left; if the order was cut instead, delete those rows from the plan"
-    )
-    renamed = [as_done(row, former_id(row.job, DONE, taken)) for row in chain(*jobs[:done])]
-    pairs = zip(jobs[done:], ids, strict=True)
-    return renamed + [replace(row, job=job) for own, job in pairs for row in own]

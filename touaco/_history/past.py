@@ -6,11 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from touaco._history.plan import has_begun
 from touaco._model.clock import HOUR, seconds
 from touaco._model.front import Batch, EarlierPeaks, Schedule
 from touaco._model.instance import Instance
-from touaco._model.marks import Opening
+from touaco._model.marks import Opening, is_mark
 from touaco._model.resumed import Draw, Places, with_steps
 from touaco._model.steps import JobStep, StepKey
 from touaco._verify.check import Audit, examined, notice_excused
@@ -18,9 +17,9 @@ from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
 from touaco._verify.metering import meterings
 from touaco._verify.openings import openings_of
-from touaco._verify.placements import Placement, rows_of
+from touaco._verify.placements import Placement
 from touaco._verify.restating import schedule_of
-from touaco._verify.stated import Rows, oven_of, place_of, stated_batches
+from touaco._verify.stated import Rows, oven_of, stated_batches
 from touaco._verify.verdict import Verdict, verdict_on
 
 OldPlan = Schedule | Iterable[Placement]
@@ -88,16 +87,10 @@ class Past:
 
     def _old_plan(self) -> Audit:
         """Under the present instance, and without the jobs that were dropped."""
-        instance, known = self.instance, facts_of(self.instance).step_index
-        rows = [replace(row, batch=None) for row in rows_of(Schedule(0, 0, self.kept))]
-        done, has_lost_a_batch = {(place_of(instance, row), row.key) for row in rows}, False
-        coming = (row for row in self.rows if (place_of(instance, row), row.key) not in done)
-        for batch in stated_batches(instance, (at for at in coming if not has_begun(at, self.now))):
-            left = [row for row in batch.rows if batch.is_mark or row.key in known]
-            rows += left if left == batch.rows else [replace(row, end=None) for row in left]
-            has_lost_a_batch |= not left
-        found = examined(instance, rows, self.now, self.earlier_peaks)
-        if has_lost_a_batch and openings_of(found.ledger) != self.openings:
+        known = facts_of(self.instance).step_index
+        rows = [replace(row, end=None) for row in self.rows if is_mark(row.job) or row.key in known]
+        found = examined(self.instance, rows, self.now, self.earlier_peaks)
+        if len(rows) < len(self.rows) and openings_of(found.ledger) != self.openings:
             faults = *found.verdict.violations, "an oven has waited for a batch that left the table"
             return replace(found, verdict=replace(found.verdict, violations=faults))
         return found

@@ -1,16 +1,15 @@
 """The plan to keep."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from touaco._model.clock import seconds
 from touaco._model.errors import InputError
 from touaco._model.front import EarlierPeaks, Schedule
 from touaco._model.instance import Instance
-from touaco._model.job_ids import aborted_job, count_name
+from touaco._model.job_ids import aborted_job
 from touaco._model.marks import is_mark
-from touaco._model.steps import JobStep, StepKey
-from touaco._verify.facts import facts_of
+from touaco._model.steps import StepKey
 from touaco._verify.placements import Placement, rows_of
 from touaco._verify.stated import Rows, StatedBatch, stated_batches
 
@@ -49,12 +48,5 @@ def loads_in(instance: Instance, rows: Rows) -> list[StatedBatch]:
     return stated_batches(instance, loads)
 
 
-def finished_jobs(instance: Instance, rows: Rows, over: Rows) -> list[JobStep]:
-    """The last step of each job in the table that the rows which are `over` have finished.
-
-    The parts of a `count` or a split order share a row of the table, and so finish together.
-    """
-    facts, done = facts_of(instance), {row.key for row in over}
-    going_on = {count_name(row.job) for row in rows if row.key not in done and facts.find(row.key)}
-    last = (facts.find(row.key) for row in over if facts.ends_its_job(row.key))
-    return [step for step in last if step and count_name(step.job) not in going_on]
+def without_pause(row: Placement) -> Placement:
+    return replace(row, rest=None, rest_start=None, warm_up_start=None)

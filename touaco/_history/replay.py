@@ -1,260 +1,188 @@
-"""Plays the old plan through on one oven, and keeps only what can have happened.
+"""Plays the old plan through, and keeps only the batches that can have begun. Times are seconds.
 
-The shift is taken to have followed the plan as far as it could. Times are seconds.
+The shift is taken to have kept the plan's order, and to have loaded as soon as it could. So a delay
+that it reports passes down the oven and along the route.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
 
-from touaco._history.oven import Oven, Pause, Span
-from touaco._history.plan import question
+from touaco._history.plan import KeptPlan, question, without_pause
 from touaco._model.clock import HOUR, seconds
-from touaco._model.job_ids import ABORTED, former_id
-from touaco._model.machine import OFF
-from touaco._model.marks import NO_LOAD, SWITCHED_OFF, is_mark, ready_mark
-from touaco._model.steps import JobStep
-from touaco._verify.batches import named
+from touaco._model.errors import InputError
+from touaco._model.instance import Instance
+from touaco._model.marks import NO_LOAD, UNKNOWN_FAMILY, marked_family, set_up_mark
+from touaco._model.steps import StepKey
+from touaco._verify.facts import facts_of
 from touaco._verify.placements import Placement
-from touaco._verify.stated import Rows
+from touaco._verify.stand_ins import with_stand_ins
+from touaco._verify.stated import Rows, StatedBatch, begun_at, ended, stated_batches
 from touaco._verify.times import NEVER
 
+_Wait = tuple[int, bool, str]  # until when, whether it is a delay that passes on, and why
 
-@dataclass(frozen=True)
-class Planned:
-    """A batch of the old plan. `steps` are those of its `rows` that are still in the table."""
 
-    rows: Rows
-    steps: Sequence[JobStep]
-    name: str
-    family: str
-    pause: Pause
-    setup: int
-    start: int
+@dataclass(eq=False)
+class _Load:
+    batch: StatedBatch
+    oven: int
     end: int
+    origin: str  # where its file has it
+    is_off_plan: bool  # It is reported, or has had to wait.
+    is_held: bool = False  # so long that it has not begun
 
     @property
-    def is_mark(self) -> bool:
-        return is_mark(self.rows[0].job)
+    def state(self) -> str:
+        until = f"runs until {self.batch.facts.when(self.end)}"
+        return f"{self.batch} {'has not begun' if self.is_held else until}"
+
+    def question(self, why: str, remedy: str) -> InputError:
+        cause = f"{self.batch} cannot have begun then, since {why}; {remedy}"
+        return question(f"{self.origin}: " * bool(self.origin) + cause)
 
 
-@dataclass
 class Replay:
-    """It leaves the oven's `rows` as they have happened, and a sentence for each of the `changes`.
+    """`rows` are as they have happened or still may. A job that is planned anew has none."""
 
-    A job that has to be planned again has no row there. `taken` are the ids that are in use.
-    """
+    def __init__(self, instance: Instance, rows: Rows, plan: KeptPlan, now: int) -> None:
+        """The `rows` are those of the `plan`, at their reported times."""
+        self.rows, self.changes = list[Placement](), list[str]()
+        self._table, self._now = facts_of(instance), now
+        self._load_of, self._last = dict[StepKey, _Load](), dict[int, _Load]()
+        self._family = [machine.last_family for machine in instance.machines]
+        whole, lines = with_stand_ins(instance, rows, now), {row: at for at, row in enumerate(rows)}
 
-    oven: Oven
-    now: int
-    taken: set[str]
-    rows: list[Placement] = field(default_factory=list)
-    changes: list[str] = field(default_factory=list)
-    _last: Planned | None = None
+        def turn(batch: StatedBatch) -> tuple[int, bool, bool]:
+            due = min(batch.start, seconds(plan.rows[lines[batch.rows[0]]].start))
+            return due, not batch.is_mark, batch.rows[0].actual_start is not None
 
-    def run(self, batches: Sequence[Planned]) -> None:
-        for at, batch in enumerate(batches):
-            if batch.start >= self.now:
-                if self._await(batch):
-                    self.rows += [row for each in batches[at + 1 :] for row in each.rows]
-                return
-            if batch.is_mark:
-                self._pass_mark(batch)
-            elif (earliest := self._earliest(batch)) == batch.start:
-                self._load(batch)
+        for batch in sorted(stated_batches(whole, rows), key=turn):
+            first, oven = batch.rows[0], self._table.machine_index.get(batch.oven)
+            if oven is None or batch.is_mark or (batch.start >= now and not first.is_reported):
+                self.rows += batch.rows
+                if oven is not None and marked_family(first.job) is not None:
+                    self._family[oven] = None  # It needs no further set-up.
             else:
-                self._give_up(batch, earliest, batches[at:])
-                return
+                origin = plan.origins[lines[first]] if plan.origins else ""
+                self._play(_Load(batch, oven, batch.listed_end, origin, first.is_reported))
+        begun = [load for load in dict.fromkeys(self._load_of.values()) if not load.is_held]
+        begun.sort(key=lambda load: (load.oven, load.batch.start))
+        pairs = [(one, next_) for one, next_ in pairwise(begun) if one.oven == next_.oven]
+        for earlier, load in pairs + [(link[0], at) for at in begun for link in self._links(at)]:
+            _end_before(earlier, load)
+        self.rows += [row for load in begun for row in load.batch.rows]
+        self.rows = list(_with_fitted_pauses(stated_batches(whole, self.rows)))
 
-    def _earliest(self, batch: Planned) -> int:
+    def _play(self, load: _Load) -> None:
+        batch, facts = load.batch, self._table
+        if batch.start >= self._now:
+            raise load.question("that lies after the replan", "correct its Began, or --now")
+        self._load_of |= {row.key: load for row in batch.rows}
+        steps = (facts.find(row.key) for row in batch.rows)
+        release = min(seconds(step.release) if step else 0 for step in steps)
+        if release >= max(self._now, 1) and not load.is_off_plan:  # The oven goes on without it.
+            self._hold(load, f"none of its jobs is released before {facts.when(release)}")
+            return
+        if batch.rows[0].actual_start is None:
+            self._delay(load)
+        elif doubts := [why for _, is_delay, why in self._waits(load, batch.start) if not is_delay]:
+            raise load.question(doubts[0], "correct its Began, or the instance")
+        if not load.is_held:
+            downs = facts.down.between(load.oven, batch.start, load.end)
+            load.end = downs[0][0] if downs else load.end
+            self._family[load.oven] = None if batch.family == UNKNOWN_FAMILY else batch.family
+        self._last[load.oven] = load
+
+    def _delay(self, load: _Load) -> None:
+        batch, start, causes = load.batch, load.batch.start, list[_Wait]()
+        while start < self._now and (waits := self._waits(load, start)):
+            causes += waits
+            start = self._table.first_staffed(load.oven, max(waits)[0])
+        if not causes:
+            return
+        why = max(causes)[2]
+        if batch.rows[0].actual_end is not None and start >= min(self._now, load.end):
+            raise load.question(why, "give its Began too")
+        if start >= self._now:
+            self._hold(load, why)
+            return
+        # After a night, only the shift knows whether it stayed on to keep a longest wait.
+        is_overdue = any(start > earlier.end + most for earlier, _, most in self._links(load))
+        is_overnight = len(self._table.staffed.between(load.oven, batch.start, start + 1)) > 1
+        if (is_overdue and is_overnight) or not all(is_delay for _, is_delay, _ in causes):
+            remedy = "write its true start into the plan, or delete its rows if it has not"
+            raise load.question(f"{why}, but it may have begun by now", remedy)
+        self.changes.append(f"{batch} is taken to have begun at {batch.facts.when(start)}: {why}")
+        batch.rows, batch.start = [begun_at(row, start / HOUR) for row in batch.rows], start
+        load.end, load.is_off_plan = batch.listed_end, True
+
+    def _waits(self, load: _Load, start: int) -> list[_Wait]:
         """A batch that is reported, or has left the table, has run however short its pause was."""
-        if batch.steps and batch.start >= 0 and not batch.rows[0].is_reported:
-            return self.oven.first_ready(batch.start, batch.setup)
-        return self.oven.first_free(batch.start)
+        facts, batch, last = self._table, load.batch, self._last.get(load.oven)
+        is_open = start >= 0 and not load.is_off_plan and any(step.size for step in batch.steps)
+        setup = seconds(facts.setups.of(load.oven, self._family[load.oven], batch.family).duration)
+        ends = [(at.batch.unload(at.end) + least, at) for at, least, _ in self._links(load)]
+        ends = [(end, earlier) for end, earlier in ends if earlier.is_off_plan]
+        if last and batch.rows[0].actual_start is None:
+            pause = max(int(facts.least_pause[load.oven]), setup) * (is_open or last.is_off_plan)
+            ends.append((last.end + pause, last))
+        waits = [(end, at.is_off_plan, at.state) for end, at in ends if end > start]
+        since, warm_up = min(last.end if last else 0, start), facts.rests.warm_up[facts.rests.first]
+        for periods, needed in ((facts.down, setup), (facts.off, setup + int(warm_up[load.oven]))):
+            for begin, end in periods.between(load.oven, since, start + 1)[-1:]:
+                if (ready := end + needed * is_open) > start:
+                    down = f"{batch.oven!r} is down from {facts.when(begin)} to {facts.when(end)}"
+                    waits.append((ready, False, f"{down}, and can be ready at {facts.when(ready)}"))
+        return waits
 
-    def _load(self, batch: Planned) -> None:
-        """A batch for which the oven can have been ready."""
-        oven, pause = self.oven, self._pause_before(batch)
-        early = [at for at in batch.steps if seconds(at.release) > max(batch.start, 0)]
-        if early and not batch.rows[0].is_reported:
-            self._leave_unloaded(batch, early, pause)
-            return
-        rows = self._with_pause(batch, pause)
-        end = batch.end
-        if down := oven.down_within(batch.start, end):
-            rows, end = self._aborted(batch, rows, down), down[0]
-        elif not batch.steps:  # its end may be a guess, which must not shift with what follows
-            rows = [replace(row, end=end / HOUR) for row in rows]
-        self.rows += rows
-        oven.free, oven.is_off, self._last = end, False, batch
-        oven.changed_over = end + int(oven.facts.least_pause[oven.index])
+    def _links(self, load: _Load) -> Iterator[tuple[_Load, int, int]]:
+        """For each of its steps that follows another: the load with that one, and both waits."""
+        facts = self._table
+        for at in (facts.step_index.get(row.key, 0) for row in load.batch.rows):
+            if facts.follows[at] and (
+                earlier := self._load_of.get(facts.instance.steps[at - 1].key)
+            ):
+                yield earlier, int(facts.min_wait[at]), int(facts.max_wait[at])
 
-    def _aborted(self, batch: Planned, rows: Rows, down: Span) -> list[Placement]:
-        listed = [step.job for step in batch.steps]
-        again = f"{named(listed)} must run again" if listed else "its jobs have left the table"
-        ends = f"ends at {self.oven.facts.when(down[0])}, when the oven goes down"
-        self.changes.append(f"{batch.name} {ends}; {again}")
-        names = {job: former_id(job, ABORTED, self.taken) for job in listed}
-        rows = [replace(row, actual_end=None) for row in rows]
-        return [
-            replace(row, job=names.get(row.job, row.job), end=down[0] / HOUR, family=batch.family)
-            for row in rows
-        ]
-
-    def _leave_unloaded(self, batch: Planned, early: Sequence[JobStep], pause: Pause) -> None:
-        """The oven was made ready for jobs that had not come yet."""
-        first = min(early, key=lambda step: step.release)
-        release = seconds(first.release)
-        why = f"{first.label} is released only at {self.oven.facts.when(release)}"
-        if len(early) < len(batch.rows) or release < self.now:
-            raise self._question(batch, why, "delete the rows of the jobs that have not begun")
-        self._reopen([batch], why)
-        self._mark(ready_mark(self.oven.machine, batch.family), batch.start, pause)
-
-    def _give_up(self, batch: Planned, earliest: int, rest: Sequence[Planned]) -> None:
-        """The batch has not begun in time, and so neither has any that was to follow it."""
-        oven, why = self.oven, self._hindrance(batch, earliest)
-        if batch.rows[0].is_reported:
-            cause = f"{batch.name} cannot have begun then, since {why}"
-            raise question(f"{cause}; correct its Began, or the instance")
-        is_followed = any(each.rows[0].is_reported for each in rest)
-        if is_followed or oven.facts.first_staffed(oven.index, earliest) < self.now:
-            otherwise = "delete its rows if it has not; if it is done, take it out of the table too"
-            raise self._question(batch, why, otherwise)
-        self._reopen([each for each in rest if each.start < self.now and not each.is_mark], why)
-        pause = oven.fitted(batch.pause, NEVER)
-        if not self._breaks_down(pause, self._busy_until(pause)):
-            self._hold(pause)
-
-    def _await(self, batch: Planned) -> bool:
-        """The pause before the first batch to come. False if the oven has departed from it."""
-        oven, ready = self.oven, batch.start - batch.setup
-        if oven.free >= self.now:
-            self.rows += batch.rows
-            return True
-        pause = oven.fitted(batch.pause, NEVER if batch.is_mark else ready)
-        so_far, is_setting_up = oven.cut(pause, self.now), oven.free <= ready < self.now
-        end = batch.start if is_setting_up else min(self._busy_until(pause), batch.start)
-        if so_far.rest not in ("", OFF) and so_far.warm_up_start is None:
-            end = batch.end  # A standby is kept only for a batch that can still run.
-        if down := self._breaks_down(pause, end):
-            self.changes.append(f"{self._is_down(down)}, and has to warm up after that")
-            pause = self._after_repair(batch, pause)
-            if oven.free >= self.now and not batch.is_mark:
-                self.rows += self._with_pause(batch, pause)
-                return True
-            if batch.is_mark or oven.first_ready(batch.start, batch.setup) > batch.start:
-                return False
-        elif is_setting_up and (down := oven.down_within(ready, batch.start)):
-            self.changes.append(f"{self._is_down(down)}, which breaks off its set-up")
-            self._hold(pause)
-            return False
-        if pause.rest and pause.warm_up_start is None and batch.rows[0].job != SWITCHED_OFF:
-            return False  # The plan has no warm-up that could have begun.
-        self.rows += self._with_pause(batch, pause)
-        return True
-
-    def _pass_mark(self, mark: Planned) -> None:
-        oven, name = self.oven, mark.rows[0].job
-        if mark.start < oven.free and self._last:
-            return
-        pause = mark.pause if mark.start < 0 else oven.fitted(mark.pause, NEVER)
-        if self._breaks_down(pause, mark.start):
-            return
-        if oven.is_off and pause.warm_up_start is None and name != SWITCHED_OFF:
-            return
-        if oven.down_within(mark.start - mark.setup, mark.start):
-            self._mark(NO_LOAD, mark.start, pause)
-        else:
-            self.rows += self._with_pause(mark, pause)
-            oven.free, oven.is_off = mark.start, name == SWITCHED_OFF
-
-    def _pause_before(self, batch: Planned) -> Pause:
-        if batch.start < 0:
-            return batch.pause
-        pause = self.oven.fitted(batch.pause, batch.start - batch.setup)
-        return self._after_repair(batch, pause) if self._breaks_down(pause, batch.start) else pause
-
-    def _after_repair(self, batch: Planned, pause: Pause) -> Pause:
-        """The oven is off. It keeps the planned warm-up only if no down time follows that."""
-        begin = pause.warm_up_start
-        if pause.rest != OFF or begin is None or self.oven.down_within(begin, batch.start):
-            begin = None
-        return self.oven.fitted(Pause(OFF, None, begin), batch.start - batch.setup)
-
-    def _breaks_down(self, pause: Pause, end: int) -> Span | None:
-        """If down time cuts into the pause before `end`, a mark bears the part that happened."""
-        oven = self.oven
-        if (down := oven.breakdown_in(pause, end)) is None:
-            return None
-        moment = max(down[0], oven.free)
-        part = oven.cut(pause, min(moment, self.now))
-        if part.rest and part.warm_up_start is None:
-            if part.rest_start is not None:
-                self._switch_off(part, moment)
-        elif moment > oven.free:
-            if oven.stays_hot_at(moment):  # Half warmed up, it must not pass for ready at `now`.
-                moment = min(moment, self.now - 1)
-            self._mark(NO_LOAD, moment, part)
-        return down
-
-    def _hold(self, pause: Pause) -> None:
-        """The oven has come as far in this pause as it can by now, and waits for no batch."""
-        oven, part = self.oven, self.oven.cut(pause, self.now)
-        if oven.free >= self.now or (oven.is_off and part.warm_up_start is None):
-            return
-        if part.rest and part.warm_up_start is None:
-            self._switch_off(part, NEVER)
-        else:
-            self._mark(NO_LOAD, self._busy_until(part), part)
-
-    def _switch_off(self, rest: Pause, moment: int) -> None:
-        """At that moment or on the grid from now, whichever is first, once it has cooled down."""
-        soonest = self.now + -self.now % self.oven.facts.slot
-        cooled = (rest.rest_start or 0) + self.oven.cooling(rest.rest)
-        self._mark(SWITCHED_OFF, max(min(moment, soonest), cooled), rest)
-
-    def _busy_until(self, pause: Pause) -> int:
-        """Now, or the end of a warm-up that is under way."""
-        begin = self.oven.cut(pause, self.now).warm_up_start
-        return self.now if begin is None else max(self.now, begin + self.oven.warming(pause.rest))
-
-    def _mark(self, name: str, moment: int, pause: Pause) -> None:
-        oven = self.oven
-        if oven.machine.warm_up or name != NO_LOAD:
-            self.rows.append(_stating(Placement(name, moment / HOUR, oven.machine.name), pause))
-            oven.free, oven.is_off = moment, name == SWITCHED_OFF
-
-    @staticmethod
-    def _with_pause(batch: Planned, pause: Pause) -> Rows:
-        return batch.rows if pause == batch.pause else [_stating(row, pause) for row in batch.rows]
-
-    def _reopen(self, batches: Sequence[Planned], why: str) -> None:
-        jobs = [step.job for each in batches for step in each.steps]
-        anew = f"; {named(jobs)} will be planned anew" * bool(jobs)
-        self.changes.append(f"{batches[0].name} cannot have begun, since {why}{anew}")
-
-    def _hindrance(self, batch: Planned, earliest: int) -> str:
-        oven, ready = self.oven, f"could be ready only at {self.oven.facts.when(earliest)}"
-        if self._last and oven.free > batch.start:
-            return f"{self._last.name} runs until {self.oven.facts.when(oven.free)}"
-        if down := oven.down_within(oven.free, batch.start + 1):
-            cold = ", unless it `stays_hot`" * (not oven.stays_hot_at(down[0]))
-            return f"{self._is_down(down)}, and {ready}{cold}"
-        return f"with its changeover, warm-up and set-up the oven {ready}"
-
-    def _question(self, batch: Planned, why: str, otherwise: str) -> Exception:
-        return question(
-            f"{batch.name} cannot have begun then, since {why}, but it may have begun "
-            f"by now; write its true start into the plan, or {otherwise}"
-        )
-
-    def _is_down(self, down: Span) -> str:
-        begin, end = map(self.oven.facts.when, down)
-        return f"{self.oven.machine.name!r} is down from {begin} to {end}"
+    def _hold(self, load: _Load, why: str) -> None:
+        """Its oven was made ready for it, and has waited for as long as it was to run."""
+        batch, last, first = load.batch, self._last.get(load.oven), load.batch.rows[0]
+        machine, free = self._table.instance.machines[load.oven], last.end if last else -NEVER
+        is_set_up = machine.setups and not self._table.down.between(load.oven, free, self._now)
+        mark = set_up_mark(batch.family) if is_set_up else NO_LOAD
+        ready = replace(first, job=mark, end=None, batch=None, family=None, step=None)
+        until = min(self._now, max(batch.start, free) + load.end - batch.start)
+        for row in (ready, Placement(NO_LOAD, until / HOUR, machine.name, rest="")):
+            if seconds(row.start) > free and (machine.warm_up or row.job != NO_LOAD):
+                self.rows.append(row)
+        self.changes.append(f"{batch} cannot have begun, since {why}; it is planned anew")
+        load.end, load.is_off_plan, load.is_held = self._now, True, True
 
 
-def _stating(row: Placement, pause: Pause) -> Placement:
-    rest_start, warm_up_start = (
-        None if each is None else each / HOUR for each in (pause.rest_start, pause.warm_up_start)
-    )
-    return replace(row, rest=pause.rest, rest_start=rest_start, warm_up_start=warm_up_start)
+def _end_before(earlier: _Load, load: _Load) -> None:
+    """A batch whose end nobody has reported was over when the next began, if that is likely."""
+    batch, start = earlier.batch, load.batch.start
+    if earlier.end <= start:
+        return
+    is_nearly_done = 2 * start > batch.start + earlier.end and not earlier.is_held
+    is_told = load.batch.rows[0].actual_start is not None and batch.rows[0].actual_end is None
+    if not (is_nearly_done and is_told):
+        remedy = "give the true Began and Ended of both, or delete what has not begun"
+        raise load.question(earlier.state, remedy)
+    earlier.end, batch.rows = start, [ended(row, start / HOUR) for row in batch.rows]
+
+
+def _with_fitted_pauses(batches: list[StatedBatch]) -> Iterator[Placement]:
+    """A rest begins only once the oven is free. A pause that has lost its place is left open."""
+    for _, own in groupby(batches, lambda batch: batch.oven):
+        free = -NEVER
+        for batch in (each for each in own if each.start >= free or not each.is_mark):
+            for row in batch.rows:
+                warming, resting = row.warm_up_start, row.rest_start
+                if warming is not None and not free <= seconds(warming) <= batch.start:
+                    yield without_pause(row)
+                else:
+                    is_early = resting is not None and seconds(resting) < free
+                    yield replace(row, rest_start=free / HOUR) if is_early else row
+            free = max(free, batch.listed_end)

@@ -4,9 +4,8 @@ import re
 from collections.abc import Container
 from itertools import chain, count
 
-DONE, ABORTED = "done", "aborted"
 _OF_A_COUNT = re.compile(r"(.+)#\d+", re.DOTALL)
-_OF_AN_ABORTED_RUN = re.compile(rf"(.+) \({ABORTED}(?: \d+)?\)", re.DOTALL)
+_OF_AN_ABORTED_RUN = re.compile(r"(.+) \(aborted(?: \d+)?\)", re.DOTALL)
 
 
 class Position(str):
@@ -43,9 +42,9 @@ def count_name(job: str) -> str:
     return found[1] if found else job
 
 
-def former_id(job: str, why: str, taken: Container[str]) -> str:
+def aborted_id(job: str, taken: Container[str]) -> str:
     """Such as "a (aborted)": the name of a run in the past whose id an open job needs."""
-    names = chain([f"{job} ({why})"], (f"{job} ({why} {number})" for number in count(2)))
+    names = chain([f"{job} (aborted)"], (f"{job} (aborted {number})" for number in count(2)))
     return next(name for name in names if name not in taken)
 
 

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from touaco._model.front import Batch
-from touaco._model.machine import Machine
 
 NO_LOAD = "(no load)"  # the oven is ready
 SWITCHED_OFF = "(switched off)"  # its rest ends without a warm-up
@@ -20,10 +19,6 @@ _SET_UP = re.compile(r"\(no load: (.*)\)", re.DOTALL)
 def set_up_mark(family: str) -> str:
     """The oven is ready, and set up for this family."""
     return f"(no load: {family})"
-
-
-def ready_mark(machine: Machine, family: str) -> str:
-    return set_up_mark(family) if machine.setups else NO_LOAD
 
 
 def marked_family(name: str) -> str | None:

@@ -103,9 +103,9 @@ def notice_excused(found: Audit) -> None:
         start = batches.facts.when(0)
         notice(f"what the ovens drew before the start, {start}, counts in no cost and no peak")
     for fault in found.excused[:_EXCUSES_SHOWN]:
-        notice(f"kept as it has happened: {fault}")
+        notice(f"kept, since it lies in the past: {fault}")
     if (more := len(found.excused) - _EXCUSES_SHOWN) > 0:
-        notice(f"kept as they have happened: {more:,} more such faults")
+        notice(f"kept, since they lie in the past: {more:,} more such faults")
 
 
 def examined(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from touaco._model.arrays import Flags, Floats, Longs
+from touaco._model.clock import HOUR
 from touaco._verify.batches import Batches, Faults, those
 from touaco._verify.billing import Prices
 from touaco._verify.cheapest import Chooser
@@ -32,7 +33,7 @@ class Pauses:
             stated[:, at] = Chooser(facts, prices, each).choose(
                 self.begin[at], self.end[at], batches.from_off[at], stated[:, at]
             )
-        self._has_no_room = self._is_open(stated) & (stated[1:] == NEVER).all(axis=0)
+        self.has_no_room = self._is_open(stated) & (stated[1:] == NEVER).all(axis=0)
         self._lay_out(stated)
 
     def _setups(self, stated: Longs) -> tuple[Longs, Floats]:
@@ -74,6 +75,17 @@ class Pauses:
         cut = np.where(self.batches.is_mark & self.batches.is_fact, self.batches.start, NEVER)
         self.warmed = np.minimum(self.warm_up_start + warming, cut)
 
+    def as_stated(self, at: int) -> tuple[str | None, float | None, float | None]:
+        """The rest, rest_start and warm_up_start of a `Batch`."""
+        batches = self.batches
+        if not (rest := batches.facts.rest_name(batches.machine[at], self.rest[at])):
+            return rest, None, None
+        return (
+            rest,
+            None if batches.from_off[at] else int(self.rest_start[at]) / HOUR,
+            None if batches.switches_off[at] else int(self.warm_up_start[at]) / HOUR,
+        )
+
     def faults(self) -> Faults:
         """A pause that is too short for its set-up, or is no pause at all, has no further fault.
 
@@ -85,9 +97,9 @@ class Pauses:
             yield at, f"{batch} needs a set-up of {setup}, but {self._room(at, batches.start)}"
         yield from self._in_down_time("set-up", self.end, batches.start)
         is_resting = (self.rest != READY) & (self.begin <= self.end)
-        for at, batch in those(batches, is_resting & self._has_no_room):
+        for at, batch in those(batches, is_resting & self.has_no_room):
             yield at, f"{batch} {self._why_no_room(at)}"
-        is_timed = is_resting & ~self._has_no_room
+        is_timed = is_resting & ~self.has_no_room
         is_early = is_timed & (self.rest_start < self.begin)
         for at, batch in those(batches, is_early & self._counts(self.rest_start)):
             early = f"begins at {when(self.rest_start[at])}, before {self._beginning(at)}"
@@ -112,7 +124,7 @@ class Pauses:
         """Ready before the rest, in a standby, or ready after the warm-up."""
         batches, facts = self.batches, self.batches.facts
         standby_end = np.where(self.rest > 0, self.warm_up_start, self.rest_start)
-        is_sound = ~self._has_no_room
+        is_sound = ~self.has_no_room
         for begin, end in ((self.begin, standby_end), (self.warmed, self.end)):
             begin = np.where(batches.is_fact, begin, begin.clip(max(batches.now, 0)))
             is_hot, spans = facts.off.met_by(batches.machine, begin, end)

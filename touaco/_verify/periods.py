@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from touaco._model.arrays import Flags, Longs
-from touaco._model.clock import Hours
+from touaco._model.clock import WEEK, Hours
 from touaco._model.periods import RECURRENCE, Spans, periods_of
 from touaco._verify.times import NEVER
 
@@ -26,11 +26,18 @@ class Periods:
         """
         spans = self._spans[machine]
         if spans not in self._known or self._known[spans][0] < until:
-            periods = periods_of(spans, self._start, max(until, 0) + RECURRENCE)
+            until = max(until, 0) + 10 * WEEK  # The next question is seldom of a much later time.
+            periods = periods_of(spans, self._start, until + RECURRENCE)
             recurs = any(isinstance(each, Hours) for each in spans)
             with_last = np.append(periods, [[NEVER], [NEVER]], axis=1)
             self._known[spans] = until if recurs else NEVER, with_last
         return self._known[spans][1]
+
+    def between(self, machine: int, begin: int, end: int) -> list[list[int]]:
+        """The beginning and the end of each that meets these times."""
+        known = self.of(machine, end)
+        met = slice(np.searchsorted(known[1], begin, "right"), np.searchsorted(known[0], end))
+        return list(known[:, met].T.tolist())
 
     def met_by(self, machine: Longs, begin: Longs, end: Longs) -> tuple[Flags, Longs]:
         """Which of these times meet a period, and the first period that ends after each begins."""

@@ -8,7 +8,6 @@ from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.steps import fill_of
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Ledger
-from touaco._verify.ovens import READY
 from touaco._verify.verdict import shown
 
 
@@ -31,21 +30,11 @@ def restated(ledger: Ledger) -> list[Batch]:
         fill = fill_of(steps, instance.capacities[batches.machine[at]])
         load = tuple(step.job for step in steps), fill, shown(costs[at])
         is_told = families_matter and family != UNKNOWN_FAMILY and not batches.is_mark[at]
-        pause, told = _pause(ledger, at), family if is_told else None
+        pause = ledger.pauses.as_stated(at) if ledger.pauses else (None, None, None)
+        told = family if is_told else None
         unload = int(batches.unload[at]) / HOUR if loads_wait else None
         names = tuple(step.name for step in steps if instance.has_routes and step.duration)
         began, ended = batches.reported[:, at]
         actual = start if began else None, end if ended else None
         found.append(Batch(machine.name, start, end, *load, *pause, told, unload, names, *actual))
     return found
-
-
-def _pause(ledger: Ledger, at: int) -> tuple[str | None, float | None, float | None]:
-    batches, pauses = ledger.batches, ledger.pauses
-    if pauses is None or pauses.rest[at] == READY:
-        return batches.facts.rest_name(batches.machine[at], READY), None, None
-    return (
-        batches.facts.rest_name(batches.machine[at], pauses.rest[at]),
-        None if batches.from_off[at] else int(pauses.rest_start[at]) / HOUR,
-        None if batches.switches_off[at] else int(pauses.warm_up_start[at]) / HOUR,
-    )

@@ -1,7 +1,6 @@
 """Steps for the rows of a plan that the instance lacks: those that are done, and the marks."""
 
 from collections.abc import Sequence
-from itertools import chain
 
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import notice
@@ -15,10 +14,11 @@ from touaco._model.steps import ONLY_STEP, JobStep
 from touaco._verify.facts import facts_of
 from touaco._verify.placements import Placement
 from touaco._verify.stated import Rows, StatedBatch, stated_batches
+from touaco._verify.times import NEVER
 
 
 def with_stand_ins(
-    instance: Instance, rows: Sequence[Placement], now: int, done_before: int
+    instance: Instance, rows: Sequence[Placement], now: int, done_before: int = NEVER
 ) -> Instance:
     """They have no size, and follow the instance's own steps. A mark has no duration either.
 
@@ -38,17 +38,19 @@ def with_stand_ins(
     }
     gone = (row for row in strangers if seconds(row.start) < done_before or row.is_reported)
     if done := {row.key for row in gone} - added.keys():
-        counted = {(count_name(at.job), at.name): at.family for at in own if "#" in at.job}
+        counted = {(count_name(at.job), at.name): at.family for at in own}
         firsts = {step.job: at for at, step in enumerate(own) if step.size and not step.follows}
         waiting = {job.id: job.steps[0] for job in instance.jobs if job.steps}
         for batch in sorted(stated_batches(instance, rows), key=lambda batch: batch.start):
-            for row in (row for row in batch.rows if row.key in done):
-                if (end := batch.stated_end) is None:
-                    end = batch.start if batch.steps else _latest_end(batch, now)
-                alike = (counted.get((count_name(at.job), at.key[1])) for at in batch.rows)
-                known = (at for at in chain([batch.family], alike) if at is not None)
-                family, in_route = next(known, UNKNOWN_FAMILY), row.key[1] != ONLY_STEP
-                duration = max(end - batch.start, 1) / HOUR
+            if not (left := [row for row in batch.rows if row.key in done]):
+                continue
+            if (end := batch.stated_end) is None:
+                end = batch.start if batch.steps else _latest_end(batch, now)
+            duration, family = max(end - batch.start, 1) / HOUR, batch.family
+            for row in batch.rows if family == UNKNOWN_FAMILY else ():
+                family = counted.get((count_name(row.job), row.key[1]), family)
+            for row in left:
+                in_route = row.key[1] != ONLY_STEP
                 added[row.key] = JobStep(*row.key, duration, family=family, in_route=in_route)
                 again = facts.step_index.get((aborted_job(row.job) or "", row.key[1]))
                 if again is not None and end > now:

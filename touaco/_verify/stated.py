@@ -12,7 +12,7 @@ import numpy as np
 from touaco._model.clock import seconds
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
-from touaco._model.marks import is_mark
+from touaco._model.marks import UNKNOWN_FAMILY, is_mark
 from touaco._model.steps import JobStep
 from touaco._verify.batches import named
 from touaco._verify.facts import Facts, facts_of
@@ -45,9 +45,9 @@ class StatedBatch:
         return [row.job for row in self.rows if row.key not in self.facts.step_index]
 
     @property
-    def family(self) -> str | None:
+    def family(self) -> str:
         stated = (*(step.family for step in self.steps), *(row.family for row in self.rows))
-        return next((family for family in stated if family is not None), None)
+        return next((family for family in stated if family is not None), UNKNOWN_FAMILY)
 
     @property
     def stated_end(self) -> int | None:
@@ -118,9 +118,14 @@ def _started(row: Placement, of_its_batch: set[float]) -> Placement:
         cause = f"job {row.job!r} has no actual_start, and the others of its batch have several"
         raise InputError(cause, ("actual_start",))
     for start in starts:
-        end = None if row.end is None else row.end + start - row.start
-        row = replace(row, start=start, end=end, actual_start=start)
+        row = begun_at(replace(row, actual_start=start), start)
     return row
+
+
+def begun_at(row: Placement, start: float) -> Placement:
+    """Its end moves along, unless that is reported."""
+    later = (start - row.start) * (row.actual_end is None)
+    return replace(row, start=start, end=None if row.end is None else row.end + later)
 
 
 def ended(row: Placement, end: float) -> Placement:
