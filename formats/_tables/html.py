@@ -25,7 +25,8 @@ _LINE, _CUT = "\u2028", "\u2029"  # In the page's text, a line ends or a table w
 def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     """Each table, under the lines of text before it, which have the row number 0.
 
-    A table of one row, or around another table, only lays out the page, and counts as text.
+    A table around another one only lays out the page, and counts as text. So does one of a single
+    row or column, unless there is no other.
     """
     require_rows(source.text.count("<tr") + source.text.count("<TR"), most_rows)
     text = _STYLING.sub("", source.text.replace(_CUT, " "))
@@ -35,16 +36,17 @@ def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     for element in [*page.iter(*_UNSEEN), *keys]:
         if "selected" not in element.attrib:
             element.clear(keep_tail=True)  # type: ignore[call-arg]
-    grids, tables = [], [each for each in page.iter("table") if each.find(".//table") is None]
-    for number, table in enumerate(tables, 1):
-        if (grid := _sheet(table).grid(source.name, f"table {number}")).rows[1:]:
-            grids.append(grid)
-            table.text, table[:] = "".join(map(_text, table.findall("caption"))) + _CUT, []
+    tables = enumerate((at for at in page.iter("table") if at.find(".//table") is None), 1)
+    grids = {table: _sheet(table).grid(source.name, f"table {number}") for number, table in tables}
+    grids = {table: grid for table, grid in grids.items() if grid.rows}
+    grids = {at: grid for at, grid in grids.items() if grid.rows[1:] and grid.rows[0][1:]} or grids
+    for table in grids:
+        table.text, table[:] = "".join(map(_text, table.findall("caption"))) + _CUT, []
     for cell in page.iter("td", "th"):
         cell.tail = _LINE
     if not grids:
         raise InputError("this web page holds no table")
-    for grid, before in zip(grids, _text(page).split(_CUT), strict=False):
+    for grid, before in zip(grids.values(), _text(page).split(_CUT), strict=False):
         above = [" ".join(line.split()) for line in before.split(_LINE) if line.strip()]
         titles = [[line] + [""] * (len(grid.rows[0]) - 1) for line in above[-_LINES_ABOVE:]]
         yield replace(grid, rows=[*titles, *grid.rows], lines=[0] * len(titles) + [*grid.lines])

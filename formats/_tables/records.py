@@ -21,6 +21,7 @@ Record = tuple[Cells, ...]  # its own cells, and then those of each record aroun
 Lists = defaultdict[Path, list[Record]]
 _MOST_NOTES, _MOST_BESIDE, _DEEPEST = 100, 50, 32
 _TIME = re.compile(r"\d{8}|\d+[-/:]|\d+\.\d+\.")
+_DIGIT = re.compile(r"[-\d]")
 _FRACTION = re.compile(r"-?\d+[.,]\d+")
 
 
@@ -70,8 +71,13 @@ def _collect(node: Any, path: Path, prefix: str, record: Record, lists: Lists) -
             arrays.setdefault(len(value), {})[key] = value
         else:
             _collect_list(_records(value, key, node), (*path, key), record, lists)
-    for columns in arrays.values():
-        _collect_list(_zipped(columns), (*path, max(columns)), record, lists)
+    for length, columns in arrays.items():
+        # Words alone, such as ["EUR/MWh"] or the ovens of a job, are one cell and no table.
+        for key in [key for key, items in columns.items() if _are_words(items)]:
+            if length == 1 or len(columns) == 1:
+                record[0][prefix + key] = "; ".join(columns.pop(key))
+        if columns:
+            _collect_list(_zipped(columns), (*path, max(columns)), record, lists)
 
 
 def _collect_list(items: Iterator[Any], path: Path, around: Record, lists: Lists) -> None:
@@ -91,6 +97,10 @@ def _is_list(value: object) -> bool:
     if isinstance(value, dict):
         return len(value) > 1 and all(key[:1].isdigit() for key in value)
     return isinstance(value, list)
+
+
+def _are_words(items: Any) -> bool:
+    return isinstance(items, list) and all(type(at) is str and not _DIGIT.match(at) for at in items)
 
 
 def _is_array(value: Any) -> bool:

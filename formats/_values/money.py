@@ -1,6 +1,7 @@
 """Prices as people write them, and their units."""
 
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
 from touaco._model.errors import InputError
@@ -81,12 +82,14 @@ def parse_money(cell: str, mark: str | None = None) -> float:
 
 
 def unit_in(text: str) -> Unit | None:
-    """The unit that a header or a note names, if any. A multiple of one is none."""
+    """The unit that a header or a note names, if any."""
     words = _words(text)
     if found := re.search(rf"({_MONEY})[ .-]*(?:{_PER})?{_ENERGY}", words):
         money, cents, mills, mega = found.groups()
         divisor = (100 if cents else 1000 if mills else 1) * (1000 if mega else 1)
-        return None if re.search(_MULTIPLE, words[: found.start()]) else Unit(divisor, money)
+        multiple = re.search(_MULTIPLE, words[: found.start()])
+        scale = Fraction(multiple[1].replace(",", ".")) if multiple else 1
+        return Unit(float(divisor / scale), money)
     if found := re.search(_PER + _ENERGY, words):
         cents = re.search(rf"(?<![a-z])(?:{_CENTS})(?![a-z])|[(\[][cp分][)\]]", words)
         return Unit((100 if cents else 1) * (1000 if found[1] else 1))

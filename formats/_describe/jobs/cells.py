@@ -11,6 +11,7 @@ from touaco.formats._jobs import kinds
 from touaco.formats._jobs.keys import KEYS
 from touaco.formats._tables.column import Column
 from touaco.formats._values.moments import split_date
+from touaco.formats._values.temperatures import SCALES
 from touaco.formats._values.units import HOURS
 
 BY_UNIT = 4  # the rank of a column that only its unit gives to a key
@@ -34,8 +35,10 @@ def holds(column: Column, kind: kinds.Kind) -> bool:
 
 def holds_times(column: Column) -> bool:
     """Whether it has times of day without their dates."""
-    is_timed = any(":" in cell or cell[-1] in "mM" for cell in column.sample)
-    return is_timed and not any(map(split_date, column.sample))
+    cells = column.sample
+    return any(":" in cell or cell[-1] in "mM" for cell in cells) and not any(
+        map(split_date, cells)
+    )
 
 
 def units_in(column: Column, kind: kinds.Kind) -> set[str]:
@@ -52,27 +55,36 @@ def names_units(column: Column, kind: kinds.Kind) -> bool:
         return bool(known)
     # H and M, or "Day", may be other labels.
     is_telling = any(len(cell.encode()) > 1 or cell in "ht%$" for cell in known)
-    is_telling &= not set(known.values()) <= {"d", "w"} and not read_heading(column.header).key
-    return is_telling and 2 * len(known) >= len(column.sample)
+    is_telling = is_telling and not set(known.values()) <= {"d", "w"}
+    return (
+        is_telling and 2 * len(known) >= len(column.sample) and not read_heading(column.header).key
+    )
 
 
-def is_in(column: Column, key: str, units: Collection[str]) -> bool:
-    """Whether its header or its cells state one of these units."""
+def is_in(column: Column, key: str, units: Collection[str], beside: Column | None) -> bool:
+    """Whether its header, its cells or the column `beside` it state one of these units."""
     kind = KEYS[key].kind
-    stated = [*units_in(column, kind), "kg" * is_about(column.header, "weight")]
-    is_stated = any(unit in units for unit in stated)
+    stated = units_in(column, kind)
+    if beside and names_units(beside, kind):
+        stated.update(map(kind.unit, beside.sample))
+    stated.update(["kg"] * is_about(column.header, "weight"))
+    is_stated = not stated.isdisjoint(units)
     return is_stated and not is_about(column.header, "limit", "aside") and holds(column, kind)
 
 
-def heading_of(column: Column, load_units: Collection[str]) -> Heading:
+def heading_of(column: Column, on_right: Column | None, load_units: Collection[str]) -> Heading:
     """What the header says, unless the cells plainly say otherwise; else what its unit does."""
     heading = read_heading(column.header)
     has_degrees = column.mostly(_DEGREES.fullmatch) and not is_about(column.header, "aside")
     if heading.key in ("", "size") and has_degrees:
         return Heading("temperature", BY_UNIT)
     if not heading.key:
-        units = {"duration": HOURS, "size": load_units}
-        return Heading(next((key for key in units if is_in(column, key, units[key])), ""), BY_UNIT)
+        units = {"duration": HOURS, "size": load_units, "temperature": SCALES}
+        # Its own unit goes before that of a neighbour.
+        keys = (
+            k for beside in (None, on_right) for k in units if is_in(column, k, units[k], beside)
+        )
+        return Heading(next(keys, ""), BY_UNIT)
     kind = KEYS[heading.key].kind
     if not column.sample or kind not in (kinds.SIZE, *kinds.FEES) or holds(column, kind):
         return heading

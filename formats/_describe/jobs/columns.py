@@ -136,12 +136,16 @@ def _is_needed(draft: Description, key: str) -> bool:
 
 
 def _has_rival(draft: Description, duration: Column) -> bool:
-    """Whether it is one phase of a cycle, and another column has the time of a second."""
-    others = (each for each in draft.headed("duration", "") if each is not duration)
-    timed = (each for each in others if draft.headings[each].key or is_about(each.header, "time"))
-    phases = (each for each in timed if is_about(each.header, "phase"))
-    rivals = (each for each in phases if not is_about(each.header, "limit", "aside"))
-    return is_about(duration.header, "phase") and any(holds(at, kinds.DURATION) for at in rivals)
+    """Whether its cycle has other phases, or its column of units may serve other numbers too."""
+    others = [each for each in draft.headed("duration", "") if each is not duration]
+    if draft.headings[duration].rank == BY_UNIT and not units_in(duration, kinds.DURATION):
+        others = [each for each in others if each.at + 1 == duration.at]
+    else:
+        timed = (c for c in others if draft.headings[c].key or is_about(c.header, "time"))
+        others = [c for c in timed if all(is_about(e.header, "phase") for e in (c, duration))]
+    return any(
+        holds(c, kinds.DURATION) and not is_about(c.header, "limit", "aside") for c in others
+    )
 
 
 def _temperatures(draft: Description, key: str, columns: list[Column]) -> list[Column]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from touaco._model.errors import InputError
 from touaco.formats._describe.jobs.cells import heading_of, is_in
@@ -36,10 +37,11 @@ class Description:
 
     def __post_init__(self) -> None:
         self.columns = self.table.columns
+        on_right = dict(zip_longest(self.columns, self.columns[1:]))
         # A capacity in % is filled by shares, and any other by weights.
         units = ("%",) if any(each.unit == "%" for each in self.plant.capacities) else KILOGRAMS
-        self.headings = {each: heading_of(each, units) for each in self.columns}
-        self.weights = {c for c in self.headed("size") if is_in(c, "size", units)}
+        self.headings = {each: heading_of(each, on_right[each], units) for each in self.columns}
+        self.weights = {c for c in self.headed("size") if is_in(c, "size", units, on_right[c])}
 
     @property
     def left_columns(self) -> list[Column]:

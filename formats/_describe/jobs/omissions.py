@@ -64,7 +64,6 @@ def ask_about_size(draft: Description) -> None:
         return
     others = [c for c in draft.headed("size", "id", "") if not is_about(c.header, "limit", "aside")]
     weights = [each for each in others if each in draft.weights]
-    is_weighed = size in draft.weights or any(use.units for use in draft.uses.get("size", ()))
     has_numbers = any(holds(each, SIZE) for each in others)
     if size is None and has_numbers:
         first = draft.plant.size_names[:1]
@@ -74,7 +73,7 @@ def ask_about_size(draft: Description) -> None:
     elif size and weights:
         text = f"Only {size.label} fills the oven, not {weights[0].label}. Which is the size?"
         draft.ask_for_column("size", text, stops=False)
-    elif size and has_unit and is_about(size.header, "quantity") and not is_weighed:
+    elif size and has_unit and is_about(size.header, "quantity") and size not in draft.weights:
         text = f"{size.label} is a count, but the capacity has a unit. Which is the size?"
         draft.ask_for_column("size", text, stops=has_numbers or is_new)
 

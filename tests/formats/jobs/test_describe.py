@@ -21,10 +21,12 @@ KG = {"capacity": 1000}
         ("OF;Cuisson (en minutes);Masse|a;90;420|b;30;380", [1.5, 0.5], [420, 380]),
         ("Lote;Duración;Unidad;Peso|A;90;minutos;300|B;2;horas;500", [1.5, 2], [300, 500]),
         ("Lote;Minutos de horno;Carga kg|A;90;300|B;60;500", [1.5, 1], [300, 500]),
+        ("Zlecenie;Czas;Jm;Waga|Z1;90;min;200|Z2;2;godz.;300", [1.5, 2], [200, 300]),
         ("Partia,Czas,Masa|,min,kg|A,90,500|B,60,700", [1.5, 1], [500, 700]),
         ("PARTİ;SÜRE (DAKİKA);AĞIRLIK|A;90;400|B;120;700", [1.5, 2], [400, 700]),
         ("ロット,処理時間\uff08分\uff09,重量|A,90,400|B,120,700", [1.5, 2], [400, 700]),
         ("ロット,加熱|A,2時間30分|B,4時間", [2.5, 4], [1, 1]),
+        ("로트,처리시간,단위,중량|A,90,분,400|B,2,시간,700", [1.5, 2], [400, 700]),
         ("Партия;Время, мин;Нагрузка, кг|1;90;400|2;120;700", [1.5, 2], [400, 700]),
         ("Erä;Kesto (min);Kuorma|A;90;400 kg|B;120;700 kg", [1.5, 2], [400, 700]),
         ("A,12 hours|B,6 hours", [12, 6], [1, 1]),
@@ -51,8 +53,6 @@ COLUMNS = "unless bare numbers are hours. The columns are 1 "
 QUESTIONS = [
     ("A,2|B,3", {}, COLUMNS + "'A', 2 '2'", "--column duration=2", "duration", [2, 3]),
     ("No,Day,kV|P,46050.0,220", {}, COLUMNS, "--column duration=kV", "duration", [220]),
-    ("Partia;Czas;Jm|A;90;min|B;2;godz.", {}, COLUMNS, "--column duration=2", "duration", [1.5, 2]),
-    ("로트,처리,단위|A,90,분|B,2,시간", {}, COLUMNS, "--column duration=2", "duration", [1.5, 2]),
     ("Lot,Conveyor jam|A,17", {}, COLUMNS, "--column duration=2", "duration", [17]),
     ("Lot,Start,End|A,06:00,09:00", {}, COLUMNS, "--column duration=End", "duration", [9]),
     ("Lot,Firing,Note|A,12,extra hours", {}, COLUMNS, "--column duration=2", "duration", [12]),
@@ -222,8 +222,15 @@ def test_stray_quotes_that_join_rows(read, rows):
     assert not read('Lot,Hours,Note|a,2,"two|lines"').says("line break")
 
 
-def test_ovens_in_any_letter_case(tmp_path):
-    write(tmp_path, "lots.csv", "Hours,Oven\n2,LARGE\n3,Small; large")
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Hours,Oven\n2,LARGE\n3,Small; large",
+        '[{"hours": 2, "ovens": ["large"]}, {"hours": 3, "ovens": ["small", "large"]}]',
+    ],
+)
+def test_ovens_in_any_letter_case_or_in_a_list(tmp_path, table):
+    write(tmp_path, "lots.csv", table)
     ovens = "machines: [{name: large, capacity: 5}, {name: small, capacity: 5}]"
     jobs = read_yaml(tmp_path, f"{ovens}\ntariff: {{price: 1}}\njobs: lots.csv").jobs
     assert [job.machines for job in jobs] == [("large",), ("small", "large")]

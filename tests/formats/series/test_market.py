@@ -31,7 +31,7 @@ def read(folder, lines, start=START, **settings):
      ("GBP/kWh", 1), ("Cent pro kWh", 100), ("øre/kWh", 100), ("c€/kWh", 100), ("Rp./kWh", 100),
      ("EURct/kWh", 100), ("cents (incl. VAT) per kWh", 100), ("price per kWh", 1),
      ("厘/千瓦时", 1000), ("Price per kWh (p)", 100), ("Zone C price/kWh", 1), ("$/MWHr", 1000),
-     ("Preis in 0,1 ct/kWh", None), ("0.01 EUR/MWh", None), ("Price [1000 KRW/MWh]", None),
+     ("Preis in 0,1 ct/kWh", 1000), ("0.01 EUR/MWh", 100_000), ("Price [1000 KRW/MWh]", 1),
      ("Zone 10 EUR/MWh", 1000), ("2020.01 EUR/MWh", 1000),
      ("Volume (MWh)", None), ("Price (EUR)", None), ("EUR/MW", None)],
 )  # fmt: skip

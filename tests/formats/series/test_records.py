@@ -28,6 +28,7 @@ SHAPES = {
     "a line each": ("\n".join(map(json.dumps, RECORDS)), PER_MWH),
     "the unit at the top": ({"unit": "EUR / MWh", "items": RECORDS}, {}),
     "the unit in two keys": ({"currency": "EUR", "per": "MWh", "prices": RECORDS}, PER_MWH),
+    "each label in a list": ({"unit": ["EUR/MWh"], "area": ["DK1"], "items": RECORDS}, {}),
     "nested zones, beside blocks": (
         {
             "updatedAt": "2024-03-24T12:00:00Z",

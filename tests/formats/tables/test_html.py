@@ -30,6 +30,7 @@ PAGES = {
         "title,,|day,DK,DK|day,1,2|mon,3,4|mon,5,6",
     ),
     "a table of one row is a title": (f"<table><tr><td>a<td>b</table>{TABLE}", "a,|b,|a,b|1,2"),
+    "so is one of one column": (html([["Prices"], ["in UTC"]]) + TABLE, "Prices,|in UTC,|a,b|1,2"),
     "a span ends with its section": (
         "<table><thead><tr><th rowspan=0>a<th>b</thead><tbody><tr><td>1<td>2",
         "a,b|1,2",
@@ -57,10 +58,10 @@ def test_a_table_within_a_layout_keeps_its_title():
 
 
 def test_each_table_has_its_own_text_and_rows():
-    hiding = "<table><tr><td>c<tr hidden><td>3<tbody style='display:none'><tr><td>4</table>"
+    hiding = "<table><tr><td>c<td>d<tr hidden><td>3<tbody style='display:none'><tr><td>4</table>"
     first, second = grids(f"<html><p>Monday{TABLE}</html><html><p>Tuesday{hiding}</html>")
     assert (first.sheet, first.rows[0], first.lines) == ("table 1", ["Monday", ""], [0, 1, 2])
-    assert second.rows == [["Tuesday"], ["c"], ["3"], ["4"]]
+    assert second.rows == [["Tuesday", ""], ["c", "d"], ["3", ""], ["4", ""]]
     assert (second.sheet, second.hidden_lines) == ("table 2", {2, 3})
 
 
