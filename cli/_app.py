@@ -1,24 +1,20 @@
 """Puts the commands together, and gives them all the same manners."""
 
-import inspect
 from collections.abc import Callable, Sequence
 from contextvars import copy_context
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from importlib import import_module
-from typing import Annotated, Any, get_args
+from inspect import Parameter, Signature, signature
+from typing import Any
 
 import typer
-from typer.models import ArgumentInfo
 
 from touaco import InputError, __version__
 from touaco.cli._commands import COMMANDS
 from touaco.cli._console.messages import reporting
 from touaco.formats._files.names import expanded
 
-_BY_NAME = inspect.Parameter.KEYWORD_ONLY
-Quiet = Annotated[
-    bool, typer.Option("--quiet", "-q", help="No progress, notices or summary; only errors.")
-]
+_QUIET = typer.Option(False, "--quiet", "-q", help="No progress, notices or summary; only errors.")
 
 
 def assemble(words: Sequence[str]) -> typer.Typer:
@@ -41,10 +37,9 @@ def _show_version(wanted: bool) -> None:
 
 
 def _overview(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
+    _: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
 ) -> None:
     """Schedule batch ovens under time-of-use prices: the cheapest plan for every deadline.
 
@@ -56,46 +51,32 @@ def _overview(
 
 def _adapt(command: Callable[..., None]) -> Callable[..., None]:
     """Add `--quiet` and the handling of errors, and spread each dataclass into its options."""
-    own = inspect.signature(command).parameters
-    groups = {
-        name: inspect.signature(parameter.annotation).parameters
-        for name, parameter in own.items()
-        if is_dataclass(own[name].annotation)
-    }
+    groups, declared = dict[str, Any](), dict[str, Any]()
+    for name, own in signature(command).parameters.items():
+        if is_dataclass(own.annotation):
+            groups[name] = own.annotation
+            declared |= {at.name: (at.type, at.metadata["info"]) for at in fields(own.annotation)}
+        else:
+            declared[name] = own.annotation, own.default.metadata["info"]
 
     def run(*, quiet: bool, **values: Any) -> None:
+        for name in values.keys() & {"files"}:  # The shells of Windows leave patterns to us.
+            values[name] = [file for at in values[name] or () for file in expanded(at) or [at]]
+        given = [(declared[name][1].metavar, value) for name, value in values.items() if value]
         with reporting(quiet):
-            for each in spread:
-                if not _label(each).startswith("--") and isinstance(values[each.name], list):
-                    # The shells of Windows leave patterns to the program.
-                    names = values[each.name]
-                    values[each.name] = [file for at in names for file in expanded(at) or [at]]
-            given = dict(values)
-            for name, members in groups.items():
-                values[name] = own[name].annotation(**{key: values.pop(key) for key in members})
+            for name, group in groups.items():
+                values[name] = group(**{at.name: values.pop(at.name) for at in fields(group)})
             try:
                 copy_context().run(command, **values)
             except InputError as error:
                 from touaco.cli._inputs.mix_ups import explained
 
-                labelled = {_label(each): given.get(each.name) for each in spread}
-                raise explained(error, labelled) from None
+                raise explained(error, given) from None
 
     spread = [
-        parameter.replace(kind=_BY_NAME)
-        for name in own
-        for parameter in groups.get(name, {name: own[name]}).values()
+        Parameter(name, Parameter.KEYWORD_ONLY, default=info, annotation=kind)
+        for name, (kind, info) in (declared | {"quiet": (bool, _QUIET)}).items()
     ]
-    spread.append(inspect.Parameter("quiet", _BY_NAME, default=False, annotation=Quiet))
-    run.__signature__ = inspect.Signature(spread)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in spread}
-    run.__doc__ = command.__doc__
+    run.__signature__ = Signature(spread)  # type: ignore[attr-defined]
+    run.__annotations__, run.__doc__ = {at.name: at.annotation for at in spread}, command.__doc__
     return run
-
-
-def _label(parameter: inspect.Parameter) -> str:
-    """An argument as `--help` calls it, such as INSTANCE; or an option, such as --tariff."""
-    for info in get_args(parameter.annotation):
-        if isinstance(info, ArgumentInfo) and info.metavar:
-            return info.metavar.rstrip(".")
-    return f"--{parameter.name}"

@@ -4,15 +4,13 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
-from touaco import Colony, InputError, bounds
+from touaco import InputError, bounds
 from touaco._model.errors import notice
 from touaco._pictures.drawing import render, require_matplotlib
 from touaco._runtime.control import available_cores
-from touaco._solvers.settings import Settings
 from touaco._study.cluster import on_cluster
 from touaco._study.design import Case, Trial, cases_of, source_checksum
 from touaco._study.foreign import admit, possible
@@ -21,55 +19,31 @@ from touaco._study.pool import in_processes
 from touaco._study.summary import Result, panels, summarize
 from touaco.cli._console.destination import Destination
 from touaco.cli._console.messages import complain, counted, progress_bar, say
-from touaco.cli._options import (
-    COLONIES,
-    ColonyOptions,
-    Effort,
-    InstanceOptions,
-    Points,
-    TimeLimit,
-    algorithm_names,
-    blaming,
-    require_algorithm,
-)
+from touaco.cli._options import InstanceOptions, blaming
+from touaco.cli._parameters import argument, option
+from touaco.cli._search_options import COLONIES, SearchOptions, algorithm_names
 from touaco.cli._views.summary import show_summary
 from touaco.formats._results.study_folder import StudyFolder
 from touaco.formats._writing.output import write_whole
 
 
 def command(
-    sources: Annotated[
-        list[str],
-        typer.Argument(metavar="INSTANCE...", help="Instance files, or folders of YAML files."),
-    ],
+    files: list[str] = argument("INSTANCE...", "Instance files, or folders of YAML files."),
     *,
-    algo: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="Repeat it for each; also jpaco+polish, or your own as module:function. "
-            "By default jpaco, bpaco and hybrid.",
-            autocompletion=algorithm_names,
-        ),
-    ] = None,
-    runs: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="Seeds for each.")] = 5,
-    out: Annotated[str, typer.Option(metavar="DIR", help="The study's folder.")] = "study",
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, metavar="N", help="By default, one a core.")
-    ] = None,
-    cluster: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on instead.")
-    ] = None,
-    baseline: Annotated[
-        str | None, typer.Option(metavar="ALGO", help="For Gap and the test; else the first.")
-    ] = None,
-    seed: Annotated[int, typer.Option(help="The first seed.")] = Settings.seed,
-    effort: Effort = Settings.effort,
-    time_limit: TimeLimit = None,
-    threads: Annotated[int, typer.Option(min=1, max=1024, metavar="N", help="For each run.")] = 1,
-    points: Points = Settings.points,
+    algo: list[str] | None = option(
+        "NAME",
+        "Repeat it for each; also jpaco+polish, or your own as module:function. "
+        "By default jpaco, bpaco and hybrid.",
+        autocompletion=algorithm_names,
+    ),
+    runs: int = option("N", "Seeds for each, from --seed on.", 5, min=1, max=10_000),
+    out: str = option("DIR", "The study's folder.", "study"),
+    workers: int | None = option("N", "By default, one a core.", min=1, max=1024),
+    cluster: str | None = option("ADDRESS", "A Dask scheduler to run on instead."),
+    baseline: str | None = option("ALGO", "For Gap and the test; else the first."),
+    threads: int = option("N", "For each run.", 1, min=1, max=1024),
+    search: SearchOptions,
     settings: InstanceOptions,
-    colony: ColonyOptions,
     destination: Destination,
 ) -> None:
     """Run algorithms x instances x seeds, and sum them up. A second call runs what is missing.
@@ -78,14 +52,15 @@ def command(
     """
     if workers is not None and cluster is not None:
         raise InputError("--workers is for this machine; a cluster has its own")
-    common = Settings(seed=seed, effort=effort, time_limit=time_limit, points=points)
-    variants = _variants(algo or [*COLONIES, "hybrid"], common, colony)
+    variants = search.settings_for(algo or [*COLONIES, "hybrid"])
     with destination.open() as report:
-        cases = _read_cases(sources, settings)
+        cases = _read_cases(files, settings)
         checksums = {variant.algo: source_checksum(variant.algo) for variant in variants}
         trials = [
-            Trial(case, replace(variant, seed=number), threads, checksums[variant.algo])
-            for case, variant, number in product(cases, variants, range(seed, seed + runs))
+            Trial(
+                case, replace(variant, seed=search.seed + number), threads, checksums[variant.algo]
+            )
+            for case, variant, number in product(cases, variants, range(runs))
         ]
         folder = StudyFolder(out)
         algos = dict.fromkeys(trial.algo for trial in trials)
@@ -111,18 +86,6 @@ def command(
     if failed:
         complain(f"touaco: {len(failed):,} of {counted(len(trials), 'run')} failed")
         raise typer.Exit(1)
-
-
-def _variants(names: Sequence[str], common: Settings, options: ColonyOptions) -> list[Settings]:
-    """The colonies' parameters are no part of another algorithm's recipe."""
-    algos = [name.removesuffix("+polish") for name in names]
-    colony = options.for_algorithms(*algos)
-    variants = []
-    for name, algo in zip(names, algos, strict=True):
-        require_algorithm(algo if algo in COLONIES else name)
-        own = replace(colony, polish=colony.polish or name != algo)
-        variants.append(replace(common, algo=algo, colony=own if algo in COLONIES else Colony()))
-    return list(dict.fromkeys(variants))
 
 
 def _read_cases(sources: Sequence[str], settings: InstanceOptions) -> list[Case]:

@@ -1,12 +1,10 @@
 import math
-from typing import Annotated
-
-import typer
 
 from touaco import InputError, score
 from touaco._fronts.foreign import named_by_file, require_possible
 from touaco._fronts.indicators import Pair, by_instance
 from touaco.cli._console.destination import Destination
+from touaco.cli._parameters import argument, option
 from touaco.formats._results.fronts import read_fronts
 from touaco.formats._writing.rows import rounded
 
@@ -14,24 +12,13 @@ _COLUMNS = ("file", "instance", "algo", "seed", "points", "hv", "hv_ratio", "q",
 
 
 def command(
-    fronts: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="FRONT...",
-            help="Front files, or two bare columns of makespan and cost; - is standard input.",
-        ),
-    ],
+    files: list[str] = argument(
+        "FRONT...", "Front files, or two bare columns of makespan and cost; - is standard input."
+    ),
     *,
-    ref: Annotated[
-        str | None, typer.Option(metavar="M,C", help="The reference point, instead of the files'.")
-    ] = None,
-    ideal: Annotated[
-        str | None, typer.Option(metavar="M,C", help="The ideal point, instead of the files'.")
-    ] = None,
-    baseline: Annotated[
-        str | None,
-        typer.Option(metavar="ALGO", help="Measure gap from this algorithm, not the first run."),
-    ] = None,
+    ref: str | None = option("M,C", "The reference point, instead of the files'."),
+    ideal: str | None = option("M,C", "The ideal point, instead of the files'."),
+    baseline: str | None = option("ALGO", "Measure gap from this algorithm, not the first run."),
     destination: Destination,
 ) -> None:
     """Score fronts by hypervolume, hv_ratio, Q and Gap: a row for each run.
@@ -40,7 +27,7 @@ def command(
     """
     corners = _pair(ref, "--ref"), _pair(ideal, "--ideal")
     with destination.open() as report:
-        found = [(source, run) for source in fronts for run in read_fronts(source)]
+        found = [(source, run) for source in files for run in read_fronts(source)]
         names = {run.instance for _, run in found} - {""}
         runs = [run if source == "-" else named_by_file(run, names) for source, run in found]
         for group in by_instance(runs):
@@ -48,27 +35,14 @@ def command(
             for run in rivals:
                 require_possible(run, rivals)
         scores = score(runs, reference=corners[0], ideal=corners[1], baseline=baseline)
-        folder = _shared_folder(fronts) if report.is_table else ""
-        figure = _to_four_places if report.is_table else rounded
         rows = (
             (
-                source.removeprefix(folder),
-                *(run.instance or None, run.algo or None, run.seed, len(run.points)),
-                rounded(each.hv),
-                *map(figure, (each.hv_ratio, each.q, each.gap)),
+                *(source, run.instance or None, run.algo or None, run.seed, len(run.points)),
+                *map(rounded, (each.hv, each.hv_ratio, each.q, each.gap)),
             )
             for (source, _), run, each in zip(found, runs, scores, strict=True)
         )
-        report.show(_COLUMNS, rows, folder and f"in {folder}")
-
-
-def _shared_folder(files: list[str]) -> str:
-    folders = {file[: file.rfind("/") + 1] for file in files}
-    return folders.pop() if len(folders) == 1 else ""
-
-
-def _to_four_places(ratio: float | None) -> float | None:
-    return None if ratio is None else round(ratio, 4) + 0.0
+        report.show(_COLUMNS, rows)
 
 
 def _pair(text: str | None, flag: str) -> Pair | None:

@@ -1,12 +1,8 @@
-from dataclasses import asdict
 from operator import attrgetter
 from pathlib import PurePath
-from typing import Annotated
-
-import typer
 
 from touaco import InputError
-from touaco._digest.bill import Listing, NamedPlan
+from touaco._digest.bill import Listing, comparison_tables
 from touaco._digest.changes import OldLoads
 from touaco._digest.notes import origin
 from touaco._digest.sheet import run_sheet
@@ -14,11 +10,12 @@ from touaco._digest.tasks import needs_offsets
 from touaco._model.errors import notice
 from touaco._verify.restating import schedule_of
 from touaco.cli._console.destination import Destination, Report
-from touaco.cli._options import InstanceOptions, ScheduleFile, blaming
+from touaco.cli._options import SCHEDULES, InstanceOptions, blaming
+from touaco.cli._parameters import option
 from touaco.cli._plans.choice import Choice, Wanted, stated_bound
-from touaco.cli._plans.others import Against, Replaces, baseline_in, old_loads
-from touaco.cli._views.bill import bill_line, bill_tables, detail_lines
-from touaco.cli._views.comparison import comparison_lines, comparison_tables, items_line
+from touaco.cli._plans.others import AGAINST, REPLACES, baseline_in, old_loads
+from touaco.cli._views.bill import bill_tables
+from touaco.cli._views.comparison import comparison_lines
 from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._files.source import located, source_name
 from touaco.formats._results.placements import earlier_peaks_in, entries_in, now_in
@@ -36,15 +33,12 @@ from touaco.formats._writing.rows import (
 
 
 def command(
-    schedules: ScheduleFile,
+    schedules: str = SCHEDULES,
     *,
     wanted: Wanted,
-    instance: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Add the bill, set-ups and late jobs of this instance."),
-    ] = None,
-    against: Against = None,
-    replaces: Replaces = None,
+    instance: str | None = option("INSTANCE", "Add its bill, set-ups and late jobs."),
+    against: str | None = AGAINST,
+    replaces: str | None = REPLACES,
     settings: InstanceOptions,
     destination: Destination,
 ) -> None:
@@ -54,13 +48,8 @@ def command(
 
     Example:  touaco pick all.csv --deadline "Fri 12:00" -o plan.xlsx
     """
-    for flag, file in {"--against": against, "--replaces": replaces}.items():
-        if instance is None and file is not None:
-            raise InputError(f"{flag} needs --instance FILE, under which the plans are compared")
-    if instance is None and any(asdict(settings).values()):
-        raise InputError("the instance's options go only with --instance")
-    if [schedules, instance, against, replaces, wanted.front].count("-") > 1:
-        raise InputError("only one of the files can be standard input")
+    if instance is None and (against or replaces or any(vars(settings).values())):
+        raise InputError("--against, --replaces and the instance's options go only with --instance")
     with destination.open(takes_workbook=True) as report:
         if report.is_workbook:
             require_xlsxwriter(report.name)
@@ -68,22 +57,21 @@ def command(
         old = old_loads(replaces, shop, settings.encoding) if shop else None
         with stored_plans(schedules, settings.encoding) as plans, blaming(instance or schedules):
             choice = wanted.among(plans, shop)
-            plan, compared = choice.plan, list[NamedPlan]()
+            plan, baseline = choice.plan, None
             if shop and plan and against is not None:
-                compared = [plan, baseline_in(against, shop, plan.found, settings.encoding)]
+                baseline = baseline_in(against, shop, plan.found, settings.encoding)
         front = wanted.read_front()
-        summary = choice.summary(stated_bound(front, choice.all_totals[0]) if front else None)
-        sentences = [summary, *(comparison_lines(*compared) if compared else ())]
+        sentences = [choice.summary(stated_bound(front, choice.all_totals[0]) if front else None)]
+        tables = bill_tables(plan.found) if plan else []
+        if plan and baseline:
+            sentences += comparison_lines(plan, baseline)
+            tables += comparison_tables(plan, baseline)
         if report.is_workbook or report.is_table:
-            tables = bill_tables(plan.found) if plan else []
-            tables += comparison_tables(*compared) if compared else ()
             name = shop.name if shop else PurePath(source_name(schedules)).name
             _show_sheet(report, name, choice, old, sentences, tables)
         else:
             _show_rows(report, choice)
-            if shop and plan:  # what the tables would say
-                details = bill_line(plan.verdict), *detail_lines(plan.verdict, shop.start)
-                sentences[1:1] = *details, *([items_line(*compared)] if compared else ())
+            report.show_tables(tables)
     for line in sentences:
         report.conclude(line)
 
@@ -100,11 +88,11 @@ def _show_sheet(
     tasks = run_sheet(plan.found, old) if plan else stated_run_sheet(rows)
     if not plan and "warm_up_start" in rows:
         clock = ", and puts every switching on the plant's clock" * needs_offsets(tasks)
-        notice(f"--instance FILE adds the bill, and any set-ups and late jobs{clock}")
+        notice(f"--instance adds the bill, and any set-ups and late jobs{clock}")
     start, faults = (plan.found.instance.start, plan.faults) if plan else (None, ())
     heading = origin(tasks, now := now_in(rows, start), start)
     if not report.is_workbook:
-        report.show_tables([*run_sheet_tables(tasks), *tables], [heading])
+        report.show_tables([Listing((), (), heading), *run_sheet_tables(tasks), *tables])
         return
     title = "BREAKS RULES: " * bool(faults) + f"{name}, point {choice.point}"  # on every page
     sentences = [*sentences, *(f"violation: {fault}" for fault in faults[:20])]

@@ -1,26 +1,18 @@
-from collections.abc import Callable
-from dataclasses import asdict
 from enum import StrEnum
 from functools import partial
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from touaco import InputError, Instance
+from touaco import InputError
 from touaco._fronts.indicators import by_instance
 from touaco._model.errors import notice
-from touaco._pictures.drawing import render, require_matplotlib
-from touaco.cli._console.sparing import Force, spare_inputs
+from touaco._pictures.drawing import Drawing, render, require_matplotlib
+from touaco.cli._console.destination import Target
 from touaco.cli._options import InstanceOptions, blaming
+from touaco.cli._parameters import argument, option
 from touaco.cli._plans.choice import Wanted
 from touaco.formats._files.source import read_source
 from touaco.formats._results.fronts import finishes_in, runs_in
 from touaco.formats._results.schedules import stored_plans
-from touaco.formats._writing.output import Output
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Picture(StrEnum):
@@ -30,61 +22,34 @@ class Picture(StrEnum):
 
 
 def command(
-    files: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="FILE...",
-            help="Front files, or one schedule file with --instance; - is standard input.",
-        ),
-    ],
+    files: list[str] = argument(
+        "FILE...", "Front files, or one schedule file with --instance; - is standard input."
+    ),
     *,
-    output: Annotated[
-        str,
-        typer.Option("--output", "-o", metavar="IMAGE", help="Write here; - is standard output."),
-    ] = "-",
-    format: Annotated[
-        Picture | None, typer.Option(help="By default as the name ends, or else PNG.")
-    ] = None,
-    instance: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Draw a schedule of this instance or job table."),
-    ] = None,
-    point: Annotated[
-        int | None, typer.Option(metavar="N", help="Which of several schedules; else the knee.")
-    ] = None,
-    force: Force = False,
+    target: Target,
+    format: Picture | None = option("", "By default as the name ends, or else PNG."),
+    instance: str | None = option("INSTANCE", "Draw a schedule of this instance or job table."),
+    point: int | None = option("N", "Which of several schedules; else the knee."),
     settings: InstanceOptions,
 ) -> None:
     """Draw fronts with their bound, or a schedule as a Gantt chart under the price curve.
 
     Example:  touaco plot plan.csv --instance shop.yaml -o plan.png
     """
+    if instance is None and (point is not None or any(vars(settings).values())):
+        raise InputError("--point and the instance's options go only with --instance")
+    if instance is not None and (len(files) > 1 or files[0] == instance == "-"):
+        raise InputError("--instance takes one schedule file, and only one of them can be -")
     require_matplotlib()
-    kind = format or _kind(output)
-    with Output(output) as image:
-        if image.is_terminal:
-            raise InputError("a terminal cannot show a picture; give -o FILE.png, .svg or .pdf")
-        spare_inputs(image, force)
-        if instance is None:
-            if point is not None or any(asdict(settings).values()):
-                raise InputError("--point and the instance's options go only with --instance")
-            image.write([render(_fronts(files), kind)])
-            return
-        if len(files) > 1 or files[0] == instance == "-":
-            raise InputError("--instance takes one schedule file, and only one of them can be -")
-        shop = settings.read(instance, replan=True)
-        with blaming(instance):
-            image.write([render(_gantt(shop, files[0], point, settings.encoding), kind)])
+    ending = PurePath(target.output).suffix.lower()
+    endings = [ending] if format and ending else [f".{kind}" for kind in Picture]
+    with target.open_for("a picture", endings) as image:
+        drawing = _fronts(files) if instance is None else _plan(files[0], point, instance, settings)
+        with blaming(instance or files[0]):
+            image.write([render(drawing, format or ending[1:] or Picture.png)])
 
 
-def _kind(output: str) -> str:
-    kind = PurePath(output).suffix.lower().removeprefix(".") or Picture.png
-    if kind not in list(Picture):
-        raise InputError("a picture's name ends with .png, .svg or .pdf", file=output)
-    return kind
-
-
-def _fronts(files: list[str]) -> Callable[["Figure"], None]:
+def _fronts(files: list[str]) -> Drawing:
     from touaco._pictures.fronts import draw_fronts
 
     runs, finishes = [], []
@@ -94,10 +59,8 @@ def _fronts(files: list[str]) -> Callable[["Figure"], None]:
             runs += own
             finishes += [dates.get(run.instance, {}) for run in own]
     except InputError as error:
-        if error.field != ("job",):
-            raise
-        cause = f"{error.cause}; to draw one, give --instance"
-        raise InputError(cause, error.field, error.file) from None
+        hint = "; to draw one, give --instance" * (error.field == ("job",))
+        raise InputError(error.cause + hint, error.field, error.file, error.place) from None
     panels = [
         (
             max(runs[at].instance for at in group),
@@ -109,12 +72,11 @@ def _fronts(files: list[str]) -> Callable[["Figure"], None]:
     return partial(draw_fronts, panels)
 
 
-def _gantt(
-    instance: Instance, file: str, point: int | None, encoding: str | None
-) -> Callable[["Figure"], None]:
+def _plan(file: str, point: int | None, source: str, settings: InstanceOptions) -> Drawing:
     from touaco._pictures.gantt import draw_gantt
 
-    with stored_plans(file, encoding) as plans:
+    instance = settings.read(source, replan=True)
+    with stored_plans(file, settings.encoding) as plans, blaming(source):
         choice = Wanted(point=point).among(plans, instance)
     if point is None and (count := len(plans)) > 1:
         notice(f"drawing the knee, point {choice.point} of {count:,}; --point N draws another")

@@ -1,14 +1,12 @@
 import os
 from dataclasses import asdict
-from typing import Annotated
-
-import typer
 
 from touaco import InputError, Instance, prices
 from touaco._model.clock import HOUR, seconds
 from touaco._model.tariff import assumed_prices
 from touaco.cli._console.destination import Destination
 from touaco.cli._options import InstanceOptions, blaming
+from touaco.cli._parameters import argument
 from touaco.formats._files.source import read_source
 from touaco.formats._instances.price_list import is_instance, read_price_list
 from touaco.formats._writing.rows import clock_time, rounded
@@ -17,14 +15,9 @@ _COLUMNS = ("start", "price", "start_time")
 
 
 def command(
-    files: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="FILE...",
-            help="An instance, a job table, a tariff or price files; - is standard input.",
-            show_default=False,
-        ),
-    ] = None,
+    files: list[str] = argument(
+        "FILE...", "An instance, a job table, a tariff or price files; - is standard input.", None
+    ),
     *,
     settings: InstanceOptions,
     destination: Destination,
@@ -34,7 +27,7 @@ def command(
     Example:  touaco prices export.csv --timezone Europe/Berlin
     """
     with destination.open() as report:
-        instance = _read(files or [], settings)
+        instance = _read(files, settings)
         with blaming(files[0] if files else "--tariff"):
             series = prices(instance)
         step = seconds(series.step)

@@ -1,42 +1,31 @@
 import math
-from pathlib import PurePath
-from typing import Annotated
 
-import typer
-
-from touaco import InputError, Instance, TouacoError
+from touaco import Instance, TouacoError
 from touaco._digest.bill import NamedPlan
 from touaco._model.errors import notice
 from touaco._solvers.settings import ASAP, Settings
+from touaco.cli._console.destination import Target
 from touaco.cli._console.messages import say
-from touaco.cli._console.sparing import Force, spare_inputs
-from touaco.cli._options import InstanceFile, InstanceOptions, ScheduleFile, blaming
+from touaco.cli._options import INSTANCE, SCHEDULES, InstanceOptions, blaming, hours_to
 from touaco.cli._page.page import BASELINE, page_text, proof_of, shown_plans
 from touaco.cli._page.plan import shown_plan
 from touaco.cli._page.rendering import require_libraries
+from touaco.cli._parameters import option
 from touaco.cli._plans.choice import Wanted
-from touaco.cli._plans.others import Against, Replaces, baseline_in, old_loads
+from touaco.cli._plans.others import AGAINST, REPLACES, baseline_in, old_loads
 from touaco.cli._views.comparison import comparison_lines
 from touaco.formats._results.schedules import stored_plans
-from touaco.formats._values.moments import parse_moment
-from touaco.formats._writing.output import Output
 
 
 def command(
-    source: InstanceFile,
-    schedules: ScheduleFile,
+    source: str = INSTANCE,
+    schedules: str = SCHEDULES,
     *,
-    output: Annotated[
-        str,
-        typer.Option("--output", "-o", metavar="FILE", help="Write here; - is standard output."),
-    ] = "-",
+    target: Target,
     wanted: Wanted,
-    against: Against = None,
-    replaces: Replaces = None,
-    effort: Annotated[
-        float, typer.Option(metavar="X", help="Scales the work on the bounds.")
-    ] = Settings.effort,
-    force: Force = False,
+    against: str | None = AGAINST,
+    replaces: str | None = REPLACES,
+    effort: float = option("X", "Scales the work on the bounds.", Settings.effort),
     settings: InstanceOptions,
 ) -> None:
     """Write one HTML page that needs no network: the front, a Gantt chart, bills and run sheets.
@@ -46,15 +35,8 @@ def command(
     Example:  touaco report shop.yaml all.csv --deadline "Fri 12:00" -o plan.html
     """
     Settings(effort=effort)
-    if [source, schedules, against, replaces, wanted.front].count("-") > 1:
-        raise InputError("only one of the files can be standard input")
-    if PurePath(output).suffix.lower() not in ("", ".html", ".htm"):
-        raise InputError("a page's name ends with .html", file=output)
     require_libraries()
-    with Output(output) as file:
-        if file.is_terminal:
-            raise InputError("a terminal cannot show a page; give -o FILE.html")
-        spare_inputs(file, force)
+    with target.open_for("a page", (".html", ".htm")) as file:
         instance = settings.read(source, replan=True)
         run = wanted.read_front()
         old = old_loads(replaces, instance, settings.encoding)
@@ -67,7 +49,7 @@ def command(
             shown = shown_plans(instance, plans, choice, baseline, old)
             proof = proof_of(instance, shown, run, effort)
             usual = baseline or _usual_way(instance, plan)
-        hours = wanted.deadline and parse_moment(wanted.deadline, instance.start, ends=True)
+        hours = wanted.deadline and hours_to("--deadline", wanted.deadline, instance)
         opening = [each.key for each in shown].index(str(choice.point))
         whole = [*shown, shown_plan(BASELINE, baseline, None, None)] if baseline else shown
         stored = len(plans)

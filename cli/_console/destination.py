@@ -1,34 +1,24 @@
-"""The options `-o` and `--format`, and the way of a command's rows to its output."""
+"""The options `-o`, `--force` and `--format`, and the way of a command's rows to its output."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import sys
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Annotated
-
-import typer
 
 from touaco import InputError
-from touaco.cli._console.messages import printable, say
-from touaco.cli._console.sparing import YAML_ENDINGS, Force, needs_force, spare_inputs
-from touaco.cli._console.tables import table_text
+from touaco.cli._console.messages import printable, say, width_of
+from touaco.cli._console.sparing import YAML_ENDINGS, needs_force, spare_inputs
+from touaco.cli._console.tables import Table, table_lines
+from touaco.cli._parameters import option
 from touaco.formats._writing.output import Output
 from touaco.formats._writing.rows import Sheet, Style, Value, style_for
-
-if TYPE_CHECKING:  # It would load the verifier.
-    from touaco._digest.bill import Listing
 
 
 class Format(StrEnum):
     csv = "csv"
     json = "json"
     table = "table"
-
-
-OutputFile = Annotated[
-    str,
-    typer.Option("--output", "-o", metavar="FILE", help="Write here; - is standard output."),
-]
 
 
 class Report(Output):
@@ -49,20 +39,19 @@ class Report(Output):
         self, columns: Sequence[str], rows: Iterable[Sequence[Value]], title: str = ""
     ) -> None:
         if self.is_table:
-            self.write(table_text(columns, rows, self, title))
+            self.show_tables([(columns, rows, title)])
         else:
             self.show_text(Sheet(columns, self.style).text(rows))
 
-    def show_tables(self, tables: Iterable["Listing"], heading: Sequence[str] = ()) -> None:
-        """One under the other, whatever the format."""
-
-        def text() -> Iterator[str | bytes]:
-            yield "".join(f"{printable(line)}\n" for line in heading) + "\n" * bool(heading)
-            for index, table in enumerate(tables):
-                yield b"\n" * bool(index)
-                yield from table_text(table.columns, table.rows, self, table.title)
-
-        self.write(text())
+    def show_tables(self, tables: Iterable[Table]) -> None:
+        """One under the other. Beside CSV or JSON, they go to standard error."""
+        if not self.is_table:
+            for line in table_lines(tables, width_of(sys.stderr), "ascii"):
+                self.conclude(line)
+            return
+        encoding = sys.stdout.encoding if self.is_terminal else "utf-8"
+        lines = table_lines(tables, width_of(sys.stdout) * self.is_terminal, encoding)
+        self.write(f"{line}\n".encode(encoding, "backslashreplace") for line in lines)
 
     def show_text(self, chunks: Iterable[str]) -> None:
         if self.is_terminal:
@@ -76,16 +65,30 @@ class Report(Output):
 
 
 @dataclass
-class Destination:
-    output: OutputFile = "-"
-    format: Annotated[
-        Format | None,
-        typer.Option(help="By default a table on a terminal, JSON for a .json file, else CSV."),
-    ] = None
-    force: Force = False
+class Target:
+    """Open it before reading anything, so that it can take the place of no input."""
+
+    output: str = option("--output -o FILE", "Write here; - is standard output.", "-")
+    force: bool = option("--force", "Write over an instance, or a file that one names.", False)
+
+    def open_for(self, what: str, endings: Sequence[str], is_legible: bool = False) -> Output:
+        """For anything but rows. A name may also have no ending."""
+        wanted = " or ".join(endings).replace(" or", ",", len(endings) - 2)
+        if PurePath(self.output).suffix.lower() not in ("", *endings):
+            raise InputError(f"the name of {what} ends with {wanted}", file=self.output)
+        if (output := Output(self.output)).is_terminal and not is_legible:
+            raise InputError(f"a terminal cannot show {what}; give -o FILE{wanted}")
+        spare_inputs(output, self.force)
+        return output
+
+
+@dataclass
+class Destination(Target):
+    format: Format | None = option(
+        "", "By default a table on a terminal, JSON for a .json file, else CSV."
+    )
 
     def open(self, takes_workbook: bool = False) -> Report:
-        """Call this before reading anything."""
         report = Report(self.output, self.format, takes_workbook)
         spare_inputs(report, self.force)
         is_yaml = PurePath(self.output).suffix.lower() in YAML_ENDINGS

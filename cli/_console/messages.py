@@ -5,9 +5,10 @@ import re
 import sys
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from typing import TextIO
 
 import typer
 
@@ -16,7 +17,6 @@ from touaco._model.errors import Recap
 
 # Control characters, and those that turn the direction of writing.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-_PHRASE = re.compile(r"""--[a-z-]+ (?:"[^"]*"|'[^']*'|[A-Z\d]|\S+=)|\w{3} \d{4}-\S+ \d""")
 _quiet = ContextVar("quiet", default=False)
 
 
@@ -29,18 +29,17 @@ def complain(message: str, indent: int = 2) -> None:
     """A line on standard error, in spite of `--quiet`. What a terminal must fold gets `indent`."""
     if sys.stderr is not None:
         with suppress(OSError):
-            print(folded(printable(message), _columns(), indent), file=sys.stderr, flush=True)
+            text = folded(printable(message), width_of(sys.stderr), indent)
+            print(text, file=sys.stderr, flush=True)
 
 
-def folded(text: str, width: int, indent: int) -> str:
-    """A command stays whole, to be pasted. So do a flag with its value, and a moment."""
+def folded(text: str, width: int, indent: int = 0) -> str:
+    """A command stays whole, to be pasted, and so does a flag."""
     if not 0 < width < len(text) or text.lstrip().startswith("touaco "):
         return text
-    glued = _PHRASE.sub(lambda found: found[0].replace(" ", "\0"), text)
-    lines = textwrap.wrap(
-        glued, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
+    return textwrap.fill(
+        text, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
     )
-    return "\n".join(lines).replace("\0", " ")
 
 
 def say(message: str, indent: int = 2) -> None:
@@ -48,13 +47,12 @@ def say(message: str, indent: int = 2) -> None:
         complain(message, indent)
 
 
-def _columns() -> int:
-    """The terminal's width; 0 for a pipe or a file, in which a message stays one line."""
-    if not sys.stderr.isatty():
-        return 0
-    stated = os.environ.get("COLUMNS", "")
+def width_of(stream: TextIO | None) -> int:
+    """That of its terminal; 0 for a pipe or a file, in which a message stays one line."""
     with suppress(OSError, ValueError):
-        return int(stated) if stated.isdecimal() else os.get_terminal_size(sys.stderr.fileno())[0]
+        if stream and stream.isatty():
+            stated = os.environ.get("COLUMNS", "")
+            return int(stated) if stated.isdecimal() else os.get_terminal_size(stream.fileno())[0]
     return 0
 
 
@@ -65,6 +63,11 @@ def watched() -> bool:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[object], most: int) -> str:
+    more = f" and {len(names) - most:,} more" * (len(names) > most)
+    return ", ".join(map(str, names[:most])) + more
 
 
 @contextmanager

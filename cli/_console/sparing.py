@@ -5,18 +5,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Annotated, BinaryIO
-
-import typer
+from typing import BinaryIO
 
 from touaco import InputError
 from touaco.formats._files.names import expanded, folder_of
 from touaco.formats._files.source import Source, read_source, watchers
 from touaco.formats._writing.output import Output
 
-Force = Annotated[
-    bool, typer.Option("--force", help="Write over an instance, or a price file that one names.")
-]
 YAML_ENDINGS = (".yaml", ".yml")
 # The outputs of this command that would replace a file, and were given no --force.
 _unforced: ContextVar[tuple[Output, ...]] = ContextVar("unforced", default=())

@@ -2,23 +2,17 @@
 
 import math
 import re
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import islice, zip_longest
-from typing import TYPE_CHECKING, NamedTuple
 
-from touaco.cli._console.messages import printable
-from touaco.formats._writing.output import Output
+from touaco.cli._console.messages import folded, printable
 from touaco.formats._writing.rows import Value, number_text
 
-if TYPE_CHECKING:
-    from rich.console import Console
-
+Table = tuple[Sequence[str], Iterable[Sequence[Value]], str]  # its columns, rows and title
 _PAGE_ROWS = 1000  # A long table comes in pages, so that it need not be in memory whole.
 _FILE_WIDTH = 160
 _GAP, _LEAST_WIDTH = "  ", 8
-_YEAR = re.compile(r" \d{4}-")
 
 
 class Figure(str):
@@ -50,7 +44,7 @@ def amount(cost: float) -> str:
     return re.sub(r"(\.\d)$", r"\g<1>0", readable(cost))
 
 
-def _spelled(column: list[Value]) -> list[str]:
+def _spelled(column: Sequence[Value]) -> list[str]:
     """Numbers get the same count of decimals, so that they line up."""
     numbers = [value for value in column if isinstance(value, float)]
     largest = max(map(abs, numbers), default=0) or 1
@@ -61,75 +55,56 @@ def _spelled(column: list[Value]) -> list[str]:
     ]
 
 
-class _Column(NamedTuple):
-    cells: list[str]  # The first is the header.
-    is_numeric: bool
-    is_dated: bool
+def table_lines(tables: Iterable[Table], width: int, encoding: str) -> Iterator[str]:
+    """A column that is empty throughout is left out. A `width` of 0 is that of a file."""
+    rule = "─" if encoding.lower().startswith("utf") else "-"
+    for number, (columns, rows, title) in enumerate(tables):
+        yield from [""] * bool(number) + folded(printable(title), width).splitlines()
+        remaining = iter(rows)
+        while page := list(islice(remaining, _PAGE_ROWS)):
+            values = zip(columns, zip(*page, strict=True), strict=True)
+            shown = [(name, own) for name, own in values if own.count(None) < len(own)]
+            yield from _lines(shown, width or _FILE_WIDTH, rule)
 
-    @classmethod
-    def of(cls, header: str, values: list[Value]) -> "_Column":
-        is_numeric = any(isinstance(value, int | float | Figure) for value in values)
-        is_dated = any(values) and all(isinstance(value, datetime | None) for value in values)
-        return cls([printable(header), *_spelled(values)], is_numeric, is_dated)
 
+def _lines(columns: Sequence[tuple[str, Sequence[Value]]], width: int, rule: str) -> Iterator[str]:
+    """Where room is short, dates lose their year, and words fold before numbers and dates do.
 
-def _widths(columns: list[_Column], room: int) -> list[int]:
-    """Where room is short, dates lose their year, and words fold before numbers and dates do."""
+    Rich's own tables take a millisecond a row, so it only measures and folds the cells.
+    """
     from rich.cells import cell_len
 
-    widths = [max(map(cell_len, each.cells)) for each in columns]
-    for at, each in enumerate(columns if sum(widths) > room else ()):
-        if each.is_dated:
-            each.cells[:] = [_YEAR.sub(" ", cell) for cell in each.cells]
-            widths[at] = max(map(cell_len, each.cells))
-    every = range(len(columns))
-    words = [at for at in every if not (columns[at].is_numeric or columns[at].is_dated)]
+    def holding(*kinds: type) -> list[int]:
+        return [at for at in every if any(isinstance(each, kinds) for each in columns[at][1])]
+
+    every, gaps = range(len(columns)), len(_GAP) * (len(columns) - 1)
+    numbers, dates = holding(int, float, Figure), holding(datetime)
+    cells = [[printable(name), *_spelled(values)] for name, values in columns]
+    widths = [max(map(cell_len, each)) for each in cells]
+    for at in dates if sum(widths) + gaps > width else ():
+        cells[at] = [re.sub(r" \d{4}-", " ", cell) for cell in cells[at]]
+        widths[at] = max(map(cell_len, cells[at]))
+    words = [at for at in every if at not in numbers + dates]
     for places, least in ((words, _LEAST_WIDTH), (every, 2)):
-        while sum(widths) > room and (wide := [at for at in places if widths[at] > least]):
+        while sum(widths) + gaps > width and (wide := [at for at in places if widths[at] > least]):
             widths[max(wide, key=widths.__getitem__)] -= 1
-    return widths
 
+    def padded(at: int, part: str) -> str:
+        room = " " * (widths[at] - cell_len(part))
+        return room + part if at in numbers else part + room
 
-def _lines(columns: list[_Column], console: "Console") -> Iterator[str]:
-    """Rich's own tables take a millisecond a row, so it only folds the cells that are too long."""
-    from rich.cells import cell_len
-    from rich.text import Text
-
-    def folded(cell: str, width: int, to_the_right: bool) -> list[str]:
-        lines = [cell]
-        if cell_len(cell) > width:
-            indent = "  " * (cell.startswith("  ") and width > _LEAST_WIDTH)
-            wrapped = Text(cell.lstrip()).wrap(console, width - len(indent))
-            lines = [indent + line.plain.rstrip() for line in wrapped]
-        return [" " * (width - cell_len(line)) * to_the_right + line for line in lines]
-
-    widths = _widths(columns, console.width - len(_GAP) * (len(columns) - 1))
-    are_numeric = [each.is_numeric for each in columns]
-    for number, cells in enumerate(zip(*(each.cells for each in columns), strict=True)):
-        for parts in zip_longest(*map(folded, cells, widths, are_numeric), fillvalue=""):
-            pairs = zip(parts, widths, strict=True)
-            yield _GAP.join(part + " " * (width - cell_len(part)) for part, width in pairs).rstrip()
+    for number, row in enumerate(zip(*cells, strict=True)):
+        pairs = zip(row, widths, strict=True)
+        parts = ([cell] if cell_len(cell) <= most else _wrapped(cell, most) for cell, most in pairs)
+        for line in zip_longest(*parts, fillvalue=""):
+            yield _GAP.join(map(padded, every, line)).rstrip()
         if not number:
-            yield "─" * (sum(widths) + len(_GAP) * (len(columns) - 1))
+            yield rule * (sum(widths) + gaps)
 
 
-def table_text(
-    columns: Sequence[str], rows: Iterable[Sequence[Value]], output: Output, title: str = ""
-) -> Iterator[bytes]:
-    """A column that is empty throughout is left out."""
-    from rich.console import Console
-    from rich.text import Text
+def _wrapped(cell: str, width: int) -> list[str]:
+    from rich import get_console, text
 
-    terminal = output.is_terminal
-    console = Console(force_terminal=terminal, width=None if terminal else _FILE_WIDTH)
-    encoding = sys.stdout.encoding if terminal else "utf-8"
-    with console.capture() as heading:
-        console.print(Text(printable(title), style="bold"), end="\n" * bool(title))
-    text, remaining = re.sub(" +\n", "\n", heading.get()), iter(rows)
-    while page := list(islice(remaining, _PAGE_ROWS)):
-        values = zip(columns, map(list, zip(*page, strict=True)), strict=True)
-        shown = [_Column.of(name, own) for name, own in values if own.count(None) < len(own)]
-        text += "".join(f"{line}\n" for line in _lines(shown, console))
-        text = text if encoding.lower().startswith("utf") else text.replace("─", "-")
-        yield text.encode(encoding, "backslashreplace")
-        text = ""
+    indent = "  " * (cell.startswith("  ") and width > _LEAST_WIDTH)
+    lines = text.Text(cell.lstrip()).wrap(get_console(), width - len(indent))
+    return [indent + line.plain.rstrip() for line in lines]

@@ -2,54 +2,36 @@
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from touaco import InputError
-from touaco.formats._files.source import Source, read_source
+from touaco.formats._files.source import read_source
 from touaco.formats._instances.price_list import is_instance
-from touaco.formats._tariffs.files import is_price_file
-from touaco.formats._tariffs.keys import FORMS
-from touaco.formats._tariffs.read import tariff_node
 
-_HEAD_BYTES = 1000
-_INSTANCE, _TARIFF = "an instance file", "a tariff"
-_FRONT, _SCHEDULES = "a front", "a schedule file"
-# The kinds that an argument may be: by what `--help` calls it, or by the name of its option.
+_INSTANCE = "an instance file"
+_FRONT, _SCHEDULES = "a front (from `solve -o`)", "a schedule file (from `solve --schedules`)"
+# The kind of each file that is read, by the name that `--help` gives it.
 _KINDS = {
-    **dict.fromkeys(("INSTANCE", "--instance", "TABLE"), (_INSTANCE, "a job table")),
-    **dict.fromkeys(("SCHEDULES", "--keep", "--against", "--replaces"), (_SCHEDULES,)),
-    **dict.fromkeys(("FRONT", "--front"), (_FRONT,)),
-    "--tariff": (_TARIFF, _INSTANCE),
-}
-_ADVICE = {
-    _TARIFF: "give it as --tariff, beside a job table",
-    _INSTANCE: "`solve` writes its front with -o, and its schedules with --schedules",
-    _FRONT: "`solve --schedules FILE` writes the schedules",
+    **dict.fromkeys(("INSTANCE", "INSTANCE...", "TABLE"), f"{_INSTANCE} or a job table"),
+    **dict.fromkeys(("SCHEDULES", "PLAN"), _SCHEDULES),
+    **dict.fromkeys(("FRONT", "FRONT..."), _FRONT),
 }
 
 
-def explained(error: InputError, arguments: Mapping[str, Any]) -> InputError:
-    """The error, or a better one if a file is of the wrong kind. `arguments` go by label."""
-    kinds = dict(_KINDS)
-    if "--instance" in arguments:  # as in `plot`
-        kinds["FILE"] = (_SCHEDULES,) if arguments["--instance"] else (_FRONT,)
-    lists = {label: at if isinstance(at, list) else [at] for label, at in arguments.items() if at}
-    files = {label: lists[label] for label in kinds if label in lists}
-    # The reader of fronts knows schedules by itself.
-    if not any(error.file in each for each in files.values()) or error.field == ("job",):
-        return error
-    for label, names in files.items():
-        name = error.file if error.file in names else names[0]
-        if (kind := _kind_of(name)) and kind not in kinds[label]:
-            cause = f"this is {kind}, but {label} takes {' or '.join(kinds[label])}"
-            may_be_swapped = any(
-                kind in kinds[other] and at != names for other, at in files.items()
-            )
-            advice = "are two files swapped?" if may_be_swapped else _ADVICE.get(kind)
-            return InputError(f"{cause}; {advice}" if advice else cause, file=name)
+def explained(error: InputError, arguments: Iterable[tuple[str, Any]]) -> InputError:
+    """The error, or a better one if a file is of the wrong kind."""
+    lists = ((label, at if isinstance(at, list) else [at]) for label, at in arguments)
+    files = [(label, name) for label, names in lists if label in _KINDS for name in names]
+    names = [name for _, name in files]
+    if names.count("-") > 1:
+        return InputError("only one of the files can be standard input")
+    for label, name in files if error.file in names else ():
+        if (kind := _kind_of(name)) not in _KINDS[label]:
+            cause = f"this is {kind}, but {label.rstrip('.')} takes {_KINDS[label]}"
+            return InputError(cause + "; are two files swapped?" * (len(files) > 1), file=name)
     return error
 
 
@@ -57,22 +39,10 @@ def _kind_of(name: str) -> str:
     """Nothing for anybody's table, and for a pipe, which cannot be read again."""
     with warnings.catch_warnings(action="ignore"), suppress(OSError, ValueError):
         if name != "-" and Path(name).is_file():
-            with Path(name).open("rb") as stream:
-                return _kind_of_result(stream.read(_HEAD_BYTES)) or _kind_of_yaml(read_source(name))
+            with Path(name).open(encoding="ascii", errors="replace") as stream:
+                first_row = stream.read(1000).lstrip("[ \n").partition("\n")[0]
+            columns = set(re.findall(r"\w+", first_row))
+            if "makespan" in columns and columns & {"cost_bound", "job"}:
+                return _FRONT if "cost_bound" in columns else _SCHEDULES
+            return _INSTANCE * is_instance(read_source(name))
     return ""
-
-
-def _kind_of_result(head: bytes) -> str:
-    """By the first row, as touaco writes it in CSV or JSON."""
-    first = head.lstrip(b"[ \r\n").partition(b"\n")[0]
-    columns = set(re.findall(r"\w+", first.decode("ascii", "replace")))
-    if {"makespan", "cost", "cost_bound"} <= columns:
-        return _FRONT
-    return _SCHEDULES if {"makespan", "job", "start"} <= columns else ""
-
-
-def _kind_of_yaml(source: Source) -> str:
-    if is_instance(source):
-        return _INSTANCE
-    keys = None if is_price_file(source) else tariff_node(source).value
-    return _TARIFF if isinstance(keys, dict) and keys.keys() & FORMS else ""

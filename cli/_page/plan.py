@@ -7,7 +7,7 @@ from typing import Any
 
 from touaco import Schedule
 from touaco._digest.batches import NumberedBatch, numbered_batches
-from touaco._digest.bill import NamedPlan, bill_table, detail_tables, saving_table, when
+from touaco._digest.bill import NamedPlan, bill_table, comparison_tables, detail_tables, when
 from touaco._digest.changes import OldLoads
 from touaco._digest.chart import last_hour, layers_of, short_names
 from touaco._digest.notes import origin
@@ -47,7 +47,7 @@ def shown_plan(
         "instance": instance,
         "plan": plan,
         "baseline": baseline,
-        "bill": saving_table(plan, baseline) if baseline else bill_table(plan.verdict),
+        "bill": next(comparison_tables(plan, baseline)) if baseline else bill_table(plan.verdict),
         "details": detail_tables(found),
         "sheets": daily_sheets([at for at in sheet if (at.oven, at.batch) not in earlier]),
         "origin": origin(sheet, found.now, instance.start),

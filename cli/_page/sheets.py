@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
-from touaco._digest.notes import card, time_of_day
+from touaco._digest.notes import notes_on, time_of_day
 from touaco._digest.tasks import Action, Task, job_list
 from touaco._model.marks import SWITCHED_OFF
 from touaco.cli._page.rendering import date
@@ -58,7 +58,7 @@ def _sheets(tasks: list[Task]) -> Iterator[Sheet]:
 def _row(task: Task, load: Task | None) -> Row:
     time = time_of_day(task.time) if task.time else f"{task.hours:.10g}"
     jobs = [job_list([job]) for job in (load or task).jobs]
-    return Row(time, task, jobs, list(filter(None, (card(task), *task.route))))
+    return Row(time, task, jobs, notes_on(task))
 
 
 def _without_marks(tasks: list[Task]) -> Iterator[Task]:

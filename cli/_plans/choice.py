@@ -5,18 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
-from typing import Annotated
-
-import typer
 
 from touaco import InputError, Instance, Verdict
 from touaco._digest.bill import NamedPlan
 from touaco._fronts.indicators import Pair, Run
 from touaco._model.errors import notice
 from touaco.cli._console.messages import complain, counted
+from touaco.cli._parameters import option
 from touaco.cli._plans.deadline import chosen_index
 from touaco.cli._views.comparison import against_the_fastest, ending
-from touaco.formats._files.source import located
 from touaco.formats._results.fronts import read_fronts
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.placements import finish_in, misstatements, stated
@@ -49,26 +46,18 @@ class Choice:
 
 @dataclass
 class Wanted:
-    deadline: Annotated[
-        str | None,
-        typer.Option(
-            metavar="MOMENT", help="The cheapest that ends by then: hours, a date, or 'Fri 12:00'."
-        ),
-    ] = None
-    budget: Annotated[
-        str | None, typer.Option(metavar="COST", help="The fastest that costs at most this.")
-    ] = None
-    point: Annotated[int | None, typer.Option(metavar="N", help="The point of this number.")] = None
-    front: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Take the bounds from this front of the same run."),
-    ] = None
+    deadline: str | None = option(
+        "MOMENT", "The cheapest that ends by then: hours, a date, or 'Fri 12:00'."
+    )
+    budget: float | None = option(
+        "COST", "The fastest that costs at most this.", parser=parse_number
+    )
+    point: int | None = option("N", "The point of this number.")
+    front: str | None = option("FRONT", "Take the bounds from this front of the same run.")
 
     def __post_init__(self) -> None:
         if self.point is not None and (self.deadline, self.budget) != (None, None):
             raise InputError("--point goes with neither --deadline nor --budget")
-        with located("--budget"):
-            self._most = None if self.budget is None else parse_number(self.budget)
 
     def read_front(self) -> Run | None:
         if self.front is None:
@@ -116,7 +105,7 @@ class Wanted:
         plans.sort(key=by)
         if self.point is not None:
             return plans[numbered(plans, self.point)]
-        return plans[chosen_index(plans, list(map(by, plans)), self.deadline, self._most, start)]
+        return plans[chosen_index(plans, list(map(by, plans)), self.deadline, self.budget, start)]
 
 
 class _Today:

@@ -3,9 +3,6 @@
 import warnings
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Annotated
-
-import typer
 
 from touaco import InputError, Instance, NoScheduleError, Placement
 from touaco._digest.bill import NamedPlan
@@ -18,20 +15,15 @@ from touaco._solvers.solve import solve
 from touaco._verify.check import Audit, audit
 from touaco._verify.placements import shifted
 from touaco._verify.restating import schedule_of
+from touaco.cli._parameters import option
 from touaco.formats._files.source import located
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.placements import placements_for
 from touaco.formats._results.schedules import stored_plans
 from touaco.formats._tables.table import Table
 
-Against = Annotated[
-    str | None,
-    typer.Option(metavar="PLAN", help="Price your own plan beside it, by item; or that of `asap`."),
-]
-Replaces = Annotated[
-    str | None,
-    typer.Option(metavar="PLAN", help="Mark each load that differs from this older plan."),
-]
+AGAINST = option("PLAN", "Price your own plan beside it, by item; or that of `asap`.")
+REPLACES = option("PLAN", "Mark each load that differs from this older plan.")
 
 
 def only_plan(source: str, encoding: str | None) -> Table:

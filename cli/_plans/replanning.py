@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from touaco import Front, InputError, Instance, Point, Schedule
+from touaco import Front, InputError, Instance, Point, Schedule, Verdict
+from touaco._digest.bill import demands, label
 from touaco._digest.changes import OldLoads
 from touaco._digest.notes import moment
 from touaco._digest.sheet import run_sheet
@@ -16,28 +17,49 @@ from touaco._history.read import read_past
 from touaco._model.clock import describe_moment
 from touaco._model.steps import StepKey
 from touaco._verify.check import audit
-from touaco.cli._console.messages import counted
-from touaco.cli._console.tables import amount, percent
+from touaco.cli._console.messages import counted, listed
+from touaco.cli._console.tables import amount, percent, readable
+from touaco.cli._options import hours_to
+from touaco.cli._parameters import option
 from touaco.cli._plans.others import on_todays_clock, only_plan
-from touaco.cli._views.bill import worsenings
 from touaco.formats._files.source import located
+from touaco.formats._jobs.fees import parse_fee
 from touaco.formats._results.placements import earlier_peaks_in
-from touaco.formats._tables.table import Table
-from touaco.formats._values.moments import parse_moment
 from touaco.formats._values.numbers import parse_number
 
 _NAMED, _LOADS_SHOWN = 4, 12
+_CENT = 0.005
 
 
-def require_both(source: str, keep: str | None, now: str | None, **others: str | None) -> None:
-    if keep is not None and now is None:
-        raise InputError("--keep needs --now, such as '2024-03-27 09:00', or `now` for the present")
-    for name, value in {"now": now, **others}.items():
-        if value is not None and keep is None:
-            flag = f"--{name.replace('_', '-')}"
-            raise InputError(f"{flag} needs --keep, the plan whose begun batches stay")
-    if source == keep == "-":
-        raise InputError("only one of INSTANCE and --keep can be standard input")
+@dataclass
+class ReplanOptions:
+    keep: str | None = option("PLAN", "Replan: what this plan began before --now stays.")
+    now: str | None = option("MOMENT", "With --keep: nothing new begins sooner.")
+    freeze: str | None = option("MOMENT", "With --keep: batches before then stay.")
+    move_fee: float | None = option(
+        "X", "With --keep: what moving a step must save; 0 is free.", parser=parse_fee
+    )
+
+    def __post_init__(self) -> None:
+        if self.keep is not None and self.now is None:
+            raise InputError("--keep needs --now, such as '2024-03-27 09:00', or `now` itself")
+        for name in (name for name, value in vars(self).items() if value is not None):
+            if self.keep is None:
+                flag = f"--{name.replace('_', '-')}"
+                raise InputError(f"{flag} needs --keep, the plan whose begun batches stay")
+
+    def read(self, instance: Instance, encoding: str | None) -> "Replanning | None":
+        if self.keep is None or self.now is None:
+            return None
+        now, table = hours_to("--now", self.now, instance), only_plan(self.keep, encoding)
+        rows, later = on_todays_clock(table, instance)
+        stated = zip(rows, table.numbers("fill", parse_number), strict=True)
+        fills = {at.key: fill for at, fill in stated if fill is not None}
+        peaks = tuple((hours + later, power) for hours, power in earlier_peaks_in(table))
+        plan = KeptPlan(rows, fills, peaks, list(map(table.place, range(len(table)))))
+        with located(table.file):
+            past = read_past(instance, plan, now)
+        return Replanning(instance, past, OldLoads(instance, past.planned))
 
 
 @dataclass(frozen=True)
@@ -45,16 +67,6 @@ class Replanning:
     instance: Instance
     past: Past
     loads: OldLoads
-
-    @classmethod
-    def read(cls, instance: Instance, keep: str, now: str, encoding: str | None) -> "Replanning":
-        with located("--now"):
-            hours = parse_moment(now, instance.start, begins=True)
-        table = only_plan(keep, encoding)
-        plan = _kept_plan(table, instance)
-        with located(table.file):
-            past = read_past(instance, plan, hours)
-        return cls(instance, past, OldLoads(instance, past.planned))
 
     def changes(self, front: Front) -> Iterator[str]:
         """Of the cheapest point by the old plan's end, or else of the fastest."""
@@ -65,9 +77,8 @@ class Replanning:
         yield f"replanned from {self._when(self.past.now)}; {which} against the old plan:"
         with warnings.catch_warnings(action="ignore"):  # `solve` has given these notices.
             found = audit(self.instance, schedule := point.schedule())
-        lines = (*self._jobs(schedule), *self._figures(point))
-        lines += tuple(worsenings(found.verdict, old, self.instance.start))
-        yield from (f"  {label:<8}{text}" for label, text in lines)
+        lines = *self._jobs(schedule), *self._figures(point), *self._worsenings(found.verdict)
+        yield from (f"  {name:<8}{text}" for name, text in lines)
         changed = [task for task in run_sheet(found, self.loads) if task.change]
         for oven, own in groupby(changed[:_LOADS_SHOWN], lambda load: load.oven):
             yield f"changes in {oven}:"
@@ -78,14 +89,14 @@ class Replanning:
             yield f"and {counted(more, 'more load')}; `pick --replaces` marks all on the run sheet"
 
     def _jobs(self, schedule: Schedule) -> Iterator[tuple[str, str]]:
-        listed, old = dict.fromkeys(step.key for step in self.instance.steps), self.loads.place_of
+        steps, old = dict.fromkeys(step.key for step in self.instance.steps), self.loads.place_of
         kept = {key: at for at in self.past.kept for key in at.keys if key in old}
         batches = len(set(map(id, kept.values())))
         yield "kept", f"{self._counted(len(kept))} in {batches:,} batch{'es' * (batches != 1)}"
-        yield "done", self._named([key for key in kept if key not in listed])
+        yield "done", self._named([key for key in kept if key not in steps])
         yield "moved", self._named(self.past.moved_in(schedule), among=len(self.past.places))
-        yield "new", self._named([key for key in listed if key not in old])
-        yield "dropped", self._named([key for key in old if key not in kept and key not in listed])
+        yield "new", self._named([key for key in steps if key not in old])
+        yield "dropped", self._named([key for key in old if key not in kept and key not in steps])
 
     def _counted(self, count: int) -> str:
         return counted(count, "step" if self.instance.has_routes else "job")
@@ -94,9 +105,7 @@ class Replanning:
         if not keys:
             return "none"
         count = f"{len(keys):,} of {self._counted(among)}" if among else self._counted(len(keys))
-        jobs = list(dict.fromkeys(job for job, _ in keys))
-        more = f" and {len(jobs) - _NAMED:,} more" * (len(jobs) > _NAMED)
-        return f"{count}: {', '.join(jobs[:_NAMED])}{more}"
+        return f"{count}: {listed(list(dict.fromkeys(job for job, _ in keys)), _NAMED)}"
 
     def _figures(self, point: Point) -> Iterator[tuple[str, str]]:
         old, cost = self.past.verdict, amount(point.cost)
@@ -109,13 +118,19 @@ class Replanning:
         elif old.cost > max(point.cost, 0):
             yield "saving", f"{percent(1 - point.cost / old.cost)} of the old plan's cost"
 
+    def _worsenings(self, new: Verdict) -> Iterator[tuple[str, str]]:
+        """Each peak that has risen, and each job that is later than it was, with what that adds."""
+        charged = {item.name: item.cost for item in demands(self.past.verdict)}
+        for item in demands(new):
+            if (more := item.cost - charged.get(item.name, 0)) >= _CENT:
+                peak = f"{readable(item.peak)} kW from {self._when(item.peak_start or 0)}"
+                yield "peak", f"{label(item)}: {peak}, which costs {amount(more)} more"
+        delays = {late.job: (late.hours, late.fee) for late in self.past.verdict.late}
+        for late in new.late:
+            hours, fee = delays.get(late.job, (0, 0))
+            if late.hours > hours:
+                delay = f"{readable(late.hours)} h" + f", and was {readable(hours)} h" * bool(hours)
+                yield "late", f"{late.job} by {delay}, which costs {amount(late.fee - fee)} more"
+
     def _when(self, hours: float) -> str:
         return describe_moment(self.instance.start, hours)
-
-
-def _kept_plan(table: Table, instance: Instance) -> KeptPlan:
-    rows, later = on_todays_clock(table, instance)
-    fills = zip(rows, table.numbers("fill", parse_number), strict=True)
-    peaks = tuple((hours + later, power) for hours, power in earlier_peaks_in(table))
-    origins = list(map(table.place, range(len(table))))
-    return KeptPlan(rows, {at.key: fill for at, fill in fills if fill is not None}, peaks, origins)

@@ -13,7 +13,6 @@ from touaco.cli._console.tables import fill, readable
 from touaco.formats._writing.rows import Value, clock_time, schedules_text
 
 _LEAST_SECONDS = 0.2  # that the schedules may take, whatever the time limit
-_LARGE_BYTES = 50e6
 
 
 def write_schedules(report: Report, front: Front, end: Callable[[], float]) -> Front:
@@ -21,7 +20,6 @@ def write_schedules(report: Report, front: Front, end: Callable[[], float]) -> F
 
     The two ends are always written.
     """
-    _warn_if_large(report, front)
     skipped: set[int] = set()
 
     def schedules(progress: Callable[[float], None]) -> Iterator[Schedule]:
@@ -47,21 +45,6 @@ def write_schedules(report: Report, front: Front, end: Callable[[], float]) -> F
             "for lack of time to write every schedule"
         )
     return replace(front, points=kept)
-
-
-def _warn_if_large(report: Report, front: Front) -> None:
-    """Every schedule has the same jobs, so one tells the size of all."""
-    if report.is_table or len(front.points) <= 2:
-        return
-    text = schedules_text([front.points[-1].schedule()], front.start, report.style)
-    next(text)  # the header
-    each = sum(len(chunk.encode(errors="replace")) for chunk in text)
-    if (size := each * len(front.points)) > _LARGE_BYTES:
-        fewer = max(int(float(f"{_LARGE_BYTES / each / 2:.1g}")), 2)
-        notice(
-            f"{report.name}: writing {len(front.points):,} schedules, about {size / 1e6:,.0f} MB; "
-            f"--points {fewer} would write {fewer * each / 1e6:,.0f} MB, and --deadline one plan"
-        )
 
 
 def _show_schedules(report: Report, schedules: Iterable[Schedule], start: datetime | None) -> None:

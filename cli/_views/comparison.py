@@ -1,26 +1,13 @@
-"""What a plan saves against a baseline, which is always named: as tables, or as sentences."""
+"""What a plan saves against a baseline, which is always named."""
 
 from collections.abc import Iterator
 from datetime import datetime
 
-from touaco._digest.bill import Listing, NamedPlan, saving_table
+from touaco._digest.bill import NamedPlan
 from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment
 from touaco.cli._console.messages import counted
 from touaco.cli._console.tables import amount, readable, saving
-
-
-def comparison_tables(*plans: NamedPlan) -> Iterator[Listing]:
-    """Of a plan and its baseline."""
-    yield saving_table(*plans)
-    rows = [(at.name, at.end, at.kwh, len(at.verdict.late), len(at.faults)) for at in plans]
-    yield Listing(("plan", "ends", "kWh", "late jobs", "violations"), rows, "the two plans")
-
-
-def items_line(plan: NamedPlan, baseline: NamedPlan) -> str:
-    *rows, _ = saving_table(plan, baseline).rows
-    items = (f"{name} {amount(own)} instead of {amount(other)}" for name, own, other, _ in rows)
-    return f"by item, against {baseline.name}: {', '.join(items) or 'nothing'}"
 
 
 def comparison_lines(plan: NamedPlan, baseline: NamedPlan) -> Iterator[str]:
@@ -63,7 +50,7 @@ def against_the_fastest(totals: Pair, fastest: Pair, bound: float | None) -> str
         return text
     if bound is not None and (saved := round(bound - totals[1], 9)) > 0:
         return f"{text}; against any plan that fast, it saves at least {_with_share(saved, bound)}"
-    hint = " (--front FILE tells)" * (bound is None)
+    hint = " (--front FRONT tells)" * (bound is None)
     return f"{text}; that is no proven saving, since a cheaper plan may be as fast{hint}"
 
 

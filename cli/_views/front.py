@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from touaco import Front, Instance, Point
+from touaco._digest.bill import Listing
 from touaco._digest.changes import OldLoads
 from touaco._digest.notes import origin
 from touaco._digest.sheet import run_sheet
@@ -53,15 +54,15 @@ def show_only_plan(
     if passes_horizon(deadline, instance.horizon):
         instance = replace(instance, horizon=front.bounds.ref_makespan)
     sheet = run_sheet(found := audit(instance, point.schedule()), old)
-    heading = [title, origin(sheet, found.now, instance.start)]
-    report.show_tables([*run_sheet_tables(sheet), *bill_tables(found)], heading)
+    heading = Listing((), (), f"{title}. {origin(sheet, found.now, instance.start)}")
+    report.show_tables([heading, *run_sheet_tables(sheet), *bill_tables(found)])
 
 
 def proof(points: Sequence[Point]) -> str:
     gaps = [point.gap for point in points if not point.proven]
     proven = f"{len(points) - len(gaps):,} of {counted(len(points), 'point')} proven optimal"
-    if not gaps:
-        return proven
+    if len(gaps) < 2:
+        return proven + "".join(f"; the gap is {percent(gap)}" for gap in gaps)
     mean = math.fsum(gaps) / len(gaps)
     return f"{proven}; gap of the rest: mean {percent(mean)}, worst {percent(max(gaps))}"
 

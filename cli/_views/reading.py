@@ -1,32 +1,36 @@
 """Shows a terminal how a job table is read."""
 
 from collections.abc import Sequence
-from datetime import datetime
-from itertools import groupby
 
 from touaco import Instance
 from touaco._model.clock import describe_moment
-from touaco.cli._console.messages import counted, say
+from touaco.cli._console.messages import counted, listed, say
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._files.quoting import quote
 from touaco.formats._values.days import present
 
-_MOST_SPANS = 8
-_LEFT_OUT = "left out"
+_MOST_ROWS = 12
 
 
-def show_reading(reading: Description, instance: Instance, with_values: bool = False) -> None:
+def show_reading(reading: Description, instance: Instance) -> None:
+    """The columns of an instance file's table were shown when that file was made."""
     table = reading.table
     sheet = f", sheet {quote(table.sheet)}" if table.sheet else ""
     jobs = counted(len(instance.jobs), "job")
     say(f"{table.file}{sheet}: {jobs} from {counted(len(table), 'row')}")
-    rows = [row if with_values else row[:2] for row in reading.first_rows()]
+    rows = list(reading.first_rows()) if reading.told.is_new else []
     if "size" not in reading.uses:
         rows.append(["size", "1 for every job"])
-    parts = enumerate(_left_out(reading))
-    show_rows([*rows, *(["" if number else _LEFT_OUT, part] for number, part in parts)])
-    if instance.start is not None:
-        _show_age(instance.start)
+    if columns := [each.label for each in reading.left_columns if each.sample]:
+        rows.append(["left out", ", ".join(columns)])
+    if lines := reading.left_lines:
+        rows.append(["left out", f"row{'s' * (len(lines) > 1)} {listed(lines, _MOST_ROWS)}"])
+    show_rows(rows)
+    # A file's start is easily forgotten when the next export comes.
+    if (start := instance.start) and (
+        days := (present(start.tzinfo).date() - start.date()).days
+    ) > 0:
+        say(f"the start, {describe_moment(start, 0)}, was {counted(days, 'day')} ago")
     say("")
 
 
@@ -37,29 +41,3 @@ def show_rows(rows: Sequence[Sequence[str]]) -> None:
     for key, columns, *values in rows:
         line = f"  {key}".ljust(indent) + f"{columns:<{width}}  {' | '.join(values)}"
         say(line.rstrip(), indent)
-
-
-def _show_age(start: datetime) -> None:
-    """A file's start is easily forgotten when the next export comes."""
-    if (days := (present(start.tzinfo).date() - start.date()).days) > 0:
-        say(f"the start, {describe_moment(start, 0)}, was {counted(days, 'day')} ago")
-
-
-def _left_out(reading: Description) -> list[str]:
-    columns, lines = (
-        [each.label for each in reading.left_columns if each.sample],
-        reading.left_lines,
-    )
-    rows = f"row{'s' * (len(lines) > 1)} {_spans(lines)}" * bool(lines)
-    return [part for part in (", ".join(columns), rows) if part]
-
-
-def _spans(lines: Sequence[int]) -> str:
-    """Rising numbers in short, such as "2-5, 9"."""
-    steps = groupby(enumerate(lines), key=lambda each: each[1] - each[0])
-    runs = [[line for _, line in run] for _, run in steps]
-    text = ", ".join(
-        f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs[:_MOST_SPANS]
-    )
-    more = sum(map(len, runs[_MOST_SPANS:]))
-    return f"{text} and {more:,} more" if more else text

@@ -4,21 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from touaco._digest.bill import Listing
-from touaco._digest.notes import card
+from touaco._digest.notes import notes_on
 from touaco._digest.tasks import Task, job_list, needs_offsets
 from touaco.cli._console.tables import fill
 from touaco.formats._writing.rows import Value
 
 
 def run_sheet_tables(tasks: Sequence[Task], remark: str = "") -> Iterator[Listing]:
-    columns = (
-        "day",
-        "time" if tasks and tasks[0].time else "hour",
-        "batch",
-        "action",
-        "fill",
-        "cost",
-    )
+    when = "time" if tasks and tasks[0].time else "hour"
+    columns = "day", when, "batch", "action", "fill", "cost"
     with_offsets = needs_offsets(tasks)
     for oven, own in groupby(tasks, lambda task: task.oven):
         title = ", ".join(filter(None, (oven, remark)))
@@ -35,7 +29,5 @@ def _rows(tasks: Iterable[Task], with_offsets: bool) -> Iterator[tuple[Value, ..
             words = f"{task.instruction} {job_list(task.load)}".rstrip()
             yield day, when, task.batch, words, fill(task.fill), task.cost
             day = None
-            for note in filter(
-                None, (card(task), *task.route, task.change and f"CHANGED: {task.change}")
-            ):
-                yield None, None, None, f"  {note}", None, None
+            notes = *notes_on(task), *[f"CHANGED: {task.change}"] * bool(task.change)
+            yield from ((None, None, None, f"  {note}", None, None) for note in notes)

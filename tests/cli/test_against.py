@@ -39,8 +39,8 @@ def test_the_tables_go_by_item():
 def test_a_pipe_keeps_its_rows_and_a_loss_is_called_one():
     result = touaco(*PICK, "--point", 1, "--against", "own.csv")
     assert result.out == touaco(*PICK, "--point", 1).out
-    assert result.err.splitlines()[-3:] == [
-        "by item, against own.csv: runs 70 instead of 50",
+    assert "runs 70 50 -20" in " ".join(result.err.split())
+    assert result.err.splitlines()[-2:] == [
         "own.csv ends at hour 5 and costs 50",
         "point 1 costs 20 (40.00 %) more than own.csv, which ends 3 h later",
     ]
@@ -61,7 +61,7 @@ def test_a_baseline_that_breaks_rules_is_named_as_such():
 
 
 def test_refusals():
-    touaco("pick", "all.csv", "--against", "own.csv").assert_refused("needs --instance")
+    touaco("pick", "all.csv", "--against", "own.csv").assert_refused("only with --instance")
     touaco(*PICK, "--against", "all.csv").assert_refused("all.csv", "holds 2 plans")
     touaco(*PICK, "--against", "own.csv", "-o", "own.csv").assert_refused("also an input")
     touaco(*PICK, "--against", "-", stdin="job,start\nx,0\n").assert_refused("another instance")

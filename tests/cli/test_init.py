@@ -287,7 +287,8 @@ def test_nothing_is_written_over_unasked():
         "prices run"
     )
     assert Path("week.yaml").read_text() == "mine"
-    run("-o", "lots.csv", "--force", **USUAL).assert_refused("also an input")
+    Path("link.yaml").symlink_to("lots.csv")
+    run("-o", "link.yaml", "--force", **USUAL).assert_refused("also an input")
     run("-o", "utility.yaml", "--force", capacity=9, tariff="utility.yaml").assert_refused("input")
     assert run("-o", "week.yaml", "--force", **USUAL).status == 0
     assert Path("week.yaml").read_text() == run(**USUAL).out

@@ -32,13 +32,20 @@ def test_a_terminal_is_shown_what_was_understood():
     shown = on_terminal("bounds", *ORDERS).replace("\r", "")
     assert shown.startswith(
         "orders.csv: 2 jobs from 2 rows\n"
-        "  id        'Order'\n"
-        "  duration  'Plan', in min\n"
-        "  size      'Weight (kg)', in kg\n"
+        "  id        'Order'               W1 | W2\n"
+        "  duration  'Plan', in min        2 h | 4 h\n"
+        "  size      'Weight (kg)', in kg  800 kg | 800 kg\n"
         "  left out  'Status', 'Customer'\n"
-        "            row 5\n"
+        "  left out  row 5\n"
     )
     assert "orders.csv" not in on_terminal("bounds", *ORDERS, "--quiet")
+
+
+def test_an_instance_file_does_not_repeat_its_columns():
+    touaco("init", *ORDERS, "-o", "week.yaml")
+    shown = on_terminal("bounds", "week.yaml").replace("\r", "")
+    assert shown.startswith("orders.csv: 2 jobs from 2 rows\n  left out  'Status', 'Customer'\n")
+    assert "the start, Mon 2025-03-03 06:00, was" in shown
 
 
 def test_capacity_twice():

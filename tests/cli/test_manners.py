@@ -1,7 +1,6 @@
 """What all commands have in common."""
 
 import errno
-import gc
 import json
 import os
 import signal
@@ -164,13 +163,6 @@ def test_quick_commands_load_no_heavy_library(solved, call):
     assert not loaded & {"touaco._verify", "touaco._solvers.settings"}
 
 
-def test_a_caller_of_main_keeps_its_settings(monkeypatch):
-    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
-    assert touaco("gen").status == 0
-    assert gc.isenabled()
-    assert "OPENBLAS_NUM_THREADS" not in os.environ
-
-
 @pytest.mark.parametrize(
     "tariff", ["da_1.csv", "[da_0.csv, da_1.csv]", "{file: da_*.csv, add: 0.1}", "contract.yaml"]
 )
@@ -209,8 +201,8 @@ def test_gen_may_write_the_same_again():
         ("--time-limit 1min", "time_limit", 60),
         ("--time-limit 1h30", "time_limit", 5400),
         ("--time-limit 2,5", "time_limit", 2.5),
-        ("--gap 2%", "gap", 2),
-        ("--gap 0.5", "gap", 0.5),
+        ("--gap 2%", "gap", 0.02),
+        ("--gap 0.5", "gap", 0.005),
     ],
 )
 def test_a_time_or_a_share_may_have_its_unit(words, key, value):

@@ -35,7 +35,7 @@ def test_the_knee_is_the_default_and_no_saving_is_claimed_without_a_bound():
     assert result.err == (
         "point 2 of 3 ends at hour 2 and costs 40; "
         "it costs 60 (60.00 %) less than the fastest, which ends 1 h sooner; "
-        "that is no proven saving, since a cheaper plan may be as fast (--front FILE tells)\n"
+        "that is no proven saving, since a cheaper plan may be as fast (--front FRONT tells)\n"
     )
 
 

@@ -22,12 +22,6 @@ site:
   demand_charges: [{price: 2, peak_so_far: 90, later_peak: 0, name: "[bold]$grid$"}]
 """
 PLAN = "point,makespan,cost,job,start,end\n1,2.5,184,a,1.5,2.5\n"
-PEAKS = [
-    "[bold]$grid$, 2024-04: the peak is 110 kW from Tue 2024-04-30 23:30; "
-    "90 kW are already paid for, so it adds 40",
-    "[bold]$grid$, 2024-05: the peak is 70 kW from Wed 2024-05-01 00:00; "
-    "20 kW are already paid for, so it adds 100",
-]
 TABLES = [
     *("the bill", "item|kWh|cost", "runs|100|50", "solar power|-15|-6"),
     *("[bold]$grid$, 2024-04|40", "[bold]$grid$, 2024-05|100", "total|85|184"),
@@ -44,14 +38,14 @@ def _files(_in_scratch_folder):
 
 
 def cells(text):
-    lines = (line.strip() for line in text.splitlines() if line and "─" not in line)
+    lines = (line.strip() for line in text.splitlines() if line.strip("─-"))
     return [re.sub(r"  +", "|", line) for line in lines]
 
 
 @pytest.mark.parametrize("command", [("check", "shop.yaml"), ("pick", "--instance", "shop.yaml")])
-def test_the_peaks_are_a_table_or_else_sentences(command):
+def test_the_peaks_are_a_table_which_beside_rows_goes_to_standard_error(command):
     assert cells(touaco(*command, "plan.csv", "--format", "table").out)[-len(TABLES) :] == TABLES
-    assert touaco(*command, "plan.csv").err.splitlines()[-2:] == PEAKS
+    assert "\n".join(TABLES[-4:]) in "\n".join(cells(touaco(*command, "plan.csv").err))
 
 
 def test_each_row_of_check_gains_the_site():
@@ -68,9 +62,9 @@ def test_plans_over_different_months_share_their_columns():
     plans = "point,job,start\n1,a,1\n2,a,1.5\n"
     done = touaco("check", "shop.yaml", "-", "--format", "table", stdin=plans)
     assert cells(done.out)[-3:] == [
-        "point|kWh|runs|solar power|demand charges",
-        "1|100|50|0|40",
-        "2|85|50|-6|140",
+        "point|runs|solar|demand charges",
+        "1|50|0|40",
+        "2|50|-6|140",
     ]
 
 

@@ -104,6 +104,12 @@ def test_the_summary_counts_proofs_and_gives_the_gap_of_the_rest(solved, solver)
     assert touaco(*QUICK, "--format", "table", "--quiet").err == ""
 
 
+def test_one_open_point_has_just_its_gap(solved, solver):
+    front = solved(points=3)
+    solver(replace(front, points=(replace(front.points[1], cost_bound=4.5),)))
+    assert "optimal; the gap is 10.00 % (" in touaco(*QUICK, "--format", "table").err
+
+
 def test_a_terminal_gets_progress_a_table_and_the_summary(solved):
     solved()
     shown = on_terminal(*QUICK)

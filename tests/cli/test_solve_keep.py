@@ -4,8 +4,6 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from touaco.cli._plans import schedule_writing
-
 from support.commands import touaco
 from support.reading import workbook
 
@@ -93,12 +91,6 @@ def test_bad_requests_lose_nothing(words, message):
     Path("dated.csv").write_text("job,start,start_time\nb,0,2024-03-25\nc,5,2024-03-26\n")
     touaco("solve", "shop.yaml", *words.split()).assert_refused(message)
     assert Path("plan.csv").read_text() == PLAN
-
-
-def test_a_large_schedule_file_is_announced(monkeypatch):
-    assert "--points" not in touaco("solve", "shop.yaml", "--schedules", "all.csv").err
-    monkeypatch.setattr(schedule_writing, "_LARGE_BYTES", Path("all.csv").stat().st_size * 0.6)
-    assert "--points 2" in touaco("solve", "shop.yaml", "--schedules", "all.csv").err
 
 
 def test_the_fronts_table_names_the_baseline_of_its_savings():

@@ -36,14 +36,17 @@ def screen(*words):
         ("check all.csv shop.yaml", "INSTANCE takes an instance file or a job table; are two"),
         ("check own-plan.csv week.yaml", "week.yaml: this is an instance file, but SCHEDULES"),
         ("pick shop.yaml --instance all.csv", "are two files swapped?"),
-        ("plot shop.yaml --instance all.csv -o a.png", "are two files swapped?"),
-        ("check shop.yaml front.csv", "front.csv: this is a front, but SCHEDULES takes a schedule"),
+        ("plot shop.yaml --instance all.csv -o a.png", "all.csv: this is a schedule file"),
+        (
+            "check shop.yaml front.csv",
+            "front.csv: this is a front (from `solve -o`), but SCHEDULES",
+        ),
         ("check shop.yaml shop.yaml", "shop.yaml: this is an instance file, but SCHEDULES"),
-        ("report shop.yaml all.csv --front shop.yaml -o a.html", "but --front takes a front"),
-        ("pick shop.yaml", "its schedules with --schedules"),
+        ("report shop.yaml all.csv --front shop.yaml -o a.html", "but FRONT takes a front"),
+        ("pick shop.yaml", "takes a schedule file (from `solve --schedules`)"),
         (f"solve prices.csv {FLAGS} --tariff 1", "'Price (EUR/MWh)'"),
-        ("solve all.csv", "all.csv: this is a schedule file, but INSTANCE takes an instance"),
-        ("bounds flat.yaml", "or a job table; give it as --tariff"),
+        ("solve all.csv", "all.csv: this is a schedule file (from `solve --schedules`), but INST"),
+        ("bounds flat.yaml", "flat.yaml, line 1"),
         ("hv front.csv shop.yaml", "shop.yaml: this is an instance file, but FRONT takes"),
     ],
 )
@@ -62,14 +65,14 @@ def test_a_terminal_folds_a_message_and_a_pipe_does_not():
     Path("lots.csv").write_text("Heating time (h),Hold time (h),Cooling time (h)\n1,2,3\n")
     lines = screen("bounds", "lots.csv", "--capacity", "1")
     assert max(map(len, lines)) <= 80
-    assert any("--column duration=HEADER" in line for line in lines)
+    assert any("--duration-unit" in line for line in lines)
     piped = touaco("bounds", "lots.csv", "--capacity", 1).err
     assert piped.splitlines() == [" ".join(map(str.strip, lines))]
 
 
-def test_folding_keeps_a_flag_and_a_moment_whole():
-    assert folded('give --column "id=Lot no"', 20, 1) == 'give\n --column "id=Lot no"'
-    assert folded("it ends Mon 2024-03-25 06:00", 24, 2) == "it ends\n  Mon 2024-03-25 06:00"
+def test_folding_keeps_a_flag_and_a_command_whole():
+    assert folded("give --price-column", 14, 1) == "give\n --price-column"
+    assert folded("  touaco solve week.yaml", 14) == "  touaco solve week.yaml"
 
 
 def test_a_wide_table_folds_words_and_no_dates():
@@ -78,12 +81,6 @@ def test_a_wide_table_folds_words_and_no_dates():
     rows = [line for line in lines if re.match(r" +\d+ +\d+ ", line)]
     assert max(map(len, lines)) <= 80
     assert {len(re.findall(r"\w{3} \d\d-\d\d \d\d:\d\d", row)) for row in rows} == {2}
-
-
-def test_a_table_of_scores_names_their_folder_once(files):
-    fronts = [str(Path("front.csv").resolve())] * 2
-    assert [line.split()[0] for line in screen("hv", *fronts)[-2:]] == ["front.csv"] * 2
-    assert touaco("hv", *fronts).column("file") == fronts
 
 
 def test_the_fronts_table_counts_savings_from_the_fastest_plans_bound():

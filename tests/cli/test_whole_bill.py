@@ -69,7 +69,7 @@ def _files(_in_scratch_folder):
 
 
 def cells(text):
-    lines = (line.strip() for line in text.splitlines() if line and "─" not in line)
+    lines = (line.strip() for line in text.splitlines() if line.strip("─-"))
     return [re.sub(r"  +", "|", line) for line in lines]
 
 
@@ -111,15 +111,15 @@ def test_check_shows_one_point_in_full():
         touaco("check", "shop.yaml", "all.csv", "--point", 2, "--format", "table").out
     ) == [*("shop", "point|makespan|cost|violations", "2|16|43.3|0", *BILL)]
     piped = touaco("check", "shop.yaml", "all.csv", "--point", 2)
-    assert piped.err == "job 'b' is 3 h late, at a fee of 3\n"
+    assert cells(piped.err) == BILL[-3:]
     touaco("check", "shop.yaml", "all.csv", "--point", 3).assert_refused("no point 3")
 
 
 def test_check_shows_several_bills_side_by_side():
     assert cells(touaco("check", "shop.yaml", "all.csv", "--format", "table").out)[-3:] == [
-        "point|kWh|runs|idling|standby|warm-ups|cool-downs|set-ups|late fees|late jobs",
-        "1|336|39|1.2|0.0|10|0.6|8.6|0",
-        "2|341|21|0.0|1.9|11|0.2|6.2|3|1",
+        "point|runs|idling|standby|warm ups|cool downs|setups|late fees|late jobs",
+        "1|39|1.2|0.0|10|0.6|8.6|0|0",
+        "2|21|0.0|1.9|11|0.2|6.2|3|1",
     ]
 
 
@@ -173,9 +173,7 @@ def test_pick_with_the_instance_shows_everything():
     assert cells(touaco(*flags, "--format", "table").out)[2:] == RUN_SHEET + BILL
     piped = touaco(*flags)
     assert piped.out == touaco(*flags[:4]).out
-    _, bill, late = piped.err.splitlines()
-    assert bill.startswith("the bill: runs 21 (210 kWh), standby 1.90 (7 kWh), ")
-    assert late == "job 'b' is 3 h late, at a fee of 3"
+    assert cells(piped.err)[:-1] == BILL
 
 
 def test_pick_notices_another_instance_and_refuses_stray_options():
@@ -193,7 +191,7 @@ def test_a_single_plan_is_shown_from_its_schedule():
         show_only_plan(
             report, replace(instance, machines=[spare, *instance.machines]), front, 30, None
         )
-    title, _, *lines = cells(Path("plan.txt").read_text(encoding="utf-8"))
+    title, *lines = cells(Path("plan.txt").read_text(encoding="utf-8"))
     assert (title[:14], lines[:3]) == (
         "shop: the plan",
         ["[red]m2", "hour|action|cost", "0|switch off|0.2"],

@@ -44,7 +44,7 @@ class NamedPlan(NamedTuple):
         return sum(item.kwh for item in self.verdict.bill)
 
 
-def charged_items(verdict: Verdict) -> list[BillItem]:
+def _charged_items(verdict: Verdict) -> list[BillItem]:
     """Those that take energy or money, each under its `label`."""
     return [replace(item, name=label(item)) for item in verdict.bill if item.kwh or item.cost]
 
@@ -58,16 +58,16 @@ def label(item: BillItem) -> str:
 
 def bill_table(verdict: Verdict) -> Listing:
     total = BillItem("total", sum(item.kwh for item in verdict.bill), verdict.cost)
-    rows = [(item.name, item.kwh or None, item.cost) for item in (*charged_items(verdict), total)]
+    rows = [(item.name, item.kwh or None, item.cost) for item in (*_charged_items(verdict), total)]
     return Listing(("item", "kWh", "cost"), rows, "the bill")
 
 
 def detail_tables(found: Audit) -> Iterator[Listing]:
     """The peaks and the late jobs, if there are any."""
-    if demands := [item for item in found.verdict.bill if item.peak is not None]:
+    if charges := demands(found.verdict):
         peaks = [
             (label(at), at.peak, when(found, at.peak_start or 0), at.paid_peak, at.cost)
-            for at in demands
+            for at in charges
         ]
         yield Listing(("charge", "peak kW", "from", "kW already paid", "cost"), peaks, "peaks")
     if found.verdict.late:
@@ -81,16 +81,24 @@ def detail_tables(found: Audit) -> Iterator[Listing]:
         yield Listing(columns, rows, "late jobs")
 
 
-def saving_table(plan: NamedPlan, baseline: NamedPlan) -> Listing:
-    """Each item that either plan is charged, and last the total."""
+def demands(verdict: Verdict) -> list[BillItem]:
+    return [item for item in verdict.bill if item.peak is not None]
+
+
+def comparison_tables(plan: NamedPlan, baseline: NamedPlan) -> Iterator[Listing]:
+    """First each item that either plan is charged, and then what else sets them apart."""
     costs: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
     for side, each in enumerate((plan, baseline)):
-        for item in charged_items(each.verdict):  # two demand charges may share a name
+        for item in _charged_items(each.verdict):  # two demand charges may share a name
             costs[item.name][side] += item.cost
     items = *costs.items(), ("total", (plan.verdict.cost, baseline.verdict.cost))
     rows = [(name, own, other, round(other - own, 9) + 0.0) for name, (own, other) in items]
     columns = "item", plan.name, baseline.name, "saving"
-    return Listing(columns, rows, f"the saving against {baseline.name}")
+    yield Listing(columns, rows, f"the saving against {baseline.name}")
+    both = [
+        (at.name, at.end, at.kwh, len(at.verdict.late), len(at.faults)) for at in (plan, baseline)
+    ]
+    yield Listing(("plan", "ends", "kWh", "late jobs", "violations"), both, "the two plans")
 
 
 def when(found: Audit, hours: float) -> datetime | float:

@@ -26,15 +26,15 @@ def time_of_day(when: datetime) -> str:
     return as_typed(when).partition(" ")[2]
 
 
-def card(load: Task) -> str:
-    """Such as "harden, 850 °C, weight 420 kg, until 14:00"."""
+def notes_on(load: Task) -> list[str]:
+    """A line such as "harden, 850 °C, weight 420 kg, until 14:00", and those of its routes."""
     parts = (
         load.programme,
         "" if load.temperature is None else f"{load.temperature:.6g} °C",
         load.size,
         "" if load.until is None else f"until {moment(load.until, load.time)}",
     )
-    return ", ".join(filter(None, parts))
+    return list(filter(None, (", ".join(filter(None, parts)), *load.route)))
 
 
 def with_routes(sheet: list[Task]) -> list[Task]:

@@ -15,6 +15,7 @@ from touaco._model.errors import InputError, notice
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Drawing = Callable[["Figure"], None]
 # Okabe and Ito's palette, which readers with any kind of colour vision can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#666666"
@@ -81,7 +82,7 @@ def _quiet_log() -> Iterator[None]:
 
 
 @_quiet_log()
-def render(draw: Callable[["Figure"], None], kind: str) -> bytes:
+def render(draw: Drawing, kind: str) -> bytes:
     """A PNG, SVG or PDF file, which the user's own Matplotlib settings do not affect."""
     from matplotlib import font_manager, style
     from matplotlib.figure import Figure
