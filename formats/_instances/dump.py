@@ -4,19 +4,11 @@ from datetime import datetime
 
 import numpy as np
 
-from touaco._model.clock import HOUR
+from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._model.machine import Machine
-from touaco._model.tariff import (
-    Market,
-    Series,
-    Tariff,
-    WithFallback,
-    WithFees,
-    price_curve,
-    prices_end,
-)
+from touaco._model.tariff import Amended, Market, Series, Tariff, amended, has_fallback, price_curve
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._ovens.keys import write_machine
 from touaco.formats._tariffs.keys import FORMS, SHARED
@@ -49,30 +41,21 @@ def _clock(start: datetime | None) -> Data:
 
 
 def _tariff(tariff: Tariff, start: datetime | None) -> Data:
-    if isinstance(tariff, WithFees):
-        return _tariff(tariff.base, start) | SHARED.write(tariff)
-    if isinstance(tariff, WithFallback):
-        known = tariff.known
-        if isinstance(known, Market):  # What repeats may lie before the start, so a round is added.
-            assert start is not None
-            span = max(prices_end(known, start), 0) + tariff.cycle(start).span
-            known = _as_series(tariff, start, span)
-        fallback = with_unit(tariff.hours or 0) if tariff.price is None else tariff.price
-        return _tariff(known, start) | {"fallback": fallback}
-    if isinstance(tariff, Market):
-        assert start is not None
-        tariff = _as_series(tariff, start, _priced_span(tariff, start))
-    return next(form for form in FORMS.values() if form.model is type(tariff)).write(tariff)
+    terms = amended(tariff)
+    base = _as_series(terms, terms.base, start) if isinstance(terms.base, Market) else terms.base
+    data = next(form for form in FORMS.values() if form.model is type(base)).write(base)
+    fallback = with_unit(terms.repeated) if terms.repeated else terms.fallback
+    return data | SHARED.write(terms, fallback=fallback)
 
 
-def _as_series(tariff: Tariff, start: datetime, span: int) -> Series:
-    curve = price_curve(tariff, start, span)
-    step = int(np.gcd.reduce(curve.edges, initial=HOUR))
-    return Series(np.repeat(curve.prices, np.diff(curve.edges) // step).tolist(), step / HOUR)
-
-
-def _priced_span(market: Market, start: datetime) -> int:
-    """The seconds from the start up to the end of the prices, or up to the first gap."""
+def _as_series(terms: Amended, market: Market, start: datetime | None) -> Series:
+    """From the start up to the end of the prices, or up to the first gap."""
+    assert start is not None
     edges = market.edges - round(start.timestamp())
     stops = edges[np.append(np.isnan(market.prices), True) & (edges > 0)]
-    return int(stops[0]) if len(stops) else 1
+    span = int(stops[0]) if len(stops) else 1
+    if has_fallback(terms):  # What repeats may lie before the start, so a round is added.
+        span = max(int(edges[-1]), 0) + seconds(terms.repeated or 1)
+    curve = price_curve(Amended(market, terms.fallback, terms.repeated), start, span)
+    step = int(np.gcd.reduce(curve.edges, initial=HOUR))
+    return Series(np.repeat(curve.prices, np.diff(curve.edges) // step).tolist(), step / HOUR)

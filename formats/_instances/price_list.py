@@ -16,21 +16,16 @@ from touaco._model.limits import MAX_SLOTS
 from touaco._model.machine import Machine
 from touaco._model.tariff import (
     Market,
-    Series,
     Tariff,
-    WithFees,
+    amended,
+    has_fallback,
     needs_clock,
     price_curve,
     price_cycle,
     prices_end,
 )
 from touaco.formats._files.source import Source, located, paused_collector
-from touaco.formats._instances.start import (
-    follows_prices,
-    known_prices,
-    read_start,
-    start_by_prices,
-)
+from touaco.formats._instances.start import follows_prices, read_start, start_by_prices
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, read_tariff, read_tariff_files, tariff_flags
 from touaco.formats._values.moments import parse_moment
@@ -75,7 +70,7 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
 
 
 def _first_price(tariff: Tariff, zone: tzinfo | None) -> datetime | None:
-    if isinstance(known := known_prices(tariff), Market):
+    if isinstance(known := amended(tariff).base, Market):
         first = np.isfinite(known.prices).argmax()
         if first and 0 in known.faults:
             notice(f"{known.faults[0]}; the list begins with the first price")
@@ -87,12 +82,10 @@ def _first_price(tariff: Tariff, zone: tzinfo | None) -> datetime | None:
 
 def _span(tariff: Tariff, start: datetime | None) -> int:
     """All the prices that are known, and a week of a fallback or of a calendar."""
-    known, base = known_prices(tariff), tariff.base if isinstance(tariff, WithFees) else tariff
     if cycle := price_cycle(tariff):
         return cycle.span
-    if not isinstance(known, Market | Series) or price_cycle(known):
-        return WEEK
-    return max(prices_end(known, start), 1) + WEEK * (base is not known)
+    end = prices_end(tariff, start)
+    return WEEK if end is None else max(end, 1) + WEEK * has_fallback(tariff)
 
 
 def _step(tariff: Tariff, start: datetime | None, span: int) -> float:

@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon, require_whole_routes
-from touaco._model.splitting import SPLIT_HINT
-from touaco._model.tariff import needs_clock
 from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import PathLike, Source, paused_collector, read_source
 from touaco.formats._instances.keys import INSTANCE
@@ -150,8 +148,6 @@ def _build(
     site = SITE.read(fields["site"], frame) if "site" in fields else None
     usage = Usage(start, horizon, site, machines)
     tariff, demand, price_readings = contract or read_contract(usage)
-    if start is None and needs_clock(tariff):
-        raise root.at(("tariff",)).error("this tariff follows the clock: give `start:` or --start")
     if start is not None and zone is None:
         notice("no `timezone:` (--timezone) is given, so the clock is UTC, without summer time")
     site = with_demand(site, demand, fields.get("site"))
@@ -172,8 +168,8 @@ def _build(
         except InputError as error:
             if error.field[:1] != ("jobs",) or len(error.field) == 1:
                 raise
-            origin, cause = origins[int(error.field[1])], _with_unit(error, scales)
-            raise entries.blame(origin, error.field[2:], cause) from None
+            origin = origins[int(error.field[1])]
+            raise entries.blame(origin, error.field[2:], error.cause) from None
     warn_of_slips(ovens, instance, has_table=reading is not None)
     return Reading(instance, reading, price_readings, zone, stale)
 
@@ -201,13 +197,6 @@ def _one_for_each_name(oven: Oven, entries: Entries) -> list[Oven]:
         cause = f"{quote_all(names)} are one machine each, of the same capacity and power"
         notice(f"{cause}; `init` lists them under `machines:`, where each can have its own")
     return [Oven(oven.node, name) for name in names] or [oven]
-
-
-def _with_unit(error: InputError, scales: Scales) -> str:
-    """The cause, in which a size that is too large has the unit that it was brought to."""
-    scale = scales.of.get(str(error.field[3]) if error.field[3:] else "")
-    unit = f", both in {scale.unit}" if scale and scale.unit else ""
-    return error.cause.replace(f"; {SPLIT_HINT}", f"{unit}; {SPLIT_HINT}")
 
 
 def _name(file: Source, node: Node | None) -> str:

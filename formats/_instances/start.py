@@ -9,7 +9,7 @@ import numpy as np
 
 from touaco._model.clock import DAY, HOUR, as_typed, describe_moment, localize, seconds
 from touaco._model.errors import InputError, notice
-from touaco._model.tariff import Market, Tariff, WithFallback, WithFees
+from touaco._model.tariff import Market, Tariff, amended
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._values.days import DAY_NAMES, NOW, WEEKDAYS, present, split_day
@@ -60,7 +60,7 @@ def start_in(text: str, tariff: Tariff, zone: tzinfo) -> datetime:
     day = split_day(found[2]) if found else None
     if not found or not (day[0] in WEEKDAYS if day else LIKE_A_TIME.fullmatch(found[2])):
         raise InputError(f"{quote(text)} is not of the form 'first Mon 06:00 of the prices'")
-    if not isinstance(market := known_prices(tariff), Market):
+    if not isinstance(market := amended(tariff).base, Market):
         raise InputError(
             f"{quote(text)} needs a price file with dates; for this tariff, give a date"
         )
@@ -78,12 +78,6 @@ def start_in(text: str, tariff: Tariff, zone: tzinfo) -> datetime:
             "to replan, write the date on which the plan started"
         )
     return start
-
-
-def known_prices(tariff: Tariff) -> Tariff:
-    """Without the fees and the fallback."""
-    tariff = tariff.base if isinstance(tariff, WithFees) else tariff
-    return tariff.known if isinstance(tariff, WithFallback) else tariff
 
 
 def stale_start(fields: Fields, start: datetime, file: Source, table: Source) -> str:

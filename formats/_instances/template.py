@@ -18,7 +18,7 @@ import numpy as np
 from touaco._model.clock import DAY, as_typed, describe_slot, moment_at, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
-from touaco._model.tariff import Market, WithFallback
+from touaco._model.tariff import Market, amended, has_fallback
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._files.names import is_beside, is_pattern
 from touaco.formats._files.quoting import quote
@@ -26,7 +26,7 @@ from touaco.formats._files.source import Source
 from touaco.formats._instances.dump import dump_instance
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.read import Reading, load_instance
-from touaco.formats._instances.start import known_prices, start_in
+from touaco.formats._instances.start import start_in
 from touaco.formats._instances.template_text import example, line, prose, seen_from
 from touaco.formats._ovens.keys import OVEN_KEYS
 from touaco.formats._site.read import SITE
@@ -125,13 +125,13 @@ class _Draft:
     def moving_start(self) -> str:
         """The start as the prices give it, if they do and it needs no offset for its zone."""
         instance = self.reading.instance
-        start, tariff, market = instance.start, instance.tariff, known_prices(instance.tariff)
+        start, tariff, market = instance.start, instance.tariff, amended(instance.tariff).base
         if not (start and start.tzinfo and isinstance(market, Market)) or self._is_in_offset:
             return ""
         is_daily = np.ptp(market.edges) <= _DAILY_SECONDS
         moment = f"{start:%H:%M}" if is_daily else f"{start:%a %H:%M}"
         # Prices that pile up or that repeat lie before the start; a forecast lies after it.
-        looks_back = isinstance(tariff, WithFallback) or is_pattern(self.flags["tariff"], None)
+        looks_back = has_fallback(tariff) or is_pattern(self.flags["tariff"], None)
         for end in ("last", "first") if looks_back else ("first", "last"):
             with suppress(InputError):
                 text = f"{end} {moment} of the prices"

@@ -9,7 +9,7 @@ import numpy as np
 from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR, WEEK, WallClock, describe_moment, seconds
 from touaco._model.errors import InputError, notice
-from touaco._model.limits import MAX_HOURS, require_finite
+from touaco._model.limits import MAX_HOURS, as_finite
 from touaco._model.site import REPEAT_HINT, Load
 from touaco._model.tariff import Market
 from touaco.formats._series.export import READING, Request
@@ -40,7 +40,7 @@ def read_log(node: Node, fields: Fields, frame: Frame) -> Load:
     horizon = seconds(hours) if 1 / HOUR <= hours <= MAX_HOURS else None
     with node.blamed():
         if "gaps" in fields:
-            require_finite(power := fields["gaps"].read(parse_power), "gaps")
+            as_finite(power := fields["gaps"].read(parse_power), "gaps")
             if lost := np.diff(log.edges)[list(log.faults)].sum() / HOUR:
                 cause = f"{power:g} kW fills such gaps, {lost:.4g} h in all"
                 notice(f"{log.faults[min(log.faults)]}; {cause}")

@@ -2,7 +2,7 @@
 
 from touaco._model.clock import DAY, Hours, seconds
 from touaco._model.errors import InputError
-from touaco._model.tariff import Calendar, Periods, Series, WithFees
+from touaco._model.tariff import Amended, Calendar, Periods, Series
 from touaco.formats._files.quoting import quote
 from touaco.formats._values.moments import parse_date
 from touaco.formats._values.numbers import is_number, parse_duration, parse_number
@@ -61,7 +61,7 @@ _PEAKS = Kind(any_of(kinds.KILOWATTS, _BY_PERIOD))
 
 SHARED = Record(
     "shared",
-    WithFees,
+    Amended,
     Key("fees", _by_hours("fee", "add"), "On top of the price. All that match add up."),
     _HOLIDAYS,
     Key("fallback", kinds.SETTING, "After the last price: a price, or a time to repeat, as 7d."),

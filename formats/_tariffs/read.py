@@ -2,22 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import date, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from itertools import chain
 from typing import Any, NamedTuple
 
+from touaco._model.clock import HOUR, describe_hours, seconds
 from touaco._model.errors import InputError, notice
-from touaco._model.limits import require_duration
-from touaco._model.tariff import (
-    Calendar,
-    Market,
-    Periods,
-    Series,
-    Tariff,
-    WithFallback,
-    WithFees,
-    billed_market,
-)
+from touaco._model.limits import as_duration
+from touaco._model.tariff import Amended, Market, Plain, Tariff, billed_market, prices_end
 from touaco.formats._files.names import is_beside
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source, located
@@ -35,7 +27,6 @@ from touaco.formats._yaml.load import load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 FILE_KEYS = [key.name for key in DATED_FILE_KEYS]
-Plain = Periods | Series | Calendar | Market
 
 
 class Context(NamedTuple):
@@ -179,27 +170,29 @@ def _amended(plain: Plain, fields: Fields, context: Context) -> Tariff:
     terms = SHARED.values(fields)
     if "billed_by" in terms and isinstance(plain, Market):
         plain = billed_market(plain, terms.pop("billed_by"), context.zone or plain.zone)
-    tariff = _with_fallback(plain, fields) if "fallback" in fields else plain
     if not terms.get("fees"):
         terms |= {"fees": (), "holidays": frozenset()}
-    amended = WithFees(tariff, **terms)
-    return amended if amended.fees or amended.factor != 1 or amended.billed_by else tariff
+    tariff = Amended(plain, **terms, **_fallback(plain, fields) if "fallback" in fields else {})
+    return plain if tariff == Amended(plain) else tariff
 
 
-def _with_fallback(plain: Plain, fields: Fields) -> Plain | WithFallback:
+def _fallback(plain: Plain, fields: Fields) -> dict[str, Any]:
     node = fields["fallback"]
-    if not isinstance(plain, Market | Series) or (isinstance(plain, Series) and plain.repeat):
+    first = datetime.fromtimestamp(plain.edges[0], UTC) if isinstance(plain, Market) else None
+    if (known := prices_end(plain, first)) is None:
         node.warn("ignoring the fallback, because these prices never end")
-        return plain
+        return {}
     if is_price(node.text()):
-        return WithFallback(plain, node.read(parse_price) + _fee(fields))
+        return {"fallback": node.read(parse_price) + _fee(fields)}
     try:
-        require_duration(hours := parse_duration(node.text()), "fallback")
+        hours = as_duration(parse_duration(node.text()), "fallback")
     except InputError:
         cause = "is neither a price per kWh, such as 0.25, nor a time to repeat, such as 7d"
         raise node.error(f"fallback: {quote(node.text())} {cause}") from None
-    with node.blamed():
-        return WithFallback(plain, hours=hours)
+    if seconds(hours) > known:
+        cause = f"the fallback repeats the last {describe_hours(hours)}, but there are prices"
+        raise node.error(f"{cause} for {describe_hours(known / HOUR)} only")
+    return {"repeated": hours}
 
 
 def _fee(fields: Fields) -> float:

@@ -111,7 +111,7 @@ def test_commas_without_spaces_separate_prices(tmp_path, prices):
         ("format: 2\nrobots: 3", "line 3: format '2' is unknown or newer"),
         ("jobs: nowhere.csv", "nowhere.csv: cannot read the file"),
         (f"{JOB}machines: [{{capacity: 2}}]", "line 1: with 'machines', give 'capacity' for each"),
-        (f"{JOB}staffed: [{{days: mon}}]", "line 4: staffed hours follow the clock"),
+        (f"{JOB}staffed: [{{days: mon}}]", "line 4: `staffed` follows the clock"),
         (f"{JOB}start: 2024-10-27 02:30\ntimezone: CET", "line 4: 2024-10-27 02:30 exists twice"),
         (f"{JOB}start: 2024-03-31 02:30\ntimezone: CET", "give an offset: 2024-03-31 02:30+01:00"),
     ],

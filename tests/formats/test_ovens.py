@@ -100,7 +100,7 @@ def test_an_oven_may_stay_hot_and_unload_itself(read, tmp_path):
 
 def test_down_time_recurs_only_on_a_clock(read):
     error = refusal(read, "down:|  - {from: 1, to: 2}|  - {days: sun}", clock="")
-    assert "line 3: recurring down time follows the clock" in error
+    assert "line 3: `down` follows the clock" in error
 
 
 @pytest.mark.parametrize(("load", "tonnes"), [("400 kg", 0.4), ("25%", 0.5), ("300", 0.3)])
@@ -123,7 +123,7 @@ def test_default_fees_go_to_jobs_with_a_due_date_key_by_key(read):
         ("power:|- {duration: 1, power: 9}|- {power: -4}", "line 3: power must not be negative"),
         ("power:|- {power: 9}|- {power: 4}", "line 2: only the last step of power may go without"),
         ("power: [90, 40]", "line 1: expected keys such as duration, power; found"),
-        ("family_power:|  harden: 1|  temper: -1", "line 3: for the family 'temper', power must"),
+        ("family_power:|  harden: 1|  temper: -1", "line 3: for 'temper', family_power must"),
         ("family_power: {harden:3}", "line 1: family_power has no value for 'harden:3'; put a"),
         ("family_power: [3]", "line 1: family_power gives a value for each name"),
         ("name: a|idle_power: 4", "line 2: idle_power needs the oven's warm_up"),

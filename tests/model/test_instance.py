@@ -45,7 +45,7 @@ PLAIN = Instance([JOB], [OVEN], Periods([(1, 1)]))
         (PLAIN, "machines", OVEN, "must be a list"),
         (PLAIN, "tariff", [1, 2], "Periods, Series or Calendar"),
         (PLAIN, "tariff", Calendar(1, [(Hours(), 2)]), "needs a start"),
-        (PLAIN, "staffed", [Hours()], "need a start"),
+        (PLAIN, "staffed", [Hours()], "needs a start"),
         (PLAIN, "horizon", "48", "must be a number"),
         (PLAIN, "horizon", 0, "after the start"),
         (PLAIN, "start", date(2024, 1, 1), "datetime"),

@@ -9,7 +9,7 @@ from touaco._fronts.indicators import Pair, non_dominated
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.errors import NoScheduleError
 from touaco._model.front import Front, Point
-from touaco._model.limits import as_moment, require_finite
+from touaco._model.limits import as_finite, as_moment
 
 
 def pick(front: Front, *, deadline: float | None = None, budget: float | None = None) -> Point:
@@ -44,7 +44,7 @@ def choose(
         if not front:
             raise NoScheduleError(f"no schedule ends{by}; the fastest ends at {fastest}", False)
     if budget is not None:
-        require_finite(budget, "budget")
+        as_finite(budget, "budget")
         cheapest = front[-1][1]
         front = [point for point in front if point[1] <= budget]
         if not front:

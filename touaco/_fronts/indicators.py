@@ -11,7 +11,7 @@ import numpy as np
 from touaco._model.arrays import Floats
 from touaco._model.errors import InputError, Notice, notice
 from touaco._model.front import Bounds, Front
-from touaco._model.limits import require_finite
+from touaco._model.limits import as_finite
 
 Pair = tuple[float, float]  # makespan, cost
 # A spreadsheet saves about ten digits, and other tools add up costs in another order.
@@ -79,7 +79,7 @@ def score(
     given = [Run.of(run) if isinstance(run, Front) else run for run in runs]
     for name, corner in (("reference", reference), ("ideal", ideal)):
         for value in corner or ():
-            require_finite(value, name)
+            as_finite(value, name)
     if baseline is not None and baseline not in (algos := {run.algo for run in given}):
         raise InputError(f"no run of the baseline {baseline!r}; there is {sorted(algos)}")
     scores: dict[int, Score] = {}

@@ -12,7 +12,7 @@ from touaco._model.clock import DAY, HOUR, WEEK, seconds
 from touaco._model.instance import Instance
 from touaco._model.resumed import ResumedCharge, ResumedSite
 from touaco._model.site import DemandCharge, load_ends, loads_of
-from touaco._model.tariff import Market, Series, WithFees, prices_end
+from touaco._model.tariff import has_fallback, prices_end
 
 
 def billed_span(instance: Instance, needed: int) -> int:
@@ -26,8 +26,7 @@ def billed_span(instance: Instance, needed: int) -> int:
         return seconds(instance.horizon)
     if instance.start is not None:
         return min([needed + 33 * DAY, *_ends(instance)])
-    loads = loads_of(instance.site).values()
-    cycles = [len(each.values) * seconds(each.step) for each in loads if each.repeat]
+    cycles = [each._length for each in loads_of(instance.site).values() if each.repeat]
     interval = seconds(instance.site.interval)
     cycle = min(math.lcm(interval, *cycles), 731 * DAY)
     return min(_ends(instance), default=-(-max(needed, cycle) // interval) * interval)
@@ -72,8 +71,5 @@ def usual_span(instance: Instance) -> int:
 def _ends(instance: Instance) -> list[int]:
     """The seconds at which the prices and the site's loads end, where they do."""
     assert instance.site is not None
-    ends = list(load_ends(instance.site).values())
-    tariff = instance.tariff.base if isinstance(instance.tariff, WithFees) else instance.tariff
-    if isinstance(tariff, Market) or (isinstance(tariff, Series) and not tariff.repeat):
-        ends.append(prices_end(tariff, instance.start))
-    return ends
+    priced = None if has_fallback(instance.tariff) else prices_end(instance.tariff, instance.start)
+    return [*load_ends(instance.site).values(), *([] if priced is None else [priced])]

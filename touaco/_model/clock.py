@@ -70,7 +70,7 @@ def describe_hours(hours: float) -> str:
 
 
 def describe_slot(slot: int) -> str:
-    """A slot of so many seconds, as it is typed."""
+    """A slot, or any other span, of so many seconds, as it is typed."""
     if slot % 60:
         return f"{slot}s"
     return f"{slot // 60}min" if slot % HOUR else f"{slot // HOUR}h"

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain
 
 from touaco._model.clock import DAY, HOUR, Hours, describe_moment, localize, moment_at, seconds
-from touaco._model.errors import InputError
+from touaco._model.errors import FieldPath, InputError
 from touaco._model.job import Job, require_no_first_wait
 from touaco._model.limits import (
     MAX_JOBS,
@@ -21,7 +21,6 @@ from touaco._model.limits import (
     as_named,
     as_text,
     as_tuple,
-    require_duration,
     require_type,
     require_unique,
     settle,
@@ -69,7 +68,7 @@ class Instance:
             raise wrong_type(self.tariff, "a Periods, Series or Calendar", "tariff")
         settle(self, as_text, "name")
         settle(self, as_duration, "slot")
-        settle(self, as_hours, "horizon")
+        settle(self, _as_horizon, "horizon")
         for field in ("jobs", "machines"):
             if not getattr(self, field):
                 raise InputError(f"there are no {field}", (field,))
@@ -81,11 +80,13 @@ class Instance:
         settle(self, as_flag, "split")
         settle(self, as_amount, "move_fee")
         self._lay_out_steps()
-        self._check_time()
+        settle(self, _as_start, "start")
         if isinstance(self.tariff, Series):
             self.tariff._require_from(self.start, "tariff")
         if self.site is not None:
-            self._check_site(self.site)
+            self._check_site(require_type(self.site, Site, "site"))
+        if self.start is None:
+            self._require_no_clock()
 
     @property
     def steps(self) -> tuple[JobStep, ...]:
@@ -139,7 +140,7 @@ class Instance:
                 parts, own = [job], shop.steps_of(job)
                 if misfits := [at for at in own if not shop.has_room(at.size, at.machines)]:
                     if not (self.split if job.split is None else job.split):
-                        raise too_large(misfits[0], shop)
+                        raise too_large(misfits[0], shop, self.size_units)
                     parts = parts_of(job, own, shop)
                     if taken := [part.id for part in parts if part.id in ids]:
                         cause = f"a part of job {job.id!r} would be {taken[0]!r}, another job's id"
@@ -153,35 +154,24 @@ class Instance:
                 raise InputError(error.cause, ("jobs", index, *error.field)) from None
         self.__dict__.update(jobs=tuple(jobs), _steps=tuple(steps))
 
-    def _check_time(self) -> None:
-        if self.horizon is not None:
-            if self.horizon <= 0:
-                raise InputError("the horizon must lie after the start", ("horizon",))
-            require_duration(self.horizon, "horizon")
-        if self.start is not None:
-            object.__setattr__(self, "start", _checked_start(self.start))
-        elif needs_clock(self.tariff):
-            raise InputError("this tariff follows the clock, so it needs a start", ("tariff",))
-        elif self.staffed:
-            raise InputError("staffed hours follow the clock, so they need a start", ("staffed",))
-        for index, machine in enumerate(self.machines if self.start is None else ()):
-            if machine.staffed:
-                cause = "staffed hours follow the clock, so they need a start"
-                raise InputError(cause, ("machines", index, "staffed"))
-            for at, down in enumerate(machine.down):
-                if isinstance(down, Hours):
-                    cause = "recurring down time follows the clock, so it needs a start"
-                    raise InputError(cause, ("machines", index, "down", at))
+    def _require_no_clock(self) -> None:
+        timed: dict[FieldPath, object] = {("tariff",): needs_clock(self.tariff)}
+        timed["staffed",] = self.staffed
+        for at, oven in enumerate(self.machines):
+            timed["machines", at, "staffed"] = oven.staffed
+            for index, down in enumerate(oven.down):
+                timed["machines", at, "down", index] = isinstance(down, Hours)
+        for at, charge in enumerate(self.site.demand_charges if self.site else ()):
+            timed["site", "demand_charges", at, "hours"] = charge.hours
+        for path in filter(timed.get, timed):
+            key = next(part for part in reversed(path) if isinstance(part, str))
+            cause = f"`{key}` follows the clock, so it needs a start: give `start:` or --start"
+            raise InputError(cause, path)
 
     def _check_site(self, site: Site) -> None:
-        require_type(site, Site, "site")
         if self.start is not None and DAY % seconds(site.interval):
             cause = "the meter's intervals lie on the clock, so a day must hold a whole number"
             raise InputError(cause, ("site", "interval"))
-        for index, charge in enumerate(site.demand_charges if self.start is None else ()):
-            if charge.hours:
-                cause = "the hours of a demand charge follow the clock, so they need a start"
-                raise InputError(cause, ("site", "demand_charges", index))
         for name, load in loads_of(site).items():
             load._require_from(self.start, "site", name)
         for name, end in load_ends(site).items():
@@ -203,8 +193,14 @@ def passes_horizon(deadline: float | None, horizon: float | None) -> bool:
     return deadline is not None and horizon is not None and horizon < deadline
 
 
-def _checked_start(start: datetime) -> datetime:
-    require_type(start, datetime, "start")
+def _as_horizon(value: object, field: str) -> float:
+    if as_hours(value, field) <= 0:
+        raise InputError("the horizon must lie after the start", (field,))
+    return as_duration(value, field)
+
+
+def _as_start(value: object, field: str) -> datetime:
+    start: datetime = require_type(value, datetime, field)
     if start.tzinfo is None or start.utcoffset() is None:
         raise InputError("start needs a time zone", ("start",))
     if name := getattr(start.tzinfo, "zone", None):

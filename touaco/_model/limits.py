@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from touaco._model.errors import FieldPath, InputError
+from touaco._model.errors import InputError
 
 MAX_JOBS = 100_000  # and as many steps
 MAX_CAPACITIES = 4
@@ -47,9 +47,10 @@ def require(holds: bool, field: str, allowed: str) -> None:
         raise InputError(f"{field} must be {allowed}", (field,))
 
 
-def require_type(value: object, kind: type, *field: str | int) -> None:
+def require_type(value: object, kind: type, *field: str | int) -> Any:
     if not isinstance(value, kind):
         raise wrong_type(value, f"of the type {kind.__name__}", *field)
+    return value
 
 
 def as_number(value: object, *field: str | int) -> float:
@@ -89,30 +90,39 @@ def as_whole(value: object, field: str) -> int:
     return int(value)
 
 
-def as_finite(value: object, field: str) -> float:
-    require_finite(number := as_number(value, field), field)
+def as_finite(value: object, field: str, limit: int = MAX_NUMBER) -> float:
+    if (number := as_number(value, field)) != number:
+        raise InputError(f"{field} is not a number", (field,))
+    if not -limit <= number <= limit:
+        raise InputError(f"{field} is {value}, beyond the limit of {limit:,}", (field,))
     return number
 
 
-def as_amount(value: object, field: str) -> float:
-    """Of power or money."""
-    require_not_negative(number := as_number(value, field), field)
+def as_amount(value: object, field: str, limit: int = MAX_NUMBER) -> float:
+    """Such as of power or money."""
+    if (number := as_finite(value, field, limit)) < 0:
+        raise InputError(f"{field} must not be negative", (field,))
+    return number
+
+
+def as_positive(value: object, field: str, limit: int = MAX_NUMBER) -> float:
+    if (number := as_finite(value, field, limit)) <= 0:
+        raise InputError(f"{field} must be more than zero, not {number:g}", (field,))
     return number
 
 
 def as_moment(value: object, field: str) -> float:
-    require_finite(hours := as_hours(value, field), field, MAX_HOURS)
-    return hours
+    return as_finite(as_hours(value, field), field, MAX_HOURS)
 
 
 def as_span(value: object, field: str) -> float:
     """Unlike a duration, it may be zero."""
-    require_not_negative(hours := as_hours(value, field), field, MAX_HOURS)
-    return hours
+    return as_amount(as_hours(value, field), field, MAX_HOURS)
 
 
 def as_duration(value: object, field: str) -> float:
-    require_duration(hours := as_hours(value, field), field)
+    if round((hours := as_positive(as_hours(value, field), field, MAX_HOURS)) * 3600) == 0:
+        raise InputError(f"{field} must be at least a second, not {hours:g} hours", (field,))
     return hours
 
 
@@ -129,22 +139,19 @@ def as_name(value: object, field: str) -> str:
 
 
 def as_count(value: object, field: str) -> int:
-    require_not_negative(count := as_whole(value, field), field, MAX_COUNT)
-    return count
+    return int(as_amount(as_whole(value, field), field, MAX_COUNT))
 
 
 def as_size(value: object, field: str) -> Size:
-    size = value if isinstance(value, Decimal) else as_number(value, field)
-    require_not_negative(size, field)
-    return size
+    size = as_amount(value, field)
+    return value if isinstance(value, Decimal) else size
 
 
 def as_sizes(value: object, field: str) -> Size | tuple[tuple[str, Size], ...]:
     """A size or a capacity: a number, or numbers by name, not all of which are zero."""
     if type(value) in (int, float) or not isinstance(value, Mapping | tuple | list):
-        size = value if isinstance(value, Decimal) else as_number(value, field)
-        require_positive(size, field)
-        return size
+        size = as_positive(value, field)
+        return value if isinstance(value, Decimal) else size
     sizes = as_named(value, field, as_size)
     require(any(size for _, size in sizes), field, "more than zero")
     return sizes
@@ -156,13 +163,15 @@ def as_named(
     """The pairs of a mapping from names to values, in their order."""
     named: dict[str, Value] = {}
     items = values.items() if isinstance(values, Mapping) else values
-    for _, name, value in as_pairs(items, "(name, value)", field):
-        if as_name(name, field) in named:
+    for at, pair in enumerate(as_tuple(items, object, field)):
+        name, value = as_pair(pair, "(name, value)", field, at)
+        if as_text(name, field) in named:
             raise InputError(f"duplicate name {name!r} in {field}", (field,))
         try:
             named[name] = convert(value, field)
         except InputError as error:
-            raise InputError(f"for {name!r}, {error.cause}", (field, name)) from None
+            path = field, name, *error.field[1:]
+            raise InputError(f"for {name!r}, {error.cause}", path) from None
     return tuple(named.items())
 
 
@@ -181,50 +190,17 @@ def list_of(kind: type) -> Callable[[object, str], tuple[Any, ...]]:
 def as_tuple(values: object, kind: type, field: str) -> tuple[Any, ...]:
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise wrong_type(values, "a list", field)
-    items = tuple(values)
-    if kind is not object:
-        for index, item in enumerate(items):
-            require_type(item, kind, field, index)
-    return items
+    if kind is object:
+        return tuple(values)
+    return tuple(require_type(item, kind, field, at) for at, item in enumerate(values))
 
 
-def as_pairs(values: object, shape: str, field: str) -> list[tuple[FieldPath, Any, Any]]:
-    """The path and the two halves of each pair."""
-    pairs: list[tuple[FieldPath, Any, Any]] = []
-    for index, pair in enumerate(as_tuple(values, object, field)):
-        try:
-            first, second = pair
-        except (TypeError, ValueError):
-            raise wrong_type(pair, f"a pair {shape}", field, index) from None
-        pairs.append(((field, index), first, second))
-    return pairs
-
-
-def require_finite(value: float | Decimal, field: str, limit: int = MAX_NUMBER) -> None:
-    if type(value) not in (int, float):
-        as_number(value, field)
-    if value != value:
-        raise InputError(f"{field} is not a number", (field,))
-    if not -limit <= value <= limit:
-        raise InputError(f"{field} is {value}, beyond the limit of {limit:,}", (field,))
-
-
-def require_positive(value: float | Decimal, field: str, limit: int = MAX_NUMBER) -> None:
-    require_finite(value, field, limit)
-    if value <= 0:
-        raise InputError(f"{field} must be more than zero, not {float(value):g}", (field,))
-
-
-def require_duration(hours: float, field: str) -> None:
-    require_positive(hours, field, MAX_HOURS)
-    if round(hours * 3600) == 0:
-        raise InputError(f"{field} must be at least a second, not {hours:g} hours", (field,))
-
-
-def require_not_negative(value: float | Decimal, field: str, limit: int = MAX_NUMBER) -> None:
-    require_finite(value, field, limit)
-    if value < 0:
-        raise InputError(f"{field} must not be negative", (field,))
+def as_pair(pair: Any, shape: str, *field: str | int) -> tuple[Any, Any]:
+    try:
+        first, second = pair
+    except (TypeError, ValueError):
+        raise wrong_type(pair, f"a pair {shape}", *field) from None
+    return first, second
 
 
 def require_unique(names: Iterable[str], field: str, key: str) -> None:

@@ -1,20 +1,23 @@
 """An oven as a planner states it: what it holds, what it draws, and how it rests and is set up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any
 
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError
 from touaco._model.limits import (
-    MAX_HOURS,
     Named,
     Size,
     as_amount,
+    as_duration,
     as_flag,
-    as_hours,
+    as_moment,
     as_name,
-    as_pairs,
+    as_named,
+    as_pair,
+    as_positive,
     as_size,
     as_sizes,
     as_span,
@@ -22,13 +25,10 @@ from touaco._model.limits import (
     as_tuple,
     exact_size,
     list_of,
-    require_duration,
-    require_positive,
     require_type,
     require_unique,
     settle,
     within,
-    wrong_type,
 )
 
 OFF = "off"  # the rest that every oven with a warm-up has
@@ -115,7 +115,7 @@ class Machine:
     changeover: float = 0
     down: Sequence[tuple[float, float] | Hours] = ()
     min_load: Size = 0
-    family_power: Mapping[str, Power] | Sequence[tuple[str, Power]] = ()
+    family_power: Named[Power] = ()
     idle_power: float = 0
     warm_up: Phase | None = None
     cool_down: Phase | None = None
@@ -133,7 +133,7 @@ class Machine:
     def __post_init__(self) -> None:
         settle(self, _down_times, "down", "stays_hot")
         settle(self, _power, "power")
-        settle(self, _family_powers, "family_power")
+        settle(self, partial(as_named, convert=_power), "family_power")
         settle(self, list_of(Standby), "standby")
         settle(self, list_of(Setup), "setups")
         settle(self, list_of(Hours), "staffed")
@@ -162,7 +162,7 @@ class Machine:
         object.__setattr__(self, "capacity", capacity := as_sizes(self.capacity, "capacity"))
         settle(self, as_size, "min_load")
         rooms = [room for _, room in capacity] if isinstance(capacity, tuple) else [capacity]
-        require_positive(min(rooms), "capacity")
+        as_positive(min(rooms), "capacity")
         if exact_size(self.min_load) > exact_size(rooms[0]):
             cause = f"min_load is {self.min_load}, more than the capacity {rooms[0]}"
             raise InputError(cause, ("min_load",))
@@ -185,39 +185,17 @@ def _power(power: object, field: str) -> Power:
         with within(field, index):
             if step.duration is None:
                 raise InputError("only the last step of power may go without a duration")
-            require_duration(step.duration, "duration")
+            as_duration(step.duration, "duration")
     return steps
 
 
-def _family_powers(powers: object, field: str) -> tuple[tuple[str, Power], ...]:
-    items = powers.items() if isinstance(powers, Mapping) else powers
-    pairs = []
-    for at, family, power in as_pairs(items, "(family, power)", field):
-        require_type(family, str, *at)
-        try:
-            pairs.append((family, _power(power, "power")))
-        except InputError as error:
-            cause = f"for the family {family!r}, {error.cause}"
-            raise InputError(cause, (field, family, *error.field[1:])) from None
-    require_unique((family for family, _ in pairs), "family_power", "family")
-    return tuple(pairs)
-
-
 def _down_times(down: object, field: str) -> tuple[tuple[float, float] | Hours, ...]:
-    entries = enumerate(as_tuple(down, object, field))
-    return tuple(
-        each if isinstance(each, Hours) else _span(each, field, index) for index, each in entries
-    )
-
-
-def _span(pair: Sequence[object], *field: str | int) -> tuple[float, float]:
-    try:
-        begin, end = pair
-    except (TypeError, ValueError):
-        raise wrong_type(pair, "a pair (from, to)", *field) from None
-    begin, end = as_hours(begin, *field), as_hours(end, *field)
-    if not begin < end:
-        raise InputError("down time must end after it begins", field)
-    if max(-begin, end) > MAX_HOURS:
-        raise InputError(f"down time is beyond the limit of {MAX_HOURS:,} hours", field)
-    return begin, end
+    entries = list(as_tuple(down, object, field))
+    for at, entry in enumerate(entries):
+        if not isinstance(entry, Hours):
+            ends = as_pair(entry, "(from, to)", field, at)
+            with within(field, at):
+                entries[at] = begin, end = as_moment(ends[0], "from"), as_moment(ends[1], "to")
+                if begin >= end:
+                    raise InputError("down time must end after it begins")
+    return tuple(entries)

@@ -5,17 +5,17 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from touaco._model.clock import Hours, seconds
+from touaco._model.clock import Hours
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError
 from touaco._model.limits import (
     as_amount,
     as_duration,
     as_finite,
+    as_positive,
     as_text,
     as_tuple,
     list_of,
-    require_positive,
     settle,
 )
 from touaco._model.time_series import TimeSeries
@@ -77,9 +77,8 @@ class Site:
         settle(self, list_of(DemandCharge), "demand_charges")
         settle(self, as_duration, "interval")
         numbers = (key for key in ("base_load", "generation") if key not in loads_of(self))
-        settle(self, as_finite, "max_power", "export_price", *numbers)
-        if self.max_power is not None:
-            require_positive(self.max_power, "max_power")
+        settle(self, as_finite, "export_price", *numbers)
+        settle(self, as_positive, "max_power")
 
 
 def loads_of(site: Site) -> dict[str, Load]:
@@ -90,16 +89,14 @@ def loads_of(site: Site) -> dict[str, Load]:
 
 def load_ends(site: Site) -> dict[str, int]:
     """The second at which each series ends, unless it repeats."""
-    loads = loads_of(site).items()
-    return {name: len(load.values) * seconds(load.step) for name, load in loads if not load.repeat}
+    return {name: load._length for name, load in loads_of(site).items() if not load.repeat}
 
 
 def load_curve(load: float | Load, span: int) -> Curve:
     """Its kW over the first `span` seconds, or as many as there are."""
     if not isinstance(load, Load):
         return Curve(np.array([0, span]), np.array([load], dtype=float))
-    edges = np.arange(len(load.values) + 1) * seconds(load.step)
-    cycle = Curve(edges, np.array(load.values, dtype=float)).merged()
+    cycle = load._cycle()
     if load.repeat and span > cycle.longest_repeat and len(cycle.prices) > 1:
         raise InputError("a repeated load changes too often; use a longer step", ("site",))
     return cycle.repeated(span) if load.repeat else cycle.cut(span)

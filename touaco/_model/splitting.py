@@ -43,7 +43,7 @@ def parts_of(job: Job, steps: Sequence[JobStep], shop: Shop) -> list[Job]:
     return parts
 
 
-def too_large(step: JobStep, shop: Shop) -> InputError:
+def too_large(step: JobStep, shop: Shop, units: Sequence[str]) -> InputError:
     """It names the capacity by which the step misses the machine that it comes closest to."""
     worst = (
         max((float(step.size[at]) / float(room), at, room) for at, room in enumerate(rooms) if room)
@@ -53,7 +53,8 @@ def too_large(step: JobStep, shop: Shop) -> InputError:
     name = shop.size_names[at : at + 1]
     size = f"{name[0] if name else 'size'} {step.size[at]}"
     where = f" of its step {step.name!r}" * step.in_route
-    cause = f"job {step.job!r} has {size}, larger than the capacity {room}{where}"
+    unit = "".join(f", both in {unit}" for unit in units[at : at + 1] if unit)
+    cause = f"job {step.job!r} has {size}, larger than the capacity {room}{where}{unit}"
     return InputError(f"{cause}; {SPLIT_HINT}", ("size", *name))
 
 

@@ -1,6 +1,6 @@
 """The forms of a tariff. Each turns into a `Curve`, which is all that the rest of touaco sees."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, tzinfo
 
@@ -24,7 +24,7 @@ from touaco._model.limits import (
     MAX_HOURS,
     as_duration,
     as_finite,
-    as_pairs,
+    as_pair,
     as_tuple,
     require_type,
     settle,
@@ -35,6 +35,16 @@ from touaco._model.time_series import TimeSeries
 FALLBACK_HINT = "`fallback:` in the tariff, or --fallback, assumes prices after their end"
 
 
+def _settle_prices(owner: object, field: str, convert: Callable[[object], object]) -> None:
+    """Check a list of (hours, price)."""
+    pairs = []
+    for at, pair in enumerate(as_tuple(getattr(owner, field), object, field)):
+        hours, price = as_pair(pair, "(hours, price)", field, at)
+        with within(field, at):
+            pairs.append((convert(hours), as_finite(price, "price")))
+    object.__setattr__(owner, field, tuple(pairs))
+
+
 @dataclass(frozen=True)
 class Periods:
     """A cycle of (hours, price) pairs from time 0, which repeats for ever."""
@@ -42,12 +52,8 @@ class Periods:
     periods: Sequence[tuple[float, float]]
 
     def __post_init__(self) -> None:
-        periods = []
-        for at, hours, price in as_pairs(self.periods, "(hours, price)", "periods"):
-            with within(*at):
-                periods.append((as_duration(hours, "duration"), as_finite(price, "price")))
-        object.__setattr__(self, "periods", tuple(periods))
-        if not periods:
+        _settle_prices(self, "periods", lambda hours: as_duration(hours, "duration"))
+        if not self.periods:
             raise InputError("periods is empty", ("periods",))
         if sum(duration for duration, _ in self.periods) > MAX_HOURS:
             raise InputError(f"the cycle is beyond the limit of {MAX_HOURS:,} hours", ("periods",))
@@ -71,10 +77,6 @@ class Series(TimeSeries):
     def __post_init__(self) -> None:
         self._settle("prices", "price")
 
-    def _cycle(self) -> Curve:
-        edges = np.arange(len(self.prices) + 1) * seconds(self.step)
-        return Curve(edges, np.array(self.prices, dtype=float)).merged()
-
     def _curve(self, start: datetime | None, span: int) -> Curve:
         return self._cycle().repeated(span) if self.repeat else self._cycle().cut(span)
 
@@ -93,12 +95,7 @@ class Calendar:
 
     def __post_init__(self) -> None:
         settle(self, as_finite, "price")
-        rules = []
-        for at, hours, price in as_pairs(self.rules, "(Hours, price)", "rules"):
-            require_type(hours, Hours, *at)
-            with within(*at):
-                rules.append((hours, as_finite(price, "price")))
-        object.__setattr__(self, "rules", tuple(rules))
+        _settle_prices(self, "rules", lambda hours: require_type(hours, Hours, "hours"))
         days = (date(*day.timetuple()[:3]) for day in as_tuple(self.holidays, date, "holidays"))
         object.__setattr__(self, "holidays", frozenset(days))
 
@@ -150,54 +147,26 @@ class Market:
         return curve
 
 
-@dataclass(frozen=True)
-class WithFallback:
-    """Prices that end, and then a `price`; or, without one, their last `hours` again and again."""
-
-    known: Series | Market
-    price: float | None = None
-    hours: float = 0
-
-    def __post_init__(self) -> None:
-        if isinstance(self.known, Series):
-            known = prices_end(self.known, None)
-        else:
-            known = int(self.known.edges[-1] - self.known.edges[0])
-        if seconds(self.hours) > known:
-            cause = f"the fallback repeats the last {describe_hours(self.hours)}, but there are"
-            raise InputError(f"{cause} prices for {describe_hours(known / HOUR)} only")
-
-    def cycle(self, start: datetime | None) -> Curve:
-        """What repeats after the known prices."""
-        if self.price is not None:
-            return Curve(np.array([0, HOUR]), np.array([self.price], dtype=float))
-        end, length = prices_end(self.known, start), seconds(self.hours)
-        if isinstance(self.known, Series):
-            return self.known._cycle().after(end - length)
-        assert start is not None
-        return self.known._curve(moment_at(start, (end - length) / HOUR), length)
-
-    def _curve(self, start: datetime | None, span: int) -> Curve:
-        end = prices_end(self.known, start)
-        if span <= end:
-            return self.known._curve(start, span)
-        assumed = self.cycle(start).repeated(span - end)
-        return self.known._curve(start, end).then(assumed) if end > 0 else assumed.after(-end)
+Plain = Periods | Series | Calendar | Market
 
 
 @dataclass(frozen=True)
-class WithFees:
-    """A tariff, and on top of it every (hours, fee) that matches. A holiday counts as a Sunday.
+class Amended:
+    """What a contract makes of some prices, in the order of these fields.
 
-    The sum is multiplied by the `factor`. If the tariff is `billed_by` intervals of so many hours,
-    each has the mean of its prices. They lie on the clock for a calendar, and else count from 0.
+    After their end comes the `fallback` price, or their last `repeated` hours again and again. If
+    they are `billed_by` intervals of so many hours, each has the mean of its prices. Those lie on
+    the clock for a calendar, and else count from 0. Every (hours, fee) that matches is added, and a
+    holiday counts as a Sunday. The sum is multiplied by the `factor`.
     """
 
-    base: Periods | Series | Calendar | Market | WithFallback
-    fees: Sequence[tuple[Hours, float]]
+    base: Plain
+    fallback: float | None = None
+    repeated: float = 0
+    billed_by: float | None = None
+    fees: Sequence[tuple[Hours, float]] = ()
     holidays: frozenset[date] = frozenset()
     factor: float = 1
-    billed_by: float | None = None
 
     def _curve(self, start: datetime | None, span: int) -> Curve:
         curve = self._billed(start, span)
@@ -213,13 +182,26 @@ class WithFees:
     def _billed(self, start: datetime | None, span: int) -> Curve:
         """The first and the last interval count whole, even where the span cuts them."""
         if self.billed_by is None:
-            return self.base._curve(start, span)
+            return self._continued(start, span)
         length, lead = seconds(self.billed_by), 0
         if start is not None and isinstance(self.base, Calendar):
             lead, start = length, moment_at(start, -self.billed_by)
-        curve = self.base._curve(start, lead + span + length)
+        curve = self._continued(start, lead + span + length)
         edges = _billing_edges(start if lead else None, curve.span, length)
         return Curve(edges, curve.means(edges)).after(lead).cut(span)
+
+    def _continued(self, start: datetime | None, span: int) -> Curve:
+        end, length = prices_end(self, start), seconds(self.repeated)
+        if end is None or span <= end or not has_fallback(self):
+            return self.base._curve(start, span)
+        if self.fallback is not None:
+            cycle = Curve(np.array([0, HOUR]), np.array([self.fallback], dtype=float))
+        elif start is not None and isinstance(self.base, Market):
+            cycle = self.base._curve(moment_at(start, (end - length) / HOUR), length)
+        else:
+            cycle = self.base._curve(start, end).after(end - length)
+        assumed = cycle.repeated(span - end)
+        return self.base._curve(start, end).then(assumed) if end > 0 else assumed.after(-end)
 
 
 def _billing_edges(start: datetime | None, span: int, length: int) -> NDArray[np.int64]:
@@ -246,7 +228,15 @@ def billed_market(market: Market, hours: float, zone: tzinfo) -> Market:
     return replace(market, edges=edges + first, prices=curve.means(edges), faults=faults)
 
 
-Tariff = Periods | Series | Calendar | Market | WithFallback | WithFees
+Tariff = Plain | Amended
+
+
+def amended(tariff: Tariff) -> Amended:
+    return tariff if isinstance(tariff, Amended) else Amended(tariff)
+
+
+def has_fallback(tariff: Tariff) -> bool:
+    return amended(tariff).fallback is not None or amended(tariff).repeated > 0
 
 
 def price_curve(tariff: Tariff, start: datetime | None, span: int) -> Curve:
@@ -256,56 +246,43 @@ def price_curve(tariff: Tariff, start: datetime | None, span: int) -> Curve:
 
 def price_cycle(tariff: Tariff) -> Curve | None:
     """One round of a tariff that repeats for ever, or None."""
-    if isinstance(tariff, WithFees) and not (tariff.fees or tariff.billed_by):
-        cycle = price_cycle(tariff.base)
-        return cycle and Curve(cycle.edges, cycle.prices * tariff.factor)
-    if isinstance(tariff, Periods) or (isinstance(tariff, Series) and tariff.repeat):
-        return tariff._cycle()
-    return None
+    terms = amended(tariff)
+    if terms.fees or terms.billed_by or not isinstance(terms.base, Periods | Series):
+        return None
+    cycle = terms.base._cycle() if prices_end(tariff, None) is None else None
+    return cycle and Curve(cycle.edges, cycle.prices * terms.factor)
 
 
-def prices_end(tariff: Series | Market, start: datetime | None) -> int:
-    """In seconds from the start."""
-    if isinstance(tariff, Series):
-        return len(tariff.prices) * seconds(tariff.step)
-    assert start is not None
-    return int(tariff.edges[-1]) - round(start.timestamp())
+def prices_end(tariff: Tariff, start: datetime | None) -> int | None:
+    """In seconds from the start, and before any fallback. None if they never end."""
+    if isinstance(base := amended(tariff).base, Market) and start is not None:
+        return int(base.edges[-1]) - round(start.timestamp())
+    return base._length if isinstance(base, Series) and not base.repeat else None
 
 
 def currency_of(tariff: Tariff) -> str:
-    if isinstance(tariff, WithFees | WithFallback):
-        return currency_of(tariff.base if isinstance(tariff, WithFees) else tariff.known)
-    return tariff.currency if isinstance(tariff, Market) else ""
+    return base.currency if isinstance(base := amended(tariff).base, Market) else ""
 
 
 def needs_clock(tariff: Tariff) -> bool:
-    if isinstance(tariff, WithFallback):
-        return needs_clock(tariff.known)
-    if isinstance(tariff, WithFees):
-        return bool(tariff.fees) or needs_clock(tariff.base)
-    has_rules = isinstance(tariff, Calendar) and bool(tariff.rules)
-    return has_rules or isinstance(tariff, Market)
+    has_rules = isinstance(base := amended(tariff).base, Calendar) and base.rules
+    return bool(has_rules or amended(tariff).fees) or isinstance(base, Market)
 
 
 def assumed_prices(tariff: Tariff, start: datetime | None, span: int) -> tuple[int, str] | None:
     """From which second below `span` the prices are only assumed, and how; else None."""
-    if isinstance(tariff, WithFees):
-        found = assumed_prices(tariff.base, start, span)
-        terms = ", plus the fees" * bool(tariff.fees)
-        terms += f", times {tariff.factor:g}" * (tariff.factor != 1)
-        return found and (found[0], found[1] + terms)
-    if isinstance(tariff, WithFallback):
-        end, how = (
-            prices_end(tariff.known, start),
-            f"the last {describe_hours(tariff.hours)} repeated",
-        )
-        how = how if tariff.price is None else f"{tariff.price:.10g} per kWh"
-    elif isinstance(tariff, Calendar) and tariff._ends and start:
-        end = round(tariff._ends.timestamp() - start.timestamp())
-        how = f"those of the rate whose end date is {tariff._ends.date()}"
+    terms, end = amended(tariff), prices_end(tariff, start)
+    if terms.fallback is not None:
+        how = f"{terms.fallback:.10g} per kWh"
+    elif terms.repeated:
+        how = f"the last {describe_hours(terms.repeated)} repeated"
+    elif isinstance(terms.base, Calendar) and (ends := terms.base._ends) and start:
+        end = round(ends.timestamp() - start.timestamp())
+        how = f"those of the rate whose end date is {ends.date()}"
     else:
         return None
-    return (max(end, 0), how) if end < span else None
+    how += ", plus the fees" * bool(terms.fees) + f", times {terms.factor:g}" * (terms.factor != 1)
+    return (max(end, 0), how) if end is not None and end < span else None
 
 
 def notice_assumed_prices(tariff: Tariff, start: datetime | None, span: int) -> None:

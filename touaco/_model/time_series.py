@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from touaco._model.clock import HOUR, describe_hours, describe_moment, hours_from, seconds
+from touaco._model.curve import Curve
 from touaco._model.errors import InputError
 from touaco._model.limits import (
     MAX_HOURS,
@@ -20,30 +21,39 @@ from touaco._model.limits import (
 
 
 class TimeSeries:
-    """The checks that `Series` and `Load` share. Their values count from time 0."""
+    """What `Series` and `Load` share. Their values count from time 0."""
 
     step: float
     repeat: bool
-    _dated: tuple[datetime, int] | None = None  # the first date of an index, and its length
+    _values: tuple[float, ...]
+    _first: datetime | None = None  # the first date of an index
 
     def _settle(self, field: str, what: str) -> None:
         """Check the values in `field`, each of which is a `what`, and make them a tuple."""
         settle(self, as_duration, "step")
         settle(self, as_flag, "repeat")
         values = getattr(self, field)
-        object.__setattr__(self, field, _numbers(values, self.step, field, what))
+        vars(self)[field] = vars(self)["_values"] = _numbers(values, self.step, field, what)
         if (stamps := _stamps(values)) is not None:
             _require_step(stamps, self.step, field)
             if isinstance(stamps[0], datetime):
-                object.__setattr__(self, "_dated", (stamps[0], len(stamps)))
+                vars(self)["_first"] = stamps[0]
+
+    @property
+    def _length(self) -> int:
+        """In seconds."""
+        return len(self._values) * seconds(self.step)
+
+    def _cycle(self) -> Curve:
+        edges = np.arange(len(self._values) + 1) * seconds(self.step)
+        return Curve(edges, np.array(self._values, dtype=float)).merged()
 
     def _require_from(self, start: datetime | None, *field: str) -> None:
         """Dated values must begin at the start; or, if they repeat, whole cycles away from it."""
-        if self._dated is None or start is None:
+        if self._first is None or start is None:
             return
-        first, count = self._dated
-        offset = seconds(hours_from(start, first))
-        if offset % (count * seconds(self.step)) if self.repeat else offset:
+        offset = seconds(hours_from(start, self._first))
+        if offset % self._length if self.repeat else offset:
             begin, wanted = (describe_moment(start, at / HOUR) for at in (offset, 0))
             cause = f"the index of the {field[-1]} begins at {begin}, but the start is {wanted}"
             remedy = "cut it with .loc[start:], or drop the dates with .to_numpy()"

@@ -5,7 +5,7 @@ from itertools import product
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._model.job import Job
-from touaco._model.limits import MAX_HOURS, MAX_JOBS, require_duration
+from touaco._model.limits import MAX_HOURS, MAX_JOBS, as_duration
 from touaco._model.machine import Machine
 from touaco._model.tariff import Periods
 
@@ -50,7 +50,7 @@ def generate(
     durations = _span(duration or (1, longest), "duration", MAX_HOURS, "the limit")
     sizes = _span(size or (1, min(_CAPACITY, room)), "size", room, "the capacity")
     hours = usual_period if period is None else period
-    require_duration(hours, "period")
+    as_duration(hours, "period")
 
     # Python promises the stream of `random()` alone: not that of `randint`, nor NumPy's.
     uniform = Random(f"{name}-{seed}").random

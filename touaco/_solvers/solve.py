@@ -12,9 +12,9 @@ from touaco._model.front import Bounds, Front
 from touaco._model.instance import Instance, require_whole_routes
 from touaco._model.limits import (
     MAX_HOURS,
+    as_duration,
+    as_finite,
     as_hours,
-    require_duration,
-    require_finite,
     require_type,
     wrong_type,
 )
@@ -79,11 +79,11 @@ def solve(
     if deadline is not None and not (deadline == math.inf and keep is not None):
         if not (deadline := as_hours(deadline, "deadline")) > 0:
             raise InputError("the deadline must lie after the start", ("deadline",))
-        require_duration(deadline, "deadline")
+        as_duration(deadline, "deadline")
     attempt = Attempt(settings, end, threads, stop, progress)
     now = None if now is None else as_hours(now, "now")
     freeze = None if freeze is None else as_hours(freeze, "freeze")
-    require_finite(freeze or 0, "freeze", MAX_HOURS)
+    as_finite(freeze or 0, "freeze", MAX_HOURS)
     require_type(instance, Instance, "instance")
     if keep is None and freeze is not None:
         raise InputError("freeze needs a plan to keep", ("freeze",))

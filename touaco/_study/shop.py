@@ -13,7 +13,7 @@ from touaco._model.errors import InputError
 from touaco._model.front import Batch, Schedule
 from touaco._model.instance import Instance
 from touaco._model.job import Job
-from touaco._model.limits import Named, require_finite
+from touaco._model.limits import Named, as_finite
 from touaco._model.machine import Machine
 from touaco._model.site import Site
 from touaco._study.shop_ovens import (
@@ -71,7 +71,7 @@ class ShopClass:
         for field, most in (("jobs", _MOST_JOBS), ("ovens", MOST_OVENS), ("days", _MOST_DAYS)):
             if (value := getattr(self, field)) is not None and not 1 <= value <= most:
                 raise InputError(f"a shop's {field} must be from 1 to {most:,}", (field,))
-        require_finite(self.fee, "fee")
+        as_finite(self.fee, "fee")
 
     @property
     def step(self) -> float:

@@ -9,6 +9,7 @@ from touaco._model.arrays import Flags, Longs
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF
 from touaco._model.steps import ONLY_STEP, JobStep
 from touaco._verify.facts import Facts
+from touaco._verify.periods import Periods
 from touaco._verify.times import NEVER
 
 Faults = Iterator[tuple[int, str]]  # the number of a batch, and a sentence
@@ -94,6 +95,15 @@ class Batches:
 
 def those(batches: Batches, broken: Flags) -> Faults:
     return ((at, batches.describe(at)) for at in np.flatnonzero(broken).tolist())
+
+
+def meeting(
+    batches: Batches, periods: Periods, begin: Longs, end: Longs, among: Flags | bool = True
+) -> Iterator[tuple[int, str, str]]:
+    """As `those`, for the batches whose times meet a period. Each comes with its words."""
+    is_met, spans = periods.met_by(batches.machine, begin, end)
+    for at, batch in those(batches, is_met & among):
+        yield at, batch, "from " + " to ".join(map(batches.facts.when, spans[:, at]))
 
 
 def named(jobs: Sequence[str]) -> str:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from touaco._model.arrays import Flags, Floats, Longs
-from touaco._model.clock import HOUR
-from touaco._verify.batches import Batches, Faults, those
+from touaco._model.clock import HOUR, describe_slot
+from touaco._verify.batches import Batches, Faults, meeting, those
 from touaco._verify.billing import Prices
 from touaco._verify.cheapest import Chooser
 from touaco._verify.ovens import READY
-from touaco._verify.times import NEVER, describe_span
+from touaco._verify.times import NEVER
 
 
 class Pauses:
@@ -91,78 +91,50 @@ class Pauses:
 
         Nor has a part that began before `now`, for a batch that is still to come.
         """
-        batches, when = self.batches, self.batches.facts.when
+        batches, facts, when = self.batches, self.batches.facts, self.batches.facts.when
         for at, batch in those(batches, (self.end < self.begin) & (self.begin <= batches.start)):
-            setup = describe_span(batches.start[at] - self.end[at])
-            yield at, f"{batch} needs a set-up of {setup}, but {self._room(at, batches.start)}"
-        yield from self._in_down_time("set-up", self.end, batches.start)
+            setup, room = map(describe_slot, batches.start[at] - [self.end[at], self.begin[at]])
+            yield at, f"{batch} needs a set-up of {setup}, but the pause leaves {room} before it"
         is_resting = (self.rest != READY) & (self.begin <= self.end)
+        needed = self.cooled - self.rest_start + self.warmed - self.warm_up_start
         for at, batch in those(batches, is_resting & self.has_no_room):
-            yield at, f"{batch} {self._why_no_room(at)}"
+            least, room = map(describe_slot, (needed[at], self.end[at] - self.begin[at]))
+            why = f"the pause leaves {room} before it"
+            if facts.down.between(batches.machine[at], self.begin[at], self.end[at]):
+                why += ", with down time in it, after which the oven is cold unless it `stays_hot`"
+            yield at, f"{batch} needs {least} for the oven to rest and warm up, but {why}"
         is_timed = is_resting & ~self.has_no_room
-        is_early = is_timed & (self.rest_start < self.begin)
-        for at, batch in those(batches, is_early & self._counts(self.rest_start)):
-            early = f"begins at {when(self.rest_start[at])}, before {self._beginning(at)}"
-            yield at, f"the rest before {batch} {early}"
-        is_early = is_timed & (self.warm_up_start < self.cooled)
-        for at, batch in those(batches, is_early & self._counts(self.warm_up_start)):
-            cooled = f"the oven has gone to rest, at {when(self.cooled[at])}"
-            limit = self._beginning(at) if batches.from_off[at] else cooled
-            early = f"begins at {when(self.warm_up_start[at])}, before {limit}"
-            yield at, f"the warm-up for {batch} {early}"
+        for what, begin, limit, earliest in (
+            ("the rest before", self.rest_start, "is free", self.begin),
+            ("the warm-up for", self.warm_up_start, "has gone to rest", self.cooled),
+        ):
+            for at, batch in those(batches, is_timed & (begin < earliest) & self._counts(begin)):
+                early = f"before the oven {limit}, at {when(earliest[at])}"
+                yield at, f"{what} {batch} begins at {when(begin[at])}, {early}"
         for at, batch in those(batches, is_timed & (self.warmed > self.end)):
-            has_setup = self.end[at] < batches.start[at]
-            limit = (
-                f"its set-up begins at {when(self.end[at])}" if has_setup else "the batch starts"
-            )
-            yield at, f"the warm-up for {batch} ends at {when(self.warmed[at])}, after {limit}"
+            late = f"but the oven must be ready for it at {when(self.end[at])}"
+            yield at, f"the warm-up for {batch} ends at {when(self.warmed[at])}, {late}"
         warmed = np.where(is_timed, self.warmed, self.warm_up_start)
-        yield from self._in_down_time("warm-up", self.warm_up_start, warmed)
+        for what, begin, end in (
+            ("set-up", self.end, batches.start),
+            ("warm-up", self.warm_up_start, warmed),
+        ):
+            for at, batch, span in meeting(batches, facts.down, begin, end, self._counts(begin)):
+                yield at, f"the {what} for {batch} runs while the machine is down, {span}"
         yield from self._hot_while_down()
 
     def _hot_while_down(self) -> Faults:
-        """Ready before the rest, in a standby, or ready after the warm-up."""
-        batches, facts = self.batches, self.batches.facts
+        """Ready before the rest, in a standby, or ready after the warm-up. It is named once."""
+        batches, faults = self.batches, {}
         standby_end = np.where(self.rest > 0, self.warm_up_start, self.rest_start)
-        is_sound = ~self.has_no_room
-        for begin, end in ((self.begin, standby_end), (self.warmed, self.end)):
+        for begin, end in ((self.warmed, self.end), (self.begin, standby_end)):
             begin = np.where(batches.is_fact, begin, begin.clip(max(batches.now, 0)))
-            is_hot, spans = facts.off.met_by(batches.machine, begin, end)
-            for at, batch in those(batches, is_hot & is_sound):
-                span = f"from {facts.when(spans[0, at])} to {facts.when(spans[1, at])}"
-                stays = f"the oven stays hot while it is down, {span}"
-                yield at, f"before {batch}, {stays}; it is off then, unless that has `stays_hot`"
-            is_sound &= ~is_hot
+            for at, batch, span in meeting(
+                batches, batches.facts.off, begin, end, ~self.has_no_room
+            ):
+                stays = f"before {batch}, the oven stays hot while it is down, {span}"
+                faults[at] = f"{stays}; it is off then, unless that has `stays_hot`"
+        return iter(faults.items())
 
     def _counts(self, begin: Longs) -> Flags:
         return self.batches.is_fact | (begin >= self.batches.now)
-
-    def _in_down_time(self, what: str, begin: Longs, end: Longs) -> Faults:
-        facts = self.batches.facts
-        is_down, spans = facts.down.met_by(self.batches.machine, begin, end)
-        for at, batch in those(self.batches, is_down & self._counts(begin)):
-            span = f"from {facts.when(spans[0, at])} to {facts.when(spans[1, at])}"
-            yield at, f"the {what} for {batch} runs while the machine is down, {span}"
-
-    def _why_no_room(self, at: int) -> str:
-        batches = self.batches
-        needed = self.cooled[at] - self.rest_start[at] + self.warmed[at] - self.warm_up_start[at]
-        what = f"needs a warm-up of {describe_span(self.warmed[at] - self.warm_up_start[at])}"
-        pause = batches.machine[[at]], self.begin[[at]], self.end[[at]]
-        if batches.facts.off.met_by(*pause)[0].any():
-            return f"{what}, since the oven is off while it is down, but there is no time for it"
-        if not batches.from_off[at]:
-            name = batches.facts.rests.names[batches.machine[at]][self.rest[at]]
-            what = f"follows the rest {name!r}, which takes at least {describe_span(needed)}"
-        if needed <= self.end[at] - self.begin[at]:
-            return f"{what}, but the machine's down time leaves no room to warm up"
-        beside = " beside its set-up" * bool(self.end[at] < batches.start[at])
-        return f"{what}, but {self._room(at, self.end)}{beside}"
-
-    def _room(self, at: int, until: Longs) -> str:
-        room = describe_span(until[at] - self.begin[at])
-        return f"{'the pause' if self.batches.follows[at] else 'the plan'} leaves {room} before it"
-
-    def _beginning(self, at: int) -> str:
-        what = "the previous batch ends" if self.batches.follows[at] else "the plan starts"
-        return f"{what}, at {self.batches.facts.when(self.begin[at])}"

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from touaco._model.arrays import Flags, Longs
+from touaco._model.clock import describe_slot
 from touaco._model.limits import exact_size
-from touaco._verify.batches import Batches, Faults, those
+from touaco._verify.batches import Batches, Faults, meeting, those
 from touaco._verify.sharing import handling_faults, resource_faults, route_faults
-from touaco._verify.times import NEVER, describe_span
+from touaco._verify.times import NEVER
 
 
 def faults_of(batches: Batches, priced_until: int) -> Faults:
@@ -86,8 +87,8 @@ def _step_faults(batches: Batches) -> Faults:
     cools = facts.cooling[batches.machine] > 0
     stay = np.where(cools, batches.end, batches.unload) - batches.start
     for at, step, name in rows(stay[batches.of] > facts.max_duration[steps]):
-        stays = f"stays {describe_span(stay[at])} in {batches.describe(at)}"
-        longer = f"longer than its max_duration of {describe_span(facts.max_duration[step])}"
+        stays = f"stays {describe_slot(stay[at])} in {batches.describe(at)}"
+        longer = f"longer than its max_duration of {describe_slot(facts.max_duration[step])}"
         yield at, f"{name} {stays}{'' if cools[at] else _wait(batches, at)}, {longer}"
 
 
@@ -105,13 +106,11 @@ def _time_faults(batches: Batches) -> Faults:
         yield at, f"{batch} starts before the plan does, at {when(0)}"
     if facts.instance.slot is not None:
         for at, batch in those(batches, (start % facts.slot > 0) & ~batches.reported[0]):
-            yield at, f"{batch} starts off the grid of {describe_span(facts.slot)} slots"
+            yield at, f"{batch} starts off the grid of {describe_slot(facts.slot)} slots"
     staffed = facts.staffed.first_moments(batches.machine, start, with_ends=False)
     for at, batch in those(batches, staffed > start):
         yield at, f"{batch} starts outside the staffed hours"
-    is_down, spans = facts.down.met_by(batches.machine, start, end)
-    for at, batch in those(batches, is_down):
-        span = f"from {when(spans[0, at])} to {when(spans[1, at])}"
+    for at, batch, span in meeting(batches, facts.down, start, end):
         yield at, f"{batch} runs while the machine is down, {span}"
 
 
@@ -147,7 +146,7 @@ def _sequence_faults(batches: Batches) -> Faults:
             until = batches.facts.when(batches.end[before[at]])
             yield at, f"{batch} overlaps {batches.describe(before[at])}, which ends at {until}"
         else:
-            short, needed = describe_span(pause[at]), describe_span(least[at])
+            short, needed = describe_slot(pause[at]), describe_slot(least[at])
             cools = least[at] == batches.facts.cooling[batches.machine[at]]
             why = "the load before it cools for" if cools else "the changeover is"
             yield at, f"{batch} follows a pause of {short}; {why} {needed}"

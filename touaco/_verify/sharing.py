@@ -3,8 +3,8 @@
 import numpy as np
 
 from touaco._model.arrays import Longs
+from touaco._model.clock import describe_slot
 from touaco._verify.batches import Batches, Faults, those
-from touaco._verify.times import describe_span
 
 
 def route_faults(batches: Batches) -> Faults:
@@ -17,13 +17,13 @@ def route_faults(batches: Batches) -> Faults:
     for link in np.flatnonzero(is_early | is_late).tolist():
         before, own = facts.instance.steps[step[link] - 1 : step[link] + 1]
         if is_late[link]:
-            wait, most = map(describe_span, (start[link] - end[link], facts.max_wait[step[link]]))
+            wait, most = map(describe_slot, (start[link] - end[link], facts.max_wait[step[link]]))
             why = f"{wait} after its step {before.name!r} ends; its max_wait is {most}"
         elif start[link] < unload[link]:
             why = f"before its step {before.name!r} is unloaded, at {when(unload[link])}"
         else:
-            wait = describe_span(start[link] - unload[link])
-            least = describe_span(facts.min_wait[step[link]])
+            wait = describe_slot(start[link] - unload[link])
+            least = describe_slot(facts.min_wait[step[link]])
             why = f"{wait} after its step {before.name!r} is unloaded; its min_wait is {least}"
         yield int(later[link]), f"{own.label} starts at {when(start[link])}, {why}"
 

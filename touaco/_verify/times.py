@@ -12,7 +12,3 @@ NEVER = 2**60  # also stands for what a plan does not state
 
 def to_seconds(hours: Iterable[float | None]) -> Longs:
     return np.array([NEVER if each is None else round(each * HOUR) for each in hours], np.int64)
-
-
-def describe_span(seconds: int) -> str:
-    return f"{seconds / 60:.10g}min" if seconds % HOUR else f"{seconds // HOUR}h"

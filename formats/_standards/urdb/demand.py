@@ -10,7 +10,7 @@ import numpy as np
 
 from touaco._model.clock import Hours
 from touaco._model.errors import InputError, notice
-from touaco._model.limits import require_not_negative
+from touaco._model.limits import as_amount
 from touaco._model.site import DemandCharge
 from touaco.formats._files.quoting import quote
 from touaco.formats._standards.urdb import record as urdb
@@ -154,5 +154,5 @@ def _peaks(node: Node | None, periods: Sequence[_Period]) -> dict[str, float]:
 
 
 def _parse_peak(text: str) -> float:
-    require_not_negative(peak := parse_power(text), "a peak")
+    as_amount(peak := parse_power(text), "a peak")
     return peak
