@@ -4,7 +4,8 @@ import math
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
-from typing import Any, NamedTuple
+from types import SimpleNamespace
+from typing import Any
 
 from touaco._digest.batches import as_batch_number
 from touaco._model.errors import InputError, notice
@@ -27,31 +28,8 @@ _TEXTS = ("machine", "job", "step", "rest", "family", "earlier_peaks")
 _HOURS = ("start", "end", "rest_start", "warm_up_start", "now", "unload", *ACTUAL_COLUMNS)
 
 
-class Entry(NamedTuple):
-    """A row as it stands, read without an instance. The fields are the file's columns."""
-
-    machine: str | None
-    batch: int | str | None
-    job: str
-    start: float
-    end: float | None
-    start_time: datetime | None
-    end_time: datetime | None
-    fill: float | None
-    batch_cost: float | None
-    rest: str | None
-    rest_start: float | None
-    warm_up_start: float | None
-    family: str | None
-    now: float | None
-    earlier_peaks: str | None
-    unload: float | None
-    step: str | None
-    actual_start: float | None
-    actual_end: float | None
-
-
-def entries_in(table: Table) -> list[Entry]:
+def entries_in(table: Table) -> list[SimpleNamespace]:
+    """The rows as they stand, read without an instance. Each has the columns of a schedule file."""
     if "start" not in table:
         raise InputError("the column 'start' is missing", file=table.file)
     columns: dict[str, Sequence[Any]] = {
@@ -62,7 +40,8 @@ def entries_in(table: Table) -> list[Entry]:
         "batch": table.read("batch", _label),
     }
     columns |= {key: table.filled(key, columns[key]) for key in ("job", "start")}
-    return list(map(Entry, *(columns[key] for key in Entry._fields)))
+    rows = zip(*columns.values(), strict=True)
+    return [SimpleNamespace(**dict(zip(columns, row, strict=True))) for row in rows]
 
 
 def _label(batch: str) -> int | str:

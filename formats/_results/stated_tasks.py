@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
+from types import SimpleNamespace as Entry
 
 from touaco._digest.notes import with_routes
 from touaco._digest.tasks import Action, Task, in_order, tasks_around
 from touaco._model.clock import seconds
 from touaco._model.marks import is_mark
-from touaco.formats._results.placements import Entry, entries_in
+from touaco.formats._results.placements import entries_in
 from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import natural
 
@@ -32,7 +33,7 @@ def _tasks(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Tas
     for _, members in groupby(entries, _place):
         rows = list(members)
         first = max(rows, key=lambda row: bool(row.rest))
-        jobs, end = tuple(row.job for row in rows), _end(first)
+        jobs, end = tuple(row.job for row in rows), first.end
         load = Task(
             oven, first.start, Action.LOAD, first.batch, "", jobs, first.fill, first.batch_cost
         )
@@ -48,18 +49,11 @@ def _tasks(oven: str, entries: Iterable[Entry], has_rests: bool) -> Iterator[Tas
         yield Task(oven, end, Action.SWITCH_OFF)
 
 
-def _end(entry: Entry) -> float | None:
-    start, end = entry.start_time, entry.end_time
-    if entry.end is None and start and end and bool(start.tzinfo) == bool(end.tzinfo):
-        return entry.start + (end - start) / timedelta(hours=1)
-    return entry.end
-
-
 def _clock_of(entries: Sequence[Entry]) -> Callable[[float], datetime | None]:
     """The start or the end that is nearest to a moment lends it its offset."""
     known: dict[float, datetime] = {}
     for entry in entries:
-        for hours, time in ((entry.start, entry.start_time), (_end(entry), entry.end_time)):
+        for hours, time in ((entry.start, entry.start_time), (entry.end, entry.end_time)):
             if hours is not None and time is not None:
                 known.setdefault(hours, time)
     marks = sorted(known)

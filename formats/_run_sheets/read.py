@@ -5,7 +5,7 @@ or if the planner has given it a new time. Otherwise it is stale, and is left op
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from urllib.parse import unquote
@@ -14,32 +14,21 @@ from touaco._digest.tasks import Action
 from touaco._model.clock import seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.machine import OFF
-from touaco.formats._files.quoting import protect, quote, quote_all
-from touaco.formats._run_sheets.checksums import (
-    COMING_UP,
-    GOING_DOWN,
-    NOW_KEY,
-    READY,
-    Checksums,
-    Pause,
-    checksums_in,
-    load_key,
-    pauses_in,
-    plan_key,
-)
-from touaco.formats._run_sheets.reports import Reports, reports_in
+from touaco.formats._files.quoting import protect, quote
+from touaco.formats._run_sheets import checksums as seal
 from touaco.formats._run_sheets.rows import Row, rows_in
 from touaco.formats._tables.column import column_key
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, table_under
-from touaco.formats._values.numbers import Stored
-from touaco.formats._writing.rows import ACTUAL_COLUMNS, REST_COLUMNS, number_text
+from touaco.formats._values.numbers import NOTHING, Stored
+from touaco.formats._writing.rows import REST_COLUMNS, number_text
 
 # An empty `rest` says that the oven stays ready, unless this column, which no file has, is filled.
 OPEN_REST = "rest is open"
 PLACE_OF = "place of "  # before the key of an actual time: the place of its cell on the sheet
-_REPORTS = dict(zip(ACTUAL_COLUMNS, ("Began", "Ended"), strict=True))
+_REPORTS = {"actual_start": "Began", "actual_end": "Ended"}
 _ENDINGS = Action.END, Action.UNLOAD
+_Cells = dict[str, str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,31 +51,6 @@ class RunSheet(Table):
                 raise InputError(f"{cause}; give the plant's --timezone", file=self.file)
 
 
-@dataclass(frozen=True)
-class _Batch:
-    """A load, and the rows that count for it."""
-
-    load: Row
-    end: Row | None
-    unload: Row | None  # if that is later
-    going_down: Row | None
-    coming_up: Row | None
-    stays_ready: bool
-    is_changed: bool
-    sealed: dict[str, str]  # the cells that the checksum of an unchanged load holds
-    steps: dict[str, str]  # by job. In a changed load, the order of a job's starts tells them.
-
-    @property
-    def is_open(self) -> bool:
-        return not (self.rest or self.stays_ready)
-
-    @property
-    def rest(self) -> str:
-        if self.going_down:
-            return self.going_down.detail if self.going_down.action == Action.STANDBY else OFF
-        return OFF if self.coming_up and self.coming_up.action == Action.SWITCH_ON else ""
-
-
 def run_sheet_in(grid: Grid) -> RunSheet | None:
     """None unless the grid has a run sheet's header."""
     for at, cells in enumerate(grid.rows[:MOST_TITLE_ROWS]):
@@ -103,7 +67,7 @@ def _key(header: str) -> str:
 
 
 def _read(table: Table) -> RunSheet:
-    checksums = checksums_in(table.texts("seal"))
+    checksums = seal.checksums_in(table.texts("seal"))
     rows = rows_in(table, checksums)
     loads = _loads(table, [row for row in rows if row.action == Action.LOAD])
     others = [row for row in rows if row.action != Action.LOAD]
@@ -114,21 +78,22 @@ def _read(table: Table) -> RunSheet:
     for row in others:
         if row.action in _ENDINGS and row.batch:
             endings[row.batch].append(row)
-    pauses = sorted(pauses_in(loads + others), key=lambda pause: pause.load.hours)
-    batches = [_batch(table, at, endings[at.load.batch], checksums) for at in pauses]
-    totals = checksums.get(plan_key(loads + others))
+    totals = checksums.get(seal.plan_key(loads + others), [])
     if checksums and not totals:
-        _notice_changes(table, batches, others)
-    now = dict(zip(("now", "earlier_peaks"), map(Stored, checksums.get(NOW_KEY, ())), strict=False))
-    reports = reports_in(table, rows)
-    cells = [_cells(at) | _reported_cells(table, at, reports) | now for at in batches]
-    is_reported = any(own[PLACE_OF + key] for own in cells for key in ACTUAL_COLUMNS)
-    pairs = zip(cells, batches, strict=True) if totals and not is_reported else ()
-    whole = [_with_recorded_cells(own, batch, totals or ()) for own, batch in pairs]
-    states_rests = not any(batch.is_open for batch in batches)
+        _notice_changes(table, loads, others)
+    replan = zip(("now", "earlier_peaks"), checksums.get(seal.NOW_KEY, ["", ""]), strict=False)
+    shared, reports = {key: Stored(text) for key, text in replan}, _reports(table, rows)
+    whole = dict(zip(("makespan", "cost"), map(Stored, totals), strict=False))
+    present, written = [], []
+    for pause in sorted(seal.pauses_in(loads + others), key=lambda pause: pause.load.hours):
+        load = pause.load
+        cells, hours = _cells(table, pause, endings[load.batch], checksums)
+        present.append((load, cells | shared | reports.get((load.oven, load.hours), {})))
+        written.append((load, cells | shared | hours | whole))
+    unknown = REST_COLUMNS if any(cells[OPEN_REST] for _, cells in written) else ()
     return RunSheet(
-        **vars(_table(table, batches, cells)),
-        unchanged=_table(table, batches, whole, states_rests) if whole else None,
+        **vars(_table(table, present, checksums)),
+        unchanged=_table(table, written, checksums, unknown) if totals and not reports else None,
         written_time=next((load.time for load in loads if load.as_written), None),
     )
 
@@ -137,17 +102,11 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
     """One for each oven and time. Those decide what a batch is, and its number only names it."""
     if not rows:
         raise InputError("the run sheet loads no jobs", file=table.file)
-    by_place = defaultdict(list)
+    by_place, loads, named = defaultdict(list), [], dict[int | str, Row]()
     for row in rows:
         by_place[row.oven, seconds(row.hours), row.mark].append(row)
-    loads = []
-    named: dict[int | str, Row] = {}
     for members in by_place.values():
         load = max(members, key=lambda row: (bool(row.batch), row.as_written))
-        numbers = dict.fromkeys(str(row.batch) for row in members if row.batch)
-        if len(numbers) > 1:
-            what = f"batches {quote_all(numbers)} have one oven and time"
-            table.warn(members[-1].index, f"{what}, so they are read as one")
         if load.batch and named.setdefault(load.batch, load) is not load:
             what = f"batch {quote(str(load.batch))} has another oven or time"
             place = table.lines[named[load.batch].index]
@@ -157,46 +116,73 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
     return loads
 
 
-def _batch(table: Table, pause: Pause[Row], endings: list[Row], checksums: Checksums) -> _Batch:
-    is_changed, recorded = load_key(pause.load) not in checksums, checksums.get(pause.key)
+def _cells(
+    table: Table, pause: seal.Pause[Row], endings: list[Row], checksums: seal.Checksums
+) -> tuple[_Cells, _Cells]:
+    """Those of a batch, with its times as the sheet shows them; and those times in hours."""
+    load, recorded = pause.load, checksums.get(pause.key)
+    sealed = checksums.get(seal.load_key(load))
     switchings = [row for row in pause.switchings if recorded or not row.as_written]
-    fresh = [row for row in endings if not (is_changed and row.as_written)]
-    end, unload = (_only(table, (row for row in fresh if row.action == at)) for at in _ENDINGS)
-    fill, cost, family, *steps = map(unquote, checksums.get(load_key(pause.load), [""] * 3))
-    return _Batch(
-        pause.load,
-        pause.load if pause.load.mark else end or unload,
-        end and unload,
-        _only(table, (row for row in switchings if row.action in GOING_DOWN)),
-        _only(table, (row for row in switchings if row.action in COMING_UP)),
-        stays_ready=bool(recorded and recorded[0] == READY),
-        is_changed=is_changed,
-        sealed={"fill": Stored(fill), "batch_cost": Stored(cost), "family": protect(family)},
-        steps=dict(zip(sorted(pause.load.jobs), steps, strict=False)),
-    )
+    endings = [row for row in endings if sealed or not row.as_written]
+    down, up = (_only(table, switchings, kind) for kind in (seal.GOING_DOWN, seal.COMING_UP))
+    end, unload = (_only(table, endings, [kind]) for kind in _ENDINGS)
+    rest = OFF if down or (up and up.action == Action.SWITCH_ON) else ""
+    rest = down.detail if down and down.action == Action.STANDBY else rest
+    fill, cost, family, *_ = map(unquote, sealed or [""] * 3)
+    cells = {
+        "machine": protect(load.oven),
+        "batch": protect(str(load.batch)),
+        "fill": Stored(fill),
+        "batch_cost": Stored(cost),
+        "family": protect(family),
+        "rest": protect(rest),
+        OPEN_REST: "" if rest or (recorded and recorded[0] == seal.READY) else "yes",
+    }
+    times = {"start": load, "end": load if load.mark else end or unload, "rest_start": down}
+    hours = {"unload": Stored(number_text(unload.hours)) if end and unload else ""}
+    for key, row in (times | {"warm_up_start": up}).items():
+        hours[key] = Stored(number_text(row.hours)) if row else ""
+        column = f"{key}_time" if load.time and key not in REST_COLUMNS else key
+        cells[column] = row.time.isoformat(" ") if row and row.time else hours[key]
+    return cells, hours
 
 
-def _only(table: Table, rows: Iterable[Row]) -> Row | None:
+def _only(table: Table, rows: Sequence[Row], actions: Collection[Action]) -> Row | None:
     """Of a row and a copy with a new time, the planner means the copy."""
-    distinct = list({(row.words, seconds(row.hours)): row for row in rows}.values())
-    meant = [row for row in distinct if not row.as_written] or distinct[:1]
+    distinct = {(row.words, seconds(row.hours)): row for row in rows if row.action in actions}
+    meant = [row for row in distinct.values() if not row.as_written]
     if len(meant) > 1:
         first, second, *_ = meant
         cause = f"row {table.lines[first.index]} already says {quote(first.words)} for this batch"
         raise table.error(second.index, f"{cause}; delete one of the two")
-    return meant[0] if meant else None
+    return next(iter(meant or distinct.values()), None)
 
 
-def _notice_changes(table: Table, batches: list[_Batch], others: list[Row]) -> None:
-    changed = [str(table.lines[batch.load.index]) for batch in batches if batch.is_changed]
-    rows = ", ".join(sorted(changed, key=int)[:5]) + ", ..." * (len(changed) > 5)
-    notice(
-        f"{table.file} was changed"
-        + f" in row{'s' * (len(changed) > 1)} {rows}" * bool(changed)
-        + ", so stale unloads and switchings are worked out anew; "
-        "`pick --instance` writes a fresh run sheet"
-    )
-    last_loads = {batch.load.oven: batch.load.hours for batch in batches}
+def _reports(table: Table, rows: Sequence[Row]) -> dict[tuple[str, float], _Cells]:
+    """By the oven and the hour of the load. Ended may stand in the row of its end too."""
+    loads = {(row.oven, row.batch): row for row in rows if row.load}
+    ends = {(at.oven, at.batch): at for kind in _ENDINGS[::-1] for at in rows if at.action == kind}
+    load_in = {row.index: row for row in rows if row.load}
+    found: dict[tuple[str, float], _Cells] = defaultdict(dict)
+    for key, header in _REPORTS.items():
+        for index, text in enumerate(table.texts(header.lower())):
+            if text in NOTHING:
+                continue
+            if (load := load_in.get(index)) is None:
+                table.warn(index, f"ignoring {header} here; it counts in the row of a load")
+            elif (own := found[load.oven, load.hours]).setdefault(key, text) == text:
+                own[PLACE_OF + key] = table.place(index)
+            else:
+                cause = f"{own[PLACE_OF + key]} says {quote(own[key])} for the same batch"
+                raise table.error(index, f"column {header!r}: {cause}; delete one of the two")
+        load_in |= {row.index: loads[batch] for batch, row in ends.items() if batch in loads}
+    return found
+
+
+def _notice_changes(table: Table, loads: list[Row], others: list[Row]) -> None:
+    stale = "stale unloads and switchings are worked out anew"
+    notice(f"{table.file} was changed, so {stale}; `pick --instance` writes a fresh run sheet")
+    last_loads = {load.oven: load.hours for load in sorted(loads, key=lambda load: load.hours)}
     for row in others:
         is_last = row.action not in _ENDINGS and row.hours > last_loads.get(row.oven, -1)
         if not row.as_written and (row.action == Action.SET_UP or is_last):
@@ -205,66 +191,21 @@ def _notice_changes(table: Table, batches: list[_Batch], others: list[Row]) -> N
             return
 
 
-def _cells(batch: _Batch) -> dict[str, str]:
-    suffix = "_time" if batch.load.time else ""
-    return {
-        "machine": protect(batch.load.oven),
-        "batch": protect(str(batch.load.batch)),
-        f"start{suffix}": _moment(batch.load),
-        f"end{suffix}": _moment(batch.end),
-        "rest": protect(batch.rest),
-        "rest_start": _moment(batch.going_down),
-        "warm_up_start": _moment(batch.coming_up),
-        **batch.sealed,
-        OPEN_REST: "yes" * batch.is_open,
-    }
-
-
-def _reported_cells(sheet: Table, batch: _Batch, reports: Reports) -> dict[str, str]:
-    """A report that only repeats the planned time is no change, and so has no place."""
-    cells, time = {}, sheet.index("time" if "time" in sheet else "hour")
-    for (key, header), planned in zip(_REPORTS.items(), (batch.load, batch.end), strict=True):
-        row = reports.get((header.lower(), batch.load.oven, batch.load.hours))
-        text = (
-            "" if row is None or batch.load.mark else sheet.rows[row][sheet.index(header.lower())]
-        )
-        is_planned = planned and text == sheet.rows[planned.index][time]
-        cells[key] = _moment(planned) if is_planned else text
-        cells[PLACE_OF + key] = sheet.place(row or 0) if text and not is_planned else ""
-    return cells
-
-
-def _with_recorded_cells(
-    own: dict[str, str], batch: _Batch, totals: Sequence[str]
-) -> dict[str, str]:
-    rows = (batch.load, batch.end, batch.unload, batch.going_down, batch.coming_up)
-    cells = dict(zip(("start", "end", "unload", *REST_COLUMNS[1:]), map(_hours, rows), strict=True))
-    cells |= zip(("makespan", "cost"), map(Stored, totals), strict=False)
-    return (
-        own | cells | {f"actual_{at}": own[f"actual_{at}"] and cells[at] for at in ("start", "end")}
-    )
-
-
-def _moment(row: Row | None) -> str:
-    return row.time.isoformat(" ") if row and row.time else _hours(row)
-
-
-def _hours(row: Row | None) -> str:
-    return Stored(number_text(row.hours)) if row else ""
-
-
 def _table(
-    sheet: Table, batches: list[_Batch], cells: list[dict[str, str]], has_rests: bool = True
+    sheet: Table,
+    batches: list[tuple[Row, _Cells]],
+    checksums: seal.Checksums,
+    without: Collection[str] = (),
 ) -> Table:
-    """A row for each job."""
-    keys = [key for key in cells[0] if has_rests or key not in (*REST_COLUMNS, OPEN_REST)]
+    """A row for each job. In a changed load, the order of a job's starts tells its step."""
+    keys = [*dict.fromkeys(key for _, cells in batches for key in cells if key not in without)]
     rows, lines = [], []
-    for batch, own in zip(batches, cells, strict=True):
-        shared = [own[key] for key in keys]
-        rows += [
-            [protect(job), protect(batch.steps.get(job, "")), *shared] for job in batch.load.jobs
-        ]
-        lines += [sheet.lines[batch.load.index]] * len(batch.load.jobs)
+    for load, cells in batches:
+        names = checksums.get(seal.load_key(load), [])[3:]
+        steps = dict(zip(sorted(load.jobs), map(unquote, names), strict=False))
+        shared = [cells.get(key, "") for key in keys]
+        rows += [[protect(job), protect(steps.get(job, "")), *shared] for job in load.jobs]
+        lines += [sheet.lines[load.index]] * len(load.jobs)
     keys = ["job", "step", *keys]
     header = [_REPORTS.get(key, key) for key in keys]
     return Table(sheet.file, rows, lines, "", sheet.sheet, header=header, keys=keys)

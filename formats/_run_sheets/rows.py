@@ -79,31 +79,18 @@ def _as_recorded(row: Row, checksums: Checksums, shown_offset: str) -> Row:
 
 
 def _rows(table: Table) -> Iterator[Row]:
-    """A row that has jobs is a load. Without a time, it joins the batch whose number it has."""
-    loads: dict[str, Row] = {}
-    untimed = []
+    """A row that has jobs is a load."""
     columns = (table.texts("oven"), table.texts("batch"), table.texts("jobs"), _moments(table))
     for index, (oven, batch, listed, moment) in enumerate(zip(*columns, strict=True)):
         jobs = tuple(listed_jobs(listed))
         mark = None if jobs else mark_in(table.rows[index][table.index("action")])
         action, detail = (Action.LOAD, "") if mark else _action(table, index, bool(jobs))
         jobs = (mark,) if mark else jobs
-        if action is None or (action == Action.LOAD and not jobs):
-            continue
-        row = Row(oven, 0, action, batch, detail, jobs, index=index)
-        if moment is None:
-            untimed += [row] * bool(jobs)
-            continue
-        row = replace(row, hours=moment) if isinstance(moment, float) else replace(row, time=moment)
-        if jobs and batch:
-            loads.setdefault(batch, row)
-        yield row
-    for row in untimed:
-        load = loads.get(str(row.batch))
-        if load is None or row.oven not in ("", load.oven):
-            cause = "has no time; give it one, or only the number of the batch that it joins"
-            raise table.error(row.index, f"the load of {quote_all(row.jobs, 3)} {cause}")
-        yield replace(load, jobs=row.jobs, index=row.index)
+        if jobs and moment is None:
+            raise table.error(index, f"the load of {quote_all(jobs, 3)} has no time")
+        if action and moment is not None and (jobs or action != Action.LOAD):
+            hours, time = (0, moment) if isinstance(moment, datetime) else (moment, None)
+            yield Row(oven, hours, action, batch, detail, jobs, time=time, index=index)
 
 
 def _action(table: Table, index: int, has_jobs: bool) -> tuple[Action | None, str]:

@@ -22,13 +22,17 @@ Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns
 _CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # the same plan has the same bytes
 _A4 = 9
 _JOBS_WIDTH, _WIDEST, _SUMMARY_WIDTH = 36, 30, 21  # in letters
-_NOTE_WIDTHS = {"Programme": 16, "°C": 8, "Size": 15, "Ends": 17, "Route": 30, "Change": 22}
+_LEAST_WIDTHS = {"Jobs": _JOBS_WIDTH, "Began": 12, "Ended": 12}
+_MOST_WIDTHS = {"Jobs": _JOBS_WIDTH, "Programme": 16, "Size": 15, "Ends": 17, "Change": 22}
 _MOST_LINES = 27  # No row can be higher.
 _MOST_LETTERS = 400  # of a list in one cell, so that it fits
 _LONGEST_TEXT, _LINE_POINTS = 2000, 15
 _MONEY, _NUMBER = "#,##0.00", "General"
 # Weekdays stay English in every locale, so that a copy saved as CSV reads back.
 _DATE = "[$-409]ddd yyyy-mm-dd hh:mm"
+_FORMATS = {"Time": _DATE, "Fill": "0%", "Cost": _MONEY}
+_FORMATS |= dict.fromkeys(("Hour", "Batch", "°C", "Began", "Ended"), _NUMBER)
+_FIGURES = "Fill", "Cost", "°C"
 # A workbook spells a character as _x000D_. XlsxWriter protects text that looks so, but not where
 # two such spellings share an underscore. That text is cut into runs, of which none looks so.
 _SHARED_ESCAPE = re.compile(r"(?:_x[0-9a-fA-F]{4}){2}_")
@@ -112,13 +116,12 @@ class _Page:
 
 
 def _write_tasks(page: _Page, tasks: Sequence[Task], checksums: Sequence[str]) -> None:
-    sheet, columns = page.sheet, _columns(tasks)
-    rows = [
-        (task, cells)
-        for task, checksum in zip(tasks, checksums, strict=True)
-        for cells in _rows_of(task, checksum)
-    ]
-    for at, (name, (width, number, align)) in enumerate(columns.items()):
+    sheet, has_offsets = page.sheet, needs_offsets(tasks)
+    pairs = zip(tasks, checksums, strict=True)
+    rows = [(task, cells) for task, seal in pairs for cells in _rows_of(task, seal, has_offsets)]
+    columns = _widths([cells for _, cells in rows])
+    for at, (name, width) in enumerate(columns.items()):
+        number, align = _FORMATS.get(name, "@"), "right" if name in _FIGURES else "left"
         sheet.set_column(at, at, width, page.format(num_format=number), {"hidden": name == "Seal"})
         indent = 2 * (align == "right")  # clear of the filter's button
         page.write(0, at, name, number, align=align, indent=indent, **_HEADER)
@@ -128,15 +131,12 @@ def _write_tasks(page: _Page, tasks: Sequence[Task], checksums: Sequence[str]) -
                 colour = "#FFE699" if task.change else "#EFEFEF"
                 look |= {"bold": name not in ("Jobs", "Route"), "bg_color": colour}
             if name == "Seal":  # wrapped, it would make its row higher
-                sheet.write_string(row, at, cells[name])
+                sheet.write_string(row, at, cells.get(name, ""))
             else:
                 page.write(row, at, cells.get(name), number, **look)
-    wrapping = [
-        name for name, (_, number, _) in columns.items() if number == "@" and name != "Seal"
-    ]
+    wrapping = columns.keys() - {*_FORMATS, "Seal"}
     for row, (_, cells) in enumerate(rows, 1):  # LibreOffice does not fit them by itself
-        lines = max(_lines(cells.get(name, ""), columns[name][0]) for name in wrapping)
-        if lines > 1:
+        if (lines := max(_lines(cells.get(name, ""), columns[name]) for name in wrapping)) > 1:
             sheet.set_row(row, _LINE_POINTS * min(lines, _MOST_LINES))
     sheet.set_landscape()
     sheet.freeze_panes(1, 0)
@@ -146,77 +146,56 @@ def _write_tasks(page: _Page, tasks: Sequence[Task], checksums: Sequence[str]) -
     sheet.set_h_pagebreaks([row for row, (one, next_) in enumerate(ovens, 2) if one != next_])
 
 
-def _columns(tasks: Sequence[Task]) -> dict[str, tuple[float, str, str]]:
-    """The width, the format of numbers and the alignment of each."""
+def _widths(rows: Sequence[dict[str, Any]]) -> dict[str, int]:
+    """Of the columns that hold something, or that the shift fills in."""
+    widths = {}
+    for name in rows[0]:
+        values = {cells.get(name) for cells in rows} - {None, ""}
+        if values or name in _LEAST_WIDTHS:
+            width = max(_LEAST_WIDTHS.get(name, 9), *map(_letters, values | {name}))
+            widths[name] = min(width, _MOST_WIDTHS.get(name, _WIDEST))
+    return widths
 
-    def width(texts: Iterable[object], least: int) -> int:
-        return min(max([least, *(len(str(text)) * 5 // 4 + 2 for text in texts)]), _WIDEST)
 
-    times = [task.time for task in tasks if task.time]
-    columns: dict[str, tuple[float, str, str]] = {
-        "Oven": (width((task.oven for task in tasks), 9), "@", "left")
+def _letters(value: Value) -> int:
+    if isinstance(value, datetime):
+        return 23 + 3 * bool(value.second)
+    return len(f"{value:,.2f}" if isinstance(value, float) else str(value)) * 5 // 4 + 2
+
+
+def _rows_of(task: Task, checksum: str, has_offset: bool) -> Iterator[dict[str, Any]]:
+    """A long list of jobs goes on in further rows."""
+    offset, (began, ended) = f"{task.time:%z}" if has_offset else "", task.is_reported
+    place = {
+        "Oven": task.oven,
+        "Time": task.time,
+        "Hour": None if task.time else round(task.hours, 5),
+        "Clock": offset and f"UTC{offset[:3]}:{offset[3:5]}",
+        "Action": task.instruction,
+        "Batch": task.batch,
     }
-    if times:
-        columns["Time"] = (23 + 3 * any(time.second for time in times), _DATE, "left")
-    else:
-        columns["Hour"] = (12, _NUMBER, "left")
-    if needs_offsets(tasks):
-        columns["Clock"] = (12, "@", "left")
-    columns |= {
-        "Action": (width((task.instruction for task in tasks), 11), "@", "left"),
-        "Batch": (width((task.batch for task in tasks), 9), _NUMBER, "left"),
-        "Jobs": (_JOBS_WIDTH, "@", "left"),
-        "Fill": (8, "0%", "right"),
-        "Cost": (width((f"{task.cost or 0:,.2f}" for task in tasks), 9), _MONEY, "right"),
-    }
-    notes = [_notes(task) for task in tasks]
-    for name, widest in _NOTE_WIDTHS.items():
-        if texts := [own[name] for own in notes if name in own]:
-            look = (_NUMBER, "right") if name == "°C" else ("@", "left")
-            columns[name] = (min(width([name, *texts], 8), widest), *look)
-    is_filled = any(any(task.is_reported) for task in tasks)
-    reports = columns["Time"][0] if times and is_filled else 12, _NUMBER, "left"
-    return columns | {"Began": reports, "Ended": reports, "Seal": (9, "@", "left")}
-
-
-def _notes(task: Task) -> dict[str, Value]:
-    """The cells that are only for the reader."""
-    notes: dict[str, Value] = {
+    cells = place | {
+        "Jobs": "",
+        "Fill": task.fill,
+        "Cost": task.cost,
         "Programme": task.programme,
         "°C": task.temperature,
         "Size": task.size,
         "Ends": "" if task.until is None else moment(task.until, task.time),
         "Route": "\n".join(task.route)[:_LONGEST_TEXT],
         "Change": task.change[:_LONGEST_TEXT],
+        "Began": (task.time or place["Hour"]) if began else None,
+        "Ended": task.until if ended else None,
+        "Seal": checksum,
     }
-    return {name: value for name, value in notes.items() if value not in (None, "")}
-
-
-def _rows_of(task: Task, checksum: str) -> Iterator[dict[str, Any]]:
-    """A long list of jobs goes on in further rows."""
-    offset = f"{task.time:%z}" if task.time else ""
-    cells = {
-        "Oven": task.oven,
-        "Time": task.time,
-        "Hour": round(task.hours, 5),
-        "Clock": offset and f"UTC{offset[:3]}:{offset[3:5]}",
-        "Action": task.instruction,
-        "Batch": task.batch,
-    }
-    first: dict[str, Value] = {"Fill": task.fill, "Cost": task.cost, "Seal": checksum}
-    first |= _notes(task)
-    began, ended = task.is_reported
-    first["Began"] = (task.time or cells["Hour"]) if began else None
-    first["Ended"] = task.until if ended else None
-    jobs: list[str] = []
-    letters = 0
+    jobs, letters = list[str](), 0
     for job in task.load:
         if jobs and letters + len(job) > _MOST_LETTERS:
-            yield cells | first | {"Jobs": job_list(jobs)}
-            first, jobs, letters = {"Seal": ""}, [], 0
+            yield cells | {"Jobs": job_list(jobs)}
+            cells, jobs, letters = place, [], 0
         jobs.append(job)
         letters += len(job) + 2
-    yield cells | first | {"Jobs": job_list(jobs)}
+    yield cells | {"Jobs": job_list(jobs)}
 
 
 def _lines(text: str, width: float) -> int:

@@ -82,7 +82,8 @@ def test_reports_go_into_the_replan_and_onto_its_sheet():
         touaco("pick", "new.csv", *words, "-o", "new.xlsx", "--force")
         header, first, *_ = rows_of("new.xlsx")
         assert first[header.index("Ended")] == datetime(2026, 3, 2, 9, 15)
-        assert touaco("pick", "new.xlsx").column("actual_end") == new.column("actual_end")
+        again = touaco("pick", "new.xlsx", "--instance", "shop.yaml")
+        assert again.column("actual_end") == new.column("actual_end")
         assert touaco("check", "shop.yaml", "new.xlsx").status == 0
         assert replan("new.xlsx").out == new.out
 
@@ -97,7 +98,7 @@ def test_reports_go_into_the_replan_and_onto_its_sheet():
         ([(2, "Began", "2025-03-02 06:30")], "line 2: column 'Began'"),
         ([(3, "Ended", "late")], "line 3: column 'Ended': 'late' is not a time"),
         ([(3, "Ended", "5:30")], "line 3: column 'Ended': it is not after the start"),
-        ([(2, "Ended", "8:10"), (3, "Ended", "8:20")], "line 3: column 'Ended': row 2 says"),
+        ([(2, "Ended", "8:10"), (3, "Ended", "8:20")], "line 3: column 'Ended': line 2 says"),
         ([(2, "Ended", "9:10"), (4, "Began", "9:00")], "line 4: the batch of 'b'"),
         ([(4, "Began", "11:00")], "line 4: the batch of 'b'"),
     ],

@@ -182,7 +182,7 @@ def test_a_moved_batch_leaves_only_its_own_pauses_open(book, typed):
         "d": ("big", 30, None, None),
     }
     result = touaco("check", "shop.yaml", "changed.xlsx")
-    assert (result.status, "changed in row 8," in result.err) == (0, True)
+    assert (result.status, "was changed" in result.err) == (0, True)
 
 
 def test_a_changed_sheet_is_written_afresh_with_its_numbers(book):
@@ -219,11 +219,10 @@ def test_a_job_moves_to_another_batch_and_both_end_at_new_times(book):
 
 def test_rows_are_emptied_added_and_merged(book):
     row_of(book, "load", 5)[JOBS].value = None
-    book.active.append([None, None, None, 4, "d"])
+    book.active.append(["small", at(20), None, None, "d"])
     assert placed(saved(book))["d"][:2] == ("small", 20)
     row_of(book, "load", 1)[TIME].value = at(20)
     result = touaco("check", "shop.yaml", saved(book))
-    assert "are read as one" in result.err
     assert (result.column("violations"), "more than the capacity" in result.err) == (["1"], True)
 
 
