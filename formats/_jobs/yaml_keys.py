@@ -14,7 +14,8 @@ from touaco.formats._yaml.kinds import (
     SIZE,
     TEXT,
     list_of,
-    one_or_map,
+    map_of,
+    one_or,
     parsed,
 )
 from touaco.formats._yaml.node import Node
@@ -38,7 +39,7 @@ def _key(name: str) -> Key:
         "needs": COUNTS,
         "size": SIZE,
         "machines": NAMES,
-        "duration": one_or_map(cell, "{T1: 3h, T2: 4h}"),
+        "duration": one_or(cell, map_of(cell, "{T1: 3h, T2: 4h}")),
         "temperature": Kind({"type": ["number", "string", "array"]}, read_range),
     }
     kind = own.get(name, cell)

@@ -47,10 +47,6 @@ def _down_time(node: Node, fields: Mapping[str, Node], start: datetime | None) -
     """It recurs if it has `days` or `months`, or two times of day that make no span."""
     hours: Callable[[], Hours] = partial(HOURS.build, node, fields)
     if "days" in fields or "months" in fields:
-        for time in (fields[key] for key in _ENDS if key in fields):
-            if split_date(time.text()):
-                cause = f"beside days or months, {time.key!r} is a time of day, such as 06:00"
-                raise time.error(f"{cause}; a span between two dates needs neither")
         return hours()
     _SPAN.fields(node)
     texts = [tidy(fields[key].text()) for key in _ENDS]

@@ -1,13 +1,11 @@
 """The keys of an oven: what it draws in a batch, how it rests, and how it is set up."""
 
-from collections.abc import Sequence
-
-from touaco._model.machine import Machine, Phase, Power, Setup, Standby
+from touaco._model.machine import Machine, Phase, Setup, Standby
 from touaco.formats._jobs.yaml_keys import MONEY
 from touaco.formats._ovens.down import DOWN, write_down
 from touaco.formats._values.power import parse_power
 from touaco.formats._yaml.hours import SHIFTS
-from touaco.formats._yaml.keys import Frame, Key, Kind, Record
+from touaco.formats._yaml.keys import Key, Kind, Record
 from touaco.formats._yaml.kinds import (
     DURATION,
     FAMILY,
@@ -15,12 +13,11 @@ from touaco.formats._yaml.kinds import (
     KILOWATTS,
     SIZE,
     TEXT,
-    any_of,
     list_of,
     map_of,
+    one_or,
     parsed,
 )
-from touaco.formats._yaml.node import Node
 
 
 def _phase(name: str, *required: str) -> Record:
@@ -35,23 +32,8 @@ def _phase(name: str, *required: str) -> Record:
 _STEP = _phase("power_step", "power")
 _WARM_UP = _phase("warm_up", "duration", "power")
 _COOL_DOWN = _phase("cool_down", "duration")
-
-
-def _read_power(node: Node, frame: Frame) -> Power:
-    if isinstance(node.value, str):
-        return node.read(parse_power)
-    return [_STEP.read(step, frame) for step in node.items()]
-
-
-def _write_power(power: Power) -> object:
-    return tuple(map(_STEP.write, power)) if isinstance(power, Sequence) else power
-
-
-_POWER = Kind(
-    any_of(parsed(parse_power, minimum=0), list_of(_STEP, minItems=1)),
-    _read_power,
-    _write_power,
-)
+_STEPS = list_of(_STEP, minItems=1)._replace(write=lambda steps: tuple(map(_STEP.write, steps)))
+_POWER = one_or(parsed(parse_power, minimum=0), _STEPS)
 _FAMILY_POWER = map_of(_POWER, "{temper: 25, harden: 60}")
 _STANDBY = Record(
     "standby",

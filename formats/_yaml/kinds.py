@@ -52,16 +52,15 @@ def map_of(item: Kind, example: str) -> Kind:
     )
 
 
-def one_or_map(item: Kind, example: str) -> Kind:
-    """A single value, or else a `map_of` such values."""
-    named = map_of(item, example)
+def one_or(item: Kind, several: Kind) -> Kind:
+    """A single value, or else a list or a map, which the model holds as a tuple."""
 
     def read(node: Node, frame: Frame) -> Any:
-        own = (named if isinstance(node.value, dict) else item).read
+        own = (item if isinstance(node.value, str) else several).read
         return own and own(node, frame)
 
     return Kind(
-        any_of(item, named), read, lambda at: (named if isinstance(at, tuple) else item).write(at)
+        any_of(item, several), read, lambda at: (several if type(at) is tuple else item).write(at)
     )
 
 
@@ -91,9 +90,8 @@ FLAG = Kind({"type": "boolean"}, lambda node, _: node.is_true())
 DURATION = parsed(parse_duration, minimum=0, examples=[1.5, "90min", "1:30", "2d"])
 KILOWATTS = parsed(parse_power, minimum=0, examples=[14, "14 kW"])
 PRICE = parsed(parse_price)
-SIZE = one_or_map(
-    parsed(parse_amount, minimum=0, examples=[2.5, "350 kg", "40%"]), "{weight: 600 kg, baskets: 6}"
-)
+_AMOUNT = parsed(parse_amount, minimum=0, examples=[2.5, "350 kg", "40%"])
+SIZE = one_or(_AMOUNT, map_of(_AMOUNT, "{weight: 600 kg, baskets: 6}"))
 WHOLE = parsed(parse_whole, type="integer", minimum=0)
 COUNTS = map_of(WHOLE, "{fixtures: 2}")
 # These are left to the code that needs them.

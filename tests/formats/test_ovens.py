@@ -140,7 +140,10 @@ def test_default_fees_go_to_jobs_with_a_due_date_key_by_key(read):
         ("setups: [{from: [a, b]}]", "line 1: from must be a single value"),
         ("name: a|min_load: 21", "line 2: min_load is 21, more than the capacity 20"),
         ("min_load: 4 kg", "line 1: 4 kg does not convert"),
-        ("down: [{days: mon, from: 2024-03-27}]", "line 1: beside days or months, 'from' is a"),
+        (
+            "down: [{days: mon, from: 2024-03-27}]",
+            "line 1: from: '2024-03-27' is not a time of day",
+        ),
         ("down: [{from: Sun 22:00, to: Mon 08:00}]", "line 1: the plan starts on Mon 2024-03-25"),
         ("down: [{from: Tue 10:00, to: 14:00}]", "line 1: `from` names its day, so `to` needs"),
         ("late_fee: 15/h", "line 1: late_fee: '15/h' is a rate"),

@@ -157,7 +157,7 @@ MONDAY = datetime(2024, 3, 25, tzinfo=UTC)
             plan(7, "off"),
             "needs 3h for the oven to rest and warm up, but the pause leaves 2h",
         ),
-        (shop(), plan(14, "nap"), "unknown rest 'nap'; its machine has only 'off'"),
+        (shop(), plan(14, "nap"), "a rest that its machine does not have"),
         (shop(), plan(14, "", 5), "but no rest"),
         (shop(), plan(first=("",)), "its rest must be 'off'"),
         (shop(), plan(first=("off", 0, 0)), "it can have no rest_start"),

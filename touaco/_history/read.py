@@ -7,7 +7,6 @@ import numpy as np
 from touaco._history.breakdowns import after_breakdowns
 from touaco._history.earlier import from_the_start, peaks_before_the_start
 from touaco._history.ends import require_finished_jobs_done, require_known_ends, require_readiness
-from touaco._history.ids import require_same_counts, require_same_positions, require_same_steps
 from touaco._history.ownership import require_own
 from touaco._history.past import OldPlan, Past
 from touaco._history.plan import KeptPlan
@@ -38,10 +37,7 @@ def read_past(instance: Instance, keep: OldPlan | KeptPlan, now: float) -> Past:
     if seconds(now) in map(seconds, starts):  # What is reported for this very moment has begun.
         now += 1 / HOUR
     planned, second = as_reported(instance, plan.rows), seconds(now)
-    require_same_positions(instance, planned, plan.fills, now)
-    require_same_steps(instance, planned, now)
-    require_own(instance, planned, now)
-    require_same_counts(instance, planned, now)
+    require_own(instance, planned, plan.fills, now)
     replay = Replay(instance, planned, plan, second)
     require_known_ends(instance, replay.rows, second)
     require_finished_jobs_done(instance, planned, replay.rows, second)

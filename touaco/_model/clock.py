@@ -151,6 +151,19 @@ def turning_points(start: datetime, span: int, hours: list[Hours]) -> NDArray[np
     return found[found < span]
 
 
+def whole_intervals(start: datetime | None, interval: int, span: int) -> NDArray[np.int64]:
+    """The edges of those that meet the span, on the clock if there is one. It may cut two."""
+    if start is None:
+        return np.arange(0, span + interval, interval)
+    # A clock change just outside the span shortens an interval that reaches into it.
+    reach = span + 2 * interval
+    changes, readings = clock_changes(moment_at(start, -interval / HOUR), reach)
+    stretches = zip(changes, [*changes[1:], reach], readings, strict=True)
+    marks = [np.arange(begin + -shown % interval, end, interval) for begin, end, shown in stretches]
+    edges: NDArray[np.int64] = np.unique(np.concatenate((changes, *marks))) - interval
+    return edges[np.searchsorted(edges, 0, side="right") - 1 : np.searchsorted(edges, span) + 1]
+
+
 def clock_changes(start: datetime, span: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The seconds from `start` at which the clock is set, 0 first, and what it then shows."""
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from touaco._model.clock import seconds
 from touaco._model.errors import InputError
-from touaco._model.job import Job, step_names
+from touaco._model.job import Job, Step, step_names
 from touaco._model.limits import MAX_CAPACITIES, Size, exact_size
 from touaco._model.machine import Machine
 
@@ -61,6 +61,12 @@ class JobStep(NamedTuple):
 
     def duration_on(self, machine: str) -> float:
         return dict(self.durations).get(machine, self.duration)
+
+    def after(self, end: float, unload: float, waits: "JobStep | Step") -> "JobStep":
+        """Once the step before it has begun, those `waits` become a release and a last start."""
+        release = max(self.release, unload + waits.min_wait)
+        last_start = None if waits.max_wait is None else end + waits.max_wait
+        return self._replace(follows=False, release=release, min_wait=0, max_wait=last_start)
 
 
 class Shop:

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from touaco._model.clock import (
-    DAY,
     HOUR,
     Hours,
     WallClock,
@@ -17,6 +16,7 @@ from touaco._model.clock import (
     moment_at,
     seconds,
     turning_points,
+    whole_intervals,
 )
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError, notice
@@ -187,7 +187,7 @@ class Amended:
         if start is not None and isinstance(self.base, Calendar):
             lead, start = length, moment_at(start, -self.billed_by)
         curve = self._continued(start, lead + span + length)
-        edges = _billing_edges(start if lead else None, curve.span, length)
+        edges = whole_intervals(start if lead else None, length, curve.span).clip(0, curve.span)
         return Curve(edges, curve.means(edges)).after(lead).cut(span)
 
     def _continued(self, start: datetime | None, span: int) -> Curve:
@@ -204,19 +204,12 @@ class Amended:
         return self.base._curve(start, end).then(assumed) if end > 0 else assumed.after(-end)
 
 
-def _billing_edges(start: datetime | None, span: int, length: int) -> NDArray[np.int64]:
-    """From 0 to the `span`, on the clock if there is a `start`."""
-    if start is None:
-        return np.append(np.arange(0, span, length), span)
-    marks = [Hours(begin / HOUR) for begin in range(0, DAY, length)]
-    return np.union1d(turning_points(start, span, marks), span)
-
-
 def billed_market(market: Market, hours: float, zone: tzinfo) -> Market:
     """Each interval of so many hours on the clock has the mean of its prices, or their fault."""
     first = int(market.edges[0])
     curve = Curve(market.edges - first, market.prices)
-    edges = _billing_edges(datetime.fromtimestamp(first, zone), curve.span, seconds(hours))
+    edges = whole_intervals(datetime.fromtimestamp(first, zone), seconds(hours), curve.span)
+    edges = edges.clip(0, curve.span)
     faults = {
         interval: fault
         for at, fault in market.faults.items()

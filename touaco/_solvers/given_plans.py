@@ -10,7 +10,6 @@ import numpy as np
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
 from touaco._bounds.unrounded import unrounded_bound
-from touaco._history.past import Past
 from touaco._history.read import read_past
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, seconds
@@ -49,55 +48,44 @@ def bounds_for(
     A bound holds only on the solvers' grid and within their horizon, so a schedule outside gets
     None. Those of a replan are bounded among the plans that keep the same past.
     """
-    nothing: list[float | None] = [None] * len(valid)
+    nothing: tuple[int, list[float | None]] = 0, [None] * len(valid)
     try:
         with warnings.catch_warnings(action="ignore"):  # `solve` has given these notices
-            problem, past = _problem_of(instance, valid, deadline) if valid else (None, None)
+            if (prepared := _problem_of(instance, valid, deadline) if valid else None) is None:
+                return nothing
     except TouacoError:  # past a limit of the solvers, which the verifier does not share
-        problem = None
-    if problem is None:
-        return 0, nothing
+        return nothing
+    (problem, spent), kept = prepared, _past_of(valid[0])
+    alike = {at: each for at, each in enumerate(valid) if _past_of(each) == kept}
     if problem.is_rounded:
-        return problem.grid, _unrounded_bounds(problem, valid, past)
-    spent, kept = past.cost if past else 0, _past_of(valid[0])
-    candidates = [
-        _candidate(problem, each, spent) if _past_of(each) == kept else None for each in valid
-    ]
-    if not (front := front_of(problem, [each for each in candidates if each])):
-        return 0, nothing
-    values = _bound(problem, front, effort, control)
-    if problem.deadline:
-        values = np.full_like(values, values[problem.last_end])
-    bounds: list[float | None] = []
-    for schedule, candidate in zip(valid, candidates, strict=True):
-        least = spent + float(values[candidate.makespan]) if candidate else -math.inf
-        if problem.precision.is_below(schedule.cost, least, 100):  # priced on other terms
-            return 0, nothing
-        is_open = problem.precision.is_below(least, schedule.cost, 100)
-        bounds.append((least if is_open else schedule.cost) if math.isfinite(least) else None)
+        values = unrounded_bound(problem)
+        hours = {at: problem.deadline or each.makespan for at, each in alike.items()}
+        ends = {at: -(-seconds(each) // problem.slot) for at, each in hours.items()}
+    else:
+        found = {at: own for at, each in alike.items() if (own := _candidate(problem, each, spent))}
+        if not found:
+            return nothing
+        values = _bound(problem, front_of(problem, list(found.values())), effort, control)
+        ends = {at: problem.last_end if problem.deadline else found[at].makespan for at in found}
+    bounds = list(nothing[1])
+    for at, end in ends.items():
+        cost, least = valid[at].cost, spent + float(values[end]) if end < len(values) else -math.inf
+        if problem.precision.is_below(cost, least, 100):  # priced on other terms
+            return nothing
+        if math.isfinite(least):
+            bounds[at] = least if problem.precision.is_below(least, cost, 100) else cost
     return problem.grid, bounds
-
-
-def _unrounded_bounds(
-    problem: Problem, valid: Sequence[Schedule], past: Past | None
-) -> list[float | None]:
-    values, kept = unrounded_bound(problem) + (past.cost if past else 0), _past_of(valid[0])
-    ends = [-(-seconds(problem.deadline or each.makespan) // problem.slot) for each in valid]
-    return [
-        min(values[end], each.cost) if end <= problem.slots and _past_of(each) == kept else None
-        for each, end in zip(valid, ends, strict=True)
-    ]
 
 
 def _problem_of(
     instance: Instance, valid: Sequence[Schedule], deadline: float | None
-) -> tuple[Problem | None, Past | None]:
-    """As `solve` prepares it. A lone plan is bounded like one that was asked for by a deadline."""
+) -> tuple[Problem, float] | None:
+    """As `solve` prepares it, and what its past cost. A lone plan is bounded as by a deadline."""
     first = valid[0]
     past = None if first.now is None else read_past(instance, first, first.now)
     if past:
         if not open_steps(past):
-            return None, None
+            return None
         instance = remainder(instance, past, {})
     deadline = deadline or first.makespan if len(valid) == 1 else None
     problem = prepare(instance, deadline)
@@ -106,7 +94,7 @@ def _problem_of(
     step = math.gcd(problem.grid, *starts)
     if instance.slot is None and step < problem.grid and step % _QUARTER == 0:
         problem = prepare(replace(instance, slot=step / HOUR), deadline)
-    return problem, past and past.until(problem.instance.horizon)
+    return problem, past.until(problem.instance.horizon).cost if past else 0
 
 
 def _past_of(schedule: Schedule) -> object:

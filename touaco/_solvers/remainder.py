@@ -23,18 +23,8 @@ def open_steps(past: Past) -> list[JobStep]:
     for at, step in enumerate(steps):
         if step.key not in kept:
             before = kept.get(steps[at - 1].key) if step.follows else None
-            left.append(step if before is None else _after(before, step))
+            left.append(step.after(before.end, _unload(before), step) if before else step)
     return left
-
-
-def _after(before: Batch, step: JobStep) -> JobStep:
-    """Its waits after a step that has begun become a release and a last start."""
-    return step._replace(
-        follows=False,
-        release=max(step.release, _unload(before) + step.min_wait),
-        min_wait=0,
-        max_wait=None if step.max_wait is None else before.end + step.max_wait,
-    )
 
 
 def _unload(batch: Batch) -> float:

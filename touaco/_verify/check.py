@@ -15,18 +15,11 @@ from touaco._verify.earlier_peaks import with_earlier_peaks
 from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
 from touaco._verify.metering import Metering, drawing_after, meterings
-from touaco._verify.openings import openings_of
-from touaco._verify.placements import (
-    Placement,
-    end_faults,
-    label_faults,
-    rests_in,
-    roll_call,
-    rows_of,
-)
+from touaco._verify.placements import Placement, end_faults, label_faults, roll_call, rows_of
 from touaco._verify.rules import cannot_have_run, faults_of
 from touaco._verify.stand_ins import notice_guessed_ends, with_stand_ins
 from touaco._verify.stated import as_reported, oven_of
+from touaco._verify.stated_rests import rests_in
 from touaco._verify.times import NEVER, to_seconds
 from touaco._verify.unpriced import with_unpriced_past
 from touaco._verify.verdict import Verdict, verdict_on
@@ -128,29 +121,23 @@ def examined(
     rows = [rows[index] for index in batches.order.tolist()]
     reports = [(row.actual_start is not None, row.actual_end is not None) for row in rows]
     overlaps = list(batches.take_reports(np.array(reports, bool).reshape(-1, 2).T))
-    ends = to_seconds(row.end for row in rows)
     rests, rest_faults = rests_in(batches, rows)
     ledger = Ledger(batches, rests)
     faults = [*label_faults(batches, rows), *faults_of(batches, ledger.priced_until)]
-    faults += [*end_faults(batches, ends), *rest_faults]
+    faults += [*end_faults(batches, to_seconds(row.end for row in rows)), *rest_faults]
     is_excused = batches.is_fact & ~cannot_have_run(batches)
-    unexcused = [*overlaps, *(each for each in faults if not is_excused[each[0]])]
-    timed = [(batches.start[at], fault) for at, fault in unexcused]
-    timed += [(moment, fault) for _, moment, fault in ledger.faults()]
-    excused = [(batches.start[at], fault) for at, fault in faults if is_excused[at]]
-    excused += [(moment, fault) for _, moment, fault in ledger.faults(of_facts=True)]
-    metering = next(meterings(ledger), None)
-    if metering and now is not None and metering.passes_limit.any():
-        open_from = [NEVER if at.is_spent else seconds(at.since) for at in openings_of(ledger)]
-        is_planned = drawing_after(ledger, metering.meter, open_from)
-        timed += metering.faults(is_planned)
-        excused += metering.faults(~is_planned)
-    elif metering:
-        timed += metering.faults()
-    verdict = verdict_on(ledger, metering, (*roll_call(facts, every_row), *_by_time(timed)))
-    told = _by_time([at for at in excused if at[0] >= 0])
-    return Audit(verdict, ledger, rows, metering, told, now, earlier_peaks)
-
-
-def _by_time(faults: list[tuple[int, str]]) -> tuple[str, ...]:
-    return tuple(fault for _, fault in sorted(faults, key=lambda each: each[0]))
+    found = [(batches.start[at], fault, False) for at, fault in overlaps]
+    found += [(batches.start[at], fault, is_excused[at]) for at, fault in faults]
+    found += [each[1:] for each in ledger.faults()]
+    if (metering := next(meterings(ledger), None)) and metering.passes_limit.any():
+        is_planned = metering.passes_limit if now is None else drawing_after(ledger, metering.meter)
+        found += [(*each, False) for each in metering.faults(is_planned)]
+        found += [(*each, True) for each in metering.faults(~is_planned)]
+    found.sort(key=lambda each: each[0])
+    violations = (
+        *roll_call(facts, every_row),
+        *(fault for _, fault, is_past in found if not is_past),
+    )
+    excused = tuple(fault for moment, fault, is_past in found if is_past and moment >= 0)
+    verdict = verdict_on(ledger, metering, violations)
+    return Audit(verdict, ledger, rows, metering, excused, now, earlier_peaks)

@@ -47,7 +47,7 @@ def judge(instance: Instance, claims: Claims) -> tuple[list[list[str]], list[flo
     found: list[list[str]] = [[] for _ in range(count)]
     for batch, fault in faults:
         found[batches.plan[batch]].append(fault)
-    for at, _, fault in ledger.faults():
+    for at, _, fault, _ in ledger.faults():
         found[at].append(fault)
     makespan = np.maximum.reduceat(batches.end, np.searchsorted(batches.plan, np.arange(count)))
     for at in np.flatnonzero(makespan != claims.makespan).tolist():

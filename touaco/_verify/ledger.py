@@ -65,18 +65,22 @@ class Ledger:
         late = batches.of[self.late_rows]
         self.charges += [self.cooling_off, self._fees(Item.LATE_FEES, late, self.fees)]
 
-    def faults(self, of_facts: bool = False) -> Iterator[tuple[int, int, str]]:
-        """Of what lies between and after the batches: the plan, the moment and a sentence."""
+    def faults(self) -> Iterator[tuple[int, int, str, bool]]:
+        """Between and after the batches: the plan, the moment, a sentence, and if it is a fact."""
         batches, facts, last = self.batches, self.batches.facts, self.cooling_off
         for at, fault in self.pauses.faults() if self.pauses else ():
-            if batches.is_fact[at] == of_facts:
-                yield batches.plan[at], batches.start[at], fault
+            yield batches.plan[at], batches.start[at], fault, batches.is_fact[at]
         what, limit = min(facts.last_moments(self.priced_until).items(), key=lambda each: each[1])
-        is_asked = np.append(batches.is_fact, batches.now != -NEVER)[last.batch] == of_facts
-        for at in np.flatnonzero(is_asked & (last.begin <= limit) & (limit < last.end)).tolist():
+        is_fact = np.append(batches.is_fact, batches.now != -NEVER)[last.batch]
+        for at in np.flatnonzero((last.begin <= limit) & (limit < last.end)).tolist():
             name = facts.instance.machines[last.machine[at]].name
             ends = f"ends at {facts.when(last.end[at])}, {what} at {facts.when(limit)}"
-            yield last.plan[at], last.begin[at], f"the last cool-down of {name!r} {ends}"
+            yield (
+                last.plan[at],
+                last.begin[at],
+                f"the last cool-down of {name!r} {ends}",
+                is_fact[at],
+            )
 
     def _runs(self) -> Iterator[Charges]:
         """The first step of every batch, then the second of those that reach it, and so on."""

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
 from touaco._model.arrays import Floats, Longs
 from touaco._model.billing import least_peak, month_share
-from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
+from touaco._model.clock import WallClock, seconds, whole_intervals
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._model.limits import MAX_SLOTS
@@ -44,7 +43,10 @@ class Meter:
         site, start = instance.site, instance.start
         assert site is not None
         self.site, self.span = site, span
-        whole = _whole_intervals(start, seconds(site.interval), span)
+        if span > _MOST_INTERVALS * seconds(site.interval):
+            cause = f"the bill would have more than {_MOST_INTERVALS:,} of the meter's intervals"
+            raise InputError(cause, ("site", "interval"))
+        whole = whole_intervals(start, seconds(site.interval), span)
         self.edges: Longs = whole.clip(0, span)
         self.length = np.diff(whole)
         load, sun = load_curve(site.base_load, span), load_curve(site.generation, span)
@@ -74,19 +76,3 @@ class Meter:
                     is_shared = not is_stated and start is not None
                     share = month_share(instance, months[own[0]]) if is_shared else None
                     yield Demand(name, month, charge.price, opens, intervals, paid_peak, share)
-
-
-def _whole_intervals(start: datetime | None, interval: int, span: int) -> Longs:
-    """The edges of those that meet the span, so the first and the last may lie outside it."""
-    if span > _MOST_INTERVALS * interval:
-        cause = f"the bill would have more than {_MOST_INTERVALS:,} of the meter's intervals"
-        raise InputError(cause, ("site", "interval"))
-    if start is None:
-        return np.arange(0, span + interval, interval)
-    # A clock change just outside the span shortens an interval that reaches into it.
-    reach = span + 2 * interval
-    changes, readings = clock_changes(moment_at(start, -interval / HOUR), reach)
-    stretches = zip(changes, [*changes[1:], reach], readings, strict=True)
-    marks = [np.arange(begin + -shown % interval, end, interval) for begin, end, shown in stretches]
-    edges: Longs = np.unique(np.concatenate((changes, *marks))) - interval
-    return edges[np.searchsorted(edges, 0, side="right") - 1 : np.searchsorted(edges, span) + 1]

@@ -7,9 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from touaco._model.arrays import Flags, Floats, Longs
-from touaco._model.clock import HOUR
+from touaco._model.clock import HOUR, seconds
 from touaco._verify.ledger import Ledger
 from touaco._verify.meter import Demand, Meter
+from touaco._verify.openings import openings_of
+from touaco._verify.times import NEVER
 
 _LEEWAY = 1e-9  # of the max_power
 
@@ -95,8 +97,9 @@ def meterings(ledger: Ledger) -> Iterator[Metering]:
         yield Metering(ledger, meter, times[:, order[low:high]], power[order[low:high]])
 
 
-def drawing_after(ledger: Ledger, meter: Meter, moments: list[int]) -> Flags:
-    """By interval: whether some oven draws in it after its moment, for a ledger of one plan."""
+def drawing_after(ledger: Ledger, meter: Meter) -> Flags:
+    """By interval: whether some oven draws in it once a replan has taken that oven over."""
+    moments = [NEVER if at.is_spent else seconds(at.since) for at in openings_of(ledger)]
     machine, begin, end = np.hstack([(at.machine, at.begin, at.end) for at in ledger.charges])
     begin, count = np.maximum(begin, np.take(moments, machine)), len(meter.length)
     draws = (np.concatenate([each.power for each in ledger.charges]) > 0) & (begin < end)

@@ -16,9 +16,7 @@ from touaco._model.limits import as_moment, as_text, as_tuple, settle
 from touaco._model.steps import ONLY_STEP, StepKey
 from touaco._verify.batches import Batches, Faults
 from touaco._verify.facts import Facts
-from touaco._verify.ovens import READY
-from touaco._verify.stated_rests import stated_rests
-from touaco._verify.times import NEVER, to_seconds
+from touaco._verify.times import NEVER
 
 _TIMES = "start", "end", "rest_start", "warm_up_start", "actual_start", "actual_end"
 MISSING = "is missing from the plan"
@@ -50,9 +48,6 @@ class Placement:
     actual_end: float | None = None
 
     def __post_init__(self) -> None:
-        if self.rest is False:  # type: ignore[comparison-overlap]
-            cause = "rest must be text, not False; YAML reads a bare off as that, so quote it"
-            raise InputError(cause, ("rest",))
         settle(self, as_moment, *_TIMES)
         settle(self, as_text, "rest", "family", "step")
         start = self.start if self.actual_start is None else self.actual_start
@@ -104,38 +99,6 @@ def rows_of(
     plan: Schedule | Iterable[Placement], field: str = "placements"
 ) -> tuple[Placement, ...]:
     return as_tuple(placements_of(plan) if isinstance(plan, Schedule) else plan, Placement, field)
-
-
-def rests_in(batches: Batches, rows: list[Placement]) -> tuple[Longs | None, list[tuple[int, str]]]:
-    """The rests by batch, and their faults. Where no machine has a warm-up they mean nothing."""
-    if not batches.facts.has_rests:
-        return None, []
-    numbers, unknown = [], {}
-    for at, row in zip(batches.of.tolist(), rows, strict=True):
-        names = batches.facts.rests.names[batches.machine[at]]
-        if (number := NEVER if row.rest is None else _rest_number(row.rest, names)) is None:
-            known = f"only {', '.join(map(repr, names))}" if names else "no warm_up, and so none"
-            unknown[at] = f"follows the unknown rest {row.rest!r}; its machine has {known}"
-        numbers.append(NEVER if number is None else number)
-    times = (
-        to_seconds(row.rest_start for row in rows),
-        to_seconds(row.warm_up_start for row in rows),
-    )
-    by_row = np.array([numbers, *times], np.int64)
-    by_row[:, np.isin(batches.of, list(unknown))] = NEVER
-    stated, faults = stated_rests(batches, by_row)
-    return stated, faults + [(at, f"{batches.describe(at)} {why}") for at, why in unknown.items()]
-
-
-def _rest_number(rest: str, names: list[str]) -> int | None:
-    """Case and spaces count only where they tell two names apart."""
-    if rest in names:
-        return names.index(rest)
-    typed = rest.strip().casefold()
-    alike = [at for at, name in enumerate(names) if name.strip().casefold() == typed]
-    if not alike and typed in ("", "ready"):
-        return READY
-    return alike[0] if len(alike) == 1 else None
 
 
 def roll_call(facts: Facts, rows: tuple[Placement, ...]) -> Iterator[str]:

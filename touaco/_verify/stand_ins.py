@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
-from touaco._model.job import Step
 from touaco._model.job_ids import aborted_job, count_name
 from touaco._model.machine import longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY, is_mark, marked_family
@@ -57,14 +56,9 @@ def with_stand_ins(
                     own[again] = own[again]._replace(release=max(own[again].release, end / HOUR))
                 if row.job in waiting and batch.start < now:
                     first, unload = firsts[row.job], batch.unload(end)
-                    own[first] = _waiting(own[first], waiting[row.job], end / HOUR, unload / HOUR)
+                    own[first] = own[first].after(end / HOUR, unload / HOUR, waiting[row.job])
     steps = (*own, *added.values())
     return instance if steps == instance.steps else with_steps(instance, steps)
-
-
-def _waiting(step: JobStep, stated: Step, end: float, unload: float) -> JobStep:
-    last_start = None if stated.max_wait is None else end + stated.max_wait
-    return step._replace(release=max(step.release, unload + stated.min_wait), max_wait=last_start)
 
 
 def _latest_end(batch: StatedBatch, now: int) -> int:

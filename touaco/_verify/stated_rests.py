@@ -5,9 +5,29 @@ import numpy as np
 from touaco._model.arrays import Longs
 from touaco._verify.batches import Batches, those
 from touaco._verify.ovens import READY
-from touaco._verify.times import NEVER
+from touaco._verify.placements import Placement
+from touaco._verify.times import NEVER, to_seconds
 
 _FIELDS = ("rest", "rest_start", "warm_up_start")
+
+
+def rests_in(batches: Batches, rows: list[Placement]) -> tuple[Longs | None, list[tuple[int, str]]]:
+    """As `stated_rests`. Where no machine has a warm-up, the rests mean nothing."""
+    if not batches.facts.has_rests:
+        return None, []
+    names = (batches.facts.rests.names[machine] for machine in batches.machine[batches.of].tolist())
+    numbers = [_number(row.rest, own) for row, own in zip(rows, names, strict=True)]
+    times = (to_seconds(getattr(row, field) for row in rows) for field in _FIELDS[1:])
+    return stated_rests(batches, np.array([numbers, *times], np.int64))
+
+
+def _number(rest: str | None, names: list[str]) -> int:
+    """Case and spaces count only where they tell two names apart. An unknown name comes last."""
+    if rest is None or rest in names:
+        return NEVER if rest is None else names.index(rest)
+    typed = rest.strip().casefold()
+    alike = [at for at, name in enumerate(names) if name.strip().casefold() == typed]
+    return alike[0] if len(alike) == 1 else READY if typed in ("", "ready") else len(names)
 
 
 def stated_rests(batches: Batches, by_row: Longs) -> tuple[Longs, list[tuple[int, str]]]:
