@@ -9,16 +9,12 @@ from typing import Any
 
 from touaco import Colony, InputError
 from touaco._model.clock import HOUR
-from touaco._solvers.settings import ALGORITHMS, Settings, is_own
+from touaco._solvers.settings import Settings, is_own
 from touaco._solvers.solve import loaded
 from touaco.cli._parameters import option
 from touaco.formats._values.numbers import is_number, parse_duration, parse_number
 
 COLONIES = ("jpaco", "bpaco")
-
-
-def algorithm_names(incomplete: str) -> list[str]:
-    return [name for name in ALGORITHMS if name.startswith(incomplete)]
 
 
 def _seconds(text: str) -> float:

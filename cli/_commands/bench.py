@@ -11,17 +11,17 @@ from touaco import InputError, bounds
 from touaco._model.errors import notice
 from touaco._pictures.drawing import render, require_matplotlib
 from touaco._runtime.control import available_cores
+from touaco._solvers.settings import ALGORITHMS
 from touaco._study.cluster import on_cluster
 from touaco._study.design import Case, Trial, cases_of, source_checksum
-from touaco._study.foreign import admit, possible
-from touaco._study.perform import Failure, Report
-from touaco._study.pool import in_processes
+from touaco._study.foreign import admit
+from touaco._study.perform import Report, in_processes
 from touaco._study.summary import Result, panels, summarize
 from touaco.cli._console.destination import Destination
 from touaco.cli._console.messages import complain, counted, progress_bar, say
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.cli._parameters import argument, option
-from touaco.cli._search_options import COLONIES, SearchOptions, algorithm_names
+from touaco.cli._search_options import COLONIES, SearchOptions
 from touaco.cli._views.summary import show_summary
 from touaco.formats._results.study_folder import StudyFolder
 from touaco.formats._writing.output import write_whole
@@ -34,7 +34,7 @@ def command(
         "NAME",
         "Repeat it for each; also jpaco+polish, or your own as module:function. "
         "By default jpaco, bpaco and hybrid.",
-        autocompletion=algorithm_names,
+        autocompletion=lambda: list(ALGORITHMS),
     ),
     runs: int = option("N", "Seeds for each, from --seed on.", 5, min=1, max=10_000),
     out: str = option("DIR", "The study's folder.", "study"),
@@ -64,8 +64,10 @@ def command(
         ]
         folder = StudyFolder(out)
         algos = dict.fromkeys(trial.algo for trial in trials)
-        foreign = list(admit(folder.foreign_runs(trials), cases, algos))
-        baseline = _baseline(baseline, [*algos, *(result.run.algo for result in foreign)])
+        foreign = list(folder.foreign_runs(trials))
+        names = algos | dict.fromkeys(each.run.algo for each in admit(foreign, cases, algos))
+        if (baseline := baseline or trials[0].algo) not in names:
+            raise InputError(f"--baseline {baseline} is none of {', '.join(names)}")
         done = {trial: result for trial in trials if (result := folder.finished(trial))}
         missing = [trial for trial in trials if trial not in done]
         say(f"{counted(len(trials), 'run')}: {len(done):,} finished, {len(missing):,} to do")
@@ -76,7 +78,7 @@ def command(
             )
             done |= _run(missing, ended, folder)
         results = [done[trial] for trial in trials if trial in done]
-        results += list(possible(foreign, results))
+        results += list(admit(foreign, cases, algos, results))
         failed = [trial for trial in trials if trial not in done]
         rows = summarize(results, failed, baseline)
         with Destination(str(folder.summary)).open() as summary:
@@ -99,12 +101,6 @@ def _read_cases(sources: Sequence[str], settings: InstanceOptions) -> list[Case]
     return cases_of(found)
 
 
-def _baseline(wanted: str | None, algos: list[str]) -> str:
-    if wanted is not None and wanted not in algos:
-        raise InputError(f"--baseline {wanted} is none of {', '.join(dict.fromkeys(algos))}")
-    return wanted or algos[0]
-
-
 def _run(
     trials: list[Trial], ended: Generator[tuple[Trial, Report]], folder: StudyFolder
 ) -> dict[Trial, Result]:
@@ -114,8 +110,8 @@ def _run(
             for count, (trial, report) in enumerate(ended, 1):
                 if count == 1:  # not sooner, so that a wrong address changes nothing
                     folder.make_way(trials)
-                if isinstance(report, Failure):
-                    complain(f"touaco: {trial.name} failed: {report.reason}")
+                if isinstance(report, str):
+                    complain(f"touaco: {trial.name} failed: {report}")
                 else:
                     done[trial] = folder.store(trial, report)
                 progress(count / len(trials))

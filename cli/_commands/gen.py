@@ -18,10 +18,6 @@ _override = partial(option, rich_help_panel="Instead of the class's own")
 _of_a_shop = partial(option, rich_help_panel="For a shop")
 
 
-def _class_names(incomplete: str) -> list[str]:
-    return [name for name in (*CLASSES, _SHOP) if name.upper().startswith(incomplete.upper())]
-
-
 def _range(text: str) -> tuple[int, int]:
     if not (ends := re.fullmatch(r"\s*(\d{1,18})(?:\s*:\s*(\d{1,18}))?\s*", text)):
         raise InputError(f"give two whole numbers, such as 1:10, not {text!r}")
@@ -57,7 +53,7 @@ def command(
         "Or shop: several ovens, releases, due dates, recipes and shifts; by default 30 jobs.",
         None,
         show_default="J1P1L1",
-        autocompletion=_class_names,
+        autocompletion=lambda: [*CLASSES, _SHOP],
     ),
     *,
     seed: int = option("N", "The same seed gives the same bytes.", 0),
@@ -100,7 +96,7 @@ def _maker(
 ) -> Callable[[str, int], Instance]:
     is_shop = name.lower() == _SHOP
     if name and not is_shop and name.upper() not in CLASSES:
-        raise InputError(f"unknown class {name!r}; choose from {', '.join(_class_names(''))}")
+        raise InputError(f"unknown class {name!r}; choose from {', '.join(CLASSES)}, {_SHOP}")
     for key, value in vars(overrides if is_shop else shop).items():
         if value is not None:
             kind = "the paper's classes" if is_shop else f"a shop: touaco gen {_SHOP} ..."

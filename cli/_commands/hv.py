@@ -1,4 +1,4 @@
-import math
+from typing import Any
 
 from touaco import InputError, score
 from touaco._fronts.foreign import named_by_file, require_possible
@@ -6,9 +6,17 @@ from touaco._fronts.indicators import Pair, by_instance
 from touaco.cli._console.destination import Destination
 from touaco.cli._parameters import argument, option
 from touaco.formats._results.fronts import read_fronts
+from touaco.formats._values.numbers import parse_number
 from touaco.formats._writing.rows import rounded
 
 _COLUMNS = ("file", "instance", "algo", "seed", "points", "hv", "hv_ratio", "q", "gap")
+
+
+def _pair(text: str) -> Pair:
+    numbers = text.split(",")
+    if len(numbers) != 2:
+        raise InputError(f"give a makespan and a cost, such as 400,250.5, not {text!r}")
+    return parse_number(numbers[0], "."), parse_number(numbers[1], ".")
 
 
 def command(
@@ -16,8 +24,8 @@ def command(
         "FRONT...", "Front files, or two bare columns of makespan and cost; - is standard input."
     ),
     *,
-    ref: str | None = option("M,C", "The reference point, instead of the files'."),
-    ideal: str | None = option("M,C", "The ideal point, instead of the files'."),
+    ref: Any = option("M,C", "The reference point, instead of the files'.", parser=_pair),
+    ideal: Any = option("M,C", "The ideal point, instead of the files'.", parser=_pair),
     baseline: str | None = option("ALGO", "Measure gap from this algorithm, not the first run."),
     destination: Destination,
 ) -> None:
@@ -25,7 +33,6 @@ def command(
 
     Example:  touaco gen J2P1L1 | touaco solve - --algo jpaco | touaco hv -
     """
-    corners = _pair(ref, "--ref"), _pair(ideal, "--ideal")
     with destination.open() as report:
         found = [(source, run) for source in files for run in read_fronts(source)]
         names = {run.instance for _, run in found} - {""}
@@ -34,7 +41,7 @@ def command(
             rivals = [runs[at] for at in group]
             for run in rivals:
                 require_possible(run, rivals)
-        scores = score(runs, reference=corners[0], ideal=corners[1], baseline=baseline)
+        scores = score(runs, reference=ref, ideal=ideal, baseline=baseline)
         rows = (
             (
                 *(source, run.instance or None, run.algo or None, run.seed, len(run.points)),
@@ -43,15 +50,3 @@ def command(
             for (source, _), run, each in zip(found, runs, scores, strict=True)
         )
         report.show(_COLUMNS, rows)
-
-
-def _pair(text: str | None, flag: str) -> Pair | None:
-    if text is None:
-        return None
-    try:
-        makespan, cost = map(float, text.split(","))
-    except ValueError:
-        makespan = cost = math.nan
-    if not math.isfinite(makespan + cost):
-        raise InputError(f"{flag} takes a makespan and a cost, such as 400,250.5, not {text!r}")
-    return makespan, cost

@@ -3,7 +3,6 @@ from dataclasses import asdict
 
 from touaco import InputError, Instance, prices
 from touaco._model.clock import HOUR, seconds
-from touaco._model.tariff import assumed_prices
 from touaco.cli._console.destination import Destination
 from touaco.cli._options import InstanceOptions, blaming
 from touaco.cli._parameters import argument
@@ -36,12 +35,7 @@ def command(
             (begin, rounded(price), clock_time(instance.start, begin))
             for begin, price in zip(hours, series.prices, strict=True)
         )
-        assumed = assumed_prices(instance.tariff, instance.start, len(hours) * step)
-        if assumed and report.is_table:
-            marked = ((*row, "yes" if seconds(row[0]) >= assumed[0] else None) for row in rows)
-            report.show((*_COLUMNS, "assumed"), marked, instance.name)
-        else:
-            report.show(_COLUMNS, rows, instance.name)
+        report.show(_COLUMNS, rows, instance.name)
 
 
 def _read(files: list[str], settings: InstanceOptions) -> Instance:

@@ -7,8 +7,8 @@ from touaco._solvers.settings import ASAP, Settings
 from touaco.cli._console.destination import Target
 from touaco.cli._console.messages import say
 from touaco.cli._options import INSTANCE, SCHEDULES, InstanceOptions, blaming, hours_to
-from touaco.cli._page.page import BASELINE, page_text, proof_of, shown_plans
-from touaco.cli._page.plan import shown_plan
+from touaco.cli._page.page import add_bounds, page_text, shown_plans
+from touaco.cli._page.plan import BASELINE, shown_plan
 from touaco.cli._page.rendering import require_libraries
 from touaco.cli._parameters import option
 from touaco.cli._plans.choice import Wanted
@@ -47,19 +47,21 @@ def command(
             if against:
                 baseline = baseline_in(against, instance, plan.found, settings.encoding)
             shown = shown_plans(instance, plans, choice, baseline, old)
-            proof = proof_of(instance, shown, run, effort)
+            basis = add_bounds(instance, shown, run, effort)
             usual = baseline or _usual_way(instance, plan)
         hours = wanted.deadline and hours_to("--deadline", wanted.deadline, instance)
         opening = [each.key for each in shown].index(str(choice.point))
         whole = [*shown, shown_plan(BASELINE, baseline, None, None)] if baseline else shown
         stored = len(plans)
-        text = page_text(instance, whole, opening, proof, hours or None, usual=usual, stored=stored)
+        text = page_text(
+            instance, whole, opening, hours or None, basis=basis, usual=usual, stored=stored
+        )
         file.write([text])
     if len(shown) < stored:
         notice(f"thinned the front from {stored:,} to {len(shown):,} plans, to keep the page small")
     if not file.reader_left:
         say(f"wrote {file.name}")
-        say(choice.summary(-math.inf if proof.bounds[0] is None else proof.bounds[0]))
+        say(choice.summary(shown[0].point.cost_bound if shown[0].point else -math.inf))
         for line in comparison_lines(plan, baseline) if baseline else ():
             say(line)
 

@@ -15,8 +15,8 @@ from touaco.cli._options import INSTANCE, InstanceOptions, blaming, hours_to
 from touaco.cli._parameters import option
 from touaco.cli._plans.replanning import ReplanOptions
 from touaco.cli._plans.schedule_writing import write_schedules
-from touaco.cli._search_options import SearchOptions, algorithm_names
-from touaco.cli._views.front import proof, proof_of_one, show_front, show_only_plan
+from touaco.cli._search_options import SearchOptions
+from touaco.cli._views.front import proof, show_front, show_only_plan
 from touaco.formats._values.numbers import parse_number
 from touaco.formats._writing.rows import style_for
 
@@ -43,7 +43,7 @@ def command(
         "NAME",
         f"{', '.join(ALGORITHMS)}; or your own, as module:function.",
         Settings.algo,
-        autocompletion=algorithm_names,
+        autocompletion=lambda: list(ALGORITHMS),
     ),
     search: SearchOptions,
     gap: float = option("X", "Stop once each point is proven within X per cent.", 0, parser=_share),
@@ -70,9 +70,8 @@ def command(
         notice(reading.stale_start)
     hours = None if deadline is None else hours_to("--deadline", deadline, instance)
     if hours is not None and hours <= 0:
-        raise InputError(
-            f"--deadline must lie after the start, {describe_moment(instance.start, 0)}"
-        )
+        start = describe_moment(instance.start, 0)
+        raise InputError(f"--deadline must lie after the start, {start}")
     frozen = None if replan.freeze is None else hours_to("--freeze", replan.freeze, instance)
     old = replan.read(instance, settings.encoding)
 
@@ -122,8 +121,7 @@ def command(
             for line in old.changes(front):
                 say(line, indent=10)
         if last and (last.is_table or watched()):
-            proven = proof(front.points) if hours is None else proof_of_one(front.points[0])
-            last.conclude(f"{proven} ({time.monotonic() - began:.1f} s)")
+            last.conclude(f"{proof(front.points)} ({time.monotonic() - began:.1f} s)")
 
 
 def _reports(

@@ -23,10 +23,6 @@ def percent(share: float) -> Figure:
     return Figure("<0.01 %" if 0 < share < 0.00005 else f"{100 * share:.2f} %")
 
 
-def saving(cost: float, against: float) -> Figure | None:
-    return percent((against - cost) / against) if against > 0 else None
-
-
 def fill(share: float | None) -> Figure | None:
     return None if share is None else Figure(f"{share:.0%}".replace("%", " %"))
 

@@ -1,9 +1,8 @@
 """Puts the page together, with as many plans as fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from itertools import zip_longest
 from pathlib import PurePath
 
 import numpy as np
@@ -19,24 +18,15 @@ from touaco._runtime.control import controlled
 from touaco._solvers.given_plans import bounds_for
 from touaco.cli._console.messages import printable, progress_bar
 from touaco.cli._page.plan import Json, ShownPlan, shown_plan
-from touaco.cli._page.rendering import money, packed_plotly, templates
+from touaco.cli._page.rendering import money, packed_plotly, rendered
 from touaco.cli._plans.choice import Choice, stated_bound
 from touaco.formats._results.mismatch import examine_own
 from touaco.formats._results.schedules import StoredPlan
 
-BASELINE = "own"  # the key of that plan
 _MOST_BYTES = 6_000_000  # a mail adds a third, and many take no more than 10 MB
 _FRAME_BYTES, _HEADLINE_BYTES = 200_000, 1_500
 _MOST_PLANS = 200  # more points could not be told apart
-
-
-@dataclass(frozen=True)
-class Proof:
-    """A bound for each plan, or None; and either the `grid` that they assume, or their `file`."""
-
-    bounds: Sequence[float | None]
-    grid: str = ""
-    file: str = ""
+_LISTED_PLANS = 12  # in the table that stands for the front where no scripts run
 
 
 def shown_plans(
@@ -58,74 +48,81 @@ def shown_plans(
     # All plans have the same jobs, and so about one size. A baseline needs room too.
     fixed = sum(len(text.encode()) for text in (packed_plotly(), *plans[first].parts.values()))
     room = (_MOST_BYTES - _FRAME_BYTES - fixed) // (len(plans[first].packed) + _HEADLINE_BYTES) - 2
-    places = np.linspace(0, len(stored) - 1, min(len(stored), _MOST_PLANS, max(room, 2))).round()
-    others = sorted(set(places.astype(int).tolist()) - {first})
+    places = _spread(len(stored), min(max(room, 2), _MOST_PLANS), first)
     with progress_bar("verifying the plans") as progress:
-        for done, at in enumerate(others, 1):
-            plans[at] = show(stored[at])
-            progress(done / len(others))
+        for at in places:
+            plans[at] = plans.get(at) or show(stored[at])
+            progress(len(plans) / len(places))
     return [plans[at] for at in sorted(plans, key=lambda at: (plans[at].schedule.makespan, at))]
 
 
-def proof_of(instance: Instance, plans: list[ShownPlan], front: Run | None, effort: float) -> Proof:
-    """From the front file of the same run, or else proven here."""
+def add_bounds(instance: Instance, plans: list[ShownPlan], front: Run | None, effort: float) -> str:
+    """From the front file of the same run, or else proven here. Returns a sentence on that."""
     valid = [each for each in plans if not each.plan.verdict.violations]
+    bounds: Sequence[float | None]
     if front:
-        proof = Proof([stated_bound(front, at.plan.totals) for at in valid], file=front.file)
+        bounds = [stated_bound(front, each.plan.totals) for each in valid]
+        basis = f"It is the one that {PurePath(front.file).name} states."
     else:
         with progress_bar("proving the bounds") as bar, controlled(progress=bar) as control:
             slot, bounds = bounds_for(instance, [at.schedule for at in valid], effort, control)
-        proof = Proof(bounds, describe_slot(slot))
-    by_key = dict(zip((each.key for each in valid), proof.bounds, strict=True))
-    return Proof([by_key.get(each.key) for each in plans], proof.grid, PurePath(proof.file).name)
+        basis = f"It is proven for starts on a grid of {describe_slot(slot)}."
+    for each, bound in zip(valid, bounds, strict=True):
+        if bound is not None:
+            each.point = Point(*each.plan.totals, bound, partial(replace, each.schedule))
+    return basis
 
 
 def page_text(
     instance: Instance,
     plans: list[ShownPlan],
     opening: int,
-    proof: Proof,
     deadline: float | None,
     **facts: object,
 ) -> str:
-    """The plan at `opening` shows first. A baseline comes last, and has no bound."""
+    """The plan at `opening` shows first. A baseline comes last."""
     currency, start = currency_of(instance.tariff), instance.start
     hours, clock = max(each.gantt["hours"] for each in plans), None
     if start:  # Each second at which the clock is set, and what it then shows, counted from 1970.
         clock = np.transpose(clock_changes(start, seconds(1.1 * hours + 24))).tolist()
-    points = [
-        None if bound is None else Point(at.makespan, at.cost, bound, partial(replace, at))
-        for at, bound in zip_longest((each.schedule for each in plans), proof.bounds)
-    ]
-    pairs = list(zip(plans, points, strict=True))
-    template = templates().get_template("page.html")
     figures = {"opening": opening, "deadline": deadline, "currency": currency, "clock": clock}
-    return template.render(
-        facts,
+    listed = (plans[at] for at in _spread(len(plans), _LISTED_PLANS, opening))
+    return rendered(
+        "page",
+        facts | figures,
         instance=instance,
-        plans=pairs,
+        plans=plans,
         first=plans[opening],
-        proof=proof,
-        currency=currency,
-        deadline=deadline,
+        front=[(at.plan.name, at.plan.end, at.plan.totals[1], _bound(at)) for at in listed],
         when=partial(when, plans[opening].plan.found),
-        figures=figures | {"plans": [_figures(*pair, currency) for pair in pairs]},
+        figures=figures | {"plans": [_figures(each, currency) for each in plans]},
         plotly=packed_plotly(),
         version=__version__,
     )
 
 
-def _figures(shown: ShownPlan, point: Point | None, currency: str) -> Json:
-    plan, (makespan, cost) = shown.plan, shown.plan.totals
+def _spread(count: int, most: int, wanted: int) -> list[int]:
+    """So many places, evenly spread and with both ends, and the `wanted` one."""
+    return sorted(
+        {wanted, *np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()}
+    )
+
+
+def _bound(shown: ShownPlan) -> float | None:
+    return shown.point.cost_bound if shown.point else None
+
+
+def _figures(shown: ShownPlan, currency: str) -> Json:
+    plan, (makespan, cost), bound = shown.plan, shown.plan.totals, _bound(shown)
     lines = [printable(plan.name), f"ends {moment(plan.end)}", f"costs {money(cost, currency)}"]
-    lines += [f"bound {money(point.cost_bound, currency)}"] if point else []
+    lines += [] if bound is None else [f"bound {money(bound, currency)}"]
     return {
         "key": shown.key,
         "makespan": makespan,
         "cost": cost,
-        "bound": point and point.cost_bound,
+        "bound": bound,
         "isValid": not plan.verdict.violations,
-        "isBaseline": shown.key == BASELINE,
+        "isBaseline": shown.is_baseline,
         "lines": lines + ["breaks rules"] * bool(plan.verdict.violations),
         "packed": shown.packed,
     }

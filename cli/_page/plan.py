@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from touaco import Schedule
+from touaco import Point, Schedule
 from touaco._digest.batches import NumberedBatch, numbered_batches
 from touaco._digest.bill import NamedPlan, bill_table, comparison_tables, detail_tables, when
 from touaco._digest.changes import OldLoads
@@ -17,14 +17,14 @@ from touaco._model.tariff import assumed_prices, currency_of
 from touaco._verify.check import Audit
 from touaco.cli._console.messages import printable
 from touaco.cli._console.tables import fill
-from touaco.cli._page.rendering import money, packed, templates
+from touaco.cli._page.rendering import money, packed, rendered
 from touaco.cli._page.sheets import daily_sheets
 
 Json = dict[str, Any]
-_PARTS = ("notes", "bill", "lists", "sheets")
+BASELINE = "own"  # the key of that plan
 
 
-@dataclass(frozen=True)
+@dataclass
 class ShownPlan:
     """`parts` are HTML, by the place that each fills. `packed` holds them and the `gantt`."""
 
@@ -34,6 +34,11 @@ class ShownPlan:
     parts: dict[str, str]
     gantt: Json
     packed: str
+    point: Point | None = None  # if it has a bound
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.key == BASELINE
 
 
 def shown_plan(
@@ -46,9 +51,6 @@ def shown_plan(
     facts = {
         "instance": instance,
         "plan": plan,
-        "baseline": baseline,
-        "bill": next(comparison_tables(plan, baseline)) if baseline else bill_table(plan.verdict),
-        "details": detail_tables(found),
         "sheets": daily_sheets([at for at in sheet if (at.oven, at.batch) not in earlier]),
         "origin": origin(sheet, found.now, instance.start),
         "changed": old and sum(bool(task.change) for task in sheet),
@@ -56,7 +58,13 @@ def shown_plan(
         "assumed": assumed and (assumed[0] / HOUR, assumed[1]),
         "when": partial(when, found),
     }
-    parts = {part: templates().get_template(f"{part}.html").render(facts) for part in _PARTS}
+    bill, *others = comparison_tables(plan, baseline) if baseline else [bill_table(plan.verdict)]
+    parts = {
+        "notes": rendered("notes", facts),
+        "bill": rendered("tables", facts, tables=[bill]),
+        "lists": rendered("tables", facts, tables=[*detail_tables(found), *others]),
+        "sheets": rendered("sheets", facts),
+    }
     loads = [at for at in batches if at.end > at.start and (at.machine, at.number) not in earlier]
     gantt = _gantt(found, loads, old)
     content = json.dumps({"parts": parts, "gantt": gantt}, separators=(",", ":")).encode()
@@ -85,7 +93,6 @@ def _gantt(found: Audit, loads: list[NumberedBatch], old: OldLoads | None) -> Js
 
 def _batch(batch: NumberedBatch, currency: str, old: OldLoads | None) -> Json:
     degrees = "" if batch.temperature is None else f"{batch.temperature:.6g} °C"
-    around = round(batch.cost - batch.run_cost, 6)
     return {
         "number": printable(str(batch.number)),
         "lane": batch.lane,
@@ -98,5 +105,4 @@ def _batch(batch: NumberedBatch, currency: str, old: OldLoads | None) -> Json:
         "change": printable(old.change(batch)) if old else "",
         "fill": fill(batch.fill),
         "cost": money(batch.cost, currency),
-        "around": money(around, currency) if around else "",
     }

@@ -3,20 +3,19 @@
 import base64
 import re
 import zlib
+from collections.abc import Mapping
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import Any
 
 from touaco import InputError
-from touaco._digest.notes import moment, time_of_day
+from touaco._digest.notes import moment, notes_on, time_of_day
+from touaco._digest.tasks import job_list
 from touaco.cli._console.messages import counted, printable
 from touaco.cli._console.tables import fill, percent, readable
 from touaco.formats._writing.rows import Value
-
-if TYPE_CHECKING:
-    from jinja2 import Environment
 
 _LIBRARIES = {"jinja2": "Jinja2", "plotly": "Plotly"}
 # Plotly's last step loads some fifty further kinds of chart, which takes most of its start. The
@@ -30,8 +29,12 @@ def require_libraries() -> None:
         raise InputError(cause)
 
 
+def rendered(template: str, facts: Mapping[str, object], **more: object) -> str:
+    return str(_templates().get_template(f"{template}.html").render(facts, **more))
+
+
 @cache
-def templates() -> "Environment":
+def _templates() -> Any:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     environment = Environment(
@@ -42,8 +45,8 @@ def templates() -> "Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    spellings = (cell, counted, date, fill, moment, money, percent, readable, time_of_day)
-    environment.filters |= {function.__name__: function for function in spellings}
+    figures = cell, counted, date, fill, moment, money, percent, readable, time_of_day
+    environment.filters |= {each.__name__: each for each in (*figures, job_list, notes_on)}
     return environment
 
 
@@ -65,10 +68,10 @@ def money(amount: float, currency: str = "") -> str:
     return f"{figure} {currency}".rstrip()
 
 
-def cell(value: Value) -> str:
-    if isinstance(value, datetime):
-        return moment(value)
-    return money(value) if isinstance(value, float) else readable(value)
+def cell(value: Value, column: str) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if column == "kWh" and abs(value) >= 10 else money(value)
+    return moment(value) if isinstance(value, datetime) else readable(value)
 
 
 def date(when: datetime) -> str:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import partial
+from functools import lru_cache, partial
 
-from touaco import InputError, Instance, Verdict
+from touaco import InputError, Instance
 from touaco._digest.bill import NamedPlan
 from touaco._fronts.indicators import Pair, Run
 from touaco._model.errors import notice
@@ -69,7 +69,7 @@ class Wanted:
         return run
 
     def among(self, plans: list[StoredPlan], shop: Instance | None) -> Choice:
-        """With an instance, plans count at what they cost today, and those that hold come first.
+        """With an instance, plans count at what they cost today.
 
         To examine every plan takes long, so that is done only if the first, the last or the chosen
         one has changed. The `plans` are left in the order of their totals.
@@ -78,18 +78,23 @@ class Wanted:
             plan = self._chosen(plans := list(map(_as_written, plans)), totals_of, None)
             totals = list(map(totals_of, plans))
             return Choice(plan.point, plan.rows(), None, totals_of(plan), totals, False)
-        today, ends = _Today(shop), [plans[0], plans[-1]]
+        by_point = {plan.point: plan for plan in plans}
+
+        @lru_cache(1)  # Of a large front, only one plan is in memory at a time.
+        def examined(point: int) -> NamedPlan:
+            return NamedPlan(f"point {point}", *examine_own(by_point[point].rows(), shop))
+
+        def has_changed(plan: StoredPlan) -> bool:
+            is_stated = stated(plan.sample, "makespan") and stated(plan.sample, "cost")
+            return not is_stated or any(misstatements(plan.sample, examined(plan.point).verdict))
+
         totals_by: Callable[[StoredPlan], Pair] = totals_of
-        if any(map(today.differs, ends)) or today.differs(
+        if any(map(has_changed, (plans[0], plans[-1]))) or has_changed(
             plan := self._chosen(plans, totals_of, shop.start)
         ):
-            plan = self._chosen(plans, totals_by := today.totals_of, shop.start)
-        if self.point is None and not today.holds(plan) and any(map(today.holds, ends)):
-            holding = list(filter(today.holds, plans))
-            broken = len(plans) - len(holding)
-            notice(f"{broken:,} of the plans break rules now, and are passed over")
-            plan = self._chosen(holding, totals_by, shop.start)
-        chosen = today.examined(plan)
+            todays = {point: examined(point).totals for point in by_point}
+            plan = self._chosen(plans, totals_by := lambda at: todays[at.point], shop.start)
+        chosen = examined(plan.point)
         written = plan.sample.unchanged if isinstance(plan.sample, RunSheet) else plan.sample
         if written and (changes := "; ".join(misstatements(written, chosen.verdict))):
             notice(f"{plan.sample.file} is of other prices or times, so today's count: {changes}")
@@ -106,37 +111,6 @@ class Wanted:
         if self.point is not None:
             return plans[numbered(plans, self.point)]
         return plans[chosen_index(plans, list(map(by, plans)), self.deadline, self.budget, start)]
-
-
-class _Today:
-    """Plans under the present instance. Of a large front, only one is in memory at a time."""
-
-    def __init__(self, shop: Instance) -> None:
-        self._shop, self._verdicts = shop, dict[int, Verdict]()
-        self._latest: NamedPlan | None = None
-
-    def examined(self, plan: StoredPlan) -> NamedPlan:
-        name = f"point {plan.point}"
-        if self._latest is None or self._latest.name != name:
-            self._latest = NamedPlan(name, *examine_own(plan.rows(), self._shop))
-        return self._latest
-
-    def totals_of(self, plan: StoredPlan) -> Pair:
-        return self._verdict(plan).makespan, self._verdict(plan).cost
-
-    def holds(self, plan: StoredPlan) -> bool:
-        return not self._verdict(plan).violations
-
-    def differs(self, plan: StoredPlan) -> bool:
-        """Whether it states no totals, or other ones."""
-        states_totals = stated(plan.sample, "makespan") and stated(plan.sample, "cost")
-        return not states_totals or any(misstatements(plan.sample, self._verdict(plan)))
-
-    def _verdict(self, plan: StoredPlan) -> Verdict:
-        if plan.point not in self._verdicts:
-            own = self.examined(plan)
-            self._verdicts[plan.point] = Verdict(*own.totals, tuple(own.faults[:1]))
-        return self._verdicts[plan.point]
 
 
 def _as_written(plan: StoredPlan) -> StoredPlan:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
 
-from touaco import Front, Schedule
+from touaco import Front, Point, Schedule
 from touaco._model.errors import notice
 from touaco.cli._console.destination import Report
 from touaco.cli._console.messages import progress_bar
@@ -20,31 +20,26 @@ def write_schedules(report: Report, front: Front, end: Callable[[], float]) -> F
 
     The two ends are always written.
     """
-    skipped: set[int] = set()
+    kept, last = list[Point](), len(front.points) - 1
 
     def schedules(progress: Callable[[float], None]) -> Iterator[Schedule]:
-        began, index, written, last = time.monotonic(), 0, 0, len(front.points) - 1
-        while index < last:
-            yield front.points[index].schedule()
-            written += 1
+        began, index = time.monotonic(), 0
+        while index <= last:
+            kept.append(front.points[index])
+            yield kept[-1].schedule()
             now = time.monotonic()
             left = max(end(), began + _LEAST_SECONDS) - now
-            affordable = left / max((now - began) / written, 1e-9)
-            step = max(int((last - index) / max(affordable, 1)), 1)
-            skipped.update(range(index + 1, index + step))
-            index += step
-            progress(index / last)
-        yield front.points[last].schedule()
+            affordable = left / max((now - began) / len(kept), 1e-9)
+            index += max(int((last - index) / max(affordable, 1)), 1)
+            progress(index / (last + 1))
 
     with progress_bar("writing the schedules", wanted=not report.is_terminal) as progress:
         _show_schedules(report, schedules(progress), front.start)
-    kept = tuple(point for index, point in enumerate(front.points) if index not in skipped)
-    if skipped:
-        notice(
-            f"thinned the front from {len(front.points):,} to {len(kept):,} points, "
-            "for lack of time to write every schedule"
-        )
-    return replace(front, points=kept)
+    if report.reader_left or len(kept) > last:
+        return front
+    counts = f"from {len(front.points):,} to {len(kept):,} points"
+    notice(f"thinned the front {counts}, for lack of time to write every schedule")
+    return replace(front, points=tuple(kept))
 
 
 def _show_schedules(report: Report, schedules: Iterable[Schedule], start: datetime | None) -> None:

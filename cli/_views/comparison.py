@@ -7,7 +7,7 @@ from touaco._digest.bill import NamedPlan
 from touaco._fronts.indicators import Pair
 from touaco._model.clock import describe_moment
 from touaco.cli._console.messages import counted
-from touaco.cli._console.tables import amount, readable, saving
+from touaco.cli._console.tables import amount, percent, readable
 
 
 def comparison_lines(plan: NamedPlan, baseline: NamedPlan) -> Iterator[str]:
@@ -55,5 +55,4 @@ def against_the_fastest(totals: Pair, fastest: Pair, bound: float | None) -> str
 
 
 def _with_share(change: float, whole: float) -> str:
-    share = saving(whole - change, whole)
-    return amount(change) + (f" ({share})" if share else "")
+    return amount(change) + (f" ({percent(change / whole)})" if whole > 0 else "")

@@ -1,6 +1,5 @@
 """A front for people: its points, or its one plan, and what is proven of them."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,7 +13,7 @@ from touaco._model.instance import passes_horizon
 from touaco._verify.check import audit
 from touaco.cli._console.destination import Report
 from touaco.cli._console.messages import counted
-from touaco.cli._console.tables import Figure, percent, saving
+from touaco.cli._console.tables import Figure, percent
 from touaco.cli._views.bill import bill_tables
 from touaco.cli._views.run_sheet import run_sheet_tables
 from touaco.formats._writing.rows import clock_time, front_text
@@ -31,7 +30,7 @@ def show_front(report: Report, front: Front) -> None:
             point.makespan,
             clock_time(front.start, point.makespan),
             point.cost,
-            saving(point.cost, bound) if point.cost <= bound else None,
+            percent(1 - point.cost / bound) if bound >= point.cost and bound > 0 else None,
             point.cost_bound,
             Figure("proven") if point.proven else percent(point.gap),
         )
@@ -60,14 +59,10 @@ def show_only_plan(
 
 def proof(points: Sequence[Point]) -> str:
     gaps = [point.gap for point in points if not point.proven]
+    if len(points) == 1 and gaps:
+        return f"no plan by then is more than {percent(gaps[0])} cheaper"
     proven = f"{len(points) - len(gaps):,} of {counted(len(points), 'point')} proven optimal"
     if len(gaps) < 2:
-        return proven + "".join(f"; the gap is {percent(gap)}" for gap in gaps)
-    mean = math.fsum(gaps) / len(gaps)
+        return proven + "".join(f"; gap of the rest: {percent(gap)}" for gap in gaps)
+    mean = sum(gaps) / len(gaps)
     return f"{proven}; gap of the rest: mean {percent(mean)}, worst {percent(max(gaps))}"
-
-
-def proof_of_one(point: Point) -> str:
-    if point.proven:
-        return "proven the cheapest by the deadline"
-    return f"no plan by the deadline is more than {percent(point.gap)} cheaper"

@@ -28,7 +28,7 @@ def test_the_tables_go_by_item():
     result = touaco(*PICK, "--point", 2, "--against", "own.csv", "--format", "table")
     lines = [re.sub("  +", "|", line) for line in result.out.splitlines() if line.strip("─")]
     assert lines[-9:] == [
-        *("the saving against own.csv", "item|point 2|own.csv|saving"),
+        *("both bills, and the saving against own.csv", "item|point 2|own.csv|saving"),
         *("runs|30|50|20", "late fees|5|0|-5", "total|35|50|15"),
         *("the two plans", "plan|ends|kWh|late jobs|violations"),
         *("point 2|4|20|1|0", "own.csv|5|20|0|0"),

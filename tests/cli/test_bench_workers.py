@@ -64,7 +64,7 @@ def start():
 def workers_of(process, count):
     def launched():
         children = psutil.Process(process.pid).children()
-        return [child for child in children if "touaco._study.pool" in child.cmdline()]
+        return [child for child in children if "touaco._study.perform:perform" in child.cmdline()]
 
     wait_until(lambda: len(launched()) == count)
     return launched()

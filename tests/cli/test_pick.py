@@ -201,12 +201,7 @@ class TestUnderAChangedInstance:
         assert '"isValid": false' not in page.out
         assert "⚠" not in page.out
 
-    def test_a_plan_that_no_longer_holds_is_passed_over(self):
-        self.shop([3, 2, 1], "down: [{from: 2, to: 3}]")
-        done = self.pick("--deadline", 3)
-        assert (done.column("point"), "1 of the plans break rules" in done.err) == (["2"], True)
-
-    def test_one_that_is_asked_for_says_so_on_its_sheet_and_in_spite_of_quiet(self):
+    def test_a_plan_that_no_longer_holds_says_so_on_its_sheet_and_in_spite_of_quiet(self):
         self.shop([3, 2, 1], "down: [{from: 2, to: 3}]")
         assert "1 violation" in self.pick("--point", 3, "-q", "-o", "plan.xlsx").err
         assert b"BREAKS RULES" in ZipFile("plan.xlsx").read("xl/worksheets/sheet1.xml")

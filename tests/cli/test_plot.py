@@ -1,5 +1,4 @@
 import csv
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from support.commands import COMMAND, on_terminal, touaco
+from support.commands import COMMAND, on_terminal, shell, touaco
 from support.results import AWKWARD_IDS, BEFORE_SPRING
 
 GANTT = ("all.csv", "--instance", "shop.yaml")
@@ -37,31 +36,17 @@ def test_a_pipe_gives_the_same_bytes_whatever_the_users_settings(solved):
     assert (piped.stdout, piped.stderr) == (Path("front.svg").read_bytes(), b"")
 
 
-CALLER = """
-import os, sys
-from touaco.cli import main
-try:
-    main(sys.argv[1:])
-finally:
-    import matplotlib
-    print(os.environ["MPLBACKEND"], dict.get(matplotlib.rcParams, "backend"))
-"""
-
-
 @pytest.mark.parametrize(
-    ("backend", "call", "shown"),
+    ("backend", "call"),
     [
-        ("module://matplotlib_inline.backend_inline", "plot front.csv -o fronts.png", ""),
-        ("nonsense", "bench shop.yaml --algo hybrid --runs 1 --out .", ""),
-        ("module://absent", "plot front.csv -o fronts.png", "module://absent"),
+        ("module://matplotlib_inline.backend_inline", "plot front.csv -o fronts.png"),
+        ("nonsense", "bench shop.yaml --algo hybrid --runs 1 --out ."),
     ],
 )
-def test_any_backend_will_do_and_stays_the_callers(solved, backend, call, shown):
+def test_any_backend_will_do(solved, backend, call):
     solved()
-    words, env = [sys.executable, "-c", CALLER, *call.split()], os.environ | {"MPLBACKEND": backend}
-    done = subprocess.run(words, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert f"{backend} {shown}" in done.stdout
+    done = shell(f"touaco {call}", MPLBACKEND=backend)
+    assert done.status == 0, done.err
     assert Path("fronts.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -185,4 +170,4 @@ def test_the_batches_have_the_numbers_of_the_schedule_file(solved):
     numbers = {
         f"#{row['batch']}" for row in csv.DictReader(Path("all.csv").read_text().splitlines())
     }
-    assert {text for text in texts(*GANTT) if text.startswith("#")} == numbers
+    assert {text.split()[0] for text in texts(*GANTT) if text.startswith("#")} == numbers

@@ -127,10 +127,10 @@ def test_every_saving_names_its_baseline(solved):
     assert "Saving against asap 4.00 57.14 %; ends 6 h later" in report("--point", 6).text(
         "headline"
     )
-    assert "against asap runs 3.00 7.00 4.00" in report("--point", 6, "--against", "asap").text(
-        "bill"
-    )
-    assert "saving against mine.csv runs 3.00 11.00 8.00" in page.text("bill")
+    assert "against asap item Plan 6 asap saving runs 3.00 7.00 4.00" in report(
+        "--point", 6, "--against", "asap"
+    ).text("bill")
+    assert "against mine.csv item Plan 6 mine.csv saving runs 3.00 11.00 8.00" in page.text("bill")
     assert page.column("isBaseline") == [False] * 6 + [True]
     assert "Extra cost against mine.csv 2.00" in report("--against", "mine.csv").text("headline")
 

@@ -157,6 +157,7 @@ def test_a_click_on_a_point_shows_that_plan(page):
     assert page.input_value("#plan").startswith("Plan 3")
     page.mouse.click(*spot(page, 68, 0))
     assert "Mon 28 Oct 15:00 to Tue 29 Oct 11:00" in page.inner_text("#batch")
+    assert "with the pause before it" in page.inner_text("#batch")
 
 
 def test_plotly_starts_only_the_kind_of_chart_that_is_drawn(page):

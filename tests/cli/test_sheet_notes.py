@@ -118,7 +118,7 @@ def test_the_page_names_the_currency_the_deadline_and_the_batch_of_a_late_job():
     assert "fee, EUR oven batch b Mon 3 Mar 09:00 Mon 3 Mar 10:00 1.00 5.00 SQ 1" in page.text(
         "lists"
     )
-    assert page.gantt(0)["batches"][0]["around"] == "5.00 EUR"
+    assert page.gantt(0)["batches"][0]["cost"] == "41.00 EUR"
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,7 @@ def test_the_summary_counts_proofs_and_gives_the_gap_of_the_rest(solved, solver)
 def test_one_open_point_has_just_its_gap(solved, solver):
     front = solved(points=3)
     solver(replace(front, points=(replace(front.points[1], cost_bound=4.5),)))
-    assert "optimal; the gap is 10.00 % (" in touaco(*QUICK, "--format", "table").err
+    assert "by then is more than 10.00 % cheaper (" in touaco(*QUICK, "--format", "table").err
 
 
 def test_a_terminal_gets_progress_a_table_and_the_summary(solved):

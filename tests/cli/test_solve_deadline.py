@@ -43,14 +43,14 @@ def test_a_plan_past_the_horizon_can_be_shown():
     result = touaco("solve", "-", "--deadline", 7, "--format", "table", stdin=FALLING)
     assert result.status == 0
     assert "the plan for hour 7" in result.out
-    assert "proven the cheapest by the deadline" in result.err
+    assert "1 of 1 point proven optimal" in result.err
 
 
 def test_a_terminal_gets_the_run_sheet_the_bill_and_the_late_jobs():
     shown = on_terminal(*QUICK, *FRIDAY)
     wanted = ("the plan for Fri 2025-03-07 18:00", "switch on", "warm-ups", "late jobs")
     assert [words for words in wanted if words not in shown] == []
-    assert "no plan by the deadline is more than" in shown
+    assert "no plan by then is more than" in shown
 
 
 def test_too_early_a_deadline_names_one_that_can_be_pasted():

@@ -21,7 +21,7 @@ from touaco import (
     score,
     solve,
 )
-from touaco._paper import kinds
+from touaco._paper import colony as loop
 from touaco._paper.ants import StartWeights
 
 from support.brute_force import assert_valid
@@ -111,7 +111,7 @@ def test_room_is_measured_in_the_instances_own_units(algo):
 def test_the_size_of_the_price_table_changes_nothing(algo, monkeypatch):
     expected = outline(solve(generate(), algo, colony=BRIEF))
     for cells in (0, 900):
-        monkeypatch.setattr(kinds, "StartWeights", partial(StartWeights, cells=cells))
+        monkeypatch.setattr(loop, "StartWeights", partial(StartWeights, cells=cells))
         assert outline(solve(generate(), algo, colony=BRIEF)) == expected
 
 

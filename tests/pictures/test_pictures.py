@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from touaco import Hours, Instance, Job, Machine, Periods, Phase, Placement, Run, Setup, Standby
 from touaco._model.clock import moment_at
 from touaco._model.errors import Notice
-from touaco._pictures.drawing import render
+from touaco._pictures.drawing import render, require_matplotlib
 from touaco._pictures.fronts import draw_fronts
 from touaco._pictures.gantt import draw_gantt
-from touaco._pictures.time_axis import clock_ticks, finish_ticks, weeks
+from touaco._pictures.time_axis import clock_ticks, weeks
 from touaco._study.shop import ShopClass
 from touaco._verify.check import audit
 
@@ -109,7 +109,7 @@ def test_the_gantt_chart_shows_what_an_oven_does_between_batches():
     plan = [Placement("a", 2), Placement("b", 12, rest="low", rest_start=6, warm_up_start=10)]
     figure = Figure(layout="constrained")
     draw_gantt(audit(instance, plan), figure)
-    prices, chart = figure.axes
+    _, chart = figure.axes
     down, states = chart.collections[1], chart.collections[8:]
 
     def spans(collection):
@@ -129,8 +129,8 @@ def test_the_gantt_chart_shows_what_an_oven_does_between_batches():
     key = {text.get_text() for text in figure.legends[0].texts}
     assert key > {"late job", *(each.get_label() for each in states)}
     assert [line.get_xdata()[0] for line in chart.lines if line.get_marker() == "X"] == [14]
-    assert labels(chart) == ["#1", "02:00-05:00\na", "#2", "12:00-14:00\nb ✖"]
-    assert prices.get_title().endswith("late jobs: 1")
+    assert labels(chart) == ["#1  02:00-05:00\na", "#2  12:00-14:00\nb ✖"]
+    assert figure.legends[0].get_title().get_text().endswith("late jobs: 1")
 
 
 def test_the_bound_is_the_best_that_any_run_proves():
@@ -153,31 +153,31 @@ def test_a_changeover_lies_only_between_two_batches():
 
 def test_a_batch_keeps_the_name_that_its_plan_gives_it():
     chart = one_oven([2, 2], [5, 0], names=[7, "early"]).axes[1]
-    assert labels(chart) == ["early", "0-2\nj1", "#7", "5-7\nj0"]
+    assert labels(chart) == ["early  0-2\nj1", "#7  5-7\nj0"]
 
 
 def test_times_are_the_clocks_and_say_which_day_or_hour_is_meant():
     start = datetime(2024, 10, 27, tzinfo=BERLIN)
-    times = labels(one_oven([2, 1, 30], [0, 2, 3], start=start).axes[1])[1::2]
-    assert [text.rsplit("\n", 1)[0].replace("\n", "") for text in times] == [
-        "00:00-02:00 CEST",
-        "02:00 CEST-02:00 CET",
-        "Sun 02:00 CET-Mon 08:00",
+    shown = labels(one_oven([2, 4, 30], [0, 2, 6], start=start).axes[1])
+    assert [" ".join(text.split()[1:-1]) for text in shown] == [
+        "00:00-02:00+02:00",
+        "02:00+02:00-05:00",
+        "Sun 05:00-Mon 11:00",
     ]
 
 
 def test_a_narrow_batch_has_its_label_beside_it_or_is_counted():
     with pytest.warns(Notice, match="no room to label 1 of the 4 batches"):
         chart = one_oven([0.25, 0.25, 0.25, 9], [50, 50.25, 50.5, 150]).axes[1]
-    places = {text.get_text(): text.get_position()[0] for text in chart.texts}
-    assert places["#1"] < 50 < 50.75 < places["#3"] < 52
+    places = {text.get_text().split()[0]: text.get_position()[0] for text in chart.texts}
+    assert 49 < places["#1"] < 50 < places["#2"] < 51
 
 
 def test_a_long_plan_shows_each_week_in_which_something_runs():
     figure = one_oven([20, 5], [160, 520])
     charts = figure.axes[1::2]
     assert [chart.get_xlim() for chart in charts] == [(0, 168), (168, 336), (504, 672)]
-    assert [labels(chart)[0] for chart in charts] == ["#1", "#1", "#2"]
+    assert [labels(chart)[0][:2] for chart in charts] == ["#1", "#1", "#2"]
     assert figure.axes[4].get_title() == "Week 4, from hour 504"
     assert "2 batches" in figure.legends[0].get_title().get_text()
 
@@ -196,27 +196,26 @@ def test_every_batch_of_a_busy_fortnight_has_its_number_and_times_and_no_two_lab
     charts = drawn(instance, plan).axes[1::2]
     shown = [text for chart in charts for text in labels(chart)]
     assert len(charts) == 2
-    assert set(shown[::2]) == {f"#{number + 1}" for number in range(len(plan.batches))}
-    assert all(":" in times and "-" in times for times in shown[1::2])
+    assert {text.split()[0] for text in shown} == {
+        f"#{number + 1}" for number in range(len(plan.batches))
+    }
+    assert all(":" in times and "-" in times for times in shown)
     boxes = [text.get_window_extent().padded(-1) for chart in charts for text in chart.texts]
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
 
-@pytest.mark.parametrize("zone", [BERLIN, None])
-def test_a_fronts_dates_follow_the_clock_of_its_points(zone):
-    start = datetime(2024, 3, 29, tzinfo=BERLIN)
-    finishes = {at: moment_at(start, at).replace(tzinfo=zone) for at in (10, 40, 60, 100)}
-    ticks = finish_ticks(finishes, 5, 105, 10)
-    assert [ticks[hour] for hour in (24, 71, 95)] == [
-        f"00:00\n{day}" for day in ("Sat 30 Mar", "Mon 1 Apr", "Tue 2 Apr")
-    ]
-    assert not any(40 < hour < 60 for hour in ticks)  # the clocks change somewhere here
-    assert finish_ticks(finishes | {50: datetime(2024, 6, 1)}, 5, 105, 10) == {}
+def test_a_fronts_dates_are_those_of_its_points_and_keep_apart():
+    start, makespans = datetime(2024, 3, 29, tzinfo=BERLIN), (10, 11, 40, 60, 100)
+    run, figure = Run([(at, -at) for at in makespans]), Figure(layout="constrained")
+    draw_fronts([("shop", [run], {at: moment_at(start, at) for at in makespans})], figure)
+    ticks = {at.get_position()[0]: at.get_text() for at in figure.axes[0].get_xticklabels()}
+    assert (list(ticks), ticks[60]) == ([10, 40, 60, 100], "13:00\nSun 31 Mar")  # in summer time
 
 
 def test_a_font_that_is_missing_or_lacks_a_weight_is_not_logged(caplog):
     def draw(figure):
         figure.suptitle("title", weight=950, family=["no such font", "DejaVu Sans"])
 
+    require_matplotlib()
     assert render(draw, "png").startswith(b"\x89PNG")
     assert not caplog.records

@@ -11,13 +11,12 @@ import touaco
 from touaco import Notice, bounds, generate
 from touaco._milp.model import Question
 from touaco._milp.workers import Workers
-from touaco._runtime.child import Child
+from touaco._runtime.child import Children
 from touaco._runtime.stop import Stop
 from touaco._solvers.prepare import prepare
 from touaco._solvers.settings import Settings
 from touaco._study.design import Trial, cases_of
-from touaco._study.perform import Success
-from touaco._study.pool import in_processes
+from touaco._study.perform import Success, in_processes
 
 SMALL = generate(jobs=3)
 
@@ -76,9 +75,9 @@ def test_the_child_has_the_parents_touaco_though_the_path_no_longer_leads_there(
     copy = shutil.copytree(touaco.__path__[0], Path("else:where", "touaco").absolute())
     monkeypatch.setattr(touaco, "__path__", [str(copy)])
     plant("where.py", "import numpy, touaco._runtime.child as child\n"
-          "child.serve(lambda *_: (child.__file__, numpy.__file__))")  # fmt: skip
-    with Child("where") as child:
-        assert child.ask(None) == (str(copy / "_runtime" / "child.py"), np.__file__)
+          "def files(): return child.__file__, numpy.__file__")  # fmt: skip
+    with Children("where:files", Stop(), 1) as children:
+        assert children.call() == (str(copy / "_runtime" / "child.py"), np.__file__)
 
 
 def test_a_path_may_hold_anything(monkeypatch):
@@ -94,20 +93,25 @@ def test_start_up_may_print_more_than_a_pipe_holds(plant):
 
 def test_an_error_at_the_start_is_reported(plant):
     plant("sitecustomize.py", "import sys; sys.modules['touaco._model'] = None")
-    with pytest.warns(Notice, match="status 1: ModuleNotFoundError.*touaco._model") as told:
+    with pytest.warns(Notice, match="failed: ModuleNotFoundError.*touaco._model") as told:
         assert not ask_highs().impossible
     assert "memory" not in str(told[0].message)
-    assert "ModuleNotFoundError" in run_trial().reason
+    assert "ModuleNotFoundError" in run_trial()
+
+
+def test_also_one_before_the_child_can_answer(plant):
+    plant("sitecustomize.py", "import sys; sys.modules['touaco._runtime'] = None")
+    assert "failed: ModuleNotFoundError" in run_trial()
 
 
 def test_so_is_an_error_in_the_work():
-    with pytest.warns(Notice, match="status 1: TypeError"):
+    with pytest.warns(Notice, match="failed: TypeError"):
         ask_highs("no number")
 
 
 def test_and_a_request_that_the_child_cannot_read():
-    with pytest.raises(ChildProcessError, match="status 1: ModuleNotFoundError"):
-        Child("touaco._milp").ask(run_trial)
+    with Workers(Stop()) as workers, pytest.raises(OSError, match="failed: ModuleNotFoundError"):
+        workers.call(run_trial)
 
 
 def test_and_a_python_that_cannot_be_started(monkeypatch):

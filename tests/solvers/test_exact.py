@@ -8,6 +8,7 @@ from touaco import InputError, Instance, Job, Machine, Notice, Series, check, ge
 from touaco._bounds.infeasibility import GaveUpError
 from touaco._milp import workers
 from touaco._milp.model import LeastTime, Question
+from touaco._runtime import child
 from touaco._runtime.stop import Stop
 from touaco._search.params import Params
 from touaco._solvers import exact, paper
@@ -20,8 +21,8 @@ from support.random_instances import tiny_instance
 @pytest.fixture
 def children(monkeypatch):
     """Every child process that is started."""
-    started, start = [], workers._start_child
-    monkeypatch.setattr(workers, "_start_child", lambda: started.append(start()) or started[-1])
+    started, start = [], child._Child
+    monkeypatch.setattr(child, "_Child", lambda name: started.append(start(name)) or started[-1])
     return started
 
 
@@ -55,7 +56,7 @@ def test_a_poor_start_gives_the_same_true_front_on_any_number_of_threads(monkeyp
         each.schedule() for each in together.points
     ]
     assert len(children) > 2
-    assert all(child.returncode is not None for child in children)
+    assert all(each.returncode is not None for each in children)
 
 
 def test_highs_is_asked_for_the_least_time_only_once(monkeypatch):
@@ -110,9 +111,9 @@ def test_a_stop_kills_a_search_that_would_take_hours(children, recwarn):
 
 
 def test_a_child_ends_with_its_parent():
-    with workers._start_child() as child:
-        child.stdin.close()
-        assert child.wait(timeout=60) == 0
+    with child._Child("builtins:len") as process:
+        process.stdin.close()
+        assert process.wait(timeout=60) == 0
 
 
 def test_a_child_that_dies_proves_nothing_and_is_replaced(children):

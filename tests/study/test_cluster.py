@@ -9,7 +9,6 @@ from touaco import InputError, Notice, bounds, generate
 from touaco._solvers.settings import Settings
 from touaco._study import cluster
 from touaco._study.design import Trial, cases_of
-from touaco._study.perform import Failure
 
 SMALL = generate(jobs=3)
 TRIAL = Trial(*cases_of([(SMALL, bounds(SMALL))]), Settings(algo="fflpt"))
@@ -52,7 +51,7 @@ def test_a_worker_of_another_version_is_named_and_left_out(client):
 def test_a_run_that_keeps_killing_its_worker_fails(client):
     client.nthreads.side_effect = ({f"worker {number}": 1} for number in count())
     client.submit.side_effect = lambda *_, **__: Mock(done=lambda: False)
-    assert reports() == [Failure("its worker was lost 3 times")]
+    assert reports() == ["its worker was lost 3 times"]
 
 
 def test_a_worker_out_of_reach_is_asked_again(client):

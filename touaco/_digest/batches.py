@@ -13,7 +13,6 @@ from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.resumed import fields_of
 from touaco._model.steps import JobStep
 from touaco._verify.check import Audit
-from touaco._verify.ledger import Item
 from touaco._verify.restating import restated
 
 
@@ -26,7 +25,6 @@ class NumberedBatch(Batch):
     family: str
     setup_start: float | None
     has_begun: bool  # before the moment of a replan
-    run_cost: float  # Its `cost` also has the pause, the set-up and late fees.
     temperature: float | None  # the middle of the range that suits all its steps
     size: str  # such as "weight 420 kg, baskets 3"
     late_jobs: tuple[str, ...]  # that end with it
@@ -41,9 +39,6 @@ def numbered_batches(found: Audit) -> list[NumberedBatch]:
     batches, pauses, plain = found.ledger.batches, found.ledger.pauses, restated(found.ledger)
     labels = [as_batch_number(str(found.rows[row].batch or "")) for row in batches.first.tolist()]
     unused = count(1 + max((label for label in labels if isinstance(label, int)), default=0))
-    run_costs = np.zeros(len(plain))
-    for each in (each for each in found.ledger.charges if each.item == Item.RUNS):
-        np.add.at(run_costs, each.batch, each.cost)
     late = {found.instance.steps[at].key for at in batches.step[found.ledger.late_rows].tolist()}
 
     def numbered(at: int) -> NumberedBatch:
@@ -55,7 +50,6 @@ def numbered_batches(found: Audit) -> list[NumberedBatch]:
             lane=int(batches.machine[at]),
             setup_start=int(pauses.end[at]) / HOUR if pauses and has_setup else None,
             has_begun=bool(batches.is_fact[at]),
-            run_cost=float(run_costs[at]),
             temperature=_temperature(steps),
             size=_size(steps, batches.facts.instance),
             late_jobs=tuple(step.job for step in steps if step.key in late),

@@ -94,7 +94,7 @@ def comparison_tables(plan: NamedPlan, baseline: NamedPlan) -> Iterator[Listing]
     items = *costs.items(), ("total", (plan.verdict.cost, baseline.verdict.cost))
     rows = [(name, own, other, round(other - own, 9) + 0.0) for name, (own, other) in items]
     columns = "item", plan.name, baseline.name, "saving"
-    yield Listing(columns, rows, f"the saving against {baseline.name}")
+    yield Listing(columns, rows, f"both bills, and the saving against {baseline.name}")
     both = [
         (at.name, at.end, at.kwh, len(at.verdict.late), len(at.faults)) for at in (plan, baseline)
     ]

@@ -39,9 +39,7 @@ class OldLoads:
             return f"now {', and '.join(words)}" if words else ""
         source = self.place_of.get(batch.keys[0])
         if source and self.loads[source] == keys:
-            return f"moved from {self.describe(source)}"
+            oven, hours = source[0], source[1] / HOUR
+            when = moment_at(self._start, hours) if self._start else hours
+            return f"moved from {oven}, {moment(when)}"
         return "new load"
-
-    def describe(self, place: Place) -> str:
-        oven, hours = place[0], place[1] / HOUR
-        return f"{oven}, {moment(moment_at(self._start, hours) if self._start else hours)}"

@@ -149,7 +149,9 @@ def _score_together(
         cause = "this front has no reference point; give one with --ref MAKESPAN,COST"
         raise InputError(cause, ("reference",), runs[0].file)
     for run in runs:
-        _report_strays(run, reference, ideal)
+        _report_strays(run, reference, 1, "beyond the reference point", "and add nothing to hv")
+        if ideal:
+            _report_strays(run, ideal, -1, "below the ideal point", "which should be a bound")
     volumes = [hypervolume(run.points, reference) for run in runs]
     whole = hypervolume([ideal], reference) if ideal else 0
     if not whole:
@@ -172,17 +174,12 @@ def _label(run: Run) -> str:
     return run.file or run.instance or run.algo or "a run"
 
 
-def _report_strays(run: Run, reference: Pair, ideal: Pair | None) -> None:
-    def report(strays: Floats, where: str, corner: Pair, effect: str) -> None:
-        if count := int((strays > _NOISE * np.abs(corner)).any(axis=1).sum()):
-            at = f"({corner[0]:.10g}, {corner[1]:.10g})"
-            text = f"{_label(run)}: {count} of {len(strays)} points lie {where} {at}, {effect}"
-            warnings.warn(text, Stray, stacklevel=2)
-
-    points = np.array(run.points, dtype=float)
-    report(points - reference, "beyond the reference point", reference, "and add nothing to hv")
-    if ideal is not None:
-        report(np.array(ideal) - points, "below the ideal point", ideal, "which should be a bound")
+def _report_strays(run: Run, corner: Pair, sign: int, where: str, effect: str) -> None:
+    strays = (sign * np.subtract(run.points, corner) > _NOISE * np.abs(corner)).any(axis=1)
+    if strays.any():
+        at = f"({corner[0]:.10g}, {corner[1]:.10g})"
+        text = f"{_label(run)}: {strays.sum()} of {strays.size} points lie {where} {at}, {effect}"
+        warnings.warn(text, Stray, stacklevel=2)
 
 
 def _joint_front(runs: list[Run]) -> Floats:

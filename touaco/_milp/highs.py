@@ -1,7 +1,6 @@
 """HiGHS at work on one question. This runs in a child process."""
 
 import math
-from collections.abc import Callable
 from itertools import chain
 from typing import Any
 
@@ -9,7 +8,7 @@ import highspy
 import numpy as np
 
 from touaco._milp.arc_flow import ArcFlow
-from touaco._milp.model import Answer, Question, build, build_untimed
+from touaco._milp.model import Answer, LeastTime, Question, build, build_untimed
 from touaco._milp.objective import Scale
 from touaco._milp.oven_paths import with_rests
 from touaco._milp.program import Program
@@ -17,6 +16,7 @@ from touaco._milp.variables import Runs, run_values
 from touaco._model.arrays import Floats
 from touaco._problem.plans import Candidate
 from touaco._problem.problem import Problem
+from touaco._runtime.child import Listener
 
 _Status = highspy.HighsModelStatus
 _WITH_A_BOUND = (_Status.kOptimal, _Status.kSolutionLimit)  # the latter is a node limit, too
@@ -31,7 +31,13 @@ _JUST_BRANCH = {
 }
 
 
-def least_time(problem: Problem, known: float = math.inf) -> Answer:
+def answer(problem: Problem, question: Question | LeastTime, report: Listener) -> Answer:
+    if isinstance(question, LeastTime):
+        return _least_time(problem, question.known)
+    return Search(problem, question, report).run()
+
+
+def _least_time(problem: Problem, known: float) -> Answer:
     """With the jobs' windows left out, which keeps it a bound. Skipped if it would take long."""
     if (packing := ArcFlow.of(problem)) is None:
         return Answer()
@@ -57,9 +63,7 @@ def least_time(problem: Problem, known: float = math.inf) -> Answer:
 class Search:
     """Tells `report` of each better plan and bound at once, since it may be killed at any time."""
 
-    def __init__(
-        self, problem: Problem, question: Question, report: Callable[[Answer], None]
-    ) -> None:
+    def __init__(self, problem: Problem, question: Question, report: Listener) -> None:
         self._problem, self._question, self._report = problem, question, report
         self._packing = question.packing(problem)
         self._plan, self._bound = question.known, -math.inf

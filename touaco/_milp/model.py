@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from touaco._bounds.counting import least_batches
 from touaco._milp.arc_flow import ArcFlow
 from touaco._milp.assignment import Assignment
-from touaco._milp.constraints import add_least_counts, add_least_time, add_time_paths
 from touaco._milp.known_batches import KnownBatches
 from touaco._milp.links import add_people
 from touaco._milp.oven_paths import Switch, add_oven_path, oven_path_entries
@@ -15,6 +15,7 @@ from touaco._milp.program import Program
 from touaco._milp.site import Draw, add_lone_peaks, add_site, site_entries
 from touaco._milp.variables import Runs, Starts, add_runs, by_machines
 from touaco._model.arrays import Ints
+from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
 from touaco._problem.rules import ROUTE_RULES
@@ -83,12 +84,13 @@ def build(
     runs = [
         add_runs(program, problem, kind, question.deadline, question.only) for kind in packing.kinds
     ]
-    add_time_paths(program, problem, runs, question.deadline)
+    _add_time_paths(program, problem, runs, question.deadline)
     for machine in np.flatnonzero(problem.ovens.have_links).tolist():
         own = by_machines(runs)[machine,]
         switches += add_oven_path(program, problem, machine, own, question.deadline, draws)
-    add_least_time(program, question.least_time, runs)
-    add_least_counts(program, problem, runs)
+    total = program.rows(1, lower=question.least_time)
+    program.put(total, [each.count for each in runs], [each.kind.length for each in runs])
+    _add_least_counts(program, problem, runs)
     packing.constrain(program, runs)
     add_people(program, problem, runs)
     if problem.site is not None:
@@ -108,6 +110,34 @@ def build_untimed(problem: Problem, packing: ArcFlow) -> Program:
     lengths = [kind.length for kind in packing.kinds]
     counts = program.columns(len(lengths), problem.steps, lengths).tolist()
     runs = [Runs(kind, never, never, at) for kind, at in zip(packing.kinds, counts, strict=True)]
-    add_least_counts(program, problem, runs)
+    _add_least_counts(program, problem, runs)
     packing.constrain(program, runs)
     return program
+
+
+def _add_time_paths(program: Program, problem: Problem, runs: list[Runs], deadline: int) -> None:
+    """Each machine is a path over time whose arcs are runs and waits. It keeps the changeover."""
+    slots = np.arange(deadline + 1)
+    for machines, own in by_machines(runs).items():
+        free = program.rows(deadline + 1, upper=len(machines) * (slots == 0))
+        waits = program.columns(deadline, len(machines))
+        program.put(free[:-1], waits)
+        program.put(free[1:], waits, -1)
+        for each in own:
+            ends = each.starts + each.kind.length + problem.costs.least_pauses[machines[0]]
+            program.put(free[each.starts], each.columns)
+            program.put(free[ends[ends <= deadline]], each.columns[ends <= deadline], -1)
+
+
+def _add_least_counts(program: Program, problem: Problem, runs: list[Runs]) -> None:
+    """So many batches of each length or more, by family where the runs tell families apart.
+
+    Any batching meets these rows, but a fractional one need not, so they raise the LP bound.
+    """
+    for family in dict.fromkeys(each.kind.family for each in runs):
+        own = [each for each in runs if each.kind.family == family]
+        jobs = None if family == NO_FAMILY else np.flatnonzero(problem.family == family)
+        needed = least_batches(problem, jobs)
+        for length, at_least in zip(needed.lengths, needed.at_least, strict=True):
+            counts = np.array([each.count for each in own if each.kind.length >= length], int)
+            program.put(program.rows(1, lower=at_least), counts)

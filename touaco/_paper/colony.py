@@ -1,13 +1,15 @@
-"""The loop that J-PACO and B-PACO share (Li, Zhang and Chen, 2014); see docs/colonies.md."""
+"""J-PACO and B-PACO (Li, Zhang and Chen, 2014), which share one loop; see docs/colonies.md."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from touaco._model.arrays import Ints
-from touaco._paper.ants import Pheromone, Wave, non_dominated
-from touaco._paper.baseline import back_to_back, horizon_error, ideal_makespan
-from touaco._paper.kinds import ColonyKind
+from touaco._model.tariff import price_cycle
+from touaco._paper.ants import Ant, BatchAnt, JobAnt, Pheromone, StartWeights, Wave, non_dominated
+from touaco._paper.baseline import back_to_back, fflpt_batches, horizon_error, ideal_makespan
 from touaco._paper.parameters import Colony
 from touaco._paper.reference_points import paper_bounds, price_range
 from touaco._problem.plans import Candidate, Plan, front_of
@@ -19,18 +21,25 @@ _WAVE = 128  # the most ants that are out at a time; it bounds the memory, and c
 # With fewer choices to make in an iteration, a thread costs more to wake than it saves.
 _STEPS_PER_THREAD = 1000
 Archive = list[tuple[int, float, Ints]]  # makespans, costs, and the start of each item
+# What sets a colony apart: the lengths of its items, longest first; each job's item; and its ants.
+Items = tuple[Ints, Ints, Callable[..., Ant]]
 
 
 def run_colony(
-    problem: Problem, kind: ColonyKind, colony: Colony, seed: int, effort: float, control: Control
+    problem: Problem, algo: str, colony: Colony, seed: int, effort: float, control: Control
 ) -> list[Candidate]:
     """It shares its waves among the threads, and so must run inside `control.call`."""
-    items, iterations = len(kind.length), max(round(colony.iterations * effort), 1)
+    length, item, ant = _jobs(problem) if algo == "jpaco" else _batches(problem, colony.beta)
+    items, iterations = len(length), max(round(colony.iterations * effort), 1)
     most = min(colony.ants, _WAVE) * items // _STEPS_PER_THREAD or 1
     pheromone, least = Pheromone(items, TAU_0, TAU_MIN, colony.rho), ideal_makespan(problem)
-    terms = problem, colony, kind.length, least, pheromone, control.stop
-    ants = [kind.ant(*terms) for _ in range(min(control.threads, colony.ants, most))]
-    fallback, deposits = _fallback(problem, kind), _deposits(problem, least, colony.rho)
+    terms = problem, colony, length, least, pheromone, control.stop
+    ants = [ant(*terms) for _ in range(min(control.threads, colony.ants, most))]
+    deposits, fallback = _deposits(problem, least, colony.rho), Archive()
+    if plain := back_to_back(problem):  # for an iteration in which no ant ends by the horizon
+        start = np.empty_like(length)
+        start[item] = plain.plan().start
+        fallback = [(plain.makespan, plain.cost, start)]
     archive, tolerance = Archive(), 2 * problem.precision.tolerance
     for iteration in range(iterations):
         latest = Archive()
@@ -44,10 +53,29 @@ def run_colony(
             break
         control.progress((iteration + 1) / iterations)
     if not archive:
-        raise horizon_error(problem, kind.name)
-    oven = np.zeros_like(kind.item)
-    found = [Candidate(end, cost, Plan(oven, start[kind.item])) for end, cost, start in archive]
+        raise horizon_error(problem, algo)
+    oven = np.zeros_like(item)
+    found = [Candidate(end, cost, Plan(oven, start[item])) for end, cost, start in archive]
     return front_of(problem, found)
+
+
+def _jobs(problem: Problem) -> Items:
+    """J-PACO: ants place jobs on the time line, and jobs that share a start form a batch."""
+    order = np.argsort(-problem.duration, kind="stable")
+    ant = partial(JobAnt, problem.size[order])
+    return problem.duration[order], np.argsort(order).astype(np.int32), ant
+
+
+def _batches(problem: Problem, beta: float) -> Items:
+    """B-PACO: ants place the batches of FFLPT on the time line."""
+    if back_to_back(problem) is None:
+        raise horizon_error(problem, "bpaco")
+    (lowest, highest), cycle = price_range(problem), price_cycle(problem.instance.tariff)
+    price = ((problem.price - lowest) / (highest - lowest or 1)).clip(0, 1)
+    slots = math.lcm(cycle.span, problem.slot) // problem.slot if cycle else problem.slots
+    batch, length = fflpt_batches(problem)
+    weights = StartWeights(price, min(slots, problem.slots), length, problem.hours(1), beta)
+    return length, batch, partial(BatchAnt, weights)
 
 
 def _deposits(
@@ -65,12 +93,3 @@ def _deposits(
         return [(rho * least_makespan / makespan, fastest), (rho / (1 + excess), cheapest)]
 
     return of
-
-
-def _fallback(problem: Problem, kind: ColonyKind) -> Archive:
-    """FFLPT back to back, for an iteration in which no ant ends by the horizon."""
-    if (candidate := back_to_back(problem)) is None:
-        return []
-    start = np.empty_like(kind.length)
-    start[kind.item] = candidate.plan().start
-    return [(candidate.makespan, candidate.cost, start)]

@@ -3,11 +3,9 @@
 import io
 import logging
 import os
-import sys
 import warnings
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from touaco._model.errors import InputError, notice
@@ -55,33 +53,15 @@ _CJK_FONTS = (
 
 def require_matplotlib() -> None:
     """Imports it. Pictures need no backend, and one that it does not know would fail the import."""
-    backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+    os.environ.pop("MPLBACKEND", None)
+    # It logs each font that lacks a weight, and what it does about its cache.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
     try:
-        with _quiet_log():
-            import matplotlib
+        import matplotlib  # noqa: F401
     except ImportError:
         raise InputError("drawing needs Matplotlib, an extra: pip install 'touaco[plot]'") from None
-    finally:
-        if backend is not None:
-            os.environ["MPLBACKEND"] = backend
-    if backend:
-        with suppress(ValueError):  # for the caller's own figures
-            matplotlib.rcParams["backend"] = backend
 
 
-@contextmanager
-def _quiet_log() -> Iterator[None]:
-    """Matplotlib logs each font that lacks a weight, and what it does about its cache."""
-    log = logging.getLogger("matplotlib")
-    level = log.level
-    log.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        log.setLevel(level)
-
-
-@_quiet_log()
 def render(draw: Drawing, kind: str) -> bytes:
     """A PNG, SVG or PDF file, which the user's own Matplotlib settings do not affect."""
     from matplotlib import font_manager, style

@@ -15,7 +15,6 @@ from matplotlib.typing import MarkerType
 from touaco._fronts.indicators import Run, non_dominated
 from touaco._model.errors import notice
 from touaco._pictures.drawing import COLOURS, GREY, label
-from touaco._pictures.time_axis import finish_ticks
 
 # A title, runs of one instance, and the clock times of their makespans, if it has a clock.
 Panel = tuple[str, Sequence[Run], Mapping[float, datetime]]
@@ -36,7 +35,7 @@ def draw_fronts(panels: Sequence[Panel], figure: Figure) -> None:
     looks = dict(zip(names, zip(cycle(COLOURS), cycle(_MARKERS)), strict=False))
     entries: dict[str, Artist] = {}
     bounds: dict[str, Artist] = {}
-    extra = 0.0  # height, for the dates
+    height += 0.5 * any(finishes for *_, finishes in panels)
     for index, (title, runs, finishes) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         axes.set(title=label(title, int(11 * width)), ylabel="cost")
@@ -44,8 +43,8 @@ def draw_fronts(panels: Sequence[Panel], figure: Figure) -> None:
         entries |= {_name(run): _draw_run(axes, run, *looks[_name(run)]) for run in runs}
         if any(run.cost_bounds for run in runs):
             bounds["lower bound"] = _draw_bound(axes, runs)
-        if _date_makespan(axes, finishes, most_ticks=int(1.4 * width)):
-            extra = 0.5
+        if finishes:
+            _date_makespan(axes, finishes, most_ticks=int(width))
         else:
             _scale_makespan(axes, [makespan for run in runs for makespan, _ in run.points])
     handles = [*entries.values(), *bounds.values()]
@@ -53,23 +52,22 @@ def draw_fronts(panels: Sequence[Panel], figure: Figure) -> None:
     across = max(int(12 * columns * width) // (8 + max(map(len, labels))), 1)
     figure.legend(handles, labels, loc="outside lower center", ncols=across)
     key_height = 0.25 * math.ceil(len(labels) / across)
-    figure.set_size_inches(columns * width, rows * (height + extra) + key_height)
+    figure.set_size_inches(columns * width, rows * height + key_height)
 
 
 def _name(run: Run) -> str:
     return run.algo or run.file
 
 
-def _date_makespan(axes: Axes, finishes: Mapping[float, datetime], most_ticks: int) -> bool:
-    """Dates below and hours above, if there is a clock."""
-    first, last = axes.get_xlim()
-    if not (ticks := finish_ticks(finishes, first, last, most_ticks)):
-        return False
+def _date_makespan(axes: Axes, finishes: Mapping[float, datetime], most_ticks: int) -> None:
+    """Hours stand above. Below stand the times of some points, which hold however clocks change."""
+    (first, last), ticks = axes.get_xlim(), dict[float, str]()
+    for makespan, time in sorted(finishes.items()):
+        if makespan >= max(ticks, default=-math.inf) + (last - first) / most_ticks:
+            ticks[makespan] = f"{time:%H:%M}\n{time:%a} {time.day} {time:%b}"
     axes.set_xticks(list(ticks), list(ticks.values()))
-    year = finishes[min(finishes)].year
-    axes.set(xlim=(first, last), xlabel=f"finish, in the plant's time ({year})")
+    axes.set_xlabel(f"finish, in the plant's time ({finishes[min(finishes)].year})")
     axes.secondary_xaxis("top").set_xlabel("makespan (h)")
-    return True
 
 
 def _scale_makespan(axes: Axes, makespans: list[float]) -> None:
@@ -87,11 +85,8 @@ def _scale_makespan(axes: Axes, makespans: list[float]) -> None:
 def _draw_run(axes: Axes, run: Run, colour: str, marker: MarkerType) -> Artist:
     """A staircase: a point's schedule also meets every later deadline."""
     makespans, costs = non_dominated(run.points).T
-    size = 3.5 if len(costs) <= _MOST_MARKERS else 4
-    (line,) = axes.step(
-        makespans, costs, where="post", color=colour, linewidth=1, marker=marker, markersize=size
-    )
-    line.set(markerfacecolor="none", markeredgewidth=0.8)
+    (line,) = axes.step(makespans, costs, where="post", color=colour, linewidth=1, marker=marker)
+    line.set(markersize=3.5, markerfacecolor="none", markeredgewidth=0.8)
     if len(costs) > _MOST_MARKERS:  # a few stay, to tell the lines apart without their colours
         line.set_markevery(0.05)
     return line

@@ -23,10 +23,9 @@ from touaco._pictures.time_axis import Span, label_time, weeks
 from touaco._verify.check import Audit
 
 # In inches.
-_LEAST_WIDTH, _MOST_WIDTH, _MARGINS = 11, 16, 1.2
+_LEAST_WIDTH, _MOST_WIDTH, _LEFT, _RIGHT = 11, 16, 0.8, 0.28
 _PRICE_HEIGHT, _LANE_HEIGHT, _SITE_HEIGHT, _ALL_LANES = 1.5, 1.25, 1.9, 100
 _TITLE_HEIGHT, _TICKS_HEIGHT, _GAP, _AXIS_HEIGHT = 0.35, 0.55, 0.15, 0.85
-_LEAST_LEFT, _RIGHT = 0.8, 0.28
 _MOST_WINDOWS = 10  # batches a lane; the lines of more are only a tangle
 
 
@@ -34,11 +33,15 @@ def draw_gantt(found: Audit, figure: Figure) -> None:
     """Rows with an unknown job or machine are left out. The marks of a replan get no bar."""
     instance, loads = found.instance, [at for at in numbered_batches(found) if at.end > at.start]
     layers, spans = layers_of(found, loads), _busy(found, weeks(instance.start, last_hour(found)))
-    figure.set_layout_engine(None)
-    figure.set_figwidth(_width(loads, spans[0]))
     names = [label(name) for name in short_names([each.name for each in instance.machines], 20)]
-    count, title = 2 + bool(found.metering), _title(found, len(loads))
-    panels = [[figure.add_axes((0, 0, 1, 1)) for _ in range(count)] for _ in spans]
+    # Short batches widen the picture.
+    hours = spans[0].end - spans[0].begin
+    shortest = min((load.end - load.start for load in loads), default=hours)
+    width = min(max(_LEFT + _RIGHT + LINE_HEIGHT * hours / shortest, _LEAST_WIDTH), _MOST_WIDTH)
+    figure.set(layout_engine=None, figwidth=width)
+    panels = [
+        [figure.add_axes((0, 0, 1, 1)) for _ in range(2 + bool(found.metering))] for _ in spans
+    ]
     entries, others = dict[int, Artist](), dict[str, Artist]()
     for own, span in zip(panels, spans, strict=True):
         label_time(own, instance.start, span)
@@ -47,7 +50,7 @@ def draw_gantt(found: Audit, figure: Figure) -> None:
         for axes, unit in zip(own[::2], ("price per kWh", "site, kW"), strict=False):
             axes.set_ylabel(unit)
             axes.grid(True)
-        own[PRICES].set_title(span.name or title, y=1)
+        own[PRICES].set_title(span.name, y=1)
         own[LANES].set_yticks(range(len(names)), names)
         own[LANES].set_ylim(len(names) - 0.4, -0.5)
         own[LANES].tick_params(axis="y", length=0)
@@ -57,12 +60,8 @@ def draw_gantt(found: Audit, figure: Figure) -> None:
     if not spans[0].name and len(loads) <= _MOST_WINDOWS * len(names):
         others |= _draw_windows(panels[0][LANES], found, loads)
     key = [(label(layers[at].name), entries[at]) for at in sorted(entries)] + [*others.items()]
-    legend = _add_legend(figure, key, title if spans[0].name else "")
-    _lay_out(figure, panels, names, legend, bool(spans[0].name))
-    labelled = set()
-    for own, span in zip(panels, spans, strict=True):
-        shown = [load for load in loads if load.start < span.end and load.end > span.begin]
-        labelled |= label_bars(own[LANES], shown, instance.start)
+    _lay_out(figure, panels, names, _add_legend(figure, key, _title(found, len(loads))))
+    labelled = {at for own in panels for at in label_bars(own[LANES], loads, instance.start)}
     if bare := len(loads) - len(labelled):
         notice(f"the picture has no room to label {bare:,} of the {len(loads):,} batches")
 
@@ -73,32 +72,24 @@ def _busy(found: Audit, spans: list[Span]) -> list[Span]:
     return [at for at in spans if ((begin < at.end) & (end > at.begin)).any()] or spans[:1]
 
 
-def _width(bars: list[NumberedBatch], span: Span) -> float:
-    """Short batches widen the picture."""
-    hours = span.end - span.begin
-    shortest = min((bar.end - bar.start for bar in bars), default=hours)
-    return min(max(_MARGINS + LINE_HEIGHT * hours / shortest, _LEAST_WIDTH), _MOST_WIDTH)
-
-
-def _lay_out(
-    figure: Figure, panels: list[list[Axes]], names: list[str], legend: float, is_tall: bool
-) -> None:
-    """Each span has its prices, its lanes and any site. The `legend` takes so many inches.
+def _lay_out(figure: Figure, panels: list[list[Axes]], names: list[str], legend: float) -> None:
+    """Each span has its prices, its lanes and any site, under a `legend` of so many inches.
 
     Matplotlib's own layout would measure every tick several times, for a quarter of the whole time.
     """
-    lanes = len(names) * _LANE_HEIGHT + (0.2 if len(names) > 1 or is_tall else 0.9)
+    lanes, is_tall = len(names) * _LANE_HEIGHT + 0.2, bool(panels[0][PRICES].get_title("left"))
     heights = _PRICE_HEIGHT, min(lanes, _ALL_LANES / len(panels)), _SITE_HEIGHT
-    gaps = _TITLE_HEIGHT, _TICKS_HEIGHT if is_tall else _GAP, _GAP
-    left = max(_LEAST_LEFT, 0.2 + max(map(length, names)) * rcParams["font.size"] / POINTS)
+    gaps = (_TITLE_HEIGHT, _TICKS_HEIGHT, _GAP) if is_tall else (_GAP, _GAP, _GAP)
+    left = max(_LEFT, 0.2 + max(map(length, names)) * rcParams["font.size"] / POINTS)
     each_span = sum(heights[: len(panels[0])]) + sum(gaps[: len(panels[0])]) + _AXIS_HEIGHT
-    figure.set_figheight(whole := len(panels) * each_span + legend)
-    width, top = figure.get_figwidth(), whole - legend * is_tall
+    width, top = figure.get_figwidth(), len(panels) * each_span
+    figure.set_figheight(whole := top + legend)
     for own in panels:
         for axes, height, gap in zip(own, heights, gaps, strict=False):
             top -= gap + height
-            box = left / width, top / whole, 1 - (left + _RIGHT) / width, height / whole
-            axes.set_position(box)
+            axes.set_position(
+                (left / width, top / whole, 1 - (left + _RIGHT) / width, height / whole)
+            )
         top -= _AXIS_HEIGHT
 
 
@@ -113,18 +104,12 @@ def _title(found: Audit, batches: int) -> str:
 
 
 def _add_legend(figure: Figure, key: list[tuple[str, Artist]], title: str) -> float:
-    """Returns its height. With a `title` it heads a tall picture, to be seen without scrolling."""
-    across = int(12 * figure.get_figwidth()) // (7 + max((len(name) for name, _ in key), default=0))
-    rows = max(math.ceil(len(key) / across), 1)
-    figure.legend(
-        [entry for _, entry in key],
-        [name for name, _ in key],
-        loc="upper center" if title else "lower center",
-        ncols=math.ceil(len(key) / rows) or 1,
-        title=title or None,
-        title_fontproperties={"weight": "bold", "size": 11},
-    )
-    return 0.15 + 0.21 * rows + 0.25 * bool(title)
+    """It heads the picture, to be seen without scrolling. Returns its height."""
+    names, entries = [name for name, _ in key], [entry for _, entry in key]
+    across = int(12 * figure.get_figwidth()) // (7 + max(map(len, names), default=0))
+    legend = figure.legend(entries, names, loc="upper center", ncols=across, title=title)
+    legend.get_title().set(weight="bold", size=11)
+    return 0.4 + 0.21 * math.ceil(len(key) / across)
 
 
 def _shade_prices(axes: Axes, found: Audit, span: Span) -> None:

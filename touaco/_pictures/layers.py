@@ -37,8 +37,8 @@ def draw_layers(panels: Sequence[Axes], layers: Sequence[Layer], span: Span) -> 
         else:
             edges, values = np.array(layer.edges), np.array(layer.values, float)
             axes.update_datalim([(span.begin, y) for y in (0, *values)])
-            x, steps = span.steps(edges)
-            curve = np.transpose([x, np.repeat(values[steps], 2)])
+            corners = np.transpose([np.repeat(edges, 2)[1:-1], np.repeat(values, 2)])
+            curve = corners[np.repeat((edges[1:] > span.begin) & (edges[:-1] < span.end), 2)]
             floor = floor if layer.is_stacked else curve * [1, 0]
             area = [np.vstack([curve, floor[::-1]])] * bool(layer.fill)
             shown = _draw_shapes(axes, layer._replace(line=""), area, pen)

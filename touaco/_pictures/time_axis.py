@@ -1,21 +1,19 @@
 """An axis in hours that really pass, labelled by the plant's clock where there is one."""
 
 import math
-from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from touaco._model.arrays import Floats
 from touaco._model.clock import DAY, HOUR, WEEK, WallClock, moment_at
 
 _STEPS = (HOUR // 4, HOUR // 2, *(hours * HOUR for hours in (1, 2, 3, 6, 12)), DAY, 2 * DAY, WEEK)
 _FIRST_MONDAY = 4 * DAY  # of 1970
 _MOST_TICKS, _MOST_SPANS = 11, 13
-_LONGEST_DATED = 10**6  # hours
 _LONGEST_WHOLE = 8 * 24  # a week's plan that runs a little over stays in one piece
 
 
@@ -25,12 +23,6 @@ class Span(NamedTuple):
     begin: float
     end: float
     name: str = ""
-
-    def steps(self, edges: Floats) -> tuple[Floats, slice]:
-        """The corners of a staircase with these edges, and which of its steps they are."""
-        first = max(int(np.searchsorted(edges, self.begin, side="right")) - 1, 0)
-        last = min(int(np.searchsorted(edges, self.end)), len(edges) - 1)
-        return np.repeat(edges[first : last + 1], 2)[1:-1], slice(first, last)
 
 
 def weeks(start: datetime | None, hours: float) -> list[Span]:
@@ -57,51 +49,18 @@ def weeks(start: datetime | None, hours: float) -> list[Span]:
 
 def label_time(panels: Sequence[Axes], start: datetime | None, span: Span) -> None:
     """Under the last of them, and in a picture of several weeks under the first too."""
-    ticks = {} if start is None else clock_ticks(start, span.end, since=span.begin)
+    ticks = {} if start is None else clock_ticks(start, span.end, span.begin)
     for axes in panels:
         if ticks:
             axes.set_xticks(list(ticks), list(ticks.values()))
         axes.set_xlim(span.begin, span.end)
         axes.tick_params(labelbottom=axes is panels[-1] or bool(span.name and axes is panels[0]))
-    if start is None:
-        panels[-1].set_xlabel("hours from the start")
-    else:
-        panels[-1].set_xlabel(
-            f"{start.tzinfo} time" + f", from {start:%Y-%m-%d %H:%M}" * (not span.name)
-        )
+    panels[-1].set_xlabel(f"{start.tzinfo} time" if start else "hours from the start")
 
 
-def finish_ticks(
-    finishes: Mapping[float, datetime], since: float, hours: float, most: int
-) -> dict[float, str]:
-    """From the clock times of some makespans. There are none if those do not belong to one clock.
-
-    They name no zone, so there is no tick between two points where the clocks change.
-    """
-    makespans = sorted(finishes)
-    if not makespans or makespans[0] < 0 or max(hours, makespans[-1]) > _LONGEST_DATED:
-        return {}
-    # What the clock would have shown at the start, had it always been set as at each point.
-    origins = [
-        round(finishes[at].replace(tzinfo=UTC).timestamp() / 60 - at * 60) for at in makespans
-    ]
-    if max(origins) - min(origins) > 120 or min(origins) < 0:
-        return {}
-    ticks = {}
-    for origin in set(origins):
-        start = datetime.fromtimestamp(origin * 60, UTC)
-        for tick, text in clock_ticks(start, hours, since=max(since, 0), most=most).items():
-            around = np.searchsorted(makespans, tick, "right") - 1, np.searchsorted(makespans, tick)
-            if all(origins[at] == origin for at in np.clip(around, 0, len(origins) - 1)):
-                ticks[tick] = text
-    return dict(sorted(ticks.items()))
-
-
-def clock_ticks(
-    start: datetime, hours: float, *, since: float = 0, most: int = _MOST_TICKS
-) -> dict[float, str]:
+def clock_ticks(start: datetime, hours: float, since: float = 0) -> dict[float, str]:
     """Labels by their hour, at round times of the clock, so unevenly where the clocks change."""
-    shortest, first = (hours - since) * HOUR / most, round(since * HOUR)
+    shortest, first = (hours - since) * HOUR / _MOST_TICKS, round(since * HOUR)
     step = next((step for step in _STEPS if step >= shortest), int(shortest / WEEK + 1) * WEEK)
     # Clocks change by whole quarter-hours.
     first += -(round(start.timestamp()) + first) % _STEPS[0]

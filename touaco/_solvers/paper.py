@@ -1,11 +1,11 @@
 """The paper's three algorithms, each with a bound on its front."""
 
 from dataclasses import replace
+from functools import partial
 
 from touaco._bounds.cost_bound import quick_bound
 from touaco._paper.baseline import back_to_back, horizon_error, require_paper_problem
 from touaco._paper.colony import run_colony
-from touaco._paper.kinds import ColonyKind, batch_colony, job_colony
 from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
@@ -20,19 +20,13 @@ def fflpt(problem: Problem, settings: Settings, control: Control) -> Outcome:
     return Outcome([candidate], quick_bound(problem, [candidate], control))
 
 
-def jpaco(problem: Problem, settings: Settings, control: Control) -> Outcome:
-    require_paper_problem(problem, "jpaco")
-    return _run(problem, job_colony(problem), settings, control)
-
-
-def bpaco(problem: Problem, settings: Settings, control: Control) -> Outcome:
-    require_paper_problem(problem, "bpaco")
-    return _run(problem, batch_colony(problem, settings.colony.beta), settings, control)
-
-
-def _run(problem: Problem, kind: ColonyKind, settings: Settings, control: Control) -> Outcome:
+def _colony(algo: str, problem: Problem, settings: Settings, control: Control) -> Outcome:
+    require_paper_problem(problem, algo)
     terms = settings.colony, settings.seed, settings.effort, control
-    found = control.call(lambda: run_colony(problem, kind, *terms))
+    found = control.call(lambda: run_colony(problem, algo, *terms))
     if settings.colony.polish:
-        return replace(polish(problem, found, settings, control), label=f"{kind.name}+polish")
+        return replace(polish(problem, found, settings, control), label=f"{algo}+polish")
     return Outcome(found, quick_bound(problem, found, control))
+
+
+jpaco, bpaco = partial(_colony, "jpaco"), partial(_colony, "bpaco")

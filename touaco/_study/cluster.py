@@ -15,7 +15,7 @@ from uuid import uuid4
 from touaco import __version__
 from touaco._model.errors import InputError, notice
 from touaco._study.design import Trial
-from touaco._study.perform import Failure, Report, perform
+from touaco._study.perform import Report, perform
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5
@@ -80,11 +80,11 @@ def _gather(client: Any, trials: Sequence[Trial]) -> Generator[tuple[Trial, Repo
                 if losses[trial] < _ATTEMPTS:
                     waiting.appendleft(trial)
                 else:
-                    yield trial, Failure(f"its worker was lost {_ATTEMPTS} times")
+                    yield trial, f"its worker was lost {_ATTEMPTS} times"
             elif future.done():
                 with suppress(TimeoutError):  # the worker may be lost, and the result with it
                     error = future.exception(_CONNECT_SECONDS)
-                    yield trial, Failure(str(error)) if error else future.result(_CONNECT_SECONDS)
+                    yield trial, str(error) if error else future.result(_CONNECT_SECONDS)
                     del sent[future]
         if waiting or sent:
             woken.wait(_POLL_SECONDS)

@@ -10,27 +10,22 @@ from touaco._study.design import Case
 from touaco._study.summary import Result
 
 
-def admit(runs: Iterable[Run], cases: Sequence[Case], algos: Collection[str]) -> Iterator[Result]:
-    """None counts as a run of one of our `algos`, since its parameters are unknown."""
+def admit(
+    runs: Iterable[Run], cases: Sequence[Case], algos: Collection[str], own: Sequence[Result] = ()
+) -> Iterator[Result]:
+    """Those that contradict no bound that the study's `own` runs have proven.
+
+    None counts as a run of one of our `algos`, since its parameters are unknown.
+    """
     names = [case.instance.name for case in cases]
     for run in (named_by_file(run, names) for run in runs):
         try:
             case = _case_of(run, cases)
+            require_possible(run, (each.run for each in own if each.case is case))
         except InputError as error:
             notice(f"{run.file} is left out: {error.cause}")
         else:
             yield Result(case, replace(run, algo=run.algo + " (other)" * (run.algo in algos)))
-
-
-def possible(foreign: Iterable[Result], own: Sequence[Result]) -> Iterator[Result]:
-    """Those that contradict no bound that the study's own runs have proven."""
-    for result in foreign:
-        try:
-            require_possible(result.run, (each.run for each in own if each.case is result.case))
-        except InputError as error:
-            notice(f"{result.run.file} is left out: {error.cause}")
-        else:
-            yield result
 
 
 def _case_of(run: Run, cases: Sequence[Case]) -> Case:

@@ -90,11 +90,8 @@ def most_power(oven: Machine) -> float:
 
 def unload_at(end: float, step: float) -> float:
     """When somebody is there. That includes the moment at which a shift ends."""
-    return end if _is_staffed(end - step) else next(filter(_is_staffed, count(end, step)))
-
-
-def _is_staffed(moment: float) -> bool:
-    return _is_in(STAFFED, moment)
+    staffed = (moment for moment in count(end, step) if _is_in(STAFFED, moment))
+    return end if _is_in(STAFFED, end - step) else next(staffed)
 
 
 def lead_time(oven: Machine, is_first: bool) -> float:
@@ -110,7 +107,7 @@ def first_start(oven: Machine, free: float, length: float, step: float, soonest:
     def is_open(start: float) -> bool:
         busy = (start - lead + index * step for index in range(round((lead + length) / step)))
         is_down = (_is_in(down, moment) for moment in busy for down in oven.down)
-        return _is_staffed(start) and not any(is_down)
+        return _is_in(STAFFED, start) and not any(is_down)
 
     return next(filter(is_open, count(max(free + lead, soonest), step)))
 

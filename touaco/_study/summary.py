@@ -5,14 +5,15 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from statistics import fmean
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from touaco._fronts.indicators import Run, non_dominated, score
 from touaco._model.clock import moment_at
 from touaco._study.design import Case, Trial
 from touaco._study.statistics import excess, signed_rank_p, spread
 
-MEASURES = ("q", "hv_ratio", "time", "gap", "excess", "makespan_excess")
+_MEASURES = ("q", "hv_ratio", "time", "gap", "excess", "makespan_excess")
+Row = dict[str, Any]  # by the columns of summary.csv, with None where a figure is not defined
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
@@ -26,34 +27,17 @@ class Result:
     seconds: float | None = None
 
 
-@dataclass(frozen=True)
-class Row:
-    """`means` and `spreads` hold those of `MEASURES` that are defined."""
-
-    group: str
-    algo: str
-    instances: int
-    runs: int
-    failed: int
-    means: dict[str, float]
-    spreads: dict[str, float]
-    p_value: float | None
-
-
 def summarize(results: Sequence[Result], failed: Sequence[Trial], baseline: str) -> list[Row]:
     """Every instance weighs the same in a mean, and a spread is that over the seeds alone."""
-    samples: dict[tuple[str, str], list[list[dict[str, float]]]] = defaultdict(list)
+    samples: dict[tuple[str, str], list[list[Row]]] = defaultdict(list)
     for case, rivals in _grouped(results, lambda result: result.case).items():
         measured = zip(rivals, _measure(rivals, baseline), strict=True)
         for algo, own in _grouped(measured, lambda pair: pair[0].run.algo).items():
             samples[case.group, algo].append([measures for _, measures in own])
     failures = _grouped(failed, lambda trial: (trial.case.group, trial.algo))
-    keys = _grouped(dict.fromkeys([*samples, *failures]), lambda key: key[0])
-    return [
-        _row(*key, samples[key], len(failures.get(key, ())), baseline)
-        for in_group in keys.values()
-        for key in in_group
-    ]
+    groups = list(dict.fromkeys(group for group, _ in (*samples, *failures)))
+    keys = sorted({**samples, **failures}, key=lambda key: groups.index(key[0]))
+    return [_row(*key, samples[key], len(failures.get(key, ())), baseline) for key in keys]
 
 
 def panels(results: Sequence[Result]) -> list[tuple[str, list[Run], dict[float, datetime]]]:
@@ -77,7 +61,7 @@ def _grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, lis
     return dict(groups)
 
 
-def _measure(rivals: list[Result], baseline: str) -> Iterator[dict[str, float]]:
+def _measure(rivals: list[Result], baseline: str) -> Iterator[Row]:
     """The measures of all runs of one instance."""
     case = rivals[0].case
     runs = [replace(each.run, instance=case.instance.name, bounds=case.bounds) for each in rivals]
@@ -85,7 +69,7 @@ def _measure(rivals: list[Result], baseline: str) -> Iterator[dict[str, float]]:
     scores = score(runs, baseline=baseline if has_baseline else None)
     best = non_dominated([point for run in runs for point in run.points])
     for result, scored in zip(rivals, scores, strict=True):
-        values = {
+        yield {
             "q": scored.q,
             "hv_ratio": scored.hv_ratio,
             "time": result.seconds,
@@ -93,21 +77,15 @@ def _measure(rivals: list[Result], baseline: str) -> Iterator[dict[str, float]]:
             "excess": excess(result.run.points, best),
             "makespan_excess": float(min(result.run.points)[0] / best[0, 0] - 1),
         }
-        yield {name: value for name, value in values.items() if value is not None}
 
 
-def _row(
-    group: str, algo: str, by_instance: list[list[dict[str, float]]], failed: int, baseline: str
-) -> Row:
-    means, spreads = {}, {}
-    for name in MEASURES:
-        samples = [[run[name] for run in runs if name in run] for runs in by_instance]
-        if any(samples):
-            means[name] = fmean(fmean(sample) for sample in samples if sample)
-        if (deviation := spread(samples)) is not None:
-            spreads[name] = deviation
+def _row(group: str, algo: str, by_instance: list[list[Row]], failed: int, baseline: str) -> Row:
+    row: Row = {"class": group, "algo": algo, "instances": len(by_instance)}
+    row |= {"runs": sum(map(len, by_instance)), "failed": failed}
+    for name in _MEASURES:
+        samples = [[run[name] for run in runs if run[name] is not None] for runs in by_instance]
+        row[name] = fmean(fmean(sample) for sample in samples if sample) if any(samples) else None
+        row[f"{name}_sd"] = spread(samples)
     # A run's gap is its hv_ratio less that of the baseline's run on the same instance and seed.
-    pairs = [run["gap"] for runs in by_instance for run in runs if "gap" in run]
-    p_value = signed_rank_p(pairs) if pairs and algo != baseline else None
-    count = sum(map(len, by_instance))
-    return Row(group, algo, len(by_instance), count, failed, means, spreads, p_value)
+    pairs = [run["gap"] for runs in by_instance for run in runs if run["gap"] is not None]
+    return row | {"p_value": signed_rank_p(pairs) if pairs and algo != baseline else None}

@@ -56,15 +56,10 @@ function addressWith(name, value) {
 
 /** A named line across a chart, for each moment that is not null and lies in view. */
 function momentLines(moments, [from, to]) {
-  const shown = Object.entries(moments).filter(([, x]) => x !== null && from <= x && x <= to);
-  return {
-    shapes: shown.map(([, x]) => (
-      { type: "line", x0: x, x1: x, y0: 0, y1: 1, yref: "paper", line: { color: INK, dash: "dash", width: 1.5 } })),
-    annotations: shown.map(([text, x]) => ({
-      x, y: 1, yref: "paper", text, showarrow: false, bgcolor: "#fff", yanchor: "top",
-      ...(x > to - (to - from) / 4 ? { xanchor: "right", xshift: -2 } : { xanchor: "left", xshift: 2 }),
-    })),
-  };
+  return Object.entries(moments).filter(([, x]) => x !== null && from <= x && x <= to).map(([text, x]) => ({
+    type: "line", x0: x, x1: x, y0: 0, y1: 1, yref: "paper", line: { color: INK, dash: "dash", width: 1.5 },
+    label: { text, textposition: "end", textangle: -90, xanchor: "right", yanchor: "bottom" },
+  }));
 }
 
 /** `actions` go by the key's name. A click gives the target the focus, whatever Plotly does with it. */

@@ -42,7 +42,7 @@ function frontChart({ plans, deadline, currency }, clock, choose) {
       margin: { l: 10, r: 20, t: 10, b: 38 },
       xaxis: { ...AXIS, range, ...clock.ticks(...range, (widthOf(chart) - 70) / TICK_WIDTH) },
       yaxis: { ...AXIS, title: { text: currency ? `cost, ${currency}` : "cost", standoff: 8 }, automargin: true, separatethousands: true },
-      ...momentLines({ deadline }, range),
+      shapes: momentLines({ deadline }, range),
       dragmode: false,
       hovermode: "closest",
       hoverdistance: 40,

@@ -122,12 +122,12 @@ class Gantt {
     if (batch) byId("batch").append(this.jobsOf(batch, batch.jobs));
   }
 
-  describe({ number, lane, family, start, end, fill, load, cost, around, change }) {
+  describe({ number, lane, family, start, end, fill, load, cost, change }) {
     return [
       `Batch ${number} in ${this.plan.ovens[lane]}${family && `, ${family}`}`,
       this.clock.span(start, end),
       `${fill} full${load && `: ${load}`}`,
-      `Costs ${cost}${around && `, of which ${around} for the pause before it, any set-up, cool-down or late fee`}`,
+      `Costs ${cost}, with the pause before it and any set-up, cool-down or late fee`,
       ...(change ? [`Changed: ${change}`] : []),
     ];
   }
@@ -174,7 +174,7 @@ class Gantt {
         tickvals: names.map((_, lane) => lane), ticktext: names.map((name) => `${plain(name)} `),
       },
       ...(site && { yaxis3: { ...site, title: title("site, kW"), rangemode: "tozero" } }),
-      ...momentLines({ replanned: plan.now, deadline: this.deadline }, range),
+      shapes: momentLines({ replanned: plan.now, deadline: this.deadline }, range),
       hovermode: false,
       dragmode: false,
     });

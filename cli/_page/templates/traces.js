@@ -58,14 +58,10 @@ function frames(batches, look) {
 
 /** Frames the batches of each order, and joins each to the next. */
 function wayTraces(ways) {
-  const line = { color: PINK, width: 3 }, x = [], y = [];
-  for (const way of ways) {
-    way.slice(1).forEach((batch, at) => {
-      x.push(way[at].end, batch.start, null);
-      y.push(way[at].lane, batch.lane, null);
-    });
-  }
-  const links = { x, y, yaxis: "y2", mode: "lines+markers", line, marker: { color: PINK, size: 7 } };
+  const joints = ways.flatMap((way) => way.slice(1).map((batch, at) => [way[at], batch]));
+  const x = joints.flatMap(([before, next]) => [before.end, next.start, null]);
+  const y = joints.flatMap(([before, next]) => [before.lane, next.lane, null]);
+  const links = { x, y, yaxis: "y2", mode: "lines+markers", line: { color: PINK, width: 3 }, marker: { size: 7 } };
   return [traceOf(frames(ways.flat(), { fill: "#d81b6022", line: PINK })), links];
 }
 
