@@ -43,7 +43,7 @@ cdef struct Schedule:
     int stage_work  # for each step
     double stress  # as in `Shared.adapt`
     double concession  # as in `Site.adapt`
-    double saving  # the most by which the peak caps fall, whenever the solution keeps them
+    bint presses  # whether the peak caps fall whenever the solution keeps them
 
 
 @cython.final
@@ -153,9 +153,9 @@ cdef class Engine:
             done = <double>stage / stages
             temperature = schedule.heat * scale * power_of_two(-done * halvings)
             temperature *= min(1, (1 - done) / QUENCH) ** 2
-            if schedule.saving and self._is_valid():
+            if schedule.presses and self._is_valid():
                 self._survey(temperature)
-                self.site.press(schedule.saving * scale * uniform(&self.solution.random))
+                self.site.press(scale * uniform(&self.solution.random))
                 if stage == 0:  # The plan that was loaded is known already.
                     self.best_cost = INFINITY
             self._adapt(schedule, scale, step, done < LENIENT)

@@ -35,7 +35,7 @@ class Schedule(TypedDict):
     stage_work: int
     stress: float
     concession: float
-    saving: float
+    presses: bool
 
 class Engine:
     work: int

@@ -100,7 +100,7 @@ class Visitor:
     def press(self, plan: Plan, deadline: int, work: float) -> Plan:
         """From a valid plan to the cheapest one that is found under ever lower peak caps."""
         schedule = self._steady(self.params.heat, 2 * self.params.weight)
-        schedule["saving"] = 1
+        schedule["presses"] = True
         self.engine.load(plan, deadline)
         self.engine.anneal(schedule, self.setting.lots, int(work), -math.inf)
         return self.engine.plan() or plan
@@ -113,7 +113,7 @@ class Visitor:
             "stage_work": _STAGE,
             "stress": self.params.stress,
             "concession": 0,
-            "saving": 0,
+            "presses": False,
         }
 
     def _lots(self, keep_batches: bool) -> Ints:
