@@ -39,7 +39,7 @@ class Section:
     stream: BinaryIO
     name: str
     header: bytes
-    line: int
+    lines_above: int  # what to add to a line of `source` to find it in the file
     offset: int
     size: int = 0
 
@@ -52,11 +52,6 @@ class Section:
         row = self.stream.readline()
         is_cut = self.header and row.count(b'"') % 2
         return self.source() if is_cut else Source(self.name, self.header + row)
-
-    @property
-    def lines_above(self) -> int:
-        """What to add to a line of `source` to find it in the file."""
-        return self.line - 1 - bool(self.header)
 
 
 @contextmanager
@@ -88,7 +83,7 @@ def _cut(stream: BinaryIO, name: str, beginning: re.Match[bytes]) -> list[Sectio
         if not quotes % 2 and point != next(reversed(sections), None):  # else, the same one goes on
             if point in sections or not _POINT.fullmatch(point):
                 return None
-            sections[point] = Section(stream, name, header, line, offset)
+            sections[point] = Section(stream, name, header, line - 1 - bool(header), offset)
         section = next(reversed(sections.values()))
         section.size += len(rows)
         if section.size > MAX_FILE_BYTES:

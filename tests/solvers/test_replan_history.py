@@ -413,5 +413,14 @@ class TestAfterTheStartHasMoved:
 
     def test_an_id_of_last_week_that_is_still_listed_is_asked_about(self):
         keep = [self.LAST_WEEK, Placement("a", -100), Placement("b", 5)]
-        with pytest.raises(InputError, match=r"ended before the start.* has 'a'"):
+        with pytest.raises(InputError, match="but not 'a', which the plan has finished"):
             solve(self.week(jobs=[A, B]), keep=keep, now=0)
+
+    def test_a_plan_that_has_ended_is_refused_even_if_a_run_of_it_was_aborted(self):
+        keep = [Placement("b (aborted)", -9, end=-8), Placement("b", -5)]
+        with pytest.raises(InputError, match="has ended by the start"):
+            solve(self.week(), keep=keep, now=0)
+
+    def test_last_weeks_batches_need_no_ends(self):
+        keep = [replace(self.LAST_WEEK, end=None), Placement("b", 5)]
+        assert runs(replanned(self.week(), keep, 0)) == {"b": (0, 2)}

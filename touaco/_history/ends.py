@@ -7,7 +7,7 @@ from touaco._model.clock import seconds
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
 from touaco._model.job_ids import Filtered, count_name
-from touaco._model.marks import UNKNOWN_FAMILY, is_mark
+from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.steps import JobStep
 from touaco._verify.batches import named
 from touaco._verify.facts import facts_of
@@ -73,25 +73,24 @@ def require_finished_jobs_done(instance: Instance, planned: Rows, rows: Rows, no
     A planner may leave some there for their sizes and fees. A filter makes no such exceptions.
     """
     begun = [at for at in loads_in(instance, rows) if at.start < now]
-    start, old = facts_of(instance).when(0), [at for at in begun if at.end <= 0]
-    ids = [step.job for step in _finished(instance, planned, old)]
-    if ids and sum(len(at.rows) for at in old) == sum(not is_mark(row.job) for row in planned):
+    early = _finished(instance, planned, old := [at for at in begun if at.end <= 0])
+    if early and len(old) == len(loads_in(instance, planned)):
         raise question(
-            f"the plan to keep has ended by the start, {start}, and the table still has "
-            f"{named(ids)}; to replan, give the instance that plan's `start`; if these jobs are "
-            "new, plan without --keep"
+            f"the plan to keep has ended by the start, {old[0].facts.when(0)}, and the table still "
+            f"has {named([step.job for step in early])}; to replan, give the instance that plan's "
+            "`start`; if these jobs are new, plan without --keep"
         )
-    advice = "take what is done out of the table, and delete from the plan what is still to run"
-    ids = [step.job for step in _finished(instance, planned, old) if (step.due or 1) > 0]
-    if ids and any(batch.gone for batch in old):
-        cause = f"some jobs that ended before the start, {start}, have left the table"
-        raise question(f"{cause}, but it still has {named(ids)}; {advice}")
     over = [at for at in begun if at.unload(at.end) < now] if any(at.gone for at in begun) else []
-    if ids := [step.job for step in _finished(instance, planned, over)]:
-        cause = f"other jobs have left the table, but not {named(ids)}, which the plan has finished"
-        if any(isinstance(job, Filtered) for job in ids):
-            raise question(f"{cause} too; lengthen what is still running, {advice}")
-        notice(f"{cause} too; to plan a job again, delete its row from the plan")
+    listed = [step.job for step in _finished(instance, planned, over)]
+    doubted: list[str] = [job for job in listed if isinstance(job, Filtered)]
+    if any(at.gone for at in old):
+        doubted += [step.job for step in early if step.due is None or step.due > 0]
+    cause = f"other jobs have left the table, but not {named([*dict.fromkeys(doubted or listed)])}"
+    if doubted:
+        advice = "take what is done out of the table, and delete from the plan what is still to run"
+        raise question(f"{cause}, which the plan has finished too; {advice}")
+    if listed:
+        notice(f"{cause}, which the plan has finished too; to plan one again, delete its row")
 
 
 def _finished(instance: Instance, rows: Rows, over: list[StatedBatch]) -> list[JobStep]:
@@ -99,7 +98,7 @@ def _finished(instance: Instance, rows: Rows, over: list[StatedBatch]) -> list[J
 
     The parts of a `count` or a split order share a row of the table, and so finish together.
     """
-    facts, done = facts_of(instance), {step.key: step for at in over for step in at.steps}
+    facts, done = facts_of(instance), {row.key for at in over for row in at.rows}
     going_on = {count_name(row.job) for row in rows if row.key not in done and facts.find(row.key)}
-    last = (step for key, step in done.items() if facts.ends_its_job(key))
-    return [step for step in last if count_name(step.job) not in going_on]
+    last = {step.job: step for step in instance.steps}.values()
+    return [step for step in last if step.key in done and count_name(step.job) not in going_on]

@@ -39,10 +39,10 @@ def read_past(instance: Instance, keep: OldPlan | KeptPlan, now: float) -> Past:
     planned, second = as_reported(instance, plan.rows), seconds(now)
     require_own(instance, planned, plan.fills, now)
     replay = Replay(instance, planned, plan, second)
-    require_known_ends(instance, replay.rows, second)
     require_finished_jobs_done(instance, planned, replay.rows, second)
     peaks = peaks_before_the_start(instance, replay.rows, second, plan.earlier_peaks)
     planned, rows = (from_the_start(instance, each, second) for each in (planned, replay.rows))
+    require_known_ends(instance, rows, second)
     whole = with_earlier_peaks(with_unpriced_past(instance, now), peaks)
     notice_guessed_ends(instance, rows, now)
 

@@ -43,7 +43,6 @@ class Facts:
         self.slot = round(instance.slot * HOUR) if instance.slot else _FINEST_DEFAULT_SLOT
         self.horizon = int(to_seconds([instance.horizon])[0])
         self.duration = to_seconds(step.duration for step in steps)
-        self.marks = {steps[at].key for at in np.flatnonzero(self.duration == 0).tolist()}
         self._is_uneven = np.array([bool(step.durations) for step in steps])
         self.release = to_seconds(step.release for step in steps)
         self.due = to_seconds(step.due for step in steps)
@@ -123,10 +122,6 @@ class Facts:
     def find(self, key: StepKey) -> JobStep | None:
         index = self.step_index.get(key)
         return None if index is None else self.instance.steps[index]
-
-    def ends_its_job(self, key: StepKey) -> bool:
-        index = self.step_index.get(key)
-        return index is not None and not self.follows[index + 1 : index + 2].any()
 
     def durations(self, step: Longs, machine: Longs) -> Longs:
         duration, steps, machines = self.duration[step], self.instance.steps, self.instance.machines

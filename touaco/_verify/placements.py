@@ -104,7 +104,7 @@ def rows_of(
 def roll_call(facts: Facts, rows: tuple[Placement, ...]) -> Iterator[str]:
     counts = Counter(row.key for row in rows)
     for step in facts.instance.steps:
-        if (count := counts[step.key]) != 1 and step.key not in facts.marks:
+        if (count := counts[step.key]) != 1 and step.duration:
             repeated = f"is repeated: it is planned {count} times"
             yield f"{step.label} {repeated if count else MISSING}"
     if unknown := [key for key in counts if key not in facts.step_index]:
