@@ -297,7 +297,7 @@ class TestJobsWithoutIds:
         self.solve(["2,10,open"] * 4)
         touaco("pick", "bare.csv", "--instance", "jobs.csv", *self.FLAGS, "-o", "full.csv")
         done = self.solve(["2,10,open"] * 4, "--keep", "full.csv", "--now", 4)
-        done.assert_refused("a shift would not show", "--column id=")
+        done.assert_refused("only a row's number", "--column id=")
 
     @pytest.mark.parametrize(
         ("plan", "more"), [("full.csv", ()), ("full.csv", ("1,1,open",)), ("full.xlsx", ("1,1,x",))]

@@ -5,7 +5,7 @@ are still open. Taken by their ids, those jobs would count as begun, and would n
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence, Set
+from collections.abc import Set
 from itertools import takewhile
 from operator import attrgetter
 
@@ -17,7 +17,7 @@ from touaco._model.marks import is_mark
 from touaco._model.steps import fill_of
 from touaco._verify.batches import named
 from touaco._verify.facts import facts_of
-from touaco._verify.stated import Rows, StatedBatch, oven_of, stated_batches
+from touaco._verify.stated import Rows, oven_of, stated_batches
 
 _FILL_ROUNDING = 0.006  # A spreadsheet may have kept whole per cent.
 
@@ -72,12 +72,27 @@ def _require_same_positions(
 ) -> None:
     """Where a begun job is known by its row's number, the rows must be the plan's."""
     begun = [job.id for job in instance.jobs if isinstance(job.id, Position) and job.id in started]
-    if begun and (why := _sign_of_a_shift(instance, loads_in(instance, rows), fills, begun)):
+    if begun and not _has_the_same_rows(instance, rows, fills, started):
         raise question(
             f"the jobs have no ids, so job {begun[0]!r}, which has begun, is only a row's number, "
-            f"and may be another job by now: {why}; give the jobs ids (--column id=HEADER), with "
-            "the plan's numbers for those that it has"
+            "and may be another job by now; give the jobs ids (--column id=HEADER), with the "
+            "plan's numbers for those that it has"
         )
+
+
+def _has_the_same_rows(instance: Instance, rows: Rows, fills: Fills, started: Set[str]) -> bool:
+    """Every batch must show it by its end and its fill. Among rows that are alike, none could."""
+    for batch in loads_in(instance, rows):
+        end, fill = batch.stated_end, fills.get(batch.rows[0].key)
+        oven = batch.facts.machine_index.get(batch.oven)
+        if batch.gone or end is None or fill is None or oven is None:
+            return False
+        misfit = abs(fill_of(batch.steps, instance.capacities[oven]) - fill)
+        if not 0 <= end - batch.listed_end < batch.facts.slot or misfit > _FILL_ROUNDING:
+            return False
+    work, (last, *earlier) = attrgetter("duration", "size", "steps"), reversed(instance.jobs)
+    alike = takewhile(lambda job: work(job) == work(last), earlier)
+    return not isinstance(last.id, Filtered) and not any(job.id in started for job in alike)
 
 
 def _require_same_steps(instance: Instance, rows: Rows, started: Set[str]) -> None:
@@ -89,28 +104,6 @@ def _require_same_steps(instance: Instance, rows: Rows, started: Set[str]) -> No
                 f"job {row.job!r} has begun, and the plan gives it a step {row.step!r}, which it "
                 "no longer has; keep all its steps in the table until the job is done"
             )
-
-
-def _sign_of_a_shift(
-    instance: Instance, loads: list[StatedBatch], fills: Fills, begun: Sequence[str]
-) -> str:
-    facts = facts_of(instance)
-    if any(isinstance(job.id, Filtered) for job in instance.jobs):
-        return "a filter decides which rows count"
-    for batch in loads:
-        end, fill = batch.stated_end, fills.get(batch.rows[0].key)
-        if batch.gone:
-            return f"the plan has a job {batch.gone[0]!r}, and the table has none"
-        if end is None or fill is None or batch.oven not in facts.machine_index:
-            return "the plan has no ends and fills to compare"
-        listed = fill_of(batch.steps, instance.capacities[facts.machine_index[batch.oven]])
-        if not 0 <= end - batch.listed_end < facts.slot or abs(listed - fill) > _FILL_ROUNDING:
-            return f"{batch} had another length or fill"
-    work = attrgetter("duration", "size", "steps")
-    last, *earlier = reversed(instance.jobs)
-    if any(job.id in begun for job in takewhile(lambda job: work(job) == work(last), earlier)):
-        return "the rows after a job that has begun are all like it, so a shift would not show"
-    return ""
 
 
 def _require_same_counts(instance: Instance, rows: Rows, started: Set[str]) -> None:
