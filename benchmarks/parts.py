@@ -2,8 +2,8 @@
 
     python benchmarks/parts.py REFERENCE [PART ...] [--seeds COUNT] [--effort EFFORT]
 
-A cell is the mean excess, in per cent, over the same runs with every part on. The part `nothing`
-only takes other seeds, and so shows the noise.
+A cell is the mean excess, in per cent, over runs with every part on and other seeds. Its standard
+error follows, and then the ratio of the processor times. The part `nothing` shows the noise.
 """
 
 import argparse
@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from statistics import fmean, median_low
+from statistics import fmean, median_low, stdev
 from unittest.mock import patch
 
 import numpy as np
@@ -51,7 +51,6 @@ PARTS = {
     "blocks": (patch.object(hybrid, "fill_blocks", lambda *_: -np.inf), ("states",)),
     "timing": (patch.object(Problem, "ovens_are_coupled", True), ("real", "shops", "links")),
     "rebatching": (without(rebatch_odds=0), SHOPS[:1]),
-    "listing": (without(listing_odds=0), ("priced",)),
     "short visits": (without(spread_share=0), SHOPS),
     "later plans": (without(later_odds=0), SHOPS),
     "pressing": (without(press_odds=0), ("sites",)),
@@ -73,6 +72,13 @@ def runs(reference: Path, sample: str, seeds: range, effort: float) -> list[Run]
     return [run(case, seed=seed, effort=effort) for case in cases for seed in seeds]
 
 
+def cell(own: list[Run], base: list[Run]) -> str:
+    excesses = [100 * run.excess_over(other) for run, other in zip(own, base, strict=True)]
+    error = stdev(excesses) / len(excesses) ** 0.5
+    time = sum(run.seconds for run in own) / sum(run.seconds for run in base)
+    return f"{fmean(excesses):+.2f} ± {error:.2f}, {time:.2f}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("reference", type=Path)
@@ -87,7 +93,7 @@ def main() -> None:
             base = whole(folder, sample, range(count), effort)
             with switch:
                 own = runs(folder, sample, range(count, 2 * count), effort)
-            cells.append(f"{sample} {100 * fmean(map(Run.excess_over, own, base)):+.2f}")
+            cells.append(f"{sample} {cell(own, base)}")
         print(f"without {part}:", "; ".join(cells), flush=True)
 
 

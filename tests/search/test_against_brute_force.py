@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from touaco import Instance, Job, Machine, Series, Step, solve
 from touaco._problem.rules import REST_RULES
 from touaco._solvers.prepare import prepare
 
@@ -17,7 +18,7 @@ from support.random_instances import (
     route_instance,
     tiny_instance,
 )
-from support.searching import deadline_hits, hits
+from support.searching import deadline_hits, hits, search
 
 
 @pytest.mark.parametrize("rules", [(), RULES], ids=["paper", "shop"])
@@ -53,3 +54,15 @@ def test_for_a_deadline_it_nearly_always_finds_the_cheapest_plan():
 def test_it_plans_routes_with_all_that_batches_hold_and_share(site):
     found = hits([route_instance(seed, max_steps=5, site=site) for seed in range(24)], 0.02)
     assert sum(found) >= 0.8 * len(found) > 10
+
+
+def test_it_finds_what_the_model_proves_for_orders_that_come_back_to_an_oven():
+    machines, jobs = [Machine(2, name="oven"), Machine(1, name="bench")], []
+    for at in range(3):
+        bake = Step(duration=3, family="ab"[at % 2], machines=["oven"])
+        steps = [bake, Step(duration=1 + at, machines=["bench"], min_wait=1), bake]
+        jobs.append(Job(f"j{at}", steps=steps, due=4, late_per_hour=1 + at * 7 % 5))
+    shop = Instance(jobs, machines, Series([0] * 80), horizon=80)
+    (best,) = solve(shop, "exact", deadline=30).points
+    assert best.proven
+    assert search(shop, deadline=30, effort=0.05).points[0].cost == best.cost

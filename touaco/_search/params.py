@@ -23,7 +23,6 @@ class Params:
 
     # A round is divided among these.
     hurry_share: float = 0.12  # for plans that end sooner than any so far, at least
-    listing_odds: float = 0.75  # that with routes, those are sought by a list of the steps
     spread_share: float = 0.35  # for short visits; the rest is for long ones
     visit_work: float = 7e4  # of a long visit, for each of 100 steps
     spread_work: float = 5000  # of a short one, for each step
@@ -34,7 +33,7 @@ class Params:
     press_share: float = 0.65  # of its work, for either
     rebatch_odds: float = 0.9  # It batches all steps anew.
     linked_rebatch_odds: float = 0.15  # the same with warm-ups or set-ups
-    rebatch_share: float = 0.7  # of its work, as also for a list
+    rebatch_share: float = 0.7  # of its work
     rebatch_heat: float = 0.2  # the highest and the last temperature there
     rebatch_cold: float = 0.02
 

@@ -5,7 +5,6 @@ import numpy as np
 from touaco._model.arrays import Floats
 from touaco._model.sampling import spread_by
 from touaco._problem.plans import Plan
-from touaco._search.engine import Listing
 from touaco._search.visitor import Visitor
 
 _CONCESSION = 0.7  # so that peak caps rise only as far as an earlier deadline needs
@@ -53,24 +52,13 @@ def adapt(visitor: Visitor, source: int, deadline: int, work: float, goal: float
 
 def hurry(visitor: Visitor, soonest: int, work: float) -> int:
     """Seek a plan that ends before the fastest one, and make it cheap. Returns the work done."""
-    fastest, whole = int(visitor.known.makespans()[0]), work
-    plan, end = visitor.known.plan_by(fastest), fastest
-    if "routes" in visitor.problem.rules and visitor.draw() < visitor.params.listing_odds:
-        listing = Listing(visitor.problem, plan, visitor.seed())
-        share = int(visitor.params.rebatch_share * work)
-        while listing.work < share and end > soonest:
-            listed, late = listing.anneal(end - 1, share - listing.work, visitor.stop)
-            visitor.engine.load(listed, end - 1)
-            if late or not (earlier := visitor.repair(work / 64)):
-                break
-            plan, end = earlier, visitor.engine.best_end
-        work -= listing.work
-    plan, end = visitor.advance(plan, end, soonest, None, work)
+    fastest = int(visitor.known.makespans()[0])
+    plan, end = visitor.advance(visitor.known.plan_by(fastest), fastest, soonest, None, work)
     if end < fastest:
         visitor.engine.load(plan, end)
-        visitor.cool(whole / 4, visitor.params.heat / 2)
-        visitor.offer(whole)
-    return visitor.engine.work + int(whole - work)
+        visitor.cool(work / 4, visitor.params.heat / 2)
+        visitor.offer(work)
+    return visitor.engine.work
 
 
 def _press_odds(visitor: Visitor, cost: float, goal: float) -> float:
