@@ -107,7 +107,7 @@ def load_instance(
     keys = "deadline", *INSTANCE.keys, *TABLE.keys
     flags, price_flags = flag_nodes(given | {"deadline": deadline}, keys), tariff_flags(given)
     file = source if isinstance(source, Source) else read_source(source)
-    file = file.unless_utf8(given.get("encoding"))
+    file = replace(file, holds_jobs=True).unless_utf8(given.get("encoding"))
     if not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text):  # records in JSON
         return _build(in_dialect(file, flags), {}, flags, price_flags, replan)
     return _build(file, INSTANCE.fields(load_yaml(file)), flags, price_flags, replan)
@@ -210,6 +210,10 @@ def _moment(node: Node | None, start: datetime | None) -> float | None:
     return node.read(partial(parse, start=start, ends=node.file == "--deadline"))
 
 
+def _open_table(name: Node, home: Source | None, settings: Fields) -> Source:
+    return replace(in_dialect(open_beside(name, home), settings), holds_jobs=True)
+
+
 def _read_jobs(
     file: Source, fields: Fields, plant: Plant
 ) -> "tuple[Entries, Description | None, str]":
@@ -225,7 +229,7 @@ def _read_jobs(
     from touaco.formats._describe.jobs.table import read_job_table
 
     settings = table_settings(stated, fields, is_new=node is None)
-    source = file if node is None else in_dialect(open_beside(node, file), {**stated, **fields})
+    source = file if node is None else _open_table(node, file, {**stated, **fields})
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
     return *read_job_table(source, settings, plant), stale
 
@@ -238,5 +242,5 @@ def _read_routes(home: Source | None, fields: Fields, plant: Plant) -> Entries:
     from touaco.formats._describe.jobs.table import read_route_table
 
     stated = TABLE.fields(node) if name is not node else {}
-    source = replace(in_dialect(open_beside(name, home), stated), encoding_setting="encoding")
+    source = replace(_open_table(name, home, stated), encoding_setting="encoding")
     return read_route_table(source, table_settings(stated, {}, "columns" not in stated), plant)

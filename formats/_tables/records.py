@@ -32,6 +32,8 @@ def record_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     tree = xml_tree(source) if source.is_markup else json_tree(source)
     document = {"records": tree} if _is_list(tree) else tree
     require_rows(require_records(_count(document, 0)), most_rows)
+    if source.holds_jobs:
+        _join_lists(document)
     _collect(document, (), "", (notes,), lists)
     alike: dict[frozenset[str], dict[Path, list[Record]]] = defaultdict(dict)
     for path, records in lists.items():
@@ -56,6 +58,16 @@ def _count(node: Any, depth: int) -> int:
     return max(own, sum(counts)) if own else max(counts, default=0)
 
 
+def _join_lists(node: Any, is_in_record: bool = False) -> None:
+    """Make one cell, such as "[170, 190]", of each list of values that a record has."""
+    for key, value in node.items() if type(node) is dict else enumerate(node):
+        if type(value) is list and is_in_record and _is_array(value):
+            text = ", ".join(map(_text, value))
+            node[key] = value[0] if len(value) == 1 else text and f"[{text}]"
+        elif type(value) is dict or type(value) is list:
+            _join_lists(value, is_in_record or (type(value) is dict and _is_list(node)))
+
+
 def _collect(node: Any, path: Path, prefix: str, record: Record, lists: Lists) -> None:
     """Put a mapping's values into the cells of `record`, and its records into `lists`."""
     arrays: dict[int, dict[str, Any]] = {}
@@ -72,7 +84,7 @@ def _collect(node: Any, path: Path, prefix: str, record: Record, lists: Lists) -
         else:
             _collect_list(_records(value, key, node), (*path, key), record, lists)
     for length, columns in arrays.items():
-        # Words alone, such as ["EUR/MWh"] or the ovens of a job, are one cell and no table.
+        # Words alone, such as ["EUR/MWh"], are one cell and no table.
         for key in [key for key, items in columns.items() if _are_words(items)]:
             if length == 1 or len(columns) == 1:
                 record[0][prefix + key] = "; ".join(columns.pop(key))

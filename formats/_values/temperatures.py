@@ -12,7 +12,7 @@ _SCALE = (
     r"(?i)(?:[°º˚]|deg(?:rees?|\.)?|grad)?[ _]?(?:([cfk])|(c)elsius|(f)ahrenheit|(k)elvin)|[°º˚度]"
 )
 _DEGREES = r"([-+]?[\d.,]+) ?([^-+\d±~./]{0,20}?)"
-_STATED = rf"{_DEGREES}(?: ?(-|~|\.\.\.?|to|bis|±|\+/-) ?{_DEGREES})?"
+_STATED = rf"\[?{_DEGREES}(?: ?(-|~|\.\.\.?|to|bis|±|\+/-|, (?=.*\]$)) ?{_DEGREES})?\]?"
 _ABSOLUTE_ZERO = -273.15
 
 
@@ -24,7 +24,7 @@ def scale_named(word: str) -> str:
 
 
 def parse_temperature(text: str, mark: str | None = None, scale: str = "") -> tuple[float, float]:
-    """The lowest and the highest, from 180, "356 °F", "170-190" or "180 ± 5".
+    """The lowest and the highest, from 180, "356 °F", "170-190", "[170, 190]" or "180 ± 5".
 
     A bare number is on `scale`, or else in °C.
     """

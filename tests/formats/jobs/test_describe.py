@@ -2,6 +2,9 @@
 
 import pytest
 
+from touaco import Job
+from touaco.formats import read_instance
+
 from support.reading import read_yaml, refusal, write
 
 KG = {"capacity": 1000}
@@ -220,6 +223,29 @@ def test_a_release_at_the_end_of_time_is_not_at_once(read):
 def test_stray_quotes_that_join_rows(read, rows):
     assert read(f"Lot,Hours,Note|{rows}|c,1,z").says("holds a line break", "a job is missing")
     assert not read('Lot,Hours,Note|a,2,"two|lines"').says("line break")
+
+
+@pytest.mark.parametrize("frame", ["[%s]", '{"week": 9, "jobs": [%s]}'])
+@pytest.mark.parametrize(
+    ("cells", "job"),
+    [
+        ('"size": [3]', Job("a", 2, 3)),
+        ('"size": [], "due": [9]', Job("a", 2, due=9)),
+        ('"ovens": [1, 2]', Job("a", 2, machines=["1", "2"])),
+        ('"ovens": ["1", "x"], "tags": ["p", "q"]', Job("a", 2, machines=["1", "x"])),
+        ('"temperature": [170.5, 190]', Job("a", 2, temperature=(170.5, 190))),
+        ('"lot": {"size": 3, "marks": [7, 8]}', Job("a", 2, 3)),
+    ],
+)
+def test_a_list_in_a_record_is_one_cell(tmp_path, frame, cells, job):
+    write(tmp_path, "lots.json", frame % f'{{"id": "a", "hours": 2, {cells}}}')
+    ovens = ", ".join(f"{{name: {name}, capacity: 5}}" for name in "12x")
+    assert read_yaml(tmp_path, f"machines: [{ovens}]\ntariff: 1\njobs: lots.json").jobs == (job,)
+
+
+def test_several_sizes_in_a_list_are_refused(tmp_path):
+    table = write(tmp_path, "lots.json", '[{"hours": 2, "size": [3, 400]}]')
+    assert "'[3, 400]' is not a number" in refusal(read_instance, table, capacity=5, tariff=1)
 
 
 @pytest.mark.parametrize(
