@@ -1,5 +1,6 @@
 """Jobs from the entries of a YAML list or the rows of a table."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from touaco.formats._yaml.keys import Fields, Frame
 from touaco.formats._yaml.node import Node
 
 TOO_MANY_JOBS = f"more jobs than the limit of {MAX_JOBS:,}"
+_SIGNS = {"$": r"..D|MXN|\w+\$", "kr": "DKK|NOK|SEK", "¥": "CNY|JPY", "￥": "CNY|JPY|¥"}
 
 
 class Entries(NamedTuple):
@@ -63,9 +65,11 @@ def settle_fees(entries: Entries, top: Fields) -> None:
             if fee := entry.get(key, defaults.get(key) if "due" in entry else None):
                 entry[key] = fee.amount
                 first_with.setdefault(fee.currency, index)
-    if len(currencies := list(filter(None, first_with))) > 1:
+    # A sign such as $ is no currency of its own beside one for which it may stand.
+    signs = [s for s, codes in _SIGNS.items() if any(re.fullmatch(codes, c) for c in first_with)]
+    if len(currencies := [each for each in first_with if each and each not in signs]) > 1:
         cause = f"the late fees are in {quote_all(currencies, 4)}, which do not convert"
-        raise entries.blame(first_with[currencies[1]], (), f"{cause}; write all alike")
+        raise entries.blame(first_with[currencies[1]], (), f"{cause}; write all in the tariff's")
 
 
 def expand_jobs(

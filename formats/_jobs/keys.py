@@ -18,7 +18,6 @@ class Key(NamedTuple):
     about: str
     names: str = ""
     pattern: str = ""
-    example: str = ""
 
 
 KEYS: Mapping[str, Key] = {
@@ -104,10 +103,8 @@ KEYS: Mapping[str, Key] = {
         allowedovens maschine maschinen ofen öfen 设备 机器 炉号 可用设备 | workcentre workcenter
         workstation machinegroup arbeitsplatz maschinengruppe 工作中心""",
     ),
-    "late_fee": Key(kinds.FEE, "Lets a job miss its due date. It is paid once.", example="200"),
-    "late_per_hour": Key(
-        kinds.HOURLY_FEE, "Paid for the time by which a job is late.", example="15"
-    ),
+    "late_fee": Key(kinds.FEE, "Lets a job miss its due date. It is paid once."),
+    "late_per_hour": Key(kinds.HOURLY_FEE, "Paid for the time by which a job is late."),
     "min_wait": Key(
         kinds.DURATION,
         "The least time from the unload of the step before.",
@@ -119,6 +116,7 @@ KEYS: Mapping[str, Key] = {
         "maximumwait maxwaittime waitmax maxqueuetime höchstwartezeit maxwartezeit 最长等待",
     ),
     "needs": Key(kinds.COUNT, "So many of each resource, from its batch's start to the unload."),
+    "split": Key(kinds.FLAG, "A job that is too large is cut into parts.", "splittable teilbar"),
 }
 RANGE_KEYS = ("min_temperature", "max_temperature")  # In a table, they give the temperature.
 FEE_KEYS = ("late_fee", "late_per_hour")

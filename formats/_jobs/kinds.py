@@ -31,6 +31,7 @@ TIME_OF_DAY = "time of day"
 POINTED_MINUTES = ("h.mm", "hh.mm")  # 2.30 is two and a half hours
 # These say how the names of steps are ordered.
 BY_ROWS, BY_ALPHABET = "row order", "alphabetical"
+_YES, _NO = ("yes", "y", "true", "1", "x", "ja", "是"), ("no", "n", "false", "0", "nein", "否")
 
 
 class Notation(NamedTuple):
@@ -89,6 +90,12 @@ def _names(text: str, _: Notation) -> list[str]:
     return [] if text.lower() in ("any", "all", "alle", "*") else list(filter(None, names))
 
 
+def _flag(text: str, _: Notation) -> bool:
+    if text.lower() not in (*_YES, *_NO):
+        raise InputError(f"{quote(text)} is neither yes nor no")
+    return text.lower() in _YES
+
+
 NAME = Kind(
     lambda text, _: unicodedata.normalize("NFC", str(text)),  # An accent may be one sign, or two.
     combine=lambda names: "/".join(name or "" for name in names),
@@ -96,6 +103,7 @@ NAME = Kind(
 ID = NAME._replace(parse=lambda text, _: str(text), blanks=("",))
 # Some programs save the step 10 as 10.0.
 STEP = NAME._replace(parse=lambda text, _: re.sub(r"^(\d+)[.,]0+$", r"\1", str(text)))
+FLAG = Kind(_flag)
 NAMES = Kind(_names, show=lambda names, _: ", ".join(names))
 COUNT = Kind(lambda text, how: parse_whole(text, how.mark))
 WHOLE = COUNT._replace(blanks=("",))

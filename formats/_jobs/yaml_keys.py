@@ -37,13 +37,14 @@ def _key(name: str) -> Key:
         "id": TEXT,
         "route": TEXT,
         "needs": COUNTS,
+        "split": FLAG,
         "size": SIZE,
         "machines": NAMES,
         "duration": one_or(cell, map_of(cell, "{T1: 3h, T2: 4h}")),
         "temperature": Kind({"type": ["number", "string", "array"]}, read_range),
     }
-    kind = own.get(name, cell)
-    return Key(name, kind, declared.about, declared.example, always_written=name == "size")
+    example = {"late_fee": "200", "late_per_hour": "15", "split": "true"}.get(name, "")
+    return Key(name, own.get(name, cell), declared.about, example, always_written=name == "size")
 
 
 MONEY = parsed(parse_fee, minimum=0, examples=[200, "200 EUR"])
@@ -54,8 +55,8 @@ STEP = Record(
     *(_key(name)._replace(required=name == "duration") for name in STEP_KEYS),
 )
 STEPS = list_of(STEP, minItems=1)
-SPLIT = Key("split", FLAG, "A job that is too large becomes the fewest parts that fit.", "true")
 _OWN_ROUTE = Key("steps", STEPS, "Its own route, instead of a duration.")
-JOB = Record("job", Job, *map(_key, JOB_KEYS), SPLIT, _OWN_ROUTE)
+JOB = Record("job", Job, *map(_key, JOB_KEYS), _OWN_ROUTE)
+SPLIT = JOB.keys["split"]
 # At the top of an instance, these hold for each job that has a due date.
 LATE_FEES = [JOB.keys[name] for name in FEE_KEYS]

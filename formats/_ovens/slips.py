@@ -1,4 +1,4 @@
-"""Warns of what an oven may state, but is more likely a slip."""
+"""Warns of what an instance may state, but is more likely a slip."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -6,13 +6,18 @@ from itertools import islice
 from touaco._model.errors import notice
 from touaco._model.instance import Instance
 from touaco._model.machine import Machine
-from touaco.formats._files.quoting import quote_all, suggestion
+from touaco.formats._files.quoting import quote, quote_all, suggestion
 from touaco.formats._ovens.oven import Oven
+from touaco.formats._values.numbers import squeeze
 from touaco.formats._yaml.node import Node
 
 
 def warn_of_slips(ovens: Sequence[Oven], instance: Instance, has_table: bool) -> None:
-    families = {step.family for step in instance.steps}
+    families, spellings = {step.family for step in instance.steps}, dict[str, str]()
+    for family in sorted(families):
+        if (first := spellings.setdefault(squeeze(family), family)) != family:
+            notice(f"{quote(first)} and {quote(family)} are two families, and share no batch")
+            break
     longest = max(step.duration for step in instance.steps)
     lacking = []
     for oven, machine in zip(ovens, instance.machines, strict=True):

@@ -123,6 +123,8 @@ def _candidates(draft: Description, key: str) -> list[Column]:
     columns = draft.headed(key)
     if key == "machines" and not draft.has_steps:  # There, a work centre may be the whole shop.
         return [each for each in columns if draft.headings[each].rank < LOOSE]
+    if key == "split":
+        return [each for each in columns if holds(each, kinds.FLAG)]
     return (key == "id" and draft.told.of_routes and draft.headed("route")) or columns
 
 

@@ -126,6 +126,8 @@ def test_fees_in_several_currencies_are_refused(tmp_path, columns, flags):
 
 
 def test_one_currency_may_be_spelled_in_several_ways(tmp_path):
+    assert read_table(tmp_path, "duration,due,Late fee (USD)|2,9,$5|2,9,6").late_fee == [5, 6]
+    assert read_table(tmp_path, "duration,due,Late fee (EUR)|2,9,$5|2,9,6").refuses("not convert")
     assert read_table(tmp_path, "duration,due,Late fee (EUR)|2,9,€5|2,9,6").late_fee == [5, 6]
     text = SHOP + "jobs: [{duration: 1, due: 9, late_fee: €5}, {duration: 1, due: 9, late_fee: %s}]"
     assert [job.late_fee for job in read_yaml(tmp_path, text % "6 EUR").jobs] == [5, 6]

@@ -127,12 +127,12 @@ def test_where_no_id_repeats_a_row_stays_a_plain_job(tmp_path):
         assert not read(tmp_path, table, "").has_routes
 
 
-def test_sizes_and_needs_by_row(tmp_path):
-    table = "Lot;Hours;Net;Körbe;Jigs|A;2;500 kg;3;1|B;2;10 kg;1;"
+def test_sizes_needs_and_splitting_by_row(tmp_path):
+    table = "Lot;Hours;Net;Körbe;Jigs;Split|A;2;900 kg;3;1;yes|B;2;10 kg;1;;No"
     columns = "columns: {size.weight: Net, size.baskets: Körbe}"
     jobs = """
-      - {id: A, duration: 2, size: {weight: 500 kg, baskets: 3}, needs: {jigs: 1}}
-      - {id: B, duration: 2, size: {weight: 10 kg, baskets: 1}}
+      - {id: A, duration: 2, size: {weight: 900 kg, baskets: 3}, needs: {jigs: 1}, split: true}
+      - {id: B, duration: 2, size: {weight: 10 kg, baskets: 1}, split: false}
     """
     plant = "resources: {jigs: 2}"
     assert read(tmp_path, table, columns, plant).jobs == listed(tmp_path, jobs, plant)

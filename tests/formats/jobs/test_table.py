@@ -47,8 +47,9 @@ def test_every_column(tmp_path):
     assert read_jobs(tmp_path, table) == expected
 
 
-def test_an_accent_may_be_one_sign_or_two(tmp_path):
-    jobs = read_jobs(tmp_path, "duration,family\n1,Glühen\n1,Glu\u0308hen\n1,GLÜHEN")
+def test_families_that_look_alike(tmp_path):
+    with pytest.warns(Notice, match="'GLÜHEN' and 'Glühen' are two families"):
+        jobs = read_jobs(tmp_path, "duration,family\n1,Glühen\n1,Glu\u0308hen\n1,GLÜHEN")
     assert [job.family for job in jobs] == ["Glühen", "Glühen", "GLÜHEN"]
 
 
