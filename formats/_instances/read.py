@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance, passes_horizon, require_whole_routes
+from touaco._model.site import Site
 from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import PathLike, Source, paused_collector, read_source
 from touaco.formats._instances.keys import INSTANCE
@@ -146,7 +147,7 @@ def _build(
     horizon, deadline = (_moment(fields.get(key), start) for key in ("horizon", "deadline"))
     frame = Frame(start, file, zone, None if passes_horizon(deadline, horizon) else horizon)
     site = SITE.read(fields["site"], frame) if "site" in fields else None
-    usage = Usage(start, horizon, site, machines)
+    usage = Usage(start, horizon, site or Site(), machines, jobs)
     tariff, demand, price_readings = contract or read_contract(usage)
     if start is not None and zone is None:
         notice("no `timezone:` (--timezone) is given, so the clock is UTC, without summer time")

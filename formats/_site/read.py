@@ -15,7 +15,7 @@ from touaco.formats._yaml.kinds import KILOWATTS, PRICE, TEXT, list_of, parsed
 from touaco.formats._yaml.node import Node
 
 if TYPE_CHECKING:
-    from touaco.formats._standards.urdb.demand import Demand
+    from touaco.formats._standards.urdb.rates import Demand
 
 _PER_KILOWATT = re.compile(r"(?i) ?(/|per )kW( ?(/|per |-)mo(nth)?)?$")
 

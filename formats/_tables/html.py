@@ -1,4 +1,4 @@
-"""The tables of a web page, as it shows them. Nothing is fetched."""
+"""The tables of a web page. Nothing is fetched."""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from touaco._model.errors import InputError
 from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid, require_rows
 from touaco.formats._tables.markup import Element, html_root
-from touaco.formats._tables.sheets import Sheet, require_span
+from touaco.formats._tables.sheets import Sheet, number_text, require_span
 
 _LINES_ABOVE = 10
 _UNSEEN = ("script", "style", "template", "nav", "option", "svg")
@@ -20,6 +20,7 @@ _BREAK = re.compile(r"(?i)<(?=/?(?:br|p|div|li|h\d|title|sup|select|table|captio
 # These only style a text. Left open, one would swallow the cells that follow it.
 _STYLING = re.compile(r"(?i)</?(?:[abiu]|em|strong|font|form|center|nobr)(?:\s[^<>]*)?>")
 _LINE, _CUT = "\u2028", "\u2029"  # In the page's text, a line ends or a table was cut out.
+_NUMBER = re.compile(r"-?\d[\d ]*(?:(?:,\d{3})*\.\d*|(?:\.\d{3})*,\d*|(?:[.,]\d{3})+)?")
 
 
 def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
@@ -64,7 +65,7 @@ def _sheet(table: Element) -> Sheet:
         for cell in row.iterchildren("td", "th"):
             while column in covered:
                 column += 1
-            text, height = " ".join(_text(cell).split()), _span(cell, "rowspan") or len(rows)
+            text, height = _cell_text(cell), _span(cell, "rowspan") or len(rows)
             for at in range(min(_span(cell, "colspan") or 1, 1000)):
                 # Excel lets a long text flow over its empty neighbours like this.
                 flows = at and (len(row) == 1 or "mso-ignore:colspan" in cell.get("style", ""))
@@ -75,6 +76,12 @@ def _sheet(table: Element) -> Sheet:
         for column, (text, _) in covered.items():
             sheet.put(line, column, text)
     return sheet
+
+
+def _cell_text(cell: Element) -> str:
+    """A page that a spreadsheet saved has each number in full, beside the one that it shows."""
+    text, number = " ".join(_text(cell).split()), cell.get("x:num") or cell.get("sdval")
+    return number_text(float(number)) if number and _NUMBER.fullmatch(text) else text
 
 
 def _text(element: Element) -> str:

@@ -13,8 +13,7 @@ from touaco._model.tariff import Amended, Market, Plain, Tariff, billed_market, 
 from touaco.formats._files.names import is_beside
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source, located
-from touaco.formats._standards.urdb.demand import DEMAND_KEYS, Demand, read_demand
-from touaco.formats._standards.urdb.energy import read_energy
+from touaco.formats._standards.urdb.rates import DEMAND_KEYS, Demand, read_demand, read_energy
 from touaco.formats._standards.urdb.record import only_record
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.trees import is_json, json_tree
@@ -146,7 +145,7 @@ def _from_files(
             notice(f"ignoring the setting {key!r}, because {first.name} is a URDB record")
         with located(first.name):
             record = only_record(first)
-            calendar = read_energy(record, first.name, _fee(fields), context.start)
+            calendar = read_energy(record, first.name, _fee(fields), context.usage)
             factor = SHARED.values(fields).get("factor", 1)
             demand = read_demand(record, first.name, fields, context.usage, factor)
         return Contract(_amended(calendar, fields, context), demand)

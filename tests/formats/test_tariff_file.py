@@ -84,7 +84,7 @@ def test_urdb_warns_of_what_it_leaves_out_and_of_its_dates(tmp_path):
     with pytest.warns(Notice) as caught:
         read_record(tmp_path, RECORD | {"startdate": 1735732800})
     tier, dates, demand = (str(each.message) for each in caught)
-    assert "all tiers but the first" in tier
+    assert "those of tier 1" in tier
     assert "`demand: true`" in demand
     assert "begins on 2025-01-01" in dates
 
@@ -113,9 +113,8 @@ def test_a_bad_urdb_record(tmp_path, record, message):
             {"endDate": "2024-07-08"},
             "from Sun 2024-07-07 19:00 to Fri 2024-07-12 00:00 are assumed",
         ),
-        ({"serviceType": "Delivery"}, "leave out .*the energy itself"),
-        ({"fuelAdjustmentsMonthly": [0.01] * 12}, "leave out .*fuel adjustments"),
-        ({"servicetype": "Energy"}, "leave out .*its delivery"),
+        ({"serviceType": "Delivery"}, "leave out the energy itself"),
+        ({"servicetype": "Energy"}, "leave out its delivery"),
     ],
 )
 def test_a_bulk_record_warns_as_one_of_the_api_does(tmp_path, keys, warning):
@@ -126,3 +125,26 @@ def test_a_bulk_record_warns_as_one_of_the_api_does(tmp_path, keys, warning):
 def test_bulk_records_go_by_their_names(tmp_path):
     records = [BULK_RECORD | {"rateName": name} for name in ("small", "large")]
     assert "'small', 'large'" in refusal(read_record, tmp_path, records)
+
+
+@pytest.mark.parametrize(
+    ("unit", "top", "plant", "price"),
+    [
+        ("kWh", 1000, "", 2),
+        ("kWh", 1000, "site: {base_load: 2}", 1),
+        ("kWh", 1000, "power: 2000", 1),
+        ("kWh daily", 100, "site: {base_load: 2}", 2),
+        ("kWh daily", 100, "site: {base_load: 5}", 1),
+        ("kWh/kW", 300, "power: 100\nsite: {base_load: 10}", 2),
+        ("kWh/kW", 300, "power: 100\nsite: {base_load: 500}", 1),
+    ],
+)
+def test_the_months_energy_chooses_the_tier(tmp_path, unit, top, plant, price):
+    tiers = [{"rate": 2, "max": top, "unit": unit}, {"rate": 1, "unit": unit}]
+    rate = write(tmp_path, "rate.json", json.dumps({"energyratestructure": [tiers]}))
+    assert prices_of(read_yaml(tmp_path, PLANT + plant, tariff=rate), 1) == [price]
+
+
+def test_each_month_has_its_fuel_adjustment(tmp_path):
+    record = RECORD | {"fuelAdjustmentsMonthly": [0] * 5 + [0.125] + [-0.25] * 6}
+    assert prices_of(read_record(tmp_path, record, "2024-06-30 23:00"), 2) == [0.5, 0.125]

@@ -97,6 +97,24 @@ def test_a_free_first_tier_ends_at_its_edge(tmp_path, base, bill):
     assert check(instance, [Placement("1", 0)]).cost == pytest.approx(bill)
 
 
+def test_a_dearer_tier_is_paid_only_above_its_edge(tmp_path):
+    tiers = [{"rate": 0, "max": 50}, {"rate": 12}]
+    record = {"energyratestructure": [[{"rate": 0}]], "flatdemandstructure": [tiers]}
+    write(tmp_path, "rate.json", json.dumps(record))
+    plant = "machines: [{name: a, capacity: 1, power: 40}, {name: b, capacity: 1, power: 40}]"
+    tariff = "tariff: {file: rate.json, demand: true, peak_so_far: 0}"
+    jobs = "jobs: [{duration: 1}, {duration: 1}]"
+    instance = read_yaml(tmp_path, f"{CLOCK}{plant}\n{tariff}\n{jobs}")
+    plans = ([Placement("1", 0, machine="a"), Placement("2", at, machine="b")] for at in (0, 1))
+    assert [check(instance, plan).cost for plan in plans] == pytest.approx([360, 0])
+
+
+def test_the_tier_of_a_later_month_is_that_of_its_own_peak(tmp_path):
+    instance = read_rate(tmp_path, f"{ASKED}, later_peak: 0", TIERS)
+    above = instance.site.demand_charges[-1]
+    assert (above.price, above.peak_so_far, above.later_peak) == (9, 100, 50)
+
+
 def test_across_the_edge_of_a_cheaper_tier_the_price_is_the_mean(tmp_path):
     with pytest.warns(Notice, match="from 199.5 to 200.5 kW, across its tiers"):
         assert prices(read_rate(tmp_path, "demand: true, peak_so_far: 199.5", TIERS))[2:] == [8]

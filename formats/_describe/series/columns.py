@@ -41,7 +41,7 @@ def selected_rows(export: Export) -> tuple[Export, Node | None]:
         export.columns, setting.text()
     ):
         name = fold(setting.text())
-        labelled = [each for each in _label_columns(export) if not has_figures(each)]
+        labelled = [each for each in label_columns(export) if not has_figures(each)]
         for fits in (name.__eq__, lambda label: name in label and not name.isdigit()):
             for column in labelled:
                 if labels := {cell for cell in column.distinct if fits(fold(cell))}:
@@ -57,7 +57,7 @@ def _where(export: Export, column: Column, values: Sequence[str]) -> Export:
     return _with_labels(export, column, {at for at in set(column.cells) if fold(at) in wanted})
 
 
-def _label_columns(export: Export) -> list[Column]:
+def label_columns(export: Export) -> list[Column]:
     most = min(_MOST_LABELS, len(export.origins) // 2)
     return [each for each in export.columns if len(each.distinct) <= most]
 
@@ -68,7 +68,7 @@ def _with_labels(export: Export, column: Column, labels: set[str]) -> Export:
 
 def _without_amounts(export: Export) -> Export:
     """Rows of prices may take turns with rows of volumes, or have a section of their own."""
-    for column in _label_columns(export):
+    for column in label_columns(export):
         prices = {cell for cell in column.distinct if names(PRICE, cell)}
         others = {at for at in column.distinct if prices and at not in prices}
         if amounts := {cell for cell in others if says_amount(cell) or power_units_in(cell)}:

@@ -2,9 +2,10 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.series.columns import has_figures
+from touaco.formats._describe.series.columns import has_figures, label_columns
 from touaco.formats._describe.series.dates import LEAST_HOURS
 from touaco.formats._describe.series.layout import exports_in
 from touaco.formats._describe.series.time_columns import dated_columns, tells_hours
@@ -82,7 +83,7 @@ def _chosen(tables: Sequence[Export]) -> Sequence[Export]:
 
 
 def _merit(export: Export) -> tuple[bool, ...]:
-    noun, setting = export.noun, export.request.settings.get("column")
+    noun, (setting, where) = export.noun, map(export.request.settings.get, ("column", "where"))
     numeric = list(filter(has_figures, export.columns))
     named = matching(export.columns, setting.text()) if setting else numeric
     is_named = any(names(noun, each.header) for each in numeric if each.header != noun)
@@ -90,7 +91,10 @@ def _merit(export: Export) -> tuple[bool, ...]:
     telling = [note for note in export.notes if names(noun, note) or says_amount(note)]
     is_other = noun == PRICE and not is_named and any(map(says_amount, telling[-1:]))
     has_hours = tells_hours(export), len(export.origins) >= LEAST_HOURS
-    return not is_other, any(at in numeric for at in named), *has_hours, is_named, bool(telling)
+    wanted = set(map(fold, chain(*where.pairs().values()))) if where else set()
+    labels = (cell for column in label_columns(export) for cell in column.distinct) if where else ()
+    is_wanted = any(at in numeric for at in named) and wanted <= set(map(fold, labels))
+    return not is_other, is_wanted, *has_hours, is_named, bool(telling)
 
 
 def _titles(export: Export) -> tuple[str, ...]:

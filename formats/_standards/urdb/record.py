@@ -5,10 +5,11 @@ and weekends, hold the period's index from 0.
 """
 
 import json
+import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import groupby
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, groupby
 from typing import Any
 
 from touaco._model.clock import Hours
@@ -63,6 +64,12 @@ def rate_of(tier: Record, period: int, structure: str) -> float:
     if tier.get("rate") is None and tier.get("adj") is None:
         raise InputError(f"period {period} of `{structure}` has no rate")
     return sum(number_of(tier.get(key), structure) for key in ("rate", "adj"))
+
+
+def tier_tops(tiers: Sequence[Record], structure: str) -> list[float]:
+    """Each tier reaches up to its `max`, and the last has no end."""
+    tops = (number_of(tier.get("max"), structure) or math.inf for tier in tiers[:-1])
+    return [*accumulate(tops, max), math.inf]
 
 
 def number_of(value: object, key: str) -> float:

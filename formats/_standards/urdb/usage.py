@@ -1,34 +1,39 @@
-"""How much the plant draws, which decides the tier of a demand charge."""
+"""How much the plant draws, which decides the tiers that it pays."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
+from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import DAY, Hours, WallClock, seconds
+from touaco._model.errors import InputError
+from touaco._model.job import Job
 from touaco._model.machine import Machine
 from touaco._model.site import Site, load_curve
+from touaco._model.steps import Shop
+
+MONTH_DAYS = 365.25 / 12
 
 
-class Usage(NamedTuple):
+@dataclass(frozen=True)
+class Usage:
     """The site's load counts up to the `horizon`, or else for a month."""
 
     start: datetime | None = None
     horizon: float | None = None
-    site: Site | None = None
+    site: Site = field(default_factory=Site)
     machines: Sequence[Machine] = ()
+    jobs: Sequence[Job] = ()
 
-    def base_peak(self, hours: Sequence[Hours]) -> float:
+    def base_peak(self, hours: Sequence[Hours] = ()) -> float:
         """The highest load without the ovens, in kW, within these hours or else at any time."""
-        site = self.site or Site()
-        span = seconds(self.horizon) if self.horizon and 0.1 < self.horizon < 9000 else 31 * DAY
-        base, sun = (load_curve(each, span) for each in (site.base_load, site.generation))
-        span = min(base.span, sun.span)
-        edges = np.append(np.arange(0, span, max(seconds(site.interval), 60)), span)
-        load = base.means(edges) - sun.means(edges)
+        begins, load = self._base
         if hours and self.start:
-            inside = np.any([*map(WallClock.at(self.start, edges[:-1]).within, hours)], axis=0)
+            inside = np.any([*map(WallClock.at(self.start, begins).within, hours)], axis=0)
             load = load[inside] if inside.any() else load
         return float(load.max(initial=0))
 
@@ -36,6 +41,28 @@ class Usage(NamedTuple):
     def oven_power(self) -> float:
         """What all ovens together can add to the load."""
         return sum(map(_highest_power, self.machines))
+
+    @cached_property
+    def monthly_energy(self) -> float:
+        """The kWh of a month of the base load, and of this plan's jobs in full batches."""
+        energy = float(self._base[1].clip(0).mean()) * 24 * MONTH_DAYS
+        needs = [at.needs for job in self.jobs for at in job.steps] + [at.needs for at in self.jobs]
+        with suppress(InputError):  # The instance refuses a faulty job, and names its line.
+            shop = Shop(self.machines, {name for each in needs for name in dict(each)})
+            steps = (step for job in self.jobs for step in shop.steps_of(job))
+            rooms = ((each, shop.capacities[each.name][0]) for each in self.machines)
+            rates = (_highest_power(machine) / float(room) for machine, room in rooms if room)
+            energy += sum(float(at.size[0]) * at.duration for at in steps) * min(rates, default=0)
+        return energy
+
+    @cached_property
+    def _base(self) -> tuple[Longs, Floats]:
+        """The second at which each metering interval begins, and its mean load."""
+        span = seconds(self.horizon) if self.horizon and 0.1 < self.horizon < 9000 else 31 * DAY
+        base, sun = (load_curve(each, span) for each in (self.site.base_load, self.site.generation))
+        span = min(base.span, sun.span)
+        edges = np.append(np.arange(0, span, max(seconds(self.site.interval), 60)), span)
+        return edges[:-1], base.means(edges) - sun.means(edges)
 
 
 def _highest_power(machine: Machine) -> float:

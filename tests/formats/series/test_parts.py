@@ -84,14 +84,11 @@ def test_sheets_that_go_on_are_joined_and_a_summary_is_passed_over(tmp_path):
     assert prices_of(read_prices(tmp_path, book, START, sheet=["Sheet2", "Sheet3"]), 1) == [0.2502]
 
 
-def test_where_looks_only_in_the_sheet_that_is_read(tmp_path):
+def test_where_finds_the_sheet_that_has_its_value(tmp_path):
     texts = {"A": day(25, more=1), "B": day(25)}
     rows = [[[*cells, area] for cells in sheet(text)] for area, text in texts.items()]
     book = workbook(*([[*own[0][:3], "area"], *own[1:]] for own in rows))
-    with pytest.warns(Notice, match="`--price-sheet` names another"):
-        assert "has 'B'" in refusal(read_prices, tmp_path, book, START, where={"area": "B"})
-    instance = read_prices(tmp_path, book, START, where={"area": "B"}, sheet="Sheet1")
-    assert prices_of(instance, 99) == expected(25)
+    assert prices_of(read_prices(tmp_path, book, START, where={"area": "B"}), 99) == expected(25)
 
 
 def test_a_second_table_in_one_text_is_not_taken_for_more_prices(tmp_path):

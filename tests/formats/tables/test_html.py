@@ -37,10 +37,10 @@ PAGES = {
     ),
     "excel": (
         '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><table><tr><td>a'
-        '<td colspan=2 style="mso-ignore:colspan">long<tr><td x:num="1234.56">1234.6'
+        '<td colspan=2 style="mso-ignore:colspan">long<tr><td x:num="1234.56">1,235'
         '<td x:num="45377">26.03.2024<td x:num>2</tr><![if supportMisalignedColumns]>'
         '<tr style="display:none"><td></td></tr><![endif]></table>',
-        "a,long,|1234.6,26.03.2024,2",
+        "a,long,|1234.56,26.03.2024,2",
     ),
     "xhtml": (f'<?xml version="1.0"?><html xmlns="x"><body>{TABLE}</body></html>', "a,b|1,2"),
 }
