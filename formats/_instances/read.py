@@ -20,7 +20,7 @@ from touaco.formats._jobs.routes import read_routes, with_routes
 from touaco.formats._jobs.settings import SETTINGS, TABLE, Plant, table_settings
 from touaco.formats._ovens.oven import Oven, read_ovens
 from touaco.formats._ovens.slips import warn_of_slips
-from touaco.formats._site.read import SITE, with_demand
+from touaco.formats._site.read import SITE
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
@@ -151,7 +151,7 @@ def _build(
     tariff, demand, price_readings = contract or read_contract(usage)
     if start is not None and zone is None:
         notice("no `timezone:` (--timezone) is given, so the clock is UTC, without summer time")
-    site = with_demand(site, demand, fields.get("site"))
+    site = demand.added_to(site, fields.get("site"))
     with root.blamed():
         try:
             require_whole_routes(() if replan else jobs)

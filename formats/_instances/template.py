@@ -30,9 +30,8 @@ from touaco.formats._instances.start import start_in
 from touaco.formats._instances.template_text import example, line, prose, seen_from
 from touaco.formats._ovens.keys import OVEN_KEYS
 from touaco.formats._site.read import SITE
-from touaco.formats._tariffs.files import is_price_file, sources_named
 from touaco.formats._tariffs.keys import SHARED
-from touaco.formats._tariffs.read import tariff_flags, tariff_node
+from touaco.formats._tariffs.read import is_price_file, sources_named, tariff_flags, tariff_node
 from touaco.formats._values.moments import date_order, is_named, parse_stored_moment, split_date
 from touaco.formats._values.money import is_price
 from touaco.formats._yaml.keys import FORMAT, Key

@@ -1,5 +1,5 @@
 """Reads prices, or a meter's readings, as `_describe/series/` has settled it. It infers nothing.
 
-An `export` is a table with one row a figure. `times` reads when each holds, `instants` puts that
-on the world's clock, `figures` reads the numbers, and `curve` joins the rows of all files.
+An `export` is a table with one row a figure. `times` reads when each holds, and `curve` joins the
+rows of all files.
 """

@@ -1,8 +1,8 @@
 """Joins the rows of all files into one curve, and keeps an error for each gap or contradiction."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from functools import cached_property
 
 import numpy as np
@@ -12,11 +12,8 @@ from touaco._model.clock import HOUR
 from touaco._model.errors import InputError
 from touaco._model.tariff import Market
 from touaco.formats._files.quoting import quote
-from touaco.formats._series.export import PRICE, Export
-from touaco.formats._series.figures import Figures
-from touaco.formats._series.instants import Intervals, intervals
-from touaco.formats._series.times import UNKNOWN, Times
-from touaco.formats._tables.column import Column
+from touaco.formats._series.export import PRICE, Export, Figures
+from touaco.formats._series.times import UNKNOWN, Intervals, Stamps, Times, intervals
 from touaco.formats._tables.grid import require_room
 from touaco.formats._values.money import Unit
 
@@ -28,11 +25,12 @@ class Series:
     """An export, with all that is settled about it."""
 
     export: Export
-    time_columns: Sequence[Column]
+    stamps: Stamps
     times: Times
-    zone: tzinfo  # of the times that have no offset
-    mark_ends: bool
     figures: Figures
+    settings: Mapping[str, str]  # those that read the same; each is empty if none does or is needed
+    zone: tzinfo = UTC  # of the times that have no offset
+    mark_ends: bool = False
     unit: Unit = _AS_WRITTEN
     is_register: bool = False  # a running total of energy
 
@@ -41,12 +39,15 @@ class Series:
         return intervals(self.times, self.zone, self.mark_ends)
 
     def stamp(self, row: int) -> str:
-        return quote(" ".join(each.cells[row] for each in self.time_columns).strip())
+        return quote(" ".join(each.cells[row] for each in self.stamps.columns).strip())
 
 
 def join_series(parts: Sequence[Series]) -> Market:
     """Money per kWh, or else kW, up to the last figure. Rows may overlap where they agree."""
     export, zone = parts[0].export, parts[0].zone
+    files = {part.unit.currency: part.export.file for part in parts}
+    if len(named := [f"{file} in {code}" for code, file in files.items() if code]) > 1:
+        raise InputError(f"the prices are in several currencies: {', '.join(named)}")
     steps = list(map(_steps, parts))
     row, begin, end, values = map(np.concatenate, zip(*steps, strict=True))
     part = np.repeat(np.arange(len(parts)), [len(each[0]) for each in steps])
@@ -85,7 +86,8 @@ def join_series(parts: Sequence[Series]) -> Market:
     for at, own in dict(zip(step[differs].tolist(), member[differs], strict=True)).items():
         faults[at] = fault(own, f"{{}} has another {export.noun} than in {place(leader[at])}")
     curve[list(faults)] = np.nan
-    return Market(edges, curve, faults, export.file + " and more" * (len(parts) > 1), zone)
+    name = export.file + " and more" * (len(parts) > 1)
+    return Market(edges, curve, faults, name, zone, max(files))
 
 
 def _covered(edges: Longs, begin: Longs, end: Longs) -> tuple[Longs, Longs]:

@@ -12,10 +12,11 @@ from touaco._model.errors import InputError, notice
 from touaco._model.limits import MAX_HOURS, as_finite
 from touaco._model.site import REPEAT_HINT, Load
 from touaco._model.tariff import Market
+from touaco.formats._describe.series.describe import describe
+from touaco.formats._series.curve import join_series
 from touaco.formats._series.export import READING, Request
-from touaco.formats._series.instants import zone_offsets
-from touaco.formats._tariffs.dated import read_dated
-from touaco.formats._tariffs.files import sources_named
+from touaco.formats._series.times import zone_offsets
+from touaco.formats._tariffs.read import sources_named
 from touaco.formats._values.power import parse_power
 from touaco.formats._yaml.keys import Fields, Frame
 from touaco.formats._yaml.node import Node
@@ -30,7 +31,8 @@ def read_log(node: Node, fields: Fields, frame: Frame) -> Load:
     if (start := frame.start) is None:
         raise node.error(f"the file of the {node.key} has dates: give `start:` or --start")
     first, others = sources_named(fields["file"], frame.home, fields, "encoding")
-    log = read_dated(chain([first], others), Request(READING, fields, frame.zone, start.date()))[0]
+    request = Request(READING, fields, frame.zone, start.date())
+    log = join_series(list(describe(chain([first], others), request)))  # Its `prices` are kW.
     # An inverter draws a little at night, but never more than it gives.
     if node.key == "generation" and np.nansum(log.prices) < 0:
         notice(f"{log.file}: it is negative on the whole, so it counts as power fed in")

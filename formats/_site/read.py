@@ -1,37 +1,71 @@
-"""The keys of a site."""
+"""The keys of a site, with each form of its loads."""
 
 import re
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from touaco._model.clock import describe_slot, seconds
-from touaco._model.site import DemandCharge, Site
+from touaco._model.site import DemandCharge, Load, Site
 from touaco.formats._jobs.fees import parse_fee
-from touaco.formats._site.loads import LOAD, STEP
+from touaco.formats._tariffs.keys import DATED_FILE_KEYS
+from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.power import parse_power
+from touaco.formats._yaml import kinds
 from touaco.formats._yaml.hours import HOURS
 from touaco.formats._yaml.keys import Frame, Key, Kind, Record
-from touaco.formats._yaml.kinds import KILOWATTS, PRICE, TEXT, list_of, parsed
+from touaco.formats._yaml.kinds import KILOWATTS, any_of, list_of, parsed
 from touaco.formats._yaml.node import Node
+from touaco.formats._yaml.write import with_unit
 
-if TYPE_CHECKING:
-    from touaco.formats._standards.urdb.rates import Demand
-
+_LIKE_MINUTES = ("5", "10", "15", "30", "60")
 _PER_KILOWATT = re.compile(r"(?i) ?(/|per )kW( ?(/|per |-)mo(nth)?)?$")
 
 
-def with_demand(site: Site | None, demand: "Demand | None", node: Node | None) -> Site | None:
-    """The `demand` charges of the tariff follow those that the site's `node` states."""
-    if demand is None or not demand.charges:
-        return site
-    site = site or Site()
-    if demand.window is not None:
-        if node is None or "interval" not in (fields := SITE.fields(node)):
-            site = replace(site, interval=demand.window)
-        elif seconds(site.interval) != seconds(demand.window):
-            window = describe_slot(seconds(demand.window))
-            fields["interval"].warn(f"this interval overrides the tariff's demand window, {window}")
-    return replace(site, demand_charges=(*site.demand_charges, *demand.charges))
+def _read_load(node: Node, frame: Frame) -> float | Load:
+    if isinstance(node.value, str) and not re.search(r"\.[A-Za-z]{2,4}$", node.value):
+        return node.read(parse_power)
+    is_a_name = isinstance(node.value, str)
+    fields = {"file": node} if is_a_name else node.fields(_SERIES.keys | _LOG.keys)
+    if ("values" in fields) == ("file" in fields):
+        raise node.error(f"{node.key} needs either 'values' or 'file'")
+    if "file" in fields:
+        from touaco.formats._site.logs import read_log
+
+        return read_log(node, fields, frame)
+    for key in fields.keys() - _SERIES.keys:
+        raise fields[key].error(f"{key!r} belongs with 'file'; 'values' are in kW")
+    series: Load = _SERIES.build(node, fields)
+    if node.key == "generation" and sum(series.values) < 0:
+        node.warn("the generation is negative on the whole, and so adds to the load")
+    return series
+
+
+def _read_step(node: Node, _: Frame) -> float:
+    if (text := node.text()) in _LIKE_MINUTES:
+        node.warn(f"{node.key} is {text} hours; for minutes, write {text}min")
+    return node.read(parse_duration)
+
+
+_STEP = Kind(kinds.DURATION.schema, _read_step, with_unit)
+_POWER = parsed(parse_power)
+_SERIES = Record(
+    "load_series",
+    Load,
+    Key("step", _STEP, "Default: 1h.", always_written=True),
+    Key("repeat", kinds.FLAG, "Begin again where the values end."),
+    Key("values", list_of(_POWER, minItems=1), "In kW, for each step from time 0.", required=True),
+)
+_LOG = Record(
+    "load_log",
+    dict,
+    Key("file", kinds.FILES, "Dated readings.", required=True),
+    Key("repeat", kinds.FLAG, "Extend the log by weekday and time of day."),
+    Key("gaps", _POWER, "The kW where a reading is missing."),
+    Key("running_total", kinds.FLAG, "The energy adds up, as on the meter's dial."),
+    *DATED_FILE_KEYS,
+)
+_LOAD = Kind(
+    any_of(_POWER, _SERIES, _LOG),
+    _read_load,
+    lambda load: _SERIES.write(load) if isinstance(load, Load) else load,
+)
 
 
 def _read_charge(node: Node, frame: Frame) -> DemandCharge:
@@ -59,7 +93,7 @@ _PER_PEAK = parsed(lambda text: parse_fee(_PER_KILOWATT.sub("", text)), minimum=
 _CHARGE = Record(
     "demand_charge",
     DemandCharge,
-    Key("name", TEXT, "As the bill calls it."),
+    Key("name", kinds.TEXT, "As the bill calls it."),
     Key("price", _PER_PEAK, "Per kW of each month's highest interval.", required=True),
     Key("peak_so_far", KILOWATTS, "The highest load that the meter has recorded this month."),
     Key("later_peak", KILOWATTS, "The same for later months. Default: peak_so_far."),
@@ -71,9 +105,9 @@ SITE = Record(
     "site",
     Site,
     Key("max_power", parsed(parse_power, exclusiveMinimum=0), "In kW, for the whole site.", "450"),
-    Key("interval", STEP, "The meter's. Default: 15min.", "15min", always_written=True),
-    Key("base_load", LOAD, "In kW, or {file: meter.csv}. It is all but these ovens.", "45"),
-    Key("generation", LOAD, "In kW, or {file: solar.csv}. It is taken off the load.", "0"),
-    Key("export_price", PRICE, "Per kWh of surplus. Default: 0.", "0"),
+    Key("interval", _STEP, "The meter's. Default: 15min.", "15min", always_written=True),
+    Key("base_load", _LOAD, "In kW, or {file: meter.csv}. It is all but these ovens.", "45"),
+    Key("generation", _LOAD, "In kW, or {file: solar.csv}. It is taken off the load.", "0"),
+    Key("export_price", kinds.PRICE, "Per kWh of surplus. Default: 0.", "0"),
     Key("demand_charges", _CHARGES, "Per kW of the peak.", "[{price: 8.5, peak_so_far: 90}]"),
 )

@@ -10,6 +10,7 @@ from dataclasses import replace
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
 from touaco.formats._files.source import GZIP, SIZE_LIMIT, ZIP, Source
+from touaco.formats._tables.grid import require_at_most
 
 _MAX_MEMBERS = 10_000
 _TOO_LARGE = f"unpacked, it is larger than {SIZE_LIMIT}"
@@ -56,8 +57,7 @@ def members_of(source: Source) -> dict[str, bytes]:
 
 def _zip_members(data: bytes) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if len(members := archive.infolist()) > _MAX_MEMBERS:
-            raise InputError(f"more files than the limit of {_MAX_MEMBERS:,} an archive")
+        require_at_most(len(members := archive.infolist()), _MAX_MEMBERS, "files in an archive")
         if sum(member.file_size for member in members) > MAX_FILE_BYTES:
             raise InputError(_TOO_LARGE)
         # Python unpacks the other methods without a bound.

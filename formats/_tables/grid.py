@@ -77,11 +77,12 @@ class Grid:
         return "?" if usual == "," else None
 
 
-def require_rows(count: int, most: int) -> None:
-    if count > most:
-        raise InputError(f"more rows than the limit of {most:,}", ("rows",))
+def require_at_most(count: int, limit: int, things: str, file: str = "") -> int:
+    """The error's `field` says which things are too many."""
+    if count > limit:
+        raise InputError(f"more {things} than the limit of {limit:,}", (things,), file)
+    return count
 
 
 def require_room(cells: int) -> None:
-    if cells > _MAX_CELLS:
-        raise InputError(f"more cells than the limit of {_MAX_CELLS:,}")
+    require_at_most(cells, _MAX_CELLS, "cells")

@@ -8,7 +8,7 @@ from lxml import etree
 
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source
-from touaco.formats._tables.grid import Grid, require_rows
+from touaco.formats._tables.grid import Grid, require_at_most
 from touaco.formats._tables.markup import Element, html_root
 from touaco.formats._tables.sheets import Sheet, number_text, require_span
 
@@ -29,7 +29,7 @@ def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     A table around another one only lays out the page, and counts as text. So does one of a single
     row or column, unless there is no other.
     """
-    require_rows(source.text.count("<tr") + source.text.count("<TR"), most_rows)
+    require_at_most(source.text.count("<tr") + source.text.count("<TR"), most_rows, "rows")
     text = _STYLING.sub("", source.text.replace(_CUT, " "))
     page = html_root(_BREAK.sub(f"{_LINE}<", text))
     # A hidden part of a cell is often a key to sort by.

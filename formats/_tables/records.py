@@ -1,4 +1,4 @@
-"""The lists of records in a tree, as grids.
+"""The lists of records in JSON or XML, as grids.
 
 A record's nested keys become dotted headers, and it inherits the labels of the records around it.
 What stands at the top of the document becomes lines of notes above the header.
@@ -7,18 +7,19 @@ What stands at the top of the document becomes lines of notes above the header.
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, count, islice
+from itertools import chain, count, islice, pairwise
 from typing import Any
 
 from touaco._model.errors import InputError
 from touaco.formats._files.source import Source
-from touaco.formats._tables.grid import Grid, require_room, require_rows
-from touaco.formats._tables.trees import json_tree, require_records, xml_tree
+from touaco.formats._tables.grid import Grid, require_at_most, require_room
+from touaco.formats._tables.trees import json_tree
 
 Cells = dict[str, str]
 Path = tuple[str, ...]
 Record = tuple[Cells, ...]  # its own cells, and then those of each record around it
 Lists = defaultdict[Path, list[Record]]
+_MAX_RECORDS = 1_000_000  # each in up to 1.5 kB
 _MOST_NOTES, _MOST_BESIDE, _DEEPEST = 100, 50, 32
 _TIME = re.compile(r"\d{8}|\d+[-/:]|\d+\.\d+\.")
 _DIGIT = re.compile(r"[-\d]")
@@ -29,9 +30,9 @@ def record_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     """Lists whose records have the same keys make one grid. The longest comes first."""
     lists = Lists(list)
     notes: Cells = {}
-    tree = xml_tree(source) if source.is_markup else json_tree(source)
+    tree = _xml_tree(source) if source.is_markup else json_tree(source)
     document = {"records": tree} if _is_list(tree) else tree
-    require_rows(require_records(_count(document, 0)), most_rows)
+    require_at_most(_count(document, 0), most_rows, "rows")
     if source.holds_jobs:
         _join_lists(document)
     _collect(document, (), "", (notes,), lists)
@@ -47,15 +48,43 @@ def record_grids(source: Source, most_rows: int) -> Iterator[Grid]:
             yield Grid(source.name, rows, numbers, sheet=".".join(next(iter(group))))
 
 
+def _xml_tree(source: Source) -> Any:
+    """Attributes and children are keys. A tag that repeats anywhere is a list everywhere."""
+    from touaco.formats._tables.markup import Element, xml_root
+
+    root, repeated = xml_root(source), set()
+    for element in root.iter():
+        if require_at_most(len(element), _MAX_RECORDS, "records") > 1:
+            tags = sorted(child.tag for child in element)
+            repeated |= {(element.tag, tag) for tag, next_ in pairwise(tags) if tag == next_}
+
+    def tree(element: Element) -> Any:
+        node: dict[str, Any] = {_local_name(key): value for key, value in element.items()}
+        for child in element:
+            if (element.tag, child.tag) in repeated:  # The space parts it from an attribute.
+                node.setdefault(f"{_local_name(child.tag)} ", []).append(tree(child))
+            else:
+                node[_local_name(child.tag)] = tree(child)
+        text = (element.text or "").strip()
+        return node | {_local_name(element.tag): text} if node and text else node or text
+
+    return tree(root)
+
+
+def _local_name(tag: object) -> str:
+    return str(tag).rpartition("}")[2]
+
+
 def _count(node: Any, depth: int) -> int:
     """The records in the longest table, before any memory is spent on their cells."""
     if depth > _DEEPEST:
         raise InputError(f"a nesting depth beyond the limit of {_DEEPEST} levels")
-    own = require_records(len(node)) if _is_list(node) else 0
+    own = require_at_most(len(node), _MAX_RECORDS, "records") if _is_list(node) else 0
     values = node.values() if isinstance(node, dict) else node
     inner = (each for each in values if type(each) is dict or type(each) is list)
     counts = [_count(each, depth + 1) for each in inner if not (own and _is_array(each))]
-    return max(own, sum(counts)) if own else max(counts, default=0)
+    longest = max(own, sum(counts)) if own else max(counts, default=0)
+    return require_at_most(longest, _MAX_RECORDS, "records")
 
 
 def _join_lists(node: Any, is_in_record: bool = False) -> None:
@@ -79,17 +108,14 @@ def _collect(node: Any, path: Path, prefix: str, record: Record, lists: Lists) -
             is_frame = any(map(_is_list, value.values()))
             inner = ("", ({}, *record)) if is_frame else (f"{prefix}{key}.", record)
             _collect(value, (*path, key), *inner, lists)
+        elif len(value) == 1 and type(value[0]) is str and not _DIGIT.match(value[0]):
+            record[0][prefix + key] = _text(value[0])  # One label, such as ["EUR/MWh"].
         elif _is_array(value):
             arrays.setdefault(len(value), {})[key] = value
         else:
             _collect_list(_records(value, key, node), (*path, key), record, lists)
-    for length, columns in arrays.items():
-        # Words alone, such as ["EUR/MWh"], are one cell and no table.
-        for key in [key for key, items in columns.items() if _are_words(items)]:
-            if length == 1 or len(columns) == 1:
-                record[0][prefix + key] = "; ".join(columns.pop(key))
-        if columns:
-            _collect_list(_zipped(columns), (*path, max(columns)), record, lists)
+    for columns in arrays.values():
+        _collect_list(_zipped(columns), (*path, max(columns)), record, lists)
 
 
 def _collect_list(items: Iterator[Any], path: Path, around: Record, lists: Lists) -> None:
@@ -109,10 +135,6 @@ def _is_list(value: object) -> bool:
     if isinstance(value, dict):
         return len(value) > 1 and all(key[:1].isdigit() for key in value)
     return isinstance(value, list)
-
-
-def _are_words(items: Any) -> bool:
-    return isinstance(items, list) and all(type(at) is str and not _DIGIT.match(at) for at in items)
 
 
 def _is_array(value: Any) -> bool:

@@ -10,8 +10,6 @@ from touaco.formats._tables.grid import Grid
 from touaco.formats._values.numbers import Stored
 
 _MAX_CELLS = 8_000_000
-DAY_ZERO = datetime(1899, 12, 30)
-DAY_ZERO_1904 = datetime(1904, 1, 1)
 
 
 @dataclass
@@ -56,7 +54,7 @@ def cell_text(cell: object, is_excel: bool = True) -> str:
     if isinstance(cell, float):
         return number_text(cell)
     if isinstance(cell, time):
-        cell = datetime.combine(DAY_ZERO, cell) - DAY_ZERO
+        cell = datetime.combine(date.min, cell) - datetime.min
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
         return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
@@ -73,6 +71,10 @@ def number_text(number: float) -> str:
     return Stored(int(number) if number.is_integer() and abs(number) < 1e18 else f"{number:.15g}")
 
 
+def serial_date(days: float, from_1904: bool = False) -> datetime:
+    return (datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)) + timedelta(days)
+
+
 def shows_time(number_format: str) -> bool:
     """Whether a format shows a time beside a date, so that 00:00 is not the day as a whole."""
     codes = re.sub(r'(?i)"[^"]*"|\[[^][]*\]|\\.|^\w+ (?:date|time)$', "", number_format).lower()
@@ -85,8 +87,7 @@ def _moment_text(cell: date, is_excel: bool) -> str:
     if moment.year in (1899, 1900, 1904):
         # Excel believes in 29 February 1900, so it names the days before that one too late.
         is_late = is_excel and (moment.year, moment.month) < (1900, 3)
-        zero = DAY_ZERO_1904 if moment.year == 1904 else DAY_ZERO + timedelta(days=is_late)
-        return cell_text(moment.replace(tzinfo=None) - zero)
+        return cell_text(moment.replace(tzinfo=None) - serial_date(is_late, moment.year == 1904))
     if moment is not cell:
         return str(cell)
     return (moment + timedelta(seconds=0.5)).isoformat(" ", "seconds")

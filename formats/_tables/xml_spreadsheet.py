@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 
 from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.markup import Element, text_at, xml_root
-from touaco.formats._tables.sheets import DAY_ZERO, Sheet, cell_text, shows_time
+from touaco.formats._tables.sheets import Sheet, cell_text, serial_date, shows_time
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _TIME_FORMAT = re.compile(r"^\w+ (date|time)$|^[^\"]*(h:m|m:s|\[h+\]|yy|dd)", re.IGNORECASE)
@@ -57,6 +57,6 @@ def _text(cell: Element, number_format: str) -> str:
     if kind not in ("Number", "DateTime"):
         return str(text.lower() in ("1", "true")) if kind == "Boolean" else text
     is_stamp = kind == "DateTime"
-    moment = datetime.fromisoformat(text) if is_stamp else DAY_ZERO + timedelta(float(text))
+    moment = datetime.fromisoformat(text) if is_stamp else serial_date(float(text))
     is_day = moment.time() == time() and not shows_time(number_format)
     return cell_text(moment.date() if is_day else moment, is_stamp)

@@ -1,5 +1,6 @@
-"""A tariff in any of its forms, inline or in a file of its own."""
+"""A tariff in any of its forms: inline, in a file of its own, or in a publisher's files."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime, tzinfo
@@ -10,22 +11,24 @@ from touaco._model.clock import HOUR, describe_hours, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import as_duration
 from touaco._model.tariff import Amended, Market, Plain, Tariff, billed_market, prices_end
-from touaco.formats._files.names import is_beside
+from touaco.formats._files.names import expanded, folder_of, is_beside
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source, located
 from touaco.formats._standards.urdb.rates import DEMAND_KEYS, Demand, read_demand, read_energy
 from touaco.formats._standards.urdb.record import only_record
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tables.trees import is_json, json_tree
-from touaco.formats._tariffs.files import is_price_file, is_urdb, sources_named
 from touaco.formats._tariffs.keys import DATED_FILE_KEYS, FORMS, SHARED, TARIFF_KEYS
 from touaco.formats._values.money import is_price, parse_price
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._yaml.keys import Fields
-from touaco.formats._yaml.load import load_yaml
+from touaco.formats._yaml.kinds import in_dialect
+from touaco.formats._yaml.load import is_yaml, load_yaml
 from touaco.formats._yaml.node import Node, flag_nodes, open_beside
 
 FILE_KEYS = [key.name for key in DATED_FILE_KEYS]
+_MOST_FILES = 10_000
+_URDB_KEY = r'(?i)"(energyratestru\w+|(flat)?demand\w*stru\w+|eiaid)\\?"\s*:|^\W*items\W*$'
 
 
 class Context(NamedTuple):
@@ -43,7 +46,7 @@ class Contract(NamedTuple):
     """The prices per kWh, the demand charges of a URDB record, and how price files were read."""
 
     tariff: Tariff
-    demand: Demand | None = None
+    demand: Demand = Demand()
     readings: Sequence[Mapping[str, str]] = ()
 
 
@@ -85,9 +88,9 @@ def _kept(prices: Source, context: Context) -> Fields:
         node, home = tariff_node(named), named
     own = node.fields(TARIFF_KEYS)
     keys = ["add", *SHARED.keys]
-    if is_urdb(prices):
+    if _is_urdb(prices):
         named = _only_file(own["file"], home) if "file" in own else None
-        keys = [*keys, *DEMAND_KEYS] if named and is_urdb(named) else []
+        keys = [*keys, *DEMAND_KEYS] if named and _is_urdb(named) else []
     kept = {key: own[key] for key in keys if key in own and (key != "holidays" or "fees" in own)}
     lost = [key for key in own if "file" in own and key in (*FILE_KEYS, *DEMAND_KEYS, "add")]
     for verb, names in (("keeps", kept), ("drops", [key for key in lost if key not in kept])):
@@ -138,7 +141,7 @@ def _from_fields(node: Node, home: Source | None, context: Context) -> Contract:
 def _from_files(
     first: Source, others: Iterator[Source], fields: Fields, context: Context
 ) -> Contract:
-    if is_urdb(first):
+    if _is_urdb(first):
         if other := next(others, None):
             raise InputError(f"a URDB record stands alone, without {other.name}", file=first.name)
         for key in filter(fields.__contains__, FILE_KEYS):
@@ -153,15 +156,16 @@ def _from_files(
         cause = f"{key!r} is for a URDB record, which {first.name} is not"
         raise fields[key].error(f"{cause}; state `demand_charges:` under `site:`")
 
+    from touaco.formats._describe.series.describe import describe
+    from touaco.formats._series.curve import join_series
     from touaco.formats._series.export import PRICE, Request
-    from touaco.formats._tariffs.dated import read_dated
 
     # A start that is yet to come is near no date of a file.
     day = context.start.date() if context.start else date.min if context.awaits_start else None
-    request = Request(PRICE, fields, context.zone, day)
-    market, readings = read_dated(chain([first], others), request)
+    parts = list(describe(chain([first], others), Request(PRICE, fields, context.zone, day)))
+    market = join_series(parts)
     market = replace(market, prices=market.prices + _fee(fields))
-    return Contract(_amended(market, fields, context), readings=readings)
+    return Contract(_amended(market, fields, context), readings=[at.settings for at in parts])
 
 
 def _amended(plain: Plain, fields: Fields, context: Context) -> Tariff:
@@ -196,3 +200,46 @@ def _fallback(plain: Plain, fields: Fields) -> dict[str, Any]:
 
 def _fee(fields: Fields) -> float:
     return fields["add"].read(parse_price) if "add" in fields else 0
+
+
+def sources_named(
+    node: Node, home: Source | None, settings: Fields, encoding_setting: str = "--price-encoding"
+) -> tuple[Source, Iterator[Source]]:
+    """The first and the other files of a name, a pattern or a list of those."""
+    names = []
+    for item in node.items():
+        if not (files := expanded(item.text(), home)):
+            raise item.error(f"no file matches {quote(str(folder_of(home) / item.text()))}")
+        names += [replace(item, value=file) for file in files]
+    if not 0 < len(names) <= _MOST_FILES:
+        raise node.error(f"name from 1 to the limit of {_MOST_FILES:,} files, not {len(names):,}")
+    opened = (in_dialect(open_beside(name, home), settings) for name in names)
+    sources = (replace(each, encoding_setting=encoding_setting) for each in opened)
+    return next(sources), sources
+
+
+def _is_urdb(source: Source) -> bool:
+    if source.is_workbook or not re.match(r'\s*(\{|\[\s*\{|"\{)', source.text):
+        return False
+    return bool(re.search(_URDB_KEY, source.text[:1_000_000]))
+
+
+def is_price_file(source: Source) -> bool:
+    """Whether it is a publisher's file, rather than a tariff in touaco's own keys."""
+    if _is_urdb(source) or not is_yaml(source):
+        return True
+    try:
+        return is_json(source) and not _is_own(json_tree(source))
+    except InputError as error:  # YAML takes more than JSON does, and names a fault as well.
+        if not error.place:
+            raise
+        return False
+
+
+def _is_own(tree: object) -> bool:
+    """It has only a tariff's keys, and prices without dates; or it is an instance."""
+    if not isinstance(tree, dict) or tree.keys() & {"tariff", "jobs", "rules", "fees"}:
+        return isinstance(tree, dict)
+    prices = tree.get("prices") or []
+    is_plain = isinstance(prices, list) and not any(isinstance(at, dict | list) for at in prices)
+    return is_plain and all(key in TARIFF_KEYS or key.startswith(("x-", "$")) for key in tree)

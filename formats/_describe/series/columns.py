@@ -13,8 +13,7 @@ from touaco.formats._describe.series.time_columns import clock_columns, tells_ho
 from touaco.formats._describe.series.words import LOOSE, VALUE, denies, names, says, says_amount
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._series.curve import Series
-from touaco.formats._series.export import PRICE, READING, Export
-from touaco.formats._series.figures import BLANK, is_figure
+from touaco.formats._series.export import BLANK, PRICE, READING, Export, is_figure
 from touaco.formats._tables.column import Column, find_column, matching, name_of
 from touaco.formats._values.money import unit_in
 from touaco.formats._values.numbers import fold
@@ -36,7 +35,12 @@ def selected_rows(export: Export) -> tuple[Export, Node | None]:
     if where := export.request.settings.get("where"):
         for name, values in where.pairs().items():
             with where.blamed():
-                export = _where(export, find_column(export.columns, name), values)
+                column = find_column(export.columns, name)
+            known, wanted = {cell: fold(cell) for cell in set(column.cells)}, set(map(fold, values))
+            for missing in (at for at in values if fold(at) not in known.values()):
+                cause = f"no row of {export.file} has {quote(missing)} in column {column.label}"
+                raise where.error(f"{cause}; the choices are {quote_all(column.distinct)}")
+            export = _with_labels(export, column, {at for at in known if known[at] in wanted})
     if (setting := export.request.settings.get("column")) and not matching(
         export.columns, setting.text()
     ):
@@ -47,14 +51,6 @@ def selected_rows(export: Export) -> tuple[Export, Node | None]:
                 if labels := {cell for cell in column.distinct if fits(fold(cell))}:
                     return _with_labels(export, column, labels), None
     return export, setting
-
-
-def _where(export: Export, column: Column, values: Sequence[str]) -> Export:
-    for missing in (at for at in values if fold(at) not in map(fold, set(column.cells))):
-        cause = f"no row of {export.file} has {quote(missing)} in column {column.label}"
-        raise InputError(f"{cause}; the choices are {quote_all(column.distinct)}")
-    wanted = set(map(fold, values))
-    return _with_labels(export, column, {at for at in set(column.cells) if fold(at) in wanted})
 
 
 def label_columns(export: Export) -> list[Column]:
@@ -126,7 +122,7 @@ def require_one_series(series: Series) -> None:
         is_label = 2 * len(column.distinct) <= len(column.cells) and 2 * apart > len(pairs)
         return is_label and (not are_hours or tells_hours(export))
 
-    used = (*series.time_columns, figures.column)
+    used = (*series.stamps.columns, figures.column)
     if not (labels := [each for each in export.columns if each not in used and tells_apart(each)]):
         return
     column = max(labels, key=lambda each: (not has_figures(each), len(each.distinct)))

@@ -10,7 +10,7 @@ from itertools import chain, pairwise, takewhile
 from touaco._model.errors import InputError, notice
 from touaco.formats._describe.series.words import DELIVERY, PUBLISHED, says
 from touaco.formats._files.quoting import quote, quote_all
-from touaco.formats._series.figures import is_figure
+from touaco.formats._series.export import is_figure
 from touaco.formats._series.times import is_time_label
 from touaco.formats._tables.grid import Grid
 from touaco.formats._values.days import WEEKDAYS, split_day
@@ -31,43 +31,45 @@ _YEARLESS = re.compile(
 _SUMMARY = re.compile(r"(?i)(?:totale?|sum(?:me|a)?|average|mean|min|max)\W*")
 
 
-def from_numbers(grid: Grid) -> Grid | None:
+def with_dates(grid: Grid) -> Iterator[Grid]:
+    """The grid as it is, and then in each form that gives its rows a written date."""
+    yield grid
+    yield from filter(None, (form(grid) for form in (_from_numbers, _with_years, _from_titles)))
+
+
+def _from_numbers(grid: Grid) -> Grid | None:
     """Year, month and day in columns of their own, Unix time, or a spreadsheet's days."""
     rows, top = grid.rows, grid.rows[:TOP]
-    for spell, width in ((_in_parts, 3), (_unix_time, 1), (_serial_day, 1)):
+    for form, width in ((_IN_PARTS, 3), (_UNIX, 1), (_SERIAL, 1)):
         for span in (slice(at, at + width) for at in range(LEFT)):
-            dates = [date for cells in top if (date := spell("/".join(cells[span])))]
+            dates = [date for cells in top if (date := _written(form, cells[span]))]
             # A volume may look alike, but it leaps from row to row.
-            is_near = [spell is _in_parts or _are_near(*pair) for pair in pairwise(dates)]
+            is_near = [form is _IN_PARTS or _are_near(*pair) for pair in pairwise(dates)]
             numbers = (cell for cells in top for cell in cells[span][:1] if is_figure(cell))
             if any(is_near[:1]) and 2 * sum(is_near) >= len(list(numbers)):
                 rows = [cells.copy() for cells in rows]
                 for cells in rows:
-                    if date := spell("/".join(cells[span])):
+                    if date := _written(form, cells[span]):
                         cells[span] = date, *[""] * (width - 1)
         if rows is not grid.rows:
             return replace(grid, rows=rows)
     return None
 
 
-def _in_parts(text: str) -> str:
-    return text if _IN_PARTS.fullmatch(text) else ""
-
-
-def _unix_time(text: str) -> str:
-    found = _UNIX.fullmatch(text)
-    return f"{datetime(1970, 1, 1) + timedelta(0, int(found[1] or found[2]))}Z" if found else ""
-
-
-def _serial_day(text: str) -> str:
-    return str(serial_moment(text)) if _SERIAL.fullmatch(text) else ""
+def _written(form: re.Pattern[str], cells: list[str]) -> str:
+    """The date that the cells hold in this form, or nothing."""
+    if not (found := form.fullmatch("/".join(cells))):
+        return ""
+    if form is _UNIX:
+        return f"{datetime(1970, 1, 1) + timedelta(0, int(found[1] or found[2]))}Z"
+    return str(serial_moment(found[0])) if form is _SERIAL else found[0]
 
 
 def _are_near(one: str, other: str) -> bool:
     return abs(datetime.fromisoformat(other) - datetime.fromisoformat(one)).days <= 31
 
 
-def with_years(grid: Grid) -> Grid | None:
+def _with_years(grid: Grid) -> Grid | None:
     """Days such as "Tue 20/07", in a header or down the side, take the year of the titles."""
     spots = chain(*grid.rows[:20], *(cells[:2] for cells in grid.rows))
     if len(days := {at[0]: at for at in map(_YEARLESS.fullmatch, spots) if at}) < 2:
@@ -93,7 +95,7 @@ def with_years(grid: Grid) -> Grid | None:
     return replace(grid, rows=[[full.get(cell, cell) for cell in cells] for cells in grid.rows])
 
 
-def from_titles(grid: Grid) -> Grid | None:
+def _from_titles(grid: Grid) -> Grid | None:
     """Rows of hours gain two last cells: the date and the heading of the lines above them."""
     width = max(map(len, grid.rows[:TOP]), default=0)
     day = next((text for _, text in _dates_in([grid.sheet])), "")

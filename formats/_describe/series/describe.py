@@ -1,31 +1,38 @@
-"""From an export, and the settings that the user gives, to all that it takes to read it."""
+"""From dated files, and the settings that the user gives, to all that it takes to read them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC
 from itertools import product
 
 import numpy as np
 
-from touaco._model.arrays import Flags
 from touaco._model.clock import DAY, HOUR, describe_slot
 from touaco._model.errors import InputError, notice
 from touaco.formats._describe.series import columns, edges, units, zones
+from touaco.formats._describe.series.parts import find_exports
 from touaco.formats._describe.series.time_columns import find_stamps
 from touaco.formats._files.quoting import quote
+from touaco.formats._files.source import Source, located
 from touaco.formats._series.curve import Series
-from touaco.formats._series.export import PRICE, Export
-from touaco.formats._series.figures import read_figures
+from touaco.formats._series.export import PRICE, Export, Request, read_figures
 from touaco.formats._series.times import read_stamps
-from touaco.formats._tables.column import Column, name_of
+from touaco.formats._tables.column import name_of
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.zones import parse_zone
 
 _SHORTEST_BLOCK = 3 * HOUR
 
 
-def describe(export: Export) -> tuple[Series, dict[str, str]]:
-    """With the settings that read the same. Each is empty where none does, or none is needed."""
+def describe(sources: Iterable[Source], request: Request) -> Iterator[Series]:
+    """One series for each layout among the files."""
+    for export in find_exports(sources, request):
+        with located(export.file):
+            yield _series(export)
+
+
+def _series(export: Export) -> Series:
     settings, plant = export.request.settings, export.request.plant
     chosen = settings["timezone"].read(parse_zone) if "timezone" in settings else None
     step = settings["step"].read(_parse_step) if "step" in settings else 0
@@ -35,19 +42,17 @@ def describe(export: Export) -> tuple[Series, dict[str, str]]:
     if not (times := read_stamps(stamps, order != "mdy")).known.any():
         raise export.error(0, f"cannot read the time {quote(stamps.columns[0].cells[0])}")
     column = columns.figure_column(export, stamps.columns, named)
-    _require_one_table(export, stamps.columns, column)
-    figures = read_figures(column, export.grid)
-    _tell_undated(export, stamps.columns, figures.given & ~times.known)
+    is_clear = name_of(export.columns, column) == column.header and named == settings.get("column")
+    found = {"column": column.header * is_clear, "dates": order}
+    series = Series(export, stamps, times, read_figures(column, export.grid), found)
+    _require_one_table(series)
+    _tell_undated(series)
 
-    zone = chosen or zones.stated_zone(export, stamps.columns, times)
+    zone = chosen or zones.stated_zone(series)
     is_zoneless = plant is None and export.request.day is not None
     if is_zoneless and (zone or times.has_offsets):
         raise InputError(f"the {export.noun}s are stamped in a known zone, but {zones.NO_ZONE}")
-    ends = edges.mark_ends(export, stamps, times, zone or plant or UTC)
-    if times.are_periods:
-        times = times._replace(clock=times.clock + (not ends))
-        times = edges.with_lengths(export, stamps, times, figures.given, step)
-    series = Series(export, stamps.columns, times, zone or plant or UTC, ends, figures)
+    series = edges.with_edges(replace(series, zone=zone or plant or UTC), step)
     series = zones.with_offsets(series, is_zoneless)
 
     columns.require_one_series(series)
@@ -58,9 +63,7 @@ def describe(export: Export) -> tuple[Series, dict[str, str]]:
         raise settings["step"].error(cause + hint * (export.noun == PRICE))
     series = zones.in_true_time(_without_blocks(series))
     _require_numbers(series)
-    series = units.with_unit(series, settings.get("unit"))
-    is_clear = name_of(export.columns, column) == column.header and named == settings.get("column")
-    return series, {"column": column.header * is_clear, "dates": order}
+    return units.with_unit(series, settings.get("unit"))
 
 
 def _parse_step(text: str) -> int:
@@ -69,9 +72,10 @@ def _parse_step(text: str) -> int:
     return round(step)
 
 
-def _require_one_table(export: Export, times: Sequence[Column], figures: Column) -> None:
+def _require_one_table(series: Series) -> None:
     """A header of times that recurs before the figures, over other times, begins another table."""
-    for used, other in product(times, export.columns[: figures.at]):
+    times = series.stamps.columns
+    for used, other in product(times, series.export.columns[: series.figures.column.at]):
         is_twin = used.header and other.header == used.header and abs(used.at - other.at) > 1
         pairs = zip(used.cells, other.cells, strict=True)
         differ = (one not in two and two not in one for one, two in pairs)
@@ -80,12 +84,11 @@ def _require_one_table(export: Export, times: Sequence[Column], figures: Column)
             raise InputError(f"{cause}; put tables that stand side by side one under the other")
 
 
-def _tell_undated(export: Export, times: Sequence[Column], is_lost: Flags) -> None:
+def _tell_undated(series: Series) -> None:
     """At either end of a file, such a row leaves no gap to show for it. A "Total" is no loss."""
-    for row in np.flatnonzero(is_lost).tolist():
-        stamp = " ".join(each.cells[row] for each in times)
-        if row == 0 or re.search(r"\d", stamp):
-            notice(str(export.error(row, f"leaving out this row: {quote(stamp)} is no time")))
+    for row in np.flatnonzero(series.figures.given & ~series.times.known).tolist():
+        if re.search(r"\d", stamp := series.stamp(row)) or row == 0:
+            notice(str(series.export.error(row, f"leaving out this row: {stamp} is no time")))
             return
 
 

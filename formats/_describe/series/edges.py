@@ -3,19 +3,28 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date, tzinfo
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
-from touaco._model.arrays import Flags, Longs
+from touaco._model.arrays import Longs
 from touaco._model.clock import DAY, HOUR, describe_slot
 from touaco._model.errors import InputError
 from touaco.formats._describe.series.time_columns import highest_period
 from touaco.formats._describe.series.words import ENDING, HOURS, START, says, says_end
 from touaco.formats._files.quoting import quote
+from touaco.formats._series.curve import Series
 from touaco.formats._series.export import PRICE, Export
-from touaco.formats._series.instants import intervals, zone_offsets
-from touaco.formats._series.times import UNKNOWN, Stamps, Times, is_range, read_times, split_stamps
+from touaco.formats._series.times import (
+    UNKNOWN,
+    Stamps,
+    Times,
+    is_range,
+    read_times,
+    split_stamps,
+    zone_offsets,
+)
 from touaco.formats._values.moments import date_order, parse_date
 
 _LENGTHS = np.array([3600, 1800, 900, 300])
@@ -58,41 +67,51 @@ def _days(texts: list[str], day_first: bool) -> dict[str, date]:
     return days
 
 
-def mark_ends(export: Export, stamps: Stamps, times: Times, zone: tzinfo) -> bool:
-    """For periods: whether they count from 1, as the hours do at which they end."""
-    setting = export.request.settings.get("stamps")
-    said = setting and setting.choice(("start", "end"))
-    clock, titles = times.clock[times.known], [each.header for each in stamps.columns]
-    if times.are_periods or (times.length != UNKNOWN).any():
-        return times.are_periods and (said == "end" or bool(clock.min() > 0))
+def with_edges(series: Series, step: int) -> Series:
+    """With the end of its step that a stamp marks, or with the lengths of numbered periods."""
+    setting = series.export.request.settings.get("stamps")
+    said, times = setting and setting.choice(("start", "end")), series.times
+    if times.are_periods:
+        # Periods count from 1, as the hours do at which they end.
+        from_zero = said != "end" and times.clock[times.known].min() == 0
+        times = _with_lengths(series, times._replace(clock=times.clock + from_zero), step)
+        return replace(series, times=times, mark_ends=True)
+    if (times.length != UNKNOWN).any():
+        return series
+    clock = times.clock[times.known]
     closes_days = bool(clock.max() == DAY and clock.min() > 0)
     if setting and said == "start" and closes_days:
-        cause = f"the days of {export.file} close with 24:00 and lack 00:00"
+        cause = f"the days of {series.export.file} close with 24:00 and lack 00:00"
         raise setting.error(f"{cause}, so its stamps mark the end of each step, not the start")
-    if said:
-        return said == "end"
-    if closes_days or any(says_end(each) or says(START, each) for each in titles):
-        return closes_days or any(map(says_end, titles))
+    return replace(series, mark_ends=said == "end" if said else closes_days or _are_ends(series))
+
+
+def _are_ends(series: Series) -> bool:
+    export, stamps, times = series.export, series.stamps, series.times
+    titles = [each.header for each in stamps.columns]
+    if any(says_end(each) or says(START, each) for each in titles):
+        return any(map(says_end, titles))
     # Another column may give each step as 00:00 - 00:15.
     for column in (each for each in export.columns if each.mostly(is_range)):
         ranges = read_times(stamps.dates, column.cells, None)
         if np.mean((ranges.clock + ranges.length - times.clock) % DAY == 0) > 0.5:
             return True
-    return any(says(ENDING, note) for note in export.notes) or _by_midnights(export, times, zone)
+    return any(says(ENDING, note) for note in export.notes) or _by_midnights(series)
 
 
-def _by_midnights(export: Export, times: Times, zone: tzinfo) -> bool:
+def _by_midnights(series: Series) -> bool:
     """Stamps that begin one step after midnight make whole days only as ends.
 
     Hours may also be the starts of whole days in the next zone, as prices for days in UTC are.
     """
+    export, times = series.export, series.times
     walls = np.sort((times.day + times.clock)[times.known])
     later = walls[walls > walls[0]]
     if len(later) < 2:
         return False
     # The days may be those of the stamps' clock, or those of the plant's.
-    step, outer = later[0] - walls[0], np.sort(intervals(times, zone, False).begin)[[0, -1]]
-    at_plant = outer + zone_offsets(outer, export.request.plant or zone)[0]
+    step, outer = later[0] - walls[0], np.sort(series.rows.begin)[[0, -1]]
+    at_plant = outer + zone_offsets(outer, export.request.plant or series.zone)[0]
     if step < HOUR and [step, 0] in ((at % DAY).tolist() for at in (walls[[0, -1]], at_plant)):
         export.tell("the stamps fill whole days only as the ends of their steps")
         return True
@@ -108,8 +127,9 @@ def _by_midnights(export: Export, times: Times, zone: tzinfo) -> bool:
     return False
 
 
-def with_lengths(export: Export, stamps: Stamps, times: Times, given: Flags, step: int) -> Times:
+def _with_lengths(series: Series, times: Times, step: int) -> Times:
     """The headers tell how long periods are, or the count of each day, or else the `step`."""
+    stamps = series.stamps
     column, highest = stamps.columns[-1], times.clock[times.known].max()
     are_hours = says(HOURS, column.header) or re.match(r"(?i)h\D*\d+$|\d+h$", stamps.labels[0])
     if stamps.columns[2:]:
@@ -117,9 +137,9 @@ def with_lengths(export: Export, stamps: Stamps, times: Times, given: Flags, ste
     elif (are_hours or not stamps.columns[1:]) and highest <= 25:
         length = np.full_like(times.day, HOUR)
     else:
-        length = _by_count(export, times, step)
+        length = _by_count(series.export, times, step)
     # A table has a blank for an hour that the day lacks, which must not count as one.
-    is_spare = ~given & (times.clock * length > DAY - HOUR)
+    is_spare = ~series.figures.given & (times.clock * length > DAY - HOUR)
     return times._replace(day=np.where(is_spare, UNKNOWN, times.day), length=length)
 
 

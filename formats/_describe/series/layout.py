@@ -4,19 +4,11 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 
-from touaco.formats._describe.series.dates import (
-    LEAST_HOURS,
-    LEFT,
-    TOP,
-    from_numbers,
-    from_titles,
-    with_years,
-)
+from touaco.formats._describe.series.dates import LEAST_HOURS, LEFT, TOP, with_dates
 from touaco.formats._describe.series.time_columns import tells_hours
-from touaco.formats._series.export import Export, Request, filled
-from touaco.formats._series.figures import is_figure
+from touaco.formats._series.export import Export, Request, filled, is_figure
 from touaco.formats._series.times import is_time_label
 from touaco.formats._tables.column import Column
 from touaco.formats._tables.grid import Grid, require_room
@@ -28,8 +20,7 @@ _PERIODS_A_DAY = (23, 24, 25, 48, 50, 96, 100)
 
 def exports_in(grid: Grid, request: Request) -> list[Export]:
     """The dated tables of a grid, each with one row a figure."""
-    rewrites = (rewrite(grid) for rewrite in (from_numbers, with_years, from_titles))
-    for dated in chain([grid], filter(None, rewrites)):
+    for dated in with_dates(grid):
         for find in (_dates_across, _dates_down):
             if tables := list(islice(find(dated, request), _MOST_TABLES)):
                 return list(map(_unfolded, tables))

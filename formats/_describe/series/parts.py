@@ -1,6 +1,7 @@
 """Chooses among the tables of a file, and joins those of several sheets and files."""
 
-from collections.abc import Hashable, Iterable, Sequence
+import re
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -13,20 +14,22 @@ from touaco.formats._describe.series.units import units_in
 from touaco.formats._describe.series.words import names, says_amount
 from touaco.formats._describe.series.zones import noted_zone
 from touaco.formats._files.quoting import quote, quote_all
-from touaco.formats._files.source import located
+from touaco.formats._files.source import Source, located
 from touaco.formats._series.export import PRICE, Export, Request
+from touaco.formats._standards.nem12 import nem12_grid
+from touaco.formats._standards.solar import solar_grid
+from touaco.formats._tables.archive import unpacked
 from touaco.formats._tables.column import matching
 from touaco.formats._tables.grid import Grid, require_room
+from touaco.formats._tables.read import read_grids
 from touaco.formats._values.numbers import fold
 
-File = tuple[str, Iterable[Grid]]  # its name, and its sheets or tables
 
-
-def find_exports(files: Iterable[File], request: Request) -> list[Export]:
+def find_exports(sources: Iterable[Source], request: Request) -> list[Export]:
     """One for each layout among the files. Parts of one layout share their headers and notes."""
     alike: dict[Hashable, list[Export]] = {}
     cells = 0
-    for name, grids in files:
+    for name, grids in _files(sources, request):
         with located(name):
             for part in _chosen(_tables(grids, request)):
                 units = frozenset(unit for at in part.notes for unit in units_in(part.noun, at))
@@ -34,6 +37,28 @@ def find_exports(files: Iterable[File], request: Request) -> list[Export]:
                 alike.setdefault(layout, []).append(part)
                 require_room(cells := cells + len(part.origins) * len(part.columns))
     return [_joined(parts) if parts[1:] else parts[0] for parts in alike.values()]
+
+
+def _files(sources: Iterable[Source], request: Request) -> Iterator[tuple[str, Iterable[Grid]]]:
+    """The name and the grids of each. A standard's file becomes a plain table."""
+    documents = []  # ENTSO-E's come last, since one auction is chosen among them all.
+    for source in (each for packed in sources for each in unpacked(packed)):
+        markup = source.text if source.is_markup else ""
+        if request.noun == PRICE and re.search(r"<[\w.:-]+_MarketDocument\b", markup[:5000]):
+            documents.append(source)
+        elif request.noun == PRICE or request.day is None:
+            yield source.name, read_grids(source)
+        elif re.search(r"<(\w+:)?IntervalBlock\b", markup):
+            from touaco.formats._standards.green_button import green_button_grid
+
+            yield source.name, [green_button_grid(source)]
+        else:
+            plant, day, grids = request.plant, request.day, read_grids(source)
+            yield source.name, (solar_grid(at, plant, day) or nem12_grid(at) or at for at in grids)
+    if documents:
+        from touaco.formats._standards.entsoe import entsoe_grids
+
+        yield from ((grid.file, [grid]) for grid in entsoe_grids(documents, request.settings))
 
 
 def _tables(grids: Iterable[Grid], request: Request) -> list[Export]:

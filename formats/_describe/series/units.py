@@ -39,9 +39,7 @@ def with_unit(series: Series, setting: Node | None) -> Series:
         return f"{first / unit.divisor / hours:g} {'per kWh' if export.noun == PRICE else 'kW'}"
 
     if own and len(meanings) > 1:
-        raise InputError(
-            f"the cells of column {column.label} are in several units; write all in one"
-        )
+        raise InputError(f"the cells of column {column.label} are in several units; write one")
     if setting is not None:
         unit = setting.read(parse)
         if len(meanings) == 1 and (unit.divisor, unit.is_energy or is_hourly) not in meanings:

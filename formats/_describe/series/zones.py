@@ -4,7 +4,7 @@ At a change of the clocks, the right reading leaves neither a gap nor an overlap
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
 from itertools import chain
@@ -16,9 +16,7 @@ from touaco._model.clock import DAY, HOUR
 from touaco.formats._describe.series.words import says
 from touaco.formats._series.curve import Series
 from touaco.formats._series.export import Export
-from touaco.formats._series.instants import zone_offsets
-from touaco.formats._series.times import UNKNOWN, Times
-from touaco.formats._tables.column import Column
+from touaco.formats._series.times import UNKNOWN, zone_offsets
 from touaco.formats._values.zones import fixed_zone, mentioned_zone, parse_zone, utc_offset
 
 NO_ZONE = "the start is in no zone: give the plant's as `timezone:` beside `start:`, or --timezone"
@@ -28,13 +26,14 @@ _LOOKALIKES = r"\b(?!utc|cet)[A-Za-z][a-z]{2}\b|(?<![\d+-])\d\d?:[\d:]+( ?[AP]M)
 _NEIGHBOURS = ("Europe/Brussels", "Europe/London", "Europe/Helsinki")
 
 
-def stated_zone(export: Export, columns: Sequence[Column], times: Times) -> tzinfo | None:
+def stated_zone(series: Series) -> tzinfo | None:
     """That in the header of the times, else in a column of zones, else in the notes."""
+    export, columns = series.export, series.stamps.columns
     titled = (each for each in export.columns if says(r"zone|\btz\b", each.header))
     named = (each.distinct[0] for each in titled if each.mostly(_is_zone_name))
     texts = chain((each.header for each in columns), named)
     zone = next(filter(None, map(mentioned_zone, texts)), None)
-    if zone or times.has_offsets or says("local", columns[0].header):
+    if zone or series.times.has_offsets or says("local", columns[0].header):
         return zone
     if zone := noted_zone(export):
         export.tell(f"its notes put the stamps in {zone}")
@@ -55,7 +54,7 @@ def _offsets_beside(series: Series) -> Longs | None:
 
     A number without a sign may be a tariff's zone or a page's offset, unless it is from UTC.
     """
-    times, stated = series.times, mentioned_zone(series.time_columns[-1].header)
+    times, stated = series.times, mentioned_zone(series.stamps.columns[-1].header)
     if times.are_periods or stated is UTC or not (times.clock > 0).any():
         return None
     for column in (each for each in series.export.columns if says("offset|zone|tz", each.header)):

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from touaco._model.arrays import Floats
-from touaco._model.clock import Hours
+from touaco._model.clock import Hours, describe_slot, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import as_amount
-from touaco._model.site import DemandCharge
+from touaco._model.site import DemandCharge, Site
 from touaco._model.tariff import Calendar
 from touaco.formats._files.quoting import quote
 from touaco.formats._standards.urdb import record as urdb
@@ -94,8 +94,20 @@ def _moment(value: object) -> datetime | None:
 
 
 class Demand(NamedTuple):
-    charges: Sequence[DemandCharge]
-    window: float | None  # the meter's interval in hours, where the record states it
+    charges: Sequence[DemandCharge] = ()
+    window: float | None = None  # the meter's interval in hours, where the record states it
+
+    def added_to(self, site: Site | None, node: Node | None) -> Site | None:
+        """These charges follow those that the site's `node` states, whose interval holds too."""
+        if not self.charges:
+            return site
+        site, stated = site or Site(), node and node.at(("interval",))
+        if self.window and (stated is None or stated is node or stated.is_null):
+            site = replace(site, interval=self.window)
+        elif self.window and stated and seconds(site.interval) != seconds(self.window):
+            window = describe_slot(seconds(self.window))
+            stated.warn(f"this interval overrides the tariff's demand window, {window}")
+        return replace(site, demand_charges=(*site.demand_charges, *self.charges))
 
 
 class _Period(NamedTuple):
@@ -111,14 +123,14 @@ class _Period(NamedTuple):
 
 def read_demand(
     record: Record, file: str, settings: Mapping[str, Node], usage: Usage, factor: float
-) -> Demand | None:
-    """None unless the settings ask for it. The tariff's `factor` holds for these prices too."""
+) -> Demand:
+    """Its charges, if the settings ask for them. The tariff's `factor` holds for these too."""
     for key in settings.keys() & _PEAK_KEYS if "demand" not in settings else ():
         raise settings[key].error(f"{key} needs `demand: true` beside it")
     if "demand" not in settings and any(urdb.has(record, key) for key in (_FLAT, _TIMED)):
         notice(f"{file}: its demand charges count only with `demand: true` beside `file:`")
     if "demand" not in settings or not (share := _share(settings["demand"])):
-        return None
+        return Demand()
     periods = [each for each in _periods(record) if any(each.prices)]
     so_far, later = (_peaks(settings.get(key), periods) for key in _PEAK_KEYS)
     left_out = list(dict.fromkeys(name for key, name in _LEFT_OUT.items() if urdb.has(record, key)))

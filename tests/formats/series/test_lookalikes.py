@@ -281,7 +281,7 @@ def test_a_layout_that_is_not_read_gives_no_price(tmp_path, content):
 
 @pytest.mark.parametrize("content", ["[[{},{}],[{},{}]]", "<a><b/><b/><b/><b/></a>"])
 def test_too_many_records(tmp_path, monkeypatch, content):
-    monkeypatch.setattr("touaco.formats._tables.trees._MAX_RECORDS", 3)
+    monkeypatch.setattr("touaco.formats._tables.records._MAX_RECORDS", 3)
     assert "more records than the limit" in refusal(read_prices, tmp_path, content, DAY)
 
 
