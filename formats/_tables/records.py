@@ -32,7 +32,8 @@ def record_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     notes: Cells = {}
     tree = _xml_tree(source) if source.is_markup else json_tree(source)
     document = {"records": tree} if _is_list(tree) else tree
-    require_at_most(_count(document, 0), most_rows, "rows")
+    longest = require_at_most(_count(document, 0), _MAX_RECORDS, "records")
+    require_at_most(longest, most_rows, "rows")
     if source.holds_jobs:
         _join_lists(document)
     _collect(document, (), "", (notes,), lists)
@@ -83,8 +84,7 @@ def _count(node: Any, depth: int) -> int:
     values = node.values() if isinstance(node, dict) else node
     inner = (each for each in values if type(each) is dict or type(each) is list)
     counts = [_count(each, depth + 1) for each in inner if not (own and _is_array(each))]
-    longest = max(own, sum(counts)) if own else max(counts, default=0)
-    return require_at_most(longest, _MAX_RECORDS, "records")
+    return max(own, sum(counts)) if own else max(counts, default=0)
 
 
 def _join_lists(node: Any, is_in_record: bool = False) -> None:
