@@ -17,7 +17,7 @@ from unittest.mock import patch
 
 from reference import shop_cases
 
-from touaco._bounds import batchings, queues, rows
+from touaco._bounds import batch_types, queues, rows
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
 from touaco._problem.plans import Candidate
@@ -35,7 +35,7 @@ SETS = (*SHOPS, "routes", "carbon", "fab")
 PARTS = {
     "nothing": (nullcontext(), SETS),
     "paths": (patch.object(CostBound, "tighten", lambda *_: None), SETS),
-    "batches": (patch.object(batchings, "_MAX_FAMILIES", 0), SETS[:4]),
+    "batches": (patch.object(batch_types, "_MAX_FAMILIES", 0), SETS[:4]),
     "campaigns": (patch.object(rows, "_REBATE", 0), ("linked", "sites")),
     "waits": (patch.object(rows, "_MAX_WAIT_WORK", 0), ("routes",)),
     "queues": (patch.object(queues, "_ENERGY_SHARE", 0), ("fab",)),

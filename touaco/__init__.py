@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from touaco._model.tariff import Calendar, Periods, Series
     from touaco._paper.generate import generate
     from touaco._paper.parameters import Colony
-    from touaco._solvers.slot_prices import prices
+    from touaco._solvers.prepare import prices
     from touaco._solvers.solve import bounds, solve
     from touaco._verify.check import check
     from touaco._verify.placements import Placement
@@ -91,7 +91,7 @@ _HOMES = {
     "_model.tariff": "Calendar Periods Series",
     "_paper.generate": "generate",
     "_paper.parameters": "Colony",
-    "_solvers.slot_prices": "prices",
+    "_solvers.prepare": "prices",
     "_solvers.solve": "bounds solve",
     "_verify.check": "check",
     "_verify.placements": "Placement",

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from touaco import Instance, Job, Machine, Series
-from touaco._bounds import batchings
-from touaco._bounds.batchings import Batchings
+from touaco._bounds import batch_types
+from touaco._bounds.batch_types import Batchings
 from touaco._solvers.prepare import prepare
 
 FLAT = Series([1] * 30)
@@ -80,12 +80,12 @@ def least_of_the_pieces(found, reward):
 
 @pytest.mark.parametrize(("units", "share_met"), [(128, 0.3), (4, 0.1)])
 def test_no_partition_earns_less(units, share_met, monkeypatch):
-    monkeypatch.setattr(batchings, "_MAX_UNITS", units)
+    monkeypatch.setattr(batch_types, "_MAX_UNITS", units)
     met = []
     for seed in range(80):
         problem = prepare(instance := one_family(seed))
         reward = rewards(seed, problem.lengths)
-        found = least_of_the_pieces(Batchings(problem, np.arange(3), True), reward)
+        found = least_of_the_pieces(Batchings(problem, [0, 1, 2], True), reward)
         truth = least_of_all_partitions(instance, problem.lengths, reward)
         assert found <= truth, seed
         met.append(0 < found == truth)
@@ -94,7 +94,7 @@ def test_no_partition_earns_less(units, share_met, monkeypatch):
 
 def least_for(jobs, capacity, reward):
     problem = prepare(Instance(jobs, [Machine(capacity)], Series([1] * 400)))
-    return least_of_the_pieces(Batchings(problem, np.arange(1), True), np.array([reward]))
+    return least_of_the_pieces(Batchings(problem, [0], True), np.array([reward]))
 
 
 def test_each_family_earns_its_own():
@@ -107,6 +107,6 @@ def test_a_large_family_counts_whole():
 
 
 def test_only_the_largest_families_are_served(monkeypatch):
-    monkeypatch.setattr(batchings, "_MAX_FAMILIES", 1)
+    monkeypatch.setattr(batch_types, "_MAX_FAMILIES", 1)
     jobs = [Job(name, 1, family=name[0]) for name in ("x1", "x2", "x3", "y1", "y2")]
     assert least_for(jobs, 1, [1]) == 3

@@ -5,13 +5,17 @@ from dataclasses import replace
 import pytest
 
 from touaco import Instance, Job, Machine, Phase, Series, Setup
-from touaco._bounds.fees import unavoidable_fees
+from touaco._bounds.cheapest_slots import late_fees, setup_fees
 from touaco._solvers.prepare import prepare
 
 from support.brute_force import assert_bounds, least_costs
 from support.random_instances import OVEN_RULES, RULES, awkward_instance
 
 FREE = Series([0] * 20)
+
+
+def unavoidable_fees(problem):
+    return late_fees(problem) + setup_fees(problem)
 
 
 def test_no_plan_costs_less_where_power_is_free():

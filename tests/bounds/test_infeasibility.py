@@ -179,6 +179,13 @@ def test_a_route_that_cannot_meet_its_due_date():
     )
 
 
+def test_a_deadline_too_soon_for_the_routes_gets_a_later_one_to_try():
+    instance = replace(PLAIN, jobs=[Job(name, size=6, steps=[Step(1), Step(2)]) for name in "abc"])
+    with pytest.raises(NoScheduleError, match="offers only 4 hours; a deadline of 9 hours may"):
+        solve(instance, deadline=4, effort=0.01)
+    assert solve(instance, deadline=9, effort=0.01).points[0].makespan == 9
+
+
 def test_a_wait_that_no_staffed_hours_allow():
     steps = [Step(10, name="harden"), Step(1, name="temper", max_wait=2)]
     keys = {"staffed": [Hours(8, 16)], "start": datetime(2024, 5, 6, tzinfo=UTC), "horizon": 96}

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from touaco import Instance, Job, Machine, Series, Step, solve
-from touaco._bounds.fees import late_fees
+from touaco._bounds.cheapest_slots import late_fees
 from touaco._bounds.queues import queueing_fees
 from touaco._problem.plans import Candidate
 from touaco._runtime.stop import Stop

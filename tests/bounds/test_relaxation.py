@@ -9,10 +9,9 @@ import numpy as np
 import pytest
 
 from touaco import DemandCharge, Instance, Job, Load, Machine, Phase, Series, Setup, Site, Step
-from touaco._bounds import batch_types, batchings, dual, kernels, network, rows
-from touaco._bounds.branches import Branch
+from touaco._bounds import batch_types, dual, kernels, network, rows
 from touaco._bounds.counting import least_batches
-from touaco._bounds.dual import Dual
+from touaco._bounds.dual import Branch, Dual
 from touaco._problem.plans import Candidate
 from touaco._problem.problem import Problem
 from touaco._runtime.control import controlled
@@ -81,7 +80,6 @@ def test_it_stays_true_with_the_shortcuts_of_large_inputs(monkeypatch):
     monkeypatch.setattr(batch_types, "_FINE_SLOTS", 0)
     monkeypatch.setattr(network, "_MAX_LAYERS", 1)
     monkeypatch.setattr(network, "_MAX_LEVELS", 2)
-    monkeypatch.setattr(batchings, "_MAX_UNITS", 3)
     monkeypatch.setattr(rows, "_MAX_MARKS", 4)
     monkeypatch.setattr(kernels, "GRAINS", 2)
     draws = [awkward_instance, awkward_instance, site_instance]
@@ -276,7 +274,7 @@ def test_it_knows_that_batches_are_whole_on_each_oven(monkeypatch):
     ovens = [Machine(4, 4, name="large"), Machine(2, 3, name="small")]
     instance = Instance([Job(name, 1) for name in "abcde"], ovens, FLAT)
     assert 6.95 < bound_and_truth(instance, 2e8)[0][-1] <= 7
-    monkeypatch.setattr(batchings, "_MAX_FAMILIES", 0)
+    monkeypatch.setattr(batch_types, "_MAX_FAMILIES", 0)
     assert bound_and_truth(instance, 2e8)[0][-1] <= 6.5
 
 

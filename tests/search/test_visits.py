@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from touaco import DemandCharge, Instance, Job, Machine, Series, Site
-from touaco._model.sampling import spread_by
+from touaco._model.arrays import spread_by
 from touaco._problem.plans import Batches, Candidate, Plan
 from touaco._solvers.prepare import prepare
 from touaco._study.shop import ShopClass

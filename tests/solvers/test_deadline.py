@@ -126,7 +126,7 @@ def test_a_bad_one_is_refused_by_name(deadline):
 
 
 def test_one_too_many_slots_away_is_refused():
-    with pytest.raises(InputError, match="the deadline is too many slots away"):
+    with pytest.raises(InputError, match="the deadline takes 10,000,000 slots"):
         solve(replace(PLAIN, tariff=Periods([(1e6, 1), (1e6, 2)])), deadline=1e7)
 
 

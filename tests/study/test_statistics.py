@@ -4,8 +4,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from touaco._study import statistics
-from touaco._study.statistics import excess, signed_rank_p, spread
+from touaco._study import summary
+from touaco._study.summary import excess, signed_rank_p, spread
 
 BEST = np.array([(10.0, 100), (20, 50), (40, 40)])
 
@@ -54,5 +54,5 @@ def test_the_approximation_for_many_pairs_is_close(monkeypatch):
     draw = random.Random(1)
     values = [round(draw.gauss(0.1, 1), 1) for _ in range(300)]
     exact = signed_rank_p(values)
-    monkeypatch.setattr(statistics, "_MOST_EXACT", 0)
+    monkeypatch.setattr(summary, "_MOST_EXACT", 0)
     assert signed_rank_p(values) == pytest.approx(exact, abs=1e-3, rel=0.02)

@@ -5,11 +5,10 @@ from itertools import compress
 
 import numpy as np
 
-from touaco._bounds.cheapest_slots import cheapest_slots
+from touaco._bounds.cheapest_slots import cheapest_slots, late_fees
 from touaco._bounds.counting import LeastBatches, earliest_end, least_batches
 from touaco._bounds.detours import detours
 from touaco._bounds.dual import Dual
-from touaco._bounds.fees import late_fees
 from touaco._bounds.queues import is_about_lateness, queueing_fees
 from touaco._model.arrays import Floats
 from touaco._problem.plans import Candidate

@@ -76,10 +76,8 @@ def earliest_end(problem: Problem, needed: LeastBatches) -> int:
     """No schedule ends before this slot."""
     if not problem.rules <= _RULES:
         return 0
-    pauses = int(problem.costs.least_pauses.min()) * max(
-        int(needed.at_least[0]) - problem.machines, 0
-    )
-    shared = -(-(needed.total + pauses) // problem.machines)
+    pauses = max(int(needed.at_least[0]) - problem.machines, 0)
+    shared = -(-(needed.total + pauses * int(problem.costs.least_pauses.min())) // problem.machines)
     first = max(int(problem.release.min()), int(problem.costs.first_readies.min()))
     return max(shared + first, int((problem.release + problem.duration).max()))
 
@@ -87,7 +85,8 @@ def earliest_end(problem: Problem, needed: LeastBatches) -> int:
 def earliest_ends(problem: Problem) -> Longs:
     """By job: when it could end with the ovens to itself, and no set-up."""
     ends = (problem.release + problem.duration).astype(np.int64)
-    if not (problem.has_calendar or problem.limits_stays or problem.costs.first_readies.any()):
+    has_calendar = (problem.room != np.arange(problem.slots, -1, -1)).any()
+    if not (has_calendar or problem.limits_stays or problem.costs.first_readies.any()):
         return ends
     starts = np.array([problem.view.first_starts(machine) for machine in range(problem.machines)])
     soonest: Longs = np.where(problem.eligible.T, starts, starts.max()).min(axis=0)

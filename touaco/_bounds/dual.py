@@ -1,18 +1,18 @@
 """The search for good multipliers: which deadlines and branches get the work, and from where."""
 
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from typing import Self
 
 import numpy as np
 
 from touaco._bounds.batch_types import BatchTypes
-from touaco._bounds.branches import Branch
 from touaco._bounds.counting import LeastBatches
 from touaco._bounds.kernels import Adam, Ascent, Relaxation, Shor
 from touaco._bounds.network import Network
 from touaco._bounds.rows import Rows
-from touaco._model.arrays import Floats, Longs
-from touaco._model.sampling import spread_by
+from touaco._model.arrays import Floats, Longs, spread_by
 from touaco._problem.plans import Batches, Candidate
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
@@ -33,6 +33,52 @@ _COLD_STEP, _WARM_STEP, _STEP_PER_GAP, _WIDE_GAP = 0.25, 0.05, 1.5, 0.3
 _FEW_JOBS = 50  # With more, a path finds more mispriced jobs, so the steps shrink.
 _CLIMBS_AT_PEAKS = 10  # that the branches of a deadline get at least
 _CLOSE = 0.003  # a share of the cost that is not worth a branch
+_NEAR, _NARROW = 0.002, 0.15  # shares of the cost and of the gap, in `Branch.halves`
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """The plans whose peaks, which the linear programme would smear, rise from `low` to `high`.
+
+    They pay the demand charges of `low`, and keep under the peak caps of `high`. Without a site
+    there is just one branch.
+    """
+
+    low: Floats  # as `SiteGrid.rises`, as are the next two
+    high: Floats
+    charges: Floats
+    bound: Floats  # by deadline, without what is `paid`
+    # By deadline: the best point, and how often it has been sought for this very `high`.
+    points: dict[int, Floats] = field(default_factory=dict)
+    climbs: Counter[int] = field(default_factory=Counter)
+
+    @classmethod
+    def root(cls, problem: Problem) -> Self:
+        site, nothing = problem.site, np.zeros((1, 1))
+        high, charges = (site.limit_only(), site.charges) if site else (nothing, nothing)
+        return cls(np.zeros_like(high), high, charges, np.full(problem.last_end + 1, -np.inf))
+
+    @cached_property
+    def paid(self) -> float:
+        return float((self.low * self.charges).sum())
+
+    def halves(self, rises: Floats, cost: float, gap: float) -> list["Branch"]:
+        """Split just below the `rises` of the best plan, or else in the middle of what could beat
+        its `cost`. There are none if the branch is too narrow to be the cause of the `gap`.
+        """
+        charges = self.charges
+        prices = np.where(charges > 0, charges, np.nan)
+        cuts = rises - _NEAR * abs(cost) / prices
+        gains = np.where(cuts < self.high, (cuts - self.low) * charges, 0)
+        if not gains.max() > _NARROW * gap:
+            widths = np.minimum(self.high - self.low, gap / prices)
+            cuts, gains = self.low + widths / 2, np.nan_to_num(widths * charges)
+        if not gains.max() > _NARROW * gap:
+            return []
+        place, low, high = int(gains.argmax()), self.low.copy(), self.high.copy()
+        high.flat[place] = low.flat[place] = cuts.flat[place]
+        lower = Branch(self.low, high, charges, self.bound.copy(), dict(self.points))
+        return [lower, replace(self, low=low)]
 
 
 class Dual:
@@ -58,7 +104,7 @@ class Dual:
         """None if `work` pays for too few passes, or the tables would be too large."""
         with_jobs, site = not problem.batches_are_interchangeable, problem.site
         groups = [each for each in problem.alike_machines if problem.eligible[:, each[0]].any()]
-        types = [BatchTypes.of(problem, each[0], len(each), with_jobs) for each in groups]
+        types = [BatchTypes(problem, each[0], len(each), with_jobs) for each in groups]
         riders = sum(int(each.rider_counts.sum()) for each in types) * with_jobs
         cells = sum(map(Network.cells, types))
         share = 1 if problem.deadline else best.makespan / problem.last_end  # that passes walk

@@ -6,8 +6,14 @@ from dataclasses import replace
 
 from touaco._bounds.overfull import overfull_windows
 from touaco._bounds.unfit import underloaded_jobs, unfit_jobs
-from touaco._bounds.wording import allowing_for, describe_limit, is_priced, name_jobs
-from touaco._model.clock import as_typed, describe_hours, describe_slot, moment_at, seconds
+from touaco._bounds.wording import (
+    allowing_for,
+    describe_horizon,
+    describe_limit,
+    is_priced,
+    name_jobs,
+)
+from touaco._model.clock import describe_slot, seconds, typed_moment
 from touaco._model.errors import NoScheduleError, TouacoError
 from touaco._model.limits import MAX_SLOTS, too_many_slots
 from touaco._model.tariff import FALLBACK_HINT
@@ -22,6 +28,8 @@ _FINE_CELLS = 4_000_000  # slots x calendars, for a proof on the true times
 
 class GaveUpError(NoScheduleError):
     """The search found no schedule, though the grid may hold one."""
+
+    once_proven: NoScheduleError | None = None  # a better cause, if there really is none
 
 
 def require_each_job_fits(problem: Problem) -> None:
@@ -73,21 +81,28 @@ def refusal(problem: Problem, cause: str, proven: bool, enough: int | None = Non
         true_cause = _cause_on_true_times(problem, arrays, step)
         proven = true_cause is not None
         remedy = f"a slot of {describe_slot(step)} would round nothing"
-        cause = true_cause or f"{describe_grid(problem)}, {cause}; {remedy}"
+        cause = true_cause or f"{_describe_grid(problem)}, {cause}; {remedy}"
+    is_sure = True
     if enough is None:
-        enough, keeps_rules = quick_schedule(arrays, problem.grid)
-        if not keeps_rules and enough <= MAX_SLOTS:
-            return NoScheduleError(cause, proven)
+        enough, is_sure = quick_schedule(arrays, problem.grid)
         enough *= problem.stride
-    return _short_of_time(problem, cause, proven, enough)
+    if enough > MAX_SLOTS * problem.stride:
+        if problem.slots == MAX_SLOTS:
+            return too_many_slots("the work takes too many slots", "jobs")
+    # A schedule that may break other rules gives a hint only where the time is to blame.
+    elif is_sure or (enough > problem.last_end and describe_horizon(problem) in cause):
+        cause += f"; {_more_time(problem, enough, 'would' if is_sure else 'may')}"
+    return NoScheduleError(cause, proven)
 
 
-def has_times_off_grid(problem: Problem) -> bool:
-    """Then what fails on the grid might be possible on a finer one."""
-    return InstanceArrays(problem.instance).common_step % problem.grid != 0
+def proven_on_grid(problem: Problem, reason: str) -> NoScheduleError:
+    """Where times lie off the grid, a finer one might hold a plan."""
+    if InstanceArrays(problem.instance).common_step % problem.grid:
+        return NoScheduleError(f"{_describe_grid(problem)} and {reason}", False)
+    return NoScheduleError(reason, True)
 
 
-def describe_grid(problem: Problem) -> str:
+def _describe_grid(problem: Problem) -> str:
     what = "times" if problem.is_rounded else "starts"
     return f"with {what} rounded to the {describe_slot(problem.grid)} grid"
 
@@ -104,18 +119,11 @@ def _first(problem: Problem, causes: Callable[[Problem], Iterator[str]]) -> str 
     return next(causes(problem), None) if problem.rules <= _RULES else None
 
 
-def _short_of_time(problem: Problem, cause: str, proven: bool, enough: int) -> TouacoError:
-    """`enough` is the length in slots of a schedule that keeps every rule but the horizon."""
-    if enough > MAX_SLOTS * problem.stride:
-        if problem.slots == MAX_SLOTS:
-            return too_many_slots("the work takes too many slots", "jobs")
-        return NoScheduleError(cause, proven)
-    start, hours = problem.instance.start, problem.hours(enough)
-    moment = describe_hours(hours) if start is None else as_typed(moment_at(start, hours))
-    remedy = f"a {'horizon' if problem.deadline is None else 'deadline'} of {moment} would suffice"
-    if not is_priced(problem, enough * problem.slot):
-        remedy += ", with prices up to then"
-        if problem.deadline is not None and problem.deadline >= hours:
-            remedy = f"prices up to {moment} would suffice"
-        remedy += f"; {FALLBACK_HINT}"
-    return NoScheduleError(f"{cause}; {remedy}", proven)
+def _more_time(problem: Problem, enough: int, verb: str) -> str:
+    hours, limit = problem.hours(enough), "horizon" if problem.deadline is None else "deadline"
+    moment = typed_moment(problem.instance.start, hours)
+    if is_priced(problem, enough * problem.slot):
+        return f"a {limit} of {moment} {verb} suffice"
+    if problem.deadline is not None and problem.deadline >= hours:
+        return f"prices up to {moment} {verb} suffice; {FALLBACK_HINT}"
+    return f"a {limit} of {moment} {verb} suffice, with prices up to then; {FALLBACK_HINT}"

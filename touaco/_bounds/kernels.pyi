@@ -1,4 +1,4 @@
-from touaco._bounds.branches import Branch
+from touaco._bounds.dual import Branch
 from touaco._bounds.network import Network
 from touaco._bounds.rows import Rows
 from touaco._model.arrays import Floats

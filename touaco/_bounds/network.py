@@ -11,7 +11,7 @@ import numpy as np
 
 from touaco._bounds.batch_types import BatchTypes
 from touaco._bounds.states import FREE, Activity, OvenStates
-from touaco._model.arrays import Floats, Longs
+from touaco._model.arrays import Floats
 from touaco._problem.costs import running_sums
 from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.problem import Problem
@@ -94,17 +94,13 @@ class Network:
         for begin, end, power in steps if problem.site else ():
             if power and begin < end and len(starts):
                 self.steps.append((begin, end, power))
-                costs += self._surplus_cost(power, starts + begin, starts + end)
+                (high, low), first, last = self._surplus(power), starts + begin, starts + end
+                costs += (high[last] - high[first]) + (low[last] - low[first])
         times = [length, starts[0] if len(starts) else 0, len(starts), every, span, spans]
         self.activities.append([*times, self.rows, first_step, len(self.steps), before, after])
         self.costs.append(costs)
         self.rows += spans
         return len(self.activities) - 1
-
-    def _surplus_cost(self, power: float, begin: Longs, end: Longs) -> Floats:
-        high, low = self._surplus(power)
-        costs: Floats = (high[end] - high[begin]) + (low[end] - low[begin])
-        return costs
 
     def _surplus_until(self, power: float) -> tuple[Floats, Floats]:
         """By time, what the site adds to the cost of an oven that has all surplus to itself. Any

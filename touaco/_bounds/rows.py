@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from touaco._bounds.batchings import Batchings
+from touaco._bounds.batch_types import Batchings
+from touaco._bounds.cheapest_slots import setup_fees
 from touaco._bounds.counting import LeastBatches, most_time
-from touaco._bounds.fees import setup_fees
 from touaco._bounds.network import Network
 from touaco._model.arrays import Floats, Ints
 from touaco._problem.problem import Problem
@@ -87,8 +87,7 @@ class Rows:
     def _add_batches(self) -> Floats:
         """As in `BatchPrices`. `types` has the place of each type among the lengths and there."""
         problem, types = self._problem, [each.types for each in self._networks]
-        machines = np.array([each.machine for each in types], np.int32)
-        self.batchings = Batchings(problem, machines, self.with_jobs)
+        self.batchings = Batchings(problem, [each.machine for each in types], self.with_jobs)
         family, length = np.hstack([(each.family, each.length) for each in types])
         places = problem.lengths.searchsorted(length), self.batchings.types_of(family, length)
         self.types, count = np.column_stack(places).astype(np.int32), len(self.batchings.family)

@@ -15,9 +15,8 @@ import numpy as np
 
 from touaco._digest.batches import NumberedBatch
 from touaco._model.arrays import Floats, Longs
-from touaco._model.clock import HOUR, seconds
+from touaco._model.clock import HOUR, periods_of, seconds
 from touaco._model.instance import Instance
-from touaco._model.periods import periods_of
 from touaco._model.tariff import assumed_prices, price_curve
 from touaco._verify.check import Audit
 from touaco._verify.ledger import Item

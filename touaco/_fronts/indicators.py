@@ -1,9 +1,9 @@
 """The paper's indicators of a front's quality: HV, hv_ratio, Q and Gap."""
 
 import math
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, astuple, dataclass
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -109,13 +109,8 @@ def by_instance(runs: Sequence[Run]) -> list[list[int]]:
     groups: dict[str, list[list[int]]] = {}
     for index in sorted(range(len(runs)), key=lambda i: (not runs[i].bounds, not runs[i].instance)):
         run = runs[index]
-        pool = [groups.get(run.instance, [])] if run.instance else list(groups.values())
-        fits = [
-            group
-            for each in pool
-            for group in each
-            if bounds_agree(runs[group[0]].bounds, run.bounds)
-        ]
+        pool = groups.get(run.instance, []) if run.instance else chain(*groups.values())
+        fits = [group for group in pool if bounds_agree(runs[group[0]].bounds, run.bounds)]
         if len(fits) > 1:
             cause = f"this front does not say which of {len(fits)} instances it belongs to; "
             raise InputError(cause + "score it with the runs of one instance", file=run.file)
@@ -179,7 +174,7 @@ def _report_strays(run: Run, corner: Pair, sign: int, where: str, effect: str) -
     if strays.any():
         at = f"({corner[0]:.10g}, {corner[1]:.10g})"
         text = f"{_label(run)}: {strays.sum()} of {strays.size} points lie {where} {at}, {effect}"
-        warnings.warn(text, Stray, stacklevel=2)
+        notice(text, Stray)
 
 
 def _joint_front(runs: list[Run]) -> Floats:

@@ -18,7 +18,7 @@ from touaco._model.arrays import Ints
 from touaco._problem.ovens import NO_FAMILY
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
-from touaco._problem.rules import ROUTE_RULES
+from touaco._problem.rules import ROUTE_RULES, WINDOWS
 
 MODEL_RULES = ROUTE_RULES
 # How jobs get into the runs. `constrain` makes the runs of its `kinds` hold every job once, and
@@ -67,7 +67,7 @@ class Answer:
 
 
 def choose_packing(problem: Problem) -> Packing:
-    starts_matter = problem.has_windows or problem.limits_stays or problem.site
+    starts_matter = problem.rules & WINDOWS or problem.limits_stays or problem.site
     flows = None if starts_matter else ArcFlow.of(problem)
     return flows or Assignment(problem)
 

@@ -1,19 +1,21 @@
 """Hours from the start, and the plant's wall clock. Time is resolved to the second."""
 
-from collections.abc import Hashable
+from bisect import bisect_left
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from touaco._model.arrays import Flags, Longs
 from touaco._model.errors import InputError
 from touaco._model.limits import as_count, as_hours, as_tuple, require, settle
 
 HOUR = 3600
 DAY = 24 * HOUR
 WEEK = 7 * DAY
+RECURRENCE = 400 * DAY  # Any `Hours` come round within this time.
 _EPOCH = date(1970, 1, 1)
 _THURSDAY, _SUNDAY = 3, 6
 
@@ -65,6 +67,11 @@ def as_typed(moment: datetime) -> str:
     return shown.isoformat(" ", "seconds" if moment.second else "minutes")
 
 
+def typed_moment(start: datetime | None, hours: float) -> str:
+    """As a flag takes it."""
+    return describe_hours(hours) if start is None else as_typed(moment_at(start, hours))
+
+
 def describe_hours(hours: float) -> str:
     return "1 hour" if hours == 1 else f"{hours:.10g} hours"
 
@@ -113,32 +120,60 @@ class Shift(Hours):
         require(self.people > 0, "people", "at least 1; leave out the hours without staff")
 
 
+Spans = Sequence[tuple[float, float] | Hours]
+
+
 @dataclass(frozen=True)
 class WallClock:
     """What the plant's clock shows at a series of instants, in seconds since 1970."""
 
-    shown: NDArray[np.int64]
+    shown: Longs
 
     @classmethod
-    def at(cls, start: datetime, elapsed: NDArray[np.int64]) -> Self:
+    def at(cls, start: datetime, elapsed: Longs) -> Self:
         changes, readings = clock_changes(start, int(elapsed.max(initial=0)))
         stretch = np.searchsorted(changes, elapsed, side="right") - 1
         return cls(readings[stretch] + elapsed - changes[stretch])
 
-    def within(self, hours: Hours, holidays: frozenset[date] = frozenset()) -> NDArray[np.bool_]:
+    def within(self, hours: Hours, holidays: frozenset[date] = frozenset()) -> Flags:
         """Which instants fall in `hours`. A holiday counts as a Sunday."""
         begin, end = seconds(hours.begin), seconds(hours.end)
         day, since_begin = np.divmod(self.shown - begin, DAY)
         weekday = (day + _THURSDAY) % 7
         weekday[np.isin(day, [(holiday - _EPOCH).days for holiday in holidays])] = _SUNDAY
         month = day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12 + 1
-        inside: NDArray[np.bool_] = since_begin < (
-            end - begin if end > begin else end - begin + DAY
-        )
+        inside: Flags = since_begin < (end - begin if end > begin else end - begin + DAY)
         return inside & np.isin(weekday, list(hours.days)) & np.isin(month, list(hours.months))
 
 
-def turning_points(start: datetime, span: int, hours: list[Hours]) -> NDArray[np.int64]:
+def in_hours(hours: Sequence[Hours], start: datetime | None, moments: Longs) -> Flags:
+    """Which of these seconds fall in any of the `hours`. None at all means at any time."""
+    if start is None or not hours:
+        return np.ones(len(moments), dtype=bool)
+    return np.asarray(np.any([*map(WallClock.at(start, moments).within, hours)], axis=0))
+
+
+def periods_of(spans: Spans, start: datetime | None, until: int) -> Longs:
+    """In seconds, a row of beginnings and a row of ends, in order. Periods that touch are joined.
+
+    Recurring hours are laid out from time 0 up to `until`.
+    """
+    stated = [[*map(seconds, each)] for each in spans if not isinstance(each, Hours)]
+    periods = np.array(stated, np.int64).reshape(-1, 2).T
+    if hours := list(dict.fromkeys(each for each in spans if isinstance(each, Hours))):
+        assert start is not None
+        turns = turning_points(start, until, hours)
+        is_inside = in_hours(hours, start, turns)
+        periods = np.hstack([periods, np.array([turns, np.append(turns[1:], until)])[:, is_inside]])
+    periods = periods[:, periods[0] < periods[1]]
+    begins, ends = periods[:, np.argsort(periods[0])]
+    ends = np.maximum.accumulate(ends)
+    opens = np.ones(len(begins), dtype=bool)
+    opens[1:] = begins[1:] > ends[:-1]
+    return np.array([begins[opens], ends[np.roll(opens, -1)]])
+
+
+def turning_points(start: datetime, span: int, hours: list[Hours]) -> Longs:
     """The seconds from `start`, below `span`, at which any of `hours` may begin or end."""
     marks = np.unique([seconds(mark) % DAY for each in hours for mark in (each.begin, each.end)])
     changes, readings = clock_changes(start, span)
@@ -151,7 +186,7 @@ def turning_points(start: datetime, span: int, hours: list[Hours]) -> NDArray[np
     return found[found < span]
 
 
-def whole_intervals(start: datetime | None, interval: int, span: int) -> NDArray[np.int64]:
+def whole_intervals(start: datetime | None, interval: int, span: int) -> Longs:
     """The edges of those that meet the span, on the clock if there is one. It may cut two."""
     if start is None:
         return np.arange(0, span + interval, interval)
@@ -160,11 +195,11 @@ def whole_intervals(start: datetime | None, interval: int, span: int) -> NDArray
     changes, readings = clock_changes(moment_at(start, -interval / HOUR), reach)
     stretches = zip(changes, [*changes[1:], reach], readings, strict=True)
     marks = [np.arange(begin + -shown % interval, end, interval) for begin, end, shown in stretches]
-    edges: NDArray[np.int64] = np.unique(np.concatenate((changes, *marks))) - interval
+    edges: Longs = np.unique(np.concatenate((changes, *marks))) - interval
     return edges[np.searchsorted(edges, 0, side="right") - 1 : np.searchsorted(edges, span) + 1]
 
 
-def clock_changes(start: datetime, span: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def clock_changes(start: datetime, span: int) -> tuple[Longs, Longs]:
     """The seconds from `start` at which the clock is set, 0 first, and what it then shows."""
 
     def offset(elapsed: int) -> int:
@@ -172,11 +207,7 @@ def clock_changes(start: datetime, span: int) -> tuple[NDArray[np.int64], NDArra
 
     changes = [0]
     for low in range(0, span, WEEK):
-        high = min(low + WEEK, span)
-        if (before := offset(low)) != offset(high):
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if offset(middle) == before else (low, middle)
-            changes.append(high)
+        if (before := offset(low)) != offset(high := min(low + WEEK, span)):
+            changes.append(bisect_left(range(high), True, low, key=lambda at: offset(at) != before))
     origin = round(start.timestamp())
     return np.array(changes), np.array([origin + change + offset(change) for change in changes])

@@ -39,13 +39,9 @@ class Notice(UserWarning):
     """Something that touaco assumed, rounded or left out."""
 
 
-def notice(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=2)
-
-
 class Recap(Notice):
     """A notice that a terminal leaves out, since it shows how the whole table was read."""
 
 
-def recap(message: str) -> None:
-    warnings.warn(message, Recap, stacklevel=2)
+def notice(message: str, kind: type[Notice] = Notice) -> None:
+    warnings.warn(message, kind, stacklevel=2)

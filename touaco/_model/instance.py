@@ -16,8 +16,8 @@ from touaco._model.limits import (
     as_amount,
     as_count,
     as_duration,
+    as_end,
     as_flag,
-    as_hours,
     as_named,
     as_text,
     as_tuple,
@@ -68,7 +68,7 @@ class Instance:
             raise wrong_type(self.tariff, "a Periods, Series or Calendar", "tariff")
         settle(self, as_text, "name")
         settle(self, as_duration, "slot")
-        settle(self, _as_horizon, "horizon")
+        settle(self, as_end, "horizon")
         for field in ("jobs", "machines"):
             if not getattr(self, field):
                 raise InputError(f"there are no {field}", (field,))
@@ -191,12 +191,6 @@ def require_whole_routes(jobs: Sequence[Job]) -> None:
 def passes_horizon(deadline: float | None, horizon: float | None) -> bool:
     """Then the horizon grows to reach the deadline."""
     return deadline is not None and horizon is not None and horizon < deadline
-
-
-def _as_horizon(value: object, field: str) -> float:
-    if as_hours(value, field) <= 0:
-        raise InputError("the horizon must lie after the start", (field,))
-    return as_duration(value, field)
 
 
 def _as_start(value: object, field: str) -> datetime:

@@ -126,10 +126,15 @@ def as_duration(value: object, field: str) -> float:
     return hours
 
 
+def as_end(value: object, field: str) -> float:
+    """A horizon or a deadline."""
+    if not as_hours(value, field) > 0:
+        raise InputError(f"the {field} must lie after the start", (field,))
+    return as_duration(value, field)
+
+
 def as_text(value: object, field: str) -> str:
-    if not isinstance(value, str):
-        raise wrong_type(value, "of the type str", field)
-    return value
+    return value if isinstance(value, str) else require_type(value, str, field)
 
 
 def as_name(value: object, field: str) -> str:

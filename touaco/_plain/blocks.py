@@ -53,10 +53,10 @@ def _in_pieces(problem: Problem, count: int) -> Problem:
     names = "family release unload_due due soft_due max_duration lateness eligible temperature"
     names += " previous min_wait max_wait old_machine old_start"
     like_first = {name: getattr(problem, name)[first] for name in names.split()}
-    sizes = copy(problem.sizes)
+    sizes, ovens = copy(problem.sizes), copy(problem.ovens)
     sizes.up, sizes.down = sizes.up[first], sizes.down[first]
     # A changeover binds no single job, and so may be stated though it is not among the rules.
-    ovens = replace(problem.ovens, changeover=np.zeros_like(problem.ovens.changeover))
+    ovens.changeover = np.zeros_like(ovens.changeover)
     return replace(problem, duration=ones, sizes=sizes, ovens=ovens, **like_first)
 
 

@@ -1,34 +1,23 @@
-"""When an oven may run, be hot and be unloaded, slot by slot."""
+"""Slot by slot: when an oven may run, be hot and be unloaded, and what all ovens have to share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from touaco._model.arrays import Flags, Ints, Longs
-from touaco._model.clock import Hours, WallClock, seconds
+from touaco._model.clock import RECURRENCE, Hours, Shift, Spans, in_hours, periods_of, seconds
 from touaco._model.instance import Instance
 from touaco._model.limits import NO_LIMIT
 from touaco._model.machine import Machine
-from touaco._model.periods import RECURRENCE, Spans, periods_of
-from touaco._model.resumed import resumption
-
-
-class Rows(NamedTuple):
-    """The rows of one calendar, which are explained in `Problem`."""
-
-    room: Ints
-    clear: Ints
-    hot: Ints
-    unload: Ints
-    stay_until: Ints
+from touaco._model.resumed import ResumedInstance, resumption
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """All that decides an oven's `Rows`. Times are seconds."""
+    """All that decides an oven's `rows`. Times are seconds."""
 
     down: Spans
     off: Spans  # the part of `down` in which an oven with a warm-up is off
@@ -53,11 +42,14 @@ class Calendar:
             unload_after=seconds(machine.unload_after),
         )
 
-    def rows(self, instance: Instance, slot: int, stride: int, usable: int, last: int) -> Rows:
-        """The oven is off again after `usable` slots, and no batch ends after the slot `last`."""
+    def rows(self, instance: Instance, slot: int, stride: int, usable: int, last: int) -> Ints:
+        """Of the tables from `Problem.room` to `stay_until`.
+
+        The oven is off again after `usable` slots, and no batch ends after the slot `last`.
+        """
         here = np.arange(max(usable, 1) + 1, dtype=np.int32)
         may_start = np.zeros(len(here), dtype=bool)
-        may_start[::stride] = staffed_at(
+        may_start[::stride] = in_hours(
             self.staffed, instance.start, here[::stride] * np.int64(slot)
         )
         is_down = _touched(self.down, instance, slot, len(here))
@@ -69,15 +61,27 @@ class Calendar:
         unloaded = _next_staffed(self.unloading, instance.start, cooled)
         unload = np.minimum(-(-unloaded // slot), NO_LIMIT // 2).astype(np.int32)
         room, clear = _room(may_start, is_down | (here >= last)), _free_before(is_down)
-        return Rows(room, clear, hot, unload, here if self.unload_after else unload)
+        return np.array([room, clear, hot, unload, here if self.unload_after else unload])
 
 
-def staffed_at(staffed: Sequence[Hours], start: datetime | None, moments: Longs) -> Flags:
-    if start is None or not staffed:
-        return np.ones(len(moments), dtype=bool)
-    clock = WallClock.at(start, moments)
-    inside: Flags = np.any([clock.within(each) for each in staffed], axis=0)
-    return inside
+def held_at(instance: Instance, moments: Longs) -> Ints:
+    """[moment, resource]: what the batches of a replan's past still hold."""
+    names = list(dict(instance.resources))
+    held = np.zeros((len(moments), len(names)), np.int32)
+    for name, count, until in instance.held if isinstance(instance, ResumedInstance) else ():
+        held[moments < seconds(until), names.index(name)] += count
+    return held
+
+
+def people_at(instance: Instance, moments: Longs) -> Ints:
+    """The most that any shift states for each moment, less those who load a batch of the past."""
+    stated = np.zeros(len(moments), np.int32)
+    for shift in instance.shifts:
+        if isinstance(shift, Shift):
+            stated = np.maximum(stated, shift.people * in_hours([shift], instance.start, moments))
+    ends = instance.loading if isinstance(instance, ResumedInstance) else ()
+    free = stated - sum(moments < seconds(end) for end in ends)
+    return np.where(stated > 0, free.clip(0), NO_LIMIT).astype(np.int32)
 
 
 def _touched(spans: Spans, instance: Instance, slot: int, count: int) -> Flags:

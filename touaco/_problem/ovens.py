@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import dataclass, replace
+from copy import copy
 from itertools import accumulate
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from touaco._model.arrays import Floats, Ints, Longs
+from touaco._model.arrays import Flags, Floats, Ints, Longs
 from touaco._model.clock import seconds
 from touaco._model.machine import Machine, Phase, Power
 from touaco._model.resumed import resumption
@@ -27,7 +27,6 @@ UNNAMED = 1
 IDLING, COOLING, RESTING, WARMING = range(4)  # the states in `Ovens.pause_steps`
 
 
-@dataclass(frozen=True, eq=False)
 class Ovens:
     """Times are seconds, or slots after `rounded`.
 
@@ -35,24 +34,7 @@ class Ovens:
     set-up. Number 0 is for no family, and 1 for all unnamed ones, so that the tables stay small.
     """
 
-    recipe: Ints  # by family + 1
-    mode: Ints
-    steps: NDArray[np.void]
-    profile: Ints  # [machine, recipe]: the first of its `steps`
-    setup_time: Longs  # [machine, mode before, mode after]
-    setup_cost: Floats
-    rests: NDArray[np.void]  # [machine, rest]: off, and then the standbys
-    # By machine.
-    rest_count: Ints
-    idle_power: Floats
-    starts_warm: NDArray[np.uint8]
-    last_family: Ints
-    changeover: Longs  # the least pause, which is at least the `unload_after`
-    since: Longs  # these two as in `ResumedMachine`
-    first_rest: Longs
-
-    @classmethod
-    def of(cls, machines: Sequence[Machine], families: Sequence[str]) -> Self:
+    def __init__(self, machines: Sequence[Machine], families: Sequence[str]) -> None:
         """`families` are the names of the jobs' families, by number.
 
         Families that differ only in their temperature share a name. They get a mode of their own,
@@ -65,31 +47,42 @@ class Ovens:
         shared = {name for name, count in Counter(families).items() if rows and count > 1}
         named = {name for row in rows for name in (row.from_family, row.to_family)}
         modes = _numbered(known, named | shared)
-        profile, steps = _profiles(machines, recipes)
+        # By family + 1.
+        self.recipe = np.array([0, *(recipes.get(name, UNNAMED) for name in known)], np.int32)
+        self.mode = np.array([0, *(modes.get(name, UNNAMED) for name in known)], np.int32)
+        # The `profile` is [machine, recipe]: the first of its `steps`.
+        self.profile, self.steps = _profiles(machines, recipes)
         setups = np.array([_setups(each, modes) for each in machines])
-        rests = np.zeros((len(machines), 1 + max(len(each.standby) for each in machines)), REST)
-        own_rests = list(map(_rests, machines))
-        for row, own in zip(rests, own_rests, strict=True):
+        self.setup_time: Longs = setups[:, 0].astype(np.int64)  # [machine, mode before, mode after]
+        self.setup_cost: Floats = setups[:, 1].copy()
+        own_rests = list(map(_rests, machines))  # [machine, rest]: off, and then the standbys
+        self.rests = np.zeros((len(machines), max(1, *map(len, own_rests))), REST)
+        for row, own in zip(self.rests, own_rests, strict=True):
             row[: len(own)] = own
-        since, first_rest, _ = zip(*map(resumption, machines), strict=True)
-        return cls(
-            recipe=np.array([0, *(recipes.get(name, UNNAMED) for name in known)], np.int32),
-            mode=np.array([0, *(modes.get(name, UNNAMED) for name in known)], np.int32),
-            steps=steps,
-            profile=profile,
-            setup_time=setups[:, 0].astype(np.int64),
-            setup_cost=setups[:, 1].copy(),
-            rests=rests,
-            rest_count=np.array(list(map(len, own_rests)), np.int32),
-            idle_power=np.array([each.idle_power for each in machines], float),
-            starts_warm=np.array([each.starts_warm for each in machines], np.uint8),
-            last_family=np.array(
-                [NO_FAMILY if last is None else known.index(last) for last in lasts], np.int32
-            ),
-            changeover=np.array([seconds(max(at.changeover, at.unload_after)) for at in machines]),
-            since=np.array(list(map(seconds, since)), np.int64),
-            first_rest=np.array(first_rest, np.int64),
+
+        # By machine.
+        self.rest_count = np.array(list(map(len, own_rests)), np.int32)
+        self.idle_power = np.array([each.idle_power for each in machines], float)
+        self.starts_warm = np.array([each.starts_warm for each in machines], np.uint8)
+        numbers = [NO_FAMILY if last is None else known.index(last) for last in lasts]
+        self.last_family = np.array(numbers, np.int32)
+        # The least pause; and as in `ResumedMachine`.
+        self.changeover = np.array(
+            [seconds(max(at.changeover, at.unload_after)) for at in machines]
         )
+        resumed = [(seconds(since), rest) for since, rest, _ in map(resumption, machines)]
+        self.since, self.first_rest = np.array(resumed, np.int64).T
+        self.have_setups: Flags = np.asarray(setups.any(axis=(1, 2, 3)))
+        # Whether a batch's cost or start depends on more than the changeover.
+        self.have_links: Flags = self.have_setups | (self.rest_count > 0)
+
+        # The least and the most that each draws in a run, and all that it may draw between runs.
+        power, first = self.steps["power"], self.profile[:, 0]
+        self.run_powers = np.minimum.reduceat(power, first), np.maximum.reduceat(power, first)
+        phases = [self.rests[name] for name in ("cool_power", "power", "warm_power")]
+        self.pause_powers: Floats = np.column_stack([self.idle_power, *phases])
+        # The most that all draw together.
+        self.most_power = float(np.maximum(self.run_powers[1], self.pause_powers.max(axis=1)).sum())
 
     @property
     def times(self) -> dict[str, Longs]:
@@ -111,33 +104,15 @@ class Ovens:
         for step in np.flatnonzero((np.diff(steps["until"]) < 0) & (until[:-1] != _NEVER)):
             steps["until"][step + 1] = steps["until"][step]
         rests["cool"], rests["warm"] = up(rests["cool"]), up(rests["warm"])
-        timed = replace(self, steps=steps, rests=rests, setup_time=up(self.setup_time))
-        return replace(timed, changeover=up(self.changeover), since=up(self.since))
+        ovens = copy(self)
+        ovens.steps, ovens.rests, ovens.setup_time = steps, rests, up(self.setup_time)
+        ovens.changeover, ovens.since = up(self.changeover), up(self.since)
+        return ovens
 
     @property
     def last_cool_down(self) -> Longs:
         """By machine: the time from its last batch to off."""
         return self.rests["cool"][:, 0]
-
-    @property
-    def have_setups(self) -> NDArray[np.bool_]:
-        return np.asarray((self.setup_time + self.setup_cost).any(axis=(1, 2)))
-
-    @property
-    def have_links(self) -> NDArray[np.bool_]:
-        """By machine: whether a batch's cost or start depends on more than the changeover."""
-        return self.have_setups | (self.rest_count > 0)
-
-    @property
-    def run_powers(self) -> tuple[Floats, Floats]:
-        """By machine: the least and the most that it draws in a run."""
-        power, first = self.steps["power"], self.profile[:, 0]
-        return np.minimum.reduceat(power, first), np.maximum.reduceat(power, first)
-
-    @property
-    def most_power(self) -> float:
-        """Of all ovens together."""
-        return float(np.maximum(self.run_powers[1], self.pause_powers.max(axis=1)).sum())
 
     @property
     def usual_power(self) -> float:
@@ -150,12 +125,6 @@ class Ovens:
         first, profile = self.profile[machine, 0], self.profile[machine]
         end = self.profile[machine + 1, 0] if machine + 1 < len(self.profile) else None
         return bytes((profile - first).tobytes() + self.steps[first:end].tobytes())
-
-    @property
-    def pause_powers(self) -> Floats:
-        """[machine, any]: all that it may draw between runs."""
-        phases = [self.rests[name] for name in ("cool_power", "power", "warm_power")]
-        return np.column_stack([self.idle_power, *phases])
 
     def run_steps(self, machine: int, family: int, length: int) -> Iterator[tuple[int, int, float]]:
         """Where each step of a run begins and ends, in slots from its start, and its power."""

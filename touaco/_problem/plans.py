@@ -110,7 +110,11 @@ class Batches:
         total = costs.runs(self.machine, self.start, self.end, self.family)
         unloads = problem.unloads(self.machine, self.end)
         fees = costs.late_fees(np.arange(problem.steps), unloads[self.number])
-        total += np.bincount(self.number, fees) + self._link_costs()
+        if problem.site is None:
+            links = costs.links(*self._links())
+        else:
+            links = self._drawn[1] + costs.setup_fees(self.machine, self._links()[1], self.family)
+        total += np.bincount(self.number, fees) + links
         last = len(total) - 1 - np.unique(self.machine[::-1], return_index=True)[1]
         total[last] += costs.shutdowns(self.machine[last], self.end[last])
         return total
@@ -134,12 +138,6 @@ class Batches:
     def rests(self) -> Ints:
         """[batch, 3]: the rest before it, and the slots in which cooling and warming begin."""
         return self._problem.costs.rests(*self._links()) if self._rests is None else self._rests
-
-    def _link_costs(self) -> Floats:
-        costs, links = self._problem.costs, self._links()
-        if self._problem.site is None:
-            return costs.links(*links)
-        return self._drawn[1] + costs.setup_fees(self.machine, links[1], self.family)
 
     @cached_property
     def _drawn(self) -> tuple[Loads, Floats]:

@@ -5,8 +5,7 @@ and noise is judged against the costs that are being compared.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Self, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,30 +18,29 @@ _STEP_RULES = OVEN_RULES
 _RELATIVE_NOISE = 1e-11  # a sum over 100,000 batches rounds off less, and HiGHS resolves no more
 
 
-@dataclass(frozen=True)
 class Precision:
-    tolerance: float  # the noise of a schedule at ordinary prices
-    step: float  # every cost is a whole multiple of this, unless it is zero
-    usual: float  # about what a schedule costs at ordinary prices
-    spread: float  # how much the cost of one slot's run varies at such prices
+    """`tolerance` is the noise of a schedule at ordinary prices, and `usual` about what it costs.
 
-    @classmethod
-    def of(
-        cls, price: Floats, ovens: Ovens, fees: Floats, hours: float, work: int, rules: Rules
-    ) -> Self:
+    `spread` is how much the cost of one slot's run varies at such prices. Every cost is a whole
+    multiple of the `step`, unless that is zero.
+    """
+
+    def __init__(
+        self, price: Floats, ovens: Ovens, fees: Floats, hours: float, work: int, rules: Rules
+    ) -> None:
         """A slot lasts so many `hours`, and the jobs take `work` slots in all."""
         power, fees = np.append(ovens.steps["power"], ovens.pause_powers), fees[fees != 0]
         ordinary = _not_prohibitive(price).mean() * _not_prohibitive(power).max()
         # The second term is what the meter's own 32 digits lose behind huge prices.
         per_hour = 1e-11 * ordinary + 1e-31 * np.abs(price).sum() * power.max()
-        tolerance = max(float(per_hour) * hours * work, 1e-300)
+        self.tolerance = max(float(per_hour) * hours * work, 1e-300)
         step = _decimal_step(price) * _decimal_step(power) * hours if rules <= _STEP_RULES else 0
         if step and len(fees):
             step = _decimal_step(np.append(fees, step))
+        self.step = step if step > 1e3 * self.tolerance else 0
         slot_cost = _usual(price) * hours * _usual(ovens.steps["power"]).mean()
         usual = float(np.abs(slot_cost).mean())
-        spread = max(float(slot_cost.std()), 0.05 * usual)
-        return cls(tolerance, step if step > 1e3 * tolerance else 0, usual * work, spread)
+        self.usual, self.spread = usual * work, max(float(slot_cost.std()), 0.05 * usual)
 
     def noise(self, cost: Cost) -> Cost:
         """A difference from this cost that may be no more than rounding."""

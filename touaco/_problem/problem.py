@@ -157,7 +157,7 @@ class Problem:
         work = int(self.duration.sum(dtype=np.int64))
         fees = [self.ovens.setup_cost.ravel(), self.lateness["fee"], self.lateness["rate"]]
         price = self.price if self.site is None else self.site.tariff
-        return Precision.of(price, self.ovens, np.hstack(fees), self.hours(1), work, self.rules)
+        return Precision(price, self.ovens, np.hstack(fees), self.hours(1), work, self.rules)
 
     @cached_property
     def at_tariff(self) -> "Problem":
@@ -207,17 +207,9 @@ class Problem:
         return bool(np.sort(self.size)[:2].sum() <= self.capacity.max())
 
     @property
-    def has_windows(self) -> bool:
-        return bool(self.rules & WINDOWS)
-
-    @property
     def limits_stays(self) -> bool:
         """Whether a load's wait for staff may break a max_duration."""
         return "unloading" in self.rules and bool((self.max_duration < NO_LIMIT).any())
-
-    @cached_property
-    def has_calendar(self) -> bool:
-        return bool((self.room != np.arange(self.slots, -1, -1)).any())
 
     @cached_property
     def alike_machines(self) -> list[tuple[int, ...]]:

@@ -12,11 +12,10 @@ from touaco._model.instance import Instance
 from touaco._model.limits import MAX_HOURS, MAX_SLOTS
 from touaco._model.resumed import ResumedInstance
 from touaco._model.steps import JobStep
-from touaco._problem.calendars import Calendar
+from touaco._problem.calendars import Calendar, held_at, people_at
 from touaco._problem.ovens import Ovens
 from touaco._problem.problem import NO_LIMIT, Problem, last_ends
 from touaco._problem.rules import LATE_RULES, Rules, stated_rules
-from touaco._problem.shared import held_at, needs_of, people_at
 from touaco._problem.sizes import Sizes
 
 _NEVER = 2 * MAX_HOURS
@@ -30,7 +29,8 @@ class InstanceArrays:
     def __init__(self, instance: Instance) -> None:
         steps, machines = instance.steps, instance.machines
         self.instance, self._sizes = instance, Sizes(instance)
-        self._duration_on, self.duration = _durations(instance, self._sizes.eligible > 0)
+        self._eligible = self._sizes.eligible > 0
+        self._duration_on, self.duration = _durations(instance, self._eligible)
         self.release = _in_seconds(step.release for step in steps).clip(0)
         self.due = _in_seconds(None if step.may_be_late else step.due for step in steps)
         self._fees = np.array([(at.late_fee or 0, at.late_per_hour or 0) for at in steps], float)
@@ -43,7 +43,7 @@ class InstanceArrays:
         self._max_wait = _in_seconds(step.max_wait for step in steps)
         self._temperature = _temperature_ranks(steps)
         self._family, families = _families(steps, self._temperature)
-        self.ovens, self._needs = Ovens.of(machines, families), needs_of(instance)
+        self.ovens, self._needs = Ovens(machines, families), _needs(instance)
         self._handling = _in_seconds(machine.handling for machine in machines)
         self._cooling = _in_seconds(machine.unload_after for machine in machines)
         self._calendars: dict[Calendar, int] = {}
@@ -51,7 +51,7 @@ class InstanceArrays:
         self._calendar = [self._calendars.setdefault(at, len(self._calendars)) for at in calendars]
         self.recurring_down = [at for each in machines for at in each.down if isinstance(at, Hours)]
         self.staffed = list({at: 0 for each in machines for at in instance.staffed_hours(each)})
-        self._old_machine, self._old_start = _old_places(instance, self._sizes.eligible > 0)
+        self._old_machine, self._old_start = _old_places(instance, self._eligible)
         self.rules = stated_rules(instance)
         self.times = self._times()
 
@@ -63,9 +63,7 @@ class InstanceArrays:
         down = _in_seconds(edge for span in spans for edge in span).clip(0)
         by_machine = "durations by machine" in self.rules
         times = {
-            "duration": self._duration_on[self._sizes.eligible > 0]
-            if by_machine
-            else self.duration,
+            "duration": self._duration_on[self._eligible] if by_machine else self.duration,
             "release": self.release,
             "due": due[due != never],
             "max_duration": self.max_duration[self.max_duration != never],
@@ -76,14 +74,12 @@ class InstanceArrays:
             "old_start": self._old_start[self._old_start % _QUARTER == 0],
             **self.ovens.times,
             "down": np.append(down, [each.first_start for each in self._calendars]),
+            "staffed": np.zeros(1, np.int64),
             "horizon": _in_seconds([instance.horizon or 0]),
         }
-        if instance.start is not None and self.recurring_down:  # also those of other months
-            turns = turning_points(instance.start, WEEK, self.recurring_down)
-            times["down"] = np.append(times["down"], turns)
-        times["staffed"] = np.zeros(1, np.int64)
-        if instance.start is not None and self.staffed:
-            times["staffed"] = turning_points(instance.start, WEEK, self.staffed)
+        for name, hours in (("down", self.recurring_down), ("staffed", self.staffed)):
+            if instance.start is not None and hours:  # A week has those of other months too.
+                times[name] = np.append(times[name], turning_points(instance.start, WEEK, hours))
         return times
 
     @property
@@ -210,6 +206,16 @@ def _durations(instance: Instance, eligible: Flags) -> tuple[Longs, Longs]:
     return table, least
 
 
+def _needs(instance: Instance) -> Ints:
+    """[step, resource]"""
+    columns = {name: at for at, name in enumerate(dict(instance.resources))}
+    needs = np.zeros((len(instance.steps), len(columns)), np.int32)
+    for row, step in enumerate(instance.steps if columns else ()):
+        for name, count in step.needs:
+            needs[row, columns[name]] = count
+    return needs
+
+
 def _old_places(instance: Instance, eligible: Flags) -> Longs:
     """The machine and the start of each step in the old plan, or -1."""
     found = np.full((2, len(eligible)), -1, np.int64)
@@ -247,8 +253,7 @@ def _idle_rules(problem: Problem) -> Rules:
     longest = min(problem.lengths[-1], problem.slots)
     coolest_highest = np.full(problem.steps, NO_LIMIT)
     np.minimum.at(coolest_highest, problem.family, problem.temperature[:, 1])
-    demand = problem.needs.sum(axis=0, dtype=np.int64) + problem.held[0]
-    has_setups = problem.ovens.have_setups.any()
+    is_scarce = (problem.needs.sum(axis=0, dtype=np.int64) + problem.held[0] > problem.stock).any()
     binds = {
         "changeover": problem.steps > 1,
         "down": (problem.clear[:, -1] < problem.slots).any(),
@@ -256,17 +261,13 @@ def _idle_rules(problem: Problem) -> Rules:
         "unloading": (problem.unload > np.arange(problem.slots + 1))[:, 1:].any(),
         "release": problem.release.any(),
         "due": (problem.unload_due < problem.unload[:, -1].max()).any(),
-        "family": problem.family.any(),
-        "temperature": problem.family.any(),
+        **dict.fromkeys(("family", "temperature"), problem.family.any()),
         "temperature ranges": (problem.temperature[:, 0] > coolest_highest[problem.family]).any(),
-        **dict.fromkeys(
-            ("resources", "resources held in the past"), (demand > problem.stock).any()
-        ),
+        **dict.fromkeys(("resources", "resources held in the past"), is_scarce),
         "handling": problem.people.min() < problem.steps,
         "max_duration": (problem.max_duration < longest).any(),
         "machines": (problem.eligible < (problem.size[:, None] <= problem.capacity)).any(),
-        "setups": has_setups,
-        "last_family": has_setups,
+        **dict.fromkeys(("setups", "last_family"), problem.ovens.have_setups.any()),
         "min_load": (problem.sizes.min_load > problem.sizes.down.min()).any(),
         **dict.fromkeys(LATE_RULES, (problem.soft_due < problem.slots).any()),
     }

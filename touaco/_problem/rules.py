@@ -8,7 +8,6 @@ Under `grid`, the slots are finer than the grid on which batches start. `Problem
 arrays belong to the others.
 """
 
-from collections.abc import Iterator
 from dataclasses import fields
 from operator import attrgetter
 
@@ -64,40 +63,31 @@ def stated_rules(instance: Instance) -> Rules:
 
     So a new field of the model is a rule that nothing knows, until it is listed.
     """
-
-    def stated() -> Iterator[str]:
-        if len(instance.machines) > 1:
-            yield "several machines"
-        if any(isinstance(machine.power, tuple) for machine in instance.machines):
-            yield "power steps"
-        if len(instance.size_names) > 1:
-            yield from ("capacities", "machines")
-        if any(machine.staffed for machine in instance.machines):
-            yield from ("staffed", "staffed by machine")
-        if isinstance(instance, ResumedInstance) and instance.held:
-            yield "resources held in the past"
-        if isinstance(instance, ResumedInstance) and instance.old_places and instance.move_fee:
-            yield "move_fee"
-        steps = instance.steps
-        if any(step.max_wait is not None and not step.follows for step in steps):
-            yield "max_wait from the past"
-        are_timed = (
-            at.due is not None or at.max_duration or at.follows or at.needs for at in steps
-        )
-        if instance.loads_wait and any(are_timed):
-            yield "unloading"
-        for name, default in JobStep._field_defaults.items():
-            if name not in _PLAIN_OF_A_STEP and set(map(attrgetter(name), steps)) != {default}:
-                yield from _RULES_OF_A_STEP.get(name, [name])
-        for kind, owners, plain in (
-            (Machine, instance.machines, _PLAIN_OF_A_MACHINE),
-            (Instance, [instance], _PLAIN_OF_AN_INSTANCE),
-        ):
-            for field in (each for each in fields(kind) if each.name not in plain.split()):
-                if any(getattr(owner, field.name) != field.default for owner in owners):
-                    yield field.name
-
-    return Rules(stated())
+    steps, machines = instance.steps, instance.machines
+    resumed = instance if isinstance(instance, ResumedInstance) else None
+    are_timed = (at.due is not None or at.max_duration or at.follows or at.needs for at in steps)
+    derived = {
+        "several machines": len(machines) > 1,
+        "power steps": any(isinstance(machine.power, tuple) for machine in machines),
+        **dict.fromkeys(("capacities", "machines"), len(instance.size_names) > 1),
+        **dict.fromkeys(("staffed", "staffed by machine"), any(at.staffed for at in machines)),
+        "resources held in the past": resumed and resumed.held,
+        "move_fee": resumed and resumed.old_places and resumed.move_fee,
+        "max_wait from the past": any(at.max_wait is not None and not at.follows for at in steps),
+        "unloading": instance.loads_wait and any(are_timed),
+    }
+    rules = set(filter(derived.get, derived))
+    for name, default in JobStep._field_defaults.items():
+        if name not in _PLAIN_OF_A_STEP and set(map(attrgetter(name), steps)) != {default}:
+            rules.update(_RULES_OF_A_STEP.get(name, [name]))
+    for kind, owners, plain in (
+        (Machine, machines, _PLAIN_OF_A_MACHINE),
+        (Instance, [instance], _PLAIN_OF_AN_INSTANCE),
+    ):
+        for field in (each for each in fields(kind) if each.name not in plain.split()):
+            if any(getattr(owner, field.name) != field.default for owner in owners):
+                rules.add(field.name)
+    return Rules(rules)
 
 
 def require_known(rules: Rules, known: Rules, solver: str, advice: str = "") -> None:

@@ -1,15 +1,13 @@
 """The site on the grid: what the ovens may draw in each interval, and what surplus is worth."""
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from touaco._model.arrays import Floats, Ints, Longs
 from touaco._model.billing import billed_span, least_peak, month_share
-from touaco._model.clock import HOUR, WallClock, clock_changes, moment_at, seconds
+from touaco._model.clock import HOUR, WallClock, in_hours, seconds, whole_intervals
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
@@ -24,7 +22,6 @@ _MAX_INTERVALS = 4 * MAX_SLOTS
 _SLACK = 5e-10  # of the limit: half of what the verifier allows
 
 
-@dataclass(frozen=True, eq=False)
 class SiteGrid:
     """The meter's intervals that lie within one slot count as one interval here.
 
@@ -32,23 +29,15 @@ class SiteGrid:
     So the site only ever adds to a plan's cost, and every bound without it stays true.
     """
 
-    intervals: NDArray[np.void]  # in slots; a kW for one slot adds `scale` to the interval
-    month: Longs  # by interval, from 0
-    free: Floats  # [interval, cap]: what the ovens may draw below the limit, or the paid peak
-    charges: Floats  # [month, cap]: the price of a kW more
-    slack: float  # in kW: an excess that is no more than rounding
-    # A kW in a slot adds `below` for each of its pieces up to their surplus, and `above` beyond.
-    pieces: NDArray[np.void]
-    first_piece: Ints  # by slot, and one more
-    price: Floats  # by slot, as are the next
-    tariff: Floats
-
-    @classmethod
-    def of(cls, instance: Instance, tariff: Curve, slot: int, slots: int) -> Self:
+    def __init__(self, instance: Instance, tariff: Curve, slot: int, slots: int) -> None:
         site, span = instance.site, max(billed_span(instance, slots * slot), slots * slot)
         assert site is not None
-        net, grid = _net_load(site, span), np.arange(slots + 1) * slot
-        edges, lengths = _meter_edges(instance, seconds(site.interval), span)
+        net = _less(load_curve(site.base_load, span), load_curve(site.generation, span))
+        if span // seconds(site.interval) > _MAX_INTERVALS:
+            cause = f"the meter has more intervals than the limit of {_MAX_INTERVALS:,}"
+            raise InputError(cause, ("site", "interval"))
+        whole = whole_intervals(instance.start, seconds(site.interval), span)
+        edges, lengths, grid = whole.clip(0), np.diff(whole), np.arange(slots + 1) * slot
         base = net.means(inside_span := edges.clip(max=span))
         if isinstance(site, ResumedSite):
             drawn = _drawn(site, span)
@@ -65,22 +54,17 @@ class SiteGrid:
         count = int(np.searchsorted(begin, slots))
         is_new = np.append(True, (intervals[1:] != intervals[:-1]) | (month[1:] != month[:-1]))
         kept = np.flatnonzero(is_new[:count])
-        pieces, first_piece, lowest = _surplus(site, net, tariff, grid)
-        return cls(
-            intervals=intervals[kept],
-            month=month[kept],
-            free=np.minimum.reduceat(free[:count], kept),
-            charges=charges[: month[kept[-1]] + 1],
-            slack=_SLACK * (site.max_power or 1),
-            pieces=pieces,
-            first_piece=first_piece,
-            price=lowest.means(grid),
-            tariff=tariff.means(grid),
-        )
-
-    @property
-    def months(self) -> int:
-        return int(self.month[-1]) + 1
+        self.intervals = intervals[kept]  # in slots; a kW for one slot adds `scale` to the interval
+        self.month = month[kept]  # by interval, from 0
+        self.months = int(self.month[-1]) + 1
+        # [interval, cap]: what the ovens may draw below the limit, or the paid peak
+        self.free: Floats = np.minimum.reduceat(free[:count], kept)
+        self.charges = charges[: self.months]  # [month, cap]: the price of a kW more
+        self.slack = _SLACK * (site.max_power or 1)  # in kW: an excess that is mere rounding
+        # A kW in a slot adds `below` for each of its pieces up to their surplus, and `above`
+        # beyond. `first_piece` is by slot, and has one more.
+        self.pieces, self.first_piece, lowest = _surplus(site, net, tariff, grid)
+        self.price, self.tariff = lowest.means(grid), tariff.means(grid)  # by slot
 
     @cached_property
     def overlaps(self) -> tuple[Longs, Longs, Floats]:
@@ -88,9 +72,8 @@ class SiteGrid:
         begin, end = self.intervals["begin"], self.intervals["end"].clip(max=len(self.price))
         counts = (np.ceil(end) - np.floor(begin)).astype(np.int64)
         interval = np.repeat(np.arange(len(counts)), counts)
-        slot = (
-            np.arange(len(interval)) + (begin.astype(np.int64) - counts.cumsum() + counts)[interval]
-        )
+        offsets = begin.astype(np.int64) - counts.cumsum() + counts
+        slot = np.arange(len(interval)) + offsets[interval]
         shared = np.minimum(slot + 1, end[interval]) - np.maximum(slot, begin[interval])
         return interval, slot, shared * self.intervals["scale"][interval]
 
@@ -132,10 +115,6 @@ class SiteGrid:
         return float((rises * self.charges).sum())
 
 
-def _net_load(site: Site, span: int) -> Curve:
-    return _less(load_curve(site.base_load, span), load_curve(site.generation, span))
-
-
 def _drawn(site: ResumedSite, span: int) -> Curve:
     draws = np.array(site.drawn).reshape(-1, 3)
     times = np.rint(draws[:, :2] * HOUR).astype(np.int64).clip(0, span)
@@ -152,28 +131,6 @@ def _less(base: Curve, own: Curve) -> Curve:
     return Curve(edges, base.at(edges[:-1]) - own.at(edges[:-1]))
 
 
-def _meter_edges(instance: Instance, step: int, span: int) -> tuple[Longs, Longs]:
-    """Their edges from 0 to the `span` or past it, and their whole lengths."""
-    if span // step > _MAX_INTERVALS:
-        cause = f"the meter has more intervals than the limit of {_MAX_INTERVALS:,}"
-        raise InputError(cause, ("site", "interval"))
-    end, changes, readings = span + step + 1, np.zeros(1, np.int64), np.zeros(1, np.int64)
-    if instance.start is not None:
-        changes, readings = clock_changes(instance.start, end)
-    stretches = zip(changes + -readings % step, [*changes[1:], end], strict=True)
-    edges = np.union1d(changes, np.hstack([np.arange(*each, step) for each in stretches]))
-    edges = edges[: np.searchsorted(edges, span) + 1]
-    return edges, np.diff(edges[1:], prepend=-_under_way(instance, int(readings[0] % step)))
-
-
-def _under_way(instance: Instance, shown: int) -> int:
-    """How long the first interval has run at the start, if the clock has `shown` so much of it."""
-    if instance.start is None or not shown:
-        return 0
-    changes = clock_changes(moment_at(instance.start, -shown / HOUR), shown)[0]
-    return shown - int(changes[-1])
-
-
 def _caps(instance: Instance, begins: Longs, base: Floats) -> tuple[Longs, Floats, Floats]:
     """Each interval's month and free power, and each cap's price by month."""
     site, start = instance.site, instance.start
@@ -184,9 +141,7 @@ def _caps(instance: Instance, begins: Longs, base: Floats) -> tuple[Longs, Float
     shares = np.array([month_share(instance, each) for each in months.astype("datetime64[M]")])
     free, prices = [(site.max_power or np.inf) - base], [np.zeros(len(months))]
     for charge in (each for each in site.demand_charges if each.price):
-        own = np.ones(len(base), dtype=bool)
-        if charge.hours:
-            own = np.asarray(np.any([clock.within(each) for each in charge.hours], axis=0))
+        own = in_hours(charge.hours, start, begins)
         peaks = [least_peak(charge, at == 0) for at in range(len(months))]
         paid, is_stated = np.array(peaks, float).T.copy()
         np.maximum.at(paid, month[own], base[own])

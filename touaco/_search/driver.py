@@ -13,8 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from touaco._model.arrays import Floats, Longs
-from touaco._model.sampling import spread_by
+from touaco._model.arrays import Floats, Longs, spread_by
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
 from touaco._runtime.control import Control

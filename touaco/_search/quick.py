@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from touaco._model.clock import WEEK
+from touaco._model.clock import RECURRENCE, WEEK
 from touaco._model.limits import MAX_SLOTS
-from touaco._model.periods import RECURRENCE
 from touaco._problem.plans import Batches
 from touaco._problem.problem import Problem
 from touaco._problem.rounding import InstanceArrays

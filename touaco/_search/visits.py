@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from touaco._model.arrays import Floats
-from touaco._model.sampling import spread_by
+from touaco._model.arrays import Floats, spread_by
 from touaco._problem.plans import Plan
 from touaco._search.visitor import Visitor
 

@@ -10,7 +10,6 @@ from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._problem.rules import require_known
 from touaco._runtime.control import Control
-from touaco._solvers.first_plan import OverLimitError
 from touaco._solvers.hybrid import hybrid
 from touaco._solvers.proving import nothing_known, open_steps, prove
 from touaco._solvers.settings import Settings
@@ -30,21 +29,19 @@ def exact(problem: Problem, settings: Settings, control: Control) -> Outcome:
             f"{_MAX_ENTRIES:,}; use the algorithm hybrid, which also proves a bound, "
             "or a shorter horizon, a longer slot or fewer jobs"
         )
-    gave_up = None
+    proof = None
     try:
         known = hybrid(problem, settings, control.between(0, _HYBRID_SHARE))
     except GaveUpError as error:
         if control.stop.is_set():
             raise
-        known, gave_up = nothing_known(problem), error
+        known, proof = nothing_known(problem), error.once_proven
     with Workers(control.stop, _MAX_ENTRIES_AT_ONCE // max(entries, 1)) as workers:
         known = prove(problem, known, workers, control.between(_HYBRID_SHARE, 1), settings.gap)
     if not known.candidates:
         if known.bound[problem.last_end] < math.inf:
             raise out_of_time()
-        if isinstance(gave_up, OverLimitError):
-            raise gave_up.once_proven
-        raise conflict(problem, range(problem.steps))
+        raise proof or conflict(problem, range(problem.steps))
     if problem.is_rounded:
         notice(
             "the front is not proven, since the times off the grid are too fine for this horizon; "

@@ -1,7 +1,7 @@
 """A first plan that keeps every rule, or why there is none."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +10,9 @@ import numpy as np
 from touaco._bounds.infeasibility import (
     GaveUpError,
     conflict,
-    describe_grid,
-    has_times_off_grid,
     none_found,
     out_of_time,
+    proven_on_grid,
     require_room_in_windows,
 )
 from touaco._bounds.wording import describe_horizon, name_jobs
@@ -24,17 +23,14 @@ from touaco._model.errors import NoScheduleError
 from touaco._problem.loads import Loads
 from touaco._problem.plans import Plan
 from touaco._problem.problem import Problem
-from touaco._problem.site import LIMIT, SiteGrid
+from touaco._problem.site import LIMIT
 from touaco._runtime.control import Control
+from touaco._runtime.stop import Stop
 from touaco._search.driver import Search
 
 _SHARES = (1 / 256, 1 / 16, 1 / 2)  # of the work, in one attempt after another
 _NARROWINGS = 12  # at least, of a limit that no plan keeps
 _LAST_RESORT_ENTRIES, _LAST_RESORT_NODES = 150_000, 200
-
-
-class OverLimitError(GaveUpError):
-    once_proven: NoScheduleError  # what to say if there really is no plan
 
 
 def find_first_plan(
@@ -46,7 +42,7 @@ def find_first_plan(
             return
         if attempt == 0:
             require_room_in_windows(problem)
-        if problem.site is not None and next(_unable_jobs(problem, problem.site), None):
+        if _unable_jobs(problem):
             break
     answer = _ask_for_any_plan(problem, control)
     if answer.plan is not None:
@@ -58,7 +54,7 @@ def find_first_plan(
         plan = free.known.plan_by(problem.last_end)
         rise = control.call(lambda: _least_rise(search, plan, work / 4))
         if rise is not None:
-            raise _over_the_limit(problem, rise, answer.impossible, control)
+            raise _over_the_limit(problem, rise, answer.impossible, control.stop)
     elif answer.impossible:
         raise conflict(problem, range(problem.steps))
     else:
@@ -90,25 +86,29 @@ def _least_rise(search: Search, plan: Plan, work: float) -> float | None:
     return float(visitor.engine.rises()[:, LIMIT].max())
 
 
-def _over_the_limit(
-    problem: Problem, rise: float, impossible: bool, control: Control
-) -> NoScheduleError:
-    assert problem.site is not None
-    cause, by = next(_unable_jobs(problem, problem.site), None), describe_horizon(problem)
-    refusal = _refusal(problem, cause or f"the jobs cannot all end by {by}", rise)
-    if cause or impossible:
-        return refusal
-    if control.stop.is_set():
+def _over_the_limit(problem: Problem, rise: float, impossible: bool, stop: Stop) -> NoScheduleError:
+    limit = problem.instance.site and problem.instance.site.max_power
+    assert limit
+    least = math.ceil((limit + rise) * 10 - 1e-7) / 10
+    under, by = f"under the max_power of {limit:.10g} kW", describe_horizon(problem)
+    remedy = f"the least limit with which a plan was found is {least:.10g} kW"
+    cause = (unable := _unable_jobs(problem)) or f"the jobs cannot all end by {by}"
+    proof = proven_on_grid(problem, f"{under}, {cause}; {remedy}")
+    if unable or impossible:
+        return proof
+    if stop.is_set():
         return out_of_time()
-    error = OverLimitError(
-        _reason(problem, f"no plan by {by} was found, though one may exist", rise), False
+    error = GaveUpError(
+        f"{under}, no plan by {by} was found, though one may exist; {remedy}", False
     )
-    error.once_proven = refusal
+    error.once_proven = proof
     return error
 
 
-def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
+def _unable_jobs(problem: Problem) -> str | None:
     """Those that pass the limit on each of their ovens, with all other ovens off."""
+    if (site := problem.site) is None:
+        return None
     loads, ovens = Loads(problem), problem.ovens
 
     def fits(starts: Longs, machine: int, length: int, **what: Any) -> bool:
@@ -130,33 +130,15 @@ def _unable_jobs(problem: Problem, site: SiteGrid) -> Iterator[str]:
     is_usable = np.array([can_warm_up(machine) for machine in range(problem.machines)])
     allowed = problem.eligible.astype(bool)
     if jobs := np.flatnonzero(~(allowed & is_usable).any(axis=1)).tolist():
-        yield f"{_their_ovens(problem, jobs)} cannot warm up for {name_jobs(problem, jobs)}"
+        return f"{_their_ovens(problem, jobs)} cannot warm up for {name_jobs(problem, jobs)}"
     choices = [np.flatnonzero(each).tolist() for each in allowed & is_usable]
     if jobs := [job for job, own in enumerate(choices) if not any(can_run(job, at) for at in own)]:
         where = f"on {_their_ovens(problem, jobs)}, even with all other ovens off"
-        yield f"{name_jobs(problem, jobs)} cannot run in time {where}"
+        return f"{name_jobs(problem, jobs)} cannot run in time {where}"
+    return None
 
 
 def _their_ovens(problem: Problem, jobs: list[int]) -> str:
     own = np.flatnonzero(problem.eligible[jobs].any(axis=0)).tolist()
     names = ", ".join(repr(problem.instance.machines[each].name) for each in own)
     return f"the {'oven' if len(own) == 1 else 'ovens'} {names}"
-
-
-def _refusal(problem: Problem, cause: str, rise: float) -> NoScheduleError:
-    """For a `cause` that is proven on the grid."""
-    reason = _reason(problem, cause, rise)
-    if not has_times_off_grid(problem):
-        return NoScheduleError(reason, True)
-    return NoScheduleError(f"{describe_grid(problem)} and {reason}", False)
-
-
-def _reason(problem: Problem, cause: str, rise: float) -> str:
-    site = problem.instance.site
-    limit = site.max_power if site else None
-    assert limit is not None
-    least = math.ceil((limit + rise) * 10 - 1e-7) / 10
-    return (
-        f"under the max_power of {limit:.10g} kW, {cause}; "
-        f"the least limit with which a plan was found is {least:.10g} kW"
-    )

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from touaco._bounds.cheapest_slots import unrounded_bound
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
-from touaco._bounds.unrounded import unrounded_bound
 from touaco._history.read import read_past
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, seconds

@@ -11,13 +11,13 @@ from touaco._model.clock import (
     HOUR,
     WEEK,
     Hours,
-    as_typed,
     describe_hours,
     describe_moment,
     describe_slot,
-    moment_at,
+    in_hours,
     seconds,
     turning_points,
+    typed_moment,
 )
 from touaco._model.curve import Curve
 from touaco._model.errors import InputError, notice
@@ -33,7 +33,6 @@ from touaco._model.tariff import (
     price_cycle,
 )
 from touaco._paper.reference_points import makespan_upper
-from touaco._problem.calendars import staffed_at
 from touaco._problem.problem import Problem
 from touaco._problem.rounding import InstanceArrays
 from touaco._problem.rules import SHOP_RULES
@@ -52,30 +51,44 @@ def prepare(instance: Instance, deadline: float | None = None, refine: bool = Tr
 
     If it may `refine` them, these are so much shorter than the grid that no time is rounded.
     """
-    require_type(instance, Instance, "instance")
     passed = instance.horizon if passes_horizon(deadline, instance.horizon) else None
     if passed:
         instance = replace(instance, horizon=None)
     arrays = InstanceArrays(instance)
     quarters = seconds(deadline or 0) // _DEFAULT_SLOTS[-1] * _DEFAULT_SLOTS[-1]
     slot = _slot(instance, math.gcd(arrays.common_step, quarters, _site_step(instance)))
-    if deadline is not None:
-        slot, horizon, curve = _for_deadline(arrays, slot, seconds(deadline))
-    elif instance.horizon is None:
+    if deadline is None and instance.horizon is None:
         slot, horizon, curve = _by_default(arrays, slot)
     else:
-        horizon = seconds(instance.horizon)
-        slot, curve = _up_to(instance, slot, horizon)
+        slot, horizon, curve = _up_to(arrays, slot, deadline)
     horizon, curve = _within_loads(instance, deadline, horizon, curve)
     if passed:  # A site's own peaks count up to the horizon, so the cost needs a definite one.
         instance = replace(instance, horizon=horizon / HOUR)
-        _notice_grown_horizon(instance, passed)
+        if horizon / HOUR > passed:
+            stated = describe_moment(instance.start, passed)
+            notice(
+                f"planning past the horizon at {stated}, for the deadline; to check or plot this "
+                f'plan, give --horizon "{typed_moment(instance.start, horizon / HOUR)}"'
+            )
     _notice_missed_changes(instance, curve, slot)
     _notice_cold_breaks(instance)
     notice_assumed_prices(instance.tariff, instance.start, curve.span)
     fine = _fine_slot(arrays, slot, curve) if refine else slot
     problem = arrays.on_grid(fine, curve.span // fine, deadline, slot // fine)
     return priced(replace(problem, instance=instance, horizon=horizon / HOUR), curve)
+
+
+def prices(instance: Instance) -> Series:
+    """The mean price per kWh in each slot up to the horizon. The series' `step` is the slot."""
+    problem = prepare(require_type(instance, Instance, "instance"), refine=False)
+    slots = seconds(problem.horizon) // problem.slot
+    if slots > MAX_SLOTS:
+        notice(f"showing the first {MAX_SLOTS:,} of {slots:,} slots")
+        slots = MAX_SLOTS
+    if slots > problem.slots:  # Solvers lay out only the time that can be of use.
+        whole = replace(instance, horizon=problem.hours(slots), slot=problem.hours(1))
+        problem = prepare(whole, refine=False)
+    return Series(problem.at_tariff.price.tolist(), problem.hours(1))
 
 
 def _fine_slot(arrays: InstanceArrays, slot: int, curve: Curve) -> int:
@@ -98,20 +111,10 @@ def priced(problem: Problem, curve: Curve) -> Problem:
     floor = curve.floors(edges) if problem.is_rounded else None
     if site is None:
         return replace(problem, price=curve.means(edges), price_floor=floor)
-    grid = SiteGrid.of(problem.instance, curve, problem.slot, problem.slots)
+    grid = SiteGrid(problem.instance, curve, problem.slot, problem.slots)
     if floor is not None:
         floor = np.where(np.diff(grid.first_piece) > 0, floor.clip(max=site.export_price), floor)
     return replace(problem, price=grid.price, price_floor=floor, site=grid)
-
-
-def _notice_grown_horizon(instance: Instance, stated: float) -> None:
-    start, hours = instance.start, instance.horizon or 0
-    if hours > stated:
-        moment = describe_hours(hours) if start is None else as_typed(moment_at(start, hours))
-        notice(
-            f"planning past the horizon at {describe_moment(start, stated)}, for the deadline; "
-            f'to check or plot this plan, give --horizon "{moment}"'
-        )
 
 
 def _within_loads(
@@ -133,7 +136,7 @@ def _notice_missed_changes(instance: Instance, curve: Curve, slot: int) -> None:
     if instance.start is None or not needs_clock(instance.tariff) or not len(changes):
         return
     if wait := int(changes[0] % np.gcd.reduce(np.diff(changes), initial=slot)):
-        later = as_typed(moment_at(instance.start, wait / HOUR))
+        later = typed_moment(instance.start, wait / HOUR)
         notice(
             f"batches begin every {describe_slot(slot)} from the start, which misses the changes "
             f"of the price, so cheaper plans may exist; a start at {later} meets them"
@@ -156,10 +159,7 @@ def _site_step(instance: Instance) -> int:
     """The longest slot that meets each change of a load, and the hours of each demand charge."""
     if instance.site is None:
         return 0
-    loads = loads_of(instance.site).values()
-    edges = [
-        load_curve(each, 2 * len(each.values) * seconds(each.step)).edges[:-1] for each in loads
-    ]
+    edges = [load_curve(at, 2 * at._length).edges[:-1] for at in loads_of(instance.site).values()]
     hours = [at for each in instance.site.demand_charges for at in each.hours]
     if instance.start is not None and hours:
         edges.append(turning_points(instance.start, WEEK, hours))
@@ -175,33 +175,23 @@ def _slot(instance: Instance, step: int, curve: Curve | None = None) -> int:
     return next((slot for slot in _DEFAULT_SLOTS if step % slot == 0), _DEFAULT_SLOTS[-1])
 
 
-def _up_to(instance: Instance, slot: int, horizon: int) -> tuple[int, Curve]:
-    """The slot and the prices for a stated horizon."""
-    curve = price_curve(instance.tariff, instance.start, min(horizon, (MAX_SLOTS + 1) * slot))
-    slot = _slot(instance, slot, curve)
-    if curve.span < min(horizon, (MAX_SLOTS + 1) * slot):
-        end = describe_moment(instance.start, curve.span / HOUR)
-        raise InputError(
-            f"the prices end at {end}, before the horizon; {FALLBACK_HINT}", ("horizon",)
-        )
-    if horizon // slot > MAX_SLOTS:
-        raise too_many_slots(f"the horizon takes {horizon // slot:,} slots", "horizon")
-    return slot, curve
-
-
-def _for_deadline(arrays: InstanceArrays, slot: int, deadline: int) -> tuple[int, int, Curve]:
-    """The slot, and the horizon and the prices up to the last cool-down after the deadline."""
-    instance = arrays.instance
-    last = max(deadline, int(arrays.ovens.since.max()))
-    horizon = -(-last // slot) * slot - -int(arrays.ovens.last_cool_down.max()) // slot * slot
-    if instance.horizon is not None:
-        horizon = min(horizon, seconds(instance.horizon))
+def _up_to(arrays: InstanceArrays, slot: int, deadline: float | None) -> tuple[int, int, Curve]:
+    """The slot, the horizon and the prices: as stated, or up to the cool-down after a deadline."""
+    instance, horizon = arrays.instance, seconds(arrays.instance.horizon or 2 * MAX_HOURS)
+    if deadline is not None:
+        last = max(seconds(deadline), int(arrays.ovens.since.max()))
+        cooling = int(arrays.ovens.last_cool_down.max())
+        horizon = min(horizon, -(-last // slot + -cooling // slot) * slot)
     curve = price_curve(instance.tariff, instance.start, min(horizon, (MAX_SLOTS + 1) * slot))
     slot = _slot(instance, slot, curve)
     if curve.span // slot > MAX_SLOTS:
-        raise too_many_slots("the deadline is too many slots away", "horizon")
-    if curve.span < deadline:
+        what = "horizon" if deadline is None else "deadline"
+        raise too_many_slots(f"the {what} takes {horizon // slot:,} slots", "horizon")
+    if curve.span < (horizon if deadline is None else seconds(deadline)):
         end = describe_moment(instance.start, curve.span / HOUR)
+        if deadline is None:
+            cause = f"the prices end at {end}, before the horizon; {FALLBACK_HINT}"
+            raise InputError(cause, ("horizon",))
         notice(f"planning up to {end} only, where the prices end; {FALLBACK_HINT}")
     return slot, curve.span, curve
 
@@ -237,7 +227,7 @@ def _clock_horizon(arrays: InstanceArrays, slot: int) -> int:
     """Three times a quick schedule for each turn, and at least a week, in whole hours."""
     instance, two_years = arrays.instance, min(731 * DAY // slot, MAX_SLOTS)
     starts = np.arange(two_years + 1) * slot
-    if not staffed_at(arrays.staffed, instance.start, starts).any():
+    if not in_hours(arrays.staffed, instance.start, starts).any():
         cause = f"no {describe_slot(slot)} slot begins in the staffed hours; use a shorter slot"
         raise InputError(cause, ("staffed",))
     slots = quick_schedule(arrays, slot)[0]

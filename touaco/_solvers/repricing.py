@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from touaco._bounds.unrounded import unrounded_bound
+from touaco._bounds.cheapest_slots import unrounded_bound
 from touaco._history.past import Past
 from touaco._model.clock import describe_slot, seconds
 from touaco._model.errors import NoScheduleError, notice

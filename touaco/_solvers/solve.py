@@ -10,14 +10,7 @@ from touaco._history.past import OldPlan
 from touaco._model.errors import InputError
 from touaco._model.front import Bounds, Front
 from touaco._model.instance import Instance, require_whole_routes
-from touaco._model.limits import (
-    MAX_HOURS,
-    as_duration,
-    as_finite,
-    as_hours,
-    require_type,
-    wrong_type,
-)
+from touaco._model.limits import as_end, as_hours, as_moment, require_type, wrong_type
 from touaco._paper.parameters import Colony
 from touaco._paper.reference_points import paper_bounds
 from touaco._runtime.control import controlled
@@ -77,33 +70,28 @@ def solve(
     if progress is not None and not callable(progress):
         raise wrong_type(progress, "a function", "progress")
     if deadline is not None and not (deadline == math.inf and keep is not None):
-        if not (deadline := as_hours(deadline, "deadline")) > 0:
-            raise InputError("the deadline must lie after the start", ("deadline",))
-        as_duration(deadline, "deadline")
+        deadline = as_end(deadline, "deadline")
     attempt = Attempt(settings, end, threads, stop, progress)
-    now = None if now is None else as_hours(now, "now")
-    freeze = None if freeze is None else as_hours(freeze, "freeze")
-    as_finite(freeze or 0, "freeze", MAX_HOURS)
     require_type(instance, Instance, "instance")
-    if keep is None and freeze is not None:
-        raise InputError("freeze needs a plan to keep", ("freeze",))
-    if keep is None:
-        require_whole_routes(instance.jobs)
-    if keep is None and now is None and own:
-        problem = prepare(instance, deadline)
-        with controlled(threads, attempt.should_stop) as control:
-            found, box = own.points(problem, settings, control), paper_bounds(problem)
-    elif keep is None and now is None:
-        problem = prepare(instance, deadline, refine=ALGORITHMS.get(algo) != "paper")
-        outcome = attempt.solve(problem)
-        found, box = attempt.points(problem, outcome), paper_bounds(problem)
-        algo = outcome.label or algo
-    elif keep is None or now is None:
-        raise InputError("keep and now go together", ("keep" if keep is None else "now",))
-    else:
+    if keep is not None and now is not None:
         require_replanning(algo)
         instance = instance if move_fee is None else replace(instance, move_fee=move_fee)
-        found, box = replan(instance, keep, now, deadline, freeze, attempt)
+        freeze = None if freeze is None else as_moment(freeze, "freeze")
+        found, box = replan(instance, keep, as_hours(now, "now"), deadline, freeze, attempt)
+    elif keep is None and freeze is not None:
+        raise InputError("freeze needs a plan to keep", ("freeze",))
+    elif keep is not None or now is not None:
+        raise InputError("keep and now go together", ("keep" if keep is None else "now",))
+    else:
+        require_whole_routes(instance.jobs)
+        problem = prepare(instance, deadline, refine=bool(own) or ALGORITHMS[algo] != "paper")
+        if own:
+            with controlled(threads, attempt.should_stop) as control:
+                found = own.points(problem, settings, control)
+        else:
+            outcome = attempt.solve(problem)
+            found, algo = attempt.points(problem, outcome), outcome.label or algo
+        box = paper_bounds(problem)
     return Front(found, instance.name, algo, settings.seed, box, instance.start)
 
 
@@ -117,4 +105,4 @@ def loaded(algo: str | Function) -> OwnAlgorithm | None:
 
 def bounds(instance: Instance) -> Bounds:
     """The ideal point and the reference point of an instance."""
-    return paper_bounds(prepare(instance))
+    return paper_bounds(prepare(require_type(instance, Instance, "instance")))

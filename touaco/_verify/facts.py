@@ -8,10 +8,9 @@ import numpy as np
 
 from touaco._model.arrays import Flags, Longs
 from touaco._model.billing import billed_span
-from touaco._model.clock import HOUR, Shift, describe_moment, moment_at
+from touaco._model.clock import HOUR, RECURRENCE, Shift, describe_moment, moment_at, periods_of
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
-from touaco._model.periods import RECURRENCE, periods_of
 from touaco._model.site import load_ends
 from touaco._model.steps import JobStep, StepKey
 from touaco._verify.billing import Prices

@@ -6,8 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from touaco._model.arrays import Flags, Longs
-from touaco._model.clock import WEEK, Hours
-from touaco._model.periods import RECURRENCE, Spans, periods_of
+from touaco._model.clock import RECURRENCE, WEEK, Hours, Spans, periods_of
 from touaco._verify.times import NEVER
 
 

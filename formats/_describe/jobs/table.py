@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from touaco._model.errors import InputError, notice, recap
+from touaco._model.errors import InputError, Recap, notice
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._describe.jobs.columns import choose_columns
 from touaco.formats._describe.jobs.description import Description
@@ -48,7 +48,8 @@ def read_job_table(
         raise
     if unread := [each.header or str(each.at + 1) for each in draft.unread]:
         advice = "`columns:` under `routes:`" if told.of_routes else "--column KEY=HEADER"
-        recap(f"{draft.table.file}: ignoring the columns {quote_all(unread)}; {advice} reads one")
+        ignored = f"{draft.table.file}: ignoring the columns {quote_all(unread)}"
+        notice(f"{ignored}; {advice} reads one", Recap)
     return entries._replace(is_filtered=bool(told.where)), draft
 
 
