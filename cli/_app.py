@@ -12,7 +12,7 @@ import typer
 from touaco import InputError, __version__
 from touaco.cli._commands import COMMANDS
 from touaco.cli._console.messages import reporting
-from touaco.formats._files.names import expanded
+from touaco.formats._files.source import expanded
 
 _QUIET = typer.Option(False, "--quiet", "-q", help="No progress, notices or summary; only errors.")
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from touaco import InputError
-from touaco.formats._files.names import expanded, folder_of
-from touaco.formats._files.source import Source, read_source, watchers
+from touaco.formats._files.source import Source, expanded, folder_of, read_source, watchers
 from touaco.formats._writing.output import Output
 
 YAML_ENDINGS = (".yaml", ".yml")

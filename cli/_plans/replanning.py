@@ -23,8 +23,8 @@ from touaco.cli._options import hours_to
 from touaco.cli._parameters import option
 from touaco.cli._plans.others import on_todays_clock, only_plan
 from touaco.formats._files.source import located
-from touaco.formats._jobs.fees import parse_fee
 from touaco.formats._results.placements import earlier_peaks_in
+from touaco.formats._values.money import parse_fee
 from touaco.formats._values.numbers import parse_number
 
 _NAMED, _LOADS_SHOWN = 4, 12

@@ -53,7 +53,7 @@ def parse_header_row(text: str) -> int:
 def propose_encoding(data: bytes, file: str, setting: str) -> str:
     """UTF-8 if the bytes are that, and otherwise what chardet takes them for."""
     is_binary = b"\0" in data or data.startswith(b"%PDF")
-    if not is_binary and is_meant_as_utf8(data):
+    if not is_binary and seems_utf8(data):
         return "utf-8"
 
     from chardet import detect_all
@@ -76,7 +76,7 @@ def propose_encoding(data: bytes, file: str, setting: str) -> str:
     return names[0]
 
 
-def is_meant_as_utf8(data: bytes) -> bool:
+def seems_utf8(data: bytes) -> bool:
     """A few broken letters among many good ones are a fault to report, and no other encoding."""
     if data.isascii():
         return True

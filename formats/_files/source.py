@@ -1,7 +1,8 @@
-"""The one place that reads bytes and decodes them."""
+"""The one place that finds files, reads their bytes and decodes them."""
 
 import codecs
 import gc
+import glob
 import io
 import os
 import re
@@ -16,12 +17,7 @@ from typing import BinaryIO
 
 from touaco._model.errors import InputError
 from touaco._model.limits import MAX_FILE_BYTES
-from touaco.formats._files.dialect import (
-    Dialect,
-    is_meant_as_utf8,
-    parse_encoding,
-    propose_encoding,
-)
+from touaco.formats._files.dialect import Dialect, parse_encoding, propose_encoding, seems_utf8
 
 PathLike = str | os.PathLike[str]
 SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB a file"
@@ -32,6 +28,7 @@ ZIP, GZIP, COMPOUND = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _UNSET = Dialect()
 _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MARKUP = r"(?is)\s*+<(?:\?xml|!doctype|[!?\w].*?(?:</|/>|<t[dh][\s>]))"
+PATTERN_SIGN = re.compile(r"[*?[]")
 
 
 @dataclass(frozen=True)
@@ -47,7 +44,7 @@ class Source:
 
     def unless_utf8(self, encoding: str | None) -> "Source":
         """For a plan or an instance file. One that touaco wrote is UTF-8, whatever is set."""
-        if not encoding or is_meant_as_utf8(self.data):
+        if not encoding or seems_utf8(self.data):
             return self
         with located("--encoding"):
             return replace(self, dialect=Dialect(parse_encoding(encoding)))
@@ -152,3 +149,25 @@ def paused_collector() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def folder_of(home: Source | None) -> Path:
+    """Where the relative names in a file begin."""
+    return home.path.parent if home and home.path else Path()
+
+
+def is_beside(name: str, home: Source | None) -> bool:
+    return os.path.lexists(folder_of(home) / name)
+
+
+def is_pattern(name: str, home: Source | None) -> bool:
+    """A name that exists is no pattern, whatever signs it has."""
+    return bool(PATTERN_SIGN.search(name)) and "\0" not in name and not is_beside(name, home)
+
+
+def expanded(name: str, home: Source | None = None) -> list[str]:
+    """The files that a pattern matches, in order; or else the name itself."""
+    if not is_pattern(name, home):
+        return [name]
+    found = glob.glob(name, root_dir=folder_of(home))  # noqa: PTH207  (It may be absolute.)
+    return sorted(each for each in found if not (folder_of(home) / each).is_dir())

@@ -2,30 +2,20 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from datetime import datetime, tzinfo
+from datetime import datetime
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from touaco._model.clock import HOUR, WEEK, seconds
-from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.job import Job
 from touaco._model.limits import MAX_SLOTS
 from touaco._model.machine import Machine
-from touaco._model.tariff import (
-    Market,
-    Tariff,
-    amended,
-    has_fallback,
-    needs_clock,
-    price_curve,
-    price_cycle,
-    prices_end,
-)
+from touaco._model.tariff import Tariff, has_fallback, price_curve, price_cycle, prices_end
 from touaco.formats._files.source import Source, located, paused_collector
-from touaco.formats._instances.start import follows_prices, read_start, start_by_prices
+from touaco.formats._instances.start import first_price, follows_prices, read_start, start_by_prices
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, read_tariff, read_tariff_files, tariff_flags
 from touaco.formats._values.moments import parse_moment
@@ -60,24 +50,13 @@ def read_price_list(named: Source | Sequence[str], given: Mapping[str, Any]) -> 
     if context.awaits_start:
         start = start_by_prices(flags["start"], tariff, zone)
     with located(name):
-        start = start or _first_price(tariff, zone)
+        start = start or first_price(tariff, zone)
         moment = partial(parse_moment, start=start)
         horizon = flags.get("horizon")
         span = seconds(horizon.read(moment)) if horizon else _span(tariff, start)
         step = flags["slot"].read(parse_duration) if "slot" in flags else _step(tariff, start, span)
         jobs, ovens = [Job("1", step)], [Machine(1)]
         return Instance(jobs, ovens, tariff, name=name, start=start, slot=step, horizon=span / HOUR)
-
-
-def _first_price(tariff: Tariff, zone: tzinfo | None) -> datetime | None:
-    if isinstance(known := amended(tariff).base, Market):
-        first = np.isfinite(known.prices).argmax()
-        if first and 0 in known.faults:
-            notice(f"{known.faults[0]}; the list begins with the first price")
-        return datetime.fromtimestamp(int(known.edges[first]), zone or known.zone)
-    if needs_clock(tariff):
-        raise InputError("this tariff follows the clock: give --start, and --timezone")
-    return None
 
 
 def _span(tariff: Tariff, start: datetime | None) -> int:

@@ -15,16 +15,15 @@ from touaco.formats._files.quoting import quote_all
 from touaco.formats._files.source import PathLike, Source, paused_collector, read_source
 from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.start import follows_prices, read_start, stale_start, start_by_prices
-from touaco.formats._jobs.entries import Entries, expand_jobs, read_job_list, settle_fees
-from touaco.formats._jobs.routes import read_routes, with_routes
-from touaco.formats._jobs.settings import SETTINGS, TABLE, Plant, table_settings
-from touaco.formats._ovens.oven import Oven, read_ovens
-from touaco.formats._ovens.slips import warn_of_slips
+from touaco.formats._jobs.entries import Entries, expand_jobs, settle_fees, with_routes
+from touaco.formats._jobs.listed import read_job_list, read_routes
+from touaco.formats._jobs.settings import SETTINGS, TABLE, Plant, TableSettings, table_settings
+from touaco.formats._ovens.oven import Oven, read_ovens, warn_of_slips
 from touaco.formats._site.read import SITE
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags
 from touaco.formats._values.moments import parse_moment, parse_stored_moment
-from touaco.formats._values.sizes import ONE, Amount, Scales, size_names
+from touaco.formats._values.sizes import ONE, Scales
 from touaco.formats._yaml.keys import Fields, Frame
 from touaco.formats._yaml.kinds import in_dialect
 from touaco.formats._yaml.load import is_yaml, load_yaml
@@ -105,18 +104,15 @@ def load_instance(
     if isinstance(start := given.get("start"), datetime):
         name = getattr(start.tzinfo, "key", None) or getattr(start.tzinfo, "zone", None)  # pytz
         given["timezone"] = given.get("timezone") or name
-    keys = "deadline", *INSTANCE.keys, *TABLE.keys
-    flags, price_flags = flag_nodes(given | {"deadline": deadline}, keys), tariff_flags(given)
+    flags = flag_nodes(given | {"deadline": deadline}, ("deadline", *INSTANCE.keys, *TABLE.keys))
     file = source if isinstance(source, Source) else read_source(source)
     file = replace(file, holds_jobs=True).unless_utf8(given.get("encoding"))
     if not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text):  # records in JSON
-        return _build(in_dialect(file, flags), {}, flags, price_flags, replan)
-    return _build(file, INSTANCE.fields(load_yaml(file)), flags, price_flags, replan)
+        return _build(in_dialect(file, flags), {}, flags, tariff_flags(given), replan)
+    return _build(file, INSTANCE.fields(load_yaml(file)), flags, tariff_flags(given), replan)
 
 
-def _build(
-    file: Source, stated: Fields, flags: Fields, price_flags: Fields, replan: bool
-) -> Reading:
+def _build(file: Source, stated: Fields, flags: Fields, of_prices: Fields, replan: bool) -> Reading:
     fields = {**stated, **flags}
     root = Node(dict(fields), file.name)
     start, zone = read_start(fields)
@@ -126,13 +122,13 @@ def _build(
             raise root.error("there is no tariff: give `tariff:` or --tariff")
         home = None if "tariff" in flags else file
         own = (stated["tariff"], file) if "tariff" in flags and "tariff" in stated else None
-        context = Context(start, zone, price_flags, awaits_start, usage, own)
+        context = Context(start, zone, of_prices, awaits_start, usage, own)
         return read_tariff(fields["tariff"], home, context)
 
     if contract := read_contract(Usage(), awaits_start=True) if follows_prices(fields) else None:
         start = start_by_prices(fields["start"], contract.tariff, zone)
     ovens = read_ovens(file.name, fields, flags)
-    plant = _plant(start, ovens, fields)
+    plant = Plant(start, ovens, fields)
     entries, reading, stale = _read_jobs(file, fields, plant)
     entries = with_routes(entries, _read_routes(None if "routes" in flags else file, fields, plant))
     if not ovens:
@@ -152,6 +148,7 @@ def _build(
     if start is not None and zone is None:
         notice("no `timezone:` (--timezone) is given, so the clock is UTC, without summer time")
     site = demand.added_to(site, fields.get("site"))
+    name = "name" in fields and fields["name"].text().strip()
     with root.blamed():
         try:
             require_whole_routes(() if replan else jobs)
@@ -159,7 +156,7 @@ def _build(
                 jobs,
                 machines,
                 tariff,
-                name=_name(file, fields.get("name")),
+                name=name or (file.path.stem if file.path else "instance"),
                 start=start,
                 horizon=horizon,
                 site=site,
@@ -175,22 +172,6 @@ def _build(
     return Reading(instance, reading, price_readings, zone, stale)
 
 
-def _plant(start: datetime | None, ovens: Sequence[Oven], fields: Fields) -> Plant:
-    capacities = [oven.capacity for oven in ovens]
-    names = size_names(capacities)
-    rooms = (at if isinstance(at, Amount) else dict(at).get(names[0]) for at in capacities if at)
-    groups = [oven.fields["group"].text() for oven in ovens if "group" in oven.fields]
-    resources = INSTANCE.values({key: fields[key] for key in fields.keys() & {"resources"}})
-    return Plant(
-        start,
-        [room for room in rooms if room],
-        [*(oven.name for oven in ovens), *groups],
-        names,
-        list(dict(resources.get("resources", ()))),
-        "routes" in fields,
-    )
-
-
 def _one_for_each_name(oven: Oven, entries: Entries) -> list[Oven]:
     """Flags state one oven. If steps name their machines, it stands for each of those."""
     steps = (step for entry in entries.fields for step in entry.get("steps", ()))
@@ -200,10 +181,6 @@ def _one_for_each_name(oven: Oven, entries: Entries) -> list[Oven]:
     return [Oven(oven.node, name) for name in names] or [oven]
 
 
-def _name(file: Source, node: Node | None) -> str:
-    return (node and node.text().strip()) or (file.path.stem if file.path else "instance")
-
-
 def _moment(node: Node | None, start: datetime | None) -> float | None:
     if node is None:
         return None
@@ -211,37 +188,36 @@ def _moment(node: Node | None, start: datetime | None) -> float | None:
     return node.read(partial(parse, start=start, ends=node.file == "--deadline"))
 
 
-def _open_table(name: Node, home: Source | None, settings: Fields) -> Source:
-    return replace(in_dialect(open_beside(name, home), settings), holds_jobs=True)
+def _open_table(node: Node, home: Source | None, flags: Fields) -> tuple[Source, TableSettings]:
+    """The file that a node names, alone or among its settings; and those settings."""
+    stated = TABLE.fields(node) if isinstance(node.value, dict) else {}
+    told = table_settings(stated, flags, is_new=False)
+    source = replace(open_beside(stated.get("file", node), home), holds_jobs=True)
+    return in_dialect(source, {**stated, **flags}), told
 
 
 def _read_jobs(
     file: Source, fields: Fields, plant: Plant
 ) -> "tuple[Entries, Description | None, str]":
-    node, stated = fields.get("jobs"), {}
-    if node is not None and isinstance(node.value, dict) and not node.value.keys() & _OF_A_JOB:
-        stated = TABLE.fields(node)
-        node = stated["file"]
-    elif node is not None and not isinstance(node.value, str):
+    node = fields.get("jobs")
+    if node and (isinstance(node.value, list) or any(node.at((k,)) is not node for k in _OF_A_JOB)):
         for flag in (at for key, at in fields.items() if key in SETTINGS.keys and at.value):
             raise node.error(f"{flag.file} is for a job table, but these jobs are a list")
         return read_job_list(node, plant.start), None, ""
 
     from touaco.formats._describe.jobs.table import read_job_table
 
-    settings = table_settings(stated, fields, is_new=node is None)
-    source = file if node is None else _open_table(node, file, {**stated, **fields})
+    source, told = _open_table(node, file, fields) if node else (file, table_settings({}, fields))
     stale = stale_start(fields, plant.start, file, source) if plant.start else ""
-    return *read_job_table(source, settings, plant), stale
+    return *read_job_table(source, told, plant), stale
 
 
 def _read_routes(home: Source | None, fields: Fields, plant: Plant) -> Entries:
     node = fields.get("routes", Node({}, ""))
-    if not isinstance((name := node.at(("file",))).value, str):
+    if not isinstance(node.at(("file",)).value, str):
         return read_routes(node)
 
     from touaco.formats._describe.jobs.table import read_route_table
 
-    stated = TABLE.fields(node) if name is not node else {}
-    source = replace(_open_table(name, home, stated), encoding_setting="encoding")
-    return read_route_table(source, table_settings(stated, {}, "columns" not in stated), plant)
+    source, told = _open_table(node, home, {})
+    return read_route_table(replace(source, encoding_setting="encoding"), told, plant)

@@ -9,7 +9,7 @@ import numpy as np
 
 from touaco._model.clock import DAY, HOUR, as_typed, describe_moment, localize, seconds
 from touaco._model.errors import InputError, notice
-from touaco._model.tariff import Market, Tariff, amended
+from touaco._model.tariff import Market, Tariff, amended, needs_clock
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import Source
 from touaco.formats._values.days import DAY_NAMES, NOW, WEEKDAYS, present, split_day
@@ -34,14 +34,12 @@ def read_start(fields: Fields) -> tuple[datetime | None, tzinfo | None]:
     if "start" not in fields or follows_prices(fields):
         return None, zone
     node = fields["start"]
-    if is_named(node.text()):
-        slot = seconds(fields["slot"].read(parse_duration)) if "slot" in fields else _QUARTER
-        with node.blamed():
-            return _from_today(node, zone or UTC, math.gcd(slot, HOUR)), zone
-    wall = node.read(parse_datetime)
-    zone = zone or wall.tzinfo
     with node.blamed():
-        return localize(wall, zone or UTC), zone
+        if is_named(node.text()):
+            slot = seconds(fields["slot"].read(parse_duration)) if "slot" in fields else _QUARTER
+            return _from_today(node, zone or UTC, math.gcd(slot, HOUR)), zone
+        wall = node.read(parse_datetime)
+        return localize(wall, zone or wall.tzinfo or UTC), zone or wall.tzinfo
 
 
 def follows_prices(fields: Fields) -> bool:
@@ -78,6 +76,18 @@ def start_in(text: str, tariff: Tariff, zone: tzinfo) -> datetime:
             "to replan, write the date on which the plan started"
         )
     return start
+
+
+def first_price(tariff: Tariff, zone: tzinfo | None) -> datetime | None:
+    """When the prices begin, if they have dates."""
+    if isinstance(known := amended(tariff).base, Market):
+        first = np.isfinite(known.prices).argmax()
+        if first and 0 in known.faults:
+            notice(f"{known.faults[0]}; the list begins with the first price")
+        return datetime.fromtimestamp(int(known.edges[first]), zone or known.zone)
+    if needs_clock(tariff):
+        raise InputError("this tariff follows the clock: give --start, and --timezone")
+    return None
 
 
 def stale_start(fields: Fields, start: datetime, file: Source, table: Source) -> str:

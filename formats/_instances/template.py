@@ -4,13 +4,16 @@ A line is a setting where that keeps a later export reading alike. What an expor
 is left out, since a setting would overrule the next one.
 """
 
+import glob
+import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePath
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -20,14 +23,11 @@ from touaco._model.errors import InputError, notice
 from touaco._model.instance import Instance
 from touaco._model.tariff import Market, amended, has_fallback
 from touaco.formats._describe.jobs.description import Description
-from touaco.formats._files.names import is_beside, is_pattern
 from touaco.formats._files.quoting import quote
-from touaco.formats._files.source import Source
-from touaco.formats._instances.dump import dump_instance
-from touaco.formats._instances.keys import INSTANCE
+from touaco.formats._files.source import PATTERN_SIGN, Source, folder_of, is_beside, is_pattern
+from touaco.formats._instances.keys import INSTANCE, dump_instance
 from touaco.formats._instances.read import Reading, load_instance
 from touaco.formats._instances.start import start_in
-from touaco.formats._instances.template_text import example, line, prose, seen_from
 from touaco.formats._ovens.keys import OVEN_KEYS
 from touaco.formats._site.read import SITE
 from touaco.formats._tariffs.keys import SHARED
@@ -37,9 +37,16 @@ from touaco.formats._values.money import is_price
 from touaco.formats._yaml.keys import FORMAT, Key
 from touaco.formats._yaml.kinds import DIALECT
 from touaco.formats._yaml.node import Node
+from touaco.formats._yaml.write import Bare, flow
 
 _DAILY_SECONDS = 2.5 * DAY  # a file of today's and tomorrow's prices, or of less
 _OF_ITS_WEEK = re.compile(r"(?i)\d{4}|\d[./-]\d|(?:week|woche|[ck]w|wk)\W?\d")
+_WIDTH, _REMARK_COLUMN = 80, 44
+# Beyond what `flow` leaves bare: amounts, paths, and words with spaces or brackets.
+_PLAIN = re.compile(
+    r"(?:0|[1-9]\d*)(?:\.\d+)?(?: ?[a-z]+|%)?|(?:\.\.?/)*+[^\W\d_][\w.-]*[ /][\w ./()-]*[\w)]"
+    r"|(?:\.\.?/)++[\w.-]+"
+)
 
 
 def instance_text(reading: Reading, table: str, flags: Mapping[str, Any], target: Path) -> str:
@@ -101,7 +108,10 @@ class _Draft:
             # Weekdays need a clock.
             is_usable = self.reading.instance.start or "days:" not in key.example
             if key.example and is_usable and self.flags.get(key.name) is None:
-                yield example(key, indent)
+                # The first sentence about it, if that fits into the line.
+                remark = key.about.partition(". ")[0].rstrip(".")
+                fits = len(f"# {indent}{key.name}: {key.example}  # {remark}") <= _WIDTH
+                yield line(indent + key.name, Bare(key.example), 0, remark * fits, is_set=False)
 
     def _given(self, *keys: str) -> list[str]:
         return [line(key, self.flags[key]) for key in keys if self.flags[key] is not None]
@@ -215,3 +225,54 @@ def _from_start(horizon: str, instance: Instance) -> str:
         if seconds(hours) > _DAILY_SECONDS and parse_stored_moment(weekday, start) == hours:
             return weekday
     return describe_slot(seconds(hours))
+
+
+def line(key: str, value: object, depth: int = 0, remark: str = "", is_set: bool = True) -> str:
+    """A setting, or a comment that becomes one without its `# `."""
+    text = f"{'  ' * depth}{'' if is_set else '# '}{key}: {flow(_plain(value))}"
+    if not remark:
+        return text
+    return f"{text:<{min(_REMARK_COLUMN, max(_WIDTH - len(remark) - 4, 0))}}  # {_harmless(remark)}"
+
+
+def prose(text: str) -> list[str]:
+    return wrap(_harmless(text), _WIDTH, initial_indent="# ", subsequent_indent="# ")
+
+
+def seen_from(folder: Path, name: str, home: Source | None = None) -> str:
+    """A name or a pattern that counts from `home`, as it counts from another folder."""
+    path, parts = folder_of(home) / name, PurePath(name).parts
+    if is_pattern(name, home):
+        fixed = next(at for at, part in enumerate(parts) if PATTERN_SIGN.search(part))
+        way = _way(folder, folder_of(home).joinpath(*parts[:fixed]))
+        return PurePath(glob.escape(way), *parts[fixed:]).as_posix()
+    if name == "-" or name.startswith(("/dev/std", "/dev/fd/")) or not path.is_file():
+        raise InputError("an instance file cannot point at a pipe; save it as a file", file=name)
+    found = PurePath(_way(folder, path.parent), path.name).as_posix()
+    return "./-" if found == "-" else found
+
+
+def _way(begin: Path, end: Path) -> str:
+    """Links stay as they were named, unless `..` would then lead elsewhere."""
+    try:
+        way = os.path.relpath(end, begin)
+    except ValueError:  # on another drive
+        return str(end.resolve())
+    is_right = (begin / way).resolve() == end.resolve()
+    return way if is_right else os.path.relpath(end.resolve(), begin.resolve())
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Node):
+        return None if value.is_null else _plain(value.value)
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list):
+        is_lone = len(value) == 1 and not isinstance(value[0], dict)
+        return _plain(value[0]) if is_lone else list(map(_plain, value))
+    return Bare(value) if isinstance(value, str) and _PLAIN.fullmatch(value) else value
+
+
+def _harmless(text: str) -> str:
+    """A line break would end a comment."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,22 +1,21 @@
-"""Jobs from the entries of a YAML list or the rows of a table."""
+"""From the entries of a YAML list or the rows of a table to jobs: routes, fees and counts."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
 from touaco._model.errors import FieldPath, InputError
 from touaco._model.job import Job
 from touaco._model.job_ids import ids_of_a_row
 from touaco._model.limits import MAX_FILE_BYTES, MAX_JOBS, Named, Size
-from touaco.formats._files.quoting import quote_all
+from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import SIZE_LIMIT
-from touaco.formats._jobs.fees import Fee
 from touaco.formats._jobs.keys import FEE_KEYS
-from touaco.formats._jobs.yaml_keys import JOB
+from touaco.formats._values.money import read_fee
+from touaco.formats._values.numbers import speller
 from touaco.formats._values.sizes import ONE, Amounts
-from touaco.formats._yaml.keys import Fields, Frame
-from touaco.formats._yaml.node import Node
+from touaco.formats._yaml.keys import Fields
 
 TOO_MANY_JOBS = f"more jobs than the limit of {MAX_JOBS:,}"
 _SIGNS = {"$": r"..D|MXN|\w+\$", "kr": "DKK|NOK|SEK", "¥": "CNY|JPY", "￥": "CNY|JPY|¥"}
@@ -33,22 +32,31 @@ class Entries(NamedTuple):
     is_filtered: bool = False  # by `where`
 
 
-def read_job_list(node: Node, start: datetime | None) -> Entries:
-    def fields(item: Node) -> dict[str, Node]:
-        stated = JOB.fields(item)
-        if "duration" not in stated and not stated.keys() & {"route", "steps"}:
-            raise item.error("'duration' is missing; a job has that, or else `steps` or a `route`")
-        if "steps" in stated and not stated["steps"].value:
-            raise stated["steps"].error("there are no steps")
-        if "size" not in stated and item.at(("size",)).value == "":
-            raise item.at(("size",)).error("size has no value")
-        return stated
+def with_routes(entries: Entries, routes: Entries) -> Entries:
+    """Each entry with a `route` gets its `steps`, whose faults then lie with the route."""
+    if routes.fields and "id" not in routes.fields[0]:
+        raise routes.blame(0, (), "this step belongs to no route")
+    places = {route["id"]: place for place, route in enumerate(routes.fields)}
+    spell, taken = speller(places), {}
+    for index, entry in enumerate(entries.fields):
+        if (name := entry.pop("route", None)) is None:
+            continue
+        if "steps" in entry:
+            raise entries.blame(index, ("route",), "a job has a route or its own steps, not both")
+        if (place := places.get(spell(name))) is None:
+            known = f"the routes are {quote_all(places)}" if places else "give `routes:`"
+            raise entries.blame(index, ("route",), f"unknown route {quote(name)}; {known}")
+        taken[index], entry["steps"] = place, routes.fields[place]["steps"]
+        if entry["steps"][0].waits:
+            cause = f"the first step of the route {quote(name)} has a wait, but nothing before it"
+            raise routes.blame(place, ("steps", 0), cause)
 
-    items = node.items()[: MAX_JOBS + 1]
-    return Entries(
-        JOB.values_of_each(map(fields, items), Frame(start)),
-        lambda index, field, cause: items[index].at(field).error(cause, field),
-    )
+    def blame(index: int, field: FieldPath, cause: str) -> InputError:
+        if index in taken and field[:1] == ("steps",):
+            return routes.blame(taken[index], field, cause)
+        return entries.blame(index, field, cause)
+
+    return entries._replace(blame=blame)
 
 
 def settle_fees(entries: Entries, top: Fields) -> None:
@@ -56,15 +64,16 @@ def settle_fees(entries: Entries, top: Fields) -> None:
 
     All fees become plain numbers, so they must be in one currency.
     """
-    defaults: dict[str, Fee] = JOB.values({key: top[key] for key in FEE_KEYS if key in top})
+    readers = {key: partial(read_fee, is_rate=key == "late_per_hour") for key in FEE_KEYS}
+    defaults = {key: top[key].read(readers[key]) for key in FEE_KEYS if key in top}
     if defaults and not any("due" in entry for entry in entries.fields):
         top[min(defaults)].warn("no job has a due date, so this fee is never paid")
     first_with: dict[str, int] = {}
     for key in FEE_KEYS:
         for index, entry in enumerate(entries.fields):
             if fee := entry.get(key, defaults.get(key) if "due" in entry else None):
-                entry[key] = fee.amount
-                first_with.setdefault(fee.currency, index)
+                entry[key], currency = fee
+                first_with.setdefault(currency, index)
     # A sign such as $ is no currency of its own beside one for which it may stand.
     signs = [s for s, codes in _SIGNS.items() if any(re.fullmatch(codes, c) for c in first_with)]
     if len(currencies := [each for each in first_with if each and each not in signs]) > 1:

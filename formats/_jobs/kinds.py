@@ -11,17 +11,11 @@ from typing import Any, NamedTuple
 from touaco._model.clock import describe_moment
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
-from touaco.formats._jobs.fees import fee_unit, read_fee
+from touaco.formats._values import numbers
 from touaco.formats._values.moments import LIKE_A_TIME, parse_stored_moment
-from touaco.formats._values.numbers import (
-    NOTHING,
-    is_number,
-    parse_duration,
-    parse_number,
-    parse_whole,
-)
+from touaco.formats._values.money import fee_unit, read_fee
 from touaco.formats._values.short_dates import is_no_date, written_out
-from touaco.formats._values.sizes import parse_count_or_amount
+from touaco.formats._values.sizes import parse_amount
 from touaco.formats._values.temperatures import parse_temperature, scale_named
 from touaco.formats._values.units import HOURS, size_unit, time_unit
 
@@ -30,7 +24,7 @@ DATES = "dates"  # 27.03 and 45720.5 are dates, and not hours
 TIME_OF_DAY = "time of day"
 POINTED_MINUTES = ("h.mm", "hh.mm")  # 2.30 is two and a half hours
 # These say how the names of steps are ordered.
-BY_ROWS, BY_ALPHABET = "row order", "alphabetical"
+BY_ROWS, _ = ORDERS = "row order", "alphabetical"
 _YES, _NO = ("yes", "y", "true", "1", "x", "ja", "是"), ("no", "n", "false", "0", "nein", "否")
 
 
@@ -53,16 +47,16 @@ class Kind(NamedTuple):
     unit: Callable[[str], str] = lambda _: ""
     combine: Callable[[Sequence[Any]], Any] | None = None
     show: Callable[[Any, datetime | None], str] = lambda value, _: str(value)
-    blanks: Collection[str] = NOTHING
+    blanks: Collection[str] = numbers.NOTHING
 
 
 def _duration(text: str, notation: Notation) -> float:
     unit, mark = notation.unit, notation.mark
     if ":" in unit and re.fullmatch(r"m+:s+|min:se[ck]", unit):
-        return parse_duration(text, mark) / (1 if text.count(":") > 1 else 60)
-    if unit in POINTED_MINUTES and is_number(text):
-        text = f"{parse_number(text, mark):.2f}".replace(".", ":")
-    if (hours := parse_duration(text, mark, HOURS.get(unit, 1))) < 0:
+        return numbers.parse_duration(text, mark) / (1 if text.count(":") > 1 else 60)
+    if unit in POINTED_MINUTES and numbers.is_number(text):
+        text = f"{numbers.parse_number(text, mark):.2f}".replace(".", ":")
+    if (hours := numbers.parse_duration(text, mark, HOURS.get(unit, 1))) < 0:
         raise InputError(f"{quote(text)} is less than zero")
     return hours
 
@@ -78,8 +72,8 @@ def _moment(text: str, notation: Notation, ends: bool = False) -> float | None:
     if start and unit == TIME_OF_DAY and LIKE_A_TIME.fullmatch(text):
         text = f"{start.date()} {text}"
     elif unit == "h" and LIKE_A_TIME.fullmatch(text):
-        return parse_duration(text)
-    elif start and (unit == DATES or not is_number(text)):
+        return numbers.parse_duration(text)
+    elif start and (unit == DATES or not numbers.is_number(text)):
         text = written_out(text, start, day_first)
     hours = HOURS.get(unit, 1)
     return parse_stored_moment(text, start, mark, day_first, hours, begins=not ends, ends=ends)
@@ -105,11 +99,9 @@ ID = NAME._replace(parse=lambda text, _: str(text), blanks=("",))
 STEP = NAME._replace(parse=lambda text, _: re.sub(r"^(\d+)[.,]0+$", r"\1", str(text)))
 FLAG = Kind(_flag)
 NAMES = Kind(_names, show=lambda names, _: ", ".join(names))
-COUNT = Kind(lambda text, how: parse_whole(text, how.mark))
+COUNT = Kind(lambda text, how: numbers.parse_whole(text, how.mark))
 WHOLE = COUNT._replace(blanks=("",))
-SIZE = Kind(
-    lambda text, how: parse_count_or_amount(text, how.mark, how.unit), size_unit, blanks=("",)
-)
+SIZE = Kind(lambda text, how: parse_amount(text, how.mark, how.unit), size_unit, blanks=("",))
 DURATION = Kind(_duration, time_unit, _total, lambda hours, _: f"{hours:.4g} h")
 BEGINNING = Kind(_moment, time_unit, show=lambda hours, start: describe_moment(start, hours))
 END = BEGINNING._replace(parse=partial(_moment, ends=True))
@@ -119,9 +111,7 @@ TEMPERATURE = Kind(
     show=lambda ends, _: " to ".join(f"{end:.5g}" for end in dict.fromkeys(ends)) + " °C",
 )
 FEE = Kind(
-    lambda text, how: read_fee(text, how.mark, how.unit),
-    fee_unit,
-    show=lambda fee, _: f"{fee.amount:g}",
+    lambda text, how: read_fee(text, how.mark, how.unit), fee_unit, show=lambda at, _: f"{at[0]:g}"
 )
 HOURLY_FEE = FEE._replace(parse=lambda text, how: read_fee(text, how.mark, how.unit, is_rate=True))
 MOMENTS, FEES = (BEGINNING, END), (FEE, HOURLY_FEE)

@@ -7,29 +7,29 @@ from typing import NamedTuple
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs.keys import COLUMN_KEYS
-from touaco.formats._values.sizes import Amount
+from touaco.formats._ovens.oven import Oven
+from touaco.formats._values.sizes import by_name, size_names
 from touaco.formats._values.units import time_unit
 from touaco.formats._yaml.keys import Fields, Frame, Key, Kind, Record
-from touaco.formats._yaml.kinds import DIALECT, STRING, TEXT, parsed
+from touaco.formats._yaml.kinds import COUNTS, DIALECT, STRING, TEXT, parsed
 from touaco.formats._yaml.node import Node
 
 Lists = Mapping[str, Sequence[str]]
 
 
-class Plant(NamedTuple):
+class Plant:
     """What the rest of the instance says, against which a table's cells are judged."""
 
-    start: datetime | None
-    capacities: Sequence[Amount]
-    ovens: Sequence[str]  # and their groups
-    size_names: Sequence[str]
-    resources: Sequence[str]
-    has_routes: bool
-
-    @property
-    def has_unit(self) -> bool:
-        """Whether the capacities name their unit."""
-        return any(each.unit for each in self.capacities)
+    def __init__(self, start: datetime | None, ovens: Sequence[Oven], fields: Fields) -> None:
+        self.start, self.has_routes = start, "routes" in fields
+        self.size_names = size_names([oven.capacity for oven in ovens])
+        first = next(iter(self.size_names), "")
+        rooms = (by_name(oven.capacity, first).get(first) for oven in ovens)
+        self.capacities = [room for room in rooms if room]  # of the first name
+        self.has_unit = any(each.unit for each in self.capacities)
+        groups = [oven.fields["group"].text() for oven in ovens if "group" in oven.fields]
+        self.ovens = [*(oven.name for oven in ovens), *groups]
+        self.resources = list(dict(COUNTS.read(fields.get("resources", Node({}, "")), Frame())))
 
 
 class TableSettings(NamedTuple):
@@ -46,7 +46,7 @@ class TableSettings(NamedTuple):
     of_routes: bool = False  # Each id then names a route.
 
 
-def table_settings(stated: Fields, flags: Fields, is_new: bool) -> TableSettings:
+def table_settings(stated: Fields, flags: Fields, is_new: bool = True) -> TableSettings:
     """A flag overrides the file's entry for the same key or header."""
     own, given = SETTINGS.values(stated), SETTINGS.values(flags)
     paired = {key: own.get(key, {}) | given.get(key, {}) for key in ("columns", "where")}
@@ -82,11 +82,7 @@ SETTINGS = Record(
     TableSettings,
     Key("sheet", TEXT, "The workbook's sheet."),
     Key("columns", _COLUMNS, "For each key: headers, or numbers from 1; null for none."),
-    Key(
-        "duration_unit",
-        parsed(_time_unit),
-        "Of bare times whose column names none: s, min, h or d.",
-    ),
+    Key("duration_unit", parsed(_time_unit), "Of bare times in a column: s, min, h or d."),
     Key("where", _WHERE, "Keeps the rows with these values. A header that ends with ! drops them."),
 )
 _FILE = Key("file", STRING, "A table with a row for each job, or for each step.", required=True)

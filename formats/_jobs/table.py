@@ -12,7 +12,7 @@ from touaco._model.job import Step
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.entries import Entries
 from touaco.formats._jobs.keys import RANGE_KEYS, WAIT_KEYS, field_of, is_of_a_step
-from touaco.formats._jobs.kinds import BY_ALPHABET, BY_ROWS
+from touaco.formats._jobs.kinds import BY_ROWS, ORDERS
 from touaco.formats._jobs.settings import Plant
 from touaco.formats._jobs.use import LEAVING_OUT, Use
 from touaco.formats._tables.column import Column, named
@@ -182,7 +182,7 @@ def _in_order(members: list[int], rows: Sequence[Fields], steps: Use) -> list[in
     are_words = len(stems) > 1 and max(map(len, stems)) > 1
     if are_words and ordered != members and not steps.notation.unit:
         text = f"The steps under {steps.column.label} are words. In which order do they come?"
-        raise steps.question(text, {BY_ROWS: "", BY_ALPHABET: ""}, members[0])
+        raise steps.question(text, dict.fromkeys(ORDERS, ""), members[0])
     return members if steps.notation.unit == BY_ROWS else ordered
 
 

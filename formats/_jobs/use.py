@@ -7,17 +7,9 @@ from typing import Any, NamedTuple
 from touaco._model.errors import FieldPath, InputError
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote
+from touaco.formats._jobs import kinds
 from touaco.formats._jobs.keys import KEYS, field_of
-from touaco.formats._jobs.kinds import (
-    BY_ALPHABET,
-    BY_ROWS,
-    DATES,
-    POINTED_MINUTES,
-    SIZE,
-    TIME_OF_DAY,
-    Kind,
-    Notation,
-)
+from touaco.formats._jobs.kinds import Kind, Notation
 from touaco.formats._tables.column import Column, named, without_unit
 from touaco.formats._tables.table import Table
 from touaco.formats._values.numbers import NOTHING, fold
@@ -28,9 +20,9 @@ LEAVING_OUT = "--where HEADER!=VALUE leaves out rows, and --column KEY= a column
 _BRACKETS: Mapping[str, Mapping[str, Any]] = {
     "decimal point": {"mark": "."},
     "decimal comma": {"mark": ","},
-    "dmy": {"unit": DATES, "day_first": True},
-    "mdy": {"unit": DATES, "day_first": False},
-    **{word: {"unit": word} for word in (TIME_OF_DAY, *POINTED_MINUTES, BY_ROWS, BY_ALPHABET)},
+    "dmy": {"unit": kinds.DATES, "day_first": True},
+    "mdy": {"unit": kinds.DATES, "day_first": False},
+    **{word: {"unit": word} for word in (kinds.TIME_OF_DAY, *kinds.POINTED_MINUTES, *kinds.ORDERS)},
 }
 # By the `field` of a parser's error: what to ask, and the brackets that answer it.
 _AMBIGUITIES: Mapping[FieldPath, tuple[str, Mapping[str, str]]] = {
@@ -108,7 +100,7 @@ class Use(NamedTuple):
             cell = at_time(cell, beside[-1], notation.start)
         if self.units and (word := beside[0]) not in NOTHING:
             # A size may count anything, such as trays.
-            if not kind.unit(word) and kind is not SIZE:
+            if not kind.unit(word) and kind is not kinds.SIZE:
                 raise InputError(f"{quote(word)} under {self.units.label} is not a unit for it")
             notation = notation._replace(unit=kind.unit(word) or word)
         return kind.parse(cell, notation)

@@ -1,3 +1,1 @@
-"""The ovens of an instance. `keys` and `down` declare their keys, `oven` reads each oven, and
-`slips` warns of what is valid, but hardly meant.
-"""
+"""The ovens of an instance. `keys` declares their keys, and `oven` reads each oven."""

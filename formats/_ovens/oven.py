@@ -1,17 +1,20 @@
-"""The ovens of an instance: a list of machines, or one whose keys stand at the top."""
+"""The ovens of an instance, in a list or at its top, and the slips that they may hold."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from itertools import islice
 
 from touaco._model.errors import InputError, notice
+from touaco._model.instance import Instance
 from touaco._model.limits import Size
 from touaco._model.machine import Machine
-from touaco.formats._files.quoting import quote
+from touaco.formats._files.quoting import quote, quote_all, suggestion
 from touaco.formats._ovens.keys import MACHINE, OVEN_KEYS
-from touaco.formats._values.sizes import Amount, Amounts, Scales, parse_amount
-from touaco.formats._yaml.keys import Frame
-from touaco.formats._yaml.kinds import parse_family
+from touaco.formats._values.numbers import squeeze
+from touaco.formats._values.sizes import Amount, Amounts, Scales, by_name, parse_amount
+from touaco.formats._yaml.keys import Fields, Frame
+from touaco.formats._yaml.kinds import SIZE, parse_family
 from touaco.formats._yaml.node import Node
 
 SEVERAL_OVENS = (
@@ -26,7 +29,7 @@ class Oven:
     def __init__(self, node: Node, default_name: str) -> None:
         self.node, self.fields = node, MACHINE.fields(node)
         self.name = self.fields["name"].text() if "name" in self.fields else default_name
-        self.capacity: Amounts = MACHINE.values({"capacity": self.fields["capacity"]})["capacity"]
+        self.capacity: Amounts = SIZE.read(self.fields["capacity"], Frame())
 
     def machine(self, scales: Scales, start: datetime | None) -> Machine:
         stated = MACHINE.values(self.fields, Frame(start))
@@ -43,7 +46,7 @@ class Oven:
 
     def _min_load(self, scales: Scales, node: Node) -> Size:
         """It counts for the first capacity. A bare number has the unit of the sizes."""
-        name, capacity = next(iter(scales.by_name(self.capacity).items()))
+        name, capacity = next(iter(by_name(self.capacity, scales.first).items()))
         load, (unit, *others) = node.read(parse_amount), scales.of[name].size_units
         if load.number and not load.unit:
             if others:
@@ -55,7 +58,7 @@ class Oven:
             return scales.of[name].number(load, capacity)
 
 
-def read_ovens(file: str, fields: Mapping[str, Node], flags: Mapping[str, Node]) -> list[Oven]:
+def read_ovens(file: str, fields: Fields, flags: Fields) -> list[Oven]:
     """The ovens that the file and the flags state; there may be none."""
     shorthand = {key.name: fields[key.name] for key in OVEN_KEYS if key.name in fields}
     if "capacity" in flags and isinstance(flags["capacity"].value, str):
@@ -84,3 +87,59 @@ def _warn_of_list(flag: Node) -> None:
         raise flag.error(f"{error.cause}; {SEVERAL_OVENS}") from None
     if not re.search(r"\d[., ]\d{3}[.,]", text):  # thousands, and then decimals
         notice(f"--capacity {quote(text)} is one oven of {capacity}; {SEVERAL_OVENS}")
+
+
+def warn_of_slips(ovens: Sequence[Oven], instance: Instance, has_table: bool) -> None:
+    families, spellings = {step.family for step in instance.steps}, dict[str, str]()
+    for family in sorted(families):
+        if (first := spellings.setdefault(squeeze(family), family)) != family:
+            notice(f"{quote(first)} and {quote(family)} are two families, and share no batch")
+            break
+    longest = max(step.duration for step in instance.steps)
+    lacking = []
+    for oven, machine in zip(ovens, instance.machines, strict=True):
+        if "power" not in oven.fields and families - dict(machine.family_power).keys():
+            lacking.append(machine.name)
+        if machine.warm_up and "idle_power" not in oven.fields:
+            cause = "without `idle_power:` the oven stays ready for nothing, and so never rests"
+            oven.fields["warm_up"].warn(f"{cause}; give what it draws while it is hot and empty")
+        for node in islice(_bare_minutes(oven.node, max(longest, 10)), 1):
+            cause = f"a duration of {node.value} counts hours, which is longer than any job"
+            node.warn(f"{cause}; write {node.value}min for minutes, or {node.value}h to confirm it")
+        _unknown_families(oven, machine, families)
+    # A list of jobs with no power at all is the paper's plain case, in which 1 is meant.
+    states_power = any(each.warm_up or each.family_power for each in instance.machines)
+    if lacking and (has_table or states_power or len(lacking) < len(ovens)):
+        cause = f"no power is given for {quote_all(lacking)}, so costs are those of 1 kW there"
+        notice(f"{cause}; give `power:`, or --power KW for all")
+
+
+def _bare_minutes(node: Node, longest: float) -> Iterator[Node]:
+    """The durations without a unit that are round numbers, and outlast every job."""
+    for item in node.items():
+        if isinstance(item.value, dict):
+            for key, child in item.value.items():
+                yield from () if key.startswith("x-") else _bare_minutes(child, longest)
+        elif item.key in ("duration", "changeover", "handling") and item.text().isdecimal():
+            yield from [item] * (int(item.text()) > longest and int(item.text()) % 5 == 0)
+
+
+def _unknown_families(oven: Oven, machine: Machine, families: set[str]) -> None:
+    """A misspelt family would leave out its power or its set-up."""
+    sources = [each.from_family for each in machine.setups]
+    named: dict[str, Sequence[str | None]] = {
+        "family_power": list(dict(machine.family_power)),
+        "setups": [*sources, *(each.to_family for each in machine.setups)],
+        "last_family": [machine.last_family] if sources else [],
+    }
+    # The family of last week's last batch need not be one of this week's.
+    known = {None, *families, *({machine.last_family} & {*sources})}
+    for key, names in named.items():
+        if unknown := [str(name) for name in dict.fromkeys(names) if name not in known]:
+            hint = suggestion(unknown[0], sorted(filter(None, families)))
+            oven.fields[key].warn(f"{key}: no job has the family {quote_all(unknown, 5)}{hint}")
+    if set(named["setups"]) == {None} and not any(families) and not machine.last_family:
+        oven.fields["setups"].warn(
+            "the jobs have no `family`, so there is never a set-up; "
+            "for a pause between any two batches, give `changeover:`"
+        )

@@ -3,8 +3,8 @@
 import re
 
 from touaco._model.site import DemandCharge, Load, Site
-from touaco.formats._jobs.fees import parse_fee
 from touaco.formats._tariffs.keys import DATED_FILE_KEYS
+from touaco.formats._values.money import parse_fee
 from touaco.formats._values.numbers import parse_duration
 from touaco.formats._values.power import parse_power
 from touaco.formats._yaml import kinds

@@ -11,9 +11,8 @@ from touaco._model.clock import HOUR, describe_hours, seconds
 from touaco._model.errors import InputError, notice
 from touaco._model.limits import as_duration
 from touaco._model.tariff import Amended, Market, Plain, Tariff, billed_market, prices_end
-from touaco.formats._files.names import expanded, folder_of, is_beside
 from touaco.formats._files.quoting import quote
-from touaco.formats._files.source import Source, located
+from touaco.formats._files.source import Source, expanded, folder_of, is_beside, located
 from touaco.formats._standards.urdb.rates import DEMAND_KEYS, Demand, read_demand, read_energy
 from touaco.formats._standards.urdb.record import only_record
 from touaco.formats._standards.urdb.usage import Usage

@@ -1,4 +1,4 @@
-"""Prices as people write them, and their units."""
+"""Money as people write it: prices and their units, late fees, and the costs of set-ups."""
 
 import re
 from fractions import Fraction
@@ -8,6 +8,7 @@ from touaco._model.errors import InputError
 from touaco._model.limits import MAX_NUMBER
 from touaco.formats._files.quoting import quote
 from touaco.formats._values.numbers import Stored, is_number, parse_number, tidy
+from touaco.formats._values.units import HOURS, time_unit
 
 # Each currency, and its other spellings.
 _CURRENCIES = {
@@ -33,6 +34,9 @@ _PER = r"(?:/|每|\b(?:per|pro|je) )[ (]*"
 _MULTIPLE = r"(?<![\d.,])(0[.,]0*1|(?:(?<=[(\[])|(?<=\bin ))10+) ?$"
 _UNIT_OR_SIGN = r" ?[^\d\s.,]{1,5} ?/ ?[kM]Wh$| ?[€$£¥] ?"
 _IN_THE_RED = r"\(([\d.,' ]+)\)|([\d.,' ]+)-"
+PER_TIME = r"(?:/|每|\b(?:per|pro|je|par|por|an?) ) ?"
+_SUM = r"(-?)([^-+\d., ]{1,8}\.?)? ?([-+]?[\d.,' ]*\d)(?:[.,]--?)? ?([^-+\d., ]{1,8}\.?)?"
+Fee = tuple[float, str]  # an amount, and its currency if it names one
 
 
 class Unit(NamedTuple):
@@ -116,3 +120,45 @@ def parse_unit(text: str) -> Unit:
 def _words(text: str) -> str:
     words = tidy(text)[:300].replace("GBp", "p")
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=Per|[Mk]Wh)|_", " ", words).lower()
+
+
+def split_fee(text: str) -> tuple[str, str, str]:
+    """The number, the currency and the unit of time of "15 EUR/h". Any other text stays whole."""
+    if is_number(text) or len(text) > 100:
+        return text, "", ""
+    money, rate = tidy(text), ""
+    if (found := re.fullmatch(rf"(?i)(.*?) ?{PER_TIME}([^\W\d]+\.?)", money)) and time_unit(
+        found[2]
+    ):
+        money, rate = found[1], time_unit(found[2])
+    found = re.fullmatch(_SUM, money)
+    words = [word for word in (found[2], found[4]) if word] if found else []
+    if not found or len(words) > 1 or not all(map(is_currency, words)):
+        return text, "", ""
+    sign = "".join(words).lower().rstrip(".")
+    return found[1] + found[3], Unit(1, sign).currency or sign, rate
+
+
+def fee_unit(word: str) -> str:
+    """Such as "EUR/d" for "€ per day", or "/d" for "day"; "" for any other word."""
+    _, currency, rate = split_fee(f"1 /{word}" if time_unit(word) else f"1 {word}")
+    return f"{currency}/{rate}".rstrip("/")
+
+
+def read_fee(text: str, mark: str | None = None, unit: str = "", is_rate: bool = False) -> Fee:
+    """A sum such as "€200", or a rate per hour from "360 per day". `unit` adds what it lacks."""
+    number, currency, rate = split_fee(text)
+    # Money seldom has three decimals, so "€1.500" is ambiguous although 1.500 is not.
+    money = parse_number(number, mark or ("?" if currency else None))
+    usual_currency, _, usual_rate = unit.partition("/")
+    if (rate or usual_rate) and not is_rate:
+        raise InputError(f"{quote(text)} is a rate, but this is paid once")
+    if money < 0:
+        raise InputError(f"{quote(number)} must not be negative")
+    if money > MAX_NUMBER:
+        raise InputError(f"{quote(number)} is beyond the limit of {MAX_NUMBER:,}")
+    return money / HOURS[rate or usual_rate or "h"], currency or usual_currency
+
+
+def parse_fee(text: str) -> float:
+    return read_fee(text)[0]

@@ -37,21 +37,13 @@ def split_unit(text: str) -> tuple[str, str]:
     return (found[1] or found[4], found[2] or found[3]) if found else (text, "")
 
 
-def parse_amount(text: str, mark: str | None = None) -> Amount:
-    """A number, such as 2.5, "350 kg" or "40%"."""
+def parse_amount(text: str, mark: str | None = None, unit: str | None = None) -> Amount:
+    """Such as 2.5, "350 kg" or "40%". A column, which gives a `unit`, may also count "12 trays"."""
     number, word = split_unit(text)
-    if word and not size_unit(word):
+    if word and not size_unit(word) and (unit is None or re.search(r"[ /+-]", word)):
         units = "g, kg, t, oz, lb or %"
         raise InputError(f"{quote(text)} is not a number, either bare or with {units}")
-    return Amount(parse_size(number, mark), word and unit_named(word))
-
-
-def parse_count_or_amount(text: str, mark: str | None, unit: str) -> Amount:
-    """Like `parse_amount`, but any word may be the unit, as in "12 trays". Else it is `unit`."""
-    number, word = split_unit(text)
-    if word and not size_unit(word) and re.search(r"[ /+-]", word):
-        raise InputError(f"{quote(text)} is not a number")
-    word = word or unit
+    word = word or unit or ""
     return Amount(parse_size(number, mark), word and (unit_named(word) or fold(word)))
 
 
@@ -107,8 +99,8 @@ class Scales:
     """One for each named capacity. `numbers` has each size and capacity as the model takes it."""
 
     def __init__(self, sizes: Iterable[Amounts], capacities: Sequence[Amounts]) -> None:
-        sizes, self._first = dict.fromkeys(sizes), next(iter(size_names(capacities)), "")
-        of_jobs, of_ovens = (list(map(self.by_name, side)) for side in (sizes, capacities))
+        sizes, self.first = dict.fromkeys(sizes), next(iter(size_names(capacities)), "")
+        of_jobs, of_ovens = ([by_name(at, self.first) for at in of] for of in (sizes, capacities))
         self.of: dict[str, Scale] = {}
         for name in dict.fromkeys(name for each in (*of_ovens, *of_jobs) for name in each):
             own = list(dict.fromkeys(each[name] for each in of_jobs if name in each))
@@ -119,14 +111,15 @@ class Scales:
                 _notice_assumed_unit(own, rooms)
         self.numbers = {each: self._number(each) for each in (*sizes, *capacities)}
 
-    def by_name(self, stated: Amounts) -> dict[str, Amount]:
-        """A bare amount counts for the first capacity."""
-        return {self._first: stated} if isinstance(stated, Amount) else dict(stated)
-
     def _number(self, stated: Amounts) -> Size | Named[Size]:
         if isinstance(stated, Amount):
-            return self.of[self._first].number(stated)
+            return self.of[self.first].number(stated)
         return tuple((name, self.of[name].number(amount)) for name, amount in stated)
+
+
+def by_name(stated: Amounts, first: str) -> dict[str, Amount]:
+    """A bare amount counts for the `first` capacity."""
+    return {first: stated} if isinstance(stated, Amount) else dict(stated)
 
 
 def size_names(capacities: Sequence[Amounts]) -> list[str]:

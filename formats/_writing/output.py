@@ -13,6 +13,7 @@ from touaco._model.errors import InputError
 from touaco.formats._files.source import PathLike
 
 _STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
+_LOCKS = ("~${}", ".~lock.{}#")
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d{1,6})")
 
 
@@ -33,6 +34,9 @@ class Output:
         self._draft: Path | None = None
         with self._explained():
             self._old = self._examine()
+            if self._file:  # A trial shows whether its folder takes a draft.
+                self._open().close()
+                self._discard()
 
     def __enter__(self) -> Self:
         return self
@@ -94,8 +98,6 @@ class Output:
             self._file = path.resolve()  # a symbolic link stays, and its target changes
             if not self._file.parent.is_dir():
                 raise OSError(errno.ENOENT, "its folder does not exist")
-            self._begin_draft(self._file).close()
-            self._discard()
         return old
 
     def _require_closed(self) -> None:
@@ -117,19 +119,16 @@ class Output:
             return os.fdopen(self._descriptor, "wb", closefd=False)
         if self._file is None:
             return Path(self.path).open("wb")
-        stream = self._begin_draft(self._file)
-        if self._old and self._draft:
+        self._discard()
+        self._draft = self._file.with_name(f".touaco-{os.urandom(8).hex()}.tmp")
+        stream = self._draft.open("xb")
+        if self._old:
             # Not every user may give a file away, and not every file system has modes.
             with suppress(OSError, AttributeError):
                 os.chown(self._draft, self._old.st_uid, self._old.st_gid)
             with suppress(OSError):
                 self._draft.chmod(stat.S_IMODE(self._old.st_mode))
         return stream
-
-    def _begin_draft(self, file: Path) -> BinaryIO:
-        self._discard()
-        self._draft = file.with_name(f".touaco-{os.urandom(8).hex()}.tmp")
-        return self._draft.open("xb")
 
     def _discard(self) -> None:
         if self._draft:
@@ -160,9 +159,5 @@ def lock_of(file: PathLike) -> Path | None:
     """The file that Excel or LibreOffice keeps beside an open workbook, or beside a link to it."""
     paths = (Path(file), Path(os.path.realpath(file)))
     workbooks = (path for path in paths if path.suffix.lower() == ".xlsx")
-    locks = (
-        path.with_name(name)
-        for path in workbooks
-        for name in (f"~${path.name}", f".~lock.{path.name}#")
-    )
+    locks = (at.with_name(lock.format(at.name)) for at in workbooks for lock in _LOCKS)
     return next(filter(os.path.lexists, locks), None)

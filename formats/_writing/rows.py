@@ -81,14 +81,14 @@ class Sheet(NamedTuple):
     style: Style
 
     def text(self, rows: Iterable[Sequence[Value]]) -> Iterator[str]:
-        return self.document([self.cells(row)] for row in rows)
+        return self.document([self.cells(self.columns[0], *row)] for row in rows)
 
-    def cells(self, values: Sequence[Value], first: int = 0) -> str:
+    def cells(self, first: str, *values: Value) -> str:
         """The values of the columns from `first` on, with commas between them."""
         if self.style == "csv":
-            return ",".join(map(_csv_cell, values))
-        pairs = zip(self.columns[first : first + len(values)], values, strict=True)
-        return ",".join(f'"{name}":{_json_cell(value)}' for name, value in pairs)
+            return ",".join(map(_cell, values))
+        pairs = zip(self.columns[self.columns.index(first) :], values, strict=False)
+        return ",".join(f'"{name}":{_cell(value, True)}' for name, value in pairs)
 
     def document(self, blocks: Iterable[list[str]]) -> Iterator[str]:
         """The whole text, from blocks of spelled rows, none of them empty."""
@@ -102,25 +102,17 @@ class Sheet(NamedTuple):
         yield "\n]\n"
 
 
-def _csv_cell(value: Value) -> str:
+def _cell(value: Value, is_json: bool = False) -> str:
+    if value is None:
+        return "null" if is_json else ""
+    if isinstance(value, datetime):
+        return f'"{value.isoformat()}"' if is_json else value.isoformat()
     if not isinstance(value, str):
-        return "" if value is None else _plain(value)
+        return str(value) if isinstance(value, int) else number_text(value)
+    if is_json:
+        return json.dumps(value, ensure_ascii=False)
     text = protect(value)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
-
-
-def _json_cell(value: Value) -> str:
-    if isinstance(value, datetime):
-        return f'"{_plain(value)}"'
-    if isinstance(value, str):
-        return json.dumps(value, ensure_ascii=False)
-    return "null" if value is None else _plain(value)
-
-
-def _plain(value: int | float | datetime) -> str:
-    if isinstance(value, datetime):
-        return value.isoformat()
-    return str(value) if isinstance(value, int) else number_text(value)
 
 
 def write_front(front: Front, target: PathLike) -> None:
@@ -149,23 +141,18 @@ def schedules_text(
     remaining = iter(schedules)
     first = list(islice(remaining, 1))
     are_shown = _optional_columns(first[0]) if first else []
-    extras = tuple(
-        compress((*REST_COLUMNS, *REPLAN_COLUMNS, UNLOAD_COLUMN, *ACTUAL_COLUMNS), are_shown)
-    )
+    optional = *REST_COLUMNS, *REPLAN_COLUMNS, UNLOAD_COLUMN, *ACTUAL_COLUMNS
+    extras = tuple(compress(optional, are_shown))
     has_steps = any(batch.steps for each in first for batch in each.batches)
     sheet = Sheet(SCHEDULE_COLUMNS + extras + ("step",) * has_steps, style)
-
-    @lru_cache(_REMEMBERED)
-    def spell(column: str, *values: Value) -> str:
-        return sheet.cells(values, sheet.columns.index(column))
+    spell = lru_cache(_REMEMBERED)(sheet.cells)
 
     @lru_cache(_REMEMBERED)
     def moment(edge: str, hours: float) -> tuple[str, str]:
-        at, time = (SCHEDULE_COLUMNS.index(name) for name in (edge, f"{edge}_time"))
-        return sheet.cells([hours], at), sheet.cells([clock_time(start, hours)], time)
+        return sheet.cells(edge, hours), sheet.cells(f"{edge}_time", clock_time(start, hours))
 
     def rows(point: int, schedule: Schedule) -> Iterator[str]:
-        totals = sheet.cells((point, schedule.makespan, schedule.cost))
+        totals = sheet.cells("point", point, schedule.makespan, schedule.cost)
         peaks = peaks_text(schedule.earlier_peaks)
         for number, batch in enumerate(schedule.batches, 1):
             begin, begin_time = moment("start", batch.start)

@@ -91,10 +91,4 @@ _SHIFT = Record(
     *HOURS.keys.values(),
     Key("people", WHOLE, "How many ovens can be loaded at once. Default: any number."),
 )
-
-
-def _write_shift(hours: Hours) -> dict[str, object]:
-    return HOURS.write(hours) | ({"people": hours.people} if isinstance(hours, Shift) else {})
-
-
-SHIFTS = list_of(Kind(_SHIFT.schema, _SHIFT.read, _write_shift))
+SHIFTS = list_of(_SHIFT)

@@ -4,8 +4,8 @@ comment in the file from `init` all come from that declaration.
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime, tzinfo
-from functools import cached_property
-from inspect import signature
+from functools import cache
+from inspect import Signature, signature
 from typing import Any, NamedTuple
 
 from touaco.formats._files.source import Source
@@ -13,6 +13,7 @@ from touaco.formats._yaml.node import Node
 
 FORMAT = 1
 Fields = Mapping[str, Node]
+_signature: Callable[[type], Signature] = cache(signature)
 
 
 class Frame(NamedTuple):
@@ -27,14 +28,15 @@ class Frame(NamedTuple):
 NO_FRAME = Frame()
 
 
-class Kind(NamedTuple):
-    """A kind of value. Its JSON `schema` may hold records, and `write` gives plain data.
+def unread(node: Node, frame: Frame) -> None:
+    """Leaves a value to the code that has to weigh it together with other keys."""
 
-    Without `read`, the value is left to code that has to weigh it together with other keys.
-    """
+
+class Kind(NamedTuple):
+    """A kind of value. Its JSON `schema` may hold records, and `write` gives plain data."""
 
     schema: Mapping[str, object]
-    read: Callable[[Node, Frame], Any] | None = None
+    read: Callable[[Node, Frame], Any] = unread
     write: Callable[[Any], object] = lambda value: value
 
 
@@ -69,11 +71,8 @@ class Record:
 
     def values_of_each(self, entries: Iterable[Fields], frame: Frame) -> list[dict[str, Any]]:
         """A text that recurs under a key is read only once. One that reads as None is left out."""
-        readers = {
-            name: (key.field or name, key.kind.read, dict[str, Any]())
-            for name, key in self.keys.items()
-            if key.kind.read
-        }
+        keys = self.keys.values()
+        readers = {at.name: (at.field or at.name, at.kind.read, dict[str, Any]()) for at in keys}
         found: list[dict[str, Any]] = []
         for fields in entries:
             found.append(values := {})
@@ -98,17 +97,13 @@ class Record:
 
     def write(self, model: object, **instead: object) -> dict[str, object]:
         """The keys that differ from their defaults. In `instead`, None leaves a key out."""
-        data = {}
+        data, declared = {}, _signature(type(model)).parameters
         for name, key in self.keys.items():
             if name in instead:
                 data[name] = instead[name]
-            elif (field := key.field or name) in self._defaults:
+            elif (field := key.field or name) in declared:
                 value = getattr(model, field)
-                is_default = value == self._defaults[field] and not key.always_written
+                is_default = value == declared[field].default and not key.always_written
                 if value is not None and value != () and not is_default:
                     data[name] = key.kind.write(value)
         return {name: value for name, value in data.items() if value is not None}
-
-    @cached_property
-    def _defaults(self) -> dict[str, object]:
-        return {name: each.default for name, each in signature(self.model).parameters.items()}

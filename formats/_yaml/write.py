@@ -56,9 +56,6 @@ def _key(text: str) -> str:
 
 
 def _quoted(text: str) -> str:
-    if text.isprintable():
-        return json.dumps(text, ensure_ascii=False)
-
-    import yaml
-
-    return yaml.safe_dump(text, default_style='"', width=2**30).strip()
+    """YAML has JSON's escapes, and Python's for the signs that JSON leaves as they are."""
+    quoted = json.dumps(text, ensure_ascii=False).replace("\x7f", r"\x7f")
+    return quoted if quoted.isprintable() else quoted.encode("ascii", "backslashreplace").decode()

@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 
 from touaco._model.errors import InputError
-from touaco.formats._describe.jobs.cells import BY_UNIT, holds, holds_times, units_in, values_in
-from touaco.formats._describe.jobs.description import Description
-from touaco.formats._describe.jobs.headers import LOOSE, is_about, read_heading
+from touaco.formats._describe.jobs.description import Description, holds, holds_times, units_in
+from touaco.formats._describe.jobs.headers import BY_UNIT, LOOSE, is_about, read_heading
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.keys import FEE_KEYS, KEYS, RANGE_KEYS, WAIT_KEYS, field_of, is_of_a_step
@@ -67,9 +66,8 @@ def _own_key(draft: Description, key: str) -> str:
 def _applies(draft: Description, key: str) -> bool:
     """Whether a column is sought for a key that is not told."""
     if draft.told.of_routes:
-        return key == "id" or (is_of_a_step(key) and key != "needs")
+        return key == "id" or is_of_a_step(key)
     conditions = {
-        "needs": False,
         "route": draft.plant.has_routes,
         **dict.fromkeys(WAIT_KEYS, draft.has_steps),
         **dict.fromkeys(FEE_KEYS, bool(draft.uses.get("due"))),
@@ -165,8 +163,7 @@ def _temperatures(draft: Description, key: str, columns: list[Column]) -> list[C
 
 def _columns_called(draft: Description, key: str) -> list[Column]:
     """Those whose header is a key such as size.baskets, or the name in that."""
-    free = [each for each in draft.left_columns if each not in draft.ignored]
-    return named(free, key) or named(free, key.partition(".")[2])
+    return named(draft.headed(), key) or named(draft.headed(), key.partition(".")[2])
 
 
 def _possible_sizes(draft: Description) -> list[Column]:
@@ -176,13 +173,7 @@ def _possible_sizes(draft: Description) -> list[Column]:
         return called
     if draft.plant.has_unit:
         return [each for each in columns if each in draft.weights] or columns
-    room = max((each.number for each in draft.plant.capacities), default=0)
-
-    def can_fit(column: Column) -> bool:
-        mark = "," if draft.table.decimal_mark(column.sample) == "," else "."
-        return any(0 < each.number <= room for each in values_in(column, kinds.SIZE, mark))
-
-    return [each for each in columns if draft.headings[each].rank < BY_UNIT or can_fit(each)]
+    return [each for each in columns if draft.headings[each].rank < BY_UNIT or draft.can_fit(each)]
 
 
 def _possible_counts(draft: Description) -> list[Column]:

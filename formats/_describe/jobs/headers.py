@@ -5,15 +5,15 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from touaco.formats._jobs.fees import PER, fee_unit
 from touaco.formats._jobs.keys import KEYS
 from touaco.formats._tables.column import column_key
-from touaco.formats._values.money import is_currency
+from touaco.formats._values.money import PER_TIME, fee_unit, is_currency
 from touaco.formats._values.numbers import tidy
 from touaco.formats._values.temperatures import scale_named
 from touaco.formats._values.units import KILOGRAMS, time_unit, unit_named
 
 LOOSE = 2  # the rank from which a name may well mean something else
+BY_UNIT = 4  # the rank of a column that only its unit gives to a key
 _KEYS = {
     name.casefold(): (key, rank)
     for key, declared in KEYS.items()
@@ -104,7 +104,7 @@ def split_money(header: str) -> tuple[str, str]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", tidy(header)[:200]).casefold()
     text, rate = " ".join(re.findall(r"[^\W_]+\$?|[/%$€£¥₹₺₽₩]", spaced)), ""
     # Of several rates the last counts, as in "late_per_hour (EUR/day)".
-    for found in re.finditer(rf"{PER}(小时|天|[^\W\d]+)|\b(hour|dai|week)ly\b", text):
+    for found in re.finditer(rf"{PER_TIME}(小时|天|[^\W\d]+)|\b(hour|dai|week)ly\b", text):
         if unit := time_unit(found[1] or found[2].replace("dai", "day")):
             text, rate = text.replace(found[0], " ", 1), f"/{unit}"
     currency = next(filter(is_currency, text.split()), "")

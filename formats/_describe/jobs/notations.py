@@ -5,15 +5,14 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime, time
 from itertools import islice
 
-from touaco.formats._describe.jobs.cells import holds, names_units, units_in
-from touaco.formats._describe.jobs.description import Description
+from touaco.formats._describe.jobs.description import Description, holds, names_units, units_in
 from touaco.formats._describe.jobs.headers import read_heading, split_money
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._jobs import kinds
-from touaco.formats._jobs.fees import split_fee
 from touaco.formats._jobs.use import Use
 from touaco.formats._tables.column import column_key
 from touaco.formats._values.moments import LIKE_A_TIME, day_first_in, parse_date, split_date
+from touaco.formats._values.money import split_fee
 from touaco.formats._values.numbers import decimal_marks, is_number
 from touaco.formats._values.short_dates import is_no_date, is_serial, with_year, written_out
 from touaco.formats._values.units import HOURS, time_unit

@@ -12,12 +12,12 @@ from touaco._model.errors import InputError
 from touaco.formats._describe.jobs.headers import LOOSE, read_heading
 from touaco.formats._files.question import Choice, Question
 from touaco.formats._files.quoting import quote, quote_all
-from touaco.formats._jobs.fees import fee_unit
 from touaco.formats._jobs.settings import TableSettings
 from touaco.formats._tables.column import column_key, without_unit
 from touaco.formats._tables.grid import Grid
 from touaco.formats._tables.table import MOST_TITLE_ROWS, Table, header_row, table_under
 from touaco.formats._values.moments import split_date
+from touaco.formats._values.money import fee_unit
 from touaco.formats._values.numbers import NOTHING, fold, is_number, parse_duration
 from touaco.formats._values.sizes import split_unit
 from touaco.formats._values.units import time_unit, unit_named
