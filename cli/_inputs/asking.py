@@ -36,10 +36,10 @@ def with_answers(source: Source, settings: InstanceOptions) -> InstanceOptions:
             show_rows(shown := question.first_rows)
             complain("")
         asked.add(question.question)
-        for choice in _answers(question, has_default):
-            settings = _with_flag(settings, question.setting, choice.value)
+        for value, _ in _answers(question, has_default):
+            settings = _with_flag(settings, question.setting, value)
             if question.question == _FURTHER_SIZE:
-                settings = _with_capacity(settings, choice.value)
+                settings = _with_capacity(settings, value)
         complain("")
     return settings
 
@@ -56,7 +56,7 @@ def _questions(source: Source, settings: InstanceOptions) -> list[tuple[Question
         except InputError as error:
             cause, is_too_large, _ = error.cause.partition(f"; {SPLIT_HINT}")
             if is_too_large:
-                text, yes = f"{cause}. Split such jobs?", Choice("yes", "into the fewest that fit")
+                text, yes = f"{cause}. Split such jobs?", ("yes", "into the fewest that fit")
                 offered = [Question("--split", text, [yes], error.file, error.place)]
     assumed = [each.message.args[0] for each in caught if isinstance(each.message, Assumption)]
     return [*((at, False) for at in needed), *((at, True) for at in (*assumed, *offered))]
@@ -68,7 +68,7 @@ def _further_sizes(reading: Reading) -> list[Question]:
     if not table or not instance.has_routes or instance.size_names:
         return []
     choices = [
-        Choice(f"size.{column_key(at.header)}={table.table.name_of(at)}", ", ".join(at.sample[:3]))
+        (f"size.{column_key(at.header)}={table.table.name_of(at)}", ", ".join(at.sample[:3]))
         for at in table.unread
         if column_key(at.header) and at.mostly(str.isdigit)
     ]
@@ -92,10 +92,10 @@ def _is_open(question: Question, settings: InstanceOptions, asked: Collection[st
 def _answers(question: Question, has_default: bool) -> list[Choice]:
     choices = question.choices
     complain(str(InputError(question.question, (), question.file, question.place)))
-    names = [re.sub(r"^[\w.]+=", "", each.value) or "-" for each in choices]
+    names = [re.sub(r"^[\w.]+=", "", value) or "-" for value, _ in choices]
     width = max(map(len, names), default=0)
-    for number, (name, choice) in enumerate(zip(names, choices, strict=True), 1):
-        complain(f"{number:>4}  {name:<{width}}  {choice.label}".rstrip(), width + 8)
+    for number, (name, (_, label)) in enumerate(zip(names, choices, strict=True), 1):
+        complain(f"{number:>4}  {name:<{width}}  {label}".rstrip(), width + 8)
     prompt = "One or more numbers" if question.several else "A number"
     prompt += ", or Enter to leave it so: " if has_default else ": "
     numbered = {str(number): choice for number, choice in enumerate(choices, 1)}

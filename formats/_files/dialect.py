@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from touaco._model.errors import InputError
-from touaco.formats._files.question import Choice, Question, assume
+from touaco.formats._files.question import Question, assume
 from touaco.formats._files.quoting import quote
 
 _WINDOWS = (*(f"cp{page}" for page in (874, 932, 949, *range(1250, 1258))), "gb18030", "big5hkscs")
@@ -70,7 +70,7 @@ def propose_encoding(data: bytes, file: str, setting: str) -> str:
     if words and found[0]["confidence"] < _STATED:
         shown = b", ".join(dict.fromkeys(map(bytes.strip, words[:2])))
         offered = dict.fromkeys([*names[:_MOST_CHOICES], "cp1252"])
-        choices = [Choice(name, quote(shown.decode(name, "replace"))) for name in offered]
+        choices = [(name, quote(shown.decode(name, "replace"))) for name in offered]
         asked = f"This is not UTF-8; reading it as {names[0]}. Which spelling is right?"
         assume(Question(setting, asked, choices, file))
     return names[0]

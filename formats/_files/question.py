@@ -2,17 +2,12 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from touaco._model.errors import InputError, Notice
 from touaco.formats._files.quoting import spelled
 
-
-class Choice(NamedTuple):
-    """A `value` for the setting, and a `label` that tells people what it would mean."""
-
-    value: str
-    label: str = ""
+Choice = tuple[str, str]  # a value for the setting, and a label that tells what it would mean
 
 
 class Question(InputError):
@@ -37,9 +32,7 @@ class Question(InputError):
         self.setting, self.question = setting, question
         self.choices, self.several = choices, several
         self.first_rows: Sequence[Sequence[str]] = ()
-        answers = [
-            spelled(setting, value) + f" ({label})" * bool(label) for value, label in choices
-        ]
+        answers = [spelled(setting, value) + (label and f" ({label})") for value, label in choices]
         advice = advice or (", or " if answers[2:] else " or ").join(answers)
         super().__init__(f"{question} Give {advice}", (), file, place)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from touaco._model.errors import FieldPath, InputError
-from touaco.formats._files.question import Choice, Question
+from touaco.formats._files.question import Question
 from touaco.formats._files.quoting import quote
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.keys import KEYS, field_of
@@ -73,7 +73,7 @@ class Use(NamedTuple):
 
     def question(self, text: str, labels: Mapping[str, str], row: int) -> Question:
         """The answer is a bracket, which its label explains."""
-        choices = [Choice(f"{self.key}={self.setting} ({word})", labels[word]) for word in labels]
+        choices = [(f"{self.key}={self.setting} ({word})", labels[word]) for word in labels]
         return Question("--column", text, choices, self.table.file, self.table.place(row))
 
     def read(self, rows: int | None = None) -> list[Any]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from touaco._model.arrays import Flags, Floats
 from touaco._model.errors import InputError, notice
-from touaco.formats._files.question import Choice, Question
+from touaco.formats._files.question import Question
 from touaco.formats._tables.column import Column
 from touaco.formats._tables.grid import Grid
 from touaco.formats._values.money import bare, parse_money
@@ -52,7 +52,7 @@ class Export:
 
     def ask(self, key: str, question: str, choices: Iterable[tuple[str, str]]) -> Question:
         """Each choice is a value for the setting, and what it would read. Prices have flags."""
-        shown = [Choice(*each) for each in islice(choices, 40)]
+        shown = list(islice(choices, 40))
         return Question(f"--price-{key}" if self.noun == PRICE else key, question, shown, self.file)
 
     def tell(self, text: str) -> None:

@@ -12,7 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 from touaco._model.errors import InputError, notice
-from touaco.formats._files.question import Choice, Question
+from touaco.formats._files.question import Question
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._files.source import Source
 from touaco.formats._tables.grid import Grid
@@ -63,7 +63,7 @@ def _chosen(periods: Sequence[_Period], settings: Fields) -> list[_Period]:
     file, main = periods[0].file, auctions[0]
     if sheet or len({auction.partition(" ")[0] for auction in auctions}) > 1:
         question = "Which area and auction is to be read?"
-        raise Question("--price-sheet", question, list(map(Choice, auctions[:40])), file)
+        raise Question("--price-sheet", question, [(at, "") for at in auctions[:40]], file)
     if not main.endswith(" day-ahead 1"):
         notice(f"{file}: {quote(main)} is not the main day-ahead auction")
     if auctions[1:]:

@@ -87,7 +87,8 @@ def parse_money(cell: str, mark: str | None = None) -> float:
 
 def unit_in(text: str) -> Unit | None:
     """The unit that a header or a note names, if any."""
-    words = _words(text)
+    plain = tidy(text)[:300].replace("GBp", "p")
+    words = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=Per|[Mk]Wh)|_", " ", plain).lower()
     if found := re.search(rf"({_MONEY})[ .-]*(?:{_PER})?{_ENERGY}", words):
         money, cents, mills, mega = found.groups()
         divisor = (100 if cents else 1000 if mills else 1) * (1000 if mega else 1)
@@ -115,11 +116,6 @@ def parse_unit(text: str) -> Unit:
     ):
         return unit
     raise InputError(f"{quote(text)} is not a unit such as EUR/MWh, CNY/kWh, ct/kWh or p/kWh")
-
-
-def _words(text: str) -> str:
-    words = tidy(text)[:300].replace("GBp", "p")
-    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=Per|[Mk]Wh)|_", " ", words).lower()
 
 
 def split_fee(text: str) -> tuple[str, str, str]:

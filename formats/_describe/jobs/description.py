@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
@@ -81,23 +81,25 @@ class Description:
     def first(self, key: str) -> Column | None:
         return next((use.column for use in self.uses.get(key, ())), None)
 
-    def ask(self, question: Question, stops: bool = True) -> None:
+    def note(self, question: Question, stops: bool) -> None:
         (self.questions if stops else self.assumptions).append(question)
+
+    def ask(self, flag: str, text: str, choices: Sequence[Choice], stops: bool, **how: Any) -> None:
+        self.note(Question(flag, text, choices, self.table.file, **how), stops)
 
     def ask_for_column(self, key: str, text: str, stops: bool = True) -> None:
         """Any column may be the answer, so that a choice's number is that of its column."""
         offered = ((self.table.name_of(at), at.sample[:3]) for at in self.columns[:_MOST_CHOICES])
-        choices = [Choice(f"{key}={name}", ", ".join(cells)) for name, cells in offered]
+        choices = [(f"{key}={name}", ", ".join(cells)) for name, cells in offered]
         several = KEYS[field_of(key)].kind.combine is not None
         advice = f"--column {key}=HEADER" + ", once or more" * several
         if key != "duration" and not (key == "id" and self.has_steps):
-            choices.append(Choice(f"{key}=", "none"))
+            choices.append((f"{key}=", "none"))
             advice += f", or --column {key}= for none"
         elif key == "duration" and not self.told.duration_unit:
             advice += ", and --duration-unit unless bare numbers are hours"
         advice += f". The columns are {list_columns(self.columns)}"
-        file = self.table.file
-        self.ask(Question("--column", text, choices, file, several=several, advice=advice), stops)
+        self.ask("--column", text, choices, stops, several=several, advice=advice)
 
     def first_rows(self) -> Iterator[list[str]]:
         """A row for each key: its name, its columns, and its values in the table's first rows."""

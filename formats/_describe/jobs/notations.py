@@ -7,7 +7,6 @@ from itertools import islice
 
 from touaco.formats._describe.jobs.description import Description, holds, names_units, units_in
 from touaco.formats._describe.jobs.headers import read_heading, split_money
-from touaco.formats._files.question import Choice, Question
 from touaco.formats._jobs import kinds
 from touaco.formats._jobs.use import Use
 from touaco.formats._tables.column import column_key
@@ -23,7 +22,7 @@ _BARE = re.compile(r"(?![0.,]+$|\d{8,}$)[-+]?[\d.,'\s]+(?:[eE][-+]?\d+)?")
 _TENTHS = re.compile(r"\d\d?\.\d")  # 12.5 is hours sooner than 12 May
 _SETTLED = (*HOURS, *kinds.POINTED_MINUTES, kinds.TIME_OF_DAY, kinds.DATES)
 _OF_HOURS = re.compile(r"h+:m+(:s+)?|std:min|h:min|")  # what leaves a bare number hours
-_UNITS = [Choice("h", "hours"), Choice("min", "minutes"), Choice("s"), Choice("d", "days")]
+_UNITS = [("h", "hours"), ("min", "minutes"), ("s", ""), ("d", "days")]
 _NEAR_DAYS = range(-31, 93)  # from the start: where 27.03 is a date rather than a number
 
 
@@ -60,8 +59,7 @@ def _with_units(draft: Description, use: Use, uses: list[Use]) -> Use:
             if any(_bare_numbers(use)) and not (use.key == "duration" and draft.told.duration_unit):
                 yes, no = f"{use.key}={use.setting} ({name})", f"ignore={name}"
                 text = f"Does {units.label} hold the units of {column.label}?"
-                choices = [Choice(yes, "yes"), Choice(no, "no")]
-                draft.ask(Question("--column", text, choices, use.table.file), draft.told.is_new)
+                draft.ask("--column", text, [(yes, "yes"), (no, "no")], draft.told.is_new)
     return use
 
 
@@ -111,7 +109,7 @@ def _with_dates(draft: Description, use: Use, start: datetime) -> Use:
     ):
         text = f"{column.label} counts hours from the start. Is {cell} a time of day?"
         labels = {kinds.TIME_OF_DAY: "on the day of the start", **hours}
-        draft.ask(use.question(text, labels, column.cells.index(cell)), draft.told.is_new)
+        draft.note(use.question(text, labels, column.cells.index(cell)), draft.told.is_new)
     numbers = list(islice(_bare_numbers(use), len(column.sample)))
     numbers = [cell for cell in numbers if is_serial(cell, start)] or numbers
     dates = [each[0] for cell in numbers if (each := split_date(written_out(cell, start, True)))]
@@ -122,7 +120,7 @@ def _with_dates(draft: Description, use: Use, start: datetime) -> Use:
     labels = {"dmy": f"the date {parse_date(dates[0])}", **hours}
     text = f"{numbers[0]} under {column.label} is read as {labels['dmy' if is_date else 'h']}."
     question = use.question(f"{text} Which is it?", labels, column.cells.index(numbers[0]))
-    draft.ask(question, draft.told.is_new and not is_date)
+    draft.note(question, draft.told.is_new and not is_date)
     return use.stating("dmy") if is_date else use
 
 
@@ -147,5 +145,5 @@ def _with_time_unit(draft: Description, uses: list[Use]) -> list[Use]:
         labels = " and ".join(use.column.label for use in bare)
         so = "" if is_odd else f", so {next(_bare_numbers(bare[0]))} counts as hours"
         text = f"No unit is known for {labels}{so}. Which is it?"
-        draft.ask(Question("--duration-unit", text, _UNITS, draft.table.file), is_odd)
+        draft.ask("--duration-unit", text, _UNITS, is_odd)
     return uses

@@ -10,7 +10,7 @@ from statistics import median_high
 
 from touaco._model.errors import InputError
 from touaco.formats._describe.jobs.headers import LOOSE, read_heading
-from touaco.formats._files.question import Choice, Question
+from touaco.formats._files.question import Question
 from touaco.formats._files.quoting import quote, quote_all
 from touaco.formats._jobs.settings import TableSettings
 from touaco.formats._tables.column import column_key, without_unit
@@ -45,7 +45,7 @@ def find_jobs(
         raise InputError("a run sheet is no job table", file=chosen.file)
     rivals = [grid.sheet for grid in filled if grid is not chosen and grid.sheet]
     text = f"Only the sheet {quote(chosen.sheet)} is planned, and not {quote_all(rivals)}."
-    choices = [Choice(sheet) for sheet in (chosen.sheet, *rivals)]
+    choices = [(sheet, "") for sheet in (chosen.sheet, *rivals)]
     question = Question("--sheet", f"{text} Which is it?", choices, chosen.file)
     return _table(chosen), [question] if rivals else []
 

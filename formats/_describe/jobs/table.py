@@ -9,7 +9,7 @@ from touaco.formats._describe.jobs.description import Description, holds, units_
 from touaco.formats._describe.jobs.headers import is_about
 from touaco.formats._describe.jobs.notations import settle_notations
 from touaco.formats._describe.jobs.sheet import find_jobs, without_totals
-from touaco.formats._files.question import Choice, Question, assume
+from touaco.formats._files.question import Question, assume
 from touaco.formats._files.quoting import quote, quote_all, spelled
 from touaco.formats._files.source import Source, located
 from touaco.formats._jobs.entries import TOO_MANY_JOBS, Entries
@@ -23,6 +23,7 @@ from touaco.formats._values.numbers import fold
 
 _SPARE_ROWS = 1000  # for titles and footers
 _AS_KEYS = "; for routes, write such a flag under `routes:`, as in `columns: {step: Op}`"
+_LEAVING = "to leave them out"
 _MOST_STATES = 12
 
 
@@ -116,10 +117,8 @@ def _ask_about_count(draft: Description) -> None:
         if (jobs := sum(each or 1 for each in counts)) > len(counts):
             rows = f"{len(counts):,} row{'s' * (len(counts) > 1)}"
             text = f"{count.label} turns {rows} into {jobs:,} jobs, each of its row's whole size."
-            yes = Choice(f"count={draft.table.name_of(count)}", "yes")
-            choices = [yes, Choice("count=", "a row is one job")]
-            question = Question("--column", f"{text} Is that right?", choices, draft.table.file)
-            draft.ask(question, stops=False)
+            yes, no = (f"count={draft.table.name_of(count)}", "yes"), ("count=", "a row is one job")
+            draft.ask("--column", f"{text} Is that right?", [yes, no], stops=False)
 
 
 def _ask_about_size(draft: Description) -> None:
@@ -146,14 +145,10 @@ def _ask_about_size(draft: Description) -> None:
 
 def _ask_about_rows(draft: Description) -> None:
     table = draft.table
-
-    def ask(text: str, choice: str, row: int, stops: bool) -> None:
-        choices = [Choice(choice, "to leave them out")]
-        draft.ask(Question("--where", text, choices, table.file, table.place(row)), stops)
-
     hidden = [row for row, line in enumerate(table.lines) if line in table.hidden_lines]
     if hidden and HIDDEN not in map(fold, draft.told.where):
-        ask("Hidden rows are planned too. Are they jobs?", f"{HIDDEN}=no", hidden[0], False)
+        text, place = "Hidden rows are planned too. Are they jobs?", table.place(hidden[0])
+        draft.ask("--where", text, [(f"{HIDDEN}=no", _LEAVING)], stops=False, place=place)
     for use in (uses[0] for key, uses in draft.uses.items() if field_of(key) == "size"):
         if "" in (column := use.column).cells and (row := _first_without(draft, column)) >= 0:
             has_unit = use.units or use.notation.unit or units_in(column, use.kind)
@@ -161,17 +156,17 @@ def _ask_about_rows(draft: Description) -> None:
             is_weight = has_unit or is_first or is_about(column.header, "weight")
             default = 0 if any(key.startswith("size.") for key in draft.uses) else 1
             text = f"A blank size counts as {default}. Is a row without {column.label} a job?"
-            ask(text, f"{table.name_of(column)}!=", row, bool(is_weight))
+            choice = f"{table.name_of(column)}!=", _LEAVING
+            draft.ask("--where", text, [choice], bool(is_weight), place=table.place(row))
     for column in draft.unread:
         states = dict.fromkeys(column.cells) if is_about(column.header, "status") else {}
         if 1 < len(states) <= _MOST_STATES:
             text = f"Every row is planned, whatever its {column.label}. Which are still to be done?"
             name = table.name_of(column)
-            choices = [Choice(f"{name}={cell}") for cell in states]
-            flags = " or ".join(spelled("--where", each.value) for each in choices)
+            choices = [(f"{name}={cell}", "") for cell in states]
+            flags = " or ".join(spelled("--where", value) for value, _ in choices)
             advice = f"{flags}, or {spelled('--column', f'ignore={name}')} for all"
-            question = Question("--where", text, choices, table.file, several=True, advice=advice)
-            draft.ask(question, stops=False)
+            draft.ask("--where", text, choices, stops=False, several=True, advice=advice)
     _notice_joined_rows(draft)
 
 

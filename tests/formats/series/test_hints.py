@@ -35,7 +35,7 @@ def question(*arguments, **settings):
 )  # fmt: skip
 def test_where_no_header_names_the_price_the_columns_are_listed(tmp_path, header, offered):
     asked = question(tmp_path, table(header, lambda hour: f"{price(hour)},1"), START)
-    assert (asked.setting, [each.value for each in asked.choices]) == ("--price-column", offered)
+    assert (asked.setting, [value for value, _ in asked.choices]) == ("--price-column", offered)
 
 
 @pytest.mark.parametrize("cells", ["{0},{0}", "{0},1", "7,{0}"])
