@@ -8,7 +8,6 @@ from touaco._digest.notes import origin
 from touaco._digest.sheet import run_sheet
 from touaco._digest.tasks import needs_offsets
 from touaco._model.errors import notice
-from touaco._verify.restating import schedule_of
 from touaco.cli._console.destination import Destination, Report
 from touaco.cli._options import SCHEDULES, InstanceOptions, blaming
 from touaco.cli._parameters import option
@@ -107,8 +106,8 @@ def _show_rows(report: Report, choice: Choice) -> None:
     """An empty `rest` means something, so no such column is added."""
     rows, found = choice.rows, choice.plan and choice.plan.found
     if found and choice.is_priced_afresh:
-        schedule, start = schedule_of(found), found.instance.start
-        report.show_text(schedules_text([schedule], start, report.style, choice.point))
+        start = found.instance.start
+        report.show_text(schedules_text([found.schedule], start, report.style, choice.point))
         return
     rests = (key for key in REST_COLUMNS if key in rows)
     replans = (key for key in REPLAN_COLUMNS if any(rows.texts("now")) and any(rows.texts(key)))

@@ -14,7 +14,6 @@ from touaco._solvers.settings import ASAP
 from touaco._solvers.solve import solve
 from touaco._verify.check import Audit, audit
 from touaco._verify.placements import shifted
-from touaco._verify.restating import schedule_of
 from touaco.cli._parameters import option
 from touaco.formats._files.source import located
 from touaco.formats._results.mismatch import examine_own
@@ -75,7 +74,7 @@ def baseline_in(source: str, instance: Instance, beside: Audit, encoding: str | 
 
 def _asap(instance: Instance, beside: Audit) -> NamedPlan:
     """Beside a replan, it goes on from the same past."""
-    keep = None if beside.now is None else schedule_of(beside)
+    keep = None if beside.now is None else beside.schedule
     with warnings.catch_warnings(action="ignore"):  # The chosen plan has given these notices.
         try:
             (point,) = solve(instance, ASAP, keep=keep, now=beside.now).points

@@ -11,8 +11,7 @@ from touaco._digest.changes import OldLoads
 from touaco._digest.notes import moment
 from touaco._digest.sheet import run_sheet
 from touaco._digest.tasks import job_list
-from touaco._history.past import Past
-from touaco._history.plan import KeptPlan
+from touaco._history.past import KeptPlan, Past
 from touaco._history.read import read_past
 from touaco._model.clock import describe_moment
 from touaco._model.steps import StepKey

@@ -1,6 +1,6 @@
 """Telling a plan of another instance from one that merely breaks rules."""
 
-from touaco._history.ownership import other_durations
+from touaco._history.questions import other_durations
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._verify.check import Audit

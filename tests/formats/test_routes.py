@@ -9,7 +9,6 @@ from jsonschema import Draft202012Validator
 
 from touaco import Placement, Shift
 from touaco._verify.check import audit
-from touaco._verify.restating import schedule_of
 from touaco.formats import dump_instance, read_schedules
 from touaco.formats._instances.schema import schema_text
 from touaco.formats._writing.rows import schedules_text, style_for
@@ -172,7 +171,7 @@ def test_the_parts_fit_every_step_and_a_job_may_refuse(tmp_path):
 def test_a_schedule_file_names_each_step(tmp_path, name):
     instance = read_yaml(tmp_path, GEARS + "  - {id: b, size: 1 kg, duration: 1}")
     rows = [Placement("a", 1, "bench"), Placement("a", 3, "T1"), Placement("b", 3, "T1")]
-    text = schedules_text([schedule_of(audit(instance, rows))], instance.start, style_for(name))
+    text = schedules_text([audit(instance, rows).schedule], instance.start, style_for(name))
     ((_, rows),) = read_schedules(write(tmp_path, name, "".join(text)), instance.start)
     assert [(row.job, row.step) for row in rows] == [("a", "pack"), ("a", "2"), ("b", "1")]
     assert audit(instance, rows).verdict.violations == ()

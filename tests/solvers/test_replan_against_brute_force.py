@@ -11,7 +11,7 @@ from unittest.mock import patch
 import pytest
 
 from touaco import InputError, NoScheduleError, Placement, check, solve
-from touaco._history.plan import KeptPlan
+from touaco._history.past import KeptPlan
 from touaco._history.read import read_past
 from touaco._model.marks import is_mark
 from touaco._solvers import exact, proving

@@ -9,7 +9,8 @@ import pytest
 
 from touaco import Placement, check
 from touaco._verify.check import audit
-from touaco._verify.claims import Claims, judge
+from touaco._verify.ledger import ledger_of
+from touaco._verify.verdict import judge
 
 from support.brute_force import about
 from support.plain_oven import PlainOven
@@ -54,7 +55,7 @@ def cases(make, seeds):
             yield instance, plan, plain_cost(instance, ovens, plan)
 
 
-def claims_of(found):
+def as_solved(found):
     """What a solver would say of this plan, with the rests that the verifier chose."""
     batches, pauses = found.ledger.batches, found.ledger.pauses
     of = batches.of[np.argsort(batches.step)]
@@ -64,10 +65,7 @@ def claims_of(found):
         rests = np.array([pauses.rest, rest_start, pauses.warm_up_start]).T
         rests[pauses.rest == -1] = -1
         rests = rests[None, of]
-    makespan, cost = round(found.verdict.makespan * 3600), found.verdict.cost
-    return Claims(
-        batches.machine[None, of], batches.start[None, of], [makespan], [cost], 1e-9, rests
-    )
+    return ledger_of(found.instance, batches.machine[None, of], batches.start[None, of], rests)
 
 
 def test_on_the_grid_both_allow_the_same_plans_at_the_same_cost():
@@ -87,10 +85,12 @@ def test_what_fits_in_whole_slots_costs_the_same_and_passes_as_a_solver_s_claim(
     assert len(possible) > 100
     for instance, plan, cost in possible:
         found = audit(instance, plan)
-        gross = sum(each.gross.sum() for each in found.ledger.charges)
+        gross = found.ledger.gross.sum()
         assert found.verdict.violations == ()
         assert found.verdict.cost == pytest.approx(cost, abs=1e-11 * gross), (instance.name, plan)
-        assert judge(instance, claims_of(found))[0] == [[]]
+        (finding,) = judge(as_solved(found))
+        assert (finding.faults, finding.makespan) == ([], found.verdict.makespan)
+        assert finding.cost == pytest.approx(found.verdict.cost, abs=finding.noise + 1e-9)
 
 
 def test_off_the_grid_the_cheapest_pause_is_found_to_the_second():

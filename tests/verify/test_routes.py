@@ -11,7 +11,6 @@ import pytest
 
 from touaco import Hours, Instance, Job, Machine, Placement, Series, Shift, Step, check
 from touaco._verify.check import audit
-from touaco._verify.restating import schedule_of
 
 from support.brute_force import about
 from support.plain_links import PlainLinks
@@ -85,7 +84,7 @@ def test_every_capacity_holds_and_the_fill_is_that_of_the_fullest():
         instance, ("a", 0, "A"), ("b", 0, "A")
     )
     assert not faults(instance, ("a", 0, "B"), ("b", 0, "B"))
-    apart = schedule_of(audit(instance, [Placement("a", 0, "A"), Placement("b", 0, "B")]))
+    apart = audit(instance, [Placement("a", 0, "A"), Placement("b", 0, "B")]).schedule
     assert [batch.fill for batch in apart.batches] == [2 / 3, 2 / 9]
 
 

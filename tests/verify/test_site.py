@@ -24,7 +24,8 @@ from touaco import (
     Site,
     check,
 )
-from touaco._verify.claims import Claims, judge
+from touaco._verify.ledger import ledger_of
+from touaco._verify.verdict import judge
 
 BERLIN = ZoneInfo("Europe/Berlin")
 FURNACE = Machine(
@@ -229,9 +230,13 @@ def test_the_claims_of_each_plan_include_the_site():
     site = {"base_load": Load([0, -40, 30]), "max_power": 120, "interval": 1}
     instance = replace(oven(price=0.5, demand_charges=[DemandCharge(2)], **site), slot=1)
     starts = np.array([[0], [1], [2], [0]]) * 3600
-    claims = Claims(0 * starts, starts, (starts[:, 0] + 3600).tolist(), [190, 90, 250, 50], 0)
-    faults, unsigned = judge(instance, claims)
-    assert faults[:2] == [[], []]
-    assert [fault[:21] for fault in faults[2]] == ["the site draws 130 kW"]
-    assert faults[3] == ["it costs 190, not 50"]
-    assert unsigned == [190, 130, 250, 190]
+    faults, ends, costs, sizes, _ = zip(
+        *judge(ledger_of(instance, 0 * starts, starts, None)), strict=True
+    )
+    assert [[fault[:21] for fault in own] for own in faults] == [
+        [],
+        [],
+        ["the site draws 130 kW"],
+        [],
+    ]
+    assert (ends, costs, sizes) == ((1, 2, 3, 1), (190, 90, 250, 190), (190, 130, 250, 190))

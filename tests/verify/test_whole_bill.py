@@ -23,7 +23,8 @@ from touaco import (
     Verdict,
     check,
 )
-from touaco._verify.claims import Claims, judge
+from touaco._verify.ledger import ledger_of
+from touaco._verify.verdict import judge
 
 OVEN = Machine(
     1, [Phase(1, 60), Phase(None, 30)], idle_power=12, warm_up=Phase(2, 50), cool_down=Phase(1, 2)
@@ -215,8 +216,8 @@ def test_a_solver_s_pauses_are_priced_as_claimed():
     seconds = [(0, 5 * hour, 12 * hour), (-1, -1, -1), (0, 5 * hour, -1), (1, 5 * hour, 12 * hour)]
     rests = np.array([(first, second) for second in seconds])
     starts = np.tile([2 * hour, 14 * hour], (4, 1))
-    faults, _ = judge(shop(), Claims(0 * starts, starts, [16 * hour] * 4, [41.4] * 4, 0, rests))
-    assert faults[:2] == [[], ["it costs 56.4, not 41.4"]]
+    faults, _, costs, *_ = zip(*judge(ledger_of(shop(), 0 * starts, starts, rests)), strict=True)
+    assert (faults[:2], costs[:2]) == (([], []), pytest.approx((41.4, 56.4)))
     assert "lacks its times" in faults[2][0]
     assert "a rest that its machine does not have" in faults[3][0]
 

@@ -13,7 +13,7 @@ from touaco._model.marks import UNKNOWN_FAMILY
 from touaco._model.resumed import fields_of
 from touaco._model.steps import JobStep
 from touaco._verify.check import Audit
-from touaco._verify.restating import restated
+from touaco._verify.verdict import restated
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -66,7 +66,7 @@ class Layer(NamedTuple):
 
 def last_hour(found: Audit) -> float:
     """With the last cool-down."""
-    return max(int(each.end.max(initial=1)) for each in found.ledger.charges) / HOUR
+    return int(found.ledger.end.max(initial=1)) / HOUR
 
 
 def layers_of(found: Audit, loads: Sequence[NumberedBatch]) -> list[Layer]:
@@ -123,7 +123,7 @@ def _bars(loads: Sequence[NumberedBatch]) -> Iterator[Layer]:
 
 def _states(found: Audit) -> Iterator[Layer]:
     """An oven that is off shows nothing."""
-    batches = found.ledger.batches
+    ledger, batches = found.ledger, found.ledger.batches
     runs = np.array([batches.machine, batches.end, batches.unload])[:, ~batches.is_mark].T.tolist()
     changeovers = [
         (lane, end, end + pause)
@@ -132,8 +132,7 @@ def _states(found: Audit) -> Iterator[Layer]:
     ]
     yield _state("changeover", _GREY, (0.42, 0.58, 0.58), changeovers)
     for item, look in _DRAWS.items():
-        own = [(at.machine, at.begin, at.end) for at in found.ledger.charges if at.item == item]
-        spans = np.hstack([np.zeros((3, 0), np.int64), *own]).T.tolist()
+        spans = np.array([ledger.machine, ledger.begin, ledger.end]).T[ledger.of(item)].tolist()
         timed = [span for span in spans if span[1] < span[2]]
         if item != Item.SETUPS:
             yield _state(*look, timed)

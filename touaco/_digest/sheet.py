@@ -12,14 +12,14 @@ from touaco._digest.notes import with_routes
 from touaco._digest.tasks import Action, Task, in_order, tasks_around
 from touaco._model.clock import moment_at, seconds
 from touaco._verify.check import Audit
-from touaco._verify.periods import Periods
+from touaco._verify.timeline import Periods
 
 _OF_THE_LOAD = Action.LOAD, Action.END, Action.UNLOAD
 
 
 def run_sheet(found: Audit, old: OldLoads | None = None) -> list[Task]:
     """By oven, in the instance's order, and then by time. Loads say how they differ from `old`."""
-    instance, last = found.instance, found.ledger.cooling_off
+    instance, ledger = found.instance, found.ledger
     start, by_oven = instance.start, defaultdict(list)
     for batch in numbered_batches(found):
         by_oven[batch.machine].append(batch)
@@ -29,7 +29,7 @@ def run_sheet(found: Audit, old: OldLoads | None = None) -> list[Task]:
         if oven.warm_up and tasks:
             tasks.append(Task(oven.name, by_oven[oven.name][-1].end, Action.SWITCH_OFF))
         elif oven.warm_up and oven.starts_warm:  # no batch bears this cost
-            cost = float(last.cost[last.machine == at].sum())
+            cost = float(ledger.cost[ledger.machine == at].sum())
             tasks.append(Task(oven.name, 0.0, Action.SWITCH_OFF, cost=cost))
         tasks = in_order(tasks, lambda hours: start and moment_at(start, hours))
         sheet += _with_timers(tasks, at, found.ledger.batches.facts.staffed)

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from touaco._history.plan import without_pause
 from touaco._model.arrays import Longs
 from touaco._model.clock import HOUR, seconds
 from touaco._model.instance import Instance
@@ -14,9 +13,9 @@ from touaco._model.marks import NO_LOAD, SWITCHED_OFF
 from touaco._verify.batches import named
 from touaco._verify.check import Audit
 from touaco._verify.pauses import Pauses
-from touaco._verify.placements import Placement
+from touaco._verify.placements import Placement, without_pause
 from touaco._verify.stated import Rows
-from touaco._verify.times import NEVER
+from touaco._verify.timeline import NEVER
 
 
 def after_breakdowns(instance: Instance, found: Audit) -> tuple[Rows, list[str]]:
@@ -79,8 +78,8 @@ def _cuts(pauses: Pauses) -> Longs:
 def _marks(pauses: Pauses, at: int, cut: int) -> list[Placement]:
     """The mark that bears a pause as far as it came before the cut, if it needs one."""
     batches, facts, now = pauses.batches, pauses.batches.facts, pauses.batches.now
-    machine, (rest, rest_start, warm_up_start) = int(batches.machine[at]), pauses.as_stated(at)
-    oven = facts.instance.machines[machine].name
+    rest, rest_start, warm_up_start = (column[at] for column in pauses.as_stated())
+    oven = facts.instance.machines[machine := int(batches.machine[at])].name
     if not (batches.from_off[at] or (rest and pauses.rest_start[at] < min(cut, now))):
         rest, rest_start, warm_up_start = "", None, None
     elif pauses.warm_up_start[at] >= min(cut, now):

@@ -14,11 +14,10 @@ from touaco._model.machine import OFF, Machine
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF, UNKNOWN_FAMILY, set_up_mark
 from touaco._model.site import Load
 from touaco._model.tariff import Periods
-from touaco._verify.check import examined
-from touaco._verify.earlier_peaks import highest_by_charge
+from touaco._verify.carried_over import highest_by_charge
+from touaco._verify.check import Audit
 from touaco._verify.placements import Placement, shifted
-from touaco._verify.stand_ins import with_stand_ins
-from touaco._verify.stated import Rows, StatedBatch, stated_batches
+from touaco._verify.stated import Rows, StatedBatch, stated_batches, with_stand_ins
 
 
 def peaks_before_the_start(
@@ -63,7 +62,7 @@ def _metered(instance: Instance, rows: Rows, now: int) -> EarlierPeaks:
             generation=max(sun.values) if isinstance(sun, Load) else sun,
         ),
     )
-    metering = examined(month, [shifted(row, hours) for row in rows], hours).metering
+    metering = Audit(month, [shifted(row, hours) for row in rows], hours).metering
     assert metering is not None
     return tuple((peak.begin / HOUR - hours, round(peak.power, 6)) for peak in metering.peaks)
 

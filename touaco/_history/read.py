@@ -6,10 +6,13 @@ import numpy as np
 
 from touaco._history.breakdowns import after_breakdowns
 from touaco._history.earlier import from_the_start, peaks_before_the_start
-from touaco._history.ends import require_finished_jobs_done, require_known_ends, require_readiness
-from touaco._history.ownership import require_own
-from touaco._history.past import OldPlan, Past
-from touaco._history.plan import KeptPlan
+from touaco._history.past import KeptPlan, OldPlan, Past
+from touaco._history.questions import (
+    require_finished_jobs_done,
+    require_known_ends,
+    require_own,
+    require_readiness,
+)
 from touaco._history.replay import Replay
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import notice
@@ -17,15 +20,13 @@ from touaco._model.front import Schedule
 from touaco._model.instance import Instance
 from touaco._model.limits import as_moment
 from touaco._model.marks import UNKNOWN_FAMILY
-from touaco._verify.check import Audit, examined
-from touaco._verify.earlier_peaks import with_earlier_peaks
+from touaco._verify.carried_over import with_earlier_peaks, with_unpriced_past
+from touaco._verify.check import Audit
 from touaco._verify.ledger import Ledger
-from touaco._verify.openings import has_happened, openings_of
+from touaco._verify.openings import has_happened
 from touaco._verify.placements import rows_of
-from touaco._verify.restating import restated
-from touaco._verify.stand_ins import notice_guessed_ends, with_stand_ins
-from touaco._verify.stated import Rows, as_reported
-from touaco._verify.unpriced import with_unpriced_past
+from touaco._verify.stated import Rows, as_reported, notice_guessed_ends, with_stand_ins
+from touaco._verify.verdict import restated
 
 
 def read_past(instance: Instance, keep: OldPlan | KeptPlan, now: float) -> Past:
@@ -47,14 +48,14 @@ def read_past(instance: Instance, keep: OldPlan | KeptPlan, now: float) -> Past:
     notice_guessed_ends(instance, rows, now)
 
     def with_all_jobs(rows: Rows) -> Audit:
-        return examined(with_stand_ins(whole, rows, second), rows, now)
+        return Audit(with_stand_ins(whole, rows, second), rows, now)
 
     rows, breakdowns = after_breakdowns(instance, with_all_jobs(rows))
     require_readiness(instance, rows, now)
     for change in (changes := (*replay.changes, *breakdowns)):
         notice(change)
-    _notice_guesses(instance, ledger := with_all_jobs(rows).ledger)
-    kept, openings = tuple(compress(restated(ledger), has_happened(ledger))), openings_of(ledger)
+    _notice_guesses(instance, ledger := (found := with_all_jobs(rows)).ledger)
+    kept, openings = tuple(compress(restated(ledger), has_happened(ledger))), found.openings
     fixed = Schedule(0, 0, (*kept, *(mark for each in openings for mark in each.marks())))
     whole = with_stand_ins(whole, rows_of(fixed), second, done_before=second)
     return Past(whole, instance.steps, now, planned, rows, changes, kept, openings, peaks)

@@ -8,17 +8,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
-from touaco._history.plan import KeptPlan, question, without_pause
+from touaco._history.past import KeptPlan
+from touaco._history.questions import question
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._model.marks import NO_LOAD, UNKNOWN_FAMILY, marked_family, set_up_mark
 from touaco._model.steps import StepKey
 from touaco._verify.facts import facts_of
-from touaco._verify.placements import Placement
-from touaco._verify.stand_ins import with_stand_ins
-from touaco._verify.stated import Rows, StatedBatch, begun_at, ended, stated_batches
-from touaco._verify.times import NEVER
+from touaco._verify.placements import Placement, without_pause
+from touaco._verify.stated import Rows, StatedBatch, begun_at, ended, stated_batches, with_stand_ins
+from touaco._verify.timeline import NEVER
 
 _Wait = tuple[int, bool, str]  # until when, whether it is a delay that passes on, and why
 

@@ -68,7 +68,7 @@ def draw_gantt(found: Audit, figure: Figure) -> None:
 
 def _busy(found: Audit, spans: list[Span]) -> list[Span]:
     """Those in which some oven does anything."""
-    begin, end = np.hstack([(each.begin, each.end) for each in found.ledger.charges]) / HOUR
+    begin, end = found.ledger.begin / HOUR, found.ledger.end / HOUR
     return [at for at in spans if ((begin < at.end) & (end > at.begin)).any()] or spans[:1]
 
 
@@ -114,10 +114,9 @@ def _add_legend(figure: Figure, key: list[tuple[str, Artist]], title: str) -> fl
 
 def _shade_prices(axes: Axes, found: Audit, span: Span) -> None:
     """The area under the curve is the darker, the more of the plant's power is drawn."""
-    charges, peaks = found.ledger.charges, np.zeros(len(found.instance.machines))
-    for each in charges:
-        np.maximum.at(peaks, each.machine, each.power)
-    draws = np.hstack([(at.begin / HOUR, at.end / HOUR, at.power) for at in charges])
+    ledger, peaks = found.ledger, np.zeros(len(found.instance.machines))
+    np.maximum.at(peaks, ledger.machine, ledger.power)
+    draws = np.array([ledger.begin / HOUR, ledger.end / HOUR, ledger.power])
     begin, end, power = draws[:, (draws[2] > 0) & (draws[0] < span.end) & (draws[1] > span.begin)]
     if len(power):
         area = axes.collections[-1].get_paths()[0]

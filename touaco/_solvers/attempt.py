@@ -14,8 +14,7 @@ from touaco._paper.reference_points import BOUNDING_RULES, paper_bounds
 from touaco._problem.plans import Outcome
 from touaco._problem.problem import Problem
 from touaco._runtime.control import controlled
-from touaco._solvers.points import verified_points
-from touaco._solvers.repricing import most_points, repriced_points
+from touaco._solvers.points import most_points, verified_points
 from touaco._solvers.settings import Settings, find_solver
 
 
@@ -46,6 +45,4 @@ class Attempt:
         chosen = [found[index] for index in kept]
         # A search that was cut short may have no bound of its own yet.
         floor = paper_bounds(problem).ideal_cost if problem.rules <= BOUNDING_RULES else -math.inf
-        if problem.is_rounded:
-            return repriced_points(problem, chosen, floor, past)
         return verified_points(problem, chosen, bound, floor, self.should_stop(), past)

@@ -18,9 +18,8 @@ from touaco._problem.problem import Problem
 from touaco._runtime.control import Control
 from touaco._solvers.given_plans import bounds_for
 from touaco._solvers.settings import Settings
-from touaco._verify.check import examined
+from touaco._verify.check import Audit
 from touaco._verify.placements import Placement
-from touaco._verify.restating import schedule_of
 
 GivenPlan = Schedule | Iterable[Placement]
 Function = Callable[[Instance, int], Iterable[GivenPlan]]
@@ -84,7 +83,7 @@ class OwnAlgorithm:
             if count and control.stop.is_set():  # The first plan counts, however late it comes.
                 break
             count += 1
-            found = examined(instance, plan, None)
+            found = Audit(instance, plan)
             makespan, cost = found.verdict.makespan, found.verdict.cost
             faults = [*found.verdict.violations]
             if seconds(makespan) > seconds(end):
@@ -94,7 +93,7 @@ class OwnAlgorithm:
                 first_fault = first_fault or f"plan {count:,}: {faults[0]}"
             elif not any(each.makespan <= makespan and each.cost <= cost for each in front):
                 front = [each for each in front if each.makespan < makespan or each.cost < cost]
-                front.append(schedule_of(found))
+                front.append(found.schedule)
         if not front:
             reason = f"{self.name} gave no valid plan" + f"; {first_fault}" * bool(rejected)
             raise NoScheduleError(reason, proven=False)

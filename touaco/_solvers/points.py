@@ -1,33 +1,55 @@
 """Candidates become points and schedules here, and only by way of the verifier."""
 
-from dataclasses import replace
-from functools import partial
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import numpy as np
 
+from touaco._bounds.cheapest_slots import unrounded_bound
 from touaco._history.past import Past
-from touaco._model.arrays import Floats, Longs
-from touaco._model.clock import HOUR
+from touaco._model.arrays import Floats
+from touaco._model.clock import describe_moment, describe_slot, seconds
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Batch, Point, Schedule
-from touaco._model.machine import OFF
-from touaco._model.steps import fill_of
 from touaco._problem.plans import Batches, Candidate, Plan, plans_of
 from touaco._problem.precision import without_noise
 from touaco._problem.problem import Problem
-from touaco._verify.check import Audit, examined, notice_excused
-from touaco._verify.claims import Claims, judge
-from touaco._verify.facts import facts_of
-from touaco._verify.restating import schedule_of
+from touaco._verify.check import Audit, notice_excused
+from touaco._verify.ledger import Ledger, ledger_of
+from touaco._verify.verdict import Finding, judge, restated
 
 # Jobs x points that are verified at once. A plan with many jobs also takes longer to rebuild.
 _ROWS, _ROWS_IN_HASTE = 200_000, 20_000
 _REPLAN_ROWS = 100  # what it takes to verify a replan, beside its own rows
+_ROUNDED_ROWS, _POINT_ROWS = 500_000, 200  # the same two, where each point is priced by itself
 _FAULT = "the verifier rejects the plan for {}, which is a fault in touaco: {}"
-# By makespan: a plan, and the sum of its batches' costs without their signs.
-_Passed = dict[int, tuple[Plan, float]]
+
+
+@dataclass(frozen=True)
+class _Claim:
+    """A candidate, with the totals of its whole plan. It has its `plan` once that is verified."""
+
+    problem: Problem
+    past: Past | None
+    candidate: Candidate
+    makespan: float
+    cost: float
+    size: float  # of its charges without their signs
+    plan: Plan | None = None
+
+    def schedule(self, cost: float) -> Schedule:
+        passed, faults = _verify([self]) if self.plan is None else ([self], [])
+        if faults or (plan := passed[0].plan) is None:
+            raise NoScheduleError(faults[0], proven=False)
+        if self.past:
+            return replace(_continued(self.problem, plan, self.past).schedule, cost=cost)
+        return Schedule(self.makespan, cost, _batches(self.problem, plan, None))
+
+
+def most_points(problem: Problem) -> int:
+    affordable = max(_ROUNDED_ROWS // (problem.steps + _POINT_ROWS), 2)
+    return affordable if problem.is_rounded else problem.slots
 
 
 def verified_points(
@@ -38,183 +60,113 @@ def verified_points(
     in_haste: bool,
     past: Past | None = None,
 ) -> tuple[Point, ...]:
-    """Those that pass. Of a large front, the inner points wait until they are asked for.
+    """Those that pass. No plan of the problem costs less than the `floor`.
 
     With a `past`, the problem is what is left of a replan, and the points are of the whole.
+    Those of a rounded problem have their true ends and costs, under a true bound.
     """
-    rows = len(past.instance.steps) + _REPLAN_ROWS if past else problem.steps
-    is_small = len(found) * rows <= (_ROWS_IN_HASTE if in_haste or past else _ROWS)
-    passed, faults = _verify(problem, found if is_small else found[:: len(found) - 1 or 1], past)
-    if faults:  # then no point is taken on trust
-        if not is_small:
-            passed, more = _verify(problem, found[:: len(found) * rows // _ROWS or 1], past)
-            faults += more
-        if not (found := [each for each in found if each.makespan in passed]):
-            raise NoScheduleError(faults[0], proven=False)
-        notice(f"kept only {len(found):,} of the points; {faults[0]}")
-    cost = np.array([each.cost for each in found])
-    gross = [passed[each.makespan][1] if each.makespan in passed else each.cost for each in found]
     spent, busy = (past.cost, past.makespan) if past else (0, 0)
-    noise = problem.precision.noise(np.abs(gross) + abs(spent))
-    least = np.maximum(bound[[each.makespan for each in found]], floor)
+    ends = ((each, max(problem.hours(each.makespan), busy)) for each in found)
+    claims = [_Claim(problem, past, at, end, spent + at.cost, abs(at.cost)) for at, end in ends]
+    claims = sorted(_passing(claims, in_haste), key=lambda claim: (claim.makespan, claim.cost))
+    deadlines = [claim.candidate.makespan for claim in claims]
+    if problem.is_rounded:
+        notice(
+            f"searched with the times rounded up to the {describe_slot(problem.grid)} grid; "
+            "the costs and ends are the true ones, but the bound may lie far below them"
+        )
+        bound = np.append(unrounded_bound(problem), -np.inf)
+        deadlines = [-(-seconds(problem.deadline or at.makespan) // problem.slot) for at in claims]
+    cost, size = np.transpose([(claim.cost, claim.size) for claim in claims])
+    noise = problem.precision.noise(size + abs(spent))
+    least = spent + np.maximum(bound.take(deadlines, mode="clip"), floor)
     if (cost + 2 * noise < least).any():
         notice("a plan costs less than its bound, which is a fault in touaco; the bound is dropped")
-        least[:] = floor if floor <= cost[-1] else -np.inf
+        least[:] = spent + floor if spent + floor <= cost.min() else -np.inf
     least = np.where(least + 2 * noise < cost, least, cost)
     points: list[Point] = []
-    for each, cost_bound, digit in zip(found, least.tolist(), noise.tolist(), strict=True):
-        shown, shown_bound = (without_noise(spent + at, digit) for at in (each.cost, cost_bound))
-        plan = passed[each.makespan][0] if each.makespan in passed else None
-        rebuild = partial(_schedule, problem, each, plan, shown, past)
-        makespan = max(problem.hours(each.makespan), busy)
-        point = Point(makespan, shown, shown_bound, rebuild, plan is None)
+    for claim, cost_bound, digit in zip(claims, least.tolist(), noise.tolist(), strict=True):
+        shown, shown_bound = (without_noise(each, digit) for each in (claim.cost, cost_bound))
         if not points or shown < points[-1].cost:
-            points.append(point)
+            rebuild = partial(claim.schedule, shown)
+            points.append(Point(claim.makespan, shown, shown_bound, rebuild, claim.plan is None))
     return tuple(points)
-
-
-def _verify(
-    problem: Problem, found: list[Candidate], past: Past | None = None
-) -> tuple[_Passed, list[str]]:
-    """Those that pass, and why the others fail."""
-    plans = plans_of(found)
-    if past is not None:
-        return _verify_replans(problem, found, plans, past)
-    ends = [each.makespan for each in found]
-    claims = Claims(
-        machine=np.array([plans[end].machine for end in ends]),
-        start=np.array([plans[end].start for end in ends], np.int64) * problem.slot,
-        makespan=[end * problem.slot for end in ends],
-        cost=[each.cost for each in found],
-        tolerance=problem.precision.tolerance,
-        rests=_rests_by_job(problem, [plans[end] for end in ends]),
-    )
-    verdicts = list(zip(ends, *judge(problem.instance, claims), strict=True))
-    faults = [_FAULT.format(problem.describe(end), why[0]) for end, why, _ in verdicts if why]
-    return {end: (plans[end], gross) for end, why, gross in verdicts if not why}, faults
-
-
-def _verify_replans(
-    problem: Problem, found: list[Candidate], plans: dict[int, Plan], past: Past
-) -> tuple[_Passed, list[str]]:
-    passed, faults = _Passed(), []
-    for each in found:
-        try:
-            bill = _replanned(problem, each, plans[each.makespan], past).verdict.bill
-            passed[each.makespan] = plans[each.makespan], sum(abs(item.cost) for item in bill)
-        except NoScheduleError as error:
-            faults.append(error.reason)
-    return passed, faults
-
-
-def _replanned(problem: Problem, candidate: Candidate, plan: Plan, past: Past) -> Audit:
-    """The whole plan, which must come to what the solver claims for its part."""
-    found = _valid(past.continued(_batches(problem, plan)), "the replan")
-    verdict, cost = found.verdict, past.cost + candidate.cost
-    gross = sum(abs(item.cost) for item in verdict.bill) + abs(past.cost)
-    if abs(verdict.cost - cost) > 100 * problem.precision.noise(gross):
-        why = f"it costs {verdict.cost:.12g}, not {cost:.12g}"
-    elif verdict.makespan != max(problem.hours(candidate.makespan), past.makespan):
-        why = f"it ends at hour {verdict.makespan:.10g}"
-    else:
-        return found
-    raise NoScheduleError(_FAULT.format("the replan", why), proven=False)
-
-
-def true_schedule(problem: Problem, plan: Plan, past: Past | None) -> Schedule:
-    """A plan of a rounded problem, verified and priced on the true times."""
-    batches = _batches(problem, plan)
-    if past is not None:
-        return schedule_of(_valid(past.continued(batches), "the replan"))
-    if problem.site is None:  # then the verifier finds the cheapest pauses
-        batches = tuple(
-            replace(at, rest=None, rest_start=None, warm_up_start=None) for at in batches
-        )
-    found = examined(problem.instance, Schedule(0, 0, batches), None)
-    return schedule_of(_valid(found, "the true times"))
 
 
 def past_alone(past: Past) -> Schedule:
     """The replan if no job is left."""
-    notice_excused(found := _valid(past.continued(()), "the replan"))
-    return schedule_of(found)
+    if faults := (found := past.continued(())).verdict.violations:
+        raise NoScheduleError(_FAULT.format("the replan", faults[0]), proven=False)
+    notice_excused(found)
+    return found.schedule
 
 
-def _valid(found: Audit, what: str) -> Audit:
-    if faults := found.verdict.violations:
-        raise NoScheduleError(_FAULT.format(what, faults[0]), proven=False)
-    return found
+def _passing(claims: list[_Claim], in_haste: bool) -> list[_Claim]:
+    """Of a large front, the inner points wait until they are asked for."""
+    problem, past = claims[0].problem, claims[0].past
+    rows = len(claims) * (len(past.instance.steps) + _REPLAN_ROWS if past else problem.steps)
+    is_large = rows > (_ROWS_IN_HASTE if in_haste or past else _ROWS) and not problem.is_rounded
+    passed, faults = _verify(claims[:: len(claims) - 1 or 1] if is_large else claims)
+    if is_large and not faults:
+        passed[1:-1] = claims[1:-1]
+    elif is_large:  # Then no point is taken on trust.
+        passed, more = _verify(claims[:: rows // _ROWS or 1])
+        faults += more
+    if not passed:
+        raise NoScheduleError(faults[0], proven=False)
+    if faults:
+        notice(f"kept only {len(passed):,} of the points; {faults[0]}")
+    return passed
 
 
-def _rests_by_job(problem: Problem, plans: list[Plan]) -> Longs | None:
-    if "warm_up" not in problem.rules:
-        return None
-    batches = [Batches(problem, plan) for plan in plans]
-    rests = np.array([each.rests()[each.number] for each in batches], np.int64)
-    rests[..., 1:] *= np.where(rests[..., 1:] < 0, 1, problem.slot)
-    return rests
+def _verify(claims: list[_Claim]) -> tuple[list[_Claim], list[str]]:
+    """Those that pass, and why the others fail. Where times are rounded, no total is claimed."""
+    problem, by_end = claims[0].problem, plans_of([claim.candidate for claim in claims])
+    plans, passed, faults = [by_end[claim.candidate.makespan] for claim in claims], [], []
+    findings = _findings(problem, plans, claims[0].past)
+    for claim, plan, found in zip(claims, plans, findings, strict=True):
+        true = found if problem.is_rounded else claim
+        why = [*found.faults]
+        if seconds(found.makespan) != seconds(true.makespan):
+            why.append(f"it ends at {describe_moment(problem.instance.start, found.makespan)}")
+        if not abs(found.cost - true.cost) <= found.noise + problem.precision.tolerance:
+            why.append(f"it costs {found.cost:.12g}, not {true.cost:.12g}")
+        if why:
+            faults.append(_FAULT.format(problem.describe(claim.candidate.makespan), why[0]))
+        else:
+            totals = true.makespan, true.cost, found.size
+            passed.append(_Claim(problem, claim.past, claim.candidate, *totals, plan))
+    return passed, faults
 
 
-def _rest_columns(problem: Problem, batches: Batches) -> list[list[Any]]:
-    """The `rest`, `rest_start` and `warm_up_start` of each batch, if some oven has a warm-up."""
-    if "warm_up" not in problem.rules:
-        return [[None] * len(batches.start)] * 3
-    rest, *starts = batches.rests().T.tolist()
-    names = [["", OFF, *(at.name for at in each.standby)] for each in problem.instance.machines]
-    return [
-        [names[machine][at + 1] for machine, at in zip(batches.machine, rest, strict=True)],
-        *([None if slot < 0 else problem.hours(slot) for slot in slots] for slots in starts),
-    ]
+def _findings(problem: Problem, plans: list[Plan], past: Past | None) -> Iterator[Finding]:
+    if past is None:  # To choose the pauses of many plans at once would take too much memory.
+        for group in [[plan] for plan in plans] if problem.is_rounded else [plans]:
+            yield from judge(_ledger(problem, group, None))
+        return
+    for verdict in (_continued(problem, plan, past).verdict for plan in plans):
+        size = sum(abs(item.cost) for item in verdict.bill)
+        noise = 100 * problem.precision.noise(size + abs(past.cost))
+        yield Finding(verdict.violations, verdict.makespan, verdict.cost, size, noise)
 
 
-def _unload_column(problem: Problem, ends: Longs, machines: Longs) -> list[float | None]:
-    """From the ends in seconds, since the staffed hours may change within a slot."""
-    if not problem.instance.loads_wait:
-        return [None] * len(ends)
-    unloads = facts_of(problem.instance).unloads(machines, ends)
-    return [each / HOUR for each in unloads.tolist()]
+@lru_cache(1)  # The schedule of a replan is mostly asked for right after it is verified.
+def _continued(problem: Problem, plan: Plan, past: Past) -> Audit:
+    return past.continued(_batches(problem, plan, past))
 
 
-def _schedule(
-    problem: Problem, candidate: Candidate, plan: Plan | None, cost: float, past: Past | None
-) -> Schedule:
-    """`plan` is the candidate's, if that has been verified."""
-    if past is not None:
-        found = _replanned(problem, candidate, plan or candidate.plan(), past)
-        return replace(schedule_of(found), cost=cost)
-    if plan is None:
-        passed, faults = _verify(problem, [candidate])
-        if faults:
-            raise NoScheduleError(faults[0], proven=False)
-        plan = passed[candidate.makespan][0]
-    return Schedule(problem.hours(candidate.makespan), cost, _batches(problem, plan))
+def _batches(problem: Problem, plan: Plan, past: Past | None) -> tuple[Batch, ...]:
+    return tuple(sorted(restated(_ledger(problem, [plan], past)), key=lambda batch: batch.start))
 
 
-def _batches(problem: Problem, plan: Plan) -> tuple[Batch, ...]:
-    instance, batches = problem.instance, Batches(problem, plan)
-    steps, machines = instance.steps, instance.machines
-    in_order = [steps[index] for index in np.argsort(batches.number, kind="stable").tolist()]
-    edges = [0, *np.cumsum(np.bincount(batches.number)).tolist()]
-    loads = [in_order[low:high] for low, high in pairwise(edges)]
-    rooms = [instance.capacities[machine] for machine in batches.machine.tolist()]
-    costs = Batches(problem.at_tariff, plan).costs()
-    noises = dict(zip(costs.tolist(), problem.precision.noise(costs).tolist(), strict=True))
-    shown = {each: without_noise(each, noise) for each, noise in noises.items()}
-    ends = batches.start * problem.slot
-    durations = problem.true_duration_on[np.arange(problem.steps), plan.machine]
-    np.maximum.at(ends, batches.number, ends[batches.number] + durations)
-    are_told = instance.families_matter
-    rows = map(
-        Batch,
-        [machines[machine].name for machine in batches.machine.tolist()],
-        map(problem.hours, batches.start.tolist()),
-        (ends / HOUR).tolist(),
-        [tuple(step.job for step in load) for load in loads],
-        map(fill_of, loads, rooms),
-        [shown[each] for each in costs.tolist()],
-        *_rest_columns(problem, batches),
-        [load[0].family if are_told else None for load in loads],
-        _unload_column(problem, ends, batches.machine),
-        [tuple(step.name for step in load) if instance.has_routes else () for load in loads],
-    )
-    return tuple(rows)
+def _ledger(problem: Problem, plans: list[Plan], past: Past | None) -> Ledger:
+    """For rounded times the verifier finds the cheapest pauses, unless more depends on them."""
+    rests, are_open = None, problem.is_rounded and problem.site is None and past is None
+    if "warm_up" in problem.rules and not are_open:
+        batches = (Batches(problem, plan) for plan in plans)
+        rests = np.array([each.rests()[each.number] for each in batches], np.int64)
+        rests[..., 1:] *= np.where(rests[..., 1:] < 0, 1, problem.slot)
+        if past:  # A standby that began in the past counts as off here. The past puts it back.
+            rests[(rests[..., 0] > 0) & (rests[..., 1] < 0), 0] = 0
+    start = np.array([plan.start for plan in plans], np.int64) * problem.slot
+    return ledger_of(problem.instance, np.array([plan.machine for plan in plans]), start, rests)

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from touaco._history.frozen import frozen_places, unfreezable
 from touaco._history.past import OldPlan, Past
 from touaco._history.read import read_past
 from touaco._model.clock import describe_moment, seconds
@@ -25,7 +24,6 @@ from touaco._solvers.remainder import open_steps, remainder
 from touaco._solvers.settings import ASAP
 
 Found = tuple[tuple[Point, ...], Bounds]
-_TIE = 1e-10  # of a cost
 
 
 def replan(
@@ -44,26 +42,31 @@ def replan(
     if not (left := open_steps(past)):
         return _nothing_left(past.until(instance.horizon))
     _require_open_waits(left, past)
-    frozen = {} if freeze is None else frozen_places(instance, past, freeze)
     if attempt.settings.algo == ASAP:  # It heeds only the past of the old plan.
         instance, takes_old = replace(instance, move_fee=0), False
     elif instance.move_fee is None:
         instance = replace(instance, move_fee=past.usual_move_fee())
-    rest = remainder(instance, past, frozen)
-    old_end = past.deadline if takes_old else None
-    if old_end is not None:
-        with suppress(NoScheduleError):
-            found = _solved(past, rest, old_end, attempt)
-            notice(
-                f"the deadline is the old plan's end, {describe_moment(instance.start, old_end)}"
-            )
-            return found
+    frozen = past.frozen_places(freeze)
+    try:
+        for fault in past.why_not(frozen) if frozen else ():
+            raise NoScheduleError(fault, proven=True)
+        rest = remainder(instance, past, frozen)
+        if takes_old and past.deadline is not None:
+            return _by_the_old_end(past, rest, past.deadline, attempt)
+        return _solved(past, rest, deadline, attempt)
+    except NoScheduleError as error:
+        advice = "freeze less, or delete the rows of a batch from the plan to let it move"
+        reason = f"if the frozen batches stay, {error.reason}; {advice}" if frozen else error.reason
+        raise NoScheduleError(reason, error.proven) from None
+
+
+def _by_the_old_end(past: Past, rest: Instance, deadline: float, attempt: Attempt) -> Found:
+    end = describe_moment(rest.start, deadline)
     try:
         found = _solved(past, rest, deadline, attempt)
-    except NoScheduleError as error:
-        raise (unfreezable(error) if frozen else error) from None
-    if old_end is not None:
-        end = describe_moment(instance.start, old_end)
+        notice(f"the deadline is the old plan's end, {end}")
+    except NoScheduleError:
+        found = _solved(past, rest, None, attempt)
         notice(f"no plan was found that ends by {end}, as the old one did, so this is the front")
     return found
 
@@ -82,14 +85,15 @@ def _solved(past: Past, rest: Instance, deadline: float | None, attempt: Attempt
         if old is None:
             raise
         notice(f"the old plan stays, since it still holds and no other was found: {error.reason}")
-        return (_point(old, box.ideal_cost),), box
+        return _only(old, box.ideal_cost), box
     outcome = _after(past, problem, _without_fees(problem, outcome, attempt))
     points = attempt.points(problem.without_move_fee, outcome, past)
     if old is not None:
         (new,) = points
         fees = problem.move_fee * (len(past.moved_in(new.schedule())) - len(past.moved_in(old)))
-        if not _is_below(new.cost + fees, old.cost):
-            return (_point(old, new.cost_bound),), box
+        if not problem.precision.is_below(new.cost + fees, old.cost, 10):
+            is_open = problem.precision.is_below(new.cost_bound, old.cost, 10)
+            return _only(old, new.cost_bound if is_open else old.cost), box
     return points, box
 
 
@@ -125,7 +129,7 @@ def _require_open_waits(left: list[JobStep], past: Past) -> None:
 def _nothing_left(past: Past) -> Found:
     done = past_alone(past)
     end = max(done.makespan, past.instance.horizon or 0)
-    return (_point(done, done.cost),), Bounds(done.makespan, done.cost, end, done.cost)
+    return _only(done, done.cost), Bounds(done.makespan, done.cost, end, done.cost)
 
 
 def _with_past(box: Bounds, past: Past) -> Bounds:
@@ -143,10 +147,5 @@ def _after(past: Past, problem: Problem, outcome: Outcome) -> Outcome:
     return replace(outcome, candidates=outcome.candidates[max(sooner - 1, 0) :], bound=bound)
 
 
-def _point(schedule: Schedule, least: float) -> Point:
-    bound = float(f"{least:.12g}") if _is_below(least, schedule.cost) else schedule.cost
-    return Point(schedule.makespan, schedule.cost, bound, partial(replace, schedule))
-
-
-def _is_below(cost: float, other: float) -> bool:
-    return cost < other and not math.isclose(cost, other, rel_tol=_TIE, abs_tol=_TIE)
+def _only(plan: Schedule, least: float) -> tuple[Point]:
+    return (Point(plan.makespan, plan.cost, min(least, plan.cost), partial(replace, plan)),)

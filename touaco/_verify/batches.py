@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from touaco._model.arrays import Flags, Longs
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF
 from touaco._model.steps import ONLY_STEP, JobStep
 from touaco._verify.facts import Facts
-from touaco._verify.periods import Periods
-from touaco._verify.times import NEVER
+from touaco._verify.timeline import NEVER, Periods
 
 Faults = Iterator[tuple[int, str]]  # the number of a batch, and a sentence
 _NAMES_SHOWN = 3
@@ -82,6 +83,9 @@ class Batches:
         latest = np.roll(np.maximum.accumulate(np.where(self.has_family, index, -1)), 1)
         is_own = self.follows & (latest >= np.maximum.accumulate(index * ~self.follows))
         return np.where(is_own, latest, -1)
+
+    def summed(self, by_step: NDArray[Any]) -> NDArray[Any]:
+        return np.add.reduceat(by_step[self.step], self.first)
 
     def steps_of(self, batch: int) -> list[JobStep]:
         rows = slice(*np.searchsorted(self.of, [batch, batch + 1]))

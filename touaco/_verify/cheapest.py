@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from touaco._model.arrays import Flags, Floats, Longs
-from touaco._verify.billing import Prices
 from touaco._verify.facts import Facts
 from touaco._verify.ovens import READY
-from touaco._verify.times import NEVER
+from touaco._verify.timeline import NEVER, Prices
 
 _TIE = 1e-13  # of a cost
 

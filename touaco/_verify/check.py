@@ -1,7 +1,7 @@
 """Verifying and pricing any one plan, a planner's own too."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -10,39 +10,81 @@ from touaco._model.errors import notice
 from touaco._model.front import EarlierPeaks, Schedule
 from touaco._model.instance import Instance
 from touaco._model.limits import as_moment, require_type
+from touaco._model.marks import Opening
 from touaco._verify.batches import Batches
-from touaco._verify.earlier_peaks import with_earlier_peaks
+from touaco._verify.carried_over import with_earlier_peaks, with_unpriced_past
 from touaco._verify.facts import facts_of
-from touaco._verify.ledger import Ledger
-from touaco._verify.metering import Metering, drawing_after, meterings
-from touaco._verify.placements import Placement, end_faults, label_faults, roll_call, rows_of
-from touaco._verify.rules import cannot_have_run, faults_of
-from touaco._verify.stand_ins import notice_guessed_ends, with_stand_ins
-from touaco._verify.stated import as_reported, oven_of
-from touaco._verify.stated_rests import rests_in
-from touaco._verify.times import NEVER, to_seconds
-from touaco._verify.unpriced import with_unpriced_past
-from touaco._verify.verdict import Verdict, verdict_on
+from touaco._verify.ledger import Fault, Ledger
+from touaco._verify.metering import meterings
+from touaco._verify.openings import opening_of
+from touaco._verify.placements import (
+    Placement,
+    end_faults,
+    label_faults,
+    rests_in,
+    roll_call,
+    rows_of,
+)
+from touaco._verify.stated import as_reported, notice_guessed_ends, oven_of, with_stand_ins
+from touaco._verify.timeline import NEVER, to_seconds
+from touaco._verify.verdict import Verdict, restated, verdict_on
 
 _EXCUSES_SHOWN = 5
 
 
-@dataclass(frozen=True)
 class Audit:
-    """A verdict, and what lies behind it. `rows` are those of the ledger's batches."""
+    """A verdict on one plan, and what lies behind it. Making one gives no notice.
 
-    verdict: Verdict
-    ledger: Ledger
-    rows: list[Placement]
-    metering: Metering | None
-    excused: tuple[str, ...]  # the faults of what began before `now`
-    now: float | None
-    earlier_peaks: EarlierPeaks
+    The given instance counts the `earlier_peaks` already. The audit's own has stand-ins for the
+    steps that are done. `rows` are those of the ledger's batches.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        placements: Schedule | Iterable[Placement],
+        now: float | None = None,
+        earlier_peaks: EarlierPeaks = (),
+    ) -> None:
+        every_row, second = rows_of(placements), -NEVER if now is None else seconds(now)
+        self.instance = with_stand_ins(instance, every_row, second, done_before=second)
+        self.now, self.earlier_peaks, facts = now, earlier_peaks, facts_of(self.instance)
+        rows = [row for row in every_row if oven_of(instance, row) in facts.machine_index]
+        rows = [row for row in rows if row.key in facts.step_index]
+        step = np.array([facts.step_index[row.key] for row in rows], np.int64)
+        oven = np.array([facts.machine_index[oven_of(instance, row)] for row in rows], np.int64)
+        batches = Batches(facts, 0 * step, step, oven, to_seconds(at.start for at in rows), second)
+        self.rows = rows = [rows[index] for index in batches.order.tolist()]
+        reports = [(row.actual_start is not None, row.actual_end is not None) for row in rows]
+        overlaps = batches.take_reports(np.array(reports, bool).reshape(-1, 2).T)
+        self.ledger = Ledger(batches, rests_in(batches, rows))
+        self.metering = next(meterings(self.ledger), None)
+        faults = [Fault(0, batches.start[at], fault, False) for at, fault in overlaps]
+        faults += self.ledger.faults([*label_faults(batches, rows), *end_faults(batches, rows)])
+        faults = sorted([*faults, *self._limit_faults()], key=lambda fault: fault.moment)
+        self.excused = tuple(at.sentence for at in faults if at.is_excused and at.moment >= 0)
+        broken = *roll_call(facts, every_row), *(at.sentence for at in faults if not at.is_excused)
+        self.verdict = verdict_on(self.ledger, self.metering, broken)
+
+    def _limit_faults(self) -> Iterator[Fault]:
+        """Where no oven draws once a replan has taken that oven over, they are of the past."""
+        if self.metering and (is_planned := self.metering.passes_limit).any():
+            if self.now is not None:
+                taken = [NEVER if at.is_spent else seconds(at.since) for at in self.openings]
+                (later,) = meterings(self.ledger, np.take(taken, self.ledger.machine))
+                is_planned = later.ovens > 0
+            yield from (Fault(0, *each, False) for each in self.metering.faults(is_planned))
+            yield from (Fault(0, *each, True) for each in self.metering.faults(~is_planned))
 
     @property
-    def instance(self) -> Instance:
-        """With stand-ins for the steps that are done and have left it."""
-        return self.ledger.batches.facts.instance
+    def openings(self) -> tuple[Opening, ...]:
+        """By machine."""
+        return tuple(opening_of(self.ledger, at) for at in range(len(self.instance.machines)))
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        batches, verdict = sorted(restated(self.ledger), key=lambda at: at.start), self.verdict
+        return Schedule(verdict.makespan, verdict.cost, (*batches,), self.now, self.earlier_peaks)
 
     @property
     def chose_rests(self) -> bool:
@@ -79,7 +121,7 @@ def audit(
     if now is not None:
         instance = with_unpriced_past(instance, now := as_moment(now, "now"))
         notice_guessed_ends(instance, rows, now)
-    found = examined(with_earlier_peaks(instance, earlier_peaks), rows, now, earlier_peaks)
+    found = Audit(with_earlier_peaks(instance, earlier_peaks), rows, now, earlier_peaks)
     notice_excused(found)
     if found.chose_rests:
         notice(
@@ -99,45 +141,3 @@ def notice_excused(found: Audit) -> None:
         notice(f"kept, since it lies in the past: {fault}")
     if (more := len(found.excused) - _EXCUSES_SHOWN) > 0:
         notice(f"kept, since they lie in the past: {more:,} more such faults")
-
-
-def examined(
-    instance: Instance,
-    placements: Schedule | Iterable[Placement],
-    now: float | None,
-    earlier_peaks: EarlierPeaks = (),
-) -> Audit:
-    """Without a notice. The instance counts the `earlier_peaks` already."""
-    every_row, second = rows_of(placements), -NEVER if now is None else seconds(now)
-    facts = facts_of(with_stand_ins(instance, every_row, second, done_before=second))
-    rows = [
-        row
-        for row in every_row
-        if row.key in facts.step_index and oven_of(instance, row) in facts.machine_index
-    ]
-    step = np.array([facts.step_index[row.key] for row in rows], np.int64)
-    machine = np.array([facts.machine_index[oven_of(instance, row)] for row in rows], np.int64)
-    batches = Batches(facts, 0 * step, step, machine, to_seconds(row.start for row in rows), second)
-    rows = [rows[index] for index in batches.order.tolist()]
-    reports = [(row.actual_start is not None, row.actual_end is not None) for row in rows]
-    overlaps = list(batches.take_reports(np.array(reports, bool).reshape(-1, 2).T))
-    rests, rest_faults = rests_in(batches, rows)
-    ledger = Ledger(batches, rests)
-    faults = [*label_faults(batches, rows), *faults_of(batches, ledger.priced_until)]
-    faults += [*end_faults(batches, to_seconds(row.end for row in rows)), *rest_faults]
-    is_excused = batches.is_fact & ~cannot_have_run(batches)
-    found = [(batches.start[at], fault, False) for at, fault in overlaps]
-    found += [(batches.start[at], fault, is_excused[at]) for at, fault in faults]
-    found += [each[1:] for each in ledger.faults()]
-    if (metering := next(meterings(ledger), None)) and metering.passes_limit.any():
-        is_planned = metering.passes_limit if now is None else drawing_after(ledger, metering.meter)
-        found += [(*each, False) for each in metering.faults(is_planned)]
-        found += [(*each, True) for each in metering.faults(~is_planned)]
-    found.sort(key=lambda each: each[0])
-    violations = (
-        *roll_call(facts, every_row),
-        *(fault for _, fault, is_past in found if not is_past),
-    )
-    excused = tuple(fault for moment, fault, is_past in found if is_past and moment >= 0)
-    verdict = verdict_on(ledger, metering, violations)
-    return Audit(verdict, ledger, rows, metering, excused, now, earlier_peaks)

@@ -1,23 +1,23 @@
 """An instance as the verifier sees it: true times in seconds, and exact sizes."""
 
 import math
+from collections import deque
 from fractions import Fraction
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from touaco._model.arrays import Flags, Longs
+from touaco._model.arrays import Floats, Longs
 from touaco._model.billing import billed_span
 from touaco._model.clock import HOUR, RECURRENCE, Shift, describe_moment, moment_at, periods_of
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._model.site import load_ends
 from touaco._model.steps import JobStep, StepKey
-from touaco._verify.billing import Prices
 from touaco._verify.meter import Meter
 from touaco._verify.ovens import READY, Rests, Setups, Steps
-from touaco._verify.periods import Periods
-from touaco._verify.times import to_seconds
+from touaco._verify.timeline import Periods, Prices, to_seconds
 
 _FINEST_DEFAULT_SLOT = 900
 
@@ -25,10 +25,11 @@ _FINEST_DEFAULT_SLOT = 900
 class Limit(NamedTuple):
     """One of the capacities, in whole units. `min_load` counts only for the first."""
 
-    size: Longs  # by step; the rest is by machine
-    is_limited: Flags
-    capacity: Longs
+    size: Longs  # by step
+    capacity: Longs  # by machine
     min_load: Longs
+    amount: Floats  # the size as it is stated, for a fill
+    room: Floats  # likewise the capacity, which is infinite where there is none
 
 
 class Facts:
@@ -81,7 +82,7 @@ class Facts:
         self.is_weighed = np.array([bool(step.size) for step in steps])
         self.limits = [_limit(instance, at) for at in range(len(instance.capacities[0]))]
         self._load_ends = load_ends(instance.site) if instance.site else {}
-        self._meter: Meter | None = None
+        self._meter = lru_cache(1)(partial(Meter, instance))
         self._prices: Prices | None = None
 
     def prices(self, span: int) -> Prices:
@@ -97,12 +98,7 @@ class Facts:
 
     def meter(self, needed: int) -> Meter | None:
         """For plans within the `needed` seconds, if there is a site."""
-        if self.instance.site is None:
-            return None
-        meter, span = self._meter, billed_span(self.instance, needed)
-        if meter is None or meter.span != span:
-            meter = self._meter = Meter(self.instance, span)
-        return meter
+        return self._meter(billed_span(self.instance, needed)) if self.instance.site else None
 
     def last_moments(self, priced_until: int) -> dict[str, int]:
         """Those after which no oven may draw, by the words for passing each."""
@@ -159,17 +155,15 @@ def _limit(instance: Instance, column: int) -> Limit:
     least = [math.ceil(Fraction(str(each.min_load)) * scale) for each in instance.machines]
     # Python's own integers where a sum might pass 64 bits.
     kind = np.int64 if max(*sizes, *most, *least) < 2**32 else object
-    is_limited = np.array([room is not None for room in rooms])
-    return Limit(np.array(sizes, kind), is_limited, np.array(most, kind), np.array(least, kind))
+    exactly = np.array(sizes, kind), np.array(most, kind), np.array(least, kind)
+    return Limit(*exactly, np.array(stated, float), np.array([at or np.inf for at in rooms], float))
 
 
-_latest: Facts | None = None
+_latest: deque[Facts] = deque(maxlen=4)  # A replan turns from its table to its past and its rest.
 
 
 def facts_of(instance: Instance) -> Facts:
     """The latest are kept, by identity: comparing instances would cost as much as a check."""
-    global _latest
-    facts = _latest
-    if facts is None or facts.instance is not instance:
-        facts = _latest = Facts(instance)
+    if not (facts := next((at for at in list(_latest) if at.instance is instance), None)):
+        _latest.append(facts := Facts(instance))
     return facts

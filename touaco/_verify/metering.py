@@ -7,11 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from touaco._model.arrays import Flags, Floats, Longs
-from touaco._model.clock import HOUR, seconds
+from touaco._model.clock import HOUR
 from touaco._verify.ledger import Ledger
 from touaco._verify.meter import Demand, Meter
-from touaco._verify.openings import openings_of
-from touaco._verify.times import NEVER
 
 _LEEWAY = 1e-9  # of the max_power
 
@@ -84,29 +82,15 @@ class Metering:
         return Peak(demand, max(highest, 0.0), int(self.meter.edges[first]))
 
 
-def meterings(ledger: Ledger) -> Iterator[Metering]:
-    """One for each plan, if there is a site. What lies outside the billed span is left out."""
+def meterings(ledger: Ledger, since: Longs | int = 0) -> Iterator[Metering]:
+    """One for each plan, if there is a site. A charge counts `since` then, in the billed span."""
     if (meter := ledger.batches.facts.meter(ledger.needed)) is None:
         return
-    plan, *edges = np.hstack([(each.plan, each.begin, each.end) for each in ledger.charges])
-    times = np.clip(edges, 0, meter.span)
-    power = np.concatenate([each.power for each in ledger.charges])
-    order = np.flatnonzero((power > 0) & (times[0] < times[1]))
-    order = order[np.argsort(plan[order], kind="stable")]
-    for low, high in pairwise(np.searchsorted(plan[order], np.arange(ledger.plans + 1))):
-        yield Metering(ledger, meter, times[:, order[low:high]], power[order[low:high]])
-
-
-def drawing_after(ledger: Ledger, meter: Meter) -> Flags:
-    """By interval: whether some oven draws in it once a replan has taken that oven over."""
-    moments = [NEVER if at.is_spent else seconds(at.since) for at in openings_of(ledger)]
-    machine, begin, end = np.hstack([(at.machine, at.begin, at.end) for at in ledger.charges])
-    begin, count = np.maximum(begin, np.take(moments, machine)), len(meter.length)
-    draws = (np.concatenate([each.power for each in ledger.charges]) > 0) & (begin < end)
-    on = np.searchsorted(meter.edges, begin[draws], side="right") - 1
-    off = np.searchsorted(meter.edges, end[draws])
-    changes = np.bincount(on, minlength=count + 2) - np.bincount(off, minlength=count + 2)
-    return np.cumsum(changes)[:count] > 0
+    times = np.clip([np.maximum(ledger.begin, since), ledger.end], 0, meter.span)
+    order = np.flatnonzero((ledger.power > 0) & (times[0] < times[1]))
+    order = order[np.argsort(ledger.plan[order], kind="stable")]
+    for low, high in pairwise(np.searchsorted(ledger.plan[order], np.arange(ledger.plans + 1))):
+        yield Metering(ledger, meter, times[:, order[low:high]], ledger.power[order[low:high]])
 
 
 def _summed(turns: Longs, times: Longs, power: Floats) -> Floats:

@@ -7,7 +7,7 @@ from touaco._model.clock import HOUR
 from touaco._model.marks import Opening
 from touaco._verify.ledger import Ledger
 from touaco._verify.ovens import READY
-from touaco._verify.times import NEVER
+from touaco._verify.timeline import NEVER
 
 
 def has_happened(ledger: Ledger) -> Flags:
@@ -21,13 +21,8 @@ def has_happened(ledger: Ledger) -> Flags:
     return np.where(is_settled, begin, batches.start) < batches.now
 
 
-def openings_of(ledger: Ledger) -> tuple[Opening, ...]:
-    """By machine, for a ledger of one plan."""
-    return tuple(_opening(ledger, at) for at in range(len(ledger.batches.facts.machine_index)))
-
-
-def _opening(ledger: Ledger, machine: int) -> Opening:
-    """What has begun runs to its end. Times are seconds.
+def opening_of(ledger: Ledger, machine: int) -> Opening:
+    """For a ledger of one plan. What has begun runs to its end. Times are seconds.
 
     An oven that is merely waiting goes on from the next point of the grid, or when it goes down.
     """

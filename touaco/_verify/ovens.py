@@ -9,9 +9,10 @@ from touaco._model.arrays import Floats, Longs
 from touaco._model.clock import seconds
 from touaco._model.machine import OFF, Machine, Phase, Power, Setup, Standby, longest_setup
 from touaco._model.marks import UNKNOWN_FAMILY
-from touaco._verify.times import NEVER, to_seconds
+from touaco._verify.timeline import NEVER, to_seconds
 
 READY = -1  # in place of a rest's number
+REST_FIELDS = "rest", "rest_start", "warm_up_start"  # what a plan may state of a pause
 _NO_PHASE, _NO_SETUP = Phase(0, 0), Setup()
 
 

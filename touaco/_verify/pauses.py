@@ -1,14 +1,15 @@
 """The pause before each batch, with its rest and its set-up, and their rules."""
 
+from typing import Any
+
 import numpy as np
 
 from touaco._model.arrays import Flags, Floats, Longs
-from touaco._model.clock import HOUR, describe_slot
+from touaco._model.clock import describe_slot
 from touaco._verify.batches import Batches, Faults, meeting, those
-from touaco._verify.billing import Prices
 from touaco._verify.cheapest import Chooser
-from touaco._verify.ovens import READY
-from touaco._verify.times import NEVER
+from touaco._verify.ovens import READY, REST_FIELDS
+from touaco._verify.timeline import NEVER, Prices, to_hours
 
 
 class Pauses:
@@ -18,10 +19,12 @@ class Pauses:
     `warm_up_start`, is ready from `warmed`, and is set up from `end` until its batch starts.
     """
 
-    def __init__(self, batches: Batches, stated: Longs, prices: Prices) -> None:
+    def __init__(self, batches: Batches, by_row: Longs | None, prices: Prices) -> None:
+        """`by_row` has the `REST_FIELDS` of the batches' rows, as far as they are stated."""
         self.batches, facts, machine = batches, batches.facts, batches.machine
         self.begin = np.where(batches.follows, np.roll(batches.end, 1), 0)
-        stated = stated.copy()
+        self.are_stated, unstated = by_row is not None, np.full((3, len(machine)), NEVER)
+        stated, self._misstated = (unstated, []) if by_row is None else _by_batch(batches, by_row)
         stated[0, facts.rests.count[machine] == 0] = READY
         stated[0, batches.from_off] = 0
         stated[2, batches.switches_off] = batches.start[batches.switches_off]
@@ -75,15 +78,13 @@ class Pauses:
         cut = np.where(self.batches.is_mark & self.batches.is_fact, self.batches.start, NEVER)
         self.warmed = np.minimum(self.warm_up_start + warming, cut)
 
-    def as_stated(self, at: int) -> tuple[str | None, float | None, float | None]:
-        """The rest, rest_start and warm_up_start of a `Batch`."""
-        batches = self.batches
-        if not (rest := batches.facts.rest_name(batches.machine[at], self.rest[at])):
-            return rest, None, None
+    def as_stated(self) -> tuple[list[Any], ...]:
+        """The `REST_FIELDS` of each `Batch`."""
+        batches, is_resting = self.batches, self.rest != READY
         return (
-            rest,
-            None if batches.from_off[at] else int(self.rest_start[at]) / HOUR,
-            None if batches.switches_off[at] else int(self.warm_up_start[at]) / HOUR,
+            list(map(batches.facts.rest_name, batches.machine.tolist(), self.rest.tolist())),
+            to_hours(self.rest_start, is_resting & ~batches.from_off),
+            to_hours(self.warm_up_start, is_resting & ~batches.switches_off),
         )
 
     def faults(self) -> Faults:
@@ -92,6 +93,7 @@ class Pauses:
         Nor has a part that began before `now`, for a batch that is still to come.
         """
         batches, facts, when = self.batches, self.batches.facts, self.batches.facts.when
+        yield from self._misstated
         for at, batch in those(batches, (self.end < self.begin) & (self.begin <= batches.start)):
             setup, room = map(describe_slot, batches.start[at] - [self.end[at], self.begin[at]])
             yield at, f"{batch} needs a set-up of {setup}, but the pause leaves {room} before it"
@@ -138,3 +140,35 @@ class Pauses:
 
     def _counts(self, begin: Longs) -> Flags:
         return self.batches.is_fact | (begin >= self.batches.now)
+
+
+def _by_batch(batches: Batches, by_row: Longs) -> tuple[Longs, list[tuple[int, str]]]:
+    """The stated rests, and their faults. What no oven could ever do counts as not stated."""
+    stated = np.minimum.reduceat(by_row, batches.first, axis=1)
+    differs = (by_row != NEVER) & (by_row != stated[:, batches.of])
+    is_split = np.logical_or.reduceat(differs, batches.first, axis=1)
+    faults = [
+        (at, f"the rows of {batch} disagree on its {field}")
+        for field, broken in zip(REST_FIELDS, is_split, strict=True)
+        for at, batch in those(batches, broken)
+    ]
+    stated[:, is_split.any(axis=0)] = NEVER
+
+    rest, rest_start, _ = stated
+    count, from_off = batches.facts.rests.count[batches.machine], batches.from_off
+    is_named, is_timed = rest != NEVER, (stated[1:] != NEVER).any(axis=0)
+    starts_off = "is the first on a machine that starts off, so"
+    impossible = {
+        "follows a rest that its machine does not have": (
+            is_named & ((rest >= count) | (rest < READY)) | is_timed & (count == 0)
+        ),
+        f"{starts_off} its rest must be 'off'": from_off & is_named & (rest != 0),
+        f"{starts_off} it can have no rest_start": from_off & (rest_start != NEVER),
+        "has a rest_start or a warm_up_start, but no rest": (rest == READY) & is_timed,
+    }
+    void = np.zeros(len(rest), bool)
+    for cause, broken in impossible.items():
+        faults += [(at, f"{batch} {cause}") for at, batch in those(batches, broken & ~void)]
+        void |= broken
+    stated[:, void] = NEVER
+    return stated, faults

@@ -16,7 +16,8 @@ from touaco._model.limits import as_moment, as_text, as_tuple, settle
 from touaco._model.steps import ONLY_STEP, StepKey
 from touaco._verify.batches import Batches, Faults
 from touaco._verify.facts import Facts
-from touaco._verify.times import NEVER
+from touaco._verify.ovens import READY, REST_FIELDS
+from touaco._verify.timeline import NEVER, to_seconds
 
 _TIMES = "start", "end", "rest_start", "warm_up_start", "actual_start", "actual_end"
 MISSING = "is missing from the plan"
@@ -95,6 +96,10 @@ def shifted(row: Placement, hours: float) -> Placement:
     return replace(row, **{key: at + hours for key, at in times.items() if at is not None})
 
 
+def without_pause(row: Placement) -> Placement:
+    return replace(row, rest=None, rest_start=None, warm_up_start=None)
+
+
 def rows_of(
     plan: Schedule | Iterable[Placement], field: str = "placements"
 ) -> tuple[Placement, ...]:
@@ -137,13 +142,31 @@ def label_faults(batches: Batches, rows: list[Placement]) -> Faults:
             yield split[0], f"batch {label!r} on {name!r} has more than one start: {starts}"
 
 
-def end_faults(batches: Batches, stated: Longs) -> Faults:
+def end_faults(batches: Batches, rows: list[Placement]) -> Faults:
     """A plan may also give the unload, or the end rounded up to the grid, as older files do."""
-    of, when = batches.of, batches.facts.when
+    of, when, stated = batches.of, batches.facts.when, to_seconds(row.end for row in rows)
     rounded = batches.end + (batches.start - batches.end) % batches.facts.slot
-    wrong = (stated != NEVER) & (
-        stated != np.array([batches.end, batches.unload, rounded])[:, of]
-    ).all(axis=0)
+    wrong = np.all([stated != end[of] for end in (batches.end, batches.unload, rounded)], axis=0)
+    wrong &= stated != NEVER
     for at, end in sorted(set(zip(of[wrong].tolist(), stated[wrong].tolist(), strict=True))):
         ends = f"is stated to end at {when(end)}, but it ends at {when(batches.end[at])}"
         yield at, f"{batches.describe(at)} {ends}"
+
+
+def rests_in(batches: Batches, rows: list[Placement]) -> Longs | None:
+    """As a `Ledger` takes them. Where no machine has a warm-up, they mean nothing."""
+    if not batches.facts.has_rests:
+        return None
+    names = (batches.facts.rests.names[machine] for machine in batches.machine[batches.of].tolist())
+    numbers = [_number(row.rest, own) for row, own in zip(rows, names, strict=True)]
+    times = (to_seconds(getattr(row, field) for row in rows) for field in REST_FIELDS[1:])
+    return np.array([numbers, *times], np.int64)
+
+
+def _number(rest: str | None, names: list[str]) -> int:
+    """Case and spaces count only where they tell two names apart. An unknown name comes last."""
+    if rest is None or rest in names:
+        return NEVER if rest is None else names.index(rest)
+    typed = rest.strip().casefold()
+    alike = [at for at, name in enumerate(names) if name.strip().casefold() == typed]
+    return alike[0] if len(alike) == 1 else READY if typed in ("", "ready") else len(names)

@@ -8,13 +8,12 @@ from touaco._model.arrays import Flags, Longs
 from touaco._model.clock import describe_slot
 from touaco._model.limits import exact_size
 from touaco._verify.batches import Batches, Faults, meeting, those
-from touaco._verify.sharing import handling_faults, resource_faults, route_faults
-from touaco._verify.times import NEVER
+from touaco._verify.timeline import NEVER
 
 
 def faults_of(batches: Batches, priced_until: int) -> Faults:
     own = _load_faults, _mixing_faults, _step_faults, _time_faults, _sequence_faults
-    rules = *own, route_faults, resource_faults, handling_faults
+    rules = *own, _route_faults, _resource_faults, _handling_faults
     faults = [fault for rule in rules for fault in rule(batches)]
     for what, limit in batches.facts.last_moments(priced_until).items():
         for at, batch in those(batches, batches.end > limit):
@@ -28,9 +27,9 @@ def _load_faults(batches: Batches) -> Faults:
     facts, machine, names = batches.facts, batches.machine, batches.facts.instance.size_names
     is_weighed = np.logical_and.reduceat(facts.is_weighed[batches.step], batches.first)
     for column, limit in enumerate(facts.limits):
-        load = np.add.reduceat(limit.size[batches.step], batches.first)
+        load = batches.summed(limit.size)
         of = f" for {names[column]}" if names else ""
-        is_over = limit.is_limited[machine] & (load > limit.capacity[machine])
+        is_over = np.isfinite(limit.room[machine]) & (load > limit.capacity[machine])
         for at, batch in those(batches, is_over):
             most = exact_size(facts.instance.capacities[machine[at]][column] or 0)
             holds = f"holds {_sizes(batches, at, column)}"
@@ -150,3 +149,53 @@ def _sequence_faults(batches: Batches) -> Faults:
             cools = least[at] == batches.facts.cooling[batches.machine[at]]
             why = "the load before it cools for" if cools else "the changeover is"
             yield at, f"{batch} follows a pause of {short}; {why} {needed}"
+
+
+def _route_faults(batches: Batches) -> Faults:
+    """A step that is missing from the plan binds no other."""
+    facts, when = batches.facts, batches.facts.when
+    rows, earlier = batches.links
+    later, step = batches.of[rows], batches.step[rows]
+    start, end, unload = batches.start[later], batches.end[earlier], batches.unload[earlier]
+    is_early, is_late = start < unload + facts.min_wait[step], start > end + facts.max_wait[step]
+    for link in np.flatnonzero(is_early | is_late).tolist():
+        before, own = facts.instance.steps[step[link] - 1 : step[link] + 1]
+        if is_late[link]:
+            wait, most = map(describe_slot, (start[link] - end[link], facts.max_wait[step[link]]))
+            why = f"{wait} after its step {before.name!r} ends; its max_wait is {most}"
+        elif start[link] < unload[link]:
+            why = f"before its step {before.name!r} is unloaded, at {when(unload[link])}"
+        else:
+            wait = describe_slot(start[link] - unload[link])
+            least = describe_slot(facts.min_wait[step[link]])
+            why = f"{wait} after its step {before.name!r} is unloaded; its min_wait is {least}"
+        yield int(later[link]), f"{own.label} starts at {when(start[link])}, {why}"
+
+
+def _resource_faults(batches: Batches) -> Faults:
+    for name, stock in dict(batches.facts.instance.resources).items():
+        needs = batches.summed(batches.facts.needs[name])
+        used = _in_use(batches, batches.unload, needs)
+        for at, batch in those(batches, (needs > 0) & (used > stock)):
+            yield at, f"with {batch}, {used[at]} of {name!r} are in use, but there are {stock}"
+
+
+def _handling_faults(batches: Batches) -> Faults:
+    facts = batches.facts
+    handling = facts.handling[batches.machine] * ~batches.is_mark
+    loads = _in_use(batches, batches.start + handling, np.sign(handling))
+    people = facts.people(batches.start)
+    for at, batch in those(batches, (handling > 0) & (people > 0) & (loads > people)):
+        there = "1 person is" if people[at] == 1 else f"{people[at]} people are"
+        yield at, f"with {batch}, {loads[at]} loads are handled at once, but {there} there"
+
+
+def _in_use(batches: Batches, until: Longs, amount: Longs) -> Longs:
+    """What is held once each batch has taken its amount. What is given back then comes first."""
+    if not amount.any():
+        return amount
+    changes = np.concatenate([amount, -amount])
+    order = np.lexsort((changes > 0, np.append(batches.start, until), np.tile(batches.plan, 2)))
+    levels = np.empty_like(changes)
+    levels[order] = np.cumsum(changes[order])
+    return levels[: len(amount)]
