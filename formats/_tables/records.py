@@ -102,7 +102,7 @@ def _collect(node: Any, path: Path, prefix: str, record: Record, lists: Lists) -
     arrays: dict[int, dict[str, Any]] = {}
     for spelled, value in node.items() if isinstance(node, dict) else ():
         key = spelled.strip()
-        if not isinstance(value, dict | list):
+        if not isinstance(value, (dict, list)):
             record[0][prefix + key] = _text(value)
         elif isinstance(value, dict) and not _is_list(value):
             is_frame = any(map(_is_list, value.values()))
@@ -139,7 +139,7 @@ def _is_list(value: object) -> bool:
 
 def _is_array(value: Any) -> bool:
     items = value.values() if isinstance(value, dict) else value
-    return not any(isinstance(item, dict | list) for item in items)
+    return not any(isinstance(item, (dict, list)) for item in items)
 
 
 def _records(items: Any, name: str, parent: dict[str, Any]) -> Iterator[Any]:
