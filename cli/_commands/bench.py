@@ -14,9 +14,8 @@ from touaco._runtime.control import available_cores
 from touaco._solvers.settings import ALGORITHMS
 from touaco._study.cluster import on_cluster
 from touaco._study.design import Case, Trial, cases_of, source_checksum
-from touaco._study.foreign import admit
 from touaco._study.perform import Report, in_processes
-from touaco._study.summary import Result, panels, summarize
+from touaco._study.summary import Result, admit, panels, summarize
 from touaco.cli._console.destination import Destination
 from touaco.cli._console.messages import complain, counted, progress_bar, say
 from touaco.cli._options import InstanceOptions, blaming

@@ -83,7 +83,7 @@ def test_each_key_of_an_ovens_whole_bill_is_refused_by_name(algo, rule):
 
 
 def test_every_such_rule_is_named():
-    with pytest.raises(InputError, match="release, due, family"):
+    with pytest.raises(InputError, match="due, family, release"):
         solve(with_job(release=1, due=9, family="hot"), "jpaco")
 
 

@@ -37,11 +37,13 @@ cdef class Ascent:
         """
         cdef int made
         self.upper = upper
-        self.relaxation.under(branch, abs(goal) + self.whole_cost)
+        self.relaxation.bound = branch.bound
+        if self.relaxation.site is not None:
+            self.relaxation.site.under(branch, abs(goal) + self.whole_cost)
         self.prepare(point.shape[0])
         with nogil:
             made = self.climb(point, deadline, goal, passes, step, stop)
-            _copy(self.point, point)
+            self.point[:] = point
             if reach > deadline and not stop.raised:
                 self.evaluate(reach)
                 made += 1
@@ -88,7 +90,7 @@ cdef class Adam(Ascent):
         cdef Py_ssize_t row
         cdef int made = 1
         cdef double value, best, left, renewal, slope, per_least
-        _copy(self.point, best_point)
+        self.point[:] = best_point
         best = self.evaluate(deadline)
         while made < passes and best < goal and not stop.raised:
             left, renewal = 1 - <double>made / passes, max(SQUARE_RENEWAL, 1.0 / made)
@@ -108,7 +110,7 @@ cdef class Adam(Ascent):
             value, made = self.evaluate(deadline), made + 1
             if value > best:
                 best = value
-                _copy(best_point, self.point)
+                best_point[:] = self.point
         return made
 
 
@@ -128,10 +130,10 @@ cdef class Shor(Ascent):
         cdef Py_ssize_t row, rows = self.point.shape[0]
         cdef int made = 1, strides
         cdef double value, best, smallest = step * 1e-7, rising, travelled
-        _copy(self.point, best_point)
+        self.point[:] = best_point
         best = self.evaluate(deadline)
         while self._turn(self.slope, self.direction):
-            _copy(self.old_slope, self.slope)
+            self.old_slope[:] = self.slope
             strides, rising, travelled = 0, 1, 0
             while rising > 0:
                 if made >= passes or best >= goal or stop.raised:
@@ -142,7 +144,7 @@ cdef class Shor(Ascent):
                 value, made, strides = self.evaluate(deadline), made + 1, strides + 1
                 if value > best:
                     best = value
-                    _copy(best_point, self.point)
+                    best_point[:] = self.point
                 rising = _dot(&self.direction[0], &self.slope[0], rows)
                 if strides % 3 == 0:
                     step *= 1.5
@@ -200,9 +202,3 @@ cdef inline void _add_times(
     cdef Py_ssize_t index
     for index in range(count if factor else 0):
         target[index] += factor * source[index]
-
-
-cdef inline void _copy(double[::1] target, const double[::1] source) noexcept nogil:
-    cdef Py_ssize_t index
-    for index in range(source.shape[0]):
-        target[index] = source[index]

@@ -12,7 +12,6 @@ from touaco._problem.ovens import UNNAMED
 from touaco._problem.problem import Problem
 from touaco._problem.rules import LATE_RULES, ROUTE_RULES
 
-_RULES = ROUTE_RULES  # under which energy is paid slot by slot, and no fee is negative
 _WORK = 8e6  # slots x trial prices
 
 
@@ -24,7 +23,7 @@ def cheapest_slots(problem: Problem, total: float) -> tuple[Floats, Floats]:
     pause too may earn as much as at its highest power, and a run counts only for what it adds.
     """
     bound, marginal = np.full(problem.slots + 1, -np.inf), np.zeros(problem.slots + 1)
-    if not problem.rules <= _RULES:
+    if not problem.rules <= ROUTE_RULES:  # Energy is paid slot by slot, and no fee is negative.
         return bound, marginal
     powers = np.column_stack([*problem.ovens.run_powers, problem.ovens.pause_powers.max(axis=1)])
     machines, counts = np.unique(powers, axis=0, return_counts=True)

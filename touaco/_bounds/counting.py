@@ -10,7 +10,6 @@ from touaco._model.arrays import Ints, Longs
 from touaco._problem.problem import Problem
 from touaco._problem.rules import ROUTE_RULES
 
-_RULES = ROUTE_RULES
 _THRESHOLDS = 24
 _FINEST = 2**40  # size units in a batch, so that sums over all jobs stay inside 64 bits
 
@@ -43,7 +42,7 @@ def least_batches(problem: Problem, jobs: Longs | None = None) -> LeastBatches:
     opened = np.where(opens_family, filled, np.diff(filled, prepend=0))
     lengths, level = np.unique(duration, return_inverse=True)
     per_length = np.bincount(level, weights=opened).astype(np.int64)
-    if not problem.rules <= _RULES:
+    if not problem.rules <= ROUTE_RULES:
         per_length[:] = 0
     return LeastBatches(lengths, np.cumsum(per_length[::-1])[::-1], int(per_length @ lengths))
 
@@ -74,7 +73,7 @@ def most_time(problem: Problem) -> int:
 
 def earliest_end(problem: Problem, needed: LeastBatches) -> int:
     """No schedule ends before this slot."""
-    if not problem.rules <= _RULES:
+    if not problem.rules <= ROUTE_RULES:
         return 0
     pauses = max(int(needed.at_least[0]) - problem.machines, 0)
     shared = -(-(needed.total + pauses * int(problem.costs.least_pauses.min())) // problem.machines)

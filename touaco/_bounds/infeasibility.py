@@ -22,7 +22,6 @@ from touaco._problem.rounding import InstanceArrays
 from touaco._problem.rules import ROUTE_RULES
 from touaco._search.quick import quick_schedule
 
-_RULES = ROUTE_RULES
 _FINE_CELLS = 4_000_000  # slots x calendars, for a proof on the true times
 
 
@@ -116,7 +115,7 @@ def _cause_on_true_times(problem: Problem, arrays: InstanceArrays, step: int) ->
 
 
 def _first(problem: Problem, causes: Callable[[Problem], Iterator[str]]) -> str | None:
-    return next(causes(problem), None) if problem.rules <= _RULES else None
+    return next(causes(problem), None) if problem.rules <= ROUTE_RULES else None
 
 
 def _more_time(problem: Problem, enough: int, verb: str) -> str:

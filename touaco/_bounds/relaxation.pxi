@@ -24,7 +24,7 @@ cdef class Relaxation:
     cdef const int[:, ::1] types  # of all groups in turn: its place among the lengths and `batches`
     cdef int first_count, first_rebate, first_batch, first_wait, first_site
     cdef double fixed_cost
-    cdef double[::1] bound, total  # by deadline
+    cdef double[::1] bound, total  # by deadline; each pass raises the former, a branch's
     cdef double[::1] price, missing  # by job: its multiplier, and 1 less its rides
     cdef double[::1] reward, counted  # by length
     cdef long long work
@@ -46,12 +46,6 @@ cdef class Relaxation:
         self.first_site, self.total = rows.first["caps"], np.zeros(problem.last_end + 1)
         self.price, self.missing = np.zeros((2, len(rows.job_row)))
         self.reward, self.counted = np.zeros((2, len(problem.lengths)))
-
-    def under(self, branch, double barrier):
-        """From now on, raise this branch's bound. What alone passes a cap pays the `barrier`."""
-        self.bound = branch.bound
-        if self.site is not None:
-            self.site.under(branch, barrier)
 
     def take_work(self):
         cdef Path path

@@ -1,9 +1,7 @@
 """Slot by slot: when an oven may run, be hot and be unloaded, and what all ovens have to share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
-from typing import Self
 
 import numpy as np
 
@@ -15,37 +13,23 @@ from touaco._model.machine import Machine
 from touaco._model.resumed import ResumedInstance, resumption
 
 
-@dataclass(frozen=True)
 class Calendar:
-    """All that decides an oven's `rows`. Times are seconds."""
+    """All that decides an oven's `rows`, so that ovens with one `key` share them. In seconds."""
 
-    down: Spans
-    off: Spans  # the part of `down` in which an oven with a warm-up is off
-    first_start: int
-    warm_up: int
-    last_cool_down: int
-    staffed: Sequence[Hours]
-    unloading: Sequence[Hours]  # none if it needs nobody for that
-    unload_after: int
+    def __init__(self, machine: Machine, instance: Instance) -> None:
+        self.down, self.off = machine.down, machine.off_while_down
+        self.first_start = seconds(resumption(machine)[2])
+        self.warm_up = seconds(machine.warm_up.duration or 0) if self.off and machine.warm_up else 0
+        self.last_cool_down = seconds(machine.cool_down.duration or 0) if machine.cool_down else 0
+        self.staffed = instance.staffed_hours(machine)
+        self.unloading = instance.unloading_hours(machine)  # none if it needs nobody for that
+        self.unload_after = seconds(machine.unload_after)
+        self.key = tuple(vars(self).values())
 
-    @classmethod
-    def of(cls, machine: Machine, instance: Instance) -> Self:
-        off = machine.off_while_down
-        return cls(
-            down=machine.down,
-            off=off,
-            first_start=seconds(resumption(machine)[2]),
-            warm_up=seconds(machine.warm_up.duration or 0) if off and machine.warm_up else 0,
-            last_cool_down=seconds(machine.cool_down.duration or 0) if machine.cool_down else 0,
-            staffed=instance.staffed_hours(machine),
-            unloading=instance.unloading_hours(machine),
-            unload_after=seconds(machine.unload_after),
-        )
-
-    def rows(self, instance: Instance, slot: int, stride: int, usable: int, last: int) -> Ints:
+    def rows(self, instance: Instance, slot: int, stride: int, usable: int, end: int) -> list[Ints]:
         """Of the tables from `Problem.room` to `stay_until`.
 
-        The oven is off again after `usable` slots, and no batch ends after the slot `last`.
+        The oven is off again after `usable` slots, and no batch ends after the slot `end`.
         """
         here = np.arange(max(usable, 1) + 1, dtype=np.int32)
         may_start = np.zeros(len(here), dtype=bool)
@@ -56,12 +40,12 @@ class Calendar:
         hot = _free_before(_touched(self.off, instance, slot, len(here)))
         is_warm = (hot == here) | (hot.astype(np.int64) * slot >= self.warm_up)
         may_start = may_start & is_warm & (here >= -(-self.first_start // slot))
-        last = min(usable + -self.last_cool_down // slot, last)
+        last = min(usable + -self.last_cool_down // slot, end)
         cooled = here * np.int64(slot) + self.unload_after
         unloaded = _next_staffed(self.unloading, instance.start, cooled)
         unload = np.minimum(-(-unloaded // slot), NO_LIMIT // 2).astype(np.int32)
         room, clear = _room(may_start, is_down | (here >= last)), _free_before(is_down)
-        return np.array([room, clear, hot, unload, here if self.unload_after else unload])
+        return [room, clear, hot, unload, here if self.unload_after else unload]
 
 
 def held_at(instance: Instance, moments: Longs) -> Ints:

@@ -2,8 +2,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from touaco._problem.meter cimport Sum, per_kw
-from touaco._problem.pauses cimport COOLING, Pauses
+from touaco._problem.pauses cimport COOLING, Pauses, Sum, per_kw
 
 # For a family, and for the end of the batch before an oven's first.
 cdef enum:
@@ -41,6 +40,7 @@ cdef class Costs:
     cdef const double[:, :, ::1] setup_cost
     cdef int[::1] first_ready  # by machine: the soonest that it can be warm
     cdef readonly object least_pauses, first_readies
+    cdef readonly object pause_steps  # as `Pauses.step_costs`, up to the last machine that rests
     # A hot loop may skip what no oven has.
     cdef bint has_profiles, has_setups, has_links
 

@@ -35,7 +35,7 @@ cdef class Costs:
         ovens = problem.ovens
         self.meter = meter = running_sums(problem.price * problem.hours(1))
         self.pauses, self.lateness = Pauses(problem, meter), problem.lateness
-        self.unloads = problem.unload
+        self.unloads, self.pause_steps = problem.unload, self.pauses.step_costs
         self.steps, self.profile, self.recipe = ovens.steps, ovens.profile, ovens.recipe
         self.setup_time, self.setup_cost = ovens.setup_time, ovens.setup_cost
         self.mode, self.last_family = ovens.mode, ovens.last_family
@@ -47,11 +47,6 @@ cdef class Costs:
         for machine in np.flatnonzero(ovens.rest_count):
             is_ready = np.isfinite(self.pauses.firsts[machine])
             self.first_ready[machine] = np.append(is_ready, True).argmax()
-
-    @property
-    def pause_steps(self):
-        """As `Pauses.step_costs`, up to the last machine that rests."""
-        return self.pauses.step_costs
 
     def energy(self, begin, end):
         """What one kW costs."""

@@ -3,8 +3,7 @@
 cimport cython
 
 from touaco._problem.costs cimport NONE, Step
-from touaco._problem.meter cimport per_kw
-from touaco._problem.pauses cimport STAYS_READY, Rest
+from touaco._problem.pauses cimport STAYS_READY, Rest, per_kw
 
 import numpy as np
 

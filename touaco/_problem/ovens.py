@@ -81,7 +81,8 @@ class Ovens:
         self.run_powers = np.minimum.reduceat(power, first), np.maximum.reduceat(power, first)
         phases = [self.rests[name] for name in ("cool_power", "power", "warm_power")]
         self.pause_powers: Floats = np.column_stack([self.idle_power, *phases])
-        # The most that all draw together.
+        # What a run usually draws, and the most that all ovens draw together.
+        self.usual_power = float(np.median(power[power > 0])) if power.any() else 1.0
         self.most_power = float(np.maximum(self.run_powers[1], self.pause_powers.max(axis=1)).sum())
 
     @property
@@ -113,12 +114,6 @@ class Ovens:
     def last_cool_down(self) -> Longs:
         """By machine: the time from its last batch to off."""
         return self.rests["cool"][:, 0]
-
-    @property
-    def usual_power(self) -> float:
-        """Of a run."""
-        powers = self.steps["power"][self.steps["power"] > 0]
-        return float(np.median(powers)) if len(powers) else 1.0
 
     def power_profiles(self, machine: int) -> bytes:
         """Equal for machines that draw the same in every run."""

@@ -14,7 +14,6 @@ from touaco._problem.ovens import Ovens
 from touaco._problem.rules import OVEN_RULES, Rules
 
 Cost = TypeVar("Cost", float, Floats)
-_STEP_RULES = OVEN_RULES
 _RELATIVE_NOISE = 1e-11  # a sum over 100,000 batches rounds off less, and HiGHS resolves no more
 
 
@@ -34,7 +33,7 @@ class Precision:
         # The second term is what the meter's own 32 digits lose behind huge prices.
         per_hour = 1e-11 * ordinary + 1e-31 * np.abs(price).sum() * power.max()
         self.tolerance = max(float(per_hour) * hours * work, 1e-300)
-        step = _decimal_step(price) * _decimal_step(power) * hours if rules <= _STEP_RULES else 0
+        step = _decimal_step(price) * _decimal_step(power) * hours if rules <= OVEN_RULES else 0
         if step and len(fees):
             step = _decimal_step(np.append(fees, step))
         self.step = step if step > 1e3 * self.tolerance else 0

@@ -19,7 +19,6 @@ from touaco._problem.site import SiteGrid
 from touaco._problem.sizes import Sizes
 from touaco._problem.view import ProblemView
 
-_ALIKE_RULES = SITE_RULES
 _INTERCHANGING_RULES = SHOP_RULES - WINDOWS - {"machines", "unloading"}
 _INDEPENDENT_RULES = OVEN_RULES | {
     *("durations by machine", "capacities", "temperature ranges", "staffed by machine"),
@@ -214,7 +213,7 @@ class Problem:
     @cached_property
     def alike_machines(self) -> list[tuple[int, ...]]:
         """The machines, in groups whose members may trade batches at any time."""
-        if not self.rules <= _ALIKE_RULES:
+        if not self.rules <= SITE_RULES:
             return [(machine,) for machine in range(self.machines)]
         groups: dict[object, list[int]] = {}
         traits = zip(
@@ -226,13 +225,6 @@ class Problem:
         for machine, trait in enumerate(traits):
             groups.setdefault((trait, self.eligible[:, machine].tobytes()), []).append(machine)
         return [tuple(machines) for machines in groups.values()]
-
-    @property
-    def machine_groups(self) -> tuple[Ints, Ints]:
-        """By group of `alike_machines`: its first machine, and how many it has."""
-        groups = self.alike_machines
-        firsts = np.array([group[0] for group in groups], dtype=np.int32)
-        return firsts, np.array(list(map(len, groups)), dtype=np.int32)
 
     @cached_property
     def view(self) -> ProblemView:

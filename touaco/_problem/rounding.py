@@ -46,9 +46,9 @@ class InstanceArrays:
         self.ovens, self._needs = Ovens(machines, families), _needs(instance)
         self._handling = _in_seconds(machine.handling for machine in machines)
         self._cooling = _in_seconds(machine.unload_after for machine in machines)
-        self._calendars: dict[Calendar, int] = {}
-        calendars = (Calendar.of(each, instance) for each in machines)
-        self._calendar = [self._calendars.setdefault(at, len(self._calendars)) for at in calendars]
+        calendars, rows = [Calendar(each, instance) for each in machines], dict[object, int]()
+        self._calendar = [rows.setdefault(each.key, len(rows)) for each in calendars]
+        self._calendars = list({each.key: each for each in calendars}.values())
         self.recurring_down = [at for each in machines for at in each.down if isinstance(at, Hours)]
         self.staffed = list({at: 0 for each in machines for at in instance.staffed_hours(each)})
         self._old_machine, self._old_start = _old_places(instance, self._eligible)

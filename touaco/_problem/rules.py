@@ -21,11 +21,8 @@ Rules = frozenset[str]
 
 # These only forbid schedules, and leave the cost as power x price x hours. Much is proven under
 # just these, so a new rule never joins them: name it wherever it is handled.
-_SHOP_RULES = (
-    *("several machines", "changeover", "down", "staffed", "unloading", "grid"),
-    *("release", "due", "family", "temperature", "max_duration", "machines"),
-)
-SHOP_RULES = Rules(_SHOP_RULES)
+SHOP_RULES = Rules({"several machines", "changeover", "down", "staffed", "unloading", "grid"})
+SHOP_RULES |= {"release", "due", "family", "temperature", "max_duration", "machines"}
 REST_RULES = Rules({"warm_up", "idle_power", "cool_down", "standby", "starts_warm"})
 LATE_RULES = Rules({"late_fee", "late_per_hour"})
 # Nor does a new rule join these: the rest of an oven's bill.
@@ -92,5 +89,4 @@ def stated_rules(instance: Instance) -> Rules:
 
 def require_known(rules: Rules, known: Rules, solver: str, advice: str = "") -> None:
     if unknown := rules - known:
-        names = [rule for rule in _SHOP_RULES if rule in unknown] + sorted(unknown - SHOP_RULES)
-        raise InputError(f"{solver} does not model {', '.join(names)}{advice}")
+        raise InputError(f"{solver} does not model {', '.join(sorted(unknown))}{advice}")

@@ -105,10 +105,6 @@ cdef class ProblemView:
             needs, machine, start
         )
 
-    cdef inline int on_grid(self, int slot) noexcept nogil:
-        """The first slot from here on that lies on the grid of starts."""
-        return slot if self.stride == 1 else (slot + self.stride - 1) // self.stride * self.stride
-
     cdef inline int open_from(
         self, const Needs* needs, int machine, int start, int setup
     ) noexcept nogil:

@@ -42,7 +42,8 @@ class Places:
         """None if stopped, or if even cells as long as a job take more than the `most` sums."""
         traits = [problem.ovens.recipe[problem.family + 1], problem.duration]
         _, first, kind = np.unique(traits, axis=1, return_index=True, return_inverse=True)
-        machine, copies = problem.machine_groups
+        groups = [(group[0], len(group)) for group in problem.alike_machines]
+        machine, copies = np.array(groups, np.int32).T.copy()
         usual, most = int(problem.duration.mean()), min(most, _MAX_SUMS)
         for stride in range((usual // (2 * _CELLS_PER_JOB + 2)).bit_length(), usual.bit_length()):
             cells = (deadline >> stride) + 1

@@ -20,13 +20,12 @@ from touaco._solvers.hybrid import PARAMS, work_of
 from touaco._solvers.prepare import priced
 from touaco._solvers.settings import Settings
 
-_RULES = ROUTE_RULES
 _NOMINAL_PRICE = 0.01  # per kWh, which is little beside a late fee
 _TIDYING_SHARE = 0.02  # of the work that `hybrid` would do
 
 
 def asap(problem: Problem, settings: Settings, control: Control) -> Outcome:
-    require_known(problem.rules, _RULES, "asap")
+    require_known(problem.rules, ROUTE_RULES, "asap")
     require_each_job_fits(problem)
     found = [Candidate.of(problem, _earliest_plan(_blind(problem), settings, control))]
     return Outcome(found, quick_bound(problem, found, control))

@@ -43,7 +43,6 @@ _DEFAULT_SLOTS = (3600, 1800, 900)
 # Times off the grid take finer slots. There may be `_FINE_SLOTS` of any length, or `_FINE_CELLS`
 # for all machines together, if no more than `_FINE_STRIDE` lie between two starts.
 _FINE_SLOTS, _FINE_CELLS, _FINE_STRIDE = 50_000, 500_000, 100
-_TRIMMING_RULES = SHOP_RULES
 
 
 def prepare(instance: Instance, deadline: float | None = None, refine: bool = True) -> Problem:
@@ -278,7 +277,7 @@ def _cycle_horizon(arrays: InstanceArrays, cycle: Curve, slot: int) -> tuple[int
     horizon = -(-settled // period) * period
     horizon += makespan_upper(lengths, up(begins), ends, period)
     horizon = -(-horizon // slot) * slot + times["cool_down"]
-    if not arrays.rules <= _TRIMMING_RULES:
+    if not arrays.rules <= SHOP_RULES:
         return horizon, horizon
     # One cheapest period that holds all the jobs in a row leaves nothing to gain after it.
     cycles = (settled // period + np.arange(2)[:, None]) * period

@@ -65,18 +65,15 @@ def source_checksum(algo: str) -> str:
 
 def cases_of(instances: Sequence[tuple[Instance, Bounds]]) -> list[Case]:
     """An instance that is given twice counts once."""
-    distinct = {_digest(instance): (instance, bounds) for instance, bounds in instances}
+    # A digest is of what was read, so it follows linked files, and not the layout of any.
+    texts = (json.dumps(instance, default=_plain).encode() for instance, _ in instances)
+    distinct = dict(zip((hashlib.sha256(at).hexdigest() for at in texts), instances, strict=True))
     names = Counter(instance.name.casefold() for instance, _ in distinct.values())
     groups = _groups([instance for instance, _ in distinct.values()])
     return [
         Case(instance, bounds, groups[instance.name], digest, _stem(instance.name, digest, names))
         for digest, (instance, bounds) in distinct.items()
     ]
-
-
-def _digest(instance: Instance) -> str:
-    """Of what was read, so it follows linked files, and not the layout of any."""
-    return hashlib.sha256(json.dumps(instance, default=_plain).encode()).hexdigest()
 
 
 def _plain(value: Any) -> Any:

@@ -1,19 +1,17 @@
 """Random heat-treatment shops. Each is built around a hidden plan, so it has a schedule."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
 from random import Random
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 from zoneinfo import ZoneInfo
 
-from touaco._model.clock import Hours
 from touaco._model.errors import InputError
 from touaco._model.front import Batch, Schedule
 from touaco._model.instance import Instance
 from touaco._model.job import Job
-from touaco._model.limits import Named, as_finite
+from touaco._model.limits import as_finite
 from touaco._model.machine import Machine
 from touaco._model.site import Site
 from touaco._study.shop_ovens import (
@@ -37,15 +35,9 @@ class Shop(NamedTuple):
     hidden_plan: Schedule  # valid, but neither cheap nor priced
 
 
-class Draft(NamedTuple):
-    """A shop and its hidden plan, before it gets its prices, releases and due dates."""
-
-    jobs: list[Job]
-    ovens: list[Machine]
-    plan: list[Batch]
-    site: Site | None
-    staffed: Hours = STAFFED
-    resources: Named[int] = ()
+# A shop before it gets its prices, releases and due dates: its jobs, its ovens, its hidden plan,
+# and further keys of its `Instance`.
+Draft = tuple[list[Job], list[Machine], list[Batch], dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -81,28 +73,22 @@ class ShopClass:
     def draw(self, seed: int) -> Shop:
         if seed < 0:
             raise InputError("seed must not be negative", ("seed",))
-        draft = self._draft(draw := Random(seed), seed)
-        ovens, plan = draft.ovens, sorted(draft.plan, key=lambda batch: batch.start)
+        jobs, ovens, plan, keys = self._draft(draw := Random(seed), seed)
+        plan.sort(key=lambda batch: batch.start)
         tariff = day_ahead_prices(draw, self._days_for(ovens, plan), self.step, self.fee)
         begins = {job: batch.start for batch in reversed(plan) for job in batch.jobs}
         ends = {job: batch.unload or batch.end for batch in plan for job in batch.jobs}
-        jobs = [self._with_window(draw, job, begins[job.id], ends[job.id]) for job in draft.jobs]
+        jobs = [self._with_window(draw, job, begins[job.id], ends[job.id]) for job in jobs]
         if self.setups:
             jobs = [_with_late_fee(draw, job) for job in jobs]
-        instance = Instance(
-            jobs,
-            ovens,
-            tariff,
-            name=self._name(seed),
-            start=_START,
-            staffed=[draft.staffed],
-            site=draft.site,
-            resources=draft.resources,
-        )
+        instance = Instance(jobs, ovens, tariff, name=self._name(seed), start=_START, **keys)
         return Shop(instance, Schedule(max(batch.end for batch in plan), math.nan, tuple(plan)))
 
     def _draft(self, draw: Random, seed: int) -> Draft:
-        ovens, site = [self._oven(draw, number + 1) for number in range(self._oven_count())], None
+        ovens, site, step = [], None, self.step
+        for number in range(self._oven_count()):
+            oven = plain_oven(draw, f"oven-{number + 1}", self.days, step)
+            ovens.append(equipped(draw, oven, step, self.warm_ups, self.setups, list(RECIPES)))
         jobs, plan = self._planned(draw, ovens)
         draw.shuffle(jobs)
         if self.site:
@@ -111,7 +97,7 @@ class ShopClass:
             ovens = [_with_min_load(oven, plan) for oven in ovens]
         # The hidden plan ends batches at any hour, and warms no oven up again after a service.
         ovens = [replace(at, unloads_itself=True, stays_hot=at.off_while_down) for at in ovens]
-        return Draft(jobs, ovens, plan, site)
+        return jobs, ovens, plan, {"site": site, "staffed": [STAFFED]}
 
     def _kinds(self) -> dict[str, bool]:
         return {"warm": self.warm_ups, "site": self.site, "setups": self.setups}
@@ -131,10 +117,6 @@ class ShopClass:
         jobs_an_oven = 20 if self.warm_ups or self.setups or self.site else 30
         return self.ovens or min(max(self.jobs // jobs_an_oven + 1, 2), MOST_OVENS)
 
-    def _oven(self, draw: Random, number: int) -> Machine:
-        oven = plain_oven(draw, f"oven-{number}", self.days, self.step)
-        return equipped(draw, oven, self.step, self.warm_ups, self.setups, list(RECIPES))
-
     def _planned(self, draw: Random, ovens: list[Machine]) -> tuple[list[Job], list[Batch]]:
         """Fill whichever oven is free first, batch by batch, until there are enough jobs."""
         free, step = dict.fromkeys(ovens, 0.0), self.step
@@ -146,16 +128,13 @@ class ShopClass:
             arrival = 24 * (self.arrival_days * done // self.jobs)
             start = first_start(oven, free[oven], length, step, arrival)
             free[oven] = start + length + oven.changeover
-            sizes = list(drawn_sizes(draw, oven, self.least_fill))[: self.jobs - done]
+            sizes = drawn_sizes(draw, oven, self.least_fill)[: self.jobs - done]
             shortest = max(RECIPES[family][0], length - 3)
             for place, size in enumerate(sizes):
                 duration = between(draw, shortest, length, step) if place else length
                 job = Job(f"lot-{len(jobs) + 1}", duration, size, family=family)
                 jobs.append(_with_limits(draw, job, length, oven, ovens))
-            ids, fill = (
-                tuple(job.id for job in jobs[done:]),
-                sum(sizes) / cast("int", oven.capacity),
-            )
+            ids, fill = tuple(job.id for job in jobs[done:]), sum(sizes) / capacity_of(oven)
             plan.append(Batch(oven.name, start, start + length, ids, fill, math.nan))
         return jobs, plan
 
@@ -188,12 +167,15 @@ class ShopClass:
         return job
 
 
-def drawn_sizes(draw: Random, oven: Machine, least_fill: float) -> Iterator[int]:
-    left = round(cast("int", oven.capacity) * draw.uniform(least_fill, 1))
-    while left:
-        size = min(draw.randint(2, 10), left)
-        left -= size
-        yield size
+def capacity_of(oven: Machine) -> int:
+    return cast("int", oven.capacity)
+
+
+def drawn_sizes(draw: Random, oven: Machine, least_fill: float) -> list[int]:
+    load, sizes = round(capacity_of(oven) * draw.uniform(least_fill, 1)), list[int]()
+    while left := load - sum(sizes):
+        sizes.append(min(draw.randint(2, 10), left))
+    return sizes
 
 
 def _with_limits(draw: Random, job: Job, length: float, own: Machine, ovens: list[Machine]) -> Job:
@@ -215,6 +197,6 @@ def _with_late_fee(draw: Random, job: Job) -> Job:
 
 def _with_min_load(oven: Machine, plan: list[Batch]) -> Machine:
     """A quarter of the capacity, unless the hidden plan has a lighter batch."""
-    capacity = cast("int", oven.capacity)
+    capacity = capacity_of(oven)
     loads = [round(batch.fill * capacity) for batch in plan if batch.machine == oven.name]
     return replace(oven, min_load=min([capacity // 4, *loads]))

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import count
 from random import Random
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from touaco._model.front import Batch
 from touaco._model.job import Job, Step
 from touaco._model.machine import OFF, Machine
 from touaco._model.site import Load, Site
-from touaco._study.shop import MOST_OVENS, Draft, ShopClass, drawn_sizes
+from touaco._study.shop import MOST_OVENS, Draft, ShopClass, capacity_of, drawn_sizes
 from touaco._study.shop_ovens import (
     STAFFED,
     between,
@@ -84,12 +84,12 @@ class RouteShopClass(ShopClass):
         draw.shuffle(jobs)
         site = self._site(seed, ovens, floor.plan) if self.site else None
         if not self.limits:
-            return Draft(jobs, ovens, floor.plan, site)
-        rooms = ({"weight": cast("int", at.capacity), "baskets": _BASKETS} for at in ovens)
+            return jobs, ovens, floor.plan, {"site": site, "staffed": [STAFFED]}
+        rooms = ({"weight": capacity_of(at), "baskets": _BASKETS} for at in ovens)
         ovens = [replace(at, capacity=room) for at, room in zip(ovens, rooms, strict=True)]
         crew = Shift(STAFFED.begin, STAFFED.end, STAFFED.days, people=people)
         fixtures = {"fixtures": max(floor.fixtures.values(), default=1)}
-        return Draft(jobs, ovens, floor.plan, site, crew, fixtures)
+        return jobs, ovens, floor.plan, {"site": site, "staffed": [crew], "resources": fixtures}
 
     def _ovens(self, draw: Random) -> list[Machine]:
         ovens, numbers = [], Counter[str]()
@@ -108,50 +108,40 @@ class RouteShopClass(ShopClass):
         """Some orders of one route, which share all their batches in the hidden plan."""
         (route,) = draw.choices(list(_ROUTES), list(_ROUTES.values()))
         ovens = [floor.first_free(stage.group) for stage in route]
-        smallest = min(ovens, key=lambda oven: cast("int", oven.capacity))
-        sizes = list(drawn_sizes(draw, smallest, self.least_fill))[
-            : min(self.jobs - done, _BASKETS)
-        ]
+        most = min(self.jobs - done, _BASKETS)
+        sizes = drawn_sizes(draw, min(ovens, key=capacity_of), self.least_fill)[:most]
         ids = tuple(f"order-{done + at + 1}" for at in range(len(sizes)))
         lengths = [between(draw, *stage.hours, self.step) for stage in route]
         arrival = 24 * (self.arrival_days * done // self.jobs)
         batches = floor.place(route, ovens, lengths, arrival, ids, sum(sizes))
         degrees = [draw.randrange(520, 590, 10) for _ in route]
+
+        def step(stage: _Stage, batch: Batch, usual: int, is_longest: bool) -> Step:
+            length, stay = batch.end - batch.start, unload_at(batch.end, self.step) - batch.start
+            shortest = length if is_longest else max(stage.hours[0], length - 2)
+            span = usual - draw.randrange(0, 40, 10), usual + draw.randrange(10, 40, 10)
+            is_hard = stage.group == "hard"
+            fixtures = draw.randint(1, 2) if self.limits and is_hard and draw.random() < 0.4 else 0
+            floor.hold(fixtures, batch.start, stay)
+            return Step(
+                between(draw, shortest, length, self.step),
+                name=stage.name,
+                family=stage.family,
+                temperature=span if self.limits and stage.family == "temper-hot" else None,
+                max_duration=stay + draw.randint(0, 2) if is_hard and draw.random() < 0.4 else None,
+                machines=[stage.group],
+                needs={"fixtures": fixtures} if fixtures else (),
+                min_wait=stage.min_wait,
+                max_wait=stage.max_wait,
+            )
+
         jobs = []
         for place, (name, size) in enumerate(zip(ids, sizes, strict=True)):
-            stages = zip(route, batches, degrees, strict=True)
-            steps = [self._step(draw, floor, *each, is_longest=not place) for each in stages]
+            steps = [step(*at, not place) for at in zip(route, batches, degrees, strict=True)]
             baskets = draw.randint(1, min(_BASKETS // len(ids), 3))
             sized = {"weight": size, "baskets": baskets} if self.limits else size
             jobs.append(Job(name, size=sized, steps=steps))
         return jobs
-
-    def _step(
-        self,
-        draw: Random,
-        floor: "_Floor",
-        stage: _Stage,
-        batch: Batch,
-        degrees: int,
-        is_longest: bool,
-    ) -> Step:
-        length, stay = batch.end - batch.start, unload_at(batch.end, self.step) - batch.start
-        shortest = length if is_longest else max(stage.hours[0], length - 2)
-        span = degrees - draw.randrange(0, 40, 10), degrees + draw.randrange(10, 40, 10)
-        is_hard = stage.group == "hard"
-        fixtures = draw.randint(1, 2) if self.limits and is_hard and draw.random() < 0.4 else 0
-        floor.hold(fixtures, batch.start, stay)
-        return Step(
-            between(draw, shortest, length, self.step),
-            name=stage.name,
-            family=stage.family,
-            temperature=span if self.limits and stage.family == "temper-hot" else None,
-            max_duration=stay + draw.randint(0, 2) if is_hard and draw.random() < 0.4 else None,
-            machines=[stage.group],
-            needs={"fixtures": fixtures} if fixtures else (),
-            min_wait=stage.min_wait,
-            max_wait=stage.max_wait,
-        )
 
     def _site(self, seed: int, ovens: list[Machine], plan: list[Batch]) -> Site:
         """Waits keep the hidden plan from giving way to the limit, so the limit gives way to it."""
@@ -197,7 +187,7 @@ class _Floor:
                 start = self._first_start(oven, free[oven], length, ready)
                 if stage.max_wait is not None and start > batches[-1].end + stage.max_wait:
                     break
-                end, fill = start + length, size / cast("int", oven.capacity)
+                end, fill = start + length, size / capacity_of(oven)
                 batch = Batch(oven.name, start, end, ids, fill, math.nan, "")
                 if oven.warm_up and not (oven.starts_warm or free[oven]):
                     batch = replace(batch, rest=OFF, warm_up_start=start - lead_time(oven, True))
@@ -211,7 +201,6 @@ class _Floor:
             soonest = batches[0].start + self._step
 
     def _first_start(self, oven: Machine, free: float, length: float, ready: float) -> float:
-        starts = (
-            first_start(oven, free, length, self._step, at) for at in count(ready, self._step)
-        )
+        step = self._step
+        starts = (first_start(oven, free, length, step, at) for at in count(ready, step))
         return next(start for start in starts if self._loads[start] < self._people)
