@@ -9,10 +9,8 @@ from touaco.cli._console.destination import Destination
 from touaco.cli._console.messages import complain, counted, progress_bar, watched
 from touaco.cli._options import INSTANCE, SCHEDULES, InstanceOptions, blaming, hours_to
 from touaco.cli._parameters import option
-from touaco.cli._views.bill import bill_cells, bill_tables, bills_table
-from touaco.cli._views.run_sheet import run_sheet_tables
-from touaco.formats._results.mismatch import foreign, other_jobs
-from touaco.formats._results.placements import examine, misstatements
+from touaco.cli._views.plan import bill_cells, bill_tables, bills_table, run_sheet_tables
+from touaco.formats._results.placements import examine, foreign, misstatements, other_jobs
 from touaco.formats._results.schedules import numbered, stored_plans
 from touaco.formats._writing.rows import clock_time, rounded
 

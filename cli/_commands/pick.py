@@ -3,19 +3,15 @@ from pathlib import PurePath
 
 from touaco import InputError
 from touaco._digest.bill import Listing, comparison_tables
-from touaco._digest.changes import OldLoads
-from touaco._digest.notes import origin
-from touaco._digest.sheet import run_sheet
-from touaco._digest.tasks import needs_offsets
+from touaco._digest.sheet import OldLoads, run_sheet
+from touaco._digest.tasks import needs_offsets, origin
 from touaco._model.errors import notice
 from touaco.cli._console.destination import Destination, Report
 from touaco.cli._options import SCHEDULES, InstanceOptions, blaming
 from touaco.cli._parameters import option
 from touaco.cli._plans.choice import Choice, Wanted, stated_bound
 from touaco.cli._plans.others import AGAINST, REPLACES, baseline_in, old_loads
-from touaco.cli._views.bill import bill_tables
-from touaco.cli._views.comparison import comparison_lines
-from touaco.cli._views.run_sheet import run_sheet_tables
+from touaco.cli._views.plan import bill_tables, comparison_lines, run_sheet_tables
 from touaco.formats._files.source import located, source_name
 from touaco.formats._results.placements import earlier_peaks_in, entries_in, now_in
 from touaco.formats._results.schedules import stored_plans

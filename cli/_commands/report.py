@@ -13,7 +13,7 @@ from touaco.cli._page.rendering import require_libraries
 from touaco.cli._parameters import option
 from touaco.cli._plans.choice import Wanted
 from touaco.cli._plans.others import AGAINST, REPLACES, baseline_in, old_loads
-from touaco.cli._views.comparison import comparison_lines
+from touaco.cli._views.plan import comparison_lines
 from touaco.formats._results.schedules import stored_plans
 
 

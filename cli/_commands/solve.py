@@ -14,9 +14,8 @@ from touaco.cli._console.signals import Interruption
 from touaco.cli._options import INSTANCE, InstanceOptions, blaming, hours_to
 from touaco.cli._parameters import option
 from touaco.cli._plans.replanning import ReplanOptions
-from touaco.cli._plans.schedule_writing import write_schedules
 from touaco.cli._search_options import SearchOptions
-from touaco.cli._views.front import proof, show_front, show_only_plan
+from touaco.cli._views.front import proof, show_front, show_only_plan, write_schedules
 from touaco.formats._values.numbers import parse_number
 from touaco.formats._writing.rows import style_for
 

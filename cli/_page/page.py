@@ -9,8 +9,8 @@ import numpy as np
 
 from touaco import Instance, Point, __version__
 from touaco._digest.bill import NamedPlan, when
-from touaco._digest.changes import OldLoads
-from touaco._digest.notes import moment
+from touaco._digest.sheet import OldLoads
+from touaco._digest.tasks import moment
 from touaco._fronts.indicators import Run
 from touaco._model.clock import clock_changes, describe_slot, seconds
 from touaco._model.tariff import currency_of
@@ -20,7 +20,7 @@ from touaco.cli._console.messages import printable, progress_bar
 from touaco.cli._page.plan import Json, ShownPlan, shown_plan
 from touaco.cli._page.rendering import money, packed_plotly, rendered
 from touaco.cli._plans.choice import Choice, stated_bound
-from touaco.formats._results.mismatch import examine_own
+from touaco.formats._results.placements import examine_own
 from touaco.formats._results.schedules import StoredPlan
 
 _MOST_BYTES = 6_000_000  # a mail adds a third, and many take no more than 10 MB

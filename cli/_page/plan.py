@@ -8,10 +8,9 @@ from typing import Any
 from touaco import Point, Schedule
 from touaco._digest.batches import NumberedBatch, numbered_batches
 from touaco._digest.bill import NamedPlan, bill_table, comparison_tables, detail_tables, when
-from touaco._digest.changes import OldLoads
 from touaco._digest.chart import last_hour, layers_of, short_names
-from touaco._digest.notes import origin
-from touaco._digest.sheet import run_sheet
+from touaco._digest.sheet import OldLoads, run_sheet
+from touaco._digest.tasks import origin
 from touaco._model.clock import HOUR, seconds
 from touaco._model.tariff import assumed_prices, currency_of
 from touaco._verify.check import Audit

@@ -11,8 +11,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from touaco import InputError
-from touaco._digest.notes import moment, notes_on, time_of_day
-from touaco._digest.tasks import job_list
+from touaco._digest.tasks import job_list, moment, notes_on, time_of_day
 from touaco.cli._console.messages import counted, printable
 from touaco.cli._console.tables import fill, percent, readable
 from touaco.formats._writing.rows import Value

@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from touaco import InputError, Instance, NoScheduleError, Placement
 from touaco._digest.bill import NamedPlan
-from touaco._digest.changes import OldLoads
+from touaco._digest.sheet import OldLoads
 from touaco._model.clock import describe_moment, hours_from, moment_at, seconds
 from touaco._model.errors import notice
 from touaco._model.tariff import notice_assumed_prices
@@ -16,8 +16,7 @@ from touaco._verify.check import Audit, audit
 from touaco._verify.placements import shifted
 from touaco.cli._parameters import option
 from touaco.formats._files.source import located
-from touaco.formats._results.mismatch import examine_own
-from touaco.formats._results.placements import placements_for
+from touaco.formats._results.placements import examine_own, placements_for
 from touaco.formats._results.schedules import stored_plans
 from touaco.formats._tables.table import Table
 

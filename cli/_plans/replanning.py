@@ -7,10 +7,8 @@ from itertools import groupby
 
 from touaco import Front, InputError, Instance, Point, Schedule, Verdict
 from touaco._digest.bill import demands, label
-from touaco._digest.changes import OldLoads
-from touaco._digest.notes import moment
-from touaco._digest.sheet import run_sheet
-from touaco._digest.tasks import job_list
+from touaco._digest.sheet import OldLoads, run_sheet
+from touaco._digest.tasks import job_list, moment
 from touaco._history.past import KeptPlan, Past
 from touaco._history.read import read_past
 from touaco._model.clock import describe_moment

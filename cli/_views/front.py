@@ -1,22 +1,25 @@
-"""A front for people: its points, or its one plan, and what is proven of them."""
+"""A front for people: its points or its one plan, what is proven of them, and their schedules."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime
 
-from touaco import Front, Instance, Point
+from touaco import Front, Instance, Point, Schedule
 from touaco._digest.bill import Listing
-from touaco._digest.changes import OldLoads
-from touaco._digest.notes import origin
-from touaco._digest.sheet import run_sheet
+from touaco._digest.sheet import OldLoads, run_sheet
+from touaco._digest.tasks import origin
 from touaco._model.clock import describe_moment
+from touaco._model.errors import notice
 from touaco._model.instance import passes_horizon
 from touaco._verify.check import audit
 from touaco.cli._console.destination import Report
-from touaco.cli._console.messages import counted
-from touaco.cli._console.tables import Figure, percent
-from touaco.cli._views.bill import bill_tables
-from touaco.cli._views.run_sheet import run_sheet_tables
-from touaco.formats._writing.rows import clock_time, front_text
+from touaco.cli._console.messages import counted, progress_bar
+from touaco.cli._console.tables import Figure, fill, percent, readable
+from touaco.cli._views.plan import bill_tables, run_sheet_tables
+from touaco.formats._writing.rows import Value, clock_time, front_text, schedules_text
+
+_LEAST_SECONDS = 0.2  # that the schedules may take, whatever the time limit
 
 
 def show_front(report: Report, front: Front) -> None:
@@ -66,3 +69,45 @@ def proof(points: Sequence[Point]) -> str:
         return proven + "".join(f"; gap of the rest: {percent(gap)}" for gap in gaps)
     mean = sum(gaps) / len(gaps)
     return f"{proven}; gap of the rest: mean {percent(mean)}, worst {percent(max(gaps))}"
+
+
+def write_schedules(report: Report, front: Front, end: Callable[[], float]) -> Front:
+    """Returns the front without the points whose schedules there was no time to write.
+
+    The two ends are always written.
+    """
+    kept, last = list[Point](), len(front.points) - 1
+
+    def schedules(progress: Callable[[float], None]) -> Iterator[Schedule]:
+        began, index = time.monotonic(), 0
+        while index <= last:
+            kept.append(front.points[index])
+            yield kept[-1].schedule()
+            now = time.monotonic()
+            left = max(end(), began + _LEAST_SECONDS) - now
+            affordable = left / max((now - began) / len(kept), 1e-9)
+            index += max(int((last - index) / max(affordable, 1)), 1)
+            progress(index / (last + 1))
+
+    with progress_bar("writing the schedules", wanted=not report.is_terminal) as progress:
+        _show_schedules(report, schedules(progress), front.start)
+    if report.reader_left or len(kept) > last:
+        return front
+    counts = f"from {len(front.points):,} to {len(kept):,} points"
+    notice(f"thinned the front {counts}, for lack of time to write every schedule")
+    return replace(front, points=tuple(kept))
+
+
+def _show_schedules(report: Report, schedules: Iterable[Schedule], start: datetime | None) -> None:
+    if not report.is_table:
+        report.show_text(schedules_text(schedules, start, report.style))
+        return
+
+    def rows() -> Iterator[tuple[Value, ...]]:
+        for point, schedule in enumerate(schedules, 1):
+            for number, batch in enumerate(schedule.batches, 1):
+                times = (clock_time(start, hours) or hours for hours in (batch.start, batch.end))
+                jobs = ", ".join(map(readable, batch.jobs))
+                yield point, number, batch.machine, *times, jobs, fill(batch.fill), batch.cost
+
+    report.show(("point", "batch", "machine", "start", "end", "jobs", "fill", "cost"), rows())

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from touaco._digest.batches import as_batch_number
+from touaco._history.questions import other_durations
 from touaco._model.errors import InputError, notice
 from touaco._model.front import EarlierPeaks
 from touaco._model.instance import Instance
@@ -20,9 +21,8 @@ from touaco.formats._files.quoting import quote, unprotect
 from touaco.formats._results.times import actual_times, edges_in, hours_in, with_full_dates
 from touaco.formats._run_sheets.read import OPEN_REST, RunSheet
 from touaco.formats._tables.table import Table
-from touaco.formats._values.moments import parse_datetime
 from touaco.formats._values.numbers import fold, is_number, parse_number, parse_size, speller
-from touaco.formats._writing.rows import ACTUAL_COLUMNS, number_text
+from touaco.formats._writing.rows import ACTUAL_COLUMNS, REST_COLUMNS, number_text
 
 _TEXTS = ("machine", "job", "step", "rest", "family", "earlier_peaks")
 _HOURS = ("start", "end", "rest_start", "warm_up_start", "now", "unload", *ACTUAL_COLUMNS)
@@ -56,16 +56,12 @@ def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement]
     table, contradictions = with_full_dates(table, start), list[str]()
     starts, ends = (edges_in(table, key, start, contradictions) for key in ("start", "end"))
     column = "start" if "start" in table else "start_time"
-    jobs, machines, labels, families, steps = (
-        table.read(key, unprotect) for key in ("job", "machine", "batch", "family", "step")
-    )
+    keys = "job", "machine", "batch", "family", "step"
+    jobs, machines, labels, families, steps = (table.read(key, unprotect) for key in keys)
     ids = table.filled("job", jobs)
     batches = list(zip(machines, starts, map(is_mark, ids), strict=True))
-    rests = (
-        _rests(table, batches),
-        hours_in(table, "rest_start", start),
-        hours_in(table, "warm_up_start", start),
-    )
+    rests: list[Any] = [_rests(table, batches)]
+    rests += (hours_in(table, key, start) for key in REST_COLUMNS[1:])
     begins = table.filled(column, starts)
     actual = actual_times(table, start, begins, ends)
     columns: list[Sequence[Any]] = [ids, begins, machines, ends, labels, *rests, families, steps]
@@ -155,11 +151,7 @@ def finish_in(table: Table) -> datetime | None:
     if "end" not in table or "end_time" not in table:
         return None
     ends = table.durations("end")
-    last = max(range(len(table)), key=lambda row: ends[row] or 0)
-    try:
-        return parse_datetime(table.texts("end_time")[last])
-    except InputError:  # the whole column may tell day from month, and names the line of a fault
-        return table.datetimes("end_time")[last]
+    return table.datetimes("end_time")[max(range(len(table)), key=lambda row: ends[row] or 0)]
 
 
 def has_new_reports(table: Table) -> bool:
@@ -175,3 +167,26 @@ def stated(table: Table, key: str) -> list[float]:
         return []
     values = hours_in(table, key) if key == "makespan" else table.numbers(key, parse_number)
     return [value for value in dict.fromkeys(values) if value is not None]
+
+
+def examine_own(table: Table, instance: Instance) -> tuple[Audit, list[str]]:
+    """Like `examine`, but a plan that is mostly not of this instance is refused."""
+    found, faults = examine(table, instance)
+    why = other_jobs(table, instance, found) or other_durations(instance, found.rows)
+    if 2 * len(contradictions := faults[len(found.verdict.violations) :]) > max(len(table), 2):
+        why = why or f"it has another start ({contradictions[0]})"
+    if why:
+        raise InputError(foreign(instance, why), file=table.file)
+    return found, faults
+
+
+def other_jobs(table: Table, instance: Instance, found: Audit) -> str:
+    """Why most rows have no place in the instance, if so. Most of a replan's jobs may be done."""
+    is_replan = now_in(table, instance.start) is not None
+    if 2 * len(found.rows) >= (1 if is_replan else min(len(table), len(instance.steps))):
+        return ""
+    return f"{len(table) - len(found.rows):,} of its rows name an unknown job or machine"
+
+
+def foreign(instance: Instance, why: str) -> str:
+    return f"this seems to be a plan of another instance than {quote(instance.name)}: {why}"

@@ -10,8 +10,7 @@ from itertools import pairwise
 from typing import Any
 from unicodedata import east_asian_width
 
-from touaco._digest.notes import moment
-from touaco._digest.tasks import Task, job_list, needs_offsets
+from touaco._digest.tasks import Task, job_list, moment, needs_offsets
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._run_sheets.checksums import Replan, checksum_cells

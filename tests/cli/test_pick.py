@@ -201,7 +201,20 @@ class TestUnderAChangedInstance:
         assert '"isValid": false' not in page.out
         assert "⚠" not in page.out
 
-    def test_a_plan_that_no_longer_holds_says_so_on_its_sheet_and_in_spite_of_quiet(self):
+    @pytest.mark.parametrize("prices", [[3, 2, 1], [6, 4, 2]])
+    @pytest.mark.parametrize("down", ["{from: 2, to: 3}", "{from: 0, to: 1}, {from: 2, to: 3}"])
+    def test_a_plan_that_no_longer_holds_is_passed_over(self, prices, down):
+        self.shop(prices, f"down: [{down}]")
+        done = self.pick("--deadline", 3)
+        assert (done.column("point"), "of the plans break rules" in done.err) == (["2"], True)
+        assert touaco("check", "shop.yaml", "-", stdin=done.out).status == 0
+
+    def test_where_none_holds_the_violation_is_named(self):
+        self.shop([3, 2, 1], "down: [{from: 0, to: 3}]")
+        done = self.pick("--deadline", 3)
+        assert (done.column("point"), "1 violation" in done.err) == (["3"], True)
+
+    def test_one_that_is_asked_for_says_so_on_its_sheet_and_in_spite_of_quiet(self):
         self.shop([3, 2, 1], "down: [{from: 2, to: 3}]")
         assert "1 violation" in self.pick("--point", 3, "-q", "-o", "plan.xlsx").err
         assert b"BREAKS RULES" in ZipFile("plan.xlsx").read("xl/worksheets/sheet1.xml")

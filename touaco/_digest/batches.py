@@ -1,7 +1,7 @@
 """The batches of a plan, each with its number and its set-up. Times are hours."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count, zip_longest
 
 import numpy as np
@@ -18,20 +18,16 @@ from touaco._verify.verdict import restated
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class NumberedBatch(Batch):
-    """`setup_start` is None if it needs no set-up."""
+    """A schedule file alone tells its number, and perhaps not even its end, fill and cost."""
 
     number: int | str
-    lane: int  # its oven's place in the instance
-    family: str
-    setup_start: float | None
-    has_begun: bool  # before the moment of a replan
-    temperature: float | None  # the middle of the range that suits all its steps
-    size: str  # such as "weight 420 kg, baskets 3"
-    late_jobs: tuple[str, ...]  # that end with it
-
-    @property
-    def programme(self) -> str:
-        return "" if self.family == UNKNOWN_FAMILY else self.family
+    lane: int = 0  # its oven's place in the instance
+    programme: str = ""  # its family, if that is known
+    setup_start: float | None = None
+    has_begun: bool = False  # before the moment of a replan
+    temperature: float | None = None  # the middle of the range that suits all its steps
+    size: str = ""  # such as "weight 420 kg, baskets 3"
+    late_jobs: tuple[str, ...] = ()  # that end with it
 
 
 def numbered_batches(found: Audit) -> list[NumberedBatch]:
@@ -45,7 +41,8 @@ def numbered_batches(found: Audit) -> list[NumberedBatch]:
         steps = batches.steps_of(at)
         has_setup = pauses and (pauses.end[at] < batches.start[at] or pauses.setup_cost[at])
         return NumberedBatch(
-            **fields_of(replace(plain[at], family=steps[0].family)),
+            **fields_of(plain[at]),
+            programme="" if steps[0].family == UNKNOWN_FAMILY else steps[0].family,
             number=labels[at] or next(unused),
             lane=int(batches.machine[at]),
             setup_start=int(pauses.end[at]) / HOUR if pauses and has_setup else None,

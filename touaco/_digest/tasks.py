@@ -1,12 +1,13 @@
-"""What the shift does at each oven, in order of time."""
+"""What the shift does at an oven, and the words in which a run sheet says so."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from datetime import datetime
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from enum import StrEnum
+from zlib import crc32
 
-from touaco._model.machine import OFF
+from touaco._model.clock import as_typed, moment_at, seconds
 from touaco._model.marks import NO_LOAD, SWITCHED_OFF, is_mark, marked_family, set_up_mark
 
 _DIVIDERS = ",;\n\uff0c"
@@ -91,45 +92,6 @@ def mark_in(words: str) -> str | None:
     return next((mark for mark, own in _MARK_WORDS.items() if own == words.lower()), None)
 
 
-def tasks_around(
-    load: Task,
-    end: float | None,
-    unload: float | None,
-    rest: str | None,
-    rest_start: float | None,
-    warm_up_start: float | None,
-    setup: Task | None = None,
-) -> Iterator[Task]:
-    """A load, with the pause before it and its unload, as far as their times are known."""
-    if load.mark and load.hours < 0:  # It only hands on the state in which last week left the oven.
-        rest, setup = None, None
-    is_off = (rest or "").casefold() == OFF
-    if rest and rest_start is not None:
-        action, name = (Action.SWITCH_OFF, "") if is_off else (Action.STANDBY, rest)
-        yield Task(load.oven, rest_start, action, detail=name)
-    if rest and warm_up_start is not None:
-        action = Action.SWITCH_ON if is_off else Action.WARM_UP
-        yield Task(load.oven, warm_up_start, action, load.batch)
-    if setup:
-        yield setup
-    yield replace(load, fill=None) if load.mark else replace(load, until=end and float(end))
-    if end is not None and not load.mark:
-        if unload is not None and unload > end:
-            yield Task(load.oven, end, Action.END, load.batch)
-        yield Task(load.oven, max(unload or end, end), Action.UNLOAD, load.batch)
-
-
-def in_order(tasks: Iterable[Task], clock: Callable[[float], datetime | None]) -> list[Task]:
-    """The tasks of one oven, on the clock. One that sends it to rest joins the batch before."""
-    ordered: list[Task] = []
-    for task in tasks:
-        follows = ordered and task.action in (Action.SWITCH_OFF, Action.STANDBY)
-        batch = ordered[-1].batch if follows else task.batch
-        until = (clock(task.until) if isinstance(task.until, float) else None) or task.until
-        ordered.append(replace(task, batch=batch, time=clock(task.hours), until=until))
-    return sorted(ordered, key=lambda task: task.hours)
-
-
 def needs_offsets(tasks: Iterable[Task]) -> bool:
     """Whether the clocks change during the plan, so that a time alone may mislead."""
     times = [task.time for task in tasks if task.time]
@@ -148,3 +110,42 @@ def listed_jobs(text: str) -> list[str]:
     return [
         name[1].replace('""', '"') if name[1] else name[0].strip() for name in _NAME.finditer(text)
     ]
+
+
+def moment(when: datetime | float, since: datetime | None = None) -> str:
+    """A moment in few letters. It needs no day if that is the day of `since`."""
+    if not isinstance(when, datetime):
+        return f"hour {when:.10g}"
+    is_same_day = since is not None and since.date() == when.date()
+    return f"{when:%a} {when.day} {when:%b} " * (not is_same_day) + time_of_day(when)
+
+
+def time_of_day(when: datetime) -> str:
+    """With an offset where the clocks repeat an hour."""
+    return as_typed(when).partition(" ")[2]
+
+
+def notes_on(load: Task) -> list[str]:
+    """A line such as "harden, 850 °C, weight 420 kg, until 14:00", and those of its routes."""
+    parts = (
+        load.programme,
+        "" if load.temperature is None else f"{load.temperature:.6g} °C",
+        load.size,
+        "" if load.until is None else f"until {moment(load.until, load.time)}",
+    )
+    return list(filter(None, (", ".join(filter(None, parts)), *load.route)))
+
+
+def origin(sheet: Sequence[Task], now: float | None, start: datetime | None) -> str:
+    """What tells a printed sheet from the one that replaces it. `now` is the hour of a replan.
+
+    Its code follows from the loads alone, so the workbook, the page and the terminal agree on it.
+    """
+    hours, kind = now or 0, "First plan, as of" if now is None else "REPLAN of"
+    made = moment(hours)
+    if times := [(task.time, task.hours) for task in sheet if task.time]:
+        time, since = (start, 0) if start else min(times, key=lambda each: abs(each[1] - hours))
+        time = moment_at(time.replace(tzinfo=time.tzinfo or UTC), hours - since)
+        made = f"{time:%a %Y-%m-%d %H:%M}"
+    loads = sorted((at.oven, seconds(at.hours), sorted(at.jobs)) for at in sheet if at.load)
+    return f"{kind} {made}; code {crc32(ascii(loads).encode()) >> 12:05X}"

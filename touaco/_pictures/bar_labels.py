@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 
 from touaco._digest.batches import NumberedBatch
 from touaco._digest.chart import HALF_BAR
-from touaco._digest.notes import time_of_day
+from touaco._digest.tasks import time_of_day
 from touaco._model.clock import moment_at
 from touaco._pictures.drawing import label
 from touaco._pictures.lettering import LINE_HEIGHT, Lettering, length
