@@ -9,8 +9,7 @@ from touaco import Front, InputError, Instance, Point, Schedule, Verdict
 from touaco._digest.bill import demands, label
 from touaco._digest.sheet import OldLoads, run_sheet
 from touaco._digest.tasks import job_list, moment
-from touaco._history.past import KeptPlan, Past
-from touaco._history.read import read_past
+from touaco._history.past import Past, read_past
 from touaco._model.clock import describe_moment
 from touaco._model.steps import StepKey
 from touaco._verify.check import audit
@@ -53,9 +52,9 @@ class ReplanOptions:
         stated = zip(rows, table.numbers("fill", parse_number), strict=True)
         fills = {at.key: fill for at, fill in stated if fill is not None}
         peaks = tuple((hours + later, power) for hours, power in earlier_peaks_in(table))
-        plan = KeptPlan(rows, fills, peaks, list(map(table.place, range(len(table)))))
+        origins = list(map(table.place, range(len(table))))
         with located(table.file):
-            past = read_past(instance, plan, now)
+            past = read_past(instance, rows, now, fills, peaks, origins)
         return Replanning(instance, past, OldLoads(instance, past.planned))
 
 

@@ -113,9 +113,8 @@ def _plans_in(source: Source) -> list[StoredPlan]:
 
 def _plan_in(section: Section) -> StoredPlan:
     sample = _table(section.first_row(), section.lines_above)
-    return StoredPlan(
-        _points(sample)[0], sample, lambda: _table(section.source(), section.lines_above)
-    )
+    point = _points(sample)[0]
+    return StoredPlan(point, sample, lambda: _table(section.source(), section.lines_above))
 
 
 @paused_collector()
@@ -146,10 +145,8 @@ def _find_plan(grids: Iterable[Grid], file: str) -> Table:
         fits = {row: not any(map(own.isdisjoint, _REQUIRED)) for row, own in enumerate(keys)}
         if fits[row := header_row(grid, fits)]:
             return _tidied(table_under(grid, row, _key))
-        needs = " and ".join(" or ".join(map(repr, each)) for each in _REQUIRED)
-        cause = (
-            f"no header names the column {needs}; found {quote_all(filter(None, grid.rows[row]))}"
-        )
+        found = quote_all(filter(None, grid.rows[row]))
+        cause = f"no header names the column 'job' and 'start' or 'start_time'; found {found}"
         if "cost_bound" in grid.rows[row]:
             cause = "this is a front; `solve --schedules FILE` writes the schedules"
         refusal = refusal or grid.error(row, cause)

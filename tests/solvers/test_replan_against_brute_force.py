@@ -11,10 +11,10 @@ from unittest.mock import patch
 import pytest
 
 from touaco import InputError, NoScheduleError, Placement, check, solve
-from touaco._history.past import KeptPlan
-from touaco._history.read import read_past
+from touaco._history.past import read_past
 from touaco._model.marks import is_mark
 from touaco._solvers import exact, proving
+from touaco._verify.placements import placements_of
 
 from support.brute_force import about, assert_bounds, costs_by_deadline
 from support.plain_oven import ticks
@@ -129,10 +129,9 @@ def test_the_model_finds_it_from_cold(draw):
 def is_left_alone(seed, draw):
     if (old := old_plan(seed, instance := draw(seed))) is None:
         return None
-    plan = KeptPlan.of(old)
     for thirds in range(0, round(3 * old.makespan) + 2, 2):
-        history = read_past(instance, plan, thirds / 3)
-        assert (history.changes, set(history.rows)) == ((), set(plan.rows))
+        history = read_past(instance, old, thirds / 3)
+        assert (history.changes, set(history.rows)) == ((), set(placements_of(old)))
     return True
 
 

@@ -1,46 +1,50 @@
 """The plan to keep, as a replan reads it: its past, and what it had in store for the rest."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
+from touaco._history.breakdowns import after_breakdowns
+from touaco._history.earlier import from_the_start, peaks_before_the_start
+from touaco._history.questions import (
+    Fills,
+    require_finished_jobs_done,
+    require_known_ends,
+    require_own,
+    require_readiness,
+)
+from touaco._history.replay import Replay
 from touaco._model.clock import HOUR, seconds
+from touaco._model.errors import notice
 from touaco._model.front import Batch, EarlierPeaks, Schedule
 from touaco._model.instance import Instance
 from touaco._model.job_ids import aborted_job
-from touaco._model.marks import Opening, is_mark
+from touaco._model.limits import as_moment
+from touaco._model.marks import UNKNOWN_FAMILY, Opening, is_mark
 from touaco._model.resumed import Draw, Places, with_steps
 from touaco._model.steps import JobStep, StepKey
+from touaco._verify.carried_over import with_earlier_peaks, with_unpriced_past
 from touaco._verify.check import Audit, notice_excused
 from touaco._verify.facts import facts_of
 from touaco._verify.ledger import Ledger
 from touaco._verify.metering import meterings
+from touaco._verify.openings import has_happened
 from touaco._verify.placements import MISSING, Placement, rows_of
-from touaco._verify.stated import Rows, oven_of, stated_batches
-from touaco._verify.verdict import Verdict, verdict_on
+from touaco._verify.stated import (
+    Rows,
+    as_reported,
+    notice_guessed_ends,
+    oven_of,
+    stated_batches,
+    with_stand_ins,
+)
+from touaco._verify.verdict import Verdict, restated, verdict_on
 
 OldPlan = Schedule | Iterable[Placement]
 _FEE_SHARE = 0.05  # So moving a tenth of the steps must save 0.5 %.
-
-
-@dataclass(frozen=True)
-class KeptPlan:
-    """Its rows, and what else its file says: the fill of each step's batch, and earlier peaks."""
-
-    rows: Rows
-    fills: Mapping[StepKey, float] = field(default_factory=dict)
-    earlier_peaks: EarlierPeaks = ()
-    origins: Sequence[str] = ()  # by row, its place in the file
-
-    @classmethod
-    def of(cls, keep: Schedule | Iterable[Placement]) -> "KeptPlan":
-        if not isinstance(keep, Schedule):
-            return cls(rows_of(keep, "keep"))
-        fills = {key: batch.fill for batch in keep.batches for key in batch.keys}
-        return cls(rows_of(keep), fills, keep.earlier_peaks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,3 +174,63 @@ class Past:
         end = max([self.makespan, *((at.stated_end or at.listed_end) / HOUR for at in loads)])
         end = min(end, self.instance.horizon or end)
         return end if end > max(self.now, 0) else None
+
+
+def read_past(
+    instance: Instance,
+    keep: OldPlan,
+    now: float,
+    fills: Fills | None = None,
+    peaks: EarlierPeaks = (),
+    origins: Sequence[str] = (),
+) -> Past:
+    """Raises an `InputError` where the plan and the instance do not tell what has happened.
+
+    A file also tells the fill of each step's batch, earlier peaks, and where it has each row.
+    """
+    if isinstance(keep, Past):
+        return keep.until(instance.horizon)
+    stated, now = rows_of(keep, "keep"), as_moment(now, "now")
+    if isinstance(keep, Schedule):
+        fills, peaks = {key: at.fill for at in keep.batches for key in at.keys}, keep.earlier_peaks
+    starts = (row.actual_start for row in stated if row.actual_start is not None)
+    if seconds(now) in map(seconds, starts):  # What is reported for this very moment has begun.
+        now += 1 / HOUR
+    planned, second = as_reported(instance, stated), seconds(now)
+    require_own(instance, planned, fills or {}, now)
+    replay = Replay(instance, planned, stated, origins, second)
+    require_finished_jobs_done(instance, planned, replay.rows, second)
+    peaks = peaks_before_the_start(instance, replay.rows, second, peaks)
+    planned, rows = (from_the_start(instance, each, second) for each in (planned, replay.rows))
+    require_known_ends(instance, rows, second)
+    whole = with_earlier_peaks(with_unpriced_past(instance, now), peaks)
+    notice_guessed_ends(instance, rows, now)
+
+    def with_all_jobs(rows: Rows) -> Audit:
+        return Audit(with_stand_ins(whole, rows, second), rows, now)
+
+    rows, breakdowns = after_breakdowns(instance, with_all_jobs(rows))
+    require_readiness(instance, rows, now)
+    for change in (changes := (*replay.changes, *breakdowns)):
+        notice(change)
+    _notice_guesses(instance, ledger := (found := with_all_jobs(rows)).ledger)
+    kept, openings = tuple(compress(restated(ledger), has_happened(ledger))), found.openings
+    fixed = Schedule(0, 0, (*kept, *(mark for each in openings for mark in each.marks())))
+    whole = with_stand_ins(whole, rows_of(fixed), second, done_before=second)
+    return Past(whole, instance.steps, now, planned, rows, changes, kept, openings, peaks)
+
+
+def _notice_guesses(instance: Instance, ledger: Ledger) -> None:
+    batches = ledger.batches
+    begun = np.flatnonzero((batches.start < batches.now) & ~batches.is_mark).tolist()
+    nameless = [at for at in begun if batches.steps_of(at)[0].family == UNKNOWN_FAMILY]
+    if nameless and instance.families_matter:
+        more = f", nor that of {len(nameless) - 1:,} more" * (len(nameless) > 1)
+        notice(
+            f"neither the table nor the plan gives the family of {batches.describe(nameless[-1])}"
+            f"{more}; the longest set-up is allowed for after it, and the usual power counts; a "
+            "column `family` in the plan would tell"
+        )
+    is_billed = batches.is_fact & (batches.start >= 0)
+    if ledger.pauses is not None and ledger.pauses.was_open[is_billed].any():
+        notice("the plan to keep leaves open how the ovens rested, so the cheapest way is assumed")

@@ -41,10 +41,16 @@ def loads_in(instance: Instance, rows: Rows) -> list[StatedBatch]:
 
 def require_own(instance: Instance, rows: Rows, fills: Fills, now: float) -> None:
     """Refuse a past that cannot be this shop's, or that may be that of other jobs."""
-    started = dict.fromkeys(row.job for row in rows if has_begun(row, now))
-    _require_same_positions(instance, rows, fills, started.keys())
-    _require_same_steps(instance, rows, started.keys())
-    _require_same_counts(instance, rows, started.keys())
+    started = {row.job for row in rows if has_begun(row, now)}
+    numbered = [at.id for at in instance.jobs if isinstance(at.id, Position) and at.id in started]
+    if numbered and not _has_the_same_rows(instance, rows, fills, started):
+        raise question(
+            f"the jobs have no ids, so job {numbered[0]!r}, which has begun, is only a row's "
+            "number, and may be another job by now; give the jobs ids (--column id=HEADER), with "
+            "the plan's numbers for those that it has"
+        )
+    _require_same_steps(instance, rows, started)
+    _require_same_counts(instance, rows, started)
     facts, loads = facts_of(instance), [row for row in rows if not is_mark(row.job)]
     begun = [row for row in loads if has_begun(row, now)]
     for row in begun:
@@ -82,19 +88,6 @@ def other_durations(instance: Instance, rows: Rows) -> str:
     if misfits <= max(len(errors) / 2, 1):
         return ""
     return f"{misfits} of its {len(errors)} batches do not last as long as their jobs do here"
-
-
-def _require_same_positions(
-    instance: Instance, rows: Rows, fills: Fills, started: Set[str]
-) -> None:
-    """Where a begun job is known by its row's number, the rows must be the plan's."""
-    begun = [job.id for job in instance.jobs if isinstance(job.id, Position) and job.id in started]
-    if begun and not _has_the_same_rows(instance, rows, fills, started):
-        raise question(
-            f"the jobs have no ids, so job {begun[0]!r}, which has begun, is only a row's number, "
-            "and may be another job by now; give the jobs ids (--column id=HEADER), with the "
-            "plan's numbers for those that it has"
-        )
 
 
 def _has_the_same_rows(instance: Instance, rows: Rows, fills: Fills, started: Set[str]) -> bool:

@@ -4,11 +4,10 @@ The shift is taken to have kept the plan's order, and to have loaded as soon as 
 that it reports passes down the oven and along the route.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
-from touaco._history.past import KeptPlan
 from touaco._history.questions import question
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import InputError
@@ -45,8 +44,10 @@ class _Load:
 class Replay:
     """`rows` are as they have happened or still may. A job that is planned anew has none."""
 
-    def __init__(self, instance: Instance, rows: Rows, plan: KeptPlan, now: int) -> None:
-        """The `rows` are those of the `plan`, at their reported times."""
+    def __init__(
+        self, instance: Instance, rows: Rows, stated: Rows, origins: Sequence[str], now: int
+    ) -> None:
+        """The `rows` are those `stated`, at their reported times. A file has them at `origins`."""
         self.rows, self.changes = list[Placement](), list[str]()
         self._table, self._now = facts_of(instance), now
         self._load_of, self._last = dict[StepKey, _Load](), dict[int, _Load]()
@@ -54,7 +55,7 @@ class Replay:
         whole, lines = with_stand_ins(instance, rows, now), {row: at for at, row in enumerate(rows)}
 
         def turn(batch: StatedBatch) -> tuple[int, bool, bool]:
-            due = min(batch.start, seconds(plan.rows[lines[batch.rows[0]]].start))
+            due = min(batch.start, seconds(stated[lines[batch.rows[0]]].start))
             return due, not batch.is_mark, batch.rows[0].actual_start is not None
 
         for batch in sorted(stated_batches(whole, rows), key=turn):
@@ -64,7 +65,7 @@ class Replay:
                 if oven is not None and marked_family(first.job) is not None:
                     self._family[oven] = None  # It needs no further set-up.
             else:
-                origin = plan.origins[lines[first]] if plan.origins else ""
+                origin = origins[lines[first]] if origins else ""
                 self._play(_Load(batch, oven, batch.listed_end, origin, first.is_reported))
         begun = [load for load in dict.fromkeys(self._load_of.values()) if not load.is_held]
         begun.sort(key=lambda load: (load.oven, load.batch.start))

@@ -10,7 +10,7 @@ import numpy as np
 from touaco._bounds.cheapest_slots import unrounded_bound
 from touaco._bounds.cost_bound import CostBound
 from touaco._bounds.counting import least_batches
-from touaco._history.read import read_past
+from touaco._history.past import read_past
 from touaco._model.arrays import Floats
 from touaco._model.clock import HOUR, seconds
 from touaco._model.errors import TouacoError
@@ -114,12 +114,7 @@ def _candidate(problem: Problem, schedule: Schedule, spent: float) -> Candidate 
     start, end = times // slot
     makespan = seconds(schedule.makespan) // slot
     last = max(makespan, (end + problem.ovens.last_cool_down[machine]).max())
-    if (
-        (times[0] % problem.grid).any()
-        or (times[1] % slot).any()
-        or start.min() < 0
-        or last > problem.slots
-    ):
+    if (times.T % (problem.grid, slot)).any() or start.min() < 0 or last > problem.slots:
         return None
     plan = Plan(machine, start.astype(np.int32))
     if not np.isfinite(Batches(replace(problem, site=None), plan).costs()).all():

@@ -90,8 +90,13 @@ def _resumed(machine: Machine, opening: Opening) -> ResumedMachine:
 
 
 def _setups(machine: Machine, opening: Opening) -> Sequence[Setup]:
-    if opening.is_set_up:
-        return _awaiting(machine, opening.family)
+    if opening.is_set_up:  # They are as from its family, but none leads to the family itself.
+        rows = []
+        for row in machine.setups:
+            rows.append(row)
+            if row.from_family == opening.family:
+                rows.append(replace(row, from_family=_SET_UP))
+        return [*rows, Setup(from_family=_SET_UP, to_family=opening.family)]
     if opening.family != UNKNOWN_FAMILY or not machine.setups:
         return machine.setups
     longest = (
@@ -99,11 +104,3 @@ def _setups(machine: Machine, opening: Opening) -> Sequence[Setup]:
         for to in dict.fromkeys([None, *(row.to_family for row in machine.setups)])
     )
     return [*machine.setups, *longest]
-
-
-def _awaiting(machine: Machine, family: str | None) -> list[Setup]:
-    """From `_SET_UP` they are as from this family, but none leads to the family itself."""
-    rows = []
-    for row in machine.setups:
-        rows += [row, replace(row, from_family=_SET_UP)] if row.from_family == family else [row]
-    return [*rows, Setup(from_family=_SET_UP, to_family=family)]

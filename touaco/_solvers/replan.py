@@ -7,8 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from touaco._history.past import OldPlan, Past
-from touaco._history.read import read_past
+from touaco._history.past import OldPlan, Past, read_past
 from touaco._model.clock import describe_moment, seconds
 from touaco._model.errors import NoScheduleError, notice
 from touaco._model.front import Bounds, Point, Schedule

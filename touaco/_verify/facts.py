@@ -3,19 +3,16 @@
 import math
 from collections import deque
 from fractions import Fraction
-from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from touaco._model.arrays import Floats, Longs
-from touaco._model.billing import billed_span
 from touaco._model.clock import HOUR, RECURRENCE, Shift, describe_moment, moment_at, periods_of
 from touaco._model.errors import InputError
 from touaco._model.instance import Instance
 from touaco._model.site import load_ends
 from touaco._model.steps import JobStep, StepKey
-from touaco._verify.meter import Meter
 from touaco._verify.ovens import READY, Rests, Setups, Steps
 from touaco._verify.timeline import Periods, Prices, to_seconds
 
@@ -82,7 +79,6 @@ class Facts:
         self.is_weighed = np.array([bool(step.size) for step in steps])
         self.limits = [_limit(instance, at) for at in range(len(instance.capacities[0]))]
         self._load_ends = load_ends(instance.site) if instance.site else {}
-        self._meter = lru_cache(1)(partial(Meter, instance))
         self._prices: Prices | None = None
 
     def prices(self, span: int) -> Prices:
@@ -95,10 +91,6 @@ class Facts:
                 prices = Prices(self.instance, span)
             self._prices = prices
         return prices
-
-    def meter(self, needed: int) -> Meter | None:
-        """For plans within the `needed` seconds, if there is a site."""
-        return self._meter(billed_span(self.instance, needed)) if self.instance.site else None
 
     def last_moments(self, priced_until: int) -> dict[str, int]:
         """Those after which no oven may draw, by the words for passing each."""
