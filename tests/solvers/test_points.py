@@ -7,7 +7,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from touaco import Instance, Job, Machine, NoScheduleError, Notice, Series, generate, pick, solve
+from touaco import (
+    Instance,
+    Job,
+    Machine,
+    NoScheduleError,
+    Notice,
+    Placement,
+    Series,
+    generate,
+    pick,
+    solve,
+)
 from touaco._problem.plans import Candidate, Outcome, Plan
 from touaco._solvers import hybrid, points
 from touaco._solvers.settings import ALGORITHMS
@@ -49,6 +60,17 @@ def test_a_rejected_plan_is_left_out_and_named(handed_over, fault):
 def test_with_no_plan_left_none_was_found(handed_over):
     with pytest.raises(NoScheduleError, match=r"none found: the verifier rejects .* capacity"):
         handed_over(WRONG["capacity"])
+
+
+@pytest.mark.parametrize(
+    ("start", "cost", "fault"), [(0, 0, "it adds to the past"), (2, 4, "it costs 14, not 13")]
+)
+def test_a_replan_is_verified_with_its_past(monkeypatch, start, cost, fault):
+    plan = Plan(np.zeros(1, np.int32), np.array([start], np.int32))
+    outcome = Outcome([Candidate(start + 1, cost, plan)], np.zeros(6))
+    monkeypatch.setattr(hybrid, "hybrid", lambda *_: outcome)
+    with pytest.raises(NoScheduleError, match=f"the verifier rejects .*{fault}"):
+        solve(PAIR, keep=[Placement("a", 0)], now=1, deadline=5)
 
 
 def test_a_bound_that_a_plan_refutes_proves_nothing(handed_over):

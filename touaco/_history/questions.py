@@ -137,15 +137,9 @@ def _require_same_counts(instance: Instance, rows: Rows, started: Set[str]) -> N
 
 def require_known_ends(instance: Instance, rows: Rows, now: int) -> None:
     """Of each batch that may still be running, and so may hold its oven."""
-    for batch in stated_batches(instance, rows):
+    for batch in (each for each in stated_batches(instance, rows) if _is_latest(each, now)):
         facts, stated = batch.facts, batch.stated_end
-        if (
-            batch.start >= now
-            or batch.is_mark
-            or (batch.following and batch.following.start <= now)
-        ):
-            continue
-        if batch.gone and stated is None:
+        if batch.has_unknown_end:
             raise question(
                 f"{batch} may still be running, and nothing says how long it takes, since the "
                 f"table no longer has {named(batch.gone)}; give the plan a column `end`, or keep "
@@ -166,6 +160,11 @@ def require_known_ends(instance: Instance, rows: Rows, now: int) -> None:
                 f"{facts.when(batch.listed_end)}; give its longest job the whole time that it "
                 "takes, or change its end in the plan"
             )
+
+
+def _is_latest(batch: StatedBatch, now: int) -> bool:
+    is_followed = batch.following and batch.following.start <= now
+    return batch.start < now and not (batch.is_mark or is_followed)
 
 
 def require_readiness(instance: Instance, rows: Rows, now: float) -> None:
@@ -201,7 +200,8 @@ def require_finished_jobs_done(instance: Instance, planned: Rows, rows: Rows, no
             f"has {named([step.job for step in early])}; to replan, give the instance that plan's "
             "`start`; if these jobs are new, plan without --keep"
         )
-    over = [at for at in begun if at.unload(at.end) < now] if any(at.gone for at in begun) else []
+    known = (at for at in begun if not (at.has_unknown_end and _is_latest(at, now)))
+    over = [at for at in known if at.unload(at.end) < now] if any(at.gone for at in begun) else []
     listed = [step.job for step in _finished(instance, planned, over)]
     doubted: list[str] = [job for job in listed if isinstance(job, Filtered)]
     if any(at.gone for at in old):

@@ -144,10 +144,13 @@ def _findings(problem: Problem, plans: list[Plan], past: Past | None) -> Iterato
         for group in [[plan] for plan in plans] if problem.is_rounded else [plans]:
             yield from judge(_ledger(problem, group, None))
         return
-    for verdict in (_continued(problem, plan, past).verdict for plan in plans):
+    for plan in plans:
+        verdict = _continued(problem, plan, past).verdict
+        is_early = int(plan.start.min()) * problem.slot < seconds(past.now)
+        faults = ("it adds to the past",) if is_early else verdict.violations
         size = sum(abs(item.cost) for item in verdict.bill)
         noise = 100 * problem.precision.noise(size + abs(past.cost))
-        yield Finding(verdict.violations, verdict.makespan, verdict.cost, size, noise)
+        yield Finding(faults, verdict.makespan, verdict.cost, size, noise)
 
 
 @lru_cache(1)  # The schedule of a replan is mostly asked for right after it is verified.

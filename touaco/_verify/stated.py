@@ -61,6 +61,10 @@ class StatedBatch:
         return max((seconds(row.end) for row in self.rows if row.end is not None), default=None)
 
     @property
+    def has_unknown_end(self) -> bool:
+        return self.stated_end is None and bool(self.gone) and not self.is_mark
+
+    @property
     def listed_end(self) -> int:
         """Unless its end is reported, it lasts as long as its steps in the table take."""
         if (reported := self.rows[0].actual_end) is not None:
@@ -199,7 +203,7 @@ def _latest_end(batch: StatedBatch, now: int) -> int:
 
 def notice_guessed_ends(instance: Instance, rows: Rows, now: float) -> None:
     begun = (at for at in stated_batches(instance, rows) if at.start < seconds(now))
-    if guessed := [at for at in begun if at.stated_end is None and at.gone and not at.is_mark]:
+    if guessed := [at for at in begun if at.has_unknown_end]:
         more = f", nor that of {len(guessed) - 1:,} more" * (len(guessed) > 1)
         notice(
             f"neither the table nor the plan gives the end of {guessed[-1]}{more}; it is paid for "
