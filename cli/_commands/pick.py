@@ -92,9 +92,8 @@ def _show_sheet(
     title = "BREAKS RULES: " * bool(faults) + f"{name}, point {choice.point}"  # on every page
     sentences = [*sentences, *(f"violation: {fault}" for fault in faults[:20])]
     replan = None if now is None else (now, earlier_peaks_in(rows))
-    listed = [(each.title, each.columns, list(each.rows)) for each in tables]
     with located(report.name):
-        book = workbook_bytes(title, heading, tasks, choice.totals, replan, sentences, listed)
+        book = workbook_bytes(title, heading, tasks, choice.totals, replan, sentences, tables)
         report.write([book])
 
 

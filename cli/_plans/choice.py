@@ -22,12 +22,7 @@ from touaco.cli._views.plan import against_the_fastest, ending
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import located
 from touaco.formats._results.fronts import read_fronts
-from touaco.formats._results.placements import (
-    examine_own,
-    finish_in,
-    misstatements,
-    stated,
-)
+from touaco.formats._results.placements import examine_own, finish_in, misstatements, stated
 from touaco.formats._results.schedules import StoredPlan, numbered, totals_of
 from touaco.formats._results.times import hours_in
 from touaco.formats._run_sheets.read import RunSheet

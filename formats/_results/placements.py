@@ -37,16 +37,11 @@ def entries_in(table: Table) -> list[SimpleNamespace]:
         **{key: hours_in(table, key) for key in _HOURS},
         **{key: table.datetimes(key) for key in ("start_time", "end_time")},
         **{key: table.numbers(key, parse_number) for key in ("fill", "batch_cost")},
-        "batch": table.read("batch", _label),
+        "batch": table.read("batch", lambda label: as_batch_number(unprotect(label))),
     }
     columns |= {key: table.filled(key, columns[key]) for key in ("job", "start")}
     rows = zip(*columns.values(), strict=True)
     return [SimpleNamespace(**dict(zip(columns, row, strict=True))) for row in rows]
-
-
-def _label(batch: str) -> int | str:
-    label = as_batch_number(batch)
-    return unprotect(label) if isinstance(label, str) else label
 
 
 def placements_in(table: Table, start: datetime | None) -> tuple[list[Placement], list[str]]:

@@ -36,7 +36,8 @@ class Row(Task):
 def rows_in(table: Table, checksums: Checksums) -> list[Row]:
     offsets = table.texts("clock")
     rows = [_as_recorded(row, checksums, offsets[row.index]) for row in _rows(table)]
-    rows = [row for row in rows if not _is_stray(row, checksums)]
+    # A switching that went along with its load to another oven has a time not meant for that one.
+    rows = [row for row in rows if row.jobs or not row.as_written or oven_key(row) in checksums]
     if "time" not in table or not rows:
         return rows
     known = sorted([row for row in rows if row.as_written] or rows[:1], key=_wall)
@@ -56,11 +57,6 @@ def rows_in(table: Table, checksums: Checksums) -> list[Row]:
 def _wall(row: Row) -> datetime:
     assert row.time
     return row.time.replace(tzinfo=None)
-
-
-def _is_stray(row: Row, checksums: Checksums) -> bool:
-    """Whether it went along with its load to another oven, for which its time was not meant."""
-    return row.as_written and not row.jobs and oven_key(row) not in checksums
 
 
 def _as_recorded(row: Row, checksums: Checksums, shown_offset: str) -> Row:

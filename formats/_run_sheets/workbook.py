@@ -10,13 +10,12 @@ from itertools import pairwise
 from typing import Any
 from unicodedata import east_asian_width
 
+from touaco._digest.bill import Listing
 from touaco._digest.tasks import Task, job_list, moment, needs_offsets
 from touaco._model.errors import InputError
 from touaco.formats._files.quoting import quote
 from touaco.formats._run_sheets.checksums import Replan, checksum_cells
 from touaco.formats._writing.rows import Value
-
-Block = tuple[str, Sequence[str], Sequence[Sequence[Value]]]  # a title, columns and rows
 
 _CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # the same plan has the same bytes
 _A4 = 9
@@ -59,7 +58,7 @@ def workbook_bytes(
     totals: Sequence[float],
     replan: Replan | None,
     sentences: Iterable[str],
-    tables: Iterable[Block],
+    tables: Iterable[Listing],
 ) -> bytes:
     """`totals` are the makespan and the cost. The title, sentences and tables are the summary.
 
@@ -213,7 +212,7 @@ def _width(sign: str) -> float:
 
 
 def _write_summary(
-    page: _Page, title: str, sentences: Iterable[str], tables: Iterable[Block]
+    page: _Page, title: str, sentences: Iterable[str], tables: Iterable[Listing]
 ) -> None:
     sheet, last = page.sheet, 6
     sheet.set_column(0, last, _SUMMARY_WIDTH)
@@ -231,8 +230,8 @@ def _write_summary(
     row = paragraph(0, title, bold=True)
     for sentence in sentences:
         row = paragraph(row, sentence)
-    for heading, columns, rows in tables:
-        row = paragraph(row + 1, heading, bold=True)
+    for columns, listed, heading in tables:
+        row, rows = paragraph(row + 1, heading, bold=True), list(listed)
         for at, name in enumerate(columns):
             align = "right" if at else "left"
             page.write(row, at, name, "@", align=align, bottom=1)

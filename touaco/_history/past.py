@@ -43,7 +43,6 @@ from touaco._verify.stated import (
 )
 from touaco._verify.verdict import Verdict, restated, verdict_on
 
-OldPlan = Schedule | Iterable[Placement]
 _FEE_SHARE = 0.05  # So moving a tenth of the steps must save 0.5 %.
 
 
@@ -60,10 +59,6 @@ class Past:
     kept: tuple[Batch, ...]
     openings: tuple[Opening, ...]  # by machine
     earlier_peaks: EarlierPeaks  # which the instance already counts
-
-    def __iter__(self) -> Iterator[Placement]:
-        """So that `solve` takes it as its plan to keep, and need not read the past again."""
-        return iter(self.rows)
 
     def until(self, horizon: float | None) -> "Past":
         if horizon == self.instance.horizon:
@@ -174,6 +169,9 @@ class Past:
         end = max([self.makespan, *((at.stated_end or at.listed_end) / HOUR for at in loads)])
         end = min(end, self.instance.horizon or end)
         return end if end > max(self.now, 0) else None
+
+
+OldPlan = Schedule | Iterable[Placement] | Past  # A past that is read need not be read again.
 
 
 def read_past(
