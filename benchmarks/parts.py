@@ -19,6 +19,7 @@ from quality import Run, cases_of, run
 
 from touaco._plain import recutting, shortest
 from touaco._problem.problem import Problem
+from touaco._search import places
 from touaco._solvers import hybrid
 
 # A set, and the cases of it that serve.
@@ -30,10 +31,11 @@ SAMPLES = {
     "shops": ("drawn", ["shop-90*"]),
     "links": ("drawn", ["warm-90*", "setups-90*"]),
     "sites": ("drawn", ["site-90*", "warm-site-setups-30*"]),
+    "sites by a deadline": ("shops", ["*site*"]),
+    "tardiness": ("tardiness", ["*"]),
     "routes": ("routes", ["routes-40-1", "routes-limits-40-1"]),
-    "priced": ("priced", ["mfjs07", "mfjs09"]),
 }
-SHOPS = ("shops", "links", "sites")
+SHOPS, SITES = ("shops", "links", "sites"), ("sites", "sites by a deadline")
 
 
 def without(**changes: float) -> AbstractContextManager[object]:
@@ -52,14 +54,14 @@ PARTS = {
     "timing": (patch.object(Problem, "ovens_are_coupled", True), ("real", "shops", "links")),
     "rebatching": (without(rebatch_odds=0), SHOPS[:1]),
     "short visits": (without(spread_share=0), SHOPS),
-    "later plans": (without(later_odds=0), SHOPS),
-    "pressing": (without(press_odds=0), ("sites",)),
-    "soft peaks": (without(peak_softness=0), ("sites",)),
-    "stress": (without(stress=0), ("sites",)),
+    "pressing": (without(press_odds=0), SITES),
+    "soft peaks": (without(peak_softness=0), SITES),
+    "stress": (without(stress=0), SITES),
+    "shares": (patch.object(places, "shares_of_room", lambda *at: 0 * np.outer(*at[::2])), SITES),
     "roaming": (without(roam_odds=0), (*SHOPS, "routes")),
     "special": (without(special=0), ("sites", "routes")),
     **{
-        move: (without(**{move: 0}), ("links", "routes"))
+        move: (without(**{move: 0}), ("links", "routes", "tardiness"))
         for move in ("shift", "relocate", "exchange", "trade", "resplit", "split")
     },
 }
@@ -67,7 +69,7 @@ PARTS = {
 
 def runs(reference: Path, sample: str, seeds: range, effort: float) -> list[Run]:
     cases = cases_of(reference, *SAMPLES[sample])
-    if sample == "by a deadline":
+    if sample.endswith("by a deadline"):
         cases = (replace(case, deadline=median_low(case.best_costs)) for case in cases)
     return [run(case, seed=seed, effort=effort) for case in cases for seed in seeds]
 

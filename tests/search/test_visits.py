@@ -44,12 +44,12 @@ def test_it_mostly_finds_room_where_there_is_little(search):
     assert all(charged(peaks(plan, 126)) <= charged(LOW) + 1e-6 for plan in found)
 
 
-def test_advancing_keeps_under_the_caps_that_it_is_given(search):
+def test_advancing_brings_a_late_plan_forward(search):
     late = repaired(visitor := search.visitor(), SITE.last_end, LOW)
     before = visitor.engine.best_end
-    plan, end = visitor.advance(late, before, 135, LOW, WORK)
-    assert end <= 135 < before
-    assert charged(peaks(plan, end)) <= charged(LOW) + 1e-6
+    plan, end = visitor.advance(late, before, 110, WORK)
+    assert violations(SITE, plan) == ()
+    assert Candidate.of(SITE, plan).makespan == end <= 110 < before
 
 
 def test_pressing_lowers_the_peaks_of_a_deadline(search):

@@ -123,9 +123,9 @@ class Dual:
 
     def tighten(self, goals: Goals, known: Floats, work: float, control: Control) -> Floats:
         """Raise the `known` bound with up to `work`, most where it is furthest from the goals."""
-        site, known, is_below = self.problem.site, known.copy(), self.problem.precision.is_below
+        known, is_below = known.copy(), self.problem.precision.is_below
         bound, pass_work = known[: self.problem.last_end + 1], self._chains[0].pass_work
-        may_branch = site is not None and site.charges.any() and self.rows.has_mixes
+        may_branch = self.problem.has_demand_charges and self.rows.has_mixes
         branches = bool(may_branch and work > _CLIMBS_AT_PEAKS * self.passes * pass_work)
         while goals and work > self.least_work and not control.stop.is_set():
             count = int(work / (self.passes * pass_work * (_CLIMBS_AT_PEAKS if branches else 1)))

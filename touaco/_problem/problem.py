@@ -106,6 +106,10 @@ class Problem:
         return len(self.duration)
 
     @property
+    def steps_per_job(self) -> float:
+        return self.steps / int((self.previous < 0).sum())
+
+    @property
     def machines(self) -> int:
         return len(self.calendar)
 
@@ -204,6 +208,10 @@ class Problem:
     def can_share(self) -> bool:
         """Whether any two jobs fit one batch."""
         return bool(np.sort(self.size)[:2].sum() <= self.capacity.max())
+
+    @property
+    def has_demand_charges(self) -> bool:
+        return self.site is not None and bool(self.site.charges.any())
 
     @property
     def limits_stays(self) -> bool:

@@ -83,7 +83,7 @@ cdef class Engine:
         self.few_batches, self.peak_softness = params.few_batches, params.peak_softness
         # A move bears on the other steps of its orders. Where batches are packed, it also delays
         # all that follow those steps on their ovens.
-        route = min(problem.steps / (problem.previous == NONE).sum(), LONG_ROUTE)
+        route = min(problem.steps_per_job, LONG_ROUTE)
         self.route_factor = np.sqrt(route) if self.waiting_pays else 1 + KNOCK_ON * (route - 1)
         self.culprits = np.empty(problem.steps, np.intc)
         self.best = np.empty((problem.steps, 5), np.intc)

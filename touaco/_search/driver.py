@@ -49,7 +49,7 @@ class Search:
         long = params.visit_work * problem.steps * math.sqrt(problem.steps / 100)
         short = min(params.spread_work * problem.steps, long / 20)
         if not problem.waiting_pays:  # Routes are then annealed much hotter, which takes longer.
-            long *= problem.steps / int((problem.previous < 0).sum())
+            long *= problem.steps_per_job
         self.method = Method(improve, long, adapt, short)
 
     def visitor(self) -> Visitor:

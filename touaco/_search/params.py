@@ -28,9 +28,8 @@ class Params:
     spread_work: float = 5000  # of a short one, for each step
 
     # How a long visit begins. Otherwise it only anneals.
-    later_odds: float = 0.12  # It brings a later and cheaper plan forward.
-    press_odds: float = 0.7  # At most so often, it seeks lower peaks.
-    press_share: float = 0.65  # of its work, for either
+    press_odds: float = 0.6  # It seeks lower peaks, if the plan pays for any.
+    press_share: float = 0.65  # of its work
     rebatch_odds: float = 0.9  # It batches all steps anew.
     linked_rebatch_odds: float = 0.15  # the same with warm-ups or set-ups
     rebatch_share: float = 0.7  # of its work

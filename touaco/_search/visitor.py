@@ -140,17 +140,15 @@ class Visitor:
         rises[:, LIMIT] = 0
         return rises
 
-    def advance(
-        self, plan: Plan, end: int, goal: int, caps: Floats | None, work: float
-    ) -> tuple[Plan, int]:
-        """From a valid plan and its end to ever earlier ones under these caps, down to the `goal`.
+    def advance(self, plan: Plan, end: int, goal: int, work: float) -> tuple[Plan, int]:
+        """From a valid plan and its end to ever earlier ones, down to the `goal`.
 
         After a failure the stride halves, and then the attempts grow.
         """
         engine, work = self.engine, max(work, 4 * _LEAST_WORK)
         stride, attempt, until = max((end - goal) // 2, 1), work / 32, engine.work + work
         while (left := until - engine.work) > 0 and end > goal and not self.stop.is_set():
-            fits = engine.load(plan, max(end - stride, goal), caps)
+            fits = engine.load(plan, max(end - stride, goal))
             if fits and (earlier := self.repair(min(attempt, left))):
                 plan, end = earlier, engine.best_end
             elif stride > 1:

@@ -114,11 +114,10 @@ def polish(
 def work_of(problem: Problem, settings: Settings) -> float:
     is_coupled = problem.ovens_are_coupled or not problem.waiting_pays
     is_linked = problem.ovens.have_links.any() and problem.site is None
-    has_peaks = problem.site is not None and problem.site.charges.any()
     factors = (
         (PARAMS.deadline_work, problem.deadline is not None),
         (PARAMS.coupled_work, is_coupled),
-        (PARAMS.peak_work, has_peaks and problem.deadline is None),
+        (PARAMS.peak_work, problem.has_demand_charges and problem.deadline is None),
         (PARAMS.linked_work, is_linked or "routes" in problem.rules),
         (PARAMS.plain_work * problem.machines**_OVEN_GROWTH, problem.batches_are_interchangeable),
         (max(PARAMS.replan_work, (problem.old_start < 0).mean()), problem.move_fee),
