@@ -17,6 +17,7 @@ from touaco._model.errors import Recap
 
 # Control characters, and those that turn the direction of writing.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_PHRASE = re.compile(r"""--\S+ ("[^"]*"|'[^']*'|[A-Z\d]|\S+=)|\w{3} \d{4}-\S+ \d|\d (%|s\))""")
 _quiet = ContextVar("quiet", default=False)
 
 
@@ -34,12 +35,13 @@ def complain(message: str, indent: int = 2) -> None:
 
 
 def folded(text: str, width: int, indent: int = 0) -> str:
-    """A command stays whole, to be pasted, and so does a flag."""
+    """A command stays whole, to be pasted, and so do a flag with its value and a moment."""
     if not 0 < width < len(text) or text.lstrip().startswith("touaco "):
         return text
+    glued = _PHRASE.sub(lambda found: found[0].replace(" ", "\0"), text)
     return textwrap.fill(
-        text, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
-    )
+        glued, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
+    ).replace("\0", " ")
 
 
 def say(message: str, indent: int = 2) -> None:

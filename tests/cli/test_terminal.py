@@ -65,12 +65,15 @@ def test_a_terminal_folds_a_message_and_a_pipe_does_not():
     Path("lots.csv").write_text("Heating time (h),Hold time (h),Cooling time (h)\n1,2,3\n")
     lines = screen("bounds", "lots.csv", "--capacity", "1")
     assert max(map(len, lines)) <= 80
-    assert any("--duration-unit" in line for line in lines)
+    assert any("--column duration=HEADER" in line for line in lines)
     piped = touaco("bounds", "lots.csv", "--capacity", 1).err
     assert piped.splitlines() == [" ".join(map(str.strip, lines))]
 
 
-def test_folding_keeps_a_flag_and_a_command_whole():
+def test_folding_keeps_a_flag_a_moment_a_figure_and_a_command_whole():
+    assert folded('give --column "id=Lot no"', 20, 1) == 'give\n --column "id=Lot no"'
+    assert folded("it ends Mon 2024-03-25 06:00", 24, 2) == "it ends\n  Mon 2024-03-25 06:00"
+    assert folded("proven optimal (1.5 s)", 20) == "proven optimal\n(1.5 s)"
     assert folded("give --price-column", 14, 1) == "give\n --price-column"
     assert folded("  touaco solve week.yaml", 14) == "  touaco solve week.yaml"
 
