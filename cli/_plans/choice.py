@@ -158,7 +158,7 @@ def _as_written(plan: StoredPlan) -> StoredPlan:
     if not isinstance(sheet := plan.sample, RunSheet):
         return plan
     if (rows := sheet.unchanged) is None:
-        cause = "this run sheet was changed, so give --instance FILE to work out its times and cost"
+        cause = "this run sheet was changed or reports times, so give --instance to price it"
         raise InputError(cause, file=sheet.file)
     return replace(plan, sample=rows, rows=lambda: rows)
 
