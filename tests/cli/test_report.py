@@ -196,6 +196,15 @@ def test_a_replan_is_bounded_around_its_past(now, gone):
     assert "(" not in page.text("sheets")  # no mark is a job to load
 
 
+def test_a_job_that_was_late_before_a_replan_is_not_called_on_time():
+    Path("old.csv").write_text("job,start\na,2\nb,8\n")
+    jobs = "[{id: a, duration: 2, due: 3}, {id: b, duration: 2, due: 12}]"
+    solve(f"{{capacity: 1, tariff: 1, horizon: 12, jobs: {jobs}}}", "--keep", "old.csv", "--now", 5)
+    page = report()
+    assert "is due at" in page.text("notes")
+    assert "Late jobs 0 all open jobs are on time" in page.text("headline")
+
+
 def test_a_long_front_is_thinned_and_says_so(solved, monkeypatch):
     solved(points=40)
     monkeypatch.setattr(pages, "_MOST_BYTES", pages._FRAME_BYTES + 20_000)
