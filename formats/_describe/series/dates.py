@@ -41,17 +41,18 @@ def _from_numbers(grid: Grid) -> Grid | None:
     """Year, month and day in columns of their own, Unix time, or a spreadsheet's days."""
     rows, top = grid.rows, grid.rows[:TOP]
     for form, width in ((_IN_PARTS, 3), (_UNIX, 1), (_SERIAL, 1)):
+        first: list[str] = []
         for span in (slice(at, at + width) for at in range(LEFT)):
-            dates = [date for cells in top if (date := _written(form, cells[span]))]
-            # A volume may look alike, but it leaps from row to row.
+            dates = first + [date for cells in top if (date := _written(form, cells[span]))]
+            # A volume may look alike, but it leaps from row to row. Ends lie near their starts.
             is_near = [form is _IN_PARTS or _are_near(*pair) for pair in pairwise(dates)]
             numbers = (cell for cells in top for cell in cells[span][:1] if is_figure(cell))
             if any(is_near[:1]) and 2 * sum(is_near) >= len(list(numbers)):
-                rows = [cells.copy() for cells in rows]
+                rows, first = [cells.copy() for cells in rows], dates[:1]
                 for cells in rows:
                     if date := _written(form, cells[span]):
                         cells[span] = date, *[""] * (width - 1)
-        if rows is not grid.rows:
+        if first:
             return replace(grid, rows=rows)
     return None
 

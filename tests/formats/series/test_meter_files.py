@@ -93,6 +93,12 @@ def test_the_cells_may_state_one_unit(tmp_path):
     assert "several units" in refusal(read_log, tmp_path, f"time,PV\n{rows(['950 W', '1 kW'])}")
 
 
+def test_steady_readings_beside_serial_days_are_no_dates(tmp_path):
+    lines = (f"{45369 + at / 96},{50_000 + at}\n" for at in range(4))
+    log = read_log(tmp_path, "time,W\n" + "".join(lines))
+    assert log.values == pytest.approx([50, 50.001, 50.002, 50.003])
+
+
 def test_an_unclear_number_is_no_gap(tmp_path):
     content = "time,W\n" + rows([0, 200, '"7,600"', 300])
     assert "line 4: column 'W': '7,600' is ambiguous" in refusal(
