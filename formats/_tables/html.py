@@ -59,12 +59,14 @@ def _sheet(table: Element) -> Sheet:
         raise InputError("a table's tags are broken; save the page with a spreadsheet")
     sheet, rows = Sheet(), table.findall(".//tr")
     covered: dict[int, tuple[str, int]] = {}  # by column: the text from above, and its last line
+    begun = set()  # The other columns only lay out the table.
     for line, row in enumerate(rows, 1):
         goes_on, column = row.getparent() is rows[line - 2].getparent(), 0  # in the same section
         covered = {at: cell for at, cell in covered.items() if goes_on and cell[1] >= line}
         for cell in row.iterchildren("td", "th"):
             while column in covered:
                 column += 1
+            begun.add(column)
             text, height = _cell_text(cell), _span(cell, "rowspan") or len(rows)
             for at in range(min(_span(cell, "colspan") or 1, 1000)):
                 # Excel lets a long text flow over its empty neighbours like this.
@@ -75,6 +77,12 @@ def _sheet(table: Element) -> Sheet:
         require_span(len(rows), len(covered))
         for column, (text, _) in covered.items():
             sheet.put(line, column, text)
+    for cells in sheet.rows.values():
+        cells[:] = (text * (column in begun) for column, text in enumerate(cells))
+    # pandas names its index in a header row of its own, under the blank corner.
+    header, names = sheet.rows.get(1, []), sheet.rows.get(2, [])
+    if len(table.findall("thead/tr")) == 2 and header and not any(header[: len(names)]):
+        header[: len(names)] = sheet.rows.pop(2, [])
     return sheet
 
 

@@ -29,6 +29,15 @@ PAGES = {
         "<tr><th>1<th>2<tr><td rowspan=2>mon<td>3<td>4<tr><td>5<td>6",
         "title,,|day,DK,DK|day,1,2|mon,3,4|mon,5,6",
     ),
+    "spans of mere layout": (
+        "<table><tr><td colspan=2>a<td>b<tr><td colspan=2>1<td>2",
+        "a,,b|1,,2",
+    ),
+    "pandas": (
+        "<table><thead><tr><th></th><th>price</th></tr><tr><th>time</th><th></th></tr></thead>"
+        "<tbody><tr><th>06:00</th><td>1</td></tr></tbody></table>",
+        "time,price|06:00,1",
+    ),
     "a table of one row is a title": (f"<table><tr><td>a<td>b</table>{TABLE}", "a,|b,|a,b|1,2"),
     "so is one of one column": (html([["Prices"], ["in UTC"]]) + TABLE, "Prices,|in UTC,|a,b|1,2"),
     "a span ends with its section": (
