@@ -84,16 +84,18 @@ def _read(table: Table) -> RunSheet:
     replan = zip(("now", "earlier_peaks"), checksums.get(seal.NOW_KEY, ["", ""]), strict=False)
     shared, reports = {key: Stored(text) for key, text in replan}, _reports(table, rows)
     whole = dict(zip(("makespan", "cost"), map(Stored, totals), strict=False))
-    present, written = [], []
+    present, written, is_unchanged = [], [], bool(totals)
     for pause in sorted(seal.pauses_in(loads + others), key=lambda pause: pause.load.hours):
         load = pause.load
-        cells, hours = _cells(table, pause, endings[load.batch], checksums)
-        present.append((load, cells | shared | reports.get((load.oven, load.hours), {})))
+        reported = {} if load.mark else reports.get((load.oven, load.hours), {})
+        cells, hours = _cells(table, pause, endings[load.batch], checksums, reported)
+        is_unchanged &= reported.keys() & _REPORTS <= hours.keys()
+        present.append((load, reported | cells | shared))
         written.append((load, cells | shared | hours | whole))
     unknown = REST_COLUMNS if any(cells[OPEN_REST] for _, cells in written) else ()
     return RunSheet(
         **vars(_table(table, present, checksums)),
-        unchanged=_table(table, written, checksums, unknown) if totals and not reports else None,
+        unchanged=_table(table, written, checksums, unknown) if is_unchanged else None,
         written_time=next((load.time for load in loads if load.as_written), None),
     )
 
@@ -117,9 +119,12 @@ def _loads(table: Table, rows: list[Row]) -> list[Row]:
 
 
 def _cells(
-    table: Table, pause: seal.Pause[Row], endings: list[Row], checksums: seal.Checksums
+    table: Table, pause: seal.Pause[Row], endings: list[Row], checksums: seal.Checksums, own: _Cells
 ) -> tuple[_Cells, _Cells]:
-    """Those of a batch, with its times as the sheet shows them; and those times in hours."""
+    """Those of a batch, with its times as the sheet shows them; and those times in hours.
+
+    They include each of its `own` reports that only repeats the planned time, and so is no change.
+    """
     load, recorded = pause.load, checksums.get(pause.key)
     sealed = checksums.get(seal.load_key(load))
     switchings = [row for row in pause.switchings if recorded or not row.as_written]
@@ -144,6 +149,9 @@ def _cells(
         hours[key] = Stored(number_text(row.hours)) if row else ""
         column = f"{key}_time" if load.time and key not in REST_COLUMNS else key
         cells[column] = row.time.isoformat(" ") if row and row.time else hours[key]
+        planned = row and table.rows[row.index][table.index("time" if load.time else "hour")]
+        if planned and own.get(actual := f"actual_{key}") == planned:
+            cells[actual], hours[actual] = cells[column], hours[key]
     return cells, hours
 
 

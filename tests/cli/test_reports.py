@@ -82,9 +82,7 @@ def test_reports_go_into_the_replan_and_onto_its_sheet():
         touaco("pick", "new.csv", *words, "-o", "new.xlsx", "--force")
         header, first, *_ = rows_of("new.xlsx")
         assert first[header.index("Ended")] == datetime(2026, 3, 2, 9, 15)
-        touaco("pick", "new.xlsx").assert_refused("reports times", "--instance")
-        again = touaco("pick", "new.xlsx", "--instance", "shop.yaml")
-        assert again.column("actual_end") == new.column("actual_end")
+        assert touaco("pick", "new.xlsx").column("actual_end") == new.column("actual_end")
         assert touaco("check", "shop.yaml", "new.xlsx").status == 0
         assert replan("new.xlsx").out == new.out
 
