@@ -40,7 +40,7 @@ class Source:
     path: Path | None = None
     dialect: Dialect = _UNSET
     encoding_setting: str = "--encoding"  # the flag or the key that a question names
-    holds_jobs: bool = False  # A list in a record is then one cell, and no series of its own.
+    key_of: Callable[[str], str] | None = None  # In a table of jobs, the key that a header names.
 
     def unless_utf8(self, encoding: str | None) -> "Source":
         """For a plan or an instance file. One that touaco wrote is UTF-8, whatever is set."""

@@ -106,7 +106,7 @@ def load_instance(
         given["timezone"] = given.get("timezone") or name
     flags = flag_nodes(given | {"deadline": deadline}, ("deadline", *INSTANCE.keys, *TABLE.keys))
     file = source if isinstance(source, Source) else read_source(source)
-    file = replace(file, holds_jobs=True).unless_utf8(given.get("encoding"))
+    file = file.unless_utf8(given.get("encoding"))
     if not is_yaml(file) or re.match(r'\s*\[\s*\{\s*"', file.text):  # records in JSON
         return _build(in_dialect(file, flags), {}, flags, tariff_flags(given), replan)
     return _build(file, INSTANCE.fields(load_yaml(file)), flags, tariff_flags(given), replan)
@@ -192,8 +192,7 @@ def _open_table(node: Node, home: Source | None, flags: Fields) -> tuple[Source,
     """The file that a node names, alone or among its settings; and those settings."""
     stated = TABLE.fields(node) if isinstance(node.value, dict) else {}
     told = table_settings(stated, flags, is_new=False)
-    source = replace(open_beside(stated.get("file", node), home), holds_jobs=True)
-    return in_dialect(source, {**stated, **flags}), told
+    return in_dialect(open_beside(stated.get("file", node), home), {**stated, **flags}), told
 
 
 def _read_jobs(

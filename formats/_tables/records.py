@@ -6,7 +6,7 @@ What stands at the top of the document becomes lines of notes above the header.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, count, islice, pairwise
 from typing import Any
 
@@ -34,8 +34,8 @@ def record_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     document = {"records": tree} if _is_list(tree) else tree
     longest = require_at_most(_count(document, 0), _MAX_RECORDS, "records")
     require_at_most(longest, most_rows, "rows")
-    if source.holds_jobs:
-        _join_lists(document)
+    if source.key_of:
+        _join_lists(document, source.key_of)
     _collect(document, (), "", (notes,), lists)
     alike: dict[frozenset[str], dict[Path, list[Record]]] = defaultdict(dict)
     for path, records in lists.items():
@@ -87,14 +87,32 @@ def _count(node: Any, depth: int) -> int:
     return max(own, sum(counts)) if own else max(counts, default=0)
 
 
-def _join_lists(node: Any, is_in_record: bool = False) -> None:
-    """Make one cell, such as "[170, 190]", of each list of values that a record has."""
+def _join_lists(node: Any, key_of: Callable[[str], str], is_in_record: bool = False) -> None:
+    """Make one cell, such as "[170, 190]", of each list that a job has. Its steps stay a table."""
+    has_records = _is_list(node)
     for key, value in node.items() if type(node) is dict else enumerate(node):
-        if type(value) is list and is_in_record and _is_array(value):
-            text = ", ".join(map(_text, value))
-            node[key] = value[0] if len(value) == 1 else text and f"[{text}]"
+        if type(value) is list and is_in_record and _is_one_cell(node, key, key_of):
+            text = ", ".join(map(_item_text, value))
+            node[key] = _item_text(value[0]) if len(value) == 1 else text and f"[{text}]"
         elif type(value) is dict or type(value) is list:
-            _join_lists(value, is_in_record or (type(value) is dict and _is_list(node)))
+            _join_lists(value, key_of, is_in_record or (has_records and type(value) is dict))
+
+
+def _is_one_cell(node: Any, key: Any, key_of: Callable[[str], str]) -> bool:
+    """Records are that if they are ovens, or if only the record around them has a duration."""
+    if (is_array := _is_array(items := node[key])) or type(node) is list:
+        return is_array
+    if not all(type(item) is dict and _is_array(item) for item in items):
+        return False
+    outer, inner = (set(map(key_of, at)) for at in (islice(node, _MOST_BESIDE), chain(*items)))
+    return key_of(key) == "machines" or "duration" in outer - inner
+
+
+def _item_text(item: Any) -> str:
+    """Of a record with several values, none can be taken for its name."""
+    if type(item) is dict and len(item) != 1:
+        return " ".join(f"{key}={_text(value)}" for key, value in item.items())
+    return _text(*item.values()) if type(item) is dict else _text(item)
 
 
 def _collect(node: Any, path: Path, prefix: str, record: Record, lists: Lists) -> None:

@@ -1,12 +1,13 @@
 """Describes a job table step by step, asks about what could spoil the plan, and has it read."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from touaco._model.errors import InputError, Recap, notice
 from touaco._model.limits import MAX_JOBS
 from touaco.formats._describe.jobs.columns import choose_columns
 from touaco.formats._describe.jobs.description import Description, holds, units_in
-from touaco.formats._describe.jobs.headers import is_about
+from touaco.formats._describe.jobs.headers import is_about, read_heading
 from touaco.formats._describe.jobs.notations import settle_notations
 from touaco.formats._describe.jobs.sheet import find_jobs, without_totals
 from touaco.formats._files.question import Question, assume
@@ -31,7 +32,7 @@ def read_job_table(
     source: Source, told: TableSettings, plant: Plant
 ) -> tuple[Entries, Description]:
     with located(source.name):
-        draft = _describe(source, told, plant)
+        draft = _describe(replace(source, key_of=lambda at: read_heading(at).key), told, plant)
     first_rows = list(draft.first_rows())
     try:
         if draft.questions:

@@ -233,6 +233,8 @@ def test_stray_quotes_that_join_rows(read, rows):
         ('"size": [], "due": [9]', Job("a", 2, due=9)),
         ('"ovens": [1, 2]', Job("a", 2, machines=["1", "2"])),
         ('"ovens": ["1", "x"], "tags": ["p", "q"]', Job("a", 2, machines=["1", "x"])),
+        ('"machines": [{"name": "x"}]', Job("a", 2, machines=["x"])),
+        ('"tags": [{"id": 7}, {"id": 8}], "ovens": [{"id": 1}]', Job("a", 2, machines=["1"])),
         ('"temperature": [170.5, 190]', Job("a", 2, temperature=(170.5, 190))),
         ('"lot": {"size": 3, "marks": [7, 8]}', Job("a", 2, 3)),
     ],
@@ -241,6 +243,18 @@ def test_a_list_in_a_record_is_one_cell(tmp_path, frame, cells, job):
     write(tmp_path, "lots.json", frame % f'{{"id": "a", "hours": 2, {cells}}}')
     ovens = ", ".join(f"{{name: {name}, capacity: 5}}" for name in "12x")
     assert read_yaml(tmp_path, f"machines: [{ovens}]\ntariff: 1\njobs: lots.json").jobs == (job,)
+
+
+def test_an_oven_with_several_values_is_refused(tmp_path):
+    write(tmp_path, "lots.json", '[{"hours": 2, "ovens": [{"name": "x", "hours": 3}]}]')
+    text = "machines: [{name: x, capacity: 5}]\ntariff: 1\njobs: lots.json"
+    assert "'name=x hours=3'" in refusal(read_yaml, tmp_path, text)
+
+
+def test_records_with_durations_stay_a_table(tmp_path):
+    table = write(tmp_path, "lots.json", '[{"week": "A", "jobs": [{"hours": 2}, {"hours": 3}]}]')
+    jobs = read_instance(table, capacity=5, tariff=1).jobs
+    assert [job.duration for job in jobs] == [2, 3]
 
 
 def test_several_sizes_in_a_list_are_refused(tmp_path):
