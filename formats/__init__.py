@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from touaco.formats._instances.keys import dump_instance
+    from touaco.formats._instances.dump import dump_instance
     from touaco.formats._instances.read import read_instance
     from touaco.formats._results.fronts import read_fronts
     from touaco.formats._results.schedules import read_schedules
@@ -29,7 +29,7 @@ __all__ = [
     "write_schedules",
 ]
 _HOMES = {
-    "dump_instance": "_instances.keys",
+    "dump_instance": "_instances.dump",
     "read_fronts": "_results.fronts",
     "read_instance": "_instances.read",
     "read_schedules": "_results.schedules",

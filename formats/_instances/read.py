@@ -18,7 +18,8 @@ from touaco.formats._instances.start import follows_prices, read_start, stale_st
 from touaco.formats._jobs.entries import Entries, expand_jobs, settle_fees, with_routes
 from touaco.formats._jobs.listed import read_job_list, read_routes
 from touaco.formats._jobs.settings import SETTINGS, TABLE, Plant, TableSettings, table_settings
-from touaco.formats._ovens.oven import Oven, read_ovens, warn_of_slips
+from touaco.formats._ovens.oven import Oven, read_ovens
+from touaco.formats._ovens.slips import warn_of_slips
 from touaco.formats._site.read import SITE
 from touaco.formats._standards.urdb.usage import Usage
 from touaco.formats._tariffs.read import Context, Contract, read_tariff, tariff_flags

@@ -25,7 +25,8 @@ from touaco._model.tariff import Market, amended, has_fallback
 from touaco.formats._describe.jobs.description import Description
 from touaco.formats._files.quoting import quote
 from touaco.formats._files.source import PATTERN_SIGN, Source, folder_of, is_beside, is_pattern
-from touaco.formats._instances.keys import INSTANCE, dump_instance
+from touaco.formats._instances.dump import dump_instance
+from touaco.formats._instances.keys import INSTANCE
 from touaco.formats._instances.read import Reading, load_instance
 from touaco.formats._instances.start import start_in
 from touaco.formats._ovens.keys import OVEN_KEYS

@@ -1,1 +1,1 @@
-"""The ovens of an instance. `keys` declares their keys, and `oven` reads each oven."""
+"""The ovens of an instance. `keys` declares their keys, `oven` reads each, and `slips` warns."""
