@@ -28,6 +28,7 @@ ZIP, GZIP, COMPOUND = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _UNSET = Dialect()
 _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MARKUP = r"(?is)\s*+<(?:\?xml|!doctype|[!?\w].*?(?:</|/>|<t[dh][\s>]))"
+_MHTML = rb"(?i)(?:(?:[\w-]+:|[ \t]).*\n){1,20}?content-type: *multipart/related"
 PATTERN_SIGN = re.compile(r"[*?[]")
 
 
@@ -52,7 +53,12 @@ class Source:
     @property
     def is_workbook(self) -> bool:
         """Whether it is a binary workbook or an archive, and so has no `text`."""
-        return self.data.startswith((ZIP, GZIP, COMPOUND))
+        return self.data.startswith((ZIP, GZIP, COMPOUND)) or self.is_mhtml
+
+    @cached_property
+    def is_mhtml(self) -> bool:
+        """Whether it is a web page that is packed with its pictures, as SAP exports a list."""
+        return bool(re.match(_MHTML, self.data[:5000]))
 
     @property
     def is_markup(self) -> bool:

@@ -1,4 +1,4 @@
-"""Zip and gzip archives, whose size is checked before they are unpacked."""
+"""Zip, gzip and MHTML archives, whose size is checked before they are unpacked."""
 
 import gzip
 import io
@@ -41,8 +41,10 @@ def unpacked(source: Source) -> list[Source]:
 
 
 def members_of(source: Source) -> dict[str, bytes]:
-    """By name. A gzip archive has one, with the empty name. Other files have none."""
+    """By name. A gzip or MHTML archive has one, with the empty name. Other files have none."""
     try:
+        if source.is_mhtml:
+            return {"": _pages(source.data)}
         if not source.data.startswith(GZIP):
             return _zip_members(source.data) if source.data.startswith(ZIP) else {}
         member = gzip.GzipFile(fileobj=io.BytesIO(source.data)).read(MAX_FILE_BYTES + 1)
@@ -53,6 +55,14 @@ def members_of(source: Source) -> dict[str, bytes]:
     except _BROKEN as error:
         raise InputError(f"broken workbook or archive: {error}", file=source.name) from None
     return {"": member}
+
+
+def _pages(data: bytes) -> bytes:
+    from email import message_from_bytes
+
+    parts = (at for at in message_from_bytes(data).walk() if at.get_content_subtype() == "html")
+    pages = (part.get_payload(decode=True) for part in parts)
+    return b"".join(page for page in pages if isinstance(page, bytes))
 
 
 def _zip_members(data: bytes) -> dict[str, bytes]:

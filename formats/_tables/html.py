@@ -27,7 +27,7 @@ def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     """Each table, under the lines of text before it, which have the row number 0.
 
     A table around another one only lays out the page, and counts as text. So does one of a single
-    row or column, unless there is no other.
+    row or column, unless there is no other. A single column may list jobs, though.
     """
     require_at_most(source.text.count("<tr") + source.text.count("<TR"), most_rows, "rows")
     text = _STYLING.sub("", source.text.replace(_CUT, " "))
@@ -40,7 +40,8 @@ def html_grids(source: Source, most_rows: int) -> Iterator[Grid]:
     tables = enumerate((at for at in page.iter("table") if at.find(".//table") is None), 1)
     grids = {table: _sheet(table).grid(source.name, f"table {number}") for number, table in tables}
     grids = {table: grid for table, grid in grids.items() if grid.rows}
-    grids = {at: grid for at, grid in grids.items() if grid.rows[1:] and grid.rows[0][1:]} or grids
+    long = {table: grid for table, grid in grids.items() if grid.rows[1:]}
+    grids = {at: grid for at, grid in long.items() if grid.rows[0][1:] or source.key_of} or grids
     for table in grids:
         table.text, table[:] = "".join(map(_text, table.findall("caption"))) + _CUT, []
     for cell in page.iter("td", "th"):

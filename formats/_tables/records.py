@@ -90,12 +90,20 @@ def _count(node: Any, depth: int) -> int:
 def _join_lists(node: Any, key_of: Callable[[str], str], is_in_record: bool = False) -> None:
     """Make one cell, such as "[170, 190]", of each list that a job has. Its steps stay a table."""
     has_records = _is_list(node)
+    is_in_record = is_in_record and not _holds_columns(node, key_of)
     for key, value in node.items() if type(node) is dict else enumerate(node):
         if type(value) is list and is_in_record and _is_one_cell(node, key, key_of):
             text = ", ".join(map(_item_text, value))
             node[key] = _item_text(value[0]) if len(value) == 1 else text and f"[{text}]"
         elif type(value) is dict or type(value) is list:
             _join_lists(value, key_of, is_in_record or (has_records and type(value) is dict))
+
+
+def _holds_columns(node: Any, key_of: Callable[[str], str]) -> bool:
+    """Whether a record is a whole table: only lists of one length, and the durations among them."""
+    if type(node) is not dict or not all(type(at) is list and at[1:] for at in node.values()):
+        return False
+    return len(set(map(len, node.values()))) == 1 and "duration" in map(key_of, node)
 
 
 def _is_one_cell(node: Any, key: Any, key_of: Callable[[str], str]) -> bool:
@@ -161,20 +169,27 @@ def _is_array(value: Any) -> bool:
 
 
 def _records(items: Any, name: str, parent: dict[str, Any]) -> Iterator[Any]:
-    """Each item as a mapping. The names of the cells in bare rows may stand beside the list."""
+    """Each item as a mapping. The names and the stamps of bare rows may stand beside the list."""
     if isinstance(items, dict):
         for key, item in items.items():
             yield {"key": key} | (item if isinstance(item, dict) else {name: item})
         return
     width = len(items[0]) if isinstance(items[0], list) else 0
-    beside = islice(parent.values(), _MOST_BESIDE if width else 0)
-    lists = (each for each in beside if type(each) is list and len(each) == width)
+    near = islice(parent.items(), _MOST_BESIDE if width else 0)
+    beside = {key: each for key, each in near if type(each) is list}
+    stamps = {key: at for key, at in beside.items() if len(at) == len(items) and _tells_time(at)}
+    lists = (each for key, each in beside.items() if len(each) == width and key not in stamps)
     names = next((each for each in lists if set(map(type, each)) == {str}), None)
-    for item in items:
+    for row, item in enumerate(items):
         if isinstance(item, list) and _is_array(item):
-            yield dict(zip(names or (f"column {at + 1}" for at in count()), item, strict=False))
+            cells = zip(names or (f"column {at + 1}" for at in count()), item, strict=False)
+            yield {key: each[row] for key, each in stamps.items()} | dict(cells)
         else:
             yield item if isinstance(item, dict) else {name: item}
+
+
+def _tells_time(array: list[Any]) -> bool:
+    return bool(array) and isinstance(array[0], str) and bool(_TIME.match(array[0]))
 
 
 def _zipped(columns: dict[str, Any]) -> Iterator[Any]:
@@ -187,7 +202,7 @@ def _zipped(columns: dict[str, Any]) -> Iterator[Any]:
     }
     if keyed:
         arrays["key"] = keys
-    elif not any(_TIME.match(str(each[0])) for each in arrays.values() if each):
+    elif not any(map(_tells_time, arrays.values())):
         arrays["period"] = [str(at + 1) for at in range(len(next(iter(arrays.values()))))]
     return (dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True))
 

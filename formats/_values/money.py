@@ -108,6 +108,13 @@ def is_currency(word: str) -> bool:
     return bool(found and not any(found.groups()))
 
 
+def joined_unit(cells: list[str]) -> str:
+    """The unit of a table that has its currency in one cell, and "MWh" in another."""
+    money = [cell for cell in cells if len(cell) > 1 and re.fullmatch(_MONEY, cell.lower())]
+    energy = [cell for cell in cells if re.fullmatch(_ENERGY, cell.lower())]
+    return f"{money[0]}/{energy[0]}" if money and energy else ""
+
+
 def parse_unit(text: str) -> Unit:
     """A unit as a setting gives it. Any three capitals pass for a currency."""
     is_known = re.match(rf"{_MONEY}|[a-z]{{0,3}}\$|/|per |[mk]wh$", tidy(text).lower())

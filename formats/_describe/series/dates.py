@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import chain, pairwise, takewhile
+from itertools import chain, pairwise, product, takewhile
 
 from touaco._model.errors import InputError, notice
 from touaco.formats._describe.series.words import DELIVERY, PUBLISHED, says
@@ -20,6 +20,8 @@ from touaco.formats._values.short_dates import serial_moment, written_out
 TOP, LEFT = 300, 50  # the rows and the columns in which a table's dates must begin
 LEAST_HOURS = 23  # in a header with a column for each
 _IN_PARTS = re.compile(r"20\d\d/(?:0?[1-9]|1[0-2])/[0-3]?\d|[0-3]?\d/[0-3]?\d/20\d\d")
+_IN_MONTH = re.compile(r"(20\d\d)-?(0[1-9]|1[0-2])/([0-3]?\d)")
+_DAY_HEADER = re.compile(r"(?i)day|d[ií]a|tag|dag|jour|giorno|日")
 _UNIX = re.compile(r"(1\d{9})(?:000)?(?:\.0)?|/Date\((1\d{9})000\)/")
 _SERIAL = re.compile(r"(?:3[6-9]|[45]\d)\d{3}(?:[.,]\d+)?")
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}"
@@ -34,7 +36,23 @@ _SUMMARY = re.compile(r"(?i)(?:totale?|sum(?:me|a)?|average|mean|min|max)\W*")
 def with_dates(grid: Grid) -> Iterator[Grid]:
     """The grid as it is, and then in each form that gives its rows a written date."""
     yield grid
-    yield from filter(None, (form(grid) for form in (_from_numbers, _with_years, _from_titles)))
+    forms = _from_months, _from_numbers, _with_years, _from_titles
+    yield from filter(None, (form(grid) for form in forms))
+
+
+def _from_months(grid: Grid) -> Grid | None:
+    """A month such as 202403, and its day in a column whose header says so."""
+    days = [at for row in grid.rows[:20] for at, on in enumerate(row) if _DAY_HEADER.fullmatch(on)]
+    for day, month in product(days[:1], range(LEFT)):
+        top = ([at[month], at[day]] for at in grid.rows[:TOP] if len(at) > max(day, month))
+        fits = [bool(_written(_IN_MONTH, pair)) for pair in top if is_figure(pair[1])]
+        if 2 * sum(fits) > len(fits):
+            rows = [cells.copy() for cells in grid.rows]
+            for cells in rows:
+                if date := _written(_IN_MONTH, cells[month : month + 1] + cells[day : day + 1]):
+                    cells[month], cells[day] = date, ""
+            return replace(grid, rows=rows)
+    return None
 
 
 def _from_numbers(grid: Grid) -> Grid | None:
@@ -61,6 +79,8 @@ def _written(form: re.Pattern[str], cells: list[str]) -> str:
     """The date that the cells hold in this form, or nothing."""
     if not (found := form.fullmatch("/".join(cells))):
         return ""
+    if form is _IN_MONTH:
+        return "/".join(found.groups())
     if form is _UNIX:
         return f"{datetime(1970, 1, 1) + timedelta(0, int(found[1] or found[2]))}Z"
     return str(serial_moment(found[0])) if form is _SERIAL else found[0]

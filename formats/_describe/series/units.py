@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from touaco._model.clock import DAY, HOUR
-from touaco._model.errors import InputError
 from touaco.formats._describe.series.words import UNIT, says
 from touaco.formats._series.curve import Series
 from touaco.formats._series.export import PRICE, READING
-from touaco.formats._values.money import Unit, parse_unit, unit_in
+from touaco.formats._values.money import Unit, joined_unit, parse_unit, unit_in
 from touaco.formats._values.power import parse_power_unit, power_units_in
 from touaco.formats._yaml.node import Node
 
@@ -28,8 +27,8 @@ def with_unit(series: Series, setting: Node | None) -> Series:
     export, column, (_, begin, end) = series.export, series.figures.column, series.rows
     parse = parse_unit if export.noun == PRICE else parse_power_unit
     marked = [cell for cell in column.distinct if cell.endswith(("W", "Wh"))]
-    own = [unit for at in marked for unit in units_in(export.noun, at.lstrip("0123456789., -"))]
-    stated = own or _stated(series)
+    own = {at: unit for at in marked for unit in units_in(export.noun, at.lstrip("0123456789., -"))}
+    stated = list(own.values()) or _stated(series)
     is_hourly = (end - begin == HOUR).all()  # A kWh in each hour is a kW.
     meanings = {(unit.divisor, unit.is_energy or is_hourly) for unit in stated}
     first = next((at for at in series.figures.values.tolist() if abs(at) > 0), 0)
@@ -39,8 +38,8 @@ def with_unit(series: Series, setting: Node | None) -> Series:
         return f"{first / unit.divisor / hours:g} {'per kWh' if export.noun == PRICE else 'kW'}"
 
     if own and len(meanings) > 1:
-        raise InputError(f"the cells of column {column.label} are in several units; write one")
-    if setting is not None:
+        series = _in_one_unit(series, own, unit := stated[0])
+    elif setting is not None:
         unit = setting.read(parse)
         if len(meanings) == 1 and (unit.divisor, unit.is_energy or is_hourly) not in meanings:
             cause = f"{export.file} names another unit, by which {first:g} is"
@@ -63,10 +62,11 @@ def _stated(series: Series) -> list[Unit]:
     labels = {cell: says(UNIT, each.header) for each in few for cell in each.distinct}
     notes = dict.fromkeys(export.notes, any(says(UNIT, note) for note in export.notes))
     if export.noun == PRICE:
-        places = [column.header], [*labels], [*notes]
+        keyed = joined_unit([note.rpartition(": ")[2] for note in notes])
+        places = [column.header], [*labels, joined_unit([*labels])], [*notes], [keyed]
     else:
         headers = [at for at in column.headers if not re.fullmatch(r"(?i)[\d.,' ]+[km]?wh?", at)]
-        places = [" ".join(headers)], _of_power(labels), _of_power(notes)
+        places = [" ".join(headers)], _of_power(labels), _of_power(notes), []
     found = ([unit for text in texts for unit in units_in(export.noun, text)] for texts in places)
     return next(filter(None, found), [])
 
@@ -75,6 +75,16 @@ def _of_power(texts: dict[str, bool]) -> list[str]:
     """A bare W is as likely a status or part of an address, unless it is said to be a unit."""
     usable = (text for text in texts if not _A_FIGURE.search(text))
     return [at if texts[at] else re.sub(r"(?i)(?<![(\[])\bw\b", "", at) for at in usable]
+
+
+def _in_one_unit(series: Series, own: dict[str, Unit], unit: Unit) -> Series:
+    """Each cell may have its own, as in 950 W and 1.2 kW."""
+    cells, values = series.figures.column.cells, series.figures.values
+    for row in np.flatnonzero(series.times.known & (np.abs(values) > 0)).tolist():
+        if cells[row] not in own or own[cells[row]]._replace(divisor=unit.divisor) != unit:
+            raise series.export.error(row, "this figure has no unit like those of the other rows")
+    values = values * [unit.divisor / own.get(cell, unit).divisor for cell in cells]
+    return replace(series, figures=series.figures._replace(values=values))
 
 
 def _is_register(series: Series) -> bool:

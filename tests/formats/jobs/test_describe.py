@@ -257,6 +257,15 @@ def test_records_with_durations_stay_a_table(tmp_path):
     assert [job.duration for job in jobs] == [2, 3]
 
 
+@pytest.mark.filterwarnings("ignore::touaco.Notice")
+def test_a_record_of_columns_is_a_table(tmp_path):
+    write(tmp_path, "lots.json", '[{"id": ["a", "b"], "hours": [2, 3]}]')
+    shop = "capacity: 5\ntariff: 1\njobs: lots.json"
+    assert read_yaml(tmp_path, shop).jobs == (Job("a", 2), Job("b", 3))
+    write(tmp_path, "lots.json", '[{"id": "a", "hours": [2, 3]}]')
+    assert "'[2, 3]' is not a duration" in refusal(read_yaml, tmp_path, shop)
+
+
 def test_several_sizes_in_a_list_are_refused(tmp_path):
     table = write(tmp_path, "lots.json", '[{"hours": 2, "size": [3, 400]}]')
     assert "'[3, 400]' is not a number" in refusal(read_instance, table, capacity=5, tariff=1)

@@ -120,6 +120,27 @@ LAYOUTS = {
         24,
     ),
     "stamps across": (text(["", *STAMPS], ["MWh", *[900] * 48], ["EUR/MWh", *PRICES[:48]]), 48),
+    "a month, a counter and a day": (
+        text(
+            "MES,PERIODO,DIA,HORA,EUR/MWh",
+            *two_days(lambda stamp, row: [202403, row + 1, stamp.day, stamp.hour]),
+        ),
+        48,
+    ),
+    "a day before its month": (
+        text("Day,Month,Hour,EUR/MWh", *two_days(lambda at, _: [at.day, "2024-03", at.hour])),
+        48,
+    ),
+    "the unit in two columns": (
+        text("time,currency,unit,price", *two_days(lambda stamp, _: [stamp, "EUR", "MWh"])),
+        48,
+    ),
+    "bare rows beside their stamps": (
+        json.dumps(
+            {"columns": ["EUR/MWh"], "index": [*map(str, STAMPS)], "data": two_days(lambda *_: [])}
+        ),
+        48,
+    ),
     "a sheet a day": (
         workbook(
             *([["Hour", "EUR/MWh"], *hours(24, first)] for first in (0, 24)),
@@ -247,18 +268,8 @@ def test_hundredths_by_other_names(tmp_path, unit):
             "not from midnight",
         ),
         (f'{{"prices": [{{"at": "{DAY}", "price": 1}},]}}', {}, "broken JSON"),
-        (
-            text("MES,DIA,HORA,EUR/MWh", *two_days(lambda at, _: [202403, at.day, at.hour])),
-            {},
-            "no rows with a date",
-        ),
-        (
-            json.dumps({"index": [*map(str, STAMPS)], "data": [[at] for at in PRICES[:48]]}),
-            {},
-            "no rows with a date",
-        ),
     ],
-    ids=range(7),
+    ids=range(5),
 )
 def test_refusals(tmp_path, content, settings, message):
     assert message in refusal(read_prices, tmp_path, content, DAY, **settings)

@@ -206,7 +206,7 @@ def test_a_second_sheet_of_prices_is_named(tmp_path):
 
 def test_cells_in_several_moneys_are_refused(tmp_path):
     text = "Time,Price\n2024-01-01 00:00,5 ct/kWh\n2024-01-01 01:00,50 EUR/MWh\n"
-    assert "are in several units" in refusal(
+    assert "line 3: this figure has no unit like" in refusal(
         read_prices, tmp_path, text, "2024-01-01", unit="EUR/MWh"
     )
 

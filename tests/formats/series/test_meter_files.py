@@ -88,9 +88,12 @@ def test_a_unit_is_never_guessed(tmp_path, head):
     assert read_log(tmp_path, content, unit="kWh").values == (32, 48, 16, 24)
 
 
-def test_the_cells_may_state_one_unit(tmp_path):
+def test_each_cell_may_have_its_own_unit(tmp_path):
     assert read_log(tmp_path, f"time,PV\n{rows([0, '950 W', '1500W'])}").values == (0, 0.95, 1.5)
-    assert "several units" in refusal(read_log, tmp_path, f"time,PV\n{rows(['950 W', '1 kW'])}")
+    assert read_log(tmp_path, f"time,PV\n{rows([0, '950 W', '1.5kW'])}").values == (0, 0.95, 1.5)
+    for cell in ("2", "2 kWh"):
+        error = refusal(read_log, tmp_path, f"time,PV\n{rows(['950 W', '1 kW', cell])}")
+        assert "line 4: this figure has no unit like" in error
 
 
 def test_steady_readings_beside_serial_days_are_no_dates(tmp_path):

@@ -27,7 +27,7 @@ SHAPES = {
     "a list": (RECORDS, PER_MWH),
     "a line each": ("\n".join(map(json.dumps, RECORDS)), PER_MWH),
     "the unit at the top": ({"unit": "EUR / MWh", "items": RECORDS}, {}),
-    "the unit in two keys": ({"currency": "EUR", "per": "MWh", "prices": RECORDS}, PER_MWH),
+    "the unit in two keys": ({"currency": "EUR", "per": "MWh", "prices": RECORDS}, {}),
     "each label in a list": ({"unit": ["EUR/MWh"], "area": ["DK1"], "items": RECORDS}, {}),
     "nested zones, beside blocks": (
         {

@@ -1,5 +1,7 @@
 """Tables on web pages."""
 
+from email.message import EmailMessage
+
 import pytest
 
 from support.reading import read_jobs, refusal, write
@@ -72,6 +74,20 @@ def test_each_table_has_its_own_text_and_rows():
     assert (first.sheet, first.rows[0], first.lines) == ("table 1", ["Monday", ""], [0, 1, 2])
     assert second.rows == [["Tuesday", ""], ["c", "d"], ["3", ""], ["4", ""]]
     assert (second.sheet, second.hidden_lines) == ("table 2", {2, 3})
+
+
+def test_a_page_saved_as_a_single_file():
+    message = EmailMessage()
+    message["From"] = "<Saved by Blink>"
+    message.add_related(html([["Größe", "x" * 99]]), subtype="html", cte="quoted-printable")
+    message.add_related(b"\0", "image", "png")
+    assert rows_of(bytes(message)) == [["Größe", "x" * 99]]
+
+
+@pytest.mark.parametrize("page", ["{0}{1}", "{1}{0}"])
+def test_one_column_of_jobs_beside_another_table(tmp_path, page):
+    tables = html([["duration"], ["2"], ["3"]]), html([["Plant", "North"], ["By", "Planning"]])
+    assert [job.duration for job in read_jobs(tmp_path, page.format(*tables))] == [2, 3]
 
 
 def test_no_entity_is_expanded(tmp_path):
