@@ -100,10 +100,11 @@ def _join_lists(node: Any, key_of: Callable[[str], str], is_in_record: bool = Fa
 
 
 def _holds_columns(node: Any, key_of: Callable[[str], str]) -> bool:
-    """Whether a record is a whole table: only lists of one length, and the durations among them."""
-    if type(node) is not dict or not all(type(at) is list and at[1:] for at in node.values()):
-        return False
-    return len(set(map(len, node.values()))) == 1 and "duration" in map(key_of, node)
+    """Whether a record is a whole table: it lists durations, and ids too or only other lists."""
+    cells = node.items() if type(node) is dict else ()
+    lengths = {name: len(at) for name, at in cells if type(at) is list and len(at) > 1}
+    keys = set(map(key_of, lengths)) if len(set(lengths.values())) == 1 else set()
+    return "duration" in keys and ("id" in keys or len(lengths) == len(node))
 
 
 def _is_one_cell(node: Any, key: Any, key_of: Callable[[str], str]) -> bool:

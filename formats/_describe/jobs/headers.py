@@ -129,7 +129,9 @@ def _by_name(header: str) -> Heading:
     key, rank = _KEYS.get("".join(words).removesuffix("in" * (words[-1:] == ["in"])), ("", 0))
     if key and (KEYS[key].kind.unit(last) or last in _ENDINGS) and last not in ("to", "mt"):
         return Heading(key, rank, last)
-    return Heading(unit=unit)
+    # "Anneal minutes" is a duration, but "12 hours" is a cell.
+    is_counted = re.fullmatch(_COUNTED, last) and len(last) > 2 and not re.match(r"\W*\d+\b", name)
+    return Heading("duration", LOOSE + 1, last) if is_counted and not key else Heading(unit=unit)
 
 
 def _of_temperature(header: str) -> Heading | None:

@@ -32,6 +32,7 @@ KG = {"capacity": 1000}
         ("로트,처리시간,단위,중량|A,90,분,400|B,2,시간,700", [1.5, 2], [400, 700]),
         ("Партия;Время, мин;Нагрузка, кг|1;90;400|2;120;700", [1.5, 2], [400, 700]),
         ("Erä;Kesto (min);Kuorma|A;90;400 kg|B;120;700 kg", [1.5, 2], [400, 700]),
+        ("Lot,Anneal minutes,Age (days)|A,90,3|B,30,4", [1.5, 0.5], [1, 1]),
         ("A,12 hours|B,6 hours", [12, 6], [1, 1]),
         ("Lot,Min (h),Max (h)|A,3,4", [3], [1]),
         ("Order,Duration,Time UoM|1,120,MIN|2,3,HUR", [2, 3], [1, 1]),
@@ -258,8 +259,9 @@ def test_records_with_durations_stay_a_table(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::touaco.Notice")
-def test_a_record_of_columns_is_a_table(tmp_path):
-    write(tmp_path, "lots.json", '[{"id": ["a", "b"], "hours": [2, 3]}]')
+@pytest.mark.parametrize("label", ["", '"week": "A", '])
+def test_a_record_of_columns_is_a_table(tmp_path, label):
+    write(tmp_path, "lots.json", f'[{{{label}"id": ["a", "b"], "hours": [2, 3]}}]')
     shop = "capacity: 5\ntariff: 1\njobs: lots.json"
     assert read_yaml(tmp_path, shop).jobs == (Job("a", 2), Job("b", 3))
     write(tmp_path, "lots.json", '[{"id": "a", "hours": [2, 3]}]')
