@@ -14,7 +14,8 @@ cdef inline bint make_move(Solution solution, Site site, int move, int step) noe
     """False if the move must be undone."""
     cdef Random* random = &solution.random
     cdef int manner = below(random, MANNERS) if solution.steps.has_routes else STAY
-    cdef bint is_made, roams = uniform(random) < solution.roam_odds
+    # Where batches are packed, a guess at a good place misses all that it delays.
+    cdef bint is_made, roams = uniform(random) < solution.roam_odds and not solution.is_packed
     solution.drags = solution.steps.has_routes and (solution.is_packed or manner == ARE_DRAGGED)
     if move == SHIFT:
         return shift(solution, step)
