@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import field
-from functools import partial
 from typing import Any
 
 import typer
@@ -17,8 +16,8 @@ def option(usage: str, text: str, default: object = None, **more: Any) -> Any:
     """
     flags = [word for word in usage.split() if word.startswith("-")]
     value = " ".join(usage.split()[len(flags) :])
-    if "parser" in more:
-        more["parser"] = partial(_parsed, more["parser"])
+    if parse := more.get("parser"):  # Older Typers ask for its name, which a `partial` lacks.
+        more["parser"] = lambda text: _parsed(parse, text)
     info = typer.Option(default, *flags, metavar=value or None, help=text, **more)
     return field(default=default, metadata={"info": info})
 
